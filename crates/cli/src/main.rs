@@ -1,0 +1,2 @@
+//! The `skewjump` command.
+fn main() {}

@@ -1,0 +1,1 @@
+//! Models, rates and the event loop for jump processes on discrete spaces

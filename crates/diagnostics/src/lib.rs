@@ -1,0 +1,1 @@
+//! Effective sample sizes and standard errors that hold without reversibility

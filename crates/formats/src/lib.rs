@@ -1,0 +1,1 @@
+//! Readers for coupling files, matrices and tables

@@ -1,0 +1,1 @@
+//! Discrete state spaces and their generators

@@ -1,0 +1,1 @@
+//! Discrete targets with incremental cursors

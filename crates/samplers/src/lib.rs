@@ -1,0 +1,1 @@
+//! Non-reversible jump process samplers and an exact checker for them

@@ -1,0 +1,1 @@
+//! Sample discrete distributions with self-tuning chains and honest error bars
