@@ -1,1 +1,76 @@
-//! Effective sample sizes and standard errors that hold without reversibility
+#![doc = include_str!("../README.md")]
+
+mod autocovariance;
+mod diagnosis;
+mod draws;
+mod error;
+mod geyer;
+mod lag_window;
+mod rhat;
+
+pub use diagnosis::Diagnosis;
+pub use draws::Variation;
+pub use error::Error;
+
+use diagnosis::variance_of_mean;
+use draws::Draws;
+
+/// The mean, standard deviation, standard error, ESS, R-hat and [`Variation`] of one quantity.
+pub fn diagnose(chains: &[impl AsRef<[f64]>]) -> Result<Diagnosis, Error> {
+    Ok(Diagnosis::of(&Draws::new(chains)?))
+}
+
+/// The Monte Carlo standard error of the mean of all draws; 0 for a constant.
+///
+/// The chains need not be reversible, and disagreement between them raises the error. It allows
+/// for its own uncertainty, so the mean ± 1.96 standard errors is a 95% interval.
+pub fn standard_error(chains: &[impl AsRef<[f64]>]) -> Result<f64, Error> {
+    let draws = Draws::new(chains)?;
+    Ok(variance_of_mean(&draws).map_or(0.0, |error| draws.deviation(error)))
+}
+
+/// The effective sample size of all chains together: the variance of the draws over their squared
+/// [`standard_error`].
+///
+/// It is finite and positive, and exceeds the number of draws if the chains are antithetic. A
+/// constant gives the number of draws; [`diagnose`] tells that case apart.
+pub fn ess(chains: &[impl AsRef<[f64]>]) -> Result<f64, Error> {
+    let draws = Draws::new(chains)?;
+    Ok(variance_of_mean(&draws).map_or(draws.total(), |error| draws.variance() / error))
+}
+
+/// The effective sample size by Geyer's initial monotone sequence on split chains, the method of
+/// Stan's and ArviZ's mean ESS. A constant gives the number of draws.
+///
+/// It is here for comparison. It assumes reversibility, and can be several times too high when
+/// the autocorrelation oscillates: prefer [`ess`].
+pub fn geyer_ess(chains: &[impl AsRef<[f64]>]) -> Result<f64, Error> {
+    Ok(geyer::ess(&Draws::new(chains)?))
+}
+
+/// Rank-normalised split R-hat: the larger of the bulk and folded values (Vehtari et al., 2021).
+///
+/// Values that differ by rounding alone are ties and share their average rank. It is never NaN:
+/// a constant gives 1, and chains that are constant at different values give infinity.
+pub fn rhat(chains: &[impl AsRef<[f64]>]) -> Result<f64, Error> {
+    Ok(rhat::rhat(&Draws::new(chains)?))
+}
+
+/// Whether the quantity changes, by more than rounding, within each chain.
+pub fn variation(chains: &[impl AsRef<[f64]>]) -> Result<Variation, Error> {
+    Ok(Draws::new(chains)?.variation())
+}
+
+/// Autocorrelations about the mean of all draws, pooled over chains, at lags 0 to `max_lag` or to
+/// the longest lag that the chains hold, whichever is less.
+///
+/// Every lag's sum of products is divided by that of lag 0. A constant gives 1 and then zeros.
+pub fn autocorrelation(chains: &[impl AsRef<[f64]>], max_lag: usize) -> Result<Vec<f64>, Error> {
+    let draws = Draws::new(chains)?;
+    let lags = 0..=max_lag.min(draws.length - 1);
+    if draws.is_constant() {
+        return Ok(lags.map(|lag| f64::from(lag == 0)).collect());
+    }
+    let covariances = autocovariance::autocovariance(&draws.values, draws.length);
+    Ok(lags.map(|lag| covariances[lag] / covariances[0]).collect())
+}
