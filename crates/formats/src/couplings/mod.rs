@@ -1,0 +1,49 @@
+//! Ising and QUBO problems.
+
+mod convention;
+mod coo;
+mod indexed;
+mod names;
+mod reader;
+mod records;
+
+pub use names::{CouplingFormat, Vartype};
+pub use reader::CouplingReader;
+
+/// An energy `constant + Σ linear[i]·vᵢ + Σ q·vᵢvⱼ` over spins or bits. Low energy is good.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Couplings {
+    /// Whether each `v` is ±1 or 0/1.
+    pub vartype: Vartype,
+    /// Each variable's name in the file. Integer labels ascend; others keep the file's order.
+    pub labels: Vec<String>,
+    /// The coefficient of each variable.
+    pub linear: Vec<f64>,
+    /// `(i, j, q)` with indices from 0 and `i != j`. A pair may repeat, and then adds.
+    pub quadratic: Vec<(u32, u32, f64)>,
+    /// The part of the energy that no variable changes.
+    pub constant: f64,
+    /// How to get from the energy to the number that the file's community quotes.
+    pub objective: Objective,
+    /// Assumptions and oddities that the user should be shown.
+    pub notes: Vec<String>,
+}
+
+/// The file's own objective: `offset + scale * energy`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Objective {
+    /// The objective at zero energy.
+    pub offset: f64,
+    /// Negative if the objective is maximised.
+    pub scale: f64,
+    /// The energy and the objective as read, in one line.
+    pub description: String,
+}
+
+/// The `i j value` lines of a file, indexed from 0, before a format gives them a meaning.
+struct Entries {
+    labels: Vec<String>,
+    triples: Vec<(u32, u32, f64)>,
+}

@@ -1,0 +1,103 @@
+//! Delimited text as spreadsheets, R, pandas and NumPy write it.
+
+mod dialect;
+mod layout;
+mod rows;
+
+use crate::Error;
+use crate::error::quote;
+use crate::input::number::{self, Decimal};
+use crate::input::{Text, limits};
+use layout::Layout;
+pub(crate) use rows::Row;
+use rows::{Rows, Separator};
+
+/// A rectangle of cells under an optional header. Rows are split as they are asked for.
+pub(crate) struct Delimited<'a> {
+    rows: Rows<'a>,
+    layout: Layout,
+    decimal: Decimal,
+}
+
+impl<'a> Delimited<'a> {
+    /// Works out the separator, the header and the decimal mark, and notes what it assumed.
+    pub(crate) fn sniff(text: &'a Text, notes: &mut Vec<String>) -> Result<Self, Error> {
+        let mut lines = text.lines();
+        let separator = dialect::separator(&mut lines);
+        let layout = Layout::of(&lines, separator, notes)?;
+        let rows = Rows::new(lines, separator);
+        let data = || rows.clone().skip(layout.rows_before_data).map_while(Result::ok);
+        let decimal = dialect::decimal_mark(data(), separator, notes)?;
+
+        let two_integers = |row: Row| number::is_number(&row.cells.join(","));
+        let bare_pairs = separator == Separator::Mark(',') && layout.header.is_none();
+        if bare_pairs && layout.width == 2 && data().all(two_integers) {
+            notes.push(
+                "read as two columns of integers; if the commas are decimal, add a header"
+                    .to_owned(),
+            );
+        }
+        Ok(Self { rows, layout, decimal })
+    }
+
+    pub(crate) fn width(&self) -> usize {
+        self.layout.width
+    }
+
+    /// The name of a column, if the file gives it one.
+    pub(crate) fn name(&self, column: usize) -> Option<&str> {
+        let name = self.layout.header.as_ref()?[column].as_str();
+        // pandas calls a nameless column this once it has read and saved the file again.
+        (!name.is_empty() && !name.starts_with("Unnamed: ")).then_some(name)
+    }
+
+    /// Whether the header leaves the first column without a name, as it does above row names.
+    pub(crate) fn has_index_column(&self) -> bool {
+        self.layout.header.is_some() && self.name(0).is_none()
+    }
+
+    /// The columns with a name or some content, leaving out the gaps of a spreadsheet.
+    pub(crate) fn occupied_columns(&self) -> Result<Vec<usize>, Error> {
+        let mut gaps: Vec<usize> =
+            (0..self.width()).filter(|&at| self.name(at).is_none()).collect();
+        let mut rows = self.rows();
+        while !gaps.is_empty()
+            && let Some(row) = rows.next().transpose()?
+        {
+            gaps.retain(|&at| row.cells[at].is_empty());
+        }
+        Ok((0..self.width()).filter(|at| gaps.binary_search(at).is_err()).collect())
+    }
+
+    /// The rows of data, each of exactly `width` cells.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Result<Row<'a>, Error>> {
+        let width = self.width();
+        self.rows.clone().skip(self.layout.rows_before_data).zip(1usize..).map(
+            move |(row, count)| {
+                let mut row = row?;
+                limits::ENTRIES
+                    .check(count.saturating_mul(width))
+                    .map_err(|e| e.at_line(row.line))?;
+                if row.cells.len() < width || row.used() > width {
+                    let cause = format!("expected {width} cells in each row, found {}", row.used());
+                    return Err(Error::new(cause).at_line(row.line));
+                }
+                row.cells.truncate(width);
+                Ok(row)
+            },
+        )
+    }
+
+    /// A cell as a finite number, with TRUE and FALSE as 1 and 0.
+    pub(crate) fn number(&self, row: &Row, column: usize) -> Result<f64, Error> {
+        let cell = &row.cells[column];
+        self.decimal.finite(cell).or_else(|error| {
+            number::boolean(cell).map(f64::from).ok_or_else(|| self.locate(error, row, column))
+        })
+    }
+
+    /// Places an error at a cell.
+    pub(crate) fn locate(&self, error: Error, row: &Row, column: usize) -> Error {
+        error.at_cell(row.line, self.name(column).map_or_else(|| (column + 1).to_string(), quote))
+    }
+}

@@ -1,0 +1,125 @@
+//! Lines to rows of cells. The `csv` crate takes neither runs of blanks nor padding before a quote.
+
+use std::borrow::Cow;
+
+use crate::Error;
+use crate::input::{Line, Lines, limits, number};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Separator {
+    Mark(char),
+    /// Any run of white space.
+    Blanks,
+    /// The file has one column.
+    Absent,
+}
+
+impl Separator {
+    fn matches(self, character: char) -> bool {
+        match self {
+            Self::Mark(mark) => character == mark,
+            Self::Blanks => character.is_whitespace(),
+            Self::Absent => false,
+        }
+    }
+
+    fn skip_padding(self, text: &str) -> &str {
+        text.trim_start_matches(|c: char| c.is_whitespace() && self != Self::Mark(c))
+    }
+}
+
+/// Trimmed, unquoted cells.
+#[derive(Debug, Clone)]
+pub(crate) struct Row<'a> {
+    /// The line on which the row starts.
+    pub(crate) line: usize,
+    pub(crate) cells: Vec<Cow<'a, str>>,
+    pub(super) starts_quoted: bool,
+}
+
+impl Row<'_> {
+    /// The number of cells up to the last that is not empty.
+    pub(super) fn used(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+}
+
+/// The rows of a text, without comments and empty rows.
+#[derive(Debug, Clone)]
+pub(super) struct Rows<'a> {
+    lines: Lines<'a>,
+    separator: Separator,
+}
+
+impl<'a> Rows<'a> {
+    pub(super) fn new(lines: Lines<'a>, separator: Separator) -> Self {
+        Self { lines, separator }
+    }
+
+    fn split(&mut self, line: Line<'a>) -> Result<Row<'a>, Error> {
+        let separator = self.separator;
+        let mut rest = separator.skip_padding(line.text);
+        let starts_quoted = rest.starts_with('"');
+        let mut cells = Vec::new();
+        loop {
+            let cell;
+            (cell, rest) = match rest.strip_prefix('"') {
+                Some(inside) => self.quoted(inside)?,
+                None => {
+                    let end = rest.find(|c| separator.matches(c)).unwrap_or(rest.len());
+                    (Cow::Borrowed(rest[..end].trim()), &rest[end..])
+                }
+            };
+            cells.push(cell);
+            limits::COLUMNS.check(cells.len())?;
+            let next = separator.skip_padding(rest);
+            if next.is_empty() {
+                return Ok(Row { line: line.number, cells, starts_quoted });
+            }
+            let gap = if separator == Separator::Blanks { rest } else { next };
+            let after = gap.strip_prefix(|c| separator.matches(c));
+            let after = after.ok_or_else(|| Error::expected("a separator after a quote", next))?;
+            rest = separator.skip_padding(after);
+        }
+    }
+
+    /// Reads to the closing quote, across lines if need be, and returns the cell and what follows.
+    fn quoted(&mut self, mut rest: &'a str) -> Result<(Cow<'a, str>, &'a str), Error> {
+        let mut cell = String::new();
+        loop {
+            let Some((inside, after)) = rest.split_once('"') else {
+                cell.extend([rest, " "]);
+                rest = self.lines.next().ok_or_else(|| Error::new("a quote is never closed"))?.text;
+                continue;
+            };
+            cell.push_str(inside);
+            match after.strip_prefix('"') {
+                Some(after_doubled) => rest = after_doubled,
+                None => return Ok((Cow::Owned(cell.trim().to_owned()), after)),
+            }
+            cell.push('"');
+        }
+    }
+}
+
+impl<'a> Iterator for Rows<'a> {
+    type Item = Result<Row<'a>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let line = self.lines.find(|line| comment(line.text).is_none())?;
+            match self.split(line) {
+                Ok(row) if row.used() == 0 => {}
+                row => return Some(row.map_err(|error| error.at_line(line.number))),
+            }
+        }
+    }
+}
+
+/// The text of a `#` comment. A row that starts with a spreadsheet's `#N/A` is data.
+pub(super) fn comment(line: &str) -> Option<&str> {
+    let line = line.trim_start();
+    let text = line.strip_prefix('#')?;
+    let first_cell = line.split([',', ';', '\t', ' ']).next()?;
+    (!number::is_missing(first_cell)).then_some(text)
+}

@@ -1,0 +1,99 @@
+//! The one error type of every reader.
+
+use std::fmt;
+
+/// Why an input was refused: the file, the place in it, the cause and, if one exists, the remedy.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+struct Details {
+    file: Option<String>,
+    line: Option<usize>,
+    column: Option<String>,
+    cause: String,
+    hint: Option<String>,
+    flag: Option<&'static str>,
+}
+
+impl Error {
+    /// The name of the input, unless the error is about an option alone.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
+    /// The line at fault, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.0.line
+    }
+
+    /// The command-line flag that settles the matter, such as `--format`.
+    pub fn flag(&self) -> Option<&'static str> {
+        self.0.flag
+    }
+
+    pub(crate) fn new(cause: impl Into<String>) -> Self {
+        Self(Box::new(Details { cause: cause.into(), ..Details::default() }))
+    }
+
+    pub(crate) fn expected(expected: impl fmt::Display, found: &str) -> Self {
+        let found = if found.is_empty() { "nothing".to_owned() } else { quote(found) };
+        Self::new(format!("expected {expected}, found {found}"))
+    }
+
+    /// Each public reader calls this once, so the code beneath it need not carry the name.
+    pub(crate) fn in_file(mut self, name: &str) -> Self {
+        self.0.file = Some(name.to_owned());
+        self
+    }
+
+    pub(crate) fn at_line(mut self, line: usize) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    pub(crate) fn at_cell(mut self, line: usize, column: impl Into<String>) -> Self {
+        self.0.column = Some(column.into());
+        self.at_line(line)
+    }
+
+    pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
+        self.0.hint = Some(hint.into());
+        self
+    }
+
+    /// Adds the remedy "pass `flag` `values`".
+    pub(crate) fn settled_by(mut self, flag: &'static str, values: &str) -> Self {
+        self.0.flag = Some(flag);
+        self.hint(format!("pass {flag} {values}"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { file, line, column, cause, hint, .. } = &*self.0;
+        let line = line.map(|line| format!("line {line}"));
+        let column = column.as_ref().map(|column| format!("column {column}"));
+        let place: Vec<String> = [file.clone(), line, column].into_iter().flatten().collect();
+        if !place.is_empty() {
+            write!(f, "{}: ", place.join(", "))?;
+        }
+        f.write_str(cause)?;
+        hint.as_ref().map_or(Ok(()), |hint| write!(f, "; {hint}"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Shows a piece of the input in a message: shortened, with invisible characters spelled out.
+pub(crate) fn quote(text: &str) -> String {
+    const SHOWN: usize = 60;
+    let mut shown = String::from("`");
+    for character in text.chars().take(SHOWN) {
+        match character {
+            '"' | '\'' | '\\' => shown.push(character),
+            _ => shown.extend(character.escape_debug()),
+        }
+    }
+    shown + if text.chars().nth(SHOWN).is_some() { "...`" } else { "`" }
+}

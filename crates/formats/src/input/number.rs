@@ -1,0 +1,92 @@
+//! Text to numbers.
+
+use crate::Error;
+
+/// How a missing value is spelled by R, pandas and spreadsheets.
+const MISSING: [&str; 13] = [
+    "NA", "N/A", "<NA>", "NaN", "null", "None", "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!",
+    "#NAME?", "#NULL!",
+];
+
+/// The mark between the whole and fractional parts of a number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Decimal {
+    Point,
+    Comma,
+}
+
+impl Decimal {
+    /// Any number, finite or not. Takes the typographic minus and Fortran's `1.5D+02` too.
+    pub(crate) fn parse(self, text: &str) -> Option<f64> {
+        if self == Self::Comma && text.contains('.') {
+            return None;
+        }
+        text.parse().ok().or_else(|| {
+            let fortran = text.contains(['.', ',']);
+            let respell = |character| match character {
+                ',' if self == Self::Comma => '.',
+                '\u{2212}' => '-',
+                'D' | 'd' if fortran => 'e',
+                other => other,
+            };
+            text.chars().map(respell).collect::<String>().parse().ok()
+        })
+    }
+
+    /// A finite number, or an error that the caller gives a place.
+    pub(crate) fn finite(self, text: &str) -> Result<f64, Error> {
+        match self.parse(text) {
+            Some(value) if value.is_finite() => Ok(value),
+            Some(_) => Err(Error::expected("a finite number", text)),
+            None if is_number(&text.replace([',', '.', ' ', '\'', '\u{a0}', '\u{202f}'], "")) => {
+                let mark = if self == Self::Point { "point" } else { "comma" };
+                Err(Error::expected("a number", text).hint(format!(
+                    "write every number with a decimal {mark} and no thousands separator"
+                )))
+            }
+            None => Err(Error::expected("a number", text)),
+        }
+    }
+}
+
+/// Whether `text` is a number under either decimal mark.
+pub(crate) fn is_number(text: &str) -> bool {
+    Decimal::Point.parse(text).or_else(|| Decimal::Comma.parse(text)).is_some()
+}
+
+pub(crate) fn is_missing(text: &str) -> bool {
+    MISSING.iter().any(|marker| marker.eq_ignore_ascii_case(text))
+}
+
+pub(crate) fn boolean(text: &str) -> Option<bool> {
+    let is = |word| text.eq_ignore_ascii_case(word);
+    (is("true") || is("false")).then(|| is("true"))
+}
+
+/// An integer, also as `3.0` or `3e+00`, which is how arrays of floats save their indices.
+pub(crate) fn integer(text: &str) -> Option<i64> {
+    const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    text.parse().ok().or_else(|| {
+        let value = Decimal::Point.parse(text)?;
+        (value.fract() == 0.0 && value.abs() < EXACT_BELOW).then_some(value as i64)
+    })
+}
+
+/// A non-negative integer. `what` names it in the error.
+pub(crate) fn count(text: &str, what: &str) -> Result<usize, Error> {
+    integer(text)
+        .and_then(|value| usize::try_from(value).ok())
+        .ok_or_else(|| Error::expected(what, text))
+}
+
+/// Whether `mark` in `text` could as well group thousands, as the comma in `1,234` could.
+pub(crate) fn could_group_thousands(text: &str, mark: char) -> bool {
+    let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+    text.trim_start_matches(['+', '-', '\u{2212}']).split_once(mark).is_some_and(|(head, tail)| {
+        (1..=3).contains(&head.len())
+            && !head.starts_with('0')
+            && tail.len() == 3
+            && digits(head)
+            && digits(tail)
+    })
+}

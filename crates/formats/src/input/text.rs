@@ -1,0 +1,97 @@
+//! Bytes to text.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{Lines, limits};
+use crate::Error;
+
+/// Files that are brought by mistake, by their first bytes.
+const NOT_TEXT: [(&[u8], &str); 9] = [
+    (b"PK\x03\x04", "a zip archive or xlsx workbook"),
+    (b"\xd0\xcf\x11\xe0", "an xls workbook"),
+    (b"\x93NUMPY", "a NumPy array"),
+    (b"\x1f\x8b", "gzip data inside gzip data"),
+    (b"BZh91AY", "bzip2 data"),
+    (b"\xfd7zXZ", "xz data"),
+    (b"\x28\xb5\x2f\xfd", "zstd data"),
+    (b"\xff\xfe\0\0", "UTF-32"),
+    (b"\0\0\xfe\xff", "UTF-32"),
+];
+
+/// A decoded input that is not blank and has no overlong line.
+pub(crate) struct Text {
+    content: String,
+    code_page_assumed: bool,
+}
+
+impl Text {
+    pub(crate) fn decode(bytes: Vec<u8>) -> Result<Self, Error> {
+        if let Some((_, kind)) = NOT_TEXT.iter().find(|(start, _)| bytes.starts_with(start)) {
+            return Err(Error::new(format!("expected plain or gzipped text, found {kind}"))
+                .hint("unpack it or save it as UTF-8 text"));
+        }
+        let (content, code_page_assumed) = match marked_encoding(&bytes) {
+            Some(encoding) => (decode_strictly(&bytes, encoding)?, false),
+            None => match String::from_utf8(bytes) {
+                Ok(content) => (content, false),
+                Err(error) => (decode_strictly(error.as_bytes(), WINDOWS_1252)?, true),
+            },
+        };
+        let text = Self { content, code_page_assumed };
+        text.check()?;
+        Ok(text)
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        // DOS tools end a file with Ctrl-Z.
+        self.content.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}')
+    }
+
+    pub(crate) fn lines(&self) -> Lines<'_> {
+        Lines::new(self.as_str())
+    }
+
+    /// What decoding had to assume, to start a reader's notes with.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let note = "the file is not UTF-8 and was read as Windows-1252";
+        self.code_page_assumed.then(|| note.to_owned()).into_iter().collect()
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        let content = self.as_str();
+        if content.trim_start().is_empty() {
+            return Err(Error::new("the file is empty"));
+        }
+        if let Some(position) = memchr::memchr(0, content.as_bytes()) {
+            let line = Lines::new(&content[..=position]).count();
+            return Err(Error::new("expected text, found binary data (a zero byte)").at_line(line));
+        }
+        for line in self.lines() {
+            limits::LINE_BYTES.check(line.text.len()).map_err(|e| e.at_line(line.number))?;
+        }
+        Ok(())
+    }
+}
+
+/// The encoding shown by a byte-order mark, or by the zero bytes of mostly ASCII text in UTF-16.
+fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
+        return Some(encoding);
+    }
+    let start = &bytes[..bytes.len().min(1024)];
+    let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    let encoding = if odd > even { UTF_16LE } else { UTF_16BE };
+    (even.abs_diff(odd) > start.len() / 4).then_some(encoding)
+}
+
+fn decode_strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Error> {
+    let (content, malformed) = encoding.decode_without_bom_handling(bytes);
+    if !malformed {
+        return Ok(content.into_owned());
+    }
+    let line = Lines::new(&content).find(|line| line.text.contains(char::REPLACEMENT_CHARACTER));
+    Err(Error::new(format!("the file starts as {} but this line is not", encoding.name()))
+        .at_line(line.map_or(1, |line| line.number))
+        .hint(format!("save it again as {}", UTF_8.name())))
+}
