@@ -1,2 +1,30 @@
 //! The `skewjump` command.
-fn main() {}
+
+mod commands;
+mod output;
+mod sampling;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Sample distributions on discrete spaces, with error bars and nothing to tune.
+#[derive(Parser)]
+#[command(name = "skewjump", version, max_term_width = 100)]
+struct Arguments {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+/// The status for bad input, as for a bad flag.
+const BAD_INPUT: u8 = 2;
+
+fn main() -> ExitCode {
+    match Arguments::parse().command.run() {
+        Ok(status) => status,
+        Err(error) => {
+            output::tell(format_args!("error: {error}"));
+            ExitCode::from(BAD_INPUT)
+        }
+    }
+}

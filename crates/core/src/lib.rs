@@ -1,1 +1,27 @@
-//! Models, rates and the event loop for jump processes on discrete spaces
+#![doc = include_str!("../README.md")]
+
+mod balance;
+mod chain;
+mod choices;
+mod density;
+mod error;
+mod model;
+mod observer;
+mod process;
+mod rates;
+mod row_update;
+mod vector;
+
+pub use balance::Balance;
+pub use chain::{Chain, Outcome, Span, Stream, stream};
+pub use choices::{Choices, Weights};
+pub use density::{Density, DensityCursor};
+pub use error::Error;
+pub use model::{Changed, Cursor, Model, State, TableKind};
+pub use observer::{Observer, TimeAverage};
+pub use process::{Clock, Counts, Event, JumpProcess};
+pub use rand;
+pub use rates::{Combine, Rates, Side};
+pub use row_update::{Lanes, RowUpdate};
+pub use skewjump_groups as groups;
+pub use vector::{LANES, vectorized};

@@ -1,1 +1,14 @@
-//! Discrete state spaces and their generators
+#![doc = include_str!("../README.md")]
+
+mod bits;
+mod integers;
+mod permutations;
+mod residues;
+mod space;
+
+pub use bits::Bits;
+pub use integers::Integers;
+pub use permutations::Permutations;
+pub use rand;
+pub use residues::Residues;
+pub use space::{Involutions, Move, Space, SpaceError};

@@ -1,1 +1,18 @@
-//! Non-reversible jump process samplers and an exact checker for them
+#![doc = include_str!("../README.md")]
+
+mod auxiliary;
+mod coordinate;
+pub mod exact;
+mod sampler;
+mod sweep;
+mod tabu;
+mod zanella;
+mod zigzag;
+
+pub use coordinate::{Coordinate, tuned_refresh_rate};
+pub use sampler::{AnyProcess, Sampler};
+pub use skewjump_core as core;
+pub use sweep::Sweep;
+pub use tabu::Tabu;
+pub use zanella::Zanella;
+pub use zigzag::ZigZag;

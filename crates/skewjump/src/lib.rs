@@ -1,1 +1,32 @@
-//! Sample discrete distributions with self-tuning chains and honest error bars
+#![doc = include_str!("../README.md")]
+
+mod coordinates;
+mod diagnose;
+mod draws;
+mod engine;
+mod error;
+mod estimate;
+mod options;
+mod profile;
+mod summary;
+mod target;
+pub mod targets;
+mod text;
+
+pub use coordinates::Coordinates;
+pub use diagnose::{DrawsSummary, diagnose};
+pub use draws::Draws;
+pub use engine::{Run, sample};
+pub use error::Error;
+pub use estimate::{Estimate, Variation};
+pub use options::{Options, Progress};
+pub use profile::{Costs, Profile};
+pub use skewjump_core::{self as core, Balance, Cursor, Density, Model, groups, rand};
+pub use skewjump_diagnostics as diagnostics;
+pub use skewjump_formats as formats;
+pub use skewjump_models as models;
+pub use skewjump_samplers::{self as samplers, Sampler, exact};
+pub use summary::{Best, Seconds, Summary};
+pub use target::{Target, TargetCursor, TargetState};
+pub use targets::custom::Custom;
+pub use text::Table;

@@ -1,0 +1,8 @@
+//! The cost of a zanella event.
+
+use skewjump::Sampler;
+use skewjump_benches::{criterion, spin_benchmarks};
+
+fn main() {
+    spin_benchmarks(&mut criterion(), Sampler::Zanella);
+}

@@ -1,0 +1,8 @@
+//! The cost of a zigzag event.
+
+use skewjump::Sampler;
+use skewjump_benches::{criterion, high_order_benchmarks};
+
+fn main() {
+    high_order_benchmarks(&mut criterion(), Sampler::ZigZag);
+}

@@ -1,0 +1,29 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use skewjump::formats::{Source, read_draws};
+use skewjump::{Error, diagnose};
+
+use crate::output;
+
+/// Give means, error bars, effective sample sizes and R-hat for draws from any sampler
+#[derive(Args)]
+#[command(after_help = "Example:\n  skewjump diagnose results/draws.csv")]
+pub struct Arguments {
+    /// A table with a column for each quantity and, for several chains, a column `chain`
+    draws: PathBuf,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<ExitCode, Error> {
+        let draws = read_draws(Source::open(&self.draws)?)?;
+        let names = draws.names.iter().map(String::as_str);
+        let summary = diagnose(names.zip(draws.values.iter().map(Vec::as_slice)))?;
+        let text = if self.json { summary.to_json() } else { summary.to_string() };
+        Ok(output::report(&[draws.notes, summary.warnings].concat(), text))
+    }
+}

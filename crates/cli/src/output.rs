@@ -1,0 +1,22 @@
+//! Results go to standard output, and all else to standard error.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write, stderr, stdout};
+use std::process::ExitCode;
+
+/// Writes a line to standard error. If that is closed there is nobody to tell.
+pub fn tell(message: impl Display) {
+    let _ = writeln!(stderr(), "{message}");
+}
+
+/// Writes the warnings and then the result.
+pub fn report(warnings: &[String], result: impl Display) -> ExitCode {
+    warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+    match stdout().write_all(format!("{result}\n").as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            tell(format_args!("error: cannot write the result: {error}"));
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}

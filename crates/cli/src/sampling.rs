@@ -1,0 +1,91 @@
+//! The flags and the flow that every sampling command shares.
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use skewjump::{Balance, Error, Options, Progress, Sampler, Target, sample};
+
+use crate::output;
+
+const BAR_LENGTH: u64 = 1000;
+
+#[derive(Args)]
+#[command(next_help_heading = "Sampling")]
+pub struct Sampling {
+    /// zanella, tabu, zigzag, coordinate or sweep [default: the fastest measured for the model]
+    #[arg(long, value_name = "NAME")]
+    sampler: Option<Sampler>,
+    /// Balancing function: barker, sqrt or metropolis [default: the fastest measured for the model]
+    #[arg(long, value_name = "NAME")]
+    balance: Option<Balance>,
+    /// Number of chains [default: 4]
+    #[arg(long, value_name = "N")]
+    chains: Option<usize>,
+    /// Seed of the random numbers [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Number of threads; it never changes the result [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Effective sample size that every statistic must reach [default: 1000]
+    #[arg(long, value_name = "N")]
+    ess: Option<f64>,
+    /// Give up after this long [default: after about a minute's work for one core]
+    #[arg(long, value_name = "S")]
+    seconds: Option<f64>,
+    /// Most draws to keep from each chain [default: 1024]
+    #[arg(long, value_name = "N")]
+    draws: Option<usize>,
+    /// Start every chain at this state, such as 1,-1,1 [default: spread-out starts]
+    #[arg(long, value_name = "STATE", value_delimiter = ',', allow_hyphen_values = true)]
+    start: Option<Vec<i64>>,
+    /// Print the summary as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Sampling {
+    pub fn options(&self) -> Result<Options, Error> {
+        let mut options = Options::new();
+        macro_rules! pass_on {
+            ($($flag:ident),*) => {$(
+                if let Some(value) = &self.$flag {
+                    options = options.$flag(Clone::clone(value));
+                }
+            )*};
+        }
+        pass_on!(sampler, balance, chains, seed, threads, ess, seconds, draws, start);
+        options.validate()?;
+        Ok(options)
+    }
+
+    /// Builds a target, samples it and prints the summary.
+    pub fn run<T: Target>(
+        &self,
+        build: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<ExitCode, Error> {
+        let (options, began) = (self.options()?, Instant::now());
+        let target = build()?;
+        let setup = began.elapsed().as_secs_f64();
+        let mut summary = sample(&target, &options.on_progress(progress_bar()))?.summary;
+        summary.seconds.setup += setup;
+        let text = if self.json { summary.to_json() } else { summary.to_string() };
+        Ok(output::report(&summary.warnings, text))
+    }
+}
+
+/// A bar that shows only on a terminal, and clears when it is dropped.
+fn progress_bar() -> impl Fn(&Progress) + Send + Sync {
+    let style = ProgressStyle::with_template("{elapsed:>4} [{bar:24}] {percent}% of budget, {msg}")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(BAR_LENGTH).with_style(style).with_finish(ProgressFinish::AndClear);
+    move |progress| {
+        bar.set_position((progress.budget_spent * BAR_LENGTH as f64) as u64);
+        bar.set_message(match progress.warming_up {
+            true => "warming up".to_owned(),
+            false => format!("ESS {:.0}", progress.ess),
+        });
+    }
+}

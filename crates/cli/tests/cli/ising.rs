@@ -1,0 +1,37 @@
+use crate::common::{Folder, assert_near};
+
+#[test]
+fn a_path_has_its_exact_energy_and_best_cut() {
+    let folder = Folder::with(&[("path.txt", "4 3\n1 2 1\n2 3 -2\n3 4 1\n")]);
+    let summary = folder.json("ising path.txt --format maxcut --beta 0.5");
+    assert_near(&summary["statistics"]["energy"], -2.0 * 0.5_f64.tanh() - 2.0 * 1.0_f64.tanh());
+    assert_eq!((&summary["converged"], &summary["best"]["objective"]), (&true.into(), &2.0.into()));
+    assert_eq!(summary["marginals"][3]["name"], "4");
+    assert!(folder.text("ising path.txt --format maxcut").contains("Converged"));
+}
+
+#[test]
+fn bits_are_reported_as_bits() {
+    let folder = Folder::with(&[("one.coo", "# vartype=BINARY\n7 7 1.5\n")]);
+    let summary = folder.json("ising one.coo");
+    assert_near(&summary["marginals"][0], 1.0 / (1.0 + 1.5_f64.exp()));
+    assert_eq!(summary["best"]["state"], serde_json::json!([0]));
+}
+
+#[test]
+fn bad_input_exits_with_status_two() {
+    let folder = Folder::with(&[
+        ("good.txt", "2 1\n1 2 1\n"),
+        ("range.txt", "2 1\n1 3 1\n"),
+        ("nan.txt", "2 1\n1 2 NaN\n"),
+        ("empty.txt", ""),
+    ]);
+    folder.refuses("ising absent.txt --format maxcut", "absent.txt");
+    folder.refuses("ising empty.txt --format maxcut", "empty");
+    folder.refuses("ising range.txt --format maxcut", "line 2");
+    folder.refuses("ising nan.txt --format maxcut", "line 2");
+    folder.refuses("ising good.txt", "--format");
+    folder.refuses("ising good.txt --format maxcut --beta -1", "beta is -1");
+    folder.refuses("ising good.txt --format maxcut --start -1,0", "entry 1");
+    folder.refuses("ising good.txt --format maxcut --sampler gibbs", "zanella");
+}

@@ -1,0 +1,5 @@
+//! The command, run as users run it.
+
+mod common;
+mod diagnose;
+mod ising;

@@ -1,0 +1,178 @@
+use rand::{RngExt, SeedableRng};
+use rand_distr::Exp1;
+
+use crate::error::abridged;
+use crate::{Clock, Counts, Cursor, Error, JumpProcess, Observer};
+
+/// Below this a holding time could overflow, and the chain counts as frozen.
+const SLOWEST_RATE: f64 = 1e-300;
+
+/// The random number generator of one chain.
+pub type Stream = rand_chacha::ChaCha8Rng;
+
+/// Stream number `index` of a seed. Different streams are independent.
+pub fn stream(seed: u64, index: u64) -> Stream {
+    let mut rng = Stream::seed_from_u64(seed);
+    rng.set_stream(index);
+    rng
+}
+
+/// How far to run a chain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    time: f64,
+    events: u64,
+}
+
+impl Span {
+    /// This much process time, rounded up to a whole number for a discrete-time chain.
+    pub fn time(time: f64) -> Self {
+        Self { time, events: u64::MAX }
+    }
+
+    /// This many events. The state after a set number of events does **not** follow π: use it for
+    /// time averages and benchmarks, never for draws, swaps or restarts.
+    pub fn events(events: u64) -> Self {
+        Self { time: f64::INFINITY, events }
+    }
+
+    /// Gives up after this many events, even if time remains.
+    #[must_use]
+    pub fn within_events(self, events: u64) -> Self {
+        Self { events, ..self }
+    }
+}
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The process time that passed.
+    pub time: f64,
+    /// Whether the run reached the end of its time.
+    pub on_time: bool,
+    /// Whether every rate is zero, so that the chain will never move again.
+    pub frozen: bool,
+}
+
+/// A process with its random numbers: the event loop that drives every sampler.
+#[derive(Clone, Debug)]
+pub struct Chain<P> {
+    process: P,
+    rng: Stream,
+    counts: Counts,
+}
+
+impl<P: JumpProcess> Chain<P> {
+    /// A chain that has not moved yet.
+    pub fn new(process: P, rng: Stream) -> Self {
+        Self { process, rng, counts: Counts::default() }
+    }
+
+    /// The process.
+    pub fn process(&self) -> &P {
+        &self.process
+    }
+
+    /// The process and the random numbers, to act on the chain between runs.
+    pub fn parts_mut(&mut self) -> (&mut P, &mut Stream) {
+        (&mut self.process, &mut self.rng)
+    }
+
+    /// The current state.
+    pub fn state(&self) -> &<P::Cursor as Cursor>::State {
+        self.process.cursor().state()
+    }
+
+    /// What the chain has done so far.
+    pub fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    /// Runs on, showing the observer each state *before* the jump that leaves it.
+    ///
+    /// A holding time that outlasts the span is forgotten, which is exact for an exponential
+    /// clock. So no large clock is kept, and time never loses precision as a run grows.
+    pub fn run(
+        &mut self,
+        span: Span,
+        observer: &mut impl Observer<P::Cursor>,
+    ) -> Result<Outcome, Error> {
+        if span.time.is_nan() || span.time < 0.0 {
+            return Err(Error::invalid(format!("the time is {}, expected 0 or more", span.time)));
+        }
+        let last_event = self.counts.events.saturating_add(span.events);
+        let mut time = 0.0;
+        while time < span.time && self.counts.events < last_event {
+            let remaining = span.time - time;
+            let (weight, holding) = match self.process.clock() {
+                Clock::Unit => (1.0, 1.0),
+                Clock::Exponential(rate) if !rate.is_finite() => return Err(self.not_finite()),
+                Clock::Exponential(rate) if rate < SLOWEST_RATE => {
+                    let on_time = remaining.is_finite();
+                    if on_time {
+                        observer.hold(self.process.cursor(), remaining);
+                        time = span.time;
+                    }
+                    return Ok(Outcome { time, on_time, frozen: true });
+                }
+                Clock::Exponential(rate) => {
+                    let mean = rate.recip();
+                    let weight = mean * chance_of_event(rate * remaining);
+                    let holding = mean * self.rng.sample::<f64, _>(Exp1);
+                    if holding >= remaining {
+                        observer.hold(self.process.cursor(), weight);
+                        return Ok(Outcome { time: span.time, on_time: true, frozen: false });
+                    }
+                    (weight, holding)
+                }
+            };
+            observer.hold(self.process.cursor(), weight);
+            time += holding;
+            self.counts.record(self.process.jump(&mut self.rng));
+        }
+        Ok(Outcome { time, on_time: time >= span.time, frozen: false })
+    }
+
+    /// Thins the chain: `count` values of a statistic, `spacing` apart in process time.
+    pub fn thin<T>(
+        &mut self,
+        count: usize,
+        spacing: f64,
+        mut statistic: impl FnMut(&P::Cursor) -> T,
+    ) -> Result<Vec<T>, Error> {
+        let span = Span::time(Error::require_positive("the spacing", spacing)?);
+        (0..count)
+            .map(|_| self.run(span, &mut ()).map(|_| statistic(self.process.cursor())))
+            .collect()
+    }
+
+    /// `count` states, `spacing` apart in process time.
+    pub fn draws<S: Clone>(&mut self, count: usize, spacing: f64) -> Result<Vec<S>, Error>
+    where
+        P::Cursor: Cursor<State = S>,
+    {
+        self.thin(count, spacing, |cursor| cursor.state().clone())
+    }
+
+    #[cold]
+    fn not_finite(&self) -> Error {
+        Error::NotFinite(format!(
+            "the log density is NaN or +inf, or a rate is not a finite non-negative number, one \
+             move away from the state {}",
+            abridged(self.state())
+        ))
+    }
+}
+
+/// 1 − e⁻ˣ. Dividing it by the rate gives the expected holding time cut off at the span's end,
+/// which stays bounded however deep a well the chain is in.
+#[inline]
+fn chance_of_event(expected_events: f64) -> f64 {
+    match expected_events {
+        x if x > 37.0 => 1.0,
+        // `exp` is the faster of the two, and loses no precision this far from zero.
+        x if x > 0.5 => 1.0 - (-x).exp(),
+        x => -(-x).exp_m1(),
+    }
+}

@@ -1,0 +1,86 @@
+use rand::{Rng, RngExt};
+
+/// The random decisions that a sampler makes within one event.
+///
+/// Any random number generator makes them. The exact checker instead follows every branch, which
+/// is how it reads the transition rates off the code that really samples.
+pub trait Choices {
+    /// True with this probability.
+    fn chance(&mut self, probability: f64) -> bool;
+
+    /// One of `0..count`, uniformly.
+    fn uniform(&mut self, count: usize) -> usize;
+
+    /// An index, in proportion to its weight. The total must be positive.
+    fn weighted(&mut self, weights: &(impl Weights + ?Sized)) -> usize;
+}
+
+impl<R: Rng> Choices for R {
+    #[inline]
+    fn chance(&mut self, probability: f64) -> bool {
+        self.random::<f64>() < probability
+    }
+
+    #[inline]
+    fn uniform(&mut self, count: usize) -> usize {
+        self.random_range(0..count)
+    }
+
+    #[inline]
+    fn weighted(&mut self, weights: &(impl Weights + ?Sized)) -> usize {
+        weights.locate(self.random::<f64>() * weights.total())
+    }
+}
+
+/// Non-negative weights to draw an index from.
+pub trait Weights {
+    /// The number of weights.
+    fn count(&self) -> usize;
+
+    /// One weight.
+    fn weight(&self, index: usize) -> f64;
+
+    /// Their sum.
+    fn total(&self) -> f64;
+
+    /// With the weights laid end to end in some order, the index whose stretch holds `point`.
+    /// Whatever the rounding, its weight is not zero.
+    fn locate(&self, point: f64) -> usize;
+}
+
+impl Weights for [f64] {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn weight(&self, index: usize) -> f64 {
+        self[index]
+    }
+
+    fn total(&self) -> f64 {
+        self.iter().sum()
+    }
+
+    fn locate(&self, point: f64) -> usize {
+        scan(self.iter().copied(), point).0
+    }
+}
+
+/// The index whose stretch holds `point`, and how far into the stretch it is. It does not branch
+/// on the weights, since no predictor could guess where the scan ends.
+#[inline(always)]
+pub(crate) fn scan(weights: impl Iterator<Item = f64> + Clone, point: f64) -> (usize, f64) {
+    let (mut index, mut passed, mut end) = (0, 0.0, 0.0);
+    for weight in weights.clone() {
+        end += weight;
+        index += usize::from(end <= point);
+        passed = std::hint::select_unpredictable(end <= point, end, passed);
+    }
+    if point < end { (index, point - passed) } else { last_positive(weights) }
+}
+
+/// Where rounding sends a point past the end.
+#[cold]
+fn last_positive(weights: impl Iterator<Item = f64>) -> (usize, f64) {
+    weights.enumerate().filter(|&(_, weight)| weight > 0.0).last().unwrap_or((0, 0.0))
+}

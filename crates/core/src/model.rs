@@ -1,0 +1,133 @@
+use rand::Rng;
+use skewjump_groups::{Move, Space};
+
+use crate::error::abridged;
+use crate::{Error, RowUpdate};
+
+const START_ATTEMPTS: usize = 10_000;
+
+/// The type of a model's states.
+pub type State<M> = <<M as Model>::Space as Space>::State;
+
+/// A distribution π on a space, known up to a constant. It is immutable and shared by all chains.
+///
+/// A log density of −∞ forbids a state. NaN and +∞ are errors.
+pub trait Model: Sync {
+    /// The space that the distribution is on.
+    type Space: Space;
+    /// One chain's position and caches.
+    type Cursor<'a>: Cursor<State = State<Self>>
+    where
+        Self: 'a;
+
+    /// The space that the distribution is on.
+    fn space(&self) -> &Self::Space;
+
+    /// log π of a valid state, from scratch. The exact checker holds cursors to it.
+    fn log_density(&self, state: &State<Self>) -> f64;
+
+    /// A cursor at `start`, or an error if that is invalid or forbidden.
+    fn cursor(&self, start: State<Self>) -> Result<Self::Cursor<'_>, Error>;
+
+    /// An allowed state to start a chain from. Starts should be spread more widely than π, so
+    /// that trapped chains disagree.
+    fn start(&self, rng: &mut impl Rng) -> Result<State<Self>, Error> {
+        random_allowed_state(self, rng)
+    }
+
+    /// The log density of a start, or an error if it is invalid or forbidden. A simple way to
+    /// begin [`Model::cursor`].
+    fn check_start(&self, start: &State<Self>) -> Result<f64, Error> {
+        self.space().validate(start)?;
+        match self.log_density(start) {
+            value if value.is_finite() => Ok(value),
+            value => Err(Error::invalid(format!(
+                "the log density is {value} at the start {}, expected a finite number",
+                abridged(start)
+            ))),
+        }
+    }
+}
+
+pub(crate) fn random_allowed_state<M: Model + ?Sized>(
+    model: &M,
+    rng: &mut impl Rng,
+) -> Result<State<M>, Error> {
+    std::iter::repeat_with(|| model.space().random_state(rng))
+        .take(START_ATTEMPTS)
+        .find(|state| model.log_density(state) != f64::NEG_INFINITY)
+        .ok_or_else(|| {
+            Error::invalid(format!(
+                "all of {START_ATTEMPTS} random states are forbidden: give a state to start at"
+            ))
+        })
+}
+
+/// One chain's position, with whatever caches make log ratios cheap.
+///
+/// Four methods are required. The others are for speed, and their defaults are always right.
+pub trait Cursor: Clone {
+    /// A point of the model's space.
+    type State: std::fmt::Debug;
+
+    /// The current state x.
+    fn state(&self) -> &Self::State;
+
+    /// log π(x).
+    fn log_density(&self) -> f64;
+
+    /// log π(step·x) − log π(x), or −∞ if the move is forbidden. It must leave the state as it is.
+    fn log_ratio(&mut self, step: Move) -> f64;
+
+    /// Makes an allowed move. Some samplers ask for few ratios, so leave costly work for the
+    /// methods that need it.
+    fn apply(&mut self, step: Move);
+
+    /// The log ratio of every generator, or of every inverse.
+    fn log_ratios(&mut self, inverse: bool, out: &mut [f64]) {
+        for (generator, log_ratio) in out.iter_mut().enumerate() {
+            *log_ratio = self.log_ratio(Move { generator, inverse });
+        }
+    }
+
+    /// The rate table that suits this cursor. It must not change as the cursor moves.
+    fn table_kind(&self) -> TableKind {
+        TableKind::Dense
+    }
+
+    /// For a [sparse](TableKind::Sparse) table: appends the generators whose log ratios changed
+    /// with `step`, which was just applied. The step's own is there already; repeats are harmless.
+    fn changed(&mut self, _step: Move, _generators: &mut Vec<usize>) -> Changed {
+        Changed::All
+    }
+
+    /// For a [single-precision](TableKind::DenseSingle) table: like [`Cursor::apply`], but may
+    /// leave one row update to the caller, who fuses it with the pass that computes the rates.
+    fn apply_deferring_row(&mut self, step: Move) -> Option<RowUpdate<'_>> {
+        self.apply(step);
+        None
+    }
+}
+
+/// Which log ratios a move changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Changed {
+    /// Any may have.
+    All,
+    /// Only those listed.
+    Listed,
+}
+
+/// How a sampler stores the rates of all moves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TableKind {
+    /// A move changes most rates: one vectorised pass recomputes them all.
+    Dense,
+    /// Dense in single precision. A rate's relative error is below 3·10⁻⁷ (1 + |log ratio|), and
+    /// rates below e⁻⁸⁰ become zero.
+    DenseSingle,
+    /// A move changes few rates: a sum tree updates those that [`Cursor::changed`] lists.
+    Sparse,
+}

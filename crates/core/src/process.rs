@@ -1,0 +1,121 @@
+use std::ops::AddAssign;
+
+use rand::Rng;
+use skewjump_groups::Move;
+
+use crate::{Choices, Cursor, Error};
+
+/// A Markov jump process whose state is a cursor's position and, if it is not reversible, some
+/// auxiliary variables. In equilibrium those are uniform and independent of the position.
+///
+/// This is all that a sampler implements: [`Chain`](crate::Chain) draws the holding times.
+pub trait JumpProcess {
+    /// The position and its caches.
+    type Cursor: Cursor;
+
+    /// The position and its caches.
+    fn cursor(&self) -> &Self::Cursor;
+
+    /// The cursor, to ask for ratios. Moving it leaves the process with stale rates.
+    fn cursor_mut(&mut self) -> &mut Self::Cursor;
+
+    /// When the next event comes. A rate of NaN reports a NaN in the model.
+    fn clock(&self) -> Clock;
+
+    /// Carries out the next event. The clock's rate must be positive and finite.
+    fn jump(&mut self, choices: &mut impl Choices) -> Event;
+
+    /// The auxiliary variables, in a form that [`JumpProcess::set_auxiliary`] takes.
+    fn auxiliary(&self) -> Vec<u32> {
+        Vec::new()
+    }
+
+    /// Restores auxiliary variables that the same kind of process gave on the same space.
+    fn set_auxiliary(&mut self, values: &[u32]) -> Result<(), Error> {
+        match values.len() {
+            0 => Ok(()),
+            count => Err(Error::invalid(format!("{count} auxiliary values given, expected none"))),
+        }
+    }
+
+    /// Redraws the auxiliary variables uniformly, which preserves the equilibrium.
+    fn redraw_auxiliary(&mut self, _rng: &mut impl Rng) {}
+}
+
+/// When a process's next event comes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Clock {
+    /// After an exponential time with this rate. Zero means that the process is frozen.
+    Exponential(f64),
+    /// After exactly one unit of time: the process is a discrete-time chain.
+    Unit,
+}
+
+impl Clock {
+    /// Events per unit of time.
+    #[inline]
+    pub fn rate(self) -> f64 {
+        match self {
+            Self::Exponential(rate) => rate,
+            Self::Unit => 1.0,
+        }
+    }
+}
+
+/// What happened in a jump.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// The position moved.
+    Move(Move),
+    /// The position stayed, and a direction of travel turned.
+    Reversal,
+    /// The position stayed, and the velocity was redrawn.
+    Refresh,
+    /// Every generator was tried once.
+    Sweep {
+        /// The number of moves tried. Each counts as an event.
+        attempts: u64,
+        /// The number of moves made.
+        moves: u64,
+    },
+}
+
+/// Running totals of what a process did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Moves, reversals, refreshes and rejected attempts.
+    pub events: u64,
+    /// Events that changed the position.
+    pub moves: u64,
+    /// Events that turned a direction of travel.
+    pub reversals: u64,
+}
+
+impl Counts {
+    /// Moves per reversal, if there was any reversal.
+    pub fn mean_excursion(&self) -> Option<f64> {
+        (self.reversals > 0).then(|| self.moves as f64 / self.reversals as f64)
+    }
+
+    #[inline]
+    pub(crate) fn record(&mut self, event: Event) {
+        let (events, moves) = match event {
+            Event::Move(_) => (1, 1),
+            Event::Reversal | Event::Refresh => (1, 0),
+            Event::Sweep { attempts, moves } => (attempts, moves),
+        };
+        *self += Self { events, moves, reversals: u64::from(event == Event::Reversal) };
+    }
+}
+
+impl AddAssign for Counts {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        self.events += other.events;
+        self.moves += other.moves;
+        self.reversals += other.reversals;
+    }
+}

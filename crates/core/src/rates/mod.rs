@@ -1,0 +1,318 @@
+//! The rates of all moves, kept in step with a cursor.
+//!
+//! Both tables store each rate with the sign of its [`Side`], and rebuild every sum from its
+//! terms. Sums kept by adding differences would drift.
+
+mod dense;
+mod sparse;
+#[cfg(test)]
+mod tests;
+
+use skewjump_groups::Move;
+
+use self::dense::DenseTable;
+use self::sparse::SumTree;
+use crate::vector::{Real, Width};
+use crate::{Balance, Changed, Cursor, LANES, TableKind, Weights};
+
+/// How the rates of a generator and of its inverse make the generator's one weight.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Combine {
+    /// They are the same move.
+    Involution,
+    /// Their sum.
+    Sum,
+    /// The larger.
+    Max,
+}
+
+/// One of two groups of generators whose weights are summed apart, as Tabu needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// Where every generator is unless it is put elsewhere.
+    Up,
+    /// The other group.
+    Down,
+}
+
+impl Side {
+    /// The other side.
+    #[inline]
+    #[must_use]
+    pub fn opposite(self) -> Self {
+        Self::up_if(self == Self::Down)
+    }
+
+    /// [`Side::Up`] if `up`, else [`Side::Down`].
+    #[inline]
+    pub fn up_if(up: bool) -> Self {
+        if up { Self::Up } else { Self::Down }
+    }
+
+    #[inline(always)]
+    fn sign(self) -> i8 {
+        if self == Self::Up { 1 } else { -1 }
+    }
+
+    /// A signed weight if it is on this side, else zero.
+    #[inline(always)]
+    fn share<T: Real>(self, signed: T) -> T {
+        (signed * T::from(self.sign())).positive_part()
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Table {
+    Dense(DenseTable<f64>),
+    Single(DenseTable<f32>),
+    Sparse(SumTree),
+}
+
+macro_rules! on_table {
+    ($table:expr, $name:ident => $body:expr) => {
+        match $table {
+            Table::Dense($name) => $body,
+            Table::Single($name) => $body,
+            Table::Sparse($name) => $body,
+        }
+    };
+}
+
+/// A weight for every generator, from which to draw the next move. The cursor chooses the
+/// [kind of table](TableKind). Stepping allocates nothing once the buffers have grown to fit.
+#[derive(Clone, Debug)]
+pub struct Rates {
+    balance: Balance,
+    combine: Combine,
+    width: Width,
+    table: Table,
+    generators: usize,
+    /// Each generator's side as ±1, padded with zeros to whole lanes.
+    sides: Vec<i8>,
+    two_sided: bool,
+    /// The rates of the generators and of their inverses, unless those are the same.
+    directed: [Vec<f64>; 2],
+    changed: Vec<usize>,
+    scratch: Vec<f64>,
+}
+
+impl Rates {
+    /// The weights of a cursor's `generators` generators, all on [`Side::Up`].
+    pub fn new(
+        cursor: &mut impl Cursor,
+        generators: usize,
+        balance: Balance,
+        combine: Combine,
+    ) -> Self {
+        let padded = generators.next_multiple_of(LANES);
+        let table = match (cursor.table_kind(), combine) {
+            (TableKind::Sparse, _) => Table::Sparse(SumTree::new(generators)),
+            (TableKind::DenseSingle, Combine::Involution) => Table::Single(DenseTable::new(padded)),
+            _ => Table::Dense(DenseTable::new(padded)),
+        };
+        let directed = if combine == Combine::Involution { 0 } else { padded };
+        let mut rates = Self {
+            balance,
+            combine,
+            width: Width::best(),
+            table,
+            generators,
+            sides: (0..padded).map(|slot| i8::from(slot < generators)).collect(),
+            two_sided: false,
+            directed: [vec![0.0; directed], vec![0.0; directed]],
+            changed: Vec::new(),
+            scratch: vec![0.0; padded],
+        };
+        rates.recompute(cursor);
+        rates
+    }
+
+    /// Puts every generator on the side that `side` gives it.
+    pub fn set_sides(&mut self, cursor: &mut impl Cursor, mut side: impl FnMut(usize) -> Side) {
+        self.two_sided = true;
+        for (generator, sign) in self.sides[..self.generators].iter_mut().enumerate() {
+            *sign = side(generator).sign();
+        }
+        self.recompute(cursor);
+    }
+
+    /// The side of each generator.
+    pub fn sides(&self) -> impl ExactSizeIterator<Item = Side> {
+        self.sides[..self.generators].iter().map(|&sign| Side::up_if(sign > 0))
+    }
+
+    /// The total weight on a side.
+    #[inline]
+    pub fn total(&self, side: Side) -> f64 {
+        on_table!(&self.table, table => table.total(side))
+    }
+
+    /// The weights on a side, for [`Choices::weighted`](crate::Choices::weighted).
+    #[inline]
+    pub fn weights(&self, side: Side) -> impl Weights {
+        SideWeights { rates: self, side }
+    }
+
+    /// The rate of one move.
+    #[inline]
+    pub fn rate(&self, step: Move) -> f64 {
+        match self.combine {
+            Combine::Involution => self.signed(step.generator).abs(),
+            _ => self.directed[usize::from(step.inverse)][step.generator],
+        }
+    }
+
+    /// Moves the cursor and updates the weights that this changes.
+    #[inline]
+    pub fn apply(&mut self, cursor: &mut impl Cursor, step: Move) {
+        match &mut self.table {
+            Table::Dense(_) => cursor.apply(step),
+            Table::Single(table) => {
+                if let Some(update) = cursor.apply_deferring_row(step) {
+                    let sides = (&self.sides[..], self.two_sided);
+                    return table.fill_from_row(self.width, &self.balance, sides, update);
+                }
+            }
+            Table::Sparse(_) => {
+                cursor.apply(step);
+                self.changed.clear();
+                self.changed.push(step.generator);
+                if cursor.changed(step, &mut self.changed) == Changed::Listed {
+                    return self.recompute_changed(cursor);
+                }
+            }
+        }
+        self.recompute(cursor);
+    }
+
+    /// Like [`Rates::apply`], and sends the step's generator to the other side.
+    #[inline]
+    pub fn apply_and_switch_side(&mut self, cursor: &mut impl Cursor, step: Move) {
+        self.sides[step.generator] *= -1;
+        if !self.two_sided {
+            self.two_sided = true;
+            self.recompute(cursor);
+        }
+        self.apply(cursor, step);
+    }
+
+    /// Recomputes every weight, as is needed when the cursor changed by other means.
+    pub fn recompute(&mut self, cursor: &mut impl Cursor) {
+        if self.combine == Combine::Involution {
+            self.scratch.resize(self.sides.len(), 0.0);
+            cursor.log_ratios(false, &mut self.scratch[..self.generators]);
+        } else {
+            cursor.log_ratios(false, &mut self.directed[0][..self.generators]);
+            cursor.log_ratios(true, &mut self.directed[1][..self.generators]);
+        }
+        self.fill();
+    }
+
+    /// Turns the log ratios that `recompute` gathered into weights.
+    fn fill(&mut self) {
+        let mut balance = Some(&self.balance);
+        if self.combine != Combine::Involution {
+            for rates in &mut self.directed {
+                self.balance
+                    .rates_with(self.width, &mut rates[..self.generators.next_multiple_of(8)]);
+            }
+            self.scratch.resize(self.sides.len(), 0.0);
+            let [forward, backward] = &self.directed;
+            for ((weight, &forward), &backward) in
+                self.scratch.iter_mut().zip(forward).zip(backward)
+            {
+                *weight = self.combine.weight(forward, backward);
+            }
+            // The padding must stay a harmless log ratio for the next pass.
+            self.directed.iter_mut().for_each(|rates| rates[self.generators..].fill(0.0));
+            balance = None;
+        }
+        let sides = (&self.sides[..], self.two_sided);
+        on_table!(&mut self.table, table => table.fill(self.width, balance, sides, &mut self.scratch));
+    }
+
+    #[inline]
+    fn recompute_changed(&mut self, cursor: &mut impl Cursor) {
+        let Table::Sparse(tree) = &mut self.table else { return };
+        let count = self.changed.len();
+        let ways = if self.combine == Combine::Involution { 1 } else { 2 };
+        let slots = (ways * count).next_multiple_of(8);
+        if self.scratch.len() < slots {
+            self.scratch.resize(slots, 0.0);
+        }
+        let rates = &mut self.scratch[..slots];
+        for (way, rates) in rates.chunks_mut(count).take(ways).enumerate() {
+            for (rate, &generator) in rates.iter_mut().zip(&self.changed) {
+                *rate = cursor.log_ratio(Move { generator, inverse: way == 1 });
+            }
+        }
+        rates[ways * count..].fill(0.0);
+        self.balance.rates_with(self.width, rates);
+        for (slot, &generator) in self.changed.iter().enumerate() {
+            let mut weight = rates[slot];
+            if ways == 2 {
+                self.directed[0][generator] = rates[slot];
+                self.directed[1][generator] = rates[count + slot];
+                weight = self.combine.weight(rates[slot], rates[count + slot]);
+            }
+            tree.set(generator, weight * f64::from(self.sides[generator]));
+        }
+        tree.sum_above(&mut self.changed, self.two_sided);
+    }
+
+    #[inline]
+    fn signed(&self, generator: usize) -> f64 {
+        on_table!(&self.table, table => table.signed(generator))
+    }
+}
+
+impl Combine {
+    /// NaN in either rate makes the weight NaN.
+    #[inline(always)]
+    fn weight(self, forward: f64, backward: f64) -> f64 {
+        match self {
+            Self::Involution => forward,
+            Self::Sum => forward + backward,
+            Self::Max => forward.max(backward) + 0.0 * (forward + backward),
+        }
+    }
+}
+
+struct SideWeights<'a> {
+    rates: &'a Rates,
+    side: Side,
+}
+
+impl Weights for SideWeights<'_> {
+    fn count(&self) -> usize {
+        self.rates.generators
+    }
+
+    fn weight(&self, generator: usize) -> f64 {
+        self.side.share(self.rates.signed(generator))
+    }
+
+    #[inline]
+    fn total(&self) -> f64 {
+        self.rates.total(self.side)
+    }
+
+    #[inline]
+    fn locate(&self, point: f64) -> usize {
+        on_table!(&self.rates.table, table => table.locate(self.side, point))
+    }
+}
+
+/// The sum of a power of two of terms, in pairs: its additions do not wait for each other.
+#[inline(always)]
+fn pairwise_sum<T: Real, const N: usize>(mut terms: [T; N]) -> T {
+    let mut half = N / 2;
+    while half > 0 {
+        for index in 0..half {
+            terms[index] = terms[index] + terms[index + half];
+        }
+        half /= 2;
+    }
+    terms[0]
+}

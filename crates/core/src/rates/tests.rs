@@ -1,0 +1,162 @@
+//! Every table, on every instruction set, against scalar code.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::*;
+use crate::{Lanes, RowUpdate};
+
+/// Log ratios that are linear in integer fields. A move adds the row and negates its own sign.
+#[derive(Clone, Debug)]
+struct Linear {
+    kind: TableKind,
+    fields: Vec<Lanes<i32>>,
+    row: Vec<Lanes<i32>>,
+    signs: Vec<Lanes<i8>>,
+    scale: f32,
+}
+
+impl Linear {
+    fn new(kind: TableKind, entries: &[(i32, i32, bool)], scale: f32) -> Self {
+        let rows = entries.len().div_ceil(LANES);
+        let zeros = vec![[0; LANES]; rows];
+        let (mut fields, mut row) = (zeros.clone(), zeros);
+        for (slot, entry) in entries.iter().enumerate() {
+            fields.as_flattened_mut()[slot] = entry.0;
+            row.as_flattened_mut()[slot] = if slot % 7 == 0 { entry.1 } else { 0 };
+        }
+        Self { kind, fields, row, signs: vec![[1; LANES]; rows], scale }
+    }
+}
+
+impl Cursor for Linear {
+    type State = ();
+
+    fn state(&self) -> &() {
+        &()
+    }
+
+    fn log_density(&self) -> f64 {
+        0.0
+    }
+
+    fn log_ratio(&mut self, step: Move) -> f64 {
+        let field = self.fields.as_flattened()[step.generator];
+        let sign = i64::from(self.signs.as_flattened()[step.generator]) * step.sign();
+        f64::from(self.scale) * f64::from(field) * sign as f64
+    }
+
+    fn apply(&mut self, step: Move) {
+        self.apply_deferring_row(step).unwrap().finish();
+    }
+
+    fn table_kind(&self) -> TableKind {
+        self.kind
+    }
+
+    fn changed(&mut self, _: Move, generators: &mut Vec<usize>) -> Changed {
+        let row = self.row.as_flattened();
+        generators.extend((0..row.len()).filter(|&slot| row[slot] != 0));
+        Changed::Listed
+    }
+
+    fn apply_deferring_row(&mut self, step: Move) -> Option<RowUpdate<'_>> {
+        self.signs.as_flattened_mut()[step.generator] *= -1;
+        let subtract = step.generator % 2 == 1;
+        Some(RowUpdate::new(&mut self.fields, &self.row, subtract, &self.signs, self.scale))
+    }
+}
+
+fn assert_matches_scalar(rates: &Rates, cursor: &mut Linear) {
+    let single = matches!(rates.table, Table::Single(_));
+    let (epsilon, floor) = if single { (3e-7, 2e-35) } else { (2e-14, 1e-299) };
+    let sides: Vec<Side> = rates.sides().collect();
+    for side in [Side::Up, Side::Down] {
+        let weights = rates.weights(side);
+        let mut total = 0.0;
+        for (generator, &own_side) in sides.iter().enumerate() {
+            let log_ratio = cursor.log_ratio(Move::forward(generator));
+            let [forward, backward] = [log_ratio, -log_ratio].map(|r| rates.balance.rate(r));
+            let exact =
+                if own_side == side { rates.combine.weight(forward, backward) } else { 0.0 };
+            let found = weights.weight(generator);
+            let allowed = epsilon * (1.0 + log_ratio.abs()) * exact + floor;
+            assert!((found - exact).abs() <= allowed, "{found} for {exact} at {log_ratio}");
+            total += found;
+        }
+        assert!((weights.total() - total).abs() <= 4.0 * epsilon * total);
+        if total > 0.0 {
+            // An even grid of points lands in each stretch in proportion to its length.
+            const POINTS: usize = 2000;
+            let mut hits = vec![0.0; sides.len()];
+            for point in 0..=POINTS {
+                hits[weights.locate(weights.total() * (point as f64 / POINTS as f64))] += 1.0;
+            }
+            for (generator, hits) in hits.into_iter().enumerate() {
+                let expected = weights.weight(generator) / total * POINTS as f64;
+                assert!((hits - expected).abs() <= 2.01 && (expected > 0.0 || hits == 0.0));
+            }
+        }
+    }
+}
+
+const KINDS: [TableKind; 3] = [TableKind::Dense, TableKind::DenseSingle, TableKind::Sparse];
+
+fn balances() -> Vec<Balance> {
+    let custom = Balance::custom(|log_ratio| 2.0 / (1.0 + (-log_ratio).exp()));
+    vec![Balance::Barker, Balance::Sqrt, Balance::Metropolis, custom]
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 400, ..Config::default() })]
+
+    #[test]
+    fn tables_match_scalar_code(
+        entries in prop::collection::vec((-1_000_000..1_000_000, -100_000..100_000, any::<bool>()), 1..700),
+        log_scale in -16.0..-6.0_f32,
+        kind in prop::sample::select(&KINDS[..]),
+        combine in prop::sample::select(&[Combine::Involution, Combine::Involution, Combine::Sum, Combine::Max][..]),
+        balance in prop::sample::select(balances()),
+        two_sided in any::<bool>(),
+        moves in prop::collection::vec(any::<prop::sample::Index>(), 3),
+    ) {
+        for width in Width::all() {
+            let mut cursor = Linear::new(kind, &entries, log_scale.exp());
+            let mut rates = Rates::new(&mut cursor, entries.len(), balance.clone(), combine);
+            rates.width = width;
+            rates.recompute(&mut cursor);
+            if two_sided {
+                rates.set_sides(&mut cursor, |generator| Side::up_if(entries[generator].2));
+            }
+            assert_matches_scalar(&rates, &mut cursor);
+            for index in &moves {
+                let step = Move::forward(index.index(entries.len()));
+                if two_sided {
+                    rates.apply_and_switch_side(&mut cursor, step);
+                } else {
+                    rates.apply(&mut cursor, step);
+                }
+                assert_matches_scalar(&rates, &mut cursor);
+            }
+        }
+    }
+}
+
+#[test]
+fn forbidden_moves_have_rate_zero_and_nan_is_not_lost() {
+    for (width, balance) in
+        Width::all().into_iter().flat_map(|w| balances().into_iter().map(move |b| (w, b)))
+    {
+        let mut values = [f64::NEG_INFINITY, f64::NAN, 1e300, -1e300];
+        balance.rates_with(width, &mut values);
+        assert_eq!([values[0], values[3], balance.rate(f64::NEG_INFINITY)], [0.0; 3]);
+        assert!(values[1].is_nan() && balance.rate(f64::NAN).is_nan());
+        assert!((values[2] / balance.rate(1e300) - 1.0).abs() < 1e-13);
+        balance.verify().unwrap();
+        for kind in KINDS {
+            let mut cursor = Linear::new(kind, &[(1, 1, true)], f32::NAN);
+            let rates = Rates::new(&mut cursor, 1, balance.clone(), Combine::Involution);
+            assert!(rates.total(Side::Up).is_nan());
+        }
+    }
+}

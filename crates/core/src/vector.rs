@@ -1,0 +1,216 @@
+//! Vector code. Kernels are written once over fixed-size arrays and compiled for each instruction
+//! set, so everything they call must be `#[inline(always)]`. Their order of operations does not
+//! depend on the width: AVX2 and AVX-512 give the same bits.
+
+use std::ops::{Add, Div, Mul, Neg};
+use std::sync::LazyLock;
+
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::Balance;
+use crate::balance::LOG_SQRT_CAP;
+
+/// The number of entries in one [`Lanes`](crate::Lanes).
+pub const LANES: usize = 16;
+
+/// Runs `work` compiled for the widest vector instructions that this CPU has.
+///
+/// Mark the closure, and the functions that it calls, `#[inline(always)]`.
+#[inline]
+pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
+    Width::best().0.dispatch(work)
+}
+
+/// An instruction set that this CPU has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Width(Arch);
+
+impl Width {
+    #[inline]
+    pub fn best() -> Self {
+        static BEST: LazyLock<Arch> = LazyLock::new(Arch::new);
+        Self(*BEST)
+    }
+
+    #[cfg(test)]
+    pub fn all() -> Vec<Self> {
+        let mut all = vec![Self(Arch::Scalar), Self::best()];
+        #[cfg(target_arch = "x86_64")]
+        all.extend(pulp::x86::V3::try_new().map(|avx2| Self(Arch::V3(avx2))));
+        all
+    }
+
+    /// Runs a kernel specialised to this instruction set and balancing function.
+    #[inline]
+    pub fn run(self, balance: &Balance, kernel: impl Kernel) {
+        self.0.dispatch(Specialise { balance, kernel });
+    }
+}
+
+/// A loop that computes rates.
+pub(crate) trait Kernel {
+    fn run(self, formula: impl Formula);
+}
+
+struct Specialise<'a, K> {
+    balance: &'a Balance,
+    kernel: K,
+}
+
+impl<K: Kernel> Specialise<'_, K> {
+    #[inline(always)]
+    fn run<const FUSED: bool>(self) {
+        match self.balance {
+            Balance::Barker => self.kernel.run(Barker::<FUSED>),
+            Balance::Sqrt => self.kernel.run(Sqrt::<FUSED>),
+            Balance::Metropolis => self.kernel.run(Metropolis::<FUSED>),
+            Balance::Custom(_) => self.kernel.run(self.balance),
+        }
+    }
+}
+
+impl<K: Kernel> WithSimd for Specialise<'_, K> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        // Every vector instruction set on offer has a fused multiply-add. Without, it is emulated.
+        if size_of::<S::f32s>() > size_of::<f32>() {
+            self.run::<true>()
+        } else {
+            self.run::<false>()
+        }
+    }
+}
+
+/// A balancing function free of branches and calls. NaN goes through it.
+pub(crate) trait Formula: Copy {
+    fn rate<T: Real>(self, log_ratio: T) -> T;
+}
+
+#[derive(Clone, Copy)]
+struct Barker<const FUSED: bool>;
+#[derive(Clone, Copy)]
+struct Sqrt<const FUSED: bool>;
+#[derive(Clone, Copy)]
+struct Metropolis<const FUSED: bool>;
+
+impl<const FUSED: bool> Formula for Barker<FUSED> {
+    #[inline(always)]
+    fn rate<T: Real>(self, log_ratio: T) -> T {
+        let ratio = log_ratio.at_most(T::of(40.0)).exp::<FUSED>();
+        ratio / (T::of(1.0) + ratio)
+    }
+}
+
+impl<const FUSED: bool> Formula for Sqrt<FUSED> {
+    #[inline(always)]
+    fn rate<T: Real>(self, log_ratio: T) -> T {
+        let cap = T::of(LOG_SQRT_CAP) + log_ratio.at_most(T::of(0.0));
+        (T::of(0.5) * log_ratio).at_most(cap).exp::<FUSED>()
+    }
+}
+
+impl<const FUSED: bool> Formula for Metropolis<FUSED> {
+    #[inline(always)]
+    fn rate<T: Real>(self, log_ratio: T) -> T {
+        log_ratio.at_most(T::of(0.0)).exp::<FUSED>()
+    }
+}
+
+impl Formula for &Balance {
+    #[inline(always)]
+    fn rate<T: Real>(self, log_ratio: T) -> T {
+        T::of(Balance::rate(self, log_ratio.into()))
+    }
+}
+
+/// `f32` or `f64`.
+pub(crate) trait Real:
+    Copy
+    + Default
+    + PartialOrd
+    + Into<f64>
+    + From<i8>
+    + Add<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+{
+    fn of(value: f64) -> Self;
+
+    /// eˣ for x up to 80. It is zero where the result would be near the subnormal range.
+    fn exp<const FUSED: bool>(self) -> Self;
+
+    /// The minimum, but NaN if `self` is.
+    #[inline(always)]
+    fn at_most(self, limit: Self) -> Self {
+        if limit < self { limit } else { self }
+    }
+
+    /// The maximum with zero, but NaN if `self` is.
+    #[inline(always)]
+    fn positive_part(self) -> Self {
+        if self < Self::default() { Self::default() } else { self }
+    }
+
+    #[inline(always)]
+    fn rates<const N: usize>(formula: impl Formula, mut log_ratios: [Self; N]) -> [Self; N] {
+        for value in &mut log_ratios {
+            *value = formula.rate(*value);
+        }
+        log_ratios
+    }
+}
+
+const INVERSE_FACTORIALS: [f64; 12] = {
+    let mut table = [1.0; 12];
+    let mut n = 1;
+    while n < table.len() {
+        table[n] = table[n - 1] / n as f64;
+        n += 1;
+    }
+    table
+};
+
+/// ln 2 in two parts. The first has so few bits that its integer multiples are exact.
+const LN_2_HIGH: f64 = 355.0 / 512.0;
+const LN_2_LOW: f64 = -2.121_944_400_546_905_8e-4;
+
+macro_rules! real {
+    ($float:ident, degree = $degree:literal, floor = $floor:literal) => {
+        impl Real for $float {
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as $float
+            }
+
+            #[inline(always)]
+            fn exp<const FUSED: bool>(self) -> Self {
+                #[inline(always)]
+                fn mul_add<const FUSED: bool>(a: $float, b: $float, c: $float) -> $float {
+                    if FUSED { a.mul_add(b, c) } else { a * b + c }
+                }
+                const MANTISSA: u32 = $float::MANTISSA_DIGITS - 1;
+                // Adding this rounds to an integer and leaves the biased exponent in the low bits.
+                const ROUNDER: $float =
+                    1.5 * (1_u64 << MANTISSA) as $float + ($float::MAX_EXP - 1) as $float;
+
+                let x = if self < $floor { $floor } else { self };
+                let rounded = mul_add::<FUSED>(x, std::$float::consts::LOG2_E, ROUNDER);
+                let power = rounded - ROUNDER;
+                let rest = mul_add::<FUSED>(power, -LN_2_HIGH as $float, x);
+                let rest = mul_add::<FUSED>(power, -LN_2_LOW as $float, rest);
+                let mut series = INVERSE_FACTORIALS[$degree] as $float;
+                for degree in (0..$degree).rev() {
+                    series = mul_add::<FUSED>(series, rest, INVERSE_FACTORIALS[degree] as $float);
+                }
+                let value = series * $float::from_bits(rounded.to_bits() << MANTISSA);
+                if self < $floor { 0.0 } else { value }
+            }
+        }
+    };
+}
+
+real!(f32, degree = 6, floor = -80.0);
+real!(f64, degree = 11, floor = -690.0);

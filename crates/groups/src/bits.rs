@@ -1,0 +1,53 @@
+use rand::{Rng, RngExt};
+
+use crate::space::validate_entries;
+use crate::{Involutions, Move, Space, SpaceError};
+
+/// Z₂ⁿ: subsets or spins. Generator `i` flips bit `i`, and "up" is switching a bit on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bits {
+    length: usize,
+}
+
+impl Bits {
+    /// The space of `length` bits.
+    pub fn new(length: usize) -> Self {
+        Self { length }
+    }
+}
+
+impl Space for Bits {
+    type State = Vec<bool>;
+
+    #[inline]
+    fn generators(&self) -> usize {
+        self.length
+    }
+
+    #[inline]
+    fn apply(&self, state: &mut Vec<bool>, step: Move) {
+        state[step.generator] ^= true;
+    }
+
+    fn validate(&self, state: &Vec<bool>) -> Result<(), SpaceError> {
+        validate_entries(state, self.length, |_| true, format_args!("a bit"))
+    }
+
+    fn random_state(&self, rng: &mut impl Rng) -> Vec<bool> {
+        (0..self.length).map(|_| rng.random()).collect()
+    }
+
+    fn is_involutive(&self) -> bool {
+        true
+    }
+
+    fn log_size(&self) -> Option<f64> {
+        Some(self.length as f64 * std::f64::consts::LN_2)
+    }
+
+    fn leads_up(&self, state: &Vec<bool>, generator: usize) -> bool {
+        !state[generator]
+    }
+}
+
+impl Involutions for Bits {}

@@ -1,0 +1,74 @@
+use rand::{Rng, RngExt};
+
+use crate::space::validate_entries;
+use crate::{Move, Space, SpaceError};
+
+/// Zₚⁿ. Generator `i` adds 1 modulo p to coordinate `i`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Residues {
+    length: usize,
+    order: u32,
+}
+
+impl Residues {
+    /// The space of `length` residues modulo `order`, which must be at least 2.
+    pub fn new(length: usize, order: u32) -> Result<Self, SpaceError> {
+        if order < 2 {
+            return Err(SpaceError::new(format!("the order is {order}, expected at least 2")));
+        }
+        Ok(Self { length, order })
+    }
+
+    /// The modulus p.
+    #[inline]
+    pub fn order(&self) -> u32 {
+        self.order
+    }
+
+    /// The residue after `value`, or the one before it.
+    #[inline]
+    pub fn next(&self, value: u32, backwards: bool) -> u32 {
+        let last = self.order - 1;
+        match backwards {
+            true if value == 0 => last,
+            true => value - 1,
+            false if value == last => 0,
+            false => value + 1,
+        }
+    }
+}
+
+impl Space for Residues {
+    type State = Vec<u32>;
+
+    #[inline]
+    fn generators(&self) -> usize {
+        self.length
+    }
+
+    #[inline]
+    fn apply(&self, state: &mut Vec<u32>, step: Move) {
+        state[step.generator] = self.next(state[step.generator], step.inverse);
+    }
+
+    fn validate(&self, state: &Vec<u32>) -> Result<(), SpaceError> {
+        let order = self.order;
+        validate_entries(state, self.length, |&v| v < order, format_args!("less than {order}"))
+    }
+
+    fn random_state(&self, rng: &mut impl Rng) -> Vec<u32> {
+        (0..self.length).map(|_| rng.random_range(0..self.order)).collect()
+    }
+
+    fn is_involutive(&self) -> bool {
+        self.order == 2
+    }
+
+    fn log_size(&self) -> Option<f64> {
+        Some(self.length as f64 * f64::from(self.order).ln())
+    }
+
+    fn leads_up(&self, state: &Vec<u32>, generator: usize) -> bool {
+        state[generator] == 0
+    }
+}

@@ -1,0 +1,147 @@
+use std::fmt::{self, Debug};
+use std::hash::Hash;
+
+use rand::Rng;
+
+/// A generator, or its inverse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Move {
+    /// The generator's number, below [`Space::generators`].
+    pub generator: usize,
+    /// Whether the generator is applied backwards.
+    pub inverse: bool,
+}
+
+impl Move {
+    /// The generator itself.
+    #[inline]
+    pub fn forward(generator: usize) -> Self {
+        Self { generator, inverse: false }
+    }
+
+    /// The generator's inverse.
+    #[inline]
+    pub fn backward(generator: usize) -> Self {
+        Self { generator, inverse: true }
+    }
+
+    /// The move that undoes this one.
+    #[inline]
+    #[must_use]
+    pub fn reversed(self) -> Self {
+        Self { inverse: !self.inverse, ..self }
+    }
+
+    /// +1 for a generator, −1 for an inverse.
+    #[inline]
+    pub fn sign(self) -> i64 {
+        if self.inverse { -1 } else { 1 }
+    }
+}
+
+impl fmt::Display for Move {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let prefix = if self.inverse { "the inverse of " } else { "" };
+        write!(f, "{prefix}generator {}", self.generator)
+    }
+}
+
+/// A set of states, and the generators of a group that acts on it.
+///
+/// Applying a move and then its [reverse](Move::reversed) must restore the state.
+///
+/// ```
+/// use skewjump_groups::rand::{Rng, RngExt};
+/// use skewjump_groups::{Move, Space, SpaceError};
+///
+/// /// The days of the week, one day at a time.
+/// struct Week;
+///
+/// impl Space for Week {
+///     type State = u8;
+///     fn generators(&self) -> usize {
+///         1
+///     }
+///     fn apply(&self, day: &mut u8, step: Move) {
+///         *day = (*day + if step.inverse { 6 } else { 1 }) % 7;
+///     }
+///     fn validate(&self, day: &u8) -> Result<(), SpaceError> {
+///         if *day < 7 { Ok(()) } else { Err(SpaceError::new(format!("there is no day {day}"))) }
+///     }
+///     fn random_state(&self, rng: &mut impl Rng) -> u8 {
+///         rng.random_range(0..7)
+///     }
+/// }
+///
+/// let mut day = 0;
+/// Week.apply(&mut day, Move::backward(0));
+/// assert_eq!(day, 6);
+/// ```
+pub trait Space: Sync {
+    /// A point of the space.
+    type State: Clone + Eq + Hash + Debug + Send + Sync;
+
+    /// The number of generators. Inverses are not counted.
+    fn generators(&self) -> usize;
+
+    /// Moves a valid state.
+    fn apply(&self, state: &mut Self::State, step: Move);
+
+    /// Checks that a state belongs to the space.
+    fn validate(&self, state: &Self::State) -> Result<(), SpaceError>;
+
+    /// A state to start from. It must be uniform if [`Space::log_size`] is known.
+    fn random_state(&self, rng: &mut impl Rng) -> Self::State;
+
+    /// Whether every generator is its own inverse.
+    fn is_involutive(&self) -> bool {
+        false
+    }
+
+    /// The log of the number of states, if that is finite and known.
+    fn log_size(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether a generator leads "up" from this state. Tabu persists in that direction.
+    fn leads_up(&self, _state: &Self::State, _generator: usize) -> bool {
+        true
+    }
+}
+
+/// Marks a space whose generators are their own inverses, as Tabu requires.
+///
+/// Such a space must also answer true to [`Space::is_involutive`].
+pub trait Involutions: Space {}
+
+/// A space that cannot be built, or a state that is not in its space.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct SpaceError(String);
+
+impl SpaceError {
+    /// An error with this message, which should name the cause and the place.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self(message.into())
+    }
+}
+
+/// Checks a state's length, then each entry; `alphabet` describes the allowed ones.
+pub(crate) fn validate_entries<T: Debug>(
+    state: &[T],
+    length: usize,
+    mut allowed: impl FnMut(&T) -> bool,
+    alphabet: fmt::Arguments<'_>,
+) -> Result<(), SpaceError> {
+    if state.len() != length {
+        let found = state.len();
+        return Err(SpaceError(format!("the state has {found} entries, expected {length}")));
+    }
+    match state.iter().position(|entry| !allowed(entry)) {
+        None => Ok(()),
+        Some(place) => Err(SpaceError(format!(
+            "entry {place} of the state is {:?}, expected {alphabet}",
+            state[place]
+        ))),
+    }
+}

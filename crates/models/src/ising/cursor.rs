@@ -1,0 +1,163 @@
+use skewjump_core::groups::Move;
+use skewjump_core::{Changed, Cursor, LANES, Lanes, RowUpdate, TableKind};
+
+use super::dense::DenseCouplings;
+use super::sparse::SparseCouplings;
+use super::{Couplings, Ising, spin};
+
+/// A state of an [`Ising`] model with the local field hᵢ + Σⱼ Jᵢⱼsⱼ on every spin.
+#[derive(Clone, Debug)]
+pub struct IsingCursor<'a> {
+    model: &'a Ising,
+    state: Vec<bool>,
+    local: LocalFields<'a>,
+    energy: f64,
+    ones: i64,
+}
+
+#[derive(Clone, Debug)]
+enum LocalFields<'a> {
+    Dense { couplings: &'a DenseCouplings, fields: Vec<Lanes<i32>>, spins: Vec<Lanes<i8>> },
+    Sparse { couplings: &'a SparseCouplings, fields: Vec<f64> },
+}
+
+impl<'a> IsingCursor<'a> {
+    pub(super) fn new(model: &'a Ising, state: Vec<bool>) -> Self {
+        let external = model.fields.iter().enumerate();
+        let local = match &model.couplings {
+            Couplings::Dense(couplings) => {
+                let rows = state.len().div_ceil(LANES);
+                let (mut fields, mut spins) = (vec![[0; LANES]; rows], vec![[0; LANES]; rows]);
+                for (slot, &up) in spins.as_flattened_mut().iter_mut().zip(&state) {
+                    *slot = spin(up) as i8;
+                }
+                for (slot, (variable, field)) in fields.as_flattened_mut().iter_mut().zip(external)
+                {
+                    *slot = (field / couplings.quantum) as i32
+                        + couplings.coupled_field(variable, &spins);
+                }
+                LocalFields::Dense { couplings, fields, spins }
+            }
+            Couplings::Sparse(couplings) => {
+                let fields = external.map(|(variable, field)| {
+                    let terms = couplings.couplings(variable);
+                    field + terms.map(|(other, value)| value * spin(state[other])).sum::<f64>()
+                });
+                LocalFields::Sparse { couplings, fields: fields.collect() }
+            }
+        };
+        let ones = state.iter().map(|&up| i64::from(up)).sum();
+        let mut cursor = Self { model, state, local, energy: model.constant, ones };
+        for (variable, external) in model.fields.iter().enumerate() {
+            cursor.energy +=
+                0.5 * spin(cursor.state[variable]) * (cursor.field(variable) + external);
+        }
+        cursor
+    }
+
+    /// The energy.
+    #[inline]
+    pub fn energy(&self) -> f64 {
+        self.energy
+    }
+
+    /// The sum of the variables.
+    #[inline]
+    pub fn magnetization(&self) -> f64 {
+        (if self.model.binary { self.ones } else { 2 * self.ones - self.state.len() as i64 }) as f64
+    }
+
+    /// Flips every variable, which changes no log ratio. The model must be
+    /// [symmetric](Ising::is_flip_symmetric).
+    pub fn flip_all(&mut self) {
+        debug_assert!(self.model.is_flip_symmetric());
+        self.state.iter_mut().for_each(|up| *up ^= true);
+        self.ones = self.state.len() as i64 - self.ones;
+        match &mut self.local {
+            LocalFields::Dense { fields, spins, .. } => {
+                fields.as_flattened_mut().iter_mut().for_each(|field| *field = -*field);
+                spins.as_flattened_mut().iter_mut().for_each(|spin| *spin = -*spin);
+            }
+            LocalFields::Sparse { fields, .. } => {
+                fields.iter_mut().for_each(|field| *field = -*field)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn field(&self, variable: usize) -> f64 {
+        match &self.local {
+            LocalFields::Dense { couplings, fields, .. } => {
+                f64::from(fields.as_flattened()[variable]) * couplings.quantum
+            }
+            LocalFields::Sparse { fields, .. } => fields[variable],
+        }
+    }
+}
+
+impl Cursor for IsingCursor<'_> {
+    type State = Vec<bool>;
+
+    #[inline]
+    fn state(&self) -> &Vec<bool> {
+        &self.state
+    }
+
+    #[inline]
+    fn log_density(&self) -> f64 {
+        -self.model.beta * self.energy
+    }
+
+    #[inline(always)]
+    fn log_ratio(&mut self, step: Move) -> f64 {
+        2.0 * self.model.beta * spin(self.state[step.generator]) * self.field(step.generator)
+    }
+
+    #[inline]
+    fn apply(&mut self, step: Move) {
+        if let Some(update) = self.apply_deferring_row(step) {
+            update.finish();
+        }
+    }
+
+    fn table_kind(&self) -> TableKind {
+        let variables = self.state.len();
+        match self.local {
+            LocalFields::Dense { .. } => TableKind::DenseSingle,
+            _ if variables <= 32 || 16 * self.model.coupling_count > variables * variables => {
+                TableKind::Dense
+            }
+            _ => TableKind::Sparse,
+        }
+    }
+
+    #[inline]
+    fn changed(&mut self, step: Move, generators: &mut Vec<usize>) -> Changed {
+        let LocalFields::Sparse { couplings, .. } = self.local else { return Changed::All };
+        generators.extend(couplings.couplings(step.generator).map(|(neighbour, _)| neighbour));
+        Changed::Listed
+    }
+
+    #[inline(always)]
+    fn apply_deferring_row(&mut self, step: Move) -> Option<RowUpdate<'_>> {
+        let variable = step.generator;
+        let up = !self.state[variable];
+        self.state[variable] = up;
+        self.ones += 2 * i64::from(up) - 1;
+        let change = 2.0 * spin(up);
+        self.energy += change * self.field(variable);
+        match &mut self.local {
+            LocalFields::Dense { couplings, fields, spins } => {
+                spins.as_flattened_mut()[variable] *= -1;
+                let scale = (2.0 * self.model.beta * couplings.quantum) as f32;
+                Some(RowUpdate::new(fields, couplings.doubled_row(variable), !up, spins, scale))
+            }
+            LocalFields::Sparse { couplings, fields } => {
+                for (neighbour, coupling) in couplings.couplings(variable) {
+                    fields[neighbour] += change * coupling;
+                }
+                None
+            }
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Ising models and QUBOs.
+
+mod builder;
+mod cursor;
+mod dense;
+mod families;
+mod sparse;
+
+pub use builder::{IsingBuilder, Storage};
+pub use cursor::IsingCursor;
+use skewjump_core::groups::{Bits, Space};
+use skewjump_core::{Error, Model};
+
+use self::dense::DenseCouplings;
+use self::sparse::SparseCouplings;
+
+/// π ∝ exp(−β·energy), with energy = constant + Σ hᵢvᵢ + Σ Jᵢⱼvᵢvⱼ.
+///
+/// The variables v are spins (±1) or, for a QUBO, bits (0 or 1). Either way a state holds `true`
+/// where the variable is 1. A flip costs O(its couplings): see [`Storage`].
+#[derive(Clone, Debug)]
+pub struct Ising {
+    space: Bits,
+    beta: f64,
+    binary: bool,
+    /// These three describe the energy in spins, whatever the variables are.
+    constant: f64,
+    fields: Vec<f64>,
+    couplings: Couplings,
+    coupling_count: usize,
+}
+
+#[derive(Clone, Debug)]
+enum Couplings {
+    Dense(DenseCouplings),
+    Sparse(SparseCouplings),
+}
+
+impl Ising {
+    /// Starts a model of this many spins.
+    pub fn builder(variables: usize) -> IsingBuilder {
+        IsingBuilder::new(variables)
+    }
+
+    /// The number of variables.
+    pub fn variables(&self) -> usize {
+        self.space.generators()
+    }
+
+    /// The number of non-zero couplings given.
+    pub fn coupling_count(&self) -> usize {
+        self.coupling_count
+    }
+
+    /// The inverse temperature.
+    pub fn beta(&self) -> f64 {
+        self.beta
+    }
+
+    /// Whether the variables are 0 or 1, rather than ±1.
+    pub fn is_binary(&self) -> bool {
+        self.binary
+    }
+
+    /// How the couplings are stored.
+    pub fn storage(&self) -> Storage {
+        match self.couplings {
+            Couplings::Dense(_) => Storage::Dense,
+            Couplings::Sparse(_) => Storage::Sparse,
+        }
+    }
+
+    /// Whether flipping every variable leaves the energy as it is.
+    pub fn is_flip_symmetric(&self) -> bool {
+        self.fields.iter().all(|&field| field == 0.0)
+    }
+
+    /// The variable most strongly coupled to this one, if any is.
+    pub fn strongest_partner(&self, variable: usize) -> Option<usize> {
+        let strongest = |row: &mut dyn Iterator<Item = (usize, f64)>| {
+            let coupled = row.filter(|&(_, coupling)| coupling != 0.0);
+            coupled.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map(|(partner, _)| partner)
+        };
+        match &self.couplings {
+            Couplings::Dense(dense) => strongest(&mut dense.couplings(variable)),
+            Couplings::Sparse(sparse) => strongest(&mut sparse.couplings(variable)),
+        }
+    }
+
+    /// The energy of a state of the right length, from scratch.
+    pub fn energy(&self, state: &[bool]) -> f64 {
+        let half_coupled = |row: &mut dyn Iterator<Item = (usize, f64)>| -> f64 {
+            row.map(|(other, coupling)| 0.5 * coupling * spin(state[other])).sum()
+        };
+        let terms = self.fields.iter().enumerate().map(|(variable, field)| {
+            let coupled = match &self.couplings {
+                Couplings::Dense(dense) => half_coupled(&mut dense.couplings(variable)),
+                Couplings::Sparse(sparse) => half_coupled(&mut sparse.couplings(variable)),
+            };
+            spin(state[variable]) * (field + coupled)
+        });
+        self.constant + terms.sum::<f64>()
+    }
+}
+
+impl Model for Ising {
+    type Space = Bits;
+    type Cursor<'a> = IsingCursor<'a>;
+
+    fn space(&self) -> &Bits {
+        &self.space
+    }
+
+    fn log_density(&self, state: &Vec<bool>) -> f64 {
+        -self.beta * self.energy(state)
+    }
+
+    fn cursor(&self, start: Vec<bool>) -> Result<IsingCursor<'_>, Error> {
+        self.space.validate(&start)?;
+        Ok(IsingCursor::new(self, start))
+    }
+
+    fn start(&self, rng: &mut impl skewjump_core::rand::Rng) -> Result<Vec<bool>, Error> {
+        Ok(self.space.random_state(rng))
+    }
+}
+
+#[inline(always)]
+fn spin(up: bool) -> f64 {
+    f64::from(2 * i8::from(up) - 1)
+}

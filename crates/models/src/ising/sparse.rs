@@ -1,0 +1,33 @@
+/// Each variable's neighbours and couplings, end to end.
+#[derive(Clone, Debug)]
+pub(super) struct SparseCouplings {
+    starts: Vec<usize>,
+    neighbours: Vec<u32>,
+    values: Vec<f64>,
+}
+
+impl SparseCouplings {
+    pub fn new(degrees: &[usize], couplings: impl Iterator<Item = (usize, usize, f64)>) -> Self {
+        let mut starts = vec![0; degrees.len() + 1];
+        for (variable, degree) in degrees.iter().enumerate() {
+            starts[variable + 1] = starts[variable] + degree;
+        }
+        let entries = starts[degrees.len()];
+        let (mut neighbours, mut values) = (vec![0; entries], vec![0.0; entries]);
+        let mut ends = starts.clone();
+        for (i, j, coupling) in couplings {
+            for (from, to) in [(i, j), (j, i)] {
+                (neighbours[ends[from]], values[ends[from]]) = (to as u32, coupling);
+                ends[from] += 1;
+            }
+        }
+        Self { starts, neighbours, values }
+    }
+
+    #[inline]
+    pub fn couplings(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
+        let range = self.starts[variable]..self.starts[variable + 1];
+        let pairs = self.neighbours[range.clone()].iter().zip(&self.values[range]);
+        pairs.map(|(&neighbour, &coupling)| (neighbour as usize, coupling))
+    }
+}

@@ -1,0 +1,157 @@
+use skewjump_core::groups::{Bits, Move, Space};
+use skewjump_core::rand::RngExt;
+use skewjump_core::{Balance, Chain, Cursor, Model, Span, TableKind, TimeAverage, stream};
+use skewjump_models::ising::{Ising, IsingCursor, Storage};
+use skewjump_samplers::Sampler;
+
+use crate::common::{assert_exact, drift_after};
+
+type Terms = Vec<(usize, usize, f64)>;
+
+fn random_terms(variables: usize) -> (Vec<f64>, Terms) {
+    let mut rng = stream(7, 0);
+    let fields = (0..variables).map(|_| rng.random_range(-1.0..1.0)).collect();
+    let pairs = (0..variables).flat_map(|i| (0..i).map(move |j| (i, j))).chain([(0, 1)]);
+    (fields, pairs.map(|(i, j)| (i, j, rng.random_range(-1.0..1.0))).collect())
+}
+
+#[test]
+fn both_storages_pass_the_exact_checker() {
+    let (fields, couplings) = random_terms(5);
+    for (storage, tolerance) in [(Storage::Sparse, 1e-10), (Storage::Dense, 1e-6)] {
+        for binary in [false, true] {
+            let builder = Ising::builder(5).beta(0.7).binary(binary).fields(fields.clone());
+            assert_exact(&builder.storage(storage).build(couplings.clone()).unwrap(), tolerance);
+        }
+    }
+    assert_exact(&Ising::builder(1).fields(vec![0.4]).build([]).unwrap(), 1e-10);
+}
+
+#[test]
+fn energy_is_the_sum_as_written_and_rounding_is_as_stated() {
+    let (fields, couplings) = random_terms(300);
+    for (storage, tolerance) in [(Storage::Sparse, 1e-10), (Storage::Dense, 1e-4)] {
+        for binary in [false, true] {
+            let builder = Ising::builder(300).binary(binary).fields(fields.clone()).constant(2.5);
+            let model = builder.storage(storage).build(couplings.clone()).unwrap();
+            let as_written = |state: &[bool]| {
+                let value = |i: usize| if state[i] { 1.0 } else { f64::from(binary) - 1.0 };
+                let linear: f64 = fields.iter().enumerate().map(|(i, h)| h * value(i)).sum();
+                2.5 + linear
+                    + couplings.iter().map(|&(i, j, c)| c * value(i) * value(j)).sum::<f64>()
+            };
+            let mut state = Bits::new(300).random_state(&mut stream(1, 0));
+            let (mut cursor, energy) = (model.cursor(state.clone()).unwrap(), as_written(&state));
+            assert!((model.energy(&state) - energy).abs() < tolerance);
+            assert!((cursor.energy() - energy).abs() < tolerance);
+            for variable in 0..300 {
+                state[variable] ^= true;
+                let error =
+                    cursor.log_ratio(Move::forward(variable)) - (energy - as_written(&state));
+                assert!(error.abs() < tolerance / 10.0, "{storage:?}: {error}");
+                state[variable] ^= true;
+            }
+        }
+    }
+}
+
+#[test]
+fn storage_follows_the_input() {
+    assert_eq!(Ising::sherrington_kirkpatrick(100, 1.0, 1).unwrap().storage(), Storage::Dense);
+    assert_eq!(Ising::square_ferromagnet(16, 1.0).unwrap().storage(), Storage::Sparse);
+    let (_, mut couplings) = random_terms(100);
+    couplings.push((3, 4, 1e9));
+    assert_eq!(Ising::builder(100).build(couplings).unwrap().storage(), Storage::Sparse);
+}
+
+#[test]
+fn caches_do_not_drift() {
+    let dense = Ising::sherrington_kirkpatrick(300, 1.0, 1).unwrap();
+    let sparse = Ising::edwards_anderson(&[6, 6, 6], 0.7, 1).unwrap();
+    for sampler in [Sampler::Tabu, Sampler::Sweep] {
+        assert!(drift_after(&dense, sampler, 300_000) < 1e-10);
+        assert!(drift_after(&sparse, sampler, 300_000) < 1e-10);
+    }
+}
+
+fn assert_mean_energy(model: &Ising, exact: f64) {
+    const BATCHES: usize = 100;
+    for sampler in [Sampler::Zanella, Sampler::Tabu, Sampler::Sweep] {
+        let start = vec![true; model.variables()];
+        let mut chain =
+            Chain::new(sampler.process(model, start, Balance::Barker).unwrap(), stream(1, 0));
+        let means = [(); BATCHES + 1].map(|()| {
+            let mut average = TimeAverage::new(|cursor: &IsingCursor| cursor.energy());
+            chain.run(Span::time(300.0), &mut average).unwrap();
+            average.mean().unwrap()
+        });
+        let mean = means[1..].iter().sum::<f64>() / BATCHES as f64;
+        let error =
+            means[1..].iter().map(|m| (m - mean).powi(2)).sum::<f64>().sqrt() / BATCHES as f64;
+        assert!((mean - exact).abs() < 4.0 * error, "{sampler}: {mean} ± {error} for {exact}");
+    }
+}
+
+#[test]
+fn the_sum_tree_gives_the_energy_of_an_open_chain() {
+    let couplings: Terms = (1..200).map(|i| (i - 1, i, (i as f64).sin())).collect();
+    let model = Ising::builder(200).build(couplings.clone()).unwrap();
+    assert_eq!(model.cursor(vec![true; 200]).unwrap().table_kind(), TableKind::Sparse);
+    assert_mean_energy(&model, couplings.iter().map(|&(_, _, c)| -c * c.tanh()).sum());
+}
+
+#[test]
+fn the_fused_pass_gives_the_curie_weiss_energy() {
+    let (spins, beta, field) = (300, 0.6, 0.1);
+    let model = Ising::curie_weiss(spins, beta, field).unwrap();
+    let (mut log_ways, mut z, mut sum) = (0.0, 0.0, 0.0);
+    for up in 0..=spins {
+        let (m, n) = (2.0 * up as f64 - spins as f64, spins as f64);
+        let energy = -(m * m - n) / (2.0 * n) - field * m;
+        let weight = f64::exp(log_ways - beta * energy);
+        (z, sum) = (z + weight, sum + weight * energy);
+        log_ways += ((spins - up) as f64 / (up + 1) as f64).ln();
+    }
+    assert_mean_energy(&model, sum / z);
+}
+
+#[test]
+fn flipping_every_spin_keeps_the_ratios() {
+    let models =
+        [Ising::sherrington_kirkpatrick(40, 1.0, 1), Ising::edwards_anderson(&[12, 12], 1.0, 1)];
+    for model in models.map(Result::unwrap) {
+        let mut cursor = model.cursor(model.start(&mut stream(1, 0)).unwrap()).unwrap();
+        cursor.flip_all();
+        cursor.apply(Move::forward(3));
+        let mut fresh = model.cursor(cursor.state().clone()).unwrap();
+        assert_eq!(
+            (cursor.energy(), cursor.magnetization()),
+            (fresh.energy(), fresh.magnetization())
+        );
+        for step in (0..40).map(Move::forward) {
+            assert_eq!(cursor.log_ratio(step), fresh.log_ratio(step));
+        }
+    }
+}
+
+#[test]
+fn lattices_have_the_right_bonds() {
+    let model = Ising::square_ferromagnet(4, 1.0).unwrap();
+    let chequered: Vec<bool> = (0..16).map(|site| (site / 4 + site) % 2 == 0).collect();
+    assert_eq!((model.energy(&[true; 16]), model.energy(&chequered)), (-32.0, 32.0));
+    assert_eq!(Ising::edwards_anderson(&[3, 4, 5], 1.0, 1).unwrap().coupling_count(), 180);
+}
+
+#[test]
+fn bad_input_is_refused_with_its_place() {
+    let refusal = |result: Result<Ising, _>| format!("{}", result.unwrap_err());
+    assert!(refusal(Ising::builder(0).build([])).contains("0 variables"));
+    assert!(refusal(Ising::builder(2).build([(0, 2, 1.0)])).contains("(0, 2)"));
+    assert!(refusal(Ising::builder(2).build([(0, 1, f64::NAN)])).contains("NaN"));
+    assert!(refusal(Ising::builder(2).beta(-1.0).build([])).contains("beta is -1"));
+    assert!(
+        refusal(Ising::builder(2).fields(vec![0.0, f64::NAN]).build([])).contains("variable 1")
+    );
+    assert!(refusal(Ising::builder(2).beta(1e300).build([(0, 1, 1e300)])).contains("scale"));
+    assert!(Ising::builder(2).build([]).unwrap().cursor(vec![true]).is_err());
+}

@@ -1,0 +1,4 @@
+//! Every model against exact answers.
+
+mod common;
+mod ising;

@@ -1,0 +1,169 @@
+use skewjump_core::groups::{Move, Space};
+use skewjump_core::rand::Rng;
+use skewjump_core::{
+    Balance, Choices, Clock, Counts, Cursor, Error, Event, JumpProcess, Model, State, Weights,
+};
+
+use crate::auxiliary;
+
+/// The discrete coordinate sampler. It follows one move, its velocity, and at the rate by which the
+/// opposite move's rate exceeds that one's it turns to a new velocity that leads uphill. A move asks
+/// the cursor for two ratios, and only a turn asks for all of them.
+///
+/// The velocity is also redrawn uniformly at a constant rate. Without that the sampler is biased,
+/// because a turn never picks a coordinate about which the target is symmetric. Any positive rate
+/// is exact; [`tuned_refresh_rate`] finds an efficient one.
+#[derive(Clone, Debug)]
+pub struct Coordinate<C> {
+    cursor: C,
+    balance: Balance,
+    velocity: Move,
+    ahead: f64,
+    behind: f64,
+    refresh_rate: f64,
+    /// The weight of each velocity in a turn: generators first, then their inverses.
+    turns: Vec<f64>,
+}
+
+impl<C: Cursor> Coordinate<C> {
+    /// The sampler at `start`, heading along the first generator.
+    pub fn new<'a, M>(model: &'a M, start: State<M>, balance: Balance) -> Result<Self, Error>
+    where
+        M: Model<Cursor<'a> = C>,
+    {
+        let space = model.space();
+        let mut sampler = Self {
+            cursor: model.cursor(start)?,
+            refresh_rate: tuned_refresh_rate(space, &balance, Counts::default(), 0.0),
+            balance,
+            velocity: Move::forward(0),
+            ahead: 0.0,
+            behind: 0.0,
+            turns: vec![0.0; 2 * space.generators()],
+        };
+        if space.generators() == 0 {
+            return Err(Error::invalid("the coordinate sampler needs at least one generator"));
+        }
+        sampler.look_both_ways();
+        Ok(sampler)
+    }
+
+    /// Sets the rate at which the velocity is redrawn. Zero gives the published, biased, algorithm.
+    pub fn with_refresh_rate(mut self, rate: f64) -> Result<Self, Error> {
+        self.refresh_rate = Error::require_non_negative("the refresh rate", rate)?;
+        Ok(self)
+    }
+
+    #[inline]
+    fn look_both_ways(&mut self) {
+        self.ahead = self.balance.rate(self.cursor.log_ratio(self.velocity));
+        self.behind = self.balance.rate(self.cursor.log_ratio(self.velocity.reversed()));
+    }
+
+    fn head_along(&mut self, velocity: usize) {
+        let generators = self.turns.len() / 2;
+        self.velocity = Move { generator: velocity % generators, inverse: velocity >= generators };
+        self.look_both_ways();
+    }
+
+    fn turn(&mut self, choices: &mut impl Choices) {
+        let generators = self.turns.len() / 2;
+        let (forward, backward) = self.turns.split_at_mut(generators);
+        self.cursor.log_ratios(false, forward);
+        self.cursor.log_ratios(true, backward);
+        self.balance.rates(&mut self.turns);
+        let (forward, backward) = self.turns.split_at_mut(generators);
+        let mut any_nan = false;
+        for (forward, backward) in forward.iter_mut().zip(backward) {
+            let slope = *forward - *backward;
+            any_nan |= slope.is_nan();
+            (*forward, *backward) = (slope.max(0.0), (-slope).max(0.0));
+        }
+        if any_nan {
+            self.ahead = f64::NAN;
+        } else if self.turns.total() > 0.0 {
+            self.head_along(choices.weighted(&self.turns[..]));
+        } else {
+            // Only rounding can hide the slope that caused this turn.
+            self.velocity = self.velocity.reversed();
+            self.look_both_ways();
+        }
+    }
+}
+
+impl<C: Cursor> JumpProcess for Coordinate<C> {
+    type Cursor = C;
+
+    fn cursor(&self) -> &C {
+        &self.cursor
+    }
+
+    fn cursor_mut(&mut self) -> &mut C {
+        &mut self.cursor
+    }
+
+    #[inline]
+    fn clock(&self) -> Clock {
+        let any_nan = (self.ahead + self.behind).is_nan();
+        let rate = self.ahead.max(self.behind) + self.refresh_rate;
+        Clock::Exponential(if any_nan { f64::NAN } else { rate })
+    }
+
+    #[inline]
+    fn jump(&mut self, choices: &mut impl Choices) -> Event {
+        let turn_rate = (self.behind - self.ahead).max(0.0);
+        match choices.weighted(&[self.ahead, turn_rate, self.refresh_rate][..]) {
+            0 => {
+                self.cursor.apply(self.velocity);
+                self.look_both_ways();
+                Event::Move(self.velocity)
+            }
+            1 => {
+                self.turn(choices);
+                Event::Reversal
+            }
+            _ => {
+                self.head_along(choices.uniform(self.turns.len()));
+                Event::Refresh
+            }
+        }
+    }
+
+    fn auxiliary(&self) -> Vec<u32> {
+        let offset = if self.velocity.inverse { self.turns.len() / 2 } else { 0 };
+        vec![(offset + self.velocity.generator) as u32]
+    }
+
+    fn set_auxiliary(&mut self, values: &[u32]) -> Result<(), Error> {
+        auxiliary::validate(values, 1, self.turns.len())?;
+        self.head_along(values[0] as usize);
+        Ok(())
+    }
+
+    fn redraw_auxiliary(&mut self, rng: &mut impl Rng) {
+        self.head_along(rng.uniform(self.turns.len()));
+    }
+}
+
+/// A refresh rate for [`Coordinate`], from what a trial run did in `time` units of process time.
+/// With no time it is a cautious guess.
+///
+/// It is a tenth of the turn rate, which costs nothing measurable, plus floors for targets on
+/// which turns are rare: flat ones, and sharp ones where the velocity waits on a stuck coordinate.
+pub fn tuned_refresh_rate(space: &impl Space, balance: &Balance, counts: Counts, time: f64) -> f64 {
+    let level_rate = balance.rate(0.0);
+    if space.is_involutive() {
+        // A velocity kept after an involution only undoes it.
+        return 2.0 * level_rate;
+    }
+    let flat_floor = match space.log_size() {
+        Some(log_size) => 0.25 * (-log_size / space.generators().max(1) as f64).exp(),
+        None if counts.reversals == 0 => 0.01,
+        None => 0.0,
+    };
+    if time <= 0.0 {
+        return level_rate * flat_floor.max(0.05);
+    }
+    let stalled = (1.0 - counts.moves as f64 / (time * level_rate)).max(0.0);
+    0.1 * counts.reversals as f64 / time + level_rate * (flat_floor + 0.5 * stalled.powi(4))
+}

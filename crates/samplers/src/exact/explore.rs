@@ -1,0 +1,132 @@
+//! Walks the extended states. Each is reached by real jumps, so caches carry their history.
+
+use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::fmt;
+
+use skewjump_core::groups::{Move, Space};
+use skewjump_core::{Cursor, Error, JumpProcess, Model, State};
+
+use super::Law;
+use super::branches::Branches;
+use super::markov::RateMatrix;
+
+const MOST_EXTENDED_STATES: usize = 500_000;
+const MOST_BRANCHES: usize = 30_000_000;
+
+pub(super) struct Explored {
+    /// The index in the law of each extended state's position.
+    pub positions: Vec<usize>,
+    pub rates: RateMatrix,
+    pub audit: Audit,
+}
+
+pub(super) fn explore<M, P>(model: &M, law: &Law<State<M>>, start: P) -> Result<Explored, Error>
+where
+    M: Model,
+    P: JumpProcess<Cursor: Cursor<State = State<M>>> + Clone,
+{
+    let mut audit = Audit::default();
+    let mut indices = HashMap::new();
+    let (mut positions, mut total_rates) = (Vec::new(), Vec::new());
+    // Gives the extended state's index, or none if the process is at a forbidden state.
+    let mut arrive = |process: P, waiting: &mut VecDeque<P>| {
+        let (state, rate) = (process.cursor().state(), process.clock().rate());
+        let Some(position) = law.index(state) else {
+            let entered =
+                format_args!("a move to the forbidden state {state:?}, whose log density");
+            audit.compare(process.cursor().log_density(), f64::NEG_INFINITY, entered);
+            return None;
+        };
+        let index = *indices.entry((position, process.auxiliary())).or_insert(positions.len());
+        let is_new = index == positions.len();
+        if is_new {
+            positions.push(position);
+            total_rates.push(rate);
+        }
+        audit.cursor(model.space(), law, process.clone().cursor_mut());
+        audit.compare(rate, total_rates[index], format_args!("the total rate at {state:?}"));
+        if is_new {
+            waiting.push_back(process);
+        }
+        Some(index)
+    };
+
+    let mut waiting = VecDeque::new();
+    arrive(start, &mut waiting);
+    let (mut rates, mut branches_taken) = (RateMatrix::new(), 0);
+    while let Some(process) = waiting.pop_front() {
+        let total_rate = Error::require_non_negative("a total rate", process.clock().rate())?;
+        let mut row = BTreeMap::new();
+        let mut branches = Branches::default();
+        let mut more = total_rate > 0.0;
+        while more {
+            let mut next = process.clone();
+            next.jump(&mut branches);
+            if let Some(index) = arrive(next, &mut waiting) {
+                *row.entry(index).or_insert(0.0) += total_rate * branches.probability();
+            }
+            more = branches.advance();
+            branches_taken += 1;
+            if branches_taken > MOST_BRANCHES || rates.len() + waiting.len() > MOST_EXTENDED_STATES
+            {
+                return Err(Error::invalid(format!(
+                    "the process has more than {MOST_EXTENDED_STATES} extended states or \
+                     {MOST_BRANCHES} transitions: check a smaller instance"
+                )));
+            }
+        }
+        row.remove(&rates.len());
+        rates.push(row.into_iter().collect());
+    }
+    Ok(Explored { positions, rates, audit })
+}
+
+/// The worst disagreement so far between a cached value and the truth.
+#[derive(Default)]
+pub(super) struct Audit {
+    pub error: f64,
+    pub place: Option<String>,
+}
+
+impl Audit {
+    fn cursor<S: Space>(
+        &mut self,
+        space: &S,
+        law: &Law<S::State>,
+        cursor: &mut impl Cursor<State = S::State>,
+    ) {
+        let state = cursor.state().clone();
+        let here = law.log_density(&state);
+        self.compare(cursor.log_density(), here, format_args!("the log density at {state:?}"));
+        let mut neighbour = state.clone();
+        let mut batch = vec![0.0; space.generators()];
+        for inverse in [false, true] {
+            cursor.log_ratios(inverse, &mut batch);
+            for (generator, &batched) in batch.iter().enumerate() {
+                let step = Move { generator, inverse };
+                space.apply(&mut neighbour, step);
+                let truth = law.log_density(&neighbour) - here;
+                space.apply(&mut neighbour, step.reversed());
+                let single = cursor.log_ratio(step);
+                self.compare(single, truth, format_args!("the log ratio of {step} at {state:?}"));
+                self.compare(
+                    batched,
+                    truth,
+                    format_args!("the batched ratio of {step} at {state:?}"),
+                );
+            }
+        }
+    }
+
+    fn compare(&mut self, cached: f64, truth: f64, what: fmt::Arguments<'_>) {
+        let error = match (cached - truth).abs() / truth.abs().max(1.0) {
+            _ if cached == truth => 0.0,
+            error if error.is_nan() => f64::INFINITY,
+            error => error,
+        };
+        if error > self.error {
+            self.error = error;
+            self.place = Some(format!("{what} is {cached}, expected {truth}"));
+        }
+    }
+}

@@ -1,0 +1,108 @@
+use std::collections::{HashMap, HashSet};
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use skewjump_core::groups::{Move, Space};
+use skewjump_core::{Error, Model, stream};
+
+const MOST_STATES: usize = 2_000_000;
+
+/// A small model's distribution, by enumeration.
+#[derive(Clone, Debug)]
+pub struct Law<S> {
+    states: Vec<S>,
+    indices: HashMap<S, usize>,
+    log_densities: Vec<f64>,
+    probabilities: Vec<f64>,
+    log_z: f64,
+}
+
+impl<S: Clone + Eq + Hash + Debug> Law<S> {
+    /// Enumerates the allowed states, of which there may be 2,000,000.
+    ///
+    /// A space of known size within that limit is searched whole. In any other, the states are
+    /// those joined to a start by allowed moves.
+    pub fn of<M: Model<Space: Space<State = S>>>(model: &M) -> Result<Self, Error> {
+        Self::around(model, &model.start(&mut stream(0, 0))?)
+    }
+
+    pub(super) fn around<M>(model: &M, start: &S) -> Result<Self, Error>
+    where
+        M: Model<Space: Space<State = S>>,
+    {
+        model.check_start(start)?;
+        let space = model.space();
+        let whole = space.log_size().is_some_and(|size| size.exp() < MOST_STATES as f64);
+        let (mut states, mut log_densities) = (Vec::new(), Vec::new());
+        let mut seen = HashSet::from([start.clone()]);
+        let mut waiting = vec![start.clone()];
+        while let Some(state) = waiting.pop() {
+            let log_density = model.log_density(&state);
+            let allowed = log_density != f64::NEG_INFINITY;
+            for step in all_moves(space).filter(|_| allowed || whole) {
+                let mut next = state.clone();
+                space.apply(&mut next, step);
+                if seen.insert(next.clone()) {
+                    waiting.push(next);
+                }
+            }
+            if allowed && !log_density.is_finite() {
+                return Err(Error::NotFinite(format!(
+                    "the log density is {log_density} at {state:?}"
+                )));
+            } else if seen.len() > MOST_STATES {
+                return Err(Error::invalid(format!(
+                    "the model has more than {MOST_STATES} states: check a smaller instance"
+                )));
+            } else if allowed {
+                states.push(state);
+                log_densities.push(log_density);
+            }
+        }
+        let peak = log_densities.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let sum: f64 = log_densities.iter().map(|value| (value - peak).exp()).sum();
+        Ok(Self {
+            indices: states.iter().cloned().zip(0..).collect(),
+            probabilities: log_densities.iter().map(|value| (value - peak).exp() / sum).collect(),
+            log_z: peak + sum.ln(),
+            states,
+            log_densities,
+        })
+    }
+
+    /// The allowed states.
+    pub fn states(&self) -> &[S] {
+        &self.states
+    }
+
+    /// Their probabilities, in the same order.
+    pub fn probabilities(&self) -> &[f64] {
+        &self.probabilities
+    }
+
+    /// A state's place in that order, if it is allowed.
+    pub fn index(&self, state: &S) -> Option<usize> {
+        self.indices.get(state).copied()
+    }
+
+    /// The log of the sum of the density over all states.
+    pub fn log_z(&self) -> f64 {
+        self.log_z
+    }
+
+    /// The expectation of a statistic.
+    pub fn mean(&self, statistic: impl Fn(&S) -> f64) -> f64 {
+        self.states.iter().zip(&self.probabilities).map(|(state, p)| p * statistic(state)).sum()
+    }
+
+    pub(super) fn log_density(&self, state: &S) -> f64 {
+        self.index(state).map_or(f64::NEG_INFINITY, |index| self.log_densities[index])
+    }
+}
+
+/// Every generator, then every inverse that is a different move.
+pub(super) fn all_moves(space: &impl Space) -> impl Iterator<Item = Move> {
+    let generators = space.generators();
+    let inverses = if space.is_involutive() { 0 } else { generators };
+    (0..generators).map(Move::forward).chain((0..inverses).map(Move::backward))
+}

@@ -1,0 +1,82 @@
+use skewjump_core::groups::{Move, Space};
+use skewjump_core::{Balance, Choices, Clock, Cursor, Error, Event, JumpProcess, Model, State};
+
+/// The chance of taking a move that plain Metropolis would always take. Were it 1, free bits would
+/// flip in lockstep for ever.
+const EAGERNESS: f64 = 0.9;
+
+/// Tries every generator in turn, in a random direction, once in each unit of time.
+///
+/// | Balance | A move with ratio t is taken with probability |
+/// |---|---|
+/// | Barker | t/(1 + t): on bits, the heat bath |
+/// | Metropolis | 0.9·min(1, t) |
+/// | square root | 0.9·min(1, t, √t/2) |
+/// | custom | 0.9·min(1, t, g(t)) |
+#[derive(Clone, Debug)]
+pub struct Sweep<C> {
+    cursor: C,
+    balance: Balance,
+    generators: usize,
+    involutive: bool,
+    met_nan: bool,
+}
+
+impl<C: Cursor> Sweep<C> {
+    /// The sampler at `start`.
+    pub fn new<'a, M>(model: &'a M, start: State<M>, balance: Balance) -> Result<Self, Error>
+    where
+        M: Model<Cursor<'a> = C>,
+    {
+        let (generators, involutive) = (model.space().generators(), model.space().is_involutive());
+        if generators == 0 {
+            return Err(Error::invalid("a sweep needs at least one generator"));
+        }
+        Ok(Self { cursor: model.cursor(start)?, balance, generators, involutive, met_nan: false })
+    }
+
+    #[inline]
+    fn acceptance(&self, log_ratio: f64) -> f64 {
+        let metropolis = || Balance::Metropolis.rate(log_ratio);
+        match &self.balance {
+            Balance::Barker => Balance::Barker.rate(log_ratio),
+            Balance::Metropolis => EAGERNESS * metropolis(),
+            Balance::Sqrt => EAGERNESS * metropolis().min(0.5 * Balance::Sqrt.rate(log_ratio)),
+            custom => EAGERNESS * custom.rate(log_ratio).clamp(0.0, metropolis().max(0.0)),
+        }
+    }
+}
+
+impl<C: Cursor> JumpProcess for Sweep<C> {
+    type Cursor = C;
+
+    fn cursor(&self) -> &C {
+        &self.cursor
+    }
+
+    fn cursor_mut(&mut self) -> &mut C {
+        &mut self.cursor
+    }
+
+    #[inline]
+    fn clock(&self) -> Clock {
+        if self.met_nan { Clock::Exponential(f64::NAN) } else { Clock::Unit }
+    }
+
+    fn jump(&mut self, choices: &mut impl Choices) -> Event {
+        let mut moves = 0;
+        for generator in 0..self.generators {
+            let step = Move { generator, inverse: !self.involutive && choices.chance(0.5) };
+            let log_ratio = self.cursor.log_ratio(step);
+            let acceptance = self.acceptance(log_ratio);
+            if choices.chance(acceptance) {
+                self.cursor.apply(step);
+                moves += 1;
+            } else if acceptance.is_nan() {
+                self.met_nan = true;
+                break;
+            }
+        }
+        Event::Sweep { attempts: self.generators as u64, moves }
+    }
+}

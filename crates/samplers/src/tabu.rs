@@ -1,0 +1,121 @@
+use skewjump_core::groups::{Involutions, Move, Space};
+use skewjump_core::rand::{Rng, RngExt};
+use skewjump_core::{
+    Balance, Choices, Clock, Combine, Cursor, Error, Event, JumpProcess, Model, Rates, Side, State,
+};
+
+use crate::auxiliary;
+
+/// The Tabu sampler. Each generator carries a flag, and only those whose flag matches the direction
+/// of time τ may move. Using a generator turns its flag. τ turns at the rate by which the other
+/// generators' total exceeds that of the allowed ones.
+///
+/// On bit flips the starting flags fix, for good, the one direction in which the walk persists, and
+/// only statistics along it gain. By default that is [`Space::leads_up`], whatever the start: for
+/// bits, towards more ones. [`Tabu::with_direction`] chooses another.
+///
+/// Spaces without involutions are refused at compile time:
+///
+/// ```compile_fail
+/// # use skewjump_samplers::{Tabu, core::{Balance, Density, groups::Integers}};
+/// let model = Density::new(Integers::new(1), |z: &Vec<i64>| -z[0].abs() as f64);
+/// let tabu = Tabu::new(&model, vec![0], Balance::Barker);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Tabu<C> {
+    cursor: C,
+    rates: Rates,
+    allowed: Side,
+}
+
+impl<C: Cursor> Tabu<C> {
+    /// The sampler at `start`.
+    pub fn new<'a, M>(model: &'a M, start: State<M>, balance: Balance) -> Result<Self, Error>
+    where
+        M: Model<Cursor<'a> = C, Space: Involutions>,
+        C: Cursor<State = State<M>>,
+    {
+        Self::on_any_space(model, start, balance)
+    }
+
+    pub(crate) fn on_any_space<'a, M>(
+        model: &'a M,
+        start: State<M>,
+        balance: Balance,
+    ) -> Result<Self, Error>
+    where
+        M: Model<Cursor<'a> = C>,
+        C: Cursor<State = State<M>>,
+    {
+        let space = model.space();
+        if !space.is_involutive() {
+            return Err(Error::invalid(
+                "tabu needs moves that undo themselves, such as flips or swaps, and this space has \
+                 others: use zigzag, coordinate, zanella or sweep",
+            ));
+        }
+        let mut cursor = model.cursor(start)?;
+        let rates = Rates::new(&mut cursor, space.generators(), balance, Combine::Involution);
+        let tabu = Self { cursor, rates, allowed: Side::Up };
+        Ok(tabu.with_direction(|state, generator| space.leads_up(state, generator)))
+    }
+
+    /// Sets the flags from the current state: `leads_up(state, generator)` says whether that
+    /// generator moves along the chosen direction. To persist towards the bit pattern `goal`, pass
+    /// `|state, bit| state[bit] != goal[bit]`.
+    #[must_use]
+    pub fn with_direction(mut self, leads_up: impl Fn(&C::State, usize) -> bool) -> Self {
+        let generators = 0..self.rates.sides().len();
+        let up: Vec<bool> = generators.map(|index| leads_up(self.cursor.state(), index)).collect();
+        self.rates.set_sides(&mut self.cursor, |generator| Side::up_if(up[generator]));
+        self
+    }
+}
+
+impl<C: Cursor> JumpProcess for Tabu<C> {
+    type Cursor = C;
+
+    fn cursor(&self) -> &C {
+        &self.cursor
+    }
+
+    fn cursor_mut(&mut self) -> &mut C {
+        &mut self.cursor
+    }
+
+    #[inline]
+    fn clock(&self) -> Clock {
+        let (up, down) = (self.rates.total(Side::Up), self.rates.total(Side::Down));
+        Clock::Exponential(if (up + down).is_nan() { f64::NAN } else { up.max(down) })
+    }
+
+    #[inline]
+    fn jump(&mut self, choices: &mut impl Choices) -> Event {
+        let ahead = self.rates.total(self.allowed);
+        let behind = self.rates.total(self.allowed.opposite());
+        if !choices.chance(ahead / ahead.max(behind)) {
+            self.allowed = self.allowed.opposite();
+            return Event::Reversal;
+        }
+        let step = Move::forward(choices.weighted(&self.rates.weights(self.allowed)));
+        self.rates.apply_and_switch_side(&mut self.cursor, step);
+        Event::Move(step)
+    }
+
+    fn auxiliary(&self) -> Vec<u32> {
+        self.rates.sides().chain([self.allowed]).map(|side| u32::from(side == Side::Up)).collect()
+    }
+
+    fn set_auxiliary(&mut self, values: &[u32]) -> Result<(), Error> {
+        let generators = self.rates.sides().len();
+        auxiliary::validate(values, generators + 1, 2)?;
+        self.rates.set_sides(&mut self.cursor, |generator| Side::up_if(values[generator] == 1));
+        self.allowed = Side::up_if(values[generators] == 1);
+        Ok(())
+    }
+
+    fn redraw_auxiliary(&mut self, rng: &mut impl Rng) {
+        self.rates.set_sides(&mut self.cursor, |_| Side::up_if(rng.random()));
+        self.allowed = Side::up_if(rng.random());
+    }
+}

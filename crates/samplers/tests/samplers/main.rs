@@ -1,0 +1,6 @@
+//! Every sampler against exact answers.
+
+mod checker;
+mod conformance;
+mod faults;
+mod targets;

@@ -1,0 +1,37 @@
+use crate::coordinates::Packed;
+
+/// The draws that a run kept, evenly spaced in process time and equally weighted.
+///
+/// Their number is bounded: as a run grows, the spacing widens. The estimates in the
+/// [`Summary`](crate::Summary) use the whole path and are more precise than these draws' averages.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Draws {
+    pub(crate) names: Vec<String>,
+    /// By statistic, chain and draw.
+    pub(crate) statistics: Vec<Vec<Vec<f64>>>,
+    pub(crate) states: Vec<Vec<Packed>>,
+    pub(crate) state_stride: usize,
+}
+
+impl Draws {
+    /// The number of chains.
+    pub fn chains(&self) -> usize {
+        self.states.len()
+    }
+
+    /// The values of a headline statistic, one list for each chain.
+    pub fn statistic(&self, name: &str) -> Option<&[Vec<f64>]> {
+        Some(&self.statistics[self.names.iter().position(|own| own == name)?])
+    }
+
+    /// The states of one chain. There are none if there is no such chain.
+    pub fn states(&self, chain: usize) -> impl ExactSizeIterator<Item = Vec<i64>> {
+        self.states.get(chain).map_or(&[][..], Vec::as_slice).iter().map(Packed::unpack)
+    }
+
+    /// Large states are kept for only every k-th draw of the statistics, starting with the k-th.
+    /// This is k.
+    pub fn state_stride(&self) -> usize {
+        self.state_stride
+    }
+}

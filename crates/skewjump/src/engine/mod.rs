@@ -1,0 +1,44 @@
+//! Runs many chains and judges them.
+//!
+//! Process time is cut into *ticks* of one length, set in warm-up. Headline statistics are averaged
+//! over the whole path; marginals and draws are taken at ticks. A *round* is a number of ticks, run
+//! in *segments* of bounded work. Between segments a chain is plain data, and each segment builds
+//! its cursor afresh, so no cache lives long enough to drift.
+
+mod driver;
+mod estimates;
+mod record;
+mod schedule;
+mod segment;
+pub(crate) mod verdict;
+mod worker;
+
+use std::time::Instant;
+
+use self::driver::Driver;
+use self::worker::TargetWorker;
+use crate::{Draws, Error, Options, Summary, Target};
+
+/// A finished run.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Run {
+    /// The estimates and the verdict.
+    pub summary: Summary,
+    /// The draws that were kept.
+    pub draws: Draws,
+}
+
+/// Samples a target.
+///
+/// After warm-up the run doubles in length until the chains agree and every headline statistic has
+/// the asked effective sample size, or until its budget is spent. A run that did not converge is
+/// not an error: check [`Summary::converged`].
+pub fn sample<T: Target>(target: &T, options: &Options) -> Result<Run, Error> {
+    let began = Instant::now();
+    options.validate()?;
+    let worker = TargetWorker::new(target, options)?;
+    let (mut run, monitors) = Driver::start(&worker, options, began)?.finish()?;
+    target.complete(&mut run, monitors)?;
+    Ok(run)
+}

@@ -1,0 +1,181 @@
+//! What a chain has measured, in bounded memory. Records of consecutive segments merge.
+
+use serde::{Deserialize, Serialize};
+use skewjump_core::vectorized;
+
+use crate::coordinates::Packed;
+
+/// How many ticks go into each stored item, as powers of two.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Resolution {
+    pub cells: u32,
+    pub batches: u32,
+    pub states: u32,
+}
+
+/// Weighted sums of several quantities over consecutive stretches of 2^shift ticks.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Bins {
+    shift: u32,
+    /// The index of the first bin held.
+    first: u64,
+    /// Each row is a bin's weight followed by its sums.
+    row_length: usize,
+    values: Vec<f64>,
+}
+
+impl Bins {
+    fn new(quantities: usize, shift: u32, first_tick: u64) -> Self {
+        Self { shift, first: first_tick >> shift, row_length: quantities + 1, values: Vec::new() }
+    }
+
+    /// The row that this tick adds to.
+    pub fn row_mut(&mut self, tick: u64) -> &mut [f64] {
+        let start = ((tick >> self.shift) - self.first) as usize * self.row_length;
+        let end = start + self.row_length;
+        if self.values.len() < end {
+            self.values.resize(end, 0.0);
+        }
+        &mut self.values[start..end]
+    }
+
+    /// Each bin's weight and its sum of one quantity.
+    pub fn column(&self, quantity: usize) -> impl ExactSizeIterator<Item = (f64, f64)> + Clone {
+        self.values.chunks_exact(self.row_length).map(move |row| (row[0], row[quantity + 1]))
+    }
+
+    /// Adds bins that are at least as fine as these.
+    fn absorb(&mut self, other: &Self) {
+        for (row, index) in other.values.chunks_exact(other.row_length).zip(other.first..) {
+            let sums = self.row_mut(index << other.shift);
+            sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
+        }
+    }
+
+    fn coarsen(&mut self, shift: u32) {
+        if shift > self.shift {
+            let coarse = Self::new(self.row_length - 1, shift, self.first << self.shift);
+            let fine = std::mem::replace(self, coarse);
+            self.absorb(&fine);
+        }
+    }
+}
+
+/// Items taken at the end of every 2^shift ticks, `width` at a time.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Snapshots<T> {
+    pub shift: u32,
+    pub items: Vec<T>,
+    width: usize,
+}
+
+impl<T> Snapshots<T> {
+    pub fn is_due(&self, tick: u64) -> bool {
+        (tick + 1).trailing_zeros() >= self.shift
+    }
+
+    fn coarsen(&mut self, shift: u32) {
+        let (stride, mut index) = (1 << shift.saturating_sub(self.shift), 0);
+        self.items.retain(|_| {
+            index += 1;
+            ((index - 1) / self.width + 1) % stride == 0
+        });
+        self.shift = self.shift.max(shift);
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Record {
+    /// Time integrals of the headline statistics.
+    pub cells: Bins,
+    /// The headline statistics at the end of each cell.
+    pub draws: Snapshots<f64>,
+    /// Sums of the marginals, less their origins.
+    pub batches: Bins,
+    /// Sums of the squares of the same.
+    pub squares: Vec<f64>,
+    pub states: Snapshots<Packed>,
+}
+
+impl Record {
+    pub fn new(
+        statistics: usize,
+        marginals: usize,
+        resolution: Resolution,
+        first_tick: u64,
+    ) -> Self {
+        Self {
+            cells: Bins::new(statistics, resolution.cells, first_tick),
+            draws: Snapshots { shift: resolution.cells, items: Vec::new(), width: statistics },
+            batches: Bins::new(marginals, resolution.batches, first_tick),
+            squares: vec![0.0; marginals],
+            states: Snapshots { shift: resolution.states, items: Vec::new(), width: 1 },
+        }
+    }
+
+    pub fn add_marginals(&mut self, tick: u64, marginals: &[f64], origins: &[f64]) {
+        let row = self.batches.row_mut(tick);
+        row[0] += 1.0;
+        let sums = row[1..].iter_mut().zip(&mut self.squares);
+        vectorized(
+            #[inline(always)]
+            || {
+                for ((sum, square), (value, origin)) in sums.zip(marginals.iter().zip(origins)) {
+                    let offset = value - origin;
+                    *sum += offset;
+                    *square += offset * offset;
+                }
+            },
+        );
+    }
+
+    /// Adds the record of the next segment, coarsening this one to match it.
+    pub fn append(&mut self, next: Self) {
+        self.cells.coarsen(next.cells.shift);
+        self.cells.absorb(&next.cells);
+        self.batches.coarsen(next.batches.shift);
+        self.batches.absorb(&next.batches);
+        self.squares.iter_mut().zip(&next.squares).for_each(|(sum, value)| *sum += value);
+        self.draws.coarsen(next.draws.shift);
+        self.draws.items.extend(next.draws.items);
+        self.states.coarsen(next.states.shift);
+        self.states.items.extend(next.states.items);
+    }
+
+    /// The draws of one headline statistic.
+    pub fn draws_of(&self, statistic: usize) -> Vec<f64> {
+        self.draws.items.iter().skip(statistic).step_by(self.draws.width).copied().collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn record(ticks: std::ops::Range<u64>, shift: u32) -> Record {
+        let resolution = Resolution { cells: shift, batches: shift + 1, states: shift + 2 };
+        let mut record = Record::new(2, 1, resolution, ticks.start);
+        for tick in ticks {
+            let value = tick as f64;
+            record.cells.row_mut(tick).iter_mut().for_each(|sum| *sum += value);
+            record.batches.row_mut(tick).iter_mut().for_each(|sum| *sum += value);
+            record.squares[0] += value;
+            if record.draws.is_due(tick) {
+                record.draws.items.extend([value, -value]);
+            }
+            if record.states.is_due(tick) {
+                record.states.items.push(Packed::new(&[tick as i64]));
+            }
+        }
+        record
+    }
+
+    #[test]
+    fn pieces_merge_into_the_record_of_the_whole() {
+        let mut merged = record(0..13, 0);
+        merged.append(record(13..30, 1));
+        merged.append(record(30..70, 3));
+        assert_eq!(merged, record(0..70, 3));
+        assert_eq!(merged.draws_of(1)[..2], [-7.0, -15.0]);
+    }
+}

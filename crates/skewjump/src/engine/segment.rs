@@ -1,0 +1,111 @@
+//! The plain data that passes between the driver and a worker.
+
+use serde::{Deserialize, Serialize};
+use skewjump_core::{Counts, Stream, stream};
+
+use super::record::{Record, Resolution};
+use crate::coordinates::Packed;
+
+/// A chain between segments.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Walker {
+    pub state: Packed,
+    /// Absent until the sampler has set them from the start.
+    pub auxiliary: Option<Packed>,
+    pub rng: StreamPosition,
+    /// The likeliest state seen, after its log density.
+    pub best: Option<(f64, Packed)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct StreamPosition {
+    seed: u64,
+    stream: u64,
+    words: u128,
+}
+
+impl StreamPosition {
+    pub fn new(seed: u64, stream: u64) -> Self {
+        Self { seed, stream, words: 0 }
+    }
+
+    pub fn resume(self) -> Stream {
+        let mut rng = stream(self.seed, self.stream);
+        rng.set_word_pos(self.words);
+        rng
+    }
+
+    pub fn advanced_to(self, rng: &Stream) -> Self {
+        Self { words: rng.get_word_pos(), ..self }
+    }
+}
+
+/// What warm-up sets, the same for all chains.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Tuning {
+    /// The process time from one tick to the next.
+    pub spacing: f64,
+    /// For the coordinate sampler.
+    pub refresh_rate: Option<f64>,
+    /// A typical value of each marginal. Sums are taken about it so that variances keep their digits.
+    pub origins: Vec<f64>,
+}
+
+/// The work to do on each chain.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Segment {
+    pub tuning: Tuning,
+    pub first_tick: u64,
+    pub ticks: u64,
+    pub resolution: Resolution,
+    /// A chain that has sped up since it was tuned gives up after this many events.
+    pub allowance: u64,
+}
+
+/// What a chain did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Tally {
+    pub events: u64,
+    pub moves: u64,
+    pub reversals: u64,
+    pub time: f64,
+    /// Its total rate at the end.
+    pub rate: f64,
+}
+
+impl Tally {
+    pub fn new(counts: Counts, time: f64, rate: f64) -> Self {
+        Self { events: counts.events, moves: counts.moves, reversals: counts.reversals, time, rate }
+    }
+
+    pub fn plus(self, later: Self) -> Self {
+        Self {
+            events: self.events + later.events,
+            moves: self.moves + later.moves,
+            reversals: self.reversals + later.reversals,
+            time: self.time + later.time,
+            rate: later.rate,
+        }
+    }
+
+    pub fn total(tallies: &[Self]) -> Self {
+        tallies.iter().copied().fold(Self::default(), Self::plus)
+    }
+
+    pub fn counts(self) -> Counts {
+        let mut counts = Counts::default();
+        (counts.events, counts.moves, counts.reversals) = (self.events, self.moves, self.reversals);
+        counts
+    }
+}
+
+/// A chain after a segment.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Piece {
+    pub walker: Walker,
+    pub tally: Tally,
+    /// Absent if the chain stopped short.
+    pub record: Option<Record>,
+    /// The marginals at the end.
+    pub marginals: Vec<f64>,
+}

@@ -1,0 +1,127 @@
+//! Whether to believe a run, and how to say so.
+
+use super::estimates::{self, Spread};
+use super::record::Record;
+use crate::text::{grouped, rounded};
+use crate::{Error, Estimate, Profile, Variation};
+
+pub(crate) const HEADLINE_RHAT: f64 = 1.01;
+/// Looser, because the largest of thousands of R-hats is held to it.
+const MARGINAL_RHAT: f64 = 1.05;
+const WARM_RHAT: f64 = 1.1;
+const WARM_ESS: f64 = 100.0;
+/// Chains this far apart are in different wells.
+const TRAPPED_RHAT: f64 = 10.0;
+
+/// Why a quantity falls short, if it does.
+pub(crate) fn complaint(estimate: &Estimate, most_rhat: f64, least_ess: f64) -> Option<String> {
+    let (name, rhat, ess) = (&estimate.name, estimate.disagreement(), estimate.effective_size());
+    Some(match estimate.variation {
+        Variation::ConstantAtDifferentValues => {
+            format!("`{name}` never changes, and the chains sit at different values")
+        }
+        Variation::StuckInSomeChains if rhat > most_rhat || ess < least_ess => {
+            format!("`{name}` is stuck in some chains")
+        }
+        _ if rhat > most_rhat => {
+            format!(
+                "the chains disagree on `{name}` (R-hat {}, above {most_rhat})",
+                rounded(rhat, 4)
+            )
+        }
+        _ if ess < least_ess => {
+            let (ess, least) = (grouped(ess as u64), rounded(least_ess, 6));
+            format!("`{name}` has an effective sample size of {ess}, below {least}")
+        }
+        _ => return None,
+    })
+}
+
+/// The state of the evidence after a round.
+pub(super) struct Assessment {
+    pub statistics: Vec<Estimate>,
+    /// Whether any chain has changed its state.
+    moved: bool,
+}
+
+impl Assessment {
+    pub fn new(profile: &Profile, records: &[Record], moved: bool) -> Result<Self, Error> {
+        let names = profile.statistics.iter().enumerate();
+        let statistics = names.map(|(index, name)| estimates::statistic(name, records, index));
+        Ok(Self { statistics: statistics.collect::<Result<_, _>>()?, moved })
+    }
+
+    pub fn least_ess(&self) -> f64 {
+        self.statistics.iter().map(Estimate::effective_size).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether the chains have forgotten their starts.
+    pub fn is_warm(&self) -> bool {
+        self.moved
+            && self.statistics.iter().all(|found| complaint(found, WARM_RHAT, WARM_ESS).is_none())
+    }
+
+    /// Whether more of the same is hopeless.
+    pub fn is_trapped(&self) -> bool {
+        !self.moved || self.statistics.iter().any(|found| found.disagreement() > TRAPPED_RHAT)
+    }
+
+    /// Every way in which the headline statistics fall short.
+    pub fn complaints(&self, ess: f64) -> Vec<String> {
+        let complaints =
+            self.statistics.iter().filter_map(|found| complaint(found, HEADLINE_RHAT, ess));
+        let frozen =
+            (!self.moved).then(|| "the chains are frozen: none has left its state".to_owned());
+        frozen.into_iter().chain(complaints).collect()
+    }
+
+    /// The verdict, given all the complaints and what ended the run.
+    pub fn verdict(&self, complaints: &[String], ending: Ending) -> String {
+        let Some(first) = complaints.first() else {
+            return "Converged: the chains agree, and every statistic has the asked effective \
+                    sample size."
+                .to_owned();
+        };
+        let advice = if self.is_trapped() {
+            "The chains are trapped in local modes, and the error bars mean nothing. Try a flatter \
+             target, such as a smaller --beta."
+        } else {
+            "The error bars may be too small. Try a longer run (--seconds) or another --sampler."
+        };
+        let cause = match ending {
+            Ending::OutOfTime => " before the time ran out",
+            Ending::OutOfBudget => " within the default budget",
+            Ending::Trapped | Ending::Converged => "",
+        };
+        format!("Not converged{cause}: {first}.\n{advice}")
+    }
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Ending {
+    Converged,
+    Trapped,
+    OutOfBudget,
+    OutOfTime,
+}
+
+/// How the marginals and monitors fall short, if they do.
+pub(super) fn marginal_complaint(
+    profile: &Profile,
+    records: &[Record],
+    origins: &[f64],
+) -> Option<String> {
+    let names = profile.marginals.iter().chain(&profile.monitors).zip(origins).enumerate();
+    let rhats =
+        names.map(|(index, (name, &origin))| (name, Spread::new(records, index, origin).rhat));
+    let failing: Vec<_> = rhats.filter(|&(_, rhat)| rhat > MARGINAL_RHAT).collect();
+    let &(name, rhat) = failing.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some(format!(
+        "the chains disagree on {} of {} marginal quantities, most on `{name}` (R-hat {}, above \
+         {MARGINAL_RHAT})",
+        failing.len(),
+        origins.len(),
+        rounded(rhat, 3),
+    ))
+}

@@ -1,0 +1,147 @@
+use std::fmt;
+use std::sync::Arc;
+
+use skewjump_core::{Balance, Error};
+use skewjump_samplers::Sampler;
+
+const MOST_CHAINS: usize = 4096;
+const MOST_DRAWS: usize = 1 << 20;
+
+type ProgressHandler = Arc<dyn Fn(&Progress) + Send + Sync>;
+
+/// How to run. Every option has a default that needs no tuning.
+#[derive(Clone)]
+#[must_use]
+pub struct Options {
+    pub(crate) sampler: Option<Sampler>,
+    pub(crate) balance: Option<Balance>,
+    pub(crate) chains: usize,
+    pub(crate) seed: u64,
+    pub(crate) threads: Option<usize>,
+    pub(crate) ess: f64,
+    pub(crate) seconds: Option<f64>,
+    pub(crate) draws: usize,
+    pub(crate) start: Option<Vec<i64>>,
+    pub(crate) on_progress: Option<ProgressHandler>,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self {
+            sampler: None,
+            balance: None,
+            chains: 4,
+            seed: 1,
+            threads: None,
+            ess: 1000.0,
+            seconds: None,
+            draws: 1024,
+            start: None,
+            on_progress: None,
+        }
+    }
+
+    /// The sampler. The default is the target's.
+    pub fn sampler(self, sampler: Sampler) -> Self {
+        Self { sampler: Some(sampler), ..self }
+    }
+
+    /// The balancing function. The default is the target's.
+    pub fn balance(self, balance: Balance) -> Self {
+        Self { balance: Some(balance), ..self }
+    }
+
+    /// The number of chains. The default is 4.
+    pub fn chains(self, chains: usize) -> Self {
+        Self { chains, ..self }
+    }
+
+    /// The seed; chain k draws from its stream k. The default is 1.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The number of threads, which never changes a result. The default is one for each core.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// The effective sample size that every headline statistic must reach. The default is 1,000.
+    pub fn ess(self, ess: f64) -> Self {
+        Self { ess, ..self }
+    }
+
+    /// Gives up after this many seconds, instead of after the default budget of work.
+    pub fn seconds(self, seconds: f64) -> Self {
+        Self { seconds: Some(seconds), ..self }
+    }
+
+    /// The most draws to keep from each chain, rounded up to a power of two. The default is 1,024.
+    pub fn draws(self, draws: usize) -> Self {
+        Self { draws, ..self }
+    }
+
+    /// Starts every chain at this state, written as in the draws. The default is spread-out
+    /// starts, which reveal trapped chains better.
+    pub fn start(self, state: Vec<i64>) -> Self {
+        Self { start: Some(state), ..self }
+    }
+
+    /// Calls this on the caller's thread, a few times a second.
+    pub fn on_progress(self, handler: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        Self { on_progress: Some(Arc::new(handler)), ..self }
+    }
+
+    /// Checks the options, as [`sample`](crate::sample) does, before any costly set-up.
+    pub fn validate(&self) -> Result<(), crate::Error> {
+        let counts = [
+            ("chains", self.chains, MOST_CHAINS),
+            ("threads", self.threads.unwrap_or(1), MOST_CHAINS),
+            ("draws", self.draws, MOST_DRAWS),
+        ];
+        for (name, count, most) in counts {
+            if !(1..=most).contains(&count) {
+                return Err(
+                    Error::invalid(format!("{name} is {count}, expected 1 to {most}")).into()
+                );
+            }
+        }
+        Error::require_positive("ess", self.ess)?;
+        Error::require_positive("seconds", self.seconds.unwrap_or(1.0))?;
+        Ok(self.balance.as_ref().map_or(Ok(()), Balance::verify)?)
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("sampler", &self.sampler)
+            .field("balance", &self.balance)
+            .field("chains", &self.chains)
+            .field("seed", &self.seed)
+            .field("ess", &self.ess)
+            .field("seconds", &self.seconds)
+            .finish_non_exhaustive()
+    }
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Whether it is still warming up.
+    pub warming_up: bool,
+    /// Events so far in all chains, warm-up included.
+    pub events: u64,
+    /// The smallest effective sample size of a headline statistic after the last round.
+    pub ess: f64,
+    /// The share of the budget of work or time that is spent. Most runs end well before 1.
+    pub budget_spent: f64,
+}

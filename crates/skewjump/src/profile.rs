@@ -1,0 +1,80 @@
+use skewjump_core::Balance;
+use skewjump_samplers::Sampler;
+
+/// What a [`Target`](crate::Target) tells the driver about itself.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Profile {
+    /// The target as it was understood, in a few lines.
+    pub description: String,
+    /// The names of the headline statistics. Each must reach the asked effective sample size.
+    pub statistics: Vec<String>,
+    /// The names of the marginals. The chains must agree on each.
+    pub marginals: Vec<String>,
+    /// The names of further quantities on which the chains must agree. They are not reported,
+    /// but go to [`Target::complete`](crate::Target::complete).
+    pub monitors: Vec<String>,
+    /// Things that the user should know about how the input was read.
+    pub warnings: Vec<String>,
+    /// The default sampler.
+    pub sampler: Sampler,
+    /// The default balancing function.
+    pub balance: Balance,
+    /// What the work costs.
+    pub costs: Costs,
+}
+
+impl Profile {
+    /// A profile with no marginals, whose default is the Zanella process with Barker's function.
+    pub fn new(description: impl Into<String>, statistics: &[&str], costs: Costs) -> Self {
+        Self {
+            description: description.into(),
+            statistics: statistics.iter().map(|&name| name.to_owned()).collect(),
+            marginals: Vec::new(),
+            monitors: Vec::new(),
+            warnings: Vec::new(),
+            sampler: Sampler::Zanella,
+            balance: Balance::Barker,
+            costs,
+        }
+    }
+
+    /// The number of values that [`Target::marginals`](crate::Target::marginals) writes.
+    pub(crate) fn watched(&self) -> usize {
+        self.marginals.len() + self.monitors.len()
+    }
+}
+
+/// Rough costs in nanoseconds; a factor of three is close enough.
+///
+/// They set the default budget and how often marginals are measured. They stand in for a clock, so
+/// that a seed gives the same result on a busy machine and on any number of threads.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Costs {
+    /// A move and all the rates that it changes.
+    pub event: f64,
+    /// One log ratio, and the move if it is taken.
+    pub attempt: f64,
+    /// Building a cursor.
+    pub cursor: f64,
+    /// Computing the marginals and monitors, beyond writing them out.
+    pub marginals: f64,
+}
+
+impl Costs {
+    /// Costs with marginals that are only read off the state.
+    pub fn new(event: f64, attempt: f64, cursor: f64) -> Self {
+        Self { event, attempt, cursor, marginals: 0.0 }
+    }
+
+    /// The cost of one of this sampler's events.
+    pub(crate) fn per_event(&self, sampler: Sampler) -> f64 {
+        match sampler {
+            Sampler::Sweep => self.attempt,
+            Sampler::Coordinate => 30.0 + 3.0 * self.attempt,
+            _ => self.event,
+        }
+        .max(0.1)
+    }
+}

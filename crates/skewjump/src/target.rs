@@ -1,0 +1,54 @@
+use skewjump_core::groups::Space;
+use skewjump_core::{Model, State, Stream};
+
+use crate::{Coordinates, Error, Estimate, Profile, Run};
+
+/// The type of a target's states.
+pub type TargetState<T> = State<<T as Target>::Model>;
+
+/// The type of a target's cursors.
+pub type TargetCursor<'a, T> = <<T as Target>::Model as Model>::Cursor<'a>;
+
+/// A model together with what to report about it: what [`sample`](crate::sample) takes.
+///
+/// [`Custom`](crate::Custom) makes one from any model.
+pub trait Target: Sync {
+    /// The distribution.
+    type Model: Model<Space: Space<State: Coordinates>>;
+
+    /// The distribution.
+    fn model(&self) -> &Self::Model;
+
+    /// The names of what is measured, the default sampler, and the costs.
+    fn profile(&self) -> Profile;
+
+    /// Writes the headline statistics. It is called at every event, so it should cost less.
+    fn statistics(&self, cursor: &TargetCursor<'_, Self>, out: &mut [f64]);
+
+    /// Writes the marginals and then the monitors. Calls are spaced to suit [`Costs`](crate::Costs).
+    fn marginals(&self, cursor: &mut TargetCursor<'_, Self>, out: &mut [f64]);
+
+    /// Now and then, applies a random symmetry: a map that changes neither the density nor any
+    /// generator's log ratio.
+    fn apply_symmetry(&self, _cursor: &mut TargetCursor<'_, Self>, _rng: &mut Stream) {}
+
+    /// A state as the user writes it.
+    fn encode(&self, state: &TargetState<Self>) -> Vec<i64> {
+        state.to_coordinates()
+    }
+
+    /// The inverse of [`Target::encode`].
+    fn decode(&self, values: &[i64]) -> Result<TargetState<Self>, Error> {
+        Coordinates::from_coordinates(values)
+    }
+
+    /// The value to report for the likeliest state seen.
+    fn objective(&self, state: &TargetState<Self>) -> f64 {
+        self.model().log_density(state)
+    }
+
+    /// Adds the target's own results to a finished run, given the estimates of its monitors.
+    fn complete(&self, _run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
+        Ok(())
+    }
+}

@@ -1,0 +1,147 @@
+use skewjump_core::rand::RngExt;
+use skewjump_core::{Balance, Cursor, Stream};
+use skewjump_formats::{Couplings, Vartype};
+use skewjump_models::ising::{Ising, IsingCursor, Storage};
+use skewjump_samplers::Sampler;
+
+use crate::coordinates::convert_each;
+use crate::text::grouped;
+use crate::{Costs, Error, Profile, Target};
+
+const MOST_PAIRS: usize = 256;
+
+/// An Ising model or QUBO. It reports `energy` and `magnetization`, and each variable's mean.
+///
+/// With no field a state and its mirror image tie. The run then flips all variables at random, so
+/// their means say nothing about mixing, and it is judged on products of coupled pairs instead.
+#[derive(Clone, Debug)]
+pub struct IsingTarget {
+    model: Ising,
+    labels: Vec<String>,
+    /// The objective is `offset + scale · energy`.
+    offset: f64,
+    scale: f64,
+    convention: Option<String>,
+    notes: Vec<String>,
+    symmetric: bool,
+    pairs: Vec<(usize, usize)>,
+}
+
+impl IsingTarget {
+    /// The target with variables numbered from 0 and the energy as its objective.
+    pub fn new(model: Ising) -> Self {
+        let (variables, symmetric) = (model.variables(), model.is_flip_symmetric());
+        let spread = (0..variables).step_by(variables.div_ceil(MOST_PAIRS)).filter(|_| symmetric);
+        let pairs =
+            spread.filter_map(|first| Some((first, model.strongest_partner(first)?))).collect();
+        let labels = (0..variables).map(|index| index.to_string()).collect();
+        Self {
+            model,
+            labels,
+            offset: 0.0,
+            scale: 1.0,
+            convention: None,
+            notes: Vec::new(),
+            symmetric,
+            pairs,
+        }
+    }
+
+    /// The target of a coupling file at inverse temperature `beta`, with the file's labels and
+    /// objective.
+    pub fn from_couplings(couplings: Couplings, beta: f64) -> Result<Self, Error> {
+        let Couplings { vartype, labels, linear, quadratic, constant, objective, notes, .. } =
+            couplings;
+        let model = Ising::builder(labels.len())
+            .beta(beta)
+            .binary(vartype == Vartype::Binary)
+            .constant(constant)
+            .fields(linear)
+            .build(quadratic.iter().map(|&(i, j, value)| (i as usize, j as usize, value)))?;
+        let (offset, scale, convention) =
+            (objective.offset, objective.scale, Some(objective.description));
+        Ok(Self { labels, offset, scale, convention, notes, ..Self::new(model) })
+    }
+
+    /// The value of a variable that is not 1.
+    fn low(&self) -> i64 {
+        if self.model.is_binary() { 0 } else { -1 }
+    }
+
+    fn costs(&self) -> Costs {
+        let variables = self.model.variables() as f64;
+        let degree = 2.0 * self.model.coupling_count() as f64 / variables;
+        match self.model.storage() {
+            Storage::Dense => Costs::new(
+                90.0 + 0.35 * variables,
+                12.0 + 0.04 * variables,
+                0.15 * variables * variables,
+            ),
+            _ => Costs::new(90.0 + 10.0 * degree, 10.0 + 0.3 * degree, 2.0 * degree * variables),
+        }
+    }
+}
+
+impl Target for IsingTarget {
+    type Model = Ising;
+
+    fn model(&self) -> &Ising {
+        &self.model
+    }
+
+    fn profile(&self) -> Profile {
+        let mut description = format!(
+            "{} {} and {} couplings, density exp(-{} * energy)",
+            grouped(self.labels.len() as u64),
+            if self.model.is_binary() { "bits" } else { "spins" },
+            grouped(self.model.coupling_count() as u64),
+            self.model.beta(),
+        );
+        description.extend(self.convention.iter().flat_map(|line| ["\n", line]));
+        let mut profile = Profile::new(description, &["energy", "magnetization"], self.costs());
+        profile.marginals.clone_from(&self.labels);
+        let product = |&(i, j): &(usize, usize)| format!("{} * {}", self.labels[i], self.labels[j]);
+        profile.monitors = self.pairs.iter().map(product).collect();
+        profile.warnings.clone_from(&self.notes);
+        (profile.sampler, profile.balance) = (Sampler::Sweep, Balance::Metropolis);
+        profile
+    }
+
+    #[inline]
+    fn statistics(&self, cursor: &IsingCursor<'_>, out: &mut [f64]) {
+        out.copy_from_slice(&[cursor.energy(), cursor.magnetization()]);
+    }
+
+    fn marginals(&self, cursor: &mut IsingCursor<'_>, out: &mut [f64]) {
+        let (state, low) = (cursor.state(), self.low() as f64);
+        let (values, products) = out.split_at_mut(state.len());
+        for (value, &up) in values.iter_mut().zip(state) {
+            *value = low + (1.0 - low) * f64::from(up);
+        }
+        for (product, &(i, j)) in products.iter_mut().zip(&self.pairs) {
+            *product = 1.0 - 2.0 * f64::from(state[i] != state[j]);
+        }
+    }
+
+    fn apply_symmetry(&self, cursor: &mut IsingCursor<'_>, rng: &mut Stream) {
+        if self.symmetric && rng.random() {
+            cursor.flip_all();
+        }
+    }
+
+    fn encode(&self, state: &Vec<bool>) -> Vec<i64> {
+        let low = self.low();
+        state.iter().map(|&up| low + (1 - low) * i64::from(up)).collect()
+    }
+
+    fn decode(&self, values: &[i64]) -> Result<Vec<bool>, Error> {
+        let low = self.low();
+        convert_each(values, &format!("{low} or 1"), |value| {
+            (value == low || value == 1).then_some(value == 1)
+        })
+    }
+
+    fn objective(&self, state: &Vec<bool>) -> f64 {
+        self.offset + self.scale * self.model.energy(state)
+    }
+}

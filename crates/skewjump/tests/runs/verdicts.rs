@@ -1,0 +1,81 @@
+use skewjump::groups::Bits;
+use skewjump::models::Ising;
+use skewjump::targets::IsingTarget;
+use skewjump::{Balance, Custom, Density, Options, Sampler, Seconds, Summary, Variation, sample};
+
+#[test]
+fn threads_never_change_a_result() {
+    let target = IsingTarget::new(Ising::edwards_anderson(&[8, 8], 0.6, 1).unwrap());
+    for &sampler in Sampler::ALL {
+        let [one, two, other_seed] = [(1, 5), (2, 5), (2, 6)].map(|(threads, seed)| {
+            let mut run =
+                sample(&target, &Options::new().sampler(sampler).threads(threads).seed(seed))
+                    .unwrap();
+            run.summary.seconds = Seconds::default();
+            run
+        });
+        assert_eq!(one, two);
+        assert_ne!(one.draws, other_seed.draws);
+        assert_eq!(serde_json::from_str::<Summary>(&one.summary.to_json()).unwrap(), one.summary);
+    }
+}
+
+#[test]
+fn frozen_chains_end_by_themselves_and_say_so() {
+    let target = IsingTarget::new(Ising::sherrington_kirkpatrick(60, 1e6, 1).unwrap());
+    for sampler in [Sampler::Zanella, Sampler::Tabu, Sampler::Sweep] {
+        let summary = sample(&target, &Options::new().sampler(sampler)).unwrap().summary;
+        assert!(!summary.converged && summary.verdict.contains("Try"), "{summary}");
+        assert_eq!(summary.statistics[0].variation, Variation::ConstantAtDifferentValues);
+    }
+}
+
+#[test]
+fn a_constant_statistic_does_not_block_convergence() {
+    let run =
+        sample(&IsingTarget::new(Ising::builder(1).build([]).unwrap()), &Options::new()).unwrap();
+    let [energy, spin] = &run.summary.statistics[..] else { panic!("two statistics") };
+    assert!(
+        run.summary.converged && energy.variation == Variation::Constant && energy.ess.is_none()
+    );
+    assert!(spin.mean.abs() < 4.0 * spin.mcse && (spin.sd - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn chains_that_differ_only_in_a_marginal_have_not_converged() {
+    // The first two bits are locked together, and both ways round have the same density.
+    let locked = |x: &Vec<bool>| if x[0] == x[1] { f64::from(x[2]) } else { f64::NEG_INFINITY };
+    let target = Custom::new(Density::new(Bits::new(3), locked));
+    let summary = sample(&target, &Options::new().chains(16).seconds(0.3)).unwrap().summary;
+    assert!(!summary.converged, "{summary}");
+    assert_eq!(summary.marginals[0].variation, Variation::ConstantAtDifferentValues);
+}
+
+#[test]
+fn stored_draws_stay_bounded() {
+    let target = IsingTarget::new(Ising::curie_weiss(5, 0.5, 0.1).unwrap());
+    let run = sample(&target, &Options::new().ess(1e6).draws(100)).unwrap();
+    assert_eq!(run.draws.states(3).len(), 128);
+    let magnetizations: Vec<f64> =
+        run.draws.states(3).map(|x| x.iter().sum::<i64>() as f64).collect();
+    assert_eq!(run.draws.statistic("magnetization").unwrap()[3], magnetizations);
+}
+
+#[test]
+fn bad_options_are_named() {
+    let target = IsingTarget::new(Ising::curie_weiss(3, 0.5, 0.0).unwrap());
+    let cases = [
+        (Options::new().chains(0), "chains is 0"),
+        (Options::new().ess(f64::NAN), "ess is NaN"),
+        (Options::new().seconds(-1.0), "seconds is -1"),
+        (Options::new().start(vec![1, 1]), "2 entries, expected 3"),
+        (Options::new().start(vec![1, 0, 1]), "entry 1 of the state is 0, expected -1 or 1"),
+        (Options::new().balance(Balance::custom(f64::exp)), "not balancing"),
+    ];
+    for (options, named) in cases {
+        let error = sample(&target, &options).unwrap_err().to_string();
+        assert!(error.contains(named), "{error}");
+    }
+    let empty = Custom::new(Density::new(Bits::new(0), |_: &Vec<bool>| 0.0));
+    assert!(sample(&empty, &Options::new()).is_err());
+}
