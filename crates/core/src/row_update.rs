@@ -1,7 +1,8 @@
-use crate::{LANES, vectorized};
+use crate::vector::prefetch;
+use crate::{LANES, Lanes, vectorized};
 
-/// Sixteen numbers that vector code handles at once.
-pub type Lanes<T> = [T; LANES];
+/// How far ahead a row is fetched, so that memory works while rates are computed.
+pub(crate) const PREFETCH_DISTANCE: usize = 48;
 
 /// The work that a move leaves when log ratios are linear in fixed-point fields: add one row to
 /// the fields, after which generator `i` has the log ratio `scale · signs[i] · fields[i]`.
@@ -14,7 +15,7 @@ pub struct RowUpdate<'a> {
     pub(crate) row: &'a [Lanes<i32>],
     /// All ones to subtract the row, else zero.
     pub(crate) negate: i32,
-    pub(crate) signs: &'a [Lanes<i8>],
+    pub(crate) signs: &'a [[i8; LANES]],
     pub(crate) scale: f32,
 }
 
@@ -25,10 +26,10 @@ impl<'a> RowUpdate<'a> {
         fields: &'a mut [Lanes<i32>],
         row: &'a [Lanes<i32>],
         subtract: bool,
-        signs: &'a [Lanes<i8>],
+        signs: &'a [i8],
         scale: f32,
     ) -> Self {
-        Self { fields, row, negate: -i32::from(subtract), signs, scale }
+        Self { fields, row, negate: -i32::from(subtract), signs: signs.as_chunks().0, scale }
     }
 
     /// Updates the fields without computing any rate.
@@ -37,8 +38,10 @@ impl<'a> RowUpdate<'a> {
         vectorized(
             #[inline(always)]
             || {
-                for (fields, row) in self.fields.iter_mut().zip(self.row) {
-                    *fields = add_row(*fields, *row, self.negate);
+                for (index, (fields, row)) in self.fields.iter_mut().zip(self.row).enumerate() {
+                    // This also keeps the compiler from vectorising across rows, with gathers.
+                    prefetch_ahead(self.row, index);
+                    fields.0 = add_row(fields.0, row.0, self.negate);
                 }
             },
         );
@@ -46,9 +49,16 @@ impl<'a> RowUpdate<'a> {
 }
 
 #[inline(always)]
-pub(crate) fn add_row(mut fields: Lanes<i32>, row: Lanes<i32>, negate: i32) -> Lanes<i32> {
+pub(crate) fn add_row(mut fields: [i32; LANES], row: [i32; LANES], negate: i32) -> [i32; LANES] {
     for lane in 0..LANES {
         fields[lane] = fields[lane].wrapping_add((row[lane] ^ negate).wrapping_sub(negate));
     }
     fields
+}
+
+#[inline(always)]
+pub(crate) fn prefetch_ahead(row: &[Lanes<i32>], index: usize) {
+    if let Some(line) = row.get(index + PREFETCH_DISTANCE) {
+        prefetch(line);
+    }
 }

@@ -10,9 +10,6 @@ use pulp::{Arch, Simd, WithSimd};
 use crate::Balance;
 use crate::balance::LOG_SQRT_CAP;
 
-/// The number of entries in one [`Lanes`](crate::Lanes).
-pub const LANES: usize = 16;
-
 /// Runs `work` compiled for the widest vector instructions that this CPU has.
 ///
 /// Mark the closure, and the functions that it calls, `#[inline(always)]`.
@@ -83,10 +80,32 @@ impl<K: Kernel> WithSimd for Specialise<'_, K> {
     }
 }
 
-/// A balancing function free of branches and calls. NaN goes through it.
+/// A balancing function in three stages, free of branches and calls. NaN goes through it.
 pub(crate) trait Formula: Copy {
-    fn rate<T: Real>(self, log_ratio: T) -> T;
+    /// From a log ratio to the argument of the exponential.
+    #[inline(always)]
+    fn exponent<T: Real>(self, log_ratio: T) -> T {
+        log_ratio
+    }
+
+    /// The exponential.
+    #[inline(always)]
+    fn power<T: Real>(self, exponent: T) -> T {
+        exponent
+    }
+
+    /// From the exponential to the rate.
+    #[inline(always)]
+    fn finish<T: Real>(self, power: T) -> T {
+        power
+    }
 }
+
+/// For values that are rates already.
+#[derive(Clone, Copy)]
+pub(crate) struct Unchanged;
+
+impl Formula for Unchanged {}
 
 #[derive(Clone, Copy)]
 struct Barker<const FUSED: bool>;
@@ -97,31 +116,74 @@ struct Metropolis<const FUSED: bool>;
 
 impl<const FUSED: bool> Formula for Barker<FUSED> {
     #[inline(always)]
-    fn rate<T: Real>(self, log_ratio: T) -> T {
-        let ratio = log_ratio.at_most(T::of(40.0)).exp::<FUSED>();
+    fn exponent<T: Real>(self, log_ratio: T) -> T {
+        log_ratio.at_most(T::of(40.0))
+    }
+
+    #[inline(always)]
+    fn power<T: Real>(self, exponent: T) -> T {
+        exponent.exp::<FUSED>()
+    }
+
+    #[inline(always)]
+    fn finish<T: Real>(self, ratio: T) -> T {
         ratio / (T::of(1.0) + ratio)
     }
 }
 
 impl<const FUSED: bool> Formula for Sqrt<FUSED> {
     #[inline(always)]
-    fn rate<T: Real>(self, log_ratio: T) -> T {
-        let cap = T::of(LOG_SQRT_CAP) + log_ratio.at_most(T::of(0.0));
-        (T::of(0.5) * log_ratio).at_most(cap).exp::<FUSED>()
+    fn exponent<T: Real>(self, log_ratio: T) -> T {
+        (T::of(0.5) * log_ratio).at_most(T::of(LOG_SQRT_CAP) + log_ratio.at_most(T::of(0.0)))
+    }
+
+    #[inline(always)]
+    fn power<T: Real>(self, exponent: T) -> T {
+        exponent.exp::<FUSED>()
     }
 }
 
 impl<const FUSED: bool> Formula for Metropolis<FUSED> {
     #[inline(always)]
-    fn rate<T: Real>(self, log_ratio: T) -> T {
-        log_ratio.at_most(T::of(0.0)).exp::<FUSED>()
+    fn exponent<T: Real>(self, log_ratio: T) -> T {
+        log_ratio.at_most(T::of(0.0))
+    }
+
+    #[inline(always)]
+    fn power<T: Real>(self, exponent: T) -> T {
+        exponent.exp::<FUSED>()
     }
 }
 
 impl Formula for &Balance {
     #[inline(always)]
-    fn rate<T: Real>(self, log_ratio: T) -> T {
-        T::of(Balance::rate(self, log_ratio.into()))
+    fn finish<T: Real>(self, log_ratio: T) -> T {
+        T::of(self.rate(log_ratio.into()))
+    }
+}
+
+/// `array.map`, which cannot be relied on to inline.
+#[inline(always)]
+pub(crate) fn each<T: Copy, U: Copy + Default, const N: usize>(
+    values: [T; N],
+    map: impl Fn(T) -> U,
+) -> [U; N] {
+    let mut mapped = [U::default(); N];
+    for index in 0..N {
+        mapped[index] = map(values[index]);
+    }
+    mapped
+}
+
+/// Asks for the cache line that `place` starts in, without waiting for it.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub(crate) fn prefetch<T>(place: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint, and every x86-64 processor has the instruction.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(place).cast());
     }
 }
 
@@ -157,7 +219,7 @@ pub(crate) trait Real:
     #[inline(always)]
     fn rates<const N: usize>(formula: impl Formula, mut log_ratios: [Self; N]) -> [Self; N] {
         for value in &mut log_ratios {
-            *value = formula.rate(*value);
+            *value = formula.finish(formula.power(formula.exponent(*value)));
         }
         log_ratios
     }
@@ -172,10 +234,6 @@ const INVERSE_FACTORIALS: [f64; 12] = {
     }
     table
 };
-
-/// ln 2 in two parts. The first has so few bits that its integer multiples are exact.
-const LN_2_HIGH: f64 = 355.0 / 512.0;
-const LN_2_LOW: f64 = -2.121_944_400_546_905_8e-4;
 
 macro_rules! real {
     ($float:ident, degree = $degree:literal, floor = $floor:literal) => {
@@ -196,15 +254,21 @@ macro_rules! real {
                 const ROUNDER: $float =
                     1.5 * (1_u64 << MANTISSA) as $float + ($float::MAX_EXP - 1) as $float;
 
-                let x = if self < $floor { $floor } else { self };
-                let rounded = mul_add::<FUSED>(x, std::$float::consts::LOG2_E, ROUNDER);
+                let rounded = mul_add::<FUSED>(self, std::$float::consts::LOG2_E, ROUNDER);
                 let power = rounded - ROUNDER;
-                let rest = mul_add::<FUSED>(power, -LN_2_HIGH as $float, x);
-                let rest = mul_add::<FUSED>(power, -LN_2_LOW as $float, rest);
-                let mut series = INVERSE_FACTORIALS[$degree] as $float;
-                for degree in (0..$degree).rev() {
-                    series = mul_add::<FUSED>(series, rest, INVERSE_FACTORIALS[degree] as $float);
+                // The error here is no larger than that of rounding the argument itself.
+                let rest = mul_add::<FUSED>(power, -std::$float::consts::LN_2, self);
+                let term = |degree: usize| INVERSE_FACTORIALS[degree] as $float;
+                // The even and odd terms are two short chains instead of one long one.
+                let square = rest * rest;
+                let (mut even, mut odd) = (term($degree / 2 * 2), term(($degree - 1) / 2 * 2 + 1));
+                for half in (0..$degree / 2).rev() {
+                    even = mul_add::<FUSED>(even, square, term(2 * half));
                 }
+                for half in (0..($degree - 1) / 2).rev() {
+                    odd = mul_add::<FUSED>(odd, square, term(2 * half + 1));
+                }
+                let series = mul_add::<FUSED>(odd, rest, even);
                 let value = series * $float::from_bits(rounded.to_bits() << MANTISSA);
                 if self < $floor { 0.0 } else { value }
             }

@@ -6,9 +6,9 @@
 
 use super::{Side, pairwise_sum};
 use crate::choices::scan;
-use crate::row_update::add_row;
-use crate::vector::{Formula, Kernel, Real, Width};
-use crate::{Balance, LANES, Lanes, RowUpdate, vectorized};
+use crate::row_update::{PREFETCH_DISTANCE, add_row, prefetch_ahead};
+use crate::vector::{Formula, Kernel, Real, Unchanged, Width, each, prefetch};
+use crate::{Aligned, Balance, LANES, RowUpdate, vectorized};
 
 const BLOCK_ROWS: usize = 16;
 
@@ -17,9 +17,9 @@ type Sides<'a> = (&'a [i8], bool);
 
 #[derive(Clone, Debug)]
 pub(super) struct DenseTable<T> {
-    rows: Vec<Lanes<T>>,
-    block_sums: Vec<[Lanes<T>; 2]>,
-    lane_sums: [Lanes<T>; 2],
+    rows: Aligned<T>,
+    block_sums: Vec<[[T; LANES]; 2]>,
+    lane_sums: [[T; LANES]; 2],
     totals: [f64; 2],
 }
 
@@ -27,7 +27,7 @@ impl<T: Real> DenseTable<T> {
     pub fn new(slots: usize) -> Self {
         let (rows, zeros) = (slots / LANES, [T::default(); LANES]);
         Self {
-            rows: vec![zeros; rows],
+            rows: Aligned::zeros(slots),
             block_sums: vec![[zeros; 2]; rows.div_ceil(BLOCK_ROWS)],
             lane_sums: [zeros; 2],
             totals: [0.0; 2],
@@ -41,7 +41,7 @@ impl<T: Real> DenseTable<T> {
 
     #[inline]
     pub fn signed(&self, generator: usize) -> f64 {
-        self.rows.as_flattened()[generator].into()
+        self.rows[generator].into()
     }
 
     #[inline]
@@ -52,8 +52,8 @@ impl<T: Real> DenseTable<T> {
         let (block, point) =
             scan(self.block_sums.iter().map(|sums| sums[side as usize][lane].into()), point);
         let first = block * BLOCK_ROWS;
-        let rows = self.rows[first..].iter().take(BLOCK_ROWS);
-        let (row, _) = scan(rows.map(|row| side.share(row[lane]).into()), point);
+        let rows = self.rows.rows()[first..].iter().take(BLOCK_ROWS);
+        let (row, _) = scan(rows.map(|row| side.share(row.0[lane]).into()), point);
         (first + row) * LANES + lane
     }
 
@@ -65,47 +65,51 @@ impl<T: Real> DenseTable<T> {
         sides: Sides,
         values: &mut [f64],
     ) {
-        let values = values.as_chunks().0;
+        let pass = Pass { table: self, sides, source: values.as_chunks().0 };
         match balance {
-            Some(balance) => width.run(balance, FromLogRatios { table: self, sides, values }),
+            Some(balance) => width.run(balance, pass),
             None => vectorized(
                 #[inline(always)]
-                || {
-                    self.store(
-                        sides,
-                        #[inline(always)]
-                        |row| narrowed(values[row]),
-                    )
-                },
+                || pass.run(Unchanged),
             ),
         }
     }
 
+    /// Each block goes through three short loops while it is in the nearest cache. One long loop
+    /// would be slower: too few of its iterations would fit in the processor at once.
     #[inline(always)]
-    fn store(&mut self, (sides, two_sided): Sides, weights: impl FnMut(usize) -> Lanes<T>) {
-        if two_sided {
-            self.store_sides::<true>(sides.as_chunks().0, weights);
-        } else {
-            self.store_sides::<false>(sides.as_chunks().0, weights);
-        }
-    }
-
-    #[inline(always)]
-    fn store_sides<const TWO_SIDED: bool>(
+    fn store<const TWO_SIDED: bool>(
         &mut self,
-        sides: &[Lanes<i8>],
-        mut weights: impl FnMut(usize) -> Lanes<T>,
+        sides: &[[i8; LANES]],
+        mut source: impl Source<T>,
+        formula: impl Formula,
     ) {
         let zeros = [T::default(); LANES];
-        let blocks = self.rows.chunks_mut(BLOCK_ROWS).zip(sides.chunks(BLOCK_ROWS));
+        let blocks = self.rows.rows_mut().chunks_mut(BLOCK_ROWS).zip(sides.chunks(BLOCK_ROWS));
         for (block, ((rows, sides), sums)) in blocks.zip(&mut self.block_sums).enumerate() {
+            let first = block * BLOCK_ROWS;
+            for (index, row) in rows.iter_mut().enumerate() {
+                row.0 = each(
+                    source.log_ratios(first + index),
+                    #[inline(always)]
+                    |value| formula.exponent(value),
+                );
+            }
+            for (index, row) in rows.iter_mut().enumerate() {
+                source.fetch_ahead(first + index);
+                row.0 = each(
+                    row.0,
+                    #[inline(always)]
+                    |value| formula.power(value),
+                );
+            }
             let (mut up, mut down) = (zeros, zeros);
-            for (index, (row, &sides)) in rows.iter_mut().zip(sides).enumerate() {
-                let mut signed = weights(block * BLOCK_ROWS + index);
+            for (row, &sides) in rows.iter_mut().zip(sides) {
+                let mut signed = row.0;
                 for lane in 0..LANES {
-                    signed[lane] = signed[lane] * T::from(sides[lane]);
+                    signed[lane] = formula.finish(signed[lane]) * T::from(sides[lane]);
                 }
-                *row = signed;
+                row.0 = signed;
                 for lane in 0..LANES {
                     if TWO_SIDED {
                         up[lane] = up[lane] + signed[lane].positive_part();
@@ -145,59 +149,57 @@ impl DenseTable<f32> {
         sides: Sides,
         update: RowUpdate,
     ) {
-        width.run(balance, FromRow { table: self, sides, update });
+        update.row.iter().take(PREFETCH_DISTANCE).for_each(prefetch);
+        width.run(balance, Pass { table: self, sides, source: update });
     }
 }
 
-#[inline(always)]
-fn narrowed<T: Real>(values: Lanes<f64>) -> Lanes<T> {
-    let mut narrow = [T::default(); LANES];
-    for lane in 0..LANES {
-        narrow[lane] = T::of(values[lane]);
-    }
-    narrow
+/// Where a pass gets its log ratios, one row at a time and in order.
+trait Source<T> {
+    fn log_ratios(&mut self, index: usize) -> [T; LANES];
+
+    #[inline(always)]
+    fn fetch_ahead(&self, _index: usize) {}
 }
 
-struct FromLogRatios<'a, T> {
+impl<T: Real> Source<T> for &[[f64; LANES]] {
+    #[inline(always)]
+    fn log_ratios(&mut self, index: usize) -> [T; LANES] {
+        each(self[index], T::of)
+    }
+}
+
+impl Source<f32> for RowUpdate<'_> {
+    #[inline(always)]
+    fn log_ratios(&mut self, index: usize) -> [f32; LANES] {
+        let (fields, signs) =
+            (add_row(self.fields[index].0, self.row[index].0, self.negate), self.signs[index]);
+        self.fields[index].0 = fields;
+        let mut log_ratios = [0.0; LANES];
+        for lane in 0..LANES {
+            log_ratios[lane] = fields[lane].wrapping_mul(signs[lane].into()) as f32 * self.scale;
+        }
+        log_ratios
+    }
+
+    #[inline(always)]
+    fn fetch_ahead(&self, index: usize) {
+        prefetch_ahead(self.row, index);
+    }
+}
+
+struct Pass<'a, T, S> {
     table: &'a mut DenseTable<T>,
     sides: Sides<'a>,
-    values: &'a [Lanes<f64>],
+    source: S,
 }
 
-impl<T: Real> Kernel for FromLogRatios<'_, T> {
+impl<T: Real, S: Source<T>> Kernel for Pass<'_, T, S> {
     #[inline(always)]
     fn run(self, formula: impl Formula) {
-        self.table.store(
-            self.sides,
-            #[inline(always)]
-            |row| T::rates(formula, narrowed(self.values[row])),
-        );
-    }
-}
-
-struct FromRow<'a, 'b> {
-    table: &'a mut DenseTable<f32>,
-    sides: Sides<'a>,
-    update: RowUpdate<'b>,
-}
-
-impl Kernel for FromRow<'_, '_> {
-    #[inline(always)]
-    fn run(self, formula: impl Formula) {
-        let RowUpdate { fields, row, negate, signs, scale } = self.update;
-        self.table.store(
-            self.sides,
-            #[inline(always)]
-            |index| {
-                let (updated, signs) = (add_row(fields[index], row[index], negate), signs[index]);
-                fields[index] = updated;
-                let mut log_ratios = [0.0; LANES];
-                for lane in 0..LANES {
-                    log_ratios[lane] =
-                        updated[lane].wrapping_mul(signs[lane].into()) as f32 * scale;
-                }
-                f32::rates(formula, log_ratios)
-            },
-        );
+        match self.sides {
+            (sides, true) => self.table.store::<true>(sides.as_chunks().0, self.source, formula),
+            (sides, false) => self.table.store::<false>(sides.as_chunks().0, self.source, formula),
+        }
     }
 }

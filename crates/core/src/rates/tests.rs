@@ -4,28 +4,28 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
-use crate::{Lanes, RowUpdate};
+use crate::{Aligned, RowUpdate};
 
 /// Log ratios that are linear in integer fields. A move adds the row and negates its own sign.
 #[derive(Clone, Debug)]
 struct Linear {
     kind: TableKind,
-    fields: Vec<Lanes<i32>>,
-    row: Vec<Lanes<i32>>,
-    signs: Vec<Lanes<i8>>,
+    fields: Aligned<i32>,
+    row: Aligned<i32>,
+    signs: Vec<i8>,
     scale: f32,
 }
 
 impl Linear {
     fn new(kind: TableKind, entries: &[(i32, i32, bool)], scale: f32) -> Self {
-        let rows = entries.len().div_ceil(LANES);
-        let zeros = vec![[0; LANES]; rows];
+        let slots = entries.len().next_multiple_of(LANES);
+        let zeros = Aligned::zeros(slots);
         let (mut fields, mut row) = (zeros.clone(), zeros);
         for (slot, entry) in entries.iter().enumerate() {
-            fields.as_flattened_mut()[slot] = entry.0;
-            row.as_flattened_mut()[slot] = if slot % 7 == 0 { entry.1 } else { 0 };
+            fields[slot] = entry.0;
+            row[slot] = if slot % 7 == 0 { entry.1 } else { 0 };
         }
-        Self { kind, fields, row, signs: vec![[1; LANES]; rows], scale }
+        Self { kind, fields, row, signs: vec![1; slots], scale }
     }
 }
 
@@ -41,8 +41,8 @@ impl Cursor for Linear {
     }
 
     fn log_ratio(&mut self, step: Move) -> f64 {
-        let field = self.fields.as_flattened()[step.generator];
-        let sign = i64::from(self.signs.as_flattened()[step.generator]) * step.sign();
+        let field = self.fields[step.generator];
+        let sign = i64::from(self.signs[step.generator]) * step.sign();
         f64::from(self.scale) * f64::from(field) * sign as f64
     }
 
@@ -55,15 +55,20 @@ impl Cursor for Linear {
     }
 
     fn changed(&mut self, _: Move, generators: &mut Vec<usize>) -> Changed {
-        let row = self.row.as_flattened();
-        generators.extend((0..row.len()).filter(|&slot| row[slot] != 0));
+        generators.extend((0..self.signs.len()).filter(|&slot| self.row[slot] != 0));
         Changed::Listed
     }
 
     fn apply_deferring_row(&mut self, step: Move) -> Option<RowUpdate<'_>> {
-        self.signs.as_flattened_mut()[step.generator] *= -1;
+        self.signs[step.generator] *= -1;
         let subtract = step.generator % 2 == 1;
-        Some(RowUpdate::new(&mut self.fields, &self.row, subtract, &self.signs, self.scale))
+        Some(RowUpdate::new(
+            self.fields.rows_mut(),
+            self.row.rows(),
+            subtract,
+            &self.signs,
+            self.scale,
+        ))
     }
 }
 

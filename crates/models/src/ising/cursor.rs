@@ -1,5 +1,5 @@
 use skewjump_core::groups::Move;
-use skewjump_core::{Changed, Cursor, LANES, Lanes, RowUpdate, TableKind};
+use skewjump_core::{Aligned, Changed, Cursor, LANES, RowUpdate, TableKind};
 
 use super::dense::DenseCouplings;
 use super::sparse::SparseCouplings;
@@ -17,7 +17,7 @@ pub struct IsingCursor<'a> {
 
 #[derive(Clone, Debug)]
 enum LocalFields<'a> {
-    Dense { couplings: &'a DenseCouplings, fields: Vec<Lanes<i32>>, spins: Vec<Lanes<i8>> },
+    Dense { couplings: &'a DenseCouplings, fields: Aligned<i32>, spins: Vec<i8> },
     Sparse { couplings: &'a SparseCouplings, fields: Vec<f64> },
 }
 
@@ -26,15 +26,15 @@ impl<'a> IsingCursor<'a> {
         let external = model.fields.iter().enumerate();
         let local = match &model.couplings {
             Couplings::Dense(couplings) => {
-                let rows = state.len().div_ceil(LANES);
-                let (mut fields, mut spins) = (vec![[0; LANES]; rows], vec![[0; LANES]; rows]);
-                for (slot, &up) in spins.as_flattened_mut().iter_mut().zip(&state) {
-                    *slot = spin(up) as i8;
+                let mut fields = Aligned::zeros(state.len());
+                let mut spins: Vec<i8> = state.iter().map(|&up| spin(up) as i8).collect();
+                spins.resize(state.len().next_multiple_of(LANES), 0);
+                for (variable, &up) in state.iter().enumerate() {
+                    let row = couplings.doubled_row(variable);
+                    RowUpdate::new(fields.rows_mut(), row, !up, &spins, 0.0).finish();
                 }
-                for (slot, (variable, field)) in fields.as_flattened_mut().iter_mut().zip(external)
-                {
-                    *slot = (field / couplings.quantum) as i32
-                        + couplings.coupled_field(variable, &spins);
+                for (variable, field) in external {
+                    fields[variable] = fields[variable] / 2 + (field / couplings.quantum) as i32;
                 }
                 LocalFields::Dense { couplings, fields, spins }
             }
@@ -75,8 +75,8 @@ impl<'a> IsingCursor<'a> {
         self.ones = self.state.len() as i64 - self.ones;
         match &mut self.local {
             LocalFields::Dense { fields, spins, .. } => {
-                fields.as_flattened_mut().iter_mut().for_each(|field| *field = -*field);
-                spins.as_flattened_mut().iter_mut().for_each(|spin| *spin = -*spin);
+                fields.rows_mut().iter_mut().for_each(|row| row.0 = row.0.map(|field| -field));
+                spins.iter_mut().for_each(|spin| *spin = -*spin);
             }
             LocalFields::Sparse { fields, .. } => {
                 fields.iter_mut().for_each(|field| *field = -*field)
@@ -88,7 +88,7 @@ impl<'a> IsingCursor<'a> {
     fn field(&self, variable: usize) -> f64 {
         match &self.local {
             LocalFields::Dense { couplings, fields, .. } => {
-                f64::from(fields.as_flattened()[variable]) * couplings.quantum
+                f64::from(fields[variable]) * couplings.quantum
             }
             LocalFields::Sparse { fields, .. } => fields[variable],
         }
@@ -148,9 +148,15 @@ impl Cursor for IsingCursor<'_> {
         self.energy += change * self.field(variable);
         match &mut self.local {
             LocalFields::Dense { couplings, fields, spins } => {
-                spins.as_flattened_mut()[variable] *= -1;
+                spins[variable] *= -1;
                 let scale = (2.0 * self.model.beta * couplings.quantum) as f32;
-                Some(RowUpdate::new(fields, couplings.doubled_row(variable), !up, spins, scale))
+                Some(RowUpdate::new(
+                    fields.rows_mut(),
+                    couplings.doubled_row(variable),
+                    !up,
+                    spins,
+                    scale,
+                ))
             }
             LocalFields::Sparse { couplings, fields } => {
                 for (neighbour, coupling) in couplings.couplings(variable) {

@@ -1,4 +1,4 @@
-use skewjump_core::{Error, LANES, Lanes, vectorized};
+use skewjump_core::{Aligned, Error, LANES, Lanes};
 
 /// The power of two that makes a field of size `largest` just fit in 30 bits.
 pub(super) fn quantum_for(largest: f64) -> f64 {
@@ -10,9 +10,7 @@ pub(super) fn quantum_for(largest: f64) -> f64 {
 pub(super) struct DenseCouplings {
     pub quantum: f64,
     variables: usize,
-    /// The first row starts at `offset`, on a cache line.
-    doubled: Vec<i32>,
-    offset: usize,
+    doubled: Aligned<i32>,
 }
 
 impl DenseCouplings {
@@ -22,53 +20,35 @@ impl DenseCouplings {
         couplings: impl Iterator<Item = (usize, usize, f64)>,
     ) -> Result<Self, Error> {
         let stride = variables.next_multiple_of(LANES);
-        let length = variables.saturating_mul(stride).saturating_add(LANES);
-        let mut doubled: Vec<i32> = Vec::new();
-        doubled.try_reserve_exact(length).map_err(|_| {
-            Error::invalid(format!(
-                "a dense matrix of {variables} variables does not fit in memory"
-            ))
-        })?;
-        doubled.resize(length, 0);
-        let offset = doubled.as_ptr().align_offset(64).min(LANES);
-        let matrix = &mut doubled[offset..];
+        let mut doubled =
+            Aligned::try_zeros(variables.saturating_mul(stride)).ok_or_else(|| {
+                Error::invalid(format!(
+                    "a dense matrix of {variables} variables does not fit in memory"
+                ))
+            })?;
         for (i, j, coupling) in couplings {
-            matrix[i.min(j) * stride + i.max(j)] += 2 * (coupling / quantum).round() as i32;
+            doubled[i.min(j) * stride + i.max(j)] += 2 * (coupling / quantum).round() as i32;
         }
         // Mirroring in tiles keeps the writes within the cache.
         for first_column in (0..variables).step_by(LANES) {
-            for i in 0..variables.min(first_column + LANES) {
-                for j in first_column.max(i + 1)..variables.min(first_column + LANES) {
-                    matrix[j * stride + i] = matrix[i * stride + j];
+            let end = variables.min(first_column + LANES);
+            for i in 0..end {
+                for j in first_column.max(i + 1)..end {
+                    doubled[j * stride + i] = doubled[i * stride + j];
                 }
             }
         }
-        Ok(Self { quantum, variables, doubled, offset })
+        Ok(Self { quantum, variables, doubled })
     }
 
     #[inline]
     pub fn doubled_row(&self, variable: usize) -> &[Lanes<i32>] {
-        let stride = self.variables.next_multiple_of(LANES);
-        self.doubled[self.offset + variable * stride..][..stride].as_chunks().0
+        let length = self.variables.div_ceil(LANES);
+        &self.doubled.rows()[variable * length..][..length]
     }
 
     pub fn couplings(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
-        let row = &self.doubled_row(variable).as_flattened()[..self.variables];
-        row.iter().map(|&doubled| f64::from(doubled / 2) * self.quantum).enumerate()
-    }
-
-    /// Σⱼ Jᵢⱼsⱼ in quanta.
-    pub fn coupled_field(&self, variable: usize, spins: &[Lanes<i8>]) -> i32 {
-        let terms = self.doubled_row(variable).as_flattened().iter().zip(spins.as_flattened());
-        vectorized(
-            #[inline(always)]
-            || {
-                let mut sum = 0_i32;
-                for (&doubled, &spin) in terms {
-                    sum = sum.wrapping_add((doubled >> 1).wrapping_mul(spin.into()));
-                }
-                sum
-            },
-        )
+        let row = self.doubled_row(variable).iter().flat_map(|lanes| lanes.0).take(self.variables);
+        row.map(|doubled| f64::from(doubled / 2) * self.quantum).enumerate()
     }
 }

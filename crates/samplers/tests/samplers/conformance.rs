@@ -63,12 +63,14 @@ impl Visitor for JointLaw {
             let mut chain = Chain::new(process, rng);
             let mut times = vec![vec![0.0; law.states().len()]; BATCHES];
             let mut visits = times.clone();
+            // The coordinate sampler works on one generator at a time.
+            let spacing = if sampler == Sampler::Coordinate { 20.0 } else { 5.0 };
             for (times, visits) in times.iter_mut().zip(&mut visits) {
                 for _ in 0..200 {
                     let mut observer = |cursor: &M::Cursor<'_>, weight: f64| {
                         times[law.index(cursor.state()).unwrap()] += weight;
                     };
-                    chain.run(Span::time(3.0), &mut observer).unwrap();
+                    chain.run(Span::time(spacing), &mut observer).unwrap();
                     visits[law.index(chain.state()).unwrap()] += 1.0;
                 }
             }

@@ -9,7 +9,7 @@ use serde_json::Map;
 use skewjump_samplers::Sampler;
 
 use super::record::Record;
-use super::schedule::{FIRST_ROUND_TICKS, Schedule};
+use super::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Schedule};
 use super::segment::{Piece, Segment, StreamPosition, Tally, Tuning, Walker};
 use super::verdict::{Assessment, Ending, marginal_complaint};
 use super::worker::Worker;
@@ -205,7 +205,7 @@ impl<'a> Driver<'a> {
         let spacing = self.schedule.spacing(tallies);
         let settled =
             spacing.is_some_and(|spacing| (0.25..4.0).contains(&(spacing / tuning.spacing)));
-        let over = (assessment.is_warm() && settled)
+        let over = (assessment.is_warm() && settled && goal >= JUDGED_ROUND_TICKS)
             || self.state.work >= WARMUP_SHARE * self.schedule.budget
             || self.is_hopeless(&assessment);
         let next = match over {
@@ -213,7 +213,7 @@ impl<'a> Driver<'a> {
                 (2 * goal).max(self.schedule.least_sampling_ticks.next_power_of_two())
             }
             true => goal,
-            false => 2 * goal,
+            false => (2 * goal).max(JUDGED_ROUND_TICKS),
         };
         self.retune(!over, next, origins);
         Ok(())

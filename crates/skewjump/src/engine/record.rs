@@ -78,7 +78,7 @@ impl<T> Snapshots<T> {
         let (stride, mut index) = (1 << shift.saturating_sub(self.shift), 0);
         self.items.retain(|_| {
             index += 1;
-            ((index - 1) / self.width + 1) % stride == 0
+            ((index - 1) / self.width + 1).is_multiple_of(stride)
         });
         self.shift = self.shift.max(shift);
     }

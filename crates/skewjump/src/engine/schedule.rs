@@ -22,7 +22,9 @@ const BATCH_VALUES: usize = 1 << 21;
 const STATE_BYTES: usize = 1 << 24;
 
 /// The length of the first round, and the least that can be summarised.
-pub(super) const FIRST_ROUND_TICKS: u64 = 32;
+pub(super) const FIRST_ROUND_TICKS: u64 = 8;
+/// The least from which chains can be judged to be warm.
+pub(super) const JUDGED_ROUND_TICKS: u64 = 32;
 
 #[derive(Clone, Debug)]
 pub(super) struct Schedule {
@@ -56,7 +58,7 @@ impl Schedule {
         let events_per_tick = (events / granule).ceil() * granule;
         let tick_work = tick_cost + events_per_tick * event_cost;
         let rebuild = costs.cursor + 20.0 * generators as f64;
-        let most_cells = options.draws.next_power_of_two().max(FIRST_ROUND_TICKS as usize);
+        let most_cells = options.draws.next_power_of_two().max(JUDGED_ROUND_TICKS as usize);
         let share =
             |all: usize, each: usize| 1_usize << (all / (chains * each.max(1))).max(1).ilog2();
         Self {
