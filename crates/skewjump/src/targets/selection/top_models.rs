@@ -1,0 +1,108 @@
+//! The likeliest models among the draws, and their probabilities.
+//!
+//! A model's density is exact, so only the normalising constant is estimated, by capture and
+//! recapture: the models seen in one half of the draws have a known total density, and the other
+//! half tells what share of the posterior they hold. Counting a model's own visits would overstate
+//! it whenever most models are seen once.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use skewjump_core::Model;
+
+use super::SelectionTarget;
+use crate::{Error, Estimate, Run, Target};
+
+const MOST_MODELS: usize = 10;
+/// With fewer recaptures the normalising constant is too uncertain to report.
+const LEAST_RECAPTURES: f64 = 30.0;
+
+#[derive(Serialize)]
+pub(super) struct TopModel {
+    columns: Vec<String>,
+    log_density: f64,
+    probability: Option<f64>,
+    mcse: Option<f64>,
+}
+
+struct Sighting {
+    /// The log density, summed over the choice among duplicates.
+    log_mass: f64,
+    in_half: [bool; 2],
+}
+
+/// Models, each as the list of its columns.
+type Seen = BTreeMap<Vec<usize>, Sighting>;
+
+pub(super) fn top_models(target: &SelectionTarget, run: &Run) -> Result<Vec<TopModel>, Error> {
+    let mut seen = Seen::new();
+    let mut note = |values: &[i64], log_density: f64, half: Option<usize>| {
+        let (columns, log_choices) = canonical(target, target.decode(values)?);
+        let fresh = Sighting { log_mass: log_density + log_choices, in_half: [false; 2] };
+        let sighting = seen.entry(columns.clone()).or_insert(fresh);
+        half.into_iter().for_each(|half| sighting.in_half[half] = true);
+        Ok::<_, Error>((columns, half.unwrap_or(0)))
+    };
+    note(&run.summary.best.state, run.summary.best.objective, None)?;
+    let (stride, mut chains) = (run.draws.state_stride(), Vec::new());
+    for (chain, densities) in run.draws.statistic("log_density").into_iter().flatten().enumerate() {
+        let states = run.draws.states(chain);
+        let middle = states.len() / 2;
+        let draws = states.zip(densities.iter().skip(stride - 1).step_by(stride)).enumerate();
+        let visits = draws.map(|(index, (state, &log_density))| {
+            note(&state, log_density, Some(usize::from(index >= middle)))
+        });
+        chains.push(visits.collect::<Result<Vec<_>, _>>()?);
+    }
+
+    let mut ranked: Vec<_> = seen.iter().collect();
+    ranked.sort_by(|a, b| b.1.log_mass.total_cmp(&a.1.log_mass));
+    let peak = ranked[0].1.log_mass;
+    let likeliest = peak_probability(&seen, &chains, peak);
+    let describe = |(columns, sighting): (&Vec<usize>, &Sighting)| {
+        let mut state = vec![false; target.kept.len()];
+        columns.iter().for_each(|&column| state[column] = true);
+        let ratio = (sighting.log_mass - peak).exp();
+        TopModel {
+            columns: columns.iter().map(|&column| target.name(column).to_owned()).collect(),
+            log_density: target.model.log_density(&state),
+            probability: likeliest.map(|(probability, _)| ratio * probability),
+            mcse: likeliest.map(|(_, mcse)| ratio * mcse),
+        }
+    };
+    Ok(ranked.into_iter().take(MOST_MODELS).map(describe).collect())
+}
+
+/// A state's columns with the first of any duplicates standing for all, and the log of the number
+/// of states that it so stands for.
+fn canonical(target: &SelectionTarget, mut state: Vec<bool>) -> (Vec<usize>, f64) {
+    let present = target.copies.iter().filter(|copies| copies.merge(&mut state));
+    let log_choices = present.map(|copies| copies.count().ln()).sum();
+    ((0..state.len()).filter(|&column| state[column]).collect(), log_choices)
+}
+
+/// The probability of a model whose log mass is `peak`, and its standard error. Each visit is a
+/// model and the half of its chain that it fell in.
+fn peak_probability(
+    seen: &Seen,
+    chains: &[Vec<(Vec<usize>, usize)>],
+    peak: f64,
+) -> Option<(f64, f64)> {
+    let recaptured = |(columns, half): &(Vec<usize>, usize)| seen[columns].in_half[1 - half];
+    let hits: Vec<Vec<f64>> = chains
+        .iter()
+        .map(|visits| visits.iter().map(recaptured).map(f64::from).collect())
+        .collect();
+    let draws = chains.iter().map(Vec::len).sum::<usize>() as f64;
+    let share = Estimate::from_draws("recaptures", &hits).ok()?;
+    let (mut captured, mut total) = (0.0, 0.0);
+    for Sighting { log_mass, in_half } in seen.values() {
+        let mass = (log_mass - peak).exp();
+        captured += 0.5 * mass * (f64::from(in_half[0]) + f64::from(in_half[1]));
+        total += mass;
+    }
+    // Each pair of visits to a model counts in both halves, which doubles the variance.
+    let error = (std::f64::consts::SQRT_2 * share.mcse).max(1.0 / draws);
+    (share.mean * draws >= LEAST_RECAPTURES && captured > f64::MIN_POSITIVE)
+        .then(|| ((share.mean / captured).min(1.0 / total), error / captured))
+}
