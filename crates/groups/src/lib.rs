@@ -5,6 +5,7 @@ mod integers;
 mod permutations;
 mod residues;
 mod space;
+mod walks;
 
 pub use bits::Bits;
 pub use integers::Integers;
@@ -12,3 +13,4 @@ pub use permutations::Permutations;
 pub use rand;
 pub use residues::Residues;
 pub use space::{Involutions, Move, Space, SpaceError};
+pub use walks::Walks;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use skewjump_groups::{Bits, Integers, Move, Permutations, Residues, Space};
+use skewjump_groups::{Bits, Integers, Move, Permutations, Residues, Space, Walks};
 
 fn obeys_the_laws<S: Space>(space: S) {
     let start = space.random_state(&mut ChaCha8Rng::seed_from_u64(1));
@@ -35,6 +35,8 @@ fn generators_are_invertible_and_reach_the_whole_space() {
     obeys_the_laws(Integers::new(2));
     obeys_the_laws(Residues::new(3, 5).unwrap());
     obeys_the_laws(Residues::new(3, 2).unwrap());
+    obeys_the_laws(Walks::new(2, 9).unwrap());
+    obeys_the_laws(Walks::new(3, 7).unwrap());
     for length in [0, 1, 5] {
         obeys_the_laws(Permutations::all_swaps(length));
         obeys_the_laws(Permutations::adjacent_swaps(length));
@@ -63,4 +65,29 @@ fn foreign_states_are_refused_by_place() {
     assert!(message(Permutations::all_swaps(3).validate(&vec![0, 2, 2])).starts_with("entry 2"));
     assert!(message(Integers::new(1).validate(&vec![i64::MIN])).starts_with("entry 0"));
     assert!(Residues::new(2, 1).is_err());
+}
+
+#[test]
+fn a_walk_move_shifts_the_sites_that_it_names_or_breaks_the_walk() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for space in [Walks::new(2, 8).unwrap(), Walks::new(3, 8).unwrap()] {
+        for generator in (0..space.generators()).cycle().take(5000) {
+            let mut walk = space.random_state(&mut rng);
+            let (before, moved) =
+                (space.sites(&walk).unwrap(), space.moved_sites(&walk, generator));
+            space.apply(&mut walk, Move::forward(generator));
+            assert_eq!(space.sites(&walk).is_some(), moved.is_some());
+            let (Some(after), Some(moved)) = (space.sites(&walk), moved) else { continue };
+            let fixed = if moved.start == 0 { 1 } else { 0 };
+            let seen_from_fixed = |sites: &[[i32; 3]], site: usize| {
+                [0, 1, 2].map(|axis| sites[site][axis] - sites[fixed][axis])
+            };
+            for site in 0..=8 {
+                let stays = seen_from_fixed(&before, site) == seen_from_fixed(&after, site);
+                assert_eq!(stays, !moved.contains(&site));
+                let is_hinge = site + 1 == moved.start || site == moved.end;
+                assert_eq!(space.hinged_at(site).any(|other| other == generator), is_hinge);
+            }
+        }
+    }
 }

@@ -1,0 +1,97 @@
+//! What can be told cheaply about whether swaps join all the allowed matchings.
+
+use std::fmt;
+
+use ndarray::Array2;
+
+use super::listed;
+
+/// Whether swaps lead from every allowed matching to every other.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Connectivity {
+    /// They do: no pair is forbidden.
+    Connected,
+    /// Only one matching is allowed.
+    Single,
+    /// They do not.
+    Split {
+        /// Rows that swap only among themselves, though other matchings give them other columns.
+        rows: Vec<usize>,
+    },
+    /// Some pairs are forbidden, and no obstacle was found. There may still be one.
+    Unknown,
+}
+
+impl fmt::Display for Connectivity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Connected => write!(f, "swaps join all matchings"),
+            Self::Single => write!(f, "only one matching avoids the zero weights"),
+            Self::Split { rows } => write!(
+                f,
+                "swaps do not join all matchings: the rows {{{}}} (counting from 0) can trade \
+                 columns with the others only in cycles of three or more",
+                listed(rows)
+            ),
+            Self::Unknown => write!(f, "swaps may not join all matchings"),
+        }
+    }
+}
+
+/// Two rows can swap only if they share two columns that some matching gives them. A block of rows
+/// that can pass their columns round, but that such sharing does not hold together, is split.
+pub(super) fn examine(log_weights: &Array2<f64>, matching: &[usize]) -> Connectivity {
+    let can_take = |row: usize, other: usize| log_weights[[row, matching[other]]].is_finite();
+    let blocks = strong_components(matching.len(), can_take);
+    if blocks.len() == matching.len() {
+        return Connectivity::Single;
+    }
+    for block in blocks {
+        let word = |row, others: &[usize]| {
+            others.iter().fold(0, |bits, &other| bits << 1 | u64::from(can_take(row, other)))
+        };
+        let bits = |row| block.chunks(64).map(|others| word(row, others)).collect::<Vec<_>>();
+        let mut apart: Vec<_> = block.iter().map(|&row| (row, bits(row))).collect();
+        let (mut waiting, mut rows) = (Vec::from_iter(apart.pop()), Vec::new());
+        while let Some((row, own)) = waiting.pop() {
+            rows.push(row);
+            waiting.extend(apart.extract_if(.., |(_, other)| {
+                own.iter().zip(other).map(|(a, b)| (a & *b).count_ones()).sum::<u32>() >= 2
+            }));
+        }
+        if !apart.is_empty() {
+            rows.sort_unstable();
+            return Connectivity::Split { rows };
+        }
+    }
+    Connectivity::Unknown
+}
+
+/// Kosaraju's two searches, in O(n²).
+fn strong_components(size: usize, edge: impl Fn(usize, usize) -> bool) -> Vec<Vec<usize>> {
+    let (mut seen, mut finished) = (vec![false; size], Vec::new());
+    for root in 0..size {
+        let is_new = !std::mem::replace(&mut seen[root], true);
+        let mut path = Vec::from_iter(is_new.then_some((root, 0..size)));
+        while let Some((node, untried)) = path.last_mut() {
+            if let Some(next) = untried.find(|&next| !seen[next] && edge(*node, next)) {
+                seen[next] = true;
+                path.push((next, 0..size));
+            } else {
+                finished.push(*node);
+                path.pop();
+            }
+        }
+    }
+    let mut components = Vec::new();
+    while let Some(root) = finished.pop() {
+        let (mut waiting, mut component) = (vec![root], Vec::new());
+        while let Some(node) = waiting.pop() {
+            component.push(node);
+            waiting.extend(finished.extract_if(.., |earlier| edge(*earlier, node)));
+        }
+        components.push(component);
+    }
+    components
+}
