@@ -1,0 +1,50 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use skewjump::Error;
+use skewjump::formats::{Source, read_points};
+use skewjump::targets::FacilityTarget;
+
+use crate::sampling::Sampling;
+
+/// Sample which sites to open for users who each go to the nearest open one
+#[derive(Args)]
+#[command(after_help = "Example:\n  skewjump facility --sites examples/sites.csv \
+                        --users examples/users.csv --decay 0.1 --cost 2")]
+pub struct Arguments {
+    /// Coordinates of the sites, one a row; a text column names them
+    #[arg(long, value_name = "TABLE")]
+    sites: PathBuf,
+    /// Coordinates of the users, one a row
+    #[arg(long, value_name = "TABLE")]
+    users: PathBuf,
+    /// A user's utility is exp(-K * distance^2)
+    #[arg(long, value_name = "K")]
+    decay: f64,
+    /// Cost of each open site
+    #[arg(long, value_name = "L")]
+    cost: f64,
+    /// Users that a site serves at no extra cost [default: any number]
+    #[arg(long, value_name = "N", requires = "overload_cost")]
+    capacity: Option<usize>,
+    /// Cost of each user beyond a site's capacity
+    #[arg(long, value_name = "P", requires = "capacity")]
+    overload_cost: Option<f64>,
+    #[command(flatten)]
+    sampling: Sampling,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<ExitCode, Error> {
+        self.sampling.run(|| {
+            let sites = read_points(Source::open(&self.sites)?)?;
+            let users = read_points(Source::open(&self.users)?)?;
+            let target = FacilityTarget::from_points(sites, users, self.decay, self.cost)?;
+            match self.capacity.zip(self.overload_cost) {
+                Some((capacity, cost)) => target.with_capacity(capacity, cost),
+                None => Ok(target),
+            }
+        })
+    }
+}

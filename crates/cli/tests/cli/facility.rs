@@ -1,0 +1,36 @@
+use crate::common::{Folder, assert_near};
+
+const FILES: &str = "facility --sites sites.csv --users users.csv";
+
+fn town() -> Folder {
+    // The users' columns are in the other order, and the second user is halfway between the sites.
+    let (sites, users) = ("name,x,y\nwest,0,0\neast,2,0\n", "y,x\n0,0\n0,1\n");
+    Folder::with(&[("sites.csv", sites), ("users.csv", users), ("line.txt", "1.5\n2.5\n")])
+}
+
+#[test]
+fn two_sites_have_their_exact_probabilities() {
+    for (flags, penalty) in [("", 0.0), ("--capacity 1 --overload-cost 0.8", 0.8)] {
+        let summary = town().json(&format!("{FILES} --decay 0.5 --cost 0.3 --ess 5000 {flags}"));
+        let weight =
+            |first: f64, size: f64| (first + (-0.5_f64).exp() - 0.3 * size - penalty).exp();
+        let (west, east, both) =
+            (weight(1.0, 1.0), weight((-2.0_f64).exp(), 1.0), weight(1.0, 2.0));
+        let total = 1.0 + west + east + both;
+        assert_eq!(summary["marginals"][1]["name"], "east");
+        assert_near(&summary["marginals"][1], (east + both) / total);
+        assert_near(&summary["statistics"]["size"], (west + east + 2.0 * both) / total);
+        if penalty > 0.0 {
+            assert_near(&summary["overload"], 1.0 - 1.0 / total);
+        }
+    }
+}
+
+#[test]
+fn bad_input_exits_with_status_two() {
+    let folder = town();
+    folder.refuses(&format!("{FILES} --decay -1 --cost 1"), "decay is -1");
+    folder.refuses(&format!("{FILES} --decay 1 --cost inf"), "cost is inf");
+    folder.refuses(&format!("{FILES} --decay 1 --cost 1 --capacity 3"), "--overload-cost");
+    folder.refuses("facility --sites sites.csv --users line.txt --decay 1 --cost 1", "the users 1");
+}

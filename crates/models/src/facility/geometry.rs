@@ -1,0 +1,150 @@
+//! Each user's order of preference: by distance, then by site number.
+//!
+//! The nearest few sites are listed, and a tree finds the rest. Users are numbered by their place
+//! in a tree of their own, so that the users of one site are close in memory.
+
+use ndarray::ArrayView2;
+
+use super::tree::{Tree, squared_distance};
+
+const MOST_LISTED: usize = 32;
+/// The rank of a site that is not in a user's list.
+pub(super) const UNLISTED: u8 = u8::MAX;
+/// The site of a user who has none.
+pub(super) const NOWHERE: u32 = u32::MAX;
+
+/// A site as one user sees it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Choice {
+    pub site: u32,
+    pub rank: u8,
+    pub utility: i64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Geometry {
+    sites: Tree,
+    users: Tree,
+    decay: f64,
+    /// Utilities are integers, so that their sums never drift. This many make 1.
+    scale: f64,
+    listed: usize,
+    /// By user and rank.
+    nearest: Vec<u32>,
+    utilities: Vec<i64>,
+    /// For each site, the users who list it and at what rank.
+    listers: Vec<Vec<(u32, u8)>>,
+}
+
+impl Geometry {
+    pub fn new(sites: ArrayView2<'_, f64>, users: ArrayView2<'_, f64>, decay: f64) -> Self {
+        let (sites, users) = (Tree::new(sites), Tree::new(users));
+        let listed = sites.len().min(MOST_LISTED);
+        let mut nearest = Vec::with_capacity(users.len() * listed);
+        let (mut listers, mut found) = (vec![Vec::new(); sites.len()], Vec::new());
+        for user in 0..users.len() {
+            sites.search(users.at(user), f64::INFINITY, |distance, site, reach| {
+                let rank = found.partition_point(|&other| other < (distance, site));
+                found.insert(rank, (distance, site));
+                found.truncate(listed);
+                if found.len() == listed {
+                    *reach = found[listed - 1].0;
+                }
+            });
+            for (rank, (_, site)) in found.drain(..).enumerate() {
+                nearest.push(site);
+                listers[site as usize].push((user as u32, rank as u8));
+            }
+        }
+        listers.iter_mut().for_each(Vec::shrink_to_fit);
+        let scale = (1_u64 << (61 - users.len().ilog2())) as f64;
+        let mut geometry =
+            Self { sites, users, decay, scale, listed, nearest, utilities: Vec::new(), listers };
+        geometry.set_decay(decay);
+        geometry
+    }
+
+    pub fn set_decay(&mut self, decay: f64) {
+        self.decay = decay;
+        let utilities = self.nearest.iter().enumerate().map(|(entry, &site)| {
+            self.utility_at(self.squared_distance(entry / self.listed, site as usize))
+        });
+        self.utilities = utilities.collect();
+    }
+
+    pub fn decay(&self) -> f64 {
+        self.decay
+    }
+
+    /// A sum of utilities as a real number.
+    #[inline]
+    pub fn real(&self, utility: i64) -> f64 {
+        utility as f64 / self.scale
+    }
+
+    #[inline]
+    pub fn listers(&self, site: usize) -> &[(u32, u8)] {
+        &self.listers[site]
+    }
+
+    #[inline]
+    pub fn squared_distance(&self, user: usize, site: usize) -> f64 {
+        squared_distance(self.users.at(user), self.sites.row(site))
+    }
+
+    /// What a user sorts sites by. Any site beats [`NOWHERE`].
+    #[inline]
+    pub fn order(&self, user: usize, site: u32) -> (f64, u32) {
+        match site {
+            NOWHERE => (f64::INFINITY, site),
+            _ => (self.squared_distance(user, site as usize), site),
+        }
+    }
+
+    /// The open site that a user likes best, other than `except`.
+    #[inline]
+    pub fn nearest_open(&self, user: usize, open: &[bool], except: u32) -> Choice {
+        let eligible = |site: u32| open[site as usize] && site != except;
+        let (sites, utilities) = self.list(user);
+        if let Some(rank) = sites.iter().position(|&site| eligible(site)) {
+            return Choice { site: sites[rank], rank: rank as u8, utility: utilities[rank] };
+        }
+        let mut best = (f64::INFINITY, NOWHERE);
+        self.sites.search(self.users.at(user), f64::INFINITY, |distance, site, reach| {
+            if eligible(site) && (distance, site) < best {
+                (best, *reach) = ((distance, site), distance);
+            }
+        });
+        let utility = if best.1 == NOWHERE { 0 } else { self.utility_at(best.0) };
+        Choice { site: best.1, rank: UNLISTED, utility }
+    }
+
+    /// Visits each site that a user prefers to `bound`, with its utility.
+    #[inline]
+    pub fn preferred(&self, user: usize, bound: Choice, mut visit: impl FnMut(usize, i64)) {
+        if bound.rank == UNLISTED {
+            let bound = self.order(user, bound.site);
+            self.sites.search(self.users.at(user), bound.0, |distance, site, _| {
+                if (distance, site) < bound {
+                    visit(site as usize, self.utility_at(distance));
+                }
+            });
+        } else {
+            let (sites, utilities) = self.list(user);
+            for (&site, &utility) in sites[..bound.rank.into()].iter().zip(utilities) {
+                visit(site as usize, utility);
+            }
+        }
+    }
+
+    #[inline]
+    fn list(&self, user: usize) -> (&[u32], &[i64]) {
+        let entries = user * self.listed..(user + 1) * self.listed;
+        (&self.nearest[entries.clone()], &self.utilities[entries])
+    }
+
+    #[inline]
+    fn utility_at(&self, squared_distance: f64) -> i64 {
+        ((-self.decay * squared_distance).exp() * self.scale) as i64
+    }
+}

@@ -1,0 +1,115 @@
+//! Lenstra-Lenstra-Lovász reduction, in floating point with an exact record of what it did.
+
+use skewjump_core::Error;
+
+use super::frame::{Frame, combine};
+
+const LOVASZ: f64 = 0.99;
+/// Above one half, so that rounding cannot make size reduction cycle.
+const LARGEST_OVERLAP: f64 = 0.51;
+const LARGEST_ENTRY: u64 = 1 << 52;
+/// Multiplications after which the basis is used as it stands: some seconds of work.
+const MOST_WORK: usize = usize::MAX >> (usize::BITS / 2);
+
+/// The map between a lattice point's coefficients in a reduced basis and in the original one.
+///
+/// It comes from [`LatticeGaussian::reduced`](super::LatticeGaussian::reduced).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct BasisChange {
+    /// Row i is reduced vector i in the original basis.
+    pub(super) forward: Vec<Vec<i64>>,
+    /// The transpose of the inverse of that.
+    backward: Vec<Vec<i64>>,
+}
+
+impl BasisChange {
+    /// Whether the two bases are the same.
+    pub fn is_identity(&self) -> bool {
+        *self == Self::identity(self.forward.len())
+    }
+
+    /// The coefficients in the original basis. They wrap round beyond 64 bits, which takes a point
+    /// far outside the distribution.
+    pub fn to_original(&self, reduced: &[i64]) -> Vec<i64> {
+        let mut original = vec![0_i64; self.forward.len()];
+        for (&weight, row) in reduced.iter().zip(&self.forward) {
+            for (sum, &entry) in original.iter_mut().zip(row) {
+                *sum = sum.wrapping_add(weight.wrapping_mul(entry));
+            }
+        }
+        original
+    }
+
+    /// The coefficients in the reduced basis, or an error if they overflow or the length is wrong.
+    pub fn to_reduced(&self, original: &[i64]) -> Result<Vec<i64>, Error> {
+        let (found, rank) = (original.len(), self.backward.len());
+        if found != rank {
+            return Err(Error::invalid(format!("the state has {found} entries, expected {rank}")));
+        }
+        let coefficient = |row: &Vec<i64>| {
+            let mut terms = row.iter().zip(original).map(|(&a, &b)| i128::from(a) * i128::from(b));
+            i64::try_from(terms.try_fold(0, i128::checked_add)?).ok()
+        };
+        let reduced: Option<Vec<i64>> = self.backward.iter().map(coefficient).collect();
+        reduced.ok_or_else(|| Error::invalid("the state is too far out for 64-bit coefficients"))
+    }
+
+    fn identity(rank: usize) -> Self {
+        let unit = |i: usize| (0..rank).map(|j| i64::from(i == j)).collect();
+        Self { forward: (0..rank).map(unit).collect(), backward: (0..rank).map(unit).collect() }
+    }
+
+    /// Takes a multiple of vector `other` from vector `row`, unless an entry would grow too large.
+    fn subtract(&mut self, row: usize, multiple: i64, other: usize) -> Option<()> {
+        let sum = |base: &[i64], factor: i64, added: &[i64]| -> Option<Vec<i64>> {
+            let entry = |(&a, &b): (&i64, &i64)| {
+                a.checked_add(b.checked_mul(factor)?).filter(|v| v.unsigned_abs() <= LARGEST_ENTRY)
+            };
+            base.iter().zip(added).map(entry).collect()
+        };
+        (self.forward[row], self.backward[other]) = (
+            sum(&self.forward[row], multiple.checked_neg()?, &self.forward[other])?,
+            sum(&self.backward[other], multiple, &self.backward[row])?,
+        );
+        Some(())
+    }
+}
+
+/// A basis of shorter and more nearly orthogonal vectors. Stopping early leaves a valid basis.
+pub(super) fn reduce(original: &[Vec<f64>]) -> (Vec<Vec<f64>>, BasisChange) {
+    let (rank, dimension) = (original.len(), original[0].len());
+    let (mut rows, mut change) = (original.to_vec(), BasisChange::identity(rank));
+    let (mut frame, mut row, mut work) = (Frame::default(), 0, 0_usize);
+    while row < rank && work < MOST_WORK {
+        work = work.saturating_add(4 * (row + 16) * (dimension + 16));
+        frame.truncate(row);
+        frame.push(&rows[row]);
+        let multiples = frame.solve(&frame.components[row][..row], |_, overlap| {
+            if overlap.abs() > LARGEST_OVERLAP { overlap.round() } else { 0.0 }
+        });
+        if multiples.iter().any(|&multiple| multiple != 0.0) {
+            let mut needed = multiples.iter().enumerate().filter(|&(_, &multiple)| multiple != 0.0);
+            let fits = needed.try_for_each(|(other, &m)| change.subtract(row, m as i64, other));
+            // Rebuilt from the original rows, so that rounding errors do not pile up.
+            for (axis, value) in rows[row].iter_mut().enumerate() {
+                *value = combine(0.0, &change.forward[row], original, axis);
+            }
+            work = work.saturating_add(8 * rank * dimension);
+            if fits.is_none() {
+                break;
+            }
+        } else if row > 0 && should_swap(&frame, row) {
+            rows.swap(row - 1, row);
+            change.forward.swap(row - 1, row);
+            change.backward.swap(row - 1, row);
+            row -= 1;
+        } else {
+            row += 1;
+        }
+    }
+    (rows, change)
+}
+
+fn should_swap(frame: &Frame, row: usize) -> bool {
+    frame.height(row).hypot(frame.components[row][row - 1]) < LOVASZ.sqrt() * frame.height(row - 1)
+}

@@ -1,0 +1,125 @@
+use skewjump_core::Cursor;
+use skewjump_formats::Matrix;
+use skewjump_models::facility::{Facility, FacilityCursor};
+use skewjump_samplers::Sampler;
+
+use crate::text::{grouped, rounded};
+use crate::{Costs, Error, Estimate, Profile, Run, Table, Target};
+
+const SITES_PRINTED: usize = 10;
+
+/// Facility location. It reports `size`, `log_density` and the probability that each site is open.
+///
+/// With a capacity, the summary's details hold `overload`: the number of users beyond it.
+#[derive(Clone, Debug)]
+pub struct FacilityTarget {
+    model: Facility,
+    names: Vec<String>,
+    notes: Vec<String>,
+}
+
+impl FacilityTarget {
+    /// The target with sites numbered from 1.
+    pub fn new(model: Facility) -> Self {
+        let names = (1..=model.sites().nrows()).map(|site| site.to_string()).collect();
+        Self { model, names, notes: Vec::new() }
+    }
+
+    /// The target of two files of points, with the sites' own names if they have any.
+    ///
+    /// Coordinates are matched by name if both files have the same names, and else by position.
+    pub fn from_points(sites: Matrix, users: Matrix, decay: f64, cost: f64) -> Result<Self, Error> {
+        let mut notes = [sites.notes, users.notes].concat();
+        let mut user_points = users.values;
+        if let (Some(wanted), Some(found)) = (&sites.column_names, &users.column_names) {
+            match matching_columns(wanted, found) {
+                Some(order) => user_points = user_points.select(ndarray::Axis(1), &order),
+                None => notes.push(format!(
+                    "the sites' columns ({}) and the users' ({}) are matched by position",
+                    wanted.join(", "),
+                    found.join(", ")
+                )),
+            }
+        }
+        let target =
+            Self::new(Facility::new(sites.values.view(), user_points.view(), decay, cost)?);
+        Ok(Self { names: sites.row_names.unwrap_or(target.names), notes, ..target })
+    }
+
+    /// The same with `overload_cost` charged for each user of a site beyond `capacity`.
+    pub fn with_capacity(self, capacity: usize, overload_cost: f64) -> Result<Self, Error> {
+        Ok(Self { model: self.model.with_capacity(capacity, overload_cost)?, ..self })
+    }
+
+    fn costs(&self) -> Costs {
+        let (sites, users) = (self.names.len() as f64, self.model.users().nrows() as f64);
+        // A guess at the sites per open site: few if opening is cheap, and else what users pay for.
+        let cost = self.model.cost().max(0.0);
+        let sparsity = (1.0 + cost.exp()).min(2.0 + 4.0 * cost * sites / users + cost).min(sites);
+        let affected = (2.0 * sparsity * users / sites).min(users);
+        let per_user =
+            (25.0 + 4.0 * sparsity) * if self.model.capacity().is_some() { 4.0 } else { 1.0 };
+        let event = 200.0 + affected * per_user;
+        Costs::new(event, 10.0 + event / sparsity, 10.0 * sites + per_user * users)
+    }
+}
+
+/// Where each wanted name is among those found, if the two hold the same distinct names.
+fn matching_columns(wanted: &[String], found: &[String]) -> Option<Vec<usize>> {
+    let place = |name: &String| found.iter().position(|other| other.eq_ignore_ascii_case(name));
+    let order: Vec<usize> = wanted.iter().map(place).collect::<Option<_>>()?;
+    (order.len() == found.len() && (0..found.len()).all(|i| order.contains(&i))).then_some(order)
+}
+
+impl Target for FacilityTarget {
+    type Model = Facility;
+
+    fn model(&self) -> &Facility {
+        &self.model
+    }
+
+    fn profile(&self) -> Profile {
+        let model = &self.model;
+        let mut description = format!(
+            "{} sites and {} users in {} dimensions, utility exp(-{} * distance^2), cost {} a site",
+            grouped(self.names.len() as u64),
+            grouped(model.users().nrows() as u64),
+            model.sites().ncols(),
+            rounded(model.decay(), 10),
+            rounded(model.cost(), 10),
+        );
+        description.extend(model.capacity().map(|capacity| {
+            format!(" and {} a user beyond {capacity}", rounded(model.overload_cost(), 10))
+        }));
+        let mut profile = Profile::new(description, &["size", "log_density"], self.costs());
+        profile.marginals.clone_from(&self.names);
+        profile.monitors.extend(model.capacity().map(|_| "overload".to_owned()));
+        profile.warnings.clone_from(&self.notes);
+        profile.sampler = Sampler::Tabu;
+        profile
+    }
+
+    #[inline]
+    fn statistics(&self, cursor: &FacilityCursor<'_>, out: &mut [f64]) {
+        out.copy_from_slice(&[cursor.size() as f64, cursor.log_density()]);
+    }
+
+    fn marginals(&self, cursor: &mut FacilityCursor<'_>, out: &mut [f64]) {
+        let (sites, monitors) = out.split_at_mut(self.names.len());
+        sites.iter_mut().zip(cursor.state()).for_each(|(value, &open)| *value = f64::from(open));
+        monitors.fill(cursor.overload() as f64);
+    }
+
+    fn complete(&self, run: &mut Run, monitors: Vec<Estimate>) -> Result<(), Error> {
+        let summary = &mut run.summary;
+        let mut sites: Vec<&Estimate> = summary.marginals.iter().collect();
+        sites.sort_by(|a, b| b.mean.total_cmp(&a.mean));
+        sites.truncate(SITES_PRINTED);
+        summary.tables.push(Table::of_estimates("Sites most often open", sites));
+        if let Some(overload) = monitors.first() {
+            summary.tables.push(Table::of_estimates("Users beyond capacity", [overload]));
+            summary.details.insert("overload".to_owned(), serde_json::json!(overload));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,107 @@
+use skewjump_core::Cursor;
+use skewjump_formats::Basis;
+use skewjump_models::lattice::{BasisChange, LatticeCursor, LatticeGaussian};
+use skewjump_samplers::Sampler;
+
+use crate::text::rounded;
+use crate::{Costs, Error, Estimate, Profile, Run, Table, Target};
+
+const COEFFICIENTS_PRINTED: usize = 10;
+
+/// A lattice Gaussian. It reports `squared_norm`, which is ‖v − c‖², and each coefficient's mean.
+///
+/// The chains move along an LLL-reduced basis, which is that of [`Target::model`]. Starts, draws and
+/// marginals are coefficients in the basis given. Not for cryptographic use.
+#[derive(Clone, Debug)]
+pub struct LatticeTarget {
+    reduced: LatticeGaussian,
+    change: BasisChange,
+    notes: Vec<String>,
+}
+
+impl LatticeTarget {
+    /// The target with coefficients numbered from 1, and the squared norm as its objective.
+    pub fn new(model: LatticeGaussian) -> Result<Self, Error> {
+        let (reduced, change) = model.reduced()?;
+        Ok(Self { reduced, change, notes: Vec::new() })
+    }
+
+    /// The target of a basis file. Its centre is `center`, or else the file's target vector, or
+    /// else the origin.
+    pub fn from_basis(basis: Basis, center: Option<&[f64]>, width: f64) -> Result<Self, Error> {
+        let Basis { vectors, target, mut notes, .. } = basis;
+        if center.is_some() && target.is_some() {
+            notes.push("the centre given replaces the file's target vector".to_owned());
+        }
+        let model = LatticeGaussian::new(vectors.view(), center.or(target.as_deref()), width)?;
+        Ok(Self { notes, ..Self::new(model)? })
+    }
+}
+
+impl Target for LatticeTarget {
+    type Model = LatticeGaussian;
+
+    fn model(&self) -> &LatticeGaussian {
+        &self.reduced
+    }
+
+    fn profile(&self) -> Profile {
+        let (rank, center) = (self.reduced.rank(), self.reduced.center());
+        let mut shown: Vec<String> = center.iter().take(4).map(|&x| rounded(x, 6)).collect();
+        shown.extend((center.len() > shown.len()).then(|| "...".to_owned()));
+        let description = format!(
+            "Gaussian on a lattice of rank {rank} in {} dimensions, width {}, centre ({}){}",
+            center.len(),
+            rounded(self.reduced.width(), 10),
+            shown.join(", "),
+            if self.change.is_identity() { "" } else { "\nMoves follow an LLL-reduced basis" },
+        );
+        let size = rank as f64;
+        let cursor = 6.0 * size * center.len() as f64;
+        let mut costs = Costs::new(80.0 + 4.0 * size, 20.0 + 0.3 * size, cursor);
+        costs.marginals = 30.0 + size * size;
+        let mut profile = Profile::new(description, &["squared_norm"], costs);
+        profile.marginals = (1..=rank).map(|row| row.to_string()).collect();
+        if !self.change.is_identity() {
+            // A stuck reduced coefficient can hide in the large sums that make up the user's.
+            profile.monitors = (1..=rank).map(|row| format!("reduced coefficient {row}")).collect();
+        }
+        profile.warnings.clone_from(&self.notes);
+        profile.sampler = Sampler::ZigZag;
+        profile
+    }
+
+    #[inline]
+    fn statistics(&self, cursor: &LatticeCursor<'_>, out: &mut [f64]) {
+        out[0] = cursor.squared_norm();
+    }
+
+    fn marginals(&self, cursor: &mut LatticeCursor<'_>, out: &mut [f64]) {
+        let original = self.change.to_original(cursor.state());
+        for (value, &coefficient) in out.iter_mut().zip(original.iter().chain(cursor.state())) {
+            *value = coefficient as f64;
+        }
+    }
+
+    fn encode(&self, state: &Vec<i64>) -> Vec<i64> {
+        self.change.to_original(state)
+    }
+
+    fn decode(&self, values: &[i64]) -> Result<Vec<i64>, Error> {
+        Ok(self.change.to_reduced(values)?)
+    }
+
+    fn objective(&self, state: &Vec<i64>) -> f64 {
+        self.reduced.squared_norm(state)
+    }
+
+    fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
+        let all = &run.summary.marginals;
+        let title = match all.len() {
+            ..=COEFFICIENTS_PRINTED => "Coefficients".to_owned(),
+            rank => format!("The first {COEFFICIENTS_PRINTED} of {rank} coefficients"),
+        };
+        run.summary.tables.push(Table::of_estimates(&title, all.iter().take(COEFFICIENTS_PRINTED)));
+        Ok(())
+    }
+}
