@@ -10,6 +10,8 @@ pub struct Error(Box<Details>);
 struct Details {
     file: Option<String>,
     line: Option<usize>,
+    /// For an array, which has no lines.
+    row: Option<usize>,
     column: Option<String>,
     cause: String,
     hint: Option<String>,
@@ -57,6 +59,11 @@ impl Error {
         self.at_line(line)
     }
 
+    pub(crate) fn at_entry(mut self, row: usize, column: impl Into<String>) -> Self {
+        (self.0.row, self.0.column) = (Some(row), Some(column.into()));
+        self
+    }
+
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self
@@ -71,10 +78,11 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { file, line, column, cause, hint, .. } = &*self.0;
+        let Details { file, line, row, column, cause, hint, .. } = &*self.0;
         let line = line.map(|line| format!("line {line}"));
+        let row = row.map(|row| format!("row {row}"));
         let column = column.as_ref().map(|column| format!("column {column}"));
-        let place: Vec<String> = [file.clone(), line, column].into_iter().flatten().collect();
+        let place: Vec<String> = [file.clone(), line, row, column].into_iter().flatten().collect();
         if !place.is_empty() {
             write!(f, "{}: ", place.join(", "))?;
         }

@@ -3,7 +3,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use skewjump::Error;
-use skewjump::formats::{CouplingFormat, CouplingReader, Source, Vartype};
+use skewjump::formats::{CouplingFormat, CouplingReader, PairCount, Source, Vartype};
 use skewjump::targets::IsingTarget;
 
 use crate::sampling::Sampling;
@@ -14,7 +14,7 @@ use crate::sampling::Sampling;
 pub struct Arguments {
     /// The couplings, or - for standard input
     file: PathBuf,
-    /// maxcut, biqmac, orlib, qbsolv or coo; needed unless the file names its format
+    /// maxcut, biqmac, orlib, qbsolv, coo or matrix; needed unless the file names its format
     #[arg(long)]
     format: Option<CouplingFormat>,
     /// Inverse temperature
@@ -29,6 +29,9 @@ pub struct Arguments {
     /// spin or binary, for a file that does not say
     #[arg(long)]
     vartype: Option<Vartype>,
+    /// once (the sum over i<j) or twice (v'Mv): how often a matrix counts each pair
+    #[arg(long, value_name = "COUNT")]
+    pairs: Option<PairCount>,
     #[command(flatten)]
     sampling: Sampling,
 }
@@ -40,6 +43,7 @@ impl Arguments {
                 .format(self.format)
                 .vartype(self.vartype)
                 .problem(self.problem)
+                .pairs(self.pairs)
                 .maximize(self.maximize)
                 .read(Source::open(&self.file)?)?;
             IsingTarget::from_couplings(couplings, self.beta)

@@ -19,6 +19,20 @@ fn bits_are_reported_as_bits() {
 }
 
 #[test]
+fn a_symmetric_spin_matrix_counts_its_pairs_as_told() {
+    let folder = Folder::with(&[("j.csv", "a,b\n0,0.4\n0.4,0\n")]);
+    folder.refuses("ising j.csv --format matrix", "--vartype");
+    folder.refuses("ising j.csv --format matrix --vartype spin", "--pairs");
+    for (pairs, coupling) in [("once", 0.4_f64), ("twice", 0.8)] {
+        let command = format!("ising j.csv --format matrix --vartype spin --pairs {pairs}");
+        let summary = folder.json(&command);
+        assert_near(&summary["statistics"]["energy"], -coupling * coupling.tanh());
+        assert_eq!(summary["marginals"][1]["name"], "b");
+        assert!(folder.text(&command).contains(&format!("counted {pairs}")));
+    }
+}
+
+#[test]
 fn bad_input_exits_with_status_two() {
     let folder = Folder::with(&[
         ("good.txt", "2 1\n1 2 1\n"),

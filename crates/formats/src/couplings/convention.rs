@@ -1,5 +1,6 @@
 //! What each format means by its entries.
 
+use super::square::Reading;
 use super::{CouplingFormat, Couplings, Entries, Objective, Vartype};
 use crate::Error;
 
@@ -7,6 +8,8 @@ pub(super) struct Convention {
     pub(super) format: CouplingFormat,
     pub(super) vartype: Vartype,
     pub(super) maximize: bool,
+    /// Only for a matrix.
+    pub(super) reading: Option<Reading>,
 }
 
 impl Convention {
@@ -15,7 +18,7 @@ impl Convention {
         entries: Entries,
         mut notes: Vec<String>,
     ) -> Result<Couplings, Error> {
-        if self.format != CouplingFormat::Coo {
+        if !matches!(self.format, CouplingFormat::Coo | CouplingFormat::Matrix) {
             notes.extend(note_on_repeats(&entries));
         }
         let Entries { labels, triples: mut quadratic } = entries;
@@ -69,6 +72,8 @@ impl Convention {
 
     fn objective(&self, total_weight: f64) -> Objective {
         let format = self.format;
+        let matrix_sum =
+            self.reading.map(|reading| format!("sum of M_ii*v_i + sum of {}", reading.formula));
         let (sum, remark) = match (format, self.vartype) {
             (CouplingFormat::Maxcut, _) => {
                 let description = format!(
@@ -84,6 +89,7 @@ impl Convention {
             (_, Vartype::Spin) => ("sum of h*s_u + sum of J*s_u*s_v", "spins -1/+1"),
             (_, Vartype::Binary) => ("sum of bias*x_u*x_v", "bits 0/1"),
         };
+        let sum = matrix_sum.as_deref().unwrap_or(sum);
         let (scale, energy, objective) = if self.negates() {
             (-1.0, format!("-({sum})"), "-energy, maximised")
         } else {

@@ -6,8 +6,9 @@ mod indexed;
 mod names;
 mod reader;
 mod records;
+mod square;
 
-pub use names::{CouplingFormat, Vartype};
+pub use names::{CouplingFormat, PairCount, Vartype};
 pub use reader::CouplingReader;
 
 /// An energy `constant + Σ linear[i]·vᵢ + Σ q·vᵢvⱼ` over spins or bits. Low energy is good.

@@ -1,4 +1,4 @@
-//! The names of coupling formats and variable types.
+//! The names of coupling formats, variable types and ways to count pairs.
 
 use std::fmt;
 use std::str::FromStr;
@@ -19,18 +19,21 @@ pub enum CouplingFormat {
     Qbsolv,
     /// dimod's `u v bias` lines over any labels; `u u bias` is a field.
     Coo,
+    /// A square matrix M: the energy is vᵀMv off the diagonal, which holds the linear terms.
+    Matrix,
 }
 
 impl CouplingFormat {
-    const ALL: [Self; 5] = [Self::Maxcut, Self::Biqmac, Self::Orlib, Self::Qbsolv, Self::Coo];
-    pub(super) const CHOICES: &str = "maxcut, biqmac, orlib, qbsolv or coo";
+    const ALL: [Self; 6] =
+        [Self::Maxcut, Self::Biqmac, Self::Orlib, Self::Qbsolv, Self::Coo, Self::Matrix];
+    pub(super) const CHOICES: &str = "maxcut, biqmac, orlib, qbsolv, coo or matrix";
 
     /// The type of the variables, where the format fixes it.
     pub(super) fn vartype(self) -> Option<Vartype> {
         match self {
             Self::Maxcut => Some(Vartype::Spin),
             Self::Biqmac | Self::Orlib | Self::Qbsolv => Some(Vartype::Binary),
-            Self::Coo => None,
+            Self::Coo | Self::Matrix => None,
         }
     }
 }
@@ -43,6 +46,7 @@ impl fmt::Display for CouplingFormat {
             Self::Orlib => "orlib",
             Self::Qbsolv => "qbsolv",
             Self::Coo => "coo",
+            Self::Matrix => "matrix",
         })
     }
 }
@@ -83,6 +87,33 @@ impl FromStr for Vartype {
     fn from_str(name: &str) -> Result<Self, Error> {
         find_by_name([Self::Spin, Self::Binary], name)
             .ok_or_else(|| Error::expected(Self::CHOICES, name))
+    }
+}
+
+/// How often the coupling of a pair counts in the energy of a symmetric or triangular matrix.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum PairCount {
+    /// The sum over i < j.
+    Once,
+    /// The sum over i ≠ j, with a triangular matrix mirrored first.
+    Twice,
+}
+
+impl fmt::Display for PairCount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Once => "once",
+            Self::Twice => "twice",
+        })
+    }
+}
+
+impl FromStr for PairCount {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        find_by_name([Self::Once, Self::Twice], name)
+            .ok_or_else(|| Error::expected("once or twice", name))
     }
 }
 

@@ -1,10 +1,14 @@
 //! Choosing the format and the variable type.
 
+use ndarray::ArrayView2;
+
 use super::convention::Convention;
 use super::records::{Declarations, Records};
-use super::{CouplingFormat, Couplings, Vartype, coo, indexed};
+use super::square::{self, Reading};
+use super::{CouplingFormat, Couplings, PairCount, Vartype, coo, indexed};
 use crate::input::Text;
-use crate::{Error, Source};
+use crate::matrix::NPY_SIGNATURE;
+use crate::{Error, Source, read_matrix};
 
 /// Reads an Ising or QUBO problem. The crate's front page has an example.
 #[derive(Debug, Clone, Default)]
@@ -13,6 +17,7 @@ pub struct CouplingReader {
     format: Option<CouplingFormat>,
     vartype: Option<Vartype>,
     problem: Option<usize>,
+    pairs: Option<PairCount>,
     maximize: bool,
 }
 
@@ -27,7 +32,8 @@ impl CouplingReader {
         Self { format, ..self }
     }
 
-    /// The variable type of a `coo` file that gives none. It may not contradict the file or format.
+    /// The variable type of a matrix, or of a `coo` file that gives none. It may not contradict
+    /// the file or format.
     pub fn vartype(self, vartype: Option<Vartype>) -> Self {
         Self { vartype, ..self }
     }
@@ -35,6 +41,12 @@ impl CouplingReader {
     /// Which problem of an `orlib` file to read, from 1. `None` takes the first, with a note.
     pub fn problem(self, problem: Option<usize>) -> Self {
         Self { problem, ..self }
+    }
+
+    /// How often a matrix counts each pair. `None` means vᵀMv, but a symmetric matrix of spin
+    /// couplings is then refused, since it is as often meant as the sum over i < j.
+    pub fn pairs(self, pairs: Option<PairCount>) -> Self {
+        Self { pairs, ..self }
     }
 
     /// Makes the energy minus the file's objective. `maxcut` and `orlib` maximise in any case.
@@ -47,17 +59,62 @@ impl CouplingReader {
     /// # Errors
     /// If the input is malformed, ambiguous, over a limit or at odds with the options.
     pub fn read(&self, source: Source) -> Result<Couplings, Error> {
-        source.parse_text(|text| self.parse(text))
+        if self.format != Some(CouplingFormat::Matrix) {
+            return source.parse_bytes(|bytes| {
+                if bytes.starts_with(NPY_SIGNATURE) {
+                    let cause = "expected a list of couplings, found a NumPy array";
+                    return Err(Error::new(cause).settled_by("--format", "matrix"));
+                }
+                self.parse(&Text::decode(bytes)?)
+            });
+        }
+        let name = source.name().to_owned();
+        let matrix = read_matrix(source)?;
+        square::labels(&matrix)
+            .and_then(|labels| self.convert(matrix.values.view(), labels, matrix.notes))
+            .map_err(|error| error.in_file(&name))
+    }
+
+    /// Reads a square array in memory as the `matrix` format, whatever format is set.
+    ///
+    /// ```
+    /// use skewjump_formats::{CouplingReader, PairCount, Vartype};
+    ///
+    /// let matrix = ndarray::array![[0.5, -1.0], [-1.0, 0.0]];
+    /// let reader = CouplingReader::new().vartype(Some(Vartype::Spin)).pairs(Some(PairCount::Once));
+    /// let couplings = reader.read_array(matrix.view())?;
+    /// assert_eq!((couplings.linear, couplings.quadratic), (vec![0.5, 0.0], vec![(0, 1, -1.0)]));
+    /// # Ok::<(), skewjump_formats::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the array is not square or not finite, or the options leave its meaning open.
+    pub fn read_array(&self, matrix: ArrayView2<f64>) -> Result<Couplings, Error> {
+        self.convert(matrix, None, Vec::new())
+    }
+
+    fn convert(
+        &self,
+        matrix: ArrayView2<f64>,
+        labels: Option<Vec<String>>,
+        mut notes: Vec<String>,
+    ) -> Result<Couplings, Error> {
+        let format = CouplingFormat::Matrix;
+        self.check_options(format)?;
+        let vartype = self.vartype.ok_or_else(|| {
+            Error::new("a matrix does not say what its variables are")
+                .settled_by("--vartype", Vartype::CHOICES)
+        })?;
+        let reading = Reading::choose(matrix, vartype, self.pairs, &mut notes)?;
+        Convention { format, vartype, maximize: self.maximize, reading: Some(reading) }
+            .apply(reading.entries(matrix, labels), notes)
     }
 
     fn parse(&self, text: &Text) -> Result<Couplings, Error> {
         let declared = Declarations::of(text)?;
         let format = self.choose_format(&declared)?;
         let vartype = self.choose_vartype(format, &declared)?;
-        if let Some(problem) = self.problem.filter(|&k| k != 1 && format != CouplingFormat::Orlib) {
-            let cause = format!("there is no problem {problem}: a {format} file holds one");
-            return Err(Error::new(cause).settled_by("--problem", "only with --format orlib"));
-        }
+        self.check_options(format)?;
 
         let mut notes = text.notes();
         let mut records =
@@ -66,6 +123,7 @@ impl CouplingReader {
             CouplingFormat::Maxcut | CouplingFormat::Biqmac => indexed::read_single(records)?,
             CouplingFormat::Orlib => indexed::read_orlib(records, self.problem, &mut notes)?,
             CouplingFormat::Qbsolv => indexed::read_qbsolv(records)?,
+            CouplingFormat::Matrix => unreachable!("`read` takes matrices elsewhere"),
             CouplingFormat::Coo => {
                 if declared.program_line {
                     records.require(indexed::PROGRAM_LINE)?;
@@ -74,7 +132,19 @@ impl CouplingReader {
                 coo::read(records)?
             }
         };
-        Convention { format, vartype, maximize: self.maximize }.apply(entries, notes)
+        Convention { format, vartype, maximize: self.maximize, reading: None }.apply(entries, notes)
+    }
+
+    fn check_options(&self, format: CouplingFormat) -> Result<(), Error> {
+        if let Some(problem) = self.problem.filter(|&k| k != 1 && format != CouplingFormat::Orlib) {
+            let cause = format!("there is no problem {problem}: a {format} file holds one");
+            return Err(Error::new(cause).settled_by("--problem", "only with --format orlib"));
+        }
+        if self.pairs.is_some() && format != CouplingFormat::Matrix {
+            let cause = format!("the {format} format fixes how often a pair counts");
+            return Err(Error::new(cause).settled_by("--pairs", "only with --format matrix"));
+        }
+        Ok(())
     }
 
     fn choose_format(&self, declared: &Declarations) -> Result<CouplingFormat, Error> {

@@ -1,6 +1,7 @@
 //! Telling titles, the header and the data apart.
 
 use super::dialect::{commonest, sample};
+use super::numbered::{self, count_from};
 use super::rows::{Row, Rows, Separator, comment};
 use crate::Error;
 use crate::error::quote;
@@ -33,24 +34,30 @@ impl Layout {
         // A title counts only above a header. Otherwise it may be a header that lost some names.
         let titles = if is_header(&rows[titles], &rows[titles + 1..]) { titles } else { 0 };
         let (first, below) = (&rows[titles], &rows[titles + 1..]);
+        let has_header = if is_header(first, below) {
+            notes.extend(note_on_numbers(first));
+            true
+        } else if count_from(0, first.filled()) {
+            let rows_below = Rows::new(lines.clone(), separator).map_while(Result::ok).count() - 1;
+            numbered::is_header(first, below, rows_below, separator, notes)?
+        } else {
+            false
+        };
         if titles > 0 {
             notes.push(format!("skipped the title above the header on line {}", first.line));
         }
 
-        if !is_header(first, below) {
-            let width = used.max(first.used());
+        if !has_header {
+            let width = rows.iter().filter(|row| row.cells.len() == cells).map(Row::used).max();
+            let width = width.unwrap_or(used).max(first.used());
             let header = commented_header(lines, separator, first.line, width);
             if header.is_some() {
                 notes.push("took the column names from the comment above the data".to_owned());
             }
             return Ok(Self { header, width, rows_before_data: 0 });
         }
-        if let Some(name) = first.cells.iter().find(|cell| is_number(cell)) {
-            let (line, name) = (first.line, quote(name));
-            notes.push(format!("took line {line} as the header, though {name} is a number"));
-        }
         let mut names = names(first);
-        if names.len() + 1 == used && start_with_row_names(below) {
+        if is_one_short_of_row_names(first, below) {
             notes.push(
                 "the header is one name short, so the first column names the rows".to_owned(),
             );
@@ -61,7 +68,14 @@ impl Layout {
 }
 
 fn names(row: &Row) -> Vec<String> {
-    row.cells[..row.used()].iter().map(|cell| cell.to_string()).collect()
+    row.filled().map(str::to_owned).collect()
+}
+
+fn note_on_numbers(header: &Row) -> Option<String> {
+    let names = || header.filled().skip_while(|cell| cell.is_empty());
+    let is_plainly_header = count_from(0, names()) || count_from(1, names());
+    let name = quote(header.filled().find(|cell| is_number(cell)).filter(|_| !is_plainly_header)?);
+    Some(format!("took line {} as the header, though {name} is a number", header.line))
 }
 
 fn is_value(cell: &str) -> bool {
@@ -93,12 +107,20 @@ fn is_header(row: &Row, below: &[Row]) -> bool {
     if has_no_values(row) {
         return true;
     }
-    // pandas numbers its columns from 0, after an empty cell if it writes the index.
-    let has_index = row.cells[0].is_empty();
-    let numbered = &row.cells[usize::from(has_index)..row.used()];
-    if numbered.iter().enumerate().all(|(index, cell)| *cell == index.to_string()) {
-        let decimals = |row: &Row| row.cells.iter().all(|cell| cell.contains(['.', ',', 'e']));
-        return has_index || (!below.is_empty() && below.iter().all(decimals));
+    // Numbers head the columns if they leave room for row names, and count or repeat those names.
+    let has_corner = row.cells[0].is_empty();
+    if has_corner || is_one_short_of_row_names(row, below) {
+        let names = || row.filled().skip(usize::from(has_corner));
+        let repeats_rows = names().zip(below).all(|(name, row)| row.cells[0] == name);
+        let above_words = below.iter().all(|row| is_word(&row.cells[0]));
+        // Fractions after an empty cell are data with a gap, and a symmetric matrix repeats them.
+        let are_labels = (row.starts_quoted || repeats_rows) && !names().any(is_fraction);
+        if count_from(0, names())
+            || count_from(1, names())
+            || (!below.is_empty() && (are_labels || (has_corner && above_words)))
+        {
+            return true;
+        }
     }
     let names_a_column_of_values = |(column, cell): (usize, &str)| {
         is_word(cell)
@@ -113,11 +135,15 @@ fn is_header(row: &Row, below: &[Row]) -> bool {
         && row.cells.iter().map(AsRef::as_ref).enumerate().any(names_a_column_of_values)
 }
 
-/// R's `write.table` gives its row names no heading. They are quoted, or words, or 1, 2, 3...
-fn start_with_row_names(rows: &[Row]) -> bool {
-    rows.iter().all(|row| is_word(&row.cells[0]))
-        || rows.iter().all(|row| row.starts_quoted)
-        || (1..).zip(rows).all(|(number, row)| integer(&row.cells[0]) == Some(number))
+/// R's `write.table` gives its row names no heading. They are quoted, or words, or a count.
+fn is_one_short_of_row_names(header: &Row, rows: &[Row]) -> bool {
+    let starts = || rows.iter().map(|row| row.cells[0].as_ref());
+    rows.iter().map(Row::used).max() == Some(header.used() + 1)
+        && rows.iter().all(|row| row.cells.len() > header.used())
+        && (starts().all(is_word)
+            || rows.iter().all(|row| row.starts_quoted)
+            || count_from(1, starts())
+            || (rows.len() > 1 && count_from(0, starts())))
 }
 
 /// NumPy's `savetxt` writes its header as a comment.

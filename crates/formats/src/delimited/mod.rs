@@ -2,14 +2,15 @@
 
 mod dialect;
 mod layout;
+mod numbered;
 mod rows;
 
 use crate::Error;
 use crate::error::quote;
 use crate::input::number::{self, Decimal};
-use crate::input::{Text, limits};
+use crate::input::{Accept, Text, limits};
 use layout::Layout;
-pub(crate) use rows::Row;
+pub(crate) use rows::{Row, comment};
 use rows::{Rows, Separator};
 
 /// A rectangle of cells under an optional header. Rows are split as they are asked for.
@@ -23,7 +24,8 @@ impl<'a> Delimited<'a> {
     /// Works out the separator, the header and the decimal mark, and notes what it assumed.
     pub(crate) fn sniff(text: &'a Text, notes: &mut Vec<String>) -> Result<Self, Error> {
         let mut lines = text.lines();
-        let separator = dialect::separator(&mut lines);
+        let separator =
+            if text.is_sheet() { Separator::Mark('\t') } else { dialect::separator(&mut lines) };
         let layout = Layout::of(&lines, separator, notes)?;
         let rows = Rows::new(lines, separator);
         let data = || rows.clone().skip(layout.rows_before_data).map_while(Result::ok);
@@ -44,6 +46,10 @@ impl<'a> Delimited<'a> {
         self.layout.width
     }
 
+    pub(crate) fn has_header(&self) -> bool {
+        self.layout.header.is_some()
+    }
+
     /// The name of a column, if the file gives it one.
     pub(crate) fn name(&self, column: usize) -> Option<&str> {
         let name = self.layout.header.as_ref()?[column].as_str();
@@ -53,7 +59,7 @@ impl<'a> Delimited<'a> {
 
     /// Whether the header leaves the first column without a name, as it does above row names.
     pub(crate) fn has_index_column(&self) -> bool {
-        self.layout.header.is_some() && self.name(0).is_none()
+        self.has_header() && self.name(0).is_none()
     }
 
     /// The columns with a name or some content, leaving out the gaps of a spreadsheet.
@@ -80,7 +86,10 @@ impl<'a> Delimited<'a> {
                     .map_err(|e| e.at_line(row.line))?;
                 if row.cells.len() < width || row.used() > width {
                     let cause = format!("expected {width} cells in each row, found {}", row.used());
-                    return Err(Error::new(cause).at_line(row.line));
+                    let error = Error::new(cause).at_line(row.line);
+                    let hint = "name every column in the header, or put `#` before a title";
+                    let is_header_short = count == 1 && self.has_header() && row.used() > width;
+                    return Err(if is_header_short { error.hint(hint) } else { error });
                 }
                 row.cells.truncate(width);
                 Ok(row)
@@ -90,10 +99,12 @@ impl<'a> Delimited<'a> {
 
     /// A cell as a finite number, with TRUE and FALSE as 1 and 0.
     pub(crate) fn number(&self, row: &Row, column: usize) -> Result<f64, Error> {
-        let cell = &row.cells[column];
-        self.decimal.finite(cell).or_else(|error| {
-            number::boolean(cell).map(f64::from).ok_or_else(|| self.locate(error, row, column))
-        })
+        self.accepted(&row.cells[column], Accept::Finite).map_err(|e| self.locate(e, row, column))
+    }
+
+    /// As `number`, for any `accept`, and with an error that is not yet placed.
+    pub(crate) fn accepted(&self, cell: &str, accept: Accept) -> Result<f64, Error> {
+        number::boolean(cell).map_or_else(|| accept.parse(cell, self.decimal), |b| Ok(b.into()))
     }
 
     /// Places an error at a cell.

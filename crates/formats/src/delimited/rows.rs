@@ -42,6 +42,11 @@ impl Row<'_> {
     pub(super) fn used(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
+
+    /// The cells up to the last that is not empty.
+    pub(super) fn filled(&self) -> impl Iterator<Item = &str> {
+        self.cells[..self.used()].iter().map(AsRef::as_ref)
+    }
 }
 
 /// The rows of a text, without comments and empty rows.
@@ -117,7 +122,7 @@ impl<'a> Iterator for Rows<'a> {
 }
 
 /// The text of a `#` comment. A row that starts with a spreadsheet's `#N/A` is data.
-pub(super) fn comment(line: &str) -> Option<&str> {
+pub(crate) fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start();
     let text = line.strip_prefix('#')?;
     let first_cell = line.split([',', ';', '\t', ' ']).next()?;

@@ -1,11 +1,14 @@
 //! The only code that opens, unpacks and decodes input, splits it into lines and parses numbers.
 
+mod accept;
 pub(crate) mod limits;
 mod lines;
 pub(crate) mod number;
 mod source;
 mod text;
+mod workbook;
 
+pub(crate) use accept::Accept;
 pub(crate) use lines::{Line, Lines};
 pub use source::Source;
 pub(crate) use text::Text;

@@ -8,6 +8,9 @@ const MISSING: [&str; 13] = [
     "#NAME?", "#NULL!",
 ];
 
+/// Every integer smaller than this is a float.
+pub(super) const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+
 /// The mark between the whole and fractional parts of a number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Decimal {
@@ -65,7 +68,6 @@ pub(crate) fn boolean(text: &str) -> Option<bool> {
 
 /// An integer, also as `3.0` or `3e+00`, which is how arrays of floats save their indices.
 pub(crate) fn integer(text: &str) -> Option<i64> {
-    const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
     text.parse().ok().or_else(|| {
         let value = Decimal::Point.parse(text)?;
         (value.fract() == 0.0 && value.abs() < EXACT_BELOW).then_some(value as i64)

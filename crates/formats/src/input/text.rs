@@ -2,12 +2,12 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Lines, limits};
+use super::{Lines, limits, workbook};
 use crate::Error;
 
 /// Files that are brought by mistake, by their first bytes.
 const NOT_TEXT: [(&[u8], &str); 9] = [
-    (b"PK\x03\x04", "a zip archive or xlsx workbook"),
+    (workbook::SIGNATURE, "a zip archive or xlsx workbook"),
     (b"\xd0\xcf\x11\xe0", "an xls workbook"),
     (b"\x93NUMPY", "a NumPy array"),
     (b"\x1f\x8b", "gzip data inside gzip data"),
@@ -21,7 +21,9 @@ const NOT_TEXT: [(&[u8], &str); 9] = [
 /// A decoded input that is not blank and has no overlong line.
 pub(crate) struct Text {
     content: String,
-    code_page_assumed: bool,
+    /// What decoding had to assume.
+    note: Option<String>,
+    is_sheet: bool,
 }
 
 impl Text {
@@ -37,9 +39,28 @@ impl Text {
                 Err(error) => (decode_strictly(error.as_bytes(), WINDOWS_1252)?, true),
             },
         };
-        let text = Self { content, code_page_assumed };
-        text.check()?;
-        Ok(text)
+        let note = "the file is not UTF-8 and was read as Windows-1252";
+        let text =
+            Self { content, note: code_page_assumed.then(|| note.to_owned()), is_sheet: false };
+        text.check().map(|()| text)
+    }
+
+    /// Decodes text, or spells out the cells of an xlsx workbook.
+    pub(crate) fn of_cells(bytes: Vec<u8>) -> Result<Self, Error> {
+        if bytes.starts_with(workbook::SIGNATURE) {
+            return workbook::first_sheet(bytes);
+        }
+        Self::decode(bytes)
+    }
+
+    pub(super) fn of_sheet(content: String, note: Option<String>) -> Result<Self, Error> {
+        let text = Self { content, note, is_sheet: true };
+        text.check().map(|()| text)
+    }
+
+    /// Whether this came from a workbook, and so has tabs between its cells.
+    pub(crate) fn is_sheet(&self) -> bool {
+        self.is_sheet
     }
 
     pub(crate) fn as_str(&self) -> &str {
@@ -53,8 +74,7 @@ impl Text {
 
     /// What decoding had to assume, to start a reader's notes with.
     pub(crate) fn notes(&self) -> Vec<String> {
-        let note = "the file is not UTF-8 and was read as Windows-1252";
-        self.code_page_assumed.then(|| note.to_owned()).into_iter().collect()
+        self.note.iter().cloned().collect()
     }
 
     fn check(&self) -> Result<(), Error> {

@@ -1,0 +1,93 @@
+//! Rows in brackets, `[[1 0][3 2]]`, as fplll writes them and, with commas, Python and JSON.
+
+use ndarray::Array2;
+
+use crate::Error;
+use crate::delimited::comment;
+use crate::input::number::Decimal;
+use crate::input::{Accept, Text, limits};
+
+/// A bracket or a row's content, with its line.
+type Token<'a> = (usize, &'a str);
+
+pub(super) fn is_marked(text: &Text) -> bool {
+    tokens(text).take(2).map(|(_, token)| token).eq(["[", "["])
+}
+
+/// The matrix, and the vector that may follow it.
+pub(super) fn parse(text: &Text, accept: Accept) -> Result<(Array2<f64>, Option<Vec<f64>>), Error> {
+    let mut tokens = tokens(text).skip(1).filter(|(_, token)| token.trim() != ",");
+    let (mut values, mut rows, mut width) = (Vec::new(), 0, 0);
+    loop {
+        match tokens.next().ok_or_else(unclosed)? {
+            (_, "]") => break,
+            (line, "[") => {
+                let row = vector(&mut tokens, accept)?;
+                rows += 1;
+                if rows == 1 {
+                    width = row.len();
+                }
+                check_length(&format!("row {rows}"), &row, width).map_err(|e| e.at_line(line))?;
+                values.extend(row);
+                limits::ENTRIES.check(values.len())?;
+            }
+            (line, other) => return Err(Error::expected("`[` or `]`", other).at_line(line)),
+        }
+    }
+    let mut tokens = tokens.peekable();
+    let mut target = None;
+    if let Some((line, _)) = tokens.next_if(|&(_, token)| token == "[") {
+        let vector = target.insert(vector(&mut tokens, accept)?);
+        check_length("the target", vector, width).map_err(|error| error.at_line(line))?;
+    }
+    if let Some((line, extra)) = tokens.next() {
+        return Err(Error::expected("the end of the file", extra).at_line(line));
+    }
+    Ok((Array2::from_shape_vec((rows, width), values).expect("rows are equally long"), target))
+}
+
+fn tokens(text: &Text) -> impl Iterator<Item = Token<'_>> {
+    text.lines().filter(|line| comment(line.text).is_none()).flat_map(|line| {
+        (line.text.split_inclusive(['[', ']']))
+            .flat_map(|piece| {
+                let content = piece.trim_end_matches(['[', ']']);
+                [content.trim(), &piece[content.len()..]]
+            })
+            .filter(|token| !token.is_empty())
+            .map(move |token| (line.number, token))
+    })
+}
+
+/// The numbers up to the closing bracket.
+fn vector<'a>(
+    tokens: &mut impl Iterator<Item = Token<'a>>,
+    accept: Accept,
+) -> Result<Vec<f64>, Error> {
+    let mut numbers = Vec::new();
+    loop {
+        let (line, content) = tokens.next().ok_or_else(unclosed)?;
+        if content == "]" {
+            return Ok(numbers);
+        }
+        // Never both, so that the decimal commas of `1,5 2,5` are refused.
+        let commas = content.contains(',');
+        let separates = |c: char| if commas { c == ',' } else { c.is_whitespace() };
+        for word in content.split_terminator(separates).filter(|word| commas || !word.is_empty()) {
+            let number = accept.parse(word.trim(), Decimal::Point);
+            numbers.push(number.map_err(|e| e.at_cell(line, (numbers.len() + 1).to_string()))?);
+        }
+        limits::COLUMNS.check(numbers.len())?;
+    }
+}
+
+fn check_length(what: &str, vector: &[f64], width: usize) -> Result<(), Error> {
+    match vector.len() {
+        0 => Err(Error::new(format!("{what} is empty"))),
+        length if length == width => Ok(()),
+        length => Err(Error::new(format!("{what} has {length} entries but row 1 has {width}"))),
+    }
+}
+
+fn unclosed() -> Error {
+    Error::new("expected `]`, found the end of the file")
+}

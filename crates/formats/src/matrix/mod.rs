@@ -1,0 +1,141 @@
+//! Dense matrices, points and lattice bases.
+
+mod brackets;
+mod market;
+mod npy;
+mod text;
+
+use ndarray::Array2;
+
+use crate::input::{Accept, Text, limits};
+use crate::{Error, Source};
+pub(crate) use npy::SIGNATURE as NPY_SIGNATURE;
+
+/// A matrix with at least one entry.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Matrix {
+    /// The entries, in row-major order. A one-dimensional array is one column.
+    pub values: Array2<f64>,
+    /// The name of each row, if the file gives them.
+    pub row_names: Option<Vec<String>>,
+    /// The name of each column, if the file gives them.
+    pub column_names: Option<Vec<String>>,
+    /// Assumptions and oddities that the user should be shown.
+    pub notes: Vec<String>,
+}
+
+/// Vectors that span a lattice. They may be dependent.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Basis {
+    /// One vector a row.
+    pub vectors: Array2<f64>,
+    /// The vector that follows the basis in an fplll file, as long as a row.
+    pub target: Option<Vec<f64>>,
+    /// Assumptions and oddities that the user should be shown.
+    pub notes: Vec<String>,
+}
+
+/// Reads finite numbers from delimited or bracketed text, xlsx, Matrix Market or `.npy`.
+///
+/// ```
+/// use skewjump_formats::{Source, read_matrix};
+///
+/// let matrix = read_matrix(Source::from_bytes("m.csv", ",a,b\nx,1,2\ny,3,4\n"))?;
+/// assert_eq!(matrix.values, ndarray::array![[1.0, 2.0], [3.0, 4.0]]);
+/// assert_eq!(matrix.row_names.unwrap(), ["x", "y"]);
+/// # Ok::<(), skewjump_formats::Error>(())
+/// ```
+///
+/// # Errors
+/// If the input is malformed, ambiguous or over a limit, or an entry is missing or not finite.
+pub fn read_matrix(source: Source) -> Result<Matrix, Error> {
+    read_as(source, Purpose::Matrix)
+}
+
+/// Reads a matrix of logarithms, in which minus infinity stands for a weight of zero.
+///
+/// # Errors
+/// As [`read_matrix`], but for minus infinity.
+pub fn read_log_matrix(source: Source) -> Result<Matrix, Error> {
+    read_as(source, Purpose::Logarithms)
+}
+
+/// Reads coordinates, one point a row, from any matrix or table.
+///
+/// An index column, or else the first text column, names the points. Other text is left out.
+///
+/// # Errors
+/// As [`read_matrix`], but for columns of text.
+pub fn read_points(source: Source) -> Result<Matrix, Error> {
+    read_as(source, Purpose::Points)
+}
+
+/// Reads a lattice basis, one vector a row, from an fplll file or any matrix.
+///
+/// # Errors
+/// As [`read_matrix`], and if an integer is too large for an `f64` to hold exactly.
+pub fn read_basis(source: Source) -> Result<Basis, Error> {
+    let (matrix, target) = source.parse_bytes(|bytes| parse(bytes, Purpose::Basis))?;
+    Ok(Basis { vectors: matrix.values, target, notes: matrix.notes })
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Matrix,
+    Logarithms,
+    Points,
+    Basis,
+}
+
+impl Purpose {
+    fn accept(self) -> Accept {
+        match self {
+            Self::Matrix | Self::Points => Accept::Finite,
+            Self::Logarithms => Accept::Logarithms,
+            Self::Basis => Accept::ExactIntegers,
+        }
+    }
+}
+
+fn read_as(source: Source, purpose: Purpose) -> Result<Matrix, Error> {
+    source.parse_bytes(|bytes| match parse(bytes, purpose)? {
+        (matrix, None) => Ok(matrix),
+        (_, Some(_)) => Err(Error::new("a vector follows the matrix").hint("remove it")),
+    })
+}
+
+/// The matrix, and the vector after it if it is in brackets.
+fn parse(bytes: Vec<u8>, purpose: Purpose) -> Result<(Matrix, Option<Vec<f64>>), Error> {
+    let accept = purpose.accept();
+    if bytes.starts_with(npy::SIGNATURE) {
+        return Ok((Matrix::unnamed(npy::parse(&bytes, accept)?, Vec::new()), None));
+    }
+    let text = Text::of_cells(bytes)?;
+    if market::is_marked(&text) {
+        Ok((market::parse(&text, accept)?, None))
+    } else if brackets::is_marked(&text) {
+        let (values, target) = brackets::parse(&text, accept)?;
+        Ok((Matrix::unnamed(values, text.notes()), target))
+    } else {
+        Ok((text::parse(text, purpose)?, None))
+    }
+}
+
+impl Matrix {
+    fn unnamed(values: Array2<f64>, notes: Vec<String>) -> Self {
+        Self { values, row_names: None, column_names: None, notes }
+    }
+}
+
+/// The number of entries in a shape that a header claims, if that is within the limit.
+fn entry_count(rows: usize, columns: usize) -> Result<usize, Error> {
+    let (count, most) = (rows.saturating_mul(columns), limits::ENTRIES.most);
+    let fault = match count {
+        0 => "is empty".to_owned(),
+        _ if count > most => format!("is over the limit of {most} entries, zeros included"),
+        _ => return Ok(count),
+    };
+    Err(Error::new(format!("a {rows} x {columns} matrix {fault}")))
+}

@@ -1,0 +1,194 @@
+//! Named columns of numbers or text.
+
+mod indicators;
+mod read;
+mod typing;
+
+use std::collections::HashSet;
+
+use crate::Error;
+use crate::error::quote;
+pub(crate) use read::Sheet;
+pub use read::read_table;
+
+/// Columns of equal length under distinct names.
+///
+/// A method that takes a column's position panics if there is no such column.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Table {
+    /// What errors call the table.
+    pub name: String,
+    /// The columns in the file's order.
+    pub columns: Vec<Column>,
+    /// Assumptions and oddities that the user should be shown.
+    pub notes: Vec<String>,
+    /// Where each row came from: its line in a file, or else its first position, from 1.
+    origins: Vec<usize>,
+    from_file: bool,
+}
+
+/// One column of a [`Table`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Column {
+    /// Its heading, or `column 1`, `column 2` and so on if the file gives none.
+    pub name: String,
+    /// Its cells, from the top.
+    pub values: Values,
+}
+
+/// The cells of a [`Column`].
+#[derive(Debug, Clone, PartialEq)]
+pub enum Values {
+    /// Finite numbers, with NaN for a missing cell and 1 and 0 for TRUE and FALSE.
+    Numbers(Vec<f64>),
+    /// Text, with `None` for a missing cell.
+    Text(Vec<Option<String>>),
+}
+
+impl Column {
+    /// A column of `values` under the heading `name`.
+    pub fn new(name: impl Into<String>, values: Values) -> Self {
+        Self { name: name.into(), values }
+    }
+
+    fn len(&self) -> usize {
+        match &self.values {
+            Values::Numbers(cells) => cells.len(),
+            Values::Text(cells) => cells.len(),
+        }
+    }
+
+    fn missing_rows(&self) -> impl Iterator<Item = usize> {
+        (0..self.len()).filter(|&row| match &self.values {
+            Values::Numbers(cells) => cells[row].is_nan(),
+            Values::Text(cells) => cells[row].is_none(),
+        })
+    }
+}
+
+impl Table {
+    /// A table of columns in memory. `name` stands for it in errors.
+    ///
+    /// # Errors
+    /// If there are no cells, lengths differ, a name repeats or a number is infinite.
+    pub fn new(name: impl Into<String>, columns: Vec<Column>) -> Result<Self, Error> {
+        let origins = (1..=columns.first().map_or(0, Column::len)).collect();
+        Self { name: name.into(), columns, notes: Vec::new(), origins, from_file: false }.checked()
+    }
+
+    /// The number of rows, without the header.
+    pub fn rows(&self) -> usize {
+        self.columns.first().map_or(0, Column::len)
+    }
+
+    /// The position of the column called `name`, whatever its case or padding.
+    ///
+    /// # Errors
+    /// If no column has that name, with the nearest that does exist, or if two match equally.
+    pub fn find(&self, name: &str) -> Result<usize, Error> {
+        if let Some(exact) = self.columns.iter().position(|column| column.name == name.trim()) {
+            return Ok(exact);
+        }
+        let fold =
+            |name: &str| name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+        let wanted = fold(name);
+        let names: Vec<String> = self.columns.iter().map(|column| fold(&column.name)).collect();
+        let shown = |at: usize| quote(&self.columns[at].name);
+        let mut matches = (0..names.len()).filter(|&at| names[at] == wanted);
+        let error = match (matches.next(), matches.next()) {
+            (Some(only), None) => return Ok(only),
+            (Some(one), Some(other)) => {
+                Error::new(format!("{} could be {} or {}", quote(name), shown(one), shown(other)))
+                    .hint("spell it as the header does")
+            }
+            _ => {
+                let error = Error::new(format!("no column is named {}", quote(name)));
+                let likeness = |at: &usize| strsim::jaro_winkler(&names[*at], &wanted);
+                match (0..names.len()).rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+                    Some(nearest) => error.hint(format!("the nearest is {}", shown(nearest))),
+                    None => error,
+                }
+            }
+        };
+        Err(error.in_file(&self.name))
+    }
+
+    /// Checks that `columns` have no missing cell.
+    ///
+    /// # Errors
+    /// Names the topmost missing cell.
+    pub fn require_complete(&self, columns: &[usize]) -> Result<(), Error> {
+        let first_gap = |&at: &usize| Some((self.columns[at].missing_rows().next()?, at));
+        match columns.iter().filter_map(first_gap).min() {
+            Some((row, at)) => Err(self.locate(Error::new("the value is missing"), row, at)),
+            None => Ok(()),
+        }
+    }
+
+    /// Removes each row that has a missing cell in one of `columns`, and returns how many went.
+    pub fn drop_incomplete_rows(&mut self, columns: &[usize]) -> usize {
+        fn retain<T>(cells: &mut Vec<T>, dropped: &[bool]) {
+            let mut dropped = dropped.iter();
+            cells.retain(|_| dropped.next() != Some(&true));
+        }
+        let mut dropped = vec![false; self.rows()];
+        for row in columns.iter().flat_map(|&at| self.columns[at].missing_rows()) {
+            dropped[row] = true;
+        }
+        retain(&mut self.origins, &dropped);
+        for column in &mut self.columns {
+            match &mut column.values {
+                Values::Numbers(cells) => retain(cells, &dropped),
+                Values::Text(cells) => retain(cells, &dropped),
+            }
+        }
+        dropped.into_iter().filter(|&gone| gone).count()
+    }
+
+    /// The numbers in a column.
+    ///
+    /// # Errors
+    /// If it holds text or has a missing cell.
+    pub fn numbers(&self, column: usize) -> Result<&[f64], Error> {
+        self.require_complete(&[column])?;
+        match &self.columns[column].values {
+            Values::Numbers(numbers) => Ok(numbers),
+            Values::Text(cells) => {
+                let found = cells.first().and_then(Option::as_deref).unwrap_or_default();
+                Err(self.locate(Error::expected("a number", found), 0, column))
+            }
+        }
+    }
+
+    fn locate(&self, error: Error, row: usize, column: usize) -> Error {
+        let origin = self.origins.get(row).copied().unwrap_or(row + 1);
+        let (error, column) = (error.in_file(&self.name), quote(&self.columns[column].name));
+        if self.from_file { error.at_cell(origin, column) } else { error.at_entry(origin, column) }
+    }
+
+    fn checked(self) -> Result<Self, Error> {
+        let refuse = |cause: String| Err(Error::new(cause).in_file(&self.name));
+        let (rows, mut seen) = (self.rows(), HashSet::new());
+        for (at, column) in self.columns.iter().enumerate() {
+            let (name, length) = (quote(&column.name), column.len());
+            if length != rows {
+                return refuse(format!("column {name} has {length} rows but the first has {rows}"));
+            }
+            if !seen.insert(column.name.trim()) {
+                return refuse(format!("two columns are named {name}; rename one"));
+            }
+            if let Values::Numbers(cells) = &column.values
+                && let Some(row) = cells.iter().position(|value| value.is_infinite())
+            {
+                let error = Error::expected("a finite number", &cells[row].to_string());
+                return Err(self.locate(error, row, at));
+            }
+        }
+        if rows == 0 {
+            return refuse("the table has no rows".to_owned());
+        }
+        Ok(self)
+    }
+}
