@@ -4,13 +4,16 @@ use skewjump_core::Error;
 
 const MOST_VERTICES: usize = 1 << 22;
 
+/// A straight path from a vertex along an axis, if there is one: its label and the vertex reached.
+pub(super) type Link = Option<(u32, u32)>;
+
 #[derive(Clone, Debug)]
 pub(super) struct Grid {
     pub shape: Vec<usize>,
     pub periodic: bool,
     pub edges: usize,
-    /// By vertex and axis: the edge that leaves it and the vertex that this reaches.
-    links: Vec<Option<(u32, u32)>>,
+    /// By vertex and axis: single edges, labelled with their numbers.
+    pub links: Vec<Link>,
 }
 
 impl Grid {
@@ -42,41 +45,49 @@ impl Grid {
         Ok(Self { shape: shape.to_vec(), periodic, edges, links })
     }
 
-    /// Visits every rectangle with these sides, in each plane and both orientations. It is given as
-    /// the edges that are walked forwards and those that are walked backwards.
-    pub fn rectangles(&self, sides: [usize; 2], mut visit: impl FnMut(&[u32], &[u32])) {
-        let ([width, height], dimension) = (sides, self.shape.len());
-        let planes = (0..dimension).flat_map(|a| (0..dimension).map(move |b| (a, b)));
-        let distinct = planes.filter(|&(a, b)| a < b || (a > b && width != height));
-        let (mut out, mut back) = (Vec::new(), Vec::new());
-        for (a, b) in distinct.filter(|&(a, b)| width < self.shape[a] && height < self.shape[b]) {
-            for corner in 0..self.links.len() / dimension {
-                let fits = self.walk(corner, [(a, width), (b, height)], &mut out);
-                if fits
-                    .and_then(|()| self.walk(corner, [(b, height), (a, width)], &mut back))
-                    .is_some()
-                {
-                    visit(&out, &back);
+    /// Visits every rectangle with a side from `lines` and one from `across` along a later axis.
+    /// It is given as the labels of the two sides walked forwards, then of the two walked backwards.
+    #[inline]
+    pub fn rectangles(&self, lines: &[Link], across: &[Link], mut visit: impl FnMut([u32; 4])) {
+        let dimension = self.shape.len();
+        for (lines_here, across_here) in lines.chunks(dimension).zip(across.chunks(dimension)) {
+            for (a, line) in lines_here.iter().enumerate() {
+                for (b, cross) in across_here.iter().enumerate().skip(a + 1) {
+                    if let (Some((bottom, right)), Some((left, up))) = (*line, *cross)
+                        && let Some((side, _)) = across[right as usize * dimension + b]
+                        && let Some((top, _)) = lines[up as usize * dimension + a]
+                    {
+                        visit([bottom, side, left, top]);
+                    }
                 }
             }
         }
     }
 
-    /// Writes the edges along two legs, each an axis and a length, unless they leave the grid.
-    fn walk(
-        &self,
-        mut vertex: usize,
-        legs: [(usize, usize); 2],
-        edges: &mut Vec<u32>,
-    ) -> Option<()> {
-        edges.clear();
-        for (axis, length) in legs {
+    /// The straight lines of `length` edges, with their sums modulo `order`. Those that would leave
+    /// the grid or close on themselves are absent.
+    pub fn lines(&self, state: &[u32], length: usize, order: u32) -> Vec<Link> {
+        let dimension = self.shape.len();
+        let line = |mut vertex: u32, axis: usize| {
+            let mut sum = 0;
             for _ in 0..length {
-                let (edge, next) = self.links[vertex * self.shape.len() + axis]?;
-                edges.push(edge);
-                vertex = next as usize;
+                let (edge, next) = self.links[vertex as usize * dimension + axis]?;
+                (sum, vertex) = (add_modulo(sum, state[edge as usize], order), next);
             }
+            Some((sum, vertex))
+        };
+        let mut lines = Vec::with_capacity(self.links.len());
+        for vertex in 0..(self.links.len() / dimension) as u32 {
+            lines.extend(self.shape.iter().enumerate().map(|(axis, &side)| {
+                if (1..side).contains(&length) { line(vertex, axis) } else { None }
+            }));
         }
-        Some(())
+        lines
     }
+}
+
+/// The sum of two residues, without a division.
+#[inline]
+pub(super) fn add_modulo(a: u32, b: u32, order: u32) -> u32 {
+    (a + b).min((a + b).wrapping_sub(order))
 }

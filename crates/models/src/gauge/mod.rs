@@ -3,6 +3,7 @@
 mod cursor;
 mod grid;
 
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
 pub use cursor::GaugeCursor;
@@ -10,7 +11,7 @@ use skewjump_core::groups::{Residues, Space};
 use skewjump_core::rand::Rng;
 use skewjump_core::{Error, Model};
 
-use self::grid::Grid;
+use self::grid::{Grid, add_modulo};
 
 const LARGEST_ORDER: u32 = 1 << 16;
 
@@ -25,7 +26,7 @@ const LARGEST_ORDER: u32 = 1 << 16;
 ///
 /// let model = Gauge::open(&[4, 4], 53, 1.0)?;
 /// assert_eq!((model.edges(), model.plaquettes()), (24, 9));
-/// assert_eq!(model.wilson_loop(&[0; 24], 2, 3), Some(1.0));
+/// assert_eq!(model.wilson_loops(&vec![0; 24], &[(2, 3), (1, 4)])?, [Some(1.0), None]);
 /// # Ok::<(), skewjump_models::core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -76,8 +77,7 @@ impl Gauge {
         }
         Error::require_non_negative("beta", beta)?;
         let (mut squares, mut borders) = (Vec::new(), vec![Borders::default(); grid.edges]);
-        grid.rectangles([1, 1], |out, back| {
-            let square = [out[0], out[1], back[0], back[1]];
+        grid.rectangles(&grid.links, &grid.links, |square| {
             for (edge, backwards) in square.into_iter().zip([0, 0, 1, 1]) {
                 let borders = &mut borders[edge as usize];
                 borders.codes[borders.count as usize] = 2 * squares.len() as u32 + backwards;
@@ -128,28 +128,39 @@ impl Gauge {
         self.squares.len()
     }
 
-    /// The mean of cos(2π · flux / p) over all rectangles of `width` × `height` edges, in every
-    /// plane and both orientations. It is `None` if no rectangle is shorter than the grid's sides,
-    /// or if the state has the wrong length.
-    pub fn wilson_loop(&self, state: &[u32], width: usize, height: usize) -> Option<f64> {
-        if state.len() != self.edges() || width == 0 || height == 0 {
-            return None;
+    /// For each (width, height) in edges, the mean of cos(2π · flux / p) over all such rectangles, in
+    /// every plane and both orientations. It is `None` if none is shorter than the grid's sides.
+    pub fn wilson_loops(
+        &self,
+        state: &[u32],
+        sizes: &[(usize, usize)],
+    ) -> Result<Vec<Option<f64>>, Error> {
+        self.space.validate(&state.to_vec())?;
+        let mut lines = BTreeMap::new();
+        for length in sizes.iter().flat_map(|&(width, height)| [width, height]) {
+            lines.entry(length).or_insert_with(|| self.grid.lines(state, length, self.order()));
         }
-        let (mut sum, mut count) = (0.0, 0.0);
-        self.grid.rectangles([width, height], |out, back| {
-            sum += self.potentials[self.flux(state, out, back) as usize];
-            count += 1.0;
-        });
-        (count > 0.0).then(|| 1.0 - sum / count)
+        let mean = |&(width, height): &(usize, usize)| {
+            let (mut sum, mut count) = (0.0, 0_u32);
+            for (a, b) in &[(width, height), (height, width)][..1 + usize::from(width != height)] {
+                self.grid.rectangles(&lines[a], &lines[b], |sides| {
+                    sum += self.potentials[self.flux(sides) as usize];
+                    count += 1;
+                });
+            }
+            (count > 0).then(|| 1.0 - sum / f64::from(count))
+        };
+        Ok(sizes.iter().map(mean).collect())
     }
 
-    fn flux(&self, state: &[u32], out: &[u32], back: &[u32]) -> u32 {
-        let sum = |edges: &[u32]| edges.iter().map(|&e| i64::from(state[e as usize])).sum::<i64>();
-        (sum(out) - sum(back)).rem_euclid(self.order().into()) as u32
+    #[inline]
+    fn flux(&self, [a, b, c, d]: [u32; 4]) -> u32 {
+        let add = |a, b| add_modulo(a, b, self.order());
+        add(add(a, b), self.order() - add(c, d))
     }
 
     fn fluxes(&self, state: &[u32]) -> impl Iterator<Item = u32> {
-        self.squares.iter().map(|edges| self.flux(state, &edges[..2], &edges[2..]))
+        self.squares.iter().map(|edges| self.flux(edges.map(|edge| state[edge as usize])))
     }
 }
 

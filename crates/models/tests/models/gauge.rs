@@ -15,15 +15,16 @@ fn passes_the_exact_checker() {
 
 #[test]
 fn the_smallest_torus_and_the_cube_match_the_character_expansion() {
-    let (order, beta) = (3, 0.9);
-    let angles = || (0..order).map(|k| TAU * f64::from(k) / f64::from(order));
-    let transform = |r: u32, power: i32| -> f64 {
-        angles()
-            .map(|a| (beta * a.cos()).exp() * a.cos().powi(power) * (f64::from(r) * a).cos())
-            .sum()
-    };
-    for model in [Gauge::periodic(&[2, 2], order, beta), Gauge::open(&[2, 2, 2], order, beta)] {
+    let beta = 0.9;
+    for model in [Gauge::periodic(&[2, 2], 3, beta), Gauge::open(&[2, 2, 2], 2, beta)] {
         let model = model.unwrap();
+        let order = model.order();
+        let transform = |r: u32, power: i32| -> f64 {
+            let angles = (0..order).map(|k| TAU * f64::from(k) / f64::from(order));
+            angles
+                .map(|a| (beta * a.cos()).exp() * a.cos().powi(power) * (f64::from(r) * a).cos())
+                .sum()
+        };
         let others = model.plaquettes() as i32 - 1;
         let moment = |power| {
             (0..order).map(|r| transform(r, 0).powi(others) * transform(r, power)).sum::<f64>()
@@ -49,11 +50,11 @@ fn a_gauge_transformation_changes_no_loop() {
     });
     let transformed: Vec<u32> = transformed.collect();
     assert_eq!(model.log_density(&state), model.log_density(&transformed));
-    assert_eq!(
-        model.wilson_loop(&state, 2, 3).unwrap(),
-        model.wilson_loop(&transformed, 3, 2).unwrap()
+    let loops = |state, sizes: &[_]| model.wilson_loops(state, sizes).unwrap()[0];
+    assert!(
+        (loops(&state, &[(2, 3)]).unwrap() - loops(&transformed, &[(3, 2)]).unwrap()).abs() < 1e-12
     );
-    assert_eq!(model.wilson_loop(&state, 3, 3), None);
+    assert_eq!(loops(&state, &[(3, 3)]), None);
 }
 
 #[test]

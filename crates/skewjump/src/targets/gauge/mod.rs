@@ -23,8 +23,9 @@ pub struct GaugeTarget {
 impl GaugeTarget {
     /// The target of a theory.
     pub fn new(model: Gauge) -> Self {
-        let ordered = vec![0; model.edges()];
-        let fits = |&(width, height): &_| model.wilson_loop(&ordered, width, height).is_some();
+        let mut sides = model.shape().to_vec();
+        sides.sort_unstable_by(|a, b| b.cmp(a));
+        let fits = |&(short, long): &(usize, usize)| long < sides[0] && short < sides[1];
         Self { rectangles: RECTANGLES.into_iter().filter(fits).collect(), model }
     }
 
@@ -33,7 +34,7 @@ impl GaugeTarget {
         let borders = 2.0 * (dimension - 1) as f64;
         let event = 100.0 + 3.0 * borders * (20.0 + 4.0 * borders);
         let mut costs = Costs::new(event, 20.0 + 3.0 * borders, 10.0 * plaquettes);
-        costs.marginals = (100.0 + 50.0 * plaquettes) * self.rectangles.len() as f64;
+        costs.marginals = (60.0 + 7.0 * plaquettes) * self.rectangles.len() as f64;
         costs
     }
 }
@@ -71,8 +72,9 @@ impl Target for GaugeTarget {
     }
 
     fn marginals(&self, cursor: &mut GaugeCursor<'_>, out: &mut [f64]) {
-        for (value, &(width, height)) in out.iter_mut().zip(&self.rectangles) {
-            *value = self.model.wilson_loop(cursor.state(), width, height).expect("it fits");
+        let loops = self.model.wilson_loops(cursor.state(), &self.rectangles);
+        for (value, mean) in out.iter_mut().zip(loops.expect("a cursor's state is valid")) {
+            *value = mean.expect("only rectangles that fit are kept");
         }
     }
 
