@@ -1,5 +1,7 @@
 //! Shared set-up for the benchmarks.
 
+pub mod instances;
+
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -7,6 +9,7 @@ use criterion::{Criterion, Throughput};
 use skewjump::core::{Chain, Span, stream, vectorized};
 use skewjump::groups::Space;
 use skewjump::models::Ising;
+use skewjump::models::gauge::Gauge;
 use skewjump::rand::RngExt;
 use skewjump::{Balance, Model, Sampler};
 
@@ -72,9 +75,7 @@ pub fn compare<'a>(
     name: &str,
     build: impl Fn() -> Vec<(String, Work<'a>)>,
 ) {
-    // Set-up is costly, so skip it for groups that the command line's filter rules out.
-    let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
-    if filter.is_some_and(|filter| !name.contains(&filter)) {
+    if !is_selected(name) {
         return;
     }
     let mut cases = build();
@@ -108,6 +109,12 @@ pub fn compare<'a>(
             cases[0].0
         );
     }
+}
+
+/// Whether the command line's filter admits this group. Set-up is costly, so others are skipped.
+pub fn is_selected(name: &str) -> bool {
+    let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    filter.is_none_or(|filter| name.contains(&filter))
 }
 
 fn seconds_each(work: &mut Work, units: u64) -> f64 {
@@ -151,16 +158,18 @@ pub fn spin_benchmarks(criterion: &mut Criterion, sampler: Sampler) {
 
 /// A sampler beside the Zanella process on targets whose generators have high order.
 pub fn high_order_benchmarks(criterion: &mut Criterion, sampler: Sampler) {
+    fn beside_zanella<M: Model>(model: &M, sampler: Sampler) -> Vec<(String, Work<'_>)> {
+        let case = |own: Sampler| (own.to_string(), events(model, own, Balance::Barker, 10_000));
+        vec![case(Sampler::Zanella), case(sampler)]
+    }
     for dimension in [3, 30] {
-        compare(criterion, &format!("closure on integers {dimension}"), || {
-            let gaussian = |z: &Vec<i64>| z.iter().map(|&z| -1e-5 * (z * z) as f64).sum::<f64>();
-            let model = keep(Ok(skewjump::Density::new(
-                skewjump::groups::Integers::new(dimension),
-                gaussian,
-            )));
-            [Sampler::Zanella, sampler]
-                .map(|own| (own.to_string(), events(model, own, Balance::Barker, 10_000)))
-                .into()
+        compare(criterion, &format!("lattice {dimension}"), || {
+            beside_zanella(keep(instances::integer_gaussian(dimension, 500.0)), sampler)
+        });
+    }
+    for side in [4, 40] {
+        compare(criterion, &format!("gauge {side}x{side}"), || {
+            beside_zanella(keep(Gauge::open(&[side, side], 53, 1.0)), sampler)
         });
     }
 }

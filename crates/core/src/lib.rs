@@ -6,6 +6,7 @@ mod choices;
 mod density;
 mod error;
 mod lanes;
+pub mod math;
 mod model;
 mod observer;
 mod process;

@@ -1,6 +1,32 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+pub mod dpp;
+pub mod facility;
+pub mod gauge;
 pub mod ising;
+pub mod lattice;
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+mod linalg;
+pub mod matching;
+pub mod polymer;
+pub mod ranking;
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+mod schur;
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+pub mod selection;
 
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+pub use self::{dpp::Dpp, selection::Selection};
+pub use facility::Facility;
+pub use gauge::Gauge;
 pub use ising::Ising;
+pub use lattice::LatticeGaussian;
+pub use matching::Matching;
+pub use ndarray;
+pub use polymer::Polymer;
+pub use ranking::Mallows;
 pub use skewjump_core as core;
+
+/// The stream that random instances are drawn from: far from the chains', so one seed serves both.
+const INSTANCE_STREAM: u64 = u64::MAX;

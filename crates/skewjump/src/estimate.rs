@@ -69,6 +69,14 @@ impl Estimate {
         })
     }
 
+    /// For a mean of conditional probabilities: gives the spread of the event's indicator, and the
+    /// number of independent draws of that which would be as precise.
+    pub(crate) fn describe_as_probability(&mut self) {
+        self.mean = self.mean.clamp(0.0, 1.0);
+        self.sd = (self.mean * (1.0 - self.mean)).sqrt();
+        self.ess = self.ess.map(|_| (self.sd / self.mcse).powi(2));
+    }
+
     /// R-hat, with 1 for a constant and infinity for chains that sit at different values.
     pub(crate) fn disagreement(&self) -> f64 {
         self.rhat.unwrap_or(if self.variation == Variation::Constant { 1.0 } else { f64::INFINITY })

@@ -19,6 +19,7 @@ pub use draws::Draws;
 pub use engine::{Run, sample};
 pub use error::Error;
 pub use estimate::{Estimate, Variation};
+pub use ndarray;
 pub use options::{Options, Progress};
 pub use profile::{Costs, Profile};
 pub use skewjump_core::{self as core, Balance, Cursor, Density, Model, groups, rand};

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use skewjump_core::{Balance, Error};
 use skewjump_samplers::Sampler;
 
+pub(crate) const DEFAULT_ESS: f64 = 1000.0;
 const MOST_CHAINS: usize = 4096;
 const MOST_DRAWS: usize = 1 << 20;
 
@@ -34,7 +35,7 @@ impl Options {
             chains: 4,
             seed: 1,
             threads: None,
-            ess: 1000.0,
+            ess: DEFAULT_ESS,
             seconds: None,
             draws: 1024,
             start: None,

@@ -14,6 +14,9 @@ pub struct Profile {
     /// The names of further quantities on which the chains must agree. They are not reported,
     /// but go to [`Target::complete`](crate::Target::complete).
     pub monitors: Vec<String>,
+    /// The standard error to aim for in every marginal, at the default effective sample size. A
+    /// run that has converged goes on towards it for up to a tenth of its budget.
+    pub marginal_mcse: Option<f64>,
     /// Things that the user should know about how the input was read.
     pub warnings: Vec<String>,
     /// The default sampler.
@@ -32,6 +35,7 @@ impl Profile {
             statistics: statistics.iter().map(|&name| name.to_owned()).collect(),
             marginals: Vec::new(),
             monitors: Vec::new(),
+            marginal_mcse: None,
             warnings: Vec::new(),
             sampler: Sampler::Zanella,
             balance: Balance::Barker,

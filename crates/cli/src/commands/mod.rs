@@ -24,9 +24,21 @@ macro_rules! commands {
 }
 
 mod diagnose;
+mod dpp;
+mod facility;
+mod gauge;
 mod ising;
+mod lattice;
+mod matching;
+mod select;
 
 commands! {
     Ising in ising,
+    Dpp in dpp,
+    Facility in facility,
+    Gauge in gauge,
+    Lattice in lattice,
+    Match in matching,
+    Select in select,
     Diagnose in diagnose,
 }

@@ -2,4 +2,10 @@
 
 mod common;
 mod diagnose;
+mod dpp;
+mod facility;
+mod gauge;
 mod ising;
+mod lattice;
+mod matching;
+mod select;

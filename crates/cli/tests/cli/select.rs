@@ -115,9 +115,7 @@ fn assert_matches(summary: &Value, posterior: &[Weighed]) -> Vec<f64> {
     }
     assert_near(&summary["statistics"]["size"], inclusion.iter().sum());
     for (column, found) in marginals.iter().enumerate() {
-        // The models that lack a near-certain column are too rare to show in its error bar.
-        let slack = found["mcse"].as_f64().unwrap().max(1e-6);
-        assert_near(&json!({"mean": found["mean"], "mcse": slack}), inclusion[column]);
+        assert_near(found, inclusion[column]);
         let coefficient = json!({"mean": found["coefficient"], "mcse": found["coefficient_mcse"]});
         assert_near(&coefficient, coefficients[column]);
     }

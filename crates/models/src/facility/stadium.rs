@@ -13,8 +13,6 @@ const CORNER_CUT: f64 = 20.0;
 const SITE_SPACING: f64 = 5.0;
 const USERS: f64 = 8750.0;
 const USER_SPREAD: [f64; 2] = [50.0, 45.0];
-/// Far from the streams that chains use, so that one seed can serve both.
-const SEATING_STREAM: u64 = u64::MAX;
 
 impl Facility {
     /// Power and Goldman's stadium, with decay 2·10⁻⁴, cost 0.5 and no capacity term.
@@ -32,7 +30,7 @@ impl Facility {
         let sites: Vec<_> =
             grid.map(|node| node.map(|x| SITE_SPACING * f64::from(x))).filter(inside).collect();
 
-        let mut rng = stream(seed, SEATING_STREAM);
+        let mut rng = stream(seed, crate::INSTANCE_STREAM);
         let mut coordinate = |axis: usize| {
             stretch * (SIDES[axis] / 2.0 + USER_SPREAD[axis] * rng.sample::<f64, _>(StandardNormal))
         };

@@ -5,9 +5,7 @@ use skewjump_core::rand::RngExt;
 use skewjump_core::{Error, stream};
 
 use super::Ising;
-
-/// Far from the streams that chains use, so that one seed can serve both.
-const DISORDER_STREAM: u64 = u64::MAX;
+use crate::INSTANCE_STREAM;
 
 impl Ising {
     /// The standard Sherrington-Kirkpatrick model: all pairs coupled by J ~ N(0, 1/n), no field.
@@ -35,7 +33,7 @@ impl Ising {
 
     /// The Edwards-Anderson model: random couplings of ±1 on a periodic lattice with these sides.
     pub fn edwards_anderson(shape: &[usize], beta: f64, seed: u64) -> Result<Self, Error> {
-        let mut rng = stream(seed, DISORDER_STREAM);
+        let mut rng = stream(seed, INSTANCE_STREAM);
         lattice(shape, beta, move || if rng.random() { 1.0 } else { -1.0 })
     }
 
@@ -60,7 +58,7 @@ fn gaussian_pairs(
     deviation: f64,
     seed: u64,
 ) -> impl Iterator<Item = (usize, usize, f64)> + Clone {
-    let mut rng = stream(seed, DISORDER_STREAM);
+    let mut rng = stream(seed, INSTANCE_STREAM);
     pairs(spins).map(move |(i, j)| (i, j, deviation * rng.sample::<f64, _>(StandardNormal)))
 }
 

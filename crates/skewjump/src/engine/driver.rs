@@ -14,6 +14,7 @@ use super::segment::{Piece, Segment, StreamPosition, Tally, Tuning, Walker};
 use super::verdict::{Assessment, Ending, marginal_complaint};
 use super::worker::Worker;
 use super::{Run, estimates};
+use crate::options::DEFAULT_ESS;
 use crate::summary::FORMAT_VERSION;
 use crate::{Draws, Error, Estimate, Options, Progress, Seconds, Summary};
 
@@ -21,6 +22,8 @@ use crate::{Draws, Error, Estimate, Options, Progress, Seconds, Summary};
 const WARMUP_SHARE: f64 = 0.15;
 /// The share of the budget after which a trapped run gives up.
 const TRAPPED_SHARE: f64 = 0.02;
+/// The share of the budget that may go on sharpening the marginals of a converged run.
+const PRECISION_SHARE: f64 = 0.1;
 /// In warm-up a chain may make this many times the planned events before it is tuned again.
 const WARMUP_ALLOWANCE: f64 = 8.0;
 
@@ -225,7 +228,7 @@ impl<'a> Driver<'a> {
         let ending = if assessment.complaints(self.options.ess).is_empty()
             && marginal_complaint(self.worker.profile(), records, &tuning.origins).is_none()
         {
-            Some(Ending::Converged)
+            self.is_precise()?.then_some(Ending::Converged)
         } else if self.is_hopeless(&assessment) {
             Some(Ending::Trapped)
         } else {
@@ -234,6 +237,21 @@ impl<'a> Driver<'a> {
         self.state.ess = assessment.least_ess();
         self.state.current.goal *= 2;
         Ok(ending)
+    }
+
+    /// Whether the marginals are as precise as the target aims for, or have had their chance.
+    fn is_precise(&self) -> Result<bool, Error> {
+        let (profile, records) = (self.worker.profile(), &self.state.current.records);
+        let affordable = 2.0 * self.state.work < PRECISION_SHARE * self.schedule.budget;
+        let Some(aim) = profile.marginal_mcse.filter(|_| affordable) else { return Ok(true) };
+        for (index, name) in profile.marginals.iter().enumerate() {
+            if estimates::marginal(name, records, index, 0.0)?.mcse
+                > aim * (DEFAULT_ESS / self.options.ess).sqrt()
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn assess(&self, stretch: &Stretch) -> Result<Assessment, Error> {

@@ -5,6 +5,7 @@ use skewjump_samplers::Sampler;
 
 use super::record::Resolution;
 use super::segment::Tally;
+use crate::options::DEFAULT_ESS;
 use crate::{Options, Profile};
 
 /// The default budget for an ESS of up to 1,000: about a minute of one core.
@@ -64,7 +65,7 @@ impl Schedule {
         Self {
             budget: options
                 .seconds
-                .map_or(BUDGET * (options.ess / 1000.0).max(1.0), |time| time * 1e9),
+                .map_or(BUDGET * (options.ess / DEFAULT_ESS).max(1.0), |time| time * 1e9),
             segment_ticks: (SEGMENT.max(rebuild / OVERHEAD) / tick_work).ceil() as u64,
             least_sampling_ticks: (LEAST_SAMPLING / (tick_work * chains as f64)) as u64,
             events_per_tick,

@@ -84,7 +84,7 @@ impl Assessment {
         };
         let advice = if self.is_trapped() {
             "The chains are trapped in local modes, and the error bars mean nothing. Try a flatter \
-             target, such as a smaller --beta."
+             target."
         } else {
             "The error bars may be too small. Try a longer run (--seconds) or another --sampler."
         };

@@ -92,6 +92,7 @@ impl Target for SelectionTarget {
             (0..self.kept.len()).map(|own| format!("coefficient of {}", self.name(own)));
         let intercept = self.intercept_unit.map(|_| INTERCEPT.to_owned());
         profile.monitors = coefficients.chain(intercept).collect();
+        profile.marginal_mcse = Some(0.005);
         profile.warnings.clone_from(&self.warnings);
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Barker);
         profile

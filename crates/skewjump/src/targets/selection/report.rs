@@ -17,13 +17,19 @@ pub(super) fn complete(
 ) -> Result<(), Error> {
     let top_models = top_models(target, run)?;
     let summary = &mut run.summary;
+    let sizes = summary.statistics.iter().map(Estimate::effective_size);
+    let least_ess = sizes.fold(f64::INFINITY, f64::min).max(2.0);
     let mut coefficients = vec![(0.0, 0.0); target.names.len()];
     for ((&term, unit), found) in target.kept.iter().zip(&target.units).zip(monitors) {
         coefficients[term] = (found.mean * unit, found.mcse * unit);
     }
     for (term, marginal) in summary.marginals.iter_mut().enumerate() {
-        // Sums about an origin can round to just outside the range.
-        marginal.mean = marginal.mean.clamp(0.0, 1.0);
+        // A near-certain column owes its doubt to models that the run may never have visited.
+        let unseen = least_ess.recip();
+        if target.priors[term] < 1.0 && 1.0 - marginal.mean < 10.0 * unseen {
+            marginal.mcse = marginal.mcse.max(unseen);
+        }
+        marginal.describe_as_probability();
         let (coefficient, mcse) = coefficients[term];
         marginal.details.insert("prior".into(), target.priors[term].into());
         marginal.details.insert("coefficient".into(), coefficient.into());

@@ -1,0 +1,42 @@
+//! Functions without branches or calls, so that a loop over them within
+//! [`vectorized`](crate::vectorized) becomes vector code. They give the same bits on every CPU.
+
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
+
+use crate::vector::Real;
+
+/// eˣ for x up to 700, with a relative error near 10⁻¹⁴. It is zero below −690.
+#[inline(always)]
+pub fn exp(x: f64) -> f64 {
+    Real::exp::<false>(x)
+}
+
+/// The natural logarithm, to about 10⁻¹⁵. It is −∞ for anything below the least normal number,
+/// negative numbers included.
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    // x = 2^power · m with m between 1/√2 and √2, and ln m = 2 atanh((m − 1)/(m + 1)).
+    let offset = x.to_bits().wrapping_sub(FRAC_1_SQRT_2.to_bits());
+    let power = (offset >> 32) as i32 >> 20;
+    let m = f64::from_bits(x.to_bits().wrapping_sub(offset & (0xfff << 52)));
+    let s = (m - 1.0) / (m + 1.0);
+    let (s2, s4) = (s * s, (s * s) * (s * s));
+    let even = 2.0 + s4 * (2.0 / 5.0 + s4 * (2.0 / 9.0 + s4 * (2.0 / 13.0 + s4 * (2.0 / 17.0))));
+    let odd = 2.0 / 3.0 + s4 * (2.0 / 7.0 + s4 * (2.0 / 11.0 + s4 * (2.0 / 15.0)));
+    let value = f64::from(power) * LN_2 + s * (even + s2 * odd);
+    let value = if x < f64::MIN_POSITIVE { f64::NEG_INFINITY } else { value };
+    if x <= f64::MAX { value } else { x }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn both_match_the_standard_library() {
+        for x in (-68_000..68_000).map(|step| f64::from(step) * 0.010_03) {
+            assert!((super::exp(x) / x.exp() - 1.0).abs() < 1e-14 * (1.0 + x.abs()));
+            assert!((super::ln(x.exp()) - x).abs() < 1e-15 * (1.0 + x.abs()));
+        }
+        assert_eq!([0.0, -1.0, 1.0].map(super::ln), [f64::NEG_INFINITY, f64::NEG_INFINITY, 0.0]);
+        assert!(super::ln(f64::NAN).is_nan() && super::exp(f64::NAN).is_nan());
+    }
+}

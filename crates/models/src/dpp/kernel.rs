@@ -1,0 +1,130 @@
+use ndarray::{Array2, ArrayView2};
+use skewjump_core::{Error, math, vectorized};
+
+use crate::linalg::first_bad_pivot;
+use crate::schur::Gram;
+
+/// Kernels saved in single precision, or with six digits, are off by this much.
+const ROUNDING: f64 = 1e-6;
+
+#[derive(Clone, Debug)]
+pub(super) struct Kernel {
+    diagonal: Vec<f64>,
+    entries: Entries,
+}
+
+#[derive(Clone, Debug)]
+enum Entries {
+    /// Row by row.
+    Stored(Vec<f64>),
+    /// One list for each axis, in units of √2 length scales.
+    Points(Vec<Vec<f64>>),
+}
+
+impl Kernel {
+    pub fn from_matrix(matrix: ArrayView2<f64>) -> Result<Self, Error> {
+        let (size, columns) = matrix.dim();
+        if size != columns || size == 0 {
+            return Err(Error::invalid(format!(
+                "the kernel has {size} rows and {columns} columns, expected a square matrix; for \
+                 points, give a length scale (--length-scale)"
+            )));
+        }
+        require_finite("kernel", matrix)?;
+        let diagonal = matrix.diag().to_vec();
+        let roots: Vec<f64> = diagonal.iter().map(|value| value.abs().sqrt()).collect();
+        // Items with no weight are judged on the scale of the others.
+        let largest = roots.iter().copied().fold(f64::MIN_POSITIVE.sqrt(), f64::max);
+        let roots: Vec<f64> =
+            roots.iter().map(|&root| root.max(ROUNDING.powi(3) * largest)).collect();
+        let mut normalised = Array2::zeros((size, size));
+        for ((i, j), &value) in matrix.indexed_iter() {
+            let mirrored = matrix[[j, i]];
+            if (value - mirrored).abs() > 10.0 * ROUNDING * roots[i] * roots[j] {
+                let (row, column) = (i + 1, j + 1);
+                return Err(Error::invalid(format!(
+                    "the kernel is not symmetric: row {row}, column {column} is {value}, but row \
+                     {column}, column {row} is {mirrored}"
+                )));
+            }
+            let slack = if i == j { 2.0 * ROUNDING * (size as f64).sqrt() } else { 0.0 };
+            normalised[[i, j]] = value / roots[i] / roots[j] + slack;
+        }
+        if let Some(row) = first_bad_pivot(normalised)? {
+            return Err(Error::invalid(format!(
+                "the kernel is not positive semi-definite: its rows and columns up to row {} have a \
+                 negative eigenvalue",
+                row + 1
+            )));
+        }
+        let entries =
+            matrix.indexed_iter().map(|((i, j), value)| 0.5 * value + 0.5 * matrix[[j, i]]);
+        let diagonal = diagonal.into_iter().map(|value| value.max(0.0)).collect();
+        Ok(Self { diagonal, entries: Entries::Stored(entries.collect()) })
+    }
+
+    pub fn from_points(points: ArrayView2<f64>, length_scale: f64) -> Result<Self, Error> {
+        let unit =
+            std::f64::consts::SQRT_2 * Error::require_positive("the length scale", length_scale)?;
+        if points.is_empty() {
+            return Err(Error::invalid("there are no points, expected one in each row"));
+        }
+        require_finite("points", points)?;
+        let scaled = points.mapv(|coordinate| coordinate / unit);
+        require_finite("points over the length scale", scaled.view())?;
+        let axes = scaled.columns().into_iter().map(|axis| axis.to_vec()).collect();
+        Ok(Self { diagonal: vec![1.0; points.nrows()], entries: Entries::Points(axes) })
+    }
+
+    /// The number of coordinates behind each entry, or zero if entries are stored.
+    pub fn dimension(&self) -> usize {
+        match &self.entries {
+            Entries::Stored(_) => 0,
+            Entries::Points(axes) => axes.len(),
+        }
+    }
+}
+
+fn require_finite(name: &str, matrix: ArrayView2<f64>) -> Result<(), Error> {
+    let Some(((i, j), &value)) = matrix.indexed_iter().find(|(_, value)| !value.is_finite()) else {
+        return Ok(());
+    };
+    Error::require_finite(&format!("row {}, column {} of the {name}", i + 1, j + 1), value)
+        .map(drop)
+}
+
+impl Gram for Kernel {
+    fn diagonal(&self) -> &[f64] {
+        &self.diagonal
+    }
+
+    fn entry(&self, i: usize, j: usize) -> f64 {
+        match &self.entries {
+            Entries::Stored(entries) => entries[i * self.diagonal.len() + j],
+            Entries::Points(axes) => {
+                math::exp(-axes.iter().map(|axis| (axis[i] - axis[j]).powi(2)).sum::<f64>())
+            }
+        }
+    }
+
+    fn column(&self, j: usize, out: &mut [f64]) {
+        match &self.entries {
+            Entries::Stored(entries) => out.copy_from_slice(&entries[j * out.len()..][..out.len()]),
+            Entries::Points(axes) => vectorized(
+                #[inline(always)]
+                || {
+                    out.fill(0.0);
+                    for axis in axes {
+                        let own = axis[j];
+                        for (exponent, other) in out.iter_mut().zip(axis) {
+                            *exponent -= (other - own) * (other - own);
+                        }
+                    }
+                    for value in out {
+                        *value = math::exp(*value);
+                    }
+                },
+            ),
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Determinantal point processes.
+
+mod kernel;
+
+use ndarray::{Array2, ArrayView2};
+use skewjump_core::groups::{Bits, Move, Space};
+use skewjump_core::rand::seq::SliceRandom;
+use skewjump_core::rand::{Rng, RngExt};
+use skewjump_core::{Cursor, Error, Model, math, stream, vectorized};
+
+use self::kernel::Kernel;
+use crate::linalg::symmetric_eigen;
+use crate::schur::{DEPENDENT, Gram, Schur, members, pivots};
+
+/// Subsets S of m items with π(S) ∝ det L_S, which favours items that are unlike each other.
+///
+/// A move costs O(mk) for k chosen items. An item whose residual given the chosen ones is below
+/// 10⁻¹⁰ of its diagonal entry cannot join them, so low-rank kernels work.
+#[derive(Clone, Debug)]
+pub struct Dpp {
+    space: Bits,
+    kernel: Kernel,
+}
+
+impl Dpp {
+    /// The process with this kernel L, which must be symmetric and positive semi-definite up to
+    /// rounding at six digits. Checking that takes O(m³).
+    pub fn from_kernel(kernel: ArrayView2<f64>) -> Result<Self, Error> {
+        Ok(Self { space: Bits::new(kernel.nrows()), kernel: Kernel::from_matrix(kernel)? })
+    }
+
+    /// The process on points, one to a row, with Lᵢⱼ = exp(−d²/2ℓ²). The kernel is never stored.
+    pub fn from_points(points: ArrayView2<f64>, length_scale: f64) -> Result<Self, Error> {
+        let kernel = Kernel::from_points(points, length_scale)?;
+        Ok(Self { space: Bits::new(points.nrows()), kernel })
+    }
+
+    /// Points drawn uniformly from a square of this side, for [`Dpp::from_points`].
+    pub fn uniform_points(count: usize, side: f64, seed: u64) -> Array2<f64> {
+        let mut rng = stream(seed, crate::INSTANCE_STREAM);
+        Array2::from_shape_simple_fn((count, 2), || side * rng.random::<f64>())
+    }
+
+    /// The number of items.
+    pub fn items(&self) -> usize {
+        self.space.generators()
+    }
+
+    /// The points' dimension, if the process is on points.
+    pub fn dimension(&self) -> Option<usize> {
+        Some(self.kernel.dimension()).filter(|&dimension| dimension > 0)
+    }
+
+    /// Each item's exact probability of inclusion, the diagonal of L(L + I)⁻¹. It takes O(m³) time
+    /// and O(m²) memory.
+    pub fn exact_inclusion(&self) -> Result<Vec<f64>, Error> {
+        let matrix =
+            Array2::from_shape_fn((self.items(), self.items()), |(i, j)| self.kernel.entry(i, j));
+        let (values, vectors) = symmetric_eigen(&matrix)?;
+        let shares = values.mapv(|value| value.max(0.0) / (1.0 + value.max(0.0)));
+        Ok((&vectors * &vectors).dot(&shares).to_vec())
+    }
+}
+
+impl Model for Dpp {
+    type Space = Bits;
+    type Cursor<'a> = DppCursor<'a>;
+
+    fn space(&self) -> &Bits {
+        &self.space
+    }
+
+    fn log_density(&self, state: &Vec<bool>) -> f64 {
+        pivots(&self.kernel, &members(state), 0)
+            .map_or(f64::NEG_INFINITY, |pivots| pivots.iter().map(|pivot| pivot.ln()).sum())
+    }
+
+    fn cursor(&self, start: Vec<bool>) -> Result<DppCursor<'_>, Error> {
+        self.space.validate(&start)?;
+        let schur = Schur::new(&self.kernel, &members(&start), None)?;
+        Ok(DppCursor { kernel: &self.kernel, state: start, schur })
+    }
+
+    /// Offers each item once, under a kernel scaled at random so that sizes differ between starts.
+    fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
+        let mut cursor = self.cursor(vec![false; self.items()])?;
+        let mut order: Vec<usize> = (0..self.items()).collect();
+        order.shuffle(rng);
+        let scale = rng.random_range(-2.0..0.0_f64).exp();
+        for item in order {
+            let odds = scale * cursor.ratio(item);
+            if rng.random::<f64>() * (1.0 + odds) < odds {
+                cursor.apply(Move::forward(item));
+            }
+        }
+        Ok(cursor.state)
+    }
+}
+
+/// A subset of a [`Dpp`] with the Schur complement of its items.
+#[derive(Clone, Debug)]
+pub struct DppCursor<'a> {
+    kernel: &'a Kernel,
+    state: Vec<bool>,
+    schur: Schur,
+}
+
+impl DppCursor<'_> {
+    /// The number of chosen items.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.schur.chosen().len()
+    }
+
+    /// Each item's probability of being in, given the others. Its mean is the item's probability
+    /// of inclusion, with far less noise than the indicator has.
+    pub fn conditional_inclusion(&self, out: &mut [f64]) {
+        self.for_each_ratio(out, |ratio| ratio / (1.0 + ratio), |ratio| 1.0 / (1.0 + ratio));
+    }
+
+    #[inline]
+    fn ratio(&self, item: usize) -> f64 {
+        match self.schur.place(item) {
+            Some(place) => self.schur.precisions[place],
+            None => joining_ratio(self.schur.residuals[item], self.kernel.diagonal()[item]),
+        }
+    }
+
+    /// Writes a function of each item's density ratio: one for items out, one for those in.
+    #[inline(always)]
+    fn for_each_ratio(
+        &self,
+        out: &mut [f64],
+        joining: impl Fn(f64) -> f64,
+        leaving: impl Fn(f64) -> f64,
+    ) {
+        let residuals = self.schur.residuals.iter().zip(self.kernel.diagonal());
+        vectorized(
+            #[inline(always)]
+            || {
+                for (value, (&residual, &diagonal)) in out.iter_mut().zip(residuals) {
+                    *value = joining(joining_ratio(residual, diagonal));
+                }
+                for (&item, &precision) in self.schur.chosen().iter().zip(&self.schur.precisions) {
+                    out[item] = leaving(precision);
+                }
+            },
+        );
+    }
+}
+
+#[inline(always)]
+fn joining_ratio(residual: f64, diagonal: f64) -> f64 {
+    if residual > DEPENDENT * diagonal { residual } else { 0.0 }
+}
+
+impl Cursor for DppCursor<'_> {
+    type State = Vec<bool>;
+
+    fn state(&self) -> &Vec<bool> {
+        &self.state
+    }
+
+    #[inline]
+    fn log_density(&self) -> f64 {
+        self.schur.log_determinant
+    }
+
+    #[inline]
+    fn log_ratio(&mut self, step: Move) -> f64 {
+        math::ln(self.ratio(step.generator))
+    }
+
+    fn log_ratios(&mut self, _inverse: bool, out: &mut [f64]) {
+        self.for_each_ratio(out, math::ln, math::ln);
+    }
+
+    fn apply(&mut self, step: Move) {
+        self.state[step.generator] ^= true;
+        self.schur.toggle(self.kernel, step.generator);
+    }
+}

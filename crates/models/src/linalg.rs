@@ -1,0 +1,91 @@
+//! Set-up factorisations: `faer` by default, the system's LAPACK with the feature `lapack`.
+
+use ndarray::{Array1, Array2};
+use skewjump_core::Error;
+
+pub(crate) use self::backend::{first_bad_pivot, left_singular_vectors, symmetric_eigen};
+
+/// Values, and the vector of each as a column.
+type Spectrum = (Array1<f64>, Array2<f64>);
+
+fn failure(cause: impl std::fmt::Debug) -> Error {
+    Error::invalid(format!("a matrix factorisation failed: {cause:?}"))
+}
+
+/// The squared distance of `response` from the span of the columns, and the span's dimension.
+pub(crate) fn least_squares(
+    columns: &Array2<f64>,
+    response: &[f64],
+) -> Result<(f64, usize), Error> {
+    let (values, vectors) = left_singular_vectors(columns)?;
+    let negligible = 1e-12 * values.iter().copied().fold(0.0, f64::max);
+    let (mut residual, mut rank) = (Array1::from(response.to_vec()), 0);
+    for (vector, _) in
+        vectors.columns().into_iter().zip(&values).filter(|pair| *pair.1 > negligible)
+    {
+        let along = vector.dot(&residual);
+        residual.scaled_add(-along, &vector);
+        rank += 1;
+    }
+    Ok((residual.dot(&residual), rank))
+}
+
+#[cfg(not(feature = "lapack"))]
+mod backend {
+    use faer::diag::DiagRef;
+    use faer::linalg::solvers::LltError;
+    use faer::{Mat, MatRef, Side};
+
+    use super::{Array2, Error, Spectrum, failure};
+
+    fn to_faer(matrix: &Array2<f64>) -> Mat<f64> {
+        Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[[i, j]])
+    }
+
+    fn spectrum(values: DiagRef<f64>, vectors: MatRef<f64>) -> Spectrum {
+        let values = values.column_vector().iter().copied().collect();
+        (values, Array2::from_shape_fn(vectors.shape(), |(i, j)| vectors[(i, j)]))
+    }
+
+    pub fn symmetric_eigen(matrix: &Array2<f64>) -> Result<Spectrum, Error> {
+        let eigen = to_faer(matrix).self_adjoint_eigen(Side::Lower).map_err(failure)?;
+        Ok(spectrum(eigen.S(), eigen.U()))
+    }
+
+    pub fn left_singular_vectors(matrix: &Array2<f64>) -> Result<Spectrum, Error> {
+        let svd = to_faer(matrix).thin_svd().map_err(failure)?;
+        Ok(spectrum(svd.S(), svd.U()))
+    }
+
+    /// The row at which a Cholesky factorisation fails, if it does.
+    pub fn first_bad_pivot(matrix: Array2<f64>) -> Result<Option<usize>, Error> {
+        let copy = to_faer(&matrix);
+        drop(matrix);
+        Ok(copy.llt(Side::Lower).err().map(|LltError::NonPositivePivot { index }| index))
+    }
+}
+
+#[cfg(feature = "lapack")]
+mod backend {
+    use ndarray::s;
+    use ndarray_linalg::{Cholesky, Eigh, JobSvd, SVDDC, UPLO};
+
+    use super::{Array2, Error, Spectrum, failure};
+
+    pub fn symmetric_eigen(matrix: &Array2<f64>) -> Result<Spectrum, Error> {
+        matrix.eigh(UPLO::Lower).map_err(failure)
+    }
+
+    pub fn left_singular_vectors(matrix: &Array2<f64>) -> Result<Spectrum, Error> {
+        let (vectors, values, _) = matrix.svddc(JobSvd::Some).map_err(failure)?;
+        Ok((values, vectors.ok_or_else(|| failure("no singular vectors"))?))
+    }
+
+    /// The row at which a Cholesky factorisation fails, if it does.
+    pub fn first_bad_pivot(matrix: Array2<f64>) -> Result<Option<usize>, Error> {
+        let factors =
+            |size: usize| matrix.slice(s![..size, ..size]).to_owned().cholesky(UPLO::Lower).is_ok();
+        let sizes: Vec<usize> = (1..=matrix.nrows()).collect();
+        Ok((!factors(matrix.nrows())).then(|| sizes.partition_point(|&size| factors(size))))
+    }
+}

@@ -1,0 +1,250 @@
+//! The Schur complement of a changing subset, for variable selection and point processes.
+//!
+//! For a positive semi-definite A of size m and a subset S of size k, it keeps T, the inverse of
+//! the Cholesky factor of A_SS, and V = T·A_S·. An item joins by one new row, and leaves by plane
+//! rotations, which are stable. Either costs O(mk) and updates what every item's ratio needs.
+
+mod rows;
+
+use skewjump_core::{Error, vectorized};
+
+use self::rows::Row;
+
+/// An item whose residual is below this share of its diagonal depends on the subset.
+pub(crate) const DEPENDENT: f64 = 1e-10;
+/// A whole subset is refused only below this, since the order of its items moves its pivots.
+const SINGULAR: f64 = 1e-13;
+/// Removing an item this nearly dependent leaves errors that are worth a rebuild.
+const ILL_CONDITIONED: f64 = 1e7;
+const OUT: usize = usize::MAX;
+
+/// A positive semi-definite matrix that need not be stored.
+pub(crate) trait Gram {
+    fn diagonal(&self) -> &[f64];
+    fn entry(&self, i: usize, j: usize) -> f64;
+    fn column(&self, j: usize, out: &mut [f64]);
+
+    /// A bound below which rounding must not take the item's residual.
+    fn least_residual(&self, _item: usize) -> f64 {
+        0.0
+    }
+}
+
+/// The residual of each of `items` given those before it, from scratch, or none if that of one
+/// before the last `unchecked` vanishes.
+pub(crate) fn pivots(gram: &impl Gram, items: &[usize], unchecked: usize) -> Option<Vec<f64>> {
+    let (mut factor, mut pivots) = (Vec::<Vec<f64>>::new(), Vec::new());
+    for (place, &item) in items.iter().enumerate() {
+        let mut row = Vec::with_capacity(place + 1);
+        for (earlier, &other) in factor.iter().zip(items) {
+            let known: f64 = earlier.iter().zip(&row).map(|(a, b)| a * b).sum();
+            row.push((gram.entry(item, other) - known) / earlier[row.len()]);
+        }
+        let residual = gram.diagonal()[item] - row.iter().map(|value| value * value).sum::<f64>();
+        let pivot = residual.max(gram.least_residual(item));
+        if place + unchecked < items.len() && is_singular(gram, item, pivot) {
+            return None;
+        }
+        row.push(pivot.sqrt());
+        factor.push(row);
+        pivots.push(pivot);
+    }
+    Some(pivots)
+}
+
+fn is_singular(gram: &impl Gram, item: usize, pivot: f64) -> bool {
+    gram.least_residual(item) == 0.0 && pivot <= SINGULAR * gram.diagonal()[item]
+}
+
+/// The items that are on.
+pub(crate) fn members(state: &[bool]) -> Vec<usize> {
+    (0..state.len()).filter(|&item| state[item]).collect()
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Schur {
+    chosen: Vec<usize>,
+    /// Each item's place in `chosen`.
+    places: Vec<usize>,
+    /// The rows of V and of T. Those past the k-th are spare, so that stepping does not allocate.
+    rows: Vec<(Row, Vec<f64>)>,
+    /// A_jj − A_jS·A_SS⁻¹·A_Sj: the factor by which adding j multiplies the determinant.
+    pub residuals: Vec<f64>,
+    /// The diagonal of A_SS⁻¹, by place: the factor by which removal multiplies it.
+    pub precisions: Vec<f64>,
+    pub log_determinant: f64,
+    /// An item that is never chosen but regressed on the others.
+    response: Option<usize>,
+    /// The response's column of the Schur complement.
+    pub covariances: Vec<f64>,
+    /// The response's regression coefficients, by place.
+    pub coefficients: Vec<f64>,
+    moves_since_rebuild: usize,
+}
+
+impl Schur {
+    pub fn new(gram: &impl Gram, items: &[usize], response: Option<usize>) -> Result<Self, Error> {
+        let size = gram.diagonal().len();
+        let mut schur = Self {
+            chosen: items.to_vec(),
+            places: vec![OUT; size],
+            rows: Vec::new(),
+            residuals: vec![0.0; size],
+            precisions: Vec::new(),
+            log_determinant: 0.0,
+            response,
+            covariances: vec![0.0; response.map_or(0, |_| size)],
+            coefficients: Vec::new(),
+            moves_since_rebuild: 0,
+        };
+        match schur.rebuild(gram) {
+            Some(item) => Err(Error::invalid(format!(
+                "the start is forbidden: its item {item} depends linearly on the items before it"
+            ))),
+            None => Ok(schur),
+        }
+    }
+
+    pub fn chosen(&self) -> &[usize] {
+        &self.chosen
+    }
+
+    #[inline]
+    pub fn place(&self, item: usize) -> Option<usize> {
+        Some(self.places[item]).filter(|&place| place != OUT)
+    }
+
+    /// Adds an item that is out, or removes one that is in.
+    pub fn toggle(&mut self, gram: &impl Gram, item: usize) {
+        let mut worn = false;
+        match self.place(item) {
+            Some(place) => {
+                worn = self.precisions[place] * gram.diagonal()[item] > ILL_CONDITIONED;
+                self.remove(place);
+            }
+            None => {
+                self.chosen.push(item);
+                self.extend(gram, self.chosen.len() - 1);
+            }
+        }
+        self.moves_since_rebuild += 1;
+        // A rebuild costs as much as k/2 moves.
+        if worn || self.moves_since_rebuild >= 64 + 12 * self.chosen.len() {
+            self.rebuild(gram);
+        } else {
+            self.summarise();
+        }
+    }
+
+    /// Starts afresh from the matrix. Returns the first item that makes the subset singular.
+    fn rebuild(&mut self, gram: &impl Gram) -> Option<usize> {
+        self.residuals.copy_from_slice(gram.diagonal());
+        self.response.iter().for_each(|&response| gram.column(response, &mut self.covariances));
+        (self.log_determinant, self.moves_since_rebuild) = (0.0, 0);
+        let mut singular = None;
+        for place in 0..self.chosen.len() {
+            let item = self.chosen[place];
+            singular = singular.or(is_singular(gram, item, self.residuals[item]).then_some(item));
+            self.extend(gram, place);
+        }
+        self.summarise();
+        singular
+    }
+
+    /// Writes the rows of the item at this place, given those before it.
+    fn extend(&mut self, gram: &impl Gram, place: usize) {
+        let item = self.chosen[place];
+        if self.rows.len() == place {
+            self.rows.push((Row::zeros(self.places.len()), Vec::new()));
+        }
+        let least = gram.least_residual(item).max(f64::EPSILON * gram.diagonal()[item]);
+        let pivot = self.residuals[item].max(least);
+        let scale = pivot.sqrt().recip();
+        let (earlier, later) = self.rows.split_at_mut(place);
+        let (row, inverse) = &mut later[0];
+        gram.column(item, row);
+        inverse.clear();
+        inverse.resize(place + 1, 0.0);
+        inverse[place] = 1.0;
+        vectorized(
+            #[inline(always)]
+            || {
+                rows::project_out(row, earlier, item);
+                for (earlier_row, earlier_inverse) in &*earlier {
+                    rows::add_multiple(inverse, -earlier_row[item], earlier_inverse);
+                }
+                row.iter_mut().for_each(|value| *value *= scale);
+                inverse.iter_mut().for_each(|value| *value *= scale);
+            },
+        );
+        self.places[item] = place;
+        self.log_determinant += pivot.ln();
+        self.account_for(place, -1.0);
+    }
+
+    fn remove(&mut self, place: usize) {
+        let size = self.chosen.len();
+        self.log_determinant += self.precisions[place].ln();
+        let (leaving, later) = self.rows[place..size].split_at_mut(1);
+        let (carried, carried_inverse) = &mut leaving[0];
+        carried_inverse.resize(size, 0.0);
+        vectorized(
+            #[inline(always)]
+            || {
+                // Each rotation clears the item from one later row, and gathers it in the carried one.
+                let mut gathered = carried_inverse[place];
+                let mut squares = gathered * gathered;
+                for (row, inverse) in later {
+                    squares += inverse[place] * inverse[place];
+                    let length = squares.sqrt();
+                    let (cos, sin) = (gathered / length, inverse[place] / length);
+                    rows::rotate(carried, row, cos, sin);
+                    rows::rotate(carried_inverse, inverse, cos, sin);
+                    inverse.remove(place);
+                    gathered = length;
+                }
+            },
+        );
+        self.account_for(place, 1.0);
+        self.rows[place..size].rotate_left(1);
+        self.places[self.chosen.remove(place)] = OUT;
+        self.chosen[place..].iter().for_each(|&item| self.places[item] -= 1);
+    }
+
+    /// Adds a row's outer product, times `sign`, to what is kept of the Schur complement.
+    fn account_for(&mut self, place: usize, sign: f64) {
+        let row = &self.rows[place].0;
+        vectorized(
+            #[inline(always)]
+            || {
+                for (residual, value) in self.residuals.iter_mut().zip(row.iter()) {
+                    *residual += sign * value * value;
+                }
+                if let Some(response) = self.response {
+                    rows::add_multiple(&mut self.covariances, sign * row[response], row);
+                }
+            },
+        );
+    }
+
+    /// Recomputes what depends on T alone. Updating it by differences would cancel badly.
+    fn summarise(&mut self) {
+        for values in [&mut self.precisions, &mut self.coefficients] {
+            values.clear();
+            values.resize(self.chosen.len(), 0.0);
+        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for (row, inverse) in &self.rows[..self.chosen.len()] {
+                    for (precision, value) in self.precisions.iter_mut().zip(inverse) {
+                        *precision += value * value;
+                    }
+                    if let Some(response) = self.response {
+                        rows::add_multiple(&mut self.coefficients, row[response], inverse);
+                    }
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,97 @@
+use skewjump_core::Error;
+use skewjump_core::groups::Bits;
+
+use super::design::{Design, Scale, normalise};
+use super::likelihood::Likelihood;
+use super::{ModelPrior, Prior, Selection};
+use crate::schur::pivots;
+
+/// Builds a [`Selection`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct SelectionBuilder {
+    pub(super) columns: Vec<Vec<f64>>,
+    pub(super) response: Vec<f64>,
+    pub(super) prior: Prior,
+    pub(super) model_prior: ModelPrior,
+    pub(super) forced: Vec<usize>,
+}
+
+impl SelectionBuilder {
+    /// The prior on the coefficients. The default is the g-prior with g equal to the rows.
+    pub fn prior(self, prior: Prior) -> Self {
+        Self { prior, ..self }
+    }
+
+    /// The prior on the free columns. The default is beta-binomial(1, 1).
+    pub fn model_prior(self, model_prior: ModelPrior) -> Self {
+        Self { model_prior, ..self }
+    }
+
+    /// The columns that are always in.
+    pub fn forced(self, forced: Vec<usize>) -> Self {
+        Self { forced, ..self }
+    }
+
+    /// The model. Errors number rows and columns from 1.
+    pub fn build(self) -> Result<Selection, Error> {
+        self.validate()?;
+        let Self { mut columns, response, prior, model_prior, mut forced } = self;
+        forced.sort_unstable();
+        forced.dedup();
+        let (count, centred) = (columns.len(), matches!(prior, Prior::G(_)));
+        columns.push(response);
+        let scales: Vec<Scale> =
+            columns.iter_mut().map(|column| normalise(column, centred)).collect();
+        for (column, scale) in scales.iter().enumerate() {
+            Error::require_finite(&format!("the length of {}", name(column, count)), scale.length)?;
+            if centred && scale.length == 0.0 {
+                let name = name(column, count);
+                return Err(Error::invalid(format!(
+                    "{name} is constant, which the intercept covers"
+                )));
+            }
+        }
+        let (likelihood, ridges) = Likelihood::new(prior, &columns, &scales)?;
+        let design = Design::new(columns, ridges);
+        if forced.len() > likelihood.most_columns || pivots(&design, &forced, 0).is_none() {
+            return Err(Error::invalid("the forced columns are linearly dependent: force fewer"));
+        }
+        let log_priors = model_prior.log_probabilities(count - forced.len())?;
+        Ok(Selection { space: Bits::new(count), design, scales, likelihood, log_priors, forced })
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        let (count, rows) = (self.columns.len(), self.response.len());
+        if count == 0 || rows < 3 {
+            return Err(Error::invalid(format!(
+                "there are {count} columns and {rows} rows, expected at least 1 and 3"
+            )));
+        }
+        for (column, values) in self.columns.iter().chain([&self.response]).enumerate() {
+            if values.len() != rows {
+                let (name, length) = (name(column, count), values.len());
+                return Err(Error::invalid(format!("{name} has {length} rows, expected {rows}")));
+            }
+            if let Some(row) = values.iter().position(|value| !value.is_finite()) {
+                Error::require_finite(
+                    &format!("row {} of {}", row + 1, name(column, count)),
+                    values[row],
+                )?;
+            }
+        }
+        if self.response.iter().all(|&value| value == self.response[0]) {
+            return Err(Error::invalid("the response is constant: there is nothing to explain"));
+        }
+        match self.forced.iter().find(|&&column| column >= count) {
+            Some(index) => {
+                Err(Error::invalid(format!("the forced index {index} is not below {count}")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+fn name(column: usize, count: usize) -> String {
+    if column == count { "the response".to_owned() } else { format!("column {}", column + 1) }
+}

@@ -1,0 +1,61 @@
+use ndarray::{Array2, array};
+use skewjump_core::Model;
+use skewjump_models::dpp::Dpp;
+use skewjump_samplers::Sampler;
+use skewjump_samplers::exact::Law;
+
+use crate::common::{assert_exact, drift_after};
+
+fn low_rank(items: usize, rank: usize) -> Array2<f64> {
+    let features =
+        Array2::from_shape_fn((items, rank), |(i, j)| ((7 * i * i + 3 * j * (i + j)) as f64).sin());
+    features.dot(&features.t())
+}
+
+#[test]
+fn points_and_low_rank_kernels_pass_the_exact_checker() {
+    let points = Dpp::from_points(Dpp::uniform_points(6, 3.0, 1).view(), 1.0).unwrap();
+    let with_a_void = array![[2.0, 0.0, 2.0], [0.0, 0.0, 0.0], [2.0, 0.0, 2.0]];
+    let kernels =
+        [low_rank(6, 3), with_a_void].map(|kernel| Dpp::from_kernel(kernel.view()).unwrap());
+    for model in kernels.into_iter().chain([points]) {
+        assert_exact(&model, 1e-10);
+        let law = Law::of(&model).unwrap();
+        for (item, exact) in model.exact_inclusion().unwrap().into_iter().enumerate() {
+            assert!((law.mean(|state| f64::from(state[item])) - exact).abs() < 1e-12);
+        }
+    }
+}
+
+#[test]
+fn the_kernel_of_points_is_as_documented() {
+    let model = Dpp::from_points(array![[0.0, 0.0], [3.0, 4.0]].view(), 2.5).unwrap();
+    assert!((model.log_density(&vec![true; 2]) - (1.0 - (-4.0_f64).exp()).ln()).abs() < 1e-14);
+}
+
+#[test]
+fn a_badly_conditioned_kernel_does_not_drift() {
+    // A large scale keeps many nearly dependent items in at once.
+    let kernel = Array2::from_shape_fn((40, 40), |(i, j)| {
+        1e4 * (-((i as f64 - j as f64) / 8.0).powi(2)).exp()
+    });
+    let drift = drift_after(&Dpp::from_kernel(kernel.view()).unwrap(), Sampler::Tabu, 1_000_000);
+    assert!(drift < 1e-6, "{drift}");
+}
+
+#[test]
+fn bad_kernels_are_refused_with_the_place() {
+    let refusal = |kernel: Array2<f64>| Dpp::from_kernel(kernel.view()).unwrap_err().to_string();
+    assert!(refusal(array![[1.0, 0.2], [0.3, 1.0]]).contains("not symmetric: row 1, column 2"));
+    let indefinite = array![[1.0, 0.9, -0.9], [0.9, 1.0, 0.9], [-0.9, 0.9, 1.0]];
+    assert!(
+        refusal(indefinite)
+            .contains("not positive semi-definite: its rows and columns up to row 3")
+    );
+    assert!(refusal(array![[1.0, 0.0], [0.0, -1.0]]).contains("row 2"));
+    assert!(refusal(array![[1.0, f64::NAN], [0.0, 1.0]]).contains("row 1, column 2"));
+    assert!(refusal(array![[1.0, 0.0]]).contains("--length-scale"));
+    assert!(Dpp::from_points(array![[1.0]].view(), 0.0).is_err());
+    let rounded = low_rank(200, 4).mapv(|value| f64::from(value as f32));
+    assert!(Dpp::from_kernel(rounded.view()).is_ok());
+}

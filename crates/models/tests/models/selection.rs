@@ -1,0 +1,110 @@
+use skewjump_core::rand::RngExt;
+use skewjump_core::{Model, stream};
+use skewjump_models::selection::{ModelPrior, Prior, Selection, SelectionBuilder};
+use skewjump_samplers::Sampler;
+
+use crate::common::{assert_exact, drift_after};
+
+fn data(rows: usize, count: usize) -> (Vec<Vec<f64>>, Vec<f64>) {
+    let mut rng = stream(3, 0);
+    let mut column =
+        |scale: f64| (0..rows).map(|_| scale * rng.random::<f64>()).collect::<Vec<f64>>();
+    let columns: Vec<_> = (0..count).map(|index| column(1.0 + index as f64)).collect();
+    let response = column(1.0).iter().zip(&columns[0]).map(|(noise, x)| x + noise).collect();
+    (columns, response)
+}
+
+fn builder((columns, response): (Vec<Vec<f64>>, Vec<f64>)) -> SelectionBuilder {
+    Selection::builder(columns, response)
+}
+
+#[test]
+fn every_prior_passes_the_exact_checker() {
+    let mut collinear = data(20, 5);
+    collinear.0[4] = collinear.0[0].iter().zip(&collinear.0[1]).map(|(a, b)| a - 2.0 * b).collect();
+    for prior in [Prior::G(None), Prior::Independent] {
+        let builders = [
+            builder(data(20, 5)).model_prior(ModelPrior::Bernoulli(0.3)),
+            builder(data(20, 5)).forced(vec![3]),
+            builder(data(4, 5)).model_prior(ModelPrior::Uniform),
+            builder(collinear.clone()),
+        ];
+        for builder in builders {
+            assert_exact(&builder.prior(prior).build().unwrap(), 1e-10);
+        }
+    }
+}
+
+#[test]
+fn one_column_has_the_textbook_evidence() {
+    let (columns, y) = data(12, 1);
+    let (x, n) = (&columns[0], 12.0);
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let centred =
+        |a: &[f64], b: &[f64]| dot(a, b) - a.iter().sum::<f64>() * b.iter().sum::<f64>() / n;
+    let build =
+        |prior| Selection::builder(columns.clone(), y.clone()).prior(prior).build().unwrap();
+
+    let r2 = centred(x, &y).powi(2) / (centred(x, x) * centred(&y, &y));
+    let factor = 5.0 * 8.0_f64.ln() - 5.5 * (1.0 + 7.0 * (1.0 - r2)).ln();
+    assert!(
+        (build(Prior::G(Some(7.0))).log_density(&vec![true]) - factor - 0.5_f64.ln()).abs() < 1e-12
+    );
+
+    // The response is multivariate t with 4 degrees of freedom; Γ(8)/Γ(2) is 5040.
+    let lambda = (dot(&y, &y) - dot(x, &y).powi(2) / dot(x, x)) / 11.0;
+    let spread = 1.0 + 10.0 / lambda * dot(x, x);
+    let distance = (dot(&y, &y) - 10.0 / lambda * dot(x, &y).powi(2) / spread) / lambda;
+    let evidence = 5040.0_f64.ln()
+        - 6.0 * (4.0 * std::f64::consts::PI * lambda).ln()
+        - 0.5 * spread.ln()
+        - 8.0 * (1.0 + distance / 4.0).ln();
+    assert!(
+        (build(Prior::Independent).log_density(&vec![true]) - evidence - 0.5_f64.ln()).abs()
+            < 1e-10
+    );
+}
+
+#[test]
+fn concrete_does_not_drift() {
+    let text = std::fs::read_to_string(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../../examples/concrete.csv"
+    ))
+    .unwrap();
+    let rows: Vec<Vec<f64>> = text
+        .lines()
+        .skip(1)
+        .map(|line| line.split(',').map(|cell| cell.parse().unwrap()).collect())
+        .collect();
+    let column = |index: usize| rows.iter().map(|row| row[index]).collect::<Vec<f64>>();
+    let logged =
+        [0, 3, 5, 6, 7].map(|index| column(index).iter().map(|value| value.ln()).collect());
+    let mut columns: Vec<Vec<f64>> = (0..8).map(column).chain(logged).collect();
+    for (i, j) in (0..13).flat_map(|i| (0..i).map(move |j| (i, j))) {
+        columns.push(columns[i].iter().zip(&columns[j]).map(|(a, b)| a * b).collect());
+    }
+    columns.push(vec![1.0; rows.len()]);
+    let builder = Selection::builder(columns, column(8)).model_prior(ModelPrior::Uniform);
+    let model = builder.prior(Prior::Independent).build().unwrap();
+    assert!(model.describe_prior().contains("lambda = 2.43191e1"), "{}", model.describe_prior());
+    let drift = drift_after(&model, Sampler::Tabu, 1_000_000);
+    println!("drift {drift:e}");
+    assert!(drift < 1e-6, "{drift}");
+}
+
+#[test]
+fn bad_data_is_refused_with_the_place() {
+    let refusal = |builder: SelectionBuilder| builder.build().unwrap_err().to_string();
+    let with_column =
+        |column: Vec<f64>| builder((vec![data(4, 1).0.remove(0), column], data(4, 1).1));
+    assert!(refusal(with_column(vec![1.0, f64::NAN, 2.0, 3.0])).contains("row 2 of column 2"));
+    assert!(refusal(with_column(vec![0.1; 4])).contains("column 2 is constant"));
+    assert!(refusal(with_column(vec![1.0])).contains("column 2 has 1 rows"));
+    assert!(refusal(with_column(data(4, 1).0.remove(0)).forced(vec![0, 1])).contains("dependent"));
+    assert!(refusal(builder(data(9, 2)).prior(Prior::G(Some(0.0)))).contains("g is 0"));
+    assert!(
+        "bernoulli:1".parse::<ModelPrior>().is_err()
+            && "beta-binomial:1".parse::<ModelPrior>().is_err()
+    );
+}

@@ -1,0 +1,86 @@
+use skewjump_core::{Cursor, Model, stream};
+use skewjump_formats::Matrix;
+use skewjump_models::dpp::{Dpp, DppCursor};
+use skewjump_samplers::Sampler;
+
+use crate::text::grouped;
+use crate::{Costs, Error, Estimate, Profile, Run, Target};
+
+/// A determinantal point process. It reports `size`, `log_density` and each item's probability of
+/// inclusion, Rao-Blackwellised.
+#[derive(Clone, Debug)]
+pub struct DppTarget {
+    model: Dpp,
+    names: Vec<String>,
+    notes: Vec<String>,
+}
+
+impl DppTarget {
+    /// The target with items numbered from 0.
+    pub fn new(model: Dpp) -> Self {
+        let names = (0..model.items()).map(|item| item.to_string()).collect();
+        Self { model, names, notes: Vec::new() }
+    }
+
+    /// The target of a matrix with its names: points if there is a length scale, else a kernel.
+    pub fn from_matrix(matrix: Matrix, length_scale: Option<f64>) -> Result<Self, Error> {
+        let mut target = Self::new(match length_scale {
+            Some(length_scale) => Dpp::from_points(matrix.values.view(), length_scale)?,
+            None => Dpp::from_kernel(matrix.values.view())?,
+        });
+        let names = matrix.row_names.or(matrix.column_names.filter(|_| length_scale.is_none()));
+        target.names =
+            names.filter(|names| names.len() == target.names.len()).unwrap_or(target.names);
+        Ok(Self { notes: matrix.notes, ..target })
+    }
+
+    fn costs(&self) -> Costs {
+        let start = self.model.start(&mut stream(0, 0)).unwrap_or_default();
+        let size = 1.0 + 1.3 * start.iter().filter(|&&chosen| chosen).count() as f64;
+        let (items, dimension) =
+            (self.model.items() as f64, self.model.dimension().unwrap_or(0) as f64);
+        let update = 100.0 + 20.0 * size + items * (1.0 + 0.2 * dimension + 0.15 * size);
+        let mut costs =
+            Costs::new(update + 4.0 * items, 20.0 + update * size / items, 0.5 * update * size);
+        costs.marginals = items;
+        costs
+    }
+}
+
+impl Target for DppTarget {
+    type Model = Dpp;
+
+    fn model(&self) -> &Dpp {
+        &self.model
+    }
+
+    fn profile(&self) -> Profile {
+        let items = grouped(self.model.items() as u64);
+        let description = match self.model.dimension() {
+            Some(dimension) => format!(
+                "Subsets S of {items} points in {dimension} dimensions, density det L_S with \
+                 L = exp(-distance^2 / (2 length_scale^2))"
+            ),
+            None => format!("Subsets S of {items} items, density det L_S"),
+        };
+        let mut profile = Profile::new(description, &["size", "log_density"], self.costs());
+        profile.marginals.clone_from(&self.names);
+        profile.warnings.clone_from(&self.notes);
+        profile.sampler = Sampler::Tabu;
+        profile
+    }
+
+    #[inline]
+    fn statistics(&self, cursor: &DppCursor<'_>, out: &mut [f64]) {
+        out.copy_from_slice(&[cursor.size() as f64, cursor.log_density()]);
+    }
+
+    fn marginals(&self, cursor: &mut DppCursor<'_>, out: &mut [f64]) {
+        cursor.conditional_inclusion(out);
+    }
+
+    fn complete(&self, run: &mut Run, _: Vec<Estimate>) -> Result<(), Error> {
+        run.summary.marginals.iter_mut().for_each(Estimate::describe_as_probability);
+        Ok(())
+    }
+}
