@@ -75,7 +75,7 @@ impl Matching {
         check_size(size)?;
         Error::require_non_negative("the deviation of the log weights", sd_of_log)?;
         // Far from the streams that chains use, so that one seed can serve both.
-        let mut rng = stream(seed, u64::MAX);
+        let mut rng = stream(seed, crate::INSTANCE_STREAM);
         let draw = || sd_of_log * rng.sample::<f64, _>(StandardNormal);
         Self::from_log_weights(Array2::from_shape_simple_fn((size, size), draw))
     }

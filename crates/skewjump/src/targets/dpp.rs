@@ -4,7 +4,7 @@ use skewjump_models::dpp::{Dpp, DppCursor};
 use skewjump_samplers::Sampler;
 
 use crate::text::grouped;
-use crate::{Costs, Error, Estimate, Profile, Run, Target};
+use crate::{Balance, Costs, Error, Estimate, Profile, Run, Target};
 
 /// A determinantal point process. It reports `size`, `log_density` and each item's probability of
 /// inclusion, Rao-Blackwellised.
@@ -66,7 +66,7 @@ impl Target for DppTarget {
         let mut profile = Profile::new(description, &["size", "log_density"], self.costs());
         profile.marginals.clone_from(&self.names);
         profile.warnings.clone_from(&self.notes);
-        profile.sampler = Sampler::Tabu;
+        (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
     }
 

@@ -4,7 +4,7 @@ use skewjump_models::facility::{Facility, FacilityCursor};
 use skewjump_samplers::Sampler;
 
 use crate::text::{grouped, rounded};
-use crate::{Costs, Error, Estimate, Profile, Run, Table, Target};
+use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
 
 const SITES_PRINTED: usize = 10;
 
@@ -95,7 +95,7 @@ impl Target for FacilityTarget {
         profile.marginals.clone_from(&self.names);
         profile.monitors.extend(model.capacity().map(|_| "overload".to_owned()));
         profile.warnings.clone_from(&self.notes);
-        profile.sampler = Sampler::Tabu;
+        (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
     }
 

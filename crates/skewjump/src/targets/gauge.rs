@@ -4,11 +4,13 @@ use skewjump_models::gauge::{Gauge, GaugeCursor};
 use skewjump_samplers::Sampler;
 
 use crate::text::{grouped, rounded};
-use crate::{Costs, Error, Estimate, Profile, Run, Table, Target};
+use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
 
 const RECTANGLES: [(usize, usize); 6] = [(1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3)];
 /// Up to this order, an edge has too few values for persistent motion to pay.
 const LARGEST_SWEPT_ORDER: u32 = 16;
+/// Beyond this, the coordinate sampler's turns, which look at every edge, outweigh its cheap moves.
+const MOST_EDGES_FOR_TURNS: usize = 200;
 
 /// A Zₚ gauge theory. It reports `plaquette` (the mean cosine) and `log_density`.
 ///
@@ -61,8 +63,12 @@ impl Target for GaugeTarget {
         let mut profile = Profile::new(description, &["plaquette", "log_density"], self.costs());
         let name = |(width, height): &(usize, usize)| format!("loop {width}x{height}");
         profile.monitors = self.rectangles.iter().map(name).collect();
-        profile.sampler =
-            if model.order() <= LARGEST_SWEPT_ORDER { Sampler::Sweep } else { Sampler::ZigZag };
+        (profile.sampler, profile.balance) = match (model.order(), model.edges()) {
+            (2, _) => (Sampler::Sweep, Balance::Sqrt),
+            (..=LARGEST_SWEPT_ORDER, _) => (Sampler::Sweep, Balance::Metropolis),
+            (_, ..=MOST_EDGES_FOR_TURNS) => (Sampler::Coordinate, Balance::Metropolis),
+            _ => (Sampler::ZigZag, Balance::Barker),
+        };
         profile
     }
 

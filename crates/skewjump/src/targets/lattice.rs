@@ -4,7 +4,7 @@ use skewjump_models::lattice::{BasisChange, LatticeCursor, LatticeGaussian};
 use skewjump_samplers::Sampler;
 
 use crate::text::rounded;
-use crate::{Costs, Error, Estimate, Profile, Run, Table, Target};
+use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
 
 const COEFFICIENTS_PRINTED: usize = 10;
 
@@ -67,7 +67,7 @@ impl Target for LatticeTarget {
             profile.monitors = (1..=rank).map(|row| format!("reduced coefficient {row}")).collect();
         }
         profile.warnings.clone_from(&self.notes);
-        profile.sampler = Sampler::ZigZag;
+        (profile.sampler, profile.balance) = (Sampler::Coordinate, Balance::Metropolis);
         profile
     }
 

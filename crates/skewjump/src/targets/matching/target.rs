@@ -1,9 +1,10 @@
-use skewjump_core::Cursor;
+use skewjump_core::groups::{Move, Space};
+use skewjump_core::{Cursor, Model};
 use skewjump_formats::Matrix;
 use skewjump_models::matching::{Connectivity, Matching, MatchingCursor};
 
 use crate::text::grouped;
-use crate::{Costs, Error, Estimate, Profile, Run, Table, Target};
+use crate::{Balance, Costs, Error, Estimate, Profile, Run, Sampler, Table, Target};
 
 /// Small problems have every pair watched; large ones a fixed number in each row.
 const WATCHED_PAIRS: usize = 4096;
@@ -55,6 +56,14 @@ impl MatchingTarget {
         })
     }
 
+    /// Whether a sweep would reject so many swaps that rejection-free events, at O(n) each, win.
+    fn is_peaked(&self) -> bool {
+        let Ok(mut cursor) = self.model.cursor(self.model.optimum().to_vec()) else { return true };
+        let swaps = (0..self.model.space().generators()).map(Move::forward);
+        swaps.map(|swap| Balance::Metropolis.rate(cursor.log_ratio(swap))).sum::<f64>()
+            < 0.25 * self.model.size() as f64
+    }
+
     fn pair_name(&self, (row, column): (usize, usize)) -> String {
         let name = |names: &Option<Vec<String>>, index: usize| {
             names.iter().flatten().nth(index).cloned().unwrap_or_else(|| index.to_string())
@@ -85,6 +94,10 @@ impl Target for MatchingTarget {
         let costs = Costs::new(100.0 + 50.0 * size, 15.0, 2.0 * size);
         let mut profile = Profile::new(description, &["log_density", "distance"], costs);
         profile.marginals = self.pairs.iter().map(|&pair| self.pair_name(pair)).collect();
+        (profile.sampler, profile.balance) = match self.is_peaked() {
+            true => (Sampler::Tabu, Balance::Barker),
+            false => (Sampler::Sweep, Balance::Metropolis),
+        };
         profile.warnings.clone_from(&self.notes);
         if matches!(self.connectivity, Connectivity::Single | Connectivity::Split { .. }) {
             profile.warnings.push(self.connectivity.to_string());

@@ -94,7 +94,7 @@ impl Target for SelectionTarget {
         profile.monitors = coefficients.chain(intercept).collect();
         profile.marginal_mcse = Some(0.005);
         profile.warnings.clone_from(&self.warnings);
-        (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Barker);
+        (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
     }
 
