@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+#[doc(hidden)]
+pub mod chart;
 mod coordinates;
 mod diagnose;
 mod draws;

@@ -1,0 +1,20 @@
+//! SVG charts and self-contained HTML pages. Not a stable API.
+
+mod axis;
+mod figure;
+mod heat_map;
+mod layout;
+mod markup;
+mod page;
+mod panel;
+mod reduce;
+mod series;
+#[cfg(test)]
+mod tests;
+
+pub use figure::Figure;
+pub use page::Page;
+pub use panel::Panel;
+pub use series::Series;
+
+type Point = (f64, f64);
