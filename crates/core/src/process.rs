@@ -1,4 +1,4 @@
-use std::ops::AddAssign;
+use std::ops::{AddAssign, Sub};
 
 use rand::Rng;
 use skewjump_groups::Move;
@@ -117,5 +117,18 @@ impl AddAssign for Counts {
         self.events += other.events;
         self.moves += other.moves;
         self.reversals += other.reversals;
+    }
+}
+
+/// What happened since an earlier reading.
+impl Sub for Counts {
+    type Output = Self;
+
+    fn sub(self, earlier: Self) -> Self {
+        Self {
+            events: self.events - earlier.events,
+            moves: self.moves - earlier.moves,
+            reversals: self.reversals - earlier.reversals,
+        }
     }
 }

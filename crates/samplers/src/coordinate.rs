@@ -48,10 +48,15 @@ impl<C: Cursor> Coordinate<C> {
         Ok(sampler)
     }
 
-    /// Sets the rate at which the velocity is redrawn. Zero gives the published, biased, algorithm.
-    pub fn with_refresh_rate(mut self, rate: f64) -> Result<Self, Error> {
+    /// The rate at which the velocity is redrawn.
+    pub fn refresh_rate(&self) -> f64 {
+        self.refresh_rate
+    }
+
+    /// Sets that rate. Zero gives the published, biased, algorithm.
+    pub fn set_refresh_rate(&mut self, rate: f64) -> Result<(), Error> {
         self.refresh_rate = Error::require_non_negative("the refresh rate", rate)?;
-        Ok(self)
+        Ok(())
     }
 
     #[inline]

@@ -116,9 +116,10 @@ fn the_coordinate_sampler_needs_its_refresh() {
         _ => f64::NEG_INFINITY,
     });
     for (start, distance) in [(vec![1, 2], 0.22), (vec![0, 0], 0.67)] {
-        let sampler = Coordinate::new(&model, start, Balance::Barker).unwrap();
+        let mut sampler = Coordinate::new(&model, start, Balance::Barker).unwrap();
         assert!(check(&model, sampler.clone()).unwrap().passed());
-        let report = check(&model, sampler.with_refresh_rate(0.0).unwrap()).unwrap();
+        sampler.set_refresh_rate(0.0).unwrap();
+        let report = check(&model, sampler).unwrap();
         assert!(!report.passed() && (report.total_variation - distance).abs() < 0.005, "{report}");
     }
 }

@@ -1,7 +1,7 @@
 //! Runs one chain for one segment: the only part of the engine that knows the target's types.
 
 use skewjump_core::groups::Space;
-use skewjump_core::{Balance, Chain, Cursor, JumpProcess, Model, Observer, Span};
+use skewjump_core::{Chain, Cursor, JumpProcess, Model, Observer, Span};
 use skewjump_samplers::{AnyProcess, Sampler, tuned_refresh_rate};
 
 use super::record::Record;
@@ -64,16 +64,14 @@ impl<'a, T: Target> TargetWorker<'a, T> {
         tuning: &Tuning,
     ) -> Result<AnyProcess<TargetCursor<'a, T>>, Error> {
         let state = self.target.decode(&walker.state.unpack())?;
-        let balance: Balance = self.profile.balance.clone();
-        let mut process = match (
-            self.profile.sampler.process(self.target.model(), state, balance)?,
-            tuning.refresh_rate,
-        ) {
-            (AnyProcess::Coordinate(sampler), Some(rate)) => {
-                AnyProcess::Coordinate(sampler.with_refresh_rate(rate)?)
-            }
-            (process, _) => process,
-        };
+        let mut process = self.profile.sampler.process(
+            self.target.model(),
+            state,
+            self.profile.balance.clone(),
+        )?;
+        if let (AnyProcess::Coordinate(sampler), Some(rate)) = (&mut process, tuning.refresh_rate) {
+            sampler.set_refresh_rate(rate)?;
+        }
         if let Some(packed) = &walker.auxiliary {
             let values: Vec<u32> = packed.unpack().into_iter().map(|value| value as u32).collect();
             process.set_auxiliary(&values)?;
