@@ -55,7 +55,7 @@ pub struct Outcome {
     pub frozen: bool,
 }
 
-/// A process with its random numbers: the event loop that drives every sampler.
+/// A process with its random numbers and counts.
 #[derive(Clone, Debug)]
 pub struct Chain<P> {
     process: P,
@@ -89,49 +89,13 @@ impl<P: JumpProcess> Chain<P> {
         self.counts
     }
 
-    /// Runs on, showing the observer each state *before* the jump that leaves it.
-    ///
-    /// A holding time that outlasts the span is forgotten, which is exact for an exponential
-    /// clock. So no large clock is kept, and time never loses precision as a run grows.
+    /// Runs on: see [`run`].
     pub fn run(
         &mut self,
         span: Span,
         observer: &mut impl Observer<P::Cursor>,
     ) -> Result<Outcome, Error> {
-        if span.time.is_nan() || span.time < 0.0 {
-            return Err(Error::invalid(format!("the time is {}, expected 0 or more", span.time)));
-        }
-        let last_event = self.counts.events.saturating_add(span.events);
-        let mut time = 0.0;
-        while time < span.time && self.counts.events < last_event {
-            let remaining = span.time - time;
-            let (weight, holding) = match self.process.clock() {
-                Clock::Unit => (1.0, 1.0),
-                Clock::Exponential(rate) if !rate.is_finite() => return Err(self.not_finite()),
-                Clock::Exponential(rate) if rate < SLOWEST_RATE => {
-                    let on_time = remaining.is_finite();
-                    if on_time {
-                        observer.hold(self.process.cursor(), remaining);
-                        time = span.time;
-                    }
-                    return Ok(Outcome { time, on_time, frozen: true });
-                }
-                Clock::Exponential(rate) => {
-                    let mean = rate.recip();
-                    let weight = mean * chance_of_event(rate * remaining);
-                    let holding = mean * self.rng.sample::<f64, _>(Exp1);
-                    if holding >= remaining {
-                        observer.hold(self.process.cursor(), weight);
-                        return Ok(Outcome { time: span.time, on_time: true, frozen: false });
-                    }
-                    (weight, holding)
-                }
-            };
-            observer.hold(self.process.cursor(), weight);
-            time += holding;
-            self.counts.record(self.process.jump(&mut self.rng));
-        }
-        Ok(Outcome { time, on_time: time >= span.time, frozen: false })
+        run(&mut self.process, &mut self.rng, &mut self.counts, span, observer)
     }
 
     /// Thins the chain: `count` values of a statistic, `spacing` apart in process time.
@@ -154,15 +118,64 @@ impl<P: JumpProcess> Chain<P> {
     {
         self.thin(count, spacing, |cursor| cursor.state().clone())
     }
+}
 
-    #[cold]
-    fn not_finite(&self) -> Error {
-        Error::NotFinite(format!(
-            "the log density is NaN or +inf, or a rate is not a finite non-negative number, one \
-             move away from the state {}",
-            abridged(self.state())
-        ))
+/// The event loop that drives every sampler. It adds what happens to `counts`.
+///
+/// The observer is shown each state *before* the jump that leaves it.
+///
+/// A holding time that outlasts the span is forgotten, which is exact for an exponential
+/// clock. So no large clock is kept, and time never loses precision as a run grows.
+pub fn run<P: JumpProcess>(
+    process: &mut P,
+    rng: &mut Stream,
+    counts: &mut Counts,
+    span: Span,
+    observer: &mut impl Observer<P::Cursor>,
+) -> Result<Outcome, Error> {
+        if span.time.is_nan() || span.time < 0.0 {
+            return Err(Error::invalid(format!("the time is {}, expected 0 or more", span.time)));
+        }
+        let last_event = counts.events.saturating_add(span.events);
+        let mut time = 0.0;
+        while time < span.time && counts.events < last_event {
+            let remaining = span.time - time;
+            let (weight, holding) = match process.clock() {
+                Clock::Unit => (1.0, 1.0),
+                Clock::Exponential(rate) if !rate.is_finite() => return Err(not_finite(process.cursor())),
+                Clock::Exponential(rate) if rate < SLOWEST_RATE => {
+                    let on_time = remaining.is_finite();
+                    if on_time {
+                        observer.hold(process.cursor(), remaining);
+                        time = span.time;
+                    }
+                    return Ok(Outcome { time, on_time, frozen: true });
+                }
+                Clock::Exponential(rate) => {
+                    let mean = rate.recip();
+                    let weight = mean * chance_of_event(rate * remaining);
+                    let holding = mean * rng.sample::<f64, _>(Exp1);
+                    if holding >= remaining {
+                        observer.hold(process.cursor(), weight);
+                        return Ok(Outcome { time: span.time, on_time: true, frozen: false });
+                    }
+                    (weight, holding)
+                }
+            };
+            observer.hold(process.cursor(), weight);
+            time += holding;
+            counts.record(process.jump(rng));
+        }
+        Ok(Outcome { time, on_time: time >= span.time, frozen: false })
     }
+
+#[cold]
+fn not_finite(cursor: &impl Cursor) -> Error {
+    Error::NotFinite(format!(
+        "the log density is NaN or +inf, or a rate is not a finite non-negative number, one move \
+         away from the state {}",
+        abridged(cursor.state())
+    ))
 }
 
 /// 1 − e⁻ˣ. Dividing it by the rate gives the expected holding time cut off at the span's end,

@@ -15,7 +15,7 @@ mod row_update;
 mod vector;
 
 pub use balance::Balance;
-pub use chain::{Chain, Outcome, Span, Stream, stream};
+pub use chain::{Chain, Outcome, Span, Stream, run, stream};
 pub use choices::{Choices, Weights};
 pub use density::{Density, DensityCursor};
 pub use error::Error;

@@ -35,6 +35,20 @@ pub trait Model: Sync {
         random_allowed_state(self, rng)
     }
 
+    /// The log of the sum, over the whole space, of the reference density that tempering starts
+    /// from, or none if the model has no reference. By default that density is 1 everywhere.
+    ///
+    /// Another reference also needs [`Model::reference_state`], [`Cursor::log_reference`] and
+    /// [`Cursor::log_reference_ratio`].
+    fn log_reference_mass(&self) -> Option<f64> {
+        self.space().log_size()
+    }
+
+    /// An exact draw from the reference. It may be forbidden.
+    fn reference_state(&self, rng: &mut impl Rng) -> State<Self> {
+        self.space().random_state(rng)
+    }
+
     /// The log density of a start, or an error if it is invalid or forbidden. A simple way to
     /// begin [`Model::cursor`].
     fn check_start(&self, start: &State<Self>) -> Result<f64, Error> {
@@ -90,6 +104,16 @@ pub trait Cursor: Clone {
         }
     }
 
+    /// The log of the [reference density](Model::log_reference_mass) at x.
+    fn log_reference(&self) -> f64 {
+        0.0
+    }
+
+    /// The change in that for an allowed move.
+    fn log_reference_ratio(&self, _step: Move) -> f64 {
+        0.0
+    }
+
     /// The rate table that suits this cursor. It must not change as the cursor moves.
     fn table_kind(&self) -> TableKind {
         TableKind::Dense
@@ -103,6 +127,7 @@ pub trait Cursor: Clone {
 
     /// For a [single-precision](TableKind::DenseSingle) table: like [`Cursor::apply`], but may
     /// leave one row update to the caller, who fuses it with the pass that computes the rates.
+    /// Only a cursor with the default reference may do so.
     fn apply_deferring_row(&mut self, step: Move) -> Option<RowUpdate<'_>> {
         self.apply(step);
         None

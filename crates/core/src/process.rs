@@ -16,8 +16,11 @@ pub trait JumpProcess {
     /// The position and its caches.
     fn cursor(&self) -> &Self::Cursor;
 
-    /// The cursor, to ask for ratios. Moving it leaves the process with stale rates.
+    /// The cursor. If its ratios change, call [`JumpProcess::recompute`] before the next jump.
     fn cursor_mut(&mut self) -> &mut Self::Cursor;
+
+    /// Recomputes the rates from the cursor.
+    fn recompute(&mut self);
 
     /// When the next event comes. A rate of NaN reports a NaN in the model.
     fn clock(&self) -> Clock;

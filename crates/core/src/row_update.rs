@@ -32,6 +32,13 @@ impl<'a> RowUpdate<'a> {
         Self { fields, row, negate: -i32::from(subtract), signs: signs.as_chunks().0, scale }
     }
 
+    /// The same update with every log ratio multiplied by `factor`.
+    #[inline]
+    #[must_use]
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { scale: (f64::from(self.scale) * factor) as f32, ..self }
+    }
+
     /// Updates the fields without computing any rate.
     #[inline]
     pub fn finish(self) {

@@ -107,6 +107,8 @@ impl<C: Cursor> JumpProcess for Coordinate<C> {
         &mut self.cursor
     }
 
+    fn recompute(&mut self) { self.look_both_ways(); }
+
     #[inline]
     fn clock(&self) -> Clock {
         let any_nan = (self.ahead + self.behind).is_nan();

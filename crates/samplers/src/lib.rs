@@ -6,6 +6,7 @@ pub mod exact;
 mod sampler;
 mod sweep;
 mod tabu;
+pub mod tempering;
 mod zanella;
 mod zigzag;
 

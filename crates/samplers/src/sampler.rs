@@ -80,6 +80,8 @@ impl<C: Cursor> JumpProcess for AnyProcess<C> {
         delegate!(self, process => process.cursor_mut())
     }
 
+    fn recompute(&mut self) { delegate!(self, process => process.recompute()); }
+
     #[inline]
     fn clock(&self) -> Clock {
         delegate!(self, process => process.clock())

@@ -58,6 +58,8 @@ impl<C: Cursor> JumpProcess for Sweep<C> {
         &mut self.cursor
     }
 
+    fn recompute(&mut self) {  }
+
     #[inline]
     fn clock(&self) -> Clock {
         if self.met_nan { Clock::Exponential(f64::NAN) } else { Clock::Unit }

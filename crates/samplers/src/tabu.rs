@@ -83,6 +83,8 @@ impl<C: Cursor> JumpProcess for Tabu<C> {
         &mut self.cursor
     }
 
+    fn recompute(&mut self) { self.rates.recompute(&mut self.cursor); }
+
     #[inline]
     fn clock(&self) -> Clock {
         let (up, down) = (self.rates.total(Side::Up), self.rates.total(Side::Down));

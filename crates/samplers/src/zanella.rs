@@ -36,6 +36,8 @@ impl<C: Cursor> JumpProcess for Zanella<C> {
         &mut self.cursor
     }
 
+    fn recompute(&mut self) { self.rates.recompute(&mut self.cursor); }
+
     #[inline]
     fn clock(&self) -> Clock {
         Clock::Exponential(self.rates.total(Side::Up))

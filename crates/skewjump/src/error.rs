@@ -1,3 +1,5 @@
+use std::path::{Path, PathBuf};
+
 /// Why a run could not start or finish.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -8,6 +10,15 @@ pub enum Error {
     /// A file cannot be read.
     #[error(transparent)]
     Format(#[from] skewjump_formats::Error),
+    /// A checkpoint or a result cannot be read or written.
+    #[error("{}: {message}", path.display())]
+    #[non_exhaustive]
+    File {
+        /// The file or folder.
+        path: PathBuf,
+        /// What is wrong with it.
+        message: String,
+    },
     /// Draws cannot be diagnosed.
     #[error("cannot diagnose `{name}`: {source}")]
     #[non_exhaustive]
@@ -23,6 +34,11 @@ impl Error {
     /// Invalid input. The message should name the cause and the place.
     pub fn invalid(message: impl Into<String>) -> Self {
         Self::Model(skewjump_core::Error::invalid(message))
+    }
+
+    /// A fault in a file or folder.
+    pub fn file(path: &Path, message: impl Into<String>) -> Self {
+        Self::File { path: path.to_owned(), message: message.into() }
     }
 
     pub(crate) fn diagnosing(name: &str) -> impl Fn(skewjump_diagnostics::Error) -> Self {

@@ -1,5 +1,7 @@
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use skewjump_core::{Balance, Error};
 use skewjump_samplers::Sampler;
@@ -23,6 +25,9 @@ pub struct Options {
     pub(crate) seconds: Option<f64>,
     pub(crate) draws: usize,
     pub(crate) start: Option<Vec<i64>>,
+    pub(crate) temper: bool,
+    pub(crate) checkpoint: Option<PathBuf>,
+    pub(crate) stop_signal: Option<Arc<AtomicBool>>,
     pub(crate) on_progress: Option<ProgressHandler>,
 }
 
@@ -39,6 +44,9 @@ impl Options {
             seconds: None,
             draws: 1024,
             start: None,
+            temper: false,
+            checkpoint: None,
+            stop_signal: None,
             on_progress: None,
         }
     }
@@ -89,6 +97,21 @@ impl Options {
         Self { start: Some(state), ..self }
     }
 
+    /// Whether to run parallel tempering, which crosses barriers between modes and estimates log Z.
+    pub fn temper(self, temper: bool) -> Self {
+        Self { temper, ..self }
+    }
+
+    /// Saves the run in this file as it goes, and resumes from it if it exists.
+    pub fn checkpoint(self, file: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(file.into()), ..self }
+    }
+
+    /// Ends the run soon after this turns true, with its results so far marked as interrupted.
+    pub fn stop_signal(self, signal: Arc<AtomicBool>) -> Self {
+        Self { stop_signal: Some(signal), ..self }
+    }
+
     /// Calls this on the caller's thread, a few times a second.
     pub fn on_progress(self, handler: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { on_progress: Some(Arc::new(handler)), ..self }
@@ -127,6 +150,7 @@ impl fmt::Debug for Options {
             .field("balance", &self.balance)
             .field("chains", &self.chains)
             .field("seed", &self.seed)
+            .field("temper", &self.temper)
             .field("ess", &self.ess)
             .field("seconds", &self.seconds)
             .finish_non_exhaustive()

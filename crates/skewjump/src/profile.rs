@@ -25,6 +25,8 @@ pub struct Profile {
     pub balance: Balance,
     /// What the work costs.
     pub costs: Costs,
+    /// A hash of any input that a checkpoint must match and that one state's ratios might not show.
+    pub fingerprint: u64,
 }
 
 impl Profile {
@@ -40,6 +42,7 @@ impl Profile {
             sampler: Sampler::Zanella,
             balance: Balance::Barker,
             costs,
+            fingerprint: 0,
         }
     }
 

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use crate::Estimate;
 use crate::estimate::by_name;
-use crate::text::{Table, grouped, rounded};
+use crate::text::{Table, grouped, rounded, to_precision_of};
 
 /// The version of the JSON that summaries are written as.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -40,7 +40,9 @@ pub struct Summary {
     pub seconds: Seconds,
     /// Whether the chains agree and every headline statistic has the asked effective sample size.
     pub converged: bool,
-    /// The same in plain words, with what to try if they do not.
+    /// Whether a stop signal ended the run.
+    pub interrupted: bool,
+    /// The verdict in plain words, with what to try if they do not.
     pub verdict: String,
     /// Things that the user should know, including each reason for not having converged.
     pub warnings: Vec<String>,
@@ -51,6 +53,12 @@ pub struct Summary {
     pub marginals: Vec<Estimate>,
     /// The likeliest state seen.
     pub best: Best,
+    /// With tempering, the log of the sum of the density over all states.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub log_z: Option<LogZ>,
+    /// With tempering, how well it worked.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tempering: Option<Tempering>,
     /// What the target adds.
     #[serde(flatten)]
     pub details: Map<String, Value>,
@@ -79,6 +87,32 @@ pub struct Best {
     pub objective: f64,
     /// The state.
     pub state: Vec<i64>,
+}
+
+/// The estimate of the log of the normalising constant.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LogZ {
+    /// The estimate.
+    pub mean: f64,
+    /// Its standard error.
+    pub mcse: f64,
+}
+
+/// The ladder of a tempered run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Tempering {
+    /// The number of rungs, with the reference and the target.
+    pub rungs: usize,
+    /// How often a fresh draw from the reference climbed to the target, in all chains.
+    pub round_trips: u64,
+    /// The communication barrier: the sum of the rejection rates.
+    pub barrier: f64,
+    /// Each rung's power of the likelihood, from 0 to 1.
+    pub powers: Vec<f64>,
+    /// The share of swaps rejected between each rung and the next.
+    pub rejection_rates: Vec<f64>,
 }
 
 impl Summary {
@@ -114,6 +148,11 @@ impl fmt::Display for Summary {
         writeln!(f, "{}\n{}\n", self.target, self.effort())?;
         writeln!(f, "{}", Table::of_estimates("", &self.statistics))?;
         self.tables.iter().try_for_each(|table| writeln!(f, "{table}"))?;
+        if let Some((LogZ { mean, mcse }, ladder)) = self.log_z.zip(self.tempering.as_ref()) {
+            writeln!(f, "log Z: {} ± {} (95%)", to_precision_of(mean, mcse), rounded(1.96 * mcse, 2))?;
+            let (rungs, trips) = (ladder.rungs, grouped(ladder.round_trips));
+            writeln!(f, "Tempering: {rungs} rungs, barrier {:.1}, {trips} round trips", ladder.barrier)?;
+        }
         writeln!(f, "Best objective seen: {}", rounded(self.best.objective, 10))?;
         write!(f, "{}", self.verdict)
     }

@@ -12,6 +12,8 @@ use self::kernel::Kernel;
 use crate::linalg::symmetric_eigen;
 use crate::schur::{DEPENDENT, Gram, Schur, members, pivots};
 
+const MOST_TEMPERED_ITEMS: usize = 64;
+
 /// Subsets S of m items with π(S) ∝ det L_S, which favours items that are unlike each other.
 ///
 /// A move costs O(mk) for k chosen items. An item whose residual given the chosen ones is below
@@ -79,6 +81,11 @@ impl Model for Dpp {
         self.space.validate(&start)?;
         let schur = Schur::new(&self.kernel, &members(&start), None)?;
         Ok(DppCursor { kernel: &self.kernel, state: start, schur })
+    }
+
+    /// A uniform subset holds half of all items, which only a small process can afford.
+    fn log_reference_mass(&self) -> Option<f64> {
+        self.space.log_size().filter(|_| self.items() <= MOST_TEMPERED_ITEMS)
     }
 
     /// Offers each item once, under a kernel scaled at random so that sizes differ between starts.

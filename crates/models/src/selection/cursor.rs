@@ -162,6 +162,14 @@ impl Cursor for SelectionCursor<'_> {
         self.model.forced.iter().for_each(|&column| out[column] = f64::NEG_INFINITY);
     }
 
+    fn log_reference(&self) -> f64 {
+        self.model.log_prior(self.size())
+    }
+
+    fn log_reference_ratio(&self, step: Move) -> f64 {
+        self.prior_change(if self.state[step.generator] { self.size() - 1 } else { self.size() + 1 })
+    }
+
     fn apply(&mut self, step: Move) {
         self.state[step.generator] ^= true;
         self.schur.toggle(&self.model.design, step.generator);

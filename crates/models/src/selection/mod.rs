@@ -20,6 +20,7 @@ use crate::schur::{members, pivots};
 
 /// A chain that starts with many columns lingers near a saturated fit.
 const MOST_STARTING_COLUMNS: usize = 12;
+const MOST_TEMPERED_COLUMNS: usize = 1000;
 
 /// The posterior over which columns enter a linear regression, with the coefficients and the noise
 /// integrated out. A move costs O(mk) for m columns of which k are in.
@@ -43,6 +44,7 @@ pub struct Selection {
     design: Design,
     scales: Vec<Scale>,
     likelihood: Likelihood,
+    model_prior: ModelPrior,
     /// By the number of free columns that are in.
     log_priors: Vec<f64>,
     forced: Vec<usize>,
@@ -136,6 +138,22 @@ impl Model for Selection {
             )));
         }
         SelectionCursor::new(self, start)
+    }
+
+    /// The reference is the model prior, unless that would bring in too many columns at once.
+    fn log_reference_mass(&self) -> Option<f64> {
+        (self.likelihood.most_columns.min(self.columns()) <= MOST_TEMPERED_COLUMNS).then_some(0.0)
+    }
+
+    fn reference_state(&self, rng: &mut impl Rng) -> Vec<bool> {
+        let mut counts = [0, 0];
+        let mut draw_free = || {
+            let (yes, no) = self.model_prior.odds_of_next(counts[1], counts[0]).unwrap_or((1.0, 1.0));
+            let is_in = rng.random::<f64>() * (yes + no) < yes;
+            counts[usize::from(is_in)] += 1;
+            is_in
+        };
+        (0..self.columns()).map(|column| self.forced.binary_search(&column).is_ok() || draw_free()).collect()
     }
 
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {

@@ -29,7 +29,7 @@ impl ModelPrior {
     }
 
     /// The weights of "in" and "out" for one more column after these, if the prior is valid.
-    fn odds_of_next(&self, included: usize, excluded: usize) -> Option<(f64, f64)> {
+    pub(super) fn odds_of_next(&self, included: usize, excluded: usize) -> Option<(f64, f64)> {
         let (yes, no, learns) = match *self {
             Self::Uniform => (0.5, 0.5, 0.0),
             Self::Bernoulli(probability) => (probability, 1.0 - probability, 0.0),

@@ -1,22 +1,22 @@
 //! Warm-up and the doubling rounds.
 
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use serde::{Deserialize, Serialize};
-use serde_json::Map;
-use skewjump_samplers::Sampler;
 
-use super::record::Record;
-use super::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Schedule};
-use super::segment::{Piece, Segment, StreamPosition, Tally, Tuning, Walker};
+use super::checkpoint::Checkpoint;
+use super::identity::Identity;
+use super::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Pace, Schedule};
+use super::segment::{Piece, Segment, StreamPosition, Tally};
+use super::state::{RunState, Stretch};
+use super::tuning::propose;
 use super::verdict::{Assessment, Ending, marginal_complaint};
 use super::worker::Worker;
-use super::{Run, estimates};
+use super::{Run, estimates, results};
 use crate::options::DEFAULT_ESS;
-use crate::summary::FORMAT_VERSION;
-use crate::{Draws, Error, Estimate, Options, Progress, Seconds, Summary};
+use crate::{Error, Estimate, Options, Progress};
 
 /// The share of the budget after which warm-up ends regardless.
 const WARMUP_SHARE: f64 = 0.15;
@@ -27,206 +27,145 @@ const PRECISION_SHARE: f64 = 0.1;
 /// In warm-up a chain may make this many times the planned events before it is tuned again.
 const WARMUP_ALLOWANCE: f64 = 8.0;
 
-/// Consecutive ticks under one tuning: a round of warm-up, or all of sampling.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Stretch {
-    warmup: bool,
-    tuning: Tuning,
-    ticks: u64,
-    /// The number of ticks at which the current round ends.
-    goal: u64,
-    records: Vec<Record>,
-    tallies: Vec<Tally>,
-}
-
-/// Everything about a run that changes as it goes.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct RunState {
-    walkers: Vec<Walker>,
-    current: Stretch,
-    /// What to report if the run ends before `current` is long enough.
-    previous: Option<Stretch>,
-    events: u64,
-    work: f64,
-    ess: f64,
-    seconds: Seconds,
-}
-
 pub(super) struct Driver<'a> {
     worker: &'a dyn Worker,
     options: &'a Options,
     schedule: Schedule,
     pool: Option<ThreadPool>,
+    checkpoint: Option<Checkpoint<'a>>,
     began: Instant,
     state: RunState,
 }
 
 impl<'a> Driver<'a> {
-    pub fn start(
-        worker: &'a dyn Worker,
-        options: &'a Options,
-        began: Instant,
-    ) -> Result<Self, Error> {
-        let streams =
-            (0..options.chains as u64).map(|chain| StreamPosition::new(options.seed, chain));
-        let walkers = streams.map(|rng| worker.start(rng)).collect::<Result<Vec<_>, _>>()?;
-        let state_bytes = walkers[0].state.bytes();
-        let tuning = Tuning { spacing: 1.0, refresh_rate: None, origins: Vec::new() };
-        let current = Stretch::new(true, tuning, 0, options.chains);
-        let seconds = Seconds::default();
-        let mut driver = Self {
-            worker,
-            options,
-            schedule: Schedule::new(worker.profile(), options, worker.generators(), state_bytes),
-            pool: thread_pool(options)?,
-            began,
-            state: RunState {
-                walkers,
-                current,
-                previous: None,
-                events: 0,
-                work: 0.0,
-                ess: 0.0,
-                seconds,
-            },
-        };
-        // A round of no ticks finds the rates at the starts.
+    /// Starts the chains, or resumes them from the checkpoint.
+    pub fn start(worker: &'a dyn Worker, options: &'a Options, began: Instant) -> Result<Self, Error> {
+        let powers = if options.temper { worker.initial_powers(options.seed)? } else { vec![1.0] };
+        let streams = (0..options.chains as u64).map(|chain| StreamPosition::new(options.seed, chain));
+        let walkers = streams.map(|rng| worker.start(rng, powers.len())).collect::<Result<Vec<_>, _>>()?;
+        let first = walkers[0].replicas[0].state.clone();
+        let schedule = Schedule::new(worker.profile(), options, worker.generators(), first.bytes());
+        let (pool, state) = (thread_pool(options)?, RunState::new(walkers, powers));
+        let mut driver = Self { worker, options, schedule, pool, checkpoint: None, began, state };
+        // Any fault in the sampler or the starts shows here, before a file is touched.
         driver.step()?;
-        driver.state.seconds = Seconds { setup: began.elapsed().as_secs_f64(), ..seconds };
+        if let Some(path) = &options.checkpoint {
+            let checkpoint = match Checkpoint::open(path, worker, options)? {
+                Some((checkpoint, state)) => {
+                    driver.state = state;
+                    checkpoint
+                }
+                None => Checkpoint::create(path, Identity::new(worker, options, &first)?, &driver.state)?,
+            };
+            driver.checkpoint = Some(checkpoint);
+            // Granting time reopens a run that gave up.
+            driver.state.ending.take_if(|ending| *ending != Ending::Converged && options.seconds.is_some());
+        }
         Ok(driver)
     }
 
     /// Runs to the end. Returns the run and the estimates of the monitors.
     pub fn finish(mut self) -> Result<(Run, Vec<Estimate>), Error> {
-        loop {
-            let (warmup, began) = (self.state.current.warmup, Instant::now());
-            let ending = self.step()?;
-            let seconds = &mut self.state.seconds;
-            *(if warmup { &mut seconds.warmup } else { &mut seconds.sampling }) +=
-                began.elapsed().as_secs_f64();
-            if let Some(ending) = ending {
-                return self.conclude(ending);
+        let setup = self.began.elapsed().as_secs_f64();
+        let mut outcome = self.state.ending;
+        let ending = loop {
+            if let Some(ending) = outcome {
+                break ending;
+            }
+            let (Stretch { warmup, goal, .. }, began) = (&self.state.current, Instant::now());
+            let round = (*warmup, *goal);
+            outcome = self.step()?;
+            let state = &mut self.state;
+            *(if round.0 { &mut state.warmup_seconds } else { &mut state.sampling_seconds }) += began.elapsed().as_secs_f64();
+            state.ending = outcome.filter(|ending| !matches!(ending, Ending::OutOfTime | Ending::Interrupted));
+            let ended = outcome.is_some() || round != (state.current.warmup, state.current.goal);
+            if let Some(checkpoint) = self.checkpoint.as_mut().filter(|file| ended || file.is_due()) {
+                checkpoint.save(state);
             }
             self.options.on_progress.iter().for_each(|handler| handler(&self.progress()));
-        }
+        };
+        let (mut run, monitors) = results::conclude(self.worker, self.options, self.state, ending)?;
+        run.summary.seconds.setup = setup;
+        run.summary.warnings.extend(self.checkpoint.and_then(|file| file.failure).map(|cause| cause.to_string()));
+        Ok((run, monitors))
     }
 
     /// Runs one segment, and judges the round if that ends it.
     fn step(&mut self) -> Result<Option<Ending>, Error> {
-        let segment = self.next_segment();
-        let pieces = self.run(&segment)?;
+        let pace = self.schedule.pace(self.state.current.rungs());
+        let segment = self.next_segment(pace);
+        let mut pieces = self.run(&segment)?;
         let complete = pieces.iter().all(|piece| piece.record.is_some());
-        if !complete && self.must_stop() {
-            return Ok(Some(Ending::OutOfTime));
-        }
-        if !complete && !self.state.current.warmup && self.reportable().is_some() {
+        // A segment that was told to stop is dropped whole, so a resumed run repeats it exactly.
+        if let Some(ending) = self.stop_reason().filter(|_| !complete) {
+            return Ok(Some(ending));
+        } else if !complete && !self.state.current.warmup {
             return Ok(Some(Ending::OutOfBudget));
         }
-        let origins = self.absorb(pieces, complete.then_some(segment.ticks));
+        let (origins, ticks) = (std::mem::take(&mut pieces[0].marginals), complete.then_some(segment.ticks));
+        let events = Tally::total(pieces.iter().flat_map(|piece| &piece.tallies)).events;
+        self.state.work += self.schedule.work(pace, events, ticks.unwrap_or(0));
+        self.state.absorb(pieces, ticks);
+
         let Stretch { warmup, ticks, goal, .. } = self.state.current;
-        if !complete || goal == 0 {
-            if self.budget_spent() >= 1.0 && self.reportable().is_some() {
-                return Ok(Some(Ending::OutOfBudget));
-            }
-            self.retune(true, goal.max(FIRST_ROUND_TICKS), origins);
-        } else if ticks == goal && warmup {
-            self.end_warmup_round(origins)?;
-        } else if ticks == goal {
+        if complete && ticks == goal && !warmup {
             return self.end_sampling_round();
-        } else if !warmup && self.budget_spent() >= 1.0 && self.reportable().is_some() {
-            return Ok(Some(Ending::OutOfBudget));
+        } else if !complete || ticks == goal {
+            self.end_warmup_round(complete, origins)?;
         }
-        Ok(None)
+        // A warm-up that overran still gets a little sampling to report.
+        let may_end = (!complete || !warmup) && self.state.reportable().is_some();
+        Ok((may_end && self.budget_spent() >= 1.0).then_some(Ending::OutOfBudget))
     }
 
-    fn next_segment(&self) -> Segment {
+    fn next_segment(&self, pace: Pace) -> Segment {
         let Stretch { warmup, ref tuning, ticks: first_tick, goal, .. } = self.state.current;
-        let ticks = (goal - first_tick).min(self.schedule.segment_ticks);
-        let planned = WARMUP_ALLOWANCE * ticks as f64 * self.schedule.events_per_tick;
-        let mut allowance = planned as u64 * self.options.chains as u64;
-        if !warmup {
-            // Stopping a chain by its event count would bias it, so only the budget may.
-            allowance = allowance.max(self.schedule.events_in(self.schedule.budget));
-        }
-        let resolution = self.schedule.resolution(first_tick + ticks);
-        Segment { tuning: tuning.clone(), first_tick, ticks, resolution, allowance }
+        let ticks = (goal - first_tick).min(pace.segment_ticks);
+        // One chain may be far busier than the others.
+        let planned = WARMUP_ALLOWANCE * ticks as f64 * pace.events_per_tick * self.options.chains as f64;
+        // Stopping a chain by its event count would bias it, so in sampling only the budget may.
+        let allowance = (planned as u64).max(if warmup { 0 } else { self.schedule.budgeted_events() });
+        let (scans_per_tick, resolution) = (pace.scans_per_tick, self.schedule.resolution(first_tick + ticks));
+        Segment { tuning: tuning.clone(), first_tick, ticks, scans_per_tick, resolution, allowance }
     }
 
     fn run(&self, segment: &Segment) -> Result<Vec<Piece>, Error> {
-        let advance = |walker| self.worker.advance(walker, segment, &|| self.must_stop());
+        let advance = |walker| self.worker.advance(walker, segment, &|| self.stop_reason().is_some());
         let walkers = &self.state.walkers;
         // Errors are collected in order, so that the one reported does not depend on the threads.
         let pieces: Vec<_> = match &self.pool {
-            Some(pool) => {
-                pool.install(|| walkers.par_iter().with_max_len(1).map(advance).collect())
-            }
+            Some(pool) => pool.install(|| walkers.par_iter().with_max_len(1).map(advance).collect()),
             None => walkers.iter().map(advance).collect(),
         };
         pieces.into_iter().collect()
     }
 
-    /// Takes in a segment, with its records if every chain finished its `ticks`. Returns the first
-    /// chain's marginals.
-    fn absorb(&mut self, mut pieces: Vec<Piece>, ticks: Option<u64>) -> Vec<f64> {
-        let (state, origins) = (&mut self.state, std::mem::take(&mut pieces[0].marginals));
-        let events = pieces.iter().map(|piece| piece.tally.events).sum();
-        state.events += events;
-        state.work += self.schedule.work(events, ticks.unwrap_or(0));
-        state.current.ticks += ticks.unwrap_or(0);
-        for (chain, Piece { walker, tally, record, .. }) in pieces.into_iter().enumerate() {
-            state.walkers[chain] = walker;
-            state.current.tallies[chain] = state.current.tallies[chain].plus(tally);
-            match (record.filter(|_| ticks.is_some()), state.current.records.get_mut(chain)) {
-                (Some(record), Some(earlier)) => earlier.append(record),
-                (Some(record), None) => state.current.records.push(record),
-                (None, _) => {}
+    /// Tunes again, and starts the next round of warm-up or the first of sampling.
+    fn end_warmup_round(&mut self, complete: bool, origins: Vec<f64>) -> Result<(), Error> {
+        let (stretch, goal) = (&self.state.current, self.state.current.goal);
+        let proposal = propose(self.worker, &self.schedule, stretch, origins);
+        let (warmup, goal) = if !complete || goal == 0 {
+            (true, goal.max(FIRST_ROUND_TICKS))
+        } else {
+            let assessment = stretch.assess(self.worker.profile())?;
+            if assessment.is_warm() && proposal.settled && goal >= JUDGED_ROUND_TICKS {
+                let least = self.schedule.pace(proposal.sources.len()).least_sampling_ticks;
+                (false, (2 * goal).max(least.next_power_of_two()))
+            } else if self.state.work >= WARMUP_SHARE * self.schedule.budget || self.is_hopeless(&assessment) {
+                (false, goal)
+            } else {
+                (true, (2 * goal).max(JUDGED_ROUND_TICKS))
             }
-        }
-        if state.current.ticks >= FIRST_ROUND_TICKS {
-            state.previous = None;
-        }
-        origins
-    }
-
-    /// Starts a new stretch, tuned by what the chains did in the current one.
-    fn retune(&mut self, warmup: bool, goal: u64, origins: Vec<f64>) {
-        let Stretch { tallies, tuning, .. } = &self.state.current;
-        let spacing = self.schedule.spacing(tallies).unwrap_or(tuning.spacing);
-        let refreshes = self.worker.profile().sampler == Sampler::Coordinate;
-        let refresh_rate = refreshes.then(|| self.worker.refresh_rate(Tally::total(tallies)));
-        let next =
-            Stretch::new(warmup, Tuning { spacing, refresh_rate, origins }, goal, tallies.len());
-        let finished = std::mem::replace(&mut self.state.current, next);
-        if finished.ticks >= FIRST_ROUND_TICKS {
-            self.state.previous = Some(finished);
-        }
-    }
-
-    fn end_warmup_round(&mut self, origins: Vec<f64>) -> Result<(), Error> {
-        let assessment = self.assess(&self.state.current)?;
-        let Stretch { goal, ref tallies, ref tuning, .. } = self.state.current;
-        let spacing = self.schedule.spacing(tallies);
-        let settled =
-            spacing.is_some_and(|spacing| (0.25..4.0).contains(&(spacing / tuning.spacing)));
-        let over = (assessment.is_warm() && settled && goal >= JUDGED_ROUND_TICKS)
-            || self.state.work >= WARMUP_SHARE * self.schedule.budget
-            || self.is_hopeless(&assessment);
-        let next = match over {
-            true if assessment.is_warm() => {
-                (2 * goal).max(self.schedule.least_sampling_ticks.next_power_of_two())
-            }
-            true => goal,
-            false => (2 * goal).max(JUDGED_ROUND_TICKS),
         };
-        self.retune(!over, next, origins);
+        self.state.begin(warmup, goal, proposal.tuning, &proposal.sources);
         Ok(())
     }
 
     fn end_sampling_round(&mut self) -> Result<Option<Ending>, Error> {
-        let Stretch { records, tuning, .. } = &self.state.current;
-        let assessment = self.assess(&self.state.current)?;
+        let (profile, stretch) = (self.worker.profile(), &self.state.current);
+        let assessment = stretch.assess(profile)?;
         let ending = if assessment.complaints(self.options.ess).is_empty()
-            && marginal_complaint(self.worker.profile(), records, &tuning.origins).is_none()
+            && marginal_complaint(profile, &stretch.records, &stretch.tuning.origins).is_none()
         {
             self.is_precise()?.then_some(Ending::Converged)
         } else if self.is_hopeless(&assessment) {
@@ -244,30 +183,20 @@ impl<'a> Driver<'a> {
         let (profile, records) = (self.worker.profile(), &self.state.current.records);
         let affordable = 2.0 * self.state.work < PRECISION_SHARE * self.schedule.budget;
         let Some(aim) = profile.marginal_mcse.filter(|_| affordable) else { return Ok(true) };
+        let aim = aim * (DEFAULT_ESS / self.options.ess).sqrt();
         for (index, name) in profile.marginals.iter().enumerate() {
-            if estimates::marginal(name, records, index, 0.0)?.mcse
-                > aim * (DEFAULT_ESS / self.options.ess).sqrt()
-            {
+            if estimates::marginal(name, records, index, 0.0)?.mcse > aim {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn assess(&self, stretch: &Stretch) -> Result<Assessment, Error> {
-        Assessment::new(
-            self.worker.profile(),
-            &stretch.records,
-            Tally::total(&stretch.tallies).moves > 0,
-        )
-    }
-
     /// Whether every rate is zero, or the chains have stayed trapped through a fair trial. A user
     /// who grants time gets to spend it.
     fn is_hopeless(&self, assessment: &Assessment) -> bool {
-        let tried = self.options.seconds.is_none() && self.budget_spent() >= TRAPPED_SHARE;
-        self.schedule.spacing(&self.state.current.tallies).is_none()
-            || (tried && assessment.is_trapped())
+        let frozen = || self.schedule.duration(self.schedule.pace(1), self.state.current.tallies[0].iter()).is_none();
+        !self.options.temper && (frozen() || (self.budget_spent() >= TRAPPED_SHARE && assessment.is_trapped()))
     }
 
     /// The share of the default budget that is spent: none if the limit is on time.
@@ -279,17 +208,11 @@ impl<'a> Driver<'a> {
         self.options.seconds.map_or(0.0, |limit| self.began.elapsed().as_secs_f64() / limit)
     }
 
-    fn must_stop(&self) -> bool {
-        self.time_spent() >= 1.0 && self.reportable().is_some()
-    }
-
-    fn reportable(&self) -> Option<&Stretch> {
-        let current = &self.state.current;
-        if current.ticks >= FIRST_ROUND_TICKS {
-            Some(current)
-        } else {
-            self.state.previous.as_ref()
-        }
+    /// Why to stop now, if there is a reason and something to report.
+    fn stop_reason(&self) -> Option<Ending> {
+        self.state.reportable()?;
+        let signalled = self.options.stop_signal.as_ref().is_some_and(|signal| signal.load(Ordering::Relaxed));
+        if signalled { Some(Ending::Interrupted) } else { (self.time_spent() >= 1.0).then_some(Ending::OutOfTime) }
     }
 
     fn progress(&self) -> Progress {
@@ -298,73 +221,6 @@ impl<'a> Driver<'a> {
             events: self.state.events,
             ess: self.state.ess,
             budget_spent: (self.budget_spent() + self.time_spent()).min(1.0),
-        }
-    }
-
-    fn conclude(&self, ending: Ending) -> Result<(Run, Vec<Estimate>), Error> {
-        let began = Instant::now();
-        let (profile, stretch) =
-            (self.worker.profile(), self.reportable().unwrap_or(&self.state.current));
-        let (records, origins) = (&stretch.records, &stretch.tuning.origins);
-        let assessment = self.assess(stretch)?;
-        let mut complaints = assessment.complaints(self.options.ess);
-        complaints.extend(marginal_complaint(profile, records, origins));
-        complaints.extend(stretch.warmup.then(|| "the run ended during warm-up".to_owned()));
-
-        let names = profile.marginals.iter().chain(&profile.monitors).enumerate();
-        let watched =
-            names.map(|(index, name)| estimates::marginal(name, records, index, origins[index]));
-        let mut marginals = watched.collect::<Result<Vec<_>, _>>()?;
-        let monitors = marginals.split_off(profile.marginals.len());
-        let bests = self.state.walkers.iter().filter_map(|walker| walker.best.as_ref());
-        let best = bests
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(&self.state.walkers[0].state, |best| &best.1);
-        let tally = Tally::total(&stretch.tallies);
-        let draws = Draws {
-            names: profile.statistics.clone(),
-            statistics: (0..profile.statistics.len())
-                .map(|index| records.iter().map(|record| record.draws_of(index)).collect())
-                .collect(),
-            states: records.iter().map(|record| record.states.items.clone()).collect(),
-            state_stride: 1 << (records[0].states.shift - records[0].draws.shift),
-        };
-        let mut summary = Summary {
-            format_version: FORMAT_VERSION,
-            target: profile.description.clone(),
-            sampler: profile.sampler.to_string(),
-            balance: profile.balance.to_string(),
-            seed: self.options.seed,
-            chains: self.options.chains,
-            events: tally.events,
-            warmup_events: self.state.events - tally.events,
-            moves: tally.moves,
-            reversals: tally.reversals,
-            mean_excursion: tally.counts().mean_excursion(),
-            seconds: self.state.seconds,
-            converged: complaints.is_empty(),
-            verdict: assessment.verdict(&complaints, ending),
-            warnings: profile.warnings.iter().cloned().chain(complaints).collect(),
-            statistics: assessment.statistics,
-            marginals,
-            best: self.worker.best(best)?,
-            details: Map::new(),
-            tables: Vec::new(),
-        };
-        summary.seconds.sampling += began.elapsed().as_secs_f64();
-        Ok((Run { summary, draws }, monitors))
-    }
-}
-
-impl Stretch {
-    fn new(warmup: bool, tuning: Tuning, goal: u64, chains: usize) -> Self {
-        Self {
-            warmup,
-            tuning,
-            ticks: 0,
-            goal,
-            records: Vec::new(),
-            tallies: vec![Tally::default(); chains],
         }
     }
 }

@@ -4,17 +4,28 @@
 //! over the whole path; marginals and draws are taken at ticks. A *round* is a number of ticks, run
 //! in *segments* of bounded work. Between segments a chain is plain data, and each segment builds
 //! its cursor afresh, so no cache lives long enough to drift.
+//!
+//! A plain chain is a tempering ladder with one rung, so there is one code path.
 
+mod checkpoint;
 mod driver;
 mod estimates;
+mod identity;
+mod ladder;
+mod path;
 mod record;
+mod results;
+mod running;
 mod schedule;
 mod segment;
+mod state;
+mod tuning;
 pub(crate) mod verdict;
 mod worker;
 
 use std::time::Instant;
 
+pub(crate) use self::identity::fingerprint_of;
 use self::driver::Driver;
 use self::worker::TargetWorker;
 use crate::{Draws, Error, Options, Summary, Target};

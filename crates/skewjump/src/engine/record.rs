@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use skewjump_core::vectorized;
 
+use super::ladder::{LadderRecord, add_logs};
 use crate::coordinates::Packed;
 
 /// How many ticks go into each stored item, as powers of two.
@@ -11,6 +12,7 @@ pub(super) struct Resolution {
     pub cells: u32,
     pub batches: u32,
     pub states: u32,
+    pub bridges: u32,
 }
 
 /// Weighted sums of several quantities over consecutive stretches of 2^shift ticks.
@@ -21,12 +23,18 @@ pub(super) struct Bins {
     first: u64,
     /// Each row is a bin's weight followed by its sums.
     row_length: usize,
+    /// Whether the weights and sums are held as logs.
+    logarithmic: bool,
     values: Vec<f64>,
 }
 
 impl Bins {
     fn new(quantities: usize, shift: u32, first_tick: u64) -> Self {
-        Self { shift, first: first_tick >> shift, row_length: quantities + 1, values: Vec::new() }
+        Self { shift, first: first_tick >> shift, row_length: quantities + 1, logarithmic: false, values: Vec::new() }
+    }
+
+    pub fn of_logs(quantities: usize, shift: u32, first_tick: u64) -> Self {
+        Self { logarithmic: true, ..Self::new(quantities, shift, first_tick) }
     }
 
     /// The row that this tick adds to.
@@ -34,7 +42,7 @@ impl Bins {
         let start = ((tick >> self.shift) - self.first) as usize * self.row_length;
         let end = start + self.row_length;
         if self.values.len() < end {
-            self.values.resize(end, 0.0);
+            self.values.resize(end, if self.logarithmic { f64::NEG_INFINITY } else { 0.0 });
         }
         &mut self.values[start..end]
     }
@@ -44,19 +52,22 @@ impl Bins {
         self.values.chunks_exact(self.row_length).map(move |row| (row[0], row[quantity + 1]))
     }
 
-    /// Adds bins that are at least as fine as these.
-    fn absorb(&mut self, other: &Self) {
-        for (row, index) in other.values.chunks_exact(other.row_length).zip(other.first..) {
-            let sums = self.row_mut(index << other.shift);
-            sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
-        }
-    }
-
-    fn coarsen(&mut self, shift: u32) {
-        if shift > self.shift {
-            let coarse = Self::new(self.row_length - 1, shift, self.first << self.shift);
+    /// Adds the bins of the next segment, coarsening these to match them.
+    pub fn append(&mut self, next: &Self) {
+        if next.shift > self.shift {
+            let first = (self.first << self.shift) >> next.shift;
+            let coarse = Self { shift: next.shift, first, values: Vec::new(), ..*self };
             let fine = std::mem::replace(self, coarse);
             self.absorb(&fine);
+        }
+        self.absorb(next);
+    }
+
+    fn absorb(&mut self, finer: &Self) {
+        for (row, index) in finer.values.chunks_exact(finer.row_length).zip(finer.first..) {
+            for (sum, &value) in self.row_mut(index << finer.shift).iter_mut().zip(row) {
+                *sum = if finer.logarithmic { add_logs(*sum, value) } else { *sum + value };
+            }
         }
     }
 }
@@ -95,6 +106,7 @@ pub(super) struct Record {
     /// Sums of the squares of the same.
     pub squares: Vec<f64>,
     pub states: Snapshots<Packed>,
+    pub ladder: Option<LadderRecord>,
 }
 
 impl Record {
@@ -110,6 +122,7 @@ impl Record {
             batches: Bins::new(marginals, resolution.batches, first_tick),
             squares: vec![0.0; marginals],
             states: Snapshots { shift: resolution.states, items: Vec::new(), width: 1 },
+            ladder: None,
         }
     }
 
@@ -131,10 +144,11 @@ impl Record {
 
     /// Adds the record of the next segment, coarsening this one to match it.
     pub fn append(&mut self, next: Self) {
-        self.cells.coarsen(next.cells.shift);
-        self.cells.absorb(&next.cells);
-        self.batches.coarsen(next.batches.shift);
-        self.batches.absorb(&next.batches);
+        self.cells.append(&next.cells);
+        self.batches.append(&next.batches);
+        if let Some((ladder, next)) = self.ladder.as_mut().zip(next.ladder) {
+            ladder.append(&next);
+        }
         self.squares.iter_mut().zip(&next.squares).for_each(|(sum, value)| *sum += value);
         self.draws.coarsen(next.draws.shift);
         self.draws.items.extend(next.draws.items);
@@ -153,7 +167,7 @@ mod tests {
     use super::*;
 
     fn record(ticks: std::ops::Range<u64>, shift: u32) -> Record {
-        let resolution = Resolution { cells: shift, batches: shift + 1, states: shift + 2 };
+        let resolution = Resolution { cells: shift, batches: shift + 1, states: shift + 2, bridges: 0 };
         let mut record = Record::new(2, 1, resolution, ticks.start);
         for tick in ticks {
             let value = tick as f64;

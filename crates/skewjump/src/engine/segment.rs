@@ -6,12 +6,20 @@ use skewjump_core::{Counts, Stream, stream};
 use super::record::{Record, Resolution};
 use crate::coordinates::Packed;
 
-/// A chain between segments.
+/// One rung's process between segments.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Walker {
+pub(super) struct Replica {
     pub state: Packed,
     /// Absent until the sampler has set them from the start.
     pub auxiliary: Option<Packed>,
+    pub climbing: bool,
+}
+
+/// A chain between segments.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Walker {
+    /// By rung. The last is at the target, and without tempering it is the only one.
+    pub replicas: Vec<Replica>,
     pub rng: StreamPosition,
     /// The likeliest state seen, after its log density.
     pub best: Option<(f64, Packed)>,
@@ -43,8 +51,10 @@ impl StreamPosition {
 /// What warm-up sets, the same for all chains.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Tuning {
-    /// The process time from one tick to the next.
-    pub spacing: f64,
+    /// Each rung's power of the likelihood.
+    pub powers: Vec<f64>,
+    /// The process time for which each rung runs in a scan. A tick is a whole number of scans.
+    pub durations: Vec<f64>,
     /// For the coordinate sampler.
     pub refresh_rate: Option<f64>,
     /// A typical value of each marginal. Sums are taken about it so that variances keep their digits.
@@ -57,12 +67,13 @@ pub(super) struct Segment {
     pub tuning: Tuning,
     pub first_tick: u64,
     pub ticks: u64,
+    pub scans_per_tick: u64,
     pub resolution: Resolution,
     /// A chain that has sped up since it was tuned gives up after this many events.
     pub allowance: u64,
 }
 
-/// What a chain did.
+/// What a chain did on one rung.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Tally {
     pub events: u64,
@@ -88,8 +99,8 @@ impl Tally {
         }
     }
 
-    pub fn total(tallies: &[Self]) -> Self {
-        tallies.iter().copied().fold(Self::default(), Self::plus)
+    pub fn total<'a>(tallies: impl IntoIterator<Item = &'a Self>) -> Self {
+        tallies.into_iter().copied().fold(Self::default(), Self::plus)
     }
 
     pub fn counts(self) -> Counts {
@@ -103,7 +114,7 @@ impl Tally {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Piece {
     pub walker: Walker,
-    pub tally: Tally,
+    pub tallies: Vec<Tally>,
     /// Absent if the chain stopped short.
     pub record: Option<Record>,
     /// The marginals at the end.

@@ -1,5 +1,7 @@
 //! Whether to believe a run, and how to say so.
 
+use serde::{Deserialize, Serialize};
+
 use super::estimates::{self, Spread};
 use super::record::Record;
 use crate::text::{grouped, rounded};
@@ -8,6 +10,7 @@ use crate::{Error, Estimate, Profile, Variation};
 pub(crate) const HEADLINE_RHAT: f64 = 1.01;
 /// Looser, because the largest of thousands of R-hats is held to it.
 const MARGINAL_RHAT: f64 = 1.05;
+const ROUND_TRIPS_PER_CHAIN: u64 = 5;
 const WARM_RHAT: f64 = 1.1;
 const WARM_ESS: f64 = 100.0;
 /// Chains this far apart are in different wells.
@@ -42,13 +45,17 @@ pub(super) struct Assessment {
     pub statistics: Vec<Estimate>,
     /// Whether any chain has changed its state.
     moved: bool,
+    /// With tempering, the number of round trips in each chain.
+    round_trips: Option<Vec<u64>>,
 }
 
 impl Assessment {
     pub fn new(profile: &Profile, records: &[Record], moved: bool) -> Result<Self, Error> {
         let names = profile.statistics.iter().enumerate();
         let statistics = names.map(|(index, name)| estimates::statistic(name, records, index));
-        Ok(Self { statistics: statistics.collect::<Result<_, _>>()?, moved })
+        let round_trips: Option<Vec<u64>> = records.iter().map(|record| Some(record.ladder.as_ref()?.round_trips)).collect();
+        let moved = moved || round_trips.is_some();
+        Ok(Self { statistics: statistics.collect::<Result<_, _>>()?, moved, round_trips })
     }
 
     pub fn least_ess(&self) -> f64 {
@@ -58,12 +65,14 @@ impl Assessment {
     /// Whether the chains have forgotten their starts.
     pub fn is_warm(&self) -> bool {
         self.moved
+            && self.round_trips.iter().flatten().all(|&trips| trips > 0)
             && self.statistics.iter().all(|found| complaint(found, WARM_RHAT, WARM_ESS).is_none())
     }
 
     /// Whether more of the same is hopeless.
     pub fn is_trapped(&self) -> bool {
-        !self.moved || self.statistics.iter().any(|found| found.disagreement() > TRAPPED_RHAT)
+        let apart = self.statistics.iter().any(|found| found.disagreement() > TRAPPED_RHAT);
+        self.round_trips.is_none() && (!self.moved || apart)
     }
 
     /// Every way in which the headline statistics fall short.
@@ -72,38 +81,44 @@ impl Assessment {
             self.statistics.iter().filter_map(|found| complaint(found, HEADLINE_RHAT, ess));
         let frozen =
             (!self.moved).then(|| "the chains are frozen: none has left its state".to_owned());
-        frozen.into_iter().chain(complaints).collect()
+        let few_trips = self.round_trips.as_ref().and_then(|trips| {
+            let (total, least) = (trips.iter().sum::<u64>(), ROUND_TRIPS_PER_CHAIN * trips.len().max(4) as u64);
+            (total < least).then(|| format!("tempering made {total} round trips, fewer than {least}"))
+        });
+        frozen.into_iter().chain(few_trips).chain(complaints).collect()
     }
 
     /// The verdict, given all the complaints and what ended the run.
-    pub fn verdict(&self, complaints: &[String], ending: Ending) -> String {
+    pub fn verdict(&self, complaints: &[String], ending: Ending, can_temper: bool) -> String {
         let Some(first) = complaints.first() else {
             return "Converged: the chains agree, and every statistic has the asked effective \
                     sample size."
                 .to_owned();
         };
-        let advice = if self.is_trapped() {
-            "The chains are trapped in local modes, and the error bars mean nothing. Try a flatter \
-             target."
-        } else {
-            "The error bars may be too small. Try a longer run (--seconds) or another --sampler."
+        let advice = match (self.is_trapped(), can_temper && self.round_trips.is_none()) {
+            _ if ending == Ending::Interrupted => "These are its results so far.",
+            (true, true) => "The chains are trapped, and the error bars mean nothing. Try --temper, or a flatter target.",
+            (true, false) => "The chains are trapped, and the error bars mean nothing. Try a flatter target.",
+            (false, true) => "The error bars may be too small. Try --temper, or a longer run (--seconds).",
+            (false, false) => "The error bars may be too small. Try a longer run (--seconds).",
         };
         let cause = match ending {
             Ending::OutOfTime => " before the time ran out",
             Ending::OutOfBudget => " within the default budget",
-            Ending::Trapped | Ending::Converged => "",
+            Ending::Trapped | Ending::Converged | Ending::Interrupted => "",
         };
         format!("Not converged{cause}: {first}.\n{advice}")
     }
 }
 
 /// Why a run ended.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Ending {
     Converged,
     Trapped,
     OutOfBudget,
     OutOfTime,
+    Interrupted,
 }
 
 /// How the marginals and monitors fall short, if they do.

@@ -1,0 +1,78 @@
+//! Where the rungs go. Everything depends on the log likelihood alone, not on its units.
+
+use skewjump_core::rand::Rng;
+use skewjump_core::{Cursor, Error, Model};
+
+/// Near the rate that gives the most round trips for the work.
+const AIMED_REJECTION: f64 = 0.45;
+const MOST_RUNGS: usize = 512;
+const MOST_INITIAL_RUNGS: f64 = 24.0;
+/// A reference is usable if this many of `MOST_PROBES` draws are allowed.
+const PROBES: usize = 12;
+const MOST_PROBES: usize = 600;
+
+/// A first ladder, from the spread of the log likelihood under the reference. It is an error if
+/// the model has no reference, or if less than about 2% of the reference is allowed.
+pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64>, Error> {
+    if model.log_reference_mass().is_none() {
+        return Err(Error::invalid(
+            "this model cannot be tempered: its space is infinite, or too large to draw from uniformly",
+        ));
+    }
+    let allowed = (0..MOST_PROBES).filter_map(|_| model.cursor(model.reference_state(rng)).ok());
+    let values: Vec<f64> = allowed.map(|at| at.log_density() - at.log_reference()).take(PROBES).collect();
+    if values.len() < PROBES {
+        return Err(Error::invalid(format!(
+            "this model cannot be tempered: only {} of {MOST_PROBES} draws from its reference are allowed",
+            values.len()
+        )));
+    }
+    let spread: f64 = values.windows(2).map(|pair| (pair[0] - pair[1]).abs() / PROBES as f64).sum();
+    let octaves = spread.max(1.0).log2();
+    let steps = octaves.ceil().min(MOST_INITIAL_RUNGS);
+    let geometric = (0..=steps as u32).rev().map(|step| (-octaves * f64::from(step) / steps.max(1.0)).exp2());
+    Ok([0.0].into_iter().chain(geometric).collect())
+}
+
+/// A ladder whose gaps would each reject 45% of swaps, from these powers and their gaps' rejection
+/// rates. It has at most 512 rungs.
+pub fn respaced_powers(powers: &[f64], rejection_rates: &[f64]) -> Vec<f64> {
+    let lengths: Vec<f64> = rejection_rates.iter().map(|&rate| gap_length(rate)).collect();
+    let total: f64 = lengths.iter().sum();
+    let gaps = ((total / gap_length(AIMED_REJECTION)).ceil() as usize).clamp(1, MOST_RUNGS - 1);
+    let (mut spaced, mut passed) = (vec![0.0], 0.0);
+    for (ends, &length) in powers.windows(2).zip(&lengths) {
+        while spaced.len() < gaps && total * spaced.len() as f64 / gaps as f64 <= passed + length {
+            let share = (total * spaced.len() as f64 / gaps as f64 - passed) / length;
+            // Geometric steps also cope with a gap that spans orders of magnitude.
+            spaced.push(match ends[0] {
+                0.0 => share * ends[1],
+                low => low * (ends[1] / low).powf(share),
+            });
+        }
+        passed += length;
+    }
+    spaced.retain(|&power| power < 1.0);
+    spaced.push(1.0);
+    spaced
+}
+
+/// A gap's width in standard deviations of the log likelihood, were that normal. Unlike the
+/// rejection rate, which stops at 1, it adds up when gaps are joined.
+fn gap_length(rejection_rate: f64) -> f64 {
+    (-std::f64::consts::PI * (-rejection_rate.min(0.99).powi(2)).ln_1p()).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_even_ladder_stays_and_a_lopsided_one_moves() {
+        let even = respaced_powers(&[0.0, 0.2, 0.5, 1.0], &[0.44; 3]);
+        assert!(even.iter().zip([0.0, 0.2, 0.5, 1.0]).all(|(found, power)| (found - power).abs() < 1e-12));
+        let crowded = respaced_powers(&[0.0, 0.5, 1.0], &[0.95, 0.01]);
+        assert!(crowded.len() == 5 && crowded.is_sorted() && crowded[3] < 0.5);
+        assert_eq!(respaced_powers(&[0.0, 0.5, 1.0], &[0.0; 2]), [0.0, 1.0]);
+    }
+}

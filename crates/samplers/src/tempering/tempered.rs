@@ -1,0 +1,113 @@
+use skewjump_core::groups::Move;
+use skewjump_core::rand::Rng;
+use skewjump_core::{Changed, Cursor, Error, Model, RowUpdate, State, TableKind};
+
+/// A model with its likelihood raised to a power. Forbidden states stay forbidden at every power.
+#[derive(Debug)]
+pub struct Tempered<'a, M> {
+    model: &'a M,
+    power: f64,
+}
+
+impl<'a, M: Model> Tempered<'a, M> {
+    /// The model at a power of 0, its reference, up to 1, itself.
+    pub fn new(model: &'a M, power: f64) -> Self {
+        Self { model, power }
+    }
+}
+
+impl<'a, M: Model> Model for Tempered<'a, M> {
+    type Space = M::Space;
+    type Cursor<'c>
+        = TemperedCursor<M::Cursor<'a>>
+    where
+        Self: 'c;
+
+    fn space(&self) -> &M::Space {
+        self.model.space()
+    }
+
+    fn log_density(&self, state: &State<M>) -> f64 {
+        let reference = || self.model.cursor(state.clone()).map_or(0.0, |at| at.log_reference());
+        blend(self.power, self.model.log_density(state), reference)
+    }
+
+    fn cursor(&self, start: State<M>) -> Result<Self::Cursor<'_>, Error> {
+        Ok(TemperedCursor { inner: self.model.cursor(start)?, power: self.power })
+    }
+
+    fn start(&self, rng: &mut impl Rng) -> Result<State<M>, Error> {
+        self.model.start(rng)
+    }
+}
+
+/// The cursor of a [`Tempered`] model.
+#[derive(Clone, Debug)]
+pub struct TemperedCursor<C> {
+    /// The model's own cursor.
+    pub inner: C,
+    pub(super) power: f64,
+}
+
+impl<C: Cursor> TemperedCursor<C> {
+    /// The log of the model's density over its reference.
+    #[inline]
+    pub fn log_likelihood(&self) -> f64 {
+        self.inner.log_density() - self.inner.log_reference()
+    }
+}
+
+#[inline(always)]
+fn blend(power: f64, target: f64, reference: impl FnOnce() -> f64) -> f64 {
+    if target == f64::NEG_INFINITY { target } else { power * target + (1.0 - power) * reference() }
+}
+
+impl<C: Cursor> Cursor for TemperedCursor<C> {
+    type State = C::State;
+
+    #[inline]
+    fn state(&self) -> &C::State {
+        self.inner.state()
+    }
+
+    #[inline]
+    fn log_density(&self) -> f64 {
+        blend(self.power, self.inner.log_density(), || self.inner.log_reference())
+    }
+
+    #[inline(always)]
+    fn log_ratio(&mut self, step: Move) -> f64 {
+        let log_ratio = self.inner.log_ratio(step);
+        if self.power == 1.0 { log_ratio } else { blend(self.power, log_ratio, || self.inner.log_reference_ratio(step)) }
+    }
+
+    #[inline]
+    fn log_ratios(&mut self, inverse: bool, out: &mut [f64]) {
+        self.inner.log_ratios(inverse, out);
+        if self.power != 1.0 {
+            for (generator, log_ratio) in out.iter_mut().enumerate() {
+                let reference = || self.inner.log_reference_ratio(Move { generator, inverse });
+                *log_ratio = blend(self.power, *log_ratio, reference);
+            }
+        }
+    }
+
+    #[inline]
+    fn apply(&mut self, step: Move) {
+        self.inner.apply(step);
+    }
+
+    fn table_kind(&self) -> TableKind {
+        self.inner.table_kind()
+    }
+
+    #[inline]
+    fn changed(&mut self, step: Move, generators: &mut Vec<usize>) -> Changed {
+        self.inner.changed(step, generators)
+    }
+
+    #[inline]
+    fn apply_deferring_row(&mut self, step: Move) -> Option<RowUpdate<'_>> {
+        self.inner.apply_deferring_row(step).map(|update| update.scaled(self.power))
+    }
+}

@@ -1,0 +1,150 @@
+//! One chain for one segment.
+
+use skewjump_core::{Counts, Cursor, JumpProcess, Observer, Span, Stream, run};
+use skewjump_samplers::tempering::{Ladder, TemperedCursor};
+use skewjump_samplers::{AnyProcess, Sampler};
+
+use super::ladder::LadderRecord;
+use super::path::{BestSeen, Integrals};
+use super::record::Record;
+use super::segment::{Piece, Replica, Segment, Tally, Walker};
+use super::worker::{Stop, TargetWorker, Worker};
+use crate::coordinates::Packed;
+use crate::{Error, Target, TargetState};
+
+/// The work, in nanoseconds, between two looks at the stop condition.
+const WORK_BETWEEN_CHECKS: f64 = 1e6;
+/// The generators whose coordinates one event pays to copy when a best state is kept.
+const COPIED_PER_EVENT: usize = 256;
+
+pub(super) struct Running<'w, 'a, T: Target> {
+    worker: &'w TargetWorker<'a, T>,
+    segment: &'w Segment,
+    stop: Stop<'w>,
+    ladder: Ladder<'a, T::Model>,
+    rng: Stream,
+    /// By rung, with the process time.
+    counts: Vec<(Counts, f64)>,
+    events: u64,
+    events_between_checks: u64,
+    integrals: Integrals<'a, T>,
+    best: BestSeen<TargetState<T>>,
+    marginals: Vec<f64>,
+    record: Record,
+}
+
+impl<'w, 'a, T: Target> Running<'w, 'a, T> {
+    pub fn new(worker: &'w TargetWorker<'a, T>, walker: &Walker, segment: &'w Segment, stop: Stop<'w>) -> Result<Self, Error> {
+        let Segment { ref tuning, first_tick, resolution, .. } = *segment;
+        let (profile, top) = (worker.profile(), tuning.powers.len() - 1);
+        let mut ladder = worker.ladder(walker, &tuning.powers)?;
+        let mut record = Record::new(profile.statistics.len(), profile.watched(), resolution, first_tick);
+        record.ladder = (top > 0).then(|| LadderRecord::new(top, resolution.bridges, first_tick));
+        let price = if profile.sampler == Sampler::Sweep { 0 } else { worker.generators() / COPIED_PER_EVENT };
+        Ok(Self {
+            worker,
+            segment,
+            stop,
+            best: BestSeen::new(&ladder.processes()[top].cursor().inner, price),
+            ladder,
+            rng: walker.rng.resume(),
+            counts: vec![(Counts::default(), 0.0); top + 1],
+            events: 0,
+            events_between_checks: (WORK_BETWEEN_CHECKS / profile.costs.per_event(profile.sampler)) as u64 + 1,
+            integrals: Integrals::new(worker.target, profile.statistics.len(), tuning.durations[top]),
+            marginals: vec![0.0; profile.watched()],
+            record,
+        })
+    }
+
+    /// Returns false if the chain had to stop short.
+    pub fn tick(&mut self, tick: u64) -> Result<bool, Error> {
+        let (powers, top) = (&self.segment.tuning.powers, self.counts.len() - 1);
+        if (self.stop)() {
+            return Ok(false);
+        }
+        for scan in 0..self.segment.scans_per_tick {
+            for rung in top.min(1)..=top {
+                if !self.explore(rung)? {
+                    return Ok(false);
+                }
+            }
+            if let Some(record) = &mut self.record.ladder {
+                let attempts = self.ladder.redraw_bottom(&mut self.rng)?;
+                record.add_scan(tick, powers, attempts, |rung| self.ladder.log_likelihood(rung));
+                let observe = |gap: usize, rejection: f64| record.rejections[gap] += rejection;
+                let arrived = self.ladder.swap(scan % 2 == 1, &mut self.rng, observe);
+                record.round_trips += u64::from(arrived);
+            }
+        }
+        self.measure(tick);
+        Ok(true)
+    }
+
+    /// Runs one rung for its duration, unless the chain has to stop short.
+    fn explore(&mut self, rung: usize) -> Result<bool, Error> {
+        let (tuning, is_target) = (&self.segment.tuning, rung + 1 == self.counts.len());
+        let (process, (counts, time)) = (&mut self.ladder.processes()[rung], &mut self.counts[rung]);
+        if let (AnyProcess::Coordinate(sampler), Some(rate)) = (&mut *process, tuning.refresh_rate) {
+            sampler.set_refresh_rate(rate)?;
+        }
+        let mut observer = |cursor: &TemperedCursor<_>, weight: f64| {
+            self.best.hold(cursor, weight);
+            if is_target {
+                self.integrals.add(&cursor.inner, weight);
+            }
+        };
+        let mut remaining = tuning.durations[rung];
+        loop {
+            let (span, before) = (Span::time(remaining).within_events(self.events_between_checks), counts.events);
+            let outcome = run(process, &mut self.rng, counts, span, &mut observer)?;
+            self.events += counts.events - before;
+            *time += outcome.time;
+            remaining -= outcome.time;
+            if self.events > self.segment.allowance || (!outcome.on_time && (self.stop)()) {
+                return Ok(false);
+            } else if outcome.on_time {
+                return Ok(true);
+            }
+        }
+    }
+
+    fn measure(&mut self, tick: u64) {
+        let (target, record) = (self.worker.target, &mut self.record);
+        let cursor = &mut self.ladder.processes()[self.counts.len() - 1].cursor_mut().inner;
+        target.apply_symmetry(cursor, &mut self.rng);
+        for (sum, integral) in record.cells.row_mut(tick).iter_mut().zip(&mut self.integrals.sums) {
+            *sum += std::mem::take(integral);
+        }
+        target.marginals(cursor, &mut self.marginals);
+        record.add_marginals(tick, &self.marginals, &self.segment.tuning.origins);
+        if record.draws.is_due(tick) {
+            record.draws.items.extend(self.integrals.values(cursor));
+        }
+        if record.states.is_due(tick) {
+            record.states.items.push(self.worker.pack(cursor.state()));
+        }
+    }
+
+    pub fn into_piece(mut self, before: &Walker, complete: bool) -> Piece {
+        let (worker, climbing) = (self.worker, self.ladder.climbing().to_vec());
+        let processes = self.ladder.processes();
+        worker.target.marginals(&mut processes[self.counts.len() - 1].cursor_mut().inner, &mut self.marginals);
+        let replicas = processes.iter().zip(climbing).map(|(process, climbing)| {
+            let auxiliary: Vec<i64> = process.auxiliary().into_iter().map(i64::from).collect();
+            Replica { state: worker.pack(process.cursor().state()), auxiliary: Some(Packed::new(&auxiliary)), climbing }
+        });
+        let tallies = processes.iter().zip(&self.counts);
+        let earlier = before.best.clone().filter(|best| best.0 >= self.best.log_density);
+        Piece {
+            walker: Walker {
+                replicas: replicas.collect(),
+                rng: before.rng.advanced_to(&self.rng),
+                best: earlier.or_else(|| Some((self.best.log_density, worker.pack(&self.best.state)))),
+            },
+            tallies: tallies.map(|(process, &(counts, time))| Tally::new(counts, time, process.clock().rate())).collect(),
+            record: complete.then_some(self.record),
+            marginals: self.marginals,
+        }
+    }
+}
