@@ -133,41 +133,43 @@ pub fn run<P: JumpProcess>(
     span: Span,
     observer: &mut impl Observer<P::Cursor>,
 ) -> Result<Outcome, Error> {
-        if span.time.is_nan() || span.time < 0.0 {
-            return Err(Error::invalid(format!("the time is {}, expected 0 or more", span.time)));
-        }
-        let last_event = counts.events.saturating_add(span.events);
-        let mut time = 0.0;
-        while time < span.time && counts.events < last_event {
-            let remaining = span.time - time;
-            let (weight, holding) = match process.clock() {
-                Clock::Unit => (1.0, 1.0),
-                Clock::Exponential(rate) if !rate.is_finite() => return Err(not_finite(process.cursor())),
-                Clock::Exponential(rate) if rate < SLOWEST_RATE => {
-                    let on_time = remaining.is_finite();
-                    if on_time {
-                        observer.hold(process.cursor(), remaining);
-                        time = span.time;
-                    }
-                    return Ok(Outcome { time, on_time, frozen: true });
-                }
-                Clock::Exponential(rate) => {
-                    let mean = rate.recip();
-                    let weight = mean * chance_of_event(rate * remaining);
-                    let holding = mean * rng.sample::<f64, _>(Exp1);
-                    if holding >= remaining {
-                        observer.hold(process.cursor(), weight);
-                        return Ok(Outcome { time: span.time, on_time: true, frozen: false });
-                    }
-                    (weight, holding)
-                }
-            };
-            observer.hold(process.cursor(), weight);
-            time += holding;
-            counts.record(process.jump(rng));
-        }
-        Ok(Outcome { time, on_time: time >= span.time, frozen: false })
+    if span.time.is_nan() || span.time < 0.0 {
+        return Err(Error::invalid(format!("the time is {}, expected 0 or more", span.time)));
     }
+    let last_event = counts.events.saturating_add(span.events);
+    let mut time = 0.0;
+    while time < span.time && counts.events < last_event {
+        let remaining = span.time - time;
+        let (weight, holding) = match process.clock() {
+            Clock::Unit => (1.0, 1.0),
+            Clock::Exponential(rate) if !rate.is_finite() => {
+                return Err(not_finite(process.cursor()));
+            }
+            Clock::Exponential(rate) if rate < SLOWEST_RATE => {
+                let on_time = remaining.is_finite();
+                if on_time {
+                    observer.hold(process.cursor(), remaining);
+                    time = span.time;
+                }
+                return Ok(Outcome { time, on_time, frozen: true });
+            }
+            Clock::Exponential(rate) => {
+                let mean = rate.recip();
+                let weight = mean * chance_of_event(rate * remaining);
+                let holding = mean * rng.sample::<f64, _>(Exp1);
+                if holding >= remaining {
+                    observer.hold(process.cursor(), weight);
+                    return Ok(Outcome { time: span.time, on_time: true, frozen: false });
+                }
+                (weight, holding)
+            }
+        };
+        observer.hold(process.cursor(), weight);
+        time += holding;
+        counts.record(process.jump(rng));
+    }
+    Ok(Outcome { time, on_time: time >= span.time, frozen: false })
+}
 
 #[cold]
 fn not_finite(cursor: &impl Cursor) -> Error {

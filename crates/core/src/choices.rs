@@ -13,9 +13,18 @@ pub trait Choices {
 
     /// An index, in proportion to its weight. The total must be positive.
     fn weighted(&mut self, weights: &(impl Weights + ?Sized)) -> usize;
+
+    /// The generator behind the decisions, if there is one, for paths that draw in bulk.
+    fn generator(&mut self) -> Option<&mut dyn Rng> {
+        None
+    }
 }
 
 impl<R: Rng> Choices for R {
+    fn generator(&mut self) -> Option<&mut dyn Rng> {
+        Some(self)
+    }
+
     #[inline]
     fn chance(&mut self, probability: f64) -> bool {
         self.random::<f64>() < probability

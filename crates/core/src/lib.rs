@@ -20,7 +20,7 @@ pub use choices::{Choices, Weights};
 pub use density::{Density, DensityCursor};
 pub use error::Error;
 pub use lanes::{Aligned, LANES, Lanes};
-pub use model::{Changed, Cursor, Model, State, TableKind};
+pub use model::{Changed, Cursor, Model, State, TableKind, sweep_in_order};
 pub use observer::{Observer, TimeAverage};
 pub use process::{Clock, Counts, Event, JumpProcess};
 pub use rand;

@@ -2,7 +2,7 @@ use rand::Rng;
 use skewjump_groups::{Move, Space};
 
 use crate::error::abridged;
-use crate::{Error, RowUpdate};
+use crate::{Error, LANES, Lanes, RowUpdate};
 
 const START_ATTEMPTS: usize = 10_000;
 
@@ -125,6 +125,20 @@ pub trait Cursor: Clone {
         Changed::All
     }
 
+    /// On a space of involutions: opts in to [`Cursor::sweep`], with this many thresholds. No log
+    /// ratio may then be NaN, and the reference must be the default.
+    fn sweep_length(&self) -> Option<usize> {
+        None
+    }
+
+    /// Tries every generator once, in a fixed order of the cursor's choosing, and takes those whose
+    /// log ratio times `power` exceeds a threshold of their own. Returns the number taken.
+    ///
+    /// The exact checker cannot see this method: test an override against single ratios.
+    fn sweep(&mut self, thresholds: &[Lanes<f32>], power: f64) -> u64 {
+        sweep_in_order(self, thresholds, power)
+    }
+
     /// For a [single-precision](TableKind::DenseSingle) table: like [`Cursor::apply`], but may
     /// leave one row update to the caller, who fuses it with the pass that computes the rates.
     /// Only a cursor with the default reference may do so.
@@ -132,6 +146,21 @@ pub trait Cursor: Clone {
         self.apply(step);
         None
     }
+}
+
+/// The default [`Cursor::sweep`], for a [length](Cursor::sweep_length) of one for each generator.
+#[inline]
+pub fn sweep_in_order(cursor: &mut impl Cursor, thresholds: &[Lanes<f32>], power: f64) -> u64 {
+    let mut moves = 0;
+    for generator in 0..cursor.sweep_length().unwrap_or(0) {
+        let (step, threshold) =
+            (Move::forward(generator), thresholds[generator / LANES].0[generator % LANES]);
+        if power * cursor.log_ratio(step) > f64::from(threshold) {
+            cursor.apply(step);
+            moves += 1;
+        }
+    }
+    moves
 }
 
 /// Which log ratios a move changed.

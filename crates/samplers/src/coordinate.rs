@@ -107,7 +107,9 @@ impl<C: Cursor> JumpProcess for Coordinate<C> {
         &mut self.cursor
     }
 
-    fn recompute(&mut self) { self.look_both_ways(); }
+    fn recompute(&mut self) {
+        self.look_both_ways();
+    }
 
     #[inline]
     fn clock(&self) -> Clock {

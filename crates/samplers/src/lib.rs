@@ -7,6 +7,7 @@ mod sampler;
 mod sweep;
 mod tabu;
 pub mod tempering;
+mod thresholds;
 mod zanella;
 mod zigzag;
 

@@ -80,7 +80,9 @@ impl<C: Cursor> JumpProcess for AnyProcess<C> {
         delegate!(self, process => process.cursor_mut())
     }
 
-    fn recompute(&mut self) { delegate!(self, process => process.recompute()); }
+    fn recompute(&mut self) {
+        delegate!(self, process => process.recompute());
+    }
 
     #[inline]
     fn clock(&self) -> Clock {

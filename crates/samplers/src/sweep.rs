@@ -1,9 +1,13 @@
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Balance, Choices, Clock, Cursor, Error, Event, JumpProcess, Model, State};
+use skewjump_core::{
+    Balance, Choices, Clock, Cursor, Error, Event, JumpProcess, LANES, Lanes, Model, State,
+};
+
+use crate::thresholds;
 
 /// The chance of taking a move that plain Metropolis would always take. Were it 1, free bits would
 /// flip in lockstep for ever.
-const EAGERNESS: f64 = 0.9;
+pub(crate) const EAGERNESS: f64 = 0.9;
 
 /// Tries every generator in turn, in a random direction, once in each unit of time.
 ///
@@ -20,6 +24,7 @@ pub struct Sweep<C> {
     generators: usize,
     involutive: bool,
     met_nan: bool,
+    thresholds: Vec<Lanes<f32>>,
 }
 
 impl<C: Cursor> Sweep<C> {
@@ -32,18 +37,49 @@ impl<C: Cursor> Sweep<C> {
         if generators == 0 {
             return Err(Error::invalid("a sweep needs at least one generator"));
         }
-        Ok(Self { cursor: model.cursor(start)?, balance, generators, involutive, met_nan: false })
+        Ok(Self {
+            cursor: model.cursor(start)?,
+            balance,
+            generators,
+            involutive,
+            met_nan: false,
+            thresholds: Vec::new(),
+        })
     }
 
-    #[inline]
-    fn acceptance(&self, log_ratio: f64) -> f64 {
-        let metropolis = || Balance::Metropolis.rate(log_ratio);
-        match &self.balance {
-            Balance::Barker => Balance::Barker.rate(log_ratio),
-            Balance::Metropolis => EAGERNESS * metropolis(),
-            Balance::Sqrt => EAGERNESS * metropolis().min(0.5 * Balance::Sqrt.rate(log_ratio)),
-            custom => EAGERNESS * custom.rate(log_ratio).clamp(0.0, metropolis().max(0.0)),
+    /// The sweep of a cursor that has one of its own, given a generator to draw thresholds from.
+    fn sweep_in_bulk(&mut self, choices: &mut impl Choices) -> Option<u64> {
+        self.thresholds.resize(self.cursor.sweep_length()?.div_ceil(LANES), Lanes::default());
+        thresholds::draw(&self.balance, choices.generator()?, &mut self.thresholds)?;
+        Some(self.cursor.sweep(&self.thresholds, 1.0))
+    }
+
+    fn sweep_singly(&mut self, choices: &mut impl Choices) -> u64 {
+        let mut moves = 0;
+        for generator in 0..self.generators {
+            let step = Move { generator, inverse: !self.involutive && choices.chance(0.5) };
+            let log_ratio = self.cursor.log_ratio(step);
+            let acceptance = acceptance(&self.balance, log_ratio);
+            if choices.chance(acceptance) {
+                self.cursor.apply(step);
+                moves += 1;
+            } else if acceptance.is_nan() {
+                self.met_nan = true;
+                break;
+            }
         }
+        moves
+    }
+}
+
+#[inline]
+pub(crate) fn acceptance(balance: &Balance, log_ratio: f64) -> f64 {
+    let metropolis = || Balance::Metropolis.rate(log_ratio);
+    match balance {
+        Balance::Barker => Balance::Barker.rate(log_ratio),
+        Balance::Metropolis => EAGERNESS * metropolis(),
+        Balance::Sqrt => EAGERNESS * metropolis().min(0.5 * Balance::Sqrt.rate(log_ratio)),
+        custom => EAGERNESS * custom.rate(log_ratio).clamp(0.0, metropolis().max(0.0)),
     }
 }
 
@@ -58,7 +94,7 @@ impl<C: Cursor> JumpProcess for Sweep<C> {
         &mut self.cursor
     }
 
-    fn recompute(&mut self) {  }
+    fn recompute(&mut self) {}
 
     #[inline]
     fn clock(&self) -> Clock {
@@ -66,19 +102,7 @@ impl<C: Cursor> JumpProcess for Sweep<C> {
     }
 
     fn jump(&mut self, choices: &mut impl Choices) -> Event {
-        let mut moves = 0;
-        for generator in 0..self.generators {
-            let step = Move { generator, inverse: !self.involutive && choices.chance(0.5) };
-            let log_ratio = self.cursor.log_ratio(step);
-            let acceptance = self.acceptance(log_ratio);
-            if choices.chance(acceptance) {
-                self.cursor.apply(step);
-                moves += 1;
-            } else if acceptance.is_nan() {
-                self.met_nan = true;
-                break;
-            }
-        }
+        let moves = self.sweep_in_bulk(choices).unwrap_or_else(|| self.sweep_singly(choices));
         Event::Sweep { attempts: self.generators as u64, moves }
     }
 }

@@ -83,7 +83,9 @@ impl<C: Cursor> JumpProcess for Tabu<C> {
         &mut self.cursor
     }
 
-    fn recompute(&mut self) { self.rates.recompute(&mut self.cursor); }
+    fn recompute(&mut self) {
+        self.rates.recompute(&mut self.cursor);
+    }
 
     #[inline]
     fn clock(&self) -> Clock {

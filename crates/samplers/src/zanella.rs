@@ -36,7 +36,9 @@ impl<C: Cursor> JumpProcess for Zanella<C> {
         &mut self.cursor
     }
 
-    fn recompute(&mut self) { self.rates.recompute(&mut self.cursor); }
+    fn recompute(&mut self) {
+        self.rates.recompute(&mut self.cursor);
+    }
 
     #[inline]
     fn clock(&self) -> Clock {

@@ -41,7 +41,9 @@ impl<C: Cursor> JumpProcess for ZigZag<C> {
         &mut self.cursor
     }
 
-    fn recompute(&mut self) { self.rates.recompute(&mut self.cursor); }
+    fn recompute(&mut self) {
+        self.rates.recompute(&mut self.cursor);
+    }
 
     #[inline]
     fn clock(&self) -> Clock {

@@ -129,7 +129,16 @@ impl IsingBuilder {
             Couplings::Sparse(SparseCouplings::new(&degrees, in_spins))
         };
         let (space, coupling_count) = (Bits::new(variables), entries / 2);
-        Ok(Ising { space, beta, binary, constant, fields, couplings, coupling_count })
+        Ok(Ising {
+            space,
+            beta,
+            binary,
+            constant,
+            fields,
+            couplings,
+            coupling_count,
+            layout: Default::default(),
+        })
     }
 }
 

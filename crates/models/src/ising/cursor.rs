@@ -1,9 +1,10 @@
 use skewjump_core::groups::Move;
-use skewjump_core::{Aligned, Changed, Cursor, LANES, RowUpdate, TableKind};
+use skewjump_core::{Aligned, Changed, Cursor, LANES, Lanes, RowUpdate, TableKind, sweep_in_order};
 
+use super::banded::Spins;
 use super::dense::DenseCouplings;
 use super::sparse::SparseCouplings;
-use super::{Couplings, Ising, spin};
+use super::{Couplings, FEWEST_FOR_BULK, Ising, spin};
 
 /// A state of an [`Ising`] model with the local field hᵢ + Σⱼ Jᵢⱼsⱼ on every spin.
 #[derive(Clone, Debug)]
@@ -17,8 +18,20 @@ pub struct IsingCursor<'a> {
 
 #[derive(Clone, Debug)]
 enum LocalFields<'a> {
-    Dense { couplings: &'a DenseCouplings, fields: Aligned<i32>, spins: Vec<i8> },
-    Sparse { couplings: &'a SparseCouplings, fields: Vec<f64> },
+    Dense {
+        couplings: &'a DenseCouplings,
+        fields: Aligned<i32>,
+        spins: Vec<i8>,
+    },
+    Sparse {
+        couplings: &'a SparseCouplings,
+        fields: Vec<f64>,
+    },
+    /// After a vectorised sweep, which keeps no fields.
+    Banded {
+        couplings: &'a SparseCouplings,
+        spins: Spins<'a>,
+    },
 }
 
 impl<'a> IsingCursor<'a> {
@@ -39,14 +52,12 @@ impl<'a> IsingCursor<'a> {
                 LocalFields::Dense { couplings, fields, spins }
             }
             Couplings::Sparse(couplings) => {
-                let fields = external.map(|(variable, field)| {
-                    let terms = couplings.couplings(variable);
-                    field + terms.map(|(other, value)| value * spin(state[other])).sum::<f64>()
-                });
+                let fields =
+                    external.map(|(variable, field)| field + couplings.field(variable, &state));
                 LocalFields::Sparse { couplings, fields: fields.collect() }
             }
         };
-        let ones = state.iter().map(|&up| i64::from(up)).sum();
+        let ones = count_ones(&state);
         let mut cursor = Self { model, state, local, energy: model.constant, ones };
         for (variable, external) in model.fields.iter().enumerate() {
             cursor.energy +=
@@ -74,6 +85,7 @@ impl<'a> IsingCursor<'a> {
         self.state.iter_mut().for_each(|up| *up ^= true);
         self.ones = self.state.len() as i64 - self.ones;
         match &mut self.local {
+            LocalFields::Banded { spins, .. } => spins.flip_all(),
             LocalFields::Dense { fields, spins, .. } => {
                 fields.rows_mut().iter_mut().for_each(|row| row.0 = row.0.map(|field| -field));
                 spins.iter_mut().for_each(|spin| *spin = -*spin);
@@ -91,6 +103,9 @@ impl<'a> IsingCursor<'a> {
                 f64::from(fields[variable]) * couplings.quantum
             }
             LocalFields::Sparse { fields, .. } => fields[variable],
+            LocalFields::Banded { couplings, .. } => {
+                self.model.fields[variable] + couplings.field(variable, &self.state)
+            }
         }
     }
 }
@@ -120,6 +135,26 @@ impl Cursor for IsingCursor<'_> {
         }
     }
 
+    fn sweep_length(&self) -> Option<usize> {
+        let variables = Some(self.state.len()).filter(|&count| count >= FEWEST_FOR_BULK)?;
+        Some(self.model.layout().map_or(variables, |layout| layout.length()))
+    }
+
+    fn sweep(&mut self, thresholds: &[Lanes<f32>], power: f64) -> u64 {
+        if let (LocalFields::Sparse { couplings, .. }, Some(layout)) =
+            (&self.local, self.model.layout())
+        {
+            self.local = LocalFields::Banded { couplings, spins: layout.spins(&self.state) };
+        }
+        let LocalFields::Banded { spins, .. } = &mut self.local else {
+            return sweep_in_order(self, thresholds, power);
+        };
+        let swept = spins.sweep(thresholds, 2.0 * self.model.beta * power, &mut self.state);
+        self.energy += swept.energy_change;
+        self.ones = count_ones(&self.state);
+        swept.flips
+    }
+
     fn table_kind(&self) -> TableKind {
         let variables = self.state.len();
         match self.local {
@@ -133,7 +168,7 @@ impl Cursor for IsingCursor<'_> {
 
     #[inline]
     fn changed(&mut self, step: Move, generators: &mut Vec<usize>) -> Changed {
-        let LocalFields::Sparse { couplings, .. } = self.local else { return Changed::All };
+        let Couplings::Sparse(couplings) = &self.model.couplings else { return Changed::All };
         generators.extend(couplings.couplings(step.generator).map(|(neighbour, _)| neighbour));
         Changed::Listed
     }
@@ -158,6 +193,10 @@ impl Cursor for IsingCursor<'_> {
                     scale,
                 ))
             }
+            LocalFields::Banded { spins, .. } => {
+                spins.flip(variable);
+                None
+            }
             LocalFields::Sparse { couplings, fields } => {
                 for (neighbour, coupling) in couplings.couplings(variable) {
                     fields[neighbour] += change * coupling;
@@ -166,4 +205,10 @@ impl Cursor for IsingCursor<'_> {
             }
         }
     }
+}
+
+/// Counts in bytes, which vectorises well.
+fn count_ones(state: &[bool]) -> i64 {
+    let count = |bits: &[bool]| bits.iter().fold(0_u8, |sum, &up| sum.wrapping_add(u8::from(up)));
+    state.chunks(128).map(|bits| i64::from(count(bits))).sum()
 }

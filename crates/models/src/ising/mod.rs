@@ -1,18 +1,25 @@
 //! Ising models and QUBOs.
 
+mod banded;
 mod builder;
 mod cursor;
 mod dense;
 mod families;
 mod sparse;
 
+use std::sync::OnceLock;
+
 pub use builder::{IsingBuilder, Storage};
 pub use cursor::IsingCursor;
 use skewjump_core::groups::{Bits, Space};
 use skewjump_core::{Error, Model};
 
+use self::banded::Layout;
 use self::dense::DenseCouplings;
 use self::sparse::SparseCouplings;
+
+/// Below this, drawing a sweep's random numbers in a block costs more than it saves.
+const FEWEST_FOR_BULK: usize = 24;
 
 /// π ∝ exp(−β·energy), with energy = constant + Σ hᵢvᵢ + Σ Jᵢⱼvᵢvⱼ.
 ///
@@ -28,6 +35,7 @@ pub struct Ising {
     fields: Vec<f64>,
     couplings: Couplings,
     coupling_count: usize,
+    layout: OnceLock<Option<Layout>>,
 }
 
 #[derive(Clone, Debug)]
@@ -68,6 +76,21 @@ impl Ising {
             Couplings::Dense(_) => Storage::Dense,
             Couplings::Sparse(_) => Storage::Sparse,
         }
+    }
+
+    /// Whether the graph is sparse and regular enough for sweeps to update many spins at once.
+    pub fn sweeps_in_vectors(&self) -> bool {
+        self.layout().is_some()
+    }
+
+    fn layout(&self) -> Option<&Layout> {
+        let build = || match &self.couplings {
+            Couplings::Sparse(graph) => {
+                Layout::new(graph, &self.fields, 2 * self.coupling_count, self.beta)
+            }
+            Couplings::Dense(_) => None,
+        };
+        self.layout.get_or_init(build).as_ref().filter(|_| self.variables() >= FEWEST_FOR_BULK)
     }
 
     /// Whether flipping every variable leaves the energy as it is.

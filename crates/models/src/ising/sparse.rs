@@ -24,6 +24,11 @@ impl SparseCouplings {
         Self { starts, neighbours, values }
     }
 
+    /// Σⱼ Jᵢⱼsⱼ.
+    pub fn field(&self, variable: usize, state: &[bool]) -> f64 {
+        self.couplings(variable).map(|(other, coupling)| coupling * super::spin(state[other])).sum()
+    }
+
     #[inline]
     pub fn couplings(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
         let range = self.starts[variable]..self.starts[variable + 1];

@@ -58,7 +58,15 @@ impl SelectionBuilder {
             return Err(Error::invalid("the forced columns are linearly dependent: force fewer"));
         }
         let log_priors = model_prior.log_probabilities(count - forced.len())?;
-        Ok(Selection { space: Bits::new(count), design, scales, likelihood, model_prior, log_priors, forced })
+        Ok(Selection {
+            space: Bits::new(count),
+            design,
+            scales,
+            likelihood,
+            model_prior,
+            log_priors,
+            forced,
+        })
     }
 
     fn validate(&self) -> Result<(), Error> {

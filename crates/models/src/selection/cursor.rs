@@ -167,7 +167,11 @@ impl Cursor for SelectionCursor<'_> {
     }
 
     fn log_reference_ratio(&self, step: Move) -> f64 {
-        self.prior_change(if self.state[step.generator] { self.size() - 1 } else { self.size() + 1 })
+        self.prior_change(if self.state[step.generator] {
+            self.size() - 1
+        } else {
+            self.size() + 1
+        })
     }
 
     fn apply(&mut self, step: Move) {

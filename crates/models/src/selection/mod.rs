@@ -148,12 +148,15 @@ impl Model for Selection {
     fn reference_state(&self, rng: &mut impl Rng) -> Vec<bool> {
         let mut counts = [0, 0];
         let mut draw_free = || {
-            let (yes, no) = self.model_prior.odds_of_next(counts[1], counts[0]).unwrap_or((1.0, 1.0));
+            let (yes, no) =
+                self.model_prior.odds_of_next(counts[1], counts[0]).unwrap_or((1.0, 1.0));
             let is_in = rng.random::<f64>() * (yes + no) < yes;
             counts[usize::from(is_in)] += 1;
             is_in
         };
-        (0..self.columns()).map(|column| self.forced.binary_search(&column).is_ok() || draw_free()).collect()
+        (0..self.columns())
+            .map(|column| self.forced.binary_search(&column).is_ok() || draw_free())
+            .collect()
     }
 
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {

@@ -1,6 +1,8 @@
 use skewjump_core::groups::{Bits, Move, Space};
 use skewjump_core::rand::RngExt;
-use skewjump_core::{Balance, Chain, Cursor, Model, Span, TableKind, TimeAverage, stream};
+use skewjump_core::{
+    Balance, Chain, Cursor, LANES, Lanes, Model, Span, TableKind, TimeAverage, stream,
+};
 use skewjump_models::ising::{Ising, IsingCursor, Storage};
 use skewjump_samplers::Sampler;
 
@@ -154,4 +156,46 @@ fn bad_input_is_refused_with_its_place() {
     );
     assert!(refusal(Ising::builder(2).beta(1e300).build([(0, 1, 1e300)])).contains("scale"));
     assert!(Ising::builder(2).build([]).unwrap().cursor(vec![true]).is_err());
+}
+
+/// With one threshold for all, a vectorised sweep must be a sweep of single ratios in colour order.
+#[test]
+fn vectorised_sweeps_match_single_ratios() {
+    let (side, mut rng) = (18, stream(1, 0));
+    for rounded in [true, false] {
+        let mut value = || {
+            Some(rng.random_range(-3.0..3.0_f64))
+                .map(|x| if rounded { x.floor() + 0.5 } else { x })
+                .unwrap()
+        };
+        let bonds = (0..side * side)
+            .flat_map(|i| [(i, i / side * side + (i + 1) % side), (i, (i + side) % (side * side))]);
+        let couplings: Terms = bonds.map(|(i, j)| (i, j, value())).collect();
+        let fields = (0..side * side).map(|_| value()).collect();
+        let model = Ising::builder(side * side).beta(0.4).fields(fields).build(couplings).unwrap();
+        assert!(model.sweeps_in_vectors());
+        let mut swept = model.cursor(model.start(&mut stream(2, 0)).unwrap()).unwrap();
+        let mut single = swept.clone();
+        for threshold in [-0.53, 0.21, -2.17, f32::INFINITY, -0.01] {
+            let thresholds = vec![Lanes([threshold; LANES]); swept.sweep_length().unwrap() / LANES];
+            let mut flips = 0;
+            for (colour, site) in
+                (0..2).flat_map(|colour| (0..side * side).map(move |site| (colour, site)))
+            {
+                if (site / side + site) % 2 == colour
+                    && 0.7 * single.log_ratio(Move::forward(site)) > threshold.into()
+                {
+                    single.apply(Move::forward(site));
+                    flips += 1;
+                }
+            }
+            assert_eq!(swept.sweep(&thresholds, 0.7), flips);
+            [&mut swept, &mut single].into_iter().for_each(|cursor| cursor.apply(Move::forward(5)));
+            assert_eq!(
+                (swept.state(), swept.magnetization()),
+                (single.state(), single.magnetization())
+            );
+            assert!((swept.energy() - single.energy()).abs() < 1e-9);
+        }
+    }
 }

@@ -29,9 +29,12 @@ impl<'a, M: Model> Ladder<'a, M> {
     ) -> Result<Self, Error> {
         let (powers, starts): (Vec<f64>, Vec<_>) = rungs.into_iter().unzip();
         if !(powers.is_sorted() && powers.last() == Some(&1.0) && powers[0] >= 0.0) {
-            return Err(Error::invalid(format!("the powers are {powers:?}, expected them to rise from 0 to 1")));
+            return Err(Error::invalid(format!(
+                "the powers are {powers:?}, expected them to rise from 0 to 1"
+            )));
         }
-        let process = |(&power, start)| sampler.process(&Tempered::new(model, power), start, balance.clone());
+        let process =
+            |(&power, start)| sampler.process(&Tempered::new(model, power), start, balance.clone());
         let processes = powers.iter().zip(starts).map(process).collect::<Result<_, _>>()?;
         Ok(Self { model, sampler, balance, climbing: vec![false; powers.len()], powers, processes })
     }
@@ -73,12 +76,18 @@ impl<'a, M: Model> Ladder<'a, M> {
     ///
     /// `observe` gets each gap's chance of rejection, offered or not. A swap exchanges the powers of
     /// two processes and recomputes their rates; no cache is copied or rebuilt.
-    pub fn swap(&mut self, odd: bool, rng: &mut impl Rng, mut observe: impl FnMut(usize, f64)) -> bool {
+    pub fn swap(
+        &mut self,
+        odd: bool,
+        rng: &mut impl Rng,
+        mut observe: impl FnMut(usize, f64),
+    ) -> bool {
         let top = self.powers.len() - 1;
         let mut below = self.log_likelihood(0);
         for gap in 0..top {
             let above = self.log_likelihood(gap + 1);
-            let acceptance = Balance::Metropolis.rate((self.powers[gap + 1] - self.powers[gap]) * (below - above));
+            let acceptance = Balance::Metropolis
+                .rate((self.powers[gap + 1] - self.powers[gap]) * (below - above));
             observe(gap, 1.0 - acceptance);
             if (gap % 2 == 1) == odd && rng.random::<f64>() < acceptance {
                 self.processes.swap(gap, gap + 1);

@@ -20,7 +20,8 @@ pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64
         ));
     }
     let allowed = (0..MOST_PROBES).filter_map(|_| model.cursor(model.reference_state(rng)).ok());
-    let values: Vec<f64> = allowed.map(|at| at.log_density() - at.log_reference()).take(PROBES).collect();
+    let values: Vec<f64> =
+        allowed.map(|at| at.log_density() - at.log_reference()).take(PROBES).collect();
     if values.len() < PROBES {
         return Err(Error::invalid(format!(
             "this model cannot be tempered: only {} of {MOST_PROBES} draws from its reference are allowed",
@@ -30,7 +31,8 @@ pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64
     let spread: f64 = values.windows(2).map(|pair| (pair[0] - pair[1]).abs() / PROBES as f64).sum();
     let octaves = spread.max(1.0).log2();
     let steps = octaves.ceil().min(MOST_INITIAL_RUNGS);
-    let geometric = (0..=steps as u32).rev().map(|step| (-octaves * f64::from(step) / steps.max(1.0)).exp2());
+    let geometric =
+        (0..=steps as u32).rev().map(|step| (-octaves * f64::from(step) / steps.max(1.0)).exp2());
     Ok([0.0].into_iter().chain(geometric).collect())
 }
 
@@ -70,7 +72,11 @@ mod tests {
     #[test]
     fn an_even_ladder_stays_and_a_lopsided_one_moves() {
         let even = respaced_powers(&[0.0, 0.2, 0.5, 1.0], &[0.44; 3]);
-        assert!(even.iter().zip([0.0, 0.2, 0.5, 1.0]).all(|(found, power)| (found - power).abs() < 1e-12));
+        assert!(
+            even.iter()
+                .zip([0.0, 0.2, 0.5, 1.0])
+                .all(|(found, power)| (found - power).abs() < 1e-12)
+        );
         let crowded = respaced_powers(&[0.0, 0.5, 1.0], &[0.95, 0.01]);
         assert!(crowded.len() == 5 && crowded.is_sorted() && crowded[3] < 0.5);
         assert_eq!(respaced_powers(&[0.0, 0.5, 1.0], &[0.0; 2]), [0.0, 1.0]);

@@ -1,6 +1,6 @@
 use skewjump_core::groups::Move;
 use skewjump_core::rand::Rng;
-use skewjump_core::{Changed, Cursor, Error, Model, RowUpdate, State, TableKind};
+use skewjump_core::{Changed, Cursor, Error, Lanes, Model, RowUpdate, State, TableKind};
 
 /// A model with its likelihood raised to a power. Forbidden states stay forbidden at every power.
 #[derive(Debug)]
@@ -78,7 +78,11 @@ impl<C: Cursor> Cursor for TemperedCursor<C> {
     #[inline(always)]
     fn log_ratio(&mut self, step: Move) -> f64 {
         let log_ratio = self.inner.log_ratio(step);
-        if self.power == 1.0 { log_ratio } else { blend(self.power, log_ratio, || self.inner.log_reference_ratio(step)) }
+        if self.power == 1.0 {
+            log_ratio
+        } else {
+            blend(self.power, log_ratio, || self.inner.log_reference_ratio(step))
+        }
     }
 
     #[inline]
@@ -95,6 +99,14 @@ impl<C: Cursor> Cursor for TemperedCursor<C> {
     #[inline]
     fn apply(&mut self, step: Move) {
         self.inner.apply(step);
+    }
+
+    fn sweep_length(&self) -> Option<usize> {
+        self.inner.sweep_length()
+    }
+
+    fn sweep(&mut self, thresholds: &[Lanes<f32>], power: f64) -> u64 {
+        self.inner.sweep(thresholds, power * self.power)
     }
 
     fn table_kind(&self) -> TableKind {

@@ -32,9 +32,20 @@ impl<'a> Checkpoint<'a> {
     }
 
     /// Reads the file, if there is one. One that does not fit this run is an error.
-    pub fn open(path: &'a Path, worker: &dyn Worker, options: &Options) -> Result<Option<(Self, RunState)>, Error> {
-        let refusal = |cause: &str| Error::file(path, format!("{cause}. It was left as it is: name another file, or delete it"));
-        let unreadable = |cause: std::io::Error| Error::file(path, format!("cannot read the checkpoint: {cause}"));
+    pub fn open(
+        path: &'a Path,
+        worker: &dyn Worker,
+        options: &Options,
+    ) -> Result<Option<(Self, RunState)>, Error> {
+        let refusal = |cause: &str| {
+            Error::file(
+                path,
+                format!("{cause}. It was left as it is: name another file, or delete it"),
+            )
+        };
+        let unreadable = |cause: std::io::Error| {
+            Error::file(path, format!("cannot read the checkpoint: {cause}"))
+        };
         let mut file = match File::open(path) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
             opened => opened.map_err(unreadable)?,
@@ -51,11 +62,14 @@ impl<'a> Checkpoint<'a> {
         let (&checksum, payload) = rest.split_first_chunk().ok_or_else(damaged)?;
         if u32::from_le_bytes(version) != VERSION {
             let version = u32::from_le_bytes(version);
-            return Err(refusal(&format!("the checkpoint has format {version}, and this release reads {VERSION}")));
+            return Err(refusal(&format!(
+                "the checkpoint has format {version}, and this release reads {VERSION}"
+            )));
         } else if u64::from_le_bytes(checksum) != hash(payload.iter().copied()) {
             return Err(damaged());
         }
-        let (identity, state): (Identity, RunState) = postcard::from_bytes(payload).map_err(|_| damaged())?;
+        let (identity, state): (Identity, RunState) =
+            postcard::from_bytes(payload).map_err(|_| damaged())?;
         if let Some(difference) = identity.difference(worker, options) {
             return Err(refusal(&format!("the checkpoint is of a run with {difference}")));
         }
@@ -68,13 +82,19 @@ impl<'a> Checkpoint<'a> {
 
     /// A failure does not end the run: its results are worth more than its checkpoint.
     pub fn save(&mut self, state: &RunState) {
-        let written = postcard::to_stdvec(&(&self.identity, state)).map_err(std::io::Error::other).and_then(|payload| {
-            let checksum = hash(payload.iter().copied());
-            crate::files::write_atomically(self.path, |file| {
-                [SIGNATURE, &VERSION.to_le_bytes(), &checksum.to_le_bytes(), &payload].into_iter().try_for_each(|part| file.write_all(part))
-            })
-        });
-        self.failure = written.err().map(|cause| Error::file(self.path, format!("cannot write the checkpoint: {cause}")));
+        let written = postcard::to_stdvec(&(&self.identity, state))
+            .map_err(std::io::Error::other)
+            .and_then(|payload| {
+                let checksum = hash(payload.iter().copied());
+                crate::files::write_atomically(self.path, |file| {
+                    [SIGNATURE, &VERSION.to_le_bytes(), &checksum.to_le_bytes(), &payload]
+                        .into_iter()
+                        .try_for_each(|part| file.write_all(part))
+                })
+            });
+        self.failure = written
+            .err()
+            .map(|cause| Error::file(self.path, format!("cannot write the checkpoint: {cause}")));
         self.saved = Instant::now();
     }
 }

@@ -39,10 +39,16 @@ pub(super) struct Driver<'a> {
 
 impl<'a> Driver<'a> {
     /// Starts the chains, or resumes them from the checkpoint.
-    pub fn start(worker: &'a dyn Worker, options: &'a Options, began: Instant) -> Result<Self, Error> {
+    pub fn start(
+        worker: &'a dyn Worker,
+        options: &'a Options,
+        began: Instant,
+    ) -> Result<Self, Error> {
         let powers = if options.temper { worker.initial_powers(options.seed)? } else { vec![1.0] };
-        let streams = (0..options.chains as u64).map(|chain| StreamPosition::new(options.seed, chain));
-        let walkers = streams.map(|rng| worker.start(rng, powers.len())).collect::<Result<Vec<_>, _>>()?;
+        let streams =
+            (0..options.chains as u64).map(|chain| StreamPosition::new(options.seed, chain));
+        let walkers =
+            streams.map(|rng| worker.start(rng, powers.len())).collect::<Result<Vec<_>, _>>()?;
         let first = walkers[0].replicas[0].state.clone();
         let schedule = Schedule::new(worker.profile(), options, worker.generators(), first.bytes());
         let (pool, state) = (thread_pool(options)?, RunState::new(walkers, powers));
@@ -55,11 +61,18 @@ impl<'a> Driver<'a> {
                     driver.state = state;
                     checkpoint
                 }
-                None => Checkpoint::create(path, Identity::new(worker, options, &first)?, &driver.state)?,
+                None => Checkpoint::create(
+                    path,
+                    Identity::new(worker, options, &first)?,
+                    &driver.state,
+                )?,
             };
             driver.checkpoint = Some(checkpoint);
             // Granting time reopens a run that gave up.
-            driver.state.ending.take_if(|ending| *ending != Ending::Converged && options.seconds.is_some());
+            driver
+                .state
+                .ending
+                .take_if(|ending| *ending != Ending::Converged && options.seconds.is_some());
         }
         Ok(driver)
     }
@@ -76,17 +89,22 @@ impl<'a> Driver<'a> {
             let round = (*warmup, *goal);
             outcome = self.step()?;
             let state = &mut self.state;
-            *(if round.0 { &mut state.warmup_seconds } else { &mut state.sampling_seconds }) += began.elapsed().as_secs_f64();
-            state.ending = outcome.filter(|ending| !matches!(ending, Ending::OutOfTime | Ending::Interrupted));
+            *(if round.0 { &mut state.warmup_seconds } else { &mut state.sampling_seconds }) +=
+                began.elapsed().as_secs_f64();
+            state.ending =
+                outcome.filter(|ending| !matches!(ending, Ending::OutOfTime | Ending::Interrupted));
             let ended = outcome.is_some() || round != (state.current.warmup, state.current.goal);
-            if let Some(checkpoint) = self.checkpoint.as_mut().filter(|file| ended || file.is_due()) {
+            if let Some(checkpoint) = self.checkpoint.as_mut().filter(|file| ended || file.is_due())
+            {
                 checkpoint.save(state);
             }
             self.options.on_progress.iter().for_each(|handler| handler(&self.progress()));
         };
         let (mut run, monitors) = results::conclude(self.worker, self.options, self.state, ending)?;
         run.summary.seconds.setup = setup;
-        run.summary.warnings.extend(self.checkpoint.and_then(|file| file.failure).map(|cause| cause.to_string()));
+        run.summary
+            .warnings
+            .extend(self.checkpoint.and_then(|file| file.failure).map(|cause| cause.to_string()));
         Ok((run, monitors))
     }
 
@@ -102,7 +120,8 @@ impl<'a> Driver<'a> {
         } else if !complete && !self.state.current.warmup {
             return Ok(Some(Ending::OutOfBudget));
         }
-        let (origins, ticks) = (std::mem::take(&mut pieces[0].marginals), complete.then_some(segment.ticks));
+        let (origins, ticks) =
+            (std::mem::take(&mut pieces[0].marginals), complete.then_some(segment.ticks));
         let events = Tally::total(pieces.iter().flat_map(|piece| &piece.tallies)).events;
         self.state.work += self.schedule.work(pace, events, ticks.unwrap_or(0));
         self.state.absorb(pieces, ticks);
@@ -122,19 +141,25 @@ impl<'a> Driver<'a> {
         let Stretch { warmup, ref tuning, ticks: first_tick, goal, .. } = self.state.current;
         let ticks = (goal - first_tick).min(pace.segment_ticks);
         // One chain may be far busier than the others.
-        let planned = WARMUP_ALLOWANCE * ticks as f64 * pace.events_per_tick * self.options.chains as f64;
+        let planned =
+            WARMUP_ALLOWANCE * ticks as f64 * pace.events_per_tick * self.options.chains as f64;
         // Stopping a chain by its event count would bias it, so in sampling only the budget may.
-        let allowance = (planned as u64).max(if warmup { 0 } else { self.schedule.budgeted_events() });
-        let (scans_per_tick, resolution) = (pace.scans_per_tick, self.schedule.resolution(first_tick + ticks));
+        let allowance =
+            (planned as u64).max(if warmup { 0 } else { self.schedule.budgeted_events() });
+        let (scans_per_tick, resolution) =
+            (pace.scans_per_tick, self.schedule.resolution(first_tick + ticks));
         Segment { tuning: tuning.clone(), first_tick, ticks, scans_per_tick, resolution, allowance }
     }
 
     fn run(&self, segment: &Segment) -> Result<Vec<Piece>, Error> {
-        let advance = |walker| self.worker.advance(walker, segment, &|| self.stop_reason().is_some());
+        let advance =
+            |walker| self.worker.advance(walker, segment, &|| self.stop_reason().is_some());
         let walkers = &self.state.walkers;
         // Errors are collected in order, so that the one reported does not depend on the threads.
         let pieces: Vec<_> = match &self.pool {
-            Some(pool) => pool.install(|| walkers.par_iter().with_max_len(1).map(advance).collect()),
+            Some(pool) => {
+                pool.install(|| walkers.par_iter().with_max_len(1).map(advance).collect())
+            }
             None => walkers.iter().map(advance).collect(),
         };
         pieces.into_iter().collect()
@@ -151,7 +176,9 @@ impl<'a> Driver<'a> {
             if assessment.is_warm() && proposal.settled && goal >= JUDGED_ROUND_TICKS {
                 let least = self.schedule.pace(proposal.sources.len()).least_sampling_ticks;
                 (false, (2 * goal).max(least.next_power_of_two()))
-            } else if self.state.work >= WARMUP_SHARE * self.schedule.budget || self.is_hopeless(&assessment) {
+            } else if self.state.work >= WARMUP_SHARE * self.schedule.budget
+                || self.is_hopeless(&assessment)
+            {
                 (false, goal)
             } else {
                 (true, (2 * goal).max(JUDGED_ROUND_TICKS))
@@ -195,8 +222,13 @@ impl<'a> Driver<'a> {
     /// Whether every rate is zero, or the chains have stayed trapped through a fair trial. A user
     /// who grants time gets to spend it.
     fn is_hopeless(&self, assessment: &Assessment) -> bool {
-        let frozen = || self.schedule.duration(self.schedule.pace(1), self.state.current.tallies[0].iter()).is_none();
-        !self.options.temper && (frozen() || (self.budget_spent() >= TRAPPED_SHARE && assessment.is_trapped()))
+        let frozen = || {
+            self.schedule
+                .duration(self.schedule.pace(1), self.state.current.tallies[0].iter())
+                .is_none()
+        };
+        !self.options.temper
+            && (frozen() || (self.budget_spent() >= TRAPPED_SHARE && assessment.is_trapped()))
     }
 
     /// The share of the default budget that is spent: none if the limit is on time.
@@ -211,8 +243,13 @@ impl<'a> Driver<'a> {
     /// Why to stop now, if there is a reason and something to report.
     fn stop_reason(&self) -> Option<Ending> {
         self.state.reportable()?;
-        let signalled = self.options.stop_signal.as_ref().is_some_and(|signal| signal.load(Ordering::Relaxed));
-        if signalled { Some(Ending::Interrupted) } else { (self.time_spent() >= 1.0).then_some(Ending::OutOfTime) }
+        let signalled =
+            self.options.stop_signal.as_ref().is_some_and(|signal| signal.load(Ordering::Relaxed));
+        if signalled {
+            Some(Ending::Interrupted)
+        } else {
+            (self.time_spent() >= 1.0).then_some(Ending::OutOfTime)
+        }
     }
 
     fn progress(&self) -> Progress {

@@ -8,7 +8,9 @@ use crate::{Error, Options};
 
 /// FNV-1a, which unlike the standard library's hash is the same in every release.
 pub(super) fn hash(bytes: impl IntoIterator<Item = u8>) -> u64 {
-    bytes.into_iter().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    bytes.into_iter().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
 }
 
 /// A hash of numbers, for [`Profile::fingerprint`](crate::Profile::fingerprint).
@@ -64,11 +66,18 @@ impl Identity {
             ("ess", options.ess.to_string()),
             ("draws", options.draws.to_string()),
             ("temper", options.temper.to_string()),
-            ("start", options.start.as_ref().map_or("none".into(), |start| {
-                format!("{:x}", hash(start.iter().flat_map(|value| value.to_le_bytes())))
-            })),
+            (
+                "start",
+                options.start.as_ref().map_or("none".into(), |start| {
+                    format!("{:x}", hash(start.iter().flat_map(|value| value.to_le_bytes())))
+                }),
+            ),
         ];
-        let names = profile.statistics.iter().chain(&profile.marginals).flat_map(|name| name.bytes().chain([0]));
+        let names = profile
+            .statistics
+            .iter()
+            .chain(&profile.marginals)
+            .flat_map(|name| name.bytes().chain([0]));
         Ok(Self {
             options: settings.map(|(name, value)| (name.to_owned(), value)).into(),
             names: hash(names.chain((profile.watched() as u64).to_le_bytes())),
@@ -80,7 +89,9 @@ impl Identity {
 
     /// How this stored identity differs from the run at hand, if it does.
     pub fn difference(&self, worker: &dyn Worker, options: &Options) -> Option<String> {
-        let same_model = |own: &Self| own.names == self.names && own.input == self.input && own.probe.matches(&self.probe);
+        let same_model = |own: &Self| {
+            own.names == self.names && own.input == self.input && own.probe.matches(&self.probe)
+        };
         let Some(own) = Self::new(worker, options, &self.probed).ok().filter(same_model) else {
             return Some("another model or other data".to_owned());
         };

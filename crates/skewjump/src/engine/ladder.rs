@@ -25,7 +25,13 @@ impl LadderRecord {
         Self { bridges, rejections: vec![0.0; gaps], scans: 0, round_trips: 0 }
     }
 
-    pub fn add_scan(&mut self, tick: u64, powers: &[f64], attempts: u64, log_likelihood: impl Fn(usize) -> f64) {
+    pub fn add_scan(
+        &mut self,
+        tick: u64,
+        powers: &[f64],
+        attempts: u64,
+        log_likelihood: impl Fn(usize) -> f64,
+    ) {
         let gaps = powers.windows(2).enumerate().flat_map(|(gap, ends)| {
             let half = 0.5 * (ends[1] - ends[0]);
             [half * log_likelihood(gap), -half * log_likelihood(gap + 1)]
@@ -58,7 +64,8 @@ fn ladders(records: &[Record]) -> impl Iterator<Item = &LadderRecord> + Clone {
 /// How the ladder did, if the run is tempered.
 pub(super) fn tempering(records: &[Record], powers: &[f64]) -> Option<Tempering> {
     let scans = ladders(records).map(|ladder| ladder.scans).sum::<u64>() as f64;
-    let rate = |gap: usize| ladders(records).map(|ladder| ladder.rejections[gap]).sum::<f64>() / scans;
+    let rate =
+        |gap: usize| ladders(records).map(|ladder| ladder.rejections[gap]).sum::<f64>() / scans;
     let rejection_rates: Vec<f64> = (0..powers.len() - 1).map(rate).collect();
     (scans > 0.0).then(|| Tempering {
         rungs: powers.len(),
@@ -71,7 +78,11 @@ pub(super) fn tempering(records: &[Record], powers: &[f64]) -> Option<Tempering>
 
 /// The error comes from each bin's first-order effect on the whole sum, so it allows for the
 /// correlation between rungs as well as that over time.
-pub(super) fn log_z(records: &[Record], gaps: usize, log_reference_mass: f64) -> Result<LogZ, Error> {
+pub(super) fn log_z(
+    records: &[Record],
+    gaps: usize,
+    log_reference_mass: f64,
+) -> Result<LogZ, Error> {
     let mut effects: Vec<Vec<f64>> =
         ladders(records).map(|ladder| vec![0.0; ladder.bridges.column(0).len()]).collect();
     let bins = effects.iter().map(Vec::len).sum::<usize>() as f64;
@@ -80,7 +91,8 @@ pub(super) fn log_z(records: &[Record], gaps: usize, log_reference_mass: f64) ->
         let sign = if column % 2 == 0 && column < 2 * gaps { 1.0 } else { -1.0 };
         let sums = ladders(records).flat_map(|ladder| ladder.bridges.column(column));
         let nothing = (f64::NEG_INFINITY, f64::NEG_INFINITY);
-        let all = sums.clone().fold(nothing, |all, bin| (add_logs(all.0, bin.0), add_logs(all.1, bin.1)));
+        let all =
+            sums.clone().fold(nothing, |all, bin| (add_logs(all.0, bin.0), add_logs(all.1, bin.1)));
         mean += sign * (all.1 - all.0);
         for (effect, (weight, sum)) in effects.iter_mut().flatten().zip(sums) {
             *effect += sign * bins * ((sum - all.1).exp() - (weight - all.0).exp());

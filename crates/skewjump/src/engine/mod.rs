@@ -25,8 +25,8 @@ mod worker;
 
 use std::time::Instant;
 
-pub(crate) use self::identity::fingerprint_of;
 use self::driver::Driver;
+pub(crate) use self::identity::fingerprint_of;
 use self::worker::TargetWorker;
 use crate::{Draws, Error, Options, Summary, Target};
 

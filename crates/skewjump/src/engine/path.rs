@@ -45,7 +45,12 @@ pub(super) struct Integrals<'a, T> {
 
 impl<'a, T: Target> Integrals<'a, T> {
     pub fn new(target: &'a T, statistics: usize, duration: f64) -> Self {
-        Self { target, scans_per_time: duration.recip(), values: vec![0.0; statistics], sums: vec![0.0; statistics + 1] }
+        Self {
+            target,
+            scans_per_time: duration.recip(),
+            values: vec![0.0; statistics],
+            sums: vec![0.0; statistics + 1],
+        }
     }
 
     #[inline]

@@ -30,7 +30,13 @@ pub(super) struct Bins {
 
 impl Bins {
     fn new(quantities: usize, shift: u32, first_tick: u64) -> Self {
-        Self { shift, first: first_tick >> shift, row_length: quantities + 1, logarithmic: false, values: Vec::new() }
+        Self {
+            shift,
+            first: first_tick >> shift,
+            row_length: quantities + 1,
+            logarithmic: false,
+            values: Vec::new(),
+        }
     }
 
     pub fn of_logs(quantities: usize, shift: u32, first_tick: u64) -> Self {
@@ -167,7 +173,8 @@ mod tests {
     use super::*;
 
     fn record(ticks: std::ops::Range<u64>, shift: u32) -> Record {
-        let resolution = Resolution { cells: shift, batches: shift + 1, states: shift + 2, bridges: 0 };
+        let resolution =
+            Resolution { cells: shift, batches: shift + 1, states: shift + 2, bridges: 0 };
         let mut record = Record::new(2, 1, resolution, ticks.start);
         for tick in ticks {
             let value = tick as f64;

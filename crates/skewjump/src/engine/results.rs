@@ -28,13 +28,18 @@ pub(super) fn conclude(
     complaints.extend(stretch.warmup.then(|| "the run ended during warm-up".to_owned()));
 
     let names = profile.marginals.iter().chain(&profile.monitors).enumerate();
-    let watched = names.map(|(index, name)| estimates::marginal(name, records, index, origins[index]));
+    let watched =
+        names.map(|(index, name)| estimates::marginal(name, records, index, origins[index]));
     let mut marginals = watched.collect::<Result<Vec<_>, _>>()?;
     let monitors = marginals.split_off(profile.marginals.len());
     let bests = state.walkers.iter().filter_map(|walker| walker.best.as_ref());
-    let best = bests.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(&state.walkers[0].replicas[0].state, |best| &best.1);
+    let best = bests
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or(&state.walkers[0].replicas[0].state, |best| &best.1);
     let reference_mass = worker.log_reference_mass();
-    let log_z = reference_mass.filter(|_| options.temper).map(|mass| ladder::log_z(records, stretch.rungs() - 1, mass));
+    let log_z = reference_mass
+        .filter(|_| options.temper)
+        .map(|mass| ladder::log_z(records, stretch.rungs() - 1, mass));
     let tally = stretch.total();
     let draws = Draws {
         names: profile.statistics.clone(),

@@ -34,13 +34,23 @@ pub(super) struct Running<'w, 'a, T: Target> {
 }
 
 impl<'w, 'a, T: Target> Running<'w, 'a, T> {
-    pub fn new(worker: &'w TargetWorker<'a, T>, walker: &Walker, segment: &'w Segment, stop: Stop<'w>) -> Result<Self, Error> {
+    pub fn new(
+        worker: &'w TargetWorker<'a, T>,
+        walker: &Walker,
+        segment: &'w Segment,
+        stop: Stop<'w>,
+    ) -> Result<Self, Error> {
         let Segment { ref tuning, first_tick, resolution, .. } = *segment;
         let (profile, top) = (worker.profile(), tuning.powers.len() - 1);
         let mut ladder = worker.ladder(walker, &tuning.powers)?;
-        let mut record = Record::new(profile.statistics.len(), profile.watched(), resolution, first_tick);
+        let mut record =
+            Record::new(profile.statistics.len(), profile.watched(), resolution, first_tick);
         record.ladder = (top > 0).then(|| LadderRecord::new(top, resolution.bridges, first_tick));
-        let price = if profile.sampler == Sampler::Sweep { 0 } else { worker.generators() / COPIED_PER_EVENT };
+        let price = if profile.sampler == Sampler::Sweep {
+            0
+        } else {
+            worker.generators() / COPIED_PER_EVENT
+        };
         Ok(Self {
             worker,
             segment,
@@ -50,8 +60,14 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
             rng: walker.rng.resume(),
             counts: vec![(Counts::default(), 0.0); top + 1],
             events: 0,
-            events_between_checks: (WORK_BETWEEN_CHECKS / profile.costs.per_event(profile.sampler)) as u64 + 1,
-            integrals: Integrals::new(worker.target, profile.statistics.len(), tuning.durations[top]),
+            events_between_checks: (WORK_BETWEEN_CHECKS / profile.costs.per_event(profile.sampler))
+                as u64
+                + 1,
+            integrals: Integrals::new(
+                worker.target,
+                profile.statistics.len(),
+                tuning.durations[top],
+            ),
             marginals: vec![0.0; profile.watched()],
             record,
         })
@@ -84,8 +100,10 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
     /// Runs one rung for its duration, unless the chain has to stop short.
     fn explore(&mut self, rung: usize) -> Result<bool, Error> {
         let (tuning, is_target) = (&self.segment.tuning, rung + 1 == self.counts.len());
-        let (process, (counts, time)) = (&mut self.ladder.processes()[rung], &mut self.counts[rung]);
-        if let (AnyProcess::Coordinate(sampler), Some(rate)) = (&mut *process, tuning.refresh_rate) {
+        let (process, (counts, time)) =
+            (&mut self.ladder.processes()[rung], &mut self.counts[rung]);
+        if let (AnyProcess::Coordinate(sampler), Some(rate)) = (&mut *process, tuning.refresh_rate)
+        {
             sampler.set_refresh_rate(rate)?;
         }
         let mut observer = |cursor: &TemperedCursor<_>, weight: f64| {
@@ -96,7 +114,8 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         };
         let mut remaining = tuning.durations[rung];
         loop {
-            let (span, before) = (Span::time(remaining).within_events(self.events_between_checks), counts.events);
+            let (span, before) =
+                (Span::time(remaining).within_events(self.events_between_checks), counts.events);
             let outcome = run(process, &mut self.rng, counts, span, &mut observer)?;
             self.events += counts.events - before;
             *time += outcome.time;
@@ -129,10 +148,17 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
     pub fn into_piece(mut self, before: &Walker, complete: bool) -> Piece {
         let (worker, climbing) = (self.worker, self.ladder.climbing().to_vec());
         let processes = self.ladder.processes();
-        worker.target.marginals(&mut processes[self.counts.len() - 1].cursor_mut().inner, &mut self.marginals);
+        worker.target.marginals(
+            &mut processes[self.counts.len() - 1].cursor_mut().inner,
+            &mut self.marginals,
+        );
         let replicas = processes.iter().zip(climbing).map(|(process, climbing)| {
             let auxiliary: Vec<i64> = process.auxiliary().into_iter().map(i64::from).collect();
-            Replica { state: worker.pack(process.cursor().state()), auxiliary: Some(Packed::new(&auxiliary)), climbing }
+            Replica {
+                state: worker.pack(process.cursor().state()),
+                auxiliary: Some(Packed::new(&auxiliary)),
+                climbing,
+            }
         });
         let tallies = processes.iter().zip(&self.counts);
         let earlier = before.best.clone().filter(|best| best.0 >= self.best.log_density);
@@ -140,9 +166,12 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
             walker: Walker {
                 replicas: replicas.collect(),
                 rng: before.rng.advanced_to(&self.rng),
-                best: earlier.or_else(|| Some((self.best.log_density, worker.pack(&self.best.state)))),
+                best: earlier
+                    .or_else(|| Some((self.best.log_density, worker.pack(&self.best.state)))),
             },
-            tallies: tallies.map(|(process, &(counts, time))| Tally::new(counts, time, process.clock().rate())).collect(),
+            tallies: tallies
+                .map(|(process, &(counts, time))| Tally::new(counts, time, process.clock().rate()))
+                .collect(),
             record: complete.then_some(self.record),
             marginals: self.marginals,
         }

@@ -62,23 +62,32 @@ pub(super) struct Pace {
 }
 
 impl Schedule {
-    pub fn new(profile: &Profile, options: &Options, generators: usize, state_bytes: usize) -> Self {
+    pub fn new(
+        profile: &Profile,
+        options: &Options,
+        generators: usize,
+        state_bytes: usize,
+    ) -> Self {
         let (costs, chains) = (profile.costs, options.chains);
         let most_cells = options.draws.next_power_of_two().max(JUDGED_ROUND_TICKS as usize);
-        let share = |all: usize, each: usize| 1_usize << (all / (chains * each.max(1))).max(1).ilog2();
+        let share =
+            |all: usize, each: usize| 1_usize << (all / (chains * each.max(1))).max(1).ilog2();
         let least_batches = (32 / chains).next_power_of_two().max(8);
         let by_ess = BUDGET * (options.ess / DEFAULT_ESS).max(1.0);
         Self {
             budget: options.seconds.map_or(by_ess, |time| time * 1e9),
             sweep_length: (profile.sampler == Sampler::Sweep).then_some(generators as f64),
             event_cost: costs.per_event(profile.sampler),
-            measuring_cost: 100.0 + costs.marginals + 0.7 * (profile.watched() + state_bytes) as f64,
+            measuring_cost: 100.0
+                + costs.marginals
+                + 0.7 * (profile.watched() + state_bytes) as f64,
             rebuild_cost: costs.cursor + 20.0 * generators as f64,
             chains: chains as f64,
             state_bytes: state_bytes as f64,
             most_cells,
             most_batches: share(BATCH_VALUES, profile.watched()).clamp(least_batches, MOST_BATCHES),
-            most_states: share(STATE_BYTES * (most_cells / 1024).max(1), state_bytes).clamp(4, most_cells),
+            most_states: share(STATE_BYTES * (most_cells / 1024).max(1), state_bytes)
+                .clamp(4, most_cells),
         }
     }
 
@@ -89,7 +98,8 @@ impl Schedule {
         let (events_per_scan, scans, running, swapping) = if rungs == 1 {
             (whole(wanted), 1.0, 1.0, 0.0)
         } else {
-            let (events, running) = (whole((0.5 * self.state_bytes).max(LEAST_SCAN_EVENTS)), (rungs - 1) as f64);
+            let (events, running) =
+                (whole((0.5 * self.state_bytes).max(LEAST_SCAN_EVENTS)), (rungs - 1) as f64);
             // An even number, so that every tick starts with the even gaps.
             let scans = 2.0 * (wanted / (2.0 * events * running)).ceil();
             (events, scans, running, scans * (self.rebuild_cost + SWAP_COST * rungs as f64))
@@ -100,7 +110,8 @@ impl Schedule {
             events_per_scan,
             scans_per_tick: scans as u64,
             events_per_tick,
-            segment_ticks: (SEGMENT.max(self.rebuild_cost * rungs as f64 / OVERHEAD) / tick_work).ceil() as u64,
+            segment_ticks: (SEGMENT.max(self.rebuild_cost * rungs as f64 / OVERHEAD) / tick_work)
+                .ceil() as u64,
             least_sampling_ticks: (LEAST_SAMPLING / (tick_work * self.chains)) as u64,
             overhead: self.chains * (self.measuring_cost + swapping),
         }
@@ -117,13 +128,18 @@ impl Schedule {
     }
 
     /// The duration of a scan that suits a rung on which the chains did this, unless all are frozen.
-    pub fn duration<'a>(&self, pace: Pace, tallies: impl Iterator<Item = &'a Tally>) -> Option<f64> {
+    pub fn duration<'a>(
+        &self,
+        pace: Pace,
+        tallies: impl Iterator<Item = &'a Tally>,
+    ) -> Option<f64> {
         let rate = |tally: &Tally| match tally.events {
             // With so few events the chain has sunk into a well, whose rate is the better guide.
             0..8 => tally.rate.min(8.0 / tally.time),
             events => events as f64 / tally.time,
         };
-        let mean_rate = self.sweep_length.unwrap_or_else(|| tallies.map(rate).sum::<f64>() / self.chains);
+        let mean_rate =
+            self.sweep_length.unwrap_or_else(|| tallies.map(rate).sum::<f64>() / self.chains);
         (mean_rate > SLOWEST_RATE).then(|| pace.events_per_scan / mean_rate)
     }
 

@@ -64,7 +64,12 @@ pub(super) struct RunState {
 impl RunState {
     /// A state whose first round has no ticks, and only finds the rates at the starts.
     pub fn new(walkers: Vec<Walker>, powers: Vec<f64>) -> Self {
-        let tuning = Tuning { durations: vec![1.0; powers.len()], powers, refresh_rate: None, origins: Vec::new() };
+        let tuning = Tuning {
+            durations: vec![1.0; powers.len()],
+            powers,
+            refresh_rate: None,
+            origins: Vec::new(),
+        };
         Self {
             current: Stretch::new(true, tuning, 0, walkers.len()),
             walkers,
@@ -107,7 +112,8 @@ impl RunState {
     /// Starts a stretch in which each rung takes the replica of the old rung that `sources` names.
     pub fn begin(&mut self, warmup: bool, goal: u64, tuning: Tuning, sources: &[usize]) {
         for walker in &mut self.walkers {
-            walker.replicas = sources.iter().map(|&source| walker.replicas[source].clone()).collect();
+            walker.replicas =
+                sources.iter().map(|&source| walker.replicas[source].clone()).collect();
         }
         let next = Stretch::new(warmup, tuning, goal, self.walkers.len());
         let finished = std::mem::replace(&mut self.current, next);

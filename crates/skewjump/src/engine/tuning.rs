@@ -23,22 +23,41 @@ pub(super) struct Proposal {
 }
 
 /// The tuning that suits what the chains did in a stretch.
-pub(super) fn propose(worker: &dyn Worker, schedule: &Schedule, stretch: &Stretch, origins: Vec<f64>) -> Proposal {
+pub(super) fn propose(
+    worker: &dyn Worker,
+    schedule: &Schedule,
+    stretch: &Stretch,
+    origins: Vec<f64>,
+) -> Proposal {
     let old = &stretch.tuning;
     let ladder = tempering(&stretch.records, &old.powers);
-    let powers = ladder.as_ref().map_or_else(|| old.powers.clone(), |ladder| respaced_powers(&old.powers, &ladder.rejection_rates));
-    let colder = |&power: &f64| old.powers.partition_point(|&own| own < power).min(old.powers.len() - 1);
+    let powers = ladder.as_ref().map_or_else(
+        || old.powers.clone(),
+        |ladder| respaced_powers(&old.powers, &ladder.rejection_rates),
+    );
+    let colder =
+        |&power: &f64| old.powers.partition_point(|&own| own < power).min(old.powers.len() - 1);
     let sources: Vec<usize> = powers.iter().map(colder).collect();
 
     let pace = schedule.pace(powers.len());
-    let suited: Vec<_> = sources.iter().map(|&rung| schedule.duration(pace, stretch.tallies[rung].iter())).collect();
+    let suited: Vec<_> =
+        sources.iter().map(|&rung| schedule.duration(pace, stretch.tallies[rung].iter())).collect();
     // The bottom of a ladder is redrawn, not run.
     let running = &suited[usize::from(powers.len() > 1)..];
-    let longest = running.iter().flatten().copied().reduce(f64::min).map_or(1.0, |least| LONGEST_SCAN * least);
-    let durations: Vec<f64> = suited.iter().map(|duration| duration.map_or(longest, |own| own.min(longest))).collect();
+    let longest = running
+        .iter()
+        .flatten()
+        .copied()
+        .reduce(f64::min)
+        .map_or(1.0, |least| LONGEST_SCAN * least);
+    let durations: Vec<f64> =
+        suited.iter().map(|duration| duration.map_or(longest, |own| own.min(longest))).collect();
 
     let change = durations[powers.len() - 1] / old.durations[old.powers.len() - 1];
-    let even = ladder.iter().flat_map(|ladder| &ladder.rejection_rates).all(|&rate| rate < SETTLED_REJECTION);
+    let even = ladder
+        .iter()
+        .flat_map(|ladder| &ladder.rejection_rates)
+        .all(|&rate| rate < SETTLED_REJECTION);
     let refreshes = worker.profile().sampler == Sampler::Coordinate;
     let refresh_rate = refreshes.then(|| worker.refresh_rate(stretch.total()));
     let settled = even && (0.25..4.0).contains(&change);

@@ -53,7 +53,8 @@ impl Assessment {
     pub fn new(profile: &Profile, records: &[Record], moved: bool) -> Result<Self, Error> {
         let names = profile.statistics.iter().enumerate();
         let statistics = names.map(|(index, name)| estimates::statistic(name, records, index));
-        let round_trips: Option<Vec<u64>> = records.iter().map(|record| Some(record.ladder.as_ref()?.round_trips)).collect();
+        let round_trips: Option<Vec<u64>> =
+            records.iter().map(|record| Some(record.ladder.as_ref()?.round_trips)).collect();
         let moved = moved || round_trips.is_some();
         Ok(Self { statistics: statistics.collect::<Result<_, _>>()?, moved, round_trips })
     }
@@ -82,8 +83,10 @@ impl Assessment {
         let frozen =
             (!self.moved).then(|| "the chains are frozen: none has left its state".to_owned());
         let few_trips = self.round_trips.as_ref().and_then(|trips| {
-            let (total, least) = (trips.iter().sum::<u64>(), ROUND_TRIPS_PER_CHAIN * trips.len().max(4) as u64);
-            (total < least).then(|| format!("tempering made {total} round trips, fewer than {least}"))
+            let (total, least) =
+                (trips.iter().sum::<u64>(), ROUND_TRIPS_PER_CHAIN * trips.len().max(4) as u64);
+            (total < least)
+                .then(|| format!("tempering made {total} round trips, fewer than {least}"))
         });
         frozen.into_iter().chain(few_trips).chain(complaints).collect()
     }
@@ -97,9 +100,15 @@ impl Assessment {
         };
         let advice = match (self.is_trapped(), can_temper && self.round_trips.is_none()) {
             _ if ending == Ending::Interrupted => "These are its results so far.",
-            (true, true) => "The chains are trapped, and the error bars mean nothing. Try --temper, or a flatter target.",
-            (true, false) => "The chains are trapped, and the error bars mean nothing. Try a flatter target.",
-            (false, true) => "The error bars may be too small. Try --temper, or a longer run (--seconds).",
+            (true, true) => {
+                "The chains are trapped, and the error bars mean nothing. Try --temper, or a flatter target."
+            }
+            (true, false) => {
+                "The chains are trapped, and the error bars mean nothing. Try a flatter target."
+            }
+            (false, true) => {
+                "The error bars may be too small. Try --temper, or a longer run (--seconds)."
+            }
             (false, false) => "The error bars may be too small. Try a longer run (--seconds).",
         };
         let cause = match ending {

@@ -59,13 +59,20 @@ impl<'a, T: Target> TargetWorker<'a, T> {
     }
 
     pub fn ladder(&self, walker: &Walker, powers: &[f64]) -> Result<Ladder<'a, T::Model>, Error> {
-        let states = walker.replicas.iter().map(|replica| self.target.decode(&replica.state.unpack()));
+        let states =
+            walker.replicas.iter().map(|replica| self.target.decode(&replica.state.unpack()));
         let rungs = powers.iter().copied().zip(states.collect::<Result<Vec<_>, _>>()?);
-        let mut ladder = Ladder::new(self.target.model(), self.profile.sampler, self.profile.balance.clone(), rungs)?;
+        let mut ladder = Ladder::new(
+            self.target.model(),
+            self.profile.sampler,
+            self.profile.balance.clone(),
+            rungs,
+        )?;
         for (rung, replica) in walker.replicas.iter().enumerate() {
             ladder.climbing()[rung] = replica.climbing;
             if let Some(packed) = &replica.auxiliary {
-                let values: Vec<u32> = packed.unpack().into_iter().map(|value| value as u32).collect();
+                let values: Vec<u32> =
+                    packed.unpack().into_iter().map(|value| value as u32).collect();
                 ladder.processes()[rung].set_auxiliary(&values)?;
             }
         }

@@ -77,7 +77,14 @@ impl IsingTarget {
                 12.0 + 0.04 * variables,
                 0.15 * variables * variables,
             ),
-            _ => Costs::new(90.0 + 10.0 * degree, 10.0 + 0.3 * degree, 2.0 * degree * variables),
+            _ => {
+                let attempt = match self.model.variables() {
+                    _ if self.model.sweeps_in_vectors() => 1.2 + 0.2 * degree,
+                    0..24 => 15.0,
+                    _ => 5.0 + 0.2 * degree,
+                };
+                Costs::new(90.0 + 10.0 * degree, attempt, 2.0 * degree * variables)
+            }
         }
     }
 }
