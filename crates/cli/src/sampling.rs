@@ -1,13 +1,14 @@
 //! The flags and the flow that every sampling command shares.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use skewjump::{Balance, Error, Options, Progress, Sampler, Target, sample};
+use skewjump::{Balance, Error, Options, OutputFolder, Progress, Sampler, Target, sample};
 
-use crate::output;
+use crate::{interrupt, output};
 
 const BAR_LENGTH: u64 = 1000;
 
@@ -41,6 +42,18 @@ pub struct Sampling {
     /// Start every chain at this state, such as 1,-1,1 [default: spread-out starts]
     #[arg(long, value_name = "STATE", value_delimiter = ',', allow_hyphen_values = true)]
     start: Option<Vec<i64>>,
+    /// Run parallel tempering, which crosses barriers between modes and estimates log Z
+    #[arg(long)]
+    temper: bool,
+    /// Save the run in this file as it goes; the same command resumes from it
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// Write summary.json, draws.csv and report.html in this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace earlier results in the --out folder
+    #[arg(long, requires = "out")]
+    overwrite: bool,
     /// Print the summary as JSON
     #[arg(long)]
     pub json: bool,
@@ -48,7 +61,7 @@ pub struct Sampling {
 
 impl Sampling {
     pub fn options(&self) -> Result<Options, Error> {
-        let mut options = Options::new();
+        let mut options = Options::new().temper(self.temper);
         macro_rules! pass_on {
             ($($flag:ident),*) => {$(
                 if let Some(value) = &self.$flag {
@@ -56,12 +69,12 @@ impl Sampling {
                 }
             )*};
         }
-        pass_on!(sampler, balance, chains, seed, threads, ess, seconds, draws, start);
+        pass_on!(sampler, balance, chains, seed, threads, ess, seconds, draws, start, checkpoint);
         options.validate()?;
         Ok(options)
     }
 
-    /// Builds a target, samples it and prints the summary.
+    /// Builds a target, samples it, prints the summary and saves the results.
     pub fn run<T: Target>(
         &self,
         build: impl FnOnce() -> Result<T, Error>,
@@ -69,10 +82,23 @@ impl Sampling {
         let (options, began) = (self.options()?, Instant::now());
         let target = build()?;
         let setup = began.elapsed().as_secs_f64();
-        let mut summary = sample(&target, &options.on_progress(progress_bar()))?.summary;
-        summary.seconds.setup += setup;
-        let text = if self.json { summary.to_json() } else { summary.to_string() };
-        Ok(output::report(&summary.warnings, text))
+        let open = if self.overwrite { OutputFolder::overwrite } else { OutputFolder::create };
+        let folder = self.out.as_ref().map(|path| open(path, &target, &options)).transpose()?;
+        let options = options.stop_signal(interrupt::stop_signal());
+        let mut run = sample(&target, &options.on_progress(progress_bar()))?;
+        run.summary.seconds.setup += setup;
+        // The summary is printed first, so that no fault in saving can take it away.
+        let text = if self.json { run.summary.to_json() } else { run.summary.to_string() };
+        let status = output::report(&run.summary.warnings, text);
+        if let Some(Err(error)) = folder.map(|folder| folder.save(&run)) {
+            output::tell(format_args!("error: {error}"));
+            output::tell(match self.checkpoint {
+                Some(_) => "The summary was printed. The same command resumes and saves again.",
+                None => "The summary was printed, but the results were not all saved.",
+            });
+            return Ok(ExitCode::FAILURE);
+        }
+        Ok(status)
     }
 }
 

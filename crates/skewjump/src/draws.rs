@@ -34,4 +34,20 @@ impl Draws {
     pub fn state_stride(&self) -> usize {
         self.state_stride
     }
+
+    /// The number of draws of a chain's statistics.
+    pub(crate) fn length(&self, chain: usize) -> usize {
+        let with_states = self.states[chain].len() * self.state_stride;
+        self.statistics.first().map_or(with_states, |chains| chains[chain].len())
+    }
+
+    /// The states of all chains, one chain after another.
+    pub(crate) fn all_states(&self) -> impl Iterator<Item = Vec<i64>> {
+        self.states.iter().flatten().map(Packed::unpack)
+    }
+
+    /// The last state of the first chain.
+    pub(crate) fn last_state(&self) -> Option<Vec<i64>> {
+        Some(self.states.first()?.last()?.unpack())
+    }
 }

@@ -1,6 +1,7 @@
 use skewjump_core::groups::Space;
 use skewjump_core::{Model, State, Stream};
 
+use crate::chart::Figure;
 use crate::{Coordinates, Error, Estimate, Profile, Run};
 
 /// The type of a target's states.
@@ -37,6 +38,12 @@ pub trait Target: Sync {
         state.to_coordinates()
     }
 
+    /// The names of the values that [`Target::encode`] gives, for saved draws. Any that are left
+    /// out are numbered by their place, from 0.
+    fn variables(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// The inverse of [`Target::encode`].
     fn decode(&self, values: &[i64]) -> Result<TargetState<Self>, Error> {
         Coordinates::from_coordinates(values)
@@ -50,5 +57,11 @@ pub trait Target: Sync {
     /// Adds the target's own results to a finished run, given the estimates of its monitors.
     fn complete(&self, _run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         Ok(())
+    }
+
+    /// A figure that suits the model, and its caption. Only a report calls it.
+    #[doc(hidden)]
+    fn picture(&self, _run: &Run) -> Option<(Figure, String)> {
+        None
     }
 }

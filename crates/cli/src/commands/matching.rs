@@ -21,6 +21,7 @@ pub struct Arguments {
     log_weights: bool,
     /// Print M permutations that are exchangeable with the observed one (the identity, or --start)
     #[arg(long, value_name = "M", conflicts_with_all = ["chains", "ess", "seconds", "draws"])]
+    #[arg(conflicts_with_all = ["temper", "checkpoint", "out", "overwrite"])]
     exchangeable: Option<usize>,
     /// Make the runs behind --exchangeable this many times as long [default: 1]
     #[arg(long, value_name = "X", requires = "exchangeable")]

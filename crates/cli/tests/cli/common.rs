@@ -1,3 +1,4 @@
+use std::path::PathBuf;
 use std::process::{Command, Output};
 
 use serde_json::Value;
@@ -13,6 +14,32 @@ impl Folder {
             std::fs::write(folder.path().join(name), content).unwrap();
         }
         Self(folder)
+    }
+
+    /// A folder with the example inputs.
+    pub fn with_examples() -> Self {
+        let folder = Self::with(&[]);
+        for entry in
+            std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples")).unwrap()
+        {
+            let file = entry.unwrap().path();
+            if file.is_file() {
+                std::fs::copy(&file, folder.0.path().join(file.file_name().unwrap())).unwrap();
+            }
+        }
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn read_json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
     }
 
     pub fn command(&self, arguments: &str) -> Command {

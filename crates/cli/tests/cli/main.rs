@@ -5,7 +5,10 @@ mod diagnose;
 mod dpp;
 mod facility;
 mod gauge;
+#[cfg(unix)]
+mod interruptions;
 mod ising;
 mod lattice;
 mod matching;
+mod out;
 mod select;

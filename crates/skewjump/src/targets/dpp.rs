@@ -3,6 +3,9 @@ use skewjump_formats::Matrix;
 use skewjump_models::dpp::{Dpp, DppCursor};
 use skewjump_samplers::Sampler;
 
+use crate::chart::{Figure, Panel, Series};
+use crate::engine::fingerprint_of;
+use crate::report::pictures;
 use crate::text::grouped;
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Target};
 
@@ -13,13 +16,16 @@ pub struct DppTarget {
     model: Dpp,
     names: Vec<String>,
     notes: Vec<String>,
+    /// Where to draw each item, if that is known.
+    points: Vec<(f64, f64)>,
+    fingerprint: u64,
 }
 
 impl DppTarget {
     /// The target with items numbered from 0.
     pub fn new(model: Dpp) -> Self {
         let names = (0..model.items()).map(|item| item.to_string()).collect();
-        Self { model, names, notes: Vec::new() }
+        Self { model, names, notes: Vec::new(), points: Vec::new(), fingerprint: 0 }
     }
 
     /// The target of a matrix with its names: points if there is a length scale, else a kernel.
@@ -28,6 +34,10 @@ impl DppTarget {
             Some(length_scale) => Dpp::from_points(matrix.values.view(), length_scale)?,
             None => Dpp::from_kernel(matrix.values.view())?,
         });
+        target.fingerprint = fingerprint_of(matrix.values.iter().copied().chain(length_scale));
+        if length_scale.is_some() {
+            target.points = pictures::in_plane(matrix.values.view());
+        }
         let names = matrix.row_names.or(matrix.column_names.filter(|_| length_scale.is_none()));
         target.names =
             names.filter(|names| names.len() == target.names.len()).unwrap_or(target.names);
@@ -66,8 +76,34 @@ impl Target for DppTarget {
         let mut profile = Profile::new(description, &["size", "log_density"], self.costs());
         profile.marginals.clone_from(&self.names);
         profile.warnings.clone_from(&self.notes);
+        profile.fingerprint = self.fingerprint;
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
+    }
+
+    fn variables(&self) -> Vec<String> {
+        self.names.clone()
+    }
+
+    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+        if self.points.is_empty() {
+            let caption =
+                "Items that are alike repel each other, so their correlation is negative.";
+            return Some((
+                Figure::new(1, vec![pictures::correlations(&run.draws)]),
+                caption.into(),
+            ));
+        }
+        let panel = Panel::new("One draw", "first coordinate", "second coordinate")
+            .equal_axes()
+            .dots(Series::new("points", 0), pictures::thinned(self.points.iter().copied()), 1.5)
+            .dots(
+                Series::new("chosen", 2),
+                pictures::chosen(&self.points, &run.draws.last_state()?),
+                5.0,
+            );
+        let caption = "The last subset of chain 0. Chosen points keep apart.";
+        Some((Figure::new(1, vec![panel]), caption.into()))
     }
 
     #[inline]

@@ -3,6 +3,8 @@ use skewjump_formats::Matrix;
 use skewjump_models::facility::{Facility, FacilityCursor};
 use skewjump_samplers::Sampler;
 
+use crate::chart::{Figure, Panel, Series};
+use crate::report::pictures;
 use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
 
@@ -97,6 +99,38 @@ impl Target for FacilityTarget {
         profile.warnings.clone_from(&self.notes);
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
+    }
+
+    fn variables(&self) -> Vec<String> {
+        self.names.clone()
+    }
+
+    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+        let sites = pictures::in_plane(self.model.sites());
+        let users = pictures::thinned(pictures::in_plane(self.model.users()));
+        let map = |title: &str| {
+            Panel::new(title, "first coordinate", "second coordinate").equal_axes().dots(
+                Series::new("users", 0),
+                users.clone(),
+                0.8,
+            )
+        };
+        let shares = run.summary.marginals.iter().map(|site| site.mean);
+        let shares: Vec<_> = sites.iter().copied().zip(shares).collect();
+        let panels = vec![
+            pictures::bubbles(
+                map("How often each site is open"),
+                &Series::new("sites", 1),
+                &shares,
+            ),
+            map("The best layout seen").dots(
+                Series::new("open sites", 2),
+                pictures::chosen(&sites, &run.summary.best.state),
+                5.0,
+            ),
+        ];
+        let caption = "On the left, a site's area follows the probability that it is open.";
+        Some((Figure::new(2, panels), caption.into()))
     }
 
     #[inline]

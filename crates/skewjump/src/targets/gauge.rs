@@ -1,11 +1,17 @@
+use std::collections::HashMap;
+use std::f64::consts::TAU;
+
 use serde_json::Value;
 use skewjump_core::Cursor;
 use skewjump_models::gauge::{Gauge, GaugeCursor};
 use skewjump_samplers::Sampler;
 
+use crate::chart::{Figure, Panel};
+use crate::report::pictures;
 use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
 
+const AXES: [char; 4] = ['x', 'y', 'z', 't'];
 const RECTANGLES: [(usize, usize); 6] = [(1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3)];
 /// Up to this order, an edge has too few values for persistent motion to pay.
 const LARGEST_SWEPT_ORDER: u32 = 16;
@@ -29,6 +35,39 @@ impl GaugeTarget {
         sides.sort_unstable_by(|a, b| b.cmp(a));
         let fits = |&(short, long): &(usize, usize)| long < sides[0] && short < sides[1];
         Self { rectangles: RECTANGLES.into_iter().filter(fits).collect(), model }
+    }
+
+    /// Each edge's first vertex and axis, in the order of the state.
+    fn edges(&self) -> impl Iterator<Item = (Vec<usize>, usize)> {
+        let shape = self.model.shape();
+        ndarray::indices(shape).into_iter().flat_map(move |index| {
+            let vertex: Vec<usize> = (0..shape.len()).map(|axis| index[axis]).collect();
+            (0..shape.len()).filter_map(move |axis| {
+                let exists = self.model.is_periodic() || vertex[axis] + 1 < shape[axis];
+                exists.then(|| (vertex.clone(), axis))
+            })
+        })
+    }
+
+    /// The cosine of each plaquette in the xy plane through the origin.
+    fn first_plane(&self, state: &[i64]) -> Panel {
+        let in_plane =
+            self.edges().zip(state).filter(|((at, _), _)| at[2..].iter().all(|&z| z == 0));
+        let links: HashMap<_, _> =
+            in_plane.map(|((at, axis), &value)| ((at[0], at[1], axis), value as f64)).collect();
+        let (shape, open) = (self.model.shape(), usize::from(!self.model.is_periodic()));
+        let link = |x: usize, y: usize, axis: usize| {
+            links.get(&(x % shape[0], y % shape[1], axis)).copied().unwrap_or(f64::NAN)
+        };
+        let (columns, rows) = (shape[0] - open, shape[1] - open);
+        let cosines = (0..rows * columns).map(|cell| {
+            let (x, y) = (cell % columns, cell / columns);
+            let flux = link(x, y, 0) + link(x + 1, y, 1) - link(x, y + 1, 0) - link(x, y, 1);
+            (TAU * flux / f64::from(self.model.order())).cos()
+        });
+        Panel::new("Plaquette cosines in one draw", "x", "y")
+            .cells(rows, columns, cosines.collect())
+            .equal_axes()
     }
 
     fn costs(&self) -> Costs {
@@ -70,6 +109,24 @@ impl Target for GaugeTarget {
             _ => (Sampler::ZigZag, Balance::Barker),
         };
         profile
+    }
+
+    fn variables(&self) -> Vec<String> {
+        let name = |(vertex, axis): (Vec<usize>, usize)| {
+            let vertex: Vec<String> = vertex.iter().map(usize::to_string).collect();
+            format!("{}_{}", AXES[axis], vertex.join("_"))
+        };
+        self.edges().map(name).collect()
+    }
+
+    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+        let loops = run.summary.details.get("wilson_loops")?.clone();
+        let loops: Vec<Estimate> = serde_json::from_value(loops).ok()?;
+        let mut panels = vec![pictures::estimates("Wilson loops", &Vec::from_iter(&loops))];
+        panels.extend(run.draws.last_state().map(|state| self.first_plane(&state)));
+        let caption = "Loops with 95% intervals, and the plaquettes of the xy plane through the \
+                       origin in the last draw of chain 0.";
+        Some((Figure::new(2, panels), caption.into()))
     }
 
     #[inline]

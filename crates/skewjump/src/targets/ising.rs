@@ -4,9 +4,11 @@ use skewjump_formats::{Couplings, Vartype};
 use skewjump_models::ising::{Ising, IsingCursor, Storage};
 use skewjump_samplers::Sampler;
 
+use crate::chart::Figure;
 use crate::coordinates::convert_each;
+use crate::report::pictures;
 use crate::text::grouped;
-use crate::{Costs, Error, Profile, Target};
+use crate::{Costs, Error, Profile, Run, Target};
 
 const MOST_PAIRS: usize = 256;
 
@@ -112,6 +114,31 @@ impl Target for IsingTarget {
         profile.warnings.clone_from(&self.notes);
         (profile.sampler, profile.balance) = (Sampler::Sweep, Balance::Metropolis);
         profile
+    }
+
+    fn variables(&self) -> Vec<String> {
+        self.labels.clone()
+    }
+
+    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+        let mut panels = vec![pictures::correlations(&run.draws)];
+        let mut caption = "Variables that move together have correlations near 1 or -1.".to_owned();
+        if run.draws.chains() > 1 {
+            let pairs = (1..run.draws.chains())
+                .flat_map(|chain| run.draws.states(chain - 1).zip(run.draws.states(chain)));
+            let overlaps = pairs.map(|(first, second)| {
+                let equal = first.iter().zip(&second).filter(|(a, b)| a == b).count();
+                2.0 * equal as f64 / first.len() as f64 - 1.0
+            });
+            panels.push(pictures::histogram(
+                "Overlap of two chains",
+                "overlap",
+                overlaps.collect(),
+            ));
+            caption += " The overlap is 1 for equal states and -1 for mirror images; several \
+                        peaks mean several modes.";
+        }
+        Some((Figure::new(2, panels), caption))
     }
 
     #[inline]

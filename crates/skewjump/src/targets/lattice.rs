@@ -1,8 +1,12 @@
+use std::collections::BTreeMap;
+
 use skewjump_core::Cursor;
 use skewjump_formats::Basis;
 use skewjump_models::lattice::{BasisChange, LatticeCursor, LatticeGaussian};
 use skewjump_samplers::Sampler;
 
+use crate::chart::{Figure, Panel, Series};
+use crate::report::pictures;
 use crate::text::rounded;
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
 
@@ -61,7 +65,7 @@ impl Target for LatticeTarget {
         let mut costs = Costs::new(80.0 + 4.0 * size, 20.0 + 0.3 * size, cursor);
         costs.marginals = 30.0 + size * size;
         let mut profile = Profile::new(description, &["squared_norm"], costs);
-        profile.marginals = (1..=rank).map(|row| row.to_string()).collect();
+        profile.marginals = self.variables();
         if !self.change.is_identity() {
             // A stuck reduced coefficient can hide in the large sums that make up the user's.
             profile.monitors = (1..=rank).map(|row| format!("reduced coefficient {row}")).collect();
@@ -69,6 +73,31 @@ impl Target for LatticeTarget {
         profile.warnings.clone_from(&self.notes);
         (profile.sampler, profile.balance) = (Sampler::Coordinate, Balance::Metropolis);
         profile
+    }
+
+    fn variables(&self) -> Vec<String> {
+        (1..=self.reduced.rank()).map(|row| row.to_string()).collect()
+    }
+
+    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+        if self.reduced.rank() == 1 {
+            let values = run.draws.all_states().flatten().map(|value| value as f64).collect();
+            let panel = pictures::histogram("Lattice points drawn", "coefficient", values);
+            return Some((Figure::new(1, vec![panel]), "Multiples of the basis vector.".into()));
+        }
+        let mut counts = BTreeMap::new();
+        for pair in run.draws.all_states().filter_map(|state| state.first_chunk().copied()) {
+            *counts.entry(pair).or_insert(0_u32) += 1;
+        }
+        // Points that were each drawn once or twice would hide each other at full size.
+        let full = f64::from(*counts.values().max()?).max(40.0);
+        let bubble =
+            |([x, y], count): ([i64; 2], u32)| ((x as f64, y as f64), f64::from(count) / full);
+        let points: Vec<_> = counts.into_iter().map(bubble).collect();
+        let panel = Panel::new("Lattice points drawn", "coefficient 1", "coefficient 2");
+        let panel = pictures::bubbles(panel, &Series::new("", 1), &points);
+        let caption = "The first two coefficients in the basis given. Areas follow the counts.";
+        Some((Figure::new(1, vec![panel]), caption.into()))
     }
 
     #[inline]

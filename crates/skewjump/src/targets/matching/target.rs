@@ -3,6 +3,8 @@ use skewjump_core::{Cursor, Model};
 use skewjump_formats::Matrix;
 use skewjump_models::matching::{Connectivity, Matching, MatchingCursor};
 
+use crate::chart::{Figure, Panel, Series};
+use crate::report::pictures;
 use crate::text::grouped;
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Sampler, Table, Target};
 
@@ -10,6 +12,7 @@ use crate::{Balance, Costs, Error, Estimate, Profile, Run, Sampler, Table, Targe
 const WATCHED_PAIRS: usize = 4096;
 const LEAST_WATCHED_PER_ROW: usize = 16;
 const LIKELY: f64 = 0.01;
+const MOST_ROWS_IN_CELLS: usize = 64;
 const PRINTED_PAIRS: usize = 10;
 /// Below this share of the probability in watched pairs, likely ones may have been missed.
 const LEAST_COVERAGE: f64 = 0.9;
@@ -65,11 +68,12 @@ impl MatchingTarget {
     }
 
     fn pair_name(&self, (row, column): (usize, usize)) -> String {
-        let name = |names: &Option<Vec<String>>, index: usize| {
-            names.iter().flatten().nth(index).cloned().unwrap_or_else(|| index.to_string())
-        };
-        format!("{}:{}", name(&self.row_names, row), name(&self.column_names, column))
+        format!("{}:{}", name_of(&self.row_names, row), name_of(&self.column_names, column))
     }
+}
+
+fn name_of(names: &Option<Vec<String>>, index: usize) -> String {
+    names.as_ref().and_then(|names| names.get(index)).cloned().unwrap_or_else(|| index.to_string())
 }
 
 impl Target for MatchingTarget {
@@ -103,6 +107,38 @@ impl Target for MatchingTarget {
             profile.warnings.push(self.connectivity.to_string());
         }
         profile
+    }
+
+    fn variables(&self) -> Vec<String> {
+        (0..self.model.size()).map(|row| name_of(&self.row_names, row)).collect()
+    }
+
+    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+        let size = self.model.size();
+        let place = |pair: &Estimate, key: &str| Some(pair.details.get(key)?.as_u64()? as usize);
+        let pairs = run
+            .summary
+            .marginals
+            .iter()
+            .filter_map(|pair| Some((place(pair, "row")?, place(pair, "column")?, pair.mean)));
+        let panel = Panel::new("Probability of each pair", "column, from 0", "row, from 0");
+        let (panel, caption) = if size <= MOST_ROWS_IN_CELLS {
+            let mut cells = vec![0.0; size * size];
+            for (row, column, mean) in pairs.filter(|&(row, column, _)| row.max(column) < size) {
+                cells[row * size + column] = mean;
+            }
+            (panel.cells(size, size, cells), "Probabilities below 0.01 show as 0.")
+        } else {
+            // A quarter of the full area keeps neighbouring rows apart.
+            let points: Vec<_> = pairs
+                .map(|(row, column, mean)| ((column as f64, row as f64), mean / 4.0))
+                .collect();
+            (
+                pictures::bubbles(panel, &Series::new("", 1), &points),
+                "Areas follow the probabilities, and those below 0.01 are left out.",
+            )
+        };
+        Some((Figure::new(1, vec![panel.equal_axes()]), caption.into()))
     }
 
     #[inline]

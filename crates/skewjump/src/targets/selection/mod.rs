@@ -3,6 +3,7 @@
 mod builder;
 mod copies;
 mod design;
+mod picture;
 mod redundancy;
 mod report;
 mod top_models;
@@ -16,6 +17,7 @@ use skewjump_samplers::Sampler;
 
 pub use self::builder::SelectionTargetBuilder;
 use self::copies::Copies;
+use crate::chart::Figure;
 use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
 
 const INTERCEPT: &str = "intercept";
@@ -96,6 +98,14 @@ impl Target for SelectionTarget {
         profile.warnings.clone_from(&self.warnings);
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
+    }
+
+    fn variables(&self) -> Vec<String> {
+        self.names.clone()
+    }
+
+    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+        picture::likeliest_models(&run.summary)
     }
 
     #[inline]

@@ -1,0 +1,184 @@
+//! Saving a run in a folder.
+
+mod manifest;
+mod table;
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::{Builder, TempPath};
+
+use self::manifest::{Manifest, owner_of};
+use self::table::DrawsTable;
+use crate::{Error, Options, Run, Target};
+
+const MANIFEST: &str = "manifest.json";
+const SUMMARY: &str = "summary.json";
+const DRAWS: &str = "draws.csv";
+const STATISTICS: &str = "statistics.csv";
+const REPORT: &str = "report.html";
+const FILES: [&str; 5] = [SUMMARY, DRAWS, STATISTICS, REPORT, MANIFEST];
+
+/// A folder that is ready to take a run's `summary.json`, `draws.csv` and `report.html`.
+///
+/// Open it before sampling, so that a long run does not end with nowhere to go.
+///
+/// ```
+/// use skewjump::{Options, OutputFolder, models::gauge::Gauge, targets::GaugeTarget};
+///
+/// # let scratch = tempfile::tempdir().unwrap();
+/// # let path = scratch.path().join("results");
+/// let (target, options) = (GaugeTarget::new(Gauge::open(&[3, 3], 2, 0.5)?), Options::new());
+/// let folder = OutputFolder::create(&path, &target, &options)?;
+/// folder.save(&skewjump::sample(&target, &options)?)?;
+/// assert!(path.join("report.html").is_file());
+/// assert!(OutputFolder::create(&path, &target, &options).is_err());
+/// # Ok::<(), skewjump::Error>(())
+/// ```
+#[derive(Debug)]
+#[must_use]
+pub struct OutputFolder<'a, T> {
+    path: PathBuf,
+    target: &'a T,
+    owner: Option<String>,
+    may_replace: bool,
+    _lock: Option<File>,
+}
+
+impl<'a, T: Target> OutputFolder<'a, T> {
+    /// Creates the folder if need be. It is an error if it cannot be written or holds results,
+    /// unless they are those of the run that `options` resume from a checkpoint.
+    pub fn create(path: impl AsRef<Path>, target: &'a T, options: &Options) -> Result<Self, Error> {
+        let mut folder = Self::open(path.as_ref(), target, options)?;
+        folder.may_replace = options.checkpoint.as_deref().is_some_and(Path::is_file)
+            && Manifest::owner_in(&folder.path.join(MANIFEST)) == folder.owner;
+        folder.refuse_earlier_results()?;
+        Ok(folder)
+    }
+
+    /// The same, but saving will replace any earlier results. Other files are left alone.
+    pub fn overwrite(
+        path: impl AsRef<Path>,
+        target: &'a T,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        Self::open(path.as_ref(), target, options)
+    }
+
+    fn open(path: &Path, target: &'a T, options: &Options) -> Result<Self, Error> {
+        let unwritable = |cause| Error::file(path, format!("cannot write results here: {cause}"));
+        if path.as_os_str().is_empty() {
+            return Err(Error::invalid("the name of the folder for results is empty"));
+        } else if path.is_file() {
+            return Err(Error::file(path, "this is a file, expected a folder for the results"));
+        }
+        fs::create_dir_all(path).map_err(unwritable)?;
+        let (_lock, owner) = (lock(path)?, owner_of(target, options));
+        let folder = Self { path: path.to_owned(), target, owner, may_replace: true, _lock };
+        let checkpoint = options.checkpoint.as_deref().and_then(resolved);
+        for file in FILES.map(|name| path.join(name)) {
+            if file.is_dir() {
+                return Err(Error::file(&file, "this is a folder, and a result needs its name"));
+            } else if checkpoint.is_some() && checkpoint == resolved(&file) {
+                return Err(Error::file(&file, "a result needs this name: rename the checkpoint"));
+            }
+        }
+        folder.stage(MANIFEST, &|file| file.write_all(b"{}")).map_err(unwritable)?;
+        Ok(folder)
+    }
+
+    /// Writes a run of the target. No file is ever seen half-written.
+    ///
+    /// If a file cannot be written, earlier results stay as they were. If there are none, the files
+    /// that could be written are kept.
+    pub fn save(self, run: &Run) -> Result<(), Error> {
+        self.refuse_earlier_results()?;
+        let table = DrawsTable::new(&run.draws, self.target.variables());
+        let manifest = Manifest::new(&table, self.owner.clone());
+        // The manifest leads, so that a resumed run knows whatever follows for its own.
+        let mut contents: Vec<(&str, Fill<'_>)> = Vec::new();
+        let describe = |file: &mut dyn Write| writeln!(file, "{}", manifest.to_json());
+        let summarise = |file: &mut dyn Write| writeln!(file, "{}", run.summary.to_json());
+        let draws = |file: &mut dyn Write| table.write_draws(file);
+        let report = |file: &mut dyn Write| file.write_all(run.report_html(self.target).as_bytes());
+        let statistics = |file: &mut dyn Write| table.write_statistics(file);
+        contents.push((MANIFEST, &describe));
+        contents.push((SUMMARY, &summarise));
+        contents.push((DRAWS, &draws));
+        contents.push((REPORT, &report));
+        if run.draws.state_stride() > 1 {
+            contents.push((STATISTICS, &statistics));
+        }
+
+        let (mut staged, mut failure) = (Vec::new(), Ok(()));
+        for (name, fill) in contents {
+            match self.stage(name, fill) {
+                Ok(file) => staged.push((name, file)),
+                Err(cause) => failure = failure.and(Err(self.unwritten(name, cause))),
+            }
+        }
+        if failure.is_err() && self.earlier_result().is_some() {
+            return failure;
+        }
+        // Old files go first, so that a crash never leaves a mixture of two runs.
+        for name in FILES.into_iter().filter(|&name| name != MANIFEST && self.holds(name)) {
+            fs::remove_file(self.path.join(name)).map_err(|cause| self.unwritten(name, cause))?;
+        }
+        for (name, file) in staged {
+            file.persist(self.path.join(name))
+                .map_err(|cause| self.unwritten(name, cause.error))?;
+        }
+        failure
+    }
+
+    /// Writes `NAME.partial`, which is removed unless it is persisted. The name is fixed so that
+    /// killed runs do not pile up litter.
+    fn stage(&self, name: &str, fill: Fill<'_>) -> io::Result<TempPath> {
+        fs::create_dir_all(&self.path)?;
+        let mut builder = Builder::new();
+        builder.prefix(name).rand_bytes(0).suffix(".partial");
+        let (file, path) = builder.make_in(&self.path, |path| File::create(path))?.into_parts();
+        let mut writer = BufWriter::new(file);
+        fill(&mut writer)?;
+        writer.into_inner()?.sync_all()?;
+        Ok(path)
+    }
+
+    fn holds(&self, name: &str) -> bool {
+        self.path.join(name).symlink_metadata().is_ok()
+    }
+
+    fn earlier_result(&self) -> Option<&'static str> {
+        FILES.into_iter().find(|name| self.holds(name))
+    }
+
+    fn refuse_earlier_results(&self) -> Result<(), Error> {
+        let Some(name) = self.earlier_result().filter(|_| !self.may_replace) else { return Ok(()) };
+        let advice = "name another folder, or replace its results with --overwrite";
+        Err(Error::file(&self.path, format!("it already holds {name}: {advice}")))
+    }
+
+    fn unwritten(&self, name: &str, cause: io::Error) -> Error {
+        Error::file(&self.path.join(name), format!("cannot write it: {cause}"))
+    }
+}
+
+type Fill<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
+/// Keeps other runs out of a folder, on systems that can lock one.
+fn lock(path: &Path) -> Result<Option<File>, Error> {
+    let Ok(folder) = File::open(path) else { return Ok(None) };
+    match folder.try_lock() {
+        Err(TryLockError::WouldBlock) => {
+            Err(Error::file(path, "another run is going to write its results here"))
+        }
+        locked => Ok(locked.ok().map(|()| folder)),
+    }
+}
+
+/// The one spelling of the path of a file that need not exist.
+fn resolved(file: &Path) -> Option<PathBuf> {
+    let file = std::path::absolute(file).ok()?;
+    Some(file.parent()?.canonicalize().ok()?.join(file.file_name()?))
+}

@@ -1,0 +1,124 @@
+//! A run as one HTML page.
+
+mod panels;
+pub(crate) mod pictures;
+
+use crate::chart::{Figure, Page};
+use crate::text::{grouped, rounded, to_precision_of};
+use crate::{Estimate, LogZ, Run, Summary, Table, Target};
+
+const MOST_WARNINGS: usize = 50;
+const MOST_STATISTICS: usize = 12;
+const MOST_MARGINALS_PLOTTED: usize = 200;
+const MOST_MARGINALS_LISTED: usize = 30;
+
+impl Run {
+    /// A self-contained page with the verdict, the estimates, diagnostic plots and a picture of the
+    /// model. `target` is the one that was sampled.
+    pub fn report_html(&self, target: &impl Target) -> String {
+        let summary = &self.summary;
+        let mut page = Page::new("skewjump report");
+        overview(&mut page, summary);
+        if let Some((figure, caption)) = target.picture(self) {
+            page.heading("The model");
+            page.figure(&figure, caption);
+        }
+        mixing(&mut page, self);
+        marginals(&mut page, &summary.marginals);
+        ladder(&mut page, summary);
+        page.to_html()
+    }
+}
+
+fn overview(page: &mut Page, summary: &Summary) {
+    summary.target.lines().for_each(|line| page.paragraph(line));
+    page.banner(summary.verdict.replace('\n', " "), summary.converged);
+    page.paragraph(summary.effort());
+    if !summary.warnings.is_empty() {
+        page.heading("Warnings");
+        summary.warnings.iter().take(MOST_WARNINGS).for_each(|warning| page.paragraph(warning));
+        if summary.warnings.len() > MOST_WARNINGS {
+            page.paragraph(format!("summary.json has all {}.", summary.warnings.len()));
+        }
+    }
+    page.heading("Estimates");
+    table(page, &Table::of_estimates("", &summary.statistics));
+    if let Some(LogZ { mean, mcse }) = summary.log_z {
+        let (mean, margin) = (to_precision_of(mean, mcse), rounded(1.96 * mcse, 2));
+        page.paragraph(format!("log Z: {mean} ± {margin} (95%)"));
+    }
+    page.paragraph(format!("Best objective seen: {}", rounded(summary.best.objective, 10)));
+    summary.tables.iter().for_each(|own| table(page, own));
+}
+
+fn table(page: &mut Page, table: &Table) {
+    if !table.title.is_empty() {
+        page.paragraph(&table.title);
+    }
+    page.table(&table.header, &table.rows);
+}
+
+fn mixing(page: &mut Page, run: &Run) {
+    let statistics = run.draws.names.iter().zip(&run.draws.statistics).take(MOST_STATISTICS);
+    let plots = statistics.flat_map(|(name, chains)| {
+        let pooled = chains.iter().flatten().copied();
+        [
+            panels::trace(name, chains),
+            panels::autocorrelation(name, chains),
+            pictures::histogram(&format!("Distribution of {name}"), name, pooled.collect()),
+        ]
+    });
+    let mut caption = "Chains that mix well overlap, and their autocorrelation falls to 0. Lags \
+                       count stored draws, which are spaced more widely in a longer run."
+        .to_owned();
+    if run.draws.chains() > panels::MOST_TRACES {
+        caption += &format!(" Traces are of the first {} chains.", panels::MOST_TRACES);
+    }
+    if run.draws.names.len() > MOST_STATISTICS {
+        caption += &format!(" These are the first {MOST_STATISTICS} statistics.");
+    }
+    page.heading("Traces and autocorrelations");
+    page.figure(&Figure::new(3, plots.collect()), caption);
+}
+
+fn marginals(page: &mut Page, all: &[Estimate]) {
+    if all.is_empty() {
+        return;
+    }
+    page.heading("Marginals");
+    let (mut shown, count): (Vec<_>, _) = (all.iter().collect(), grouped(all.len() as u64));
+    let mut caption = "Means with 95% intervals for their Monte Carlo error.".to_owned();
+    if all.len() > MOST_MARGINALS_PLOTTED {
+        shown.sort_by(|a, b| b.mean.total_cmp(&a.mean));
+        let rank = |place: usize| place * (all.len() - 1) / (MOST_MARGINALS_PLOTTED - 1);
+        shown = (0..MOST_MARGINALS_PLOTTED).map(|place| shown[rank(place)]).collect();
+        caption += &format!(
+            " These are {MOST_MARGINALS_PLOTTED} of {count}, at even steps from the largest to the \
+             smallest."
+        );
+    }
+    page.figure(&Figure::new(1, vec![pictures::estimates("Marginals", &shown)]), caption);
+
+    let (mut listed, mut title): (Vec<_>, _) = (all.iter().collect(), String::new());
+    if all.len() > MOST_MARGINALS_LISTED {
+        listed.sort_by(|a, b| b.disagreement().total_cmp(&a.disagreement()));
+        listed.truncate(MOST_MARGINALS_LISTED);
+        title = format!(
+            "The {MOST_MARGINALS_LISTED} of {count} on which the chains agree least (summary.json \
+             has all)"
+        );
+    }
+    table(page, &Table::of_estimates(&title, listed));
+}
+
+fn ladder(page: &mut Page, summary: &Summary) {
+    let Some(ladder) = &summary.tempering else { return };
+    page.heading("Tempering");
+    let (rungs, trips) = (ladder.rungs, grouped(ladder.round_trips));
+    page.paragraph(format!("{rungs} rungs, barrier {:.1}, {trips} round trips", ladder.barrier));
+    page.figure(
+        &Figure::new(2, panels::ladder(ladder)),
+        "The ladder climbs from the reference at power 0 to the target at power 1. A well-spaced \
+         one rejects about the same share of swaps at every rung.",
+    );
+}
