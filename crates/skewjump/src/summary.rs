@@ -149,9 +149,18 @@ impl fmt::Display for Summary {
         writeln!(f, "{}", Table::of_estimates("", &self.statistics))?;
         self.tables.iter().try_for_each(|table| writeln!(f, "{table}"))?;
         if let Some((LogZ { mean, mcse }, ladder)) = self.log_z.zip(self.tempering.as_ref()) {
-            writeln!(f, "log Z: {} ± {} (95%)", to_precision_of(mean, mcse), rounded(1.96 * mcse, 2))?;
+            writeln!(
+                f,
+                "log Z: {} ± {} (95%)",
+                to_precision_of(mean, mcse),
+                rounded(1.96 * mcse, 2)
+            )?;
             let (rungs, trips) = (ladder.rungs, grouped(ladder.round_trips));
-            writeln!(f, "Tempering: {rungs} rungs, barrier {:.1}, {trips} round trips", ladder.barrier)?;
+            writeln!(
+                f,
+                "Tempering: {rungs} rungs, barrier {:.1}, {trips} round trips",
+                ladder.barrier
+            )?;
         }
         writeln!(f, "Best objective seen: {}", rounded(self.best.objective, 10))?;
         write!(f, "{}", self.verdict)

@@ -17,7 +17,9 @@ fn timeless(mut run: Run) -> Run {
 
 #[test]
 fn a_run_stopped_after_every_segment_ends_as_if_it_never_stopped() {
-    for (&sampler, temper) in Sampler::ALL.iter().flat_map(|sampler| [(sampler, false), (sampler, true)]) {
+    for (&sampler, temper) in
+        Sampler::ALL.iter().flat_map(|sampler| [(sampler, false), (sampler, true)])
+    {
         let (folder, target) = (tempfile::tempdir().unwrap(), target(1.0));
         let options = Options::new().sampler(sampler).temper(temper);
         let whole = timeless(sample(&target, &options).unwrap());
@@ -26,7 +28,11 @@ fn a_run_stopped_after_every_segment_ends_as_if_it_never_stopped() {
         let resumed = loop {
             let signal = Arc::new(AtomicBool::new(false));
             let stopping = options.clone().stop_signal(signal.clone());
-            let run = sample(&target, &stopping.on_progress(move |_| signal.store(true, Ordering::Relaxed))).unwrap();
+            let run = sample(
+                &target,
+                &stopping.on_progress(move |_| signal.store(true, Ordering::Relaxed)),
+            )
+            .unwrap();
             if !run.summary.interrupted {
                 break run;
             }
@@ -47,5 +53,8 @@ fn a_checkpoint_of_another_run_is_refused_by_name() {
     let refusal = |target, options| sample(&target, &options).unwrap_err().to_string();
     assert!(refusal(target(1.000_001), options.clone()).contains("another model"));
     assert!(refusal(target(1.0), options.clone().seed(2)).contains("seed 1, not 2"));
-    assert!(refusal(target(1.0), options.checkpoint(folder.path().join("no/run"))).contains("cannot write"));
+    assert!(
+        refusal(target(1.0), options.checkpoint(folder.path().join("no/run")))
+            .contains("cannot write")
+    );
 }

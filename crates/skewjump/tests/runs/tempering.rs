@@ -15,26 +15,46 @@ fn assert_exact<M: Model<Space: Space<State: Coordinates>>>(model: M) {
     let involutive = model.space().is_involutive();
     let target = Custom::new(model);
     for &sampler in Sampler::ALL.iter().filter(|&&sampler| involutive || sampler != Sampler::Tabu) {
-        let run = sample(&target, &Options::new().sampler(sampler).temper(true).ess(30_000.0).draws(8192)).unwrap();
+        let run = sample(
+            &target,
+            &Options::new().sampler(sampler).temper(true).ess(30_000.0).draws(8192),
+        )
+        .unwrap();
         let log_z = run.summary.log_z.unwrap();
         assert!(run.summary.converged && log_z.mcse < 0.02, "{}", run.summary);
-        assert!((log_z.mean - law.log_z()).abs() < 4.0 * log_z.mcse, "{sampler}: {log_z:?} for {}", law.log_z());
+        assert!(
+            (log_z.mean - law.log_z()).abs() < 4.0 * log_z.mcse,
+            "{sampler}: {log_z:?} for {}",
+            law.log_z()
+        );
         let density = run.summary.statistic("log_density").unwrap();
         let exact = law.mean(|state| target.model().log_density(state));
-        assert!((density.mean - exact).abs() < 4.0 * density.mcse, "{sampler}: {density:?} for {exact}");
+        assert!(
+            (density.mean - exact).abs() < 4.0 * density.mcse,
+            "{sampler}: {density:?} for {exact}"
+        );
 
-        let indices: HashMap<_, _> = law.states().iter().map(Coordinates::to_coordinates).zip(0..).collect();
-        let draws: Vec<Vec<usize>> = (0..4).map(|chain| run.draws.states(chain).map(|x| indices[&x]).collect()).collect();
-        for (state, &exact) in law.probabilities().iter().enumerate().filter(|pair| *pair.1 > 0.02) {
-            let hits = |chain: &Vec<usize>| chain.iter().map(|&draw| f64::from(draw == state)).collect::<Vec<_>>();
+        let indices: HashMap<_, _> =
+            law.states().iter().map(Coordinates::to_coordinates).zip(0..).collect();
+        let draws: Vec<Vec<usize>> =
+            (0..4).map(|chain| run.draws.states(chain).map(|x| indices[&x]).collect()).collect();
+        for (state, &exact) in law.probabilities().iter().enumerate().filter(|pair| *pair.1 > 0.02)
+        {
+            let hits = |chain: &Vec<usize>| {
+                chain.iter().map(|&draw| f64::from(draw == state)).collect::<Vec<_>>()
+            };
             let share = diagnose(&draws.iter().map(hits).collect::<Vec<_>>()).unwrap();
-            assert!((share.mean - exact).abs() < 4.5 * share.mcse, "{sampler}: {share:?} for {exact}");
+            assert!(
+                (share.mean - exact).abs() < 4.5 * share.mcse,
+                "{sampler}: {share:?} for {exact}"
+            );
         }
     }
 }
 
 fn small_glass(scale: f64) -> Ising {
-    let couplings = (0..6).flat_map(|i| (0..i).map(move |j| (i, j, scale * ((3 * i + 7 * j) as f64).sin())));
+    let couplings =
+        (0..6).flat_map(|i| (0..i).map(move |j| (i, j, scale * ((3 * i + 7 * j) as f64).sin())));
     Ising::builder(6).beta(1.5 / scale).fields(vec![0.1 * scale; 6]).build(couplings).unwrap()
 }
 
@@ -53,16 +73,23 @@ fn a_support_in_separate_parts_matches_enumeration() {
 
 #[test]
 fn permutations_match_enumeration() {
-    let score = |x: &Vec<usize>| (0..4).map(|place| 2.0 * ((5 * place + 3 * x[place] * place) as f64).sin()).sum();
+    let score = |x: &Vec<usize>| {
+        (0..4).map(|place| 2.0 * ((5 * place + 3 * x[place] * place) as f64).sin()).sum()
+    };
     assert_exact(Density::new(Permutations::all_swaps(4), score));
 }
 
 #[test]
 fn variable_selection_gives_the_evidence() {
-    let column = |index: usize| (0..5).map(|row| ((row * row * (index + 2) + index) as f64).sin()).collect::<Vec<_>>();
-    let response = column(0).iter().zip(column(9)).map(|(signal, noise)| signal + 0.2 * noise).collect();
+    let column = |index: usize| {
+        (0..5).map(|row| ((row * row * (index + 2) + index) as f64).sin()).collect::<Vec<_>>()
+    };
+    let response =
+        column(0).iter().zip(column(9)).map(|(signal, noise)| signal + 0.2 * noise).collect();
     // With more columns than rows, part of the prior is forbidden.
-    assert_exact(Selection::builder((0..7).map(column).collect(), response).forced(vec![2]).build().unwrap());
+    assert_exact(
+        Selection::builder((0..7).map(column).collect(), response).forced(vec![2]).build().unwrap(),
+    );
 }
 
 #[test]
@@ -70,7 +97,11 @@ fn the_interval_of_log_z_covers() {
     let exact = Law::of(&small_glass(1.0)).unwrap().log_z();
     let target = IsingTarget::new(small_glass(1.0));
     let covers = |&seed: &u64| {
-        let log_z = sample(&target, &Options::new().temper(true).seed(seed).threads(1)).unwrap().summary.log_z.unwrap();
+        let log_z = sample(&target, &Options::new().temper(true).seed(seed).threads(1))
+            .unwrap()
+            .summary
+            .log_z
+            .unwrap();
         (log_z.mean - exact).abs() <= 1.96 * log_z.mcse
     };
     let hits = (0..1000).into_par_iter().filter(covers).count();
@@ -80,9 +111,14 @@ fn the_interval_of_log_z_covers() {
 
 #[test]
 fn the_units_of_the_couplings_change_nothing() {
-    let run = |scale| sample(&IsingTarget::new(small_glass(scale)), &Options::new().temper(true)).unwrap().summary;
+    let run = |scale| {
+        sample(&IsingTarget::new(small_glass(scale)), &Options::new().temper(true)).unwrap().summary
+    };
     let (plain, scaled) = (run(1.0), run(1048576.0));
-    assert_eq!((plain.log_z, plain.tempering, plain.marginals), (scaled.log_z, scaled.tempering, scaled.marginals));
+    assert_eq!(
+        (plain.log_z, plain.tempering, plain.marginals),
+        (scaled.log_z, scaled.tempering, scaled.marginals)
+    );
 }
 
 #[test]
@@ -109,5 +145,10 @@ fn two_deep_modes_get_their_weights() {
 #[test]
 fn a_model_with_no_reference_is_refused() {
     let line = Custom::new(Density::new(Integers::new(1), |z: &Vec<i64>| -z[0].abs() as f64));
-    assert!(sample(&line, &Options::new().temper(true)).unwrap_err().to_string().contains("cannot be tempered"));
+    assert!(
+        sample(&line, &Options::new().temper(true))
+            .unwrap_err()
+            .to_string()
+            .contains("cannot be tempered")
+    );
 }
