@@ -1,5 +1,6 @@
 //! The project's chores: `cargo xtask --help`.
 
+mod compare;
 mod machine;
 mod reproduce;
 
@@ -8,11 +9,13 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "cargo xtask")]
 enum Task {
+    Compare(compare::Arguments),
     Reproduce(reproduce::Arguments),
 }
 
 fn main() -> std::process::ExitCode {
     let outcome = match Task::parse() {
+        Task::Compare(arguments) => arguments.run(),
         Task::Reproduce(arguments) => arguments.run(),
     };
     let failure = outcome.inspect_err(|error| eprintln!("error: {error:#}")).is_err();

@@ -1,0 +1,63 @@
+"""The variable selection row: variance of inclusion probabilities across runs, times seconds."""
+
+from statistics import fmean
+
+import numpy as np
+
+from bench import HERE, Bench
+from command import Floats, seconds
+from rows import Row, Side, marginals
+
+TABLE = HERE.parents[1] / "examples" / "concrete.csv"
+LOGGED = ["cement", "water", "coarse", "fine", "age"]
+PEERS = {"particles SMC": ("subsets", "smc"), "millipede": ("millipede", "tempered_gibbs")}
+
+
+def design() -> tuple[Floats, Floats]:
+    """The 92 columns in the order that `select` reports them, and the response."""
+    table = np.genfromtxt(TABLE, delimiter=",", names=True)
+    inputs: list[Floats] = []
+    for name in (table.dtype.names or ())[:-1]:
+        inputs += [table[name], np.log(table[name])] if name in LOGGED else [table[name]]
+    columns = [np.ones(len(table))]
+    for index, column in enumerate(inputs):
+        columns += [column, *(earlier * column for earlier in inputs[:index])]
+    return np.column_stack(columns), table["strength"]
+
+
+def cost(inclusion: Floats, times: list[float]) -> Side:
+    """The variance across runs, averaged over the columns, times the seconds of a run."""
+    variance = float(inclusion.var(axis=0, ddof=1).mean())
+    details = {"variance": variance, "seconds": times, "sizes": inclusion.sum(axis=1).tolist()}
+    return Side(variance * fmean(times), details)
+
+
+def variance_of_mean(inclusion: Floats) -> Floats:
+    return np.asarray(inclusion.var(axis=0, ddof=1) / len(inclusion))
+
+
+def selection(bench: Bench) -> list[Row]:
+    columns, response = design()
+    unit_columns = columns / np.linalg.norm(columns, axis=0)
+    residual = response - unit_columns @ np.linalg.lstsq(unit_columns, response)[0]
+    noise = float(np.mean(residual**2))
+    path = bench.input("concrete.npz")
+    np.savez(path, columns=columns, response=response)
+    prior = {"w": 4.0, "lambda": noise, "precision": noise / 10}
+    request = {"path": str(path), "runs": bench.repeats + 1} | prior
+    replies = {peer: bench.peer(peer, *place, request) for peer, place in PEERS.items()}
+
+    model = ["--interactions", "--prior", "independent", "--model-prior", "uniform"]
+    arguments = ["select", str(TABLE), "--response", "strength", "--log", ",".join(LOGGED), *model]
+    runs = bench.ours(arguments, 2 * bench.repeats)
+    ours = marginals(runs, "mean")
+    title = "Concrete, 92 columns: variance × seconds (lower is better)"
+    row = Row(title, 50, cost(ours, [seconds(run) for run in runs]), lower_is_better=True)
+    row.ours.details["converged"] = [run["converged"] for run in runs]
+    for peer, reply in replies.items():
+        if row.received(peer, reply):
+            theirs = np.array(reply["inclusion"])
+            variances = variance_of_mean(ours) + variance_of_mean(theirs)
+            row.check_marginals(peer, ours.mean(axis=0) - theirs.mean(axis=0), variances)
+            row.peers[peer] = cost(theirs, reply["seconds"])
+    return [row]

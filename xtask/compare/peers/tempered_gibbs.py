@@ -1,0 +1,44 @@
+"""Inclusion probabilities by millipede's weighted tempered Gibbs sampler. Burn-in is free."""
+
+from time import perf_counter
+
+import numpy as np
+import torch
+from millipede import NormalLikelihoodSampler
+
+from command import Json
+from peers import serve
+
+BURN_IN = 1000
+STEPS = 3000
+
+
+def answer(request: Json) -> Json:
+    torch.set_grad_enabled(False)
+    data = np.load(request["path"])
+    sampler = NormalLikelihoodSampler(
+        torch.from_numpy(data["columns"]),
+        torch.from_numpy(data["response"]),
+        S=data["columns"].shape[1] / 2,
+        include_intercept=False,
+        tau=request["precision"],
+        nu0=request["w"],
+        lambda0=request["lambda"],
+        precompute_XX=True,
+        verbose_constructor=False,
+    )
+    inclusion, seconds = [], []
+    for seed in range(request["runs"]):
+        chain = sampler.mcmc_chain(T_burnin=BURN_IN, T=STEPS, seed=seed)
+        for _ in range(BURN_IN):
+            next(chain)
+        began = perf_counter()
+        steps = [(sample.pip, sample.weight) for _, sample in chain]
+        seconds.append(perf_counter() - began)
+        chances, weights = (torch.stack(part).numpy() for part in zip(*steps, strict=True))
+        inclusion.append(np.average(chances, weights=weights, axis=0).tolist())
+    return {"inclusion": inclusion, "seconds": seconds}
+
+
+if __name__ == "__main__":
+    serve(answer)

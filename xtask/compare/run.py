@@ -1,0 +1,69 @@
+"""Compare skewjump's speed with its peers'. `cargo xtask compare` installs them and runs this."""
+
+import argparse
+import json
+import platform
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+
+import concrete
+import dpp
+import ising
+from bench import HERE, Bench
+from report import markdown
+from rows import Row
+
+WORKS: dict[str, Callable[[Bench], list[Row]]] = {
+    "sk-hot": partial(ising.sherrington_kirkpatrick, beta=0.8),
+    "sk-cold": partial(ising.sherrington_kirkpatrick, beta=1.5),
+    "ea": ising.edwards_anderson,
+    "ferromagnet": ising.ferromagnet,
+    "dpp-500": dpp.small,
+    "dpp-5000": dpp.large,
+    "concrete": concrete.selection,
+}
+
+
+def parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("works", nargs="*", help=f"any of {', '.join(WORKS)}; all by default")
+    parser.add_argument("--binary", type=Path, required=True, help="the skewjump command")
+    parser.add_argument("--repeats", type=int, default=3, help="seeds; peers run longer with it")
+    parser.add_argument("--folder", type=Path, default=HERE.parents[1] / "target" / "compare")
+    parser.add_argument("--machine", default=platform.platform(), help="printed with the table")
+    arguments = parser.parse_args()
+    for work in arguments.works:
+        if work not in WORKS:
+            parser.error(f"unknown work {work}: choose from {', '.join(WORKS)}")
+    if arguments.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    if not arguments.binary.is_file():
+        parser.error(f"--binary: {arguments.binary} is not a file")
+    return arguments
+
+
+def main() -> int:
+    arguments = parse()
+    bench = Bench(arguments.binary.resolve(), arguments.folder.resolve(), arguments.repeats)
+    began = time.perf_counter()
+    rows: list[Row] = []
+    for work in arguments.works or WORKS:
+        print(f"{work} (at {time.perf_counter() - began:.0f} s)", file=sys.stderr)
+        rows += WORKS[work](bench)
+    results = {
+        "machine": arguments.machine,
+        "repeats": bench.repeats,
+        "seconds": time.perf_counter() - began,
+        "rows": [asdict(row) | {"ratio": row.ratio()} for row in rows],
+    }
+    (bench.folder / "results.json").write_text(json.dumps(results, indent=2), encoding="utf-8")
+    print(f"{markdown(rows)}\n\n{results['seconds']:.0f} s on {arguments.machine}.")
+    return int(any(row.disagreements for row in rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

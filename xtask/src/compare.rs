@@ -1,0 +1,104 @@
+//! Installs other samplers and hands over to the driver in `xtask/compare`.
+
+use std::env::consts::EXE_SUFFIX;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+
+/// Each work, with the virtual environments that hold its peers.
+const WORKS: [(&str, &[&str]); 7] = [
+    ("sk-hot", &["lattice"]),
+    ("sk-cold", &["lattice"]),
+    ("ea", &["lattice"]),
+    ("ferromagnet", &["lattice"]),
+    ("dpp-500", &["subsets"]),
+    ("dpp-5000", &["subsets"]),
+    ("concrete", &["subsets", "millipede"]),
+];
+
+/// Compare effective samples per second with other samplers, installed from PyPI
+#[derive(Args)]
+pub struct Arguments {
+    /// The works to run [default: all]
+    #[arg(value_name = "WORK", value_parser = PossibleValuesParser::new(WORKS.map(|(name, _)| name)))]
+    works: Vec<String>,
+    /// The skewjump command to measure [default: a new release build]
+    #[arg(long, value_name = "PATH")]
+    binary: Option<PathBuf>,
+    /// Seeds on our side; the peers' runs grow in proportion
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
+    repeats: u32,
+    /// The Python that creates the environments; the pinned versions suit 3.11
+    #[arg(long, value_name = "PATH", default_value = "python3")]
+    python: PathBuf,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let binary = self.binary.clone().map_or_else(build_release, Ok)?;
+        ensure!(binary.is_file(), "{} is not a file", binary.display());
+        let python = self.install("driver")?;
+        for environment in self.environments() {
+            if let Err(error) = self.install(environment) {
+                eprintln!("warning: peers in `{environment}` may be missing: {error:#}");
+            }
+        }
+        let mut driver = Command::new(python);
+        driver.arg(root().join("xtask/compare/run.py")).args(&self.works);
+        driver.arg("--binary").arg(binary).arg("--folder").arg(folder());
+        driver.args(["--repeats", &self.repeats.to_string()]);
+        driver.args(["--machine", &crate::machine::describe()]);
+        finish(&mut driver).context("the comparison failed")
+    }
+
+    fn environments(&self) -> std::collections::BTreeSet<&'static str> {
+        let wanted = |name: &str| self.works.is_empty() || self.works.iter().any(|own| own == name);
+        let chosen = WORKS.into_iter().filter(|(name, _)| wanted(name));
+        chosen.flat_map(|(_, environments)| environments.iter().copied()).collect()
+    }
+
+    /// Brings a virtual environment up to its requirements, and returns its Python.
+    fn install(&self, environment: &str) -> Result<PathBuf> {
+        let home = folder().join(environment);
+        let python = home.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+        if !python.exists() {
+            eprintln!("Installing into {}", home.display());
+            finish(Command::new(&self.python).args(["-m", "venv"]).arg(&home))?;
+        }
+        for (suffix, flag) in [("", None), ("-no-deps", Some("--no-deps"))] {
+            let list = root().join(format!("xtask/compare/requirements/{environment}{suffix}.txt"));
+            if list.exists() {
+                let mut pip = Command::new(&python);
+                finish(pip.args(["-m", "pip", "install", "--quiet", "-r"]).arg(list).args(flag))?;
+            }
+        }
+        Ok(python)
+    }
+}
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the workspace")
+}
+
+fn folder() -> PathBuf {
+    root().join("target/compare")
+}
+
+fn build_release() -> Result<PathBuf> {
+    let target = root().join("target");
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir(root()).args(["build", "--release", "-p", "skewjump-cli", "--target-dir"]);
+    finish(cargo.arg(&target))?;
+    Ok(target.join(format!("release/skewjump{EXE_SUFFIX}")))
+}
+
+fn finish(command: &mut Command) -> Result<()> {
+    let program = PathBuf::from(command.get_program());
+    let status = command.stdin(Stdio::null()).status();
+    let status = status.with_context(|| format!("cannot run {}", program.display()))?;
+    ensure!(status.success(), "{} ended with {status}", program.display());
+    Ok(())
+}
