@@ -182,6 +182,7 @@ pub enum TableKind {
     /// Dense in single precision. A rate's relative error is below 3·10⁻⁷ (1 + |log ratio|), and
     /// rates below e⁻⁸⁰ become zero.
     DenseSingle,
-    /// A move changes few rates: a sum tree updates those that [`Cursor::changed`] lists.
+    /// A move changes few rates: only those that [`Cursor::changed`] lists are updated, in lists
+    /// by value while log ratios take few values, and else in a sum tree.
     Sparse,
 }

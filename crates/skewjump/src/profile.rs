@@ -46,6 +46,10 @@ impl Profile {
         }
     }
 
+    pub(crate) fn watched_name(&self, index: usize) -> &str {
+        self.marginals.get(index).unwrap_or_else(|| &self.monitors[index - self.marginals.len()])
+    }
+
     /// The number of values that [`Target::marginals`](crate::Target::marginals) writes.
     pub(crate) fn watched(&self) -> usize {
         self.marginals.len() + self.monitors.len()

@@ -1,8 +1,8 @@
 //! The rates of all moves, kept in step with a cursor.
 //!
-//! Both tables store each rate with the sign of its [`Side`], and rebuild every sum from its
-//! terms. Sums kept by adding differences would drift.
+//! Every table rebuilds each sum from its terms. Sums kept by adding differences would drift.
 
+mod classes;
 mod dense;
 mod sparse;
 #[cfg(test)]
@@ -10,6 +10,7 @@ mod tests;
 
 use skewjump_groups::Move;
 
+use self::classes::ClassTable;
 use self::dense::DenseTable;
 use self::sparse::SumTree;
 use crate::vector::{Real, Width};
@@ -67,6 +68,7 @@ enum Table {
     Dense(DenseTable<f64>),
     Single(DenseTable<f32>),
     Sparse(SumTree),
+    Classes(ClassTable),
 }
 
 macro_rules! on_table {
@@ -75,6 +77,7 @@ macro_rules! on_table {
             Table::Dense($name) => $body,
             Table::Single($name) => $body,
             Table::Sparse($name) => $body,
+            Table::Classes($name) => $body,
         }
     };
 }
@@ -107,6 +110,7 @@ impl Rates {
     ) -> Self {
         let padded = generators.next_multiple_of(LANES);
         let table = match (cursor.table_kind(), combine) {
+            (TableKind::Sparse, Combine::Involution) => Table::Classes(ClassTable::new(generators)),
             (TableKind::Sparse, _) => Table::Sparse(SumTree::new(generators)),
             (TableKind::DenseSingle, Combine::Involution) => Table::Single(DenseTable::new(padded)),
             _ => Table::Dense(DenseTable::new(padded)),
@@ -174,7 +178,7 @@ impl Rates {
                     return table.fill_from_row(self.width, &self.balance, sides, update);
                 }
             }
-            Table::Sparse(_) => {
+            Table::Sparse(_) | Table::Classes(_) => {
                 cursor.apply(step);
                 self.changed.clear();
                 self.changed.push(step.generator);
@@ -229,11 +233,33 @@ impl Rates {
             balance = None;
         }
         let sides = (&self.sides[..], self.two_sided);
-        on_table!(&mut self.table, table => table.fill(self.width, balance, sides, &mut self.scratch));
+        let (width, values) = (self.width, &mut self.scratch);
+        match &mut self.table {
+            Table::Dense(table) => table.fill(width, balance, sides, values),
+            Table::Single(table) => table.fill(width, balance, sides, values),
+            Table::Sparse(table) => table.fill(width, balance, sides, values),
+            Table::Classes(table) => {
+                if table.fill(&self.balance, &self.sides, values).is_none() {
+                    self.table = Table::Sparse(SumTree::new(self.generators));
+                    self.fill();
+                }
+            }
+        }
     }
 
     #[inline]
     fn recompute_changed(&mut self, cursor: &mut impl Cursor) {
+        if let Table::Classes(table) = &mut self.table {
+            table.fetch(&self.changed, &self.sides);
+            for &generator in &self.changed {
+                let log_ratio = cursor.log_ratio(Move::forward(generator));
+                if table.set(&self.balance, generator, log_ratio, self.sides[generator]).is_none() {
+                    self.table = Table::Sparse(SumTree::new(self.generators));
+                    return self.recompute(cursor);
+                }
+            }
+            return table.sum();
+        }
         let Table::Sparse(tree) = &mut self.table else { return };
         let count = self.changed.len();
         let ways = if self.combine == Combine::Involution { 1 } else { 2 };

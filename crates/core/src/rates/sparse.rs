@@ -2,7 +2,6 @@
 
 use super::{Side, pairwise_sum};
 use crate::Balance;
-use crate::choices::scan;
 use crate::vector::Width;
 
 const FAN: usize = 8;
@@ -51,10 +50,10 @@ impl SumTree {
     pub fn locate(&self, side: Side, mut point: f64) -> usize {
         let mut node = 0;
         for level in self.levels.iter().rev() {
-            let (child, rest) = scan(level[side as usize][node].0.iter().copied(), point);
+            let (child, rest) = bisect(&level[side as usize][node].0, point);
             (node, point) = (node * FAN + child, rest);
         }
-        node * FAN + scan(self.leaves[node].0.iter().map(|&leaf| side.share(leaf)), point).0
+        node * FAN + bisect(&self.leaves[node].0.map(|leaf| side.share(leaf)), point).0
     }
 
     /// Fills the tree from log ratios, or from ready weights if there is no `balance`.
@@ -127,4 +126,19 @@ impl SumTree {
             self.totals = [pairwise_sum(up[0].0), pairwise_sum(down[0].0)];
         }
     }
+}
+
+/// The child whose stretch holds `point`, never one of weight zero, and how far into it that is.
+/// Three halvings wait on each other less than a scan of eight would.
+#[inline(always)]
+fn bisect(weights: &[f64; FAN], mut point: f64) -> (usize, f64) {
+    let pairs: [f64; 4] = std::array::from_fn(|pair| weights[2 * pair] + weights[2 * pair + 1]);
+    let mut halve = |left: f64, right: f64| {
+        let past = (point >= left) & (right > 0.0);
+        point -= f64::from_bits(left.to_bits() & u64::from(past).wrapping_neg());
+        usize::from(past)
+    };
+    let half = halve(pairs[0] + pairs[1], pairs[2] + pairs[3]);
+    let pair = 2 * half + halve(pairs[2 * half], pairs[2 * half + 1]);
+    (2 * pair + halve(weights[2 * pair], weights[2 * pair + 1]), point)
 }

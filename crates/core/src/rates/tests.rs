@@ -123,8 +123,12 @@ proptest! {
         combine in prop::sample::select(&[Combine::Involution, Combine::Involution, Combine::Sum, Combine::Max][..]),
         balance in prop::sample::select(balances()),
         two_sided in any::<bool>(),
+        // Few values make classes, and a few more overflow them midway.
+        coarseness in prop::sample::select(&[1, 70_000, 500_000][..]),
         moves in prop::collection::vec(any::<prop::sample::Index>(), 3),
     ) {
+        let coarse = |value: i32| (value + coarseness / 2).div_euclid(coarseness) * coarseness;
+        let entries: Vec<_> = entries.iter().map(|entry| (coarse(entry.0), coarse(entry.1), entry.2)).collect();
         for width in Width::all() {
             let mut cursor = Linear::new(kind, &entries, log_scale.exp());
             let mut rates = Rates::new(&mut cursor, entries.len(), balance.clone(), combine);

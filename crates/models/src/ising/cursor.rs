@@ -1,8 +1,8 @@
 use skewjump_core::groups::Move;
 use skewjump_core::{Aligned, Changed, Cursor, LANES, Lanes, RowUpdate, TableKind, sweep_in_order};
 
-use super::banded::Spins;
 use super::dense::DenseCouplings;
+use super::layout::Spins;
 use super::sparse::SparseCouplings;
 use super::{Couplings, FEWEST_FOR_BULK, Ising, spin};
 
@@ -27,7 +27,7 @@ enum LocalFields<'a> {
         couplings: &'a SparseCouplings,
         fields: Vec<f64>,
     },
-    /// After a vectorised sweep, which keeps no fields.
+    /// After a vectorised sweep, which keeps no fields and has the state instead of the cursor.
     Banded {
         couplings: &'a SparseCouplings,
         spins: Spins<'a>,
@@ -57,7 +57,7 @@ impl<'a> IsingCursor<'a> {
                 LocalFields::Sparse { couplings, fields: fields.collect() }
             }
         };
-        let ones = count_ones(&state);
+        let ones = state.iter().map(|&up| i64::from(up)).sum();
         let mut cursor = Self { model, state, local, energy: model.constant, ones };
         for (variable, external) in model.fields.iter().enumerate() {
             cursor.energy +=
@@ -104,7 +104,7 @@ impl<'a> IsingCursor<'a> {
             }
             LocalFields::Sparse { fields, .. } => fields[variable],
             LocalFields::Banded { couplings, .. } => {
-                self.model.fields[variable] + couplings.field(variable, &self.state)
+                self.model.fields[variable] + couplings.field(variable, self.state())
             }
         }
     }
@@ -113,9 +113,12 @@ impl<'a> IsingCursor<'a> {
 impl Cursor for IsingCursor<'_> {
     type State = Vec<bool>;
 
-    #[inline]
+    #[inline(always)]
     fn state(&self) -> &Vec<bool> {
-        &self.state
+        match &self.local {
+            LocalFields::Banded { spins, .. } => spins.state(),
+            _ => &self.state,
+        }
     }
 
     #[inline]
@@ -125,7 +128,7 @@ impl Cursor for IsingCursor<'_> {
 
     #[inline(always)]
     fn log_ratio(&mut self, step: Move) -> f64 {
-        2.0 * self.model.beta * spin(self.state[step.generator]) * self.field(step.generator)
+        2.0 * self.model.beta * spin(self.state()[step.generator]) * self.field(step.generator)
     }
 
     #[inline]
@@ -146,12 +149,18 @@ impl Cursor for IsingCursor<'_> {
         {
             self.local = LocalFields::Banded { couplings, spins: layout.spins(&self.state) };
         }
-        let LocalFields::Banded { spins, .. } = &mut self.local else {
-            return sweep_in_order(self, thresholds, power);
+        let scale = 2.0 * self.model.beta * power;
+        let swept = match &mut self.local {
+            LocalFields::Banded { spins, .. } => spins.sweep(thresholds, scale),
+            LocalFields::Dense { couplings, fields, spins } => {
+                let swept = couplings.sweep(fields.rows_mut(), spins, thresholds, scale);
+                self.state.iter_mut().zip(spins).for_each(|(up, spin)| *up = *spin > 0);
+                swept
+            }
+            LocalFields::Sparse { .. } => return sweep_in_order(self, thresholds, power),
         };
-        let swept = spins.sweep(thresholds, 2.0 * self.model.beta * power, &mut self.state);
         self.energy += swept.energy_change;
-        self.ones = count_ones(&self.state);
+        self.ones += swept.ones_change;
         swept.flips
     }
 
@@ -176,7 +185,7 @@ impl Cursor for IsingCursor<'_> {
     #[inline(always)]
     fn apply_deferring_row(&mut self, step: Move) -> Option<RowUpdate<'_>> {
         let variable = step.generator;
-        let up = !self.state[variable];
+        let up = !self.state()[variable];
         self.state[variable] = up;
         self.ones += 2 * i64::from(up) - 1;
         let change = 2.0 * spin(up);
@@ -205,10 +214,4 @@ impl Cursor for IsingCursor<'_> {
             }
         }
     }
-}
-
-/// Counts in bytes, which vectorises well.
-fn count_ones(state: &[bool]) -> i64 {
-    let count = |bits: &[bool]| bits.iter().fold(0_u8, |sum, &up| sum.wrapping_add(u8::from(up)));
-    state.chunks(128).map(|bits| i64::from(count(bits))).sum()
 }

@@ -5,6 +5,7 @@ mod builder;
 mod cursor;
 mod dense;
 mod families;
+mod layout;
 mod sparse;
 
 use std::sync::OnceLock;
@@ -14,8 +15,8 @@ pub use cursor::IsingCursor;
 use skewjump_core::groups::{Bits, Space};
 use skewjump_core::{Error, Model};
 
-use self::banded::Layout;
 use self::dense::DenseCouplings;
+use self::layout::Layout;
 use self::sparse::SparseCouplings;
 
 /// Below this, drawing a sweep's random numbers in a block costs more than it saves.
@@ -42,6 +43,13 @@ pub struct Ising {
 enum Couplings {
     Dense(DenseCouplings),
     Sparse(SparseCouplings),
+}
+
+/// What a sweep did.
+struct Swept {
+    flips: u64,
+    ones_change: i64,
+    energy_change: f64,
 }
 
 impl Ising {

@@ -2,6 +2,8 @@
 #[derive(Clone, Debug)]
 pub(super) struct SparseCouplings {
     starts: Vec<usize>,
+    /// If all degrees are equal, `starts` need not be read, which saves a cache miss.
+    common_degree: Option<usize>,
     neighbours: Vec<u32>,
     values: Vec<f64>,
 }
@@ -21,7 +23,9 @@ impl SparseCouplings {
                 ends[from] += 1;
             }
         }
-        Self { starts, neighbours, values }
+        let common_degree =
+            degrees.first().copied().filter(|first| degrees.iter().all(|own| own == first));
+        Self { starts, common_degree, neighbours, values }
     }
 
     /// Σⱼ Jᵢⱼsⱼ.
@@ -31,7 +35,10 @@ impl SparseCouplings {
 
     #[inline]
     pub fn couplings(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
-        let range = self.starts[variable]..self.starts[variable + 1];
+        let range = match self.common_degree {
+            Some(degree) => variable * degree..(variable + 1) * degree,
+            None => self.starts[variable]..self.starts[variable + 1],
+        };
         let pairs = self.neighbours[range.clone()].iter().zip(&self.values[range]);
         pairs.map(|(&neighbour, &coupling)| (neighbour as usize, coupling))
     }

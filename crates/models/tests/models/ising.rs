@@ -2,6 +2,7 @@ use skewjump_core::groups::{Bits, Move, Space};
 use skewjump_core::rand::RngExt;
 use skewjump_core::{
     Balance, Chain, Cursor, LANES, Lanes, Model, Span, TableKind, TimeAverage, stream,
+    sweep_in_order,
 };
 use skewjump_models::ising::{Ising, IsingCursor, Storage};
 use skewjump_samplers::Sampler;
@@ -197,5 +198,17 @@ fn vectorised_sweeps_match_single_ratios() {
             );
             assert!((swept.energy() - single.energy()).abs() < 1e-9);
         }
+    }
+}
+
+#[test]
+fn blocked_dense_sweeps_match_single_ratios() {
+    let (model, mut rng) = (Ising::sherrington_kirkpatrick(70, 0.9, 1).unwrap(), stream(1, 0));
+    let mut blocked = model.cursor(model.start(&mut rng).unwrap()).unwrap();
+    let mut single = blocked.clone();
+    for _ in 0..50 {
+        let thresholds = [(); 5].map(|()| Lanes([(); LANES].map(|()| rng.random_range(-3.0..0.5))));
+        assert_eq!(blocked.sweep(&thresholds, 0.7), sweep_in_order(&mut single, &thresholds, 0.7));
+        assert_eq!((blocked.state(), blocked.energy()), (single.state(), single.energy()));
     }
 }

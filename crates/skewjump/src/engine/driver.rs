@@ -3,14 +3,12 @@
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
 use super::checkpoint::Checkpoint;
 use super::identity::Identity;
 use super::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Pace, Schedule};
 use super::segment::{Piece, Segment, StreamPosition, Tally};
 use super::state::{RunState, Stretch};
+use super::threads::Threads;
 use super::tuning::propose;
 use super::verdict::{Assessment, Ending, marginal_complaint};
 use super::worker::Worker;
@@ -31,7 +29,7 @@ pub(super) struct Driver<'a> {
     worker: &'a dyn Worker,
     options: &'a Options,
     schedule: Schedule,
-    pool: Option<ThreadPool>,
+    threads: Threads,
     checkpoint: Option<Checkpoint<'a>>,
     began: Instant,
     state: RunState,
@@ -51,8 +49,9 @@ impl<'a> Driver<'a> {
             streams.map(|rng| worker.start(rng, powers.len())).collect::<Result<Vec<_>, _>>()?;
         let first = walkers[0].replicas[0].state.clone();
         let schedule = Schedule::new(worker.profile(), options, worker.generators(), first.bytes());
-        let (pool, state) = (thread_pool(options)?, RunState::new(walkers, powers));
-        let mut driver = Self { worker, options, schedule, pool, checkpoint: None, began, state };
+        let (threads, state) = (Threads::new(options)?, RunState::new(walkers, powers));
+        let mut driver =
+            Self { worker, options, schedule, threads, checkpoint: None, began, state };
         // Any fault in the sampler or the starts shows here, before a file is touched.
         driver.step()?;
         if let Some(path) = &options.checkpoint {
@@ -100,7 +99,8 @@ impl<'a> Driver<'a> {
             }
             self.options.on_progress.iter().for_each(|handler| handler(&self.progress()));
         };
-        let (mut run, monitors) = results::conclude(self.worker, self.options, self.state, ending)?;
+        let (mut run, monitors) =
+            results::conclude(self.worker, self.options, &self.threads, self.state, ending)?;
         run.summary.seconds.setup = setup;
         run.summary
             .warnings
@@ -152,17 +152,9 @@ impl<'a> Driver<'a> {
     }
 
     fn run(&self, segment: &Segment) -> Result<Vec<Piece>, Error> {
-        let advance =
-            |walker| self.worker.advance(walker, segment, &|| self.stop_reason().is_some());
-        let walkers = &self.state.walkers;
-        // Errors are collected in order, so that the one reported does not depend on the threads.
-        let pieces: Vec<_> = match &self.pool {
-            Some(pool) => {
-                pool.install(|| walkers.par_iter().with_max_len(1).map(advance).collect())
-            }
-            None => walkers.iter().map(advance).collect(),
-        };
-        pieces.into_iter().collect()
+        let (walkers, stop) = (&self.state.walkers, || self.stop_reason().is_some());
+        self.threads
+            .map(walkers.len(), |chain| self.worker.advance(&walkers[chain], segment, &stop))
     }
 
     /// Tunes again, and starts the next round of warm-up or the first of sampling.
@@ -172,7 +164,7 @@ impl<'a> Driver<'a> {
         let (warmup, goal) = if !complete || goal == 0 {
             (true, goal.max(FIRST_ROUND_TICKS))
         } else {
-            let assessment = stretch.assess(self.worker.profile())?;
+            let assessment = stretch.assess(self.worker.profile(), &self.threads)?;
             if assessment.is_warm() && proposal.settled && goal >= JUDGED_ROUND_TICKS {
                 let least = self.schedule.pace(proposal.sources.len()).least_sampling_ticks;
                 (false, (2 * goal).max(least.next_power_of_two()))
@@ -190,9 +182,15 @@ impl<'a> Driver<'a> {
 
     fn end_sampling_round(&mut self) -> Result<Option<Ending>, Error> {
         let (profile, stretch) = (self.worker.profile(), &self.state.current);
-        let assessment = stretch.assess(profile)?;
+        let assessment = stretch.assess(profile, &self.threads)?;
         let ending = if assessment.complaints(self.options.ess).is_empty()
-            && marginal_complaint(profile, &stretch.records, &stretch.tuning.origins).is_none()
+            && marginal_complaint(
+                profile,
+                &stretch.records,
+                &stretch.tuning.origins,
+                &self.threads,
+            )?
+            .is_none()
         {
             self.is_precise()?.then_some(Ending::Converged)
         } else if self.is_hopeless(&assessment) {
@@ -260,12 +258,4 @@ impl<'a> Driver<'a> {
             budget_spent: (self.budget_spent() + self.time_spent()).min(1.0),
         }
     }
-}
-
-fn thread_pool(options: &Options) -> Result<Option<ThreadPool>, Error> {
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = options.threads.unwrap_or_else(cores).min(options.chains);
-    let pool = (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads).build());
-    pool.transpose()
-        .map_err(|cause| Error::invalid(format!("cannot start {threads} threads: {cause}")))
 }

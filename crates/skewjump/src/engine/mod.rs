@@ -19,6 +19,7 @@ mod running;
 mod schedule;
 mod segment;
 mod state;
+mod threads;
 mod tuning;
 pub(crate) mod verdict;
 mod worker;

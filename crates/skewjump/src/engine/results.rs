@@ -5,6 +5,7 @@ use std::time::Instant;
 use serde_json::Map;
 
 use super::state::RunState;
+use super::threads::Threads;
 use super::verdict::{Ending, marginal_complaint};
 use super::worker::Worker;
 use super::{Run, estimates, ladder};
@@ -15,22 +16,23 @@ use crate::{Draws, Error, Estimate, Options, Seconds, Summary};
 pub(super) fn conclude(
     worker: &dyn Worker,
     options: &Options,
+    threads: &Threads,
     state: RunState,
     ending: Ending,
 ) -> Result<(Run, Vec<Estimate>), Error> {
     let began = Instant::now();
     let (profile, stretch) = (worker.profile(), state.reportable().unwrap_or(&state.current));
     let (records, origins) = (&stretch.records, &stretch.tuning.origins);
-    let (assessment, interrupted) = (stretch.assess(profile)?, ending == Ending::Interrupted);
+    let (assessment, interrupted) =
+        (stretch.assess(profile, threads)?, ending == Ending::Interrupted);
     let mut complaints = Vec::from_iter(interrupted.then(|| "the run was interrupted".to_owned()));
     complaints.extend(assessment.complaints(options.ess));
-    complaints.extend(marginal_complaint(profile, records, origins));
+    complaints.extend(marginal_complaint(profile, records, origins, threads)?);
     complaints.extend(stretch.warmup.then(|| "the run ended during warm-up".to_owned()));
 
-    let names = profile.marginals.iter().chain(&profile.monitors).enumerate();
-    let watched =
-        names.map(|(index, name)| estimates::marginal(name, records, index, origins[index]));
-    let mut marginals = watched.collect::<Result<Vec<_>, _>>()?;
+    let marginal =
+        |index| estimates::marginal(profile.watched_name(index), records, index, origins[index]);
+    let mut marginals = threads.map(profile.watched(), marginal)?;
     let monitors = marginals.split_off(profile.marginals.len());
     let bests = state.walkers.iter().filter_map(|walker| walker.best.as_ref());
     let best = bests

@@ -80,7 +80,7 @@ impl Schedule {
             event_cost: costs.per_event(profile.sampler),
             measuring_cost: 100.0
                 + costs.marginals
-                + 0.7 * (profile.watched() + state_bytes) as f64,
+                + 1.3 * (profile.watched() + state_bytes) as f64,
             rebuild_cost: costs.cursor + 20.0 * generators as f64,
             chains: chains as f64,
             state_bytes: state_bytes as f64,

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::record::Record;
 use super::schedule::FIRST_ROUND_TICKS;
 use super::segment::{Piece, Tally, Tuning, Walker};
+use super::threads::Threads;
 use super::verdict::{Assessment, Ending};
 use crate::{Error, Profile};
 
@@ -37,8 +38,8 @@ impl Stretch {
         Tally::total(self.tallies.iter().flatten())
     }
 
-    pub fn assess(&self, profile: &Profile) -> Result<Assessment, Error> {
-        Assessment::new(profile, &self.records, self.total().moves > 0)
+    pub fn assess(&self, profile: &Profile, threads: &Threads) -> Result<Assessment, Error> {
+        Assessment::new(profile, &self.records, self.total().moves > 0, threads)
     }
 
     fn is_reportable(&self) -> bool {

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::estimates::{self, Spread};
 use super::record::Record;
+use super::threads::Threads;
 use crate::text::{grouped, rounded};
 use crate::{Error, Estimate, Profile, Variation};
 
@@ -50,13 +51,19 @@ pub(super) struct Assessment {
 }
 
 impl Assessment {
-    pub fn new(profile: &Profile, records: &[Record], moved: bool) -> Result<Self, Error> {
-        let names = profile.statistics.iter().enumerate();
-        let statistics = names.map(|(index, name)| estimates::statistic(name, records, index));
+    pub fn new(
+        profile: &Profile,
+        records: &[Record],
+        moved: bool,
+        threads: &Threads,
+    ) -> Result<Self, Error> {
+        let statistic =
+            |index: usize| estimates::statistic(&profile.statistics[index], records, index);
+        let statistics = threads.map(profile.statistics.len(), statistic)?;
         let round_trips: Option<Vec<u64>> =
             records.iter().map(|record| Some(record.ladder.as_ref()?.round_trips)).collect();
         let moved = moved || round_trips.is_some();
-        Ok(Self { statistics: statistics.collect::<Result<_, _>>()?, moved, round_trips })
+        Ok(Self { statistics, moved, round_trips })
     }
 
     pub fn least_ess(&self) -> f64 {
@@ -135,17 +142,21 @@ pub(super) fn marginal_complaint(
     profile: &Profile,
     records: &[Record],
     origins: &[f64],
-) -> Option<String> {
-    let names = profile.marginals.iter().chain(&profile.monitors).zip(origins).enumerate();
+    threads: &Threads,
+) -> Result<Option<String>, Error> {
     let rhats =
-        names.map(|(index, (name, &origin))| (name, Spread::new(records, index, origin).rhat));
-    let failing: Vec<_> = rhats.filter(|&(_, rhat)| rhat > MARGINAL_RHAT).collect();
-    let &(name, rhat) = failing.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
-    Some(format!(
+        threads.map(origins.len(), |index| Ok(Spread::new(records, index, origins[index]).rhat))?;
+    let failing: Vec<_> =
+        rhats.into_iter().enumerate().filter(|&(_, rhat)| rhat > MARGINAL_RHAT).collect();
+    let Some(&(index, rhat)) = failing.iter().max_by(|a, b| a.1.total_cmp(&b.1)) else {
+        return Ok(None);
+    };
+    let name = profile.watched_name(index);
+    Ok(Some(format!(
         "the chains disagree on {} of {} marginal quantities, most on `{name}` (R-hat {}, above \
          {MARGINAL_RHAT})",
         failing.len(),
         origins.len(),
         rounded(rhat, 3),
-    ))
+    )))
 }

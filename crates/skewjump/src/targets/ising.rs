@@ -76,12 +76,12 @@ impl IsingTarget {
         match self.model.storage() {
             Storage::Dense => Costs::new(
                 90.0 + 0.35 * variables,
-                12.0 + 0.04 * variables,
+                9.0 + 0.03 * variables,
                 0.15 * variables * variables,
             ),
             _ => {
                 let attempt = match self.model.variables() {
-                    _ if self.model.sweeps_in_vectors() => 1.2 + 0.2 * degree,
+                    _ if self.model.sweeps_in_vectors() => 0.8 + 0.15 * degree,
                     0..24 => 15.0,
                     _ => 5.0 + 0.2 * degree,
                 };

@@ -1,0 +1,104 @@
+//! [`Bands`] in the precision that suits a model, and a cursor's spins in them.
+
+use std::cell::{OnceCell, RefCell};
+
+use skewjump_core::Lanes;
+
+use super::Swept;
+use super::banded::Bands;
+use super::sparse::SparseCouplings;
+
+#[derive(Clone, Debug)]
+pub(super) enum Layout {
+    Single(Bands<f32>),
+    Double(Bands<f64>),
+}
+
+impl Layout {
+    pub fn new(graph: &SparseCouplings, fields: &[f64], entries: usize, beta: f64) -> Option<Self> {
+        // Sums of multiples of 1/16 below 2²⁰ are exact in single precision.
+        let exact = fields.iter().enumerate().all(|(variable, &field)| {
+            let mut size = 0.0;
+            graph.couplings(variable).map(|term| term.1).chain([field]).all(|term| {
+                size += term.abs();
+                (16.0 * term).fract() == 0.0 && size < 1e6
+            })
+        });
+        match exact && beta < 1e30 {
+            true => Bands::new(graph, fields, entries).map(Self::Single),
+            false => Bands::new(graph, fields, entries).map(Self::Double),
+        }
+    }
+
+    pub fn length(&self) -> usize {
+        match self {
+            Self::Single(bands) => bands.length(),
+            Self::Double(bands) => bands.length(),
+        }
+    }
+
+    pub fn spins(&self, state: &[bool]) -> Spins<'_> {
+        let values = match self {
+            Self::Single(bands) => Values::Single(bands, bands.spins(state)),
+            Self::Double(bands) => Values::Double(bands, bands.spins(state)),
+        };
+        Spins { values, state: OnceCell::new(), spare: RefCell::default() }
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Values<'a> {
+    Single(&'a Bands<f32>, Vec<f32>),
+    Double(&'a Bands<f64>, Vec<f64>),
+}
+
+macro_rules! either {
+    ($values:expr, ($bands:pat, $spins:pat) => $body:expr) => {
+        match $values {
+            Values::Single($bands, $spins) => $body,
+            Values::Double($bands, $spins) => $body,
+        }
+    };
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Spins<'a> {
+    values: Values<'a>,
+    /// Putting the spins back in order costs a third of a sweep, so it waits until it is asked for.
+    state: OnceCell<Vec<bool>>,
+    spare: RefCell<Vec<bool>>,
+}
+
+impl Spins<'_> {
+    pub fn state(&self) -> &Vec<bool> {
+        self.state.get_or_init(|| {
+            let mut state = self.spare.take();
+            state.clear();
+            either!(&self.values, (bands, spins) => {
+                state.extend(bands.slots.iter().map(|&slot| spins[slot as usize].is_sign_positive()));
+            });
+            state
+        })
+    }
+
+    pub fn flip(&mut self, variable: usize) {
+        either!(&mut self.values, (bands, spins) => spins[bands.slots[variable] as usize] *= -1.0);
+        self.state.get_mut().into_iter().for_each(|state| state[variable] ^= true);
+    }
+
+    pub fn flip_all(&mut self) {
+        either!(&mut self.values, (_, spins) => spins.iter_mut().for_each(|spin| *spin *= -1.0));
+        self.forget_state();
+    }
+
+    pub fn sweep(&mut self, thresholds: &[Lanes<f32>], scale: f64) -> Swept {
+        self.forget_state();
+        either!(&mut self.values, (bands, spins) => bands.sweep(spins, thresholds, scale))
+    }
+
+    fn forget_state(&mut self) {
+        if let Some(state) = self.state.take() {
+            *self.spare.get_mut() = state;
+        }
+    }
+}
