@@ -44,7 +44,7 @@ def selection(bench: Bench) -> list[Row]:
     path = bench.input("concrete.npz")
     np.savez(path, columns=columns, response=response)
     prior = {"w": 4.0, "lambda": noise, "precision": noise / 10}
-    request = {"path": str(path), "runs": bench.repeats + 1} | prior
+    request = {"path": str(path), "runs": max(2, bench.repeats)} | prior
     replies = {peer: bench.peer(peer, *place, request) for peer, place in PEERS.items()}
 
     model = ["--interactions", "--prior", "independent", "--model-prior", "uniform"]

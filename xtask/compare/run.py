@@ -46,6 +46,16 @@ def parse() -> argparse.Namespace:
     return arguments
 
 
+def save(bench: Bench, machine: str, rows: list[Row]) -> None:
+    """Called after each work, so that an interrupted comparison keeps its finished rows."""
+    results = {
+        "machine": machine,
+        "repeats": bench.repeats,
+        "rows": [asdict(row) | {"ratio": row.ratio()} for row in rows],
+    }
+    (bench.folder / "results.json").write_text(json.dumps(results, indent=2), encoding="utf-8")
+
+
 def main() -> int:
     arguments = parse()
     bench = Bench(arguments.binary.resolve(), arguments.folder.resolve(), arguments.repeats)
@@ -54,14 +64,8 @@ def main() -> int:
     for work in arguments.works or WORKS:
         print(f"{work} (at {time.perf_counter() - began:.0f} s)", file=sys.stderr)
         rows += WORKS[work](bench)
-    results = {
-        "machine": arguments.machine,
-        "repeats": bench.repeats,
-        "seconds": time.perf_counter() - began,
-        "rows": [asdict(row) | {"ratio": row.ratio()} for row in rows],
-    }
-    (bench.folder / "results.json").write_text(json.dumps(results, indent=2), encoding="utf-8")
-    print(f"{markdown(rows)}\n\n{results['seconds']:.0f} s on {arguments.machine}.")
+        save(bench, arguments.machine, rows)
+    print(f"{markdown(rows)}\n\n{time.perf_counter() - began:.0f} s on {arguments.machine}.")
     return int(any(row.disagreements for row in rows))
 
 

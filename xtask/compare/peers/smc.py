@@ -1,5 +1,6 @@
 """Inclusion probabilities by the waste-free SMC sampler of `particles`."""
 
+import warnings
 from time import perf_counter
 
 import numpy as np
@@ -9,11 +10,13 @@ from particles import binary_smc, distributions, smc_samplers
 from command import Json
 from peers import serve
 
-CHAINS = 50
+# With 2,000 particles in all it misses the posterior altogether.
+CHAINS = 200
 CHAIN_LENGTH = 100
 
 
 def answer(request: Json) -> Json:
+    warnings.simplefilter("ignore")  # Every logistic fit warns, and printing would be charged.
     data = np.load(request["path"])
     width = data["columns"].shape[1]
     model = binary_smc.BayesianVS(

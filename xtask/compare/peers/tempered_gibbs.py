@@ -9,8 +9,8 @@ from millipede import NormalLikelihoodSampler
 from command import Json
 from peers import serve
 
-BURN_IN = 1000
-STEPS = 3000
+BURN_IN = 700
+STEPS = 1500
 
 
 def answer(request: Json) -> Json:
