@@ -10,7 +10,6 @@ from rows import Row, Side, marginals
 
 TABLE = HERE.parents[1] / "examples" / "concrete.csv"
 LOGGED = ["cement", "water", "coarse", "fine", "age"]
-PEERS = {"particles SMC": ("subsets", "smc"), "millipede": ("millipede", "tempered_gibbs")}
 
 
 def design() -> tuple[Floats, Floats]:
@@ -44,8 +43,14 @@ def selection(bench: Bench) -> list[Row]:
     path = bench.input("concrete.npz")
     np.savez(path, columns=columns, response=response)
     prior = {"w": 4.0, "lambda": noise, "precision": noise / 10}
-    request = {"path": str(path), "runs": max(2, bench.repeats)} | prior
-    replies = {peer: bench.peer(peer, *place, request) for peer, place in PEERS.items()}
+    request = {"path": str(path)} | prior
+    # One run of the SMC sampler takes most of a minute.
+    smc = request | {"runs": max(2, bench.repeats - 1)}
+    gibbs = request | {"runs": bench.repeats + 1}
+    replies = {
+        "particles SMC": bench.peer("particles SMC", "subsets", "smc", smc),
+        "millipede": bench.peer("millipede", "millipede", "tempered_gibbs", gibbs),
+    }
 
     model = ["--interactions", "--prior", "independent", "--model-prior", "uniform"]
     arguments = ["select", str(TABLE), "--response", "strength", "--log", ",".join(LOGGED), *model]
