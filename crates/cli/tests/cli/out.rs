@@ -49,7 +49,7 @@ fn every_command_saves_its_summary_draws_and_picture() {
 #[test]
 fn thinned_states_stay_beside_their_own_statistics() {
     let folder = Folder::with(&[("wide.txt", "20000 1\n1 2 1\n")]);
-    folder.text("ising wide.txt --format maxcut --ess 2000 --out r");
+    folder.text("ising wide.txt --format maxcut --ess 20000 --out r");
     assert!(folder.read_json("r/manifest.json")["state_stride"].as_u64().unwrap() > 1);
     let (draws, all) = (rows(&folder.read("r/draws.csv")), rows(&folder.read("r/statistics.csv")));
     assert!(!draws.is_empty() && draws.len() < all.len());

@@ -4,10 +4,14 @@
 //! between: it is E₀[exp(ΔV/2)] / E₁[exp(−ΔV/2)], for the gap Δ and the log likelihood V.
 
 use serde::{Deserialize, Serialize};
-use skewjump_diagnostics::standard_error;
+use skewjump_diagnostics::{ess, standard_error};
 
 use super::record::{Bins, Record};
 use crate::{Error, LogZ, Tempering};
+
+const LONG_BATCHES: usize = 32;
+/// With this many effective samples in a batch, its mean's variance is biased by under 3%.
+const ESS_PER_BATCH: f64 = 20.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct LadderRecord {
@@ -98,5 +102,21 @@ pub(super) fn log_z(
             *effect += sign * bins * ((sum - all.1).exp() - (weight - all.0).exp());
         }
     }
-    Ok(LogZ { mean, mcse: standard_error(&effects).map_err(Error::diagnosing("log Z"))? })
+    Ok(LogZ { mean, mcse: error_of(&effects).map_err(Error::diagnosing("log Z"))? })
+}
+
+/// The lag window leans towards caution, and on a well-mixed ladder it reads about 10% high. So
+/// where it finds that a few long batches are independent, their means give the error instead.
+fn error_of(effects: &[Vec<f64>]) -> Result<f64, skewjump_diagnostics::Error> {
+    let length = effects[0].len().div_ceil(LONG_BATCHES.div_ceil(effects.len()));
+    let batches = effects.iter().flat_map(|chain| chain.chunks(length));
+    let count = batches.clone().count() as f64;
+    if ess(effects)? < ESS_PER_BATCH * count || length == 1 {
+        return standard_error(effects);
+    }
+    let squares: f64 = batches.map(|batch| batch.iter().sum::<f64>().powi(2)).sum();
+    let bins = (effects.len() * effects[0].len()) as f64;
+    // Student's 97.5% point over the normal's, to first order.
+    let widening = 1.0 + 1.21 / (count - 1.0);
+    Ok(widening * (squares * count / (count - 1.0)).sqrt() / bins)
 }

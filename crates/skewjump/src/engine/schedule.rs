@@ -28,6 +28,8 @@ pub(super) const FIRST_ROUND_TICKS: u64 = 8;
 pub(super) const JUDGED_ROUND_TICKS: u64 = 32;
 
 const MOST_BATCHES: usize = 64;
+/// A standard error from few bins errs on the high side, and log Z can afford many.
+const MOST_BRIDGE_BINS: usize = 512;
 /// What a rung costs in a scan beyond its events, and the fewest events worth that.
 const SWAP_COST: f64 = 150.0;
 const LEAST_SCAN_EVENTS: f64 = 16.0;
@@ -150,7 +152,7 @@ impl Schedule {
             cells: shift(self.most_cells),
             batches: shift(self.most_batches),
             states: shift(self.most_states),
-            bridges: shift(MOST_BATCHES),
+            bridges: shift(MOST_BRIDGE_BINS),
         }
     }
 }
