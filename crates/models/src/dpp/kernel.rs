@@ -1,16 +1,22 @@
 use ndarray::{Array2, ArrayView2};
 use skewjump_core::{Error, math, vectorized};
 
+use super::locality::tiled_order;
 use crate::linalg::first_bad_pivot;
-use crate::schur::Gram;
+use crate::schur::{Gram, kept_share};
 
 /// Kernels saved in single precision, or with six digits, are off by this much.
 const ROUNDING: f64 = 1e-6;
+/// Tiles pay when they leave out more than the rest of a column.
+const FULLEST_TILED: f64 = 0.5;
+const SAMPLED_COLUMNS: usize = 16;
 
 #[derive(Clone, Debug)]
 pub(super) struct Kernel {
     diagonal: Vec<f64>,
     entries: Entries,
+    /// An order that suits tiles, and the share of them that a column fills.
+    tiling: Option<(Vec<usize>, f64)>,
 }
 
 #[derive(Clone, Debug)]
@@ -60,7 +66,7 @@ impl Kernel {
         let entries =
             matrix.indexed_iter().map(|((i, j), value)| 0.5 * value + 0.5 * matrix[[j, i]]);
         let diagonal = diagonal.into_iter().map(|value| value.max(0.0)).collect();
-        Ok(Self { diagonal, entries: Entries::Stored(entries.collect()) })
+        Ok(Self { diagonal, entries: Entries::Stored(entries.collect()), tiling: None })
     }
 
     pub fn from_points(points: ArrayView2<f64>, length_scale: f64) -> Result<Self, Error> {
@@ -72,8 +78,20 @@ impl Kernel {
         require_finite("points", points)?;
         let scaled = points.mapv(|coordinate| coordinate / unit);
         require_finite("points over the length scale", scaled.view())?;
-        let axes = scaled.columns().into_iter().map(|axis| axis.to_vec()).collect();
-        Ok(Self { diagonal: vec![1.0; points.nrows()], entries: Entries::Points(axes) })
+        let axes: Vec<_> = scaled.columns().into_iter().map(|axis| axis.to_vec()).collect();
+        let (order, mut column) = (tiled_order(&axes), vec![1.0; points.nrows()]);
+        let kernel =
+            Self { diagonal: column.clone(), entries: Entries::Points(axes), tiling: None };
+        let shares = (0..SAMPLED_COLUMNS).map(|sample| {
+            kernel.column(order[sample * order.len() / SAMPLED_COLUMNS], &mut column);
+            kept_share(&column, &order)
+        });
+        let fill = shares.sum::<f64>() / SAMPLED_COLUMNS as f64;
+        Ok(Self { tiling: (fill < FULLEST_TILED).then_some((order, fill)), ..kernel })
+    }
+
+    pub fn fill(&self) -> f64 {
+        self.tiling.as_ref().map_or(1.0, |tiling| tiling.1)
     }
 
     /// The number of coordinates behind each entry, or zero if entries are stored.
@@ -96,6 +114,10 @@ fn require_finite(name: &str, matrix: ArrayView2<f64>) -> Result<(), Error> {
 impl Gram for Kernel {
     fn diagonal(&self) -> &[f64] {
         &self.diagonal
+    }
+
+    fn tiled_order(&self) -> Option<&[usize]> {
+        self.tiling.as_ref().map(|tiling| &tiling.0[..])
     }
 
     fn entry(&self, i: usize, j: usize) -> f64 {

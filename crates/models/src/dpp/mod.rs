@@ -1,6 +1,7 @@
 //! Determinantal point processes.
 
 mod kernel;
+mod locality;
 
 use ndarray::{Array2, ArrayView2};
 use skewjump_core::groups::{Bits, Move, Space};
@@ -51,6 +52,11 @@ impl Dpp {
     /// The points' dimension, if the process is on points.
     pub fn dimension(&self) -> Option<usize> {
         Some(self.kernel.dimension()).filter(|&dimension| dimension > 0)
+    }
+
+    /// The share of the mk entries that a move reads: below 1 for points that lie far apart.
+    pub fn fill(&self) -> f64 {
+        self.kernel.fill()
     }
 
     /// Each item's exact probability of inclusion, the diagonal of L(L + I)⁻¹. It takes O(m³) time

@@ -3,12 +3,18 @@
 //! For a positive semi-definite A of size m and a subset S of size k, it keeps T, the inverse of
 //! the Cholesky factor of A_SS, and V = T·A_S·. An item joins by one new row, and leaves by plane
 //! rotations, which are stable. Either costs O(mk) and updates what every item's ratio needs.
+//!
+//! V is dense even where A is not. If most of A is negligible, the columns A_·S are kept instead,
+//! and the one row of V that a move needs is formed from them and T.
 
 mod rows;
+mod tiles;
 
 use skewjump_core::{Error, vectorized};
 
 use self::rows::Row;
+use self::tiles::Tiles;
+pub(crate) use self::tiles::kept_share;
 
 /// An item whose residual is below this share of its diagonal depends on the subset.
 pub(crate) const DEPENDENT: f64 = 1e-10;
@@ -27,6 +33,12 @@ pub(crate) trait Gram {
     /// A bound below which rounding must not take the item's residual.
     fn least_residual(&self, _item: usize) -> f64 {
         0.0
+    }
+
+    /// An order of the items that gathers each column's entries in few tiles, if there is one and
+    /// the diagonal is 1. There can then be no response.
+    fn tiled_order(&self) -> Option<&[usize]> {
+        None
     }
 }
 
@@ -68,6 +80,8 @@ pub(crate) struct Schur {
     places: Vec<usize>,
     /// The rows of V and of T. Those past the k-th are spare, so that stepping does not allocate.
     rows: Vec<(Row, Vec<f64>)>,
+    /// If there are these, the rows of V are empty.
+    tiles: Option<Tiles>,
     /// A_jj − A_jS·A_SS⁻¹·A_Sj: the factor by which adding j multiplies the determinant.
     pub residuals: Vec<f64>,
     /// The diagonal of A_SS⁻¹, by place: the factor by which removal multiplies it.
@@ -89,6 +103,7 @@ impl Schur {
             chosen: items.to_vec(),
             places: vec![OUT; size],
             rows: Vec::new(),
+            tiles: gram.tiled_order().map(|_| Tiles::new(size)),
             residuals: vec![0.0; size],
             precisions: Vec::new(),
             log_determinant: 0.0,
@@ -120,7 +135,7 @@ impl Schur {
         match self.place(item) {
             Some(place) => {
                 worn = self.precisions[place] * gram.diagonal()[item] > ILL_CONDITIONED;
-                self.remove(place);
+                self.remove(gram, place);
             }
             None => {
                 self.chosen.push(item);
@@ -155,20 +170,31 @@ impl Schur {
     fn extend(&mut self, gram: &impl Gram, place: usize) {
         let item = self.chosen[place];
         if self.rows.len() == place {
-            self.rows.push((Row::zeros(self.places.len()), Vec::new()));
+            let length = if self.tiles.is_some() { 0 } else { self.places.len() };
+            self.rows.push((Row::zeros(length), Vec::new()));
         }
         let least = gram.least_residual(item).max(f64::EPSILON * gram.diagonal()[item]);
         let pivot = self.residuals[item].max(least);
         let scale = pivot.sqrt().recip();
         let (earlier, later) = self.rows.split_at_mut(place);
         let (row, inverse) = &mut later[0];
-        gram.column(item, row);
+        gram.column(item, self.tiles.as_mut().map_or(row, |tiles| &mut tiles.row));
         inverse.clear();
         inverse.resize(place + 1, 0.0);
         inverse[place] = 1.0;
         vectorized(
             #[inline(always)]
             || {
+                if let Some((tiles, order)) = self.tiles.as_mut().zip(gram.tiled_order()) {
+                    tiles.store(place, order);
+                    let entries = tiles.entries(&self.chosen[..place]);
+                    for (_, earlier_inverse) in &*earlier {
+                        let factor = rows::dot(earlier_inverse, entries);
+                        rows::add_multiple(inverse, -factor, earlier_inverse);
+                    }
+                    inverse.iter_mut().for_each(|value| *value *= scale);
+                    return tiles.combine(inverse, order);
+                }
                 rows::project_out(row, earlier, item);
                 for (earlier_row, earlier_inverse) in &*earlier {
                     rows::add_multiple(inverse, -earlier_row[item], earlier_inverse);
@@ -182,7 +208,7 @@ impl Schur {
         self.account_for(place, -1.0);
     }
 
-    fn remove(&mut self, place: usize) {
+    fn remove(&mut self, gram: &impl Gram, place: usize) {
         let size = self.chosen.len();
         self.log_determinant += self.precisions[place].ln();
         let (leaving, later) = self.rows[place..size].split_at_mut(1);
@@ -203,6 +229,10 @@ impl Schur {
                     inverse.remove(place);
                     gathered = length;
                 }
+                if let Some((tiles, order)) = self.tiles.as_mut().zip(gram.tiled_order()) {
+                    tiles.combine(carried_inverse, order);
+                    tiles.discard(place);
+                }
             },
         );
         self.account_for(place, 1.0);
@@ -213,7 +243,7 @@ impl Schur {
 
     /// Adds a row's outer product, times `sign`, to what is kept of the Schur complement.
     fn account_for(&mut self, place: usize, sign: f64) {
-        let row = &self.rows[place].0;
+        let row = self.tiles.as_ref().map_or(&self.rows[place].0, |tiles| &tiles.row);
         vectorized(
             #[inline(always)]
             || {

@@ -65,3 +65,15 @@ pub(super) fn rotate(first: &mut [f64], second: &mut [f64], cos: f64, sin: f64) 
         (*first, *second) = (cos * *first + sin * *second, cos * *second - sin * *first);
     }
 }
+
+/// Sixteen running sums, since the compiler may not reorder one.
+#[inline(always)]
+pub(super) fn dot(first: &[f64], second: &[f64]) -> f64 {
+    let ((firsts, first_rest), (seconds, second_rest)) =
+        (first.as_chunks::<16>(), second[..first.len()].as_chunks::<16>());
+    let mut sums = [0.0; 16];
+    for (first, second) in firsts.iter().zip(seconds) {
+        sums = std::array::from_fn(|lane| sums[lane] + first[lane] * second[lane]);
+    }
+    sums.into_iter().chain(first_rest.iter().zip(second_rest).map(|(a, b)| a * b)).sum()
+}

@@ -44,6 +44,19 @@ fn a_badly_conditioned_kernel_does_not_drift() {
 }
 
 #[test]
+fn far_apart_points_keep_tiles_and_do_not_drift() {
+    let mut points = Dpp::uniform_points(203, 1.0, 1);
+    points.column_mut(0).mapv_inplace(|x| 90.0 * x);
+    let model = Dpp::from_points(points.view(), 1.0).unwrap();
+    assert!(model.fill() < 0.5);
+    // The first is before any rebuild.
+    for events in [300, 100_000] {
+        let drift = drift_after(&model, Sampler::Tabu, events);
+        assert!(drift < 1e-6, "{drift}");
+    }
+}
+
+#[test]
 fn bad_kernels_are_refused_with_the_place() {
     let refusal = |kernel: Array2<f64>| Dpp::from_kernel(kernel.view()).unwrap_err().to_string();
     assert!(refusal(array![[1.0, 0.2], [0.3, 1.0]]).contains("not symmetric: row 1, column 2"));

@@ -9,6 +9,9 @@ use crate::report::pictures;
 use crate::text::grouped;
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Target};
 
+/// The numbers that fit in a typical second-level cache.
+const CACHED_ENTRIES: f64 = 1e5;
+
 /// A determinantal point process. It reports `size`, `log_density` and each item's probability of
 /// inclusion, Rao-Blackwellised.
 #[derive(Clone, Debug)]
@@ -49,7 +52,9 @@ impl DppTarget {
         let size = 1.0 + 1.3 * start.iter().filter(|&&chosen| chosen).count() as f64;
         let (items, dimension) =
             (self.model.items() as f64, self.model.dimension().unwrap_or(0) as f64);
-        let update = 100.0 + 20.0 * size + items * (1.0 + 0.2 * dimension + 0.15 * size);
+        let entries = size * (items * self.model.fill() + 0.5 * size);
+        let per_entry = if entries < CACHED_ENTRIES { 0.15 } else { 0.3 };
+        let update = 100.0 + 20.0 * size + items * (1.0 + 0.2 * dimension) + per_entry * entries;
         let mut costs =
             Costs::new(update + 4.0 * items, 20.0 + update * size / items, 0.5 * update * size);
         costs.marginals = items;
