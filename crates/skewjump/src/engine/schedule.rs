@@ -15,7 +15,7 @@ const LEAST_SAMPLING: f64 = 1e7;
 const SEGMENT: f64 = 5e7;
 const LEAST_TICK: f64 = 2000.0;
 /// Measuring at ticks, and rebuilding cursors, each take about this share of the work at most.
-const OVERHEAD: f64 = 0.08;
+const OVERHEAD: f64 = 0.05;
 /// Slower chains count as frozen, so that process time cannot overflow.
 const SLOWEST_RATE: f64 = 1e-250;
 /// Limits on what all chains together store.
