@@ -1,0 +1,45 @@
+//! Delimited text as a table, as draws, as points and as a matrix.
+
+#![no_main]
+
+use skewjump_formats::{Draws, Table, Values, read_draws, read_table};
+use skewjump_fuzz::{accepted, check_matrices, source};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    check_matrices(bytes);
+    if let Some(table) = accepted(read_table(source(bytes))) {
+        check_table(table);
+    }
+    if let Some(draws) = accepted(read_draws(source(bytes))) {
+        check_draws(&draws);
+    }
+});
+
+fn check_table(mut table: Table) {
+    let rows = table.rows();
+    assert!(rows > 0);
+    for (at, column) in table.columns.iter().enumerate() {
+        assert_eq!(table.find(&column.name), Ok(at));
+        match &column.values {
+            Values::Numbers(cells) => {
+                assert!(cells.len() == rows && !cells.iter().any(|cell| cell.is_infinite()));
+            }
+            Values::Text(cells) => assert_eq!(cells.len(), rows),
+        }
+    }
+    let all: Vec<usize> = (0..table.columns.len()).collect();
+    let kept = rows - table.drop_incomplete_rows(&all);
+    assert_eq!(table.require_complete(&all), Ok(()));
+    for (_, cells) in all.iter().filter_map(|&at| accepted(table.indicators(at))).flatten() {
+        assert!(cells.len() == kept && cells.iter().all(|cell| cell.is_finite()));
+    }
+}
+
+fn check_draws(draws: &Draws) {
+    assert_eq!(draws.names.len(), draws.values.len());
+    let (chains, length) = (draws.values[0].len(), draws.values[0][0].len());
+    assert!(length > 0 && draws.values.iter().all(|quantity| quantity.len() == chains));
+    for chain in draws.values.iter().flatten() {
+        assert!(chain.len() == length && chain.iter().all(|draw| draw.is_finite()));
+    }
+}

@@ -1,0 +1,9 @@
+//! Matrix Market files.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if bytes.starts_with(b"%") {
+        skewjump_fuzz::check_matrices(bytes);
+    }
+});
