@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::delimited::{Delimited, Row};
+use crate::delimited::{Delimited, Row, Shape};
 use crate::error::quote;
 use crate::input::{Text, number};
 use crate::{Error, Source};
@@ -45,7 +45,7 @@ pub fn read_draws(source: Source) -> Result<Draws, Error> {
 
 fn parse(text: &Text) -> Result<Draws, Error> {
     let mut notes = text.notes();
-    let table = Delimited::sniff(text, &mut notes)?;
+    let table = Delimited::sniff(text, Shape::Any, &mut notes)?;
     let columns = Columns::of(&table)?;
     let mut values = vec![Vec::<Vec<f64>>::new(); columns.quantities.len()];
     let mut chains: Vec<Chain> = Vec::new();

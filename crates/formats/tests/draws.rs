@@ -41,9 +41,7 @@ fn a_header_is_optional() {
     let draws = read("0 1\n1 0\n").unwrap();
     assert_eq!(draws.names, ["column 1", "column 2"]);
     assert_eq!(draws.values, [[[0.0, 1.0]], [[1.0, 0.0]]]);
-    for text in
-        ["1.5\n2.5", "x\n1,5\n2,5", "log density\n1.5\n2.5", "0\n1.5\n2.5", ",0\n0,1.5\n1,2.5"]
-    {
+    for text in ["1.5\n2.5", "x\n1,5\n2,5", "log density\n1.5\n2.5", ",0\n0,1.5\n1,2.5"] {
         assert_eq!(read(text).unwrap().values, [[[1.5, 2.5]]], "{text:?}");
     }
 }

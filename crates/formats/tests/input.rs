@@ -1,5 +1,7 @@
 //! Opening, unpacking and decoding.
 
+mod seeded;
+
 use std::io::Read;
 
 use proptest::prelude::*;
@@ -72,7 +74,7 @@ fn files_are_opened_by_path() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::with_cases(3000) })]
+    #![proptest_config(seeded::cases(3000))]
 
     #[test]
     fn any_text_gives_a_sound_result_or_an_error(

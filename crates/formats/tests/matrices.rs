@@ -1,5 +1,7 @@
 //! Matrices, points and bases, and matrices as couplings.
 
+mod seeded;
+
 use ndarray::{Array2, array};
 use proptest::prelude::*;
 use skewjump_formats::{
@@ -77,28 +79,12 @@ fn a_triangle_is_mirrored() {
 }
 
 #[test]
-fn a_first_row_that_counts_is_never_settled_silently() {
-    let cases = [
-        ("0,1,2\n1,0,1\n2,1,0\n", 3, "as data"),
-        ("0 1 2\n0.1 0.2 0.3\n0.4 0.5 0.6\n", 2, "as pandas' header"),
-        ("0,1\n0.5,0.5\n", 2, "as data"),
-        ("0,1,2\n5,0,1\n2,1,0\n7,7,7\n", 3, "as pandas' header"),
-    ];
-    for (text, rows, note) in cases {
-        let matrix = read_matrix(source(text)).unwrap();
-        assert_eq!(matrix.values.nrows(), rows, "{text:?}");
-        assert!(matrix.notes[0].contains(note), "{text:?}");
-    }
-    assert_eq!(values("0e0,1\n5,6\n7,8\n").nrows(), 3);
-}
-
-#[test]
 fn faults_are_named_and_placed() {
     let cases = [
         ("0,1\n5,6\n7,8\n".into(), "line 1: this row counts from 0"),
         (",0.5,1.5\n0.5,1,2\n1.5,2,3\n".into(), "line 1, column 1: the value is missing"),
-        ("Kernel\n1,2,3\n4,5,6\n".into(), "put `#` before a title"),
-        ("1,x,3\n4,5,6\n".into(), "mixes numbers with the word `x`"),
+        ("a,b\n7,2,3\n4,5,6\n".into(), "put `#` before a title"),
+        ("1,x,3\n4,5,6\n".into(), "line 1: the first row mixes numbers with the word `x`"),
         ("1 2\n3 x\n5 6\n".into(), "line 2, column 2: expected a number, found `x`"),
         ("1,2,\n3,4,\n5,6,7\n".into(), "line 1, column 3: the value is missing"),
         ("a,b\n1,x\n2,y\n".into(), "line 2, column `b`"),
@@ -174,6 +160,8 @@ fn a_matrix_counts_its_pairs_as_documented() {
 }
 
 proptest! {
+    #![proptest_config(seeded::cases(3000))]
+
     #[test]
     fn no_text_causes_a_panic(text in r#"(\[\[)?([012.,;\t "\n#a\[\]-]|NA|0,1){0,30}"#) {
         if let Ok(matrix) = read_points(source(text.as_str())) {

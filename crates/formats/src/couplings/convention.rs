@@ -76,9 +76,14 @@ impl Convention {
             self.reading.map(|reading| format!("sum of M_ii*v_i + sum of {}", reading.formula));
         let (sum, remark) = match (format, self.vartype) {
             (CouplingFormat::Maxcut, _) => {
+                let total = if total_weight == 0.0 || (1e-5..1e16).contains(&total_weight.abs()) {
+                    total_weight.to_string()
+                } else {
+                    format!("{total_weight:e}")
+                };
                 let description = format!(
                     "maxcut: energy = sum of w*s_i*s_j over spins -1/+1; \
-                     objective = the cut = ({total_weight} - energy)/2, maximised"
+                     objective = the cut = ({total} - energy)/2, maximised"
                 );
                 return Objective { offset: total_weight / 2.0, scale: -0.5, description };
             }

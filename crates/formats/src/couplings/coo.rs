@@ -5,23 +5,58 @@ use std::collections::HashMap;
 use super::Entries;
 use super::records::{Records, fields};
 use crate::Error;
-use crate::input::limits;
+use crate::error::quote;
 use crate::input::number::{self, Decimal};
+use crate::input::{Line, Lines, limits, memory};
 
 const ENTRY: &str = "`label label bias`";
 
-pub(super) fn read(records: Records) -> Result<Entries, Error> {
-    let mut labels = Labels::default();
+/// Names that a header may give the bias.
+const BIAS_NAMES: [&str; 7] = ["bias", "weight", "value", "coupling", "coefficient", "w", "q"];
+
+pub(super) fn read(
+    mut records: Records,
+    vartype_line: Option<usize>,
+    notes: &mut Vec<String>,
+) -> Result<Entries, Error> {
+    let mut labels = Labels { first_seen: HashMap::new(), decimal: records.decimal_mark() };
+    // Words above the vartype line are a title even if they have the form of an entry.
+    let is_above_vartype = |line: &Line| vartype_line.is_some_and(|number| line.number < number);
+    let has_entries_below = records.clone().any(|line| !is_above_vartype(&line));
+    let is_phrase = |line: &Line| {
+        fields(line.text).is_some_and(|[u, v, _]| [u, v].into_iter().all(number::is_word))
+    };
+    let titles: Vec<Line> = (records.clone().take(Lines::LONGEST_TITLE))
+        .take_while(|line| {
+            may_be_title(line) || (has_entries_below && is_above_vartype(line) && is_phrase(line))
+        })
+        .collect();
+    records.by_ref().take(titles.len()).for_each(drop);
+    let first = records.clone().next();
     let mut triples = Vec::new();
     for line in records {
+        triples.try_reserve(1).and(labels.first_seen.try_reserve(2)).map_err(memory::exhausted)?;
         let triple =
             limits::ENTRIES.check(triples.len() + 1).and_then(|_| labels.triple(line.text));
         triples.push(triple.map_err(|error| error.at_line(line.number))?);
     }
-    if triples.is_empty() {
+    for title in &titles {
+        let is_entry = labels.mentioned_in(title.text) || labels.fit_slip(title.text);
+        if first.is_none() || is_entry {
+            labels.triple(title.text).map_err(|error| error.at_line(title.number))?;
+            return Err(title_or_entry(*title));
+        }
+    }
+    let Some(first) = first else {
         return Err(Error::new(format!("there are no variables: expected lines {ENTRY}")));
+    };
+    notes.extend(titles.first().map(|title| title.note_as_title(first.number)));
+    if labels.has_words_on_first_line_alone(&triples) {
+        return Err(title_or_entry(first));
     }
 
+    // Each label is held twice over while it is sorted and named.
+    memory::afford(labels.first_seen.len(), 80)?;
     let mut ordered: Vec<(Label, u32)> = labels.first_seen.into_iter().collect();
     if ordered.iter().all(|(label, _)| matches!(label, Label::Integer(_))) {
         ordered.sort_unstable();
@@ -38,6 +73,25 @@ pub(super) fn read(records: Records) -> Result<Entries, Error> {
     Ok(Entries { labels: ordered.iter().map(|(label, _)| label.name()).collect(), triples })
 }
 
+fn title_or_entry(line: Line) -> Error {
+    Error::new(format!("{} may be a title or an entry", quote(line.text)))
+        .at_line(line.number)
+        .hint("put `#` before a title, or move an entry further down")
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"'));
+    words.filter(|word| !word.is_empty())
+}
+
+/// Text or column names. A header that puts the bias before a label must not be skipped.
+fn may_be_title(line: &Line) -> bool {
+    let is_bias = |word: &str| BIAS_NAMES.iter().any(|name| name.eq_ignore_ascii_case(word));
+    let is_entry_or_misordered = fields(line.text)
+        .is_some_and(|[u, v, bias]| number::is_value(bias) || is_bias(u) || is_bias(v));
+    !is_entry_or_misordered && words(line.text).next().is_some_and(number::is_word)
+}
+
 /// Integers are kept by value, so that `7`, `07` and `7.0` are one variable.
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Label<'a> {
@@ -46,13 +100,15 @@ enum Label<'a> {
 }
 
 impl<'a> Label<'a> {
-    fn parse(text: &'a str) -> Result<Self, Error> {
-        let text = text.trim_matches('"');
+    fn parse(text: &'a str, decimal: Decimal) -> Result<Self, Error> {
         if let Some(integer) = number::integer(text) {
             return Ok(Self::Integer(integer));
         }
         // A fraction here means columns in another order, or a dense matrix.
-        let fraction = Decimal::Point.parse(text).is_some_and(|value| value.fract().abs() > 0.0);
+        let fraction = Decimal::Point
+            .parse(text)
+            .or_else(|| decimal.parse(text))
+            .is_some_and(|value| value.fract().abs() > 0.0);
         // An invisible mark or stray separator would quietly split one variable in two.
         let stray = text.contains(|c: char| c.is_control() || matches!(c, '\u{feff}' | '\u{200b}'))
             || text.starts_with([',', ';']);
@@ -70,20 +126,45 @@ impl<'a> Label<'a> {
     }
 }
 
-#[derive(Default)]
 struct Labels<'a> {
     first_seen: HashMap<Label<'a>, u32>,
+    decimal: Decimal,
 }
 
 impl<'a> Labels<'a> {
     fn triple(&mut self, text: &'a str) -> Result<(u32, u32, f64), Error> {
         let [u, v, bias] = fields(text).ok_or_else(|| Error::expected(ENTRY, text))?;
-        Ok((self.index(u)?, self.index(v)?, Decimal::Point.finite(bias)?))
+        Ok((self.index(u)?, self.index(v)?, self.decimal.finite(bias)?))
+    }
+
+    fn words(&self) -> impl Iterator<Item = u32> {
+        let words = self.first_seen.iter().filter(|(label, _)| matches!(label, Label::Word(_)));
+        words.map(|(_, &index)| index)
+    }
+
+    fn mentioned_in(&self, text: &'a str) -> bool {
+        words(text).take(2).any(|word| self.first_seen.contains_key(&Label::Word(word)))
+    }
+
+    /// Whether `text` could be an entry among labels that are words, with a slip in its bias.
+    fn fit_slip(&self, text: &str) -> bool {
+        self.words().next().is_some()
+            && words(text).nth(2).is_some_and(|word| word.starts_with(|c: char| !c.is_alphabetic()))
+    }
+
+    /// A title like `Spin glass 3` has the form of an entry, but stands out above integer labels.
+    fn has_words_on_first_line_alone(&self, triples: &[(u32, u32, f64)]) -> bool {
+        let [(0, 1, _), rest @ ..] = triples else { return false };
+        !rest.is_empty()
+            && self.words().any(|index| index == 0)
+            && self
+                .words()
+                .all(|index| index < 2 && rest.iter().all(|t| t.0 != index && t.1 != index))
     }
 
     fn index(&mut self, text: &'a str) -> Result<u32, Error> {
         let next = self.first_seen.len() as u32;
-        let index = *self.first_seen.entry(Label::parse(text)?).or_insert(next);
+        let index = *self.first_seen.entry(Label::parse(text, self.decimal)?).or_insert(next);
         limits::VARIABLES.check(self.first_seen.len())?;
         Ok(index)
     }

@@ -3,18 +3,20 @@
 use std::ops::Range;
 
 use super::Entries;
-use super::records::{Records, fields};
+use super::records::{Records, fields, program_fields};
 use crate::Error;
 use crate::input::number::{self, Decimal};
-use crate::input::{Line, limits};
+use crate::input::{Line, limits, memory};
 
 pub(super) const PROGRAM_LINE: &str = "the line `p qubo 0 size diagonals couplers`";
 const SIZE_LINE: &str = "the header `variables entries`";
 
 /// `n m`, then `m` entries: the layout of `maxcut` and `biqmac`.
-pub(super) fn read_single(mut records: Records) -> Result<Entries, Error> {
+pub(super) fn read_single(mut records: Records, notes: &mut Vec<String>) -> Result<Entries, Error> {
+    records.skip_title(is_counts::<2>, notes);
+    let decimal = records.decimal_mark();
     let header = Header::from_size_line(records.require(SIZE_LINE)?)?;
-    let triples = header.read_triples(&mut records)?;
+    let triples = header.read_triples(&mut records, decimal)?;
     header.expect_end(records)?;
     header.label(triples)
 }
@@ -26,8 +28,10 @@ pub(super) fn read_orlib(
     notes: &mut Vec<String>,
 ) -> Result<Entries, Error> {
     const WHAT: &str = "the number of problems alone on a line";
+    records.skip_title(is_counts::<1>, notes);
+    let decimal = records.decimal_mark();
     let line = records.require(WHAT)?;
-    let problems = number::count(line.text, WHAT)
+    let problems = number::count(line.text.trim_matches('"'), WHAT)
         .and_then(
             |count| {
                 if count > 0 { Ok(count) } else { Err(Error::new("the file holds no problem")) }
@@ -46,7 +50,7 @@ pub(super) fn read_orlib(
     for index in 1..=problems {
         let what = format!("the header of problem {index} of {problems}");
         let header = Header::from_size_line(records.require(&what)?)?;
-        let triples = header.read_triples(&mut records)?;
+        let triples = header.read_triples(&mut records, decimal)?;
         if index == problems {
             header.expect_end(records.clone())?;
         }
@@ -60,11 +64,13 @@ pub(super) fn read_orlib(
     })
 }
 
-pub(super) fn read_qbsolv(mut records: Records) -> Result<Entries, Error> {
+pub(super) fn read_qbsolv(mut records: Records, notes: &mut Vec<String>) -> Result<Entries, Error> {
+    records.skip_title(|text| program_fields(text).is_some(), notes);
+    let decimal = records.decimal_mark();
     let line = records.require(PROGRAM_LINE)?;
     let (header, diagonals) =
         Header::from_program_line(line).map_err(|e| e.at_line(line.number))?;
-    let triples = header.read_triples(&mut records)?;
+    let triples = header.read_triples(&mut records, decimal)?;
     header.expect_end(records)?;
     let found = triples.iter().filter(|(i, j, _)| i == j).count();
     if found != diagonals {
@@ -72,6 +78,10 @@ pub(super) fn read_qbsolv(mut records: Records) -> Result<Entries, Error> {
         return Err(Error::new(cause).at_line(line.number));
     }
     header.label(triples)
+}
+
+fn is_counts<const N: usize>(text: &str) -> bool {
+    fields::<N>(text).is_some_and(|words| words.iter().all(|word| number::integer(word).is_some()))
 }
 
 struct Header {
@@ -105,7 +115,7 @@ impl Header {
 
     /// Also returns the promised number of diagonal entries.
     fn from_program_line(line: Line) -> Result<(Self, usize), Error> {
-        let Some(["p", "qubo", _topology, size, diagonals, couplers]) = fields(line.text) else {
+        let Some([size, diagonals, couplers]) = program_fields(line.text) else {
             return Err(Error::expected(PROGRAM_LINE, line.text));
         };
         let diagonals = number::count(diagonals, "the number of diagonal entries")?;
@@ -113,27 +123,36 @@ impl Header {
         Ok((Self::new(line.number, 0, size, diagonals.saturating_add(couplers))?, diagonals))
     }
 
-    /// Memory grows with the lines that are there, never with the header's claim.
-    fn read_triples(&self, records: &mut Records) -> Result<Vec<(u32, u32, f64)>, Error> {
-        let triples = records
-            .take(self.entries)
-            .map(|line| self.triple(line.text).map_err(|error| error.at_line(line.number)))
-            .collect::<Result<Vec<_>, _>>()?;
-        if triples.len() < self.entries {
-            let (promised, found) = (self.entries, triples.len());
+    /// Memory is taken for the lines that are there, never for the header's claim.
+    fn read_triples(
+        &self,
+        records: &mut Records,
+        decimal: Decimal,
+    ) -> Result<Vec<(u32, u32, f64)>, Error> {
+        let (promised, found) = (self.entries, records.clone().take(self.entries).count());
+        let triple =
+            |line: Line| self.triple(line.text, decimal).map_err(|e| e.at_line(line.number));
+        if found < promised {
+            // Early lines of another shape are the likelier fault.
+            records.take(1000).try_for_each(|line| triple(line).map(drop))?;
             let cause =
                 format!("the header promises {promised} entries but the file ends after {found}");
             return Err(Error::new(cause).at_line(self.line));
         }
+        let mut triples = Vec::new();
+        triples.try_reserve_exact(found).map_err(memory::exhausted)?;
+        for line in records.take(found) {
+            triples.push(triple(line)?);
+        }
         Ok(triples)
     }
 
-    fn triple(&self, text: &str) -> Result<(u32, u32, f64), Error> {
+    fn triple(&self, text: &str, decimal: Decimal) -> Result<(u32, u32, f64), Error> {
         let [i, j, value] = fields(text).ok_or_else(|| {
             let (entries, line) = (self.entries, self.line);
             Error::expected(format!("`i j value` (line {line} promises {entries} entries)"), text)
         })?;
-        Ok((self.index(i)?, self.index(j)?, Decimal::Point.finite(value)?))
+        Ok((self.index(i)?, self.index(j)?, decimal.finite(value)?))
     }
 
     fn index(&self, text: &str) -> Result<u32, Error> {
@@ -158,6 +177,8 @@ impl Header {
     fn label(&self, triples: Vec<(u32, u32, f64)>) -> Result<Entries, Error> {
         let unmentioned = self.indices.len().saturating_sub(2 * triples.len());
         limits::UNMENTIONED_VARIABLES.check(unmentioned).map_err(|e| e.at_line(self.line))?;
+        // A label, its text on the heap, and the linear term and counters that follow.
+        memory::afford(self.indices.len(), 80)?;
         let labels = self.indices.clone().map(|index| index.to_string()).collect();
         Ok(Entries { labels, triples })
     }

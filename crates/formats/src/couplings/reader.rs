@@ -3,12 +3,12 @@
 use ndarray::ArrayView2;
 
 use super::convention::Convention;
-use super::records::{Declarations, Records};
+use super::records::{Declarations, Records, program_fields};
 use super::square::{self, Reading};
 use super::{CouplingFormat, Couplings, PairCount, Vartype, coo, indexed};
 use crate::input::Text;
-use crate::matrix::NPY_SIGNATURE;
-use crate::{Error, Source, read_matrix};
+use crate::matrix::{NPY_SIGNATURE, read_coupling_matrix};
+use crate::{Error, Source};
 
 /// Reads an Ising or QUBO problem. The crate's front page has an example.
 #[derive(Debug, Clone, Default)]
@@ -69,7 +69,7 @@ impl CouplingReader {
             });
         }
         let name = source.name().to_owned();
-        let matrix = read_matrix(source)?;
+        let matrix = read_coupling_matrix(source)?;
         square::labels(&matrix)
             .and_then(|labels| self.convert(matrix.values.view(), labels, matrix.notes))
             .map_err(|error| error.in_file(&name))
@@ -120,16 +120,19 @@ impl CouplingReader {
         let mut records =
             Records::new(text, declared.program_line || format == CouplingFormat::Qbsolv);
         let entries = match format {
-            CouplingFormat::Maxcut | CouplingFormat::Biqmac => indexed::read_single(records)?,
+            CouplingFormat::Maxcut | CouplingFormat::Biqmac => {
+                indexed::read_single(records, &mut notes)?
+            }
             CouplingFormat::Orlib => indexed::read_orlib(records, self.problem, &mut notes)?,
-            CouplingFormat::Qbsolv => indexed::read_qbsolv(records)?,
+            CouplingFormat::Qbsolv => indexed::read_qbsolv(records, &mut notes)?,
             CouplingFormat::Matrix => unreachable!("`read` takes matrices elsewhere"),
             CouplingFormat::Coo => {
                 if declared.program_line {
+                    records.skip_title(|text| program_fields(text).is_some(), &mut notes);
                     records.require(indexed::PROGRAM_LINE)?;
                     notes.push("read as coo, so the `p qubo` line was ignored".to_owned());
                 }
-                coo::read(records)?
+                coo::read(records, declared.vartype.map(|(_, line)| line), &mut notes)?
             }
         };
         Convention { format, vartype, maximize: self.maximize, reading: None }.apply(entries, notes)

@@ -39,7 +39,8 @@ pub(super) fn separator(lines: &mut Lines) -> Separator {
         return Separator::Mark(mark);
     }
     let agreeing_rows = |separator| {
-        let rows = sample(lines, separator);
+        let mut rows = sample(lines, separator);
+        rows.retain(|row| !row.cuts_quote);
         let (width, count) = commonest(rows.iter().map(|row| row.cells.len()));
         // In `1,<tab>2` the tab is padding.
         let is_padding = rows.last().is_some_and(|row| row.cells[0].ends_with([',', ';']));
@@ -56,15 +57,20 @@ pub(super) fn separator(lines: &mut Lines) -> Separator {
     }
 }
 
-/// One name above rows like `1,5`: the commas are decimal.
+/// One name right above rows like `1,5`: the commas are decimal.
 fn is_one_named_column(lines: &Lines) -> bool {
     let rows = sample(lines, Separator::Absent);
     let mut heading = rows.iter().map(|row| &row.cells[0]).take_while(|cell| !is_number(cell));
     let names = heading.clone().count();
     names > 0
         && names < rows.len()
+        && (rows[names].line == rows[names - 1].line + 1 || is_double_spaced(&rows[names..]))
         && heading.all(|name| !name.contains(','))
         && rows[names..].iter().all(|row| is_number(&row.cells[0]))
+}
+
+fn is_double_spaced(rows: &[Row]) -> bool {
+    rows.windows(2).all(|two| two[1].line > two[0].line + 1)
 }
 
 /// Rows like `1,5 2,5`, or numbers set apart by a mix of tabs and spaces.

@@ -1,17 +1,21 @@
 //! Telling titles, the header and the data apart.
 
+use super::Shape;
 use super::dialect::{commonest, sample};
 use super::numbered::{self, count_from};
 use super::rows::{Row, Rows, Separator, comment};
+use super::title::{self, Widths};
 use crate::Error;
 use crate::error::quote;
-use crate::input::Lines;
-use crate::input::number::{boolean, integer, is_missing, is_number};
+use crate::input::number::{integer, is_number, is_value, is_word};
+use crate::input::{Line, Lines};
 
 pub(super) struct Layout {
     /// One name a column, empty where the file gives none.
     pub(super) header: Option<Vec<String>>,
     pub(super) width: usize,
+    /// The line of the first row below any title.
+    pub(super) first_line: usize,
     /// The rows of title and header.
     pub(super) rows_before_data: usize,
 }
@@ -20,6 +24,7 @@ impl Layout {
     pub(super) fn of(
         lines: &Lines,
         separator: Separator,
+        shape: Shape,
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let rows = sample(lines, separator);
@@ -29,23 +34,22 @@ impl Layout {
         }
         let (used, _) = commonest(rows.iter().map(Row::used));
         let (cells, _) = commonest(rows.iter().map(|row| row.cells.len()));
-        let titles =
-            rows.windows(2).take_while(|two| is_title(&two[0], &two[1], used, cells)).count();
-        // A title counts only above a header. Otherwise it may be a header that lost some names.
-        let titles = if is_header(&rows[titles], &rows[titles + 1..]) { titles } else { 0 };
-        let (first, below) = (&rows[titles], &rows[titles + 1..]);
+        let titles = title::count(&rows, Widths { used, cells }, separator);
+        if titles > 0 {
+            let text = rows[0].filled().collect::<Vec<_>>().join(" ");
+            notes.push(Line { number: rows[0].line, text: &text }.note_as_title(rows[titles].line));
+        }
+        let rows = &rows[titles..];
+        let (first, below, first_line) = (&rows[0], &rows[1..], rows[0].line);
         let has_header = if is_header(first, below) {
             notes.extend(note_on_numbers(first));
             true
         } else if count_from(0, first.filled()) {
-            let rows_below = Rows::new(lines.clone(), separator).map_while(Result::ok).count() - 1;
-            numbered::is_header(first, below, rows_below, separator, notes)?
+            let all = Rows::new(lines.clone(), separator).map_while(Result::ok).count();
+            numbered::is_header(rows, all - titles - 1, separator, shape, notes)?
         } else {
             false
         };
-        if titles > 0 {
-            notes.push(format!("skipped the title above the header on line {}", first.line));
-        }
 
         if !has_header {
             let width = rows.iter().filter(|row| row.cells.len() == cells).map(Row::used).max();
@@ -54,7 +58,7 @@ impl Layout {
             if header.is_some() {
                 notes.push("took the column names from the comment above the data".to_owned());
             }
-            return Ok(Self { header, width, rows_before_data: 0 });
+            return Ok(Self { header, width, first_line, rows_before_data: titles });
         }
         let mut names = names(first);
         if is_one_short_of_row_names(first, below) {
@@ -63,7 +67,12 @@ impl Layout {
             );
             names.insert(0, String::new());
         }
-        Ok(Self { width: names.len(), header: Some(names), rows_before_data: titles + 1 })
+        Ok(Self {
+            width: names.len(),
+            header: Some(names),
+            first_line,
+            rows_before_data: titles + 1,
+        })
     }
 }
 
@@ -78,32 +87,15 @@ fn note_on_numbers(header: &Row) -> Option<String> {
     Some(format!("took line {} as the header, though {name} is a number", header.line))
 }
 
-fn is_value(cell: &str) -> bool {
-    is_number(cell) || is_missing(cell) || boolean(cell).is_some()
-}
-
-fn is_word(cell: &str) -> bool {
-    !cell.is_empty() && !is_value(cell)
-}
-
 fn is_fraction(cell: &str) -> bool {
     is_number(cell) && integer(cell).is_none()
 }
 
-fn has_no_values(row: &Row) -> bool {
+pub(super) fn has_no_values(row: &Row) -> bool {
     !row.cells.iter().any(|cell| is_value(cell))
 }
 
-/// `used` and `cells` are the usual widths of a row without and with its trailing empty cells.
-fn is_title(row: &Row, next: &Row, used: usize, cells: usize) -> bool {
-    let misfit = row.used() + 1 < used || row.used() > cells;
-    let short_or_set_apart = row.used() < used || next.line > row.line + 1;
-    let next_may_be_header = has_no_values(next) || next.cells[0].is_empty();
-    row.cells.iter().any(|cell| is_word(cell))
-        && (misfit || (short_or_set_apart && next_may_be_header))
-}
-
-fn is_header(row: &Row, below: &[Row]) -> bool {
+pub(super) fn is_header(row: &Row, below: &[Row]) -> bool {
     if has_no_values(row) {
         return true;
     }
@@ -136,7 +128,7 @@ fn is_header(row: &Row, below: &[Row]) -> bool {
 }
 
 /// R's `write.table` gives its row names no heading. They are quoted, or words, or a count.
-fn is_one_short_of_row_names(header: &Row, rows: &[Row]) -> bool {
+pub(super) fn is_one_short_of_row_names(header: &Row, rows: &[Row]) -> bool {
     let starts = || rows.iter().map(|row| row.cells[0].as_ref());
     rows.iter().map(Row::used).max() == Some(header.used() + 1)
         && rows.iter().all(|row| row.cells.len() > header.used())
@@ -157,6 +149,7 @@ fn commented_header(
     let text = comment(above.filter(|line| !line.text.trim().is_empty()).last()?.text)?;
     [separator, Separator::Blanks, Separator::Mark(',')].into_iter().find_map(|separator| {
         let row = Rows::new(Lines::new(text), separator).next()?.ok()?;
-        (row.used() == width && has_no_values(&row)).then(|| names(&row))
+        let is_remark = row.cells.iter().any(|cell| cell.ends_with([':', '=']));
+        (row.used() == width && has_no_values(&row) && !is_remark).then(|| names(&row))
     })
 }

@@ -4,14 +4,22 @@ mod dialect;
 mod layout;
 mod numbered;
 mod rows;
+mod title;
 
 use crate::Error;
 use crate::error::quote;
 use crate::input::number::{self, Decimal};
-use crate::input::{Accept, Text, limits};
+use crate::input::{Accept, Text, extent, limits};
 use layout::Layout;
 pub(crate) use rows::{Row, comment};
 use rows::{Rows, Separator};
+
+/// What the reader knows of the data's shape beforehand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Any,
+    Square,
+}
 
 /// A rectangle of cells under an optional header. Rows are split as they are asked for.
 pub(crate) struct Delimited<'a> {
@@ -22,11 +30,19 @@ pub(crate) struct Delimited<'a> {
 
 impl<'a> Delimited<'a> {
     /// Works out the separator, the header and the decimal mark, and notes what it assumed.
-    pub(crate) fn sniff(text: &'a Text, notes: &mut Vec<String>) -> Result<Self, Error> {
+    pub(crate) fn sniff(
+        text: &'a Text,
+        shape: Shape,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, Error> {
         let mut lines = text.lines();
         let separator =
             if text.is_sheet() { Separator::Mark('\t') } else { dialect::separator(&mut lines) };
-        let layout = Layout::of(&lines, separator, notes)?;
+        if separator == Separator::Absent {
+            extent::check_undivided(text)?;
+        }
+        let layout = Layout::of(&lines, separator, shape, notes)?;
+        extent::check_cells(text, layout.width, layout.rows_before_data)?;
         let rows = Rows::new(lines, separator);
         let data = || rows.clone().skip(layout.rows_before_data).map_while(Result::ok);
         let decimal = dialect::decimal_mark(data(), separator, notes)?;
@@ -39,6 +55,13 @@ impl<'a> Delimited<'a> {
                     .to_owned(),
             );
         }
+        let may_be_pairs = |row: Row| row.cells[0].contains(',');
+        if separator == Separator::Absent && decimal == Decimal::Comma && data().all(may_be_pairs) {
+            notes.push(
+                "read as one column with decimal commas; if they separate two, name both"
+                    .to_owned(),
+            );
+        }
         Ok(Self { rows, layout, decimal })
     }
 
@@ -48,6 +71,11 @@ impl<'a> Delimited<'a> {
 
     pub(crate) fn has_header(&self) -> bool {
         self.layout.header.is_some()
+    }
+
+    /// The line of the header, or of the data if a comment above it gives the names.
+    pub(crate) fn header_line(&self) -> Option<usize> {
+        self.has_header().then_some(self.layout.first_line)
     }
 
     /// The name of a column, if the file gives it one.

@@ -1,48 +1,62 @@
 //! A first row `0,1,2`, which is pandas' default header but can also be data.
 
+use super::Shape;
 use super::rows::{Row, Separator};
 use crate::Error;
-use crate::input::number::integer;
+use crate::input::number::{integer, is_number, is_word};
+
+/// Nobody types a number this long.
+const MACHINE_DIGITS: usize = 15;
 
 /// Whether the cells are `start`, `start + 1` and so on, in plain digits.
 pub(super) fn count_from<'a>(start: usize, cells: impl Iterator<Item = &'a str>) -> bool {
     (start..).zip(cells).all(|(number, cell)| cell == number.to_string())
 }
 
-/// Settles a `row` that counts from 0, given the first rows `below` it and the number of all.
+/// Settles a first row that counts from 0, given the first `rows` and the number of all below it.
 pub(super) fn is_header(
-    row: &Row,
-    below: &[Row],
+    rows: &[Row],
     rows_below: usize,
     separator: Separator,
+    shape: Shape,
     notes: &mut Vec<String>,
 ) -> Result<bool, Error> {
-    let (width, line) = (row.used(), row.line);
-    let cells = || below.iter().flat_map(|row| &row.cells[..row.used()]);
-    let all_floats = cells().all(|cell| cell.contains(['.', ',', 'e']));
+    let (width, line, below) = (rows[0].used(), rows[0].line, &rows[1..]);
+    let (square_with, square_without) = (rows_below + 1 == width, rows_below == width);
+    let cells = || below.iter().flat_map(Row::filled).filter(|cell| is_number(cell));
+    let all_floats = cells().all(|cell| cell.contains(['.', ',', 'e', 'E']));
     // A program that writes 2.0 for two would have written 0.0 in a row of data.
     let pads_floats = cells().any(|cell| cell.ends_with(".0") && integer(cell).is_some());
-    // Bits and small points often start so, and pandas seldom separates by blanks.
-    let is_plain_pair = separator == Separator::Blanks && width <= 2;
+    let is_computed = width > 1 && cells().any(|cell| cell.len() >= MACHINE_DIGITS);
+    let stands_out = all_floats && (pads_floats || is_computed || (width > 2 && !square_with));
+    let heads_words =
+        |at: usize| below.iter().all(|row| row.cells.get(at).is_some_and(|cell| is_word(cell)));
+
     let is_header = if below.is_empty() {
         return Ok(false);
-    } else if all_floats && (pads_floats || width > 2) {
+    } else if stands_out || (0..width).any(heads_words) {
         true
-    } else if rows_below + 1 == width || is_plain_pair {
+    } else if square_with && (shape == Shape::Square || is_symmetric(rows)) {
         false
-    } else if all_floats || (rows_below == width && width > 2) {
+    } else if square_without && (shape == Shape::Square || (width > 2 && is_symmetric(below))) {
         true
-    } else if width == 1 {
-        false
+    } else if separator == Separator::Blanks && width == 2 && !all_floats {
+        // Bits and small points often start so, and pandas seldom separates by blanks.
+        return Ok(false);
     } else {
         return Err(Error::new("this row counts from 0, so it may be pandas' header or data")
             .at_line(line)
-            .hint("delete it if it is a header; write its 0 as 0e0 if it is data"));
+            .hint("if it is a header, delete it; if it is data, put column names above it"));
     };
-    if is_header {
-        notes.push(format!("took line {line}, which counts from 0, as pandas' header"));
-    } else if all_floats || !is_plain_pair {
-        notes.push(format!("read line {line} as data; if it is pandas' header, delete it"));
-    }
+    notes.push(if is_header {
+        format!("took line {line}, which counts from 0, as pandas' header")
+    } else {
+        format!("read line {line}, which counts from 0, as data, since that gives a square matrix")
+    });
     Ok(is_header)
+}
+
+/// Whether the leading square block of cells mirrors itself.
+fn is_symmetric(rows: &[Row]) -> bool {
+    (0..rows.len()).all(|i| (0..i).all(|j| rows[i].cells.get(j) == rows[j].cells.get(i)))
 }

@@ -35,6 +35,8 @@ pub(crate) struct Row<'a> {
     pub(crate) line: usize,
     pub(crate) cells: Vec<Cow<'a, str>>,
     pub(super) starts_quoted: bool,
+    /// Whether the separator fell inside what another separator would make a quoted cell.
+    pub(super) cuts_quote: bool,
 }
 
 impl Row<'_> {
@@ -61,17 +63,28 @@ impl<'a> Rows<'a> {
         Self { lines, separator }
     }
 
+    /// R's `write.table` writes a quote inside a cell as `\"`, but a path may end so too.
     fn split(&mut self, line: Line<'a>) -> Result<Row<'a>, Error> {
+        if line.text.contains("\\\"")
+            && let Ok(row) = Self::new(Lines::new(""), self.separator).split_as(line, true)
+        {
+            return Ok(row);
+        }
+        self.split_as(line, false)
+    }
+
+    fn split_as(&mut self, line: Line<'a>, backslashes: bool) -> Result<Row<'a>, Error> {
         let separator = self.separator;
         let mut rest = separator.skip_padding(line.text);
         let starts_quoted = rest.starts_with('"');
-        let mut cells = Vec::new();
+        let (mut cells, mut cuts_quote) = (Vec::new(), false);
         loop {
             let cell;
             (cell, rest) = match rest.strip_prefix('"') {
-                Some(inside) => self.quoted(inside)?,
+                Some(inside) => self.quoted(inside, backslashes)?,
                 None => {
                     let end = rest.find(|c| separator.matches(c)).unwrap_or(rest.len());
+                    cuts_quote |= end < rest.len() && leaves_quote_open(&rest[..end]);
                     (Cow::Borrowed(rest[..end].trim()), &rest[end..])
                 }
             };
@@ -79,7 +92,7 @@ impl<'a> Rows<'a> {
             limits::COLUMNS.check(cells.len())?;
             let next = separator.skip_padding(rest);
             if next.is_empty() {
-                return Ok(Row { line: line.number, cells, starts_quoted });
+                return Ok(Row { line: line.number, cells, starts_quoted, cuts_quote });
             }
             let gap = if separator == Separator::Blanks { rest } else { next };
             let after = gap.strip_prefix(|c| separator.matches(c));
@@ -89,7 +102,11 @@ impl<'a> Rows<'a> {
     }
 
     /// Reads to the closing quote, across lines if need be, and returns the cell and what follows.
-    fn quoted(&mut self, mut rest: &'a str) -> Result<(Cow<'a, str>, &'a str), Error> {
+    fn quoted(
+        &mut self,
+        mut rest: &'a str,
+        backslashes: bool,
+    ) -> Result<(Cow<'a, str>, &'a str), Error> {
         let mut cell = String::new();
         loop {
             let Some((inside, after)) = rest.split_once('"') else {
@@ -97,6 +114,11 @@ impl<'a> Rows<'a> {
                 rest = self.lines.next().ok_or_else(|| Error::new("a quote is never closed"))?.text;
                 continue;
             };
+            if let Some(before) = inside.strip_suffix('\\').filter(|_| backslashes) {
+                cell.extend([before, "\""]);
+                rest = after;
+                continue;
+            }
             cell.push_str(inside);
             match after.strip_prefix('"') {
                 Some(after_doubled) => rest = after_doubled,
@@ -119,6 +141,13 @@ impl<'a> Iterator for Rows<'a> {
             }
         }
     }
+}
+
+/// A lone quote right after a digit or letter, as in `5" nail`, opens nothing.
+fn leaves_quote_open(cell: &str) -> bool {
+    cell.split_once('"').is_some_and(|(before, after)| {
+        before.ends_with([' ', '\t', ',', ';']) && after.matches('"').count() % 2 == 0
+    })
 }
 
 /// The text of a `#` comment. A row that starts with a spreadsheet's `#N/A` is data.

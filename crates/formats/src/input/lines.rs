@@ -1,5 +1,8 @@
 //! Text to numbered lines.
 
+use super::number::is_word;
+use crate::error::quote;
+
 /// A line without its ending.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Line<'a> {
@@ -15,7 +18,23 @@ pub(crate) struct Lines<'a> {
     number: usize,
 }
 
+impl Line<'_> {
+    /// The note for a title that starts with this line and ends above line `next`.
+    pub(crate) fn note_as_title(self, next: usize) -> String {
+        format!("skipped the title {} above line {next}", quote(self.text.trim()))
+    }
+
+    /// Whether the line has a word that starts with a letter and is no value, such as `NaN`.
+    pub(crate) fn has_prose(self) -> bool {
+        (self.text.split(|c: char| !c.is_alphanumeric()))
+            .any(|word| word.starts_with(char::is_alphabetic) && is_word(word))
+    }
+}
+
 impl<'a> Lines<'a> {
+    /// A title has at most this many lines.
+    pub(crate) const LONGEST_TITLE: usize = 20;
+
     pub(crate) fn new(text: &'a str) -> Self {
         Self { rest: text, number: 0 }
     }

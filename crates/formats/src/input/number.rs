@@ -66,6 +66,15 @@ pub(crate) fn boolean(text: &str) -> Option<bool> {
     (is("true") || is("false")).then(|| is("true"))
 }
 
+/// A number, a truth value or the mark of a missing one.
+pub(crate) fn is_value(text: &str) -> bool {
+    is_number(text) || is_missing(text) || boolean(text).is_some()
+}
+
+pub(crate) fn is_word(text: &str) -> bool {
+    !text.is_empty() && !is_value(text)
+}
+
 /// An integer, also as `3.0` or `3e+00`, which is how arrays of floats save their indices.
 pub(crate) fn integer(text: &str) -> Option<i64> {
     text.parse().ok().or_else(|| {

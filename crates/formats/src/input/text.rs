@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Lines, limits, workbook};
+use super::{Line, Lines, extent, limits, memory, workbook};
 use crate::Error;
 
 /// Files that are brought by mistake, by their first bytes.
@@ -21,8 +21,8 @@ const NOT_TEXT: [(&[u8], &str); 9] = [
 /// A decoded input that is not blank and has no overlong line.
 pub(crate) struct Text {
     content: String,
-    /// What decoding had to assume.
-    note: Option<String>,
+    /// What decoding had to assume, and what was skipped.
+    notes: Vec<String>,
     is_sheet: bool,
 }
 
@@ -40,8 +40,11 @@ impl Text {
             },
         };
         let note = "the file is not UTF-8 and was read as Windows-1252";
-        let text =
-            Self { content, note: code_page_assumed.then(|| note.to_owned()), is_sheet: false };
+        let text = Self {
+            content,
+            notes: Vec::from_iter(code_page_assumed.then(|| note.to_owned())),
+            is_sheet: false,
+        };
         text.check().map(|()| text)
     }
 
@@ -54,7 +57,7 @@ impl Text {
     }
 
     pub(super) fn of_sheet(content: String, note: Option<String>) -> Result<Self, Error> {
-        let text = Self { content, note, is_sheet: true };
+        let text = Self { content, notes: Vec::from_iter(note), is_sheet: true };
         text.check().map(|()| text)
     }
 
@@ -74,7 +77,25 @@ impl Text {
 
     /// What decoding had to assume, to start a reader's notes with.
     pub(crate) fn notes(&self) -> Vec<String> {
-        self.note.iter().cloned().collect()
+        self.notes.clone()
+    }
+
+    /// Blanks the lines of text above the first that `is_start` accepts, if that is near the top.
+    pub(crate) fn skip_title(&mut self, is_start: impl Fn(&str) -> bool) {
+        let filled = self.lines().filter(|line| !line.text.trim().is_empty());
+        let title = filled.clone().find(|line| !line.text.trim_start().starts_with('#'));
+        let is_prose = |line: Line| line.has_prose() || !line.text.contains(char::is_numeric);
+        let start = (filled.take(Lines::LONGEST_TITLE + 1))
+            .find(|&line| is_start(line.text.trim()) || !is_prose(line))
+            .filter(|line| is_start(line.text.trim()));
+        let Some(start) = start.filter(|line| line.number > 1) else { return };
+        let title = title.filter(|title| title.number < start.number);
+        let note = title.map(|title| title.note_as_title(start.number));
+        let length = start.text.as_ptr().addr() - self.content.as_ptr().addr();
+        // Empty lines keep the numbers of those below.
+        let empty_lines = "\n".repeat(start.number - 1);
+        self.content.replace_range(..length, &empty_lines);
+        self.notes.extend(note);
     }
 
     fn check(&self) -> Result<(), Error> {
@@ -86,10 +107,7 @@ impl Text {
             let line = Lines::new(&content[..=position]).count();
             return Err(Error::new("expected text, found binary data (a zero byte)").at_line(line));
         }
-        for line in self.lines() {
-            limits::LINE_BYTES.check(line.text.len()).map_err(|e| e.at_line(line.number))?;
-        }
-        Ok(())
+        extent::check_lines(content.as_bytes(), 0, limits::LINE_BYTES).map(drop)
     }
 }
 
@@ -106,6 +124,8 @@ fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn decode_strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Error> {
+    // The decoder reserves for the worst case.
+    memory::afford(bytes.len(), if encoding.is_single_byte() { 3 } else { 2 })?;
     let (content, malformed) = encoding.decode_without_bom_handling(bytes);
     if !malformed {
         return Ok(content.into_owned());

@@ -81,9 +81,15 @@ pub fn read_basis(source: Source) -> Result<Basis, Error> {
     Ok(Basis { vectors: matrix.values, target, notes: matrix.notes })
 }
 
+/// Reads a matrix that has to be square, which settles whether a first row `0,1,2` is data.
+pub(crate) fn read_coupling_matrix(source: Source) -> Result<Matrix, Error> {
+    read_as(source, Purpose::Couplings)
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Purpose {
     Matrix,
+    Couplings,
     Logarithms,
     Points,
     Basis,
@@ -92,7 +98,7 @@ enum Purpose {
 impl Purpose {
     fn accept(self) -> Accept {
         match self {
-            Self::Matrix | Self::Points => Accept::Finite,
+            Self::Matrix | Self::Couplings | Self::Points => Accept::Finite,
             Self::Logarithms => Accept::Logarithms,
             Self::Basis => Accept::ExactIntegers,
         }
@@ -112,7 +118,8 @@ fn parse(bytes: Vec<u8>, purpose: Purpose) -> Result<(Matrix, Option<Vec<f64>>),
     if bytes.starts_with(npy::SIGNATURE) {
         return Ok((Matrix::unnamed(npy::parse(&bytes, accept)?, Vec::new()), None));
     }
-    let text = Text::of_cells(bytes)?;
+    let mut text = Text::of_cells(bytes)?;
+    text.skip_title(opens_marked_matrix);
     if market::is_marked(&text) {
         Ok((market::parse(&text, accept)?, None))
     } else if brackets::is_marked(&text) {
@@ -121,6 +128,14 @@ fn parse(bytes: Vec<u8>, purpose: Purpose) -> Result<(Matrix, Option<Vec<f64>>),
     } else {
         Ok((text::parse(text, purpose)?, None))
     }
+}
+
+/// Whether a line is the first of a Matrix Market file or of rows in brackets.
+fn opens_marked_matrix(line: &str) -> bool {
+    const BANNER: &str = "%%MatrixMarket";
+    let after_bracket = line.strip_prefix('[').map(str::trim_start);
+    after_bracket.is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
+        || line.get(..BANNER.len()).is_some_and(|start| start.eq_ignore_ascii_case(BANNER))
 }
 
 impl Matrix {

@@ -3,6 +3,7 @@
 use ndarray::Array2;
 
 use super::{Matrix, Purpose};
+use crate::delimited::Shape;
 use crate::error::quote;
 use crate::input::Text;
 use crate::input::number::is_number;
@@ -13,10 +14,11 @@ use crate::{Column, Error, Values};
 const INDEX_NAMES: [&str; 7] = ["id", "index", "row", "rownames", "row.names", "name", "label"];
 
 pub(super) fn parse(text: Text, purpose: Purpose) -> Result<Matrix, Error> {
-    let mut sheet = Sheet::read(&text, purpose.accept())?;
+    let shape = if purpose == Purpose::Couplings { Shape::Square } else { Shape::Any };
+    let mut sheet = Sheet::read(&text, purpose.accept(), shape)?;
     drop(text);
     let row_names = sheet.index.take().or_else(|| take_row_names(&mut sheet, purpose));
-    let Sheet { mut columns, lines, has_header, mut notes, .. } = sheet;
+    let Sheet { mut columns, lines, header_line, mut notes, .. } = sheet;
     if purpose == Purpose::Points && !columns.iter().all(is_text) {
         for column in columns.extract_if(.., |column| is_text(column)) {
             notes.push(format!("left out the text column {}", quote(&column.name)));
@@ -26,9 +28,11 @@ pub(super) fn parse(text: Text, purpose: Purpose) -> Result<Matrix, Error> {
     let numbered = columns.iter().filter(|column| is_number(&column.name)).count();
     if let Some(word) = columns.iter().find(|column| !is_number(&column.name))
         && numbered > 0
+        && let Some(line) = header_line
     {
         let word = quote(&word.name);
         return Err(Error::new(format!("the first row mixes numbers with the word {word}"))
+            .at_line(line)
             .hint("correct it, or if the row is a header, start every name with a letter"));
     }
 
@@ -61,7 +65,7 @@ pub(super) fn parse(text: Text, purpose: Purpose) -> Result<Matrix, Error> {
     }
     let shape = (lines.len(), numbers.len());
     let values = Array2::from_shape_fn(shape, |(row, column)| numbers[column][row]);
-    let column_names = has_header.then(|| columns.into_iter().map(|column| column.name).collect());
+    let column_names = header_line.map(|_| columns.into_iter().map(|column| column.name).collect());
     Ok(Matrix { values, row_names, column_names, notes })
 }
 
@@ -91,7 +95,7 @@ fn take_row_names(sheet: &mut Sheet, purpose: Purpose) -> Option<Vec<String>> {
         Values::Text(cells) => cells.into_iter().map(Option::unwrap_or_default).collect(),
         Values::Numbers(cells) => cells.iter().map(f64::to_string).collect(),
     };
-    if !sheet.has_header {
+    if sheet.header_line.is_none() {
         let first = quote(&names[0]);
         sheet.notes.push(format!("found no header, so the row named {first} was read as data"));
     }

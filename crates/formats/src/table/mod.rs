@@ -2,6 +2,7 @@
 
 mod indicators;
 mod read;
+mod totals;
 mod typing;
 
 use std::collections::HashSet;

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::typing::{Tally, level};
-use super::{Column, Table, Values};
-use crate::delimited::Delimited;
+use super::{Column, Table, Values, totals};
+use crate::delimited::{Delimited, Shape};
 use crate::error::quote;
 use crate::input::{Accept, Text};
 use crate::{Error, Source};
@@ -27,12 +27,12 @@ use crate::{Error, Source};
 pub fn read_table(source: Source) -> Result<Table, Error> {
     let name = source.name().to_owned();
     source.parse_bytes(|bytes| {
-        let sheet = Sheet::read(&Text::of_cells(bytes)?, Accept::Finite)?;
-        let Sheet { columns, index, lines, has_header, mut notes } = sheet;
+        let sheet = Sheet::read(&Text::of_cells(bytes)?, Accept::Finite, Shape::Any)?;
+        let Sheet { columns, index, lines, header_line, mut notes } = sheet;
         if index.is_some() {
             notes.push("left out the first column, which has no name, as row labels".to_owned());
         }
-        if !has_header {
+        if header_line.is_none() {
             notes.push("found no header, so the columns are `column 1` and so on".to_owned());
         }
         notes.extend(columns.iter().filter_map(note_on_case));
@@ -47,14 +47,14 @@ pub(crate) struct Sheet {
     pub(crate) index: Option<Vec<String>>,
     /// The line of each row.
     pub(crate) lines: Vec<usize>,
-    pub(crate) has_header: bool,
+    pub(crate) header_line: Option<usize>,
     pub(crate) notes: Vec<String>,
 }
 
 impl Sheet {
-    pub(crate) fn read(text: &Text, accept: Accept) -> Result<Self, Error> {
+    pub(crate) fn read(text: &Text, accept: Accept, shape: Shape) -> Result<Self, Error> {
         let mut notes = text.notes();
-        let table = Delimited::sniff(text, &mut notes)?;
+        let table = Delimited::sniff(text, shape, &mut notes)?;
         let mut tallies: Vec<(usize, Tally)> =
             table.occupied_columns()?.into_iter().map(|at| (at, Tally::default())).collect();
         let mut lines = Vec::new();
@@ -108,7 +108,9 @@ impl Sheet {
             columns[position].values = Values::Text(levels);
         }
         let index = index.map(|(_, labels)| labels);
-        Ok(Self { columns, index, lines, has_header: table.has_header(), notes })
+        let sheet = Self { columns, index, lines, header_line: table.header_line(), notes };
+        totals::refuse(&sheet)?;
+        Ok(sheet)
     }
 }
 
