@@ -1,8 +1,11 @@
 //! The only code that opens, unpacks and decodes input, splits it into lines and parses numbers.
 
 mod accept;
+mod archive;
+pub(crate) mod extent;
 pub(crate) mod limits;
 mod lines;
+pub(crate) mod memory;
 pub(crate) mod number;
 mod source;
 mod text;

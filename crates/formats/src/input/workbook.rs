@@ -1,11 +1,13 @@
 //! An xlsx workbook to tab-separated text, so that one set of rules finds headers and types.
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 use std::io::Cursor;
+use std::panic;
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::{Text, limits};
+use super::limits::{self, Limit};
+use super::{Text, archive, memory};
 use crate::Error;
 use crate::error::quote;
 
@@ -21,13 +23,22 @@ struct SheetRow {
 
 /// The first visible sheet that holds anything. Line n of the text is row n of the sheet.
 pub(super) fn first_sheet(bytes: Vec<u8>) -> Result<Text, Error> {
+    // calamine trusts some of the indices and dates that it reads.
+    panic::catch_unwind(|| read_first_sheet(bytes))
+        .unwrap_or_else(|_| Err(unreadable("it is damaged")))
+}
+
+fn read_first_sheet(bytes: Vec<u8>) -> Result<Text, Error> {
+    archive::check(&bytes)?;
+    // One shared string can stand in any number of cells.
+    let limit = limits::unpacked(bytes.len());
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
     let names: Vec<String> = (workbook.sheets_metadata().iter())
         .filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible)
         .map(|sheet| sheet.name.clone())
         .collect();
     for name in &names {
-        let rows = read_rows(&mut workbook, name)?;
+        let rows = read_rows(&mut workbook, name, limit)?;
         if !rows.is_empty() {
             let note = format!("read only the sheet {} of {} sheets", quote(name), names.len());
             return Text::of_sheet(join(&rows)?, (names.len() > 1).then_some(note));
@@ -36,13 +47,17 @@ pub(super) fn first_sheet(bytes: Vec<u8>) -> Result<Text, Error> {
     Err(Error::new("the workbook is empty"))
 }
 
-fn unreadable(cause: XlsxError) -> Error {
+pub(super) fn unreadable(cause: impl Display) -> Error {
     Error::new(format!("cannot read this zip archive as an xlsx workbook: {cause}"))
         .hint("unpack it, or save it again as xlsx or CSV")
 }
 
 /// Goes cell by cell, since a whole range would be allocated from its corners alone.
-fn read_rows(workbook: &mut Xlsx<Cursor<Vec<u8>>>, name: &str) -> Result<Vec<SheetRow>, Error> {
+fn read_rows(
+    workbook: &mut Xlsx<Cursor<Vec<u8>>>,
+    name: &str,
+    limit: Limit,
+) -> Result<Vec<SheetRow>, Error> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
     let mut rows: Vec<SheetRow> = Vec::new();
     let (mut spelled, mut bytes) = (String::new(), 0);
@@ -54,6 +69,7 @@ fn read_rows(workbook: &mut Xlsx<Cursor<Vec<u8>>>, name: &str) -> Result<Vec<She
         }
         let (index, column) = (cell.get_position().0 as usize, cell.get_position().1 as usize);
         limits::COLUMNS.check(column)?;
+        limits::SHEET_ROWS.check(index + 1)?;
         bytes += spelled.len();
         match rows.last_mut() {
             Some(row) if (index, column) <= (row.index, row.last) => {
@@ -61,13 +77,21 @@ fn read_rows(workbook: &mut Xlsx<Cursor<Vec<u8>>>, name: &str) -> Result<Vec<She
             }
             Some(row) if row.index == index => {
                 bytes += column - row.last;
+                row.text
+                    .try_reserve(column - row.last + spelled.len())
+                    .map_err(memory::exhausted)?;
                 row.text.extend(std::iter::repeat_n('\t', column - row.last));
                 row.text.push_str(&spelled);
                 row.last = column;
             }
-            _ => rows.push(SheetRow { index, first: column, last: column, text: spelled.clone() }),
+            _ => {
+                let mut text = String::new();
+                text.try_reserve(spelled.len()).map_err(memory::exhausted)?;
+                text.push_str(&spelled);
+                rows.push(SheetRow { index, first: column, last: column, text });
+            }
         }
-        limits::BYTES.check(bytes)?;
+        limit.check(bytes)?;
     }
     Ok(rows)
 }
@@ -103,8 +127,10 @@ fn join(rows: &[SheetRow]) -> Result<String, Error> {
         .fold((usize::MAX, 0), |(first, last), row| (first.min(row.first), last.max(row.last)));
     limits::ENTRIES.check(rows.len().saturating_mul(last + 1 - first))?;
     let (mut text, mut line) = (String::new(), 0);
+    let padded = |row: &SheetRow| row.first - first + row.text.len() + last - row.last;
+    let size = rows.iter().map(padded).sum::<usize>() + rows.last().map_or(0, |row| row.index);
+    text.try_reserve_exact(size).map_err(memory::exhausted)?;
     for row in rows {
-        limits::ENTRIES.check(row.index)?;
         text.extend(std::iter::repeat_n('\n', row.index - line));
         text.extend(std::iter::repeat_n('\t', row.first - first));
         text.push_str(&row.text);

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use crate::Error;
 use crate::delimited::comment;
 use crate::input::number::Decimal;
-use crate::input::{Accept, Text, limits};
+use crate::input::{Accept, Text, limits, memory};
 
 /// A bracket or a row's content, with its line.
 type Token<'a> = (usize, &'a str);
@@ -26,8 +26,10 @@ pub(super) fn parse(text: &Text, accept: Accept) -> Result<(Array2<f64>, Option<
                 rows += 1;
                 if rows == 1 {
                     width = row.len();
+                    check_size(text, width)?;
                 }
                 check_length(&format!("row {rows}"), &row, width).map_err(|e| e.at_line(line))?;
+                values.try_reserve(width).map_err(memory::exhausted)?;
                 values.extend(row);
                 limits::ENTRIES.check(values.len())?;
             }
@@ -44,6 +46,15 @@ pub(super) fn parse(text: &Text, accept: Accept) -> Result<(Array2<f64>, Option<
         return Err(Error::expected("the end of the file", extra).at_line(line));
     }
     Ok((Array2::from_shape_vec((rows, width), values).expect("rows are equally long"), target))
+}
+
+/// Judges the number of entries by the brackets, so as to refuse before they fill memory.
+fn check_size(text: &Text, width: usize) -> Result<(), Error> {
+    let bytes = text.as_str().as_bytes();
+    // One bracket opens the matrix, and one may open the target.
+    let rows = memchr::memchr_iter(b'[', bytes).count().saturating_sub(2);
+    let entries = rows.saturating_mul(width).min(bytes.len() / 2);
+    memory::afford(limits::ENTRIES.check(entries)?, size_of::<f64>())
 }
 
 fn tokens(text: &Text) -> impl Iterator<Item = Token<'_>> {
@@ -75,8 +86,8 @@ fn vector<'a>(
         for word in content.split_terminator(separates).filter(|word| commas || !word.is_empty()) {
             let number = accept.parse(word.trim(), Decimal::Point);
             numbers.push(number.map_err(|e| e.at_cell(line, (numbers.len() + 1).to_string()))?);
+            limits::COLUMNS.check(numbers.len()).map_err(|error| error.at_line(line))?;
         }
-        limits::COLUMNS.check(numbers.len())?;
     }
 }
 

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::{Matrix, entry_count};
 use crate::Error;
 use crate::input::number::{self, Decimal};
-use crate::input::{Accept, Line, Text};
+use crate::input::{Accept, Line, Text, memory};
 
 const BANNER: &str = "`%%MatrixMarket matrix FORMAT FIELD SYMMETRY`";
 
@@ -29,6 +29,8 @@ pub(super) fn parse(text: &Text, accept: Accept) -> Result<Matrix, Error> {
         return Err(Error::new(cause).at_line(size.number));
     }
 
+    (memory::afford(shape.0 * shape.1, size_of::<f64>()))
+        .map_err(|error| error.at_line(size.number).hint("the matrix is held with its zeros"))?;
     let mut matrix = Matrix::unnamed(Array2::zeros(shape), text.notes());
     if banner.coordinate {
         banner.fill_coordinates(&mut matrix, lines, accept)?;
@@ -59,8 +61,8 @@ struct Banner {
 impl Banner {
     fn parse(line: &str) -> Result<Self, Error> {
         let lowercase = line.to_lowercase();
-        let words: Vec<&str> = lowercase.split_whitespace().collect();
-        let [.., "matrix", format, field, symmetry] = words[..] else {
+        let last_words: Vec<&str> = lowercase.split_whitespace().rev().take(4).collect();
+        let [symmetry, field, format, "matrix"] = last_words[..] else {
             return Err(Error::expected(BANNER, line));
         };
         let coordinate = match format {
@@ -84,7 +86,7 @@ impl Banner {
 
     /// The shape, and how many lines of entries must follow.
     fn size(&self, line: &str) -> Result<((usize, usize), usize), Error> {
-        let counts = line.split_whitespace().map(|word| number::count(word, "a count"));
+        let counts = line.split_whitespace().take(4).map(|word| number::count(word, "a count"));
         let (rows, columns, listed) = match counts.collect::<Result<Vec<_>, _>>()?[..] {
             [rows, columns, listed] if self.coordinate => (rows, columns, Some(listed)),
             [rows, columns] if !self.coordinate => (rows, columns, None),

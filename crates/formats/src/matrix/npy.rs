@@ -5,13 +5,14 @@ use ndarray::Array2;
 use super::entry_count;
 use crate::Error;
 use crate::error::quote;
-use crate::input::Accept;
+use crate::input::{Accept, limits, memory};
 
 pub(crate) const SIGNATURE: &[u8] = b"\x93NUMPY";
 
 pub(super) fn parse(bytes: &[u8], accept: Accept) -> Result<Array2<f64>, Error> {
     let damaged = || Error::new("the header of this .npy file is damaged or cut short");
     let (header, data) = split_header(bytes).ok_or_else(damaged)?;
+    limits::LINE_BYTES.check(header.len())?;
     let element = Element::parse(field(header, "descr").ok_or_else(damaged)?)?;
     let by_column = match field(header, "fortran_order") {
         Some(rest) if rest.starts_with("True") => true,
@@ -32,6 +33,7 @@ pub(super) fn parse(bytes: &[u8], accept: Accept) -> Result<Array2<f64>, Error> 
             "a {rows} x {columns} array takes {needed} bytes but {found} follow the header"
         )));
     }
+    memory::afford(rows * columns, size_of::<f64>())?;
     let mut values = Array2::zeros((rows, columns));
     for ((i, j), value) in values.indexed_iter_mut() {
         let position = if by_column { j * rows + i } else { i * columns + j };
