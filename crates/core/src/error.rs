@@ -38,6 +38,20 @@ impl Error {
         Self::require(value.is_finite() && value >= 0.0, name, value, "a finite number, 0 or more")
     }
 
+    /// Refuses work called `name` unless the system would grant it about this many more bytes.
+    pub fn require_memory(name: &str, bytes: f64) -> Result<(), Self> {
+        // Untouched memory costs nothing, and is given back at once.
+        let mut trial = Vec::<u8>::new();
+        let granted = trial.try_reserve_exact(bytes as usize);
+        std::hint::black_box(&trial);
+        let gigabytes = bytes / 1e9;
+        granted.map_err(|_| {
+            Self::Invalid(format!(
+                "{name} would need about {gigabytes:.1} GB, more memory than there is"
+            ))
+        })
+    }
+
     fn require(holds: bool, name: &str, value: f64, expected: &str) -> Result<f64, Self> {
         if holds {
             Ok(value)

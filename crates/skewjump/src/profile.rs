@@ -25,6 +25,9 @@ pub struct Profile {
     pub balance: Balance,
     /// What the work costs.
     pub costs: Costs,
+    /// A bound on the terms that the log density adds up, if they may cancel. Where rounding at that
+    /// size would matter, no run counts as converged.
+    pub largest_term: f64,
     /// A hash of any input that a checkpoint must match and that one state's ratios might not show.
     pub fingerprint: u64,
 }
@@ -42,6 +45,7 @@ impl Profile {
             sampler: Sampler::Zanella,
             balance: Balance::Barker,
             costs,
+            largest_term: 0.0,
             fingerprint: 0,
         }
     }

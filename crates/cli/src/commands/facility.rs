@@ -38,6 +38,11 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<ExitCode, Error> {
         self.sampling.run(|| {
+            if [&self.sites, &self.users].iter().all(|path| path.as_os_str() == "-") {
+                return Err(Error::invalid(
+                    "only one of --sites and --users can be standard input",
+                ));
+            }
             let sites = read_points(Source::open(&self.sites)?)?;
             let users = read_points(Source::open(&self.users)?)?;
             let target = FacilityTarget::from_points(sites, users, self.decay, self.cost)?;

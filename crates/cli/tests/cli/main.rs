@@ -3,6 +3,7 @@
 mod common;
 mod diagnose;
 mod dpp;
+mod extremes;
 mod facility;
 mod gauge;
 #[cfg(unix)]

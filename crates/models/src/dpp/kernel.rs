@@ -37,6 +37,7 @@ impl Kernel {
             )));
         }
         require_finite("kernel", matrix)?;
+        Error::require_memory("checking the kernel", 24.0 * matrix.len() as f64)?;
         let diagonal = matrix.diag().to_vec();
         let roots: Vec<f64> = diagonal.iter().map(|value| value.abs().sqrt()).collect();
         // Items with no weight are judged on the scale of the others.
@@ -82,12 +83,18 @@ impl Kernel {
         let (order, mut column) = (tiled_order(&axes), vec![1.0; points.nrows()]);
         let kernel =
             Self { diagonal: column.clone(), entries: Entries::Points(axes), tiling: None };
-        let shares = (0..SAMPLED_COLUMNS).map(|sample| {
+        let (items, mut fill, mut size) = (order.len() as f64, 0.0, 0.0);
+        for sample in 0..SAMPLED_COLUMNS {
             kernel.column(order[sample * order.len() / SAMPLED_COLUMNS], &mut column);
-            kept_share(&column, &order)
-        });
-        let fill = shares.sum::<f64>() / SAMPLED_COLUMNS as f64;
-        Ok(Self { tiling: (fill < FULLEST_TILED).then_some((order, fill)), ..kernel })
+            fill += kept_share(&column, &order) / SAMPLED_COLUMNS as f64;
+            // The probability of inclusion in a plane of points as crowded as this one.
+            let crowding: f64 = column.iter().sum();
+            size += (crowding.ln_1p() / crowding).min(0.5) * items / SAMPLED_COLUMNS as f64;
+        }
+        let kernel = Self { tiling: (fill < FULLEST_TILED).then_some((order, fill)), ..kernel };
+        let name = format!("a chain that holds some {size:.0} of the points");
+        Error::require_memory(&name, 8.0 * size * (items * kernel.fill() + 0.5 * size))?;
+        Ok(kernel)
     }
 
     pub fn fill(&self) -> f64 {

@@ -76,6 +76,7 @@ impl Gauge {
             )));
         }
         Error::require_non_negative("beta", beta)?;
+        Error::require_memory("a grid of this shape", 64.0 * grid.edges as f64)?;
         let (mut squares, mut borders) = (Vec::new(), vec![Borders::default(); grid.edges]);
         grid.rectangles(&grid.links, &grid.links, |square| {
             for (edge, backwards) in square.into_iter().zip([0, 0, 1, 1]) {

@@ -102,8 +102,8 @@ impl IsingBuilder {
             constant += if binary { scale * coupling } else { 0.0 };
         }
         row_sums.iter_mut().zip(&fields).for_each(|(sum, field)| *sum += field.abs());
-        let reach = beta.max(1.0) * (constant.abs() + row_sums.iter().sum::<f64>());
-        if reach.is_nan() || reach > LARGEST_ENERGY {
+        let energy_bound = constant.abs() + row_sums.iter().sum::<f64>();
+        if energy_bound.is_nan() || beta.max(1.0) * energy_bound > LARGEST_ENERGY {
             return Err(Error::invalid(format!(
                 "beta times the energy could exceed {LARGEST_ENERGY:e}: scale the couplings down"
             )));
@@ -126,6 +126,7 @@ impl IsingBuilder {
             fields.iter_mut().for_each(|field| *field = (*field / quantum).round() * quantum);
             Couplings::Dense(DenseCouplings::new(variables, quantum, in_spins)?)
         } else {
+            Error::require_memory("the couplings", 16.0 * (entries + variables) as f64)?;
             Couplings::Sparse(SparseCouplings::new(&degrees, in_spins))
         };
         let (space, coupling_count) = (Bits::new(variables), entries / 2);
@@ -137,6 +138,7 @@ impl IsingBuilder {
             fields,
             couplings,
             coupling_count,
+            energy_bound,
             layout: Default::default(),
         })
     }

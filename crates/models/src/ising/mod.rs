@@ -36,6 +36,7 @@ pub struct Ising {
     fields: Vec<f64>,
     couplings: Couplings,
     coupling_count: usize,
+    energy_bound: f64,
     layout: OnceLock<Option<Layout>>,
 }
 
@@ -66,6 +67,11 @@ impl Ising {
     /// The number of non-zero couplings given.
     pub fn coupling_count(&self) -> usize {
         self.coupling_count
+    }
+
+    /// A bound on the size of the energy, and of any part of its sum.
+    pub fn energy_bound(&self) -> f64 {
+        self.energy_bound
     }
 
     /// The inverse temperature.

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::checkpoint::Checkpoint;
 use super::identity::Identity;
-use super::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Pace, Schedule};
+use super::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Pace, Schedule, least_bytes};
 use super::segment::{Piece, Segment, StreamPosition, Tally};
 use super::state::{RunState, Stretch};
 use super::threads::Threads;
@@ -43,6 +43,8 @@ impl<'a> Driver<'a> {
         began: Instant,
     ) -> Result<Self, Error> {
         let powers = if options.temper { worker.initial_powers(options.seed)? } else { vec![1.0] };
+        let needed = least_bytes(worker.profile(), options, worker.generators(), powers.len());
+        skewjump_core::Error::require_memory(&format!("{} chains", options.chains), needed)?;
         let streams =
             (0..options.chains as u64).map(|chain| StreamPosition::new(options.seed, chain));
         let walkers =

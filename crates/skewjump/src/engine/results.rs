@@ -6,7 +6,7 @@ use serde_json::Map;
 
 use super::state::RunState;
 use super::threads::Threads;
-use super::verdict::{Ending, marginal_complaint};
+use super::verdict::{Ending, marginal_complaint, rounding_complaint};
 use super::worker::Worker;
 use super::{Run, estimates, ladder};
 use crate::summary::FORMAT_VERSION;
@@ -35,9 +35,10 @@ pub(super) fn conclude(
     let mut marginals = threads.map(profile.watched(), marginal)?;
     let monitors = marginals.split_off(profile.marginals.len());
     let bests = state.walkers.iter().filter_map(|walker| walker.best.as_ref());
-    let best = bests
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or(&state.walkers[0].replicas[0].state, |best| &best.1);
+    let best = bests.max_by(|a, b| a.0.total_cmp(&b.0));
+    let magnitude = best.map_or(0.0, |best| best.0.abs()).max(profile.largest_term);
+    complaints.extend(rounding_complaint(magnitude));
+    let best = best.map_or(&state.walkers[0].replicas[0].state, |best| &best.1);
     let reference_mass = worker.log_reference_mass();
     let log_z = reference_mass
         .filter(|_| options.temper)

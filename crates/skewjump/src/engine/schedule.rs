@@ -34,6 +34,18 @@ const MOST_BRIDGE_BINS: usize = 512;
 const SWAP_COST: f64 = 150.0;
 const LEAST_SCAN_EVENTS: f64 = 16.0;
 
+/// The memory that a run needs beyond its model, roughly: rates, records and estimates.
+pub(super) fn least_bytes(
+    profile: &Profile,
+    options: &Options,
+    generators: usize,
+    rungs: usize,
+) -> f64 {
+    let rates = if profile.sampler == Sampler::Sweep { 0.0 } else { 16.0 * generators as f64 };
+    let (watched, chains) = (profile.watched() as f64, options.chains as f64);
+    rungs as f64 * (rates + chains * watched) + watched * (200.0 + 160.0 * chains)
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Schedule {
     pub budget: f64,

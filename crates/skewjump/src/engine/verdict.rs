@@ -17,6 +17,17 @@ const WARM_ESS: f64 = 100.0;
 /// Chains this far apart are in different wells.
 const TRAPPED_RHAT: f64 = 10.0;
 
+/// Rounding in a log density beyond this changes probabilities visibly.
+const MOST_ROUNDING: f64 = 0.01;
+
+/// Why log densities of this size cannot be believed, if they cannot.
+pub(super) fn rounding_complaint(magnitude: f64) -> Option<String> {
+    (f64::EPSILON * magnitude > MOST_ROUNDING).then(|| {
+        let (magnitude, lost) = (rounded(magnitude, 2), rounded(f64::EPSILON * magnitude, 1));
+        format!("the log density reaches {magnitude}, so rounding hides any term below {lost}")
+    })
+}
+
 /// Why a quantity falls short, if it does.
 pub(crate) fn complaint(estimate: &Estimate, most_rhat: f64, least_ess: f64) -> Option<String> {
     let (name, rhat, ess) = (&estimate.name, estimate.disagreement(), estimate.effective_size());
@@ -107,6 +118,9 @@ impl Assessment {
         };
         let advice = match (self.is_trapped(), can_temper && self.round_trips.is_none()) {
             _ if ending == Ending::Interrupted => "These are its results so far.",
+            _ if ending == Ending::Converged => {
+                "No longer run can help. Bring the largest weights closer to the others."
+            }
             (true, true) => {
                 "The chains are trapped, and the error bars mean nothing. Try --temper, or a flatter target."
             }

@@ -111,6 +111,7 @@ impl Target for IsingTarget {
         profile.marginals.clone_from(&self.labels);
         let product = |&(i, j): &(usize, usize)| format!("{} * {}", self.labels[i], self.labels[j]);
         profile.monitors = self.pairs.iter().map(product).collect();
+        profile.largest_term = self.model.beta() * self.model.energy_bound();
         profile.warnings.clone_from(&self.notes);
         (profile.sampler, profile.balance) = (Sampler::Sweep, Balance::Metropolis);
         profile

@@ -176,7 +176,7 @@ fn check_size(
             grouped(MOST_CELLS as u64),
         )));
     }
-    Ok(())
+    Ok(skewjump_core::Error::require_memory("the columns", 8.0 * (count * rows) as f64)?)
 }
 
 /// A numeric column as itself, or a text column as indicators.
