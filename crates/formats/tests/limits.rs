@@ -118,3 +118,11 @@ fn a_damaged_workbook_is_an_error() {
     assert_refused(read(r#"<c r="ZZZZZZZZZZZZ99999999999"><v>1</v></c>"#), "input: ");
     assert_refused(read(r#"<c r="A1048577"><v>1</v></c>"#), "input: ");
 }
+
+#[test]
+fn a_matrix_may_not_give_two_variables_one_name() {
+    let reader = CouplingReader::new()
+        .format(Some(CouplingFormat::Matrix))
+        .vartype(Some(skewjump_formats::Vartype::Binary));
+    assert_refused(reader.read(source("b,5,0\nb,0,3")), "two variables are named `b`");
+}

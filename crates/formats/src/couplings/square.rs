@@ -88,7 +88,13 @@ pub(super) fn labels(matrix: &Matrix) -> Result<Option<Vec<String>>, Error> {
         return Err(Error::new(format!("row {row} meets column {column} on the diagonal"))
             .hint("put the rows and columns in the same order"));
     }
-    Ok(matrix.column_names.as_ref().or(matrix.row_names.as_ref()).cloned())
+    let (names, mut seen) =
+        (matrix.column_names.as_ref().or(matrix.row_names.as_ref()), HashSet::new());
+    if let Some(name) = names.into_iter().flatten().find(|&name| !seen.insert(name)) {
+        let cause = format!("two variables are named {}", quote(name));
+        return Err(Error::new(cause).hint("rename one"));
+    }
+    Ok(names.cloned())
 }
 
 fn upper_triangle(size: usize) -> impl Iterator<Item = (usize, usize)> {
