@@ -9,6 +9,7 @@ use crate::error::quote;
 use crate::input::number::{self, Decimal};
 use crate::input::{Line, Lines, limits, memory};
 
+const UNSEEN: u32 = u32::MAX;
 const ENTRY: &str = "`label label bias`";
 
 /// Names that a header may give the bias.
@@ -19,7 +20,8 @@ pub(super) fn read(
     vartype_line: Option<usize>,
     notes: &mut Vec<String>,
 ) -> Result<Entries, Error> {
-    let mut labels = Labels { first_seen: HashMap::new(), decimal: records.decimal_mark() };
+    let decimal = records.decimal_mark();
+    let mut labels = Labels { first_seen: HashMap::new(), by_value: Vec::new(), decimal };
     // Words above the vartype line are a title even if they have the form of an entry.
     let is_above_vartype = |line: &Line| vartype_line.is_some_and(|number| line.number < number);
     let has_entries_below = records.clone().any(|line| !is_above_vartype(&line));
@@ -35,7 +37,8 @@ pub(super) fn read(
     let first = records.clone().next();
     let mut triples = Vec::new();
     for line in records {
-        triples.try_reserve(1).and(labels.first_seen.try_reserve(2)).map_err(memory::exhausted)?;
+        let room = labels.first_seen.try_reserve(2).and(labels.by_value.try_reserve(8));
+        triples.try_reserve(1).and(room).map_err(memory::exhausted)?;
         let triple =
             limits::ENTRIES.check(triples.len() + 1).and_then(|_| labels.triple(line.text));
         triples.push(triple.map_err(|error| error.at_line(line.number))?);
@@ -128,6 +131,8 @@ impl<'a> Label<'a> {
 
 struct Labels<'a> {
     first_seen: HashMap<Label<'a>, u32>,
+    /// The same for small integers, which then miss the cache far less often.
+    by_value: Vec<u32>,
     decimal: Decimal,
 }
 
@@ -163,9 +168,19 @@ impl<'a> Labels<'a> {
     }
 
     fn index(&mut self, text: &'a str) -> Result<u32, Error> {
-        let next = self.first_seen.len() as u32;
-        let index = *self.first_seen.entry(Label::parse(text, self.decimal)?).or_insert(next);
-        limits::VARIABLES.check(self.first_seen.len())?;
-        Ok(index)
+        let (label, next) = (Label::parse(text, self.decimal)?, self.first_seen.len());
+        self.by_value.resize(2 * next, UNSEEN);
+        let mut large = UNSEEN;
+        let index = match label {
+            Label::Integer(value @ 0..=0xffff_ffff) => {
+                self.by_value.get_mut(value as usize).unwrap_or(&mut large)
+            }
+            _ => &mut large,
+        };
+        if *index == UNSEEN {
+            *index = *self.first_seen.entry(label).or_insert(next as u32);
+            limits::VARIABLES.check(self.first_seen.len())?;
+        }
+        Ok(*index)
     }
 }
