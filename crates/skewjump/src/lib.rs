@@ -21,6 +21,8 @@ mod text;
 pub use coordinates::Coordinates;
 pub use diagnose::{DrawsSummary, diagnose};
 pub use draws::Draws;
+#[doc(hidden)]
+pub use engine::run_task;
 pub use engine::{Run, sample};
 pub use error::Error;
 pub use estimate::{Estimate, Variation};

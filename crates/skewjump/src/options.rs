@@ -6,6 +6,8 @@ use std::sync::atomic::AtomicBool;
 use skewjump_core::{Balance, Error};
 use skewjump_samplers::Sampler;
 
+use crate::engine::RunTasks;
+
 pub(crate) const DEFAULT_ESS: f64 = 1000.0;
 const MOST_CHAINS: usize = 4096;
 const MOST_DRAWS: usize = 1 << 20;
@@ -29,6 +31,7 @@ pub struct Options {
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) stop_signal: Option<Arc<AtomicBool>>,
     pub(crate) on_progress: Option<ProgressHandler>,
+    pub(crate) run_tasks: Option<RunTasks>,
 }
 
 impl Options {
@@ -48,6 +51,7 @@ impl Options {
             checkpoint: None,
             stop_signal: None,
             on_progress: None,
+            run_tasks: None,
         }
     }
 
@@ -115,6 +119,15 @@ impl Options {
     /// Calls this on the caller's thread, a few times a second.
     pub fn on_progress(self, handler: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { on_progress: Some(Arc::new(handler)), ..self }
+    }
+
+    /// Has the chains' work done by `run_tasks`, which passes each task to `run_task` somewhere.
+    #[doc(hidden)]
+    pub fn run_remotely(
+        self,
+        run_tasks: impl Fn(Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, crate::Error> + Send + Sync + 'static,
+    ) -> Self {
+        Self { run_tasks: Some(Arc::new(run_tasks)), ..self }
     }
 
     /// Checks the options, as [`sample`](crate::sample) does, before any costly set-up.

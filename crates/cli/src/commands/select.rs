@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use skewjump::Error;
 use skewjump::formats::{Source, read_table};
 use skewjump::models::selection::{ModelPrior, Prior};
@@ -35,9 +35,10 @@ pub struct Arguments {
     /// Leave out rows that lack a value in a column in use
     #[arg(long)]
     drop_missing: bool,
-    /// The prior on the coefficients
-    #[arg(long, value_enum, default_value_t = PriorName::G)]
-    prior: PriorName,
+    /// The prior on the coefficients: g (Zellner's, with the intercept always in) or independent
+    /// (normal on the table's own scale, with the intercept as a candidate)
+    #[arg(long, value_name = "NAME", default_value = "g")]
+    prior: Prior,
     /// The g of the g-prior [default: the number of rows]
     #[arg(long, value_name = "G")]
     g: Option<f64>,
@@ -46,14 +47,6 @@ pub struct Arguments {
     model_prior: ModelPrior,
     #[command(flatten)]
     sampling: Sampling,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum PriorName {
-    /// Zellner's g-prior, with the intercept always in
-    G,
-    /// Independent normal coefficients on the table's own scale, with the intercept as a candidate
-    Independent,
 }
 
 impl Arguments {
@@ -65,10 +58,7 @@ impl Arguments {
                 .log(self.log)
                 .interactions(self.interactions)
                 .drop_missing(self.drop_missing)
-                .prior(match self.prior {
-                    PriorName::G => Prior::G(None),
-                    PriorName::Independent => Prior::Independent,
-                })
+                .prior(self.prior)
                 .g(self.g)
                 .model_prior(self.model_prior)
                 .build()

@@ -1,6 +1,6 @@
 //! What each format means by its entries.
 
-use super::square::Reading;
+use super::reading::Reading;
 use super::{CouplingFormat, Couplings, Entries, Objective, Vartype};
 use crate::Error;
 

@@ -5,6 +5,7 @@ mod coo;
 mod indexed;
 mod names;
 mod reader;
+mod reading;
 mod records;
 mod square;
 

@@ -1,14 +1,13 @@
 //! Choosing the format and the variable type.
 
-use ndarray::ArrayView2;
-
 use super::convention::Convention;
+use super::reading::Reading;
 use super::records::{Declarations, Records, program_fields};
-use super::square::{self, Reading};
+use super::square::{self, Square};
 use super::{CouplingFormat, Couplings, PairCount, Vartype, coo, indexed};
 use crate::input::Text;
 use crate::matrix::{NPY_SIGNATURE, read_coupling_matrix};
-use crate::{Error, Source};
+use crate::{Error, Matrix, Source};
 
 /// Reads an Ising or QUBO problem. The crate's front page has an example.
 #[derive(Debug, Clone, Default)]
@@ -69,33 +68,44 @@ impl CouplingReader {
             });
         }
         let name = source.name().to_owned();
-        let matrix = read_coupling_matrix(source)?;
-        square::labels(&matrix)
-            .and_then(|labels| self.convert(matrix.values.view(), labels, matrix.notes))
-            .map_err(|error| error.in_file(&name))
+        self.read_matrix(read_coupling_matrix(source)?).map_err(|error| error.in_file(&name))
     }
 
-    /// Reads a square array in memory as the `matrix` format, whatever format is set.
+    /// Reads a square matrix in memory as the `matrix` format, whatever format is set.
     ///
     /// ```
-    /// use skewjump_formats::{CouplingReader, PairCount, Vartype};
+    /// use skewjump_formats::{CouplingReader, Matrix, PairCount, Vartype};
     ///
-    /// let matrix = ndarray::array![[0.5, -1.0], [-1.0, 0.0]];
+    /// let matrix = Matrix::new(ndarray::array![[0.5, -1.0], [-1.0, 0.0]], None, None)?;
     /// let reader = CouplingReader::new().vartype(Some(Vartype::Spin)).pairs(Some(PairCount::Once));
-    /// let couplings = reader.read_array(matrix.view())?;
+    /// let couplings = reader.read_matrix(matrix)?;
     /// assert_eq!((couplings.linear, couplings.quadratic), (vec![0.5, 0.0], vec![(0, 1, -1.0)]));
     /// # Ok::<(), skewjump_formats::Error>(())
     /// ```
     ///
     /// # Errors
-    /// If the array is not square or not finite, or the options leave its meaning open.
-    pub fn read_array(&self, matrix: ArrayView2<f64>) -> Result<Couplings, Error> {
-        self.convert(matrix, None, Vec::new())
+    /// If the matrix is not square or not finite, or the options leave its meaning open.
+    pub fn read_matrix(&self, matrix: Matrix) -> Result<Couplings, Error> {
+        let labels = square::labels(&matrix)?;
+        self.convert(&Square::dense(matrix.values)?, labels, matrix.notes)
+    }
+
+    /// The same for a sparse matrix of this size, given as `(row, column, value)` from 0. Repeated
+    /// entries add.
+    ///
+    /// # Errors
+    /// As [`CouplingReader::read_matrix`], and if an entry lies outside the matrix.
+    pub fn read_entries(
+        &self,
+        size: usize,
+        entries: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Couplings, Error> {
+        self.convert(&Square::sparse(size, entries)?, None, Vec::new())
     }
 
     fn convert(
         &self,
-        matrix: ArrayView2<f64>,
+        matrix: &Square,
         labels: Option<Vec<String>>,
         mut notes: Vec<String>,
     ) -> Result<Couplings, Error> {

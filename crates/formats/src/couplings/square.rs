@@ -1,81 +1,83 @@
-//! A square matrix as couplings.
+//! A square matrix, dense or sparse, as its diagonal and its pairs of mirror entries.
 
 use std::collections::HashSet;
 
-use ndarray::ArrayView2;
+use ndarray::Array2;
 
-use super::{Entries, PairCount, Vartype};
 use crate::error::quote;
-use crate::input::Accept;
+use crate::input::{Accept, limits};
 use crate::{Error, Matrix};
 
-/// Mirror entries this close, relative to the largest, differ by rounding alone.
-const SYMMETRY_TOLERANCE: f64 = 1e-6;
+/// `i < j`, the entry in row i and column j, and its mirror image.
+type Pair = (u32, u32, f64, f64);
 
-/// How the entries off the diagonal become couplings.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Reading {
-    /// A pair's coupling is this times `M_ij + M_ji`.
-    factor: f64,
-    /// The pairs' part of the energy, for the objective's description.
-    pub(super) formula: &'static str,
+pub(super) enum Square {
+    Dense(Array2<f64>),
+    Sparse { diagonal: Vec<f64>, pairs: Vec<Pair> },
 }
 
-impl Reading {
-    pub(super) fn choose(
-        matrix: ArrayView2<f64>,
-        vartype: Vartype,
-        pairs: Option<PairCount>,
-        notes: &mut Vec<String>,
-    ) -> Result<Self, Error> {
-        check(matrix)?;
-        let mirrored =
-            || upper_triangle(matrix.nrows()).map(|(i, j)| (matrix[(i, j)], matrix[(j, i)]));
-        let largest = mirrored().fold(0.0, |most, (a, b)| a.abs().max(b.abs()).max(most));
-        let listed_once = mirrored().all(|(a, b)| a == 0.0 || b == 0.0);
-        let symmetric = mirrored().all(|(a, b)| (a - b).abs() <= SYMMETRY_TOLERANCE * largest);
-        let (factor, formula) = match pairs {
-            Some(PairCount::Twice) if listed_once => {
-                (2.0, "2*M_ij*v_i*v_j over i!=j (each pair is listed once and counted twice)")
-            }
-            _ if listed_once => {
-                (1.0, "M_ij*v_i*v_j over i!=j (each pair is listed and counted once)")
-            }
-            Some(PairCount::Once) if symmetric => {
-                (0.5, "M_ij*v_i*v_j over i<j (each pair counted once)")
-            }
-            Some(PairCount::Once) => {
-                return Err(Error::new("the two triangles differ, so neither can stand for both")
-                    .settled_by("--pairs", "twice to add them"));
-            }
-            None if symmetric && vartype == Vartype::Spin => {
-                let cause = "a symmetric matrix of spin couplings may mean the sum over i<j or \
-                             s'Ms, which is twice that";
-                return Err(Error::new(cause)
-                    .settled_by("--pairs", "once for the sum over i<j, or twice for s'Ms"));
-            }
-            _ => {
-                if !symmetric && pairs.is_none() {
-                    notes.push("the two triangles of the matrix differ and were added".to_owned());
-                }
-                (1.0, "M_ij*v_i*v_j over i!=j (each pair counted twice, once in each triangle)")
-            }
-        };
-        Ok(Self { factor, formula })
+impl Square {
+    pub(super) fn dense(matrix: Array2<f64>) -> Result<Self, Error> {
+        let (rows, columns) = matrix.dim();
+        if rows != columns || rows == 0 {
+            let cause = format!("expected a square matrix of couplings, found {rows} x {columns}");
+            return Err(Error::new(cause));
+        }
+        matrix.indexed_iter().try_for_each(|((i, j), &value)| check(i, j, value))?;
+        Ok(Self::Dense(matrix))
     }
 
-    /// Without `labels` the variables are numbered from 0.
-    pub(super) fn entries(self, matrix: ArrayView2<f64>, labels: Option<Vec<String>>) -> Entries {
-        let size = matrix.nrows();
-        let coupling = |i, j| self.factor * (matrix[(i, j)] + matrix[(j, i)]);
-        let triples = (0..size)
-            .map(|i| (i as u32, i as u32, matrix[(i, i)]))
-            .chain(upper_triangle(size).map(|(i, j)| (i as u32, j as u32, coupling(i, j))))
-            .filter(|&(_, _, value)| value != 0.0)
-            .collect();
-        let labels = labels.unwrap_or_else(|| (0..size).map(|index| index.to_string()).collect());
-        Entries { labels, triples }
+    pub(super) fn sparse(
+        size: usize,
+        entries: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Self, Error> {
+        let (mut diagonal, mut pairs) = (vec![0.0; limits::VARIABLES.check(size)?], Vec::new());
+        for (i, j, value) in entries {
+            if i.max(j) >= size {
+                return Err(Error::new(format!("({i}, {j}) is outside a {size} x {size} matrix")));
+            }
+            check(i, j, value)?;
+            match i.cmp(&j) {
+                std::cmp::Ordering::Less => pairs.push((i as u32, j as u32, value, 0.0)),
+                std::cmp::Ordering::Equal => diagonal[i] += value,
+                std::cmp::Ordering::Greater => pairs.push((j as u32, i as u32, 0.0, value)),
+            }
+        }
+        pairs.sort_by_key(|pair| (pair.0, pair.1));
+        pairs.dedup_by(|later, kept| {
+            let same = (later.0, later.1) == (kept.0, kept.1);
+            if same {
+                (kept.2, kept.3) = (kept.2 + later.2, kept.3 + later.3);
+            }
+            same
+        });
+        Ok(Self::Sparse { diagonal, pairs })
     }
+
+    pub(super) fn diagonal(&self) -> Vec<f64> {
+        match self {
+            Self::Dense(matrix) => matrix.diag().to_vec(),
+            Self::Sparse { diagonal, .. } => diagonal.clone(),
+        }
+    }
+
+    /// In the order of the upper triangle's rows.
+    pub(super) fn pairs(&self) -> Box<dyn Iterator<Item = Pair> + '_> {
+        match self {
+            Self::Dense(matrix) => Box::new((0..matrix.nrows()).flat_map(move |i| {
+                let pair = move |j| (i as u32, j as u32, matrix[(i, j)], matrix[(j, i)]);
+                (i + 1..matrix.nrows()).map(pair)
+            })),
+            Self::Sparse { pairs, .. } => Box::new(pairs.iter().copied()),
+        }
+    }
+}
+
+fn check(i: usize, j: usize, value: f64) -> Result<(), Error> {
+    Accept::Finite
+        .float(value)
+        .map(drop)
+        .map_err(|error| error.at_entry(i + 1, (j + 1).to_string()))
 }
 
 /// The names of the variables, if the matrix has any.
@@ -95,20 +97,4 @@ pub(super) fn labels(matrix: &Matrix) -> Result<Option<Vec<String>>, Error> {
         return Err(Error::new(cause).hint("rename one"));
     }
     Ok(names.cloned())
-}
-
-fn upper_triangle(size: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..size).flat_map(move |i| (i + 1..size).map(move |j| (i, j)))
-}
-
-fn check(matrix: ArrayView2<f64>) -> Result<(), Error> {
-    let (rows, columns) = matrix.dim();
-    if rows != columns || rows == 0 {
-        let cause = format!("expected a square matrix of couplings, found {rows} x {columns}");
-        return Err(Error::new(cause));
-    }
-    for ((i, j), &value) in matrix.indexed_iter() {
-        Accept::Finite.float(value).map_err(|error| error.at_entry(i + 1, (j + 1).to_string()))?;
-    }
-    Ok(())
 }

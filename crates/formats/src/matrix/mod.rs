@@ -139,6 +139,27 @@ fn opens_marked_matrix(line: &str) -> bool {
 }
 
 impl Matrix {
+    /// A matrix in memory, with or without names. What reads it checks its entries.
+    ///
+    /// # Errors
+    /// If it is empty, or the names are too few or too many.
+    pub fn new(
+        values: Array2<f64>,
+        row_names: Option<Vec<String>>,
+        column_names: Option<Vec<String>>,
+    ) -> Result<Self, Error> {
+        let (rows, columns) = values.dim();
+        entry_count(rows, columns)?;
+        for (names, count, kind) in
+            [(&row_names, rows, "rows"), (&column_names, columns, "columns")]
+        {
+            if let Some(found) = names.as_ref().map(Vec::len).filter(|&found| found != count) {
+                return Err(Error::new(format!("there are {found} names for {count} {kind}")));
+            }
+        }
+        Ok(Self { values, row_names, column_names, notes: Vec::new() })
+    }
+
     fn unnamed(values: Array2<f64>, notes: Vec<String>) -> Self {
         Self { values, row_names: None, column_names: None, notes }
     }

@@ -25,6 +25,19 @@ pub enum Prior {
     Independent,
 }
 
+impl std::str::FromStr for Prior {
+    type Err = Error;
+
+    /// Parses `g` or `independent`.
+    fn from_str(name: &str) -> Result<Self, Error> {
+        match name.to_ascii_lowercase().as_str() {
+            "g" => Ok(Self::G(None)),
+            "independent" => Ok(Self::Independent),
+            _ => Err(Error::invalid(format!("unknown prior `{name}`, expected g or independent"))),
+        }
+    }
+}
+
 impl Default for Prior {
     fn default() -> Self {
         Self::G(None)

@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use super::checkpoint::Checkpoint;
 use super::identity::Identity;
-use super::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Pace, Schedule, least_bytes};
+use super::remote::Remote;
+use super::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Schedule, least_bytes};
 use super::segment::{Piece, Segment, StreamPosition, Tally};
 use super::state::{RunState, Stretch};
 use super::threads::Threads;
@@ -22,14 +23,13 @@ const WARMUP_SHARE: f64 = 0.15;
 const TRAPPED_SHARE: f64 = 0.02;
 /// The share of the budget that may go on sharpening the marginals of a converged run.
 const PRECISION_SHARE: f64 = 0.1;
-/// In warm-up a chain may make this many times the planned events before it is tuned again.
-const WARMUP_ALLOWANCE: f64 = 8.0;
 
 pub(super) struct Driver<'a> {
     worker: &'a dyn Worker,
     options: &'a Options,
     schedule: Schedule,
     threads: Threads,
+    remote: Option<Remote>,
     checkpoint: Option<Checkpoint<'a>>,
     began: Instant,
     state: RunState,
@@ -52,8 +52,9 @@ impl<'a> Driver<'a> {
         let first = walkers[0].replicas[0].state.clone();
         let schedule = Schedule::new(worker.profile(), options, worker.generators(), first.bytes());
         let (threads, state) = (Threads::new(options)?, RunState::new(walkers, powers));
+        let remote = Remote::new(options);
         let mut driver =
-            Self { worker, options, schedule, threads, checkpoint: None, began, state };
+            Self { worker, options, schedule, threads, remote, checkpoint: None, began, state };
         // Any fault in the sampler or the starts shows here, before a file is touched.
         driver.step()?;
         if let Some(path) = &options.checkpoint {
@@ -112,8 +113,11 @@ impl<'a> Driver<'a> {
 
     /// Runs one segment, and judges the round if that ends it.
     fn step(&mut self) -> Result<Option<Ending>, Error> {
+        if let Some(ending) = self.stop_reason() {
+            return Ok(Some(ending));
+        }
         let pace = self.schedule.pace(self.state.current.rungs());
-        let segment = self.next_segment(pace);
+        let segment = self.state.current.segment(&self.schedule, self.state.current.ticks);
         let mut pieces = self.run(&segment)?;
         let complete = pieces.iter().all(|piece| piece.record.is_some());
         // A segment that was told to stop is dropped whole, so a resumed run repeats it exactly.
@@ -139,22 +143,16 @@ impl<'a> Driver<'a> {
         Ok((may_end && self.budget_spent() >= 1.0).then_some(Ending::OutOfBudget))
     }
 
-    fn next_segment(&self, pace: Pace) -> Segment {
-        let Stretch { warmup, ref tuning, ticks: first_tick, goal, .. } = self.state.current;
-        let ticks = (goal - first_tick).min(pace.segment_ticks);
-        // One chain may be far busier than the others.
-        let planned =
-            WARMUP_ALLOWANCE * ticks as f64 * pace.events_per_tick * self.options.chains as f64;
-        // Stopping a chain by its event count would bias it, so in sampling only the budget may.
-        let allowance =
-            (planned as u64).max(if warmup { 0 } else { self.schedule.budgeted_events() });
-        let (scans_per_tick, resolution) =
-            (pace.scans_per_tick, self.schedule.resolution(first_tick + ticks));
-        Segment { tuning: tuning.clone(), first_tick, ticks, scans_per_tick, resolution, allowance }
-    }
-
-    fn run(&self, segment: &Segment) -> Result<Vec<Piece>, Error> {
-        let (walkers, stop) = (&self.state.walkers, || self.stop_reason().is_some());
+    fn run(&mut self, segment: &Segment) -> Result<Vec<Piece>, Error> {
+        let RunState { walkers, current, .. } = &self.state;
+        if let Some(remote) = &mut self.remote {
+            let rest_of_round = std::iter::successors(Some(segment.clone()), |last| {
+                let tick = last.first_tick + last.ticks;
+                (tick < current.goal).then(|| current.segment(&self.schedule, tick))
+            });
+            return remote.run(self.worker.profile(), walkers, rest_of_round);
+        }
+        let stop = || self.stop_reason().is_some();
         self.threads
             .map(walkers.len(), |chain| self.worker.advance(&walkers[chain], segment, &stop))
     }

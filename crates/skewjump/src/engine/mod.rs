@@ -14,6 +14,7 @@ mod identity;
 mod ladder;
 mod path;
 mod record;
+mod remote;
 mod results;
 mod running;
 mod schedule;
@@ -28,6 +29,8 @@ use std::time::Instant;
 
 use self::driver::Driver;
 pub(crate) use self::identity::fingerprint_of;
+pub(crate) use self::remote::RunTasks;
+pub use self::remote::run_task;
 use self::worker::TargetWorker;
 use crate::{Draws, Error, Options, Summary, Target};
 
@@ -49,7 +52,7 @@ pub struct Run {
 pub fn sample<T: Target>(target: &T, options: &Options) -> Result<Run, Error> {
     let began = Instant::now();
     options.validate()?;
-    let worker = TargetWorker::new(target, options)?;
+    let worker = TargetWorker::new(target, target.profile(), options)?;
     let (mut run, monitors) = Driver::start(&worker, options, began)?.finish()?;
     target.complete(&mut run, monitors)?;
     Ok(run)

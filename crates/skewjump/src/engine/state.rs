@@ -5,11 +5,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
-use super::schedule::FIRST_ROUND_TICKS;
-use super::segment::{Piece, Tally, Tuning, Walker};
+use super::schedule::{FIRST_ROUND_TICKS, Schedule};
+use super::segment::{Piece, Segment, Tally, Tuning, Walker};
 use super::threads::Threads;
 use super::verdict::{Assessment, Ending};
 use crate::{Error, Profile};
+
+/// In warm-up a chain may make this many times the planned events before it is tuned again.
+const WARMUP_ALLOWANCE: f64 = 8.0;
 
 /// Consecutive ticks under one tuning: a round of warm-up, or all of sampling.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -32,6 +35,24 @@ impl Stretch {
 
     pub fn rungs(&self) -> usize {
         self.tuning.powers.len()
+    }
+
+    /// The segment that starts at this tick.
+    pub fn segment(&self, schedule: &Schedule, first_tick: u64) -> Segment {
+        let (pace, chains) = (schedule.pace(self.rungs()), self.tallies[0].len());
+        let ticks = (self.goal - first_tick).min(pace.segment_ticks);
+        // One chain may be far busier than the others.
+        let planned = WARMUP_ALLOWANCE * ticks as f64 * pace.events_per_tick * chains as f64;
+        // Stopping a chain by its event count would bias it, so in sampling only the budget may.
+        let least = if self.warmup { 0 } else { schedule.budgeted_events() };
+        Segment {
+            tuning: self.tuning.clone(),
+            first_tick,
+            ticks,
+            scans_per_tick: pace.scans_per_tick,
+            resolution: schedule.resolution(first_tick + ticks),
+            allowance: (planned as u64).max(least),
+        }
     }
 
     pub fn total(&self) -> Tally {

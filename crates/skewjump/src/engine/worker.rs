@@ -37,8 +37,7 @@ pub(super) struct TargetWorker<'a, T: Target> {
 }
 
 impl<'a, T: Target> TargetWorker<'a, T> {
-    pub fn new(target: &'a T, options: &Options) -> Result<Self, Error> {
-        let mut profile = target.profile();
+    pub fn new(target: &'a T, mut profile: Profile, options: &Options) -> Result<Self, Error> {
         profile.sampler = options.sampler.unwrap_or(profile.sampler);
         profile.balance = options.balance.clone().unwrap_or(profile.balance);
         let space = target.model().space();

@@ -1,15 +1,20 @@
 use skewjump_core::groups::Space;
-use skewjump_core::{Cursor, Model, State, TableKind, stream};
-use skewjump_samplers::Sampler;
+use skewjump_core::{Balance, Chain, Cursor, Model, Span, State, TableKind, stream};
+use skewjump_samplers::{Sampler, Sweep};
 
 use crate::{Coordinates, Costs, Profile, Target};
+
+const TRIAL_SWEEPS: u64 = 8;
+/// Tabu's persistence makes each of its moves worth about this many of a sweep's.
+const TABU_ADVANTAGE: f64 = 2.0;
 
 type Statistic<'a, S> = Box<dyn Fn(&S) -> f64 + Send + Sync + 'a>;
 
 /// Makes any model a [`Target`].
 ///
 /// It reports `log_density` and the statistics that you add, with the state's coordinates as
-/// marginals. Its default sampler is Tabu on involutions and zig-zag elsewhere.
+/// marginals. On involutions its default sampler is `sweep` if a few trial sweeps move often enough
+/// to be the cheaper, and else Tabu. Elsewhere it is zig-zag.
 #[must_use]
 pub struct Custom<'a, M: Model> {
     model: M,
@@ -38,6 +43,30 @@ impl<'a, M: Model> Custom<'a, M> {
     /// Replaces the guess at what the model costs, which is right for a quick closure or cursor.
     pub fn costs(self, costs: Costs) -> Self {
         Self { costs: Some(costs), ..self }
+    }
+
+    /// The share of attempts that a sweep takes once it has settled, unless the model fails.
+    fn acceptance(&self) -> Option<f64> {
+        let mut rng = stream(0, 0);
+        let sweep = Sweep::new(&self.model, self.model.start(&mut rng).ok()?, Balance::Barker);
+        let mut chain = Chain::new(sweep.ok()?, rng);
+        let span = Span::events(TRIAL_SWEEPS * self.model.space().generators() as u64);
+        chain.run(span, &mut ()).ok()?;
+        let settled = chain.counts();
+        chain.run(span, &mut ()).ok()?;
+        let counts = chain.counts() - settled;
+        Some(counts.moves as f64 / counts.events as f64)
+    }
+
+    fn sampler(&self, costs: Costs) -> Sampler {
+        let break_even = TABU_ADVANTAGE * costs.attempt / costs.event;
+        if !self.model.space().is_involutive() {
+            Sampler::ZigZag
+        } else if self.acceptance().is_some_and(|acceptance| acceptance > break_even) {
+            Sampler::Sweep
+        } else {
+            Sampler::Tabu
+        }
     }
 }
 
@@ -72,7 +101,7 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
             profile.statistics.push("log_density".into());
         }
         profile.marginals = (0..coordinates).map(|index| index.to_string()).collect();
-        profile.sampler = if space.is_involutive() { Sampler::Tabu } else { Sampler::ZigZag };
+        profile.sampler = self.sampler(costs);
         profile
     }
 

@@ -1,0 +1,47 @@
+"""Samples from distributions on discrete spaces, with honest error bars and nothing to tune.
+
+>>> import skewjump
+>>> run = skewjump.gauge(shape=(3, 3), order=5, beta=1.0)
+>>> run.converged
+True
+
+There is a function for each command of the command line, and `sample` for a target of your own.
+`skewjump.dimod` has a sampler for dimod.
+"""
+
+from . import exact
+from ._commands import dpp, facility, gauge, ising, lattice, match, select
+from ._custom import sample
+from ._diagnostics import autocorrelation, diagnose
+from ._native import VERSION as __version__
+from ._results import Best, DrawsSummary, Estimate, ExchangeableDraws, LogZ, Run
+from ._running import Options, SamplingWarning
+from ._spaces import Bits, Integers, Permutations, Residues, Space
+
+__all__ = [
+    "Best",
+    "Bits",
+    "DrawsSummary",
+    "Estimate",
+    "ExchangeableDraws",
+    "Integers",
+    "LogZ",
+    "Options",
+    "Permutations",
+    "Residues",
+    "Run",
+    "SamplingWarning",
+    "Space",
+    "__version__",
+    "autocorrelation",
+    "diagnose",
+    "dpp",
+    "exact",
+    "facility",
+    "gauge",
+    "ising",
+    "lattice",
+    "match",
+    "sample",
+    "select",
+]

@@ -1,0 +1,235 @@
+"""A function for each sampling command. Each takes a path wherever it takes data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _inputs, _native
+from ._results import ExchangeableDraws, Run
+from ._running import Options, run, settings_of, warn
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+EXCHANGEABLE_OPTIONS = {"sampler", "balance", "seed", "threads", "start"}
+
+
+def ising(
+    couplings: Any,
+    *,
+    beta: float = 1.0,
+    format: str | None = None,
+    vartype: str | None = None,
+    pairs: str | None = None,
+    problem: int | None = None,
+    maximize: bool = False,
+    **options: Unpack[Options],
+) -> Run:
+    """Samples an Ising model or QUBO from exp(-beta * energy).
+
+    Args:
+        couplings: A square array, data frame or sparse matrix M, or a file. The diagonal holds the
+            linear terms, and the rest of the energy is v'Mv.
+        beta: The inverse temperature.
+        format: For a file that does not name it: maxcut, biqmac, orlib, qbsolv, coo or matrix.
+        vartype: spin (-1 or 1) or binary (0 or 1). A matrix needs it.
+        pairs: once (the sum over i < j) or twice (v'Mv). A symmetric matrix of spins needs it.
+        problem: Which problem of an orlib file, from 1.
+        maximize: Make the energy minus the objective.
+        **options: See `Options`.
+    """
+    if format not in (None, "matrix") and not _inputs.is_path(couplings):
+        raise ValueError(f"format is {format!r}, but only a file can be other than a matrix")
+    read = _inputs.square_entries if _inputs.is_sparse(couplings) else _inputs.matrix
+    convention = {
+        "format": format,
+        "vartype": vartype,
+        "pairs": pairs,
+        "problem": None if problem is None else _inputs.count("problem", problem),
+        "maximize": maximize,
+    }
+    data = read("couplings", couplings)
+    return run(partial(_native.ising, data, _inputs.real("beta", beta), convention), options)
+
+
+def select(
+    table: Any,
+    response: str | int | ArrayLike,
+    *,
+    drop: str | Iterable[str | int] = (),
+    force: str | Iterable[str | int] = (),
+    log: str | Iterable[str | int] = (),
+    interactions: bool = False,
+    drop_missing: bool = False,
+    prior: str | None = None,
+    g: float | None = None,
+    model_prior: str | None = None,
+    **options: Unpack[Options],
+) -> Run:
+    """Finds which columns explain a response, by Bayesian variable selection.
+
+    Args:
+        table: A data frame, a mapping of columns, a matrix (columns 0, 1 and so on) or a file.
+            Text and categorical columns become indicators.
+        response: The name of the column to explain, or its values in the order of the rows.
+        drop: Columns to leave out.
+        force: Columns to keep in every model; `log(a)` and `a:b` may be named.
+        log: Columns whose logarithms to add.
+        interactions: Add the product of every two columns.
+        drop_missing: Leave out rows that lack a value, which are otherwise an error.
+        prior: On the coefficients: g, the default, or independent.
+        g: The g of the g-prior. The default is the number of rows.
+        model_prior: uniform, bernoulli:P or beta-binomial:A,B. The default is beta-binomial:1,1.
+        **options: See `Options`.
+    """
+    data: _inputs.Table = _inputs.file(table) if _inputs.is_path(table) else _inputs.columns(table)
+    if np.ndim(response) > 0:
+        if not isinstance(data, list):
+            raise TypeError("the response of a file must be the name of one of its columns")
+        data.append(("response", _inputs.column("response", response)))
+        response = "response"
+    choices = {
+        "response": str(response),
+        "drop": _inputs.names(drop),
+        "force": _inputs.names(force),
+        "log": _inputs.names(log),
+        "interactions": interactions,
+        "drop_missing": drop_missing,
+        "prior": prior,
+        "g": None if g is None else _inputs.real("g", g),
+        "model_prior": model_prior,
+    }
+    return run(partial(_native.select, data, choices), options)
+
+
+def dpp(matrix: Any, *, length_scale: float | None = None, **options: Unpack[Options]) -> Run:
+    """Samples diverse subsets S, in proportion to det L_S.
+
+    Args:
+        matrix: The kernel L or, with `length_scale`, the points, one to a row.
+        length_scale: Gives the points the kernel exp(-distance² / (2 length_scale²)).
+        **options: See `Options`.
+    """
+    if length_scale is None:
+        return run(partial(_native.dpp, _inputs.matrix("the kernel", matrix), None), options)
+    scale = _inputs.real("length_scale", length_scale)
+    return run(partial(_native.dpp, _inputs.points("the points", matrix), scale), options)
+
+
+@overload
+def match(weights: Any, *, log_weights: bool = False, **options: Unpack[Options]) -> Run: ...
+@overload
+def match(
+    weights: Any,
+    *,
+    log_weights: bool = False,
+    exchangeable: int,
+    effort: float | None = None,
+    **options: Unpack[Options],
+) -> ExchangeableDraws: ...
+def match(
+    weights: Any,
+    *,
+    log_weights: bool = False,
+    exchangeable: int | None = None,
+    effort: float | None = None,
+    **options: Unpack[Options],
+) -> Run | ExchangeableDraws:
+    """Samples matchings of rows to columns, in proportion to the product of their weights.
+
+    Args:
+        weights: A square matrix in which 0 forbids a pair.
+        log_weights: The matrix holds logs, and -inf forbids a pair.
+        exchangeable: Return this many permutations that are exchangeable with the observed one,
+            which is `start` or else the identity.
+        effort: Make the runs behind `exchangeable` this many times as long.
+        **options: See `Options`.
+    """
+    if log_weights and _inputs.is_sparse(weights):
+        raise TypeError("log weights cannot be sparse, since a gap would not forbid its pair")
+    data = _inputs.matrix("weights", weights)
+    if exchangeable is None:
+        if effort is not None:
+            raise TypeError("`effort` needs `exchangeable`")
+        return run(partial(_native.matching, data, log_weights), options)
+    if unused := sorted(options.keys() - EXCHANGEABLE_OPTIONS):
+        raise TypeError(f"`{unused[0]}` cannot be used with `exchangeable`")
+    count = _inputs.count("exchangeable", exchangeable)
+    summary = _native.exchangeable(data, log_weights, count, effort, settings_of(options))
+    draws = ExchangeableDraws(summary)
+    warn(draws.summary["warnings"], depth=1)
+    return draws
+
+
+def facility(
+    sites: Any,
+    users: Any,
+    *,
+    decay: float,
+    cost: float,
+    capacity: int | None = None,
+    overload_cost: float | None = None,
+    **options: Unpack[Options],
+) -> Run:
+    """Samples which sites to open for users who each go to the nearest open one.
+
+    Args:
+        sites: Their coordinates, one to a row. A data frame's index names them.
+        users: Their coordinates, one to a row.
+        decay: A user's utility is exp(-decay * distance²).
+        cost: Of each open site.
+        capacity: The users that a site serves at no extra cost. The default is any number.
+        overload_cost: Of each user beyond that.
+        **options: See `Options`.
+    """
+    overload = None
+    if capacity is not None or overload_cost is not None:
+        overload = _inputs.count("capacity", capacity), _inputs.real("overload_cost", overload_cost)
+    places = _inputs.points("sites", sites), _inputs.points("users", users)
+    prices = _inputs.real("decay", decay), _inputs.real("cost", cost)
+    return run(partial(_native.facility, *places, *prices, overload), options)
+
+
+def lattice(
+    basis: Any, *, width: float, center: ArrayLike | None = None, **options: Unpack[Options]
+) -> Run:
+    """Samples lattice points v from exp(-pi |v - center|² / width²). Not for cryptographic use.
+
+    Args:
+        basis: One vector to a row. The states are the coefficients of these.
+        width: The width.
+        center: The default is a file's target vector, or else the origin.
+        **options: See `Options`.
+    """
+    data = _inputs.matrix("basis", basis)
+    if isinstance(data[0], np.ndarray) and (np.abs(data[0]) >= _inputs.LARGEST_EXACT_INTEGER).any():
+        raise ValueError("basis has an entry of 2**53 or more, which a float may have rounded")
+    point = None if center is None else _inputs.floats("center", center, 1).tolist()
+    return run(partial(_native.lattice, data, _inputs.real("width", width), point), options)
+
+
+def gauge(
+    shape: Iterable[int],
+    *,
+    order: int,
+    beta: float,
+    periodic: bool = False,
+    **options: Unpack[Options],
+) -> Run:
+    """Samples a Z_p lattice gauge theory. `summary["wilson_loops"]` has the Wilson loops.
+
+    Args:
+        shape: The vertices along each of 2 to 4 sides.
+        order: The order p of the group.
+        beta: The inverse coupling.
+        periodic: Join opposite sides.
+        **options: See `Options`.
+    """
+    sides = [_inputs.count("a side of shape", side) for side in _inputs.state("shape", shape)]
+    theory = sides, _inputs.count("order", order), _inputs.real("beta", beta), periodic
+    return run(partial(_native.gauge, *theory), options)

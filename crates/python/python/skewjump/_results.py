@@ -1,0 +1,194 @@
+"""What the functions return."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _native
+from ._inputs import Floats, Ints
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMNS = ("mean", "sd", "mcse", "ess", "rhat", "variation")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """One quantity's mean, with the 95% interval `mean` ± 1.96 `mcse`.
+
+    `ess` and `rhat` are None where it did not vary. `details` holds what the target adds.
+    """
+
+    name: str
+    mean: float
+    sd: float
+    mcse: float
+    ess: float | None
+    rhat: float | None
+    variation: str
+    details: dict[str, Any] = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Best:
+    """The likeliest state seen, and its objective in the input's own convention."""
+
+    objective: float
+    state: Ints
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogZ:
+    """The log of the normalising constant, and its standard error."""
+
+    mean: float
+    mcse: float
+
+
+def estimate(fields: dict[str, Any]) -> Estimate:
+    details = dict(fields)
+    return Estimate(**{key: details.pop(key) for key in ("name", *COLUMNS)}, details=details)
+
+
+def frame(estimates: Iterable[Estimate]) -> "pd.DataFrame":
+    import pandas as pd
+
+    listed = list(estimates)
+    rows = [{key: getattr(each, key) for key in COLUMNS} | each.details for each in listed]
+    index = pd.Index([each.name for each in listed], name="name")
+    table = pd.DataFrame(rows, index=index, columns=None if rows else list(COLUMNS))
+    return table.astype({"ess": float, "rhat": float})
+
+
+class DrawsSummary:
+    """Estimates and a verdict, as `diagnose` gives them."""
+
+    summary: dict[str, Any]
+    """Everything, as the command line's `--json` prints it."""
+    converged: bool
+    """Whether the chains agree, and the effective sample sizes suffice."""
+    warnings: list[str]
+    """Each reason for not having converged, and what was assumed about the input."""
+    statistics: dict[str, Estimate]
+    """The headline statistics, by name."""
+
+    def __init__(self, summary: str, text: str) -> None:
+        self.summary = json.loads(summary)
+        self.converged = self.summary["converged"]
+        self.warnings = self.summary["warnings"]
+        self.statistics = {key: estimate(each) for key, each in self.summary["statistics"].items()}
+        self._text = text
+
+    def __repr__(self) -> str:
+        return self._text
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each statistic. Needs pandas."""
+        return frame(self.statistics.values())
+
+
+class Run(DrawsSummary):
+    """A finished run. Its estimates use the whole path, and are more precise than its draws'."""
+
+    verdict: str
+    """The verdict in plain words, with what to try."""
+    interrupted: bool
+    """Whether Ctrl-C ended the run."""
+    best: Best
+    log_z: LogZ | None
+    """With `temper=True`."""
+    draws: dict[str, Floats]
+    """Each statistic's draws, equally weighted, in an array of shape (chain, draw)."""
+    variables: list[str]
+    """The names along the last axis of `states`."""
+    state_stride: int
+    """Large states are kept for only every k-th draw, starting with the k-th. This is k."""
+
+    def __init__(self, native: _native.Run) -> None:
+        super().__init__(native.json(), native.text())
+        summary, best = self.summary, self.summary["best"]
+        self.verdict = native.verdict()
+        self.interrupted = summary["interrupted"]
+        self.best = Best(objective=best["objective"], state=np.array(best["state"], np.int64))
+        self.log_z = LogZ(**summary["log_z"]) if "log_z" in summary else None
+        shape = (summary["chains"], -1)
+        self.draws = {name: native.statistic(name).reshape(shape) for name in self.statistics}
+        self.variables = native.variables() or [str(place) for place in range(len(best["state"]))]
+        self.state_stride = native.state_stride()
+        self._native = native
+
+    @cached_property
+    def marginals(self) -> list[Estimate]:
+        """The marginals, in the input's order."""
+        return [estimate(each) for each in self.summary["marginals"]]
+
+    @cached_property
+    def states(self) -> Ints:
+        """The states drawn, equally weighted, in an array of shape (chain, draw, variable)."""
+        return self._native.states().reshape(self.summary["chains"], -1, len(self.variables))
+
+    @cached_property
+    def _report(self) -> str:
+        return self._native.report_html()
+
+    def report_html(self) -> str:
+        """A self-contained page with the verdict, the estimates and plots."""
+        return self._report
+
+    def marginals_frame(self) -> "pd.DataFrame":
+        """A row for each marginal. Needs pandas."""
+        return frame(self.marginals)
+
+    def to_arviz(self) -> Any:
+        """The statistics and `state` as ArviZ's posterior, at the draws whose state was kept.
+
+        ArviZ's effective sample sizes assume a reversible chain, and can be several times too high
+        on these. Take `ess` and `mcse` from `statistics`.
+        """
+        import arviz
+
+        kept = slice(self.state_stride - 1, None, self.state_stride)
+        posterior: dict[str, Any] = {name: values[:, kept] for name, values in self.draws.items()}
+        if "state" in posterior:
+            raise ValueError("a statistic is called `state`, which is the name for the states")
+        posterior["state"] = self.states
+        labels = {"coords": {"variable": self.variables}, "dims": {"state": ["variable"]}}
+        if arviz.__version__.startswith("0."):
+            return arviz.from_dict(posterior=posterior, **labels)
+        return arviz.from_dict({"posterior": posterior}, **labels)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The native run cannot be pickled, so all that needs it is worked out now."""
+        kept = {key: value for key, value in vars(self).items() if key != "_native"}
+        return kept | {"states": self.states, "_report": self._report}
+
+
+class ExchangeableDraws:
+    """Permutations that are exchangeable with an observed one, for an exact test."""
+
+    summary: dict[str, Any]
+    """Everything, as the command line's `--json` prints it."""
+    observed: Ints
+    """The column of each row."""
+    draws: Ints
+    """One permutation in each row."""
+
+    def __init__(self, summary: str) -> None:
+        self.summary = json.loads(summary)
+        self.observed = np.array(self.summary["observed"], np.int64)
+        self.draws = np.array(self.summary["draws"], np.int64)
+
+    def __repr__(self) -> str:
+        return f"{len(self.draws)} permutations, exchangeable with {self.observed}"
+
+    def p_value(self, statistic: Callable[[Ints], float]) -> float:
+        """The share of the draws and the observed one whose statistic is at least the observed."""
+        values = np.array([statistic(order) for order in [self.observed, *self.draws]], np.float64)
+        if np.isnan(values).any():
+            raise ValueError("the statistic is NaN for a permutation")
+        return float(np.mean(values >= values[0]))

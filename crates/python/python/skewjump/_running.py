@@ -1,0 +1,109 @@
+"""The flow that every sampling function shares."""
+
+import os
+import sys
+import time
+import warnings
+from collections.abc import Iterable
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from typing import Any, TypedDict
+
+from numpy.typing import ArrayLike
+
+from . import _inputs, _native
+from ._remote import Recipe, Remote
+from ._results import Run
+
+POLL_SECONDS = 0.2
+QUIET_SECONDS = 2.0
+
+
+class Options(TypedDict, total=False):
+    """The keywords that every sampling function takes. None stands for the default."""
+
+    sampler: str | None
+    """zanella, tabu, zigzag, coordinate or sweep. The default is the model's."""
+    balance: str | None
+    """barker, sqrt or metropolis. The default is the model's."""
+    chains: int | None
+    seed: int | None
+    threads: int | None
+    """It never changes a result."""
+    ess: float | None
+    """The effective sample size that every statistic must reach."""
+    seconds: float | None
+    """Give up after this long, in place of the default budget of work."""
+    draws: int | None
+    """The most draws to keep from each chain."""
+    start: ArrayLike | None
+    """One start for all chains, written as in `Run.states`."""
+    temper: bool | None
+    """Run parallel tempering, which crosses barriers and estimates log Z."""
+    checkpoint: str | os.PathLike[str] | None
+    """Save the run in this file as it goes, and resume from it."""
+    out: str | os.PathLike[str] | None
+    """Write summary.json, draws.csv and report.html in this folder."""
+    overwrite: bool | None
+    executor: Executor | None
+    """Run the chains as its tasks. It never changes a result."""
+    progress: bool | None
+    """Show progress on standard error. By default a terminal or notebook shows it."""
+
+
+class SamplingWarning(UserWarning):
+    """A run did not converge, or something was assumed about its input."""
+
+
+def settings_of(options: Options, recipe: Recipe | None = None) -> _native.Settings:
+    keywords: dict[str, Any] = dict(options)
+    keywords.pop("progress", None)
+    executor = keywords.pop("executor", None)
+    if keywords.get("start") is not None:
+        keywords["start"] = _inputs.state("start", keywords["start"])
+    remote = None if executor is None or recipe is None else Remote(executor, recipe)
+    return _native.Settings(keywords, remote)
+
+
+def warn(messages: Iterable[str], depth: int) -> None:
+    """`depth` counts the package's own frames above this one."""
+    if text := "\n".join(messages):
+        warnings.warn(text, SamplingWarning, stacklevel=depth + 2)
+
+
+def run(recipe: Recipe, options: Options, *, quiet: bool = False) -> Run:
+    """Samples in a second thread, so that this one is free to notice Ctrl-C."""
+    settings = settings_of(options, recipe)
+    target = recipe()
+    thread = ThreadPoolExecutor(1, "skewjump")
+    try:
+        sampling = thread.submit(target.sample, settings)
+        try:
+            watch(sampling, settings, options.get("progress"))
+        except KeyboardInterrupt:
+            settings.stop()
+            watch(sampling, settings, False)
+        result = Run(sampling.result())
+    finally:
+        settings.stop()
+        thread.shutdown(wait=False)
+    advice = [] if result.converged else result.verdict.splitlines()[1:]
+    warn([] if quiet else result.warnings + advice, depth=2)
+    return result
+
+
+def watch(sampling: Future[_native.Run], settings: _native.Settings, show: bool | None) -> None:
+    began, line = time.monotonic(), ""
+    quiet = 0.0 if show else QUIET_SECONDS
+    if show is None:
+        show = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    try:
+        while not wait([sampling], POLL_SECONDS).done:
+            elapsed = time.monotonic() - began
+            if show and elapsed >= quiet:
+                spent, ess = settings.progress()
+                stage = "warming up" if ess is None else f"ESS {ess:.0f}"
+                line = f"{elapsed:.0f} s, {spent:.0%} of budget, {stage}".ljust(len(line))
+                print(f"\r{line}", end="", file=sys.stderr, flush=True)
+    finally:
+        if line:
+            print(f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,76 @@
+"""The spaces that a target of your own can live on. A state is an array of int64."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _inputs, _native
+
+MOST_GENERATORS = 10**7
+
+
+@dataclass(frozen=True)
+class Space(ABC):
+    """States of `length` integers, and the moves between them."""
+
+    length: int
+
+    def __post_init__(self) -> None:
+        if _inputs.count("length", self.length) == 0:
+            raise ValueError("length is 0, expected at least 1")
+        if self._native().generators > MOST_GENERATORS:
+            raise ValueError(f"{self} has more than {MOST_GENERATORS:,} moves")
+
+    @abstractmethod
+    def _native(self) -> _native.Space: ...
+
+    @property
+    def moves_shape(self) -> tuple[int, ...]:
+        """The shape of the array that `log_ratios` must return."""
+        native = self._native()
+        return (native.generators,) if native.involutive else (2, native.generators)
+
+    def neighbours(self, state: ArrayLike) -> _inputs.Ints:
+        """The state after each move, in an array of shape `moves_shape + (length,)`."""
+        native, values = self._native(), _inputs.state("state", state)
+        inverses = [False] if native.involutive else [False, True]
+        moved = [native.neighbours(values, inverse) for inverse in inverses]
+        return np.array(moved, np.int64).reshape(*self.moves_shape, self.length)
+
+
+@dataclass(frozen=True)
+class Bits(Space):
+    """Vectors of 0 and 1. Move i flips bit i."""
+
+    def _native(self) -> _native.Space:
+        return _native.Space.bits(self.length)
+
+
+@dataclass(frozen=True)
+class Integers(Space):
+    """Vectors of integers. Move (0, i) adds 1 to entry i, and move (1, i) takes 1 away."""
+
+    def _native(self) -> _native.Space:
+        return _native.Space.integers(self.length)
+
+
+@dataclass(frozen=True)
+class Residues(Space):
+    """Vectors of 0 to `order` - 1, with the moves of `Integers` wrapping round."""
+
+    order: int
+
+    def _native(self) -> _native.Space:
+        return _native.Space.residues(self.length, _inputs.count("order", self.order))
+
+
+@dataclass(frozen=True)
+class Permutations(Space):
+    """Orderings of 0 to `length` - 1. A move swaps any two places, or two `adjacent` ones."""
+
+    adjacent: bool = field(default=False, kw_only=True)
+
+    def _native(self) -> _native.Space:
+        return _native.Space.permutations(self.length, self.adjacent)

@@ -1,0 +1,99 @@
+"""A dimod sampler for the Boltzmann distribution. Importing this needs dimod.
+
+D-Wave's `TabuSampler` is an unrelated optimiser. skewjump's `sampler="tabu"` is a Markov process
+whose draws follow exp(-beta * energy).
+"""
+
+from __future__ import annotations
+
+import secrets
+from functools import partial
+from typing import Any
+
+import dimod
+import numpy as np
+
+from . import _inputs, _native
+from ._remote import Recipe
+from ._results import Run
+from ._running import Options, run, warn
+
+__all__ = ["BoltzmannSampler"]
+
+OPTIONS = ("sampler", "balance", "chains", "seed", "threads", "seconds", "temper", "executor")
+"""The others would fight `num_reads`, or be spent by a run that proves too short."""
+ESS_PER_READ = 2
+LEAST_ESS = 1000
+MOST_DRAWS = 2**20
+
+
+class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
+    """Draws from exp(-beta * energy) of a binary quadratic model with any labels."""
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        """The keywords of `sample`."""
+        return {name: [] for name in ("beta", "num_reads", "progress", *OPTIONS)}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        """There are none."""
+        return {}
+
+    def sample(
+        self, bqm: Any, *, beta: float = 1.0, num_reads: int = 100, **parameters: Any
+    ) -> Any:
+        """Returns a `SampleSet` of `num_reads` equally weighted, nearly independent samples.
+
+        Its `info` holds `beta`, `seed`, `converged`, `verdict` and the run's `summary`, in which
+        variables are numbered in the model's order. As in dimod, the default seed is random.
+        The other keywords are those of `skewjump.Options` that `parameters` lists.
+        """
+        options: Any = self.remove_unknown_kwargs(**parameters)
+        if options.get("seed") is None:
+            options["seed"] = secrets.randbits(63)
+        reads, labels = _inputs.count("num_reads", num_reads), list(bqm.variables)
+        if reads == 0:
+            raise ValueError("num_reads is 0, expected at least 1")
+        info = {"beta": _inputs.real("beta", beta), "seed": options["seed"]}
+        if not labels:
+            return dimod.SampleSet.from_samples_bqm((np.empty((reads, 0)), labels), bqm, info=info)
+        result = run_for(reads, recipe_of(bqm, labels, beta), options)
+        states = result.states.reshape(-1, len(labels))
+        if len(states) < reads:
+            warn([f"the run kept only {len(states)} states, so some samples repeat"], depth=1)
+        if not result.converged:
+            warn([result.verdict], depth=1)
+        spaced = states[np.arange(reads) * len(states) // reads].astype(np.int8)
+        info |= {"converged": result.converged, "verdict": result.verdict}
+        info |= {"summary": result.summary}
+        return dimod.SampleSet.from_samples_bqm((spaced, labels), bqm, info=info)
+
+
+def recipe_of(bqm: Any, labels: list[Any], beta: float) -> Recipe:
+    fields, (rows, columns, biases), offset = bqm.to_numpy_vectors(labels)
+    return partial(
+        _native.ising_from_terms,
+        _inputs.floats("the linear biases", fields, 1),
+        _inputs.entries("the quadratic biases", rows, columns, biases),
+        float(offset),
+        bqm.vartype is dimod.BINARY,
+        beta,
+    )
+
+
+def run_for(reads: int, recipe: Recipe, options: Options) -> Run:
+    """A run that kept enough states, unless it failed to converge or can keep no more."""
+    ess, draws = float(max(LEAST_ESS, ESS_PER_READ * reads)), min(max(1024, reads), MOST_DRAWS)
+    while True:
+        result = run(recipe, options | {"ess": ess, "draws": draws}, quiet=True)
+        chains, kept, _ = result.states.shape
+        shortfall = reads / (chains * kept)
+        if shortfall <= 1 or not result.converged or kept * result.state_stride >= MOST_DRAWS:
+            return result
+        if kept * result.state_stride >= draws:
+            draws = min(int(2 * shortfall * draws), MOST_DRAWS)
+        found = [each.ess for each in result.statistics.values() if each.ess is not None]
+        if not found:
+            return result
+        ess = shortfall * max(ess, min(found))

@@ -1,0 +1,68 @@
+"""Exact answers on small spaces. A wrong sampler looks just like a right one, so check."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._custom import Batched, OfState, model
+from ._inputs import Floats, Ints
+from ._spaces import Space
+
+__all__ = ["Law", "Report", "check", "law"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """What `check` found. It is true if it passed."""
+
+    passed: bool
+    """Whether every state is reached and every error is below 1e-10."""
+    states: int
+    unreached_states: int
+    """Allowed states that no allowed moves lead to."""
+    residual: float
+    """The imbalance of the flows into and out of states, as a share of all flow."""
+    total_variation: float
+    """Between the target and the process's long-run distribution."""
+    cache_error: float
+    """The largest difference between `log_ratios` and differences of `log_density`."""
+    worst_cache: str | None
+    """Where that was."""
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Law:
+    """A distribution, by enumeration."""
+
+    states: Ints
+    """The allowed states, one in each row."""
+    probabilities: Floats
+    log_z: float
+
+
+def check(
+    space: Space,
+    log_density: OfState,
+    *,
+    log_ratios: Batched | None = None,
+    near: ArrayLike | None = None,
+    sampler: str | None = None,
+    balance: str | None = None,
+) -> Report:
+    """Follows every branch of a sampler, Zanella's by default, and solves for where it settles.
+
+    The arguments are those of `skewjump.sample`. On `Integers`, forbid all but a few states.
+    """
+    return Report(**model(space, log_density, log_ratios, near).check(sampler, balance))
+
+
+def law(space: Space, log_density: OfState, *, near: ArrayLike | None = None) -> Law:
+    """Enumerates the allowed states, of which there may be 2,000,000."""
+    states, probabilities, log_z = model(space, log_density, None, near).law()
+    return Law(
+        states=np.array(states, np.int64), probabilities=np.array(probabilities), log_z=log_z
+    )

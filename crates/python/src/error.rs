@@ -1,0 +1,59 @@
+//! Rust's errors as Python's.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock};
+
+use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use skewjump::Error;
+
+/// Rewrites each flag, such as `--drop-missing`, as its keyword.
+pub fn with_keywords(message: &str) -> String {
+    let mut pieces = message.split(" --");
+    let mut text = pieces.next().unwrap_or_default().to_owned();
+    let rewrite = |piece: &str| {
+        let end = piece.find(|c: char| !c.is_ascii_lowercase() && c != '-').unwrap_or(piece.len());
+        format!(" `{}`{}", piece[..end].replace('-', "_"), &piece[end..])
+    };
+    text.extend(pieces.map(rewrite));
+    text.replace("(--seconds)", "(`seconds`)").replace("(--length-scale)", "(`length_scale`)")
+}
+
+pub fn raise(error: impl Into<Error>) -> PyErr {
+    let error = error.into();
+    let message = with_keywords(&error.to_string());
+    match error {
+        Error::File { .. } => PyOSError::new_err(message),
+        _ => PyValueError::new_err(message),
+    }
+}
+
+/// Does the work with the GIL released.
+pub fn detached<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> PyResult<T> {
+    let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(work)));
+    let bug =
+        |_| PyRuntimeError::new_err("skewjump failed inside: this is a bug, please report it");
+    outcome.map_err(bug)?.map_err(raise)
+}
+
+/// The first exception of any callback. It waits here while Rust sees only NaN or an error.
+#[derive(Clone, Default)]
+pub struct Fault(Arc<OnceLock<PyErr>>);
+
+impl Fault {
+    /// Calls Python, unless it has failed before.
+    pub fn call<T>(&self, callback: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
+        if self.0.get().is_some() {
+            return None;
+        }
+        Python::attach(|py| callback(py).map_err(|error| self.0.set(error)).ok())
+    }
+
+    /// The exception if there was one, or else the outcome.
+    pub fn or<T>(&self, py: Python<'_>, outcome: PyResult<T>) -> PyResult<T> {
+        self.0.get().map_or(outcome, |error| Err(error.clone_ref(py)))
+    }
+}

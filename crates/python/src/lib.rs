@@ -1,0 +1,35 @@
+//! `skewjump._native`. The Python half of the package turns what users pass into the few plain
+//! shapes that these functions take.
+
+mod commands;
+mod density;
+mod diagnostics;
+mod error;
+mod inputs;
+mod options;
+mod run;
+mod space;
+mod target;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::commands::{
+        dpp, exchangeable, facility, gauge, ising, ising_from_terms, lattice, matching, select,
+    };
+    #[pymodule_export]
+    use crate::density::PythonModel;
+    #[pymodule_export]
+    use crate::diagnostics::{autocorrelation, diagnose, diagnose_file};
+    #[pymodule_export]
+    use crate::options::Settings;
+    #[pymodule_export]
+    use crate::run::Run;
+    #[pymodule_export]
+    use crate::space::AnySpace;
+    #[pymodule_export]
+    use crate::target::Target;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,134 @@
+//! Any space, with states as lists of integers, so that the samplers are compiled once for all.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use skewjump::Coordinates;
+use skewjump::groups::{Bits, Integers, Move, Permutations, Residues, Space, SpaceError};
+use skewjump::rand::Rng;
+
+use crate::error::raise;
+
+trait Erased: Send + Sync {
+    fn apply(&self, state: &mut Vec<i64>, step: Move);
+    fn validate(&self, state: &[i64]) -> Result<(), SpaceError>;
+    fn random_state(&self, rng: &mut dyn Rng) -> Vec<i64>;
+    fn leads_up(&self, state: &[i64], generator: usize) -> bool;
+}
+
+fn typed<S: Coordinates>(state: &[i64]) -> Result<S, SpaceError> {
+    S::from_coordinates(state).map_err(|cause| SpaceError::new(cause.to_string()))
+}
+
+impl<S: Space<State: Coordinates> + Send> Erased for S {
+    fn apply(&self, state: &mut Vec<i64>, step: Move) {
+        let mut own = typed(state).expect("only valid states are moved");
+        Space::apply(self, &mut own, step);
+        *state = own.to_coordinates();
+    }
+
+    fn validate(&self, state: &[i64]) -> Result<(), SpaceError> {
+        Space::validate(self, &typed(state)?)
+    }
+
+    fn random_state(&self, mut rng: &mut dyn Rng) -> Vec<i64> {
+        Space::random_state(self, &mut rng).to_coordinates()
+    }
+
+    fn leads_up(&self, state: &[i64], generator: usize) -> bool {
+        typed(state).is_ok_and(|own| Space::leads_up(self, &own, generator))
+    }
+}
+
+#[pyclass(frozen, name = "Space", from_py_object)]
+#[derive(Clone)]
+pub struct AnySpace {
+    inner: Arc<dyn Erased>,
+    #[pyo3(get)]
+    generators: usize,
+    #[pyo3(get)]
+    involutive: bool,
+    log_size: Option<f64>,
+}
+
+impl AnySpace {
+    fn of(space: impl Space<State: Coordinates> + Send + 'static) -> Self {
+        let (generators, involutive) = (space.generators(), space.is_involutive());
+        Self { generators, involutive, log_size: space.log_size(), inner: Arc::new(space) }
+    }
+}
+
+#[pymethods]
+impl AnySpace {
+    #[staticmethod]
+    fn bits(length: usize) -> Self {
+        Self::of(Bits::new(length))
+    }
+
+    #[staticmethod]
+    fn integers(length: usize) -> Self {
+        Self::of(Integers::new(length))
+    }
+
+    #[staticmethod]
+    fn residues(length: usize, order: u32) -> PyResult<Self> {
+        Residues::new(length, order).map(Self::of).map_err(refusal)
+    }
+
+    #[staticmethod]
+    fn permutations(length: usize, adjacent: bool) -> Self {
+        let swaps = if adjacent { Permutations::adjacent_swaps } else { Permutations::all_swaps };
+        Self::of(swaps(length))
+    }
+
+    /// The state after each generator, or each inverse, one after another.
+    fn neighbours(&self, state: Vec<i64>, inverse: bool) -> PyResult<Vec<i64>> {
+        self.inner.validate(&state).map_err(refusal)?;
+        let neighbour = |generator| {
+            let mut next = state.clone();
+            self.inner.apply(&mut next, Move { generator, inverse });
+            next
+        };
+        Ok((0..self.generators).flat_map(neighbour).collect())
+    }
+}
+
+fn refusal(cause: SpaceError) -> PyErr {
+    raise(skewjump::core::Error::from(cause))
+}
+
+/// Apart from [`AnySpace`], which would otherwise be [`Erased`] itself.
+#[derive(Clone)]
+pub struct IntegerStates(pub AnySpace);
+
+impl Space for IntegerStates {
+    type State = Vec<i64>;
+
+    fn generators(&self) -> usize {
+        self.0.generators
+    }
+
+    fn apply(&self, state: &mut Vec<i64>, step: Move) {
+        self.0.inner.apply(state, step);
+    }
+
+    fn validate(&self, state: &Vec<i64>) -> Result<(), SpaceError> {
+        self.0.inner.validate(state)
+    }
+
+    fn random_state(&self, rng: &mut impl Rng) -> Vec<i64> {
+        self.0.inner.random_state(rng)
+    }
+
+    fn is_involutive(&self) -> bool {
+        self.0.involutive
+    }
+
+    fn log_size(&self) -> Option<f64> {
+        self.0.log_size
+    }
+
+    fn leads_up(&self, state: &Vec<i64>, generator: usize) -> bool {
+        self.0.inner.leads_up(state, generator)
+    }
+}

@@ -1,0 +1,32 @@
+import doctest
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import skewjump
+
+ROOT = Path(__file__).parents[3]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_pages_examples_run(page, tmp_path):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    assert blocks
+    script = tmp_path / "page.py"
+    script.write_text("\n".join(blocks), encoding="utf-8")
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    subprocess.run([sys.executable, script], cwd=tmp_path, check=True)
+
+
+def test_the_docstrings_example_runs():
+    results = doctest.testmod(skewjump)
+    assert results.attempted > 0
+    assert results.failed == 0
+
+
+def test_numpy_is_the_only_import():
+    code = "import skewjump, sys; print({'pandas', 'scipy', 'arviz', 'dimod'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -1,0 +1,95 @@
+//! Segments as tasks for other processes. It serves the Python package's `executor`.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use skewjump_core::Balance;
+
+use super::segment::{Piece, Segment, Walker};
+use super::worker::{TargetWorker, Worker};
+use crate::{Error, Options, Profile, Target};
+
+/// Takes a task for each chain, and returns what [`run_task`] makes of each.
+pub(crate) type RunTasks = Arc<dyn Fn(Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, Error> + Send + Sync>;
+
+/// About a second of work, which makes a round trip cheap and still lets a run stop soon.
+const SEGMENTS_PER_TASK: usize = 16;
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
+
+/// The names of the sampler and balancing function, a chain, and its consecutive segments.
+type Task = (String, String, Walker, Vec<Segment>);
+
+pub(super) struct Remote {
+    run_tasks: RunTasks,
+    /// Each chain's pieces of the segments that are run but not yet asked for.
+    ahead: Vec<VecDeque<Piece>>,
+}
+
+impl Remote {
+    pub fn new(options: &Options) -> Option<Self> {
+        Some(Self { run_tasks: options.run_tasks.clone()?, ahead: Vec::new() })
+    }
+
+    /// The pieces of the first of `segments`. The others must be those asked for next, unless a
+    /// chain stops short.
+    pub fn run(
+        &mut self,
+        profile: &Profile,
+        walkers: &[Walker],
+        segments: impl Iterator<Item = Segment>,
+    ) -> Result<Vec<Piece>, Error> {
+        if self.ahead.is_empty() || self.ahead.iter().any(VecDeque::is_empty) {
+            if matches!(profile.balance, Balance::Custom(_)) {
+                return Err(Error::invalid("a custom balancing function cannot go to a worker"));
+            }
+            let segments: Vec<_> = segments.take(SEGMENTS_PER_TASK).collect();
+            let (sampler, balance) = (profile.sampler.to_string(), profile.balance.to_string());
+            let tasks =
+                walkers.iter().map(|walker| encode(&(&sampler, &balance, walker, &segments)));
+            let results = (self.run_tasks)(tasks.collect::<Result<_, _>>()?)?;
+            self.ahead = results.iter().map(|result| decode(result)).collect::<Result<_, _>>()?;
+        }
+        let pieces: Vec<Piece> = self.ahead.iter_mut().filter_map(VecDeque::pop_front).collect();
+        if pieces.len() != walkers.len() {
+            return Err(Error::invalid("the executor did not return a result for each chain"));
+        }
+        Ok(pieces)
+    }
+}
+
+/// Runs one chain's task. `profile` is the target's own, which can be costly to make each time.
+pub fn run_task(target: &impl Target, profile: &Profile, task: &[u8]) -> Result<Vec<u8>, Error> {
+    let (sampler, balance, walker, segments): Task = decode(task)?;
+    let options = Options::new().sampler(sampler.parse()?).balance(balance.parse()?);
+    let (worker, mut pieces) = (TargetWorker::new(target, profile.clone(), &options)?, Vec::new());
+    for segment in &segments {
+        match pieces.last() {
+            Some(Piece { record: None, .. }) => break,
+            last => {
+                let walker = last.map_or(&walker, |piece| &piece.walker);
+                pieces.push(worker.advance(walker, segment, &|| false)?);
+            }
+        }
+    }
+    encode(&pieces)
+}
+
+fn encode(message: &impl Serialize) -> Result<Vec<u8>, Error> {
+    postcard::to_stdvec(&(RELEASE, message)).map_err(garbled)
+}
+
+fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
+    let (release, rest): (&str, _) = postcard::take_from_bytes(bytes).map_err(garbled)?;
+    if release != RELEASE {
+        return Err(Error::invalid(format!(
+            "skewjump {release} and {RELEASE} cannot share a run: install one release everywhere"
+        )));
+    }
+    postcard::from_bytes(rest).map_err(garbled)
+}
+
+fn garbled(cause: postcard::Error) -> Error {
+    Error::invalid(format!("a task or its result is garbled: {cause}"))
+}
