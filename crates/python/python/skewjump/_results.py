@@ -65,9 +65,7 @@ def frame(estimates: Iterable[Estimate]) -> "pd.DataFrame":
     return table.astype({"ess": float, "rhat": float})
 
 
-class DrawsSummary:
-    """Estimates and a verdict, as `diagnose` gives them."""
-
+class _Estimates:
     summary: dict[str, Any]
     """Everything, as the command line's `--json` prints it."""
     converged: bool
@@ -92,7 +90,11 @@ class DrawsSummary:
         return frame(self.statistics.values())
 
 
-class Run(DrawsSummary):
+class DrawsSummary(_Estimates):
+    """Estimates and a verdict, as `diagnose` gives them."""
+
+
+class Run(_Estimates):
     """A finished run. Its estimates use the whole path, and are more precise than its draws'."""
 
     verdict: str
