@@ -15,6 +15,7 @@ pub trait Choices {
     fn weighted(&mut self, weights: &(impl Weights + ?Sized)) -> usize;
 
     /// The generator behind the decisions, if there is one, for paths that draw in bulk.
+    #[doc(hidden)]
     fn generator(&mut self) -> Option<&mut dyn Rng> {
         None
     }

@@ -24,21 +24,25 @@ impl Error {
     }
 
     /// Refuses a `value` called `name` unless it is finite.
+    #[doc(hidden)]
     pub fn require_finite(name: &str, value: f64) -> Result<f64, Self> {
         Self::require(value.is_finite(), name, value, "a finite number")
     }
 
     /// Refuses a `value` called `name` unless it is finite and above zero.
+    #[doc(hidden)]
     pub fn require_positive(name: &str, value: f64) -> Result<f64, Self> {
         Self::require(value.is_finite() && value > 0.0, name, value, "a finite number above 0")
     }
 
     /// Refuses a `value` called `name` unless it is finite and at least zero.
+    #[doc(hidden)]
     pub fn require_non_negative(name: &str, value: f64) -> Result<f64, Self> {
         Self::require(value.is_finite() && value >= 0.0, name, value, "a finite number, 0 or more")
     }
 
     /// Refuses work called `name` unless the system would grant it about this many more bytes.
+    #[doc(hidden)]
     pub fn require_memory(name: &str, bytes: f64) -> Result<(), Self> {
         // Untouched memory costs nothing, and is given back at once.
         let mut trial = Vec::<u8>::new();

@@ -6,6 +6,7 @@ mod choices;
 mod density;
 mod error;
 mod lanes;
+#[doc(hidden)]
 pub mod math;
 mod model;
 mod observer;
@@ -15,16 +16,23 @@ mod row_update;
 mod vector;
 
 pub use balance::Balance;
-pub use chain::{Chain, Outcome, Span, Stream, run, stream};
+pub use chain::{Chain, Outcome, Span, Stream, stream};
 pub use choices::{Choices, Weights};
 pub use density::{Density, DensityCursor};
 pub use error::Error;
-pub use lanes::{Aligned, LANES, Lanes};
-pub use model::{Changed, Cursor, Model, State, TableKind, sweep_in_order};
+pub use model::{Changed, Cursor, Model, State, TableKind};
 pub use observer::{Observer, TimeAverage};
 pub use process::{Clock, Counts, Event, JumpProcess};
 pub use rand;
-pub use rates::{Combine, Rates, Side};
-pub use row_update::RowUpdate;
 pub use skewjump_groups as groups;
-pub use vector::vectorized;
+
+// For the other skewjump crates alone: these may change in any release.
+#[doc(hidden)]
+pub use self::{
+    chain::run,
+    lanes::{Aligned, LANES, Lanes},
+    model::sweep_in_order,
+    rates::{Combine, Rates, Side},
+    row_update::RowUpdate,
+    vector::vectorized,
+};

@@ -127,6 +127,7 @@ pub trait Cursor: Clone {
 
     /// On a space of involutions: opts in to [`Cursor::sweep`], with this many thresholds. No log
     /// ratio may then be NaN, and the reference must be the default.
+    #[doc(hidden)]
     fn sweep_length(&self) -> Option<usize> {
         None
     }
@@ -135,6 +136,7 @@ pub trait Cursor: Clone {
     /// log ratio times `power` exceeds a threshold of their own. Returns the number taken.
     ///
     /// The exact checker cannot see this method: test an override against single ratios.
+    #[doc(hidden)]
     fn sweep(&mut self, thresholds: &[Lanes<f32>], power: f64) -> u64 {
         sweep_in_order(self, thresholds, power)
     }
@@ -142,6 +144,7 @@ pub trait Cursor: Clone {
     /// For a [single-precision](TableKind::DenseSingle) table: like [`Cursor::apply`], but may
     /// leave one row update to the caller, who fuses it with the pass that computes the rates.
     /// Only a cursor with the default reference may do so.
+    #[doc(hidden)]
     fn apply_deferring_row(&mut self, step: Move) -> Option<RowUpdate<'_>> {
         self.apply(step);
         None
@@ -181,6 +184,7 @@ pub enum TableKind {
     Dense,
     /// Dense in single precision. A rate's relative error is below 3·10⁻⁷ (1 + |log ratio|), and
     /// rates below e⁻⁸⁰ become zero.
+    #[doc(hidden)]
     DenseSingle,
     /// A move changes few rates: only those that [`Cursor::changed`] lists are updated, in lists
     /// by value while log ratios take few values, and else in a sum tree.

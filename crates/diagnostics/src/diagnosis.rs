@@ -12,7 +12,7 @@ pub struct Diagnosis {
     pub mean: f64,
     /// Their standard deviation; 0 for a constant.
     pub sd: f64,
-    /// The [`standard_error`](crate::standard_error) of `mean`; 0 for a constant.
+    /// The [`mcse`](crate::mcse) of `mean`; 0 for a constant.
     pub mcse: f64,
     /// The [`ess`](crate::ess) of all chains together; `None` for a constant.
     pub ess: Option<f64>,

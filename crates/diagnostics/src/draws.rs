@@ -11,6 +11,8 @@ const ROUNDING_OF_RANGE: f64 = 4e-10;
 
 /// Whether, and where, a quantity changes. Differences due to rounding do not count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Variation {
     /// It changes within every chain.

@@ -24,13 +24,13 @@ pub fn diagnose(chains: &[impl AsRef<[f64]>]) -> Result<Diagnosis, Error> {
 ///
 /// The chains need not be reversible, and disagreement between them raises the error. It allows
 /// for its own uncertainty, so the mean ± 1.96 standard errors is a 95% interval.
-pub fn standard_error(chains: &[impl AsRef<[f64]>]) -> Result<f64, Error> {
+pub fn mcse(chains: &[impl AsRef<[f64]>]) -> Result<f64, Error> {
     let draws = Draws::new(chains)?;
     Ok(variance_of_mean(&draws).map_or(0.0, |error| draws.deviation(error)))
 }
 
 /// The effective sample size of all chains together: the variance of the draws over their squared
-/// [`standard_error`].
+/// [`mcse`].
 ///
 /// It is finite and positive, and exceeds the number of draws if the chains are antithetic. A
 /// constant gives the number of draws; [`diagnose`] tells that case apart.

@@ -3,7 +3,7 @@
 mod common;
 
 use common::Process;
-use skewjump_diagnostics::{ess, geyer_ess, standard_error};
+use skewjump_diagnostics::{ess, geyer_ess, mcse};
 
 type Estimator = fn(&[Vec<f64>]) -> f64;
 const LAG_WINDOW: Estimator = |chains| ess(chains).unwrap();
@@ -136,7 +136,7 @@ fn antithetic_chains_beat_independent_draws_and_stay_finite() {
     for chains in [Process::ar1(-0.8).four_chains(1000, 0), alternating] {
         let ess = ess(&chains).unwrap();
         assert!(ess.is_finite() && ess > 4000.0, "{ess}");
-        assert!(standard_error(&chains).unwrap() > 0.0);
+        assert!(mcse(&chains).unwrap() > 0.0);
     }
 }
 

@@ -4,7 +4,7 @@ mod common;
 
 use common::Process;
 use skewjump_diagnostics::{
-    Error, Variation, autocorrelation, diagnose, ess, geyer_ess, rhat, standard_error, variation,
+    Error, Variation, autocorrelation, diagnose, ess, geyer_ess, mcse, rhat, variation,
 };
 
 fn assert_close(found: f64, expected: f64) {
@@ -44,7 +44,7 @@ fn a_small_case_matches_exact_values() {
     let summary = diagnose(&chains).unwrap();
     assert_close(summary.mean, 2.5);
     assert_close(summary.sd, (5.0f64 / 3.0).sqrt());
-    assert_eq!(summary.mcse, standard_error(&chains).unwrap());
+    assert_eq!(summary.mcse, mcse(&chains).unwrap());
     assert_eq!(summary.ess, ess(&chains).ok());
     assert_close(summary.ess.unwrap(), (summary.sd / summary.mcse).powi(2));
     // As 0/1 values, the halves have variances 0 and 1/2, and means 0 and 1/2.
@@ -105,7 +105,7 @@ fn rounding_drift_changes_no_verdict() {
     }
     let constant = noise(|chain, _, _| -1094.0 + drift[chain]);
     assert_eq!(variation(&constant), Ok(Variation::Constant));
-    assert_eq!(standard_error(&constant), Ok(0.0));
+    assert_eq!(mcse(&constant), Ok(0.0));
 }
 
 #[test]
@@ -155,7 +155,7 @@ fn bad_input_names_the_cause_and_the_place() {
         Err(Error::RaggedChains { chain: 1, draws: 4, expected: 5 })
     );
     for value in [f64::NAN, f64::NEG_INFINITY] {
-        let error = standard_error(&[[0.0; 4], [0.0, 1.0, value, 1.0]]).unwrap_err();
+        let error = mcse(&[[0.0; 4], [0.0, 1.0, value, 1.0]]).unwrap_err();
         assert_eq!(
             error.to_string(),
             format!("chain 1 has the non-finite value {value} at index 2")

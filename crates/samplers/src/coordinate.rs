@@ -159,6 +159,7 @@ impl<C: Cursor> JumpProcess for Coordinate<C> {
 ///
 /// It is a tenth of the turn rate, which costs nothing measurable, plus floors for targets on
 /// which turns are rare: flat ones, and sharp ones where the velocity waits on a stuck coordinate.
+#[doc(hidden)]
 pub fn tuned_refresh_rate(space: &impl Space, balance: &Balance, counts: Counts, time: f64) -> f64 {
     let level_rate = balance.rate(0.0);
     if space.is_involutive() {

@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use skewjump_diagnostics as diagnostics;
 
-use crate::Error;
+use crate::{Error, Variation};
 
 /// The estimate of one quantity's mean.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,32 +27,6 @@ pub struct Estimate {
     pub details: Map<String, Value>,
 }
 
-/// Whether a quantity varied within the chains.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Variation {
-    /// It varied in every chain.
-    Varies,
-    /// It had one value throughout.
-    Constant,
-    /// It varied in some chains and not in others.
-    StuckInSomeChains,
-    /// It varied in no chain, and the chains disagree.
-    ConstantAtDifferentValues,
-}
-
-impl From<diagnostics::Variation> for Variation {
-    fn from(variation: diagnostics::Variation) -> Self {
-        match variation {
-            diagnostics::Variation::Constant => Self::Constant,
-            diagnostics::Variation::StuckInSomeChains => Self::StuckInSomeChains,
-            diagnostics::Variation::ConstantAtDifferentValues => Self::ConstantAtDifferentValues,
-            _ => Self::Varies,
-        }
-    }
-}
-
 impl Estimate {
     /// The estimate from equally weighted draws, one list for each chain.
     pub(crate) fn from_draws(name: &str, chains: &[Vec<f64>]) -> Result<Self, Error> {
@@ -64,7 +38,7 @@ impl Estimate {
             mcse: found.mcse,
             ess: found.ess,
             rhat: found.rhat.filter(|rhat| rhat.is_finite()),
-            variation: found.variation.into(),
+            variation: found.variation,
             details: Map::new(),
         })
     }

@@ -3,9 +3,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::Estimate;
 use crate::estimate::by_name;
 use crate::text::{Table, grouped, rounded, to_precision_of};
+use crate::{Error, Estimate};
 
 /// The version of the JSON that summaries are written as.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -42,7 +42,7 @@ pub struct Summary {
     pub converged: bool,
     /// Whether a stop signal ended the run.
     pub interrupted: bool,
-    /// The verdict in plain words, with what to try if they do not.
+    /// The verdict in plain words, with what to try.
     pub verdict: String,
     /// Things that the user should know, including each reason for not having converged.
     pub warnings: Vec<String>,
@@ -64,6 +64,7 @@ pub struct Summary {
     pub details: Map<String, Value>,
     /// What the target adds to the printed form.
     #[serde(skip)]
+    #[doc(hidden)]
     pub tables: Vec<Table>,
 }
 
@@ -124,6 +125,18 @@ impl Summary {
     /// The JSON form.
     pub fn to_json(&self) -> String {
         to_json(self)
+    }
+
+    /// Reads the JSON form of this or any earlier release.
+    pub fn from_json(json: &str) -> Result<Self, Error> {
+        let refusal = |cause| Error::invalid(format!("this is not the summary of a run: {cause}"));
+        let value: Value = serde_json::from_str(json).map_err(refusal)?;
+        match value["format_version"].as_u64() {
+            Some(version) if version > u64::from(FORMAT_VERSION) => Err(Error::invalid(format!(
+                "the summary has format {version}, and this release reads up to {FORMAT_VERSION}"
+            ))),
+            _ => serde_json::from_value(value).map_err(refusal),
+        }
     }
 
     /// One line on what ran.

@@ -3,7 +3,9 @@
 //! Every table rebuilds each sum from its terms. Sums kept by adding differences would drift.
 
 mod classes;
+mod combine;
 mod dense;
+mod side;
 mod sparse;
 #[cfg(test)]
 mod tests;
@@ -11,57 +13,12 @@ mod tests;
 use skewjump_groups::Move;
 
 use self::classes::ClassTable;
+pub use self::combine::Combine;
 use self::dense::DenseTable;
+pub use self::side::Side;
 use self::sparse::SumTree;
 use crate::vector::{Real, Width};
 use crate::{Balance, Changed, Cursor, LANES, TableKind, Weights};
-
-/// How the rates of a generator and of its inverse make the generator's one weight.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Combine {
-    /// They are the same move.
-    Involution,
-    /// Their sum.
-    Sum,
-    /// The larger.
-    Max,
-}
-
-/// One of two groups of generators whose weights are summed apart, as Tabu needs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    /// Where every generator is unless it is put elsewhere.
-    Up,
-    /// The other group.
-    Down,
-}
-
-impl Side {
-    /// The other side.
-    #[inline]
-    #[must_use]
-    pub fn opposite(self) -> Self {
-        Self::up_if(self == Self::Down)
-    }
-
-    /// [`Side::Up`] if `up`, else [`Side::Down`].
-    #[inline]
-    pub fn up_if(up: bool) -> Self {
-        if up { Self::Up } else { Self::Down }
-    }
-
-    #[inline(always)]
-    fn sign(self) -> i8 {
-        if self == Self::Up { 1 } else { -1 }
-    }
-
-    /// A signed weight if it is on this side, else zero.
-    #[inline(always)]
-    fn share<T: Real>(self, signed: T) -> T {
-        (signed * T::from(self.sign())).positive_part()
-    }
-}
 
 #[derive(Clone, Debug)]
 enum Table {
@@ -290,18 +247,6 @@ impl Rates {
     #[inline]
     fn signed(&self, generator: usize) -> f64 {
         on_table!(&self.table, table => table.signed(generator))
-    }
-}
-
-impl Combine {
-    /// NaN in either rate makes the weight NaN.
-    #[inline(always)]
-    fn weight(self, forward: f64, backward: f64) -> f64 {
-        match self {
-            Self::Involution => forward,
-            Self::Sum => forward + backward,
-            Self::Max => forward.max(backward) + 0.0 * (forward + backward),
-        }
     }
 }
 

@@ -46,6 +46,7 @@ impl<'a, M: Model> Ladder<'a, M> {
     }
 
     /// For each rung, whether its state has been at the bottom more recently than at the top.
+    #[doc(hidden)]
     pub fn climbing(&mut self) -> &mut [bool] {
         &mut self.climbing
     }

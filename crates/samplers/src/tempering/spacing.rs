@@ -13,6 +13,7 @@ const MOST_PROBES: usize = 600;
 
 /// A first ladder, from the spread of the log likelihood under the reference. It is an error if
 /// the model has no reference, or if less than about 2% of the reference is allowed.
+#[doc(hidden)]
 pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64>, Error> {
     if model.log_reference_mass().is_none() {
         return Err(Error::invalid(
@@ -38,6 +39,7 @@ pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64
 
 /// A ladder whose gaps would each reject 45% of swaps, from these powers and their gaps' rejection
 /// rates. It has at most 512 rungs.
+#[doc(hidden)]
 pub fn respaced_powers(powers: &[f64], rejection_rates: &[f64]) -> Vec<f64> {
     let lengths: Vec<f64> = rejection_rates.iter().map(|&rate| gap_length(rate)).collect();
     let total: f64 = lengths.iter().sum();

@@ -86,11 +86,12 @@ impl<'a> Checkpoint<'a> {
             .map_err(std::io::Error::other)
             .and_then(|payload| {
                 let checksum = hash(payload.iter().copied());
-                crate::files::write_atomically(self.path, |file| {
+                let staged = crate::files::stage(self.path, &|file| {
                     [SIGNATURE, &VERSION.to_le_bytes(), &checksum.to_le_bytes(), &payload]
                         .into_iter()
                         .try_for_each(|part| file.write_all(part))
-                })
+                })?;
+                Ok(staged.persist(self.path)?)
             });
         self.failure = written
             .err()

@@ -209,12 +209,9 @@ impl<'a> Driver<'a> {
         let affordable = 2.0 * self.state.work < PRECISION_SHARE * self.schedule.budget;
         let Some(aim) = profile.marginal_mcse.filter(|_| affordable) else { return Ok(true) };
         let aim = aim * (DEFAULT_ESS / self.options.ess).sqrt();
-        for (index, name) in profile.marginals.iter().enumerate() {
-            if estimates::marginal(name, records, index, 0.0)?.mcse > aim {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        let error =
+            |index: usize| estimates::marginal(&profile.marginals[index], records, index, 0.0);
+        Ok(self.threads.map(profile.marginals.len(), error)?.iter().all(|found| found.mcse <= aim))
     }
 
     /// Whether every rate is zero, or the chains have stayed trapped through a fair trial. A user

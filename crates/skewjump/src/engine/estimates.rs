@@ -1,7 +1,7 @@
 //! From the chains' records to estimates with error bars.
 
 use serde_json::Map;
-use skewjump_diagnostics::{rhat, standard_error, variation};
+use skewjump_diagnostics::{mcse, rhat, variation};
 
 use super::record::{Bins, Record};
 use crate::{Error, Estimate, Variation};
@@ -36,15 +36,15 @@ pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<
         effects.iter().map(|chain| chain.iter().map(|effect| mean + effect).collect()).collect();
 
     // Brief excursions can fall between the draws and still show in the cells.
-    let in_draws = variation(&draws).map_err(&refusal)?.into();
-    let (values, variation) = match variation(&cell_means).map_err(&refusal)?.into() {
+    let in_draws = variation(&draws).map_err(&refusal)?;
+    let (values, variation) = match variation(&cell_means).map_err(&refusal)? {
         Variation::Varies if in_draws == Variation::Constant => (&cell_means, Variation::Varies),
         _ => (&draws, in_draws),
     };
     if variation == Variation::Constant {
         return Ok(constant(name, draws[0][0]));
     }
-    let (sd, mcse) = (deviation(values), standard_error(&effects).map_err(&refusal)?);
+    let (sd, mcse) = (deviation(values), mcse(&effects).map_err(&refusal)?);
     let rhat = Some(rhat(values).map_err(&refusal)?).filter(|rhat| rhat.is_finite());
     let ess = effective_size(sd, mcse);
     Ok(Estimate {
@@ -68,7 +68,7 @@ pub(super) fn marginal(
 ) -> Result<Estimate, Error> {
     let spread = Spread::new(records, index, origin);
     let Ratio { mean, effects } = Ratio::new(records.iter().map(|record| &record.batches), index);
-    let mcse = standard_error(&effects).map_err(Error::diagnosing(name))?;
+    let mcse = mcse(&effects).map_err(Error::diagnosing(name))?;
     if spread.variation == Variation::Constant {
         return Ok(constant(name, origin + mean));
     }

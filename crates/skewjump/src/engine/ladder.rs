@@ -4,7 +4,7 @@
 //! between: it is E₀[exp(ΔV/2)] / E₁[exp(−ΔV/2)], for the gap Δ and the log likelihood V.
 
 use serde::{Deserialize, Serialize};
-use skewjump_diagnostics::{ess, standard_error};
+use skewjump_diagnostics::{ess, mcse};
 
 use super::record::{Bins, Record};
 use crate::{Error, LogZ, Tempering};
@@ -112,7 +112,7 @@ fn error_of(effects: &[Vec<f64>]) -> Result<f64, skewjump_diagnostics::Error> {
     let batches = effects.iter().flat_map(|chain| chain.chunks(length));
     let count = batches.clone().count() as f64;
     if ess(effects)? < ESS_PER_BATCH * count || length == 1 {
-        return standard_error(effects);
+        return mcse(effects);
     }
     let squares: f64 = batches.map(|batch| batch.iter().sum::<f64>().powi(2)).sum();
     let bins = (effects.len() * effects[0].len()) as f64;

@@ -4,13 +4,14 @@ mod manifest;
 mod table;
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::{Builder, TempPath};
+use tempfile::TempPath;
 
 use self::manifest::{Manifest, owner_of};
 use self::table::DrawsTable;
+use crate::files::{Fill, stage};
 use crate::{Error, Options, Run, Target};
 
 const MANIFEST: &str = "manifest.json";
@@ -132,17 +133,9 @@ impl<'a, T: Target> OutputFolder<'a, T> {
         failure
     }
 
-    /// Writes `NAME.partial`, which is removed unless it is persisted. The name is fixed so that
-    /// killed runs do not pile up litter.
     fn stage(&self, name: &str, fill: Fill<'_>) -> io::Result<TempPath> {
         fs::create_dir_all(&self.path)?;
-        let mut builder = Builder::new();
-        builder.prefix(name).rand_bytes(0).suffix(".partial");
-        let (file, path) = builder.make_in(&self.path, |path| File::create(path))?.into_parts();
-        let mut writer = BufWriter::new(file);
-        fill(&mut writer)?;
-        writer.into_inner()?.sync_all()?;
-        Ok(path)
+        stage(&self.path.join(name), fill)
     }
 
     fn holds(&self, name: &str) -> bool {
@@ -163,8 +156,6 @@ impl<'a, T: Target> OutputFolder<'a, T> {
         Error::file(&self.path.join(name), format!("cannot write it: {cause}"))
     }
 }
-
-type Fill<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
 
 /// Keeps other runs out of a folder, on systems that can lock one.
 fn lock(path: &Path) -> Result<Option<File>, Error> {

@@ -21,9 +21,9 @@ pub struct FacilityTarget {
 }
 
 impl FacilityTarget {
-    /// The target with sites numbered from 1.
+    /// The target with sites numbered from 0.
     pub fn new(model: Facility) -> Self {
-        let names = (1..=model.sites().nrows()).map(|site| site.to_string()).collect();
+        let names = (0..model.sites().nrows()).map(|site| site.to_string()).collect();
         Self { model, names, notes: Vec::new() }
     }
 

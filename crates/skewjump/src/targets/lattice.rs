@@ -24,7 +24,7 @@ pub struct LatticeTarget {
 }
 
 impl LatticeTarget {
-    /// The target with coefficients numbered from 1, and the squared norm as its objective.
+    /// The target with coefficients numbered from 0, and the squared norm as its objective.
     pub fn new(model: LatticeGaussian) -> Result<Self, Error> {
         let (reduced, change) = model.reduced()?;
         Ok(Self { reduced, change, notes: Vec::new() })
@@ -68,7 +68,7 @@ impl Target for LatticeTarget {
         profile.marginals = self.variables();
         if !self.change.is_identity() {
             // A stuck reduced coefficient can hide in the large sums that make up the user's.
-            profile.monitors = (1..=rank).map(|row| format!("reduced coefficient {row}")).collect();
+            profile.monitors = (0..rank).map(|row| format!("reduced coefficient {row}")).collect();
         }
         profile.warnings.clone_from(&self.notes);
         (profile.sampler, profile.balance) = (Sampler::Coordinate, Balance::Metropolis);
@@ -76,7 +76,7 @@ impl Target for LatticeTarget {
     }
 
     fn variables(&self) -> Vec<String> {
-        (1..=self.reduced.rank()).map(|row| row.to_string()).collect()
+        (0..self.reduced.rank()).map(|row| row.to_string()).collect()
     }
 
     fn picture(&self, run: &Run) -> Option<(Figure, String)> {
@@ -94,7 +94,7 @@ impl Target for LatticeTarget {
         let bubble =
             |([x, y], count): ([i64; 2], u32)| ((x as f64, y as f64), f64::from(count) / full);
         let points: Vec<_> = counts.into_iter().map(bubble).collect();
-        let panel = Panel::new("Lattice points drawn", "coefficient 1", "coefficient 2");
+        let panel = Panel::new("Lattice points drawn", "coefficient 0", "coefficient 1");
         let panel = pictures::bubbles(panel, &Series::new("", 1), &points);
         let caption = "The first two coefficients in the basis given. Areas follow the counts.";
         Some((Figure::new(1, vec![panel]), caption.into()))

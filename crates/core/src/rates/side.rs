@@ -1,0 +1,36 @@
+use crate::vector::Real;
+
+/// One of two groups of generators whose weights are summed apart, as Tabu needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// Where every generator is unless it is put elsewhere.
+    Up,
+    /// The other group.
+    Down,
+}
+
+impl Side {
+    /// The other side.
+    #[inline]
+    #[must_use]
+    pub fn opposite(self) -> Self {
+        Self::up_if(self == Self::Down)
+    }
+
+    /// [`Side::Up`] if `up`, else [`Side::Down`].
+    #[inline]
+    pub fn up_if(up: bool) -> Self {
+        if up { Self::Up } else { Self::Down }
+    }
+
+    #[inline(always)]
+    pub(super) fn sign(self) -> i8 {
+        if self == Self::Up { 1 } else { -1 }
+    }
+
+    /// A signed weight if it is on this side, else zero.
+    #[inline(always)]
+    pub(super) fn share<T: Real>(self, signed: T) -> T {
+        (signed * T::from(self.sign())).positive_part()
+    }
+}
