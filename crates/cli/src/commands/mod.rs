@@ -23,6 +23,7 @@ macro_rules! commands {
     };
 }
 
+mod completions;
 mod diagnose;
 mod dpp;
 mod facility;
@@ -41,4 +42,5 @@ commands! {
     Match in matching,
     Select in select,
     Diagnose in diagnose,
+    Completions in completions,
 }

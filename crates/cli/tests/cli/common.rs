@@ -18,10 +18,13 @@ impl Folder {
 
     /// A folder with the example inputs.
     pub fn with_examples() -> Self {
+        Self::copy_of(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples"))
+    }
+
+    /// A folder with the files of another.
+    pub fn copy_of(source: &str) -> Self {
         let folder = Self::with(&[]);
-        for entry in
-            std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples")).unwrap()
-        {
+        for entry in std::fs::read_dir(source).unwrap() {
             let file = entry.unwrap().path();
             if file.is_file() {
                 std::fs::copy(&file, folder.0.path().join(file.file_name().unwrap())).unwrap();

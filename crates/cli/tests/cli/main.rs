@@ -2,6 +2,7 @@
 
 mod common;
 mod diagnose;
+mod docs;
 mod dpp;
 mod extremes;
 mod facility;
@@ -13,3 +14,4 @@ mod lattice;
 mod matching;
 mod out;
 mod select;
+mod stored;

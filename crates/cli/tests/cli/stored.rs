@@ -1,0 +1,83 @@
+//! What earlier releases stored still opens. Never write the files in `tests/stored` again.
+
+use serde_json::Value;
+use skewjump::Summary;
+
+use crate::common::{Folder, assert_near};
+
+const RING: &str = "ising ring.coo --beta 0.7 --sampler tabu --balance sqrt --draws 32 --chains 2";
+
+fn version_1() -> Folder {
+    Folder::copy_of(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/1"))
+}
+
+/// Of the ferromagnetic ring of six spins.
+fn exact_energy() -> f64 {
+    let bond = 0.7_f64.tanh();
+    -6.0 * (bond + bond.powi(5)) / (1.0 + bond.powi(6))
+}
+
+#[test]
+fn a_summary_opens_whole() {
+    let folder = version_1();
+    for name in ["summary.json", "selection.json"] {
+        let summary = Summary::from_json(&folder.read(name)).unwrap();
+        assert_holds(&serde_json::from_str(&summary.to_json()).unwrap(), &folder.read_json(name));
+    }
+    let newer = folder.read("summary.json").replace("_version\": 1", "_version\": 999");
+    assert!(Summary::from_json(&newer).unwrap_err().to_string().contains("format 999"));
+}
+
+/// Later releases may add keys, but must keep all that was stored.
+fn assert_holds(found: &Value, stored: &Value) {
+    match stored {
+        Value::Object(fields) => {
+            fields.iter().for_each(|(key, own)| assert_holds(&found[key], own))
+        }
+        Value::Array(items) => {
+            assert_eq!(found.as_array().map(Vec::len), Some(items.len()));
+            items.iter().enumerate().for_each(|(place, own)| assert_holds(&found[place], own));
+        }
+        _ => assert_eq!(found, stored),
+    }
+}
+
+#[test]
+fn draws_open_whole() {
+    let folder = version_1();
+    let (found, text) = (folder.json("diagnose draws.csv"), folder.read("draws.csv"));
+    let cell = |line: &str| line.split(',').nth(2).unwrap().parse::<f64>().unwrap();
+    let energies: Vec<f64> = text.lines().skip(1).map(cell).collect();
+    assert_eq!([&found["chains"], &found["draws"]], [2, energies.len() / 2]);
+    let mean = energies.iter().sum::<f64>() / energies.len() as f64;
+    assert!((found["statistics"]["energy"]["mean"].as_f64().unwrap() - mean).abs() < 1e-12);
+    let manifest = folder.read_json("manifest.json");
+    let names = ["statistics", "variables"].map(|key| manifest[key].as_array().unwrap().clone());
+    assert!(names.concat().iter().eq(found["statistics"].as_object().unwrap().keys()));
+}
+
+#[test]
+fn a_finished_checkpoint_gives_its_results() {
+    let folder = version_1();
+    let stored = folder.read_json("summary.json");
+    let resumed = folder.json(&format!("{RING} --temper --checkpoint finished.checkpoint"));
+    for key in ["events", "warmup_events", "best"] {
+        assert_holds(&resumed[key], &stored[key]);
+    }
+    // No new run would take the same time to the nanosecond.
+    assert_eq!(resumed["seconds"]["warmup"], stored["seconds"]["warmup"]);
+    for path in ["/statistics/energy/mean", "/marginals/5/mean", "/log_z/mean"] {
+        let value = |summary: &Value| summary.pointer(path).unwrap().as_f64().unwrap();
+        assert!((value(&resumed) - value(&stored)).abs() < 1e-9, "{path}");
+    }
+}
+
+#[test]
+fn an_unfinished_checkpoint_runs_on_to_the_right_answer() {
+    let folder = version_1();
+    let stopped = folder.read_json("unfinished.json");
+    let resumed = folder.json(&format!("{RING} --ess 1e6 --checkpoint unfinished.checkpoint"));
+    assert_eq!([&stopped["converged"], &resumed["converged"]], [false, true]);
+    assert_eq!(resumed["seconds"]["warmup"], stopped["seconds"]["warmup"]);
+    assert_near(&resumed["statistics"]["energy"], exact_energy());
+}
