@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use skewjump_formats::{Draws, Table, Values, read_draws, read_table};
+use skewjump_formats::{SavedDraws, Table, Values, read_draws, read_table};
 use skewjump_fuzz::{accepted, check_matrices, source};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -25,6 +25,7 @@ fn check_table(mut table: Table) {
                 assert!(cells.len() == rows && !cells.iter().any(|cell| cell.is_infinite()));
             }
             Values::Text(cells) => assert_eq!(cells.len(), rows),
+            other => panic!("a kind of column that is not checked: {other:?}"),
         }
     }
     let all: Vec<usize> = (0..table.columns.len()).collect();
@@ -35,7 +36,7 @@ fn check_table(mut table: Table) {
     }
 }
 
-fn check_draws(draws: &Draws) {
+fn check_draws(draws: &SavedDraws) {
     assert_eq!(draws.names.len(), draws.values.len());
     let (chains, length) = (draws.values[0].len(), draws.values[0][0].len());
     assert!(length > 0 && draws.values.iter().all(|quantity| quantity.len() == chains));

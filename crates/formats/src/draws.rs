@@ -13,7 +13,7 @@ const COUNTER_NAMES: [&str; 4] = ["draw", ".draw", "iteration", ".iteration"];
 /// Finite draws of some quantities, from chains of equal length.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Draws {
+pub struct SavedDraws {
     /// The quantities in the file's order. One without a name is `column 1`, `column 2` and so on.
     pub names: Vec<String>,
     /// Indexed `[quantity][chain][draw]`, with chains and draws in the file's order.
@@ -39,11 +39,11 @@ pub struct Draws {
 ///
 /// # Errors
 /// If a cell is not a finite number, rows or chains differ in length, or there are no draws.
-pub fn read_draws(source: Source) -> Result<Draws, Error> {
+pub fn read_draws(source: Source) -> Result<SavedDraws, Error> {
     source.parse_text(parse)
 }
 
-fn parse(text: &Text) -> Result<Draws, Error> {
+fn parse(text: &Text) -> Result<SavedDraws, Error> {
     let mut notes = text.notes();
     let table = Delimited::sniff(text, Shape::Any, &mut notes)?;
     let columns = Columns::of(&table)?;
@@ -75,7 +75,7 @@ fn parse(text: &Text) -> Result<Draws, Error> {
              and only a `chain` column starts a new chain"
         )
     }));
-    Ok(Draws { names: columns.names, values, notes })
+    Ok(SavedDraws { names: columns.names, values, notes })
 }
 
 struct Chain {

@@ -9,8 +9,9 @@ mod matrix;
 mod table;
 
 pub use couplings::{CouplingFormat, CouplingReader, Couplings, Objective, PairCount, Vartype};
-pub use draws::{Draws, read_draws};
+pub use draws::{SavedDraws, read_draws};
 pub use error::Error;
 pub use input::Source;
 pub use matrix::{Basis, Matrix, read_basis, read_log_matrix, read_matrix, read_points};
+pub use ndarray;
 pub use table::{Column, Table, Values, read_table};

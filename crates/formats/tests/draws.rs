@@ -1,8 +1,8 @@
 //! Draws, and through them the dialects of delimited text.
 
-use skewjump_formats::{Draws, Error, Source, read_draws};
+use skewjump_formats::{Error, SavedDraws, Source, read_draws};
 
-fn read(text: &str) -> Result<Draws, Error> {
+fn read(text: &str) -> Result<SavedDraws, Error> {
     read_draws(Source::from_bytes("in", text))
 }
 

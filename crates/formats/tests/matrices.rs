@@ -149,7 +149,7 @@ fn a_matrix_counts_its_pairs_as_documented() {
     for (lower, vartype, pairs, expected) in cases {
         let reader = reader(vartype, pairs);
         let from_file = reader.read(source(format!("5 3\n{lower} -7\n")));
-        let dense = skewjump_formats::Matrix::new(array![[5.0, 3.0], [lower, -7.0]], None, None);
+        let dense = skewjump_formats::Matrix::new(array![[5.0, 3.0], [lower, -7.0]]);
         let sparse = [(1, 0, lower), (0, 1, 1.0), (0, 0, 5.0), (1, 1, -7.0), (0, 1, 2.0)];
         for read in [from_file, reader.read_matrix(dense.unwrap()), reader.read_entries(2, sparse)]
         {

@@ -95,6 +95,7 @@ fn columns_in_memory_are_checked() {
     let column = |name, cells: &[f64]| Column::new(name, Values::Numbers(cells.to_vec()));
     let table = |columns| Table::new("t", columns);
     assert!(message(table(vec![])).contains("no rows"));
+    assert!(message(table(vec![column("a", &[1.0])]).unwrap().numbers(1)).contains("no column 1"));
     assert!(message(table(vec![column("a", &[1.0]), column("b", &[])])).contains("`b` has 0 rows"));
     assert!(message(table(vec![column("a", &[1.0, f64::INFINITY])])).contains("row 2, column `a`"));
 }

@@ -15,6 +15,7 @@ pub mod ranking;
 mod schur;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub mod selection;
+mod vector;
 
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub use self::{dpp::Dpp, selection::Selection};

@@ -6,6 +6,7 @@ use skewjump::Error;
 use skewjump::formats::{
     CouplingReader, Matrix, read_basis, read_log_matrix, read_matrix, read_points, read_table,
 };
+use skewjump::models::ising::Vartype;
 use skewjump::models::{Gauge, Ising, LatticeGaussian};
 use skewjump::targets::{
     DppTarget, FacilityTarget, GaugeTarget, IsingTarget, LatticeTarget, MatchingTarget,
@@ -69,7 +70,8 @@ pub fn ising_from_terms(
     beta: f64,
 ) -> PyResult<Target> {
     let (fields, couplings) = (fields.as_array().to_vec(), couplings.to_vec());
-    let builder = Ising::builder(fields.len()).fields(fields).constant(constant).binary(binary);
+    let vartype = if binary { Vartype::Binary } else { Vartype::Spin };
+    let builder = Ising::builder(fields.len()).fields(fields).constant(constant).vartype(vartype);
     Target::build(py, || Ok(IsingTarget::new(builder.beta(beta).build(couplings.iter().copied())?)))
 }
 

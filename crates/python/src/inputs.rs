@@ -50,7 +50,9 @@ impl MatrixInput<'_> {
             Self::File(file) => Owned::File(file.into()),
             Self::Array(values, rows, columns) => {
                 let values = values.as_array().as_standard_layout().into_owned();
-                Owned::Ready(Matrix::new(values, rows, columns).map_err(raise)?)
+                let named = Matrix::new(values)
+                    .and_then(|matrix| matrix.with_row_names(rows)?.with_column_names(columns));
+                Owned::Ready(named.map_err(raise)?)
             }
         })
     }

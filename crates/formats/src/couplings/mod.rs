@@ -41,6 +41,7 @@ pub struct Objective {
     /// Negative if the objective is maximised.
     pub scale: f64,
     /// The energy and the objective as read, in one line.
+    #[doc(hidden)]
     pub description: String,
 }
 

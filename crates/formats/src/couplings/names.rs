@@ -61,6 +61,7 @@ impl FromStr for CouplingFormat {
 
 /// The values that a variable takes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Vartype {
     /// −1 or +1.
     Spin,
@@ -92,6 +93,7 @@ impl FromStr for Vartype {
 
 /// How often the coupling of a pair counts in the energy of a symmetric or triangular matrix.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum PairCount {
     /// The sum over i < j.
     Once,

@@ -27,25 +27,25 @@ impl CouplingReader {
     }
 
     /// The format. With `None`, the file must name it by a `p qubo` line or a vartype line.
-    pub fn format(self, format: Option<CouplingFormat>) -> Self {
-        Self { format, ..self }
+    pub fn format(self, format: impl Into<Option<CouplingFormat>>) -> Self {
+        Self { format: format.into(), ..self }
     }
 
     /// The variable type of a matrix, or of a `coo` file that gives none. It may not contradict
     /// the file or format.
-    pub fn vartype(self, vartype: Option<Vartype>) -> Self {
-        Self { vartype, ..self }
+    pub fn vartype(self, vartype: impl Into<Option<Vartype>>) -> Self {
+        Self { vartype: vartype.into(), ..self }
     }
 
     /// Which problem of an `orlib` file to read, from 1. `None` takes the first, with a note.
-    pub fn problem(self, problem: Option<usize>) -> Self {
-        Self { problem, ..self }
+    pub fn problem(self, problem: impl Into<Option<usize>>) -> Self {
+        Self { problem: problem.into(), ..self }
     }
 
     /// How often a matrix counts each pair. `None` means vᵀMv, but a symmetric matrix of spin
     /// couplings is then refused, since it is as often meant as the sum over i < j.
-    pub fn pairs(self, pairs: Option<PairCount>) -> Self {
-        Self { pairs, ..self }
+    pub fn pairs(self, pairs: impl Into<Option<PairCount>>) -> Self {
+        Self { pairs: pairs.into(), ..self }
     }
 
     /// Makes the energy minus the file's objective. `maxcut` and `orlib` maximise in any case.
@@ -74,10 +74,11 @@ impl CouplingReader {
     /// Reads a square matrix in memory as the `matrix` format, whatever format is set.
     ///
     /// ```
+    /// use skewjump_formats::ndarray::array;
     /// use skewjump_formats::{CouplingReader, Matrix, PairCount, Vartype};
     ///
-    /// let matrix = Matrix::new(ndarray::array![[0.5, -1.0], [-1.0, 0.0]], None, None)?;
-    /// let reader = CouplingReader::new().vartype(Some(Vartype::Spin)).pairs(Some(PairCount::Once));
+    /// let matrix = Matrix::new(array![[0.5, -1.0], [-1.0, 0.0]])?;
+    /// let reader = CouplingReader::new().vartype(Vartype::Spin).pairs(PairCount::Once);
     /// let couplings = reader.read_matrix(matrix)?;
     /// assert_eq!((couplings.linear, couplings.quadratic), (vec![0.5, 0.0], vec![(0, 1, -1.0)]));
     /// # Ok::<(), skewjump_formats::Error>(())

@@ -40,10 +40,10 @@ pub struct Basis {
 /// Reads finite numbers from delimited or bracketed text, xlsx, Matrix Market or `.npy`.
 ///
 /// ```
-/// use skewjump_formats::{Source, read_matrix};
+/// use skewjump_formats::{Source, ndarray::array, read_matrix};
 ///
 /// let matrix = read_matrix(Source::from_bytes("m.csv", ",a,b\nx,1,2\ny,3,4\n"))?;
-/// assert_eq!(matrix.values, ndarray::array![[1.0, 2.0], [3.0, 4.0]]);
+/// assert_eq!(matrix.values, array![[1.0, 2.0], [3.0, 4.0]]);
 /// assert_eq!(matrix.row_names.unwrap(), ["x", "y"]);
 /// # Ok::<(), skewjump_formats::Error>(())
 /// ```
@@ -139,29 +139,44 @@ fn opens_marked_matrix(line: &str) -> bool {
 }
 
 impl Matrix {
-    /// A matrix in memory, with or without names. What reads it checks its entries.
+    /// A matrix in memory, without names. What reads it checks its entries.
     ///
     /// # Errors
-    /// If it is empty, or the names are too few or too many.
-    pub fn new(
-        values: Array2<f64>,
-        row_names: Option<Vec<String>>,
-        column_names: Option<Vec<String>>,
-    ) -> Result<Self, Error> {
-        let (rows, columns) = values.dim();
-        entry_count(rows, columns)?;
-        for (names, count, kind) in
-            [(&row_names, rows, "rows"), (&column_names, columns, "columns")]
-        {
-            if let Some(found) = names.as_ref().map(Vec::len).filter(|&found| found != count) {
-                return Err(Error::new(format!("there are {found} names for {count} {kind}")));
-            }
-        }
-        Ok(Self { values, row_names, column_names, notes: Vec::new() })
+    /// If it is empty or over the limit on entries.
+    pub fn new(values: Array2<f64>) -> Result<Self, Error> {
+        entry_count(values.nrows(), values.ncols())?;
+        Ok(Self::unnamed(values, Vec::new()))
+    }
+
+    /// The same with these names for its rows, or none.
+    ///
+    /// # Errors
+    /// If the names are too few or too many.
+    pub fn with_row_names(self, names: impl Into<Option<Vec<String>>>) -> Result<Self, Error> {
+        Ok(Self { row_names: counted(names.into(), self.values.nrows(), "rows")?, ..self })
+    }
+
+    /// The same with these names for its columns, or none.
+    ///
+    /// # Errors
+    /// If the names are too few or too many.
+    pub fn with_column_names(self, names: impl Into<Option<Vec<String>>>) -> Result<Self, Error> {
+        Ok(Self { column_names: counted(names.into(), self.values.ncols(), "columns")?, ..self })
     }
 
     fn unnamed(values: Array2<f64>, notes: Vec<String>) -> Self {
         Self { values, row_names: None, column_names: None, notes }
+    }
+}
+
+fn counted(
+    names: Option<Vec<String>>,
+    count: usize,
+    kind: &str,
+) -> Result<Option<Vec<String>>, Error> {
+    match names.as_ref().map(Vec::len).filter(|&found| found != count) {
+        Some(found) => Err(Error::new(format!("there are {found} names for {count} {kind}"))),
+        None => Ok(names),
     }
 }
 

@@ -19,6 +19,10 @@ impl Table {
     /// # Errors
     /// If a cell is missing, or if the text names rows and not groups: it has over 20 levels, and
     /// more than one for every two rows.
+    ///
+    /// # Panics
+    /// If there is no such column.
+    #[doc(hidden)]
     pub fn indicators(&self, column: usize) -> Result<Vec<(String, Vec<f64>)>, Error> {
         self.require_complete(&[column])?;
         let name = &self.columns[column].name;

@@ -1,6 +1,7 @@
 //! Named columns of numbers or text.
 
 mod indicators;
+mod missing;
 mod read;
 mod totals;
 mod typing;
@@ -13,8 +14,6 @@ pub(crate) use read::Sheet;
 pub use read::read_table;
 
 /// Columns of equal length under distinct names.
-///
-/// A method that takes a column's position panics if there is no such column.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Table {
@@ -41,6 +40,7 @@ pub struct Column {
 
 /// The cells of a [`Column`].
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub enum Values {
     /// Finite numbers, with NaN for a missing cell and 1 and 0 for TRUE and FALSE.
     Numbers(Vec<f64>),
@@ -59,13 +59,6 @@ impl Column {
             Values::Numbers(cells) => cells.len(),
             Values::Text(cells) => cells.len(),
         }
-    }
-
-    fn missing_rows(&self) -> impl Iterator<Item = usize> {
-        (0..self.len()).filter(|&row| match &self.values {
-            Values::Numbers(cells) => cells[row].is_nan(),
-            Values::Text(cells) => cells[row].is_none(),
-        })
     }
 }
 
@@ -116,43 +109,16 @@ impl Table {
         Err(error.in_file(&self.name))
     }
 
-    /// Checks that `columns` have no missing cell.
+    /// The numbers in the column at this position, from 0.
     ///
     /// # Errors
-    /// Names the topmost missing cell.
-    pub fn require_complete(&self, columns: &[usize]) -> Result<(), Error> {
-        let first_gap = |&at: &usize| Some((self.columns[at].missing_rows().next()?, at));
-        match columns.iter().filter_map(first_gap).min() {
-            Some((row, at)) => Err(self.locate(Error::new("the value is missing"), row, at)),
-            None => Ok(()),
-        }
-    }
-
-    /// Removes each row that has a missing cell in one of `columns`, and returns how many went.
-    pub fn drop_incomplete_rows(&mut self, columns: &[usize]) -> usize {
-        fn retain<T>(cells: &mut Vec<T>, dropped: &[bool]) {
-            let mut dropped = dropped.iter();
-            cells.retain(|_| dropped.next() != Some(&true));
-        }
-        let mut dropped = vec![false; self.rows()];
-        for row in columns.iter().flat_map(|&at| self.columns[at].missing_rows()) {
-            dropped[row] = true;
-        }
-        retain(&mut self.origins, &dropped);
-        for column in &mut self.columns {
-            match &mut column.values {
-                Values::Numbers(cells) => retain(cells, &dropped),
-                Values::Text(cells) => retain(cells, &dropped),
-            }
-        }
-        dropped.into_iter().filter(|&gone| gone).count()
-    }
-
-    /// The numbers in a column.
-    ///
-    /// # Errors
-    /// If it holds text or has a missing cell.
+    /// If there is no such column, or it holds text or has a missing cell.
     pub fn numbers(&self, column: usize) -> Result<&[f64], Error> {
+        let count = self.columns.len();
+        if column >= count {
+            let cause = format!("there is no column {column} (counting from 0) among {count}");
+            return Err(Error::new(cause).in_file(&self.name));
+        }
         self.require_complete(&[column])?;
         match &self.columns[column].values {
             Values::Numbers(numbers) => Ok(numbers),

@@ -18,7 +18,7 @@ use crate::{Error, Source};
 ///
 /// let table = read_table(Source::from_bytes("mice.csv", "Weight;diet\n20,5;a\n23;b\n"))?;
 /// assert_eq!(table.numbers(table.find("weight")?)?, [20.5, 23.0]);
-/// assert_eq!(table.indicators(1)?, [("diet=b".to_owned(), vec![0.0, 1.0])]);
+/// assert_eq!(table.columns[1].name, "diet");
 /// # Ok::<(), skewjump_formats::Error>(())
 /// ```
 ///

@@ -1,17 +1,19 @@
 //! Determinantal point processes.
 
+mod cursor;
 mod kernel;
 mod locality;
 
+pub use cursor::DppCursor;
 use ndarray::{Array2, ArrayView2};
 use skewjump_core::groups::{Bits, Move, Space};
 use skewjump_core::rand::seq::SliceRandom;
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Cursor, Error, Model, math, stream, vectorized};
+use skewjump_core::{Cursor, Error, Model, stream};
 
 use self::kernel::Kernel;
 use crate::linalg::symmetric_eigen;
-use crate::schur::{DEPENDENT, Gram, Schur, members, pivots};
+use crate::schur::{Gram, members, pivots};
 
 const MOST_TEMPERED_ITEMS: usize = 64;
 
@@ -39,6 +41,7 @@ impl Dpp {
     }
 
     /// Points drawn uniformly from a square of this side, for [`Dpp::from_points`].
+    #[doc(hidden)]
     pub fn uniform_points(count: usize, side: f64, seed: u64) -> Array2<f64> {
         let mut rng = stream(seed, crate::INSTANCE_STREAM);
         Array2::from_shape_simple_fn((count, 2), || side * rng.random::<f64>())
@@ -50,11 +53,13 @@ impl Dpp {
     }
 
     /// The points' dimension, if the process is on points.
+    #[doc(hidden)]
     pub fn dimension(&self) -> Option<usize> {
         Some(self.kernel.dimension()).filter(|&dimension| dimension > 0)
     }
 
     /// The share of the mk entries that a move reads: below 1 for points that lie far apart.
+    #[doc(hidden)]
     pub fn fill(&self) -> f64 {
         self.kernel.fill()
     }
@@ -85,8 +90,7 @@ impl Model for Dpp {
 
     fn cursor(&self, start: Vec<bool>) -> Result<DppCursor<'_>, Error> {
         self.space.validate(&start)?;
-        let schur = Schur::new(&self.kernel, &members(&start), None)?;
-        Ok(DppCursor { kernel: &self.kernel, state: start, schur })
+        DppCursor::new(&self.kernel, start)
     }
 
     /// A uniform subset holds half of all items, which only a small process can afford.
@@ -106,90 +110,6 @@ impl Model for Dpp {
                 cursor.apply(Move::forward(item));
             }
         }
-        Ok(cursor.state)
-    }
-}
-
-/// A subset of a [`Dpp`] with the Schur complement of its items.
-#[derive(Clone, Debug)]
-pub struct DppCursor<'a> {
-    kernel: &'a Kernel,
-    state: Vec<bool>,
-    schur: Schur,
-}
-
-impl DppCursor<'_> {
-    /// The number of chosen items.
-    #[inline]
-    pub fn size(&self) -> usize {
-        self.schur.chosen().len()
-    }
-
-    /// Each item's probability of being in, given the others. Its mean is the item's probability
-    /// of inclusion, with far less noise than the indicator has.
-    pub fn conditional_inclusion(&self, out: &mut [f64]) {
-        self.for_each_ratio(out, |ratio| ratio / (1.0 + ratio), |ratio| 1.0 / (1.0 + ratio));
-    }
-
-    #[inline]
-    fn ratio(&self, item: usize) -> f64 {
-        match self.schur.place(item) {
-            Some(place) => self.schur.precisions[place],
-            None => joining_ratio(self.schur.residuals[item], self.kernel.diagonal()[item]),
-        }
-    }
-
-    /// Writes a function of each item's density ratio: one for items out, one for those in.
-    #[inline(always)]
-    fn for_each_ratio(
-        &self,
-        out: &mut [f64],
-        joining: impl Fn(f64) -> f64,
-        leaving: impl Fn(f64) -> f64,
-    ) {
-        let residuals = self.schur.residuals.iter().zip(self.kernel.diagonal());
-        vectorized(
-            #[inline(always)]
-            || {
-                for (value, (&residual, &diagonal)) in out.iter_mut().zip(residuals) {
-                    *value = joining(joining_ratio(residual, diagonal));
-                }
-                for (&item, &precision) in self.schur.chosen().iter().zip(&self.schur.precisions) {
-                    out[item] = leaving(precision);
-                }
-            },
-        );
-    }
-}
-
-#[inline(always)]
-fn joining_ratio(residual: f64, diagonal: f64) -> f64 {
-    if residual > DEPENDENT * diagonal { residual } else { 0.0 }
-}
-
-impl Cursor for DppCursor<'_> {
-    type State = Vec<bool>;
-
-    fn state(&self) -> &Vec<bool> {
-        &self.state
-    }
-
-    #[inline]
-    fn log_density(&self) -> f64 {
-        self.schur.log_determinant
-    }
-
-    #[inline]
-    fn log_ratio(&mut self, step: Move) -> f64 {
-        math::ln(self.ratio(step.generator))
-    }
-
-    fn log_ratios(&mut self, _inverse: bool, out: &mut [f64]) {
-        self.for_each_ratio(out, math::ln, math::ln);
-    }
-
-    fn apply(&mut self, step: Move) {
-        self.state[step.generator] ^= true;
-        self.schur.toggle(self.kernel, step.generator);
+        Ok(cursor.state().clone())
     }
 }

@@ -60,16 +60,11 @@ impl Geometry {
         let scale = (1_u64 << (61 - users.len().ilog2())) as f64;
         let mut geometry =
             Self { sites, users, decay, scale, listed, nearest, utilities: Vec::new(), listers };
-        geometry.set_decay(decay);
-        geometry
-    }
-
-    pub fn set_decay(&mut self, decay: f64) {
-        self.decay = decay;
-        let utilities = self.nearest.iter().enumerate().map(|(entry, &site)| {
-            self.utility_at(self.squared_distance(entry / self.listed, site as usize))
+        let utilities = geometry.nearest.iter().enumerate().map(|(entry, &site)| {
+            geometry.utility_at(geometry.squared_distance(entry / listed, site as usize))
         });
-        self.utilities = utilities.collect();
+        geometry.utilities = utilities.collect();
+        geometry
     }
 
     pub fn decay(&self) -> f64 {

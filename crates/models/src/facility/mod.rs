@@ -75,13 +75,8 @@ impl Facility {
         model.with_cost(cost)
     }
 
-    /// The same with another decay, which must not be negative.
-    pub fn with_decay(mut self, decay: f64) -> Result<Self, Error> {
-        self.geometry.set_decay(Error::require_non_negative("the decay", decay)?);
-        Ok(self)
-    }
-
     /// The same with another cost of opening a site.
+    #[doc(hidden)]
     pub fn with_cost(self, cost: f64) -> Result<Self, Error> {
         Ok(Self { cost: check_cost("the cost", cost, self.sites.nrows())?, ..self })
     }

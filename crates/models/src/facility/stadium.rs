@@ -19,6 +19,7 @@ impl Facility {
     ///
     /// At `scale` 1 it has 704 sites on a grid and 8,750 random users. The scale, from 0.01 to
     /// 1,000, multiplies the area and so both counts.
+    #[doc(hidden)]
     pub fn stadium(scale: f64, seed: u64) -> Result<Self, Error> {
         if !(0.01..=1000.0).contains(&scale) {
             return Err(Error::invalid(format!("the scale is {scale}, expected 0.01 to 1000")));
@@ -41,8 +42,8 @@ impl Facility {
 }
 
 fn in_stands(point: [f64; 2]) -> bool {
-    let from_centre = [0, 1].map(|axis| (point[axis] - SIDES[axis] / 2.0).abs());
-    let [x, y] = [0, 1].map(|axis| SIDES[axis] / 2.0 - from_centre[axis]);
-    let on_pitch = (0..2).all(|axis| from_centre[axis] <= PITCH[axis] / 2.0);
+    let from_center = [0, 1].map(|axis| (point[axis] - SIDES[axis] / 2.0).abs());
+    let [x, y] = [0, 1].map(|axis| SIDES[axis] / 2.0 - from_center[axis]);
+    let on_pitch = (0..2).all(|axis| from_center[axis] <= PITCH[axis] / 2.0);
     x > 0.0 && y > 0.0 && x + y > CORNER_CUT && !on_pitch
 }

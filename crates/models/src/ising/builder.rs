@@ -9,6 +9,16 @@ use super::{Couplings, Ising};
 const ROUNDING_ALLOWED: f64 = 1e-4;
 const LARGEST_ENERGY: f64 = 1e305;
 
+/// The values that the variables of an [`Ising`] model take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Vartype {
+    /// −1 or +1.
+    Spin,
+    /// 0 or 1, as in a QUBO.
+    Binary,
+}
+
 /// How an [`Ising`] model stores its couplings. By default that is chosen from the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -31,7 +41,7 @@ pub enum Storage {
 pub struct IsingBuilder {
     variables: usize,
     beta: f64,
-    binary: bool,
+    vartype: Vartype,
     constant: f64,
     fields: Option<Vec<f64>>,
     storage: Option<Storage>,
@@ -39,7 +49,14 @@ pub struct IsingBuilder {
 
 impl IsingBuilder {
     pub(super) fn new(variables: usize) -> Self {
-        Self { variables, beta: 1.0, binary: false, constant: 0.0, fields: None, storage: None }
+        Self {
+            variables,
+            beta: 1.0,
+            vartype: Vartype::Spin,
+            constant: 0.0,
+            fields: None,
+            storage: None,
+        }
     }
 
     /// The inverse temperature. The default is 1.
@@ -47,9 +64,9 @@ impl IsingBuilder {
         Self { beta, ..self }
     }
 
-    /// Whether the variables are 0 or 1, as in a QUBO. The default is ±1.
-    pub fn binary(self, binary: bool) -> Self {
-        Self { binary, ..self }
+    /// The values that the variables take. The default is ±1.
+    pub fn vartype(self, vartype: Vartype) -> Self {
+        Self { vartype, ..self }
     }
 
     /// The energy's constant term.
@@ -74,13 +91,14 @@ impl IsingBuilder {
     where
         I: IntoIterator<Item = (usize, usize, f64), IntoIter: Clone>,
     {
-        let Self { variables, beta, binary, mut constant, fields, storage } = self;
+        let Self { variables, beta, vartype, mut constant, fields, storage } = self;
         Error::require_non_negative("beta", beta)?;
         Error::require_finite("the constant", constant)?;
         let mut fields = validated_fields(variables, fields)?;
         let couplings = couplings.into_iter();
 
         // A bit is (1 + spin)/2.
+        let binary = vartype == Vartype::Binary;
         let scale = if binary { 0.25 } else { 1.0 };
         if binary {
             fields.iter_mut().for_each(|field| *field *= 0.5);
@@ -133,7 +151,7 @@ impl IsingBuilder {
         Ok(Ising {
             space,
             beta,
-            binary,
+            vartype,
             constant,
             fields,
             couplings,

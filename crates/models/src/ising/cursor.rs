@@ -4,7 +4,7 @@ use skewjump_core::{Aligned, Changed, Cursor, LANES, Lanes, RowUpdate, TableKind
 use super::dense::DenseCouplings;
 use super::layout::Spins;
 use super::sparse::SparseCouplings;
-use super::{Couplings, FEWEST_FOR_BULK, Ising, spin};
+use super::{Couplings, FEWEST_FOR_BULK, Ising, Vartype, spin};
 
 /// A state of an [`Ising`] model with the local field hᵢ + Σⱼ Jᵢⱼsⱼ on every spin.
 #[derive(Clone, Debug)]
@@ -75,11 +75,15 @@ impl<'a> IsingCursor<'a> {
     /// The sum of the variables.
     #[inline]
     pub fn magnetization(&self) -> f64 {
-        (if self.model.binary { self.ones } else { 2 * self.ones - self.state.len() as i64 }) as f64
+        match self.model.vartype {
+            Vartype::Spin => (2 * self.ones - self.state.len() as i64) as f64,
+            Vartype::Binary => self.ones as f64,
+        }
     }
 
     /// Flips every variable, which changes no log ratio. The model must be
     /// [symmetric](Ising::is_flip_symmetric).
+    #[doc(hidden)]
     pub fn flip_all(&mut self) {
         debug_assert!(self.model.is_flip_symmetric());
         self.state.iter_mut().for_each(|up| *up ^= true);

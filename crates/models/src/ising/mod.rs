@@ -10,7 +10,7 @@ mod sparse;
 
 use std::sync::OnceLock;
 
-pub use builder::{IsingBuilder, Storage};
+pub use builder::{IsingBuilder, Storage, Vartype};
 pub use cursor::IsingCursor;
 use skewjump_core::groups::{Bits, Space};
 use skewjump_core::{Error, Model};
@@ -30,7 +30,7 @@ const FEWEST_FOR_BULK: usize = 24;
 pub struct Ising {
     space: Bits,
     beta: f64,
-    binary: bool,
+    vartype: Vartype,
     /// These three describe the energy in spins, whatever the variables are.
     constant: f64,
     fields: Vec<f64>,
@@ -54,7 +54,7 @@ struct Swept {
 }
 
 impl Ising {
-    /// Starts a model of this many spins.
+    /// Starts a model of this many variables.
     pub fn builder(variables: usize) -> IsingBuilder {
         IsingBuilder::new(variables)
     }
@@ -70,6 +70,7 @@ impl Ising {
     }
 
     /// A bound on the size of the energy, and of any part of its sum.
+    #[doc(hidden)]
     pub fn energy_bound(&self) -> f64 {
         self.energy_bound
     }
@@ -79,9 +80,9 @@ impl Ising {
         self.beta
     }
 
-    /// Whether the variables are 0 or 1, rather than ±1.
-    pub fn is_binary(&self) -> bool {
-        self.binary
+    /// The values that the variables take.
+    pub fn vartype(&self) -> Vartype {
+        self.vartype
     }
 
     /// How the couplings are stored.
@@ -93,6 +94,7 @@ impl Ising {
     }
 
     /// Whether the graph is sparse and regular enough for sweeps to update many spins at once.
+    #[doc(hidden)]
     pub fn sweeps_in_vectors(&self) -> bool {
         self.layout().is_some()
     }
@@ -108,11 +110,13 @@ impl Ising {
     }
 
     /// Whether flipping every variable leaves the energy as it is.
+    #[doc(hidden)]
     pub fn is_flip_symmetric(&self) -> bool {
         self.fields.iter().all(|&field| field == 0.0)
     }
 
     /// The variable most strongly coupled to this one, if any is.
+    #[doc(hidden)]
     pub fn strongest_partner(&self, variable: usize) -> Option<usize> {
         let strongest = |row: &mut dyn Iterator<Item = (usize, f64)>| {
             let coupled = row.filter(|&(_, coupling)| coupling != 0.0);

@@ -2,7 +2,8 @@ use skewjump_core::Cursor;
 use skewjump_core::groups::Move;
 
 use super::LatticeGaussian;
-use super::frame::{add_multiple, dot};
+use super::frame::dot;
+use crate::vector::add_multiple;
 
 /// Moves between rebuilds of the caches, for each coordinate: rebuilding stays a small share.
 const MOVES_PER_COORDINATE: usize = 128;

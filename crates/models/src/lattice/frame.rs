@@ -1,5 +1,7 @@
 //! Gram-Schmidt orthogonalisation, and the dot products that it needs.
 
+use crate::vector::add_multiple;
+
 /// Orthonormal directions for the first rows of a basis, and each row's components along them.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Frame {
@@ -73,11 +75,6 @@ impl Frame {
 
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-#[inline]
-pub(super) fn add_multiple(sum: &mut [f64], factor: f64, vector: &[f64]) {
-    sum.iter_mut().zip(vector).for_each(|(sum, value)| *sum += factor * value);
 }
 
 /// `start` plus one coordinate of a combination of rows, in twice the working precision: long

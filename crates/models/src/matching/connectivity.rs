@@ -15,6 +15,7 @@ pub enum Connectivity {
     /// Only one matching is allowed.
     Single,
     /// They do not.
+    #[non_exhaustive]
     Split {
         /// Rows that swap only among themselves, though other matchings give them other columns.
         rows: Vec<usize>,

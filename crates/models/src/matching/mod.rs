@@ -74,7 +74,6 @@ impl Matching {
     pub fn log_normal(size: usize, sd_of_log: f64, seed: u64) -> Result<Self, Error> {
         check_size(size)?;
         Error::require_non_negative("the deviation of the log weights", sd_of_log)?;
-        // Far from the streams that chains use, so that one seed can serve both.
         let mut rng = stream(seed, crate::INSTANCE_STREAM);
         let draw = || sd_of_log * rng.sample::<f64, _>(StandardNormal);
         Self::from_log_weights(Array2::from_shape_simple_fn((size, size), draw))
@@ -101,6 +100,7 @@ impl Matching {
     /// # Panics
     ///
     /// If there is no such row.
+    #[doc(hidden)]
     pub fn promising_columns(&self, row: usize, count: usize) -> Vec<usize> {
         let cost = |column: usize| match column == self.optimum.columns[row] {
             true => f64::NEG_INFINITY,

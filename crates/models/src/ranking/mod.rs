@@ -22,9 +22,9 @@ pub struct Mallows {
 }
 
 impl Mallows {
-    /// The model about the ranking `centre`. A concentration of 0 makes it uniform.
-    pub fn new(centre: Vec<usize>, concentration: f64) -> Result<Self, Error> {
-        let items = centre.len();
+    /// The model about the ranking `center`. A concentration of 0 makes it uniform.
+    pub fn new(center: Vec<usize>, concentration: f64) -> Result<Self, Error> {
+        let items = center.len();
         if items < 2 {
             return Err(Error::invalid(format!(
                 "the centre ranks {items} items, expected 2 or more"
@@ -32,7 +32,7 @@ impl Mallows {
         }
         let space = Permutations::adjacent_swaps(items);
         space
-            .validate(&centre)
+            .validate(&center)
             .map_err(|cause| Error::invalid(format!("the centre is not a ranking: {cause}")))?;
         Error::require_non_negative("the concentration", concentration)?;
         let pairs = items as f64 * (items - 1) as f64 / 2.0;
@@ -41,7 +41,7 @@ impl Mallows {
             concentration * pairs,
         )?;
         let mut places = vec![0; items];
-        centre.iter().enumerate().for_each(|(place, &item)| places[item] = place);
+        center.iter().enumerate().for_each(|(place, &item)| places[item] = place);
         Ok(Self { space, places, concentration })
     }
 

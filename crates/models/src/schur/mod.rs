@@ -15,6 +15,7 @@ use skewjump_core::{Error, vectorized};
 use self::rows::Row;
 use self::tiles::Tiles;
 pub(crate) use self::tiles::kept_share;
+use crate::vector::add_multiple;
 
 /// An item whose residual is below this share of its diagonal depends on the subset.
 pub(crate) const DEPENDENT: f64 = 1e-10;
@@ -190,14 +191,14 @@ impl Schur {
                     let entries = tiles.entries(&self.chosen[..place]);
                     for (_, earlier_inverse) in &*earlier {
                         let factor = rows::dot(earlier_inverse, entries);
-                        rows::add_multiple(inverse, -factor, earlier_inverse);
+                        add_multiple(inverse, -factor, earlier_inverse);
                     }
                     inverse.iter_mut().for_each(|value| *value *= scale);
                     return tiles.combine(inverse, order);
                 }
                 rows::project_out(row, earlier, item);
                 for (earlier_row, earlier_inverse) in &*earlier {
-                    rows::add_multiple(inverse, -earlier_row[item], earlier_inverse);
+                    add_multiple(inverse, -earlier_row[item], earlier_inverse);
                 }
                 row.iter_mut().for_each(|value| *value *= scale);
                 inverse.iter_mut().for_each(|value| *value *= scale);
@@ -251,7 +252,7 @@ impl Schur {
                     *residual += sign * value * value;
                 }
                 if let Some(response) = self.response {
-                    rows::add_multiple(&mut self.covariances, sign * row[response], row);
+                    add_multiple(&mut self.covariances, sign * row[response], row);
                 }
             },
         );
@@ -271,7 +272,7 @@ impl Schur {
                         *precision += value * value;
                     }
                     if let Some(response) = self.response {
-                        rows::add_multiple(&mut self.coefficients, row[response], inverse);
+                        add_multiple(&mut self.coefficients, row[response], inverse);
                     }
                 }
             },

@@ -2,6 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
+use crate::vector::{add_multiple, dot_terms};
+
 /// Numbers that start on a cache line. A clone may not, which only costs speed.
 #[derive(Clone, Debug)]
 pub(super) struct Row {
@@ -34,13 +36,6 @@ impl DerefMut for Row {
     }
 }
 
-#[inline(always)]
-pub(super) fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    for (target, source) in target.iter_mut().zip(source) {
-        *target += factor * source;
-    }
-}
-
 /// Subtracts each row times its entry for `item`, four rows to a pass.
 #[inline(always)]
 pub(super) fn project_out<T>(target: &mut [f64], rows: &[(Row, T)], item: usize) {
@@ -66,14 +61,8 @@ pub(super) fn rotate(first: &mut [f64], second: &mut [f64], cos: f64, sin: f64) 
     }
 }
 
-/// Sixteen running sums, since the compiler may not reorder one.
 #[inline(always)]
 pub(super) fn dot(first: &[f64], second: &[f64]) -> f64 {
-    let ((firsts, first_rest), (seconds, second_rest)) =
-        (first.as_chunks::<16>(), second[..first.len()].as_chunks::<16>());
-    let mut sums = [0.0; 16];
-    for (first, second) in firsts.iter().zip(seconds) {
-        sums = std::array::from_fn(|lane| sums[lane] + first[lane] * second[lane]);
-    }
-    sums.into_iter().chain(first_rest.iter().zip(second_rest).map(|(a, b)| a * b)).sum()
+    let (sums, rest) = dot_terms(first, second);
+    sums.into_iter().chain(rest).sum()
 }

@@ -1,8 +1,9 @@
 use skewjump_core::Error;
 use skewjump_core::groups::Bits;
 
-use super::design::{Design, Scale, normalise};
+use super::design::Design;
 use super::likelihood::Likelihood;
+use super::scale::{Scale, normalise};
 use super::{ModelPrior, Prior, Selection};
 use crate::schur::pivots;
 
@@ -28,8 +29,8 @@ impl SelectionBuilder {
         Self { model_prior, ..self }
     }
 
-    /// The columns that are always in.
-    pub fn forced(self, forced: Vec<usize>) -> Self {
+    /// Keeps the columns at these positions, from 0, in every model.
+    pub fn force(self, forced: Vec<usize>) -> Self {
         Self { forced, ..self }
     }
 
@@ -39,13 +40,13 @@ impl SelectionBuilder {
         let Self { mut columns, response, prior, model_prior, mut forced } = self;
         forced.sort_unstable();
         forced.dedup();
-        let (count, centred) = (columns.len(), matches!(prior, Prior::G(_)));
+        let (count, centered) = (columns.len(), matches!(prior, Prior::G(_)));
         columns.push(response);
         let scales: Vec<Scale> =
-            columns.iter_mut().map(|column| normalise(column, centred)).collect();
+            columns.iter_mut().map(|column| normalise(column, centered)).collect();
         for (column, scale) in scales.iter().enumerate() {
             Error::require_finite(&format!("the length of {}", name(column, count)), scale.length)?;
-            if centred && scale.length == 0.0 {
+            if centered && scale.length == 0.0 {
                 let name = name(column, count);
                 return Err(Error::invalid(format!(
                     "{name} is constant, which the intercept covers"

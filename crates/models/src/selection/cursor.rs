@@ -47,13 +47,13 @@ impl<'a> SelectionCursor<'a> {
     /// Returns the intercept under the g-prior, and zero otherwise.
     pub fn coefficients(&mut self, out: &mut [f64]) -> f64 {
         let (scales, response) = (&self.model.scales, self.model.scales[self.model.columns()]);
-        let mut intercept = response.centre;
+        let mut intercept = response.center;
         out.fill(0.0);
         for (&column, coefficient) in self.schur.chosen().iter().zip(&self.schur.coefficients) {
             if scales[column].length > 0.0 {
                 let units = response.length / scales[column].length;
                 out[column] = self.model.likelihood.shrinkage * coefficient * units;
-                intercept -= out[column] * scales[column].centre;
+                intercept -= out[column] * scales[column].center;
             }
         }
         intercept

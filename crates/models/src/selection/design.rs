@@ -1,4 +1,4 @@
-//! The data at unit length, and its inner products.
+//! The inner products of the data at unit length.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -6,39 +6,10 @@ use std::sync::{Arc, OnceLock};
 use skewjump_core::vectorized;
 
 use crate::schur::Gram;
+use crate::vector::dot_terms;
 
 /// The most memory that remembered inner products may take.
 const CACHE_BYTES: usize = 400 << 20;
-/// A column that varies by less than this share of its size varies by rounding alone.
-const CONSTANT: f64 = 1e-14;
-
-/// How a column was brought to unit length: `unit = (raw − centre) / length`.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Scale {
-    pub centre: f64,
-    /// Zero for a column with nothing left.
-    pub length: f64,
-}
-
-/// Brings a column to unit length. Raw columns can differ in size by many orders of magnitude,
-/// and their inner products would then lose most of their digits.
-pub(super) fn normalise(column: &mut [f64], centred: bool) -> Scale {
-    let largest = column.iter().fold(f64::MIN_POSITIVE, |largest, value| largest.max(value.abs()));
-    // Dividing by a power of two is exact.
-    let unit = largest.log2().floor().exp2();
-    column.iter_mut().for_each(|value| *value /= unit);
-    let (count, mut centre) = (column.len() as f64, 0.0);
-    // The second pass removes the first one's rounding.
-    for _ in 0..2 * usize::from(centred) {
-        let mean = column.iter().sum::<f64>() / count;
-        column.iter_mut().for_each(|value| *value -= mean);
-        centre += mean;
-    }
-    let length =
-        Some(dot(column, column).sqrt()).filter(|&length| length > CONSTANT * count.sqrt());
-    column.iter_mut().for_each(|value| *value = length.map_or(0.0, |length| *value / length));
-    Scale { centre: centre * unit, length: length.unwrap_or(0.0) * unit }
-}
 
 /// ZᵀZ plus a ridge, where the last column of Z is the response. Its columns are computed when a
 /// chain first needs them, and shared.
@@ -105,21 +76,10 @@ impl Gram for Design {
     }
 }
 
-fn dot(first: &[f64], second: &[f64]) -> f64 {
-    const WIDTH: usize = 16;
-    let ((first, first_rest), (second, second_rest)) =
-        (first.as_chunks::<WIDTH>(), second.as_chunks::<WIDTH>());
-    let sums = vectorized(
+pub(super) fn dot(first: &[f64], second: &[f64]) -> f64 {
+    let (sums, rest) = vectorized(
         #[inline(always)]
-        || {
-            let mut sums = [0.0; WIDTH];
-            for (first, second) in first.iter().zip(second) {
-                for lane in 0..WIDTH {
-                    sums[lane] += first[lane] * second[lane];
-                }
-            }
-            sums
-        },
+        || dot_terms(first, second),
     );
-    sums.iter().sum::<f64>() + first_rest.iter().zip(second_rest).map(|(a, b)| a * b).sum::<f64>()
+    sums.iter().sum::<f64>() + rest.sum::<f64>()
 }

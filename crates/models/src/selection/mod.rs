@@ -5,17 +5,20 @@ mod cursor;
 mod design;
 mod likelihood;
 mod model_prior;
+mod prior;
+mod scale;
 
 pub use builder::SelectionBuilder;
 pub use cursor::SelectionCursor;
-pub use likelihood::Prior;
 pub use model_prior::ModelPrior;
+pub use prior::Prior;
 use skewjump_core::groups::{Bits, Move, Space};
 use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{Cursor, Error, Model};
 
-use self::design::{Design, Scale};
+use self::design::Design;
 use self::likelihood::Likelihood;
+use self::scale::Scale;
 use crate::schur::{members, pivots};
 
 /// A chain that starts with many columns lingers near a saturated fit.
@@ -68,16 +71,19 @@ impl Selection {
     }
 
     /// The prior on the coefficients, with the numbers in use.
+    #[doc(hidden)]
     pub fn describe_prior(&self) -> String {
         self.likelihood.description.clone()
     }
 
     /// Whether [`Prior::Independent`] took λ from the response's variance.
+    #[doc(hidden)]
     pub fn used_fallback(&self) -> bool {
         self.likelihood.used_fallback
     }
 
     /// Roughly what an event costs, in nanoseconds.
+    #[doc(hidden)]
     pub fn costs_hint(&self) -> f64 {
         let size =
             (self.columns().min(self.rows()) as f64 / 3.0).min(30.0) + self.forced.len() as f64;

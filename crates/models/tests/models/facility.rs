@@ -32,6 +32,10 @@ fn by_definition(model: &Facility, open: &[bool]) -> f64 {
     total
 }
 
+fn with_decay(model: &Facility, decay: f64) -> Result<Facility, skewjump_core::Error> {
+    Facility::new(model.sites(), model.users(), decay, model.cost())
+}
+
 #[test]
 fn passes_the_exact_checker_with_and_without_capacity() {
     assert_exact(&tied(5, 9, 4), 1e-10);
@@ -42,7 +46,7 @@ fn passes_the_exact_checker_with_and_without_capacity() {
 #[test]
 fn every_ratio_is_right_and_every_change_listed_from_empty_to_full_and_back() {
     const SITES: usize = 70;
-    let plain = tied(SITES, 40, 12).with_decay(0.03).unwrap();
+    let plain = with_decay(&tied(SITES, 40, 12), 0.03).unwrap();
     let limited = |capacity| plain.clone().with_capacity(capacity, 0.3).unwrap();
     for model in [limited(1), limited(6), plain.clone()] {
         let mut cursor = model.cursor(vec![false; SITES]).unwrap();
@@ -101,7 +105,7 @@ fn bad_input_is_refused_by_name() {
         (with_users(array![[0.0, 1e300]]), "coordinate 2 of user 1"),
         (with_users(array![[0.0]]), "2 coordinates and the users 1"),
         (with_users(Array2::zeros((0, 2))), "0 users"),
-        (tied(3, 3, 3).with_decay(-1.0), "decay is -1"),
+        (with_decay(&tied(3, 3, 3), -1.0), "decay is -1"),
         (tied(3, 3, 3).with_cost(1e308), "overflows"),
         (tied(3, 3, 3).with_capacity(1, -1.0), "overload cost is -1"),
         (Facility::stadium(f64::NAN, 1), "scale is NaN"),

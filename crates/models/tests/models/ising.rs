@@ -4,7 +4,7 @@ use skewjump_core::{
     Balance, Chain, Cursor, LANES, Lanes, Model, Span, TableKind, TimeAverage, stream,
     sweep_in_order,
 };
-use skewjump_models::ising::{Ising, IsingCursor, Storage};
+use skewjump_models::ising::{Ising, IsingCursor, Storage, Vartype};
 use skewjump_samplers::Sampler;
 
 use crate::common::{assert_exact, drift_after};
@@ -22,8 +22,8 @@ fn random_terms(variables: usize) -> (Vec<f64>, Terms) {
 fn both_storages_pass_the_exact_checker() {
     let (fields, couplings) = random_terms(5);
     for (storage, tolerance) in [(Storage::Sparse, 1e-10), (Storage::Dense, 1e-6)] {
-        for binary in [false, true] {
-            let builder = Ising::builder(5).beta(0.7).binary(binary).fields(fields.clone());
+        for vartype in [Vartype::Spin, Vartype::Binary] {
+            let builder = Ising::builder(5).beta(0.7).vartype(vartype).fields(fields.clone());
             assert_exact(&builder.storage(storage).build(couplings.clone()).unwrap(), tolerance);
         }
     }
@@ -34,11 +34,11 @@ fn both_storages_pass_the_exact_checker() {
 fn energy_is_the_sum_as_written_and_rounding_is_as_stated() {
     let (fields, couplings) = random_terms(300);
     for (storage, tolerance) in [(Storage::Sparse, 1e-10), (Storage::Dense, 1e-4)] {
-        for binary in [false, true] {
-            let builder = Ising::builder(300).binary(binary).fields(fields.clone()).constant(2.5);
+        for (vartype, low) in [(Vartype::Spin, -1.0), (Vartype::Binary, 0.0)] {
+            let builder = Ising::builder(300).vartype(vartype).fields(fields.clone()).constant(2.5);
             let model = builder.storage(storage).build(couplings.clone()).unwrap();
             let as_written = |state: &[bool]| {
-                let value = |i: usize| if state[i] { 1.0 } else { f64::from(binary) - 1.0 };
+                let value = |i: usize| if state[i] { 1.0 } else { low };
                 let linear: f64 = fields.iter().enumerate().map(|(i, h)| h * value(i)).sum();
                 2.5 + linear
                     + couplings.iter().map(|&(i, j, c)| c * value(i) * value(j)).sum::<f64>()

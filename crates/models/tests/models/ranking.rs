@@ -42,7 +42,7 @@ fn the_mean_distance_of_forty_items_has_its_closed_form() {
 #[test]
 fn bad_parameters_are_refused() {
     let message =
-        |centre, concentration| Mallows::new(centre, concentration).unwrap_err().to_string();
+        |center, concentration| Mallows::new(center, concentration).unwrap_err().to_string();
     assert!(message(vec![0, 2, 2], 1.0).contains("entry 2"));
     assert!(message(vec![], 1.0).contains("0 items"));
     assert!(message(vec![0, 1], f64::NAN).contains("concentration is NaN"));

@@ -25,7 +25,7 @@ fn every_prior_passes_the_exact_checker() {
     for prior in [Prior::G(None), Prior::Independent] {
         let builders = [
             builder(data(20, 5)).model_prior(ModelPrior::Bernoulli(0.3)),
-            builder(data(20, 5)).forced(vec![3]),
+            builder(data(20, 5)).force(vec![3]),
             builder(data(4, 5)).model_prior(ModelPrior::Uniform),
             builder(collinear.clone()),
         ];
@@ -101,7 +101,7 @@ fn bad_data_is_refused_with_the_place() {
     assert!(refusal(with_column(vec![1.0, f64::NAN, 2.0, 3.0])).contains("row 2 of column 2"));
     assert!(refusal(with_column(vec![0.1; 4])).contains("column 2 is constant"));
     assert!(refusal(with_column(vec![1.0])).contains("column 2 has 1 rows"));
-    assert!(refusal(with_column(data(4, 1).0.remove(0)).forced(vec![0, 1])).contains("dependent"));
+    assert!(refusal(with_column(data(4, 1).0.remove(0)).force(vec![0, 1])).contains("dependent"));
     assert!(refusal(builder(data(9, 2)).prior(Prior::G(Some(0.0)))).contains("g is 0"));
     assert!(
         "bernoulli:1".parse::<ModelPrior>().is_err()

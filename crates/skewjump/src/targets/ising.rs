@@ -1,7 +1,7 @@
 use skewjump_core::rand::RngExt;
 use skewjump_core::{Balance, Cursor, Stream};
-use skewjump_formats::{Couplings, Vartype};
-use skewjump_models::ising::{Ising, IsingCursor, Storage};
+use skewjump_formats::{self as formats, Couplings};
+use skewjump_models::ising::{Ising, IsingCursor, Storage, Vartype};
 use skewjump_samplers::Sampler;
 
 use crate::chart::Figure;
@@ -54,9 +54,18 @@ impl IsingTarget {
     pub fn from_couplings(couplings: Couplings, beta: f64) -> Result<Self, Error> {
         let Couplings { vartype, labels, linear, quadratic, constant, objective, notes, .. } =
             couplings;
+        let vartype = match vartype {
+            formats::Vartype::Spin => Vartype::Spin,
+            formats::Vartype::Binary => Vartype::Binary,
+            other => {
+                return Err(Error::invalid(format!(
+                    "the variables are {other}, expected spin or binary"
+                )));
+            }
+        };
         let model = Ising::builder(labels.len())
             .beta(beta)
-            .binary(vartype == Vartype::Binary)
+            .vartype(vartype)
             .constant(constant)
             .fields(linear)
             .build(quadratic.iter().map(|&(i, j, value)| (i as usize, j as usize, value)))?;
@@ -67,7 +76,7 @@ impl IsingTarget {
 
     /// The value of a variable that is not 1.
     fn low(&self) -> i64 {
-        if self.model.is_binary() { 0 } else { -1 }
+        if self.model.vartype() == Vartype::Binary { 0 } else { -1 }
     }
 
     fn costs(&self) -> Costs {
@@ -102,7 +111,7 @@ impl Target for IsingTarget {
         let mut description = format!(
             "{} {} and {} couplings, density exp(-{} * energy)",
             grouped(self.labels.len() as u64),
-            if self.model.is_binary() { "bits" } else { "spins" },
+            if self.model.vartype() == Vartype::Binary { "bits" } else { "spins" },
             grouped(self.model.coupling_count() as u64),
             self.model.beta(),
         );

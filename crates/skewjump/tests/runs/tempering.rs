@@ -88,7 +88,7 @@ fn variable_selection_gives_the_evidence() {
         column(0).iter().zip(column(9)).map(|(signal, noise)| signal + 0.2 * noise).collect();
     // With more columns than rows, part of the prior is forbidden.
     assert_exact(
-        Selection::builder((0..7).map(column).collect(), response).forced(vec![2]).build().unwrap(),
+        Selection::builder((0..7).map(column).collect(), response).force(vec![2]).build().unwrap(),
     );
 }
 

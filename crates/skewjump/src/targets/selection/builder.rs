@@ -118,7 +118,7 @@ impl SelectionTargetBuilder {
         let model = Selection::builder(columns, response.values)
             .prior(prior)
             .model_prior(self.model_prior)
-            .forced(forced)
+            .force(forced)
             .build()?;
         description += &format!("\n{}; model prior {}", model.describe_prior(), self.model_prior);
         warnings.extend(model.used_fallback().then(|| {

@@ -115,10 +115,7 @@ fn keep_complete_rows(
     let mut rows: Vec<usize> = (1..=all).collect();
     if drop_missing {
         for &column in in_use {
-            rows.retain(|row| match &table.columns[column].values {
-                Values::Numbers(values) => !values[row - 1].is_nan(),
-                Values::Text(values) => values[row - 1].is_some(),
-            });
+            rows.retain(|row| !table.columns[column].is_missing(row - 1));
         }
         let dropped = table.drop_incomplete_rows(in_use);
         warnings.extend(

@@ -1,0 +1,22 @@
+//! Loops that several models share. They are inlined, and so take their callers' vector width.
+
+#[inline(always)]
+pub(crate) fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target += factor * source;
+    }
+}
+
+/// A dot product as sixteen running sums, since the compiler may not reorder one, and the products
+/// that are left over.
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+#[inline(always)]
+pub(crate) fn dot_terms(first: &[f64], second: &[f64]) -> ([f64; 16], impl Iterator<Item = f64>) {
+    let ((firsts, first_rest), (seconds, second_rest)) =
+        (first.as_chunks::<16>(), second[..first.len()].as_chunks::<16>());
+    let mut sums = [0.0; 16];
+    for (first, second) in firsts.iter().zip(seconds) {
+        sums = std::array::from_fn(|lane| sums[lane] + first[lane] * second[lane]);
+    }
+    (sums, first_rest.iter().zip(second_rest).map(|(a, b)| a * b))
+}
