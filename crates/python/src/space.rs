@@ -72,7 +72,7 @@ impl AnySpace {
 
     #[staticmethod]
     fn residues(length: usize, order: u32) -> PyResult<Self> {
-        Residues::new(length, order).map(Self::of).map_err(refusal)
+        Residues::new(length, order).map(Self::of).map_err(raise)
     }
 
     #[staticmethod]
@@ -83,7 +83,7 @@ impl AnySpace {
 
     /// The state after each generator, or each inverse, one after another.
     fn neighbours(&self, state: Vec<i64>, inverse: bool) -> PyResult<Vec<i64>> {
-        self.inner.validate(&state).map_err(refusal)?;
+        self.inner.validate(&state).map_err(raise)?;
         let neighbour = |generator| {
             let mut next = state.clone();
             self.inner.apply(&mut next, Move { generator, inverse });
@@ -91,10 +91,6 @@ impl AnySpace {
         };
         Ok((0..self.generators).flat_map(neighbour).collect())
     }
-}
-
-fn refusal(cause: SpaceError) -> PyErr {
-    raise(skewjump::core::Error::from(cause))
 }
 
 /// Apart from [`AnySpace`], which would otherwise be [`Erased`] itself.

@@ -53,6 +53,9 @@ def test_batched_ratios_are_used_and_checked():
     wrong = exact.check(skewjump.Bits(8), log_density, log_ratios=lambda x: 1.01 * log_ratios(x))
     assert not wrong
     assert wrong.total_variation > 1e-3
+    with pytest.warns(skewjump.SamplingWarning, match="log ratio of generator"):
+        run = skewjump.sample(skewjump.Bits(8), log_density, log_ratios=lambda x: 2 * log_ratios(x))
+    assert not run.converged
 
 
 class Mine(Exception):

@@ -30,6 +30,12 @@ pub enum Error {
     },
 }
 
+impl From<skewjump_core::groups::SpaceError> for Error {
+    fn from(cause: skewjump_core::groups::SpaceError) -> Self {
+        Self::Model(cause.into())
+    }
+}
+
 impl Error {
     /// Invalid input. The message should name the cause and the place.
     pub fn invalid(message: impl Into<String>) -> Self {

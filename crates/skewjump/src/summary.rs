@@ -139,6 +139,12 @@ impl Summary {
         }
     }
 
+    /// Withdraws a verdict of convergence, for a reason that the chains could not see.
+    pub(crate) fn doubt(&mut self, reason: String, advice: &str) {
+        (self.converged, self.verdict) = (false, format!("Not converged: {reason}.\n{advice}"));
+        self.warnings.push(reason);
+    }
+
     /// One line on what ran.
     pub(crate) fn effort(&self) -> String {
         let excursion = self.mean_excursion.map(|moves| format!(", mean excursion {moves:.1}"));

@@ -29,9 +29,11 @@ pub trait Target: Sync {
     /// Writes the marginals and then the monitors. Calls are spaced to suit [`Costs`](crate::Costs).
     fn marginals(&self, cursor: &mut TargetCursor<'_, Self>, out: &mut [f64]);
 
-    /// Now and then, applies a random symmetry: a map that changes neither the density nor any
-    /// generator's log ratio.
-    fn apply_symmetry(&self, _cursor: &mut TargetCursor<'_, Self>, _rng: &mut Stream) {}
+    /// Now and then, makes a random move of any size that leaves the distribution as it is, such
+    /// as a symmetry or a Metropolis step. Returns whether any generator's log ratio changed.
+    fn leap(&self, _cursor: &mut TargetCursor<'_, Self>, _rng: &mut Stream) -> bool {
+        false
+    }
 
     /// A state as the user writes it.
     fn encode(&self, state: &TargetState<Self>) -> Vec<i64> {

@@ -34,3 +34,14 @@ fn bad_input_exits_with_status_two() {
     folder.refuses(&format!("{FILES} --decay 1 --cost 1 --capacity 3"), "--overload-cost");
     folder.refuses("facility --sites sites.csv --users line.txt --decay 1 --cost 1", "the users 1");
 }
+
+#[test]
+fn an_empty_set_that_the_chains_cannot_reach_is_noticed() {
+    let sites: String = (0..12).map(|site| format!("{site}.5\n")).collect();
+    let folder = Folder::with(&[("sites.csv", &sites), ("users.csv", &sites.repeat(2))]);
+    let flags = "--decay 0.3 --capacity 5 --overload-cost 2";
+    let crowded = folder.json(&format!("{FILES} {flags} --cost 4"));
+    assert_eq!(crowded["converged"], false);
+    assert!(crowded["verdict"].to_string().contains("never closed every site"));
+    assert_eq!(folder.json(&format!("{FILES} {flags} --cost 1"))["converged"], true);
+}

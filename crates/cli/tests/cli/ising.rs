@@ -49,3 +49,20 @@ fn bad_input_exits_with_status_two() {
     folder.refuses("ising good.txt --format maxcut --start -1,0", "entry 1");
     folder.refuses("ising good.txt --format maxcut --sampler gibbs", "zanella");
 }
+
+#[test]
+fn mirror_modes_under_a_weak_field_get_their_weights() {
+    let (spins, coupling, field) = (10_i32, -0.6, 0.02);
+    let pairs = (0..spins).flat_map(|i| (0..=i).map(move |j| (i, j)));
+    let line = |(i, j)| format!("{i} {j} {}\n", if i == j { field } else { coupling });
+    let folder = Folder::with(&[("model", &pairs.map(line).collect::<String>())]);
+    let sums = (0..1_u32 << spins).map(|state| f64::from(2 * state.count_ones() as i32 - spins));
+    let weight = |sum: f64| (-0.5 * coupling * sum * sum - field * sum).exp();
+    let exact =
+        sums.clone().map(|sum| sum * weight(sum)).sum::<f64>() / sums.map(weight).sum::<f64>();
+    for sampler in ["sweep", "tabu", "zanella", "coordinate"] {
+        let flags = format!("--format coo --vartype spin --sampler {sampler} --seconds 2");
+        let summary = folder.json(&format!("ising model {flags} --start 1,1,1,1,1,1,1,1,1,1"));
+        assert_near(&summary["statistics"]["magnetization"], exact);
+    }
+}

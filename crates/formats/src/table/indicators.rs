@@ -38,7 +38,9 @@ impl Table {
                  too many for indicators",
                 quote(name)
             );
-            return Err(Error::new(cause).hint("leave it out").in_file(&self.name));
+            return Err(Error::new(cause)
+                .settled_by("--drop", "if it is a label or a date")
+                .in_file(&self.name));
         }
         let mut indicators: BTreeMap<&String, Vec<f64>> =
             levels.into_iter().skip(1).map(|level| (level, vec![0.0; rows])).collect();

@@ -81,21 +81,39 @@ impl<'a> IsingCursor<'a> {
         }
     }
 
-    /// Flips every variable, which changes no log ratio. The model must be
-    /// [symmetric](Ising::is_flip_symmetric).
+    /// The log ratio of flipping every variable, which only the fields notice.
+    #[doc(hidden)]
+    pub fn mirror_log_ratio(&self) -> f64 {
+        2.0 * self.model.beta * self.energy_in_fields()
+    }
+
+    fn energy_in_fields(&self) -> f64 {
+        self.model.fields.iter().zip(self.state()).map(|(field, &up)| field * spin(up)).sum()
+    }
+
+    /// Flips every variable.
     #[doc(hidden)]
     pub fn flip_all(&mut self) {
-        debug_assert!(self.model.is_flip_symmetric());
+        let external = &self.model.fields;
+        if !self.model.is_flip_symmetric() {
+            self.energy -= 2.0 * self.energy_in_fields();
+        }
         self.state.iter_mut().for_each(|up| *up ^= true);
         self.ones = self.state.len() as i64 - self.ones;
         match &mut self.local {
             LocalFields::Banded { spins, .. } => spins.flip_all(),
-            LocalFields::Dense { fields, spins, .. } => {
-                fields.rows_mut().iter_mut().for_each(|row| row.0 = row.0.map(|field| -field));
+            LocalFields::Dense { couplings, fields, spins } => {
+                let per_quantum = couplings.quantum.recip();
+                for (variable, external) in external.iter().enumerate() {
+                    fields[variable] = 2 * (external * per_quantum) as i32 - fields[variable];
+                }
                 spins.iter_mut().for_each(|spin| *spin = -*spin);
             }
             LocalFields::Sparse { fields, .. } => {
-                fields.iter_mut().for_each(|field| *field = -*field)
+                fields
+                    .iter_mut()
+                    .zip(external)
+                    .for_each(|(field, own)| *field = 2.0 * own - *field);
             }
         }
     }

@@ -119,12 +119,23 @@ fn the_fused_pass_gives_the_curie_weiss_energy() {
 }
 
 #[test]
-fn flipping_every_spin_keeps_the_ratios() {
-    let models =
-        [Ising::sherrington_kirkpatrick(40, 1.0, 1), Ising::edwards_anderson(&[12, 12], 1.0, 1)];
-    for model in models.map(Result::unwrap) {
+fn flipping_every_spin_keeps_the_cursor_right() {
+    let ring = |storage| {
+        let fields = (0..256).map(|spin| f64::from(spin % 5) / 4.0 - 0.25).collect();
+        let builder = Ising::builder(256).beta(0.5).fields(fields).storage(storage);
+        builder.build((0..256).map(|spin| (spin, (spin + 1) % 256, 1.0)))
+    };
+    let glass = Ising::sherrington_kirkpatrick(40, 1.0, 1);
+    let models = [glass, ring(Storage::Dense), ring(Storage::Sparse)].map(Result::unwrap);
+    for (model, swept) in models.iter().flat_map(|model| [(model, false), (model, true)]) {
         let mut cursor = model.cursor(model.start(&mut stream(1, 0)).unwrap()).unwrap();
+        if swept {
+            let length = cursor.sweep_length().unwrap();
+            cursor.sweep(&vec![skewjump_core::Lanes([0.5; 16]); length.div_ceil(16)], 1.0);
+        }
+        let expected = cursor.log_density() + cursor.mirror_log_ratio();
         cursor.flip_all();
+        assert_eq!(cursor.log_density(), expected);
         cursor.apply(Move::forward(3));
         let mut fresh = model.cursor(cursor.state().clone()).unwrap();
         assert_eq!(

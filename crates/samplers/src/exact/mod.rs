@@ -62,8 +62,9 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             f,
-            "{} of {} states reached, through {} extended states; stationarity residual {:.1e}; \
+            "{}: {} of {} states reached, through {} extended states; stationarity residual {:.1e}; \
              total variation {:.1e}; cache error {:.1e}",
+            if self.passed() { "passed" } else { "failed" },
             self.states - self.unreached_states,
             self.states,
             self.extended_states,

@@ -21,8 +21,10 @@ use crate::{Error, Estimate, Options, Progress};
 const WARMUP_SHARE: f64 = 0.15;
 /// The share of the budget after which a trapped run gives up.
 const TRAPPED_SHARE: f64 = 0.02;
-/// The share of the budget that may go on sharpening the marginals of a converged run.
+/// The share of the budget that may go on sharpening a converged run.
 const PRECISION_SHARE: f64 = 0.1;
+/// A mode that only fresh draws lead to is all but sure to show in this many, if it holds 1%.
+const AMPLE_ROUND_TRIPS: u64 = 400;
 
 pub(super) struct Driver<'a> {
     worker: &'a dyn Worker,
@@ -203,10 +205,14 @@ impl<'a> Driver<'a> {
         Ok(ending)
     }
 
-    /// Whether the marginals are as precise as the target aims for, or have had their chance.
+    /// Whether a converged run is also as thorough as it aims to be, or has had its chance.
     fn is_precise(&self) -> Result<bool, Error> {
         let (profile, records) = (self.worker.profile(), &self.state.current.records);
         let affordable = 2.0 * self.state.work < PRECISION_SHARE * self.schedule.budget;
+        let trips = records.iter().filter_map(|record| Some(record.ladder.as_ref()?.round_trips));
+        if affordable && trips.reduce(|a, b| a + b).is_some_and(|trips| trips < AMPLE_ROUND_TRIPS) {
+            return Ok(false);
+        }
         let Some(aim) = profile.marginal_mcse.filter(|_| affordable) else { return Ok(true) };
         let aim = aim * (DEFAULT_ESS / self.options.ess).sqrt();
         let error =

@@ -39,6 +39,11 @@ pub(super) fn conclude(
     let magnitude = best.map_or(0.0, |best| best.0.abs()).max(profile.largest_term);
     complaints.extend(rounding_complaint(magnitude));
     let best = best.map_or(&state.walkers[0].replicas[0].state, |best| &best.1);
+    let mut warnings = profile.warnings.clone();
+    if complaints.is_empty() && ending == Ending::OutOfTime {
+        warnings
+            .push("the time ran out before the run was as thorough as it aims to be".to_owned());
+    }
     let reference_mass = worker.log_reference_mass();
     let log_z = reference_mass
         .filter(|_| options.temper)
@@ -67,7 +72,7 @@ pub(super) fn conclude(
         converged: complaints.is_empty(),
         interrupted,
         verdict: assessment.verdict(&complaints, ending, reference_mass.is_some()),
-        warnings: profile.warnings.iter().cloned().chain(complaints).collect(),
+        warnings: [warnings, complaints].concat(),
         statistics: assessment.statistics,
         marginals,
         best: worker.best(best)?,

@@ -130,8 +130,11 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
 
     fn measure(&mut self, tick: u64) {
         let (target, record) = (self.worker.target, &mut self.record);
-        let cursor = &mut self.ladder.processes()[self.counts.len() - 1].cursor_mut().inner;
-        target.apply_symmetry(cursor, &mut self.rng);
+        let process = &mut self.ladder.processes()[self.counts.len() - 1];
+        if target.leap(&mut process.cursor_mut().inner, &mut self.rng) {
+            process.recompute();
+        }
+        let cursor = &mut process.cursor_mut().inner;
         for (sum, integral) in record.cells.row_mut(tick).iter_mut().zip(&mut self.integrals.sums) {
             *sum += std::mem::take(integral);
         }

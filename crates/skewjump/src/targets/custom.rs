@@ -1,10 +1,12 @@
+use std::sync::OnceLock;
+
 use skewjump_core::groups::Space;
-use skewjump_core::{Balance, Chain, Cursor, Model, Span, State, TableKind, stream};
-use skewjump_samplers::{Sampler, Sweep};
+use skewjump_core::{Cursor, Model, State, TableKind, stream};
+use skewjump_samplers::Sampler;
 
-use crate::{Coordinates, Costs, Profile, Target};
+use super::trial::Trial;
+use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
 
-const TRIAL_SWEEPS: u64 = 8;
 /// Tabu's persistence makes each of its moves worth about this many of a sweep's.
 const TABU_ADVANTAGE: f64 = 2.0;
 
@@ -14,18 +16,20 @@ type Statistic<'a, S> = Box<dyn Fn(&S) -> f64 + Send + Sync + 'a>;
 ///
 /// It reports `log_density` and the statistics that you add, with the state's coordinates as
 /// marginals. On involutions its default sampler is `sweep` if a few trial sweeps move often enough
-/// to be the cheaper, and else Tabu. Elsewhere it is zig-zag.
+/// to be the cheaper, and else Tabu. Elsewhere it is zig-zag. If the cursor strays from
+/// [`Model::log_density`] in those sweeps, no run counts as converged.
 #[must_use]
 pub struct Custom<'a, M: Model> {
     model: M,
     statistics: Vec<(String, Statistic<'a, State<M>>)>,
     costs: Option<Costs>,
+    trial: OnceLock<Option<Trial>>,
 }
 
 impl<'a, M: Model> Custom<'a, M> {
     /// The target with no statistic but `log_density`.
     pub fn new(model: M) -> Self {
-        Self { model, statistics: Vec::new(), costs: None }
+        Self { model, statistics: Vec::new(), costs: None, trial: OnceLock::new() }
     }
 
     /// Adds a headline statistic, or replaces the one of that name. It is computed at every event.
@@ -45,24 +49,16 @@ impl<'a, M: Model> Custom<'a, M> {
         Self { costs: Some(costs), ..self }
     }
 
-    /// The share of attempts that a sweep takes once it has settled, unless the model fails.
-    fn acceptance(&self) -> Option<f64> {
-        let mut rng = stream(0, 0);
-        let sweep = Sweep::new(&self.model, self.model.start(&mut rng).ok()?, Balance::Barker);
-        let mut chain = Chain::new(sweep.ok()?, rng);
-        let span = Span::events(TRIAL_SWEEPS * self.model.space().generators() as u64);
-        chain.run(span, &mut ()).ok()?;
-        let settled = chain.counts();
-        chain.run(span, &mut ()).ok()?;
-        let counts = chain.counts() - settled;
-        Some(counts.moves as f64 / counts.events as f64)
+    /// Makes a few sweeps, unless the model fails.
+    fn trial(&self) -> Option<&Trial> {
+        self.trial.get_or_init(|| Trial::of(&self.model)).as_ref()
     }
 
     fn sampler(&self, costs: Costs) -> Sampler {
         let break_even = TABU_ADVANTAGE * costs.attempt / costs.event;
         if !self.model.space().is_involutive() {
             Sampler::ZigZag
-        } else if self.acceptance().is_some_and(|acceptance| acceptance > break_even) {
+        } else if self.trial().is_some_and(|trial| trial.acceptance > break_even) {
             Sampler::Sweep
         } else {
             Sampler::Tabu
@@ -111,6 +107,13 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
         out.iter_mut()
             .zip(own.chain([cursor.log_density()]))
             .for_each(|(slot, value)| *slot = value);
+    }
+
+    fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
+        if let Some(fault) = self.trial().and_then(|trial| trial.fault.clone()) {
+            run.summary.doubt(fault, "Run the exact checker on a small instance.");
+        }
+        Ok(())
     }
 
     fn marginals(&self, cursor: &mut M::Cursor<'_>, out: &mut [f64]) {

@@ -1,4 +1,4 @@
-use skewjump_core::Cursor;
+use skewjump_core::{Cursor, Model};
 use skewjump_formats::Matrix;
 use skewjump_models::facility::{Facility, FacilityCursor};
 use skewjump_samplers::Sampler;
@@ -9,6 +9,9 @@ use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
 
 const SITES_PRINTED: usize = 10;
+/// A state that is this many times as likely as all its neighbours together is seldom entered.
+const DEEP_WELL: f64 = 20.0;
+const NEGLIGIBLE_SHARE: f64 = 1e-3;
 
 /// Facility location. It reports `size`, `log_density` and the probability that each site is open.
 ///
@@ -51,6 +54,24 @@ impl FacilityTarget {
     /// The same with `overload_cost` charged for each user of a site beyond `capacity`.
     pub fn with_capacity(self, capacity: usize, overload_cost: f64) -> Result<Self, Error> {
         Ok(Self { model: self.model.with_capacity(capacity, overload_cost)?, ..self })
+    }
+
+    /// The most probability that the empty set may hold, if the chains may have missed it. The first
+    /// site to open takes every user, so a capacity can cut the empty set off from all others.
+    fn missed_share(&self, run: &Run) -> Option<f64> {
+        let (sizes, mut seen) =
+            (run.draws.statistic("size")?, run.draws.statistic("log_density")?.concat());
+        let visits = |chain: &Vec<f64>| chain.contains(&0.0);
+        seen.sort_by(f64::total_cmp);
+        seen.dedup_by(|a, b| (*a - *b).abs() < 1e-6);
+        seen.retain(|&log_density| log_density != 0.0);
+        let share = 1.0 / (1.0 + seen.iter().map(|log_density| log_density.exp()).sum::<f64>());
+        if share < NEGLIGIBLE_SHARE || sizes.iter().all(visits) {
+            return None;
+        }
+        let mut singles = vec![0.0; self.names.len()];
+        self.model.cursor(vec![false; singles.len()]).ok()?.log_ratios(false, &mut singles);
+        (DEEP_WELL * singles.iter().map(|single| single.exp()).sum::<f64>() < 1.0).then_some(share)
     }
 
     fn costs(&self) -> Costs {
@@ -145,6 +166,13 @@ impl Target for FacilityTarget {
     }
 
     fn complete(&self, run: &mut Run, monitors: Vec<Estimate>) -> Result<(), Error> {
+        if let Some(share) = run.summary.converged.then(|| self.missed_share(run)).flatten() {
+            let reason = format!(
+                "some chains never closed every site, which may have a probability of up to {}",
+                rounded(share, 2)
+            );
+            run.summary.doubt(reason, "Try --temper with a larger --ess.");
+        }
         let summary = &mut run.summary;
         let mut sites: Vec<&Estimate> = summary.marginals.iter().collect();
         sites.sort_by(|a, b| b.mean.total_cmp(&a.mean));

@@ -8,14 +8,16 @@ use crate::chart::Figure;
 use crate::coordinates::convert_each;
 use crate::report::pictures;
 use crate::text::grouped;
-use crate::{Costs, Error, Profile, Run, Target};
+use crate::{Costs, Error, Estimate, Profile, Run, Summary, Table, Target};
 
 const MOST_PAIRS: usize = 256;
+const MOST_PRINTED: usize = 24;
+const FEW_PRINTED: usize = 5;
 
 /// An Ising model or QUBO. It reports `energy` and `magnetization`, and each variable's mean.
 ///
-/// With no field a state and its mirror image tie. The run then flips all variables at random, so
-/// their means say nothing about mixing, and it is judged on products of coupled pairs instead.
+/// Now and then the run offers to flip all variables at once. Where fields are weak, the variables'
+/// means then say little about mixing, so it is judged on products of coupled pairs too.
 #[derive(Clone, Debug)]
 pub struct IsingTarget {
     model: Ising,
@@ -33,7 +35,7 @@ impl IsingTarget {
     /// The target with variables numbered from 0 and the energy as its objective.
     pub fn new(model: Ising) -> Self {
         let (variables, symmetric) = (model.variables(), model.is_flip_symmetric());
-        let spread = (0..variables).step_by(variables.div_ceil(MOST_PAIRS)).filter(|_| symmetric);
+        let spread = (0..variables).step_by(variables.div_ceil(MOST_PAIRS));
         let pairs =
             spread.filter_map(|first| Some((first, model.strongest_partner(first)?))).collect();
         let labels = (0..variables).map(|index| index.to_string()).collect();
@@ -167,10 +169,34 @@ impl Target for IsingTarget {
         }
     }
 
-    fn apply_symmetry(&self, cursor: &mut IsingCursor<'_>, rng: &mut Stream) {
-        if self.symmetric && rng.random() {
+    fn leap(&self, cursor: &mut IsingCursor<'_>, rng: &mut Stream) -> bool {
+        let mirrors = match self.symmetric {
+            true => rng.random(),
+            false => rng.random::<f64>() < Balance::Barker.rate(cursor.mirror_log_ratio()),
+        };
+        if mirrors {
             cursor.flip_all();
         }
+        mirrors && !self.symmetric
+    }
+
+    fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
+        let Summary { marginals, best, tables, .. } = &mut run.summary;
+        let (title, shown) = match marginals.len() {
+            count @ ..=MOST_PRINTED => ("Variables".to_owned(), count),
+            count => {
+                let count = grouped(count as u64);
+                (
+                    format!("The first {FEW_PRINTED} of {count} variables; the JSON has all"),
+                    FEW_PRINTED,
+                )
+            }
+        };
+        let mut table = Table::of_estimates(&title, &marginals[..shown]);
+        table.header.push("best state".to_owned());
+        table.rows.iter_mut().zip(&best.state).for_each(|(row, value)| row.push(value.to_string()));
+        tables.push(table);
+        Ok(())
     }
 
     fn encode(&self, state: &Vec<bool>) -> Vec<i64> {

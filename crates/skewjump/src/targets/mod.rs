@@ -8,6 +8,7 @@ mod ising;
 mod lattice;
 mod matching;
 mod selection;
+mod trial;
 
 pub use dpp::DppTarget;
 pub use facility::FacilityTarget;

@@ -11,6 +11,7 @@ use crate::text::grouped;
 const MOST_COLUMNS: usize = 200_000;
 const MOST_CELLS: usize = 100_000_000;
 const LEAST_ROWS: usize = 3;
+const LEAST_COUNTED: usize = 10;
 
 /// The user's choice of columns.
 #[derive(Clone, Debug, Default)]
@@ -183,6 +184,9 @@ fn own_terms(table: &Table, column: usize, warnings: &mut Vec<String>) -> Result
         return Ok(vec![Term::new(name.clone(), vec![1.0; table.rows()], Some(column))]);
     }
     let indicators = table.indicators(column)?;
+    if levels.is_none() && counts_rows(&indicators[0].1) {
+        warnings.push(format!("`{name}` counts the rows: --drop it if it is only a label"));
+    }
     if let Some(levels) = levels {
         let names = listed(indicators.iter().map(|(name, _)| format!("`{name}`")));
         warnings.push(format!(
@@ -191,6 +195,10 @@ fn own_terms(table: &Table, column: usize, warnings: &mut Vec<String>) -> Result
         ));
     }
     Ok(indicators.into_iter().map(|(name, values)| Term::new(name, values, Some(column))).collect())
+}
+
+fn counts_rows(values: &[f64]) -> bool {
+    values.len() >= LEAST_COUNTED && values.windows(2).all(|two| two[1] == two[0] + 1.0)
 }
 
 fn logarithm(table: &Table, column: usize, rows: &[usize]) -> Result<Term, Error> {
