@@ -2,5 +2,10 @@
 
 mod checker;
 mod conformance;
+mod decisions;
 mod faults;
+mod ladder;
+mod tally;
 mod targets;
+mod tempered;
+mod thresholds;

@@ -1,0 +1,114 @@
+//! A bulk sweep's thresholds, number for number. A faulty generator can give each threshold the
+//! right law and still make them depend on each other.
+
+use std::convert::Infallible;
+
+use skewjump_core::groups::{Bits, Move};
+use skewjump_core::rand::{Rng, TryRng};
+use skewjump_core::{Balance, Cursor, Error, JumpProcess, LANES, Lanes, Model, stream};
+use skewjump_samplers::Sweep;
+
+const ROWS: usize = 20;
+
+/// A model, and its own cursor, that only keeps the thresholds it is given.
+#[derive(Clone)]
+struct Recorder {
+    space: Bits,
+    state: Vec<bool>,
+    thresholds: Vec<Lanes<f32>>,
+}
+
+impl Model for Recorder {
+    type Space = Bits;
+    type Cursor<'a> = Self;
+
+    fn space(&self) -> &Bits {
+        &self.space
+    }
+
+    fn log_density(&self, _: &Vec<bool>) -> f64 {
+        0.0
+    }
+
+    fn cursor(&self, state: Vec<bool>) -> Result<Self, Error> {
+        Ok(Self { state, ..self.clone() })
+    }
+}
+
+impl Cursor for Recorder {
+    type State = Vec<bool>;
+
+    fn state(&self) -> &Vec<bool> {
+        &self.state
+    }
+
+    fn log_density(&self) -> f64 {
+        0.0
+    }
+
+    fn log_ratio(&mut self, _: Move) -> f64 {
+        0.0
+    }
+
+    fn apply(&mut self, _: Move) {
+        panic!("the sweep should have been taken in bulk");
+    }
+
+    fn sweep_length(&self) -> Option<usize> {
+        Some(self.state.len())
+    }
+
+    fn sweep(&mut self, thresholds: &[Lanes<f32>], _: f64) -> u64 {
+        self.thresholds = thresholds.to_vec();
+        0
+    }
+}
+
+/// The four words of each lane's generator.
+struct Seeds([[u32; 4]; LANES]);
+
+impl TryRng for Seeds {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        panic!("a bulk sweep asks only for bytes");
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        self.try_next_u32().map(u64::from)
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        for (index, word) in bytes.as_chunks_mut().0.iter_mut().enumerate() {
+            *word = self.0[index % LANES][index / LANES].to_le_bytes();
+        }
+        Ok(())
+    }
+}
+
+/// One step of xoshiro128++.
+fn xoshiro(state: &mut [u32; 4]) -> u32 {
+    let [a, b, c, d] = *state;
+    *state = [a ^ b ^ d, a ^ b ^ c, a ^ c ^ (b << 9), (b ^ d).rotate_left(11)];
+    a.wrapping_add(d).rotate_left(7).wrapping_add(a)
+}
+
+#[test]
+fn thresholds_are_the_logits_of_xoshiro_numbers() {
+    let mut rng = stream(1, 0);
+    let mut seeds = Seeds([[(); 4]; LANES].map(|words| words.map(|()| rng.next_u32())));
+    // These two start with the least number and the greatest.
+    seeds.0[..2].copy_from_slice(&[[0, 1, 2, 0], [0, 1, 2, u32::MAX]]);
+    let model = Recorder { space: Bits::new(ROWS * LANES), state: vec![], thresholds: vec![] };
+    let mut sweep = Sweep::new(&model, vec![false; ROWS * LANES], Balance::Barker).unwrap();
+    sweep.jump(&mut seeds);
+    let rows = &sweep.cursor().thresholds;
+    assert_eq!((rows.len(), rows[0].0[1]), (ROWS, f32::INFINITY));
+    for row in rows {
+        for (threshold, state) in row.0.into_iter().zip(&mut seeds.0) {
+            let exact = (f64::from(xoshiro(state) / 2) + 0.5) / 2.0_f64.powi(31);
+            let found = 1.0 / (1.0 + f64::from(-threshold).exp());
+            assert!((found / exact - 1.0).abs() < 2e-6, "{found} for {exact}");
+        }
+    }
+}
