@@ -4,21 +4,16 @@ use skewjump::core::stream;
 use skewjump::formats::{Source, read_table};
 use skewjump::models::dpp::Dpp;
 use skewjump::models::lattice::LatticeGaussian;
-use skewjump::models::selection::{ModelPrior, Prior, Selection};
+use skewjump::models::selection::Selection;
 use skewjump::ndarray::Array2;
 use skewjump::rand::RngExt;
 use skewjump::targets::SelectionTarget;
 
-/// Concrete with logs and interactions, 92 columns, under the paper's prior.
+/// Concrete with five logs and all products, under the default priors.
 pub fn concrete() -> Result<SelectionTarget, skewjump::Error> {
-    let source =
-        Source::from_bytes("concrete.csv", include_bytes!("../../examples/concrete.csv").to_vec());
-    SelectionTarget::builder(read_table(source)?, "strength")
-        .log(["cement", "water", "coarse", "fine", "age"])
-        .interactions(true)
-        .prior(Prior::Independent)
-        .model_prior(ModelPrior::Uniform)
-        .build()
+    let source = Source::open(concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/concrete.csv"))?;
+    let logged = ["cement", "water", "coarse", "fine", "age"];
+    SelectionTarget::builder(read_table(source)?, "strength").log(logged).interactions(true).build()
 }
 
 /// A regression on 1,030 rows in which 28 of the columns matter.

@@ -1,12 +1,14 @@
 //! Installs other samplers and hands over to the driver in `xtask/compare`.
 
 use std::env::consts::EXE_SUFFIX;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use clap::builder::PossibleValuesParser;
+
+use crate::root;
 
 /// Each work, with the virtual environments that hold its peers.
 const WORKS: [(&str, &[&str]); 7] = [
@@ -77,10 +79,6 @@ impl Arguments {
         }
         Ok(python)
     }
-}
-
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the workspace")
 }
 
 fn folder() -> PathBuf {

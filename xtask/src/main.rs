@@ -4,6 +4,8 @@ mod compare;
 mod machine;
 mod reproduce;
 
+use std::path::Path;
+
 use clap::Parser;
 
 #[derive(Parser)]
@@ -20,4 +22,8 @@ fn main() -> std::process::ExitCode {
     };
     let failure = outcome.inspect_err(|error| eprintln!("error: {error:#}")).is_err();
     u8::from(failure).into()
+}
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the workspace")
 }

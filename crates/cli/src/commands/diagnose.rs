@@ -9,7 +9,10 @@ use crate::output;
 
 /// Give means, error bars, effective sample sizes and R-hat for draws from any sampler
 #[derive(Args)]
-#[command(after_help = "Example:\n  skewjump diagnose results/draws.csv")]
+#[command(
+    after_help = "Example:\n  skewjump gauge --shape 3,3 --order 2 --beta 1 --out results\n  \
+                        skewjump diagnose results/draws.csv"
+)]
 pub struct Arguments {
     /// A table with a column for each quantity and, for several chains, a column `chain`
     draws: PathBuf,

@@ -61,7 +61,7 @@ fn mirror_modes_under_a_weak_field_get_their_weights() {
     let exact =
         sums.clone().map(|sum| sum * weight(sum)).sum::<f64>() / sums.map(weight).sum::<f64>();
     for sampler in ["sweep", "tabu", "zanella", "coordinate"] {
-        let flags = format!("--format coo --vartype spin --sampler {sampler} --seconds 2");
+        let flags = format!("--format coo --vartype spin --sampler {sampler}");
         let summary = folder.json(&format!("ising model {flags} --start 1,1,1,1,1,1,1,1,1,1"));
         assert_near(&summary["statistics"]["magnetization"], exact);
     }

@@ -20,7 +20,7 @@ fn every_command_saves_its_summary_draws_and_picture() {
         ("dpp points.csv --length-scale 1", "size,log_density,0,1,", "One draw"),
         ("match weights.txt", "log_density,distance,0,1,", "each pair"),
         ("facility --sites sites.csv --users users.csv --decay 0.1 --cost 2", "size,", "layout"),
-        ("lattice basis.fplll --width 20", "squared_norm,1,2", "Lattice points"),
+        ("lattice basis.fplll --width 20", "squared_norm,0,1", "Lattice points"),
         (
             "gauge --shape 2,2 --order 3 --beta 1 --temper",
             "plaquette,log_density,x_0_0,y_0_0,x_0_1,y_1_0\n",

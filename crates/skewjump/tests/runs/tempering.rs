@@ -124,7 +124,10 @@ fn the_units_of_the_couplings_change_nothing() {
 #[test]
 fn two_deep_modes_get_their_weights() {
     let (spins, beta, field) = (60, 3.0, 0.002);
-    let target = IsingTarget::new(Ising::curie_weiss(spins, beta, field).unwrap());
+    // `IsingTarget` would cross by flipping every spin.
+    let total = |state: &Vec<bool>| state.iter().map(|&up| 2.0 * f64::from(up) - 1.0).sum();
+    let model = Ising::curie_weiss(spins, beta, field).unwrap();
+    let target = Custom::new(model).statistic("magnetization", total);
     let (mut log_ways, mut z, mut sum) = (0.0, 0.0, 0.0);
     for up in 0..=spins {
         let (m, n) = (2.0 * up as f64 - spins as f64, spins as f64);
@@ -132,7 +135,9 @@ fn two_deep_modes_get_their_weights() {
         (z, sum) = (z + weight, sum + weight * m);
         log_ways += ((spins - up) as f64 / (up + 1) as f64).ln();
     }
-    let run = |options: Options| -> Summary { sample(&target, &options).unwrap().summary };
+    let run = |options: Options| -> Summary {
+        sample(&target, &options.sampler(Sampler::Sweep)).unwrap().summary
+    };
     let tempered = run(Options::new().temper(true));
     let found = tempered.statistic("magnetization").unwrap();
     assert!(tempered.converged && (found.mean - sum / z).abs() < 4.0 * found.mcse, "{tempered}");

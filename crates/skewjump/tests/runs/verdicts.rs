@@ -16,7 +16,8 @@ fn threads_never_change_a_result() {
         });
         assert_eq!(one, two);
         assert_ne!(one.draws, other_seed.draws);
-        assert_eq!(serde_json::from_str::<Summary>(&one.summary.to_json()).unwrap(), one.summary);
+        let read = Summary::from_json(&one.summary.to_json()).unwrap();
+        assert_eq!(Summary::to_json(&read), one.summary.to_json());
     }
 }
 

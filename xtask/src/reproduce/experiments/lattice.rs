@@ -2,9 +2,10 @@ use anyhow::Result;
 use skewjump::Sampler::{Coordinate, Sweep, Zanella, ZigZag};
 use skewjump::chart::{Figure, Panel};
 use skewjump::models::LatticeGaussian;
+use skewjump::models::LatticeGaussian;
+use skewjump::ndarray::Array2;
 use skewjump::samplers::AnyProcess;
 use skewjump::{Cursor, Sampler};
-use skewjump_benches::instances::integer_gaussian;
 
 use super::{AS_PUBLISHED, Findings};
 use crate::reproduce::figures::{Captioned, series};
@@ -15,7 +16,7 @@ const SHOWN: [Sampler; 3] = [Zanella, ZigZag, Coordinate];
 const PROCESS_TIME: f64 = 100_000.0;
 
 pub fn run(effort: Effort) -> Result<Findings> {
-    let model = integer_gaussian(3, 500.0)?;
+    let model = LatticeGaussian::new(Array2::eye(3).view(), None, 500.0)?;
     let setting = Setting {
         name: AS_PUBLISHED,
         settings: "Z³ with width 500, started at (1000, 1000, 1000).",

@@ -1,13 +1,21 @@
 use anyhow::Result;
 use skewjump::Sampler::{Sweep, Tabu, Zanella};
 use skewjump::Target;
-use skewjump_benches::instances::concrete;
+use skewjump::formats::{Source, read_table};
+use skewjump::models::selection::{ModelPrior, Prior};
+use skewjump::targets::SelectionTarget;
 
 use super::{AS_PUBLISHED, Findings};
 use crate::reproduce::study::{Arm, Effort, Setting};
 
 pub fn run(effort: Effort) -> Result<Findings> {
-    let target = concrete()?;
+    let table = read_table(Source::open(crate::root().join("examples/concrete.csv"))?)?;
+    let target = SelectionTarget::builder(table, "strength")
+        .prior(Prior::Independent)
+        .model_prior(ModelPrior::Uniform)
+        .log(["cement", "water", "coarse", "fine", "age"])
+        .interactions(true)
+        .build()?;
     let setting = Setting {
         name: AS_PUBLISHED,
         settings: "Concrete with a constant, five logs and all products: 92 unscaled columns. Independent \
