@@ -2,7 +2,6 @@ use anyhow::Result;
 use skewjump::Sampler::{Coordinate, Sweep, Zanella, ZigZag};
 use skewjump::chart::{Figure, Panel};
 use skewjump::models::LatticeGaussian;
-use skewjump::models::LatticeGaussian;
 use skewjump::ndarray::Array2;
 use skewjump::samplers::AnyProcess;
 use skewjump::{Cursor, Sampler};
