@@ -147,8 +147,6 @@ impl Schur {
         // A rebuild costs as much as k/2 moves.
         if worn || self.moves_since_rebuild >= 64 + 12 * self.chosen.len() {
             self.rebuild(gram);
-        } else {
-            self.summarise();
         }
     }
 
@@ -157,13 +155,14 @@ impl Schur {
         self.residuals.copy_from_slice(gram.diagonal());
         self.response.iter().for_each(|&response| gram.column(response, &mut self.covariances));
         (self.log_determinant, self.moves_since_rebuild) = (0.0, 0);
+        self.precisions.clear();
+        self.coefficients.clear();
         let mut singular = None;
         for place in 0..self.chosen.len() {
             let item = self.chosen[place];
             singular = singular.or(is_singular(gram, item, self.residuals[item]).then_some(item));
             self.extend(gram, place);
         }
-        self.summarise();
         singular
     }
 
@@ -204,6 +203,19 @@ impl Schur {
                 inverse.iter_mut().for_each(|value| *value *= scale);
             },
         );
+        self.precisions.push(0.0);
+        self.coefficients.push(0.0);
+        vectorized(
+            #[inline(always)]
+            || {
+                add_to_summaries(
+                    &mut self.precisions,
+                    &mut self.coefficients,
+                    self.response,
+                    &later[0],
+                )
+            },
+        );
         self.places[item] = place;
         self.log_determinant += pivot.ln();
         self.account_for(place, -1.0);
@@ -212,22 +224,34 @@ impl Schur {
     fn remove(&mut self, gram: &impl Gram, place: usize) {
         let size = self.chosen.len();
         self.log_determinant += self.precisions[place].ln();
-        let (leaving, later) = self.rows[place..size].split_at_mut(1);
+        let (earlier, rest) = self.rows[..size].split_at_mut(place);
+        let (leaving, later) = rest.split_at_mut(1);
         let (carried, carried_inverse) = &mut leaving[0];
         carried_inverse.resize(size, 0.0);
+        // Taking the carried row's share out of these would cancel badly, so they start afresh.
+        let (precisions, coefficients) = (&mut self.precisions, &mut self.coefficients);
+        for values in [&mut *precisions, &mut *coefficients] {
+            values.pop();
+            values.fill(0.0);
+        }
         vectorized(
             #[inline(always)]
             || {
+                for rows in earlier {
+                    add_to_summaries(precisions, coefficients, self.response, rows);
+                }
                 // Each rotation clears the item from one later row, and gathers it in the carried one.
                 let mut gathered = carried_inverse[place];
                 let mut squares = gathered * gathered;
-                for (row, inverse) in later {
+                for rows in later {
+                    let (row, inverse) = &mut *rows;
                     squares += inverse[place] * inverse[place];
                     let length = squares.sqrt();
                     let (cos, sin) = (gathered / length, inverse[place] / length);
                     rows::rotate(carried, row, cos, sin);
                     rows::rotate(carried_inverse, inverse, cos, sin);
                     inverse.remove(place);
+                    add_to_summaries(precisions, coefficients, self.response, rows);
                     gathered = length;
                 }
                 if let Some((tiles, order)) = self.tiles.as_mut().zip(gram.tiled_order()) {
@@ -257,25 +281,20 @@ impl Schur {
             },
         );
     }
+}
 
-    /// Recomputes what depends on T alone. Updating it by differences would cancel badly.
-    fn summarise(&mut self) {
-        for values in [&mut self.precisions, &mut self.coefficients] {
-            values.clear();
-            values.resize(self.chosen.len(), 0.0);
-        }
-        vectorized(
-            #[inline(always)]
-            || {
-                for (row, inverse) in &self.rows[..self.chosen.len()] {
-                    for (precision, value) in self.precisions.iter_mut().zip(inverse) {
-                        *precision += value * value;
-                    }
-                    if let Some(response) = self.response {
-                        add_multiple(&mut self.coefficients, row[response], inverse);
-                    }
-                }
-            },
-        );
+/// Adds the share of one row of V and of T to the precisions and coefficients.
+#[inline(always)]
+fn add_to_summaries(
+    precisions: &mut [f64],
+    coefficients: &mut [f64],
+    response: Option<usize>,
+    (row, inverse): &(Row, Vec<f64>),
+) {
+    for (precision, value) in precisions.iter_mut().zip(inverse) {
+        *precision += value * value;
+    }
+    if let Some(response) = response {
+        add_multiple(coefficients, row[response], inverse);
     }
 }

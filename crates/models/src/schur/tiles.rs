@@ -1,4 +1,7 @@
 //! The chosen columns of a matrix that is mostly negligible, kept in tiles of neighbouring items.
+//!
+//! Combining columns is bound by memory. So a tile is kept as a sum of single-precision layers, each
+//! the rounding error of the one before, and a layer is read only if its weight makes it matter.
 
 use skewjump_core::{LANES, Lanes};
 
@@ -7,8 +10,23 @@ use super::rows::Row;
 /// Below rounding, for a matrix whose diagonal is 1.
 const NEGLIGIBLE: f64 = 1e-17;
 
-/// The tiles of one column that hold anything, each with its index.
-type Column = (Vec<usize>, Vec<Lanes<f64>>);
+/// A term of a combination below this is left out. The entries' own errors are larger.
+const NEGLIGIBLE_TERM: f64 = 1e-15;
+
+/// The layers of one column's tiles.
+#[derive(Clone, Debug, Default)]
+struct Column {
+    /// Largest first.
+    labels: Vec<Label>,
+    layers: Vec<Lanes<f32>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Label {
+    tile: u32,
+    /// The size of the layer's largest entry.
+    size: f32,
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Tiles {
@@ -16,6 +34,7 @@ pub(super) struct Tiles {
     columns: Vec<Column>,
     sums: Vec<Lanes<f64>>,
     entries: Vec<f64>,
+    unsorted: Vec<(Label, Lanes<f32>)>,
     /// A column on its way in, or the latest combination, by item.
     pub row: Row,
 }
@@ -36,16 +55,31 @@ fn kept_tiles(column: &[f64], order: &[usize]) -> impl Iterator<Item = (usize, L
 impl Tiles {
     pub fn new(items: usize) -> Self {
         let sums = vec![Lanes::default(); items.div_ceil(LANES)];
-        Self { columns: Vec::new(), sums, entries: Vec::new(), row: Row::zeros(items) }
+        let row = Row::zeros(items);
+        Self { columns: Vec::new(), sums, entries: Vec::new(), unsorted: Vec::new(), row }
     }
 
     /// Keeps `row` as the column at this place.
     pub fn store(&mut self, place: usize, order: &[usize]) {
         self.columns.resize_with(self.columns.len().max(place + 1), Column::default);
-        let column = &mut self.columns[place];
-        column.0.clear();
-        column.1.clear();
-        column.extend(kept_tiles(&self.row, order));
+        self.unsorted.clear();
+        for (tile, mut rest) in kept_tiles(&self.row, order) {
+            loop {
+                let layer = Lanes(rest.0.map(|value| value as f32));
+                let size = layer.0.iter().fold(0.0, |largest, value| value.abs().max(largest));
+                if f64::from(size) <= NEGLIGIBLE {
+                    break;
+                }
+                self.unsorted.push((Label { tile: tile as u32, size }, layer));
+                rest.0.iter_mut().zip(layer.0).for_each(|(rest, kept)| *rest -= f64::from(kept));
+            }
+        }
+        let Column { labels, layers } = &mut self.columns[place];
+        self.unsorted.sort_by(|(first, _), (second, _)| second.size.total_cmp(&first.size));
+        labels.clear();
+        labels.extend(self.unsorted.iter().map(|&(label, _)| label));
+        layers.clear();
+        layers.extend(self.unsorted.iter().map(|&(_, layer)| layer));
     }
 
     /// The entries of `row` for these items.
@@ -63,13 +97,14 @@ impl Tiles {
     #[inline(always)]
     pub fn combine(&mut self, weights: &[f64], order: &[usize]) {
         self.sums.fill(Lanes::default());
-        for ((indices, tiles), &weight) in self.columns.iter().zip(weights) {
-            if weight.abs() > NEGLIGIBLE {
-                for (&index, tile) in indices.iter().zip(tiles) {
-                    let mut sum = self.sums[index].0;
-                    sum.iter_mut().zip(tile.0).for_each(|(sum, value)| *sum += weight * value);
-                    self.sums[index].0 = sum;
+        for (Column { labels, layers }, &weight) in self.columns.iter().zip(weights) {
+            let least = (NEGLIGIBLE_TERM / weight.abs()) as f32;
+            for (label, layer) in labels.iter().take_while(|label| label.size > least).zip(layers) {
+                let mut sum = self.sums[label.tile as usize].0;
+                for (sum, value) in sum.iter_mut().zip(layer.0) {
+                    *sum += weight * f64::from(value);
                 }
+                self.sums[label.tile as usize].0 = sum;
             }
         }
         for (items, sum) in order.chunks(LANES).zip(&self.sums) {

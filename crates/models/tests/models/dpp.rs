@@ -52,7 +52,7 @@ fn far_apart_points_keep_tiles_and_do_not_drift() {
     // The first is before any rebuild.
     for events in [300, 100_000] {
         let drift = drift_after(&model, Sampler::Tabu, events);
-        assert!(drift < 1e-6, "{drift}");
+        assert!(drift < 1e-9, "{drift}");
     }
 }
 
