@@ -22,7 +22,7 @@ const WARMUP_SHARE: f64 = 0.15;
 /// The share of the budget after which a trapped run gives up.
 const TRAPPED_SHARE: f64 = 0.02;
 /// The share of the budget that may go on sharpening a converged run.
-const PRECISION_SHARE: f64 = 0.1;
+const THOROUGHNESS_SHARE: f64 = 0.1;
 /// A mode that only fresh draws lead to is all but sure to show in this many, if it holds 1%.
 const AMPLE_ROUND_TRIPS: u64 = 400;
 
@@ -194,7 +194,7 @@ impl<'a> Driver<'a> {
             )?
             .is_none()
         {
-            self.is_precise()?.then_some(Ending::Converged)
+            self.is_thorough()?.then_some(Ending::Converged)
         } else if self.is_hopeless(&assessment) {
             Some(Ending::Trapped)
         } else {
@@ -206,14 +206,16 @@ impl<'a> Driver<'a> {
     }
 
     /// Whether a converged run is also as thorough as it aims to be, or has had its chance.
-    fn is_precise(&self) -> Result<bool, Error> {
+    fn is_thorough(&self) -> Result<bool, Error> {
         let (profile, records) = (self.worker.profile(), &self.state.current.records);
-        let affordable = 2.0 * self.state.work < PRECISION_SHARE * self.schedule.budget;
+        if 2.0 * self.state.work >= THOROUGHNESS_SHARE * self.schedule.budget {
+            return Ok(true);
+        }
         let trips = records.iter().filter_map(|record| Some(record.ladder.as_ref()?.round_trips));
-        if affordable && trips.reduce(|a, b| a + b).is_some_and(|trips| trips < AMPLE_ROUND_TRIPS) {
+        if trips.reduce(|a, b| a + b).is_some_and(|trips| trips < AMPLE_ROUND_TRIPS) {
             return Ok(false);
         }
-        let Some(aim) = profile.marginal_mcse.filter(|_| affordable) else { return Ok(true) };
+        let Some(aim) = profile.marginal_mcse else { return Ok(true) };
         let aim = aim * (DEFAULT_ESS / self.options.ess).sqrt();
         let error =
             |index: usize| estimates::marginal(&profile.marginals[index], records, index, 0.0);

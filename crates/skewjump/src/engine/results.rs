@@ -37,7 +37,6 @@ pub(super) fn conclude(
     let bests = state.walkers.iter().filter_map(|walker| walker.best.as_ref());
     let best = bests.max_by(|a, b| a.0.total_cmp(&b.0));
     let magnitude = best.map_or(0.0, |best| best.0.abs()).max(profile.largest_term);
-    complaints.extend(rounding_complaint(magnitude));
     let best = best.map_or(&state.walkers[0].replicas[0].state, |best| &best.1);
     let mut warnings = profile.warnings.clone();
     if complaints.is_empty() && ending == Ending::OutOfTime {
@@ -57,7 +56,7 @@ pub(super) fn conclude(
         states: records.iter().map(|record| record.states.items.clone()).collect(),
         state_stride: 1 << (records[0].states.shift - records[0].draws.shift),
     };
-    let summary = Summary {
+    let mut summary = Summary {
         format_version: FORMAT_VERSION,
         target: profile.description.clone(),
         sampler: profile.sampler.to_string(),
@@ -86,5 +85,11 @@ pub(super) fn conclude(
             sampling: state.sampling_seconds + began.elapsed().as_secs_f64(),
         },
     };
+    if let Some(reason) = rounding_complaint(magnitude) {
+        summary.doubt(
+            reason,
+            "No longer run can help. Bring the largest weights closer to the others.",
+        );
+    }
     Ok((Run { summary, draws }, monitors))
 }

@@ -118,9 +118,6 @@ impl Assessment {
         };
         let advice = match (self.is_trapped(), can_temper && self.round_trips.is_none()) {
             _ if ending == Ending::Interrupted => "These are its results so far.",
-            _ if ending == Ending::Converged => {
-                "No longer run can help. Bring the largest weights closer to the others."
-            }
             (true, true) => {
                 "The chains are trapped, and the error bars mean nothing. Try --temper, or a flatter target."
             }
