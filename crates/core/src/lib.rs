@@ -34,5 +34,5 @@ pub use self::{
     model::sweep_in_order,
     rates::{Combine, Rates, Side},
     row_update::RowUpdate,
-    vector::vectorized,
+    vector::{Width, prefetch, vectorized},
 };

@@ -7,8 +7,8 @@ use std::sync::LazyLock;
 
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::Balance;
 use crate::balance::LOG_SQRT_CAP;
+use crate::{Balance, LANES};
 
 /// Runs `work` compiled for the widest vector instructions that this CPU has.
 ///
@@ -20,9 +20,10 @@ pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
 
 /// An instruction set that this CPU has.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Width(Arch);
+pub struct Width(Arch);
 
 impl Width {
+    /// The widest.
     #[inline]
     pub fn best() -> Self {
         static BEST: LazyLock<Arch> = LazyLock::new(Arch::new);
@@ -30,16 +31,39 @@ impl Width {
     }
 
     #[cfg(test)]
-    pub fn all() -> Vec<Self> {
+    pub(crate) fn all() -> Vec<Self> {
         let mut all = vec![Self(Arch::Scalar), Self::best()];
         #[cfg(target_arch = "x86_64")]
         all.extend(pulp::x86::V3::try_new().map(|avx2| Self(Arch::V3(avx2))));
         all
     }
 
+    /// A bit for each lane, set where `first` exceeds `second`. The compiler does not find the one
+    /// instruction that does this.
+    #[inline(always)]
+    pub fn exceeding(self, first: [i32; LANES], second: [i32; LANES]) -> u16 {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Arch::V4(simd) => {
+                simd.avx512f._mm512_cmpgt_epi32_mask(pulp::cast(first), pulp::cast(second))
+            }
+            #[cfg(target_arch = "x86_64")]
+            Arch::V3(simd) => {
+                let ([a, b], [c, d]): ([_; 2], [_; 2]) = (pulp::cast(first), pulp::cast(second));
+                let low =
+                    simd.avx._mm256_movemask_ps(pulp::cast(simd.avx2._mm256_cmpgt_epi32(a, c)));
+                let high =
+                    simd.avx._mm256_movemask_ps(pulp::cast(simd.avx2._mm256_cmpgt_epi32(b, d)));
+                (low | high << 8) as u16
+            }
+            _ => (0..LANES)
+                .fold(0, |bits, lane| bits | u16::from(first[lane] > second[lane]) << lane),
+        }
+    }
+
     /// Runs a kernel specialised to this instruction set and balancing function.
     #[inline]
-    pub fn run(self, balance: &Balance, kernel: impl Kernel) {
+    pub(crate) fn run(self, balance: &Balance, kernel: impl Kernel) {
         self.0.dispatch(Specialise { balance, kernel });
     }
 }
@@ -178,7 +202,7 @@ pub(crate) fn each<T: Copy, U: Copy + Default, const N: usize>(
 /// Asks for the cache line that `place` starts in, without waiting for it.
 #[inline(always)]
 #[allow(unsafe_code, unused_variables)]
-pub(crate) fn prefetch<T>(place: &T) {
+pub fn prefetch<T>(place: &T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is only a hint, and every x86-64 processor has the instruction.
     unsafe {
@@ -278,3 +302,31 @@ macro_rules! real {
 
 real!(f32, degree = 6, floor = -80.0);
 real!(f64, degree = 11, floor = -690.0);
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::{LANES, Width};
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn every_width_compares_alike(
+            first in prop::array::uniform16(-2..2),
+            second in prop::array::uniform16(-2..2),
+        ) {
+            for width in Width::all() {
+                let bits = width.exceeding(first, second);
+                for lane in 0..LANES {
+                    prop_assert_eq!(bits >> lane & 1 == 1, first[lane] > second[lane]);
+                }
+            }
+        }
+    }
+}

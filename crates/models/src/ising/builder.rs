@@ -142,7 +142,7 @@ impl IsingBuilder {
         };
         let couplings = if dense {
             fields.iter_mut().for_each(|field| *field = (*field / quantum).round() * quantum);
-            Couplings::Dense(DenseCouplings::new(variables, quantum, in_spins)?)
+            Couplings::Dense(DenseCouplings::new(&fields, quantum, in_spins)?)
         } else {
             Error::require_memory("the couplings", 16.0 * (entries + variables) as f64)?;
             Couplings::Sparse(SparseCouplings::new(&degrees, in_spins))
@@ -153,6 +153,7 @@ impl IsingBuilder {
             beta,
             vartype,
             constant,
+            symmetric: fields.iter().all(|&field| field == 0.0),
             fields,
             couplings,
             coupling_count,

@@ -36,7 +36,6 @@ enum LocalFields<'a> {
 
 impl<'a> IsingCursor<'a> {
     pub(super) fn new(model: &'a Ising, state: Vec<bool>) -> Self {
-        let external = model.fields.iter().enumerate();
         let local = match &model.couplings {
             Couplings::Dense(couplings) => {
                 let mut fields = Aligned::zeros(state.len());
@@ -46,12 +45,13 @@ impl<'a> IsingCursor<'a> {
                     let row = couplings.doubled_row(variable);
                     RowUpdate::new(fields.rows_mut(), row, !up, &spins, 0.0).finish();
                 }
-                for (variable, field) in external {
-                    fields[variable] = fields[variable] / 2 + (field / couplings.quantum) as i32;
+                for variable in 0..state.len() {
+                    fields[variable] = fields[variable] / 2 + couplings.fields[variable];
                 }
                 LocalFields::Dense { couplings, fields, spins }
             }
             Couplings::Sparse(couplings) => {
+                let external = model.fields.iter().enumerate();
                 let fields =
                     external.map(|(variable, field)| field + couplings.field(variable, &state));
                 LocalFields::Sparse { couplings, fields: fields.collect() }
@@ -81,38 +81,35 @@ impl<'a> IsingCursor<'a> {
         }
     }
 
-    /// The log ratio of flipping every variable, which only the fields notice.
+    /// Flips every variable if `accept` takes the log ratio of that, which only the fields notice.
+    /// Returns whether it did.
     #[doc(hidden)]
-    pub fn mirror_log_ratio(&self) -> f64 {
-        2.0 * self.model.beta * self.energy_in_fields()
-    }
-
-    fn energy_in_fields(&self) -> f64 {
-        self.model.fields.iter().zip(self.state()).map(|(field, &up)| field * spin(up)).sum()
-    }
-
-    /// Flips every variable.
-    #[doc(hidden)]
-    pub fn flip_all(&mut self) {
-        let external = &self.model.fields;
-        if !self.model.is_flip_symmetric() {
-            self.energy -= 2.0 * self.energy_in_fields();
+    pub fn offer_mirror_image(&mut self, accept: impl FnOnce(f64) -> bool) -> bool {
+        let terms = || self.model.fields.iter().zip(self.state()).map(|(own, &up)| own * spin(up));
+        let drop = if self.model.symmetric { 0.0 } else { 2.0 * terms().sum::<f64>() };
+        let accepted = accept(self.model.beta * drop);
+        if accepted {
+            self.energy -= drop;
+            self.flip_all();
         }
+        accepted
+    }
+
+    fn flip_all(&mut self) {
         self.state.iter_mut().for_each(|up| *up ^= true);
         self.ones = self.state.len() as i64 - self.ones;
         match &mut self.local {
             LocalFields::Banded { spins, .. } => spins.flip_all(),
             LocalFields::Dense { couplings, fields, spins } => {
-                let per_quantum = couplings.quantum.recip();
-                for (variable, external) in external.iter().enumerate() {
-                    fields[variable] = 2 * (external * per_quantum) as i32 - fields[variable];
+                for (fields, own) in fields.rows_mut().iter_mut().zip(couplings.fields.rows()) {
+                    fields.0 = std::array::from_fn(|lane| 2 * own.0[lane] - fields.0[lane]);
                 }
                 spins.iter_mut().for_each(|spin| *spin = -*spin);
             }
             LocalFields::Sparse { fields, .. } => {
                 fields
                     .iter_mut()
-                    .zip(external)
+                    .zip(&self.model.fields)
                     .for_each(|(field, own)| *field = 2.0 * own - *field);
             }
         }

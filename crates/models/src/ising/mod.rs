@@ -4,8 +4,10 @@ mod banded;
 mod builder;
 mod cursor;
 mod dense;
+mod dense_sweep;
 mod families;
 mod layout;
+mod narrow;
 mod sparse;
 
 use std::sync::OnceLock;
@@ -35,6 +37,8 @@ pub struct Ising {
     constant: f64,
     fields: Vec<f64>,
     couplings: Couplings,
+    /// Whether every field is zero.
+    symmetric: bool,
     coupling_count: usize,
     energy_bound: f64,
     layout: OnceLock<Option<Layout>>,
@@ -112,7 +116,7 @@ impl Ising {
     /// Whether flipping every variable leaves the energy as it is.
     #[doc(hidden)]
     pub fn is_flip_symmetric(&self) -> bool {
-        self.fields.iter().all(|&field| field == 0.0)
+        self.symmetric
     }
 
     /// The variable most strongly coupled to this one, if any is.

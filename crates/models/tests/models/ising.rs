@@ -133,8 +133,12 @@ fn flipping_every_spin_keeps_the_cursor_right() {
             let length = cursor.sweep_length().unwrap();
             cursor.sweep(&vec![skewjump_core::Lanes([0.5; 16]); length.div_ceil(16)], 1.0);
         }
-        let expected = cursor.log_density() + cursor.mirror_log_ratio();
-        cursor.flip_all();
+        let mut expected = cursor.log_density();
+        assert!(!cursor.offer_mirror_image(|log_ratio| {
+            expected += log_ratio;
+            false
+        }));
+        assert!(cursor.offer_mirror_image(|_| true));
         assert_eq!(cursor.log_density(), expected);
         cursor.apply(Move::forward(3));
         let mut fresh = model.cursor(cursor.state().clone()).unwrap();
@@ -214,12 +218,38 @@ fn vectorised_sweeps_match_single_ratios() {
 
 #[test]
 fn blocked_dense_sweeps_match_single_ratios() {
-    let (model, mut rng) = (Ising::sherrington_kirkpatrick(70, 0.9, 1).unwrap(), stream(1, 0));
-    let mut blocked = model.cursor(model.start(&mut rng).unwrap()).unwrap();
-    let mut single = blocked.clone();
-    for _ in 0..50 {
-        let thresholds = [(); 5].map(|()| Lanes([(); LANES].map(|()| rng.random_range(-3.0..0.5))));
-        assert_eq!(blocked.sweep(&thresholds, 0.7), sweep_in_order(&mut single, &thresholds, 0.7));
-        assert_eq!((blocked.state(), blocked.energy()), (single.state(), single.energy()));
+    let mut rng = stream(1, 0);
+    let couplings = |size: usize| (0..size).flat_map(|j| (0..j).map(move |i| (i, j)));
+    // Whole numbers meet whole thresholds exactly, and a tie must not flip.
+    let whole = |largest: f64| {
+        let weight = move |i, j| if i + j == 5 { largest } else { (i * j % 3) as f64 - 1.0 };
+        let terms = couplings(48).map(move |(i, j)| (i, j, weight(i, j)));
+        Ising::builder(48).beta(0.5).fields(vec![1.0; 48]).build(terms)
+    };
+    let models = [
+        Ising::sherrington_kirkpatrick(70, 0.9, 1),
+        Ising::sherrington_kirkpatrick(33, 0.0, 1),
+        Ising::sherrington_kirkpatrick(64, 40.0, 1),
+    ];
+    // Either side of the limits of one byte and of two.
+    let narrow = [1.0, 127.0, -127.0, 128.0, -129.0, 32_767.0, 32_768.0].map(whole);
+    for model in models.into_iter().chain(narrow).map(Result::unwrap) {
+        assert_eq!(model.storage(), Storage::Dense);
+        let mut blocked = model.cursor(model.start(&mut rng).unwrap()).unwrap();
+        let mut single = blocked.clone();
+        for sweep in 0..200 {
+            let mut threshold = || match rng.random_range(-8.0..2.0_f32) {
+                1.5.. => f32::INFINITY,
+                value if sweep % 2 == 0 => value.round(),
+                value => value,
+            };
+            let thresholds = [(); 5].map(|()| Lanes([(); LANES].map(|()| threshold())));
+            let flips = sweep_in_order(&mut single, &thresholds, 0.5);
+            assert_eq!(blocked.sweep(&thresholds, 0.5), flips);
+            assert_eq!(
+                (blocked.state(), blocked.energy(), blocked.magnetization()),
+                (single.state(), single.energy(), single.magnetization())
+            );
+        }
     }
 }

@@ -1,5 +1,5 @@
 use skewjump_core::rand::RngExt;
-use skewjump_core::{Balance, Cursor, Stream};
+use skewjump_core::{Balance, Cursor, Stream, vectorized};
 use skewjump_formats::{self as formats, Couplings};
 use skewjump_models::ising::{Ising, IsingCursor, Storage, Vartype};
 use skewjump_samplers::Sampler;
@@ -27,28 +27,18 @@ pub struct IsingTarget {
     scale: f64,
     convention: Option<String>,
     notes: Vec<String>,
-    symmetric: bool,
     pairs: Vec<(usize, usize)>,
 }
 
 impl IsingTarget {
     /// The target with variables numbered from 0 and the energy as its objective.
     pub fn new(model: Ising) -> Self {
-        let (variables, symmetric) = (model.variables(), model.is_flip_symmetric());
+        let variables = model.variables();
         let spread = (0..variables).step_by(variables.div_ceil(MOST_PAIRS));
         let pairs =
             spread.filter_map(|first| Some((first, model.strongest_partner(first)?))).collect();
         let labels = (0..variables).map(|index| index.to_string()).collect();
-        Self {
-            model,
-            labels,
-            offset: 0.0,
-            scale: 1.0,
-            convention: None,
-            notes: Vec::new(),
-            symmetric,
-            pairs,
-        }
+        Self { model, labels, offset: 0.0, scale: 1.0, convention: None, notes: Vec::new(), pairs }
     }
 
     /// The target of a coupling file at inverse temperature `beta`, with the file's labels and
@@ -87,7 +77,7 @@ impl IsingTarget {
         match self.model.storage() {
             Storage::Dense => Costs::new(
                 90.0 + 0.35 * variables,
-                9.0 + 0.03 * variables,
+                6.0 + 0.02 * variables,
                 0.15 * variables * variables,
             ),
             _ => {
@@ -161,23 +151,22 @@ impl Target for IsingTarget {
     fn marginals(&self, cursor: &mut IsingCursor<'_>, out: &mut [f64]) {
         let (state, low) = (cursor.state(), self.low() as f64);
         let (values, products) = out.split_at_mut(state.len());
-        for (value, &up) in values.iter_mut().zip(state) {
-            *value = low + (1.0 - low) * f64::from(up);
-        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for (value, &up) in values.iter_mut().zip(state) {
+                    *value = if up { 1.0 } else { low };
+                }
+            },
+        );
         for (product, &(i, j)) in products.iter_mut().zip(&self.pairs) {
             *product = 1.0 - 2.0 * f64::from(state[i] != state[j]);
         }
     }
 
     fn leap(&self, cursor: &mut IsingCursor<'_>, rng: &mut Stream) -> bool {
-        let mirrors = match self.symmetric {
-            true => rng.random(),
-            false => rng.random::<f64>() < Balance::Barker.rate(cursor.mirror_log_ratio()),
-        };
-        if mirrors {
-            cursor.flip_all();
-        }
-        mirrors && !self.symmetric
+        let accept = |log_ratio| rng.random::<f64>() < Balance::Barker.rate(log_ratio);
+        cursor.offer_mirror_image(accept) && !self.model.is_flip_symmetric()
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
