@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::delimited::{Delimited, Row, Shape};
 use crate::error::quote;
-use crate::input::{Text, number};
+use crate::input::{Text, memory, number};
 use crate::{Error, Source};
 
 const CHAIN_NAMES: [&str; 2] = ["chain", ".chain"];
@@ -22,7 +22,7 @@ pub struct SavedDraws {
     pub notes: Vec<String>,
 }
 
-/// Reads delimited text with a row for each draw and a column for each quantity.
+/// Reads delimited text or xlsx with a row for each draw and a column for each quantity.
 ///
 /// A column `chain` or `.chain` splits the rows into chains. The columns `draw`, `.draw`,
 /// `iteration` and `.iteration` and a nameless first column are not quantities.
@@ -40,7 +40,7 @@ pub struct SavedDraws {
 /// # Errors
 /// If a cell is not a finite number, rows or chains differ in length, or there are no draws.
 pub fn read_draws(source: Source) -> Result<SavedDraws, Error> {
-    source.parse_text(parse)
+    source.parse_bytes(|bytes| parse(&Text::of_cells(bytes)?))
 }
 
 fn parse(text: &Text) -> Result<SavedDraws, Error> {
@@ -50,17 +50,22 @@ fn parse(text: &Text) -> Result<SavedDraws, Error> {
     let mut values = vec![Vec::<Vec<f64>>::new(); columns.quantities.len()];
     let mut chains: Vec<Chain> = Vec::new();
     let mut chain_by_label = HashMap::new();
-    let mut first_step_back = None;
+    let (mut first_step_back, mut afforded_chains) = (None, 0);
     for row in table.rows() {
         let row = row?;
         let label = columns.chain_label(&table, &row)?;
+        if chains.len() > 2 * afforded_chains {
+            // Each chain has small lists of its own, until there are twice as many.
+            memory::afford(chains.len() * (values.len() + 4), 2 * memory::SHORT_STRING)?;
+            afforded_chains = chains.len();
+        }
         let index = *chain_by_label.entry(label).or_insert_with_key(|label| {
             chains.push(Chain { label: label.clone(), counter: None });
             values.iter_mut().for_each(|quantity| quantity.push(Vec::new()));
             chains.len() - 1
         });
         for (quantity, &column) in values.iter_mut().zip(&columns.quantities) {
-            quantity[index].push(table.number(&row, column)?);
+            memory::push(&mut quantity[index], table.number(&row, column)?)?;
         }
         if let Some(counter) = columns.counter.and_then(|at| number::integer(&row.cells[at]))
             && chains[index].counter.replace(counter).is_some_and(|last| counter <= last)

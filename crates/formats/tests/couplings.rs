@@ -139,3 +139,17 @@ fn faults_are_named_and_placed() {
         assert!(message.contains(expected), "{text:?} gave {message}");
     }
 }
+
+#[test]
+fn coo_labels_keep_their_order_whatever_the_size_of_the_file() {
+    let coo = || reader(Coo).vartype(Vartype::Spin);
+    for padding in [0, 100, 10_000].map(|lines| "#\n".repeat(lines)) {
+        let integers =
+            read(coo(), &format!("{padding}900 20 1\n-4 0 2\n020 9000000000 3")).unwrap();
+        assert_eq!(integers.labels, ["-4", "0", "20", "900", "9000000000"]);
+        assert_eq!(integers.quadratic, [(3, 2, 1.0), (0, 1, 2.0), (2, 4, 3.0)]);
+        let mixed = read(coo(), &format!("{padding}900 20 1\nb 0 2\n20 b 3")).unwrap();
+        assert_eq!(mixed.labels, ["900", "20", "b", "0"]);
+        assert_eq!(mixed.quadratic, [(0, 1, 1.0), (2, 3, 2.0), (1, 2, 3.0)]);
+    }
+}

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use ndarray::array;
 use skewjump_formats::{
-    CouplingFormat, CouplingReader, Source, Values, Vartype, read_matrix, read_points, read_table,
+    CouplingFormat, CouplingReader, Source, Values, Vartype, read_draws, read_matrix, read_points,
+    read_table,
 };
 
 fn folder() -> PathBuf {
@@ -56,6 +57,21 @@ fn tables_read_back_exactly() {
         // As text, since NaN differs from itself.
         assert_eq!(format!("{columns:?}"), format!("{expected:?}"), "{name}");
     }
+}
+
+#[test]
+fn workbooks_give_couplings_and_draws() {
+    for (format, text) in [("coo", "a b 1.5\nb c -2\nc c .25"), ("maxcut", "3 2\n1 2 1.5\n2 3 -2")]
+    {
+        let reader = CouplingReader::new().format(Some(format.parse().unwrap()));
+        let reader = reader.vartype(Vartype::Spin);
+        let mut from_sheet = reader.read(open(&format!("{format}.xlsx"))).unwrap();
+        from_sheet.notes.clear();
+        assert_eq!(from_sheet, reader.read(Source::from_bytes("text", text)).unwrap());
+    }
+    let draws = read_draws(open("draws.xlsx")).unwrap();
+    assert_eq!(draws.values, [[[0.5, 100.125], [100.0, -1.0]]]);
+    assert!(draws.notes[0].contains("text like `100.000` in row 4"), "{:?}", draws.notes);
 }
 
 #[test]

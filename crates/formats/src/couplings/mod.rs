@@ -3,6 +3,7 @@
 mod convention;
 mod coo;
 mod indexed;
+mod labels;
 mod names;
 mod reader;
 mod reading;

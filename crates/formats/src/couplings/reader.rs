@@ -64,7 +64,7 @@ impl CouplingReader {
                     let cause = "expected a list of couplings, found a NumPy array";
                     return Err(Error::new(cause).settled_by("--format", "matrix"));
                 }
-                self.parse(&Text::decode(bytes)?)
+                self.parse(&Text::of_cells(bytes)?)
             });
         }
         let name = source.name().to_owned();
@@ -143,7 +143,8 @@ impl CouplingReader {
                     records.require(indexed::PROGRAM_LINE)?;
                     notes.push("read as coo, so the `p qubo` line was ignored".to_owned());
                 }
-                coo::read(records, declared.vartype.map(|(_, line)| line), &mut notes)?
+                let vartype_line = declared.vartype.map(|(_, line)| line);
+                coo::read(records, text.as_str().len(), vartype_line, &mut notes)?
             }
         };
         Convention { format, vartype, maximize: self.maximize, reading: None }.apply(entries, notes)

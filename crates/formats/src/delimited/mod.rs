@@ -26,6 +26,7 @@ pub(crate) struct Delimited<'a> {
     rows: Rows<'a>,
     layout: Layout,
     decimal: Decimal,
+    pub(crate) expected_rows: usize,
 }
 
 impl<'a> Delimited<'a> {
@@ -42,7 +43,7 @@ impl<'a> Delimited<'a> {
             extent::check_undivided(text)?;
         }
         let layout = Layout::of(&lines, separator, shape, notes)?;
-        extent::check_cells(text, layout.width, layout.rows_before_data)?;
+        let expected_rows = extent::check_cells(text, layout.width, layout.rows_before_data)?;
         let rows = Rows::new(lines, separator);
         let data = || rows.clone().skip(layout.rows_before_data).map_while(Result::ok);
         let decimal = dialect::decimal_mark(data(), separator, notes)?;
@@ -62,7 +63,7 @@ impl<'a> Delimited<'a> {
                     .to_owned(),
             );
         }
-        Ok(Self { rows, layout, decimal })
+        Ok(Self { rows, layout, decimal, expected_rows })
     }
 
     pub(crate) fn width(&self) -> usize {

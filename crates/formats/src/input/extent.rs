@@ -22,11 +22,13 @@ fn line_endings(bytes: &[u8]) -> usize {
 }
 
 /// Checks a large text of `width` cells to a line, after `skipped` lines, against limit and memory.
-pub(crate) fn check_cells(text: &Text, width: usize, skipped: usize) -> Result<(), Error> {
+/// Returns about the most rows that it can have.
+pub(crate) fn check_cells(text: &Text, width: usize, skipped: usize) -> Result<usize, Error> {
     let bytes = text.as_str().as_bytes();
     // A cell takes at least its separator.
     let cells = line_endings(bytes).saturating_sub(skipped).saturating_mul(width).min(bytes.len());
-    memory::afford(limits::ENTRIES.check(cells)?, size_of::<f64>())
+    memory::afford(limits::ENTRIES.check(cells)?, size_of::<f64>())?;
+    Ok(cells / width.max(1) + 1)
 }
 
 /// For a text that seems to have one column, as it also does if its rows are too wide to split.

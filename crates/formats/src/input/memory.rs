@@ -4,6 +4,9 @@ use std::collections::TryReserveError;
 
 use crate::Error;
 
+/// What a `String` of a few characters takes, with its allocation.
+pub(crate) const SHORT_STRING: usize = 64;
+
 /// Checks that `count` items of `size` bytes can be allocated now, without touching the memory.
 pub(crate) fn afford(count: usize, size: usize) -> Result<(), Error> {
     let (bytes, mut trial) = (count.saturating_mul(size), Vec::<u8>::new());
@@ -13,6 +16,20 @@ pub(crate) fn afford(count: usize, size: usize) -> Result<(), Error> {
     reserved.map_err(|_| {
         Error::new(format!("not enough memory: reading this takes {} MiB or more", bytes >> 20))
     })
+}
+
+#[inline]
+pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), Error> {
+    list.try_reserve(1).map_err(exhausted)?;
+    list.push(item);
+    Ok(())
+}
+
+/// An empty list that will hold `count` items without growing, which could take twice the memory.
+pub(crate) fn list_for<T>(count: usize) -> Result<Vec<T>, Error> {
+    let mut list = Vec::new();
+    list.try_reserve_exact(count).map_err(exhausted)?;
+    Ok(list)
 }
 
 /// For a `try_reserve` that failed part of the way through an input.

@@ -8,7 +8,7 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 
 use super::limits::{self, Limit};
-use super::{Text, extent, memory, workbook};
+use super::{extent, memory, workbook};
 use crate::Error;
 use crate::matrix::NPY_SIGNATURE;
 
@@ -56,14 +56,6 @@ impl Source {
     ) -> Result<T, Error> {
         let limit = limits::unpacked(self.bytes.len());
         unpack(self.bytes, limit).and_then(parse).map_err(|error| error.in_file(&self.name))
-    }
-
-    /// Hands the decoded text to `parse`, and names the file in any error.
-    pub(crate) fn parse_text<T>(
-        self,
-        parse: impl FnOnce(&Text) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        self.parse_bytes(|bytes| parse(&Text::decode(bytes)?))
     }
 }
 

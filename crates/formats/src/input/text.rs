@@ -56,8 +56,8 @@ impl Text {
         Self::decode(bytes)
     }
 
-    pub(super) fn of_sheet(content: String, note: Option<String>) -> Result<Self, Error> {
-        let text = Self { content, notes: Vec::from_iter(note), is_sheet: true };
+    pub(super) fn of_sheet(content: String, notes: Vec<String>) -> Result<Self, Error> {
+        let text = Self { content, notes, is_sheet: true };
         text.check().map(|()| text)
     }
 

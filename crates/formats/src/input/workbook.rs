@@ -7,6 +7,7 @@ use std::panic;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::limits::{self, Limit};
+use super::number::could_group_thousands;
 use super::{Text, archive, memory};
 use crate::Error;
 use crate::error::quote;
@@ -38,10 +39,12 @@ fn read_first_sheet(bytes: Vec<u8>) -> Result<Text, Error> {
         .map(|sheet| sheet.name.clone())
         .collect();
     for name in &names {
-        let rows = read_rows(&mut workbook, name, limit)?;
+        let mut notes = Vec::new();
+        let rows = read_rows(&mut workbook, name, limit, &mut notes)?;
         if !rows.is_empty() {
             let note = format!("read only the sheet {} of {} sheets", quote(name), names.len());
-            return Text::of_sheet(join(&rows)?, (names.len() > 1).then_some(note));
+            notes.extend((names.len() > 1).then_some(note));
+            return Text::of_sheet(join(&rows)?, notes);
         }
     }
     Err(Error::new("the workbook is empty"))
@@ -57,6 +60,7 @@ fn read_rows(
     workbook: &mut Xlsx<Cursor<Vec<u8>>>,
     name: &str,
     limit: Limit,
+    notes: &mut Vec<String>,
 ) -> Result<Vec<SheetRow>, Error> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
     let mut rows: Vec<SheetRow> = Vec::new();
@@ -70,6 +74,15 @@ fn read_rows(
         let (index, column) = (cell.get_position().0 as usize, cell.get_position().1 as usize);
         limits::COLUMNS.check(column)?;
         limits::SHEET_ROWS.check(index + 1)?;
+        let typed = spelled.strip_prefix('"').map(|text| text.trim_end_matches('"'));
+        if let Some(text) =
+            typed.filter(|text| notes.is_empty() && could_group_thousands(text, '.'))
+        {
+            let (text, row) = (quote(text), index + 1);
+            notes.push(format!(
+                "the point in text like {text} in row {row} was read as a decimal point"
+            ));
+        }
         bytes += spelled.len();
         match rows.last_mut() {
             Some(row) if (index, column) <= (row.index, row.last) => {

@@ -5,8 +5,8 @@ use ndarray::Array2;
 use super::{Matrix, Purpose};
 use crate::delimited::Shape;
 use crate::error::quote;
-use crate::input::Text;
 use crate::input::number::is_number;
+use crate::input::{Text, memory};
 use crate::table::Sheet;
 use crate::{Column, Error, Values};
 
@@ -64,6 +64,7 @@ pub(super) fn parse(text: Text, purpose: Purpose) -> Result<Matrix, Error> {
         }));
     }
     let shape = (lines.len(), numbers.len());
+    memory::afford(shape.0 * shape.1, size_of::<f64>())?;
     let values = Array2::from_shape_fn(shape, |(row, column)| numbers[column][row]);
     let column_names = header_line.map(|_| columns.into_iter().map(|column| column.name).collect());
     Ok(Matrix { values, row_names, column_names, notes })

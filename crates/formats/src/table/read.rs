@@ -6,7 +6,7 @@ use super::typing::{Tally, level};
 use super::{Column, Table, Values, totals};
 use crate::delimited::{Delimited, Shape};
 use crate::error::quote;
-use crate::input::{Accept, Text};
+use crate::input::{Accept, Text, memory};
 use crate::{Error, Source};
 
 /// Reads delimited text or the first sheet of an xlsx workbook.
@@ -55,9 +55,9 @@ impl Sheet {
     pub(crate) fn read(text: &Text, accept: Accept, shape: Shape) -> Result<Self, Error> {
         let mut notes = text.notes();
         let table = Delimited::sniff(text, shape, &mut notes)?;
-        let mut tallies: Vec<(usize, Tally)> =
-            table.occupied_columns()?.into_iter().map(|at| (at, Tally::default())).collect();
-        let mut lines = Vec::new();
+        let tallies = table.occupied_columns()?.into_iter().map(|at| Ok((at, Tally::new(&table)?)));
+        let mut tallies: Vec<(usize, Tally)> = tallies.collect::<Result<_, Error>>()?;
+        let mut lines = memory::list_for(table.expected_rows)?;
         for row in table.rows() {
             let row = row?;
             lines.push(row.line);
@@ -76,7 +76,7 @@ impl Sheet {
             && table.name(*first).is_none()
             && tallies.len() > 1
             && (tally.is_text() || !tally.values.iter().any(|value| value.fract().abs() > 0.0));
-        let mut index = has_index.then(|| (tallies.remove(0).0, Vec::new()));
+        let index = has_index.then(|| tallies.remove(0).0);
 
         let numeric = tallies.iter().filter(|(_, tally)| !tally.is_text());
         let faults = numeric.filter_map(|(_, tally)| tally.fault.as_ref());
@@ -92,12 +92,16 @@ impl Sheet {
                     let (name, numbers) = (quote(&name), tally.numbers);
                     notes.push(format!("read {name} as text, though {numbers} cells are numbers"));
                 }
-                texts.push((columns.len(), at, Vec::new()));
+                texts.push((columns.len(), at, memory::list_for(lines.len())?));
             }
-            columns.push(Column::new(name, Values::Numbers(tally.values)));
+            let numbers = if tally.is_text() { Vec::new() } else { tally.values };
+            columns.push(Column::new(name, Values::Numbers(numbers)));
         }
         // A second pass spares the numeric columns from being held as text too.
+        let mut index = index.map(|at| (at, Vec::new()));
         if index.is_some() || !texts.is_empty() {
+            let strings = lines.len() * (texts.len() + usize::from(index.is_some()));
+            memory::afford(strings, memory::SHORT_STRING + text.as_str().len() / strings)?;
             for row in table.rows() {
                 let cells = row?.cells;
                 index.iter_mut().for_each(|(at, labels)| labels.push(cells[*at].to_string()));

@@ -2,8 +2,8 @@
 
 use crate::Error;
 use crate::delimited::{Delimited, Row};
-use crate::input::Accept;
 use crate::input::number::{is_missing, is_number};
+use crate::input::{Accept, memory};
 
 /// A column read as numbers, and the evidence that it is something else.
 #[derive(Default)]
@@ -19,6 +19,10 @@ pub(super) struct Tally {
 }
 
 impl Tally {
+    pub(super) fn new(table: &Delimited) -> Result<Self, Error> {
+        Ok(Self { values: memory::list_for(table.expected_rows)?, ..Self::default() })
+    }
+
     pub(super) fn push(&mut self, table: &Delimited, row: &Row, column: usize, accept: Accept) {
         let cell = &row.cells[column];
         if cell.is_empty() {

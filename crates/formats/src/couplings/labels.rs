@@ -1,0 +1,110 @@
+//! Numbering the labels of a `coo` file.
+//!
+//! While the file is read, a small integer stands for itself, so that a line waits for no table.
+
+use std::collections::HashMap;
+
+use crate::Error;
+use crate::input::number::{self, Decimal};
+use crate::input::{limits, memory};
+
+const UNSEEN: u32 = u32::MAX;
+
+/// Integers are kept by value, so that `7`, `07` and `7.0` are one variable.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Label<'a> {
+    Integer(i64),
+    Word(&'a str),
+}
+
+impl<'a> Label<'a> {
+    fn parse(text: &'a str, decimal: Decimal) -> Result<Self, Error> {
+        if let Some(integer) = number::integer(text) {
+            return Ok(Self::Integer(integer));
+        }
+        // A fraction here means columns in another order, or a dense matrix.
+        let fraction = Decimal::Point
+            .parse(text)
+            .or_else(|| decimal.parse(text))
+            .is_some_and(|value| value.fract().abs() > 0.0);
+        // An invisible mark or stray separator would quietly split one variable in two.
+        let stray = text.contains(|c: char| c.is_control() || matches!(c, '\u{feff}' | '\u{200b}'))
+            || text.starts_with([',', ';']);
+        if fraction || stray || text.is_empty() {
+            return Err(Error::expected("an integer or a word as a label", text));
+        }
+        Ok(Self::Word(text))
+    }
+
+    fn name(self) -> String {
+        match self {
+            Self::Integer(integer) => integer.to_string(),
+            Self::Word(word) => word.to_owned(),
+        }
+    }
+}
+
+pub(super) struct Labels<'a> {
+    /// Integers below this are their own codes. The codes of `others` follow.
+    small: u32,
+    others: HashMap<Label<'a>, u32>,
+    decimal: Decimal,
+}
+
+impl<'a> Labels<'a> {
+    pub fn new(decimal: Decimal, file_size: usize) -> Self {
+        // A table of all codes then takes half the memory that the file does.
+        Self { small: (file_size / 8).min(1 << 30) as u32, others: HashMap::new(), decimal }
+    }
+
+    pub fn code(&mut self, text: &'a str) -> Result<u32, Error> {
+        match Label::parse(text, self.decimal)? {
+            Label::Integer(value) if (0..self.small.into()).contains(&value) => Ok(value as u32),
+            label => {
+                self.others.try_reserve(1).map_err(memory::exhausted)?;
+                let next = self.small + limits::VARIABLES.check(self.others.len())? as u32;
+                Ok(*self.others.entry(label).or_insert(next))
+            }
+        }
+    }
+
+    /// The codes of the labels that are words.
+    pub fn words(&self) -> impl Iterator<Item = u32> {
+        let words = self.others.iter().filter(|(label, _)| matches!(label, Label::Word(_)));
+        words.map(|(_, &code)| code)
+    }
+
+    pub fn has_word(&self, word: &'a str) -> bool {
+        self.others.contains_key(&Label::Word(word))
+    }
+
+    /// The variables' names, ascending if all are integers and else as they first appear. The codes
+    /// in `triples` become places in that list.
+    pub fn into_names(self, triples: &mut [(u32, u32, f64)]) -> Result<Vec<String>, Error> {
+        let (small, are_integers) = (self.small as usize, self.words().next().is_none());
+        memory::afford(small + 5 * self.others.len(), size_of::<u32>())?;
+        let mut others = vec![Label::Integer(0); self.others.len()];
+        self.others.into_iter().for_each(|(label, code)| others[code as usize - small] = label);
+        let label = |code: u32| match (code as usize).checked_sub(small) {
+            Some(other) => others[other],
+            None => Label::Integer(code.into()),
+        };
+
+        let (mut places, mut codes) = (vec![UNSEEN; small + others.len()], Vec::new());
+        for code in triples.iter().flat_map(|&(u, v, _)| [u, v]) {
+            if std::mem::replace(&mut places[code as usize], 0) == UNSEEN {
+                memory::push(&mut codes, code)?;
+                limits::VARIABLES.check(codes.len())?;
+            }
+        }
+        if are_integers {
+            codes.sort_unstable_by_key(|&code| label(code));
+        }
+        (0..).zip(&codes).for_each(|(place, &code)| places[code as usize] = place);
+        for (u, v, _) in triples {
+            (*u, *v) = (places[*u as usize], places[*v as usize]);
+        }
+        memory::afford(codes.len(), memory::SHORT_STRING)?;
+        Ok(codes.into_iter().map(|code| label(code).name()).collect())
+    }
+}
