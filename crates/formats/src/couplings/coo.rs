@@ -64,8 +64,14 @@ fn entry<'a>(
     labels: &mut Labels<'a>,
     decimal: Decimal,
 ) -> Result<(u32, u32, f64), Error> {
-    let [u, v, bias] = fields(text).ok_or_else(|| Error::expected(ENTRY, text))?;
-    Ok((labels.code(u)?, labels.code(v)?, decimal.finite(bias)?))
+    let mut parse = || {
+        let [u, v, bias] = fields(text).ok_or_else(|| Error::expected(ENTRY, text))?;
+        Ok((labels.code(u)?, labels.code(v)?, decimal.finite(bias)?))
+    };
+    parse().map_err(|error: Error| match words(text).any(is_bias_name) {
+        true => error.hint("below a header, each line must be two labels and then a bias"),
+        false => error,
+    })
 }
 
 fn title_or_entry(line: Line) -> Error {
@@ -79,11 +85,14 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     words.filter(|word| !word.is_empty())
 }
 
+fn is_bias_name(word: &str) -> bool {
+    BIAS_NAMES.iter().any(|name| name.eq_ignore_ascii_case(word))
+}
+
 /// Text or column names. A header that puts the bias before a label must not be skipped.
 fn may_be_title(line: &Line) -> bool {
-    let is_bias = |word: &str| BIAS_NAMES.iter().any(|name| name.eq_ignore_ascii_case(word));
     let is_entry_or_misordered = fields(line.text)
-        .is_some_and(|[u, v, bias]| number::is_value(bias) || is_bias(u) || is_bias(v));
+        .is_some_and(|[u, v, bias]| number::is_value(bias) || is_bias_name(u) || is_bias_name(v));
     !is_entry_or_misordered && words(line.text).next().is_some_and(number::is_word)
 }
 
