@@ -3,18 +3,12 @@
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use skewjump::formats::read_draws;
-use skewjump::{DrawsSummary, Error};
 
 use crate::error::detached;
 use crate::inputs::File;
 
 fn chains(draws: &PyReadonlyArray2<'_, f64>) -> Vec<Vec<f64>> {
     draws.as_array().rows().into_iter().map(|chain| chain.to_vec()).collect()
-}
-
-fn summarise(names: &[String], values: &[Vec<Vec<f64>>]) -> Result<DrawsSummary, Error> {
-    skewjump::diagnose(names.iter().map(String::as_str).zip(values.iter().map(Vec::as_slice)))
 }
 
 /// The summary as JSON and as text.
@@ -25,20 +19,16 @@ pub fn diagnose(
     draws: Vec<PyReadonlyArray2<'_, f64>>,
 ) -> PyResult<(String, String)> {
     let values: Vec<_> = draws.iter().map(chains).collect();
-    let summary = detached(py, || summarise(&names, &values))?;
+    let quantities = names.iter().map(String::as_str).zip(values.iter().map(Vec::as_slice));
+    let summary = detached(py, || skewjump::diagnose(quantities))?;
     Ok((summary.to_json(), summary.to_string()))
 }
 
 #[pyfunction]
 pub fn diagnose_file(py: Python<'_>, file: File) -> PyResult<(String, String)> {
     let source = file.into();
-    detached(py, || {
-        let draws = read_draws(source)?;
-        let mut summary = summarise(&draws.names, &draws.values)?;
-        let text = summary.to_string();
-        summary.warnings.extend(draws.notes);
-        Ok((summary.to_json(), text))
-    })
+    let summary = detached(py, || skewjump::diagnose_file(source))?;
+    Ok((summary.to_json(), summary.to_string()))
 }
 
 #[pyfunction]

@@ -9,14 +9,16 @@ use skewjump::Error;
 
 /// Rewrites each flag, such as `--drop-missing`, as its keyword.
 pub fn with_keywords(message: &str) -> String {
-    let mut pieces = message.split(" --");
+    let mut pieces = message.split("--");
     let mut text = pieces.next().unwrap_or_default().to_owned();
-    let rewrite = |piece: &str| {
+    for piece in pieces {
         let end = piece.find(|c: char| !c.is_ascii_lowercase() && c != '-').unwrap_or(piece.len());
-        format!(" `{}`{}", piece[..end].replace('-', "_"), &piece[end..])
-    };
-    text.extend(pieces.map(rewrite));
-    text.replace("(--seconds)", "(`seconds`)").replace("(--length-scale)", "(`length_scale`)")
+        text += &match end > 0 && text.ends_with([' ', '(']) {
+            true => format!("`{}`{}", piece[..end].replace('-', "_"), &piece[end..]),
+            false => format!("--{piece}"),
+        };
+    }
+    text
 }
 
 pub fn raise(error: impl Into<Error>) -> PyErr {

@@ -2,6 +2,7 @@ use std::fmt;
 
 use serde::Serialize;
 use skewjump_diagnostics::geyer_ess;
+use skewjump_formats::{Source, read_draws};
 
 use crate::engine::verdict::{HEADLINE_RHAT, complaint};
 use crate::estimate::by_name;
@@ -23,7 +24,7 @@ pub struct DrawsSummary {
     pub draws: usize,
     /// Whether something varies, the chains agree, and all that varies has an ESS of 400.
     pub converged: bool,
-    /// Each reason for not having converged.
+    /// Each reason for not having converged, and then what was assumed about a file.
     pub warnings: Vec<String>,
     /// An estimate for each quantity, with Geyer's ESS as the detail `geyer_ess`.
     #[serde(with = "by_name")]
@@ -58,6 +59,15 @@ pub fn diagnose<'a>(
     })
 }
 
+/// Diagnoses the draws in a file.
+pub fn diagnose_file(source: Source) -> Result<DrawsSummary, Error> {
+    let draws = read_draws(source)?;
+    let names = draws.names.iter().map(String::as_str);
+    let mut summary = diagnose(names.zip(draws.values.iter().map(Vec::as_slice)))?;
+    summary.warnings.extend(draws.notes);
+    Ok(summary)
+}
+
 impl DrawsSummary {
     /// The JSON form.
     pub fn to_json(&self) -> String {
@@ -69,7 +79,7 @@ impl fmt::Display for DrawsSummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "Chains: {}. Draws in each: {}.\n", self.chains, self.draws)?;
         writeln!(f, "{}", Table::of_estimates("", &self.statistics))?;
-        match self.warnings.first() {
+        match self.warnings.first().filter(|_| !self.converged) {
             None => write!(f, "Converged: the chains agree."),
             Some(first) => write!(f, "Not converged: {first}."),
         }

@@ -19,6 +19,8 @@ pub mod targets;
 mod text;
 
 pub use coordinates::Coordinates;
+#[doc(hidden)]
+pub use diagnose::diagnose_file;
 pub use diagnose::{DrawsSummary, diagnose};
 pub use draws::Draws;
 #[doc(hidden)]

@@ -2,8 +2,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use skewjump::formats::{Source, read_draws};
-use skewjump::{Error, diagnose};
+use skewjump::formats::Source;
+use skewjump::{Error, diagnose_file};
 
 use crate::output;
 
@@ -23,10 +23,8 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode, Error> {
-        let draws = read_draws(Source::open(&self.draws)?)?;
-        let names = draws.names.iter().map(String::as_str);
-        let summary = diagnose(names.zip(draws.values.iter().map(Vec::as_slice)))?;
+        let summary = diagnose_file(Source::open(&self.draws)?)?;
         let text = if self.json { summary.to_json() } else { summary.to_string() };
-        Ok(output::report(&[draws.notes, summary.warnings].concat(), text))
+        Ok(output::report(&summary.warnings, text))
     }
 }

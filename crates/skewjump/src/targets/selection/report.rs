@@ -68,7 +68,7 @@ fn most_probable(
 ) -> Table {
     let title = match marginals.len() {
         count if count <= MOST_PRINTED => "Columns, most probable first".to_owned(),
-        count => format!("The {MOST_PRINTED} most probable of {count} columns (--json has all)"),
+        count => format!("The {MOST_PRINTED} most probable of {count} columns; the JSON has all"),
     };
     let mut table = Table::new(title, &["", "inclusion", "95% ±", "prior", "coefficient", "95% ±"]);
     let mut order: Vec<usize> = (0..marginals.len()).collect();
