@@ -25,3 +25,20 @@ fn kernels_keep_their_names_and_bad_ones_are_refused() {
     assert_near(&summary["marginals"][0], 0.6);
     folder.refuses("dpp bad.csv", "not positive semi-definite");
 }
+
+/// At most one of 100 equal points is in, and the lone points' moves end the run long before each
+/// has had a turn.
+#[test]
+fn points_in_a_crowd_have_wide_enough_error_bars() {
+    let lone: String = (1..=150).map(|point| format!("{},0\n", 20 * point)).collect();
+    let folder = Folder::with(&[("crowd.csv", &format!("x,y\n{}{lone}", "0,0\n".repeat(100)))]);
+    let mut covered = 0.0;
+    for seed in 1..=10 {
+        let summary = folder.json(&format!("dpp crowd.csv --length-scale 1 --seed {seed}"));
+        for item in &summary["marginals"].as_array().unwrap()[..100] {
+            let [mean, mcse] = ["mean", "mcse"].map(|key| item[key].as_f64().unwrap());
+            covered += f64::from((mean - 1.0 / 101.0).abs() < 1.96 * mcse) / 1000.0;
+        }
+    }
+    assert!(covered > 0.95 - 4.0 * (0.95 * 0.05 / 1000.0_f64).sqrt(), "{covered}");
+}

@@ -7,7 +7,7 @@ use crate::chart::{Figure, Panel, Series};
 use crate::engine::fingerprint_of;
 use crate::report::pictures;
 use crate::text::grouped;
-use crate::{Balance, Costs, Error, Estimate, Profile, Run, Target};
+use crate::{Balance, Costs, Error, Estimate, Profile, Run, Summary, Target};
 
 /// The numbers that fit in a typical second-level cache.
 const CACHED_ENTRIES: f64 = 1e5;
@@ -121,7 +121,15 @@ impl Target for DppTarget {
     }
 
     fn complete(&self, run: &mut Run, _: Vec<Estimate>) -> Result<(), Error> {
-        run.summary.marginals.iter_mut().for_each(Estimate::describe_as_probability);
+        let Summary { marginals, statistics, moves, .. } = &mut run.summary;
+        let stays_if_always_in = *moves as f64 / (2.0 * statistics[0].mean).max(1.0);
+        for marginal in marginals {
+            // An item's own stays add its variance to its mean. If they are few, they may all be
+            // missing from the draws, which then look more precise than they are.
+            let stays = stays_if_always_in * marginal.mean.min(1.0 - marginal.mean);
+            marginal.mcse = marginal.mcse.max(marginal.sd.powi(2) * (2.0 / stays.max(1.0)).sqrt());
+            marginal.describe_as_probability();
+        }
         Ok(())
     }
 }
