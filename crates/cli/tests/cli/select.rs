@@ -206,6 +206,10 @@ fn constant_duplicate_and_collinear_columns_are_named_and_exact() {
     assert_warns(&summary, "never in together: (`x0`, `x4`)");
     assert_warns(&summary, "`x5` is a combination of (`x2`, `x3`)");
     assert_eq!(summary["median_model"][0], "x0");
+    // One of the two is nearly certain, so they share the floor on its error.
+    let ess = |name: &str| summary["statistics"][name]["ess"].as_f64().unwrap();
+    let floor = 0.5 / ess("size").min(ess("log_density"));
+    assert!(summary["marginals"][4]["mcse"].as_f64().unwrap() > 0.999 * floor, "{summary}");
 }
 
 #[test]

@@ -33,6 +33,10 @@ impl Copies {
         self.0[0].column
     }
 
+    pub fn columns(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|member| member.column)
+    }
+
     pub fn count(&self) -> f64 {
         self.0.len() as f64
     }

@@ -23,11 +23,15 @@ pub(super) fn complete(
     for ((&term, unit), found) in target.kept.iter().zip(&target.units).zip(monitors) {
         coefficients[term] = (found.mean * unit, found.mcse * unit);
     }
+    let mut sharers = vec![1.0; target.names.len()];
+    for copies in &target.copies {
+        copies.columns().for_each(|column| sharers[target.kept[column]] = copies.count());
+    }
     for (term, marginal) in summary.marginals.iter_mut().enumerate() {
         // A near-certain column owes its doubt to models that the run may never have visited.
         let unseen = least_ess.recip();
-        if target.priors[term] < 1.0 && 1.0 - marginal.mean < 10.0 * unseen {
-            marginal.mcse = marginal.mcse.max(unseen);
+        if target.priors[term] < 1.0 && 1.0 - sharers[term] * marginal.mean < 10.0 * unseen {
+            marginal.mcse = marginal.mcse.max(unseen / sharers[term]);
         }
         marginal.describe_as_probability();
         let (coefficient, mcse) = coefficients[term];
