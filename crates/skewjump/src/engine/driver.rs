@@ -7,6 +7,7 @@ use super::checkpoint::Checkpoint;
 use super::identity::Identity;
 use super::remote::Remote;
 use super::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Schedule, least_bytes};
+use super::scouts::Scouts;
 use super::segment::{Piece, Segment, StreamPosition, Tally};
 use super::state::{RunState, Stretch};
 use super::threads::Threads;
@@ -15,7 +16,7 @@ use super::verdict::{Assessment, Ending, marginal_complaint};
 use super::worker::Worker;
 use super::{Run, estimates, results};
 use crate::options::DEFAULT_ESS;
-use crate::{Error, Estimate, Options, Progress};
+use crate::{Error, Estimate, Options, Progress, Summary};
 
 /// The share of the budget after which warm-up ends regardless.
 const WARMUP_SHARE: f64 = 0.15;
@@ -25,6 +26,9 @@ const TRAPPED_SHARE: f64 = 0.02;
 const THOROUGHNESS_SHARE: f64 = 0.1;
 /// A mode that only fresh draws lead to is all but sure to show in this many, if it holds 1%.
 const AMPLE_ROUND_TRIPS: u64 = 400;
+
+/// [`Target::complete`](crate::Target::complete), with the target's type hidden.
+type Complete<'a> = &'a dyn Fn(&mut Run, Vec<Estimate>) -> Result<(), Error>;
 
 pub(super) struct Driver<'a> {
     worker: &'a dyn Worker,
@@ -81,8 +85,8 @@ impl<'a> Driver<'a> {
         Ok(driver)
     }
 
-    /// Runs to the end. Returns the run and the estimates of the monitors.
-    pub fn finish(mut self) -> Result<(Run, Vec<Estimate>), Error> {
+    /// Runs to the end.
+    pub fn finish(mut self, complete: Complete) -> Result<Run, Error> {
         let setup = self.began.elapsed().as_secs_f64();
         let mut outcome = self.state.ending;
         let ending = loop {
@@ -105,12 +109,37 @@ impl<'a> Driver<'a> {
             self.options.on_progress.iter().for_each(|handler| handler(&self.progress()));
         };
         let (mut run, monitors) =
-            results::conclude(self.worker, self.options, &self.threads, self.state, ending)?;
+            results::conclude(self.worker, self.options, &self.threads, &self.state, ending)?;
         run.summary.seconds.setup = setup;
+        let statistics = run.summary.statistics.clone();
+        complete(&mut run, monitors)?;
+        self.look_for_missed_modes(&statistics, &mut run.summary)?;
         run.summary
             .warnings
             .extend(self.checkpoint.and_then(|file| file.failure).map(|cause| cause.to_string()));
-        Ok((run, monitors))
+        Ok(run)
+    }
+
+    /// Tempering makes its own fresh starts, and a user who gives one may have no other.
+    fn look_for_missed_modes(
+        &self,
+        statistics: &[Estimate],
+        summary: &mut Summary,
+    ) -> Result<(), Error> {
+        let is_settled = summary.converged && self.state.ending == Some(Ending::Converged);
+        if !is_settled || self.options.temper || self.options.start.is_some() {
+            return Ok(());
+        }
+        let (Self { worker, schedule, state, .. }, began) = (self, Instant::now());
+        let stop = &|| self.stop_reason().is_some();
+        let scouts = Scouts { worker: *worker, schedule, state, statistics, stop };
+        if let Some(reason) = scouts.complaint(self.options.seed)? {
+            let cure =
+                if worker.log_reference_mass().is_some() { "--temper" } else { "a flatter target" };
+            summary.doubt(reason, &format!("The error bars leave that mode out. Try {cure}."));
+        }
+        summary.seconds.sampling += began.elapsed().as_secs_f64();
+        Ok(())
     }
 
     /// Runs one segment, and judges the round if that ends it.

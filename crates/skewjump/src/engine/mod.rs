@@ -18,6 +18,7 @@ mod remote;
 mod results;
 mod running;
 mod schedule;
+mod scouts;
 mod segment;
 mod state;
 mod threads;
@@ -53,7 +54,5 @@ pub fn sample<T: Target>(target: &T, options: &Options) -> Result<Run, Error> {
     let began = Instant::now();
     options.validate()?;
     let worker = TargetWorker::new(target, target.profile(), options)?;
-    let (mut run, monitors) = Driver::start(&worker, options, began)?.finish()?;
-    target.complete(&mut run, monitors)?;
-    Ok(run)
+    Driver::start(&worker, options, began)?.finish(&|run, monitors| target.complete(run, monitors))
 }

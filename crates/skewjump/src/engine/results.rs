@@ -17,7 +17,7 @@ pub(super) fn conclude(
     worker: &dyn Worker,
     options: &Options,
     threads: &Threads,
-    state: RunState,
+    state: &RunState,
     ending: Ending,
 ) -> Result<(Run, Vec<Estimate>), Error> {
     let began = Instant::now();

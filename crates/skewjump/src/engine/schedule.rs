@@ -136,6 +136,12 @@ impl Schedule {
         events as f64 * self.event_cost + ticks as f64 * pace.overhead
     }
 
+    /// The work planned for a segment of one chain without tempering.
+    pub fn work_of_one_chain(&self, ticks: u64) -> f64 {
+        let tick = self.measuring_cost + self.pace(1).events_per_tick * self.event_cost;
+        self.rebuild_cost + ticks as f64 * tick
+    }
+
     /// The events that the whole budget pays for.
     pub fn budgeted_events(&self) -> u64 {
         (self.budget / self.event_cost) as u64

@@ -26,6 +26,7 @@ pub(super) trait Worker: Sync {
     fn start(&self, rng: StreamPosition, rungs: usize) -> Result<Walker, Error>;
     fn advance(&self, walker: &Walker, segment: &Segment, stop: Stop) -> Result<Piece, Error>;
     fn refresh_rate(&self, tally: Tally) -> f64;
+    fn log_density(&self, state: &Packed) -> Result<f64, Error>;
     fn best(&self, state: &Packed) -> Result<Best, Error>;
     fn probe(&self, state: &Packed) -> Result<Probe, Error>;
 }
@@ -125,6 +126,10 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     fn refresh_rate(&self, tally: Tally) -> f64 {
         let space = self.target.model().space();
         tuned_refresh_rate(space, &self.profile.balance, tally.counts(), tally.time)
+    }
+
+    fn log_density(&self, state: &Packed) -> Result<f64, Error> {
+        Ok(self.target.model().log_density(&self.target.decode(&state.unpack())?))
     }
 
     fn best(&self, state: &Packed) -> Result<Best, Error> {

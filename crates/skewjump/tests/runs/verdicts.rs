@@ -52,6 +52,35 @@ fn chains_that_differ_only_in_a_marginal_have_not_converged() {
     assert_eq!(summary.marginals[0].variation, Variation::ConstantAtDifferentValues);
 }
 
+/// Two cold cliques, which lie alike or opposed. One chain cannot disagree with others.
+#[test]
+fn a_mode_that_the_chains_missed_is_found_from_fresh_starts() {
+    let pairs = (0..40).flat_map(|j| (j / 20 * 20..j).map(move |i| (i, j, -1.0)));
+    let fields = (0..40).map(|spin| if spin < 20 { 0.05 } else { 0.1 }).collect();
+    let target =
+        IsingTarget::new(Ising::builder(40).beta(0.3).fields(fields).build(pairs).unwrap());
+    let runs = (1..=40).map(|seed| sample(&target, &Options::new().chains(1).seed(seed)).unwrap());
+    let found = runs.filter(|run| run.summary.verdict.contains("a fresh start found")).count();
+    // The starts are few, so allow for missing one time in twenty.
+    assert!(found as f64 > 38.0 - 4.0 * (40.0 * 0.05 * 0.95_f64).sqrt(), "{found}");
+}
+
+#[test]
+fn a_trap_that_holds_no_mass_casts_no_doubt() {
+    // Two bits are locked together, and both on is less likely by a factor of e⁴⁰.
+    let locked = |x: &Vec<bool>| match (x[0], x[1]) {
+        (false, false) => f64::from(x[2]),
+        (true, true) => f64::from(x[2]) - 40.0,
+        _ => f64::NEG_INFINITY,
+    };
+    let target = Custom::new(Density::new(Bits::new(3), locked));
+    let runs = (1..=20).map(|seed| sample(&target, &Options::new().chains(1).seed(seed)).unwrap());
+    let (in_the_trap, outside): (Vec<_>, Vec<_>) =
+        runs.map(|run| run.summary).partition(|summary| summary.marginals[0].mean > 0.5);
+    assert!(!outside.is_empty() && outside.iter().all(|summary| summary.converged));
+    assert!(!in_the_trap.is_empty() && in_the_trap.iter().all(|summary| !summary.converged));
+}
+
 #[test]
 fn stored_draws_stay_bounded() {
     let target = IsingTarget::new(Ising::curie_weiss(5, 0.5, 0.1).unwrap());
