@@ -85,6 +85,15 @@ def test_an_executors_failure_reaches_the_caller():
         torus(executor=pool)
 
 
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell's background jobs start with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("heeding_ctrl_c")
 @pytest.mark.parametrize("kind", ["built in", "own", "executor"])
 def test_ctrl_c_returns_the_draws_so_far(kind, capsys):
     # The timer can fire only if the GIL is free.
