@@ -1,3 +1,4 @@
+use rayon::prelude::*;
 use skewjump::groups::Bits;
 use skewjump::models::Ising;
 use skewjump::targets::IsingTarget;
@@ -59,7 +60,9 @@ fn a_mode_that_the_chains_missed_is_found_from_fresh_starts() {
     let fields = (0..40).map(|spin| if spin < 20 { 0.05 } else { 0.1 }).collect();
     let target =
         IsingTarget::new(Ising::builder(40).beta(0.3).fields(fields).build(pairs).unwrap());
-    let runs = (1..=40).map(|seed| sample(&target, &Options::new().chains(1).seed(seed)).unwrap());
+    let runs = (1..=40)
+        .into_par_iter()
+        .map(|seed| sample(&target, &Options::new().chains(1).seed(seed)).unwrap());
     let found = runs.filter(|run| run.summary.verdict.contains("a fresh start found")).count();
     // The starts are few, so allow for missing one time in twenty.
     assert!(found as f64 > 38.0 - 4.0 * (40.0 * 0.05 * 0.95_f64).sqrt(), "{found}");
