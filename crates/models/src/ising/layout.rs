@@ -8,6 +8,9 @@ use super::Swept;
 use super::banded::Bands;
 use super::sparse::SparseCouplings;
 
+/// Sums of multiples of 1/16 below this are exact in single precision.
+const EXACT_RANGE: f64 = 1e6;
+
 #[derive(Clone, Debug)]
 pub(super) enum Layout {
     Single(Bands<f32>),
@@ -16,17 +19,16 @@ pub(super) enum Layout {
 
 impl Layout {
     pub fn new(graph: &SparseCouplings, fields: &[f64], entries: usize, beta: f64) -> Option<Self> {
-        // Sums of multiples of 1/16 below 2²⁰ are exact in single precision.
-        let exact = fields.iter().enumerate().all(|(variable, &field)| {
-            let mut size = 0.0;
-            graph.couplings(variable).map(|term| term.1).chain([field]).all(|term| {
-                size += term.abs();
-                (16.0 * term).fract() == 0.0 && size < 1e6
-            })
-        });
-        match exact && beta < 1e30 {
-            true => Bands::new(graph, fields, entries).map(Self::Single),
-            false => Bands::new(graph, fields, entries).map(Self::Double),
+        let (mut in_sixteenths, mut largest) = (true, 1.0_f64);
+        for (variable, &field) in fields.iter().enumerate() {
+            let terms = || graph.couplings(variable).map(|term| term.1).chain([field]);
+            in_sixteenths = in_sixteenths && terms().all(|term| (16.0 * term).fract() == 0.0);
+            largest = largest.max(terms().map(f64::abs).sum());
+        }
+        if in_sixteenths && largest < EXACT_RANGE && beta < 1e30 {
+            Bands::new(graph, fields, entries, (EXACT_RANGE / largest) as usize).map(Self::Single)
+        } else {
+            Bands::new(graph, fields, entries, usize::MAX).map(Self::Double)
         }
     }
 

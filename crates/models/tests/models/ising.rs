@@ -178,12 +178,9 @@ fn bad_input_is_refused_with_its_place() {
 #[test]
 fn vectorised_sweeps_match_single_ratios() {
     let (side, mut rng) = (18, stream(1, 0));
-    for rounded in [true, false] {
-        let mut value = || {
-            Some(rng.random_range(-3.0..3.0_f64))
-                .map(|x| if rounded { x.floor() + 0.5 } else { x })
-                .unwrap()
-        };
+    // Sums of the large sixteenths leave the range in which single precision is exact.
+    for (size, grain) in [(3.0, 0.5), (3.0, 1e-12), (190_000.0, 0.0625)] {
+        let mut value = || f64::floor(rng.random_range(-size..size) / grain) * grain;
         let bonds = (0..side * side)
             .flat_map(|i| [(i, i / side * side + (i + 1) % side), (i, (i + side) % (side * side))]);
         let couplings: Terms = bonds.map(|(i, j)| (i, j, value())).collect();
