@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from checks import assert_near, glass, numbers
+from matplotlib import pyplot
 from scipy import sparse
 
 import skewjump
@@ -97,7 +98,16 @@ def test_arviz_summarises_and_plots():
     summary = arviz.summary(data, round_to="none")
     assert summary.loc["energy", "mean"] == pytest.approx(run.draws["energy"].mean())
     assert summary.loc["state[4]", "mean"] == pytest.approx(run.states[:, :, 4].mean())
-    assert arviz.plot_trace(data).shape == (3, 2)
+    assert data.posterior["state"].dims == ("chain", "draw", "entry")
+    arviz.plot_trace(data)
+    assert sum(axes.has_data() for axes in pyplot.gcf().axes) >= 6
+
+
+@pytest.mark.parametrize("name", ["state", "draw", "entry"])
+def test_a_statistic_cannot_shadow_a_part_of_the_posterior(name):
+    run = skewjump.sample(skewjump.Bits(2), lambda x: 0.0, statistics={name: lambda x: x[0]})
+    with pytest.raises(ValueError, match=f"`{name}`"):
+        run.to_arviz()
 
 
 def test_diagnose_takes_arrays_frames_and_files(tmp_path, command):

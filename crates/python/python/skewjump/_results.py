@@ -149,6 +149,8 @@ class Run(_Estimates):
     def to_arviz(self) -> Any:
         """The statistics and `state` as ArviZ's posterior, at the draws whose state was kept.
 
+        The last dimension of `state` is `entry`, labelled with `variables`.
+
         ArviZ's effective sample sizes assume a reversible chain, and can be several times too high
         on these. Take `ess` and `mcse` from `statistics`.
         """
@@ -156,10 +158,12 @@ class Run(_Estimates):
 
         kept = slice(self.state_stride - 1, None, self.state_stride)
         posterior: dict[str, Any] = {name: values[:, kept] for name, values in self.draws.items()}
-        if "state" in posterior:
-            raise ValueError("a statistic is called `state`, which is the name for the states")
+        for name in ("chain", "draw", "state", "entry"):
+            if name in posterior:
+                raise ValueError(f"a statistic is called `{name}`, a name that the posterior needs")
         posterior["state"] = self.states
-        labels = {"coords": {"variable": self.variables}, "dims": {"state": ["variable"]}}
+        # ArviZ 1 cannot summarise a dimension called `variable`.
+        labels = {"coords": {"entry": self.variables}, "dims": {"state": ["entry"]}}
         if arviz.__version__.startswith("0."):
             return arviz.from_dict(posterior=posterior, **labels)
         return arviz.from_dict({"posterior": posterior}, **labels)
