@@ -179,8 +179,9 @@ fn bad_input_is_refused_with_its_place() {
 fn vectorised_sweeps_match_single_ratios() {
     let (side, mut rng) = (18, stream(1, 0));
     // Sums of the large sixteenths leave the range in which single precision is exact.
-    for (size, grain) in [(3.0, 0.5), (3.0, 1e-12), (190_000.0, 0.0625)] {
-        let mut value = || f64::floor(rng.random_range(-size..size) / grain) * grain;
+    for (size, grain) in [(3.0, 1.0), (3.0, 1e-12), (190_000.0, 0.125)] {
+        // Never zero: without all its bonds the lattice is not coloured as a chequerboard.
+        let mut value = || (f64::floor(rng.random_range(-size..size) / grain) + 0.5) * grain;
         let bonds = (0..side * side)
             .flat_map(|i| [(i, i / side * side + (i + 1) % side), (i, (i + side) % (side * side))]);
         let couplings: Terms = bonds.map(|(i, j)| (i, j, value())).collect();
