@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use serde_json::Value;
@@ -21,15 +21,10 @@ impl Folder {
         Self::copy_of(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples"))
     }
 
-    /// A folder with the files of another.
+    /// A folder with all that another holds.
     pub fn copy_of(source: &str) -> Self {
         let folder = Self::with(&[]);
-        for entry in std::fs::read_dir(source).unwrap() {
-            let file = entry.unwrap().path();
-            if file.is_file() {
-                std::fs::copy(&file, folder.0.path().join(file.file_name().unwrap())).unwrap();
-            }
-        }
+        copy_all(source.as_ref(), folder.0.path());
         folder
     }
 
@@ -71,6 +66,19 @@ impl Folder {
         let message = String::from_utf8_lossy(&output.stderr);
         assert_eq!(output.status.code(), Some(2), "{arguments}: {message}");
         assert!(output.stdout.is_empty() && message.contains(named), "{arguments}: {message}");
+    }
+}
+
+fn copy_all(source: &Path, copy: &Path) {
+    std::fs::create_dir_all(copy).unwrap();
+    for entry in std::fs::read_dir(source).unwrap() {
+        let path = entry.unwrap().path();
+        let copy = copy.join(path.file_name().unwrap());
+        if path.is_dir() {
+            copy_all(&path, &copy);
+        } else {
+            std::fs::copy(&path, copy).unwrap();
+        }
     }
 }
 

@@ -81,3 +81,87 @@ fn an_unfinished_checkpoint_runs_on_to_the_right_answer() {
     assert_eq!(resumed["seconds"]["warmup"], stopped["seconds"]["warmup"]);
     assert_near(&resumed["statistics"]["energy"], exact_energy());
 }
+
+/// Runs on default flags, each in a folder with its input and its `command.txt`.
+const RUNS: [&str; 8] =
+    ["1/select", "1/ising", "1/dpp", "1/match", "1/facility", "1/lattice", "1/gauge", "1/tempered"];
+
+fn stored_run(name: &str) -> (Folder, String) {
+    let folder = Folder::copy_of(&format!("{}/tests/stored/{name}", env!("CARGO_MANIFEST_DIR")));
+    let command = folder.read("command.txt");
+    (folder, command)
+}
+
+/// Holds every estimate to that of the stored summary. The two share their first draws, so their
+/// difference is less noisy than that of independent runs.
+fn assert_agrees(found: &Value, stored: &Value, name: &str) {
+    let estimates = |summary: &Value| {
+        let statistics = summary["statistics"].as_object().unwrap().values();
+        let all = statistics.chain(summary["marginals"].as_array().unwrap());
+        all.chain(summary.get("log_z")).cloned().collect::<Vec<_>>()
+    };
+    let (found, mut compared) = (estimates(found), 0);
+    for old in estimates(stored) {
+        // `match` leaves out unlikely pairs.
+        let Some(new) = found.iter().find(|new| new["name"] == old["name"]) else { continue };
+        let [[a, first], [b, second]] =
+            [new, &old].map(|estimate| ["mean", "mcse"].map(|key| estimate[key].as_f64().unwrap()));
+        assert!((a - b).abs() <= 4.0 * first.hypot(second) + 1e-9, "{name}: {new} for {old}");
+        compared += 1;
+    }
+    assert!(10 * compared >= 9 * found.len(), "{name}");
+}
+
+#[test]
+fn every_finished_run_gives_its_results_and_owns_its_folder() {
+    for name in RUNS {
+        let (folder, command) = stored_run(name);
+        let (stored, draws) =
+            (folder.read_json("finished/summary.json"), folder.read("finished/draws.csv"));
+        let read = Summary::from_json(&folder.read("finished/summary.json")).unwrap();
+        assert_holds(&serde_json::from_str(&read.to_json()).unwrap(), &stored);
+
+        let command = format!("{command} --checkpoint finished.checkpoint --out finished");
+        for _ in 0..2 {
+            let resumed = folder.json(&command);
+            for key in ["sampler", "balance", "events", "warmup_events", "converged"] {
+                assert_eq!(resumed[key], stored[key], "{name}: {key}");
+            }
+            assert_agrees(&resumed, &stored, name);
+            assert!(folder.read("finished/draws.csv") == draws, "{name}");
+        }
+    }
+}
+
+#[test]
+fn every_unfinished_run_goes_on_to_the_same_estimates() {
+    for name in RUNS {
+        let (folder, command) = stored_run(name);
+        let stopped = folder.read_json("unfinished.json");
+        let resumed = folder.json(&format!("{command} --checkpoint unfinished.checkpoint"));
+        assert_eq!([&stopped["converged"], &resumed["converged"]], [false, true], "{name}");
+        assert_eq!(resumed["seconds"]["warmup"], stopped["seconds"]["warmup"], "{name}");
+        assert_agrees(&resumed, &folder.read_json("finished/summary.json"), name);
+    }
+}
+
+#[test]
+fn a_run_stopped_in_warm_up_goes_on_and_owns_its_folder() {
+    let (folder, command) = stored_run("1/warm-up");
+    let command = format!("{command} --checkpoint unfinished.checkpoint");
+    // The checkpoint moves on, and the folder stays behind.
+    folder.text(&command);
+    let resumed = folder.json(&format!("{command} --out unfinished"));
+    assert_eq!(resumed["converged"], true);
+    assert_agrees(&resumed, &folder.read_json("whole.json"), "warm-up");
+}
+
+#[test]
+fn a_stored_folder_is_kept_from_other_runs() {
+    for flags in ["--seed 2", "--ess 500"] {
+        let (folder, command) = stored_run("1/ising");
+        let command = format!("{command} {flags} --checkpoint other.checkpoint");
+        folder.text(&command);
+        folder.refuses(&format!("{command} --out finished"), "--overwrite");
+    }
+}
