@@ -15,7 +15,7 @@ const BAR_LENGTH: u64 = 1000;
 #[derive(Args)]
 #[command(next_help_heading = "Sampling")]
 pub struct Sampling {
-    /// zanella, tabu, zigzag, coordinate or sweep [default: the fastest measured for the model]
+    /// Run zanella, tabu, zigzag, coordinate or sweep alone [default: warm-up chooses a plan]
     #[arg(long, value_name = "NAME")]
     sampler: Option<Sampler>,
     /// Balancing function: barker, sqrt or metropolis [default: the fastest measured for the model]
@@ -61,7 +61,7 @@ pub struct Sampling {
 
 impl Sampling {
     pub fn options(&self) -> Result<Options, Error> {
-        let mut options = Options::new().temper(self.temper);
+        let mut options = if self.temper { Options::new().temper(true) } else { Options::new() };
         macro_rules! pass_on {
             ($($flag:ident),*) => {$(
                 if let Some(value) = &self.$flag {

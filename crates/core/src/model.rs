@@ -2,7 +2,7 @@ use rand::Rng;
 use skewjump_groups::{Move, Space};
 
 use crate::error::abridged;
-use crate::{Error, LANES, Lanes, RowUpdate};
+use crate::{Choices, Error, LANES, Lanes, RowUpdate, UpdateKind, Updated};
 
 const START_ATTEMPTS: usize = 10_000;
 
@@ -47,6 +47,11 @@ pub trait Model: Sync {
     /// An exact draw from the reference. It may be forbidden.
     fn reference_state(&self, rng: &mut impl Rng) -> State<Self> {
         self.space().random_state(rng)
+    }
+
+    /// The kinds of move of any size that [`Cursor::update`] makes, in the order of their numbers.
+    fn updates(&self) -> Vec<UpdateKind> {
+        Vec::new()
     }
 
     /// The log density of a start, or an error if it is invalid or forbidden. A simple way to
@@ -112,6 +117,24 @@ pub trait Cursor: Clone {
     /// The change in that for an allowed move.
     fn log_reference_ratio(&self, _step: Move) -> f64 {
         0.0
+    }
+
+    /// Makes one attempt at the [update](Model::updates) with the number `kind`.
+    ///
+    /// It must leave the density reference · (π / reference)^`power` as it is; with the default
+    /// reference that is π^`power`. `power` is 1 except on the lower rungs of a tempered run. Take
+    /// every random decision from `choices`, so that the exact checker can follow it.
+    ///
+    /// Append to `applied` moves that lead from the old state to the new: Tabu turns their flags,
+    /// and loses its direction without them.
+    fn update(
+        &mut self,
+        _kind: usize,
+        _power: f64,
+        _choices: &mut impl Choices,
+        _applied: &mut Vec<Move>,
+    ) -> Updated {
+        Updated::new(false)
     }
 
     /// The rate table that suits this cursor. It must not change as the cursor moves.

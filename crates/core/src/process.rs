@@ -22,6 +22,11 @@ pub trait JumpProcess {
     /// Recomputes the rates from the cursor.
     fn recompute(&mut self);
 
+    /// Catches up with an [update](Cursor::update) that has applied these moves to the cursor.
+    fn displaced(&mut self, _applied: &[Move]) {
+        self.recompute();
+    }
+
     /// When the next event comes. A rate of NaN reports a NaN in the model.
     fn clock(&self) -> Clock;
 

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod autocovariance;
+mod batch_means;
 mod diagnosis;
 mod draws;
 mod error;
@@ -27,6 +28,17 @@ pub fn diagnose(chains: &[impl AsRef<[f64]>]) -> Result<Diagnosis, Error> {
 pub fn mcse(chains: &[impl AsRef<[f64]>]) -> Result<f64, Error> {
     let draws = Draws::new(chains)?;
     Ok(variance_of_mean(&draws).map_or(0.0, |error| draws.deviation(error)))
+}
+
+/// The standard error of the mean of all draws by batch means, and the number of batches used.
+///
+/// Each chain is cut into the same number of batches, about `batches` in all. The error is right
+/// only if a batch is many times as long as any correlation, and has one degree of freedom fewer than
+/// there are batches. It does not lean towards caution, so it suits ratios better than [`mcse`].
+pub fn batch_mcse(chains: &[impl AsRef<[f64]>], batches: usize) -> Result<(f64, usize), Error> {
+    let draws = Draws::new(chains)?;
+    let (variance, count) = batch_means::variance_of_mean(&draws, batches);
+    Ok((draws.deviation(variance), count))
 }
 
 /// The effective sample size of all chains together: the variance of the draws over their squared

@@ -173,3 +173,12 @@ fn rhat_matches_arviz() {
         assert_eq!(diagnose(&chains).unwrap().rhat, Some(found));
     }
 }
+
+#[test]
+fn batch_means_give_the_error_of_the_batches_means() {
+    // The four batches have means 1, 3, 5 and 7, whose variance is 20/3.
+    let chains = [[0.0, 2.0, 3.0, 3.0], [9.0, 1.0, 6.0, 8.0]];
+    let (error, batches) = skewjump_diagnostics::batch_mcse(&chains, 4).unwrap();
+    assert!(batches == 4 && (error - (20.0_f64 / 3.0 / 4.0).sqrt()).abs() < 1e-12, "{error}");
+    assert_eq!(skewjump_diagnostics::batch_mcse(&[[1.0; 8]], 0).unwrap(), (0.0, 2));
+}

@@ -41,10 +41,15 @@ impl Space for Bits {
         true
     }
 
+    fn is_binary(&self) -> bool {
+        true
+    }
+
     fn log_size(&self) -> Option<f64> {
         Some(self.length as f64 * std::f64::consts::LN_2)
     }
 
+    #[inline]
     fn leads_up(&self, state: &Vec<bool>, generator: usize) -> bool {
         !state[generator]
     }

@@ -65,10 +65,15 @@ impl Space for Residues {
         self.order == 2
     }
 
+    fn is_binary(&self) -> bool {
+        self.order == 2
+    }
+
     fn log_size(&self) -> Option<f64> {
         Some(self.length as f64 * f64::from(self.order).ln())
     }
 
+    #[inline]
     fn leads_up(&self, state: &Vec<u32>, generator: usize) -> bool {
         state[generator] == 0
     }

@@ -98,6 +98,12 @@ pub trait Space: Sync {
         false
     }
 
+    /// Whether states are bits: generator i flips bit i, and [leads up](Space::leads_up) if that
+    /// is off. Runs on such a space also swap a bit that is on for one that is off.
+    fn is_binary(&self) -> bool {
+        false
+    }
+
     /// The log of the number of states, if that is finite and known.
     fn log_size(&self) -> Option<f64> {
         None

@@ -48,13 +48,15 @@ pub struct AnySpace {
     generators: usize,
     #[pyo3(get)]
     involutive: bool,
+    binary: bool,
     log_size: Option<f64>,
 }
 
 impl AnySpace {
     fn of(space: impl Space<State: Coordinates> + Send + 'static) -> Self {
         let (generators, involutive) = (space.generators(), space.is_involutive());
-        Self { generators, involutive, log_size: space.log_size(), inner: Arc::new(space) }
+        let (binary, log_size) = (space.is_binary(), space.log_size());
+        Self { generators, involutive, binary, log_size, inner: Arc::new(space) }
     }
 }
 
@@ -120,11 +122,16 @@ impl Space for IntegerStates {
         self.0.involutive
     }
 
+    fn is_binary(&self) -> bool {
+        self.0.binary
+    }
+
     fn log_size(&self) -> Option<f64> {
         self.0.log_size
     }
 
     fn leads_up(&self, state: &Vec<i64>, generator: usize) -> bool {
-        self.0.inner.leads_up(state, generator)
+        // Converting the whole state for each bit would take quadratic time.
+        if self.0.binary { state[generator] == 0 } else { self.0.inner.leads_up(state, generator) }
     }
 }

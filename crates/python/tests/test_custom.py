@@ -106,3 +106,14 @@ def test_an_exception_arrives_with_its_traceback(place, threads):
 def test_bad_targets_raise_with_their_cause(kind, words, keywords):
     with pytest.raises(kind, match=words):
         skewjump.sample(**{"space": skewjump.Bits(3), "log_density": sum} | keywords)
+
+
+def test_swaps_sample_subsets_of_one_size():
+    def pairs(bits):
+        return 0.5 * bits[0] - bits[3] if bits.sum() == 2 else -np.inf
+
+    run, law = skewjump.sample(skewjump.Bits(6), pairs), skewjump.exact.law(skewjump.Bits(6), pairs)
+    assert run.converged
+    assert run.summary["plan"] == {"updates": ["swap"], "tempered": False, "exact": False}
+    for found, truth in zip(run.marginals, law.probabilities @ law.states, strict=True):
+        assert abs(found.mean - truth) < 4 * found.mcse

@@ -3,11 +3,13 @@
 mod auxiliary;
 mod coordinate;
 pub mod exact;
+mod idle;
 mod sampler;
 mod sweep;
 mod tabu;
 pub mod tempering;
 mod thresholds;
+mod updates;
 mod zanella;
 mod zigzag;
 
@@ -16,5 +18,6 @@ pub use sampler::{AnyProcess, Sampler};
 pub use skewjump_core as core;
 pub use sweep::Sweep;
 pub use tabu::Tabu;
+pub use updates::{UpdateCounts, Updater};
 pub use zanella::Zanella;
 pub use zigzag::ZigZag;

@@ -1,9 +1,11 @@
 use std::fmt;
 use std::str::FromStr;
 
+use skewjump_core::groups::Move;
 use skewjump_core::rand::Rng;
 use skewjump_core::{Balance, Choices, Clock, Cursor, Error, Event, JumpProcess, Model, State};
 
+use crate::idle::Idle;
 use crate::{Coordinate, Sweep, Tabu, Zanella, ZigZag};
 
 /// Declares the samplers that can be chosen at run time: a type, its name and its constructor.
@@ -21,6 +23,8 @@ macro_rules! samplers {
         #[non_exhaustive]
         pub enum AnyProcess<C> {
             $(#[doc = concat!("[`", stringify!($process), "`].")] $process($process<C>),)*
+            /// No sampler: only [updates](crate::Updater) move the cursor.
+            Idle(Idle<C>),
         }
 
         impl Sampler {
@@ -53,6 +57,7 @@ macro_rules! samplers {
             ($any:expr, $inner:ident => $body:expr) => {
                 match $any {
                     $(AnyProcess::$process($inner) => $body,)*
+                    AnyProcess::Idle($inner) => $body,
                 }
             };
         }
@@ -65,6 +70,19 @@ samplers! {
     ZigZag = "zigzag", new;
     Coordinate = "coordinate", new;
     Sweep = "sweep", new;
+}
+
+/// The process of a sampler at `start`, or an idle one.
+pub(crate) fn process_of<M: Model>(
+    sampler: Option<Sampler>,
+    model: &M,
+    start: State<M>,
+    balance: Balance,
+) -> Result<AnyProcess<M::Cursor<'_>>, Error> {
+    match sampler {
+        Some(sampler) => sampler.process(model, start, balance),
+        None => Ok(AnyProcess::Idle(Idle(model.cursor(start)?))),
+    }
 }
 
 impl<C: Cursor> JumpProcess for AnyProcess<C> {
@@ -82,6 +100,10 @@ impl<C: Cursor> JumpProcess for AnyProcess<C> {
 
     fn recompute(&mut self) {
         delegate!(self, process => process.recompute());
+    }
+
+    fn displaced(&mut self, applied: &[Move]) {
+        delegate!(self, process => process.displaced(applied));
     }
 
     #[inline]

@@ -87,6 +87,11 @@ impl<C: Cursor> JumpProcess for Tabu<C> {
         self.rates.recompute(&mut self.cursor);
     }
 
+    /// Flags that stayed as they were would turn the direction into a random one.
+    fn displaced(&mut self, applied: &[Move]) {
+        self.rates.switch_sides(&mut self.cursor, applied);
+    }
+
     #[inline]
     fn clock(&self) -> Clock {
         let (up, down) = (self.rates.total(Side::Up), self.rates.total(Side::Down));

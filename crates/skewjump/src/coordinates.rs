@@ -54,7 +54,7 @@ integer_coordinates!(i8, u8, i32, u32, i64, usize);
 
 /// Coordinates as zig-zag variable-length integers: one byte each for spins and small counts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Packed(Vec<u8>);
+pub(crate) struct Packed(#[serde(with = "serde_bytes")] pub Vec<u8>);
 
 impl Packed {
     pub fn new(values: &[i64]) -> Self {

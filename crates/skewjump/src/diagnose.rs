@@ -4,7 +4,7 @@ use serde::Serialize;
 use skewjump_diagnostics::geyer_ess;
 use skewjump_formats::{Source, read_draws};
 
-use crate::engine::verdict::{HEADLINE_RHAT, complaint};
+use crate::engine::{HEADLINE_RHAT, complaint};
 use crate::estimate::by_name;
 use crate::summary::{FORMAT_VERSION, to_json};
 use crate::{Error, Estimate, Table, Variation};

@@ -3,42 +3,46 @@
 #[doc(hidden)]
 pub mod chart;
 mod coordinates;
+mod custom;
 mod diagnose;
 mod draws;
 mod engine;
 mod error;
 mod estimate;
 mod files;
+mod fingerprint;
 mod options;
 mod output;
 mod profile;
 mod report;
+mod run;
 mod summary;
 mod target;
 pub mod targets;
 mod text;
 
 pub use coordinates::Coordinates;
+pub use custom::Custom;
 #[doc(hidden)]
 pub use diagnose::diagnose_file;
 pub use diagnose::{DrawsSummary, diagnose};
 pub use draws::Draws;
 #[doc(hidden)]
 pub use engine::run_task;
-pub use engine::{Run, sample};
+pub use engine::sample;
 pub use error::Error;
 pub use estimate::Estimate;
 pub use ndarray;
 pub use options::{Options, Progress};
 pub use output::OutputFolder;
 pub use profile::{Costs, Profile};
+pub use run::Run;
 pub use skewjump_core::{self as core, Balance, Cursor, Density, Model, groups, rand};
 pub use skewjump_diagnostics::{self as diagnostics, Variation};
 pub use skewjump_formats as formats;
 pub use skewjump_models as models;
 pub use skewjump_samplers::{self as samplers, Sampler, exact};
-pub use summary::{Best, LogZ, Seconds, Summary, Tempering};
+pub use summary::{Best, LogZ, Plan, Seconds, Summary, Tempering, UpdateCount};
 pub use target::{Target, TargetCursor, TargetState};
-pub use targets::custom::Custom;
 #[doc(hidden)]
 pub use text::Table;

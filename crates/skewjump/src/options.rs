@@ -3,10 +3,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use serde::{Deserialize, Serialize};
 use skewjump_core::{Balance, Error};
 use skewjump_samplers::Sampler;
 
-use crate::engine::RunTasks;
+use crate::fingerprint::hash;
 
 pub(crate) const DEFAULT_ESS: f64 = 1000.0;
 const MOST_CHAINS: usize = 4096;
@@ -14,20 +15,38 @@ const MOST_DRAWS: usize = 1 << 20;
 
 type ProgressHandler = Arc<dyn Fn(&Progress) + Send + Sync>;
 
+/// Takes a task for each chain, and returns what `run_task` makes of each.
+pub(crate) type RunTasks =
+    Arc<dyn Fn(Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, crate::Error> + Send + Sync>;
+
+/// The options that shape a result, apart from its plan, with the defaults filled in. A checkpoint
+/// stores them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    pub chains: usize,
+    pub seed: u64,
+    pub ess: f64,
+    pub draws: usize,
+    /// A hash of the start, if the user gave one.
+    pub start: Option<u64>,
+}
+
 /// How to run. Every option has a default that needs no tuning.
+///
+/// A run that resumes from a [checkpoint](Options::checkpoint) takes from it whatever is not set.
 #[derive(Clone)]
 #[must_use]
 pub struct Options {
     pub(crate) sampler: Option<Sampler>,
     pub(crate) balance: Option<Balance>,
-    pub(crate) chains: usize,
-    pub(crate) seed: u64,
+    pub(crate) chains: Option<usize>,
+    pub(crate) seed: Option<u64>,
     pub(crate) threads: Option<usize>,
-    pub(crate) ess: f64,
+    pub(crate) ess: Option<f64>,
     pub(crate) seconds: Option<f64>,
-    pub(crate) draws: usize,
+    pub(crate) draws: Option<usize>,
     pub(crate) start: Option<Vec<i64>>,
-    pub(crate) temper: bool,
+    pub(crate) temper: Option<bool>,
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) stop_signal: Option<Arc<AtomicBool>>,
     pub(crate) on_progress: Option<ProgressHandler>,
@@ -40,14 +59,14 @@ impl Options {
         Self {
             sampler: None,
             balance: None,
-            chains: 4,
-            seed: 1,
+            chains: None,
+            seed: None,
             threads: None,
-            ess: DEFAULT_ESS,
+            ess: None,
             seconds: None,
-            draws: 1024,
+            draws: None,
             start: None,
-            temper: false,
+            temper: None,
             checkpoint: None,
             stop_signal: None,
             on_progress: None,
@@ -55,24 +74,24 @@ impl Options {
         }
     }
 
-    /// The sampler. The default is the target's.
+    /// A sampler to run alone, with no updates. By default warm-up chooses a [plan](crate::Plan).
     pub fn sampler(self, sampler: Sampler) -> Self {
         Self { sampler: Some(sampler), ..self }
     }
 
-    /// The balancing function. The default is the target's.
+    /// The balancing function. The default suits the target and the sampler.
     pub fn balance(self, balance: Balance) -> Self {
         Self { balance: Some(balance), ..self }
     }
 
     /// The number of chains. The default is 4.
     pub fn chains(self, chains: usize) -> Self {
-        Self { chains, ..self }
+        Self { chains: Some(chains), ..self }
     }
 
     /// The seed; chain k draws from its stream k. The default is 1.
     pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Self { seed: Some(seed), ..self }
     }
 
     /// The number of threads, which never changes a result. The default is one for each core.
@@ -82,7 +101,7 @@ impl Options {
 
     /// The effective sample size that every headline statistic must reach. The default is 1,000.
     pub fn ess(self, ess: f64) -> Self {
-        Self { ess, ..self }
+        Self { ess: Some(ess), ..self }
     }
 
     /// Gives up after this many seconds, instead of after the default budget of work.
@@ -92,7 +111,7 @@ impl Options {
 
     /// The most draws to keep from each chain, rounded up to a power of two. The default is 1,024.
     pub fn draws(self, draws: usize) -> Self {
-        Self { draws, ..self }
+        Self { draws: Some(draws), ..self }
     }
 
     /// Starts every chain at this state, written as in the draws. The default is spread-out
@@ -103,7 +122,7 @@ impl Options {
 
     /// Whether to run parallel tempering, which crosses barriers between modes and estimates log Z.
     pub fn temper(self, temper: bool) -> Self {
-        Self { temper, ..self }
+        Self { temper: Some(temper), ..self }
     }
 
     /// Saves the run in this file as it goes, and resumes from it if it exists.
@@ -132,10 +151,11 @@ impl Options {
 
     /// Checks the options, as [`sample`](crate::sample) does, before any costly set-up.
     pub fn validate(&self) -> Result<(), crate::Error> {
+        let settings = self.settings();
         let counts = [
-            ("chains", self.chains, MOST_CHAINS),
+            ("chains", settings.chains, MOST_CHAINS),
             ("threads", self.threads.unwrap_or(1), MOST_CHAINS),
-            ("draws", self.draws, MOST_DRAWS),
+            ("draws", settings.draws, MOST_DRAWS),
         ];
         for (name, count, most) in counts {
             if !(1..=most).contains(&count) {
@@ -144,9 +164,20 @@ impl Options {
                 );
             }
         }
-        Error::require_positive("ess", self.ess)?;
+        Error::require_positive("ess", settings.ess)?;
         Error::require_positive("seconds", self.seconds.unwrap_or(1.0))?;
         Ok(self.balance.as_ref().map_or(Ok(()), Balance::verify)?)
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        let digest = |start: &Vec<i64>| hash(start.iter().flat_map(|value| value.to_le_bytes()));
+        Settings {
+            chains: self.chains.unwrap_or(4),
+            seed: self.seed.unwrap_or(1),
+            ess: self.ess.unwrap_or(DEFAULT_ESS),
+            draws: self.draws.unwrap_or(1024),
+            start: self.start.as_ref().map(digest),
+        }
     }
 }
 

@@ -19,9 +19,9 @@ pub struct Profile {
     pub marginal_mcse: Option<f64>,
     /// Things that the user should know about how the input was read.
     pub warnings: Vec<String>,
-    /// The default sampler.
+    /// The sampler that warm-up begins with.
     pub sampler: Sampler,
-    /// The default balancing function.
+    /// Its balancing function.
     pub balance: Balance,
     /// What the work costs.
     pub costs: Costs,
@@ -30,6 +30,8 @@ pub struct Profile {
     pub largest_term: f64,
     /// A hash of any input that a checkpoint must match and that one state's ratios might not show.
     pub fingerprint: u64,
+    /// The update that does what the target's leap does, and takes its place in a plan.
+    pub(crate) leap_as_update: Option<&'static str>,
 }
 
 impl Profile {
@@ -47,6 +49,7 @@ impl Profile {
             costs,
             largest_term: 0.0,
             fingerprint: 0,
+            leap_as_update: None,
         }
     }
 
@@ -75,21 +78,18 @@ pub struct Costs {
     pub cursor: f64,
     /// Computing the marginals and monitors, beyond writing them out.
     pub marginals: f64,
+    /// On bits, trying a swap: two log ratios and two moves.
+    pub swap: f64,
 }
 
 impl Costs {
-    /// Costs with marginals that are only read off the state.
+    /// Costs with marginals that are only read off the state, and a swap that is four attempts.
     pub fn new(event: f64, attempt: f64, cursor: f64) -> Self {
-        Self { event, attempt, cursor, marginals: 0.0 }
+        Self { event, attempt, cursor, marginals: 0.0, swap: 4.0 * attempt }
     }
 
-    /// The cost of one of this sampler's events.
-    pub(crate) fn per_event(&self, sampler: Sampler) -> f64 {
-        match sampler {
-            Sampler::Sweep => self.attempt,
-            Sampler::Coordinate => 30.0 + 3.0 * self.attempt,
-            _ => self.event,
-        }
-        .max(0.1)
+    /// A log density from scratch. Building a cursor takes in the first rates, which it does not.
+    pub(crate) fn density(&self) -> f64 {
+        (self.cursor - self.event).max(self.attempt)
     }
 }

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use crate::estimate::by_name;
 use crate::text::{Table, grouped, rounded, to_precision_of};
-use crate::{Error, Estimate};
+use crate::{Error, Estimate, Sampler};
 
 /// The version of the JSON that summaries are written as.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -18,15 +18,19 @@ pub struct Summary {
     pub format_version: u32,
     /// The target as it was understood.
     pub target: String,
-    /// The sampler's name.
+    /// The sampler's name, or `none` where updates ran alone.
     pub sampler: String,
     /// The balancing function's name.
     pub balance: String,
+    /// What else ran.
+    #[serde(default)]
+    pub plan: Plan,
     /// The seed.
     pub seed: u64,
     /// The number of chains.
     pub chains: usize,
-    /// The events behind the estimates, in all chains. Each attempt of a sweep counts as one.
+    /// The events behind the estimates, in all chains. Each attempt of a sweep or of an update counts
+    /// as one.
     pub events: u64,
     /// The events before those.
     pub warmup_events: u64,
@@ -34,8 +38,11 @@ pub struct Summary {
     pub moves: u64,
     /// How many of `events` turned a direction of travel.
     pub reversals: u64,
-    /// Moves per reversal, if there was any.
+    /// The sampler's moves per reversal, if there was any.
     pub mean_excursion: Option<f64>,
+    /// What each of the plan's updates did among `events`.
+    #[serde(default)]
+    pub update_counts: Vec<UpdateCount>,
     /// The time taken.
     pub seconds: Seconds,
     /// Whether the chains agree and every headline statistic has the asked effective sample size.
@@ -66,6 +73,32 @@ pub struct Summary {
     #[serde(skip)]
     #[doc(hidden)]
     pub tables: Vec<Table>,
+}
+
+/// What ran beside the sampler. Warm-up chooses it, and sampling never changes it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The names of the [updates](crate::Model::updates).
+    pub updates: Vec<String>,
+    /// Whether the run was tempered.
+    pub tempered: bool,
+    /// Whether the answer is a sum over all states, and the draws are independent.
+    pub exact: bool,
+}
+
+/// What one kind of update did, on all rungs of all chains.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct UpdateCount {
+    /// The update's name.
+    pub name: String,
+    /// How often it was tried.
+    pub attempts: u64,
+    /// How often it changed the state.
+    pub moves: u64,
+    /// Its share of the counted work.
+    pub share_of_work: f64,
 }
 
 /// The time that a run took.
@@ -135,7 +168,12 @@ impl Summary {
             Some(version) if version > u64::from(FORMAT_VERSION) => Err(Error::invalid(format!(
                 "the summary has format {version}, and this release reads up to {FORMAT_VERSION}"
             ))),
-            _ => serde_json::from_value(value).map_err(refusal),
+            _ => {
+                let mut summary: Self = serde_json::from_value(value).map_err(refusal)?;
+                // The first release wrote no plan.
+                summary.plan.tempered |= summary.tempering.is_some();
+                Ok(summary)
+            }
         }
     }
 
@@ -148,10 +186,12 @@ impl Summary {
     /// One line on what ran.
     pub(crate) fn effort(&self) -> String {
         let excursion = self.mean_excursion.map(|moves| format!(", mean excursion {moves:.1}"));
+        let sampler = match self.sampler.parse::<Sampler>() {
+            Ok(sampler) => format!("{sampler} with {} rates", self.balance),
+            Err(_) => "updates alone".to_owned(),
+        };
         format!(
-            "{} with {} rates, {} chain{}, seed {}: {} events in {:.2} s{}",
-            self.sampler,
-            self.balance,
+            "{sampler}, {} chain{}, seed {}: {} events in {:.2} s{}",
             self.chains,
             if self.chains == 1 { "" } else { "s" },
             self.seed,
@@ -160,11 +200,25 @@ impl Summary {
             excursion.unwrap_or_default(),
         )
     }
+
+    /// The plan in words.
+    pub(crate) fn plan_in_words(&self) -> String {
+        let percent = |share: f64| format!("{}%", rounded(100.0 * share, 2));
+        let updates = self.update_counts.iter().map(|count| {
+            let taken = percent(count.moves as f64 / count.attempts.max(1) as f64);
+            format!("{} ({} of the work, {taken} taken)", count.name, percent(count.share_of_work))
+        });
+        let updates = match updates.collect::<Vec<_>>() {
+            none if none.is_empty() => "no updates".to_owned(),
+            some => format!("updates by {}", some.join(" and ")),
+        };
+        format!("Plan: {updates}, {}tempered", if self.plan.tempered { "" } else { "not " })
+    }
 }
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}\n{}\n", self.target, self.effort())?;
+        writeln!(f, "{}\n{}\n{}\n", self.target, self.effort(), self.plan_in_words())?;
         writeln!(f, "{}", Table::of_estimates("", &self.statistics))?;
         self.tables.iter().try_for_each(|table| writeln!(f, "{table}"))?;
         if let Some((LogZ { mean, mcse }, ladder)) = self.log_z.zip(self.tempering.as_ref()) {

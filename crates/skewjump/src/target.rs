@@ -31,6 +31,9 @@ pub trait Target: Sync {
 
     /// Now and then, makes a random move of any size that leaves the distribution as it is, such
     /// as a symmetry or a Metropolis step. Returns whether any generator's log ratio changed.
+    ///
+    /// Prefer an [update](Model::updates). A leap is made on the top rung only, is neither counted
+    /// nor checked, and costs Tabu its direction.
     fn leap(&self, _cursor: &mut TargetCursor<'_, Self>, _rng: &mut Stream) -> bool {
         false
     }

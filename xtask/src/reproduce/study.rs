@@ -6,7 +6,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 use serde::Serialize;
 use skewjump::core::{Chain, JumpProcess, Span, State, stream};
-use skewjump::diagnostics::diagnose;
+use skewjump::diagnostics::{batch_mcse, diagnose};
 use skewjump::samplers::{AnyProcess, tuned_refresh_rate};
 use skewjump::{Balance, Model, Sampler};
 
@@ -142,9 +142,7 @@ impl<'a, M: Model> Setting<'a, M> {
         let trace = chain.thin(count.max(BATCHES), spacing, self.measure)?;
         let (counts, seconds) = (chain.counts() - before, began.elapsed().as_secs_f64());
         let found = diagnose(&[&trace])?;
-        let batches = trace.chunks_exact(trace.len() / BATCHES);
-        let batch_error =
-            Measured::mean(batches.map(|batch| batch.iter().sum::<f64>() / batch.len() as f64)).se;
+        let (batch_error, _) = batch_mcse(&[&trace], BATCHES)?;
         let (ess, events) = ((found.sd / batch_error).powi(2), counts.events as f64);
         Ok(Repeat {
             mean: found.mean,

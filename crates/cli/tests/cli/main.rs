@@ -13,5 +13,6 @@ mod ising;
 mod lattice;
 mod matching;
 mod out;
+mod released;
 mod select;
 mod stored;

@@ -98,6 +98,13 @@ impl Rates {
         self.recompute(cursor);
     }
 
+    /// Sends the generator of each of these moves, which the cursor has made, to the other side.
+    pub fn switch_sides(&mut self, cursor: &mut impl Cursor, applied: &[Move]) {
+        self.two_sided = true;
+        applied.iter().for_each(|step| self.sides[step.generator] *= -1);
+        self.recompute(cursor);
+    }
+
     /// The side of each generator.
     pub fn sides(&self) -> impl ExactSizeIterator<Item = Side> {
         self.sides[..self.generators].iter().map(|&sign| Side::up_if(sign > 0))

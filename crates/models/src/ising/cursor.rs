@@ -1,5 +1,8 @@
 use skewjump_core::groups::Move;
-use skewjump_core::{Aligned, Changed, Cursor, LANES, Lanes, RowUpdate, TableKind, sweep_in_order};
+use skewjump_core::{
+    Aligned, Balance, Changed, Choices, Cursor, LANES, Lanes, RowUpdate, TableKind, Updated,
+    sweep_in_order,
+};
 
 use super::dense::DenseCouplings;
 use super::layout::Spins;
@@ -155,6 +158,21 @@ impl Cursor for IsingCursor<'_> {
         if let Some(update) = self.apply_deferring_row(step) {
             update.finish();
         }
+    }
+
+    fn update(
+        &mut self,
+        _mirror: usize,
+        power: f64,
+        choices: &mut impl Choices,
+        applied: &mut Vec<Move>,
+    ) -> Updated {
+        let accept = |log_ratio: f64| choices.chance(Balance::Barker.rate(power * log_ratio));
+        let moved = self.offer_mirror_image(accept);
+        if moved {
+            applied.extend((0..self.state.len()).map(Move::forward));
+        }
+        Updated::new(moved)
     }
 
     fn sweep_length(&self) -> Option<usize> {

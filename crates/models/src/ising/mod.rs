@@ -15,7 +15,7 @@ use std::sync::OnceLock;
 pub use builder::{IsingBuilder, Storage, Vartype};
 pub use cursor::IsingCursor;
 use skewjump_core::groups::{Bits, Space};
-use skewjump_core::{Error, Model};
+use skewjump_core::{Error, Model, UpdateKind};
 
 use self::dense::DenseCouplings;
 use self::layout::Layout;
@@ -28,6 +28,8 @@ const FEWEST_FOR_BULK: usize = 24;
 ///
 /// The variables v are spins (±1) or, for a QUBO, bits (0 or 1). Either way a state holds `true`
 /// where the variable is 1. A flip costs O(its couplings): see [`Storage`].
+///
+/// Its update, `mirror`, offers to flip every variable and goes by Barker's rule.
 #[derive(Clone, Debug)]
 pub struct Ising {
     space: Bits,
@@ -167,6 +169,10 @@ impl Model for Ising {
 
     fn start(&self, rng: &mut impl skewjump_core::rand::Rng) -> Result<Vec<bool>, Error> {
         Ok(self.space.random_state(rng))
+    }
+
+    fn updates(&self) -> Vec<UpdateKind> {
+        vec![UpdateKind::new("mirror", 20.0 + self.variables() as f64).reflection()]
     }
 }
 

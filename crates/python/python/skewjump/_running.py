@@ -22,7 +22,7 @@ class Options(TypedDict, total=False):
     """The keywords that every sampling function takes. None stands for the default."""
 
     sampler: str | None
-    """zanella, tabu, zigzag, coordinate or sweep. The default is the model's."""
+    """zanella, tabu, zigzag, coordinate or sweep, run alone. By default warm-up makes a plan."""
     balance: str | None
     """barker, sqrt or metropolis. The default is the model's."""
     chains: int | None

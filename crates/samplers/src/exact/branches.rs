@@ -1,4 +1,7 @@
-use skewjump_core::{Choices, Weights};
+use skewjump_core::{Choices, Stream, Weights, stream};
+
+/// An update's branch is split no further once it is this unlikely.
+const NEGLIGIBLE: f64 = 1e-14;
 
 /// Makes a sampler's random decisions so that repeated jumps from one state take every branch once.
 #[derive(Default)]
@@ -6,9 +9,16 @@ pub(super) struct Branches {
     /// For each decision on the current path, the options not yet finished; the last is in play.
     path: Vec<Vec<(usize, f64)>>,
     depth: usize,
+    /// If there is one, it decides the rest of any negligible branch.
+    cutter: Option<Stream>,
 }
 
 impl Branches {
+    /// For an update, which may loop for any number of steps.
+    pub fn truncated() -> Self {
+        Self { cutter: Some(stream(0, 0)), ..Self::default() }
+    }
+
     /// The probability of the branch just taken.
     pub fn probability(&self) -> f64 {
         self.path.iter().filter_map(|options| options.last()).map(|&(_, chance)| chance).product()
@@ -29,7 +39,13 @@ impl Branches {
 
     fn decide(&mut self, chances: impl Iterator<Item = f64>) -> usize {
         if self.depth == self.path.len() {
-            self.path.push(chances.enumerate().filter(|&(_, chance)| chance > 0.0).collect());
+            let mut options: Vec<_> = chances.enumerate().filter(|option| option.1 > 0.0).collect();
+            let is_negligible = self.cutter.is_some() && self.probability() < NEGLIGIBLE;
+            if let Some(rng) = self.cutter.as_mut().filter(|_| is_negligible && options.len() > 1) {
+                let chances: Vec<f64> = options.iter().map(|option| option.1).collect();
+                options = vec![(options[rng.weighted(&chances[..])].0, 1.0)];
+            }
+            self.path.push(options);
         }
         self.depth += 1;
         self.path[self.depth - 1].last().map_or(0, |&(option, _)| option)

@@ -20,7 +20,17 @@ pub(super) struct Explored {
     pub audit: Audit,
 }
 
-pub(super) fn explore<M, P>(model: &M, law: &Law<State<M>>, start: P) -> Result<Explored, Error>
+/// Makes one update of the kind with this number.
+pub(super) type Update<'a, P> =
+    &'a mut dyn FnMut(usize, &mut P, &mut Branches) -> Result<(), Error>;
+
+/// Each of the `kinds` updates happens at a rate of 1, beside the process's own jumps.
+pub(super) fn explore<M, P>(
+    model: &M,
+    law: &Law<State<M>>,
+    start: P,
+    (kinds, update): (usize, Update<'_, P>),
+) -> Result<Explored, Error>
 where
     M: Model,
     P: JumpProcess<Cursor: Cursor<State = State<M>>> + Clone,
@@ -57,22 +67,30 @@ where
     while let Some(process) = waiting.pop_front() {
         let total_rate = Error::require_non_negative("a total rate", process.clock().rate())?;
         let mut row = BTreeMap::new();
-        let mut branches = Branches::default();
-        let mut more = total_rate > 0.0;
-        while more {
-            let mut next = process.clone();
-            next.jump(&mut branches);
-            if let Some(index) = arrive(next, &mut waiting) {
-                *row.entry(index).or_insert(0.0) += total_rate * branches.probability();
-            }
-            more = branches.advance();
-            branches_taken += 1;
-            if branches_taken > MOST_BRANCHES || rates.len() + waiting.len() > MOST_EXTENDED_STATES
-            {
-                return Err(Error::invalid(format!(
-                    "the process has more than {MOST_EXTENDED_STATES} extended states or \
-                     {MOST_BRANCHES} transitions: check a smaller instance"
-                )));
+        for kind in (0..kinds).map(Some).chain((total_rate > 0.0).then_some(None)) {
+            let mut branches = kind.map_or_else(Branches::default, |_| Branches::truncated());
+            let mut more = true;
+            while more {
+                let mut next = process.clone();
+                let rate = match kind {
+                    Some(kind) => update(kind, &mut next, &mut branches).map(|()| 1.0)?,
+                    None => {
+                        next.jump(&mut branches);
+                        total_rate
+                    }
+                };
+                if let Some(index) = arrive(next, &mut waiting) {
+                    *row.entry(index).or_insert(0.0) += rate * branches.probability();
+                }
+                more = branches.advance();
+                branches_taken += 1;
+                let extended_states = rates.len() + waiting.len();
+                if branches_taken > MOST_BRANCHES || extended_states > MOST_EXTENDED_STATES {
+                    return Err(Error::invalid(format!(
+                        "the process has more than {MOST_EXTENDED_STATES} extended states or \
+                         {MOST_BRANCHES} transitions: check a smaller instance"
+                    )));
+                }
             }
         }
         row.remove(&rates.len());

@@ -3,7 +3,9 @@ use std::fmt::Debug;
 use std::hash::Hash;
 
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Error, Model, stream};
+use skewjump_core::{Cursor, Error, Model, State, stream};
+
+use super::branches::Branches;
 
 const MOST_STATES: usize = 2_000_000;
 
@@ -21,7 +23,7 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
     /// Enumerates the allowed states, of which there may be 2,000,000.
     ///
     /// A space of known size within that limit is searched whole. In any other, the states are
-    /// those joined to a start by allowed moves.
+    /// those joined to a start by allowed moves and by the model's own updates.
     pub fn of<M: Model<Space: Space<State = S>>>(model: &M) -> Result<Self, Error> {
         Self::around(model, &model.start(&mut stream(0, 0))?)
     }
@@ -35,7 +37,7 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
         let whole = space.log_size().is_some_and(|size| size.exp() < MOST_STATES as f64);
         let (mut states, mut log_densities) = (Vec::new(), Vec::new());
         let mut seen = HashSet::from([start.clone()]);
-        let mut waiting = vec![start.clone()];
+        let (mut waiting, kinds) = (vec![start.clone()], model.updates().len());
         while let Some(state) = waiting.pop() {
             let log_density = model.log_density(&state);
             let allowed = log_density != f64::NEG_INFINITY;
@@ -45,6 +47,10 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
                 if seen.insert(next.clone()) {
                     waiting.push(next);
                 }
+            }
+            if log_density.is_finite() && kinds > 0 && (!whole || space.generators() == 0) {
+                let images = images(model, &state, kinds)?.into_iter();
+                waiting.extend(images.filter(|next| seen.insert(next.clone())));
             }
             if allowed && !log_density.is_finite() {
                 return Err(Error::NotFinite(format!(
@@ -98,6 +104,26 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
     pub(super) fn log_density(&self, state: &S) -> f64 {
         self.index(state).map_or(f64::NEG_INFINITY, |index| self.log_densities[index])
     }
+}
+
+/// The states that one of the model's own updates can lead to.
+fn images<M: Model>(model: &M, state: &State<M>, kinds: usize) -> Result<Vec<State<M>>, Error> {
+    let (cursor, mut images) = (model.cursor(state.clone())?, Vec::new());
+    for kind in 0..kinds {
+        let (mut branches, mut more) = (Branches::truncated(), true);
+        while more {
+            let mut next = cursor.clone();
+            next.update(kind, 1.0, &mut branches, &mut Vec::new());
+            images.push(next.state().clone());
+            if images.len() > MOST_STATES {
+                return Err(Error::invalid(format!(
+                    "an update has more than {MOST_STATES} branches: check a smaller instance"
+                )));
+            }
+            more = branches.advance();
+        }
+    }
+    Ok(images)
 }
 
 /// Every generator, then every inverse that is a different move.

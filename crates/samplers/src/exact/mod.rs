@@ -1,7 +1,7 @@
 //! Exact answers on small spaces, to test samplers and models against.
 //!
 //! A wrong sampler looks just like a right one, so run [`check`] on a small instance of any model
-//! or sampler that you write.
+//! or sampler that you write, and [`check_updates`] if the model offers updates.
 //!
 //! ```
 //! use skewjump_samplers::core::{Balance, Density, groups::Residues};
@@ -17,11 +17,14 @@ mod branches;
 mod explore;
 mod law;
 mod markov;
+mod updates;
 
 use std::fmt;
+use std::hash::Hash;
 
 pub use law::Law;
 use skewjump_core::{Cursor, Error, JumpProcess, Model, State};
+pub use updates::check_updates;
 
 /// What [`check`] found.
 #[derive(Clone, Debug, PartialEq)]
@@ -80,14 +83,18 @@ impl fmt::Display for Report {
 /// can reach, and holds the resulting Markov chain and the cursor to [`Model::log_density`].
 ///
 /// It gives an error beyond 500,000 extended states. On an infinite space, forbid all but finitely
-/// many states.
+/// many states. It makes no updates: see [`check_updates`].
 pub fn check<M, P>(model: &M, process: P) -> Result<Report, Error>
 where
     M: Model,
     P: JumpProcess<Cursor: Cursor<State = State<M>>> + Clone,
 {
     let law = Law::around(model, process.cursor().state())?;
-    let explored = explore::explore(model, &law, process)?;
+    let explored = explore::explore(model, &law, process, (0, &mut |_, _, _| Ok(())))?;
+    Ok(report(&law, explored))
+}
+
+fn report<S: Clone + Eq + Hash + fmt::Debug>(law: &Law<S>, explored: explore::Explored) -> Report {
     let weights: Vec<f64> =
         explored.positions.iter().map(|&position| law.probabilities()[position]).collect();
 
@@ -98,7 +105,7 @@ where
         reached[explored.positions[extended]] = true;
     }
     let differences = long_run.iter().zip(law.probabilities()).map(|(a, b)| (a - b).abs());
-    Ok(Report {
+    Report {
         states: law.states().len(),
         unreached_states: reached.iter().filter(|&&reached| !reached).count(),
         extended_states: weights.len(),
@@ -106,5 +113,5 @@ where
         total_variation: 0.5 * differences.sum::<f64>(),
         cache_error: explored.audit.error,
         worst_cache: explored.audit.place,
-    })
+    }
 }

@@ -2,6 +2,7 @@ use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{Balance, Error, JumpProcess, Model, State};
 
 use super::{Tempered, TemperedCursor};
+use crate::sampler::process_of;
 use crate::{AnyProcess, Sampler};
 
 const MOST_REFERENCE_ATTEMPTS: u64 = 100_000;
@@ -12,7 +13,7 @@ pub type RungProcess<'a, M> = AnyProcess<TemperedCursor<<M as Model>::Cursor<'a>
 /// One process for each power of the likelihood, in rising order.
 pub struct Ladder<'a, M: Model> {
     model: &'a M,
-    sampler: Sampler,
+    sampler: Option<Sampler>,
     balance: Balance,
     powers: Vec<f64>,
     processes: Vec<RungProcess<'a, M>>,
@@ -27,14 +28,32 @@ impl<'a, M: Model> Ladder<'a, M> {
         balance: Balance,
         rungs: impl IntoIterator<Item = (f64, State<M>)>,
     ) -> Result<Self, Error> {
+        Self::of(model, Some(sampler), balance, rungs)
+    }
+
+    /// The same with no sampler, for rungs that only [updates](crate::Updater) move.
+    pub fn idle(
+        model: &'a M,
+        rungs: impl IntoIterator<Item = (f64, State<M>)>,
+    ) -> Result<Self, Error> {
+        Self::of(model, None, Balance::default(), rungs)
+    }
+
+    fn of(
+        model: &'a M,
+        sampler: Option<Sampler>,
+        balance: Balance,
+        rungs: impl IntoIterator<Item = (f64, State<M>)>,
+    ) -> Result<Self, Error> {
         let (powers, starts): (Vec<f64>, Vec<_>) = rungs.into_iter().unzip();
         if !(powers.is_sorted() && powers.last() == Some(&1.0) && powers[0] >= 0.0) {
             return Err(Error::invalid(format!(
                 "the powers are {powers:?}, expected them to rise from 0 to 1"
             )));
         }
-        let process =
-            |(&power, start)| sampler.process(&Tempered::new(model, power), start, balance.clone());
+        let process = |(&power, start)| {
+            process_of(sampler, &Tempered::new(model, power), start, balance.clone())
+        };
         let processes = powers.iter().zip(starts).map(process).collect::<Result<_, _>>()?;
         Ok(Self { model, sampler, balance, climbing: vec![false; powers.len()], powers, processes })
     }
@@ -63,7 +82,9 @@ impl<'a, M: Model> Ladder<'a, M> {
         let reference = Tempered::new(self.model, 0.0);
         for attempts in (1..=MOST_REFERENCE_ATTEMPTS).filter(|_| self.powers[0] == 0.0) {
             let state = self.model.reference_state(rng);
-            if let Ok(mut process) = self.sampler.process(&reference, state, self.balance.clone()) {
+            if let Ok(mut process) =
+                process_of(self.sampler, &reference, state, self.balance.clone())
+            {
                 // Flags that depended on the state would not be in equilibrium.
                 process.redraw_auxiliary(rng);
                 (self.processes[0], self.climbing[0]) = (process, true);

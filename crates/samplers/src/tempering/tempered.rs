@@ -1,6 +1,8 @@
 use skewjump_core::groups::Move;
 use skewjump_core::rand::Rng;
-use skewjump_core::{Changed, Cursor, Error, Lanes, Model, RowUpdate, State, TableKind};
+use skewjump_core::{
+    Changed, Choices, Cursor, Error, Lanes, Model, RowUpdate, State, TableKind, UpdateKind, Updated,
+};
 
 /// A model with its likelihood raised to a power. Forbidden states stay forbidden at every power.
 #[derive(Debug)]
@@ -29,7 +31,8 @@ impl<'a, M: Model> Model for Tempered<'a, M> {
 
     fn log_density(&self, state: &State<M>) -> f64 {
         let reference = || self.model.cursor(state.clone()).map_or(0.0, |at| at.log_reference());
-        blend(self.power, self.model.log_density(state), reference)
+        let log_density = self.model.log_density(state);
+        if self.power == 1.0 { log_density } else { blend(self.power, log_density, reference) }
     }
 
     fn cursor(&self, start: State<M>) -> Result<Self::Cursor<'_>, Error> {
@@ -38,6 +41,10 @@ impl<'a, M: Model> Model for Tempered<'a, M> {
 
     fn start(&self, rng: &mut impl Rng) -> Result<State<M>, Error> {
         self.model.start(rng)
+    }
+
+    fn updates(&self) -> Vec<UpdateKind> {
+        self.model.updates()
     }
 }
 
@@ -99,6 +106,17 @@ impl<C: Cursor> Cursor for TemperedCursor<C> {
     #[inline]
     fn apply(&mut self, step: Move) {
         self.inner.apply(step);
+    }
+
+    #[inline]
+    fn update(
+        &mut self,
+        kind: usize,
+        power: f64,
+        choices: &mut impl Choices,
+        applied: &mut Vec<Move>,
+    ) -> Updated {
+        self.inner.update(kind, power * self.power, choices, applied)
     }
 
     fn sweep_length(&self) -> Option<usize> {

@@ -9,3 +9,4 @@ mod tally;
 mod targets;
 mod tempered;
 mod thresholds;
+mod updates;

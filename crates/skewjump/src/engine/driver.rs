@@ -1,31 +1,25 @@
-//! Warm-up and the doubling rounds.
+//! Executes the rounds of a run. Every decision is `policy`'s.
 
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use super::checkpoint::Checkpoint;
-use super::identity::Identity;
-use super::remote::Remote;
-use super::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Schedule, least_bytes};
-use super::scouts::Scouts;
-use super::segment::{Piece, Segment, StreamPosition, Tally};
-use super::state::{RunState, Stretch};
+use super::chain::remote::Remote;
+use super::chain::segment::{Piece, Segment, StreamPosition, Tuning};
+use super::chain::worker::Worker;
+use super::checkpoint::{self, Checkpoint, Identity};
+use super::measure::estimates::marginal_error;
+use super::measure::mixing::Mixing;
+use super::measure::verdict::Ending;
+use super::policy::scouts::Scouts;
+use super::policy::stopping::Rule;
+use super::policy::warmup::{self, Readings, Round};
+use super::results;
+use super::schedule::{JUDGED_ROUND_TICKS, Schedule, least_bytes};
+use super::state::{Race, RunState, Stretch};
 use super::threads::Threads;
-use super::tuning::propose;
-use super::verdict::{Assessment, Ending, marginal_complaint};
-use super::worker::Worker;
-use super::{Run, estimates, results};
-use crate::options::DEFAULT_ESS;
-use crate::{Error, Estimate, Options, Progress, Summary};
-
-/// The share of the budget after which warm-up ends regardless.
-const WARMUP_SHARE: f64 = 0.15;
-/// The share of the budget after which a trapped run gives up.
-const TRAPPED_SHARE: f64 = 0.02;
-/// The share of the budget that may go on sharpening a converged run.
-const THOROUGHNESS_SHARE: f64 = 0.1;
-/// A mode that only fresh draws lead to is all but sure to show in this many, if it holds 1%.
-const AMPLE_ROUND_TRIPS: u64 = 400;
+use crate::coordinates::Packed;
+use crate::options::Settings;
+use crate::{Error, Estimate, Options, Progress, Run, Summary};
 
 /// [`Target::complete`](crate::Target::complete), with the target's type hidden.
 type Complete<'a> = &'a dyn Fn(&mut Run, Vec<Estimate>) -> Result<(), Error>;
@@ -33,7 +27,9 @@ type Complete<'a> = &'a dyn Fn(&mut Run, Vec<Estimate>) -> Result<(), Error>;
 pub(super) struct Driver<'a> {
     worker: &'a dyn Worker,
     options: &'a Options,
+    settings: Settings,
     schedule: Schedule,
+    rule: Rule,
     threads: Threads,
     remote: Option<Remote>,
     checkpoint: Option<Checkpoint<'a>>,
@@ -42,47 +38,63 @@ pub(super) struct Driver<'a> {
 }
 
 impl<'a> Driver<'a> {
-    /// Starts the chains, or resumes them from the checkpoint.
+    /// Resumes the chains from the checkpoint, or else starts them.
     pub fn start(
         worker: &'a dyn Worker,
         options: &'a Options,
         began: Instant,
     ) -> Result<Self, Error> {
-        let powers = if options.temper { worker.initial_powers(options.seed)? } else { vec![1.0] };
-        let needed = least_bytes(worker.profile(), options, worker.generators(), powers.len());
-        skewjump_core::Error::require_memory(&format!("{} chains", options.chains), needed)?;
-        let streams =
-            (0..options.chains as u64).map(|chain| StreamPosition::new(options.seed, chain));
-        let walkers =
-            streams.map(|rng| worker.start(rng, powers.len())).collect::<Result<Vec<_>, _>>()?;
-        let first = walkers[0].replicas[0].state.clone();
-        let schedule = Schedule::new(worker.profile(), options, worker.generators(), first.bytes());
-        let (threads, state) = (Threads::new(options)?, RunState::new(walkers, powers));
-        let remote = Remote::new(options);
-        let mut driver =
-            Self { worker, options, schedule, threads, remote, checkpoint: None, began, state };
-        // Any fault in the sampler or the starts shows here, before a file is touched.
-        driver.step()?;
-        if let Some(path) = &options.checkpoint {
-            let checkpoint = match Checkpoint::open(path, worker, options)? {
-                Some((checkpoint, state)) => {
-                    driver.state = state;
-                    checkpoint
-                }
-                None => Checkpoint::create(
-                    path,
-                    Identity::new(worker, options, &first)?,
-                    &driver.state,
-                )?,
-            };
-            driver.checkpoint = Some(checkpoint);
+        let (path, monitors) = (options.checkpoint.as_deref(), &worker.profile().monitors);
+        let stored = path.map(|path| checkpoint::resume(path, worker, options)).transpose()?;
+        if let Some((path, (identity, mut state))) = path.zip(stored.flatten()) {
             // Granting time reopens a run that gave up.
-            driver
-                .state
+            state
                 .ending
                 .take_if(|ending| *ending != Ending::Converged && options.seconds.is_some());
+            let (settings, first) = (identity.settings.clone(), &identity.probed);
+            let driver = Self::new(worker, options, began, settings, first, state)?;
+            return Ok(Self {
+                checkpoint: Some(Checkpoint::new(path, identity, monitors)),
+                ..driver
+            });
+        }
+        let (settings, state) = (options.settings(), first_state(worker, options)?);
+        let first = state.walkers[0].replicas[0].state.clone();
+        let mut driver = Self::new(worker, options, began, settings.clone(), &first, state)?;
+        // Any fault in the sampler or the starts shows here, before a file is touched.
+        driver.step()?;
+        if let Some(path) = path {
+            let identity = Identity::new(worker, settings, driver.state.plan(), first)?;
+            let checkpoint = driver.checkpoint.insert(Checkpoint::new(path, identity, monitors));
+            checkpoint.save(&driver.state);
+            // An error now saves the user from finding out after a long run.
+            checkpoint.failure.take().map_or(Ok(()), Err)?;
         }
         Ok(driver)
+    }
+
+    fn new(
+        worker: &'a dyn Worker,
+        options: &'a Options,
+        began: Instant,
+        settings: Settings,
+        first_start: &Packed,
+        state: RunState,
+    ) -> Result<Self, Error> {
+        let (profile, menu) = (worker.profile(), worker.menu().clone());
+        let rule = Rule::new(profile, &settings, options.seconds);
+        Ok(Self {
+            worker,
+            options,
+            schedule: Schedule::new(profile, menu, &settings, rule.budget, first_start.bytes()),
+            rule,
+            threads: Threads::new(options.threads, settings.chains)?,
+            settings,
+            remote: Remote::new(options),
+            checkpoint: None,
+            began,
+            state,
+        })
     }
 
     /// Runs to the end.
@@ -99,6 +111,10 @@ impl<'a> Driver<'a> {
             let state = &mut self.state;
             *(if round.0 { &mut state.warmup_seconds } else { &mut state.sampling_seconds }) +=
                 began.elapsed().as_secs_f64();
+            if state.current.warmup {
+                // Sampling that was given up has become part of warm-up.
+                state.warmup_seconds += std::mem::take(&mut state.sampling_seconds);
+            }
             state.ending =
                 outcome.filter(|ending| !matches!(ending, Ending::OutOfTime | Ending::Interrupted));
             let ended = outcome.is_some() || round != (state.current.warmup, state.current.goal);
@@ -108,8 +124,9 @@ impl<'a> Driver<'a> {
             }
             self.options.on_progress.iter().for_each(|handler| handler(&self.progress()));
         };
+        let Self { worker, settings, schedule, rule, threads, state, .. } = &self;
         let (mut run, monitors) =
-            results::conclude(self.worker, self.options, &self.threads, &self.state, ending)?;
+            results::conclude(*worker, settings, schedule, rule, threads, state, ending)?;
         run.summary.seconds.setup = setup;
         let statistics = run.summary.statistics.clone();
         complete(&mut run, monitors)?;
@@ -120,34 +137,24 @@ impl<'a> Driver<'a> {
         Ok(run)
     }
 
-    /// Tempering makes its own fresh starts, and a user who gives one may have no other.
     fn look_for_missed_modes(
         &self,
         statistics: &[Estimate],
         summary: &mut Summary,
     ) -> Result<(), Error> {
-        let is_settled = summary.converged && self.state.ending == Some(Ending::Converged);
-        if !is_settled || self.options.temper || self.options.start.is_some() {
-            return Ok(());
-        }
-        let (Self { worker, schedule, state, .. }, began) = (self, Instant::now());
+        let (Self { worker, schedule, state, settings, .. }, began) = (self, Instant::now());
         let stop = &|| self.stop_reason().is_some();
         let scouts = Scouts { worker: *worker, schedule, state, statistics, stop };
-        if let Some(reason) = scouts.complaint(self.options.seed)? {
-            let cure =
-                if worker.log_reference_mass().is_some() { "--temper" } else { "a flatter target" };
-            summary.doubt(reason, &format!("The error bars leave that mode out. Try {cure}."));
-        }
+        scouts.review(settings, summary)?;
         summary.seconds.sampling += began.elapsed().as_secs_f64();
         Ok(())
     }
 
-    /// Runs one segment, and judges the round if that ends it.
+    /// Runs one segment, and has the round judged if that ends it.
     fn step(&mut self) -> Result<Option<Ending>, Error> {
         if let Some(ending) = self.stop_reason() {
             return Ok(Some(ending));
         }
-        let pace = self.schedule.pace(self.state.current.rungs());
         let segment = self.state.current.segment(&self.schedule, self.state.current.ticks);
         let mut pieces = self.run(&segment)?;
         let complete = pieces.iter().all(|piece| piece.record.is_some());
@@ -157,21 +164,18 @@ impl<'a> Driver<'a> {
         } else if !complete && !self.state.current.warmup {
             return Ok(Some(Ending::OutOfBudget));
         }
-        let (origins, ticks) =
-            (std::mem::take(&mut pieces[0].marginals), complete.then_some(segment.ticks));
-        let events = Tally::total(pieces.iter().flat_map(|piece| &piece.tallies)).events;
-        self.state.work += self.schedule.work(pace, events, ticks.unwrap_or(0));
-        self.state.absorb(pieces, ticks);
+        let marginals = std::mem::take(&mut pieces[0].marginals);
+        self.state.absorb(&self.schedule, pieces, complete.then_some(segment.ticks));
 
         let Stretch { warmup, ticks, goal, .. } = self.state.current;
         if complete && ticks == goal && !warmup {
-            return self.end_sampling_round();
+            return self.end_round(complete, marginals);
         } else if !complete || ticks == goal {
-            self.end_warmup_round(complete, origins)?;
+            self.end_round(complete, marginals)?;
         }
         // A warm-up that overran still gets a little sampling to report.
         let may_end = (!complete || !warmup) && self.state.reportable().is_some();
-        Ok((may_end && self.budget_spent() >= 1.0).then_some(Ending::OutOfBudget))
+        Ok((may_end && self.rule.is_exhausted(self.state.work)).then_some(Ending::OutOfBudget))
     }
 
     fn run(&mut self, segment: &Segment) -> Result<Vec<Piece>, Error> {
@@ -181,91 +185,46 @@ impl<'a> Driver<'a> {
                 let tick = last.first_tick + last.ticks;
                 (tick < current.goal).then(|| current.segment(&self.schedule, tick))
             });
-            return remote.run(self.worker.profile(), walkers, rest_of_round);
+            return remote.run(walkers, rest_of_round);
         }
         let stop = || self.stop_reason().is_some();
         self.threads
             .map(walkers.len(), |chain| self.worker.advance(&walkers[chain], segment, &stop))
     }
 
-    /// Tunes again, and starts the next round of warm-up or the first of sampling.
-    fn end_warmup_round(&mut self, complete: bool, origins: Vec<f64>) -> Result<(), Error> {
-        let (stretch, goal) = (&self.state.current, self.state.current.goal);
-        let proposal = propose(self.worker, &self.schedule, stretch, origins);
-        let (warmup, goal) = if !complete || goal == 0 {
-            (true, goal.max(FIRST_ROUND_TICKS))
-        } else {
-            let assessment = stretch.assess(self.worker.profile(), &self.threads)?;
-            if assessment.is_warm() && proposal.settled && goal >= JUDGED_ROUND_TICKS {
-                let least = self.schedule.pace(proposal.sources.len()).least_sampling_ticks;
-                (false, (2 * goal).max(least.next_power_of_two()))
-            } else if self.state.work >= WARMUP_SHARE * self.schedule.budget
-                || self.is_hopeless(&assessment)
+    /// Gathers what the round showed, and has the policies say what follows.
+    fn end_round(&mut self, complete: bool, marginals: Vec<f64>) -> Result<Option<Ending>, Error> {
+        let (profile, stretch, work) =
+            (self.worker.profile(), &self.state.current, self.state.work);
+        let evidence = (complete && stretch.goal > 0)
+            .then(|| stretch.evidence(profile, &self.schedule, &self.threads))
+            .transpose()?;
+        let mixing = evidence
+            .as_ref()
+            .filter(|_| self.state.race.is_some() && stretch.goal >= JUDGED_ROUND_TICKS)
+            .map(|evidence| Mixing::new(evidence, &stretch.records, stretch.work));
+        if let Some(evidence) = evidence.as_ref().filter(|_| !stretch.warmup) {
+            let ending = self.rule.ending(evidence, profile, work, || {
+                let error =
+                    |index| marginal_error(profile.watched_name(index), &stretch.records, index);
+                Ok(self
+                    .threads
+                    .map(profile.marginals.len(), error)?
+                    .into_iter()
+                    .fold(0.0, f64::max))
+            })?;
+            self.state.ess = evidence.least_ess();
+            if ending.is_some()
+                || !mixing.as_ref().is_some_and(|own| self.rule.reopens_warmup(own, work))
             {
-                (false, goal)
-            } else {
-                (true, (2 * goal).max(JUDGED_ROUND_TICKS))
+                self.state.current.goal *= 2;
+                return Ok(ending);
             }
-        };
-        self.state.begin(warmup, goal, proposal.tuning, &proposal.sources);
-        Ok(())
-    }
-
-    fn end_sampling_round(&mut self) -> Result<Option<Ending>, Error> {
-        let (profile, stretch) = (self.worker.profile(), &self.state.current);
-        let assessment = stretch.assess(profile, &self.threads)?;
-        let ending = if assessment.complaints(self.options.ess).is_empty()
-            && marginal_complaint(
-                profile,
-                &stretch.records,
-                &stretch.tuning.origins,
-                &self.threads,
-            )?
-            .is_none()
-        {
-            self.is_thorough()?.then_some(Ending::Converged)
-        } else if self.is_hopeless(&assessment) {
-            Some(Ending::Trapped)
-        } else {
-            (self.budget_spent() >= 1.0).then_some(Ending::OutOfBudget)
-        };
-        self.state.ess = assessment.least_ess();
-        self.state.current.goal *= 2;
-        Ok(ending)
-    }
-
-    /// Whether a converged run is also as thorough as it aims to be, or has had its chance.
-    fn is_thorough(&self) -> Result<bool, Error> {
-        let (profile, records) = (self.worker.profile(), &self.state.current.records);
-        if 2.0 * self.state.work >= THOROUGHNESS_SHARE * self.schedule.budget {
-            return Ok(true);
         }
-        let trips = records.iter().filter_map(|record| Some(record.ladder.as_ref()?.round_trips));
-        if trips.reduce(|a, b| a + b).is_some_and(|trips| trips < AMPLE_ROUND_TRIPS) {
-            return Ok(false);
-        }
-        let Some(aim) = profile.marginal_mcse else { return Ok(true) };
-        let aim = aim * (DEFAULT_ESS / self.options.ess).sqrt();
-        let error =
-            |index: usize| estimates::marginal(&profile.marginals[index], records, index, 0.0);
-        Ok(self.threads.map(profile.marginals.len(), error)?.iter().all(|found| found.mcse <= aim))
-    }
-
-    /// Whether every rate is zero, or the chains have stayed trapped through a fair trial. A user
-    /// who grants time gets to spend it.
-    fn is_hopeless(&self, assessment: &Assessment) -> bool {
-        let frozen = || {
-            self.schedule
-                .duration(self.schedule.pace(1), self.state.current.tallies[0].iter())
-                .is_none()
-        };
-        !self.options.temper
-            && (frozen() || (self.budget_spent() >= TRAPPED_SHARE && assessment.is_trapped()))
-    }
-
-    /// The share of the default budget that is spent: none if the limit is on time.
-    fn budget_spent(&self) -> f64 {
-        if self.options.seconds.is_some() { 0.0 } else { self.state.work / self.schedule.budget }
+        let refresh_rate = self.worker.refresh_rate(&stretch.tuning.plan, stretch.total())?;
+        let round = Round { readings: Readings { marginals, refresh_rate }, evidence, mixing };
+        warmup::advance(&mut self.state, &self.schedule, &self.rule, round);
+        Ok(None)
     }
 
     fn time_spent(&self) -> f64 {
@@ -289,7 +248,21 @@ impl<'a> Driver<'a> {
             warming_up: self.state.current.warmup,
             events: self.state.events,
             ess: self.state.ess,
-            budget_spent: (self.budget_spent() + self.time_spent()).min(1.0),
+            budget_spent: (self.rule.budget_spent(self.state.work) + self.time_spent()).min(1.0),
         }
     }
+}
+
+/// The chains at their starts.
+fn first_state(worker: &dyn Worker, options: &Options) -> Result<RunState, Error> {
+    let (Settings { chains, seed, .. }, menu) = (options.settings(), worker.menu());
+    let plan = menu.first_plan(options)?;
+    let powers = if plan.tempered { worker.initial_powers(seed)? } else { vec![1.0] };
+    let needed = least_bytes(worker.profile(), menu, &plan, chains, powers.len());
+    skewjump_core::Error::require_memory(&format!("{chains} chains"), needed)?;
+    let streams = (0..chains as u64).map(|chain| StreamPosition::new(seed, chain));
+    let walkers = streams.map(|rng| worker.start(rng, powers.len())).collect::<Result<_, _>>()?;
+    let race = Race { keeps_balance: options.balance.is_some(), ..Race::default() };
+    let race = options.sampler.is_none().then_some(race);
+    Ok(RunState::new(walkers, Tuning::untuned(plan, powers), race))
 }

@@ -4,34 +4,41 @@ use std::time::Instant;
 
 use serde_json::Map;
 
-use super::state::RunState;
+use super::chain::worker::Worker;
+use super::measure::verdict::{Ending, rounding_complaint, verdict};
+use super::measure::{estimates, log_z};
+use super::policy::stopping::{Rule, is_lost_in_rounding, is_trapped};
+use super::schedule::Schedule;
+use super::state::{RunState, Stretch};
 use super::threads::Threads;
-use super::verdict::{Ending, marginal_complaint, rounding_complaint};
-use super::worker::Worker;
-use super::{Run, estimates, ladder};
+use crate::options::Settings;
 use crate::summary::FORMAT_VERSION;
-use crate::{Draws, Error, Estimate, Options, Seconds, Summary};
+use crate::{Draws, Error, Estimate, Plan, Run, Seconds, Summary, UpdateCount};
 
 /// Returns the run and the estimates of the monitors.
 pub(super) fn conclude(
     worker: &dyn Worker,
-    options: &Options,
+    settings: &Settings,
+    schedule: &Schedule,
+    rule: &Rule,
     threads: &Threads,
     state: &RunState,
     ending: Ending,
 ) -> Result<(Run, Vec<Estimate>), Error> {
     let began = Instant::now();
     let (profile, stretch) = (worker.profile(), state.reportable().unwrap_or(&state.current));
-    let (records, origins) = (&stretch.records, &stretch.tuning.origins);
-    let (assessment, interrupted) =
-        (stretch.assess(profile, threads)?, ending == Ending::Interrupted);
+    let (records, origins, plan) =
+        (&stretch.records, &stretch.tuning.origins, &stretch.tuning.plan);
+    let (evidence, interrupted) =
+        (stretch.evidence(profile, schedule, threads)?, ending == Ending::Interrupted);
     let mut complaints = Vec::from_iter(interrupted.then(|| "the run was interrupted".to_owned()));
-    complaints.extend(assessment.complaints(options.ess));
-    complaints.extend(marginal_complaint(profile, records, origins, threads)?);
+    complaints.extend(rule.standard.complaints(&evidence, profile));
     complaints.extend(stretch.warmup.then(|| "the run ended during warm-up".to_owned()));
 
-    let marginal =
-        |index| estimates::marginal(profile.watched_name(index), records, index, origins[index]);
+    let marginal = |index| {
+        let (name, spread) = (profile.watched_name(index), evidence.spreads[index]);
+        estimates::marginal(name, records, index, origins[index], spread)
+    };
     let mut marginals = threads.map(profile.watched(), marginal)?;
     let monitors = marginals.split_off(profile.marginals.len());
     let bests = state.walkers.iter().filter_map(|walker| walker.best.as_ref());
@@ -39,15 +46,17 @@ pub(super) fn conclude(
     let magnitude = best.map_or(0.0, |best| best.0.abs()).max(profile.largest_term);
     let best = best.map_or(&state.walkers[0].replicas[0].state, |best| &best.1);
     let mut warnings = profile.warnings.clone();
+    warnings.extend(worker.menu().warning(plan));
     if complaints.is_empty() && ending == Ending::OutOfTime {
         warnings
             .push("the time ran out before the run was as thorough as it aims to be".to_owned());
     }
     let reference_mass = worker.log_reference_mass();
     let log_z = reference_mass
-        .filter(|_| options.temper)
-        .map(|mass| ladder::log_z(records, stretch.rungs() - 1, mass));
-    let tally = stretch.total();
+        .filter(|_| plan.tempered)
+        .map(|mass| log_z::log_z(records, stretch.rungs() - 1, mass));
+    let (tally, update_counts) = (stretch.total(), update_counts(stretch));
+    let might_temper = reference_mass.is_some() && !plan.tempered;
     let draws = Draws {
         names: profile.statistics.clone(),
         statistics: (0..profile.statistics.len())
@@ -59,24 +68,30 @@ pub(super) fn conclude(
     let mut summary = Summary {
         format_version: FORMAT_VERSION,
         target: profile.description.clone(),
-        sampler: profile.sampler.to_string(),
-        balance: profile.balance.to_string(),
-        seed: options.seed,
-        chains: options.chains,
-        events: tally.events,
-        warmup_events: state.events - tally.events,
-        moves: tally.moves,
+        sampler: plan.sampler_name().to_owned(),
+        balance: plan.balance.clone(),
+        plan: Plan {
+            updates: update_counts.iter().map(|count| count.name.clone()).collect(),
+            tempered: plan.tempered,
+            exact: false,
+        },
+        seed: settings.seed,
+        chains: settings.chains,
+        events: stretch.events(),
+        warmup_events: state.events - stretch.events(),
+        moves: tally.moves + update_counts.iter().map(|count| count.moves).sum::<u64>(),
         reversals: tally.reversals,
         mean_excursion: tally.counts().mean_excursion(),
+        update_counts,
         converged: complaints.is_empty(),
         interrupted,
-        verdict: assessment.verdict(&complaints, ending, reference_mass.is_some()),
+        verdict: verdict(&complaints, ending, is_trapped(&evidence), might_temper),
         warnings: [warnings, complaints].concat(),
-        statistics: assessment.statistics,
+        statistics: evidence.statistics,
         marginals,
         best: worker.best(best)?,
         log_z: log_z.transpose()?,
-        tempering: ladder::tempering(records, &stretch.tuning.powers),
+        tempering: log_z::tempering(records, &stretch.tuning.powers),
         details: Map::new(),
         tables: Vec::new(),
         seconds: Seconds {
@@ -85,11 +100,22 @@ pub(super) fn conclude(
             sampling: state.sampling_seconds + began.elapsed().as_secs_f64(),
         },
     };
-    if let Some(reason) = rounding_complaint(magnitude) {
+    if is_lost_in_rounding(magnitude) {
         summary.doubt(
-            reason,
+            rounding_complaint(magnitude),
             "No longer run can help. Bring the largest weights closer to the others.",
         );
     }
     Ok((Run { summary, draws }, monitors))
+}
+
+fn update_counts(stretch: &Stretch) -> Vec<UpdateCount> {
+    let updates = stretch.tuning.plan.updates.iter().zip(&stretch.updates);
+    let counts = updates.map(|(update, tally)| UpdateCount {
+        name: update.name.clone(),
+        attempts: tally.attempts,
+        moves: tally.moves,
+        share_of_work: tally.work / stretch.work,
+    });
+    counts.collect()
 }

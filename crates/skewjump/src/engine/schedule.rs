@@ -1,17 +1,16 @@
-//! How long ticks, segments and runs are. All work is in the nominal nanoseconds of
-//! [`Costs`](crate::Costs), never by the clock.
+//! How long scans, ticks and segments are, and how often updates come. All work is in the nominal
+//! nanoseconds of [`Costs`](crate::Costs), never by the clock.
 
-use skewjump_samplers::Sampler;
+use super::chain::segment::{Cadence, Piece, Tally};
+use super::measure::record::Resolution;
+use super::plan::{Menu, Plan, PlannedUpdate};
+use crate::Profile;
+use crate::options::Settings;
 
-use super::record::Resolution;
-use super::segment::Tally;
-use crate::options::DEFAULT_ESS;
-use crate::{Options, Profile};
-
-/// The default budget for an ESS of up to 1,000: about a minute of one core.
-const BUDGET: f64 = 6e10;
 /// A weak slow mode hides in a short run. Sampling for at least this long costs nothing.
 const LEAST_SAMPLING: f64 = 1e7;
+/// However costly an update is, each chain gets this many batches of it in sampling.
+const LEAST_BATCHES: u64 = 16;
 const SEGMENT: f64 = 5e7;
 const LEAST_TICK: f64 = 2000.0;
 /// Measuring at ticks, and rebuilding cursors, each take about this share of the work at most.
@@ -33,25 +32,26 @@ const MOST_BRIDGE_BINS: usize = 512;
 /// What a rung costs in a scan beyond its events, and the fewest events worth that.
 const SWAP_COST: f64 = 150.0;
 const LEAST_SCAN_EVENTS: f64 = 16.0;
+/// Where an update is next to free, no batch is longer than this.
+const MOST_ATTEMPTS: f64 = 1e7;
 
 /// The memory that a run needs beyond its model, roughly: rates, records and estimates.
 pub(super) fn least_bytes(
     profile: &Profile,
-    options: &Options,
-    generators: usize,
+    menu: &Menu,
+    plan: &Plan,
+    chains: usize,
     rungs: usize,
 ) -> f64 {
-    let rates = if profile.sampler == Sampler::Sweep { 0.0 } else { 16.0 * generators as f64 };
-    let (watched, chains) = (profile.watched() as f64, options.chains as f64);
+    let rates = if plan.sweeps() { 0.0 } else { 16.0 * menu.generators as f64 };
+    let (watched, chains) = (profile.watched() as f64, chains as f64);
     rungs as f64 * (rates + chains * watched) + watched * (200.0 + 160.0 * chains)
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Schedule {
-    pub budget: f64,
-    /// For a sweep, the attempts in one unit of time.
-    sweep_length: Option<f64>,
-    event_cost: f64,
+    pub menu: Menu,
+    budget: f64,
     measuring_cost: f64,
     rebuild_cost: f64,
     chains: f64,
@@ -62,40 +62,51 @@ pub(super) struct Schedule {
     most_states: usize,
 }
 
-/// The sizes that follow from the number of rungs.
-#[derive(Clone, Copy, Debug)]
+/// The sizes that follow from a plan and its number of rungs.
+#[derive(Clone, Debug)]
 pub(super) struct Pace {
-    /// The events that each rung should make in a scan.
-    events_per_scan: f64,
     pub scans_per_tick: u64,
     pub events_per_tick: f64,
+    /// For each update: on the rungs below the target's, and on that.
+    pub cadences: Vec<[Cadence; 2]>,
     pub segment_ticks: u64,
     pub least_sampling_ticks: u64,
-    /// The work of a tick of all chains, apart from their events.
+    /// The events that the whole budget pays for.
+    pub budgeted_events: u64,
+    /// The events that each rung should make in a scan.
+    events_per_scan: f64,
+    /// For a sweep, the attempts in one unit of time.
+    sweep_length: Option<f64>,
+    event_cost: f64,
+    reversal_cost: f64,
+    displacement_cost: f64,
+    /// These are for one chain: a tick beyond its events and updates, a whole tick, and the start
+    /// of a segment.
     overhead: f64,
+    tick_work: f64,
+    rebuild_cost: f64,
 }
 
 impl Schedule {
     pub fn new(
         profile: &Profile,
-        options: &Options,
-        generators: usize,
+        menu: Menu,
+        settings: &Settings,
+        budget: f64,
         state_bytes: usize,
     ) -> Self {
-        let (costs, chains) = (profile.costs, options.chains);
-        let most_cells = options.draws.next_power_of_two().max(JUDGED_ROUND_TICKS as usize);
+        let (costs, chains) = (profile.costs, settings.chains);
+        let most_cells = settings.draws.next_power_of_two().max(JUDGED_ROUND_TICKS as usize);
         let share =
             |all: usize, each: usize| 1_usize << (all / (chains * each.max(1))).max(1).ilog2();
         let least_batches = (32 / chains).next_power_of_two().max(8);
-        let by_ess = BUDGET * (options.ess / DEFAULT_ESS).max(1.0);
         Self {
-            budget: options.seconds.map_or(by_ess, |time| time * 1e9),
-            sweep_length: (profile.sampler == Sampler::Sweep).then_some(generators as f64),
-            event_cost: costs.per_event(profile.sampler),
+            budget,
             measuring_cost: 100.0
                 + costs.marginals
                 + 1.3 * (profile.watched() + state_bytes) as f64,
-            rebuild_cost: costs.cursor + 20.0 * generators as f64,
+            rebuild_cost: costs.cursor + 20.0 * menu.generators as f64,
+            menu,
             chains: chains as f64,
             state_bytes: state_bytes as f64,
             most_cells,
@@ -105,62 +116,78 @@ impl Schedule {
         }
     }
 
-    pub fn pace(&self, rungs: usize) -> Pace {
-        let granule = self.sweep_length.unwrap_or(2.0);
-        let whole = |events: f64| (events / granule).ceil() * granule;
-        let wanted = (self.measuring_cost / OVERHEAD).max(LEAST_TICK) / self.event_cost;
+    pub fn pace(&self, plan: &Plan, rungs: usize) -> Pace {
+        let sweep_length = plan.sweeps().then_some(self.menu.generators as f64);
+        let (event_cost, granule) = (self.menu.event_cost(plan), sweep_length.unwrap_or(2.0));
+        // Updates that outweigh the sampler take the place of its events.
+        let weight = plan.updates.iter().map(|update| update.effort).sum::<f64>().max(1.0);
+        let whole = |events: f64| (events / weight / granule).ceil() * granule;
+        let wanted = (self.measuring_cost / OVERHEAD).max(LEAST_TICK) / event_cost;
         let (events_per_scan, scans, running, swapping) = if rungs == 1 {
             (whole(wanted), 1.0, 1.0, 0.0)
         } else {
             let (events, running) =
                 (whole((0.5 * self.state_bytes).max(LEAST_SCAN_EVENTS)), (rungs - 1) as f64);
             // An even number, so that every tick starts with the even gaps.
-            let scans = 2.0 * (wanted / (2.0 * events * running)).ceil();
+            let scans = 2.0 * (wanted / (2.0 * events * weight * running)).ceil();
             (events, scans, running, scans * (self.rebuild_cost + SWAP_COST * rungs as f64))
         };
+        let displacement_cost = self.menu.displacement_cost(plan);
+        let (mut cadences, mut updating) = (Vec::new(), 0.0);
+        for update in &plan.updates {
+            // Half of what the lower rungs would get goes to the target's, where it is measured.
+            let share = 0.5 * update.effort * events_per_scan * event_cost;
+            let both = [share, share * (running + 1.0)]
+                .map(|work| self.cadence(update, work, displacement_cost, scans));
+            for (cadence, rungs) in both.iter().zip([running - 1.0, 1.0]) {
+                let batch = cadence.attempts as f64 * update.cost + displacement_cost;
+                updating += scans * rungs * batch / cadence.period as f64;
+            }
+            cadences.push(both);
+        }
         let events_per_tick = events_per_scan * scans * running;
-        let tick_work = self.measuring_cost + swapping + events_per_tick * self.event_cost;
+        let overhead = self.measuring_cost + swapping;
+        let tick_work = overhead + events_per_tick * event_cost + updating;
+        let rebuild_cost = self.rebuild_cost * rungs as f64;
+        let longest_period = cadences.iter().map(|both| both[1].period).max().unwrap_or(0);
         Pace {
-            events_per_scan,
             scans_per_tick: scans as u64,
             events_per_tick,
-            segment_ticks: (SEGMENT.max(self.rebuild_cost * rungs as f64 / OVERHEAD) / tick_work)
-                .ceil() as u64,
-            least_sampling_ticks: (LEAST_SAMPLING / (tick_work * self.chains)) as u64,
-            overhead: self.chains * (self.measuring_cost + swapping),
+            cadences,
+            segment_ticks: (SEGMENT.max(rebuild_cost / OVERHEAD) / tick_work).ceil() as u64,
+            least_sampling_ticks: ((LEAST_SAMPLING / (tick_work * self.chains)) as u64)
+                .max(LEAST_BATCHES * longest_period / scans as u64),
+            budgeted_events: (self.budget / event_cost) as u64,
+            events_per_scan,
+            sweep_length,
+            event_cost,
+            reversal_cost: self.menu.reversal_cost(plan),
+            displacement_cost,
+            overhead,
+            tick_work,
+            rebuild_cost,
         }
     }
 
-    /// The work that all chains did in `ticks` ticks each.
-    pub fn work(&self, pace: Pace, events: u64, ticks: u64) -> f64 {
-        events as f64 * self.event_cost + ticks as f64 * pace.overhead
+    /// Batches that take about `work` for each scan, and in which the attempts outweigh what it
+    /// costs to begin and end one.
+    fn cadence(&self, update: &PlannedUpdate, work: f64, displacing: f64, scans: f64) -> Cadence {
+        let scans_for = |batch: f64| (batch / work).ceil().clamp(1.0, f64::from(u32::MAX));
+        if update.is_reflection {
+            let period = scans_for(update.cost + displacing).max(scans);
+            return Cadence { period: period as u64, attempts: 1 };
+        }
+        let fixed = displacing + self.state_bytes;
+        let period = scans_for(fixed + fixed.max(update.cost));
+        let attempts = ((period * work - fixed) / update.cost).clamp(1.0, MOST_ATTEMPTS);
+        Cadence { period: period as u64, attempts: attempts as u64 }
     }
 
-    /// The work planned for a segment of one chain without tempering.
-    pub fn work_of_one_chain(&self, ticks: u64) -> f64 {
-        let tick = self.measuring_cost + self.pace(1).events_per_tick * self.event_cost;
-        self.rebuild_cost + ticks as f64 * tick
-    }
-
-    /// The events that the whole budget pays for.
-    pub fn budgeted_events(&self) -> u64 {
-        (self.budget / self.event_cost) as u64
-    }
-
-    /// The duration of a scan that suits a rung on which the chains did this, unless all are frozen.
-    pub fn duration<'a>(
-        &self,
-        pace: Pace,
-        tallies: impl Iterator<Item = &'a Tally>,
-    ) -> Option<f64> {
-        let rate = |tally: &Tally| match tally.events {
-            // With so few events the chain has sunk into a well, whose rate is the better guide.
-            0..8 => tally.rate.min(8.0 / tally.time),
-            events => events as f64 / tally.time,
-        };
-        let mean_rate =
-            self.sweep_length.unwrap_or_else(|| tallies.map(rate).sum::<f64>() / self.chains);
-        (mean_rate > SLOWEST_RATE).then(|| pace.events_per_scan / mean_rate)
+    /// The work of the shortest trial of a plan: a round with no ticks, one to tune and one to judge.
+    pub fn least_trial_work(&self, plan: &Plan, rungs: usize) -> f64 {
+        let pace = self.pace(plan, rungs);
+        let rounds = [0, FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS];
+        self.chains * rounds.map(|ticks| pace.planned_work(ticks)).iter().sum::<f64>()
     }
 
     /// The finest resolution at which this many ticks fit in the bounds on memory.
@@ -172,5 +199,37 @@ impl Schedule {
             states: shift(self.most_states),
             bridges: shift(MOST_BRIDGE_BINS),
         }
+    }
+}
+
+impl Pace {
+    /// The work that a chain did in a segment of which `ticks` ticks count.
+    pub fn work(&self, piece: &Piece, ticks: u64) -> f64 {
+        let Tally { events, reversals, .. } = Tally::total(&piece.tallies);
+        let updating = piece
+            .updates
+            .iter()
+            .map(|tally| tally.work + tally.displacements as f64 * self.displacement_cost);
+        events as f64 * self.event_cost
+            + reversals as f64 * self.reversal_cost
+            + ticks as f64 * self.overhead
+            + updating.sum::<f64>()
+    }
+
+    /// The work planned for a segment of one chain.
+    pub fn planned_work(&self, ticks: u64) -> f64 {
+        self.rebuild_cost + ticks as f64 * self.tick_work
+    }
+
+    /// The duration of a scan that suits a rung on which the chains did this, unless all are frozen.
+    pub fn duration(&self, tallies: &[Tally]) -> Option<f64> {
+        let rate = |tally: &Tally| match tally.events {
+            // With so few events the chain has sunk into a well, whose rate is the better guide.
+            0..8 => tally.rate.min(8.0 / tally.time),
+            events => events as f64 / tally.time,
+        };
+        let counted = || tallies.iter().map(rate).sum::<f64>() / tallies.len() as f64;
+        let mean_rate = self.sweep_length.unwrap_or_else(counted);
+        (mean_rate > SLOWEST_RATE).then(|| self.events_per_scan / mean_rate)
     }
 }

@@ -1,14 +1,18 @@
 //! Everything about a run that changes as it goes: what a checkpoint holds.
 //!
-//! The layout of these types, and of those within them, is the checkpoint's format.
+//! The names of these types' fields, and of those within them, are the checkpoint's format. A new
+//! field needs `#[serde(default)]`.
 
 use serde::{Deserialize, Serialize};
 
-use super::record::Record;
-use super::schedule::{FIRST_ROUND_TICKS, Schedule};
-use super::segment::{Piece, Segment, Tally, Tuning, Walker};
+use super::chain::segment::{Piece, Replica, Segment, Tally, Tuning, UpdateTally, Walker};
+use super::measure::evidence::{Evidence, Motion};
+use super::measure::mixing::Mixing;
+use super::measure::record::Record;
+use super::measure::verdict::Ending;
+use super::plan::Plan;
+use super::schedule::{FIRST_ROUND_TICKS, Pace, Schedule};
 use super::threads::Threads;
-use super::verdict::{Assessment, Ending};
 use crate::{Error, Profile};
 
 /// In warm-up a chain may make this many times the planned events before it is tuned again.
@@ -25,42 +29,71 @@ pub(super) struct Stretch {
     pub records: Vec<Record>,
     /// By rung, then by chain.
     pub tallies: Vec<Vec<Tally>>,
+    /// For each of the plan's updates, on all rungs of all chains.
+    pub updates: Vec<UpdateTally>,
+    pub work: f64,
 }
 
 impl Stretch {
     pub fn new(warmup: bool, tuning: Tuning, goal: u64, chains: usize) -> Self {
         let tallies = vec![vec![Tally::default(); chains]; tuning.powers.len()];
-        Self { warmup, tuning, ticks: 0, goal, records: Vec::new(), tallies }
+        let updates = vec![UpdateTally::default(); tuning.plan.updates.len()];
+        Self { warmup, tuning, ticks: 0, goal, records: Vec::new(), tallies, updates, work: 0.0 }
     }
 
     pub fn rungs(&self) -> usize {
         self.tuning.powers.len()
     }
 
+    pub fn pace(&self, schedule: &Schedule) -> Pace {
+        schedule.pace(&self.tuning.plan, self.rungs())
+    }
+
     /// The segment that starts at this tick.
     pub fn segment(&self, schedule: &Schedule, first_tick: u64) -> Segment {
-        let (pace, chains) = (schedule.pace(self.rungs()), self.tallies[0].len());
+        let (pace, chains) = (self.pace(schedule), self.tallies[0].len());
         let ticks = (self.goal - first_tick).min(pace.segment_ticks);
         // One chain may be far busier than the others.
         let planned = WARMUP_ALLOWANCE * ticks as f64 * pace.events_per_tick * chains as f64;
         // Stopping a chain by its event count would bias it, so in sampling only the budget may.
-        let least = if self.warmup { 0 } else { schedule.budgeted_events() };
+        let least = if self.warmup { 0 } else { pace.budgeted_events };
+        let resolution = schedule.resolution(first_tick + ticks);
         Segment {
             tuning: self.tuning.clone(),
             first_tick,
             ticks,
             scans_per_tick: pace.scans_per_tick,
-            resolution: schedule.resolution(first_tick + ticks),
+            cadences: pace.cadences,
+            resolution: self.records.first().map_or(resolution, |own| own.no_finer(resolution)),
             allowance: (planned as u64).max(least),
         }
     }
 
+    /// What the sampler did.
     pub fn total(&self) -> Tally {
         Tally::total(self.tallies.iter().flatten())
     }
 
-    pub fn assess(&self, profile: &Profile, threads: &Threads) -> Result<Assessment, Error> {
-        Assessment::new(profile, &self.records, self.total().moves > 0, threads)
+    /// The sampler's events, and the attempts at updates.
+    pub fn events(&self) -> u64 {
+        self.total().events + self.updates.iter().map(|tally| tally.attempts).sum::<u64>()
+    }
+
+    pub fn evidence(
+        &self,
+        profile: &Profile,
+        schedule: &Schedule,
+        threads: &Threads,
+    ) -> Result<Evidence, Error> {
+        let (plan, origins) = (&self.tuning.plan, &self.tuning.origins);
+        let mut updates = plan.updates.iter().zip(&self.updates);
+        let updated = updates.any(|(update, tally)| !update.is_reflection && tally.moves > 0);
+        let motion = match self.pace(schedule).duration(&self.tallies[0]) {
+            None if !plan.mixes_by_updates() => Motion::Impossible,
+            _ if updated || self.total().moves > 0 => Motion::Some,
+            _ => Motion::None,
+        };
+        Evidence::new(profile, &self.records, origins, motion, threads)
     }
 
     fn is_reportable(&self) -> bool {
@@ -68,12 +101,42 @@ impl Stretch {
     }
 }
 
+/// The search for a plan, in `policy::race`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Race {
+    /// Whether the user chose the balancing function.
+    pub keeps_balance: bool,
+    /// The work of all trials so far.
+    pub spent: f64,
+    /// The work meant for each trial of the latest heat.
+    pub trial_work: f64,
+    pub heat: Option<Heat>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Heat {
+    /// The stretch that follows if no rival wins.
+    pub holder: Stretch,
+    pub holder_mixing: Mixing,
+    /// Where each trial begins, by chain.
+    pub starts: Vec<Vec<Replica>>,
+    /// The last is next.
+    pub waiting: Vec<Plan>,
+    /// The best rival so far, with its speed over the holder's.
+    pub leader: Option<(Plan, f64)>,
+    pub is_final: bool,
+    /// The run's work when the current trial began.
+    pub trial_began: f64,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct RunState {
     pub walkers: Vec<Walker>,
     pub current: Stretch,
     /// What to report if the run ends before `current` is long enough.
-    previous: Option<Stretch>,
+    pub previous: Option<Stretch>,
+    /// Absent if the plan is not warm-up's to choose.
+    pub race: Option<Race>,
     pub events: u64,
     pub work: f64,
     /// The smallest effective sample size after the last round.
@@ -85,17 +148,12 @@ pub(super) struct RunState {
 
 impl RunState {
     /// A state whose first round has no ticks, and only finds the rates at the starts.
-    pub fn new(walkers: Vec<Walker>, powers: Vec<f64>) -> Self {
-        let tuning = Tuning {
-            durations: vec![1.0; powers.len()],
-            powers,
-            refresh_rate: None,
-            origins: Vec::new(),
-        };
+    pub fn new(walkers: Vec<Walker>, tuning: Tuning, race: Option<Race>) -> Self {
         Self {
             current: Stretch::new(true, tuning, 0, walkers.len()),
             walkers,
             previous: None,
+            race,
             events: 0,
             work: 0.0,
             ess: 0.0,
@@ -105,38 +163,61 @@ impl RunState {
         }
     }
 
+    /// The plan in hand, whatever is on trial.
+    pub fn plan(&self) -> &Plan {
+        let heat = self.race.as_ref().and_then(|race| race.heat.as_ref());
+        &heat.map_or(&self.current, |heat| &heat.holder).tuning.plan
+    }
+
+    /// Every stretch that is kept.
+    pub fn stretches_mut(&mut self) -> impl Iterator<Item = &mut Stretch> {
+        let heat = self.race.as_mut().and_then(|race| race.heat.as_mut());
+        let others = self.previous.iter_mut().chain(heat.map(|heat| &mut heat.holder));
+        others.chain([&mut self.current])
+    }
+
     /// The latest stretch that is long enough to summarise.
     pub fn reportable(&self) -> Option<&Stretch> {
         if self.current.is_reportable() { Some(&self.current) } else { self.previous.as_ref() }
     }
 
     /// Takes in a segment. Its records count only if every chain finished, after `ticks` ticks.
-    pub fn absorb(&mut self, pieces: Vec<Piece>, ticks: Option<u64>) {
+    pub fn absorb(&mut self, schedule: &Schedule, pieces: Vec<Piece>, ticks: Option<u64>) {
         let current = &mut self.current;
+        let (pace, earlier_events) = (current.pace(schedule), current.events());
         current.ticks += ticks.unwrap_or(0);
-        for (chain, Piece { walker, tallies, record, .. }) in pieces.into_iter().enumerate() {
-            self.walkers[chain] = walker;
-            for (rung, tally) in current.tallies.iter_mut().zip(tallies) {
-                self.events += tally.events;
+        for (chain, piece) in pieces.into_iter().enumerate() {
+            let work = pace.work(&piece, ticks.unwrap_or(0));
+            (self.work, current.work) = (self.work + work, current.work + work);
+            self.walkers[chain] = piece.walker;
+            for (rung, tally) in current.tallies.iter_mut().zip(piece.tallies) {
                 rung[chain] = rung[chain].plus(tally);
             }
-            match (record.filter(|_| ticks.is_some()), current.records.get_mut(chain)) {
+            for (total, tally) in current.updates.iter_mut().zip(piece.updates) {
+                *total = total.plus(tally);
+            }
+            match (piece.record.filter(|_| ticks.is_some()), current.records.get_mut(chain)) {
                 (Some(record), Some(earlier)) => earlier.append(record),
                 (Some(record), None) => current.records.push(record),
                 (None, _) => {}
             }
         }
+        self.events += current.events() - earlier_events;
         if current.is_reportable() {
             self.previous = None;
         }
     }
 
-    /// Starts a stretch in which each rung takes the replica of the old rung that `sources` names.
-    pub fn begin(&mut self, warmup: bool, goal: u64, tuning: Tuning, sources: &[usize]) {
+    /// Gives each rung the replica of the old rung that `sources` names.
+    pub fn rearrange(&mut self, sources: &[usize]) {
         for walker in &mut self.walkers {
             walker.replicas =
                 sources.iter().map(|&source| walker.replicas[source].clone()).collect();
         }
+    }
+
+    /// Starts a stretch.
+    pub fn begin(&mut self, warmup: bool, goal: u64, tuning: Tuning) {
         let next = Stretch::new(warmup, tuning, goal, self.walkers.len());
         let finished = std::mem::replace(&mut self.current, next);
         if finished.is_reportable() {

@@ -1,15 +1,15 @@
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::{Error, Options};
+use crate::Error;
 
 /// The run's own threads, or just the caller's.
 pub(super) struct Threads(Option<ThreadPool>);
 
 impl Threads {
-    pub fn new(options: &Options) -> Result<Self, Error> {
+    pub fn new(asked: Option<usize>, chains: usize) -> Result<Self, Error> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = options.threads.unwrap_or_else(cores).min(options.chains);
+        let threads = asked.unwrap_or_else(cores).min(chains);
         let pool = (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads).build());
         pool.transpose()
             .map(Self)

@@ -5,14 +5,19 @@ mod table;
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 
+use serde_json::Value;
+use skewjump_core::Model;
+use skewjump_core::groups::Space;
 use tempfile::TempPath;
 
-use self::manifest::{Manifest, owner_of};
+use self::manifest::Manifest;
 use self::table::DrawsTable;
+use crate::engine::stored_run;
 use crate::files::{Fill, stage};
-use crate::{Error, Options, Run, Target};
+use crate::{Error, Options, Run, Summary, Target};
 
 const MANIFEST: &str = "manifest.json";
 const SUMMARY: &str = "summary.json";
@@ -42,7 +47,8 @@ const FILES: [&str; 5] = [SUMMARY, DRAWS, STATISTICS, REPORT, MANIFEST];
 pub struct OutputFolder<'a, T> {
     path: PathBuf,
     target: &'a T,
-    owner: Option<String>,
+    /// Their handlers are never called from here.
+    options: AssertUnwindSafe<Options>,
     may_replace: bool,
     _lock: Option<File>,
 }
@@ -52,8 +58,7 @@ impl<'a, T: Target> OutputFolder<'a, T> {
     /// unless they are those of the run that `options` resume from a checkpoint.
     pub fn create(path: impl AsRef<Path>, target: &'a T, options: &Options) -> Result<Self, Error> {
         let mut folder = Self::open(path.as_ref(), target, options)?;
-        folder.may_replace = options.checkpoint.as_deref().is_some_and(Path::is_file)
-            && Manifest::owner_in(&folder.path.join(MANIFEST)) == folder.owner;
+        folder.may_replace = folder.belongs_to_checkpoint();
         folder.refuse_earlier_results()?;
         Ok(folder)
     }
@@ -75,8 +80,8 @@ impl<'a, T: Target> OutputFolder<'a, T> {
             return Err(Error::file(path, "this is a file, expected a folder for the results"));
         }
         fs::create_dir_all(path).map_err(unwritable)?;
-        let (_lock, owner) = (lock(path)?, owner_of(target, options));
-        let folder = Self { path: path.to_owned(), target, owner, may_replace: true, _lock };
+        let (_lock, own) = (lock(path)?, AssertUnwindSafe(options.clone()));
+        let folder = Self { path: path.to_owned(), target, options: own, may_replace: true, _lock };
         let checkpoint = options.checkpoint.as_deref().and_then(resolved);
         for file in FILES.map(|name| path.join(name)) {
             if file.is_dir() {
@@ -96,7 +101,8 @@ impl<'a, T: Target> OutputFolder<'a, T> {
     pub fn save(self, run: &Run) -> Result<(), Error> {
         self.refuse_earlier_results()?;
         let table = DrawsTable::new(&run.draws, self.target.variables());
-        let manifest = Manifest::new(&table, self.owner.clone());
+        let manifest =
+            Manifest::new(&table, stored_run(self.target, &self.options).map(|run| run.owner));
         // The manifest leads, so that a resumed run knows whatever follows for its own.
         let mut contents: Vec<(&str, Fill<'_>)> = Vec::new();
         let describe = |file: &mut dyn Write| writeln!(file, "{}", manifest.to_json());
@@ -131,6 +137,29 @@ impl<'a, T: Target> OutputFolder<'a, T> {
                 .map_err(|cause| self.unwritten(name, cause.error))?;
         }
         failure
+    }
+
+    /// Whether the folder's results are those of the run that the options resume.
+    fn belongs_to_checkpoint(&self) -> bool {
+        let Some(owner) = Manifest::owner_in(&self.path.join(MANIFEST)) else { return false };
+        let Some(run) = stored_run(self.target, &self.options) else { return false };
+        // A manifest is written first, so one that is alone guards no result.
+        if owner == run.owner || self.earlier_result() == Some(MANIFEST) {
+            return true;
+        }
+        let json = fs::read_to_string(self.path.join(SUMMARY)).unwrap_or_default();
+        let is_of_first_release =
+            serde_json::from_str(&json).is_ok_and(|keys: Value| keys.get("plan").is_none());
+        is_of_first_release
+            && Summary::from_json(&json).is_ok_and(|old| run.gave(&old) && self.is_of_target(&old))
+    }
+
+    fn is_of_target(&self, summary: &Summary) -> bool {
+        let (state, stored) = (self.target.decode(&summary.best.state), summary.best.objective);
+        state.is_ok_and(|state| {
+            self.target.model().space().validate(&state).is_ok()
+                && (self.target.objective(&state) - stored).abs() <= 1e-9 * stored.abs().max(1.0)
+        })
     }
 
     fn stage(&self, name: &str, fill: Fill<'_>) -> io::Result<TempPath> {

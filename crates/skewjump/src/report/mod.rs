@@ -34,6 +34,7 @@ fn overview(page: &mut Page, summary: &Summary) {
     summary.target.lines().for_each(|line| page.paragraph(line));
     page.banner(summary.verdict.replace('\n', " "), summary.converged);
     page.paragraph(summary.effort());
+    page.paragraph(summary.plan_in_words());
     if !summary.warnings.is_empty() {
         page.heading("Warnings");
         summary.warnings.iter().take(MOST_WARNINGS).for_each(|warning| page.paragraph(warning));

@@ -4,7 +4,7 @@ use skewjump_models::dpp::{Dpp, DppCursor};
 use skewjump_samplers::Sampler;
 
 use crate::chart::{Figure, Panel, Series};
-use crate::engine::fingerprint_of;
+use crate::fingerprint::fingerprint_of;
 use crate::report::pictures;
 use crate::text::grouped;
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Summary, Target};
@@ -57,7 +57,7 @@ impl DppTarget {
         let update = 100.0 + 20.0 * size + items * (1.0 + 0.2 * dimension) + per_entry * entries;
         let mut costs =
             Costs::new(update + 4.0 * items, 20.0 + update * size / items, 0.5 * update * size);
-        costs.marginals = items;
+        (costs.marginals, costs.swap) = (items, 2.0 * update);
         costs
     }
 }

@@ -83,7 +83,8 @@ impl FacilityTarget {
         let per_user =
             (25.0 + 4.0 * sparsity) * if self.model.capacity().is_some() { 4.0 } else { 1.0 };
         let event = 200.0 + affected * per_user;
-        Costs::new(event, 10.0 + event / sparsity, 10.0 * sites + per_user * users)
+        let costs = Costs::new(event, 10.0 + event / sparsity, 10.0 * sites + per_user * users);
+        Costs { swap: 2.0 * event, ..costs }
     }
 }
 

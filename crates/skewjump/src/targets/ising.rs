@@ -75,18 +75,22 @@ impl IsingTarget {
         let variables = self.model.variables() as f64;
         let degree = 2.0 * self.model.coupling_count() as f64 / variables;
         match self.model.storage() {
-            Storage::Dense => Costs::new(
-                90.0 + 0.35 * variables,
-                6.0 + 0.02 * variables,
-                0.15 * variables * variables,
-            ),
+            Storage::Dense => Costs {
+                swap: 80.0 + 0.4 * variables,
+                ..Costs::new(
+                    90.0 + 0.35 * variables,
+                    6.0 + 0.02 * variables,
+                    0.15 * variables * variables,
+                )
+            },
             _ => {
                 let attempt = match self.model.variables() {
                     _ if self.model.sweeps_in_vectors() => 0.8 + 0.15 * degree,
                     0..24 => 15.0,
                     _ => 5.0 + 0.2 * degree,
                 };
-                Costs::new(90.0 + 10.0 * degree, attempt, 2.0 * degree * variables)
+                let costs = Costs::new(90.0 + 10.0 * degree, attempt, 2.0 * degree * variables);
+                Costs { swap: 80.0 + 8.0 * degree, ..costs }
             }
         }
     }
@@ -113,6 +117,7 @@ impl Target for IsingTarget {
         let product = |&(i, j): &(usize, usize)| format!("{} * {}", self.labels[i], self.labels[j]);
         profile.monitors = self.pairs.iter().map(product).collect();
         profile.largest_term = self.model.beta() * self.model.energy_bound();
+        profile.leap_as_update = Some("mirror");
         profile.warnings.clone_from(&self.notes);
         (profile.sampler, profile.balance) = (Sampler::Sweep, Balance::Metropolis);
         profile
@@ -164,6 +169,7 @@ impl Target for IsingTarget {
         }
     }
 
+    /// The mirror flip, for a sampler that runs alone.
     fn leap(&self, cursor: &mut IsingCursor<'_>, rng: &mut Stream) -> bool {
         let accept = |log_ratio| rng.random::<f64>() < Balance::Barker.rate(log_ratio);
         cursor.offer_mirror_image(accept) && !self.model.is_flip_symmetric()

@@ -1,6 +1,5 @@
 //! Ready-made [targets](crate::Target): one for each command of the command line.
 
-pub(crate) mod custom;
 mod dpp;
 mod facility;
 mod gauge;
@@ -8,7 +7,6 @@ mod ising;
 mod lattice;
 mod matching;
 mod selection;
-mod trial;
 
 pub use dpp::DppTarget;
 pub use facility::FacilityTarget;

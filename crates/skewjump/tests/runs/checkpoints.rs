@@ -3,45 +3,64 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use skewjump::models::Ising;
 use skewjump::targets::IsingTarget;
-use skewjump::{Options, Run, Sampler, Seconds, sample};
+use skewjump::{Options, Run, Sampler, Seconds, Target, sample};
 
 fn target(last_coupling: f64) -> IsingTarget {
     let couplings = (1..30).map(|i| (i - 1, i, if i == 29 { last_coupling } else { 1.0 }));
     IsingTarget::new(Ising::builder(30).build(couplings).unwrap())
 }
 
-fn timeless(mut run: Run) -> Run {
+pub fn timeless(mut run: Run) -> Run {
     run.summary.seconds = Seconds::default();
     run
 }
 
+pub fn stopped_after_every_segment(target: &impl Target, options: Options) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    let options = options.checkpoint(folder.path().join("run"));
+    let mut stops = 0;
+    let resumed = loop {
+        let signal = Arc::new(AtomicBool::new(false));
+        let stopping = options.clone().stop_signal(signal.clone());
+        let stopping = stopping.on_progress(move |_| signal.store(true, Ordering::Relaxed));
+        let run = sample(target, &stopping).unwrap();
+        if !run.summary.interrupted {
+            break timeless(run);
+        }
+        assert!(!run.summary.converged);
+        stops += 1;
+    };
+    assert!(stops >= 2);
+    assert_eq!(timeless(sample(target, &options).unwrap()), resumed);
+    resumed
+}
+
 #[test]
 fn a_run_stopped_after_every_segment_ends_as_if_it_never_stopped() {
-    for (&sampler, temper) in
-        Sampler::ALL.iter().flat_map(|sampler| [(sampler, false), (sampler, true)])
-    {
-        let (folder, target) = (tempfile::tempdir().unwrap(), target(1.0));
-        let options = Options::new().sampler(sampler).temper(temper);
-        let whole = timeless(sample(&target, &options).unwrap());
-        let options = options.checkpoint(folder.path().join("run"));
-        let mut stops = 0;
-        let resumed = loop {
-            let signal = Arc::new(AtomicBool::new(false));
-            let stopping = options.clone().stop_signal(signal.clone());
-            let run = sample(
-                &target,
-                &stopping.on_progress(move |_| signal.store(true, Ordering::Relaxed)),
-            )
-            .unwrap();
-            if !run.summary.interrupted {
-                break run;
-            }
-            assert!(!run.summary.converged);
-            stops += 1;
-        };
-        assert!(stops >= 2);
-        assert_eq!(timeless(resumed), whole);
-        assert_eq!(timeless(sample(&target, &options).unwrap()), whole);
+    let named = Sampler::ALL.iter().map(|&sampler| Options::new().sampler(sampler));
+    for options in named.chain([Options::new()]) {
+        for options in [options.clone(), options.temper(true)] {
+            let whole = timeless(sample(&target(1.0), &options).unwrap());
+            assert_eq!(stopped_after_every_segment(&target(1.0), options), whole);
+        }
+    }
+}
+
+#[test]
+fn a_resumed_run_adopts_what_is_not_set_and_refuses_a_conflict() {
+    let folder = tempfile::tempdir().unwrap();
+    let plain = Options::new().checkpoint(folder.path().join("run"));
+    let chosen = plain.clone().sampler(Sampler::Zanella).seed(7).chains(3).draws(64).temper(true);
+    let first = timeless(sample(&target(1.0), &chosen).unwrap());
+    assert_eq!(timeless(sample(&target(1.0), &plain).unwrap()), first);
+    for (options, named) in [
+        (plain.clone().sampler(Sampler::Tabu), "sampler zanella, not tabu"),
+        (plain.clone().chains(4), "chains 3, not 4"),
+        (plain.clone().temper(false), "temper true, not false"),
+        (plain.clone().start(vec![1; 30]), "start none, not"),
+    ] {
+        let refusal = sample(&target(1.0), &options).unwrap_err().to_string();
+        assert!(refusal.contains(named), "{refusal}");
     }
 }
 

@@ -2,6 +2,9 @@
 
 mod checkpoints;
 mod coverage;
+mod layout;
+mod plans;
 mod spin_glass;
+mod stored;
 mod tempering;
 mod verdicts;

@@ -95,7 +95,7 @@ impl PermutationTest {
             format_version: FORMAT_VERSION,
             sampler: legs.sampler.to_string(),
             balance: legs.balance.to_string(),
-            seed: options.seed,
+            seed: options.settings().seed,
             leg_time,
             mean_distance: moved.count() as f64 / self.count as f64,
             warnings: warnings(target, &observed, &draws),
@@ -162,7 +162,7 @@ impl<'a> Legs<'a> {
         let size = model.size() as f64;
         let usual_events = 20 + (size * size.ln()) as u64;
         let balance = options.balance.clone().unwrap_or(Balance::Barker);
-        Ok(Self { model, sampler, balance, seed: options.seed, usual_events, effort })
+        Ok(Self { model, sampler, balance, seed: options.settings().seed, usual_events, effort })
     }
 
     /// Tabu's step is reversible only on average over uniform flags and direction.

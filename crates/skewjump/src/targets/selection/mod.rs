@@ -76,6 +76,7 @@ impl SelectionTarget {
         let event = self.model.costs_hint();
         let mut costs = Costs::new(event, 0.3 * event, 30.0 * event);
         costs.marginals = 0.5 * event + 20.0 * self.kept.len() as f64;
+        costs.swap = 1.5 * event;
         costs
     }
 }

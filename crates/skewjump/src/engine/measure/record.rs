@@ -3,12 +3,11 @@
 use serde::{Deserialize, Serialize};
 use skewjump_core::vectorized;
 
-use super::ladder::{LadderRecord, add_logs};
 use crate::coordinates::Packed;
 
 /// How many ticks go into each stored item, as powers of two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Resolution {
+pub(in crate::engine) struct Resolution {
     pub cells: u32,
     pub batches: u32,
     pub states: u32,
@@ -17,15 +16,15 @@ pub(super) struct Resolution {
 
 /// Weighted sums of several quantities over consecutive stretches of 2^shift ticks.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Bins {
-    shift: u32,
+pub(in crate::engine) struct Bins {
+    pub shift: u32,
     /// The index of the first bin held.
-    first: u64,
+    pub first: u64,
     /// Each row is a bin's weight followed by its sums.
-    row_length: usize,
+    pub row_length: usize,
     /// Whether the weights and sums are held as logs.
-    logarithmic: bool,
-    values: Vec<f64>,
+    pub logarithmic: bool,
+    pub values: Vec<f64>,
 }
 
 impl Bins {
@@ -53,9 +52,26 @@ impl Bins {
         &mut self.values[start..end]
     }
 
+    pub fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.values.chunks_exact(self.row_length)
+    }
+
+    /// The rows added up in this many consecutive parts, or in fewer if there are too few.
+    pub fn totals(&self, parts: usize) -> Vec<Vec<f64>> {
+        let (rows, parts) = (self.rows().len(), parts.min(self.rows().len()));
+        let total = |part: usize| {
+            let mut sums = vec![0.0; self.row_length];
+            for row in self.rows().take((part + 1) * rows / parts).skip(part * rows / parts) {
+                sums.iter_mut().zip(row).for_each(|(sum, own)| *sum += own);
+            }
+            sums
+        };
+        (0..parts).map(total).collect()
+    }
+
     /// Each bin's weight and its sum of one quantity.
     pub fn column(&self, quantity: usize) -> impl ExactSizeIterator<Item = (f64, f64)> + Clone {
-        self.values.chunks_exact(self.row_length).map(move |row| (row[0], row[quantity + 1]))
+        self.rows().map(move |row| (row[0], row[quantity + 1]))
     }
 
     /// Adds the bins of the next segment, coarsening these to match them.
@@ -70,7 +86,7 @@ impl Bins {
     }
 
     fn absorb(&mut self, finer: &Self) {
-        for (row, index) in finer.values.chunks_exact(finer.row_length).zip(finer.first..) {
+        for (row, index) in finer.rows().zip(finer.first..) {
             for (sum, &value) in self.row_mut(index << finer.shift).iter_mut().zip(row) {
                 *sum = if finer.logarithmic { add_logs(*sum, value) } else { *sum + value };
             }
@@ -80,10 +96,10 @@ impl Bins {
 
 /// Items taken at the end of every 2^shift ticks, `width` at a time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Snapshots<T> {
+pub(in crate::engine) struct Snapshots<T> {
     pub shift: u32,
     pub items: Vec<T>,
-    width: usize,
+    pub width: usize,
 }
 
 impl<T> Snapshots<T> {
@@ -102,7 +118,7 @@ impl<T> Snapshots<T> {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Record {
+pub(in crate::engine) struct Record {
     /// Time integrals of the headline statistics.
     pub cells: Bins,
     /// The headline statistics at the end of each cell.
@@ -162,10 +178,69 @@ impl Record {
         self.states.items.extend(next.states.items);
     }
 
+    /// A resolution that can follow this record's, which another release may have chosen.
+    pub fn no_finer(&self, resolution: Resolution) -> Resolution {
+        Resolution {
+            cells: resolution.cells.max(self.cells.shift),
+            batches: resolution.batches.max(self.batches.shift),
+            states: resolution.states.max(self.states.shift),
+            ..resolution
+        }
+    }
+
     /// The draws of one headline statistic.
     pub fn draws_of(&self, statistic: usize) -> Vec<f64> {
         self.draws.items.iter().skip(statistic).step_by(self.draws.width).copied().collect()
     }
+}
+
+/// What a tempered chain measures about its ladder.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::engine) struct LadderRecord {
+    /// Logs of sums over scans: the two terms of each gap, then the draws that the bottom needed.
+    pub bridges: Bins,
+    /// The chances of rejection at each gap, summed over scans.
+    pub rejections: Vec<f64>,
+    pub scans: u64,
+    pub round_trips: u64,
+}
+
+impl LadderRecord {
+    pub fn new(gaps: usize, shift: u32, first_tick: u64) -> Self {
+        let bridges = Bins::of_logs(2 * gaps + 1, shift, first_tick);
+        Self { bridges, rejections: vec![0.0; gaps], scans: 0, round_trips: 0 }
+    }
+
+    pub fn add_scan(
+        &mut self,
+        tick: u64,
+        powers: &[f64],
+        attempts: u64,
+        log_likelihood: impl Fn(usize) -> f64,
+    ) {
+        let gaps = powers.windows(2).enumerate().flat_map(|(gap, ends)| {
+            let half = 0.5 * (ends[1] - ends[0]);
+            [half * log_likelihood(gap), -half * log_likelihood(gap + 1)]
+        });
+        let terms = [0.0].into_iter().chain(gaps).chain([(attempts as f64).ln()]);
+        for (sum, term) in self.bridges.row_mut(tick).iter_mut().zip(terms) {
+            *sum = add_logs(*sum, term);
+        }
+        self.scans += 1;
+    }
+
+    pub fn append(&mut self, next: &Self) {
+        self.bridges.append(&next.bridges);
+        self.rejections.iter_mut().zip(&next.rejections).for_each(|(sum, more)| *sum += more);
+        self.scans += next.scans;
+        self.round_trips += next.round_trips;
+    }
+}
+
+/// log(eᵃ + eᵇ).
+#[inline]
+pub(super) fn add_logs(a: f64, b: f64) -> f64 {
+    if a == f64::NEG_INFINITY { b } else { a.max(b) + (1.0 + (-(a - b).abs()).exp()).ln() }
 }
 
 #[cfg(test)]

@@ -1,10 +1,14 @@
+//! A target made from any model.
+
+mod trial;
+
 use std::sync::OnceLock;
 
 use skewjump_core::groups::Space;
 use skewjump_core::{Cursor, Model, State, TableKind, stream};
 use skewjump_samplers::Sampler;
 
-use super::trial::Trial;
+use self::trial::Trial;
 use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
 
 /// Tabu's persistence makes each of its moves worth about this many of a sweep's.
@@ -15,8 +19,8 @@ type Statistic<'a, S> = Box<dyn Fn(&S) -> f64 + Send + Sync + 'a>;
 /// Makes any model a [`Target`].
 ///
 /// It reports `log_density` and the statistics that you add, with the state's coordinates as
-/// marginals. On involutions its default sampler is `sweep` if a few trial sweeps move often enough
-/// to be the cheaper, and else Tabu. Elsewhere it is zig-zag. If the cursor strays from
+/// marginals. On involutions warm-up begins with `sweep` if a few trial sweeps move often enough to
+/// be the cheaper, and else with Tabu. Elsewhere it begins with zig-zag. If the cursor strays from
 /// [`Model::log_density`] in those sweeps, no run counts as converged.
 #[must_use]
 pub struct Custom<'a, M: Model> {

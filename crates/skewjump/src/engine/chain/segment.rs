@@ -3,12 +3,13 @@
 use serde::{Deserialize, Serialize};
 use skewjump_core::{Counts, Stream, stream};
 
-use super::record::{Record, Resolution};
 use crate::coordinates::Packed;
+use crate::engine::measure::record::{Record, Resolution};
+use crate::engine::plan::Plan;
 
 /// One rung's process between segments.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Replica {
+pub(in crate::engine) struct Replica {
     pub state: Packed,
     /// Absent until the sampler has set them from the start.
     pub auxiliary: Option<Packed>,
@@ -17,7 +18,7 @@ pub(super) struct Replica {
 
 /// A chain between segments.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Walker {
+pub(in crate::engine) struct Walker {
     /// By rung. The last is at the target, and without tempering it is the only one.
     pub replicas: Vec<Replica>,
     pub rng: StreamPosition,
@@ -26,10 +27,10 @@ pub(super) struct Walker {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct StreamPosition {
-    seed: u64,
-    stream: u64,
-    words: u128,
+pub(in crate::engine) struct StreamPosition {
+    pub seed: u64,
+    pub stream: u64,
+    pub words: u128,
 }
 
 impl StreamPosition {
@@ -50,7 +51,8 @@ impl StreamPosition {
 
 /// What warm-up sets, the same for all chains.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Tuning {
+pub(in crate::engine) struct Tuning {
+    pub plan: Plan,
     /// Each rung's power of the likelihood.
     pub powers: Vec<f64>,
     /// The process time for which each rung runs in a scan. A tick is a whole number of scans.
@@ -61,13 +63,30 @@ pub(super) struct Tuning {
     pub origins: Vec<f64>,
 }
 
+impl Tuning {
+    /// For a round with no ticks, which only finds the rates.
+    pub fn untuned(plan: Plan, powers: Vec<f64>) -> Self {
+        let durations = vec![1.0; powers.len()];
+        Self { plan, powers, durations, refresh_rate: None, origins: Vec::new() }
+    }
+}
+
+/// How often an update runs: a *batch* of attempts ends the first of every `period` scans.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::engine) struct Cadence {
+    pub period: u64,
+    pub attempts: u64,
+}
+
 /// The work to do on each chain.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Segment {
+pub(in crate::engine) struct Segment {
     pub tuning: Tuning,
     pub first_tick: u64,
     pub ticks: u64,
     pub scans_per_tick: u64,
+    /// For each of the plan's updates: on the rungs below the target's, and on that.
+    pub cadences: Vec<[Cadence; 2]>,
     pub resolution: Resolution,
     /// A chain that has sped up since it was tuned gives up after this many events.
     pub allowance: u64,
@@ -75,7 +94,7 @@ pub(super) struct Segment {
 
 /// What a chain did on one rung.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Tally {
+pub(in crate::engine) struct Tally {
     pub events: u64,
     pub moves: u64,
     pub reversals: u64,
@@ -110,11 +129,33 @@ impl Tally {
     }
 }
 
+/// What one kind of update did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(in crate::engine) struct UpdateTally {
+    pub attempts: u64,
+    pub moves: u64,
+    /// The batches with a move, after which the sampler had to catch up.
+    pub displacements: u64,
+    pub work: f64,
+}
+
+impl UpdateTally {
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            attempts: self.attempts + other.attempts,
+            moves: self.moves + other.moves,
+            displacements: self.displacements + other.displacements,
+            work: self.work + other.work,
+        }
+    }
+}
+
 /// A chain after a segment.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Piece {
+pub(in crate::engine) struct Piece {
     pub walker: Walker,
     pub tallies: Vec<Tally>,
+    pub updates: Vec<UpdateTally>,
     /// Absent if the chain stopped short.
     pub record: Option<Record>,
     /// The marginals at the end.

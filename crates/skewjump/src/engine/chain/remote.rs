@@ -1,27 +1,25 @@
 //! Segments as tasks for other processes. It serves the Python package's `executor`.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use skewjump_core::Balance;
 
+use super::running::TargetWorker;
 use super::segment::{Piece, Segment, Walker};
-use super::worker::{TargetWorker, Worker};
+use super::worker::Worker;
+use crate::options::RunTasks;
 use crate::{Error, Options, Profile, Target};
-
-/// Takes a task for each chain, and returns what [`run_task`] makes of each.
-pub(crate) type RunTasks = Arc<dyn Fn(Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, Error> + Send + Sync>;
 
 /// About a second of work, which makes a round trip cheap and still lets a run stop soon.
 const SEGMENTS_PER_TASK: usize = 16;
-const RELEASE: &str = env!("CARGO_PKG_VERSION");
+const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), " (task format 2)");
 
-/// The names of the sampler and balancing function, a chain, and its consecutive segments.
-type Task = (String, String, Walker, Vec<Segment>);
+/// A chain and its consecutive segments.
+type Task = (Walker, Vec<Segment>);
 
-pub(super) struct Remote {
+pub(in crate::engine) struct Remote {
     run_tasks: RunTasks,
     /// Each chain's pieces of the segments that are run but not yet asked for.
     ahead: Vec<VecDeque<Piece>>,
@@ -36,18 +34,15 @@ impl Remote {
     /// chain stops short.
     pub fn run(
         &mut self,
-        profile: &Profile,
         walkers: &[Walker],
         segments: impl Iterator<Item = Segment>,
     ) -> Result<Vec<Piece>, Error> {
         if self.ahead.is_empty() || self.ahead.iter().any(VecDeque::is_empty) {
-            if matches!(profile.balance, Balance::Custom(_)) {
+            let segments: Vec<_> = segments.take(SEGMENTS_PER_TASK).collect();
+            if segments.iter().any(|own| own.tuning.plan.balance.parse::<Balance>().is_err()) {
                 return Err(Error::invalid("a custom balancing function cannot go to a worker"));
             }
-            let segments: Vec<_> = segments.take(SEGMENTS_PER_TASK).collect();
-            let (sampler, balance) = (profile.sampler.to_string(), profile.balance.to_string());
-            let tasks =
-                walkers.iter().map(|walker| encode(&(&sampler, &balance, walker, &segments)));
+            let tasks = walkers.iter().map(|walker| encode(&(walker, &segments)));
             let results = (self.run_tasks)(tasks.collect::<Result<_, _>>()?)?;
             self.ahead = results.iter().map(|result| decode(result)).collect::<Result<_, _>>()?;
         }
@@ -61,9 +56,9 @@ impl Remote {
 
 /// Runs one chain's task. `profile` is the target's own, which can be costly to make each time.
 pub fn run_task(target: &impl Target, profile: &Profile, task: &[u8]) -> Result<Vec<u8>, Error> {
-    let (sampler, balance, walker, segments): Task = decode(task)?;
-    let options = Options::new().sampler(sampler.parse()?).balance(balance.parse()?);
-    let (worker, mut pieces) = (TargetWorker::new(target, profile.clone(), &options)?, Vec::new());
+    let (walker, segments): Task = decode(task)?;
+    let worker = TargetWorker::new(target, profile.clone(), &Options::new())?;
+    let mut pieces = Vec::new();
     for segment in &segments {
         match pieces.last() {
             Some(Piece { record: None, .. }) => break,

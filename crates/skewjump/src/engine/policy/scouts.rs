@@ -3,13 +3,15 @@
 //! Four chains start in the same one of two modes one time in eight, and then agree. Further starts
 //! need only be short to show that. They add nothing to the estimates.
 
-use super::record::Record;
-use super::schedule::{JUDGED_ROUND_TICKS, Schedule};
-use super::segment::{StreamPosition, Walker};
-use super::state::{RunState, Stretch};
-use super::worker::{Stop, Worker};
+use crate::engine::chain::segment::{StreamPosition, Walker};
+use crate::engine::chain::worker::{Stop, Worker};
+use crate::engine::measure::record::Record;
+use crate::engine::measure::verdict::Ending;
+use crate::engine::schedule::{JUDGED_ROUND_TICKS, Schedule};
+use crate::engine::state::{RunState, Stretch};
+use crate::options::Settings;
 use crate::text::rounded;
-use crate::{Error, Estimate};
+use crate::{Error, Estimate, Summary};
 
 const MOST_SCOUTS: u64 = 24;
 /// Rounds are shortened so that this many fit.
@@ -29,28 +31,43 @@ const APART: f64 = 6.0;
 /// A trap whose log density lies this far below every chain's is taken to hold no mass.
 const NEGLIGIBLE_DEPTH: f64 = 10.0;
 
-pub(super) struct Scouts<'a> {
+pub(in crate::engine) struct Scouts<'a> {
     pub worker: &'a dyn Worker,
     pub schedule: &'a Schedule,
-    /// Of a converged run without tempering.
     pub state: &'a RunState,
     pub statistics: &'a [Estimate],
     pub stop: Stop<'a>,
 }
 
 impl Scouts<'_> {
+    /// Withdraws a verdict of convergence if a scout finds another mode. Tempering makes its own
+    /// fresh starts, and a user who gives one may have no other.
+    pub fn review(&self, settings: &Settings, summary: &mut Summary) -> Result<(), Error> {
+        let is_settled = summary.converged && self.state.ending == Some(Ending::Converged);
+        if !is_settled || self.state.plan().tempered || settings.start.is_some() {
+            return Ok(());
+        }
+        if let Some(reason) = self.complaint(settings.seed)? {
+            let can_temper = self.worker.log_reference_mass().is_some();
+            let cure = if can_temper { "--temper" } else { "a flatter target" };
+            summary.doubt(reason, &format!("The error bars leave that mode out. Try {cure}."));
+        }
+        Ok(())
+    }
+
     /// Where a scout settled that the chains never went, if one did.
-    pub fn complaint(&self, seed: u64) -> Result<Option<String>, Error> {
+    fn complaint(&self, seed: u64) -> Result<Option<String>, Error> {
         let least_ess =
             self.statistics.iter().map(Estimate::effective_size).fold(f64::MAX, f64::min);
         let allowance = LEAST_ALLOWANCE.max(ALLOWED_SHARE * self.state.work);
+        let pace = self.state.current.pace(self.schedule);
         // Rare events make a low ESS in just the cold targets that most need scouts.
         let mut ticks = (FIRST_ESS * self.all_ticks() / least_ess) as u64;
-        while ticks > 0 && self.schedule.work_of_one_chain(ticks) > allowance / WANTED_SCOUTS {
+        while ticks > 0 && pace.planned_work(ticks) > allowance / WANTED_SCOUTS {
             ticks = ticks * 3 / 4;
         }
         let ticks = ticks.max(JUDGED_ROUND_TICKS);
-        let (first_round, mut spent) = (self.schedule.work_of_one_chain(ticks), 0.0);
+        let (first_round, mut spent) = (pace.planned_work(ticks), 0.0);
         for stream in FIRST_STREAM..FIRST_STREAM + MOST_SCOUTS {
             if spent + first_round > allowance {
                 break;
@@ -76,7 +93,7 @@ impl Scouts<'_> {
         let mut round = Stretch::new(true, chains.tuning.clone(), first_ticks / SETTLING_RATIO, 1);
         let mut advance = |walker: &Walker, round: &Stretch| {
             let segment = round.segment(self.schedule, 0);
-            *spent += self.schedule.work_of_one_chain(segment.ticks);
+            *spent += round.pace(self.schedule).planned_work(segment.ticks);
             Ok::<_, Error>((self.worker.advance(walker, &segment, self.stop)?, segment.ticks))
         };
         // The fall from the start would else cost nearly every scout a second round.

@@ -28,7 +28,11 @@ impl Ratio {
 }
 
 /// The mean and its error come from the whole path; the spread and R-hat from the draws.
-pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<Estimate, Error> {
+pub(in crate::engine) fn statistic(
+    name: &str,
+    records: &[Record],
+    index: usize,
+) -> Result<Estimate, Error> {
     let refusal = Error::diagnosing(name);
     let draws: Vec<Vec<f64>> = records.iter().map(|record| record.draws_of(index)).collect();
     let Ratio { mean, effects } = Ratio::new(records.iter().map(|record| &record.cells), index);
@@ -60,13 +64,13 @@ pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<
 }
 
 /// A marginal's estimate from batch sums and sums of squares.
-pub(super) fn marginal(
+pub(in crate::engine) fn marginal(
     name: &str,
     records: &[Record],
     index: usize,
     origin: f64,
+    spread: Spread,
 ) -> Result<Estimate, Error> {
-    let spread = Spread::new(records, index, origin);
     let Ratio { mean, effects } = Ratio::new(records.iter().map(|record| &record.batches), index);
     let mcse = mcse(&effects).map_err(Error::diagnosing(name))?;
     if spread.variation == Variation::Constant {
@@ -85,25 +89,40 @@ pub(super) fn marginal(
     })
 }
 
+/// The standard error of a marginal's mean.
+pub(in crate::engine) fn marginal_error(
+    name: &str,
+    records: &[Record],
+    index: usize,
+) -> Result<f64, Error> {
+    let ratio = Ratio::new(records.iter().map(|record| &record.batches), index);
+    mcse(&ratio.effects).map_err(Error::diagnosing(name))
+}
+
 /// How a marginal varies within and between the halves of the chains.
-pub(super) struct Spread {
-    variance: f64,
-    variation: Variation,
+#[derive(Clone, Copy, Debug)]
+pub(in crate::engine) struct Spread {
+    pub variance: f64,
+    pub variation: Variation,
     /// The classical split R-hat: only moments are kept, so there are no ranks to normalise.
     pub rhat: f64,
 }
 
 impl Spread {
-    pub fn new(records: &[Record], index: usize, origin: f64) -> Self {
-        let add = |total: (f64, f64), bin: (f64, f64)| (total.0 + bin.0, total.1 + bin.1);
+    /// That of every marginal and monitor.
+    pub fn of_all(records: &[Record], origins: &[f64]) -> Vec<Self> {
+        let halves: Vec<_> = records.iter().map(|own| own.batches.totals(2)).collect();
+        let spread = |(index, &origin)| Self::new(records, &halves, index, origin);
+        origins.iter().enumerate().map(spread).collect()
+    }
+
+    fn new(records: &[Record], halves: &[Vec<Vec<f64>>], index: usize, origin: f64) -> Self {
         let (mut count, mut sum, mut squares, mut explained, mut stuck) = (0.0, 0.0, 0.0, 0.0, 0);
         // Variances below this are rounding, in the values or in their sums of squares.
         let noise = |mean_square: f64| 1e-12 * mean_square + (1e-11 * origin).powi(2);
-        for record in records {
-            let bins = record.batches.column(index);
-            let first = bins.clone().take(bins.len() / 2).fold((0.0, 0.0), add);
-            let second = bins.clone().skip(bins.len() / 2).fold((0.0, 0.0), add);
-            let (ticks, total) = add(first, second);
+        for (record, rows) in records.iter().zip(halves) {
+            let [first, second] = [&rows[0], &rows[1]].map(|row| (row[0], row[index + 1]));
+            let (ticks, total) = (first.0 + second.0, first.1 + second.1);
             let mean_square = record.squares[index] / ticks;
             stuck += usize::from(mean_square - (total / ticks).powi(2) <= noise(mean_square));
             explained += first.1 * first.1 / first.0 + second.1 * second.1 / second.0;
@@ -115,7 +134,9 @@ impl Spread {
         let between = (variance - within).max(0.0) * halves / (halves - 1.0);
         let rhat = ((1.0 + between / within) * (1.0 - halves / count)).sqrt();
         let (variation, rhat) = match stuck {
-            _ if variance <= noise(squares / count) => (Variation::Constant, 1.0),
+            _ if variance <= noise(squares / count) => {
+                return Self { variance: 0.0, variation: Variation::Constant, rhat: 1.0 };
+            }
             0 => (Variation::Varies, rhat),
             _ if stuck < records.len() => (Variation::StuckInSomeChains, rhat),
             _ => (Variation::ConstantAtDifferentValues, f64::INFINITY),

@@ -1,0 +1,174 @@
+//! Moves of any size, made between the spans of a sampler.
+
+mod swap;
+
+use std::ops::AddAssign;
+
+use skewjump_core::groups::{Move, Space};
+use skewjump_core::{Choices, Cursor, Error, JumpProcess, Model, State, UpdateKind, Updated};
+
+use self::swap::Swap;
+
+const SWAP: &str = "swap";
+
+/// Makes a model's updates on a process, and keeps the process in step.
+///
+/// The kinds are the [model's own](Model::updates) and then, on a
+/// [space of bits](Space::is_binary), `swap`: it offers to exchange a random member for a random
+/// non-member, and takes the offer with probability 0.9·min(1, t) for the ratio t of the densities.
+/// The states in between may be forbidden. An update of the model's with that name replaces it.
+///
+/// Call [`Updater::run`] at fixed process times and with fixed numbers. Going by what the chain or
+/// an update did, such as events or the size of a cluster, biases the result.
+///
+/// ```
+/// use skewjump_samplers::core::{Balance, Chain, Density, Span, groups::Bits, stream};
+/// use skewjump_samplers::{Tabu, Updater};
+///
+/// // Exactly one bit is on, so no flip is allowed.
+/// let ones = |x: &Vec<bool>| x.iter().filter(|&&bit| bit).count();
+/// let model = Density::new(Bits::new(3), |x| if ones(x) == 1 { 0.0 } else { f64::NEG_INFINITY });
+/// let tabu = Tabu::new(&model, vec![true, false, false], Balance::Barker)?;
+/// let (mut chain, mut updater) = (Chain::new(tabu, stream(1, 0)), Updater::new(&model)?);
+/// let mut moves = 0;
+/// for _ in 0..100 {
+///     chain.run(Span::time(1.0), &mut ())?;
+///     let (process, rng) = chain.parts_mut();
+///     moves += updater.run(&model, process, 0, 1, rng)?.moves;
+/// }
+/// assert!(chain.counts().moves == 0 && moves > 0);
+/// # Ok::<(), skewjump_samplers::core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Updater {
+    kinds: Vec<UpdateKind>,
+    /// How many of the kinds are the model's own.
+    own: usize,
+    swap: Swap,
+    applied: Vec<Move>,
+}
+
+impl Updater {
+    /// The model's updates, or an error if two share a name or a cost is not positive.
+    pub fn new(model: &impl Model) -> Result<Self, Error> {
+        let generators = model.space().generators() as f64;
+        Self::with_swap_costs(model, 100.0, 20.0 * generators)
+    }
+
+    /// The same, given the nanoseconds of a swap through the cursor and of a log density from
+    /// scratch, which a swap needs where the states in between are forbidden.
+    pub fn with_swap_costs(model: &impl Model, swap: f64, density: f64) -> Result<Self, Error> {
+        let (mut kinds, space) = (model.updates(), model.space());
+        for (place, kind) in kinds.iter().enumerate() {
+            let name = kind.name();
+            Error::require_positive(&format!("the cost of the update `{name}`"), kind.cost())?;
+            if kinds[..place].iter().any(|earlier| earlier.name() == name) {
+                return Err(Error::invalid(format!("the model has two updates called `{name}`")));
+            }
+        }
+        let own = kinds.len();
+        if space.is_binary() && space.generators() > 1 && kinds.iter().all(|own| own.name() != SWAP)
+        {
+            kinds.push(UpdateKind::new(SWAP, swap));
+        }
+        Ok(Self { kinds, own, swap: Swap::new(density), applied: Vec::new() })
+    }
+
+    /// The kinds, in the order that [`Updater::run`] numbers them.
+    pub fn kinds(&self) -> &[UpdateKind] {
+        &self.kinds
+    }
+
+    /// Whether the model itself offers the kind with this number.
+    pub fn is_own(&self, kind: usize) -> bool {
+        kind < self.own
+    }
+
+    /// Makes `attempts` updates of one kind, on a process of this model or of a
+    /// [tempered](crate::tempering::Tempered) form of it. The rates are recomputed once, at the end.
+    pub fn run<'m, M, P>(
+        &mut self,
+        model: &'m M,
+        process: &mut P,
+        kind: usize,
+        attempts: u64,
+        choices: &mut impl Choices,
+    ) -> Result<UpdateCounts, Error>
+    where
+        M: Model<Cursor<'m> = P::Cursor>,
+        P: JumpProcess<Cursor: Cursor<State = State<M>>>,
+    {
+        let Self { kinds, own, swap, applied } = self;
+        let Some(described) = kinds.get(kind) else {
+            let count = kinds.len();
+            return Err(Error::invalid(format!(
+                "there is no update {kind}: the model has {count}"
+            )));
+        };
+        let (cursor, mut counts) = (process.cursor_mut(), UpdateCounts::default());
+        applied.clear();
+        if kind == *own {
+            swap.list(model.space(), cursor.state());
+        }
+        for _ in 0..attempts {
+            let Updated { moved, cost, .. } = match kind < *own {
+                true => cursor.update(kind, 1.0, choices, applied),
+                false => swap.attempt(model, cursor, choices, applied)?,
+            };
+            let work = cost.filter(|cost| cost.is_finite() && *cost > 0.0);
+            let work = work.unwrap_or(described.cost());
+            counts += UpdateCounts { attempts: 1, moves: moved.into(), work };
+        }
+        if counts.moves > 0 {
+            validate(described.name(), cursor, applied, model.space().generators())?;
+            process.displaced(applied);
+        }
+        Ok(counts)
+    }
+
+    /// The moves that the last run listed.
+    pub(crate) fn applied(&self) -> &[Move] {
+        &self.applied
+    }
+}
+
+fn validate(
+    name: &str,
+    cursor: &impl Cursor,
+    applied: &[Move],
+    generators: usize,
+) -> Result<(), Error> {
+    let log_density = cursor.log_density();
+    if !log_density.is_finite() {
+        return Err(Error::NotFinite(format!(
+            "the update `{name}` led to a log density of {log_density}, expected a finite number"
+        )));
+    }
+    match applied.iter().find(|step| step.generator >= generators) {
+        Some(step) => Err(Error::invalid(format!(
+            "the update `{name}` lists {step}, but the space has {generators} generators"
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// What the updates of one kind did.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct UpdateCounts {
+    /// The updates tried.
+    pub attempts: u64,
+    /// Those that moved the state.
+    pub moves: u64,
+    /// Their cost, in nominal nanoseconds.
+    pub work: f64,
+}
+
+impl AddAssign for UpdateCounts {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        self.attempts += other.attempts;
+        self.moves += other.moves;
+        self.work += other.work;
+    }
+}

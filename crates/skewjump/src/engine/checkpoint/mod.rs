@@ -1,0 +1,172 @@
+//! The checkpoint file: a signature, the format's version and a checksum, both little-endian, and
+//! then its [`Contents`] in CBOR, which names every field.
+
+mod identity;
+mod monitors;
+mod v1;
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+pub(super) use self::identity::Identity;
+use super::chain::worker::Worker;
+use super::state::RunState;
+use crate::fingerprint::hash;
+use crate::{Error, Options, Summary};
+
+const SIGNATURE: &[u8] = b"skewjump checkpoint\n";
+const VERSION: u32 = 2;
+const INTERVAL: Duration = Duration::from_secs(20);
+
+#[derive(Serialize, Deserialize)]
+struct Contents<'a> {
+    identity: Cow<'a, Identity>,
+    /// The names of the monitors whose sums the records hold, where they are known.
+    monitors: Vec<Option<String>>,
+    state: Cow<'a, RunState>,
+}
+
+impl Contents<'_> {
+    /// Reads the file, if there is one. One that does not fit this run is an error.
+    fn read(path: &Path, worker: &dyn Worker, options: &Options) -> Result<Option<Self>, Error> {
+        let refusal = |cause: &str| {
+            Error::file(
+                path,
+                format!("{cause}. It was left as it is: name another file, or delete it"),
+            )
+        };
+        let unreadable = |cause: std::io::Error| {
+            Error::file(path, format!("cannot read the checkpoint: {cause}"))
+        };
+        let mut file = match File::open(path) {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
+            opened => opened.map_err(unreadable)?,
+        };
+        let mut bytes = Vec::new();
+        file.by_ref().take(SIGNATURE.len() as u64).read_to_end(&mut bytes).map_err(unreadable)?;
+        if !SIGNATURE.starts_with(&bytes) {
+            return Err(refusal("this is not a skewjump checkpoint"));
+        }
+        bytes.clear();
+        file.read_to_end(&mut bytes).map_err(unreadable)?;
+        let damaged = || refusal("the checkpoint is truncated or damaged");
+        let (&version, rest) = bytes.split_first_chunk().ok_or_else(damaged)?;
+        let (&checksum, payload) = rest.split_first_chunk().ok_or_else(damaged)?;
+        let contents = match u32::from_le_bytes(version) {
+            version @ (0 | 3..) => {
+                return Err(refusal(&format!(
+                    "the checkpoint has format {version}, and this release reads 1 to {VERSION}"
+                )));
+            }
+            _ if u64::from_le_bytes(checksum) != hash(payload.iter().copied()) => None,
+            1 => v1::read(payload, worker.profile()).map(|(identity, monitors, state)| Self {
+                identity: Cow::Owned(identity),
+                monitors,
+                state: Cow::Owned(state),
+            }),
+            VERSION => ciborium::from_reader(payload).ok(),
+        };
+        let contents: Self = contents.ok_or_else(damaged)?;
+        match contents.identity.conflict(contents.state.plan(), worker, options) {
+            Some(conflict) => Err(refusal(&format!("the checkpoint is of a run with {conflict}"))),
+            None => Ok(Some(contents)),
+        }
+    }
+}
+
+/// The identity and state of the run in this file, if there is one.
+pub(super) fn resume(
+    path: &Path,
+    worker: &dyn Worker,
+    options: &Options,
+) -> Result<Option<(Identity, RunState)>, Error> {
+    let Some(contents) = Contents::read(path, worker, options)? else { return Ok(None) };
+    let mut state = contents.state.into_owned();
+    monitors::adopt(&mut state, &contents.monitors, worker)?;
+    Ok(Some((contents.identity.into_owned(), state)))
+}
+
+pub(super) struct Checkpoint<'a> {
+    path: &'a Path,
+    identity: Identity,
+    monitors: &'a [String],
+    saved: Instant,
+    /// Why the last save failed, if it did.
+    pub failure: Option<Error>,
+}
+
+impl<'a> Checkpoint<'a> {
+    pub fn new(path: &'a Path, identity: Identity, monitors: &'a [String]) -> Self {
+        Self { path, identity, monitors, saved: Instant::now(), failure: None }
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.saved.elapsed() >= INTERVAL
+    }
+
+    /// A failure does not end the run: its results are worth more than its checkpoint.
+    pub fn save(&mut self, state: &RunState) {
+        let contents = Contents {
+            identity: Cow::Borrowed(&self.identity),
+            monitors: self.monitors.iter().cloned().map(Some).collect(),
+            state: Cow::Borrowed(state),
+        };
+        let mut payload = Vec::new();
+        let written = ciborium::into_writer(&contents, &mut payload)
+            .map_err(std::io::Error::other)
+            .and_then(|()| {
+                let checksum = hash(payload.iter().copied());
+                let staged = crate::files::stage(self.path, &|file| {
+                    [SIGNATURE, &VERSION.to_le_bytes(), &checksum.to_le_bytes(), &payload]
+                        .into_iter()
+                        .try_for_each(|part| file.write_all(part))
+                })?;
+                Ok(staged.persist(self.path)?)
+            });
+        self.failure = written
+            .err()
+            .map(|cause| Error::file(self.path, format!("cannot write the checkpoint: {cause}")));
+        self.saved = Instant::now();
+    }
+}
+
+/// What a folder of results needs to know of a checkpointed run.
+pub(crate) struct StoredRun {
+    /// The run's tag with the checkpoint's name, which a folder records as its owner.
+    pub owner: String,
+    seed: u64,
+    chains: usize,
+    sampler: &'static str,
+    events: u64,
+    warmup_seconds: f64,
+}
+
+impl StoredRun {
+    pub(super) fn open(path: &Path, worker: &dyn Worker, options: &Options) -> Option<Self> {
+        let Contents { identity, state, .. } = Contents::read(path, worker, options).ok()??;
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        Some(Self {
+            owner: format!("{:016x}", hash(name.bytes().chain(identity.tag.to_le_bytes()))),
+            seed: identity.settings.seed,
+            chains: identity.settings.chains,
+            sampler: state.plan().sampler_name(),
+            events: state.events,
+            warmup_seconds: state.warmup_seconds,
+        })
+    }
+
+    /// Whether this run gave a summary of the first release, whose folders record an owner that
+    /// cannot be worked out from the checkpoint. No other run takes the same time to the nanosecond.
+    /// A summary from within warm-up has no such mark, and no results that are worth keeping.
+    pub fn gave(&self, summary: &Summary) -> bool {
+        let is_earlier = summary.warnings.iter().any(|own| own == "the run ended during warm-up")
+            && summary.events + summary.warmup_events <= self.events;
+        (summary.seed, summary.chains, &*summary.sampler) == (self.seed, self.chains, self.sampler)
+            && (summary.seconds.warmup == self.warmup_seconds || is_earlier)
+    }
+}

@@ -1,0 +1,8 @@
+//! What the chains record, and the estimates and words that follow from it.
+
+pub(super) mod estimates;
+pub(super) mod evidence;
+pub(super) mod log_z;
+pub(super) mod mixing;
+pub(super) mod record;
+pub(super) mod verdict;

@@ -1,0 +1,120 @@
+//! How the evidence falls short of a standard, in words. The standards are in `policy::stopping`.
+
+use serde::{Deserialize, Serialize};
+
+use super::evidence::{Evidence, Motion};
+use crate::text::{grouped, rounded};
+use crate::{Estimate, Profile, Variation};
+
+/// What is asked of the evidence.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::engine) struct Standard {
+    pub ess: f64,
+    pub headline_rhat: f64,
+    pub marginal_rhat: f64,
+    /// In all chains together, with tempering.
+    pub round_trips: u64,
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::engine) enum Ending {
+    Converged,
+    Trapped,
+    OutOfBudget,
+    OutOfTime,
+    Interrupted,
+}
+
+impl Standard {
+    /// Every way in which the evidence falls short.
+    pub fn complaints(&self, evidence: &Evidence, profile: &Profile) -> Vec<String> {
+        let frozen = (evidence.motion != Motion::Some)
+            .then(|| "the chains are frozen: none has left its state".to_owned());
+        let trips = evidence.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
+        let few_trips = trips.filter(|&total| total < self.round_trips).map(|total| {
+            format!("tempering made {total} round trips, fewer than {}", self.round_trips)
+        });
+        let statistics = evidence.statistics.iter();
+        let statistics =
+            statistics.filter_map(|found| complaint(found, self.headline_rhat, self.ess));
+        let marginals = self.marginal_complaint(evidence, profile);
+        frozen.into_iter().chain(few_trips).chain(statistics).chain(marginals).collect()
+    }
+
+    fn marginal_complaint(&self, evidence: &Evidence, profile: &Profile) -> Option<String> {
+        let rhats = evidence.spreads.iter().map(|spread| spread.rhat).enumerate();
+        let failing = rhats.filter(|&(_, rhat)| rhat > self.marginal_rhat);
+        let (index, rhat) = failing.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        Some(format!(
+            "the chains disagree on {} of {} marginal quantities, most on `{}` (R-hat {}, above {})",
+            failing.count(),
+            evidence.spreads.len(),
+            profile.watched_name(index),
+            rounded(rhat, 3),
+            self.marginal_rhat,
+        ))
+    }
+}
+
+/// Why a quantity falls short, if it does.
+pub(crate) fn complaint(estimate: &Estimate, most_rhat: f64, least_ess: f64) -> Option<String> {
+    let (name, rhat, ess) = (&estimate.name, estimate.disagreement(), estimate.effective_size());
+    Some(match estimate.variation {
+        Variation::ConstantAtDifferentValues => {
+            format!("`{name}` never changes, and the chains sit at different values")
+        }
+        Variation::StuckInSomeChains if rhat > most_rhat || ess < least_ess => {
+            format!("`{name}` is stuck in some chains")
+        }
+        _ if rhat > most_rhat => {
+            format!(
+                "the chains disagree on `{name}` (R-hat {}, above {most_rhat})",
+                rounded(rhat, 4)
+            )
+        }
+        _ if ess < least_ess => {
+            let (ess, least) = (grouped(ess as u64), rounded(least_ess, 6));
+            format!("`{name}` has an effective sample size of {ess}, below {least}")
+        }
+        _ => return None,
+    })
+}
+
+pub(in crate::engine) fn rounding_complaint(magnitude: f64) -> String {
+    let (magnitude, lost) = (rounded(magnitude, 2), rounded(f64::EPSILON * magnitude, 1));
+    format!("the log density reaches {magnitude}, so rounding hides any term below {lost}")
+}
+
+/// The verdict, given all the complaints and what ended the run.
+pub(in crate::engine) fn verdict(
+    complaints: &[String],
+    ending: Ending,
+    is_trapped: bool,
+    might_temper: bool,
+) -> String {
+    let Some(first) = complaints.first() else {
+        return "Converged: the chains agree, and every statistic has the asked effective sample \
+                size."
+            .to_owned();
+    };
+    let advice = match (is_trapped, might_temper) {
+        _ if ending == Ending::Interrupted => "These are its results so far.",
+        (true, true) => {
+            "The chains are trapped, and the error bars mean nothing. Try --temper, or a flatter target."
+        }
+        (true, false) => {
+            "The chains are trapped, and the error bars mean nothing. Try a flatter target."
+        }
+        (false, true) => {
+            "The error bars may be too small. Try --temper, or a longer run (--seconds)."
+        }
+        (false, false) => "The error bars may be too small. Try a longer run (--seconds).",
+    };
+    let cause = match ending {
+        Ending::OutOfTime => " before the time ran out",
+        Ending::OutOfBudget => " within the default budget",
+        Ending::Trapped | Ending::Converged | Ending::Interrupted => "",
+    };
+    format!("Not converged{cause}: {first}.\n{advice}")
+}

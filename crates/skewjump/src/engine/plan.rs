@@ -1,0 +1,254 @@
+//! What a run does: its sampler, balancing function, updates and tempering. No other file of the
+//! engine knows a sampler by name.
+
+use serde::{Deserialize, Serialize};
+use skewjump_core::groups::Space;
+use skewjump_core::{Balance, Counts, Cursor, Model, UpdateKind};
+use skewjump_samplers::{AnyProcess, Sampler, Updater, tuned_refresh_rate};
+
+use crate::{Costs, Error, Options, Profile};
+
+/// The efforts that an update may be given. The least is never zero: an update that seldom moves
+/// may be the only way to some mode.
+const SPARING: f64 = 0.02;
+const AMPLE: f64 = 0.25;
+const DOMINANT: f64 = 4.0;
+/// That of a reflection, which is enough for one in each tick of a sweep.
+const REFLECTING: f64 = 0.04;
+/// The nanoseconds of one rate among all that are recomputed.
+const RATE_COST: f64 = 8.0;
+/// Where there is no sampler, its events are still the unit in which scans are planned.
+const IDLE_EVENT_COST: f64 = 20.0;
+const NO_SAMPLER: &str = "none";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Plan {
+    /// Absent where updates alone move the chains.
+    #[serde(with = "by_name")]
+    pub sampler: Option<Sampler>,
+    /// The name of the balancing function.
+    pub balance: String,
+    pub updates: Vec<PlannedUpdate>,
+    pub tempered: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct PlannedUpdate {
+    pub name: String,
+    /// Its work, as a multiple of the sampler's.
+    pub effort: f64,
+    /// That of an attempt: the model's figure, until warm-up has counted.
+    pub cost: f64,
+    pub is_reflection: bool,
+}
+
+impl Plan {
+    /// A sampler alone, from the names that a summary gives.
+    pub fn alone(sampler: &str, balance: &str, tempered: bool) -> Result<Self, Error> {
+        let (sampler, balance) = (Some(sampler.parse()?), balance.to_owned());
+        Ok(Self { sampler, balance, updates: Vec::new(), tempered })
+    }
+
+    pub fn sampler_name(&self) -> &'static str {
+        self.sampler.map_or(NO_SAMPLER, Sampler::name)
+    }
+
+    /// Whether the sampler tries every generator in each unit of time, and keeps no rates.
+    pub fn sweeps(&self) -> bool {
+        self.sampler == Some(Sampler::Sweep)
+    }
+
+    /// Whether anything but the sampler can make the chains mix.
+    pub fn mixes_by_updates(&self) -> bool {
+        self.updates.iter().any(|update| !update.is_reflection)
+    }
+
+    /// The rate at which to redraw a velocity, if the sampler has one, from what it did in `time`.
+    pub fn refresh_rate(
+        &self,
+        space: &impl Space,
+        balance: &Balance,
+        counts: Counts,
+        time: f64,
+    ) -> Option<f64> {
+        (self.sampler == Some(Sampler::Coordinate))
+            .then(|| tuned_refresh_rate(space, balance, counts, time))
+    }
+}
+
+impl PlannedUpdate {
+    /// For an update that never moves.
+    pub fn spare(&mut self) {
+        self.effort = self.effort.min(SPARING);
+    }
+
+    /// For an update that moves where the sampler cannot.
+    pub fn favour(&mut self) {
+        self.effort = DOMINANT;
+    }
+}
+
+pub(super) fn set_refresh_rate<C: Cursor>(
+    process: &mut AnyProcess<C>,
+    rate: Option<f64>,
+) -> Result<(), Error> {
+    if let (AnyProcess::Coordinate(sampler), Some(rate)) = (process, rate) {
+        sampler.set_refresh_rate(rate)?;
+    }
+    Ok(())
+}
+
+/// What a target's plans can be made of, and what each part costs.
+#[derive(Clone, Debug)]
+pub(super) struct Menu {
+    pub generators: usize,
+    pub involutive: bool,
+    pub costs: Costs,
+    /// Each kind, and whether the model itself offers it.
+    pub updates: Vec<(UpdateKind, bool)>,
+    /// The target's default sampler, with the name of its balancing function.
+    pub favourite: (Sampler, String),
+}
+
+impl Menu {
+    pub fn new(model: &impl Model, profile: &Profile, updater: &Updater) -> Self {
+        let kinds = updater.kinds().iter().enumerate();
+        Self {
+            generators: model.space().generators(),
+            involutive: model.space().is_involutive(),
+            costs: profile.costs,
+            updates: kinds.map(|(number, kind)| (kind.clone(), updater.is_own(number))).collect(),
+            favourite: (profile.sampler, profile.balance.to_string()),
+        }
+    }
+
+    /// The plan that warm-up begins with. A sampler that the user names runs alone.
+    pub fn first_plan(&self, options: &Options) -> Result<Plan, Error> {
+        let planned = |(kind, is_own): &(UpdateKind, bool)| PlannedUpdate {
+            name: kind.name().to_owned(),
+            effort: match (kind.is_reflection(), is_own) {
+                (true, _) => REFLECTING,
+                _ if self.generators == 0 => DOMINANT,
+                (_, true) => AMPLE,
+                (_, false) => SPARING,
+            },
+            cost: kind.cost(),
+            is_reflection: kind.is_reflection(),
+        };
+        let offered = self.updates.iter().filter(|_| options.sampler.is_none());
+        let plan = Plan {
+            sampler: (self.generators > 0).then(|| options.sampler.unwrap_or(self.favourite.0)),
+            balance: options.balance.as_ref().map_or(self.favourite.1.clone(), Balance::to_string),
+            updates: offered.map(planned).collect(),
+            tempered: options.temper == Some(true),
+        };
+        match options.sampler {
+            _ if plan.sampler.is_some() || !plan.updates.is_empty() => Ok(plan),
+            Some(named) if !self.updates.is_empty() => Err(Error::invalid(format!(
+                "the space has no generators for {named} to use: name no sampler, and the model's \
+                 updates run alone"
+            ))),
+            _ => Err(Error::invalid("the space has a single state: there is nothing to sample")),
+        }
+    }
+
+    /// The plans that differ from this one in one thing.
+    pub fn rivals(&self, plan: &Plan, keeps_balance: bool) -> Vec<Plan> {
+        let samplers: &[_] = match self.involutive {
+            _ if self.generators == 0 => &[],
+            true => &[(Sampler::Sweep, Balance::Metropolis), (Sampler::Tabu, Balance::Sqrt)],
+            false => &[
+                (Sampler::Sweep, Balance::Metropolis),
+                (Sampler::ZigZag, Balance::Barker),
+                (Sampler::Coordinate, Balance::Metropolis),
+            ],
+        };
+        let mut rivals = Vec::new();
+        for (sampler, balance) in samplers.iter().filter(|own| Some(own.0) != plan.sampler) {
+            let balance = match &self.favourite {
+                _ if keeps_balance => plan.balance.clone(),
+                (favourite, balance) if favourite == sampler => balance.clone(),
+                _ => balance.to_string(),
+            };
+            rivals.push(Plan { sampler: Some(*sampler), balance, ..plan.clone() });
+        }
+        for (place, update) in plan.updates.iter().enumerate().filter(|own| !own.1.is_reflection) {
+            let with = |effort: f64| {
+                let mut rival = plan.clone();
+                rival.updates[place].effort = effort;
+                rival
+            };
+            let efforts = [SPARING, AMPLE, DOMINANT].into_iter();
+            let below = efforts.clone().rfind(|&effort| effort < update.effort);
+            let above = efforts.clone().find(|&effort| effort > update.effort);
+            let has_company = plan.sampler.is_some() || plan.updates.len() > 1;
+            rivals.extend(above.into_iter().chain(below).filter(|_| has_company).map(with));
+            if plan.sampler.is_some() && self.kind(&update.name).is_some_and(|own| own.1) {
+                rivals.push(Plan { sampler: None, ..with(DOMINANT) });
+            }
+        }
+        rivals
+    }
+
+    /// The number of the update with this name, and whether it is irreducible.
+    pub fn kind(&self, name: &str) -> Option<(usize, bool)> {
+        let number = self.updates.iter().position(|(kind, _)| kind.name() == name)?;
+        Some((number, self.updates[number].0.is_irreducible()))
+    }
+
+    /// What the user should know about a poor choice of sampler.
+    pub fn warning(&self, plan: &Plan) -> Option<String> {
+        let persists = matches!(plan.sampler, Some(Sampler::ZigZag | Sampler::Coordinate));
+        (self.involutive && persists).then(|| {
+            format!(
+                "{} is exact here but gains nothing, since every move undoes itself: try tabu or sweep",
+                plan.sampler_name()
+            )
+        })
+    }
+
+    pub fn event_cost(&self, plan: &Plan) -> f64 {
+        match plan.sampler {
+            None => IDLE_EVENT_COST,
+            Some(Sampler::Sweep) => self.costs.attempt,
+            Some(Sampler::Coordinate) => 30.0 + 3.0 * self.costs.attempt,
+            Some(_) => self.costs.event,
+        }
+        .max(0.1)
+    }
+
+    /// What a reversal costs beyond an event.
+    pub fn reversal_cost(&self, plan: &Plan) -> f64 {
+        if plan.sampler == Some(Sampler::Coordinate) { self.cost_of_all_rates() } else { 0.0 }
+    }
+
+    /// What it costs the sampler to catch up with updates.
+    pub fn displacement_cost(&self, plan: &Plan) -> f64 {
+        match plan.sampler {
+            None | Some(Sampler::Sweep) => 0.0,
+            Some(Sampler::Coordinate) => self.event_cost(plan),
+            Some(_) => self.cost_of_all_rates(),
+        }
+    }
+
+    fn cost_of_all_rates(&self) -> f64 {
+        let moves = self.generators * if self.involutive { 1 } else { 2 };
+        self.costs.event.max(RATE_COST * moves as f64)
+    }
+}
+
+mod by_name {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::Sampler;
+
+    pub fn serialize<S: Serializer>(sampler: &Option<Sampler>, out: S) -> Result<S::Ok, S::Error> {
+        sampler.map(Sampler::name).serialize(out)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Sampler>, D::Error> {
+        let name = Option::<String>::deserialize(input)?;
+        name.map(|name| name.parse().map_err(D::Error::custom)).transpose()
+    }
+}

@@ -1,0 +1,54 @@
+//! What follows a round of warm-up.
+
+use super::race;
+use super::stopping::Rule;
+pub(in crate::engine) use super::tuning::Readings;
+use super::tuning::propose;
+use crate::engine::measure::evidence::Evidence;
+use crate::engine::measure::mixing::Mixing;
+use crate::engine::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Schedule};
+use crate::engine::state::RunState;
+
+/// A round that has ended.
+pub(in crate::engine) struct Round {
+    pub readings: Readings,
+    /// Absent if the round had no ticks, or a chain stopped short.
+    pub evidence: Option<Evidence>,
+    /// Present too if the round is long enough to judge, and the plan is still open.
+    pub mixing: Option<Mixing>,
+}
+
+/// Tunes again, and begins a trial of another plan, the next round of warm-up, or sampling.
+pub(in crate::engine) fn advance(
+    state: &mut RunState,
+    schedule: &Schedule,
+    rule: &Rule,
+    round: Round,
+) {
+    if race::go_on(state, schedule, &round.readings, round.mixing.as_ref()) {
+        return;
+    }
+    let (Round { readings, evidence, mixing }, goal) = (round, state.current.goal);
+    let proposal = propose(schedule, &state.current, readings, false);
+    let (warmup, goal) = match evidence {
+        None => (true, goal.max(FIRST_ROUND_TICKS)),
+        Some(evidence) => {
+            let is_warm = rule.is_warm(&evidence, mixing.as_ref());
+            if is_warm && proposal.settled && goal >= JUDGED_ROUND_TICKS {
+                let pace = schedule.pace(&proposal.tuning.plan, proposal.sources.len());
+                (false, (2 * goal).max(pace.least_sampling_ticks.next_power_of_two()))
+            } else if rule.warmup_left(state.work) <= 0.0 || rule.is_hopeless(&evidence, state.work)
+            {
+                (false, goal)
+            } else {
+                (true, (2 * goal).max(JUDGED_ROUND_TICKS))
+            }
+        }
+    };
+    state.current.warmup = true;
+    state.rearrange(&proposal.sources);
+    state.begin(warmup, goal, proposal.tuning);
+    if let Some(mixing) = mixing.filter(|_| proposal.settled) {
+        race::open(state, schedule, rule, mixing);
+    }
+}

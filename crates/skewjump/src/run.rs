@@ -1,0 +1,11 @@
+use crate::{Draws, Summary};
+
+/// A finished run.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Run {
+    /// The estimates and the verdict.
+    pub summary: Summary,
+    /// The draws that were kept.
+    pub draws: Draws,
+}
