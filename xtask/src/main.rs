@@ -3,6 +3,7 @@
 mod compare;
 mod machine;
 mod reproduce;
+mod trial;
 
 use std::path::Path;
 
@@ -13,12 +14,14 @@ use clap::Parser;
 enum Task {
     Compare(compare::Arguments),
     Reproduce(reproduce::Arguments),
+    Trial(trial::Arguments),
 }
 
 fn main() -> std::process::ExitCode {
     let outcome = match Task::parse() {
         Task::Compare(arguments) => arguments.run(),
         Task::Reproduce(arguments) => arguments.run(),
+        Task::Trial(arguments) => arguments.run(),
     };
     let failure = outcome.inspect_err(|error| eprintln!("error: {error:#}")).is_err();
     u8::from(failure).into()

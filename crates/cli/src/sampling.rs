@@ -42,9 +42,13 @@ pub struct Sampling {
     /// Start every chain at this state, such as 1,-1,1 [default: spread-out starts]
     #[arg(long, value_name = "STATE", value_delimiter = ',', allow_hyphen_values = true)]
     start: Option<Vec<i64>>,
-    /// Run parallel tempering, which crosses barriers between modes and estimates log Z
+    /// Run parallel tempering, which crosses barriers between modes and estimates log Z [default:
+    /// only if the chains are trapped]
     #[arg(long)]
     temper: bool,
+    /// Never temper
+    #[arg(long, conflicts_with = "temper")]
+    no_temper: bool,
     /// Save the run in this file as it goes; the same command resumes from it
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
@@ -61,7 +65,10 @@ pub struct Sampling {
 
 impl Sampling {
     pub fn options(&self) -> Result<Options, Error> {
-        let mut options = if self.temper { Options::new().temper(true) } else { Options::new() };
+        let mut options = Options::new();
+        if self.temper || self.no_temper {
+            options = options.temper(self.temper);
+        }
         macro_rules! pass_on {
             ($($flag:ident),*) => {$(
                 if let Some(value) = &self.$flag {

@@ -1,7 +1,7 @@
 use rand::{Rng, RngExt};
 use skewjump_groups::{Move, Space};
 
-use crate::model::random_allowed_state;
+use crate::starts::{distant_start, random_allowed_state};
 use crate::{Cursor, Error, Model};
 
 /// A model made of a space and a closure for log π.
@@ -59,6 +59,10 @@ impl<S: Space, F: Fn(&S::State) -> f64 + Sync> Model for Density<S, F> {
             }
         }
         Ok(cursor.state)
+    }
+
+    fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<S::State, Error> {
+        distant_start(self, number, rng)
     }
 }
 

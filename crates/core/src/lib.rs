@@ -13,6 +13,7 @@ mod observer;
 mod process;
 mod rates;
 mod row_update;
+mod starts;
 mod update;
 mod vector;
 
@@ -26,6 +27,7 @@ pub use observer::{Observer, TimeAverage};
 pub use process::{Clock, Counts, Event, JumpProcess};
 pub use rand;
 pub use skewjump_groups as groups;
+pub use starts::distant_start;
 pub use update::{UpdateKind, Updated};
 
 // For the other skewjump crates alone: these may change in any release.

@@ -2,9 +2,8 @@ use rand::Rng;
 use skewjump_groups::{Move, Space};
 
 use crate::error::abridged;
+use crate::starts::{distant_start, random_allowed_state};
 use crate::{Choices, Error, LANES, Lanes, RowUpdate, UpdateKind, Updated};
-
-const START_ATTEMPTS: usize = 10_000;
 
 /// The type of a model's states.
 pub type State<M> = <<M as Model>::Space as Space>::State;
@@ -34,6 +33,20 @@ pub trait Model: Sync {
     fn start(&self, rng: &mut impl Rng) -> Result<State<Self>, Error> {
         random_allowed_state(self, rng)
     }
+
+    /// The start with this number, from 0, of a short chain that looks for a mode which the others
+    /// missed. The first few should be as unlike as can be. By default they are ordinary starts, but
+    /// on an unbounded space they are [distant](distant_start).
+    fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<State<Self>, Error> {
+        match self.space().log_size() {
+            Some(_) => self.start(rng),
+            None => distant_start(self, number, rng),
+        }
+    }
+
+    /// Forgets any failure since the last ordinary use, for a model that remembers them.
+    #[doc(hidden)]
+    fn forget_failure(&self) {}
 
     /// The log of the sum, over the whole space, of the reference density that tempering starts
     /// from, or none if the model has no reference. By default that density is 1 everywhere.
@@ -66,20 +79,6 @@ pub trait Model: Sync {
             ))),
         }
     }
-}
-
-pub(crate) fn random_allowed_state<M: Model + ?Sized>(
-    model: &M,
-    rng: &mut impl Rng,
-) -> Result<State<M>, Error> {
-    std::iter::repeat_with(|| model.space().random_state(rng))
-        .take(START_ATTEMPTS)
-        .find(|state| model.log_density(state) != f64::NEG_INFINITY)
-        .ok_or_else(|| {
-            Error::invalid(format!(
-                "all of {START_ATTEMPTS} random states are forbidden: give a state to start at"
-            ))
-        })
 }
 
 /// One chain's position, with whatever caches make log ratios cheap.

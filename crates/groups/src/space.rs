@@ -93,6 +93,12 @@ pub trait Space: Sync {
     /// A state to start from. It must be uniform if [`Space::log_size`] is known.
     fn random_state(&self, rng: &mut impl Rng) -> Self::State;
 
+    /// A state where a mode could lie that random ones, or ones close to `near`, would miss.
+    /// Consecutive values of `reach` should lead to different sorts of place.
+    fn distant_state(&self, _near: &Self::State, _reach: u32, rng: &mut impl Rng) -> Self::State {
+        self.random_state(rng)
+    }
+
     /// Whether every generator is its own inverse.
     fn is_involutive(&self) -> bool {
         false

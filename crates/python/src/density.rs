@@ -119,6 +119,14 @@ impl Model for PythonModel {
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<i64>, Error> {
         self.plain.start(rng)
     }
+
+    fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<i64>, Error> {
+        self.plain.fresh_start(number, rng)
+    }
+
+    fn forget_failure(&self) {
+        self.fault.forget();
+    }
 }
 
 #[derive(Clone)]

@@ -1,9 +1,9 @@
 //! Rust's errors as Python's.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyException, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use skewjump::Error;
 
@@ -43,19 +43,41 @@ pub fn detached<T: Send>(
 
 /// The first exception of any callback. It waits here while Rust sees only NaN or an error.
 #[derive(Clone, Default)]
-pub struct Fault(Arc<OnceLock<PyErr>>);
+pub struct Fault(Arc<Mutex<Option<Arc<PyErr>>>>);
 
 impl Fault {
+    /// Never held while Python runs, or the GIL and this could wait for each other.
+    fn slot(&self) -> MutexGuard<'_, Option<Arc<PyErr>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Calls Python, unless it has failed before.
     pub fn call<T>(&self, callback: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
-        if self.0.get().is_some() {
+        if self.slot().is_some() {
             return None;
         }
-        Python::attach(|py| callback(py).map_err(|error| self.0.set(error)).ok())
+        let error = match Python::attach(callback) {
+            Ok(value) => return Some(value),
+            Err(error) => Arc::new(error),
+        };
+        self.slot().get_or_insert(Arc::clone(&error));
+        None
+    }
+
+    /// Drops an ordinary exception, but not such as `KeyboardInterrupt`.
+    pub fn forget(&self) {
+        let error = self.slot().clone();
+        if error
+            .as_ref()
+            .is_some_and(|error| Python::attach(|py| error.is_instance_of::<PyException>(py)))
+        {
+            *self.slot() = None;
+        }
     }
 
     /// The exception if there was one, or else the outcome.
     pub fn or<T>(&self, py: Python<'_>, outcome: PyResult<T>) -> PyResult<T> {
-        self.0.get().map_or(outcome, |error| Err(error.clone_ref(py)))
+        let error = self.slot().clone();
+        error.map_or(outcome, |error| Err(error.clone_ref(py)))
     }
 }

@@ -13,6 +13,7 @@ trait Erased: Send + Sync {
     fn apply(&self, state: &mut Vec<i64>, step: Move);
     fn validate(&self, state: &[i64]) -> Result<(), SpaceError>;
     fn random_state(&self, rng: &mut dyn Rng) -> Vec<i64>;
+    fn distant_state(&self, near: &[i64], reach: u32, rng: &mut dyn Rng) -> Vec<i64>;
     fn leads_up(&self, state: &[i64], generator: usize) -> bool;
 }
 
@@ -33,6 +34,11 @@ impl<S: Space<State: Coordinates> + Send> Erased for S {
 
     fn random_state(&self, mut rng: &mut dyn Rng) -> Vec<i64> {
         Space::random_state(self, &mut rng).to_coordinates()
+    }
+
+    fn distant_state(&self, near: &[i64], reach: u32, mut rng: &mut dyn Rng) -> Vec<i64> {
+        let near = typed(near).expect("a start is valid");
+        Space::distant_state(self, &near, reach, &mut rng).to_coordinates()
     }
 
     fn leads_up(&self, state: &[i64], generator: usize) -> bool {
@@ -116,6 +122,10 @@ impl Space for IntegerStates {
 
     fn random_state(&self, rng: &mut impl Rng) -> Vec<i64> {
         self.0.inner.random_state(rng)
+    }
+
+    fn distant_state(&self, near: &Vec<i64>, reach: u32, rng: &mut impl Rng) -> Vec<i64> {
+        self.0.inner.distant_state(near, reach, rng)
     }
 
     fn is_involutive(&self) -> bool {

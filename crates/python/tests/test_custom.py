@@ -117,3 +117,20 @@ def test_swaps_sample_subsets_of_one_size():
     assert run.summary["plan"] == {"updates": ["swap"], "tempered": False, "exact": False}
     for found, truth in zip(run.marginals, law.probabilities @ law.states, strict=True):
         assert abs(found.mean - truth) < 4 * found.mcse
+
+
+def test_a_run_tempers_itself_across_forbidden_values():
+    shares = np.array([0.2, 0.2, 0, 0.3, 0.3, 0])
+    logs = [np.log(share) if share else -np.inf for share in shares]
+    model = {"space": skewjump.Residues(1, 6), "log_density": lambda x: logs[x[0]], "near": [0]}
+    with pytest.warns(skewjump.SamplingWarning, match="tempering was turned on"):
+        run = skewjump.sample(**model)
+    assert run.converged
+    assert abs(run.marginals[0].mean - shares @ np.arange(6)) < 4 * run.marginals[0].mcse
+    with pytest.warns(skewjump.SamplingWarning, match="another mode"):
+        assert not skewjump.sample(**model, temper=False).converged
+
+
+def test_a_density_may_fail_where_only_fresh_starts_go():
+    table = {value: -value * value / 8 for value in range(-40, 41)}
+    assert skewjump.sample(skewjump.Integers(1), lambda z: table[z[0]]).converged

@@ -46,8 +46,13 @@ impl Estimate {
     /// For a mean of conditional probabilities: gives the spread of the event's indicator, and the
     /// number of independent draws of that which would be as precise.
     pub(crate) fn describe_as_probability(&mut self) {
-        self.mean = self.mean.clamp(0.0, 1.0);
-        self.sd = (self.mean * (1.0 - self.mean)).sqrt();
+        self.describe_as_two_valued([0.0, 1.0]);
+    }
+
+    /// The same for a variable with any two values.
+    pub(crate) fn describe_as_two_valued(&mut self, [low, high]: [f64; 2]) {
+        self.mean = self.mean.clamp(low, high);
+        self.sd = ((self.mean - low) * (high - self.mean)).sqrt();
         self.ess = self.ess.map(|_| (self.sd / self.mcse).powi(2));
     }
 

@@ -121,6 +121,7 @@ impl Options {
     }
 
     /// Whether to run parallel tempering, which crosses barriers between modes and estimates log Z.
+    /// By default a run turns it on if its chains are trapped, unless a sampler is named.
     pub fn temper(self, temper: bool) -> Self {
         Self { temper: Some(temper), ..self }
     }

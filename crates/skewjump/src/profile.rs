@@ -15,7 +15,8 @@ pub struct Profile {
     /// but go to [`Target::complete`](crate::Target::complete).
     pub monitors: Vec<String>,
     /// The standard error to aim for in every marginal, at the default effective sample size. A
-    /// run that has converged goes on towards it for up to a tenth of its budget.
+    /// run that has converged goes on towards it for up to a tenth of its budget, and says if it
+    /// falls short. One that is five times short, and above 0.025, has not converged.
     pub marginal_mcse: Option<f64>,
     /// Things that the user should know about how the input was read.
     pub warnings: Vec<String>,
@@ -32,6 +33,22 @@ pub struct Profile {
     pub fingerprint: u64,
     /// The update that does what the target's leap does, and takes its place in a plan.
     pub(crate) leap_as_update: Option<&'static str>,
+    /// The two values of each variable, where the marginals are their means.
+    pub(crate) two_values: Option<[f64; 2]>,
+    pub(crate) support: Support,
+    /// How many times the usual work the same events take on a ladder's hot rungs.
+    pub(crate) hot_cost: f64,
+}
+
+/// What a target knows about how moves join its allowed states.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Support {
+    Unknown,
+    /// A variable that no move can change has that value in every allowed state, or else fresh
+    /// starts will show it.
+    Known,
+    /// They are not joined, as this says.
+    Split(String),
 }
 
 impl Profile {
@@ -50,6 +67,9 @@ impl Profile {
             largest_term: 0.0,
             fingerprint: 0,
             leap_as_update: None,
+            two_values: None,
+            support: Support::Unknown,
+            hot_cost: 1.0,
         }
     }
 

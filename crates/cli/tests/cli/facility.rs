@@ -40,8 +40,8 @@ fn an_empty_set_that_the_chains_cannot_reach_is_noticed() {
     let sites: String = (0..12).map(|site| format!("{site}.5\n")).collect();
     let folder = Folder::with(&[("sites.csv", &sites), ("users.csv", &sites.repeat(2))]);
     let flags = "--decay 0.3 --capacity 5 --overload-cost 2";
-    let crowded = folder.json(&format!("{FILES} {flags} --cost 4"));
+    let crowded = folder.json(&format!("{FILES} {flags} --cost 4 --no-temper"));
     assert_eq!(crowded["converged"], false);
-    assert!(crowded["verdict"].to_string().contains("never closed every site"));
+    assert!(crowded["verdict"].to_string().contains("another mode, where `size` is 0,"));
     assert_eq!(folder.json(&format!("{FILES} {flags} --cost 1"))["converged"], true);
 }

@@ -1,5 +1,6 @@
 //! The command, run as users run it.
 
+mod cases;
 mod common;
 mod diagnose;
 mod docs;

@@ -19,10 +19,16 @@ fn a_band_has_its_exact_pairs_and_distance() {
 }
 
 #[test]
-fn matchings_that_swaps_do_not_join_never_converge() {
+fn matchings_that_swaps_do_not_join_need_tempering() {
     // A free pair keeps the chains moving, and one start keeps them agreeing.
     let weights = "1 1 0 0 0\n0 1 1 0 0\n1 0 1 0 0\n0 0 0 1 2\n0 0 0 2 1\n";
-    let summary = Folder::with(&[("cycle.txt", weights)]).json("match cycle.txt --start 0,1,2,3,4");
+    let (folder, command) =
+        (Folder::with(&[("cycle.txt", weights)]), "match cycle.txt --start 0,1,2,3,4");
+    let tempered = folder.json(command);
+    assert_eq!([&tempered["converged"], &tempered["plan"]["tempered"]], [true, true]);
+    assert_near(&tempered["marginals"][0], 0.5);
+    assert_near(&tempered["log_z"], 10_f64.ln());
+    let summary = folder.json(&format!("{command} --no-temper"));
     assert_eq!(summary["converged"], false);
     assert!(summary["warnings"].to_string().contains("swaps do not join"));
 }

@@ -2,17 +2,21 @@ use ndarray::{Array2, ArrayView2};
 use skewjump_core::{Error, math, vectorized};
 
 use super::locality::tiled_order;
+use super::rounding::cleaned;
 use crate::linalg::first_bad_pivot;
 use crate::schur::{Gram, kept_share};
 
 /// Kernels saved in single precision, or with six digits, are off by this much.
 const ROUNDING: f64 = 1e-6;
+/// Eigenvalues below this change no probability by more.
+const HARMLESS: f64 = 1e-4;
 /// Tiles pay when they leave out more than the rest of a column.
 const FULLEST_TILED: f64 = 0.5;
 const SAMPLED_COLUMNS: usize = 16;
 
 #[derive(Clone, Debug)]
 pub(super) struct Kernel {
+    pub rounded_eigenvalues: usize,
     diagonal: Vec<f64>,
     entries: Entries,
     /// An order that suits tiles, and the share of them that a column fills.
@@ -64,10 +68,22 @@ impl Kernel {
                 row + 1
             )));
         }
-        let entries =
-            matrix.indexed_iter().map(|((i, j), value)| 0.5 * value + 0.5 * matrix[[j, i]]);
-        let diagonal = diagonal.into_iter().map(|value| value.max(0.0)).collect();
-        Ok(Self { diagonal, entries: Entries::Stored(entries.collect()), tiling: None })
+        let mut entries = Array2::from_shape_fn((size, size), |(i, j)| {
+            0.5 * matrix[[i, j]] + 0.5 * matrix[[j, i]]
+        });
+        let mut rounded_eigenvalues = 0;
+        if ROUNDING * (size as f64).sqrt() * largest * largest > HARMLESS {
+            let unit = |(i, j): (usize, usize)| entries[[i, j]] / roots[i] / roots[j];
+            if let Some((clean, count)) = cleaned(&Array2::from_shape_fn((size, size), unit))? {
+                let entry =
+                    |(i, j): (usize, usize)| clean[[i.min(j), i.max(j)]] * (roots[i] * roots[j]);
+                (entries, rounded_eigenvalues) =
+                    (Array2::from_shape_fn((size, size), entry), count);
+            }
+        }
+        let diagonal = entries.diag().iter().map(|value| value.max(0.0)).collect();
+        let entries = Entries::Stored(entries.into_raw_vec_and_offset().0);
+        Ok(Self { rounded_eigenvalues, diagonal, entries, tiling: None })
     }
 
     pub fn from_points(points: ArrayView2<f64>, length_scale: f64) -> Result<Self, Error> {
@@ -81,8 +97,12 @@ impl Kernel {
         require_finite("points over the length scale", scaled.view())?;
         let axes: Vec<_> = scaled.columns().into_iter().map(|axis| axis.to_vec()).collect();
         let (order, mut column) = (tiled_order(&axes), vec![1.0; points.nrows()]);
-        let kernel =
-            Self { diagonal: column.clone(), entries: Entries::Points(axes), tiling: None };
+        let kernel = Self {
+            diagonal: column.clone(),
+            entries: Entries::Points(axes),
+            tiling: None,
+            rounded_eigenvalues: 0,
+        };
         let (items, mut fill, mut size) = (order.len() as f64, 0.0, 0.0);
         for sample in 0..SAMPLED_COLUMNS {
             kernel.column(order[sample * order.len() / SAMPLED_COLUMNS], &mut column);

@@ -3,6 +3,7 @@
 mod cursor;
 mod kernel;
 mod locality;
+mod rounding;
 
 pub use cursor::DppCursor;
 use ndarray::{Array2, ArrayView2};
@@ -50,6 +51,12 @@ impl Dpp {
     /// The number of items.
     pub fn items(&self) -> usize {
         self.space.generators()
+    }
+
+    /// How many of the kernel's eigenvalues were taken for rounding and set to zero. That is done
+    /// only where some are negative, and the entries are large enough for them to matter.
+    pub fn rounded_eigenvalues(&self) -> usize {
+        self.kernel.rounded_eigenvalues
     }
 
     /// The points' dimension, if the process is on points.

@@ -153,6 +153,12 @@ impl Model for Facility {
         Ok(FacilityCursor::new(self, start))
     }
 
+    /// The first has no site open. The first site to open takes every user, so a capacity can cut
+    /// that state off from all others.
+    fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
+        Ok(self.space.distant_state(&Vec::new(), number, rng))
+    }
+
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
         let share = rng.random_range(0.1..0.9);
         Ok((0..self.sites.nrows()).map(|_| rng.random_bool(share)).collect())

@@ -1,7 +1,7 @@
 use skewjump_core::groups::Move;
 use skewjump_core::{
-    Aligned, Balance, Changed, Choices, Cursor, LANES, Lanes, RowUpdate, TableKind, Updated,
-    sweep_in_order,
+    Aligned, Balance, Changed, Choices, Cursor, LANES, Lanes, RowUpdate, TableKind, Updated, math,
+    sweep_in_order, vectorized,
 };
 
 use super::dense::DenseCouplings;
@@ -82,6 +82,37 @@ impl<'a> IsingCursor<'a> {
             Vartype::Spin => (2 * self.ones - self.state.len() as i64) as f64,
             Vartype::Binary => self.ones as f64,
         }
+    }
+
+    /// Each variable's probability of being 1 given the others, whose mean is its probability of being
+    /// 1 with less noise. After a vectorised sweep, which keeps no fields, it is 0 or 1.
+    pub fn conditional_ones(&self, out: &mut [f64]) {
+        let scale = match &self.local {
+            LocalFields::Dense { couplings, fields, .. } => {
+                for (out, lanes) in out.chunks_mut(LANES).zip(fields.rows()) {
+                    out.iter_mut().zip(lanes.0).for_each(|(own, field)| *own = f64::from(field));
+                }
+                2.0 * self.model.beta * couplings.quantum
+            }
+            LocalFields::Sparse { fields, .. } => {
+                out.copy_from_slice(fields);
+                2.0 * self.model.beta
+            }
+            LocalFields::Banded { spins, .. } => {
+                return out
+                    .iter_mut()
+                    .zip(spins.state())
+                    .for_each(|(own, &up)| *own = f64::from(up));
+            }
+        };
+        vectorized(
+            #[inline(always)]
+            || {
+                for own in out {
+                    *own = 1.0 / (1.0 + math::exp((scale * *own).clamp(-700.0, 700.0)));
+                }
+            },
+        );
     }
 
     /// Flips every variable if `accept` takes the log ratio of that, which only the fields notice.

@@ -15,6 +15,7 @@ use std::sync::OnceLock;
 pub use builder::{IsingBuilder, Storage, Vartype};
 pub use cursor::IsingCursor;
 use skewjump_core::groups::{Bits, Space};
+use skewjump_core::rand::Rng;
 use skewjump_core::{Error, Model, UpdateKind};
 
 use self::dense::DenseCouplings;
@@ -167,8 +168,25 @@ impl Model for Ising {
         Ok(IsingCursor::new(self, start))
     }
 
-    fn start(&self, rng: &mut impl skewjump_core::rand::Rng) -> Result<Vec<bool>, Error> {
+    fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
         Ok(self.space.random_state(rng))
+    }
+
+    /// A ladder draws one in every scan, so each random word makes 64 spins.
+    fn reference_state(&self, rng: &mut impl Rng) -> Vec<bool> {
+        let mut state = vec![false; self.variables()];
+        for spins in state.chunks_mut(64) {
+            let word = rng.next_u64();
+            spins.iter_mut().enumerate().for_each(|(bit, up)| *up = word >> bit & 1 == 1);
+        }
+        state
+    }
+
+    fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
+        Ok(match number % 2 {
+            0 => self.space.distant_state(&Vec::new(), number / 2, rng),
+            _ => self.space.random_state(rng),
+        })
     }
 
     fn updates(&self) -> Vec<UpdateKind> {

@@ -187,6 +187,11 @@ impl Model for LatticeGaussian {
         Ok(LatticeCursor::new(self, start))
     }
 
+    /// There is no mode far from the centre.
+    fn fresh_start(&self, _number: u32, rng: &mut impl Rng) -> Result<Vec<i64>, Error> {
+        self.start(rng)
+    }
+
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<i64>, Error> {
         // Twice as wide as π, and at least a step wide, so that a narrow target shows its traps.
         let start = self.near_center(|row| {

@@ -69,6 +69,19 @@ pub(super) fn examine(log_weights: &Array2<f64>, matching: &[usize]) -> Connecti
     Connectivity::Unknown
 }
 
+/// For each column, the rows that take it in some allowed matching.
+pub(super) fn takers(log_weights: &Array2<f64>, matching: &[usize]) -> Vec<Vec<u32>> {
+    let can_take = |row: usize, other: usize| log_weights[[row, matching[other]]].is_finite();
+    let mut takers = vec![Vec::new(); matching.len()];
+    for block in strong_components(matching.len(), can_take) {
+        for &holder in &block {
+            let rows = block.iter().filter(|&&row| can_take(row, holder));
+            takers[matching[holder]] = rows.map(|&row| row as u32).collect();
+        }
+    }
+    takers
+}
+
 /// Kosaraju's two searches, in O(n²).
 fn strong_components(size: usize, edge: impl Fn(usize, usize) -> bool) -> Vec<Vec<usize>> {
     let (mut seen, mut finished) = (vec![false; size], Vec::new());

@@ -3,6 +3,9 @@
 mod assignment;
 mod connectivity;
 mod cursor;
+mod uniform;
+
+use std::sync::OnceLock;
 
 use assignment::Optimum;
 pub use connectivity::Connectivity;
@@ -12,6 +15,7 @@ use rand_distr::StandardNormal;
 use skewjump_core::groups::{Permutations, Space};
 use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{Error, Model, stream};
+use uniform::Uniform;
 
 /// Keeps sums of log weights, and the squares of those, finite.
 const LARGEST_LOG_WEIGHT: f64 = 1e100;
@@ -36,6 +40,8 @@ pub struct Matching {
     log_weights: Array2<f64>,
     optimum: Optimum,
     forbidden_pairs: usize,
+    /// The reference of weights with zeros, and a matching that they forbid.
+    reference: OnceLock<Option<(Uniform, Vec<usize>)>>,
 }
 
 impl Matching {
@@ -66,6 +72,7 @@ impl Matching {
             optimum: assignment::optimum(&log_weights)?,
             forbidden_pairs: log_weights.iter().filter(|log| log.is_infinite()).count(),
             log_weights,
+            reference: OnceLock::new(),
         })
     }
 
@@ -124,6 +131,19 @@ impl Matching {
         }
     }
 
+    fn reference(&self) -> Option<&(Uniform, Vec<usize>)> {
+        let build = || {
+            let ((row, column), _) =
+                self.log_weights.indexed_iter().find(|own| own.1.is_infinite())?;
+            let mut forbidden: Vec<usize> = (0..self.size()).collect();
+            forbidden.swap(row, column);
+            let uniform = Uniform::new(connectivity::takers(&self.log_weights, self.optimum()));
+            // With few zeros, any permutation is the likelier to be allowed.
+            (Some(uniform.log_bound()) < self.space.log_size()).then_some((uniform, forbidden))
+        };
+        self.reference.get_or_init(build).as_ref()
+    }
+
     fn pair_weights(&self, columns: &[usize]) -> impl Iterator<Item = f64> {
         columns.iter().enumerate().map(|(row, &column)| self.log_weights[[row, column]])
     }
@@ -150,6 +170,23 @@ impl Model for Matching {
             )));
         }
         Ok(MatchingCursor::new(self, start))
+    }
+
+    /// With zero weights the reference is still 1 on every allowed matching, but has far less mass
+    /// on the others.
+    fn log_reference_mass(&self) -> Option<f64> {
+        self.reference().map_or(self.space.log_size(), |(uniform, _)| Some(uniform.log_bound()))
+    }
+
+    fn reference_state(&self, rng: &mut impl Rng) -> Vec<usize> {
+        match self.reference() {
+            Some((uniform, forbidden)) => uniform.draw(rng).unwrap_or_else(|| forbidden.clone()),
+            None => self.space.random_state(rng),
+        }
+    }
+
+    fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<usize>, Error> {
+        if number == 0 { Ok(self.optimum().to_vec()) } else { self.start(rng) }
     }
 
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<usize>, Error> {

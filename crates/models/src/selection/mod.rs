@@ -7,6 +7,7 @@ mod likelihood;
 mod model_prior;
 mod prior;
 mod scale;
+mod starts;
 
 pub use builder::SelectionBuilder;
 pub use cursor::SelectionCursor;
@@ -163,6 +164,10 @@ impl Model for Selection {
         (0..self.columns())
             .map(|column| self.forced.binary_search(&column).is_ok() || draw_free())
             .collect()
+    }
+
+    fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
+        starts::fresh(self, number, rng)
     }
 
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {

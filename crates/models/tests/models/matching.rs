@@ -96,3 +96,26 @@ fn bad_weights_are_refused_by_place() {
     assert!(Matching::from_log_weights(array![[0., f64::INFINITY], [0., 0.]]).is_err());
     assert!(Matching::log_normal(3, -1.0, 1).is_err());
 }
+
+/// log Z rests on each allowed matching having the probability that the reference's mass implies.
+#[test]
+fn the_reference_of_weights_with_zeros_is_uniform() {
+    const DRAWS: usize = 100_000;
+    let mut rng = stream(1, 0);
+    for share in [0.2, 0.4, 0.6, 0.9] {
+        let weights =
+            Array2::from_shape_fn((6, 6), |(i, j)| f64::from(i == j || rng.random_bool(share)));
+        let model = Matching::from_weights(weights).unwrap();
+        let (law, chance) =
+            (Law::of(&model).unwrap(), (-model.log_reference_mass().unwrap()).exp());
+        let mut counts = vec![0.0; law.states().len()];
+        let draws = (0..DRAWS).filter_map(|_| law.index(&model.reference_state(&mut rng)));
+        draws.for_each(|place| counts[place] += 1.0);
+        let is_near = |count: f64, chance: f64| {
+            (count - DRAWS as f64 * chance).abs()
+                <= 4.5 * (DRAWS as f64 * chance * (1.0 - chance)).sqrt() + 1e-6
+        };
+        assert!(is_near(counts.iter().sum(), chance * counts.len() as f64), "{share}");
+        assert!(counts.iter().all(|&count| is_near(count, chance)), "{share}: {counts:?}");
+    }
+}

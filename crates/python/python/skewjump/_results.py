@@ -103,7 +103,7 @@ class Run(_Estimates):
     """Whether Ctrl-C ended the run."""
     best: Best
     log_z: LogZ | None
-    """With `temper=True`."""
+    """If the run was tempered."""
     draws: dict[str, Floats]
     """Each statistic's draws, equally weighted, in an array of shape (chain, draw)."""
     variables: list[str]

@@ -38,7 +38,7 @@ class Options(TypedDict, total=False):
     start: ArrayLike | None
     """One start for all chains, written as in `Run.states`."""
     temper: bool | None
-    """Run parallel tempering, which crosses barriers and estimates log Z."""
+    """Whether to temper, which crosses barriers and estimates log Z. By default, if trapped."""
     checkpoint: str | os.PathLike[str] | None
     """Save the run in this file as it goes, and resume from it."""
     out: str | os.PathLike[str] | None

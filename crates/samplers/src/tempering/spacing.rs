@@ -9,10 +9,10 @@ const MOST_RUNGS: usize = 512;
 const MOST_INITIAL_RUNGS: f64 = 24.0;
 /// A reference is usable if this many of `MOST_PROBES` draws are allowed.
 const PROBES: usize = 12;
-const MOST_PROBES: usize = 600;
+const MOST_PROBES: usize = 6000;
 
 /// A first ladder, from the spread of the log likelihood under the reference. It is an error if
-/// the model has no reference, or if less than about 2% of the reference is allowed.
+/// the model has no reference, or if less than about 0.2% of the reference is allowed.
 #[doc(hidden)]
 pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64>, Error> {
     if model.log_reference_mass().is_none() {

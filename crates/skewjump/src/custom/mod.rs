@@ -101,6 +101,10 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
             profile.statistics.push("log_density".into());
         }
         profile.marginals = (0..coordinates).map(|index| index.to_string()).collect();
+        let is_bit = |value: &i64| matches!(value, 0 | 1);
+        let shows_bits =
+            space.is_binary() && space.random_state(&mut rng).to_coordinates().iter().all(is_bit);
+        profile.two_values = shows_bits.then_some([0.0, 1.0]);
         profile.sampler = self.sampler(costs);
         profile
     }

@@ -7,9 +7,13 @@ use super::chain::remote::Remote;
 use super::chain::segment::{Piece, Segment, StreamPosition, Tuning};
 use super::chain::worker::Worker;
 use super::checkpoint::{self, Checkpoint, Identity};
+use super::measure::contrast::Baseline;
 use super::measure::estimates::marginal_error;
+use super::measure::evidence::Evidence;
 use super::measure::mixing::Mixing;
 use super::measure::verdict::Ending;
+use super::policy::escalation::Escalation;
+use super::policy::review::{self, Cure};
 use super::policy::scouts::Scouts;
 use super::policy::stopping::Rule;
 use super::policy::warmup::{self, Readings, Round};
@@ -19,7 +23,7 @@ use super::state::{Race, RunState, Stretch};
 use super::threads::Threads;
 use crate::coordinates::Packed;
 use crate::options::Settings;
-use crate::{Error, Estimate, Options, Progress, Run, Summary};
+use crate::{Error, Estimate, Options, Progress, Run};
 
 /// [`Target::complete`](crate::Target::complete), with the target's type hidden.
 type Complete<'a> = &'a dyn Fn(&mut Run, Vec<Estimate>) -> Result<(), Error>;
@@ -35,6 +39,8 @@ pub(super) struct Driver<'a> {
     checkpoint: Option<Checkpoint<'a>>,
     began: Instant,
     state: RunState,
+    /// That of the current stretch, until it runs on.
+    evidence: Option<Evidence>,
 }
 
 impl<'a> Driver<'a> {
@@ -51,6 +57,7 @@ impl<'a> Driver<'a> {
             state
                 .ending
                 .take_if(|ending| *ending != Ending::Converged && options.seconds.is_some());
+            state.review.take_if(|_| state.ending != Some(Ending::Converged));
             let (settings, first) = (identity.settings.clone(), &identity.probed);
             let driver = Self::new(worker, options, began, settings, first, state)?;
             return Ok(Self {
@@ -94,6 +101,7 @@ impl<'a> Driver<'a> {
             checkpoint: None,
             began,
             state,
+            evidence: None,
         })
     }
 
@@ -102,12 +110,13 @@ impl<'a> Driver<'a> {
         let setup = self.began.elapsed().as_secs_f64();
         let mut outcome = self.state.ending;
         let ending = loop {
-            if let Some(ending) = outcome {
-                break ending;
-            }
             let (Stretch { warmup, goal, .. }, began) = (&self.state.current, Instant::now());
             let round = (*warmup, *goal);
-            outcome = self.step()?;
+            outcome = match outcome {
+                Some(Ending::Converged) if self.state.review.is_none() => self.review(true)?,
+                Some(ending) => break ending,
+                None => self.step()?,
+            };
             let state = &mut self.state;
             *(if round.0 { &mut state.warmup_seconds } else { &mut state.sampling_seconds }) +=
                 began.elapsed().as_secs_f64();
@@ -115,8 +124,9 @@ impl<'a> Driver<'a> {
                 // Sampling that was given up has become part of warm-up.
                 state.warmup_seconds += std::mem::take(&mut state.sampling_seconds);
             }
-            state.ending =
-                outcome.filter(|ending| !matches!(ending, Ending::OutOfTime | Ending::Interrupted));
+            if !matches!(outcome, Some(Ending::OutOfTime | Ending::Interrupted)) {
+                state.ending = outcome;
+            }
             let ended = outcome.is_some() || round != (state.current.warmup, state.current.goal);
             if let Some(checkpoint) = self.checkpoint.as_mut().filter(|file| ended || file.is_due())
             {
@@ -124,30 +134,70 @@ impl<'a> Driver<'a> {
             }
             self.options.on_progress.iter().for_each(|handler| handler(&self.progress()));
         };
-        let Self { worker, settings, schedule, rule, threads, state, .. } = &self;
+        // A run that was cut short may still have no complaint.
+        let is_unchecked = self.state.review.is_none()
+            && !self.state.current.warmup
+            && self.state.current.is_reportable();
+        let ending = match ending {
+            Ending::OutOfTime | Ending::OutOfBudget if is_unchecked => {
+                self.review(false)?.filter(|&own| own == Ending::Interrupted).unwrap_or(ending)
+            }
+            _ => ending,
+        };
+        let evidence = self.take_evidence()?;
+        let Self { worker, settings, rule, threads, state, .. } = &self;
         let (mut run, monitors) =
-            results::conclude(*worker, settings, schedule, rule, threads, state, ending)?;
+            results::conclude(*worker, settings, rule, threads, state, evidence, ending)?;
         run.summary.seconds.setup = setup;
-        let statistics = run.summary.statistics.clone();
         complete(&mut run, monitors)?;
-        self.look_for_missed_modes(&statistics, &mut run.summary)?;
         run.summary
             .warnings
             .extend(self.checkpoint.and_then(|file| file.failure).map(|cause| cause.to_string()));
         Ok(run)
     }
 
-    fn look_for_missed_modes(
-        &self,
-        statistics: &[Estimate],
-        summary: &mut Summary,
-    ) -> Result<(), Error> {
-        let (Self { worker, schedule, state, settings, .. }, began) = (self, Instant::now());
-        let stop = &|| self.stop_reason().is_some();
-        let scouts = Scouts { worker: *worker, schedule, state, statistics, stop };
-        scouts.review(settings, summary)?;
-        summary.seconds.sampling += began.elapsed().as_secs_f64();
-        Ok(())
+    /// The evidence of the stretch to report.
+    fn take_evidence(&mut self) -> Result<Evidence, Error> {
+        let stretch = self.state.reportable().unwrap_or(&self.state.current);
+        let afresh = || stretch.evidence(self.worker, &self.schedule, &self.threads);
+        self.evidence.take().map_or_else(afresh, Ok)
+    }
+
+    /// Takes a last look for what the chains missed, which may begin the run again.
+    fn review(&mut self, may_cure: bool) -> Result<Option<Ending>, Error> {
+        let evidence = self.take_evidence()?;
+        self.evidence = Some(evidence.clone());
+        let (Self { worker, schedule, rule, state, .. }, stretch) = (&*self, &self.state.current);
+        if !rule.standard.complaints(&evidence, worker.profile()).is_empty() {
+            self.state.review = Some(Default::default());
+            return Ok(Some(Ending::Converged));
+        }
+        let baseline = Baseline::new(&evidence, &stretch.records, &stretch.tuning.origins);
+        let stop = &|| self.is_signalled();
+        let findings = Scouts { worker: *worker, schedule, state, baseline: &baseline, stop }
+            .explore(self.settings.seed);
+        if self.is_signalled() {
+            return Ok(Some(Ending::Interrupted));
+        }
+        let (work, known, barrier) =
+            (findings.work, &baseline.quantities, review::barrier(*worker, state)?);
+        let (review, cure) =
+            review::conclude(findings, known, worker.profile(), evidence.motion, barrier);
+        (self.state.review, self.state.work) = (Some(review), self.state.work + work);
+        let cure = cure.filter(|_| may_cure);
+        Ok((!cure.map_or(Ok(false), |cure| self.escalate(cure))?).then_some(Ending::Converged))
+    }
+
+    fn escalate(&mut self, cure: Cure) -> Result<bool, Error> {
+        let Self { worker, schedule, rule, settings, state, .. } = self;
+        Escalation { worker: *worker, schedule, rule, seed: settings.seed }.apply(state, cure)
+    }
+
+    /// The cure for chains that are too slow, if they are and tempering could help.
+    fn cure_for_trap(&self, evidence: &Evidence, mixing: &Mixing) -> Option<Cure> {
+        let Self { worker, schedule, rule, settings, state, .. } = self;
+        let escalation = Escalation { worker: *worker, schedule, rule, seed: settings.seed };
+        escalation.cure_for_trap(state, evidence, mixing)
     }
 
     /// Runs one segment, and has the round judged if that ends it.
@@ -165,6 +215,7 @@ impl<'a> Driver<'a> {
             return Ok(Some(Ending::OutOfBudget));
         }
         let marginals = std::mem::take(&mut pieces[0].marginals);
+        self.evidence = None;
         self.state.absorb(&self.schedule, pieces, complete.then_some(segment.ticks));
 
         let Stretch { warmup, ticks, goal, .. } = self.state.current;
@@ -194,30 +245,43 @@ impl<'a> Driver<'a> {
 
     /// Gathers what the round showed, and has the policies say what follows.
     fn end_round(&mut self, complete: bool, marginals: Vec<f64>) -> Result<Option<Ending>, Error> {
-        let (profile, stretch, work) =
-            (self.worker.profile(), &self.state.current, self.state.work);
+        let stretch = &self.state.current;
         let evidence = (complete && stretch.goal > 0)
-            .then(|| stretch.evidence(profile, &self.schedule, &self.threads))
+            .then(|| stretch.evidence(self.worker, &self.schedule, &self.threads))
             .transpose()?;
         let mixing = evidence
             .as_ref()
             .filter(|_| self.state.race.is_some() && stretch.goal >= JUDGED_ROUND_TICKS)
             .map(|evidence| Mixing::new(evidence, &stretch.records, stretch.work));
-        if let Some(evidence) = evidence.as_ref().filter(|_| !stretch.warmup) {
-            let ending = self.rule.ending(evidence, profile, work, || {
-                let error =
-                    |index| marginal_error(profile.watched_name(index), &stretch.records, index);
-                Ok(self
-                    .threads
-                    .map(profile.marginals.len(), error)?
-                    .into_iter()
-                    .fold(0.0, f64::max))
-            })?;
-            self.state.ess = evidence.least_ess();
+        let cure =
+            evidence.as_ref().zip(mixing.as_ref()).and_then(|(a, b)| self.cure_for_trap(a, b));
+        if cure.map_or(Ok(false), |cure| self.escalate(cure))? {
+            return Ok(None);
+        }
+        let (profile, stretch, work) =
+            (self.worker.profile(), &self.state.current, self.state.work);
+        if let Some(found) = evidence.as_ref().filter(|_| !stretch.warmup) {
+            let ending = self.rule.ending(
+                found,
+                profile,
+                (work, self.state.why_tempered.is_some()),
+                || {
+                    let error = |index| {
+                        marginal_error(profile.watched_name(index), &stretch.records, index)
+                    };
+                    Ok(self
+                        .threads
+                        .map(profile.marginals.len(), error)?
+                        .into_iter()
+                        .fold(0.0, f64::max))
+                },
+            )?;
+            self.state.ess = found.least_ess();
             if ending.is_some()
                 || !mixing.as_ref().is_some_and(|own| self.rule.reopens_warmup(own, work))
             {
                 self.state.current.goal *= 2;
+                self.evidence = evidence;
                 return Ok(ending);
             }
         }
@@ -227,6 +291,10 @@ impl<'a> Driver<'a> {
         Ok(None)
     }
 
+    fn is_signalled(&self) -> bool {
+        self.options.stop_signal.as_ref().is_some_and(|signal| signal.load(Ordering::Relaxed))
+    }
+
     fn time_spent(&self) -> f64 {
         self.options.seconds.map_or(0.0, |limit| self.began.elapsed().as_secs_f64() / limit)
     }
@@ -234,9 +302,7 @@ impl<'a> Driver<'a> {
     /// Why to stop now, if there is a reason and something to report.
     fn stop_reason(&self) -> Option<Ending> {
         self.state.reportable()?;
-        let signalled =
-            self.options.stop_signal.as_ref().is_some_and(|signal| signal.load(Ordering::Relaxed));
-        if signalled {
+        if self.is_signalled() {
             Some(Ending::Interrupted)
         } else {
             (self.time_spent() >= 1.0).then_some(Ending::OutOfTime)
@@ -264,5 +330,7 @@ fn first_state(worker: &dyn Worker, options: &Options) -> Result<RunState, Error
     let walkers = streams.map(|rng| worker.start(rng, powers.len())).collect::<Result<_, _>>()?;
     let race = Race { keeps_balance: options.balance.is_some(), ..Race::default() };
     let race = options.sampler.is_none().then_some(race);
-    Ok(RunState::new(walkers, Tuning::untuned(plan, powers), race))
+    let may_temper =
+        race.is_some() && options.temper.is_none() && worker.log_reference_mass().is_some();
+    Ok(RunState { may_temper, ..RunState::new(walkers, Tuning::untuned(plan, powers), race) })
 }

@@ -17,7 +17,7 @@ mod threads;
 use std::time::Instant;
 
 pub use self::chain::remote::run_task;
-use self::chain::running::TargetWorker;
+use self::chain::target::TargetWorker;
 pub(crate) use self::checkpoint::StoredRun;
 use self::driver::Driver;
 pub(crate) use self::measure::verdict::complaint;

@@ -152,6 +152,18 @@ impl Menu {
         }
     }
 
+    /// A plan with tempering turned on. A sampler that won while the chains were trapped has no
+    /// claim on the hot rungs.
+    pub fn tempered(&self, plan: &Plan, keeps_balance: bool) -> Plan {
+        let balance = if keeps_balance { &plan.balance } else { &self.favourite.1 }.clone();
+        Plan {
+            sampler: plan.sampler.and(Some(self.favourite.0)),
+            balance,
+            tempered: true,
+            ..plan.clone()
+        }
+    }
+
     /// The plans that differ from this one in one thing.
     pub fn rivals(&self, plan: &Plan, keeps_balance: bool) -> Vec<Plan> {
         let samplers: &[_] = match self.involutive {

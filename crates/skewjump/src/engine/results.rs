@@ -5,48 +5,59 @@ use std::time::Instant;
 use serde_json::Map;
 
 use super::chain::worker::Worker;
+use super::measure::evidence::Evidence;
 use super::measure::verdict::{Ending, rounding_complaint, verdict};
 use super::measure::{estimates, log_z};
-use super::policy::stopping::{Rule, is_lost_in_rounding, is_trapped};
-use super::schedule::Schedule;
-use super::state::{RunState, Stretch};
+use super::policy::stopping::{Rule, is_impossible, is_lost_in_rounding, is_trapped};
+use super::state::{Review, RunState, Stretch};
 use super::threads::Threads;
 use crate::options::Settings;
 use crate::summary::FORMAT_VERSION;
-use crate::{Draws, Error, Estimate, Plan, Run, Seconds, Summary, UpdateCount};
+use crate::text::rounded;
+use crate::{
+    Draws, Error, Estimate, LogZ, Plan, Profile, Run, Seconds, Summary, UpdateCount, Variation,
+};
 
 /// Returns the run and the estimates of the monitors.
 pub(super) fn conclude(
     worker: &dyn Worker,
     settings: &Settings,
-    schedule: &Schedule,
     rule: &Rule,
     threads: &Threads,
     state: &RunState,
+    evidence: Evidence,
     ending: Ending,
 ) -> Result<(Run, Vec<Estimate>), Error> {
     let began = Instant::now();
     let (profile, stretch) = (worker.profile(), state.reportable().unwrap_or(&state.current));
-    let (records, origins, plan) =
-        (&stretch.records, &stretch.tuning.origins, &stretch.tuning.plan);
-    let (evidence, interrupted) =
-        (stretch.evidence(profile, schedule, threads)?, ending == Ending::Interrupted);
+    let (records, plan, review) =
+        (&stretch.records, &stretch.tuning.plan, state.review.clone().unwrap_or_default());
+    let [statistics, marginals, monitors] =
+        all_estimates(profile, stretch, &evidence, &review, threads)?;
+    let roughest = marginals.iter().max_by(|a, b| a.mcse.total_cmp(&b.mcse));
+    let shortfall = roughest.zip(rule.marginal_aim).filter(|(found, aim)| found.mcse > *aim);
+    let is_coarse = shortfall.is_some_and(|(found, _)| rule.is_coarse(found.mcse));
+    let shortfall = shortfall.map(|(found, aim)| {
+        let (error, aim) = (rounded(found.mcse, 2), rounded(aim, 2));
+        format!("the standard error of `{}` is {error}, above the aim of {aim}", found.name)
+    });
+
+    let interrupted = ending == Ending::Interrupted;
     let mut complaints = Vec::from_iter(interrupted.then(|| "the run was interrupted".to_owned()));
     complaints.extend(rule.standard.complaints(&evidence, profile));
+    complaints.extend(shortfall.clone().filter(|_| is_coarse));
     complaints.extend(stretch.warmup.then(|| "the run ended during warm-up".to_owned()));
-
-    let marginal = |index| {
-        let (name, spread) = (profile.watched_name(index), evidence.spreads[index]);
-        estimates::marginal(name, records, index, origins[index], spread)
-    };
-    let mut marginals = threads.map(profile.watched(), marginal)?;
-    let monitors = marginals.split_off(profile.marginals.len());
     let bests = state.walkers.iter().filter_map(|walker| walker.best.as_ref());
     let best = bests.max_by(|a, b| a.0.total_cmp(&b.0));
+    let peak = best.map(|best| best.0).into_iter().chain(review.best_log_density).reduce(f64::max);
     let magnitude = best.map_or(0.0, |best| best.0.abs()).max(profile.largest_term);
     let best = best.map_or(&state.walkers[0].replicas[0].state, |best| &best.1);
     let mut warnings = profile.warnings.clone();
     warnings.extend(worker.menu().warning(plan));
+    let why_tempered = state.why_tempered.as_ref().filter(|_| plan.tempered);
+    warnings.extend(
+        why_tempered.map(|reason| format!("tempering was turned on, since without it {reason}")),
+    );
     if complaints.is_empty() && ending == Ending::OutOfTime {
         warnings
             .push("the time ran out before the run was as thorough as it aims to be".to_owned());
@@ -54,7 +65,8 @@ pub(super) fn conclude(
     let reference_mass = worker.log_reference_mass();
     let log_z = reference_mass
         .filter(|_| plan.tempered)
-        .map(|mass| log_z::log_z(records, stretch.rungs() - 1, mass));
+        .map(|mass| log_z::log_z(records, stretch.rungs() - 1, mass))
+        .transpose()?;
     let (tally, update_counts) = (stretch.total(), update_counts(stretch));
     let might_temper = reference_mass.is_some() && !plan.tempered;
     let draws = Draws {
@@ -87,10 +99,10 @@ pub(super) fn conclude(
         interrupted,
         verdict: verdict(&complaints, ending, is_trapped(&evidence), might_temper),
         warnings: [warnings, complaints].concat(),
-        statistics: evidence.statistics,
+        statistics,
         marginals,
         best: worker.best(best)?,
-        log_z: log_z.transpose()?,
+        log_z: log_z.map(|own| LogZ { mean: own.mean.max(peak.unwrap_or(own.mean)), ..own }),
         tempering: log_z::tempering(records, &stretch.tuning.powers),
         details: Map::new(),
         tables: Vec::new(),
@@ -100,6 +112,28 @@ pub(super) fn conclude(
             sampling: state.sampling_seconds + began.elapsed().as_secs_f64(),
         },
     };
+    if let Some(shortfall) = shortfall.filter(|_| summary.converged) {
+        summary.verdict += &format!("\nBut {shortfall}. A larger --ess sharpens it.");
+        summary.warnings.push(shortfall);
+    }
+    if let Some((log_z, peak)) =
+        log_z.zip(peak).filter(|&(log_z, peak)| summary.converged && is_impossible(log_z, peak))
+    {
+        let (estimate, peak) = (rounded(log_z.mean, 8), rounded(peak, 8));
+        summary.doubt(
+            format!(
+                "one state has a log density of {peak}, above the ladder's log Z of {estimate}"
+            ),
+            "The ladder does not reach that state's mode, and log Z is only a lower bound.",
+        );
+    }
+    if let Some(reason) = review.doubt {
+        let cure = if might_temper { "--temper" } else { "a flatter target" };
+        summary.doubt(
+            reason,
+            &format!("The error bars leave out what the chains did not reach. Try {cure}."),
+        );
+    }
     if is_lost_in_rounding(magnitude) {
         summary.doubt(
             rounding_complaint(magnitude),
@@ -107,6 +141,30 @@ pub(super) fn conclude(
         );
     }
     Ok((Run { summary, draws }, monitors))
+}
+
+/// The statistics, the marginals and the monitors, with all their floors.
+fn all_estimates(
+    profile: &Profile,
+    stretch: &Stretch,
+    evidence: &Evidence,
+    review: &Review,
+    threads: &Threads,
+) -> Result<[Vec<Estimate>; 3], Error> {
+    let looks = evidence.looks();
+    let watched = |index| {
+        let (name, spread) = (profile.watched_name(index), evidence.spreads[index]);
+        // A monitor's step is not known, so it gets a floor only if it would else have no error.
+        let is_floored = index < profile.marginals.len() || spread.variation == Variation::Constant;
+        let place = (index, stretch.tuning.origins[index]);
+        estimates::marginal(name, &stretch.records, place, spread, is_floored.then_some(looks))
+    };
+    let mut statistics = evidence.statistics.clone();
+    statistics.extend(threads.map(profile.watched(), watched)?);
+    review.floors.iter().for_each(|&(index, floor)| statistics[index].add_floor(floor));
+    let mut marginals = statistics.split_off(profile.statistics.len());
+    let monitors = marginals.split_off(profile.marginals.len());
+    Ok([statistics, marginals, monitors])
 }
 
 fn update_counts(stretch: &Stretch) -> Vec<UpdateCount> {

@@ -32,6 +32,16 @@ const MOST_BRIDGE_BINS: usize = 512;
 /// What a rung costs in a scan beyond its events, and the fewest events worth that.
 const SWAP_COST: f64 = 150.0;
 const LEAST_SCAN_EVENTS: f64 = 16.0;
+/// For each variable, of a draw from the reference that proves forbidden.
+const DRAW_COST: f64 = 30.0;
+/// A ladder needs about this many rungs times the root of the number of variables, and this many
+/// scans for each rung to make a hundred round trips.
+const RUNGS_PER_ROOT: f64 = 1.5;
+const SCANS_PER_RUNG: f64 = 1200.0;
+/// In a fair trial, each variable has this many events or each rung this many scans. An attempt
+/// of a sweep is worth less than an event.
+const FAIR_TRIAL: f64 = 200.0;
+const ATTEMPTS_PER_EVENT: f64 = 5.0;
 /// Where an update is next to free, no batch is longer than this.
 const MOST_ATTEMPTS: f64 = 1e7;
 
@@ -74,12 +84,13 @@ pub(super) struct Pace {
     /// The events that the whole budget pays for.
     pub budgeted_events: u64,
     /// The events that each rung should make in a scan.
-    events_per_scan: f64,
+    pub events_per_scan: f64,
     /// For a sweep, the attempts in one unit of time.
     sweep_length: Option<f64>,
     event_cost: f64,
     reversal_cost: f64,
     displacement_cost: f64,
+    draw_cost: f64,
     /// These are for one chain: a tick beyond its events and updates, a whole tick, and the start
     /// of a segment.
     overhead: f64,
@@ -163,6 +174,7 @@ impl Schedule {
             event_cost,
             reversal_cost: self.menu.reversal_cost(plan),
             displacement_cost,
+            draw_cost: self.menu.costs.density() + DRAW_COST * self.state_bytes,
             overhead,
             tick_work,
             rebuild_cost,
@@ -190,6 +202,21 @@ impl Schedule {
         self.chains * rounds.map(|ticks| pace.planned_work(ticks)).iter().sum::<f64>()
     }
 
+    /// The least work in which tempering could be expected to converge.
+    pub fn tempering_work(&self, plan: &Plan) -> f64 {
+        let rungs = (RUNGS_PER_ROOT * self.state_bytes.sqrt()).max(2.0);
+        let pace = self.pace(plan, rungs as usize);
+        SCANS_PER_RUNG * rungs * pace.tick_work / pace.scans_per_tick as f64
+    }
+
+    pub fn is_fair_trial(&self, pace: &Pace, rungs: usize, ticks: u64) -> bool {
+        let pass = pace.sweep_length.map_or(self.state_bytes, |length| ATTEMPTS_PER_EVENT * length);
+        match rungs {
+            1 => ticks as f64 * pace.events_per_tick >= FAIR_TRIAL * pass,
+            _ => (ticks * pace.scans_per_tick) as f64 >= FAIR_TRIAL * rungs as f64,
+        }
+    }
+
     /// The finest resolution at which this many ticks fit in the bounds on memory.
     pub fn resolution(&self, ticks: u64) -> Resolution {
         let shift = |most: usize| ticks.div_ceil(most as u64).next_power_of_two().ilog2();
@@ -213,6 +240,7 @@ impl Pace {
         events as f64 * self.event_cost
             + reversals as f64 * self.reversal_cost
             + ticks as f64 * self.overhead
+            + piece.wasted_draws as f64 * self.draw_cost
             + updating.sum::<f64>()
     }
 

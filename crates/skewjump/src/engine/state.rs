@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::chain::segment::{Piece, Replica, Segment, Tally, Tuning, UpdateTally, Walker};
+use super::chain::worker::Worker;
 use super::measure::evidence::{Evidence, Motion};
 use super::measure::mixing::Mixing;
 use super::measure::record::Record;
@@ -13,7 +14,7 @@ use super::measure::verdict::Ending;
 use super::plan::Plan;
 use super::schedule::{FIRST_ROUND_TICKS, Pace, Schedule};
 use super::threads::Threads;
-use crate::{Error, Profile};
+use crate::Error;
 
 /// In warm-up a chain may make this many times the planned events before it is tuned again.
 const WARMUP_ALLOWANCE: f64 = 8.0;
@@ -81,22 +82,25 @@ impl Stretch {
 
     pub fn evidence(
         &self,
-        profile: &Profile,
+        worker: &dyn Worker,
         schedule: &Schedule,
         threads: &Threads,
     ) -> Result<Evidence, Error> {
-        let (plan, origins) = (&self.tuning.plan, &self.tuning.origins);
+        let (plan, pace) = (&self.tuning.plan, self.pace(schedule));
         let mut updates = plan.updates.iter().zip(&self.updates);
         let updated = updates.any(|(update, tally)| !update.is_reflection && tally.moves > 0);
-        let motion = match self.pace(schedule).duration(&self.tallies[0]) {
+        let motion = match pace.duration(&self.tallies[0]) {
             None if !plan.mixes_by_updates() => Motion::Impossible,
             _ if updated || self.total().moves > 0 => Motion::Some,
             _ => Motion::None,
         };
-        Evidence::new(profile, &self.records, origins, motion, threads)
+        let is_fair_trial = schedule.is_fair_trial(&pace, self.rungs(), self.ticks);
+        let steps = || worker.steps(&self.records[0].states.items[0]);
+        let measured = (&self.records[..], &self.tuning.origins[..]);
+        Evidence::new(worker.profile(), measured, (motion, is_fair_trial), steps, threads)
     }
 
-    fn is_reportable(&self) -> bool {
+    pub fn is_reportable(&self) -> bool {
         self.ticks >= FIRST_ROUND_TICKS
     }
 }
@@ -129,6 +133,16 @@ pub(super) struct Heat {
     pub trial_began: f64,
 }
 
+/// What the last look at a run without complaints found, in `policy::review`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Review {
+    /// Why the run cannot be believed after all.
+    pub doubt: Option<String>,
+    /// Errors to add, by place among the statistics and then all that is watched.
+    pub floors: Vec<(usize, f64)>,
+    pub best_log_density: Option<f64>,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct RunState {
     pub walkers: Vec<Walker>,
@@ -137,6 +151,12 @@ pub(super) struct RunState {
     pub previous: Option<Stretch>,
     /// Absent if the plan is not warm-up's to choose.
     pub race: Option<Race>,
+    /// Whether the run may still turn tempering on, and why it did.
+    pub may_temper: bool,
+    pub why_tempered: Option<String>,
+    /// How often warm-up has begun again.
+    pub fresh_beginnings: u32,
+    pub review: Option<Review>,
     pub events: u64,
     pub work: f64,
     /// The smallest effective sample size after the last round.
@@ -154,6 +174,10 @@ impl RunState {
             walkers,
             previous: None,
             race,
+            may_temper: false,
+            why_tempered: None,
+            fresh_beginnings: 0,
+            review: None,
             events: 0,
             work: 0.0,
             ess: 0.0,

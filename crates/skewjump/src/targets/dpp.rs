@@ -5,6 +5,7 @@ use skewjump_samplers::Sampler;
 
 use crate::chart::{Figure, Panel, Series};
 use crate::fingerprint::fingerprint_of;
+use crate::profile::Support;
 use crate::report::pictures;
 use crate::text::grouped;
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Summary, Target};
@@ -81,7 +82,15 @@ impl Target for DppTarget {
         let mut profile = Profile::new(description, &["size", "log_density"], self.costs());
         profile.marginals.clone_from(&self.names);
         profile.warnings.clone_from(&self.notes);
+        profile
+            .warnings
+            .extend(Some(self.model.rounded_eigenvalues()).filter(|&count| count > 0).map(|count| {
+            format!(
+                "{count} of the kernel's eigenvalues are within its rounding, and are taken as zero"
+            )
+        }));
         profile.fingerprint = self.fingerprint;
+        (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
     }

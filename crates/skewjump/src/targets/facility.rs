@@ -1,19 +1,18 @@
-use skewjump_core::{Cursor, Model};
+use skewjump_core::Cursor;
 use skewjump_formats::Matrix;
 use skewjump_models::facility::{Facility, FacilityCursor};
 use skewjump_samplers::Sampler;
 
 use crate::chart::{Figure, Panel, Series};
+use crate::profile::Support;
 use crate::report::pictures;
 use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
 
 const SITES_PRINTED: usize = 10;
-/// A state that is this many times as likely as all its neighbours together is seldom entered.
-const DEEP_WELL: f64 = 20.0;
-const NEGLIGIBLE_SHARE: f64 = 1e-3;
 
-/// Facility location. It reports `size`, `log_density` and the probability that each site is open.
+/// Facility location. It reports `size`, `log_density` and the probability that each site is open,
+/// Rao-Blackwellised.
 ///
 /// With a capacity, the summary's details hold `overload`: the number of users beyond it.
 #[derive(Clone, Debug)]
@@ -56,24 +55,6 @@ impl FacilityTarget {
         Ok(Self { model: self.model.with_capacity(capacity, overload_cost)?, ..self })
     }
 
-    /// The most probability that the empty set may hold, if the chains may have missed it. The first
-    /// site to open takes every user, so a capacity can cut the empty set off from all others.
-    fn missed_share(&self, run: &Run) -> Option<f64> {
-        let (sizes, mut seen) =
-            (run.draws.statistic("size")?, run.draws.statistic("log_density")?.concat());
-        let visits = |chain: &Vec<f64>| chain.contains(&0.0);
-        seen.sort_by(f64::total_cmp);
-        seen.dedup_by(|a, b| (*a - *b).abs() < 1e-6);
-        seen.retain(|&log_density| log_density != 0.0);
-        let share = 1.0 / (1.0 + seen.iter().map(|log_density| log_density.exp()).sum::<f64>());
-        if share < NEGLIGIBLE_SHARE || sizes.iter().all(visits) {
-            return None;
-        }
-        let mut singles = vec![0.0; self.names.len()];
-        self.model.cursor(vec![false; singles.len()]).ok()?.log_ratios(false, &mut singles);
-        (DEEP_WELL * singles.iter().map(|single| single.exp()).sum::<f64>() < 1.0).then_some(share)
-    }
-
     fn costs(&self) -> Costs {
         let (sites, users) = (self.names.len() as f64, self.model.users().nrows() as f64);
         // A guess at the sites per open site: few if opening is cheap, and else what users pay for.
@@ -84,7 +65,7 @@ impl FacilityTarget {
             (25.0 + 4.0 * sparsity) * if self.model.capacity().is_some() { 4.0 } else { 1.0 };
         let event = 200.0 + affected * per_user;
         let costs = Costs::new(event, 10.0 + event / sparsity, 10.0 * sites + per_user * users);
-        Costs { swap: 2.0 * event, ..costs }
+        Costs { swap: 2.0 * event, marginals: 10.0 * sites, ..costs }
     }
 }
 
@@ -119,6 +100,7 @@ impl Target for FacilityTarget {
         profile.marginals.clone_from(&self.names);
         profile.monitors.extend(model.capacity().map(|_| "overload".to_owned()));
         profile.warnings.clone_from(&self.notes);
+        (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
     }
@@ -162,19 +144,16 @@ impl Target for FacilityTarget {
 
     fn marginals(&self, cursor: &mut FacilityCursor<'_>, out: &mut [f64]) {
         let (sites, monitors) = out.split_at_mut(self.names.len());
-        sites.iter_mut().zip(cursor.state()).for_each(|(value, &open)| *value = f64::from(open));
+        cursor.log_ratios(false, sites);
+        for (value, &open) in sites.iter_mut().zip(cursor.state()) {
+            *value = Balance::Barker.rate(if open { -*value } else { *value });
+        }
         monitors.fill(cursor.overload() as f64);
     }
 
     fn complete(&self, run: &mut Run, monitors: Vec<Estimate>) -> Result<(), Error> {
-        if let Some(share) = run.summary.converged.then(|| self.missed_share(run)).flatten() {
-            let reason = format!(
-                "some chains never closed every site, which may have a probability of up to {}",
-                rounded(share, 2)
-            );
-            run.summary.doubt(reason, "Try --temper with a larger --ess.");
-        }
         let summary = &mut run.summary;
+        summary.marginals.iter_mut().for_each(Estimate::describe_as_probability);
         let mut sites: Vec<&Estimate> = summary.marginals.iter().collect();
         sites.sort_by(|a, b| b.mean.total_cmp(&a.mean));
         sites.truncate(SITES_PRINTED);

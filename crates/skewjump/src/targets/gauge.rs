@@ -7,6 +7,7 @@ use skewjump_models::gauge::{Gauge, GaugeCursor};
 use skewjump_samplers::Sampler;
 
 use crate::chart::{Figure, Panel};
+use crate::profile::Support;
 use crate::report::pictures;
 use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
@@ -102,6 +103,7 @@ impl Target for GaugeTarget {
         let mut profile = Profile::new(description, &["plaquette", "log_density"], self.costs());
         let name = |(width, height): &(usize, usize)| format!("loop {width}x{height}");
         profile.monitors = self.rectangles.iter().map(name).collect();
+        profile.support = Support::Known;
         (profile.sampler, profile.balance) = match (model.order(), model.edges()) {
             (2, _) => (Sampler::Sweep, Balance::Sqrt),
             (..=LARGEST_SWEPT_ORDER, _) => (Sampler::Sweep, Balance::Metropolis),

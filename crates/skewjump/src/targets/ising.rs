@@ -1,11 +1,12 @@
 use skewjump_core::rand::RngExt;
-use skewjump_core::{Balance, Cursor, Stream, vectorized};
+use skewjump_core::{Balance, Cursor, Stream};
 use skewjump_formats::{self as formats, Couplings};
 use skewjump_models::ising::{Ising, IsingCursor, Storage, Vartype};
 use skewjump_samplers::Sampler;
 
 use crate::chart::Figure;
 use crate::coordinates::convert_each;
+use crate::profile::Support;
 use crate::report::pictures;
 use crate::text::grouped;
 use crate::{Costs, Error, Estimate, Profile, Run, Summary, Table, Target};
@@ -14,7 +15,8 @@ const MOST_PAIRS: usize = 256;
 const MOST_PRINTED: usize = 24;
 const FEW_PRINTED: usize = 5;
 
-/// An Ising model or QUBO. It reports `energy` and `magnetization`, and each variable's mean.
+/// An Ising model or QUBO. It reports `energy` and `magnetization`, and each variable's mean,
+/// Rao-Blackwellised wherever the fields are at hand.
 ///
 /// Now and then the run offers to flip all variables at once. Where fields are weak, the variables'
 /// means then say little about mixing, so it is judged on products of coupled pairs too.
@@ -119,6 +121,7 @@ impl Target for IsingTarget {
         profile.largest_term = self.model.beta() * self.model.energy_bound();
         profile.leap_as_update = Some("mirror");
         profile.warnings.clone_from(&self.notes);
+        (profile.two_values, profile.support) = (Some([self.low() as f64, 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Sweep, Balance::Metropolis);
         profile
     }
@@ -156,14 +159,8 @@ impl Target for IsingTarget {
     fn marginals(&self, cursor: &mut IsingCursor<'_>, out: &mut [f64]) {
         let (state, low) = (cursor.state(), self.low() as f64);
         let (values, products) = out.split_at_mut(state.len());
-        vectorized(
-            #[inline(always)]
-            || {
-                for (value, &up) in values.iter_mut().zip(state) {
-                    *value = if up { 1.0 } else { low };
-                }
-            },
-        );
+        cursor.conditional_ones(values);
+        values.iter_mut().for_each(|value| *value = low + (1.0 - low) * *value);
         for (product, &(i, j)) in products.iter_mut().zip(&self.pairs) {
             *product = 1.0 - 2.0 * f64::from(state[i] != state[j]);
         }
@@ -177,6 +174,7 @@ impl Target for IsingTarget {
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         let Summary { marginals, best, tables, .. } = &mut run.summary;
+        marginals.iter_mut().for_each(|own| own.describe_as_two_valued([self.low() as f64, 1.0]));
         let (title, shown) = match marginals.len() {
             count @ ..=MOST_PRINTED => ("Variables".to_owned(), count),
             count => {

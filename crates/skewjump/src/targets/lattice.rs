@@ -6,6 +6,7 @@ use skewjump_models::lattice::{BasisChange, LatticeCursor, LatticeGaussian};
 use skewjump_samplers::Sampler;
 
 use crate::chart::{Figure, Panel, Series};
+use crate::profile::Support;
 use crate::report::pictures;
 use crate::text::rounded;
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
@@ -71,6 +72,7 @@ impl Target for LatticeTarget {
             profile.monitors = (0..rank).map(|row| format!("reduced coefficient {row}")).collect();
         }
         profile.warnings.clone_from(&self.notes);
+        profile.support = Support::Known;
         (profile.sampler, profile.balance) = (Sampler::Coordinate, Balance::Metropolis);
         profile
     }

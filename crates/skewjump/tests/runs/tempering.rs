@@ -17,7 +17,7 @@ fn assert_exact<M: Model<Space: Space<State: Coordinates>>>(model: M) {
     for &sampler in Sampler::ALL.iter().filter(|&&sampler| involutive || sampler != Sampler::Tabu) {
         let run = sample(
             &target,
-            &Options::new().sampler(sampler).temper(true).ess(30_000.0).draws(8192),
+            &Options::new().sampler(sampler).temper(true).ess(60_000.0).draws(8192),
         )
         .unwrap();
         let log_z = run.summary.log_z.unwrap();

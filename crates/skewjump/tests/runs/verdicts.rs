@@ -48,7 +48,8 @@ fn chains_that_differ_only_in_a_marginal_have_not_converged() {
     // The first two bits are locked together, and both ways round have the same density.
     let locked = |x: &Vec<bool>| if x[0] == x[1] { f64::from(x[2]) } else { f64::NEG_INFINITY };
     let target = Custom::new(Density::new(Bits::new(3), locked));
-    let summary = sample(&target, &Options::new().chains(16).seconds(0.3)).unwrap().summary;
+    let summary =
+        sample(&target, &Options::new().chains(16).seconds(0.3).temper(false)).unwrap().summary;
     assert!(!summary.converged, "{summary}");
     assert_eq!(summary.marginals[0].variation, Variation::ConstantAtDifferentValues);
 }
@@ -62,7 +63,7 @@ fn a_mode_that_the_chains_missed_is_found_from_fresh_starts() {
         IsingTarget::new(Ising::builder(40).beta(0.3).fields(fields).build(pairs).unwrap());
     let runs = (1..=40)
         .into_par_iter()
-        .map(|seed| sample(&target, &Options::new().chains(1).seed(seed)).unwrap());
+        .map(|seed| sample(&target, &Options::new().chains(1).seed(seed).temper(false)).unwrap());
     let found = runs.filter(|run| run.summary.verdict.contains("a fresh start found")).count();
     // The starts are few, so allow for missing one time in twenty.
     assert!(found as f64 > 38.0 - 4.0 * (40.0 * 0.05 * 0.95_f64).sqrt(), "{found}");
@@ -77,9 +78,17 @@ fn a_trap_that_holds_no_mass_casts_no_doubt() {
         _ => f64::NEG_INFINITY,
     };
     let target = Custom::new(Density::new(Bits::new(3), locked));
-    let runs = (1..=20).map(|seed| sample(&target, &Options::new().chains(1).seed(seed)).unwrap());
+    let run =
+        |options: Options, seed| sample(&target, &options.chains(1).seed(seed)).unwrap().summary;
+    // By default a chain in the trap is moved out of it.
+    assert!(
+        (1..=20)
+            .map(|seed| run(Options::new(), seed))
+            .all(|own| own.converged && own.marginals[0].mean < 0.5)
+    );
+    let runs = (1..=20).map(|seed| run(Options::new().sampler(Sampler::Sweep), seed));
     let (in_the_trap, outside): (Vec<_>, Vec<_>) =
-        runs.map(|run| run.summary).partition(|summary| summary.marginals[0].mean > 0.5);
+        runs.partition(|summary| summary.marginals[0].mean > 0.5);
     assert!(!outside.is_empty() && outside.iter().all(|summary| summary.converged));
     assert!(!in_the_trap.is_empty() && in_the_trap.iter().all(|summary| !summary.converged));
 }

@@ -2,6 +2,8 @@
 
 mod path;
 pub(super) mod remote;
-pub(super) mod running;
+mod running;
 pub(super) mod segment;
+mod support;
+pub(super) mod target;
 pub(super) mod worker;

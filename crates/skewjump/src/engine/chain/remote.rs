@@ -6,8 +6,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use skewjump_core::Balance;
 
-use super::running::TargetWorker;
 use super::segment::{Piece, Segment, Walker};
+use super::target::TargetWorker;
 use super::worker::Worker;
 use crate::options::RunTasks;
 use crate::{Error, Options, Profile, Target};

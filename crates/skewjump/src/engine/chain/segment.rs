@@ -16,6 +16,12 @@ pub(in crate::engine) struct Replica {
     pub climbing: bool,
 }
 
+impl Replica {
+    pub fn at(state: Packed) -> Self {
+        Self { state, auxiliary: None, climbing: false }
+    }
+}
+
 /// A chain between segments.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::engine) struct Walker {
@@ -156,6 +162,8 @@ pub(in crate::engine) struct Piece {
     pub walker: Walker,
     pub tallies: Vec<Tally>,
     pub updates: Vec<UpdateTally>,
+    /// The draws from the reference that were forbidden.
+    pub wasted_draws: u64,
     /// Absent if the chain stopped short.
     pub record: Option<Record>,
     /// The marginals at the end.

@@ -1,7 +1,8 @@
 //! Hides the target's types from the driver.
 
-use super::segment::{Piece, Segment, StreamPosition, Tally, Walker};
+use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Walker};
 use crate::coordinates::Packed;
+use crate::engine::measure::floors::Step;
 use crate::engine::plan::{Menu, Plan};
 use crate::fingerprint::Probe;
 use crate::{Best, Error, Profile};
@@ -15,6 +16,19 @@ pub(in crate::engine) trait Worker: Sync {
     fn log_reference_mass(&self) -> Option<f64>;
     fn initial_powers(&self, seed: u64) -> Result<Vec<f64>, Error>;
     fn start(&self, rng: StreamPosition, rungs: usize) -> Result<Walker, Error>;
+    /// A chain of one rung at the model's fresh start with this number.
+    fn fresh_start(&self, rng: StreamPosition, number: u32) -> Result<Walker, Error>;
+    /// A ladder that begins from both ends: its upper half at `top`, its lower at the reference.
+    fn ladder_below(
+        &self,
+        top: &Packed,
+        rungs: usize,
+        rng: StreamPosition,
+    ) -> Result<(Vec<Replica>, StreamPosition), Error>;
+    fn forget_failure(&self);
+    fn steps(&self, state: &Packed) -> Result<Vec<Step>, Error>;
+    /// The name of a variable that has one value in all these states, and whose moves they forbid.
+    fn locked_variable(&self, states: &[&Packed]) -> Result<Option<String>, Error>;
     fn advance(&self, walker: &Walker, segment: &Segment, stop: Stop) -> Result<Piece, Error>;
     fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error>;
     fn log_density(&self, state: &Packed) -> Result<f64, Error>;

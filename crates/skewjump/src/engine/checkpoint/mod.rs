@@ -15,12 +15,14 @@ use serde::{Deserialize, Serialize};
 
 pub(super) use self::identity::Identity;
 use super::chain::worker::Worker;
+use super::measure::record::Moments;
 use super::state::RunState;
 use crate::fingerprint::hash;
 use crate::{Error, Options, Summary};
 
 const SIGNATURE: &[u8] = b"skewjump checkpoint\n";
 const VERSION: u32 = 2;
+const WEIGHED_STATES: usize = 32;
 const INTERVAL: Duration = Duration::from_secs(20);
 
 #[derive(Serialize, Deserialize)]
@@ -88,6 +90,14 @@ pub(super) fn resume(
     let Some(contents) = Contents::read(path, worker, options)? else { return Ok(None) };
     let mut state = contents.state.into_owned();
     monitors::adopt(&mut state, &contents.monitors, worker)?;
+    // Version 1 kept no log densities, and fresh starts are weighed by them.
+    for record in state.current.records.iter_mut().filter(|own| own.log_density.count == 0.0) {
+        let states = &record.states.items;
+        for state in states.iter().step_by(states.len().div_ceil(WEIGHED_STATES).max(1)) {
+            record.log_density = record.log_density.plus(Moments::of(worker.log_density(state)?));
+        }
+    }
+    state.may_temper &= options.temper.is_none();
     Ok(Some((contents.identity.into_owned(), state)))
 }
 

@@ -17,6 +17,8 @@ pub(super) fn adopt(
     if stored.clone().eq(profile.monitors.iter().map(Some)) {
         return Ok(());
     }
+    // Its floors go by place.
+    state.review = None;
     let marginals = profile.marginals.len();
     let places: HashMap<_, _> = stored.zip(marginals..).collect();
     let monitors = profile.monitors.iter().map(|name| places.get(&Some(name)).copied());

@@ -96,6 +96,10 @@ impl RunState {
             current: self.current.upgrade(plan),
             previous: self.previous.map(|stretch| stretch.upgrade(plan)),
             race: None,
+            may_temper: false,
+            why_tempered: None,
+            fresh_beginnings: 0,
+            review: None,
             events: self.events,
             work: self.work,
             ess: self.ess,
@@ -221,6 +225,7 @@ impl Record {
             draws: self.draws.upgrade(|value| value),
             batches: self.batches.upgrade(),
             squares: self.squares,
+            log_density: record::Moments::default(),
             states: self.states.upgrade(Packed::upgrade),
             ladder: self.ladder.map(|LadderRecord { bridges, rejections, scans, round_trips }| {
                 record::LadderRecord { bridges: bridges.upgrade(), rejections, scans, round_trips }

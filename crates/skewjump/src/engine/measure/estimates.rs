@@ -3,8 +3,18 @@
 use serde_json::Map;
 use skewjump_diagnostics::{mcse, rhat, variation};
 
+use super::floors::{self, Excursions};
 use super::record::{Bins, Record};
-use crate::{Error, Estimate, Variation};
+use crate::{Error, Estimate, Profile, Variation};
+
+/// In all chains together, for a rough measure of an error.
+const ROUGH_BATCHES: usize = 32;
+/// Conditional means vary far less than their variable. Chains that differ little beside this share
+/// of its variance agree, as do those that differ by a thousandth of its step.
+const VARIABLE_SHARE: f64 = 0.25;
+const LEAST_VARIANCE: f64 = 1e-5;
+/// Chains whose halves differ this many times as much as they vary are in different wells.
+const SPLIT: f64 = 100.0;
 
 /// A weighted mean over the bins of all chains.
 struct Ratio {
@@ -27,12 +37,15 @@ impl Ratio {
     }
 }
 
+pub(super) struct Statistic {
+    pub estimate: Estimate,
+    /// Whether all its draws are the same.
+    pub draws_agree: bool,
+    pub excursions: f64,
+}
+
 /// The mean and its error come from the whole path; the spread and R-hat from the draws.
-pub(in crate::engine) fn statistic(
-    name: &str,
-    records: &[Record],
-    index: usize,
-) -> Result<Estimate, Error> {
+pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<Statistic, Error> {
     let refusal = Error::diagnosing(name);
     let draws: Vec<Vec<f64>> = records.iter().map(|record| record.draws_of(index)).collect();
     let Ratio { mean, effects } = Ratio::new(records.iter().map(|record| &record.cells), index);
@@ -45,13 +58,16 @@ pub(in crate::engine) fn statistic(
         Variation::Varies if in_draws == Variation::Constant => (&cell_means, Variation::Varies),
         _ => (&draws, in_draws),
     };
+    let draws_agree = in_draws == Variation::Constant;
     if variation == Variation::Constant {
-        return Ok(constant(name, draws[0][0]));
+        let estimate = constant(name, draws[0][0]);
+        return Ok(Statistic { estimate, draws_agree, excursions: f64::INFINITY });
     }
-    let (sd, mcse) = (deviation(values), mcse(&effects).map_err(&refusal)?);
+    let excursions = Excursions::of(&effects);
+    let (sd, mcse) = (deviation(values), excursions.widen(mcse(&effects).map_err(&refusal)?));
     let rhat = Some(rhat(values).map_err(&refusal)?).filter(|rhat| rhat.is_finite());
     let ess = effective_size(sd, mcse);
-    Ok(Estimate {
+    let estimate = Estimate {
         name: name.to_owned(),
         mean,
         sd,
@@ -60,33 +76,49 @@ pub(in crate::engine) fn statistic(
         rhat,
         variation,
         details: Map::new(),
-    })
+    };
+    Ok(Statistic { estimate, draws_agree, excursions: excursions.count })
 }
 
-/// A marginal's estimate from batch sums and sums of squares.
+/// A marginal's estimate from batch sums and sums of squares. It had `looks` chances to vary.
 pub(in crate::engine) fn marginal(
     name: &str,
     records: &[Record],
-    index: usize,
-    origin: f64,
+    (index, origin): (usize, f64),
     spread: Spread,
+    looks: Option<f64>,
 ) -> Result<Estimate, Error> {
     let Ratio { mean, effects } = Ratio::new(records.iter().map(|record| &record.batches), index);
-    let mcse = mcse(&effects).map_err(Error::diagnosing(name))?;
-    if spread.variation == Variation::Constant {
-        return Ok(constant(name, origin + mean));
+    let mcse = Excursions::of(&effects).widen(mcse(&effects).map_err(Error::diagnosing(name))?);
+    let mut estimate = constant(name, origin + mean);
+    if spread.variation != Variation::Constant {
+        let (sd, rhat) =
+            (spread.variance.sqrt(), Some(spread.rhat).filter(|rhat| rhat.is_finite()));
+        let (ess, variation) = (effective_size(sd, mcse), spread.variation);
+        estimate = Estimate { sd, mcse, ess, rhat, variation, ..estimate };
     }
-    let sd = spread.variance.sqrt();
-    Ok(Estimate {
-        name: name.to_owned(),
-        mean: origin + mean,
-        sd,
-        mcse,
-        ess: effective_size(sd, mcse),
-        rhat: Some(spread.rhat).filter(|rhat| rhat.is_finite()),
-        variation: spread.variation,
-        details: Map::new(),
-    })
+    let variance = spread.variance.max(spread.variable_variance);
+    estimate
+        .add_floor(looks.map_or(0.0, |looks| floors::of_marginal(variance, spread.unit, looks)));
+    Ok(estimate)
+}
+
+pub(super) struct BatchMoments {
+    pub batches: f64,
+    /// The mean and the variance of each quantity's batch means.
+    pub columns: Vec<(f64, f64)>,
+}
+
+pub(super) fn batch_moments<'a>(chains: impl ExactSizeIterator<Item = &'a Bins>) -> BatchMoments {
+    let parts = ROUGH_BATCHES.div_ceil(chains.len()).next_power_of_two().max(2);
+    let totals: Vec<Vec<f64>> = chains.flat_map(|bins| bins.totals(parts)).collect();
+    let batches = totals.len() as f64;
+    let moments = |column: usize| {
+        let means = totals.iter().map(|batch| batch[column] / batch[0]);
+        let mean = means.clone().sum::<f64>() / batches;
+        (mean, means.map(|own| (own - mean).powi(2)).sum::<f64>() / (batches - 1.0))
+    };
+    BatchMoments { batches, columns: (1..totals[0].len()).map(moments).collect() }
 }
 
 /// The standard error of a marginal's mean.
@@ -103,20 +135,34 @@ pub(in crate::engine) fn marginal_error(
 #[derive(Clone, Copy, Debug)]
 pub(in crate::engine) struct Spread {
     pub variance: f64,
+    /// That of the variable whose mean this is, if it has two values, and else zero.
+    pub variable_variance: f64,
+    /// The step between the variable's values.
+    pub unit: f64,
     pub variation: Variation,
     /// The classical split R-hat: only moments are kept, so there are no ranks to normalise.
     pub rhat: f64,
+    /// Whether the halves hardly vary beside their differences.
+    pub is_split: bool,
 }
 
 impl Spread {
     /// That of every marginal and monitor.
-    pub fn of_all(records: &[Record], origins: &[f64]) -> Vec<Self> {
+    pub fn of_all(profile: &Profile, records: &[Record], origins: &[f64]) -> Vec<Self> {
         let halves: Vec<_> = records.iter().map(|own| own.batches.totals(2)).collect();
-        let spread = |(index, &origin)| Self::new(records, &halves, index, origin);
+        let spread = |(index, &origin)| {
+            let values = profile.two_values.filter(|_| index < profile.marginals.len());
+            Self::new(records, &halves, (index, origin), values)
+        };
         origins.iter().enumerate().map(spread).collect()
     }
 
-    fn new(records: &[Record], halves: &[Vec<Vec<f64>>], index: usize, origin: f64) -> Self {
+    fn new(
+        records: &[Record],
+        halves: &[Vec<Vec<f64>>],
+        (index, origin): (usize, f64),
+        two_values: Option<[f64; 2]>,
+    ) -> Self {
         let (mut count, mut sum, mut squares, mut explained, mut stuck) = (0.0, 0.0, 0.0, 0.0, 0);
         // Variances below this are rounding, in the values or in their sums of squares.
         let noise = |mean_square: f64| 1e-12 * mean_square + (1e-11 * origin).powi(2);
@@ -132,16 +178,24 @@ impl Spread {
         let within = ((squares - explained) / count).max(0.0);
         let halves = 2.0 * records.len() as f64;
         let between = (variance - within).max(0.0) * halves / (halves - 1.0);
-        let rhat = ((1.0 + between / within) * (1.0 - halves / count)).sqrt();
-        let (variation, rhat) = match stuck {
-            _ if variance <= noise(squares / count) => {
-                return Self { variance: 0.0, variation: Variation::Constant, rhat: 1.0 };
+        let mean = origin + sum / count;
+        let (unit, variable_variance) = two_values.map_or((1.0, 0.0), |[low, high]| {
+            (high - low, ((mean - low) * (high - mean)).max(0.0))
+        });
+        let least = two_values.map_or(0.0, |_| {
+            (VARIABLE_SHARE * variable_variance).max(LEAST_VARIANCE * unit * unit)
+        });
+        let rhat = ((1.0 + between / within.max(least)) * (1.0 - halves / count)).sqrt();
+        let is_split = between > SPLIT * within && between > 0.1 * least;
+        let (variance, variation, rhat, is_split) = match stuck {
+            _ if variance <= noise(squares / count) => (0.0, Variation::Constant, 1.0, false),
+            0 => (variance, Variation::Varies, rhat, is_split),
+            _ if stuck < records.len() || !is_split => {
+                (variance, Variation::StuckInSomeChains, rhat, is_split)
             }
-            0 => (Variation::Varies, rhat),
-            _ if stuck < records.len() => (Variation::StuckInSomeChains, rhat),
-            _ => (Variation::ConstantAtDifferentValues, f64::INFINITY),
+            _ => (variance, Variation::ConstantAtDifferentValues, f64::INFINITY, true),
         };
-        Self { variance, variation, rhat }
+        Self { variance, variable_variance, unit, variation, rhat, is_split }
     }
 }
 

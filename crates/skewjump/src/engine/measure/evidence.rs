@@ -1,9 +1,13 @@
 //! What the records of a stretch show.
 
 use super::estimates::{self, Spread};
+use super::floors::{self, Step};
 use super::record::Record;
 use crate::engine::threads::Threads;
-use crate::{Error, Estimate, Profile};
+use crate::{Error, Estimate, Profile, Variation};
+
+/// A statistic whose draws are all the same is settled if its error is this share of a step.
+const NEGLIGIBLE: f64 = 1e-6;
 
 /// Whether the chains changed their states.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,34 +21,76 @@ pub(in crate::engine) enum Motion {
 #[derive(Clone, Debug)]
 pub(in crate::engine) struct Evidence {
     pub statistics: Vec<Estimate>,
+    /// For each statistic, whether it varies so little that no disagreement on it matters.
+    pub negligible: Vec<bool>,
+    /// The fewest excursions behind the error of any other.
+    pub excursions: f64,
     /// Of the marginals, and then of the monitors.
     pub spreads: Vec<Spread>,
     pub motion: Motion,
     /// With tempering, the number of round trips in each chain.
     pub round_trips: Option<Vec<u64>>,
+    /// In all chains together.
+    pub ticks: f64,
+    /// Whether the stretch was long enough for every variable, or every replica, to have had many
+    /// chances to move.
+    pub is_fair_trial: bool,
 }
 
 impl Evidence {
+    /// `steps` is asked for only if the draws of some statistic never differ.
     pub fn new(
         profile: &Profile,
-        records: &[Record],
-        origins: &[f64],
-        motion: Motion,
+        (records, origins): (&[Record], &[f64]),
+        (motion, is_fair_trial): (Motion, bool),
+        steps: impl FnOnce() -> Result<Vec<Step>, Error>,
         threads: &Threads,
     ) -> Result<Self, Error> {
         let statistic =
             |index: usize| estimates::statistic(&profile.statistics[index], records, index);
+        let found = threads.map(profile.statistics.len(), statistic)?;
+        let steps = match found.iter().any(|own| own.draws_agree) {
+            true => steps()?,
+            false => vec![Step::default(); found.len()],
+        };
+        let negligible = found.iter().zip(&steps);
+        let negligible: Vec<bool> = negligible
+            .map(|(own, step)| own.draws_agree && own.estimate.mcse <= NEGLIGIBLE * step.size)
+            .collect();
+        let excursions =
+            found.iter().zip(&negligible).filter(|own| !own.1).map(|own| own.0.excursions);
         let round_trips: Option<Vec<u64>> =
             records.iter().map(|record| Some(record.ladder.as_ref()?.round_trips)).collect();
-        Ok(Self {
-            statistics: threads.map(profile.statistics.len(), statistic)?,
-            spreads: Spread::of_all(records, origins),
+        let mut evidence = Self {
+            excursions: excursions.fold(f64::INFINITY, f64::min),
+            statistics: found.into_iter().map(|own| own.estimate).collect(),
+            negligible,
+            spreads: Spread::of_all(profile, records, origins),
             motion: if round_trips.is_some() { Motion::Some } else { motion },
             round_trips,
-        })
+            ticks: records.iter().flat_map(|record| record.batches.rows()).map(|row| row[0]).sum(),
+            is_fair_trial,
+        };
+        let looks = evidence.looks();
+        for (found, &step) in evidence.statistics.iter_mut().zip(&steps) {
+            if found.variation == Variation::Constant {
+                found.add_floor(floors::of_constant(step, looks));
+            }
+        }
+        Ok(evidence)
+    }
+
+    /// The statistics on which the chains could disagree.
+    pub fn telling(&self) -> impl Iterator<Item = &Estimate> {
+        self.statistics.iter().zip(&self.negligible).filter(|own| !own.1).map(|own| own.0)
     }
 
     pub fn least_ess(&self) -> f64 {
-        self.statistics.iter().map(Estimate::effective_size).fold(f64::INFINITY, f64::min)
+        self.telling().map(Estimate::effective_size).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The independent chances that a rare event had to show.
+    pub fn looks(&self) -> f64 {
+        self.least_ess().min(self.ticks).max(1.0)
     }
 }

@@ -2,14 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::estimates::{BatchMoments, batch_moments};
 use super::evidence::{Evidence, Motion};
 use super::record::{Bins, Record};
 
-/// In all chains together.
-const BATCHES: usize = 32;
-/// A marginal counts as varying at least this share as much as the liveliest, or as a fair bit if
-/// that is less. Otherwise some rare event would always be the slowest.
-const LEAST_VARIANCE: f64 = 0.1;
+/// A marginal counts as varying at least this much. Otherwise
+/// some rare event would always be the slowest.
+const LEAST_VARIANCE: f64 = 0.025;
 /// A marginal is stuck if it has less than this share of the variance that another plan showed.
 const STUCK: f64 = 0.05;
 
@@ -27,10 +26,12 @@ pub(in crate::engine) struct Mixing {
 impl Mixing {
     pub fn new(evidence: &Evidence, records: &[Record], work: f64) -> Self {
         let variances: Vec<f64> = evidence.spreads.iter().map(|spread| spread.variance).collect();
-        let floor = floor_of(&variances);
-        let floored = variances.iter().map(|&own| if own > 0.0 { own.max(floor) } else { 0.0 });
+        let floored =
+            variances.iter().map(|&own| if own > 0.0 { own.max(LEAST_VARIANCE) } else { 0.0 });
         let marginal_ess = least_ess(records.iter().map(|record| &record.batches), floored);
-        let headline = evidence.statistics.iter().map(|found| found.sd * found.sd);
+        let headline = evidence.statistics.iter().zip(&evidence.negligible);
+        let headline = headline
+            .map(|(found, &is_negligible)| if is_negligible { 0.0 } else { found.sd.powi(2) });
         let headline_ess = match evidence.motion {
             Motion::Some => least_ess(records.iter().map(|record| &record.cells), headline),
             _ => 0.0,
@@ -41,15 +42,10 @@ impl Mixing {
     /// The least effective sample size of all. It is zero if something that varied under the other
     /// plan hardly did under this one.
     pub fn ess_beside(&self, other: &Self) -> f64 {
-        let floor = floor_of(&other.variances);
         let mut pairs = self.variances.iter().zip(&other.variances);
-        let is_stuck = pairs.any(|(&own, &other)| other >= floor && own < STUCK * other);
+        let is_stuck = pairs.any(|(&own, &other)| other >= LEAST_VARIANCE && own < STUCK * other);
         if is_stuck { 0.0 } else { self.headline_ess.min(self.marginal_ess) }
     }
-}
-
-fn floor_of(variances: &[f64]) -> f64 {
-    LEAST_VARIANCE * variances.iter().copied().fold(0.0, f64::max).min(0.25)
 }
 
 /// If a share f of a quantity's variance lies between the means of B batches, it has about
@@ -59,14 +55,9 @@ fn least_ess<'a>(
     chains: impl ExactSizeIterator<Item = &'a Bins>,
     variances: impl Iterator<Item = f64>,
 ) -> f64 {
-    let parts = BATCHES.div_ceil(chains.len()).next_power_of_two().max(2);
-    let batches: Vec<Vec<f64>> = chains.flat_map(|bins| bins.totals(parts)).collect();
-    let count = batches.len() as f64;
-    let shares = variances.enumerate().filter(|own| own.1 > 0.0).map(|(index, variance)| {
-        let means = batches.iter().map(|batch| batch[index + 1] / batch[0]);
-        let mean = means.clone().sum::<f64>() / count;
-        means.map(|own| (own - mean).powi(2)).sum::<f64>() / (count - 1.0) / variance
-    });
+    let BatchMoments { batches, columns } = batch_moments(chains);
+    let shares =
+        variances.zip(columns).filter(|own| own.0 > 0.0).map(|(all, (_, between))| between / all);
     let share = shares.fold(0.0, f64::max).min(1.0);
-    count * (1.0 - share) / share
+    batches * (1.0 - share) / share
 }

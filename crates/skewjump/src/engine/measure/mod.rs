@@ -1,7 +1,9 @@
 //! What the chains record, and the estimates and words that follow from it.
 
+pub(super) mod contrast;
 pub(super) mod estimates;
 pub(super) mod evidence;
+pub(super) mod floors;
 pub(super) mod log_z;
 pub(super) mod mixing;
 pub(super) mod record;

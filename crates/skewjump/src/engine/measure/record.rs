@@ -129,6 +129,36 @@ pub(in crate::engine) struct Record {
     pub squares: Vec<f64>,
     pub states: Snapshots<Packed>,
     pub ladder: Option<LadderRecord>,
+    /// At ticks.
+    pub log_density: Moments,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(in crate::engine) struct Moments {
+    pub count: f64,
+    pub mean: f64,
+    /// The sum of squares about the mean.
+    squares: f64,
+}
+
+impl Moments {
+    pub fn of(value: f64) -> Self {
+        Self { count: 1.0, mean: value, squares: 0.0 }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        let (count, gap) = (self.count + other.count, other.mean - self.mean);
+        if self.count == 0.0 {
+            return other;
+        }
+        let share = other.count / count;
+        let squares = self.squares + other.squares + gap * gap * self.count * share;
+        Self { count, mean: self.mean + gap * share, squares }
+    }
+
+    pub fn variance(self) -> f64 {
+        self.squares / self.count
+    }
 }
 
 impl Record {
@@ -145,6 +175,7 @@ impl Record {
             squares: vec![0.0; marginals],
             states: Snapshots { shift: resolution.states, items: Vec::new(), width: 1 },
             ladder: None,
+            log_density: Moments::default(),
         }
     }
 
@@ -166,6 +197,7 @@ impl Record {
 
     /// Adds the record of the next segment, coarsening this one to match it.
     pub fn append(&mut self, next: Self) {
+        self.log_density = self.log_density.plus(next.log_density);
         self.cells.append(&next.cells);
         self.batches.append(&next.batches);
         if let Some((ladder, next)) = self.ladder.as_mut().zip(next.ladder) {

@@ -6,6 +6,8 @@ use super::evidence::{Evidence, Motion};
 use crate::text::{grouped, rounded};
 use crate::{Estimate, Profile, Variation};
 
+pub(in crate::engine) const FROZEN: &str = "the chains are frozen: none has left its state";
+
 /// What is asked of the evidence.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::engine) struct Standard {
@@ -29,17 +31,21 @@ pub(in crate::engine) enum Ending {
 impl Standard {
     /// Every way in which the evidence falls short.
     pub fn complaints(&self, evidence: &Evidence, profile: &Profile) -> Vec<String> {
-        let frozen = (evidence.motion != Motion::Some)
-            .then(|| "the chains are frozen: none has left its state".to_owned());
         let trips = evidence.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
         let few_trips = trips.filter(|&total| total < self.round_trips).map(|total| {
             format!("tempering made {total} round trips, fewer than {}", self.round_trips)
         });
-        let statistics = evidence.statistics.iter();
+        let statistics = evidence.telling();
         let statistics =
             statistics.filter_map(|found| complaint(found, self.headline_rhat, self.ess));
         let marginals = self.marginal_complaint(evidence, profile);
-        frozen.into_iter().chain(few_trips).chain(statistics).chain(marginals).collect()
+        let mut all: Vec<String> =
+            few_trips.into_iter().chain(statistics).chain(marginals).collect();
+        // Chains that froze in one place may be right, which fresh starts can tell.
+        if evidence.motion != Motion::Some && !all.is_empty() {
+            all.insert(0, FROZEN.to_owned());
+        }
+        all
     }
 
     fn marginal_complaint(&self, evidence: &Evidence, profile: &Profile) -> Option<String> {

@@ -3,9 +3,11 @@
 use serde_json::Map;
 use skewjump_core::UpdateKind;
 
+use super::sighting::compare;
 use super::stopping::Rule;
 use super::warmup::{Readings, Round, advance};
 use crate::engine::chain::segment::{Replica, StreamPosition, Tally, Tuning, Walker};
+use crate::engine::measure::contrast::{Known, Mass};
 use crate::engine::measure::estimates::Spread;
 use crate::engine::measure::evidence::{Evidence, Motion};
 use crate::engine::measure::mixing::Mixing;
@@ -37,24 +39,39 @@ fn evidence(ess: f64, rhat: f64) -> Evidence {
         variation,
         details: Map::new(),
     };
-    let spreads = vec![Spread { variance: 0.25, variation, rhat: 1.0 }];
-    Evidence { statistics: vec![size], spreads, motion: Motion::Some, round_trips: None }
+    let spread = Spread {
+        variance: 0.25,
+        variable_variance: 0.25,
+        unit: 1.0,
+        variation,
+        rhat: 1.0,
+        is_split: false,
+    };
+    Evidence {
+        statistics: vec![size],
+        negligible: vec![false],
+        excursions: 40.0,
+        spreads: vec![spread],
+        motion: Motion::Some,
+        round_trips: None,
+        ticks: 1e4,
+        is_fair_trial: false,
+    }
 }
 
 /// After this share of the default budget.
 fn ending(evidence: &Evidence, share: f64) -> Option<Ending> {
     let rule = rule(&profile(), None);
-    rule.ending(evidence, &profile(), share * rule.budget, || unreachable!()).unwrap()
+    rule.ending(evidence, &profile(), (share * rule.budget, false), || unreachable!()).unwrap()
 }
 
 #[test]
 fn a_run_converges_only_when_nothing_falls_short() {
     assert_eq!(ending(&evidence(1000.0, 1.01), 0.001), Some(Ending::Converged));
     let mut short = [evidence(999.0, 1.0), evidence(1e4, 1.011)].to_vec();
-    short.extend([(); 3].map(|()| evidence(1e4, 1.0)));
+    short.extend([(); 2].map(|()| evidence(1e4, 1.0)));
     short[2].spreads[0].rhat = 1.051;
     short[3].round_trips = Some(vec![5, 5, 5, 4]);
-    short[4].motion = Motion::None;
     for evidence in &short {
         assert_eq!(ending(evidence, 0.001), None, "{evidence:?}");
         assert!(ending(evidence, 1.0).is_some_and(|ending| ending != Ending::Converged));
@@ -65,9 +82,9 @@ fn a_run_converges_only_when_nothing_falls_short() {
 fn trapped_chains_get_a_fair_trial_and_all_the_time_that_is_granted() {
     let apart = evidence(3.0, 11.0);
     assert_eq!([ending(&apart, 0.019), ending(&apart, 0.02)], [None, Some(Ending::Trapped)]);
-    assert!(!rule(&profile(), Some(1.0)).is_hopeless(&apart, 1e12));
+    assert!(!rule(&profile(), Some(1.0)).is_hopeless(&apart, 1e12, false));
     let frozen = Evidence { motion: Motion::Impossible, ..apart.clone() };
-    assert!(rule(&profile(), Some(1.0)).is_hopeless(&frozen, 0.0));
+    assert!(rule(&profile(), Some(1.0)).is_hopeless(&frozen, 0.0, false));
     assert_eq!(ending(&Evidence { round_trips: Some(vec![0; 4]), ..apart }, 0.5), None);
 }
 
@@ -79,9 +96,75 @@ fn a_converged_run_is_sharpened_within_a_tenth_of_the_budget() {
         [None, Some(Ending::Converged)]
     );
     let profile = Profile { marginal_mcse: Some(0.005), ..profile() };
-    let ending =
-        |error| rule(&profile, None).ending(&evidence(1e4, 1.0), &profile, 0.0, || Ok(error));
+    let ending = |error| {
+        rule(&profile, None).ending(&evidence(1e4, 1.0), &profile, (0.0, false), || Ok(error))
+    };
     assert_eq!([ending(0.006).unwrap(), ending(0.005).unwrap()], [None, Some(Ending::Converged)]);
+}
+
+#[test]
+fn a_hopeless_run_ends_soon_once_it_has_had_a_fair_trial() {
+    let mut split = Evidence { is_fair_trial: true, ..evidence(1e4, 1.0) };
+    (split.spreads[0].rhat, split.spreads[0].is_split) = (f64::INFINITY, true);
+    assert_eq!([ending(&split, 0.003), ending(&split, 0.005)], [None, Some(Ending::Trapped)]);
+    assert_eq!(ending(&Evidence { is_fair_trial: false, ..split.clone() }, 0.5), None);
+    let (ladder, rule) =
+        (Evidence { round_trips: Some(vec![0; 4]), ..split }, rule(&profile(), None));
+    assert_eq!([true, false].map(|own| rule.is_hopeless(&ladder, 1e9, own)), [true, false]);
+    let futile = Evidence { round_trips: Some(vec![100; 4]), ..evidence(3.0, 5.0) };
+    assert_eq!([ending(&futile, 0.01), ending(&futile, 0.02)], [None, Some(Ending::Trapped)]);
+}
+
+#[test]
+fn rare_excursions_and_coarse_marginals_keep_a_run_going() {
+    let rare = Evidence { excursions: 3.0, ..evidence(1e4, 1.0) };
+    assert_eq!([ending(&rare, 0.004), ending(&rare, 0.006)], [None, Some(Ending::Converged)]);
+    let profile = Profile { marginal_mcse: Some(0.005), ..profile() };
+    let rule = rule(&profile, None);
+    let ending = |share: f64, error| {
+        rule.ending(&evidence(1e4, 1.0), &profile, (share * rule.budget, false), || Ok(error))
+            .unwrap()
+    };
+    assert_eq!([ending(0.5, 0.02), ending(0.5, 0.03)], [Some(Ending::Converged), None]);
+    assert_eq!(ending(1.0, 0.03), Some(Ending::OutOfBudget));
+}
+
+#[test]
+fn tempering_waits_for_chains_that_are_far_slower() {
+    let wants = |headline_ess, work, tempering_work| {
+        let mixing =
+            Mixing { work: work / 2.0, headline_ess, marginal_ess: 1e3, variances: vec![] };
+        rule(&profile(), None).wants_tempering(
+            &evidence(headline_ess, 2.0),
+            &mixing,
+            work,
+            tempering_work,
+        )
+    };
+    assert!(wants(5.0, 5e7, 1e8));
+    assert!(!wants(5.0, 1e7, 1e7) && !wants(50.0, 5e7, 1e8) && !wants(5.0, 5e7, 1e10));
+}
+
+#[test]
+fn a_region_counts_by_the_mass_that_it_could_move() {
+    let known = [Known { mean: 0.0, sd: 0.01, error: 1e-3, unit: Some(1.0) }];
+    let sight = |mean: f64, rise: f64, entropy: f64, widening| {
+        compare(&known, &[mean], widening, || Mass {
+            rise,
+            error: 0.1,
+            entropy,
+            entropy_of_chains: 5.0,
+        })
+    };
+    for widening in [Some(10.0), None] {
+        assert!(sight(0.1, 0.0, 5.0, widening).is_none());
+        let [level, deep, wide, high] = [(0.0, 5.0), (-12.0, 5.0), (-12.0, 17.0), (20.0, 0.0)]
+            .map(|(rise, entropy)| sight(1.0, rise, entropy, widening).unwrap());
+        assert_eq!([level.matters, deep.matters, wide.matters], [true, false, true]);
+        assert_eq!([level.dominates, wide.dominates, high.dominates], [false, false, true]);
+    }
+    // A narrow peak may hold no more than a lower plain.
+    assert!(!sight(1.0, 10.0, 0.0, Some(10.0)).unwrap().dominates);
 }
 
 #[test]

@@ -1,9 +1,12 @@
 //! Every decision of a run, as functions of its state. None goes by the clock or the threads.
 
+pub(super) mod escalation;
 #[cfg(test)]
 mod examples;
 mod race;
+pub(super) mod review;
 pub(super) mod scouts;
+mod sighting;
 pub(super) mod stopping;
 mod tuning;
 pub(super) mod warmup;

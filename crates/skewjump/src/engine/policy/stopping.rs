@@ -1,17 +1,34 @@
 //! When warm-up is over and when a run ends, with every threshold of those rules.
 
 use crate::engine::measure::evidence::{Evidence, Motion};
+use crate::engine::measure::floors::FEW_EXCURSIONS;
 use crate::engine::measure::mixing::Mixing;
 use crate::engine::measure::verdict::{Ending, Standard, complaint};
 use crate::options::{DEFAULT_ESS, Settings};
-use crate::{Error, Profile};
+use crate::{Error, LogZ, Profile};
 
 /// The default budget for an ESS of up to 1,000: about a minute of one core.
 const BUDGET: f64 = 6e10;
 /// The share of the budget after which warm-up ends regardless.
 const WARMUP_SHARE: f64 = 0.15;
-/// The share of the budget after which a trapped run gives up.
-const TRAPPED_SHARE: f64 = 0.02;
+/// The share of the budget after which a trapped run gives up: once it has had a fair trial, and
+/// on a model so large that it has not.
+const TRAPPED_SHARE: f64 = 0.004;
+const LARGE_TRAPPED_SHARE: f64 = 0.02;
+/// Tempering is turned on only if it could converge within this share of the budget.
+const TEMPERING_SHARE: f64 = 0.25;
+/// Before that, the chains get this much work, and this share of what tempering would take.
+const LEAST_PATIENCE: f64 = 3e7;
+const PATIENCE: f64 = 0.1;
+/// They must then need this many times the work so far or a long run's, and this many times that
+/// of tempering.
+const STALLED: f64 = 30.0;
+const LONG_RUN: f64 = 1e9;
+const SLOWER_THAN_TEMPERING: f64 = 5.0;
+/// A ladder gives up if the whole budget would leave it this many times short.
+const FUTILE: f64 = 4.0;
+/// The share of the budget that may go on seeing enough of a rare excursion.
+const EXCURSION_SHARE: f64 = 0.01;
 /// The share of the budget that may go on sharpening a converged run.
 const THOROUGHNESS_SHARE: f64 = 0.1;
 
@@ -31,6 +48,11 @@ const TRAPPED_RHAT: f64 = 10.0;
 const ROUND_TRIPS_PER_CHAIN: u64 = 5;
 /// A mode that only fresh draws lead to is all but sure to show in this many, if it holds 1%.
 const AMPLE_ROUND_TRIPS: u64 = 400;
+/// A marginal whose error is this many times the aim, and above this, has not converged.
+const FAR_FROM_AIM: f64 = 5.0;
+const COARSE: f64 = 0.025;
+/// A log Z that lies this many errors below the log density of a state is wrong.
+const IMPOSSIBLE_ERRORS: f64 = 4.0;
 /// Rounding in a log density beyond this changes probabilities visibly.
 const MOST_ROUNDING: f64 = 0.01;
 
@@ -43,7 +65,7 @@ pub(in crate::engine) struct Rule {
     /// A user who grants time gets to spend it.
     is_timed: bool,
     /// The standard error to aim for in every marginal.
-    marginal_aim: Option<f64>,
+    pub marginal_aim: Option<f64>,
 }
 
 impl Rule {
@@ -81,9 +103,8 @@ impl Rule {
 
     /// Whether the chains have forgotten their starts. `mixing` is given while a plan is sought.
     pub fn is_warm(&self, evidence: &Evidence, mixing: Option<&Mixing>) -> bool {
-        evidence.motion == Motion::Some
-            && evidence.round_trips.iter().flatten().all(|&trips| trips > 0)
-            && evidence.statistics.iter().all(|own| complaint(own, WARM_RHAT, WARM_ESS).is_none())
+        evidence.round_trips.iter().flatten().all(|&trips| trips > 0)
+            && evidence.telling().all(|own| complaint(own, WARM_RHAT, WARM_ESS).is_none())
             && !mixing.is_some_and(is_lopsided)
     }
 
@@ -99,10 +120,47 @@ impl Rule {
         is_lopsided(mixing) && self.warmup_left(work) > 0.0
     }
 
-    /// Whether nothing can move, or the chains have stayed trapped through a fair trial.
-    pub fn is_hopeless(&self, evidence: &Evidence, work: f64) -> bool {
-        evidence.motion == Motion::Impossible
-            || (self.budget_spent(work) >= TRAPPED_SHARE && is_trapped(evidence))
+    pub fn affords(&self, tempering_work: f64) -> bool {
+        tempering_work <= TEMPERING_SHARE * self.budget.max(self.default_budget)
+    }
+
+    /// Whether chains that fall short after this much work are so slow that tempering is the
+    /// better bet.
+    pub fn wants_tempering(
+        &self,
+        evidence: &Evidence,
+        mixing: &Mixing,
+        work: f64,
+        tempering_work: f64,
+    ) -> bool {
+        let rounds = (DEFAULT_ESS / mixing.headline_ess).max(MARGINAL_ESS / mixing.marginal_ess);
+        let is_stalled = work >= LEAST_PATIENCE.max(PATIENCE * tempering_work)
+            && rounds * mixing.work
+                > (STALLED * work).min(LONG_RUN).max(SLOWER_THAN_TEMPERING * tempering_work);
+        is_stalled || self.is_hopeless(evidence, work, false)
+    }
+
+    /// Whether chains that fall short cannot move, or have stayed trapped through a fair trial. A
+    /// ladder that the user asked for may take the whole budget over its first round trips.
+    pub fn is_hopeless(&self, evidence: &Evidence, work: f64, has_escalated: bool) -> bool {
+        let spent = self.budget_spent(work);
+        let has_tried = evidence.is_fair_trial && spent >= TRAPPED_SHARE;
+        match &evidence.round_trips {
+            Some(trips) => match trips.iter().sum::<u64>() {
+                0 => has_escalated && has_tried,
+                // The ladder works, and still some mode is out of its reach.
+                AMPLE_ROUND_TRIPS.. => FUTILE * evidence.least_ess() < spent * self.standard.ess,
+                _ => false,
+            },
+            None if evidence.motion == Motion::Impossible => true,
+            None if has_tried => is_trapped(evidence),
+            None => spent >= LARGE_TRAPPED_SHARE && statistics_are_apart(evidence),
+        }
+    }
+
+    /// Whether a marginal with this error is too rough for the run to count as converged.
+    pub fn is_coarse(&self, error: f64) -> bool {
+        self.marginal_aim.is_some_and(|aim| error > COARSE.max(FAR_FROM_AIM * aim))
     }
 
     /// How a run ends after a round of sampling, unless it goes on. The largest standard error of
@@ -111,21 +169,27 @@ impl Rule {
         &self,
         evidence: &Evidence,
         profile: &Profile,
-        work: f64,
+        (work, has_escalated): (f64, bool),
         largest_marginal_error: impl FnOnce() -> Result<f64, Error>,
     ) -> Result<Option<Ending>, Error> {
+        let exhausted = self.is_exhausted(work).then_some(Ending::OutOfBudget);
         if !self.standard.complaints(evidence, profile).is_empty() {
-            let trapped = self.is_hopeless(evidence, work).then_some(Ending::Trapped);
-            return Ok(trapped.or(self.is_exhausted(work).then_some(Ending::OutOfBudget)));
+            let trapped =
+                self.is_hopeless(evidence, work, has_escalated).then_some(Ending::Trapped);
+            return Ok(trapped.or(exhausted));
         }
-        let trips = evidence.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
+        let error = self.marginal_aim.map(|_| largest_marginal_error()).transpose()?;
+        if error.is_some_and(|error| self.is_coarse(error)) {
+            return Ok(exhausted);
+        }
         // The next round would double the work.
-        let is_thorough = 2.0 * work >= THOROUGHNESS_SHARE * self.budget
-            || (trips.is_none_or(|trips| trips >= AMPLE_ROUND_TRIPS)
-                && self
-                    .marginal_aim
-                    .map_or(Ok(true), |aim| largest_marginal_error().map(|error| error <= aim))?);
-        Ok(is_thorough.then_some(Ending::Converged))
+        let may_go_on = |share: f64| 2.0 * work < share * self.budget;
+        let trips = evidence.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
+        let is_rough =
+            trips.is_some_and(|trips| trips < AMPLE_ROUND_TRIPS) || error > self.marginal_aim;
+        let goes_on = (is_rough && may_go_on(THOROUGHNESS_SHARE))
+            || (evidence.excursions < FEW_EXCURSIONS && may_go_on(EXCURSION_SHARE));
+        Ok((!goes_on).then_some(Ending::Converged))
     }
 }
 
@@ -136,8 +200,18 @@ pub(super) fn is_lopsided(mixing: &Mixing) -> bool {
 
 /// Whether more of the same is hopeless.
 pub(in crate::engine) fn is_trapped(evidence: &Evidence) -> bool {
-    let apart = evidence.statistics.iter().any(|found| found.disagreement() > TRAPPED_RHAT);
-    evidence.round_trips.is_none() && (evidence.motion != Motion::Some || apart)
+    let is_split = evidence.is_fair_trial && evidence.spreads.iter().any(|spread| spread.is_split);
+    evidence.round_trips.is_none() && (is_split || statistics_are_apart(evidence))
+}
+
+fn statistics_are_apart(evidence: &Evidence) -> bool {
+    evidence.motion != Motion::Some
+        || evidence.telling().any(|found| found.disagreement() > TRAPPED_RHAT)
+}
+
+/// Whether a single state holds more than this estimate allows all of them.
+pub(in crate::engine) fn is_impossible(log_z: LogZ, log_density: f64) -> bool {
+    log_density - log_z.mean > IMPOSSIBLE_ERRORS * log_z.mcse + 1e-9 * log_density.abs().max(1.0)
 }
 
 /// Whether log densities of this size are too coarse to be believed.

@@ -37,7 +37,9 @@ pub(in crate::engine) fn advance(
             if is_warm && proposal.settled && goal >= JUDGED_ROUND_TICKS {
                 let pace = schedule.pace(&proposal.tuning.plan, proposal.sources.len());
                 (false, (2 * goal).max(pace.least_sampling_ticks.next_power_of_two()))
-            } else if rule.warmup_left(state.work) <= 0.0 || rule.is_hopeless(&evidence, state.work)
+            } else if rule.warmup_left(state.work) <= 0.0
+                || (!is_warm
+                    && rule.is_hopeless(&evidence, state.work, state.why_tempered.is_some()))
             {
                 (false, goal)
             } else {

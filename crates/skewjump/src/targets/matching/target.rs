@@ -4,6 +4,7 @@ use skewjump_formats::Matrix;
 use skewjump_models::matching::{Connectivity, Matching, MatchingCursor};
 
 use crate::chart::{Figure, Panel, Series};
+use crate::profile::Support;
 use crate::report::pictures;
 use crate::text::grouped;
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Sampler, Table, Target};
@@ -102,6 +103,11 @@ impl Target for MatchingTarget {
             true => (Sampler::Tabu, Balance::Barker),
             false => (Sampler::Sweep, Balance::Metropolis),
         };
+        profile.two_values = Some([0.0, 1.0]);
+        profile.support = match self.connectivity {
+            Connectivity::Split { .. } => Support::Split("swaps do not join all matchings".into()),
+            _ => Support::Known,
+        };
         profile.warnings.clone_from(&self.notes);
         if matches!(self.connectivity, Connectivity::Single | Connectivity::Split { .. }) {
             profile.warnings.push(self.connectivity.to_string());
@@ -178,10 +184,10 @@ impl Target for MatchingTarget {
             serde_json::json!({"log_density": self.objective(&optimum), "state": optimum});
         summary.details.insert("optimum".into(), optimum);
         summary.details.insert("watched_share".into(), coverage.into());
-        if let Connectivity::Split { .. } = self.connectivity {
+        if matches!(self.connectivity, Connectivity::Split { .. }) && !summary.plan.tempered {
             summary.converged = false;
             summary.verdict = "Not converged: swaps do not join all matchings, so no run is long \
-                               enough.\nTry small positive weights in place of the zeros."
+                               enough.\nTry --temper, or small positive weights in place of the zeros."
                 .into();
         }
         Ok(())

@@ -18,6 +18,7 @@ use skewjump_samplers::Sampler;
 pub use self::builder::SelectionTargetBuilder;
 use self::copies::Copies;
 use crate::chart::Figure;
+use crate::profile::Support;
 use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
 
 const INTERCEPT: &str = "intercept";
@@ -95,8 +96,11 @@ impl Target for SelectionTarget {
             (0..self.kept.len()).map(|own| format!("coefficient of {}", self.name(own)));
         let intercept = self.intercept_unit.map(|_| INTERCEPT.to_owned());
         profile.monitors = coefficients.chain(intercept).collect();
+        // The prior's draws have half of all the columns that fit, and a move costs O(mk).
+        profile.hot_cost = (self.kept.len().min(self.model.rows()) as f64 / 30.0).powi(2).max(1.0);
         profile.marginal_mcse = Some(0.005);
         profile.warnings.clone_from(&self.warnings);
+        (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
     }

@@ -33,6 +33,10 @@ pub(super) fn complete(
         if target.priors[term] < 1.0 && 1.0 - sharers[term] * marginal.mean < 10.0 * unseen {
             marginal.mcse = marginal.mcse.max(unseen / sharers[term]);
         }
+        if target.priors[term] == 1.0 || target.kept.binary_search(&term).is_err() {
+            marginal.mcse = 0.0;
+            marginal.details.remove("floored");
+        }
         marginal.describe_as_probability();
         let (coefficient, mcse) = coefficients[term];
         marginal.details.insert("prior".into(), target.priors[term].into());

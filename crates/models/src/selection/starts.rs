@@ -1,0 +1,74 @@
+//! Starts with many columns. Some columns explain the response only together, and a chain that
+//! adds one at a time never finds them.
+
+use skewjump_core::groups::Move;
+use skewjump_core::rand::Rng;
+use skewjump_core::rand::seq::SliceRandom;
+use skewjump_core::{Cursor, Error, Model};
+
+use super::{Selection, SelectionCursor};
+
+/// Fitting k columns takes O(mk²).
+const MOST_FITTED: usize = 600;
+/// Up to this many columns, a chain can afford to start with all of them.
+const FEW_COLUMNS: usize = 100;
+const SPARE_ROWS: usize = 5;
+/// Where not all columns can be fitted, this many random sets of them are.
+const MOST_ELIMINATIONS: u32 = 4;
+
+pub(super) fn fresh(
+    model: &Selection,
+    number: u32,
+    rng: &mut impl Rng,
+) -> Result<Vec<bool>, Error> {
+    let (columns, rows) = (model.columns(), model.rows());
+    let fitted = if columns + SPARE_ROWS <= rows { columns } else { 3 * rows / 4 }.min(MOST_FITTED);
+    let eliminations = if fitted == columns { 1 } else { MOST_ELIMINATIONS };
+    let turn = number / 2;
+    if number % 2 == 1 || (turn >= eliminations && fitted > FEW_COLUMNS) {
+        model.start(rng)
+    } else if turn < eliminations {
+        Ok(best_on_the_way_down(filled(model, fitted, rng)?))
+    } else {
+        // All the columns, and then shares of them.
+        let size = fitted - fitted * ((turn - eliminations) as usize % 4) / 5;
+        Ok(filled(model, size, rng)?.state().clone())
+    }
+}
+
+/// The forced columns and others at random, up to this size or as far as they are independent.
+fn filled<'a>(
+    model: &'a Selection,
+    size: usize,
+    rng: &mut impl Rng,
+) -> Result<SelectionCursor<'a>, Error> {
+    let mut state = vec![false; model.columns()];
+    model.forced.iter().for_each(|&column| state[column] = true);
+    let mut order: Vec<usize> = (0..state.len()).filter(|&column| !state[column]).collect();
+    order.shuffle(rng);
+    let mut cursor = model.cursor(state)?;
+    for step in order.into_iter().map(Move::forward) {
+        if cursor.size() < size && cursor.log_ratio(step).is_finite() {
+            cursor.apply(step);
+        }
+    }
+    Ok(cursor)
+}
+
+/// Backward elimination: drops the column that is missed least until none is left.
+fn best_on_the_way_down(mut cursor: SelectionCursor<'_>) -> Vec<bool> {
+    let (mut best, mut peak) = (cursor.state().clone(), cursor.log_density());
+    let mut ratios = vec![0.0; best.len()];
+    loop {
+        cursor.log_ratios(false, &mut ratios);
+        let members = (0..best.len()).filter(|&own| cursor.state()[own] && ratios[own].is_finite());
+        let Some(column) = members.max_by(|&a, &b| ratios[a].total_cmp(&ratios[b])) else {
+            return best;
+        };
+        cursor.apply(Move::forward(column));
+        if cursor.log_density() > peak {
+            peak = cursor.log_density();
+            best.clone_from(cursor.state());
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! What the moves around a few states show about a target.
+
+use skewjump_core::groups::{Move, Space};
+use skewjump_core::{Cursor, Model};
+
+use crate::engine::measure::floors::Step;
+use crate::{Error, Target, TargetState};
+
+/// The likeliest moves that are tried for a change in each statistic.
+const MOST_TRIED: usize = 64;
+/// Finding which variables a move changes takes a pass over the state.
+const MOST_COMPARISONS: usize = 1 << 27;
+
+/// Every move from the cursor's state, with its log ratio.
+fn moves(space: &impl Space, cursor: &mut impl Cursor) -> Vec<(Move, f64)> {
+    let mut ratios = vec![0.0; space.generators()];
+    let directions = &[false, true][..if space.is_involutive() { 1 } else { 2 }];
+    let mut moves = Vec::new();
+    for &inverse in directions {
+        cursor.log_ratios(inverse, &mut ratios);
+        moves.extend(
+            ratios
+                .iter()
+                .enumerate()
+                .map(|(generator, &ratio)| (Move { generator, inverse }, ratio)),
+        );
+    }
+    moves
+}
+
+/// For each statistic, the likeliest move from this state that changes it.
+pub(super) fn steps<T: Target>(
+    target: &T,
+    state: TargetState<T>,
+    count: usize,
+) -> Result<Vec<Step>, Error> {
+    let mut cursor = target.model().cursor(state)?;
+    let mut moves = moves(target.model().space(), &mut cursor);
+    moves.retain(|own| own.1.is_finite());
+    moves.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (mut here, mut there, mut steps) =
+        (vec![0.0; count], vec![0.0; count], vec![Step::default(); count]);
+    target.statistics(&cursor, &mut here);
+    // The likeliest may all be of one sort, so the rest are spread over all.
+    let stride = moves.len().div_ceil(MOST_TRIED).max(1);
+    let (first, rest) = moves.split_at(moves.len().min(MOST_TRIED));
+    for &(step, log_ratio) in first.iter().chain(rest.iter().step_by(stride)) {
+        let mut next = cursor.clone();
+        next.apply(step);
+        target.statistics(&next, &mut there);
+        for ((found, a), b) in steps.iter_mut().zip(&here).zip(&there) {
+            let size = (a - b).abs();
+            if found.size == 0.0 && size.is_finite() && size > 1e-9 * a.abs() {
+                *found = Step { size, ratio: log_ratio.min(0.0).exp() };
+            }
+        }
+        if steps.iter().all(|found| found.size > 0.0) {
+            break;
+        }
+    }
+    Ok(steps)
+}
+
+/// One of the `constant` variables that some move would change, and no allowed move from any of
+/// these states does.
+pub(super) fn locked_variable<T: Target>(
+    target: &T,
+    states: Vec<TargetState<T>>,
+    constant: &[usize],
+) -> Result<Option<usize>, Error> {
+    let space = target.model().space();
+    let mut allowed = vec![false; space.generators()];
+    for state in &states {
+        for (step, ratio) in moves(space, &mut target.model().cursor(state.clone())?) {
+            allowed[step.generator] |= ratio > f64::NEG_INFINITY;
+        }
+    }
+    let (mut state, before) = (states[0].clone(), target.encode(&states[0]));
+    let mut changed_by = |generator: usize| {
+        space.apply(&mut state, Move::forward(generator));
+        let after = target.encode(&state);
+        space.apply(&mut state, Move::backward(generator));
+        constant
+            .iter()
+            .copied()
+            .filter(|&place| after.get(place) != before.get(place))
+            .collect::<Vec<_>>()
+    };
+    let affordable = MOST_COMPARISONS / before.len().max(1);
+    let with = |wanted: bool| {
+        (0..allowed.len())
+            .filter(|&own| allowed[own] == wanted)
+            .take(affordable)
+            .collect::<Vec<_>>()
+    };
+    let mut locked = vec![false; before.len()];
+    with(false).into_iter().flat_map(&mut changed_by).for_each(|place| locked[place] = true);
+    if locked.contains(&true) {
+        with(true).into_iter().flat_map(&mut changed_by).for_each(|place| locked[place] = false);
+    }
+    Ok(locked.iter().position(|&is_locked| is_locked))
+}

@@ -1,0 +1,206 @@
+//! A target as a [`Worker`].
+
+use skewjump_core::{Balance, Cursor, JumpProcess, Model, stream};
+use skewjump_samplers::Updater;
+use skewjump_samplers::tempering::{Ladder, initial_powers};
+
+use super::running::Running;
+use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Tuning, Walker};
+use super::support;
+use super::worker::{Stop, Worker};
+use crate::coordinates::Packed;
+use crate::engine::measure::floors::Step;
+use crate::engine::plan::{Menu, Plan};
+use crate::fingerprint::Probe;
+use crate::{Best, Error, Options, Profile, Target, TargetState};
+
+/// Far from the chains' streams.
+const LADDER_STREAM: u64 = u64::MAX - 1;
+/// For an allowed start from the reference.
+const MOST_DRAWS: usize = 1000;
+/// The states at which all moves are examined.
+const EXAMINED_STATES: usize = 64;
+
+pub(in crate::engine) struct TargetWorker<'a, T: Target> {
+    target: &'a T,
+    profile: Profile,
+    menu: Menu,
+    updater: Updater,
+    /// The user's balancing function, which may have no name to be parsed from.
+    balance: Option<Balance>,
+    start: Option<Packed>,
+}
+
+impl<'a, T: Target> TargetWorker<'a, T> {
+    pub fn new(target: &'a T, profile: Profile, options: &Options) -> Result<Self, Error> {
+        if profile.statistics.is_empty() {
+            return Err(Error::invalid("the target has no statistic, expected at least one"));
+        }
+        let (model, costs) = (target.model(), profile.costs);
+        let updater = Updater::with_swap_costs(model, costs.swap.max(1.0), costs.density())?;
+        Ok(Self {
+            target,
+            menu: Menu::new(model, &profile, &updater),
+            profile,
+            updater,
+            balance: options.balance.clone(),
+            start: options.start.as_deref().map(Packed::new),
+        })
+    }
+
+    fn balance(&self, plan: &Plan) -> Result<Balance, Error> {
+        let mut known = self.balance.iter().chain([&self.profile.balance]);
+        let found = known.find(|balance| balance.to_string() == plan.balance).cloned();
+        found.or_else(|| plan.balance.parse().ok()).ok_or_else(|| {
+            Error::invalid("the run began with a custom balancing function: give it again")
+        })
+    }
+
+    fn ladder(&self, walker: &Walker, tuning: &Tuning) -> Result<Ladder<'a, T::Model>, Error> {
+        let states = walker.replicas.iter().map(|replica| self.unpack(&replica.state));
+        let rungs = tuning.powers.iter().copied().zip(states.collect::<Result<Vec<_>, _>>()?);
+        let mut ladder = match tuning.plan.sampler {
+            Some(sampler) => {
+                Ladder::new(self.target.model(), sampler, self.balance(&tuning.plan)?, rungs)?
+            }
+            None => Ladder::idle(self.target.model(), rungs)?,
+        };
+        for (rung, replica) in walker.replicas.iter().enumerate() {
+            ladder.climbing()[rung] = replica.climbing;
+            if let Some(packed) = &replica.auxiliary {
+                let values: Vec<u32> =
+                    packed.unpack().into_iter().map(|value| value as u32).collect();
+                ladder.processes()[rung].set_auxiliary(&values)?;
+            }
+        }
+        Ok(ladder)
+    }
+
+    fn pack(&self, state: &TargetState<T>) -> Packed {
+        Packed::new(&self.target.encode(state))
+    }
+
+    fn unpack(&self, state: &Packed) -> Result<TargetState<T>, Error> {
+        self.target.decode(&state.unpack())
+    }
+}
+
+impl<T: Target> Worker for TargetWorker<'_, T> {
+    fn profile(&self) -> &Profile {
+        &self.profile
+    }
+
+    fn menu(&self) -> &Menu {
+        &self.menu
+    }
+
+    fn log_reference_mass(&self) -> Option<f64> {
+        self.target.model().log_reference_mass()
+    }
+
+    fn initial_powers(&self, seed: u64) -> Result<Vec<f64>, Error> {
+        Ok(initial_powers(self.target.model(), &mut stream(seed, LADDER_STREAM))?)
+    }
+
+    fn start(&self, position: StreamPosition, rungs: usize) -> Result<Walker, Error> {
+        let (model, mut rng) = (self.target.model(), position.resume());
+        let state = match &self.start {
+            Some(state) => state.clone(),
+            None if rungs > 1 => self.pack(&model.fresh_start(position.stream as u32, &mut rng)?),
+            None => self.pack(&model.start(&mut rng)?),
+        };
+        let (replicas, rng) = self.ladder_below(&state, rungs, position.advanced_to(&rng))?;
+        Ok(Walker { replicas, rng, best: None })
+    }
+
+    fn fresh_start(&self, position: StreamPosition, number: u32) -> Result<Walker, Error> {
+        let mut rng = position.resume();
+        let replicas =
+            vec![Replica::at(self.pack(&self.target.model().fresh_start(number, &mut rng)?))];
+        Ok(Walker { replicas, rng: position.advanced_to(&rng), best: None })
+    }
+
+    fn ladder_below(
+        &self,
+        top: &Packed,
+        rungs: usize,
+        position: StreamPosition,
+    ) -> Result<(Vec<Replica>, StreamPosition), Error> {
+        let (model, mut rng) = (self.target.model(), position.resume());
+        let mut replicas = vec![Replica::at(top.clone()); rungs];
+        for replica in &mut replicas[..rungs / 2] {
+            let mut draws =
+                std::iter::repeat_with(|| model.reference_state(&mut rng)).take(MOST_DRAWS);
+            if let Some(state) = draws.find(|state| model.cursor(state.clone()).is_ok()) {
+                replica.state = self.pack(&state);
+            }
+        }
+        Ok((replicas, position.advanced_to(&rng)))
+    }
+
+    fn forget_failure(&self) {
+        self.target.model().forget_failure();
+    }
+
+    fn steps(&self, state: &Packed) -> Result<Vec<Step>, Error> {
+        support::steps(self.target, self.unpack(state)?, self.profile.statistics.len())
+    }
+
+    fn locked_variable(&self, states: &[&Packed]) -> Result<Option<String>, Error> {
+        let first = states[0].unpack();
+        let mut constant: Vec<usize> = (0..first.len()).collect();
+        for state in states {
+            let state = state.unpack();
+            constant.retain(|&place| state.get(place) == first.get(place));
+            if constant.is_empty() {
+                return Ok(None);
+            }
+        }
+        let few = states.iter().step_by(states.len().div_ceil(EXAMINED_STATES));
+        let few = few.map(|state| self.unpack(state)).collect::<Result<_, _>>()?;
+        let locked = support::locked_variable(self.target, few, &constant)?;
+        let name =
+            |place: usize| self.target.variables().get(place).cloned().unwrap_or(place.to_string());
+        Ok(locked.map(name))
+    }
+
+    fn advance(&self, walker: &Walker, segment: &Segment, stop: Stop) -> Result<Piece, Error> {
+        let (ladder, updater) = (self.ladder(walker, &segment.tuning)?, self.updater.clone());
+        let mut running =
+            Running::new(self, self.target, (ladder, updater), walker, segment, stop)?;
+        let mut complete = true;
+        for tick in segment.first_tick..segment.first_tick + segment.ticks {
+            complete = running.tick(tick)?;
+            if !complete {
+                break;
+            }
+        }
+        Ok(running.into_piece(walker, complete))
+    }
+
+    fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error> {
+        let (space, balance) = (self.target.model().space(), self.balance(plan)?);
+        Ok(plan.refresh_rate(space, &balance, tally.counts(), tally.time))
+    }
+
+    fn log_density(&self, state: &Packed) -> Result<f64, Error> {
+        Ok(self.target.model().log_density(&self.unpack(state)?))
+    }
+
+    fn watched(&self, state: &Packed) -> Result<Vec<f64>, Error> {
+        let mut values = vec![0.0; self.profile.watched()];
+        self.target.marginals(&mut self.target.model().cursor(self.unpack(state)?)?, &mut values);
+        Ok(values)
+    }
+
+    fn best(&self, state: &Packed) -> Result<Best, Error> {
+        Ok(Best { objective: self.target.objective(&self.unpack(state)?), state: state.unpack() })
+    }
+
+    fn probe(&self, state: &Packed) -> Result<Probe, Error> {
+        let mut cursor = self.target.model().cursor(self.unpack(state)?)?;
+        let mut values = vec![cursor.log_density(); self.menu.generators + 1];
+        cursor.log_ratios(false, &mut values[1..]);
+        Ok(Probe::new(&values))
+    }
+}

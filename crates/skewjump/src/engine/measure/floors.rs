@@ -1,0 +1,72 @@
+//! Error bars for what varied seldom or never. The spread of what was seen says little about those.
+
+use crate::Estimate;
+
+/// With fewer excursions than this, as their fourth moment counts them, an error bar is unreliable.
+/// Normal batches give a third of their number.
+pub(in crate::engine) const FEW_EXCURSIONS: f64 = 12.0;
+/// An event that was not seen in n looks has a probability below 3/n, with 95% confidence.
+const SILENCE: f64 = 3.0 / 1.96;
+/// An excursion is taken to hold at most this many times the mass of its first state.
+const BREADTH: f64 = 1000.0;
+
+/// The likeliest move that changes a statistic.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::engine) struct Step {
+    /// Zero if no move was found to change it.
+    pub size: f64,
+    pub ratio: f64,
+}
+
+/// How few of the batches make up an error.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::engine) struct Excursions {
+    pub count: f64,
+    /// The largest effect of one on the mean.
+    pub largest: f64,
+}
+
+impl Excursions {
+    const BATCHES: usize = 128;
+
+    /// From each bin's effect on the mean, by chain.
+    pub fn of(effects: &[Vec<f64>]) -> Self {
+        let bins = effects.len() * effects[0].len();
+        let batches = effects.iter().flat_map(|chain| chain.chunks(bins.div_ceil(Self::BATCHES)));
+        let shifts: Vec<f64> =
+            batches.map(|batch| (batch.iter().sum::<f64>() / bins as f64).abs()).collect();
+        let largest = shifts.iter().copied().fold(0.0, f64::max);
+        let moment = |power| shifts.iter().map(|shift| (shift / largest).powi(power)).sum::<f64>();
+        // As if there were the full number of batches.
+        let count = moment(2).powi(2) / moment(4) * Self::BATCHES as f64 / shifts.len() as f64;
+        Self { count: if largest > 0.0 { count } else { f64::INFINITY }, largest }
+    }
+
+    /// A run that met fewer excursions than usual finds both the mean and its error too small.
+    pub fn widen(self, mcse: f64) -> f64 {
+        if self.count < FEW_EXCURSIONS { mcse.hypot(self.largest) } else { mcse }
+    }
+}
+
+/// The error of a statistic that kept one value through this many independent looks.
+pub(super) fn of_constant(step: Step, looks: f64) -> f64 {
+    step.size * (SILENCE / looks).min(BREADTH * step.ratio)
+}
+
+/// The least error of a marginal that has this variance, and steps by `unit`.
+pub(super) fn of_marginal(variance: f64, unit: f64, looks: f64) -> f64 {
+    let excursions = variance * looks / (unit * unit);
+    if excursions < FEW_EXCURSIONS { unit * SILENCE / looks } else { 0.0 }
+}
+
+impl Estimate {
+    /// Adds an error that the draws do not show, and says so if that matters.
+    pub(crate) fn add_floor(&mut self, floor: f64) {
+        if floor > 0.5 * self.mcse {
+            self.details.insert("floored".into(), true.into());
+        }
+        self.mcse = self.mcse.hypot(floor);
+        self.ess =
+            self.ess.map(|ess| if floor > 0.0 { (self.sd / self.mcse).powi(2) } else { ess });
+    }
+}

@@ -1,0 +1,98 @@
+//! What follows from the last look at a run that has no complaint.
+
+use std::collections::BTreeMap;
+
+use super::scouts::Findings;
+use crate::coordinates::Packed;
+use crate::engine::chain::worker::Worker;
+use crate::engine::measure::contrast::Known;
+use crate::engine::measure::evidence::Motion;
+use crate::engine::measure::verdict::FROZEN;
+use crate::engine::state::{Review, RunState};
+use crate::profile::Support;
+use crate::text::rounded;
+use crate::{Error, Profile};
+
+/// Chains that never moved are believed only if this many scouts came to the same place.
+const WITNESSES: u32 = 3;
+/// A region that the chains may have missed by chance is worth tempering for if it could move a
+/// marginal by this share of its step, and by this many errors.
+const SERIOUS_SHIFT: f64 = 0.003;
+const SERIOUS_ERRORS: f64 = 2.0;
+
+/// What would cure a run, if it may begin again.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::engine) enum Cure {
+    /// Starting the chains in a mode that holds nearly all the mass.
+    MoveTo(Packed),
+    /// Tempering, for this reason and perhaps with a state of the missed mode.
+    Temper(String, Option<Packed>),
+}
+
+/// Any sign that the moves do not join all the allowed states. A ladder's fresh draws do.
+pub(in crate::engine) fn barrier(
+    worker: &dyn Worker,
+    state: &RunState,
+) -> Result<Option<String>, Error> {
+    Ok(match &worker.profile().support {
+        _ if state.plan().tempered => None,
+        Support::Known => None,
+        Support::Split(cause) => Some(cause.clone()),
+        Support::Unknown => {
+            let states = state.current.records.iter().flat_map(|record| &record.states.items);
+            worker.locked_variable(&states.collect::<Vec<_>>())?.map(|name| {
+                format!("every move of the variable `{name}` was forbidden, so it never changed")
+            })
+        }
+    })
+}
+
+/// The review if the run ends here, and the cure if it need not.
+pub(in crate::engine) fn conclude(
+    findings: Findings,
+    known: &[Known],
+    profile: &Profile,
+    motion: Motion,
+    barrier: Option<String>,
+) -> (Review, Option<Cure>) {
+    let mut review = Review { best_log_density: findings.best_log_density, ..Review::default() };
+    let describe = |(index, mean): (usize, f64)| {
+        let name = profile
+            .statistics
+            .get(index)
+            .map_or_else(|| profile.watched_name(index - profile.statistics.len()), String::as_str);
+        let [there, here] = [mean, known[index].mean].map(|value| rounded(value, 4));
+        format!("where `{name}` is {there}, not {here}")
+    };
+    if let Some((sighting, state)) = findings.mode {
+        let reason = format!("a fresh start found another mode, {}", describe(sighting.gaps[0]));
+        review.doubt = Some(reason.clone());
+        let cure = if sighting.dominates {
+            Cure::MoveTo(state)
+        } else {
+            Cure::Temper(reason, Some(state))
+        };
+        return (review, Some(cure));
+    }
+    let frozen = (motion != Motion::Some && findings.joined < WITNESSES).then(|| FROZEN.to_owned());
+    review.doubt = barrier.or(frozen);
+    let (mut reason, mut floors) = (review.doubt.clone(), BTreeMap::new());
+    for (sighting, stay) in &findings.stays {
+        for &(index, mean) in &sighting.gaps {
+            let Known { error, unit, .. } = known[index];
+            // One stay more or fewer would move the estimate by this much.
+            let shift = (mean - known[index].mean).abs() * stay.min(sighting.mass);
+            let floor: &mut f64 = floors.entry(index).or_default();
+            *floor = floor.max(shift);
+            if shift > SERIOUS_ERRORS * error
+                && unit.is_some_and(|unit| shift > SERIOUS_SHIFT * unit)
+            {
+                reason.get_or_insert_with(|| {
+                    format!("a fresh start lingered {}", describe((index, mean)))
+                });
+            }
+        }
+    }
+    review.floors = floors.into_iter().collect();
+    (review, reason.map(|reason| Cure::Temper(reason, None)))
+}

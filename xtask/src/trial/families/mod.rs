@@ -1,0 +1,48 @@
+//! Kinds of problem that users have, each drawn afresh from a stream with its exact answers.
+
+mod lattices;
+mod matchings;
+mod own;
+mod selection;
+mod spins;
+mod subsets;
+
+use anyhow::Result;
+use skewjump::core::Stream;
+
+use super::problem::Problem;
+
+pub type Family = (&'static str, fn(&mut Stream) -> Result<Problem>);
+
+pub const ALL: &[Family] = &[
+    ("ising-warm", spins::warm),
+    ("ising-cold", spins::cold),
+    ("ising-cold-large", spins::cold_large),
+    ("ising-strip", spins::strip),
+    ("ising-cliques", spins::cliques),
+    ("ising-frozen", spins::frozen),
+    ("qubo-either-or", spins::either_or),
+    ("qubo-one-hot", spins::one_hot),
+    ("qubo-cardinality", spins::cardinality),
+    ("select-plain", selection::plain),
+    ("select-twins", selection::twins),
+    ("select-parts", selection::parts),
+    ("select-parts-large", selection::parts_large),
+    ("select-odd-level", selection::odd_level),
+    ("dpp-points", subsets::points),
+    ("dpp-low-rank", subsets::low_rank),
+    ("dpp-rounded", subsets::rounded),
+    ("facility-small", subsets::facilities),
+    ("facility-clusters", subsets::clusters),
+    ("match-dense", matchings::dense),
+    ("match-sparse", matchings::sparse),
+    ("match-banded", matchings::banded),
+    ("match-linkage", matchings::linkage),
+    ("lattice-skewed", lattices::skewed),
+    ("gauge-cold", lattices::cold_gauge),
+    ("gauge-sectors", lattices::sectors),
+    ("own-gaps", own::gaps),
+    ("own-one-hot", own::one_hot),
+    ("own-far-modes", own::far_modes),
+    ("own-potts", own::potts),
+];

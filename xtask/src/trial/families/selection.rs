@@ -1,0 +1,139 @@
+//! Variable selection under the default priors.
+
+use anyhow::Result;
+use skewjump::core::Stream;
+use skewjump::exact::Law;
+use skewjump::formats::{Column, Table, Values};
+use skewjump::models::selection::{ModelPrior, Selection};
+use skewjump::rand::RngExt;
+use skewjump::targets::SelectionTarget;
+
+use crate::trial::problem::{Problem, log_sum, normal};
+
+fn noise(rng: &mut Stream, rows: usize) -> Vec<f64> {
+    (0..rows).map(|_| normal(rng)).collect()
+}
+
+/// Σ weight · column, plus noise of this size.
+fn blend(rng: &mut Stream, columns: &[Vec<f64>], weights: &[f64], size: f64) -> Vec<f64> {
+    let signal = |row: usize| {
+        columns.iter().zip(weights).map(|(own, weight)| weight * own[row]).sum::<f64>()
+    };
+    (0..columns[0].len()).map(|row| signal(row) + size * normal(rng)).collect()
+}
+
+/// Columns that are orthogonal to the constant, to these, and to each other.
+fn idle_columns(rng: &mut Stream, others: Vec<Vec<f64>>, count: usize) -> Vec<Vec<f64>> {
+    let (rows, known) = (others[0].len(), others.len() + 1);
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let mut basis: Vec<Vec<f64>> = Vec::new();
+    for mut column in
+        [vec![1.0; rows]].into_iter().chain(others).chain((0..count).map(|_| noise(rng, rows)))
+    {
+        for earlier in &basis {
+            let share = dot(&column, earlier);
+            column.iter_mut().zip(earlier).for_each(|(own, other)| *own -= share * other);
+        }
+        let length = dot(&column, &column).sqrt();
+        basis.push(column.iter().map(|own| own / length).collect());
+    }
+    basis.split_off(known)
+}
+
+/// The few `columns` are enumerated. An idle one explains nothing, so only the number of those
+/// that are in matters: each divides the likelihood by √(1 + g).
+fn problem(
+    rng: &mut Stream,
+    columns: Vec<Vec<f64>>,
+    response: Vec<f64>,
+    idle: usize,
+) -> Result<Problem> {
+    let (few, all) = (columns.len(), columns.len() + idle);
+    let model =
+        Selection::builder(columns.clone(), response.clone()).model_prior(ModelPrior::Uniform);
+    let law = Law::of(&model.build()?)?;
+    let log_factorial = |count: usize| (1..=count).map(|own| (own as f64).ln()).sum::<f64>();
+    let log_ways = |of: usize, chosen: usize| {
+        log_factorial(of) - log_factorial(chosen) - log_factorial(of - chosen)
+    };
+    let by_size: Vec<(f64, f64)> = (0..=few)
+        .map(|size| {
+            let term = |more: usize| {
+                log_ways(idle, more)
+                    - log_ways(all, size + more)
+                    - 0.5 * more as f64 * (response.len() as f64).ln_1p()
+            };
+            let terms: Vec<f64> = (0..=idle).map(term).collect();
+            let total = log_sum(terms.iter().copied());
+            (
+                total,
+                terms
+                    .iter()
+                    .zip(0..)
+                    .map(|(term, more)| f64::from(more) * (term - total).exp())
+                    .sum(),
+            )
+        })
+        .collect();
+    let size = |state: &Vec<bool>| state.iter().filter(|&&is_in| is_in).count();
+    let total = law.mean(|state| by_size[size(state)].0.exp());
+    let mean = |value: &dyn Fn(&Vec<bool>) -> f64| {
+        law.mean(|state| by_size[size(state)].0.exp() * value(state)) / total
+    };
+    let idle_size = mean(&|state| by_size[size(state)].1);
+    let mut means: Vec<f64> =
+        (0..few).map(|column| mean(&|state| f64::from(state[column]))).collect();
+    means.resize(all, idle_size / idle.max(1) as f64);
+    let log_z = law.log_z() + few as f64 * 2_f64.ln() + total.ln() - (all as f64).ln_1p();
+
+    let idle = idle_columns(rng, columns.iter().cloned().chain([response.clone()]).collect(), idle);
+    let named =
+        columns.into_iter().chain(idle).enumerate().map(|(place, own)| (place.to_string(), own));
+    let named = named
+        .chain([("y".into(), response)])
+        .map(|(name, own)| Column::new(name, Values::Numbers(own)));
+    let target = SelectionTarget::builder(Table::new("trial", named.collect())?, "y").build()?;
+    Ok(Problem::new(target).log_z(log_z).mean("size", means.iter().sum()).marginals(means))
+}
+
+pub fn plain(rng: &mut Stream) -> Result<Problem> {
+    let columns: Vec<_> = (0..12).map(|_| noise(rng, 60)).collect();
+    let response = blend(rng, &columns, &[0.8, 0.5, 0.3, 0.2], 1.0);
+    problem(rng, columns, response, 0)
+}
+
+/// Each column that matters has a near copy.
+pub fn twins(rng: &mut Stream) -> Result<Problem> {
+    let mut columns: Vec<_> = (0..5).map(|_| noise(rng, 300)).collect();
+    let response = blend(rng, &columns, &[1.0; 5], 1.0);
+    (0..5).for_each(|own| columns.push(blend(rng, &columns[own..=own], &[1.0], 0.05)));
+    problem(rng, columns, response, 60)
+}
+
+/// The response is what a total has beyond its parts, so none of them is of any use alone.
+fn total_and_parts(rng: &mut Stream, idle: usize) -> Result<Problem> {
+    let mut columns: Vec<_> = (0..rng.random_range(4..=6)).map(|_| noise(rng, 600)).collect();
+    let parts = columns.len();
+    columns.push(blend(rng, &columns, &vec![1.0; parts], 0.03));
+    let response = blend(rng, &columns, &[vec![-20.0; parts], vec![20.0]].concat(), 1.0);
+    columns.extend((0..5).map(|_| noise(rng, 600)));
+    problem(rng, columns, response, idle)
+}
+
+pub fn parts(rng: &mut Stream) -> Result<Problem> {
+    total_and_parts(rng, 0)
+}
+
+pub fn parts_large(rng: &mut Stream) -> Result<Problem> {
+    total_and_parts(rng, 300)
+}
+
+/// A factor's first level is the odd one, so it takes all the other levels' columns to say so.
+pub fn odd_level(rng: &mut Stream) -> Result<Problem> {
+    let level = |own: usize| (0..2400).map(|row| f64::from(row % 12 == own)).collect::<Vec<f64>>();
+    let mut columns: Vec<_> = (1..12).map(level).collect();
+    columns.extend((0..2).map(|_| noise(rng, 2400)));
+    let weights = [vec![rng.random_range(-0.9..-0.65); 11], vec![0.3]].concat();
+    let response = blend(rng, &columns, &weights, 1.0);
+    problem(rng, columns, response, 0)
+}

@@ -1,0 +1,162 @@
+//! `cargo xtask trial`: can the verdict and the error bars be believed?
+
+mod families;
+mod problem;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use rayon::prelude::*;
+use skewjump::core::stream;
+use skewjump::{Options, Sampler};
+
+use self::families::Family;
+use self::problem::{Intervals, Score};
+
+/// Far from the streams of the chains, of fresh starts and of the ladder.
+const PROBLEM_STREAM: u64 = 1 << 62;
+const LEAST_COVERAGE: f64 = 0.92;
+const MOST_COVERAGE: f64 = 0.98;
+
+/// Run default options on families of problems with exact answers
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The families whose names contain any of these [default: all]
+    families: Vec<String>,
+    /// Problems to draw from each family
+    #[arg(long, default_value_t = 50)]
+    seeds: u64,
+    /// The seed of the first
+    #[arg(long, default_value_t = 1)]
+    first_seed: u64,
+    /// A run that takes longer counts as unsolved
+    #[arg(long, default_value_t = 10.0)]
+    limit: f64,
+    /// Run this sampler alone
+    #[arg(long)]
+    sampler: Option<Sampler>,
+    /// Temper every run that can be
+    #[arg(long)]
+    temper: bool,
+    /// Print a line for each run that is not solved
+    #[arg(long)]
+    verbose: bool,
+}
+
+struct Outcome {
+    /// Absent if the run did not converge.
+    score: Option<Score>,
+    tempered: bool,
+    seconds: f64,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let is_asked = |name: &str| {
+            self.families.is_empty() || self.families.iter().any(|part| name.contains(part))
+        };
+        let chosen: Vec<&Family> =
+            families::ALL.iter().filter(|family| is_asked(family.0)).collect();
+        ensure!(
+            !chosen.is_empty() && self.seeds > 0,
+            "there is nothing to try: no family or no seed"
+        );
+        println!(
+            "| Family | Solved | Unsolved | Wrong | Tempered | Coverage | Unfloored | Median s | Longest s |"
+        );
+        println!("|---|---|---|---|---|---|---|---|---|");
+        let (mut all, mut failures) = (Vec::new(), Vec::new());
+        for family in chosen {
+            let seeds = Vec::from_iter(self.first_seed..self.first_seed + self.seeds)
+                .into_par_iter()
+                .with_max_len(1);
+            let attempt = |seed| {
+                self.attempt(family, seed).with_context(|| format!("{}, seed {seed}", family.0))
+            };
+            let outcomes: Vec<Outcome> = seeds.map(attempt).collect::<Result<_>>()?;
+            print_row(family.0, &outcomes);
+            let (share, error) = coverage(&outcomes, |score| score.all);
+            failures.extend(
+                (share + 3.0 * error < LEAST_COVERAGE)
+                    .then(|| format!("{} covers too seldom", family.0)),
+            );
+            all.extend(outcomes);
+        }
+        print_row("all", &all);
+        let (share, error) = coverage(&all, |score| score.sampled);
+        failures.extend(
+            (share - 3.0 * error > MOST_COVERAGE).then(|| "the intervals are too wide".to_owned()),
+        );
+        failures.extend(
+            (wrong(&all) > 1).then(|| format!("{} runs converged on a wrong answer", wrong(&all))),
+        );
+        ensure!(failures.is_empty(), "{}", failures.join("; "));
+        Ok(())
+    }
+
+    fn attempt(&self, (name, draw): &Family, seed: u64) -> Result<Outcome> {
+        let problem = draw(&mut stream(seed, PROBLEM_STREAM))?;
+        // `Options::seconds` would lift the rules by which a default run gives up.
+        let (signal, began, limit) = (Arc::new(AtomicBool::new(false)), Instant::now(), self.limit);
+        let mut options = Options::new().seed(seed).threads(1).stop_signal(signal.clone());
+        options = options.on_progress(move |_| {
+            signal.store(began.elapsed().as_secs_f64() > limit, Ordering::Relaxed)
+        });
+        options = self.sampler.into_iter().fold(options, Options::sampler);
+        let summary = match self.temper {
+            true => (problem.sample)(&options.clone().temper(true))
+                .or_else(|_| (problem.sample)(&options))?,
+            false => (problem.sample)(&options)?,
+        };
+        let seconds = began.elapsed().as_secs_f64();
+        let score = (summary.converged && seconds <= limit).then(|| problem.score(&summary));
+        match &score {
+            Some(Score { fault: Some(fault), .. }) => {
+                eprintln!("WRONG {name}, seed {seed}: {fault}")
+            }
+            None if self.verbose => {
+                eprintln!("{name}, seed {seed}, {seconds:.1} s: {}", summary.warnings.join("; "))
+            }
+            _ => {}
+        }
+        Ok(Outcome { score, tempered: summary.plan.tempered, seconds })
+    }
+}
+
+fn scores(outcomes: &[Outcome]) -> impl Iterator<Item = &Score> + Clone {
+    outcomes.iter().filter_map(|outcome| outcome.score.as_ref())
+}
+
+fn wrong(outcomes: &[Outcome]) -> usize {
+    scores(outcomes).filter(|score| score.fault.is_some()).count()
+}
+
+/// The share of intervals that cover, and its standard error. Those of one run are not independent,
+/// so the error comes from the spread between runs, and is at least that of independent ones.
+fn coverage(outcomes: &[Outcome], intervals: fn(&Score) -> Intervals) -> (f64, f64) {
+    let runs = scores(outcomes).map(intervals);
+    let count: f64 = runs.clone().map(|run| run.count).sum();
+    let share = runs.clone().map(|run| run.covered).sum::<f64>() / count;
+    let squares: f64 = runs.map(|run| (run.covered - share * run.count).powi(2)).sum();
+    (share, squares.max(0.05 * 0.95 * count).sqrt() / count)
+}
+
+fn print_row(name: &str, outcomes: &[Outcome]) {
+    let percent =
+        |share: f64| if share.is_nan() { "-".into() } else { format!("{:.1}%", 100.0 * share) };
+    let of_runs = |count: usize| percent(count as f64 / outcomes.len() as f64).replace(".0%", "%");
+    let (converged, wrong) = (scores(outcomes).count(), wrong(outcomes));
+    let tempered = outcomes.iter().filter(|outcome| outcome.tempered).count();
+    let mut seconds: Vec<f64> = outcomes.iter().map(|outcome| outcome.seconds).collect();
+    seconds.sort_by(f64::total_cmp);
+    println!(
+        "| {name} | {} | {} | {} | {:.2} | {:.2} |",
+        [converged - wrong, outcomes.len() - converged, wrong, tempered].map(of_runs).join(" | "),
+        percent(coverage(outcomes, |score| score.all).0),
+        percent(coverage(outcomes, |score| score.sampled).0),
+        seconds[seconds.len() / 2],
+        seconds[seconds.len() - 1],
+    );
+}

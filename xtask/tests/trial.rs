@@ -1,0 +1,21 @@
+//! A few seeds of `cargo xtask trial`, which fails by itself on wrong answers or poor coverage.
+
+use std::process::Command;
+
+#[test]
+fn no_run_converges_on_a_wrong_answer() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
+    // No limit on time, so that a slow machine changes nothing.
+    let output = command.args(["trial", "--seeds", "2", "--limit", "inf"]).output().unwrap();
+    let [table, faults] = [&output.stdout, &output.stderr].map(|own| String::from_utf8_lossy(own));
+    assert!(output.status.success() && faults.is_empty(), "{table}{faults}");
+    // These have modes that nothing joins yet.
+    let is_hard = |row: &&str| {
+        ["match-banded", "own-far-modes", "| all"].iter().any(|name| row.contains(name))
+    };
+    let rows: Vec<&str> = table.lines().skip(2).filter(|row| !is_hard(row)).collect();
+    assert!(rows.len() >= 20, "{table}");
+    for row in rows {
+        assert_eq!(row.split(" | ").nth(1), Some("100%"), "{row}");
+    }
+}
