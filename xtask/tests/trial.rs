@@ -11,7 +11,9 @@ fn no_run_converges_on_a_wrong_answer() {
     assert!(output.status.success() && faults.is_empty(), "{table}{faults}");
     // These have modes that nothing joins yet.
     let is_hard = |row: &&str| {
-        ["match-banded", "own-far-modes", "| all"].iter().any(|name| row.contains(name))
+        ["match-banded", "own-far-modes", "own-counts", "select-few-rows", "| all"]
+            .iter()
+            .any(|name| row.contains(name))
     };
     let rows: Vec<&str> = table.lines().skip(2).filter(|row| !is_hard(row)).collect();
     assert!(rows.len() >= 20, "{table}");

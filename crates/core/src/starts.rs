@@ -25,7 +25,7 @@ pub(crate) fn random_allowed_state<M: Model + ?Sized>(
 
 /// A [fresh start](Model::fresh_start) for a model whose log density is cheap anywhere.
 ///
-/// Two numbers in three get an allowed [distant state](Space::distant_state), or failing that one a
+/// Three numbers in four get an allowed [distant state](Space::distant_state), or failing that one a
 /// few moves from an ordinary start, across forbidden states. The rest get an ordinary start.
 pub fn distant_start<M: Model + ?Sized>(
     model: &M,
@@ -33,12 +33,12 @@ pub fn distant_start<M: Model + ?Sized>(
     rng: &mut impl Rng,
 ) -> Result<State<M>, Error> {
     let (space, near) = (model.space(), model.start(rng)?);
-    if number % 3 == 2 || space.generators() == 0 {
+    if number % 4 == 3 || space.generators() == 0 {
         return Ok(near);
     }
     for attempt in 0..2 * DISTANT_ATTEMPTS {
         let state = match attempt {
-            0 => space.distant_state(&near, number - number / 3, rng),
+            0 => space.distant_state(&near, number - number / 4, rng),
             1..DISTANT_ATTEMPTS => space.distant_state(&near, rng.random_range(2..64), rng),
             _ => {
                 let mut state = near.clone();

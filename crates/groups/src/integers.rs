@@ -6,7 +6,8 @@ use crate::{Move, Space, SpaceError};
 /// Beyond this, neighbouring integers are the same `f64`.
 const LARGEST: u64 = 1 << 53;
 const START_RADIUS: i64 = 10;
-const RADII: u32 = 9;
+/// Of distant states. The order covers the range early, in case only a few are tried.
+const RADII: [i64; 9] = [80, 320, 20, 1280, 160, 40, 640, 2560, 5120];
 
 /// Zᵈ. Generator `i` adds 1 to coordinate `i`. Random states lie within 10 of the origin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,13 +44,14 @@ impl Space for Integers {
         (0..self.dimension).map(|_| rng.random_range(-START_RADIUS..=START_RADIUS)).collect()
     }
 
-    /// The radius doubles with every second reach, up to about 5,000, and then begins again. Even
-    /// reaches go up in every coordinate and odd ones down, until later turns mix the signs.
+    /// The origin, and then radii that grow geometrically, at first up in every coordinate and down
+    /// in every one by turns, and later with mixed signs.
     fn distant_state(&self, near: &Vec<i64>, reach: u32, rng: &mut impl Rng) -> Vec<i64> {
-        let (radius, turn) = (START_RADIUS << (1 + reach / 2 % RADII), reach / 2 / RADII);
+        let Some(reach) = (reach as usize).checked_sub(1) else { return vec![0; near.len()] };
+        let (radius, is_first_turn) = (RADII[reach / 2 % RADII.len()], reach < 2 * RADII.len());
         let mut shifted = |&centre: &i64| {
-            let is_up = if turn == 0 { reach.is_multiple_of(2) } else { rng.random() };
-            let offset = rng.random_range(if turn == 0 { radius / 2 } else { 0 }..=radius);
+            let is_up = if is_first_turn { reach.is_multiple_of(2) } else { rng.random() };
+            let offset = rng.random_range(if is_first_turn { radius / 2 } else { 0 }..=radius);
             (centre + if is_up { offset } else { -offset }).clamp(-(LARGEST as i64), LARGEST as i64)
         };
         near.iter().map(&mut shifted).collect()

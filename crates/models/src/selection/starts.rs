@@ -12,7 +12,8 @@ use super::{Selection, SelectionCursor};
 const MOST_FITTED: usize = 600;
 /// Up to this many columns, a chain can afford to start with all of them.
 const FEW_COLUMNS: usize = 100;
-const SPARE_ROWS: usize = 5;
+/// One for the intercept and one for the noise.
+const SPARE_ROWS: usize = 2;
 /// Where not all columns can be fitted, this many random sets of them are.
 const MOST_ELIMINATIONS: u32 = 4;
 

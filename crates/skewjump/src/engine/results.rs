@@ -128,7 +128,8 @@ pub(super) fn conclude(
         );
     }
     if let Some(reason) = review.doubt {
-        let cure = if might_temper { "--temper" } else { "a flatter target" };
+        let cure =
+            if might_temper { "--temper" } else { "a longer run (--ess) or a flatter target" };
         summary.doubt(
             reason,
             &format!("The error bars leave out what the chains did not reach. Try {cure}."),

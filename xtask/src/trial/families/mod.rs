@@ -28,6 +28,7 @@ pub const ALL: &[Family] = &[
     ("select-twins", selection::twins),
     ("select-parts", selection::parts),
     ("select-parts-large", selection::parts_large),
+    ("select-few-rows", selection::few_rows),
     ("select-odd-level", selection::odd_level),
     ("dpp-points", subsets::points),
     ("dpp-low-rank", subsets::low_rank),
@@ -44,5 +45,7 @@ pub const ALL: &[Family] = &[
     ("own-gaps", own::gaps),
     ("own-one-hot", own::one_hot),
     ("own-far-modes", own::far_modes),
+    ("own-counts", own::counts),
+    ("own-rare-event", own::rare_event),
     ("own-potts", own::potts),
 ];

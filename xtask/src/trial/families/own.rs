@@ -7,7 +7,7 @@ use skewjump::groups::{Bits, Integers, Residues, Space};
 use skewjump::rand::RngExt;
 use skewjump::{Coordinates, Custom, Density, Model};
 
-use crate::trial::problem::{Problem, normal};
+use crate::trial::problem::{Problem, log_sum, normal};
 
 fn enumerated<M: Model<Space: Space<State: Coordinates>> + 'static>(model: M) -> Result<Problem> {
     let law = Law::of(&model)?;
@@ -58,6 +58,29 @@ pub fn far_modes(rng: &mut Stream) -> Result<Problem> {
     };
     let target = Custom::new(Density::new(Integers::new(1), log_density));
     Ok(Problem::new(target).marginals([near + share * (far - near)]))
+}
+
+/// A mixture of two Poisson laws, one of which may be all at zero. The user names a start in the other.
+pub fn counts(rng: &mut Stream) -> Result<Problem> {
+    let named = rng.random_range(50.0..80.0_f64);
+    let other = if rng.random() { 1e-9 } else { named * rng.random_range(3.0..6.0) };
+    let log_density = move |z: &Vec<i64>| {
+        let log_factorial: f64 = (1..=z[0]).map(|own| (own as f64).ln()).sum();
+        let terms = [named, other].map(|mean| z[0] as f64 * mean.ln() - mean - log_factorial);
+        if z[0] < 0 { f64::NEG_INFINITY } else { log_sum(terms.into_iter()) }
+    };
+    let model = Density::new(Integers::new(1), log_density).starting_near(vec![named as i64]);
+    Ok(Problem::new(Custom::new(model)).marginals([0.5 * (named + other)]))
+}
+
+/// A large loss from an event that a run seldom or never sees.
+pub fn rare_event(rng: &mut Stream) -> Result<Problem> {
+    let (cost, ones) =
+        (rng.random_range(1.5..2.5), |x: &Vec<bool>| x.iter().filter(|&&bit| bit).count());
+    let model = Density::new(Bits::new(14), move |x| -cost * ones(x) as f64);
+    let loss = move |x: &Vec<bool>| 1e5 * f64::from(ones(x) >= 9);
+    let exact = Law::of(&model)?.mean(loss);
+    Ok(Problem::new(Custom::new(model).statistic("loss", loss)).mean("loss", exact))
 }
 
 /// From warm to so cold that the ring keeps its colour.

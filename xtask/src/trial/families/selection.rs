@@ -4,7 +4,7 @@ use anyhow::Result;
 use skewjump::core::Stream;
 use skewjump::exact::Law;
 use skewjump::formats::{Column, Table, Values};
-use skewjump::models::selection::{ModelPrior, Selection};
+use skewjump::models::selection::{ModelPrior, Prior, Selection};
 use skewjump::rand::RngExt;
 use skewjump::targets::SelectionTarget;
 
@@ -38,6 +38,16 @@ fn idle_columns(rng: &mut Stream, others: Vec<Vec<f64>>, count: usize) -> Vec<Ve
         basis.push(column.iter().map(|own| own / length).collect());
     }
     basis.split_off(known)
+}
+
+/// The columns under their places, and the response as `y`.
+fn table(columns: Vec<Vec<f64>>, response: Vec<f64>) -> Result<Table> {
+    let named = columns.into_iter().enumerate().map(|(place, own)| (place.to_string(), own));
+    let named = named.chain([("y".into(), response)]);
+    Ok(Table::new(
+        "trial",
+        named.map(|(name, own)| Column::new(name, Values::Numbers(own))).collect(),
+    )?)
 }
 
 /// The few `columns` are enumerated. An idle one explains nothing, so only the number of those
@@ -87,12 +97,8 @@ fn problem(
     let log_z = law.log_z() + few as f64 * 2_f64.ln() + total.ln() - (all as f64).ln_1p();
 
     let idle = idle_columns(rng, columns.iter().cloned().chain([response.clone()]).collect(), idle);
-    let named =
-        columns.into_iter().chain(idle).enumerate().map(|(place, own)| (place.to_string(), own));
-    let named = named
-        .chain([("y".into(), response)])
-        .map(|(name, own)| Column::new(name, Values::Numbers(own)));
-    let target = SelectionTarget::builder(Table::new("trial", named.collect())?, "y").build()?;
+    let target =
+        SelectionTarget::builder(table([columns, idle].concat(), response)?, "y").build()?;
     Ok(Problem::new(target).log_z(log_z).mean("size", means.iter().sum()).marginals(means))
 }
 
@@ -126,6 +132,18 @@ pub fn parts(rng: &mut Stream) -> Result<Problem> {
 
 pub fn parts_large(rng: &mut Stream) -> Result<Problem> {
     total_and_parts(rng, 300)
+}
+
+/// Hardly more rows than columns, all of which are needed, under a vague prior.
+pub fn few_rows(rng: &mut Stream) -> Result<Problem> {
+    let columns: Vec<_> = (0..12).map(|_| noise(rng, 15)).collect();
+    let (response, g) = (blend(rng, &columns, &[1.0; 12], 0.005), 1e5);
+    let law = Law::of(
+        &Selection::builder(columns.clone(), response.clone()).prior(Prior::G(Some(g))).build()?,
+    )?;
+    let target = SelectionTarget::builder(table(columns, response)?, "y").g(g).build()?;
+    let means = (0..12).map(|column| law.mean(|state| f64::from(state[column])));
+    Ok(Problem::new(target).log_z(law.log_z()).marginals(means))
 }
 
 /// A factor's first level is the odd one, so it takes all the other levels' columns to say so.

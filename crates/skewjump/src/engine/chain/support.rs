@@ -1,13 +1,16 @@
 //! What the moves around a few states show about a target.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Cursor, Model};
+use skewjump_core::{Cursor, Model, stream};
 
 use crate::engine::measure::floors::Step;
-use crate::{Error, Target, TargetState};
+use crate::{Error, Target, TargetCursor, TargetState};
 
 /// The likeliest moves that are tried for a change in each statistic.
 const MOST_TRIED: usize = 64;
+const DISTANT_STATES: u32 = 8;
 /// Finding which variables a move changes takes a pass over the state.
 const MOST_COMPARISONS: usize = 1 << 27;
 
@@ -33,6 +36,7 @@ pub(super) fn steps<T: Target>(
     target: &T,
     state: TargetState<T>,
     count: usize,
+    looks_far: bool,
 ) -> Result<Vec<Step>, Error> {
     let mut cursor = target.model().cursor(state)?;
     let mut moves = moves(target.model().space(), &mut cursor);
@@ -44,19 +48,29 @@ pub(super) fn steps<T: Target>(
     // The likeliest may all be of one sort, so the rest are spread over all.
     let stride = moves.len().div_ceil(MOST_TRIED).max(1);
     let (first, rest) = moves.split_at(moves.len().min(MOST_TRIED));
-    for &(step, log_ratio) in first.iter().chain(rest.iter().step_by(stride)) {
-        let mut next = cursor.clone();
-        next.apply(step);
-        target.statistics(&next, &mut there);
+    let mut note = |next: &TargetCursor<'_, T>, ratio: f64| {
+        target.statistics(next, &mut there);
         for ((found, a), b) in steps.iter_mut().zip(&here).zip(&there) {
             let size = (a - b).abs();
             if found.size == 0.0 && size.is_finite() && size > 1e-9 * a.abs() {
-                *found = Step { size, ratio: log_ratio.min(0.0).exp() };
+                *found = Step { size, ratio };
             }
         }
-        if steps.iter().all(|found| found.size > 0.0) {
-            break;
-        }
+        steps.iter().all(|found| found.size > 0.0)
+    };
+    let mut tried = first.iter().chain(rest.iter().step_by(stride));
+    let are_found = tried.any(|&(step, log_ratio)| {
+        let mut next = cursor.clone();
+        next.apply(step);
+        note(&next, log_ratio.min(0.0).exp())
+    });
+    // A statistic may mark an event that is many moves away. The model may fail out there.
+    for number in (0..DISTANT_STATES).filter(|_| !are_found && looks_far) {
+        let _failure = catch_unwind(AssertUnwindSafe(|| {
+            let state = target.model().fresh_start(number, &mut stream(0, number.into()))?;
+            target.model().cursor(state).map(|far| note(&far, 1.0))
+        }));
+        target.model().forget_failure();
     }
     Ok(steps)
 }

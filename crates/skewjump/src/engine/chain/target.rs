@@ -12,6 +12,7 @@ use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
 use crate::engine::plan::{Menu, Plan};
 use crate::fingerprint::Probe;
+use crate::profile::Support;
 use crate::{Best, Error, Options, Profile, Target, TargetState};
 
 /// Far from the chains' streams.
@@ -143,7 +144,9 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     }
 
     fn steps(&self, state: &Packed) -> Result<Vec<Step>, Error> {
-        support::steps(self.target, self.unpack(state)?, self.profile.statistics.len())
+        let (count, looks_far) =
+            (self.profile.statistics.len(), self.profile.support == Support::Unknown);
+        support::steps(self.target, self.unpack(state)?, count, looks_far)
     }
 
     fn locked_variable(&self, states: &[&Packed]) -> Result<Option<String>, Error> {

@@ -7,6 +7,7 @@ use super::floors::{self, Excursions};
 use super::record::{Bins, Record};
 use crate::{Error, Estimate, Profile, Variation};
 
+const DRIFT: f64 = 1e-3;
 /// In all chains together, for a rough measure of an error.
 const ROUGH_BATCHES: usize = 32;
 /// Conditional means vary far less than their variable. Chains that differ little beside this share
@@ -53,7 +54,11 @@ pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<
         effects.iter().map(|chain| chain.iter().map(|effect| mean + effect).collect()).collect();
 
     // Brief excursions can fall between the draws and still show in the cells.
-    let in_draws = variation(&draws).map_err(&refusal)?;
+    // Draws that vary far less than the cells' means do so by drift in a cache alone.
+    let in_draws = match deviation(&draws) < DRIFT * deviation(&cell_means) {
+        true => Variation::Constant,
+        false => variation(&draws).map_err(&refusal)?,
+    };
     let (values, variation) = match variation(&cell_means).map_err(&refusal)? {
         Variation::Varies if in_draws == Variation::Constant => (&cell_means, Variation::Varies),
         _ => (&draws, in_draws),

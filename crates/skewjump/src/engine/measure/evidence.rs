@@ -72,9 +72,13 @@ impl Evidence {
             is_fair_trial,
         };
         let looks = evidence.looks();
-        for (found, &step) in evidence.statistics.iter_mut().zip(&steps) {
+        for ((found, &step), is_negligible) in
+            evidence.statistics.iter_mut().zip(&steps).zip(&evidence.negligible)
+        {
             if found.variation == Variation::Constant {
                 found.add_floor(floors::of_constant(step, looks));
+            } else if *is_negligible {
+                found.add_floor(floors::of_nearly_constant(step, looks));
             }
         }
         Ok(evidence)

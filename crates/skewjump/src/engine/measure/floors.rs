@@ -10,7 +10,7 @@ const SILENCE: f64 = 3.0 / 1.96;
 /// An excursion is taken to hold at most this many times the mass of its first state.
 const BREADTH: f64 = 1000.0;
 
-/// The likeliest move that changes a statistic.
+/// The likeliest move that changes a statistic, or else a distant state that does.
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::engine) struct Step {
     /// Zero if no move was found to change it.
@@ -53,10 +53,16 @@ pub(super) fn of_constant(step: Step, looks: f64) -> f64 {
     step.size * (SILENCE / looks).min(BREADTH * step.ratio)
 }
 
+/// That of one whose draws never differed, though its path did: it may have missed the likeliest
+/// excursion.
+pub(super) fn of_nearly_constant(step: Step, looks: f64) -> f64 {
+    step.size * (SILENCE / looks).min(step.ratio)
+}
+
 /// The least error of a marginal that has this variance, and steps by `unit`.
 pub(super) fn of_marginal(variance: f64, unit: f64, looks: f64) -> f64 {
     let excursions = variance * looks / (unit * unit);
-    if excursions < FEW_EXCURSIONS { unit * SILENCE / looks } else { 0.0 }
+    if excursions < FEW_EXCURSIONS { unit * (SILENCE / looks).min(0.5) } else { 0.0 }
 }
 
 impl Estimate {

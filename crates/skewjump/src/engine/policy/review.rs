@@ -19,6 +19,10 @@ const WITNESSES: u32 = 3;
 /// marginal by this share of its step, and by this many errors.
 const SERIOUS_SHIFT: f64 = 0.003;
 const SERIOUS_ERRORS: f64 = 2.0;
+/// The chains may have missed a few stays, and the one that was seen may have been short.
+const STAYS: f64 = 3.0;
+/// A marginal that such stays leave this uncertain, as a share of its step, has not converged.
+const UNBEARABLE_ERROR: f64 = 0.025;
 
 /// What would cure a run, if it may begin again.
 #[derive(Clone, Debug, PartialEq)]
@@ -81,15 +85,17 @@ pub(in crate::engine) fn conclude(
         for &(index, mean) in &sighting.gaps {
             let Known { error, unit, .. } = known[index];
             // One stay more or fewer would move the estimate by this much.
-            let shift = (mean - known[index].mean).abs() * stay.min(sighting.mass);
+            let gap = (mean - known[index].mean).abs();
+            let shift = gap * stay.min(sighting.mass);
             let floor: &mut f64 = floors.entry(index).or_default();
-            *floor = floor.max(shift);
-            if shift > SERIOUS_ERRORS * error
-                && unit.is_some_and(|unit| shift > SERIOUS_SHIFT * unit)
-            {
-                reason.get_or_insert_with(|| {
-                    format!("a fresh start lingered {}", describe((index, mean)))
-                });
+            *floor = floor.max(gap * (STAYS * stay).min(sighting.mass));
+            let Some(unit) = unit.filter(|_| shift > SERIOUS_ERRORS * error) else { continue };
+            let lingered = || format!("a fresh start lingered {}", describe((index, mean)));
+            if shift > SERIOUS_SHIFT * unit {
+                reason.get_or_insert_with(lingered);
+            }
+            if *floor > UNBEARABLE_ERROR * unit {
+                review.doubt.get_or_insert_with(lingered);
             }
         }
     }

@@ -14,6 +14,7 @@ use crate::engine::measure::contrast::Baseline;
 use crate::engine::plan::Plan;
 use crate::engine::schedule::{JUDGED_ROUND_TICKS, Schedule};
 use crate::engine::state::{RunState, Stretch};
+use crate::profile::Support;
 
 const MOST_SCOUTS: u32 = 48;
 /// Rounds are shortened so that this many fit.
@@ -21,6 +22,8 @@ const WANTED_SCOUTS: f64 = 24.0;
 /// No scout sets out after this much work, or this share of the run's if that is more.
 const LEAST_ALLOWANCE: f64 = 4e6;
 const ALLOWED_SHARE: f64 = 0.05;
+/// The share for a user's model, of whose shape nothing is known.
+const UNKNOWN_SHARE: f64 = 0.15;
 /// The share of that allowance which one scout may spend on climbing.
 const CLIMBING_SHARE: f64 = 0.25;
 /// Far from the chains' streams.
@@ -33,6 +36,8 @@ const SETTLING_RATIO: u64 = 8;
 /// spends most of its work on other rungs.
 const STAY: f64 = 1.0 / 16.0;
 const TEMPERED_STAY: f64 = 1.0 / 64.0;
+/// A mode with less mass than this only widens the error bars.
+const LIGHT: f64 = 1e-3;
 
 pub(in crate::engine) struct Scouts<'a> {
     pub worker: &'a dyn Worker,
@@ -59,7 +64,9 @@ pub(in crate::engine) struct Findings {
 
 impl Scouts<'_> {
     pub fn explore(&self, seed: u64) -> Findings {
-        let allowance = LEAST_ALLOWANCE.max(ALLOWED_SHARE * self.state.work);
+        let is_unknown = self.worker.profile().support == Support::Unknown;
+        let share = if is_unknown { UNKNOWN_SHARE } else { ALLOWED_SHARE };
+        let allowance = LEAST_ALLOWANCE.max(share * self.state.work);
         let pace = self.first_round(0).pace(self.schedule);
         // Rare events make a low ESS in just the cold targets that most need scouts.
         let mut ticks = (FIRST_ESS * self.baseline.ticks / self.baseline.least_ess) as u64;
@@ -153,7 +160,10 @@ impl Scouts<'_> {
             let was_away = stay > 0.0;
             stay += pace.planned_work(segment.ticks) / sampling;
             let has_stayed = was_away && stay >= if tempered { TEMPERED_STAY } else { STAY };
-            if sighting.dominates || (has_stayed && !sighting.gaps.is_empty()) {
+            if has_stayed && sighting.mass < LIGHT {
+                findings.stays.push((sighting, 1.0));
+                return Ok(());
+            } else if sighting.dominates || (has_stayed && !sighting.gaps.is_empty()) {
                 findings.mode = Some((sighting, walker.replicas[0].state.clone()));
                 return Ok(());
             } else if !sighting.gaps.is_empty() {
