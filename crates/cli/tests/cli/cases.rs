@@ -10,10 +10,13 @@ fn cases() -> Folder {
 }
 
 fn assert_right(summary: &Value, exact: &Value, command: &str) {
-    for found in summary["marginals"].as_array().unwrap() {
+    let marginals = summary["marginals"].as_array().unwrap();
+    for (name, exact) in exact.as_object().unwrap() {
+        let found = marginals.iter().find(|found| found["name"] == *name);
+        let found = found.unwrap_or_else(|| panic!("{command} leaves out {name}"));
         let [mean, mcse] = ["mean", "mcse"].map(|key| found[key].as_f64().unwrap());
         // The answers have six decimals.
-        let gap = (mean - exact[found["name"].as_str().unwrap()].as_f64().unwrap()).abs() - 1e-6;
+        let gap = (mean - exact.as_f64().unwrap()).abs() - 1e-6;
         assert!(mcse > 0.0 && gap < 5.0 * mcse, "{command}: {found}");
     }
 }

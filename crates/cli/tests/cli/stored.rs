@@ -82,9 +82,18 @@ fn an_unfinished_checkpoint_runs_on_to_the_right_answer() {
     assert_near(&resumed["statistics"]["energy"], exact_energy());
 }
 
-/// Runs on default flags, each in a folder with its input and its `command.txt`.
-const RUNS: [&str; 8] =
-    ["1/select", "1/ising", "1/dpp", "1/match", "1/facility", "1/lattice", "1/gauge", "1/tempered"];
+/// Each is in a folder with its input and its `command.txt`.
+const RUNS: [&str; 9] = [
+    "1/select",
+    "1/ising",
+    "1/dpp",
+    "1/match",
+    "1/facility",
+    "1/lattice",
+    "1/gauge",
+    "1/tempered",
+    "2/escalated",
+];
 
 fn stored_run(name: &str) -> (Folder, String) {
     let folder = Folder::copy_of(&format!("{}/tests/stored/{name}", env!("CARGO_MANIFEST_DIR")));

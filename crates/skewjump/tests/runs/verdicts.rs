@@ -75,7 +75,7 @@ fn a_trap_that_holds_no_mass_casts_no_doubt() {
     let locked = |x: &Vec<bool>| match (x[0], x[1]) {
         (false, false) => f64::from(x[2]),
         (true, true) => f64::from(x[2]) - 40.0,
-        _ => f64::NEG_INFINITY,
+        _ => -80.0,
     };
     let target = Custom::new(Density::new(Bits::new(3), locked));
     let run =

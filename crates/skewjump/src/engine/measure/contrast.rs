@@ -80,6 +80,14 @@ impl<'a> Baseline<'a> {
         cells[1..].iter().map(|sum| sum / cells[0]).chain(watched).collect()
     }
 
+    /// How much lower than their mean the log density of a short chain's odd states lies. If they
+    /// are a share f at a depth D, the mean falls by fD and the variance grows by about fD².
+    pub fn hidden_depth(&self, record: &Record) -> f64 {
+        let (own, all) = (record.log_density, self.log_density);
+        let (fall, excess) = (all.mean - own.mean, own.variance() - 2.0 * all.variance());
+        if fall > 0.0 && excess > 0.0 { excess / fall } else { 0.0 }
+    }
+
     /// The log of a region's mass is its mean log density plus its entropy.
     pub fn mass_in(&self, record: &Record) -> Mass {
         let (own, all) = (record.log_density, self.log_density);

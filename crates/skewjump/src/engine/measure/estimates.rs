@@ -102,9 +102,9 @@ pub(in crate::engine) fn marginal(
         let (ess, variation) = (effective_size(sd, mcse), spread.variation);
         estimate = Estimate { sd, mcse, ess, rhat, variation, ..estimate };
     }
-    let variance = spread.variance.max(spread.variable_variance);
+    let variances = [spread.variance, spread.variable_variance];
     estimate
-        .add_floor(looks.map_or(0.0, |looks| floors::of_marginal(variance, spread.unit, looks)));
+        .add_floor(looks.map_or(0.0, |looks| floors::of_marginal(variances, spread.unit, looks)));
     Ok(estimate)
 }
 

@@ -7,6 +7,8 @@ use crate::Estimate;
 pub(in crate::engine) const FEW_EXCURSIONS: f64 = 12.0;
 /// An event that was not seen in n looks has a probability below 3/n, with 95% confidence.
 const SILENCE: f64 = 3.0 / 1.96;
+/// Readings that vary less than this share of one excursion stand still.
+const STILL: f64 = 0.1;
 /// An excursion is taken to hold at most this many times the mass of its first state.
 const BREADTH: f64 = 1000.0;
 
@@ -59,10 +61,12 @@ pub(super) fn of_nearly_constant(step: Step, looks: f64) -> f64 {
     step.size * (SILENCE / looks).min(step.ratio)
 }
 
-/// The least error of a marginal that has this variance, and steps by `unit`.
-pub(super) fn of_marginal(variance: f64, unit: f64, looks: f64) -> f64 {
-    let excursions = variance * looks / (unit * unit);
-    if excursions < FEW_EXCURSIONS { unit * (SILENCE / looks).min(0.5) } else { 0.0 }
+/// The least error of a marginal that steps by `unit`, from the variance of its readings and that of
+/// its variable. A conditional mean can stand still while its variable moves freely.
+pub(super) fn of_marginal(variances: [f64; 2], unit: f64, looks: f64) -> f64 {
+    let [read, of_variable] = variances.map(|variance| variance * looks / (unit * unit));
+    let is_silent = read.max(of_variable) < FEW_EXCURSIONS || read < STILL;
+    if is_silent { unit * (SILENCE / looks).min(0.5) } else { 0.0 }
 }
 
 impl Estimate {

@@ -167,7 +167,9 @@ impl Scouts<'_> {
                 findings.mode = Some((sighting, walker.replicas[0].state.clone()));
                 return Ok(());
             } else if !sighting.gaps.is_empty() {
-                seen = Some((sighting, stay));
+                // A first round may hold the end of the way in, through states of no mass.
+                let depth = if was_away { 0.0 } else { self.baseline.hidden_depth(&record) };
+                seen = Some((Sighting { mass: sighting.mass * (-depth).exp(), ..sighting }, stay));
             } else if has_stayed {
                 break;
             }
