@@ -43,6 +43,13 @@ pub(super) struct PlannedUpdate {
 }
 
 impl Plan {
+    /// The same for a descent from a fresh start. Tabu would first turn bits on, from any start.
+    pub fn undirected(&self) -> Self {
+        let sampler =
+            self.sampler.map(|own| if own == Sampler::Tabu { Sampler::Zanella } else { own });
+        Self { sampler, ..self.clone() }
+    }
+
     /// A sampler alone, from the names that a summary gives.
     pub fn alone(sampler: &str, balance: &str, tempered: bool) -> Result<Self, Error> {
         let (sampler, balance) = (Some(sampler.parse()?), balance.to_owned());

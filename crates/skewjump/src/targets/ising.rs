@@ -11,7 +11,8 @@ use crate::report::pictures;
 use crate::text::grouped;
 use crate::{Costs, Error, Estimate, Profile, Run, Summary, Table, Target};
 
-const MOST_PAIRS: usize = 256;
+const MOST_COUPLED_PAIRS: usize = 256;
+const MOST_DISTANT_PAIRS: usize = 128;
 const MOST_PRINTED: usize = 24;
 const FEW_PRINTED: usize = 5;
 
@@ -19,7 +20,7 @@ const FEW_PRINTED: usize = 5;
 /// Rao-Blackwellised wherever the fields are at hand.
 ///
 /// Now and then the run offers to flip all variables at once. Where fields are weak, the variables'
-/// means then say little about mixing, so it is judged on products of coupled pairs too.
+/// means then say little about mixing, so it is judged on products of pairs too.
 #[derive(Clone, Debug)]
 pub struct IsingTarget {
     model: Ising,
@@ -36,9 +37,16 @@ impl IsingTarget {
     /// The target with variables numbered from 0 and the energy as its objective.
     pub fn new(model: Ising) -> Self {
         let variables = model.variables();
-        let spread = (0..variables).step_by(variables.div_ceil(MOST_PAIRS));
-        let pairs =
-            spread.filter_map(|first| Some((first, model.strongest_partner(first)?))).collect();
+        let spread = |most| (0..variables).step_by(variables.div_ceil(most));
+        let coupled = spread(MOST_COUPLED_PAIRS)
+            .filter_map(|first| Some((first, model.strongest_partner(first)?)));
+        let mut pairs: Vec<_> = coupled.collect();
+        // Ordered domains may lie alike or opposed, which no pair within one can show.
+        for (first, second) in spread(MOST_DISTANT_PAIRS).zip(spread(MOST_DISTANT_PAIRS).skip(1)) {
+            if !pairs.contains(&(first, second)) && !pairs.contains(&(second, first)) {
+                pairs.push((first, second));
+            }
+        }
         let labels = (0..variables).map(|index| index.to_string()).collect();
         Self { model, labels, offset: 0.0, scale: 1.0, convention: None, notes: Vec::new(), pairs }
     }

@@ -94,6 +94,19 @@ fn a_trap_that_holds_no_mass_casts_no_doubt() {
 }
 
 #[test]
+fn the_mirror_flip_does_not_hide_how_two_magnets_lie() {
+    let couplings = (0..24).flat_map(|i| (i / 12 * 12..i).map(move |j| (i, j, -0.5)));
+    let fields = (0..24).map(|spin| if spin < 12 { 0.02 } else { 0.01 }).collect();
+    let target = IsingTarget::new(Ising::builder(24).fields(fields).build(couplings).unwrap());
+    // One chain never turns a magnet alone, and has no other to disagree with.
+    for (sampler, seed) in (1..=20).flat_map(|seed| [(Sampler::Sweep, seed), (Sampler::Tabu, seed)])
+    {
+        let options = Options::new().sampler(sampler).chains(1).seed(seed);
+        assert!(!sample(&target, &options).unwrap().summary.converged, "{sampler}, seed {seed}");
+    }
+}
+
+#[test]
 fn stored_draws_stay_bounded() {
     let target = IsingTarget::new(Ising::curie_weiss(5, 0.5, 0.1).unwrap());
     let run = sample(&target, &Options::new().ess(1e6).draws(100)).unwrap();

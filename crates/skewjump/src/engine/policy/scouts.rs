@@ -124,8 +124,10 @@ impl Scouts<'_> {
         // The fall from the start would else cost nearly every scout a second round.
         let mut round = self.first_round(first_ticks / SETTLING_RATIO);
         let (pace, longest) = (round.pace(self.schedule), round.tuning.durations[0]);
+        let plan = round.tuning.plan.clone();
         let (mut last_rise, mut stay, mut seen) = (f64::NEG_INFINITY, 0.0, None);
         for is_settling in (0..).map(|number| number == 0) {
+            round.tuning.plan = if is_settling { plan.undirected() } else { plan.clone() };
             let segment = round.segment(self.schedule, 0);
             let piece = self.worker.advance(&walker, &segment, self.stop)?;
             let work = pace.work(&piece, segment.ticks) + pace.planned_work(0);
@@ -135,6 +137,9 @@ impl Scouts<'_> {
                 pace.duration(&piece.tallies).map_or(longest, |own| own.min(longest));
             round.goal = if is_settling { first_ticks } else { 2 * segment.ticks };
             walker = piece.walker;
+            if round.tuning.plan.sampler != plan.sampler {
+                walker.replicas[0].auxiliary = None;
+            }
             let best = walker.best.as_ref().map(|best| best.0);
             findings.best_log_density =
                 findings.best_log_density.into_iter().chain(best).reduce(f64::max);
