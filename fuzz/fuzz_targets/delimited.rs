@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use skewjump_formats::{SavedDraws, Table, Values, read_draws, read_table};
-use skewjump_fuzz::{accepted, check_matrices, source};
+use skewjump_formats::{Table, Values, read_draws, read_table};
+use skewjump_fuzz::{accepted, check_draws, check_matrices, source};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     check_matrices(bytes);
@@ -33,14 +33,5 @@ fn check_table(mut table: Table) {
     assert_eq!(table.require_complete(&all), Ok(()));
     for (_, cells) in all.iter().filter_map(|&at| accepted(table.indicators(at))).flatten() {
         assert!(cells.len() == kept && cells.iter().all(|cell| cell.is_finite()));
-    }
-}
-
-fn check_draws(draws: &SavedDraws) {
-    assert_eq!(draws.names.len(), draws.values.len());
-    let (chains, length) = (draws.values[0].len(), draws.values[0][0].len());
-    assert!(length > 0 && draws.values.iter().all(|quantity| quantity.len() == chains));
-    for chain in draws.values.iter().flatten() {
-        assert!(chain.len() == length && chain.iter().all(|draw| draw.is_finite()));
     }
 }

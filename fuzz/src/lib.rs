@@ -1,7 +1,10 @@
 //! What must hold of anything that a reader accepts.
 
+use std::collections::HashSet;
+
 use skewjump_formats::{
-    Error, Matrix, Source, read_basis, read_log_matrix, read_matrix, read_points,
+    Couplings, Error, Matrix, SavedDraws, Source, read_basis, read_log_matrix, read_matrix,
+    read_points,
 };
 
 /// The name under which every input is read.
@@ -40,11 +43,36 @@ pub fn check_matrices(bytes: &[u8]) {
     }
 }
 
-fn check_matrix(matrix: &Matrix, allowed: impl Fn(f64) -> bool) {
+/// What any matrix must be.
+pub fn check_matrix(matrix: &Matrix, allowed: impl Fn(f64) -> bool) {
     let (rows, columns) = matrix.values.dim();
     assert!(rows > 0 && columns > 0);
     let entries = matrix.values.as_slice().expect("row-major order");
     assert!(entries.iter().all(|&value| allowed(value)));
     assert!(matrix.row_names.as_ref().is_none_or(|names| names.len() == rows));
     assert!(matrix.column_names.as_ref().is_none_or(|names| names.len() == columns));
+}
+
+/// What any problem must be.
+pub fn check_couplings(couplings: &Couplings) {
+    let Couplings { labels, linear, quadratic, constant, objective, .. } = couplings;
+    assert!(!labels.is_empty());
+    assert_eq!(labels.len(), linear.len());
+    if labels.len() < 1000 {
+        assert_eq!(labels.iter().collect::<HashSet<_>>().len(), labels.len());
+    }
+    assert!(quadratic.iter().all(|&(i, j, _)| i != j && (i.max(j) as usize) < labels.len()));
+    let terms = linear.iter().chain(quadratic.iter().map(|(_, _, value)| value)).chain([constant]);
+    assert!(terms.map(|value| value.abs()).sum::<f64>().is_finite());
+    assert!(objective.offset.is_finite() && objective.scale.is_normal());
+}
+
+/// What any draws must be.
+pub fn check_draws(draws: &SavedDraws) {
+    assert_eq!(draws.names.len(), draws.values.len());
+    let (chains, length) = (draws.values[0].len(), draws.values[0][0].len());
+    assert!(length > 0 && draws.values.iter().all(|quantity| quantity.len() == chains));
+    for chain in draws.values.iter().flatten() {
+        assert!(chain.len() == length && chain.iter().all(|draw| draw.is_finite()));
+    }
 }

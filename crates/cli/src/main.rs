@@ -1,6 +1,7 @@
 //! The `skewjump` command.
 
 mod commands;
+mod input;
 mod interrupt;
 mod output;
 mod sampling;

@@ -4,9 +4,11 @@ use std::fmt::Display;
 use std::io::{ErrorKind, Write, stderr, stdout};
 use std::process::ExitCode;
 
+use skewjump::printable;
+
 /// Writes a line to standard error. If that is closed there is nobody to tell.
 pub fn tell(message: impl Display) {
-    let _ = writeln!(stderr(), "{message}");
+    let _ = writeln!(stderr(), "{}", printable(&message.to_string()));
 }
 
 /// Writes the warnings and then the result.

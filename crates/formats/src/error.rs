@@ -16,6 +16,7 @@ struct Details {
     cause: String,
     hint: Option<String>,
     flag: Option<&'static str>,
+    notes: Vec<String>,
 }
 
 impl Error {
@@ -32,6 +33,18 @@ impl Error {
     /// The command-line flag that settles the matter, such as `--format`.
     pub fn flag(&self) -> Option<&'static str> {
         self.0.flag
+    }
+
+    /// The same with what was assumed about the input before the fault, which may be its cause.
+    /// Each note is shown on a line of its own.
+    #[must_use]
+    pub fn with_notes(mut self, notes: &[String]) -> Self {
+        for note in notes {
+            if !self.0.notes.contains(note) {
+                self.0.notes.push(note.clone());
+            }
+        }
+        self
     }
 
     pub(crate) fn new(cause: impl Into<String>) -> Self {
@@ -54,14 +67,22 @@ impl Error {
         self
     }
 
-    pub(crate) fn at_cell(mut self, line: usize, column: impl Into<String>) -> Self {
-        self.0.column = Some(column.into());
-        self.at_line(line)
+    pub(crate) fn at_row(mut self, row: usize) -> Self {
+        self.0.row = Some(row);
+        self
     }
 
-    pub(crate) fn at_entry(mut self, row: usize, column: impl Into<String>) -> Self {
-        (self.0.row, self.0.column) = (Some(row), Some(column.into()));
+    pub(crate) fn in_column(mut self, column: impl Into<String>) -> Self {
+        self.0.column = Some(column.into());
         self
+    }
+
+    pub(crate) fn at_cell(self, line: usize, column: impl Into<String>) -> Self {
+        self.at_line(line).in_column(column)
+    }
+
+    pub(crate) fn at_entry(self, row: usize, column: impl Into<String>) -> Self {
+        self.at_row(row).in_column(column)
     }
 
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
@@ -78,7 +99,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { file, line, row, column, cause, hint, .. } = &*self.0;
+        let Details { file, line, row, column, cause, hint, notes, .. } = &*self.0;
         let line = line.map(|line| format!("line {line}"));
         let row = row.map(|row| format!("row {row}"));
         let column = column.as_ref().map(|column| format!("column {column}"));
@@ -87,7 +108,8 @@ impl fmt::Display for Error {
             write!(f, "{}: ", place.join(", "))?;
         }
         f.write_str(cause)?;
-        hint.as_ref().map_or(Ok(()), |hint| write!(f, "; {hint}"))
+        hint.as_ref().map_or(Ok(()), |hint| write!(f, "; {hint}"))?;
+        notes.iter().try_for_each(|note| write!(f, "\nnote: {note}"))
     }
 }
 
@@ -104,4 +126,15 @@ pub(crate) fn quote(text: &str) -> String {
         }
     }
     shown + if text.chars().nth(SHOWN).is_some() { "...`" } else { "`" }
+}
+
+/// The first few of some names, quoted.
+pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 10;
+    let mut names = names.into_iter();
+    let shown = names.by_ref().take(SHOWN).map(quote).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
 }

@@ -6,12 +6,16 @@ mod draws;
 mod error;
 mod input;
 mod matrix;
+mod names;
+mod points;
+mod sheet;
 mod table;
 
 pub use couplings::{CouplingFormat, CouplingReader, Couplings, Objective, PairCount, Vartype};
-pub use draws::{SavedDraws, read_draws};
+pub use draws::{SavedDraws, read_chains, read_draws};
 pub use error::Error;
 pub use input::Source;
-pub use matrix::{Basis, Matrix, read_basis, read_log_matrix, read_matrix, read_points};
+pub use matrix::{Basis, Matrix, read_basis, read_log_matrix, read_matrix};
 pub use ndarray;
+pub use points::{PointReader, read_points};
 pub use table::{Column, Table, Values, read_table};

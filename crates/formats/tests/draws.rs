@@ -1,6 +1,6 @@
 //! Draws, and through them the dialects of delimited text.
 
-use skewjump_formats::{Error, SavedDraws, Source, read_draws};
+use skewjump_formats::{Error, SavedDraws, Source, read_chains, read_draws};
 
 fn read(text: &str) -> Result<SavedDraws, Error> {
     read_draws(Source::from_bytes("in", text))
@@ -87,4 +87,98 @@ fn faults_are_named_and_placed() {
         let message = read(text).expect_err(text).to_string();
         assert!(message.contains(expected), "{text:?} gave {message}");
     }
+}
+
+/// Two chains of 12 draws, as `row` spells the chain, the draw and the value.
+fn two_chains(
+    header: &str,
+    interleaved: bool,
+    row: impl Fn(usize, usize, f64) -> String,
+) -> String {
+    let places = (0..24).map(|k| if interleaved { (k % 2, k / 2) } else { (k / 12, k % 12) });
+    let rows = places.map(|(chain, draw)| row(chain, draw, value(chain, draw)) + "\n");
+    format!("{header}\n{}", rows.collect::<String>())
+}
+
+fn value(chain: usize, draw: usize) -> f64 {
+    ((12 * chain + draw) as f64).sin()
+}
+
+#[test]
+fn every_layout_gives_the_same_chains() {
+    let numbered = |chain, draw, x| format!("{chain},{draw},{x}");
+    let expected = [0, 1].map(|chain| (0..12).map(|draw| value(chain, draw)).collect::<Vec<_>>());
+    let wide = |header| {
+        let rows = (0..12).map(|draw| format!("{},{}\n", value(0, draw), value(1, draw)));
+        format!("{header}\n{}", rows.collect::<String>())
+    };
+    let forms = [
+        two_chains("chain__,iter__,x", false, numbered),
+        two_chains("Chain ID,step,x", true, numbered),
+        two_chains("walker,iteration,x", true, numbered),
+        two_chains("run,x", false, |chain, _, x| format!("{},{x}", ["a", "b"][chain])),
+        two_chains("iteration,x", false, |_, draw, x| format!("{draw},{x}")),
+        two_chains(",x", false, |_, draw, x| format!("{draw},{x}")),
+        two_chains(
+            "chain,draw,\"('posterior', 'x')\",\"('sample_stats', 'lp')\"",
+            false,
+            |c, d, x| format!("{c},{d},{x},-inf"),
+        ),
+        two_chains("chain,draw,school,x", false, |c, d, x| format!("{c},{d},p,{x}\n{c},{d},q,{x}")),
+        wide("chain:1.x,chain:2.x"),
+        wide("X1.x,X2.x"),
+        wide("x_chain0,x_chain1"),
+        format!("{{\"posterior\": {{\"x\": {expected:?}}}, \"prior\": {{}}}}"),
+    ];
+    for text in forms {
+        let draws = read(&text).unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert_eq!(draws.names, ["x"], "{text}");
+        assert_eq!(draws.values[0], expected, "{text}");
+    }
+}
+
+#[test]
+fn a_vector_gives_a_quantity_for_each_entry() {
+    let long = read("chain,draw,k,t\n0,0,a,1\n0,0,b,2\n0,1,a,3\n0,1,b,5\n").unwrap();
+    let json = read("{\"posterior\": {\"t\": [[[1, 2], [3, 5]]]}}").unwrap();
+    assert_eq!([long.names, json.names], [["t[a]", "t[b]"], ["t[0]", "t[1]"]]);
+    assert_eq!([long.values, json.values], [[[[1.0, 3.0]], [[2.0, 5.0]]]; 2]);
+}
+
+#[test]
+fn stans_warm_up_is_left_out() {
+    let rows = |range: std::ops::Range<i32>| {
+        range.map(|k| format!("{k},{},0\n", k.min(3))).collect::<String>()
+    };
+    let (header, early, late) = ("lp__,stepsize__,divergent__\n", rows(0..3), rows(3..15));
+    for text in [
+        format!("{header}{early}# Adaptation terminated\n{late}"),
+        format!("# warmup=6\n# save_warmup=1\n# thin=2\n{header}{early}{late}"),
+        format!("{header}{early}{late}"),
+        format!("# num_warmup = 6\n# save_warmup = false (Default)\n{header}{late}"),
+    ] {
+        assert_eq!(
+            read(&text).unwrap().values,
+            [[(3..15).map(f64::from).collect::<Vec<_>>()]],
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn files_are_chains_of_one_run() {
+    let read = |second| {
+        read_chains([Source::from_bytes("one", "a,b\n1,2\n"), Source::from_bytes("two", second)])
+    };
+    assert_eq!(read("b,a\n4,3\n").unwrap().values, [[[1.0], [3.0]], [[2.0], [4.0]]]);
+    for second in ["a\n3\n", "a,b,c\n3,4,5\n", "a,b\n3,4\n5,6\n"] {
+        assert_eq!(read(second).unwrap_err().file(), Some("two"));
+    }
+}
+
+#[test]
+fn a_quantity_that_is_stuck_is_not_taken_for_the_chain() {
+    let draws =
+        |name| read(&two_chains(name, false, |chain, _, x| format!("{chain},{x}"))).unwrap();
+    assert_eq!([draws("z,x").names.len(), draws("run,x").names.len()], [2, 1]);
 }

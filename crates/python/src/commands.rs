@@ -4,7 +4,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use skewjump::Error;
 use skewjump::formats::{
-    CouplingReader, Matrix, read_basis, read_log_matrix, read_matrix, read_points, read_table,
+    CouplingReader, PointReader, Source, read_basis, read_log_matrix, read_matrix, read_table,
 };
 use skewjump::models::ising::Vartype;
 use skewjump::models::{Gauge, Ising, LatticeGaussian};
@@ -14,7 +14,7 @@ use skewjump::targets::{
 };
 
 use crate::error::detached;
-use crate::inputs::{Entries, MatrixInput, Owned, TableInput, named};
+use crate::inputs::{Entries, MatrixInput, Owned, SourceInput, named};
 use crate::options::Settings;
 use crate::target::Target;
 
@@ -40,6 +40,7 @@ pub fn ising(
     couplings: CouplingsInput<'_>,
     beta: f64,
     convention: Convention,
+    notes: Vec<String>,
 ) -> PyResult<Target> {
     let reader = CouplingReader::new()
         .format(named(convention.format.as_deref())?)
@@ -47,16 +48,17 @@ pub fn ising(
         .pairs(named(convention.pairs.as_deref())?)
         .problem(convention.problem)
         .maximize(convention.maximize);
-    let couplings = match couplings {
+    let mut couplings = match couplings {
         CouplingsInput::Sparse(size, entries) => {
             let entries = entries.to_vec();
             detached(py, || Ok(reader.read_entries(size, entries)?))?
         }
         CouplingsInput::Dense(input) => match input.owned()? {
-            Owned::File(source) => detached(py, || Ok(reader.read(source)?))?,
-            Owned::Ready(matrix) => detached(py, || Ok(reader.read_matrix(matrix)?))?,
+            Owned::Source(source) => detached(py, || Ok(reader.read(source)?))?,
+            Owned::Array(matrix) => detached(py, || Ok(reader.read_matrix(matrix)?))?,
         },
     };
+    couplings.notes.extend(notes);
     Target::build(py, || IsingTarget::from_couplings(couplings, beta))
 }
 
@@ -90,11 +92,18 @@ pub struct Regression {
 }
 
 #[pyfunction]
-pub fn select(py: Python<'_>, table: TableInput<'_>, choices: Regression) -> PyResult<Target> {
-    let (table, prior) = (table.owned()?, named(choices.prior.as_deref())?);
+pub fn select(
+    py: Python<'_>,
+    table: SourceInput<'_>,
+    choices: Regression,
+    notes: Vec<String>,
+) -> PyResult<Target> {
+    let (table, prior) = (Source::from(table), named(choices.prior.as_deref())?);
     let model_prior = named(choices.model_prior.as_deref())?;
     Target::build(py, || {
-        SelectionTarget::builder(table.read(read_table)?, choices.response)
+        let mut table = read_table(table)?;
+        table.notes.extend(notes);
+        SelectionTarget::builder(table, choices.response)
             .drop(choices.drop)
             .force(choices.force)
             .log(choices.log)
@@ -108,13 +117,25 @@ pub fn select(py: Python<'_>, table: TableInput<'_>, choices: Regression) -> PyR
 }
 
 #[pyfunction]
-pub fn dpp(py: Python<'_>, matrix: MatrixInput<'_>, length_scale: Option<f64>) -> PyResult<Target> {
+pub fn dpp(
+    py: Python<'_>,
+    matrix: MatrixInput<'_>,
+    length_scale: Option<f64>,
+    coordinates: Vec<String>,
+) -> PyResult<Target> {
     let matrix = matrix.owned()?;
-    let reader = if length_scale.is_some() { read_points } else { read_matrix };
-    Target::build(py, || DppTarget::from_matrix(matrix.read(reader)?, length_scale))
+    Target::build(py, || {
+        let matrix = match length_scale {
+            Some(_) => PointReader::new()
+                .coordinates(coordinates)
+                .read(matrix.into_source("the points"))?,
+            None => matrix.read(read_matrix)?,
+        };
+        DppTarget::from_matrix(matrix, length_scale)
+    })
 }
 
-fn matching_target(weights: Owned<Matrix>, logs: bool) -> Result<MatchingTarget, Error> {
+fn matching_target(weights: Owned, logs: bool) -> Result<MatchingTarget, Error> {
     if logs {
         MatchingTarget::from_log_weights(weights.read(read_log_matrix)?)
     } else {
@@ -146,15 +167,17 @@ pub fn exchangeable(
 #[pyfunction]
 pub fn facility(
     py: Python<'_>,
-    sites: MatrixInput<'_>,
-    users: MatrixInput<'_>,
-    decay: f64,
-    cost: f64,
+    places: (MatrixInput<'_>, MatrixInput<'_>),
+    prices: (f64, f64),
     overload: Option<(usize, f64)>,
+    coordinates: Vec<String>,
+    sheets: Vec<String>,
 ) -> PyResult<Target> {
-    let (sites, users) = (sites.owned()?, users.owned()?);
+    let (sites, users, (decay, cost)) = (places.0.owned()?, places.1.owned()?, prices);
     Target::build(py, || {
-        let (sites, users) = (sites.read(read_points)?, users.read(read_points)?);
+        let [sites, users] =
+            Source::with_sheets([sites.into_source("sites"), users.into_source("users")], &sheets)?;
+        let [sites, users] = PointReader::new().coordinates(coordinates).read_pair(sites, users)?;
         let target = FacilityTarget::from_points(sites, users, decay, cost)?;
         match overload {
             Some((capacity, cost)) => target.with_capacity(capacity, cost),
@@ -172,8 +195,8 @@ pub fn lattice(
 ) -> PyResult<Target> {
     let (basis, center) = (basis.owned()?, center.as_deref());
     Target::build(py, || match basis {
-        Owned::File(source) => LatticeTarget::from_basis(read_basis(source)?, center, width),
-        Owned::Ready(matrix) => {
+        Owned::Source(source) => LatticeTarget::from_basis(read_basis(source)?, center, width),
+        Owned::Array(matrix) => {
             LatticeTarget::new(LatticeGaussian::new(matrix.values.view(), center, width)?)
         }
     })

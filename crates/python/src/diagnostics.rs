@@ -5,7 +5,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::error::detached;
-use crate::inputs::File;
+use crate::inputs::SourceInput;
 
 fn chains(draws: &PyReadonlyArray2<'_, f64>) -> Vec<Vec<f64>> {
     draws.as_array().rows().into_iter().map(|chain| chain.to_vec()).collect()
@@ -25,9 +25,9 @@ pub fn diagnose(
 }
 
 #[pyfunction]
-pub fn diagnose_file(py: Python<'_>, file: File) -> PyResult<(String, String)> {
-    let source = file.into();
-    let summary = detached(py, || skewjump::diagnose_file(source))?;
+pub fn diagnose_tables(py: Python<'_>, tables: Vec<SourceInput<'_>>) -> PyResult<(String, String)> {
+    let sources: Vec<_> = tables.into_iter().map(Into::into).collect();
+    let summary = detached(py, || skewjump::diagnose_files(sources))?;
     Ok((summary.to_json(), summary.to_string()))
 }
 

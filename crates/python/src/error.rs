@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pyo3::exceptions::{PyException, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use skewjump::Error;
+use skewjump::{Error, printable};
 
 /// Rewrites each flag, such as `--drop-missing`, as its keyword.
 pub fn with_keywords(message: &str) -> String {
@@ -23,7 +23,7 @@ pub fn with_keywords(message: &str) -> String {
 
 pub fn raise(error: impl Into<Error>) -> PyErr {
     let error = error.into();
-    let message = with_keywords(&error.to_string());
+    let message = with_keywords(&printable(&error.to_string()));
     match error {
         Error::File { .. } => PyOSError::new_err(message),
         _ => PyValueError::new_err(message),

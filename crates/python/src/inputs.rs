@@ -6,57 +6,9 @@ use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use skewjump::Error;
-use skewjump::formats::{self, Column, Matrix, Source, Table, Values};
+use skewjump::formats::{self, Column, Matrix, Source, Values};
 
 use crate::error::raise;
-
-type Names = Option<Vec<String>>;
-type Reader<T> = fn(Source) -> Result<T, formats::Error>;
-
-/// A file's name and content.
-#[derive(FromPyObject)]
-pub struct File(String, PyBackedBytes);
-
-impl From<File> for Source {
-    fn from(File(name, bytes): File) -> Self {
-        Self::from_bytes(name, &*bytes)
-    }
-}
-
-/// Data that Python no longer holds, so that it can be read without the GIL.
-pub enum Owned<T> {
-    File(Source),
-    Ready(T),
-}
-
-impl<T> Owned<T> {
-    pub fn read(self, reader: Reader<T>) -> Result<T, Error> {
-        match self {
-            Self::File(source) => Ok(reader(source)?),
-            Self::Ready(value) => Ok(value),
-        }
-    }
-}
-
-#[derive(FromPyObject)]
-pub enum MatrixInput<'py> {
-    File(File),
-    Array(PyReadonlyArray2<'py, f64>, Names, Names),
-}
-
-impl MatrixInput<'_> {
-    pub fn owned(self) -> PyResult<Owned<Matrix>> {
-        Ok(match self {
-            Self::File(file) => Owned::File(file.into()),
-            Self::Array(values, rows, columns) => {
-                let values = values.as_array().as_standard_layout().into_owned();
-                let named = Matrix::new(values)
-                    .and_then(|matrix| matrix.with_row_names(rows)?.with_column_names(columns));
-                Owned::Ready(named.map_err(raise)?)
-            }
-        })
-    }
-}
 
 #[derive(FromPyObject)]
 pub enum Cells<'py> {
@@ -65,26 +17,73 @@ pub enum Cells<'py> {
 }
 
 #[derive(FromPyObject)]
-pub enum TableInput<'py> {
-    File(File),
-    Columns(Vec<(String, Cells<'py>)>),
+pub enum SourceInput<'py> {
+    /// The name, the content and the sheet.
+    File(String, PyBackedBytes, Option<String>),
+    /// The name, the columns and the index.
+    Frame(String, Vec<(String, Cells<'py>)>, Option<Vec<String>>),
 }
 
-impl TableInput<'_> {
-    pub fn owned(self) -> PyResult<Owned<Table>> {
-        let column = |(name, cells): (String, Cells<'_>)| match cells {
+impl From<SourceInput<'_>> for Source {
+    fn from(input: SourceInput<'_>) -> Self {
+        let column = |(name, cells)| match cells {
             Cells::Numbers(values) => {
                 Column::new(name, Values::Numbers(values.as_array().to_vec()))
             }
             Cells::Text(values) => Column::new(name, Values::Text(values)),
         };
-        Ok(match self {
-            Self::File(file) => Owned::File(file.into()),
-            Self::Columns(columns) => {
-                let columns = columns.into_iter().map(column).collect();
-                Owned::Ready(Table::new("the table", columns).map_err(raise)?)
+        match input {
+            SourceInput::File(name, bytes, sheet) => {
+                Self::from_bytes(name, &*bytes).sheet(sheet.as_deref())
             }
+            SourceInput::Frame(name, columns, index) => {
+                Self::from_columns(name, columns.into_iter().map(column).collect(), index)
+            }
+        }
+    }
+}
+
+#[derive(FromPyObject)]
+pub enum MatrixInput<'py> {
+    Array(PyReadonlyArray2<'py, f64>),
+    Source(SourceInput<'py>),
+}
+
+/// Data that Python no longer holds, so that it can be read without the GIL.
+pub enum Owned {
+    Array(Matrix),
+    Source(Source),
+}
+
+impl MatrixInput<'_> {
+    pub fn owned(self) -> PyResult<Owned> {
+        Ok(match self {
+            Self::Array(values) => {
+                let values = values.as_array().as_standard_layout().into_owned();
+                Owned::Array(Matrix::new(values).map_err(raise)?)
+            }
+            Self::Source(input) => Owned::Source(input.into()),
         })
+    }
+}
+
+impl Owned {
+    pub fn read(
+        self,
+        reader: fn(Source) -> Result<Matrix, formats::Error>,
+    ) -> Result<Matrix, Error> {
+        match self {
+            Self::Array(matrix) => Ok(matrix),
+            Self::Source(source) => Ok(reader(source)?),
+        }
+    }
+
+    /// `name` stands for an array in errors.
+    pub fn into_source(self, name: &str) -> Source {
+        match self {
+            Self::Array(matrix) => Source::from_matrix(name, matrix),
+            Self::Source(source) => source,
+        }
     }
 }
 

@@ -20,7 +20,7 @@ mod _native {
     #[pymodule_export]
     use crate::density::PythonModel;
     #[pymodule_export]
-    use crate::diagnostics::{autocorrelation, diagnose, diagnose_file};
+    use crate::diagnostics::{autocorrelation, diagnose, diagnose_tables};
     #[pymodule_export]
     use crate::options::Settings;
     #[pymodule_export]

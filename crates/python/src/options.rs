@@ -78,6 +78,7 @@ impl Settings {
             "seconds" => options.seconds(value.extract()?),
             "draws" => options.draws(value.extract()?),
             "start" => options.start(value.extract()?),
+            "starts" => options.starts(value.extract::<Vec<_>>()?),
             "temper" => options.temper(value.extract()?),
             "checkpoint" => options.checkpoint(value.extract::<PathBuf>()?),
             "out" => return value.extract().map(|path| self.out = Some(path)),

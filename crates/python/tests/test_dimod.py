@@ -1,4 +1,6 @@
 import unittest
+from functools import partial
+from types import SimpleNamespace
 
 import dimod
 import dimod.testing
@@ -6,6 +8,7 @@ import numpy as np
 import pytest
 from checks import fit
 
+import skewjump
 from skewjump.dimod import BoltzmannSampler
 
 
@@ -54,3 +57,68 @@ def test_seeds_repeat_and_the_default_varies():
 
     assert np.array_equal(draw(seed=3), draw(seed=3))
     assert not np.array_equal(draw(), draw())
+
+
+def test_every_form_of_a_model_gives_the_same_run(tmp_path):
+    bqm = dimod.BQM({"a": 0.5, "b": -0.2, "c": 0.0}, {("a", "b"): -1, ("b", "c"): 0.7}, 3, "SPIN")
+    (tmp_path / "model.bqm").write_bytes(bqm.to_file().read())
+    expected = skewjump.ising(tmp_path / "model.bqm")
+    assert expected.best.objective == pytest.approx(dimod.ExactSolver().sample(bqm).first.energy)
+    h, J, offset = bqm.to_ising()
+    for form in (bqm, bqm.to_serializable(), (h, J, offset), {"h": h, "J": J, "offset": 3}):
+        run = skewjump.ising(form)
+        assert (run.variables, run.statistics) == (["a", "b", "c"], expected.statistics)
+    assert skewjump.ising(h, J).best.objective == pytest.approx(expected.best.objective - 3)
+    bits = skewjump.ising(bqm.to_qubo())
+    assert bits.best.objective == pytest.approx(expected.best.objective)
+    assert set(bits.states.flat) == {0, 1}
+    with pytest.warns(skewjump.SamplingWarning, match="as a QUBO"):
+        skewjump.ising(J)
+    with pytest.raises(ValueError, match="are spin, not binary"):
+        skewjump.ising(bqm, vartype="binary")
+    with pytest.raises(TypeError, match="no pair"):
+        skewjump.ising(h)
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [
+        (dimod.ConstrainedQuadraticModel(), "cqm_to_bqm"),
+        (dimod.DiscreteQuadraticModel(), "discrete"),
+        (dimod.Integer("n"), "differ in type"),
+    ],
+)
+def test_other_models_are_refused_by_name(model, words):
+    for call in (BoltzmannSampler().sample, skewjump.ising):
+        with pytest.raises(TypeError, match=words):
+            call(model)
+
+
+@pytest.mark.filterwarnings("ignore::skewjump.SamplingWarning")
+def test_chains_start_at_the_initial_states_in_turn():
+    # Two deep wells, which a sampler that runs alone never leaves.
+    bqm = dimod.BQM({"a": -50, "b": -50, "c": -50}, {("a", "b"): 100}, 0, "BINARY")
+    sample = partial(BoltzmannSampler().sample, bqm, sampler="sweep", seed=1, seconds=0.2)
+    first, second = {"b": 0, "c": 1, "a": 1}, {"b": 1, "c": 1, "a": 0}
+    for states, share in (([first], 1), ([second], 0), ([first, first, first, second], 0.75)):
+        assert np.mean([own["a"] for own in sample(initial_states=states).samples()]) == share
+    with pytest.raises(ValueError, match="'c'"):
+        sample(initial_states={"a": 1, "b": 0})
+
+
+def test_retries_share_one_budget_and_keep_what_converged(monkeypatch):
+    granted, clock, real = [], [0.0], skewjump.dimod.run
+
+    def run(recipe, options, quiet):
+        granted.append(options["seconds"])
+        clock[0] += 40
+        result = real(recipe, options | {"draws": 32}, quiet=quiet)
+        result.converged = len(granted) < 3
+        return result
+
+    monkeypatch.setattr(skewjump.dimod, "run", run)
+    monkeypatch.setattr(skewjump.dimod, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    with pytest.warns(skewjump.SamplingWarning, match="some samples repeat"):
+        samples = BoltzmannSampler().sample_ising({"a": 1}, {}, num_reads=200, seconds=100, seed=1)
+    assert granted == [100, 60, 20]
+    assert samples.info["converged"]

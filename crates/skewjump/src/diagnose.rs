@@ -2,11 +2,13 @@ use std::fmt;
 
 use serde::Serialize;
 use skewjump_diagnostics::geyer_ess;
-use skewjump_formats::{Source, read_draws};
+use skewjump_formats::{Source, read_chains};
 
 use crate::engine::{HEADLINE_RHAT, complaint};
+use crate::error::noting;
 use crate::estimate::by_name;
 use crate::summary::{FORMAT_VERSION, to_json};
+use crate::text::{grouped, printable};
 use crate::{Error, Estimate, Table, Variation};
 
 /// Below this, neither R-hat nor the standard error can be trusted.
@@ -48,7 +50,15 @@ pub fn diagnose<'a>(
     if statistics.iter().all(|estimate| estimate.variation == Variation::Constant) {
         warnings.push("nothing varies, so the draws say nothing about mixing".into());
     }
-    let ((chains, draws), converged) = (shape, warnings.is_empty());
+    let (chains, draws) = shape;
+    if chains > draws {
+        let doubt = format!(
+            "{chains} chains have only {draws} draws each; if they are {draws} chains, swap the two"
+        );
+        warnings.insert(0, doubt);
+    }
+    let converged = warnings.is_empty();
+    warnings.extend(note_on_alternation(&statistics, (chains * draws) as f64));
     Ok(DrawsSummary {
         format_version: FORMAT_VERSION,
         chains,
@@ -59,11 +69,30 @@ pub fn diagnose<'a>(
     })
 }
 
+/// An antithetic sampler can beat independent draws, but seldom by more than their logarithm.
+fn note_on_alternation(statistics: &[Estimate], draws: f64) -> Option<String> {
+    let most = draws * draws.log10().max(2.0);
+    let (name, ess) = statistics
+        .iter()
+        .find_map(|found| Some((&found.name, found.ess.filter(|&ess| ess > most)?)))?;
+    Some(format!(
+        "`{name}` has an ESS of {} from {} draws, which alternate; that holds for its mean alone",
+        grouped(ess as u64),
+        grouped(draws as u64)
+    ))
+}
+
 /// Diagnoses the draws in a file.
 pub fn diagnose_file(source: Source) -> Result<DrawsSummary, Error> {
-    let draws = read_draws(source)?;
-    let names = draws.names.iter().map(String::as_str);
-    let mut summary = diagnose(names.zip(draws.values.iter().map(Vec::as_slice)))?;
+    diagnose_files([source])
+}
+
+/// Diagnoses the draws in files that each hold one or more chains of the same run.
+pub fn diagnose_files(sources: impl IntoIterator<Item = Source>) -> Result<DrawsSummary, Error> {
+    let draws = read_chains(sources)?;
+    let quantities =
+        draws.names.iter().map(String::as_str).zip(draws.values.iter().map(Vec::as_slice));
+    let mut summary = noting(&draws.notes, || diagnose(quantities))?;
     summary.warnings.extend(draws.notes);
     Ok(summary)
 }
@@ -80,8 +109,9 @@ impl fmt::Display for DrawsSummary {
         writeln!(f, "Chains: {}. Draws in each: {}.\n", self.chains, self.draws)?;
         writeln!(f, "{}", Table::of_estimates("", &self.statistics))?;
         match self.warnings.first().filter(|_| !self.converged) {
+            None if self.chains == 1 => write!(f, "Converged: the halves of the one chain agree."),
             None => write!(f, "Converged: the chains agree."),
-            Some(first) => write!(f, "Not converged: {first}."),
+            Some(first) => write!(f, "Not converged: {}.", printable(first)),
         }
     }
 }

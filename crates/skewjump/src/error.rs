@@ -20,13 +20,15 @@ pub enum Error {
         message: String,
     },
     /// Draws cannot be diagnosed.
-    #[error("cannot diagnose `{name}`: {source}")]
+    #[error("cannot diagnose `{name}`: {source}{}", as_lines(notes))]
     #[non_exhaustive]
     Diagnostics {
         /// The quantity.
         name: String,
         /// What is wrong with its values.
         source: skewjump_diagnostics::Error,
+        /// What was assumed about the file that held them.
+        notes: Vec<String>,
     },
 }
 
@@ -47,7 +49,33 @@ impl Error {
         Self::File { path: path.to_owned(), message: message.into() }
     }
 
-    pub(crate) fn diagnosing(name: &str) -> impl Fn(skewjump_diagnostics::Error) -> Self {
-        move |source| Self::Diagnostics { name: name.to_owned(), source }
+    /// The same with what was assumed about the input, which may be the cause of a refusal.
+    fn with_notes(self, notes: &[String]) -> Self {
+        match self {
+            Self::Format(error) => error.with_notes(notes).into(),
+            Self::Model(skewjump_core::Error::Invalid(message)) => {
+                Self::invalid(message + &as_lines(notes))
+            }
+            Self::Diagnostics { name, source, .. } => {
+                Self::Diagnostics { name, source, notes: notes.to_vec() }
+            }
+            other => other,
+        }
     }
+
+    pub(crate) fn diagnosing(name: &str) -> impl Fn(skewjump_diagnostics::Error) -> Self {
+        move |source| Self::Diagnostics { name: name.to_owned(), source, notes: Vec::new() }
+    }
+}
+
+/// Does work on an input whose reader made these notes, and adds them to any refusal.
+pub(crate) fn noting<T>(
+    notes: &[String],
+    work: impl FnOnce() -> Result<T, Error>,
+) -> Result<T, Error> {
+    work().map_err(|error| error.with_notes(notes))
+}
+
+fn as_lines(notes: &[String]) -> String {
+    notes.iter().map(|note| format!("\nnote: {note}")).collect()
 }

@@ -25,7 +25,7 @@ pub use coordinates::Coordinates;
 pub use custom::Custom;
 #[doc(hidden)]
 pub use diagnose::diagnose_file;
-pub use diagnose::{DrawsSummary, diagnose};
+pub use diagnose::{DrawsSummary, diagnose, diagnose_files};
 pub use draws::Draws;
 #[doc(hidden)]
 pub use engine::run_task;
@@ -46,3 +46,4 @@ pub use summary::{Best, LogZ, Plan, Seconds, Summary, Tempering, UpdateCount};
 pub use target::{Target, TargetCursor, TargetState};
 #[doc(hidden)]
 pub use text::Table;
+pub use text::printable;

@@ -45,7 +45,8 @@ pub struct Options {
     pub(crate) ess: Option<f64>,
     pub(crate) seconds: Option<f64>,
     pub(crate) draws: Option<usize>,
-    pub(crate) start: Option<Vec<i64>>,
+    /// Chains take these in turn.
+    pub(crate) starts: Vec<Vec<i64>>,
     pub(crate) temper: Option<bool>,
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) stop_signal: Option<Arc<AtomicBool>>,
@@ -65,7 +66,7 @@ impl Options {
             ess: None,
             seconds: None,
             draws: None,
-            start: None,
+            starts: Vec::new(),
             temper: None,
             checkpoint: None,
             stop_signal: None,
@@ -117,7 +118,12 @@ impl Options {
     /// Starts every chain at this state, written as in the draws. The default is spread-out
     /// starts, which reveal trapped chains better.
     pub fn start(self, state: Vec<i64>) -> Self {
-        Self { start: Some(state), ..self }
+        self.starts([state])
+    }
+
+    /// Starts the chains at these states in turn.
+    pub fn starts(self, states: impl IntoIterator<Item = Vec<i64>>) -> Self {
+        Self { starts: states.into_iter().collect(), ..self }
     }
 
     /// Whether to run parallel tempering, which crosses barriers between modes and estimates log Z.
@@ -171,13 +177,13 @@ impl Options {
     }
 
     pub(crate) fn settings(&self) -> Settings {
-        let digest = |start: &Vec<i64>| hash(start.iter().flat_map(|value| value.to_le_bytes()));
+        let digest = || hash(self.starts.iter().flatten().flat_map(|value| value.to_le_bytes()));
         Settings {
             chains: self.chains.unwrap_or(4),
             seed: self.seed.unwrap_or(1),
             ess: self.ess.unwrap_or(DEFAULT_ESS),
             draws: self.draws.unwrap_or(1024),
-            start: self.start.as_ref().map(digest),
+            start: (!self.starts.is_empty()).then(digest),
         }
     }
 }

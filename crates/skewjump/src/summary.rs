@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::estimate::by_name;
-use crate::text::{Table, grouped, rounded, to_precision_of};
+use crate::text::{Table, grouped, printable, rounded, to_precision_of};
 use crate::{Error, Estimate, Sampler};
 
 /// The version of the JSON that summaries are written as.
@@ -218,7 +218,7 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}\n{}\n{}\n", self.target, self.effort(), self.plan_in_words())?;
+        writeln!(f, "{}\n{}\n{}\n", printable(&self.target), self.effort(), self.plan_in_words())?;
         writeln!(f, "{}", Table::of_estimates("", &self.statistics))?;
         self.tables.iter().try_for_each(|table| writeln!(f, "{table}"))?;
         if let Some((LogZ { mean, mcse }, ladder)) = self.log_z.zip(self.tempering.as_ref()) {
@@ -236,7 +236,7 @@ impl fmt::Display for Summary {
             )?;
         }
         writeln!(f, "Best objective seen: {}", rounded(self.best.objective, 10))?;
-        write!(f, "{}", self.verdict)
+        write!(f, "{}", printable(&self.verdict))
     }
 }
 

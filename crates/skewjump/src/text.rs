@@ -1,5 +1,6 @@
 //! Numbers and tables for people to read.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use crate::Estimate;
@@ -48,12 +49,14 @@ impl fmt::Display for Table {
         if !self.title.is_empty() {
             writeln!(f, "{}", self.title)?;
         }
-        let rows = || std::iter::once(&self.header).chain(&self.rows);
+        let rows = std::iter::once(&self.header).chain(&self.rows);
+        let rows: Vec<Vec<_>> =
+            rows.map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
         let width = |column: usize| {
-            rows().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0)
+            rows.iter().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0)
         };
         let widths: Vec<usize> = (0..self.header.len()).map(width).collect();
-        for row in rows() {
+        for row in &rows {
             for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
                 if column == 0 {
                     write!(f, "{cell:<width$}")
@@ -65,6 +68,17 @@ impl fmt::Display for Table {
         }
         Ok(())
     }
+}
+
+/// Text with its control characters spelled out, so that a name in a file cannot command a
+/// terminal. Line breaks stay.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_unsafe = |c: char| c.is_control() && c != '\n';
+    if !text.contains(is_unsafe) {
+        return text.into();
+    }
+    let spell = |c| if is_unsafe(c) { c.escape_debug().to_string() } else { c.to_string() };
+    text.chars().map(spell).collect::<String>().into()
 }
 
 /// 1234567 as 1,234,567.

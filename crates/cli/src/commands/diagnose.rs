@@ -2,9 +2,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use skewjump::formats::Source;
-use skewjump::{Error, diagnose_file};
+use skewjump::{Error, diagnose_files};
 
+use crate::input::Input;
 use crate::output;
 
 /// Give means, error bars, effective sample sizes and R-hat for draws from any sampler
@@ -14,8 +14,12 @@ use crate::output;
                         skewjump diagnose results/draws.csv"
 )]
 pub struct Arguments {
-    /// A table with a column for each quantity and, for several chains, a column `chain`
-    draws: PathBuf,
+    /// A table with a column for each quantity and, for several chains, a column `chain`; or a
+    /// file for each chain
+    #[arg(required = true)]
+    draws: Vec<PathBuf>,
+    #[command(flatten)]
+    input: Input,
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
@@ -23,7 +27,8 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode, Error> {
-        let summary = diagnose_file(Source::open(&self.draws)?)?;
+        let sources = self.draws.iter().map(|path| self.input.open(path));
+        let summary = diagnose_files(sources.collect::<Result<Vec<_>, _>>()?)?;
         let text = if self.json { summary.to_json() } else { summary.to_string() };
         Ok(output::report(&summary.warnings, text))
     }

@@ -3,7 +3,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use skewjump::Error;
-use skewjump::formats::{Source, read_points};
+use skewjump::formats::{PointReader, Source};
 use skewjump::targets::FacilityTarget;
 
 use crate::sampling::Sampling;
@@ -31,6 +31,14 @@ pub struct Arguments {
     /// Cost of each user beyond a site's capacity
     #[arg(long, value_name = "P", requires = "capacity")]
     overload_cost: Option<f64>,
+    /// The columns that place them, such as lat,lon; or the sites' and then the users' [default:
+    /// the columns that both share]
+    #[arg(long, value_name = "COLS", value_delimiter = ',')]
+    coordinates: Vec<String>,
+    /// The sheet of an xlsx workbook; give it twice for the sites' and then the users' [default:
+    /// the first with content]
+    #[arg(long, value_name = "NAME")]
+    sheet: Vec<String>,
     #[command(flatten)]
     sampling: Sampling,
 }
@@ -43,8 +51,10 @@ impl Arguments {
                     "only one of --sites and --users can be standard input",
                 ));
             }
-            let sites = read_points(Source::open(&self.sites)?)?;
-            let users = read_points(Source::open(&self.users)?)?;
+            let sources = [Source::open(&self.sites)?, Source::open(&self.users)?];
+            let [sites, users] = Source::with_sheets(sources, &self.sheet)?;
+            let [sites, users] =
+                PointReader::new().coordinates(self.coordinates).read_pair(sites, users)?;
             let target = FacilityTarget::from_points(sites, users, self.decay, self.cost)?;
             match self.capacity.zip(self.overload_cost) {
                 Some((capacity, cost)) => target.with_capacity(capacity, cost),

@@ -3,9 +3,10 @@ use std::process::ExitCode;
 
 use clap::Args;
 use skewjump::Error;
-use skewjump::formats::{CouplingFormat, CouplingReader, PairCount, Source, Vartype};
+use skewjump::formats::{CouplingFormat, CouplingReader, PairCount, Vartype};
 use skewjump::targets::IsingTarget;
 
+use crate::input::Input;
 use crate::sampling::Sampling;
 
 /// Sample an Ising model or QUBO from exp(-beta * energy)
@@ -14,7 +15,7 @@ use crate::sampling::Sampling;
 pub struct Arguments {
     /// The couplings, or - for standard input
     file: PathBuf,
-    /// maxcut, biqmac, orlib, qbsolv, coo or matrix; needed unless the file names its format
+    /// maxcut, biqmac, orlib, qbsolv, coo, matrix or bqm; needed unless the file names its format
     #[arg(long)]
     format: Option<CouplingFormat>,
     /// Inverse temperature
@@ -33,6 +34,8 @@ pub struct Arguments {
     #[arg(long, value_name = "COUNT")]
     pairs: Option<PairCount>,
     #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
     sampling: Sampling,
 }
 
@@ -45,7 +48,7 @@ impl Arguments {
                 .problem(self.problem)
                 .pairs(self.pairs)
                 .maximize(self.maximize)
-                .read(Source::open(&self.file)?)?;
+                .read(self.input.open(&self.file)?)?;
             IsingTarget::from_couplings(couplings, self.beta)
         })
     }

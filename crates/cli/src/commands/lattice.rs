@@ -3,9 +3,10 @@ use std::process::ExitCode;
 
 use clap::Args;
 use skewjump::Error;
-use skewjump::formats::{Source, read_basis};
+use skewjump::formats::read_basis;
 use skewjump::targets::LatticeTarget;
 
+use crate::input::Input;
 use crate::sampling::Sampling;
 
 /// Sample lattice points v from exp(-pi |v - c|^2 / s^2); not for cryptographic use
@@ -21,13 +22,15 @@ pub struct Arguments {
     #[arg(long, value_name = "V", value_delimiter = ',', allow_hyphen_values = true)]
     center: Option<Vec<f64>>,
     #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
     sampling: Sampling,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode, Error> {
         self.sampling.run(|| {
-            let basis = read_basis(Source::open(&self.basis)?)?;
+            let basis = read_basis(self.input.open(&self.basis)?)?;
             LatticeTarget::from_basis(basis, self.center.as_deref(), self.width)
         })
     }

@@ -3,9 +3,10 @@ use std::process::ExitCode;
 
 use clap::Args;
 use skewjump::Error;
-use skewjump::formats::{Source, read_log_matrix, read_matrix};
+use skewjump::formats::{read_log_matrix, read_matrix};
 use skewjump::targets::{MatchingTarget, PermutationTest};
 
+use crate::input::Input;
 use crate::output;
 use crate::sampling::Sampling;
 
@@ -27,6 +28,8 @@ pub struct Arguments {
     #[arg(long, value_name = "X", requires = "exchangeable")]
     effort: Option<f64>,
     #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
     sampling: Sampling,
 }
 
@@ -43,7 +46,7 @@ impl Arguments {
     }
 
     fn target(&self) -> Result<MatchingTarget, Error> {
-        let source = Source::open(&self.weights)?;
+        let source = self.input.open(&self.weights)?;
         if self.log_weights {
             MatchingTarget::from_log_weights(read_log_matrix(source)?)
         } else {

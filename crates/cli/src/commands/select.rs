@@ -3,10 +3,11 @@ use std::process::ExitCode;
 
 use clap::Args;
 use skewjump::Error;
-use skewjump::formats::{Source, read_table};
+use skewjump::formats::read_table;
 use skewjump::models::selection::{ModelPrior, Prior};
 use skewjump::targets::SelectionTarget;
 
+use crate::input::Input;
 use crate::sampling::Sampling;
 
 /// Find which columns of a table explain a response, by Bayesian variable selection
@@ -46,16 +47,21 @@ pub struct Arguments {
     #[arg(long, value_name = "PRIOR", default_value_t)]
     model_prior: ModelPrior,
     #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
     sampling: Sampling,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode, Error> {
         self.sampling.run(|| {
-            SelectionTarget::builder(read_table(Source::open(&self.table)?)?, self.response)
-                .drop(self.drop)
-                .force(self.force)
-                .log(self.log)
+            let table = read_table(self.input.open(&self.table)?)?;
+            let [drop, force, log] =
+                [self.drop, self.force, self.log].map(|list| table.rejoin(&list));
+            SelectionTarget::builder(table, self.response)
+                .drop(drop)
+                .force(force)
+                .log(log)
                 .interactions(self.interactions)
                 .drop_missing(self.drop_missing)
                 .prior(self.prior)

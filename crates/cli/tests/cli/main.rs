@@ -7,6 +7,7 @@ mod docs;
 mod dpp;
 mod extremes;
 mod facility;
+mod files;
 mod gauge;
 #[cfg(unix)]
 mod interruptions;

@@ -10,21 +10,26 @@ pub(super) struct Convention {
     pub(super) maximize: bool,
     /// Only for a matrix.
     pub(super) reading: Option<Reading>,
+    /// Only for dimod's models.
+    pub(super) offset: f64,
 }
 
 impl Convention {
     pub(super) fn apply(
         &self,
         entries: Entries,
-        mut notes: Vec<String>,
+        notes: &mut Vec<String>,
     ) -> Result<Couplings, Error> {
-        if !matches!(self.format, CouplingFormat::Coo | CouplingFormat::Matrix) {
+        if !matches!(
+            self.format,
+            CouplingFormat::Coo | CouplingFormat::Matrix | CouplingFormat::Bqm
+        ) {
             notes.extend(note_on_repeats(&entries));
         }
         let Entries { labels, triples: mut quadratic } = entries;
         let magnitude: f64 = quadratic.iter().map(|&(_, _, value)| value.abs()).sum();
         // An entry may count twice, and a flip changes a term by twice its size.
-        if !(4.0 * magnitude).is_finite() {
+        if !(4.0 * magnitude + self.offset.abs()).is_finite() {
             return Err(Error::new("the weights are so large that the energy would overflow")
                 .hint("divide them all by a common factor"));
         }
@@ -34,7 +39,7 @@ impl Convention {
         let one_triangle = matches!(self.format, CouplingFormat::Biqmac | CouplingFormat::Orlib);
         let pair_factor = if one_triangle { 2.0 * sign } else { sign };
         let mut linear = vec![0.0; labels.len()];
-        let (mut constant, mut loops) = (0.0, 0);
+        let (mut constant, mut loops) = (sign * self.offset + 0.0, 0);
         quadratic.retain_mut(|(i, j, value)| {
             if i != j {
                 *value *= pair_factor;
@@ -58,7 +63,7 @@ impl Convention {
             quadratic,
             constant,
             objective,
-            notes,
+            notes: Vec::new(),
         })
     }
 
@@ -94,11 +99,12 @@ impl Convention {
             (_, Vartype::Spin) => ("sum of h*s_u + sum of J*s_u*s_v", "spins -1/+1"),
             (_, Vartype::Binary) => ("sum of bias*x_u*x_v", "bits 0/1"),
         };
-        let sum = matrix_sum.as_deref().unwrap_or(sum);
+        let mut sum = matrix_sum.unwrap_or_else(|| sum.to_owned());
+        sum.extend((self.offset != 0.0).then(|| format!(" + {:?}", self.offset)));
         let (scale, energy, objective) = if self.negates() {
             (-1.0, format!("-({sum})"), "-energy, maximised")
         } else {
-            (1.0, sum.to_owned(), "energy, minimised")
+            (1.0, sum, "energy, minimised")
         };
         let description =
             format!("{format}: energy = {energy} over {remark}; objective = {objective}");

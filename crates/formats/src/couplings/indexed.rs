@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::Entries;
-use super::records::{Records, fields, program_fields};
+use super::fields::fields;
+use super::records::{Records, program_fields};
 use crate::Error;
 use crate::input::number::{self, Decimal};
 use crate::input::{Line, limits, memory};
@@ -80,18 +81,23 @@ pub(super) fn read_qbsolv(mut records: Records, notes: &mut Vec<String>) -> Resu
     header.label(triples)
 }
 
-fn is_counts<const N: usize>(text: &str) -> bool {
+pub(super) fn is_counts<const N: usize>(text: &str) -> bool {
     fields::<N>(text).is_some_and(|words| words.iter().all(|word| number::integer(word).is_some()))
 }
 
-struct Header {
+pub(super) struct Header {
     line: usize,
     indices: Range<usize>,
     entries: usize,
 }
 
 impl Header {
-    fn new(line: usize, first: usize, variables: &str, entries: usize) -> Result<Self, Error> {
+    pub(super) fn new(
+        line: usize,
+        first: usize,
+        variables: &str,
+        entries: usize,
+    ) -> Result<Self, Error> {
         let variables = number::count(variables, "the number of variables")?;
         if limits::VARIABLES.check(variables)? == 0 {
             return Err(Error::expected("at least one variable", "0"));
@@ -107,8 +113,9 @@ impl Header {
         let header = match fields(line.text) {
             Some([variables, entries]) => number::count(entries, "the number of entries")
                 .and_then(|entries| Self::new(line.number, 1, variables, entries)),
-            None => Err(Error::expected(SIZE_LINE, line.text)
-                .hint("check --format, and the count of entries in any header above")),
+            None => Err(Error::expected(SIZE_LINE, line.text).hint(
+                "check the count of entries in any header above, and --format: coo needs no header",
+            )),
         };
         header.map_err(|error| error.at_line(line.number))
     }
@@ -155,7 +162,7 @@ impl Header {
         Ok((self.index(i)?, self.index(j)?, decimal.finite(value)?))
     }
 
-    fn index(&self, text: &str) -> Result<u32, Error> {
+    pub(super) fn index(&self, text: &str) -> Result<u32, Error> {
         let Range { start, end } = self.indices;
         let index = number::integer(text).and_then(|index| usize::try_from(index).ok());
         if let Some(index) = index.filter(|index| self.indices.contains(index)) {
@@ -174,7 +181,7 @@ impl Header {
         Err(Error::expected(end, extra.text).at_line(extra.number))
     }
 
-    fn label(&self, triples: Vec<(u32, u32, f64)>) -> Result<Entries, Error> {
+    pub(super) fn label(&self, triples: Vec<(u32, u32, f64)>) -> Result<Entries, Error> {
         let unmentioned = self.indices.len().saturating_sub(2 * triples.len());
         limits::UNMENTIONED_VARIABLES.check(unmentioned).map_err(|e| e.at_line(self.line))?;
         // A label, its text on the heap, and the linear term and counters that follow.

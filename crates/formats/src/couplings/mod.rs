@@ -1,7 +1,10 @@
 //! Ising and QUBO problems.
 
+mod bqm;
 mod convention;
 mod coo;
+mod fields;
+mod graph;
 mod indexed;
 mod labels;
 mod names;
@@ -10,6 +13,7 @@ mod reading;
 mod records;
 mod square;
 
+pub(crate) use bqm::SIGNATURE as BQM_SIGNATURE;
 pub use names::{CouplingFormat, PairCount, Vartype};
 pub use reader::CouplingReader;
 

@@ -9,7 +9,8 @@ use crate::Error;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum CouplingFormat {
-    /// A weighted graph (Gset, rudy): `n m`, then `i j w` from 1. The cut is maximised.
+    /// A graph whose cut is maximised: `n m`, then `i j w` from 1 (Gset, rudy); DIMACS; or a list
+    /// of edges without weights.
     Maxcut,
     /// `n m`, then `i j q` from 1 for one triangle of a symmetric Q. xᵀQx is minimised.
     Biqmac,
@@ -21,19 +22,21 @@ pub enum CouplingFormat {
     Coo,
     /// A square matrix M: the energy is vᵀMv off the diagonal, which holds the linear terms.
     Matrix,
+    /// dimod's binary quadratic model, as `to_file` writes it or as JSON. It has an offset.
+    Bqm,
 }
 
 impl CouplingFormat {
-    const ALL: [Self; 6] =
-        [Self::Maxcut, Self::Biqmac, Self::Orlib, Self::Qbsolv, Self::Coo, Self::Matrix];
-    pub(super) const CHOICES: &str = "maxcut, biqmac, orlib, qbsolv, coo or matrix";
+    const ALL: [Self; 7] =
+        [Self::Maxcut, Self::Biqmac, Self::Orlib, Self::Qbsolv, Self::Coo, Self::Matrix, Self::Bqm];
+    pub(super) const CHOICES: &str = "maxcut, biqmac, orlib, qbsolv, coo, matrix or bqm";
 
     /// The type of the variables, where the format fixes it.
     pub(super) fn vartype(self) -> Option<Vartype> {
         match self {
             Self::Maxcut => Some(Vartype::Spin),
             Self::Biqmac | Self::Orlib | Self::Qbsolv => Some(Vartype::Binary),
-            Self::Coo | Self::Matrix => None,
+            Self::Coo | Self::Matrix | Self::Bqm => None,
         }
     }
 }
@@ -47,6 +50,7 @@ impl fmt::Display for CouplingFormat {
             Self::Qbsolv => "qbsolv",
             Self::Coo => "coo",
             Self::Matrix => "matrix",
+            Self::Bqm => "bqm",
         })
     }
 }

@@ -1,12 +1,14 @@
 //! Choosing the format and the variable type.
 
 use super::convention::Convention;
+use super::fields::Layout;
 use super::reading::Reading;
 use super::records::{Declarations, Records, program_fields};
 use super::square::{self, Square};
-use super::{CouplingFormat, Couplings, PairCount, Vartype, coo, indexed};
-use crate::input::Text;
+use super::{CouplingFormat, Couplings, PairCount, Vartype, bqm, coo, graph, indexed};
+use crate::input::{Content, Text, foreign};
 use crate::matrix::{NPY_SIGNATURE, read_coupling_matrix};
+use crate::sheet::Sheet;
 use crate::{Error, Matrix, Source};
 
 /// Reads an Ising or QUBO problem. The crate's front page has an example.
@@ -26,7 +28,7 @@ impl CouplingReader {
         Self::default()
     }
 
-    /// The format. With `None`, the file must name it by a `p qubo` line or a vartype line.
+    /// The format. With `None`, the file must be dimod's model, or have a `p` or vartype line.
     pub fn format(self, format: impl Into<Option<CouplingFormat>>) -> Self {
         Self { format: format.into(), ..self }
     }
@@ -59,13 +61,8 @@ impl CouplingReader {
     /// If the input is malformed, ambiguous, over a limit or at odds with the options.
     pub fn read(&self, source: Source) -> Result<Couplings, Error> {
         if self.format != Some(CouplingFormat::Matrix) {
-            return source.parse_bytes(|bytes| {
-                if bytes.starts_with(NPY_SIGNATURE) {
-                    let cause = "expected a list of couplings, found a NumPy array";
-                    return Err(Error::new(cause).settled_by("--format", "matrix"));
-                }
-                self.parse(&Text::of_cells(bytes)?)
-            });
+            let (couplings, notes) = source.parse(|content, notes| self.parse(content, notes))?;
+            return Ok(Couplings { notes, ..couplings });
         }
         let name = source.name().to_owned();
         self.read_matrix(read_coupling_matrix(source)?).map_err(|error| error.in_file(&name))
@@ -87,8 +84,13 @@ impl CouplingReader {
     /// # Errors
     /// If the matrix is not square or not finite, or the options leave its meaning open.
     pub fn read_matrix(&self, matrix: Matrix) -> Result<Couplings, Error> {
-        let labels = square::labels(&matrix)?;
-        self.convert(&Square::dense(matrix.values)?, labels, matrix.notes)
+        let (labels, mut notes) = (square::labels(&matrix), matrix.notes);
+        match labels
+            .and_then(|labels| self.convert(&Square::dense(matrix.values)?, labels, &mut notes))
+        {
+            Ok(couplings) => Ok(Couplings { notes, ..couplings }),
+            Err(error) => Err(error.with_notes(&notes)),
+        }
     }
 
     /// The same for a sparse matrix of this size, given as `(row, column, value)` from 0. Repeated
@@ -101,14 +103,16 @@ impl CouplingReader {
         size: usize,
         entries: impl IntoIterator<Item = (usize, usize, f64)>,
     ) -> Result<Couplings, Error> {
-        self.convert(&Square::sparse(size, entries)?, None, Vec::new())
+        let mut notes = Vec::new();
+        let couplings = self.convert(&Square::sparse(size, entries)?, None, &mut notes)?;
+        Ok(Couplings { notes, ..couplings })
     }
 
     fn convert(
         &self,
         matrix: &Square,
         labels: Option<Vec<String>>,
-        mut notes: Vec<String>,
+        notes: &mut Vec<String>,
     ) -> Result<Couplings, Error> {
         let format = CouplingFormat::Matrix;
         self.check_options(format)?;
@@ -116,38 +120,88 @@ impl CouplingReader {
             Error::new("a matrix does not say what its variables are")
                 .settled_by("--vartype", Vartype::CHOICES)
         })?;
-        let reading = Reading::choose(matrix, vartype, self.pairs, &mut notes)?;
-        Convention { format, vartype, maximize: self.maximize, reading: Some(reading) }
+        let reading = Reading::choose(matrix, vartype, self.pairs, notes)?;
+        Convention { reading: Some(reading), ..self.convention(format, vartype) }
             .apply(reading.entries(matrix, labels), notes)
     }
 
-    fn parse(&self, text: &Text) -> Result<Couplings, Error> {
-        let declared = Declarations::of(text)?;
+    fn convention(&self, format: CouplingFormat, vartype: Vartype) -> Convention {
+        Convention { format, vartype, maximize: self.maximize, reading: None, offset: 0.0 }
+    }
+
+    fn parse(&self, content: Content, notes: &mut Vec<String>) -> Result<Couplings, Error> {
+        let text = match content {
+            Content::Frame(frame) => Sheet::of_frame(frame)?.to_text()?,
+            Content::File(file) if file.bytes.starts_with(NPY_SIGNATURE) => {
+                let cause = "expected a list of couplings, found a NumPy array";
+                return Err(Error::new(cause).settled_by("--format", "matrix"));
+            }
+            Content::File(file) if file.bytes.starts_with(bqm::SIGNATURE) => {
+                return self.convert_bqm(bqm::read_binary(&file.bytes)?, notes);
+            }
+            Content::File(file) => Text::of(file, notes)?,
+        };
+        if text.is_json() {
+            return self.convert_bqm(bqm::read_json(text.as_str())?, notes);
+        }
+        foreign::refuse_program(&text)?;
+        self.parse_lines(&text, notes)
+    }
+
+    fn convert_bqm(&self, model: bqm::Model, notes: &mut Vec<String>) -> Result<Couplings, Error> {
+        let format = CouplingFormat::Bqm;
+        // dimod's lists mean the same.
+        if let Some(asked) =
+            self.format.filter(|asked| ![format, CouplingFormat::Coo].contains(asked))
+        {
+            return Err(Error::new(format!("this is dimod's binary quadratic model, not {asked}"))
+                .settled_by("--format", "bqm or leave it out"));
+        }
+        self.check_options(format)?;
+        let vartype = self.agreed_vartype(format, Some(model.vartype))?;
+        Convention { offset: model.offset, ..self.convention(format, vartype) }
+            .apply(model.entries, notes)
+    }
+
+    fn parse_lines(&self, text: &Text, notes: &mut Vec<String>) -> Result<Couplings, Error> {
+        let declared =
+            Declarations::of(text, matches!(self.format, None | Some(CouplingFormat::Coo)))?;
         let format = self.choose_format(&declared)?;
         let vartype = self.choose_vartype(format, &declared)?;
         self.check_options(format)?;
 
-        let mut notes = text.notes();
-        let mut records =
-            Records::new(text, declared.program_line || format == CouplingFormat::Qbsolv);
+        let has_c_comments = declared.program_line || declared.graph_line;
+        let mut records = Records::new(text, has_c_comments || format == CouplingFormat::Qbsolv);
+        let size = text.as_str().len();
         let entries = match format {
-            CouplingFormat::Maxcut | CouplingFormat::Biqmac => {
-                indexed::read_single(records, &mut notes)?
+            CouplingFormat::Maxcut if declared.graph_line => graph::read_dimacs(records, notes)?,
+            CouplingFormat::Maxcut if graph::is_unweighted(&records) => {
+                graph::read_edges(records, size, notes)?
             }
-            CouplingFormat::Orlib => indexed::read_orlib(records, self.problem, &mut notes)?,
-            CouplingFormat::Qbsolv => indexed::read_qbsolv(records, &mut notes)?,
+            CouplingFormat::Maxcut | CouplingFormat::Biqmac => {
+                indexed::read_single(records, notes)?
+            }
+            CouplingFormat::Orlib => indexed::read_orlib(records, self.problem, notes)?,
+            CouplingFormat::Qbsolv => indexed::read_qbsolv(records, notes)?,
             CouplingFormat::Matrix => unreachable!("`read` takes matrices elsewhere"),
+            CouplingFormat::Bqm => {
+                return Err(Error::new(
+                    "this is not dimod's binary quadratic model, as a file or as JSON",
+                )
+                .settled_by("--format", "coo for its lines of text"));
+            }
             CouplingFormat::Coo => {
                 if declared.program_line {
-                    records.skip_title(|text| program_fields(text).is_some(), &mut notes);
+                    records.skip_title(|text| program_fields(text).is_some(), notes);
                     records.require(indexed::PROGRAM_LINE)?;
                     notes.push("read as coo, so the `p qubo` line was ignored".to_owned());
                 }
-                let vartype_line = declared.vartype.map(|(_, line)| line);
-                coo::read(records, text.as_str().len(), vartype_line, &mut notes)?
+                let (layout, vartype_line) =
+                    (Layout::weighted(records.lines()), declared.vartype.map(|(_, line)| line));
+                coo::read(records, layout, size, vartype_line, notes)?
             }
         };
-        Convention { format, vartype, maximize: self.maximize, reading: None }.apply(entries, notes)
+        self.convention(format, vartype).apply(entries, notes)
     }
 
     fn check_options(&self, format: CouplingFormat) -> Result<(), Error> {
@@ -164,6 +218,11 @@ impl CouplingReader {
 
     fn choose_format(&self, declared: &Declarations) -> Result<CouplingFormat, Error> {
         match self.format {
+            None | Some(CouplingFormat::Maxcut) if declared.graph_line => Ok(CouplingFormat::Maxcut),
+            Some(format) if declared.graph_line => {
+                Err(Error::new(format!("the `p` line makes this a DIMACS graph, not {format}"))
+                    .settled_by("--format", "maxcut"))
+            }
             Some(format @ (CouplingFormat::Qbsolv | CouplingFormat::Coo)) => Ok(format),
             Some(format) if declared.program_line => {
                 Err(Error::new(format!("the `p qubo` line makes this a qbsolv file, not {format}"))
@@ -191,6 +250,14 @@ impl CouplingReader {
             }
             (fixed, stated) => fixed.or(stated.map(|(vartype, _)| vartype)),
         };
+        self.agreed_vartype(format, known)
+    }
+
+    fn agreed_vartype(
+        &self,
+        format: CouplingFormat,
+        known: Option<Vartype>,
+    ) -> Result<Vartype, Error> {
         match (known, self.vartype) {
             (Some(known), Some(asked)) if known != asked => {
                 let cause = format!("the variables of this {format} file are {known}, not {asked}");

@@ -1,7 +1,9 @@
 //! The lines of a coupling file: which hold data, and what the others declare.
 
 use super::Vartype;
+use super::fields::{Layout, fields};
 use crate::Error;
+use crate::delimited::comment;
 use crate::input::number::{Decimal, could_group_thousands, is_number};
 use crate::input::{Line, Lines, Text};
 
@@ -11,17 +13,24 @@ pub(super) struct Declarations {
     pub(super) vartype: Option<(Vartype, usize)>,
     /// Whether the data starts with qbsolv's `p qubo` line.
     pub(super) program_line: bool,
+    /// Whether it starts with DIMACS's `p edge` line.
+    pub(super) graph_line: bool,
 }
 
 impl Declarations {
-    pub(super) fn of(text: &Text) -> Result<Self, Error> {
+    /// As in dimod, the vartype of what `may_be_coo` can also stand in the middle of a comment.
+    pub(super) fn of(text: &Text, may_be_coo: bool) -> Result<Self, Error> {
         if text.as_str().trim_start().starts_with("%%MatrixMarket") {
             return Err(Error::new("expected a list of couplings, found a Matrix Market file")
                 .settled_by("--format", "matrix"));
         }
-        let mut vartype = None;
+        let (mut vartype, mut mentioned) = (None, None);
         for line in text.lines() {
-            let Some(name) = vartype_name(line.text) else { continue };
+            let Some(name) = vartype_name(line.text) else {
+                mentioned =
+                    mentioned.or_else(|| Some((mentioned_vartype(line.text)?, line.number)));
+                continue;
+            };
             let declared = name.parse().map_err(|error: Error| error.at_line(line.number))?;
             let &mut (first, first_line) = vartype.get_or_insert((declared, line.number));
             if first != declared {
@@ -30,11 +39,22 @@ impl Declarations {
                 return Err(Error::new(cause).at_line(line.number));
             }
         }
-        let mut records = Records::new(text, true);
-        records.skip_title(|text| program_fields(text).is_some(), &mut Vec::new());
-        let program_line = records.next().is_some_and(|line| program_fields(line.text).is_some());
-        Ok(Self { vartype, program_line })
+        let starts_with = |is_start: fn(&str) -> bool| {
+            let mut records = Records::new(text, true);
+            records.skip_title(is_start, &mut Vec::new());
+            records.next().is_some_and(|line| is_start(line.text))
+        };
+        let program_line = starts_with(|text| program_fields(text).is_some());
+        let graph_line = starts_with(|text| graph_fields(text).is_some());
+        let vartype = vartype.or(mentioned.filter(|_| may_be_coo && !program_line && !graph_line));
+        Ok(Self { vartype, program_line, graph_line })
     }
+}
+
+fn mentioned_vartype(line: &str) -> Option<Vartype> {
+    let text = comment(line)?.to_ascii_lowercase();
+    let name = vartype_name(&text[text.find("vartype")?..])?;
+    name.trim_end_matches(|c: char| !c.is_alphabetic()).parse().ok()
 }
 
 fn vartype_name(line: &str) -> Option<&str> {
@@ -43,7 +63,9 @@ fn vartype_name(line: &str) -> Option<&str> {
     let (key, rest) = comment.split_at_checked(KEY.len())?;
     let value = rest.trim_start().strip_prefix(['=', ':'])?;
     let name = value.split([' ', '\t', ',', ';', '"', '\'']).find(|word| !word.is_empty());
-    key.eq_ignore_ascii_case(KEY).then(|| name.unwrap_or_default())
+    key.eq_ignore_ascii_case(KEY).then(|| {
+        name.unwrap_or_default().trim_start_matches("Vartype.").trim_start_matches("vartype.")
+    })
 }
 
 /// The lines that hold data, trimmed and without comments.
@@ -52,11 +74,22 @@ pub(super) struct Records<'a> {
     lines: Lines<'a>,
     /// Only in qbsolv files: elsewhere `c` may be a label.
     c_comments: bool,
+    layout: Layout,
 }
 
 impl<'a> Records<'a> {
     pub(super) fn new(text: &'a Text, c_comments: bool) -> Self {
-        Self { lines: text.lines(), c_comments }
+        Self { lines: text.lines(), c_comments, layout: Layout::default() }
+    }
+
+    /// The same for a list of labelled entries.
+    pub(super) fn with_layout(self, layout: Layout) -> Self {
+        Self { layout, ..self }
+    }
+
+    /// All that remain, with comments.
+    pub(super) fn lines(&self) -> Lines<'a> {
+        self.lines.clone()
     }
 
     /// Skips lines of text if the record that `is_start` accepts comes right after them.
@@ -76,7 +109,8 @@ impl<'a> Records<'a> {
     /// Judges by the first weight that can be read in one way only; later ones must then agree.
     pub(super) fn decimal_mark(&self) -> Decimal {
         let mark = |line: Line| {
-            let [_, _, weight] = fields(line.text).filter(|[_, _, weight]| is_number(weight))?;
+            let [_, _, weight] =
+                self.layout.entry(line.text).filter(|[_, _, weight]| is_number(weight))?;
             let is_decimal = line.text.contains(';') || !could_group_thousands(weight, ',');
             match weight.contains('.') {
                 true => Some(Decimal::Point),
@@ -98,8 +132,7 @@ impl<'a> Iterator for Records<'a> {
 
     fn next(&mut self) -> Option<Line<'a>> {
         self.lines.find_map(|line| {
-            let text = without_comment(line.text).trim_start();
-            let text = text.trim_end_matches(|c: char| c.is_whitespace() || c == ',' || c == ';');
+            let text = self.layout.without_comment(line.text);
             let bare = text.trim_start_matches('"');
             let skipped = text.is_empty()
                 || (self.c_comments && bare.starts_with(['c', 'C']))
@@ -110,14 +143,6 @@ impl<'a> Iterator for Records<'a> {
     }
 }
 
-/// A `#` inside a word, as in the label `q#1`, starts no comment.
-fn without_comment(line: &str) -> &str {
-    line.match_indices('#')
-        .map(|(position, _)| &line[..position])
-        .find(|before| before.is_empty() || before.ends_with(char::is_whitespace))
-        .unwrap_or(line)
-}
-
 /// The size and the counts of diagonal entries and couplers in qbsolv's `p qubo` line.
 pub(super) fn program_fields(text: &str) -> Option<[&str; 3]> {
     let [p, qubo, _topology, size, diagonals, couplers] = fields(text)?;
@@ -125,30 +150,10 @@ pub(super) fn program_fields(text: &str) -> Option<[&str; 3]> {
         .then_some([size, diagonals, couplers])
 }
 
-/// Exactly `N` unquoted fields, separated throughout by blanks, by semicolons or by commas.
-pub(super) fn fields<const N: usize>(text: &str) -> Option<[&str; N]> {
-    const MARKS: [char; 2] = [',', ';'];
-    let separated_by = |separator| {
-        let mut is_quoted = false;
-        let separates = |c| {
-            is_quoted ^= c == '"';
-            c == separator && !is_quoted
-        };
-        let words: [&str; N] = exactly(text.split(separates).map(str::trim))?;
-        let is_word = |word: &&str| !word.is_empty() && !word.contains(char::is_whitespace);
-        words.iter().all(is_word).then_some(words)
-    };
-    let words = exactly(text.split_whitespace())
-        .filter(|words| !words.iter().any(|word| word.starts_with(MARKS) || word.ends_with(MARKS)))
-        .or_else(|| separated_by(';'))
-        .or_else(|| separated_by(','))?;
-    Some(words.map(|word| word.trim_matches('"')))
-}
-
-fn exactly<'a, const N: usize>(mut words: impl Iterator<Item = &'a str>) -> Option<[&'a str; N]> {
-    let mut fields = [""; N];
-    for field in &mut fields {
-        *field = words.next()?;
-    }
-    words.next().is_none().then_some(fields)
+/// The counts of vertices and edges in DIMACS's `p edge` line.
+pub(super) fn graph_fields(text: &str) -> Option<[&str; 2]> {
+    const KINDS: [&str; 8] = ["edge", "edges", "col", "clq", "mc", "cut", "maxcut", "tw"];
+    let [p, kind, vertices, edges] = fields(text)?;
+    (p.eq_ignore_ascii_case("p") && KINDS.iter().any(|own| own.eq_ignore_ascii_case(kind)))
+        .then_some([vertices, edges])
 }

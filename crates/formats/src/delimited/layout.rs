@@ -18,6 +18,8 @@ pub(super) struct Layout {
     pub(super) first_line: usize,
     /// The rows of title and header.
     pub(super) rows_before_data: usize,
+    /// The line of the last of those rows, or 0.
+    pub(super) last_heading_line: usize,
 }
 
 impl Layout {
@@ -39,6 +41,7 @@ impl Layout {
             let text = rows[0].filled().collect::<Vec<_>>().join(" ");
             notes.push(Line { number: rows[0].line, text: &text }.note_as_title(rows[titles].line));
         }
+        let last_heading_line = rows[..titles].last().map_or(0, |row| row.line);
         let rows = &rows[titles..];
         let (first, below, first_line) = (&rows[0], &rows[1..], rows[0].line);
         let has_header = if is_header(first, below) {
@@ -58,7 +61,13 @@ impl Layout {
             if header.is_some() {
                 notes.push("took the column names from the comment above the data".to_owned());
             }
-            return Ok(Self { header, width, first_line, rows_before_data: titles });
+            return Ok(Self {
+                header,
+                width,
+                first_line,
+                rows_before_data: titles,
+                last_heading_line,
+            });
         }
         let mut names = names(first);
         if is_one_short_of_row_names(first, below) {
@@ -72,6 +81,7 @@ impl Layout {
             header: Some(names),
             first_line,
             rows_before_data: titles + 1,
+            last_heading_line: first_line,
         })
     }
 }

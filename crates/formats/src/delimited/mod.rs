@@ -1,6 +1,7 @@
 //! Delimited text as spreadsheets, R, pandas and NumPy write it.
 
 mod dialect;
+mod hashes;
 mod layout;
 mod numbered;
 mod rows;
@@ -9,7 +10,10 @@ mod title;
 use crate::Error;
 use crate::error::quote;
 use crate::input::number::{self, Decimal};
-use crate::input::{Accept, Text, extent, limits};
+use crate::input::{Accept, Text, extent, foreign, limits};
+use crate::names::given_name;
+pub(crate) use hashes::Counted;
+use hashes::Hashes;
 use layout::Layout;
 pub(crate) use rows::{Row, comment};
 use rows::{Rows, Separator};
@@ -19,6 +23,8 @@ use rows::{Rows, Separator};
 pub(crate) enum Shape {
     Any,
     Square,
+    /// Any, with a draw in each row.
+    Draws,
 }
 
 /// A rectangle of cells under an optional header. Rows are split as they are asked for.
@@ -36,6 +42,7 @@ impl<'a> Delimited<'a> {
         shape: Shape,
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
+        foreign::refuse_text(text)?;
         let mut lines = text.lines();
         let separator =
             if text.is_sheet() { Separator::Mark('\t') } else { dialect::separator(&mut lines) };
@@ -44,7 +51,9 @@ impl<'a> Delimited<'a> {
         }
         let layout = Layout::of(&lines, separator, shape, notes)?;
         let expected_rows = extent::check_cells(text, layout.width, layout.rows_before_data)?;
-        let rows = Rows::new(lines, separator);
+        let hashes = Hashes::new(&lines, separator, &layout);
+        hashes.note(lines.clone(), notes);
+        let rows = Rows::new(lines, separator).with_hashes(hashes);
         let data = || rows.clone().skip(layout.rows_before_data).map_while(Result::ok);
         let decimal = dialect::decimal_mark(data(), separator, notes)?;
 
@@ -81,14 +90,7 @@ impl<'a> Delimited<'a> {
 
     /// The name of a column, if the file gives it one.
     pub(crate) fn name(&self, column: usize) -> Option<&str> {
-        let name = self.layout.header.as_ref()?[column].as_str();
-        // pandas calls a nameless column this once it has read and saved the file again.
-        (!name.is_empty() && !name.starts_with("Unnamed: ")).then_some(name)
-    }
-
-    /// Whether the header leaves the first column without a name, as it does above row names.
-    pub(crate) fn has_index_column(&self) -> bool {
-        self.has_header() && self.name(0).is_none()
+        given_name(&self.layout.header.as_ref()?[column])
     }
 
     /// The columns with a name or some content, leaving out the gaps of a spreadsheet.
@@ -126,12 +128,7 @@ impl<'a> Delimited<'a> {
         )
     }
 
-    /// A cell as a finite number, with TRUE and FALSE as 1 and 0.
-    pub(crate) fn number(&self, row: &Row, column: usize) -> Result<f64, Error> {
-        self.accepted(&row.cells[column], Accept::Finite).map_err(|e| self.locate(e, row, column))
-    }
-
-    /// As `number`, for any `accept`, and with an error that is not yet placed.
+    /// A cell as a number, with TRUE and FALSE as 1 and 0, or an error that is not yet placed.
     pub(crate) fn accepted(&self, cell: &str, accept: Accept) -> Result<f64, Error> {
         number::boolean(cell).map_or_else(|| accept.parse(cell, self.decimal), |b| Ok(b.into()))
     }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::hashes::{HashLine, Hashes};
 use crate::Error;
 use crate::input::{Line, Lines, limits, number};
 
@@ -56,11 +57,22 @@ impl Row<'_> {
 pub(super) struct Rows<'a> {
     lines: Lines<'a>,
     separator: Separator,
+    /// Without these, every line that starts with `#` is a comment.
+    hashes: Option<Hashes>,
 }
 
 impl<'a> Rows<'a> {
     pub(super) fn new(lines: Lines<'a>, separator: Separator) -> Self {
-        Self { lines, separator }
+        Self { lines, separator, hashes: None }
+    }
+
+    pub(super) fn with_hashes(self, hashes: Hashes) -> Self {
+        Self { hashes: Some(hashes), ..self }
+    }
+
+    /// The cells of a line that starts or continues no other.
+    pub(super) fn split_alone(line: Line<'a>, separator: Separator) -> Option<Row<'a>> {
+        Self::new(Lines::new(""), separator).split(line).ok()
     }
 
     /// R's `write.table` writes a quote inside a cell as `\"`, but a path may end so too.
@@ -134,7 +146,13 @@ impl<'a> Iterator for Rows<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let line = self.lines.find(|line| comment(line.text).is_none())?;
+            let line = self.lines.next()?;
+            if comment(line.text).is_some() {
+                match self.hashes.as_ref().map(|hashes| hashes.judge(line)) {
+                    Some(HashLine::Data(row)) => return Some(Ok(row)),
+                    _ => continue,
+                }
+            }
             match self.split(line) {
                 Ok(row) if row.used() == 0 => {}
                 row => return Some(row.map_err(|error| error.at_line(line.number))),

@@ -5,8 +5,8 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 use zip::ZipArchive;
 
 use super::limits::{self, Limit};
-use super::memory;
 use super::workbook::unreadable;
+use super::{foreign, memory};
 use crate::Error;
 use crate::error::quote;
 
@@ -20,7 +20,7 @@ const HELD_PARTS: [(&str, Limit, usize); 4] = [
 
 pub(super) fn check(bytes: &[u8]) -> Result<(), Error> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
-    let (mut total, mut held) = (0usize, 0);
+    let (mut total, mut held, mut names) = (0usize, 0, Vec::new());
     for index in 0..archive.len() {
         let part = archive.by_index_raw(index).map_err(unreadable)?;
         let size = usize::try_from(part.size()).unwrap_or(usize::MAX);
@@ -29,7 +29,9 @@ pub(super) fn check(bytes: &[u8]) -> Result<(), Error> {
             held += cost * limit.check(size).map_err(|e| e.hint("save the sheet as CSV"))?;
         }
         total = total.saturating_add(size);
+        names.push(name);
     }
+    foreign::refuse_archive(&names)?;
     limits::unpacked(bytes.len()).check(total).map_err(|e| e.hint("save the sheet as CSV"))?;
     memory::afford(held, 1)?;
 

@@ -1,7 +1,6 @@
 //! Where bytes come from.
 
 use std::fmt;
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -9,18 +8,42 @@ use flate2::read::MultiGzDecoder;
 
 use super::limits::{self, Limit};
 use super::{extent, memory, workbook};
-use crate::Error;
+use crate::couplings::BQM_SIGNATURE;
 use crate::matrix::NPY_SIGNATURE;
+use crate::{Column, Error, Matrix, Values};
 
 const GZIP_SIGNATURE: &[u8] = b"\x1f\x8b";
 /// How the inputs that have no lines start.
-const BINARY_SIGNATURES: [&[u8]; 3] = [GZIP_SIGNATURE, NPY_SIGNATURE, workbook::SIGNATURE];
+const BINARY_SIGNATURES: [&[u8]; 5] =
+    [GZIP_SIGNATURE, NPY_SIGNATURE, workbook::SIGNATURE, BQM_SIGNATURE, b"{\""];
 
-/// A named input: a file, standard input or bytes in memory. It may be gzipped.
+/// A named input: a file, standard input, or bytes or columns in memory. Bytes may be gzipped.
 #[derive(Clone)]
 pub struct Source {
     name: String,
-    bytes: Vec<u8>,
+    content: Content,
+}
+
+#[derive(Clone)]
+pub(crate) enum Content {
+    File(File),
+    Frame(Frame),
+}
+
+#[derive(Clone)]
+pub(crate) struct File {
+    pub(crate) bytes: Vec<u8>,
+    /// The sheet that was asked for.
+    pub(crate) sheet: Option<String>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Frame {
+    pub(crate) columns: Vec<Column>,
+    pub(crate) row_names: Option<Vec<String>>,
+    /// A matrix was read or made on purpose, so each of its rows is data.
+    pub(crate) is_matrix: bool,
+    notes: Vec<String>,
 }
 
 impl Source {
@@ -36,12 +59,61 @@ impl Source {
             (path.display().to_string(), read_file(path))
         };
         let bytes = bytes.map_err(|error| error.in_file(&name))?;
-        Ok(Self { name, bytes })
+        Ok(Self::from_bytes(name, bytes))
     }
 
     /// Wraps bytes in memory. `name` stands for them in errors.
     pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.into(), bytes: bytes.into() }
+        let content = Content::File(File { bytes: bytes.into(), sheet: None });
+        Self { name: name.into(), content }
+    }
+
+    /// Wraps a data frame, which every reader takes as it would the same table in a file.
+    pub fn from_columns(
+        name: impl Into<String>,
+        columns: Vec<Column>,
+        row_names: impl Into<Option<Vec<String>>>,
+    ) -> Self {
+        let frame =
+            Frame { columns, row_names: row_names.into(), is_matrix: false, notes: Vec::new() };
+        Self { name: name.into(), content: Content::Frame(frame) }
+    }
+
+    /// Wraps a matrix, with its names and notes.
+    pub fn from_matrix(name: impl Into<String>, matrix: Matrix) -> Self {
+        let content = Content::Frame(Frame::of_matrix(matrix));
+        Self { name: name.into(), content }
+    }
+
+    /// The sheet to read of a workbook: its name, or else its number from 1. With `None` it is
+    /// the first that holds anything. Any other kind of file is then refused.
+    #[must_use]
+    pub fn sheet<'a>(mut self, sheet: impl Into<Option<&'a str>>) -> Self {
+        if let Content::File(file) = &mut self.content {
+            file.sheet = sheet.into().map(str::to_owned);
+        }
+        self
+    }
+
+    /// Gives several inputs a sheet each, or one sheet to all that are workbooks, or none.
+    ///
+    /// # Errors
+    /// If there is another number of sheets.
+    pub fn with_sheets<const N: usize>(
+        sources: [Self; N],
+        sheets: &[String],
+    ) -> Result<[Self; N], Error> {
+        if sheets.len() > 1 && sheets.len() != N {
+            let cause = format!("there are {} sheets for {N} files", sheets.len());
+            return Err(Error::new(cause).settled_by("--sheet", "once, or once for each"));
+        }
+        let is_workbook =
+            |source: &Self| matches!(&source.content, Content::File(file) if file.is_workbook());
+        let (has_workbook, mut sheets) = (sources.iter().any(is_workbook), sheets.iter().cycle());
+        Ok(sources.map(|source| {
+            let sheet = sheets.next().filter(|_| is_workbook(&source) || !has_workbook);
+            source.sheet(sheet.map(String::as_str))
+        }))
     }
 
     /// The name that errors give this input.
@@ -49,13 +121,51 @@ impl Source {
         &self.name
     }
 
-    /// Hands the unpacked bytes to `parse`, and names the file in any error.
-    pub(crate) fn parse_bytes<T>(
+    /// Hands the unpacked content to `parse`, and returns what it read and noted. An error gets
+    /// the file's name and the notes so far.
+    pub(crate) fn parse<T>(
         self,
-        parse: impl FnOnce(Vec<u8>) -> Result<T, Error>,
-    ) -> Result<T, Error> {
+        parse: impl FnOnce(Content, &mut Vec<String>) -> Result<T, Error>,
+    ) -> Result<(T, Vec<String>), Error> {
+        let mut notes = Vec::new();
+        let content = match self.content {
+            Content::File(file) => file.unpacked().map(Content::File),
+            Content::Frame(mut frame) => {
+                notes.append(&mut frame.notes);
+                Ok(Content::Frame(frame))
+            }
+        };
+        match content.and_then(|content| parse(content, &mut notes)) {
+            Ok(read) => Ok((read, notes)),
+            Err(error) => Err(error.in_file(&self.name).with_notes(&notes)),
+        }
+    }
+}
+
+impl File {
+    pub(crate) fn is_workbook(&self) -> bool {
+        self.bytes.starts_with(workbook::SIGNATURE)
+    }
+
+    fn unpacked(self) -> Result<Self, Error> {
         let limit = limits::unpacked(self.bytes.len());
-        unpack(self.bytes, limit).and_then(parse).map_err(|error| error.in_file(&self.name))
+        let file = Self { bytes: unpack(self.bytes, limit)?, ..self };
+        if file.sheet.is_some() && !file.is_workbook() {
+            return Err(Error::new("this is no xlsx workbook, so it has no sheets")
+                .settled_by("--sheet", "only with a workbook"));
+        }
+        Ok(file)
+    }
+}
+
+impl Frame {
+    pub(crate) fn of_matrix(matrix: Matrix) -> Self {
+        let Matrix { values, row_names, column_names, notes } = matrix;
+        let mut names = column_names.into_iter().flatten();
+        let columns = values.columns().into_iter().map(|cells| {
+            Column::new(names.next().unwrap_or_default(), Values::Numbers(cells.to_vec()))
+        });
+        Self { columns: columns.collect(), row_names, is_matrix: true, notes }
     }
 }
 
@@ -69,7 +179,8 @@ fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
     if path.is_dir() {
         return Err(Error::new("expected a file, found a folder"));
     }
-    let file = File::open(path).map_err(|cause| Error::new(format!("cannot open: {cause}")))?;
+    let file =
+        std::fs::File::open(path).map_err(|cause| Error::new(format!("cannot open: {cause}")))?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     let size = limits::BYTES.check(usize::try_from(size).unwrap_or(usize::MAX))?;
     read_all(file, size, limits::BYTES, "read")

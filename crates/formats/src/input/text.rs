@@ -2,36 +2,23 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Line, Lines, extent, limits, memory, workbook};
+use super::{File, Line, Lines, extent, foreign, limits, memory, workbook};
 use crate::Error;
-
-/// Files that are brought by mistake, by their first bytes.
-const NOT_TEXT: [(&[u8], &str); 9] = [
-    (workbook::SIGNATURE, "a zip archive or xlsx workbook"),
-    (b"\xd0\xcf\x11\xe0", "an xls workbook"),
-    (b"\x93NUMPY", "a NumPy array"),
-    (b"\x1f\x8b", "gzip data inside gzip data"),
-    (b"BZh91AY", "bzip2 data"),
-    (b"\xfd7zXZ", "xz data"),
-    (b"\x28\xb5\x2f\xfd", "zstd data"),
-    (b"\xff\xfe\0\0", "UTF-32"),
-    (b"\0\0\xfe\xff", "UTF-32"),
-];
 
 /// A decoded input that is not blank and has no overlong line.
 pub(crate) struct Text {
     content: String,
-    /// What decoding had to assume, and what was skipped.
-    notes: Vec<String>,
     is_sheet: bool,
 }
 
 impl Text {
-    pub(crate) fn decode(bytes: Vec<u8>) -> Result<Self, Error> {
-        if let Some((_, kind)) = NOT_TEXT.iter().find(|(start, _)| bytes.starts_with(start)) {
-            return Err(Error::new(format!("expected plain or gzipped text, found {kind}"))
-                .hint("unpack it or save it as UTF-8 text"));
+    /// Decodes text, or spells out the cells of an xlsx workbook.
+    pub(crate) fn of(file: File, notes: &mut Vec<String>) -> Result<Self, Error> {
+        if file.is_workbook() {
+            return workbook::read(file, notes);
         }
+        let bytes = file.bytes;
+        foreign::refuse_binary(&bytes)?;
         let (content, code_page_assumed) = match marked_encoding(&bytes) {
             Some(encoding) => (decode_strictly(&bytes, encoding)?, false),
             None => match String::from_utf8(bytes) {
@@ -39,26 +26,22 @@ impl Text {
                 Err(error) => (decode_strictly(error.as_bytes(), WINDOWS_1252)?, true),
             },
         };
+        let text = Self { content, is_sheet: false };
+        text.check()?;
         let note = "the file is not UTF-8 and was read as Windows-1252";
-        let text = Self {
-            content,
-            notes: Vec::from_iter(code_page_assumed.then(|| note.to_owned())),
-            is_sheet: false,
-        };
+        notes.extend(code_page_assumed.then(|| note.to_owned()));
+        Ok(text)
+    }
+
+    pub(crate) fn of_sheet(content: String) -> Result<Self, Error> {
+        let text = Self { content, is_sheet: true };
         text.check().map(|()| text)
     }
 
-    /// Decodes text, or spells out the cells of an xlsx workbook.
-    pub(crate) fn of_cells(bytes: Vec<u8>) -> Result<Self, Error> {
-        if bytes.starts_with(workbook::SIGNATURE) {
-            return workbook::first_sheet(bytes);
-        }
-        Self::decode(bytes)
-    }
-
-    pub(super) fn of_sheet(content: String, notes: Vec<String>) -> Result<Self, Error> {
-        let text = Self { content, notes, is_sheet: true };
-        text.check().map(|()| text)
+    /// Whether this opens a JSON object.
+    pub(crate) fn is_json(&self) -> bool {
+        let inside = self.as_str().trim_start().strip_prefix('{');
+        inside.is_some_and(|rest| rest.trim_start().starts_with('"'))
     }
 
     /// Whether this came from a workbook, and so has tabs between its cells.
@@ -75,13 +58,8 @@ impl Text {
         Lines::new(self.as_str())
     }
 
-    /// What decoding had to assume, to start a reader's notes with.
-    pub(crate) fn notes(&self) -> Vec<String> {
-        self.notes.clone()
-    }
-
     /// Blanks the lines of text above the first that `is_start` accepts, if that is near the top.
-    pub(crate) fn skip_title(&mut self, is_start: impl Fn(&str) -> bool) {
+    pub(crate) fn skip_title(&mut self, is_start: impl Fn(&str) -> bool, notes: &mut Vec<String>) {
         let filled = self.lines().filter(|line| !line.text.trim().is_empty());
         let title = filled.clone().find(|line| !line.text.trim_start().starts_with('#'));
         let is_prose = |line: Line| line.has_prose() || !line.text.contains(char::is_numeric);
@@ -95,7 +73,7 @@ impl Text {
         // Empty lines keep the numbers of those below.
         let empty_lines = "\n".repeat(start.number - 1);
         self.content.replace_range(..length, &empty_lines);
-        self.notes.extend(note);
+        notes.extend(note);
     }
 
     fn check(&self) -> Result<(), Error> {
@@ -106,6 +84,9 @@ impl Text {
         if let Some(position) = memchr::memchr(0, content.as_bytes()) {
             let line = Lines::new(&content[..=position]).count();
             return Err(Error::new("expected text, found binary data (a zero byte)").at_line(line));
+        }
+        if self.is_json() {
+            return Ok(());
         }
         extent::check_lines(content.as_bytes(), 0, limits::LINE_BYTES).map(drop)
     }

@@ -2,15 +2,16 @@
 
 use std::fmt::{Display, Write};
 use std::io::Cursor;
-use std::panic;
+use std::panic::{self, AssertUnwindSafe};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, Reader, Sheet, SheetType, SheetVisible, Xlsx};
 
 use super::limits::{self, Limit};
-use super::number::could_group_thousands;
-use super::{Text, archive, memory};
+use super::oddities::{Oddities, is_time_span};
+use super::{File, Text, archive, memory};
 use crate::Error;
-use crate::error::quote;
+use crate::error::{listed, quote};
+use crate::names::fold;
 
 pub(super) const SIGNATURE: &[u8] = b"PK\x03\x04";
 
@@ -22,32 +23,52 @@ struct SheetRow {
     text: String,
 }
 
-/// The first visible sheet that holds anything. Line n of the text is row n of the sheet.
-pub(super) fn first_sheet(bytes: Vec<u8>) -> Result<Text, Error> {
+/// The sheet that was asked for, or else the first visible one that holds anything. Line n of the
+/// text is row n of the sheet.
+pub(super) fn read(file: File, notes: &mut Vec<String>) -> Result<Text, Error> {
     // calamine trusts some of the indices and dates that it reads.
-    panic::catch_unwind(|| read_first_sheet(bytes))
+    panic::catch_unwind(AssertUnwindSafe(|| read_sheet(file, notes)))
         .unwrap_or_else(|_| Err(unreadable("it is damaged")))
 }
 
-fn read_first_sheet(bytes: Vec<u8>) -> Result<Text, Error> {
+fn read_sheet(File { bytes, sheet }: File, notes: &mut Vec<String>) -> Result<Text, Error> {
     archive::check(&bytes)?;
     // One shared string can stand in any number of cells.
     let limit = limits::unpacked(bytes.len());
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
-    let names: Vec<String> = (workbook.sheets_metadata().iter())
-        .filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible)
-        .map(|sheet| sheet.name.clone())
-        .collect();
-    for name in &names {
-        let mut notes = Vec::new();
-        let rows = read_rows(&mut workbook, name, limit, &mut notes)?;
-        if !rows.is_empty() {
-            let note = format!("read only the sheet {} of {} sheets", quote(name), names.len());
-            notes.extend((names.len() > 1).then_some(note));
-            return Text::of_sheet(join(&rows)?, notes);
+    let mut sheets = workbook.sheets_metadata().to_vec();
+    sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
+    let visible = sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
+    let visible: Vec<&str> = visible.map(|sheet| sheet.name.as_str()).collect();
+    let candidates = match &sheet {
+        Some(wanted) => vec![find(wanted, &sheets, &visible)?],
+        None => visible.clone(),
+    };
+    for name in candidates {
+        let mut oddities = Oddities::default();
+        let rows = read_rows(&mut workbook, name, limit, &mut oddities);
+        notes.extend(oddities.notes());
+        let rows = rows?;
+        if rows.is_empty() {
+            continue;
         }
+        if sheet.is_none() && visible.len() > 1 {
+            let (name, all) = (quote(name), listed(visible));
+            notes.push(format!("read only the sheet {name}; choose among {all} with --sheet"));
+        }
+        return Text::of_sheet(join(&rows)?);
     }
-    Err(Error::new("the workbook is empty"))
+    Err(Error::new(if sheet.is_some() { "that sheet is empty" } else { "the workbook is empty" }))
+}
+
+/// A hidden sheet can be named, but has no number.
+fn find<'a>(wanted: &str, sheets: &'a [Sheet], visible: &[&'a str]) -> Result<&'a str, Error> {
+    let (mut names, folded) = (sheets.iter().map(|sheet| sheet.name.as_str()), fold(wanted));
+    let numbered = || visible.get(wanted.parse::<usize>().ok()?.checked_sub(1)?).copied();
+    names.find(|name| fold(name) == folded).or_else(numbered).ok_or_else(|| {
+        Error::new(format!("no sheet is named {}", quote(wanted)))
+            .settled_by("--sheet", &format!("with one of {}", listed(visible.iter().copied())))
+    })
 }
 
 pub(super) fn unreadable(cause: impl Display) -> Error {
@@ -60,29 +81,21 @@ fn read_rows(
     workbook: &mut Xlsx<Cursor<Vec<u8>>>,
     name: &str,
     limit: Limit,
-    notes: &mut Vec<String>,
+    oddities: &mut Oddities,
 ) -> Result<Vec<SheetRow>, Error> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
     let mut rows: Vec<SheetRow> = Vec::new();
     let (mut spelled, mut bytes) = (String::new(), 0);
-    while let Some(cell) = cells.next_cell().map_err(unreadable)? {
+    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(unreadable)? {
+        let (index, column) = (cell.pos.0 as usize, cell.pos.1 as usize);
+        oddities.see(&cell.value, cell.formula.is_some(), index, column);
         spelled.clear();
-        spell(cell.get_value(), &mut spelled);
+        spell(&cell.value, &mut spelled);
         if spelled.is_empty() {
             continue;
         }
-        let (index, column) = (cell.get_position().0 as usize, cell.get_position().1 as usize);
         limits::COLUMNS.check(column)?;
         limits::SHEET_ROWS.check(index + 1)?;
-        let typed = spelled.strip_prefix('"').map(|text| text.trim_end_matches('"'));
-        if let Some(text) =
-            typed.filter(|text| notes.is_empty() && could_group_thousands(text, '.'))
-        {
-            let (text, row) = (quote(text), index + 1);
-            notes.push(format!(
-                "the point in text like {text} in row {row} was read as a decimal point"
-            ));
-        }
         bytes += spelled.len();
         match rows.last_mut() {
             Some(row) if (index, column) <= (row.index, row.last) => {
@@ -122,7 +135,7 @@ fn spell(value: &DataRef, out: &mut String) {
         DataRef::Int(number) => write!(out, "{number}"),
         DataRef::Float(number) => write!(out, "{number}"),
         DataRef::Bool(truth) => write!(out, "{truth}"),
-        DataRef::DateTime(time) if time.is_duration() => write!(out, "{} days", time.as_f64()),
+        DataRef::DateTime(time) if is_time_span(time) => write!(out, "{}", time.as_f64()),
         // As text, so that a number which the spreadsheet turned into a date is noticed.
         DataRef::DateTime(time) => {
             let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();

@@ -1,26 +1,45 @@
-//! Rows in brackets, `[[1 0][3 2]]`, as fplll writes them and, with commas, Python and JSON.
+//! Rows in brackets, `[[1 0][3 2]]`, as fplll writes them and, with commas, Python and JSON. Sage
+//! and Magma print them without the outer pair.
 
 use ndarray::Array2;
 
 use crate::Error;
 use crate::delimited::comment;
-use crate::input::number::Decimal;
-use crate::input::{Accept, Text, limits, memory};
+use crate::input::number::{Decimal, is_number};
+use crate::input::{Accept, Line, Text, limits, memory};
 
 /// A bracket or a row's content, with its line.
 type Token<'a> = (usize, &'a str);
 
 pub(super) fn is_marked(text: &Text) -> bool {
+    is_enclosed(text) || lines(text).next().is_some_and(|line| is_printed_row(line.text.trim()))
+}
+
+fn is_enclosed(text: &Text) -> bool {
     tokens(text).take(2).map(|(_, token)| token).eq(["[", "["])
+}
+
+/// Whether a line is numbers in one pair of brackets.
+pub(super) fn is_printed_row(line: &str) -> bool {
+    let inside =
+        line.trim_end_matches(',').strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    inside.is_some_and(|inside| {
+        inside.contains(|c: char| c.is_ascii_digit())
+            && inside.split([' ', '\t', ',']).all(|word| word.is_empty() || is_number(word))
+    })
 }
 
 /// The matrix, and the vector that may follow it.
 pub(super) fn parse(text: &Text, accept: Accept) -> Result<(Array2<f64>, Option<Vec<f64>>), Error> {
-    let mut tokens = tokens(text).skip(1).filter(|(_, token)| token.trim() != ",");
+    let is_enclosed = is_enclosed(text);
+    let mut tokens = tokens(text).skip(is_enclosed.into()).filter(|(_, token)| token.trim() != ",");
     let (mut values, mut rows, mut width) = (Vec::new(), 0, 0);
     loop {
-        match tokens.next().ok_or_else(unclosed)? {
-            (_, "]") => break,
+        let Some(token) = tokens.next() else {
+            if is_enclosed { return Err(unclosed()) } else { break }
+        };
+        match token {
+            (_, "]") if is_enclosed => break,
             (line, "[") => {
                 let row = vector(&mut tokens, accept)?;
                 rows += 1;
@@ -57,8 +76,12 @@ fn check_size(text: &Text, width: usize) -> Result<(), Error> {
     memory::afford(limits::ENTRIES.check(entries)?, size_of::<f64>())
 }
 
+fn lines(text: &Text) -> impl Iterator<Item = Line<'_>> {
+    text.lines().filter(|line| comment(line.text).is_none() && !line.text.trim().is_empty())
+}
+
 fn tokens(text: &Text) -> impl Iterator<Item = Token<'_>> {
-    text.lines().filter(|line| comment(line.text).is_none()).flat_map(|line| {
+    lines(text).flat_map(|line| {
         (line.text.split_inclusive(['[', ']']))
             .flat_map(|piece| {
                 let content = piece.trim_end_matches(['[', ']']);

@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use super::{Matrix, entry_count};
+use super::entry_count;
 use crate::Error;
 use crate::input::number::{self, Decimal};
 use crate::input::{Accept, Line, Text, memory};
@@ -16,7 +16,11 @@ pub(super) fn is_marked(text: &Text) -> bool {
     start.is_some_and(|start| start.eq_ignore_ascii_case(MARK))
 }
 
-pub(super) fn parse(text: &Text, accept: Accept) -> Result<Matrix, Error> {
+pub(super) fn parse(
+    text: &Text,
+    accept: Accept,
+    notes: &mut Vec<String>,
+) -> Result<Array2<f64>, Error> {
     let mut lines = text.lines().filter(|line| !line.text.trim().is_empty());
     let first = lines.next().ok_or_else(|| Error::expected(BANNER, ""))?;
     let banner = Banner::parse(first.text).map_err(|error| error.at_line(first.number))?;
@@ -31,19 +35,19 @@ pub(super) fn parse(text: &Text, accept: Accept) -> Result<Matrix, Error> {
 
     (memory::afford(shape.0 * shape.1, size_of::<f64>()))
         .map_err(|error| error.at_line(size.number).hint("the matrix is held with its zeros"))?;
-    let mut matrix = Matrix::unnamed(Array2::zeros(shape), text.notes());
+    let mut matrix = Array2::zeros(shape);
     if banner.coordinate {
-        banner.fill_coordinates(&mut matrix, lines, accept)?;
+        banner.fill_coordinates(&mut matrix, lines, accept, notes)?;
         if accept == Accept::Logarithms {
             let note = "entries that the file leaves out are a logarithm of 0, so a weight of 1";
-            matrix.notes.push(note.to_owned());
+            notes.push(note.to_owned());
         }
     } else {
         let top = |column| banner.mirror.map_or(0, |sign| column + usize::from(sign < 0.0));
         let places = (0..shape.1).flat_map(|j| (top(j)..shape.0).map(move |i| (i, j)));
         for (place, line) in places.zip(lines) {
             (accept.parse(line.text.trim(), Decimal::Point))
-                .and_then(|value| banner.set(&mut matrix.values, place, value, accept))
+                .and_then(|value| banner.set(&mut matrix, place, value, accept))
                 .map_err(|error| error.at_line(line.number))?;
         }
     }
@@ -107,9 +111,10 @@ impl Banner {
 
     fn fill_coordinates<'a>(
         &self,
-        Matrix { values, notes, .. }: &mut Matrix,
+        values: &mut Array2<f64>,
         lines: impl Iterator<Item = Line<'a>>,
         accept: Accept,
+        notes: &mut Vec<String>,
     ) -> Result<(), Error> {
         let (mut above, mut below, mut first_repeat) = (false, false, None);
         for line in lines {

@@ -1,15 +1,18 @@
-//! Dense matrices, points and lattice bases.
+//! Dense matrices and lattice bases.
 
 mod brackets;
 mod market;
 mod npy;
-mod text;
+mod sheet;
 
 use ndarray::Array2;
 
-use crate::input::{Accept, Text, limits};
+use crate::delimited::Shape;
+use crate::input::{Accept, Content, Frame, Text, limits};
+use crate::sheet::Sheet;
 use crate::{Error, Source};
 pub(crate) use npy::SIGNATURE as NPY_SIGNATURE;
+pub(crate) use sheet::gather;
 
 /// A matrix with at least one entry.
 #[derive(Debug, Clone, PartialEq)]
@@ -62,23 +65,17 @@ pub fn read_log_matrix(source: Source) -> Result<Matrix, Error> {
     read_as(source, Purpose::Logarithms)
 }
 
-/// Reads coordinates, one point a row, from any matrix or table.
-///
-/// An index column, or else the first text column, names the points. Other text is left out.
-///
-/// # Errors
-/// As [`read_matrix`], but for columns of text.
-pub fn read_points(source: Source) -> Result<Matrix, Error> {
-    read_as(source, Purpose::Points)
-}
-
 /// Reads a lattice basis, one vector a row, from an fplll file or any matrix.
 ///
 /// # Errors
 /// As [`read_matrix`], and if an integer is too large for an `f64` to hold exactly.
 pub fn read_basis(source: Source) -> Result<Basis, Error> {
-    let (matrix, target) = source.parse_bytes(|bytes| parse(bytes, Purpose::Basis))?;
-    Ok(Basis { vectors: matrix.values, target, notes: matrix.notes })
+    let ((matrix, target), notes) =
+        source.parse(|content, notes| match parse(content, Purpose::Basis, notes)? {
+            Parsed::Sheet(sheet) => Ok((sheet::to_matrix(sheet, Purpose::Basis, notes)?, None)),
+            Parsed::Array(values, target) => Ok((Matrix::unnamed(values), target)),
+        })?;
+    Ok(Basis { vectors: matrix.values, target, notes })
 }
 
 /// Reads a matrix that has to be square, which settles whether a first row `0,1,2` is data.
@@ -91,14 +88,13 @@ enum Purpose {
     Matrix,
     Couplings,
     Logarithms,
-    Points,
     Basis,
 }
 
 impl Purpose {
     fn accept(self) -> Accept {
         match self {
-            Self::Matrix | Self::Couplings | Self::Points => Accept::Finite,
+            Self::Matrix | Self::Couplings => Accept::Finite,
             Self::Logarithms => Accept::Logarithms,
             Self::Basis => Accept::ExactIntegers,
         }
@@ -106,27 +102,51 @@ impl Purpose {
 }
 
 fn read_as(source: Source, purpose: Purpose) -> Result<Matrix, Error> {
-    source.parse_bytes(|bytes| match parse(bytes, purpose)? {
-        (matrix, None) => Ok(matrix),
-        (_, Some(_)) => Err(Error::new("a vector follows the matrix").hint("remove it")),
-    })
+    let (matrix, notes) = source.parse(|content, notes| match parse(content, purpose, notes)? {
+        Parsed::Sheet(sheet) => sheet::to_matrix(sheet, purpose, notes),
+        Parsed::Array(values, target) => alone(values, target),
+    })?;
+    Ok(Matrix { notes, ..matrix })
 }
 
-/// The matrix, and the vector after it if it is in brackets.
-fn parse(bytes: Vec<u8>, purpose: Purpose) -> Result<(Matrix, Option<Vec<f64>>), Error> {
-    let accept = purpose.accept();
-    if bytes.starts_with(npy::SIGNATURE) {
-        return Ok((Matrix::unnamed(npy::parse(&bytes, accept)?, Vec::new()), None));
+/// Any kind of matrix or table, as columns.
+pub(crate) fn read_sheet(content: Content, notes: &mut Vec<String>) -> Result<Sheet, Error> {
+    match parse(content, Purpose::Matrix, notes)? {
+        Parsed::Sheet(sheet) => Ok(sheet),
+        Parsed::Array(values, target) => Sheet::of_frame(Frame::of_matrix(alone(values, target)?)),
     }
-    let mut text = Text::of_cells(bytes)?;
-    text.skip_title(opens_marked_matrix);
+}
+
+fn alone(values: Array2<f64>, target: Option<Vec<f64>>) -> Result<Matrix, Error> {
+    match target {
+        Some(_) => Err(Error::new("a vector follows the matrix").hint("remove it")),
+        None => Ok(Matrix::unnamed(values)),
+    }
+}
+
+enum Parsed {
+    Sheet(Sheet),
+    /// With the vector after it, if it is in brackets.
+    Array(Array2<f64>, Option<Vec<f64>>),
+}
+
+fn parse(content: Content, purpose: Purpose, notes: &mut Vec<String>) -> Result<Parsed, Error> {
+    let accept = purpose.accept();
+    let mut text = match content {
+        Content::Frame(frame) => return Sheet::of_frame(frame).map(Parsed::Sheet),
+        Content::File(file) if file.bytes.starts_with(npy::SIGNATURE) => {
+            return Ok(Parsed::Array(npy::parse(&file.bytes, accept)?, None));
+        }
+        Content::File(file) => Text::of(file, notes)?,
+    };
+    text.skip_title(opens_marked_matrix, notes);
     if market::is_marked(&text) {
-        Ok((market::parse(&text, accept)?, None))
+        Ok(Parsed::Array(market::parse(&text, accept, notes)?, None))
     } else if brackets::is_marked(&text) {
-        let (values, target) = brackets::parse(&text, accept)?;
-        Ok((Matrix::unnamed(values, text.notes()), target))
+        brackets::parse(&text, accept).map(|(values, target)| Parsed::Array(values, target))
     } else {
-        Ok((text::parse(text, purpose)?, None))
+        let shape = if purpose == Purpose::Couplings { Shape::Square } else { Shape::Any };
+        Sheet::of_text(&text, accept, shape, notes).map(Parsed::Sheet)
     }
 }
 
@@ -135,6 +155,7 @@ fn opens_marked_matrix(line: &str) -> bool {
     const BANNER: &str = "%%MatrixMarket";
     let after_bracket = line.strip_prefix('[').map(str::trim_start);
     after_bracket.is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
+        || brackets::is_printed_row(line)
         || line.get(..BANNER.len()).is_some_and(|start| start.eq_ignore_ascii_case(BANNER))
 }
 
@@ -145,7 +166,7 @@ impl Matrix {
     /// If it is empty or over the limit on entries.
     pub fn new(values: Array2<f64>) -> Result<Self, Error> {
         entry_count(values.nrows(), values.ncols())?;
-        Ok(Self::unnamed(values, Vec::new()))
+        Ok(Self::unnamed(values))
     }
 
     /// The same with these names for its rows, or none.
@@ -164,8 +185,8 @@ impl Matrix {
         Ok(Self { column_names: counted(names.into(), self.values.ncols(), "columns")?, ..self })
     }
 
-    fn unnamed(values: Array2<f64>, notes: Vec<String>) -> Self {
-        Self { values, row_names: None, column_names: None, notes }
+    fn unnamed(values: Array2<f64>) -> Self {
+        Self { values, row_names: None, column_names: None, notes: Vec::new() }
     }
 }
 

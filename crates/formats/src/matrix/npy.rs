@@ -94,7 +94,7 @@ impl Element {
             [b'u', size @ (b'1' | b'2' | b'4' | b'8')] => (Kind::Unsigned, size),
             [b'b', size @ b'1'] => (Kind::Bool, size),
             [b'O', ..] => return refuse("pickled objects"),
-            [b'c', ..] => return refuse("complex numbers"),
+            [b'c', ..] => return Err(Error::new("expected real numbers, found complex ones")),
             [b'U' | b'S', ..] => return refuse("text"),
             _ => return refuse(&format!("the type {}", quote(code))),
         };

@@ -17,7 +17,7 @@ impl Table {
     /// gives none.
     ///
     /// # Errors
-    /// If a cell is missing, or if the text names rows and not groups: it has over 20 levels, and
+    /// If a cell is missing, the text is amounts of money, or it names rows and not groups: it has over 20 levels, and
     /// more than one for every two rows.
     ///
     /// # Panics
@@ -30,6 +30,9 @@ impl Table {
             Values::Numbers(numbers) => return Ok(vec![(name.clone(), numbers.clone())]),
             Values::Text(cells) => cells,
         };
+        if let Some(slip) = self.flaws.get(name).and_then(|flaws| flaws.slip.clone()) {
+            return Err(slip.in_file(&self.name));
+        }
         let levels: BTreeSet<&String> = cells.iter().flatten().collect();
         let (count, rows) = (levels.len(), cells.len());
         if count > FEW_LEVELS.max(rows / 2) || count.saturating_mul(rows) > limits::ENTRIES.most {

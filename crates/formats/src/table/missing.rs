@@ -2,15 +2,22 @@
 
 use super::{Column, Table, Values};
 use crate::Error;
+use crate::sheet::missing;
+
+impl Values {
+    pub(crate) fn is_missing(&self, row: usize) -> bool {
+        match self {
+            Self::Numbers(cells) => cells[row].is_nan(),
+            Self::Text(cells) => cells[row].is_none(),
+        }
+    }
+}
 
 impl Column {
     /// Whether the cell in this row, from 0, is missing.
     #[doc(hidden)]
     pub fn is_missing(&self, row: usize) -> bool {
-        match &self.values {
-            Values::Numbers(cells) => cells[row].is_nan(),
-            Values::Text(cells) => cells[row].is_none(),
-        }
+        self.values.is_missing(row)
     }
 
     fn missing_rows(&self) -> impl Iterator<Item = usize> {
@@ -26,10 +33,14 @@ impl Table {
     #[doc(hidden)]
     pub fn require_complete(&self, columns: &[usize]) -> Result<(), Error> {
         let first_gap = |&at: &usize| Some((self.columns[at].missing_rows().next()?, at));
-        match columns.iter().filter_map(first_gap).min() {
-            Some((row, at)) => Err(self.locate(Error::new("the value is missing"), row, at)),
-            None => Ok(()),
-        }
+        let Some((row, at)) = columns.iter().filter_map(first_gap).min() else { return Ok(()) };
+        let flaws = self.flaws.get(&self.columns[at].name);
+        let spelling = flaws.and_then(|flaws| flaws.spelling(self.origins.number(row)));
+        let error = match (&self.columns[at].values, spelling) {
+            (Values::Text(_), Some(_)) => missing(spelling).hint("if that is a value, rename it"),
+            _ => missing(None),
+        };
+        Err(self.locate(error, row, at))
     }
 
     /// Removes each row that has a missing cell in one of `columns`, and returns how many went.
@@ -43,7 +54,7 @@ impl Table {
         for row in columns.iter().flat_map(|&at| self.columns[at].missing_rows()) {
             dropped[row] = true;
         }
-        retain(&mut self.origins, &dropped);
+        retain(&mut self.origins.numbers, &dropped);
         for column in &mut self.columns {
             match &mut column.values {
                 Values::Numbers(cells) => retain(cells, &dropped),

@@ -3,14 +3,13 @@
 mod indicators;
 mod missing;
 mod read;
-mod totals;
-mod typing;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use crate::Error;
 use crate::error::quote;
-pub(crate) use read::Sheet;
+use crate::names::{fold, rejoin};
+use crate::sheet::{Flaws, Origins};
 pub use read::read_table;
 
 /// Columns of equal length under distinct names.
@@ -23,9 +22,9 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// Assumptions and oddities that the user should be shown.
     pub notes: Vec<String>,
-    /// Where each row came from: its line in a file, or else its first position, from 1.
-    origins: Vec<usize>,
-    from_file: bool,
+    origins: Origins,
+    /// By the column's name.
+    flaws: HashMap<String, Flaws>,
 }
 
 /// One column of a [`Table`].
@@ -60,6 +59,18 @@ impl Column {
             Values::Text(cells) => cells.len(),
         }
     }
+
+    /// The number of rows, which must be the same in all and above zero.
+    pub(crate) fn common_length(columns: &[Self]) -> Result<usize, Error> {
+        let rows = columns.first().map_or(0, Self::len);
+        if let Some(odd) = columns.iter().find(|column| column.len() != rows) {
+            let (name, length) = (quote(&odd.name), odd.len());
+            return Err(Error::new(format!(
+                "column {name} has {length} rows but the first has {rows}"
+            )));
+        }
+        if rows == 0 { Err(Error::new("the table has no rows")) } else { Ok(rows) }
+    }
 }
 
 impl Table {
@@ -68,8 +79,9 @@ impl Table {
     /// # Errors
     /// If there are no cells, lengths differ, a name repeats or a number is infinite.
     pub fn new(name: impl Into<String>, columns: Vec<Column>) -> Result<Self, Error> {
-        let origins = (1..=columns.first().map_or(0, Column::len)).collect();
-        Self { name: name.into(), columns, notes: Vec::new(), origins, from_file: false }.checked()
+        let origins = Origins::in_memory(columns.first().map_or(0, Column::len));
+        let (notes, flaws) = Default::default();
+        Self { name: name.into(), columns, notes, origins, flaws }.checked()
     }
 
     /// The number of rows, without the header.
@@ -85,8 +97,6 @@ impl Table {
         if let Some(exact) = self.columns.iter().position(|column| column.name == name.trim()) {
             return Ok(exact);
         }
-        let fold =
-            |name: &str| name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
         let wanted = fold(name);
         let names: Vec<String> = self.columns.iter().map(|column| fold(&column.name)).collect();
         let shown = |at: usize| quote(&self.columns[at].name);
@@ -107,6 +117,11 @@ impl Table {
             }
         };
         Err(error.in_file(&self.name))
+    }
+
+    /// The names in a list that was cut at every comma, with those mended that hold one.
+    pub fn rejoin(&self, pieces: &[String]) -> Vec<String> {
+        rejoin(pieces, self.columns.iter().map(|column| column.name.as_str()))
     }
 
     /// The numbers in the column at this position, from 0.
@@ -130,21 +145,16 @@ impl Table {
     }
 
     fn locate(&self, error: Error, row: usize, column: usize) -> Error {
-        let origin = self.origins.get(row).copied().unwrap_or(row + 1);
-        let (error, column) = (error.in_file(&self.name), quote(&self.columns[column].name));
-        if self.from_file { error.at_cell(origin, column) } else { error.at_entry(origin, column) }
+        self.origins.locate(error.in_file(&self.name), row, quote(&self.columns[column].name))
     }
 
     fn checked(self) -> Result<Self, Error> {
-        let refuse = |cause: String| Err(Error::new(cause).in_file(&self.name));
-        let (rows, mut seen) = (self.rows(), HashSet::new());
+        Column::common_length(&self.columns).map_err(|error| error.in_file(&self.name))?;
+        let mut seen = HashSet::new();
         for (at, column) in self.columns.iter().enumerate() {
-            let (name, length) = (quote(&column.name), column.len());
-            if length != rows {
-                return refuse(format!("column {name} has {length} rows but the first has {rows}"));
-            }
             if !seen.insert(column.name.trim()) {
-                return refuse(format!("two columns are named {name}; rename one"));
+                let cause = format!("two columns are named {}", quote(&column.name));
+                return Err(Error::new(cause).hint("rename one").in_file(&self.name));
             }
             if let Values::Numbers(cells) = &column.values
                 && let Some(row) = cells.iter().position(|value| value.is_infinite())
@@ -152,9 +162,6 @@ impl Table {
                 let error = Error::expected("a finite number", &cells[row].to_string());
                 return Err(self.locate(error, row, at));
             }
-        }
-        if rows == 0 {
-            return refuse("the table has no rows".to_owned());
         }
         Ok(self)
     }

@@ -1,22 +1,17 @@
-use ndarray::{Array2, ArrayView2};
+use ndarray::ArrayView2;
 use skewjump_core::{Error, math, vectorized};
 
 use super::locality::tiled_order;
-use super::rounding::cleaned;
-use crate::linalg::first_bad_pivot;
+use super::rounding::{Rounding, without_rounding};
 use crate::schur::{Gram, kept_share};
 
-/// Kernels saved in single precision, or with six digits, are off by this much.
-const ROUNDING: f64 = 1e-6;
-/// Eigenvalues below this change no probability by more.
-const HARMLESS: f64 = 1e-4;
 /// Tiles pay when they leave out more than the rest of a column.
 const FULLEST_TILED: f64 = 0.5;
 const SAMPLED_COLUMNS: usize = 16;
 
 #[derive(Clone, Debug)]
 pub(super) struct Kernel {
-    pub rounded_eigenvalues: usize,
+    pub rounding: Rounding,
     diagonal: Vec<f64>,
     entries: Entries,
     /// An order that suits tiles, and the share of them that a column fills.
@@ -42,48 +37,10 @@ impl Kernel {
         }
         require_finite("kernel", matrix)?;
         Error::require_memory("checking the kernel", 24.0 * matrix.len() as f64)?;
-        let diagonal = matrix.diag().to_vec();
-        let roots: Vec<f64> = diagonal.iter().map(|value| value.abs().sqrt()).collect();
-        // Items with no weight are judged on the scale of the others.
-        let largest = roots.iter().copied().fold(f64::MIN_POSITIVE.sqrt(), f64::max);
-        let roots: Vec<f64> =
-            roots.iter().map(|&root| root.max(ROUNDING.powi(3) * largest)).collect();
-        let mut normalised = Array2::zeros((size, size));
-        for ((i, j), &value) in matrix.indexed_iter() {
-            let mirrored = matrix[[j, i]];
-            if (value - mirrored).abs() > 10.0 * ROUNDING * roots[i] * roots[j] {
-                let (row, column) = (i + 1, j + 1);
-                return Err(Error::invalid(format!(
-                    "the kernel is not symmetric: row {row}, column {column} is {value}, but row \
-                     {column}, column {row} is {mirrored}"
-                )));
-            }
-            let slack = if i == j { 2.0 * ROUNDING * (size as f64).sqrt() } else { 0.0 };
-            normalised[[i, j]] = value / roots[i] / roots[j] + slack;
-        }
-        if let Some(row) = first_bad_pivot(normalised)? {
-            return Err(Error::invalid(format!(
-                "the kernel is not positive semi-definite: its rows and columns up to row {} have a \
-                 negative eigenvalue",
-                row + 1
-            )));
-        }
-        let mut entries = Array2::from_shape_fn((size, size), |(i, j)| {
-            0.5 * matrix[[i, j]] + 0.5 * matrix[[j, i]]
-        });
-        let mut rounded_eigenvalues = 0;
-        if ROUNDING * (size as f64).sqrt() * largest * largest > HARMLESS {
-            let unit = |(i, j): (usize, usize)| entries[[i, j]] / roots[i] / roots[j];
-            if let Some((clean, count)) = cleaned(&Array2::from_shape_fn((size, size), unit))? {
-                let entry =
-                    |(i, j): (usize, usize)| clean[[i.min(j), i.max(j)]] * (roots[i] * roots[j]);
-                (entries, rounded_eigenvalues) =
-                    (Array2::from_shape_fn((size, size), entry), count);
-            }
-        }
+        let (entries, rounding) = without_rounding(matrix)?;
         let diagonal = entries.diag().iter().map(|value| value.max(0.0)).collect();
         let entries = Entries::Stored(entries.into_raw_vec_and_offset().0);
-        Ok(Self { rounded_eigenvalues, diagonal, entries, tiling: None })
+        Ok(Self { rounding, diagonal, entries, tiling: None })
     }
 
     pub fn from_points(points: ArrayView2<f64>, length_scale: f64) -> Result<Self, Error> {
@@ -101,7 +58,7 @@ impl Kernel {
             diagonal: column.clone(),
             entries: Entries::Points(axes),
             tiling: None,
-            rounded_eigenvalues: 0,
+            rounding: Rounding::default(),
         };
         let (items, mut fill, mut size) = (order.len() as f64, 0.0, 0.0);
         for sample in 0..SAMPLED_COLUMNS {

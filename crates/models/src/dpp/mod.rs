@@ -3,6 +3,7 @@
 mod cursor;
 mod kernel;
 mod locality;
+mod precision;
 mod rounding;
 
 pub use cursor::DppCursor;
@@ -30,7 +31,7 @@ pub struct Dpp {
 
 impl Dpp {
     /// The process with this kernel L, which must be symmetric and positive semi-definite up to
-    /// rounding at six digits. Checking that takes O(m³).
+    /// the rounding that its digits show. Checking that takes O(m³).
     pub fn from_kernel(kernel: ArrayView2<f64>) -> Result<Self, Error> {
         Ok(Self { space: Bits::new(kernel.nrows()), kernel: Kernel::from_matrix(kernel)? })
     }
@@ -54,9 +55,14 @@ impl Dpp {
     }
 
     /// How many of the kernel's eigenvalues were taken for rounding and set to zero. That is done
-    /// only where some are negative, and the entries are large enough for them to matter.
+    /// only where it could matter.
     pub fn rounded_eigenvalues(&self) -> usize {
-        self.kernel.rounded_eigenvalues
+        self.kernel.rounding.eigenvalues
+    }
+
+    /// About the largest that one of [those](Dpp::rounded_eigenvalues) could be.
+    pub fn rounding_level(&self) -> f64 {
+        self.kernel.rounding.level
     }
 
     /// The points' dimension, if the process is on points.

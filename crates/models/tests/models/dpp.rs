@@ -72,3 +72,37 @@ fn bad_kernels_are_refused_with_the_place() {
     let rounded = low_rank(200, 4).mapv(|value| f64::from(value as f32));
     assert!(Dpp::from_kernel(rounded.view()).is_ok());
 }
+
+#[test]
+fn rounding_of_any_precision_is_not_taken_for_signal() {
+    type Rounding = fn(f64) -> f64;
+    let roundings: [(f64, Rounding); 6] = [
+        (1.0, |x| (x * 1e2).round() / 1e2),
+        (1.0, |x| (x * 1e4).round() / 1e4),
+        (1e5, f64::round),
+        (1e7, |x| (x as f32).into()),
+        (1e6, |x| format!("{x:.5e}").parse().unwrap()),
+        // The 11 bits of half precision.
+        (1e3, |x| f64::from_bits((x.to_bits() + (1 << 41)) >> 42 << 42)),
+    ];
+    for (kind, (scale, round)) in roundings.into_iter().enumerate() {
+        // With few spare dimensions, all the noise may be positive.
+        let sizes = if kind == 3 || kind == 4 { 4..12 } else { 10..12 };
+        for items in sizes.chain([40, 200]) {
+            let kernel = low_rank(items, 3) * scale;
+            let [exact, rounded] = [kernel.clone(), kernel.mapv(round)].map(|own| {
+                Dpp::from_kernel(own.view())
+                    .unwrap_or_else(|error| panic!("kind {kind}, {items} items: {error}"))
+            });
+            assert_eq!(rounded.rounded_eigenvalues(), items - 3, "kind {kind}, {items} items");
+            let [exact, rounded] =
+                [exact, rounded].map(|own| own.exact_inclusion().unwrap().iter().sum::<f64>());
+            assert!((exact - rounded).abs() < 2e-3, "kind {kind}, {items} items: {rounded}");
+        }
+    }
+    // Small eigenvalues that were meant stay, and large negative ones are no rounding.
+    for meant in [array![[1.0, 0.99], [0.99, 1.0]], array![[1e7 + 1.0, 1e7], [1e7, 1e7 + 1.0]]] {
+        assert_eq!(Dpp::from_kernel(meant.view()).unwrap().rounded_eigenvalues(), 0);
+    }
+    assert!(Dpp::from_kernel(array![[1.0, 1.05], [1.05, 1.0]].view()).is_err());
+}

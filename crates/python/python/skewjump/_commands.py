@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _inputs, _native
+from . import _arrays, _frames, _inputs, _native, _quadratic, _regression
 from ._results import ExchangeableDraws, Run
 from ._running import Options, run, settings_of, warn
 
@@ -21,6 +21,7 @@ EXCHANGEABLE_OPTIONS = {"sampler", "balance", "seed", "threads", "start"}
 
 def ising(
     couplings: Any,
+    J: Mapping[Any, float] | None = None,
     *,
     beta: float = 1.0,
     format: str | None = None,
@@ -28,33 +29,49 @@ def ising(
     pairs: str | None = None,
     problem: int | None = None,
     maximize: bool = False,
+    sheet: str | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """Samples an Ising model or QUBO from exp(-beta * energy).
 
     Args:
-        couplings: A square array, data frame or sparse matrix M, or a file. The diagonal holds the
-            linear terms, and the rest of the energy is v'Mv.
+        couplings: A file; a binary quadratic model of dimod or OpenJij; a dictionary Q from pairs
+            to biases, or `(h, J)`, either with an offset after it; or a square array, data frame
+            or sparse matrix M, whose diagonal holds the linear terms beside the energy v'Mv.
+        J: The couplings of spins, if the first argument holds their fields h.
         beta: The inverse temperature.
         format: For a file that does not name it: maxcut, biqmac, orlib, qbsolv, coo or matrix.
+            With coo, a data frame is a list of couplings, and with maxcut one of edges.
         vartype: spin (-1 or 1) or binary (0 or 1). A matrix needs it.
         pairs: once (the sum over i < j) or twice (v'Mv). A symmetric matrix of spins needs it.
         problem: Which problem of an orlib file, from 1.
         maximize: Make the energy minus the objective.
+        sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
-    if format not in (None, "matrix") and not _inputs.is_path(couplings):
-        raise ValueError(f"format is {format!r}, but only a file can be other than a matrix")
-    read = _inputs.square_entries if _inputs.is_sparse(couplings) else _inputs.matrix
+    _inputs.check_sheet(sheet, couplings)
+    data: _inputs.Matrix | tuple[int, _inputs.Entries]
+    notes: list[str] = []
+    if model := _quadratic.source(couplings if J is None else (couplings, J), vartype):
+        data, notes = model
+    elif _inputs.is_path(couplings):
+        data = _inputs.file(couplings, sheet)
+    elif _frames.is_frame(couplings):
+        data, format = _frames.frame("couplings", couplings), format or "matrix"
+    elif format not in (None, "matrix"):
+        raise ValueError(f"format is {format!r}, but an array can only be a matrix")
+    elif _arrays.is_sparse(couplings):
+        data = _inputs.square_entries("couplings", couplings)
+    else:
+        data = _inputs.matrix("couplings", couplings)
     convention = {
         "format": format,
         "vartype": vartype,
         "pairs": pairs,
-        "problem": None if problem is None else _inputs.count("problem", problem),
+        "problem": None if problem is None else _arrays.count("problem", problem),
         "maximize": maximize,
     }
-    data = read("couplings", couplings)
-    return run(partial(_native.ising, data, _inputs.real("beta", beta), convention), options)
+    return run(partial(_native.ising, data, _arrays.real("beta", beta), convention, notes), options)
 
 
 def select(
@@ -69,6 +86,7 @@ def select(
     prior: str | None = None,
     g: float | None = None,
     model_prior: str | None = None,
+    sheet: str | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """Finds which columns explain a response, by Bayesian variable selection.
@@ -85,44 +103,56 @@ def select(
         prior: On the coefficients: g, the default, or independent.
         g: The g of the g-prior. The default is the number of rows.
         model_prior: uniform, bernoulli:P or beta-binomial:A,B. The default is beta-binomial:1,1.
+        sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
-    data: _inputs.Table = _inputs.file(table) if _inputs.is_path(table) else _inputs.columns(table)
-    if np.ndim(response) > 0:
-        if not isinstance(data, list):
-            raise TypeError("the response of a file must be the name of one of its columns")
-        data.append(("response", _inputs.column("response", response)))
-        response = "response"
+    data, name, dropped, notes = _regression.prepare(table, response, _arrays.names(drop), sheet)
     choices = {
-        "response": str(response),
-        "drop": _inputs.names(drop),
-        "force": _inputs.names(force),
-        "log": _inputs.names(log),
+        "response": name,
+        "drop": dropped,
+        "force": _arrays.names(force),
+        "log": _arrays.names(log),
         "interactions": interactions,
         "drop_missing": drop_missing,
         "prior": prior,
-        "g": None if g is None else _inputs.real("g", g),
+        "g": None if g is None else _arrays.real("g", g),
         "model_prior": model_prior,
     }
-    return run(partial(_native.select, data, choices), options)
+    return run(partial(_native.select, data, choices, notes), options)
 
 
-def dpp(matrix: Any, *, length_scale: float | None = None, **options: Unpack[Options]) -> Run:
+def dpp(
+    matrix: Any,
+    *,
+    length_scale: float | None = None,
+    coordinates: str | Iterable[str | int] | None = None,
+    sheet: str | None = None,
+    **options: Unpack[Options],
+) -> Run:
     """Samples diverse subsets S, in proportion to det L_S.
 
     Args:
         matrix: The kernel L or, with `length_scale`, the points, one to a row.
         length_scale: Gives the points the kernel exp(-distance² / (2 length_scale²)).
+        coordinates: The columns that place the points. The default is all numbers but identifiers.
+        sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
+    columns = [] if coordinates is None else _arrays.names(coordinates)
     if length_scale is None:
-        return run(partial(_native.dpp, _inputs.matrix("the kernel", matrix), None), options)
-    scale = _inputs.real("length_scale", length_scale)
-    return run(partial(_native.dpp, _inputs.points("the points", matrix), scale), options)
+        if columns:
+            raise TypeError("`coordinates` needs `length_scale`")
+        kernel = _inputs.matrix("the kernel", matrix, sheet)
+        return run(partial(_native.dpp, kernel, None, columns), options)
+    scale = _arrays.real("length_scale", length_scale)
+    points = _inputs.points("the points", matrix, sheet)
+    return run(partial(_native.dpp, points, scale, columns), options)
 
 
 @overload
-def match(weights: Any, *, log_weights: bool = False, **options: Unpack[Options]) -> Run: ...
+def match(
+    weights: Any, *, log_weights: bool = False, sheet: str | None = None, **options: Unpack[Options]
+) -> Run: ...
 @overload
 def match(
     weights: Any,
@@ -130,6 +160,7 @@ def match(
     log_weights: bool = False,
     exchangeable: int,
     effort: float | None = None,
+    sheet: str | None = None,
     **options: Unpack[Options],
 ) -> ExchangeableDraws: ...
 def match(
@@ -138,6 +169,7 @@ def match(
     log_weights: bool = False,
     exchangeable: int | None = None,
     effort: float | None = None,
+    sheet: str | None = None,
     **options: Unpack[Options],
 ) -> Run | ExchangeableDraws:
     """Samples matchings of rows to columns, in proportion to the product of their weights.
@@ -148,18 +180,19 @@ def match(
         exchangeable: Return this many permutations that are exchangeable with the observed one,
             which is `start` or else the identity.
         effort: Make the runs behind `exchangeable` this many times as long.
+        sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
-    if log_weights and _inputs.is_sparse(weights):
+    if log_weights and _arrays.is_sparse(weights):
         raise TypeError("log weights cannot be sparse, since a gap would not forbid its pair")
-    data = _inputs.matrix("weights", weights)
+    data = _inputs.matrix("weights", weights, sheet)
     if exchangeable is None:
         if effort is not None:
             raise TypeError("`effort` needs `exchangeable`")
         return run(partial(_native.matching, data, log_weights), options)
     if unused := sorted(options.keys() - EXCHANGEABLE_OPTIONS):
         raise TypeError(f"`{unused[0]}` cannot be used with `exchangeable`")
-    count = _inputs.count("exchangeable", exchangeable)
+    count = _arrays.count("exchangeable", exchangeable)
     summary = _native.exchangeable(data, log_weights, count, effort, settings_of(options))
     draws = ExchangeableDraws(summary)
     warn(draws.summary["warnings"], depth=1)
@@ -174,6 +207,8 @@ def facility(
     cost: float,
     capacity: int | None = None,
     overload_cost: float | None = None,
+    coordinates: str | Iterable[str | int] | None = None,
+    sheet: str | tuple[str, str] | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """Samples which sites to open for users who each go to the nearest open one.
@@ -185,18 +220,30 @@ def facility(
         cost: Of each open site.
         capacity: The users that a site serves at no extra cost. The default is any number.
         overload_cost: Of each user beyond that.
+        coordinates: The columns that place them, or the sites' and then the users'. The default
+            is the columns that both share.
+        sheet: The name of the sheet of a workbook, or those of the sites and of the users.
         **options: See `Options`.
     """
     overload = None
     if capacity is not None or overload_cost is not None:
-        overload = _inputs.count("capacity", capacity), _inputs.real("overload_cost", overload_cost)
+        overload = _arrays.count("capacity", capacity), _arrays.real("overload_cost", overload_cost)
+    sheets = [] if sheet is None else list(sheet) if isinstance(sheet, tuple | list) else [sheet]
+    for each in sheets:
+        _inputs.check_sheet(each, sites, users)
+    columns = [] if coordinates is None else _arrays.names(coordinates)
     places = _inputs.points("sites", sites), _inputs.points("users", users)
-    prices = _inputs.real("decay", decay), _inputs.real("cost", cost)
-    return run(partial(_native.facility, *places, *prices, overload), options)
+    prices = _arrays.real("decay", decay), _arrays.real("cost", cost)
+    return run(partial(_native.facility, places, prices, overload, columns, sheets), options)
 
 
 def lattice(
-    basis: Any, *, width: float, center: ArrayLike | None = None, **options: Unpack[Options]
+    basis: Any,
+    *,
+    width: float,
+    center: ArrayLike | None = None,
+    sheet: str | None = None,
+    **options: Unpack[Options],
 ) -> Run:
     """Samples lattice points v from exp(-pi |v - center|² / width²). Not for cryptographic use.
 
@@ -204,13 +251,14 @@ def lattice(
         basis: One vector to a row. The states are the coefficients of these.
         width: The width.
         center: The default is a file's target vector, or else the origin.
+        sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
-    data = _inputs.matrix("basis", basis)
-    if isinstance(data[0], np.ndarray) and (np.abs(data[0]) >= _inputs.LARGEST_EXACT_INTEGER).any():
+    data = _inputs.matrix("basis", basis, sheet)
+    if any((np.abs(own) >= _arrays.LARGEST_EXACT_INTEGER).any() for own in _inputs.arrays_in(data)):
         raise ValueError("basis has an entry of 2**53 or more, which a float may have rounded")
-    point = None if center is None else _inputs.floats("center", center, 1).tolist()
-    return run(partial(_native.lattice, data, _inputs.real("width", width), point), options)
+    point = None if center is None else _arrays.floats("center", center, 1).tolist()
+    return run(partial(_native.lattice, data, _arrays.real("width", width), point), options)
 
 
 def gauge(
@@ -230,6 +278,6 @@ def gauge(
         periodic: Join opposite sides.
         **options: See `Options`.
     """
-    sides = [_inputs.count("a side of shape", side) for side in _inputs.state("shape", shape)]
-    theory = sides, _inputs.count("order", order), _inputs.real("beta", beta), periodic
+    sides = [_arrays.count("a side of shape", side) for side in _arrays.state("shape", shape)]
+    theory = sides, _arrays.count("order", order), _arrays.real("beta", beta), periodic
     return run(partial(_native.gauge, *theory), options)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, SupportsFloat
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _inputs, _native
-from ._inputs import Floats, Ints
+from . import _arrays, _native
+from ._arrays import Floats, Ints
 from ._results import Run
 from ._running import Options, run
 from ._spaces import Space
@@ -68,7 +68,7 @@ def model(
         space._native(),
         scalar("log_density", log_density),
         None if log_ratios is None else flattened(log_ratios, space.moves_shape),
-        None if near is None else _inputs.state("near", near),
+        None if near is None else _arrays.state("near", near),
     )
 
 
@@ -96,7 +96,7 @@ def flattened(log_ratios: Batched, shape: tuple[int, ...]) -> Callable[[Ints], F
     require_callable("log_ratios", log_ratios)
 
     def checked(state: Ints) -> Floats:
-        values = _inputs.floats("the result of log_ratios", log_ratios(state))
+        values = _arrays.floats("the result of log_ratios", log_ratios(state))
         if values.shape != shape:
             raise ValueError(f"log_ratios returned shape {values.shape}, expected {shape}")
         if not (values < np.inf).all():

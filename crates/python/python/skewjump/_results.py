@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _native
-from ._inputs import Floats, Ints
+from ._arrays import Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 
 from numpy.typing import ArrayLike
 
-from . import _inputs, _native
+from . import _arrays, _native
 from ._remote import Recipe, Remote
 from ._results import Run
 
@@ -37,6 +37,8 @@ class Options(TypedDict, total=False):
     """The most draws to keep from each chain."""
     start: ArrayLike | None
     """One start for all chains, written as in `Run.states`."""
+    starts: Iterable[ArrayLike] | None
+    """Several, which the chains take in turn."""
     temper: bool | None
     """Whether to temper, which crosses barriers and estimates log Z. By default, if trapped."""
     checkpoint: str | os.PathLike[str] | None
@@ -59,7 +61,9 @@ def settings_of(options: Options, recipe: Recipe | None = None) -> _native.Setti
     keywords.pop("progress", None)
     executor = keywords.pop("executor", None)
     if keywords.get("start") is not None:
-        keywords["start"] = _inputs.state("start", keywords["start"])
+        keywords["start"] = _arrays.state("start", keywords["start"])
+    if keywords.get("starts") is not None:
+        keywords["starts"] = [_arrays.state("a start", each) for each in keywords["starts"]]
     remote = None if executor is None or recipe is None else Remote(executor, recipe)
     return _native.Settings(keywords, remote)
 

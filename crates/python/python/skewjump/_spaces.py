@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _inputs, _native
+from . import _arrays, _native
 
 MOST_GENERATORS = 10**7
 
@@ -18,7 +18,7 @@ class Space(ABC):
     length: int
 
     def __post_init__(self) -> None:
-        if _inputs.count("length", self.length) == 0:
+        if _arrays.count("length", self.length) == 0:
             raise ValueError("length is 0, expected at least 1")
         if self._native().generators > MOST_GENERATORS:
             raise ValueError(f"{self} has more than {MOST_GENERATORS:,} moves")
@@ -32,9 +32,9 @@ class Space(ABC):
         native = self._native()
         return (native.generators,) if native.involutive else (2, native.generators)
 
-    def neighbours(self, state: ArrayLike) -> _inputs.Ints:
+    def neighbours(self, state: ArrayLike) -> _arrays.Ints:
         """The state after each move, in an array of shape `moves_shape + (length,)`."""
-        native, values = self._native(), _inputs.state("state", state)
+        native, values = self._native(), _arrays.state("state", state)
         inverses = [False] if native.involutive else [False, True]
         moved = [native.neighbours(values, inverse) for inverse in inverses]
         return np.array(moved, np.int64).reshape(*self.moves_shape, self.length)
@@ -63,7 +63,7 @@ class Residues(Space):
     order: int
 
     def _native(self) -> _native.Space:
-        return _native.Space.residues(self.length, _inputs.count("order", self.order))
+        return _native.Space.residues(self.length, _arrays.count("order", self.order))
 
 
 @dataclass(frozen=True)

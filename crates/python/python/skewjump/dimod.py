@@ -7,13 +7,14 @@ whose draws follow exp(-beta * energy).
 from __future__ import annotations
 
 import secrets
+import time
 from functools import partial
 from typing import Any
 
 import dimod
 import numpy as np
 
-from . import _inputs, _native
+from . import _arrays, _inputs, _native, _quadratic
 from ._remote import Recipe
 from ._results import Run
 from ._running import Options, run, warn
@@ -25,6 +26,7 @@ OPTIONS = ("sampler", "balance", "chains", "seed", "threads", "seconds", "temper
 ESS_PER_READ = 2
 LEAST_ESS = 1000
 MOST_DRAWS = 2**20
+MOST_STARTS = 1024
 
 
 class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
@@ -33,7 +35,7 @@ class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
     @property
     def parameters(self) -> dict[str, list[str]]:
         """The keywords of `sample`."""
-        return {name: [] for name in ("beta", "num_reads", "progress", *OPTIONS)}
+        return {name: [] for name in ("beta", "num_reads", "initial_states", "progress", *OPTIONS)}
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -41,23 +43,34 @@ class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
         return {}
 
     def sample(
-        self, bqm: Any, *, beta: float = 1.0, num_reads: int = 100, **parameters: Any
+        self,
+        bqm: Any,
+        *,
+        beta: float = 1.0,
+        num_reads: int = 100,
+        initial_states: Any = None,
+        **parameters: Any,
     ) -> Any:
         """Returns a `SampleSet` of `num_reads` equally weighted, nearly independent samples.
 
         Its `info` holds `beta`, `seed`, `converged`, `verdict` and the run's `summary`, in which
         variables are numbered in the model's order. As in dimod, the default seed is random.
+        `initial_states` are samples in any form that dimod takes, at which the chains start in
+        turn. `seconds` is for the whole call.
         The other keywords are those of `skewjump.Options` that `parameters` lists.
         """
         options: Any = self.remove_unknown_kwargs(**parameters)
+        bqm = as_dimod(bqm)
         if options.get("seed") is None:
             options["seed"] = secrets.randbits(63)
-        reads, labels = _inputs.count("num_reads", num_reads), list(bqm.variables)
+        reads, labels = _arrays.count("num_reads", num_reads), list(bqm.variables)
         if reads == 0:
             raise ValueError("num_reads is 0, expected at least 1")
-        info = {"beta": _inputs.real("beta", beta), "seed": options["seed"]}
+        info = {"beta": _arrays.real("beta", beta), "seed": options["seed"]}
         if not labels:
             return dimod.SampleSet.from_samples_bqm((np.empty((reads, 0)), labels), bqm, info=info)
+        if initial_states is not None:
+            options["starts"] = starts_of(initial_states, bqm, labels)
         result = run_for(reads, recipe_of(bqm, labels, beta), options)
         states = result.states.reshape(-1, len(labels))
         if len(states) < reads:
@@ -70,11 +83,36 @@ class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
         return dimod.SampleSet.from_samples_bqm((spaced, labels), bqm, info=info)
 
 
+def as_dimod(model: Any) -> Any:
+    if isinstance(model, dimod.BinaryQuadraticModel):
+        return model
+    if not _quadratic.is_model(model):
+        raise TypeError(f"expected a binary quadratic model, found {type(model).__name__}")
+    terms = dict(model.linear), dict(model.quadratic), model.offset
+    return dimod.BinaryQuadraticModel(*terms, _quadratic.vartype_of(model))
+
+
+def starts_of(initial_states: Any, bqm: Any, labels: list[Any]) -> list[list[int]]:
+    """In the model's order and vartype."""
+    states, given = dimod.as_samples(initial_states)
+    places = {label: place for place, label in enumerate(given)}
+    if places.keys() != set(labels):
+        odd = next(label for label in (*labels, *given) if (label in places) != (label in labels))
+        raise ValueError(f"only one of the model and initial_states has the variable {odd!r}")
+    if not (np.isin(states, (0, 1)).all() or np.isin(states, (-1, 1)).all()):
+        raise ValueError("initial_states holds other values than 0 and 1, or -1 and 1")
+    ordered = states[:, [places[label] for label in labels]]
+    return [
+        [1 if value == 1 else min(bqm.vartype.value) for value in row]
+        for row in ordered[:MOST_STARTS]
+    ]
+
+
 def recipe_of(bqm: Any, labels: list[Any], beta: float) -> Recipe:
     fields, (rows, columns, biases), offset = bqm.to_numpy_vectors(labels)
     return partial(
         _native.ising_from_terms,
-        _inputs.floats("the linear biases", fields, 1),
+        _arrays.floats("the linear biases", fields, 1),
         _inputs.entries("the quadratic biases", rows, columns, biases),
         float(offset),
         bqm.vartype is dimod.BINARY,
@@ -83,10 +121,14 @@ def recipe_of(bqm: Any, labels: list[Any], beta: float) -> Recipe:
 
 
 def run_for(reads: int, recipe: Recipe, options: Options) -> Run:
-    """A run that kept enough states, unless it failed to converge or can keep no more."""
+    """A run that kept enough states, or else the longest that converged in the time given."""
     ess, draws = float(max(LEAST_ESS, ESS_PER_READ * reads)), min(max(1024, reads), MOST_DRAWS)
+    began, seconds, result = time.monotonic(), options.get("seconds"), None
     while True:
-        result = run(recipe, options | {"ess": ess, "draws": draws}, quiet=True)
+        attempt = run(recipe, options | {"ess": ess, "draws": draws}, quiet=True)
+        if result is not None and not attempt.converged:
+            return result
+        result = attempt
         chains, kept, _ = result.states.shape
         shortfall = reads / (chains * kept)
         if shortfall <= 1 or not result.converged or kept * result.state_stride >= MOST_DRAWS:
@@ -97,3 +139,8 @@ def run_for(reads: int, recipe: Recipe, options: Options) -> Run:
         if not found:
             return result
         ess = shortfall * max(ess, min(found))
+        if seconds is not None:
+            left = seconds - (time.monotonic() - began)
+            if left <= 0:
+                return result
+            options = options | {"seconds": left}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arrays import Floats, Ints
 from ._custom import Batched, OfState, model
-from ._inputs import Floats, Ints
 from ._spaces import Space
 
 __all__ = ["Law", "Report", "check", "law"]

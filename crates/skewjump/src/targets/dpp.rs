@@ -4,14 +4,17 @@ use skewjump_models::dpp::{Dpp, DppCursor};
 use skewjump_samplers::Sampler;
 
 use crate::chart::{Figure, Panel, Series};
+use crate::error::noting;
 use crate::fingerprint::fingerprint_of;
 use crate::profile::Support;
 use crate::report::pictures;
-use crate::text::grouped;
+use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Summary, Target};
 
 /// The numbers that fit in a typical second-level cache.
 const CACHED_ENTRIES: f64 = 1e5;
+/// An eigenvalue this large adds about as much to the mean size.
+const TELLING_EIGENVALUE: f64 = 0.01;
 
 /// A determinantal point process. It reports `size`, `log_density` and each item's probability of
 /// inclusion, Rao-Blackwellised.
@@ -34,10 +37,10 @@ impl DppTarget {
 
     /// The target of a matrix with its names: points if there is a length scale, else a kernel.
     pub fn from_matrix(matrix: Matrix, length_scale: Option<f64>) -> Result<Self, Error> {
-        let mut target = Self::new(match length_scale {
-            Some(length_scale) => Dpp::from_points(matrix.values.view(), length_scale)?,
-            None => Dpp::from_kernel(matrix.values.view())?,
-        });
+        let mut target = Self::new(noting(&matrix.notes, || match length_scale {
+            Some(length_scale) => Ok(Dpp::from_points(matrix.values.view(), length_scale)?),
+            None => Ok(Dpp::from_kernel(matrix.values.view())?),
+        })?);
         target.fingerprint = fingerprint_of(matrix.values.iter().copied().chain(length_scale));
         if length_scale.is_some() {
             target.points = pictures::in_plane(matrix.values.view());
@@ -46,6 +49,19 @@ impl DppTarget {
         target.names =
             names.filter(|names| names.len() == target.names.len()).unwrap_or(target.names);
         Ok(Self { notes: matrix.notes, ..target })
+    }
+
+    fn note_on_rounding(&self) -> Option<String> {
+        let (count, level) = (self.model.rounded_eigenvalues(), self.model.rounding_level());
+        let advice = if level > TELLING_EIGENVALUE {
+            "; real ones that large would matter, so give more digits or the points if you can"
+        } else {
+            ""
+        };
+        (count > 0).then(|| format!(
+            "{count} of the kernel's eigenvalues are within its rounding, about {}, and are taken as zero{advice}",
+            rounded(level, 1)
+        ))
     }
 
     fn costs(&self) -> Costs {
@@ -82,13 +98,7 @@ impl Target for DppTarget {
         let mut profile = Profile::new(description, &["size", "log_density"], self.costs());
         profile.marginals.clone_from(&self.names);
         profile.warnings.clone_from(&self.notes);
-        profile
-            .warnings
-            .extend(Some(self.model.rounded_eigenvalues()).filter(|&count| count > 0).map(|count| {
-            format!(
-                "{count} of the kernel's eigenvalues are within its rounding, and are taken as zero"
-            )
-        }));
+        profile.warnings.extend(self.note_on_rounding());
         profile.fingerprint = self.fingerprint;
         (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);

@@ -1,9 +1,10 @@
 use skewjump_core::Cursor;
-use skewjump_formats::Matrix;
+use skewjump_formats::{Matrix, PointReader, Source};
 use skewjump_models::facility::{Facility, FacilityCursor};
 use skewjump_samplers::Sampler;
 
 use crate::chart::{Figure, Panel, Series};
+use crate::error::noting;
 use crate::profile::Support;
 use crate::report::pictures;
 use crate::text::{grouped, rounded};
@@ -31,22 +32,19 @@ impl FacilityTarget {
 
     /// The target of two files of points, with the sites' own names if they have any.
     ///
-    /// Coordinates are matched by name if both files have the same names, and else by position.
+    /// If both name their columns, [`PointReader::read_pair`] matches them. Otherwise they match by
+    /// position.
     pub fn from_points(sites: Matrix, users: Matrix, decay: f64, cost: f64) -> Result<Self, Error> {
-        let mut notes = [sites.notes, users.notes].concat();
-        let mut user_points = users.values;
-        if let (Some(wanted), Some(found)) = (&sites.column_names, &users.column_names) {
-            match matching_columns(wanted, found) {
-                Some(order) => user_points = user_points.select(ndarray::Axis(1), &order),
-                None => notes.push(format!(
-                    "the sites' columns ({}) and the users' ({}) are matched by position",
-                    wanted.join(", "),
-                    found.join(", ")
-                )),
-            }
-        }
-        let target =
-            Self::new(Facility::new(sites.values.view(), user_points.view(), decay, cost)?);
+        let [sites, users] = match sites.column_names.is_some() && users.column_names.is_some() {
+            true => PointReader::new().read_pair(
+                Source::from_matrix("sites", sites),
+                Source::from_matrix("users", users),
+            )?,
+            false => [sites, users],
+        };
+        let notes = [sites.notes, users.notes].concat();
+        let model = || Ok(Facility::new(sites.values.view(), users.values.view(), decay, cost)?);
+        let target = Self::new(noting(&notes, model)?);
         Ok(Self { names: sites.row_names.unwrap_or(target.names), notes, ..target })
     }
 
@@ -67,13 +65,6 @@ impl FacilityTarget {
         let costs = Costs::new(event, 10.0 + event / sparsity, 10.0 * sites + per_user * users);
         Costs { swap: 2.0 * event, marginals: 10.0 * sites, ..costs }
     }
-}
-
-/// Where each wanted name is among those found, if the two hold the same distinct names.
-fn matching_columns(wanted: &[String], found: &[String]) -> Option<Vec<usize>> {
-    let place = |name: &String| found.iter().position(|other| other.eq_ignore_ascii_case(name));
-    let order: Vec<usize> = wanted.iter().map(place).collect::<Option<_>>()?;
-    (order.len() == found.len() && (0..found.len()).all(|i| order.contains(&i))).then_some(order)
 }
 
 impl Target for FacilityTarget {

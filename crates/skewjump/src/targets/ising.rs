@@ -6,6 +6,7 @@ use skewjump_samplers::Sampler;
 
 use crate::chart::Figure;
 use crate::coordinates::convert_each;
+use crate::error::noting;
 use crate::profile::Support;
 use crate::report::pictures;
 use crate::text::grouped;
@@ -65,12 +66,13 @@ impl IsingTarget {
                 )));
             }
         };
-        let model = Ising::builder(labels.len())
+        let builder = Ising::builder(labels.len())
             .beta(beta)
             .vartype(vartype)
             .constant(constant)
-            .fields(linear)
-            .build(quadratic.iter().map(|&(i, j, value)| (i as usize, j as usize, value)))?;
+            .fields(linear);
+        let pairs = quadratic.iter().map(|&(i, j, value)| (i as usize, j as usize, value));
+        let model = noting(&notes, || Ok(builder.build(pairs)?))?;
         let (offset, scale, convention) =
             (objective.offset, objective.scale, Some(objective.description));
         Ok(Self { labels, offset, scale, convention, notes, ..Self::new(model) })

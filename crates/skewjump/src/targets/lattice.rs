@@ -6,6 +6,7 @@ use skewjump_models::lattice::{BasisChange, LatticeCursor, LatticeGaussian};
 use skewjump_samplers::Sampler;
 
 use crate::chart::{Figure, Panel, Series};
+use crate::error::noting;
 use crate::profile::Support;
 use crate::report::pictures;
 use crate::text::rounded;
@@ -38,8 +39,10 @@ impl LatticeTarget {
         if center.is_some() && target.is_some() {
             notes.push("the centre given replaces the file's target vector".to_owned());
         }
-        let model = LatticeGaussian::new(vectors.view(), center.or(target.as_deref()), width)?;
-        Ok(Self { notes, ..Self::new(model)? })
+        let center = center.or(target.as_deref());
+        let target =
+            noting(&notes, || Self::new(LatticeGaussian::new(vectors.view(), center, width)?))?;
+        Ok(Self { notes, ..target })
     }
 }
 

@@ -29,7 +29,7 @@ pub(in crate::engine) struct TargetWorker<'a, T: Target> {
     updater: Updater,
     /// The user's balancing function, which may have no name to be parsed from.
     balance: Option<Balance>,
-    start: Option<Packed>,
+    starts: Vec<Packed>,
 }
 
 impl<'a, T: Target> TargetWorker<'a, T> {
@@ -45,7 +45,7 @@ impl<'a, T: Target> TargetWorker<'a, T> {
             profile,
             updater,
             balance: options.balance.clone(),
-            start: options.start.as_deref().map(Packed::new),
+            starts: options.starts.iter().map(|start| Packed::new(start)).collect(),
         })
     }
 
@@ -105,7 +105,7 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
 
     fn start(&self, position: StreamPosition, rungs: usize) -> Result<Walker, Error> {
         let (model, mut rng) = (self.target.model(), position.resume());
-        let state = match &self.start {
+        let state = match self.starts.iter().cycle().nth(position.stream as usize) {
             Some(state) => state.clone(),
             None if rungs > 1 => self.pack(&model.fresh_start(position.stream as u32, &mut rng)?),
             None => self.pack(&model.start(&mut rng)?),

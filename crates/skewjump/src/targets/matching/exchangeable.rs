@@ -68,7 +68,7 @@ impl PermutationTest {
         options.validate()?;
         let (model, size) = (&target.model, target.model.size());
         self.validate(size)?;
-        let observed = match &options.start {
+        let observed = match options.starts.first() {
             Some(start) => target.decode(start)?,
             None => (0..size).collect(),
         };

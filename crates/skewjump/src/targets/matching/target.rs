@@ -1,9 +1,11 @@
+use ndarray::Array2;
 use skewjump_core::groups::{Move, Space};
 use skewjump_core::{Cursor, Model};
 use skewjump_formats::Matrix;
 use skewjump_models::matching::{Connectivity, Matching, MatchingCursor};
 
 use crate::chart::{Figure, Panel, Series};
+use crate::error::noting;
 use crate::profile::Support;
 use crate::report::pictures;
 use crate::text::grouped;
@@ -45,19 +47,21 @@ impl MatchingTarget {
 
     /// The target of a file of weights, with the file's names.
     pub fn from_weights(matrix: Matrix) -> Result<Self, Error> {
-        let Matrix { values, row_names, column_names, notes, .. } = matrix;
-        Ok(Self { row_names, column_names, notes, ..Self::new(Matching::from_weights(values)?) })
+        Self::named(matrix, Matching::from_weights)
     }
 
     /// The target of a file of log weights, with the file's names.
     pub fn from_log_weights(matrix: Matrix) -> Result<Self, Error> {
+        Self::named(matrix, Matching::from_log_weights)
+    }
+
+    fn named(
+        matrix: Matrix,
+        model: fn(Array2<f64>) -> Result<Matching, skewjump_core::Error>,
+    ) -> Result<Self, Error> {
         let Matrix { values, row_names, column_names, notes, .. } = matrix;
-        Ok(Self {
-            row_names,
-            column_names,
-            notes,
-            ..Self::new(Matching::from_log_weights(values)?)
-        })
+        let model = noting(&notes, || Ok(model(values)?))?;
+        Ok(Self { row_names, column_names, notes, ..Self::new(model) })
     }
 
     /// Whether a sweep would reject so many swaps that rejection-free events, at O(n) each, win.

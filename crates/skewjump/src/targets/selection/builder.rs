@@ -7,6 +7,7 @@ use super::SelectionTarget;
 use super::design::{Design, Recipe};
 use super::redundancy::{Redundancy, Scale};
 use crate::Error;
+use crate::error::noting;
 use crate::text::grouped;
 
 /// A response this many times larger than a column would overflow its coefficient.
@@ -78,6 +79,10 @@ impl SelectionTargetBuilder {
 
     /// The target, or an error that names the column, cell or option at fault.
     pub fn build(self) -> Result<SelectionTarget, Error> {
+        noting(&self.table.notes.clone(), || self.assemble())
+    }
+
+    fn assemble(self) -> Result<SelectionTarget, Error> {
         let prior = match (self.prior, self.g) {
             (prior, None) => prior,
             (Prior::G(_), g) => Prior::G(g),

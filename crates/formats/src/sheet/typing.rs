@@ -1,8 +1,10 @@
 //! Telling a column of numbers with a slip in it from a column of text.
 
+use super::Flaws;
+use super::dress::{is_amount, is_dressed_number};
 use crate::Error;
 use crate::delimited::{Delimited, Row};
-use crate::input::number::{is_missing, is_number};
+use crate::input::number::is_missing;
 use crate::input::{Accept, memory};
 
 /// A column read as numbers, and the evidence that it is something else.
@@ -14,8 +16,9 @@ pub(super) struct Tally {
     /// Cells like `12%` or `1,234.5`, which can only have been meant as numbers.
     dressed_numbers: usize,
     words: usize,
-    /// Why the first cell that is neither a number nor missing was not read.
-    pub(super) fault: Option<Error>,
+    /// The words that are money in a less common currency.
+    amounts: usize,
+    flaws: Flaws,
 }
 
 impl Tally {
@@ -32,14 +35,17 @@ impl Tally {
         self.values.push(value.as_ref().copied().unwrap_or(f64::NAN));
         match value {
             Ok(_) => self.numbers += 1,
-            Err(_) if is_missing(cell) => {}
+            Err(_) if is_missing(cell) => {
+                self.flaws.gap.get_or_insert_with(|| (row.line, cell.to_string()));
+            }
             Err(error) => {
                 if is_dressed_number(cell) {
                     self.dressed_numbers += 1;
                 } else {
                     self.words += 1;
+                    self.amounts += usize::from(is_amount(cell));
                 }
-                self.fault.get_or_insert_with(|| table.locate(error, row, column));
+                self.flaws.slip.get_or_insert_with(|| table.locate(error, row, column));
             }
         }
     }
@@ -47,19 +53,15 @@ impl Tally {
     pub(super) fn is_text(&self) -> bool {
         self.words > self.numbers + self.dressed_numbers
     }
-}
 
-/// A number with a currency or percent sign, accounting brackets or groups of thousands.
-fn is_dressed_number(cell: &str) -> bool {
-    let is_dress = |c: char| c.is_whitespace() || "$€£¥%()+-\u{2212}\u{2013}'".contains(c);
-    let bare = cell.trim_matches(is_dress);
-    let mut groups = bare.split([',', '.', ' ', '\'', '\u{2019}', '\u{a0}', '\u{202f}']);
-    let digits = |group: &str| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_digit());
-    // The inner groups of a date like 01.02.2024 are not three digits long.
-    is_number(bare)
-        || (groups.next().is_some_and(digits)
-            && groups.next_back().is_some_and(digits)
-            && groups.all(|group| group.len() == 3 && digits(group)))
+    /// The numbers, of which text has none, and the flaws.
+    pub(super) fn finish(self) -> (Vec<f64>, Flaws) {
+        if !self.is_text() {
+            return (self.values, self.flaws);
+        }
+        let is_money = 2 * self.amounts + self.numbers + self.dressed_numbers >= self.words;
+        (Vec::new(), Flaws { slip: self.flaws.slip.filter(|_| is_money), ..self.flaws })
+    }
 }
 
 /// A cell of a text column. There `None` is more likely a level than a gap.

@@ -1,0 +1,205 @@
+//! dimod's binary quadratic model, as `to_file` writes it and as JSON from `to_serializable`.
+
+use std::collections::HashSet;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::{Entries, Vartype};
+use crate::Error;
+use crate::error::quote;
+use crate::input::{Accept, json, limits, memory};
+
+pub(crate) const SIGNATURE: &[u8] = b"DIMODBQM";
+const WHAT: &str = "dimod's binary quadratic model";
+
+pub(super) struct Model {
+    pub(super) vartype: Vartype,
+    pub(super) offset: f64,
+    pub(super) entries: Entries,
+}
+
+#[derive(Deserialize)]
+struct Serialized {
+    variable_labels: Vec<Value>,
+    variable_type: String,
+    offset: f64,
+    linear_biases: Vec<f64>,
+    quadratic_biases: Vec<f64>,
+    quadratic_head: Vec<u32>,
+    quadratic_tail: Vec<u32>,
+}
+
+pub(super) fn read_json(text: &str) -> Result<Model, Error> {
+    let model: Serialized = json::parse(text.as_bytes(), WHAT)
+        .map_err(|error| error.hint("save it with `json.dump(bqm.to_serializable(), file)`"))?;
+    let Serialized {
+        quadratic_head: heads, quadratic_tail: tails, quadratic_biases: biases, ..
+    } = model;
+    if model.linear_biases.len() != model.variable_labels.len()
+        || heads.len() != biases.len()
+        || tails.len() != biases.len()
+    {
+        return Err(Error::new("its lists of labels, indices and biases differ in length"));
+    }
+    let pairs = heads.into_iter().zip(tails).zip(biases).map(|((u, v), bias)| (u, v, bias));
+    Model::new(
+        &model.variable_type,
+        model.offset,
+        &model.linear_biases,
+        pairs.collect(),
+        Some(model.variable_labels),
+    )
+}
+
+#[derive(Deserialize)]
+struct Header {
+    shape: [usize; 2],
+    dtype: String,
+    itype: String,
+    ntype: String,
+    vartype: String,
+    /// The labels in version 1; in version 2, whether they follow the biases.
+    variables: Value,
+}
+
+pub(super) fn read_binary(bytes: &[u8]) -> Result<Model, Error> {
+    let mut rest = Bytes(&bytes[SIGNATURE.len()..]);
+    let version = rest.take(2)?[0];
+    if !(1..=2).contains(&version) {
+        return Err(Error::new(format!("this is version {version} of {WHAT}, expected 1 or 2")));
+    }
+    let header: Header = json::parse(rest.section()?, &format!("the header of {WHAT}"))?;
+    let (variables, pairs) =
+        (limits::VARIABLES.check(header.shape[0])?, limits::ENTRIES.check(header.shape[1])?);
+    let float = width(&header.dtype, "float")?;
+    let (index, start) = (width(&header.itype, "int")?, width(&header.ntype, "int")?);
+    let mut body =
+        Bytes(rest.take(float + variables * (start + float) + 2 * pairs * (index + float))?);
+
+    let offset = body.float(float)?;
+    let (mut starts, mut linear) = (memory::list_for(variables + 1)?, memory::list_for(variables)?);
+    for _ in 0..variables {
+        starts.push(body.integer(start)?);
+        linear.push(body.float(float)?);
+    }
+    starts.push(2 * pairs as u64);
+    if starts[0] != 0 || !starts.is_sorted() {
+        return Err(damaged());
+    }
+    // Each pair is listed under both of its variables.
+    let mut triples = memory::list_for(pairs)?;
+    for (own, bounds) in (0..).zip(starts.windows(2)) {
+        for _ in bounds[0]..bounds[1] {
+            let (other, bias) = (body.integer(index)?, body.float(float)?);
+            if other < own {
+                memory::push(&mut triples, (own as u32, other as u32, bias))?;
+            }
+        }
+    }
+    if triples.len() != pairs {
+        return Err(damaged());
+    }
+    let labels = match header.variables {
+        Value::Array(labels) => Some(labels),
+        Value::Bool(false) => None,
+        _ if rest.take(4)? == b"VARS" => {
+            Some(json::parse(rest.section()?, "the variables' labels")?)
+        }
+        _ => return Err(damaged()),
+    };
+    Model::new(&header.vartype, offset, &linear, triples, labels)
+}
+
+impl Model {
+    fn new(
+        vartype: &str,
+        offset: f64,
+        linear: &[f64],
+        mut triples: Vec<(u32, u32, f64)>,
+        labels: Option<Vec<Value>>,
+    ) -> Result<Self, Error> {
+        let count = limits::VARIABLES.check(linear.len())?;
+        if count == 0 {
+            return Err(Error::new("the model has no variables"));
+        }
+        if let Some((u, v, _)) =
+            triples.iter().find(|&&(u, v, _)| u == v || u.max(v) as usize >= count)
+        {
+            return Err(Error::new(format!(
+                "({u}, {v}) is no pair of the model's {count} variables"
+            )));
+        }
+        memory::afford(count, 2 * memory::SHORT_STRING)?;
+        let labels: Vec<String> = match labels {
+            Some(labels) if labels.len() != count => return Err(damaged()),
+            Some(labels) => labels
+                .iter()
+                .map(|label| label.as_str().map_or_else(|| python_form(label), str::to_owned))
+                .collect(),
+            None => (0..count).map(|index| index.to_string()).collect(),
+        };
+        let mut seen = HashSet::new();
+        if let Some(label) = labels.iter().find(|label| !seen.insert(*label)) {
+            return Err(
+                Error::new(format!("two variables are named {}", quote(label))).hint("rename one")
+            );
+        }
+        triples.try_reserve(count).map_err(memory::exhausted)?;
+        triples.extend((0..).zip(linear).map(|(index, &bias)| (index, index, bias)));
+        Ok(Self { vartype: vartype.parse()?, offset, entries: Entries { labels, triples } })
+    }
+}
+
+/// A label as Python prints it. JSON holds a tuple as a list.
+fn python_form(label: &Value) -> String {
+    match label {
+        Value::String(text) => format!("'{text}'"),
+        Value::Array(items) => {
+            let inside = items.iter().map(python_form).collect::<Vec<_>>().join(", ");
+            format!("({inside}{})", if items.len() == 1 { "," } else { "" })
+        }
+        other => other.to_string(),
+    }
+}
+
+/// The bytes of a NumPy type of this kind.
+fn width(name: &str, kind: &str) -> Result<usize, Error> {
+    match name.trim_start_matches('u').strip_prefix(kind) {
+        Some("32") => Ok(4),
+        Some("64") => Ok(8),
+        _ => Err(Error::expected(format!("the type {kind}32 or {kind}64"), name)),
+    }
+}
+
+fn damaged() -> Error {
+    Error::new(format!("this file of {WHAT} is damaged or cut short"))
+}
+
+/// What is left to read. Numbers are little-endian.
+struct Bytes<'a>(&'a [u8]);
+
+impl<'a> Bytes<'a> {
+    fn take(&mut self, count: usize) -> Result<&'a [u8], Error> {
+        self.0.split_off(..count).ok_or_else(damaged)
+    }
+
+    /// Bytes that follow their count.
+    fn section(&mut self) -> Result<&'a [u8], Error> {
+        let length = self.integer(4)?;
+        self.take(length as usize)
+    }
+
+    fn integer(&mut self, width: usize) -> Result<u64, Error> {
+        Ok(self.take(width)?.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)))
+    }
+
+    fn float(&mut self, width: usize) -> Result<f64, Error> {
+        let bits = self.integer(width)?;
+        Accept::Finite.float(if width == 4 {
+            f32::from_bits(bits as u32).into()
+        } else {
+            f64::from_bits(bits)
+        })
+    }
+}

@@ -1,0 +1,25 @@
+//! JSON, within the limits.
+
+use serde::de::DeserializeOwned;
+
+use super::{limits, memory};
+use crate::Error;
+
+/// The most memory for one value of a list, while the list grows.
+const VALUE_BYTES: usize = 2 * size_of::<serde_json::Value>();
+
+/// `what` names the expected content in an error.
+pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8], what: &str) -> Result<T, Error> {
+    let values = limits::ENTRIES.check(memchr::memchr_iter(b',', bytes).count())?;
+    // A list or an object starts with room for four values.
+    let collections = memchr::memchr2_iter(b'[', b'{', bytes).count();
+    memory::afford(values + 4 * collections, VALUE_BYTES)?;
+    serde_json::from_slice(bytes).map_err(|cause| {
+        // serde quotes a whole string that it did not expect.
+        let mut cause = cause.to_string();
+        if let Some((end, _)) = cause.char_indices().nth(200) {
+            cause.replace_range(end.., "...");
+        }
+        Error::new(format!("cannot read this JSON as {what}: {cause}"))
+    })
+}

@@ -1,0 +1,57 @@
+//! Matching the names that people type to those in a file.
+
+/// Without case or padding.
+pub(crate) fn fold(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// The lowercase words of a name such as `siteID`, `site_id` or `Site no.`.
+pub(crate) fn words(name: &str) -> Vec<String> {
+    let (mut spaced, mut follows_lowercase) = (String::new(), false);
+    for character in name.chars() {
+        if follows_lowercase && character.is_uppercase() {
+            spaced.push(' ');
+        }
+        spaced.push(if character.is_alphanumeric() { character } else { ' ' });
+        follows_lowercase = character.is_lowercase();
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
+}
+
+/// Puts together again the `pieces` of a list that was cut at commas inside one of `headings`.
+pub(crate) fn rejoin<'a>(
+    pieces: &[String],
+    headings: impl Iterator<Item = &'a str> + Clone,
+) -> Vec<String> {
+    let with_commas: Vec<String> =
+        headings.clone().filter(|heading| heading.contains(',')).map(fold).collect();
+    let is_heading = |piece: &String| headings.clone().any(|heading| fold(heading) == fold(piece));
+    let (mut names, mut rest) = (Vec::new(), pieces);
+    while !rest.is_empty() {
+        // It may stand inside a derived name, such as `log(a, b)`.
+        let spanned = |heading: &String| {
+            let parts = rest.get(..=heading.matches(',').count())?;
+            (fold(&parts.join(",")).contains(heading) && !parts.iter().all(is_heading))
+                .then_some(parts.len())
+        };
+        let count = with_commas.iter().filter_map(spanned).max().unwrap_or(1);
+        names.push(rest[..count].join(","));
+        rest = &rest[count..];
+    }
+    names
+}
+
+/// A heading, unless it is empty or what pandas calls a nameless column that it has read.
+pub(crate) fn given_name(heading: &str) -> Option<&str> {
+    (!heading.is_empty() && !heading.starts_with("Unnamed: ")).then_some(heading)
+}
+
+/// Whether whole numbers under this heading label the rows: `index`, `site_id`, `PointID`.
+pub(crate) fn is_index_name(heading: &str) -> bool {
+    is_bare_index_name(heading) || words(heading).iter().any(|word| word == "id")
+}
+
+pub(crate) fn is_bare_index_name(heading: &str) -> bool {
+    const NAMES: [&str; 7] = ["id", "index", "row", "rownames", "row.names", "name", "label"];
+    NAMES.iter().any(|name| name.eq_ignore_ascii_case(heading))
+}

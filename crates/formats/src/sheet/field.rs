@@ -1,0 +1,143 @@
+//! One column of a sheet.
+
+use super::Origins;
+use crate::error::quote;
+use crate::input::number::is_number;
+use crate::{Error, Values};
+
+/// A column, with what is wrong with it if it is used.
+pub(crate) struct Field {
+    /// `column 1`, `column 2` and so on where the input gives none.
+    pub(crate) name: String,
+    pub(crate) is_named: bool,
+    pub(crate) values: Values,
+    pub(crate) flaws: Flaws,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Flaws {
+    /// The first cell that should be a number and is not. Text has one if it is amounts of money.
+    pub(crate) slip: Option<Error>,
+    /// The origin and spelling of the first missing cell that is not empty.
+    pub(crate) gap: Option<(usize, String)>,
+}
+
+impl Flaws {
+    /// How the missing cell of this origin is spelled, if that is known.
+    pub(crate) fn spelling(&self, origin: usize) -> Option<&str> {
+        self.gap.as_ref().filter(|gap| gap.0 == origin).map(|gap| gap.1.as_str())
+    }
+}
+
+impl Field {
+    pub(super) fn new(position: usize, name: Option<&str>, values: Values, flaws: Flaws) -> Self {
+        let is_named = name.is_some();
+        let name = name.map_or_else(|| format!("column {}", position + 1), str::to_owned);
+        Self { name, is_named, values, flaws }
+    }
+
+    /// With NaN for each cell that is no number.
+    pub(crate) fn numbers(&self) -> Option<&[f64]> {
+        match &self.values {
+            Values::Numbers(cells) => Some(cells),
+            Values::Text(_) => None,
+        }
+    }
+
+    pub(crate) fn is_text(&self) -> bool {
+        self.numbers().is_none()
+    }
+
+    /// Its numbers, if all are whole.
+    pub(crate) fn whole_numbers(&self) -> Option<&[f64]> {
+        self.numbers().filter(|cells| cells.iter().all(|cell| cell.fract() == 0.0))
+    }
+
+    /// Whether it holds whole numbers that rise by one.
+    pub(crate) fn counts_rows(&self) -> bool {
+        self.whole_numbers().is_some_and(|cells| cells.windows(2).all(|two| two[1] == two[0] + 1.0))
+    }
+
+    /// What equal cells share.
+    pub(crate) fn key(&self, row: usize) -> (u64, Option<&str>) {
+        match &self.values {
+            Values::Numbers(cells) => (cells[row].to_bits(), None),
+            Values::Text(cells) => (0, cells[row].as_deref()),
+        }
+    }
+
+    pub(crate) fn is_same(&self, row: usize, other: usize) -> bool {
+        self.key(row) == self.key(other)
+    }
+
+    pub(crate) fn is_missing(&self, row: usize) -> bool {
+        self.values.is_missing(row)
+    }
+
+    /// A cell as the name of something.
+    pub(crate) fn label(&self, row: usize) -> String {
+        match &self.values {
+            Values::Numbers(cells) if cells[row].is_nan() => String::new(),
+            Values::Numbers(cells) => (cells[row] + 0.0).to_string(),
+            // `NA` is Namibia.
+            Values::Text(cells) => (cells[row].clone())
+                .or_else(|| self.flaws.gap.as_ref().map(|gap| gap.1.clone()))
+                .unwrap_or_default(),
+        }
+    }
+
+    pub(crate) fn labels(&self, rows: usize) -> Vec<String> {
+        (0..rows).map(|row| self.label(row)).collect()
+    }
+
+    fn place(&self) -> String {
+        match self.name.strip_prefix("column ").filter(|_| !self.is_named) {
+            Some(number) => number.to_owned(),
+            None => quote(&self.name),
+        }
+    }
+
+    /// Its numbers, or an error for a cell that is no finite number.
+    pub(crate) fn finite(&self, origins: &Origins) -> Result<&[f64], Error> {
+        let cells =
+            self.complete(origins, |cell| Error::expected("a number", cell.unwrap_or_default()))?;
+        let Some(row) = cells.iter().position(|value| value.is_infinite()) else {
+            return Ok(cells);
+        };
+        let error = Error::expected("a finite number", &cells[row].to_string());
+        Err(origins.locate(error, row, self.place()))
+    }
+
+    /// Its numbers, or an error for a cell that is none. `missing` takes the cell's spelling.
+    pub(crate) fn complete(
+        &self,
+        origins: &Origins,
+        missing: impl Fn(Option<&str>) -> Error,
+    ) -> Result<&[f64], Error> {
+        if let Some(slip) = &self.flaws.slip {
+            return Err(slip.clone());
+        }
+        let spelled = |row| self.flaws.spelling(origins.number(row));
+        let (row, error) = match &self.values {
+            Values::Numbers(cells) => match cells.iter().position(|value| value.is_nan()) {
+                Some(row) => (row, missing(spelled(row).or((!origins.from_file).then_some("NaN")))),
+                None => return Ok(cells),
+            },
+            Values::Text(cells) => {
+                let word = |cell: &Option<String>| !cell.as_deref().is_some_and(is_number);
+                let row = cells.iter().position(word).unwrap_or(0);
+                let error = Error::expected("a number", cells[row].as_deref().unwrap_or_default());
+                (row, if origins.from_file { error } else { error.hint("the column holds text") })
+            }
+        };
+        Err(origins.locate(error, row, self.place()))
+    }
+}
+
+/// The error for a missing cell.
+pub(crate) fn missing(spelling: Option<&str>) -> Error {
+    Error::new(match spelling {
+        Some(spelling) => format!("the value is missing ({})", quote(spelling)),
+        None => "the value is missing".to_owned(),
+    })
+}

@@ -1,0 +1,54 @@
+//! A data frame to a sheet, or to the text of one.
+
+use std::fmt::Write;
+
+use super::{Field, Flaws, Origins, Sheet, may_be_index};
+use crate::error::quote;
+use crate::input::{Frame, Text};
+use crate::names::given_name;
+use crate::{Column, Error, Values};
+
+impl Sheet {
+    pub(crate) fn of_frame(frame: Frame) -> Result<Self, Error> {
+        let Frame { columns, row_names: mut index, is_matrix, .. } = frame;
+        let rows = Column::common_length(&columns)?;
+        if let Some(names) = index.as_ref().filter(|names| names.len() != rows) {
+            return Err(Error::new(format!("there are {} names for {rows} rows", names.len())));
+        }
+        let field = |(position, Column { name, values })| {
+            Field::new(position, given_name(&name), values, Flaws::default())
+        };
+        let mut fields: Vec<Field> = columns.into_iter().enumerate().map(field).collect();
+        let has_header = fields.iter().any(|field| field.is_named);
+        if has_header && !fields[0].is_named && may_be_index(fields[0].numbers()) {
+            index = Some(fields.remove(0).labels(rows));
+        }
+        let origins = Origins::in_memory(rows);
+        Ok(Self {
+            fields,
+            index,
+            origins,
+            has_header,
+            header_line: None,
+            may_have_footer: !is_matrix,
+        })
+    }
+
+    /// The rows without the header, as those of a workbook are spelled.
+    pub(crate) fn to_text(&self) -> Result<Text, Error> {
+        let mut text = String::new();
+        for row in 0..self.rows() {
+            for (position, field) in self.fields.iter().enumerate() {
+                let (cell, gap) = (field.label(row), if position == 0 { "" } else { "\t" });
+                if cell.is_empty() || cell.contains(['"', '\n', '\r']) {
+                    let error = Error::expected("a label or a number", &cell);
+                    return Err(self.origins.locate(error, row, quote(&field.name)));
+                }
+                let quotes = if matches!(field.values, Values::Text(_)) { "\"" } else { "" };
+                write!(text, "{gap}{quotes}{cell}{quotes}").expect("a string takes any text");
+            }
+            text.push('\n');
+        }
+        Text::of_sheet(text)
+    }
+}

@@ -1,0 +1,78 @@
+//! Delimited text to a sheet.
+
+use super::typing::{Tally, level};
+use super::{Field, Origins, Sheet, may_be_index};
+use crate::delimited::{Delimited, Shape};
+use crate::error::quote;
+use crate::input::{Accept, Text, memory};
+use crate::{Error, Values};
+
+impl Sheet {
+    pub(crate) fn of_text(
+        text: &Text,
+        accept: Accept,
+        shape: Shape,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, Error> {
+        let table = Delimited::sniff(text, shape, notes)?;
+        let tallies = table.occupied_columns()?.into_iter().map(|at| Ok((at, Tally::new(&table)?)));
+        let mut tallies: Vec<(usize, Tally)> = tallies.collect::<Result<_, Error>>()?;
+        let mut lines = memory::list_for(table.expected_rows)?;
+        for row in table.rows() {
+            let row = row?;
+            lines.push(row.line);
+            tallies.iter_mut().for_each(|(at, tally)| tally.push(&table, &row, *at, accept));
+        }
+        if lines.is_empty() || tallies.is_empty() {
+            let rows = if shape == Shape::Draws { "draws" } else { "rows" };
+            return Err(Error::new(format!("there is a header but no {rows}")));
+        }
+        if let Some(two) = tallies.windows(2).find(|two| two[1].0 > two[0].0 + 1) {
+            notes.push(format!("left out column {}, which is empty and has no name", two[0].0 + 2));
+        }
+
+        let (first, tally) = &tallies[0];
+        let has_index = table.has_header()
+            && table.name(*first).is_none()
+            && tallies.len() > 1
+            && may_be_index((!tally.is_text()).then_some(&tally.values));
+        let index = has_index.then(|| tallies.remove(0).0);
+
+        let (mut fields, mut texts) = (Vec::new(), Vec::new());
+        for (at, tally) in tallies {
+            let (is_text, numbers) = (tally.is_text(), tally.numbers);
+            let (values, flaws) = tally.finish();
+            let field = Field::new(at, table.name(at), Values::Numbers(values), flaws);
+            if is_text {
+                if numbers > 0 && field.flaws.slip.is_none() {
+                    let name = quote(&field.name);
+                    notes.push(format!("read {name} as text, though {numbers} cells are numbers"));
+                }
+                texts.push((fields.len(), at, memory::list_for(lines.len())?));
+            }
+            fields.push(field);
+        }
+        // A second pass spares the numeric columns from being held as text too.
+        let mut index = index.map(|at| (at, Vec::new()));
+        if index.is_some() || !texts.is_empty() {
+            let strings = lines.len() * (texts.len() + usize::from(index.is_some()));
+            memory::afford(strings, memory::SHORT_STRING + text.as_str().len() / strings)?;
+            for row in table.rows() {
+                let cells = row?.cells;
+                index.iter_mut().for_each(|(at, labels)| labels.push(cells[*at].to_string()));
+                texts.iter_mut().for_each(|(_, at, levels)| levels.push(level(&cells[*at])));
+            }
+        }
+        for (position, _, levels) in texts {
+            fields[position].values = Values::Text(levels);
+        }
+        Ok(Self {
+            fields,
+            index: index.map(|(_, labels)| labels),
+            origins: Origins { numbers: lines, from_file: true },
+            has_header: table.has_header(),
+            header_line: table.header_line(),
+            may_have_footer: true,
+        })
+    }
+}

@@ -1,0 +1,91 @@
+"""Quadratic models that are objects or dictionaries, as the JSON that dimod writes."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from . import _arrays, _inputs
+
+OTHER_MODELS = {
+    "constraints": "a constrained model: convert it with `dimod.cqm_to_bqm`",
+    "num_cases": "a discrete model: give each case a bit, under a one-hot penalty",
+    "lower_bound": "a model whose variables differ in type: make a `BinaryQuadraticModel` of it",
+}
+
+
+def is_model(data: object) -> bool:
+    """Whether it has the terms of dimod's or OpenJij's binary quadratic model."""
+    has_terms = all(hasattr(type(data), name) for name in ("linear", "quadratic", "offset"))
+    if has_terms and hasattr(getattr(data, "vartype", None), "name"):
+        return True
+    for attribute, kind in OTHER_MODELS.items():
+        if hasattr(type(data), attribute):
+            raise TypeError(f"expected a binary quadratic model, found {kind}")
+    return False
+
+
+def vartype_of(model: Any) -> str:
+    return str(model.vartype.name)
+
+
+def source(data: Any, vartype: str | None) -> tuple[_inputs.File, list[str]] | None:
+    """The model and notes, or None if `data` is no such model."""
+    if is_model(data):
+        return serialized(data.linear, data.quadratic, data.offset, vartype_of(data)), []
+    if isinstance(data, Mapping) and "variable_type" in data:
+        return ("the model", json.dumps(data).encode(), None), []
+    if isinstance(data, Mapping) and data and data.keys() <= {"h", "J", "Q", "offset"}:
+        terms = (data["Q"],) if "Q" in data else (data.get("h", {}), data.get("J", {}))
+        data = (*terms, data.get("offset", 0.0))
+    match (data,) if isinstance(data, Mapping) else data:
+        case (fields, Mapping() as pairs, *offset) if len(offset) < 2:
+            if not isinstance(fields, Mapping):
+                fields = dict(enumerate(_arrays.floats("h", fields, 1)))
+            return serialized(fields, pairs, sum(offset), vartype or "spin"), []
+        case (Mapping() as pairs, *offset) if len(offset) < 2:
+            note = "took the dictionary as a QUBO over bits; for spins, pass vartype='spin'"
+            model = serialized({}, pairs, sum(offset), vartype or "binary")
+            has_diagonal = any(key[0] == key[1] for key in pairs)
+            return model, [] if vartype or has_diagonal else [note]
+    return None
+
+
+def serialized(
+    linear: Mapping[Any, Any], pairs: Mapping[Any, Any], offset: Any, vartype: str
+) -> _inputs.File:
+    """A variable paired with itself has that as its linear term."""
+    places = {label: place for place, label in enumerate(linear)}
+    fields = [finite(label, bias) for label, bias in linear.items()]
+    heads, tails, biases = [], [], []
+    for pair, bias in pairs.items():
+        if not isinstance(pair, tuple | frozenset) or len(pair) != 2:
+            raise TypeError(f"the key {pair!r} is no pair of variables; give fields as `(h, J)`")
+        head, tail = (places.setdefault(label, len(places)) for label in pair)
+        fields.extend([0.0] * (len(places) - len(fields)))
+        if head == tail:
+            fields[head] += finite(pair, bias)
+        else:
+            heads.append(head)
+            tails.append(tail)
+            biases.append(finite(pair, bias))
+    model = {
+        "variable_labels": _arrays.names(places),
+        "variable_type": vartype,
+        "offset": finite("the offset", offset),
+        "linear_biases": fields,
+        "quadratic_head": heads,
+        "quadratic_tail": tails,
+        "quadratic_biases": biases,
+    }
+    return "the model", json.dumps(model).encode(), None
+
+
+def finite(term: object, bias: Any) -> float:
+    try:
+        value = float(bias)
+    except (TypeError, ValueError):
+        raise TypeError(f"the bias of {term} is {bias!r}, expected a number") from None
+    if not math.isfinite(value):
+        raise ValueError(f"the bias of {term} is {value}, expected a finite number")
+    return value
