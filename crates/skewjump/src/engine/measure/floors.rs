@@ -4,7 +4,7 @@ use crate::Estimate;
 
 /// With fewer excursions than this, as their fourth moment counts them, an error bar is unreliable.
 /// Normal batches give a third of their number.
-pub(in crate::engine) const FEW_EXCURSIONS: f64 = 12.0;
+const FEW_EXCURSIONS: f64 = 12.0;
 /// An event that was not seen in n looks has a probability below 3/n, with 95% confidence.
 const SILENCE: f64 = 3.0 / 1.96;
 /// Readings that vary less than this share of one excursion stand still.

@@ -1,7 +1,6 @@
 //! When warm-up is over and when a run ends, with every threshold of those rules.
 
 use crate::engine::measure::evidence::{Evidence, Motion};
-use crate::engine::measure::floors::FEW_EXCURSIONS;
 use crate::engine::measure::mixing::Mixing;
 use crate::engine::measure::verdict::{Ending, Standard, complaint};
 use crate::options::{DEFAULT_ESS, Settings};
@@ -29,6 +28,8 @@ const SLOWER_THAN_TEMPERING: f64 = 5.0;
 const FUTILE: f64 = 4.0;
 /// The share of the budget that may go on seeing enough of a rare excursion.
 const EXCURSION_SHARE: f64 = 0.01;
+/// From this many on, widening the error by the largest is enough.
+const ENOUGH_EXCURSIONS: f64 = 4.0;
 /// The share of the budget that may go on sharpening a converged run.
 const THOROUGHNESS_SHARE: f64 = 0.1;
 
@@ -188,7 +189,7 @@ impl Rule {
         let is_rough =
             trips.is_some_and(|trips| trips < AMPLE_ROUND_TRIPS) || error > self.marginal_aim;
         let goes_on = (is_rough && may_go_on(THOROUGHNESS_SHARE))
-            || (evidence.excursions < FEW_EXCURSIONS && may_go_on(EXCURSION_SHARE));
+            || (evidence.excursions < ENOUGH_EXCURSIONS && may_go_on(EXCURSION_SHARE));
         Ok((!goes_on).then_some(Ending::Converged))
     }
 }
