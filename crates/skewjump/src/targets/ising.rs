@@ -13,7 +13,7 @@ use crate::text::grouped;
 use crate::{Costs, Error, Estimate, Profile, Run, Summary, Table, Target};
 
 const MOST_COUPLED_PAIRS: usize = 256;
-const MOST_DISTANT_PAIRS: usize = 128;
+const MOST_DISTANT_PAIRS: usize = 32;
 const MOST_PRINTED: usize = 24;
 const FEW_PRINTED: usize = 5;
 
@@ -38,12 +38,13 @@ impl IsingTarget {
     /// The target with variables numbered from 0 and the energy as its objective.
     pub fn new(model: Ising) -> Self {
         let variables = model.variables();
-        let spread = |most| (0..variables).step_by(variables.div_ceil(most));
-        let coupled = spread(MOST_COUPLED_PAIRS)
-            .filter_map(|first| Some((first, model.strongest_partner(first)?)));
-        let mut pairs: Vec<_> = coupled.collect();
+        let spread = (0..variables).step_by(variables.div_ceil(MOST_COUPLED_PAIRS));
+        let mut pairs: Vec<_> =
+            spread.filter_map(|first| Some((first, model.strongest_partner(first)?))).collect();
         // Ordered domains may lie alike or opposed, which no pair within one can show.
-        for (first, second) in spread(MOST_DISTANT_PAIRS).zip(spread(MOST_DISTANT_PAIRS).skip(1)) {
+        let step = pairs.len().div_ceil(MOST_DISTANT_PAIRS).max(1);
+        let coupled: Vec<usize> = pairs.iter().step_by(step).map(|pair| pair.0).collect();
+        for (&first, &second) in coupled.iter().zip(coupled.iter().skip(1)) {
             if !pairs.contains(&(first, second)) && !pairs.contains(&(second, first)) {
                 pairs.push((first, second));
             }
