@@ -35,11 +35,18 @@ class Bench:
 
     def peer(self, name: str, environment: str, module: str, request: Json) -> Json:
         """A peer's reply, or the reason for its absence under the key `missing`."""
-        print(f"  {name}", file=sys.stderr)
         scripts = self.folder / environment / ("Scripts" if os.name == "nt" else "bin")
+        return self.ask(name, [str(scripts / "python"), "-m", f"peers.{module}"], request)
+
+    def r_peer(self, name: str, script: str, request: Json) -> Json:
+        """The same for a peer in R."""
+        return self.ask(name, [str(self.folder / "r/bin/Rscript"), f"peers/{script}"], request)
+
+    def ask(self, name: str, command: list[str], request: Json) -> Json:
+        print(f"  {name}", file=sys.stderr)
         try:
             done = subprocess.run(
-                [str(scripts / "python"), "-m", f"peers.{module}", json.dumps(request)],
+                [*command, json.dumps(request)],
                 cwd=HERE,
                 env=peer_variables(),
                 capture_output=True,

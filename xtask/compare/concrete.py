@@ -1,11 +1,11 @@
-"""The variable selection row: variance of inclusion probabilities across runs, times seconds."""
+"""The variable selection rows: variance of inclusion probabilities across runs, times seconds."""
 
 from statistics import fmean
 
 import numpy as np
 
 from bench import HERE, Bench
-from command import Floats, seconds
+from command import Floats, Json, seconds
 from rows import Row, Side, marginals
 
 TABLE = HERE.parents[1] / "examples" / "concrete.csv"
@@ -18,10 +18,14 @@ def design() -> tuple[Floats, Floats]:
     inputs: list[Floats] = []
     for name in (table.dtype.names or ())[:-1]:
         inputs += [table[name], np.log(table[name])] if name in LOGGED else [table[name]]
-    columns = [np.ones(len(table))]
+    return np.column_stack([np.ones(len(table)), *with_products(inputs)]), table["strength"]
+
+
+def with_products(inputs: list[Floats]) -> list[Floats]:
+    columns: list[Floats] = []
     for index, column in enumerate(inputs):
         columns += [column, *(earlier * column for earlier in inputs[:index])]
-    return np.column_stack(columns), table["strength"]
+    return columns
 
 
 def cost(inclusion: Floats, times: list[float]) -> Side:
@@ -54,10 +58,38 @@ def selection(bench: Bench) -> list[Row]:
 
     model = ["--interactions", "--prior", "independent", "--model-prior", "uniform"]
     arguments = ["select", str(TABLE), "--response", "strength", "--log", ",".join(LOGGED), *model]
+    return [compared(bench, "Concrete, 92 columns", 50, arguments, replies)]
+
+
+def under_g_prior(bench: Bench) -> list[Row]:
+    """The eight inputs and their products, on the posterior that R's samplers share with ours."""
+    table = np.genfromtxt(TABLE, delimiter=",", names=True)
+    inputs = [table[name] for name in (table.dtype.names or ())[:-1]]
+    columns = np.column_stack([table["strength"], *with_products(inputs)])
+    path = bench.input("concrete-products.csv")
+    header = ",".join(f"x{place}" for place in range(columns.shape[1]))
+    standard = (columns - columns.mean(axis=0)) / columns.std(axis=0)
+    np.savetxt(path, standard, delimiter=",", header=header, comments="")
+    request = {"path": str(path), "runs": 2 * bench.repeats}
+    peers: dict[str, Json] = {
+        "BMS, birth and death": {"package": "BMS", "moves": "bd", "draws": 100_000},
+        "BMS, with swaps": {"package": "BMS", "moves": "rev.jump", "draws": 100_000},
+        "BoomSpikeSlab": {"package": "BoomSpikeSlab", "draws": 10_000},
+    }
+    replies = {
+        peer: bench.r_peer(peer, "selection.R", request | own) for peer, own in peers.items()
+    }
+    arguments = ["select", str(path), "--response", "x0", "--model-prior", "uniform"]
+    return [compared(bench, "Concrete, 36 columns, g-prior", None, arguments, replies)]
+
+
+def compared(
+    bench: Bench, work: str, aim: float | None, arguments: list[str], replies: dict[str, Json]
+) -> Row:
     runs = bench.ours(arguments, 2 * bench.repeats)
     ours = marginals(runs, "mean")
-    title = "Concrete, 92 columns: variance × seconds (lower is better)"
-    row = Row(title, 50, cost(ours, [seconds(run) for run in runs]), lower_is_better=True)
+    title = f"{work}: variance × seconds (lower is better)"
+    row = Row(title, aim, cost(ours, [seconds(run) for run in runs]), lower_is_better=True)
     row.ours.details["converged"] = [run["converged"] for run in runs]
     for peer, reply in replies.items():
         if row.received(peer, reply):
@@ -65,4 +97,4 @@ def selection(bench: Bench) -> list[Row]:
             variances = variance_of_mean(ours) + variance_of_mean(theirs)
             row.check_marginals(peer, ours.mean(axis=0) - theirs.mean(axis=0), variances)
             row.peers[peer] = cost(theirs, reply["seconds"])
-    return [row]
+    return row

@@ -1,5 +1,7 @@
 """The determinantal rows. DPPy's draws are independent, so each is one effective sample."""
 
+from pathlib import Path
+
 import numpy as np
 
 from bench import Bench
@@ -9,11 +11,16 @@ from rows import Row, Side, marginals, our_speed, our_statistic
 POINTS_PER_UNIT_AREA = 5
 
 
-def measure(bench: Bench, count: int, draws: int, modes: list[str]) -> tuple[list[Json], Json]:
+def write_points(bench: Bench, count: int) -> Path:
     path = bench.input(f"points-{count}.csv")
     side = (count / POINTS_PER_UNIT_AREA) ** 0.5
     points = np.random.default_rng(1).uniform(0, side, (count, 2))
     np.savetxt(path, points, delimiter=",", header="x,y", comments="")
+    return path
+
+
+def measure(bench: Bench, count: int, draws: int, modes: list[str]) -> tuple[list[Json], Json]:
+    path = write_points(bench, count)
     reply = bench.peer(
         "DPPy", "subsets", "spectral", {"path": str(path), "draws": draws, "modes": modes}
     )
@@ -45,3 +52,19 @@ def small(bench: Bench) -> list[Row]:
 def large(bench: Bench) -> list[Row]:
     runs, reply = measure(bench, 5000, 2, ["GS"])
     return [size_row("DPP, 5,000 points: size", 100, runs, reply)]
+
+
+def fixed_size(bench: Bench) -> list[Row]:
+    path, size = write_points(bench, 500), 30
+    request = {"path": str(path), "size": size, "draws": 500 * bench.repeats}
+    reply = bench.peer("DPPy", "subsets", "fixed_size", request)
+    runs = bench.ours(["dpp", str(path), "--length-scale", "1", "--size", str(size)], bench.repeats)
+    row = Row("k-DPP, 30 of 500 points: log density", 20, our_statistic(runs, "log_density"))
+    if row.received("DPPy", reply):
+        row.check_mean("DPPy", reply["mean"], reply["mcse"])
+        row.peers["DPPy"] = Side(reply["draws"] / reply["seconds"], reply)
+        setup = max(run["seconds"]["setup"] for run in runs)
+        row.notes.append(
+            f"neither is charged its set-up: {reply['setup_seconds']:.2g} s and our {setup:.2g} s"
+        )
+    return [row]

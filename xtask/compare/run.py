@@ -24,7 +24,9 @@ WORKS: dict[str, Callable[[Bench], list[Row]]] = {
     "ferromagnet": ising.ferromagnet,
     "dpp-500": dpp.small,
     "dpp-5000": dpp.large,
+    "k-dpp": dpp.fixed_size,
     "concrete": concrete.selection,
+    "concrete-g": concrete.under_g_prior,
 }
 
 

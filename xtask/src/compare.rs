@@ -10,18 +10,24 @@ use clap::builder::PossibleValuesParser;
 
 use crate::root;
 
+/// The environment of R's packages, which comes from conda-forge.
+const R: &str = "r";
+const R_PACKAGES: [&str; 3] = ["r-bms", "r-boomspikeslab", "r-jsonlite"];
+
 /// Each work, with the virtual environments that hold its peers.
-const WORKS: [(&str, &[&str]); 7] = [
+const WORKS: [(&str, &[&str]); 9] = [
     ("sk-hot", &["lattice"]),
     ("sk-cold", &["lattice"]),
     ("ea", &["lattice"]),
     ("ferromagnet", &["lattice"]),
     ("dpp-500", &["subsets"]),
     ("dpp-5000", &["subsets"]),
+    ("k-dpp", &["subsets"]),
     ("concrete", &["subsets", "millipede"]),
+    ("concrete-g", &[R]),
 ];
 
-/// Compare effective samples per second with other samplers, installed from PyPI
+/// Compare effective samples per second with other samplers, installed from PyPI and conda-forge
 #[derive(Args)]
 pub struct Arguments {
     /// The works to run [default: all]
@@ -44,7 +50,9 @@ impl Arguments {
         ensure!(binary.is_file(), "{} is not a file", binary.display());
         let python = self.install("driver")?;
         for environment in self.environments() {
-            if let Err(error) = self.install(environment) {
+            let installed =
+                if environment == R { install_r() } else { self.install(environment).map(drop) };
+            if let Err(error) = installed {
                 eprintln!("warning: peers in `{environment}` may be missing: {error:#}");
             }
         }
@@ -79,6 +87,16 @@ impl Arguments {
         }
         Ok(python)
     }
+}
+
+fn install_r() -> Result<()> {
+    let home = folder().join(R);
+    if home.join("bin/Rscript").exists() {
+        return Ok(());
+    }
+    let mut micromamba = Command::new("micromamba");
+    micromamba.args(["create", "--yes", "--quiet", "--channel", "conda-forge", "--prefix"]);
+    finish(micromamba.arg(home).args(R_PACKAGES))
 }
 
 fn folder() -> PathBuf {

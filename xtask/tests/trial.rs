@@ -11,7 +11,7 @@ fn no_run_converges_on_a_wrong_answer() {
     assert!(output.status.success() && faults.is_empty(), "{table}{faults}");
     // These have modes that nothing joins yet.
     let is_hard = |row: &&str| {
-        ["match-banded", "own-far-modes", "own-counts", "select-few-rows", "| all"]
+        ["own-far-modes", "own-counts", "select-few-rows", "| all"]
             .iter()
             .any(|name| row.contains(name))
     };

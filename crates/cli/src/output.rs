@@ -1,7 +1,7 @@
 //! Results go to standard output, and all else to standard error.
 
 use std::fmt::Display;
-use std::io::{ErrorKind, Write, stderr, stdout};
+use std::io::{BufWriter, ErrorKind, Write, stderr, stdout};
 use std::process::ExitCode;
 
 use skewjump::printable;
@@ -14,7 +14,8 @@ pub fn tell(message: impl Display) {
 /// Writes the warnings and then the result.
 pub fn report(warnings: &[String], result: impl Display) -> ExitCode {
     warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
-    match stdout().write_all(format!("{result}\n").as_bytes()) {
+    let mut out = BufWriter::new(stdout().lock());
+    match writeln!(out, "{result}").and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             tell(format_args!("error: cannot write the result: {error}"));
             ExitCode::FAILURE

@@ -86,7 +86,16 @@ impl Sampling {
         &self,
         build: impl FnOnce() -> Result<T, Error>,
     ) -> Result<ExitCode, Error> {
-        let (options, began) = (self.options()?, Instant::now());
+        self.run_since(Instant::now(), build)
+    }
+
+    /// The same for a target whose input began to be read earlier.
+    pub fn run_since<T: Target>(
+        &self,
+        began: Instant,
+        build: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<ExitCode, Error> {
+        let options = self.options()?;
         let target = build()?;
         let setup = began.elapsed().as_secs_f64();
         let open = if self.overwrite { OutputFolder::overwrite } else { OutputFolder::create };

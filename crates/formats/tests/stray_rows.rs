@@ -11,6 +11,12 @@ fn table(text: &str) -> Result<Table, Error> {
 }
 
 #[test]
+fn a_hash_after_a_tab_is_a_comment_or_a_second_cell() {
+    assert_eq!(table("x\ty\n1\t2\n\t# remark\n3\t5\n").unwrap().rows(), 2);
+    assert_eq!(table("a\tb\tx\np\tq\t2\n\t#r\t4\ns\tt\t5\n").unwrap().rows(), 3);
+}
+
+#[test]
 fn a_hash_starts_a_row_if_it_has_the_shape_of_one() {
     let cases = [
         ("tag,x\na,1\n#b,2\n", 2, "read line 3 as data"),

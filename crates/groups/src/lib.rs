@@ -5,6 +5,7 @@ mod integers;
 mod permutations;
 mod residues;
 mod space;
+mod subsets;
 mod walks;
 
 pub use bits::Bits;
@@ -13,4 +14,5 @@ pub use permutations::Permutations;
 pub use rand;
 pub use residues::Residues;
 pub use space::{Involutions, Move, Space, SpaceError};
+pub use subsets::Subsets;
 pub use walks::Walks;

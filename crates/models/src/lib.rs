@@ -2,13 +2,16 @@
 
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub mod dpp;
+mod exchange;
 pub mod facility;
+pub mod fixed_size;
 pub mod gauge;
 pub mod ising;
 pub mod lattice;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 mod linalg;
 pub mod matching;
+mod odds;
 pub mod polymer;
 pub mod ranking;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
@@ -20,10 +23,11 @@ mod vector;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub use self::{dpp::Dpp, selection::Selection};
 pub use facility::Facility;
+pub use fixed_size::FixedSize;
 pub use gauge::Gauge;
 pub use ising::Ising;
 pub use lattice::LatticeGaussian;
-pub use matching::Matching;
+pub use matching::{Matching, PartialMatching};
 pub use ndarray;
 pub use polymer::Polymer;
 pub use ranking::Mallows;

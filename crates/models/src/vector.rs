@@ -20,3 +20,13 @@ pub(crate) fn dot_terms(first: &[f64], second: &[f64]) -> ([f64; 16], impl Itera
     }
     (sums, first_rest.iter().zip(second_rest).map(|(a, b)| a * b))
 }
+
+/// A dot product for callers that are not compiled for vector instructions.
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+pub(crate) fn dot(first: &[f64], second: &[f64]) -> f64 {
+    let (sums, rest) = skewjump_core::vectorized(
+        #[inline(always)]
+        || dot_terms(first, second),
+    );
+    sums.iter().sum::<f64>() + rest.sum::<f64>()
+}

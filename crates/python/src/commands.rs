@@ -1,16 +1,19 @@
 //! The target of each command.
 
 use numpy::PyReadonlyArray1;
+use std::time::Instant;
+
 use pyo3::prelude::*;
 use skewjump::Error;
 use skewjump::formats::{
-    CouplingReader, PointReader, Source, read_basis, read_log_matrix, read_matrix, read_table,
+    CouplingReader, Matrix, PointReader, Source, read_basis, read_log_matrix, read_matrix,
+    read_pairs, read_table,
 };
 use skewjump::models::ising::Vartype;
-use skewjump::models::{Gauge, Ising, LatticeGaussian};
+use skewjump::models::{Gauge, Ising, LatticeGaussian, PartialMatching};
 use skewjump::targets::{
     DppTarget, FacilityTarget, GaugeTarget, IsingTarget, LatticeTarget, MatchingTarget,
-    PermutationTest, SelectionTarget,
+    PartialMatchingTarget, PermutationTest, SelectionTarget,
 };
 
 use crate::error::detached;
@@ -116,37 +119,90 @@ pub fn select(
     })
 }
 
-#[pyfunction]
-pub fn dpp(
-    py: Python<'_>,
-    matrix: MatrixInput<'_>,
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Items {
     length_scale: Option<f64>,
+    features: bool,
     coordinates: Vec<String>,
-) -> PyResult<Target> {
-    let matrix = matrix.owned()?;
-    Target::build(py, || {
-        let matrix = match length_scale {
-            Some(_) => PointReader::new()
-                .coordinates(coordinates)
-                .read(matrix.into_source("the points"))?,
-            None => matrix.read(read_matrix)?,
-        };
-        DppTarget::from_matrix(matrix, length_scale)
-    })
+    size: Option<usize>,
 }
 
-fn matching_target(weights: Owned, logs: bool) -> Result<MatchingTarget, Error> {
+#[pyfunction]
+pub fn dpp(py: Python<'_>, matrix: MatrixInput<'_>, items: Items) -> PyResult<Target> {
+    let (matrix, rows) = (matrix.owned()?, PointReader::new().coordinates(items.coordinates));
+    let target = move || match items.length_scale {
+        Some(_) => {
+            DppTarget::from_matrix(rows.read(matrix.into_source("the points"))?, items.length_scale)
+        }
+        None if items.features => {
+            DppTarget::from_features(rows.read(matrix.into_source("the features"))?)
+        }
+        None => DppTarget::from_matrix(matrix.read(read_matrix)?, None),
+    };
+    match items.size {
+        Some(size) => Target::build(py, || target()?.with_size(size)),
+        None => Target::build(py, target),
+    }
+}
+
+fn read_weights(weights: Owned, logs: bool) -> Result<Matrix, Error> {
+    weights.read(if logs { read_log_matrix } else { read_matrix })
+}
+
+fn square_target(matrix: Matrix, logs: bool) -> Result<MatchingTarget, Error> {
     if logs {
-        MatchingTarget::from_log_weights(weights.read(read_log_matrix)?)
+        MatchingTarget::from_log_weights(matrix)
     } else {
-        MatchingTarget::from_weights(weights.read(read_matrix)?)
+        MatchingTarget::from_weights(matrix)
     }
 }
 
 #[pyfunction]
-pub fn matching(py: Python<'_>, weights: MatrixInput<'_>, logs: bool) -> PyResult<Target> {
-    let weights = weights.owned()?;
-    Target::build(py, || matching_target(weights, logs))
+pub fn matching(
+    py: Python<'_>,
+    weights: MatrixInput<'_>,
+    logs: bool,
+    unmatched: Option<f64>,
+) -> PyResult<Target> {
+    let (began, weights) = (Instant::now(), weights.owned()?);
+    let matrix = detached(py, || read_weights(weights, logs))?;
+    if matrix.values.is_square() && unmatched.is_none() {
+        return Target::build_since(py, began, || square_target(matrix, logs));
+    }
+    Target::build_since(py, began, || match logs {
+        true => PartialMatchingTarget::from_log_weights(matrix, unmatched),
+        false => PartialMatchingTarget::from_weights(matrix, unmatched),
+    })
+}
+
+#[derive(FromPyObject)]
+pub enum PairsInput<'py> {
+    Sparse((usize, usize), Entries<'py>),
+    List(SourceInput<'py>),
+}
+
+#[pyfunction]
+pub fn matching_of_pairs(
+    py: Python<'_>,
+    pairs: PairsInput<'_>,
+    logs: bool,
+    unmatched: Option<f64>,
+) -> PyResult<Target> {
+    match pairs {
+        PairsInput::Sparse((rows, columns), entries) => {
+            let builder =
+                PartialMatching::builder(rows, columns).log_weights(logs).unmatched(unmatched);
+            let entries = entries.to_vec();
+            Target::build(py, || Ok(PartialMatchingTarget::new(builder.build(entries)?)))
+        }
+        PairsInput::List(source) => {
+            let source = Source::from(source);
+            Target::build(py, || {
+                PartialMatchingTarget::from_list(read_pairs(source, logs)?, unmatched)
+            })
+        }
+    }
 }
 
 /// The draws as JSON.
@@ -161,29 +217,63 @@ pub fn exchangeable(
 ) -> PyResult<String> {
     let (weights, test) = (weights.owned()?, PermutationTest::new(count));
     let test = effort.map_or(test, |effort| test.effort(effort));
-    detached(py, || Ok(test.draw(&matching_target(weights, logs)?, &settings.options)?.to_json()))
+    detached(py, || {
+        let target = square_target(read_weights(weights, logs)?, logs)?;
+        Ok(test.draw(&target, &settings.options)?.to_json())
+    })
+}
+
+#[derive(FromPyObject)]
+pub enum Demand {
+    Column(String),
+    Values(Vec<f64>),
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Siting {
+    decay: f64,
+    cost: f64,
+    overload: Option<(usize, f64)>,
+    size: Option<usize>,
+    open: Vec<String>,
+    weights: Option<Demand>,
+    coordinates: Vec<String>,
+    sheets: Vec<String>,
 }
 
 #[pyfunction]
 pub fn facility(
     py: Python<'_>,
-    places: (MatrixInput<'_>, MatrixInput<'_>),
-    prices: (f64, f64),
-    overload: Option<(usize, f64)>,
-    coordinates: Vec<String>,
-    sheets: Vec<String>,
+    sites: MatrixInput<'_>,
+    users: MatrixInput<'_>,
+    choices: Siting,
 ) -> PyResult<Target> {
-    let (sites, users, (decay, cost)) = (places.0.owned()?, places.1.owned()?, prices);
-    Target::build(py, || {
-        let [sites, users] =
-            Source::with_sheets([sites.into_source("sites"), users.into_source("users")], &sheets)?;
-        let [sites, users] = PointReader::new().coordinates(coordinates).read_pair(sites, users)?;
-        let target = FacilityTarget::from_points(sites, users, decay, cost)?;
-        match overload {
-            Some((capacity, cost)) => target.with_capacity(capacity, cost),
-            None => Ok(target),
+    let (sources, size) =
+        ([sites.owned()?.into_source("sites"), users.owned()?.into_source("users")], choices.size);
+    let target = move || {
+        let [sites, users] = Source::with_sheets(sources, &choices.sheets)?;
+        let reader = PointReader::new().coordinates(choices.coordinates);
+        let ([sites, users], weights) = match choices.weights {
+            Some(Demand::Column(name)) => {
+                reader.read_weighted_pair(sites, users, &name).map(|own| (own.0, Some(own.1)))?
+            }
+            Some(Demand::Values(weights)) => (reader.read_pair(sites, users)?, Some(weights)),
+            None => (reader.read_pair(sites, users)?, None),
+        };
+        let mut target = FacilityTarget::from_points(sites, users, choices.decay, choices.cost)?;
+        if let Some(weights) = weights {
+            target = target.with_weights(&weights)?;
         }
-    })
+        if let Some((capacity, cost)) = choices.overload {
+            target = target.with_capacity(capacity, cost)?;
+        }
+        target.with_open(choices.open)
+    };
+    match size {
+        Some(size) => Target::build(py, || target()?.with_size(size)),
+        None => Target::build(py, target),
+    }
 }
 
 #[pyfunction]

@@ -15,7 +15,8 @@ mod target;
 mod _native {
     #[pymodule_export]
     use crate::commands::{
-        dpp, exchangeable, facility, gauge, ising, ising_from_terms, lattice, matching, select,
+        dpp, exchangeable, facility, gauge, ising, ising_from_terms, lattice, matching,
+        matching_of_pairs, select,
     };
     #[pymodule_export]
     use crate::density::PythonModel;

@@ -59,7 +59,15 @@ impl Target {
         py: Python<'_>,
         build: impl FnOnce() -> Result<T, Error> + Send,
     ) -> PyResult<Self> {
-        let began = Instant::now();
+        Self::build_since(py, Instant::now(), build)
+    }
+
+    /// For a target whose input began to be read earlier.
+    pub fn build_since<T: AnyTarget + 'static>(
+        py: Python<'_>,
+        began: Instant,
+        build: impl FnOnce() -> Result<T, Error> + Send,
+    ) -> PyResult<Self> {
         let inner = Arc::new(detached(py, build)?);
         let setup_seconds = began.elapsed().as_secs_f64();
         Ok(Self { inner, profile: OnceLock::new(), setup_seconds, fault: Fault::default() })

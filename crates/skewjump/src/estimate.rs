@@ -43,6 +43,14 @@ impl Estimate {
         })
     }
 
+    /// A probability that is known exactly.
+    pub(crate) fn exact_probability(name: &str, mean: f64) -> Self {
+        let sd = (mean * (1.0 - mean)).sqrt();
+        let variation = if sd > 0.0 { Variation::Varies } else { Variation::Constant };
+        let (name, details) = (name.to_owned(), Map::new());
+        Self { name, mean, sd, mcse: 0.0, ess: None, rhat: None, variation, details }
+    }
+
     /// For a mean of conditional probabilities: gives the spread of the event's indicator, and the
     /// number of independent draws of that which would be as precise.
     pub(crate) fn describe_as_probability(&mut self) {

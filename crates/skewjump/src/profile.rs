@@ -38,6 +38,32 @@ pub struct Profile {
     pub(crate) support: Support,
     /// How many times the usual work the same events take on a ladder's hot rungs.
     pub(crate) hot_cost: f64,
+    pub(crate) opening: Opening,
+    /// Whether rare, huge values of the monitors would decide between plans by chance, or pass for a
+    /// large error.
+    pub(crate) has_wild_monitors: bool,
+    /// Whether a chain may be brought to another whose mode dwarfs its own, if tempering costs too
+    /// much. That would hide a rugged landscape, unless fresh starts search it well.
+    pub(crate) follows_leader: bool,
+    /// The work of reading the marginals, at most, beside that of moving.
+    pub(crate) measuring_share: f64,
+    /// A statistic that is the same in every allowed state.
+    pub(crate) fixed_statistic: Option<usize>,
+    /// The reference's log mass in the first release, if that was another.
+    pub(crate) first_reference_mass: Option<f64>,
+}
+
+/// The plan that warm-up begins with. It has little work to spend on finding a better one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Opening {
+    /// The sampler, with a fair share for each of the model's updates.
+    Mixed,
+    /// The sampler, with a small share for each.
+    Sampler,
+    /// The same, but the model's first update gets most of the work.
+    FirstUpdate,
+    /// The model's updates, beside which no sampler is worth trying.
+    UpdatesAlone,
 }
 
 /// What a target knows about how moves join its allowed states.
@@ -47,7 +73,7 @@ pub(crate) enum Support {
     /// A variable that no move can change has that value in every allowed state, or else fresh
     /// starts will show it.
     Known,
-    /// They are not joined, as this says.
+    /// Generators do not join them, as this says. Updates do.
     Split(String),
 }
 
@@ -70,6 +96,12 @@ impl Profile {
             two_values: None,
             support: Support::Unknown,
             hot_cost: 1.0,
+            opening: Opening::Mixed,
+            has_wild_monitors: false,
+            follows_leader: false,
+            measuring_share: 0.05,
+            fixed_statistic: None,
+            first_reference_mass: None,
         }
     }
 

@@ -60,7 +60,7 @@ pub struct Summary {
     pub marginals: Vec<Estimate>,
     /// The likeliest state seen.
     pub best: Best,
-    /// With tempering, the log of the sum of the density over all states.
+    /// With tempering or where it is known exactly, the log of the sum of the density over all states.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub log_z: Option<LogZ>,
     /// With tempering, how well it worked.
@@ -131,6 +131,20 @@ pub struct LogZ {
     pub mean: f64,
     /// Its standard error.
     pub mcse: f64,
+}
+
+impl LogZ {
+    pub(crate) fn in_words(self) -> String {
+        let Self { mean, mcse } = self;
+        match mcse > 0.0 {
+            true => format!(
+                "log Z: {} ± {} (95%)",
+                to_precision_of(mean, mcse),
+                rounded(1.96 * mcse, 2)
+            ),
+            false => format!("log Z: {} (exact)", rounded(mean, 10)),
+        }
+    }
 }
 
 /// The ladder of a tempered run.
@@ -221,13 +235,8 @@ impl fmt::Display for Summary {
         writeln!(f, "{}\n{}\n{}\n", printable(&self.target), self.effort(), self.plan_in_words())?;
         writeln!(f, "{}", Table::of_estimates("", &self.statistics))?;
         self.tables.iter().try_for_each(|table| writeln!(f, "{table}"))?;
-        if let Some((LogZ { mean, mcse }, ladder)) = self.log_z.zip(self.tempering.as_ref()) {
-            writeln!(
-                f,
-                "log Z: {} ± {} (95%)",
-                to_precision_of(mean, mcse),
-                rounded(1.96 * mcse, 2)
-            )?;
+        self.log_z.iter().try_for_each(|log_z| writeln!(f, "{}", log_z.in_words()))?;
+        if let Some(ladder) = &self.tempering {
             let (rungs, trips) = (ladder.rungs, grouped(ladder.round_trips));
             writeln!(
                 f,

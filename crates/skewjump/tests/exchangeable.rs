@@ -19,17 +19,17 @@ enum Fault {
 }
 
 /// χ² of the p-values against the uniform law. Legs are short, so mixing cannot hide a fault.
-fn chi_squared(sampler: Sampler, fault: Option<Fault>) -> f64 {
+fn chi_squared(sampler: Option<Sampler>, fault: Option<Fault>) -> f64 {
     let target = MatchingTarget::new(Matching::log_normal(7, 1.0, 1).unwrap());
     let law = Law::of(target.model()).unwrap();
     let mut rng = stream(1, 1 << 40);
     let mut counts = [0.0_f64; DRAWS + 1];
     for seed in 0..DATA_SETS {
         let observed = &law.states()[rng.weighted(law.probabilities())];
-        let options =
-            Options::new().sampler(sampler).seed(seed).threads(1).start(observed.to_coordinates());
+        let options = Options::new().seed(seed).threads(1).start(observed.to_coordinates());
+        let options = sampler.into_iter().fold(options, Options::sampler);
         let mut test = PermutationTest::new(DRAWS).effort(0.08).draw(&target, &options).unwrap();
-        if let Some(fault) = fault {
+        if let Some((fault, sampler)) = fault.zip(sampler) {
             let time = test.leg_time;
             let mut leg = |start: &Vec<usize>| {
                 let model = target.model();
@@ -54,21 +54,22 @@ fn chi_squared(sampler: Sampler, fault: Option<Fault>) -> f64 {
     }
     let expected = DATA_SETS as f64 / counts.len() as f64;
     let value = counts.iter().map(|count| (count - expected).powi(2) / expected).sum();
-    println!("{sampler}, fault {fault:?}: χ² = {value:.1}");
+    println!("{sampler:?}, fault {fault:?}: χ² = {value:.1}");
     value
 }
 
 #[test]
 fn p_values_are_uniform_under_the_null() {
-    assert!(chi_squared(Sampler::Zanella, None) < CHI_SQUARED_LIMIT);
-    assert!(chi_squared(Sampler::Tabu, None) < CHI_SQUARED_LIMIT);
+    assert!(chi_squared(None, None) < CHI_SQUARED_LIMIT);
+    assert!(chi_squared(Some(Sampler::Zanella), None) < CHI_SQUARED_LIMIT);
+    assert!(chi_squared(Some(Sampler::Tabu), None) < CHI_SQUARED_LIMIT);
 }
 
 #[test]
 fn the_same_check_catches_a_missing_hub_or_redraw() {
-    assert!(chi_squared(Sampler::Zanella, Some(Fault::NoHub)) > CHI_SQUARED_LIMIT);
-    assert!(chi_squared(Sampler::Tabu, Some(Fault::NoHub)) > CHI_SQUARED_LIMIT);
-    assert!(chi_squared(Sampler::Tabu, Some(Fault::NoRedraw)) > CHI_SQUARED_LIMIT);
+    assert!(chi_squared(Some(Sampler::Zanella), Some(Fault::NoHub)) > CHI_SQUARED_LIMIT);
+    assert!(chi_squared(Some(Sampler::Tabu), Some(Fault::NoHub)) > CHI_SQUARED_LIMIT);
+    assert!(chi_squared(Some(Sampler::Tabu), Some(Fault::NoRedraw)) > CHI_SQUARED_LIMIT);
 }
 
 #[test]

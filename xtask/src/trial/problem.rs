@@ -45,6 +45,7 @@ impl Problem {
     }
 
     pub fn mean(mut self, name: impl Into<String>, mean: f64) -> Self {
+        assert!(mean.is_finite(), "an exact answer is {mean}");
         self.means.insert(name.into(), mean);
         self
     }
@@ -53,6 +54,12 @@ impl Problem {
     pub fn marginals(self, means: impl IntoIterator<Item = f64>) -> Self {
         let numbered = means.into_iter().enumerate();
         numbered.fold(self, |problem, (place, mean)| problem.mean(place.to_string(), mean))
+    }
+
+    /// The same with tempering asked for.
+    pub fn tempered(self) -> Self {
+        let sample = self.sample;
+        Self { sample: Box::new(move |options| sample(&options.clone().temper(true))), ..self }
     }
 
     pub fn log_z(self, log_z: f64) -> Self {

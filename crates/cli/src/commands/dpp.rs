@@ -11,15 +11,23 @@ use crate::sampling::Sampling;
 
 /// Sample diverse subsets from a determinantal point process
 #[derive(Args)]
-#[command(after_help = "Example:\n  skewjump dpp examples/points.csv --length-scale 1")]
+#[command(after_help = "Examples:\n  skewjump dpp examples/points.csv --length-scale 1\n  \
+                        skewjump dpp examples/points.csv --length-scale 1 --size 5")]
 pub struct Arguments {
-    /// The kernel L or, with --length-scale, the points, one to a row
+    /// The kernel L or, with --length-scale or --features, a row for each item
     file: PathBuf,
     /// Read points, with the kernel exp(-distance^2 / (2 L^2))
-    #[arg(long, value_name = "L")]
+    #[arg(long, value_name = "L", group = "rows")]
     length_scale: Option<f64>,
-    /// The columns that place the points, such as x,y [default: all numbers but identifiers]
-    #[arg(long, value_name = "COLS", value_delimiter = ',', requires = "length_scale")]
+    /// Read features, with the kernel of their inner products
+    #[arg(long, group = "rows")]
+    features: bool,
+    /// Choose exactly this many items [default: any number]
+    #[arg(long, value_name = "K")]
+    size: Option<usize>,
+    /// The columns that place the points or are the features, such as x,y [default: all numbers but
+    /// identifiers]
+    #[arg(long, value_name = "COLS", value_delimiter = ',', requires = "rows")]
     coordinates: Vec<String>,
     #[command(flatten)]
     input: Input,
@@ -29,13 +37,19 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode, Error> {
-        self.sampling.run(|| {
-            let source = self.input.open(&self.file)?;
-            let matrix = match self.length_scale {
-                Some(_) => PointReader::new().coordinates(self.coordinates).read(source)?,
-                None => read_matrix(source)?,
-            };
-            DppTarget::from_matrix(matrix, self.length_scale)
-        })
+        match self.size {
+            Some(size) => self.sampling.run(|| self.target()?.with_size(size)),
+            None => self.sampling.run(|| self.target()),
+        }
+    }
+
+    fn target(&self) -> Result<DppTarget, Error> {
+        let source = self.input.open(&self.file)?;
+        let rows = PointReader::new().coordinates(&self.coordinates);
+        match self.length_scale {
+            Some(_) => DppTarget::from_matrix(rows.read(source)?, self.length_scale),
+            None if self.features => DppTarget::from_features(rows.read(source)?),
+            None => DppTarget::from_matrix(read_matrix(source)?, None),
+        }
     }
 }

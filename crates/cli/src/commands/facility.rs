@@ -23,8 +23,17 @@ pub struct Arguments {
     #[arg(long, value_name = "K")]
     decay: f64,
     /// Cost of each open site
-    #[arg(long, value_name = "L")]
-    cost: f64,
+    #[arg(long, value_name = "L", required_unless_present = "size")]
+    cost: Option<f64>,
+    /// Open exactly this many sites; --cost is then optional [default: any number]
+    #[arg(long, value_name = "K")]
+    size: Option<usize>,
+    /// Sites that must be open, by name or else numbered from 0
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    open: Vec<String>,
+    /// The users' column of demand, which multiplies their utility and their load [default: 1 each]
+    #[arg(long, value_name = "COL")]
+    weights: Option<String>,
     /// Users that a site serves at no extra cost [default: any number]
     #[arg(long, value_name = "N", requires = "overload_cost")]
     capacity: Option<usize>,
@@ -45,21 +54,31 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode, Error> {
-        self.sampling.run(|| {
-            if [&self.sites, &self.users].iter().all(|path| path.as_os_str() == "-") {
-                return Err(Error::invalid(
-                    "only one of --sites and --users can be standard input",
-                ));
-            }
-            let sources = [Source::open(&self.sites)?, Source::open(&self.users)?];
-            let [sites, users] = Source::with_sheets(sources, &self.sheet)?;
-            let [sites, users] =
-                PointReader::new().coordinates(self.coordinates).read_pair(sites, users)?;
-            let target = FacilityTarget::from_points(sites, users, self.decay, self.cost)?;
-            match self.capacity.zip(self.overload_cost) {
-                Some((capacity, cost)) => target.with_capacity(capacity, cost),
-                None => Ok(target),
-            }
-        })
+        match self.size {
+            Some(size) => self.sampling.run(|| self.target()?.with_size(size)),
+            None => self.sampling.run(|| self.target()),
+        }
+    }
+
+    fn target(&self) -> Result<FacilityTarget, Error> {
+        if [&self.sites, &self.users].iter().all(|path| path.as_os_str() == "-") {
+            return Err(Error::invalid("only one of --sites and --users can be standard input"));
+        }
+        let sources = [Source::open(&self.sites)?, Source::open(&self.users)?];
+        let [sites, users] = Source::with_sheets(sources, &self.sheet)?;
+        let reader = PointReader::new().coordinates(&self.coordinates);
+        let ([sites, users], weights) = match &self.weights {
+            Some(column) => reader.read_weighted_pair(sites, users, column)?,
+            None => (reader.read_pair(sites, users)?, Vec::new()),
+        };
+        let mut target =
+            FacilityTarget::from_points(sites, users, self.decay, self.cost.unwrap_or(0.0))?;
+        if !weights.is_empty() {
+            target = target.with_weights(&weights)?;
+        }
+        if let Some((capacity, cost)) = self.capacity.zip(self.overload_cost) {
+            target = target.with_capacity(capacity, cost)?;
+        }
+        target.with_open(&self.open)
     }
 }

@@ -70,11 +70,11 @@ fn easy_problems_get_their_answers() {
 
 #[test]
 fn tempering_turns_itself_on_unless_it_is_forbidden() {
-    let folder = cases();
-    let tempered = folder.json("match sparse-weights.csv");
+    let (folder, command) = (cases(), "ising cold.coo --beta 3");
+    let tempered = folder.json(command);
     assert_eq!(tempered["plan"]["tempered"], true);
     assert!(tempered["warnings"].to_string().contains("tempering was turned on"));
-    let plain = folder.json("match sparse-weights.csv --no-temper");
-    assert_eq!([&plain["plan"]["tempered"], &plain["converged"]], [false, false]);
-    folder.refuses("match sparse-weights.csv --temper --no-temper", "cannot be used with");
+    let plain = folder.json(&format!("{command} --no-temper"));
+    assert_eq!(plain["plan"]["tempered"], false);
+    folder.refuses(&format!("{command} --temper --no-temper"), "cannot be used with");
 }

@@ -42,3 +42,35 @@ fn points_in_a_crowd_have_wide_enough_error_bars() {
     }
     assert!(covered > 0.95 - 4.0 * (0.95 * 0.05 / 1000.0_f64).sqrt(), "{covered}");
 }
+
+#[test]
+fn features_and_a_fixed_size_have_exact_answers() {
+    // The pairs have the determinants 1, 4 and 1.
+    let folder = Folder::with(&[("features.csv", "name,u,v\na,1,0\nb,0,1\nc,1,2\n")]);
+    let pairs = folder.json("dpp features.csv --features --size 2 --out results");
+    assert_eq!([&pairs["converged"], &pairs["plan"]["exact"]], [true, true]);
+    assert_eq!(pairs["marginals"][1]["name"], "b");
+    assert_near(&pairs["marginals"][1], 2.0 / 6.0);
+    assert_near(&pairs["log_z"], 6_f64.ln());
+    for flags in ["", "--sampler tabu", "--sampler sweep", "--temper"] {
+        let run = folder.json(&format!("dpp features.csv --features --size 2 {flags}"));
+        assert_near(&run["statistics"]["size"], 2.0);
+        assert_near(&run["statistics"]["log_density"], 4_f64.ln() * 4.0 / 6.0);
+    }
+    assert_near(&folder.json("dpp features.csv --features")["statistics"]["size"], 19.0 / 14.0);
+    folder.refuses("dpp features.csv --features --size 3", "rank is 2");
+    folder.refuses("dpp features.csv --features --size 4", "only 3 items");
+}
+
+#[test]
+fn small_subsets_of_many_items_are_written_as_their_members() {
+    let row = |item: u32| format!("{},{},0.5\n", f64::from(item).sin(), f64::from(item).cos());
+    let folder = Folder::with(&[("many.csv", &(0..5000).map(row).collect::<String>())]);
+    let command = "dpp many.csv --features --size 3 --checkpoint saved --out results";
+    assert_eq!(folder.json(command)["best"], folder.json(command)["best"]);
+    let draws = folder.read("results/draws.csv");
+    assert!(draws.lines().next().unwrap().ends_with("member_1,member_2,member_3"));
+    let subsets: std::collections::HashSet<_> =
+        draws.lines().map(|line| line.splitn(5, ',').last()).collect();
+    assert!(subsets.len() > 1000 && subsets.len() == draws.lines().count());
+}

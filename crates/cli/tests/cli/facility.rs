@@ -45,3 +45,26 @@ fn an_empty_set_that_the_chains_cannot_reach_is_noticed() {
     assert!(crowded["verdict"].to_string().contains("another mode, where `size` is 0,"));
     assert_eq!(folder.json(&format!("{FILES} {flags} --cost 1"))["converged"], true);
 }
+
+#[test]
+fn a_size_open_sites_and_weights_have_their_exact_answers() {
+    // The sites are so far apart that each adds its own user's weight.
+    let folder = Folder::with(&[
+        ("sites.csv", "name,x,y\nNorth,0,100\nSouth,0,-100\nEast,100,0\n"),
+        ("users.csv", "x,demand,y\n0,1,100\n0,2.5,-100\n100,0.5,0\n"),
+        ("owing.csv", "x,y,demand\n0,0,1\n0,1,-2\n"),
+    ]);
+    let command = "facility --sites sites.csv --users users.csv --decay 1 --weights demand";
+    let logistic = |log_odds: f64| 1.0 / (1.0 + (-log_odds).exp());
+    let free = folder.json(&format!("{command} --cost 1 --open north"));
+    assert_eq!([&free["marginals"][0]["mean"], &free["marginals"][0]["mcse"]], [1.0, 0.0]);
+    assert_near(&free["marginals"][1], logistic(1.5));
+    let fixed = folder.json(&format!("{command} --size 2 --open North --temper"));
+    assert_near(&fixed["statistics"]["log_density"], 1.5 + 2.0 * logistic(2.0));
+    assert_near(&fixed["log_z"], (3.5_f64.exp() + 1.5_f64.exp()).ln());
+    assert_eq!(folder.json(&format!("{command} --size 3"))["converged"], true);
+    folder.refuses(&format!("{command} --size 4"), "only 3 sites");
+    folder.refuses(&format!("{command} --size 1 --open West"), "no site is called `West`");
+    folder.refuses(&format!("{} --size 1", command.replace("users.csv", "owing.csv")), "line 3");
+    folder.refuses(command, "--cost");
+}

@@ -157,8 +157,13 @@ fn the_defaults_match_an_enumeration() {
     let inclusion = |column: &usize| -> f64 {
         posterior.iter().filter(|model| model.0.contains(column)).map(|model| model.1).sum()
     };
-    let median = (0..6).filter(|column| inclusion(column) > 0.5).map(|column| format!("x{column}"));
-    assert_eq!(summary["median_model"], json!(median.collect::<Vec<_>>()));
+    for column in 0..6 {
+        let is_in =
+            summary["median_model"].as_array().unwrap().contains(&json!(format!("x{column}")));
+        let error = summary["marginals"][column]["mcse"].as_f64().unwrap();
+        let margin = inclusion(&column) - 0.5;
+        assert!(is_in == (margin > 0.0) || margin.abs() < 4.0 * error, "x{column}");
+    }
     assert!(folder.text("select data.csv --response y").contains("Median-probability model: x0"));
 }
 

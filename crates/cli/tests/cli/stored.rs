@@ -83,11 +83,12 @@ fn an_unfinished_checkpoint_runs_on_to_the_right_answer() {
 }
 
 /// Each is in a folder with its input and its `command.txt`.
-const RUNS: [&str; 9] = [
+const RUNS: [&str; 10] = [
     "1/select",
     "1/ising",
     "1/dpp",
     "1/match",
+    "1/permanent",
     "1/facility",
     "1/lattice",
     "1/gauge",

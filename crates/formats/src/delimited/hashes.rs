@@ -70,7 +70,11 @@ impl Hashes {
     }
 
     fn is_data(&self, row: &Row, is_above_data: bool) -> bool {
-        let (first, (values, words)) = (&row.cells[0][1..], self.fit(row));
+        let (values, words) = self.fit(row);
+        // The tab that indents the `#` may end an empty cell.
+        let Some(first) = row.cells[0].strip_prefix('#') else {
+            return values > 0 && !is_above_data;
+        };
         let has_numbers = self.numeric[1..].contains(&true);
         if self.numeric[0] {
             // Only a spreadsheet's error stands among numbers: `#NV`, `#SPILL!` or `####`.

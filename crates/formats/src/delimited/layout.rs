@@ -44,7 +44,13 @@ impl Layout {
         let last_heading_line = rows[..titles].last().map_or(0, |row| row.line);
         let rows = &rows[titles..];
         let (first, below, first_line) = (&rows[0], &rows[1..], rows[0].line);
-        let has_header = if is_header(first, below) {
+        let has_header = if shape == Shape::Pairs {
+            // A word where the others have their weight is more likely a slip, if its labels recur.
+            let recurs = |(at, cell)| below.iter().any(|row| row.cells.get(at) == Some(cell));
+            let is_pandas = first.used() == 3 && count_from(0, first.filled());
+            (has_no_values(first) && !first.cells.iter().enumerate().any(recurs))
+                || (is_pandas && is_pandas_header(first, below)?)
+        } else if is_header(first, below) {
             notes.extend(note_on_numbers(first));
             true
         } else if count_from(0, first.filled()) {
@@ -83,6 +89,20 @@ impl Layout {
             rows_before_data: titles + 1,
             last_heading_line: first_line,
         })
+    }
+}
+
+/// Whether a first pair `0,1,2` is pandas' default header.
+fn is_pandas_header(first: &Row, below: &[Row]) -> Result<bool, Error> {
+    let has_words =
+        |at: usize| below.iter().all(|row| row.cells.get(at).is_some_and(|own| is_word(own)));
+    let pads =
+        |row: &Row| row.cells.get(2).is_some_and(|own| own.ends_with(".0") || own.len() > 15);
+    match below {
+        [] => Ok(false),
+        _ if has_words(0) || has_words(1) => Ok(true),
+        _ if below.iter().any(pads) => Err(numbered::ambiguity(first.line)),
+        _ => Ok(false),
     }
 }
 

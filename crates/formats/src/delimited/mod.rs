@@ -25,6 +25,8 @@ pub(crate) enum Shape {
     Square,
     /// Any, with a draw in each row.
     Draws,
+    /// Two labels, which may be anything, and a number.
+    Pairs,
 }
 
 /// A rectangle of cells under an optional header. Rows are split as they are asked for.

@@ -44,9 +44,7 @@ pub(super) fn is_header(
         // Bits and small points often start so, and pandas seldom separates by blanks.
         return Ok(false);
     } else {
-        return Err(Error::new("this row counts from 0, so it may be pandas' header or data")
-            .at_line(line)
-            .hint("if it is a header, delete it; if it is data, put column names above it"));
+        return Err(ambiguity(line));
     };
     notes.push(if is_header {
         format!("took line {line}, which counts from 0, as pandas' header")
@@ -54,6 +52,12 @@ pub(super) fn is_header(
         format!("read line {line}, which counts from 0, as data, since that gives a square matrix")
     });
     Ok(is_header)
+}
+
+pub(super) fn ambiguity(line: usize) -> Error {
+    Error::new("this row counts from 0, so it may be pandas' header or data")
+        .at_line(line)
+        .hint("if it is a header, delete it; if it is data, put column names above it")
 }
 
 /// Whether the leading square block of cells mirrors itself.

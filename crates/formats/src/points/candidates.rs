@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 
 use super::axes::Axis;
-use super::{FLAG, identifiers, signed};
+use super::{FLAG, absent, identifiers, signed};
 use crate::error::{listed, quote};
 use crate::input::number::is_number;
 use crate::matrix::{gather, read_sheet};
 use crate::names::{fold, is_bare_index_name, rejoin};
-use crate::sheet::{Field, Footer, Sheet};
+use crate::sheet::{Field, Footer, Sheet, missing};
 use crate::{Error, Matrix, Source, Values};
 
 pub(super) struct Candidates {
@@ -26,6 +26,33 @@ impl Candidates {
             sheet.check_footer(Footer::Refused, notes).map(|()| sheet)
         })?;
         Ok(Self { name, notes, identifiers: identifiers::among(&sheet.fields), sheet })
+    }
+
+    /// Removes a column of weights.
+    pub(super) fn take_weights(&mut self, name: &str) -> Result<Vec<f64>, Error> {
+        let Sheet { fields, origins, .. } = &self.sheet;
+        let numbered = || name.parse::<usize>().ok().filter(|_| !self.has_header());
+        let column = self.find(name).or_else(|| self.find(&format!("column {}", numbered()?)));
+        let checked = |column: usize| {
+            let weights = fields[column].complete(origins, missing)?;
+            let Some(row) = weights.iter().position(|own| !(own.is_finite() && *own >= 0.0)) else {
+                return Ok((column, weights.to_vec()));
+            };
+            let error = Error::new(format!("the weight is {}, expected 0 or more", weights[row]));
+            Err(origins.locate(error, row, quote(&fields[column].name)))
+        };
+        let found = match column {
+            Some(_) if fields.len() == 1 => Err(Error::new("there are weights but no coordinates")),
+            Some(column) => checked(column),
+            None => {
+                let all = listed(fields.iter().map(|field| field.name.as_str()));
+                Err(absent(name).hint(format!("the columns are {all}")))
+            }
+        };
+        let (column, weights) = found.map_err(|error| error.in_file(&self.name))?;
+        self.sheet.fields.remove(column);
+        self.identifiers = identifiers::among(&self.sheet.fields);
+        Ok(weights)
     }
 
     pub(super) fn has_header(&self) -> bool {

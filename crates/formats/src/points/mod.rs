@@ -81,10 +81,34 @@ impl PointReader {
     /// # Errors
     /// As [`PointReader::read`], and if it is unclear which columns belong together.
     pub fn read_pair(&self, first: Source, second: Source) -> Result<[Matrix; 2], Error> {
+        self.read_both(first, second, |_| Ok(())).map(|(points, ())| points)
+    }
+
+    /// The same, where the second table's column of this name holds a weight for each of its points.
+    ///
+    /// # Errors
+    /// As [`PointReader::read_pair`], and if the column is absent or a weight is negative.
+    pub fn read_weighted_pair(
+        &self,
+        first: Source,
+        second: Source,
+        weights: &str,
+    ) -> Result<([Matrix; 2], Vec<f64>), Error> {
+        self.read_both(first, second, |table| table.take_weights(weights))
+    }
+
+    /// `take` gets the second table before its coordinates are chosen.
+    fn read_both<T>(
+        &self,
+        first: Source,
+        second: Source,
+        take: impl FnOnce(&mut Candidates) -> Result<T, Error>,
+    ) -> Result<([Matrix; 2], T), Error> {
         let first = Candidates::read(first)?;
         let mut notes = first.signed_notes();
-        let second = Candidates::read(second).map_err(|error| error.with_notes(&notes))?;
+        let mut second = Candidates::read(second).map_err(|error| error.with_notes(&notes))?;
         notes.extend(second.signed_notes());
+        let taken = take(&mut second).map_err(|error| error.with_notes(&notes))?;
         let (mut tables, is_guess) = ([first, second], self.coordinates.is_empty());
         let chosen = match is_guess {
             true => pairing::guess(&mut tables),
@@ -99,7 +123,7 @@ impl PointReader {
         };
         let first = points(first, &chosen[0])?;
         let second = points(second, &chosen[1]).map_err(|error| error.with_notes(&first.notes))?;
-        Ok([first, Matrix { column_names: None, ..second }])
+        Ok(([first, Matrix { column_names: None, ..second }], taken))
     }
 }
 

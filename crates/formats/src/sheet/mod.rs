@@ -13,7 +13,7 @@ use crate::error::quote;
 use crate::input::{Accept, Content, Text};
 pub(crate) use dress::note_on_units;
 pub(crate) use field::{Field, Flaws, missing};
-pub(crate) use footer::Footer;
+pub(crate) use footer::{Footer, is_footer_label};
 
 /// It has at least one row and one column.
 pub(crate) struct Sheet {
@@ -46,7 +46,7 @@ impl Origins {
         format!("{} {}", if self.from_file { "line" } else { "row" }, self.number(row))
     }
 
-    fn locate_row(&self, error: Error, row: usize) -> Error {
+    pub(crate) fn locate_row(&self, error: Error, row: usize) -> Error {
         if self.from_file {
             error.at_line(self.number(row))
         } else {

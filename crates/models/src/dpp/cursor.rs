@@ -1,27 +1,41 @@
 use skewjump_core::groups::Move;
-use skewjump_core::{Cursor, Error, math, vectorized};
+use skewjump_core::{Choices, Cursor, Error, Updated, math, vectorized};
 
-use super::kernel::Kernel;
-use crate::schur::{DEPENDENT, Gram, Schur, members};
+use super::Dpp;
+use crate::exchange::members;
+use crate::schur::{DEPENDENT, Gram, Schur};
 
-/// A subset of a [`Dpp`](super::Dpp) with the Schur complement of its items.
+/// A subset of a [`Dpp`] with the Schur complement of its items.
 #[derive(Clone, Debug)]
 pub struct DppCursor<'a> {
-    kernel: &'a Kernel,
+    model: &'a Dpp,
     state: Vec<bool>,
-    schur: Schur,
+    cache: Cache,
+}
+
+#[derive(Clone, Debug)]
+enum Cache {
+    Schur(Box<Schur>),
+    /// The items and their log determinant. Spectral draws need no more, and the Schur complement
+    /// would cost far more than they do.
+    Bare(Vec<usize>, f64),
 }
 
 impl<'a> DppCursor<'a> {
-    pub(super) fn new(kernel: &'a Kernel, state: Vec<bool>) -> Result<Self, Error> {
-        let schur = Schur::new(kernel, &members(&state), None)?;
-        Ok(Self { kernel, state, schur })
+    pub(super) fn new(model: &'a Dpp, state: Vec<bool>) -> Result<Self, Error> {
+        let items = members(&state);
+        let bare = model.mixture.as_ref().map(|_| model.log_determinant(&items));
+        let cache = match bare.filter(|log_determinant| log_determinant.is_finite()) {
+            Some(log_determinant) => Cache::Bare(items, log_determinant),
+            None => Cache::Schur(Box::new(Schur::new(&*model.kernel, &items, None)?)),
+        };
+        Ok(Self { model, state, cache })
     }
 
     /// The number of chosen items.
     #[inline]
     pub fn size(&self) -> usize {
-        self.schur.chosen().len()
+        self.chosen().len()
     }
 
     /// Each item's probability of being in, given the others. Its mean is the item's probability
@@ -31,29 +45,51 @@ impl<'a> DppCursor<'a> {
     }
 
     #[inline]
-    pub(super) fn ratio(&self, item: usize) -> f64 {
-        match self.schur.place(item) {
-            Some(place) => self.schur.precisions[place],
-            None => joining_ratio(self.schur.residuals[item], self.kernel.diagonal()[item]),
+    fn chosen(&self) -> &[usize] {
+        match &self.cache {
+            Cache::Schur(schur) => schur.chosen(),
+            Cache::Bare(items, _) => items,
+        }
+    }
+
+    #[inline]
+    fn schur(&mut self) -> &mut Schur {
+        if let Cache::Bare(items, _) = &self.cache {
+            let (schur, _) = Schur::unchecked(&*self.model.kernel, items, None);
+            self.cache = Cache::Schur(Box::new(schur));
+        }
+        let Cache::Schur(schur) = &mut self.cache else { unreachable!("it was just built") };
+        schur
+    }
+
+    #[inline]
+    pub(super) fn ratio(&mut self, item: usize) -> f64 {
+        let diagonal = self.model.kernel.diagonal()[item];
+        let schur = self.schur();
+        match schur.place(item) {
+            Some(place) => schur.precisions[place],
+            None => joining_ratio(schur.residuals[item], diagonal),
         }
     }
 
     /// Writes a function of each item's density ratio: one for items out, one for those in.
     #[inline(always)]
     fn for_each_ratio(
-        &self,
+        &mut self,
         out: &mut [f64],
         joining: impl Fn(f64) -> f64,
         leaving: impl Fn(f64) -> f64,
     ) {
-        let residuals = self.schur.residuals.iter().zip(self.kernel.diagonal());
+        let diagonal = self.model.kernel.diagonal();
+        let schur = &*self.schur();
+        let residuals = schur.residuals.iter().zip(diagonal);
         vectorized(
             #[inline(always)]
             || {
                 for (value, (&residual, &diagonal)) in out.iter_mut().zip(residuals) {
                     *value = joining(joining_ratio(residual, diagonal));
                 }
-                for (&item, &precision) in self.schur.chosen().iter().zip(&self.schur.precisions) {
+                for (&item, &precision) in schur.chosen().iter().zip(&schur.precisions) {
                     out[item] = leaving(precision);
                 }
             },
@@ -75,7 +111,10 @@ impl Cursor for DppCursor<'_> {
 
     #[inline]
     fn log_density(&self) -> f64 {
-        self.schur.log_determinant
+        match &self.cache {
+            Cache::Schur(schur) => schur.log_determinant,
+            Cache::Bare(_, log_determinant) => *log_determinant,
+        }
     }
 
     #[inline]
@@ -88,7 +127,35 @@ impl Cursor for DppCursor<'_> {
     }
 
     fn apply(&mut self, step: Move) {
+        let kernel = &*self.model.kernel;
+        self.schur().toggle(kernel, step.generator);
         self.state[step.generator] ^= true;
-        self.schur.toggle(self.kernel, step.generator);
+    }
+
+    /// A spectral draw. On a lower rung it is only an offer.
+    fn update(
+        &mut self,
+        _kind: usize,
+        power: f64,
+        choices: &mut impl Choices,
+        applied: &mut Vec<Move>,
+    ) -> Updated {
+        let mixture = self.model.mixture.as_ref();
+        let mixture = mixture.filter(|own| own.size().is_none_or(|size| size == self.size()));
+        let Some(items) = mixture.map(|mixture| mixture.draw(choices)) else {
+            return Updated::new(false);
+        };
+        let log_determinant = self.model.log_determinant(&items);
+        let log_ratio = (power - 1.0) * (log_determinant - self.log_density());
+        if log_determinant.is_infinite() || (log_ratio < 0.0 && !choices.chance(log_ratio.exp())) {
+            return Updated::new(false);
+        }
+        let listed = applied.len();
+        let leaving = self.chosen().iter().filter(|item| items.binary_search(item).is_err());
+        let joining = items.iter().filter(|&&item| !self.state[item]);
+        applied.extend(leaving.chain(joining).map(|&item| Move::forward(item)));
+        applied[listed..].iter().for_each(|step| self.state[step.generator] ^= true);
+        self.cache = Cache::Bare(items, log_determinant);
+        Updated::new(applied.len() > listed)
     }
 }

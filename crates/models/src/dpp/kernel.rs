@@ -1,13 +1,16 @@
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2};
 use skewjump_core::{Error, math, vectorized};
 
 use super::locality::tiled_order;
 use super::rounding::{Rounding, without_rounding};
 use crate::schur::{Gram, kept_share};
+use crate::vector::dot;
 
 /// Tiles pay when they leave out more than the rest of a column.
 const FULLEST_TILED: f64 = 0.5;
 const SAMPLED_COLUMNS: usize = 16;
+/// The numbers that fit in a typical second-level cache.
+const CACHED_ENTRIES: f64 = 1e5;
 
 #[derive(Clone, Debug)]
 pub(super) struct Kernel {
@@ -24,6 +27,8 @@ enum Entries {
     Stored(Vec<f64>),
     /// One list for each axis, in units of √2 length scales.
     Points(Vec<Vec<f64>>),
+    /// Row by row, with the length of a row.
+    Features(Vec<f64>, usize),
 }
 
 impl Kernel {
@@ -74,14 +79,48 @@ impl Kernel {
         Ok(kernel)
     }
 
+    pub fn from_features(features: ArrayView2<f64>) -> Result<Self, Error> {
+        if features.is_empty() {
+            return Err(Error::invalid("there are no features, expected a row for each item"));
+        }
+        require_finite("features", features)?;
+        let values: Vec<f64> = features.iter().copied().collect();
+        let diagonal: Vec<f64> = values.chunks(features.ncols()).map(|row| dot(row, row)).collect();
+        Error::require_finite("the sum of the squared features", diagonal.iter().sum())?;
+        let entries = Entries::Features(values, features.ncols());
+        Ok(Self { rounding: Rounding::default(), diagonal, entries, tiling: None })
+    }
+
+    pub fn features(&self) -> Option<ArrayView2<'_, f64>> {
+        let Entries::Features(values, count) = &self.entries else { return None };
+        ArrayView2::from_shape((self.diagonal.len(), *count), values).ok()
+    }
+
+    pub fn to_matrix(&self) -> Array2<f64> {
+        let items = self.diagonal.len();
+        let mut entries = vec![0.0; items * items];
+        entries.chunks_mut(items).enumerate().for_each(|(item, row)| self.column(item, row));
+        Array2::from_shape_vec((items, items), entries).expect("the matrix is square")
+    }
+
+    /// Roughly what a flip costs with this many items chosen, in nanoseconds.
+    pub fn flip_cost(&self, size: f64) -> f64 {
+        let items = self.diagonal.len() as f64;
+        let entries = size * (items * self.fill() + 0.5 * size);
+        let per_entry = if entries < CACHED_ENTRIES { 0.15 } else { 0.3 };
+        let column = self.features().map_or(0.0, |own| 5.0 + 0.2 * own.ncols() as f64);
+        let per_item = 1.0 + 0.2 * self.dimension() as f64 + column;
+        100.0 + 20.0 * size + items * per_item + per_entry * entries
+    }
+
     pub fn fill(&self) -> f64 {
         self.tiling.as_ref().map_or(1.0, |tiling| tiling.1)
     }
 
-    /// The number of coordinates behind each entry, or zero if entries are stored.
+    /// The number of coordinates behind each entry, or zero if they are not those of points.
     pub fn dimension(&self) -> usize {
         match &self.entries {
-            Entries::Stored(_) => 0,
+            Entries::Stored(_) | Entries::Features(..) => 0,
             Entries::Points(axes) => axes.len(),
         }
     }
@@ -110,12 +149,18 @@ impl Gram for Kernel {
             Entries::Points(axes) => {
                 math::exp(-axes.iter().map(|axis| (axis[i] - axis[j]).powi(2)).sum::<f64>())
             }
+            Entries::Features(values, count) => {
+                dot(&values[i * count..][..*count], &values[j * count..][..*count])
+            }
         }
     }
 
     fn column(&self, j: usize, out: &mut [f64]) {
         match &self.entries {
             Entries::Stored(entries) => out.copy_from_slice(&entries[j * out.len()..][..out.len()]),
+            Entries::Features(..) => {
+                out.iter_mut().enumerate().for_each(|(i, value)| *value = self.entry(i, j));
+            }
             Entries::Points(axes) => vectorized(
                 #[inline(always)]
                 || {

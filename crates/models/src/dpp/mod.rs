@@ -4,42 +4,116 @@ mod cursor;
 mod kernel;
 mod locality;
 mod precision;
+mod projection;
 mod rounding;
+mod spectrum;
+
+use std::sync::Arc;
 
 pub use cursor::DppCursor;
 use ndarray::{Array2, ArrayView2};
 use skewjump_core::groups::{Bits, Move, Space};
 use skewjump_core::rand::seq::SliceRandom;
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Cursor, Error, Model, stream};
+use skewjump_core::{Cursor, Error, Model, UpdateKind, stream};
 
 use self::kernel::Kernel;
-use crate::linalg::symmetric_eigen;
-use crate::schur::{Gram, members, pivots};
+use self::spectrum::{Mixture, Spectrum};
+use crate::FixedSize;
+use crate::exchange::members;
+use crate::schur::pivots;
 
 const MOST_TEMPERED_ITEMS: usize = 64;
+/// The flips for each member in a default run of the chain, with an allowance for the marginals,
+/// which the spectrum gives exactly.
+const FLIPS_IN_A_RUN: f64 = 4e4;
 
 /// Subsets S of m items with π(S) ∝ det L_S, which favours items that are unlike each other.
 ///
 /// A move costs O(mk) for k chosen items. An item whose residual given the chosen ones is below
 /// 10⁻¹⁰ of its diagonal entry cannot join them, so low-rank kernels work.
+///
+/// A process on features, or of a fixed size, finds the kernel's eigenvectors where that is cheaper
+/// than a run of such moves. Its update `spectral` then draws a whole independent subset, in
+/// O(k³) whatever m is.
+///
+/// ```
+/// use skewjump_models::{Dpp, ndarray::array};
+///
+/// let features = array![[1.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
+/// let pairs = Dpp::from_features(features.view())?.with_size(2)?;
+/// // The first two items are alike, so every pair has one of them and the third.
+/// assert!((pairs.exact_inclusion().unwrap()[0] - 0.5).abs() < 1e-12);
+/// # Ok::<(), skewjump_models::core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Dpp {
     space: Bits,
-    kernel: Kernel,
+    kernel: Arc<Kernel>,
+    /// What spectral draws come from. Within a [`FixedSize`], they are those of its size.
+    mixture: Option<Arc<Mixture>>,
 }
 
 impl Dpp {
     /// The process with this kernel L, which must be symmetric and positive semi-definite up to
     /// the rounding that its digits show. Checking that takes O(m³).
     pub fn from_kernel(kernel: ArrayView2<f64>) -> Result<Self, Error> {
-        Ok(Self { space: Bits::new(kernel.nrows()), kernel: Kernel::from_matrix(kernel)? })
+        Ok(Self::new(kernel.nrows(), Kernel::from_matrix(kernel)?))
     }
 
     /// The process on points, one to a row, with Lᵢⱼ = exp(−d²/2ℓ²). The kernel is never stored.
     pub fn from_points(points: ArrayView2<f64>, length_scale: f64) -> Result<Self, Error> {
-        let kernel = Kernel::from_points(points, length_scale)?;
-        Ok(Self { space: Bits::new(points.nrows()), kernel })
+        Ok(Self::new(points.nrows(), Kernel::from_points(points, length_scale)?))
+    }
+
+    /// The process with L = ΦΦᵀ, for a row of features Φ for each item. L is never formed.
+    pub fn from_features(features: ArrayView2<f64>) -> Result<Self, Error> {
+        let dpp = Self::new(features.nrows(), Kernel::from_features(features)?);
+        let spectrum = dpp.spectrum_if_cheaper(features.nrows().min(features.ncols()))?;
+        Ok(Self { mixture: spectrum.and_then(Mixture::of_any_size).map(Arc::new), ..dpp })
+    }
+
+    fn new(items: usize, kernel: Kernel) -> Self {
+        Self { space: Bits::new(items), kernel: Arc::new(kernel), mixture: None }
+    }
+
+    /// The distribution given that the subset has this size, known as a k-DPP. The size must not
+    /// exceed the kernel's rank.
+    pub fn with_size(self, size: usize) -> Result<FixedSize<Self>, Error> {
+        let (items, flip_cost) = (self.items(), self.flip_cost(size as f64));
+        let held = size.min(items) as f64 * items as f64 * self.kernel.fill();
+        Error::require_memory(&format!("a chain that holds {size} of the items"), 16.0 * held)?;
+        let refusal = |rank: usize| {
+            Error::invalid(format!(
+                "the size is {size}, but the kernel's rank is {rank}, to within rounding: no more \
+                 items than that can be chosen together"
+            ))
+        };
+        let moved_by_flips = Self { mixture: None, ..self.clone() };
+        let fixed = FixedSize::new(moved_by_flips, vec![false; items], size, flip_cost)?
+            .map_err(refusal)?;
+        let Some(spectrum) = self.spectrum_if_cheaper(size)? else { return Ok(fixed) };
+        if spectrum.is_rounding(size) {
+            return Err(refusal(spectrum.rank()));
+        }
+        Ok(match Mixture::of_size(spectrum, size) {
+            Some(mixture) => fixed.moved_by(Self { mixture: Some(Arc::new(mixture)), ..self }),
+            None => fixed,
+        })
+    }
+
+    fn log_determinant(&self, items: &[usize]) -> f64 {
+        pivots(&*self.kernel, items, 0)
+            .map_or(f64::NEG_INFINITY, |pivots| pivots.iter().map(|pivot| pivot.ln()).sum())
+    }
+
+    fn spectrum_if_cheaper(&self, size: usize) -> Result<Option<Arc<Spectrum>>, Error> {
+        if let Some(mixture) = &self.mixture {
+            return Ok(Some(Arc::clone(&mixture.spectrum)));
+        }
+        let chain = FLIPS_IN_A_RUN * size as f64 * self.flip_cost(size as f64);
+        let is_cheaper = Spectrum::cost(&self.kernel).is_some_and(|cost| cost < chain);
+        is_cheaper.then(|| Spectrum::of(&self.kernel).map(Arc::new)).transpose()
     }
 
     /// Points drawn uniformly from a square of this side, for [`Dpp::from_points`].
@@ -71,20 +145,47 @@ impl Dpp {
         Some(self.kernel.dimension()).filter(|&dimension| dimension > 0)
     }
 
+    /// The number of features, if the process is on those.
+    pub fn features(&self) -> Option<usize> {
+        self.kernel.features().map(|features| features.ncols())
+    }
+
     /// The share of the mk entries that a move reads: below 1 for points that lie far apart.
     #[doc(hidden)]
     pub fn fill(&self) -> f64 {
         self.kernel.fill()
     }
 
+    /// Roughly what a flip costs with this many items chosen, in nanoseconds.
+    #[doc(hidden)]
+    pub fn flip_cost(&self, size: f64) -> f64 {
+        self.kernel.flip_cost(size)
+    }
+
     /// Each item's exact probability of inclusion, the diagonal of L(L + I)⁻¹. It takes O(m³) time
-    /// and O(m²) memory.
+    /// and O(m²) memory, or O(md²) and O(md) with d features.
     pub fn exact_inclusion(&self) -> Result<Vec<f64>, Error> {
-        let matrix =
-            Array2::from_shape_fn((self.items(), self.items()), |(i, j)| self.kernel.entry(i, j));
-        let (values, vectors) = symmetric_eigen(&matrix)?;
-        let shares = values.mapv(|value| value.max(0.0) / (1.0 + value.max(0.0)));
-        Ok((&vectors * &vectors).dot(&shares).to_vec())
+        Ok(match &self.mixture {
+            Some(mixture) => mixture.spectrum.inclusion_at_any_size(),
+            None => Spectrum::of(&self.kernel)?.inclusion_at_any_size(),
+        })
+    }
+
+    /// log det(L + I), the log of the sum of all densities, if the eigenvalues were found.
+    pub fn exact_log_z(&self) -> Option<f64> {
+        Some(self.mixture.as_ref()?.spectrum.log_z_at_any_size())
+    }
+}
+
+impl FixedSize<Dpp> {
+    /// Each item's exact probability of inclusion, if the eigenvectors were found.
+    pub fn exact_inclusion(&self) -> Option<Vec<f64>> {
+        Some(self.model().mixture.as_ref()?.inclusion())
+    }
+
+    /// The log of the sum of the densities of all subsets of the size, in the same case.
+    pub fn exact_log_z(&self) -> Option<f64> {
+        Some(self.model().mixture.as_ref()?.log_z)
     }
 }
 
@@ -97,13 +198,20 @@ impl Model for Dpp {
     }
 
     fn log_density(&self, state: &Vec<bool>) -> f64 {
-        pivots(&self.kernel, &members(state), 0)
-            .map_or(f64::NEG_INFINITY, |pivots| pivots.iter().map(|pivot| pivot.ln()).sum())
+        self.log_determinant(&members(state))
     }
 
     fn cursor(&self, start: Vec<bool>) -> Result<DppCursor<'_>, Error> {
         self.space.validate(&start)?;
-        DppCursor::new(&self.kernel, start)
+        DppCursor::new(self, start)
+    }
+
+    fn updates(&self) -> Vec<UpdateKind> {
+        let spectral = self.mixture.iter().map(|mixture| {
+            let kind = UpdateKind::new("spectral", mixture.cost(&self.kernel));
+            if mixture.size().is_none() { kind.irreducible() } else { kind }
+        });
+        spectral.collect()
     }
 
     /// A uniform subset holds half of all items, which only a small process can afford.
@@ -112,8 +220,13 @@ impl Model for Dpp {
     }
 
     /// Offers each item once, under a kernel scaled at random so that sizes differ between starts.
+    /// Where there are spectral draws, it is one of those.
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
         let mut cursor = self.cursor(vec![false; self.items()])?;
+        if self.mixture.as_ref().is_some_and(|mixture| mixture.size().is_none()) {
+            cursor.update(0, 1.0, rng, &mut Vec::new());
+            return Ok(cursor.state().clone());
+        }
         let mut order: Vec<usize> = (0..self.items()).collect();
         order.shuffle(rng);
         let scale = rng.random_range(-2.0..0.0_f64).exp();

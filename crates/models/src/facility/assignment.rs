@@ -13,7 +13,7 @@ pub(super) const UNSERVED: Pair = [Choice { site: NOWHERE, rank: UNLISTED, utili
 pub(super) struct Worth {
     /// The total utility with it, less that without.
     pub gain: i64,
-    /// The users that it has when open.
+    /// The weight of the users that it has when open.
     pub load: i64,
 }
 
@@ -99,9 +99,10 @@ impl<'a> Assignment<'a> {
     #[inline]
     fn count(&mut self, user: usize, [best, second]: Pair, sign: i64) {
         self.utility += sign * best.utility;
+        let load = sign * self.geometry.load(user);
         let mut credit = |site: usize, gain: i64| {
             self.worth[site].gain += sign * gain;
-            self.worth[site].load += sign;
+            self.worth[site].load += load;
             self.touched.add(site);
         };
         self.geometry.preferred(user, best, |site, utility| credit(site, utility - best.utility));

@@ -1,9 +1,11 @@
 use skewjump_core::groups::Move;
-use skewjump_core::{Changed, Cursor, TableKind};
+use skewjump_core::{Changed, Choices, Cursor, TableKind, Updated};
 
 use super::Facility;
 use super::assignment::{Assignment, Pair, UNSERVED};
 use super::overload::Overload;
+use crate::exchange;
+use crate::odds::Odds;
 
 /// A set of open sites of a [`Facility`] model, with each user's best and second-best of them.
 #[derive(Clone, Debug)]
@@ -16,6 +18,7 @@ pub struct FacilityCursor<'a> {
     /// Room for the users that a move affects, and for their new choices.
     affected: Vec<u32>,
     chosen: Vec<Pair>,
+    odds: Odds,
 }
 
 impl<'a> FacilityCursor<'a> {
@@ -25,7 +28,7 @@ impl<'a> FacilityCursor<'a> {
         let overload = model.capacity.map(|most| Overload::new(most, &mut assignment, &open));
         let size = open.iter().map(|&open| i64::from(open)).sum();
         let (affected, chosen) = (vec![0; users + 1], vec![UNSERVED; users]);
-        Self { model, open, size, assignment, overload, affected, chosen }
+        Self { model, open, size, assignment, overload, affected, chosen, odds: Odds::default() }
     }
 
     /// The number of open sites.
@@ -34,10 +37,16 @@ impl<'a> FacilityCursor<'a> {
         self.size as usize
     }
 
-    /// The number of users beyond their site's capacity.
+    /// The number of users beyond their site's capacity: the [excess load](Self::excess_load), rounded.
     #[inline]
     pub fn overload(&self) -> usize {
-        self.overload.as_ref().map_or(0, |overload| overload.total as usize)
+        self.excess_load().round() as usize
+    }
+
+    /// The weight of the users beyond their site's capacity.
+    #[inline]
+    pub fn excess_load(&self) -> f64 {
+        self.overload.as_ref().map_or(0.0, |overload| self.model.geometry.real(overload.total))
     }
 
     /// 1 if a flip opens the site, −1 if it closes it.
@@ -58,16 +67,20 @@ impl Cursor for FacilityCursor<'_> {
     #[inline]
     fn log_density(&self) -> f64 {
         let utility = self.model.geometry.real(self.assignment.utility);
-        self.model.net_value(utility, self.size as f64, self.overload() as f64)
+        self.model.net_value(utility, self.size as f64, self.excess_load())
     }
 
     #[inline]
     fn log_ratio(&mut self, step: Move) -> f64 {
         let site = step.generator;
+        if self.model.required[site] {
+            return f64::NEG_INFINITY;
+        }
         let (worth, sign) = (self.assignment.worth[site], self.direction(site));
         let overload = self.overload.as_ref().map_or(0, |all| all.change(site, worth.load, sign));
-        let utility = self.model.geometry.real(sign * worth.gain);
-        self.model.net_value(utility, sign as f64, overload as f64)
+        let [utility, overload] =
+            [sign * worth.gain, overload].map(|own| self.model.geometry.real(own));
+        self.model.net_value(utility, sign as f64, overload)
     }
 
     fn apply(&mut self, step: Move) {
@@ -90,6 +103,20 @@ impl Cursor for FacilityCursor<'_> {
         if let Some(overload) = overload {
             overload.restore(assignment, open[site]);
         }
+    }
+
+    fn update(
+        &mut self,
+        _kind: usize,
+        power: f64,
+        choices: &mut impl Choices,
+        applied: &mut Vec<Move>,
+    ) -> Updated {
+        let mut odds = std::mem::take(&mut self.odds);
+        let swapped = exchange::swap(self, &mut odds, power, choices);
+        self.odds = odds;
+        applied.extend(swapped.into_iter().flatten().map(Move::forward));
+        Updated::new(swapped.is_some())
     }
 
     fn table_kind(&self) -> TableKind {

@@ -26,8 +26,11 @@ pub(super) struct Geometry {
     sites: Tree,
     users: Tree,
     decay: f64,
-    /// Utilities are integers, so that their sums never drift. This many make 1.
+    /// By user.
+    weights: Vec<f64>,
+    /// Utilities and loads are integers, so that their sums never drift. This many make 1.
     scale: f64,
+    unit: f64,
     listed: usize,
     /// By user and rank.
     nearest: Vec<u32>,
@@ -57,24 +60,64 @@ impl Geometry {
             }
         }
         listers.iter_mut().for_each(Vec::shrink_to_fit);
-        let scale = (1_u64 << (61 - users.len().ilog2())) as f64;
-        let mut geometry =
-            Self { sites, users, decay, scale, listed, nearest, utilities: Vec::new(), listers };
-        let utilities = geometry.nearest.iter().enumerate().map(|(entry, &site)| {
-            geometry.utility_at(geometry.squared_distance(entry / listed, site as usize))
-        });
-        geometry.utilities = utilities.collect();
+        let (weights, utilities) = (Vec::new(), Vec::new());
+        let mut geometry = Self {
+            sites,
+            users,
+            decay,
+            weights,
+            scale: 1.0,
+            unit: 1.0,
+            listed,
+            nearest,
+            utilities,
+            listers,
+        };
+        geometry.weigh(&vec![1.0; geometry.users.len()]);
         geometry
+    }
+
+    /// Takes the users' weights in the order of the input.
+    pub fn weigh(&mut self, weights: &[f64]) {
+        self.weights = (0..weights.len()).map(|user| weights[self.users.row_at(user)]).collect();
+        self.scale = (61.0 - self.total_weight().log2().floor()).exp2();
+        self.unit = self.scale.recip();
+        let utilities = self.nearest.iter().enumerate().map(|(entry, &site)| {
+            let user = entry / self.listed;
+            self.utility_at(user, self.squared_distance(user, site as usize))
+        });
+        self.utilities = utilities.collect();
+    }
+
+    #[inline]
+    pub fn weight(&self, user: usize) -> f64 {
+        self.weights[user]
+    }
+
+    pub fn total_weight(&self) -> f64 {
+        self.weights.iter().sum()
+    }
+
+    /// A utility or a load as an integer.
+    #[inline]
+    pub fn scaled(&self, value: f64) -> i64 {
+        (value * self.scale) as i64
+    }
+
+    /// What a user adds to a site's load. It is never zero, which tallies take for an absence.
+    #[inline]
+    pub fn load(&self, user: usize) -> i64 {
+        self.scaled(self.weights[user]).max(1)
     }
 
     pub fn decay(&self) -> f64 {
         self.decay
     }
 
-    /// A sum of utilities as a real number.
+    /// A sum of utilities or loads as a real number.
     #[inline]
-    pub fn real(&self, utility: i64) -> f64 {
-        utility as f64 / self.scale
+    pub fn real(&self, sum: i64) -> f64 {
+        sum as f64 * self.unit
     }
 
     #[inline]
@@ -110,7 +153,7 @@ impl Geometry {
                 (best, *reach) = ((distance, site), distance);
             }
         });
-        let utility = if best.1 == NOWHERE { 0 } else { self.utility_at(best.0) };
+        let utility = if best.1 == NOWHERE { 0 } else { self.utility_at(user, best.0) };
         Choice { site: best.1, rank: UNLISTED, utility }
     }
 
@@ -121,7 +164,7 @@ impl Geometry {
             let bound = self.order(user, bound.site);
             self.sites.search(self.users.at(user), bound.0, |distance, site, _| {
                 if (distance, site) < bound {
-                    visit(site as usize, self.utility_at(distance));
+                    visit(site as usize, self.utility_at(user, distance));
                 }
             });
         } else {
@@ -139,7 +182,7 @@ impl Geometry {
     }
 
     #[inline]
-    fn utility_at(&self, squared_distance: f64) -> i64 {
-        ((-self.decay * squared_distance).exp() * self.scale) as i64
+    fn utility_at(&self, user: usize, squared_distance: f64) -> i64 {
+        self.scaled(self.weights[user] * (-self.decay * squared_distance).exp())
     }
 }

@@ -9,23 +9,31 @@ mod stadium;
 mod tree;
 
 pub use cursor::FacilityCursor;
+use std::sync::Arc;
+
 use ndarray::{Array2, ArrayView2};
 use skewjump_core::groups::{Bits, Space};
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Error, Model};
+use skewjump_core::{Error, Model, UpdateKind};
 
 use self::geometry::{Geometry, NOWHERE};
+use crate::FixedSize;
+use crate::exchange::{SWAP, members};
 
 /// Squared distances between coordinates of this size are finite.
 const LARGEST_COORDINATE: f64 = 1e150;
 const MOST_POINTS: usize = 1 << 24;
+/// The bounds on the sum of the users' weights.
+const DEMANDS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 
 /// A distribution on the set S of open sites:
 ///
-/// log π = Σ_users exp(−decay · d²) − cost · |S| − overload cost · Σ_sites max(0, load − capacity).
+/// log π = Σ_users w · exp(−decay · d²) − cost · |S| − overload cost · Σ_sites max(0, load − capacity).
 ///
-/// Here d is a user's distance to the nearest open site, and a site's load counts the users who go
-/// to it. Of equally near sites a user takes the first. With none open, log π = 0.
+/// Here d is a user's distance to the nearest open site, w is the user's weight, by default 1, and a
+/// site's load is the weight of the users who go to it. Of equally near sites a user takes the first.
+/// With none open, log π = 0. The update `swap` closes a random site, and draws the one that opens
+/// in its place from the exact conditional.
 ///
 /// ```
 /// use skewjump_models::{core::Model, facility::Facility, ndarray::array};
@@ -40,7 +48,9 @@ pub struct Facility {
     space: Bits,
     sites: Array2<f64>,
     users: Array2<f64>,
-    geometry: Geometry,
+    geometry: Arc<Geometry>,
+    /// For each site, whether it must be open.
+    required: Vec<bool>,
     cost: f64,
     capacity: Option<usize>,
     overload_cost: f64,
@@ -65,7 +75,9 @@ impl Facility {
         }
         let model = Self {
             space: Bits::new(sites.nrows()),
-            geometry: Geometry::new(sites, users, Error::require_non_negative("the decay", decay)?),
+            geometry: Geometry::new(sites, users, Error::require_non_negative("the decay", decay)?)
+                .into(),
+            required: vec![false; sites.nrows()],
             sites: sites.to_owned(),
             users: users.to_owned(),
             cost: 0.0,
@@ -78,14 +90,91 @@ impl Facility {
     /// The same with another cost of opening a site.
     #[doc(hidden)]
     pub fn with_cost(self, cost: f64) -> Result<Self, Error> {
-        Ok(Self { cost: check_cost("the cost", cost, self.sites.nrows())?, ..self })
+        Ok(Self { cost: check_cost("the cost", cost, self.sites.nrows() as f64)?, ..self })
     }
 
     /// The same with `overload_cost` charged for each user of a site beyond `capacity`.
     pub fn with_capacity(self, capacity: usize, overload_cost: f64) -> Result<Self, Error> {
         Error::require_non_negative("the overload cost", overload_cost)?;
-        check_cost("the overload cost", overload_cost, self.users.nrows())?;
+        check_cost("the overload cost", overload_cost, self.total_weight())?;
         Ok(Self { capacity: Some(capacity), overload_cost, ..self })
+    }
+
+    /// The same with a weight for each user, such as a demand or a head count. It multiplies the
+    /// user's utility, and is what the user adds to a site's load.
+    pub fn with_weights(mut self, weights: &[f64]) -> Result<Self, Error> {
+        let (count, users) = (weights.len(), self.users.nrows());
+        if count != users {
+            return Err(Error::invalid(format!("there are {count} weights for {users} users")));
+        }
+        if let Some(user) = weights.iter().position(|own| !(own.is_finite() && *own >= 0.0)) {
+            Error::require_non_negative(
+                &format!("the weight of user {}", user + 1),
+                weights[user],
+            )?;
+        }
+        let total: f64 = weights.iter().sum();
+        if !DEMANDS.contains(&total) {
+            let (least, most) = DEMANDS.into_inner();
+            return Err(Error::invalid(format!(
+                "the users' weights add up to {total:?}, expected {least:e} to {most:e}"
+            )));
+        }
+        check_cost("the overload cost", self.overload_cost, total)?;
+        Arc::make_mut(&mut self.geometry).weigh(weights);
+        Ok(self)
+    }
+
+    /// The same with these sites, numbered from 0, open in every state.
+    pub fn with_open(mut self, sites: impl IntoIterator<Item = usize>) -> Result<Self, Error> {
+        let count = self.required.len();
+        for site in sites {
+            let refusal = || {
+                Error::invalid(format!("there is no site {site} (counting from 0) among {count}"))
+            };
+            *self.required.get_mut(site).ok_or_else(refusal)? = true;
+        }
+        Ok(self)
+    }
+
+    /// The distribution given that exactly this many sites are open, the required ones included.
+    pub fn with_size(self, size: usize) -> Result<FixedSize<Self>, Error> {
+        let (sites, required) = (self.required.len(), members(&self.required).len());
+        if size > sites {
+            return Err(Error::invalid(format!(
+                "the size is {size}, but there are only {sites} sites"
+            )));
+        } else if size < required {
+            return Err(Error::invalid(format!(
+                "the size is {size}, but {required} sites must be open"
+            )));
+        }
+        let (least, flip_cost) = (self.required.clone(), self.costs_hint(Some(size))[0]);
+        Ok(FixedSize::new(self, least, size, flip_cost)?.expect("any site can open"))
+    }
+
+    /// For each site, whether it [must be open](Facility::with_open).
+    pub fn required(&self) -> &[bool] {
+        &self.required
+    }
+
+    /// The sum of the users' weights.
+    pub fn total_weight(&self) -> f64 {
+        self.geometry.total_weight()
+    }
+
+    /// With this many sites open or else a guess at that: roughly the nanoseconds of a flip and of
+    /// each user that it affects, and the sites for each open one.
+    #[doc(hidden)]
+    pub fn costs_hint(&self, size: Option<usize>) -> [f64; 3] {
+        let (sites, users) = (self.sites.nrows() as f64, self.users.nrows() as f64);
+        // Few if opening is cheap, and else what users pay for.
+        let cost = self.cost.max(0.0);
+        let guess = (1.0 + cost.exp()).min(2.0 + 4.0 * cost * sites / self.total_weight() + cost);
+        let sparsity = size.map_or(guess, |size| sites / size as f64).min(sites);
+        let affected = (2.0 * sparsity * users / sites).min(users);
+        let per_user = (25.0 + 4.0 * sparsity) * if self.capacity.is_some() { 4.0 } else { 1.0 };
+        [200.0 + affected * per_user, per_user, sparsity]
     }
 
     /// The coordinates of the sites, one a row.
@@ -118,6 +207,15 @@ impl Facility {
         self.overload_cost
     }
 
+    fn closed_but_required(&self, open: &[bool]) -> Option<usize> {
+        (0..open.len()).find(|&site| self.required[site] && !open[site])
+    }
+
+    fn with_required(&self, mut open: Vec<bool>) -> Vec<bool> {
+        open.iter_mut().zip(&self.required).for_each(|(open, required)| *open |= required);
+        open
+    }
+
     #[inline]
     fn net_value(&self, utility: f64, size: f64, overload: f64) -> f64 {
         utility - self.cost * size - self.overload_cost * overload
@@ -134,34 +232,55 @@ impl Model for Facility {
 
     fn log_density(&self, open: &Vec<bool>) -> f64 {
         let size = open.iter().filter(|&&open| open).count();
-        if size == 0 {
+        if self.closed_but_required(open).is_some() {
+            return f64::NEG_INFINITY;
+        } else if size == 0 {
             return 0.0;
         }
-        let (mut utility, mut loads) = (0.0, vec![0_usize; open.len()]);
+        let (mut utility, mut loads) = (0.0, vec![0.0; open.len()]);
         for user in 0..self.users.nrows() {
             let site = self.geometry.nearest_open(user, open, NOWHERE).site as usize;
-            utility += (-self.decay() * self.geometry.squared_distance(user, site)).exp();
-            loads[site] += 1;
+            let weight = self.geometry.weight(user);
+            utility += weight * (-self.decay() * self.geometry.squared_distance(user, site)).exp();
+            loads[site] += weight;
         }
-        let capacity = self.capacity.unwrap_or(usize::MAX);
-        let overload: usize = loads.iter().map(|load| load.saturating_sub(capacity)).sum();
-        self.net_value(utility, size as f64, overload as f64)
+        let capacity = self.capacity.map_or(f64::INFINITY, |most| most as f64);
+        let overload = loads.iter().map(|load| (load - capacity).max(0.0)).sum();
+        self.net_value(utility, size as f64, overload)
     }
 
     fn cursor(&self, start: Vec<bool>) -> Result<FacilityCursor<'_>, Error> {
         self.space.validate(&start)?;
-        Ok(FacilityCursor::new(self, start))
+        match self.closed_but_required(&start) {
+            Some(site) => Err(Error::invalid(format!(
+                "entry {site} of the start is off, but that site must be open"
+            ))),
+            None => Ok(FacilityCursor::new(self, start)),
+        }
+    }
+
+    fn log_reference_mass(&self) -> Option<f64> {
+        Bits::new(self.required.len() - members(&self.required).len()).log_size()
+    }
+
+    fn reference_state(&self, rng: &mut impl Rng) -> Vec<bool> {
+        self.with_required(self.space.random_state(rng))
+    }
+
+    fn updates(&self) -> Vec<UpdateKind> {
+        let cost = 2.0 * self.costs_hint(None)[0] + 10.0 * self.sites.nrows() as f64;
+        vec![UpdateKind::new(SWAP, cost)]
     }
 
     /// The first has no site open. The first site to open takes every user, so a capacity can cut
     /// that state off from all others.
     fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
-        Ok(self.space.distant_state(&Vec::new(), number, rng))
+        Ok(self.with_required(self.space.distant_state(&Vec::new(), number, rng)))
     }
 
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
         let share = rng.random_range(0.1..0.9);
-        Ok((0..self.sites.nrows()).map(|_| rng.random_bool(share)).collect())
+        Ok(self.with_required((0..self.sites.nrows()).map(|_| rng.random_bool(share)).collect()))
     }
 }
 
@@ -185,8 +304,8 @@ fn check_points(kind: &str, points: ArrayView2<'_, f64>) -> Result<(), Error> {
 }
 
 /// Refuses a cost whose total over `count` payers could overflow the log density.
-fn check_cost(name: &str, cost: f64, count: usize) -> Result<f64, Error> {
-    if (Error::require_finite(name, cost)? * 4.0 * count as f64).is_finite() {
+fn check_cost(name: &str, cost: f64, count: f64) -> Result<f64, Error> {
+    if (Error::require_finite(name, cost)? * 4.0 * count).is_finite() {
         Ok(cost)
     } else {
         Err(Error::invalid(format!("{name} is {cost:e}, which overflows when paid {count} times")))

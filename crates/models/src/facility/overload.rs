@@ -1,4 +1,4 @@
-//! The capacity term: how flipping each site would change the number of users over capacity.
+//! The capacity term: how flipping each site would change the load over capacity.
 //!
 //! A flip changes the overload of the site itself and of the open sites that it trades users with.
 //! Each open site posts its part to those traders. A move withdraws the posts of the open sites
@@ -23,8 +23,9 @@ pub(super) struct Overload {
 impl Overload {
     pub fn new(capacity: usize, assignment: &mut Assignment<'_>, open: &[bool]) -> Self {
         let (users, sites) = (assignment.pairs.len(), open.len());
+        let geometry = assignment.geometry;
         let mut overload = Self {
-            capacity: capacity.min(users) as i64,
+            capacity: geometry.scaled((capacity as f64).min(geometry.total_weight())),
             total: 0,
             elsewhere: vec![0; sites],
             rosters: [Rosters::new(users, sites), Rosters::new(users, sites)],
@@ -99,12 +100,13 @@ impl Overload {
         };
         if excess > 0 {
             for user in self.rosters[0].members(site) {
-                geometry.preferred(user, pairs[user][0], |taker, _| self.traded.add(taker));
+                let trade = |taker, _| self.traded.add_amount(taker, geometry.load(user));
+                geometry.preferred(user, pairs[user][0], trade);
             }
-            self.traded.drain(|taker, users| record(taker, -users));
+            self.traded.drain(|taker, load| record(taker, -load));
         }
         for user in self.rosters[1].members(site) {
-            self.traded.add(pairs[user][0].site as usize);
+            self.traded.add_amount(pairs[user][0].site as usize, geometry.load(user));
         }
         self.traded.drain(record);
     }

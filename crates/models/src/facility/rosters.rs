@@ -40,7 +40,7 @@ impl Rosters {
 /// Counts by site, cleared in time proportional to the number of sites counted.
 #[derive(Clone, Debug)]
 pub(super) struct Tally {
-    counts: Vec<u32>,
+    counts: Vec<i64>,
     sites: Vec<usize>,
     length: usize,
 }
@@ -52,10 +52,16 @@ impl Tally {
 
     #[inline]
     pub fn add(&mut self, site: usize) {
+        self.add_amount(site, 1);
+    }
+
+    /// The amount must be positive.
+    #[inline]
+    pub fn add_amount(&mut self, site: usize, amount: i64) {
         // Always writing, and keeping only new sites, avoids a branch that is hard to predict.
         self.sites[self.length] = site;
         self.length += usize::from(self.counts[site] == 0);
-        self.counts[site] = self.counts[site].saturating_add(1);
+        self.counts[site] += amount;
     }
 
     pub fn sites(&self) -> &[usize] {
@@ -66,7 +72,7 @@ impl Tally {
     #[inline]
     pub fn drain(&mut self, mut visit: impl FnMut(usize, i64)) {
         for &site in &self.sites[..std::mem::take(&mut self.length)] {
-            visit(site, std::mem::take(&mut self.counts[site]).into());
+            visit(site, std::mem::take(&mut self.counts[site]));
         }
     }
 }

@@ -39,6 +39,11 @@ impl Tree {
         &self.coordinates[place * self.dimension..][..self.dimension]
     }
 
+    /// The row in the input of the point at this place.
+    pub fn row_at(&self, place: usize) -> usize {
+        self.rows[place] as usize
+    }
+
     /// A point by its row in the input.
     #[inline]
     pub fn row(&self, row: usize) -> &[f64] {

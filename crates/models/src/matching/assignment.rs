@@ -68,7 +68,11 @@ pub(super) fn optimum(log_weights: &Array2<f64>) -> Result<Optimum, Error> {
             if nearest == f64::INFINITY {
                 let columns: Vec<usize> = settled.iter().map(|&(column, _)| column).collect();
                 let rows = columns.iter().map(|&column| partial.rows[column]).chain([root]);
-                return Err(too_few_columns(rows.collect(), columns));
+                let cause = Shortage { rows: rows.collect(), columns }
+                    .describe([("row", &[]), ("column", &[])]);
+                return Err(Error::invalid(format!(
+                    "the weights have no perfect matching: {cause}"
+                )));
             }
             // Preferring a free column keeps tied weights from costing the worst case.
             if let Some(place) = free.iter().position(|&column| distances[column] == nearest) {
@@ -115,21 +119,31 @@ fn relax(
     least.iter().chain(rest).copied().fold(f64::INFINITY, lesser)
 }
 
-/// A search that runs out of columns has found rows that break Hall's condition.
-fn too_few_columns(mut rows: Vec<usize>, mut columns: Vec<usize>) -> Error {
-    rows.sort_unstable();
-    columns.sort_unstable();
-    let cause = match columns.len() {
-        0 => format!("row {} has weight zero in every column", rows[0]),
-        count => format!(
-            "the {} rows {} have weight in only {count} column{}: {}",
-            rows.len(),
-            listed(&rows),
-            if count == 1 { "" } else { "s" },
-            listed(&columns),
-        ),
-    };
-    Error::invalid(format!("the weights have no perfect matching: counting from 0, {cause}"))
+/// Rows that break Hall's condition, which a search has found if it runs out of columns.
+#[derive(Debug)]
+pub(super) struct Shortage {
+    pub rows: Vec<usize>,
+    pub columns: Vec<usize>,
+}
+
+impl Shortage {
+    /// Takes what the rows are called, with their names if any, and the same for the columns.
+    pub fn describe(mut self, sides: [(&str, &[String]); 2]) -> String {
+        self.rows.sort_unstable();
+        self.columns.sort_unstable();
+        let [(row, row_names), (column, column_names)] = sides;
+        let (rows, columns) = (listed(&self.rows, row_names), listed(&self.columns, column_names));
+        let is_named = !row_names.is_empty() && !column_names.is_empty();
+        let counting = if is_named { "" } else { "counting from 0, " };
+        match self.columns.len() {
+            0 => format!("{counting}{row} {rows} has weight zero in every {column}"),
+            count => format!(
+                "{counting}the {} {row}s {rows} have weight in only {count} {column}{}: {columns}",
+                self.rows.len(),
+                if count == 1 { "" } else { "s" },
+            ),
+        }
+    }
 }
 
 /// A random allowed matching, of weights that have one. Any can come up, and relabelling the

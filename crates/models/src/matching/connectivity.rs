@@ -4,6 +4,7 @@ use std::fmt;
 
 use ndarray::Array2;
 
+use super::components::strong_components;
 use super::listed;
 
 /// Whether swaps lead from every allowed matching to every other.
@@ -33,7 +34,7 @@ impl fmt::Display for Connectivity {
                 f,
                 "swaps do not join all matchings: the rows {{{}}} (counting from 0) can trade \
                  columns with the others only in cycles of three or more",
-                listed(rows)
+                listed(rows, &[])
             ),
             Self::Unknown => write!(f, "swaps may not join all matchings"),
         }
@@ -44,7 +45,7 @@ impl fmt::Display for Connectivity {
 /// that can pass their columns round, but that such sharing does not hold together, is split.
 pub(super) fn examine(log_weights: &Array2<f64>, matching: &[usize]) -> Connectivity {
     let can_take = |row: usize, other: usize| log_weights[[row, matching[other]]].is_finite();
-    let blocks = strong_components(matching.len(), can_take);
+    let blocks = blocks(matching.len(), can_take);
     if blocks.len() == matching.len() {
         return Connectivity::Single;
     }
@@ -73,7 +74,7 @@ pub(super) fn examine(log_weights: &Array2<f64>, matching: &[usize]) -> Connecti
 pub(super) fn takers(log_weights: &Array2<f64>, matching: &[usize]) -> Vec<Vec<u32>> {
     let can_take = |row: usize, other: usize| log_weights[[row, matching[other]]].is_finite();
     let mut takers = vec![Vec::new(); matching.len()];
-    for block in strong_components(matching.len(), can_take) {
+    for block in blocks(matching.len(), can_take) {
         for &holder in &block {
             let rows = block.iter().filter(|&&row| can_take(row, holder));
             takers[matching[holder]] = rows.map(|&row| row as u32).collect();
@@ -82,30 +83,11 @@ pub(super) fn takers(log_weights: &Array2<f64>, matching: &[usize]) -> Vec<Vec<u
     takers
 }
 
-/// Kosaraju's two searches, in O(n²).
-fn strong_components(size: usize, edge: impl Fn(usize, usize) -> bool) -> Vec<Vec<usize>> {
-    let (mut seen, mut finished) = (vec![false; size], Vec::new());
-    for root in 0..size {
-        let is_new = !std::mem::replace(&mut seen[root], true);
-        let mut path = Vec::from_iter(is_new.then_some((root, 0..size)));
-        while let Some((node, untried)) = path.last_mut() {
-            if let Some(next) = untried.find(|&next| !seen[next] && edge(*node, next)) {
-                seen[next] = true;
-                path.push((next, 0..size));
-            } else {
-                finished.push(*node);
-                path.pop();
-            }
-        }
-    }
-    let mut components = Vec::new();
-    while let Some(root) = finished.pop() {
-        let (mut waiting, mut component) = (vec![root], Vec::new());
-        while let Some(node) = waiting.pop() {
-            component.push(node);
-            waiting.extend(finished.extract_if(.., |earlier| edge(*earlier, node)));
-        }
-        components.push(component);
-    }
-    components
+/// The sets of rows that can pass their columns round, in O(n²).
+fn blocks(size: usize, can_take: impl Fn(usize, usize) -> bool + Copy) -> Vec<Vec<usize>> {
+    let components =
+        strong_components(size, |row| (0..size).filter(move |&own| can_take(row, own)));
+    let mut blocks = vec![Vec::new(); components.iter().max().map_or(0, |last| last + 1)];
+    components.into_iter().enumerate().for_each(|(row, block)| blocks[block].push(row));
+    blocks
 }

@@ -1,51 +1,34 @@
 use skewjump_core::groups::Move;
-use skewjump_core::{Changed, Cursor, TableKind};
+use skewjump_core::{Changed, Choices, Cursor, TableKind, Updated};
 
 use super::Matching;
-
-/// The log density is summed afresh once its rounding could reach this many times its last digit.
-const MOST_ROUNDING: f64 = 1e4;
+use super::seating::Seating;
 
 /// A matching with the log weight of each of its pairs.
 #[derive(Clone, Debug)]
 pub struct MatchingCursor<'a> {
     model: &'a Matching,
-    columns: Vec<usize>,
-    held: Vec<f64>,
-    log_density: f64,
-    /// The summed sizes of the values that `log_density` has passed through since it was exact.
-    rounding: f64,
-    distance: usize,
+    seating: Seating<'a>,
 }
 
 impl<'a> MatchingCursor<'a> {
     pub(super) fn new(model: &'a Matching, columns: Vec<usize>) -> Self {
-        let held: Vec<f64> = model.pair_weights(&columns).collect();
-        let distance = columns.iter().zip(model.optimum()).filter(|(a, b)| a != b).count();
-        Self { model, log_density: held.iter().sum(), rounding: 0.0, columns, held, distance }
+        let held = model.pair_weights(&columns).collect();
+        let mut seating = Seating::new(model.optimum(), columns, held, model.size());
+        seating.pin = model.reference().pin();
+        Self { model, seating }
     }
 
     /// The number of rows whose column is not the one in [`Matching::optimum`].
     pub fn distance(&self) -> usize {
-        self.distance
+        self.seating.distance
     }
 
+    /// The sum of `gain(row, column)` over the two pairs that a swap makes.
     #[inline]
-    fn swap_ratio(&self, first: usize, second: usize) -> f64 {
-        let gain = |row: usize, other: usize| {
-            self.model.log_weights[[row, self.columns[other]]] - self.held[row]
-        };
-        gain(first, second) + gain(second, first)
-    }
-
-    #[inline]
-    fn assign(&mut self, row: usize, column: usize) {
-        let (best, weight) = (self.model.optimum()[row], self.model.log_weights[[row, column]]);
-        self.distance += usize::from(column != best);
-        self.distance -= usize::from(self.columns[row] != best);
-        self.rounding += self.log_density.abs() + weight.abs();
-        self.log_density += weight - self.held[row];
-        (self.columns[row], self.held[row]) = (column, weight);
+    fn gain_of_swap(&self, step: Move, gain: impl Fn(usize, usize) -> f64) -> f64 {
+        let (first, second) = self.model.space.places(step.generator);
+        gain(first, self.seating.columns[second]) + gain(second, self.seating.columns[first])
     }
 }
 
@@ -53,28 +36,64 @@ impl Cursor for MatchingCursor<'_> {
     type State = Vec<usize>;
 
     fn state(&self) -> &Vec<usize> {
-        &self.columns
+        &self.seating.columns
     }
 
     fn log_density(&self) -> f64 {
-        self.log_density
+        self.seating.log_density
     }
 
     #[inline]
     fn log_ratio(&mut self, step: Move) -> f64 {
-        let (first, second) = self.model.space.places(step.generator);
-        self.swap_ratio(first, second)
+        let (weights, held) = (&self.model.log_weights, &self.seating.held);
+        self.gain_of_swap(step, |row, column| weights[[row, column]] - held[row])
     }
 
     #[inline]
     fn apply(&mut self, step: Move) {
         let (first, second) = self.model.space.places(step.generator);
-        let given_up = self.columns[first];
-        self.assign(first, self.columns[second]);
-        self.assign(second, given_up);
-        if self.rounding > MOST_ROUNDING * (1.0 + self.log_density.abs()) {
-            (self.log_density, self.rounding) = (self.held.iter().sum(), 0.0);
+        let seating = &mut self.seating;
+        for (row, column) in [(first, seating.columns[second]), (second, seating.columns[first])] {
+            seating.assign(row, column, self.model.log_weights[[row, column]]);
+            seating.holders[column] = row;
         }
+        seating.bound_rounding();
+    }
+
+    #[inline]
+    fn log_reference(&self) -> f64 {
+        self.seating.log_reference()
+    }
+
+    #[inline]
+    fn log_reference_ratio(&self, step: Move) -> f64 {
+        let seating = &self.seating;
+        if seating.pin == 0.0 {
+            return 0.0;
+        }
+        self.gain_of_swap(step, |row, column| {
+            seating.log_reference_of(row, column)
+                - seating.log_reference_of(row, seating.columns[row])
+        })
+    }
+
+    fn update(
+        &mut self,
+        kind: usize,
+        power: f64,
+        choices: &mut impl Choices,
+        applied: &mut Vec<Move>,
+    ) -> Updated {
+        let Some(cycles) = self.model.cycles() else { return Updated::new(false) };
+        let (changed, cost) = self.seating.cycle(cycles, kind, power, choices);
+        if changed > 0 {
+            // Each row hands the freed column on to the one that it unseats.
+            let rows = self.seating.trail();
+            let swaps = rows.clone().zip(rows.skip(1));
+            let swaps = swaps.filter_map(|(row, next)| self.model.space.generator(row, next));
+            applied.extend(swaps.map(Move::forward));
+        }
+        Updated::new(changed > 0).costing(cost)
     }
 
     fn table_kind(&self) -> TableKind {
@@ -85,7 +104,7 @@ impl Cursor for MatchingCursor<'_> {
         let space = &self.model.space;
         for row in <[usize; 2]>::from(space.places(step.generator)) {
             generators
-                .extend((0..self.columns.len()).filter_map(|other| space.generator(row, other)));
+                .extend((0..self.model.size()).filter_map(|other| space.generator(row, other)));
         }
         Changed::Listed
     }

@@ -1,31 +1,45 @@
-//! Weighted permutations: perfect matchings of rows to columns.
+//! Matchings of rows to columns, in proportion to the product of their weights.
 
 mod assignment;
+mod components;
 mod connectivity;
 mod cursor;
+mod cycles;
+mod pairs;
+mod partial;
+mod pinned;
+mod redraw;
+mod reference;
+mod scaling;
+mod seating;
 mod uniform;
+mod weights;
 
 use std::sync::OnceLock;
 
 use assignment::Optimum;
 pub use connectivity::Connectivity;
 pub use cursor::MatchingCursor;
+use cycles::Cycles;
 use ndarray::Array2;
+use pairs::{Pair, Pairs};
+pub use partial::{Assignments, PartialMatching, PartialMatchingBuilder, PartialMatchingCursor};
 use rand_distr::StandardNormal;
+use reference::Reference;
 use skewjump_core::groups::{Permutations, Space};
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Error, Model, stream};
-use uniform::Uniform;
+use skewjump_core::{Error, Model, UpdateKind, stream};
 
-/// Keeps sums of log weights, and the squares of those, finite.
-const LARGEST_LOG_WEIGHT: f64 = 1e100;
+/// Cycles keep 24 bytes for each allowed pair.
+const MOST_CYCLED_PAIRS: usize = 1 << 26;
 const MOST_ROWS: usize = 1 << 15;
 const MOST_LISTED: usize = 12;
 
 /// π(σ) ∝ Πᵢ w[i, σ(i)]. A state lists the column of each row, and a move swaps two rows' columns.
 ///
 /// A zero weight forbids its pair. Swaps may then fail to join all the matchings: see
-/// [`Matching::connectivity`]. Building the model finds the optimal assignment, in O(n³) at worst.
+/// [`Matching::connectivity`]. The update `cycle`, which passes columns round any number of rows,
+/// always joins them. Building the model finds the optimal assignment, in O(n³) at worst.
 ///
 /// ```
 /// use skewjump_models::{matching::Matching, ndarray::array};
@@ -40,20 +54,24 @@ pub struct Matching {
     log_weights: Array2<f64>,
     optimum: Optimum,
     forbidden_pairs: usize,
-    /// The reference of weights with zeros, and a matching that they forbid.
-    reference: OnceLock<Option<(Uniform, Vec<usize>)>>,
+    /// A permutation that a zero weight forbids, if there is one.
+    forbidden: Option<Vec<usize>>,
+    cycles: OnceLock<Option<Cycles>>,
+    reference: OnceLock<Reference>,
 }
 
 impl Matching {
     /// The model of a square matrix of weights that are 0 or more.
     pub fn from_weights(weights: Array2<f64>) -> Result<Self, Error> {
-        let allowed = |weight: f64| weight.is_finite() && weight >= 0.0;
-        check_entries(&weights, "weight", allowed, "a finite number, 0 or more")?;
-        Self::from_log_weights(weights.mapv_into(f64::ln))
+        Self::new(weights, false)
     }
 
     /// The model of the logs of the weights, where −∞ forbids a pair.
-    pub fn from_log_weights(mut log_weights: Array2<f64>) -> Result<Self, Error> {
+    pub fn from_log_weights(log_weights: Array2<f64>) -> Result<Self, Error> {
+        Self::new(log_weights, true)
+    }
+
+    fn new(mut log_weights: Array2<f64>, are_logs: bool) -> Result<Self, Error> {
         let (rows, columns) = log_weights.dim();
         if rows != columns {
             return Err(Error::invalid(format!(
@@ -61,13 +79,21 @@ impl Matching {
             )));
         }
         check_size(rows)?;
-        let allowed = |log: f64| log.abs() <= LARGEST_LOG_WEIGHT || log == f64::NEG_INFINITY;
-        let expected = format!("-inf or a number within ±{LARGEST_LOG_WEIGHT:e}");
-        check_entries(&log_weights, "log weight", allowed, &expected)?;
+        for (place, value) in log_weights.indexed_iter_mut() {
+            *value = weights::log_of(place, *value, are_logs)?;
+        }
         if !log_weights.is_standard_layout() {
             log_weights = log_weights.as_standard_layout().into_owned();
         }
+        let zero = log_weights.indexed_iter().find(|own| own.1.is_infinite());
+        let forbidden = zero.map(|((row, column), _)| {
+            let mut columns: Vec<usize> = (0..rows).collect();
+            columns.swap(row, column);
+            columns
+        });
         Ok(Self {
+            forbidden,
+            cycles: OnceLock::new(),
             space: Permutations::all_swaps(rows),
             optimum: assignment::optimum(&log_weights)?,
             forbidden_pairs: log_weights.iter().filter(|log| log.is_infinite()).count(),
@@ -131,17 +157,21 @@ impl Matching {
         }
     }
 
-    fn reference(&self) -> Option<&(Uniform, Vec<usize>)> {
+    fn reference(&self) -> &Reference {
+        self.reference.get_or_init(|| Reference::of(self))
+    }
+
+    #[inline]
+    fn cycles(&self) -> Option<&Cycles> {
         let build = || {
-            let ((row, column), _) =
-                self.log_weights.indexed_iter().find(|own| own.1.is_infinite())?;
-            let mut forbidden: Vec<usize> = (0..self.size()).collect();
-            forbidden.swap(row, column);
-            let uniform = Uniform::new(connectivity::takers(&self.log_weights, self.optimum()));
-            // With few zeros, any permutation is the likelier to be allowed.
-            (Some(uniform.log_bound()) < self.space.log_size()).then_some((uniform, forbidden))
+            let allowed = |row: usize| {
+                let all = self.log_weights.row(row).into_iter().enumerate();
+                all.filter(|own| own.1.is_finite()).map(|(column, &log)| Pair::new(column, log))
+            };
+            Cycles::new(Pairs::new(self.size(), (0..self.size()).map(allowed)), &self.optimum)
         };
-        self.reference.get_or_init(build).as_ref()
+        let fits = self.log_weights.len() - self.forbidden_pairs <= MOST_CYCLED_PAIRS;
+        self.cycles.get_or_init(|| fits.then(build)).as_ref()
     }
 
     fn pair_weights(&self, columns: &[usize]) -> impl Iterator<Item = f64> {
@@ -172,17 +202,19 @@ impl Model for Matching {
         Ok(MatchingCursor::new(self, start))
     }
 
-    /// With zero weights the reference is still 1 on every allowed matching, but has far less mass
-    /// on the others.
+    /// The reference is 1 on every allowed matching. Where the zeros are so many that such draws
+    /// cannot be found, it keeps close to the optimum instead.
     fn log_reference_mass(&self) -> Option<f64> {
-        self.reference().map_or(self.space.log_size(), |(uniform, _)| Some(uniform.log_bound()))
+        self.reference().log_mass(self)
     }
 
     fn reference_state(&self, rng: &mut impl Rng) -> Vec<usize> {
-        match self.reference() {
-            Some((uniform, forbidden)) => uniform.draw(rng).unwrap_or_else(|| forbidden.clone()),
-            None => self.space.random_state(rng),
-        }
+        let drawn = self.reference().draw(self, rng);
+        drawn.or_else(|| self.forbidden.clone()).expect("only zeros make a draw fail")
+    }
+
+    fn updates(&self) -> Vec<UpdateKind> {
+        self.cycles().map_or_else(Vec::new, |cycles| cycles.kinds.clone())
     }
 
     fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<usize>, Error> {
@@ -204,23 +236,11 @@ fn check_size(rows: usize) -> Result<(), Error> {
     Err(Error::invalid(format!("the number of rows is {rows}, expected 2 to {MOST_ROWS}")))
 }
 
-fn check_entries(
-    matrix: &Array2<f64>,
-    name: &str,
-    allowed: impl Fn(f64) -> bool,
-    expected: &str,
-) -> Result<(), Error> {
-    match matrix.indexed_iter().find(|&(_, &value)| !allowed(value)) {
-        None => Ok(()),
-        Some(((row, column), value)) => Err(Error::invalid(format!(
-            "the {name} in row {row}, column {column} (counting from 0) is {value:?}, expected \
-             {expected}"
-        ))),
-    }
-}
-
-/// Indices as they appear in a message, cut short if they are many.
-fn listed(indices: &[usize]) -> String {
-    let shown: Vec<_> = indices.iter().take(MOST_LISTED).map(usize::to_string).collect();
+/// Rows or columns as they appear in a message, cut short if they are many. Those that have no name
+/// are numbered.
+fn listed(indices: &[usize], names: &[String]) -> String {
+    let name =
+        |&index: &usize| names.get(index).map_or(index.to_string(), |own| format!("`{own}`"));
+    let shown: Vec<_> = indices.iter().take(MOST_LISTED).map(name).collect();
     format!("{}{}", shown.join(", "), if indices.len() > MOST_LISTED { ", …" } else { "" })
 }

@@ -69,11 +69,6 @@ fn is_singular(gram: &impl Gram, item: usize, pivot: f64) -> bool {
     gram.least_residual(item) == 0.0 && pivot <= SINGULAR * gram.diagonal()[item]
 }
 
-/// The items that are on.
-pub(crate) fn members(state: &[bool]) -> Vec<usize> {
-    (0..state.len()).filter(|&item| state[item]).collect()
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Schur {
     chosen: Vec<usize>,
@@ -99,6 +94,20 @@ pub(crate) struct Schur {
 
 impl Schur {
     pub fn new(gram: &impl Gram, items: &[usize], response: Option<usize>) -> Result<Self, Error> {
+        match Self::unchecked(gram, items, response) {
+            (_, Some(item)) => Err(Error::invalid(format!(
+                "the start is forbidden: its item {item} depends linearly on the items before it"
+            ))),
+            (schur, None) => Ok(schur),
+        }
+    }
+
+    /// Also gives the first item that makes the subset singular.
+    pub fn unchecked(
+        gram: &impl Gram,
+        items: &[usize],
+        response: Option<usize>,
+    ) -> (Self, Option<usize>) {
         let size = gram.diagonal().len();
         let mut schur = Self {
             chosen: items.to_vec(),
@@ -113,12 +122,8 @@ impl Schur {
             coefficients: Vec::new(),
             moves_since_rebuild: 0,
         };
-        match schur.rebuild(gram) {
-            Some(item) => Err(Error::invalid(format!(
-                "the start is forbidden: its item {item} depends linearly on the items before it"
-            ))),
-            None => Ok(schur),
-        }
+        let singular = schur.rebuild(gram);
+        (schur, singular)
     }
 
     pub fn chosen(&self) -> &[usize] {
@@ -128,6 +133,17 @@ impl Schur {
     #[inline]
     pub fn place(&self, item: usize) -> Option<usize> {
         Some(self.places[item]).filter(|&place| place != OUT)
+    }
+
+    /// The z for which removing the item at this place would add zzᵀ to the Schur complement.
+    /// There must be no tiles.
+    #[inline(always)]
+    pub fn share_of(&self, place: usize, out: &mut [f64]) {
+        let scale = self.precisions[place].sqrt().recip();
+        out.fill(0.0);
+        for (row, inverse) in &self.rows[place..self.chosen.len()] {
+            add_multiple(out, scale * inverse[place], row);
+        }
     }
 
     /// Adds an item that is out, or removes one that is in.

@@ -7,6 +7,9 @@ use super::scale::{Scale, normalise};
 use super::{ModelPrior, Prior, Selection};
 use crate::schur::pivots;
 
+/// So few columns may all be needed before any helps, so they also move as one group.
+const FEW_COLUMNS: usize = 24;
+
 /// Builds a [`Selection`].
 #[derive(Clone, Debug)]
 #[must_use]
@@ -16,6 +19,7 @@ pub struct SelectionBuilder {
     pub(super) prior: Prior,
     pub(super) model_prior: ModelPrior,
     pub(super) forced: Vec<usize>,
+    pub(super) factors: Vec<Vec<usize>>,
 }
 
 impl SelectionBuilder {
@@ -34,13 +38,28 @@ impl SelectionBuilder {
         Self { forced, ..self }
     }
 
+    /// Sets of columns, such as the indicators of a factor, that one move may add or drop together.
+    /// They change how fast a run mixes, and not the posterior.
+    pub fn factors(self, factors: Vec<Vec<usize>>) -> Self {
+        Self { factors, ..self }
+    }
+
     /// The model. Errors number rows and columns from 1.
     pub fn build(self) -> Result<Selection, Error> {
         self.validate()?;
-        let Self { mut columns, response, prior, model_prior, mut forced } = self;
+        let Self { mut columns, response, prior, model_prior, mut forced, mut factors } = self;
         forced.sort_unstable();
         forced.dedup();
-        let (count, centered) = (columns.len(), matches!(prior, Prior::G(_)));
+        let count = columns.len();
+        factors
+            .extend((count <= FEW_COLUMNS && count < response.len()).then(|| (0..count).collect()));
+        for factor in &mut factors {
+            factor.sort_unstable();
+            factor.dedup();
+            factor.retain(|column| forced.binary_search(column).is_err());
+        }
+        factors.retain(|factor| factor.len() > 1);
+        let centered = matches!(prior, Prior::G(_));
         columns.push(response);
         let scales: Vec<Scale> =
             columns.iter_mut().map(|column| normalise(column, centered)).collect();
@@ -67,6 +86,7 @@ impl SelectionBuilder {
             model_prior,
             log_priors,
             forced,
+            factors,
         })
     }
 
@@ -91,6 +111,9 @@ impl SelectionBuilder {
         }
         if self.response.iter().all(|&value| value == self.response[0]) {
             return Err(Error::invalid("the response is constant: there is nothing to explain"));
+        }
+        if let Some(index) = self.factors.iter().flatten().find(|&&column| column >= count) {
+            return Err(Error::invalid(format!("a factor's index {index} is not below {count}")));
         }
         match self.forced.iter().find(|&&column| column >= count) {
             Some(index) => {

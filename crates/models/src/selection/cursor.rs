@@ -1,22 +1,25 @@
 use skewjump_core::groups::Move;
-use skewjump_core::{Cursor, Error, math, vectorized};
+use skewjump_core::{Choices, Cursor, Error, Updated, math, vectorized};
 
-use super::Selection;
-use crate::schur::{DEPENDENT, Schur, members};
+use super::{Selection, groups};
+use crate::exchange::members;
+use crate::odds::Odds;
+use crate::schur::{DEPENDENT, Schur};
 
 /// A subset of a [`Selection`]'s columns, with the regression of everything else on them.
 #[derive(Clone, Debug)]
 pub struct SelectionCursor<'a> {
-    model: &'a Selection,
+    pub(super) model: &'a Selection,
     state: Vec<bool>,
-    schur: Schur,
+    pub(super) schur: Schur,
+    pub(super) odds: Odds,
     log_likelihood: f64,
 }
 
 impl<'a> SelectionCursor<'a> {
     pub(super) fn new(model: &'a Selection, state: Vec<bool>) -> Result<Self, Error> {
         let schur = Schur::new(&model.design, &members(&state), Some(model.columns()))?;
-        let mut cursor = Self { model, state, schur, log_likelihood: 0.0 };
+        let mut cursor = Self { model, state, schur, odds: Odds::default(), log_likelihood: 0.0 };
         cursor.update_likelihood();
         Ok(cursor)
     }
@@ -60,7 +63,7 @@ impl<'a> SelectionCursor<'a> {
     }
 
     #[inline(always)]
-    fn rss(&self) -> f64 {
+    pub(super) fn rss(&self) -> f64 {
         self.schur.residuals[self.state.len()]
     }
 
@@ -75,18 +78,9 @@ impl<'a> SelectionCursor<'a> {
         self.model.log_prior(size) - self.model.log_prior(self.size())
     }
 
-    /// The log ratio of adding a column, as a function of its residual, covariance, bonus and ridge.
-    #[inline(always)]
-    fn joining(&self) -> impl Fn(f64, f64, f64, f64) -> f64 {
-        let (likelihood, rss) = (&self.model.likelihood, self.rss());
-        let offset = self.prior_change(self.size() + 1) - likelihood.of_fit(0.0, rss);
-        #[inline(always)]
-        move |residual, covariance, bonus, ridge| {
-            let allowed = (ridge > 0.0) | (residual > DEPENDENT);
-            let pivot = if residual > ridge { residual } else { ridge };
-            let fit = likelihood.of_fit(math::ln(pivot), rss - covariance * covariance / pivot);
-            if allowed { offset + bonus + fit } else { f64::NEG_INFINITY }
-        }
+    /// Roughly what a flip costs here, in nanoseconds.
+    pub(super) fn flip_cost(&self) -> f64 {
+        0.5 * self.model.event_cost(self.size() as f64)
     }
 
     /// The log ratio of removing a free column, as a function of its precision, coefficient and bonus.
@@ -121,9 +115,10 @@ impl Cursor for SelectionCursor<'_> {
             (self.model.likelihood.bonuses[column], self.model.design.ridges[column]);
         match schur.place(column) {
             None => {
-                self.joining()(schur.residuals[column], schur.covariances[column], bonus, ridge)
+                let joining = joining::<true>(self.model, self.size(), self.rss());
+                joining(schur.residuals[column], schur.covariances[column], bonus, ridge)
             }
-            Some(_) if self.model.forced.binary_search(&column).is_ok() => f64::NEG_INFINITY,
+            Some(_) if self.model.is_forced(column) => f64::NEG_INFINITY,
             Some(place) => {
                 self.leaving()(schur.precisions[place], schur.coefficients[place], bonus)
             }
@@ -131,19 +126,15 @@ impl Cursor for SelectionCursor<'_> {
     }
 
     fn log_ratios(&mut self, _inverse: bool, out: &mut [f64]) {
-        let (schur, bonuses, ridges) =
-            (&self.schur, &self.model.likelihood.bonuses, &self.model.design.ridges);
+        let (schur, bonuses) = (&self.schur, &self.model.likelihood.bonuses);
         vectorized(
             #[inline(always)]
             || {
-                let (joining, leaving) = (self.joining(), self.leaving());
-                let inputs =
-                    schur.residuals.iter().zip(&schur.covariances).zip(bonuses.iter().zip(ridges));
-                for (value, ((&residual, &covariance), (&bonus, &ridge))) in
-                    out.iter_mut().zip(inputs)
-                {
-                    *value = joining(residual, covariance, bonus, ridge);
-                }
+                let fit = (self.size(), self.rss());
+                join_each(self.model, schur, fit, out, |residual, covariance, _| {
+                    (residual, covariance)
+                });
+                let leaving = self.leaving();
                 // In groups, so that these logarithms are vectorised too before they are scattered.
                 let groups = schur.precisions.chunks(32).zip(schur.coefficients.chunks(32));
                 for (columns, (precisions, coefficients)) in schur.chosen().chunks(32).zip(groups) {
@@ -178,5 +169,66 @@ impl Cursor for SelectionCursor<'_> {
         self.state[step.generator] ^= true;
         self.schur.toggle(&self.model.design, step.generator);
         self.update_likelihood();
+    }
+
+    fn update(
+        &mut self,
+        kind: usize,
+        power: f64,
+        choices: &mut impl Choices,
+        applied: &mut Vec<Move>,
+    ) -> Updated {
+        match kind {
+            0 => self.swap(power, choices, applied),
+            _ => groups::attempt(self, power, choices, applied),
+        }
+    }
+}
+
+/// The log ratio of adding a column to a model of this size and residual sum of squares, as a
+/// function of the column's residual, covariance, bonus and ridge.
+#[inline(always)]
+fn joining<const WEIGHS_DETERMINANT: bool>(
+    model: &Selection,
+    size: usize,
+    rss: f64,
+) -> impl Fn(f64, f64, f64, f64) -> f64 {
+    let likelihood = &model.likelihood;
+    let offset = model.log_prior(size + 1) - model.log_prior(size) - likelihood.of_fit(0.0, rss);
+    #[inline(always)]
+    move |residual, covariance, bonus, ridge| {
+        let allowed = (ridge > 0.0) | (residual > DEPENDENT);
+        let pivot = if residual > ridge { residual } else { ridge };
+        let log_pivot = if WEIGHS_DETERMINANT { math::ln(pivot) } else { 0.0 };
+        let fit = likelihood.of_fit(log_pivot, rss - covariance * covariance / pivot);
+        if allowed { offset + bonus + fit } else { f64::NEG_INFINITY }
+    }
+}
+
+/// Writes that ratio for every column. `adjust` gives a column's residual and covariance from those
+/// in `schur` and from what `out` holds for it.
+#[inline(always)]
+pub(super) fn join_each(
+    model: &Selection,
+    schur: &Schur,
+    (size, rss): (usize, f64),
+    out: &mut [f64],
+    adjust: impl Fn(f64, f64, f64) -> (f64, f64),
+) {
+    let constants = model.likelihood.bonuses.iter().zip(&model.design.ridges);
+    let columns = out.iter_mut().zip(schur.residuals.iter().zip(&schur.covariances).zip(constants));
+    macro_rules! write_with {
+        ($joining:expr) => {{
+            let joining = $joining;
+            for (value, ((&residual, &covariance), (&bonus, &ridge))) in columns {
+                let (residual, covariance) = adjust(residual, covariance, *value);
+                *value = joining(residual, covariance, bonus, ridge);
+            }
+        }};
+    }
+    // The g-prior spares half the logarithms.
+    match model.likelihood.determinant_weight == 0.0 {
+        true => write_with!(joining::<false>(model, size, rss)),
+        false => write_with!(joining::<true>(model, size, rss)),
     }
 }

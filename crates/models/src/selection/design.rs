@@ -3,10 +3,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use skewjump_core::vectorized;
-
 use crate::schur::Gram;
-use crate::vector::dot_terms;
+use crate::vector::dot;
 
 /// The most memory that remembered inner products may take.
 const CACHE_BYTES: usize = 400 << 20;
@@ -74,12 +72,4 @@ impl Gram for Design {
     fn least_residual(&self, item: usize) -> f64 {
         self.ridges[item]
     }
-}
-
-pub(super) fn dot(first: &[f64], second: &[f64]) -> f64 {
-    let (sums, rest) = vectorized(
-        #[inline(always)]
-        || dot_terms(first, second),
-    );
-    sums.iter().sum::<f64>() + rest.sum::<f64>()
 }

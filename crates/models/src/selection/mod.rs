@@ -3,11 +3,13 @@
 mod builder;
 mod cursor;
 mod design;
+mod groups;
 mod likelihood;
 mod model_prior;
 mod prior;
 mod scale;
 mod starts;
+mod swap;
 
 pub use builder::SelectionBuilder;
 pub use cursor::SelectionCursor;
@@ -15,12 +17,13 @@ pub use model_prior::ModelPrior;
 pub use prior::Prior;
 use skewjump_core::groups::{Bits, Move, Space};
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Cursor, Error, Model};
+use skewjump_core::{Cursor, Error, Model, UpdateKind};
 
 use self::design::Design;
 use self::likelihood::Likelihood;
 use self::scale::Scale;
-use crate::schur::{members, pivots};
+use crate::exchange::{SWAP, members};
+use crate::schur::pivots;
 
 /// A chain that starts with many columns lingers near a saturated fit.
 const MOST_STARTING_COLUMNS: usize = 12;
@@ -32,6 +35,10 @@ const MOST_TEMPERED_COLUMNS: usize = 1000;
 /// The density is the marginal likelihood times the [`ModelPrior`], so it sums to the evidence.
 /// Under the g-prior the likelihood is relative to that of the intercept alone, and a column cannot
 /// join others that explain all but 10⁻¹⁰ of its variance.
+///
+/// Two updates cross what single flips cannot. `swap` drops a random column or none, and draws what
+/// joins, a column or none, from the exact conditional. `group` fills or thins a whole factor, or a
+/// column together with those that explain it.
 ///
 /// ```
 /// use skewjump_models::core::Model;
@@ -52,13 +59,16 @@ pub struct Selection {
     /// By the number of free columns that are in.
     log_priors: Vec<f64>,
     forced: Vec<usize>,
+    /// The free columns of each factor.
+    factors: Vec<Vec<usize>>,
 }
 
 impl Selection {
     /// Starts a model from the candidate columns and the response.
     pub fn builder(columns: Vec<Vec<f64>>, response: Vec<f64>) -> SelectionBuilder {
         let (prior, model_prior) = (Prior::default(), ModelPrior::default());
-        SelectionBuilder { columns, response, prior, model_prior, forced: Vec::new() }
+        let (forced, factors) = (Vec::new(), Vec::new());
+        SelectionBuilder { columns, response, prior, model_prior, forced, factors }
     }
 
     /// The number of candidate columns, forced ones included.
@@ -88,6 +98,11 @@ impl Selection {
     pub fn costs_hint(&self) -> f64 {
         let size =
             (self.columns().min(self.rows()) as f64 / 3.0).min(30.0) + self.forced.len() as f64;
+        self.event_cost(size)
+    }
+
+    /// The same with this many columns in.
+    fn event_cost(&self, size: f64) -> f64 {
         let products = 0.1 * self.design.uncached_share() * self.rows() as f64;
         250.0 + 15.0 * size + self.columns() as f64 * (6.0 + 0.15 * size + products)
     }
@@ -103,6 +118,10 @@ impl Selection {
     fn log_likelihood(&self, chosen: &[usize], log_determinant: f64, rss: f64) -> f64 {
         let bonus: f64 = chosen.iter().map(|&column| self.likelihood.bonuses[column]).sum();
         self.likelihood.constant + bonus + self.likelihood.of_fit(log_determinant, rss)
+    }
+
+    fn is_forced(&self, column: usize) -> bool {
+        self.forced.binary_search(&column).is_ok()
     }
 
     fn missing_forced(&self, state: &[bool]) -> Option<usize> {
@@ -161,9 +180,14 @@ impl Model for Selection {
             counts[usize::from(is_in)] += 1;
             is_in
         };
-        (0..self.columns())
-            .map(|column| self.forced.binary_search(&column).is_ok() || draw_free())
-            .collect()
+        (0..self.columns()).map(|column| self.is_forced(column) || draw_free()).collect()
+    }
+
+    fn updates(&self) -> Vec<UpdateKind> {
+        vec![
+            UpdateKind::new(SWAP, self.costs_hint()).irreducible(),
+            UpdateKind::new("group", groups::usual_cost(self)),
+        ]
     }
 
     fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {

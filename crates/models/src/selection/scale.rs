@@ -1,6 +1,6 @@
 //! Bringing columns to unit length.
 
-use super::design::dot;
+use crate::vector::dot;
 
 /// A column that varies by less than this share of its size varies by rounding alone.
 const CONSTANT: f64 = 1e-14;

@@ -17,6 +17,13 @@ pub fn assert_exact<M: Model>(model: &M, tolerance: f64) {
     }
 }
 
+/// Runs the exact checker on a model's updates, plain and tempered, after asserting their names.
+pub fn assert_updates_exact<M: Model>(model: &M, names: &[&str], sampler: Option<Sampler>) {
+    assert_eq!(model.updates().iter().map(|kind| kind.name()).collect::<Vec<_>>(), names);
+    let report = exact::check_updates(model, sampler).unwrap();
+    assert!(report.passed(), "{names:?}: {report}");
+}
+
 /// The largest gap between a cached log density or log ratio and its value from scratch, after
 /// this many events.
 pub fn drift_after<M: Model>(model: &M, sampler: Sampler, events: u64) -> f64 {

@@ -3,10 +3,13 @@
 mod common;
 mod dpp;
 mod facility;
+mod fixed_size;
 mod gauge;
 mod ising;
 mod lattice;
 mod matching;
+mod partial_matching;
 mod polymer;
 mod ranking;
 mod selection;
+mod selection_updates;

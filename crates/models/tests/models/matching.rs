@@ -8,13 +8,43 @@ use skewjump_models::ndarray::{Array2, array};
 use skewjump_samplers::Sampler;
 use skewjump_samplers::exact::Law;
 
-use crate::common::{assert_exact, drift_after};
+use crate::common::{assert_exact, assert_updates_exact, drift_after};
 
 #[test]
 fn every_sampler_is_exact() {
     assert_exact(&Matching::log_normal(4, 1.0, 1).unwrap(), 1e-10);
     let band = array![[1., 2., 0., 0.], [3., 1., 1., 0.], [1., 3., 1., 2.], [0., 1., 5., 1.]];
     assert_exact(&Matching::from_weights(band.reversed_axes()).unwrap(), 1e-10);
+}
+
+#[test]
+fn cycles_are_exact_and_join_what_swaps_do_not() {
+    assert_updates_exact(&Matching::log_normal(4, 2.0, 1).unwrap(), &["cycle"], None);
+    assert_updates_exact(
+        &Matching::log_normal(3, 2.0, 1).unwrap(),
+        &["cycle"],
+        Some(Sampler::Tabu),
+    );
+    // A ring of four, and a last row whose column no other row can keep.
+    let ring = array![
+        [1., 2., 0., 0., 9.],
+        [0., 1., 3., 0., 0.],
+        [0., 0., 1., 1., 1.],
+        [5., 0., 0., 1., 0.],
+        [0., 0., 0., 0., 1.]
+    ];
+    assert_updates_exact(&Matching::from_weights(ring).unwrap(), &["cycle"], None);
+}
+
+#[test]
+fn swaps_follow_the_reference_of_weights_that_are_mostly_zeros() {
+    let band = Array2::from_shape_fn((60, 60), |(i, j)| f64::from(i.abs_diff(j) <= 1));
+    let model = Matching::from_weights(band).unwrap();
+    let mut cursor = model.cursor((0..60).collect()).unwrap();
+    let (step, before) = (Move::forward(0), cursor.log_reference());
+    let ratio = cursor.log_reference_ratio(step);
+    cursor.apply(step);
+    assert!(ratio != 0.0 && (cursor.log_reference() - before - ratio).abs() < 1e-9);
 }
 
 #[test]

@@ -125,6 +125,8 @@ def dpp(
     matrix: Any,
     *,
     length_scale: float | None = None,
+    features: bool = False,
+    size: int | None = None,
     coordinates: str | Iterable[str | int] | None = None,
     sheet: str | None = None,
     **options: Unpack[Options],
@@ -132,26 +134,43 @@ def dpp(
     """Samples diverse subsets S, in proportion to det L_S.
 
     Args:
-        matrix: The kernel L or, with `length_scale`, the points, one to a row.
+        matrix: The kernel L or, with `length_scale` or `features`, a row for each item.
         length_scale: Gives the points the kernel exp(-distance² / (2 length_scale²)).
-        coordinates: The columns that place the points. The default is all numbers but identifiers.
+        features: The rows are features, and L, which is never formed, has their inner products.
+        size: Choose exactly this many items. The default is any number.
+        coordinates: The columns that place the points or are the features. The default is all
+            numbers but identifiers.
         sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
     columns = [] if coordinates is None else _arrays.names(coordinates)
-    if length_scale is None:
-        if columns:
-            raise TypeError("`coordinates` needs `length_scale`")
-        kernel = _inputs.matrix("the kernel", matrix, sheet)
-        return run(partial(_native.dpp, kernel, None, columns), options)
-    scale = _arrays.real("length_scale", length_scale)
-    points = _inputs.points("the points", matrix, sheet)
-    return run(partial(_native.dpp, points, scale, columns), options)
+    scale = None if length_scale is None else _arrays.real("length_scale", length_scale)
+    if features and scale is not None:
+        raise TypeError("`features` cannot be used with `length_scale`")
+    if features or scale is not None:
+        data = _inputs.points("the features" if features else "the points", matrix, sheet)
+    elif columns:
+        raise TypeError("`coordinates` needs `length_scale` or `features`")
+    else:
+        data = _inputs.matrix("the kernel", matrix, sheet)
+    items = {
+        "length_scale": scale,
+        "features": features,
+        "coordinates": columns,
+        "size": None if size is None else _arrays.count("size", size),
+    }
+    return run(partial(_native.dpp, data, items), options)
 
 
 @overload
 def match(
-    weights: Any, *, log_weights: bool = False, sheet: str | None = None, **options: Unpack[Options]
+    weights: Any,
+    *,
+    log_weights: bool = False,
+    list: bool = False,
+    unmatched: float | None = None,
+    sheet: str | None = None,
+    **options: Unpack[Options],
 ) -> Run: ...
 @overload
 def match(
@@ -167,6 +186,8 @@ def match(
     weights: Any,
     *,
     log_weights: bool = False,
+    list: bool = False,
+    unmatched: float | None = None,
     exchangeable: int | None = None,
     effort: float | None = None,
     sheet: str | None = None,
@@ -175,21 +196,32 @@ def match(
     """Samples matchings of rows to columns, in proportion to the product of their weights.
 
     Args:
-        weights: A square matrix in which 0 forbids a pair.
-        log_weights: The matrix holds logs, and -inf forbids a pair.
+        weights: A matrix in which 0 forbids a pair. All of its shorter side is matched.
+        log_weights: The weights are logs, and -inf forbids a pair.
+        list: `weights` lists the allowed pairs: as a file or data frame of left, right and weight,
+            as such rows, as a mapping from pairs to weights, or as a sparse matrix's entries.
+        unmatched: Let a row stay alone with this weight, which is never a log, and a column with
+            weight 1.
         exchangeable: Return this many permutations that are exchangeable with the observed one,
             which is `start` or else the identity.
         effort: Make the runs behind `exchangeable` this many times as long.
         sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
-    if log_weights and _arrays.is_sparse(weights):
+    is_sparse = _arrays.is_sparse(weights)
+    if log_weights and is_sparse and not list:
         raise TypeError("log weights cannot be sparse, since a gap would not forbid its pair")
+    alone = None if unmatched is None else _arrays.real("unmatched", unmatched)
+    if exchangeable is None and effort is not None:
+        raise TypeError("`effort` needs `exchangeable`")
+    if exchangeable is not None and (list or alone is not None):
+        raise TypeError(f"`{'list' if list else 'unmatched'}` cannot be used with `exchangeable`")
+    if list or (is_sparse and alone is not None):
+        pairs = _inputs.pairs(weights, sheet)
+        return run(partial(_native.matching_of_pairs, pairs, log_weights, alone), options)
     data = _inputs.matrix("weights", weights, sheet)
     if exchangeable is None:
-        if effort is not None:
-            raise TypeError("`effort` needs `exchangeable`")
-        return run(partial(_native.matching, data, log_weights), options)
+        return run(partial(_native.matching, data, log_weights, alone), options)
     if unused := sorted(options.keys() - EXCHANGEABLE_OPTIONS):
         raise TypeError(f"`{unused[0]}` cannot be used with `exchangeable`")
     count = _arrays.count("exchangeable", exchangeable)
@@ -204,7 +236,10 @@ def facility(
     users: Any,
     *,
     decay: float,
-    cost: float,
+    cost: float | None = None,
+    size: int | None = None,
+    open: str | int | Iterable[str | int] = (),
+    weights: str | ArrayLike | None = None,
     capacity: int | None = None,
     overload_cost: float | None = None,
     coordinates: str | Iterable[str | int] | None = None,
@@ -217,7 +252,11 @@ def facility(
         sites: Their coordinates, one to a row. A data frame's index names them.
         users: Their coordinates, one to a row.
         decay: A user's utility is exp(-decay * distance²).
-        cost: Of each open site.
+        cost: Of each open site. It may be left out with `size`.
+        size: Open exactly this many sites. The default is any number.
+        open: Sites that must be open, by name or else numbered from 0.
+        weights: The users' demand, which multiplies their utility and their load: the name of one
+            of their columns, or a number for each in the order of the rows.
         capacity: The users that a site serves at no extra cost. The default is any number.
         overload_cost: Of each user beyond that.
         coordinates: The columns that place them, or the sites' and then the users'. The default
@@ -225,16 +264,29 @@ def facility(
         sheet: The name of the sheet of a workbook, or those of the sites and of the users.
         **options: See `Options`.
     """
+    if cost is None and size is None:
+        raise TypeError("`facility` needs `cost` or `size`")
     overload = None
     if capacity is not None or overload_cost is not None:
         overload = _arrays.count("capacity", capacity), _arrays.real("overload_cost", overload_cost)
     sheets = [] if sheet is None else list(sheet) if isinstance(sheet, tuple | list) else [sheet]
     for each in sheets:
         _inputs.check_sheet(each, sites, users)
-    columns = [] if coordinates is None else _arrays.names(coordinates)
+    demand: str | list[float] | None = weights if isinstance(weights, str) else None
+    if weights is not None and demand is None:
+        demand = _arrays.floats("weights", weights, 1).tolist()
+    choices = {
+        "decay": _arrays.real("decay", decay),
+        "cost": 0.0 if cost is None else _arrays.real("cost", cost),
+        "overload": overload,
+        "size": None if size is None else _arrays.count("size", size),
+        "open": _arrays.names(open),
+        "weights": demand,
+        "coordinates": [] if coordinates is None else _arrays.names(coordinates),
+        "sheets": sheets,
+    }
     places = _inputs.points("sites", sites), _inputs.points("users", users)
-    prices = _arrays.real("decay", decay), _arrays.real("cost", cost)
-    return run(partial(_native.facility, places, prices, overload, columns, sheets), options)
+    return run(partial(_native.facility, *places, choices), options)
 
 
 def lattice(

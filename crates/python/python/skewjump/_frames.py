@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Floats, floats, names
+from ._arrays import LARGEST_EXACT_INTEGER, Floats, floats, names
 
 Column = Floats | list[str | None]
 Named = list[tuple[str, Any]]
@@ -66,6 +66,16 @@ def column_or_text(name: str, data: Any) -> Column:
     except (TypeError, ValueError):
         cells = data.to_pylist() if hasattr(data, "to_pylist") else list(data)
         return [str(cell) if isinstance(cell, str | numbers.Real) else None for cell in cells]
+
+
+def column_or_labels(name: str, data: Any) -> Column:
+    """Integers that a float would round stay text, so that no two labels become one."""
+    converted = column_or_text(name, data)
+    if isinstance(converted, list) or not (np.abs(converted) >= LARGEST_EXACT_INTEGER).any():
+        return converted
+    cells = data.to_pylist() if hasattr(data, "to_pylist") else list(data)
+    are_integers = all(isinstance(cell, numbers.Integral) for cell in cells)
+    return [str(cell) for cell in cells] if are_integers else converted
 
 
 def column(name: str, data: Any) -> Column:

@@ -1,6 +1,7 @@
 """From what users pass to the few plain shapes that the native module takes."""
 
 import os
+from collections.abc import Mapping, Sized
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _frames
-from ._arrays import Floats, count, floats
+from ._arrays import Floats, count, floats, is_sparse
 from ._frames import Frame
 
 File = tuple[str, bytes, str | None]
 Source = File | Frame
 Matrix = Source | Floats
 Entries = tuple[NDArray[np.uintp], NDArray[np.uintp], Floats]
+Pairs = Source | tuple[tuple[int, int], Entries]
 
 
 def is_path(data: object) -> bool:
@@ -56,6 +58,31 @@ def points(name: str, data: Any, sheet: str | None = None) -> Matrix:
         return _frames.points(name, data)
     values = floats(name, data, 1, 2)
     return values[:, None] if values.ndim == 1 else values
+
+
+def pairs(data: Any, sheet: str | None) -> Pairs:
+    """A file, a frame, a sparse matrix, a mapping from pairs to weights, or rows of three."""
+    check_sheet(sheet, data)
+    if is_path(data):
+        return file(data, sheet)
+    if is_sparse(data):
+        if len(data.shape) != 2:
+            raise ValueError(f"weights has shape {data.shape}, expected 2 dimensions")
+        listed = data.tocoo(copy=True)
+        listed.sum_duplicates()
+        return data.shape, entries("weights", listed.row, listed.col, listed.data)
+    if isinstance(data, Mapping) and all(isinstance(key, tuple) for key in data):
+        data = [(*key, weight) for key, weight in data.items()]
+    if not (_frames.is_frame(data) or isinstance(data, Mapping)):
+        rows = data.tolist() if isinstance(data, np.ndarray) else list(data)
+        if not rows:
+            raise ValueError("the list is empty, expected rows of left, right and weight")
+        for number, row in enumerate(rows, 1):
+            if isinstance(row, str) or not isinstance(row, Sized) or len(row) != 3:
+                raise ValueError(f"pair {number} is {row!r}, expected left, right and weight")
+        columns = (np.fromiter(cells, object) for cells in zip(*rows, strict=True))
+        data = dict(zip(("left", "right", "weight"), columns, strict=True))
+    return _frames.frame("the list", data, _frames.column_or_labels)
 
 
 def arrays_in(data: Matrix) -> list[Floats]:

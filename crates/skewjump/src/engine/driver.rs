@@ -15,7 +15,7 @@ use super::measure::verdict::Ending;
 use super::policy::escalation::Escalation;
 use super::policy::review::{self, Cure};
 use super::policy::scouts::Scouts;
-use super::policy::stopping::Rule;
+use super::policy::stopping::{Rule, next_goal};
 use super::policy::warmup::{self, Readings, Round};
 use super::results;
 use super::schedule::{JUDGED_ROUND_TICKS, Schedule, least_bytes};
@@ -149,6 +149,8 @@ impl<'a> Driver<'a> {
         let (mut run, monitors) =
             results::conclude(*worker, settings, rule, threads, state, evidence, ending)?;
         run.summary.seconds.setup = setup;
+        // The records of a large model take as much memory as what the target is about to add.
+        drop(self.state);
         complete(&mut run, monitors)?;
         run.summary
             .warnings
@@ -172,7 +174,8 @@ impl<'a> Driver<'a> {
             self.state.review = Some(Default::default());
             return Ok(Some(Ending::Converged));
         }
-        let baseline = Baseline::new(&evidence, &stretch.records, &stretch.tuning.origins);
+        let baseline =
+            Baseline::new(&evidence, worker.profile(), &stretch.records, &stretch.tuning.origins);
         let stop = &|| self.is_signalled();
         let findings = Scouts { worker: *worker, schedule, state, baseline: &baseline, stop }
             .explore(self.settings.seed);
@@ -252,7 +255,9 @@ impl<'a> Driver<'a> {
         let mixing = evidence
             .as_ref()
             .filter(|_| self.state.race.is_some() && stretch.goal >= JUDGED_ROUND_TICKS)
-            .map(|evidence| Mixing::new(evidence, &stretch.records, stretch.work));
+            .map(|evidence| {
+                Mixing::new(evidence, self.worker.profile(), &stretch.records, stretch.work)
+            });
         let cure =
             evidence.as_ref().zip(mixing.as_ref()).and_then(|(a, b)| self.cure_for_trap(a, b));
         if cure.map_or(Ok(false), |cure| self.escalate(cure))? {
@@ -280,7 +285,8 @@ impl<'a> Driver<'a> {
             if ending.is_some()
                 || !mixing.as_ref().is_some_and(|own| self.rule.reopens_warmup(own, work))
             {
-                self.state.current.goal *= 2;
+                self.state.current.goal =
+                    next_goal(self.state.current.goal, self.state.current.work);
                 self.evidence = evidence;
                 return Ok(ending);
             }

@@ -6,6 +6,7 @@ use skewjump_core::groups::Space;
 use skewjump_core::{Balance, Counts, Cursor, Model, UpdateKind};
 use skewjump_samplers::{AnyProcess, Sampler, Updater, tuned_refresh_rate};
 
+use crate::profile::Opening;
 use crate::{Costs, Error, Options, Profile};
 
 /// The efforts that an update may be given. The least is never zero: an update that seldom moves
@@ -13,6 +14,8 @@ use crate::{Costs, Error, Options, Profile};
 const SPARING: f64 = 0.02;
 const AMPLE: f64 = 0.25;
 const DOMINANT: f64 = 4.0;
+/// That of a further update beside a dominant one, where there is no sampler.
+const SUPPORTING: f64 = 1.0;
 /// That of a reflection, which is enough for one in each tick of a sweep.
 const REFLECTING: f64 = 0.04;
 /// The nanoseconds of one rate among all that are recomputed.
@@ -89,6 +92,10 @@ impl PlannedUpdate {
         self.effort = self.effort.min(SPARING);
     }
 
+    pub fn is_spared(&self) -> bool {
+        self.effort <= SPARING
+    }
+
     /// For an update that moves where the sampler cannot.
     pub fn favour(&mut self) {
         self.effort = DOMINANT;
@@ -115,6 +122,7 @@ pub(super) struct Menu {
     pub updates: Vec<(UpdateKind, bool)>,
     /// The target's default sampler, with the name of its balancing function.
     pub favourite: (Sampler, String),
+    pub opening: Opening,
 }
 
 impl Menu {
@@ -126,25 +134,31 @@ impl Menu {
             costs: profile.costs,
             updates: kinds.map(|(number, kind)| (kind.clone(), updater.is_own(number))).collect(),
             favourite: (profile.sampler, profile.balance.to_string()),
+            opening: profile.opening,
         }
     }
 
     /// The plan that warm-up begins with. A sampler that the user names runs alone.
     pub fn first_plan(&self, options: &Options) -> Result<Plan, Error> {
-        let planned = |(kind, is_own): &(UpdateKind, bool)| PlannedUpdate {
+        let is_alone = self.generators == 0 || self.opening == Opening::UpdatesAlone;
+        let planned = |(number, (kind, is_own)): (usize, &(UpdateKind, bool))| PlannedUpdate {
             name: kind.name().to_owned(),
             effort: match (kind.is_reflection(), is_own) {
                 (true, _) => REFLECTING,
-                _ if self.generators == 0 => DOMINANT,
-                (_, true) => AMPLE,
-                (_, false) => SPARING,
+                _ if number == 0 && (is_alone || self.opening == Opening::FirstUpdate) => DOMINANT,
+                _ if self.opening == Opening::UpdatesAlone => SUPPORTING,
+                _ if is_alone => DOMINANT,
+                (_, true) if self.opening == Opening::Mixed => AMPLE,
+                _ => SPARING,
             },
             cost: kind.cost(),
             is_reflection: kind.is_reflection(),
         };
-        let offered = self.updates.iter().filter(|_| options.sampler.is_none());
+        let offered = self.updates.iter().enumerate();
+        let offered = offered.filter(|(_, own)| options.sampler.is_none() && (own.1 || !is_alone));
+        let sampler = options.sampler.or((!is_alone).then_some(self.favourite.0));
         let plan = Plan {
-            sampler: (self.generators > 0).then(|| options.sampler.unwrap_or(self.favourite.0)),
+            sampler: sampler.filter(|_| self.generators > 0),
             balance: options.balance.as_ref().map_or(self.favourite.1.clone(), Balance::to_string),
             updates: offered.map(planned).collect(),
             tempered: options.temper == Some(true),
@@ -174,7 +188,7 @@ impl Menu {
     /// The plans that differ from this one in one thing.
     pub fn rivals(&self, plan: &Plan, keeps_balance: bool) -> Vec<Plan> {
         let samplers: &[_] = match self.involutive {
-            _ if self.generators == 0 => &[],
+            _ if self.generators == 0 || self.opening == Opening::UpdatesAlone => &[],
             true => &[(Sampler::Sweep, Balance::Metropolis), (Sampler::Tabu, Balance::Sqrt)],
             false => &[
                 (Sampler::Sweep, Balance::Metropolis),

@@ -160,10 +160,14 @@ fn all_estimates(
         let place = (index, stretch.tuning.origins[index]);
         estimates::marginal(name, &stretch.records, place, spread, is_floored.then_some(looks))
     };
-    let mut statistics = evidence.statistics.clone();
-    statistics.extend(threads.map(profile.watched(), watched)?);
-    review.floors.iter().for_each(|&(index, floor)| statistics[index].add_floor(floor));
-    let mut marginals = statistics.split_off(profile.statistics.len());
+    let (mut statistics, mut marginals) =
+        (evidence.statistics.clone(), threads.map(profile.watched(), watched)?);
+    for &(index, floor) in &review.floors {
+        match index.checked_sub(statistics.len()) {
+            Some(place) => marginals[place].add_floor(floor),
+            None => statistics[index].add_floor(floor),
+        }
+    }
     let monitors = marginals.split_off(profile.marginals.len());
     Ok([statistics, marginals, monitors])
 }

@@ -11,9 +11,11 @@ use crate::options::Settings;
 const LEAST_SAMPLING: f64 = 1e7;
 /// However costly an update is, each chain gets this many batches of it in sampling.
 const LEAST_BATCHES: u64 = 16;
+/// For an update that is run sparingly, that holds only within this much work.
+const LONGEST_WAIT: f64 = 5e7;
 const SEGMENT: f64 = 5e7;
 const LEAST_TICK: f64 = 2000.0;
-/// Measuring at ticks, and rebuilding cursors, each take about this share of the work at most.
+/// Rebuilding cursors takes about this share of the work at most.
 const OVERHEAD: f64 = 0.05;
 /// Slower chains count as frozen, so that process time cannot overflow.
 const SLOWEST_RATE: f64 = 1e-250;
@@ -32,6 +34,8 @@ const MOST_BRIDGE_BINS: usize = 512;
 /// What a rung costs in a scan beyond its events, and the fewest events worth that.
 const SWAP_COST: f64 = 150.0;
 const LEAST_SCAN_EVENTS: f64 = 16.0;
+/// An idle event stands for little work, so such a scan has this many times as many.
+const IDLE_SCAN: f64 = 8.0;
 /// For each variable, of a draw from the reference that proves forbidden.
 const DRAW_COST: f64 = 30.0;
 /// A ladder needs about this many rungs times the root of the number of variables, and this many
@@ -53,7 +57,8 @@ pub(super) fn least_bytes(
     chains: usize,
     rungs: usize,
 ) -> f64 {
-    let rates = if plan.sweeps() { 0.0 } else { 16.0 * menu.generators as f64 };
+    let rates =
+        if plan.sweeps() || plan.sampler.is_none() { 0.0 } else { 16.0 * menu.generators as f64 };
     let (watched, chains) = (profile.watched() as f64, chains as f64);
     rungs as f64 * (rates + chains * watched) + watched * (200.0 + 160.0 * chains)
 }
@@ -63,7 +68,7 @@ pub(super) struct Schedule {
     pub menu: Menu,
     budget: f64,
     measuring_cost: f64,
-    rebuild_cost: f64,
+    measuring_share: f64,
     chains: f64,
     /// About the number of variables.
     state_bytes: f64,
@@ -116,7 +121,7 @@ impl Schedule {
             measuring_cost: 100.0
                 + costs.marginals
                 + 1.3 * (profile.watched() + state_bytes) as f64,
-            rebuild_cost: costs.cursor + 20.0 * menu.generators as f64,
+            measuring_share: profile.measuring_share,
             menu,
             chains: chains as f64,
             state_bytes: state_bytes as f64,
@@ -133,15 +138,23 @@ impl Schedule {
         // Updates that outweigh the sampler take the place of its events.
         let weight = plan.updates.iter().map(|update| update.effort).sum::<f64>().max(1.0);
         let whole = |events: f64| (events / weight / granule).ceil() * granule;
-        let wanted = (self.measuring_cost / OVERHEAD).max(LEAST_TICK) / event_cost;
+        let wanted = (self.measuring_cost / self.measuring_share).max(LEAST_TICK) / event_cost;
+        // Without a sampler, a tick or a scan with no update would only see the same state again.
+        let batch = |own: &PlannedUpdate| (2.0 * self.state_bytes + own.cost) * weight / own.effort;
+        let leading = plan.updates.iter().filter(|own| plan.sampler.is_none() && own.effort >= 1.0);
+        let for_updates = leading.map(batch).fold(0.0, f64::max) / event_cost;
+        let rates = plan.sampler.map_or(0.0, |_| 20.0 * self.menu.generators as f64);
+        let rebuild_cost = self.menu.costs.cursor + rates;
         let (events_per_scan, scans, running, swapping) = if rungs == 1 {
-            (whole(wanted), 1.0, 1.0, 0.0)
+            (whole(wanted.max(for_updates)), 1.0, 1.0, 0.0)
         } else {
+            let events = (0.5 * self.state_bytes).max(LEAST_SCAN_EVENTS);
+            let idle = (IDLE_SCAN * events).max(2.0 * for_updates);
             let (events, running) =
-                (whole((0.5 * self.state_bytes).max(LEAST_SCAN_EVENTS)), (rungs - 1) as f64);
+                (whole(plan.sampler.map_or(idle, |_| events)), (rungs - 1) as f64);
             // An even number, so that every tick starts with the even gaps.
             let scans = 2.0 * (wanted / (2.0 * events * weight * running)).ceil();
-            (events, scans, running, scans * (self.rebuild_cost + SWAP_COST * rungs as f64))
+            (events, scans, running, scans * (rebuild_cost + SWAP_COST * rungs as f64))
         };
         let displacement_cost = self.menu.displacement_cost(plan);
         let (mut cadences, mut updating) = (Vec::new(), 0.0);
@@ -159,15 +172,19 @@ impl Schedule {
         let events_per_tick = events_per_scan * scans * running;
         let overhead = self.measuring_cost + swapping;
         let tick_work = overhead + events_per_tick * event_cost + updating;
-        let rebuild_cost = self.rebuild_cost * rungs as f64;
-        let longest_period = cadences.iter().map(|both| both[1].period).max().unwrap_or(0);
+        let rebuild_cost = rebuild_cost * rungs as f64;
+        let for_work = |work: f64| (work / (tick_work * self.chains)) as u64;
+        let for_batches = plan.updates.iter().zip(&cadences).map(|(update, both)| {
+            let ticks = LEAST_BATCHES * both[1].period / scans as u64;
+            if update.is_spared() { ticks.min(for_work(LONGEST_WAIT)) } else { ticks }
+        });
+        let least_sampling_ticks = for_batches.fold(for_work(LEAST_SAMPLING), u64::max);
         Pace {
             scans_per_tick: scans as u64,
             events_per_tick,
             cadences,
             segment_ticks: (SEGMENT.max(rebuild_cost / OVERHEAD) / tick_work).ceil() as u64,
-            least_sampling_ticks: ((LEAST_SAMPLING / (tick_work * self.chains)) as u64)
-                .max(LEAST_BATCHES * longest_period / scans as u64),
+            least_sampling_ticks,
             budgeted_events: (self.budget / event_cost) as u64,
             events_per_scan,
             sweep_length,

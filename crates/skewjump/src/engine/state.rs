@@ -52,8 +52,13 @@ impl Stretch {
 
     /// The segment that starts at this tick.
     pub fn segment(&self, schedule: &Schedule, first_tick: u64) -> Segment {
+        self.segment_of_at_least(schedule, first_tick, 0)
+    }
+
+    /// The same with this many ticks, however long they take, unless the round has fewer.
+    pub fn segment_of_at_least(&self, schedule: &Schedule, first_tick: u64, ticks: u64) -> Segment {
         let (pace, chains) = (self.pace(schedule), self.tallies[0].len());
-        let ticks = (self.goal - first_tick).min(pace.segment_ticks);
+        let ticks = (self.goal - first_tick).min(pace.segment_ticks.max(ticks));
         // One chain may be far busier than the others.
         let planned = WARMUP_ALLOWANCE * ticks as f64 * pace.events_per_tick * chains as f64;
         // Stopping a chain by its event count would bias it, so in sampling only the budget may.

@@ -4,8 +4,8 @@ mod panels;
 pub(crate) mod pictures;
 
 use crate::chart::{Figure, Page};
-use crate::text::{grouped, rounded, to_precision_of};
-use crate::{Estimate, LogZ, Run, Summary, Table, Target};
+use crate::text::{grouped, rounded};
+use crate::{Estimate, Run, Summary, Table, Target};
 
 const MOST_WARNINGS: usize = 50;
 const MOST_STATISTICS: usize = 12;
@@ -44,10 +44,7 @@ fn overview(page: &mut Page, summary: &Summary) {
     }
     page.heading("Estimates");
     table(page, &Table::of_estimates("", &summary.statistics));
-    if let Some(LogZ { mean, mcse }) = summary.log_z {
-        let (mean, margin) = (to_precision_of(mean, mcse), rounded(1.96 * mcse, 2));
-        page.paragraph(format!("log Z: {mean} ± {margin} (95%)"));
-    }
+    summary.log_z.iter().for_each(|log_z| page.paragraph(log_z.in_words()));
     page.paragraph(format!("Best objective seen: {}", rounded(summary.best.objective, 10)));
     summary.tables.iter().for_each(|own| table(page, own));
 }

@@ -3,31 +3,36 @@ use skewjump_formats::{Matrix, PointReader, Source};
 use skewjump_models::facility::{Facility, FacilityCursor};
 use skewjump_samplers::Sampler;
 
+use super::FixedSizeTarget;
 use crate::chart::{Figure, Panel, Series};
 use crate::error::noting;
-use crate::profile::Support;
+use crate::profile::{Opening, Support};
 use crate::report::pictures;
 use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
 
 const SITES_PRINTED: usize = 10;
+/// With this many sites for each open one, moving a site matters as much as opening or closing one.
+const SPARSE: f64 = 4.0;
+const MOST_PIECES: usize = 4;
 
 /// Facility location. It reports `size`, `log_density` and the probability that each site is open,
 /// Rao-Blackwellised.
 ///
-/// With a capacity, the summary's details hold `overload`: the number of users beyond it.
+/// With a capacity, the summary's details hold `overload`: the weight of the users beyond it.
 #[derive(Clone, Debug)]
 pub struct FacilityTarget {
     model: Facility,
     names: Vec<String>,
     notes: Vec<String>,
+    size: Option<usize>,
 }
 
 impl FacilityTarget {
     /// The target with sites numbered from 0.
     pub fn new(model: Facility) -> Self {
         let names = (0..model.sites().nrows()).map(|site| site.to_string()).collect();
-        Self { model, names, notes: Vec::new() }
+        Self { model, names, notes: Vec::new(), size: None }
     }
 
     /// The target of two files of points, with the sites' own names if they have any.
@@ -53,15 +58,63 @@ impl FacilityTarget {
         Ok(Self { model: self.model.with_capacity(capacity, overload_cost)?, ..self })
     }
 
+    /// The same with a weight for each user, which multiplies its utility and its load.
+    pub fn with_weights(self, weights: &[f64]) -> Result<Self, Error> {
+        Ok(Self { model: noting(&self.notes, || Ok(self.model.with_weights(weights)?))?, ..self })
+    }
+
+    /// The same with the sites of these names always open. Sites without names are numbered from 0.
+    pub fn with_open(
+        self,
+        names: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Self, Error> {
+        let pieces: Vec<_> = names.into_iter().collect();
+        let (mut sites, mut rest) = (Vec::new(), &pieces[..]);
+        while let Some(first) = rest.first() {
+            // A list that was cut at every comma may have cut a name.
+            let joined = |count: usize| {
+                let name = rest[..count].iter().map(AsRef::as_ref).collect::<Vec<_>>().join(",");
+                Some((self.sites_called(&name), count)).filter(|own| !own.0.is_empty())
+            };
+            let found = (1..=rest.len().min(MOST_PIECES)).find_map(joined);
+            let cause = match found {
+                Some((found, count)) if found.len() == 1 => {
+                    (sites, rest) = ([sites, found].concat(), &rest[count..]);
+                    continue;
+                }
+                Some((found, _)) => {
+                    format!("{} sites are called `{}`", found.len(), first.as_ref())
+                }
+                None => {
+                    let shown = self.names[..self.names.len().min(3)].join("`, `");
+                    format!("no site is called `{}`; the first are `{shown}`", first.as_ref())
+                }
+            };
+            return noting(&self.notes, || Err(Error::invalid(cause)));
+        }
+        Ok(Self { model: self.model.with_open(sites)?, ..self })
+    }
+
+    /// The same given that exactly this many sites are open, those that must be included.
+    pub fn with_size(self, size: usize) -> Result<FixedSizeTarget<Self>, Error> {
+        let model = noting(&self.notes, || Ok(self.model.clone().with_size(size)?))?;
+        Ok(FixedSizeTarget::new(Self { size: Some(size), ..self }, model))
+    }
+
+    /// Those of exactly this name, or else of it in any case.
+    fn sites_called(&self, name: &str) -> Vec<usize> {
+        let (name, folded) = (name.trim(), name.trim().to_lowercase());
+        let all = |is_it: &dyn Fn(&str) -> bool| {
+            (0..self.names.len()).filter(|&site| is_it(&self.names[site])).collect::<Vec<_>>()
+        };
+        Some(all(&|own| own == name))
+            .filter(|exact| !exact.is_empty())
+            .unwrap_or_else(|| all(&|own| own.to_lowercase() == folded))
+    }
+
     fn costs(&self) -> Costs {
         let (sites, users) = (self.names.len() as f64, self.model.users().nrows() as f64);
-        // A guess at the sites per open site: few if opening is cheap, and else what users pay for.
-        let cost = self.model.cost().max(0.0);
-        let sparsity = (1.0 + cost.exp()).min(2.0 + 4.0 * cost * sites / users + cost).min(sites);
-        let affected = (2.0 * sparsity * users / sites).min(users);
-        let per_user =
-            (25.0 + 4.0 * sparsity) * if self.model.capacity().is_some() { 4.0 } else { 1.0 };
-        let event = 200.0 + affected * per_user;
+        let [event, per_user, sparsity] = self.model.costs_hint(self.size);
         let costs = Costs::new(event, 10.0 + event / sparsity, 10.0 * sites + per_user * users);
         Costs { swap: 2.0 * event, marginals: 10.0 * sites, ..costs }
     }
@@ -87,11 +140,20 @@ impl Target for FacilityTarget {
         description.extend(model.capacity().map(|capacity| {
             format!(" and {} a user beyond {capacity}", rounded(model.overload_cost(), 10))
         }));
+        if model.total_weight() != model.users().nrows() as f64 {
+            description +=
+                &format!("\nThe users' weights add up to {}", rounded(model.total_weight(), 10));
+        }
+        let required = model.required().iter().filter(|&&own| own).count();
+        description
+            .extend((required > 0).then(|| format!("\nSites that must be open: {required}")));
         let mut profile = Profile::new(description, &["size", "log_density"], self.costs());
         profile.marginals.clone_from(&self.names);
         profile.monitors.extend(model.capacity().map(|_| "overload".to_owned()));
         profile.warnings.clone_from(&self.notes);
         (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
+        let is_sparse = model.costs_hint(self.size)[2] >= SPARSE;
+        profile.opening = if is_sparse { Opening::Mixed } else { Opening::Sampler };
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
     }
@@ -139,12 +201,16 @@ impl Target for FacilityTarget {
         for (value, &open) in sites.iter_mut().zip(cursor.state()) {
             *value = Balance::Barker.rate(if open { -*value } else { *value });
         }
-        monitors.fill(cursor.overload() as f64);
+        monitors.fill(cursor.excess_load());
     }
 
     fn complete(&self, run: &mut Run, monitors: Vec<Estimate>) -> Result<(), Error> {
         let summary = &mut run.summary;
         summary.marginals.iter_mut().for_each(Estimate::describe_as_probability);
+        let sites = summary.marginals.iter_mut().zip(self.model.required());
+        for (site, _) in sites.filter(|own| *own.1) {
+            *site = Estimate::exact_probability(&site.name, 1.0);
+        }
         let mut sites: Vec<&Estimate> = summary.marginals.iter().collect();
         sites.sort_by(|a, b| b.mean.total_cmp(&a.mean));
         sites.truncate(SITES_PRINTED);

@@ -2,6 +2,7 @@
 
 mod dpp;
 mod facility;
+mod fixed_size;
 mod gauge;
 mod ising;
 mod lattice;
@@ -10,8 +11,9 @@ mod selection;
 
 pub use dpp::DppTarget;
 pub use facility::FacilityTarget;
+pub use fixed_size::FixedSizeTarget;
 pub use gauge::GaugeTarget;
 pub use ising::IsingTarget;
 pub use lattice::LatticeTarget;
-pub use matching::{ExchangeableDraws, MatchingTarget, PermutationTest};
+pub use matching::{ExchangeableDraws, MatchingTarget, PartialMatchingTarget, PermutationTest};
 pub use selection::{SelectionTarget, SelectionTargetBuilder};

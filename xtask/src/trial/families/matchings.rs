@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use skewjump::core::Stream;
-use skewjump::models::matching::Matching;
+use skewjump::models::matching::{Matching, PartialMatching};
 use skewjump::ndarray::Array2;
 use skewjump::rand::RngExt;
-use skewjump::targets::MatchingTarget;
+use skewjump::targets::{MatchingTarget, PartialMatchingTarget};
 
 use crate::trial::problem::{Problem, log_sum, normal};
 
@@ -88,4 +88,94 @@ pub fn linkage(rng: &mut Stream) -> Result<Problem> {
     problem(14, |row, column| {
         -(0..2).map(|axis| (records[row][axis] - copies[column][axis]).powi(2)).sum::<f64>()
     })
+}
+
+/// So many zeros that no uniform draw is a matching.
+pub fn permanent(rng: &mut Stream) -> Result<Problem> {
+    let weights = problem(40, |row, column| match row.abs_diff(column) {
+        0 => 0.0,
+        1..=2 if rng.random_bool(0.8) => 0.0,
+        _ => f64::NEG_INFINITY,
+    });
+    Ok(weights?.tempered())
+}
+
+/// The log weight of the matchings of these rows, with each pair's probability and the mean log
+/// density. The last entry of a row is its log weight alone.
+fn enumerated(rows: &[Vec<f64>]) -> (f64, Vec<Vec<f64>>, f64) {
+    fn extend(
+        rows: &[Vec<f64>],
+        taken: &mut Vec<usize>,
+        sum: f64,
+        all: &mut Vec<(Vec<usize>, f64)>,
+    ) {
+        let Some(row) = rows.get(taken.len()) else { return all.push((taken.clone(), sum)) };
+        for (column, weight) in row.iter().enumerate().filter(|own| own.1.is_finite()) {
+            if column + 1 == row.len() || !taken.contains(&column) {
+                taken.push(column);
+                extend(rows, taken, sum + weight, all);
+                taken.pop();
+            }
+        }
+    }
+    let mut all = Vec::new();
+    extend(rows, &mut Vec::new(), 0.0, &mut all);
+    let log_z = log_sum(all.iter().map(|own| own.1));
+    let (mut shares, mut mean) = (vec![vec![0.0; rows[0].len()]; rows.len()], 0.0);
+    for (columns, log_density) in all {
+        let probability = (log_density - log_z).exp();
+        columns.iter().zip(&mut shares).for_each(|(&column, row)| row[column] += probability);
+        mean += probability * log_density;
+    }
+    (log_z, shares, mean)
+}
+
+/// Fewer columns than rows, so each column picks a row.
+pub fn rectangular(rng: &mut Stream) -> Result<Problem> {
+    let (rows, columns) = (rng.random_range(7..=9), 6);
+    let mut by_column = vec![vec![f64::NEG_INFINITY; rows + 1]; columns];
+    let mut pairs = Vec::new();
+    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |own| (row, own))) {
+        if row == column || rng.random_bool(0.6) {
+            by_column[column][row] = 2.0 * normal(rng);
+            pairs.push((row, column, by_column[column][row]));
+        }
+    }
+    let (log_z, shares, log_density) = enumerated(&by_column);
+    let model = PartialMatching::builder(rows, columns).log_weights(true).build(pairs)?;
+    let mut problem = Problem::new(PartialMatchingTarget::new(model)).log_z(log_z);
+    for row in 0..rows {
+        let taken = shares.iter().map(|column| column[row]);
+        problem = problem.mean(format!("{row}:none"), 1.0 - taken.clone().sum::<f64>());
+        problem = taken
+            .enumerate()
+            .fold(problem, |all, (own, share)| all.mean(format!("{row}:{own}"), share));
+    }
+    Ok(problem.mean("log_density", log_density))
+}
+
+/// Records in blocks, as in linkage. Staying alone is anything from likely to a last resort.
+pub fn unmatched(rng: &mut Stream) -> Result<Problem> {
+    const BLOCKS: usize = 30;
+    const SHAPE: (usize, usize) = (5, 4);
+    let alone = rng.random_range(-12.0..1.0_f64);
+    let (mut pairs, mut means, mut log_z, mut log_density) = (Vec::new(), Vec::new(), 0.0, 0.0);
+    for block in 0..BLOCKS {
+        let mut entry = || if rng.random_bool(0.7) { 2.5 * normal(rng) } else { f64::NEG_INFINITY };
+        let mut row = |_| (0..SHAPE.1).map(|_| entry()).chain([alone]).collect::<Vec<_>>();
+        let rows: Vec<_> = (0..SHAPE.0).map(&mut row).collect();
+        let (own_log_z, shares, mean) = enumerated(&rows);
+        (log_z, log_density) = (log_z + own_log_z, log_density + mean);
+        for (row, (weights, shares)) in (block * SHAPE.0..).zip(rows.iter().zip(shares)) {
+            means.push((format!("{row}:none"), shares[SHAPE.1]));
+            for (own, column) in (block * SHAPE.1..).take(SHAPE.1).enumerate() {
+                pairs.push((row, column, weights[own]));
+                means.push((format!("{row}:{column}"), shares[own]));
+            }
+        }
+    }
+    let builder = PartialMatching::builder(BLOCKS * SHAPE.0, BLOCKS * SHAPE.1).log_weights(true);
+    let target = PartialMatchingTarget::new(builder.unmatched(alone.exp()).build(pairs)?);
+    let problem = Problem::new(target).log_z(log_z).mean("log_density", log_density);
+    Ok(means.into_iter().fold(problem, |all, (name, mean)| all.mean(name, mean)))
 }

@@ -116,6 +116,15 @@ pub fn twins(rng: &mut Stream) -> Result<Problem> {
     problem(rng, columns, response, 60)
 }
 
+/// Fine-mapping: each of a few effects has several proxies, among hundreds of columns.
+pub fn proxies(rng: &mut Stream) -> Result<Problem> {
+    let causes: Vec<_> = (0..3).map(|_| noise(rng, 500)).collect();
+    let response = blend(rng, &causes, &[0.6, 0.3, 0.15], 1.0);
+    let copy = |own: usize| blend(rng, &causes[own % 3..][..1], &[1.0], 0.02 * (1 + own) as f64);
+    let columns = (0..12).map(copy).collect();
+    problem(rng, columns, response, 400)
+}
+
 /// The response is what a total has beyond its parts, so none of them is of any use alone.
 fn total_and_parts(rng: &mut Stream, idle: usize) -> Result<Problem> {
     let mut columns: Vec<_> = (0..rng.random_range(4..=6)).map(|_| noise(rng, 600)).collect();
@@ -154,4 +163,20 @@ pub fn odd_level(rng: &mut Stream) -> Result<Problem> {
     let weights = [vec![rng.random_range(-0.9..-0.65); 11], vec![0.3]].concat();
     let response = blend(rng, &columns, &weights, 1.0);
     problem(rng, columns, response, 0)
+}
+
+/// The same from a column of text, whose indicators are known to belong together.
+pub fn factor(rng: &mut Stream) -> Result<Problem> {
+    let (rows, effect) = (2400, rng.random_range(-0.75..-0.5));
+    let level = |own: usize| (0..rows).map(|row| f64::from(row % 12 == own)).collect::<Vec<f64>>();
+    let columns: Vec<_> = (1..12).map(level).collect();
+    let response = blend(rng, &columns, &[effect; 11], 1.0);
+    let law = Law::of(&Selection::builder(columns, response.clone()).build()?)?;
+    let months = (0..rows).map(|row| Some(format!("m{:02}", row % 12))).collect();
+    let columns = [("month", Values::Text(months)), ("y", Values::Numbers(response))];
+    let table = Table::new("trial", columns.map(|(name, own)| Column::new(name, own)).into())?;
+    let problem = Problem::new(SelectionTarget::builder(table, "y").build()?).log_z(law.log_z());
+    Ok((0..11).fold(problem, |all, own| {
+        all.mean(format!("month=m{:02}", own + 1), law.mean(|state| f64::from(state[own])))
+    }))
 }

@@ -3,11 +3,13 @@
 use anyhow::Result;
 use skewjump::core::Stream;
 use skewjump::exact::Law;
+use skewjump::groups::{Bits, Space};
 use skewjump::models::dpp::Dpp;
 use skewjump::models::facility::Facility;
 use skewjump::ndarray::{Array2, Axis, concatenate};
 use skewjump::rand::RngExt;
 use skewjump::targets::{DppTarget, FacilityTarget};
+use skewjump::{Model, Target};
 
 use crate::trial::problem::{Problem, normal};
 
@@ -43,21 +45,146 @@ pub fn rounded(rng: &mut Stream) -> Result<Problem> {
     process(Dpp::from_kernel(saved.view())?, Dpp::from_kernel(kernel.view())?.exact_inclusion()?)
 }
 
+/// The size and the log density are sampled, and the marginals are exact.
+pub fn features(rng: &mut Stream) -> Result<Problem> {
+    let features = Array2::from_shape_simple_fn((14, 5), || 0.7 * normal(rng));
+    let formed = Dpp::from_kernel(features.dot(&features.t()).view())?;
+    let law = Law::of(&formed)?;
+    let model = Dpp::from_features(features.view())?;
+    let log_density = law.mean(|state| formed.log_density(state));
+    let means = (0..14).map(|item| law.mean(|state| f64::from(state[item]))).collect();
+    Ok(process(model, means)?.mean("log_density", log_density).log_z(law.log_z()))
+}
+
+/// The sums over the subsets of each size of a small model.
+struct BySize {
+    /// Of the probability.
+    masses: Vec<f64>,
+    /// Of that times each bit, and then times the log density.
+    moments: Vec<Vec<f64>>,
+}
+
+impl BySize {
+    fn of(model: &impl Model<Space = Bits>) -> Result<Self> {
+        let (law, items) = (Law::of(model)?, model.space().generators());
+        let mut sums =
+            Self { masses: vec![0.0; items + 1], moments: vec![vec![0.0; items + 1]; items + 1] };
+        for (state, probability) in law.states().iter().zip(law.probabilities()) {
+            let size = state.iter().filter(|&&is_in| is_in).count();
+            let values = state.iter().map(|&own| f64::from(own)).chain([model.log_density(state)]);
+            sums.masses[size] += probability;
+            sums.moments[size]
+                .iter_mut()
+                .zip(values)
+                .for_each(|(sum, own)| *sum += probability * own);
+        }
+        Ok(sums)
+    }
+}
+
+/// Independent parts, given their total size.
+fn conditioned(target: impl Target + 'static, parts: &[BySize], size: usize) -> Problem {
+    let masses_without = |left_out: usize| {
+        let others = parts.iter().enumerate().filter(|own| own.0 != left_out);
+        others.fold(vec![1.0], |sums, (_, part)| {
+            let terms = |total: usize| {
+                let own = part.masses.iter().enumerate().take(total + 1);
+                own.filter_map(|(own, mass)| Some(mass * sums.get(total - own)?)).sum::<f64>()
+            };
+            // Scaled, since a product of many small probabilities would vanish.
+            let next: Vec<f64> = (0..=size).map(terms).collect();
+            let peak = next.iter().copied().fold(0.0, f64::max);
+            next.into_iter().map(|mass| mass / peak).collect()
+        })
+    };
+    let (mut means, mut log_density) = (Vec::new(), 0.0);
+    for (place, part) in parts.iter().enumerate() {
+        let others = masses_without(place);
+        let given = |value: &dyn Fn(usize) -> f64| {
+            let sizes = 0..part.masses.len().min(size + 1);
+            sizes.map(|own| value(own) * others.get(size - own).unwrap_or(&0.0)).sum::<f64>()
+        };
+        let total = given(&|own| part.masses[own]);
+        means.extend((0..part.masses.len()).map(|at| given(&|own| part.moments[own][at]) / total));
+        log_density += means.pop().unwrap_or(0.0);
+    }
+    Problem::new(target).mean("log_density", log_density).marginals(means)
+}
+
+/// Clumps of points that lie far apart.
+fn clumps(rng: &mut Stream, count: usize, size: usize) -> Result<Problem> {
+    let (mut all, mut parts) = (Array2::zeros((0, 2)), Vec::new());
+    for clump in 0..count {
+        let side = rng.random_range(0.5..3.0);
+        let own = square(rng, 8, side) + 20.0 * clump as f64;
+        parts.push(BySize::of(&Dpp::from_points(own.view(), 1.0)?)?);
+        all = concatenate![Axis(0), all, own];
+    }
+    Ok(conditioned(
+        DppTarget::new(Dpp::from_points(all.view(), 1.0)?).with_size(size)?,
+        &parts,
+        size,
+    ))
+}
+
+pub fn fixed_size(rng: &mut Stream) -> Result<Problem> {
+    clumps(rng, 10, 25)
+}
+
+/// Too few of too many items for the eigenvectors to pay.
+pub fn fixed_size_by_swaps(rng: &mut Stream) -> Result<Problem> {
+    clumps(rng, 150, 3)
+}
+
 /// Towns so far apart that no site serves another's users, which makes them independent.
-fn towns(rng: &mut Stream, count: usize, sites: usize, users: usize, cost: f64) -> Result<Problem> {
-    let (mut all_sites, mut all_users) = (Array2::zeros((0, 2)), Array2::zeros((0, 2)));
-    let (mut means, mut log_z) = (Vec::new(), 0.0);
+fn far_towns(
+    rng: &mut Stream,
+    count: usize,
+    [sites, users]: [usize; 2],
+    cost: f64,
+) -> Result<(Facility, Vec<Facility>)> {
+    let (mut all_sites, mut all_users, mut towns) =
+        (Array2::zeros((0, 2)), Array2::zeros((0, 2)), Vec::new());
     for town in 0..count {
         let [own, served] =
             [sites, users].map(|count| square(rng, count, 3.0) + 100.0 * town as f64);
-        let law = Law::of(&Facility::new(own.view(), served.view(), 0.3, cost)?)?;
-        means.extend((0..sites).map(|site| law.mean(|open| f64::from(open[site]))));
-        log_z += law.log_z();
+        towns.push(Facility::new(own.view(), served.view(), 0.3, cost)?);
         all_sites = concatenate![Axis(0), all_sites, own];
         all_users = concatenate![Axis(0), all_users, served];
     }
-    let target = FacilityTarget::new(Facility::new(all_sites.view(), all_users.view(), 0.3, cost)?);
-    Ok(Problem::new(target).log_z(log_z).mean("size", means.iter().sum()).marginals(means))
+    Ok((Facility::new(all_sites.view(), all_users.view(), 0.3, cost)?, towns))
+}
+
+fn independent(whole: Facility, towns: &[Facility]) -> Result<Problem> {
+    let (mut means, mut log_z) = (Vec::new(), 0.0);
+    for town in towns {
+        let law = Law::of(town)?;
+        means.extend((0..town.sites().nrows()).map(|site| law.mean(|open| f64::from(open[site]))));
+        log_z += law.log_z();
+    }
+    let problem = Problem::new(FacilityTarget::new(whole)).log_z(log_z);
+    Ok(problem.mean("size", means.iter().sum()).marginals(means))
+}
+
+fn towns(rng: &mut Stream, count: usize, sites: usize, users: usize, cost: f64) -> Result<Problem> {
+    let (whole, towns) = far_towns(rng, count, [sites, users], cost)?;
+    independent(whole, &towns)
+}
+
+/// Users of very different weights, a capacity, and a site that must be open.
+pub fn demand(rng: &mut Stream) -> Result<Problem> {
+    let weights: Vec<f64> = (0..40).map(|_| normal(rng).exp()).collect();
+    let model = far_towns(rng, 1, [12, 40], 3.0)?.0.with_weights(&weights)?;
+    let model = model.with_capacity(15, 0.3)?.with_open([rng.random_range(0..12)])?;
+    independent(model.clone(), &[model])
+}
+
+/// Which towns get a second site, or none, is in doubt.
+pub fn fixed_clusters(rng: &mut Stream) -> Result<Problem> {
+    let (whole, towns) = far_towns(rng, 6, [6, 60], 0.0)?;
+    let parts = towns.iter().map(BySize::of).collect::<Result<Vec<_>>>()?;
+    let size = rng.random_range(4..=9);
+    Ok(conditioned(FacilityTarget::new(whole).with_size(size)?, &parts, size))
 }
 
 pub fn facilities(rng: &mut Stream) -> Result<Problem> {

@@ -50,7 +50,7 @@ fn is_among(label: &str, names: &[&str]) -> bool {
     names.contains(&label.trim_end_matches([':', '.']).to_lowercase().as_str())
 }
 
-pub(super) fn is_known(label: &str) -> bool {
+pub(crate) fn is_known(label: &str) -> bool {
     is_among(label, &SUMS) || is_among(label, &MEANS) || is_among(label, &["median"])
 }
 

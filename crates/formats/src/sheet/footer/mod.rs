@@ -10,6 +10,7 @@ use crate::error::quote;
 use crate::input::number::is_number;
 use crate::{Error, Values};
 use chance::{Data, chance_of};
+pub(crate) use labels::is_known as is_footer_label;
 
 /// pandas' `describe` adds eight.
 const MOST_FOOTERS: usize = 10;

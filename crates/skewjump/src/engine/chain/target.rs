@@ -144,9 +144,8 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     }
 
     fn steps(&self, state: &Packed) -> Result<Vec<Step>, Error> {
-        let (count, looks_far) =
-            (self.profile.statistics.len(), self.profile.support == Support::Unknown);
-        support::steps(self.target, self.unpack(state)?, count, looks_far)
+        let looks_far = self.profile.support == Support::Unknown || self.menu.generators == 0;
+        support::steps(self.target, self.unpack(state)?, self.profile.statistics.len(), looks_far)
     }
 
     fn locked_variable(&self, states: &[&Packed]) -> Result<Option<String>, Error> {

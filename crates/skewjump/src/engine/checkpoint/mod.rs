@@ -66,7 +66,7 @@ impl Contents<'_> {
                 )));
             }
             _ if u64::from_le_bytes(checksum) != hash(payload.iter().copied()) => None,
-            1 => v1::read(payload, worker.profile()).map(|(identity, monitors, state)| Self {
+            1 => v1::read(payload, worker).map(|(identity, monitors, state)| Self {
                 identity: Cow::Owned(identity),
                 monitors,
                 state: Cow::Owned(state),

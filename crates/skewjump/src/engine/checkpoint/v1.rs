@@ -5,19 +5,21 @@
 use serde::Deserialize;
 
 use super::identity::{self, names_of};
+use crate::coordinates;
 use crate::engine::chain::segment;
+use crate::engine::chain::worker::Worker;
 use crate::engine::measure::{record, verdict};
 use crate::engine::plan::Plan;
 use crate::engine::state;
 use crate::fingerprint::{self, hash};
 use crate::options::Settings;
-use crate::{Profile, coordinates};
 
 /// The identity, the monitors' names where they are known, and the state; or none if it is damaged.
 pub(super) fn read(
     payload: &[u8],
-    profile: &Profile,
+    worker: &dyn Worker,
 ) -> Option<(identity::Identity, Vec<Option<String>>, state::RunState)> {
+    let profile = worker.profile();
     let (identity, rest): (Identity, _) = postcard::take_from_bytes(payload).ok()?;
     let state: RunState = postcard::from_bytes(rest).ok()?;
     let option = |name: &str| Some(identity.options.iter().find(|own| own.0 == name)?.1.as_str());
@@ -48,7 +50,21 @@ pub(super) fn read(
         probed: identity.probed.upgrade(),
         probe: fingerprint::Probe { weighted_sum, size, forbidden },
     };
-    Some((identity, monitors, state.upgrade(&plan)))
+    let mut state = state.upgrade(&plan);
+    if let Some((then, now)) = profile.first_reference_mass.zip(worker.log_reference_mass()) {
+        rescale_draws(&mut state, now - then);
+    }
+    Some((identity, monitors, state))
+}
+
+/// A reference with less mass on forbidden states needs fewer draws for an allowed one, in
+/// proportion. log Z rests on their number.
+fn rescale_draws(state: &mut state::RunState, log_factor: f64) {
+    let records = state.stretches_mut().flat_map(|stretch| &mut stretch.records);
+    for bins in records.filter_map(|record| Some(&mut record.ladder.as_mut()?.bridges)) {
+        let rows = bins.values.chunks_mut(bins.row_length.max(1));
+        rows.filter_map(<[f64]>::last_mut).for_each(|draws| *draws += log_factor);
+    }
 }
 
 #[derive(Deserialize)]

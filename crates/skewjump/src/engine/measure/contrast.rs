@@ -2,13 +2,17 @@
 
 use std::cell::OnceCell;
 
+use super::entropy::entropy;
 use super::estimates::batch_moments;
 use super::evidence::Evidence;
 use super::record::{Moments, Record};
+use crate::Profile;
 use crate::coordinates::Packed;
 
-/// The states from which an entropy is judged.
-const MOST_STATES: usize = 128;
+/// In logs: how much rarer than one in all the marginals a gap must be, to be more than chance.
+const SURPRISE: f64 = 5.0;
+/// Even chains that mix well take about this many ticks to forget a state.
+const TICKS_PER_LOOK: f64 = 2.0;
 
 /// What the chains found for a statistic, a marginal or a monitor.
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +24,24 @@ pub(in crate::engine) struct Known {
     pub unit: Option<f64>,
 }
 
+impl Known {
+    /// Whether one of `count` indicators like this one, whose lower value is `low`, could have this
+    /// mean over so many looks. A rare one has a far heavier tail than its standard error suggests.
+    pub fn could_give(&self, mean: f64, low: f64, looks: f64, count: usize) -> bool {
+        let unit = self.unit.unwrap_or(1.0);
+        let [own, found] = [self.mean, mean].map(|value| ((value - low) / unit).clamp(0.0, 1.0));
+        // A conditional mean varies far less than its variable does.
+        if (self.sd / unit).powi(2) < 0.5 * own * (1.0 - own) {
+            return false;
+        }
+        let margin = 2.0 * self.error / unit;
+        let nearest = found.clamp(own - margin, own + margin);
+        let term = |a: f64, b: f64| if a > 0.0 { a * (a / b).ln() } else { 0.0 };
+        let divergence = term(found, nearest) + term(1.0 - found, 1.0 - nearest);
+        looks * divergence < (count as f64).ln() + SURPRISE
+    }
+}
+
 pub(in crate::engine) struct Baseline<'a> {
     /// The statistics, and then all that is watched.
     pub quantities: Vec<Known>,
@@ -27,6 +49,7 @@ pub(in crate::engine) struct Baseline<'a> {
     /// The ticks of all chains together.
     pub ticks: f64,
     pub least_ess: f64,
+    profile: &'a Profile,
     records: &'a [Record],
     origins: &'a [f64],
     entropy: OnceCell<f64>,
@@ -43,7 +66,12 @@ pub(in crate::engine) struct Mass {
 }
 
 impl<'a> Baseline<'a> {
-    pub fn new(evidence: &Evidence, records: &'a [Record], origins: &'a [f64]) -> Self {
+    pub fn new(
+        evidence: &Evidence,
+        profile: &'a Profile,
+        records: &'a [Record],
+        origins: &'a [f64],
+    ) -> Self {
         let statistics = evidence.statistics.iter().map(|found| Known {
             mean: found.mean,
             sd: found.sd,
@@ -65,19 +93,33 @@ impl<'a> Baseline<'a> {
                 .fold(Moments::default(), |all, own| all.plus(own.log_density)),
             ticks: evidence.ticks,
             least_ess: evidence.looks(),
+            profile,
             records,
             origins,
             entropy: OnceCell::new(),
         }
     }
 
-    /// A short chain's mean of each quantity.
+    /// A short chain's mean of each quantity, or the run's where the two differ by mere chance.
     pub fn means_in(&self, record: &Record) -> Vec<f64> {
         let [cells, batches] =
             [&record.cells, &record.batches].map(|bins| bins.totals(1).remove(0));
         let watched =
             batches[1..].iter().zip(self.origins).map(|(sum, origin)| origin + sum / batches[0]);
-        cells[1..].iter().map(|sum| sum / cells[0]).chain(watched).collect()
+        let mut means: Vec<f64> =
+            cells[1..].iter().map(|sum| sum / cells[0]).chain(watched).collect();
+        let Some([low, _]) = self.profile.two_values else { return means };
+        let count = self.profile.marginals.len();
+        let marginals = means.iter_mut().zip(&self.quantities).skip(cells.len() - 1).take(count);
+        for (mean, known) in marginals {
+            let size =
+                known.sd.powi(2) / known.error.powi(2) + known.unit.unwrap_or(1.0) / known.error;
+            let looks = batches[0] / TICKS_PER_LOOK * (size / self.least_ess).min(1.0);
+            if known.could_give(*mean, low, looks, count) {
+                *mean = known.mean;
+            }
+        }
+        means
     }
 
     /// How much lower than their mean the log density of a short chain's odd states lies. If they
@@ -92,33 +134,21 @@ impl<'a> Baseline<'a> {
     pub fn mass_in(&self, record: &Record) -> Mass {
         let (own, all) = (record.log_density, self.log_density);
         let effective = (self.least_ess * own.count / self.ticks).max(1.0);
-        let states = || self.records.iter().flat_map(|record| &record.states.items).collect();
         Mass {
             rise: own.mean - all.mean,
             error: (all.variance() / effective).sqrt(),
-            entropy: entropy(record.states.items.iter().collect()),
-            entropy_of_chains: *self.entropy.get_or_init(|| entropy(states())),
+            entropy: entropy(&states_of([record])),
+            entropy_of_chains: *self.entropy.get_or_init(|| entropy(&states_of(self.records))),
         }
     }
 }
 
-/// The entropy of independent variables that vary as those of these states do. For one of variance v
-/// and unit steps, ½ log(1 + 12v) is exact if it is uniform, and close for any bit.
-fn entropy(states: Vec<&Packed>) -> f64 {
-    let spaced = states.iter().step_by(states.len().div_ceil(MOST_STATES).max(1));
-    let mut states = spaced.map(|state| state.unpack());
-    let Some(first) = states.next() else { return 0.0 };
-    let (mut sums, mut count, mut step) = (vec![[0.0; 2]; first.len()], 1.0, f64::INFINITY);
-    for state in states {
-        for ((sum, &value), &origin) in sums.iter_mut().zip(&state).zip(&first) {
-            let offset = value as f64 - origin as f64;
-            *sum = [sum[0] + offset, sum[1] + offset * offset];
-            step = if offset == 0.0 { step } else { step.min(offset.abs()) };
-        }
-        count += 1.0;
-    }
-    // Spins step by 2.
-    let unit = step.min(2.0).powi(2);
-    let variances = sums.iter().map(|[sum, squares]| squares / count - (sum / count).powi(2));
-    variances.map(|variance| 0.5 * (12.0 * variance.max(0.0) / unit).ln_1p()).sum()
+/// A cautious bound on the log of the mass in one chain's region over that in another's.
+pub(in crate::engine) fn least_lead(leader: &Record, other: &Record) -> f64 {
+    let highest = other.log_density.mean + 4.0 * other.log_density.variance().sqrt();
+    leader.log_density.mean - highest - entropy(&states_of([other]))
+}
+
+fn states_of<'a>(records: impl IntoIterator<Item = &'a Record>) -> Vec<&'a Packed> {
+    records.into_iter().flat_map(|record| &record.states.items).collect()
 }

@@ -49,7 +49,8 @@ impl Evidence {
         let statistic =
             |index: usize| estimates::statistic(&profile.statistics[index], records, index);
         let found = threads.map(profile.statistics.len(), statistic)?;
-        let steps = match found.iter().any(|own| own.draws_agree) {
+        let may_step = |index: &usize| Some(*index) != profile.fixed_statistic;
+        let steps = match (0..found.len()).filter(may_step).any(|own| found[own].draws_agree) {
             true => steps()?,
             false => vec![Step::default(); found.len()],
         };

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::estimates::{BatchMoments, batch_moments};
 use super::evidence::{Evidence, Motion};
 use super::record::{Bins, Record};
+use crate::Profile;
 
 /// A marginal counts as varying at least this much. Otherwise
 /// some rare event would always be the slowest.
@@ -24,8 +25,12 @@ pub(in crate::engine) struct Mixing {
 }
 
 impl Mixing {
-    pub fn new(evidence: &Evidence, records: &[Record], work: f64) -> Self {
-        let variances: Vec<f64> = evidence.spreads.iter().map(|spread| spread.variance).collect();
+    pub fn new(evidence: &Evidence, profile: &Profile, records: &[Record], work: f64) -> Self {
+        let mut variances: Vec<f64> =
+            evidence.spreads.iter().map(|spread| spread.variance).collect();
+        if profile.has_wild_monitors {
+            variances[profile.marginals.len()..].fill(0.0);
+        }
         let floored =
             variances.iter().map(|&own| if own > 0.0 { own.max(LEAST_VARIANCE) } else { 0.0 });
         let marginal_ess = least_ess(records.iter().map(|record| &record.batches), floored);

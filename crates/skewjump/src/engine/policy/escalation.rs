@@ -1,10 +1,13 @@
 //! Beginning again, with tempering or in a better mode.
 
 use super::review::Cure;
+use super::sighting::DOMINANT;
 use super::stopping::Rule;
 use crate::Error;
+use crate::coordinates::Packed;
 use crate::engine::chain::segment::{Replica, Tuning};
 use crate::engine::chain::worker::Worker;
+use crate::engine::measure::contrast::least_lead;
 use crate::engine::measure::evidence::Evidence;
 use crate::engine::measure::mixing::Mixing;
 use crate::engine::plan::Plan;
@@ -13,6 +16,8 @@ use crate::engine::state::{Race, RunState};
 
 /// A run that keeps finding better modes is in a landscape where that proves nothing.
 const MOST_MOVES: u32 = 2;
+/// In a shorter round, a chain that lags may still be on its way from the start.
+const SETTLED_TICKS: u64 = 128;
 
 pub(in crate::engine) struct Escalation<'a> {
     pub worker: &'a dyn Worker,
@@ -36,14 +41,35 @@ impl Escalation<'_> {
         evidence: &Evidence,
         mixing: &Mixing,
     ) -> Option<Cure> {
-        let (work, rule) = (self.tempering_work(state)?, self.rule);
+        let rule = self.rule;
         let is_on_trial = state.race.as_ref().is_some_and(|race| race.heat.is_some());
-        let is_warm = state.current.warmup && rule.is_warm(evidence, Some(mixing));
-        if is_on_trial || is_warm || !rule.wants_tempering(evidence, mixing, state.work, work) {
+        if is_on_trial || (state.current.warmup && rule.is_warm(evidence, Some(mixing))) {
+            return None;
+        }
+        let Some(work) = self.tempering_work(state) else { return self.stragglers(state) };
+        if !rule.wants_tempering(evidence, mixing, state.work, work) {
             return None;
         }
         let complaints = rule.standard.complaints(evidence, self.worker.profile());
         Some(Cure::Temper(complaints.into_iter().next()?, None))
+    }
+
+    /// The chains that an update has not yet carried to the mode that another has found.
+    fn stragglers(&self, state: &RunState) -> Option<Cure> {
+        let may_follow = self.worker.profile().follows_leader && !state.plan().tempered;
+        let records = &state.current.records;
+        if !may_follow
+            || state.fresh_beginnings >= MOST_MOVES
+            || state.current.ticks < SETTLED_TICKS
+        {
+            return None;
+        }
+        let height = |chain: &usize| records[*chain].log_density.mean;
+        let leader = (0..records.len()).max_by(|a, b| height(a).total_cmp(&height(b)))?;
+        let is_behind = |&chain: &usize| least_lead(&records[leader], &records[chain]) > DOMINANT;
+        let behind: Vec<usize> = (0..records.len()).filter(is_behind).collect();
+        (!behind.is_empty())
+            .then(|| Cure::Follow(behind, state.walkers[leader].replicas[0].state.clone()))
     }
 
     fn tempered_plan(&self, state: &RunState) -> Plan {
@@ -51,23 +77,29 @@ impl Escalation<'_> {
         self.schedule.menu.tempered(state.plan(), keeps_balance)
     }
 
-    /// Begins warm-up again with the cure. Returns false if the run may not, or cannot.
+    /// Begins warm-up again with the cure, or lets sampling go on. Returns false if the run may not, or cannot.
     pub fn apply(&self, state: &mut RunState, cure: Cure) -> Result<bool, Error> {
         let (reason, found) = match cure {
+            Cure::Follow(chains, found) => {
+                move_to(state, chains, &found);
+                return Ok(true);
+            }
             Cure::MoveTo(found)
                 if state.race.is_some()
                     && !state.plan().tempered
                     && state.fresh_beginnings < MOST_MOVES =>
             {
-                state
-                    .walkers
-                    .iter_mut()
-                    .for_each(|walker| walker.replicas = vec![Replica::at(found.clone())]);
-                begin_again(state, Tuning::untuned(state.plan().clone(), vec![1.0]));
+                move_to(state, 0..state.walkers.len(), &found);
                 return Ok(true);
             }
             Cure::MoveTo(found) => ("fresh starts found better modes".to_owned(), Some(found)),
             Cure::Temper(reason, found) => (reason, found),
+            Cure::Outlast(reason) if self.tempering_work(state).is_some() => (reason, None),
+            Cure::Outlast(_) => {
+                let goes_on = state.may_temper && self.rule.may_outlast(state.work);
+                state.review.take_if(|_| goes_on);
+                return Ok(goes_on);
+            }
         };
         if self.tempering_work(state).is_none() {
             return Ok(false);
@@ -87,6 +119,13 @@ impl Escalation<'_> {
         begin_again(state, Tuning::untuned(self.tempered_plan(state), powers));
         Ok(true)
     }
+}
+
+fn move_to(state: &mut RunState, chains: impl IntoIterator<Item = usize>, found: &Packed) {
+    for chain in chains {
+        state.walkers[chain].replicas = vec![Replica::at(found.clone())];
+    }
+    begin_again(state, Tuning::untuned(state.plan().clone(), vec![1.0]));
 }
 
 fn begin_again(state: &mut RunState, tuning: Tuning) {

@@ -146,6 +146,14 @@ fn tempering_waits_for_chains_that_are_far_slower() {
 }
 
 #[test]
+fn a_rare_indicator_among_many_is_no_mode() {
+    let rare = Known { mean: 0.01, sd: 0.1, error: 0.003, unit: Some(1.0) };
+    assert!(rare.could_give(0.3, 0.0, 16.0, 600_000) && !rare.could_give(0.3, 0.0, 16.0, 10));
+    assert!(!rare.could_give(1.0, 0.0, 16.0, 600_000));
+    assert!(!Known { sd: 0.01, ..rare }.could_give(0.3, 0.0, 16.0, 600_000));
+}
+
+#[test]
 fn a_region_counts_by_the_mass_that_it_could_move() {
     let known = [Known { mean: 0.0, sd: 0.01, error: 1e-3, unit: Some(1.0) }];
     let sight = |mean: f64, rise: f64, entropy: f64, widening| {
@@ -185,6 +193,7 @@ fn sampling_is_given_up_only_for_a_marginal_that_hardly_moves() {
 fn warm_up(rates: impl Fn(&Plan, &RunState) -> [f64; 2]) -> RunState {
     let (profile, options) = (profile(), Options::new());
     let menu = Menu {
+        opening: crate::profile::Opening::Mixed,
         generators: 50,
         involutive: true,
         costs: profile.costs,

@@ -23,14 +23,20 @@ const SERIOUS_ERRORS: f64 = 2.0;
 const STAYS: f64 = 3.0;
 /// A marginal that such stays leave this uncertain, as a share of its step, has not converged.
 const UNBEARABLE_ERROR: f64 = 0.025;
+/// A statistic with an error of this share of its spread lacks the default effective sample size.
+const BLURRED: f64 = 0.03;
 
 /// What would cure a run, if it may begin again.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::engine) enum Cure {
     /// Starting the chains in a mode that holds nearly all the mass.
     MoveTo(Packed),
+    /// Bringing these chains to a state of another, whose mode dwarfs theirs.
+    Follow(Vec<usize>, Packed),
     /// Tempering, for this reason and perhaps with a state of the missed mode.
     Temper(String, Option<Packed>),
+    /// Tempering for this reason, or else a longer run, in which a stay that was seen counts for less.
+    Outlast(String),
 }
 
 /// Any sign that the moves do not join all the allowed states. A ladder's fresh draws do.
@@ -41,6 +47,7 @@ pub(in crate::engine) fn barrier(
     Ok(match &worker.profile().support {
         _ if state.plan().tempered => None,
         Support::Known => None,
+        Support::Split(_) if state.plan().mixes_by_updates() => None,
         Support::Split(cause) => Some(cause.clone()),
         Support::Unknown => {
             let states = state.current.records.iter().flat_map(|record| &record.states.items);
@@ -80,7 +87,7 @@ pub(in crate::engine) fn conclude(
     }
     let frozen = (motion != Motion::Some && findings.joined < WITNESSES).then(|| FROZEN.to_owned());
     review.doubt = barrier.or(frozen);
-    let (mut reason, mut floors) = (review.doubt.clone(), BTreeMap::new());
+    let (obstacle, mut reason, mut floors) = (review.doubt.clone(), None, BTreeMap::new());
     for (sighting, stay) in &findings.stays {
         for &(index, mean) in &sighting.gaps {
             let Known { error, unit, .. } = known[index];
@@ -89,7 +96,11 @@ pub(in crate::engine) fn conclude(
             let shift = gap * stay.min(sighting.mass);
             let floor: &mut f64 = floors.entry(index).or_default();
             *floor = floor.max(gap * (STAYS * stay).min(sighting.mass));
-            let Some(unit) = unit.filter(|_| shift > SERIOUS_ERRORS * error) else { continue };
+            let is_wild = profile.has_wild_monitors
+                && index >= profile.statistics.len() + profile.marginals.len();
+            let Some(unit) = unit.filter(|_| !is_wild && shift > SERIOUS_ERRORS * error) else {
+                continue;
+            };
             let lingered = || format!("a fresh start lingered {}", describe((index, mean)));
             if shift > SERIOUS_SHIFT * unit {
                 reason.get_or_insert_with(lingered);
@@ -100,5 +111,13 @@ pub(in crate::engine) fn conclude(
         }
     }
     review.floors = floors.into_iter().collect();
-    (review, reason.map(|reason| Cure::Temper(reason, None)))
+    let is_blurred = |&(index, floor): &(usize, f64)| {
+        known[index].unit.is_none() && floor > BLURRED * known[index].sd
+    };
+    let is_too_short = review.doubt.is_some() || review.floors.iter().any(is_blurred);
+    let cure = match (obstacle, reason) {
+        (None, Some(reason)) if is_too_short => Some(Cure::Outlast(reason)),
+        (obstacle, reason) => obstacle.or(reason).map(|reason| Cure::Temper(reason, None)),
+    };
+    (review, cure)
 }

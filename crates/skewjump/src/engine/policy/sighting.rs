@@ -18,7 +18,7 @@ const UNVISITED: f64 = 10.0;
 const MATTERS: f64 = 0.5;
 /// In logs: the allowance for the roughness of a mass, and the lead of a region that has nearly all.
 const ROUGHNESS: f64 = 1.0;
-const DOMINANT: f64 = 8.0;
+pub(super) const DOMINANT: f64 = 8.0;
 /// The entropy of a ladder's draws is overstated by their many modes, so no more deficit is believed.
 const MOST_DEFICIT: f64 = 3.0;
 

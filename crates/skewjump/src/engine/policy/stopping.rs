@@ -3,6 +3,7 @@
 use crate::engine::measure::evidence::{Evidence, Motion};
 use crate::engine::measure::mixing::Mixing;
 use crate::engine::measure::verdict::{Ending, Standard, complaint};
+use crate::engine::schedule::JUDGED_ROUND_TICKS;
 use crate::options::{DEFAULT_ESS, Settings};
 use crate::{Error, LogZ, Profile};
 
@@ -32,10 +33,13 @@ const EXCURSION_SHARE: f64 = 0.01;
 const ENOUGH_EXCURSIONS: f64 = 4.0;
 /// The share of the budget that may go on sharpening a converged run.
 const THOROUGHNESS_SHARE: f64 = 0.1;
+/// That after which a run no longer goes on to outweigh a region where a fresh start lingered.
+const OUTLASTING_SHARE: f64 = 0.4;
 
 pub(crate) const HEADLINE_RHAT: f64 = 1.01;
 /// Looser, because the largest of thousands of R-hats is held to it.
 const MARGINAL_RHAT: f64 = 1.05;
+const MANY_MARGINALS: f64 = 2000.0;
 /// About the effective samples that the slowest marginal needs for that.
 const MARGINAL_ESS: f64 = 50.0;
 /// The least of many noisy sizes is often zero, so no fewer are believed.
@@ -77,7 +81,7 @@ impl Rule {
             standard: Standard {
                 ess: settings.ess,
                 headline_rhat: HEADLINE_RHAT,
-                marginal_rhat: MARGINAL_RHAT,
+                marginal_rhat: marginal_rhat(profile.watched()),
                 round_trips: ROUND_TRIPS_PER_CHAIN * settings.chains.max(4) as u64,
             },
             default_budget,
@@ -119,6 +123,11 @@ impl Rule {
     /// Whether a round of sampling shows the plan to be so poor that warm-up should go on.
     pub fn reopens_warmup(&self, mixing: &Mixing, work: f64) -> bool {
         is_lopsided(mixing) && self.warmup_left(work) > 0.0
+    }
+
+    /// Whether a run that a fresh start has cast in doubt may go on for another round.
+    pub fn may_outlast(&self, work: f64) -> bool {
+        work < OUTLASTING_SHARE * self.budget
     }
 
     pub fn affords(&self, tempering_work: f64) -> bool {
@@ -191,6 +200,21 @@ impl Rule {
         let goes_on = (is_rough && may_go_on(THOROUGHNESS_SHARE))
             || (evidence.excursions < ENOUGH_EXCURSIONS && may_go_on(EXCURSION_SHARE));
         Ok((!goes_on).then_some(Ending::Converged))
+    }
+}
+
+/// The largest of many R-hats exceeds 1 by an amount that grows with the log of their number.
+fn marginal_rhat(count: usize) -> f64 {
+    let growth = ((count as f64).ln() / MANY_MARGINALS.ln()).max(1.0);
+    (100.0 * (1.0 + (MARGINAL_RHAT - 1.0) * growth)).round() / 100.0
+}
+
+/// The ticks at which the next round of sampling ends, after these ticks and this work. A long run
+/// goes from one power of two to the next in two rounds, and so overshoots by less.
+pub(in crate::engine) fn next_goal(ticks: u64, work: f64) -> u64 {
+    match work >= LONG_RUN && ticks >= 2 * JUDGED_ROUND_TICKS {
+        true => ticks + (1 << ticks.ilog2()) / 2,
+        false => 2 * ticks,
     }
 }
 

@@ -81,6 +81,8 @@ fn counted_plan(schedule: &Schedule, stretch: &Stretch, on_trial: bool) -> Plan 
     let mut plan = stretch.tuning.plan.clone();
     let may_shift = !on_trial && stretch.ticks >= JUDGED_ROUND_TICKS && plan.sampler.is_some();
     let sampler_moved = stretch.total().moves > 0;
+    // A sampler with any rate will move once its scans are long enough.
+    let has_rate = !plan.sweeps() && stretch.pace(schedule).duration(&stretch.tallies[0]).is_some();
     for (update, tally) in plan.updates.iter_mut().zip(&stretch.updates) {
         let Some((kind, _)) = schedule.menu.kind(&update.name).filter(|_| tally.attempts > 0)
         else {
@@ -90,7 +92,7 @@ fn counted_plan(schedule: &Schedule, stretch: &Stretch, on_trial: bool) -> Plan 
         update.cost = (tally.work / tally.attempts as f64).max(least);
         if !may_shift || update.is_reflection {
             continue;
-        } else if tally.moves > 0 && !sampler_moved {
+        } else if tally.moves > 0 && !sampler_moved && !has_rate {
             update.favour();
         } else if tally.moves == 0 && tally.attempts >= FAIR_ATTEMPTS && sampler_moved {
             update.spare();

@@ -5,20 +5,17 @@ use std::fmt;
 use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
 use serde::Serialize;
-use skewjump_core::{Balance, Chain, JumpProcess, Model, Span, Stream, stream};
-use skewjump_models::matching::{Connectivity, Matching, MatchingCursor};
-use skewjump_samplers::{AnyProcess, Sampler};
+use skewjump_core::Model;
+use skewjump_models::matching::Connectivity;
 
 use super::MatchingTarget;
+use super::legs::Legs;
 use crate::summary::{FORMAT_VERSION, to_json};
 use crate::text::grouped;
 use crate::{Error, Options, Target};
 
 const MOST_ENTRIES: usize = 1 << 27;
 const EFFORTS: std::ops::RangeInclusive<f64> = 1e-3..=1e6;
-/// A leg this many times longer than planned is an error: cutting it short would not be exact.
-const MOST_OVERRUN: u64 = 1000;
-const PILOT_STREAM: u64 = 0;
 const HUB_STREAM: u64 = 1;
 const FIRST_SPOKE_STREAM: u64 = 2;
 
@@ -52,14 +49,15 @@ impl PermutationTest {
         Self { count, effort: 1.0 }
     }
 
-    /// Multiplies the length of each leg, which is about 20 + n ln n swaps for n rows. Any length
+    /// Multiplies the length of each leg, which changes each of n rows about 2 ln n times. Any length
     /// is exact; longer legs can give more power.
     pub fn effort(self, effort: f64) -> Self {
         Self { effort, ..self }
     }
 
     /// Makes the draws. The observed permutation is [`Options::start`], or else the identity. Of
-    /// the other options it uses the sampler (Zanella or Tabu), balance, seed and threads.
+    /// the other options it uses the seed and threads. The legs are cycles, unless the options name a
+    /// sampler (Zanella or Tabu) or a balancing function.
     pub fn draw(
         &self,
         target: &MatchingTarget,
@@ -93,12 +91,13 @@ impl PermutationTest {
             draws.iter().flat_map(|draw| draw.iter().zip(&observed)).filter(|(a, b)| a != b);
         Ok(ExchangeableDraws {
             format_version: FORMAT_VERSION,
-            sampler: legs.sampler.to_string(),
+            sampler: legs.sampler.map_or("none".to_owned(), |own| own.to_string()),
+            updates: Vec::from_iter(legs.sampler.is_none().then(|| "cycle".to_owned())),
             balance: legs.balance.to_string(),
             seed: options.settings().seed,
             leg_time,
             mean_distance: moved.count() as f64 / self.count as f64,
-            warnings: warnings(target, &observed, &draws),
+            warnings: warnings(target, &legs, &observed, &draws),
             observed,
             draws,
         })
@@ -121,9 +120,16 @@ impl PermutationTest {
     }
 }
 
-fn warnings(target: &MatchingTarget, observed: &[usize], draws: &[Vec<usize>]) -> Vec<String> {
+fn warnings(
+    target: &MatchingTarget,
+    legs: &Legs,
+    observed: &[usize],
+    draws: &[Vec<usize>],
+) -> Vec<String> {
     let mut warnings = target.notes.clone();
-    if let split @ Connectivity::Split { .. } = &target.connectivity {
+    if let split @ Connectivity::Split { .. } = &target.connectivity
+        && legs.sampler.is_some()
+    {
         warnings.push(format!("{split}; the test is still valid, but may lose power"));
     }
     let repeats = draws.iter().filter(|draw| *draw == observed).count();
@@ -136,84 +142,21 @@ fn warnings(target: &MatchingTarget, observed: &[usize], draws: &[Vec<usize>]) -
     warnings
 }
 
-/// The step that every leg takes.
-struct Legs<'a> {
-    model: &'a Matching,
-    sampler: Sampler,
-    balance: Balance,
-    seed: u64,
-    /// The events in a leg at an effort of 1.
-    usual_events: u64,
-    effort: f64,
-}
-
-impl<'a> Legs<'a> {
-    fn new(model: &'a Matching, options: &Options, effort: f64) -> Result<Self, Error> {
-        let sampler = options.sampler.unwrap_or(Sampler::Zanella);
-        if !matches!(sampler, Sampler::Zanella | Sampler::Tabu) {
-            let reason = match sampler {
-                Sampler::Sweep => "a sweep in a fixed order is not reversible",
-                _ => "this sampler gains nothing on swaps",
-            };
-            return Err(Error::invalid(format!(
-                "exchangeable draws need zanella or tabu, not {sampler}: {reason}"
-            )));
-        }
-        let size = model.size() as f64;
-        let usual_events = 20 + (size * size.ln()) as u64;
-        let balance = options.balance.clone().unwrap_or(Balance::Barker);
-        Ok(Self { model, sampler, balance, seed: options.settings().seed, usual_events, effort })
-    }
-
-    /// Tabu's step is reversible only on average over uniform flags and direction.
-    fn chain(
-        &self,
-        start: Vec<usize>,
-        mut rng: Stream,
-    ) -> Result<Chain<AnyProcess<MatchingCursor<'a>>>, Error> {
-        let mut process = self.sampler.process(self.model, start, self.balance.clone())?;
-        process.redraw_auxiliary(&mut rng);
-        Ok(Chain::new(process, rng))
-    }
-
-    /// The process time of a leg. The pilot must learn nothing of the observed permutation, not
-    /// even from the order of the columns, so it starts at random and not at the optimum.
-    fn tuned_time(&self) -> Result<f64, Error> {
-        let mut rng = stream(self.seed, PILOT_STREAM);
-        let mut pilot = self.chain(self.model.start(&mut rng)?, rng)?;
-        pilot.run(Span::events(3 * self.usual_events), &mut ())?;
-        let outcome = pilot.run(Span::events(self.usual_events), &mut ())?;
-        let time = if outcome.frozen { self.usual_events as f64 } else { outcome.time };
-        Ok((self.effort * time).min(f64::MAX))
-    }
-
-    fn run(&self, start: &[usize], time: f64, index: u64) -> Result<Vec<usize>, Error> {
-        let mut chain = self.chain(start.to_vec(), stream(self.seed, index))?;
-        let limit = MOST_OVERRUN * self.usual_events * self.effort.ceil() as u64;
-        if chain.run(Span::time(time).within_events(limit), &mut ())?.on_time {
-            return Ok(chain.state().clone());
-        }
-        Err(Error::invalid(format!(
-            "a leg took over {} events, far more than a pilot run foretold: the weights have \
-             separate modes of very different depths",
-            grouped(limit)
-        )))
-    }
-}
-
 /// The result of [`PermutationTest::draw`]. It prints as one draw to a line.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ExchangeableDraws {
     /// The version of the JSON form.
     pub format_version: u32,
-    /// The sampler's name.
+    /// The sampler's name, or `none`.
     pub sampler: String,
+    /// The updates that took a sampler's place.
+    pub updates: Vec<String>,
     /// The balancing function's name.
     pub balance: String,
     /// The seed.
     pub seed: u64,
-    /// The process time of each leg.
+    /// The process time of each leg, or its number of cycles.
     pub leg_time: f64,
     /// The mean number of rows in which a draw differs from the observed permutation.
     pub mean_distance: f64,

@@ -1,24 +1,20 @@
 use ndarray::Array2;
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Cursor, Model};
+use skewjump_core::{Cursor, Model, stream};
 use skewjump_formats::Matrix;
 use skewjump_models::matching::{Connectivity, Matching, MatchingCursor};
 
-use crate::chart::{Figure, Panel, Series};
+use super::report::{Watched, watched_per_row};
+use crate::chart::Figure;
 use crate::error::noting;
-use crate::profile::Support;
-use crate::report::pictures;
+use crate::profile::{Opening, Support};
 use crate::text::grouped;
-use crate::{Balance, Costs, Error, Estimate, Profile, Run, Sampler, Table, Target};
+use crate::{Balance, Coordinates, Costs, Error, Estimate, Profile, Run, Sampler, Target};
 
-/// Small problems have every pair watched; large ones a fixed number in each row.
-const WATCHED_PAIRS: usize = 4096;
-const LEAST_WATCHED_PER_ROW: usize = 16;
-const LIKELY: f64 = 0.01;
-const MOST_ROWS_IN_CELLS: usize = 64;
-const PRINTED_PAIRS: usize = 10;
-/// Below this share of the probability in watched pairs, likely ones may have been missed.
-const LEAST_COVERAGE: f64 = 0.9;
+/// Weights are all but certain if fewer than two of this many cycles for each row move.
+const TRIAL_CYCLES: usize = 20;
+/// Cycles renew a matching in the time of a few readings of its pairs.
+const MEASURING_SHARE: f64 = 0.15;
 
 /// Weighted permutations. It reports `log_density`, the Hamming `distance` from the optimal
 /// assignment, and the pairs `row:column` whose probability is at least 0.01.
@@ -29,20 +25,18 @@ pub struct MatchingTarget {
     pub(super) model: Matching,
     pub(super) connectivity: Connectivity,
     pub(super) notes: Vec<String>,
-    row_names: Option<Vec<String>>,
-    column_names: Option<Vec<String>>,
-    pairs: Vec<(usize, usize)>,
+    watched: Watched,
 }
 
 impl MatchingTarget {
     /// The target with rows and columns numbered from 0.
     pub fn new(model: Matching) -> Self {
-        let per_row = (WATCHED_PAIRS / model.size()).max(LEAST_WATCHED_PER_ROW);
-        let pairs = (0..model.size()).flat_map(|row| {
+        let (size, per_row) = (model.size(), watched_per_row(model.size()));
+        let pairs = (0..size).flat_map(|row| {
             model.promising_columns(row, per_row).into_iter().map(move |column| (row, column))
         });
-        let (pairs, connectivity) = (pairs.collect(), model.connectivity());
-        Self { model, connectivity, notes: Vec::new(), row_names: None, column_names: None, pairs }
+        let watched = Watched::new((size, size), pairs.collect());
+        Self { connectivity: model.connectivity(), model, notes: Vec::new(), watched }
     }
 
     /// The target of a file of weights, with the file's names.
@@ -60,8 +54,10 @@ impl MatchingTarget {
         model: fn(Array2<f64>) -> Result<Matching, skewjump_core::Error>,
     ) -> Result<Self, Error> {
         let Matrix { values, row_names, column_names, notes, .. } = matrix;
-        let model = noting(&notes, || Ok(model(values)?))?;
-        Ok(Self { row_names, column_names, notes, ..Self::new(model) })
+        let mut target = Self::new(noting(&notes, || Ok(model(values)?))?);
+        target.watched.row_names = row_names.unwrap_or_default();
+        target.watched.column_names = column_names.unwrap_or_default();
+        Ok(Self { notes, ..target })
     }
 
     /// Whether a sweep would reject so many swaps that rejection-free events, at O(n) each, win.
@@ -72,13 +68,16 @@ impl MatchingTarget {
             < 0.25 * self.model.size() as f64
     }
 
-    fn pair_name(&self, (row, column): (usize, usize)) -> String {
-        format!("{}:{}", name_of(&self.row_names, row), name_of(&self.column_names, column))
+    /// Where cycles seldom move, rejection-free swaps see the rare excursions far better.
+    fn opening(&self) -> Opening {
+        let Ok(mut cursor) = self.model.cursor(self.model.optimum().to_vec()) else {
+            return Opening::Mixed;
+        };
+        let (mut rng, mut applied) = (stream(0, 0), Vec::new());
+        let mut moves = (0..TRIAL_CYCLES * self.model.size())
+            .filter(|_| cursor.update(0, 1.0, &mut rng, &mut applied).moved);
+        if moves.nth(1).is_some() { Opening::UpdatesAlone } else { Opening::Mixed }
     }
-}
-
-fn name_of(names: &Option<Vec<String>>, index: usize) -> String {
-    names.as_ref().and_then(|names| names.get(index)).cloned().unwrap_or_else(|| index.to_string())
 }
 
 impl Target for MatchingTarget {
@@ -96,59 +95,34 @@ impl Target for MatchingTarget {
             description +=
                 &format!("\nZero weights: {}", grouped(self.model.forbidden_pairs() as u64));
         }
-        if self.connectivity == Connectivity::Unknown {
-            description += &format!(", so {}", self.connectivity);
-        }
         let size = self.model.size() as f64;
-        let costs = Costs::new(100.0 + 50.0 * size, 15.0, 2.0 * size);
+        let costs = Costs::new(100.0 + 50.0 * size, 15.0, 300.0 + 20.0 * size);
         let mut profile = Profile::new(description, &["log_density", "distance"], costs);
-        profile.marginals = self.pairs.iter().map(|&pair| self.pair_name(pair)).collect();
+        profile.marginals = self.watched.names();
         (profile.sampler, profile.balance) = match self.is_peaked() {
             true => (Sampler::Tabu, Balance::Barker),
             false => (Sampler::Sweep, Balance::Metropolis),
         };
+        (profile.opening, profile.measuring_share) = (self.opening(), MEASURING_SHARE);
         profile.two_values = Some([0.0, 1.0]);
+        profile.first_reference_mass = self.model.space().log_size();
         profile.support = match self.connectivity {
             Connectivity::Split { .. } => Support::Split("swaps do not join all matchings".into()),
             _ => Support::Known,
         };
         profile.warnings.clone_from(&self.notes);
-        if matches!(self.connectivity, Connectivity::Single | Connectivity::Split { .. }) {
+        if self.connectivity == Connectivity::Single {
             profile.warnings.push(self.connectivity.to_string());
         }
         profile
     }
 
     fn variables(&self) -> Vec<String> {
-        (0..self.model.size()).map(|row| name_of(&self.row_names, row)).collect()
+        self.watched.variables()
     }
 
     fn picture(&self, run: &Run) -> Option<(Figure, String)> {
-        let size = self.model.size();
-        let place = |pair: &Estimate, key: &str| Some(pair.details.get(key)?.as_u64()? as usize);
-        let pairs = run
-            .summary
-            .marginals
-            .iter()
-            .filter_map(|pair| Some((place(pair, "row")?, place(pair, "column")?, pair.mean)));
-        let panel = Panel::new("Probability of each pair", "column, from 0", "row, from 0");
-        let (panel, caption) = if size <= MOST_ROWS_IN_CELLS {
-            let mut cells = vec![0.0; size * size];
-            for (row, column, mean) in pairs.filter(|&(row, column, _)| row.max(column) < size) {
-                cells[row * size + column] = mean;
-            }
-            (panel.cells(size, size, cells), "Probabilities below 0.01 show as 0.")
-        } else {
-            // A quarter of the full area keeps neighbouring rows apart.
-            let points: Vec<_> = pairs
-                .map(|(row, column, mean)| ((column as f64, row as f64), mean / 4.0))
-                .collect();
-            (
-                pictures::bubbles(panel, &Series::new("", 1), &points),
-                "Areas follow the probabilities, and those below 0.01 are left out.",
-            )
-        };
-        Some((Figure::new(1, vec![panel.equal_axes()]), caption.into()))
+        Some(self.watched.picture(&run.summary))
     }
 
     #[inline]
@@ -157,42 +131,23 @@ impl Target for MatchingTarget {
     }
 
     fn marginals(&self, cursor: &mut MatchingCursor<'_>, out: &mut [f64]) {
-        for (value, &(row, column)) in out.iter_mut().zip(&self.pairs) {
-            *value = f64::from(cursor.state()[row] == column);
-        }
+        self.watched.read(cursor.state(), out);
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
-        let summary = &mut run.summary;
-        for (estimate, &(row, column)) in summary.marginals.iter_mut().zip(&self.pairs) {
-            estimate.details.extend([("row".into(), row.into()), ("column".into(), column.into())]);
-        }
-        let watched: f64 = summary.marginals.iter().map(|estimate| estimate.mean).sum();
-        let coverage = watched / self.model.size() as f64;
-        if coverage < LEAST_COVERAGE {
-            summary.warnings.push(format!(
-                "the watched pairs hold {:.0}% of the probability, so likely pairs may be missing",
-                100.0 * coverage
-            ));
-        }
-        summary.marginals.retain(|estimate| estimate.mean >= LIKELY);
-        let mut likeliest: Vec<&Estimate> = summary.marginals.iter().collect();
-        likeliest.sort_by(|a, b| b.mean.total_cmp(&a.mean));
-        likeliest.truncate(PRINTED_PAIRS);
-        if !likeliest.is_empty() {
-            summary.tables.push(Table::of_estimates("Likeliest pairs", likeliest));
-        }
-
-        let optimum = self.model.optimum().to_vec();
-        let optimum =
-            serde_json::json!({"log_density": self.objective(&optimum), "state": optimum});
-        summary.details.insert("optimum".into(), optimum);
-        summary.details.insert("watched_share".into(), coverage.into());
-        if matches!(self.connectivity, Connectivity::Split { .. }) && !summary.plan.tempered {
-            summary.converged = false;
-            summary.verdict = "Not converged: swaps do not join all matchings, so no run is long \
-                               enough.\nTry --temper, or small positive weights in place of the zeros."
-                .into();
+        let (summary, optimum) = (&mut run.summary, self.model.optimum().to_vec());
+        self.watched.complete(summary, optimum.to_coordinates(), self.objective(&optimum));
+        let is_split = matches!(self.connectivity, Connectivity::Split { .. });
+        if summary.plan.updates.is_empty() && !summary.plan.tempered {
+            let is_doubtful = is_split || self.connectivity == Connectivity::Unknown;
+            summary.warnings.extend(is_doubtful.then(|| self.connectivity.to_string()));
+            if is_split {
+                summary.converged = false;
+                summary.verdict =
+                    "Not converged: swaps do not join all matchings, so no run is long \
+                                   enough.\nName no --sampler, and cycles will join them."
+                        .into();
+            }
         }
         Ok(())
     }

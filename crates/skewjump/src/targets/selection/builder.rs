@@ -1,11 +1,14 @@
 //! From a table and the user's choices to a target.
 
+use std::collections::BTreeMap;
+
 use skewjump_formats::Table;
 use skewjump_models::selection::{ModelPrior, Prior, Selection};
 
 use super::SelectionTarget;
 use super::design::{Design, Recipe};
 use super::redundancy::{Redundancy, Scale};
+use super::regime::largest_sparse_size;
 use crate::Error;
 use crate::error::noting;
 use crate::text::grouped;
@@ -119,11 +122,20 @@ impl SelectionTargetBuilder {
             grouped(response.values.len() as u64),
         );
         description.extend((!forced.is_empty()).then(|| format!(", {} forced in", forced.len())));
+        let mut factors = BTreeMap::<usize, Vec<usize>>::new();
+        for (column, &term) in kept.iter().enumerate() {
+            terms[term]
+                .source
+                .into_iter()
+                .for_each(|own| factors.entry(own).or_default().push(column));
+        }
+        let has_factors = factors.values().any(|factor| factor.len() > 1);
         let columns = kept.iter().map(|&term| std::mem::take(&mut terms[term].values)).collect();
         let model = Selection::builder(columns, response.values)
             .prior(prior)
             .model_prior(self.model_prior)
-            .force(forced)
+            .force(forced.clone())
+            .factors(factors.into_values().collect())
             .build()?;
         description += &format!("\n{}; model prior {}", model.describe_prior(), self.model_prior);
         warnings.extend(model.used_fallback().then(|| {
@@ -132,6 +144,8 @@ impl SelectionTargetBuilder {
                 .to_owned()
         }));
         Ok(SelectionTarget {
+            has_factors,
+            sparse_size: largest_sparse_size(&model, &forced),
             model,
             names: terms.into_iter().map(|term| term.name).collect(),
             priors,

@@ -30,7 +30,7 @@ pub(super) struct Term {
     pub values: Vec<f64>,
     pub forced: bool,
     /// The table's column that this is, or is an indicator of.
-    source: Option<usize>,
+    pub source: Option<usize>,
 }
 
 impl Term {

@@ -5,6 +5,7 @@ mod copies;
 mod design;
 mod picture;
 mod redundancy;
+mod regime;
 mod report;
 mod top_models;
 
@@ -18,7 +19,7 @@ use skewjump_samplers::Sampler;
 pub use self::builder::SelectionTargetBuilder;
 use self::copies::Copies;
 use crate::chart::Figure;
-use crate::profile::Support;
+use crate::profile::{Opening, Support};
 use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
 
 const INTERCEPT: &str = "intercept";
@@ -59,6 +60,10 @@ pub struct SelectionTarget {
     /// The same for the intercept, if that is not a column.
     intercept_unit: Option<f64>,
     copies: Vec<Copies>,
+    /// For a sparse posterior, the size up to which inclusion is averaged over swaps.
+    sparse_size: Option<usize>,
+    /// Whether some column of text has several indicators.
+    has_factors: bool,
     description: String,
     warnings: Vec<String>,
 }
@@ -78,6 +83,11 @@ impl SelectionTarget {
         let mut costs = Costs::new(event, 0.3 * event, 30.0 * event);
         costs.marginals = 0.5 * event + 20.0 * self.kept.len() as f64;
         costs.swap = 1.5 * event;
+        // A pass for each member, of which there are about a third of the most.
+        let passes = self.sparse_size.map(|most| (most as f64 - 6.0) / 2.0);
+        if let Some(passes) = passes {
+            costs.marginals = 500.0 + (2.0 + 5.0 * passes) * self.kept.len() as f64;
+        }
         costs
     }
 }
@@ -98,6 +108,13 @@ impl Target for SelectionTarget {
         profile.monitors = coefficients.chain(intercept).collect();
         // The prior's draws have half of all the columns that fit, and a move costs O(mk).
         profile.hot_cost = (self.kept.len().min(self.model.rows()) as f64 / 30.0).powi(2).max(1.0);
+        profile.opening = if self.has_factors { Opening::Mixed } else { Opening::Sampler };
+        profile.has_wild_monitors = true;
+        if self.sparse_size.is_some() {
+            // The marginals average over as many swaps as renew the model, so they are worth more.
+            (profile.opening, profile.measuring_share) = (Opening::FirstUpdate, 0.3);
+        }
+        profile.follows_leader = true;
         profile.marginal_mcse = Some(0.005);
         profile.warnings.clone_from(&self.warnings);
         (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
@@ -121,7 +138,10 @@ impl Target for SelectionTarget {
     fn marginals(&self, cursor: &mut SelectionCursor<'_>, out: &mut [f64]) {
         let (inclusion, monitors) = out.split_at_mut(self.names.len());
         let (coefficients, intercept) = monitors.split_at_mut(self.kept.len());
-        cursor.conditional_inclusion(&mut inclusion[..self.kept.len()]);
+        match self.sparse_size {
+            Some(most) => cursor.inclusion_by_swaps(most, &mut inclusion[..self.kept.len()]),
+            None => cursor.conditional_inclusion(&mut inclusion[..self.kept.len()]),
+        }
         let constant = cursor.coefficients(coefficients);
         coefficients.iter_mut().zip(&self.units).for_each(|(value, unit)| *value /= unit);
         let shift: f64 =

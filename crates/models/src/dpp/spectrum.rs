@@ -1,0 +1,227 @@
+//! The kernel's eigenvectors, and the process as a mixture of projections onto some of them.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, Axis};
+use skewjump_core::{Choices, Error, Weights};
+
+use super::kernel::Kernel;
+use super::projection;
+use crate::linalg::{left_singular_vectors, symmetric_eigen};
+use crate::schur::Gram;
+
+/// An eigenvalue has an error of about 10⁻¹⁶ of the largest. Those that decide what is drawn must be
+/// above this share of it.
+const RELIABLE: f64 = 1e-10;
+/// Eigenvalues within this multiple of the most negative are rounding in the input.
+const NOISE: f64 = 3.0;
+/// The most entries of the eigenvectors, which are held some four times while they are found.
+const MOST_ENTRIES: f64 = 1e8;
+
+#[derive(Debug)]
+pub(super) struct Spectrum {
+    /// The positive eigenvalues, the largest first.
+    values: Vec<f64>,
+    /// Whether there are no others.
+    is_full: bool,
+    noise: f64,
+    /// A row for each item, and a column for each eigenvalue.
+    vectors: Array2<f64>,
+    /// A row for each eigenvalue: the running sum of its vector's squares.
+    cumulative: Array2<f64>,
+}
+
+impl Spectrum {
+    /// The nanoseconds that finding it would take, unless it is too large.
+    pub fn cost(kernel: &Kernel) -> Option<f64> {
+        let items = kernel.diagonal().len() as f64;
+        let width = kernel.features().map_or(items, |features| features.ncols() as f64);
+        (items * width.min(items) <= MOST_ENTRIES).then(|| 0.5 * items * width * width.min(items))
+    }
+
+    pub fn of(kernel: &Kernel) -> Result<Self, Error> {
+        let (values, vectors) = match kernel.features() {
+            Some(features) => {
+                left_singular_vectors(&features.to_owned()).map(|own| (own.0.pow2(), own.1))?
+            }
+            None => symmetric_eigen(&kernel.to_matrix())?,
+        };
+        let mut order: Vec<usize> = (0..values.len()).filter(|&own| values[own] > 0.0).collect();
+        order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+        let shape = (vectors.nrows(), order.len());
+        let vectors = Array2::from_shape_fn(shape, |(item, place)| vectors[[item, order[place]]]);
+        let mut cumulative = vectors.t().as_standard_layout().into_owned();
+        cumulative.mapv_inplace(|entry| entry * entry);
+        cumulative.accumulate_axis_inplace(Axis(1), |before, sum| *sum += before);
+        Ok(Self {
+            is_full: order.len() == values.len(),
+            noise: values.iter().fold(0.0, |most: f64, value| most.max(-NOISE * value)),
+            values: order.iter().map(|&own| values[own]).collect(),
+            vectors,
+            cumulative,
+        })
+    }
+
+    pub fn items(&self) -> usize {
+        self.vectors.nrows()
+    }
+
+    /// The number of eigenvalues that stand clear of the input's rounding.
+    pub fn rank(&self) -> usize {
+        self.values.iter().filter(|&&value| value > self.noise).count()
+    }
+
+    /// Whether a subset of this size would owe its density to rounding in the input.
+    pub fn is_rounding(&self, size: usize) -> bool {
+        self.rank() < size && self.is_reliable(self.noise)
+    }
+
+    fn is_reliable(&self, value: f64) -> bool {
+        self.values.first().is_none_or(|largest| value > RELIABLE * largest)
+    }
+
+    /// An item's entries in all the eigenvectors.
+    #[inline]
+    pub fn row(&self, item: usize) -> &[f64] {
+        self.vectors.row(item).to_slice().expect("the vectors are stored by rows")
+    }
+
+    /// The squares of one eigenvector, to draw an item from.
+    pub fn squares(&self, vector: usize) -> impl Weights {
+        Running(self.cumulative.row(vector).to_slice().expect("the sums are stored by rows"))
+    }
+
+    fn shares_at_any_size(&self) -> impl Iterator<Item = f64> {
+        self.values.iter().map(|value| value / (1.0 + value))
+    }
+
+    pub fn inclusion_at_any_size(&self) -> Vec<f64> {
+        self.inclusion(&self.shares_at_any_size().collect::<Vec<_>>())
+    }
+
+    pub fn log_z_at_any_size(&self) -> f64 {
+        self.values.iter().fold(0.0, |sum, value| sum + value.ln_1p())
+    }
+
+    /// Each item's probability, from each eigenvector's.
+    fn inclusion(&self, shares: &[f64]) -> Vec<f64> {
+        let of_item =
+            |item| self.row(item).iter().zip(shares).map(|(own, share)| share * own * own);
+        (0..self.items()).map(|item| of_item(item).fold(0.0, |a, b| a + b).min(1.0)).collect()
+    }
+}
+
+/// Weights as their running sum.
+struct Running<'a>(&'a [f64]);
+
+impl Weights for Running<'_> {
+    fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn weight(&self, index: usize) -> f64 {
+        self.0[index] - index.checked_sub(1).map_or(0.0, |before| self.0[before])
+    }
+
+    fn total(&self) -> f64 {
+        self.0[self.0.len() - 1]
+    }
+
+    fn locate(&self, point: f64) -> usize {
+        let point = point.min(self.total().next_down());
+        self.0.partition_point(|&sum| sum <= point)
+    }
+}
+
+/// The law of the eigenvectors that span a draw.
+#[derive(Debug)]
+pub(super) struct Mixture {
+    pub spectrum: Arc<Spectrum>,
+    /// For a fixed size, by eigenvector and by the number that are still wanted after it: the chance
+    /// of taking it. Otherwise each is taken by itself.
+    chances: Option<Array2<f64>>,
+    pub log_z: f64,
+}
+
+impl Mixture {
+    /// None if the eigenvalues are not precise enough.
+    pub fn of_any_size(spectrum: Arc<Spectrum>) -> Option<Self> {
+        let least = spectrum.values.last().filter(|_| spectrum.is_full).unwrap_or(&0.0);
+        let log_z = spectrum.log_z_at_any_size();
+        spectrum.is_reliable(least.max(1.0)).then_some(Self { spectrum, chances: None, log_z })
+    }
+
+    /// The same. The sums over subsets of the eigenvalues are kept as logs, since they may lie far
+    /// outside the range of a float.
+    pub fn of_size(spectrum: Arc<Spectrum>, size: usize) -> Option<Self> {
+        spectrum.values.get(size - 1).filter(|&&value| spectrum.is_reliable(value))?;
+        let mut chances = Array2::zeros((spectrum.values.len(), size));
+        // By size, over the eigenvalues from the current one on.
+        let mut sums = vec![f64::NEG_INFINITY; size + 1];
+        sums[0] = 0.0;
+        for (place, value) in spectrum.values.iter().enumerate().rev() {
+            for rest in (0..size.min(spectrum.values.len() - place)).rev() {
+                let (with, without) = (value.ln() + sums[rest], sums[rest + 1]);
+                sums[rest + 1] = with.max(without) + (-(with - without).abs()).exp().ln_1p();
+                chances[[place, rest]] = (with - sums[rest + 1]).exp();
+            }
+        }
+        Some(Self { spectrum, chances: Some(chances), log_z: sums[size] })
+    }
+
+    pub fn size(&self) -> Option<usize> {
+        self.chances.as_ref().map(Array2::ncols)
+    }
+
+    /// Each eigenvector's probability of being taken.
+    fn shares(&self) -> Vec<f64> {
+        let Some(chances) = &self.chances else {
+            return self.spectrum.shares_at_any_size().collect();
+        };
+        // The probability that this many and one more are still wanted.
+        let mut wanted = vec![0.0; chances.ncols()];
+        wanted[chances.ncols() - 1] = 1.0;
+        let share = |chances: ndarray::ArrayView1<f64>| {
+            let taken: Vec<f64> = wanted.iter().zip(chances).map(|(a, b)| a * b).collect();
+            for (rest, own) in wanted.iter_mut().enumerate() {
+                *own += taken.get(rest + 1).unwrap_or(&0.0) - taken[rest];
+            }
+            taken.iter().sum()
+        };
+        chances.rows().into_iter().map(share).collect()
+    }
+
+    pub fn inclusion(&self) -> Vec<f64> {
+        self.spectrum.inclusion(&self.shares())
+    }
+
+    /// That of a draw and its density, in nanoseconds.
+    pub fn cost(&self, kernel: &Kernel) -> f64 {
+        let size = self.shares().iter().sum::<f64>() + 1.0;
+        let entry = 8.0 + kernel.features().map_or(0.0, |features| 0.15 * features.ncols() as f64);
+        let per_item = 100.0 * size.ln_1p() + size * (entry + 4.0 * size.ln_1p() + 0.5 * size);
+        200.0 + 3.0 * self.spectrum.values.len() as f64 + size * per_item
+    }
+
+    /// An independent subset, in order.
+    pub fn draw(&self, choices: &mut impl Choices) -> Vec<usize> {
+        let mut taken = Vec::new();
+        for (vector, share) in self.spectrum.shares_at_any_size().enumerate() {
+            let chance = match &self.chances {
+                Some(chances) if taken.len() == chances.ncols() => break,
+                Some(chances) => chances[[vector, chances.ncols() - taken.len() - 1]],
+                None => share,
+            };
+            taken.extend(choices.chance(chance).then_some(vector));
+        }
+        projection::draw(&self.spectrum, &taken, choices)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn running_sums_locate_by_their_steps() {
+        crate::odds::assert_locates_by_weight(&super::Running(&[0.0, 0.1, 0.1, 0.7, 0.9, 0.9]));
+    }
+}

@@ -1,0 +1,218 @@
+//! The move of a whole group, for columns that help only together.
+//!
+//! A group is a factor, or a column with those that explain it. It follows from the columns alone,
+//! never from the state. If it is not full, the move offers to fill it. If it is, the move empties it
+//! and offers what one Gibbs pass brings back.
+
+use skewjump_core::groups::Move;
+use skewjump_core::{Balance, Choices, Cursor, Updated};
+
+use super::design::Design;
+use super::{Selection, SelectionCursor};
+use crate::schur::{DEPENDENT, Gram, Schur};
+
+/// With more columns than this, only the nearest few are searched for those that explain one.
+const FEW_COLUMNS: usize = 256;
+const NEAREST: usize = 64;
+const MOST_EXPLAINING: usize = 24;
+/// A column that is explained this well has no need of more to explain it.
+const EXPLAINED: f64 = 1e-6;
+
+/// That of an attempt, in nanoseconds.
+pub(super) fn usual_cost(model: &Selection) -> f64 {
+    search_cost(model) + 2.0 * model.costs_hint()
+}
+
+fn search_cost(model: &Selection) -> f64 {
+    let (columns, rows) = (model.columns() as f64, model.rows() as f64);
+    let steps = columns.min(MOST_EXPLAINING as f64);
+    match model.columns() <= FEW_COLUMNS {
+        true => steps * (250.0 + 5.0 * columns),
+        false => 10.0 * columns + 0.15 * rows * (columns + steps * NEAREST as f64),
+    }
+}
+
+pub(super) fn attempt(
+    cursor: &mut SelectionCursor<'_>,
+    power: f64,
+    choices: &mut impl Choices,
+    applied: &mut Vec<Move>,
+) -> Updated {
+    let model = cursor.model;
+    let (group, mut cost) = match !model.factors.is_empty() && choices.chance(0.5) {
+        true => (model.factors[choices.uniform(model.factors.len())].clone(), 0.0),
+        false => (group_of(model, choices.uniform(model.columns())), search_cost(model)),
+    };
+    if group.len() < 2 {
+        return Updated::new(false).costing(cost);
+    }
+    let (mut offer, before) = (Offer { cursor: cursor.clone(), power, flips: 0.0 }, cursor.state());
+    let here = offer.log_density();
+    let taken = if group.iter().all(|&column| before[column]) {
+        let log_chance = offer.thin(&group, |_, chance| choices.chance(chance));
+        let is_thinner = offer.cursor.state() != before;
+        let is_taken =
+            is_thinner && choices.chance((offer.log_density() - here - log_chance).exp());
+        is_taken.then(|| offer.cursor.clone())
+    } else {
+        // Testing the densities first spares most attempts the pass that the way back needs.
+        let gain = if offer.fill(&group) { offer.log_density() - here } else { f64::NEG_INFINITY };
+        choices.chance(gain.exp()).then(|| offer.cursor.clone()).filter(|_| {
+            let log_chance = offer.thin(&group, |column, _| before[column]);
+            choices.chance((gain.max(0.0) + log_chance).exp())
+        })
+    };
+    cost += (1.0 + offer.flips) * offer.cursor.flip_cost();
+    let Some(taken) = taken else { return Updated::new(false).costing(cost) };
+    let changed = group.into_iter().filter(|&column| taken.state()[column] != before[column]);
+    applied.extend(changed.map(Move::forward));
+    *cursor = taken;
+    Updated::new(true).costing(cost)
+}
+
+/// A copy of the chain's cursor, under the chain's power.
+struct Offer<'a> {
+    cursor: SelectionCursor<'a>,
+    power: f64,
+    flips: f64,
+}
+
+impl Offer<'_> {
+    fn log_density(&self) -> f64 {
+        self.power * self.cursor.log_density() + (1.0 - self.power) * self.cursor.log_reference()
+    }
+
+    fn log_ratio(&mut self, column: usize) -> f64 {
+        let step = Move::forward(column);
+        match self.cursor.log_ratio(step) {
+            f64::NEG_INFINITY => f64::NEG_INFINITY,
+            ratio => {
+                self.power * ratio + (1.0 - self.power) * self.cursor.log_reference_ratio(step)
+            }
+        }
+    }
+
+    fn flip(&mut self, column: usize) {
+        self.cursor.apply(Move::forward(column));
+        self.flips += 1.0;
+    }
+
+    /// Returns false if the full group is forbidden.
+    fn fill(&mut self, group: &[usize]) -> bool {
+        for &column in group {
+            if !self.cursor.state()[column] {
+                if self.log_ratio(column) == f64::NEG_INFINITY {
+                    return false;
+                }
+                self.flip(column);
+            }
+        }
+        true
+    }
+
+    /// Empties a full group, and then asks of each column, with its conditional probability, whether
+    /// it joins. Returns the log of the probability of the answers.
+    fn thin(&mut self, group: &[usize], mut joins: impl FnMut(usize, f64) -> bool) -> f64 {
+        group.iter().rev().for_each(|&column| self.flip(column));
+        let mut log_chance = 0.0;
+        for &column in group {
+            let ratio = self.log_ratio(column);
+            let is_in = joins(column, Balance::Barker.rate(ratio));
+            let against = if is_in { -ratio } else { ratio };
+            log_chance -= against.max(0.0) + (-against.abs()).exp().ln_1p();
+            if is_in {
+                self.flip(column);
+            }
+        }
+        log_chance
+    }
+}
+
+/// A column and the free ones that explain it, by forward selection and then backward elimination.
+fn group_of(model: &Selection, column: usize) -> Vec<usize> {
+    let pool = Pool::around(&model.design, model.columns(), column);
+    let own = pool.items.binary_search(&column).expect("a column is nearest to itself");
+    let (mut schur, _) = Schur::unchecked(&pool, &[], Some(own));
+    let (rows, floor) = (model.rows() as f64, EXPLAINED * pool.diagonal[own]);
+    // What a column must add to twice the log likelihood, as the best of so many.
+    let price = rows.ln() + 2.0 * (model.columns() as f64).ln();
+    let score = |residual: f64, size: usize| -rows * residual.max(floor).ln() - price * size as f64;
+    let mut best = (score(schur.residuals[own], 0), 0);
+    // The first few of many parts explain little, so the search does not stop at a poor step.
+    while schur.chosen().len() < MOST_EXPLAINING.min(model.rows() / 2)
+        && schur.residuals[own] > floor
+    {
+        let is_free = |&item: &usize| {
+            item != own && schur.place(item).is_none() && schur.residuals[item] > DEPENDENT
+        };
+        let gains = (0..pool.items.len()).filter(is_free);
+        let gains =
+            gains.map(|item| (schur.covariances[item].powi(2) / schur.residuals[item], item));
+        let Some((_, item)) = gains.max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
+        schur.toggle(&pool, item);
+        let reached = (score(schur.residuals[own], schur.chosen().len()), schur.chosen().len());
+        best = if reached.0 > best.0 { reached } else { best };
+    }
+    let (mut schur, _) = Schur::unchecked(&pool, &schur.chosen()[..best.1], Some(own));
+    for place in (0..best.1).rev() {
+        let (residual, loss) =
+            (schur.residuals[own], schur.coefficients[place].powi(2) / schur.precisions[place]);
+        if score(residual + loss, 0) > score(residual, 1) {
+            schur.toggle(&pool, schur.chosen()[place]);
+        }
+    }
+    let members = schur.chosen().iter().map(|&item| pool.items[item]).chain([column]);
+    members.filter(|&member| !model.is_forced(member)).collect()
+}
+
+/// The inner products among some columns.
+struct Pool<'a> {
+    design: &'a Design,
+    /// In order.
+    items: Vec<usize>,
+    diagonal: Vec<f64>,
+}
+
+impl<'a> Pool<'a> {
+    fn around(design: &'a Design, columns: usize, column: usize) -> Self {
+        let mut items: Vec<usize> = (0..columns).collect();
+        if columns > FEW_COLUMNS {
+            let mut products = vec![0.0; columns + 1];
+            design.column(column, &mut products);
+            products[column] = f64::INFINITY;
+            let nearer = |a: &usize, b: &usize| products[*b].abs().total_cmp(&products[*a].abs());
+            items.select_nth_unstable_by(NEAREST, |a, b| nearer(a, b).then(a.cmp(b)));
+            items.truncate(NEAREST);
+            items.sort_unstable();
+        }
+        Self {
+            design,
+            diagonal: items.iter().map(|&item| design.diagonal()[item]).collect(),
+            items,
+        }
+    }
+}
+
+impl Gram for Pool<'_> {
+    fn diagonal(&self) -> &[f64] {
+        &self.diagonal
+    }
+
+    fn entry(&self, i: usize, j: usize) -> f64 {
+        self.design.entry(self.items[i], self.items[j])
+    }
+
+    fn column(&self, j: usize, out: &mut [f64]) {
+        if self.items.len() + 1 < self.design.diagonal().len() {
+            return out.iter_mut().enumerate().for_each(|(i, value)| *value = self.entry(j, i));
+        }
+        // A whole column is remembered, and single entries are not.
+        let mut whole = vec![0.0; out.len() + 1];
+        self.design.column(j, &mut whole);
+        out.copy_from_slice(&whole[..out.len()]);
+    }
+
+    fn least_residual(&self, item: usize) -> f64 {
+        self.design.least_residual(self.items[item])
+    }
+}

@@ -1,0 +1,218 @@
+mod listing;
+
+use skewjump_core::{Cursor, Model, stream};
+use skewjump_formats::Matrix;
+use skewjump_models::dpp::{Dpp, DppCursor};
+use skewjump_samplers::Sampler;
+
+use self::listing::Listing;
+use super::FixedSizeTarget;
+use crate::chart::{Figure, Panel, Series};
+use crate::error::noting;
+use crate::fingerprint::fingerprint_of;
+use crate::profile::{Opening, Support};
+use crate::report::pictures;
+use crate::text::{grouped, rounded};
+use crate::{Balance, Coordinates, Costs, Error, Estimate, LogZ, Profile, Run, Summary, Target};
+
+/// An eigenvalue this large adds about as much to the mean size.
+const TELLING_EIGENVALUE: f64 = 0.01;
+
+/// A determinantal point process. It reports `size`, `log_density` and each item's probability of
+/// inclusion, Rao-Blackwellised. Where the model has found its eigenvectors, those and log Z are exact.
+///
+/// With features or a fixed size, a state of more than 4,096 items is written as the numbers of its
+/// members, from 0 and padded with −1, and not as a bit for each item.
+#[derive(Clone, Debug)]
+pub struct DppTarget {
+    model: Dpp,
+    names: Vec<String>,
+    notes: Vec<String>,
+    /// Where to draw each item, if that is known.
+    points: Vec<(f64, f64)>,
+    fingerprint: u64,
+    size: Option<usize>,
+    /// The probabilities of inclusion, and log Z.
+    exact: Option<(Vec<f64>, f64)>,
+    listing: Option<Listing>,
+}
+
+impl DppTarget {
+    /// The target with items numbered from 0.
+    pub fn new(model: Dpp) -> Self {
+        let names = (0..model.items()).map(|item| item.to_string()).collect();
+        let exact =
+            model.exact_log_z().and_then(|log_z| Some((model.exact_inclusion().ok()?, log_z)));
+        let listing = model.features().and_then(|count| Listing::new(model.items(), count));
+        let (notes, points) = Default::default();
+        Self { model, names, notes, points, fingerprint: 0, size: None, exact, listing }
+    }
+
+    /// The target of a matrix with its names: points if there is a length scale, else a kernel.
+    pub fn from_matrix(mut matrix: Matrix, length_scale: Option<f64>) -> Result<Self, Error> {
+        let mut target = Self::new(noting(&matrix.notes, || match length_scale {
+            Some(length_scale) => Ok(Dpp::from_points(matrix.values.view(), length_scale)?),
+            None => Ok(Dpp::from_kernel(matrix.values.view())?),
+        })?);
+        match length_scale {
+            Some(_) => target.points = pictures::in_plane(matrix.values.view()),
+            None => matrix.row_names = matrix.row_names.or(matrix.column_names.take()),
+        }
+        Ok(target.of(matrix, length_scale))
+    }
+
+    /// The target of a matrix with a row of features for each item, and with its rows' names.
+    pub fn from_features(matrix: Matrix) -> Result<Self, Error> {
+        let model = noting(&matrix.notes, || Ok(Dpp::from_features(matrix.values.view())?))?;
+        Ok(Self::new(model).of(matrix, None))
+    }
+
+    /// The same given that the subset has this size, which must not exceed the kernel's rank.
+    pub fn with_size(self, size: usize) -> Result<FixedSizeTarget<Self>, Error> {
+        let model = noting(&self.notes, || Ok(self.model.clone().with_size(size)?))?;
+        let target = Self {
+            model: model.model().clone(),
+            size: Some(size),
+            exact: model.exact_inclusion().zip(model.exact_log_z()),
+            listing: Listing::new(self.names.len(), size),
+            ..self
+        };
+        Ok(FixedSizeTarget::new(target, model))
+    }
+
+    fn of(self, matrix: Matrix, length_scale: Option<f64>) -> Self {
+        let fingerprint = fingerprint_of(matrix.values.iter().copied().chain(length_scale));
+        let names = matrix.row_names.filter(|names| names.len() == self.names.len());
+        Self { names: names.unwrap_or(self.names), notes: matrix.notes, fingerprint, ..self }
+    }
+
+    fn note_on_rounding(&self) -> Option<String> {
+        let (count, level) = (self.model.rounded_eigenvalues(), self.model.rounding_level());
+        let advice = if level > TELLING_EIGENVALUE {
+            "; real ones that large would matter, so give more digits or the points if you can"
+        } else {
+            ""
+        };
+        (count > 0).then(|| format!(
+            "{count} of the kernel's eigenvalues are within its rounding, about {}, and are taken as zero{advice}",
+            rounded(level, 1)
+        ))
+    }
+
+    fn report_exactly(&self, summary: &mut Summary, inclusion: &[f64], log_z: f64) {
+        let items = self.names.iter().zip(inclusion);
+        summary.marginals =
+            items.map(|(name, &own)| Estimate::exact_probability(name, own)).collect();
+        summary.log_z = Some(LogZ { mean: log_z, mcse: 0.0 });
+        summary.plan.exact = !summary.plan.updates.is_empty() && !summary.plan.tempered;
+        let draws = if summary.plan.exact { ", and the draws are independent" } else { "" };
+        summary.verdict += &format!("\nThe probabilities of inclusion and log Z are exact{draws}.");
+    }
+
+    fn costs(&self) -> Costs {
+        let started = || {
+            let start = self.model.start(&mut stream(0, 0)).unwrap_or_default();
+            1.0 + 1.3 * start.iter().filter(|&&chosen| chosen).count() as f64
+        };
+        let (size, items) =
+            (self.size.map_or_else(started, |own| own as f64), self.names.len() as f64);
+        let update = self.model.flip_cost(size);
+        let cursor = if self.exact.is_some() { items + size.powi(3) } else { 0.5 * update * size };
+        let mut costs = Costs::new(update + 4.0 * items, 20.0 + update * size / items, cursor);
+        (costs.marginals, costs.swap) =
+            (if self.exact.is_some() { 0.0 } else { items }, 2.0 * update);
+        costs
+    }
+}
+
+impl Target for DppTarget {
+    type Model = Dpp;
+
+    fn model(&self) -> &Dpp {
+        &self.model
+    }
+
+    fn profile(&self) -> Profile {
+        let items = grouped(self.model.items() as u64);
+        let description = match self.model.dimension() {
+            Some(dimension) => format!(
+                "Subsets S of {items} points in {dimension} dimensions, density det L_S with \
+                 L = exp(-distance^2 / (2 length_scale^2))"
+            ),
+            None => {
+                let features = self.model.features().map(|count| format!(" with {count} features"));
+                format!(
+                    "Subsets S of {items} items{}, density det L_S",
+                    features.unwrap_or_default()
+                )
+            }
+        };
+        let mut profile = Profile::new(description, &["size", "log_density"], self.costs());
+        match self.exact {
+            Some(_) => profile.opening = Opening::UpdatesAlone,
+            None => profile.marginals.clone_from(&self.names),
+        }
+        profile.warnings.clone_from(&self.notes);
+        profile.warnings.extend(self.note_on_rounding());
+        profile.fingerprint = self.fingerprint;
+        (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
+        (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
+        profile
+    }
+
+    fn variables(&self) -> Vec<String> {
+        self.listing.map_or_else(|| self.names.clone(), Listing::variables)
+    }
+
+    fn encode(&self, state: &Vec<bool>) -> Vec<i64> {
+        self.listing.map_or_else(|| state.to_coordinates(), |listing| listing.encode(state))
+    }
+
+    fn decode(&self, values: &[i64]) -> Result<Vec<bool>, Error> {
+        self.listing.map_or_else(|| Vec::from_coordinates(values), |listing| listing.decode(values))
+    }
+
+    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+        if self.points.is_empty() {
+            let caption =
+                "Items that are alike repel each other, so their correlation is negative.";
+            let figure = || Figure::new(1, vec![pictures::correlations(&run.draws)]);
+            return self.listing.is_none().then(|| (figure(), caption.into()));
+        }
+        let last = self.decode(&run.draws.last_state()?).ok()?.to_coordinates();
+        let panel = Panel::new("One draw", "first coordinate", "second coordinate")
+            .equal_axes()
+            .dots(Series::new("points", 0), pictures::thinned(self.points.iter().copied()), 1.5)
+            .dots(Series::new("chosen", 2), pictures::chosen(&self.points, &last), 5.0);
+        let caption = "The last subset of chain 0. Chosen points keep apart.";
+        Some((Figure::new(1, vec![panel]), caption.into()))
+    }
+
+    #[inline]
+    fn statistics(&self, cursor: &DppCursor<'_>, out: &mut [f64]) {
+        out.copy_from_slice(&[cursor.size() as f64, cursor.log_density()]);
+    }
+
+    fn marginals(&self, cursor: &mut DppCursor<'_>, out: &mut [f64]) {
+        if self.exact.is_none() {
+            cursor.conditional_inclusion(out);
+        }
+    }
+
+    fn complete(&self, run: &mut Run, _: Vec<Estimate>) -> Result<(), Error> {
+        if let Some((inclusion, log_z)) = &self.exact {
+            self.report_exactly(&mut run.summary, inclusion, *log_z);
+            return Ok(());
+        }
+        let Summary { marginals, statistics, moves, .. } = &mut run.summary;
+        let stays_if_always_in = *moves as f64 / (2.0 * statistics[0].mean).max(1.0);
+        for marginal in marginals {
+            // An item's own stays add its variance to its mean. If they are few, they may all be
+            // missing from the draws, which then look more precise than they are.
+            let stays = stays_if_always_in * marginal.mean.min(1.0 - marginal.mean);
+            marginal.mcse = marginal.mcse.max(marginal.sd.powi(2) * (2.0 / stays.max(1.0)).sqrt());
+            marginal.describe_as_probability();
+        }
+        Ok(())
+    }
+}

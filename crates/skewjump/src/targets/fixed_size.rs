@@ -1,0 +1,92 @@
+use skewjump_core::Model;
+use skewjump_core::groups::Bits;
+use skewjump_models::fixed_size::{FixedSize, FixedSizeCursor};
+use skewjump_samplers::Sampler;
+
+use crate::chart::Figure;
+use crate::profile::Opening;
+use crate::text::grouped;
+use crate::{Balance, Costs, Error, Estimate, Profile, Run, Target};
+
+/// A target on subsets, held to one size. It reports what that target does.
+///
+/// [`DppTarget::with_size`](super::DppTarget::with_size) and
+/// [`FacilityTarget::with_size`](super::FacilityTarget::with_size) make one.
+#[derive(Clone, Debug)]
+pub struct FixedSizeTarget<T: Target> {
+    /// Its first statistic is the size, and its marginals, if it has any, are the items'.
+    target: T,
+    model: FixedSize<T::Model>,
+    marginals: usize,
+    monitors: usize,
+}
+
+impl<T: Target<Model: Model<Space = Bits>>> FixedSizeTarget<T> {
+    pub(super) fn new(target: T, model: FixedSize<T::Model>) -> Self {
+        let Profile { marginals, monitors, .. } = target.profile();
+        Self { target, model, marginals: marginals.len(), monitors: monitors.len() }
+    }
+
+    fn costs(&self, flips: Costs) -> Costs {
+        let (items, size) = (self.model.space().items() as f64, self.model.space().size() as f64);
+        // The share of the pairs that exchange a member for a non-member.
+        let mixed = 2.0 * (size / items) * (1.0 - size / items);
+        let each_member = size * (flips.swap + 6.0 * items);
+        let marginals = if self.marginals > 0 { each_member + flips.marginals } else { 0.0 };
+        let event = 50.0 + mixed * (each_member + 4.0 * items * items);
+        Costs { event, attempt: 10.0 + mixed * flips.swap, marginals, ..flips }
+    }
+}
+
+impl<T: Target<Model: Model<Space = Bits>>> Target for FixedSizeTarget<T> {
+    type Model = FixedSize<T::Model>;
+
+    fn model(&self) -> &Self::Model {
+        &self.model
+    }
+
+    fn profile(&self) -> Profile {
+        let mut profile = self.target.profile();
+        let size = self.model.space().size();
+        profile.description += &format!("\nThe size is fixed at {}", grouped(size as u64));
+        (profile.costs, profile.fixed_statistic) = (self.costs(profile.costs), Some(0));
+        (profile.sampler, profile.balance) = (Sampler::Sweep, Balance::Metropolis);
+        // The marginals average over as many swaps as renew the subset, so they are worth more.
+        (profile.opening, profile.measuring_share) = (Opening::UpdatesAlone, 0.5);
+        profile
+    }
+
+    #[inline]
+    fn statistics(&self, cursor: &FixedSizeCursor<'_, T::Model>, out: &mut [f64]) {
+        self.target.statistics(cursor.inner(), out);
+    }
+
+    fn marginals(&self, cursor: &mut FixedSizeCursor<'_, T::Model>, out: &mut [f64]) {
+        if self.monitors > 0 {
+            self.target.marginals(&mut cursor.inner().clone(), out);
+        }
+        if self.marginals > 0 {
+            cursor.conditional_inclusion(&mut out[..self.marginals]);
+        }
+    }
+
+    fn encode(&self, state: &Vec<bool>) -> Vec<i64> {
+        self.target.encode(state)
+    }
+
+    fn variables(&self) -> Vec<String> {
+        self.target.variables()
+    }
+
+    fn decode(&self, values: &[i64]) -> Result<Vec<bool>, Error> {
+        self.target.decode(values)
+    }
+
+    fn complete(&self, run: &mut Run, monitors: Vec<Estimate>) -> Result<(), Error> {
+        self.target.complete(run, monitors)
+    }
+
+    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+        self.target.picture(run)
+    }
+}

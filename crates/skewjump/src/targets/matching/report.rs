@@ -1,0 +1,125 @@
+//! The pairs that a matching's run watches, and what it says of them.
+
+use serde_json::Value;
+use skewjump_models::matching::PartialMatching;
+
+use crate::chart::{Figure, Panel, Series};
+use crate::report::pictures;
+use crate::{Estimate, Summary, Table};
+
+/// Small problems have every pair watched; large ones a fixed number in each row.
+const WATCHED_PAIRS: usize = 4096;
+const LEAST_WATCHED_PER_ROW: usize = 16;
+const LIKELY: f64 = 0.01;
+const MOST_ROWS_IN_CELLS: usize = 64;
+const PRINTED_PAIRS: usize = 10;
+/// Below this share of the probability in watched pairs, likely ones may have been missed.
+const LEAST_COVERAGE: f64 = 0.9;
+/// What a row that stays alone is paired with.
+pub(super) const NONE: &str = "none";
+
+pub(super) fn watched_per_row(rows: usize) -> usize {
+    (WATCHED_PAIRS / rows).max(LEAST_WATCHED_PER_ROW)
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Watched {
+    pub rows: usize,
+    pub columns: usize,
+    /// Those that are absent are numbered.
+    pub row_names: Vec<String>,
+    pub column_names: Vec<String>,
+    pub pairs: Vec<(usize, usize)>,
+}
+
+impl Watched {
+    pub fn new((rows, columns): (usize, usize), pairs: Vec<(usize, usize)>) -> Self {
+        Self { rows, columns, row_names: Vec::new(), column_names: Vec::new(), pairs }
+    }
+
+    pub fn variables(&self) -> Vec<String> {
+        (0..self.rows).map(|row| name_of(&self.row_names, row)).collect()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let name = |&(row, column): &(usize, usize)| {
+            format!("{}:{}", name_of(&self.row_names, row), name_of(&self.column_names, column))
+        };
+        self.pairs.iter().map(name).collect()
+    }
+
+    pub fn read(&self, state: &[usize], out: &mut [f64]) {
+        for (value, &(row, column)) in out.iter_mut().zip(&self.pairs) {
+            *value = f64::from(state[row] == column);
+        }
+    }
+
+    /// Keeps the likely pairs, and adds the optimum with its log density.
+    pub fn complete(&self, summary: &mut Summary, optimum: Vec<i64>, log_density: f64) {
+        let watched: f64 = summary.marginals.iter().map(|estimate| estimate.mean).sum();
+        let coverage = watched / self.rows as f64;
+        if coverage < LEAST_COVERAGE {
+            summary.warnings.push(format!(
+                "the watched pairs hold {:.0}% of the probability, so likely pairs may be missing",
+                100.0 * coverage
+            ));
+        }
+        let mut pairs = self.pairs.iter();
+        summary.marginals.retain_mut(|estimate| {
+            let pair = pairs.next().filter(|_| estimate.mean >= LIKELY);
+            let Some(&(row, column)) = pair else { return false };
+            let column = Value::from(Some(column).filter(|&own| own != PartialMatching::ALONE));
+            let mut details = serde_json::Map::with_capacity(estimate.details.len() + 2);
+            details.append(&mut estimate.details);
+            details.extend([("row".into(), row.into()), ("column".into(), column)]);
+            estimate.details = details;
+            true
+        });
+        let mut likeliest: Vec<&Estimate> = summary.marginals.iter().collect();
+        likeliest.sort_by(|a, b| b.mean.total_cmp(&a.mean));
+        likeliest.truncate(PRINTED_PAIRS);
+        if !likeliest.is_empty() {
+            summary.tables.push(Table::of_estimates("Likeliest pairs", likeliest));
+        }
+        let optimum = serde_json::json!({"log_density": log_density, "state": optimum});
+        summary.details.insert("optimum".into(), optimum);
+        summary.details.insert("watched_share".into(), coverage.into());
+    }
+
+    pub fn picture(&self, summary: &Summary) -> (Figure, String) {
+        let Self { rows, columns, .. } = *self;
+        let place = |pair: &Estimate, key: &str| Some(pair.details.get(key)?.as_u64()? as usize);
+        let pairs = summary
+            .marginals
+            .iter()
+            .filter_map(|pair| Some((place(pair, "row")?, place(pair, "column")?, pair.mean)));
+        let panel = Panel::new("Probability of each pair", "column, from 0", "row, from 0");
+        let (panel, caption) = if rows.max(columns) <= MOST_ROWS_IN_CELLS {
+            let mut cells = vec![0.0; rows * columns];
+            for (row, column, mean) in
+                pairs.filter(|&(row, column, _)| row < rows && column < columns)
+            {
+                cells[row * columns + column] = mean;
+            }
+            (panel.cells(rows, columns, cells), "Probabilities below 0.01 show as 0.")
+        } else {
+            // A quarter of the full area keeps neighbouring rows apart.
+            let points: Vec<_> = pairs
+                .map(|(row, column, mean)| ((column as f64, row as f64), mean / 4.0))
+                .collect();
+            (
+                pictures::bubbles(panel, &Series::new("", 1), &points),
+                "Areas follow the probabilities, and those below 0.01 are left out.",
+            )
+        };
+        (Figure::new(1, vec![panel.equal_axes()]), caption.into())
+    }
+}
+
+fn name_of(names: &[String], index: usize) -> String {
+    match names.get(index) {
+        Some(name) => name.clone(),
+        None if index == PartialMatching::ALONE => NONE.to_owned(),
+        None => index.to_string(),
+    }
+}

@@ -1,0 +1,22 @@
+//! A list of weighted pairs, with weights and with their logs.
+
+#![no_main]
+
+use std::collections::HashSet;
+
+use skewjump_formats::{PairList, read_pairs};
+use skewjump_fuzz::{accepted, source};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    for has_logs in [false, true] {
+        let Some(PairList { left, right, pairs, .. }) =
+            accepted(read_pairs(source(bytes), has_logs))
+        else {
+            continue;
+        };
+        let distinct: HashSet<_> =
+            pairs.iter().map(|pair| (&left[pair.0], &right[pair.1])).collect();
+        assert!(!pairs.is_empty() && distinct.len() == pairs.len());
+        assert!(pairs.iter().all(|pair| pair.2 < f64::INFINITY && (has_logs || pair.2 >= 0.0)));
+    }
+});
