@@ -47,6 +47,8 @@ pub struct Profile {
     pub(crate) follows_leader: bool,
     /// The work of reading the marginals, at most, beside that of moving.
     pub(crate) measuring_share: f64,
+    /// The work that the marginals are known to need. It raises the default budget, within limits.
+    pub(crate) needed_work: f64,
     /// A statistic that is the same in every allowed state.
     pub(crate) fixed_statistic: Option<usize>,
     /// The reference's log mass in the first release, if that was another.
@@ -100,6 +102,7 @@ impl Profile {
             has_wild_monitors: false,
             follows_leader: false,
             measuring_share: 0.05,
+            needed_work: 0.0,
             fixed_statistic: None,
             first_reference_mass: None,
         }

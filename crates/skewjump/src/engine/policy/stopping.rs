@@ -9,6 +9,8 @@ use crate::{Error, LogZ, Profile};
 
 /// The default budget for an ESS of up to 1,000: about a minute of one core.
 const BUDGET: f64 = 6e10;
+/// That of a target which is known to need more.
+const LARGEST_BUDGET: f64 = 4.0 * BUDGET;
 /// The share of the budget after which warm-up ends regardless.
 const WARMUP_SHARE: f64 = 0.15;
 /// The share of the budget after which a trapped run gives up: once it has had a fair trial, and
@@ -75,7 +77,8 @@ pub(in crate::engine) struct Rule {
 
 impl Rule {
     pub fn new(profile: &Profile, settings: &Settings, seconds: Option<f64>) -> Self {
-        let default_budget = BUDGET * (settings.ess / DEFAULT_ESS).max(1.0);
+        let default_budget = profile.needed_work.clamp(BUDGET, LARGEST_BUDGET)
+            * (settings.ess / DEFAULT_ESS).max(1.0);
         Self {
             budget: seconds.map_or(default_budget, |time| time * 1e9),
             standard: Standard {

@@ -17,6 +17,8 @@ use crate::{Balance, Coordinates, Costs, Error, Estimate, LogZ, Profile, Run, Su
 
 /// An eigenvalue this large adds about as much to the mean size.
 const TELLING_EIGENVALUE: f64 = 0.01;
+/// Enough for the chains to agree on each of thousands of items' inclusion.
+const EVENTS_PER_MEMBER: f64 = 2000.0;
 
 /// A determinantal point process. It reports `size`, `log_density` and each item's probability of
 /// inclusion, Rao-Blackwellised. Where the model has found its eigenvectors, those and log Z are exact.
@@ -109,13 +111,16 @@ impl DppTarget {
         summary.verdict += &format!("\nThe probabilities of inclusion and log Z are exact{draws}.");
     }
 
-    fn costs(&self) -> Costs {
+    fn usual_size(&self) -> f64 {
         let started = || {
             let start = self.model.start(&mut stream(0, 0)).unwrap_or_default();
             1.0 + 1.3 * start.iter().filter(|&&chosen| chosen).count() as f64
         };
-        let (size, items) =
-            (self.size.map_or_else(started, |own| own as f64), self.names.len() as f64);
+        self.size.map_or_else(started, |own| own as f64)
+    }
+
+    fn costs(&self, size: f64) -> Costs {
+        let items = self.names.len() as f64;
         let update = self.model.flip_cost(size);
         let cursor = if self.exact.is_some() { items + size.powi(3) } else { 0.5 * update * size };
         let mut costs = Costs::new(update + 4.0 * items, 20.0 + update * size / items, cursor);
@@ -147,7 +152,9 @@ impl Target for DppTarget {
                 )
             }
         };
-        let mut profile = Profile::new(description, &["size", "log_density"], self.costs());
+        let size = self.usual_size();
+        let mut profile = Profile::new(description, &["size", "log_density"], self.costs(size));
+        profile.needed_work = EVENTS_PER_MEMBER * size * profile.costs.event;
         match self.exact {
             Some(_) => profile.opening = Opening::UpdatesAlone,
             None => profile.marginals.clone_from(&self.names),

@@ -13,6 +13,8 @@ use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
 
 /// A tick then has about one cycle for each row of a list with a few pairs to the row.
 const MEASURING_SHARE: f64 = 0.07;
+/// In nanoseconds, for a few thousand such ticks.
+const WORK_PER_PAIR: f64 = 2.5e5;
 
 /// Matchings that may leave rows or columns alone: rectangular weights, a weight for staying
 /// unmatched, or a list of pairs.
@@ -136,6 +138,7 @@ impl Target for PartialMatchingTarget {
         let mut profile = Profile::new(description, &["log_density", "distance"], costs);
         profile.marginals = self.watched.names();
         profile.warnings.clone_from(&self.notes);
+        profile.needed_work = WORK_PER_PAIR * self.watched.pairs.len() as f64;
         profile.fingerprint = self.fingerprint;
         (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
         (profile.opening, profile.measuring_share) = (Opening::UpdatesAlone, MEASURING_SHARE);
