@@ -62,7 +62,7 @@ def selection(bench: Bench) -> list[Row]:
 
 
 def under_g_prior(bench: Bench) -> list[Row]:
-    """The eight inputs and their products, on the posterior that R's samplers share with ours."""
+    """The eight inputs and their products, on the posterior that R's BMS shares with ours."""
     table = np.genfromtxt(TABLE, delimiter=",", names=True)
     inputs = [table[name] for name in (table.dtype.names or ())[:-1]]
     columns = np.column_stack([table["strength"], *with_products(inputs)])
@@ -70,14 +70,11 @@ def under_g_prior(bench: Bench) -> list[Row]:
     header = ",".join(f"x{place}" for place in range(columns.shape[1]))
     standard = (columns - columns.mean(axis=0)) / columns.std(axis=0)
     np.savetxt(path, standard, delimiter=",", header=header, comments="")
-    request = {"path": str(path), "runs": 2 * bench.repeats}
-    peers: dict[str, Json] = {
-        "BMS, birth and death": {"package": "BMS", "moves": "bd", "draws": 100_000},
-        "BMS, with swaps": {"package": "BMS", "moves": "rev.jump", "draws": 100_000},
-        "BoomSpikeSlab": {"package": "BoomSpikeSlab", "draws": 10_000},
-    }
+    request = {"path": str(path), "runs": 2 * bench.repeats, "draws": 100_000}
+    peers = {"BMS, birth and death": "bd", "BMS, with swaps": "rev.jump"}
     replies = {
-        peer: bench.r_peer(peer, "selection.R", request | own) for peer, own in peers.items()
+        peer: bench.r_peer(peer, "selection.R", request | {"moves": moves})
+        for peer, moves in peers.items()
     }
     arguments = ["select", str(path), "--response", "x0", "--model-prior", "uniform"]
     return [compared(bench, "Concrete, 36 columns, g-prior", None, arguments, replies)]

@@ -20,7 +20,9 @@ def test_a_list_is_the_same_in_every_form(tmp_path):
     for form in [frame, {(left, right): weight for left, right, weight in LINKS}]:
         assert numbers(skewjump.match(form, list=True).summary) == numbers(first.summary)
     with pytest.warns(skewjump.SamplingWarning, match="first column"):
-        assert np.array_equal(skewjump.match(tmp_path / "links.csv", list=True).states, first.states)
+        assert np.array_equal(
+            skewjump.match(tmp_path / "links.csv", list=True).states, first.states
+        )
 
 
 def test_rows_may_stay_alone_in_dense_and_sparse_weights():
@@ -29,7 +31,9 @@ def test_rows_may_stay_alone_in_dense_and_sparse_weights():
     assert [each.name for each in dense.marginals] == ["0:0", "0:none", "1:0", "1:none"]
     assert_near(dense.marginals[0], 0.6)
     assert dense.states.min() == -1
-    assert np.array_equal(skewjump.match(sparse.csr_array(weights), unmatched=1).states, dense.states)
+    assert np.array_equal(
+        skewjump.match(sparse.csr_array(weights), unmatched=1).states, dense.states
+    )
     assert_near(skewjump.match(weights).marginals[0], 0.75)
 
 
@@ -42,7 +46,9 @@ def test_features_give_the_inclusion_of_their_kernel():
     features = np.random.default_rng(1).normal(size=(12, 4))
     kernel = features @ features.T
     exact = np.diag(kernel @ np.linalg.inv(kernel + np.eye(12)))
-    assert np.allclose([each.mean for each in skewjump.dpp(features, features=True).marginals], exact)
+    assert np.allclose(
+        [each.mean for each in skewjump.dpp(features, features=True).marginals], exact
+    )
     fixed = skewjump.dpp(features, features=True, size=3)
     assert (fixed.states.sum(axis=2) == 3).all()
     assert fixed.log_z.mean == pytest.approx(skewjump.dpp(kernel, size=3).log_z.mean)

@@ -1,8 +1,4 @@
-"""DPPy's exact sampler of a k-DPP, in its fastest mode. The eigenvectors are not charged.
-
-Its Markov chain is left out: each step takes a determinant, and it needs some 100 steps to renew a
-subset of 30, which is far slower than an exact draw.
-"""
+"""DPPy's exact k-DPP sampler in its fastest mode, which beats its chain. Set-up is not charged."""
 
 from time import perf_counter
 
