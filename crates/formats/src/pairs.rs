@@ -56,7 +56,9 @@ pub fn read_pairs(source: Source, has_logs: bool) -> Result<PairList, Error> {
             Content::File(file) => list.read_text(&Text::of(file, notes)?, notes)?,
             Content::Frame(frame) => list.read_sheet(&Sheet::of_frame(frame)?, notes)?,
         }
-        list.finish()
+        let list = list.finish()?;
+        notes.extend([&list.left, &list.right].into_iter().filter_map(|own| note_on_spelling(own)));
+        Ok(list)
     })?;
     Ok(PairList { notes, ..list })
 }
@@ -173,6 +175,15 @@ impl Listing {
         }
         Ok(PairList { left, right, pairs, has_logs, notes: Vec::new() })
     }
+}
+
+/// A note if two labels differ only in case, blanks or a full stop.
+fn note_on_spelling(labels: &[String]) -> Option<String> {
+    let mut spellings = HashMap::new();
+    labels.iter().find_map(|label| {
+        let first = spellings.insert(fold(label.trim_end_matches('.')), label)?;
+        Some(format!("{} and {} count as different labels", quote(first), quote(label)))
+    })
 }
 
 fn label(cell: &str) -> Result<&str, Error> {

@@ -85,6 +85,17 @@ fn a_list_is_read_with_or_without_its_header() {
 }
 
 #[test]
+fn what_may_have_been_meant_otherwise_gets_a_note() {
+    let folder = Folder::with(&[
+        ("cases.csv", "left,right,weight,\nAnn,x,1,\nann,y,2,\n"),
+        ("numbers.txt", "1 7 9.5\n1 8 2.5\n2 7 3.5\n2 8 1.5\n"),
+    ]);
+    let warnings = |command: &str| folder.json(command)["warnings"].to_string();
+    assert!(warnings("match cases.csv --list").contains("`Ann` and `ann` count as different"));
+    assert!(warnings("match numbers.txt").contains("pass --list"));
+}
+
+#[test]
 fn a_bad_list_is_refused_by_place() {
     let cases = [
         ("left,right,weight\n", "the list is empty"),

@@ -46,9 +46,12 @@ impl Layout {
         let (first, below, first_line) = (&rows[0], &rows[1..], rows[0].line);
         let has_header = if shape == Shape::Pairs {
             // A word where the others have their weight is more likely a slip, if its labels recur.
-            let recurs = |(at, cell)| below.iter().any(|row| row.cells.get(at) == Some(cell));
+            let recurs = |(at, cell): (usize, &str)| {
+                below.iter().any(|row| row.cells.get(at).is_some_and(|own| own == cell))
+            };
             let is_pandas = first.used() == 3 && count_from(0, first.filled());
-            (has_no_values(first) && !first.cells.iter().enumerate().any(recurs))
+            let mut cells = first.filled().enumerate().filter(|own| !own.1.is_empty());
+            cells.all(|(at, cell)| !is_value(cell) && !recurs((at, cell)))
                 || (is_pandas && is_pandas_header(first, below)?)
         } else if is_header(first, below) {
             notes.extend(note_on_numbers(first));

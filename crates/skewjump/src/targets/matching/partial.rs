@@ -81,8 +81,11 @@ impl PartialMatchingTarget {
 
     fn from_matrix(matrix: Matrix, has_logs: bool, unmatched: Option<f64>) -> Result<Self, Error> {
         let Matrix { values, row_names, column_names, mut notes, .. } = matrix;
+        let is_whole = |column: usize| values.column(column).iter().all(|own| own.fract() == 0.0);
+        let is_called_weight = |names: &Vec<String>| names[2].to_lowercase().contains("weight");
         if values.ncols() == 3
-            && column_names.as_ref().is_some_and(|own| own[2].to_lowercase().contains("weight"))
+            && (column_names.as_ref().is_some_and(is_called_weight)
+                || (values.nrows() > 3 && is_whole(0) && is_whole(1)))
         {
             notes.push(
                 "read as a matrix of three columns; for a list of pairs, pass --list".to_owned(),
