@@ -64,7 +64,7 @@ def test_dense_sparse_and_labelled_couplings_agree_with_enumeration():
 def test_a_large_sparse_matrix_stays_sparse():
     spins = 20_000
     chain = sparse.diags_array(np.full(spins - 1, -1.0), offsets=1, shape=(spins, spins))
-    run = skewjump.ising(chain, vartype="spin", beta=0.3, ess=12_000)
+    run = skewjump.ising(chain, vartype="spin", beta=0.3, ess=24_000)
     assert_near(run.statistics["energy"], -(spins - 1) * np.tanh(0.3))
     assert run.state_stride > 1
     assert run.to_arviz().posterior["energy"].shape == run.states.shape[:2]
