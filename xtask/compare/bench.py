@@ -18,6 +18,7 @@ class Bench:
     binary: Path
     folder: Path
     repeats: int
+    gset: Path | None
 
     def input(self, name: str) -> Path:
         """Where to write an input file."""

@@ -21,7 +21,12 @@ WORKS: dict[str, Callable[[Bench], list[Row]]] = {
     "sk-hot": partial(ising.sherrington_kirkpatrick, beta=0.8),
     "sk-cold": partial(ising.sherrington_kirkpatrick, beta=1.5),
     "ea": ising.edwards_anderson,
-    "ferromagnet": ising.ferromagnet,
+    "ferromagnet": partial(ising.ferromagnet, side=64),
+    "large-ferromagnet": partial(ising.ferromagnet, side=256),
+    "random-graph": ising.random_graph,
+    "planar-pair": ising.planar_pair,
+    "gaussian-graph": ising.gaussian_graph,
+    "tempered-glass": ising.tempered_glass,
     "dpp-500": dpp.small,
     "dpp-5000": dpp.large,
     "k-dpp": dpp.fixed_size,
@@ -36,6 +41,7 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--binary", type=Path, required=True, help="the skewjump command")
     parser.add_argument("--repeats", type=int, default=3, help="seeds; peers run longer with it")
     parser.add_argument("--folder", type=Path, default=HERE.parents[1] / "target" / "compare")
+    parser.add_argument("--gset", type=Path, help="a folder with G1.txt and G14.txt")
     parser.add_argument("--machine", default=platform.platform(), help="printed with the table")
     arguments = parser.parse_args()
     for work in arguments.works:
@@ -60,7 +66,7 @@ def save(bench: Bench, machine: str, rows: list[Row]) -> None:
 
 def main() -> int:
     arguments = parse()
-    bench = Bench(arguments.binary.resolve(), arguments.folder.resolve(), arguments.repeats)
+    bench = Bench(arguments.binary.resolve(), arguments.folder.resolve(), arguments.repeats, arguments.gset)
     began = time.perf_counter()
     rows: list[Row] = []
     for work in arguments.works or WORKS:

@@ -15,11 +15,16 @@ const R: &str = "r";
 const R_PACKAGES: [&str; 3] = ["r-bms", "r-boomspikeslab", "r-jsonlite"];
 
 /// Each work, with the virtual environments that hold its peers.
-const WORKS: [(&str, &[&str]); 9] = [
+const WORKS: [(&str, &[&str]); 14] = [
     ("sk-hot", &["lattice"]),
     ("sk-cold", &["lattice"]),
     ("ea", &["lattice"]),
     ("ferromagnet", &["lattice"]),
+    ("large-ferromagnet", &["lattice"]),
+    ("random-graph", &["lattice"]),
+    ("planar-pair", &["lattice"]),
+    ("gaussian-graph", &["lattice"]),
+    ("tempered-glass", &["lattice"]),
     ("dpp-500", &["subsets"]),
     ("dpp-5000", &["subsets"]),
     ("k-dpp", &["subsets"]),
@@ -39,6 +44,9 @@ pub struct Arguments {
     /// Seeds on our side; the peers' runs grow in proportion
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     repeats: u32,
+    /// A folder with Gset's G1.txt and G14.txt, to use instead of graphs that are made like them
+    #[arg(long, value_name = "FOLDER")]
+    gset: Option<PathBuf>,
     /// The Python that creates the environments; the pinned versions suit 3.11
     #[arg(long, value_name = "PATH", default_value = "python3")]
     python: PathBuf,
@@ -60,6 +68,9 @@ impl Arguments {
         driver.arg(root().join("xtask/compare/run.py")).args(&self.works);
         driver.arg("--binary").arg(binary).arg("--folder").arg(folder());
         driver.args(["--repeats", &self.repeats.to_string()]);
+        if let Some(folder) = &self.gset {
+            driver.arg("--gset").arg(folder);
+        }
         driver.args(["--machine", &crate::machine::describe()]);
         finish(&mut driver).context("the comparison failed")
     }

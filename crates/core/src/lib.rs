@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod balance;
+mod bytes;
 mod chain;
 mod choices;
 mod density;
@@ -14,6 +15,7 @@ mod process;
 mod rates;
 mod row_update;
 mod starts;
+mod thresholds;
 mod update;
 mod vector;
 
@@ -33,10 +35,12 @@ pub use update::{UpdateKind, Updated};
 // For the other skewjump crates alone: these may change in any release.
 #[doc(hidden)]
 pub use self::{
+    bytes::{BYTES, ByteKernel, ByteOps, Bytes},
     chain::run,
     lanes::{Aligned, LANES, Lanes},
     model::sweep_in_order,
     rates::{Combine, Rates, Side},
     row_update::RowUpdate,
+    thresholds::{EAGERNESS, Thresholds},
     vector::{Width, prefetch, vectorized},
 };

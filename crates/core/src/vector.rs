@@ -8,14 +8,14 @@ use std::sync::LazyLock;
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::balance::LOG_SQRT_CAP;
-use crate::{Balance, LANES};
+use crate::{Balance, ByteKernel, LANES};
 
 /// Runs `work` compiled for the widest vector instructions that this CPU has.
 ///
 /// Mark the closure, and the functions that it calls, `#[inline(always)]`.
 #[inline]
 pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
-    Width::best().0.dispatch(work)
+    Width::best().on_arrays(work)
 }
 
 /// An instruction set that this CPU has.
@@ -30,12 +30,39 @@ impl Width {
         Self(*BEST)
     }
 
-    #[cfg(test)]
-    pub(crate) fn all() -> Vec<Self> {
+    /// All that it has, for tests.
+    pub fn all() -> Vec<Self> {
         let mut all = vec![Self(Arch::Scalar), Self::best()];
         #[cfg(target_arch = "x86_64")]
         all.extend(pulp::x86::V3::try_new().map(|avx2| Self(Arch::V3(avx2))));
         all
+    }
+
+    /// Runs `work` compiled for this instruction set, as [`vectorized`] does for the widest.
+    #[inline]
+    pub fn on_arrays<T>(self, work: impl FnOnce() -> T) -> T {
+        self.0.dispatch(work)
+    }
+
+    /// Runs a kernel on rows of bytes. A row is half of an AVX-512 register, so there the kernel
+    /// gains only more registers and shorter sequences of logic.
+    #[inline]
+    pub fn on_bytes<K: ByteKernel>(self, kernel: K) -> K::Output {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Arch::V4(simd) => Simd::vectorize(
+                simd,
+                #[inline(always)]
+                move || kernel.run(*simd),
+            ),
+            #[cfg(target_arch = "x86_64")]
+            Arch::V3(simd) => Simd::vectorize(
+                simd,
+                #[inline(always)]
+                move || kernel.run(simd),
+            ),
+            _ => kernel.run(pulp::Scalar),
+        }
     }
 
     /// A bit for each lane, set where `first` exceeds `second`. The compiler does not find the one

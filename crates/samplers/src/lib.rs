@@ -8,7 +8,6 @@ mod sampler;
 mod sweep;
 mod tabu;
 pub mod tempering;
-mod thresholds;
 mod updates;
 mod zanella;
 mod zigzag;

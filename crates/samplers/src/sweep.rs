@@ -1,13 +1,8 @@
 use skewjump_core::groups::{Move, Space};
 use skewjump_core::{
-    Balance, Choices, Clock, Cursor, Error, Event, JumpProcess, LANES, Lanes, Model, State,
+    Balance, Choices, Clock, Cursor, EAGERNESS, Error, Event, JumpProcess, LANES, Lanes, Model,
+    State, Thresholds, Width,
 };
-
-use crate::thresholds;
-
-/// The chance of taking a move that plain Metropolis would always take. Were it 1, free bits would
-/// flip in lockstep for ever.
-pub(crate) const EAGERNESS: f64 = 0.9;
 
 /// Tries every generator in turn, in a random direction, once in each unit of time.
 ///
@@ -50,7 +45,8 @@ impl<C: Cursor> Sweep<C> {
     /// The sweep of a cursor that has one of its own, given a generator to draw thresholds from.
     fn sweep_in_bulk(&mut self, choices: &mut impl Choices) -> Option<u64> {
         self.thresholds.resize(self.cursor.sweep_length()?.div_ceil(LANES), Lanes::default());
-        thresholds::draw(&self.balance, choices.generator()?, &mut self.thresholds)?;
+        let rng = choices.generator().filter(|_| !matches!(self.balance, Balance::Custom(_)))?;
+        Thresholds::new(rng).draw(Width::best(), &self.balance, &mut self.thresholds)?;
         Some(self.cursor.sweep(&self.thresholds, 1.0))
     }
 
@@ -104,5 +100,37 @@ impl<C: Cursor> JumpProcess for Sweep<C> {
     fn jump(&mut self, choices: &mut impl Choices) -> Event {
         let moves = self.sweep_in_bulk(choices).unwrap_or_else(|| self.sweep_singly(choices));
         Event::Sweep { attempts: self.generators as u64, moves }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use skewjump_core::stream;
+
+    use super::*;
+
+    #[test]
+    fn thresholds_give_the_stated_probabilities() {
+        let mut rows = vec![Lanes::default(); 64];
+        let log_ratios = [-7.0, -2.0, -1.0, -0.1, 0.0, 0.5, 1.2, 3.0];
+        for balance in [Balance::Barker, Balance::Metropolis, Balance::Sqrt] {
+            let (mut rng, mut taken) = (stream(1, 0), [0.0; 8]);
+            for _ in 0..4000 {
+                Thresholds::new(&mut rng).draw(Width::best(), &balance, &mut rows).unwrap();
+                for (taken, log_ratio) in taken.iter_mut().zip(log_ratios) {
+                    *taken += rows
+                        .iter()
+                        .flat_map(|row| row.0)
+                        .filter(|&t| log_ratio > f64::from(t))
+                        .count() as f64;
+                }
+            }
+            for (taken, log_ratio) in taken.into_iter().zip(log_ratios) {
+                let (exact, trials) = (acceptance(&balance, log_ratio), 4000.0 * 1024.0);
+                assert!(
+                    (taken / trials - exact).abs() < 4.0 * (exact * (1.0 - exact) / trials).sqrt()
+                );
+            }
+        }
     }
 }

@@ -75,9 +75,12 @@ impl Packed {
     }
 
     pub fn unpack(&self) -> Vec<i64> {
+        let unfold = |folded: u64| (folded >> 1) as i64 ^ -((folded & 1) as i64);
+        if self.0.is_ascii() {
+            return self.0.iter().map(|&byte| unfold(byte.into())).collect();
+        }
         let numbers = self.0.split_inclusive(|&byte| byte < 0x80).map(|bytes| {
-            let folded = bytes.iter().rfold(0, |high, &byte| high << 7 | u64::from(byte & 0x7f));
-            (folded >> 1) as i64 ^ -((folded & 1) as i64)
+            unfold(bytes.iter().rfold(0, |high, &byte| high << 7 | u64::from(byte & 0x7f)))
         });
         numbers.collect()
     }

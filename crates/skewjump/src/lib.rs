@@ -11,6 +11,7 @@ mod error;
 mod estimate;
 mod files;
 mod fingerprint;
+mod lanes;
 mod options;
 mod output;
 mod profile;

@@ -33,6 +33,8 @@ pub struct Profile {
     pub fingerprint: u64,
     /// The update that does what the target's leap does, and takes its place in a plan.
     pub(crate) leap_as_update: Option<&'static str>,
+    /// An update that stays out of the plan until the sampler proves slow.
+    pub(crate) remedy: Option<&'static str>,
     /// The two values of each variable, where the marginals are their means.
     pub(crate) two_values: Option<[f64; 2]>,
     pub(crate) support: Support,
@@ -95,6 +97,7 @@ impl Profile {
             largest_term: 0.0,
             fingerprint: 0,
             leap_as_update: None,
+            remedy: None,
             two_values: None,
             support: Support::Unknown,
             hot_cost: 1.0,

@@ -29,6 +29,9 @@ pub struct Summary {
     pub seed: u64,
     /// The number of chains.
     pub chains: usize,
+    /// The copies within each chain, which share their sweeps. Its draws come from each in turn.
+    #[serde(default = "one")]
+    pub copies: usize,
     /// The events behind the estimates, in all chains. Each attempt of a sweep or of an update counts
     /// as one.
     pub events: u64,
@@ -73,6 +76,10 @@ pub struct Summary {
     #[serde(skip)]
     #[doc(hidden)]
     pub tables: Vec<Table>,
+}
+
+fn one() -> usize {
+    1
 }
 
 /// What ran beside the sampler. Warm-up chooses it, and sampling never changes it.
@@ -226,7 +233,9 @@ impl Summary {
             none if none.is_empty() => "no updates".to_owned(),
             some => format!("updates by {}", some.join(" and ")),
         };
-        format!("Plan: {updates}, {}tempered", if self.plan.tempered { "" } else { "not " })
+        let copies = (self.copies > 1).then(|| format!(", {} copies in each chain", self.copies));
+        let not = if self.plan.tempered { "" } else { "not " };
+        format!("Plan: {updates}, {not}tempered{}", copies.unwrap_or_default())
     }
 }
 

@@ -2,6 +2,7 @@ use skewjump_core::groups::Space;
 use skewjump_core::{Model, State, Stream};
 
 use crate::chart::Figure;
+use crate::lanes::LaneTarget;
 use crate::{Coordinates, Error, Estimate, Profile, Run};
 
 /// The type of a target's states.
@@ -62,6 +63,12 @@ pub trait Target: Sync {
     /// Adds the target's own results to a finished run, given the estimates of its monitors.
     fn complete(&self, _run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         Ok(())
+    }
+
+    /// The means to sweep many replicas at once, if the target has them.
+    #[doc(hidden)]
+    fn lanes(&self) -> Option<&dyn LaneTarget> {
+        None
     }
 
     /// A figure that suits the model, and its caption. Only a report calls it.

@@ -1,7 +1,6 @@
 """An Ising peer's energy ESS at its best thinning. Only the last run's sweeps are charged."""
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from time import perf_counter
 
@@ -11,11 +10,10 @@ from command import Json, diagnose
 from peers import serve
 from peers.sweepers import DWave, OpenJij, Peapods, Problem, Spins, Sweeper
 
-SWEEPERS: dict[str, Callable[[Problem], Sweeper]] = {
+SWEEPERS: dict[str, Callable[..., Sweeper]] = {
     "OpenJij": OpenJij,
     "dwave-samplers": DWave,
     "peapods": Peapods,
-    "peapods Wolff": partial(Peapods, wolff=True),
 }
 BURN_IN_SWEEPS = 200
 BURN_IN_SECONDS = 0.7
@@ -49,15 +47,15 @@ def best_thinning(binary: Path, problem: Problem, sweeper: Sweeper, least: int) 
 def answer(request: Json) -> Json:
     binary = Path(request["binary"])
     problem = Problem(request["path"], request["beta"], request["lattice"])
-    sweeper = SWEEPERS[request["peer"]](problem)
+    sweeper = SWEEPERS[request["package"]](problem, **request["options"])
     record(sweeper, BURN_IN_SWEEPS, BURN_IN_SECONDS, 1)
     thinning = best_thinning(binary, problem, sweeper, request["thinning"])
     states, spent = record(sweeper, thinning, request["seconds"], LEAST_DRAWS)
     chains, draws, _ = states.shape
     reply = diagnose(binary, problem.energies(states))
     reply |= {"seconds": spent, "thinning": thinning, "chains": chains, "draws": draws}
-    if problem.lattice:
-        sweeps = 1000
+    if not problem.is_dense:
+        sweeps = 1 + 4_000_000 // len(problem.weights)
         attempts = sweeps * chains * problem.size
         reply["nanoseconds_per_attempt"] = 1e9 * sweeper.advance(sweeps)[1] / attempts
     return reply

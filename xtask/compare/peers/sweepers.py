@@ -21,6 +21,7 @@ class Problem:
         self.beta = beta
         self.lattice = lattice
         self.size = int(edges[:, :2].max()) + 1
+        self.is_dense = 8 * len(edges) > self.size**2
         self.rng = np.random.default_rng(1)
 
     def triangle(self, size: int) -> Any:
@@ -31,7 +32,7 @@ class Problem:
     def energies(self, states: Spins) -> Floats:
         """The energies of states indexed by chain, draw and site."""
         couplings = self.triangle(self.size)
-        couplings = couplings if self.lattice else couplings.toarray()
+        couplings = couplings.toarray() if self.is_dense else couplings
         return np.array([((chain @ couplings) * chain).sum(axis=1) for chain in states])
 
     def random_spins(self, chains: int) -> Spins:
@@ -47,7 +48,7 @@ class Sweeper(Protocol):
 
 
 class OpenJij:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, dense: bool = False) -> None:
         from openjij import cxxjij
 
         self.problem = problem
@@ -55,13 +56,13 @@ class OpenJij:
         # OpenJij carries fields on one extra spin, which has a 1 on the diagonal.
         matrix = problem.triangle(problem.size + 1).tolil()
         matrix[-1, -1] = 1
-        if problem.lattice:
-            graph = cxxjij.graph.CSRSparse(matrix.tocsr())
-        else:
+        if dense:
             graph = cxxjij.graph.Dense(problem.size)
             graph.set_interaction_matrix((matrix + sparse.triu(matrix, 1).T).toarray())
+        else:
+            graph = cxxjij.graph.CSRSparse(matrix.tocsr())
         # Each system copies the couplings, and several dense copies would spill the cache.
-        starts = problem.random_spins(CHAINS if problem.lattice else 1)
+        starts = problem.random_spins(1 if dense else CHAINS)
         self.systems = [cxxjij.system.make_classical_ising(s.tolist(), graph) for s in starts]
 
     def advance(self, sweeps: int) -> tuple[Spins, float]:
@@ -96,13 +97,13 @@ class DWave:
 
 
 class Peapods:
-    def __init__(self, problem: Problem, *, wolff: bool = False) -> None:
+    def __init__(self, problem: Problem, **moves: Any) -> None:
         from peapods import Ising
 
         couplings = -problem.weights.reshape(*problem.lattice, -1)
         temperatures = np.full(CHAINS, 1 / problem.beta)
         self.simulation = Ising(problem.lattice, couplings, temperatures)._sim
-        self.moves = {"cluster_update_interval": 1, "cluster_mode": "wolff"} if wolff else {}
+        self.moves = moves
 
     def advance(self, sweeps: int) -> tuple[Spins, float]:
         began = perf_counter()

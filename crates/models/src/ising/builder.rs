@@ -159,6 +159,9 @@ impl IsingBuilder {
             coupling_count,
             energy_bound,
             layout: Default::default(),
+            unfrustrated: Default::default(),
+            choice: Default::default(),
+            wiring: Default::default(),
         })
     }
 }

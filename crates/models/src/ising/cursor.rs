@@ -1,13 +1,19 @@
 use skewjump_core::groups::Move;
+use skewjump_core::rand::SeedableRng;
+use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
 use skewjump_core::{
     Aligned, Balance, Changed, Choices, Cursor, LANES, Lanes, RowUpdate, TableKind, Updated, math,
     sweep_in_order, vectorized,
 };
 
+use super::clusters::Clusters;
 use super::dense::DenseCouplings;
 use super::layout::Spins;
 use super::sparse::SparseCouplings;
 use super::{Couplings, FEWEST_FOR_BULK, Ising, Vartype, spin};
+
+/// The number of the update that flips every variable.
+const MIRROR: usize = 0;
 
 /// A state of an [`Ising`] model with the local field hᵢ + Σⱼ Jᵢⱼsⱼ on every spin.
 #[derive(Clone, Debug)]
@@ -17,6 +23,7 @@ pub struct IsingCursor<'a> {
     local: LocalFields<'a>,
     energy: f64,
     ones: i64,
+    clusters: Clusters,
 }
 
 #[derive(Clone, Debug)]
@@ -61,7 +68,8 @@ impl<'a> IsingCursor<'a> {
             }
         };
         let ones = state.iter().map(|&up| i64::from(up)).sum();
-        let mut cursor = Self { model, state, local, energy: model.constant, ones };
+        let (energy, clusters) = (model.constant, Clusters::default());
+        let mut cursor = Self { model, state, local, energy, ones, clusters };
         for (variable, external) in model.fields.iter().enumerate() {
             cursor.energy +=
                 0.5 * spin(cursor.state[variable]) * (cursor.field(variable) + external);
@@ -129,6 +137,39 @@ impl<'a> IsingCursor<'a> {
         accepted
     }
 
+    /// Swendsen and Wang's update. Returns whether it flipped anything.
+    fn flip_clusters(
+        &mut self,
+        power: f64,
+        choices: &mut impl Choices,
+        applied: &mut Vec<Move>,
+    ) -> bool {
+        let (model, mut clusters) = (self.model, std::mem::take(&mut self.clusters));
+        let mut state = self.state().clone();
+        // ChaCha would cost as much as all the rest.
+        match choices.generator().map(Xoshiro256PlusPlus::from_rng) {
+            Some(mut rng) => clusters.choose(model, &state, power, &mut rng),
+            None => clusters.choose(model, &state, power, choices),
+        }
+        state.iter_mut().zip(&clusters.flips).for_each(|(up, flip)| *up ^= flip);
+        let (before, mut end) = (applied.len(), applied.len());
+        applied.resize(before + state.len(), Move::forward(0));
+        for (variable, &flip) in clusters.flips.iter().enumerate() {
+            applied[end] = Move::forward(variable);
+            end += usize::from(flip);
+        }
+        applied.truncate(end);
+        match &mut self.local {
+            LocalFields::Banded { spins, .. } => {
+                self.ones = state.iter().map(|&up| i64::from(up)).sum();
+                self.energy = model.constant + spins.replace(&state);
+            }
+            _ => *self = Self::new(model, state),
+        }
+        self.clusters = clusters;
+        end > before
+    }
+
     fn flip_all(&mut self) {
         self.state.iter_mut().for_each(|up| *up ^= true);
         self.ones = self.state.len() as i64 - self.ones;
@@ -193,11 +234,14 @@ impl Cursor for IsingCursor<'_> {
 
     fn update(
         &mut self,
-        _mirror: usize,
+        kind: usize,
         power: f64,
         choices: &mut impl Choices,
         applied: &mut Vec<Move>,
     ) -> Updated {
+        if kind != MIRROR {
+            return Updated::new(self.flip_clusters(power, choices, applied));
+        }
         let accept = |log_ratio: f64| choices.chance(Balance::Barker.rate(power * log_ratio));
         let moved = self.offer_mirror_image(accept);
         if moved {

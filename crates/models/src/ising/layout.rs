@@ -93,6 +93,15 @@ impl Spins<'_> {
         self.forget_state();
     }
 
+    /// Takes another state, and returns its energy without the constant.
+    pub fn replace(&mut self, state: &[bool]) -> f64 {
+        self.forget_state();
+        either!(&mut self.values, (bands, spins) => {
+            bands.lay_out(state, spins);
+            bands.energy(spins)
+        })
+    }
+
     pub fn sweep(&mut self, thresholds: &[Lanes<f32>], scale: f64) -> Swept {
         self.forget_state();
         either!(&mut self.values, (bands, spins) => bands.sweep(spins, thresholds, scale))

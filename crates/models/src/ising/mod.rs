@@ -2,24 +2,30 @@
 
 mod banded;
 mod builder;
+mod clusters;
+mod colouring;
 mod cursor;
 mod dense;
 mod dense_sweep;
 mod families;
 mod layout;
 mod narrow;
+mod replicas;
 mod sparse;
 
 use std::sync::OnceLock;
 
 pub use builder::{IsingBuilder, Storage, Vartype};
 pub use cursor::IsingCursor;
+#[doc(hidden)]
+pub use replicas::{ReplicaCosts, Replicas};
 use skewjump_core::groups::{Bits, Space};
 use skewjump_core::rand::Rng;
 use skewjump_core::{Error, Model, UpdateKind};
 
 use self::dense::DenseCouplings;
 use self::layout::Layout;
+use self::replicas::{Choice, Wiring};
 use self::sparse::SparseCouplings;
 
 /// Below this, drawing a sweep's random numbers in a block costs more than it saves.
@@ -30,7 +36,8 @@ const FEWEST_FOR_BULK: usize = 24;
 /// The variables v are spins (±1) or, for a QUBO, bits (0 or 1). Either way a state holds `true`
 /// where the variable is 1. A flip costs O(its couplings): see [`Storage`].
 ///
-/// Its update, `mirror`, offers to flip every variable and goes by Barker's rule.
+/// Its update `mirror` offers to flip every variable, and goes by Barker's rule. Where some state
+/// satisfies nearly all couplings it also has `cluster`, Swendsen and Wang's update.
 #[derive(Clone, Debug)]
 pub struct Ising {
     space: Bits,
@@ -44,7 +51,11 @@ pub struct Ising {
     symmetric: bool,
     coupling_count: usize,
     energy_bound: f64,
+    /// These wait for their first use.
     layout: OnceLock<Option<Layout>>,
+    unfrustrated: OnceLock<bool>,
+    choice: OnceLock<Option<Choice>>,
+    wiring: OnceLock<Wiring>,
 }
 
 #[derive(Clone, Debug)]
@@ -122,29 +133,43 @@ impl Ising {
         self.symmetric
     }
 
+    /// Whether some state satisfies nearly all the couplings, as in a ferromagnet.
+    #[doc(hidden)]
+    pub fn is_unfrustrated(&self) -> bool {
+        *self.unfrustrated.get_or_init(|| self.find_unfrustrated())
+    }
+
     /// The variable most strongly coupled to this one, if any is.
     #[doc(hidden)]
     pub fn strongest_partner(&self, variable: usize) -> Option<usize> {
-        let strongest = |row: &mut dyn Iterator<Item = (usize, f64)>| {
-            let coupled = row.filter(|&(_, coupling)| coupling != 0.0);
-            coupled.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map(|(partner, _)| partner)
-        };
+        let mut strongest = (None, 0.0);
+        self.for_each_coupling(variable, |partner, coupling| {
+            if coupling.abs() >= strongest.1 {
+                strongest = (Some(partner), coupling.abs());
+            }
+        });
+        strongest.0
+    }
+
+    /// Visits a variable's neighbours with their couplings, none of which is zero.
+    #[inline]
+    fn for_each_coupling(&self, variable: usize, mut visit: impl FnMut(usize, f64)) {
+        let visit = |(other, coupling): (usize, f64)| visit(other, coupling);
         match &self.couplings {
-            Couplings::Dense(dense) => strongest(&mut dense.couplings(variable)),
-            Couplings::Sparse(sparse) => strongest(&mut sparse.couplings(variable)),
+            Couplings::Dense(dense) => {
+                dense.couplings(variable).filter(|own| own.1 != 0.0).for_each(visit);
+            }
+            Couplings::Sparse(sparse) => sparse.couplings(variable).for_each(visit),
         }
     }
 
     /// The energy of a state of the right length, from scratch.
     pub fn energy(&self, state: &[bool]) -> f64 {
-        let half_coupled = |row: &mut dyn Iterator<Item = (usize, f64)>| -> f64 {
-            row.map(|(other, coupling)| 0.5 * coupling * spin(state[other])).sum()
-        };
         let terms = self.fields.iter().enumerate().map(|(variable, field)| {
-            let coupled = match &self.couplings {
-                Couplings::Dense(dense) => half_coupled(&mut dense.couplings(variable)),
-                Couplings::Sparse(sparse) => half_coupled(&mut sparse.couplings(variable)),
-            };
+            let mut coupled = 0.0;
+            self.for_each_coupling(variable, |other, own| {
+                coupled += 0.5 * own * spin(state[other])
+            });
             spin(state[variable]) * (field + coupled)
         });
         self.constant + terms.sum::<f64>()
@@ -190,7 +215,9 @@ impl Model for Ising {
     }
 
     fn updates(&self) -> Vec<UpdateKind> {
-        vec![UpdateKind::new("mirror", 20.0 + self.variables() as f64).reflection()]
+        let mirror = UpdateKind::new("mirror", 20.0 + self.variables() as f64).reflection();
+        let cluster = UpdateKind::new("cluster", self.cluster_cost()).irreducible();
+        [mirror].into_iter().chain(self.is_unfrustrated().then_some(cluster)).collect()
     }
 }
 

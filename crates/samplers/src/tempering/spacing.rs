@@ -38,12 +38,17 @@ pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64
 }
 
 /// A ladder whose gaps would each reject 45% of swaps, from these powers and their gaps' rejection
-/// rates. It has at most 512 rungs.
+/// rates. It would have at most 512 rungs, and has as many as `fitting` makes of that number.
 #[doc(hidden)]
-pub fn respaced_powers(powers: &[f64], rejection_rates: &[f64]) -> Vec<f64> {
+pub fn respaced_powers(
+    powers: &[f64],
+    rejection_rates: &[f64],
+    fitting: impl Fn(usize) -> usize,
+) -> Vec<f64> {
     let lengths: Vec<f64> = rejection_rates.iter().map(|&rate| gap_length(rate)).collect();
     let total: f64 = lengths.iter().sum();
     let gaps = ((total / gap_length(AIMED_REJECTION)).ceil() as usize).clamp(1, MOST_RUNGS - 1);
+    let gaps = if total > 0.0 { fitting(gaps + 1) - 1 } else { gaps };
     let (mut spaced, mut passed) = (vec![0.0], 0.0);
     for (ends, &length) in powers.windows(2).zip(&lengths) {
         while spaced.len() < gaps && total * spaced.len() as f64 / gaps as f64 <= passed + length {
@@ -69,18 +74,20 @@ fn gap_length(rejection_rate: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use std::convert::identity;
+
     use super::*;
 
     #[test]
     fn an_even_ladder_stays_and_a_lopsided_one_moves() {
-        let even = respaced_powers(&[0.0, 0.2, 0.5, 1.0], &[0.44; 3]);
+        let even = respaced_powers(&[0.0, 0.2, 0.5, 1.0], &[0.44; 3], identity);
         assert!(
             even.iter()
                 .zip([0.0, 0.2, 0.5, 1.0])
                 .all(|(found, power)| (found - power).abs() < 1e-12)
         );
-        let crowded = respaced_powers(&[0.0, 0.5, 1.0], &[0.95, 0.01]);
+        let crowded = respaced_powers(&[0.0, 0.5, 1.0], &[0.95, 0.01], identity);
         assert!(crowded.len() == 5 && crowded.is_sorted() && crowded[3] < 0.5);
-        assert_eq!(respaced_powers(&[0.0, 0.5, 1.0], &[0.0; 2]), [0.0, 1.0]);
+        assert_eq!(respaced_powers(&[0.0, 0.5, 1.0], &[0.0; 2], identity), [0.0, 1.0]);
     }
 }

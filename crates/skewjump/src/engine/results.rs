@@ -89,6 +89,7 @@ pub(super) fn conclude(
         },
         seed: settings.seed,
         chains: settings.chains,
+        copies: evidence.copies,
         events: stretch.events(),
         warmup_events: state.events - stretch.events(),
         moves: tally.moves + update_counts.iter().map(|count| count.moves).sum::<u64>(),

@@ -5,10 +5,11 @@ use super::chain::segment::{Cadence, Piece, Tally};
 use super::measure::record::Resolution;
 use super::plan::{Menu, Plan, PlannedUpdate};
 use crate::Profile;
+use crate::lanes::LaneOffer;
 use crate::options::Settings;
 
 /// A weak slow mode hides in a short run. Sampling for at least this long costs nothing.
-const LEAST_SAMPLING: f64 = 1e7;
+pub(super) const LEAST_SAMPLING: f64 = 1e7;
 /// However costly an update is, each chain gets this many batches of it in sampling.
 const LEAST_BATCHES: u64 = 16;
 /// For an update that is run sparingly, that holds only within this much work.
@@ -34,6 +35,10 @@ const MOST_BRIDGE_BINS: usize = 512;
 /// What a rung costs in a scan beyond its events, and the fewest events worth that.
 const SWAP_COST: f64 = 150.0;
 const LEAST_SCAN_EVENTS: f64 = 16.0;
+/// In lanes: what a replica costs in a scan beyond its sweep, and a reading of all copies as a
+/// multiple of one cursor's.
+const LANE_SWAP_COST: f64 = 10.0;
+const LANE_READING: f64 = 1.5;
 /// An idle event stands for little work, so such a scan has this many times as many.
 const IDLE_SCAN: f64 = 8.0;
 /// For each variable, of a draw from the reference that proves forbidden.
@@ -78,7 +83,7 @@ pub(super) struct Schedule {
 }
 
 /// The sizes that follow from a plan and its number of rungs.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Pace {
     pub scans_per_tick: u64,
     pub events_per_tick: f64,
@@ -133,6 +138,63 @@ impl Schedule {
     }
 
     pub fn pace(&self, plan: &Plan, rungs: usize) -> Pace {
+        let pace = match self.menu.lanes.as_ref().zip(self.menu.lanes_used(plan, rungs)) {
+            Some((offer, lanes)) => self.pace_in_lanes(plan, rungs, offer, lanes as f64),
+            None => self.pace_alone(plan, rungs),
+        };
+        let for_work = |work: f64| (work / (pace.tick_work * self.chains)) as u64;
+        let for_batches = plan.updates.iter().zip(&pace.cadences).map(|(update, both)| {
+            let ticks = LEAST_BATCHES * both[1].period / pace.scans_per_tick;
+            if update.is_spared() { ticks.min(for_work(LONGEST_WAIT)) } else { ticks }
+        });
+        Pace {
+            segment_ticks: (SEGMENT.max(pace.rebuild_cost / OVERHEAD) / pace.tick_work).ceil()
+                as u64,
+            least_sampling_ticks: for_batches.fold(for_work(LEAST_SAMPLING), u64::max),
+            budgeted_events: (self.budget / pace.event_cost) as u64,
+            ..pace
+        }
+    }
+
+    /// Every lane sweeps at once, and every update passes over all of them.
+    fn pace_in_lanes(&self, plan: &Plan, rungs: usize, offer: &LaneOffer, lanes: f64) -> Pace {
+        let (length, replicas) =
+            (self.menu.generators as f64, (rungs * self.menu.copies(plan, rungs)) as f64);
+        let weight = plan.updates.iter().map(|update| update.effort).sum::<f64>().max(1.0);
+        let measuring = LANE_READING * self.measuring_cost;
+        let wanted = measuring / self.measuring_share / (weight * lanes * length * offer.attempt);
+        let (sweeps, scans, swapping) = match rungs {
+            1 => (wanted.ceil(), 1.0, 0.0),
+            _ => (1.0, 2.0 * (0.5 * wanted).ceil(), LANE_SWAP_COST * replicas),
+        };
+        let (mut cadences, mut updating) = (Vec::new(), 0.0);
+        for update in &plan.updates {
+            let work = update.effort * sweeps * length * offer.attempt;
+            let cadence = cadence(update, work, (0.0, 0.0), scans);
+            updating +=
+                scans * replicas * cadence.attempts as f64 * update.cost / cadence.period as f64;
+            cadences.push([cadence; 2]);
+        }
+        // Idle lanes cost as much as the others.
+        let event_cost = offer.attempt * lanes / replicas;
+        let (events_per_tick, overhead) =
+            (scans * sweeps * length * replicas, measuring + scans * swapping);
+        Pace {
+            scans_per_tick: scans as u64,
+            events_per_tick,
+            cadences,
+            events_per_scan: sweeps * length,
+            sweep_length: Some(length),
+            event_cost,
+            overhead,
+            tick_work: overhead + events_per_tick * event_cost + updating,
+            rebuild_cost: offer.loading * replicas,
+            ..Pace::default()
+        }
+    }
+
+    /// Each rung has a process of its own.
+    fn pace_alone(&self, plan: &Plan, rungs: usize) -> Pace {
         let sweep_length = plan.sweeps().then_some(self.menu.generators as f64);
         let (event_cost, granule) = (self.menu.event_cost(plan), sweep_length.unwrap_or(2.0));
         // Updates that outweigh the sampler take the place of its events.
@@ -162,7 +224,7 @@ impl Schedule {
             // Half of what the lower rungs would get goes to the target's, where it is measured.
             let share = 0.5 * update.effort * events_per_scan * event_cost;
             let both = [share, share * (running + 1.0)]
-                .map(|work| self.cadence(update, work, displacement_cost, scans));
+                .map(|work| cadence(update, work, (displacement_cost, self.state_bytes), scans));
             for (cadence, rungs) in both.iter().zip([running - 1.0, 1.0]) {
                 let batch = cadence.attempts as f64 * update.cost + displacement_cost;
                 updating += scans * rungs * batch / cadence.period as f64;
@@ -172,20 +234,10 @@ impl Schedule {
         let events_per_tick = events_per_scan * scans * running;
         let overhead = self.measuring_cost + swapping;
         let tick_work = overhead + events_per_tick * event_cost + updating;
-        let rebuild_cost = rebuild_cost * rungs as f64;
-        let for_work = |work: f64| (work / (tick_work * self.chains)) as u64;
-        let for_batches = plan.updates.iter().zip(&cadences).map(|(update, both)| {
-            let ticks = LEAST_BATCHES * both[1].period / scans as u64;
-            if update.is_spared() { ticks.min(for_work(LONGEST_WAIT)) } else { ticks }
-        });
-        let least_sampling_ticks = for_batches.fold(for_work(LEAST_SAMPLING), u64::max);
         Pace {
             scans_per_tick: scans as u64,
             events_per_tick,
             cadences,
-            segment_ticks: (SEGMENT.max(rebuild_cost / OVERHEAD) / tick_work).ceil() as u64,
-            least_sampling_ticks,
-            budgeted_events: (self.budget / event_cost) as u64,
             events_per_scan,
             sweep_length,
             event_cost,
@@ -194,22 +246,9 @@ impl Schedule {
             draw_cost: self.menu.costs.density() + DRAW_COST * self.state_bytes,
             overhead,
             tick_work,
-            rebuild_cost,
+            rebuild_cost: rebuild_cost * rungs as f64,
+            ..Pace::default()
         }
-    }
-
-    /// Batches that take about `work` for each scan, and in which the attempts outweigh what it
-    /// costs to begin and end one.
-    fn cadence(&self, update: &PlannedUpdate, work: f64, displacing: f64, scans: f64) -> Cadence {
-        let scans_for = |batch: f64| (batch / work).ceil().clamp(1.0, f64::from(u32::MAX));
-        if update.is_reflection {
-            let period = scans_for(update.cost + displacing).max(scans);
-            return Cadence { period: period as u64, attempts: 1 };
-        }
-        let fixed = displacing + self.state_bytes;
-        let period = scans_for(fixed + fixed.max(update.cost));
-        let attempts = ((period * work - fixed) / update.cost).clamp(1.0, MOST_ATTEMPTS);
-        Cadence { period: period as u64, attempts: attempts as u64 }
     }
 
     /// The work of the shortest trial of a plan: a round with no ticks, one to tune and one to judge.
@@ -222,14 +261,14 @@ impl Schedule {
     /// The least work in which tempering could be expected to converge.
     pub fn tempering_work(&self, plan: &Plan) -> f64 {
         let rungs = (RUNGS_PER_ROOT * self.state_bytes.sqrt()).max(2.0);
-        let pace = self.pace(plan, rungs as usize);
+        let pace = self.pace(plan, self.menu.fitting_rungs(plan, rungs as usize));
         SCANS_PER_RUNG * rungs * pace.tick_work / pace.scans_per_tick as f64
     }
 
     pub fn is_fair_trial(&self, pace: &Pace, rungs: usize, ticks: u64) -> bool {
         let pass = pace.sweep_length.map_or(self.state_bytes, |length| ATTEMPTS_PER_EVENT * length);
         match rungs {
-            1 => ticks as f64 * pace.events_per_tick >= FAIR_TRIAL * pass,
+            1 => ticks as f64 * pace.events_per_scan >= FAIR_TRIAL * pass,
             _ => (ticks * pace.scans_per_tick) as f64 >= FAIR_TRIAL * rungs as f64,
         }
     }
@@ -246,6 +285,25 @@ impl Schedule {
     }
 }
 
+/// Batches that take about `work` for each scan, and in which the attempts outweigh what it costs to
+/// end one and to begin one.
+fn cadence(
+    update: &PlannedUpdate,
+    work: f64,
+    (ending, beginning): (f64, f64),
+    scans: f64,
+) -> Cadence {
+    let scans_for = |batch: f64| (batch / work).ceil().clamp(1.0, f64::from(u32::MAX));
+    if update.is_reflection {
+        let period = scans_for(update.cost + ending).max(scans);
+        return Cadence { period: period as u64, attempts: 1 };
+    }
+    let fixed = ending + beginning;
+    let period = scans_for(fixed + fixed.max(update.cost));
+    let attempts = ((period * work - fixed) / update.cost).clamp(1.0, MOST_ATTEMPTS);
+    Cadence { period: period as u64, attempts: attempts as u64 }
+}
+
 impl Pace {
     /// The work that a chain did in a segment of which `ticks` ticks count.
     pub fn work(&self, piece: &Piece, ticks: u64) -> f64 {
@@ -259,6 +317,11 @@ impl Pace {
             + ticks as f64 * self.overhead
             + piece.wasted_draws as f64 * self.draw_cost
             + updating.sum::<f64>()
+    }
+
+    /// All the work of a tick, for each of its events.
+    pub fn work_per_event(&self) -> f64 {
+        self.tick_work / self.events_per_tick
     }
 
     /// The work planned for a segment of one chain.

@@ -101,7 +101,8 @@ impl Stretch {
         };
         let is_fair_trial = schedule.is_fair_trial(&pace, self.rungs(), self.ticks);
         let steps = || worker.steps(&self.records[0].states.items[0]);
-        let measured = (&self.records[..], &self.tuning.origins[..]);
+        let copies = schedule.menu.copies(plan, self.rungs());
+        let measured = (&self.records[..], &self.tuning.origins[..], copies);
         Evidence::new(worker.profile(), measured, (motion, is_fair_trial), steps, threads)
     }
 
@@ -240,8 +241,9 @@ impl RunState {
     /// Gives each rung the replica of the old rung that `sources` names.
     pub fn rearrange(&mut self, sources: &[usize]) {
         for walker in &mut self.walkers {
-            walker.replicas =
-                sources.iter().map(|&source| walker.replicas[source].clone()).collect();
+            for ladder in walker.copies.iter_mut().chain([&mut walker.replicas]) {
+                *ladder = sources.iter().map(|&source| ladder[source].clone()).collect();
+            }
         }
     }
 

@@ -1,5 +1,7 @@
 //! Running one chain for one segment, here or in another process.
 
+mod banked;
+mod ladders;
 mod path;
 pub(super) mod remote;
 mod running;

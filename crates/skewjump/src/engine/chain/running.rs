@@ -6,14 +6,12 @@ use skewjump_samplers::{UpdateCounts, Updater};
 
 use super::path::{BestSeen, Integrals};
 use super::segment::{Piece, Replica, Segment, Tally, UpdateTally, Walker};
-use super::worker::{Stop, Worker};
+use super::worker::{Stop, WORK_BETWEEN_CHECKS, Worker};
 use crate::coordinates::Packed;
-use crate::engine::measure::record::{LadderRecord, Moments, Record};
+use crate::engine::measure::record::{Moments, Record};
 use crate::engine::plan::set_refresh_rate;
 use crate::{Error, Target, TargetState};
 
-/// The work, in nanoseconds, between two looks at the stop condition.
-const WORK_BETWEEN_CHECKS: f64 = 1e6;
 /// The generators whose coordinates one event pays to copy when a best state is kept.
 const COPIED_PER_EVENT: usize = 256;
 
@@ -35,6 +33,8 @@ pub(super) struct Running<'w, 'a, T: Target> {
     integrals: Integrals<'a, T>,
     best: BestSeen<TargetState<T>>,
     marginals: Vec<f64>,
+    /// The log likelihoods by rung, in each scan of this tick.
+    scans: Vec<f64>,
     record: Record,
 }
 
@@ -47,11 +47,8 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         segment: &'w Segment,
         stop: Stop<'w>,
     ) -> Result<Self, Error> {
-        let Segment { ref tuning, first_tick, resolution, .. } = *segment;
-        let (profile, top) = (worker.profile(), tuning.powers.len() - 1);
-        let mut record =
-            Record::new(profile.statistics.len(), profile.watched(), resolution, first_tick);
-        record.ladder = (top > 0).then(|| LadderRecord::new(top, resolution.bridges, first_tick));
+        let (profile, tuning) = (worker.profile(), &segment.tuning);
+        let top = tuning.powers.len() - 1;
         let (menu, plan) = (worker.menu(), &tuning.plan);
         let price = if plan.sweeps() || plan.sampler.is_none() {
             0
@@ -78,7 +75,8 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
             events_between_checks: (WORK_BETWEEN_CHECKS / menu.event_cost(plan)) as u64 + 1,
             integrals: Integrals::new(target, profile.statistics.len(), tuning.durations[top]),
             marginals: vec![0.0; profile.watched()],
-            record,
+            scans: Vec::new(),
+            record: segment.empty_record(profile),
         })
     }
 
@@ -88,6 +86,7 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         if (self.stop)() {
             return Ok(false);
         }
+        let wasted_before = self.wasted_draws;
         for scan in 0..self.segment.scans_per_tick {
             for rung in top.min(1)..=top {
                 if !self.explore(rung)? {
@@ -96,13 +95,15 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
             }
             self.update(tick * self.segment.scans_per_tick + scan)?;
             if let Some(record) = &mut self.record.ladder {
-                let attempts = self.ladder.redraw_bottom(&mut self.rng)?;
-                self.wasted_draws += attempts - 1;
-                record.add_scan(tick, powers, attempts, |rung| self.ladder.log_likelihood(rung));
+                self.wasted_draws += self.ladder.redraw_bottom(&mut self.rng)? - 1;
+                self.scans.extend((0..=top).map(|rung| self.ladder.log_likelihood(rung)));
                 let observe = |gap: usize, rejection: f64| record.rejections[gap] += rejection;
                 let arrived = self.ladder.swap(scan % 2 == 1, &mut self.rng, observe);
                 record.round_trips += u64::from(arrived);
             }
+        }
+        if let Some(record) = &mut self.record.ladder {
+            record.add_scans(tick, powers, &mut self.scans, self.wasted_draws - wasted_before);
         }
         self.measure(tick);
         Ok(true)
@@ -196,6 +197,7 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         Piece {
             walker: Walker {
                 replicas: replicas.collect(),
+                copies: Vec::new(),
                 rng: before.rng.advanced_to(&self.rng),
                 best: earlier.or_else(|| Some((self.best.log_density, pack(&self.best.state)))),
             },

@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 use skewjump_core::{Counts, Stream, stream};
 
+use crate::Profile;
 use crate::coordinates::Packed;
-use crate::engine::measure::record::{Record, Resolution};
+use crate::engine::measure::record::{LadderRecord, Record, Resolution};
 use crate::engine::plan::Plan;
 
 /// One rung's process between segments.
@@ -27,9 +28,18 @@ impl Replica {
 pub(in crate::engine) struct Walker {
     /// By rung. The last is at the target, and without tempering it is the only one.
     pub replicas: Vec<Replica>,
+    /// Further ladders, in a plan that has copies.
+    #[serde(default)]
+    pub copies: Vec<Vec<Replica>>,
     pub rng: StreamPosition,
     /// The likeliest state seen, after its log density.
     pub best: Option<(f64, Packed)>,
+}
+
+impl Walker {
+    pub fn new(replicas: Vec<Replica>, rng: StreamPosition) -> Self {
+        Self { replicas, copies: Vec::new(), rng, best: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -91,11 +101,23 @@ pub(in crate::engine) struct Segment {
     pub first_tick: u64,
     pub ticks: u64,
     pub scans_per_tick: u64,
-    /// For each of the plan's updates: on the rungs below the target's, and on that.
+    /// For each of the plan's updates: on the rungs below the target's, and on that. In lanes the
+    /// second serves all.
     pub cadences: Vec<[Cadence; 2]>,
     pub resolution: Resolution,
     /// A chain that has sped up since it was tuned gives up after this many events.
     pub allowance: u64,
+}
+
+impl Segment {
+    pub fn empty_record(&self, profile: &Profile) -> Record {
+        let Self { ref tuning, first_tick, resolution, .. } = *self;
+        let gaps = tuning.powers.len() - 1;
+        Record {
+            ladder: (gaps > 0).then(|| LadderRecord::new(gaps, resolution.bridges, first_tick)),
+            ..Record::new(profile.statistics.len(), profile.watched(), resolution, first_tick)
+        }
+    }
 }
 
 /// What a chain did on one rung.

@@ -4,6 +4,7 @@ use skewjump_core::{Balance, Cursor, JumpProcess, Model, stream};
 use skewjump_samplers::Updater;
 use skewjump_samplers::tempering::{Ladder, initial_powers};
 
+use super::banked::Banked;
 use super::running::Running;
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Tuning, Walker};
 use super::support;
@@ -12,6 +13,7 @@ use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
 use crate::engine::plan::{Menu, Plan};
 use crate::fingerprint::Probe;
+use crate::lanes::LaneTarget;
 use crate::profile::Support;
 use crate::{Best, Error, Options, Profile, Target, TargetState};
 
@@ -41,7 +43,7 @@ impl<'a, T: Target> TargetWorker<'a, T> {
         let updater = Updater::with_swap_costs(model, costs.swap.max(1.0), costs.density())?;
         Ok(Self {
             target,
-            menu: Menu::new(model, &profile, &updater),
+            menu: Menu::new(model, &profile, &updater, target.lanes().and_then(LaneTarget::offer)),
             profile,
             updater,
             balance: options.balance.clone(),
@@ -111,14 +113,14 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
             None => self.pack(&model.start(&mut rng)?),
         };
         let (replicas, rng) = self.ladder_below(&state, rungs, position.advanced_to(&rng))?;
-        Ok(Walker { replicas, rng, best: None })
+        Ok(Walker::new(replicas, rng))
     }
 
     fn fresh_start(&self, position: StreamPosition, number: u32) -> Result<Walker, Error> {
         let mut rng = position.resume();
         let replicas =
             vec![Replica::at(self.pack(&self.target.model().fresh_start(number, &mut rng)?))];
-        Ok(Walker { replicas, rng: position.advanced_to(&rng), best: None })
+        Ok(Walker::new(replicas, position.advanced_to(&rng)))
     }
 
     fn ladder_below(
@@ -167,6 +169,9 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     }
 
     fn advance(&self, walker: &Walker, segment: &Segment, stop: Stop) -> Result<Piece, Error> {
+        if segment.tuning.plan.in_lanes {
+            return Ok(Banked::new(self, self.target.lanes(), walker, segment, stop)?.run());
+        }
         let (ladder, updater) = (self.ladder(walker, &segment.tuning)?, self.updater.clone());
         let mut running =
             Running::new(self, self.target, (ladder, updater), walker, segment, stop)?;

@@ -7,6 +7,9 @@ use crate::engine::plan::{Menu, Plan};
 use crate::fingerprint::Probe;
 use crate::{Best, Error, Profile};
 
+/// The work, in nanoseconds, between two looks at the stop condition.
+pub(super) const WORK_BETWEEN_CHECKS: f64 = 1e6;
+
 pub(in crate::engine) type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// A target with its types hidden.

@@ -45,7 +45,7 @@ impl Identity {
         if !is_same_model {
             return Some("another model or other data".to_owned());
         } else if let Some(lost) =
-            plan.updates.iter().find(|own| worker.menu().kind(&own.name).is_none())
+            plan.updates.iter().find(|own| worker.menu().nominal_cost(plan, &own.name).is_none())
         {
             return Some(format!("the update `{}`, which the model does not offer", lost.name));
         }

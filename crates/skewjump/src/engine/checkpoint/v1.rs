@@ -160,6 +160,7 @@ impl Walker {
             climbing,
         });
         segment::Walker {
+            copies: Vec::new(),
             replicas: replicas.collect(),
             rng: segment::StreamPosition { seed, stream, words },
             best: best.map(|(log_density, state)| (log_density, state.upgrade())),

@@ -153,11 +153,16 @@ pub(in crate::engine) struct Spread {
 
 impl Spread {
     /// That of every marginal and monitor.
-    pub fn of_all(profile: &Profile, records: &[Record], origins: &[f64]) -> Vec<Self> {
+    pub fn of_all(
+        profile: &Profile,
+        records: &[Record],
+        origins: &[f64],
+        copies: usize,
+    ) -> Vec<Self> {
         let halves: Vec<_> = records.iter().map(|own| own.batches.totals(2)).collect();
         let spread = |(index, &origin)| {
             let values = profile.two_values.filter(|_| index < profile.marginals.len());
-            Self::new(records, &halves, (index, origin), values)
+            Self::new(records, &halves, (index, origin), values, copies)
         };
         origins.iter().enumerate().map(spread).collect()
     }
@@ -167,6 +172,7 @@ impl Spread {
         halves: &[Vec<Vec<f64>>],
         (index, origin): (usize, f64),
         two_values: Option<[f64; 2]>,
+        copies: usize,
     ) -> Self {
         let (mut count, mut sum, mut squares, mut explained, mut stuck) = (0.0, 0.0, 0.0, 0.0, 0);
         // Variances below this are rounding, in the values or in their sums of squares.
@@ -190,7 +196,8 @@ impl Spread {
         let least = two_values.map_or(0.0, |_| {
             (VARIABLE_SHARE * variable_variance).max(LEAST_VARIANCE * unit * unit)
         });
-        let rhat = ((1.0 + between / within.max(least)) * (1.0 - halves / count)).sqrt();
+        let apart = dilution(copies as f64) * between / within.max(least);
+        let rhat = ((1.0 + apart) * (1.0 - halves / count)).sqrt();
         let is_split = between > SPLIT * within && between > 0.1 * least;
         let (variance, variation, rhat, is_split) = match stuck {
             _ if variance <= noise(squares / count) => (0.0, Variation::Constant, 1.0, false),
@@ -202,6 +209,13 @@ impl Spread {
         };
         Self { variance, variable_variance, unit, variation, rhat, is_split }
     }
+}
+
+/// By how much more closely chains of this many copies must agree on a marginal. Their means differ
+/// that many times less by chance; but copies begin at one state, so a trap shows undiluted. The
+/// root asks each copy to forget its past several times over.
+pub(super) fn dilution(copies: f64) -> f64 {
+    copies.sqrt()
 }
 
 fn constant(name: &str, value: f64) -> Estimate {

@@ -30,7 +30,9 @@ pub(in crate::engine) struct Evidence {
     pub motion: Motion,
     /// With tempering, the number of round trips in each chain.
     pub round_trips: Option<Vec<u64>>,
-    /// In all chains together.
+    /// In each chain.
+    pub copies: usize,
+    /// In all copies of all chains together.
     pub ticks: f64,
     /// Whether the stretch was long enough for every variable, or every replica, to have had many
     /// chances to move.
@@ -41,7 +43,7 @@ impl Evidence {
     /// `steps` is asked for only if the draws of some statistic never differ.
     pub fn new(
         profile: &Profile,
-        (records, origins): (&[Record], &[f64]),
+        (records, origins, copies): (&[Record], &[f64], usize),
         (motion, is_fair_trial): (Motion, bool),
         steps: impl FnOnce() -> Result<Vec<Step>, Error>,
         threads: &Threads,
@@ -66,9 +68,10 @@ impl Evidence {
             excursions: excursions.fold(f64::INFINITY, f64::min),
             statistics: found.into_iter().map(|own| own.estimate).collect(),
             negligible,
-            spreads: Spread::of_all(profile, records, origins),
+            spreads: Spread::of_all(profile, records, origins, copies),
             motion: if round_trips.is_some() { Motion::Some } else { motion },
             round_trips,
+            copies,
             ticks: records.iter().flat_map(|record| record.batches.rows()).map(|row| row[0]).sum(),
             is_fair_trial,
         };

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::estimates::{BatchMoments, batch_moments};
+use super::estimates::{BatchMoments, batch_moments, dilution};
 use super::evidence::{Evidence, Motion};
 use super::record::{Bins, Record};
 use crate::Profile;
@@ -19,7 +19,7 @@ pub(in crate::engine) struct Mixing {
     pub work: f64,
     /// The least effective sample size of a headline statistic.
     pub headline_ess: f64,
-    /// That of a marginal or monitor.
+    /// That of a marginal or monitor, as far as it counts towards R-hat.
     pub marginal_ess: f64,
     pub variances: Vec<f64>,
 }
@@ -33,7 +33,8 @@ impl Mixing {
         }
         let floored =
             variances.iter().map(|&own| if own > 0.0 { own.max(LEAST_VARIANCE) } else { 0.0 });
-        let marginal_ess = least_ess(records.iter().map(|record| &record.batches), floored);
+        let marginal_ess = least_ess(records.iter().map(|record| &record.batches), floored)
+            / dilution(evidence.copies as f64);
         let headline = evidence.statistics.iter().zip(&evidence.negligible);
         let headline = headline
             .map(|(found, &is_negligible)| if is_negligible { 0.0 } else { found.sd.powi(2) });
@@ -42,6 +43,13 @@ impl Mixing {
             _ => 0.0,
         };
         Self { work, headline_ess, marginal_ess, variances }
+    }
+
+    /// What this many copies of each chain would reach in as many sweeps.
+    pub fn of_copies(&self, copies: f64) -> Self {
+        let (headline_ess, marginal_ess) =
+            (self.headline_ess * copies, self.marginal_ess * copies / dilution(copies));
+        Self { headline_ess, marginal_ess, work: self.work, variances: Vec::new() }
     }
 
     /// The least effective sample size of all. It is zero if something that varied under the other

@@ -1,7 +1,7 @@
 //! What a chain has measured, in bounded memory. Records of consecutive segments merge.
 
 use serde::{Deserialize, Serialize};
-use skewjump_core::vectorized;
+use skewjump_core::{math, vectorized};
 
 use crate::coordinates::Packed;
 
@@ -195,6 +195,31 @@ impl Record {
         );
     }
 
+    /// The same for a reading of each of several copies, given their means and variances.
+    pub fn add_readings(
+        &mut self,
+        tick: u64,
+        copies: usize,
+        [means, variances]: [&[f64]; 2],
+        origins: &[f64],
+    ) {
+        let (row, copies) = (self.batches.row_mut(tick), copies as f64);
+        row[0] += copies;
+        let sums = row[1..].iter_mut().zip(&mut self.squares);
+        vectorized(
+            #[inline(always)]
+            || {
+                for ((sum, square), ((mean, variance), origin)) in
+                    sums.zip(means.iter().zip(variances).zip(origins))
+                {
+                    let offset = mean - origin;
+                    *sum += copies * offset;
+                    *square += copies * (offset * offset + variance);
+                }
+            },
+        );
+    }
+
     /// Adds the record of the next segment, coarsening this one to match it.
     pub fn append(&mut self, next: Self) {
         self.log_density = self.log_density.plus(next.log_density);
@@ -243,22 +268,25 @@ impl LadderRecord {
         Self { bridges, rejections: vec![0.0; gaps], scans: 0, round_trips: 0 }
     }
 
-    pub fn add_scan(
-        &mut self,
-        tick: u64,
-        powers: &[f64],
-        attempts: u64,
-        log_likelihood: impl Fn(usize) -> f64,
-    ) {
-        let gaps = powers.windows(2).enumerate().flat_map(|(gap, ends)| {
-            let half = 0.5 * (ends[1] - ends[0]);
-            [half * log_likelihood(gap), -half * log_likelihood(gap + 1)]
-        });
-        let terms = [0.0].into_iter().chain(gaps).chain([(attempts as f64).ln()]);
-        for (sum, term) in self.bridges.row_mut(tick).iter_mut().zip(terms) {
-            *sum = add_logs(*sum, term);
+    /// Takes the log likelihoods of some scans of one tick, each by rung, in which the bottom
+    /// `wasted` this many draws.
+    pub fn add_scans(&mut self, tick: u64, powers: &[f64], scans: &mut Vec<f64>, wasted: u64) {
+        let (rungs, count) = (powers.len(), (scans.len() / powers.len()) as u64);
+        let row = self.bridges.row_mut(tick);
+        let half_gaps = || powers.windows(2).map(|ends| 0.5 * (ends[1] - ends[0]));
+        // The lower end of each gap, and then the upper.
+        for (end, sign) in [(0, 1.0), (1, -1.0)] {
+            let factors: Vec<f64> = half_gaps().map(|half| sign * half).collect();
+            let terms = log_sums(&factors, scans.chunks_exact(rungs).map(|scan| &scan[end..]));
+            for (sum, term) in row[1 + end..].iter_mut().step_by(2).zip(terms) {
+                *sum = add_logs(*sum, term);
+            }
         }
-        self.scans += 1;
+        for (column, total) in [(0, count), (row.len() - 1, count + wasted)] {
+            row[column] = add_logs(row[column], (total as f64).ln());
+        }
+        self.scans += count;
+        scans.clear();
     }
 
     pub fn append(&mut self, next: &Self) {
@@ -267,6 +295,30 @@ impl LadderRecord {
         self.scans += next.scans;
         self.round_trips += next.round_trips;
     }
+}
+
+/// For each column, the log of the sum of exp(its factor · its value) over the rows.
+fn log_sums<'a>(factors: &[f64], rows: impl Iterator<Item = &'a [f64]> + Clone) -> Vec<f64> {
+    let (mut peaks, mut sums) = (vec![f64::MIN; factors.len()], vec![0.0; factors.len()]);
+    vectorized(
+        #[inline(always)]
+        || {
+            for row in rows.clone() {
+                for ((peak, factor), value) in peaks.iter_mut().zip(factors).zip(row) {
+                    *peak = if factor * value > *peak { factor * value } else { *peak };
+                }
+            }
+            for row in rows {
+                for (((sum, peak), factor), value) in
+                    sums.iter_mut().zip(&peaks).zip(factors).zip(row)
+                {
+                    *sum += math::exp(factor * value - peak);
+                }
+            }
+            sums.iter_mut().zip(&peaks).for_each(|(sum, peak)| *sum = peak + math::ln(*sum));
+        },
+    );
+    sums
 }
 
 /// log(eᵃ + eᵇ).

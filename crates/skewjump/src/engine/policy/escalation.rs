@@ -133,5 +133,6 @@ fn begin_again(state: &mut RunState, tuning: Tuning) {
         state.race.take().map(|race| Race { keeps_balance: race.keeps_balance, ..Race::default() });
     (state.current.warmup, state.ending, state.review) = (true, None, None);
     state.fresh_beginnings += 1;
+    state.walkers.iter_mut().for_each(|walker| walker.copies.clear());
     state.begin(true, 0, tuning);
 }

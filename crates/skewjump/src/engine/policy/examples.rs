@@ -48,6 +48,7 @@ fn evidence(ess: f64, rhat: f64) -> Evidence {
         is_split: false,
     };
     Evidence {
+        copies: 1,
         statistics: vec![size],
         negligible: vec![false],
         excursions: 40.0,
@@ -193,6 +194,8 @@ fn sampling_is_given_up_only_for_a_marginal_that_hardly_moves() {
 fn warm_up(rates: impl Fn(&Plan, &RunState) -> [f64; 2]) -> RunState {
     let (profile, options) = (profile(), Options::new());
     let menu = Menu {
+        lanes: None,
+        remedy: None,
         opening: crate::profile::Opening::Mixed,
         generators: 50,
         involutive: true,
@@ -204,7 +207,7 @@ fn warm_up(rates: impl Fn(&Plan, &RunState) -> [f64; 2]) -> RunState {
     let rule = rule(&profile, None);
     let schedule = Schedule::new(&profile, menu, &options.settings(), rule.budget, 50);
     let replicas = vec![Replica { state: Default::default(), auxiliary: None, climbing: false }];
-    let walker = Walker { replicas, rng: StreamPosition::new(0, 0), best: None };
+    let walker = Walker::new(replicas, StreamPosition::new(0, 0));
     let mut state = RunState::new(vec![walker; 4], tuning, Some(Race::default()));
     while state.current.warmup {
         let stretch = &mut state.current;

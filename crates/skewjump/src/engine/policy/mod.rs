@@ -7,6 +7,7 @@ mod race;
 pub(super) mod review;
 pub(super) mod scouts;
 mod sighting;
+mod speedups;
 pub(super) mod stopping;
 mod tuning;
 pub(super) mod warmup;

@@ -98,7 +98,7 @@ impl Scouts<'_> {
     /// One chain on the target's rung alone.
     fn first_round(&self, ticks: u64) -> Stretch {
         let chains = &self.state.current.tuning;
-        let plan = Plan { tempered: false, ..chains.plan.clone() };
+        let plan = Plan { tempered: false, ..self.schedule.menu.out_of_lanes(&chains.plan) };
         let scale = self.schedule.pace(&plan, 1).events_per_scan
             / self.state.current.pace(self.schedule).events_per_scan;
         let durations = vec![scale * chains.durations[chains.powers.len() - 1]];
@@ -120,7 +120,8 @@ impl Scouts<'_> {
         findings: &mut Findings,
     ) -> Result<(), Error> {
         let (chains, tempered) = (&self.state.current, self.state.plan().tempered);
-        let sampling = chains.pace(self.schedule).planned_work(self.baseline.ticks as u64);
+        let sampling =
+            chains.pace(self.schedule).planned_work(chains.ticks * chains.records.len() as u64);
         // The fall from the start would else cost nearly every scout a second round.
         let mut round = self.first_round(first_ticks / SETTLING_RATIO);
         let (pace, longest) = (round.pace(self.schedule), round.tuning.durations[0]);

@@ -49,6 +49,8 @@ const LEAST_MARGINAL_ESS: f64 = 4.0;
 const LOPSIDED_ESS: f64 = 8.0;
 const WARM_RHAT: f64 = 1.1;
 const WARM_ESS: f64 = 100.0;
+/// An error bar is as reliable as a chain is long, however many copies it averages.
+pub(super) const ESS_PER_COPY: f64 = 250.0;
 /// Chains this far apart are in different wells.
 const TRAPPED_RHAT: f64 = 10.0;
 
@@ -111,16 +113,21 @@ impl Rule {
 
     /// Whether the chains have forgotten their starts. `mixing` is given while a plan is sought.
     pub fn is_warm(&self, evidence: &Evidence, mixing: Option<&Mixing>) -> bool {
-        evidence.round_trips.iter().flatten().all(|&trips| trips > 0)
-            && evidence.telling().all(|own| complaint(own, WARM_RHAT, WARM_ESS).is_none())
+        let ess = WARM_ESS * (evidence.copies as f64).sqrt();
+        evidence.round_trips.iter().flatten().all(|&trips| trips >= evidence.copies as u64)
+            && evidence.telling().all(|own| complaint(own, WARM_RHAT, ess).is_none())
             && !mixing.is_some_and(is_lopsided)
     }
 
-    /// The work that sampling would take at this speed.
-    pub fn work_to_converge(&self, mixing: &Mixing) -> f64 {
+    /// The number of rounds like this one that sampling would take.
+    pub fn rounds_to_converge(&self, mixing: &Mixing) -> f64 {
         let for_marginals = MARGINAL_ESS / mixing.marginal_ess.max(LEAST_MARGINAL_ESS);
-        let rounds = (self.standard.ess / mixing.headline_ess).max(for_marginals);
-        (rounds * mixing.work).min(self.default_budget)
+        (self.standard.ess / mixing.headline_ess).max(for_marginals)
+    }
+
+    /// Their work, within the default budget.
+    pub fn work_to_converge(&self, mixing: &Mixing) -> f64 {
+        (self.rounds_to_converge(mixing) * mixing.work).min(self.default_budget)
     }
 
     /// Whether a round of sampling shows the plan to be so poor that warm-up should go on.
@@ -198,8 +205,10 @@ impl Rule {
         // The next round would double the work.
         let may_go_on = |share: f64| 2.0 * work < share * self.budget;
         let trips = evidence.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
-        let is_rough =
-            trips.is_some_and(|trips| trips < AMPLE_ROUND_TRIPS) || error > self.marginal_aim;
+        let copies = evidence.copies as f64;
+        let is_rough = trips.is_some_and(|trips| trips < AMPLE_ROUND_TRIPS)
+            || error > self.marginal_aim
+            || (copies > 1.0 && evidence.least_ess() < ESS_PER_COPY * copies);
         let goes_on = (is_rough && may_go_on(THOROUGHNESS_SHARE))
             || (evidence.excursions < ENOUGH_EXCURSIONS && may_go_on(EXCURSION_SHARE));
         Ok((!goes_on).then_some(Ending::Converged))

@@ -46,7 +46,10 @@ pub(super) fn propose(
     let ladder = tempering(&stretch.records, &old.powers).filter(|_| !on_trial);
     let powers = ladder.as_ref().map_or_else(
         || old.powers.clone(),
-        |ladder| respaced_powers(&old.powers, &ladder.rejection_rates),
+        |ladder| {
+            let fitting = |wanted| schedule.menu.fitting_rungs(&plan, wanted);
+            respaced_powers(&old.powers, &ladder.rejection_rates, fitting)
+        },
     );
     let colder =
         |&power: &f64| old.powers.partition_point(|&own| own < power).min(old.powers.len() - 1);
@@ -84,12 +87,9 @@ fn counted_plan(schedule: &Schedule, stretch: &Stretch, on_trial: bool) -> Plan 
     // A sampler with any rate will move once its scans are long enough.
     let has_rate = !plan.sweeps() && stretch.pace(schedule).duration(&stretch.tallies[0]).is_some();
     for (update, tally) in plan.updates.iter_mut().zip(&stretch.updates) {
-        let Some((kind, _)) = schedule.menu.kind(&update.name).filter(|_| tally.attempts > 0)
-        else {
-            continue;
-        };
-        let least = LEAST_SHARE_OF_COST * schedule.menu.updates[kind].0.cost();
-        update.cost = (tally.work / tally.attempts as f64).max(least);
+        let nominal = schedule.menu.nominal_cost(&stretch.tuning.plan, &update.name);
+        let Some(nominal) = nominal.filter(|_| tally.attempts > 0) else { continue };
+        update.cost = (tally.work / tally.attempts as f64).max(LEAST_SHARE_OF_COST * nominal);
         if !may_shift || update.is_reflection {
             continue;
         } else if tally.moves > 0 && !sampler_moved && !has_rate {

@@ -1,9 +1,11 @@
 //! What follows a round of warm-up.
 
 use super::race;
+use super::speedups::faster_plan;
 use super::stopping::Rule;
 pub(in crate::engine) use super::tuning::Readings;
 use super::tuning::propose;
+use crate::engine::chain::segment::Tuning;
 use crate::engine::measure::evidence::Evidence;
 use crate::engine::measure::mixing::Mixing;
 use crate::engine::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Schedule};
@@ -30,10 +32,16 @@ pub(in crate::engine) fn advance(
     }
     let (Round { readings, evidence, mixing }, goal) = (round, state.current.goal);
     let proposal = propose(schedule, &state.current, readings, false);
+    let is_warm = evidence.as_ref().is_some_and(|own| rule.is_warm(own, mixing.as_ref()));
+    let open = mixing.as_ref().filter(|_| rule.warmup_left(state.work) > 0.0);
+    let holder = (&proposal.tuning.plan, state.walkers.len());
+    if let Some(plan) = open.and_then(|own| faster_plan(schedule, rule, holder, own, is_warm)) {
+        state.current.warmup = true;
+        return state.begin(true, 0, Tuning::untuned(plan, proposal.tuning.powers));
+    }
     let (warmup, goal) = match evidence {
         None => (true, goal.max(FIRST_ROUND_TICKS)),
         Some(evidence) => {
-            let is_warm = rule.is_warm(&evidence, mixing.as_ref());
             if is_warm && proposal.settled && goal >= JUDGED_ROUND_TICKS {
                 let pace = schedule.pace(&proposal.tuning.plan, proposal.sources.len());
                 (false, (2 * goal).max(pace.least_sampling_ticks.next_power_of_two()))

@@ -1,3 +1,5 @@
+mod bank;
+
 use skewjump_core::rand::RngExt;
 use skewjump_core::{Balance, Cursor, Stream};
 use skewjump_formats::{self as formats, Couplings};
@@ -7,6 +9,7 @@ use skewjump_samplers::Sampler;
 use crate::chart::Figure;
 use crate::coordinates::convert_each;
 use crate::error::noting;
+use crate::lanes::LaneTarget;
 use crate::profile::Support;
 use crate::report::pictures;
 use crate::text::grouped;
@@ -100,7 +103,7 @@ impl IsingTarget {
                 let attempt = match self.model.variables() {
                     _ if self.model.sweeps_in_vectors() => 0.8 + 0.15 * degree,
                     0..24 => 15.0,
-                    _ => 5.0 + 0.2 * degree,
+                    _ => 13.0 + 0.4 * degree,
                 };
                 let costs = Costs::new(90.0 + 10.0 * degree, attempt, 2.0 * degree * variables);
                 Costs { swap: 80.0 + 8.0 * degree, ..costs }
@@ -130,11 +133,15 @@ impl Target for IsingTarget {
         let product = |&(i, j): &(usize, usize)| format!("{} * {}", self.labels[i], self.labels[j]);
         profile.monitors = self.pairs.iter().map(product).collect();
         profile.largest_term = self.model.beta() * self.model.energy_bound();
-        profile.leap_as_update = Some("mirror");
+        (profile.leap_as_update, profile.remedy) = (Some("mirror"), Some("cluster"));
         profile.warnings.clone_from(&self.notes);
         (profile.two_values, profile.support) = (Some([self.low() as f64, 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Sweep, Balance::Metropolis);
         profile
+    }
+
+    fn lanes(&self) -> Option<&dyn LaneTarget> {
+        Some(self)
     }
 
     fn variables(&self) -> Vec<String> {

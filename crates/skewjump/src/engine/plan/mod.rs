@@ -1,11 +1,14 @@
-//! What a run does: its sampler, balancing function, updates and tempering. No other file of the
-//! engine knows a sampler by name.
+//! What a run does: its sampler, balancing function, updates and tempering. No other part of
+//! the engine knows a sampler by name.
+
+mod lanes;
 
 use serde::{Deserialize, Serialize};
 use skewjump_core::groups::Space;
 use skewjump_core::{Balance, Counts, Cursor, Model, UpdateKind};
 use skewjump_samplers::{AnyProcess, Sampler, Updater, tuned_refresh_rate};
 
+use crate::lanes::LaneOffer;
 use crate::profile::Opening;
 use crate::{Costs, Error, Options, Profile};
 
@@ -33,6 +36,9 @@ pub(super) struct Plan {
     pub balance: String,
     pub updates: Vec<PlannedUpdate>,
     pub tempered: bool,
+    /// Whether a chain's rungs, and any copies of them, share their sweeps.
+    #[serde(default)]
+    pub in_lanes: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -56,7 +62,7 @@ impl Plan {
     /// A sampler alone, from the names that a summary gives.
     pub fn alone(sampler: &str, balance: &str, tempered: bool) -> Result<Self, Error> {
         let (sampler, balance) = (Some(sampler.parse()?), balance.to_owned());
-        Ok(Self { sampler, balance, updates: Vec::new(), tempered })
+        Ok(Self { sampler, balance, updates: Vec::new(), tempered, in_lanes: false })
     }
 
     pub fn sampler_name(&self) -> &'static str {
@@ -123,10 +129,17 @@ pub(super) struct Menu {
     /// The target's default sampler, with the name of its balancing function.
     pub favourite: (Sampler, String),
     pub opening: Opening,
+    pub lanes: Option<LaneOffer>,
+    pub remedy: Option<&'static str>,
 }
 
 impl Menu {
-    pub fn new(model: &impl Model, profile: &Profile, updater: &Updater) -> Self {
+    pub fn new(
+        model: &impl Model,
+        profile: &Profile,
+        updater: &Updater,
+        lanes: Option<LaneOffer>,
+    ) -> Self {
         let kinds = updater.kinds().iter().enumerate();
         Self {
             generators: model.space().generators(),
@@ -135,6 +148,8 @@ impl Menu {
             updates: kinds.map(|(number, kind)| (kind.clone(), updater.is_own(number))).collect(),
             favourite: (profile.sampler, profile.balance.to_string()),
             opening: profile.opening,
+            lanes,
+            remedy: profile.remedy,
         }
     }
 
@@ -156,14 +171,17 @@ impl Menu {
         };
         let offered = self.updates.iter().enumerate();
         let offered = offered.filter(|(_, own)| options.sampler.is_none() && (own.1 || !is_alone));
+        let offered = offered.filter(|(_, own)| Some(own.0.name()) != self.remedy);
         let sampler = options.sampler.or((!is_alone).then_some(self.favourite.0));
         let plan = Plan {
             sampler: sampler.filter(|_| self.generators > 0),
             balance: options.balance.as_ref().map_or(self.favourite.1.clone(), Balance::to_string),
             updates: offered.map(planned).collect(),
             tempered: options.temper == Some(true),
+            in_lanes: false,
         };
         match options.sampler {
+            None if plan.sampler.is_some() => Ok(self.laid_out(&plan)),
             _ if plan.sampler.is_some() || !plan.updates.is_empty() => Ok(plan),
             Some(named) if !self.updates.is_empty() => Err(Error::invalid(format!(
                 "the space has no generators for {named} to use: name no sampler, and the model's \
@@ -177,12 +195,21 @@ impl Menu {
     /// claim on the hot rungs.
     pub fn tempered(&self, plan: &Plan, keeps_balance: bool) -> Plan {
         let balance = if keeps_balance { &plan.balance } else { &self.favourite.1 }.clone();
-        Plan {
-            sampler: plan.sampler.and(Some(self.favourite.0)),
-            balance,
-            tempered: true,
-            ..plan.clone()
-        }
+        let mut updates = plan.updates.clone();
+        updates.retain(|update| Some(&*update.name) != self.remedy);
+        let had_remedy = updates.len() < plan.updates.len();
+        let sampler = (had_remedy || plan.sampler.is_some()).then_some(self.favourite.0);
+        self.laid_out(&Plan { sampler, balance, updates, tempered: true, ..plan.clone() })
+    }
+
+    /// The plan with the target's remedy in the lead, and the cost of that, unless it has it already.
+    pub fn with_remedy(&self, plan: &Plan) -> Option<(Plan, f64)> {
+        let name = self.remedy.filter(|&name| plan.updates.iter().all(|own| own.name != name))?;
+        let (cost, mut plan) = (self.nominal_cost(plan, name)?, plan.clone());
+        let remedy =
+            PlannedUpdate { name: name.to_owned(), effort: DOMINANT, cost, is_reflection: false };
+        plan.updates.push(remedy);
+        Some((plan, cost))
     }
 
     /// The plans that differ from this one in one thing.
@@ -203,7 +230,7 @@ impl Menu {
                 (favourite, balance) if favourite == sampler => balance.clone(),
                 _ => balance.to_string(),
             };
-            rivals.push(Plan { sampler: Some(*sampler), balance, ..plan.clone() });
+            rivals.push(self.laid_out(&Plan { sampler: Some(*sampler), balance, ..plan.clone() }));
         }
         for (place, update) in plan.updates.iter().enumerate().filter(|own| !own.1.is_reflection) {
             let with = |effort: f64| {
@@ -243,7 +270,11 @@ impl Menu {
     pub fn event_cost(&self, plan: &Plan) -> f64 {
         match plan.sampler {
             None => IDLE_EVENT_COST,
-            Some(Sampler::Sweep) => self.costs.attempt,
+            Some(Sampler::Sweep) => self
+                .lanes
+                .as_ref()
+                .filter(|_| plan.in_lanes)
+                .map_or(self.costs.attempt, |own| own.attempt),
             Some(Sampler::Coordinate) => 30.0 + 3.0 * self.costs.attempt,
             Some(_) => self.costs.event,
         }

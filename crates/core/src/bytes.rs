@@ -1,0 +1,136 @@
+//! Rows of 32 bytes. The compiler will not keep arrays of bytes in vector registers through a loop
+//! with branches, so these operations name their instructions.
+
+use pulp::cast;
+
+/// The number of bytes in a row.
+pub const BYTES: usize = 32;
+
+/// One row. As a mask, each byte is −1 or 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(align(32))]
+pub struct Bytes(pub [i8; BYTES]);
+
+/// Work on rows of bytes, for [`Width::on_bytes`](crate::Width::on_bytes).
+pub trait ByteKernel {
+    /// What it returns.
+    type Output;
+
+    /// Does the work. Mark it, and what it calls, `#[inline(always)]`.
+    fn run(self, ops: impl ByteOps) -> Self::Output;
+}
+
+macro_rules! operations {
+    ($($(#[$doc:meta])* $name:ident: $lanes:ty, $portable:expr, $intrinsic:ident;)*) => {
+        /// An instruction set's operations, which all give the same bits. Arithmetic wraps.
+        pub trait ByteOps: Copy {
+            $(
+                $(#[$doc])*
+                #[inline(always)]
+                fn $name(self, first: Bytes, second: Bytes) -> Bytes {
+                    let (mut first, second): ($lanes, $lanes) = (cast(first.0), cast(second.0));
+                    for (own, other) in first.iter_mut().zip(second) {
+                        *own = $portable(*own, other);
+                    }
+                    Bytes(cast(first))
+                }
+            )*
+
+            /// Four bytes, over and over.
+            #[inline(always)]
+            fn repeat(self, word: i32) -> Bytes {
+                Bytes(cast([word; BYTES / 4]))
+            }
+
+            /// One byte, over and over.
+            #[inline(always)]
+            fn fill(self, byte: i8) -> Bytes {
+                self.repeat(i32::from_ne_bytes([byte as u8; 4]))
+            }
+
+            /// `chosen` where the mask is set, and else `other`.
+            #[inline(always)]
+            fn select(self, mask: Bytes, chosen: Bytes, other: Bytes) -> Bytes {
+                self.xor(other, self.and(mask, self.xor(chosen, other)))
+            }
+
+            /// A bit for each byte of a mask.
+            #[inline(always)]
+            fn bits(self, mask: Bytes) -> u32 {
+                let words: [[u8; 8]; 4] = cast(mask.0);
+                words.into_iter().rfold(0, |bits, word| {
+                    let ones = u64::from_le_bytes(word) & 0x0101_0101_0101_0101;
+                    bits << 8 | (ones.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32
+                })
+            }
+
+            /// Each word of eight bytes, shifted to the left.
+            #[inline(always)]
+            fn shift_left<const BITS: i32>(self, words: Bytes) -> Bytes {
+                let [a, b, c, d]: [u64; 4] = cast(words.0);
+                Bytes(cast([a << BITS, b << BITS, c << BITS, d << BITS]))
+            }
+
+            /// Each word, shifted to the right.
+            #[inline(always)]
+            fn shift_right<const BITS: i32>(self, words: Bytes) -> Bytes {
+                let [a, b, c, d]: [u64; 4] = cast(words.0);
+                Bytes(cast([a >> BITS, b >> BITS, c >> BITS, d >> BITS]))
+            }
+        }
+
+        #[cfg(target_arch = "x86_64")]
+        impl ByteOps for pulp::x86::V3 {
+            $(
+                #[inline(always)]
+                fn $name(self, first: Bytes, second: Bytes) -> Bytes {
+                    Bytes(cast(self.avx2.$intrinsic(cast(first.0), cast(second.0))))
+                }
+            )*
+
+            #[inline(always)]
+            fn repeat(self, word: i32) -> Bytes {
+                Bytes(cast(self.avx._mm256_set1_epi32(word)))
+            }
+
+            #[inline(always)]
+            fn select(self, mask: Bytes, chosen: Bytes, other: Bytes) -> Bytes {
+                Bytes(cast(self.avx2._mm256_blendv_epi8(cast(other.0), cast(chosen.0), cast(mask.0))))
+            }
+
+            #[inline(always)]
+            fn bits(self, mask: Bytes) -> u32 {
+                self.avx2._mm256_movemask_epi8(cast(mask.0)) as u32
+            }
+
+            #[inline(always)]
+            fn shift_left<const BITS: i32>(self, words: Bytes) -> Bytes {
+                Bytes(cast(self.avx2._mm256_slli_epi64::<BITS>(cast(words.0))))
+            }
+
+            #[inline(always)]
+            fn shift_right<const BITS: i32>(self, words: Bytes) -> Bytes {
+                Bytes(cast(self.avx2._mm256_srli_epi64::<BITS>(cast(words.0))))
+            }
+        }
+    };
+}
+
+operations! {
+    /// The sums.
+    add: [i8; BYTES], i8::wrapping_add, _mm256_add_epi8;
+    /// The differences.
+    sub: [i8; BYTES], i8::wrapping_sub, _mm256_sub_epi8;
+    /// The bits of both.
+    and: [i8; BYTES], |a, b| a & b, _mm256_and_si256;
+    /// The bits of one alone.
+    xor: [i8; BYTES], |a, b| a ^ b, _mm256_xor_si256;
+    /// A mask of where the first is greater.
+    greater: [i8; BYTES], |a, b| -i8::from(a > b), _mm256_cmpgt_epi8;
+    /// A mask of where they are equal.
+    equal: [i8; BYTES], |a, b| -i8::from(a == b), _mm256_cmpeq_epi8;
+    /// The sums of words of eight bytes.
+    add_words: [u64; 4], u64::wrapping_add, _mm256_add_epi64;
+}
+
+impl ByteOps for pulp::Scalar {}

@@ -1,0 +1,20 @@
+/// A colour for each variable that no neighbour has. It is greedy in the variables' order, which
+/// finds a lattice's chequerboard.
+pub(super) fn colours<I: Iterator<Item = usize>>(
+    variables: usize,
+    neighbours: impl Fn(usize) -> I,
+) -> Vec<usize> {
+    let mut colours: Vec<usize> = Vec::with_capacity(variables);
+    // For each colour, the last variable that found it on a neighbour.
+    let mut seen_by: Vec<usize> = Vec::new();
+    for variable in 0..variables {
+        for neighbour in neighbours(variable).filter(|&other| other < variable) {
+            seen_by[colours[neighbour]] = variable;
+        }
+        colours.push(seen_by.iter().position(|&last| last != variable).unwrap_or_else(|| {
+            seen_by.push(usize::MAX);
+            seen_by.len() - 1
+        }));
+    }
+    colours
+}

@@ -1,0 +1,141 @@
+//! The updates of replicas: flips of all spins, of a pair, and of Houdayer's clusters.
+
+use skewjump_core::rand::RngExt;
+use skewjump_core::{BYTES, Balance, Bytes};
+
+use super::Replicas;
+use super::pack::Heat;
+use super::weights::{Row, Rule, draw};
+
+impl Replicas<'_> {
+    /// Offers each replica its mirror image, by Barker's rule. Returns how many took it.
+    pub fn mirror(&mut self, powers: &[f64]) -> u64 {
+        let (scale, mut moves) = (self.scale(), 0);
+        for (pack, powers) in self.packs.iter_mut().zip(powers.chunks(BYTES)) {
+            let mut costs = [0_i64; BYTES];
+            let with_fields = self.wiring.fields.iter().zip(&pack.spins).filter(|own| *own.0 != 0);
+            self.width.on_arrays(
+                #[inline(always)]
+                || {
+                    for (&field, up) in with_fields {
+                        for (cost, up) in costs.iter_mut().zip(std::hint::black_box(up).0) {
+                            *cost = cost.wrapping_add(if up != 0 { -field } else { field }.into());
+                        }
+                    }
+                },
+            );
+            let mut taken = Bytes::default();
+            for (lane, &power) in powers.iter().enumerate() {
+                let log_ratio = -scale * power * costs[lane] as f64;
+                if self.rng.random::<f64>() < Balance::Barker.rate(log_ratio) {
+                    (taken.0[lane], moves) = (-1, moves + 1);
+                    pack.energies[lane] += 2 * costs[lane];
+                    pack.ones[lane] = pack.spins.len() as i32 - pack.ones[lane];
+                    self.wiring.matrix.iter().for_each(|matrix| pack.fields.mirror(matrix, lane));
+                }
+            }
+            for spin in &mut pack.spins {
+                spin.0 = std::array::from_fn(|lane| spin.0[lane] ^ taken.0[lane]);
+            }
+        }
+        moves
+    }
+
+    /// Offers each replica to flip both ends of one random coupling, as a sweep offers one spin.
+    /// Returns how many did. Where the ends differ that is a swap; and a pair without a coupling
+    /// would gain nothing from moving together.
+    pub fn flip_pair(&mut self, powers: &[f64]) -> u64 {
+        let (scale, mut moves) = (self.scale(), 0);
+        for (number, powers) in powers.chunks(BYTES).enumerate() {
+            let Some((ends, weight)) = self.random_coupling() else { return 0 };
+            let (pack, mut thresholds) = (&mut self.packs[number], [Row::default()]);
+            draw(&mut self.thresholds, self.width, &mut thresholds);
+            self.width.on_arrays(
+                #[inline(always)]
+                || {
+                    let rule = Rule::new(&Heat::new(powers, scale));
+                    let fields =
+                        [pack.field(self.wiring, ends[0]), pack.field(self.wiring, ends[1])];
+                    let (mut costs, mut rounded) = ([0; BYTES], [0.0; BYTES]);
+                    for lane in 0..BYTES {
+                        let (first, second) = (pack.spin(lane, ends[0]), pack.spin(lane, ends[1]));
+                        // Each end's cost fits, once the other's pull is taken out.
+                        let pull = first * second * weight;
+                        costs[lane] =
+                            (pull - first * fields[0][lane]) + (pull - second * fields[1][lane]);
+                        rounded[lane] = costs[lane] as f32;
+                    }
+                    let taken = rule.takes(rounded, &thresholds[0]);
+                    for lane in (0..powers.len()).filter(|&lane| taken[lane] != 0) {
+                        pack.energies[lane] += 2 * i64::from(costs[lane]);
+                        moves += 1;
+                        for end in ends {
+                            pack.flip(lane, end);
+                            if let Some(matrix) = &self.wiring.matrix {
+                                pack.fields.follow(matrix, lane, end, pack.spin(lane, end) > 0);
+                            }
+                        }
+                    }
+                },
+            );
+        }
+        moves
+    }
+
+    /// The places of its ends, and its weight.
+    fn random_coupling(&mut self) -> Option<([usize; 2], i32)> {
+        if let Some(matrix) = &self.wiring.matrix {
+            let count = self.wiring.fields.len();
+            let first = self.rng.random_range(0..count);
+            let second = (first + 1 + self.rng.random_range(0..count.max(2) - 1)) % count;
+            return (first != second).then(|| ([first, second], matrix.weight(first, second)));
+        }
+        let count = Some(self.wiring.link_count()).filter(|&count| count > 0)?;
+        let (place, link) = self.wiring.link(self.rng.random_range(0..count));
+        Some(([place, link.place as usize], link.weight))
+    }
+
+    /// Houdayer's move between two replicas at one power. If they differ at a random spin, they
+    /// exchange the connected cluster of differing spins around it, which keeps the sum of their
+    /// energies. Returns the cluster's size.
+    pub fn exchange_cluster(&mut self, replicas: [usize; 2]) -> usize {
+        let seed = self.rng.random_range(0..self.wiring.fields.len());
+        if self.wiring.matrix.is_some() { 0 } else { self.exchange_around(replicas, seed) }
+    }
+
+    pub(super) fn exchange_around(&mut self, replicas: [usize; 2], seed: usize) -> usize {
+        let [(first, own), (second, other)] = replicas.map(|own| (own / BYTES, own % BYTES));
+        let (spins, others) = (&self.packs[first], &self.packs[second].spins);
+        let differs = |place: usize| spins.spins[place].0[own] != others[place].0[other];
+        if !differs(seed) {
+            return 0;
+        }
+        let (members, is_member) = &mut self.cluster;
+        members.resize(others.len() + 1, 0);
+        is_member.resize(others.len(), false);
+        (members[0], is_member[seed]) = (seed as u32, true);
+        let (mut size, mut visited, mut cost) = (1, 0, 0);
+        while visited < size {
+            let place = members[visited] as usize;
+            let mut from_outside = self.wiring.fields[place];
+            // No branch, since none could be foreseen.
+            for link in self.wiring.links(place) {
+                let next = link.place as usize;
+                let is_inside = differs(next);
+                from_outside += i32::from(!is_inside) * link.weight * spins.spin(own, next);
+                members[size] = link.place;
+                size += usize::from(is_inside & !is_member[next]);
+                is_member[next] |= is_inside;
+            }
+            (cost, visited) =
+                (cost - i64::from(spins.spin(own, place) * from_outside), visited + 1);
+        }
+        for ((pack, lane), cost) in [((first, own), cost), ((second, other), -cost)] {
+            let pack = &mut self.packs[pack];
+            pack.energies[lane] += 2 * cost;
+            members[..size].iter().for_each(|&place| pack.flip(lane, place as usize));
+        }
+        members[..size].iter().for_each(|&place| is_member[place as usize] = false);
+        size
+    }
+}

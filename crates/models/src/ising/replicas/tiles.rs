@@ -1,0 +1,220 @@
+//! Sweeps of a dense model. Each replica keeps its local fields, and adds a row of couplings to them
+//! for each flip. A block of spins is settled first, so that one tile of its rows, in the nearest
+//! cache, serves the flips of all replicas.
+
+use std::hint::black_box;
+
+use skewjump_core::{BYTES, Bytes, LANES, Lanes, Thresholds, Width, prefetch};
+
+use super::pack::Totals;
+use super::weights::{BLOCK, Row, Rule, draw, joined};
+use crate::ising::dense::DenseCouplings;
+
+/// One row of a square tile.
+type Strip = [Lanes<i32>; BLOCK / LANES];
+type Tile = [Strip; BLOCK];
+
+/// The doubled couplings, in the order in which a sweep reads them.
+#[derive(Clone, Debug)]
+pub(super) struct Matrix {
+    tiles: Vec<Tile>,
+    /// The tiles along one side.
+    side: usize,
+    /// Twice the external fields, and the local fields when every spin is down.
+    doubled_fields: Vec<Strip>,
+    lowest: Vec<Strip>,
+}
+
+impl Matrix {
+    pub fn new(couplings: &DenseCouplings) -> Self {
+        let side = couplings.variables.div_ceil(BLOCK);
+        let mut tiles = vec![[Strip::default(); BLOCK]; side * side];
+        let [mut doubled_fields, mut lowest] = [(); 2].map(|()| vec![Strip::default(); side]);
+        for place in 0..couplings.variables {
+            let (row, block) = (couplings.doubled_row(place), place / BLOCK);
+            for (tile, part) in tiles[block * side..].iter_mut().zip(row.chunks(BLOCK / LANES)) {
+                tile[place % BLOCK][..part.len()].copy_from_slice(part);
+            }
+            let (field, sum) =
+                (couplings.fields[place], row.iter().flat_map(|own| own.0).sum::<i32>());
+            *entry_mut(&mut doubled_fields[block], place) = 2 * field;
+            *entry_mut(&mut lowest[block], place) = field - sum / 2;
+        }
+        Self { tiles, side, doubled_fields, lowest }
+    }
+
+    /// The tiles that hold a block's rows.
+    #[inline(always)]
+    fn band(&self, block: usize) -> &[Tile] {
+        &self.tiles[block * self.side..][..self.side]
+    }
+
+    /// One coupling, in quanta.
+    pub fn weight(&self, first: usize, second: usize) -> i32 {
+        entry(&self.band(first / BLOCK)[second / BLOCK][first % BLOCK], second) / 2
+    }
+}
+
+#[inline(always)]
+fn entry(strip: &Strip, place: usize) -> i32 {
+    strip[place % BLOCK / LANES].0[place % LANES]
+}
+
+fn entry_mut(strip: &mut Strip, place: usize) -> &mut i32 {
+    &mut strip[place % BLOCK / LANES].0[place % LANES]
+}
+
+/// The local fields of 32 replicas, by block and then by replica.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Fields(Vec<[Strip; BYTES]>);
+
+/// Which of a block's spins went up, and which down, in each replica.
+type Flips = [[u64; BYTES]; 2];
+
+impl Fields {
+    pub fn new(matrix: &Matrix, spins: &[Bytes], width: Width) -> Self {
+        let mut own = Self(matrix.lowest.iter().map(|&strip| [strip; BYTES]).collect());
+        for (block, spins) in spins.chunks(BLOCK).enumerate() {
+            own.add_rows(matrix, block, &[up_spins(spins), [0; BYTES]], width);
+        }
+        own
+    }
+
+    /// The local field on one spin, in every replica.
+    #[inline(always)]
+    pub fn on(&self, place: usize) -> [i32; BYTES] {
+        let mut fields = [0; BYTES];
+        for (field, strip) in fields.iter_mut().zip(&self.0[place / BLOCK]) {
+            *field = entry(strip, place);
+        }
+        fields
+    }
+
+    /// Follows the flip of one spin in one replica.
+    #[inline(always)]
+    pub fn follow(&mut self, matrix: &Matrix, lane: usize, place: usize, is_up: bool) {
+        let row = 1 << (place % BLOCK);
+        for (strips, tile) in self.0.iter_mut().zip(matrix.band(place / BLOCK)) {
+            add_flips(&mut strips[lane], tile, if is_up { [row, 0] } else { [0, row] });
+        }
+    }
+
+    /// Follows the flip of every spin in one replica.
+    pub fn mirror(&mut self, matrix: &Matrix, lane: usize) {
+        let own = self.0.iter_mut().flat_map(|strips| &mut strips[lane]);
+        for (fields, doubled) in own.zip(matrix.doubled_fields.as_flattened()) {
+            fields.0 = std::array::from_fn(|index| doubled.0[index].wrapping_sub(fields.0[index]));
+        }
+    }
+
+    pub fn sweep(
+        &mut self,
+        matrix: &Matrix,
+        spins: &mut [Bytes],
+        rule: &Rule,
+        (thresholds, width): (&mut Thresholds, Width),
+    ) -> Totals {
+        let (mut totals, mut rows) = (Totals::default(), [Row::default(); BLOCK]);
+        for (block, spins) in spins.chunks_mut(BLOCK).enumerate() {
+            let (rows, diagonal) = (&mut rows[..spins.len()], &matrix.band(block)[block]);
+            diagonal.as_flattened().iter().for_each(prefetch);
+            draw(thresholds, width, rows);
+            let flips = width.on_arrays(
+                #[inline(always)]
+                || settle(&self.0[block], diagonal, spins, (rule, rows), &mut totals),
+            );
+            self.add_rows(matrix, block, &flips, width);
+        }
+        totals
+    }
+
+    fn add_rows(&mut self, matrix: &Matrix, block: usize, [up, down]: &Flips, width: Width) {
+        let tiles = matrix.band(block);
+        width.on_arrays(
+            #[inline(always)]
+            || {
+                for (number, (strips, tile)) in self.0.iter_mut().zip(tiles).enumerate() {
+                    let next = tiles.get(number + 1).unwrap_or(tile);
+                    let shares = next.as_chunks::<{ BLOCK / BYTES }>().0;
+                    for (lane, (strip, share)) in strips.iter_mut().zip(shares).enumerate() {
+                        share.as_flattened().iter().for_each(prefetch);
+                        add_flips(strip, tile, [up[lane], down[lane]]);
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// For each replica, a bit for each of a block's spins that is up.
+fn up_spins(spins: &[Bytes]) -> [u64; BYTES] {
+    std::array::from_fn(|lane| {
+        spins.iter().rfold(0, |bits, spin| bits << 1 | u64::from(spin.0[lane] != 0))
+    })
+}
+
+/// Decides a block's spins in turn, each with the flips before it taken into account.
+#[inline(always)]
+fn settle(
+    strips: &[Strip; BYTES],
+    diagonal: &Tile,
+    spins: &mut [Bytes],
+    (rule, thresholds): (&Rule, &[Row]),
+    totals: &mut Totals,
+) -> Flips {
+    // By spin. Each holds the fields until the spin is decided, and then its changes.
+    let mut rows = [[Lanes::<i32>::default(); BYTES / LANES]; BLOCK];
+    for (lane, strip) in strips.iter().enumerate() {
+        for (index, row) in rows.iter_mut().enumerate() {
+            row[lane / LANES].0[lane % LANES] = entry(strip, index);
+        }
+    }
+    let mut halves = [[[0_u32; BYTES]; 2]; 2];
+    for (index, (spin, thresholds)) in spins.iter_mut().zip(thresholds).enumerate().take(BLOCK) {
+        let [mut low, mut high] = rows[index];
+        for (earlier, changes) in rows[..index].iter().enumerate() {
+            black_box(());
+            let coupling = entry(&diagonal[index], earlier);
+            for lane in 0..LANES {
+                low.0[lane] = low.0[lane].wrapping_add(coupling.wrapping_mul(changes[0].0[lane]));
+                high.0[lane] = high.0[lane].wrapping_add(coupling.wrapping_mul(changes[1].0[lane]));
+            }
+        }
+        let changes = rule.decide(spin, joined(black_box(&[low, high])), thresholds, totals);
+        rows[index][0].0.copy_from_slice(&changes[..LANES]);
+        rows[index][1].0.copy_from_slice(&changes[LANES..]);
+        let ([up, down], bit) = (&mut halves[index / 32], 1 << (index % 32));
+        for lane in 0..BYTES {
+            up[lane] |= if changes[lane] > 0 { bit } else { 0 };
+            down[lane] |= if changes[lane] < 0 { bit } else { 0 };
+        }
+    }
+    let [low, high] = halves;
+    [0, 1].map(|way| {
+        std::array::from_fn(|lane| u64::from(high[way][lane]) << 32 | u64::from(low[way][lane]))
+    })
+}
+
+#[inline(always)]
+fn add_flips(fields: &mut Strip, tile: &Tile, [up, down]: [u64; 2]) {
+    *fields = combine(combine(*fields, tile, up, i32::wrapping_add), tile, down, i32::wrapping_sub);
+}
+
+#[inline(always)]
+fn combine(
+    mut sums: Strip,
+    tile: &Tile,
+    mut rows: u64,
+    operation: impl Fn(i32, i32) -> i32,
+) -> Strip {
+    while rows != 0 {
+        let row = &tile[rows.trailing_zeros() as usize];
+        for part in 0..BLOCK / LANES {
+            for lane in 0..LANES {
+                sums[part].0[lane] = operation(sums[part].0[lane], row[part].0[lane]);
+            }
+        }
+        rows &= rows - 1;
+    }
+    sums
+}

@@ -1,0 +1,268 @@
+//! Sweeps where every coupling and field is a small multiple of one unit, as in most graph files.
+//!
+//! A flip then has few possible costs, and each replica has a table of their chances. One random
+//! byte decides a flip 255 times in 256. Otherwise further bits are drawn, so no chance is rounded
+//! to a byte.
+
+use skewjump_core::rand::RngExt;
+use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
+use skewjump_core::{BYTES, ByteKernel, ByteOps, Bytes, math};
+
+use super::noise::Noise;
+use super::pack::{Heat, Totals};
+use super::wiring::Wiring;
+
+/// Half of a larger local field would not fit in a byte.
+pub(super) const MOST_UNITS: usize = 250;
+pub(super) const MOST_SPINS: usize = 1 << 30;
+
+/// Ties wait for up to two runs' worth of spins.
+const MOST_TIES: usize = 256;
+
+/// Consecutive spins of one colour, field and total weight, and so few that bytes hold their sums.
+#[derive(Clone, Copy, Debug)]
+struct Run {
+    spins: usize,
+    colour: usize,
+    weight: usize,
+    field: i32,
+}
+
+/// One unit of a coupling.
+#[derive(Clone, Copy, Debug)]
+struct Strand {
+    /// Where the neighbour's row starts, in words of eight bytes, which an address can scale for free.
+    offset: u32,
+    /// A mask, which turns the neighbour's spin.
+    sign: i32,
+}
+
+const WORDS_IN_A_ROW: usize = BYTES / size_of::<u64>();
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Runs {
+    runs: Vec<Run>,
+    strands: Vec<Strand>,
+    /// Every strand leads to a row below this.
+    rows: usize,
+    /// The largest local field.
+    widest: usize,
+}
+
+impl Runs {
+    /// The colours are by place.
+    pub fn new(wiring: &Wiring, colours: impl Iterator<Item = usize>) -> Self {
+        let mut all = Self { rows: wiring.fields.len(), ..Self::default() };
+        for ((place, &field), colour) in wiring.fields.iter().enumerate().zip(colours) {
+            for link in wiring.links(place) {
+                assert!((link.place as usize) < all.rows.min(MOST_SPINS));
+                let offset = link.place * WORDS_IN_A_ROW as u32;
+                let strand = Strand { offset, sign: link.weight >> 31 };
+                all.strands
+                    .extend(std::iter::repeat_n(strand, link.weight.unsigned_abs() as usize));
+            }
+            let weight = wiring.total_weight(place);
+            let widest = weight + field.unsigned_abs() as usize;
+            let most = i8::MAX as usize / widest.div_ceil(2).max(1);
+            all.widest = all.widest.max(widest);
+            let is_alike =
+                |run: &Run| (run.colour, run.weight, run.field) == (colour, weight, field);
+            match all.runs.last_mut() {
+                Some(run) if is_alike(run) && run.spins < most => run.spins += 1,
+                _ => all.runs.push(Run { spins: 1, colour, weight, field }),
+            }
+        }
+        all
+    }
+}
+
+/// For each cost k, the chance of a flip that raises the energy by 2k units.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Chances {
+    /// In 256ths.
+    exact: Vec<[f64; BYTES]>,
+    /// Their whole parts less 128, by the parity of k.
+    leading: [Vec<Bytes>; 2],
+    /// The same for a flip that costs nothing.
+    free: Bytes,
+    /// Beyond this many entries neither list changes.
+    levels: usize,
+}
+
+impl Chances {
+    #[inline(always)]
+    pub fn fill(&mut self, runs: &Runs, heat: &Heat) {
+        let (mut chances, mut steps) = (heat.eagerness, heat.scales);
+        for lane in 0..BYTES {
+            (chances[lane], steps[lane]) = (256.0 * chances[lane], math::exp(-steps[lane]));
+        }
+        self.exact.clear();
+        self.leading.iter_mut().for_each(Vec::clear);
+        for cost in 0..=runs.widest {
+            let mut leading = Bytes::default();
+            for lane in 0..BYTES {
+                // Adding 2^52 leaves a whole number in the low bits. A cast would not become vector code.
+                let whole = chances[lane].floor() + (1_u64 << 52) as f64;
+                leading.0[lane] = whole.to_bits() as i8 ^ i8::MIN;
+            }
+            self.exact.push(chances);
+            match cost {
+                0 => self.free = leading,
+                _ => self.leading[cost % 2].push(leading),
+            }
+            for lane in 0..BYTES {
+                // Subnormal numbers are slow.
+                let next = chances[lane] * steps[lane];
+                chances[lane] = if next > 1e-100 { next } else { 0.0 };
+            }
+        }
+        let last_change = |list: &Vec<Bytes>| list.windows(2).rposition(|own| own[0] != own[1]);
+        self.levels = self.leading.iter().filter_map(last_change).max().map_or(1, |own| own + 2);
+    }
+}
+
+/// A spin whose random byte equals that of its chance, in some replicas.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Tie {
+    /// The costs are twice these, plus the parity.
+    halves: Bytes,
+    parity: i32,
+    place: u32,
+    lanes: u32,
+}
+
+/// Room for the ties of a sweep.
+pub(super) type Ties = [Tie; MOST_TIES];
+
+pub(super) struct Sweep<'a> {
+    pub runs: &'a Runs,
+    pub chances: &'a Chances,
+    pub spins: &'a mut [Bytes],
+    pub ties: &'a mut Ties,
+    pub noise: &'a mut Noise,
+    pub rng: &'a mut Xoshiro256PlusPlus,
+}
+
+/// For each replica: the costs of its flips, their number, and its up spins.
+type Sums = [[i32; BYTES]; 3];
+
+impl ByteKernel for Sweep<'_> {
+    type Output = Totals;
+
+    #[inline(always)]
+    fn run(mut self, ops: impl ByteOps) -> Totals {
+        assert_eq!(self.spins.len(), self.runs.rows);
+        let (mut strands, mut noise) = (&self.runs.strands[..], *self.noise);
+        let (mut first, mut ties, mut sums) = (0, 0, Sums::default());
+        for (number, &run) in self.runs.runs.iter().enumerate() {
+            let own;
+            (own, strands) = strands.split_at(run.spins * run.weight);
+            // The commonest lattices get loops of a known length.
+            let shape = |weight| Run { weight, field: 0, ..run };
+            let bytes = match (run.weight, run.field) {
+                (3, 0) => self.sweep(ops, shape(3), (first, own), &mut noise, &mut ties),
+                (4, 0) => self.sweep(ops, shape(4), (first, own), &mut noise, &mut ties),
+                (6, 0) => self.sweep(ops, shape(6), (first, own), &mut noise, &mut ties),
+                _ => self.sweep(ops, run, (first, own), &mut noise, &mut ties),
+            };
+            let ([halves, flipped, up], parity) = (std::hint::black_box(&bytes), run.parity());
+            let [costs, flips, ones] = &mut sums;
+            for lane in 0..BYTES {
+                let flipped = i32::from(flipped.0[lane]);
+                let cost = (i32::from(halves.0[lane]) << 1).wrapping_sub(flipped & -parity);
+                costs[lane] = costs[lane].wrapping_add(cost);
+                flips[lane] = flips[lane].wrapping_sub(flipped);
+                ones[lane] = ones[lane].wrapping_sub(up.0[lane].into());
+            }
+            first += run.spins;
+            // No spin reads another of its colour, so its ties can wait, and cost no branch each.
+            let next = self.runs.runs.get(number + 1);
+            if 2 * ties > MOST_TIES || next.is_none_or(|next| next.colour != run.colour) {
+                self.break_ties(std::mem::take(&mut ties), &mut sums);
+            }
+        }
+        *self.noise = noise;
+        let [costs, flips, ones] = sums;
+        Totals { costs: costs.map(i64::from), flips, ones }
+    }
+}
+
+impl Run {
+    /// That of every local field here.
+    #[inline(always)]
+    fn parity(self) -> i32 {
+        (self.field ^ self.weight as i32) & 1
+    }
+}
+
+impl Sweep<'_> {
+    /// Returns the sums of the halved costs of the flips, and of the masks of the flips and of the
+    /// up spins.
+    #[inline(always)]
+    fn sweep(
+        &mut self,
+        ops: impl ByteOps,
+        run: Run,
+        (first, mut strands): (usize, &[Strand]),
+        noise: &mut Noise,
+        ties: &mut usize,
+    ) -> [Bytes; 3] {
+        let parity = run.parity();
+        let lowest = ops.fill(((run.field - run.weight as i32) >> 1) as i8);
+        let (if_even, first_level) = (ops.fill(parity as i8 - 1), ops.fill(-parity as i8));
+        let levels = (run.weight + run.field.unsigned_abs() as usize).div_ceil(2);
+        let (table, spins) = (&self.chances.leading[parity as usize][..levels], &mut *self.spins);
+        let table = if run.weight > 6 { &table[..levels.min(self.chances.levels)] } else { table };
+        let ([mut costs, mut flips, mut ones], free) = ([Bytes::default(); 3], self.chances.free);
+        for place in first..first + run.spins {
+            let own;
+            (own, strands) = strands.split_at(run.weight);
+            // The local field is twice this, plus the parity.
+            let mut half = lowest;
+            for strand in own {
+                // SAFETY: `Runs::new` made the offset from a row below `rows`, and `run` has checked
+                // that there are that many. A check here would cost as much as the work.
+                #[allow(unsafe_code)]
+                let up = unsafe { spins.as_ptr().byte_add(8 * strand.offset as usize).read() };
+                half = ops.sub(half, ops.xor(up, ops.repeat(strand.sign)));
+            }
+            // And so is the cost of the flip: that field, or minus it for an up spin.
+            let up = spins[place];
+            let halves = ops.sub(ops.xor(half, up), ops.and(up, if_even));
+            let (mut chance, mut level) = (free, first_level);
+            for &next in table {
+                chance = ops.select(ops.greater(halves, level), next, chance);
+                level = ops.add(level, ops.fill(1));
+            }
+            let random = noise.next(ops);
+            let (flipped, lanes) =
+                (ops.greater(chance, random), ops.bits(ops.equal(chance, random)));
+            self.ties[*ties % MOST_TIES] = Tie { halves, parity, place: place as u32, lanes };
+            *ties += usize::from(lanes != 0);
+            let up = ops.xor(up, flipped);
+            spins[place] = up;
+            costs = ops.add(costs, ops.and(halves, flipped));
+            (flips, ones) = (ops.add(flips, flipped), ops.add(ones, up));
+        }
+        [costs, flips, ones]
+    }
+
+    #[inline(always)]
+    fn break_ties(&mut self, count: usize, [costs, flips, ones]: &mut Sums) {
+        let mut rng = self.rng.clone();
+        for &Tie { ref halves, parity, place, mut lanes } in &self.ties[..count] {
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize;
+                let cost = 2 * i32::from(halves.0[lane]) + parity;
+                let chance = self.chances.exact[cost.max(0) as usize][lane];
+                let flipped = -i32::from(rng.random::<f64>() < chance - f64::from(chance as i32));
+                let up = &mut self.spins[place as usize].0[lane];
+                costs[lane] += cost & flipped;
+                flips[lane] -= flipped;
+                ones[lane] += (i32::from(*up) | 1) & flipped;
+                (*up, lanes) = (*up ^ flipped as i8, lanes & (lanes - 1));
+            }
+        }
+        *self.rng = rng;
+    }
+}

@@ -1,0 +1,91 @@
+//! Plans whose replicas share their sweeps, in the lanes of a vector.
+
+use skewjump_core::Balance;
+use skewjump_samplers::Sampler;
+
+use super::{AMPLE, Menu, Plan, PlannedUpdate};
+use crate::lanes::LaneUpdate;
+
+/// A ladder may lose this share of its rungs to fit in fewer lanes.
+const SQUEEZE: f64 = 0.15;
+
+impl Menu {
+    fn lane_update(&self, name: &str) -> Option<&LaneUpdate> {
+        self.lanes.as_ref()?.updates.iter().find(|own| own.name == name)
+    }
+
+    /// The same plan in lanes, if all that it does can be done there.
+    pub fn in_lanes(&self, plan: &Plan) -> Option<Plan> {
+        let offer = self.lanes.as_ref().filter(|_| {
+            plan.sampler == Some(Sampler::Sweep) && plan.balance == Balance::Metropolis.to_string()
+        })?;
+        if plan.in_lanes {
+            return Some(plan.clone());
+        }
+        let recosted = |own: &PlannedUpdate| {
+            Some(PlannedUpdate { cost: self.lane_update(&own.name)?.cost, ..own.clone() })
+        };
+        let mut updates: Vec<_> = plan.updates.iter().map(recosted).collect::<Option<_>>()?;
+        let for_pairs = offer.updates.iter().filter(|own| own.needs_pairs && plan.tempered);
+        updates.extend(for_pairs.map(|own| PlannedUpdate {
+            name: own.name.to_owned(),
+            effort: AMPLE,
+            cost: own.cost,
+            is_reflection: false,
+        }));
+        Some(Plan { updates, in_lanes: true, ..plan.clone() })
+    }
+
+    /// The same plan with one process for each replica.
+    pub fn out_of_lanes(&self, plan: &Plan) -> Plan {
+        if !plan.in_lanes {
+            return plan.clone();
+        }
+        let recosted = |own: &PlannedUpdate| {
+            let (kind, _) = self.kind(&own.name)?;
+            Some(PlannedUpdate { cost: self.updates[kind].0.cost(), ..own.clone() })
+        };
+        let updates = plan.updates.iter().filter_map(recosted).collect();
+        Plan { updates, in_lanes: false, ..plan.clone() }
+    }
+
+    /// A ladder goes in lanes wherever it can.
+    pub(super) fn laid_out(&self, plan: &Plan) -> Plan {
+        let alone = self.out_of_lanes(plan);
+        self.in_lanes(&alone).filter(|_| plan.tempered).unwrap_or(alone)
+    }
+
+    /// What the target says that one attempt at an update of this plan costs, if it has the update.
+    pub fn nominal_cost(&self, plan: &Plan, name: &str) -> Option<f64> {
+        match plan.in_lanes {
+            true => self.lane_update(name).map(|own| own.cost),
+            false => self.kind(name).map(|(kind, _)| self.updates[kind].0.cost()),
+        }
+    }
+
+    /// The number of ladders in each chain: as many as fit in the lanes that the first needs.
+    pub fn copies(&self, plan: &Plan, rungs: usize) -> usize {
+        let Some(offer) = self.lanes.as_ref().filter(|_| plan.in_lanes) else { return 1 };
+        let mut updates = plan.updates.iter().filter_map(|own| self.lane_update(&own.name));
+        let group = if updates.any(|own| own.needs_pairs) { 2 } else { 1 };
+        group * (offer.width / (group * rungs)).max(1)
+    }
+
+    /// The lanes that a chain pays for.
+    pub fn lanes_used(&self, plan: &Plan, rungs: usize) -> Option<usize> {
+        let offer = self.lanes.as_ref().filter(|_| plan.in_lanes)?;
+        Some((rungs * self.copies(plan, rungs)).next_multiple_of(offer.width))
+    }
+
+    /// About the wanted number of rungs, but so many that few lanes are idle.
+    pub fn fitting_rungs(&self, plan: &Plan, wanted: usize) -> usize {
+        let least = wanted - (SQUEEZE * wanted as f64) as usize;
+        let Some(width) = self.lanes.as_ref().map(|offer| offer.width).filter(|_| plan.in_lanes)
+        else {
+            return wanted;
+        };
+        let copies = self.copies(plan, least);
+        let nearest = ((wanted * copies) as f64 / width as f64).round() as usize;
+        nearest.max((least * copies).div_ceil(width)) * width / copies
+    }
+}
