@@ -1,19 +1,27 @@
 //! Swendsen and Wang's update, for couplings of either sign and with fields.
 //!
 //! Each satisfied coupling becomes a bond with the chance 1 − exp(−2β|J|). Given the bonds, the
-//! clusters are independent, and only the fields tell a cluster from its mirror image.
+//! clusters are independent, and only the fields tell a cluster from its mirror image. The chance is
+//! rounded to 31 bits.
 
 use std::hint::select_unpredictable;
 
-use skewjump_core::{Balance, Choices};
+use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
+use skewjump_core::rand::{Rng, SeedableRng};
+use skewjump_core::{Balance, Choices, UpdateKind, vectorized};
 
-use super::{Couplings, Ising, spin};
+use super::bits::{packed, set_bits};
+use super::{Ising, Storage, spin};
 
 /// With more of the couplings' weight than this unsatisfied, bonds join everything long before
 /// anything orders.
 const MOST_FRUSTRATION: f64 = 0.04;
 /// After this many couplings a glass has shown itself.
 const TELLING_COUPLINGS: usize = 4096;
+/// Beyond this, lists of the edges would take too much memory.
+const MOST_COUPLINGS: usize = 1 << 24;
+const WHOLE: f64 = (1_u32 << 31) as f64;
+const CHUNK: usize = u64::BITS as usize;
 
 impl Ising {
     /// Whether some state satisfies nearly all couplings, as far as one greedy pass can tell.
@@ -44,24 +52,111 @@ impl Ising {
         unsatisfied < MOST_FRUSTRATION * total
     }
 
-    /// The nominal nanoseconds of one update.
-    pub(super) fn cluster_cost(&self) -> f64 {
+    /// The update, for a model that it suits.
+    pub(super) fn cluster_update(&self) -> Option<UpdateKind> {
         let (variables, couplings) = (self.variables() as f64, self.coupling_count as f64);
-        let scanning = match self.couplings {
-            Couplings::Dense(_) => variables * variables,
-            Couplings::Sparse(_) => 0.0,
+        let rebuilding = match self.storage() {
+            Storage::Dense => 0.15 * variables * variables,
+            Storage::Sparse => 0.0,
         };
-        100.0 + 8.0 * variables + 4.0 * couplings + scanning
+        let cost = 100.0 + 8.0 * variables + 3.0 * couplings + rebuilding;
+        (self.coupling_count <= MOST_COUPLINGS && self.is_unfrustrated())
+            .then(|| UpdateKind::new("cluster", cost).irreducible())
     }
 }
 
-/// Room for one update.
+/// One coupling to an earlier variable for each of 64 variables.
+#[derive(Clone, Debug)]
+struct Edges {
+    later: [u32; CHUNK],
+    earlier: [u32; CHUNK],
+    /// The lowest bit says whether the spins want to differ. The others give the chance that they
+    /// have no bond even so, in parts of [`WHOLE`].
+    rules: [u32; CHUNK],
+}
+
+impl Edges {
+    /// Edges from these variables to themselves, which are never satisfied.
+    fn absent(variable: impl Fn(usize) -> usize) -> Self {
+        let later = std::array::from_fn(|index| variable(index) as u32);
+        Self { later, earlier: later, rules: [1; CHUNK] }
+    }
+
+    /// For each edge, its earlier end if it is a bond, and else its later. `up` is for the later.
+    #[inline(always)]
+    fn draw(&self, up: &[bool; CHUNK], state: &[bool], dice: &mut impl Dice) -> [u32; CHUNK] {
+        let (mut others, mut ends, rolls) = ([false; CHUNK], self.later, dice.roll(&self.rules));
+        for (other, &earlier) in others.iter_mut().zip(&self.earlier) {
+            *other = state[earlier as usize];
+        }
+        for index in 0..CHUNK {
+            let (rule, differ) = (self.rules[index], u32::from(up[index] ^ others[index]));
+            // Masks, since the compiler would make branches of conditions.
+            let is_satisfied = ((differ ^ rule) & 1).wrapping_sub(1);
+            let fails = (((rolls[index] >> 1).wrapping_sub(rule >> 1)) as i32 >> 31) as u32;
+            ends[index] ^= (ends[index] ^ self.earlier[index]) & is_satisfied & !fails;
+        }
+        ends
+    }
+}
+
+trait Dice {
+    /// Uniform numbers, as far as comparing them with these rules can tell.
+    fn roll(&mut self, rules: &[u32; CHUNK]) -> [u32; CHUNK];
+    /// At least this many fair bits.
+    fn toss(&mut self, count: usize) -> u64;
+    fn chance(&mut self, probability: f64) -> bool;
+}
+
+/// ChaCha would cost as much as all the rest.
+impl Dice for Xoshiro256PlusPlus {
+    #[inline(always)]
+    fn roll(&mut self, _: &[u32; CHUNK]) -> [u32; CHUNK] {
+        let (mut rolls, mut rng) = ([0; CHUNK], self.clone());
+        for pair in rolls.as_chunks_mut().0 {
+            let bits = rng.next_u64();
+            *pair = [bits as u32, (bits >> 32) as u32];
+        }
+        *self = rng;
+        rolls
+    }
+
+    fn toss(&mut self, _: usize) -> u64 {
+        self.next_u64()
+    }
+
+    fn chance(&mut self, probability: f64) -> bool {
+        Choices::chance(self, probability)
+    }
+}
+
+/// For the exact checker.
+struct Followed<'a, C>(&'a mut C);
+
+impl<C: Choices> Dice for Followed<'_, C> {
+    fn roll(&mut self, rules: &[u32; CHUNK]) -> [u32; CHUNK] {
+        rules.map(|rule| if self.chance(f64::from(rule >> 1) / WHOLE) { 0 } else { u32::MAX })
+    }
+
+    fn toss(&mut self, count: usize) -> u64 {
+        (0..count).fold(0, |bits, _| bits << 1 | u64::from(self.chance(0.5)))
+    }
+
+    fn chance(&mut self, probability: f64) -> bool {
+        self.0.chance(probability)
+    }
+}
+
+/// What one update needs.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Clusters {
+    /// The 2β · power that the edges are for.
+    scale: Option<f64>,
+    /// Each variable's first two edges, and then all others.
+    leading: Vec<[Edges; 2]>,
+    further: Vec<Edges>,
     /// For each variable, an earlier one of its cluster, or else itself.
     parents: Vec<u32>,
-    /// Pairs of trees that a bond joins.
-    joins: Vec<[u32; 2]>,
     /// For each root, the energy of its cluster in the fields.
     energies: Vec<f64>,
     /// For each variable, whether it is to flip.
@@ -78,72 +173,135 @@ impl Clusters {
         choices: &mut impl Choices,
     ) {
         let scale = 2.0 * model.beta * power;
-        match &model.couplings {
-            Couplings::Sparse(own) => self.bond(state, scale, choices, |one| own.couplings(one)),
-            Couplings::Dense(own) => self.bond(state, scale, choices, |variable| {
-                own.couplings(variable).take(variable).filter(|own| own.1 != 0.0)
-            }),
+        if self.scale.replace(scale) != Some(scale) {
+            self.list_edges(model, scale);
         }
-        let Self { parents, energies, flips, .. } = self;
-        flips.resize(state.len(), false);
-        if model.symmetric {
-            // A draw for every variable costs less than asking which are roots.
-            for (variable, &parent) in parents.iter().enumerate() {
-                flips[variable] = choices.chance(0.5);
-                flips[variable] = flips[parent as usize];
-            }
-            return;
-        }
-        energies.clear();
-        energies.extend(model.fields.iter().zip(state).map(|(field, &up)| field * spin(up)));
-        for (variable, &parent) in parents.iter().enumerate().rev() {
-            energies[parent as usize] += std::mem::take(&mut energies[variable]);
-        }
-        for (variable, &parent) in parents.iter().enumerate() {
-            flips[variable] = match parent as usize == variable {
-                true => choices.chance(Balance::Barker.rate(scale * energies[variable])),
-                false => flips[parent as usize],
-            };
+        match choices.generator().map(Xoshiro256PlusPlus::from_rng) {
+            Some(mut rng) => self.choose_fast(model, state, scale, &mut rng),
+            None => self.choose_by(model, state, scale, &mut Followed(choices)),
         }
     }
 
-    /// Draws the bonds. Most variables have one bond to earlier ones, or several to one tree, so
-    /// this needs no branch that depends on them; the few joins of trees follow.
-    #[inline]
-    fn bond<I: Iterator<Item = (usize, f64)>>(
+    fn list_edges(&mut self, model: &Ising, scale: f64) {
+        let last = model.variables() - 1;
+        let absent = |first: usize| Edges::absent(|index| last.min(first + index));
+        self.leading =
+            (0..=last).step_by(CHUNK).map(|first| [absent(first), absent(first)]).collect();
+        self.further.clear();
+        let (mut strength, mut failure, mut further) = (0.0, 0, 0);
+        for variable in 0..=last {
+            let mut free = self.leading[variable / CHUNK].iter_mut();
+            model.for_each_coupling(variable, |other, coupling| {
+                if other > variable {
+                    return;
+                } else if coupling.abs() != strength {
+                    strength = coupling.abs();
+                    failure = ((-scale * strength).exp() * WHOLE).round().min(WHOLE - 1.0) as u32;
+                }
+                let (edges, index) =
+                    free.next().map(|own| (own, variable % CHUNK)).unwrap_or_else(|| {
+                        self.further.resize(further / CHUNK + 1, absent(last));
+                        further += 1;
+                        (&mut self.further[(further - 1) / CHUNK], (further - 1) % CHUNK)
+                    });
+                (edges.later[index], edges.earlier[index]) = (variable as u32, other as u32);
+                edges.rules[index] = failure << 1 | u32::from(coupling > 0.0);
+            });
+        }
+    }
+
+    fn choose_fast(
         &mut self,
+        model: &Ising,
         state: &[bool],
         scale: f64,
-        choices: &mut impl Choices,
-        couplings: impl Fn(usize) -> I,
+        rng: &mut Xoshiro256PlusPlus,
     ) {
-        let Self { parents, joins, .. } = self;
-        parents.resize(state.len(), 0);
-        joins.resize(state.len(), [0; 2]);
-        let (mut count, mut strength, mut chance) = (0, 0.0, 0.0);
-        for (variable, &up) in state.iter().enumerate() {
-            let mut parent = variable as u32;
-            for (other, coupling) in couplings(variable).filter(|own| own.0 < variable) {
-                if coupling.abs() != strength {
-                    (strength, chance) = (coupling.abs(), -(-scale * coupling.abs()).exp_m1());
-                }
-                let is_bond = choices.chance(chance) & ((up != state[other]) == (coupling > 0.0));
-                let tree = parents[other];
-                parent = select_unpredictable(is_bond & (parent == variable as u32), tree, parent);
-                joins[count] = [parent, tree];
-                count += usize::from(is_bond & (parent != tree));
-                if count == joins.len() {
-                    joins[..std::mem::take(&mut count)].iter().for_each(|&own| join(parents, own));
+        vectorized(
+            #[inline(always)]
+            || self.choose_by(model, state, scale, rng),
+        );
+    }
+
+    #[inline(always)]
+    fn choose_by(&mut self, model: &Ising, state: &[bool], scale: f64, dice: &mut impl Dice) {
+        self.bond(state, dice);
+        let Self { parents, energies, flips, .. } = self;
+        flips.resize(state.len(), false);
+        let flips = &mut flips[..parents.len()];
+        if model.symmetric {
+            // A toss for every variable costs less than asking which are roots.
+            for chunk in flips.chunks_mut(CHUNK) {
+                let bits = dice.toss(chunk.len());
+                chunk
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(index, flip)| *flip = bits >> index & 1 == 1);
+            }
+        } else {
+            energies.clear();
+            energies.extend(model.fields.iter().zip(state).map(|(field, &up)| field * spin(up)));
+            for (variable, &parent) in parents.iter().enumerate().rev() {
+                match parent as usize == variable {
+                    true => {
+                        flips[variable] =
+                            dice.chance(Balance::Barker.rate(scale * energies[variable]))
+                    }
+                    false => energies[parent as usize] += energies[variable],
                 }
             }
-            parents[variable] = parent;
         }
-        joins[..count].iter().for_each(|&own| join(parents, own));
+        for (variable, &parent) in parents.iter().enumerate() {
+            flips[variable] = flips[parent as usize];
+        }
+    }
+
+    /// Draws the bonds. Most variables have at most one bond to earlier ones, or two to one tree,
+    /// which takes no branch. The few bonds that join trees are marked, and follow.
+    #[inline(always)]
+    fn bond(&mut self, state: &[bool], dice: &mut impl Dice) {
+        self.parents.clear();
+        self.parents.extend(0..state.len() as u32);
+        let parents = &mut self.parents[..];
+        for ((edges, own), first) in
+            self.leading.iter().zip(state.chunks(CHUNK)).zip((0..).step_by(CHUNK))
+        {
+            // Edges beyond the end lead from the last variable.
+            let mut up = [own[own.len() - 1]; CHUNK];
+            up[..own.len()].copy_from_slice(own);
+            let ends = [edges[0].draw(&up, state, dice), edges[1].draw(&up, state, dice)];
+            let [mut least, mut most] = [edges[0].later; 2];
+            for index in 0..own.len().min(CHUNK) {
+                let (a, b) = (parents[ends[0][index] as usize], parents[ends[1][index] as usize]);
+                (least[index], most[index]) = (a.min(b), a.max(b));
+                parents[first + index] = least[index];
+            }
+            for index in set_bits(differences(&most, &least) & differences(&most, &edges[0].later))
+            {
+                join(parents, [least[index], most[index]]);
+            }
+        }
+        for edges in &self.further {
+            let ends = edges.draw(&edges.later.map(|own| state[own as usize]), state, dice);
+            for index in set_bits(differences(&ends, &edges.later)) {
+                join(parents, [ends[index], edges.later[index]]);
+            }
+        }
     }
 }
 
+/// A bit for each place where the lists differ.
+#[inline(always)]
+fn differences(first: &[u32; CHUNK], second: &[u32; CHUNK]) -> u64 {
+    let mut differ = [false; CHUNK];
+    for index in 0..CHUNK {
+        differ[index] = first[index] != second[index];
+    }
+    packed(&differ)
+}
+
 /// Rem's union of two trees, which shortens their paths as it climbs.
-#[inline]
+#[inline(always)]
 fn join(parents: &mut [u32], [mut first, mut second]: [u32; 2]) {
     loop {
         let [own, other] = [parents[first as usize], parents[second as usize]];

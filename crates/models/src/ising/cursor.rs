@@ -1,11 +1,10 @@
 use skewjump_core::groups::Move;
-use skewjump_core::rand::SeedableRng;
-use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
 use skewjump_core::{
     Aligned, Balance, Changed, Choices, Cursor, LANES, Lanes, RowUpdate, TableKind, Updated, math,
     sweep_in_order, vectorized,
 };
 
+use super::bits::{packed, set_bits};
 use super::clusters::Clusters;
 use super::dense::DenseCouplings;
 use super::layout::Spins;
@@ -146,19 +145,12 @@ impl<'a> IsingCursor<'a> {
     ) -> bool {
         let (model, mut clusters) = (self.model, std::mem::take(&mut self.clusters));
         let mut state = self.state().clone();
-        // ChaCha would cost as much as all the rest.
-        match choices.generator().map(Xoshiro256PlusPlus::from_rng) {
-            Some(mut rng) => clusters.choose(model, &state, power, &mut rng),
-            None => clusters.choose(model, &state, power, choices),
-        }
+        clusters.choose(model, &state, power, choices);
         state.iter_mut().zip(&clusters.flips).for_each(|(up, flip)| *up ^= flip);
-        let (before, mut end) = (applied.len(), applied.len());
-        applied.resize(before + state.len(), Move::forward(0));
-        for (variable, &flip) in clusters.flips.iter().enumerate() {
-            applied[end] = Move::forward(variable);
-            end += usize::from(flip);
+        let before = applied.len();
+        for (flips, first) in clusters.flips.chunks(64).zip((0..).step_by(64)) {
+            applied.extend(set_bits(packed(flips)).map(|place| Move::forward(first + place)));
         }
-        applied.truncate(end);
         match &mut self.local {
             LocalFields::Banded { spins, .. } => {
                 self.ones = state.iter().map(|&up| i64::from(up)).sum();
@@ -167,7 +159,7 @@ impl<'a> IsingCursor<'a> {
             _ => *self = Self::new(model, state),
         }
         self.clusters = clusters;
-        end > before
+        applied.len() > before
     }
 
     fn flip_all(&mut self) {

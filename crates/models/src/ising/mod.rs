@@ -1,6 +1,7 @@
 //! Ising models and QUBOs.
 
 mod banded;
+mod bits;
 mod builder;
 mod clusters;
 mod colouring;
@@ -216,8 +217,7 @@ impl Model for Ising {
 
     fn updates(&self) -> Vec<UpdateKind> {
         let mirror = UpdateKind::new("mirror", 20.0 + self.variables() as f64).reflection();
-        let cluster = UpdateKind::new("cluster", self.cluster_cost()).irreducible();
-        [mirror].into_iter().chain(self.is_unfrustrated().then_some(cluster)).collect()
+        [mirror].into_iter().chain(self.cluster_update()).collect()
     }
 }
 

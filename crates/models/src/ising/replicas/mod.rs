@@ -43,7 +43,7 @@ pub struct Replicas<'a> {
     noise: Noise,
     thresholds: Thresholds,
     rng: Xoshiro256PlusPlus,
-    ties: Box<Ties>,
+    ties: Ties,
     /// Room for the members of a cluster, and a mark for each.
     cluster: (Vec<u32>, Vec<bool>),
 }
@@ -93,7 +93,7 @@ impl<'a> Replicas<'a> {
             noise: Noise::new(rng),
             thresholds: Thresholds::new(rng),
             rng: Xoshiro256PlusPlus::from_rng(rng),
-            ties: Box::new([Default::default(); _]),
+            ties: Ties::new(),
             cluster: Default::default(),
         })
     }
@@ -130,7 +130,7 @@ impl<'a> Replicas<'a> {
                             || chances.fill(runs, &heat),
                         );
                     }
-                    let (ties, noise, rng) = (&mut *self.ties, &mut self.noise, &mut self.rng);
+                    let (ties, noise, rng) = (&mut self.ties, &mut self.noise, &mut self.rng);
                     width.on_bytes(units::Sweep { runs, chances, spins, ties, noise, rng })
                 }
             };

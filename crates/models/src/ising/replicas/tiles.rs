@@ -8,6 +8,7 @@ use skewjump_core::{BYTES, Bytes, LANES, Lanes, Thresholds, Width, prefetch};
 
 use super::pack::Totals;
 use super::weights::{BLOCK, Row, Rule, draw, joined};
+use crate::ising::bits::set_bits;
 use crate::ising::dense::DenseCouplings;
 
 /// One row of a square tile.
@@ -201,20 +202,14 @@ fn add_flips(fields: &mut Strip, tile: &Tile, [up, down]: [u64; 2]) {
 }
 
 #[inline(always)]
-fn combine(
-    mut sums: Strip,
-    tile: &Tile,
-    mut rows: u64,
-    operation: impl Fn(i32, i32) -> i32,
-) -> Strip {
-    while rows != 0 {
-        let row = &tile[rows.trailing_zeros() as usize];
+fn combine(mut sums: Strip, tile: &Tile, rows: u64, operation: impl Fn(i32, i32) -> i32) -> Strip {
+    for row in set_bits(rows) {
+        let row = &tile[row];
         for part in 0..BLOCK / LANES {
             for lane in 0..LANES {
                 sums[part].0[lane] = operation(sums[part].0[lane], row[part].0[lane]);
             }
         }
-        rows &= rows - 1;
     }
     sums
 }

@@ -11,13 +11,14 @@ use skewjump_core::{BYTES, ByteKernel, ByteOps, Bytes, math};
 use super::noise::Noise;
 use super::pack::{Heat, Totals};
 use super::wiring::Wiring;
+use crate::ising::bits::set_bits;
 
 /// Half of a larger local field would not fit in a byte.
 pub(super) const MOST_UNITS: usize = 250;
 pub(super) const MOST_SPINS: usize = 1 << 30;
 
-/// Ties wait for up to two runs' worth of spins.
-const MOST_TIES: usize = 256;
+/// The most spins whose ties wait to be broken.
+const WAITING: usize = u64::BITS as usize;
 
 /// Consecutive spins of one colour, field and total weight, and so few that bytes hold their sums.
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +64,7 @@ impl Runs {
             }
             let weight = wiring.total_weight(place);
             let widest = weight + field.unsigned_abs() as usize;
-            let most = i8::MAX as usize / widest.div_ceil(2).max(1);
+            let most = WAITING.min(i8::MAX as usize / widest.div_ceil(2).max(1));
             all.widest = all.widest.max(widest);
             let is_alike =
                 |run: &Run| (run.colour, run.weight, run.field) == (colour, weight, field);
@@ -79,9 +80,9 @@ impl Runs {
 /// For each cost k, the chance of a flip that raises the energy by 2k units.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Chances {
-    /// In 256ths.
-    exact: Vec<[f64; BYTES]>,
-    /// Their whole parts less 128, by the parity of k.
+    /// What is left of each beyond its whole 256ths, in 256ths.
+    rests: Vec<[f64; BYTES]>,
+    /// Those whole numbers less 128, by the parity of k.
     leading: [Vec<Bytes>; 2],
     /// The same for a flip that costs nothing.
     free: Bytes,
@@ -96,16 +97,17 @@ impl Chances {
         for lane in 0..BYTES {
             (chances[lane], steps[lane]) = (256.0 * chances[lane], math::exp(-steps[lane]));
         }
-        self.exact.clear();
+        self.rests.clear();
         self.leading.iter_mut().for_each(Vec::clear);
         for cost in 0..=runs.widest {
-            let mut leading = Bytes::default();
+            let (mut leading, mut rests) = (Bytes::default(), chances);
             for lane in 0..BYTES {
                 // Adding 2^52 leaves a whole number in the low bits. A cast would not become vector code.
-                let whole = chances[lane].floor() + (1_u64 << 52) as f64;
-                leading.0[lane] = whole.to_bits() as i8 ^ i8::MIN;
+                let whole = chances[lane].floor();
+                leading.0[lane] = (whole + (1_u64 << 52) as f64).to_bits() as i8 ^ i8::MIN;
+                rests[lane] -= whole;
             }
-            self.exact.push(chances);
+            self.rests.push(rests);
             match cost {
                 0 => self.free = leading,
                 _ => self.leading[cost % 2].push(leading),
@@ -121,18 +123,25 @@ impl Chances {
     }
 }
 
-/// A spin whose random byte equals that of its chance, in some replicas.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tie {
+/// The replicas in which a random byte equalled that of its chance, for some consecutive spins. No
+/// spin reads another of its colour, so ties can wait, and need not cost a branch each.
+#[derive(Clone, Debug)]
+pub(super) struct Ties {
+    /// The place of the first spin.
+    first: usize,
+    /// A bit for each spin that has any tie, and for each whose parity is odd.
+    marks: u64,
+    odd: u64,
+    lanes: [u32; WAITING],
     /// The costs are twice these, plus the parity.
-    halves: Bytes,
-    parity: i32,
-    place: u32,
-    lanes: u32,
+    halves: [Bytes; WAITING],
 }
 
-/// Room for the ties of a sweep.
-pub(super) type Ties = [Tie; MOST_TIES];
+impl Ties {
+    pub fn new() -> Self {
+        Self { first: 0, marks: 0, odd: 0, lanes: [0; _], halves: [Bytes::default(); _] }
+    }
+}
 
 pub(super) struct Sweep<'a> {
     pub runs: &'a Runs,
@@ -153,17 +162,18 @@ impl ByteKernel for Sweep<'_> {
     fn run(mut self, ops: impl ByteOps) -> Totals {
         assert_eq!(self.spins.len(), self.runs.rows);
         let (mut strands, mut noise) = (&self.runs.strands[..], *self.noise);
-        let (mut first, mut ties, mut sums) = (0, 0, Sums::default());
+        let (mut first, mut sums) = (0, Sums::default());
+        self.ties.first = 0;
         for (number, &run) in self.runs.runs.iter().enumerate() {
             let own;
             (own, strands) = strands.split_at(run.spins * run.weight);
             // The commonest lattices get loops of a known length.
             let shape = |weight| Run { weight, field: 0, ..run };
             let bytes = match (run.weight, run.field) {
-                (3, 0) => self.sweep(ops, shape(3), (first, own), &mut noise, &mut ties),
-                (4, 0) => self.sweep(ops, shape(4), (first, own), &mut noise, &mut ties),
-                (6, 0) => self.sweep(ops, shape(6), (first, own), &mut noise, &mut ties),
-                _ => self.sweep(ops, run, (first, own), &mut noise, &mut ties),
+                (3, 0) => self.sweep(ops, shape(3), (first, own), &mut noise),
+                (4, 0) => self.sweep(ops, shape(4), (first, own), &mut noise),
+                (6, 0) => self.sweep(ops, shape(6), (first, own), &mut noise),
+                _ => self.sweep(ops, run, (first, own), &mut noise),
             };
             let ([halves, flipped, up], parity) = (std::hint::black_box(&bytes), run.parity());
             let [costs, flips, ones] = &mut sums;
@@ -175,10 +185,10 @@ impl ByteKernel for Sweep<'_> {
                 ones[lane] = ones[lane].wrapping_sub(up.0[lane].into());
             }
             first += run.spins;
-            // No spin reads another of its colour, so its ties can wait, and cost no branch each.
-            let next = self.runs.runs.get(number + 1);
-            if 2 * ties > MOST_TIES || next.is_none_or(|next| next.colour != run.colour) {
-                self.break_ties(std::mem::take(&mut ties), &mut sums);
+            let (next, room) = (self.runs.runs.get(number + 1), self.ties.first + WAITING - first);
+            if next.is_none_or(|next| next.colour != run.colour || next.spins > room) {
+                self.break_ties(&mut sums);
+                self.ties.first = first;
             }
         }
         *self.noise = noise;
@@ -205,7 +215,6 @@ impl Sweep<'_> {
         run: Run,
         (first, mut strands): (usize, &[Strand]),
         noise: &mut Noise,
-        ties: &mut usize,
     ) -> [Bytes; 3] {
         let parity = run.parity();
         let lowest = ops.fill(((run.field - run.weight as i32) >> 1) as i8);
@@ -214,7 +223,10 @@ impl Sweep<'_> {
         let (table, spins) = (&self.chances.leading[parity as usize][..levels], &mut *self.spins);
         let table = if run.weight > 6 { &table[..levels.min(self.chances.levels)] } else { table };
         let ([mut costs, mut flips, mut ones], free) = ([Bytes::default(); 3], self.chances.free);
-        for place in first..first + run.spins {
+        let (ties, mut marks) = (&mut *self.ties, 0);
+        let waiting = first - ties.first..first - ties.first + run.spins;
+        let notes = ties.lanes[waiting.clone()].iter_mut().zip(&mut ties.halves[waiting.clone()]);
+        for (index, (lanes, noted)) in notes.enumerate() {
             let own;
             (own, strands) = strands.split_at(run.weight);
             // The local field is twice this, plus the parity.
@@ -227,7 +239,7 @@ impl Sweep<'_> {
                 half = ops.sub(half, ops.xor(up, ops.repeat(strand.sign)));
             }
             // And so is the cost of the flip: that field, or minus it for an up spin.
-            let up = spins[place];
+            let up = spins[first + index];
             let halves = ops.sub(ops.xor(half, up), ops.and(up, if_even));
             let (mut chance, mut level) = (free, first_level);
             for &next in table {
@@ -235,32 +247,33 @@ impl Sweep<'_> {
                 level = ops.add(level, ops.fill(1));
             }
             let random = noise.next(ops);
-            let (flipped, lanes) =
-                (ops.greater(chance, random), ops.bits(ops.equal(chance, random)));
-            self.ties[*ties % MOST_TIES] = Tie { halves, parity, place: place as u32, lanes };
-            *ties += usize::from(lanes != 0);
+            (*lanes, *noted) = (ops.bits(ops.equal(chance, random)), halves);
+            marks |= u64::from(*lanes != 0) << index;
+            let flipped = ops.greater(chance, random);
             let up = ops.xor(up, flipped);
-            spins[place] = up;
+            spins[first + index] = up;
             costs = ops.add(costs, ops.and(halves, flipped));
             (flips, ones) = (ops.add(flips, flipped), ops.add(ones, up));
         }
+        ties.marks |= marks << waiting.start;
+        ties.odd |= (marks * parity as u64) << waiting.start;
         [costs, flips, ones]
     }
 
     #[inline(always)]
-    fn break_ties(&mut self, count: usize, [costs, flips, ones]: &mut Sums) {
-        let mut rng = self.rng.clone();
-        for &Tie { ref halves, parity, place, mut lanes } in &self.ties[..count] {
-            while lanes != 0 {
-                let lane = lanes.trailing_zeros() as usize;
-                let cost = 2 * i32::from(halves.0[lane]) + parity;
-                let chance = self.chances.exact[cost.max(0) as usize][lane];
-                let flipped = -i32::from(rng.random::<f64>() < chance - f64::from(chance as i32));
-                let up = &mut self.spins[place as usize].0[lane];
+    fn break_ties(&mut self, [costs, flips, ones]: &mut Sums) {
+        let (mut rng, ties) = (self.rng.clone(), &mut *self.ties);
+        let odd = std::mem::take(&mut ties.odd);
+        for index in set_bits(std::mem::take(&mut ties.marks)) {
+            for lane in set_bits(ties.lanes[index].into()) {
+                let cost = 2 * i32::from(ties.halves[index].0[lane]) + (odd >> index & 1) as i32;
+                let rest = self.chances.rests[cost.max(0) as usize][lane];
+                let flipped = std::hint::black_box(-i32::from(rng.random::<f64>() < rest));
+                let up = &mut self.spins[ties.first + index].0[lane];
                 costs[lane] += cost & flipped;
                 flips[lane] -= flipped;
                 ones[lane] += (i32::from(*up) | 1) & flipped;
-                (*up, lanes) = (*up ^ flipped as i8, lanes & (lanes - 1));
+                *up ^= flipped as i8;
             }
         }
         *self.rng = rng;

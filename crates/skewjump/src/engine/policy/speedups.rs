@@ -7,7 +7,7 @@ use crate::engine::plan::Plan;
 use crate::engine::schedule::{LEAST_SAMPLING, Schedule};
 
 /// An effective sample takes about this many times the work of one attempt at a remedy.
-const REMEDIES_PER_SAMPLE: f64 = 12.0;
+const REMEDIES_PER_SAMPLE: f64 = 6.0;
 /// Copies need a warm-up of their own, in which they are loaded about this often.
 const FURTHER_WARMUP: f64 = 1.3;
 const LOADINGS: f64 = 6.0;
