@@ -17,12 +17,12 @@ pub trait LaneTarget {
     ) -> Result<Box<dyn Bank + '_>, Error>;
 }
 
-/// Costs are for one replica, in nominal nanoseconds.
+/// Costs are in nominal nanoseconds.
 #[derive(Clone, Debug)]
 pub struct LaneOffer {
     /// The number of replicas that cost as much as one.
     pub width: usize,
-    /// One attempt of a sweep.
+    /// One attempt of a sweep, in one replica.
     pub attempt: f64,
     /// Putting a replica into a bank, and taking it out.
     pub loading: f64,
@@ -33,6 +33,7 @@ pub struct LaneOffer {
 #[derive(Clone, Debug)]
 pub struct LaneUpdate {
     pub name: &'static str,
+    /// Of one attempt.
     pub cost: f64,
     /// Whether it works on two replicas of one rung. The others stand in for the model's own.
     pub needs_pairs: bool,

@@ -169,10 +169,11 @@ impl Schedule {
         };
         let (mut cadences, mut updating) = (Vec::new(), 0.0);
         for update in &plan.updates {
-            let work = update.effort * sweeps * length * offer.attempt;
+            let attempts = self.menu.attempts_in_a_pass(&update.name);
+            let work = update.effort * sweeps * length * offer.attempt / attempts;
             let cadence = cadence(update, work, (0.0, 0.0), scans);
-            updating +=
-                scans * replicas * cadence.attempts as f64 * update.cost / cadence.period as f64;
+            let passes = scans * cadence.attempts as f64 / cadence.period as f64;
+            updating += passes * replicas * attempts * update.cost;
             cadences.push([cadence; 2]);
         }
         // Idle lanes cost as much as the others.

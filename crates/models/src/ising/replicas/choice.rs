@@ -64,7 +64,7 @@ impl Choice {
                 mirror: 15.0 + mirror * variables,
                 pair: (250.0 + pair) / BYTES as f64,
                 houdayer: (kernel != Kernel::Tiles && degree > 0.0 && degree <= LOW_DEGREE)
-                    .then_some(4.0 + 1.5 * degree),
+                    .then_some(6.0 + 3.0 * degree),
             };
             Self { kernel, quantum, costs }
         };

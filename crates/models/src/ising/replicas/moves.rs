@@ -7,6 +7,9 @@ use super::Replicas;
 use super::pack::Heat;
 use super::weights::{Row, Rule, draw};
 
+/// The random spins that tell whether two replicas mostly differ.
+const VOTERS: usize = 9;
+
 impl Replicas<'_> {
     /// Offers each replica its mirror image, by Barker's rule. Returns how many took it.
     pub fn mirror(&mut self, powers: &[f64]) -> u64 {
@@ -95,24 +98,44 @@ impl Replicas<'_> {
         Some(([place, link.place as usize], link.weight))
     }
 
-    /// Houdayer's move between two replicas at one power. If they differ at a random spin, they
-    /// exchange the connected cluster of differing spins around it, which keeps the sum of their
-    /// energies. Returns the cluster's size.
+    /// Houdayer's move between two replicas at one power. If they differ at a random spin, both flip
+    /// the connected cluster of differing spins around it, which keeps the sum of their energies.
+    /// Returns the cluster's size.
+    ///
+    /// Without fields a cluster of agreeing spins serves as well, so the rarer sort is taken: a
+    /// cluster of nearly all spins costs most and changes least. The move never changes where the
+    /// replicas differ, so that may decide anything.
     pub fn exchange_cluster(&mut self, replicas: [usize; 2]) -> usize {
-        let seed = self.rng.random_range(0..self.wiring.fields.len());
-        if self.wiring.matrix.is_some() { 0 } else { self.exchange_around(replicas, seed) }
+        let [seed, voters @ ..] =
+            [(); 1 + VOTERS].map(|()| self.rng.random_range(0..self.wiring.fields.len()));
+        let spins =
+            |place: usize| replicas.map(|own| self.packs[own / BYTES].spin(own % BYTES, place));
+        let differing = voters.into_iter().filter(|&place| spins(place)[0] != spins(place)[1]);
+        let takes_agreeing = self.model.symmetric && 2 * differing.count() > VOTERS;
+        if self.wiring.matrix.is_some() {
+            0
+        } else {
+            self.exchange_around(replicas, seed, takes_agreeing)
+        }
     }
 
-    pub(super) fn exchange_around(&mut self, replicas: [usize; 2], seed: usize) -> usize {
+    pub(super) fn exchange_around(
+        &mut self,
+        replicas: [usize; 2],
+        seed: usize,
+        takes_agreeing: bool,
+    ) -> usize {
         let [(first, own), (second, other)] = replicas.map(|own| (own / BYTES, own % BYTES));
         let (spins, others) = (&self.packs[first], &self.packs[second].spins);
-        let differs = |place: usize| spins.spins[place].0[own] != others[place].0[other];
-        if !differs(seed) {
+        let is_eligible =
+            |place: usize| (spins.spins[place].0[own] == others[place].0[other]) == takes_agreeing;
+        if !is_eligible(seed) {
             return 0;
         }
         let (members, is_member) = &mut self.cluster;
         members.resize(others.len() + 1, 0);
         is_member.resize(others.len(), false);
+        let (members, is_member) = (&mut members[..], &mut is_member[..]);
         (members[0], is_member[seed]) = (seed as u32, true);
         let (mut size, mut visited, mut cost) = (1, 0, 0);
         while visited < size {
@@ -121,7 +144,7 @@ impl Replicas<'_> {
             // No branch, since none could be foreseen.
             for link in self.wiring.links(place) {
                 let next = link.place as usize;
-                let is_inside = differs(next);
+                let is_inside = is_eligible(next);
                 from_outside += i32::from(!is_inside) * link.weight * spins.spin(own, next);
                 members[size] = link.place;
                 size += usize::from(is_inside & !is_member[next]);

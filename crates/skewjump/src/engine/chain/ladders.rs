@@ -40,11 +40,11 @@ impl<'a> Ladders<'a> {
         self.replicas.iter().copied().skip(self.rungs.len() - 1).step_by(self.rungs.len())
     }
 
-    /// The replicas of two copies on each rung but the bottom.
+    /// The replicas of two copies on each rung of the colder half, where sweeps are slow.
     pub fn pairs(&self) -> impl Iterator<Item = [usize; 2]> {
         self.replicas.chunks_exact(2 * self.rungs.len()).flat_map(|both| {
             let (first, second) = both.split_at(self.rungs.len());
-            first.iter().zip(second).skip(1).map(|(&own, &other)| [own, other])
+            first.iter().zip(second).skip(first.len() / 2).map(|(&own, &other)| [own, other])
         })
     }
 

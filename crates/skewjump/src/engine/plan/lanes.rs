@@ -6,8 +6,9 @@ use skewjump_samplers::Sampler;
 use super::{AMPLE, Menu, Plan, PlannedUpdate};
 use crate::lanes::LaneUpdate;
 
-/// A ladder may lose this share of its rungs to fit in fewer lanes.
-const SQUEEZE: f64 = 0.15;
+/// A ladder may lose this share of its rungs to fit in fewer lanes. Round trips for the work hardly
+/// change over that range.
+const SQUEEZE: f64 = 0.33;
 
 impl Menu {
     fn lane_update(&self, name: &str) -> Option<&LaneUpdate> {
@@ -71,6 +72,11 @@ impl Menu {
         group * (offer.width / (group * rungs)).max(1)
     }
 
+    /// The attempts in one pass of an update, for each replica. Pairs come from half of the rungs.
+    pub fn attempts_in_a_pass(&self, name: &str) -> f64 {
+        if self.lane_update(name).is_some_and(|own| own.needs_pairs) { 0.25 } else { 1.0 }
+    }
+
     /// The lanes that a chain pays for.
     pub fn lanes_used(&self, plan: &Plan, rungs: usize) -> Option<usize> {
         let offer = self.lanes.as_ref().filter(|_| plan.in_lanes)?;
@@ -79,13 +85,9 @@ impl Menu {
 
     /// About the wanted number of rungs, but so many that few lanes are idle.
     pub fn fitting_rungs(&self, plan: &Plan, wanted: usize) -> usize {
-        let least = wanted - (SQUEEZE * wanted as f64) as usize;
-        let Some(width) = self.lanes.as_ref().map(|offer| offer.width).filter(|_| plan.in_lanes)
-        else {
-            return wanted;
-        };
-        let copies = self.copies(plan, least);
-        let nearest = ((wanted * copies) as f64 / width as f64).round() as usize;
-        nearest.max((least * copies).div_ceil(width)) * width / copies
+        let Some(offer) = self.lanes.as_ref().filter(|_| plan.in_lanes) else { return wanted };
+        let (least, copies) =
+            (wanted - (SQUEEZE * wanted as f64) as usize, self.copies(plan, wanted));
+        (least * copies).next_multiple_of(offer.width) / copies
     }
 }

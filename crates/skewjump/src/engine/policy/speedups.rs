@@ -2,6 +2,7 @@
 //! for slow sweeps, and many copies of each chain in lanes.
 
 use super::stopping::{ESS_PER_COPY, Rule, is_lopsided};
+use crate::engine::measure::evidence::Evidence;
 use crate::engine::measure::mixing::Mixing;
 use crate::engine::plan::Plan;
 use crate::engine::schedule::{LEAST_SAMPLING, Schedule};
@@ -15,13 +16,12 @@ const LOADINGS: f64 = 6.0;
 const MOST_COPIED_VARIABLES: usize = 1 << 17;
 
 /// A better plan for untempered chains that have mixed like this. Copies begin where their chain
-/// is, so it must be warm: then they all share any trap of its, and the chains still disagree.
+/// is, so it must have settled: then they all share any trap of its, and the chains still disagree.
 pub(super) fn faster_plan(
     schedule: &Schedule,
     rule: &Rule,
     (plan, chains): (&Plan, usize),
-    mixing: &Mixing,
-    is_warm: bool,
+    (evidence, mixing): (&Evidence, &Mixing),
 ) -> Option<Plan> {
     if plan.tempered || plan.in_lanes {
         return None;
@@ -33,7 +33,7 @@ pub(super) fn faster_plan(
         is_lopsided(mixing)
             || (REMEDIES_PER_SAMPLE * cost * rule.standard.ess).max(LEAST_SAMPLING) < least
     });
-    remedied.or(copied.filter(|_| is_warm)).map(|own| own.0)
+    remedied.or(copied.filter(|_| rule.may_copy(evidence, mixing))).map(|own| own.0)
 }
 
 /// The plan with copies, and the work that it would need.

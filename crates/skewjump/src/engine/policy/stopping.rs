@@ -119,6 +119,14 @@ impl Rule {
             && !mixing.is_some_and(is_lopsided)
     }
 
+    /// Whether the chains have settled enough to be copied. A cautious error bar would wait for their
+    /// slowest mode, which the copies sample far sooner.
+    pub fn may_copy(&self, evidence: &Evidence, mixing: &Mixing) -> bool {
+        evidence.telling().all(|own| complaint(own, WARM_RHAT, 0.0).is_none())
+            && mixing.headline_ess >= WARM_ESS
+            && mixing.marginal_ess >= LOPSIDED_ESS
+    }
+
     /// The number of rounds like this one that sampling would take.
     pub fn rounds_to_converge(&self, mixing: &Mixing) -> f64 {
         let for_marginals = MARGINAL_ESS / mixing.marginal_ess.max(LEAST_MARGINAL_ESS);

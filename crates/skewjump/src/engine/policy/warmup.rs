@@ -32,16 +32,17 @@ pub(in crate::engine) fn advance(
     }
     let (Round { readings, evidence, mixing }, goal) = (round, state.current.goal);
     let proposal = propose(schedule, &state.current, readings, false);
-    let is_warm = evidence.as_ref().is_some_and(|own| rule.is_warm(own, mixing.as_ref()));
-    let open = mixing.as_ref().filter(|_| rule.warmup_left(state.work) > 0.0);
+    let open =
+        evidence.as_ref().zip(mixing.as_ref()).filter(|_| rule.warmup_left(state.work) > 0.0);
     let holder = (&proposal.tuning.plan, state.walkers.len());
-    if let Some(plan) = open.and_then(|own| faster_plan(schedule, rule, holder, own, is_warm)) {
+    if let Some(plan) = open.and_then(|found| faster_plan(schedule, rule, holder, found)) {
         state.current.warmup = true;
         return state.begin(true, 0, Tuning::untuned(plan, proposal.tuning.powers));
     }
     let (warmup, goal) = match evidence {
         None => (true, goal.max(FIRST_ROUND_TICKS)),
         Some(evidence) => {
+            let is_warm = rule.is_warm(&evidence, mixing.as_ref());
             if is_warm && proposal.settled && goal >= JUDGED_ROUND_TICKS {
                 let pace = schedule.pace(&proposal.tuning.plan, proposal.sources.len());
                 (false, (2 * goal).max(pace.least_sampling_ticks.next_power_of_two()))

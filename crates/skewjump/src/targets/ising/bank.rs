@@ -13,7 +13,7 @@ const SWAP: usize = 1;
 /// Smaller glasses mix as well without Houdayer's moves.
 const FEWEST_FOR_HOUDAYER: usize = 100;
 /// What trying one costs before its cluster grows.
-const HOUDAYER_COST: f64 = 20.0;
+const HOUDAYER_COST: f64 = 60.0;
 
 struct IsingBank<'a> {
     target: &'a IsingTarget,
@@ -27,10 +27,10 @@ impl LaneTarget for IsingTarget {
         let alone = |name, cost| LaneUpdate { name, cost, needs_pairs: false };
         let mut updates = vec![alone("mirror", costs.mirror), alone("swap", costs.pair)];
         let is_glass = variables >= FEWEST_FOR_HOUDAYER && !self.model.is_unfrustrated();
-        // About one spin in eight lies in the cluster, and two replicas share its cost.
+        // A cluster holds about one spin in 25.
         updates.extend(costs.houdayer.filter(|_| is_glass).map(|each| LaneUpdate {
             name: "houdayer",
-            cost: 0.5 * (HOUDAYER_COST + each * variables as f64 / 8.0),
+            cost: HOUDAYER_COST + each * variables as f64 / 25.0,
             needs_pairs: true,
         }));
         let loading = 200.0 + variables as f64 * (5.0 + 2.0 * costs.attempt);
@@ -65,8 +65,8 @@ impl Bank for IsingBank<'_> {
             _ => pairs.iter().fold(Pass::default(), |pass, &pair| {
                 let size = self.replicas.exchange_cluster(pair);
                 Pass {
-                    attempts: pass.attempts + 2,
-                    moves: pass.moves + 2 * u64::from(size > 0),
+                    attempts: pass.attempts + 1,
+                    moves: pass.moves + u64::from(size > 0),
                     work: pass.work
                         + HOUDAYER_COST
                         + self.costs.houdayer.unwrap_or(0.0) * size as f64,
