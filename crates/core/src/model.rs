@@ -147,6 +147,14 @@ pub trait Cursor: Clone {
         Changed::All
     }
 
+    /// Prefetches what a generator's move reads first, a few events before it is likely to be made.
+    #[doc(hidden)]
+    fn fetch(&self, _generator: usize) {}
+
+    /// An event later, prefetches what that move would change, and visits those generators.
+    #[doc(hidden)]
+    fn fetch_around(&self, _generator: usize, _visit: impl FnMut(usize)) {}
+
     /// On a space of involutions: opts in to [`Cursor::sweep`], with this many thresholds. No log
     /// ratio may then be NaN, and the reference must be the default.
     #[doc(hidden)]
@@ -204,8 +212,8 @@ pub enum Changed {
 pub enum TableKind {
     /// A move changes most rates: one vectorised pass recomputes them all.
     Dense,
-    /// Dense in single precision. A rate's relative error is below 3·10⁻⁷ (1 + |log ratio|), and
-    /// rates below e⁻⁸⁰ become zero.
+    /// Dense in single precision. A rate's relative error is below 3·10⁻⁷ (1 + |log ratio|), or
+    /// 3·10⁻⁶ more where moves shift all ratios only a little. Rates below e⁻⁸⁰ become zero.
     #[doc(hidden)]
     DenseSingle,
     /// A move changes few rates: only those that [`Cursor::changed`] lists are updated, in lists

@@ -17,6 +17,9 @@ pub struct RowUpdate<'a> {
     pub(crate) negate: i32,
     pub(crate) signs: &'a [[i8; LANES]],
     pub(crate) scale: f32,
+    /// The generator that moved, and a bound on the row's entries, if they are known.
+    pub(crate) generator: usize,
+    largest: f32,
 }
 
 impl<'a> RowUpdate<'a> {
@@ -29,7 +32,22 @@ impl<'a> RowUpdate<'a> {
         signs: &'a [i8],
         scale: f32,
     ) -> Self {
-        Self { fields, row, negate: -i32::from(subtract), signs: signs.as_chunks().0, scale }
+        let (negate, signs) = (-i32::from(subtract), signs.as_chunks().0);
+        Self { fields, row, negate, signs, scale, generator: 0, largest: f32::INFINITY }
+    }
+
+    /// Promises that no sign has changed but this generator's, and that no entry of the row is
+    /// larger than `largest`.
+    #[inline]
+    #[must_use]
+    pub fn of(self, generator: usize, largest: u32) -> Self {
+        Self { generator, largest: largest as f32, ..self }
+    }
+
+    /// A bound on the change in any other generator's log ratio. It may be NaN.
+    #[inline]
+    pub(crate) fn largest_shift(&self) -> f32 {
+        self.largest * self.scale
     }
 
     /// The same update with every log ratio multiplied by `factor`.

@@ -150,6 +150,23 @@ pub(crate) trait Formula: Copy {
     fn finish<T: Real>(self, power: T) -> T {
         power
     }
+
+    #[inline(always)]
+    fn can_nudge(self) -> bool {
+        false
+    }
+
+    /// A rate, of either sign, after a small shift in its log ratio.
+    #[inline(always)]
+    fn nudged(self, signed: f32, _shift: f32) -> f32 {
+        signed
+    }
+}
+
+/// eˣ − 1, to the third order.
+#[inline(always)]
+fn growth<const FUSED: bool>(x: f32) -> f32 {
+    x * x.times_plus::<FUSED>(1.0 / 6.0, 0.5).times_plus::<FUSED>(x, 1.0)
 }
 
 /// For values that are rates already.
@@ -180,9 +197,30 @@ impl<const FUSED: bool> Formula for Barker<FUSED> {
     fn finish<T: Real>(self, ratio: T) -> T {
         ratio / (T::of(1.0) + ratio)
     }
+
+    #[inline(always)]
+    fn can_nudge(self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn nudged(self, signed: f32, shift: f32) -> f32 {
+        let growth = growth::<FUSED>(shift);
+        signed.times_plus::<FUSED>(growth, signed) / signed.abs().times_plus::<FUSED>(growth, 1.0)
+    }
 }
 
 impl<const FUSED: bool> Formula for Sqrt<FUSED> {
+    #[inline(always)]
+    fn can_nudge(self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn nudged(self, signed: f32, shift: f32) -> f32 {
+        signed.times_plus::<FUSED>(growth::<FUSED>(0.5 * shift), signed)
+    }
+
     #[inline(always)]
     fn exponent<T: Real>(self, log_ratio: T) -> T {
         (T::of(0.5) * log_ratio).at_most(T::of(LOG_SQRT_CAP) + log_ratio.at_most(T::of(0.0)))
@@ -252,6 +290,8 @@ pub(crate) trait Real:
 {
     fn of(value: f64) -> Self;
 
+    fn times_plus<const FUSED: bool>(self, factor: Self, term: Self) -> Self;
+
     /// eˣ for x up to 80. It is zero where the result would be near the subnormal range.
     fn exp<const FUSED: bool>(self) -> Self;
 
@@ -295,31 +335,32 @@ macro_rules! real {
             }
 
             #[inline(always)]
+            fn times_plus<const FUSED: bool>(self, factor: Self, term: Self) -> Self {
+                if FUSED { self.mul_add(factor, term) } else { self * factor + term }
+            }
+
+            #[inline(always)]
             fn exp<const FUSED: bool>(self) -> Self {
-                #[inline(always)]
-                fn mul_add<const FUSED: bool>(a: $float, b: $float, c: $float) -> $float {
-                    if FUSED { a.mul_add(b, c) } else { a * b + c }
-                }
                 const MANTISSA: u32 = $float::MANTISSA_DIGITS - 1;
                 // Adding this rounds to an integer and leaves the biased exponent in the low bits.
                 const ROUNDER: $float =
                     1.5 * (1_u64 << MANTISSA) as $float + ($float::MAX_EXP - 1) as $float;
 
-                let rounded = mul_add::<FUSED>(self, std::$float::consts::LOG2_E, ROUNDER);
+                let rounded = self.times_plus::<FUSED>(std::$float::consts::LOG2_E, ROUNDER);
                 let power = rounded - ROUNDER;
                 // The error here is no larger than that of rounding the argument itself.
-                let rest = mul_add::<FUSED>(power, -std::$float::consts::LN_2, self);
+                let rest = power.times_plus::<FUSED>(-std::$float::consts::LN_2, self);
                 let term = |degree: usize| INVERSE_FACTORIALS[degree] as $float;
                 // The even and odd terms are two short chains instead of one long one.
                 let square = rest * rest;
                 let (mut even, mut odd) = (term($degree / 2 * 2), term(($degree - 1) / 2 * 2 + 1));
                 for half in (0..$degree / 2).rev() {
-                    even = mul_add::<FUSED>(even, square, term(2 * half));
+                    even = even.times_plus::<FUSED>(square, term(2 * half));
                 }
                 for half in (0..($degree - 1) / 2).rev() {
-                    odd = mul_add::<FUSED>(odd, square, term(2 * half + 1));
+                    odd = odd.times_plus::<FUSED>(square, term(2 * half + 1));
                 }
-                let series = mul_add::<FUSED>(odd, rest, even);
+                let series = odd.times_plus::<FUSED>(rest, even);
                 let value = series * $float::from_bits(rounded.to_bits() << MANTISSA);
                 if self < $floor { 0.0 } else { value }
             }

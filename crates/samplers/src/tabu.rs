@@ -106,7 +106,7 @@ impl<C: Cursor> JumpProcess for Tabu<C> {
             self.allowed = self.allowed.opposite();
             return Event::Reversal;
         }
-        let step = Move::forward(choices.weighted(&self.rates.weights(self.allowed)));
+        let step = Move::forward(self.rates.choose(self.allowed, &self.cursor, choices));
         self.rates.apply_and_switch_side(&mut self.cursor, step);
         Event::Move(step)
     }

@@ -47,7 +47,7 @@ impl<C: Cursor> JumpProcess for Zanella<C> {
 
     #[inline]
     fn jump(&mut self, choices: &mut impl Choices) -> Event {
-        let mut step = Move::forward(choices.weighted(&self.rates.weights(Side::Up)));
+        let mut step = Move::forward(self.rates.choose(Side::Up, &self.cursor, choices));
         if !self.involutive {
             let (forward, backward) = (self.rates.rate(step), self.rates.rate(step.reversed()));
             step.inverse = choices.chance(backward / (forward + backward));

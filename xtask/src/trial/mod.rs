@@ -37,6 +37,9 @@ pub struct Arguments {
     /// Run this sampler alone
     #[arg(long)]
     sampler: Option<Sampler>,
+    /// Ask for this effective sample size
+    #[arg(long)]
+    ess: Option<f64>,
     /// Temper every run that can be
     #[arg(long)]
     temper: bool,
@@ -105,6 +108,7 @@ impl Arguments {
             signal.store(began.elapsed().as_secs_f64() > limit, Ordering::Relaxed)
         });
         options = self.sampler.into_iter().fold(options, Options::sampler);
+        options = self.ess.into_iter().fold(options, Options::ess);
         let summary = match self.temper {
             true => (problem.sample)(&options.clone().temper(true))
                 .or_else(|_| (problem.sample)(&options))?,

@@ -62,6 +62,12 @@ impl Problem {
         Self { sample: Box::new(move |options| sample(&options.clone().temper(true))), ..self }
     }
 
+    /// The same with an effective sample size for which chains get copies.
+    pub fn at_length(self) -> Self {
+        let sample = self.sample;
+        Self { sample: Box::new(move |options| sample(&options.clone().ess(30_000.0))), ..self }
+    }
+
     pub fn log_z(self, log_z: f64) -> Self {
         Self { log_z: Some(log_z), ..self }
     }

@@ -64,6 +64,29 @@ impl ClassTable {
         members[((rest / self.classes[class].rate) as u32 as usize).min(members.len() - 1)] as usize
     }
 
+    /// Whether an event's data are likely to be out of the cache.
+    #[inline]
+    pub fn is_large(&self) -> bool {
+        self.entries.len() > CACHED
+    }
+
+    /// The list whose stretch holds `point`.
+    #[inline(always)]
+    pub fn list_at(&self, side: Side, point: f64) -> usize {
+        2 * scan(self.weights(side), point).0 + side as usize
+    }
+
+    #[inline(always)]
+    pub fn members(&self, list: usize) -> &[u32] {
+        &self.lists[list % (2 * MOST_CLASSES)]
+    }
+
+    #[inline(always)]
+    pub fn fetch_entry(&self, generator: usize, sides: &[i8]) {
+        prefetch(&self.entries[generator]);
+        prefetch(&sides[generator]);
+    }
+
     /// Fills the table, unless there are too many different log ratios.
     pub fn fill(&mut self, balance: &Balance, sides: &[i8], log_ratios: &[f64]) -> Option<()> {
         self.classes.clear();
@@ -79,7 +102,7 @@ impl ClassTable {
     /// Fetches what changing these generators will touch, so that the cache misses overlap.
     #[inline(always)]
     pub fn fetch(&self, generators: &[usize], sides: &[i8]) {
-        if self.entries.len() > CACHED {
+        if self.is_large() {
             for &generator in generators {
                 let Entry { list, place } = self.entries[generator];
                 prefetch(&sides[generator]);

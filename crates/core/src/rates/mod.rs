@@ -5,6 +5,7 @@
 mod classes;
 mod combine;
 mod dense;
+mod lookahead;
 mod side;
 mod sparse;
 #[cfg(test)]
@@ -15,10 +16,11 @@ use skewjump_groups::Move;
 use self::classes::ClassTable;
 pub use self::combine::Combine;
 use self::dense::DenseTable;
+use self::lookahead::Lookahead;
 pub use self::side::Side;
 use self::sparse::SumTree;
 use crate::vector::{Real, Width};
-use crate::{Balance, Changed, Cursor, LANES, TableKind, Weights};
+use crate::{Balance, Changed, Choices, Cursor, LANES, TableKind, Weights};
 
 #[derive(Clone, Debug)]
 enum Table {
@@ -55,6 +57,7 @@ pub struct Rates {
     directed: [Vec<f64>; 2],
     changed: Vec<usize>,
     scratch: Vec<f64>,
+    lookahead: Lookahead,
 }
 
 impl Rates {
@@ -84,6 +87,7 @@ impl Rates {
             directed: [vec![0.0; directed], vec![0.0; directed]],
             changed: Vec::new(),
             scratch: vec![0.0; padded],
+            lookahead: Lookahead::default(),
         };
         rates.recompute(cursor);
         rates
@@ -120,6 +124,23 @@ impl Rates {
     #[inline]
     pub fn weights(&self, side: Side) -> impl Weights {
         SideWeights { rates: self, side }
+    }
+
+    /// Draws a generator from a side, whose total must be positive.
+    #[inline]
+    pub fn choose(
+        &mut self,
+        side: Side,
+        cursor: &impl Cursor,
+        choices: &mut impl Choices,
+    ) -> usize {
+        if let Table::Classes(table) = &self.table
+            && table.is_large()
+            && let Some(rng) = choices.generator()
+        {
+            return self.lookahead.choose(table, (side, &self.sides), cursor, rng);
+        }
+        choices.weighted(&self.weights(side))
     }
 
     /// The rate of one move.

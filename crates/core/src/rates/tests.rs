@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
-use crate::{Aligned, RowUpdate};
+use crate::{Aligned, RowUpdate, stream};
 
 /// Log ratios that are linear in integer fields. A move adds the row and negates its own sign.
 #[derive(Clone, Debug)]
@@ -62,17 +62,16 @@ impl Cursor for Linear {
     fn apply_deferring_row(&mut self, step: Move) -> Option<RowUpdate<'_>> {
         self.signs[step.generator] *= -1;
         let subtract = step.generator % 2 == 1;
-        Some(RowUpdate::new(
-            self.fields.rows_mut(),
-            self.row.rows(),
-            subtract,
-            &self.signs,
-            self.scale,
-        ))
+        let largest = self.row.rows().iter().flat_map(|own| own.0).map(i32::unsigned_abs).max()?;
+        let (fields, row) = (self.fields.rows_mut(), self.row.rows());
+        Some(
+            RowUpdate::new(fields, row, subtract, &self.signs, self.scale)
+                .of(step.generator, largest),
+        )
     }
 }
 
-fn assert_matches_scalar(rates: &Rates, cursor: &mut Linear) {
+fn assert_matches_scalar(rates: &Rates, cursor: &mut Linear, drift: f64) {
     let single = matches!(rates.table, Table::Single(_));
     let (epsilon, floor) = if single { (3e-7, 2e-35) } else { (2e-14, 1e-299) };
     let sides: Vec<Side> = rates.sides().collect();
@@ -85,7 +84,7 @@ fn assert_matches_scalar(rates: &Rates, cursor: &mut Linear) {
             let exact =
                 if own_side == side { rates.combine.weight(forward, backward) } else { 0.0 };
             let found = weights.weight(generator);
-            let allowed = epsilon * (1.0 + log_ratio.abs()) * exact + floor;
+            let allowed = (epsilon * (1.0 + log_ratio.abs()) + drift) * exact + floor;
             assert!((found - exact).abs() <= allowed, "{found} for {exact} at {log_ratio}");
             total += found;
         }
@@ -104,6 +103,9 @@ fn assert_matches_scalar(rates: &Rates, cursor: &mut Linear) {
         }
     }
 }
+
+/// The further error of a rate that was nudged.
+const NUDGED: f64 = 3e-6;
 
 const KINDS: [TableKind; 3] = [TableKind::Dense, TableKind::DenseSingle, TableKind::Sparse];
 
@@ -137,7 +139,7 @@ proptest! {
             if two_sided {
                 rates.set_sides(&mut cursor, |generator| Side::up_if(entries[generator].2));
             }
-            assert_matches_scalar(&rates, &mut cursor);
+            assert_matches_scalar(&rates, &mut cursor, 0.0);
             for index in &moves {
                 let step = Move::forward(index.index(entries.len()));
                 if two_sided {
@@ -145,7 +147,7 @@ proptest! {
                 } else {
                     rates.apply(&mut cursor, step);
                 }
-                assert_matches_scalar(&rates, &mut cursor);
+                assert_matches_scalar(&rates, &mut cursor, if kind == TableKind::DenseSingle { NUDGED } else { 0.0 });
             }
         }
     }
@@ -168,4 +170,48 @@ fn forbidden_moves_have_rate_zero_and_nan_is_not_lost() {
             assert!(rates.total(Side::Up).is_nan());
         }
     }
+}
+
+#[test]
+fn nudged_rates_stay_near_while_log_ratios_drift_one_way() {
+    // The last blocks hold log ratios that pass the square root's cap.
+    let field = |slot: i32| (slot * 7919 % 2001 - 1000) * if slot < 1024 { 3000 } else { 45_000 };
+    for (width, largest) in Width::all().into_iter().flat_map(|own| [(own, 100), (own, 34_900)]) {
+        for (balance, two_sided) in [Balance::Barker, Balance::Sqrt]
+            .into_iter()
+            .flat_map(|own| [(own.clone(), false), (own, true)])
+        {
+            let entries: Vec<_> = (0..1500)
+                .map(|slot| (field(slot), largest * (slot % 3 - 1), slot % 5 < 2))
+                .collect();
+            let mut cursor = Linear::new(TableKind::DenseSingle, &entries, 1e-6);
+            let mut rates = Rates::new(&mut cursor, entries.len(), balance, Combine::Involution);
+            rates.width = width;
+            for event in 0..40 {
+                let step = Move::forward(74 * event % entries.len());
+                match two_sided {
+                    true => rates.apply_and_switch_side(&mut cursor, step),
+                    false => rates.apply(&mut cursor, step),
+                }
+                assert_matches_scalar(&rates, &mut cursor, NUDGED);
+            }
+        }
+    }
+}
+
+#[test]
+fn draws_that_look_ahead_follow_the_weights() {
+    const DRAWS: usize = 2_000_000;
+    // Lists of 9,999 have room for 10,240, so a draw beyond the end comes once in 42.
+    let entries: Vec<_> = (0..3 * 9999).map(|slot| (slot % 3, 0, true)).collect();
+    let mut cursor = Linear::new(TableKind::Sparse, &entries, 1.0);
+    let mut rates = Rates::new(&mut cursor, entries.len(), Balance::Sqrt, Combine::Involution);
+    let (mut hits, mut rng) = (vec![0.0; entries.len()], stream(1, 0));
+    (0..DRAWS).for_each(|_| hits[rates.choose(Side::Up, &cursor, &mut rng)] += 1.0);
+    let misfit = hits.iter().enumerate().map(|(generator, hits)| {
+        let expected = DRAWS as f64 * rates.signed(generator) / rates.total(Side::Up);
+        (hits - expected).powi(2) / expected
+    });
+    let freedom = (entries.len() - 1) as f64;
+    assert!((misfit.sum::<f64>() - freedom).abs() < 4.0 * (2.0 * freedom).sqrt());
 }

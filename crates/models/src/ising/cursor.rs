@@ -1,7 +1,7 @@
 use skewjump_core::groups::Move;
 use skewjump_core::{
     Aligned, Balance, Changed, Choices, Cursor, LANES, Lanes, RowUpdate, TableKind, Updated, math,
-    sweep_in_order, vectorized,
+    prefetch, sweep_in_order, vectorized,
 };
 
 use super::bits::{packed, set_bits};
@@ -242,6 +242,25 @@ impl Cursor for IsingCursor<'_> {
         Updated::new(moved)
     }
 
+    #[inline]
+    fn fetch(&self, variable: usize) {
+        if let LocalFields::Sparse { couplings, fields } = &self.local {
+            prefetch(&self.state[variable]);
+            prefetch(&fields[variable]);
+            couplings.fetch(variable);
+        }
+    }
+
+    #[inline]
+    fn fetch_around(&self, variable: usize, mut visit: impl FnMut(usize)) {
+        let LocalFields::Sparse { couplings, fields } = &self.local else { return };
+        for (neighbour, _) in couplings.couplings(variable) {
+            prefetch(&self.state[neighbour]);
+            prefetch(&fields[neighbour]);
+            visit(neighbour);
+        }
+    }
+
     fn sweep_length(&self) -> Option<usize> {
         let variables = Some(self.state.len()).filter(|&count| count >= FEWEST_FOR_BULK)?;
         Some(self.model.layout().map_or(variables, |layout| layout.length()))
@@ -298,13 +317,16 @@ impl Cursor for IsingCursor<'_> {
             LocalFields::Dense { couplings, fields, spins } => {
                 spins[variable] *= -1;
                 let scale = (2.0 * self.model.beta * couplings.quantum) as f32;
-                Some(RowUpdate::new(
-                    fields.rows_mut(),
-                    couplings.doubled_row(variable),
-                    !up,
-                    spins,
-                    scale,
-                ))
+                Some(
+                    RowUpdate::new(
+                        fields.rows_mut(),
+                        couplings.doubled_row(variable),
+                        !up,
+                        spins,
+                        scale,
+                    )
+                    .of(variable, couplings.largest),
+                )
             }
             LocalFields::Banded { spins, .. } => {
                 spins.flip(variable);

@@ -17,6 +17,8 @@ pub(super) struct DenseCouplings {
     /// The external fields, in the same units.
     pub fields: Aligned<i32>,
     doubled: Aligned<i32>,
+    /// The size of its largest entry.
+    pub largest: u32,
     narrow: OnceLock<Option<(Narrow, i32)>>,
 }
 
@@ -31,8 +33,8 @@ impl DenseCouplings {
             fields[variable] = (field / quantum) as i32;
         }
         let stride = variables.next_multiple_of(LANES);
-        let mut doubled =
-            Aligned::try_zeros(variables.saturating_mul(stride)).ok_or_else(|| {
+        let mut doubled: Aligned<i32> = Aligned::try_zeros(variables.saturating_mul(stride))
+            .ok_or_else(|| {
                 Error::invalid(format!(
                     "a dense matrix of {variables} variables does not fit in memory"
                 ))
@@ -40,16 +42,18 @@ impl DenseCouplings {
         for (i, j, coupling) in couplings {
             doubled[i.min(j) * stride + i.max(j)] += 2 * (coupling / quantum).round() as i32;
         }
+        let mut largest = 0;
         // Mirroring in tiles keeps the writes within the cache.
         for first_column in (0..variables).step_by(LANES) {
             let end = variables.min(first_column + LANES);
             for i in 0..end {
                 for j in first_column.max(i + 1)..end {
                     doubled[j * stride + i] = doubled[i * stride + j];
+                    largest = doubled[i * stride + j].unsigned_abs().max(largest);
                 }
             }
         }
-        Ok(Self { quantum, variables, fields, doubled, narrow: OnceLock::new() })
+        Ok(Self { quantum, variables, fields, doubled, largest, narrow: OnceLock::new() })
     }
 
     /// All the rows, end to end.

@@ -1,3 +1,7 @@
+use std::ops::Range;
+
+use skewjump_core::prefetch;
+
 /// Each variable's neighbours and couplings, end to end.
 #[derive(Clone, Debug)]
 pub(super) struct SparseCouplings {
@@ -33,12 +37,27 @@ impl SparseCouplings {
         self.couplings(variable).map(|(other, coupling)| coupling * super::spin(state[other])).sum()
     }
 
-    #[inline]
-    pub fn couplings(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
-        let range = match self.common_degree {
+    #[inline(always)]
+    fn range(&self, variable: usize) -> Range<usize> {
+        match self.common_degree {
             Some(degree) => variable * degree..(variable + 1) * degree,
             None => self.starts[variable]..self.starts[variable + 1],
-        };
+        }
+    }
+
+    /// Prefetches both ends of a variable's row.
+    #[inline]
+    pub fn fetch(&self, variable: usize) {
+        let range = self.range(variable);
+        for end in [range.clone().next(), range.last()].into_iter().flatten() {
+            prefetch(&self.neighbours[end]);
+            prefetch(&self.values[end]);
+        }
+    }
+
+    #[inline]
+    pub fn couplings(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
+        let range = self.range(variable);
         let pairs = self.neighbours[range.clone()].iter().zip(&self.values[range]);
         pairs.map(|(&neighbour, &coupling)| (neighbour as usize, coupling))
     }

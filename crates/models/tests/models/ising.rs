@@ -5,9 +5,9 @@ use skewjump_core::{
     sweep_in_order,
 };
 use skewjump_models::ising::{Ising, IsingCursor, Storage, Vartype};
-use skewjump_samplers::Sampler;
+use skewjump_samplers::{Sampler, exact};
 
-use crate::common::{assert_exact, drift_after};
+use crate::common::{assert_exact, assert_updates_exact, drift_after};
 
 type Terms = Vec<(usize, usize, f64)>;
 
@@ -250,4 +250,68 @@ fn blocked_dense_sweeps_match_single_ratios() {
             );
         }
     }
+}
+
+#[test]
+fn clusters_pass_the_exact_checker() {
+    // The last spin has three earlier neighbours, and one weak coupling cannot be satisfied.
+    let couplings = [(0, 1, -0.9), (1, 2, 0.7), (3, 0, -1.1), (3, 1, 0.05), (3, 2, 0.6)];
+    for storage in [Storage::Sparse, Storage::Dense] {
+        for fields in [vec![0.0; 4], vec![0.3, 0.0, -0.8, 0.1]] {
+            let builder = Ising::builder(4).beta(0.8).fields(fields).storage(storage);
+            let model = builder.build(couplings).unwrap();
+            assert_eq!(model.updates()[1].name(), "cluster");
+            // The chance of a bond is rounded to 31 bits.
+            let report = exact::check_updates(&model, None).unwrap();
+            let faults = [report.residual, report.total_variation, report.cache_error];
+            assert!(
+                report.unreached_states == 0 && faults.iter().all(|&own| own < 1e-9),
+                "{report}"
+            );
+        }
+    }
+    let triangle = Ising::builder(3).build([(0, 1, 1.0), (1, 2, 1.0), (0, 2, 1.0)]).unwrap();
+    assert_updates_exact(&triangle, &["mirror"], Some(Sampler::Sweep));
+}
+
+#[test]
+fn clusters_keep_a_swept_cursor_right() {
+    let bonds =
+        (0..900).flat_map(|site| [(site, (site + 1) % 900, -1.0), (site, (site + 30) % 900, -0.5)]);
+    let model =
+        Ising::builder(900).beta(0.6).constant(2.0).fields(vec![0.0625; 900]).build(bonds).unwrap();
+    let (mut rng, mut applied) = (stream(1, 0), Vec::new());
+    let mut cursor = model.cursor(model.start(&mut rng).unwrap()).unwrap();
+    let thresholds = vec![Lanes([-1.0; LANES]); cursor.sweep_length().unwrap().div_ceil(LANES)];
+    assert!(model.sweeps_in_vectors());
+    for _ in 0..5 {
+        cursor.sweep(&thresholds, 1.0);
+        let mut state = cursor.state().clone();
+        assert!(cursor.update(1, 1.0, &mut rng, &mut applied).moved);
+        applied.drain(..).for_each(|step| model.space().apply(&mut state, step));
+        assert_eq!(cursor.state(), &state);
+        let fresh = model.cursor(state).unwrap();
+        assert_eq!(
+            [cursor.energy(), cursor.magnetization()],
+            [fresh.energy(), fresh.magnetization()]
+        );
+    }
+}
+
+#[test]
+fn clusters_are_offered_where_nearly_all_couplings_can_be_satisfied() {
+    let has_clusters = |model: Ising| model.updates().iter().any(|own| own.name() == "cluster");
+    let grid = |side: usize, value: f64| {
+        let ahead = move |site: usize| {
+            [site / side * side + (site + 1) % side, (site + side) % (side * side)]
+        };
+        let bonds =
+            (0..side * side).flat_map(move |site| ahead(site).map(|other| (site, other, value)));
+        Ising::builder(side * side).build(bonds).unwrap()
+    };
+    assert!(has_clusters(grid(20, -1.0)) && has_clusters(grid(20, 1.0)));
+    assert!(has_clusters(Ising::curie_weiss(100, 1.0, 0.1).unwrap()));
+    assert!(!has_clusters(Ising::edwards_anderson(&[20, 20], 1.0, 1).unwrap()));
+    assert!(!has_clusters(Ising::sherrington_kirkpatrick(200, 1.0, 1).unwrap()));
+    assert!(!has_clusters(Ising::builder(5).build([]).unwrap()));
 }

@@ -119,6 +119,16 @@ impl<C: Cursor> Cursor for TemperedCursor<C> {
         self.inner.update(kind, power * self.power, choices, applied)
     }
 
+    #[inline]
+    fn fetch(&self, generator: usize) {
+        self.inner.fetch(generator);
+    }
+
+    #[inline]
+    fn fetch_around(&self, generator: usize, visit: impl FnMut(usize)) {
+        self.inner.fetch_around(generator, visit);
+    }
+
     fn sweep_length(&self) -> Option<usize> {
         self.inner.sweep_length()
     }

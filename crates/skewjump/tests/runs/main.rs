@@ -2,6 +2,7 @@
 
 mod checkpoints;
 mod coverage;
+mod lanes;
 mod layout;
 mod plans;
 mod spin_glass;

@@ -123,6 +123,34 @@ pub fn strip(rng: &mut Stream) -> Result<Problem> {
     blocks.coupled(|i, j| f64::from(are_neighbours(i, j)) * normal(rng).signum()).at(1.6)
 }
 
+/// An irregular graph of 120 spins, a quarter of which are hubs.
+fn with_hubs(rng: &mut Stream, value: impl Fn(f64) -> f64) -> Result<Problem> {
+    let blocks = Blocks::new(6, 20, Vartype::Spin, || value(0.7 * normal(rng)));
+    let coupling = |i: usize, j: usize| {
+        let chance = if i.is_multiple_of(4) || j.is_multiple_of(4) { 0.6 } else { 0.15 };
+        if rng.random_bool(chance) { value(1.2 * normal(rng)) } else { 0.0 }
+    };
+    Ok(blocks.coupled(coupling).at(0.5)?.at_length())
+}
+
+pub fn hubs(rng: &mut Stream) -> Result<Problem> {
+    with_hubs(rng, f64::round)
+}
+
+pub fn real_hubs(rng: &mut Stream) -> Result<Problem> {
+    with_hubs(rng, |value| value)
+}
+
+/// A cold ferromagnet of 4 × 80 spins in weak fields, with random spins turned over. Its long
+/// domains are for cluster updates.
+pub fn magnet(rng: &mut Stream) -> Result<Problem> {
+    let signs: Vec<f64> = (0..320).map(|_| normal(rng).signum()).collect();
+    let are_neighbours = |i: usize, j: usize| j - i == 4 || (j - i == 1 && !j.is_multiple_of(4));
+    let blocks = Blocks::new(4, 80, Vartype::Spin, || 0.03 * normal(rng));
+    let mut strength = |i, j| f64::from(are_neighbours(i, j)) * rng.random_range(0.7..1.3);
+    blocks.coupled(|i, j| -signs[i] * signs[j] * strength(i, j)).at(0.75)
+}
+
 /// Two ordered magnets, which lie alike or opposed.
 pub fn cliques(rng: &mut Stream) -> Result<Problem> {
     let blocks = Blocks::new(12, 2, Vartype::Spin, || 0.1 * normal(rng));
@@ -148,9 +176,17 @@ pub fn one_hot(rng: &mut Stream) -> Result<Problem> {
     blocks.coupled(|i, j| if i / 4 == j / 4 { 50.0 } else { 0.7 * normal(rng) }).at(1.0)
 }
 
-/// 80 bits under the penalty 20 (size − 10)².
 pub fn cardinality(rng: &mut Stream) -> Result<Problem> {
-    let (count, size, penalty) = (80, 10.0, 20.0);
+    of_about_ten(rng, 20.0)
+}
+
+pub fn soft_cardinality(rng: &mut Stream) -> Result<Problem> {
+    Ok(of_about_ten(rng, 0.3)?.at_length())
+}
+
+/// 80 bits under the penalty · (size − 10)².
+fn of_about_ten(rng: &mut Stream, penalty: f64) -> Result<Problem> {
+    let (count, size) = (80, 10.0);
     let costs: Vec<f64> = (0..count).map(|_| 1.5 * normal(rng)).collect();
     // The summed weight of the subsets of each size, with one bit left out.
     let log_z = |left_out: Option<usize>| {

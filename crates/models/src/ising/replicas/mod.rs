@@ -66,6 +66,10 @@ impl<'a> Replicas<'a> {
         let Some(choice) = *model.choice.get_or_init(|| Choice::new(model)) else {
             return Err(Error::invalid("the couplings span too wide a range for 32 bits"));
         };
+        if choice.kernel == Kernel::Tiles && model.wiring.get().is_none() {
+            let bytes = 4.0 * (model.variables() as f64).powi(2);
+            Error::require_memory("a second copy of the couplings", bytes)?;
+        }
         let wiring = model.wiring.get_or_init(|| Wiring::new(model, choice));
         Self::wired(model, wiring, Width::best(), states, rng)
     }

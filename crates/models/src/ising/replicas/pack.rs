@@ -77,8 +77,8 @@ impl Pack {
                 for (place, &external) in wiring.fields.iter().enumerate() {
                     let (fields, up) =
                         (std::hint::black_box(pack.field(wiring, place)), pack.spins[place]);
-                    for lane in 0..BYTES {
-                        let doubled = i64::from(fields[lane]) + i64::from(external);
+                    for (lane, field) in fields.into_iter().enumerate() {
+                        let doubled = i64::from(field) + i64::from(external);
                         pack.energies[lane] += if up.0[lane] != 0 { doubled } else { -doubled };
                         pack.ones[lane] -= i32::from(up.0[lane]);
                     }

@@ -80,8 +80,8 @@ impl Rule {
         }
         let (up, costs) = (black_box(&up), black_box(&costs));
         let mut narrow = Bytes::default();
-        for lane in 0..BYTES {
-            narrow.0[lane] = up[lane].clamp(i8::MIN.into(), i8::MAX.into()) as i8;
+        for (byte, &up) in narrow.0.iter_mut().zip(up) {
+            *byte = up.clamp(i8::MIN.into(), i8::MAX.into()) as i8;
         }
         *spin = narrow;
         for (total, &cost) in totals.costs.iter_mut().zip(costs) {
@@ -100,8 +100,8 @@ pub(super) fn field(wiring: &Wiring, spins: &[Bytes], place: usize) -> [i32; BYT
         black_box(());
         let up = &spins[link.place as usize];
         lowest = lowest.wrapping_sub(link.weight);
-        for lane in 0..BYTES {
-            of_up[lane] = of_up[lane].wrapping_add(link.weight & i32::from(up.0[lane]));
+        for (sum, &up) in of_up.iter_mut().zip(&up.0) {
+            *sum = sum.wrapping_add(link.weight & i32::from(up));
         }
     }
     for sum in &mut of_up {

@@ -4,6 +4,9 @@
 //! rows and then over the blocks, so the pass that computes the rates needs only vertical adds.
 //! A draw picks a lane, then a block, then a row.
 
+mod nudge;
+
+use self::nudge::Nudge;
 use super::{Side, pairwise_sum};
 use crate::choices::scan;
 use crate::row_update::{PREFETCH_DISTANCE, add_row, prefetch_ahead};
@@ -21,6 +24,9 @@ pub(super) struct DenseTable<T> {
     block_sums: Vec<[[T; LANES]; 2]>,
     lane_sums: [[T; LANES]; 2],
     totals: [f64; 2],
+    /// For nudges: whether each block may have them, and which are next to be computed afresh.
+    is_tame: Vec<bool>,
+    turn: usize,
 }
 
 impl<T: Real> DenseTable<T> {
@@ -31,6 +37,8 @@ impl<T: Real> DenseTable<T> {
             block_sums: vec![[zeros; 2]; rows.div_ceil(BLOCK_ROWS)],
             lane_sums: [zeros; 2],
             totals: [0.0; 2],
+            is_tame: vec![false; rows.div_ceil(BLOCK_ROWS)],
+            turn: 0,
         }
     }
 
@@ -75,8 +83,6 @@ impl<T: Real> DenseTable<T> {
         }
     }
 
-    /// Each block goes through three short loops while it is in the nearest cache. One long loop
-    /// would be slower: too few of its iterations would fit in the processor at once.
     #[inline(always)]
     fn store<const TWO_SIDED: bool>(
         &mut self,
@@ -84,45 +90,55 @@ impl<T: Real> DenseTable<T> {
         mut source: impl Source<T>,
         formula: impl Formula,
     ) {
-        let zeros = [T::default(); LANES];
-        let blocks = self.rows.rows_mut().chunks_mut(BLOCK_ROWS).zip(sides.chunks(BLOCK_ROWS));
-        for (block, ((rows, sides), sums)) in blocks.zip(&mut self.block_sums).enumerate() {
-            let first = block * BLOCK_ROWS;
-            for (index, row) in rows.iter_mut().enumerate() {
-                row.0 = each(
-                    source.log_ratios(first + index),
-                    #[inline(always)]
-                    |value| formula.exponent(value),
-                );
-            }
-            for (index, row) in rows.iter_mut().enumerate() {
-                source.fetch_ahead(first + index);
-                row.0 = each(
-                    row.0,
-                    #[inline(always)]
-                    |value| formula.power(value),
-                );
-            }
-            let (mut up, mut down) = (zeros, zeros);
-            for (row, &sides) in rows.iter_mut().zip(sides) {
-                let mut signed = row.0;
-                for lane in 0..LANES {
-                    signed[lane] = formula.finish(signed[lane]) * T::from(sides[lane]);
-                }
-                row.0 = signed;
-                for lane in 0..LANES {
-                    if TWO_SIDED {
-                        up[lane] = up[lane] + signed[lane].positive_part();
-                        down[lane] = down[lane] + (-signed[lane]).positive_part();
-                    } else {
-                        up[lane] = up[lane] + signed[lane];
-                    }
-                }
-            }
-            *sums = [up, down];
+        for block in 0..self.block_sums.len() {
+            self.store_block::<TWO_SIDED>(block, sides, &mut source, formula);
         }
+        self.sum_blocks::<TWO_SIDED>();
+    }
+
+    /// A block goes through three short loops while it is in the nearest cache. One long loop
+    /// would be slower: too few of its iterations would fit in the processor at once.
+    #[inline(always)]
+    fn store_block<const TWO_SIDED: bool>(
+        &mut self,
+        block: usize,
+        sides: &[[i8; LANES]],
+        source: &mut impl Source<T>,
+        formula: impl Formula,
+    ) {
+        let (first, all) = (block * BLOCK_ROWS, self.rows.rows_mut());
+        let end = all.len().min(first + BLOCK_ROWS);
+        let (rows, mut sums) = (&mut all[first..end], [[T::default(); LANES]; 2]);
+        for (index, row) in rows.iter_mut().enumerate() {
+            row.0 = each(
+                source.log_ratios(first + index),
+                #[inline(always)]
+                |value| formula.exponent(value),
+            );
+        }
+        for (index, row) in rows.iter_mut().enumerate() {
+            source.fetch_ahead(first + index);
+            row.0 = each(
+                row.0,
+                #[inline(always)]
+                |value| formula.power(value),
+            );
+        }
+        for (row, &sides) in rows.iter_mut().zip(&sides[first..]) {
+            let mut signed = row.0;
+            for lane in 0..LANES {
+                signed[lane] = formula.finish(signed[lane]) * T::from(sides[lane]);
+            }
+            row.0 = signed;
+            add_to_sums::<T, TWO_SIDED>(&mut sums, signed);
+        }
+        (self.block_sums[block], self.is_tame[block]) = (sums, false);
+    }
+
+    #[inline(always)]
+    fn sum_blocks<const TWO_SIDED: bool>(&mut self) {
         for side in 0..=usize::from(TWO_SIDED) {
-            let mut lane_sums = zeros;
+            let mut lane_sums = [T::default(); LANES];
             for sums in &self.block_sums {
                 for lane in 0..LANES {
                     lane_sums[lane] = lane_sums[lane] + sums[side][lane];
@@ -140,17 +156,36 @@ impl<T: Real> DenseTable<T> {
     }
 }
 
+#[inline(always)]
+fn add_to_sums<T: Real, const TWO_SIDED: bool>(
+    [up, down]: &mut [[T; LANES]; 2],
+    signed: [T; LANES],
+) {
+    for lane in 0..LANES {
+        if TWO_SIDED {
+            up[lane] = up[lane] + signed[lane].positive_part();
+            down[lane] = down[lane] + (-signed[lane]).positive_part();
+        } else {
+            up[lane] = up[lane] + signed[lane];
+        }
+    }
+}
+
 impl DenseTable<f32> {
     /// One pass that updates the fields, the rates and their sums.
-    pub fn fill_from_row(
-        &mut self,
+    pub fn fill_from_row<'a>(
+        &'a mut self,
         width: Width,
         balance: &Balance,
-        sides: Sides,
-        update: RowUpdate,
+        sides: Sides<'a>,
+        update: RowUpdate<'a>,
     ) {
         update.row.iter().take(PREFETCH_DISTANCE).for_each(prefetch);
-        width.run(balance, Pass { table: self, sides, source: update });
+        if matches!(balance, Balance::Barker | Balance::Sqrt) && Nudge::suits(self, &update) {
+            width.run(balance, Nudge { table: self, sides, update });
+        } else {
+            width.run(balance, Pass { table: self, sides, source: update });
+        }
     }
 }
 

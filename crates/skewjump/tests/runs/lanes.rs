@@ -1,0 +1,95 @@
+//! Ising runs with replicas in lanes, and with clusters.
+
+use std::f64::consts::PI;
+
+use skewjump::models::Ising;
+use skewjump::targets::IsingTarget;
+use skewjump::{Balance, Estimate, Options, Sampler, sample};
+
+use crate::checkpoints::{stopped_after_every_segment, timeless};
+
+fn assert_near(found: &Estimate, exact: f64) {
+    assert!((found.mean - exact).abs() < 4.0 * found.mcse, "{found:?} for {exact}");
+}
+
+/// A tree with hubs, whose couplings are independent of each other.
+fn tree(coupling: impl Fn(usize) -> f64) -> (IsingTarget, f64, f64) {
+    let model = Ising::builder(60)
+        .beta(0.4)
+        .build((1..60_usize).map(|own| (own, own.isqrt() - 1, coupling(own))).collect::<Vec<_>>());
+    let sum = |term: fn(f64) -> f64| (1..60).map(|own| term(coupling(own))).sum::<f64>();
+    let log_z = 2_f64.ln() + sum(|own| (2.0 * (0.4 * own).cosh()).ln());
+    (IsingTarget::new(model.unwrap()), sum(|own| -own * (0.4 * own).tanh()), log_z)
+}
+
+#[test]
+fn a_long_run_has_copies_and_draws_from_all_of_them() {
+    for coupling in [|own| if own % 2 == 0 { 1.0 } else { -1.0 }, |own| (own as f64).sin()] {
+        let (target, energy, _) = tree(coupling);
+        let options = Options::new().ess(300_000.0).threads(1);
+        let run = timeless(sample(&target, &options).unwrap());
+        assert!(run.summary.converged && run.summary.copies == 32 && run.draws.chains() == 4);
+        assert_near(&run.summary.statistics[0], energy);
+        // A spin's own spread, not that of a mean over copies.
+        assert!(run.summary.marginals.iter().all(|own| (own.sd - 1.0).abs() < 0.01));
+        assert!(run.summary.to_string().contains("32 copies in each chain"));
+        assert_eq!(timeless(sample(&target, &options.clone().threads(2)).unwrap()), run);
+        assert_eq!(stopped_after_every_segment(&target, options), run);
+    }
+}
+
+#[test]
+fn a_named_sampler_or_another_balance_has_no_copies() {
+    let (target, options) = (tree(|_| 1.0).0, Options::new().ess(50_000.0));
+    for options in [options.clone().sampler(Sampler::Sweep), options.balance(Balance::Barker)] {
+        assert_eq!(sample(&target, &options).unwrap().summary.copies, 1);
+    }
+}
+
+#[test]
+fn short_ladders_share_the_lanes() {
+    let (target, energy, log_z) = tree(|own| (own as f64).sin());
+    let summary = sample(&target, &Options::new().temper(true).ess(20_000.0)).unwrap().summary;
+    assert!(summary.converged && summary.copies > 1);
+    assert_near(&summary.statistics[0], energy);
+    let found = summary.log_z.unwrap();
+    assert!((found.mean - log_z).abs() < 4.0 * found.mcse, "{found:?} for {log_z}");
+}
+
+#[test]
+fn a_planar_glass_is_tempered_in_pairs() {
+    let target = IsingTarget::new(Ising::edwards_anderson(&[10, 10], 1.0, 1).unwrap());
+    let options = Options::new().temper(true).ess(10_000.0);
+    let paired = sample(&target, &options).unwrap().summary;
+    let houdayer = paired.update_counts.iter().find(|own| own.name == "houdayer").unwrap();
+    assert!(paired.converged && paired.copies.is_multiple_of(2) && houdayer.moves > 1000);
+    let alone = sample(&target, &options.sampler(Sampler::Sweep)).unwrap().summary;
+    let [own, other] = [&paired.statistics[0], &alone.statistics[0]];
+    assert!((own.mean - other.mean).abs() < 4.0 * own.mcse.hypot(other.mcse));
+}
+
+/// Kaufman's log Z of the square ferromagnet on a torus.
+fn log_z_of_torus(side: usize, beta: f64) -> f64 {
+    let (length, sinh) = (side as f64, (2.0 * beta).sinh());
+    let gamma = |k: usize| match k {
+        0 => 2.0 * beta + beta.tanh().ln(),
+        _ => ((1.0 + sinh * sinh) / sinh - (PI * k as f64 / length).cos()).acosh(),
+    };
+    let product = |parity: usize, term: fn(f64) -> f64| {
+        (0..side).map(|own| 2.0 * term(0.5 * length * gamma(2 * own + parity))).product::<f64>()
+    };
+    let products = [0, 1].map(|parity| product(parity, f64::cosh) + product(parity, f64::sinh));
+    0.5 * length * length * (2.0 * sinh).ln() + (0.5 * (products[0] + products[1])).ln()
+}
+
+#[test]
+fn a_critical_ferromagnet_gets_clusters_and_a_hot_one_does_not() {
+    for (beta, has_clusters) in [(0.4407, true), (0.25, false)] {
+        let target = IsingTarget::new(Ising::square_ferromagnet(32, beta).unwrap());
+        let summary = sample(&target, &Options::new()).unwrap().summary;
+        assert!(summary.converged && !summary.plan.tempered);
+        assert_eq!(summary.plan.updates.contains(&"cluster".to_owned()), has_clusters);
+        let energy = (log_z_of_torus(32, beta - 1e-6) - log_z_of_torus(32, beta + 1e-6)) / 2e-6;
+        assert_near(&summary.statistics[0], energy);
+    }
+}
