@@ -26,6 +26,8 @@ pub struct LaneOffer {
     pub attempt: f64,
     /// Putting a replica into a bank, and taking it out.
     pub loading: f64,
+    /// The error in each headline statistic that comes from rounding the model.
+    pub rounding: Vec<f64>,
     /// The updates that a bank makes, in the order of their numbers.
     pub updates: Vec<LaneUpdate>,
 }

@@ -32,8 +32,11 @@ pub(super) fn conclude(
     let (profile, stretch) = (worker.profile(), state.reportable().unwrap_or(&state.current));
     let (records, plan, review) =
         (&stretch.records, &stretch.tuning.plan, state.review.clone().unwrap_or_default());
-    let [statistics, marginals, monitors] =
+    let [mut statistics, marginals, monitors] =
         all_estimates(profile, stretch, &evidence, &review, threads)?;
+    if let Some(offer) = worker.menu().lanes.as_ref().filter(|_| plan.in_lanes) {
+        statistics.iter_mut().zip(&offer.rounding).for_each(|(own, &error)| own.add_floor(error));
+    }
     let roughest = marginals.iter().max_by(|a, b| a.mcse.total_cmp(&b.mcse));
     let shortfall = roughest.zip(rule.marginal_aim).filter(|(found, aim)| found.mcse > *aim);
     let is_coarse = shortfall.is_some_and(|(found, _)| rule.is_coarse(found.mcse));

@@ -39,6 +39,8 @@ const LEAST_SCAN_EVENTS: f64 = 16.0;
 /// multiple of one cursor's.
 const LANE_SWAP_COST: f64 = 10.0;
 const LANE_READING: f64 = 1.5;
+/// With copies, a run has a draw for every so many of the asked effective samples, or all it may keep.
+const ESS_PER_DRAW: f64 = 2.0;
 /// An idle event stands for little work, so such a scan has this many times as many.
 const IDLE_SCAN: f64 = 8.0;
 /// For each variable, of a draw from the reference that proves forbidden.
@@ -78,6 +80,8 @@ pub(super) struct Schedule {
     /// About the number of variables.
     state_bytes: f64,
     most_cells: usize,
+    /// Copies reach an effective sample size in few ticks, and would leave the user few draws.
+    least_copied_ticks: u64,
     most_batches: usize,
     most_states: usize,
 }
@@ -131,6 +135,8 @@ impl Schedule {
             chains: chains as f64,
             state_bytes: state_bytes as f64,
             most_cells,
+            least_copied_ticks: most_cells.min((settings.ess / ESS_PER_DRAW) as usize / chains)
+                as u64,
             most_batches: share(BATCH_VALUES, profile.watched()).clamp(least_batches, MOST_BATCHES),
             most_states: share(STATE_BYTES * (most_cells / 1024).max(1), state_bytes)
                 .clamp(4, most_cells),
@@ -150,7 +156,8 @@ impl Schedule {
         Pace {
             segment_ticks: (SEGMENT.max(pace.rebuild_cost / OVERHEAD) / pace.tick_work).ceil()
                 as u64,
-            least_sampling_ticks: for_batches.fold(for_work(LEAST_SAMPLING), u64::max),
+            least_sampling_ticks: for_batches
+                .fold(for_work(LEAST_SAMPLING).max(pace.least_sampling_ticks), u64::max),
             budgeted_events: (self.budget / pace.event_cost) as u64,
             ..pace
         }
@@ -190,6 +197,7 @@ impl Schedule {
             overhead,
             tick_work: overhead + events_per_tick * event_cost + updating,
             rebuild_cost: offer.loading * replicas,
+            least_sampling_ticks: if rungs == 1 { self.least_copied_ticks } else { 0 },
             ..Pace::default()
         }
     }

@@ -29,6 +29,7 @@ fn a_long_run_has_copies_and_draws_from_all_of_them() {
         let options = Options::new().ess(300_000.0).threads(1);
         let run = timeless(sample(&target, &options).unwrap());
         assert!(run.summary.converged && run.summary.copies == 32 && run.draws.chains() == 4);
+        assert_eq!(run.draws.states(0).len(), 1024);
         assert_near(&run.summary.statistics[0], energy);
         // A spin's own spread, not that of a mean over copies.
         assert!(run.summary.marginals.iter().all(|own| (own.sd - 1.0).abs() < 0.01));
@@ -59,7 +60,7 @@ fn short_ladders_share_the_lanes() {
 #[test]
 fn a_planar_glass_is_tempered_in_pairs() {
     let target = IsingTarget::new(Ising::edwards_anderson(&[10, 10], 1.0, 1).unwrap());
-    let options = Options::new().temper(true).ess(10_000.0);
+    let options = Options::new().temper(true).ess(4000.0);
     let paired = sample(&target, &options).unwrap().summary;
     let houdayer = paired.update_counts.iter().find(|own| own.name == "houdayer").unwrap();
     assert!(paired.converged && paired.copies.is_multiple_of(2) && houdayer.moves > 1000);
@@ -85,11 +86,32 @@ fn log_z_of_torus(side: usize, beta: f64) -> f64 {
 #[test]
 fn a_critical_ferromagnet_gets_clusters_and_a_hot_one_does_not() {
     for (beta, has_clusters) in [(0.4407, true), (0.25, false)] {
-        let target = IsingTarget::new(Ising::square_ferromagnet(32, beta).unwrap());
+        let target = IsingTarget::new(Ising::square_ferromagnet(48, beta).unwrap());
         let summary = sample(&target, &Options::new()).unwrap().summary;
         assert!(summary.converged && !summary.plan.tempered);
         assert_eq!(summary.plan.updates.contains(&"cluster".to_owned()), has_clusters);
-        let energy = (log_z_of_torus(32, beta - 1e-6) - log_z_of_torus(32, beta + 1e-6)) / 2e-6;
+        let energy = (log_z_of_torus(48, beta - 1e-6) - log_z_of_torus(48, beta + 1e-6)) / 2e-6;
         assert_near(&summary.statistics[0], energy);
+    }
+}
+
+#[test]
+fn the_error_of_a_frozen_energy_allows_for_rounded_couplings() {
+    let builder = Ising::builder(3).beta(40.0).fields(vec![1.3, 0.7123, 0.9]);
+    let target = IsingTarget::new(builder.build([(0, 1, -1.1), (1, 2, -0.3137)]).unwrap());
+    let summary = sample(&target, &Options::new().temper(true)).unwrap().summary;
+    assert!(summary.converged && summary.statistics[0].mcse < 1e-8);
+    assert_near(&summary.statistics[0], -4.326);
+}
+
+#[test]
+fn a_rare_mirror_image_is_within_the_error_bars() {
+    // It holds one part in 8,100, and no single flip is ever taken.
+    let builder = Ising::builder(2).beta(5.0).fields(vec![-0.45; 2]);
+    let target = IsingTarget::new(builder.build([(0, 1, -10.0)]).unwrap());
+    for options in (1..=6).map(|seed| Options::new().seed(seed).temper(seed % 2 == 0)) {
+        let summary = sample(&target, &options).unwrap().summary;
+        assert!(summary.converged);
+        assert_near(&summary.statistics[0], -10.0 - 0.9 * 4.5_f64.tanh());
     }
 }

@@ -70,9 +70,9 @@ fn imports_make_no_circle() {
 }
 
 #[test]
-fn one_file_knows_samplers_by_name() {
+fn one_part_knows_samplers_by_name() {
     for (path, text) in engine() {
         let names_one = text.contains("Sampler::") || text.contains("AnyProcess::");
-        assert_eq!(names_one, path == ["plan"], "{path:?}");
+        assert_eq!(names_one, path[0] == "plan", "{path:?}");
     }
 }

@@ -213,10 +213,12 @@ fn a_costly_update_is_charged_and_still_runs() {
     assert!(error.to_string().contains("the cost of the update `roll` is NaN"), "{error}");
 }
 
-/// A cold ring, in which a sweep rejects nearly everything.
+/// A cold ring, in which a sweep rejects nearly everything. A rigid, frustrated triangle with the
+/// energy −9 hangs on it, so that it gets no cluster updates.
 fn cold_ring() -> IsingTarget {
     let couplings = (0..30).map(|spin| (spin, (spin + 1) % 30, -1.0));
-    IsingTarget::new(Ising::builder(30).beta(4.5).build(couplings).unwrap())
+    let couplings = couplings.chain([(0, 30, -6.0), (0, 31, -6.0), (30, 31, 3.0)]);
+    IsingTarget::new(Ising::builder(32).beta(4.5).build(couplings).unwrap())
 }
 
 #[test]
@@ -225,7 +227,8 @@ fn warm_up_leaves_a_sampler_that_is_far_too_slow() {
     let summary = sample(&cold_ring(), &Options::new()).unwrap().summary;
     assert!(summary.converged && summary.sampler == "tabu", "{summary}");
     let bond = 4.5_f64.tanh();
-    assert_near(&summary.statistics[0], -30.0 * (bond + bond.powi(29)) / (1.0 + bond.powi(30)));
+    let ring = -30.0 * (bond + bond.powi(29)) / (1.0 + bond.powi(30));
+    assert_near(&summary.statistics[0], ring - 9.0);
 }
 
 #[test]

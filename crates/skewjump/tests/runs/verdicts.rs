@@ -61,9 +61,9 @@ fn a_mode_that_the_chains_missed_is_found_from_fresh_starts() {
     let fields = (0..40).map(|spin| if spin < 20 { 0.05 } else { 0.1 }).collect();
     let target =
         IsingTarget::new(Ising::builder(40).beta(0.3).fields(fields).build(pairs).unwrap());
-    let runs = (1..=40)
-        .into_par_iter()
-        .map(|seed| sample(&target, &Options::new().chains(1).seed(seed).temper(false)).unwrap());
+    let runs = (1..=40).into_par_iter().map(|seed| {
+        sample(&target, &Options::new().chains(1).seed(seed).sampler(Sampler::Sweep)).unwrap()
+    });
     let found = runs.filter(|run| run.summary.verdict.contains("a fresh start found")).count();
     // The starts are few, so allow for missing one time in twenty.
     assert!(found as f64 > 38.0 - 4.0 * (40.0 * 0.05 * 0.95_f64).sqrt(), "{found}");
@@ -133,4 +133,17 @@ fn bad_options_are_named() {
     }
     let empty = Custom::new(Density::new(Bits::new(0), |_: &Vec<bool>| 0.0));
     assert!(sample(&empty, &Options::new()).is_err());
+}
+
+#[test]
+fn excursions_that_no_draw_catches_are_in_the_mean_and_do_not_stall_the_run() {
+    // The spin is up once in 22,000 sweeps.
+    let target = IsingTarget::new(Ising::builder(1).fields(vec![5.0]).build([]).unwrap());
+    for seed in 1..=8 {
+        let options = Options::new().chains(1).draws(64).seed(seed).sampler(Sampler::Sweep);
+        let summary = sample(&target, &options).unwrap().summary;
+        let spin = summary.statistic("magnetization").unwrap();
+        assert!(summary.converged && summary.events < 100_000_000, "{summary}");
+        assert!((spin.mean + 5_f64.tanh()).abs() < 4.0 * spin.mcse, "{summary}");
+    }
 }

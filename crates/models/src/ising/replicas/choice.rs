@@ -38,6 +38,8 @@ pub struct ReplicaCosts {
     pub pair: f64,
     /// Each spin of a cluster of Houdayer's, where the graph is sparse enough for those.
     pub houdayer: Option<f64>,
+    /// The other price: the typical error in an energy, where couplings are rounded.
+    pub rounding: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +63,7 @@ impl Choice {
             let mirror = if model.symmetric && kernel != Kernel::Tiles { 0.03 } else { 0.2 };
             let costs = ReplicaCosts {
                 attempt: (row + SWEEP_COST / variables) / BYTES as f64,
+                rounding: 0.0,
                 mirror: 15.0 + mirror * variables,
                 pair: (250.0 + pair) / BYTES as f64,
                 houdayer: (kernel != Kernel::Tiles && degree > 0.0 && degree <= LOW_DEGREE)
@@ -77,7 +80,14 @@ impl Choice {
             }
             Couplings::Sparse(_) => (harmless_quantum(model), None),
         };
-        let weights = quantum.map(|own| choice(Kernel::Weights, own, 35.0 + 1.7 * degree));
+        let weights = quantum.map(|quantum| {
+            let mut own = choice(Kernel::Weights, quantum, 35.0 + 1.7 * degree);
+            if tiles.is_none() && !are_multiples(model, quantum) {
+                own.costs.rounding =
+                    0.5 * quantum * (variables + model.coupling_count as f64).sqrt();
+            }
+            own
+        });
         [units, weights, tiles].into_iter().flatten()
     }
 }

@@ -10,6 +10,9 @@ use crate::{Error, Target, TargetCursor, TargetState};
 
 /// The likeliest moves that are tried for a change in each statistic.
 const MOST_TRIED: usize = 64;
+/// The attempts at each update, at a power that lets them reach what is rare but not negligible.
+const TRIED_UPDATES: usize = 24;
+const TRYING_POWER: f64 = 0.1;
 const DISTANT_STATES: u32 = 8;
 /// Finding which variables a move changes takes a pass over the state.
 const MOST_COMPARISONS: usize = 1 << 27;
@@ -31,7 +34,7 @@ fn moves(space: &impl Space, cursor: &mut impl Cursor) -> Vec<(Move, f64)> {
     moves
 }
 
-/// For each statistic, the likeliest move from this state that changes it.
+/// For each statistic, the likeliest move or update from this state that changes it.
 pub(super) fn steps<T: Target>(
     target: &T,
     state: TargetState<T>,
@@ -50,11 +53,8 @@ pub(super) fn steps<T: Target>(
     let (first, rest) = moves.split_at(moves.len().min(MOST_TRIED));
     let mut note = |next: &TargetCursor<'_, T>, ratio: f64| {
         target.statistics(next, &mut there);
-        for ((found, a), b) in steps.iter_mut().zip(&here).zip(&there) {
-            let size = (a - b).abs();
-            if found.size == 0.0 && size.is_finite() && size > 1e-9 * a.abs() {
-                *found = Step { size, ratio };
-            }
+        for ((found, &a), &b) in steps.iter_mut().zip(&here).zip(&there) {
+            *found = Step::between(a, b, ratio).filter(|_| found.size == 0.0).unwrap_or(*found);
         }
         steps.iter().all(|found| found.size > 0.0)
     };
@@ -72,7 +72,26 @@ pub(super) fn steps<T: Target>(
         }));
         target.model().forget_failure();
     }
+    for (next, ratio) in updated(target.model(), &cursor) {
+        target.statistics(&next, &mut there);
+        for ((found, &a), &b) in steps.iter_mut().zip(&here).zip(&there) {
+            *found =
+                Step::between(a, b, ratio).filter(|own| own.ratio > found.ratio).unwrap_or(*found);
+        }
+    }
     Ok(steps)
+}
+
+/// Some states that one of the model's updates leads to, with their ratios. The mirror image of an
+/// ordered magnet is far likelier than any of its neighbours.
+fn updated<C: Cursor>(model: &impl Model, cursor: &C) -> impl Iterator<Item = (C, f64)> {
+    let (mut rng, kinds) = (stream(0, 0), 0..model.updates().len());
+    kinds.flat_map(|kind| [kind; TRIED_UPDATES]).filter_map(move |kind| {
+        let mut next = cursor.clone();
+        let has_moved = next.update(kind, TRYING_POWER, &mut rng, &mut Vec::new()).moved;
+        let log_ratio = next.log_density() - cursor.log_density();
+        (has_moved && log_ratio.is_finite()).then(|| (next, log_ratio.min(0.0).exp()))
+    })
 }
 
 /// One of the `constant` variables that some move would change, and no allowed move from any of

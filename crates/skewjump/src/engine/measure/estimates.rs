@@ -45,6 +45,15 @@ pub(super) struct Statistic {
     pub excursions: f64,
 }
 
+impl Statistic {
+    /// Whether the chains agree on excursions that are many, though too brief for the draws. The
+    /// spread is then that of the cells, so no longer run would show more effective samples than cells.
+    pub fn has_many_excursions(&self, cells: usize) -> bool {
+        let ess = self.estimate.ess.unwrap_or(0.0);
+        self.excursions >= floors::FEW_EXCURSIONS && ess >= 0.25 * cells as f64
+    }
+}
+
 /// The mean and its error come from the whole path; the spread and R-hat from the draws.
 pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<Statistic, Error> {
     let refusal = Error::diagnosing(name);
@@ -60,7 +69,9 @@ pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<
         false => variation(&draws).map_err(&refusal)?,
     };
     let (values, variation) = match variation(&cell_means).map_err(&refusal)? {
-        Variation::Varies if in_draws == Variation::Constant => (&cell_means, Variation::Varies),
+        Variation::Varies | Variation::StuckInSomeChains if in_draws == Variation::Constant => {
+            (&cell_means, Variation::Varies)
+        }
         _ => (&draws, in_draws),
     };
     let draws_agree = in_draws == Variation::Constant;

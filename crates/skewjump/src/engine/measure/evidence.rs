@@ -56,9 +56,13 @@ impl Evidence {
             true => steps()?,
             false => vec![Step::default(); found.len()],
         };
+        let cells = records.iter().map(|record| record.cells.rows().len()).sum();
         let negligible = found.iter().zip(&steps);
         let negligible: Vec<bool> = negligible
-            .map(|(own, step)| own.draws_agree && own.estimate.mcse <= NEGLIGIBLE * step.size)
+            .map(|(own, step)| {
+                let is_pinned = own.estimate.mcse <= NEGLIGIBLE * step.size;
+                own.draws_agree && (is_pinned || own.has_many_excursions(cells))
+            })
             .collect();
         let excursions =
             found.iter().zip(&negligible).filter(|own| !own.1).map(|own| own.0.excursions);

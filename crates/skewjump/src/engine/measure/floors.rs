@@ -4,7 +4,7 @@ use crate::Estimate;
 
 /// With fewer excursions than this, as their fourth moment counts them, an error bar is unreliable.
 /// Normal batches give a third of their number.
-const FEW_EXCURSIONS: f64 = 12.0;
+pub(super) const FEW_EXCURSIONS: f64 = 12.0;
 /// An event that was not seen in n looks has a probability below 3/n, with 95% confidence.
 const SILENCE: f64 = 3.0 / 1.96;
 /// Readings that vary less than this share of one excursion stand still.
@@ -18,6 +18,14 @@ pub(in crate::engine) struct Step {
     /// Zero if no move was found to change it.
     pub size: f64,
     pub ratio: f64,
+}
+
+impl Step {
+    /// That between two values, if they differ by more than rounding.
+    pub fn between(here: f64, there: f64, ratio: f64) -> Option<Self> {
+        let size = (here - there).abs();
+        (size.is_finite() && size > 1e-9 * here.abs()).then_some(Self { size, ratio })
+    }
 }
 
 /// How few of the batches make up an error.

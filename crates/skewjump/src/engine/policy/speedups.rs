@@ -51,6 +51,7 @@ fn in_lanes(
         rule.rounds_to_converge(&mixing.of_copies(copies)).max(ESS_PER_COPY / mixing.headline_ess);
     let sampling =
         rounds * mixing.work * copies * together.work_per_event() / alone.work_per_event();
+    let least = together.planned_work(together.least_sampling_ticks) * chains as f64;
     let loading = LOADINGS * chains as f64 * together.planned_work(0);
-    Some((copied, FURTHER_WARMUP * sampling.max(LEAST_SAMPLING) + loading))
+    Some((copied, FURTHER_WARMUP * sampling.max(least) + loading))
 }

@@ -33,8 +33,9 @@ impl LaneTarget for IsingTarget {
             cost: HOUDAYER_COST + each * variables as f64 / 25.0,
             needs_pairs: true,
         }));
+        let rounding = vec![costs.rounding, 0.0];
         let loading = 200.0 + variables as f64 * (5.0 + 2.0 * costs.attempt);
-        Some(LaneOffer { width: BYTES, attempt: costs.attempt, loading, updates })
+        Some(LaneOffer { width: BYTES, attempt: costs.attempt, loading, rounding, updates })
     }
 
     fn bank(
