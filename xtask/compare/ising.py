@@ -79,7 +79,7 @@ def sherrington_kirkpatrick(bench: Bench, beta: float) -> list[Row]:
     spins = 1000
     first, second = np.triu_indices(spins, 1)
     weights = np.random.default_rng(1).normal(0, spins**-0.5, len(first))
-    work = Work("SK, N = 1,000", Instance("sk", first, second, weights), beta, 50_000)
+    work = Work("SK, N = 1,000", Instance("sk", first, second, weights), beta, 50_000, 3.0)
     peers = DENSE_PEER | {"dwave-samplers": SPARSE_PEERS["dwave-samplers"]}
     return work.rows(bench, peers, 6 if beta < 1 else 5)
 
@@ -99,7 +99,7 @@ def tempered_glass(bench: Bench) -> list[Row]:
 
 def ferromagnet(bench: Bench, side: int) -> list[Row]:
     instance = graphs.torus(f"ferromagnet-{side}", (side, side), np.full(2 * side**2, -1.0))
-    ess, seconds = (5000, 1.0) if side <= 64 else (1000, 5.0)
+    ess, seconds = (5000, 1.0) if side <= 64 else (2000, 5.0)
     peers = {
         "peapods Wolff": peapods_with_clusters("wolff", 1),
         "peapods Swendsen-Wang": peapods_with_clusters("sw", 1),

@@ -282,9 +282,9 @@ impl<'a> Driver<'a> {
                 },
             )?;
             self.state.ess = found.least_ess();
-            if ending.is_some()
-                || !mixing.as_ref().is_some_and(|own| self.rule.reopens_warmup(own, work))
-            {
+            let reopens =
+                |own| warmup::reopens(&self.state, &self.schedule, &self.rule, (found, own));
+            if ending.is_some() || !mixing.as_ref().is_some_and(reopens) {
                 self.state.current.goal =
                     next_goal(self.state.current.goal, self.state.current.work);
                 self.evidence = evidence;

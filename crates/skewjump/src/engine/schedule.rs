@@ -215,7 +215,10 @@ impl Schedule {
         let leading = plan.updates.iter().filter(|own| plan.sampler.is_none() && own.effort >= 1.0);
         let for_updates = leading.map(batch).fold(0.0, f64::max) / event_cost;
         let rates = plan.sampler.map_or(0.0, |_| 20.0 * self.menu.generators as f64);
-        let rebuild_cost = self.menu.costs.cursor + rates;
+        // A remedy works on the whole state, and prepares for that in each segment.
+        let remedy = plan.updates.iter().filter(|own| Some(&*own.name) == self.menu.remedy);
+        let preparing = remedy.map(|own| 4.0 * own.cost).sum::<f64>();
+        let rebuild_cost = self.menu.costs.cursor + rates + preparing;
         let (events_per_scan, scans, running, swapping) = if rungs == 1 {
             (whole(wanted.max(for_updates)), 1.0, 1.0, 0.0)
         } else {

@@ -173,12 +173,14 @@ fn settle(
     let mut halves = [[[0_u32; BYTES]; 2]; 2];
     for (index, (spin, thresholds)) in spins.iter_mut().zip(thresholds).enumerate().take(BLOCK) {
         let [mut low, mut high] = rows[index];
-        for (earlier, changes) in rows[..index].iter().enumerate() {
-            black_box(());
-            let coupling = entry(&diagonal[index], earlier);
-            for lane in 0..LANES {
-                low.0[lane] = low.0[lane].wrapping_add(coupling.wrapping_mul(changes[0].0[lane]));
-                high.0[lane] = high.0[lane].wrapping_add(coupling.wrapping_mul(changes[1].0[lane]));
+        for (earlier, couplings) in rows[..index].chunks(LANES).zip(&diagonal[index]) {
+            for ([first, second], &coupling) in earlier.iter().zip(&couplings.0) {
+                // Keeps the compiler from vectorising across spins, with gathers.
+                black_box(());
+                for lane in 0..LANES {
+                    low.0[lane] = low.0[lane].wrapping_add(coupling.wrapping_mul(first.0[lane]));
+                    high.0[lane] = high.0[lane].wrapping_add(coupling.wrapping_mul(second.0[lane]));
+                }
             }
         }
         let changes = rule.decide(spin, joined(black_box(&[low, high])), thresholds, totals);

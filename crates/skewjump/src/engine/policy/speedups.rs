@@ -6,6 +6,7 @@ use crate::engine::measure::evidence::Evidence;
 use crate::engine::measure::mixing::Mixing;
 use crate::engine::plan::Plan;
 use crate::engine::schedule::{LEAST_SAMPLING, Schedule};
+use crate::engine::state::RunState;
 
 /// An effective sample takes about this many times the work of one attempt at a remedy.
 const REMEDIES_PER_SAMPLE: f64 = 6.0;
@@ -20,14 +21,15 @@ const MOST_COPIED_VARIABLES: usize = 1 << 17;
 pub(super) fn faster_plan(
     schedule: &Schedule,
     rule: &Rule,
-    (plan, chains): (&Plan, usize),
+    (plan, state): (&Plan, &RunState),
     (evidence, mixing): (&Evidence, &Mixing),
 ) -> Option<Plan> {
-    if plan.tempered || plan.in_lanes {
+    if plan.tempered || plan.in_lanes || rule.warmup_left(state.work) <= 0.0 {
         return None;
     }
     let as_it_is = (rule.rounds_to_converge(mixing) * mixing.work).max(LEAST_SAMPLING);
-    let copied = in_lanes(schedule, rule, (plan, chains), mixing).filter(|own| own.1 < as_it_is);
+    let copied = in_lanes(schedule, rule, (plan, state.walkers.len()), mixing)
+        .filter(|own| own.1 < as_it_is);
     let least = copied.as_ref().map_or(as_it_is, |own| own.1);
     let remedied = schedule.menu.with_remedy(plan).filter(|(_, cost)| {
         is_lopsided(mixing)

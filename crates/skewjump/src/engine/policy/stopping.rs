@@ -49,6 +49,9 @@ const LEAST_MARGINAL_ESS: f64 = 4.0;
 const LOPSIDED_ESS: f64 = 8.0;
 const WARM_RHAT: f64 = 1.1;
 const WARM_ESS: f64 = 100.0;
+/// Copies begin at one state, and the smaller the error that is asked for, the more thoroughly they
+/// must forget it. Their last round of warm-up reaches this share of the asked effective sample size.
+const COPIES_WARMUP: f64 = 0.06;
 /// An error bar is as reliable as a chain is long, however many copies it averages.
 pub(super) const ESS_PER_COPY: f64 = 250.0;
 /// Chains this far apart are in different wells.
@@ -113,7 +116,8 @@ impl Rule {
 
     /// Whether the chains have forgotten their starts. `mixing` is given while a plan is sought.
     pub fn is_warm(&self, evidence: &Evidence, mixing: Option<&Mixing>) -> bool {
-        let ess = WARM_ESS * (evidence.copies as f64).sqrt();
+        let for_copies = if evidence.copies > 1 { COPIES_WARMUP * self.standard.ess } else { 0.0 };
+        let ess = (WARM_ESS * (evidence.copies as f64).sqrt()).max(for_copies);
         evidence.round_trips.iter().flatten().all(|&trips| trips >= evidence.copies as u64)
             && evidence.telling().all(|own| complaint(own, WARM_RHAT, ess).is_none())
             && !mixing.is_some_and(is_lopsided)
@@ -122,9 +126,9 @@ impl Rule {
     /// Whether the chains have settled enough to be copied. A cautious error bar would wait for their
     /// slowest mode, which the copies sample far sooner.
     pub fn may_copy(&self, evidence: &Evidence, mixing: &Mixing) -> bool {
-        evidence.telling().all(|own| complaint(own, WARM_RHAT, 0.0).is_none())
-            && mixing.headline_ess >= WARM_ESS
-            && mixing.marginal_ess >= LOPSIDED_ESS
+        let agree = evidence.telling().all(|own| complaint(own, WARM_RHAT, 0.0).is_none());
+        (agree && mixing.headline_ess >= WARM_ESS && mixing.marginal_ess >= LOPSIDED_ESS)
+            || self.is_warm(evidence, Some(mixing))
     }
 
     /// The number of rounds like this one that sampling would take.

@@ -11,6 +11,9 @@ use crate::engine::measure::mixing::Mixing;
 use crate::engine::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Schedule};
 use crate::engine::state::RunState;
 
+/// Sampling that needs no more than this many times its work so far is not given up for a faster plan.
+const FAR_TO_GO: f64 = 4.0;
+
 /// A round that has ended.
 pub(in crate::engine) struct Round {
     pub readings: Readings,
@@ -18,6 +21,19 @@ pub(in crate::engine) struct Round {
     pub evidence: Option<Evidence>,
     /// Present too if the round is long enough to judge, and the plan is still open.
     pub mixing: Option<Mixing>,
+}
+
+/// Whether a round of sampling shows that warm-up should go on, since a far better plan is likely.
+pub(in crate::engine) fn reopens(
+    state: &RunState,
+    schedule: &Schedule,
+    rule: &Rule,
+    (evidence, mixing): (&Evidence, &Mixing),
+) -> bool {
+    let has_faster =
+        || faster_plan(schedule, rule, (state.plan(), state), (evidence, mixing)).is_some();
+    rule.reopens_warmup(mixing, state.work)
+        || (rule.rounds_to_converge(mixing) > FAR_TO_GO && has_faster())
 }
 
 /// Tunes again, and begins a trial of another plan, the next round of warm-up, or sampling.
@@ -32,10 +48,10 @@ pub(in crate::engine) fn advance(
     }
     let (Round { readings, evidence, mixing }, goal) = (round, state.current.goal);
     let proposal = propose(schedule, &state.current, readings, false);
-    let open =
-        evidence.as_ref().zip(mixing.as_ref()).filter(|_| rule.warmup_left(state.work) > 0.0);
-    let holder = (&proposal.tuning.plan, state.walkers.len());
-    if let Some(plan) = open.and_then(|found| faster_plan(schedule, rule, holder, found)) {
+    let found = evidence.as_ref().zip(mixing.as_ref());
+    if let Some(plan) =
+        found.and_then(|own| faster_plan(schedule, rule, (&proposal.tuning.plan, state), own))
+    {
         state.current.warmup = true;
         return state.begin(true, 0, Tuning::untuned(plan, proposal.tuning.powers));
     }
