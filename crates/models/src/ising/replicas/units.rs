@@ -44,6 +44,8 @@ const WORDS_IN_A_ROW: usize = BYTES / size_of::<u64>();
 pub(super) struct Runs {
     runs: Vec<Run>,
     strands: Vec<Strand>,
+    /// The sign of every strand, if they share one.
+    common_sign: Option<i32>,
     /// Every strand leads to a row below this.
     rows: usize,
     /// The largest local field.
@@ -73,6 +75,8 @@ impl Runs {
                 _ => all.runs.push(Run { spins: 1, colour, weight, field }),
             }
         }
+        let first = all.strands.first().map(|strand| strand.sign);
+        all.common_sign = first.filter(|&sign| all.strands.iter().all(|own| own.sign == sign));
         all
     }
 }
@@ -167,13 +171,15 @@ impl ByteKernel for Sweep<'_> {
         for (number, &run) in self.runs.runs.iter().enumerate() {
             let own;
             (own, strands) = strands.split_at(run.spins * run.weight);
-            // The commonest lattices get loops of a known length.
-            let shape = |weight| Run { weight, field: 0, ..run };
-            let bytes = match (run.weight, run.field) {
-                (3, 0) => self.sweep(ops, shape(3), (first, own), &mut noise),
-                (4, 0) => self.sweep(ops, shape(4), (first, own), &mut noise),
-                (6, 0) => self.sweep(ops, shape(6), (first, own), &mut noise),
-                _ => self.sweep(ops, run, (first, own), &mut noise),
+            // The commonest lattices get loops of a known length, and unweighted graphs known signs.
+            let (shape, noise) = (|weight| Run { weight, field: 0, ..run }, &mut noise);
+            let bytes = match (run.weight, run.field, self.runs.common_sign) {
+                (3, 0, _) => self.sweep(ops, (shape(3), None), (first, own), noise),
+                (4, 0, _) => self.sweep(ops, (shape(4), None), (first, own), noise),
+                (6, 0, _) => self.sweep(ops, (shape(6), None), (first, own), noise),
+                (_, _, Some(0)) => self.sweep(ops, (run, Some(0)), (first, own), noise),
+                (_, _, Some(_)) => self.sweep(ops, (run, Some(-1)), (first, own), noise),
+                _ => self.sweep(ops, (run, None), (first, own), noise),
             };
             let ([halves, flipped, up], parity) = (std::hint::black_box(&bytes), run.parity());
             let [costs, flips, ones] = &mut sums;
@@ -212,7 +218,7 @@ impl Sweep<'_> {
     fn sweep(
         &mut self,
         ops: impl ByteOps,
-        run: Run,
+        (run, common_sign): (Run, Option<i32>),
         (first, mut strands): (usize, &[Strand]),
         noise: &mut Noise,
     ) -> [Bytes; 3] {
@@ -236,7 +242,7 @@ impl Sweep<'_> {
                 // that there are that many. A check here would cost as much as the work.
                 #[allow(unsafe_code)]
                 let up = unsafe { spins.as_ptr().byte_add(8 * strand.offset as usize).read() };
-                half = ops.sub(half, ops.xor(up, ops.repeat(strand.sign)));
+                half = ops.sub(half, ops.xor(up, ops.repeat(common_sign.unwrap_or(strand.sign))));
             }
             // And so is the cost of the flip: that field, or minus it for an up spin.
             let up = spins[first + index];

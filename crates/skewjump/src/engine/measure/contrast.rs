@@ -103,7 +103,7 @@ impl<'a> Baseline<'a> {
     /// A short chain's mean of each quantity, or the run's where the two differ by mere chance.
     pub fn means_in(&self, record: &Record) -> Vec<f64> {
         let [cells, batches] =
-            [&record.cells, &record.batches].map(|bins| bins.totals(1).remove(0));
+            [&record.cells, &record.batches].map(|bins| bins.totals(1).next().unwrap_or_default());
         let watched =
             batches[1..].iter().zip(self.origins).map(|(sum, origin)| origin + sum / batches[0]);
         let mut means: Vec<f64> =

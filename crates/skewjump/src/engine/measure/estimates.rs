@@ -127,14 +127,19 @@ pub(super) struct BatchMoments {
 
 pub(super) fn batch_moments<'a>(chains: impl ExactSizeIterator<Item = &'a Bins>) -> BatchMoments {
     let parts = ROUGH_BATCHES.div_ceil(chains.len()).next_power_of_two().max(2);
-    let totals: Vec<Vec<f64>> = chains.flat_map(|bins| bins.totals(parts)).collect();
-    let batches = totals.len() as f64;
-    let moments = |column: usize| {
-        let means = totals.iter().map(|batch| batch[column] / batch[0]);
-        let mean = means.clone().sum::<f64>() / batches;
-        (mean, means.map(|own| (own - mean).powi(2)).sum::<f64>() / (batches - 1.0))
-    };
-    BatchMoments { batches, columns: (1..totals[0].len()).map(moments).collect() }
+    // One batch at a time, by Welford's method: all of them would take a large model much memory.
+    let (mut batches, mut columns) = (0.0, Vec::new());
+    for batch in chains.flat_map(|bins| bins.totals(parts)) {
+        batches += 1.0;
+        columns.resize(batch.len() - 1, (0.0, 0.0));
+        for ((mean, squares), sum) in columns.iter_mut().zip(&batch[1..]) {
+            let gap = sum / batch[0] - *mean;
+            *mean += gap / batches;
+            *squares += gap * (sum / batch[0] - *mean);
+        }
+    }
+    columns.iter_mut().for_each(|(_, squares)| *squares /= batches - 1.0);
+    BatchMoments { batches, columns }
 }
 
 /// The standard error of a marginal's mean.
@@ -170,7 +175,7 @@ impl Spread {
         origins: &[f64],
         copies: usize,
     ) -> Vec<Self> {
-        let halves: Vec<_> = records.iter().map(|own| own.batches.totals(2)).collect();
+        let halves: Vec<_> = records.iter().map(|own| own.batches.totals(2).collect()).collect();
         let spread = |(index, &origin)| {
             let values = profile.two_values.filter(|_| index < profile.marginals.len());
             Self::new(records, &halves, (index, origin), values, copies)

@@ -57,16 +57,16 @@ impl Bins {
     }
 
     /// The rows added up in this many consecutive parts, or in fewer if there are too few.
-    pub fn totals(&self, parts: usize) -> Vec<Vec<f64>> {
+    pub fn totals(&self, parts: usize) -> impl Iterator<Item = Vec<f64>> {
         let (rows, parts) = (self.rows().len(), parts.min(self.rows().len()));
-        let total = |part: usize| {
+        let total = move |part: usize| {
             let mut sums = vec![0.0; self.row_length];
             for row in self.rows().take((part + 1) * rows / parts).skip(part * rows / parts) {
                 sums.iter_mut().zip(row).for_each(|(sum, own)| *sum += own);
             }
             sums
         };
-        (0..parts).map(total).collect()
+        (0..parts).map(total)
     }
 
     /// Each bin's weight and its sum of one quantity.
