@@ -39,6 +39,8 @@ const LEAST_SCAN_EVENTS: f64 = 16.0;
 /// multiple of one cursor's.
 const LANE_SWAP_COST: f64 = 10.0;
 const LANE_READING: f64 = 1.5;
+/// What it costs to record a tick's scans across one gap.
+const BRIDGE_COST: f64 = 150.0;
 /// With copies, a run has a draw for every so many of the asked effective samples, or all it may keep.
 const ESS_PER_DRAW: f64 = 2.0;
 /// An idle event stands for little work, so such a scan has this many times as many.
@@ -168,7 +170,7 @@ impl Schedule {
         let (length, replicas) =
             (self.menu.generators as f64, (rungs * self.menu.copies(plan, rungs)) as f64);
         let weight = plan.updates.iter().map(|update| update.effort).sum::<f64>().max(1.0);
-        let measuring = LANE_READING * self.measuring_cost;
+        let measuring = LANE_READING * self.measuring_cost + BRIDGE_COST * (rungs - 1) as f64;
         let wanted = measuring / self.measuring_share / (weight * lanes * length * offer.attempt);
         let (sweeps, scans, swapping) = match rungs {
             1 => (wanted.ceil(), 1.0, 0.0),
