@@ -66,7 +66,9 @@ def save(bench: Bench, machine: str, rows: list[Row]) -> None:
 
 def main() -> int:
     arguments = parse()
-    bench = Bench(arguments.binary.resolve(), arguments.folder.resolve(), arguments.repeats, arguments.gset)
+    bench = Bench(
+        arguments.binary.resolve(), arguments.folder.resolve(), arguments.repeats, arguments.gset
+    )
     began = time.perf_counter()
     rows: list[Row] = []
     for work in arguments.works or WORKS:

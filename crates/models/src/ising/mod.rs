@@ -9,6 +9,7 @@ mod cursor;
 mod dense;
 mod dense_sweep;
 mod families;
+mod frustration;
 mod layout;
 mod narrow;
 mod replicas;

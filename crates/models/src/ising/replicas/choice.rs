@@ -27,7 +27,7 @@ pub(super) enum Kernel {
     Tiles,
 }
 
-/// What work on [`Replicas`](super::Replicas) costs, in nominal nanoseconds for each replica.
+/// What [`Replicas`](super::Replicas) cost. Work is in nominal nanoseconds for each replica.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ReplicaCosts {
     /// One attempt of a sweep.
@@ -38,7 +38,7 @@ pub struct ReplicaCosts {
     pub pair: f64,
     /// Each spin of a cluster of Houdayer's, where the graph is sparse enough for those.
     pub houdayer: Option<f64>,
-    /// The other price: the typical error in an energy, where couplings are rounded.
+    /// The typical error in an energy, where couplings are rounded.
     pub rounding: f64,
 }
 

@@ -21,7 +21,8 @@ const MOST_PRINTED: usize = 24;
 const FEW_PRINTED: usize = 5;
 
 /// An Ising model or QUBO. It reports `energy` and `magnetization`, and each variable's mean,
-/// Rao-Blackwellised wherever the fields are at hand.
+/// Rao-Blackwellised wherever the fields are at hand. Rungs of a ladder, and the copies of a long
+/// run, share their sweeps.
 ///
 /// Now and then the run offers to flip all variables at once. Where fields are weak, the variables'
 /// means then say little about mixing, so it is judged on products of pairs too.

@@ -6,52 +6,22 @@
 
 use std::hint::select_unpredictable;
 
+mod dice;
+
+use skewjump_core::rand::SeedableRng;
 use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
-use skewjump_core::rand::{Rng, SeedableRng};
 use skewjump_core::{Balance, Choices, UpdateKind, vectorized};
 
+use self::dice::{Dice, Followed};
 use super::bits::{packed, set_bits};
 use super::{Ising, Storage, spin};
 
-/// With more of the couplings' weight than this unsatisfied, bonds join everything long before
-/// anything orders.
-const MOST_FRUSTRATION: f64 = 0.04;
-/// After this many couplings a glass has shown itself.
-const TELLING_COUPLINGS: usize = 4096;
 /// Beyond this, lists of the edges would take too much memory.
 const MOST_COUPLINGS: usize = 1 << 24;
 const WHOLE: f64 = (1_u32 << 31) as f64;
 const CHUNK: usize = u64::BITS as usize;
 
 impl Ising {
-    /// Whether some state satisfies nearly all couplings, as far as one greedy pass can tell.
-    pub(super) fn find_unfrustrated(&self) -> bool {
-        let mut spins = vec![0_i8; self.variables()];
-        let (mut is_queued, mut queue) = (vec![false; spins.len()], Vec::new());
-        let (mut unsatisfied, mut total, mut count) = (0.0, 0.0, 0);
-        for root in 0..spins.len() {
-            queue.clear();
-            queue.extend((!std::mem::replace(&mut is_queued[root], true)).then_some(root));
-            for turn in 0.. {
-                let Some(&variable) = queue.get(turn) else { break };
-                let (mut field, mut weight) = (0.0, 0.0);
-                self.for_each_coupling(variable, |other, coupling| {
-                    let term = coupling * f64::from(spins[other]);
-                    (field, weight, count) = (field + term, weight + term.abs(), count + 1);
-                    if !std::mem::replace(&mut is_queued[other], true) {
-                        queue.push(other);
-                    }
-                });
-                spins[variable] = if field > 0.0 { -1 } else { 1 };
-                (unsatisfied, total) = (unsatisfied + 0.5 * (weight - field.abs()), total + weight);
-                if count > TELLING_COUPLINGS && unsatisfied > 3.0 * MOST_FRUSTRATION * total {
-                    return false;
-                }
-            }
-        }
-        unsatisfied < MOST_FRUSTRATION * total
-    }
-
     /// The update, for a model that it suits.
     pub(super) fn cluster_update(&self) -> Option<UpdateKind> {
         let (variables, couplings) = (self.variables() as f64, self.coupling_count as f64);
@@ -65,7 +35,7 @@ impl Ising {
     }
 }
 
-/// One coupling to an earlier variable for each of 64 variables.
+/// Sixty-four couplings.
 #[derive(Clone, Debug)]
 struct Edges {
     later: [u32; CHUNK],
@@ -100,53 +70,6 @@ impl Edges {
     }
 }
 
-trait Dice {
-    /// Uniform numbers, as far as comparing them with these rules can tell.
-    fn roll(&mut self, rules: &[u32; CHUNK]) -> [u32; CHUNK];
-    /// At least this many fair bits.
-    fn toss(&mut self, count: usize) -> u64;
-    fn chance(&mut self, probability: f64) -> bool;
-}
-
-/// ChaCha would cost as much as all the rest.
-impl Dice for Xoshiro256PlusPlus {
-    #[inline(always)]
-    fn roll(&mut self, _: &[u32; CHUNK]) -> [u32; CHUNK] {
-        let (mut rolls, mut rng) = ([0; CHUNK], self.clone());
-        for pair in rolls.as_chunks_mut().0 {
-            let bits = rng.next_u64();
-            *pair = [bits as u32, (bits >> 32) as u32];
-        }
-        *self = rng;
-        rolls
-    }
-
-    fn toss(&mut self, _: usize) -> u64 {
-        self.next_u64()
-    }
-
-    fn chance(&mut self, probability: f64) -> bool {
-        Choices::chance(self, probability)
-    }
-}
-
-/// For the exact checker.
-struct Followed<'a, C>(&'a mut C);
-
-impl<C: Choices> Dice for Followed<'_, C> {
-    fn roll(&mut self, rules: &[u32; CHUNK]) -> [u32; CHUNK] {
-        rules.map(|rule| if self.chance(f64::from(rule >> 1) / WHOLE) { 0 } else { u32::MAX })
-    }
-
-    fn toss(&mut self, count: usize) -> u64 {
-        (0..count).fold(0, |bits, _| bits << 1 | u64::from(self.chance(0.5)))
-    }
-
-    fn chance(&mut self, probability: f64) -> bool {
-        self.0.chance(probability)
-    }
-}
-
 /// What one update needs.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Clusters {
@@ -177,7 +100,10 @@ impl Clusters {
             self.list_edges(model, scale);
         }
         match choices.generator().map(Xoshiro256PlusPlus::from_rng) {
-            Some(mut rng) => self.choose_fast(model, state, scale, &mut rng),
+            Some(mut rng) => vectorized(
+                #[inline(always)]
+                || self.choose_by(model, state, scale, &mut rng),
+            ),
             None => self.choose_by(model, state, scale, &mut Followed(choices)),
         }
     }
@@ -208,19 +134,6 @@ impl Clusters {
                 edges.rules[index] = failure << 1 | u32::from(coupling > 0.0);
             });
         }
-    }
-
-    fn choose_fast(
-        &mut self,
-        model: &Ising,
-        state: &[bool],
-        scale: f64,
-        rng: &mut Xoshiro256PlusPlus,
-    ) {
-        vectorized(
-            #[inline(always)]
-            || self.choose_by(model, state, scale, rng),
-        );
     }
 
     #[inline(always)]

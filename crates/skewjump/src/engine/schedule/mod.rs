@@ -1,11 +1,12 @@
 //! How long scans, ticks and segments are, and how often updates come. All work is in the nominal
 //! nanoseconds of [`Costs`](crate::Costs), never by the clock.
 
+mod lanes;
+
 use super::chain::segment::{Cadence, Piece, Tally};
 use super::measure::record::Resolution;
 use super::plan::{Menu, Plan, PlannedUpdate};
 use crate::Profile;
-use crate::lanes::LaneOffer;
 use crate::options::Settings;
 
 /// A weak slow mode hides in a short run. Sampling for at least this long costs nothing.
@@ -35,12 +36,6 @@ const MOST_BRIDGE_BINS: usize = 512;
 /// What a rung costs in a scan beyond its events, and the fewest events worth that.
 const SWAP_COST: f64 = 150.0;
 const LEAST_SCAN_EVENTS: f64 = 16.0;
-/// In lanes: what a replica costs in a scan beyond its sweep, and a reading of all copies as a
-/// multiple of one cursor's.
-const LANE_SWAP_COST: f64 = 10.0;
-const LANE_READING: f64 = 1.5;
-/// What it costs to record a tick's scans across one gap.
-const BRIDGE_COST: f64 = 150.0;
 /// With copies, a run has a draw for every so many of the asked effective samples, or all it may keep.
 const ESS_PER_DRAW: f64 = 2.0;
 /// An idle event stands for little work, so such a scan has this many times as many.
@@ -162,45 +157,6 @@ impl Schedule {
                 .fold(for_work(LEAST_SAMPLING).max(pace.least_sampling_ticks), u64::max),
             budgeted_events: (self.budget / pace.event_cost) as u64,
             ..pace
-        }
-    }
-
-    /// Every lane sweeps at once, and every update passes over all of them.
-    fn pace_in_lanes(&self, plan: &Plan, rungs: usize, offer: &LaneOffer, lanes: f64) -> Pace {
-        let (length, replicas) =
-            (self.menu.generators as f64, (rungs * self.menu.copies(plan, rungs)) as f64);
-        let weight = plan.updates.iter().map(|update| update.effort).sum::<f64>().max(1.0);
-        let measuring = LANE_READING * self.measuring_cost + BRIDGE_COST * (rungs - 1) as f64;
-        let wanted = measuring / self.measuring_share / (weight * lanes * length * offer.attempt);
-        let (sweeps, scans, swapping) = match rungs {
-            1 => (wanted.ceil(), 1.0, 0.0),
-            _ => (1.0, 2.0 * (0.5 * wanted).ceil(), LANE_SWAP_COST * replicas),
-        };
-        let (mut cadences, mut updating) = (Vec::new(), 0.0);
-        for update in &plan.updates {
-            let attempts = self.menu.attempts_in_a_pass(&update.name);
-            let work = update.effort * sweeps * length * offer.attempt / attempts;
-            let cadence = cadence(update, work, (0.0, 0.0), scans);
-            let passes = scans * cadence.attempts as f64 / cadence.period as f64;
-            updating += passes * replicas * attempts * update.cost;
-            cadences.push([cadence; 2]);
-        }
-        // Idle lanes cost as much as the others.
-        let event_cost = offer.attempt * lanes / replicas;
-        let (events_per_tick, overhead) =
-            (scans * sweeps * length * replicas, measuring + scans * swapping);
-        Pace {
-            scans_per_tick: scans as u64,
-            events_per_tick,
-            cadences,
-            events_per_scan: sweeps * length,
-            sweep_length: Some(length),
-            event_cost,
-            overhead,
-            tick_work: overhead + events_per_tick * event_cost + updating,
-            rebuild_cost: offer.loading * replicas,
-            least_sampling_ticks: if rungs == 1 { self.least_copied_ticks } else { 0 },
-            ..Pace::default()
         }
     }
 

@@ -1,0 +1,53 @@
+//! The random decisions of a cluster update: in bulk, or one at a time for the exact checker.
+
+use skewjump_core::Choices;
+use skewjump_core::rand::Rng;
+use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
+
+use super::{CHUNK, WHOLE};
+
+pub(super) trait Dice {
+    /// Uniform numbers, as far as comparing them with these rules can tell.
+    fn roll(&mut self, rules: &[u32; CHUNK]) -> [u32; CHUNK];
+    /// At least this many fair bits.
+    fn toss(&mut self, count: usize) -> u64;
+    fn chance(&mut self, probability: f64) -> bool;
+}
+
+/// ChaCha would cost as much as all the rest.
+impl Dice for Xoshiro256PlusPlus {
+    #[inline(always)]
+    fn roll(&mut self, _: &[u32; CHUNK]) -> [u32; CHUNK] {
+        let (mut rolls, mut rng) = ([0; CHUNK], self.clone());
+        for pair in rolls.as_chunks_mut().0 {
+            let bits = rng.next_u64();
+            *pair = [bits as u32, (bits >> 32) as u32];
+        }
+        *self = rng;
+        rolls
+    }
+
+    fn toss(&mut self, _: usize) -> u64 {
+        self.next_u64()
+    }
+
+    fn chance(&mut self, probability: f64) -> bool {
+        Choices::chance(self, probability)
+    }
+}
+
+pub(super) struct Followed<'a, C>(pub &'a mut C);
+
+impl<C: Choices> Dice for Followed<'_, C> {
+    fn roll(&mut self, rules: &[u32; CHUNK]) -> [u32; CHUNK] {
+        rules.map(|rule| if self.chance(f64::from(rule >> 1) / WHOLE) { 0 } else { u32::MAX })
+    }
+
+    fn toss(&mut self, count: usize) -> u64 {
+        (0..count).fold(0, |bits, _| bits << 1 | u64::from(self.chance(0.5)))
+    }
+
+    fn chance(&mut self, probability: f64) -> bool {
+        self.0.chance(probability)
+    }
+}
