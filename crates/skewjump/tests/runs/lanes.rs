@@ -76,11 +76,15 @@ fn log_z_of_torus(side: usize, beta: f64) -> f64 {
         0 => 2.0 * beta + beta.tanh().ln(),
         _ => ((1.0 + sinh * sinh) / sinh - (PI * k as f64 / length).cos()).acosh(),
     };
+    // Each factor is divided by a typical one, so that the products cannot overflow.
+    let typical = 0.5 * length * gamma(side / 2);
     let product = |parity: usize, term: fn(f64) -> f64| {
-        (0..side).map(|own| 2.0 * term(0.5 * length * gamma(2 * own + parity))).product::<f64>()
+        let factor =
+            |own: usize| 2.0 * term(0.5 * length * gamma(2 * own + parity)) / typical.exp();
+        (0..side).map(factor).product::<f64>()
     };
     let products = [0, 1].map(|parity| product(parity, f64::cosh) + product(parity, f64::sinh));
-    0.5 * length * length * (2.0 * sinh).ln() + (0.5 * (products[0] + products[1])).ln()
+    length * (0.5 * length * (2.0 * sinh).ln() + typical) + (0.5 * (products[0] + products[1])).ln()
 }
 
 #[test]
