@@ -9,7 +9,7 @@ use super::clusters::Clusters;
 use super::dense::DenseCouplings;
 use super::layout::Spins;
 use super::sparse::SparseCouplings;
-use super::{Couplings, FEWEST_FOR_BULK, Ising, Vartype, spin};
+use super::{Couplings, FEWEST_FOR_BULK, Ising, spin};
 
 /// The number of the update that flips every variable.
 const MIRROR: usize = 0;
@@ -85,10 +85,7 @@ impl<'a> IsingCursor<'a> {
     /// The sum of the variables.
     #[inline]
     pub fn magnetization(&self) -> f64 {
-        match self.model.vartype {
-            Vartype::Spin => (2 * self.ones - self.state.len() as i64) as f64,
-            Vartype::Binary => self.ones as f64,
-        }
+        self.model.magnetization_with(self.ones)
     }
 
     /// Each variable's probability of being 1 given the others, whose mean is its probability of being

@@ -165,6 +165,15 @@ impl Ising {
         }
     }
 
+    /// The sum of the variables, if this many are 1.
+    #[inline]
+    fn magnetization_with(&self, ones: i64) -> f64 {
+        match self.vartype {
+            Vartype::Spin => (2 * ones - self.variables() as i64) as f64,
+            Vartype::Binary => ones as f64,
+        }
+    }
+
     /// The energy of a state of the right length, from scratch.
     pub fn energy(&self, state: &[bool]) -> f64 {
         let terms = self.fields.iter().enumerate().map(|(variable, field)| {

@@ -34,7 +34,7 @@ pub(super) fn conclude(
         (&stretch.records, &stretch.tuning.plan, state.review.clone().unwrap_or_default());
     let [mut statistics, marginals, monitors] =
         all_estimates(profile, stretch, &evidence, &review, threads)?;
-    if let Some(offer) = worker.menu().lanes.as_ref().filter(|_| plan.in_lanes) {
+    if let Some(offer) = worker.menu().offer_for(plan) {
         statistics.iter_mut().zip(&offer.rounding).for_each(|(own, &error)| own.add_floor(error));
     }
     let roughest = marginals.iter().max_by(|a, b| a.mcse.total_cmp(&b.mcse));

@@ -76,13 +76,13 @@ impl Choice {
         let (quantum, tiles) = match &model.couplings {
             Couplings::Dense(dense) => {
                 let tiles = choice(Kernel::Tiles, dense.quantum, 100.0 + 0.3 * variables);
-                (Some(dense.quantum), Some(tiles))
+                (Some((dense.quantum, true)), Some(tiles))
             }
             Couplings::Sparse(_) => (harmless_quantum(model), None),
         };
-        let weights = quantum.map(|quantum| {
+        let weights = quantum.map(|(quantum, is_exact)| {
             let mut own = choice(Kernel::Weights, quantum, 35.0 + 1.7 * degree);
-            if tiles.is_none() && !are_multiples(model, quantum) {
+            if !is_exact {
                 own.costs.rounding =
                     0.5 * quantum * (variables + model.coupling_count as f64).sqrt();
             }
@@ -112,8 +112,9 @@ fn common_unit(model: &Ising) -> Option<(f64, f64)> {
     small.find(|&unit| are_multiples(model, unit)).map(|unit| (unit, total / unit))
 }
 
-/// The quantum at which sparse couplings fit 30 bits, if rounding to it does no harm.
-fn harmless_quantum(model: &Ising) -> Option<f64> {
+/// The quantum at which sparse couplings fit 30 bits, if rounding to it does no harm, and
+/// whether it changes nothing at all.
+fn harmless_quantum(model: &Ising) -> Option<(f64, bool)> {
     let (mut widest, mut most_terms) = (0.0_f64, 0_u32);
     for variable in 0..model.variables() {
         let (mut sum, mut terms) = (0.0, 0);
@@ -123,7 +124,8 @@ fn harmless_quantum(model: &Ising) -> Option<f64> {
     // Each term may be rounded up by half a quantum.
     let quantum = quantum_for(widest * (1.0 + 1e-9 * f64::from(most_terms)));
     let is_slight = model.beta * quantum * f64::from(most_terms).sqrt() <= ROUNDING_ALLOWED;
-    (is_slight || are_multiples(model, quantum)).then_some(quantum)
+    let is_exact = are_multiples(model, quantum);
+    (is_slight || is_exact).then_some((quantum, is_exact))
 }
 
 fn are_multiples(model: &Ising, unit: f64) -> bool {

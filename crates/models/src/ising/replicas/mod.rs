@@ -29,7 +29,7 @@ use self::pack::{Heat, Pack};
 use self::units::Ties;
 use self::weights::Rule;
 pub(super) use self::wiring::Wiring;
-use super::{Ising, Vartype};
+use super::Ising;
 
 /// States of an [`Ising`] model that are swept together, 32 at a time.
 ///
@@ -52,7 +52,11 @@ impl Ising {
     /// What [`Replicas`] cost, unless they would round the couplings too much.
     #[doc(hidden)]
     pub fn replica_costs(&self) -> Option<ReplicaCosts> {
-        self.choice.get_or_init(|| Choice::new(self)).map(|choice| choice.costs)
+        self.choice().map(|choice| choice.costs)
+    }
+
+    fn choice(&self) -> Option<Choice> {
+        *self.choice.get_or_init(|| Choice::new(self))
     }
 }
 
@@ -63,7 +67,7 @@ impl<'a> Replicas<'a> {
         states: impl IntoIterator<Item = Vec<bool>>,
         rng: &mut impl Rng,
     ) -> Result<Self, Error> {
-        let Some(choice) = *model.choice.get_or_init(|| Choice::new(model)) else {
+        let Some(choice) = model.choice() else {
             return Err(Error::invalid("the couplings span too wide a range for 32 bits"));
         };
         if choice.kernel == Kernel::Tiles && model.wiring.get().is_none() {
@@ -100,11 +104,6 @@ impl<'a> Replicas<'a> {
             ties: Ties::new(),
             cluster: Default::default(),
         })
-    }
-
-    /// What their work costs.
-    pub fn costs(&self) -> ReplicaCosts {
-        self.wiring.costs
     }
 
     /// The fall in log density for each unit of a move's cost.
@@ -155,11 +154,7 @@ impl<'a> Replicas<'a> {
     /// The sum of one replica's variables.
     #[inline]
     pub fn magnetization(&self, replica: usize) -> f64 {
-        let ones = f64::from(self.packs[replica / BYTES].ones[replica % BYTES]);
-        match self.model.vartype {
-            Vartype::Spin => 2.0 * ones - self.wiring.places.len() as f64,
-            Vartype::Binary => ones,
-        }
+        self.model.magnetization_with(self.packs[replica / BYTES].ones[replica % BYTES].into())
     }
 
     /// One replica's state.

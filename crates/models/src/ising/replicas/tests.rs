@@ -6,7 +6,7 @@ use skewjump_core::{ByteKernel, ByteOps, Cursor, EAGERNESS, LANES, Stream, strea
 
 use super::weights::{Row, draw};
 use super::*;
-use crate::ising::Storage;
+use crate::ising::{Storage, Vartype};
 
 /// More than one pack, and not a whole number of them.
 const REPLICAS: usize = 41;

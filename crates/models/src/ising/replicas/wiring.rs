@@ -1,6 +1,6 @@
 //! A model's couplings as whole numbers, in the order in which its replicas are swept.
 
-use super::choice::{Choice, Kernel, ReplicaCosts};
+use super::choice::{Choice, Kernel};
 use super::tiles::Matrix;
 use super::units::Runs;
 use crate::ising::colouring::colours;
@@ -16,7 +16,6 @@ pub(super) struct Link {
 #[derive(Clone, Debug)]
 pub(in crate::ising) struct Wiring {
     pub(super) kernel: Kernel,
-    pub(super) costs: ReplicaCosts,
     /// The energy of one unit of a weight.
     pub(super) quantum: f64,
     /// Each variable's place in the sweep.
@@ -31,11 +30,10 @@ pub(in crate::ising) struct Wiring {
 }
 
 impl Wiring {
-    pub(super) fn new(model: &Ising, Choice { kernel, quantum, costs }: Choice) -> Self {
+    pub(super) fn new(model: &Ising, Choice { kernel, quantum, .. }: Choice) -> Self {
         let (variables, whole) = (model.variables(), |value: f64| (value / quantum).round() as i32);
         let mut wiring = Self {
             kernel,
-            costs,
             quantum,
             places: (0..variables as u32).collect(),
             fields: model.fields.iter().map(|&field| whole(field)).collect(),

@@ -18,8 +18,8 @@ pub(super) struct Banked<'a> {
     ladders: Ladders<'a>,
     /// The chain's stream, which only seeds the bank's generators.
     rng: StreamPosition,
-    /// For each of the plan's updates, the number of its kind and what it did.
-    updates: Vec<(usize, UpdateTally)>,
+    /// For each of the plan's updates, the number of its kind, whether it needs pairs, and what it did.
+    updates: Vec<(usize, bool, UpdateTally)>,
     generators: u64,
     sweeps: u64,
     sweeps_between_checks: u64,
@@ -50,7 +50,7 @@ impl<'a> Banked<'a> {
             let kind = offer.updates.iter().position(|own| own.name == update.name);
             let kind =
                 kind.ok_or_else(|| missing(&format!("make the update `{}`", update.name)))?;
-            Ok((kind, UpdateTally::default()))
+            Ok((kind, offer.updates[kind].needs_pairs, UpdateTally::default()))
         });
         let (rungs, mut rng) = (tuning.powers.len(), walker.rng.resume());
         // Copies that the chain does not have yet begin where others are.
@@ -130,16 +130,20 @@ impl<'a> Banked<'a> {
 
     /// Makes the passes of updates that end this scan of the stretch.
     fn update(&mut self, scan: u64) {
-        let mut pairs = None;
-        for ((kind, tally), [_, cadence]) in self.updates.iter_mut().zip(&self.segment.cadences) {
-            for _ in (0..cadence.attempts).filter(|_| scan.is_multiple_of(cadence.period)) {
-                let pairs: &Vec<_> = pairs.get_or_insert_with(|| self.ladders.pairs().collect());
+        let mut has_updated = false;
+        let updates = self.updates.iter_mut().zip(&self.segment.cadences);
+        for ((kind, needs_pairs, tally), [_, cadence]) in
+            updates.filter(|own| scan.is_multiple_of(own.1[1].period))
+        {
+            let pairs = if *needs_pairs { self.ladders.pairs().collect() } else { Vec::new() };
+            for _ in 0..cadence.attempts {
                 let Pass { attempts, moves, work } =
-                    self.bank.update(*kind, &self.ladders.powers, pairs);
+                    self.bank.update(*kind, &self.ladders.powers, &pairs);
                 *tally = tally.plus(UpdateTally { attempts, moves, displacements: 0, work });
+                has_updated = true;
             }
         }
-        if pairs.is_some() {
+        if has_updated {
             self.look();
         }
     }
@@ -188,7 +192,7 @@ impl<'a> Banked<'a> {
         Piece {
             walker: Walker { replicas, copies, rng: self.rng, best: self.best },
             tallies,
-            updates: self.updates.into_iter().map(|(_, tally)| tally).collect(),
+            updates: self.updates.into_iter().map(|(.., tally)| tally).collect(),
             wasted_draws: 0,
             record: complete.then_some(self.record),
             marginals: self.means,

@@ -4,7 +4,7 @@ use serde_json::Map;
 use skewjump_diagnostics::{mcse, rhat, variation};
 
 use super::floors::{self, Excursions};
-use super::record::{Bins, Record};
+use super::record::{Bins, Moments, Record};
 use crate::{Error, Estimate, Profile, Variation};
 
 const DRIFT: f64 = 1e-3;
@@ -127,19 +127,17 @@ pub(super) struct BatchMoments {
 
 pub(super) fn batch_moments<'a>(chains: impl ExactSizeIterator<Item = &'a Bins>) -> BatchMoments {
     let parts = ROUGH_BATCHES.div_ceil(chains.len()).next_power_of_two().max(2);
-    // One batch at a time, by Welford's method: all of them would take a large model much memory.
+    // One batch at a time: all of them would take a large model much memory.
     let (mut batches, mut columns) = (0.0, Vec::new());
     for batch in chains.flat_map(|bins| bins.totals(parts)) {
         batches += 1.0;
-        columns.resize(batch.len() - 1, (0.0, 0.0));
-        for ((mean, squares), sum) in columns.iter_mut().zip(&batch[1..]) {
-            let gap = sum / batch[0] - *mean;
-            *mean += gap / batches;
-            *squares += gap * (sum / batch[0] - *mean);
+        columns.resize(batch.len() - 1, Moments::default());
+        for (moments, sum) in columns.iter_mut().zip(&batch[1..]) {
+            *moments = moments.plus(Moments::of(sum / batch[0]));
         }
     }
-    columns.iter_mut().for_each(|(_, squares)| *squares /= batches - 1.0);
-    BatchMoments { batches, columns }
+    let unbiased = |own: Moments| (own.mean, own.variance() * batches / (batches - 1.0));
+    BatchMoments { batches, columns: columns.into_iter().map(unbiased).collect() }
 }
 
 /// The standard error of a marginal's mean.

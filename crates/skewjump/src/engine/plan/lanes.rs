@@ -4,25 +4,27 @@ use skewjump_core::Balance;
 use skewjump_samplers::Sampler;
 
 use super::{AMPLE, Menu, Plan, PlannedUpdate};
-use crate::lanes::LaneUpdate;
+use crate::lanes::{LaneOffer, LaneUpdate};
 
 /// A ladder may lose this share of its rungs to fit in fewer lanes. Round trips for the work hardly
 /// change over that range.
 const SQUEEZE: f64 = 0.33;
 
 impl Menu {
+    /// The target's lanes, if this plan runs in them.
+    pub fn offer_for(&self, plan: &Plan) -> Option<&LaneOffer> {
+        self.lanes.as_ref().filter(|_| plan.in_lanes)
+    }
+
     fn lane_update(&self, name: &str) -> Option<&LaneUpdate> {
         self.lanes.as_ref()?.updates.iter().find(|own| own.name == name)
     }
 
-    /// The same plan in lanes, if all that it does can be done there.
+    /// A plan that is not in lanes, put into them, if all that it does can be done there.
     pub fn in_lanes(&self, plan: &Plan) -> Option<Plan> {
         let offer = self.lanes.as_ref().filter(|_| {
             plan.sampler == Some(Sampler::Sweep) && plan.balance == Balance::Metropolis.to_string()
         })?;
-        if plan.in_lanes {
-            return Some(plan.clone());
-        }
         let recosted = |own: &PlannedUpdate| {
             Some(PlannedUpdate { cost: self.lane_update(&own.name)?.cost, ..own.clone() })
         };
@@ -66,7 +68,7 @@ impl Menu {
 
     /// The number of ladders in each chain: as many as fit in the lanes that the first needs.
     pub fn copies(&self, plan: &Plan, rungs: usize) -> usize {
-        let Some(offer) = self.lanes.as_ref().filter(|_| plan.in_lanes) else { return 1 };
+        let Some(offer) = self.offer_for(plan) else { return 1 };
         let mut updates = plan.updates.iter().filter_map(|own| self.lane_update(&own.name));
         let group = if updates.any(|own| own.needs_pairs) { 2 } else { 1 };
         group * (offer.width / (group * rungs)).max(1)
@@ -77,15 +79,9 @@ impl Menu {
         if self.lane_update(name).is_some_and(|own| own.needs_pairs) { 0.25 } else { 1.0 }
     }
 
-    /// The lanes that a chain pays for.
-    pub fn lanes_used(&self, plan: &Plan, rungs: usize) -> Option<usize> {
-        let offer = self.lanes.as_ref().filter(|_| plan.in_lanes)?;
-        Some((rungs * self.copies(plan, rungs)).next_multiple_of(offer.width))
-    }
-
     /// About the wanted number of rungs, but so many that few lanes are idle.
     pub fn fitting_rungs(&self, plan: &Plan, wanted: usize) -> usize {
-        let Some(offer) = self.lanes.as_ref().filter(|_| plan.in_lanes) else { return wanted };
+        let Some(offer) = self.offer_for(plan) else { return wanted };
         let (least, copies) =
             (wanted - (SQUEEZE * wanted as f64) as usize, self.copies(plan, wanted));
         (least * copies).next_multiple_of(offer.width) / copies

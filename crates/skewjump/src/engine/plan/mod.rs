@@ -74,6 +74,11 @@ impl Plan {
         self.sampler == Some(Sampler::Sweep)
     }
 
+    /// By how much a scan's events are thinned, since updates that outweigh the sampler take their place.
+    pub fn weight(&self) -> f64 {
+        self.updates.iter().map(|update| update.effort).sum::<f64>().max(1.0)
+    }
+
     /// Whether anything but the sampler can make the chains mix.
     pub fn mixes_by_updates(&self) -> bool {
         self.updates.iter().any(|update| !update.is_reflection)
@@ -270,11 +275,9 @@ impl Menu {
     pub fn event_cost(&self, plan: &Plan) -> f64 {
         match plan.sampler {
             None => IDLE_EVENT_COST,
-            Some(Sampler::Sweep) => self
-                .lanes
-                .as_ref()
-                .filter(|_| plan.in_lanes)
-                .map_or(self.costs.attempt, |own| own.attempt),
+            Some(Sampler::Sweep) => {
+                self.offer_for(plan).map_or(self.costs.attempt, |own| own.attempt)
+            }
             Some(Sampler::Coordinate) => 30.0 + 3.0 * self.costs.attempt,
             Some(_) => self.costs.event,
         }

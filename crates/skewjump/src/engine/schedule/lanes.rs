@@ -13,16 +13,11 @@ const BRIDGE_COST: f64 = 150.0;
 
 impl Schedule {
     /// Every lane sweeps at once, and every update passes over all of them.
-    pub(super) fn pace_in_lanes(
-        &self,
-        plan: &Plan,
-        rungs: usize,
-        offer: &LaneOffer,
-        lanes: f64,
-    ) -> Pace {
-        let (length, replicas) =
-            (self.menu.generators as f64, (rungs * self.menu.copies(plan, rungs)) as f64);
-        let weight = plan.updates.iter().map(|update| update.effort).sum::<f64>().max(1.0);
+    pub(super) fn pace_in_lanes(&self, plan: &Plan, rungs: usize, offer: &LaneOffer) -> Pace {
+        let used = rungs * self.menu.copies(plan, rungs);
+        let (replicas, lanes) = (used as f64, used.next_multiple_of(offer.width) as f64);
+        let length = self.menu.generators as f64;
+        let weight = plan.weight();
         let measuring = LANE_READING * self.measuring_cost + BRIDGE_COST * (rungs - 1) as f64;
         let wanted = measuring / self.measuring_share / (weight * lanes * length * offer.attempt);
         let (sweeps, scans, swapping) = match rungs {

@@ -141,8 +141,8 @@ impl Schedule {
     }
 
     pub fn pace(&self, plan: &Plan, rungs: usize) -> Pace {
-        let pace = match self.menu.lanes.as_ref().zip(self.menu.lanes_used(plan, rungs)) {
-            Some((offer, lanes)) => self.pace_in_lanes(plan, rungs, offer, lanes as f64),
+        let pace = match self.menu.offer_for(plan) {
+            Some(offer) => self.pace_in_lanes(plan, rungs, offer),
             None => self.pace_alone(plan, rungs),
         };
         let for_work = |work: f64| (work / (pace.tick_work * self.chains)) as u64;
@@ -164,8 +164,7 @@ impl Schedule {
     fn pace_alone(&self, plan: &Plan, rungs: usize) -> Pace {
         let sweep_length = plan.sweeps().then_some(self.menu.generators as f64);
         let (event_cost, granule) = (self.menu.event_cost(plan), sweep_length.unwrap_or(2.0));
-        // Updates that outweigh the sampler take the place of its events.
-        let weight = plan.updates.iter().map(|update| update.effort).sum::<f64>().max(1.0);
+        let weight = plan.weight();
         let whole = |events: f64| (events / weight / granule).ceil() * granule;
         let wanted = (self.measuring_cost / self.measuring_share).max(LEAST_TICK) / event_cost;
         // Without a sampler, a tick or a scan with no update would only see the same state again.

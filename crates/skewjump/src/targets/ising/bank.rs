@@ -45,7 +45,8 @@ impl LaneTarget for IsingTarget {
     ) -> Result<Box<dyn Bank + '_>, Error> {
         let states: Vec<_> = states.map(|own| self.decode(&own)).collect::<Result<_, _>>()?;
         let replicas = Replicas::new(&self.model, states, rng)?;
-        Ok(Box::new(IsingBank { target: self, costs: replicas.costs(), replicas }))
+        let costs = self.model.replica_costs().expect("a model that has replicas has their costs");
+        Ok(Box::new(IsingBank { target: self, costs, replicas }))
     }
 }
 
