@@ -49,6 +49,9 @@ pub struct Sampling {
     /// Never temper
     #[arg(long, conflicts_with = "temper")]
     no_temper: bool,
+    /// Sample a network or Ising model even if it can be summed exactly
+    #[arg(long)]
+    no_exact: bool,
     /// Save the run in this file as it goes; the same command resumes from it
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
@@ -65,7 +68,7 @@ pub struct Sampling {
 
 impl Sampling {
     pub fn options(&self) -> Result<Options, Error> {
-        let mut options = Options::new();
+        let mut options = Options::new().exact(!self.no_exact);
         if self.temper || self.no_temper {
             options = options.temper(self.temper);
         }
@@ -104,8 +107,10 @@ impl Sampling {
         let mut run = sample(&target, &options.on_progress(progress_bar()))?;
         run.summary.seconds.setup += setup;
         // The summary is printed first, so that no fault in saving can take it away.
-        let text = if self.json { run.summary.to_json() } else { run.summary.to_string() };
-        let status = output::report(&run.summary.warnings, text);
+        let status = match self.json {
+            true => output::report_by(&run.summary.warnings, |out| run.summary.write_json(out)),
+            false => output::report(&run.summary.warnings, &run.summary),
+        };
         if let Some(Err(error)) = folder.map(|folder| folder.save(&run)) {
             output::tell(format_args!("error: {error}"));
             output::tell(match self.checkpoint {

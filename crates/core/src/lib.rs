@@ -14,6 +14,7 @@ mod observer;
 mod process;
 mod rates;
 mod row_update;
+mod softened;
 mod starts;
 mod thresholds;
 mod update;
@@ -41,6 +42,7 @@ pub use self::{
     model::sweep_in_order,
     rates::{Combine, Rates, Side},
     row_update::RowUpdate,
+    softened::Softened,
     thresholds::{EAGERNESS, Thresholds},
     vector::{Width, prefetch, vectorized},
 };

@@ -3,7 +3,7 @@ use skewjump_groups::{Move, Space};
 
 use crate::error::abridged;
 use crate::starts::{distant_start, random_allowed_state};
-use crate::{Choices, Error, LANES, Lanes, RowUpdate, UpdateKind, Updated};
+use crate::{Choices, Error, LANES, Lanes, RowUpdate, Softened, UpdateKind, Updated};
 
 /// The type of a model's states.
 pub type State<M> = <<M as Model>::Space as Space>::State;
@@ -27,6 +27,12 @@ pub trait Model: Sync {
 
     /// A cursor at `start`, or an error if that is invalid or forbidden.
     fn cursor(&self, start: State<Self>) -> Result<Self::Cursor<'_>, Error>;
+
+    /// The same below the top of a ladder, where a model's [zeros](Cursor::softened) may be soft.
+    #[doc(hidden)]
+    fn soft_cursor(&self, start: State<Self>) -> Result<Self::Cursor<'_>, Error> {
+        self.cursor(start)
+    }
 
     /// An allowed state to start a chain from. Starts should be spread more widely than π, so
     /// that trapped chains disagree.
@@ -134,6 +140,26 @@ pub trait Cursor: Clone {
         _applied: &mut Vec<Move>,
     ) -> Updated {
         Updated::new(false)
+    }
+
+    /// The terms of the log density, if tempering softens its zeros. Updates and sweeps must then
+    /// keep the softened density, and the reference must be flat.
+    #[doc(hidden)]
+    fn softened(&self) -> Option<Softened> {
+        None
+    }
+
+    /// For such a cursor, a move's log ratio at a power below 1.
+    #[doc(hidden)]
+    fn softened_log_ratio(&mut self, _step: Move, _power: f64) -> Option<f64> {
+        None
+    }
+
+    /// On categories: redraws each variable in turn given the others, and returns the number that
+    /// changed. By default the sweep does that through single ratios.
+    #[doc(hidden)]
+    fn heat_bath(&mut self, _power: f64, _choices: &mut impl Choices) -> Option<u64> {
+        None
     }
 
     /// The rate table that suits this cursor. It must not change as the cursor moves.

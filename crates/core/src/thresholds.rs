@@ -63,26 +63,21 @@ impl Thresholds {
         Some(())
     }
 
+    /// Fills whole rows of `out` with random words.
+    pub fn fill_words(&mut self, out: &mut [u32]) {
+        Width::best().on_arrays(
+            #[inline(always)]
+            || self.each_row(out.as_chunks_mut().0.iter_mut(), |bits| bits),
+        );
+    }
+
     #[inline(always)]
     fn fill(&mut self, width: Width, out: &mut [Lanes<f32>], threshold: impl Fn(f32) -> f32) {
-        let [mut a, mut b, mut c, mut d] = self.0;
-        self.0 = width.on_arrays(
+        width.on_arrays(
             #[inline(always)]
             move || {
-                for row in &mut *out {
-                    for lane in 0..LANES {
-                        let bits =
-                            a[lane].wrapping_add(d[lane]).rotate_left(7).wrapping_add(a[lane]);
-                        let shifted = b[lane] << 9;
-                        c[lane] ^= a[lane];
-                        d[lane] ^= b[lane];
-                        b[lane] ^= c[lane];
-                        a[lane] ^= d[lane];
-                        c[lane] ^= shifted;
-                        d[lane] = d[lane].rotate_left(11);
-                        row.0[lane] = ((bits >> 1) as i32 as f32 + 0.5) / 2_147_483_648.0;
-                    }
-                }
+                let uniform = |bits: u32| ((bits >> 1) as i32 as f32 + 0.5) / 2_147_483_648.0;
+                self.each_row(out.iter_mut().map(|row| &mut row.0), uniform);
                 for row in out {
                     // Keeps the compiler from vectorising across rows, with gathers.
                     let row = std::hint::black_box(row);
@@ -90,9 +85,31 @@ impl Thresholds {
                         *value = threshold(*value);
                     }
                 }
-                [a, b, c, d]
             },
         );
+    }
+
+    #[inline(always)]
+    fn each_row<'a, T: 'a>(
+        &mut self,
+        rows: impl Iterator<Item = &'a mut [T; LANES]>,
+        from_word: impl Fn(u32) -> T,
+    ) {
+        let [mut a, mut b, mut c, mut d] = self.0;
+        for row in rows {
+            for lane in 0..LANES {
+                let bits = a[lane].wrapping_add(d[lane]).rotate_left(7).wrapping_add(a[lane]);
+                let shifted = b[lane] << 9;
+                c[lane] ^= a[lane];
+                d[lane] ^= b[lane];
+                b[lane] ^= c[lane];
+                a[lane] ^= d[lane];
+                c[lane] ^= shifted;
+                d[lane] = d[lane].rotate_left(11);
+                row[lane] = from_word(bits);
+            }
+        }
+        self.0 = [a, b, c, d];
     }
 }
 

@@ -85,6 +85,12 @@ impl Error {
         self.at_row(row).in_column(column)
     }
 
+    /// Names the part of the input that the cause is about.
+    pub(crate) fn within(mut self, part: impl fmt::Display) -> Self {
+        self.0.cause = format!("{part}: {}", self.0.cause);
+        self
+    }
+
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod bits;
+mod categories;
 mod integers;
 mod permutations;
 mod residues;
@@ -9,6 +10,7 @@ mod subsets;
 mod walks;
 
 pub use bits::Bits;
+pub use categories::Categories;
 pub use integers::Integers;
 pub use permutations::Permutations;
 pub use rand;

@@ -3,6 +3,8 @@ use std::hash::Hash;
 
 use rand::Rng;
 
+use crate::Categories;
+
 /// A generator, or its inverse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Move {
@@ -118,6 +120,12 @@ pub trait Space: Sync {
     /// Whether a generator leads "up" from this state. Tabu persists in that direction.
     fn leads_up(&self, _state: &Self::State, _generator: usize) -> bool {
         true
+    }
+
+    /// The space of categories whose generators these are, if there is one.
+    #[doc(hidden)]
+    fn categories(&self) -> Option<&Categories> {
+        None
     }
 }
 

@@ -1,16 +1,20 @@
 #![doc = include_str!("../README.md")]
 
+mod colouring;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub mod dpp;
 mod exchange;
 pub mod facility;
+mod factors;
 pub mod fixed_size;
+mod forest;
 pub mod gauge;
 pub mod ising;
 pub mod lattice;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 mod linalg;
 pub mod matching;
+pub mod network;
 mod odds;
 pub mod polymer;
 pub mod ranking;
@@ -23,12 +27,15 @@ mod vector;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub use self::{dpp::Dpp, selection::Selection};
 pub use facility::Facility;
+#[doc(hidden)]
+pub use factors::Solution;
 pub use fixed_size::FixedSize;
 pub use gauge::Gauge;
 pub use ising::Ising;
 pub use lattice::LatticeGaussian;
 pub use matching::{Matching, PartialMatching};
 pub use ndarray;
+pub use network::Network;
 pub use polymer::Polymer;
 pub use ranking::Mallows;
 pub use skewjump_core as core;

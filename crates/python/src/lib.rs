@@ -6,6 +6,7 @@ mod density;
 mod diagnostics;
 mod error;
 mod inputs;
+mod network;
 mod options;
 mod run;
 mod space;
@@ -22,6 +23,8 @@ mod _native {
     use crate::density::PythonModel;
     #[pymodule_export]
     use crate::diagnostics::{autocorrelation, diagnose, diagnose_tables};
+    #[pymodule_export]
+    use crate::network::{network, network_of_file};
     #[pymodule_export]
     use crate::options::Settings;
     #[pymodule_export]

@@ -80,6 +80,7 @@ impl Settings {
             "start" => options.start(value.extract()?),
             "starts" => options.starts(value.extract::<Vec<_>>()?),
             "temper" => options.temper(value.extract()?),
+            "exact" => options.exact(value.extract()?),
             "checkpoint" => options.checkpoint(value.extract::<PathBuf>()?),
             "out" => return value.extract().map(|path| self.out = Some(path)),
             "overwrite" => return value.extract().map(|flag| self.overwrite = flag),

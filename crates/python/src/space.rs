@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use skewjump::Coordinates;
-use skewjump::groups::{Bits, Integers, Move, Permutations, Residues, Space, SpaceError};
+use skewjump::groups::{
+    Bits, Categories, Integers, Move, Permutations, Residues, Space, SpaceError,
+};
 use skewjump::rand::Rng;
 
 use crate::error::raise;
@@ -56,13 +58,15 @@ pub struct AnySpace {
     involutive: bool,
     binary: bool,
     log_size: Option<f64>,
+    categories: Option<Categories>,
 }
 
 impl AnySpace {
     fn of(space: impl Space<State: Coordinates> + Send + 'static) -> Self {
         let (generators, involutive) = (space.generators(), space.is_involutive());
-        let (binary, log_size) = (space.is_binary(), space.log_size());
-        Self { generators, involutive, binary, log_size, inner: Arc::new(space) }
+        let (binary, log_size, categories) =
+            (space.is_binary(), space.log_size(), space.categories().cloned());
+        Self { generators, involutive, binary, log_size, categories, inner: Arc::new(space) }
     }
 }
 
@@ -81,6 +85,11 @@ impl AnySpace {
     #[staticmethod]
     fn residues(length: usize, order: u32) -> PyResult<Self> {
         Residues::new(length, order).map(Self::of).map_err(raise)
+    }
+
+    #[staticmethod]
+    fn categories(sizes: Vec<u32>) -> PyResult<Self> {
+        Categories::new(sizes).map(Self::of).map_err(raise)
     }
 
     #[staticmethod]
@@ -138,6 +147,10 @@ impl Space for IntegerStates {
 
     fn log_size(&self) -> Option<f64> {
         self.0.log_size
+    }
+
+    fn categories(&self) -> Option<&Categories> {
+        self.0.categories.as_ref()
     }
 
     fn leads_up(&self, state: &Vec<i64>, generator: usize) -> bool {

@@ -1,4 +1,6 @@
-use skewjump_core::groups::{Move, Space};
+use std::ops::Range;
+
+use skewjump_core::groups::{Categories, Move, Space};
 use skewjump_core::{
     Balance, Choices, Clock, Cursor, EAGERNESS, Error, Event, JumpProcess, LANES, Lanes, Model,
     State, Thresholds, Width,
@@ -12,12 +14,16 @@ use skewjump_core::{
 /// | Metropolis | 0.9·min(1, t) |
 /// | square root | 0.9·min(1, t, √t/2) |
 /// | custom | 0.9·min(1, t, g(t)) |
+///
+/// On [`Categories`] it takes the variables in turn. With Barker's function it redraws each given
+/// the others, which is the heat bath. With another it tries one of its generators at random.
 #[derive(Clone, Debug)]
 pub struct Sweep<C> {
     cursor: C,
     balance: Balance,
     generators: usize,
     involutive: bool,
+    categories: Option<Categories>,
     met_nan: bool,
     thresholds: Vec<Lanes<f32>>,
 }
@@ -37,6 +43,7 @@ impl<C: Cursor> Sweep<C> {
             balance,
             generators,
             involutive,
+            categories: model.space().categories().cloned(),
             met_nan: false,
             thresholds: Vec::new(),
         })
@@ -54,17 +61,66 @@ impl<C: Cursor> Sweep<C> {
         let mut moves = 0;
         for generator in 0..self.generators {
             let step = Move { generator, inverse: !self.involutive && choices.chance(0.5) };
-            let log_ratio = self.cursor.log_ratio(step);
-            let acceptance = acceptance(&self.balance, log_ratio);
-            if choices.chance(acceptance) {
-                self.cursor.apply(step);
-                moves += 1;
-            } else if acceptance.is_nan() {
-                self.met_nan = true;
+            moves += self.attempt(step, choices);
+            if self.met_nan {
                 break;
             }
         }
         moves
+    }
+
+    /// Returns the number of moves made.
+    #[inline(always)]
+    fn attempt(&mut self, step: Move, choices: &mut impl Choices) -> u64 {
+        let log_ratio = self.cursor.log_ratio(step);
+        let acceptance = acceptance(&self.balance, log_ratio);
+        let is_taken = choices.chance(acceptance);
+        if is_taken {
+            self.cursor.apply(step);
+        }
+        self.met_nan |= acceptance.is_nan();
+        is_taken.into()
+    }
+
+    fn sweep_categories(&mut self, space: &Categories, choices: &mut impl Choices) -> u64 {
+        let is_heat_bath = matches!(self.balance, Balance::Barker);
+        if let Some(moves) = is_heat_bath.then(|| self.cursor.heat_bath(1.0, choices)).flatten() {
+            return moves;
+        }
+        let (mut moves, mut weights) = (0, Vec::new());
+        for (variable, &size) in space.sizes().iter().enumerate().filter(|own| *own.1 > 1) {
+            let generators = space.generators_of(variable);
+            moves += match is_heat_bath {
+                true => self.redraw(generators, size as usize, &mut weights, choices),
+                false => {
+                    let generator = generators.start + choices.uniform(generators.len());
+                    self.attempt(Move::forward(generator), choices)
+                }
+            };
+            if self.met_nan {
+                break;
+            }
+        }
+        moves
+    }
+
+    /// Redraws one variable of `size` values. If that is odd, one generator stands for staying.
+    fn redraw(
+        &mut self,
+        generators: Range<usize>,
+        size: usize,
+        weights: &mut Vec<f64>,
+        choices: &mut impl Choices,
+    ) -> u64 {
+        weights.clear();
+        weights.extend(generators.clone().map(|own| self.cursor.log_ratio(Move::forward(own))));
+        weights.resize(size, 0.0);
+        let peak = weights.iter().copied().fold(0.0, f64::max);
+        weights.iter_mut().for_each(|own| *own = (*own - peak).exp());
+        self.met_nan |= weights.iter().any(|own| own.is_nan());
+        let chosen = if self.met_nan { size } else { choices.weighted(&weights[..]) };
+        let step = (chosen < generators.len()).then(|| Move::forward(generators.start + chosen));
+        step.inspect(|&step| self.cursor.apply(step)).map_or(0, |_| 1)
     }
 }
 
@@ -98,8 +154,14 @@ impl<C: Cursor> JumpProcess for Sweep<C> {
     }
 
     fn jump(&mut self, choices: &mut impl Choices) -> Event {
-        let moves = self.sweep_in_bulk(choices).unwrap_or_else(|| self.sweep_singly(choices));
-        Event::Sweep { attempts: self.generators as u64, moves }
+        let categories = self.categories.take();
+        let moves = self.sweep_in_bulk(choices).unwrap_or_else(|| match &categories {
+            Some(space) => self.sweep_categories(space, choices),
+            None => self.sweep_singly(choices),
+        });
+        let attempts = categories.as_ref().map_or(self.generators, |space| space.sizes().len());
+        self.categories = categories;
+        Event::Sweep { attempts: attempts as u64, moves }
     }
 }
 

@@ -45,10 +45,13 @@ impl Estimate {
 
     /// A probability that is known exactly.
     pub(crate) fn exact_probability(name: &str, mean: f64) -> Self {
-        let sd = (mean * (1.0 - mean)).sqrt();
+        Self::exact(name.to_owned(), mean, (mean * (1.0 - mean)).sqrt())
+    }
+
+    /// A mean that is known exactly.
+    pub(crate) fn exact(name: String, mean: f64, sd: f64) -> Self {
         let variation = if sd > 0.0 { Variation::Varies } else { Variation::Constant };
-        let (name, details) = (name.to_owned(), Map::new());
-        Self { name, mean, sd, mcse: 0.0, ess: None, rhat: None, variation, details }
+        Self { name, mean, sd, mcse: 0.0, ess: None, rhat: None, variation, details: Map::new() }
     }
 
     /// For a mean of conditional probabilities: gives the spread of the event's indicator, and the
@@ -61,7 +64,8 @@ impl Estimate {
     pub(crate) fn describe_as_two_valued(&mut self, [low, high]: [f64; 2]) {
         self.mean = self.mean.clamp(low, high);
         self.sd = ((self.mean - low) * (high - self.mean)).sqrt();
-        self.ess = self.ess.map(|_| (self.sd / self.mcse).powi(2));
+        self.ess =
+            self.ess.map(|ess| if self.mcse > 0.0 { (self.sd / self.mcse).powi(2) } else { ess });
     }
 
     /// R-hat, with 1 for a constant and infinity for chains that sit at different values.

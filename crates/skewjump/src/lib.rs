@@ -17,6 +17,7 @@ mod output;
 mod profile;
 mod report;
 mod run;
+mod solved;
 mod summary;
 mod target;
 pub mod targets;

@@ -10,6 +10,7 @@ use skewjump_samplers::Sampler;
 use crate::fingerprint::hash;
 
 pub(crate) const DEFAULT_ESS: f64 = 1000.0;
+pub(crate) const DEFAULT_DRAWS: usize = 1024;
 const MOST_CHAINS: usize = 4096;
 const MOST_DRAWS: usize = 1 << 20;
 
@@ -48,6 +49,7 @@ pub struct Options {
     /// Chains take these in turn.
     pub(crate) starts: Vec<Vec<i64>>,
     pub(crate) temper: Option<bool>,
+    pub(crate) exact: bool,
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) stop_signal: Option<Arc<AtomicBool>>,
     pub(crate) on_progress: Option<ProgressHandler>,
@@ -68,6 +70,7 @@ impl Options {
             draws: None,
             starts: Vec::new(),
             temper: None,
+            exact: true,
             checkpoint: None,
             stop_signal: None,
             on_progress: None,
@@ -132,6 +135,12 @@ impl Options {
         Self { temper: Some(temper), ..self }
     }
 
+    /// Whether to sum a network or an Ising model exactly where that is affordable, as by default.
+    /// A run with a named sampler, or one that asks for tempering, always samples.
+    pub fn exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
+    }
+
     /// Saves the run in this file as it goes, and resumes from it if it exists.
     pub fn checkpoint(self, file: impl Into<PathBuf>) -> Self {
         Self { checkpoint: Some(file.into()), ..self }
@@ -182,7 +191,7 @@ impl Options {
             chains: self.chains.unwrap_or(4),
             seed: self.seed.unwrap_or(1),
             ess: self.ess.unwrap_or(DEFAULT_ESS),
-            draws: self.draws.unwrap_or(1024),
+            draws: self.draws.unwrap_or(DEFAULT_DRAWS),
             start: (!self.starts.is_empty()).then(digest),
         }
     }

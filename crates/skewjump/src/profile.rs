@@ -51,6 +51,8 @@ pub struct Profile {
     pub(crate) measuring_share: f64,
     /// The work that the marginals are known to need. It raises the default budget, within limits.
     pub(crate) needed_work: f64,
+    /// The bytes of the states that are kept by default, in all chains together.
+    pub(crate) state_bytes: usize,
     /// A statistic that is the same in every allowed state.
     pub(crate) fixed_statistic: Option<usize>,
     /// The reference's log mass in the first release, if that was another.
@@ -66,6 +68,8 @@ pub(crate) enum Opening {
     Sampler,
     /// The same, but the model's first update gets most of the work.
     FirstUpdate,
+    /// The sampler, outweighed by each of the model's updates.
+    Updates,
     /// The model's updates, beside which no sampler is worth trying.
     UpdatesAlone,
 }
@@ -106,6 +110,7 @@ impl Profile {
             follows_leader: false,
             measuring_share: 0.05,
             needed_work: 0.0,
+            state_bytes: 1 << 24,
             fixed_statistic: None,
             first_reference_mass: None,
         }

@@ -181,6 +181,13 @@ impl Summary {
         to_json(self)
     }
 
+    /// Writes the same, without holding it all in memory.
+    #[doc(hidden)]
+    pub fn write_json(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        serde_json::to_writer_pretty(&mut *out, self)?;
+        writeln!(out)
+    }
+
     /// Reads the JSON form of this or any earlier release.
     pub fn from_json(json: &str) -> Result<Self, Error> {
         let refusal = |cause| Error::invalid(format!("this is not the summary of a run: {cause}"));
@@ -209,6 +216,7 @@ impl Summary {
         let excursion = self.mean_excursion.map(|moves| format!(", mean excursion {moves:.1}"));
         let sampler = match self.sampler.parse::<Sampler>() {
             Ok(sampler) => format!("{sampler} with {} rates", self.balance),
+            Err(_) if self.plan.exact => "independent draws".to_owned(),
             Err(_) => "updates alone".to_owned(),
         };
         format!(
@@ -224,6 +232,9 @@ impl Summary {
 
     /// The plan in words.
     pub(crate) fn plan_in_words(&self) -> String {
+        if self.plan.exact && self.update_counts.is_empty() {
+            return "Plan: one block holds every variable, and is summed exactly".to_owned();
+        }
         let percent = |share: f64| format!("{}%", rounded(100.0 * share, 2));
         let updates = self.update_counts.iter().map(|count| {
             let taken = percent(count.moves as f64 / count.attempts.max(1) as f64);

@@ -3,6 +3,7 @@ use skewjump_core::{Model, State, Stream};
 
 use crate::chart::Figure;
 use crate::lanes::LaneTarget;
+use crate::solved::Solved;
 use crate::{Coordinates, Error, Estimate, Profile, Run};
 
 /// The type of a target's states.
@@ -68,6 +69,24 @@ pub trait Target: Sync {
     /// The means to sweep many replicas at once, if the target has them.
     #[doc(hidden)]
     fn lanes(&self) -> Option<&dyn LaneTarget> {
+        None
+    }
+
+    /// The exact answers, if the target can be summed. It is asked once, and only if they are wanted.
+    #[doc(hidden)]
+    fn solve(&self) -> Result<Option<Solved<'_, TargetState<Self>>>, Error> {
+        Ok(None)
+    }
+
+    /// The names of further files in a folder of results.
+    #[doc(hidden)]
+    fn file_names(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// The text of one of those, unless this run has none.
+    #[doc(hidden)]
+    fn file(&self, _name: &str, _run: &Run) -> Option<String> {
         None
     }
 

@@ -1,19 +1,20 @@
 //! `cargo xtask trial`: can the verdict and the error bars be believed?
 
 mod families;
+mod files;
 mod problem;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
-use skewjump::core::stream;
+use skewjump::core::{Stream, stream};
 use skewjump::{Options, Sampler};
 
-use self::families::Family;
-use self::problem::{Intervals, Score};
+use self::problem::{Intervals, Problem, Score};
 
 /// Far from the streams of the chains, of fresh starts and of the ladder.
 const PROBLEM_STREAM: u64 = 1 << 62;
@@ -43,10 +44,18 @@ pub struct Arguments {
     /// Temper every run that can be
     #[arg(long)]
     temper: bool,
+    /// Sample even what can be summed exactly
+    #[arg(long)]
+    no_exact: bool,
+    /// Try instead the UAI and BIF files in this folder that have a NAME.answer.json
+    #[arg(long, value_name = "FOLDER")]
+    networks: Option<PathBuf>,
     /// Print a line for each run that is not solved
     #[arg(long)]
     verbose: bool,
 }
+
+type Family = (String, Box<dyn Fn(&mut Stream) -> Result<Problem> + Sync>);
 
 struct Outcome {
     /// Absent if the run did not converge.
@@ -60,8 +69,8 @@ impl Arguments {
         let is_asked = |name: &str| {
             self.families.is_empty() || self.families.iter().any(|part| name.contains(part))
         };
-        let chosen: Vec<&Family> =
-            families::ALL.iter().filter(|family| is_asked(family.0)).collect();
+        let mut chosen = self.all_families()?;
+        chosen.retain(|family| is_asked(&family.0));
         ensure!(
             !chosen.is_empty() && self.seeds > 0,
             "there is nothing to try: no family or no seed"
@@ -71,7 +80,7 @@ impl Arguments {
         );
         println!("|---|---|---|---|---|---|---|---|---|");
         let (mut all, mut failures) = (Vec::new(), Vec::new());
-        for family in chosen {
+        for family in &chosen {
             let seeds = Vec::from_iter(self.first_seed..self.first_seed + self.seeds)
                 .into_par_iter()
                 .with_max_len(1);
@@ -79,7 +88,7 @@ impl Arguments {
                 self.attempt(family, seed).with_context(|| format!("{}, seed {seed}", family.0))
             };
             let outcomes: Vec<Outcome> = seeds.map(attempt).collect::<Result<_>>()?;
-            print_row(family.0, &outcomes);
+            print_row(&family.0, &outcomes);
             let (share, error) = coverage(&outcomes, |score| score.all);
             failures.extend(
                 (share + 3.0 * error < LEAST_COVERAGE)
@@ -99,11 +108,26 @@ impl Arguments {
         Ok(())
     }
 
+    fn all_families(&self) -> Result<Vec<Family>> {
+        let Some(folder) = &self.networks else {
+            return Ok(families::ALL
+                .iter()
+                .map(|&(name, draw)| (name.to_owned(), Box::new(draw) as _))
+                .collect());
+        };
+        let family = |path: PathBuf| -> Family {
+            let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            (name, Box::new(move |_| files::problem(&path)))
+        };
+        Ok(files::list(folder)?.into_iter().map(family).collect())
+    }
+
     fn attempt(&self, (name, draw): &Family, seed: u64) -> Result<Outcome> {
         let problem = draw(&mut stream(seed, PROBLEM_STREAM))?;
         // `Options::seconds` would lift the rules by which a default run gives up.
         let (signal, began, limit) = (Arc::new(AtomicBool::new(false)), Instant::now(), self.limit);
-        let mut options = Options::new().seed(seed).threads(1).stop_signal(signal.clone());
+        let mut options =
+            Options::new().seed(seed).threads(1).exact(!self.no_exact).stop_signal(signal.clone());
         options = options.on_progress(move |_| {
             signal.store(began.elapsed().as_secs_f64() > limit, Ordering::Relaxed)
         });

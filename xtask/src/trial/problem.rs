@@ -21,6 +21,7 @@ pub struct Problem {
     /// By the name of a statistic or a marginal.
     means: HashMap<String, f64>,
     log_z: Option<f64>,
+    rounding: f64,
 }
 
 /// How a run's intervals did. Those that are floored, or have no width, are counted only in `all`.
@@ -41,7 +42,7 @@ pub struct Intervals {
 impl Problem {
     pub fn new(target: impl Target + 'static) -> Self {
         let sample = Box::new(move |options: &Options| Ok(sample(&target, options)?.summary));
-        Self { sample, means: HashMap::new(), log_z: None }
+        Self { sample, means: HashMap::new(), log_z: None, rounding: ROUNDING }
     }
 
     pub fn mean(mut self, name: impl Into<String>, mean: f64) -> Self {
@@ -58,14 +59,27 @@ impl Problem {
 
     /// The same with tempering asked for.
     pub fn tempered(self) -> Self {
+        self.with(|options| options.temper(true))
+    }
+
+    /// The same with exact answers turned off.
+    pub fn sampled(self) -> Self {
+        self.with(|options| options.exact(false))
+    }
+
+    fn with(self, change: fn(Options) -> Options) -> Self {
         let sample = self.sample;
-        Self { sample: Box::new(move |options| sample(&options.clone().temper(true))), ..self }
+        Self { sample: Box::new(move |options| sample(&change(options.clone()))), ..self }
+    }
+
+    /// For answers that have only this relative precision.
+    pub fn rounded_to(self, rounding: f64) -> Self {
+        Self { rounding, ..self }
     }
 
     /// The same with an effective sample size for which chains get copies.
     pub fn at_length(self) -> Self {
-        let sample = self.sample;
-        Self { sample: Box::new(move |options| sample(&options.clone().ess(30_000.0))), ..self }
+        self.with(|options| options.ess(30_000.0))
     }
 
     pub fn log_z(self, log_z: f64) -> Self {
@@ -89,7 +103,7 @@ impl Problem {
         let estimates = summary.statistics.iter().chain(&summary.marginals).filter_map(known);
         let mut score = Score::default();
         for (name, mean, mcse, exact, is_floored) in estimates.chain(log_z) {
-            let gap = (mean - exact).abs() - ROUNDING * (1.0 + exact.abs());
+            let gap = (mean - exact).abs() - self.rounding * (1.0 + exact.abs());
             let is_sampled = !is_floored && mcse > ROUNDING;
             for intervals in
                 [&mut score.all].into_iter().chain(is_sampled.then_some(&mut score.sampled))

@@ -31,6 +31,7 @@ mod gauge;
 mod ising;
 mod lattice;
 mod matching;
+mod network;
 mod select;
 
 commands! {
@@ -40,6 +41,7 @@ commands! {
     Gauge in gauge,
     Lattice in lattice,
     Match in matching,
+    Network in network,
     Select in select,
     Diagnose in diagnose,
     Completions in completions,

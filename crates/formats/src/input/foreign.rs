@@ -47,7 +47,7 @@ const BINARY: [(&[u8], &str, &str); 22] = [
     (b"\x80\x05\x95", "a Python pickle", "load it in Python, and pass what it holds"),
     (b"DIMODBQM", "dimod's binary quadratic model", "`ising` reads it"),
     (b"DIMODCQM", "dimod's constrained model", "convert it with `dimod.cqm_to_bqm`"),
-    (b"DIMODDQM", "dimod's discrete model", "give each case a bit, under a one-hot penalty"),
+    (b"DIMODDQM", "dimod's discrete model", "load it in Python, and pass it to `skewjump.network`"),
     (b"DIMODQM", "dimod's quadratic model", "save its binary variables as a BQM"),
 ];
 
@@ -92,6 +92,25 @@ pub(super) fn refuse_archive(parts: &[Vec<u8>]) -> Result<(), Error> {
 pub(crate) fn refuse_text(text: &Text) -> Result<(), Error> {
     match text.is_json() {
         true => Err(refusal("JSON", "save the table as CSV")),
+        false => Ok(()),
+    }
+}
+
+/// For a reader of networks.
+pub(crate) fn refuse_network(text: &Text) -> Result<(), Error> {
+    const AS_BIF: &str = "save it as BIF: `pyagrum.loadBN(path).saveBIF(\"network.bif\")`";
+    let start: String = text.as_str().trim_start().chars().take(4096).collect();
+    let first_words = || start.lines().filter_map(|line| line.split([' ', '\t', '{']).next());
+    match start.starts_with('<') {
+        true if start.contains("<smile") => Err(refusal("GeNIe's XDSL", AS_BIF)),
+        true if start.to_uppercase().contains("<BIF") => Err(refusal("XMLBIF", AS_BIF)),
+        true => Err(refusal("XML", AS_BIF)),
+        false
+            if first_words().any(|word| word == "net")
+                && first_words().any(|word| word == "node") =>
+        {
+            Err(refusal("Hugin's NET format", AS_BIF))
+        }
         false => Ok(()),
     }
 }

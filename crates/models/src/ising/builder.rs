@@ -162,6 +162,8 @@ impl IsingBuilder {
             unfrustrated: Default::default(),
             choice: Default::default(),
             wiring: Default::default(),
+            factors: Default::default(),
+            cover: Default::default(),
         })
     }
 }

@@ -9,10 +9,12 @@ use super::clusters::Clusters;
 use super::dense::DenseCouplings;
 use super::layout::Spins;
 use super::sparse::SparseCouplings;
-use super::{Couplings, FEWEST_FOR_BULK, Ising, spin};
+use super::{Couplings, Ising, spin};
+use crate::factors::{Cover, Heat, Workspace};
 
-/// The number of the update that flips every variable.
+/// The numbers of the updates. Blocks come last.
 const MIRROR: usize = 0;
+const CLUSTER: usize = 1;
 
 /// A state of an [`Ising`] model with the local field hᵢ + Σⱼ Jᵢⱼsⱼ on every spin.
 #[derive(Clone, Debug)]
@@ -23,6 +25,7 @@ pub struct IsingCursor<'a> {
     energy: f64,
     ones: i64,
     clusters: Clusters,
+    workspace: Workspace,
 }
 
 #[derive(Clone, Debug)]
@@ -67,8 +70,8 @@ impl<'a> IsingCursor<'a> {
             }
         };
         let ones = state.iter().map(|&up| i64::from(up)).sum();
-        let (energy, clusters) = (model.constant, Clusters::default());
-        let mut cursor = Self { model, state, local, energy, ones, clusters };
+        let (energy, (clusters, workspace)) = (model.constant, Default::default());
+        let mut cursor = Self { model, state, local, energy, ones, clusters, workspace };
         for (variable, external) in model.fields.iter().enumerate() {
             cursor.energy +=
                 0.5 * spin(cursor.state[variable]) * (cursor.field(variable) + external);
@@ -159,6 +162,24 @@ impl<'a> IsingCursor<'a> {
         applied.len() > before
     }
 
+    fn redraw_block(
+        &mut self,
+        cover: &Cover,
+        power: f64,
+        choices: &mut impl Choices,
+        applied: &mut Vec<Move>,
+    ) -> Updated {
+        let (factors, mut workspace) = (self.model.factors(), std::mem::take(&mut self.workspace));
+        let ((block, cost), state, before) =
+            (cover.choose(factors, choices), self.state(), applied.len());
+        block.redraw((factors, Heat::new(power)), |own| state[own].into(), &mut workspace, choices);
+        let flips = block.outcome(&workspace).filter(|&(own, value)| state[own] != (value == 1));
+        applied.extend(flips.map(|own| Move::forward(own.0)));
+        applied[before..].iter().for_each(|&step| self.apply(step));
+        self.workspace = workspace;
+        Updated::new(applied.len() > before).costing(cost)
+    }
+
     fn flip_all(&mut self) {
         self.state.iter_mut().for_each(|up| *up ^= true);
         self.ones = self.state.len() as i64 - self.ones;
@@ -228,8 +249,10 @@ impl Cursor for IsingCursor<'_> {
         choices: &mut impl Choices,
         applied: &mut Vec<Move>,
     ) -> Updated {
-        if kind != MIRROR {
+        if kind == CLUSTER && self.model.cluster_update().is_some() {
             return Updated::new(self.flip_clusters(power, choices, applied));
+        } else if let Some(cover) = (kind != MIRROR).then(|| self.model.cover()).flatten() {
+            return self.redraw_block(cover, power, choices, applied);
         }
         let accept = |log_ratio: f64| choices.chance(Balance::Barker.rate(power * log_ratio));
         let moved = self.offer_mirror_image(accept);
@@ -259,8 +282,7 @@ impl Cursor for IsingCursor<'_> {
     }
 
     fn sweep_length(&self) -> Option<usize> {
-        let variables = Some(self.state.len()).filter(|&count| count >= FEWEST_FOR_BULK)?;
-        Some(self.model.layout().map_or(variables, |layout| layout.length()))
+        self.model.sweep_length()
     }
 
     fn sweep(&mut self, thresholds: &[Lanes<f32>], power: f64) -> u64 {

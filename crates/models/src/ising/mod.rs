@@ -2,9 +2,9 @@
 
 mod banded;
 mod bits;
+mod blocks;
 mod builder;
 mod clusters;
-mod colouring;
 mod cursor;
 mod dense;
 mod dense_sweep;
@@ -29,6 +29,7 @@ use self::dense::DenseCouplings;
 use self::layout::Layout;
 use self::replicas::{Choice, Wiring};
 use self::sparse::SparseCouplings;
+use crate::factors::{Cover, Factors};
 
 /// Below this, drawing a sweep's random numbers in a block costs more than it saves.
 const FEWEST_FOR_BULK: usize = 24;
@@ -39,7 +40,8 @@ const FEWEST_FOR_BULK: usize = 24;
 /// where the variable is 1. A flip costs O(its couplings): see [`Storage`].
 ///
 /// Its update `mirror` offers to flip every variable, and goes by Barker's rule. Where some state
-/// satisfies nearly all couplings it also has `cluster`, Swendsen and Wang's update.
+/// satisfies nearly all couplings it also has `cluster`, Swendsen and Wang's update. Where some
+/// coupling is as stiff as a penalty it has `block`, which redraws many variables exactly.
 #[derive(Clone, Debug)]
 pub struct Ising {
     space: Bits,
@@ -58,6 +60,8 @@ pub struct Ising {
     unfrustrated: OnceLock<bool>,
     choice: OnceLock<Option<Choice>>,
     wiring: OnceLock<Wiring>,
+    factors: OnceLock<Factors>,
+    cover: OnceLock<Option<Cover>>,
 }
 
 #[derive(Clone, Debug)]
@@ -165,6 +169,17 @@ impl Ising {
         }
     }
 
+    pub(crate) fn updates_without_blocks(&self) -> Vec<UpdateKind> {
+        let mirror = UpdateKind::new("mirror", 20.0 + self.variables() as f64).reflection();
+        [mirror].into_iter().chain(self.cluster_update()).collect()
+    }
+
+    /// The thresholds of a sweep in bulk, if the model is large enough for one.
+    pub(crate) fn sweep_length(&self) -> Option<usize> {
+        let variables = Some(self.variables()).filter(|&count| count >= FEWEST_FOR_BULK)?;
+        Some(self.layout().map_or(variables, Layout::length))
+    }
+
     /// The sum of the variables, if this many are 1.
     #[inline]
     fn magnetization_with(&self, ones: i64) -> f64 {
@@ -226,8 +241,8 @@ impl Model for Ising {
     }
 
     fn updates(&self) -> Vec<UpdateKind> {
-        let mirror = UpdateKind::new("mirror", 20.0 + self.variables() as f64).reflection();
-        [mirror].into_iter().chain(self.cluster_update()).collect()
+        let block = self.cover().map(|cover| UpdateKind::new("block", cover.cost));
+        self.updates_without_blocks().into_iter().chain(block).collect()
     }
 }
 

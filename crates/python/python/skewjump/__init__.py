@@ -10,22 +10,25 @@ There is a function for each command of the command line, and `sample` for a tar
 """
 
 from . import exact
-from ._commands import dpp, facility, gauge, ising, lattice, match, select
+from ._commands import dpp, facility, gauge, ising, lattice, match, network, select
 from ._custom import sample
 from ._diagnostics import autocorrelation, diagnose
 from ._native import VERSION as __version__
+from ._network import Network
 from ._results import Best, DrawsSummary, Estimate, ExchangeableDraws, LogZ, Run
 from ._running import Options, SamplingWarning
-from ._spaces import Bits, Integers, Permutations, Residues, Space
+from ._spaces import Bits, Categories, Integers, Permutations, Residues, Space
 
 __all__ = [
     "Best",
     "Bits",
+    "Categories",
     "DrawsSummary",
     "Estimate",
     "ExchangeableDraws",
     "Integers",
     "LogZ",
+    "Network",
     "Options",
     "Permutations",
     "Residues",
@@ -42,6 +45,7 @@ __all__ = [
     "ising",
     "lattice",
     "match",
+    "network",
     "sample",
     "select",
 ]

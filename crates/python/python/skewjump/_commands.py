@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, overload
@@ -9,7 +10,8 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _frames, _inputs, _native, _quadratic, _regression
+from . import _arrays, _discrete, _frames, _inputs, _native, _quadratic, _regression
+from ._network import Network
 from ._results import ExchangeableDraws, Run
 from ._running import Options, run, settings_of, warn
 
@@ -287,6 +289,45 @@ def facility(
     }
     places = _inputs.points("sites", sites), _inputs.points("users", users)
     return run(partial(_native.facility, *places, choices), options)
+
+
+def network(
+    model: Any,
+    *,
+    observe: Mapping[Any, Any] | None = None,
+    evidence: str | os.PathLike[str] | None = None,
+    beta: float | None = None,
+    **options: Unpack[Options],
+) -> Run:
+    """Finds the probability of each state of each variable of a network, exactly if it is thin.
+
+    `Run.states` counts each variable's states from 0.
+
+    Args:
+        model: A `Network`; a UAI or BIF file; or dimod's `DiscreteQuadraticModel` or
+            `BinaryPolynomial`, whose variables are then in sorted order.
+        observe: The state of each observed variable.
+        evidence: A file of further ones, in UAI's format.
+        beta: For dimod's models, the inverse temperature in exp(-beta * energy). The default is 1.
+        **options: See `Options`.
+    """
+    if observe is not None and not hasattr(observe, "items"):
+        raise TypeError(f"observe is {observe!r}, expected a mapping from variables to states")
+    if evidence is not None and not _inputs.is_path(evidence):
+        raise TypeError("evidence must be the path of a file: pass a mapping as `observe`")
+    pairs = [] if observe is None else list(observe.items())
+    file = None if evidence is None else _inputs.file(evidence)
+    if (converted := _discrete.as_network(model, beta)) is not None:
+        model = converted
+    elif beta is not None:
+        raise TypeError("`beta` needs a model of dimod's")
+    if _inputs.is_path(model):
+        named = [(str(variable), str(state)) for variable, state in pairs]
+        return run(partial(_native.network_of_file, _inputs.file(model), file, named), options)
+    if not isinstance(model, Network):
+        raise TypeError(f"expected a Network, a path or a model of dimod's, found {type(model).__name__}")
+    observed = [model._observation(variable, state) for variable, state in pairs]
+    return run(partial(_native.network, model._variables(), model._factors[:], file, observed), options)
 
 
 def lattice(

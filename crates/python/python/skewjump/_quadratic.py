@@ -9,7 +9,7 @@ from . import _arrays, _inputs
 
 OTHER_MODELS = {
     "constraints": "a constrained model: convert it with `dimod.cqm_to_bqm`",
-    "num_cases": "a discrete model: give each case a bit, under a one-hot penalty",
+    "num_cases": "a discrete model: pass it to `skewjump.network`",
     "lower_bound": "a model whose variables differ in type: make a `BinaryQuadraticModel` of it",
 }
 
@@ -33,6 +33,8 @@ def source(data: Any, vartype: str | None) -> tuple[_inputs.File, list[str]] | N
     """The model and notes, or None if `data` is no such model."""
     if is_model(data):
         return serialized(data.linear, data.quadratic, data.offset, vartype_of(data)), []
+    if isinstance(data, Mapping) and getattr(data, "degree", 0) > 2:
+        raise TypeError("the polynomial is not quadratic: pass it to `skewjump.network`")
     if isinstance(data, Mapping) and "variable_type" in data:
         return ("the model", json.dumps(data).encode(), None), []
     if isinstance(data, Mapping) and data and data.keys() <= {"h", "J", "Q", "offset"}:

@@ -103,7 +103,7 @@ class Run(_Estimates):
     """Whether Ctrl-C ended the run."""
     best: Best
     log_z: LogZ | None
-    """If the run was tempered."""
+    """If the run was tempered, or the answer is exact."""
     draws: dict[str, Floats]
     """Each statistic's draws, equally weighted, in an array of shape (chain, draw)."""
     variables: list[str]

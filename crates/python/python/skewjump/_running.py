@@ -41,6 +41,8 @@ class Options(TypedDict, total=False):
     """Several, which the chains take in turn."""
     temper: bool | None
     """Whether to temper, which crosses barriers and estimates log Z. By default, if trapped."""
+    exact: bool | None
+    """Whether to sum a network or an Ising model exactly where that is affordable, the default."""
     checkpoint: str | os.PathLike[str] | None
     """Save the run in this file as it goes, and resume from it."""
     out: str | os.PathLike[str] | None

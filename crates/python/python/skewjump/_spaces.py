@@ -1,6 +1,7 @@
 """The spaces that a target of your own can live on. A state is an array of int64."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -64,6 +65,22 @@ class Residues(Space):
 
     def _native(self) -> _native.Space:
         return _native.Space.residues(self.length, _arrays.count("order", self.order))
+
+
+@dataclass(frozen=True, init=False)
+class Categories(Space):
+    """Entry i takes `sizes[i]` unordered values, from 0. One move leads from any to any other."""
+
+    sizes: tuple[int, ...]
+
+    def __init__(self, sizes: Iterable[int]) -> None:
+        if not isinstance(sizes, Iterable):
+            raise TypeError(f"sizes is {sizes!r}, expected one for each entry, as in [3] * 10")
+        object.__setattr__(self, "sizes", tuple(_arrays.count("a size", size) for size in sizes))
+        super().__init__(len(self.sizes))
+
+    def _native(self) -> _native.Space:
+        return _native.Space.categories(list(self.sizes))
 
 
 @dataclass(frozen=True)

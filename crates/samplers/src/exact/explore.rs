@@ -124,8 +124,11 @@ impl Audit {
                 let step = Move { generator, inverse };
                 space.apply(&mut neighbour, step);
                 let truth = law.log_density(&neighbour) - here;
-                space.apply(&mut neighbour, step.reversed());
                 let single = cursor.log_ratio(step);
+                // A move that changes nothing may as well be forbidden.
+                let truth =
+                    if single == f64::NEG_INFINITY && neighbour == state { single } else { truth };
+                space.apply(&mut neighbour, step.reversed());
                 self.compare(single, truth, format_args!("the log ratio of {step} at {state:?}"));
                 self.compare(
                     batched,

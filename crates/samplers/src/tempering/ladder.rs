@@ -76,6 +76,14 @@ impl<'a, M: Model> Ladder<'a, M> {
         self.processes[rung].cursor().log_likelihood()
     }
 
+    /// The log likelihoods of the states below and above a gap, as a swap across it sees them.
+    #[inline]
+    #[doc(hidden)]
+    pub fn log_likelihoods_across(&self, gap: usize) -> [f64; 2] {
+        let (low, high) = (self.powers[gap], self.powers[gap + 1]);
+        [gap, gap + 1].map(|rung| self.processes[rung].cursor().log_likelihood_between(low, high))
+    }
+
     /// Replaces the bottom rung, whose power must be 0, with an independent allowed draw from the
     /// reference. Returns the draws needed, whose mean is 1 over the allowed states' probability.
     pub fn redraw_bottom(&mut self, rng: &mut impl Rng) -> Result<u64, Error> {
@@ -105,9 +113,11 @@ impl<'a, M: Model> Ladder<'a, M> {
         mut observe: impl FnMut(usize, f64),
     ) -> bool {
         let top = self.powers.len() - 1;
-        let mut below = self.log_likelihood(0);
+        let mut ends = None;
         for gap in 0..top {
-            let above = self.log_likelihood(gap + 1);
+            let [below, above] = ends.unwrap_or_else(|| self.log_likelihoods_across(gap));
+            // The next gap's chance is that before this swap.
+            ends = (gap + 1 < top).then(|| self.log_likelihoods_across(gap + 1));
             let acceptance = Balance::Metropolis
                 .rate((self.powers[gap + 1] - self.powers[gap]) * (below - above));
             observe(gap, 1.0 - acceptance);
@@ -119,7 +129,6 @@ impl<'a, M: Model> Ladder<'a, M> {
                     self.processes[rung].recompute();
                 }
             }
-            below = above;
         }
         std::mem::take(&mut self.climbing[top])
     }

@@ -20,9 +20,13 @@ pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64
             "this model cannot be tempered: its space is infinite, or too large to draw from uniformly",
         ));
     }
-    let allowed = (0..MOST_PROBES).filter_map(|_| model.cursor(model.reference_state(rng)).ok());
-    let values: Vec<f64> =
-        allowed.map(|at| at.log_density() - at.log_reference()).take(PROBES).collect();
+    let allowed =
+        (0..MOST_PROBES).filter_map(|_| model.soft_cursor(model.reference_state(rng)).ok());
+    let log_likelihood = |at: M::Cursor<'_>| {
+        at.softened()
+            .map_or_else(|| at.log_density() - at.log_reference(), |own| own.slope(0.0, 0.5))
+    };
+    let values: Vec<f64> = allowed.map(log_likelihood).take(PROBES).collect();
     if values.len() < PROBES {
         return Err(Error::invalid(format!(
             "this model cannot be tempered: only {} of {MOST_PROBES} draws from its reference are allowed",

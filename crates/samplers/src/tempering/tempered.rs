@@ -4,7 +4,8 @@ use skewjump_core::{
     Changed, Choices, Cursor, Error, Lanes, Model, RowUpdate, State, TableKind, UpdateKind, Updated,
 };
 
-/// A model with its likelihood raised to a power. Forbidden states stay forbidden at every power.
+/// A model with its likelihood raised to a power. Forbidden states stay forbidden at every power,
+/// except that a network's zeros soften.
 #[derive(Debug)]
 pub struct Tempered<'a, M> {
     model: &'a M,
@@ -30,13 +31,21 @@ impl<'a, M: Model> Model for Tempered<'a, M> {
     }
 
     fn log_density(&self, state: &State<M>) -> f64 {
-        let reference = || self.model.cursor(state.clone()).map_or(0.0, |at| at.log_reference());
         let log_density = self.model.log_density(state);
-        if self.power == 1.0 { log_density } else { blend(self.power, log_density, reference) }
+        if self.power == 1.0 {
+            return log_density;
+        }
+        let fresh = self.model.soft_cursor(state.clone()).ok();
+        match fresh.as_ref().and_then(Cursor::softened) {
+            Some(terms) => terms.at(self.power),
+            None => blend(self.power, log_density, || fresh.map_or(0.0, |at| at.log_reference())),
+        }
     }
 
     fn cursor(&self, start: State<M>) -> Result<Self::Cursor<'_>, Error> {
-        Ok(TemperedCursor { inner: self.model.cursor(start)?, power: self.power })
+        let inner =
+            if self.power < 1.0 { self.model.soft_cursor(start) } else { self.model.cursor(start) };
+        Ok(TemperedCursor { inner: inner?, power: self.power })
     }
 
     fn start(&self, rng: &mut impl Rng) -> Result<State<M>, Error> {
@@ -62,6 +71,12 @@ impl<C: Cursor> TemperedCursor<C> {
     pub fn log_likelihood(&self) -> f64 {
         self.inner.log_density() - self.inner.log_reference()
     }
+
+    /// What takes its place between two powers, where zeros soften.
+    #[inline]
+    pub(super) fn log_likelihood_between(&self, low: f64, high: f64) -> f64 {
+        self.inner.softened().map_or_else(|| self.log_likelihood(), |terms| terms.slope(low, high))
+    }
 }
 
 #[inline(always)]
@@ -79,21 +94,31 @@ impl<C: Cursor> Cursor for TemperedCursor<C> {
 
     #[inline]
     fn log_density(&self) -> f64 {
-        blend(self.power, self.inner.log_density(), || self.inner.log_reference())
+        match self.inner.softened() {
+            Some(terms) => terms.at(self.power),
+            None => blend(self.power, self.inner.log_density(), || self.inner.log_reference()),
+        }
     }
 
     #[inline(always)]
     fn log_ratio(&mut self, step: Move) -> f64 {
-        let log_ratio = self.inner.log_ratio(step);
         if self.power == 1.0 {
+            self.inner.log_ratio(step)
+        } else if let Some(log_ratio) = self.inner.softened_log_ratio(step, self.power) {
             log_ratio
         } else {
-            blend(self.power, log_ratio, || self.inner.log_reference_ratio(step))
+            blend(self.power, self.inner.log_ratio(step), || self.inner.log_reference_ratio(step))
         }
     }
 
     #[inline]
     fn log_ratios(&mut self, inverse: bool, out: &mut [f64]) {
+        if self.inner.softened().is_some() {
+            for (generator, log_ratio) in out.iter_mut().enumerate() {
+                *log_ratio = self.log_ratio(Move { generator, inverse });
+            }
+            return;
+        }
         self.inner.log_ratios(inverse, out);
         if self.power != 1.0 {
             for (generator, log_ratio) in out.iter_mut().enumerate() {
@@ -135,6 +160,10 @@ impl<C: Cursor> Cursor for TemperedCursor<C> {
 
     fn sweep(&mut self, thresholds: &[Lanes<f32>], power: f64) -> u64 {
         self.inner.sweep(thresholds, power * self.power)
+    }
+
+    fn heat_bath(&mut self, power: f64, choices: &mut impl Choices) -> Option<u64> {
+        self.inner.heat_bath(power * self.power, choices)
     }
 
     fn table_kind(&self) -> TableKind {

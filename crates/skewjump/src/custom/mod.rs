@@ -19,7 +19,8 @@ type Statistic<'a, S> = Box<dyn Fn(&S) -> f64 + Send + Sync + 'a>;
 /// Makes any model a [`Target`].
 ///
 /// It reports `log_density` and the statistics that you add, with the state's coordinates as
-/// marginals. On involutions warm-up begins with `sweep` if a few trial sweeps move often enough to
+/// marginals. On categories warm-up begins with the heat bath. On other involutions it
+/// begins with `sweep` if a few trial sweeps move often enough to
 /// be the cheaper, and else with Tabu. Elsewhere it begins with zig-zag. If the cursor strays from
 /// [`Model::log_density`] in those sweeps, no run counts as converged.
 #[must_use]
@@ -62,7 +63,9 @@ impl<'a, M: Model> Custom<'a, M> {
         let break_even = TABU_ADVANTAGE * costs.attempt / costs.event;
         if !self.model.space().is_involutive() {
             Sampler::ZigZag
-        } else if self.trial().is_some_and(|trial| trial.acceptance > break_even) {
+        } else if self.model.space().categories().is_some()
+            || self.trial().is_some_and(|trial| trial.acceptance > break_even)
+        {
             Sampler::Sweep
         } else {
             Sampler::Tabu

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::chain::remote::Remote;
 use super::chain::segment::{Piece, Segment, StreamPosition, Tuning};
 use super::chain::worker::Worker;
-use super::checkpoint::{self, Checkpoint, Identity};
+use super::checkpoint::{Checkpoint, Identity};
 use super::measure::contrast::Baseline;
 use super::measure::estimates::marginal_error;
 use super::measure::evidence::Evidence;
@@ -48,11 +48,11 @@ impl<'a> Driver<'a> {
     pub fn start(
         worker: &'a dyn Worker,
         options: &'a Options,
+        stored: Option<(Identity, RunState)>,
         began: Instant,
     ) -> Result<Self, Error> {
         let (path, monitors) = (options.checkpoint.as_deref(), &worker.profile().monitors);
-        let stored = path.map(|path| checkpoint::resume(path, worker, options)).transpose()?;
-        if let Some((path, (identity, mut state))) = path.zip(stored.flatten()) {
+        if let Some((path, (identity, mut state))) = path.zip(stored) {
             // Granting time reopens a run that gave up.
             state
                 .ending

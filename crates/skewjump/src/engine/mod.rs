@@ -1,11 +1,12 @@
 //! Runs many chains and judges them. `docs/architecture.md` explains the vocabulary.
 //!
 //! Each module imports only from those before it in this order: `threads`, `plan`, `measure`,
-//! `chain`, `schedule`, `state`, `policy`, `checkpoint`, `results`, `driver`.
+//! `chain`, `schedule`, `state`, `policy`, `checkpoint`, `results`, `exact`, `driver`.
 
 mod chain;
 mod checkpoint;
 mod driver;
+mod exact;
 mod measure;
 mod plan;
 mod policy;
@@ -33,7 +34,16 @@ pub fn sample<T: Target>(target: &T, options: &Options) -> Result<Run, Error> {
     let began = Instant::now();
     options.validate()?;
     let worker = TargetWorker::new(target, target.profile(), options)?;
-    Driver::start(&worker, options, began)?.finish(&|run, monitors| target.complete(run, monitors))
+    let stored =
+        options.checkpoint.as_deref().map(|path| checkpoint::resume(path, &worker, options));
+    let stored = stored.transpose()?.flatten();
+    if let Some(run) = exact::run(target, &worker, options, stored.as_ref(), began)? {
+        return Ok(run);
+    }
+    // An exact run left nothing to go on from.
+    let stored = stored.filter(|(_, state)| !state.plan().is_exact);
+    Driver::start(&worker, options, stored, began)?
+        .finish(&|run, monitors| target.complete(run, monitors))
 }
 
 /// The run in the checkpoint that these options name, if there is one and they would resume it.

@@ -83,7 +83,7 @@ impl<'a, T: Target> OutputFolder<'a, T> {
         let (_lock, own) = (lock(path)?, AssertUnwindSafe(options.clone()));
         let folder = Self { path: path.to_owned(), target, options: own, may_replace: true, _lock };
         let checkpoint = options.checkpoint.as_deref().and_then(resolved);
-        for file in FILES.map(|name| path.join(name)) {
+        for file in folder.files().map(|name| path.join(name)) {
             if file.is_dir() {
                 return Err(Error::file(&file, "this is a folder, and a result needs its name"));
             } else if checkpoint.is_some() && checkpoint == resolved(&file) {
@@ -103,10 +103,15 @@ impl<'a, T: Target> OutputFolder<'a, T> {
         let table = DrawsTable::new(&run.draws, self.target.variables());
         let manifest =
             Manifest::new(&table, stored_run(self.target, &self.options).map(|run| run.owner));
+        let own = self.target.file_names().iter().filter_map(|&name| {
+            let text = self.target.file(name, run)?;
+            Some((name, move |file: &mut dyn Write| file.write_all(text.as_bytes())))
+        });
+        let own: Vec<_> = own.collect();
         // The manifest leads, so that a resumed run knows whatever follows for its own.
         let mut contents: Vec<(&str, Fill<'_>)> = Vec::new();
         let describe = |file: &mut dyn Write| writeln!(file, "{}", manifest.to_json());
-        let summarise = |file: &mut dyn Write| writeln!(file, "{}", run.summary.to_json());
+        let summarise = |file: &mut dyn Write| run.summary.write_json(file);
         let draws = |file: &mut dyn Write| table.write_draws(file);
         let report = |file: &mut dyn Write| file.write_all(run.report_html(self.target).as_bytes());
         let statistics = |file: &mut dyn Write| table.write_statistics(file);
@@ -117,6 +122,7 @@ impl<'a, T: Target> OutputFolder<'a, T> {
         if run.draws.state_stride() > 1 {
             contents.push((STATISTICS, &statistics));
         }
+        contents.extend(own.iter().map(|(name, fill)| (*name, fill as Fill<'_>)));
 
         let (mut staged, mut failure) = (Vec::new(), Ok(()));
         for (name, fill) in contents {
@@ -129,7 +135,7 @@ impl<'a, T: Target> OutputFolder<'a, T> {
             return failure;
         }
         // Old files go first, so that a crash never leaves a mixture of two runs.
-        for name in FILES.into_iter().filter(|&name| name != MANIFEST && self.holds(name)) {
+        for name in self.files().filter(|&name| name != MANIFEST && self.holds(name)) {
             fs::remove_file(self.path.join(name)).map_err(|cause| self.unwritten(name, cause))?;
         }
         for (name, file) in staged {
@@ -167,12 +173,17 @@ impl<'a, T: Target> OutputFolder<'a, T> {
         stage(&self.path.join(name), fill)
     }
 
+    fn files(&self) -> impl Iterator<Item = &'static str> + use<T> {
+        // The manifest comes last, so that it is found only if it is alone.
+        self.target.file_names().iter().copied().chain(FILES)
+    }
+
     fn holds(&self, name: &str) -> bool {
         self.path.join(name).symlink_metadata().is_ok()
     }
 
     fn earlier_result(&self) -> Option<&'static str> {
-        FILES.into_iter().find(|name| self.holds(name))
+        self.files().find(|name| self.holds(name))
     }
 
     fn refuse_earlier_results(&self) -> Result<(), Error> {

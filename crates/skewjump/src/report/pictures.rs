@@ -11,7 +11,12 @@ const MOST_STATES: usize = 4096;
 const MOST_DOTS: usize = 4000;
 
 /// The share of values at each distinct value if they are few, and else in equal bins.
-pub(crate) fn histogram(title: &str, x_label: &str, mut values: Vec<f64>) -> Panel {
+pub(crate) fn histogram(title: &str, x_label: &str, values: Vec<f64>) -> Panel {
+    shares(title, [x_label, "share of draws"], values)
+}
+
+/// The same for values that are not draws.
+pub(crate) fn shares(title: &str, [x_label, y_label]: [&str; 2], mut values: Vec<f64>) -> Panel {
     values.retain(|value| value.is_finite());
     values.sort_by(f64::total_cmp);
     let half = |end: Option<&f64>| end.map_or(0.0, |value| value / 2.0);
@@ -29,7 +34,7 @@ pub(crate) fn histogram(title: &str, x_label: &str, mut values: Vec<f64>) -> Pan
         let share = group.len() as f64 / values.len() as f64;
         (group[0].midpoint(group[group.len() - 1]), share, 0.0, share)
     });
-    Panel::new(title, x_label, "share of draws").intervals(Series::new("", 1), stems.collect())
+    Panel::new(title, x_label, y_label).intervals(Series::new("", 1), stems.collect())
 }
 
 /// Means with their 95% intervals, under their names.

@@ -7,7 +7,10 @@ mod gauge;
 mod ising;
 mod lattice;
 mod matching;
+mod network;
+mod pairs;
 mod selection;
+mod spin_lanes;
 
 pub use dpp::DppTarget;
 pub use facility::FacilityTarget;
@@ -16,4 +19,5 @@ pub use gauge::GaugeTarget;
 pub use ising::IsingTarget;
 pub use lattice::LatticeTarget;
 pub use matching::{ExchangeableDraws, MatchingTarget, PartialMatchingTarget, PermutationTest};
+pub use network::NetworkTarget;
 pub use selection::{SelectionTarget, SelectionTargetBuilder};

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 10] = [
+const ORDER: [&str; 11] = [
     "threads",
     "plan",
     "measure",
@@ -13,6 +13,7 @@ const ORDER: [&str; 10] = [
     "policy",
     "checkpoint",
     "results",
+    "exact",
     "driver",
 ];
 

@@ -2,6 +2,7 @@
 
 mod lattices;
 mod matchings;
+mod networks;
 mod own;
 mod selection;
 mod spins;
@@ -10,26 +11,38 @@ mod subsets;
 use anyhow::Result;
 use skewjump::core::Stream;
 
+pub use self::networks::with_marginals;
 use super::problem::Problem;
 
 pub type Family = (&'static str, fn(&mut Stream) -> Result<Problem>);
 
 pub const ALL: &[Family] = &[
-    ("ising-warm", spins::warm),
-    ("ising-cold", spins::cold),
-    ("ising-cold-large", spins::cold_large),
-    ("ising-strip", spins::strip),
-    ("ising-cliques", spins::cliques),
-    ("ising-frozen", spins::frozen),
-    ("ising-hubs", spins::hubs),
-    ("ising-hubs-real", spins::real_hubs),
+    ("ising-exact", spins::strip),
+    ("ising-warm", |rng| Ok(spins::warm(rng)?.sampled())),
+    ("ising-cold", |rng| Ok(spins::cold(rng)?.sampled())),
+    ("ising-cold-large", |rng| Ok(spins::cold_large(rng)?.sampled())),
+    ("ising-strip", |rng| Ok(spins::strip(rng)?.sampled())),
+    ("ising-cliques", |rng| Ok(spins::cliques(rng)?.sampled())),
+    ("ising-frozen", |rng| Ok(spins::frozen(rng)?.sampled())),
+    ("ising-hubs", |rng| Ok(spins::hubs(rng)?.sampled())),
+    ("ising-hubs-real", |rng| Ok(spins::real_hubs(rng)?.sampled())),
     ("ising-ladders", |rng| Ok(spins::strip(rng)?.tempered())),
-    ("ising-magnet", spins::magnet),
+    ("ising-magnet", |rng| Ok(spins::magnet(rng)?.sampled())),
     ("qubo-either-or", spins::either_or),
     ("qubo-one-hot", spins::one_hot),
     ("qubo-cardinality", spins::cardinality),
-    ("qubo-either-or-long", |rng| Ok(spins::either_or(rng)?.at_length())),
+    ("qubo-either-or-long", |rng| Ok(spins::either_or(rng)?.sampled().at_length())),
     ("qubo-dense-long", spins::soft_cardinality),
+    ("qubo-either-or-sampled", |rng| Ok(spins::either_or(rng)?.sampled())),
+    ("qubo-one-hot-sampled", |rng| Ok(spins::one_hot(rng)?.sampled())),
+    ("network-potts", networks::potts),
+    ("network-colouring", networks::colouring),
+    ("network-glass", networks::glass),
+    ("network-pedigree", networks::pedigree),
+    ("network-diagnosis", networks::diagnosis),
+    ("network-ladders", |rng| Ok(networks::diagnosis(rng)?.tempered())),
+    ("network-wide-potts", networks::wide_potts),
+    ("network-wide-parity", networks::wide_parity),
     ("select-plain", selection::plain),
     ("select-twins", selection::twins),
     ("select-parts", selection::parts),

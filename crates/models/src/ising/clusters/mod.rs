@@ -4,8 +4,6 @@
 //! clusters are independent, and only the fields tell a cluster from its mirror image. The chance is
 //! rounded to 31 bits.
 
-use std::hint::select_unpredictable;
-
 mod dice;
 
 use skewjump_core::rand::SeedableRng;
@@ -15,6 +13,7 @@ use skewjump_core::{Balance, Choices, UpdateKind, vectorized};
 use self::dice::{Dice, Followed};
 use super::bits::{packed, set_bits};
 use super::{Ising, Storage, spin};
+use crate::forest::join;
 
 /// Beyond this, lists of the edges would take too much memory.
 const MOST_COUPLINGS: usize = 1 << 24;
@@ -211,22 +210,4 @@ fn differences(first: &[u32; CHUNK], second: &[u32; CHUNK]) -> u64 {
         differ[index] = first[index] != second[index];
     }
     packed(&differ)
-}
-
-/// Rem's union of two trees, which shortens their paths as it climbs.
-#[inline(always)]
-fn join(parents: &mut [u32], [mut first, mut second]: [u32; 2]) {
-    loop {
-        let [own, other] = [parents[first as usize], parents[second as usize]];
-        if own == other {
-            return;
-        }
-        let (later, above, rest) =
-            select_unpredictable(own > other, (first, own, second), (second, other, first));
-        parents[later as usize] = own.min(other);
-        if later == above {
-            return;
-        }
-        (first, second) = (above, rest);
-    }
 }

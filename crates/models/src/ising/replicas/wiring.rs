@@ -3,7 +3,7 @@
 use super::choice::{Choice, Kernel};
 use super::tiles::Matrix;
 use super::units::Runs;
-use crate::ising::colouring::colours;
+use crate::colouring::colours;
 use crate::ising::{Couplings, Ising};
 
 /// A neighbour's place and its coupling, in quanta.

@@ -20,7 +20,7 @@ pub(super) struct Banked<'a> {
     rng: StreamPosition,
     /// For each of the plan's updates, the number of its kind, whether it needs pairs, and what it did.
     updates: Vec<(usize, bool, UpdateTally)>,
-    generators: u64,
+    sweep_length: u64,
     sweeps: u64,
     sweeps_between_checks: u64,
     moves: u64,
@@ -59,14 +59,14 @@ impl<'a> Banked<'a> {
         let bank = target.bank(&mut replicas.clone().map(|own| own.state.unpack()), &mut rng)?;
         let climbing = replicas.map(|own| own.climbing).collect();
         let ladders = Ladders::new(&tuning.powers, climbing, &mut rng);
-        let sweep_cost = offer.attempt * (menu.generators * ladders.powers.len()) as f64;
+        let sweep_cost = offer.attempt * (menu.sweep_length * ladders.powers.len()) as f64;
         let mut own = Self {
             segment,
             stop,
             bank,
             rng: walker.rng.advanced_to(&rng),
             updates: updates.collect::<Result<_, Error>>()?,
-            generators: menu.generators as u64,
+            sweep_length: menu.sweep_length as u64,
             sweeps: 0,
             sweeps_between_checks: (WORK_BETWEEN_CHECKS / sweep_cost) as u64 + 1,
             moves: 0,
@@ -109,7 +109,8 @@ impl<'a> Banked<'a> {
                 self.tops.clear();
                 self.tops.extend(self.ladders.tops());
                 if scan + 1 == scans_per_tick || self.ladders.scans.len() >= MOST_WAITING {
-                    record.add_scans(tick, &tuning.powers, &mut self.ladders.scans, 0);
+                    record.add_scans(tick, &tuning.powers, [&self.ladders.scans; 2], 0);
+                    self.ladders.scans.clear();
                 }
             }
         }
@@ -184,7 +185,7 @@ impl<'a> Banked<'a> {
         let mut ladders = ladders.map(|own| own.iter().map(replica).collect());
         let (replicas, copies) = (ladders.next().unwrap_or_default(), ladders.collect());
         let (events, time) =
-            (self.sweeps * self.generators * self.tops.len() as u64, self.sweeps as f64);
+            (self.sweeps * self.sweep_length * self.tops.len() as u64, self.sweeps as f64);
         let mut tallies = vec![Tally { events, time, rate: 1.0, ..Tally::default() }; rungs];
         // Lanes change rungs, so moves are counted for all together.
         tallies[rungs - 1].moves = self.moves;

@@ -33,8 +33,8 @@ pub(super) struct Running<'w, 'a, T: Target> {
     integrals: Integrals<'a, T>,
     best: BestSeen<TargetState<T>>,
     marginals: Vec<f64>,
-    /// The log likelihoods by rung, in each scan of this tick.
-    scans: Vec<f64>,
+    /// The log likelihoods by rung in each scan of this tick, for the gaps above and those below.
+    scans: [Vec<f64>; 2],
     record: Record,
 }
 
@@ -75,7 +75,7 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
             events_between_checks: (WORK_BETWEEN_CHECKS / menu.event_cost(plan)) as u64 + 1,
             integrals: Integrals::new(target, profile.statistics.len(), tuning.durations[top]),
             marginals: vec![0.0; profile.watched()],
-            scans: Vec::new(),
+            scans: Default::default(),
             record: segment.empty_record(profile),
         })
     }
@@ -96,14 +96,23 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
             self.update(tick * self.segment.scans_per_tick + scan)?;
             if let Some(record) = &mut self.record.ladder {
                 self.wasted_draws += self.ladder.redraw_bottom(&mut self.rng)? - 1;
-                self.scans.extend((0..=top).map(|rung| self.ladder.log_likelihood(rung)));
+                let [below, above] = &mut self.scans;
+                // The bottom has no gap below it, and the top none above.
+                above.push(0.0);
+                for ends in (0..top).map(|gap| self.ladder.log_likelihoods_across(gap)) {
+                    below.push(ends[0]);
+                    above.push(ends[1]);
+                }
+                below.push(0.0);
                 let observe = |gap: usize, rejection: f64| record.rejections[gap] += rejection;
                 let arrived = self.ladder.swap(scan % 2 == 1, &mut self.rng, observe);
                 record.round_trips += u64::from(arrived);
             }
         }
         if let Some(record) = &mut self.record.ladder {
-            record.add_scans(tick, powers, &mut self.scans, self.wasted_draws - wasted_before);
+            let scans = [&self.scans[0][..], &self.scans[1]];
+            record.add_scans(tick, powers, scans, self.wasted_draws - wasted_before);
+            self.scans.iter_mut().for_each(Vec::clear);
         }
         self.measure(tick);
         Ok(true)

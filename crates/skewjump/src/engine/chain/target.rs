@@ -108,7 +108,8 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     fn start(&self, position: StreamPosition, rungs: usize) -> Result<Walker, Error> {
         let (model, mut rng) = (self.target.model(), position.resume());
         let state = match self.starts.iter().cycle().nth(position.stream as usize) {
-            Some(state) => state.clone(),
+            // A ladder's lower rungs would take a start that its top must not.
+            Some(state) => model.cursor(self.unpack(state)?).map(|_| state.clone())?,
             None if rungs > 1 => self.pack(&model.fresh_start(position.stream as u32, &mut rng)?),
             None => self.pack(&model.start(&mut rng)?),
         };
@@ -134,7 +135,7 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
         for replica in &mut replicas[..rungs / 2] {
             let mut draws =
                 std::iter::repeat_with(|| model.reference_state(&mut rng)).take(MOST_DRAWS);
-            if let Some(state) = draws.find(|state| model.cursor(state.clone()).is_ok()) {
+            if let Some(state) = draws.find(|state| model.soft_cursor(state.clone()).is_ok()) {
                 replica.state = self.pack(&state);
             }
         }
@@ -205,7 +206,7 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     }
 
     fn probe(&self, state: &Packed) -> Result<Probe, Error> {
-        let mut cursor = self.target.model().cursor(self.unpack(state)?)?;
+        let mut cursor = self.target.model().soft_cursor(self.unpack(state)?)?;
         let mut values = vec![cursor.log_density(); self.menu.generators + 1];
         cursor.log_ratios(false, &mut values[1..]);
         Ok(Probe::new(&values))

@@ -58,6 +58,7 @@ impl Identity {
             differs("ess", stored.ess, options.ess),
             differs("draws", stored.draws, options.draws),
             differs("temper", plan.tempered, options.temper),
+            differs("exact", plan.is_exact, (!options.exact).then_some(false)),
             differs("start", stored.start.map_or("none".into(), start), asked.start.map(start)),
         ];
         conflicts.into_iter().flatten().next()

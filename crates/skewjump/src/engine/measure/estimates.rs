@@ -250,7 +250,7 @@ fn effective_size(sd: f64, mcse: f64) -> Option<f64> {
 }
 
 /// The standard deviation of all values, scaled so that squares cannot overflow.
-fn deviation(chains: &[Vec<f64>]) -> f64 {
+pub(in crate::engine) fn deviation(chains: &[Vec<f64>]) -> f64 {
     let values = chains.iter().flatten();
     let count = values.clone().count() as f64;
     let mean: f64 = values.clone().map(|value| value / count).sum();

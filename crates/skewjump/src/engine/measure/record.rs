@@ -269,15 +269,15 @@ impl LadderRecord {
     }
 
     /// Takes the log likelihoods of some scans of one tick, each by rung, in which the bottom
-    /// `wasted` this many draws.
-    pub fn add_scans(&mut self, tick: u64, powers: &[f64], scans: &mut Vec<f64>, wasted: u64) {
-        let (rungs, count) = (powers.len(), (scans.len() / powers.len()) as u64);
+    /// `wasted` this many draws. They are as the gap above sees them, and then as the one below does.
+    pub fn add_scans(&mut self, tick: u64, powers: &[f64], scans: [&[f64]; 2], wasted: u64) {
+        let (rungs, count) = (powers.len(), (scans[0].len() / powers.len()) as u64);
         let row = self.bridges.row_mut(tick);
         let half_gaps = || powers.windows(2).map(|ends| 0.5 * (ends[1] - ends[0]));
         // The lower end of each gap, and then the upper.
         for (end, sign) in [(0, 1.0), (1, -1.0)] {
             let factors: Vec<f64> = half_gaps().map(|half| sign * half).collect();
-            let terms = log_sums(&factors, scans.chunks_exact(rungs).map(|scan| &scan[end..]));
+            let terms = log_sums(&factors, scans[end].chunks_exact(rungs).map(|scan| &scan[end..]));
             for (sum, term) in row[1 + end..].iter_mut().step_by(2).zip(terms) {
                 *sum = add_logs(*sum, term);
             }
@@ -286,7 +286,6 @@ impl LadderRecord {
             row[column] = add_logs(row[column], (total as f64).ln());
         }
         self.scans += count;
-        scans.clear();
     }
 
     pub fn append(&mut self, next: &Self) {

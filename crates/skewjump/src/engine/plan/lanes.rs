@@ -20,7 +20,8 @@ impl Menu {
         self.lanes.as_ref()?.updates.iter().find(|own| own.name == name)
     }
 
-    /// A plan that is not in lanes, put into them, if all that it does can be done there.
+    /// A plan that is not in lanes, put into them. An update that they lack is left out of a ladder,
+    /// whose many cheap rungs do more, or if it is hardly used. Otherwise there is no such plan.
     pub fn in_lanes(&self, plan: &Plan) -> Option<Plan> {
         let offer = self.lanes.as_ref().filter(|_| {
             plan.sampler == Some(Sampler::Sweep) && plan.balance == Balance::Metropolis.to_string()
@@ -28,7 +29,11 @@ impl Menu {
         let recosted = |own: &PlannedUpdate| {
             Some(PlannedUpdate { cost: self.lane_update(&own.name)?.cost, ..own.clone() })
         };
-        let mut updates: Vec<_> = plan.updates.iter().map(recosted).collect::<Option<_>>()?;
+        let is_kept = |own: &&PlannedUpdate| {
+            self.lane_update(&own.name).is_some() || !(plan.tempered || own.is_spared())
+        };
+        let mut updates: Vec<_> =
+            plan.updates.iter().filter(is_kept).map(recosted).collect::<Option<_>>()?;
         let for_pairs = offer.updates.iter().filter(|own| own.needs_pairs && plan.tempered);
         updates.extend(for_pairs.map(|own| PlannedUpdate {
             name: own.name.to_owned(),

@@ -27,7 +27,7 @@ const RATE_COST: f64 = 8.0;
 const IDLE_EVENT_COST: f64 = 20.0;
 const NO_SAMPLER: &str = "none";
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Plan {
     /// Absent where updates alone move the chains.
     #[serde(with = "by_name")]
@@ -39,6 +39,9 @@ pub(super) struct Plan {
     /// Whether a chain's rungs, and any copies of them, share their sweeps.
     #[serde(default)]
     pub in_lanes: bool,
+    /// Whether the target is summed, and no chain runs.
+    #[serde(default)]
+    pub is_exact: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,7 +65,11 @@ impl Plan {
     /// A sampler alone, from the names that a summary gives.
     pub fn alone(sampler: &str, balance: &str, tempered: bool) -> Result<Self, Error> {
         let (sampler, balance) = (Some(sampler.parse()?), balance.to_owned());
-        Ok(Self { sampler, balance, updates: Vec::new(), tempered, in_lanes: false })
+        Ok(Self { sampler, balance, tempered, ..Self::default() })
+    }
+
+    pub fn exact(menu: &Menu, options: &Options) -> Self {
+        Self { balance: menu.balance(options), is_exact: true, ..Self::default() }
     }
 
     pub fn sampler_name(&self) -> &'static str {
@@ -127,6 +134,8 @@ pub(super) fn set_refresh_rate<C: Cursor>(
 #[derive(Clone, Debug)]
 pub(super) struct Menu {
     pub generators: usize,
+    /// The events of a sweep.
+    pub sweep_length: usize,
     pub involutive: bool,
     pub costs: Costs,
     /// Each kind, and whether the model itself offers it.
@@ -148,6 +157,10 @@ impl Menu {
         let kinds = updater.kinds().iter().enumerate();
         Self {
             generators: model.space().generators(),
+            sweep_length: model
+                .space()
+                .categories()
+                .map_or(model.space().generators(), |own| own.sizes().len()),
             involutive: model.space().is_involutive(),
             costs: profile.costs,
             updates: kinds.map(|(number, kind)| (kind.clone(), updater.is_own(number))).collect(),
@@ -156,6 +169,10 @@ impl Menu {
             lanes,
             remedy: profile.remedy,
         }
+    }
+
+    fn balance(&self, options: &Options) -> String {
+        options.balance.as_ref().map_or(self.favourite.1.clone(), Balance::to_string)
     }
 
     /// The plan that warm-up begins with. A sampler that the user names runs alone.
@@ -168,6 +185,7 @@ impl Menu {
                 _ if number == 0 && (is_alone || self.opening == Opening::FirstUpdate) => DOMINANT,
                 _ if self.opening == Opening::UpdatesAlone => SUPPORTING,
                 _ if is_alone => DOMINANT,
+                (_, true) if self.opening == Opening::Updates => DOMINANT,
                 (_, true) if self.opening == Opening::Mixed => AMPLE,
                 _ => SPARING,
             },
@@ -180,10 +198,10 @@ impl Menu {
         let sampler = options.sampler.or((!is_alone).then_some(self.favourite.0));
         let plan = Plan {
             sampler: sampler.filter(|_| self.generators > 0),
-            balance: options.balance.as_ref().map_or(self.favourite.1.clone(), Balance::to_string),
+            balance: self.balance(options),
             updates: offered.map(planned).collect(),
             tempered: options.temper == Some(true),
-            in_lanes: false,
+            ..Plan::default()
         };
         match options.sampler {
             None if plan.sampler.is_some() => Ok(self.laid_out(&plan)),

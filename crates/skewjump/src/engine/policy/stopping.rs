@@ -216,12 +216,15 @@ impl Rule {
         }
         // The next round would double the work.
         let may_go_on = |share: f64| 2.0 * work < share * self.budget;
+        // A limit on time does not make the marginals rougher than by default, unless it has to.
+        let for_marginals = (THOROUGHNESS_SHARE * self.default_budget).min(self.budget);
         let trips = evidence.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
         let copies = evidence.copies as f64;
         let is_rough = trips.is_some_and(|trips| trips < AMPLE_ROUND_TRIPS)
-            || error > self.marginal_aim
             || (copies > 1.0 && evidence.least_ess() < ESS_PER_COPY * copies);
         let goes_on = (is_rough && may_go_on(THOROUGHNESS_SHARE))
+            || (error > self.marginal_aim
+                && (may_go_on(THOROUGHNESS_SHARE) || 2.0 * work < for_marginals))
             || (evidence.excursions < ENOUGH_EXCURSIONS && may_go_on(EXCURSION_SHARE));
         Ok((!goes_on).then_some(Ending::Converged))
     }

@@ -16,7 +16,7 @@ impl Schedule {
     pub(super) fn pace_in_lanes(&self, plan: &Plan, rungs: usize, offer: &LaneOffer) -> Pace {
         let used = rungs * self.menu.copies(plan, rungs);
         let (replicas, lanes) = (used as f64, used.next_multiple_of(offer.width) as f64);
-        let length = self.menu.generators as f64;
+        let length = self.menu.sweep_length as f64;
         let weight = plan.weight();
         let measuring = LANE_READING * self.measuring_cost + BRIDGE_COST * (rungs - 1) as f64;
         let wanted = measuring / self.measuring_share / (weight * lanes * length * offer.attempt);

@@ -7,7 +7,7 @@ use super::chain::segment::{Cadence, Piece, Tally};
 use super::measure::record::Resolution;
 use super::plan::{Menu, Plan, PlannedUpdate};
 use crate::Profile;
-use crate::options::Settings;
+use crate::options::{DEFAULT_DRAWS, Settings};
 
 /// A weak slow mode hides in a short run. Sampling for at least this long costs nothing.
 pub(super) const LEAST_SAMPLING: f64 = 1e7;
@@ -21,9 +21,8 @@ const LEAST_TICK: f64 = 2000.0;
 const OVERHEAD: f64 = 0.05;
 /// Slower chains count as frozen, so that process time cannot overflow.
 const SLOWEST_RATE: f64 = 1e-250;
-/// Limits on what all chains together store.
+/// A limit on what all chains together store.
 const BATCH_VALUES: usize = 1 << 21;
-const STATE_BYTES: usize = 1 << 24;
 
 /// The length of the first round, and the least that can be summarised.
 pub(super) const FIRST_ROUND_TICKS: u64 = 8;
@@ -65,6 +64,21 @@ pub(super) fn least_bytes(
         if plan.sweeps() || plan.sampler.is_none() { 0.0 } else { 16.0 * menu.generators as f64 };
     let (watched, chains) = (profile.watched() as f64, chains as f64);
     rungs as f64 * (rates + chains * watched) + watched * (200.0 + 160.0 * chains)
+}
+
+/// The power of two of items of some size that each chain may keep, within a limit on all.
+fn share(all: usize, chains: usize, each: usize) -> usize {
+    1 << (all / (chains * each.max(1))).max(1).ilog2()
+}
+
+fn most_cells(settings: &Settings) -> usize {
+    settings.draws.next_power_of_two().max(JUDGED_ROUND_TICKS as usize)
+}
+
+/// The states of this many bytes that each chain may keep.
+pub(super) fn most_states(profile: &Profile, settings: &Settings, state_bytes: usize) -> usize {
+    let all = profile.state_bytes * (most_cells(settings) / DEFAULT_DRAWS).max(1);
+    share(all, settings.chains, state_bytes).clamp(4, most_cells(settings))
 }
 
 #[derive(Clone, Debug)]
@@ -118,9 +132,7 @@ impl Schedule {
         state_bytes: usize,
     ) -> Self {
         let (costs, chains) = (profile.costs, settings.chains);
-        let most_cells = settings.draws.next_power_of_two().max(JUDGED_ROUND_TICKS as usize);
-        let share =
-            |all: usize, each: usize| 1_usize << (all / (chains * each.max(1))).max(1).ilog2();
+        let most_cells = most_cells(settings);
         let least_batches = (32 / chains).next_power_of_two().max(8);
         Self {
             budget,
@@ -134,9 +146,9 @@ impl Schedule {
             most_cells,
             least_copied_ticks: most_cells.min((settings.ess / ESS_PER_DRAW) as usize / chains)
                 as u64,
-            most_batches: share(BATCH_VALUES, profile.watched()).clamp(least_batches, MOST_BATCHES),
-            most_states: share(STATE_BYTES * (most_cells / 1024).max(1), state_bytes)
-                .clamp(4, most_cells),
+            most_batches: share(BATCH_VALUES, chains, profile.watched())
+                .clamp(least_batches, MOST_BATCHES),
+            most_states: most_states(profile, settings, state_bytes),
         }
     }
 
@@ -162,7 +174,7 @@ impl Schedule {
 
     /// Each rung has a process of its own.
     fn pace_alone(&self, plan: &Plan, rungs: usize) -> Pace {
-        let sweep_length = plan.sweeps().then_some(self.menu.generators as f64);
+        let sweep_length = plan.sweeps().then_some(self.menu.sweep_length as f64);
         let (event_cost, granule) = (self.menu.event_cost(plan), sweep_length.unwrap_or(2.0));
         let weight = plan.weight();
         let whole = |events: f64| (events / weight / granule).ceil() * granule;

@@ -1,6 +1,6 @@
 /// A colour for each variable that no neighbour has. It is greedy in the variables' order, which
 /// finds a lattice's chequerboard.
-pub(super) fn colours<I: Iterator<Item = usize>>(
+pub(crate) fn colours<I: Iterator<Item = usize>>(
     variables: usize,
     neighbours: impl Fn(usize) -> I,
 ) -> Vec<usize> {

@@ -1,28 +1,27 @@
-mod bank;
-
 use skewjump_core::rand::RngExt;
 use skewjump_core::{Balance, Cursor, Stream};
 use skewjump_formats::{self as formats, Couplings};
 use skewjump_models::ising::{Ising, IsingCursor, Storage, Vartype};
 use skewjump_samplers::Sampler;
 
+use super::pairs::watched_pairs;
+use super::spin_lanes::SpinTarget;
 use crate::chart::Figure;
 use crate::coordinates::convert_each;
 use crate::error::noting;
 use crate::lanes::LaneTarget;
 use crate::profile::Support;
 use crate::report::pictures;
+use crate::solved::Solved;
 use crate::text::grouped;
 use crate::{Costs, Error, Estimate, Profile, Run, Summary, Table, Target};
 
-const MOST_COUPLED_PAIRS: usize = 256;
-const MOST_DISTANT_PAIRS: usize = 32;
 const MOST_PRINTED: usize = 24;
 const FEW_PRINTED: usize = 5;
 
 /// An Ising model or QUBO. It reports `energy` and `magnetization`, and each variable's mean,
 /// Rao-Blackwellised wherever the fields are at hand. Rungs of a ladder, and the copies of a long
-/// run, share their sweeps.
+/// run, share their sweeps. A small or thin model is [summed exactly](crate::Options::exact).
 ///
 /// Now and then the run offers to flip all variables at once. Where fields are weak, the variables'
 /// means then say little about mixing, so it is judged on products of pairs too.
@@ -42,17 +41,7 @@ impl IsingTarget {
     /// The target with variables numbered from 0 and the energy as its objective.
     pub fn new(model: Ising) -> Self {
         let variables = model.variables();
-        let spread = (0..variables).step_by(variables.div_ceil(MOST_COUPLED_PAIRS));
-        let mut pairs: Vec<_> =
-            spread.filter_map(|first| Some((first, model.strongest_partner(first)?))).collect();
-        // Ordered domains may lie alike or opposed, which no pair within one can show.
-        let step = pairs.len().div_ceil(MOST_DISTANT_PAIRS).max(1);
-        let coupled: Vec<usize> = pairs.iter().step_by(step).map(|pair| pair.0).collect();
-        for (&first, &second) in coupled.iter().zip(coupled.iter().skip(1)) {
-            if !pairs.contains(&(first, second)) && !pairs.contains(&(second, first)) {
-                pairs.push((first, second));
-            }
-        }
+        let pairs = watched_pairs(variables, |own| model.strongest_partner(own));
         let labels = (0..variables).map(|index| index.to_string()).collect();
         Self { model, labels, offset: 0.0, scale: 1.0, convention: None, notes: Vec::new(), pairs }
     }
@@ -82,34 +71,55 @@ impl IsingTarget {
             (objective.offset, objective.scale, Some(objective.description));
         Ok(Self { labels, offset, scale, convention, notes, ..Self::new(model) })
     }
+}
 
-    /// The value of a variable that is not 1.
-    fn low(&self) -> i64 {
-        if self.model.vartype() == Vartype::Binary { 0 } else { -1 }
+pub(super) fn costs(model: &Ising) -> Costs {
+    let variables = model.variables() as f64;
+    let degree = 2.0 * model.coupling_count() as f64 / variables;
+    match model.storage() {
+        Storage::Dense => Costs {
+            swap: 80.0 + 0.4 * variables,
+            ..Costs::new(
+                90.0 + 0.35 * variables,
+                6.0 + 0.02 * variables,
+                0.15 * variables * variables,
+            )
+        },
+        _ => {
+            let attempt = match model.variables() {
+                _ if model.sweeps_in_vectors() => 0.8 + 0.15 * degree,
+                0..24 => 15.0,
+                _ => 13.0 + 0.4 * degree,
+            };
+            let costs = Costs::new(90.0 + 10.0 * degree, attempt, 2.0 * degree * variables);
+            Costs { swap: 80.0 + 8.0 * degree, ..costs }
+        }
+    }
+}
+
+impl SpinTarget for IsingTarget {
+    fn ising(&self) -> Option<&Ising> {
+        Some(&self.model)
     }
 
-    fn costs(&self) -> Costs {
-        let variables = self.model.variables() as f64;
-        let degree = 2.0 * self.model.coupling_count() as f64 / variables;
-        match self.model.storage() {
-            Storage::Dense => Costs {
-                swap: 80.0 + 0.4 * variables,
-                ..Costs::new(
-                    90.0 + 0.35 * variables,
-                    6.0 + 0.02 * variables,
-                    0.15 * variables * variables,
-                )
-            },
-            _ => {
-                let attempt = match self.model.variables() {
-                    _ if self.model.sweeps_in_vectors() => 0.8 + 0.15 * degree,
-                    0..24 => 15.0,
-                    _ => 13.0 + 0.4 * degree,
-                };
-                let costs = Costs::new(90.0 + 10.0 * degree, attempt, 2.0 * degree * variables);
-                Costs { swap: 80.0 + 8.0 * degree, ..costs }
-            }
-        }
+    fn pairs(&self) -> &[(usize, usize)] {
+        &self.pairs
+    }
+
+    fn low(&self) -> f64 {
+        if self.model.vartype() == Vartype::Binary { 0.0 } else { -1.0 }
+    }
+
+    fn statistics_of(&self, energy: f64, magnetization: f64) -> [f64; 2] {
+        [energy, magnetization]
+    }
+
+    fn to_spins(&self, state: &[i64]) -> Result<Vec<bool>, Error> {
+        self.decode(state)
+    }
+
+    fn to_state(&self, spins: Vec<bool>) -> Vec<i64> {
+        self.encode(&spins)
     }
 }
 
@@ -129,20 +139,37 @@ impl Target for IsingTarget {
             self.model.beta(),
         );
         description.extend(self.convention.iter().flat_map(|line| ["\n", line]));
-        let mut profile = Profile::new(description, &["energy", "magnetization"], self.costs());
+        let mut profile =
+            Profile::new(description, &["energy", "magnetization"], costs(&self.model));
         profile.marginals.clone_from(&self.labels);
         let product = |&(i, j): &(usize, usize)| format!("{} * {}", self.labels[i], self.labels[j]);
         profile.monitors = self.pairs.iter().map(product).collect();
         profile.largest_term = self.model.beta() * self.model.energy_bound();
         (profile.leap_as_update, profile.remedy) = (Some("mirror"), Some("cluster"));
         profile.warnings.clone_from(&self.notes);
-        (profile.two_values, profile.support) = (Some([self.low() as f64, 1.0]), Support::Known);
+        (profile.two_values, profile.support) = (Some([self.low(), 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Sweep, Balance::Metropolis);
         profile
     }
 
     fn lanes(&self) -> Option<&dyn LaneTarget> {
         Some(self)
+    }
+
+    fn solve(&self) -> Result<Option<Solved<'_, Vec<bool>>>, Error> {
+        let Some((solution, energy)) = self.model.solve() else { return Ok(None) };
+        let (low, bits) =
+            (self.low(), |values: &[u32]| values.iter().map(|&own| own == 1).collect());
+        let means: Vec<f64> =
+            solution.probabilities.chunks(2).map(|own| low * own[0] + own[1]).collect();
+        Ok(Some(Solved {
+            log_z: solution.log_z,
+            statistics: vec![energy, means.iter().sum()],
+            marginals: Box::new(self.labels.iter().cloned().zip(means)),
+            best: bits(&solution.best),
+            draw_cost: solution.draw_cost(),
+            draw: Box::new(move |rng| bits(&solution.draw(rng))),
+        }))
     }
 
     fn variables(&self) -> Vec<String> {
@@ -176,7 +203,7 @@ impl Target for IsingTarget {
     }
 
     fn marginals(&self, cursor: &mut IsingCursor<'_>, out: &mut [f64]) {
-        let (state, low) = (cursor.state(), self.low() as f64);
+        let (state, low) = (cursor.state(), self.low());
         let (values, products) = out.split_at_mut(state.len());
         cursor.conditional_ones(values);
         values.iter_mut().for_each(|value| *value = low + (1.0 - low) * *value);
@@ -193,7 +220,7 @@ impl Target for IsingTarget {
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         let Summary { marginals, best, tables, .. } = &mut run.summary;
-        marginals.iter_mut().for_each(|own| own.describe_as_two_valued([self.low() as f64, 1.0]));
+        marginals.iter_mut().for_each(|own| own.describe_as_two_valued([self.low(), 1.0]));
         let (title, shown) = match marginals.len() {
             count @ ..=MOST_PRINTED => ("Variables".to_owned(), count),
             count => {
@@ -212,12 +239,12 @@ impl Target for IsingTarget {
     }
 
     fn encode(&self, state: &Vec<bool>) -> Vec<i64> {
-        let low = self.low();
+        let low = self.low() as i64;
         state.iter().map(|&up| low + (1 - low) * i64::from(up)).collect()
     }
 
     fn decode(&self, values: &[i64]) -> Result<Vec<bool>, Error> {
-        let low = self.low();
+        let low = self.low() as i64;
         convert_each(values, &format!("{low} or 1"), |value| {
             (value == low || value == 1).then_some(value == 1)
         })

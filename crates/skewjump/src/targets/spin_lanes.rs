@@ -1,11 +1,10 @@
-//! An Ising model's replicas in lanes.
+//! Replicas in lanes, for a target that is an Ising model or can be written as one.
 
 use skewjump_core::{BYTES, Stream};
-use skewjump_models::ising::{ReplicaCosts, Replicas};
+use skewjump_models::ising::{Ising, ReplicaCosts, Replicas};
 
-use super::IsingTarget;
+use crate::Error;
 use crate::lanes::{Bank, LaneOffer, LaneTarget, LaneUpdate, Pass};
-use crate::{Error, Target};
 
 /// The numbers of the updates.
 const MIRROR: usize = 0;
@@ -15,25 +14,39 @@ const FEWEST_FOR_HOUDAYER: usize = 100;
 /// What trying one costs before its cluster grows.
 const HOUDAYER_COST: f64 = 60.0;
 
-struct IsingBank<'a> {
-    target: &'a IsingTarget,
+/// A target whose marginals are the means of the spins, and whose monitors are products of pairs.
+pub(super) trait SpinTarget {
+    fn ising(&self) -> Option<&Ising>;
+    fn pairs(&self) -> &[(usize, usize)];
+    /// What a marginal counts a spin as that is not 1.
+    fn low(&self) -> f64;
+    /// The headline statistics are the first of these. They are linear in both arguments.
+    fn statistics_of(&self, energy: f64, magnetization: f64) -> [f64; 2];
+    fn to_spins(&self, state: &[i64]) -> Result<Vec<bool>, Error>;
+    fn to_state(&self, spins: Vec<bool>) -> Vec<i64>;
+}
+
+struct IsingBank<'a, T> {
+    target: &'a T,
+    model: &'a Ising,
     replicas: Replicas<'a>,
     costs: ReplicaCosts,
 }
 
-impl LaneTarget for IsingTarget {
+impl<T: SpinTarget> LaneTarget for T {
     fn offer(&self) -> Option<LaneOffer> {
-        let (costs, variables) = (self.model.replica_costs()?, self.model.variables());
+        let model = self.ising()?;
+        let (costs, variables) = (model.replica_costs()?, model.variables());
         let alone = |name, cost| LaneUpdate { name, cost, needs_pairs: false };
         let mut updates = vec![alone("mirror", costs.mirror), alone("swap", costs.pair)];
-        let is_glass = variables >= FEWEST_FOR_HOUDAYER && !self.model.is_unfrustrated();
+        let is_glass = variables >= FEWEST_FOR_HOUDAYER && !model.is_unfrustrated();
         // A cluster holds about one spin in 25.
         updates.extend(costs.houdayer.filter(|_| is_glass).map(|each| LaneUpdate {
             name: "houdayer",
             cost: HOUDAYER_COST + each * variables as f64 / 25.0,
             needs_pairs: true,
         }));
-        let rounding = vec![costs.rounding, 0.0];
+        let rounding = self.statistics_of(costs.rounding, 0.0).map(f64::abs).to_vec();
         let loading = 200.0 + variables as f64 * (5.0 + 2.0 * costs.attempt);
         Some(LaneOffer { width: BYTES, attempt: costs.attempt, loading, rounding, updates })
     }
@@ -43,14 +56,15 @@ impl LaneTarget for IsingTarget {
         states: &mut dyn Iterator<Item = Vec<i64>>,
         rng: &mut Stream,
     ) -> Result<Box<dyn Bank + '_>, Error> {
-        let states: Vec<_> = states.map(|own| self.decode(&own)).collect::<Result<_, _>>()?;
-        let replicas = Replicas::new(&self.model, states, rng)?;
-        let costs = self.model.replica_costs().expect("a model that has replicas has their costs");
-        Ok(Box::new(IsingBank { target: self, costs, replicas }))
+        let states: Vec<_> = states.map(|own| self.to_spins(&own)).collect::<Result<_, _>>()?;
+        let model = self.ising().ok_or_else(|| Error::invalid("the model cannot run in lanes"))?;
+        let replicas = Replicas::new(model, states, rng)?;
+        let costs = model.replica_costs().expect("a model that has replicas has their costs");
+        Ok(Box::new(IsingBank { target: self, model, costs, replicas }))
     }
 }
 
-impl Bank for IsingBank<'_> {
+impl<T: SpinTarget> Bank for IsingBank<'_, T> {
     fn sweep(&mut self, powers: &[f64]) -> u64 {
         self.replicas.sweep(powers)
     }
@@ -78,7 +92,7 @@ impl Bank for IsingBank<'_> {
     }
 
     fn log_densities(&self, out: &mut [f64]) {
-        let beta = self.target.model.beta();
+        let beta = self.model.beta();
         out.iter_mut()
             .enumerate()
             .for_each(|(replica, own)| *own = -beta * self.replicas.energy(replica));
@@ -90,18 +104,18 @@ impl Bank for IsingBank<'_> {
             energy += self.replicas.energy(replica);
             magnetization += self.replicas.magnetization(replica);
         }
-        sums[0] += energy;
-        sums[1] += magnetization;
+        let values = self.target.statistics_of(energy, magnetization);
+        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
     }
 
     fn read(&self, chosen: &[usize], means: &mut [f64], variances: &mut [f64]) {
-        self.replicas.count(chosen, &self.target.pairs, means);
-        let (count, each) = (self.target.model.variables(), (chosen.len() as f64).recip());
+        self.replicas.count(chosen, self.target.pairs(), means);
+        let (count, each) = (self.model.variables(), (chosen.len() as f64).recip());
         let ((ones, unlike), (of_ones, of_unlike)) =
             (means.split_at_mut(count), variances.split_at_mut(count));
         // Each is `from` where it was not counted, and `to` where it was.
         for (means, variances, from, to) in
-            [(ones, of_ones, self.target.low() as f64, 1.0), (unlike, of_unlike, 1.0, -1.0)]
+            [(ones, of_ones, self.target.low(), 1.0), (unlike, of_unlike, 1.0, -1.0)]
         {
             for (mean, variance) in means.iter_mut().zip(variances) {
                 let share = *mean * each;
@@ -112,6 +126,6 @@ impl Bank for IsingBank<'_> {
     }
 
     fn state(&self, replica: usize) -> Vec<i64> {
-        self.target.encode(&self.replicas.state(replica))
+        self.target.to_state(self.replicas.state(replica))
     }
 }

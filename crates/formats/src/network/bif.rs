@@ -1,0 +1,303 @@
+//! The Bayesian Interchange Format, as bnlearn, pgmpy, pyAgrum and JavaBayes write it.
+
+use std::collections::HashMap;
+
+use super::lexer::{Lexer, Token};
+use super::{NetworkTables, log_weight};
+use crate::Error;
+use crate::error::{listed, quote};
+use crate::input::limits::Limit;
+use crate::input::number::count;
+use crate::input::{Text, memory};
+
+/// Keeps a few bytes from claiming gigabytes.
+const DEFAULTS: Limit = Limit { most: 1 << 25, unit: "entries filled by `default`" };
+/// Rows are often rounded to three or four digits.
+const ROUNDING: f64 = 0.005;
+
+pub(super) fn is_start(line: &str) -> bool {
+    let mut words = line.split([' ', '\t', '(', '{']);
+    line.starts_with("/*") || line.starts_with("//") || words.next().is_some_and(is_keyword)
+}
+
+pub(super) fn is_marked(text: &Text) -> bool {
+    // A comment that never ends is for the parser to report.
+    Lexer::new(text)
+        .next()
+        .map_or(true, |token| matches!(token, Token::Word(word) if is_keyword(word)))
+}
+
+fn is_keyword(word: &str) -> bool {
+    ["network", "variable", "probability"].contains(&word)
+}
+
+struct Variable<'a> {
+    name: &'a str,
+    line: usize,
+    states: Vec<&'a str>,
+    places: HashMap<&'a str, usize>,
+    parents: Option<Vec<usize>>,
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    variables: Vec<Variable<'a>>,
+    places: HashMap<&'a str, usize>,
+    tables: NetworkTables,
+    defaults: usize,
+    /// On the first row that is no distribution.
+    note: Option<String>,
+}
+
+pub(super) fn parse(text: &Text, notes: &mut Vec<String>) -> Result<NetworkTables, Error> {
+    let (mut lexer, mut reader, mut blocks) = (Lexer::new(text), Reader::default(), Vec::new());
+    loop {
+        match lexer.next()? {
+            Token::Word("network") => {
+                lexer.words_until('{', |_| Ok(())).and_then(|()| skip_block(&mut lexer))?
+            }
+            Token::Word("variable") => reader.read_variable(&mut lexer)?,
+            // Its variables may be declared below it.
+            Token::Word("probability") => {
+                memory::push(&mut blocks, lexer.clone())?;
+                lexer.expect('(').and_then(|()| lexer.words_until(')', |_| Ok(())))?;
+                lexer.expect('{').and_then(|()| skip_block(&mut lexer))?;
+            }
+            Token::Mark(';') => {}
+            Token::End => break,
+            other => return Err(lexer.unexpected("`variable` or `probability`", other)),
+        }
+    }
+    blocks.into_iter().try_for_each(|mut lexer| reader.read_probability(&mut lexer))?;
+    notes.extend(reader.note.take());
+    reader.check_graph()?;
+    let names = |own: &Variable<'_>| {
+        (own.name.to_owned(), own.states.iter().map(|&own| own.to_owned()).collect())
+    };
+    Ok(NetworkTables { names: Some(reader.variables.iter().map(names).collect()), ..reader.tables })
+}
+
+/// Up to its closing brace.
+fn skip_block(lexer: &mut Lexer<'_>) -> Result<(), Error> {
+    let mut begins_statement = true;
+    loop {
+        let token = lexer.next()?;
+        match token {
+            Token::Mark('}') => return Ok(()),
+            Token::Word("property") if begins_statement => lexer.skip_property()?,
+            Token::Mark('{') | Token::End => return Err(lexer.unexpected("`}`", token)),
+            _ => begins_statement = token == Token::Mark(';'),
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn read_variable(&mut self, lexer: &mut Lexer<'a>) -> Result<(), Error> {
+        let name = lexer.word("the name of a variable")?;
+        let mut variable = Variable {
+            name,
+            line: lexer.line,
+            states: Vec::new(),
+            places: HashMap::new(),
+            parents: None,
+        };
+        if self.places.insert(name, self.variables.len()).is_some() {
+            return Err(lexer.error(format!("two variables are called {}", quote(name))));
+        }
+        let mut read = |lexer: &mut Lexer<'a>| loop {
+            match lexer.next()? {
+                Token::Word("property") => lexer.skip_property()?,
+                Token::Word("type") if variable.states.is_empty() => variable.read_states(lexer)?,
+                Token::Mark(';') => {}
+                Token::Mark('}') if !variable.states.is_empty() => return Ok(()),
+                other => return Err(lexer.unexpected("one `type`", other)),
+            }
+        };
+        lexer
+            .expect('{')
+            .and_then(|()| read(lexer))
+            .map_err(|error| error.within(format!("variable {}", quote(name))))?;
+        self.tables.sizes.push(variable.states.len() as u32);
+        memory::push(&mut self.variables, variable)
+    }
+
+    fn read_probability(&mut self, lexer: &mut Lexer<'a>) -> Result<(), Error> {
+        let (mut scope, first_line) = (Vec::new(), lexer.line);
+        lexer.expect('(')?;
+        lexer.words_until(')', |name| match self.places.get(name) {
+            None => Err(Error::new(format!("there is no variable {}", quote(name)))),
+            Some(place) if scope.contains(place) => {
+                Err(Error::new(format!("{} is named twice", quote(name))))
+            }
+            Some(_) if scope.len() == 256 => Err(Error::new("over the limit of 255 parents")),
+            Some(&place) => memory::push(&mut scope, place),
+        })?;
+        let Some(&child) = scope.first() else {
+            return Err(lexer.error("the probability is of no variable"));
+        };
+        let what = format!("the probability of {}", quote(self.variables[child].name));
+        if self.variables[child].parents.replace(scope[1..].to_vec()).is_some() {
+            return Err(lexer.error(format!("{what} is given twice")));
+        }
+        scope.rotate_left(1);
+        let length = self.tables.add_scope(&scope).map_err(|error| error.at_line(first_line));
+        length
+            .and_then(|length| self.read_rows(lexer, &scope, length))
+            .map_err(|error| error.within(what))
+    }
+
+    /// The child is the last of the scope.
+    fn read_rows(
+        &mut self,
+        lexer: &mut Lexer<'a>,
+        scope: &[usize],
+        length: usize,
+    ) -> Result<(), Error> {
+        let (child, parents) = (&self.variables[scope[scope.len() - 1]], &scope[..scope.len() - 1]);
+        let (size, first_line, mut default) = (child.states.len(), lexer.line, None);
+        let mut table = memory::list_for(length)?;
+        table.resize(length, f64::NAN);
+        lexer.expect('{')?;
+        loop {
+            let (first, count) = match lexer.next()? {
+                Token::Mark('}') => break,
+                Token::Mark(';') => continue,
+                Token::Word("property") => {
+                    lexer.skip_property()?;
+                    continue;
+                }
+                Token::Word("default") => {
+                    default = Some(read_weights(lexer, size)?);
+                    continue;
+                }
+                Token::Word("table") => (0, length),
+                Token::Mark('(') => (size * self.read_row(lexer, parents)?, size),
+                other => {
+                    return Err(
+                        lexer.unexpected("`table`, `default` or the states of the parents", other)
+                    );
+                }
+            };
+            // In `table` the child changes slowest.
+            for (place, weight) in read_weights(lexer, count)?.into_iter().enumerate() {
+                let (state, row) = (place / (count / size), place % (count / size));
+                if !std::mem::replace(&mut table[first + row * size + state], weight).is_nan() {
+                    return Err(lexer.error(format!(
+                        "the row{} is given twice",
+                        self.row_name(parents, first / size + row)
+                    )));
+                }
+            }
+        }
+        for (number, row) in table.chunks_mut(size).enumerate() {
+            if row[0].is_nan() {
+                let missing =
+                    || Error::new(format!("the row{} is missing", self.row_name(parents, number)));
+                row.copy_from_slice(default.as_ref().ok_or_else(|| missing().at_line(first_line))?);
+                self.defaults = DEFAULTS
+                    .check(self.defaults + size)
+                    .map_err(|error| error.at_line(first_line))?;
+            }
+            let sum: f64 = row.iter().map(|own| own.exp()).sum();
+            if self.note.is_none() && (sum - 1.0).abs() > ROUNDING {
+                let (name, row) = (quote(child.name), self.row_name(parents, number));
+                self.note = Some(format!(
+                    "the row{row} of {name} adds up to {sum:.4}, not 1; all rows were taken as they are"
+                ));
+            }
+        }
+        self.tables.log_weights.try_reserve(length).map_err(memory::exhausted)?;
+        self.tables.log_weights.extend(table);
+        Ok(())
+    }
+
+    /// The number of the row that the parents' states name.
+    fn read_row(&self, lexer: &mut Lexer<'a>, parents: &[usize]) -> Result<usize, Error> {
+        let mut row = 0;
+        for parent in parents.iter().map(|&own| &self.variables[own]) {
+            let state = lexer.word("a state for each parent")?;
+            let Some(place) = parent.places.get(state) else {
+                let (name, states) = (quote(parent.name), listed(parent.states.iter().copied()));
+                return Err(
+                    lexer.error(format!("{name} has no state {}: it has {states}", quote(state)))
+                );
+            };
+            row = row * parent.states.len() + place;
+        }
+        lexer.expect(')').map(|()| row)
+    }
+
+    /// Such as ` (yes, no)`, or nothing where there are no parents.
+    fn row_name(&self, parents: &[usize], mut row: usize) -> String {
+        let mut states = Vec::new();
+        for parent in parents.iter().rev().map(|&own| &self.variables[own]) {
+            states.insert(0, parent.states[row % parent.states.len()]);
+            row /= parent.states.len();
+        }
+        if states.is_empty() { String::new() } else { format!(" ({})", listed(states)) }
+    }
+
+    /// Every variable has a table, and none is its own ancestor.
+    fn check_graph(&self) -> Result<(), Error> {
+        let refusal = |own: &Variable<'_>, cause| {
+            Error::new(format!("{} {cause}", quote(own.name))).at_line(own.line)
+        };
+        if self.variables.is_empty() {
+            return Err(Error::new("the network has no variable"));
+        } else if let Some(variable) = self.variables.iter().find(|own| own.parents.is_none()) {
+            return Err(refusal(variable, "has no `probability`"));
+        }
+        let parents = |own: usize| self.variables[own].parents.as_deref().unwrap_or_default();
+        // For each variable, how many of its parents the search has begun, and whether it is within it.
+        let mut marks = vec![(0, false); self.variables.len()];
+        for root in 0..marks.len() {
+            let mut path = vec![root];
+            while let Some(&variable) = path.last() {
+                let next = parents(variable).get(marks[variable].0);
+                marks[variable] = (marks[variable].0 + 1, next.is_some());
+                match next {
+                    Some(&parent) if marks[parent].1 => {
+                        return Err(refusal(&self.variables[parent], "is its own ancestor"));
+                    }
+                    Some(&parent) => path.push(parent),
+                    None => path.truncate(path.len() - 1),
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Variable<'a> {
+    /// What follows `type`.
+    fn read_states(&mut self, lexer: &mut Lexer<'a>) -> Result<(), Error> {
+        match lexer.next()? {
+            Token::Word("discrete") => lexer.expect('[')?,
+            other => return Err(lexer.unexpected("`discrete`", other)),
+        }
+        let what = "the number of states";
+        let stated = count(lexer.word(what)?, what).map_err(|error| error.at_line(lexer.line))?;
+        lexer.expect(']').and_then(|()| lexer.expect('{'))?;
+        lexer.words_until('}', |state| match self.places.insert(state, self.states.len()) {
+            Some(_) => Err(Error::new(format!("two states are called {}", quote(state)))),
+            None => memory::push(&mut self.states, state),
+        })?;
+        match self.states.len() {
+            0 => Err(lexer.error("it has no state")),
+            found if found == stated => Ok(()),
+            found => Err(lexer
+                .error(format!("it lists {found} states, not {stated}"))
+                .hint("put quotes round a name with spaces")),
+        }
+    }
+}
+
+/// This many, and then `;`.
+fn read_weights(lexer: &mut Lexer<'_>, count: usize) -> Result<Vec<f64>, Error> {
+    let mut weights = Vec::new();
+    lexer.words_until(';', |word| memory::push(&mut weights, log_weight(word)?))?;
+    match weights.len() {
+        found if found == count => Ok(weights),
+        found => Err(lexer.error(format!("there are {found} entries, expected {count}"))),
+    }
+}

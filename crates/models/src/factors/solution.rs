@@ -1,0 +1,114 @@
+//! Exact answers, where one block holds every free variable.
+
+use skewjump_core::Choices;
+
+use super::block::Block;
+use super::sums::{Reduction, Sources, Workspace};
+use super::{Factors, Heat, choose, order};
+
+/// Of 8 bytes each. The probabilities take at most as much again.
+const MOST_STORED: f64 = (1 << 26) as f64;
+/// Where terms this large cancel, too few digits are left to call the result exact.
+const LARGEST_TERM: f64 = 1e9;
+
+/// A distribution's exact answers, and the sums from which to draw independent states.
+#[derive(Debug)]
+pub struct Solution<'a> {
+    /// The log of the sum of the density.
+    pub log_z: f64,
+    /// The probability of each value of each variable.
+    pub probabilities: Vec<f64>,
+    /// The mean of the log density.
+    pub mean_log_density: f64,
+    /// A likeliest state.
+    pub best: Vec<u32>,
+    factors: &'a Factors,
+    block: Block,
+    space: Workspace,
+}
+
+impl<'a> Solution<'a> {
+    /// The answers, if they take at most `most_cells`. `given` has the values of the variables that
+    /// are not free. The error is a variable that has no allowed value.
+    pub(crate) fn find(
+        factors: &'a Factors,
+        given: &[u32],
+        most_cells: f64,
+    ) -> Result<Option<Self>, usize> {
+        let is_precise = factors.largest_term() <= LARGEST_TERM;
+        let Some(order) =
+            is_precise.then(|| order::find(factors, most_cells, MOST_STORED)).flatten()
+        else {
+            return Ok(None);
+        };
+        let (block, mut space, mut best) =
+            (Block::new(factors, &order), Workspace::default(), given.to_vec());
+        if skewjump_core::Error::require_memory("the sums", 16.0 * block.stored as f64).is_err() {
+            return Ok(None);
+        }
+        block.sum((factors, Heat::NONE), Reduction::Largest, |own| given[own], &mut space);
+        let message = |slot: usize| {
+            block.buckets[slot].message.clone().map(|own| space.messages[own as usize])
+        };
+        if let Some(slot) =
+            (0..block.len()).find(|&slot| message(slot).all(|own| own == f64::NEG_INFINITY))
+        {
+            return Err(order[slot] as usize);
+        }
+        let sources = Sources { logs: &factors.logs, messages: &space.messages, heat: Heat::NONE };
+        let largest = |logs: &mut [f64]| {
+            (0..logs.len()).max_by(|&a, &b| logs[a].total_cmp(&logs[b])).unwrap_or(0) as u32
+        };
+        block.trace_back(sources, &mut space.values, &mut Vec::new(), largest);
+        block.settings(&space.values).for_each(|(variable, value)| best[variable] = value);
+
+        block.sum((factors, Heat::NONE), Reduction::Sum, |own| given[own], &mut space);
+        let roots = block.buckets.iter().filter(|bucket| bucket.message.len() == 1);
+        let constants =
+            (0..factors.count()).filter(|&own| factors.free_scope(own).next().is_none());
+        let log_z = roots.map(|root| space.messages[root.message.start as usize]).sum::<f64>()
+            + constants.map(|factor| factors.logs[factors.cell(factor, given)]).sum::<f64>();
+        let (mut firsts, mut probabilities) = (Vec::new(), Vec::new());
+        for (variable, &size) in factors.sizes.iter().enumerate() {
+            firsts.push(probabilities.len());
+            let is_given = |value| !factors.is_free[variable] && value == given[variable];
+            probabilities.extend((0..size).map(|value| f64::from(is_given(value))));
+        }
+        let entropy = block.spread(
+            factors,
+            &mut space,
+            |slot| firsts[order[slot] as usize],
+            &mut probabilities,
+        );
+        for (first, &size) in firsts.into_iter().zip(&factors.sizes) {
+            let own = &mut probabilities[first..][..size as usize];
+            let total: f64 = own.iter().sum();
+            own.iter_mut().for_each(|probability| *probability /= total);
+        }
+        let solution = Self {
+            log_z,
+            probabilities,
+            mean_log_density: log_z - entropy,
+            best,
+            factors,
+            block,
+            space,
+        };
+        Ok((log_z.abs() <= LARGEST_TERM).then_some(solution))
+    }
+
+    /// The nominal nanoseconds of a draw.
+    pub fn draw_cost(&self) -> f64 {
+        self.block.draw_cost()
+    }
+
+    /// An independent state.
+    pub fn draw(&self, choices: &mut impl Choices) -> Vec<u32> {
+        let (mut state, mut values) = (self.best.clone(), self.space.values.clone());
+        let sources =
+            Sources { logs: &self.factors.logs, messages: &self.space.messages, heat: Heat::NONE };
+        self.block.trace_back(sources, &mut values, &mut Vec::new(), |logs| choose(logs, choices));
+        self.block.settings(&values).for_each(|(variable, value)| state[variable] = value);
+        state
+    }
+}

@@ -1,0 +1,348 @@
+//! Running a block: sums forwards, and then draws or probabilities backwards. All is in logs, so
+//! that no penalty can underflow.
+
+use std::ops::Range;
+
+use skewjump_core::math::{exp, ln};
+use skewjump_core::{Choices, vectorized};
+
+use super::block::{Block, Bucket, Operand, Row};
+use super::{Factors, Heat, choose};
+
+/// What running a block needs. It grows to suit the largest.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Workspace {
+    /// By slot.
+    pub(super) values: Vec<u32>,
+    pub(super) messages: Vec<f64>,
+    chunks: Chunks,
+    logs: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Chunks {
+    cells: Vec<f64>,
+    steady: Vec<f64>,
+}
+
+/// What becomes of a column.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reduction {
+    Sum,
+    Largest,
+}
+
+/// What operands read.
+#[derive(Clone, Copy)]
+pub(super) struct Sources<'a> {
+    pub logs: &'a [f64],
+    pub messages: &'a [f64],
+    pub heat: Heat,
+}
+
+#[inline(always)]
+fn part<'a, T>(all: &'a [T], range: &Range<u32>) -> &'a [T] {
+    &all[range.start as usize..range.end as usize]
+}
+
+impl Block {
+    /// Makes every message, given the values of the other variables.
+    pub(super) fn sum(
+        &self,
+        (factors, heat): (&Factors, Heat),
+        reduction: Reduction,
+        value_of: impl Fn(usize) -> u32,
+        space: &mut Workspace,
+    ) {
+        let Workspace { values, messages, chunks, .. } = space;
+        values.clear();
+        values.resize(self.len(), 0);
+        values.extend(self.variables[self.len()..].iter().map(|&own| value_of(own as usize)));
+        messages.resize(messages.len().max(self.stored), 0.0);
+        self.make_messages((&factors.logs, heat), reduction, values, messages, chunks);
+    }
+
+    fn make_messages(
+        &self,
+        (logs, heat): (&[f64], Heat),
+        reduction: Reduction,
+        values: &mut [u32],
+        messages: &mut [f64],
+        chunks: &mut Chunks,
+    ) {
+        vectorized(
+            #[inline(always)]
+            || {
+                for bucket in &self.buckets {
+                    let (earlier, own) = messages.split_at_mut(bucket.message.start as usize);
+                    let columns = bucket.columns as usize;
+                    self.for_each_chunk(
+                        bucket,
+                        Sources { logs, messages: earlier, heat },
+                        (values, chunks),
+                        #[inline(always)]
+                        |first, cells, _| {
+                            reduce(cells, reduction, &mut own[first..first + columns])
+                        },
+                    );
+                }
+            },
+        );
+    }
+
+    /// Gives each variable, from the last, the value that `choose` picks from its log weights.
+    #[inline]
+    pub(super) fn trace_back(
+        &self,
+        sources: Sources<'_>,
+        values: &mut [u32],
+        logs: &mut Vec<f64>,
+        mut choose: impl FnMut(&mut [f64]) -> u32,
+    ) {
+        for (slot, bucket) in self.buckets.iter().enumerate().rev() {
+            let size = bucket.size as usize;
+            logs.resize(logs.len().max(size), 0.0);
+            let logs = &mut logs[..size];
+            logs.fill(0.0);
+            for operand in part(&self.operands, &bucket.operands) {
+                let (table, heat) = self.source(operand, sources, values);
+                for (value, log) in logs.iter_mut().enumerate() {
+                    *log += heat.of(table[value * operand.stride as usize]);
+                }
+            }
+            values[slot] = choose(logs);
+        }
+    }
+
+    /// Redraws the block's variables given the others.
+    pub fn redraw(
+        &self,
+        (factors, heat): (&Factors, Heat),
+        value_of: impl Fn(usize) -> u32,
+        space: &mut Workspace,
+        choices: &mut impl Choices,
+    ) {
+        self.sum((factors, heat), Reduction::Sum, value_of, space);
+        let sources = Sources { logs: &factors.logs, messages: &space.messages, heat };
+        self.trace_back(sources, &mut space.values, &mut space.logs, |logs| choose(logs, choices));
+    }
+
+    /// Each of the block's variables with the value that it was last given.
+    pub fn outcome<'a>(&'a self, space: &'a Workspace) -> impl Iterator<Item = (usize, u32)> + 'a {
+        self.settings(&space.values)
+    }
+
+    /// Each of the block's variables with its slot's value.
+    pub(super) fn settings<'a>(
+        &'a self,
+        values: &'a [u32],
+    ) -> impl Iterator<Item = (usize, u32)> + 'a {
+        self.variables[..self.len()].iter().zip(values).map(|(&own, &value)| (own as usize, value))
+    }
+
+    /// After the sums at full power: adds to the probability of each value, whose place among all is
+    /// `place(slot)` and on, and returns the entropy.
+    pub(super) fn spread(
+        &self,
+        factors: &Factors,
+        space: &mut Workspace,
+        place: impl Fn(usize) -> usize,
+        out: &mut [f64],
+    ) -> f64 {
+        let Workspace { values, messages, chunks, .. } = space;
+        let sources = Sources { logs: &factors.logs, messages, heat: Heat::NONE };
+        // The probability of each cell of a message, while it is needed.
+        let (mut shares, mut entropy) = (vec![Vec::new(); self.len()], 0.0);
+        for (slot, bucket) in self.buckets.iter().enumerate().rev() {
+            let (operands, columns) =
+                (part(&self.operands, &bucket.operands), bucket.columns as usize);
+            let own = Some(std::mem::take(&mut shares[slot])).filter(|own| !own.is_empty());
+            let (own, message) =
+                (own.unwrap_or_else(|| vec![1.0]), part(messages, &bucket.message));
+            for sender in operands.iter().filter_map(|operand| operand.sender) {
+                shares[sender as usize] = vec![0.0; self.buckets[sender as usize].message.len()];
+            }
+            let out = &mut out[place(slot)..];
+            vectorized(
+                #[inline(always)]
+                || {
+                    self.for_each_chunk(
+                        bucket,
+                        sources,
+                        (values, chunks),
+                        #[inline(always)]
+                        |first, cells, values| {
+                            for (row, sum) in cells.chunks_exact_mut(columns).zip(&mut *out) {
+                                let [mass, surprise] = weigh(row, &message[first..], &own[first..]);
+                                (*sum, entropy) = (*sum + mass, entropy + surprise);
+                            }
+                            for operand in operands {
+                                let Some(sender) = operand.sender else { continue };
+                                let shares =
+                                    &mut shares[sender as usize][self.offset(operand, values)..];
+                                for (cell, &offset) in
+                                    cells.iter().zip(&self.offsets[operand.offsets as usize..])
+                                {
+                                    shares[offset as usize] += cell;
+                                }
+                            }
+                        },
+                    );
+                },
+            );
+        }
+        entropy
+    }
+
+    /// Visits each chunk of a bucket's table, after the place of its first column in the message.
+    /// The slots of the later variables must be zero, and end so.
+    #[inline(always)]
+    fn for_each_chunk(
+        &self,
+        bucket: &Bucket,
+        sources: Sources<'_>,
+        (values, chunks): (&mut [u32], &mut Chunks),
+        mut visit: impl FnMut(usize, &mut [f64], &[u32]),
+    ) {
+        let (columns, length) = (bucket.columns as usize, (bucket.size * bucket.columns) as usize);
+        if chunks.steady.len() < length {
+            *chunks = Chunks { cells: vec![0.0; length], steady: vec![0.0; length] };
+        }
+        let (cells, steady) = (&mut chunks.cells[..length], &mut chunks.steady[..length]);
+        let (same, varying) =
+            part(&self.operands, &bucket.operands).split_at(bucket.steady as usize);
+        steady.fill(0.0);
+        for operand in same {
+            self.add(operand, sources, values, steady, columns);
+        }
+        for first in (0..bucket.message.len()).step_by(columns) {
+            let cells = match varying {
+                [] => &mut *steady,
+                _ => (cells.copy_from_slice(steady), &mut *cells).1,
+            };
+            for operand in varying {
+                self.add(operand, sources, values, cells, columns);
+            }
+            visit(first, cells, values);
+            for &[slot, size] in part(&self.digits, &bucket.odometer) {
+                let value = &mut values[slot as usize];
+                *value = if *value + 1 == size { 0 } else { *value + 1 };
+                if *value > 0 {
+                    break;
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn offset(&self, operand: &Operand, values: &[u32]) -> usize {
+        let digits = part(&self.digits, &operand.digits).iter();
+        digits.fold(0, |sum, &[slot, stride]| sum + values[slot as usize] * stride) as usize
+    }
+
+    /// An operand from its cell for these values on, and the heat that it still needs.
+    #[inline(always)]
+    fn source<'a>(
+        &self,
+        operand: &Operand,
+        sources: Sources<'a>,
+        values: &[u32],
+    ) -> (&'a [f64], Heat) {
+        let (all, heat) = match operand.sender {
+            Some(_) => (sources.messages, Heat::NONE),
+            None => (sources.logs, sources.heat),
+        };
+        (&all[operand.start as usize + self.offset(operand, values)..], heat)
+    }
+
+    #[inline(always)]
+    fn add(
+        &self,
+        operand: &Operand,
+        sources: Sources<'_>,
+        values: &[u32],
+        cells: &mut [f64],
+        columns: usize,
+    ) {
+        let (table, heat) = self.source(operand, sources, values);
+        if operand.row == Row::Scattered {
+            let cells = cells.iter_mut().zip(&self.offsets[operand.offsets as usize..]);
+            match heat.power == 1.0 {
+                true => cells.for_each(|(cell, &offset)| *cell += table[offset as usize]),
+                false => cells.for_each(|(cell, &offset)| *cell += heat.of(table[offset as usize])),
+            }
+            return;
+        }
+        for (value, row) in cells.chunks_exact_mut(columns).enumerate() {
+            let logs = &table[value * operand.stride as usize..];
+            if operand.row == Row::Constant {
+                let log = heat.of(logs[0]);
+                row.iter_mut().for_each(|cell| *cell += log);
+            } else {
+                row.iter_mut().zip(logs).for_each(|(cell, &log)| *cell += heat.of(log));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn larger(first: f64, second: f64) -> f64 {
+    if first > second { first } else { second }
+}
+
+/// A log less a peak, where both may be −∞.
+#[inline(always)]
+fn below(log: f64, peak: f64) -> f64 {
+    log - larger(peak, f64::MIN)
+}
+
+/// Reduces each column of a chunk, which is spoiled.
+#[inline(always)]
+fn reduce(cells: &mut [f64], reduction: Reduction, out: &mut [f64]) {
+    let columns = out.len();
+    let (first, others) = cells.split_at_mut(columns);
+    if others.len() == columns && reduction == Reduction::Sum {
+        for (out, (&a, &b)) in out.iter_mut().zip(first.iter().zip(&*others)) {
+            let (peak, least) = (larger(a, b), -larger(-a, -b));
+            *out = peak + ln(1.0 + exp(below(least, peak)));
+        }
+        return;
+    }
+    out.copy_from_slice(first);
+    for row in others.chunks_exact(columns) {
+        out.iter_mut().zip(row).for_each(|(peak, &cell)| *peak = larger(*peak, cell));
+    }
+    if reduction == Reduction::Sum {
+        for row in cells.chunks_exact_mut(columns) {
+            row.iter_mut().zip(&*out).for_each(|(cell, &peak)| *cell = below(*cell, peak));
+        }
+        cells.iter_mut().for_each(|cell| *cell = exp(*cell));
+        let (sums, others) = cells.split_at_mut(columns);
+        for row in others.chunks_exact(columns) {
+            sums.iter_mut().zip(row).for_each(|(sum, cell)| *sum += cell);
+        }
+        out.iter_mut().zip(sums).for_each(|(peak, sum)| *peak += ln(*sum));
+    }
+}
+
+/// Turns a row's logs into probabilities, given its columns' sums and their probabilities. Returns
+/// the row's probability and its part of the entropy.
+#[inline(always)]
+fn weigh(row: &mut [f64], sums: &[f64], shares: &[f64]) -> [f64; 2] {
+    const WIDTH: usize = 64;
+    let (mut masses, mut surprises) = ([0.0; WIDTH], [0.0; WIDTH]);
+    let used = row.len().min(WIDTH);
+    for (row, (sums, shares)) in
+        row.chunks_mut(WIDTH).zip(sums.chunks(WIDTH).zip(shares.chunks(WIDTH)))
+    {
+        let totals = masses.iter_mut().zip(&mut surprises);
+        for ((cell, (mass, surprise)), (&sum, share)) in
+            row.iter_mut().zip(totals).zip(sums.iter().zip(shares))
+        {
+            let log = larger(below(*cell, sum), f64::MIN);
+            *cell = share * exp(log);
+            (*mass, *surprise) = (*mass + *cell, *surprise - *cell * log);
+        }
+    }
+    [masses[..used].iter().sum(), surprises[..used].iter().sum()]
+}

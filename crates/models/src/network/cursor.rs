@@ -1,0 +1,281 @@
+use std::borrow::Cow;
+
+use skewjump_core::groups::Move;
+use skewjump_core::{Changed, Choices, Cursor, Lanes, Model, Softened, TableKind, Updated};
+
+use super::Network;
+use super::lookup::{Lookup, Rows};
+use super::moves::Method;
+use super::potts::Clusters;
+use crate::factors::{Heat, Link, Workspace, choose, exponentiate};
+use crate::ising::IsingCursor;
+
+/// After a larger change, what is left of a running sum has lost too many digits.
+const LARGEST_CHANGE: f64 = 1e7;
+
+/// A state of a [`Network`] with its log density.
+#[derive(Clone, Debug)]
+pub struct NetworkCursor<'a> {
+    model: &'a Network,
+    state: Vec<u32>,
+    terms: Softened,
+    /// The same state in the Ising form, once that has been used.
+    spins: Option<Box<IsingCursor<'a>>>,
+    rows: Rows,
+    workspace: Workspace,
+    clusters: Clusters,
+    logs: Vec<f64>,
+}
+
+impl Network {
+    fn lookup(&self) -> &Lookup {
+        self.lookup.get_or_init(|| Lookup::new(&self.factors))
+    }
+
+    /// The nominal nanoseconds of a sweep of the heat bath.
+    #[doc(hidden)]
+    pub fn heat_bath_cost(&self) -> f64 {
+        let (factors, others) = (&self.factors, &self.lookup().others);
+        let cost = |&own: &u32| {
+            let (size, links) =
+                (f64::from(factors.sizes[own as usize]), factors.links(own as usize));
+            let reading =
+                |link: &Link| 1.0 + size + factors.scope(link.factor as usize).len() as f64;
+            5.0 + 6.0 * size + links.iter().map(reading).sum::<f64>()
+        };
+        self.lookup().cost() + others.iter().map(cost).sum::<f64>()
+    }
+}
+
+impl<'a> NetworkCursor<'a> {
+    pub(super) fn new(model: &'a Network, state: Vec<u32>) -> Self {
+        let (terms, (rows, workspace, clusters, logs)) =
+            (model.factors.terms_at(&state), Default::default());
+        Self { model, state, terms, spins: None, rows, workspace, clusters, logs }
+    }
+
+    /// Visits each free variable, in any order, with the probabilities of its values given the
+    /// others. Their means are its marginal with less noise.
+    pub fn conditionals(&mut self, mut visit: impl FnMut(usize, &[f64])) {
+        let Self { model, state, spins, rows, logs, .. } = self;
+        if let Some((form, cursor)) = spins.as_ref().and_then(|own| Some((model.spins()?, own))) {
+            logs.resize(form.variables.len(), 0.0);
+            cursor.conditional_ones(logs);
+            let pairs = form.variables.iter().zip(logs);
+            return pairs.for_each(|(&own, chance)| visit(own as usize, &[1.0 - *chance, *chance]));
+        }
+        let (factors, lookup) = (&model.factors, model.lookup());
+        lookup.prepare(factors, Heat::NONE, rows);
+        lookup.read(rows, state, &mut visit);
+        for variable in lookup.others.iter().map(|&own| own as usize) {
+            logs.resize(factors.sizes[variable] as usize, 0.0);
+            factors.conditional(variable, state, Heat::NONE, logs);
+            exponentiate(logs);
+            let scale = logs.iter().sum::<f64>().recip();
+            logs.iter_mut().for_each(|own| *own *= scale);
+            visit(variable, logs);
+        }
+    }
+
+    /// A factor that is zero here, if any is.
+    pub(super) fn zero_factor(&self) -> Option<usize> {
+        let factors = &self.model.factors;
+        let count = if self.terms.zeros > 0 { factors.count() } else { 0 };
+        (0..count).find(|&own| factors.logs[factors.cell(own, &self.state)] == f64::NEG_INFINITY)
+    }
+
+    /// What giving a variable this value would add to the terms.
+    #[inline]
+    fn change(&self, variable: usize, value: u32) -> Softened {
+        let (factors, mut change) = (&self.model.factors, Softened::default());
+        for &link in factors.links(variable) {
+            let first = factors.first_cell(variable, link, &self.state);
+            let [new, old] = [value, self.state[variable]]
+                .map(|own| factors.logs[first + (own * link.stride) as usize]);
+            // Taken together, equal huge logs leave the small ones as they are.
+            let mut own = Softened::default();
+            own.add(new, 1);
+            own.add(old, -1);
+            change = change.plus(own);
+        }
+        change
+    }
+
+    /// The same for a move, unless it changes nothing or is never allowed.
+    #[inline]
+    fn change_by(&self, step: Move) -> Option<Softened> {
+        let (variable, value) = self.model.space.outcome(&self.state, step.generator);
+        (value != self.state[variable] && self.model.factors.is_free[variable])
+            .then(|| self.change(variable, value))
+    }
+
+    #[inline]
+    fn set(&mut self, variable: usize, value: u32) {
+        let change = self.change(variable, value);
+        self.state[variable] = value;
+        self.terms = match change.log_weight.abs() < LARGEST_CHANGE {
+            true => self.terms.plus(change),
+            false => self.model.factors.terms_at(&self.state),
+        };
+        if let Some((cursor, form)) =
+            self.spins.as_mut().and_then(|own| Some((own, self.model.spins()?)))
+        {
+            cursor.apply(Move::forward(form.places[variable] as usize));
+        }
+    }
+
+    fn step_to(&self, variable: usize, value: u32) -> Move {
+        Move::forward(self.model.space.generator_between(variable, self.state[variable], value))
+    }
+
+    /// Works on the Ising form, and takes over its state.
+    fn as_spins<T>(&mut self, work: impl FnOnce(&mut IsingCursor<'a>) -> T) -> Option<T> {
+        let form = self.model.spins()?;
+        let fresh = || form.model.cursor(form.bits(&self.state)).ok().map(Box::new);
+        let mut cursor = self.spins.take().or_else(fresh)?;
+        let outcome = work(&mut cursor);
+        for (&variable, &is_on) in form.variables.iter().zip(cursor.state()) {
+            self.state[variable as usize] = is_on.into();
+        }
+        (self.terms.log_weight, self.spins) = (cursor.log_density(), Some(cursor));
+        Some(outcome)
+    }
+}
+
+impl Cursor for NetworkCursor<'_> {
+    type State = Vec<u32>;
+
+    #[inline]
+    fn state(&self) -> &Vec<u32> {
+        &self.state
+    }
+
+    #[inline]
+    fn log_density(&self) -> f64 {
+        self.terms.at(1.0)
+    }
+
+    /// A generator that would leave its variable as it is counts as forbidden, which saves events.
+    #[inline]
+    fn log_ratio(&mut self, step: Move) -> f64 {
+        self.change_by(step)
+            .filter(|own| own.zeros <= 0)
+            .map_or(f64::NEG_INFINITY, |own| own.log_weight)
+    }
+
+    #[inline]
+    fn apply(&mut self, step: Move) {
+        let (variable, value) = self.model.space.outcome(&self.state, step.generator);
+        if value != self.state[variable] {
+            self.set(variable, value);
+        }
+    }
+
+    #[inline]
+    fn softened(&self) -> Option<Softened> {
+        Some(self.terms)
+    }
+
+    #[inline]
+    fn softened_log_ratio(&mut self, step: Move, power: f64) -> Option<f64> {
+        Some(self.change_by(step).map_or(f64::NEG_INFINITY, |own| own.at(power)))
+    }
+
+    fn heat_bath(&mut self, power: f64, choices: &mut impl Choices) -> Option<u64> {
+        let (factors, lookup, heat) = (&self.model.factors, self.model.lookup(), Heat::new(power));
+        let (mut logs, mut moves) = (std::mem::take(&mut self.logs), 0);
+        self.spins = None;
+        let others = match choices.generator() {
+            Some(rng) => {
+                lookup.prepare(factors, heat, &mut self.rows);
+                let (changed, rise) = lookup.sweep(&self.rows, &mut self.state, rng);
+                (moves, self.terms.log_weight) = (changed, self.terms.log_weight + rise);
+                Cow::Borrowed(&lookup.others[..])
+            }
+            // The exact checker follows single choices.
+            None => factors.free_variables().map(|own| own as u32).collect(),
+        };
+        for variable in others.iter().map(|&own| own as usize) {
+            logs.resize(factors.sizes[variable] as usize, 0.0);
+            factors.conditional(variable, &self.state, heat, &mut logs);
+            let value = choose(&mut logs, choices);
+            if value != self.state[variable] {
+                self.set(variable, value);
+                moves += 1;
+            }
+        }
+        self.logs = logs;
+        Some(moves)
+    }
+
+    fn sweep_length(&self) -> Option<usize> {
+        self.model.spins()?.model.sweep_length()
+    }
+
+    fn sweep(&mut self, thresholds: &[Lanes<f32>], power: f64) -> u64 {
+        self.as_spins(|cursor| cursor.sweep(thresholds, power)).unwrap_or(0)
+    }
+
+    fn update(
+        &mut self,
+        kind: usize,
+        power: f64,
+        choices: &mut impl Choices,
+        applied: &mut Vec<Move>,
+    ) -> Updated {
+        let (model, heat, before) = (self.model, Heat::new(power), applied.len());
+        let factors = &model.factors;
+        match &model.moves().kinds[kind].1 {
+            Method::Block(cover) => {
+                let (block, cost) = cover.choose(factors, choices);
+                let mut workspace = std::mem::take(&mut self.workspace);
+                block.redraw((factors, heat), |own| self.state[own], &mut workspace, choices);
+                for (variable, value) in block.outcome(&workspace) {
+                    if value != self.state[variable] {
+                        applied.push(self.step_to(variable, value));
+                        self.set(variable, value);
+                    }
+                }
+                self.workspace = workspace;
+                Updated::new(applied.len() > before).costing(cost)
+            }
+            Method::Potts(potts) => {
+                potts.choose((factors, heat), &self.state, &mut self.clusters, choices);
+                let values = self
+                    .clusters
+                    .next
+                    .iter()
+                    .enumerate()
+                    .filter(|&(own, &new)| new != self.state[own]);
+                applied.extend(values.map(|(variable, &value)| self.step_to(variable, value)));
+                std::mem::swap(&mut self.state, &mut self.clusters.next);
+                self.terms = factors.terms_at(&self.state);
+                Updated::new(applied.len() > before)
+            }
+            &Method::Ising(number) => {
+                let updated =
+                    self.as_spins(|cursor| cursor.update(number, power, choices, applied));
+                let variables = model.spins().map_or(&[][..], |form| &form.variables);
+                for step in &mut applied[before..] {
+                    step.generator =
+                        model.space.generators_of(variables[step.generator] as usize).start;
+                }
+                updated.unwrap_or(Updated::new(false))
+            }
+        }
+    }
+
+    fn table_kind(&self) -> TableKind {
+        let (links, variables) = (self.model.factors.link_count(), self.state.len());
+        if 4 * links > variables * variables { TableKind::Dense } else { TableKind::Sparse }
+    }
+
+    fn changed(&mut self, step: Move, generators: &mut Vec<usize>) -> Changed {
+        let Network { space, factors, .. } = self.model;
+        let (variable, _) = space.outcome(&self.state, step.generator);
+        generators.extend(
+            factors.neighbours(variable).chain([variable]).flat_map(|own| space.generators_of(own)),
+        );
+        Changed::Listed
+    }
+}

@@ -1,0 +1,66 @@
+//! The target of `network`.
+
+use numpy::PyReadonlyArray2;
+use pyo3::prelude::*;
+use skewjump::formats::{Source, read_evidence, read_network};
+use skewjump::models::Network;
+use skewjump::models::network::NetworkBuilder;
+use skewjump::targets::NetworkTarget;
+
+use crate::error::raise;
+use crate::inputs::SourceInput;
+use crate::target::Target;
+
+/// Scopes in rows, with one flat table for all or one for each.
+type Factors<'py> = (PyReadonlyArray2<'py, usize>, PyReadonlyArray2<'py, f64>);
+
+fn evidence_in(file: Option<Source>, sizes: &[u32]) -> Result<Vec<(usize, u32)>, skewjump::Error> {
+    Ok(file.map(|own| read_evidence(own, sizes)).transpose()?.unwrap_or_default())
+}
+
+#[pyfunction]
+pub fn network(
+    py: Python<'_>,
+    (sizes, names): (Vec<u32>, Option<Vec<(String, Vec<String>)>>),
+    factors: Vec<Factors<'_>>,
+    evidence: Option<SourceInput<'_>>,
+    observed: Vec<(usize, u32)>,
+) -> PyResult<Target> {
+    let evidence = evidence_in(evidence.map(Source::from), &sizes).map_err(raise)?;
+    let mut builder =
+        names.map_or_else(|| Network::builder(sizes), NetworkBuilder::named).map_err(raise)?;
+    for (scopes, tables) in &factors {
+        let (arity, length) = (scopes.as_array().ncols(), tables.as_array().ncols());
+        let (count, scopes, tables) =
+            (scopes.as_array().nrows(), scopes.as_slice()?, tables.as_slice()?);
+        let mut scopes = (0..count).map(|own| &scopes[own * arity..][..arity]);
+        let added = match tables.len() == length {
+            true => builder.add(scopes, tables),
+            false => {
+                tables.chunks(length).try_fold(builder, |own, table| own.add(scopes.next(), table))
+            }
+        };
+        builder = added.map_err(raise)?;
+    }
+    Target::build(py, || {
+        let mut pairs = evidence.into_iter().chain(observed);
+        let builder =
+            pairs.try_fold(builder, |own, (variable, value)| own.observe(variable, value))?;
+        Ok(NetworkTarget::new(builder.build()?))
+    })
+}
+
+#[pyfunction]
+pub fn network_of_file(
+    py: Python<'_>,
+    file: SourceInput<'_>,
+    evidence: Option<SourceInput<'_>>,
+    observed: Vec<(String, String)>,
+) -> PyResult<Target> {
+    let (file, evidence) = (Source::from(file), evidence.map(Source::from));
+    Target::build(py, || {
+        let tables = read_network(file)?;
+        let evidence = evidence_in(evidence, &tables.sizes)?;
+        NetworkTarget::from_tables(tables, &evidence, &observed)
+    })
+}

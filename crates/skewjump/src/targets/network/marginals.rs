@@ -1,0 +1,164 @@
+//! From what the chains watch to a marginal for every state of every variable.
+
+use skewjump_core::Model;
+use skewjump_models::Network;
+use skewjump_models::network::NetworkCursor;
+
+use crate::text::grouped;
+use crate::{Coordinates, Draws, Error, Estimate, Run, Variation};
+
+/// The chains' records take about a kilobyte for each value that they watch.
+const MOST_WATCHED: usize = 1 << 18;
+/// Beyond that they watch about this many, and the marginals come from the kept states.
+const FEW_WATCHED: usize = 1 << 14;
+/// In all chains together, for the errors of those.
+const BATCHES: usize = 16;
+const UNWATCHED: u32 = u32::MAX;
+
+/// The values of free variables, except that a variable of two has only its second.
+#[derive(Clone, Debug)]
+pub(super) struct Watched {
+    /// For each variable, the place of its first.
+    places: Vec<u32>,
+    pub is_partial: bool,
+}
+
+fn skipped(size: usize) -> usize {
+    usize::from(size == 2)
+}
+
+fn name(model: &Network, variable: usize, value: u32) -> String {
+    let mut name =
+        format!("{}={}", model.variable_name(variable), model.value_name(variable, value));
+    name.shrink_to_fit();
+    name
+}
+
+fn values(model: &Network) -> impl Iterator<Item = (usize, u32)> {
+    model
+        .space()
+        .sizes()
+        .iter()
+        .enumerate()
+        .flat_map(|(variable, &size)| (0..size).map(move |own| (variable, own)))
+}
+
+/// Those of all marginals.
+pub(super) fn names(model: &Network) -> impl Iterator<Item = String> {
+    values(model).map(|(variable, value)| name(model, variable, value))
+}
+
+impl Watched {
+    pub fn new(model: &Network, free: &[u32]) -> Self {
+        let sizes = model.space().sizes();
+        let count = |&variable: &u32| {
+            sizes[variable as usize] as usize - skipped(sizes[variable as usize] as usize)
+        };
+        let all: usize = free.iter().map(count).sum();
+        let (is_partial, mut places, mut next) =
+            (all > MOST_WATCHED, vec![UNWATCHED; sizes.len()], 0);
+        // An odd step does not stay on one colour of a chequerboard.
+        for variable in free.iter().step_by(if is_partial { (all / FEW_WATCHED) | 1 } else { 1 }) {
+            places[*variable as usize] = next as u32;
+            next += count(variable);
+        }
+        Self { places, is_partial }
+    }
+
+    pub fn names(&self, model: &Network) -> Vec<String> {
+        let is_watched = |&(variable, value): &(usize, u32)| {
+            self.places[variable] != UNWATCHED
+                && value as usize >= skipped(model.space().sizes()[variable] as usize)
+        };
+        values(model)
+            .filter(is_watched)
+            .map(|(variable, value)| name(model, variable, value))
+            .collect()
+    }
+
+    pub fn read(&self, cursor: &mut NetworkCursor<'_>, out: &mut [f64]) {
+        cursor.conditionals(|variable, chances| {
+            if let Some(out) = out.get_mut(self.places[variable] as usize..) {
+                out.iter_mut()
+                    .zip(&chances[skipped(chances.len())..])
+                    .for_each(|(out, own)| *out = *own);
+            }
+        });
+    }
+
+    /// Replaces the run's marginals, which are the watched ones.
+    pub fn complete(&self, model: &Network, run: &mut Run) -> Result<(), Error> {
+        let mut watched = std::mem::take(&mut run.summary.marginals).into_iter();
+        let mut all = Vec::with_capacity(values(model).count());
+        for (variable, &size) in model.space().sizes().iter().enumerate() {
+            let fixed = model.fixed_value(variable);
+            let known = |value| {
+                Estimate::exact(name(model, variable, value), f64::from(fixed == Some(value)), 0.0)
+            };
+            if fixed.is_some() || self.is_partial {
+                all.extend((0..size).map(known));
+                continue;
+            }
+            for mut own in watched.by_ref().take(size as usize - skipped(size as usize)) {
+                own.describe_as_probability();
+                let other = || Estimate {
+                    name: name(model, variable, 0),
+                    mean: 1.0 - own.mean,
+                    ..own.clone()
+                };
+                all.extend((size == 2).then(other));
+                all.push(own);
+            }
+        }
+        if self.is_partial {
+            let states = take_census(model, &run.draws, &mut all)?;
+            run.summary.warnings.push(format!(
+                "in so large a network the marginals come from the {} states that were kept; a larger --draws sharpens them",
+                grouped(states as u64)
+            ));
+        }
+        run.summary.marginals = all;
+        Ok(())
+    }
+}
+
+/// Estimates the free variables' marginals from batches of the kept states, and returns their number.
+fn take_census(model: &Network, draws: &Draws, all: &mut [Estimate]) -> Result<usize, Error> {
+    let next = |first: &mut u32, size| Some(std::mem::replace(first, *first + size));
+    let firsts: Vec<u32> = model.space().sizes().iter().scan(0, next).collect();
+    let (states, mut sums) =
+        (draws.states.iter().map(Vec::len).sum::<usize>(), vec![0.0_f32; all.len()]);
+    let (length, mut batches) = (states.div_ceil(BATCHES).max(1), 0.0);
+    for batch in draws.states.iter().flat_map(|chain| chain.chunks(length)) {
+        for state in batch {
+            model.cursor(Coordinates::from_coordinates(&state.unpack())?)?.conditionals(
+                |variable, chances| {
+                    sums[firsts[variable] as usize..]
+                        .iter_mut()
+                        .zip(chances)
+                        .for_each(|(sum, &own)| *sum += own as f32);
+                },
+            );
+        }
+        batches += 1.0;
+        // Welford's update, with the sum of squares in place of the error.
+        for ((own, sum), (variable, _)) in all.iter_mut().zip(&mut sums).zip(values(model)) {
+            let gap = f64::from(std::mem::take(sum)) / batch.len() as f64 - own.mean;
+            if model.fixed_value(variable).is_none() {
+                (own.mean, own.mcse) =
+                    (own.mean + gap / batches, own.mcse + gap * gap * (1.0 - 1.0 / batches));
+            }
+        }
+    }
+    let freedom = (batches - 1.0_f64).max(1.0);
+    for (own, _) in
+        all.iter_mut().zip(values(model)).filter(|own| model.fixed_value(own.1.0).is_none())
+    {
+        // Student's 97.5% point over the normal's, and no less than one state in all could add.
+        let error = (1.0 + 1.21 / freedom) * (own.mcse / freedom / batches).sqrt();
+        (own.mcse, own.ess, own.variation) =
+            (error.hypot(1.0 / states as f64), Some(0.0), Variation::Varies);
+        own.describe_as_probability();
+    }
+    Ok(states)
+}

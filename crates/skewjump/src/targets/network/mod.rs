@@ -1,0 +1,247 @@
+mod marginals;
+mod report;
+
+use skewjump_core::{Balance, Cursor, Model};
+use skewjump_formats::NetworkTables;
+use skewjump_models::network::{NetworkBuilder, NetworkCursor};
+use skewjump_models::{Ising, Network};
+use skewjump_samplers::Sampler;
+
+use self::marginals::Watched;
+use super::ising;
+use super::pairs::watched_pairs;
+use super::spin_lanes::SpinTarget;
+use crate::chart::Figure;
+use crate::error::noting;
+use crate::fingerprint::fingerprint_of;
+use crate::lanes::LaneTarget;
+use crate::profile::{Opening, Support};
+use crate::solved::Solved;
+use crate::text::grouped;
+use crate::{Costs, Error, Estimate, Profile, Run, Target};
+
+/// The marginals are what a network is run for.
+const MARGINAL_MCSE: f64 = 0.004;
+const MEASURING_SHARE: f64 = 0.15;
+/// Where the marginals come from the states that are kept.
+const CENSUS_BYTES: usize = 1 << 27;
+
+/// A [`Network`]. It reports `log_density`, and the probability of every state of every variable
+/// as a marginal such as `smoke=yes`. Log Z includes the evidence.
+///
+/// A network that is thin enough is [summed exactly](crate::Options::exact). A folder of results also
+/// gets `network.MAR` and, if log Z is known, `network.PR`, as in the UAI competitions.
+///
+/// ```
+/// use skewjump::{Options, models::Network, targets::NetworkTarget};
+///
+/// let ring = (0..30).map(|site| (site, (site + 1) % 30, 0.8));
+/// let model = Network::potts(30, 3, ring)?.observe(0, 2)?.build()?;
+/// let summary = skewjump::sample(&NetworkTarget::new(model), &Options::new())?.summary;
+/// assert!(summary.plan.exact && summary.marginals[5].name == "1=2");
+/// assert!((summary.marginals[5].mean - 0.5267).abs() < 1e-4);
+/// # Ok::<(), skewjump::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct NetworkTarget {
+    model: Network,
+    notes: Vec<String>,
+    /// The variables that are not fixed.
+    free: Vec<u32>,
+    /// By place among those.
+    pairs: Vec<(usize, usize)>,
+    watched: Watched,
+}
+
+impl NetworkTarget {
+    /// The target of a model.
+    pub fn new(model: Network) -> Self {
+        let variables = 0..model.space().sizes().len() as u32;
+        let free: Vec<u32> =
+            variables.filter(|&own| model.fixed_value(own as usize).is_none()).collect();
+        let partner = |place: usize| {
+            free.binary_search(&(model.strongest_partner(free[place] as usize)? as u32)).ok()
+        };
+        let (pairs, watched) = (watched_pairs(free.len(), partner), Watched::new(&model, &free));
+        Self { model, notes: Vec::new(), free, pairs, watched }
+    }
+
+    /// The target of a file's tables, given variables' states by number and further ones by name.
+    pub fn from_tables(
+        mut tables: NetworkTables,
+        evidence: &[(usize, u32)],
+        observed: &[(String, String)],
+    ) -> Result<Self, Error> {
+        let notes = std::mem::take(&mut tables.notes);
+        let model = noting(&notes, || {
+            let mut builder = match tables.names.take() {
+                Some(names) => NetworkBuilder::named(names)?,
+                None => Network::builder(tables.sizes.iter().copied())?,
+            };
+            builder = evidence
+                .iter()
+                .try_fold(builder, |own, &(variable, value)| own.observe(variable, value))?;
+            builder = observed
+                .iter()
+                .try_fold(builder, |own, (name, state)| own.observe_named(name, state))?;
+            builder =
+                tables.factors().try_fold(builder, |own, (scope, logs)| own.add([scope], logs))?;
+            drop(tables);
+            Ok(builder.build()?)
+        })?;
+        Ok(Self { notes, ..Self::new(model) })
+    }
+
+    fn pair(&self, &(first, second): &(usize, usize)) -> [usize; 2] {
+        [first, second].map(|place| self.free[place] as usize)
+    }
+
+    fn costs(&self, links: usize) -> Costs {
+        let (sizes, links) = (self.model.space().sizes(), links as f64);
+        let (variables, values) = (sizes.len() as f64, sizes.iter().sum::<u32>() as f64);
+        if let Some(spins) = self.model.as_ising() {
+            let own = ising::costs(spins);
+            let attempt = (own.attempt + 1.0) * self.free.len() as f64 / variables;
+            let costs = Costs::new(
+                100.0 + 8.0 * (links / variables).powi(2),
+                attempt,
+                own.cursor + 3.0 * links,
+            );
+            return Costs {
+                marginals: 5.0 * variables,
+                swap: 60.0 + 30.0 * links / variables,
+                ..costs
+            };
+        }
+        let (sweep, degree) = (self.model.heat_bath_cost(), links / variables);
+        let event = 100.0 + (1.0 + degree) * values / variables * (10.0 + 6.0 * degree);
+        let costs = Costs::new(event, (sweep / variables).max(0.5), event + 3.0 * links);
+        Costs { marginals: sweep, swap: 60.0 + 30.0 * degree, ..costs }
+    }
+}
+
+impl Target for NetworkTarget {
+    type Model = Network;
+
+    fn model(&self) -> &Network {
+        &self.model
+    }
+
+    fn profile(&self) -> Profile {
+        let (model, outline) = (&self.model, self.model.outline());
+        let [variables, factors, observed] =
+            [model.space().sizes().len(), outline.factors, outline.observed]
+                .map(|own| grouped(own as u64));
+        let description =
+            format!("A network of {variables} variables and {factors} tables; {observed} observed");
+        let mut profile = Profile::new(description, &["log_density"], self.costs(outline.links));
+        profile.marginals = self.watched.names(model);
+        let name = |pair| self.pair(pair).map(|own| model.variable_name(own)).join(" like ");
+        profile.monitors = self.pairs.iter().map(name).collect();
+        match self.watched.is_partial {
+            true => profile.state_bytes = CENSUS_BYTES,
+            false => profile.marginal_mcse = Some(MARGINAL_MCSE),
+        }
+        profile.warnings.clone_from(&self.notes);
+        (profile.largest_term, profile.fingerprint) =
+            (outline.largest_term, fingerprint_of(model.definition()));
+        (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
+        (profile.measuring_share, profile.remedy) = (MEASURING_SHARE, Some("cluster"));
+        let balance =
+            if model.as_ising().is_some() { Balance::Metropolis } else { Balance::Barker };
+        (profile.sampler, profile.balance) = (Sampler::Sweep, balance);
+        profile.opening = if model.is_stiff() { Opening::Updates } else { Opening::Sampler };
+        profile
+    }
+
+    fn solve(&self) -> Result<Option<Solved<'_, Vec<u32>>>, Error> {
+        let Some(mut solution) = noting(&self.notes, || Ok(self.model.solve()?))? else {
+            return Ok(None);
+        };
+        let probabilities = std::mem::take(&mut solution.probabilities);
+        let named = probabilities
+            .into_iter()
+            .zip(marginals::names(&self.model))
+            .map(|(mean, name)| (name, mean));
+        Ok(Some(Solved {
+            log_z: solution.log_z,
+            statistics: vec![solution.mean_log_density],
+            marginals: Box::new(named),
+            best: solution.best.clone(),
+            draw_cost: solution.draw_cost(),
+            draw: Box::new(move |rng| solution.draw(rng)),
+        }))
+    }
+
+    fn lanes(&self) -> Option<&dyn LaneTarget> {
+        Some(self)
+    }
+
+    fn variables(&self) -> Vec<String> {
+        (0..self.model.space().sizes().len()).map(|own| self.model.variable_name(own)).collect()
+    }
+
+    #[inline]
+    fn statistics(&self, cursor: &NetworkCursor<'_>, out: &mut [f64]) {
+        out[0] = cursor.log_density();
+    }
+
+    fn marginals(&self, cursor: &mut NetworkCursor<'_>, out: &mut [f64]) {
+        let (values, likenesses) = out.split_at_mut(out.len() - self.pairs.len());
+        self.watched.read(cursor, values);
+        for (likeness, pair) in likenesses.iter_mut().zip(&self.pairs) {
+            let [first, second] = self.pair(pair).map(|own| cursor.state()[own]);
+            *likeness = if first == second { 1.0 } else { -1.0 };
+        }
+    }
+
+    fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
+        if !run.summary.plan.exact {
+            self.watched.complete(&self.model, run)?;
+        }
+        run.summary.tables.push(report::table(&run.summary.marginals));
+        Ok(())
+    }
+
+    fn file_names(&self) -> &'static [&'static str] {
+        &[report::MAR, report::PR]
+    }
+
+    fn file(&self, name: &str, run: &Run) -> Option<String> {
+        report::file(name, self.model.space().sizes(), &run.summary)
+    }
+
+    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+        report::picture(&self.model, &run.summary.marginals)
+    }
+}
+
+impl SpinTarget for NetworkTarget {
+    fn ising(&self) -> Option<&Ising> {
+        self.model.as_ising().filter(|_| !self.watched.is_partial)
+    }
+
+    fn pairs(&self) -> &[(usize, usize)] {
+        &self.pairs
+    }
+
+    fn low(&self) -> f64 {
+        0.0
+    }
+
+    fn statistics_of(&self, energy: f64, _magnetization: f64) -> [f64; 2] {
+        [-energy, 0.0]
+    }
+
+    fn to_spins(&self, state: &[i64]) -> Result<Vec<bool>, Error> {
+        Ok(self.free.iter().map(|&own| state.get(own as usize) == Some(&1)).collect())
+    }
+
+    fn to_state(&self, spins: Vec<bool>) -> Vec<i64> {
+        let (mut spins, variables) = (spins.into_iter(), 0..self.model.space().sizes().len());
+        let value = |own| {
+            self.model.fixed_value(own).map_or_else(|| spins.next().map_or(0, i64::from), i64::from)
+        };
+        variables.map(value).collect()
+    }
+}

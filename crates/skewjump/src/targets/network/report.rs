@@ -1,0 +1,54 @@
+//! A network's results as a table, a picture and the competitions' files.
+
+use std::fmt::Write;
+
+use skewjump_core::Model;
+use skewjump_models::Network;
+
+use crate::chart::Figure;
+use crate::report::pictures;
+use crate::text::grouped;
+use crate::{Estimate, Summary, Table};
+
+pub(super) const MAR: &str = "network.MAR";
+pub(super) const PR: &str = "network.PR";
+const MOST_PRINTED: usize = 120;
+const FEW_PRINTED: usize = 12;
+
+pub(super) fn table(marginals: &[Estimate]) -> Table {
+    if marginals.len() <= MOST_PRINTED {
+        return Table::of_estimates("Probabilities", marginals);
+    }
+    let count = grouped(marginals.len() as u64);
+    let title = format!("The first {FEW_PRINTED} of {count} probabilities; the JSON has all");
+    Table::of_estimates(&title, &marginals[..FEW_PRINTED])
+}
+
+pub(super) fn file(name: &str, sizes: &[u32], summary: &Summary) -> Option<String> {
+    if name == PR {
+        return Some(format!("PR\n{:?}\n", summary.log_z?.mean / std::f64::consts::LN_10));
+    }
+    let (mut text, mut marginals) = (format!("MAR\n{}", sizes.len()), summary.marginals.iter());
+    for &size in sizes {
+        write!(text, " {size}").ok()?;
+        marginals
+            .by_ref()
+            .take(size as usize)
+            .try_for_each(|own| write!(text, " {:?}", own.mean))
+            .ok()?;
+    }
+    Some(text + "\n")
+}
+
+pub(super) fn picture(model: &Network, marginals: &[Estimate]) -> Option<(Figure, String)> {
+    let (mut rest, mut peaks) = (marginals.iter(), Vec::new());
+    for (variable, &size) in model.space().sizes().iter().enumerate() {
+        let peak = rest.by_ref().take(size as usize).map(|own| own.mean).fold(0.0, f64::max);
+        peaks.extend(model.fixed_value(variable).is_none().then_some(peak));
+    }
+    let (is_empty, label) = (peaks.is_empty(), "probability of the likeliest state");
+    let panel =
+        pictures::shares("How sure the variables are", [label, "share of variables"], peaks);
+    let caption = "Observed variables, and those that they force, are left out.";
+    (!is_empty).then(|| (Figure::new(1, vec![panel]), caption.to_owned()))
+}

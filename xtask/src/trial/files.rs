@@ -1,0 +1,49 @@
+//! Networks whose answers lie beside them in a folder.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde_json::Value;
+use skewjump::formats::{Source, read_evidence, read_network};
+use skewjump::targets::NetworkTarget;
+
+use super::families::with_marginals;
+use super::problem::Problem;
+
+/// Published answers have about six digits.
+const ROUNDING: f64 = 2e-6;
+
+/// Each `NAME.uai` or `NAME.bif` that has a `NAME.answer.json`.
+pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries =
+        std::fs::read_dir(folder).with_context(|| format!("cannot read {}", folder.display()))?;
+    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    paths.retain(|path| path.extension().is_some_and(|own| own == "uai" || own == "bif"));
+    paths.retain(|path| path.with_extension("answer.json").is_file());
+    paths.sort();
+    Ok(paths)
+}
+
+/// The answer has `log_z`, a list of `marginals` for each variable, and perhaps what to `observe`.
+/// Evidence may also be in `NAME.uai.evid`.
+pub fn problem(path: &Path) -> Result<Problem> {
+    let answer: Value =
+        serde_json::from_slice(&std::fs::read(path.with_extension("answer.json"))?)?;
+    let (tables, evidence) = (read_network(Source::open(path)?)?, path.with_extension("uai.evid"));
+    let evidence = match evidence.is_file() {
+        true => read_evidence(Source::open(evidence)?, &tables.sizes)?,
+        false => Vec::new(),
+    };
+    let observed = answer["observe"].as_object().into_iter().flatten();
+    let observed: Vec<_> = observed
+        .map(|(name, state)| (name.clone(), state.as_str().unwrap_or_default().to_owned()))
+        .collect();
+    let marginals: Vec<Vec<f64>> = serde_json::from_value(answer["marginals"].clone())?;
+    let problem = with_marginals(
+        NetworkTarget::from_tables(tables, &evidence, &observed)?,
+        marginals.concat(),
+    );
+    Ok(problem
+        .log_z(answer["log_z"].as_f64().context("the answer has no log_z")?)
+        .rounded_to(ROUNDING))
+}
