@@ -19,6 +19,7 @@ class Bench:
     folder: Path
     repeats: int
     gset: Path | None
+    networks: Path | None
 
     def input(self, name: str) -> Path:
         """Where to write an input file."""

@@ -13,6 +13,7 @@ from pathlib import Path
 import concrete
 import dpp
 import ising
+import networks
 from bench import HERE, Bench
 from report import markdown
 from rows import Row
@@ -27,6 +28,9 @@ WORKS: dict[str, Callable[[Bench], list[Row]]] = {
     "planar-pair": ising.planar_pair,
     "gaussian-graph": ising.gaussian_graph,
     "tempered-glass": ising.tempered_glass,
+    "potts": partial(networks.potts, coupling=0.8),
+    "critical-potts": partial(networks.potts, coupling=1.005),
+    "bayesian": networks.bayesian,
     "dpp-500": dpp.small,
     "dpp-5000": dpp.large,
     "k-dpp": dpp.fixed_size,
@@ -42,6 +46,7 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--repeats", type=int, default=3, help="seeds; peers run longer with it")
     parser.add_argument("--folder", type=Path, default=HERE.parents[1] / "target" / "compare")
     parser.add_argument("--gset", type=Path, help="a folder with G1.txt and G14.txt")
+    parser.add_argument("--networks", type=Path, help="a folder with BIF files")
     parser.add_argument("--machine", default=platform.platform(), help="printed with the table")
     arguments = parser.parse_args()
     for work in arguments.works:
@@ -67,7 +72,7 @@ def save(bench: Bench, machine: str, rows: list[Row]) -> None:
 def main() -> int:
     arguments = parse()
     bench = Bench(
-        arguments.binary.resolve(), arguments.folder.resolve(), arguments.repeats, arguments.gset
+        arguments.binary.resolve(), arguments.folder.resolve(), arguments.repeats, arguments.gset, arguments.networks
     )
     began = time.perf_counter()
     rows: list[Row] = []

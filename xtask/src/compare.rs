@@ -15,7 +15,7 @@ const R: &str = "r";
 const R_PACKAGES: [&str; 3] = ["r-bms", "r-boomspikeslab", "r-jsonlite"];
 
 /// Each work, with the virtual environments that hold its peers.
-const WORKS: [(&str, &[&str]); 14] = [
+const WORKS: [(&str, &[&str]); 17] = [
     ("sk-hot", &["lattice"]),
     ("sk-cold", &["lattice"]),
     ("ea", &["lattice"]),
@@ -25,6 +25,9 @@ const WORKS: [(&str, &[&str]); 14] = [
     ("planar-pair", &["lattice"]),
     ("gaussian-graph", &["lattice"]),
     ("tempered-glass", &["lattice"]),
+    ("potts", &["networks"]),
+    ("critical-potts", &["networks"]),
+    ("bayesian", &["networks"]),
     ("dpp-500", &["subsets"]),
     ("dpp-5000", &["subsets"]),
     ("k-dpp", &["subsets"]),
@@ -47,6 +50,9 @@ pub struct Arguments {
     /// A folder with Gset's G1.txt and G14.txt, to use instead of graphs that are made like them
     #[arg(long, value_name = "FOLDER")]
     gset: Option<PathBuf>,
+    /// A folder of BIF files, to use instead of one that is made
+    #[arg(long, value_name = "FOLDER")]
+    networks: Option<PathBuf>,
     /// The Python that creates the environments; the pinned versions suit 3.11
     #[arg(long, value_name = "PATH", default_value = "python3")]
     python: PathBuf,
@@ -68,8 +74,8 @@ impl Arguments {
         driver.arg(root().join("xtask/compare/run.py")).args(&self.works);
         driver.arg("--binary").arg(binary).arg("--folder").arg(folder());
         driver.args(["--repeats", &self.repeats.to_string()]);
-        if let Some(folder) = &self.gset {
-            driver.arg("--gset").arg(folder);
+        for (flag, folder) in [("--gset", &self.gset), ("--networks", &self.networks)] {
+            driver.args(folder.iter().flat_map(|own| [flag.as_ref(), own.as_os_str()]));
         }
         driver.args(["--machine", &crate::machine::describe()]);
         finish(&mut driver).context("the comparison failed")

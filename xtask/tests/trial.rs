@@ -4,9 +4,20 @@ use std::process::Command;
 
 #[test]
 fn no_run_converges_on_a_wrong_answer() {
+    assert_solved(&["--skip", "network"], 20);
+}
+
+/// By default they would go on for seconds, to sharpen their marginals.
+#[test]
+fn no_short_run_of_a_network_does() {
+    assert_solved(&["network", "--ess", "50"], 8);
+}
+
+fn assert_solved(flags: &[&str], fewest_rows: usize) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
     // No limit on time, so that a slow machine changes nothing.
-    let output = command.args(["trial", "--seeds", "2", "--limit", "inf"]).output().unwrap();
+    let output =
+        command.args(["trial", "--seeds", "2", "--limit", "inf"]).args(flags).output().unwrap();
     let [table, faults] = [&output.stdout, &output.stderr].map(|own| String::from_utf8_lossy(own));
     assert!(output.status.success() && faults.is_empty(), "{table}{faults}");
     // These have modes that nothing joins yet.
@@ -16,7 +27,7 @@ fn no_run_converges_on_a_wrong_answer() {
             .any(|name| row.contains(name))
     };
     let rows: Vec<&str> = table.lines().skip(2).filter(|row| !is_hard(row)).collect();
-    assert!(rows.len() >= 20, "{table}");
+    assert!(rows.len() >= fewest_rows, "{table}");
     for row in rows {
         assert_eq!(row.split(" | ").nth(1), Some("100%"), "{row}");
     }

@@ -91,3 +91,27 @@ fn a_walk_move_shifts_the_sites_that_it_names_or_breaks_the_walk() {
         }
     }
 }
+
+#[test]
+fn one_generator_joins_any_two_categories_and_undoes_itself() {
+    let space = skewjump_groups::Categories::new(1..=9).unwrap();
+    for (variable, &size) in space.sizes().iter().enumerate() {
+        for value in 0..size {
+            let mut state = vec![0; 9];
+            state[variable] = value;
+            let mut reached = Vec::new();
+            for generator in space.generators_of(variable) {
+                let mut next = state.clone();
+                space.apply(&mut next, Move::forward(generator));
+                if next != state {
+                    assert_eq!(space.generator_between(variable, value, next[variable]), generator);
+                    reached.push(next[variable]);
+                }
+                space.apply(&mut next, Move::forward(generator));
+                assert_eq!(next, state);
+            }
+            reached.sort_unstable();
+            assert_eq!(reached, Vec::from_iter((0..size).filter(|&own| own != value)));
+        }
+    }
+}

@@ -51,6 +51,8 @@ pub struct Profile {
     pub(crate) measuring_share: f64,
     /// The work that the marginals are known to need. It raises the default budget, within limits.
     pub(crate) needed_work: f64,
+    /// The effective samples that the slowest marginal needs for its aim, if warm-up is to plan for that.
+    pub(crate) marginal_ess: f64,
     /// The bytes of the states that are kept by default, in all chains together.
     pub(crate) state_bytes: usize,
     /// A statistic that is the same in every allowed state.
@@ -110,6 +112,7 @@ impl Profile {
             follows_leader: false,
             measuring_share: 0.05,
             needed_work: 0.0,
+            marginal_ess: 0.0,
             state_bytes: 1 << 24,
             fixed_statistic: None,
             first_reference_mass: None,

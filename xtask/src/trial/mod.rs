@@ -26,6 +26,9 @@ const MOST_COVERAGE: f64 = 0.98;
 pub struct Arguments {
     /// The families whose names contain any of these [default: all]
     families: Vec<String>,
+    /// Leave out the families whose names contain this
+    #[arg(long, value_name = "PART")]
+    skip: Option<String>,
     /// Problems to draw from each family
     #[arg(long, default_value_t = 50)]
     seeds: u64,
@@ -70,7 +73,9 @@ impl Arguments {
             self.families.is_empty() || self.families.iter().any(|part| name.contains(part))
         };
         let mut chosen = self.all_families()?;
-        chosen.retain(|family| is_asked(&family.0));
+        chosen.retain(|(name, _)| {
+            is_asked(name) && !self.skip.iter().any(|part| name.contains(part))
+        });
         ensure!(
             !chosen.is_empty() && self.seeds > 0,
             "there is nothing to try: no family or no seed"

@@ -14,6 +14,7 @@ mod interruptions;
 mod ising;
 mod lattice;
 mod matching;
+mod network;
 mod out;
 mod released;
 mod select;

@@ -20,7 +20,7 @@ use super::graph::Graph;
 const OVERLAP: usize = 12;
 const FEWEST_BLOCKS: usize = 48;
 /// Blocks that would take more bytes than this are laid out again for each use.
-const MOST_KEPT: usize = 1 << 26;
+const MOST_KEPT: usize = 1 << 25;
 /// That costs this many nanoseconds for each link of the region.
 const LAYOUT_COST: f64 = 1500.0;
 /// In a dense graph a region ends early: at this many links for each variable that it might have had.

@@ -169,7 +169,12 @@ impl Factors {
     #[inline(always)]
     pub fn cell(&self, factor: usize, state: &[u32]) -> usize {
         let next = |cell, &own: &u32| cell * self.sizes[own as usize] + state[own as usize];
-        (self.table(factor).start + self.scope(factor).iter().fold(0, next)) as usize
+        let offset = match self.scope(factor) {
+            // Most factors are of pairs, and this spares them a loop.
+            [first, second] => next(state[*first as usize], second),
+            scope => scope.iter().fold(0, next),
+        };
+        (self.table(factor).start + offset) as usize
     }
 
     /// The same if the link's variable had its first value.
@@ -184,28 +189,15 @@ impl Factors {
         terms
     }
 
-    /// Adds the linked factor's log at each value of a variable, given the others.
-    #[inline(always)]
-    pub fn add_conditional(
-        &self,
-        variable: usize,
-        link: Link,
-        state: &[u32],
-        heat: Heat,
-        sums: &mut [f64],
-    ) {
-        let first = self.first_cell(variable, link, state);
-        for (value, sum) in sums.iter_mut().enumerate() {
-            *sum += heat.of(self.logs[first + value * link.stride as usize]);
-        }
-    }
-
     /// The log weight of each value of a variable, given the others.
     #[inline(always)]
     pub fn conditional(&self, variable: usize, state: &[u32], heat: Heat, logs: &mut [f64]) {
         logs.fill(0.0);
         for &link in self.links(variable) {
-            self.add_conditional(variable, link, state, heat, logs);
+            let first = self.first_cell(variable, link, state);
+            for (value, sum) in logs.iter_mut().enumerate() {
+                *sum += heat.of(self.logs[first + value * link.stride as usize]);
+            }
         }
     }
 

@@ -1,13 +1,11 @@
-use std::borrow::Cow;
-
 use skewjump_core::groups::Move;
 use skewjump_core::{Changed, Choices, Cursor, Lanes, Model, Softened, TableKind, Updated};
 
 use super::Network;
-use super::lookup::{Lookup, Rows};
+use super::heat_bath::Room;
 use super::moves::Method;
 use super::potts::Clusters;
-use crate::factors::{Heat, Link, Workspace, choose, exponentiate};
+use crate::factors::{Heat, Workspace, choose};
 use crate::ising::IsingCursor;
 
 /// After a larger change, what is left of a running sum has lost too many digits.
@@ -21,60 +19,38 @@ pub struct NetworkCursor<'a> {
     terms: Softened,
     /// The same state in the Ising form, once that has been used.
     spins: Option<Box<IsingCursor<'a>>>,
-    rows: Rows,
+    room: Room,
     workspace: Workspace,
     clusters: Clusters,
     logs: Vec<f64>,
 }
 
-impl Network {
-    fn lookup(&self) -> &Lookup {
-        self.lookup.get_or_init(|| Lookup::new(&self.factors))
-    }
-
-    /// The nominal nanoseconds of a sweep of the heat bath.
-    #[doc(hidden)]
-    pub fn heat_bath_cost(&self) -> f64 {
-        let (factors, others) = (&self.factors, &self.lookup().others);
-        let cost = |&own: &u32| {
-            let (size, links) =
-                (f64::from(factors.sizes[own as usize]), factors.links(own as usize));
-            let reading =
-                |link: &Link| 1.0 + size + factors.scope(link.factor as usize).len() as f64;
-            5.0 + 6.0 * size + links.iter().map(reading).sum::<f64>()
-        };
-        self.lookup().cost() + others.iter().map(cost).sum::<f64>()
-    }
-}
-
 impl<'a> NetworkCursor<'a> {
     pub(super) fn new(model: &'a Network, state: Vec<u32>) -> Self {
-        let (terms, (rows, workspace, clusters, logs)) =
+        let (terms, (room, workspace, clusters, logs)) =
             (model.factors.terms_at(&state), Default::default());
-        Self { model, state, terms, spins: None, rows, workspace, clusters, logs }
+        Self { model, state, terms, spins: None, room, workspace, clusters, logs }
     }
 
     /// Visits each free variable, in any order, with the probabilities of its values given the
     /// others. Their means are its marginal with less noise.
     pub fn conditionals(&mut self, mut visit: impl FnMut(usize, &[f64])) {
-        let Self { model, state, spins, rows, logs, .. } = self;
-        if let Some((form, cursor)) = spins.as_ref().and_then(|own| Some((model.spins()?, own))) {
-            logs.resize(form.variables.len(), 0.0);
-            cursor.conditional_ones(logs);
-            let pairs = form.variables.iter().zip(logs);
-            return pairs.for_each(|(&own, chance)| visit(own as usize, &[1.0 - *chance, *chance]));
+        let Self { model, state, spins, room, logs, .. } = self;
+        let Some((form, cursor)) = spins.as_ref().and_then(|own| Some((model.spins()?, own)))
+        else {
+            return model.heat_bath().read(&model.factors, state, room, visit);
+        };
+        logs.resize(form.variables.len(), 0.0);
+        cursor.conditional_ones(logs);
+        for (&variable, chance) in form.variables.iter().zip(&*logs) {
+            visit(variable as usize, &[1.0 - chance, *chance]);
         }
-        let (factors, lookup) = (&model.factors, model.lookup());
-        lookup.prepare(factors, Heat::NONE, rows);
-        lookup.read(rows, state, &mut visit);
-        for variable in lookup.others.iter().map(|&own| own as usize) {
-            logs.resize(factors.sizes[variable] as usize, 0.0);
-            factors.conditional(variable, state, Heat::NONE, logs);
-            exponentiate(logs);
-            let scale = logs.iter().sum::<f64>().recip();
-            logs.iter_mut().for_each(|own| *own *= scale);
-            visit(variable, logs);
-        }
+    }
+
+    /// The same for one free variable.
+    #[doc(hidden)]
+    pub fn conditional(&mut self, variable: u32, visit: impl FnMut(usize, &[f64])) {
+        self.room.weights.read(&self.model.factors, &[variable], &self.state, visit);
     }
 
     /// A factor that is zero here, if any is.
@@ -182,20 +158,18 @@ impl Cursor for NetworkCursor<'_> {
     }
 
     fn heat_bath(&mut self, power: f64, choices: &mut impl Choices) -> Option<u64> {
-        let (factors, lookup, heat) = (&self.model.factors, self.model.lookup(), Heat::new(power));
-        let (mut logs, mut moves) = (std::mem::take(&mut self.logs), 0);
+        let (model, factors) = (self.model, &self.model.factors);
         self.spins = None;
-        let others = match choices.generator() {
-            Some(rng) => {
-                lookup.prepare(factors, heat, &mut self.rows);
-                let (changed, rise) = lookup.sweep(&self.rows, &mut self.state, rng);
-                (moves, self.terms.log_weight) = (changed, self.terms.log_weight + rise);
-                Cow::Borrowed(&lookup.others[..])
-            }
-            // The exact checker follows single choices.
-            None => factors.free_variables().map(|own| own as u32).collect(),
-        };
-        for variable in others.iter().map(|&own| own as usize) {
+        if let Some(rng) = choices.generator().filter(|_| power == 1.0 || !model.has_zeros) {
+            let (moves, rise) =
+                model.heat_bath().sweep((factors, power), &mut self.state, &mut self.room, rng);
+            let risen = |rise| Softened { log_weight: self.terms.log_weight + rise, ..self.terms };
+            self.terms = rise.map_or_else(|| factors.terms_at(&self.state), risen);
+            return Some(moves);
+        }
+        // Soft zeros have to be counted, and the exact checker follows single choices.
+        let (mut logs, mut moves, heat) = (std::mem::take(&mut self.logs), 0, Heat::new(power));
+        for variable in factors.free_variables() {
             logs.resize(factors.sizes[variable] as usize, 0.0);
             factors.conditional(variable, &self.state, heat, &mut logs);
             let value = choose(&mut logs, choices);

@@ -2,6 +2,8 @@
 
 mod builder;
 mod cursor;
+mod direct;
+mod heat_bath;
 mod lookup;
 mod moves;
 mod names;
@@ -17,7 +19,7 @@ use skewjump_core::groups::{Categories, Space};
 use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{Error, Model, UpdateKind};
 
-use self::lookup::Lookup;
+use self::heat_bath::HeatBath;
 use self::moves::Moves;
 use self::names::Names;
 use self::search::Search;
@@ -65,7 +67,7 @@ pub struct Network {
     block_cells: Option<usize>,
     /// These wait for their first use.
     moves: OnceLock<Moves>,
-    lookup: OnceLock<Lookup>,
+    heat_bath: OnceLock<HeatBath>,
     spins: OnceLock<Option<Spins>>,
 }
 

@@ -8,6 +8,8 @@ use crate::factors::{Budget, Cover};
 
 /// Tables whose logs span more than this hold a variable too tightly for it to move alone.
 const STIFF: f32 = 5.0;
+/// So do tables whose spans, squared, add up to this at a typical variable.
+const TIGHT: f64 = 12.0;
 /// Small blocks do most for strong couplings, and wide ones for zeros.
 const BLOCKS: [(&str, Budget); 2] = [
     ("block", Budget { cells: 128, variables: 256 }),
@@ -70,6 +72,17 @@ impl Network {
         let factors = &self.factors;
         let ties = |&factor: &usize| factors.free_scope(factor).nth(1).is_some();
         (0..factors.count()).filter(ties).any(|factor| factors.table(factor).strength > STIFF)
+    }
+
+    /// Whether variables are so strongly coupled, on the whole, that small blocks beat sweeps.
+    #[doc(hidden)]
+    pub fn is_tight(&self) -> bool {
+        let factors = &self.factors;
+        let squares = (0..factors.count()).map(|factor| match factors.free_scope(factor).count() {
+            0 | 1 => 0.0,
+            count => count as f64 * f64::from(factors.table(factor).strength).powi(2),
+        });
+        squares.sum::<f64>() > TIGHT * factors.free_variables().count() as f64
     }
 
     /// The free variable that shares the strongest table with this one, if any does.

@@ -8,6 +8,7 @@ mod gauge;
 mod ising;
 mod lattice;
 mod matching;
+mod network;
 mod partial_matching;
 mod polymer;
 mod ranking;

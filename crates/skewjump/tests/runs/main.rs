@@ -4,6 +4,7 @@ mod checkpoints;
 mod coverage;
 mod lanes;
 mod layout;
+mod networks;
 mod plans;
 mod spin_glass;
 mod stored;

@@ -6,8 +6,6 @@ use crate::factors::{Factors, Link};
 const MOST_ENTRIES: usize = 1 << 12;
 /// Ends a view within a key.
 const END: u32 = u32::MAX;
-/// Beyond this, differences of logs would lose the running sum to rounding.
-const STEEPEST: f32 = 1e6;
 
 /// Room for what one variable sees. A *view* of a factor is its table's start, the variable's
 /// stride, and then each other variable's size and stride.
@@ -42,7 +40,7 @@ impl Sight {
                 neighbours.push(other as u32);
             }
             key.push(END);
-            if entries > MOST_ENTRIES || table.strength > STEEPEST {
+            if entries > MOST_ENTRIES || table.strength.is_infinite() {
                 return None;
             }
         }

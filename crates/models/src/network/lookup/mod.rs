@@ -13,7 +13,6 @@ use skewjump_core::{LANES, Thresholds, vectorized};
 
 use self::batch::{BATCH, Batch};
 use self::class::{Class, Sight};
-use crate::colouring::colours;
 use crate::factors::{Factors, Heat, exponentiate};
 
 /// A class has at most this many entries for each member, since a cursor makes them for each power.
@@ -27,8 +26,6 @@ pub(super) struct Lookup {
     classes: Vec<Class>,
     /// Each with the number of its class.
     batches: Vec<(usize, Batch)>,
-    /// The free variables that are in no batch.
-    pub others: Vec<u32>,
 }
 
 /// The rows of every class at one heat.
@@ -49,7 +46,9 @@ struct Entries {
 }
 
 impl Lookup {
-    pub fn new(factors: &Factors) -> Self {
+    /// Also returns the free variables that are in no class.
+    pub fn new(factors: &Factors, colours: &[usize]) -> (Self, Vec<u32>) {
+        let mut others = Vec::new();
         let (mut numbers, mut classes) =
             (HashMap::<Vec<u32>, usize>::new(), Vec::<Vec<u32>>::new());
         let (mut lookup, mut sight, mut batches) = (Self::default(), Sight::default(), Vec::new());
@@ -60,15 +59,14 @@ impl Lookup {
                     numbers.insert(key.to_vec(), classes.len());
                     classes.push(vec![variable as u32]);
                 }
-                _ => lookup.others.push(variable as u32),
+                _ => others.push(variable as u32),
             }
         }
-        let colours = colours(factors.sizes.len(), |own| factors.neighbours(own));
         let colour = |&variable: &u32| colours[variable as usize];
         for mut members in classes {
             let class = Class::of(factors, members[0] as usize);
             if class.entries > ENTRIES_PER_MEMBER * members.len() {
-                lookup.others.extend(members);
+                others.extend(members);
                 continue;
             }
             members.sort_by_key(colour);
@@ -85,8 +83,7 @@ impl Lookup {
         }
         batches.sort_by_key(|own| own.0);
         lookup.batches = batches.into_iter().map(|(_, class, batch)| (class, batch)).collect();
-        lookup.others.sort_unstable();
-        lookup
+        (lookup, others)
     }
 
     /// The nominal nanoseconds of a sweep of the batches.

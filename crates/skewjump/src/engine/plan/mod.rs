@@ -178,6 +178,7 @@ impl Menu {
     /// The plan that warm-up begins with. A sampler that the user names runs alone.
     pub fn first_plan(&self, options: &Options) -> Result<Plan, Error> {
         let is_alone = self.generators == 0 || self.opening == Opening::UpdatesAlone;
+        let tempered = options.temper == Some(true);
         let planned = |(number, (kind, is_own)): (usize, &(UpdateKind, bool))| PlannedUpdate {
             name: kind.name().to_owned(),
             effort: match (kind.is_reflection(), is_own) {
@@ -185,6 +186,7 @@ impl Menu {
                 _ if number == 0 && (is_alone || self.opening == Opening::FirstUpdate) => DOMINANT,
                 _ if self.opening == Opening::UpdatesAlone => SUPPORTING,
                 _ if is_alone => DOMINANT,
+                (_, true) if self.opening == Opening::Updates && tempered => SUPPORTING,
                 (_, true) if self.opening == Opening::Updates => DOMINANT,
                 (_, true) if self.opening == Opening::Mixed => AMPLE,
                 _ => SPARING,
@@ -200,7 +202,7 @@ impl Menu {
             sampler: sampler.filter(|_| self.generators > 0),
             balance: self.balance(options),
             updates: offered.map(planned).collect(),
-            tempered: options.temper == Some(true),
+            tempered,
             ..Plan::default()
         };
         match options.sampler {
@@ -220,6 +222,10 @@ impl Menu {
         let balance = if keeps_balance { &plan.balance } else { &self.favourite.1 }.clone();
         let mut updates = plan.updates.clone();
         updates.retain(|update| Some(&*update.name) != self.remedy);
+        // A ladder needs many scans, and its hot rungs need little help.
+        for update in updates.iter_mut().filter(|_| self.opening == Opening::Updates) {
+            update.effort = update.effort.min(SUPPORTING);
+        }
         let had_remedy = updates.len() < plan.updates.len();
         let sampler = (had_remedy || plan.sampler.is_some()).then_some(self.favourite.0);
         self.laid_out(&Plan { sampler, balance, updates, tempered: true, ..plan.clone() })

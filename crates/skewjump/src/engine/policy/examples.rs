@@ -194,6 +194,7 @@ fn sampling_is_given_up_only_for_a_marginal_that_hardly_moves() {
 fn warm_up(rates: impl Fn(&Plan, &RunState) -> [f64; 2]) -> RunState {
     let (profile, options) = (profile(), Options::new());
     let menu = Menu {
+        sweep_length: 100,
         lanes: None,
         remedy: None,
         opening: crate::profile::Opening::Mixed,

@@ -33,7 +33,9 @@ pub(super) fn faster_plan(
     let least = copied.as_ref().map_or(as_it_is, |own| own.1);
     let remedied = schedule.menu.with_remedy(plan).filter(|(_, cost)| {
         is_lopsided(mixing)
-            || (REMEDIES_PER_SAMPLE * cost * rule.standard.ess).max(LEAST_SAMPLING) < least
+            || (REMEDIES_PER_SAMPLE * cost * rule.standard.ess.max(rule.marginal_ess))
+                .max(LEAST_SAMPLING)
+                < least
     });
     remedied.or(copied.filter(|_| rule.may_copy(evidence, mixing))).map(|own| own.0)
 }

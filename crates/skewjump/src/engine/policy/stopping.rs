@@ -35,6 +35,8 @@ const EXCURSION_SHARE: f64 = 0.01;
 const ENOUGH_EXCURSIONS: f64 = 4.0;
 /// The share of the budget that may go on sharpening a converged run.
 const THOROUGHNESS_SHARE: f64 = 0.1;
+/// Where time is granted, rounds that sharpen the marginals may begin within this share of it.
+const SHARPENING_SHARE: f64 = 0.5;
 /// That after which a run no longer goes on to outweigh a region where a fresh start lingered.
 const OUTLASTING_SHARE: f64 = 0.4;
 
@@ -78,6 +80,8 @@ pub(in crate::engine) struct Rule {
     is_timed: bool,
     /// The standard error to aim for in every marginal.
     pub marginal_aim: Option<f64>,
+    /// The effective samples that the slowest marginal needs.
+    pub marginal_ess: f64,
 }
 
 impl Rule {
@@ -93,6 +97,7 @@ impl Rule {
                 round_trips: ROUND_TRIPS_PER_CHAIN * settings.chains.max(4) as u64,
             },
             default_budget,
+            marginal_ess: (profile.marginal_ess * settings.ess / DEFAULT_ESS).max(MARGINAL_ESS),
             is_timed: seconds.is_some(),
             marginal_aim: profile
                 .marginal_mcse
@@ -133,7 +138,7 @@ impl Rule {
 
     /// The number of rounds like this one that sampling would take.
     pub fn rounds_to_converge(&self, mixing: &Mixing) -> f64 {
-        let for_marginals = MARGINAL_ESS / mixing.marginal_ess.max(LEAST_MARGINAL_ESS);
+        let for_marginals = self.marginal_ess / mixing.marginal_ess.max(LEAST_MARGINAL_ESS);
         (self.standard.ess / mixing.headline_ess).max(for_marginals)
     }
 
@@ -216,15 +221,14 @@ impl Rule {
         }
         // The next round would double the work.
         let may_go_on = |share: f64| 2.0 * work < share * self.budget;
-        // A limit on time does not make the marginals rougher than by default, unless it has to.
-        let for_marginals = (THOROUGHNESS_SHARE * self.default_budget).min(self.budget);
+        let may_sharpen = may_go_on(THOROUGHNESS_SHARE)
+            || (self.is_timed && work < SHARPENING_SHARE * self.budget.min(self.default_budget));
         let trips = evidence.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
         let copies = evidence.copies as f64;
         let is_rough = trips.is_some_and(|trips| trips < AMPLE_ROUND_TRIPS)
             || (copies > 1.0 && evidence.least_ess() < ESS_PER_COPY * copies);
         let goes_on = (is_rough && may_go_on(THOROUGHNESS_SHARE))
-            || (error > self.marginal_aim
-                && (may_go_on(THOROUGHNESS_SHARE) || 2.0 * work < for_marginals))
+            || (error > self.marginal_aim && may_sharpen)
             || (evidence.excursions < ENOUGH_EXCURSIONS && may_go_on(EXCURSION_SHARE));
         Ok((!goes_on).then_some(Ending::Converged))
     }

@@ -77,13 +77,16 @@ impl Watched {
     }
 
     pub fn read(&self, cursor: &mut NetworkCursor<'_>, out: &mut [f64]) {
-        cursor.conditionals(|variable, chances| {
-            if let Some(out) = out.get_mut(self.places[variable] as usize..) {
-                out.iter_mut()
-                    .zip(&chances[skipped(chances.len())..])
-                    .for_each(|(out, own)| *out = *own);
-            }
-        });
+        let mut write = |variable: usize, chances: &[f64]| {
+            let own = out[self.places[variable] as usize..].iter_mut();
+            own.zip(&chances[skipped(chances.len())..]).for_each(|(out, own)| *out = *own);
+        };
+        if !self.is_partial {
+            return cursor.conditionals(write);
+        }
+        for (_, variable) in self.places.iter().zip(0..).filter(|own| *own.0 != UNWATCHED) {
+            cursor.conditional(variable, &mut write);
+        }
     }
 
     /// Replaces the run's marginals, which are the watched ones.

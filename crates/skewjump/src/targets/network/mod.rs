@@ -21,10 +21,12 @@ use crate::text::grouped;
 use crate::{Costs, Error, Estimate, Profile, Run, Target};
 
 /// The marginals are what a network is run for.
-const MARGINAL_MCSE: f64 = 0.004;
+const MARGINAL_MCSE: f64 = 0.005;
+/// The effective samples of a typical conditional mean that it takes.
+const MARGINAL_ESS: f64 = 5000.0;
 const MEASURING_SHARE: f64 = 0.15;
 /// Where the marginals come from the states that are kept.
-const CENSUS_BYTES: usize = 1 << 27;
+const CENSUS_BYTES: usize = 1 << 26;
 
 /// A [`Network`]. It reports `log_density`, and the probability of every state of every variable
 /// as a marginal such as `smoke=yes`. Log Z includes the evidence.
@@ -139,8 +141,13 @@ impl Target for NetworkTarget {
         let name = |pair| self.pair(pair).map(|own| model.variable_name(own)).join(" like ");
         profile.monitors = self.pairs.iter().map(name).collect();
         match self.watched.is_partial {
-            true => profile.state_bytes = CENSUS_BYTES,
-            false => profile.marginal_mcse = Some(MARGINAL_MCSE),
+            true => {
+                (profile.state_bytes, profile.costs.marginals) =
+                    (CENSUS_BYTES, 50.0 * profile.marginals.len() as f64)
+            }
+            false => {
+                (profile.marginal_mcse, profile.marginal_ess) = (Some(MARGINAL_MCSE), MARGINAL_ESS)
+            }
         }
         profile.warnings.clone_from(&self.notes);
         (profile.largest_term, profile.fingerprint) =
@@ -150,7 +157,11 @@ impl Target for NetworkTarget {
         let balance =
             if model.as_ising().is_some() { Balance::Metropolis } else { Balance::Barker };
         (profile.sampler, profile.balance) = (Sampler::Sweep, balance);
-        profile.opening = if model.is_stiff() { Opening::Updates } else { Opening::Sampler };
+        profile.opening = match model.is_stiff() {
+            true => Opening::Updates,
+            false if model.is_tight() => Opening::FirstUpdate,
+            false => Opening::Sampler,
+        };
         profile
     }
 

@@ -1,0 +1,287 @@
+use skewjump_core::groups::{Move, Space};
+use skewjump_core::rand::RngExt;
+use skewjump_core::{Cursor, Model, Stream, stream};
+use skewjump_models::ising::Vartype;
+use skewjump_models::network::NetworkBuilder;
+use skewjump_models::{Ising, Network};
+use skewjump_samplers::Sampler;
+use skewjump_samplers::exact::{self, Law};
+
+use crate::common::{assert_exact, assert_updates_exact};
+
+const NEVER: f64 = f64::NEG_INFINITY;
+
+/// Random tables on these scopes, in which this share of the entries is zero, but never the first.
+fn random(sizes: &[u32], scopes: &[&[usize]], zeros: f64, rng: &mut Stream) -> NetworkBuilder {
+    scopes.iter().fold(Network::builder(sizes.to_vec()).unwrap(), |builder, scope| {
+        let entries = 0..scope.iter().map(|&own| sizes[own]).product();
+        let entry = |cell| {
+            if cell > 0 && rng.random_bool(zeros) { NEVER } else { rng.random_range(-1.5..1.5) }
+        };
+        builder.add([scope], &Vec::from_iter(entries.map(entry))).unwrap()
+    })
+}
+
+fn refusal<T: std::fmt::Debug>(result: Result<T, skewjump_core::Error>) -> String {
+    result.unwrap_err().to_string()
+}
+
+#[test]
+fn every_sampler_is_exact_and_no_zero_is_in_the_way() {
+    // Steps of one would never get from the first variable's 0 to its 2.
+    let gapped = random(&[4, 1, 3], &[&[2, 1, 0]], 0.0, &mut stream(1, 0));
+    assert_exact(&gapped.add([[0]], &[0.0, NEVER, 0.4, NEVER]).unwrap().build().unwrap(), 1e-10);
+    let observed = random(&[2, 3, 2, 2], &[&[0, 1], &[3, 1, 2], &[]], 0.1, &mut stream(2, 0));
+    assert_exact(&observed.observe(2, 0).unwrap().build().unwrap(), 1e-10);
+}
+
+#[test]
+fn blocks_and_the_heat_bath_are_exact_with_hard_and_soft_zeros() {
+    // The last variable is the `or` of two others, and the first two are equal.
+    let or = [0.0, NEVER, NEVER, 0.0, NEVER, 0.0, NEVER, 0.0];
+    let builder = random(&[2, 2, 3, 2, 2], &[&[0, 2], &[2, 3], &[1, 3]], 0.1, &mut stream(3, 0));
+    let builder =
+        builder.add([[1, 3, 4]], &or).unwrap().add([[1, 0]], &[0.0, NEVER, NEVER, 0.3]).unwrap();
+    let model = builder.clone().block_cells(6).build().unwrap();
+    for sampler in [None, Some(Sampler::Sweep), Some(Sampler::Zanella)] {
+        assert_updates_exact(&model, &["block", "wide-block"], sampler);
+    }
+    let alone = Sampler::Sweep.process(&model, vec![0; 5], Default::default()).unwrap();
+    assert!(exact::check(&model, alone).unwrap().unreached_states > 0);
+    assert_updates_exact(&builder.build().unwrap(), &["block"], None);
+}
+
+#[test]
+fn cluster_updates_are_exact() {
+    let potts = |couplings: [f64; 4]| {
+        let edges = [(0, 1), (1, 2), (2, 0), (2, 3)].into_iter().zip(couplings);
+        Network::potts(4, 3, edges.map(|((i, j), own)| (i, j, own))).unwrap().block_cells(1)
+    };
+    let in_field = |builder: NetworkBuilder| {
+        builder.add([[1]], &[0.3, 0.0, -0.8]).unwrap().observe(3, 1).unwrap()
+    };
+    let (attracting, mixed) = (potts([0.7, 1.2, 0.7, 0.4]), potts([NEVER, 0.9, -0.6, NEVER]));
+    for (builder, name) in [(attracting, "cluster"), (mixed, "kempe")] {
+        for builder in [builder.clone(), in_field(builder)] {
+            assert_updates_exact(&builder.build().unwrap(), &["block", "wide-block", name], None);
+        }
+    }
+}
+
+#[test]
+fn pairs_of_bits_get_isings_updates() {
+    let builder = random(&[2, 3, 2, 2], &[&[0], &[3, 1], &[2]], 0.0, &mut stream(4, 0));
+    let builder =
+        builder.add([[0, 2], [3, 2]], &[0.8, 0.0, -0.1, 0.5]).unwrap().observe(1, 2).unwrap();
+    let model = builder.block_cells(1).build().unwrap();
+    let names: Vec<_> = model.updates().iter().map(|own| own.name().to_owned()).collect();
+    assert!(names.ends_with(&["mirror".into(), "cluster".into()]), "{names:?}");
+    let report = exact::check_updates(&model, Some(Sampler::Sweep)).unwrap();
+    assert!(report.passed_within(1e-8), "{report}");
+}
+
+#[test]
+fn blocks_carry_a_qubo_across_its_penalties() {
+    let couplings = [(0, 1, 40.0), (0, 2, 40.0), (1, 2, 40.0), (2, 3, -0.7), (1, 3, 0.4)];
+    let builder = Ising::builder(4).vartype(Vartype::Binary).fields(vec![-20.0, -20.3, -19.5, 0.2]);
+    assert_updates_exact(&builder.build(couplings).unwrap(), &["mirror", "block"], None);
+}
+
+/// Holds exact answers to enumeration, and their draws to them.
+fn assert_solved(model: &Network) {
+    let (law, solution) = (Law::of(model).unwrap(), model.solve().unwrap().unwrap());
+    let near = |found: f64, exact: f64| (found - exact).abs() < 1e-10 * (1.0 + exact.abs());
+    assert!(near(solution.log_z, law.log_z()));
+    assert!(near(solution.mean_log_density, law.mean(|own| model.log_density(own))));
+    let peak = law.states().iter().map(|own| model.log_density(own)).fold(NEVER, f64::max);
+    assert!(near(model.log_density(&solution.best), peak));
+    let mut rng = stream(1, 0);
+    let draws = Vec::from_iter((0..4000).map(|_| solution.draw(&mut rng)));
+    let mut probabilities = solution.probabilities.iter();
+    for (variable, &size) in model.space().sizes().iter().enumerate() {
+        for value in 0..size {
+            let exact = law.mean(|own| f64::from(own[variable] == value));
+            assert!(near(*probabilities.next().unwrap(), exact));
+            let count = draws.iter().filter(|own| own[variable] == value).count() as f64;
+            assert!(
+                (count - 4000.0 * exact).abs()
+                    < 4.5 * (4000.0 * exact * (1.0 - exact)).abs().sqrt() + 2.0
+            );
+        }
+    }
+    let spread = law.mean(|own| (model.log_density(own) - solution.mean_log_density).powi(2));
+    let mean = draws.iter().map(|own| model.log_density(own)).sum::<f64>() / 4000.0;
+    assert!((mean - solution.mean_log_density).abs() < 4.0 * (spread / 4000.0).sqrt() + 1e-9);
+}
+
+#[test]
+fn exact_answers_are_those_of_enumeration() {
+    let rng = &mut stream(5, 0);
+    let scopes: [&[usize]; 7] = [&[4, 0, 2], &[1, 2], &[2, 1], &[3], &[], &[6, 5], &[0, 3, 4]];
+    for zeros in [0.0, 0.3, 0.6] {
+        let builder = random(&[2, 3, 4, 1, 5, 2, 2, 3], &scopes, zeros, rng);
+        assert_solved(&builder.clone().build().unwrap());
+        assert_solved(&builder.observe(2, 0).unwrap().build().unwrap());
+    }
+    // Tables too large for one chunk.
+    for sizes in [vec![2; 13], vec![3, 2, 5, 4, 3, 2, 3, 3], vec![40, 30, 7]] {
+        let pairs = Vec::from_iter((0..sizes.len()).flat_map(|i| (0..i).map(move |j| [i, j])));
+        let scopes = Vec::from_iter(pairs.iter().map(|own| &own[..]));
+        assert_solved(&random(&sizes, &scopes, 0.02, rng).build().unwrap());
+    }
+}
+
+#[test]
+fn huge_terms_that_cancel_lose_nothing() {
+    let builder = random(&[2; 3], &[&[0, 2]], 0.0, &mut stream(6, 0))
+        .add([[0], [1]], &[0.0, 3000.0])
+        .unwrap();
+    assert_solved(&builder.add([[0, 1]], &[0.0, 0.0, 0.5, -6000.0]).unwrap().build().unwrap());
+}
+
+/// Three colours on 40 × 3 sites with tables that tell left from right. Some have a field of their own.
+fn lattice() -> Network {
+    let table = [0.9, 0.0, -0.4, 0.2, 0.7, 0.0, 0.1, -0.3, 1.1];
+    let edges =
+        (0..120).flat_map(|own| [[own, own / 40 * 40 + (own + 1) % 40], [own, (own + 40) % 120]]);
+    let edges = edges.filter(|&[first, second]| first != 39 || second != 0);
+    let mut builder = Network::builder([3; 120]).unwrap().add(edges, &table).unwrap();
+    for site in 0..6 {
+        builder = builder
+            .add([[site]], &[0.1 * site as f64, 0.0, if site == 2 { NEVER } else { 0.3 }])
+            .unwrap();
+    }
+    builder.observe(70, 1).unwrap().build().unwrap()
+}
+
+#[test]
+fn the_heat_bath_in_bulk_has_the_conditionals_and_the_law_of_the_tables() {
+    let (model, mut rng) = (lattice(), stream(7, 0));
+    let mut cursor = model.cursor(model.start(&mut rng).unwrap()).unwrap();
+    let (batches, length) = (50, 800);
+    let mut means = vec![vec![0.0; 360]; batches];
+    for sweep in 0..(batches + 1) * length {
+        cursor.heat_bath(1.0, &mut rng).unwrap();
+        for (variable, &value) in cursor.state().iter().enumerate().filter(|_| sweep >= length) {
+            means[sweep / length - 1][3 * variable + value as usize] += 1.0 / length as f64;
+        }
+    }
+    assert!((cursor.log_density() - model.log_density(cursor.state())).abs() < 1e-8);
+    let mut squares = 0.0;
+    for (place, exact) in model.solve().unwrap().unwrap().probabilities.into_iter().enumerate() {
+        let mean = means.iter().map(|own| own[place]).sum::<f64>() / batches as f64;
+        let spread =
+            means.iter().map(|own| (own[place] - mean).powi(2)).sum::<f64>() / (batches - 1) as f64;
+        squares += (mean - exact).powi(2) / (spread / batches as f64 + 1e-12);
+    }
+    // Neighbours are correlated, so 360 squared errors count as about 40.
+    assert!(squares / 360.0 < 1.0 + 4.0 * (2.0_f64 / 40.0).sqrt(), "{squares}");
+
+    let (state, mut visited) = (cursor.state().clone(), 0);
+    cursor.conditionals(|variable, chances| {
+        let weight = |value| {
+            let mut other = state.clone();
+            other[variable] = value;
+            (model.log_density(&other) - model.log_density(&state)).exp()
+        };
+        let weights = [0, 1, 2].map(weight);
+        assert!(
+            weights
+                .iter()
+                .zip(chances)
+                .all(|(own, found)| (own / weights.iter().sum::<f64>() - found).abs() < 1e-12)
+        );
+        visited += 1;
+    });
+    assert_eq!(visited, 119);
+}
+
+#[test]
+fn a_stand_in_for_zero_does_not_spoil_the_running_sum() {
+    let builder = random(&[3, 3], &[&[0, 1]], 0.0, &mut stream(8, 0));
+    let model = builder.add([[0]], &[-1e30, 0.0, 0.2]).unwrap().build().unwrap();
+    let [mut swept, mut stepped] = [(); 2].map(|()| model.cursor(vec![0, 1]).unwrap());
+    swept.heat_bath(1.0, &mut stream(1, 0));
+    stepped.apply(Move::forward(model.space().generator_between(0, 0, 2)));
+    for cursor in [swept, stepped] {
+        assert!((cursor.log_density() - model.log_density(cursor.state())).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn a_start_is_found_where_no_random_state_is_allowed() {
+    let is_peer = |i: usize, j: usize| {
+        i / 9 == j / 9 || i % 9 == j % 9 || (i / 27, i % 9 / 3) == (j / 27, j % 9 / 3)
+    };
+    let pairs = (0..81)
+        .flat_map(|i| (0..i).map(move |j| (i, j, NEVER)))
+        .filter(|own| is_peer(own.0, own.1));
+    let sudoku = Network::potts(81, 9, pairs).unwrap().observe(40, 4).unwrap().build().unwrap();
+    let starts = [0, 1, 2].map(|number| sudoku.fresh_start(number, &mut stream(1, 0)).unwrap());
+    assert!(starts.iter().all(|own| sudoku.log_density(own) == 0.0) && starts[0] != starts[1]);
+    assert!(sudoku.solve().unwrap().is_none());
+    assert!(refusal(sudoku.cursor(vec![4; 81])).contains("forbidden by the table of `1`, `0`"));
+    assert!(refusal(sudoku.cursor(vec![0; 81])).contains("`40` can only be 4"));
+    assert!(sudoku.space().validate(&vec![9; 81]).is_err());
+}
+
+#[test]
+fn impossible_networks_name_the_place() {
+    let pigeons =
+        || Network::potts(5, 4, (0..5).flat_map(|i| (0..i).map(move |j| (i, j, NEVER)))).unwrap();
+    let model = pigeons().build().unwrap();
+    assert!(
+        refusal(model.solve())
+            .starts_with("the network allows no state: the tables leave no value for `")
+    );
+    assert!(
+        refusal(model.start(&mut stream(1, 0)))
+            .contains("its zeros conflict, most often in the table of")
+    );
+    let clash = pigeons().observe(1, 0).unwrap().observe(3, 0).unwrap().build();
+    assert!(
+        refusal(clash).starts_with("the evidence is impossible: the table of `3`, `1` is zero")
+    );
+}
+
+#[test]
+fn bad_input_names_the_place() {
+    let named = || {
+        NetworkBuilder::named([("rain", vec!["no", "yes"]), ("sky", vec!["a", "b", "c"])]).unwrap()
+    };
+    for (result, words) in [
+        (named().add([[0, 1]], &[0.0; 5]), "the table of `rain`, `sky` has 5 entries, expected 6"),
+        (named().add([[0]], &[0.0, f64::NAN]), "entry 1 of the table of `rain`"),
+        (named().add([[0]], &[f64::INFINITY, 0.0]), "entry 0 of the table of `rain`"),
+        (named().add([[1, 1]], &[0.0; 9]), "names `sky` twice"),
+        (named().add([[2]], &[0.0; 2]), "names variable 2"),
+        (named().observe(1, 3), "`sky` has no state 3"),
+        (named().observe_named("Rain", "no"), "did you mean `rain`?"),
+        (named().observe_named("rain", "1"), "has no state `1`: it has `no`, `yes`"),
+        (named().observe(0, 0).unwrap().observe(0, 1), "both `no` and `yes`"),
+        (NetworkBuilder::named([("a", ["x", "x"])]), "two states called `x`"),
+        (Network::builder([2, 0]), "variable 1 has 0 values"),
+        (
+            Network::builder([2; 30]).unwrap().add([Vec::from_iter(0..30)], &[]),
+            "over the limit of 16777216",
+        ),
+    ] {
+        let message = refusal(result);
+        assert!(message.contains(words), "{message}");
+    }
+}
+
+#[test]
+fn an_ising_models_exact_energy_holds_at_any_temperature() {
+    for beta in [0.0, 1e-12, 1e-5, 0.7, 300.0] {
+        let builder = Ising::builder(4).beta(beta).constant(2.0).fields(vec![0.3, 0.0, -1.0, 0.5]);
+        let model = builder
+            .vartype(Vartype::Binary)
+            .build([(0, 1, 1.0), (1, 2, -0.6), (0, 2, 1.0), (0, 1, 0.2)])
+            .unwrap();
+        let (law, (solution, energy)) = (Law::of(&model).unwrap(), model.solve().unwrap());
+        assert!((energy - law.mean(|own| model.energy(own))).abs() < 1e-9, "{beta}");
+        assert!((solution.log_z - law.log_z()).abs() < 1e-10);
+        assert!((solution.probabilities[5] - law.mean(|own| f64::from(own[2]))).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,139 @@
+//! Networks through the whole engine, against their exact sums.
+
+use skewjump::core::stream;
+use skewjump::groups::Categories;
+use skewjump::models::network::NetworkBuilder;
+use skewjump::models::{Ising, Network};
+use skewjump::rand::RngExt;
+use skewjump::targets::{IsingTarget, NetworkTarget};
+use skewjump::{Custom, Density, Options, Sampler, Summary, exact, sample};
+
+const NEVER: f64 = f64::NEG_INFINITY;
+
+/// A ring of twelve variables with random tables. In every second one, a third of the entries are zero.
+fn ring(size: u32, has_zeros: bool) -> NetworkBuilder {
+    let mut rng = stream(size.into(), 0);
+    (0..12).fold(Network::builder([size; 12]).unwrap(), |builder, own| {
+        let is_zero = |cell: u32| has_zeros && own % 2 == 0 && (cell / size + cell % size) % 3 == 1;
+        let table = (0..size * size)
+            .map(|cell| if is_zero(cell) { NEVER } else { rng.random_range(-1.0..1.0) });
+        builder.add([[own, (own + 1) % 12]], &Vec::from_iter(table)).unwrap()
+    })
+}
+
+fn run(target: &NetworkTarget, options: Options) -> Summary {
+    let summary = sample(target, &options.threads(1)).unwrap().summary;
+    assert!(summary.converged, "{summary}");
+    summary
+}
+
+/// The gaps in standard errors: log Z if there is one, the log density, and then the marginals.
+fn gaps(found: &Summary, exact: &Summary) -> Vec<f64> {
+    let all = |own: &Summary| {
+        Vec::from_iter(own.statistics.iter().chain(&own.marginals).map(|own| (own.mean, own.mcse)))
+    };
+    let log_z = found.log_z.map(|own| (own.mean - exact.log_z.unwrap().mean) / own.mcse);
+    let means = all(found)
+        .into_iter()
+        .zip(all(exact))
+        .map(|(own, exact)| (own.0 - exact.0) / (own.1 + 1e-9));
+    log_z.into_iter().chain(means).collect()
+}
+
+#[test]
+fn sampled_intervals_cover_the_exact_answers() {
+    let target =
+        NetworkTarget::new(ring(3, true).block_cells(3).observe(5, 1).unwrap().build().unwrap());
+    let exact = run(&target, Options::new());
+    for temper in [false, true] {
+        let sampled =
+            |seed| run(&target, Options::new().exact(false).temper(temper).ess(50.0).seed(seed));
+        let runs = Vec::from_iter((0..40).map(|seed| gaps(&sampled(seed), &exact)));
+        for place in 0..runs[0].len() {
+            let bias = runs.iter().map(|own| own[place]).sum::<f64>() / 40_f64.sqrt();
+            assert!(bias.abs() < 4.0, "{temper}, {place}: {bias}");
+        }
+        // The intervals of one run count as about eight.
+        let covered = runs.concat().iter().filter(|own| own.abs() < 1.96).count() as f64
+            / runs.concat().len() as f64;
+        assert!(covered > 0.95 - 3.0 * (0.05 * 0.95 / 320.0_f64).sqrt(), "{temper}: {covered}");
+    }
+}
+
+#[test]
+fn every_sampler_runs_alone_and_on_a_ladder() {
+    let target = NetworkTarget::new(ring(3, true).build().unwrap());
+    let exact = run(&target, Options::new());
+    for &sampler in Sampler::ALL {
+        let found = run(&target, Options::new().sampler(sampler).temper(true).ess(100.0));
+        assert!(gaps(&found, &exact).iter().all(|own| own.abs() < 4.5), "{found}");
+    }
+}
+
+#[test]
+fn pairs_of_bits_run_in_lanes() {
+    let pairs = (0..30).flat_map(|i| (0..i).map(move |j| [i, j])).filter(|[i, j]| i - j < 4);
+    let builder = Network::builder([2; 30]).unwrap().add(pairs, &[0.1, -0.4, 0.3, -0.7]).unwrap();
+    let target = NetworkTarget::new(builder.observe(7, 1).unwrap().build().unwrap());
+    let exact = run(&target, Options::new());
+    for options in [Options::new().temper(true), Options::new().exact(false).ess(30_000.0)] {
+        let found = run(&target, options);
+        assert!(
+            found.copies > 1 && gaps(&found, &exact).iter().all(|own| own.abs() < 4.5),
+            "{found}"
+        );
+    }
+}
+
+#[test]
+fn a_large_network_takes_its_marginals_from_the_kept_states() {
+    let builder = Network::builder([5; 54_000]).unwrap().add(
+        (0..27_000).map(|own| [2 * own, 2 * own + 1]),
+        &Vec::from_iter((0..25).map(|cell| f64::from(cell % 7) / 6.0)),
+    );
+    let target = NetworkTarget::new(builder.unwrap().observe(3, 2).unwrap().build().unwrap());
+    let exact = sample(&target, &Options::new().draws(16)).unwrap().summary;
+    let found = sample(&target, &Options::new().sampler(Sampler::Sweep).ess(50.0).draws(32))
+        .unwrap()
+        .summary;
+    assert!(found.warnings.iter().any(|own| own.contains("states that were kept")));
+    let gaps = gaps(&found, &exact);
+    let covered = gaps.iter().filter(|own| own.abs() < 1.96).count() as f64 / gaps.len() as f64;
+    assert!(gaps.len() == 270_001 && covered > 0.945, "{covered}");
+    assert!(found.marginals.iter().all(|own| own.mcse < 0.04));
+}
+
+#[test]
+fn an_exact_run_keeps_its_draws_on_any_threads_and_finds_the_ground_state() {
+    let chain = (1..200).map(|own| (own - 1, own, if own % 3 == 0 { 1.0 } else { -1.0 }));
+    let target = IsingTarget::new(Ising::builder(200).beta(0.2).build(chain).unwrap());
+    let [one, two] = [1, 2]
+        .map(|threads| sample(&target, &Options::new().threads(threads).draws(2048)).unwrap());
+    assert!(one.draws == two.draws && one.draws.states(3).len() == 2048);
+    let (summary, energy) = (&one.summary, &one.summary.statistics[0]);
+    assert!(summary.plan.exact && summary.best.objective == -199.0);
+    assert!((energy.mean + 199.0 * 0.2_f64.tanh()).abs() < 1e-9 && energy.mcse == 0.0);
+    assert!(
+        (energy.sd * 0.2_f64.cosh() / 199_f64.sqrt() - 1.0).abs() < 4.0 / (2.0 * 8192.0_f64).sqrt()
+    );
+    assert_eq!(Summary::from_json(&summary.to_json()).unwrap().marginals, summary.marginals);
+}
+
+#[test]
+fn a_closure_on_categories_gets_the_heat_bath() {
+    let log_density = |own: &Vec<u32>| match own[0] {
+        1 | 3 => NEVER,
+        first => 0.3 * f64::from(first * own[2]) - f64::from(own[2] == own[3]),
+    };
+    let model = Density::new(Categories::new([5, 1, 3, 2]).unwrap(), log_density);
+    for balance in [skewjump::Balance::Barker, skewjump::Balance::Metropolis] {
+        let report =
+            exact::check(&model, Sampler::Sweep.process(&model, vec![0; 4], balance).unwrap())
+                .unwrap();
+        assert!(report.passed(), "{report}");
+    }
+    let mean = exact::Law::of(&model).unwrap().mean(log_density);
+    let summary = sample(&Custom::new(model), &Options::new()).unwrap().summary;
+    let found = &summary.statistics[0];
+    assert!(summary.converged && (found.mean - mean).abs() < 4.0 * found.mcse, "{summary}");
+}
