@@ -72,7 +72,11 @@ def save(bench: Bench, machine: str, rows: list[Row]) -> None:
 def main() -> int:
     arguments = parse()
     bench = Bench(
-        arguments.binary.resolve(), arguments.folder.resolve(), arguments.repeats, arguments.gset, arguments.networks
+        arguments.binary.resolve(),
+        arguments.folder.resolve(),
+        arguments.repeats,
+        arguments.gset,
+        arguments.networks,
     )
     began = time.perf_counter()
     rows: list[Row] = []

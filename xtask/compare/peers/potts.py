@@ -41,7 +41,9 @@ def thrml_sweeps(side: int, edges: Any, table: Floats) -> Sweeps:
         [],
     )
     schedule, everything = thrml.SamplingSchedule(1, SWEEPS, 1), [block(range(side**2))]
-    run = jax.jit(lambda key, parts: thrml.sample_states(key, program, schedule, parts, [], everything))
+    run = jax.jit(
+        lambda key, parts: thrml.sample_states(key, program, schedule, parts, [], everything)
+    )
     keys = (jax.random.key(seed) for seed in range(2**31))
     return lambda state: np.asarray(run(next(keys), [state[half] for half in halves])[0])
 

@@ -325,9 +325,13 @@ def network(
         named = [(str(variable), str(state)) for variable, state in pairs]
         return run(partial(_native.network_of_file, _inputs.file(model), file, named), options)
     if not isinstance(model, Network):
-        raise TypeError(f"expected a Network, a path or a model of dimod's, found {type(model).__name__}")
+        raise TypeError(
+            f"expected a Network, a path or a model of dimod's, found {type(model).__name__}"
+        )
     observed = [model._observation(variable, state) for variable, state in pairs]
-    return run(partial(_native.network, model._variables(), model._factors[:], file, observed), options)
+    return run(
+        partial(_native.network, model._variables(), model._factors[:], file, observed), options
+    )
 
 
 def lattice(

@@ -90,7 +90,9 @@ class Network:
         shape = tuple(shapes[0].tolist())
         length = prod(shape)
         if length > MOST_ENTRIES:
-            raise ValueError(f"{self._table(places[0])} is over the limit of {MOST_ENTRIES} entries")
+            raise ValueError(
+                f"{self._table(places[0])} is over the limit of {MOST_ENTRIES} entries"
+            )
         if table.shape not in (shape, (len(places), *shape), (length,), (len(places), length)):
             raise ValueError(f"{self._table(places[0])} has shape {table.shape}, expected {shape}")
         for wrong in np.flatnonzero((shapes != shape).any(axis=1))[:1]:

@@ -21,7 +21,17 @@ from ._running import Options, run, warn
 
 __all__ = ["BoltzmannSampler"]
 
-OPTIONS = ("sampler", "balance", "chains", "seed", "threads", "seconds", "temper", "exact", "executor")
+OPTIONS = (
+    "sampler",
+    "balance",
+    "chains",
+    "seed",
+    "threads",
+    "seconds",
+    "temper",
+    "exact",
+    "executor",
+)
 """The others would fight `num_reads`, or be spent by a run that proves too short."""
 ESS_PER_READ = 2
 LEAST_ESS = 1000

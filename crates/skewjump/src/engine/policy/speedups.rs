@@ -33,7 +33,7 @@ pub(super) fn faster_plan(
     let least = copied.as_ref().map_or(as_it_is, |own| own.1);
     let remedied = schedule.menu.with_remedy(plan).filter(|(_, cost)| {
         is_lopsided(mixing)
-            || (REMEDIES_PER_SAMPLE * cost * rule.standard.ess.max(rule.marginal_ess))
+            || (REMEDIES_PER_SAMPLE * cost * rule.standard.ess * rule.sharpening(mixing))
                 .max(LEAST_SAMPLING)
                 < least
     });

@@ -81,7 +81,7 @@ pub(in crate::engine) struct Rule {
     /// The standard error to aim for in every marginal.
     pub marginal_aim: Option<f64>,
     /// The effective samples that the slowest marginal needs.
-    pub marginal_ess: f64,
+    marginal_ess: f64,
 }
 
 impl Rule {
@@ -138,11 +138,20 @@ impl Rule {
 
     /// The number of rounds like this one that sampling would take.
     pub fn rounds_to_converge(&self, mixing: &Mixing) -> f64 {
-        let for_marginals = self.marginal_ess / mixing.marginal_ess.max(LEAST_MARGINAL_ESS);
+        self.rounds_for(self.marginal_ess, mixing)
+    }
+
+    /// How many times as long as the statistics and R-hat need that is, for the sake of the marginals' aim.
+    pub fn sharpening(&self, mixing: &Mixing) -> f64 {
+        (self.rounds_to_converge(mixing) / self.rounds_for(MARGINAL_ESS, mixing)).max(1.0)
+    }
+
+    fn rounds_for(&self, marginal_ess: f64, mixing: &Mixing) -> f64 {
+        let for_marginals = marginal_ess / mixing.marginal_ess.max(LEAST_MARGINAL_ESS);
         (self.standard.ess / mixing.headline_ess).max(for_marginals)
     }
 
-    /// Their work, within the default budget.
+    /// The work of sampling, within the default budget.
     pub fn work_to_converge(&self, mixing: &Mixing) -> f64 {
         (self.rounds_to_converge(mixing) * mixing.work).min(self.default_budget)
     }
