@@ -30,7 +30,7 @@ fn measure(name: &str, target: &impl Target, temper: bool) -> Result<(), Error> 
     let mut bare = events(target.model(), profile.sampler, profile.balance, 2000);
     let (mut seconds, mut shares, mut gains) = (Vec::new(), Vec::new(), Vec::new());
     for seed in 1..=SEEDS {
-        let options = Options::new().seed(seed).temper(temper);
+        let options = Options::new().seed(seed).temper(temper).exact(false);
         let (one, count) = timed(target, options.clone().threads(1))?;
         let began = Instant::now();
         bare(count / 4);

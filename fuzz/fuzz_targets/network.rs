@@ -18,5 +18,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert!(names.iter().map(|own| own.1.len() as u32).eq(sizes.iter().copied()));
     }
     let evidence = parts.next().and_then(|own| accepted(read_evidence(own, sizes)));
-    assert!(evidence.into_iter().flatten().all(|(variable, state)| state < sizes[variable]));
+    assert!(
+        evidence
+            .into_iter()
+            .flat_map(|own| own.observed)
+            .all(|(variable, state)| state < sizes[variable])
+    );
 });

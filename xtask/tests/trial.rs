@@ -22,7 +22,7 @@ fn assert_solved(flags: &[&str], fewest_rows: usize) {
     assert!(output.status.success() && faults.is_empty(), "{table}{faults}");
     // These have modes that nothing joins yet.
     let is_hard = |row: &&str| {
-        ["own-far-modes", "own-counts", "select-few-rows", "| all"]
+        ["own-far-modes", "own-counts", "network-wide-switch", "select-few-rows", "| all"]
             .iter()
             .any(|name| row.contains(name))
     };

@@ -19,7 +19,7 @@ pub use error::Error;
 pub use input::Source;
 pub use matrix::{Basis, Matrix, read_basis, read_log_matrix, read_matrix};
 pub use ndarray;
-pub use network::{NetworkTables, read_evidence, read_network};
+pub use network::{Evidence, NetworkTables, read_evidence, read_network};
 pub use pairs::{PairList, read_pairs};
 pub use points::{PointReader, read_points};
 pub use table::{Column, Table, Values, read_table};

@@ -42,6 +42,15 @@ fn uai_keeps_its_scopes_and_weights_however_it_is_laid_out() {
 }
 
 #[test]
+fn pyagrums_own_order_draws_a_note() {
+    let notes = |scope: &str, length: usize| {
+        read(&format!("BAYES 3 2 2 2 1\n{scope}\n{length} {}", "1 ".repeat(length))).notes
+    };
+    assert!(notes("3 0 2 1   # c", 8)[0].contains("pyAgrum"));
+    assert!(notes("3 0 2 1", 8).is_empty() && notes("2 0 1   # c", 4).is_empty());
+}
+
+#[test]
 fn a_weight_beyond_a_float_keeps_its_log() {
     let tables = read("MARKOV 1 4 1 1 0 4 2e-400 1E+400 0e-400 -0");
     let logs = tables.factors().next().unwrap().1;
@@ -84,8 +93,9 @@ fn evidence_is_read_in_both_forms() {
         ("0", vec![]),
         ("\n", vec![]),
     ] {
-        assert_eq!(evidence(text).unwrap(), pairs, "{text}");
+        assert_eq!(evidence(text).unwrap().observed, pairs, "{text}");
     }
+    assert!(evidence("").unwrap().notes[0].contains("is empty"));
     for (text, words) in [
         ("2 0 1", "but 2 numbers follow"),
         ("2\n1 0 1\n1 0 0", "give one case"),

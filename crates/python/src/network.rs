@@ -2,7 +2,7 @@
 
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
-use skewjump::formats::{Source, read_evidence, read_network};
+use skewjump::formats::{Evidence, Source, read_evidence, read_network};
 use skewjump::models::Network;
 use skewjump::models::network::NetworkBuilder;
 use skewjump::targets::NetworkTarget;
@@ -14,14 +14,15 @@ use crate::target::Target;
 /// Scopes in rows, with one flat table for all or one for each.
 type Factors<'py> = (PyReadonlyArray2<'py, usize>, PyReadonlyArray2<'py, f64>);
 
-fn evidence_in(file: Option<Source>, sizes: &[u32]) -> Result<Vec<(usize, u32)>, skewjump::Error> {
+fn evidence_in(file: Option<Source>, sizes: &[u32]) -> Result<Evidence, skewjump::Error> {
     Ok(file.map(|own| read_evidence(own, sizes)).transpose()?.unwrap_or_default())
 }
 
 #[pyfunction]
 pub fn network(
     py: Python<'_>,
-    (sizes, names): (Vec<u32>, Option<Vec<(String, Vec<String>)>>),
+    sizes: Vec<u32>,
+    names: Option<Vec<(String, Vec<String>)>>,
     factors: Vec<Factors<'_>>,
     evidence: Option<SourceInput<'_>>,
     observed: Vec<(usize, u32)>,
@@ -43,10 +44,10 @@ pub fn network(
         builder = added.map_err(raise)?;
     }
     Target::build(py, || {
-        let mut pairs = evidence.into_iter().chain(observed);
+        let mut pairs = evidence.observed.into_iter().chain(observed);
         let builder =
             pairs.try_fold(builder, |own, (variable, value)| own.observe(variable, value))?;
-        Ok(NetworkTarget::new(builder.build()?))
+        Ok(NetworkTarget::new(builder.build()?).with_notes(evidence.notes))
     })
 }
 
@@ -61,6 +62,6 @@ pub fn network_of_file(
     Target::build(py, || {
         let tables = read_network(file)?;
         let evidence = evidence_in(evidence, &tables.sizes)?;
-        NetworkTarget::from_tables(tables, &evidence, &observed)
+        NetworkTarget::from_tables(tables, evidence, &observed)
     })
 }

@@ -11,7 +11,7 @@ import skewjump
 ROOT = Path(__file__).parents[3]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/models/network.md"])
 def test_the_pages_examples_run(page, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
     assert blocks
@@ -21,8 +21,9 @@ def test_the_pages_examples_run(page, tmp_path):
     subprocess.run([sys.executable, script], cwd=tmp_path, check=True)
 
 
-def test_the_docstrings_example_runs():
-    results = doctest.testmod(skewjump)
+@pytest.mark.parametrize("module", [skewjump, skewjump._network])
+def test_the_docstrings_example_runs(module):
+    results = doctest.testmod(module)
     assert results.attempted > 0
     assert results.failed == 0
 

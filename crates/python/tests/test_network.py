@@ -16,7 +16,11 @@ def enumerated(states, log_density):
     everything = list(itertools.product(*states))
     weights = np.exp([log_density(state) for state in everything])
     marginals = [
-        sum(weight for state, weight in zip(everything, weights) if state[place] == value)
+        sum(
+            weight
+            for state, weight in zip(everything, weights, strict=True)
+            if state[place] == value
+        )
         for place, values in enumerate(states)
         for value in values
     ]
@@ -49,7 +53,7 @@ def test_tables_may_be_single_shared_or_one_for_each():
     assert run.states.shape == (4, 256, 4)
     with ThreadPoolExecutor(2) as pool:
         sampled = skewjump.network(model, observe={3: 1}, exact=False, ess=200, executor=pool)
-    for found, exact in zip(sampled.marginals, marginals):
+    for found, exact in zip(sampled.marginals, marginals, strict=True):
         assert abs(found.mean - exact) <= 4.5 * found.mcse + 1e-12
 
 
@@ -82,7 +86,9 @@ def test_dimods_discrete_model():
     dqm.set_linear("u", [0.5, 0, -1])
     dqm.set_quadratic("v", "u", {(0, 2): 1.5, (1, 0): -0.3})
     dqm.offset = 2
-    exact = enumerated([range(3), range(2)], lambda x: -0.7 * dqm.energy(dict(zip("uv", x))))
+    exact = enumerated(
+        [range(3), range(2)], lambda x: -0.7 * dqm.energy(dict(zip("uv", x, strict=True)))
+    )
     assert_exact(skewjump.network(dqm, beta=0.7), *exact)
 
     labelled = dimod.CaseLabelDQM()
@@ -97,7 +103,9 @@ def test_dimods_discrete_model():
 def test_dimods_polynomial(vartype):
     polynomial = dimod.BinaryPolynomial({"abc": 0.8, "cd": -0.5, "b": 0.3, (): 1}, vartype)
     values = sorted(polynomial.vartype.value)
-    exact = enumerated([values] * 4, lambda x: -polynomial.energy(dict(zip("abcd", x))))
+    exact = enumerated(
+        [values] * 4, lambda x: -polynomial.energy(dict(zip("abcd", x, strict=True)))
+    )
     run = skewjump.network(polynomial)
     assert_exact(run, *exact)
     assert run.marginals[0].name == f"a={values[0]}"

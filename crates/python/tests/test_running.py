@@ -104,7 +104,9 @@ def test_ctrl_c_returns_the_draws_so_far(kind, capsys):
             run = skewjump.sample(skewjump.Bits(5), sum, **endless)
         else:
             executor = pool if kind == "executor" else None
-            run = skewjump.ising(glass(5), vartype="spin", executor=executor, **endless)
+            run = skewjump.ising(
+                glass(5), vartype="spin", executor=executor, exact=False, **endless
+            )
     assert run.interrupted
     assert not run.converged
     assert run.states.shape[1] >= 8

@@ -72,6 +72,18 @@ pub trait Target: Sync {
         None
     }
 
+    /// A fresh start with a value that the chains never came near, by the `means` of the marginals.
+    /// Each `number` should try others.
+    #[doc(hidden)]
+    fn unseen_start(
+        &self,
+        _means: &[f64],
+        _number: u32,
+        _rng: &mut Stream,
+    ) -> Option<TargetState<Self>> {
+        None
+    }
+
     /// The exact answers, if the target can be summed. It is asked once, and only if they are wanted.
     #[doc(hidden)]
     fn solve(&self) -> Result<Option<Solved<'_, TargetState<Self>>>, Error> {

@@ -32,7 +32,7 @@ pub fn problem(path: &Path) -> Result<Problem> {
     let (tables, evidence) = (read_network(Source::open(path)?)?, path.with_extension("uai.evid"));
     let evidence = match evidence.is_file() {
         true => read_evidence(Source::open(evidence)?, &tables.sizes)?,
-        false => Vec::new(),
+        false => Default::default(),
     };
     let observed = answer["observe"].as_object().into_iter().flatten();
     let observed: Vec<_> = observed
@@ -40,7 +40,7 @@ pub fn problem(path: &Path) -> Result<Problem> {
         .collect();
     let marginals: Vec<Vec<f64>> = serde_json::from_value(answer["marginals"].clone())?;
     let problem = with_marginals(
-        NetworkTarget::from_tables(tables, &evidence, &observed)?,
+        NetworkTarget::from_tables(tables, evidence, &observed)?,
         marginals.concat(),
     );
     Ok(problem

@@ -38,7 +38,7 @@ impl Arguments {
             let is_variable = |name: &str| tables.names.iter().flatten().any(|own| own.0 == name);
             let pairs = self.observe.iter().map(|list| observations(list, is_variable));
             let observed = pairs.collect::<Result<Vec<_>, _>>()?.concat();
-            NetworkTarget::from_tables(tables, &evidence, &observed)
+            NetworkTarget::from_tables(tables, evidence, &observed)
         })
     }
 }

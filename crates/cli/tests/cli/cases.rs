@@ -17,7 +17,10 @@ fn assert_right(summary: &Value, exact: &Value, command: &str) {
         let [mean, mcse] = ["mean", "mcse"].map(|key| found[key].as_f64().unwrap());
         // The answers have six decimals.
         let gap = (mean - exact.as_f64().unwrap()).abs() - 1e-6;
-        assert!(mcse > 0.0 && gap < 5.0 * mcse, "{command}: {found}");
+        assert!(
+            (mcse > 0.0 || summary["plan"]["exact"] == true) && gap < 5.0 * mcse,
+            "{command}: {found}"
+        );
     }
 }
 
@@ -25,8 +28,8 @@ fn assert_right(summary: &Value, exact: &Value, command: &str) {
 fn default_runs_are_right_and_a_named_sampler_is_right_or_says_so() {
     let folder = cases();
     for (command, exact) in folder.read_json("answers.json").as_object().unwrap() {
-        for seed in 1..=3 {
-            let command = format!("{command} --seed {seed}");
+        for flags in ["--seed 1 --no-exact", "--seed 2 --no-exact", "--seed 3"] {
+            let command = format!("{command} {flags}");
             let summary = folder.json(&command);
             assert_eq!(summary["converged"], true, "{command}: {}", summary["verdict"]);
             assert_right(&summary, exact, &command);
@@ -61,7 +64,7 @@ fn easy_problems_get_their_answers() {
     assert!((log_density("match certain-linkage.txt --log-weights") + 20.500_001_153).abs() < 1e-6);
     assert!((log_density("match clear-linkage.txt --log-weights") + 41.75).abs() < 0.1);
     assert_near(&converged("match half-zero.txt --temper")["log_z"], 264_f64.ln());
-    assert_near(&converged("ising one-bit.coo")["marginals"][0], 0.0);
+    assert_near(&converged("ising one-bit.coo --no-exact")["marginals"][0], 0.0);
 
     let rounded = converged("dpp gram-float32.npy");
     assert!(rounded["warnings"][0].as_str().unwrap().contains("within its rounding"));
@@ -70,7 +73,7 @@ fn easy_problems_get_their_answers() {
 
 #[test]
 fn tempering_turns_itself_on_unless_it_is_forbidden() {
-    let (folder, command) = (cases(), "ising cold.coo --beta 3");
+    let (folder, command) = (cases(), "ising cold.coo --beta 3 --no-exact");
     let tempered = folder.json(command);
     assert_eq!(tempered["plan"]["tempered"], true);
     assert!(tempered["warnings"].to_string().contains("tempering was turned on"));

@@ -71,7 +71,7 @@ fn models_beyond_the_memory_are_refused() {
     for arguments in [
         "dpp kernel",
         "dpp points --length-scale 1",
-        "ising graph --format maxcut --chains 64",
+        "ising graph --format maxcut --chains 64 --no-exact",
         "gauge --shape 45,45,45,45 --order 2 --beta 1",
     ] {
         let script = format!("ulimit -v 1000000; exec '{binary}' {arguments}");

@@ -17,7 +17,7 @@ fn a_bayesian_network_is_exact_and_says_so() {
     assert_eq!((marginals.len(), &marginals[3]["name"]), (14, &"leak=yes".into()));
     assert_eq!((&marginals[13]["name"], &marginals[13]["mean"]), (&"alarm=on".into(), &1.0.into()));
     assert_eq!((&summary["plan"]["exact"], &summary["converged"]), (&true.into(), &true.into()));
-    assert!(folder.text("network boiler.bif").contains("Exact: "));
+    assert!(folder.text("network boiler.bif").contains("Converged, and exact"));
 
     let sampled =
         folder.json("network boiler.bif --observe alarm=on,winter=yes --temper --ess 200");
@@ -57,7 +57,10 @@ fn a_folder_gets_the_competitions_files() {
     assert_eq!(numbers("results/network.PR"), [0.60206]);
     assert!(folder.read("results/report.html").contains("How sure the variables are"));
     assert_eq!(folder.read("results/draws.csv").lines().count(), 1025);
-    folder.refuses(&format!("{command} --no-exact"), "exact true, not false");
+    folder.refuses(
+        "network a.uai --evidence a.evid --checkpoint saved --no-exact",
+        "exact true, not false",
+    );
 
     // Without log Z, the earlier run's must not stay.
     folder.json("network a.uai --no-exact --ess 100 --out results --overwrite");

@@ -14,6 +14,7 @@ use crate::input::{Text, memory};
 const DEFAULTS: Limit = Limit { most: 1 << 25, unit: "entries filled by `default`" };
 /// Rows are often rounded to three or four digits.
 const ROUNDING: f64 = 0.005;
+const QUOTE: &str = "put quotes round a name with spaces";
 
 pub(super) fn is_start(line: &str) -> bool {
     let mut words = line.split([' ', '\t', '(', '{']);
@@ -279,15 +280,15 @@ impl<'a> Variable<'a> {
         let stated = count(lexer.word(what)?, what).map_err(|error| error.at_line(lexer.line))?;
         lexer.expect(']').and_then(|()| lexer.expect('{'))?;
         lexer.words_until('}', |state| match self.places.insert(state, self.states.len()) {
-            Some(_) => Err(Error::new(format!("two states are called {}", quote(state)))),
+            Some(_) => {
+                Err(Error::new(format!("two states are called {}", quote(state))).hint(QUOTE))
+            }
             None => memory::push(&mut self.states, state),
         })?;
         match self.states.len() {
             0 => Err(lexer.error("it has no state")),
             found if found == stated => Ok(()),
-            found => Err(lexer
-                .error(format!("it lists {found} states, not {stated}"))
-                .hint("put quotes round a name with spaces")),
+            found => Err(lexer.error(format!("it lists {found} states, not {stated}")).hint(QUOTE)),
         }
     }
 }

@@ -5,15 +5,26 @@ use super::words::Words;
 use crate::input::Content;
 use crate::{Error, Source};
 
+/// What an evidence file holds. The default is no evidence.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Evidence {
+    /// Variables and their states.
+    pub observed: Vec<(usize, u32)>,
+    /// What the reader had to assume.
+    pub notes: Vec<String>,
+}
+
 /// Reads observed variables with their states, both numbered from 0, for a network whose variables
-/// have these `sizes`. An empty file observes nothing.
+/// have these `sizes`. An empty file observes nothing, with a note.
 ///
 /// # Errors
 /// If the count does not fit the pairs, a variable or state does not exist, a variable has two
 /// states, or the file holds several cases.
-pub fn read_evidence(source: Source, sizes: &[u32]) -> Result<Vec<(usize, u32)>, Error> {
+pub fn read_evidence(source: Source, sizes: &[u32]) -> Result<Evidence, Error> {
     let read = source.parse(|content, notes| {
         if matches!(&content, Content::File(file) if file.bytes.trim_ascii().is_empty()) {
+            notes.push("the evidence file is empty, and observes nothing".to_owned());
             return Ok(Vec::new());
         }
         let text = text_of(content, notes)?;
@@ -49,5 +60,5 @@ pub fn read_evidence(source: Source, sizes: &[u32]) -> Result<Vec<(usize, u32)>,
         }
         Ok(observed)
     });
-    read.map(|(observed, _)| observed)
+    read.map(|(observed, notes)| Evidence { observed, notes })
 }

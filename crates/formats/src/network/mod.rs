@@ -6,7 +6,7 @@ mod lexer;
 mod uai;
 mod words;
 
-pub use self::evidence::read_evidence;
+pub use self::evidence::{Evidence, read_evidence};
 use crate::input::limits::{self, Limit};
 use crate::input::number::Decimal;
 use crate::input::{Content, Text, foreign, memory};
@@ -85,7 +85,7 @@ pub fn read_network(source: Source) -> Result<NetworkTables, Error> {
         text.skip_title(|line| uai::is_start(line) || bif::is_start(line), notes);
         let first = words::Words::new(&text).next().map_or("", |word| word.1);
         let tables = match first {
-            _ if uai::is_start(first) => uai::parse(&text)?,
+            _ if uai::is_start(first) => uai::parse(&text, notes)?,
             _ if bif::is_marked(&text) => bif::parse(&text, notes)?,
             _ => {
                 return Err(Error::expected(

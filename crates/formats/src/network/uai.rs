@@ -11,7 +11,7 @@ pub(super) fn is_start(line: &str) -> bool {
     is_kind && !line[first.len()..].trim_start().starts_with(char::is_alphabetic)
 }
 
-pub(super) fn parse(text: &Text) -> Result<NetworkTables, Error> {
+pub(super) fn parse(text: &Text, notes: &mut Vec<String>) -> Result<NetworkTables, Error> {
     let (mut words, mut tables) = (Words::new(text), NetworkTables::default());
     words.next();
     let variables = words.number(|| "the number of variables".into())?;
@@ -55,6 +55,7 @@ pub(super) fn parse(text: &Text) -> Result<NetworkTables, Error> {
         }
         tables.add_scope(&scope).map_err(|error| refusal(error, words.line))?;
     }
+    notes.extend(note_on_pyagrum(text, &tables, words.line));
     // A weight takes at least two bytes.
     let entries = tables.ends.last().map_or(0, |end| end[1]);
     tables.log_weights = memory::list_for(entries.min(text.as_str().len() / 2))?;
@@ -91,4 +92,17 @@ pub(super) fn parse(text: &Text) -> Result<NetworkTables, Error> {
         }
         None => Ok(tables),
     }
+}
+
+/// pyAgrum names each table's variables in a comment after its scope. `last` is that of the last.
+fn note_on_pyagrum(text: &Text, tables: &NetworkTables, last: usize) -> Option<String> {
+    let is_bayes = Words::new(text).next()?.1.eq_ignore_ascii_case("BAYES");
+    let starts = [0].into_iter().chain(tables.ends.iter().map(|end| end[0]));
+    let could_differ =
+        starts.zip(&tables.ends).any(|(start, end)| end[0] - start > 1 + usize::from(is_bayes));
+    (could_differ && text.lines().nth(last - 1)?.text.contains(" # ")).then(|| {
+        "the file looks like pyAgrum's, whose version 3.3 writes tables in another order than UAI's; they \
+         were read with the last variable fastest, so if it is, save the network as BIF"
+            .to_owned()
+    })
 }

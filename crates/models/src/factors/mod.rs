@@ -1,6 +1,7 @@
 //! A product of tables over categorical variables, and exact sums over blocks of those variables.
 
 mod block;
+mod columns;
 mod cover;
 mod graph;
 mod order;

@@ -3,7 +3,8 @@
 use skewjump_core::Choices;
 
 use super::block::Block;
-use super::sums::{Reduction, Sources, Workspace};
+use super::columns::Reduction;
+use super::sums::{Sources, Workspace};
 use super::{Factors, Heat, choose, order};
 
 /// Of 8 bytes each. The probabilities take at most as much again.

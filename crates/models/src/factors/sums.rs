@@ -3,10 +3,10 @@
 
 use std::ops::Range;
 
-use skewjump_core::math::{exp, ln};
 use skewjump_core::{Choices, vectorized};
 
 use super::block::{Block, Bucket, Operand, Row};
+use super::columns::{Reduction, reduce, weigh};
 use super::{Factors, Heat, choose};
 
 /// What running a block needs. It grows to suit the largest.
@@ -23,13 +23,6 @@ pub(crate) struct Workspace {
 struct Chunks {
     cells: Vec<f64>,
     steady: Vec<f64>,
-}
-
-/// What becomes of a column.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Reduction {
-    Sum,
-    Largest,
 }
 
 /// What operands read.
@@ -283,66 +276,4 @@ impl Block {
             }
         }
     }
-}
-
-#[inline(always)]
-fn larger(first: f64, second: f64) -> f64 {
-    if first > second { first } else { second }
-}
-
-/// A log less a peak, where both may be −∞.
-#[inline(always)]
-fn below(log: f64, peak: f64) -> f64 {
-    log - larger(peak, f64::MIN)
-}
-
-/// Reduces each column of a chunk, which is spoiled.
-#[inline(always)]
-fn reduce(cells: &mut [f64], reduction: Reduction, out: &mut [f64]) {
-    let columns = out.len();
-    let (first, others) = cells.split_at_mut(columns);
-    if others.len() == columns && reduction == Reduction::Sum {
-        for (out, (&a, &b)) in out.iter_mut().zip(first.iter().zip(&*others)) {
-            let (peak, least) = (larger(a, b), -larger(-a, -b));
-            *out = peak + ln(1.0 + exp(below(least, peak)));
-        }
-        return;
-    }
-    out.copy_from_slice(first);
-    for row in others.chunks_exact(columns) {
-        out.iter_mut().zip(row).for_each(|(peak, &cell)| *peak = larger(*peak, cell));
-    }
-    if reduction == Reduction::Sum {
-        for row in cells.chunks_exact_mut(columns) {
-            row.iter_mut().zip(&*out).for_each(|(cell, &peak)| *cell = below(*cell, peak));
-        }
-        cells.iter_mut().for_each(|cell| *cell = exp(*cell));
-        let (sums, others) = cells.split_at_mut(columns);
-        for row in others.chunks_exact(columns) {
-            sums.iter_mut().zip(row).for_each(|(sum, cell)| *sum += cell);
-        }
-        out.iter_mut().zip(sums).for_each(|(peak, sum)| *peak += ln(*sum));
-    }
-}
-
-/// Turns a row's logs into probabilities, given its columns' sums and their probabilities. Returns
-/// the row's probability and its part of the entropy.
-#[inline(always)]
-fn weigh(row: &mut [f64], sums: &[f64], shares: &[f64]) -> [f64; 2] {
-    const WIDTH: usize = 64;
-    let (mut masses, mut surprises) = ([0.0; WIDTH], [0.0; WIDTH]);
-    let used = row.len().min(WIDTH);
-    for (row, (sums, shares)) in
-        row.chunks_mut(WIDTH).zip(sums.chunks(WIDTH).zip(shares.chunks(WIDTH)))
-    {
-        let totals = masses.iter_mut().zip(&mut surprises);
-        for ((cell, (mass, surprise)), (&sum, share)) in
-            row.iter_mut().zip(totals).zip(sums.iter().zip(shares))
-        {
-            let log = larger(below(*cell, sum), f64::MIN);
-            *cell = share * exp(log);
-            (*mass, *surprise) = (*mass + *cell, *surprise - *cell * log);
-        }
-    }
-    [masses[..used].iter().sum(), surprises[..used].iter().sum()]
 }

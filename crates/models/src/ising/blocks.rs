@@ -15,6 +15,10 @@ const BUDGET: Budget = Budget { cells: 128, variables: 64 };
 /// Where β times any energy is below this, the mean log density says too little about the energy.
 const HOT: f64 = 1e-5;
 
+pub(super) fn may_be_thin(variables: usize, couplings: usize) -> bool {
+    couplings <= MOST_COUPLINGS.min(MOST_COUPLINGS_EACH * variables)
+}
+
 impl Ising {
     /// The log density without its constant. The value 1 stands for a variable that is 1.
     pub(super) fn factors(&self) -> &Factors {
@@ -60,8 +64,10 @@ impl Ising {
     /// The exact answers with the mean energy, unless they take too much.
     #[doc(hidden)]
     pub fn solve(&self) -> Option<(Solution<'_>, f64)> {
-        let most = MOST_COUPLINGS.min(MOST_COUPLINGS_EACH * self.variables());
-        let factors = (self.coupling_count <= most).then(|| self.factors())?;
+        if let Some(unrounded) = &self.unrounded {
+            return unrounded.solve();
+        }
+        let factors = may_be_thin(self.variables(), self.coupling_count).then(|| self.factors())?;
         let mut solution =
             Solution::find(factors, &vec![0; self.variables()], EXACT_CELLS).ok()??;
         let mut squares: f64 = self.fields.iter().map(|own| own * own).sum();

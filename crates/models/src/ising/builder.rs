@@ -1,6 +1,7 @@
 use skewjump_core::Error;
 use skewjump_core::groups::Bits;
 
+use super::blocks::may_be_thin;
 use super::dense::{DenseCouplings, quantum_for};
 use super::sparse::SparseCouplings;
 use super::{Couplings, Ising};
@@ -140,15 +141,8 @@ impl IsingBuilder {
             Some(storage) => storage == Storage::Dense,
             None => dense_is_faster(variables, entries) && rounding_is_harmless(),
         };
-        let couplings = if dense {
-            fields.iter_mut().for_each(|field| *field = (*field / quantum).round() * quantum);
-            Couplings::Dense(DenseCouplings::new(&fields, quantum, in_spins)?)
-        } else {
-            Error::require_memory("the couplings", 16.0 * (entries + variables) as f64)?;
-            Couplings::Sparse(SparseCouplings::new(&degrees, in_spins))
-        };
         let (space, coupling_count) = (Bits::new(variables), entries / 2);
-        Ok(Ising {
+        let model = |fields: Vec<f64>, couplings, unrounded| Ising {
             space,
             beta,
             vartype,
@@ -158,13 +152,24 @@ impl IsingBuilder {
             couplings,
             coupling_count,
             energy_bound,
+            unrounded,
             layout: Default::default(),
             unfrustrated: Default::default(),
             choice: Default::default(),
             wiring: Default::default(),
             factors: Default::default(),
             cover: Default::default(),
-        })
+        };
+        let sparse = || Couplings::Sparse(SparseCouplings::new(&degrees, in_spins.clone()));
+        if !dense {
+            Error::require_memory("the couplings", 16.0 * (entries + variables) as f64)?;
+            return Ok(model(fields, sparse(), None));
+        }
+        let may_be_summed = storage.is_none() && may_be_thin(variables, coupling_count);
+        let unrounded = may_be_summed.then(|| Box::new(model(fields.clone(), sparse(), None)));
+        fields.iter_mut().for_each(|field| *field = (*field / quantum).round() * quantum);
+        let couplings = Couplings::Dense(DenseCouplings::new(&fields, quantum, in_spins)?);
+        Ok(model(fields, couplings, unrounded))
     }
 }
 

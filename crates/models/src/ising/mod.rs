@@ -55,6 +55,8 @@ pub struct Ising {
     symmetric: bool,
     coupling_count: usize,
     energy_bound: f64,
+    /// A dense model that is thin enough to be summed, as it was before it was rounded.
+    unrounded: Option<Box<Ising>>,
     /// These wait for their first use.
     layout: OnceLock<Option<Layout>>,
     unfrustrated: OnceLock<bool>,

@@ -10,6 +10,7 @@ mod names;
 mod potts;
 mod search;
 mod spins;
+mod starts;
 
 use std::sync::OnceLock;
 
@@ -22,7 +23,6 @@ use skewjump_core::{Error, Model, UpdateKind};
 use self::heat_bath::HeatBath;
 use self::moves::Moves;
 use self::names::Names;
-use self::search::Search;
 use self::spins::Spins;
 use crate::factors::{Factors, Solution};
 
@@ -160,20 +160,6 @@ impl Network {
     /// The first variable that is not free, and has another value than its own.
     fn stray_variable(&self, state: &[u32]) -> Option<usize> {
         (0..state.len()).find(|&own| !self.factors.is_free[own] && state[own] != self.given[own])
-    }
-
-    /// `wanted` as it is if there are no zeros, and else an allowed state with many of its values.
-    fn allowed_near(&self, mut wanted: Vec<u32>, rng: &mut impl Rng) -> Result<Vec<u32>, Error> {
-        for (variable, value) in wanted.iter_mut().enumerate() {
-            *value = self.fixed_value(variable).unwrap_or(*value);
-        }
-        if !self.has_zeros {
-            return Ok(wanted);
-        }
-        let fixed = (0..wanted.len()).filter_map(|own| Some((own, self.fixed_value(own)?)));
-        let found =
-            Search::new(&self.factors, fixed).and_then(|search| search.complete(wanted, rng));
-        found.map_err(|failure| failure.explain(self))
     }
 }
 

@@ -1,8 +1,8 @@
 //! The search for an allowed state.
 //!
 //! A value is struck out once some table has no allowed entry for it. The search settles first the
-//! variables with few values left and many conflicts behind them, backtracks, and begins again when
-//! that takes long.
+//! variables with few values left and many tables or conflicts behind them, backtracks, and begins
+//! again when that takes long.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
@@ -13,8 +13,7 @@ use skewjump_core::rand::{Rng, RngExt};
 use super::Network;
 use crate::factors::Factors;
 
-/// The entries that may be looked at after conflicts began, beyond a few passes over all of them.
-const MOST_WORK: u64 = 1 << 28;
+/// A search may pass this often over all entries, beyond the work that it is granted.
 const PASSES: u64 = 16;
 /// The conflicts before the first new beginning. Each allows half as many again.
 const FIRST_PATIENCE: u64 = 32;
@@ -102,10 +101,11 @@ impl<'a> Search<'a> {
     pub fn complete(
         mut self,
         mut wanted: Vec<u32>,
+        most_work: u64,
         rng: &mut impl Rng,
     ) -> Result<Vec<u32>, Failure> {
-        let (factors, most_work) = (self.factors, MOST_WORK + PASSES * self.work);
-        let mut agenda = Agenda::new(&self.left, rng);
+        let (factors, most_work) = (self.factors, most_work + PASSES * self.work);
+        let mut agenda = Agenda::new(factors, &self.left, rng);
         let (mut blame, mut decisions) = (vec![0_u32; factors.count()], Vec::new());
         let (mut patience, mut conflicts) = (FIRST_PATIENCE, 0);
         while let Some(variable) = agenda.next(&self.left) {
@@ -240,9 +240,11 @@ struct Agenda {
 }
 
 impl Agenda {
-    fn new(left: &[u32], rng: &mut impl Rng) -> Self {
+    fn new(factors: &Factors, left: &[u32], rng: &mut impl Rng) -> Self {
         let luck = left.iter().map(|_| 1.0 + 0.2 * rng.random::<f32>()).collect();
-        let mut agenda = Self { heap: BinaryHeap::new(), conflicts: vec![1; left.len()], luck };
+        // A hub must choose before its neighbours do, or they would all but rule out its odd values.
+        let conflicts = (0..left.len()).map(|own| 1 + factors.links(own).len() as u32).collect();
+        let mut agenda = Self { heap: BinaryHeap::new(), conflicts, luck };
         (0..left.len()).for_each(|variable| agenda.push(variable, left));
         agenda
     }

@@ -330,7 +330,7 @@ def network(
         )
     observed = [model._observation(variable, state) for variable, state in pairs]
     return run(
-        partial(_native.network, model._variables(), model._factors[:], file, observed), options
+        partial(_native.network, *model._variables(), model._factors[:], file, observed), options
     )
 
 

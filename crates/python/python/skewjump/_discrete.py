@@ -27,15 +27,17 @@ def of_discrete_model(dqm: Any, beta: float) -> Network:
     cases = getattr(dqm, "get_cases", None) or (lambda variable: range(dqm.num_cases(variable)))
     model = Network({variable: cases(variable) for variable in dqm.variables})
     # A model with labelled cases overrides these, to speak in its labels.
-    plain = next(kind for kind in reversed(type(dqm).__mro__) if hasattr(kind, "get_quadratic"))
+    plain: Any = next(
+        kind for kind in reversed(type(dqm).__mro__) if hasattr(kind, "get_quadratic")
+    )
     places = {variable: place for place, variable in enumerate(dqm.variables)}
     model.add([], -beta * getattr(dqm, "offset", 0.0))
     for variable, others in dqm.adj.items():
-        model.add([variable], -beta * np.asarray(plain.get_linear(dqm, variable), float))
+        model.add([variable], -beta * np.asarray(plain.get_linear(dqm, variable), np.float64))
         for other in sorted(others, key=places.__getitem__):
             if places[other] > places[variable]:
                 biases = plain.get_quadratic(dqm, variable, other, array=True)
-                model.add([variable, other], -beta * np.asarray(biases, float))
+                model.add([variable, other], -beta * np.asarray(biases, np.float64))
     return model
 
 

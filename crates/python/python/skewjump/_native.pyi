@@ -75,7 +75,8 @@ def facility(sites: Matrix, users: Matrix, choices: Mapping[str, Any]) -> Target
 def lattice(basis: Matrix, width: float, center: list[float] | None) -> Target: ...
 def gauge(shape: list[int], order: int, beta: float, periodic: bool) -> Target: ...
 def network(
-    variables: tuple[list[int], list[tuple[str, list[str]]] | None],
+    sizes: list[int],
+    names: list[tuple[str, list[str]]] | None,
     factors: list[tuple[Scopes, Floats]],
     evidence: Source | None,
     observed: list[tuple[int, int]],

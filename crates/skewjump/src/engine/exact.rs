@@ -27,9 +27,11 @@ const MOST_WORK: f64 = 2e9;
 const FEWEST_DRAWS: usize = 16;
 /// Less work than this is not worth starting threads for.
 const THREADED_WORK: f64 = 1e6;
+/// A spread below this share of the mean is rounding.
+const ROUNDING: f64 = 1e-12;
 
-const VERDICT: &str = "Exact: the means and log Z are sums over all states, the best state is a \
-                       likeliest one, and the draws are independent.";
+const VERDICT: &str = "Converged, and exact: the means and log Z are sums over all states, the best \
+                       state is a likeliest one, and the draws are independent.";
 
 /// The run, unless the options or a stored run rule it out, or the target cannot be summed.
 pub(super) fn run<T: Target>(
@@ -99,7 +101,10 @@ pub(super) fn run<T: Target>(
         verdict: VERDICT.to_owned(),
         warnings: profile.warnings.iter().cloned().chain(cut_short).collect(),
         statistics: statistics
-            .map(|((name, mean), values)| exact(name, mean, deviation(values)))
+            .map(|((name, mean), values)| {
+                let sd = Some(deviation(values)).filter(|sd| *sd > ROUNDING * mean.abs());
+                exact(name, mean, sd.unwrap_or(0.0))
+            })
             .collect(),
         marginals: marginals.collect(),
         best: worker.best(&best)?,

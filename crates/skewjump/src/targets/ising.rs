@@ -160,8 +160,11 @@ impl Target for IsingTarget {
         let Some((solution, energy)) = self.model.solve() else { return Ok(None) };
         let (low, bits) =
             (self.low(), |values: &[u32]| values.iter().map(|&own| own == 1).collect());
-        let means: Vec<f64> =
-            solution.probabilities.chunks(2).map(|own| low * own[0] + own[1]).collect();
+        // A spin that is up as often as down would else show the rounding of both.
+        let mean = |own: &[f64]| {
+            if (own[0] - own[1]).abs() < 1e-13 { 0.5 * (low + 1.0) } else { low * own[0] + own[1] }
+        };
+        let means: Vec<f64> = solution.probabilities.chunks(2).map(mean).collect();
         Ok(Some(Solved {
             log_z: solution.log_z,
             statistics: vec![energy, means.iter().sum()],

@@ -38,7 +38,7 @@ pub fn stopped_after_every_segment(target: &impl Target, options: Options) -> Ru
 #[test]
 fn a_run_stopped_after_every_segment_ends_as_if_it_never_stopped() {
     let named = Sampler::ALL.iter().map(|&sampler| Options::new().sampler(sampler));
-    for options in named.chain([Options::new()]) {
+    for options in named.chain([crate::sampled()]) {
         for options in [options.clone(), options.temper(true)] {
             let whole = timeless(sample(&target(1.0), &options).unwrap());
             assert_eq!(stopped_after_every_segment(&target(1.0), options), whole);
@@ -49,7 +49,7 @@ fn a_run_stopped_after_every_segment_ends_as_if_it_never_stopped() {
 #[test]
 fn a_resumed_run_adopts_what_is_not_set_and_refuses_a_conflict() {
     let folder = tempfile::tempdir().unwrap();
-    let plain = Options::new().checkpoint(folder.path().join("run"));
+    let plain = crate::sampled().checkpoint(folder.path().join("run"));
     let chosen = plain.clone().sampler(Sampler::Zanella).seed(7).chains(3).draws(64).temper(true);
     let first = timeless(sample(&target(1.0), &chosen).unwrap());
     assert_eq!(timeless(sample(&target(1.0), &plain).unwrap()), first);
@@ -67,7 +67,7 @@ fn a_resumed_run_adopts_what_is_not_set_and_refuses_a_conflict() {
 #[test]
 fn a_checkpoint_of_another_run_is_refused_by_name() {
     let folder = tempfile::tempdir().unwrap();
-    let options = Options::new().checkpoint(folder.path().join("run"));
+    let options = crate::sampled().checkpoint(folder.path().join("run"));
     sample(&target(1.0), &options).unwrap();
     let refusal = |target, options| sample(&target, &options).unwrap_err().to_string();
     assert!(refusal(target(1.000_001), options.clone()).contains("another model"));

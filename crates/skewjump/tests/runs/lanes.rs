@@ -26,7 +26,7 @@ fn tree(coupling: impl Fn(usize) -> f64) -> (IsingTarget, f64, f64) {
 fn a_long_run_has_copies_and_draws_from_all_of_them() {
     for coupling in [|own| if own % 2 == 0 { 1.0 } else { -1.0 }, |own| (own as f64).sin()] {
         let (target, energy, _) = tree(coupling);
-        let options = Options::new().ess(300_000.0).threads(1);
+        let options = crate::sampled().ess(300_000.0).threads(1);
         let run = timeless(sample(&target, &options).unwrap());
         assert!(run.summary.converged && run.summary.copies == 32 && run.draws.chains() == 4);
         assert_eq!(run.draws.states(0).len(), 1024);
@@ -41,7 +41,7 @@ fn a_long_run_has_copies_and_draws_from_all_of_them() {
 
 #[test]
 fn a_named_sampler_or_another_balance_has_no_copies() {
-    let (target, options) = (tree(|_| 1.0).0, Options::new().ess(50_000.0));
+    let (target, options) = (tree(|_| 1.0).0, crate::sampled().ess(50_000.0));
     for options in [options.clone().sampler(Sampler::Sweep), options.balance(Balance::Barker)] {
         assert_eq!(sample(&target, &options).unwrap().summary.copies, 1);
     }
@@ -91,7 +91,7 @@ fn log_z_of_torus(side: usize, beta: f64) -> f64 {
 fn a_critical_ferromagnet_gets_clusters_and_a_hot_one_does_not() {
     for (beta, has_clusters) in [(0.4407, true), (0.25, false)] {
         let target = IsingTarget::new(Ising::square_ferromagnet(48, beta).unwrap());
-        let summary = sample(&target, &Options::new()).unwrap().summary;
+        let summary = sample(&target, &crate::sampled()).unwrap().summary;
         assert!(summary.converged && !summary.plan.tempered);
         assert_eq!(summary.plan.updates.contains(&"cluster".to_owned()), has_clusters);
         let energy = (log_z_of_torus(48, beta - 1e-6) - log_z_of_torus(48, beta + 1e-6)) / 2e-6;
@@ -113,7 +113,7 @@ fn a_rare_mirror_image_is_within_the_error_bars() {
     // It holds one part in 8,100, and no single flip is ever taken.
     let builder = Ising::builder(2).beta(5.0).fields(vec![-0.45; 2]);
     let target = IsingTarget::new(builder.build([(0, 1, -10.0)]).unwrap());
-    for options in (1..=6).map(|seed| Options::new().seed(seed).temper(seed % 2 == 0)) {
+    for options in (1..=6).map(|seed| crate::sampled().seed(seed).temper(seed % 2 == 0)) {
         let summary = sample(&target, &options).unwrap().summary;
         assert!(summary.converged);
         assert_near(&summary.statistics[0], -10.0 - 0.9 * 4.5_f64.tanh());

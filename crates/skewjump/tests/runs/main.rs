@@ -10,3 +10,8 @@ mod spin_glass;
 mod stored;
 mod tempering;
 mod verdicts;
+
+/// The defaults, except that an Ising model is sampled however small it is.
+fn sampled() -> skewjump::Options {
+    skewjump::Options::new().exact(false)
+}

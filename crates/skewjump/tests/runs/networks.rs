@@ -46,8 +46,7 @@ fn sampled_intervals_cover_the_exact_answers() {
         NetworkTarget::new(ring(3, true).block_cells(3).observe(5, 1).unwrap().build().unwrap());
     let exact = run(&target, Options::new());
     for temper in [false, true] {
-        let sampled =
-            |seed| run(&target, Options::new().exact(false).temper(temper).ess(50.0).seed(seed));
+        let sampled = |seed| run(&target, crate::sampled().temper(temper).ess(50.0).seed(seed));
         let runs = Vec::from_iter((0..40).map(|seed| gaps(&sampled(seed), &exact)));
         for place in 0..runs[0].len() {
             let bias = runs.iter().map(|own| own[place]).sum::<f64>() / 40_f64.sqrt();
@@ -76,7 +75,7 @@ fn pairs_of_bits_run_in_lanes() {
     let builder = Network::builder([2; 30]).unwrap().add(pairs, &[0.1, -0.4, 0.3, -0.7]).unwrap();
     let target = NetworkTarget::new(builder.observe(7, 1).unwrap().build().unwrap());
     let exact = run(&target, Options::new());
-    for options in [Options::new().temper(true), Options::new().exact(false).ess(30_000.0)] {
+    for options in [Options::new().temper(true), crate::sampled().ess(3000.0)] {
         let found = run(&target, options);
         assert!(
             found.copies > 1 && gaps(&found, &exact).iter().all(|own| own.abs() < 4.5),
@@ -136,4 +135,33 @@ fn a_closure_on_categories_gets_the_heat_bath() {
     let summary = sample(&Custom::new(model), &Options::new()).unwrap().summary;
     let found = &summary.statistics[0];
     assert!(summary.converged && (found.mean - mean).abs() < 4.0 * found.mcse, "{summary}");
+}
+
+#[test]
+fn a_state_that_switches_all_else_off_is_not_missed() {
+    // Each third of the mass has a state of the root. The last allows a single state of the rest.
+    let table = [0.5, 0.5, 0.4, 0.6, 1.0, 0.0].map(f64::ln);
+    let builder = Network::builder([3].into_iter().chain([2; 1500])).unwrap();
+    let target = NetworkTarget::new(
+        builder.add((1..=1500).map(|own| [0, own]), &table).unwrap().build().unwrap(),
+    );
+    let start = [vec![0], vec![1; 1500]].concat();
+    let options = Options::new().sampler(Sampler::Sweep).ess(100.0).start(start);
+    let summary = sample(&target, &options).unwrap().summary;
+    assert!(!summary.converged && summary.verdict.contains("another mode"), "{summary}");
+    let roots = (0..30).map(|seed| {
+        skewjump::Model::start(skewjump::Target::model(&target), &mut stream(seed, 0)).unwrap()[0]
+    });
+    assert!(roots.filter(|&root| root == 2).count() > 2);
+}
+
+#[test]
+fn a_dense_ising_model_is_summed_before_it_is_rounded() {
+    let pairs = (0..20)
+        .map(|own| (2 * own, 2 * own + 1, if own == 0 { 900.0 } else { 0.1 }))
+        .chain((2..20).map(|own| (2 * own - 1, 2 * own, 0.1)));
+    let model = Ising::builder(40).build(pairs).unwrap();
+    assert_eq!(model.storage(), skewjump::models::ising::Storage::Dense);
+    let summary = sample(&IsingTarget::new(model), &Options::new()).unwrap().summary;
+    assert!((summary.statistics[0].mean + 900.0 + 3.7 * 0.1_f64.tanh()).abs() < 1e-9, "{summary}");
 }

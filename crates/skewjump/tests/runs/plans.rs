@@ -67,7 +67,7 @@ fn the_mirror_flip_is_an_exact_update() {
         let report = check_updates(&model, Some(sampler)).unwrap();
         assert!(report.passed(), "{sampler}: {report}");
     }
-    let summary = sample(&IsingTarget::new(model), &Options::new()).unwrap().summary;
+    let summary = sample(&IsingTarget::new(model), &crate::sampled()).unwrap().summary;
     assert_eq!(summary.plan.updates, ["mirror", "swap"]);
 }
 
@@ -224,7 +224,7 @@ fn cold_ring() -> IsingTarget {
 #[test]
 fn warm_up_leaves_a_sampler_that_is_far_too_slow() {
     assert_eq!(cold_ring().profile().sampler, Sampler::Sweep);
-    let summary = sample(&cold_ring(), &Options::new()).unwrap().summary;
+    let summary = sample(&cold_ring(), &crate::sampled()).unwrap().summary;
     assert!(summary.converged && summary.sampler == "tabu", "{summary}");
     let bond = 4.5_f64.tanh();
     let ring = -30.0 * (bond + bond.powi(29)) / (1.0 + bond.powi(30));
@@ -237,7 +237,7 @@ fn a_slow_marginal_shapes_the_plan() {
     let either = |x: &Vec<bool>| if x[0] == x[1] { f64::NEG_INFINITY } else { ones(&x[2..8]) };
     let target =
         Custom::new(Density::new(Bits::new(40), either)).costs(Costs::new(400.0, 20.0, 400.0));
-    let summary = sample(&target, &Options::new()).unwrap().summary;
+    let summary = sample(&target, &crate::sampled()).unwrap().summary;
     assert!(summary.converged && summary.update_counts[0].share_of_work > 0.1, "{summary}");
     assert_near(&summary.marginals[0], 0.5);
 }
@@ -245,7 +245,7 @@ fn a_slow_marginal_shapes_the_plan() {
 #[test]
 fn the_search_for_a_plan_survives_stops_threads_and_executors() {
     for temper in [false, true] {
-        let options = Options::new().temper(temper).ess(if temper { 3000.0 } else { 1000.0 });
+        let options = crate::sampled().temper(temper).ess(if temper { 3000.0 } else { 1000.0 });
         let whole = timeless(sample(&cold_ring(), &options.clone().threads(1)).unwrap());
         assert_eq!(stopped_after_every_segment(&cold_ring(), options.clone().threads(3)), whole);
         let (target, profile) = (cold_ring(), cold_ring().profile());

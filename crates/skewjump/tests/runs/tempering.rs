@@ -143,7 +143,7 @@ fn two_deep_modes_get_their_weights() {
     assert!(tempered.converged && (found.mean - sum / z).abs() < 4.0 * found.mcse, "{tempered}");
 
     // Sixteen chains all fall into one mode once in 30,000 seeds.
-    let plain = run(Options::new().chains(16).seconds(0.3));
+    let plain = run(crate::sampled().chains(16).seconds(0.3));
     assert!(!plain.converged && plain.verdict.contains("--temper"), "{plain}");
 }
 

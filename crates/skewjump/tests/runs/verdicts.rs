@@ -35,7 +35,7 @@ fn frozen_chains_end_by_themselves_and_say_so() {
 #[test]
 fn a_constant_statistic_does_not_block_convergence() {
     let run =
-        sample(&IsingTarget::new(Ising::builder(1).build([]).unwrap()), &Options::new()).unwrap();
+        sample(&IsingTarget::new(Ising::builder(1).build([]).unwrap()), &crate::sampled()).unwrap();
     let [energy, spin] = &run.summary.statistics[..] else { panic!("two statistics") };
     assert!(
         run.summary.converged && energy.variation == Variation::Constant && energy.ess.is_none()
@@ -49,7 +49,7 @@ fn chains_that_differ_only_in_a_marginal_have_not_converged() {
     let locked = |x: &Vec<bool>| if x[0] == x[1] { f64::from(x[2]) } else { f64::NEG_INFINITY };
     let target = Custom::new(Density::new(Bits::new(3), locked));
     let summary =
-        sample(&target, &Options::new().chains(16).seconds(0.3).temper(false)).unwrap().summary;
+        sample(&target, &crate::sampled().chains(16).seconds(0.3).temper(false)).unwrap().summary;
     assert!(!summary.converged, "{summary}");
     assert_eq!(summary.marginals[0].variation, Variation::ConstantAtDifferentValues);
 }
@@ -83,7 +83,7 @@ fn a_trap_that_holds_no_mass_casts_no_doubt() {
     // By default a chain in the trap is moved out of it.
     assert!(
         (1..=20)
-            .map(|seed| run(Options::new(), seed))
+            .map(|seed| run(crate::sampled(), seed))
             .all(|own| own.converged && own.marginals[0].mean < 0.5)
     );
     let runs = (1..=20).map(|seed| run(Options::new().sampler(Sampler::Sweep), seed));
@@ -109,7 +109,7 @@ fn the_mirror_flip_does_not_hide_how_two_magnets_lie() {
 #[test]
 fn stored_draws_stay_bounded() {
     let target = IsingTarget::new(Ising::curie_weiss(5, 0.5, 0.1).unwrap());
-    let run = sample(&target, &Options::new().ess(1e6).draws(100)).unwrap();
+    let run = sample(&target, &crate::sampled().ess(1e6).draws(100)).unwrap();
     assert_eq!(run.draws.states(3).len(), 128);
     let magnetizations: Vec<f64> =
         run.draws.states(3).map(|x| x.iter().sum::<i64>() as f64).collect();

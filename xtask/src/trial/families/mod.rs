@@ -43,6 +43,7 @@ pub const ALL: &[Family] = &[
     ("network-ladders", |rng| Ok(networks::diagnosis(rng)?.tempered())),
     ("network-wide-potts", networks::wide_potts),
     ("network-wide-parity", networks::wide_parity),
+    ("network-wide-switch", networks::wide_switch),
     ("select-plain", selection::plain),
     ("select-twins", selection::twins),
     ("select-parts", selection::parts),

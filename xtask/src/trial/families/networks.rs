@@ -160,6 +160,36 @@ pub fn wide_potts(rng: &mut Stream) -> Result<Problem> {
     Ok(with_marginals(NetworkTarget::new(model), [0, 1, 2].map(share).repeat(sites)).log_z(log_z))
 }
 
+/// A Bayesian network without evidence, on a grid of 32 × 32. Its root has a third state in which every
+/// other variable is off, and which no move enters or leaves.
+pub fn wide_switch(rng: &mut Stream) -> Result<Problem> {
+    let (sites, off) = (1024, rng.random_range(0.1..0.6));
+    let root = [0.5 - 0.5 * off, 0.5 - 0.5 * off, off];
+    let mut builder =
+        Network::builder([3].into_iter().chain(vec![2; sites]))?.add([[0]], &root.map(f64::ln))?;
+    // Each parent that is on adds a tenth to the chance, so that means obey the same rule.
+    let (bases, mut ones) = ([0.3, 0.302], vec![[0.0; 2]; 1 + sites]);
+    for site in 1..=sites {
+        let parents = [(site > 32).then(|| site - 32), (site % 32 != 1).then(|| site - 1)];
+        let parents = Vec::from_iter(parents.into_iter().flatten());
+        ones[site] = [0, 1].map(|mode| {
+            bases[mode] + parents.iter().map(|&own| 0.1 * ones[own][mode]).sum::<f64>()
+        });
+        let row = |row: usize| {
+            let others = (row % (1 << parents.len())).count_ones();
+            let one =
+                bases.get(row >> parents.len()).map_or(0.0, |base| base + 0.1 * f64::from(others));
+            [1.0 - one, one].map(f64::ln)
+        };
+        let table = Vec::from_iter((0..3 << parents.len()).flat_map(row));
+        builder = builder.add([[&[0], &parents[..], &[site]].concat()], &table)?;
+    }
+    let others =
+        ones[1..].iter().map(|own| root[0] * (own[0] + own[1])).flat_map(|one| [1.0 - one, one]);
+    Ok(with_marginals(NetworkTarget::new(builder.build()?), root.into_iter().chain(others))
+        .log_z(0.0))
+}
+
 /// A Bayesian network without evidence, in which 300 bits are each the parity of two or three of 100
 /// roots. No bit can change alone.
 pub fn wide_parity(rng: &mut Stream) -> Result<Problem> {

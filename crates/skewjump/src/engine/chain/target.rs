@@ -117,10 +117,19 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
         Ok(Walker::new(replicas, rng))
     }
 
-    fn fresh_start(&self, position: StreamPosition, number: u32) -> Result<Walker, Error> {
+    fn fresh_start(
+        &self,
+        position: StreamPosition,
+        number: u32,
+        means: &[f64],
+    ) -> Result<Walker, Error> {
         let mut rng = position.resume();
-        let replicas =
-            vec![Replica::at(self.pack(&self.target.model().fresh_start(number, &mut rng)?))];
+        let unseen =
+            number.is_multiple_of(2).then(|| self.target.unseen_start(means, number / 2, &mut rng));
+        let state = unseen
+            .flatten()
+            .map_or_else(|| self.target.model().fresh_start(number, &mut rng), Ok)?;
+        let replicas = vec![Replica::at(self.pack(&state))];
         Ok(Walker::new(replicas, position.advanced_to(&rng)))
     }
 

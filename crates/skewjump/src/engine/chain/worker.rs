@@ -19,8 +19,10 @@ pub(in crate::engine) trait Worker: Sync {
     fn log_reference_mass(&self) -> Option<f64>;
     fn initial_powers(&self, seed: u64) -> Result<Vec<f64>, Error>;
     fn start(&self, rng: StreamPosition, rungs: usize) -> Result<Walker, Error>;
-    /// A chain of one rung at the model's fresh start with this number.
-    fn fresh_start(&self, rng: StreamPosition, number: u32) -> Result<Walker, Error>;
+    /// A chain of one rung at the model's fresh start with this number. Every second one goes where
+    /// the `means` of the marginals show that no chain has been, if the target can tell.
+    fn fresh_start(&self, rng: StreamPosition, number: u32, means: &[f64])
+    -> Result<Walker, Error>;
     /// A ladder that begins from both ends: its upper half at `top`, its lower at the reference.
     fn ladder_below(
         &self,

@@ -76,6 +76,8 @@ impl Scouts<'_> {
         let (ticks, mut findings) = (ticks.max(JUDGED_ROUND_TICKS), Findings::default());
         // After a new beginning, the same scouts would tell nothing new.
         let first_stream = FIRST_STREAM + u64::from(self.state.fresh_beginnings * MOST_SCOUTS);
+        let watched = self.baseline.quantities.iter().skip(self.worker.profile().statistics.len());
+        let means: Vec<f64> = watched.map(|known| known.mean).collect();
         for number in 0..MOST_SCOUTS {
             let is_spent = number > 0 && findings.work + pace.planned_work(ticks) > allowance;
             if is_spent || findings.mode.is_some() || (self.stop)() {
@@ -87,7 +89,7 @@ impl Scouts<'_> {
             // A model need not work far from where its own starts lie, so a failure there is no
             // fault of the run.
             let _failure = catch_unwind(AssertUnwindSafe(|| {
-                let scout = self.worker.fresh_start(position, number)?;
+                let scout = self.worker.fresh_start(position, number, &means)?;
                 self.follow(scout, ticks, limit, &mut findings)
             }));
             self.worker.forget_failure();

@@ -51,8 +51,11 @@ fn in_lanes(
     let copied = menu.in_lanes(plan).filter(|_| menu.generators <= MOST_COPIED_VARIABLES)?;
     let copies = menu.copies(&copied, 1) as f64;
     let [alone, together] = [plan, &copied].map(|own| schedule.pace(own, 1));
-    let rounds =
-        rule.rounds_to_converge(&mixing.of_copies(copies)).max(ESS_PER_COPY / mixing.headline_ess);
+    // Copies sharpen a marginal in full, though they must agree on it more closely.
+    let all = mixing.of_copies(copies);
+    let rounds = (rule.rounds_to_converge(&all) / rule.sharpening(&all))
+        .max(rule.rounds_to_converge(mixing) / copies)
+        .max(ESS_PER_COPY / mixing.headline_ess);
     let sampling =
         rounds * mixing.work * copies * together.work_per_event() / alone.work_per_event();
     let least = together.planned_work(together.least_sampling_ticks) * chains as f64;

@@ -1,8 +1,8 @@
 mod marginals;
 mod report;
 
-use skewjump_core::{Balance, Cursor, Model};
-use skewjump_formats::NetworkTables;
+use skewjump_core::{Balance, Cursor, Model, Stream};
+use skewjump_formats::{Evidence, NetworkTables};
 use skewjump_models::network::{NetworkBuilder, NetworkCursor};
 use skewjump_models::{Ising, Network};
 use skewjump_samplers::Sampler;
@@ -24,6 +24,8 @@ use crate::{Costs, Error, Estimate, Profile, Run, Target};
 const MARGINAL_MCSE: f64 = 0.005;
 /// The effective samples of a typical conditional mean that it takes.
 const MARGINAL_ESS: f64 = 5000.0;
+/// The values that one fresh start may try.
+const UNSEEN_TRIES: usize = 8;
 const MEASURING_SHARE: f64 = 0.15;
 /// Where the marginals come from the states that are kept.
 const CENSUS_BYTES: usize = 1 << 26;
@@ -71,16 +73,17 @@ impl NetworkTarget {
     /// The target of a file's tables, given variables' states by number and further ones by name.
     pub fn from_tables(
         mut tables: NetworkTables,
-        evidence: &[(usize, u32)],
+        evidence: Evidence,
         observed: &[(String, String)],
     ) -> Result<Self, Error> {
-        let notes = std::mem::take(&mut tables.notes);
+        let notes = [std::mem::take(&mut tables.notes), evidence.notes].concat();
         let model = noting(&notes, || {
             let mut builder = match tables.names.take() {
                 Some(names) => NetworkBuilder::named(names)?,
                 None => Network::builder(tables.sizes.iter().copied())?,
             };
             builder = evidence
+                .observed
                 .iter()
                 .try_fold(builder, |own, &(variable, value)| own.observe(variable, value))?;
             builder = observed
@@ -91,7 +94,13 @@ impl NetworkTarget {
             drop(tables);
             Ok(builder.build()?)
         })?;
-        Ok(Self { notes, ..Self::new(model) })
+        Ok(Self::new(model).with_notes(notes))
+    }
+
+    /// The same with what was assumed about its input.
+    #[doc(hidden)]
+    pub fn with_notes(self, notes: Vec<String>) -> Self {
+        Self { notes, ..self }
     }
 
     fn pair(&self, &(first, second): &(usize, usize)) -> [usize; 2] {
@@ -182,6 +191,15 @@ impl Target for NetworkTarget {
             draw_cost: solution.draw_cost(),
             draw: Box::new(move |rng| solution.draw(rng)),
         }))
+    }
+
+    /// Zeros may hide much of the mass behind a value that no block can reach.
+    fn unseen_start(&self, means: &[f64], number: u32, rng: &mut Stream) -> Option<Vec<u32>> {
+        let unseen = self.watched.unseen(&self.model, means);
+        // Some may be impossible. The first fresh starts have the first pick.
+        let mut tried =
+            unseen.iter().skip(number as usize).step_by(unseen.len().div_ceil(UNSEEN_TRIES).max(1));
+        tried.find_map(|&(variable, value)| self.model.start_with(variable, value, rng))
     }
 
     fn lanes(&self) -> Option<&dyn LaneTarget> {
