@@ -64,8 +64,7 @@ impl Estimate {
     pub(crate) fn describe_as_two_valued(&mut self, [low, high]: [f64; 2]) {
         self.mean = self.mean.clamp(low, high);
         self.sd = ((self.mean - low) * (high - self.mean)).sqrt();
-        self.ess =
-            self.ess.map(|ess| if self.mcse > 0.0 { (self.sd / self.mcse).powi(2) } else { ess });
+        self.ess = self.ess.map(|_| (self.sd / self.mcse).powi(2));
     }
 
     /// R-hat, with 1 for a constant and infinity for chains that sit at different values.

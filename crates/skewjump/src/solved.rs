@@ -9,6 +9,8 @@ pub struct Solved<'a, S> {
     pub statistics: Vec<f64>,
     /// The names and means of the marginals, whose variables have the profile's two values.
     pub marginals: Box<dyn Iterator<Item = (String, f64)> + 'a>,
+    /// The error to report for a mean, for each unit of its spread.
+    pub rounding: f64,
     /// A likeliest state.
     pub best: S,
     pub draw: Box<dyn Fn(&mut Stream) -> S + Sync + 'a>,

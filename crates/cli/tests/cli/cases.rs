@@ -17,10 +17,7 @@ fn assert_right(summary: &Value, exact: &Value, command: &str) {
         let [mean, mcse] = ["mean", "mcse"].map(|key| found[key].as_f64().unwrap());
         // The answers have six decimals.
         let gap = (mean - exact.as_f64().unwrap()).abs() - 1e-6;
-        assert!(
-            (mcse > 0.0 || summary["plan"]["exact"] == true) && gap < 5.0 * mcse,
-            "{command}: {found}"
-        );
+        assert!(mcse > 0.0 && gap < 5.0 * mcse, "{command}: {found}");
     }
 }
 

@@ -49,10 +49,18 @@ pub(super) fn reduce(cells: &mut [f64], reduction: Reduction, out: &mut [f64]) {
     }
 }
 
-/// Turns a row's logs into probabilities, given its columns' sums and their probabilities. Returns
+/// Lowers logs by their peak, and returns that.
+#[inline(always)]
+pub(super) fn level(logs: &mut [f64]) -> f64 {
+    let peak = logs.iter().copied().fold(f64::NEG_INFINITY, larger);
+    logs.iter_mut().for_each(|log| *log = below(*log, peak));
+    peak
+}
+
+/// Turns a row's logs into probabilities, given its columns' sums below a peak, and their probabilities. Returns
 /// the row's probability and its part of the entropy.
 #[inline(always)]
-pub(super) fn weigh(row: &mut [f64], sums: &[f64], shares: &[f64]) -> [f64; 2] {
+pub(super) fn weigh(row: &mut [f64], (sums, peak): (&[f64], f64), shares: &[f64]) -> [f64; 2] {
     const WIDTH: usize = 64;
     let (mut masses, mut surprises) = ([0.0; WIDTH], [0.0; WIDTH]);
     let used = row.len().min(WIDTH);
@@ -63,7 +71,7 @@ pub(super) fn weigh(row: &mut [f64], sums: &[f64], shares: &[f64]) -> [f64; 2] {
         for ((cell, (mass, surprise)), (&sum, share)) in
             row.iter_mut().zip(totals).zip(sums.iter().zip(shares))
         {
-            let log = larger(below(*cell, sum), f64::MIN);
+            let log = larger(below(*cell - peak, sum), f64::MIN);
             *cell = share * exp(log);
             (*mass, *surprise) = (*mass + *cell, *surprise - *cell * log);
         }

@@ -6,6 +6,7 @@ mod cover;
 mod graph;
 mod order;
 mod solution;
+mod spread;
 mod sums;
 
 use skewjump_core::{Choices, Softened};

@@ -47,12 +47,13 @@ impl<'a> Solution<'a> {
         if skewjump_core::Error::require_memory("the sums", 16.0 * block.stored as f64).is_err() {
             return Ok(None);
         }
-        block.sum((factors, Heat::NONE), Reduction::Largest, |own| given[own], &mut space);
-        let message = |slot: usize| {
-            block.buckets[slot].message.clone().map(|own| space.messages[own as usize])
+        let sum = |reduction, space: &mut Workspace| {
+            space.peaks = Some(Vec::new());
+            block.sum((factors, Heat::NONE), reduction, |own| given[own], space);
+            space.peaks.take().unwrap_or_default()
         };
         if let Some(slot) =
-            (0..block.len()).find(|&slot| message(slot).all(|own| own == f64::NEG_INFINITY))
+            sum(Reduction::Largest, &mut space).iter().position(|own| own.is_infinite())
         {
             return Err(order[slot] as usize);
         }
@@ -63,33 +64,32 @@ impl<'a> Solution<'a> {
         block.trace_back(sources, &mut space.values, &mut Vec::new(), largest);
         block.settings(&space.values).for_each(|(variable, value)| best[variable] = value);
 
-        block.sum((factors, Heat::NONE), Reduction::Sum, |own| given[own], &mut space);
-        let roots = block.buckets.iter().filter(|bucket| bucket.message.len() == 1);
+        let mut terms = sum(Reduction::Sum, &mut space);
         let constants =
             (0..factors.count()).filter(|&own| factors.free_scope(own).next().is_none());
-        let log_z = roots.map(|root| space.messages[root.message.start as usize]).sum::<f64>()
-            + constants.map(|factor| factors.logs[factors.cell(factor, given)]).sum::<f64>();
+        terms.extend(constants.map(|factor| factors.logs[factors.cell(factor, given)]));
         let (mut firsts, mut probabilities) = (Vec::new(), Vec::new());
         for (variable, &size) in factors.sizes.iter().enumerate() {
             firsts.push(probabilities.len());
             let is_given = |value| !factors.is_free[variable] && value == given[variable];
             probabilities.extend((0..size).map(|value| f64::from(is_given(value))));
         }
-        let entropy = block.spread(
+        let entropies = block.spread(
             factors,
-            &mut space,
+            (&mut space, &terms),
             |slot| firsts[order[slot] as usize],
             &mut probabilities,
         );
         for (first, &size) in firsts.into_iter().zip(&factors.sizes) {
             let own = &mut probabilities[first..][..size as usize];
-            let total: f64 = own.iter().sum();
-            own.iter_mut().for_each(|probability| *probability /= total);
+            let sum = total(own);
+            own.iter_mut().for_each(|probability| *probability /= sum);
         }
+        let log_z = total(&terms);
         let solution = Self {
             log_z,
             probabilities,
-            mean_log_density: log_z - entropy,
+            mean_log_density: log_z - total(&entropies),
             best,
             factors,
             block,
@@ -112,4 +112,10 @@ impl<'a> Solution<'a> {
         self.block.settings(&values).for_each(|(variable, value)| state[variable] = value);
         state
     }
+}
+
+/// A sum by halves, whose rounding hardly grows with its length.
+fn total(terms: &[f64]) -> f64 {
+    let (first, second) = terms.split_at(terms.len() / 2);
+    if terms.len() <= 16 { terms.iter().sum() } else { total(first) + total(second) }
 }

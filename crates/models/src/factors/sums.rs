@@ -1,4 +1,4 @@
-//! Running a block: sums forwards, and then draws or probabilities backwards. All is in logs, so
+//! Running a block: sums forwards, and then draws backwards. All is in logs, so
 //! that no penalty can underflow.
 
 use std::ops::Range;
@@ -6,7 +6,7 @@ use std::ops::Range;
 use skewjump_core::{Choices, vectorized};
 
 use super::block::{Block, Bucket, Operand, Row};
-use super::columns::{Reduction, reduce, weigh};
+use super::columns::{Reduction, level, reduce};
 use super::{Factors, Heat, choose};
 
 /// What running a block needs. It grows to suit the largest.
@@ -15,12 +15,15 @@ pub(crate) struct Workspace {
     /// By slot.
     pub(super) values: Vec<u32>,
     pub(super) messages: Vec<f64>,
-    chunks: Chunks,
+    /// If present, each message is lowered by its peak, which is kept here. Over a long chain the
+    /// messages would else grow, and lose their digits.
+    pub(super) peaks: Option<Vec<f64>>,
+    pub(super) chunks: Chunks,
     logs: Vec<f64>,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Chunks {
+pub(super) struct Chunks {
     cells: Vec<f64>,
     steady: Vec<f64>,
 }
@@ -34,7 +37,7 @@ pub(super) struct Sources<'a> {
 }
 
 #[inline(always)]
-fn part<'a, T>(all: &'a [T], range: &Range<u32>) -> &'a [T] {
+pub(super) fn part<'a, T>(all: &'a [T], range: &Range<u32>) -> &'a [T] {
     &all[range.start as usize..range.end as usize]
 }
 
@@ -47,22 +50,12 @@ impl Block {
         value_of: impl Fn(usize) -> u32,
         space: &mut Workspace,
     ) {
-        let Workspace { values, messages, chunks, .. } = space;
+        let Workspace { values, messages, chunks, peaks, .. } = space;
         values.clear();
         values.resize(self.len(), 0);
         values.extend(self.variables[self.len()..].iter().map(|&own| value_of(own as usize)));
         messages.resize(messages.len().max(self.stored), 0.0);
-        self.make_messages((&factors.logs, heat), reduction, values, messages, chunks);
-    }
-
-    fn make_messages(
-        &self,
-        (logs, heat): (&[f64], Heat),
-        reduction: Reduction,
-        values: &mut [u32],
-        messages: &mut [f64],
-        chunks: &mut Chunks,
-    ) {
+        let logs = &factors.logs[..];
         vectorized(
             #[inline(always)]
             || {
@@ -78,6 +71,9 @@ impl Block {
                             reduce(cells, reduction, &mut own[first..first + columns])
                         },
                     );
+                    if let Some(peaks) = peaks {
+                        peaks.push(level(&mut own[..bucket.message.len()]));
+                    }
                 }
             },
         );
@@ -133,64 +129,10 @@ impl Block {
         self.variables[..self.len()].iter().zip(values).map(|(&own, &value)| (own as usize, value))
     }
 
-    /// After the sums at full power: adds to the probability of each value, whose place among all is
-    /// `place(slot)` and on, and returns the entropy.
-    pub(super) fn spread(
-        &self,
-        factors: &Factors,
-        space: &mut Workspace,
-        place: impl Fn(usize) -> usize,
-        out: &mut [f64],
-    ) -> f64 {
-        let Workspace { values, messages, chunks, .. } = space;
-        let sources = Sources { logs: &factors.logs, messages, heat: Heat::NONE };
-        // The probability of each cell of a message, while it is needed.
-        let (mut shares, mut entropy) = (vec![Vec::new(); self.len()], 0.0);
-        for (slot, bucket) in self.buckets.iter().enumerate().rev() {
-            let (operands, columns) =
-                (part(&self.operands, &bucket.operands), bucket.columns as usize);
-            let own = Some(std::mem::take(&mut shares[slot])).filter(|own| !own.is_empty());
-            let (own, message) =
-                (own.unwrap_or_else(|| vec![1.0]), part(messages, &bucket.message));
-            for sender in operands.iter().filter_map(|operand| operand.sender) {
-                shares[sender as usize] = vec![0.0; self.buckets[sender as usize].message.len()];
-            }
-            let out = &mut out[place(slot)..];
-            vectorized(
-                #[inline(always)]
-                || {
-                    self.for_each_chunk(
-                        bucket,
-                        sources,
-                        (values, chunks),
-                        #[inline(always)]
-                        |first, cells, values| {
-                            for (row, sum) in cells.chunks_exact_mut(columns).zip(&mut *out) {
-                                let [mass, surprise] = weigh(row, &message[first..], &own[first..]);
-                                (*sum, entropy) = (*sum + mass, entropy + surprise);
-                            }
-                            for operand in operands {
-                                let Some(sender) = operand.sender else { continue };
-                                let shares =
-                                    &mut shares[sender as usize][self.offset(operand, values)..];
-                                for (cell, &offset) in
-                                    cells.iter().zip(&self.offsets[operand.offsets as usize..])
-                                {
-                                    shares[offset as usize] += cell;
-                                }
-                            }
-                        },
-                    );
-                },
-            );
-        }
-        entropy
-    }
-
     /// Visits each chunk of a bucket's table, after the place of its first column in the message.
     /// The slots of the later variables must be zero, and end so.
     #[inline(always)]
-    fn for_each_chunk(
+    pub(super) fn for_each_chunk(
         &self,
         bucket: &Bucket,
         sources: Sources<'_>,
@@ -228,7 +170,7 @@ impl Block {
     }
 
     #[inline(always)]
-    fn offset(&self, operand: &Operand, values: &[u32]) -> usize {
+    pub(super) fn offset(&self, operand: &Operand, values: &[u32]) -> usize {
         let digits = part(&self.digits, &operand.digits).iter();
         digits.fold(0, |sum, &[slot, stride]| sum + values[slot as usize] * stride) as usize
     }

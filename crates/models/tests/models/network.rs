@@ -285,3 +285,17 @@ fn an_ising_models_exact_energy_holds_at_any_temperature() {
         assert!((solution.probabilities[5] - law.mean(|own| f64::from(own[2]))).abs() < 1e-12);
     }
 }
+
+#[test]
+fn a_long_chain_loses_no_digits() {
+    let (links, coupling) = (100_000, 0.7_f64);
+    let model = Network::potts(links + 1, 3, (0..links).map(|own| (own, own + 1, coupling)))
+        .unwrap()
+        .build()
+        .unwrap();
+    let (solution, each) = (model.solve().unwrap().unwrap(), coupling.exp() + 2.0);
+    assert!((solution.log_z - 3_f64.ln() - links as f64 * each.ln()).abs() < 1e-8);
+    assert!(
+        (solution.mean_log_density - links as f64 * coupling * coupling.exp() / each).abs() < 1e-8
+    );
+}

@@ -68,6 +68,7 @@ pub(super) fn run<T: Target>(
     let events = (draws.chains() * draws.length(0)) as u64;
     // An exact mean is worth any number of draws, but JSON has no infinity.
     let exact = |name, mean, sd: f64| Estimate {
+        mcse: solved.rounding * sd.max(1.0),
         ess: (sd > 0.0).then_some(settings.ess.max(events as f64)),
         rhat: (sd > 0.0).then_some(1.0),
         ..Estimate::exact(name, mean, sd)

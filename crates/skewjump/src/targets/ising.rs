@@ -16,6 +16,8 @@ use crate::solved::Solved;
 use crate::text::grouped;
 use crate::{Costs, Error, Estimate, Profile, Run, Summary, Table, Target};
 
+/// Of an exact mean, for each variable and each unit of energy.
+const ROUNDING: f64 = 1e-14;
 const MOST_PRINTED: usize = 24;
 const FEW_PRINTED: usize = 5;
 
@@ -169,6 +171,10 @@ impl Target for IsingTarget {
             log_z: solution.log_z,
             statistics: vec![energy, means.iter().sum()],
             marginals: Box::new(self.labels.iter().cloned().zip(means)),
+            // Programs may divide by the error, or expect the mean within a few of them.
+            rounding: ROUNDING
+                * (self.labels.len() as f64
+                    + self.model.beta().max(1.0) * self.model.energy_bound()),
             best: bits(&solution.best),
             draw_cost: solution.draw_cost(),
             draw: Box::new(move |rng| bits(&solution.draw(rng))),
@@ -222,8 +228,11 @@ impl Target for IsingTarget {
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
-        let Summary { marginals, best, tables, .. } = &mut run.summary;
-        marginals.iter_mut().for_each(|own| own.describe_as_two_valued([self.low(), 1.0]));
+        let Summary { marginals, best, tables, plan, .. } = &mut run.summary;
+        marginals
+            .iter_mut()
+            .filter(|_| !plan.exact)
+            .for_each(|own| own.describe_as_two_valued([self.low(), 1.0]));
         let (title, shown) = match marginals.len() {
             count @ ..=MOST_PRINTED => ("Variables".to_owned(), count),
             count => {

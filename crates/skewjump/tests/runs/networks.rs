@@ -111,7 +111,7 @@ fn an_exact_run_keeps_its_draws_on_any_threads_and_finds_the_ground_state() {
     assert!(one.draws == two.draws && one.draws.states(3).len() == 2048);
     let (summary, energy) = (&one.summary, &one.summary.statistics[0]);
     assert!(summary.plan.exact && summary.best.objective == -199.0);
-    assert!((energy.mean + 199.0 * 0.2_f64.tanh()).abs() < 1e-9 && energy.mcse == 0.0);
+    assert!((energy.mean + 199.0 * 0.2_f64.tanh()).abs() < 4.0 * energy.mcse && energy.mcse < 1e-9);
     assert!(
         (energy.sd * 0.2_f64.cosh() / 199_f64.sqrt() - 1.0).abs() < 4.0 / (2.0 * 8192.0_f64).sqrt()
     );

@@ -187,6 +187,7 @@ impl Target for NetworkTarget {
             log_z: solution.log_z,
             statistics: vec![solution.mean_log_density],
             marginals: Box::new(named),
+            rounding: 0.0,
             best: solution.best.clone(),
             draw_cost: solution.draw_cost(),
             draw: Box::new(move |rng| solution.draw(rng)),
