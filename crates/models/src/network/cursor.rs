@@ -89,6 +89,7 @@ impl<'a> NetworkCursor<'a> {
     fn set(&mut self, variable: usize, value: u32) {
         let change = self.change(variable, value);
         self.state[variable] = value;
+        self.room.forget_state();
         self.terms = match change.log_weight.abs() < LARGEST_CHANGE {
             true => self.terms.plus(change),
             false => self.model.factors.terms_at(&self.state),
@@ -110,6 +111,7 @@ impl<'a> NetworkCursor<'a> {
         let fresh = || form.model.cursor(form.bits(&self.state)).ok().map(Box::new);
         let mut cursor = self.spins.take().or_else(fresh)?;
         let outcome = work(&mut cursor);
+        self.room.forget_state();
         for (&variable, &is_on) in form.variables.iter().zip(cursor.state()) {
             self.state[variable as usize] = is_on.into();
         }
@@ -223,6 +225,7 @@ impl Cursor for NetworkCursor<'_> {
                     .filter(|&(own, &new)| new != self.state[own]);
                 applied.extend(values.map(|(variable, &value)| self.step_to(variable, value)));
                 std::mem::swap(&mut self.state, &mut self.clusters.next);
+                self.room.forget_state();
                 self.terms = factors.terms_at(&self.state);
                 Updated::new(applied.len() > before)
             }

@@ -6,7 +6,7 @@ use super::Network;
 use super::direct::{Direct, Weights};
 use super::lookup::{Lookup, Rows};
 use crate::colouring::colours;
-use crate::factors::{Factors, Heat};
+use crate::factors::Factors;
 
 /// Beyond this, differences of logs would lose the running sum to rounding.
 const STEEPEST: f64 = 1e6;
@@ -23,6 +23,14 @@ pub(super) struct HeatBath {
 pub(super) struct Room {
     rows: Rows,
     pub weights: Weights,
+}
+
+impl Room {
+    /// Call it when anything else has changed the state.
+    #[inline]
+    pub fn forget_state(&mut self) {
+        self.rows.is_current = false;
+    }
 }
 
 impl HeatBath {
@@ -42,8 +50,7 @@ impl HeatBath {
         room: &mut Room,
         rng: &mut dyn Rng,
     ) -> (u64, Option<f64>) {
-        self.lookup.prepare(factors, Heat::new(power), &mut room.rows);
-        let first = self.lookup.sweep(&room.rows, state, rng);
+        let first = self.lookup.sweep(power, state, &mut room.rows, rng);
         let second = self.direct.sweep((factors, power), state, &mut room.weights, rng);
         (first.0 + second.0, (!self.is_steep).then_some(first.1 + second.1))
     }
@@ -57,8 +64,7 @@ impl HeatBath {
         room: &mut Room,
         mut visit: impl FnMut(usize, &[f64]),
     ) {
-        self.lookup.prepare(factors, Heat::NONE, &mut room.rows);
-        self.lookup.read(&room.rows, state, &mut visit);
+        self.lookup.read(state, &mut room.rows, &mut visit);
         self.direct.read(factors, state, &mut room.weights, visit);
     }
 }
@@ -68,9 +74,10 @@ impl Network {
         self.heat_bath.get_or_init(|| HeatBath::new(&self.factors))
     }
 
-    /// The nominal nanoseconds of a sweep of the heat bath.
+    /// The nominal nanoseconds of a sweep of the heat bath, and of reading its chances.
     #[doc(hidden)]
-    pub fn heat_bath_cost(&self) -> f64 {
-        self.heat_bath().lookup.cost() + self.heat_bath().direct.cost(&self.factors)
+    pub fn heat_bath_costs(&self) -> [f64; 2] {
+        let direct = self.heat_bath().direct.cost(&self.factors);
+        self.heat_bath().lookup.costs().map(|own| own + direct)
     }
 }

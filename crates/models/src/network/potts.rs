@@ -5,10 +5,14 @@
 //! are an Ising model whose clusters may exchange them: Wang, Swendsen and Kotecký's update, which in
 //! a colouring flips Kempe chains. Tables of one free variable weigh each cluster's options.
 
+use skewjump_core::rand::SeedableRng;
+use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
 use skewjump_core::{Choices, UpdateKind};
 
 use crate::factors::{Factors, Heat, Link, choose};
 use crate::forest::join;
+
+const CHUNK: usize = 128;
 
 #[derive(Clone, Debug)]
 pub(super) struct Potts {
@@ -76,6 +80,20 @@ impl Potts {
     /// Finds the next state.
     pub fn choose(
         &self,
+        model: (&Factors, Heat),
+        state: &[u32],
+        room: &mut Clusters,
+        choices: &mut impl Choices,
+    ) {
+        // ChaCha would cost as much as all the rest.
+        match choices.generator().map(Xoshiro256PlusPlus::from_rng) {
+            Some(mut rng) => self.choose_by(model, state, room, &mut rng),
+            None => self.choose_by(model, state, room, choices),
+        }
+    }
+
+    fn choose_by(
+        &self,
         (factors, heat): (&Factors, Heat),
         state: &[u32],
         room: &mut Clusters,
@@ -86,7 +104,7 @@ impl Potts {
             let first = choices.uniform(colours);
             [first, (first + 1 + choices.uniform(colours - 1)) % colours].map(|own| own as u32)
         });
-        let takes_part = |value: u32| pair.is_none_or(|pair| pair.contains(&value));
+        let takes_part = |value: u32| pair.is_none_or(|[a, b]| (value == a) | (value == b));
         // The first option of an exchange is to stay.
         let outcome =
             |value: u32, option: u32| pair.map_or(option, |[a, b]| value ^ (option * (a ^ b)));
@@ -95,16 +113,24 @@ impl Potts {
         roots.extend(0..state.len() as u32);
         // A table's start, and the chances of a bond between like ends and between unlike ones.
         let mut known = (u32::MAX, [0.0; 2]);
-        for &[first, second, start] in &self.edges {
-            if known.0 != start {
-                let [like, unlike] = [0, 1].map(|own| heat.of(factors.logs[start as usize + own]));
-                known = (start, [unlike - like, like - unlike].map(|loss| -loss.exp_m1()));
+        for edges in self.edges.chunks(CHUNK) {
+            // Bonds are listed first, without a branch that nothing could predict.
+            let (mut bonds, mut count) = ([[0; 2]; CHUNK], 0);
+            for &[first, second, start] in edges {
+                if known.0 != start {
+                    let [like, unlike] =
+                        [0, 1].map(|own| heat.of(factors.logs[start as usize + own]));
+                    known = (
+                        start,
+                        [unlike - like, like - unlike].map(|loss| (-loss.exp_m1()).max(0.0)),
+                    );
+                }
+                let (a, b) = (state[first as usize], state[second as usize]);
+                bonds[count % CHUNK] = [first, second];
+                let is_bond = choices.chance(known.1[usize::from(a != b)]);
+                count += usize::from(is_bond & takes_part(a) & takes_part(b));
             }
-            let (a, b) = (state[first as usize], state[second as usize]);
-            let chance = known.1[usize::from(a != b)];
-            if chance > 0.0 && takes_part(a) && takes_part(b) && choices.chance(chance) {
-                join(roots, [first, second]);
-            }
+            bonds[..count].iter().for_each(|&bond| join(roots, bond));
         }
         (0..roots.len()).for_each(|own| roots[own] = roots[roots[own] as usize]);
         logs.clear();

@@ -139,43 +139,66 @@ fn huge_terms_that_cancel_lose_nothing() {
     assert_solved(&builder.add([[0, 1]], &[0.0, 0.0, 0.5, -6000.0]).unwrap().build().unwrap());
 }
 
-/// Three colours on 40 × 3 sites with tables that tell left from right. Some have a field of their own.
-fn lattice() -> Network {
-    let table = [0.9, 0.0, -0.4, 0.2, 0.7, 0.0, 0.1, -0.3, 1.1];
-    let edges =
-        (0..120).flat_map(|own| [[own, own / 40 * 40 + (own + 1) % 40], [own, (own + 40) % 120]]);
-    let edges = edges.filter(|&[first, second]| first != 39 || second != 0);
-    let mut builder = Network::builder([3; 120]).unwrap().add(edges, &table).unwrap();
-    for site in 0..6 {
-        builder = builder
-            .add([[site]], &[0.1 * site as f64, 0.0, if site == 2 { NEVER } else { 0.3 }])
-            .unwrap();
-    }
+/// 40 × 3 sites or a ring of 120 that share a table and a field, all times a power. A few sites have a
+/// field of their own.
+fn lattice(table: &[f64], is_ring: bool, power: f64) -> Network {
+    let size = table.len().isqrt();
+    let scaled = |logs: &mut dyn Iterator<Item = f64>| Vec::from_iter(logs.map(|own| power * own));
+    let along = (0..119).map(|own| [own, own + 1]);
+    let across = (0..120).filter(|_| !is_ring).map(|own| [own, (own + 40) % 120]);
+    let builder = Network::builder([size as u32; 120]).unwrap();
+    let builder = builder.add(along.chain(across), &scaled(&mut table.iter().copied())).unwrap();
+    let field = |slope: f64| scaled(&mut (0..size).map(|value| slope * value as f64));
+    let builder = builder.add((0..120).map(|own| [own]), &field(0.1)).unwrap();
+    let builder = (0..6).fold(builder, |builder, own| {
+        builder.add([[own]], &field(0.2 * own as f64 - 0.5)).unwrap()
+    });
     builder.observe(70, 1).unwrap().build().unwrap()
 }
 
 #[test]
 fn the_heat_bath_in_bulk_has_the_conditionals_and_the_law_of_the_tables() {
-    let (model, mut rng) = (lattice(), stream(7, 0));
+    let potts = |size: usize, coupling: f64| {
+        Vec::from_iter((0..size * size).map(|own| coupling * f64::from(own % (size + 1) == 0)))
+    };
+    let skewed = vec![0.9, 0.0, -0.4, 0.2, 0.7, 0.0, 0.1, -0.3, 1.1];
+    for (table, is_ring, power) in [
+        (skewed.clone(), false, 1.0),
+        (skewed, false, 0.6),
+        (potts(3, 0.6), false, 1.0),
+        (potts(3, -1.5), false, 0.6),
+        (potts(4, 1.1), true, 1.0),
+        (potts(5, 1.4), true, 0.6),
+    ] {
+        let (model, heated) = (lattice(&table, is_ring, 1.0), lattice(&table, is_ring, power));
+        assert_heat_bath(&model, power, &heated.solve().unwrap().unwrap().probabilities);
+    }
+}
+
+fn assert_heat_bath(model: &Network, power: f64, exact: &[f64]) {
+    let (mut rng, size, batches, length) = (stream(7, 0), exact.len() / 120, 50, 800);
     let mut cursor = model.cursor(model.start(&mut rng).unwrap()).unwrap();
-    let (batches, length) = (50, 800);
-    let mut means = vec![vec![0.0; 360]; batches];
+    let mut means = vec![vec![0.0; exact.len()]; batches];
     for sweep in 0..(batches + 1) * length {
-        cursor.heat_bath(1.0, &mut rng).unwrap();
+        // The sweep must notice what else has moved.
+        if sweep % 100 == 0 {
+            cursor.update(sweep / 100 % model.updates().len(), power, &mut rng, &mut Vec::new());
+        }
+        cursor.heat_bath(power, &mut rng).unwrap();
         for (variable, &value) in cursor.state().iter().enumerate().filter(|_| sweep >= length) {
-            means[sweep / length - 1][3 * variable + value as usize] += 1.0 / length as f64;
+            means[sweep / length - 1][size * variable + value as usize] += 1.0 / length as f64;
         }
     }
     assert!((cursor.log_density() - model.log_density(cursor.state())).abs() < 1e-8);
     let mut squares = 0.0;
-    for (place, exact) in model.solve().unwrap().unwrap().probabilities.into_iter().enumerate() {
+    for (place, exact) in exact.iter().enumerate() {
         let mean = means.iter().map(|own| own[place]).sum::<f64>() / batches as f64;
         let spread =
             means.iter().map(|own| (own[place] - mean).powi(2)).sum::<f64>() / (batches - 1) as f64;
         squares += (mean - exact).powi(2) / (spread / batches as f64 + 1e-12);
     }
-    // Neighbours are correlated, so 360 squared errors count as about 40.
-    assert!(squares / 360.0 < 1.0 + 4.0 * (2.0_f64 / 40.0).sqrt(), "{squares}");
+    // Neighbours are correlated, so all the squared errors count as about 40.
+    assert!(squares / (exact.len() as f64) < 1.0 + 4.0 * (2.0_f64 / 40.0).sqrt(), "{squares}");
 
     let (state, mut visited) = (cursor.state().clone(), 0);
     cursor.conditionals(|variable, chances| {
@@ -184,12 +207,10 @@ fn the_heat_bath_in_bulk_has_the_conditionals_and_the_law_of_the_tables() {
             other[variable] = value;
             (model.log_density(&other) - model.log_density(&state)).exp()
         };
-        let weights = [0, 1, 2].map(weight);
+        let weights = Vec::from_iter((0..size as u32).map(weight));
+        let total: f64 = weights.iter().sum();
         assert!(
-            weights
-                .iter()
-                .zip(chances)
-                .all(|(own, found)| (own / weights.iter().sum::<f64>() - found).abs() < 1e-12)
+            weights.iter().zip(chances).all(|(own, found)| (own / total - found).abs() < 1e-12)
         );
         visited += 1;
     });

@@ -1,82 +1,86 @@
-//! Variables of one class that share no table.
+//! Variables of one class that share no table, in consecutive slots.
 
-use super::class::{Class, Sight};
+use std::ops::Range;
+
+use super::class::Sight;
 use crate::factors::Factors;
 
 pub(super) const BATCH: usize = 256;
-/// The step along a row of a chequerboard.
-const STEP: usize = 2;
-/// The rows that are found at once.
-const WINDOW: usize = 8;
+/// The sums that are made at once. Lists of values and of sums are longer by this.
+pub(super) const WINDOW: usize = 8;
+
+/// For each variable of a batch, a number that stands for its neighbours' values.
+pub(super) type Sums = [u32; BATCH + WINDOW];
 
 #[derive(Clone, Debug)]
 pub(super) struct Batch {
-    pub variables: Vec<u32>,
-    /// The lengths of its *stretches*, in which each variable's neighbours lie a step beyond those
-    /// of the one before. Their rows are found in vectors.
+    pub class: usize,
+    pub slots: Range<usize>,
+    /// The lengths of its *stretches*, in which each variable's neighbours lie a slot beyond those
+    /// of the one before, as along a row of a lattice.
     lengths: Vec<u32>,
-    /// The neighbours of the first of each stretch.
+    /// The slots of the neighbours of the first of each stretch.
     neighbours: Vec<u32>,
 }
 
 impl Batch {
-    pub fn new(factors: &Factors, variables: &[u32], sight: &mut Sight) -> Self {
-        let (mut lengths, mut neighbours) = (Vec::<u32>::new(), Vec::new());
+    /// `slots` has that of every variable.
+    pub fn new(
+        factors: &Factors,
+        (class, variables): (usize, &[u32]),
+        slots: &[u32],
+        sight: &mut Sight,
+    ) -> Self {
+        let (mut lengths, mut neighbours) = (Vec::<u32>::new(), Vec::<u32>::new());
         for &variable in variables {
             sight.of(factors, variable as usize);
-            let firsts = neighbours.iter().rev().zip(sight.neighbours.iter().rev());
-            let follows = |length: &&mut u32| {
-                firsts.clone().all(|(&first, &own)| {
-                    own == first + STEP as u32 * **length
-                        && own as usize + STEP <= factors.sizes.len()
-                })
-            };
-            match lengths.last_mut().filter(follows) {
+            let own = sight.neighbours.iter().map(|&own| slots[own as usize]);
+            let mut pairs = neighbours.iter().rev().zip(own.clone().rev());
+            match lengths
+                .last_mut()
+                .filter(|length| pairs.all(|(first, own)| own == first + **length))
+            {
                 Some(length) => *length += 1,
                 None => {
                     lengths.push(1);
-                    neighbours.extend(&sight.neighbours);
+                    neighbours.extend(own);
                 }
             }
         }
-        Self { variables: variables.to_vec(), lengths, neighbours }
+        let first = slots[variables[0] as usize] as usize;
+        Self { class, slots: first..first + variables.len(), lengths, neighbours }
     }
 
-    /// In nominal nanoseconds.
+    /// The nominal nanoseconds of finding its sums.
     pub fn cost(&self) -> f64 {
-        30.0 + 3.0 * self.variables.len() as f64 + 1.5 * self.neighbours.len() as f64
+        40.0 + 0.3 * self.slots.len() as f64 + 1.5 * self.neighbours.len() as f64
     }
 
-    /// Writes the first entry of each variable's row.
+    /// Sums a `term` of each neighbour's value and multiple. It may see values of other variables.
     #[inline(always)]
-    pub fn find_rows(&self, class: &Class, state: &[u32], firsts: &mut [u32; BATCH]) {
-        let (mut rest, mut neighbours) = (&mut firsts[..], &self.neighbours[..]);
-        for &length in &self.lengths {
-            let (own, near);
-            (own, rest) = rest.split_at_mut(length as usize);
-            (near, neighbours) = neighbours.split_at(class.multiples.len());
-            let terms = near.iter().map(|&own| own as usize).zip(&class.multiples);
-            if own.len() < WINDOW {
-                for (place, first) in own.iter_mut().enumerate() {
-                    *first = terms
-                        .clone()
-                        .map(|(near, multiple)| state[near + STEP * place] * multiple)
-                        .sum();
+    pub fn sum(
+        &self,
+        multiples: &[u32],
+        values: &[u32],
+        term: impl Fn(u32, u32) -> u32,
+        sums: &mut Sums,
+    ) {
+        let (mut first, mut rest) = (0, &self.neighbours[..]);
+        for length in self.lengths.iter().map(|&own| own as usize) {
+            let neighbours;
+            (neighbours, rest) = rest.split_at(multiples.len());
+            // What lies beyond a stretch is overwritten by the next.
+            for place in (0..length).step_by(WINDOW) {
+                let mut own = [0_u32; WINDOW];
+                for (&neighbour, &multiple) in neighbours.iter().zip(multiples) {
+                    let values = &values[neighbour as usize + place..][..WINDOW];
+                    (0..WINDOW).for_each(|lane| {
+                        own[lane] = own[lane].wrapping_add(term(values[lane], multiple))
+                    });
                 }
-                continue;
+                sums[first + place..][..WINDOW].copy_from_slice(&own);
             }
-            // The last window may overlap the one before.
-            for place in
-                (0..own.len()).step_by(WINDOW).map(|place| place.min(length as usize - WINDOW))
-            {
-                let mut sums = [0; STEP * WINDOW];
-                for (near, multiple) in terms.clone() {
-                    let values = &state[near + STEP * place..][..STEP * WINDOW];
-                    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * multiple);
-                }
-                own[place..place + WINDOW]
-                    .copy_from_slice(&std::array::from_fn::<_, WINDOW, _>(|own| sums[STEP * own]));
-            }
+            first += length;
         }
     }
 }

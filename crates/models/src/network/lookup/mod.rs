@@ -1,19 +1,22 @@
 //! The heat bath by looking up, for variables that see the same tables in the same way.
 //!
 //! Such a *class* has a row of chances for each setting of its neighbours. The chances have 32 bits.
-//! Variables of one class and colour share no table, and are redrawn in batches.
+//! Variables of one class and colour share no table, and are redrawn in batches. Their values are
+//! kept in *slots*, batch after batch, so that a lattice's neighbours are read in vectors.
 
 mod batch;
 mod class;
+mod counted;
 
 use std::collections::HashMap;
 
 use skewjump_core::rand::Rng;
 use skewjump_core::{LANES, Thresholds, vectorized};
 
-use self::batch::{BATCH, Batch};
+use self::batch::{BATCH, Batch, Sums, WINDOW};
 use self::class::{Class, Sight};
-use crate::factors::{Factors, Heat, exponentiate};
+use self::counted::{Counted, Weights, tally};
+use crate::factors::{Factors, exponentiate};
 
 /// A class has at most this many entries for each member, since a cursor makes them for each power.
 const ENTRIES_PER_MEMBER: usize = 4;
@@ -23,88 +26,102 @@ const WHOLE: f64 = (1_u64 << 32) as f64;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Lookup {
-    classes: Vec<Class>,
-    /// Each with the number of its class.
-    batches: Vec<(usize, Batch)>,
+    /// Each with the log weights of its entries.
+    classes: Vec<(Class, Vec<f64>, Option<Counted>)>,
+    batches: Vec<Batch>,
+    /// The variable in each slot. Those of no batch come last.
+    variables: Vec<u32>,
 }
 
-/// The rows of every class at one heat.
+/// What one cursor needs.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Rows {
-    heat: Option<Heat>,
+    power: Option<f64>,
     classes: Vec<Entries>,
+    /// By slot.
+    values: Vec<u32>,
+    /// Whether the batches' values are still those of the state.
+    pub is_current: bool,
 }
 
-/// One for each value in each row.
+/// Those of a class at one power.
 #[derive(Clone, Debug, Default)]
 struct Entries {
     /// A random word above this one chooses a later value.
     limits: Vec<u32>,
     chances: Vec<f64>,
-    /// At full power.
-    logs: Vec<f64>,
+    weights: Weights,
 }
 
 impl Lookup {
     /// Also returns the free variables that are in no class.
     pub fn new(factors: &Factors, colours: &[usize]) -> (Self, Vec<u32>) {
-        let mut others = Vec::new();
-        let (mut numbers, mut classes) =
-            (HashMap::<Vec<u32>, usize>::new(), Vec::<Vec<u32>>::new());
-        let (mut lookup, mut sight, mut batches) = (Self::default(), Sight::default(), Vec::new());
-        for variable in factors.free_variables() {
-            match sight.of(factors, variable).map(|key| (key, numbers.get(key).copied())) {
-                Some((_, Some(number))) => classes[number].push(variable as u32),
-                Some((key, None)) if classes.len() < MOST_CLASSES => {
-                    numbers.insert(key.to_vec(), classes.len());
-                    classes.push(vec![variable as u32]);
-                }
-                _ => others.push(variable as u32),
-            }
-        }
+        let (mut classes, mut others) = sort(factors);
+        let (mut lookup, mut batches) = (Self::default(), Vec::new());
         let colour = |&variable: &u32| colours[variable as usize];
-        for mut members in classes {
+        for members in &mut classes {
             let class = Class::of(factors, members[0] as usize);
             if class.entries > ENTRIES_PER_MEMBER * members.len() {
-                others.extend(members);
+                others.append(members);
                 continue;
             }
             members.sort_by_key(colour);
-            for own in
-                members.chunk_by(|a, b| colour(a) == colour(b)).flat_map(|own| own.chunks(BATCH))
-            {
-                batches.push((
-                    colour(&own[0]),
-                    lookup.classes.len(),
-                    Batch::new(factors, own, &mut sight),
-                ));
-            }
-            lookup.classes.push(class);
+            let alike = members.chunk_by(|a, b| colour(a) == colour(b));
+            batches.extend(
+                alike.flat_map(|own| own.chunks(BATCH)).map(|own| (lookup.classes.len(), own)),
+            );
+            let logs = class.logs(factors);
+            let counted = Counted::of(&class, &logs);
+            lookup.classes.push((class, logs, counted));
         }
-        batches.sort_by_key(|own| own.0);
-        lookup.batches = batches.into_iter().map(|(_, class, batch)| (class, batch)).collect();
+        if batches.is_empty() {
+            return (lookup, others);
+        }
+        batches.sort_by_key(|own| colour(&own.1[0]));
+        let given = (0..colours.len() as u32).filter(|&own| !factors.is_free[own as usize]);
+        lookup.variables =
+            batches.iter().flat_map(|own| own.1).chain(&others).copied().chain(given).collect();
+        let (mut slots, mut sight) = (vec![0; colours.len()], Sight::default());
+        lookup.variables.iter().zip(0..).for_each(|(&own, slot)| slots[own as usize] = slot);
+        lookup.batches =
+            batches.into_iter().map(|own| Batch::new(factors, own, &slots, &mut sight)).collect();
         (lookup, others)
     }
 
-    /// The nominal nanoseconds of a sweep of the batches.
-    pub fn cost(&self) -> f64 {
-        self.batches.iter().map(|own| own.1.cost()).sum()
+    /// The nominal nanoseconds of a sweep of the batches, and of reading their chances.
+    pub fn costs(&self) -> [f64; 2] {
+        self.batches.iter().fold([0.0; 2], |[sweep, reading], batch| {
+            let ((class, _, counted), count) =
+                (&self.classes[batch.class], batch.slots.len() as f64);
+            let each = if counted.is_some() { 0.5 } else { 1.0 } * class.size as f64;
+            [
+                sweep + batch.cost() + each * count,
+                reading + batch.cost() + 2.0 * class.size as f64 * count,
+            ]
+        })
     }
 
-    /// Makes the rows fit a heat.
-    pub fn prepare(&self, factors: &Factors, heat: Heat, rows: &mut Rows) {
-        if rows.heat.replace(heat) == Some(heat) {
+    /// Makes the rows fit a power and a state.
+    fn prepare(&self, power: f64, state: &[u32], rows: &mut Rows) {
+        let known = self.batches.last().filter(|_| rows.is_current).map_or(0, |own| own.slots.end);
+        rows.values.resize(self.variables.len() + WINDOW, 0);
+        for (value, &variable) in rows.values[known..].iter_mut().zip(&self.variables[known..]) {
+            *value = state[variable as usize];
+        }
+        rows.is_current = true;
+        if rows.power.replace(power) == Some(power) {
             return;
         }
-        let missing = self.classes[rows.classes.len()..].iter();
-        rows.classes.extend(
-            missing.map(|class| Entries { logs: class.logs(factors), ..Entries::default() }),
-        );
-        for (class, Entries { limits, chances, logs }) in self.classes.iter().zip(&mut rows.classes)
-        {
+        rows.classes.resize_with(self.classes.len(), Entries::default);
+        for ((class, logs, counted), entries) in self.classes.iter().zip(&mut rows.classes) {
+            let Entries { limits, chances, weights } = entries;
+            *weights = counted.as_ref().map(|own| own.weights(power)).unwrap_or_default();
             limits.clear();
             chances.clear();
-            chances.extend(logs.iter().map(|&own| heat.of(own)));
+            // Chances are read at full power alone.
+            chances.extend(
+                logs.iter().filter(|_| counted.is_none() || power == 1.0).map(|own| power * own),
+            );
             for row in chances.chunks_mut(class.size) {
                 exponentiate(row);
                 let (total, mut sum) = (row.iter().sum::<f64>(), 0.0);
@@ -118,61 +135,111 @@ impl Lookup {
     }
 
     /// Redraws the variables of the batches. Returns how many changed, and the rise in log density.
-    pub fn sweep(&self, rows: &Rows, state: &mut [u32], rng: &mut dyn Rng) -> (u64, f64) {
+    pub fn sweep(
+        &self,
+        power: f64,
+        state: &mut [u32],
+        rows: &mut Rows,
+        rng: &mut dyn Rng,
+    ) -> (u64, f64) {
         if self.batches.is_empty() {
             return (0, 0.0);
         }
+        self.prepare(power, state, rows);
         let (mut noise, mut moves, mut rise) = (Thresholds::new(rng), 0, 0.0);
-        let (mut firsts, mut words) = ([0; BATCH], [0; BATCH]);
-        for (number, batch) in &self.batches {
-            let (class, entries) = (&self.classes[*number], &rows.classes[*number]);
-            noise.fill_words(&mut words[..batch.variables.len().next_multiple_of(LANES)]);
+        let (mut sums, mut words): (Sums, _) = ([0; BATCH + WINDOW], [0; BATCH]);
+        for batch in &self.batches {
+            let ((class, logs, counted), entries) =
+                (&self.classes[batch.class], &rows.classes[batch.class]);
+            noise.fill_words(&mut words[..batch.slots.len().next_multiple_of(LANES)]);
+            let values = &mut rows.values[..];
             vectorized(
                 #[inline(always)]
-                || batch.find_rows(class, state, &mut firsts),
+                || match counted {
+                    Some(_) => {
+                        batch.sum(&class.multiples, values, |value, _| tally(value), &mut sums)
+                    }
+                    None => batch.sum(&class.multiples, values, u32::wrapping_mul, &mut sums),
+                },
             );
-            let members = (&batch.variables[..], &firsts, &words);
-            let own = match class.size {
-                2 => redraw::<2>(2, entries, members, state),
-                3 => redraw::<3>(3, entries, members, state),
-                4 => redraw::<4>(4, entries, members, state),
-                size => redraw::<0>(size, entries, members, state),
+            let (given, values) = ([&sums[..], &words[..]], &mut values[batch.slots.clone()]);
+            let own = match (counted, class.size) {
+                (Some(own), 3) => redraw_counted::<3>(own, entries, given, values),
+                (Some(own), 4) => redraw_counted::<4>(own, entries, given, values),
+                (Some(own), _) => redraw_counted::<5>(own, entries, given, values),
+                (_, 2) => redraw::<2>(2, (entries, logs), given, values),
+                (_, 3) => redraw::<3>(3, (entries, logs), given, values),
+                (_, size) => redraw::<0>(size, (entries, logs), given, values),
             };
             (moves, rise) = (moves + own.0, rise + own.1);
+            for (&variable, &value) in self.variables[batch.slots.clone()].iter().zip(&*values) {
+                state[variable as usize] = value;
+            }
         }
         (moves, rise)
     }
 
     /// Visits each variable of the batches with the chances of its values.
     #[inline]
-    pub fn read(&self, rows: &Rows, state: &[u32], mut visit: impl FnMut(usize, &[f64])) {
-        let mut firsts = [0; BATCH];
-        for (number, batch) in &self.batches {
-            let (class, chances) = (&self.classes[*number], &rows.classes[*number].chances);
-            batch.find_rows(class, state, &mut firsts);
-            for (&variable, &first) in batch.variables.iter().zip(&firsts) {
+    pub fn read(&self, state: &[u32], rows: &mut Rows, mut visit: impl FnMut(usize, &[f64])) {
+        self.prepare(1.0, state, rows);
+        let mut firsts = [0; BATCH + WINDOW];
+        for batch in &self.batches {
+            let (class, chances) =
+                (&self.classes[batch.class].0, &rows.classes[batch.class].chances);
+            batch.sum(&class.multiples, &rows.values, u32::wrapping_mul, &mut firsts);
+            for (&variable, &first) in self.variables[batch.slots.clone()].iter().zip(&firsts) {
                 visit(variable as usize, &chances[first as usize..][..class.size]);
             }
         }
     }
 }
 
-/// `members` are the variables, the first entries of their rows, and their random words. `SIZE` is
-/// their size, for the compiler to unroll by, or else zero.
+/// The members of each class, and the free variables that can be in none.
+fn sort(factors: &Factors) -> (Vec<Vec<u32>>, Vec<u32>) {
+    let (mut numbers, mut sight) = (HashMap::<Vec<u32>, usize>::new(), Sight::default());
+    let (mut classes, mut others) = (Vec::<Vec<u32>>::new(), Vec::new());
+    for variable in factors.free_variables() {
+        match sight.of(factors, variable).map(|key| (key, numbers.get(key).copied())) {
+            Some((_, Some(number))) => classes[number].push(variable as u32),
+            Some((key, None)) if classes.len() < MOST_CLASSES => {
+                numbers.insert(key.to_vec(), classes.len());
+                classes.push(vec![variable as u32]);
+            }
+            _ => others.push(variable as u32),
+        }
+    }
+    (classes, others)
+}
+
+fn redraw_counted<const SIZE: usize>(
+    class: &Counted,
+    entries: &Entries,
+    given: [&[u32]; 2],
+    values: &mut [u32],
+) -> (u64, f64) {
+    vectorized(
+        #[inline(always)]
+        || class.redraw::<SIZE>(entries.weights, given, values),
+    )
+}
+
+/// Takes the first entries of the variables' rows, and their random words. `SIZE` is their size, for
+/// the compiler to unroll by, or else zero.
 #[inline(never)]
 fn redraw<const SIZE: usize>(
     size: usize,
-    Entries { limits, logs, .. }: &Entries,
-    (variables, firsts, words): (&[u32], &[u32; BATCH], &[u32; BATCH]),
-    state: &mut [u32],
+    (Entries { limits, .. }, logs): (&Entries, &[f64]),
+    [firsts, words]: [&[u32]; 2],
+    values: &mut [u32],
 ) -> (u64, f64) {
     let (size, logs) = (if SIZE > 0 { SIZE } else { size }, &logs[..limits.len()]);
     let (mut moves, mut gained, mut lost) = (0, 0.0, 0.0);
-    for ((&variable, &first), &word) in variables.iter().zip(firsts).zip(words) {
+    for ((value, &first), &word) in values.iter_mut().zip(firsts).zip(words) {
         let row = first as usize..first as usize + size;
         let (limits, logs) = (&limits[row.clone()], &logs[row]);
         let new: u32 = limits[..size - 1].iter().map(|&limit| u32::from(word > limit)).sum();
-        let old = std::mem::replace(&mut state[variable as usize], new);
+        let old = std::mem::replace(value, new);
         moves += u64::from(old != new);
         (gained, lost) = (gained + logs[new as usize], lost + logs[old as usize]);
     }

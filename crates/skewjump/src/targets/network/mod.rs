@@ -124,10 +124,10 @@ impl NetworkTarget {
                 ..costs
             };
         }
-        let (sweep, degree) = (self.model.heat_bath_cost(), links / variables);
+        let ([sweep, marginals], degree) = (self.model.heat_bath_costs(), links / variables);
         let event = 100.0 + (1.0 + degree) * values / variables * (10.0 + 6.0 * degree);
         let costs = Costs::new(event, (sweep / variables).max(0.5), event + 3.0 * links);
-        Costs { marginals: sweep, swap: 60.0 + 30.0 * degree, ..costs }
+        Costs { marginals, swap: 60.0 + 30.0 * degree, ..costs }
     }
 }
 
