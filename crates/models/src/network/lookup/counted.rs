@@ -72,7 +72,10 @@ impl Counted {
     /// Redraws `values`, given their counts and random words. Returns how many changed, and the rise
     /// in log density.
     #[inline(always)]
-    #[expect(clippy::needless_range_loop, reason = "these loops unroll, so the outer one vectorises")]
+    #[expect(
+        clippy::needless_range_loop,
+        reason = "these loops unroll, so the outer one vectorises"
+    )]
     pub fn redraw<const SIZE: usize>(
         &self,
         weights: Weights,
