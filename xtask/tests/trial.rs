@@ -22,9 +22,7 @@ fn assert_solved(flags: &[&str], fewest_rows: usize) {
     assert!(output.status.success() && faults.is_empty(), "{table}{faults}");
     // These have modes that nothing joins yet.
     let is_hard = |row: &&str| {
-        ["own-far-modes", "own-counts", "network-wide-switch", "select-few-rows", "| all"]
-            .iter()
-            .any(|name| row.contains(name))
+        ["network-wide-switch", "select-few-rows", "| all"].iter().any(|name| row.contains(name))
     };
     let rows: Vec<&str> = table.lines().skip(2).filter(|row| !is_hard(row)).collect();
     assert!(rows.len() >= fewest_rows, "{table}");

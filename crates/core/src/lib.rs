@@ -6,6 +6,7 @@ mod chain;
 mod choices;
 mod density;
 mod error;
+mod heat_bath;
 mod lanes;
 #[doc(hidden)]
 pub mod math;
@@ -25,7 +26,7 @@ pub use chain::{Chain, Outcome, Span, Stream, stream};
 pub use choices::{Choices, Weights};
 pub use density::{Density, DensityCursor};
 pub use error::Error;
-pub use model::{Changed, Cursor, Model, State, TableKind};
+pub use model::{Changed, Cursor, Model, State, Stride, TableKind};
 pub use observer::{Observer, TimeAverage};
 pub use process::{Clock, Counts, Event, JumpProcess};
 pub use rand;
@@ -38,11 +39,13 @@ pub use update::{UpdateKind, Updated};
 pub use self::{
     bytes::{BYTES, ByteKernel, ByteOps, Bytes},
     chain::run,
+    heat_bath::redraw,
     lanes::{Aligned, LANES, Lanes},
-    model::sweep_in_order,
+    model::{sweep_in_order, undoing},
     rates::{Combine, Rates, Side},
     row_update::RowUpdate,
     softened::Softened,
+    starts::random_move,
     thresholds::{EAGERNESS, Thresholds},
     vector::{Width, prefetch, vectorized},
 };

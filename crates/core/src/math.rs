@@ -5,6 +5,10 @@ use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
 use crate::vector::Real;
 
+/// Beyond this, log ratios that nearly cancel would lose their sum to rounding, as they do under a
+/// penalty of 10³⁰ in place of a forbidden state.
+pub const LARGEST_SUMMED_RATIO: f64 = 1e6;
+
 /// eˣ for x up to 700, with a relative error near 10⁻¹⁴. It is zero below −690.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {

@@ -1,3 +1,5 @@
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use rand::Rng;
 use skewjump_groups::{Move, Space};
 
@@ -7,6 +9,15 @@ use crate::{Choices, Error, LANES, Lanes, RowUpdate, Softened, UpdateKind, Updat
 
 /// The type of a model's states.
 pub type State<M> = <<M as Model>::Space as Space>::State;
+
+/// A generator, and the number of times that it is applied: backwards, if that is negative.
+pub type Stride = (usize, i64);
+
+/// The strides that undo these.
+#[inline]
+pub fn undoing(strides: &[Stride]) -> impl Iterator<Item = Stride> {
+    strides.iter().rev().map(|&(generator, times)| (generator, -times))
+}
 
 /// A distribution π on a space, known up to a constant. It is immutable and shared by all chains.
 ///
@@ -54,6 +65,13 @@ pub trait Model: Sync {
     #[doc(hidden)]
     fn forget_failure(&self) {}
 
+    /// The log density where the model need not work. A failure gives NaN and is not remembered, or
+    /// gives nothing if it was a panic.
+    #[doc(hidden)]
+    fn try_log_density(&self, state: &State<Self>) -> Option<f64> {
+        catch_unwind(AssertUnwindSafe(|| self.log_density(state))).ok()
+    }
+
     /// The log of the sum, over the whole space, of the reference density that tempering starts
     /// from, or none if the model has no reference. By default that density is 1 everywhere.
     ///
@@ -71,6 +89,11 @@ pub trait Model: Sync {
     /// The kinds of move of any size that [`Cursor::update`] makes, in the order of their numbers.
     fn updates(&self) -> Vec<UpdateKind> {
         Vec::new()
+    }
+
+    /// Whether runs also make the updates that the space brings, such as `relabel` on categories.
+    fn uses_space_updates(&self) -> bool {
+        true
     }
 
     /// The log density of a start, or an error if it is invalid or forbidden. A simple way to
@@ -114,6 +137,17 @@ pub trait Cursor: Clone {
         }
     }
 
+    /// The log ratio of all these strides together, if that costs no more than one move's does. The
+    /// states on the way may be forbidden, and the reference must be the default.
+    #[doc(hidden)]
+    fn log_ratio_at_once(&mut self, _strides: &[Stride]) -> Option<f64> {
+        None
+    }
+
+    /// Makes strides whose ratio that gave.
+    #[doc(hidden)]
+    fn apply_at_once(&mut self, _strides: &[Stride]) {}
+
     /// The log of the [reference density](Model::log_reference_mass) at x.
     fn log_reference(&self) -> f64 {
         0.0
@@ -155,7 +189,7 @@ pub trait Cursor: Clone {
         None
     }
 
-    /// On categories: redraws each variable in turn given the others, and returns the number that
+    /// On categories or a few residues: redraws each variable in turn given the others, and returns the number that
     /// changed. By default the sweep does that through single ratios.
     #[doc(hidden)]
     fn heat_bath(&mut self, _power: f64, _choices: &mut impl Choices) -> Option<u64> {

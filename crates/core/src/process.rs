@@ -6,7 +6,7 @@ use skewjump_groups::Move;
 use crate::{Choices, Cursor, Error};
 
 /// A Markov jump process whose state is a cursor's position and, if it is not reversible, some
-/// auxiliary variables. In equilibrium those are uniform and independent of the position.
+/// auxiliary variables. In equilibrium those are independent of the position, and as a rule uniform.
 ///
 /// This is all that a sampler implements: [`Chain`](crate::Chain) draws the holding times.
 pub trait JumpProcess {
@@ -46,7 +46,12 @@ pub trait JumpProcess {
         }
     }
 
-    /// Redraws the auxiliary variables uniformly, which preserves the equilibrium.
+    /// The probability of the auxiliary variables' values in equilibrium, up to a constant.
+    fn auxiliary_weight(&self) -> f64 {
+        1.0
+    }
+
+    /// Redraws the auxiliary variables from their law, which preserves the equilibrium.
     fn redraw_auxiliary(&mut self, _rng: &mut impl Rng) {}
 }
 
@@ -75,7 +80,7 @@ impl Clock {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event {
-    /// The position moved.
+    /// The position moved. Compound generators are numbered after the space's own.
     Move(Move),
     /// The position stayed, and a direction of travel turned.
     Reversal,

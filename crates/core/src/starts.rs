@@ -8,6 +8,15 @@ use crate::{Error, Model, State};
 const START_ATTEMPTS: usize = 10_000;
 const DISTANT_ATTEMPTS: usize = 64;
 const LONGEST_HOP: usize = 8;
+/// Only a space with a single state has no move within this many tries, as a rule.
+const MOVE_ATTEMPTS: usize = 10_000;
+
+/// A move that is not idle, if one can be found. The space must have a generator.
+pub fn random_move<S: Space>(space: &S, state: &S::State, rng: &mut impl Rng) -> Move {
+    let mut tried = std::iter::repeat_with(|| rng.random_range(0..space.generators()));
+    let generator = tried.by_ref().take(MOVE_ATTEMPTS).find(|&own| !space.is_idle(state, own));
+    Move { generator: generator.unwrap_or(0), inverse: rng.random() }
+}
 
 pub(crate) fn random_allowed_state<M: Model + ?Sized>(
     model: &M,
@@ -33,7 +42,7 @@ pub fn distant_start<M: Model + ?Sized>(
     rng: &mut impl Rng,
 ) -> Result<State<M>, Error> {
     let (space, near) = (model.space(), model.start(rng)?);
-    if number % 4 == 3 || space.generators() == 0 {
+    if number % 4 == 3 || space.shape().renewing_moves(space.generators()) == 0 {
         return Ok(near);
     }
     for attempt in 0..2 * DISTANT_ATTEMPTS {
@@ -43,8 +52,8 @@ pub fn distant_start<M: Model + ?Sized>(
             _ => {
                 let mut state = near.clone();
                 for _ in 0..rng.random_range(2..=LONGEST_HOP) {
-                    let generator = rng.random_range(0..space.generators());
-                    space.apply(&mut state, Move { generator, inverse: rng.random() });
+                    let step = random_move(space, &state, rng);
+                    space.apply(&mut state, step);
                 }
                 state
             }

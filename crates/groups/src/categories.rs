@@ -4,7 +4,7 @@ use std::sync::Arc;
 use rand::{Rng, RngExt};
 
 use crate::space::validate_entries;
-use crate::{Involutions, Move, Space, SpaceError};
+use crate::{Involutions, Move, Shape, Space, SpaceError};
 
 const MOST_GENERATORS: u64 = 1 << 28;
 
@@ -79,11 +79,24 @@ impl Categories {
         (self.firsts[variable] + sum % modulus) as usize
     }
 
+    /// The generator that leaves a variable at this value, if its number of values is odd and above 1.
+    #[inline]
+    pub fn idle_generator(&self, variable: usize, value: u32) -> Option<usize> {
+        let size = self.sizes[variable];
+        (size % 2 == 1 && size > 1).then(|| self.generator_between(variable, value, value))
+    }
+
     /// The variable that a generator acts on, and the value that it would give it in this state.
     #[inline]
     pub fn outcome(&self, state: &[u32], generator: usize) -> (usize, u32) {
+        self.outcome_given(generator, |variable| state[variable])
+    }
+
+    /// The same, given a function from a variable to its value.
+    #[inline]
+    pub fn outcome_given(&self, generator: usize, value: impl Fn(usize) -> u32) -> (usize, u32) {
         let variable = self.owners[generator] as usize;
-        let (size, value) = (self.sizes[variable], state[variable]);
+        let (size, value) = (self.sizes[variable], value(variable));
         let (modulus, round) = (modulus(size), generator as u32 - self.firsts[variable]);
         // Values meet where they add up to the round. An even size's last meets the one left over.
         let partner = match round.checked_sub(value) {
@@ -113,6 +126,12 @@ impl Space for Categories {
     fn apply(&self, state: &mut Vec<u32>, step: Move) {
         let (variable, value) = self.outcome(state, step.generator);
         state[variable] = value;
+    }
+
+    #[inline]
+    fn is_idle(&self, state: &Vec<u32>, generator: usize) -> bool {
+        let (variable, value) = self.outcome(state, generator);
+        value == state[variable]
     }
 
     fn validate(&self, state: &Vec<u32>) -> Result<(), SpaceError> {
@@ -156,8 +175,13 @@ impl Space for Categories {
         value > state[variable]
     }
 
-    fn categories(&self) -> Option<&Self> {
-        Some(self)
+    fn shape(&self) -> Shape<'_> {
+        Shape::Categories(self)
+    }
+
+    #[inline]
+    fn entry(state: &Vec<u32>, place: usize) -> i64 {
+        state[place].into()
     }
 }
 

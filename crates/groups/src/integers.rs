@@ -1,7 +1,7 @@
 use rand::{Rng, RngExt};
 
 use crate::space::validate_entries;
-use crate::{Move, Space, SpaceError};
+use crate::{Move, Shape, Space, SpaceError};
 
 /// Beyond this, neighbouring integers are the same `f64`.
 const LARGEST: u64 = 1 << 53;
@@ -35,6 +35,11 @@ impl Space for Integers {
         state[step.generator] += step.sign();
     }
 
+    #[inline]
+    fn apply_times(&self, state: &mut Vec<i64>, generator: usize, times: i64) {
+        state[generator] += times;
+    }
+
     fn validate(&self, state: &Vec<i64>) -> Result<(), SpaceError> {
         let in_range = |entry: &i64| entry.unsigned_abs() <= LARGEST;
         validate_entries(state, self.dimension, in_range, format_args!("at most 2^53 in size"))
@@ -55,5 +60,14 @@ impl Space for Integers {
             (centre + if is_up { offset } else { -offset }).clamp(-(LARGEST as i64), LARGEST as i64)
         };
         near.iter().map(&mut shifted).collect()
+    }
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::Integers
+    }
+
+    #[inline]
+    fn entry(state: &Vec<i64>, place: usize) -> i64 {
+        state[place]
     }
 }

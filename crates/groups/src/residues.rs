@@ -1,7 +1,7 @@
 use rand::{Rng, RngExt};
 
 use crate::space::validate_entries;
-use crate::{Move, Space, SpaceError};
+use crate::{Move, Shape, Space, SpaceError};
 
 /// Zₚⁿ. Generator `i` adds 1 modulo p to coordinate `i`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +23,16 @@ impl Residues {
     #[inline]
     pub fn order(&self) -> u32 {
         self.order
+    }
+
+    /// The sum of a residue and any integer.
+    #[inline]
+    pub fn plus(&self, value: u32, amount: i64) -> u32 {
+        let order = i64::from(self.order);
+        // A division would cost more than a short density does.
+        let amount = if amount.unsigned_abs() < order as u64 { amount } else { amount % order };
+        let sum = i64::from(value) + amount;
+        (sum + order * (i64::from(sum < 0) - i64::from(sum >= order))) as u32
     }
 
     /// The residue after `value`, or the one before it.
@@ -50,6 +60,11 @@ impl Space for Residues {
     #[inline]
     fn apply(&self, state: &mut Vec<u32>, step: Move) {
         state[step.generator] = self.next(state[step.generator], step.inverse);
+    }
+
+    #[inline]
+    fn apply_times(&self, state: &mut Vec<u32>, generator: usize, times: i64) {
+        state[generator] = self.plus(state[generator], times);
     }
 
     fn validate(&self, state: &Vec<u32>) -> Result<(), SpaceError> {
@@ -84,5 +99,14 @@ impl Space for Residues {
     #[inline]
     fn leads_up(&self, state: &Vec<u32>, generator: usize) -> bool {
         state[generator] == 0
+    }
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::Residues(*self)
+    }
+
+    #[inline]
+    fn entry(state: &Vec<u32>, place: usize) -> i64 {
+        state[place].into()
     }
 }

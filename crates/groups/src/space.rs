@@ -3,7 +3,7 @@ use std::hash::Hash;
 
 use rand::Rng;
 
-use crate::Categories;
+use crate::Shape;
 
 /// A generator, or its inverse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -89,6 +89,20 @@ pub trait Space: Sync {
     /// Moves a valid state.
     fn apply(&self, state: &mut Self::State, step: Move);
 
+    /// Applies a generator this many times, or its inverse if that is negative.
+    #[inline]
+    fn apply_times(&self, state: &mut Self::State, generator: usize, times: i64) {
+        let step = Move { generator, inverse: times < 0 };
+        (0..times.unsigned_abs()).for_each(|_| self.apply(state, step));
+    }
+
+    /// Whether a generator is known to leave this state as it is. A cursor may give such a move the
+    /// log ratio 0 or −∞.
+    #[inline]
+    fn is_idle(&self, _state: &Self::State, _generator: usize) -> bool {
+        false
+    }
+
     /// Checks that a state belongs to the space.
     fn validate(&self, state: &Self::State) -> Result<(), SpaceError>;
 
@@ -122,10 +136,16 @@ pub trait Space: Sync {
         true
     }
 
-    /// The space of categories whose generators these are, if there is one.
+    /// Which of this crate's spaces has the same generators.
     #[doc(hidden)]
-    fn categories(&self) -> Option<&Categories> {
-        None
+    fn shape(&self) -> Shape<'_> {
+        Shape::Other
+    }
+
+    /// One entry of a state, in a space that has a shape.
+    #[doc(hidden)]
+    fn entry(_state: &Self::State, _place: usize) -> i64 {
+        0
     }
 }
 

@@ -1,8 +1,8 @@
-use rand::Rng;
 use rand::seq::index;
+use rand::{Rng, RngExt};
 
 use crate::space::validate_entries;
-use crate::{Involutions, Move, Permutations, Space, SpaceError};
+use crate::{Involutions, Move, Permutations, Shape, Space, SpaceError};
 
 /// The subsets of one size. A state has a bit for each item, and a generator exchanges the bits of
 /// two items: it changes nothing if both are in or both are out. "Up" is towards the later item.
@@ -78,6 +78,12 @@ impl Space for Subsets {
         state.swap(earlier, later);
     }
 
+    #[inline]
+    fn is_idle(&self, state: &Vec<bool>, generator: usize) -> bool {
+        let (earlier, later) = self.places(generator);
+        state[earlier] == state[later]
+    }
+
     fn validate(&self, state: &Vec<bool>) -> Result<(), SpaceError> {
         validate_entries(state, self.items, |_| true, format_args!("a bit"))?;
         match state.iter().filter(|&&is_in| is_in).count() {
@@ -95,19 +101,44 @@ impl Space for Subsets {
         state
     }
 
+    /// Every second one is a run of neighbouring items, at first from the start and the end.
+    fn distant_state(&self, _near: &Vec<bool>, reach: u32, rng: &mut impl Rng) -> Vec<bool> {
+        let first = match reach {
+            0 => 0,
+            2 => self.items - self.size,
+            _ if reach.is_multiple_of(2) => rng.random_range(0..=self.items - self.size),
+            _ => return self.random_state(rng),
+        };
+        (0..self.items).map(|item| (first..first + self.size).contains(&item)).collect()
+    }
+
     fn is_involutive(&self) -> bool {
         true
     }
 
     fn log_size(&self) -> Option<f64> {
-        let factor = |taken: usize| (self.items - taken) as f64 / (taken + 1) as f64;
-        Some((0..self.size).fold(0.0, |sum, taken| sum + factor(taken).ln()))
+        Some(log_choose(self.items, self.size))
     }
 
     fn leads_up(&self, state: &Vec<bool>, generator: usize) -> bool {
         let (earlier, later) = self.places(generator);
         state[earlier] && !state[later]
     }
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::Subsets(*self)
+    }
+
+    #[inline]
+    fn entry(state: &Vec<bool>, place: usize) -> i64 {
+        state[place].into()
+    }
 }
 
 impl Involutions for Subsets {}
+
+/// The log of the binomial coefficient.
+pub(crate) fn log_choose(items: usize, size: usize) -> f64 {
+    let factor = |taken: usize| (items - taken) as f64 / (taken + 1) as f64;
+    (0..size).fold(0.0, |sum, taken| sum + factor(taken).ln())
+}

@@ -4,12 +4,14 @@ use std::collections::HashSet;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use skewjump_groups::{Bits, Integers, Move, Permutations, Residues, Space, Walks};
+use skewjump_groups::{
+    Bits, Categories, Counts, Integers, Move, Permutations, Residues, Space, Subsets, Walks,
+};
 
 fn obeys_the_laws<S: Space>(space: S) {
     let start = space.random_state(&mut ChaCha8Rng::seed_from_u64(1));
     let mut seen = HashSet::from([start.clone()]);
-    let mut waiting = vec![start];
+    let (mut waiting, mut always_undoes) = (vec![start], true);
     while let Some(state) = waiting.pop().filter(|_| seen.len() < 1000) {
         space.validate(&state).unwrap();
         for step in (0..space.generators()).map(Move::forward) {
@@ -19,12 +21,22 @@ fn obeys_the_laws<S: Space>(space: S) {
             space.apply(&mut undone, step.reversed());
             space.apply(&mut twice, step);
             assert_eq!(undone, state);
-            assert_eq!(twice == state, space.is_involutive());
+            assert!(twice == state || !space.is_involutive());
+            assert!(next == state || !space.is_idle(&state, step.generator));
+            always_undoes &= twice == state;
+            for times in [-7_i64, 2] {
+                let (mut at_once, mut by_steps) = (state.clone(), state.clone());
+                space.apply_times(&mut at_once, step.generator, times);
+                (0..times.abs())
+                    .for_each(|_| space.apply(&mut by_steps, Move { inverse: times < 0, ..step }));
+                assert_eq!(at_once, by_steps);
+            }
             if seen.insert(next.clone()) {
                 waiting.push(next);
             }
         }
     }
+    assert_eq!(always_undoes, space.is_involutive());
     let size = space.log_size().map(|log| log.exp().round() as usize);
     assert_eq!(size, (seen.len() < 1000).then_some(seen.len()));
 }
@@ -35,6 +47,9 @@ fn generators_are_invertible_and_reach_the_whole_space() {
     obeys_the_laws(Integers::new(2));
     obeys_the_laws(Residues::new(3, 5).unwrap());
     obeys_the_laws(Residues::new(3, 2).unwrap());
+    obeys_the_laws(Categories::new([3, 1, 4]).unwrap());
+    obeys_the_laws(Subsets::new(6, 2).unwrap());
+    obeys_the_laws(Counts::new(4, 6).unwrap());
     obeys_the_laws(Walks::new(2, 9).unwrap());
     obeys_the_laws(Walks::new(3, 7).unwrap());
     for length in [0, 1, 5] {
@@ -94,7 +109,7 @@ fn a_walk_move_shifts_the_sites_that_it_names_or_breaks_the_walk() {
 
 #[test]
 fn one_generator_joins_any_two_categories_and_undoes_itself() {
-    let space = skewjump_groups::Categories::new(1..=9).unwrap();
+    let space = Categories::new(1..=9).unwrap();
     for (variable, &size) in space.sizes().iter().enumerate() {
         for value in 0..size {
             let mut state = vec![0; 9];
@@ -114,4 +129,21 @@ fn one_generator_joins_any_two_categories_and_undoes_itself() {
             assert_eq!(reached, Vec::from_iter((0..size).filter(|&own| own != value)));
         }
     }
+}
+
+#[test]
+fn random_counts_are_uniform_and_distant_ones_are_valid() {
+    let (space, mut rng) = (Counts::new(3, 3).unwrap(), ChaCha8Rng::seed_from_u64(1));
+    let mut tallies = std::collections::HashMap::<_, f64>::new();
+    (0..40_000).for_each(|_| *tallies.entry(space.random_state(&mut rng)).or_default() += 1.0);
+    assert_eq!(tallies.len(), 10);
+    assert!(tallies.values().all(|tally| (tally - 4000.0).abs() < 4.0 * 60.0), "{tallies:?}");
+    let large = Counts::new(7, u32::MAX).unwrap();
+    for reach in 0..9 {
+        large.validate(&large.distant_state(&vec![], reach, &mut rng)).unwrap();
+    }
+    assert_eq!(
+        space.validate(&vec![1, 1, 2]).unwrap_err().to_string(),
+        "the state adds up to 4, expected 3"
+    );
 }

@@ -1,6 +1,7 @@
 //! Rust's errors as Python's.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pyo3::exceptions::{PyException, PyOSError, PyRuntimeError, PyValueError};
@@ -43,25 +44,40 @@ pub fn detached<T: Send>(
 
 /// The first exception of any callback. It waits here while Rust sees only NaN or an error.
 #[derive(Clone, Default)]
-pub struct Fault(Arc<Mutex<Option<Arc<PyErr>>>>);
+pub struct Fault(Arc<Shared>);
+
+#[derive(Default)]
+struct Shared {
+    /// Whether there is one, for calls that are too quick to take a lock.
+    is_set: AtomicBool,
+    error: Mutex<Option<Arc<PyErr>>>,
+}
 
 impl Fault {
     /// Never held while Python runs, or the GIL and this could wait for each other.
     fn slot(&self) -> MutexGuard<'_, Option<Arc<PyErr>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.error.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[inline]
+    pub fn is_set(&self) -> bool {
+        self.0.is_set.load(Ordering::Relaxed)
+    }
+
+    #[cold]
+    pub fn record(&self, error: PyErr) {
+        // A later one is dropped outside the lock, since that may run Python.
+        let error = Arc::new(error);
+        self.slot().get_or_insert(Arc::clone(&error));
+        self.0.is_set.store(true, Ordering::Relaxed);
     }
 
     /// Calls Python, unless it has failed before.
     pub fn call<T>(&self, callback: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
-        if self.slot().is_some() {
+        if self.is_set() {
             return None;
         }
-        let error = match Python::attach(callback) {
-            Ok(value) => return Some(value),
-            Err(error) => Arc::new(error),
-        };
-        self.slot().get_or_insert(Arc::clone(&error));
-        None
+        Python::attach(callback).map_err(|error| self.record(error)).ok()
     }
 
     /// Drops an ordinary exception, but not such as `KeyboardInterrupt`.
@@ -72,6 +88,7 @@ impl Fault {
             .is_some_and(|error| Python::attach(|py| error.is_instance_of::<PyException>(py)))
         {
             *self.slot() = None;
+            self.0.is_set.store(false, Ordering::Relaxed);
         }
     }
 

@@ -2,14 +2,13 @@
 //! shapes that these functions take.
 
 mod commands;
-mod density;
+mod custom;
 mod diagnostics;
 mod error;
 mod inputs;
 mod network;
 mod options;
 mod run;
-mod space;
 mod target;
 
 #[pyo3::pymodule]
@@ -20,7 +19,7 @@ mod _native {
         matching_of_pairs, select,
     };
     #[pymodule_export]
-    use crate::density::PythonModel;
+    use crate::custom::{AnySpace, PythonModel, keep_exception};
     #[pymodule_export]
     use crate::diagnostics::{autocorrelation, diagnose, diagnose_tables};
     #[pymodule_export]
@@ -29,8 +28,6 @@ mod _native {
     use crate::options::Settings;
     #[pymodule_export]
     use crate::run::Run;
-    #[pymodule_export]
-    use crate::space::AnySpace;
     #[pymodule_export]
     use crate::target::Target;
 

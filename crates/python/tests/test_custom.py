@@ -1,3 +1,4 @@
+import math
 import traceback
 
 import numpy as np
@@ -13,6 +14,9 @@ SPACES = [
     skewjump.Residues(2, 3),
     skewjump.Permutations(3),
     skewjump.Permutations(3, adjacent=True),
+    skewjump.Categories([3, 2, 1]),
+    skewjump.Subsets(4, 2),
+    skewjump.Counts(3, 4),
 ]
 
 
@@ -24,17 +28,68 @@ def batched(space):
     return lambda state: np.apply_along_axis(tilted, -1, space.neighbours(state)) - tilted(state)
 
 
+def local(space):
+    def log_ratio(state, i, j, amount=None):
+        moved = state.copy()
+        if amount is not None:
+            assert 0 < amount <= state[i]
+            moved[[i, j]] += [-amount, amount]
+        elif isinstance(space, skewjump.Permutations | skewjump.Subsets):
+            assert isinstance(space, skewjump.Permutations) or state[i] > state[j]
+            moved[[i, j]] = state[[j, i]]
+        else:
+            moved[i] = j
+        return tilted(moved) - tilted(state)
+
+    return log_ratio
+
+
+def of_rows(states):
+    return np.array([tilted(state) for state in states])
+
+
 @pytest.mark.parametrize("space", SPACES, ids=repr)
 def test_each_space_passes_the_checker_and_matches_enumeration(space):
     near = [0, 0] if isinstance(space, skewjump.Integers) else None
+    forms = [{}, {"log_ratio": local(space)}, {"log_density": of_rows, "vectorized": True}]
     law = exact.law(space, tilted, near=near)
     weights = np.exp([tilted(state) for state in law.states])
     assert law.log_z == pytest.approx(np.log(weights.sum()))
-    assert exact.check(space, tilted, near=near, sampler="coordinate")
     assert exact.check(space, tilted, near=near, log_ratios=batched(space))
-    run = skewjump.sample(space, tilted, near=near, statistics={"pair": lambda x: x[0] * x[1]})
+    for form in forms:
+        model = {"space": space, "log_density": tilted, "near": near} | form
+        assert all(exact.check(**model, sampler=own) for own in ("zanella", "coordinate", "sweep"))
+        run = skewjump.sample(**model, statistics={"pair": lambda x: x[0] * x[1]})
+        assert run.converged
+        assert_near(run.statistics["pair"], law.probabilities @ law.states[:, :2].prod(1))
+
+
+def test_a_vectorized_density_gets_many_states_in_few_shapes():
+    fields, shapes = np.linspace(-4, -2, 40), []
+
+    def log_density(states):
+        shapes.append(states.shape)
+        return (states @ fields).astype(np.float32)
+
+    statistics = {"of one": np.sum, "of rows": lambda states: states[:, -1]}
+    run = skewjump.sample(skewjump.Bits(40), log_density, vectorized=True, statistics=statistics)
+    chances = 1 / (1 + np.exp(-fields))
     assert run.converged
-    assert_near(run.statistics["pair"], law.probabilities @ (law.states[:, 0] * law.states[:, 1]))
+    assert_near(run.statistics["of one"], chances.sum())
+    assert_near(run.statistics["of rows"], chances[-1])
+    assert len(set(shapes)) <= 3
+    assert np.mean([rows for rows, _ in shapes]) > 10
+
+
+def test_a_ratio_that_is_wrong_only_in_rare_states_leaves_its_mark():
+    def log_ratio(bits, i, value):
+        return -0.5 * (value - bits[i]) + (0.5 if value and bits.sum() == 10 else 0.0)
+
+    with pytest.warns(skewjump.SamplingWarning, match="is cached as"):
+        run = skewjump.sample(
+            skewjump.Bits(12), lambda x: -0.5 * x.sum(), log_ratio=log_ratio, seconds=1
+        )
+    assert not run.converged
 
 
 def test_batched_ratios_are_used_and_checked():
@@ -101,6 +156,12 @@ def test_an_exception_arrives_with_its_traceback(place, threads):
         (ValueError, "0 or 1", {"start": [0, 1, 2]}),
         (ValueError, "0 or 1", {"near": [0, 1, 2]}),
         (TypeError, "expected a space", {"space": 3}),
+        (TypeError, "expected \\(state, i, j\\)", {"log_ratio": lambda x, i: 0}),
+        (TypeError, "at most one", {"log_ratio": max, "log_ratios": max}),
+        (ValueError, "since it is vectorized", {"log_density": np.sum, "vectorized": True}),
+        (ValueError, "last axis", {"log_density": lambda x: x.sum(1) * len(x), "vectorized": True}),
+        (ValueError, "nan at", {"log_density": lambda x: x[:, 0] * np.nan, "vectorized": True}),
+        (ValueError, "adds up to 3", {"space": skewjump.Counts(3, 4), "near": [1, 1, 1]}),
     ],
 )
 def test_bad_targets_raise_with_their_cause(kind, words, keywords):
@@ -119,16 +180,66 @@ def test_swaps_sample_subsets_of_one_size():
         assert abs(found.mean - truth) < 4 * found.mcse
 
 
-def test_a_run_tempers_itself_across_forbidden_values():
+def test_the_heat_bath_crosses_forbidden_values():
     shares = np.array([0.2, 0.2, 0, 0.3, 0.3, 0])
     logs = [np.log(share) if share else -np.inf for share in shares]
-    model = {"space": skewjump.Residues(1, 6), "log_density": lambda x: logs[x[0]], "near": [0]}
+    run = skewjump.sample(skewjump.Residues(1, 6), lambda x: logs[x[0]], near=[0])
+    assert run.converged
+    assert_near(run.marginals[0], shares @ np.arange(6))
+
+
+def test_a_run_tempers_itself_across_forbidden_states():
+    def locked(bits):
+        return 0.5 * bits[0] + bits[3] if bits[0] == bits[1] == bits[2] else -np.inf
+
+    model = {"space": skewjump.Bits(4), "log_density": locked, "near": [0] * 4}
     with pytest.warns(skewjump.SamplingWarning, match="tempering was turned on"):
         run = skewjump.sample(**model)
     assert run.converged
-    assert abs(run.marginals[0].mean - shares @ np.arange(6)) < 4 * run.marginals[0].mcse
+    assert_near(run.marginals[0], 1 / (1 + np.exp(-0.5)))
     with pytest.warns(skewjump.SamplingWarning, match="another mode"):
         assert not skewjump.sample(**model, temper=False).converged
+
+
+def test_a_one_hot_choice_is_solved_as_bits_and_as_a_category():
+    worth = np.array([0.3, -0.2, 0.9, 0.0, 0.5, -0.5, 0.1, 1.0])
+    chances = np.exp(worth[:4]) / np.exp(worth[:4]).sum()
+    as_bits = skewjump.sample(
+        skewjump.Bits(8),
+        lambda x: worth @ x if x[:4].sum() == 1 else -np.inf,
+        near=[1] + [0] * 7,
+    )
+    as_category = skewjump.sample(
+        skewjump.Categories([4, 2, 2, 2, 2]), lambda x: worth[x[0]] + worth[4:] @ x[1:]
+    )
+    for run in (as_bits, as_category):
+        assert run.converged
+        for found, chance in zip(run.marginals, chances, strict=False):
+            assert_near(found, chance)
+
+
+def test_two_far_modes_on_the_integers_get_their_weights():
+    def modes(z):
+        return np.logaddexp(-((z[0] - 20) ** 2) / 18, -((z[0] - 60) ** 2) / 18)
+
+    run = skewjump.sample(skewjump.Integers(1), modes)
+    assert run.converged
+    assert_near(run.marginals[0], 40)
+    with pytest.warns(skewjump.SamplingWarning, match="another mode"):
+        assert not skewjump.sample(skewjump.Integers(1), modes, sampler="zigzag").converged
+
+
+@pytest.mark.parametrize("is_local", [False, True])
+def test_strides_may_fail_beyond_a_forbidden_value(is_local):
+    def gamma(z):
+        return -math.inf if z[0] == 0 else math.log(z[0]) - z[0] / 500
+
+    log_ratio = (lambda z, _, value: gamma([value]) - gamma(z)) if is_local else None
+    run = skewjump.sample(skewjump.Integers(1), gamma, log_ratio=log_ratio, near=[5])
+    assert run.converged
+    assert_near(run.marginals[0], 1000)
+    with pytest.raises(ValueError, match="domain"):
+        skewjump.sample(skewjump.Integers(1), lambda z: -math.sqrt(z[0]) / 20, start=[500])
 
 
 def test_a_density_may_fail_where_only_fresh_starts_go():

@@ -11,7 +11,7 @@ import skewjump
 ROOT = Path(__file__).parents[3]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/models/network.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/own-model-python.md", "docs/models/network.md"])
 def test_the_pages_examples_run(page, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
     assert blocks
@@ -29,5 +29,6 @@ def test_the_docstrings_example_runs(module):
 
 
 def test_numpy_is_the_only_import():
-    code = "import skewjump, sys; print({'pandas', 'scipy', 'arviz', 'dimod'} & set(sys.modules))"
+    optional = {"pandas", "scipy", "arviz", "dimod", "numba"}
+    code = f"import skewjump, sys; print({optional} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -4,13 +4,16 @@ use skewjump_core::{
     Balance, Choices, Clock, Counts, Cursor, Error, Event, JumpProcess, Model, State, Weights,
 };
 
-use crate::auxiliary;
+use crate::generators::Compound;
+use crate::{Generators, auxiliary};
 
 /// The discrete coordinate sampler. It follows one move, its velocity, and at the rate by which the
 /// opposite move's rate exceeds that one's it turns to a new velocity that leads uphill. A move asks
 /// the cursor for two ratios, and only a turn asks for all of them.
 ///
-/// The velocity is also redrawn uniformly at a constant rate. Without that the sampler is biased,
+/// Velocities follow a law ψ, which is uniform unless [set](Coordinate::set_generators).
+///
+/// The velocity is also redrawn from ψ at a constant rate. Without that the sampler is biased,
 /// because a turn never picks a coordinate about which the target is symmetric. Any positive rate
 /// is exact; [`tuned_refresh_rate`] finds an efficient one.
 #[derive(Clone, Debug)]
@@ -23,6 +26,10 @@ pub struct Coordinate<C> {
     refresh_rate: f64,
     /// The weight of each velocity in a turn: generators first, then their inverses.
     turns: Vec<f64>,
+    /// ψ up to a constant, in the same order. It is empty if that is uniform.
+    law: Vec<f64>,
+    /// They are numbered after the space's generators.
+    compounds: Vec<Compound>,
 }
 
 impl<C: Cursor> Coordinate<C> {
@@ -40,6 +47,8 @@ impl<C: Cursor> Coordinate<C> {
             ahead: 0.0,
             behind: 0.0,
             turns: vec![0.0; 2 * space.generators()],
+            law: Vec::new(),
+            compounds: Vec::new(),
         };
         if space.generators() == 0 {
             return Err(Error::invalid("the coordinate sampler needs at least one generator"));
@@ -59,10 +68,47 @@ impl<C: Cursor> Coordinate<C> {
         Ok(())
     }
 
+    /// Makes ψ proportional to the weights, for a generator and its inverse alike, and heads along
+    /// the first that has any.
+    pub fn set_generators(&mut self, generators: &Generators) -> Result<(), Error> {
+        let (weights, compounds) = generators.fitted(self.own_generators())?;
+        (self.law, self.compounds) = (weights.repeat(2), compounds.to_vec());
+        self.turns.resize(self.law.len(), 0.0);
+        self.head_along(weights.iter().position(|&weight| weight > 0.0).unwrap_or(0));
+        Ok(())
+    }
+
+    #[inline]
+    fn own_generators(&self) -> usize {
+        self.turns.len() / 2 - self.compounds.len()
+    }
+
     #[inline]
     fn look_both_ways(&mut self) {
-        self.ahead = self.balance.rate(self.cursor.log_ratio(self.velocity));
-        self.behind = self.balance.rate(self.cursor.log_ratio(self.velocity.reversed()));
+        let compound = self.velocity.generator.checked_sub(self.own_generators());
+        let mut rate = |step: Move| {
+            self.balance.rate(match compound {
+                Some(number) => self.compounds[number].log_ratio(&mut self.cursor, step.inverse),
+                None => self.cursor.log_ratio(step),
+            })
+        };
+        (self.ahead, self.behind) = (rate(self.velocity), rate(self.velocity.reversed()));
+    }
+
+    #[inline]
+    fn advance(&mut self) {
+        match self.velocity.generator.checked_sub(self.own_generators()) {
+            Some(number) => self.compounds[number].apply(&mut self.cursor, self.velocity.inverse),
+            None => self.cursor.apply(self.velocity),
+        }
+        self.look_both_ways();
+    }
+
+    fn refresh(&mut self, choices: &mut impl Choices) {
+        self.head_along(match self.law[..] {
+            [] => choices.uniform(self.turns.len()),
+            ref law => choices.weighted(law),
+        });
     }
 
     fn head_along(&mut self, velocity: usize) {
@@ -72,10 +118,13 @@ impl<C: Cursor> Coordinate<C> {
     }
 
     fn turn(&mut self, choices: &mut impl Choices) {
-        let generators = self.turns.len() / 2;
-        let (forward, backward) = self.turns.split_at_mut(generators);
-        self.cursor.log_ratios(false, forward);
-        self.cursor.log_ratios(true, backward);
+        let (generators, own) = (self.turns.len() / 2, self.own_generators());
+        for (log_ratios, inverse) in self.turns.chunks_mut(generators).zip([false, true]) {
+            self.cursor.log_ratios(inverse, &mut log_ratios[..own]);
+            for (log_ratio, compound) in log_ratios[own..].iter_mut().zip(&self.compounds) {
+                *log_ratio = compound.log_ratio(&mut self.cursor, inverse);
+            }
+        }
         self.balance.rates(&mut self.turns);
         let (forward, backward) = self.turns.split_at_mut(generators);
         let mut any_nan = false;
@@ -84,6 +133,7 @@ impl<C: Cursor> Coordinate<C> {
             any_nan |= slope.is_nan();
             (*forward, *backward) = (slope.max(0.0), (-slope).max(0.0));
         }
+        self.turns.iter_mut().zip(&self.law).for_each(|(turn, weight)| *turn *= weight);
         if any_nan {
             self.ahead = f64::NAN;
         } else if self.turns.total() > 0.0 {
@@ -123,8 +173,7 @@ impl<C: Cursor> JumpProcess for Coordinate<C> {
         let turn_rate = (self.behind - self.ahead).max(0.0);
         match choices.weighted(&[self.ahead, turn_rate, self.refresh_rate][..]) {
             0 => {
-                self.cursor.apply(self.velocity);
-                self.look_both_ways();
+                self.advance();
                 Event::Move(self.velocity)
             }
             1 => {
@@ -132,7 +181,7 @@ impl<C: Cursor> JumpProcess for Coordinate<C> {
                 Event::Reversal
             }
             _ => {
-                self.head_along(choices.uniform(self.turns.len()));
+                self.refresh(choices);
                 Event::Refresh
             }
         }
@@ -149,8 +198,12 @@ impl<C: Cursor> JumpProcess for Coordinate<C> {
         Ok(())
     }
 
+    fn auxiliary_weight(&self) -> f64 {
+        self.law.get(self.velocity.generator).copied().unwrap_or(1.0)
+    }
+
     fn redraw_auxiliary(&mut self, rng: &mut impl Rng) {
-        self.head_along(rng.uniform(self.turns.len()));
+        self.refresh(rng);
     }
 }
 

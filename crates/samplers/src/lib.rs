@@ -3,6 +3,7 @@
 mod auxiliary;
 mod coordinate;
 pub mod exact;
+mod generators;
 mod idle;
 mod sampler;
 mod sweep;
@@ -13,6 +14,7 @@ mod zanella;
 mod zigzag;
 
 pub use coordinate::{Coordinate, tuned_refresh_rate};
+pub use generators::Generators;
 pub use sampler::{AnyProcess, Sampler};
 pub use skewjump_core as core;
 pub use sweep::Sweep;

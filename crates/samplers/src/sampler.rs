@@ -6,7 +6,7 @@ use skewjump_core::rand::Rng;
 use skewjump_core::{Balance, Choices, Clock, Cursor, Error, Event, JumpProcess, Model, State};
 
 use crate::idle::Idle;
-use crate::{Coordinate, Sweep, Tabu, Zanella, ZigZag};
+use crate::{Coordinate, Generators, Sweep, Tabu, Zanella, ZigZag};
 
 /// Declares the samplers that can be chosen at run time: a type, its name and its constructor.
 macro_rules! samplers {
@@ -85,6 +85,18 @@ pub(crate) fn process_of<M: Model>(
     }
 }
 
+impl<C: Cursor> AnyProcess<C> {
+    /// Gives the sampler these generators, if it is one that takes any.
+    pub fn set_generators(&mut self, generators: &Generators) -> Result<(), Error> {
+        match self {
+            Self::ZigZag(sampler) => sampler.set_generators(generators),
+            Self::Coordinate(sampler) => sampler.set_generators(generators),
+            Self::Sweep(sampler) => sampler.set_generators(generators),
+            _ => Ok(()),
+        }
+    }
+}
+
 impl<C: Cursor> JumpProcess for AnyProcess<C> {
     type Cursor = C;
 
@@ -122,6 +134,10 @@ impl<C: Cursor> JumpProcess for AnyProcess<C> {
 
     fn set_auxiliary(&mut self, values: &[u32]) -> Result<(), Error> {
         delegate!(self, process => process.set_auxiliary(values))
+    }
+
+    fn auxiliary_weight(&self) -> f64 {
+        delegate!(self, process => process.auxiliary_weight())
     }
 
     fn redraw_auxiliary(&mut self, rng: &mut impl Rng) {

@@ -4,7 +4,8 @@ use skewjump_core::{
     Balance, Choices, Clock, Combine, Cursor, Error, Event, JumpProcess, Model, Rates, Side, State,
 };
 
-use crate::auxiliary;
+use crate::generators::Compound;
+use crate::{Generators, auxiliary};
 
 /// The discrete zig-zag process. Each generator is used in one direction only, which turns at the
 /// rate by which the opposite move's rate exceeds its own.
@@ -14,7 +15,19 @@ use crate::auxiliary;
 pub struct ZigZag<C> {
     cursor: C,
     rates: Rates,
+    /// For the space's generators, and then for the compounds.
     backwards: Vec<bool>,
+    compounds: Vec<Clocked>,
+    /// The rate of each compound's events, and their sum.
+    compound_rates: (Vec<f64>, f64),
+}
+
+#[derive(Clone, Debug)]
+struct Clocked {
+    compound: Compound,
+    speed: f64,
+    /// Forwards and backwards.
+    rates: [f64; 2],
 }
 
 impl<C: Cursor> ZigZag<C> {
@@ -26,7 +39,52 @@ impl<C: Cursor> ZigZag<C> {
         let (mut cursor, space) = (model.cursor(start)?, model.space());
         let combine = if space.is_involutive() { Combine::Involution } else { Combine::Max };
         let rates = Rates::new(&mut cursor, space.generators(), balance, combine);
-        Ok(Self { cursor, rates, backwards: vec![false; space.generators()] })
+        let (backwards, compound_rates) = (vec![false; space.generators()], (Vec::new(), 0.0));
+        Ok(Self { cursor, rates, backwards, compounds: Vec::new(), compound_rates })
+    }
+
+    /// Runs each generator at a speed in proportion to its weight, and on average at 1. The compounds
+    /// begin forwards, and cost two ratios each at every move.
+    pub fn set_generators(&mut self, generators: &Generators) -> Result<(), Error> {
+        let own = self.backwards.len() - self.compounds.len();
+        let (weights, compounds) = generators.fitted(own)?;
+        let mean = weights.iter().sum::<f64>() / weights.len() as f64;
+        let mut speeds: Vec<f64> = weights.iter().map(|weight| weight / mean).collect();
+        let clocked = |(compound, speed)| Clocked { compound, speed, rates: [0.0; 2] };
+        self.compounds = compounds.iter().cloned().zip(speeds.drain(own..)).map(clocked).collect();
+        self.backwards.truncate(own);
+        self.backwards.resize(weights.len(), false);
+        self.rates.set_speeds(&mut self.cursor, speeds);
+        self.look_along_compounds();
+        Ok(())
+    }
+
+    #[inline]
+    fn look_along_compounds(&mut self) {
+        let Self { cursor, rates, compounds, compound_rates: (each, total), .. } = self;
+        each.clear();
+        each.extend(compounds.iter_mut().map(|own| {
+            own.rates =
+                [false, true].map(|way| rates.balance().rate(own.compound.log_ratio(cursor, way)));
+            own.speed * Combine::Max.weight(own.rates[0], own.rates[1])
+        }));
+        *total = each.iter().fold(0.0, |sum, rate| sum + rate);
+    }
+
+    /// The next event's move, with its rate and that of its reverse.
+    #[inline]
+    fn choose(&self, choices: &mut impl Choices) -> (Move, f64, f64) {
+        let (each, total) = (&self.compound_rates.0[..], self.compound_rates.1);
+        if total > 0.0 && choices.chance(total / (total + self.rates.total(Side::Up))) {
+            let number = choices.weighted(each);
+            let generator = self.backwards.len() - each.len() + number;
+            let (inverse, rates) = (self.backwards[generator], self.compounds[number].rates);
+            let [ahead, behind] = [inverse, !inverse].map(|way| rates[usize::from(way)]);
+            return (Move { generator, inverse }, ahead, behind);
+        }
+        let generator = choices.weighted(&self.rates.weights(Side::Up));
+        let step = Move { generator, inverse: self.backwards[generator] };
+        (step, self.rates.rate(step), self.rates.rate(step.reversed()))
     }
 }
 
@@ -43,25 +101,30 @@ impl<C: Cursor> JumpProcess for ZigZag<C> {
 
     fn recompute(&mut self) {
         self.rates.recompute(&mut self.cursor);
+        self.look_along_compounds();
     }
 
     #[inline]
     fn clock(&self) -> Clock {
-        Clock::Exponential(self.rates.total(Side::Up))
+        Clock::Exponential(self.rates.total(Side::Up) + self.compound_rates.1)
     }
 
     #[inline]
     fn jump(&mut self, choices: &mut impl Choices) -> Event {
-        let generator = choices.weighted(&self.rates.weights(Side::Up));
-        let step = Move { generator, inverse: self.backwards[generator] };
-        let (ahead, behind) = (self.rates.rate(step), self.rates.rate(step.reversed()));
-        if choices.chance(ahead / ahead.max(behind)) {
-            self.rates.apply(&mut self.cursor, step);
-            Event::Move(step)
-        } else {
-            self.backwards[generator] ^= true;
-            Event::Reversal
+        let (step, ahead, behind) = self.choose(choices);
+        if !choices.chance(ahead / ahead.max(behind)) {
+            self.backwards[step.generator] ^= true;
+            return Event::Reversal;
         }
+        match step.generator.checked_sub(self.backwards.len() - self.compounds.len()) {
+            Some(number) => {
+                self.compounds[number].compound.apply(&mut self.cursor, step.inverse);
+                self.rates.recompute(&mut self.cursor);
+            }
+            None => self.rates.apply(&mut self.cursor, step),
+        }
+        self.look_along_compounds();
+        Event::Move(step)
     }
 
     fn auxiliary(&self) -> Vec<u32> {

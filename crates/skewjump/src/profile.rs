@@ -1,5 +1,11 @@
 use skewjump_core::Balance;
+use skewjump_core::groups::Space;
 use skewjump_samplers::Sampler;
+
+/// Whether a space has a generator for each of so many pairs that no pass over them all is affordable.
+pub(crate) fn is_vast(space: &impl Space) -> bool {
+    space.shape().is_paired() && space.generators() > 1 << 15
+}
 
 /// What a [`Target`](crate::Target) tells the driver about itself.
 #[derive(Clone, Debug)]
@@ -59,6 +65,12 @@ pub struct Profile {
     pub(crate) fixed_statistic: Option<usize>,
     /// The reference's log mass in the first release, if that was another.
     pub(crate) first_reference_mass: Option<f64>,
+    /// Where the heat bath is made of single attempts, how many it takes for a variable.
+    pub(crate) ratios_per_redraw: Option<f64>,
+    /// Whether the marginals are integers, and one move can lead any distance along them.
+    pub(crate) hops: bool,
+    /// Where the costs are a guess, the seconds after which the default budget is spent regardless.
+    pub(crate) granted_seconds: Option<f64>,
 }
 
 /// The plan that warm-up begins with. It has little work to spend on finding a better one.
@@ -72,7 +84,7 @@ pub(crate) enum Opening {
     FirstUpdate,
     /// The sampler, outweighed by each of the model's updates.
     Updates,
-    /// The model's updates, beside which no sampler is worth trying.
+    /// The model's updates, or else the space's, beside which no sampler is worth trying.
     UpdatesAlone,
 }
 
@@ -116,6 +128,9 @@ impl Profile {
             state_bytes: 1 << 24,
             fixed_statistic: None,
             first_reference_mass: None,
+            ratios_per_redraw: None,
+            hops: false,
+            granted_seconds: None,
         }
     }
 
@@ -144,18 +159,20 @@ pub struct Costs {
     pub cursor: f64,
     /// Computing the marginals and monitors, beyond writing them out.
     pub marginals: f64,
-    /// On bits, trying a swap: two log ratios and two moves.
+    /// Trying a swap of two entries: two log ratios and two moves.
     pub swap: f64,
+    /// A log density from scratch, if building a cursor takes no more than that until rates are needed.
+    pub density: Option<f64>,
 }
 
 impl Costs {
     /// Costs with marginals that are only read off the state, and a swap that is four attempts.
     pub fn new(event: f64, attempt: f64, cursor: f64) -> Self {
-        Self { event, attempt, cursor, marginals: 0.0, swap: 4.0 * attempt }
+        Self { event, attempt, cursor, marginals: 0.0, swap: 4.0 * attempt, density: None }
     }
 
     /// A log density from scratch. Building a cursor takes in the first rates, which it does not.
     pub(crate) fn density(&self) -> f64 {
-        (self.cursor - self.event).max(self.attempt)
+        self.density.unwrap_or((self.cursor - self.event).max(self.attempt))
     }
 }

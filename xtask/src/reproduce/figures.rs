@@ -84,6 +84,7 @@ fn beside_the_paper(table1: &[TableRow]) -> Option<Captioned> {
 
 fn every_sampler(all: &[(&str, Findings)]) -> Option<Captioned> {
     let firsts = all.iter().filter_map(|(name, findings)| Some((*name, findings.studies.first()?)));
+    let firsts = firsts.filter(|(_, study)| study.row(Sampler::Zanella).is_some());
     let studies = all.iter().flat_map(|(_, findings)| &findings.studies);
     let standard = studies.filter(|study| study.name.starts_with("standard")).take(1);
     let studies: Vec<_> = firsts.chain(standard.map(|study| ("standard SK", study))).collect();

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use skewjump::core::{Chain, JumpProcess, Span, State, stream};
 use skewjump::diagnostics::{batch_mcse, diagnose};
-use skewjump::samplers::{AnyProcess, tuned_refresh_rate};
+use skewjump::samplers::{AnyProcess, Generators, tuned_refresh_rate};
 use skewjump::{Balance, Model, Sampler};
 
 use super::measured::Measured;
@@ -17,6 +17,8 @@ const TOLERANCE: f64 = 4.5;
 /// Costs come from batch means. The library's estimate errs towards caution on one short chain,
 /// which suits an error bar and would distort a ratio.
 const BATCHES: usize = 20;
+const LEARNING_ROUNDS: u64 = 3;
+const LEARNING_STATES: usize = 128;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
@@ -113,14 +115,35 @@ pub fn burn_in<'a, M: Model>(model: &M, chain: &mut AnyChain<'a, M>, events: u64
     Ok(rate)
 }
 
+/// Learns generators as warm-up does, in rounds that take about this many events in all.
+fn learn<'a, M: Model>(model: &M, chain: &mut AnyChain<'a, M>, events: u64) -> Result<()> {
+    for _ in 0..LEARNING_ROUNDS {
+        let events = events / (2 * LEARNING_ROUNDS);
+        let spacing = events as f64 / burn_in(model, chain, events)? / LEARNING_STATES as f64;
+        let generators = Generators::learn(model, &chain.draws(LEARNING_STATES, spacing)?);
+        generators.iter().try_for_each(|own| chain.parts_mut().0.set_generators(own))?;
+    }
+    Ok(())
+}
+
 impl<'a, M: Model> Setting<'a, M> {
     pub fn study(&self, effort: Effort, arms: &[Arm]) -> Result<Study> {
+        self.study_after(effort, arms, false)
+    }
+
+    /// The same with generators that each chain first learns, in as many events as it discards.
+    pub fn study_learning(&self, effort: Effort, arms: &[Arm]) -> Result<Study> {
+        self.study_after(effort, arms, true)
+    }
+
+    fn study_after(&self, effort: Effort, arms: &[Arm], learns: bool) -> Result<Study> {
         eprintln!("    {}", self.name);
         let repeats = effort.repeats();
         let row = |(index, &arm): (usize, &Arm)| -> Result<Row> {
             let runs = (0..repeats).into_par_iter().with_max_len(1);
-            let runs = runs
-                .map(|repeat| self.repeat(effort, arm, repeat, (index * repeats + repeat) as u64));
+            let runs = runs.map(|repeat| {
+                self.repeat(effort, (arm, learns), repeat, (index * repeats + repeat) as u64)
+            });
             Ok(Row::new(arm.0, runs.collect::<Result<_>>()?))
         };
         let samplers = arms.iter().enumerate().map(row).collect::<Result<_>>()?;
@@ -128,10 +151,19 @@ impl<'a, M: Model> Setting<'a, M> {
         Ok(Study { name, settings: self.settings.to_owned(), statistic, exact, repeats, samplers })
     }
 
-    fn repeat(&self, effort: Effort, arm: Arm, repeat: usize, stream: u64) -> Result<Repeat> {
+    fn repeat(
+        &self,
+        effort: Effort,
+        (arm, learns): (Arm, bool),
+        repeat: usize,
+        stream: u64,
+    ) -> Result<Repeat> {
         let Arm(sampler, discarded, events, events_per_draw) = arm;
         let (model, start) = self.instances[repeat % self.instances.len()].clone();
         let mut chain = chain(model, start, sampler, (effort.seed, stream))?;
+        if learns {
+            learn(model, &mut chain, discarded)?;
+        }
         let rate = burn_in(model, &mut chain, discarded)?;
         let spacing = match chain.process().clock() {
             skewjump::core::Clock::Unit => (events_per_draw / rate).ceil(),

@@ -25,7 +25,7 @@ fn assert_right(summary: &Value, exact: &Value, command: &str) {
 fn default_runs_are_right_and_a_named_sampler_is_right_or_says_so() {
     let folder = cases();
     for (command, exact) in folder.read_json("answers.json").as_object().unwrap() {
-        for flags in ["--seed 1 --no-exact", "--seed 2 --no-exact", "--seed 3"] {
+        for flags in ["--seed 1 --no-exact", "--seed 2 --no-exact", "--seed 3 --no-exact", ""] {
             let command = format!("{command} {flags}");
             let summary = folder.json(&command);
             assert_eq!(summary["converged"], true, "{command}: {}", summary["verdict"]);

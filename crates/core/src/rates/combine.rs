@@ -13,7 +13,7 @@ pub enum Combine {
 impl Combine {
     /// NaN in either rate makes the weight NaN.
     #[inline(always)]
-    pub(super) fn weight(self, forward: f64, backward: f64) -> f64 {
+    pub fn weight(self, forward: f64, backward: f64) -> f64 {
         match self {
             Self::Involution => forward,
             Self::Sum => forward + backward,

@@ -55,6 +55,8 @@ pub struct Rates {
     two_sided: bool,
     /// The rates of the generators and of their inverses, unless those are the same.
     directed: [Vec<f64>; 2],
+    /// A factor for each generator's weight, or none.
+    speeds: Vec<f64>,
     changed: Vec<usize>,
     scratch: Vec<f64>,
     lookahead: Lookahead,
@@ -85,12 +87,27 @@ impl Rates {
             sides: (0..padded).map(|slot| i8::from(slot < generators)).collect(),
             two_sided: false,
             directed: [vec![0.0; directed], vec![0.0; directed]],
+            speeds: Vec::new(),
             changed: Vec::new(),
             scratch: vec![0.0; padded],
             lookahead: Lookahead::default(),
         };
         rates.recompute(cursor);
         rates
+    }
+
+    /// Multiplies each generator's weight, but not the [rates](Rates::rate) of its two moves.
+    pub fn set_speeds(&mut self, cursor: &mut impl Cursor, speeds: Vec<f64>) {
+        if self.combine == Combine::Involution && !speeds.is_empty() {
+            *self = Self::new(cursor, self.generators, self.balance.clone(), Combine::Max);
+        }
+        self.speeds = speeds;
+        self.recompute(cursor);
+    }
+
+    /// The balancing function.
+    pub fn balance(&self) -> &Balance {
+        &self.balance
     }
 
     /// Puts every generator on the side that `side` gives it.
@@ -213,6 +230,7 @@ impl Rates {
             {
                 *weight = self.combine.weight(forward, backward);
             }
+            self.scratch.iter_mut().zip(&self.speeds).for_each(|(weight, speed)| *weight *= speed);
             // The padding must stay a harmless log ratio for the next pass.
             self.directed.iter_mut().for_each(|rates| rates[self.generators..].fill(0.0));
             balance = None;
@@ -265,7 +283,8 @@ impl Rates {
             if ways == 2 {
                 self.directed[0][generator] = rates[slot];
                 self.directed[1][generator] = rates[count + slot];
-                weight = self.combine.weight(rates[slot], rates[count + slot]);
+                weight = self.combine.weight(rates[slot], rates[count + slot])
+                    * self.speeds.get(generator).unwrap_or(&1.0);
             }
             tree.set(generator, weight * f64::from(self.sides[generator]));
         }

@@ -99,6 +99,10 @@ impl<M: Model<Space = Bits>> Model for FixedSize<M> {
         &self.space
     }
 
+    fn uses_space_updates(&self) -> bool {
+        false
+    }
+
     fn log_density(&self, state: &Vec<bool>) -> f64 {
         self.model.log_density(state)
     }

@@ -173,6 +173,10 @@ impl Model for Gauge {
         &self.space
     }
 
+    fn uses_space_updates(&self) -> bool {
+        false
+    }
+
     fn log_density(&self, state: &Vec<u32>) -> f64 {
         -self.beta * self.fluxes(state).map(|flux| self.potentials[flux as usize]).sum::<f64>()
     }

@@ -183,6 +183,10 @@ impl Model for Network {
         &self.space
     }
 
+    fn uses_space_updates(&self) -> bool {
+        false
+    }
+
     fn log_density(&self, state: &Vec<u32>) -> f64 {
         self.stray_variable(state)
             .map_or_else(|| self.factors.terms_at(state).at(1.0), |_| f64::NEG_INFINITY)

@@ -17,12 +17,13 @@ from ._native import VERSION as __version__
 from ._network import Network
 from ._results import Best, DrawsSummary, Estimate, ExchangeableDraws, LogZ, Run
 from ._running import Options, SamplingWarning
-from ._spaces import Bits, Categories, Integers, Permutations, Residues, Space
+from ._spaces import Bits, Categories, Counts, Integers, Permutations, Residues, Space, Subsets
 
 __all__ = [
     "Best",
     "Bits",
     "Categories",
+    "Counts",
     "DrawsSummary",
     "Estimate",
     "ExchangeableDraws",
@@ -35,6 +36,7 @@ __all__ = [
     "Run",
     "SamplingWarning",
     "Space",
+    "Subsets",
     "__version__",
     "autocorrelation",
     "diagnose",

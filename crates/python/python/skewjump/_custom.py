@@ -6,11 +6,10 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, SupportsFloat
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _native
-from ._arrays import Floats, Ints
+from . import _arrays, _compiled, _functions, _native
+from ._arrays import Ints
 from ._results import Run
 from ._running import Options, run
 from ._spaces import Space
@@ -18,7 +17,8 @@ from ._spaces import Space
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-OfState = Callable[[Ints], SupportsFloat]
+OfState = Callable[..., Any]
+Local = Callable[..., SupportsFloat]
 Batched = Callable[[Ints], ArrayLike]
 
 
@@ -26,81 +26,75 @@ def sample(
     space: Space,
     log_density: OfState,
     *,
+    log_ratio: Local | None = None,
     log_ratios: Batched | None = None,
+    vectorized: bool = False,
     statistics: Mapping[str, OfState] | None = None,
     near: ArrayLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """Samples the distribution proportional to `exp(log_density(state))`.
 
+    `log_density`, `log_ratio` and the statistics may be compiled, and are then called without the
+    GIL. That takes a Numba `njit` function, or a `cfunc` or ctypes function with the signature
+    `double f(int64_t *state, int64_t length)`, to which `log_ratio` adds its integers.
+
     Args:
         space: Where the states live, such as `Bits(20)`.
         log_density: Takes a state and returns a number; `-inf` forbids the state.
-        log_ratios: Takes a state and returns the change in `log_density` for every move at once,
-            in the order of `space.neighbours`. Test it with `skewjump.exact.check`.
+        log_ratio: Returns the change in `log_density` that one move would make, and leaves the
+            state as it was. It takes `(state, i, value)` for a new value of entry i; on
+            `Permutations` and `Subsets`, `(state, i, j)` for a swap, where i is the member; and on
+            `Counts`, `(state, i, j, amount)` for a transfer from i to j.
+        log_ratios: Takes a state and returns that change for every move at once, in the order of
+            `space.neighbours`. Test either with `skewjump.exact.check`.
+        vectorized: Whether `log_density` takes an array with a state in each row, and returns a
+            number for each. A statistic may then take either.
         statistics: Functions of a state to report, by name, beside `log_density`.
         near: An allowed state to start close to, if random ones are forbidden or absurd.
-        **options: See `Options`. `threads` is 1 by default, since threads would share the GIL.
+        **options: See `Options`. `threads` is 1 by default unless every function is compiled,
+            since threads would share the GIL.
     """
-    if options.get("threads") is None:
+    named = {str(name): function for name, function in dict(statistics or {}).items()}
+    given = [log_density, log_ratio, log_ratios, *named.values()]
+    if options.get("threads") is None and (vectorized or not _compiled.share_threads(given)):
         options["threads"] = 1
-    functions = dict(statistics or {})
-    return run(partial(target, space, log_density, log_ratios, near, functions), options)
+    density, local, every, *rest = map(_compiled.carried, given)
+    build = partial(model, space, density, near, vectorized, local, every)
+    recipe = partial(target, build, dict(zip(named, rest, strict=True)), vectorized)
+    with _compiled.catching():
+        return run(recipe, options)
 
 
 def target(
-    space: Space,
-    log_density: OfState,
-    log_ratios: Batched | None,
-    near: ArrayLike | None,
-    statistics: dict[str, OfState],
+    build: Callable[[], _native.Model], statistics: dict[str, OfState], vectorized: bool
 ) -> _native.Target:
-    named = [(str(name), scalar(f"statistic `{name}`", each)) for name, each in statistics.items()]
-    return model(space, log_density, log_ratios, near).target(named)
+    prepared = _functions.of_state_or_rows if vectorized else _functions.of_state
+    named = [(name, prepared(f"statistic `{name}`", each)) for name, each in statistics.items()]
+    return build().target(named)
 
 
 def model(
-    space: Space, log_density: OfState, log_ratios: Batched | None, near: ArrayLike | None
+    space: Space,
+    log_density: OfState,
+    near: ArrayLike | None,
+    vectorized: bool,
+    log_ratio: Local | None = None,
+    log_ratios: Batched | None = None,
 ) -> _native.Model:
     if not isinstance(space, Space):
         raise TypeError(f"space is {space!r}, expected a space such as skewjump.Bits(20)")
+    if log_ratio is not None and log_ratios is not None:
+        raise TypeError("both log_ratio and log_ratios are given, expected at most one")
+    native = space._native()
+    rows = _functions.Rows("log_density", log_density) if vectorized else None
     return _native.Model(
-        space._native(),
-        scalar("log_density", log_density),
-        None if log_ratios is None else flattened(log_ratios, space.moves_shape),
+        native,
+        _functions.of_state("log_density", log_density if rows is None else rows.of_one),
         None if near is None else _arrays.state("near", near),
+        None
+        if log_ratio is None
+        else _functions.of_state("log_ratio", log_ratio, native.change_length),
+        None if log_ratios is None else _functions.of_moves(log_ratios, space.moves_shape),
+        rows,
     )
-
-
-def require_callable(name: str, function: object) -> None:
-    if not callable(function):
-        raise TypeError(f"{name} is {function!r}, expected a function of a state")
-
-
-def scalar(name: str, function: OfState) -> Callable[[Ints], float]:
-    require_callable(name, function)
-
-    def checked(state: Ints) -> float:
-        value: Any = function(state)
-        if not hasattr(value, "__float__") or np.ndim(value) or np.iscomplexobj(value):
-            raise TypeError(f"{name} returned {value!r} at {state}, expected one real number")
-        number = float(value)
-        if not number < np.inf:
-            raise ValueError(f"{name} returned {number} at {state}")
-        return number
-
-    return checked
-
-
-def flattened(log_ratios: Batched, shape: tuple[int, ...]) -> Callable[[Ints], Floats]:
-    require_callable("log_ratios", log_ratios)
-
-    def checked(state: Ints) -> Floats:
-        values = _arrays.floats("the result of log_ratios", log_ratios(state))
-        if values.shape != shape:
-            raise ValueError(f"log_ratios returned shape {values.shape}, expected {shape}")
-        if not (values < np.inf).all():
-            raise ValueError(f"log_ratios returned NaN or inf at {state}")
-        return values.ravel()
-
-    return checked

@@ -2,6 +2,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ._arrays import Floats, Ints
+from ._functions import Function
 from ._inputs import Entries, Matrix, Pairs, Source
 from ._network import Scopes
 
@@ -29,6 +30,8 @@ class Target:
     def run_task(self, task: bytes) -> bytes: ...
 
 class Space:
+    length: int
+    change_length: int
     generators: int
     involutive: bool
     @staticmethod
@@ -41,20 +44,27 @@ class Space:
     def categories(sizes: list[int]) -> Space: ...
     @staticmethod
     def permutations(length: int, adjacent: bool) -> Space: ...
+    @staticmethod
+    def subsets(length: int, size: int) -> Space: ...
+    @staticmethod
+    def counts(length: int, total: int) -> Space: ...
     def neighbours(self, state: list[int], inverse: bool) -> list[int]: ...
 
 class Model:
     def __new__(
         cls,
         space: Space,
-        log_density: Callable[[Ints], float],
-        log_ratios: Callable[[Ints], Floats] | None,
+        log_density: Function,
         near: list[int] | None,
+        local: Function | None,
+        all: Callable[[Ints], Floats] | None,
+        stacked: Callable[[Ints], Floats] | None,
     ) -> Model: ...
-    def target(self, statistics: list[tuple[str, Callable[[Ints], float]]]) -> Target: ...
+    def target(self, statistics: list[tuple[str, Function]]) -> Target: ...
     def check(self, sampler: str | None, balance: str | None) -> dict[str, Any]: ...
     def law(self) -> tuple[list[list[int]], list[float], float]: ...
 
+def keep_exception(exception: BaseException) -> None: ...
 def ising(
     couplings: Matrix | tuple[int, Entries],
     beta: float,

@@ -16,6 +16,7 @@ from platform import node
 from typing import Any
 
 from . import _native
+from ._compiled import catching
 
 Recipe = Callable[[], _native.Target]
 """Builds a target. It can be pickled, which a target cannot."""
@@ -34,6 +35,7 @@ class Lacking:
     dask_address: str | None
 
 
+@catching()
 def run_task(key: str, recipe: Recipe | None, task: bytes, attempt: int) -> bytes | Lacking:
     """Runs on a worker. `attempt` keeps Dask from answering a repeated task from memory."""
     with _lock:

@@ -21,7 +21,9 @@ class Space(ABC):
     def __post_init__(self) -> None:
         if _arrays.count("length", self.length) == 0:
             raise ValueError("length is 0, expected at least 1")
-        if self._native().generators > MOST_GENERATORS:
+        # Updates move those two, without a look at every pair.
+        generators = self._native().generators
+        if (self.length if isinstance(self, Subsets | Counts) else generators) > MOST_GENERATORS:
             raise ValueError(f"{self} has more than {MOST_GENERATORS:,} moves")
 
     @abstractmethod
@@ -91,3 +93,35 @@ class Permutations(Space):
 
     def _native(self) -> _native.Space:
         return _native.Space.permutations(self.length, self.adjacent)
+
+
+@dataclass(frozen=True, init=False)
+class Subsets(Space):
+    """Vectors of 0 and 1 with exactly `k` ones. A move swaps any two places."""
+
+    k: int
+
+    def __init__(self, n: int, k: int) -> None:
+        object.__setattr__(self, "k", _arrays.count("k", k))
+        super().__init__(n)
+
+    def _native(self) -> _native.Space:
+        return _native.Space.subsets(self.length, self.k)
+
+
+@dataclass(frozen=True, init=False)
+class Counts(Space):
+    """Vectors of non-negative integers that add up to `total`.
+
+    For every two entries, move (0, i) takes a unit from the earlier to the later, and move (1, i)
+    takes one back. Where there is none to take, the two entries change places instead.
+    """
+
+    total: int
+
+    def __init__(self, n: int, total: int) -> None:
+        object.__setattr__(self, "total", _arrays.count("total", total))
+        super().__init__(n)
+
+    def _native(self) -> _native.Space:
+        return _native.Space.counts(self.length, self.total)

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Ints
-from ._custom import Batched, OfState, model
+from ._compiled import catching
+from ._custom import Batched, Local, OfState, model
 from ._spaces import Space
 
 __all__ = ["Law", "Report", "check", "law"]
@@ -26,7 +27,7 @@ class Report:
     total_variation: float
     """Between the target and the process's long-run distribution."""
     cache_error: float
-    """The largest difference between `log_ratios` and differences of `log_density`."""
+    """The largest difference between a given log ratio and the difference of `log_density`."""
     worst_cache: str | None
     """Where that was."""
 
@@ -48,7 +49,9 @@ def check(
     space: Space,
     log_density: OfState,
     *,
+    log_ratio: Local | None = None,
     log_ratios: Batched | None = None,
+    vectorized: bool = False,
     near: ArrayLike | None = None,
     sampler: str | None = None,
     balance: str | None = None,
@@ -57,12 +60,17 @@ def check(
 
     The arguments are those of `skewjump.sample`. On `Integers`, forbid all but a few states.
     """
-    return Report(**model(space, log_density, log_ratios, near).check(sampler, balance))
+    with catching():
+        native = model(space, log_density, near, vectorized, log_ratio, log_ratios)
+        return Report(**native.check(sampler, balance))
 
 
-def law(space: Space, log_density: OfState, *, near: ArrayLike | None = None) -> Law:
+def law(
+    space: Space, log_density: OfState, *, vectorized: bool = False, near: ArrayLike | None = None
+) -> Law:
     """Enumerates the allowed states, of which there may be 2,000,000."""
-    states, probabilities, log_z = model(space, log_density, None, near).law()
+    with catching():
+        states, probabilities, log_z = model(space, log_density, near, vectorized).law()
     return Law(
         states=np.array(states, np.int64), probabilities=np.array(probabilities), log_z=log_z
     )

@@ -16,6 +16,8 @@ const MOST_BRANCHES: usize = 30_000_000;
 pub(super) struct Explored {
     /// The index in the law of each extended state's position.
     pub positions: Vec<usize>,
+    /// The weight of each one's auxiliary values.
+    pub auxiliary_weights: Vec<f64>,
     pub rates: RateMatrix,
     pub audit: Audit,
 }
@@ -37,7 +39,8 @@ where
 {
     let mut audit = Audit::default();
     let mut indices = HashMap::new();
-    let (mut positions, mut total_rates) = (Vec::new(), Vec::new());
+    let (mut positions, mut auxiliary_weights, mut total_rates) =
+        (Vec::new(), Vec::new(), Vec::new());
     // Gives the extended state's index, or none if the process is at a forbidden state.
     let mut arrive = |process: P, waiting: &mut VecDeque<P>| {
         let (state, rate) = (process.cursor().state(), process.clock().rate());
@@ -51,6 +54,7 @@ where
         let is_new = index == positions.len();
         if is_new {
             positions.push(position);
+            auxiliary_weights.push(process.auxiliary_weight());
             total_rates.push(rate);
         }
         audit.cursor(model.space(), law, process.clone().cursor_mut());
@@ -96,7 +100,7 @@ where
         row.remove(&rates.len());
         rates.push(row.into_iter().collect());
     }
-    Ok(Explored { positions, rates, audit })
+    Ok(Explored { positions, auxiliary_weights, rates, audit })
 }
 
 /// The worst disagreement so far between a cached value and the truth.
@@ -125,9 +129,8 @@ impl Audit {
                 space.apply(&mut neighbour, step);
                 let truth = law.log_density(&neighbour) - here;
                 let single = cursor.log_ratio(step);
-                // A move that changes nothing may as well be forbidden.
-                let truth =
-                    if single == f64::NEG_INFINITY && neighbour == state { single } else { truth };
+                let is_spared = single == f64::NEG_INFINITY && space.is_idle(&state, generator);
+                let truth = if is_spared && neighbour == state { single } else { truth };
                 space.apply(&mut neighbour, step.reversed());
                 self.compare(single, truth, format_args!("the log ratio of {step} at {state:?}"));
                 self.compare(

@@ -95,8 +95,9 @@ where
 }
 
 fn report<S: Clone + Eq + Hash + fmt::Debug>(law: &Law<S>, explored: explore::Explored) -> Report {
+    let extended = explored.positions.iter().zip(&explored.auxiliary_weights);
     let weights: Vec<f64> =
-        explored.positions.iter().map(|&position| law.probabilities()[position]).collect();
+        extended.map(|(&position, weight)| law.probabilities()[position] * weight).collect();
 
     let mut long_run = vec![0.0; law.states().len()];
     let mut reached = vec![false; law.states().len()];

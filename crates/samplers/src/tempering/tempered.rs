@@ -1,7 +1,8 @@
 use skewjump_core::groups::Move;
 use skewjump_core::rand::Rng;
 use skewjump_core::{
-    Changed, Choices, Cursor, Error, Lanes, Model, RowUpdate, State, TableKind, UpdateKind, Updated,
+    Changed, Choices, Cursor, Error, Lanes, Model, RowUpdate, State, Stride, TableKind, UpdateKind,
+    Updated,
 };
 
 /// A model with its likelihood raised to a power. Forbidden states stay forbidden at every power,
@@ -54,6 +55,10 @@ impl<'a, M: Model> Model for Tempered<'a, M> {
 
     fn updates(&self) -> Vec<UpdateKind> {
         self.model.updates()
+    }
+
+    fn uses_space_updates(&self) -> bool {
+        self.model.uses_space_updates()
     }
 }
 
@@ -131,6 +136,16 @@ impl<C: Cursor> Cursor for TemperedCursor<C> {
     #[inline]
     fn apply(&mut self, step: Move) {
         self.inner.apply(step);
+    }
+
+    #[inline]
+    fn log_ratio_at_once(&mut self, strides: &[Stride]) -> Option<f64> {
+        Some(blend(self.power, self.inner.log_ratio_at_once(strides)?, || 0.0))
+    }
+
+    #[inline]
+    fn apply_at_once(&mut self, strides: &[Stride]) {
+        self.inner.apply_at_once(strides);
     }
 
     #[inline]

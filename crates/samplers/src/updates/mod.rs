@@ -1,22 +1,35 @@
 //! Moves of any size, made between the spans of a sampler.
 
-mod swap;
+mod members;
+mod offer;
+mod proposal;
 
 use std::ops::AddAssign;
 
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Choices, Cursor, Error, JumpProcess, Model, State, UpdateKind, Updated};
+use skewjump_core::{
+    Choices, Cursor, Error, JumpProcess, Model, State, Stride, UpdateKind, Updated,
+};
 
-use self::swap::Swap;
+use self::offer::offer;
+use self::proposal::Proposal;
 
-const SWAP: &str = "swap";
+/// In nanoseconds, where a space has nothing to offer.
+const COST_OF_NO_OFFER: f64 = 15.0;
 
 /// Makes a model's updates on a process, and keeps the process in step.
 ///
-/// The kinds are the [model's own](Model::updates) and then, on a
-/// [space of bits](Space::is_binary), `swap`: it offers to exchange a random member for a random
-/// non-member, and takes the offer with probability 0.9·min(1, t) for the ratio t of the densities.
-/// The states in between may be forbidden. An update of the model's with that name replaces it.
+/// The kinds are the [model's own](Model::updates) and then the space's. Each of those makes a random
+/// offer, and takes it with probability 0.9·min(1, t) for the ratio t of the densities. The states
+/// in between may be forbidden. An update of the model's with the same name replaces one.
+///
+/// | Space | Update | Offers to |
+/// |---|---|---|
+/// | [bits](Space::is_binary), `Subsets` | `swap` | exchange a member for a non-member |
+/// | `Categories`, `Residues` of order 3 to 32, `Counts` | `swap` | exchange the values of two entries |
+/// | the first two of those | `relabel` | exchange two values throughout, or add one amount to all residues |
+/// | `Counts` | `transfer` | move any amount from one cell to another |
+/// | `Counts` | `rectangle` | make two transfers that keep the margins of a table, stored row by row |
 ///
 /// Call [`Updater::run`] at fixed process times and with fixed numbers. Going by what the chain or
 /// an update did, such as events or the size of a cluster, biases the result.
@@ -44,7 +57,9 @@ pub struct Updater {
     kinds: Vec<UpdateKind>,
     /// How many of the kinds are the model's own.
     own: usize,
-    swap: Swap,
+    proposals: Vec<Proposal>,
+    density_cost: f64,
+    strides: Vec<Stride>,
     applied: Vec<Move>,
 }
 
@@ -67,11 +82,15 @@ impl Updater {
             }
         }
         let own = kinds.len();
-        if space.is_binary() && space.generators() > 1 && kinds.iter().all(|own| own.name() != SWAP)
-        {
-            kinds.push(UpdateKind::new(SWAP, swap));
-        }
-        Ok(Self { kinds, own, swap: Swap::new(density), applied: Vec::new() })
+        let mut proposals = Proposal::all_of(space, !model.uses_space_updates());
+        proposals.retain(|proposal| {
+            let kind = proposal.kind(swap, density);
+            let is_new = kinds.iter().all(|own| own.name() != kind.name());
+            kinds.extend(is_new.then_some(kind));
+            is_new
+        });
+        let (strides, applied) = Default::default();
+        Ok(Self { kinds, own, proposals, density_cost: density, strides, applied })
     }
 
     /// The kinds, in the order that [`Updater::run`] numbers them.
@@ -98,7 +117,7 @@ impl Updater {
         M: Model<Cursor<'m> = P::Cursor>,
         P: JumpProcess<Cursor: Cursor<State = State<M>>>,
     {
-        let Self { kinds, own, swap, applied } = self;
+        let Self { kinds, own, proposals, density_cost, strides, applied } = self;
         let Some(described) = kinds.get(kind) else {
             let count = kinds.len();
             return Err(Error::invalid(format!(
@@ -107,13 +126,36 @@ impl Updater {
         };
         let (cursor, mut counts) = (process.cursor_mut(), UpdateCounts::default());
         applied.clear();
-        if kind == *own {
-            swap.list(model.space(), cursor.state());
-        }
+        let (space, mut proposal) =
+            (model.space(), kind.checked_sub(*own).map(|own| &mut proposals[own]));
+        proposal.iter_mut().for_each(|proposal| proposal.begin(space, cursor.state()));
         for _ in 0..attempts {
-            let Updated { moved, cost, .. } = match kind < *own {
-                true => cursor.update(kind, 1.0, choices, applied),
-                false => swap.attempt(model, cursor, choices, applied)?,
+            let Updated { moved, cost, .. } = match &mut proposal {
+                None => cursor.update(kind, 1.0, choices, applied),
+                Some(proposal) => {
+                    strides.clear();
+                    proposal.draw(
+                        &|place| M::Space::entry(cursor.state(), place),
+                        choices,
+                        strides,
+                    );
+                    let updated = match strides[..] {
+                        [] => Updated::new(false).costing(COST_OF_NO_OFFER),
+                        _ => offer(
+                            (model, *density_cost),
+                            cursor,
+                            (described.name(), strides),
+                            choices,
+                        )?,
+                    };
+                    if updated.moved {
+                        proposal.taken();
+                        // Only Tabu reads the list, and elsewhere it could be very long.
+                        let listed = strides.iter().filter(|_| space.is_involutive());
+                        applied.extend(listed.map(|stride| Move::forward(stride.0)));
+                    }
+                    updated
+                }
             };
             let work = cost.filter(|cost| cost.is_finite() && *cost > 0.0);
             let work = work.unwrap_or(described.cost());

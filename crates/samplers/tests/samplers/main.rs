@@ -4,6 +4,7 @@ mod checker;
 mod conformance;
 mod decisions;
 mod faults;
+mod generators;
 mod ladder;
 mod tally;
 mod targets;

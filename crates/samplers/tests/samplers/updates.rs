@@ -1,6 +1,6 @@
 //! Updates under the exact checker, and what they do to Tabu.
 
-use skewjump_core::groups::{Bits, Move, Residues, Space};
+use skewjump_core::groups::{Bits, Categories, Counts, Move, Residues, Space, Subsets};
 use skewjump_core::{
     Balance, Chain, Choices, Cursor, Density, DensityCursor, Error, JumpProcess, Model, Span,
     UpdateKind, Updated, stream,
@@ -8,8 +8,9 @@ use skewjump_core::{
 use skewjump_samplers::exact::{Law, check_updates};
 use skewjump_samplers::{Sampler, Tabu, Updater, Zanella};
 
+use crate::generators::Stepwise;
 use crate::tally::{assert_law, binary};
-use crate::targets::{Visitor, visit_all};
+use crate::targets::{Closure, Visitor, closure, visit_all};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Flaw {
@@ -40,6 +41,10 @@ impl Model for Dials {
 
     fn cursor(&self, start: Vec<u32>) -> Result<DialsCursor<'_>, Error> {
         Ok(DialsCursor(DensityCursor::new(self, start)?, self.1))
+    }
+
+    fn uses_space_updates(&self) -> bool {
+        false
     }
 
     fn updates(&self) -> Vec<UpdateKind> {
@@ -124,9 +129,10 @@ struct Swaps;
 
 impl Visitor for Swaps {
     fn visit<M: Model>(&mut self, name: &str, model: &M) {
-        let offered = Updater::new(model).unwrap().kinds().len();
-        assert_eq!(offered == 1, name.ends_with("bits") || name.ends_with("order 2"), "{name}");
-        for &sampler in Sampler::ALL.iter().filter(|_| model.space().is_binary()) {
+        let offers = !Updater::new(model).unwrap().kinds().is_empty();
+        assert_ne!(offers, ["integers", "swaps", "adjacent"].iter().any(|own| name.ends_with(own)));
+        let fits = |own: &&Sampler| **own != Sampler::Tabu || model.space().is_involutive();
+        for &sampler in Sampler::ALL.iter().filter(|_| offers).filter(fits) {
             let report = check_updates(model, Some(sampler)).unwrap();
             assert!(report.passed(), "{sampler}, {name}: {report}");
         }
@@ -134,8 +140,39 @@ impl Visitor for Swaps {
 }
 
 #[test]
-fn swaps_are_exact_with_every_sampler() {
+fn the_updates_of_every_space_are_exact_with_every_sampler() {
     visit_all(&mut Swaps);
+}
+
+fn assert_exact_alone<S: Space>(model: &Closure<S>, sampler: Option<Sampler>) {
+    for report in [check_updates(model, sampler), check_updates(&Stepwise(model), sampler)] {
+        assert!(report.as_ref().unwrap().passed(), "{report:?}");
+    }
+}
+
+#[test]
+fn they_are_exact_for_a_cursor_of_single_steps_too() {
+    let mixed = Categories::new([3, 3, 2, 3]).unwrap();
+    assert_exact_alone(
+        &closure(mixed, |x| f64::from(x[0] * x[1] + x[2] + 2 * x[3]).sin()),
+        Some(Sampler::Sweep),
+    );
+    assert_exact_alone(&closure(Subsets::new(5, 2).unwrap(), |x| f64::from(x[0] != x[3])), None);
+    assert_exact_alone(
+        &closure(Counts::new(4, 6).unwrap(), |x| f64::from(x[0] * x[1] + x[2]).sin()),
+        None,
+    );
+}
+
+#[test]
+fn rectangles_keep_the_margins_of_a_table() {
+    let table = closure(Counts::new(6, 7).unwrap(), |x| {
+        match (x[0] + x[1] + x[2], x[0] + x[3], x[1] + x[4]) {
+            (4, 3, 2) => f64::from(x[0] * x[4] + x[2]).sin(),
+            _ => f64::NEG_INFINITY,
+        }
+    });
+    assert_exact_alone(&table.starting_near(vec![2, 1, 1, 1, 1, 1]), None);
 }
 
 fn ones(bits: &[bool]) -> usize {

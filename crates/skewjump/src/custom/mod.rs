@@ -1,40 +1,44 @@
 //! A target made from any model.
 
-mod trial;
+mod opening;
+mod pilot;
+mod watched;
 
 use std::sync::OnceLock;
 
 use skewjump_core::groups::Space;
 use skewjump_core::{Cursor, Model, State, TableKind, stream};
-use skewjump_samplers::Sampler;
 
-use self::trial::Trial;
+use self::pilot::{Pilot, stale};
 use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
 
-/// Tabu's persistence makes each of its moves worth about this many of a sweep's.
-const TABU_ADVANTAGE: f64 = 2.0;
+const LOG_DENSITY: &str = "log_density";
+/// In each chain, the kept states whose cached log densities are checked.
+const AUDITED_STATES: usize = 8;
 
 type Statistic<'a, S> = Box<dyn Fn(&S) -> f64 + Send + Sync + 'a>;
 
 /// Makes any model a [`Target`].
 ///
-/// It reports `log_density` and the statistics that you add, with the state's coordinates as
-/// marginals. On categories warm-up begins with the heat bath. On other involutions it
-/// begins with `sweep` if a few trial sweeps move often enough to
-/// be the cheaper, and else with Tabu. Elsewhere it begins with zig-zag. If the cursor strays from
-/// [`Model::log_density`] in those sweeps, no run counts as converged.
+/// It reports `log_density` and the statistics that you add. The marginals are the means of the state's
+/// entries, or on categories the probability of each value of each, such as `3=0`.
+///
+/// If the cursor is seen to stray from [`Model::log_density`], in a short pilot or at the states that
+/// the run keeps, the run does not count as converged.
 #[must_use]
 pub struct Custom<'a, M: Model> {
     model: M,
     statistics: Vec<(String, Statistic<'a, State<M>>)>,
     costs: Option<Costs>,
-    trial: OnceLock<Option<Trial>>,
+    pairs: Vec<(usize, usize)>,
+    pilot: OnceLock<Option<Pilot>>,
 }
 
 impl<'a, M: Model> Custom<'a, M> {
     /// The target with no statistic but `log_density`.
     pub fn new(model: M) -> Self {
-        Self { model, statistics: Vec::new(), costs: None, trial: OnceLock::new() }
+        let pairs = watched::pairs(model.space());
+        Self { model, statistics: Vec::new(), costs: None, pairs, pilot: OnceLock::new() }
     }
 
     /// Adds a headline statistic, or replaces the one of that name. It is computed at every event.
@@ -54,22 +58,28 @@ impl<'a, M: Model> Custom<'a, M> {
         Self { costs: Some(costs), ..self }
     }
 
-    /// Makes a few sweeps, unless the model fails.
-    fn trial(&self) -> Option<&Trial> {
-        self.trial.get_or_init(|| Trial::of(&self.model)).as_ref()
+    fn pilot(&self) -> Option<&Pilot> {
+        self.pilot.get_or_init(|| Pilot::of(&self.model)).as_ref()
     }
 
-    fn sampler(&self, costs: Costs) -> Sampler {
-        let break_even = TABU_ADVANTAGE * costs.attempt / costs.event;
-        if !self.model.space().is_involutive() {
-            Sampler::ZigZag
-        } else if self.model.space().categories().is_some()
-            || self.trial().is_some_and(|trial| trial.acceptance > break_even)
-        {
-            Sampler::Sweep
-        } else {
-            Sampler::Tabu
-        }
+    fn reports_log_density(&self) -> bool {
+        self.statistics.iter().all(|(name, _)| name != LOG_DENSITY)
+    }
+}
+
+impl<M: Model<Space: Space<State: Coordinates>>> Custom<'_, M> {
+    /// A wrong ratio that the pilot did not meet leaves the cached log density astray.
+    fn audit(&self, run: &Run) -> Option<String> {
+        let chains = run.draws.statistic(LOG_DENSITY).filter(|_| self.reports_log_density())?;
+        let stride = run.draws.state_stride;
+        chains.iter().zip(&run.draws.states).find_map(|(cached, states)| {
+            let kept = states.iter().zip(cached.iter().skip(stride - 1).step_by(stride)).rev();
+            kept.step_by(states.len().div_ceil(AUDITED_STATES).max(1)).find_map(
+                |(state, &cached)| {
+                    stale(cached, self.model.log_density(&self.decode(&state.unpack()).ok()?))
+                },
+            )
+        })
     }
 }
 
@@ -81,34 +91,19 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
     }
 
     fn profile(&self) -> Profile {
-        let space = self.model.space();
-        let mut rng = stream(0, 0);
-        let coordinates = space.random_state(&mut rng).to_coordinates().len();
+        let (space, mut rng) = (self.model.space(), stream(0, 0));
+        let example = space.random_state(&mut rng).to_coordinates();
         let costs = self.costs.unwrap_or_else(|| {
             let cursor = self.model.start(&mut rng).and_then(|start| self.model.cursor(start));
-            let (size, generators) = (coordinates as f64, space.generators() as f64);
-            let statistics = size * self.statistics.len() as f64;
-            match cursor.map(|cursor| cursor.table_kind()) {
-                Ok(TableKind::Sparse) => Costs::new(200.0 + statistics, 15.0, 20.0 * generators),
-                _ => Costs::new(
-                    60.0 + statistics + generators * (5.0 + size),
-                    15.0 + size,
-                    generators * size,
-                ),
-            }
+            let table = cursor.map_or(TableKind::Dense, |cursor| cursor.table_kind());
+            opening::costs(space, table, example.len() as f64, self.statistics.len() as f64)
         });
-        let description = format!("A model of {coordinates} variables");
+        let description = format!("A model of {} variables", example.len());
         let mut profile = Profile::new(description, &[], costs);
         profile.statistics.extend(self.statistics.iter().map(|(name, _)| name.clone()));
-        if !profile.statistics.iter().any(|name| name == "log_density") {
-            profile.statistics.push("log_density".into());
-        }
-        profile.marginals = (0..coordinates).map(|index| index.to_string()).collect();
-        let is_bit = |value: &i64| matches!(value, 0 | 1);
-        let shows_bits =
-            space.is_binary() && space.random_state(&mut rng).to_coordinates().iter().all(is_bit);
-        profile.two_values = shows_bits.then_some([0.0, 1.0]);
-        profile.sampler = self.sampler(costs);
+        profile.statistics.extend(self.reports_log_density().then(|| LOG_DENSITY.into()));
+        watched::name(&mut profile, space, &self.pairs, &example);
+        opening::choose(&mut profile, space, self.pilot());
         profile
     }
 
@@ -121,14 +116,15 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
-        if let Some(fault) = self.trial().and_then(|trial| trial.fault.clone()) {
+        let early = self.pilot().and_then(|pilot| pilot.fault.clone());
+        if let Some(fault) = early.or_else(|| self.audit(run)) {
             run.summary.doubt(fault, "Run the exact checker on a small instance.");
         }
         Ok(())
     }
 
     fn marginals(&self, cursor: &mut M::Cursor<'_>, out: &mut [f64]) {
-        let coordinates = cursor.state().to_coordinates();
-        out.iter_mut().zip(coordinates).for_each(|(slot, value)| *slot = value as f64);
+        let state = cursor.state().to_coordinates();
+        watched::read(self.model.space().shape(), &self.pairs, &state, out);
     }
 }

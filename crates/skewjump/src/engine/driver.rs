@@ -292,7 +292,11 @@ impl<'a> Driver<'a> {
             }
         }
         let refresh_rate = self.worker.refresh_rate(&stretch.tuning.plan, stretch.total())?;
-        let round = Round { readings: Readings { marginals, refresh_rate }, evidence, mixing };
+        let learning = warmup::learning_work(&self.schedule, &self.state);
+        let learned = learning.map_or(Ok(None), |_| self.worker.learn(&stretch.kept_states()))?;
+        self.state.work += learning.unwrap_or(0.0);
+        let readings = Readings { marginals, refresh_rate, learned };
+        let round = Round { readings, evidence, mixing };
         warmup::advance(&mut self.state, &self.schedule, &self.rule, round);
         Ok(None)
     }
@@ -302,7 +306,7 @@ impl<'a> Driver<'a> {
     }
 
     fn time_spent(&self) -> f64 {
-        self.options.seconds.map_or(0.0, |limit| self.began.elapsed().as_secs_f64() / limit)
+        self.rule.seconds.map_or(0.0, |limit| self.began.elapsed().as_secs_f64() / limit)
     }
 
     /// Why to stop now, if there is a reason and something to report.
@@ -320,7 +324,7 @@ impl<'a> Driver<'a> {
             warming_up: self.state.current.warmup,
             events: self.state.events,
             ess: self.state.ess,
-            budget_spent: (self.rule.budget_spent(self.state.work) + self.time_spent()).min(1.0),
+            budget_spent: self.rule.budget_spent(self.state.work).max(self.time_spent()).min(1.0),
         }
     }
 }

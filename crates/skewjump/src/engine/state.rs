@@ -11,10 +11,11 @@ use super::measure::evidence::{Evidence, Motion};
 use super::measure::mixing::Mixing;
 use super::measure::record::Record;
 use super::measure::verdict::Ending;
-use super::plan::Plan;
+use super::plan::{Learned, Plan};
 use super::schedule::{FIRST_ROUND_TICKS, Pace, Schedule};
 use super::threads::Threads;
 use crate::Error;
+use crate::coordinates::Packed;
 
 /// In warm-up a chain may make this many times the planned events before it is tuned again.
 const WARMUP_ALLOWANCE: f64 = 8.0;
@@ -104,6 +105,11 @@ impl Stretch {
         let copies = schedule.menu.copies(plan, self.rungs());
         let measured = (&self.records[..], &self.tuning.origins[..], copies);
         Evidence::new(worker.profile(), measured, (motion, is_fair_trial), steps, threads)
+    }
+
+    /// The states that all chains kept.
+    pub fn kept_states(&self) -> Vec<&Packed> {
+        self.records.iter().flat_map(|record| &record.states.items).collect()
     }
 
     pub fn is_reportable(&self) -> bool {
@@ -247,8 +253,18 @@ impl RunState {
         }
     }
 
+    /// Has the next sampler set its auxiliary values from the states.
+    pub fn forget_auxiliary(&mut self) {
+        let replicas = self.walkers.iter_mut().flat_map(|walker| &mut walker.replicas);
+        replicas.for_each(|replica| replica.auxiliary = None);
+    }
+
     /// Starts a stretch.
     pub fn begin(&mut self, warmup: bool, goal: u64, tuning: Tuning) {
+        let compounds = |own: &Tuning| Learned::compound_count(own.learned.as_ref());
+        if compounds(&tuning) != compounds(&self.current.tuning) {
+            self.forget_auxiliary();
+        }
         let next = Stretch::new(warmup, tuning, goal, self.walkers.len());
         let finished = std::mem::replace(&mut self.current, next);
         if finished.is_reportable() {

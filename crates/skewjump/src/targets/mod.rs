@@ -8,7 +8,7 @@ mod ising;
 mod lattice;
 mod matching;
 mod network;
-mod pairs;
+pub(crate) mod pairs;
 mod selection;
 mod spin_lanes;
 

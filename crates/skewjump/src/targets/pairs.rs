@@ -4,7 +4,7 @@ const MOST_COUPLED: usize = 256;
 const MOST_DISTANT: usize = 32;
 
 /// Some of `0..variables` with their partners, and some pairs from across the model.
-pub(super) fn watched_pairs(
+pub(crate) fn watched_pairs(
     variables: usize,
     partner: impl Fn(usize) -> Option<usize>,
 ) -> Vec<(usize, usize)> {
@@ -19,4 +19,10 @@ pub(super) fn watched_pairs(
         }
     }
     pairs
+}
+
+/// What is watched of two unordered values.
+#[inline]
+pub(crate) fn likeness<T: PartialEq>(first: T, second: T) -> f64 {
+    if first == second { 1.0 } else { -1.0 }
 }

@@ -6,7 +6,7 @@ use skewjump::exact::Law;
 use skewjump::groups::{Integers, Residues};
 use skewjump::models::Ising;
 use skewjump::targets::IsingTarget;
-use skewjump::{Custom, Density, Estimate, Options, Sampler, Target, sample};
+use skewjump::{Custom, Estimate, Options, Sampler, Target, sample};
 
 const SEEDS: u64 = 1000;
 
@@ -55,7 +55,7 @@ fn sweep_on_a_spin_glass() {
 #[test]
 fn zigzag_on_a_clock_model() {
     let turn = std::f64::consts::TAU / 12.0;
-    let model = Density::new(Residues::new(2, 12).unwrap(), |x: &Vec<u32>| {
+    let model = crate::closure(Residues::new(2, 12).unwrap(), move |x: &Vec<u32>| {
         let gap = f64::from(x[0]) - f64::from(x[1]);
         (turn * gap).cos() + 0.1 * f64::from(x[0])
     });
@@ -70,8 +70,9 @@ fn zigzag_on_a_clock_model() {
 
 #[test]
 fn coordinate_on_a_centred_gaussian() {
-    let model =
-        Density::new(Integers::new(2), |z: &Vec<i64>| -((z[0] * z[0] + z[1] * z[1]) as f64) / 18.0);
+    let model = crate::closure(Integers::new(2), |z: &Vec<i64>| {
+        -((z[0] * z[0] + z[1] * z[1]) as f64) / 18.0
+    });
     // At this width the lattice's variance is the continuous one, to far below rounding.
     let target = Custom::new(model).statistic("square", |z| (z[0] * z[0]) as f64);
     assert_covers(&target, Sampler::Coordinate, [9.0, 0.0]);

@@ -1,6 +1,7 @@
 //! Whole runs with default options, against exact answers.
 
 mod checkpoints;
+mod closures;
 mod coverage;
 mod lanes;
 mod layout;
@@ -11,7 +12,20 @@ mod stored;
 mod tempering;
 mod verdicts;
 
+use skewjump::Density;
+use skewjump::groups::Space;
+
 /// The defaults, except that an Ising model is sampled however small it is.
 fn sampled() -> skewjump::Options {
     skewjump::Options::new().exact(false)
+}
+
+/// One type for all closures on a space, so that what takes them is compiled once.
+type Closure<S> = Density<S, Box<dyn Fn(&<S as Space>::State) -> f64 + Send + Sync>>;
+
+fn closure<S: Space>(
+    space: S,
+    log_density: impl Fn(&S::State) -> f64 + Send + Sync + 'static,
+) -> Closure<S> {
+    Density::new(space, Box::new(log_density))
 }

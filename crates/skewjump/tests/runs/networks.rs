@@ -6,7 +6,7 @@ use skewjump::models::network::NetworkBuilder;
 use skewjump::models::{Ising, Network};
 use skewjump::rand::RngExt;
 use skewjump::targets::{IsingTarget, NetworkTarget};
-use skewjump::{Custom, Density, Options, Sampler, Summary, exact, sample};
+use skewjump::{Custom, Options, Sampler, Summary, exact, sample};
 
 const NEVER: f64 = f64::NEG_INFINITY;
 
@@ -124,7 +124,7 @@ fn a_closure_on_categories_gets_the_heat_bath() {
         1 | 3 => NEVER,
         first => 0.3 * f64::from(first * own[2]) - f64::from(own[2] == own[3]),
     };
-    let model = Density::new(Categories::new([5, 1, 3, 2]).unwrap(), log_density);
+    let model = crate::closure(Categories::new([5, 1, 3, 2]).unwrap(), log_density);
     for balance in [skewjump::Balance::Barker, skewjump::Balance::Metropolis] {
         let report =
             exact::check(&model, Sampler::Sweep.process(&model, vec![0; 4], balance).unwrap())

@@ -9,8 +9,7 @@ use skewjump::models::Ising;
 use skewjump::rand::Rng;
 use skewjump::targets::IsingTarget;
 use skewjump::{
-    Costs, Cursor, Custom, Density, Estimate, Model, Options, Sampler, Summary, Target, run_task,
-    sample,
+    Costs, Cursor, Custom, Estimate, Model, Options, Sampler, Summary, Target, run_task, sample,
 };
 
 use crate::checkpoints::{stopped_after_every_segment, timeless};
@@ -24,8 +23,8 @@ fn ones(bits: &[bool]) -> f64 {
 }
 
 /// Subsets of 12 items that pay a penalty for each item more or fewer than 4.
-fn four_of_twelve(penalty: f64) -> Density<Bits, impl Fn(&Vec<bool>) -> f64 + Sync> {
-    Density::new(Bits::new(12), move |x: &Vec<bool>| {
+fn four_of_twelve(penalty: f64) -> crate::Closure<Bits> {
+    crate::closure(Bits::new(12), move |x: &Vec<bool>| {
         let worth: f64 = (0..12).filter(|&item| x[item]).map(|item| (item as f64).sin()).sum();
         if ones(x) == 4.0 { worth } else { worth - penalty * (ones(x) - 4.0).abs() }
     })
@@ -238,7 +237,7 @@ fn a_slow_marginal_shapes_the_plan() {
     // Exactly one of the first two bits is on. The log density cannot tell which.
     let either = |x: &Vec<bool>| if x[0] == x[1] { f64::NEG_INFINITY } else { ones(&x[2..8]) };
     let target =
-        Custom::new(Density::new(Bits::new(40), either)).costs(Costs::new(400.0, 20.0, 400.0));
+        Custom::new(crate::closure(Bits::new(40), either)).costs(Costs::new(400.0, 20.0, 400.0));
     let summary = sample(&target, &crate::sampled()).unwrap().summary;
     assert!(summary.converged && summary.update_counts[0].share_of_work > 0.1, "{summary}");
     assert_near(&summary.marginals[0], 0.5);

@@ -8,12 +8,12 @@ use serde_json::json;
 use skewjump::exact::Law;
 use skewjump::groups::Bits;
 use skewjump::{
-    Balance, Cursor, Custom, Density, Error, Estimate, Options, OutputFolder, Profile, Run,
-    Sampler, Summary, Target, TargetCursor, sample,
+    Balance, Cursor, Custom, Error, Estimate, Options, OutputFolder, Profile, Run, Sampler,
+    Summary, Target, TargetCursor, sample,
 };
 use tempfile::TempDir;
 
-type Magnet = Density<Bits, fn(&Vec<bool>) -> f64>;
+type Magnet = crate::Closure<Bits>;
 
 fn ones(x: &[bool]) -> f64 {
     x.iter().filter(|&&bit| bit).count() as f64
@@ -24,7 +24,7 @@ fn original() -> Custom<'static, Magnet> {
         let lead = 2.0 * ones(x) - 12.0;
         0.085 * lead * lead + 0.4 * f64::from(x[0])
     };
-    Custom::new(Density::new(Bits::new(12), log_density)).statistic("ones", |x| ones(x))
+    Custom::new(crate::closure(Bits::new(12), log_density)).statistic("ones", |x| ones(x))
 }
 
 /// The same with another default sampler and description, and with monitors of whether these bits

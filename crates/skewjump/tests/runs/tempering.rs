@@ -7,7 +7,7 @@ use skewjump::exact::Law;
 use skewjump::groups::{Integers, Permutations, Residues, Space};
 use skewjump::models::{Ising, Selection};
 use skewjump::targets::IsingTarget;
-use skewjump::{Coordinates, Custom, Density, Model, Options, Sampler, Summary, Target, sample};
+use skewjump::{Coordinates, Custom, Model, Options, Sampler, Summary, Target, sample};
 
 /// Holds log Z and the share of draws in every likely state to enumeration.
 fn assert_exact<M: Model<Space: Space<State: Coordinates>>>(model: M) {
@@ -65,7 +65,7 @@ fn spins_match_enumeration() {
 
 #[test]
 fn a_support_in_separate_parts_matches_enumeration() {
-    assert_exact(Density::new(Residues::new(2, 6).unwrap(), |x: &Vec<u32>| match x[0] % 3 {
+    assert_exact(crate::closure(Residues::new(2, 6).unwrap(), |x: &Vec<u32>| match x[0] % 3 {
         0 => f64::NEG_INFINITY,
         _ => 0.3 * f64::from(x[0]) + 2.0 * f64::from(x[0] * x[1]).cos(),
     }));
@@ -76,7 +76,7 @@ fn permutations_match_enumeration() {
     let score = |x: &Vec<usize>| {
         (0..4).map(|place| 2.0 * ((5 * place + 3 * x[place] * place) as f64).sin()).sum()
     };
-    assert_exact(Density::new(Permutations::all_swaps(4), score));
+    assert_exact(crate::closure(Permutations::all_swaps(4), score));
 }
 
 #[test]
@@ -149,7 +149,7 @@ fn two_deep_modes_get_their_weights() {
 
 #[test]
 fn a_model_with_no_reference_is_refused() {
-    let line = Custom::new(Density::new(Integers::new(1), |z: &Vec<i64>| -z[0].abs() as f64));
+    let line = Custom::new(crate::closure(Integers::new(1), |z: &Vec<i64>| -z[0].abs() as f64));
     assert!(
         sample(&line, &Options::new().temper(true))
             .unwrap_err()

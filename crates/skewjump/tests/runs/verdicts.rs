@@ -2,7 +2,7 @@ use rayon::prelude::*;
 use skewjump::groups::Bits;
 use skewjump::models::Ising;
 use skewjump::targets::IsingTarget;
-use skewjump::{Balance, Custom, Density, Options, Sampler, Seconds, Summary, Variation, sample};
+use skewjump::{Balance, Custom, Options, Sampler, Seconds, Summary, Variation, sample};
 
 #[test]
 fn threads_never_change_a_result() {
@@ -47,7 +47,7 @@ fn a_constant_statistic_does_not_block_convergence() {
 fn chains_that_differ_only_in_a_marginal_have_not_converged() {
     // The first two bits are locked together, and both ways round have the same density.
     let locked = |x: &Vec<bool>| if x[0] == x[1] { f64::from(x[2]) } else { f64::NEG_INFINITY };
-    let target = Custom::new(Density::new(Bits::new(3), locked));
+    let target = Custom::new(crate::closure(Bits::new(3), locked));
     let summary =
         sample(&target, &crate::sampled().chains(16).seconds(0.3).temper(false)).unwrap().summary;
     assert!(!summary.converged, "{summary}");
@@ -77,7 +77,7 @@ fn a_trap_that_holds_no_mass_casts_no_doubt() {
         (true, true) => f64::from(x[2]) - 40.0,
         _ => -80.0,
     };
-    let target = Custom::new(Density::new(Bits::new(3), locked));
+    let target = Custom::new(crate::closure(Bits::new(3), locked));
     let run =
         |options: Options, seed| sample(&target, &options.chains(1).seed(seed)).unwrap().summary;
     // By default a chain in the trap is moved out of it.
@@ -131,7 +131,7 @@ fn bad_options_are_named() {
         let error = sample(&target, &options).unwrap_err().to_string();
         assert!(error.contains(named), "{error}");
     }
-    let empty = Custom::new(Density::new(Bits::new(0), |_: &Vec<bool>| 0.0));
+    let empty = Custom::new(crate::closure(Bits::new(0), |_: &Vec<bool>| 0.0));
     assert!(sample(&empty, &Options::new()).is_err());
 }
 

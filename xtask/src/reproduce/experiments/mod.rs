@@ -5,6 +5,7 @@ mod dpp;
 mod facility;
 mod gauge;
 mod lattice;
+mod learning;
 mod permutation;
 mod refresh;
 mod selection;
@@ -21,7 +22,7 @@ use super::study::{Effort, Study};
 
 type Experiment = fn(Effort) -> Result<Findings>;
 
-pub const EXPERIMENTS: [(&str, Experiment); 9] = [
+pub const EXPERIMENTS: [(&str, Experiment); 11] = [
     ("balancing", balancing::run),
     ("selection", selection::run),
     ("permutation", permutation::run),
@@ -31,6 +32,8 @@ pub const EXPERIMENTS: [(&str, Experiment); 9] = [
     ("lattice", lattice::run),
     ("gauge", gauge::run),
     ("refresh", refresh::run),
+    ("weights", learning::weights),
+    ("compounds", learning::compounds),
 ];
 
 /// The name of the study whose settings give the paper's figures. It comes first.

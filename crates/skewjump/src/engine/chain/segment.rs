@@ -6,7 +6,7 @@ use skewjump_core::{Counts, Stream, stream};
 use crate::Profile;
 use crate::coordinates::Packed;
 use crate::engine::measure::record::{LadderRecord, Record, Resolution};
-use crate::engine::plan::Plan;
+use crate::engine::plan::{Learned, Plan};
 
 /// One rung's process between segments.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -77,13 +77,15 @@ pub(in crate::engine) struct Tuning {
     pub refresh_rate: Option<f64>,
     /// A typical value of each marginal. Sums are taken about it so that variances keep their digits.
     pub origins: Vec<f64>,
+    #[serde(default)]
+    pub learned: Option<Learned>,
 }
 
 impl Tuning {
     /// For a round with no ticks, which only finds the rates.
     pub fn untuned(plan: Plan, powers: Vec<f64>) -> Self {
         let durations = vec![1.0; powers.len()];
-        Self { plan, powers, durations, refresh_rate: None, origins: Vec::new() }
+        Self { plan, powers, durations, refresh_rate: None, origins: Vec::new(), learned: None }
     }
 }
 

@@ -3,9 +3,10 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Cursor, Model, stream};
+use skewjump_core::{Cursor, Model, random_move, stream};
 
 use crate::engine::measure::floors::Step;
+use crate::profile::is_vast;
 use crate::{Error, Target, TargetCursor, TargetState};
 
 /// The likeliest moves that are tried for a change in each statistic.
@@ -14,23 +15,40 @@ const MOST_TRIED: usize = 64;
 const TRIED_UPDATES: usize = 24;
 const TRYING_POWER: f64 = 0.1;
 const DISTANT_STATES: u32 = 8;
+const SAMPLED_MOVES: usize = 512;
 /// Finding which variables a move changes takes a pass over the state.
 const MOST_COMPARISONS: usize = 1 << 27;
 
-/// Every move from the cursor's state, with its log ratio.
-fn moves(space: &impl Space, cursor: &mut impl Cursor) -> Vec<(Move, f64)> {
-    let mut ratios = vec![0.0; space.generators()];
-    let directions = &[false, true][..if space.is_involutive() { 1 } else { 2 }];
-    let mut moves = Vec::new();
+/// Every move from the cursor's state in these directions, with its log ratio. Of a vast space it is
+/// a sample.
+pub(super) fn moves<S: Space>(
+    space: &S,
+    cursor: &mut impl Cursor<State = S::State>,
+    directions: &[bool],
+) -> Vec<(Move, f64)> {
+    let (mut moves, mut ratios) = (Vec::new(), Vec::new());
+    if is_vast(space) {
+        let mut rng = stream(0, 0);
+        let sampled = (0..SAMPLED_MOVES).map(|_| random_move(space, cursor.state(), &mut rng));
+        let steps: Vec<Move> = sampled.collect();
+        return steps.into_iter().map(|step| (step, cursor.log_ratio(step))).collect();
+    }
+    ratios.resize(space.generators(), 0.0);
     for &inverse in directions {
         cursor.log_ratios(inverse, &mut ratios);
-        moves.extend(
-            ratios
-                .iter()
-                .enumerate()
-                .map(|(generator, &ratio)| (Move { generator, inverse }, ratio)),
-        );
+        let steps = (0..).map(|generator| Move { generator, inverse });
+        moves.extend(steps.zip(ratios.iter().copied()));
     }
+    moves
+}
+
+/// The moves that change the state, and are allowed.
+fn open_moves<S: Space>(space: &S, cursor: &mut impl Cursor<State = S::State>) -> Vec<(Move, f64)> {
+    let mut moves =
+        moves(space, cursor, &[false, true][..if space.is_involutive() { 1 } else { 2 }]);
+    moves.retain(|(step, ratio)| {
+        ratio.is_finite() && !space.is_idle(cursor.state(), step.generator)
+    });
     moves
 }
 
@@ -42,8 +60,7 @@ pub(super) fn steps<T: Target>(
     looks_far: bool,
 ) -> Result<Vec<Step>, Error> {
     let mut cursor = target.model().cursor(state)?;
-    let mut moves = moves(target.model().space(), &mut cursor);
-    moves.retain(|own| own.1.is_finite());
+    let mut moves = open_moves(target.model().space(), &mut cursor);
     moves.sort_by(|a, b| b.1.total_cmp(&a.1));
     let (mut here, mut there, mut steps) =
         (vec![0.0; count], vec![0.0; count], vec![Step::default(); count]);
@@ -102,10 +119,16 @@ pub(super) fn locked_variable<T: Target>(
     constant: &[usize],
 ) -> Result<Option<usize>, Error> {
     let space = target.model().space();
+    // There, which variables a generator changes depends on the state.
+    if space.shape().is_paired() {
+        return Ok(None);
+    }
     let mut allowed = vec![false; space.generators()];
     for state in &states {
-        for (step, ratio) in moves(space, &mut target.model().cursor(state.clone())?) {
-            allowed[step.generator] |= ratio > f64::NEG_INFINITY;
+        let moves = open_moves(space, &mut target.model().cursor(state.clone())?);
+        moves.into_iter().for_each(|(step, _)| allowed[step.generator] = true);
+        if !allowed.contains(&false) {
+            return Ok(None);
         }
     }
     let (mut state, before) = (states[0].clone(), target.encode(&states[0]));

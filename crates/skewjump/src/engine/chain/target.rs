@@ -1,8 +1,8 @@
 //! A target as a [`Worker`].
 
 use skewjump_core::{Balance, Cursor, JumpProcess, Model, stream};
-use skewjump_samplers::Updater;
 use skewjump_samplers::tempering::{Ladder, initial_powers};
+use skewjump_samplers::{Generators, Updater};
 
 use super::banked::Banked;
 use super::running::Running;
@@ -11,7 +11,7 @@ use super::support;
 use super::worker::{Stop, Worker};
 use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
-use crate::engine::plan::{Menu, Plan};
+use crate::engine::plan::{Learned, Menu, Plan};
 use crate::fingerprint::Probe;
 use crate::lanes::LaneTarget;
 use crate::profile::Support;
@@ -68,7 +68,9 @@ impl<'a, T: Target> TargetWorker<'a, T> {
             }
             None => Ladder::idle(self.target.model(), rungs)?,
         };
+        let generators = tuning.learned.as_ref().map(Learned::generators).transpose()?;
         for (rung, replica) in walker.replicas.iter().enumerate() {
+            generators.iter().try_for_each(|own| ladder.processes()[rung].set_generators(own))?;
             ladder.climbing()[rung] = replica.climbing;
             if let Some(packed) = &replica.auxiliary {
                 let values: Vec<u32> =
@@ -200,6 +202,11 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
         Ok(plan.refresh_rate(space, &balance, tally.counts(), tally.time))
     }
 
+    fn learn(&self, states: &[&Packed]) -> Result<Option<Learned>, Error> {
+        let states: Vec<_> = states.iter().map(|own| self.unpack(own)).collect::<Result<_, _>>()?;
+        Ok(Generators::learn(self.target.model(), &states).as_ref().map(Learned::new))
+    }
+
     fn log_density(&self, state: &Packed) -> Result<f64, Error> {
         Ok(self.target.model().log_density(&self.unpack(state)?))
     }
@@ -216,8 +223,9 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
 
     fn probe(&self, state: &Packed) -> Result<Probe, Error> {
         let mut cursor = self.target.model().soft_cursor(self.unpack(state)?)?;
-        let mut values = vec![cursor.log_density(); self.menu.generators + 1];
-        cursor.log_ratios(false, &mut values[1..]);
+        let mut values = vec![cursor.log_density()];
+        let moves = support::moves(self.target.model().space(), &mut cursor, &[false]);
+        values.extend(moves.into_iter().map(|(_, log_ratio)| log_ratio));
         Ok(Probe::new(&values))
     }
 }

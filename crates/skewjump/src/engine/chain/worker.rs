@@ -3,7 +3,7 @@
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Walker};
 use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
-use crate::engine::plan::{Menu, Plan};
+use crate::engine::plan::{Learned, Menu, Plan};
 use crate::fingerprint::Probe;
 use crate::{Best, Error, Profile};
 
@@ -36,6 +36,7 @@ pub(in crate::engine) trait Worker: Sync {
     fn locked_variable(&self, states: &[&Packed]) -> Result<Option<String>, Error>;
     fn advance(&self, walker: &Walker, segment: &Segment, stop: Stop) -> Result<Piece, Error>;
     fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error>;
+    fn learn(&self, states: &[&Packed]) -> Result<Option<Learned>, Error>;
     fn log_density(&self, state: &Packed) -> Result<f64, Error>;
     /// The marginals and monitors at a state.
     fn watched(&self, state: &Packed) -> Result<Vec<f64>, Error>;

@@ -198,8 +198,14 @@ struct Tally {
 impl Stretch {
     fn upgrade(self, plan: &Plan) -> state::Stretch {
         let Tuning { powers, durations, refresh_rate, origins } = self.tuning;
-        let tuning =
-            segment::Tuning { plan: plan.clone(), powers, durations, refresh_rate, origins };
+        let tuning = segment::Tuning {
+            plan: plan.clone(),
+            powers,
+            durations,
+            refresh_rate,
+            origins,
+            learned: None,
+        };
         let tally = |Tally { events, moves, reversals, time, rate }| segment::Tally {
             events,
             moves,

@@ -102,8 +102,12 @@ impl<'a> Baseline<'a> {
 
     /// A short chain's mean of each quantity, or the run's where the two differ by mere chance.
     pub fn means_in(&self, record: &Record) -> Vec<f64> {
-        let [cells, batches] =
-            [&record.cells, &record.batches].map(|bins| bins.totals(1).next().unwrap_or_default());
+        let batches = record.batches.totals(1).next().unwrap_or_default();
+        // The first cell may hold the end of a steep way in, which no tick saw and no mass allows for.
+        let mut cells = vec![0.0; record.cells.row_length];
+        for row in record.cells.rows().skip(usize::from(record.cells.rows().len() > 1)) {
+            cells.iter_mut().zip(row).for_each(|(sum, own)| *sum += own);
+        }
         let watched =
             batches[1..].iter().zip(self.origins).map(|(sum, origin)| origin + sum / batches[0]);
         let mut means: Vec<f64> =

@@ -2,12 +2,14 @@
 //! the engine knows a sampler by name.
 
 mod lanes;
+mod learned;
 
 use serde::{Deserialize, Serialize};
-use skewjump_core::groups::Space;
+use skewjump_core::groups::{Shape, Space};
 use skewjump_core::{Balance, Counts, Cursor, Model, UpdateKind};
 use skewjump_samplers::{AnyProcess, Sampler, Updater, tuned_refresh_rate};
 
+pub(super) use self::learned::Learned;
 use crate::lanes::LaneOffer;
 use crate::profile::Opening;
 use crate::{Costs, Error, Options, Profile};
@@ -81,6 +83,10 @@ impl Plan {
         self.sampler == Some(Sampler::Sweep)
     }
 
+    fn is_heat_bath(&self) -> bool {
+        self.sweeps() && self.balance == Balance::Barker.to_string()
+    }
+
     /// By how much a scan's events are thinned, since updates that outweigh the sampler take their place.
     pub fn weight(&self) -> f64 {
         self.updates.iter().map(|update| update.effort).sum::<f64>().max(1.0)
@@ -137,6 +143,11 @@ pub(super) struct Menu {
     /// The events of a sweep.
     pub sweep_length: usize,
     pub involutive: bool,
+    pub has_binary_swap: bool,
+    /// Whether warm-up can learn weights and compounds of the generators.
+    pub has_strides: bool,
+    /// Where the heat bath is made of single attempts, how many it takes for a variable.
+    pub ratios_per_redraw: Option<f64>,
     pub costs: Costs,
     /// Each kind, and whether the model itself offers it.
     pub updates: Vec<(UpdateKind, bool)>,
@@ -157,10 +168,13 @@ impl Menu {
         let kinds = updater.kinds().iter().enumerate();
         Self {
             generators: model.space().generators(),
-            sweep_length: model
-                .space()
-                .categories()
-                .map_or(model.space().generators(), |own| own.sizes().len()),
+            sweep_length: match model.space().shape() {
+                Shape::Categories(space) => space.sizes().len(),
+                _ => model.space().generators(),
+            },
+            has_binary_swap: model.space().is_binary(),
+            has_strides: model.space().shape().longest_stride().is_some(),
+            ratios_per_redraw: profile.ratios_per_redraw,
             involutive: model.space().is_involutive(),
             costs: profile.costs,
             updates: kinds.map(|(number, kind)| (kind.clone(), updater.is_own(number))).collect(),
@@ -184,6 +198,7 @@ impl Menu {
             effort: match (kind.is_reflection(), is_own) {
                 (true, _) => REFLECTING,
                 _ if number == 0 && (is_alone || self.opening == Opening::FirstUpdate) => DOMINANT,
+                (_, false) if is_alone => AMPLE,
                 _ if self.opening == Opening::UpdatesAlone => SUPPORTING,
                 _ if is_alone => DOMINANT,
                 (_, true) if self.opening == Opening::Updates && tempered => SUPPORTING,
@@ -195,7 +210,10 @@ impl Menu {
             is_reflection: kind.is_reflection(),
         };
         let offered = self.updates.iter().enumerate();
-        let offered = offered.filter(|(_, own)| options.sampler.is_none() && (own.1 || !is_alone));
+        // The swap of bits would only hold back a model's own updates.
+        let spurns_others = is_alone && self.has_binary_swap;
+        let offered =
+            offered.filter(|(_, own)| options.sampler.is_none() && (own.1 || !spurns_others));
         let offered = offered.filter(|(_, own)| Some(own.0.name()) != self.remedy);
         let sampler = options.sampler.or((!is_alone).then_some(self.favourite.0));
         let plan = Plan {
@@ -261,6 +279,10 @@ impl Menu {
             };
             rivals.push(self.laid_out(&Plan { sampler: Some(*sampler), balance, ..plan.clone() }));
         }
+        if plan.sweeps() && !keeps_balance && self.ratios_per_redraw.is_some() {
+            let other = if plan.is_heat_bath() { Balance::Metropolis } else { Balance::Barker };
+            rivals.push(Plan { balance: other.to_string(), ..plan.clone() });
+        }
         for (place, update) in plan.updates.iter().enumerate().filter(|own| !own.1.is_reflection) {
             let with = |effort: f64| {
                 let mut rival = plan.clone();
@@ -300,7 +322,8 @@ impl Menu {
         match plan.sampler {
             None => IDLE_EVENT_COST,
             Some(Sampler::Sweep) => {
-                self.offer_for(plan).map_or(self.costs.attempt, |own| own.attempt)
+                let ratios = self.ratios_per_redraw.filter(|_| plan.is_heat_bath()).unwrap_or(1.0);
+                self.offer_for(plan).map_or(ratios * self.costs.attempt, |own| own.attempt)
             }
             Some(Sampler::Coordinate) => 30.0 + 3.0 * self.costs.attempt,
             Some(_) => self.costs.event,

@@ -1,5 +1,8 @@
-//! Beginning again, with tempering or in a better mode.
+//! Beginning again, with tempering, with a hop between modes, or in a better mode.
 
+use skewjump_core::Stride;
+
+use super::hops;
 use super::review::Cure;
 use super::sighting::DOMINANT;
 use super::stopping::Rule;
@@ -10,7 +13,7 @@ use crate::engine::chain::worker::Worker;
 use crate::engine::measure::contrast::least_lead;
 use crate::engine::measure::evidence::Evidence;
 use crate::engine::measure::mixing::Mixing;
-use crate::engine::plan::Plan;
+use crate::engine::plan::{Learned, Plan};
 use crate::engine::schedule::Schedule;
 use crate::engine::state::{Race, RunState};
 
@@ -34,7 +37,7 @@ impl Escalation<'_> {
         (state.may_temper && self.rule.affords(work)).then_some(work)
     }
 
-    /// Tempering, if the holder's chains fall short after a round and are slow enough to need it.
+    /// Tempering or a hop, if the holder's chains fall short after a round and are slow enough to need it.
     pub fn cure_for_trap(
         &self,
         state: &RunState,
@@ -43,7 +46,9 @@ impl Escalation<'_> {
     ) -> Option<Cure> {
         let rule = self.rule;
         let is_on_trial = state.race.as_ref().is_some_and(|race| race.heat.is_some());
-        if is_on_trial || (state.current.warmup && rule.is_warm(evidence, Some(mixing))) {
+        if self.worker.profile().hops && !is_on_trial {
+            return hops::between_chains(state, evidence, mixing).map(Cure::Hop);
+        } else if is_on_trial || (state.current.warmup && rule.is_warm(evidence, Some(mixing))) {
             return None;
         }
         let Some(work) = self.tempering_work(state) else { return self.stragglers(state) };
@@ -77,6 +82,12 @@ impl Escalation<'_> {
         self.schedule.menu.tempered(state.plan(), keeps_balance)
     }
 
+    fn add_hop(&self, state: &mut RunState, hop: Vec<Stride>) {
+        let learned = &mut state.current.tuning.learned;
+        *learned = Some(Learned::with_hop(learned.as_ref(), self.schedule.menu.generators, hop));
+        state.forget_auxiliary();
+    }
+
     /// Begins warm-up again with the cure, or lets sampling go on. Returns false if the run may not, or cannot.
     pub fn apply(&self, state: &mut RunState, cure: Cure) -> Result<bool, Error> {
         let (reason, found) = match cure {
@@ -93,6 +104,18 @@ impl Escalation<'_> {
                 return Ok(true);
             }
             Cure::MoveTo(found) => ("fresh starts found better modes".to_owned(), Some(found)),
+            Cure::Hop(hop) => {
+                self.add_hop(state, hop);
+                begin_again_untempered(state);
+                return Ok(true);
+            }
+            Cure::HopTo(found, means) => {
+                let Some(hop) = hops::to_sighting(state, &found, &means) else { return Ok(false) };
+                self.add_hop(state, hop);
+                // With half of them there, the chains disagree if the hop is never taken.
+                move_to(state, (0..state.walkers.len()).step_by(2), &found);
+                return Ok(true);
+            }
             Cure::Temper(reason, found) => (reason, found),
             Cure::Outlast(reason) if self.tempering_work(state).is_some() => (reason, None),
             Cure::Outlast(_) => {
@@ -125,7 +148,12 @@ fn move_to(state: &mut RunState, chains: impl IntoIterator<Item = usize>, found:
     for chain in chains {
         state.walkers[chain].replicas = vec![Replica::at(found.clone())];
     }
-    begin_again(state, Tuning::untuned(state.plan().clone(), vec![1.0]));
+    begin_again_untempered(state);
+}
+
+fn begin_again_untempered(state: &mut RunState) {
+    let learned = state.current.tuning.learned.clone();
+    begin_again(state, Tuning { learned, ..Tuning::untuned(state.plan().clone(), vec![1.0]) });
 }
 
 fn begin_again(state: &mut RunState, tuning: Tuning) {

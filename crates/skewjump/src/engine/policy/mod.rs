@@ -3,6 +3,7 @@
 pub(super) mod escalation;
 #[cfg(test)]
 mod examples;
+mod hops;
 mod race;
 pub(super) mod review;
 pub(super) mod scouts;

@@ -121,7 +121,7 @@ fn lead(rival: &Mixing, holder: &Mixing) -> f64 {
 /// Whether two plans differ in nothing but their counted costs.
 fn is_same(a: &Plan, b: &Plan) -> bool {
     let efforts = |plan: &Plan| plan.updates.iter().map(|own| own.effort).collect::<Vec<_>>();
-    a.sampler == b.sampler && efforts(a) == efforts(b)
+    (a.sampler, &a.balance) == (b.sampler, &b.balance) && efforts(a) == efforts(b)
 }
 
 /// Begins the next trial, or gives the chains back to the holder.
@@ -137,12 +137,13 @@ fn call_next(state: &mut RunState) {
     let Some(plan) = heat.waiting.pop() else {
         return state.begin(heat.holder.warmup, heat.holder.goal, heat.holder.tuning);
     };
-    if plan.sampler != heat.holder.tuning.plan.sampler {
-        let replicas = state.walkers.iter_mut().flat_map(|walker| &mut walker.replicas);
-        replicas.for_each(|replica| replica.auxiliary = None);
-    }
-    let tuning = Tuning::untuned(plan, heat.holder.tuning.powers.clone());
+    let is_other_sampler = plan.sampler != heat.holder.tuning.plan.sampler;
+    let Tuning { powers, learned, .. } = heat.holder.tuning.clone();
+    let tuning = Tuning { learned, ..Tuning::untuned(plan, powers) };
     heat.trial_began = state.work;
     race.heat = Some(heat);
+    if is_other_sampler {
+        state.forget_auxiliary();
+    }
     state.begin(true, 0, tuning);
 }

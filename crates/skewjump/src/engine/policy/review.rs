@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use skewjump_core::Stride;
+
 use super::scouts::Findings;
 use crate::coordinates::Packed;
 use crate::engine::chain::worker::Worker;
@@ -35,6 +37,11 @@ pub(in crate::engine) enum Cure {
     Follow(Vec<usize>, Packed),
     /// Tempering, for this reason and perhaps with a state of the missed mode.
     Temper(String, Option<Packed>),
+    /// A compound generator that leads to the mode of this state. The entries that differ there come
+    /// with their means there and in the chains.
+    HopTo(Packed, Vec<(usize, [f64; 2])>),
+    /// This compound generator, which leads from one chain's mode to another's.
+    Hop(Vec<Stride>),
     /// Tempering for this reason, or else a longer run, in which a stay that was seen counts for less.
     Outlast(String),
 }
@@ -49,12 +56,9 @@ pub(in crate::engine) fn barrier(
         Support::Known => None,
         Support::Split(_) if state.plan().mixes_by_updates() => None,
         Support::Split(cause) => Some(cause.clone()),
-        Support::Unknown => {
-            let states = state.current.records.iter().flat_map(|record| &record.states.items);
-            worker.locked_variable(&states.collect::<Vec<_>>())?.map(|name| {
-                format!("every move of the variable `{name}` was forbidden, so it never changed")
-            })
-        }
+        Support::Unknown => worker.locked_variable(&state.current.kept_states())?.map(|name| {
+            format!("every move of the variable `{name}` was forbidden, so it never changed")
+        }),
     })
 }
 
@@ -80,6 +84,11 @@ pub(in crate::engine) fn conclude(
         review.doubt = Some(reason.clone());
         let cure = if sighting.dominates {
             Cure::MoveTo(state)
+        } else if profile.hops {
+            let entry = |&(index, there): &(usize, f64)| {
+                Some((index.checked_sub(profile.statistics.len())?, [there, known[index].mean]))
+            };
+            Cure::HopTo(state, sighting.gaps.iter().filter_map(entry).collect())
         } else {
             Cure::Temper(reason, Some(state))
         };

@@ -74,6 +74,8 @@ const MOST_ROUNDING: f64 = 0.01;
 pub(in crate::engine) struct Rule {
     /// In work. A limit on time counts as that many nanoseconds of it.
     pub budget: f64,
+    /// The time after which the run gives up: the user's, or that of a target whose costs are a guess.
+    pub seconds: Option<f64>,
     pub standard: Standard,
     default_budget: f64,
     /// A user who grants time gets to spend it.
@@ -86,9 +88,10 @@ pub(in crate::engine) struct Rule {
 
 impl Rule {
     pub fn new(profile: &Profile, settings: &Settings, seconds: Option<f64>) -> Self {
-        let default_budget = profile.needed_work.clamp(BUDGET, LARGEST_BUDGET)
-            * (settings.ess / DEFAULT_ESS).max(1.0);
+        let length = (settings.ess / DEFAULT_ESS).max(1.0);
+        let default_budget = profile.needed_work.clamp(BUDGET, LARGEST_BUDGET) * length;
         Self {
+            seconds: seconds.or(profile.granted_seconds.map(|own| own * length)),
             budget: seconds.map_or(default_budget, |time| time * 1e9),
             standard: Standard {
                 ess: settings.ess,

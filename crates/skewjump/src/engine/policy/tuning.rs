@@ -4,9 +4,9 @@ use skewjump_samplers::tempering::respaced_powers;
 
 use crate::engine::chain::segment::Tuning;
 use crate::engine::measure::log_z::tempering;
-use crate::engine::plan::Plan;
+use crate::engine::plan::{Learned, Plan};
 use crate::engine::schedule::{JUDGED_ROUND_TICKS, Schedule};
-use crate::engine::state::Stretch;
+use crate::engine::state::{RunState, Stretch};
 
 /// A cold rung may run this many times as long as the busiest. A longer scan would stall whenever
 /// a swap brought it a lively state.
@@ -16,6 +16,9 @@ const SETTLED_REJECTION: f64 = 0.7;
 const FAIR_ATTEMPTS: u64 = 200;
 /// An update that was cheap in warm-up, as a swap is on empty subsets, may not stay so.
 const LEAST_SHARE_OF_COST: f64 = 0.25;
+/// Learning generators may take this many times a round's work, or this much.
+const LEARNING: f64 = 2.0;
+const CHEAP: f64 = 1e6;
 
 /// What only the chains can tell at the end of a round.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +26,16 @@ pub(in crate::engine) struct Readings {
     /// The marginals and monitors of one chain.
     pub marginals: Vec<f64>,
     pub refresh_rate: Option<f64>,
+    /// Absent if the generators are to stay as they were.
+    pub learned: Option<Learned>,
+}
+
+/// The work of learning generators from the round that has ended, if that is due.
+pub(in crate::engine) fn learning_work(schedule: &Schedule, state: &RunState) -> Option<f64> {
+    let (stretch, states) = (&state.current, state.current.kept_states().len());
+    let is_on_trial = state.race.as_ref().is_some_and(|race| race.heat.is_some());
+    let work = schedule.menu.learning_work(&stretch.tuning.plan, states)?;
+    (!is_on_trial && states > 0 && work <= (LEARNING * stretch.work).max(CHEAP)).then_some(work)
 }
 
 pub(super) struct Proposal {
@@ -74,16 +87,26 @@ pub(super) fn propose(
         .iter()
         .flat_map(|ladder| &ladder.rejection_rates)
         .all(|&rate| rate < SETTLED_REJECTION);
-    let settled = even && (0.25..4.0).contains(&change);
-    let Readings { marginals: origins, refresh_rate } = readings;
-    Proposal { tuning: Tuning { plan, powers, durations, refresh_rate, origins }, sources, settled }
+    let Readings { marginals: origins, refresh_rate, learned } = readings;
+    let has_grown = learned.as_ref().is_some_and(|own| own.outgrows(old.learned.as_ref()));
+    let settled = even && (0.25..4.0).contains(&change) && !has_grown;
+    let learned =
+        learned.map(|own| own.with_hops_of(old.learned.as_ref())).or_else(|| old.learned.clone());
+    let tuning = Tuning { plan, powers, durations, refresh_rate, origins, learned };
+    Proposal { tuning, sources, settled }
 }
 
 /// The plan with the costs that were counted, and with the efforts that counts alone can decide.
 fn counted_plan(schedule: &Schedule, stretch: &Stretch, on_trial: bool) -> Plan {
     let mut plan = stretch.tuning.plan.clone();
-    let may_shift = !on_trial && stretch.ticks >= JUDGED_ROUND_TICKS && plan.sampler.is_some();
-    let sampler_moved = stretch.total().moves > 0;
+    // Without a sampler, a space's first update stands in for it.
+    let leader = match plan.sampler {
+        None if schedule.menu.updates.iter().any(|(_, is_own)| *is_own) => None,
+        None => stretch.updates.first().map(|own| own.moves),
+        Some(_) => Some(stretch.total().moves),
+    };
+    let may_shift = !on_trial && stretch.ticks >= JUDGED_ROUND_TICKS && leader.is_some();
+    let leader_moved = leader > Some(0);
     // A sampler with any rate will move once its scans are long enough.
     let has_rate = !plan.sweeps() && stretch.pace(schedule).duration(&stretch.tallies[0]).is_some();
     for (update, tally) in plan.updates.iter_mut().zip(&stretch.updates) {
@@ -92,9 +115,9 @@ fn counted_plan(schedule: &Schedule, stretch: &Stretch, on_trial: bool) -> Plan 
         update.cost = (tally.work / tally.attempts as f64).max(LEAST_SHARE_OF_COST * nominal);
         if !may_shift || update.is_reflection {
             continue;
-        } else if tally.moves > 0 && !sampler_moved && !has_rate {
+        } else if tally.moves > 0 && !leader_moved && !has_rate {
             update.favour();
-        } else if tally.moves == 0 && tally.attempts >= FAIR_ATTEMPTS && sampler_moved {
+        } else if tally.moves == 0 && tally.attempts >= FAIR_ATTEMPTS && leader_moved {
             update.spare();
         }
     }

@@ -3,8 +3,8 @@
 use super::race;
 use super::speedups::faster_plan;
 use super::stopping::Rule;
-pub(in crate::engine) use super::tuning::Readings;
 use super::tuning::propose;
+pub(in crate::engine) use super::tuning::{Readings, learning_work};
 use crate::engine::chain::segment::Tuning;
 use crate::engine::measure::evidence::Evidence;
 use crate::engine::measure::mixing::Mixing;

@@ -187,7 +187,8 @@ impl Schedule {
         // A remedy works on the whole state, and prepares for that in each segment.
         let remedy = plan.updates.iter().filter(|own| Some(&*own.name) == self.menu.remedy);
         let preparing = remedy.map(|own| 4.0 * own.cost).sum::<f64>();
-        let rebuild_cost = self.menu.costs.cursor + rates + preparing;
+        let bare = self.menu.costs.density.filter(|_| plan.sweeps() || plan.sampler.is_none());
+        let rebuild_cost = bare.unwrap_or(self.menu.costs.cursor) + rates + preparing;
         let (events_per_scan, scans, running, swapping) = if rungs == 1 {
             (whole(wanted.max(for_updates)), 1.0, 1.0, 0.0)
         } else {

@@ -9,7 +9,7 @@ use skewjump_samplers::Sampler;
 
 use self::marginals::Watched;
 use super::ising;
-use super::pairs::watched_pairs;
+use super::pairs::{likeness, watched_pairs};
 use super::spin_lanes::SpinTarget;
 use crate::chart::Figure;
 use crate::error::noting;
@@ -219,9 +219,9 @@ impl Target for NetworkTarget {
     fn marginals(&self, cursor: &mut NetworkCursor<'_>, out: &mut [f64]) {
         let (values, likenesses) = out.split_at_mut(out.len() - self.pairs.len());
         self.watched.read(cursor, values);
-        for (likeness, pair) in likenesses.iter_mut().zip(&self.pairs) {
+        for (slot, pair) in likenesses.iter_mut().zip(&self.pairs) {
             let [first, second] = self.pair(pair).map(|own| cursor.state()[own]);
-            *likeness = if first == second { 1.0 } else { -1.0 };
+            *slot = likeness(first, second);
         }
     }
 

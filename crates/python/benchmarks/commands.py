@@ -12,7 +12,7 @@ from statistics import median
 
 import skewjump
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 EXAMPLES = ROOT / "examples"
 ROUNDS = 9
 

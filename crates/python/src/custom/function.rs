@@ -1,0 +1,117 @@
+//! A user's function of one state, in Python or compiled.
+
+use numpy::PyArray1;
+use pyo3::exceptions::PyException;
+use pyo3::prelude::*;
+use pyo3::types::PyFloat;
+
+use super::compiled::Compiled;
+use crate::error::Fault;
+
+/// The nanoseconds of a call of a short function of a NumPy array.
+pub const PYTHON_COST: f64 = 5000.0;
+/// Those of a compiled one, and of each entry that it reads.
+const COMPILED_COST: (f64, f64) = (25.0, 2.0);
+
+pub struct Function {
+    /// A `Function` of the Python half, which owns any code.
+    described: Py<PyAny>,
+    callable: Py<PyAny>,
+    pub compiled: Option<Compiled>,
+    /// How many it takes after the state.
+    integers: usize,
+    fault: Fault,
+}
+
+impl Function {
+    pub fn new(described: Bound<'_, PyAny>, fault: &Fault) -> PyResult<Self> {
+        let code: Option<(usize, usize)> = described.getattr("code")?.extract()?;
+        Ok(Self {
+            callable: described.getattr("call")?.unbind(),
+            compiled: code.and_then(|(address, arguments)| Compiled::at(address, arguments)),
+            integers: described.getattr("integers")?.extract()?,
+            described: described.unbind(),
+            fault: fault.clone(),
+        })
+    }
+
+    /// In nanoseconds, if it reads this many entries.
+    pub fn cost(&self, entries: usize) -> f64 {
+        self.compiled.map_or(PYTHON_COST, |_| COMPILED_COST.0 + COMPILED_COST.1 * entries as f64)
+    }
+
+    /// It gives NaN once any function has failed.
+    #[inline(always)]
+    pub fn value(&self, state: &[i64], integers: [i64; 3]) -> f64 {
+        self.evaluate(state, integers, |error| self.fault.record(error))
+    }
+
+    /// The same, but an ordinary failure of its own is not remembered.
+    pub fn tentative_value(&self, state: &[i64], integers: [i64; 3]) -> f64 {
+        self.evaluate(state, integers, |error| {
+            if !Python::attach(|py| error.is_instance_of::<PyException>(py)) {
+                self.fault.record(error);
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn evaluate(&self, state: &[i64], integers: [i64; 3], failed: impl FnOnce(PyErr)) -> f64 {
+        let outcome = match self.compiled {
+            _ if self.fault.is_set() => return f64::NAN,
+            Some(compiled) => match compiled.call(state, integers) {
+                Ok(value) if value < f64::INFINITY => return value,
+                outcome => self.explain(state, integers, outcome),
+            },
+            None => self.interpret(state, integers),
+        };
+        outcome.unwrap_or_else(|error| {
+            failed(error);
+            f64::NAN
+        })
+    }
+
+    #[inline(never)]
+    fn interpret(&self, state: &[i64], integers @ [a, b, c]: [i64; 3]) -> PyResult<f64> {
+        Python::attach(|py| {
+            let (callable, array) = (self.callable.bind(py), PyArray1::from_slice(py, state));
+            let value = match self.integers {
+                0 => callable.call1((array,)),
+                2 => callable.call1((array, a, b)),
+                _ => callable.call1((array, a, b, c)),
+            }?;
+            match value.cast::<PyFloat>().map(|own| own.value()) {
+                Ok(number) if number < f64::INFINITY => Ok(number),
+                _ => self.ask("checked", value, state, integers),
+            }
+        })
+    }
+
+    /// The error for what compiled code returned or raised.
+    #[cold]
+    fn explain(
+        &self,
+        state: &[i64],
+        integers: [i64; 3],
+        outcome: Result<f64, Box<PyErr>>,
+    ) -> PyResult<f64> {
+        Python::attach(|py| match outcome {
+            Ok(value) => self.ask("checked", PyFloat::new(py, value).into_any(), state, integers),
+            Err(raised) => {
+                self.ask("reraise", raised.value(py).clone().into_any(), state, integers)
+            }
+        })
+    }
+
+    fn ask(
+        &self,
+        method: &str,
+        about: Bound<'_, PyAny>,
+        state: &[i64],
+        integers: [i64; 3],
+    ) -> PyResult<f64> {
+        let (py, integers) = (about.py(), &integers[..self.integers]);
+        let arguments = (about, PyArray1::from_slice(py, state), integers);
+        self.described.bind(py).call_method1(method, arguments)?.extract()
+    }
+}

@@ -1,0 +1,83 @@
+//! A few moves of a user's model, to see how often it moves, how slow it is, and whether its cursor
+//! keeps up.
+
+use std::time::Instant;
+
+use skewjump_core::groups::{Move, Space};
+use skewjump_core::{Balance, Choices, Cursor, Model, random_move, stream};
+
+/// To settle, and as many again to count.
+const SWEEPS: usize = 8;
+/// The ratios that are held to the log density: fewer on a large model, where each costs more.
+const CHECKS: (usize, usize) = (16, 256);
+const CHECKED_ENTRIES: usize = 1 << 22;
+/// Far above rounding, even in single precision.
+const TOLERANCE: f64 = 1e-4;
+const ROUNDING: f64 = 5e-7;
+
+pub(super) struct Pilot {
+    /// The share of attempts that a sweep takes once it has settled.
+    pub acceptance: f64,
+    /// By the clock, so it must not steer the run.
+    pub seconds_per_sweep: f64,
+    /// Whether the cursor makes any strides for the price of one move, as a closure's does.
+    pub goes_at_once: bool,
+    /// How the cursor differs from the model's log density, if it does.
+    pub fault: Option<String>,
+}
+
+impl Pilot {
+    /// None if the model fails, which the run itself then reports.
+    pub fn of<M: Model>(model: &M) -> Option<Self> {
+        let (space, mut rng) = (model.space(), stream(0, 0));
+        let mut cursor = model.cursor(model.start(&mut rng).ok()?).ok()?;
+        let sweep = space.shape().renewing_moves(space.generators());
+        let attempts = Some(SWEEPS * sweep).filter(|&own| own > 0)?;
+        let checks = (CHECKED_ENTRIES / sweep).clamp(CHECKS.0, CHECKS.1);
+        let (began, mut moves, mut fault) = (Instant::now(), 0, None);
+        for attempt in 0..2 * attempts {
+            let step = random_move(space, cursor.state(), &mut rng);
+            let log_ratio = Some(cursor.log_ratio(step)).filter(|own| !own.is_nan())?;
+            if fault.is_none() && attempt.is_multiple_of((2 * attempts).div_ceil(checks)) {
+                fault = wrong_ratio(model, &cursor, step, log_ratio);
+            }
+            if rng.chance(Balance::Barker.rate(log_ratio)) {
+                cursor.apply(step);
+                moves += usize::from(attempt >= attempts);
+            }
+        }
+        Some(Self {
+            acceptance: moves as f64 / attempts as f64,
+            seconds_per_sweep: began.elapsed().as_secs_f64() / (2 * SWEEPS) as f64,
+            goes_at_once: cursor.log_ratio_at_once(&[]).is_some(),
+            fault: fault.or_else(|| stale(cursor.log_density(), model.log_density(cursor.state()))),
+        })
+    }
+}
+
+fn differs(cached: f64, truth: f64, log_density: f64) -> bool {
+    let least = cached.abs().min(truth.abs());
+    (cached - truth).abs() > TOLERANCE * (1.0 + least) + ROUNDING * log_density.abs()
+}
+
+fn wrong_ratio<M: Model>(
+    model: &M,
+    cursor: &M::Cursor<'_>,
+    step: Move,
+    cached: f64,
+) -> Option<String> {
+    let (mut next, here) = (cursor.state().clone(), model.log_density(cursor.state()));
+    model.space().apply(&mut next, step);
+    let truth = model.log_density(&next) - here;
+    // A cursor may forbid a move that would hardly ever be made, or that changes nothing.
+    let matters = cached.max(truth) > TOLERANCE.powi(2).ln() && next != *cursor.state();
+    let step = if model.space().is_involutive() { Move::forward(step.generator) } else { step };
+    (matters && differs(cached, truth, here))
+        .then(|| format!("the log ratio of {step} is given as {cached}, but is {truth}"))
+}
+
+/// How a cached log density differs from the true one, if it does.
+pub(super) fn stale(cached: f64, truth: f64) -> Option<String> {
+    (!truth.is_finite() || differs(cached, truth, truth))
+        .then(|| format!("the log density is cached as {cached}, but is {truth}"))
+}

@@ -1,0 +1,99 @@
+//! The weights and compound generators that warm-up learns, as plain data.
+
+use serde::{Deserialize, Serialize};
+use skewjump_core::Stride;
+use skewjump_samplers::{Generators, Sampler};
+
+use super::{Menu, Plan};
+use crate::Error;
+
+/// Learning takes about this many densities for each generator.
+const DENSITIES: f64 = 200.0;
+/// Beyond this, it does not look for ridges.
+const MOST_RIDGES: f64 = 128.0;
+/// Reaches are noisy, so only this much growth shows that a round ran with poor ones.
+const GROWTH: f64 = 4.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::engine) struct Learned {
+    weights: Vec<f64>,
+    compounds: Vec<(Vec<Stride>, f64)>,
+    /// Compounds that lead from one mode to another. They are kept when the rest is learned afresh.
+    hops: Vec<Vec<Stride>>,
+}
+
+impl Learned {
+    pub fn new(generators: &Generators) -> Self {
+        let compounds = generators.compounds().map(|(strides, weight)| (strides.to_vec(), weight));
+        Self {
+            weights: generators.weights().to_vec(),
+            compounds: compounds.collect(),
+            hops: Vec::new(),
+        }
+    }
+
+    /// What was learned `earlier` on this many generators, with one more hop.
+    pub fn with_hop(earlier: Option<&Self>, generators: usize, hop: Vec<Stride>) -> Self {
+        let plain =
+            || Self { weights: vec![1.0; generators], compounds: Vec::new(), hops: Vec::new() };
+        let mut learned = earlier.map_or_else(plain, Self::clone);
+        learned.hops.push(hop);
+        learned
+    }
+
+    pub fn with_hops_of(self, earlier: Option<&Self>) -> Self {
+        Self { hops: earlier.map(|own| own.hops.clone()).unwrap_or_default(), ..self }
+    }
+
+    /// The longest stride of one of the space's generators.
+    pub fn reach(&self, generator: usize) -> f64 {
+        self.weights[generator]
+    }
+
+    pub fn hop_count(&self) -> usize {
+        self.hops.len()
+    }
+
+    pub fn generators(&self) -> Result<Generators, Error> {
+        let compounds = self.compounds.iter().map(|(strides, weight)| (strides, *weight));
+        let mut all = compounds.chain(self.hops.iter().map(|strides| (strides, 1.0)));
+        let add = |all: Generators, (strides, weight): (&Vec<Stride>, f64)| {
+            all.with_compound(strides.iter().copied(), weight)
+        };
+        Ok(all.try_fold(Generators::weighted(self.weights.clone())?, add)?)
+    }
+
+    /// A sampler's auxiliary values fit only while this stays the same.
+    pub fn compound_count(learned: Option<&Self>) -> usize {
+        learned.map_or(0, |own| own.compounds.len() + own.hops.len())
+    }
+
+    /// Whether some entry can now go much further than it could.
+    pub fn outgrows(&self, earlier: Option<&Self>) -> bool {
+        let before = earlier.map_or_else(|| vec![1.0; self.weights.len()], Self::extents);
+        self.extents().iter().zip(before).any(|(&now, before)| now > GROWTH * before)
+    }
+
+    fn extents(&self) -> Vec<f64> {
+        let mut extents = self.weights.clone();
+        for (strides, weight) in &self.compounds {
+            for &(generator, times) in strides {
+                extents[generator] = extents[generator].max(weight * times.abs() as f64);
+            }
+        }
+        extents
+    }
+}
+
+impl Menu {
+    /// The work of learning from this many states, if there is anything that this plan could use.
+    pub fn learning_work(&self, plan: &Plan, states: usize) -> Option<f64> {
+        let takes_them =
+            matches!(plan.sampler, Some(Sampler::ZigZag | Sampler::Coordinate | Sampler::Sweep));
+        let generators = self.generators as f64;
+        let ridges = if generators > MOST_RIDGES { 0.0 } else { generators };
+        let algebra = ridges * ridges * (states as f64 + 10.0 * ridges);
+        (self.has_strides && takes_them && !plan.tempered)
+            .then(|| DENSITIES * generators * self.costs.density() + algebra)
+    }
+}

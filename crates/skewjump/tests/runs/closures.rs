@@ -1,0 +1,160 @@
+//! A user's closure, on the space that it lives on.
+
+use skewjump::exact::Law;
+use skewjump::groups::{Categories, Counts, Integers, Residues, Space, Subsets};
+use skewjump::{
+    Coordinates, Custom, Estimate, Options, Sampler, Summary, Target, run_task, sample,
+};
+
+use crate::checkpoints::{stopped_after_every_segment, timeless};
+use crate::{Closure, closure};
+
+fn assert_near(found: &Estimate, exact: f64) {
+    assert!((found.mean - exact).abs() <= 4.5 * found.mcse, "{found:?} for {exact}");
+}
+
+fn converged(target: &impl Target, options: &Options) -> Summary {
+    let summary = sample(target, options).unwrap().summary;
+    assert!(summary.converged, "{summary}");
+    summary
+}
+
+/// Holds the entries' means, and log Z if there is one, to enumeration.
+fn assert_enumerated<S: Space<State: Coordinates>>(
+    model: Closure<S>,
+    options: &Options,
+) -> Summary {
+    let law = Law::of(&model).unwrap();
+    let summary = converged(&Custom::new(model), options);
+    for found in &summary.marginals {
+        let (place, value) = found.name.split_once('=').unwrap_or((&found.name, ""));
+        let entry = |state: &S::State| state.to_coordinates()[place.parse::<usize>().unwrap()];
+        let read = |state: &S::State| match value.parse::<i64>() {
+            Ok(value) => f64::from(entry(state) == value),
+            Err(_) => entry(state) as f64,
+        };
+        assert_near(found, law.mean(read));
+    }
+    if let Some(log_z) = summary.log_z {
+        assert!((log_z.mean - law.log_z()).abs() < 4.5 * log_z.mcse, "{log_z:?}");
+    }
+    summary
+}
+
+#[test]
+fn a_cold_ring_of_categories_is_relabelled_and_reports_every_value() {
+    let ring = closure(Categories::new([3; 8]).unwrap(), |x| {
+        (0..8).map(|site| 5.0 * f64::from(x[site] == x[(site + 1) % 8])).sum::<f64>()
+            + 0.5 * f64::from(x[0])
+    });
+    let summary = assert_enumerated(ring, &Options::new().temper(false));
+    assert_eq!((summary.marginals.len(), &*summary.marginals[5].name), (24, "1=2"));
+    assert_eq!(summary.plan.updates, ["swap", "relabel"]);
+}
+
+/// Two blocks are alike or not, and relabelling gives every value the same share in either case.
+#[test]
+fn relabelling_does_not_hide_how_two_blocks_lie() {
+    let blocks = closure(Categories::new([3; 12]).unwrap(), |x| {
+        let is_split = x.chunks(6).any(|block| block.iter().any(|&own| own != block[0]));
+        if is_split { f64::NEG_INFINITY } else { 0.0 }
+    });
+    let target = Custom::new(blocks.starting_near(vec![0; 12]));
+    let starts = [vec![0; 12], [[0; 6], [1; 6]].concat()];
+    let summary = sample(&target, &Options::new().starts(starts).temper(false).seconds(0.3));
+    assert!(summary.unwrap().summary.warnings.concat().contains(" like "));
+}
+
+#[test]
+fn the_heat_bath_crosses_forbidden_residues() {
+    let shares = [0.2, 0.2, 0.0, 0.3, 0.3, 0.0_f64];
+    let model = closure(Residues::new(1, 6).unwrap(), move |x| shares[x[0] as usize].ln());
+    assert_enumerated(model.starting_near(vec![0]), &Options::new().temper(false));
+}
+
+#[test]
+fn subsets_and_counts_need_no_more_than_a_closure() {
+    for temper in [false, true] {
+        let design = closure(Subsets::new(10, 3).unwrap(), |x| {
+            let members = (0..10).filter(|&item| x[item]).map(|item| item as f64);
+            members.sum::<f64>().sin() + f64::from(x[0])
+        });
+        let table = closure(Counts::new(4, 25).unwrap(), |x| {
+            -0.05 * (f64::from(x[0]) - 2.0 * f64::from(x[3])).powi(2) + 0.2 * f64::from(x[1])
+        });
+        assert_eq!(
+            assert_enumerated(design, &Options::new().temper(temper)).plan.updates,
+            ["swap"]
+        );
+        assert_enumerated(table, &Options::new().temper(temper));
+    }
+}
+
+#[test]
+fn a_table_with_fixed_margins_moves_by_rectangles() {
+    let table = closure(Counts::new(6, 14).unwrap(), |x| {
+        let log_factorial = |&count: &u32| (1..=count).map(|own| f64::from(own).ln()).sum::<f64>();
+        match (x[0] + x[1] + x[2], x[0] + x[3], x[1] + x[4]) {
+            (6, 5, 4) => -x.iter().map(log_factorial).sum::<f64>(),
+            _ => f64::NEG_INFINITY,
+        }
+    });
+    let summary =
+        converged(&Custom::new(table.starting_near(vec![1, 2, 3, 4, 2, 2])), &Options::new());
+    for (found, (row, column)) in
+        summary.marginals.iter().zip([(6.0, 5.0), (6.0, 4.0), (6.0, 5.0), (8.0, 5.0)])
+    {
+        assert_near(found, row * column / 14.0);
+    }
+}
+
+#[test]
+fn no_pass_over_all_pairs_of_a_vast_space_is_made() {
+    let (folder, items) = (tempfile::tempdir().unwrap(), 30_000);
+    // One item is all but sure to be in, and the other is any.
+    let model = closure(Subsets::new(items, 2).unwrap(), |x| 30.0 * f64::from(x[0]));
+    let options = Options::new().seconds(0.2).checkpoint(folder.path().join("run"));
+    let summary =
+        sample(&Custom::new(model).statistic("constant", |_| 1.0), &options).unwrap().summary;
+    assert!(summary.sampler == "none" && summary.moves > 0, "{summary}");
+}
+
+/// A ridge of width 100 and correlation 0.9999, and a third entry of width 1,000.
+fn awkward() -> Custom<'static, Closure<Integers>> {
+    let model = closure(Integers::new(3), |z| {
+        let [x, y, wide] = [z[0] - 500, z[1] + 300, z[2]].map(|own| own as f64 / 100.0);
+        -0.5 * ((x * x - 1.9998 * x * y + y * y) / (1.0 - 0.9999 * 0.9999) + wide * wide / 100.0)
+    });
+    Custom::new(model).statistic("square", |z| ((z[0] - 500) as f64 / 100.0).powi(2))
+}
+
+#[test]
+fn warm_up_learns_generators_for_each_sampler_that_takes_them() {
+    for sampler in [None, Some(Sampler::ZigZag), Some(Sampler::Coordinate)] {
+        let summary =
+            converged(&awkward(), &sampler.into_iter().fold(Options::new(), Options::sampler));
+        // Single steps would cross the ridge 5,000 times for each sample along it.
+        let per_sample = summary.events as f64 / summary.statistics[0].ess.unwrap();
+        assert!(per_sample < 3000.0 && summary.statistics[1].ess > Some(1000.0), "{summary}");
+        assert_near(&summary.statistics[0], 1.0);
+        assert_near(&summary.statistics[1], -1.5);
+        summary
+            .marginals
+            .iter()
+            .zip([500.0, -300.0, 0.0])
+            .for_each(|(own, mean)| assert_near(own, mean));
+    }
+}
+
+#[test]
+fn learned_generators_survive_stops_threads_and_executors() {
+    for options in [Options::new(), Options::new().sampler(Sampler::ZigZag).ess(100.0)] {
+        let whole = timeless(sample(&awkward(), &options.clone().threads(1)).unwrap());
+        assert_eq!(stopped_after_every_segment(&awkward(), options.clone().threads(3)), whole);
+        let (target, profile) = (awkward(), awkward().profile());
+        let remote = options.run_remotely(move |tasks| {
+            tasks.iter().map(|task| run_task(&target, &profile, task)).collect()
+        });
+        assert_eq!(timeless(sample(&awkward(), &remote).unwrap()), whole);
+    }
+}
