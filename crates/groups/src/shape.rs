@@ -38,6 +38,15 @@ impl Shape<'_> {
         matches!(self, Self::Subsets(_) | Self::Counts(_))
     }
 
+    /// In such a space, the generator of two entries.
+    pub fn generator_of_pair(self, first: usize, second: usize) -> Option<usize> {
+        match self {
+            Self::Subsets(space) => space.generator(first, second),
+            Self::Counts(space) => space.generator(first, second),
+            _ => None,
+        }
+    }
+
     /// About the moves that renew a state, in a space with this many generators.
     pub fn renewing_moves(self, generators: usize) -> usize {
         generators.min(match self {

@@ -4,10 +4,10 @@ Build in release mode first: `pip install . numba`. Every side has one thread un
 otherwise. Compiling is not charged; skewjump's warm-up, checks and summary are.
 """
 
-import sys
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from statistics import geometric_mean
 from typing import Any
 
@@ -26,7 +26,7 @@ NEIGHBOURS = np.stack([np.roll(SITES, s, axis).ravel() for s in (-1, 1) for axis
 RIGHT, BELOW = NEIGHBOURS[:, 0].copy(), NEIGHBOURS[:, 1].copy()
 SPACE = skewjump.Categories([COLOURS] * SIDE**2)
 SEEDS = 5
-SWEEPS = 200_000
+SWEEPS = 100_000
 
 
 @njit()
@@ -103,32 +103,31 @@ whole = partial(skewjump.sample, SPACE, compiled)
 SIDES: dict[str, Callable[[int], tuple[skewjump.Estimate, float]]] = {
     "Numba Gibbs": partial(by_hand, tabulated=False),
     "Numba Gibbs with a table": partial(by_hand, tabulated=True),
-    "Network": partial(ours, partial(skewjump.network, network()), ess=50_000),
-    "compiled, with a local ratio": partial(ours, whole, log_ratio=local, ess=50_000),
-    "the same on all threads": partial(ours, whole, log_ratio=local, ess=50_000, threads=None),
-    "compiled": partial(ours, whole, ess=5_000),
+    "Network": partial(ours, partial(skewjump.network, network()), ess=20_000),
+    "compiled, with a local ratio": partial(ours, whole, log_ratio=local, ess=20_000),
+    "the same on all threads": partial(ours, whole, log_ratio=local, ess=20_000, threads=None),
+    "compiled": partial(ours, whole, ess=3_000),
     "vectorized NumPy": partial(ours, partial(skewjump.sample, SPACE, plain), vectorized=True),
     "plain NumPy": partial(ours, partial(skewjump.sample, SPACE, plain)),
 }
 
 
-def compare(names: list[str]) -> None:
+def compare() -> None:
     gibbs(np.random.default_rng(0), 1, False)
     whole(log_ratio=local, ess=100)
+    speeds: dict[str, list[float]] = {name: [] for name in SIDES}
+    reference = by_hand(0, tabulated=True)[0]
     # The sides take turns, so that a change in the machine's speed reaches them all.
-    rounds = [{name: SIDES[name](seed) for name in names} for seed in range(1, SEEDS + 1)]
-    reference = rounds[0][names[0]][0]
-    for name in names:
-        speeds = [(each[name][0].ess or 0.0) / each[name][1] for each in rounds]
-        first = [(each[names[0]][0].ess or 0.0) / each[names[0]][1] for each in rounds]
-        ratios = np.divide(speeds, first)
-        for found, _ in (each[name] for each in rounds):
+    for seed, (name, side) in product(range(1, SEEDS + 1), SIDES.items()):
+        if seed == 1 or "NumPy" not in name:
+            found, seconds = side(seed)
             if abs(found.mean - reference.mean) > 4.5 * np.hypot(found.mcse, reference.mcse):
-                raise RuntimeError(f"{name} gives {found}, but {names[0]} gives {reference}")
-        spread = f"{ratios.min():.3g} to {ratios.max():.3g}"
-        print(
-            f"{name}: {geometric_mean(speeds):.0f} ESS/s, {geometric_mean(ratios):.3g} x ({spread})"
-        )
+                raise RuntimeError(f"{name} gives {found}, but Gibbs gives {reference}")
+            speeds[name].append((found.ess or 0.0) / seconds)
+    for name, own in speeds.items():
+        ratios = np.divide(own, speeds["Numba Gibbs"][: len(own)])
+        spread = f"{geometric_mean(ratios):.3g} x ({ratios.min():.3g} to {ratios.max():.3g})"
+        print(f"{name}: {geometric_mean(own):.0f} ESS/s, {spread}")
 
 
 def overhead() -> None:
@@ -146,5 +145,5 @@ def overhead() -> None:
 
 
 if __name__ == "__main__":
-    compare([name for name in SIDES if "NumPy" not in name or "--quick" not in sys.argv])
+    compare()
     overhead()

@@ -138,7 +138,7 @@ def test_an_exception_in_compiled_code_arrives_with_its_state(threads):
         (TypeError, "one real number", {"log_density": njit(lambda x: x)}),
         (TypeError, "cannot compile log_density", {"log_density": njit(lambda x, y: 0.0)}),
         (TypeError, "cannot compile log_density", {"log_density": njit(lambda x: x.no_such)}),
-        (TypeError, "is compiled for", {"log_density": njit("f8(f8[:])")(lambda x: x[0])}),
+        (TypeError, "only the signatures", {"log_density": njit("f8(f8[:])")(lambda x: x[0])}),
         (TypeError, "has the signature", {"log_density": cfunc("f8(f8)")(lambda x: x)}),
         (TypeError, "log_ratio has the signature", {"log_ratio": ring_in_c}),
         (TypeError, "restype c_int", {"log_density": ctypes.CFUNCTYPE(ctypes.c_int)(lambda: 0)}),
@@ -148,6 +148,18 @@ def test_an_exception_in_compiled_code_arrives_with_its_state(threads):
 def test_bad_compiled_functions_raise_with_their_cause(kind, words, keywords):
     with pytest.raises(kind, match=words):
         sample(**{"log_density": ring} | keywords)
+
+
+def test_a_jitted_function_may_have_defaults():
+    weights = np.arange(5.0)
+    forms = [
+        lambda x, beta=1.0: beta * ring(x),
+        lambda x, unused=None: ring(x),
+        lambda x, weights=weights: weights[1] * ring(x),
+        lambda x, *rest: ring(x),
+    ]
+    for form in forms:
+        assert exact.law(SPACE, njit(form)).log_z == exact.law(SPACE, ring).log_z
 
 
 def test_a_function_in_object_mode_is_called_from_python():

@@ -87,7 +87,7 @@ def test_a_ratio_that_is_wrong_only_in_rare_states_leaves_its_mark():
 
     with pytest.warns(skewjump.SamplingWarning, match="is cached as"):
         run = skewjump.sample(
-            skewjump.Bits(12), lambda x: -0.5 * x.sum(), log_ratio=log_ratio, seconds=1
+            skewjump.Bits(12), lambda x: -0.5 * x.sum(), log_ratio=log_ratio, ess=20_000, seconds=2
         )
     assert not run.converged
 
@@ -222,7 +222,8 @@ def test_two_far_modes_on_the_integers_get_their_weights():
     def modes(z):
         return np.logaddexp(-((z[0] - 20) ** 2) / 18, -((z[0] - 60) ** 2) / 18)
 
-    run = skewjump.sample(skewjump.Integers(1), modes)
+    with pytest.warns(skewjump.SamplingWarning, match="joined by hops"):
+        run = skewjump.sample(skewjump.Integers(1), modes)
     assert run.converged
     assert_near(run.marginals[0], 40)
     with pytest.warns(skewjump.SamplingWarning, match="another mode"):

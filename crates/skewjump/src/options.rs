@@ -1,7 +1,7 @@
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::{Deserialize, Serialize};
 use skewjump_core::{Balance, Error};
@@ -149,6 +149,10 @@ impl Options {
     /// Ends the run soon after this turns true, with its results so far marked as interrupted.
     pub fn stop_signal(self, signal: Arc<AtomicBool>) -> Self {
         Self { stop_signal: Some(signal), ..self }
+    }
+
+    pub(crate) fn is_signalled(&self) -> bool {
+        self.stop_signal.as_ref().is_some_and(|signal| signal.load(Ordering::Relaxed))
     }
 
     /// Calls this on the caller's thread, a few times a second.

@@ -1,6 +1,7 @@
 """The machine code behind a Numba or ctypes function. Numba is used only if the user has."""
 
 import ctypes
+import inspect
 import sys
 import threading
 from _ctypes import CFuncPtr
@@ -106,12 +107,19 @@ def returns_number(name: str, function: Any, integers: int) -> bool:
     numba = sys.modules["numba"]
     arguments = (numba.types.int64[::1], *[numba.types.int64] * integers)
     try:
-        template, *_ = function.get_call_template(arguments, {})
-        found = template(function.typingctx).apply(arguments, {})
-    except (numba.core.errors.NumbaError, TypeError) as cause:
+        template, _, folded, keywords = function.get_call_template(arguments, {})
+        found = template(function.typingctx).apply(folded, keywords)
+        if found is None:
+            raise TypeError(f"it has only the signatures {function.signatures}")
+        if folded != arguments:
+            entry_point(function, integers)
+    except Exception as cause:
+        # Numba can fill in more kinds of default from Python than from compiled code.
+        signature = inspect.signature(function.py_func)
+        with suppress(TypeError):
+            if len(signature.bind(*arguments).arguments) < len(signature.parameters):
+                return False
         raise TypeError(f"Numba cannot compile {name} for {arguments}: {cause}") from None
-    if found is None:
-        raise TypeError(f"{name} is compiled for {function.signatures}, expected {arguments}")
     kinds = numba.types.Float | numba.types.Integer | numba.types.Boolean
     return isinstance(found.return_type, kinds)
 

@@ -38,10 +38,10 @@ fn take_exception() -> Option<PyErr> {
 /// none and then perhaps no length.
 #[derive(Clone, Copy)]
 pub enum Compiled {
-    OfPointer(OfPointer),
-    OfState(OfState),
-    OfTwo(OfTwo),
-    OfThree(OfThree),
+    Pointer(OfPointer),
+    State(OfState),
+    Two(OfTwo),
+    Three(OfThree),
 }
 
 impl Compiled {
@@ -52,10 +52,10 @@ impl Compiled {
         // `Function` that holds the address keeps the code's owner alive.
         (!address.is_null()).then(|| unsafe {
             match arguments {
-                1 => Self::OfPointer(transmute::<*const (), OfPointer>(address)),
-                2 => Self::OfState(transmute::<*const (), OfState>(address)),
-                4 => Self::OfTwo(transmute::<*const (), OfTwo>(address)),
-                _ => Self::OfThree(transmute::<*const (), OfThree>(address)),
+                1 => Self::Pointer(transmute::<*const (), OfPointer>(address)),
+                2 => Self::State(transmute::<*const (), OfState>(address)),
+                4 => Self::Two(transmute::<*const (), OfTwo>(address)),
+                _ => Self::Three(transmute::<*const (), OfThree>(address)),
             }
         })
     }
@@ -66,10 +66,10 @@ impl Compiled {
     pub fn call(self, state: &[i64], [a, b, c]: [i64; 3]) -> Result<f64, Box<PyErr>> {
         let length = state.len() as i64;
         let value = match self {
-            Self::OfPointer(function) => on_a_copy(state, |copy| function(copy)),
-            Self::OfState(function) => on_a_copy(state, |copy| function(copy, length)),
-            Self::OfTwo(function) => function(state.as_ptr(), length, a, b),
-            Self::OfThree(function) => function(state.as_ptr(), length, a, b, c),
+            Self::Pointer(function) => on_a_copy(state, |copy| function(copy)),
+            Self::State(function) => on_a_copy(state, |copy| function(copy, length)),
+            Self::Two(function) => function(state.as_ptr(), length, a, b),
+            Self::Three(function) => function(state.as_ptr(), length, a, b, c),
         };
         match WAITING.load(Ordering::Relaxed) {
             0 => Ok(value),
@@ -81,9 +81,9 @@ impl Compiled {
     pub fn writes(self, state: &[i64], [a, b, c]: [i64; 3]) -> bool {
         let (mut copy, length) = (state.to_vec(), state.len() as i64);
         match self {
-            Self::OfPointer(_) | Self::OfState(_) => 0.0,
-            Self::OfTwo(function) => function(copy.as_mut_ptr(), length, a, b),
-            Self::OfThree(function) => function(copy.as_mut_ptr(), length, a, b, c),
+            Self::Pointer(_) | Self::State(_) => 0.0,
+            Self::Two(function) => function(copy.as_mut_ptr(), length, a, b),
+            Self::Three(function) => function(copy.as_mut_ptr(), length, a, b, c),
         };
         take_exception().is_none() && copy != state
     }

@@ -3,11 +3,13 @@ use std::fmt::Debug;
 use std::hash::Hash;
 
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Cursor, Error, Model, State, stream};
+use skewjump_core::{Choices, Cursor, Error, Model, State, stream};
 
 use super::branches::Branches;
+use crate::updates::Proposal;
 
 const MOST_STATES: usize = 2_000_000;
+const TRIED_OFFERS: usize = 2000;
 
 /// A small model's distribution, by enumeration.
 #[derive(Clone, Debug)]
@@ -23,7 +25,8 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
     /// Enumerates the allowed states, of which there may be 2,000,000.
     ///
     /// A space of known size within that limit is searched whole. In any other, the states are
-    /// those joined to a start by allowed moves and by the model's own updates.
+    /// those joined to a start by allowed moves and by the model's own updates. It is an error if
+    /// the space's updates are seen to lead further.
     pub fn of<M: Model<Space: Space<State = S>>>(model: &M) -> Result<Self, Error> {
         Self::around(model, &model.start(&mut stream(0, 0))?)
     }
@@ -65,6 +68,12 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
                 log_densities.push(log_density);
             }
         }
+        if !whole && let Some(missed) = beyond(model, &states, &seen) {
+            return Err(Error::invalid(format!(
+                "no single moves lead to the allowed state {missed:?}, and the space is too large \
+                 to search whole: check a smaller instance"
+            )));
+        }
         let peak = log_densities.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         let sum: f64 = log_densities.iter().map(|value| (value - peak).exp()).sum();
         Ok(Self {
@@ -104,6 +113,20 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
     pub(super) fn log_density(&self, state: &S) -> f64 {
         self.index(state).map_or(f64::NEG_INFINITY, |index| self.log_densities[index])
     }
+}
+
+/// An allowed state that was not seen, if a few of the space's own offers find one.
+fn beyond<M: Model>(model: &M, states: &[State<M>], seen: &HashSet<State<M>>) -> Option<State<M>> {
+    let (space, mut rng, mut strides) = (model.space(), stream(0, 0), Vec::new());
+    Proposal::all_of(space, !model.uses_space_updates()).into_iter().find_map(|mut proposal| {
+        (0..TRIED_OFFERS).find_map(|_| {
+            let mut state = states[rng.uniform(states.len())].clone();
+            proposal.begin(space, &state);
+            proposal.draw(&|place| M::Space::entry(&state, place), &mut rng, &mut strides);
+            strides.drain(..).for_each(|(own, times)| space.apply_times(&mut state, own, times));
+            (!seen.contains(&state) && model.log_density(&state).is_finite()).then_some(state)
+        })
+    })
 }
 
 /// The states that one of the model's own updates can lead to.

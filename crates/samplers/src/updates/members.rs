@@ -3,7 +3,7 @@
 use skewjump_core::Choices;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Members {
+pub(crate) struct Members {
     /// The members, and then the others.
     items: Vec<usize>,
     members: usize,

@@ -12,7 +12,7 @@ use skewjump_core::{
 };
 
 use self::offer::offer;
-use self::proposal::Proposal;
+pub(crate) use self::proposal::Proposal;
 
 /// In nanoseconds, where a space has nothing to offer.
 const COST_OF_NO_OFFER: f64 = 15.0;

@@ -6,7 +6,7 @@ use skewjump_core::{Choices, Stride, UpdateKind};
 use super::members::Members;
 
 #[derive(Clone, Debug)]
-pub(super) enum Proposal {
+pub(crate) enum Proposal {
     /// Of a bit that is on for one that is off, or of a member of a subset for a non-member.
     SwapMembers(Members, Option<Subsets>),
     /// Of two entries' values.
@@ -21,7 +21,7 @@ pub(super) enum Proposal {
 
 /// Entries with a few values each.
 #[derive(Clone, Debug)]
-pub(super) enum Values {
+pub(crate) enum Values {
     Categories(Categories),
     Residues(Residues),
 }

@@ -1,6 +1,5 @@
 //! Executes the rounds of a run. Every decision is `policy`'s.
 
-use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use super::chain::remote::Remote;
@@ -176,10 +175,10 @@ impl<'a> Driver<'a> {
         }
         let baseline =
             Baseline::new(&evidence, worker.profile(), &stretch.records, &stretch.tuning.origins);
-        let stop = &|| self.is_signalled();
+        let stop = &|| self.options.is_signalled();
         let findings = Scouts { worker: *worker, schedule, state, baseline: &baseline, stop }
             .explore(self.settings.seed);
-        if self.is_signalled() {
+        if self.options.is_signalled() {
             return Ok(Some(Ending::Interrupted));
         }
         let (work, known, barrier) =
@@ -301,10 +300,6 @@ impl<'a> Driver<'a> {
         Ok(None)
     }
 
-    fn is_signalled(&self) -> bool {
-        self.options.stop_signal.as_ref().is_some_and(|signal| signal.load(Ordering::Relaxed))
-    }
-
     fn time_spent(&self) -> f64 {
         self.rule.seconds.map_or(0.0, |limit| self.began.elapsed().as_secs_f64() / limit)
     }
@@ -312,7 +307,7 @@ impl<'a> Driver<'a> {
     /// Why to stop now, if there is a reason and something to report.
     fn stop_reason(&self) -> Option<Ending> {
         self.state.reportable()?;
-        if self.is_signalled() {
+        if self.options.is_signalled() {
             Some(Ending::Interrupted)
         } else {
             (self.time_spent() >= 1.0).then_some(Ending::OutOfTime)

@@ -1,6 +1,5 @@
 //! A run of a target that can be summed: exact answers and independent draws, with no warm-up.
 
-use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use serde_json::Map;
@@ -140,14 +139,12 @@ fn draw<T: Target>(
         }
     };
     let stride = count.div_ceil(most_states(profile, settings, state_bytes));
-    let is_signalled =
-        || options.stop_signal.as_ref().is_some_and(|own| own.load(Ordering::Relaxed));
     let (draw_state, width) = (&solved.draw, profile.statistics.len());
     let chain = |chain: usize| {
         let (mut rng, mut values, mut states) =
             (stream(settings.seed, chain as u64), Vec::new(), Vec::new());
-        for number in
-            (1..=count).take_while(|&own| own <= FEWEST_DRAWS.max(stride) || !is_signalled())
+        for number in (1..=count)
+            .take_while(|&own| own <= FEWEST_DRAWS.max(stride) || !options.is_signalled())
         {
             let state = draw_state(&mut rng);
             states

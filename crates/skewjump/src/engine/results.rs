@@ -61,6 +61,9 @@ pub(super) fn conclude(
     warnings.extend(
         why_tempered.map(|reason| format!("tempering was turned on, since without it {reason}")),
     );
+    if stretch.tuning.learned.as_ref().is_some_and(|own| own.hop_count() > 0) {
+        warnings.push("separate modes were found and joined by hops; there may be others that no start reached".to_owned());
+    }
     if complaints.is_empty() && ending == Ending::OutOfTime {
         warnings
             .push("the time ran out before the run was as thorough as it aims to be".to_owned());

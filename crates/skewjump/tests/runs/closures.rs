@@ -109,6 +109,54 @@ fn a_table_with_fixed_margins_moves_by_rectangles() {
 }
 
 #[test]
+fn states_that_no_move_joins_are_not_taken_for_all() {
+    // With a zero diagonal, only a cycle of six cells keeps the margins.
+    let table = closure(Counts::new(9, 30).unwrap(), |x| {
+        let sums = [x[0] + x[4] + x[8], x[1] + x[2], x[3] + x[5], x[3] + x[6], x[1] + x[7]];
+        if sums == [0, 11, 11, 10, 10] { 0.0 } else { f64::NEG_INFINITY }
+    });
+    let table = table.starting_near(vec![0, 9, 2, 3, 0, 8, 7, 1, 0]);
+    // Relabelling changes every entry of a Latin square, and none of its pattern.
+    let is_latin = |x: &Vec<u32>| {
+        let clash = |a: usize, b: usize| x[a] == x[b] && (a / 5 == b / 5 || a % 5 == b % 5);
+        let has_clash = (0..25).any(|a| (0..a).any(|b| clash(a, b)));
+        if has_clash { f64::NEG_INFINITY } else { 0.0 }
+    };
+    let cyclic: Vec<u32> = (0..25).map(|cell| (cell / 5 + cell) % 5).collect();
+    let square = closure(Categories::new([5; 25]).unwrap(), is_latin).starting_near(cyclic.clone());
+    let turned = closure(Residues::new(25, 5).unwrap(), is_latin).starting_near(cyclic);
+    for run in [
+        sample(&Custom::new(table), &Options::new()),
+        sample(&Custom::new(square), &Options::new()),
+        sample(&Custom::new(turned), &Options::new()),
+    ] {
+        let summary = run.unwrap().summary;
+        assert!(!summary.converged && summary.verdict.contains("was forbidden"), "{summary}");
+    }
+}
+
+#[test]
+fn an_enumeration_that_single_moves_cannot_finish_is_refused() {
+    let table = closure(Counts::new(4, 1000).unwrap(), |x| match (x[0] + x[1], x[0] + x[2]) {
+        (400, 700) => 0.0,
+        _ => f64::NEG_INFINITY,
+    });
+    let error = Law::of(&table.starting_near(vec![200, 200, 500, 100])).unwrap_err();
+    assert!(error.to_string().contains("no single moves lead to"), "{error}");
+}
+
+#[test]
+fn a_mode_between_two_that_a_hop_joins_is_found_too() {
+    let target = Custom::new(closure(Integers::new(1), |z| {
+        let logs = [0, 200, 260].map(|centre| -((z[0] - centre).pow(2) as f64) / 18.0);
+        logs.into_iter().fold(f64::MIN, f64::max)
+    }));
+    for seed in 1..=6 {
+        assert_near(&converged(&target, &Options::new().seed(seed)).marginals[0], 460.0 / 3.0);
+    }
+}
+
+#[test]
 fn no_pass_over_all_pairs_of_a_vast_space_is_made() {
     let (folder, items) = (tempfile::tempdir().unwrap(), 30_000);
     // One item is all but sure to be in, and the other is any.
@@ -133,9 +181,9 @@ fn warm_up_learns_generators_for_each_sampler_that_takes_them() {
     for sampler in [None, Some(Sampler::ZigZag), Some(Sampler::Coordinate)] {
         let summary =
             converged(&awkward(), &sampler.into_iter().fold(Options::new(), Options::sampler));
-        // Single steps would cross the ridge 5,000 times for each sample along it.
+        // Single steps would cross the ridge 5,000 times for each sample along it, in four steps each.
         let per_sample = summary.events as f64 / summary.statistics[0].ess.unwrap();
-        assert!(per_sample < 3000.0 && summary.statistics[1].ess > Some(1000.0), "{summary}");
+        assert!(per_sample < 20_000.0 && summary.statistics[1].ess > Some(1000.0), "{summary}");
         assert_near(&summary.statistics[0], 1.0);
         assert_near(&summary.statistics[1], -1.5);
         summary

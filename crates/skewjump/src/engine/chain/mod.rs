@@ -2,6 +2,7 @@
 
 mod banked;
 mod ladders;
+mod locks;
 mod path;
 pub(super) mod remote;
 mod running;

@@ -16,8 +16,6 @@ const TRIED_UPDATES: usize = 24;
 const TRYING_POWER: f64 = 0.1;
 const DISTANT_STATES: u32 = 8;
 const SAMPLED_MOVES: usize = 512;
-/// Finding which variables a move changes takes a pass over the state.
-const MOST_COMPARISONS: usize = 1 << 27;
 
 /// Every move from the cursor's state in these directions, with its log ratio. Of a vast space it is
 /// a sample.
@@ -43,7 +41,10 @@ pub(super) fn moves<S: Space>(
 }
 
 /// The moves that change the state, and are allowed.
-fn open_moves<S: Space>(space: &S, cursor: &mut impl Cursor<State = S::State>) -> Vec<(Move, f64)> {
+pub(super) fn open_moves<S: Space>(
+    space: &S,
+    cursor: &mut impl Cursor<State = S::State>,
+) -> Vec<(Move, f64)> {
     let mut moves =
         moves(space, cursor, &[false, true][..if space.is_involutive() { 1 } else { 2 }]);
     moves.retain(|(step, ratio)| {
@@ -109,50 +110,4 @@ fn updated<C: Cursor>(model: &impl Model, cursor: &C) -> impl Iterator<Item = (C
         let log_ratio = next.log_density() - cursor.log_density();
         (has_moved && log_ratio.is_finite()).then(|| (next, log_ratio.min(0.0).exp()))
     })
-}
-
-/// One of the `constant` variables that some move would change, and no allowed move from any of
-/// these states does.
-pub(super) fn locked_variable<T: Target>(
-    target: &T,
-    states: Vec<TargetState<T>>,
-    constant: &[usize],
-) -> Result<Option<usize>, Error> {
-    let space = target.model().space();
-    // There, which variables a generator changes depends on the state.
-    if space.shape().is_paired() {
-        return Ok(None);
-    }
-    let mut allowed = vec![false; space.generators()];
-    for state in &states {
-        let moves = open_moves(space, &mut target.model().cursor(state.clone())?);
-        moves.into_iter().for_each(|(step, _)| allowed[step.generator] = true);
-        if !allowed.contains(&false) {
-            return Ok(None);
-        }
-    }
-    let (mut state, before) = (states[0].clone(), target.encode(&states[0]));
-    let mut changed_by = |generator: usize| {
-        space.apply(&mut state, Move::forward(generator));
-        let after = target.encode(&state);
-        space.apply(&mut state, Move::backward(generator));
-        constant
-            .iter()
-            .copied()
-            .filter(|&place| after.get(place) != before.get(place))
-            .collect::<Vec<_>>()
-    };
-    let affordable = MOST_COMPARISONS / before.len().max(1);
-    let with = |wanted: bool| {
-        (0..allowed.len())
-            .filter(|&own| allowed[own] == wanted)
-            .take(affordable)
-            .collect::<Vec<_>>()
-    };
-    let mut locked = vec![false; before.len()];
-    with(false).into_iter().flat_map(&mut changed_by).for_each(|place| locked[place] = true);
-    if locked.contains(&true) {
-        with(true).into_iter().flat_map(&mut changed_by).for_each(|place| locked[place] = false);
-    }
-    Ok(locked.iter().position(|&is_locked| is_locked))
 }

@@ -7,8 +7,8 @@ use skewjump_samplers::{Generators, Updater};
 use super::banked::Banked;
 use super::running::Running;
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Tuning, Walker};
-use super::support;
 use super::worker::{Stop, Worker};
+use super::{locks, support};
 use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
 use crate::engine::plan::{Learned, Menu, Plan};
@@ -21,8 +21,6 @@ use crate::{Best, Error, Options, Profile, Target, TargetState};
 const LADDER_STREAM: u64 = u64::MAX - 1;
 /// For an allowed start from the reference.
 const MOST_DRAWS: usize = 1000;
-/// The states at which all moves are examined.
-const EXAMINED_STATES: usize = 64;
 
 pub(in crate::engine) struct TargetWorker<'a, T: Target> {
     target: &'a T,
@@ -163,18 +161,7 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     }
 
     fn locked_variable(&self, states: &[&Packed]) -> Result<Option<String>, Error> {
-        let first = states[0].unpack();
-        let mut constant: Vec<usize> = (0..first.len()).collect();
-        for state in states {
-            let state = state.unpack();
-            constant.retain(|&place| state.get(place) == first.get(place));
-            if constant.is_empty() {
-                return Ok(None);
-            }
-        }
-        let few = states.iter().step_by(states.len().div_ceil(EXAMINED_STATES));
-        let few = few.map(|state| self.unpack(state)).collect::<Result<_, _>>()?;
-        let locked = support::locked_variable(self.target, few, &constant)?;
+        let locked = locks::locked_variable(self.target, states)?;
         let name =
             |place: usize| self.target.variables().get(place).cloned().unwrap_or(place.to_string());
         Ok(locked.map(name))

@@ -32,7 +32,7 @@ pub(in crate::engine) trait Worker: Sync {
     ) -> Result<(Vec<Replica>, StreamPosition), Error>;
     fn forget_failure(&self);
     fn steps(&self, state: &Packed) -> Result<Vec<Step>, Error>;
-    /// The name of a variable that has one value in all these states, and whose moves they forbid.
+    /// The name of a variable that has one value in all these states, but for relabelling, and whose moves they forbid.
     fn locked_variable(&self, states: &[&Packed]) -> Result<Option<String>, Error>;
     fn advance(&self, walker: &Walker, segment: &Segment, stop: Stop) -> Result<Piece, Error>;
     fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error>;

@@ -1,5 +1,7 @@
 //! The weights and compound generators that warm-up learns, as plain data.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 use skewjump_core::Stride;
 use skewjump_samplers::{Generators, Sampler};
@@ -50,6 +52,11 @@ impl Learned {
         self.weights[generator]
     }
 
+    /// The entries that some hop changes.
+    pub fn hopping(&self) -> Vec<usize> {
+        BTreeSet::from_iter(self.hops.iter().flatten().map(|stride| stride.0)).into_iter().collect()
+    }
+
     pub fn hop_count(&self) -> usize {
         self.hops.len()
     }
@@ -74,7 +81,8 @@ impl Learned {
         self.extents().iter().zip(before).any(|(&now, before)| now > GROWTH * before)
     }
 
-    fn extents(&self) -> Vec<f64> {
+    /// How far one stride can take each entry, within a mode.
+    pub fn extents(&self) -> Vec<f64> {
         let mut extents = self.weights.clone();
         for (strides, weight) in &self.compounds {
             for &(generator, times) in strides {

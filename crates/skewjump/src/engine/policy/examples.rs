@@ -158,7 +158,7 @@ fn a_rare_indicator_among_many_is_no_mode() {
 fn a_region_counts_by_the_mass_that_it_could_move() {
     let known = [Known { mean: 0.0, sd: 0.01, error: 1e-3, unit: Some(1.0) }];
     let sight = |mean: f64, rise: f64, entropy: f64, widening| {
-        compare(&known, &[mean], widening, || Mass {
+        compare(&known, (&[mean], &[]), widening, || Mass {
             rise,
             error: 0.1,
             entropy,

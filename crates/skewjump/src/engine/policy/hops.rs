@@ -27,9 +27,8 @@ pub(super) fn to_sighting(
     let (mut there, mut here) = (entries(found), position(state, 0));
     if is_first(state) {
         here.clone_from(&there);
-        means.iter().for_each(|&(place, [_, mean])| here[place] = mean);
+        means.iter().for_each(|&(place, both)| [there[place], here[place]] = both);
     }
-    means.iter().for_each(|&(place, [mean, _])| there[place] = mean);
     between(state, &here, &there)
 }
 

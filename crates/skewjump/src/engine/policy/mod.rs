@@ -10,5 +10,6 @@ pub(super) mod scouts;
 mod sighting;
 mod speedups;
 pub(super) mod stopping;
+mod territory;
 mod tuning;
 pub(super) mod warmup;

@@ -57,7 +57,7 @@ pub(in crate::engine) fn barrier(
         Support::Split(_) if state.plan().mixes_by_updates() => None,
         Support::Split(cause) => Some(cause.clone()),
         Support::Unknown => worker.locked_variable(&state.current.kept_states())?.map(|name| {
-            format!("every move of the variable `{name}` was forbidden, so it never changed")
+            format!("every move of the variable `{name}` was forbidden, and nothing freed it")
         }),
     })
 }

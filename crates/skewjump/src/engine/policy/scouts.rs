@@ -6,9 +6,10 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::sighting::{Sighting, judge};
+use super::territory::Territory;
 use crate::Error;
 use crate::coordinates::Packed;
-use crate::engine::chain::segment::{StreamPosition, Tuning, Walker};
+use crate::engine::chain::segment::{Replica, StreamPosition, Tuning, Walker};
 use crate::engine::chain::worker::{Stop, Worker};
 use crate::engine::measure::contrast::Baseline;
 use crate::engine::plan::Plan;
@@ -24,6 +25,8 @@ const LEAST_ALLOWANCE: f64 = 4e6;
 const ALLOWED_SHARE: f64 = 0.05;
 /// The share for a user's model, of whose shape nothing is known.
 const UNKNOWN_SHARE: f64 = 0.15;
+/// That where several modes are known, so that more are likely.
+const HOPPING_SHARE: f64 = 0.5;
 /// The share of that allowance which one scout may spend on climbing.
 const CLIMBING_SHARE: f64 = 0.25;
 /// Far from the chains' streams.
@@ -66,7 +69,10 @@ impl Scouts<'_> {
     pub fn explore(&self, seed: u64) -> Findings {
         let is_unknown = self.worker.profile().support == Support::Unknown;
         let share = if is_unknown { UNKNOWN_SHARE } else { ALLOWED_SHARE };
-        let allowance = LEAST_ALLOWANCE.max(share * self.state.work);
+        let has_hops =
+            self.state.current.tuning.learned.as_ref().is_some_and(|own| own.hop_count() > 0);
+        let allowance =
+            LEAST_ALLOWANCE.max(if has_hops { HOPPING_SHARE } else { share } * self.state.work);
         let pace = self.first_round(0).pace(self.schedule);
         // Rare events make a low ESS in just the cold targets that most need scouts.
         let mut ticks = (FIRST_ESS * self.baseline.ticks / self.baseline.least_ess) as u64;
@@ -78,6 +84,7 @@ impl Scouts<'_> {
         let first_stream = FIRST_STREAM + u64::from(self.state.fresh_beginnings * MOST_SCOUTS);
         let watched = self.baseline.quantities.iter().skip(self.worker.profile().statistics.len());
         let means: Vec<f64> = watched.map(|known| known.mean).collect();
+        let territory = self.worker.profile().hops.then(|| Territory::new(&self.state.current));
         for number in 0..MOST_SCOUTS {
             let is_spent = number > 0 && findings.work + pace.planned_work(ticks) > allowance;
             if is_spent || findings.mode.is_some() || (self.stop)() {
@@ -89,8 +96,15 @@ impl Scouts<'_> {
             // A model need not work far from where its own starts lie, so a failure there is no
             // fault of the run.
             let _failure = catch_unwind(AssertUnwindSafe(|| {
-                let scout = self.worker.fresh_start(position, number, &means)?;
-                self.follow(scout, ticks, limit, &mut findings)
+                let (mut rng, among) =
+                    (position.resume(), territory.as_ref().filter(|_| number % 3 > 0));
+                let scout = match among.and_then(|own| own.start_among_modes(&mut rng)) {
+                    Some(state) if self.worker.log_density(&state)?.is_finite() => {
+                        Walker::new(vec![Replica::at(state)], position.advanced_to(&rng))
+                    }
+                    _ => self.worker.fresh_start(position, number, &means)?,
+                };
+                self.follow((scout, territory.as_ref()), ticks, limit, &mut findings)
             }));
             self.worker.forget_failure();
         }
@@ -116,7 +130,7 @@ impl Scouts<'_> {
     /// seen not to matter. It may climb until the scouts' work reaches `limit`.
     fn follow(
         &self,
-        mut walker: Walker,
+        (mut walker, territory): (Walker, Option<&Territory>),
         first_ticks: u64,
         limit: f64,
         findings: &mut Findings,
@@ -157,7 +171,10 @@ impl Scouts<'_> {
                 }
                 continue;
             };
-            let Some(sighting) = judge(self.baseline, &record, tempered)? else {
+            let mut foreign =
+                territory.map_or(Vec::new(), |own| own.foreign_entries(&record.states.items));
+            foreign.iter_mut().for_each(|place| *place += self.worker.profile().statistics.len());
+            let Some(sighting) = judge(self.baseline, &record, tempered, &foreign)? else {
                 findings.joined += 1;
                 break;
             };

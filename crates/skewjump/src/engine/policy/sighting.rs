@@ -35,18 +35,19 @@ pub(in crate::engine) struct Sighting {
     pub dominates: bool,
 }
 
-/// None if the scout is where the chains are.
+/// None if the scout is where the chains are. On the `foreign` quantities it is known not to be.
 pub(super) fn judge(
     baseline: &Baseline,
     record: &Record,
     tempered: bool,
+    foreign: &[usize],
 ) -> Result<Option<Sighting>, Error> {
     let means = baseline.means_in(record);
     if !means.iter().all(|mean| mean.is_finite()) {
         return Err(Error::invalid("a statistic is not finite"));
     }
     let widening = (1.0 + baseline.ticks / record.log_density.count).sqrt();
-    Ok(compare(&baseline.quantities, &means, (!tempered).then_some(widening), || {
+    Ok(compare(&baseline.quantities, (&means, foreign), (!tempered).then_some(widening), || {
         baseline.mass_in(record)
     }))
 }
@@ -54,12 +55,17 @@ pub(super) fn judge(
 /// `widening` turns the run's errors into those of the scout. A tempered run has none.
 pub(super) fn compare(
     known: &[Known],
-    means: &[f64],
+    (means, foreign): (&[f64], &[usize]),
     widening: Option<f64>,
     mass: impl FnOnce() -> Mass,
 ) -> Option<Sighting> {
-    let gap = |index: usize| (means[index] - known[index].mean).abs();
+    // A mode between others may have the chains' mean, and still changes their spread.
+    let least_gap = |index: usize| if foreign.contains(&index) { known[index].sd } else { 0.0 };
+    let gap = |index: usize| (means[index] - known[index].mean).abs().max(least_gap(index));
     let distance = |index: usize| {
+        if foreign.contains(&index) {
+            return f64::INFINITY;
+        }
         let Known { mean, sd, error, unit } = known[index];
         let scale = widening.map_or(sd.max(error) * UNVISITED / APART, |widening| widening * error);
         let is_slight = unit.is_some_and(|unit| gap(index) < LEAST_GAP * unit);
