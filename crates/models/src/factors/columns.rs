@@ -51,7 +51,7 @@ pub(super) fn reduce(cells: &mut [f64], reduction: Reduction, out: &mut [f64]) {
 
 /// Lowers logs by their peak, and returns that.
 #[inline(always)]
-pub(super) fn level(logs: &mut [f64]) -> f64 {
+pub(crate) fn level(logs: &mut [f64]) -> f64 {
     let peak = logs.iter().copied().fold(f64::NEG_INFINITY, larger);
     logs.iter_mut().for_each(|log| *log = below(*log, peak));
     peak

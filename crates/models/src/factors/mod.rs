@@ -11,6 +11,7 @@ mod sums;
 
 use skewjump_core::{Choices, Softened};
 
+pub(crate) use self::columns::level;
 pub(crate) use self::cover::{Budget, Cover};
 pub use self::solution::Solution;
 pub(crate) use self::sums::Workspace;
@@ -220,8 +221,8 @@ impl Factors {
 /// Turns log weights, not all −∞, into weights of which the largest is 1.
 #[inline(always)]
 pub(crate) fn exponentiate(logs: &mut [f64]) {
-    let peak = logs.iter().fold(f64::MIN, |peak, &own| if own > peak { own } else { peak });
-    logs.iter_mut().for_each(|own| *own = (*own - peak).exp());
+    level(logs);
+    logs.iter_mut().for_each(|own| *own = own.exp());
 }
 
 /// An index by its log weight. The logs are spoiled.

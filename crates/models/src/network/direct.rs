@@ -5,7 +5,7 @@ use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
 use skewjump_core::rand::{Rng, RngExt, SeedableRng};
 use skewjump_core::{math, vectorized};
 
-use crate::factors::Factors;
+use crate::factors::{Factors, level};
 
 const BATCH: usize = 128;
 
@@ -156,6 +156,5 @@ fn gather(factors: &Factors, variable: usize, state: &[u32], row: &mut [f64]) {
             .enumerate()
             .for_each(|(value, sum)| *sum += logs[value * link.stride as usize]);
     }
-    let peak = row.iter().fold(f64::MIN, |peak, &own| if own > peak { own } else { peak });
-    row.iter_mut().for_each(|own| *own -= peak);
+    level(row);
 }

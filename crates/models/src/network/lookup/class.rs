@@ -1,6 +1,6 @@
 //! How a variable sees its tables.
 
-use crate::factors::{Factors, Link};
+use crate::factors::{Factors, Link, level};
 
 /// Of a class, in all its rows.
 const MOST_ENTRIES: usize = 1 << 12;
@@ -89,8 +89,7 @@ impl Class {
                     *log += factors.logs[(cell + value * view[1]) as usize];
                 }
             }
-            let peak = row.iter().copied().fold(f64::MIN, f64::max);
-            row.iter_mut().for_each(|log| *log -= peak);
+            level(row);
         }
         logs
     }

@@ -73,10 +73,13 @@ impl Scouts<'_> {
             self.state.current.tuning.learned.as_ref().is_some_and(|own| own.hop_count() > 0);
         let allowance =
             LEAST_ALLOWANCE.max(if has_hops { HOPPING_SHARE } else { share } * self.state.work);
+        // With hops, each usual start is followed by one among the known modes.
+        let kinds = 1 + u32::from(has_hops);
         let pace = self.first_round(0).pace(self.schedule);
         // Rare events make a low ESS in just the cold targets that most need scouts.
         let mut ticks = (FIRST_ESS * self.baseline.ticks / self.baseline.least_ess) as u64;
-        while ticks > 0 && pace.planned_work(ticks) > allowance / WANTED_SCOUTS {
+        while ticks > 0 && pace.planned_work(ticks) > allowance / (WANTED_SCOUTS * f64::from(kinds))
+        {
             ticks = ticks * 3 / 4;
         }
         let (ticks, mut findings) = (ticks.max(JUDGED_ROUND_TICKS), Findings::default());
@@ -85,19 +88,21 @@ impl Scouts<'_> {
         let watched = self.baseline.quantities.iter().skip(self.worker.profile().statistics.len());
         let means: Vec<f64> = watched.map(|known| known.mean).collect();
         let territory = self.worker.profile().hops.then(|| Territory::new(&self.state.current));
-        for number in 0..MOST_SCOUTS {
+        for (number, kind) in (0..kinds * MOST_SCOUTS).map(|own| (own / kinds, own % kinds)) {
             let is_spent = number > 0 && findings.work + pace.planned_work(ticks) > allowance;
             if is_spent || findings.mode.is_some() || (self.stop)() {
                 break;
             }
-            let position = StreamPosition::new(seed, first_stream + u64::from(number));
+            let position = StreamPosition::new(
+                seed,
+                first_stream + u64::from(number) + (u64::from(kind) << 32),
+            );
             let limit = findings.work + CLIMBING_SHARE * allowance;
             findings.work += pace.planned_work(0);
             // A model need not work far from where its own starts lie, so a failure there is no
             // fault of the run.
             let _failure = catch_unwind(AssertUnwindSafe(|| {
-                let (mut rng, among) =
-                    (position.resume(), territory.as_ref().filter(|_| number % 3 > 0));
+                let (mut rng, among) = (position.resume(), territory.as_ref().filter(|_| kind > 0));
                 let scout = match among.and_then(|own| own.start_among_modes(&mut rng)) {
                     Some(state) if self.worker.log_density(&state)?.is_finite() => {
                         Walker::new(vec![Replica::at(state)], position.advanced_to(&rng))
