@@ -125,8 +125,18 @@ fn states_that_no_move_joins_are_not_taken_for_all() {
     let cyclic: Vec<u32> = (0..25).map(|cell| (cell / 5 + cell) % 5).collect();
     let square = closure(Categories::new([5; 25]).unwrap(), is_latin).starting_near(cyclic.clone());
     let turned = closure(Residues::new(25, 5).unwrap(), is_latin).starting_near(cyclic);
+    // A fresh start can cross so short a cycle, which ends the run as well.
+    let summary = sample(&Custom::new(table), &Options::new()).unwrap().summary;
+    assert!(!summary.converged && summary.verdict.contains("another mode"), "{summary}");
+    // With two cells in each row and column it takes all twelve.
+    let ring = closure(Counts::new(36, 60).unwrap(), |x| {
+        let is_full =
+            |row: usize| x[7 * row] + x[6 * row + (row + 1) % 6] == 10 && x[7 * row] == x[0];
+        if (0..6).all(is_full) { 0.0 } else { f64::NEG_INFINITY }
+    });
+    let halves = (0..36).map(|cell| if (cell + 6 - cell / 6) % 6 < 2 { 5 } else { 0 }).collect();
     for run in [
-        sample(&Custom::new(table), &Options::new()),
+        sample(&Custom::new(ring.starting_near(halves)), &Options::new()),
         sample(&Custom::new(square), &Options::new()),
         sample(&Custom::new(turned), &Options::new()),
     ] {
