@@ -14,8 +14,8 @@ pub trait Choices {
     /// An index, in proportion to its weight. The total must be positive.
     fn weighted(&mut self, weights: &(impl Weights + ?Sized)) -> usize;
 
-    /// The generator behind the decisions, if there is one, for paths that draw in bulk.
-    #[doc(hidden)]
+    /// The generator behind the decisions, for drawing real numbers. The exact checker has none: an
+    /// update that needs one should then leave the state as it is.
     fn generator(&mut self) -> Option<&mut dyn Rng> {
         None
     }

@@ -86,6 +86,11 @@ pub trait Space: Sync {
     /// The number of generators. Inverses are not counted.
     fn generators(&self) -> usize;
 
+    /// How many real numbers a state holds beside its discrete part, as in [`Mixed`](crate::Mixed).
+    fn reals(&self) -> usize {
+        0
+    }
+
     /// Moves a valid state.
     fn apply(&self, state: &mut Self::State, step: Move);
 

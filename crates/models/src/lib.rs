@@ -22,10 +22,12 @@ pub mod ranking;
 mod schur;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub mod selection;
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+mod triangle;
 mod vector;
 
 #[cfg(any(feature = "linalg", feature = "lapack"))]
-pub use self::{dpp::Dpp, selection::Selection};
+pub use self::{dpp::Dpp, selection::Logistic, selection::Selection};
 pub use facility::Facility;
 #[doc(hidden)]
 pub use factors::Solution;

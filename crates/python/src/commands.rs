@@ -84,6 +84,10 @@ pub fn ising_from_terms(
 #[pyo3(from_item_all)]
 pub struct Regression {
     response: String,
+    family: Option<String>,
+    weights: Option<String>,
+    group_levels: bool,
+    heredity: bool,
     drop: Vec<String>,
     force: Vec<String>,
     log: Vec<String>,
@@ -98,25 +102,36 @@ pub struct Regression {
 pub fn select(
     py: Python<'_>,
     table: SourceInput<'_>,
+    new_rows: Option<SourceInput<'_>>,
     choices: Regression,
     notes: Vec<String>,
 ) -> PyResult<Target> {
     let (table, prior) = (Source::from(table), named(choices.prior.as_deref())?);
-    let model_prior = named(choices.model_prior.as_deref())?;
-    Target::build(py, || {
+    let (model_prior, family) =
+        (named(choices.model_prior.as_deref())?, named(choices.family.as_deref())?);
+    let (began, new_rows) = (Instant::now(), new_rows.map(Source::from));
+    let builder = detached(py, || {
         let mut table = read_table(table)?;
         table.notes.extend(notes);
-        SelectionTarget::builder(table, choices.response)
+        let builder = SelectionTarget::builder(table, choices.response)
+            .family(family)
+            .predict(new_rows.map(read_table).transpose()?)
             .drop(choices.drop)
             .force(choices.force)
             .log(choices.log)
             .interactions(choices.interactions)
+            .heredity(choices.heredity)
+            .group_levels(choices.group_levels)
             .drop_missing(choices.drop_missing)
-            .prior(prior.unwrap_or_default())
             .g(choices.g)
-            .model_prior(model_prior.unwrap_or_default())
-            .build()
-    })
+            .model_prior(model_prior.unwrap_or_default());
+        let builder = prior.into_iter().fold(builder, |own, prior| own.prior(prior));
+        Ok(choices.weights.into_iter().fold(builder, |own, name| own.weights(name)))
+    })?;
+    match builder.is_logistic() {
+        true => Target::build_since(py, began, || builder.build_logistic()),
+        false => Target::build_since(py, began, || builder.build()),
+    }
 }
 
 #[derive(FromPyObject)]

@@ -1,5 +1,6 @@
 //! Any target behind one Python class.
 
+use std::any::Any;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
@@ -11,14 +12,14 @@ use crate::error::{Fault, detached};
 use crate::options::Settings;
 use crate::run::Run;
 
-pub trait AnyTarget: Send + Sync {
+pub trait AnyTarget: Any + Send + Sync {
     fn sample(&self, settings: &Settings, setup: f64) -> Result<skewjump::Run, Error>;
     fn run_task(&self, profile: &OnceLock<Profile>, task: &[u8]) -> Result<Vec<u8>, Error>;
     fn variables(&self) -> Vec<String>;
     fn report_html(&self, run: &skewjump::Run) -> String;
 }
 
-impl<T: skewjump::Target + Send> AnyTarget for T {
+impl<T: skewjump::Target + Send + 'static> AnyTarget for T {
     fn sample(&self, settings: &Settings, setup: f64) -> Result<skewjump::Run, Error> {
         let Settings { options, out, overwrite, .. } = settings;
         let open = if *overwrite { OutputFolder::overwrite } else { OutputFolder::create };

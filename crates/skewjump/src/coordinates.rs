@@ -1,5 +1,7 @@
 use serde::{Deserialize, Serialize};
 
+use skewjump_core::groups::MixedState;
+
 use crate::Error;
 
 /// A state that can be written as a list of integers, which is how draws are stored and reported.
@@ -9,6 +11,33 @@ pub trait Coordinates: Sized {
 
     /// The state with these integers, or an error that names the first one that does not fit.
     fn from_coordinates(values: &[i64]) -> Result<Self, Error>;
+
+    /// Any real numbers beside the integers. They are stored with them, but are not among the variables
+    /// of saved draws: see [`Draws::reals`](crate::Draws::reals).
+    fn reals(&self) -> &[f64] {
+        &[]
+    }
+
+    /// Gives those to a state that was made from its integers.
+    fn set_reals(&mut self, _reals: Vec<f64>) {}
+}
+
+impl<D: Coordinates> Coordinates for MixedState<D> {
+    fn to_coordinates(&self) -> Vec<i64> {
+        self.discrete.to_coordinates()
+    }
+
+    fn from_coordinates(values: &[i64]) -> Result<Self, Error> {
+        Ok(Self::new(D::from_coordinates(values)?, Vec::new()))
+    }
+
+    fn reals(&self) -> &[f64] {
+        &self.reals
+    }
+
+    fn set_reals(&mut self, reals: Vec<f64>) {
+        self.reals = reals;
+    }
 }
 
 /// Converts each value; `alphabet` describes those that `convert` takes.
@@ -52,6 +81,9 @@ macro_rules! integer_coordinates {
 
 integer_coordinates!(i8, u8, i32, u32, i64, usize);
 
+/// Zero spelled in two bytes, as no integer is. The bits of a state's real numbers follow it.
+const REALS_FOLLOW: [u8; 2] = [0x80, 0];
+
 /// Coordinates as zig-zag variable-length integers: one byte each for spins and small counts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Packed(#[serde(with = "serde_bytes")] pub Vec<u8>);
@@ -74,15 +106,32 @@ impl Packed {
         Self(bytes)
     }
 
-    pub fn unpack(&self) -> Vec<i64> {
-        let unfold = |folded: u64| (folded >> 1) as i64 ^ -((folded & 1) as i64);
-        if self.0.is_ascii() {
-            return self.0.iter().map(|&byte| unfold(byte.into())).collect();
+    pub fn with_reals(mut self, reals: &[f64]) -> Self {
+        if !reals.is_empty() {
+            let bits: Vec<i64> = reals.iter().map(|value| value.to_bits() as i64).collect();
+            self.0.extend(REALS_FOLLOW.into_iter().chain(Self::new(&bits).0));
         }
-        let numbers = self.0.split_inclusive(|&byte| byte < 0x80).map(|bytes| {
-            unfold(bytes.iter().rfold(0, |high, &byte| high << 7 | u64::from(byte & 0x7f)))
-        });
-        numbers.collect()
+        self
+    }
+
+    /// The integers.
+    pub fn unpack(&self) -> Vec<i64> {
+        if self.0.is_ascii() {
+            return self.0.iter().map(|&byte| unfold(&[byte])).collect();
+        }
+        self.spellings().take_while(|&bytes| bytes != REALS_FOLLOW).map(unfold).collect()
+    }
+
+    pub fn reals(&self) -> Vec<f64> {
+        if self.0.is_ascii() {
+            return Vec::new();
+        }
+        let rest = self.spellings().skip_while(|&bytes| bytes != REALS_FOLLOW).skip(1);
+        rest.map(|bytes| f64::from_bits(unfold(bytes) as u64)).collect()
+    }
+
+    fn spellings(&self) -> impl Iterator<Item = &[u8]> {
+        self.0.split_inclusive(|&byte| byte < 0x80)
     }
 
     pub fn bytes(&self) -> usize {
@@ -90,12 +139,21 @@ impl Packed {
     }
 }
 
+#[inline]
+fn unfold(bytes: &[u8]) -> i64 {
+    let folded = bytes.iter().rfold(0, |high, &byte| high << 7 | u64::from(byte & 0x7f));
+    (folded >> 1) as i64 ^ -((folded & 1) as i64)
+}
+
 #[cfg(test)]
 mod tests {
     #[test]
     fn packing_loses_nothing() {
         for values in [&[0, 1, -1, 63, -64][..], &[64, -65, i64::MAX, i64::MIN, 0], &[]] {
-            assert_eq!(super::Packed::new(values).unpack(), values);
+            for reals in [&[][..], &[0.0], &[2.0, -1.5e-300, f64::MAX]] {
+                let packed = super::Packed::new(values).with_reals(reals);
+                assert_eq!((packed.unpack(), packed.reals()), (values.to_vec(), reals.to_vec()));
+            }
         }
     }
 }

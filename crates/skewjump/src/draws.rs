@@ -11,6 +11,8 @@ pub struct Draws {
     pub(crate) statistics: Vec<Vec<Vec<f64>>>,
     pub(crate) states: Vec<Vec<Packed>>,
     pub(crate) state_stride: usize,
+    /// All the states that were kept, where those are more than the draws.
+    pub(crate) dense_states: Option<Vec<Vec<Packed>>>,
 }
 
 impl Draws {
@@ -26,7 +28,21 @@ impl Draws {
 
     /// The states of one chain. There are none if there is no such chain.
     pub fn states(&self, chain: usize) -> impl ExactSizeIterator<Item = Vec<i64>> {
-        self.states.get(chain).map_or(&[][..], Vec::as_slice).iter().map(Packed::unpack)
+        self.packed(chain).iter().map(Packed::unpack)
+    }
+
+    /// The [real numbers](crate::Coordinates::reals) of each of those states.
+    pub fn reals(&self, chain: usize) -> impl ExactSizeIterator<Item = Vec<f64>> {
+        self.packed(chain).iter().map(Packed::reals)
+    }
+
+    fn packed(&self, chain: usize) -> &[Packed] {
+        self.states.get(chain).map_or(&[], Vec::as_slice)
+    }
+
+    /// Every state that was kept, by chain.
+    pub(crate) fn kept_states(&self) -> &[Vec<Packed>] {
+        self.dense_states.as_ref().unwrap_or(&self.states)
     }
 
     /// Large states are kept for only every k-th draw of the statistics, starting with the k-th.

@@ -61,6 +61,8 @@ pub struct Profile {
     pub(crate) marginal_ess: f64,
     /// The bytes of the states that are kept by default, in all chains together.
     pub(crate) state_bytes: usize,
+    /// For a target that reads results off the states: how many to keep for each asked effective sample.
+    pub(crate) states_per_ess: f64,
     /// A statistic that is the same in every allowed state.
     pub(crate) fixed_statistic: Option<usize>,
     /// The reference's log mass in the first release, if that was another.
@@ -80,7 +82,7 @@ pub(crate) enum Opening {
     Mixed,
     /// The sampler, with a small share for each.
     Sampler,
-    /// The same, but the model's first update gets most of the work.
+    /// The same, but the model's first update gets most of the work. It does even where there is no sampler.
     FirstUpdate,
     /// The sampler, outweighed by each of the model's updates.
     Updates,
@@ -126,6 +128,7 @@ impl Profile {
             needed_work: 0.0,
             marginal_ess: 0.0,
             state_bytes: 1 << 24,
+            states_per_ess: 0.0,
             fixed_statistic: None,
             first_reference_mass: None,
             ratios_per_redraw: None,

@@ -10,6 +10,9 @@ use crate::{Error, Estimate, Sampler};
 /// The version of the JSON that summaries are written as.
 pub(crate) const FORMAT_VERSION: u32 = 1;
 
+/// The heading of all that follows a target's findings.
+pub(crate) const HOW_IT_RAN: &str = "How the sampling went";
+
 /// The results of a run. It prints as a short table and a verdict.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -72,6 +75,9 @@ pub struct Summary {
     /// What the target adds.
     #[serde(flatten)]
     pub details: Map<String, Value>,
+    /// What the printed form leads with, for a target whose answer is not its statistics.
+    #[serde(skip)]
+    pub(crate) findings: Vec<Table>,
     /// What the target adds to the printed form.
     #[serde(skip)]
     #[doc(hidden)]
@@ -252,7 +258,12 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}\n{}\n{}\n", printable(&self.target), self.effort(), self.plan_in_words())?;
+        writeln!(f, "{}", printable(&self.target))?;
+        if !self.findings.is_empty() {
+            self.findings.iter().try_for_each(|table| write!(f, "\n{table}"))?;
+            writeln!(f, "\n{HOW_IT_RAN}")?;
+        }
+        writeln!(f, "{}\n{}\n", self.effort(), self.plan_in_words())?;
         writeln!(f, "{}", Table::of_estimates("", &self.statistics))?;
         self.tables.iter().try_for_each(|table| writeln!(f, "{table}"))?;
         self.log_z.iter().try_for_each(|log_z| writeln!(f, "{}", log_z.in_words()))?;

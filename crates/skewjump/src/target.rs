@@ -2,6 +2,7 @@ use skewjump_core::groups::Space;
 use skewjump_core::{Model, State, Stream};
 
 use crate::chart::Figure;
+use crate::coordinates::Packed;
 use crate::lanes::LaneTarget;
 use crate::solved::Solved;
 use crate::{Coordinates, Error, Estimate, Profile, Run};
@@ -40,7 +41,7 @@ pub trait Target: Sync {
         false
     }
 
-    /// A state as the user writes it.
+    /// A state as the user writes it. Its [real numbers](Coordinates::reals) are stored apart.
     fn encode(&self, state: &TargetState<Self>) -> Vec<i64> {
         state.to_coordinates()
     }
@@ -107,4 +108,17 @@ pub trait Target: Sync {
     fn picture(&self, _run: &Run) -> Option<(Figure, String)> {
         None
     }
+}
+
+/// All that is stored of a state.
+pub(crate) fn pack<T: Target>(target: &T, state: &TargetState<T>) -> Packed {
+    Packed::new(&target.encode(state)).with_reals(state.reals())
+}
+
+pub(crate) fn unpack<T: Target>(target: &T, packed: &Packed) -> Result<TargetState<T>, Error> {
+    let mut state = target.decode(&packed.unpack())?;
+    if target.model().space().reals() > 0 {
+        state.set_reals(packed.reals());
+    }
+    Ok(state)
 }

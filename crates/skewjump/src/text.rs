@@ -5,6 +5,8 @@ use std::fmt;
 
 use crate::Estimate;
 
+const LINE_WIDTH: usize = 100;
+
 /// A table in a printed summary. The first column is set to the left and the others to the right.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -15,13 +17,23 @@ pub struct Table {
     pub header: Vec<String>,
     /// The other rows.
     pub rows: Vec<Vec<String>>,
+    /// A paragraph below it, or nothing.
+    pub(crate) note: String,
+    /// Whether the last column is prose, which is set to the left and wrapped.
+    pub(crate) ends_in_prose: bool,
 }
 
 impl Table {
     /// A table with no rows yet.
     pub fn new(title: impl Into<String>, header: &[&str]) -> Self {
         let header = header.iter().map(|&name| name.to_owned()).collect();
-        Self { title: title.into(), header, rows: Vec::new() }
+        let (rows, note) = Default::default();
+        Self { title: title.into(), header, rows, note, ends_in_prose: false }
+    }
+
+    /// A paragraph alone.
+    pub(crate) fn of_prose(note: String) -> Self {
+        Self { note, ..Self::new("", &[]) }
     }
 
     /// A row for each estimate.
@@ -49,7 +61,7 @@ impl fmt::Display for Table {
         if !self.title.is_empty() {
             writeln!(f, "{}", self.title)?;
         }
-        let rows = std::iter::once(&self.header).chain(&self.rows);
+        let rows = std::iter::once(&self.header).chain(&self.rows).filter(|row| !row.is_empty());
         let rows: Vec<Vec<_>> =
             rows.map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
         let width = |column: usize| {
@@ -58,7 +70,10 @@ impl fmt::Display for Table {
         let widths: Vec<usize> = (0..self.header.len()).map(width).collect();
         for row in &rows {
             for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
-                if column == 0 {
+                if self.ends_in_prose && column + 1 == widths.len() {
+                    let indent = widths[..column].iter().map(|width| width + 2).sum();
+                    write!(f, "  {}", wrapped(cell, indent))
+                } else if column == 0 {
                     write!(f, "{cell:<width$}")
                 } else {
                     write!(f, "  {cell:>width$}")
@@ -66,8 +81,28 @@ impl fmt::Display for Table {
             }
             writeln!(f)?;
         }
+        if !self.note.is_empty() {
+            writeln!(f, "{}", wrapped(&printable(&self.note), 0))?;
+        }
         Ok(())
     }
+}
+
+/// Text that begins at this indent, broken into lines that keep it.
+fn wrapped(text: &str, indent: usize) -> String {
+    let (mut lines, mut length) = (String::new(), 0);
+    for word in text.split(' ') {
+        let width = word.chars().count();
+        if length > 0 && indent + length + width > LINE_WIDTH {
+            lines += &format!("\n{:indent$}", "");
+            length = 0;
+        } else if length > 0 {
+            lines.push(' ');
+        }
+        lines += word;
+        length += width + 1;
+    }
+    lines
 }
 
 /// Text with its control characters spelled out, so that a name in a file cannot command a
@@ -111,6 +146,8 @@ pub(crate) fn to_precision_of(mean: f64, error: f64) -> String {
 }
 
 fn rounded_to(value: f64, decimals: usize) -> String {
+    // What rounds to zero has no sign.
+    let value = if value.abs() < 0.5 * 0.1_f64.powi(decimals as i32) { 0.0 } else { value };
     if value.abs() < 1e12 { format!("{value:.decimals$}") } else { rounded(value, 12) }
 }
 
@@ -123,6 +160,7 @@ mod tests {
         assert_eq!(to_precision_of(-1006.0381, 0.43), "-1006.04");
         assert_eq!(to_precision_of(1.234_567e300, 2e297), "1.2346e300");
         assert_eq!(to_precision_of(3.0, 0.0), "3");
+        assert_eq!(to_precision_of(-1e-9, 0.2), "0.00");
         assert_eq!(
             (rounded(0.012_34, 2), grouped(1_002_003)),
             ("0.012".into(), "1,002,003".into())

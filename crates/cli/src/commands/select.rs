@@ -1,11 +1,12 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Instant;
 
 use clap::Args;
 use skewjump::Error;
-use skewjump::formats::read_table;
+use skewjump::formats::{Source, read_table};
 use skewjump::models::selection::{ModelPrior, Prior};
-use skewjump::targets::SelectionTarget;
+use skewjump::targets::{Family, SelectionTarget};
 
 use crate::input::Input;
 use crate::sampling::Sampling;
@@ -21,6 +22,15 @@ pub struct Arguments {
     /// The column to explain; all others are candidates
     #[arg(long, value_name = "COL")]
     response: String,
+    /// gaussian for linear regression, or binomial for logistic [default: binomial if the response is text]
+    #[arg(long, value_name = "NAME")]
+    family: Option<Family>,
+    /// Predict at the rows of this table, which has the same candidate columns
+    #[arg(long, value_name = "TABLE")]
+    predict: Option<PathBuf>,
+    /// The column with the number of times that each row was observed
+    #[arg(long, value_name = "COL")]
+    weights: Option<String>,
     /// Leave these columns out, such as id,date
     #[arg(long, value_name = "COLS", value_delimiter = ',')]
     drop: Vec<String>,
@@ -33,13 +43,20 @@ pub struct Arguments {
     /// Add the product of every two columns, logarithms included
     #[arg(long)]
     interactions: bool,
+    /// Admit a product only with both of its parents
+    #[arg(long)]
+    heredity: bool,
+    /// Select a column of text whole, and not level by level
+    #[arg(long)]
+    group_levels: bool,
     /// Leave out rows that lack a value in a column in use
     #[arg(long)]
     drop_missing: bool,
-    /// The prior on the coefficients: g (Zellner's, with the intercept always in) or independent
-    /// (normal on the table's own scale, with the intercept as a candidate)
-    #[arg(long, value_name = "NAME", default_value = "g")]
-    prior: Prior,
+    /// The prior on a linear regression's coefficients: g (Zellner's), hyper-g, hyper-g-n, zellner-siow or bic,
+    /// with the intercept always in; or independent (normal on the table's own scale, with the intercept as a
+    /// candidate) [default: g]
+    #[arg(long, value_name = "NAME")]
+    prior: Option<Prior>,
     /// The g of the g-prior [default: the number of rows]
     #[arg(long, value_name = "G")]
     g: Option<f64>,
@@ -54,20 +71,29 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode, Error> {
-        self.sampling.run(|| {
-            let table = read_table(self.input.open(&self.table)?)?;
-            let [drop, force, log] =
-                [self.drop, self.force, self.log].map(|list| table.rejoin(&list));
-            SelectionTarget::builder(table, self.response)
-                .drop(drop)
-                .force(force)
-                .log(log)
-                .interactions(self.interactions)
-                .drop_missing(self.drop_missing)
-                .prior(self.prior)
-                .g(self.g)
-                .model_prior(self.model_prior)
-                .build()
-        })
+        let began = Instant::now();
+        // A bad flag is reported before a large table is read.
+        let _ = self.sampling.options()?;
+        let table = read_table(self.input.open(&self.table)?)?;
+        let new_rows = self.predict.map(|path| read_table(Source::open(&path)?)).transpose()?;
+        let [drop, force, log] = [self.drop, self.force, self.log].map(|list| table.rejoin(&list));
+        let mut builder = SelectionTarget::builder(table, self.response)
+            .family(self.family)
+            .predict(new_rows)
+            .drop(drop)
+            .force(force)
+            .log(log)
+            .interactions(self.interactions)
+            .heredity(self.heredity)
+            .group_levels(self.group_levels)
+            .drop_missing(self.drop_missing)
+            .g(self.g)
+            .model_prior(self.model_prior);
+        builder = self.prior.into_iter().fold(builder, |own, prior| own.prior(prior));
+        builder = self.weights.into_iter().fold(builder, |own, name| own.weights(name));
+        match builder.is_logistic() {
+            true => self.sampling.run_since(began, || builder.build_logistic()),
+            false => self.sampling.run_since(began, || builder.build()),
+        }
     }
 }

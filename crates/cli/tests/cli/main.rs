@@ -1,5 +1,6 @@
 //! The command, run as users run it.
 
+mod analysis;
 mod cases;
 mod common;
 mod diagnose;

@@ -15,6 +15,7 @@ use skewjump_core::{Error, vectorized};
 use self::rows::Row;
 use self::tiles::Tiles;
 pub(crate) use self::tiles::kept_share;
+use crate::triangle::Triangle;
 use crate::vector::add_multiple;
 
 /// An item whose residual is below this share of its diagonal depends on the subset.
@@ -46,20 +47,13 @@ pub(crate) trait Gram {
 /// The residual of each of `items` given those before it, from scratch, or none if that of one
 /// before the last `unchecked` vanishes.
 pub(crate) fn pivots(gram: &impl Gram, items: &[usize], unchecked: usize) -> Option<Vec<f64>> {
-    let (mut factor, mut pivots) = (Vec::<Vec<f64>>::new(), Vec::new());
+    let (mut factor, mut pivots) = (Triangle::default(), Vec::new());
     for (place, &item) in items.iter().enumerate() {
-        let mut row = Vec::with_capacity(place + 1);
-        for (earlier, &other) in factor.iter().zip(items) {
-            let known: f64 = earlier.iter().zip(&row).map(|(a, b)| a * b).sum();
-            row.push((gram.entry(item, other) - known) / earlier[row.len()]);
-        }
-        let residual = gram.diagonal()[item] - row.iter().map(|value| value * value).sum::<f64>();
-        let pivot = residual.max(gram.least_residual(item));
+        let beside = |other: usize| gram.entry(item, items[other]);
+        let pivot = factor.push(beside, gram.diagonal()[item], gram.least_residual(item));
         if place + unchecked < items.len() && is_singular(gram, item, pivot) {
             return None;
         }
-        row.push(pivot.sqrt());
-        factor.push(row);
         pivots.push(pivot);
     }
     Some(pivots)
@@ -144,6 +138,19 @@ impl Schur {
         for (row, inverse) in &self.rows[place..self.chosen.len()] {
             add_multiple(out, scale * inverse[place], row);
         }
+    }
+
+    /// A_iS·A_SS⁻¹·A_Sj. There must be no tiles.
+    #[inline]
+    pub fn explained(&self, i: usize, j: usize) -> f64 {
+        self.rows[..self.chosen.len()].iter().map(|(row, _)| row[i] * row[j]).sum()
+    }
+
+    /// The entry of A_SS⁻¹ for two places.
+    #[inline]
+    pub fn inverse(&self, first: usize, second: usize) -> f64 {
+        let rows = &self.rows[first.max(second)..self.chosen.len()];
+        rows.iter().map(|(_, inverse)| inverse[first] * inverse[second]).sum()
     }
 
     /// Adds an item that is out, or removes one that is in.

@@ -1,8 +1,8 @@
 use skewjump_core::groups::Move;
 use skewjump_core::{Choices, Cursor, Error, Updated, math, vectorized};
 
+use super::wholes::{self, Scratch};
 use super::{Selection, groups};
-use crate::exchange::members;
 use crate::odds::Odds;
 use crate::schur::{DEPENDENT, Schur};
 
@@ -11,15 +11,34 @@ use crate::schur::{DEPENDENT, Schur};
 pub struct SelectionCursor<'a> {
     pub(super) model: &'a Selection,
     state: Vec<bool>,
+    /// The number of units that are in. A unit's columns lie together among the chosen.
+    pub(super) members: usize,
     pub(super) schur: Schur,
     pub(super) odds: Odds,
     log_likelihood: f64,
+    /// The part of that which depends on the residual.
+    of_residual: f64,
+    by_column: Vec<f64>,
+    scratch: Scratch,
 }
 
 impl<'a> SelectionCursor<'a> {
     pub(super) fn new(model: &'a Selection, state: Vec<bool>) -> Result<Self, Error> {
-        let schur = Schur::new(&model.design, &members(&state), Some(model.columns()))?;
-        let mut cursor = Self { model, state, schur, odds: Odds::default(), log_likelihood: 0.0 };
+        let chosen: Vec<usize> = model.structure.columns_in(&state).collect();
+        let schur = Schur::new(&model.design, &chosen, Some(model.columns()))?;
+        let members = state.iter().filter(|&&is_in| is_in).count();
+        let (odds, log_likelihood, of_residual, by_column, scratch) = Default::default();
+        let mut cursor = Self {
+            model,
+            state,
+            members,
+            schur,
+            odds,
+            log_likelihood,
+            of_residual,
+            by_column,
+            scratch,
+        };
         cursor.update_likelihood();
         Ok(cursor)
     }
@@ -30,7 +49,7 @@ impl<'a> SelectionCursor<'a> {
         self.schur.chosen().len()
     }
 
-    /// Each column's probability of being in, given the others. Its mean is the column's posterior
+    /// Each bit's probability of being on, given the others. Its mean is the posterior
     /// probability of inclusion, with far less noise than the indicator has.
     pub fn conditional_inclusion(&mut self, out: &mut [f64]) {
         self.log_ratios(false, out);
@@ -46,16 +65,17 @@ impl<'a> SelectionCursor<'a> {
         );
     }
 
-    /// Writes the posterior mean of each coefficient given this subset, in the data's own units.
-    /// Returns the intercept under the g-prior, and zero otherwise.
+    /// Writes the posterior mean of each column's coefficient given this subset, in the data's own units.
+    /// Returns the intercept, or zero under the independent prior.
     pub fn coefficients(&mut self, out: &mut [f64]) -> f64 {
         let (scales, response) = (&self.model.scales, self.model.scales[self.model.columns()]);
+        let shrinkage = self.model.likelihood.shrinkage(self.size(), self.rss(), None);
         let mut intercept = response.center;
         out.fill(0.0);
         for (&column, coefficient) in self.schur.chosen().iter().zip(&self.schur.coefficients) {
             if scales[column].length > 0.0 {
                 let units = response.length / scales[column].length;
-                out[column] = self.model.likelihood.shrinkage * coefficient * units;
+                out[column] = shrinkage * coefficient * units;
                 intercept -= out[column] * scales[column].center;
             }
         }
@@ -64,36 +84,88 @@ impl<'a> SelectionCursor<'a> {
 
     #[inline(always)]
     pub(super) fn rss(&self) -> f64 {
-        self.schur.residuals[self.state.len()]
+        self.schur.residuals[self.model.columns()]
     }
 
     fn update_likelihood(&mut self) {
-        self.log_likelihood =
-            self.model.log_likelihood(self.schur.chosen(), self.schur.log_determinant, self.rss());
+        let likelihood = &self.model.likelihood;
+        self.of_residual = likelihood.with_excess(self.size(), likelihood.of_fit(0.0, self.rss()));
+        self.log_likelihood = self.model.log_constant(self.schur.chosen()) + self.of_residual
+            - likelihood.determinant_weight * self.schur.log_determinant;
     }
 
-    /// The change in the log prior on going to this size.
+    /// The change in the log prior on going to this many units.
     #[inline]
-    fn prior_change(&self, size: usize) -> f64 {
-        self.model.log_prior(size) - self.model.log_prior(self.size())
+    pub(super) fn prior_change(&self, members: usize) -> f64 {
+        self.model.structure.log_prior(members) - self.model.structure.log_prior(self.members)
     }
 
     /// Roughly what a flip costs here, in nanoseconds.
     pub(super) fn flip_cost(&self) -> f64 {
-        0.5 * self.model.event_cost(self.size() as f64)
+        let width = self.model.columns() as f64 / self.state.len() as f64;
+        0.5 * width * self.model.event_cost(self.size() as f64)
     }
 
-    /// The log ratio of removing a free column, as a function of its precision, coefficient and bonus.
+    /// The log likelihood's change when the column at this place leaves, but for a mixture's excess and what
+    /// the residual gives now.
     #[inline(always)]
-    fn leaving(&self) -> impl Fn(f64, f64, f64) -> f64 {
-        let (likelihood, rss) = (&self.model.likelihood, self.rss());
-        let offset = self.prior_change(self.size().wrapping_sub(1)) - likelihood.of_fit(0.0, rss);
-        #[inline(always)]
-        move |precision, coefficient, bonus| {
-            offset - bonus
-                + likelihood
-                    .of_fit(math::ln(precision), rss + coefficient * coefficient / precision)
-        }
+    fn leaving(&self, precision: f64, coefficient: f64) -> f64 {
+        let rss = self.rss() + coefficient * coefficient / precision;
+        self.model.likelihood.of_fit(math::ln(precision), rss)
+    }
+
+    /// The same for any unit, whether it leaves or joins.
+    fn fit_after(&mut self, unit: usize) -> Option<f64> {
+        let (model, schur) = (self.model, &self.schur);
+        let columns = model.structure.columns_of(unit);
+        let (column, width) = (columns.start, columns.len());
+        let (log_determinant, gain) = match (schur.place(column), width) {
+            (Some(at), 1) => {
+                return Some(self.leaving(schur.precisions[at], schur.coefficients[at]));
+            }
+            (None, 1) => {
+                let own = (schur.residuals[column], schur.covariances[column]);
+                let fit = joining::<true>(model, self.rss(), own, model.design.ridges[column]);
+                return Some(fit).filter(|&fit| fit > f64::NEG_INFINITY);
+            }
+            (Some(at), _) => wholes::leaving(schur, at..at + width, &mut self.scratch),
+            (None, _) => {
+                let rules = (&*model.structure, &model.design);
+                model.wholes.joining(rules, schur, unit, &mut self.scratch)?
+            }
+        };
+        Some(model.likelihood.of_fit(log_determinant, self.rss() + gain))
+    }
+
+    /// The log ratio of flipping each column, were it a unit that nothing constrains.
+    fn column_ratios(&self, out: &mut [f64]) {
+        let (schur, likelihood, size) = (&self.schur, &self.model.likelihood, self.size());
+        vectorized(
+            #[inline(always)]
+            || {
+                let base = (size, self.rss(), self.prior_change(self.members + 1));
+                join_each(self.model, schur, base, out, |residual, covariance, _| {
+                    (residual, covariance)
+                });
+                let offset = self.prior_change(self.members.wrapping_sub(1)) - self.of_residual;
+                let table =
+                    likelihood.mixture.as_ref().map(|own| own.table(size.saturating_sub(1)));
+                // In groups, so that these logarithms are vectorised too before they are scattered.
+                let groups = schur.precisions.chunks(32).zip(schur.coefficients.chunks(32));
+                for (columns, (precisions, coefficients)) in schur.chosen().chunks(32).zip(groups) {
+                    let mut values = [0.0; 32];
+                    for ((value, &precision), &coefficient) in
+                        values.iter_mut().zip(precisions).zip(coefficients)
+                    {
+                        *value = self.leaving(precision, coefficient);
+                    }
+                    for (&column, value) in columns.iter().zip(values) {
+                        let excess = table.map_or(0.0, |table| table.excess(value));
+                        out[column] = offset + value + excess - likelihood.bonuses[column];
+                    }
+                }
+            },
+        );
     }
 }
 
@@ -106,68 +178,64 @@ impl Cursor for SelectionCursor<'_> {
 
     #[inline]
     fn log_density(&self) -> f64 {
-        self.log_likelihood + self.model.log_prior(self.size())
+        self.log_likelihood + self.log_reference()
     }
 
     fn log_ratio(&mut self, step: Move) -> f64 {
-        let (column, schur) = (step.generator, &self.schur);
-        let (bonus, ridge) =
-            (self.model.likelihood.bonuses[column], self.model.design.ridges[column]);
-        match schur.place(column) {
-            None => {
-                let joining = joining::<true>(self.model, self.size(), self.rss());
-                joining(schur.residuals[column], schur.covariances[column], bonus, ridge)
-            }
-            Some(_) if self.model.is_forced(column) => f64::NEG_INFINITY,
-            Some(place) => {
-                self.leaving()(schur.precisions[place], schur.coefficients[place], bonus)
-            }
-        }
+        let (unit, model) = (step.generator, self.model);
+        let may_flip = model.structure.may_flip(&self.state, unit);
+        let Some(fit) = may_flip.then(|| self.fit_after(unit)).flatten() else {
+            return f64::NEG_INFINITY;
+        };
+        let bonuses = &model.likelihood.bonuses[model.structure.columns_of(unit)];
+        let (size, bonus) = match self.state[unit] {
+            true => (self.size() - bonuses.len(), -bonuses.iter().sum::<f64>()),
+            false => (self.size() + bonuses.len(), bonuses.iter().sum()),
+        };
+        self.log_reference_ratio(step) + bonus + model.likelihood.with_excess(size, fit)
+            - self.of_residual
     }
 
     fn log_ratios(&mut self, _inverse: bool, out: &mut [f64]) {
-        let (schur, bonuses) = (&self.schur, &self.model.likelihood.bonuses);
-        vectorized(
-            #[inline(always)]
-            || {
-                let fit = (self.size(), self.rss());
-                join_each(self.model, schur, fit, out, |residual, covariance, _| {
-                    (residual, covariance)
-                });
-                let leaving = self.leaving();
-                // In groups, so that these logarithms are vectorised too before they are scattered.
-                let groups = schur.precisions.chunks(32).zip(schur.coefficients.chunks(32));
-                for (columns, (precisions, coefficients)) in schur.chosen().chunks(32).zip(groups) {
-                    let mut values = [0.0; 32];
-                    for ((value, &precision), &coefficient) in
-                        values.iter_mut().zip(precisions).zip(coefficients)
-                    {
-                        *value = leaving(precision, coefficient, 0.0);
-                    }
-                    for (&column, value) in columns.iter().zip(values) {
-                        out[column] = value - bonuses[column];
-                    }
-                }
-            },
-        );
-        self.model.forced.iter().for_each(|&column| out[column] = f64::NEG_INFINITY);
+        let structure = &*self.model.structure;
+        if structure.is_plain {
+            self.column_ratios(out);
+            return structure.forced.iter().for_each(|&column| out[column] = f64::NEG_INFINITY);
+        }
+        let mut by_column = std::mem::take(&mut self.by_column);
+        by_column.resize(self.model.columns(), 0.0);
+        self.column_ratios(&mut by_column);
+        for (unit, ratio) in out.iter_mut().enumerate().take(structure.units()) {
+            *ratio = match structure.columns_of(unit) {
+                _ if !structure.may_flip(&self.state, unit) => f64::NEG_INFINITY,
+                columns if columns.len() == 1 => by_column[columns.start],
+                _ => self.log_ratio(Move::forward(unit)),
+            };
+        }
+        self.by_column = by_column;
     }
 
+    #[inline]
     fn log_reference(&self) -> f64 {
-        self.model.log_prior(self.size())
+        self.model.structure.log_prior(self.members)
     }
 
+    #[inline]
     fn log_reference_ratio(&self, step: Move) -> f64 {
         self.prior_change(if self.state[step.generator] {
-            self.size() - 1
+            self.members - 1
         } else {
-            self.size() + 1
+            self.members + 1
         })
     }
 
     fn apply(&mut self, step: Move) {
-        self.state[step.generator] ^= true;
-        self.schur.toggle(&self.model.design, step.generator);
+        let unit = step.generator;
+        self.state[unit] ^= true;
+        self.members = if self.state[unit] { self.members + 1 } else { self.members - 1 };
+        for column in self.model.structure.columns_of(unit) {
+            self.schur.toggle(&self.model.design, column);
+        }
         self.update_likelihood();
     }
 
@@ -185,50 +253,58 @@ impl Cursor for SelectionCursor<'_> {
     }
 }
 
-/// The log ratio of adding a column to a model of this size and residual sum of squares, as a
-/// function of the column's residual, covariance, bonus and ridge.
+/// What the fit gives once a column with this residual, covariance and ridge has joined, or −∞ if it cannot.
 #[inline(always)]
 fn joining<const WEIGHS_DETERMINANT: bool>(
     model: &Selection,
-    size: usize,
     rss: f64,
-) -> impl Fn(f64, f64, f64, f64) -> f64 {
-    let likelihood = &model.likelihood;
-    let offset = model.log_prior(size + 1) - model.log_prior(size) - likelihood.of_fit(0.0, rss);
-    #[inline(always)]
-    move |residual, covariance, bonus, ridge| {
-        let allowed = (ridge > 0.0) | (residual > DEPENDENT);
-        let pivot = if residual > ridge { residual } else { ridge };
-        let log_pivot = if WEIGHS_DETERMINANT { math::ln(pivot) } else { 0.0 };
-        let fit = likelihood.of_fit(log_pivot, rss - covariance * covariance / pivot);
-        if allowed { offset + bonus + fit } else { f64::NEG_INFINITY }
-    }
+    (residual, covariance): (f64, f64),
+    ridge: f64,
+) -> f64 {
+    let allowed = (ridge > 0.0) | (residual > DEPENDENT);
+    let pivot = if residual > ridge { residual } else { ridge };
+    let log_pivot = if WEIGHS_DETERMINANT { math::ln(pivot) } else { 0.0 };
+    let fit = model.likelihood.of_fit(log_pivot, rss - covariance * covariance / pivot);
+    if allowed { fit } else { f64::NEG_INFINITY }
 }
 
-/// Writes that ratio for every column. `adjust` gives a column's residual and covariance from those
-/// in `schur` and from what `out` holds for it.
+/// Writes the log ratio of every column's joining a model of this size and residual sum of squares, at this change
+/// in the log prior. `adjust` gives a column's residual and covariance from those in `schur` and from what `out`
+/// holds for it.
 #[inline(always)]
 pub(super) fn join_each(
     model: &Selection,
     schur: &Schur,
-    (size, rss): (usize, f64),
+    (size, rss, prior_change): (usize, f64, f64),
     out: &mut [f64],
     adjust: impl Fn(f64, f64, f64) -> (f64, f64),
 ) {
-    let constants = model.likelihood.bonuses.iter().zip(&model.design.ridges);
+    let likelihood = &model.likelihood;
+    if size >= likelihood.most_columns {
+        return out.fill(f64::NEG_INFINITY);
+    }
+    let of_base = likelihood.of_fit(0.0, rss);
+    let offset = prior_change - likelihood.with_excess(size, of_base);
+    // A mixture's table takes the fit alone.
+    let early_offset = if likelihood.mixture.is_some() { 0.0 } else { offset };
+    let constants = likelihood.bonuses.iter().zip(&model.design.ridges);
     let columns = out.iter_mut().zip(schur.residuals.iter().zip(&schur.covariances).zip(constants));
     macro_rules! write_with {
-        ($joining:expr) => {{
-            let joining = $joining;
+        ($weighs_determinant:literal) => {
             for (value, ((&residual, &covariance), (&bonus, &ridge))) in columns {
-                let (residual, covariance) = adjust(residual, covariance, *value);
-                *value = joining(residual, covariance, bonus, ridge);
+                let own = adjust(residual, covariance, *value);
+                *value =
+                    early_offset + bonus + joining::<$weighs_determinant>(model, rss, own, ridge);
             }
-        }};
+        };
     }
     // The g-prior spares half the logarithms.
-    match model.likelihood.determinant_weight == 0.0 {
-        true => write_with!(joining::<false>(model, size, rss)),
-        false => write_with!(joining::<true>(model, size, rss)),
+    match likelihood.determinant_weight == 0.0 {
+        true => write_with!(false),
+        false => write_with!(true),
+    }
+    if let Some(mixture) = &likelihood.mixture {
+        // A column that explains nothing gains about this.
+        mixture.table(size + 1).add_excess(&mut out[..model.columns()], of_base + 0.2, offset);
     }
 }

@@ -1,13 +1,16 @@
-//! The inner products of the data at unit length.
+//! The inner products of the data.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use crate::schur::Gram;
+use crate::triangle::Triangle;
 use crate::vector::dot;
 
 /// The most memory that remembered inner products may take.
 const CACHE_BYTES: usize = 400 << 20;
+
+const ROUNDING: f64 = 1e-14;
 
 /// ZᵀZ plus a ridge, where the last column of Z is the response. Its columns are computed when a
 /// chain first needs them, and shared.
@@ -40,6 +43,30 @@ impl Design {
         (1.0 - self.capacity() as f64 / self.columns.len() as f64).max(0.0)
     }
 
+    /// How many columns have been computed whole.
+    pub fn computed(&self) -> usize {
+        self.cached.load(Ordering::Relaxed)
+    }
+
+    /// Makes the entries among these quick to read, as far as there is room: all but one are remembered.
+    pub fn prepare(&self, items: &[usize]) {
+        let unknown = items.iter().filter(|&&item| self.cache[item].get().is_none()).skip(1);
+        for &item in unknown.take_while(|_| self.computed() < self.capacity()) {
+            self.column(item, &mut vec![0.0; self.columns.len()]);
+        }
+    }
+
+    /// The Cholesky factor of the entries among these. Returns false if rounding is all that keeps them independent.
+    pub fn factor(&self, items: &[usize], triangle: &mut Triangle) -> bool {
+        triangle.clear();
+        items.iter().fold(true, |are_independent, &item| {
+            let (diagonal, beside) = (self.diagonal[item], |place| self.entry(item, items[place]));
+            let pivot =
+                triangle.push(beside, diagonal, self.ridges[item].max(f64::EPSILON * diagonal));
+            are_independent & (self.ridges[item] > 0.0 || pivot > ROUNDING * diagonal)
+        })
+    }
+
     fn capacity(&self) -> usize {
         CACHE_BYTES / size_of::<f64>() / self.columns.len()
     }
@@ -51,10 +78,11 @@ impl Gram for Design {
     }
 
     fn entry(&self, i: usize, j: usize) -> f64 {
-        match self.cache[i].get() {
-            Some(known) => known[j],
-            None if i == j => self.diagonal[i],
-            None => dot(&self.columns[i], &self.columns[j]),
+        match (self.cache[i].get(), self.cache[j].get()) {
+            (Some(known), _) => known[j],
+            (_, Some(known)) => known[i],
+            _ if i == j => self.diagonal[i],
+            _ => dot(&self.columns[i], &self.columns[j]),
         }
     }
 

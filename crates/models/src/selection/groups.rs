@@ -1,7 +1,7 @@
 //! The move of a whole group, for columns that help only together.
 //!
-//! A group is a factor, or a column with those that explain it. It follows from the columns alone,
-//! never from the state. If it is not full, the move offers to fill it. If it is, the move empties it
+//! A group is a factor, a unit with those that it needs, or a column with those that explain it. It never
+//! depends on which of its own units are in. If it is not full, the move offers to fill it. If it is, the move empties it
 //! and offers what one Gibbs pass brings back.
 
 use skewjump_core::groups::Move;
@@ -39,10 +39,18 @@ pub(super) fn attempt(
     applied: &mut Vec<Move>,
 ) -> Updated {
     let model = cursor.model;
-    let (group, mut cost) = match !model.factors.is_empty() && choices.chance(0.5) {
-        true => (model.factors[choices.uniform(model.factors.len())].clone(), 0.0),
+    let factors = &model.structure.factors;
+    let (mut group, mut cost) = match !factors.is_empty() && choices.chance(0.5) {
+        true => (factors[choices.uniform(factors.len())].clone(), 0.0),
         false => (group_of(model, choices.uniform(model.columns())), search_cost(model)),
     };
+    // What a unit outside the group needs stays in. The move leaves those as they are.
+    for place in (0..group.len()).rev() {
+        let mut children = model.structure.children[group[place]].iter();
+        if children.any(|child| cursor.state()[*child] && !group.contains(child)) {
+            group.remove(place);
+        }
+    }
     if group.len() < 2 {
         return Updated::new(false).costing(cost);
     }
@@ -128,7 +136,7 @@ impl Offer<'_> {
     }
 }
 
-/// A column and the free ones that explain it, by forward selection and then backward elimination.
+/// The free units of a column and of those that explain it, by forward selection and then backward elimination.
 fn group_of(model: &Selection, column: usize) -> Vec<usize> {
     let pool = Pool::around(&model.design, model.columns(), column);
     let own = pool.items.binary_search(&column).expect("a column is nearest to itself");
@@ -162,7 +170,12 @@ fn group_of(model: &Selection, column: usize) -> Vec<usize> {
         }
     }
     let members = schur.chosen().iter().map(|&item| pool.items[item]).chain([column]);
-    members.filter(|&member| !model.is_forced(member)).collect()
+    let mut units: Vec<usize> = members.collect();
+    if !model.structure.is_plain {
+        units = model.structure.with_ancestors(units);
+    }
+    units.retain(|&unit| !model.structure.is_forced(unit));
+    units
 }
 
 /// The inner products among some columns.

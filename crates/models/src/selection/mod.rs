@@ -1,39 +1,54 @@
-//! Bayesian variable selection in linear regression.
+//! Bayesian variable selection in linear and logistic regression.
 
 mod builder;
 mod cursor;
+mod data;
 mod design;
+mod fit;
 mod groups;
 mod likelihood;
+mod logistic;
+mod mixture;
 mod model_prior;
 mod prior;
+mod prior_inclusion;
 mod scale;
 mod starts;
+mod structure;
 mod swap;
+mod wholes;
+
+use std::sync::Arc;
 
 pub use builder::SelectionBuilder;
 pub use cursor::SelectionCursor;
+pub use fit::{Fit, Linear, Shrunk};
+pub use logistic::{Inclusions, Logistic, LogisticBuilder, LogisticCursor};
 pub use model_prior::ModelPrior;
 pub use prior::Prior;
 use skewjump_core::groups::{Bits, Move, Space};
 use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{Cursor, Error, Model, UpdateKind};
 
+use self::data::Data;
 use self::design::Design;
 use self::likelihood::Likelihood;
 use self::scale::Scale;
-use crate::exchange::{SWAP, members};
-use crate::schur::pivots;
+use self::structure::Structure;
+use self::wholes::Wholes;
+use crate::exchange::SWAP;
+use crate::schur::{Gram, pivots};
 
 /// A chain that starts with many columns lingers near a saturated fit.
 const MOST_STARTING_COLUMNS: usize = 12;
 const MOST_TEMPERED_COLUMNS: usize = 1000;
 
 /// The posterior over which columns enter a linear regression, with the coefficients and the noise
-/// integrated out. A move costs O(mk) for m columns of which k are in.
+/// integrated out. A move costs O(mk) for m columns of which k are in. A state has a bit for each column, unless
+/// some are [selected whole](SelectionBuilder::wholes).
 ///
 /// The density is the marginal likelihood times the [`ModelPrior`], so it sums to the evidence.
-/// Under the g-prior the likelihood is relative to that of the intercept alone, and a column cannot
+/// Under every [`Prior`] but the independent one, the likelihood is relative to that of the intercept alone, and a column cannot
 /// join others that explain all but 10⁻¹⁰ of its variance.
 ///
 /// Two updates cross what single flips cannot. `swap` drops a random column or none, and draws what
@@ -52,33 +67,75 @@ const MOST_TEMPERED_COLUMNS: usize = 1000;
 #[derive(Clone, Debug)]
 pub struct Selection {
     space: Bits,
+    structure: Arc<Structure>,
     design: Design,
-    scales: Vec<Scale>,
+    wholes: Wholes,
     likelihood: Likelihood,
-    model_prior: ModelPrior,
-    /// By the number of free columns that are in.
-    log_priors: Vec<f64>,
-    forced: Vec<usize>,
-    /// The free columns of each factor.
-    factors: Vec<Vec<usize>>,
+    /// For each column and then the response, as the next is.
+    scales: Vec<Scale>,
+    /// The cosine of its angle to a constant.
+    means: Vec<f64>,
 }
 
 impl Selection {
     /// Starts a model from the candidate columns and the response.
     pub fn builder(columns: Vec<Vec<f64>>, response: Vec<f64>) -> SelectionBuilder {
-        let (prior, model_prior) = (Prior::default(), ModelPrior::default());
-        let (forced, factors) = (Vec::new(), Vec::new());
-        SelectionBuilder { columns, response, prior, model_prior, forced, factors }
+        let (prior, rules) = Default::default();
+        SelectionBuilder { data: Data::new(columns, response), prior, rules }
+    }
+
+    /// With no scales and means, which only results need.
+    fn new(structure: Arc<Structure>, design: Design, likelihood: Likelihood) -> Self {
+        let (space, wholes) = (Bits::new(structure.units()), Wholes::new(&structure, &design));
+        Self { space, structure, design, wholes, likelihood, scales: Vec::new(), means: Vec::new() }
     }
 
     /// The number of candidate columns, forced ones included.
+    #[inline]
     pub fn columns(&self) -> usize {
-        self.space.generators()
+        self.likelihood.bonuses.len()
     }
 
-    /// The number of observations.
+    /// The number of rows.
     pub fn rows(&self) -> usize {
         self.design.rows()
+    }
+
+    /// The posterior of the coefficients in an allowed state, given the positions of the bits that are on.
+    pub fn fit(&self, members: &[usize]) -> Result<Fit<'_>, Error> {
+        let units = self.structure.units();
+        if !members.is_sorted_by(|a, b| a < b) || members.last() >= Some(&units) {
+            return Err(Error::invalid(format!(
+                "the members are {members:?}, expected rising positions below {units}"
+            )));
+        }
+        let columns: Vec<usize> =
+            members.iter().flat_map(|&own| self.structure.columns_of(own)).collect();
+        match self.likelihood.most_columns {
+            most if columns.len() > most => Err(Error::invalid(format!(
+                "there are {} columns, expected at most {most}",
+                columns.len()
+            ))),
+            _ => Fit::new(self, columns)
+                .ok_or_else(|| Error::invalid("the columns are linearly dependent")),
+        }
+    }
+
+    /// Each bit's prior probability of being on. It is not computed if more than about 18 columns are
+    /// [needed](SelectionBuilder::needs) by others, or if those need others in turn.
+    pub fn prior_inclusion(&self) -> Option<Vec<f64>> {
+        prior_inclusion::of_units(&self.structure)
+    }
+
+    /// The correlation of the columns at two positions, or 0 if one is constant or absent.
+    pub fn correlation(&self, first: usize, second: usize) -> f64 {
+        if first.max(second) >= self.columns() {
+            return 0.0;
+        }
+        let [a, b] = [first, second].map(|own| self.means[own]);
+        let product = if first == second { 1.0 } else { self.design.entry(first, second) };
+        let variances = (1.0 - a * a) * (1.0 - b * b);
+        if variances > 1e-12 { (product - a * b) / variances.sqrt() } else { 0.0 }
     }
 
     /// The prior on the coefficients, with the numbers in use.
@@ -96,36 +153,21 @@ impl Selection {
     /// Roughly what an event costs, in nanoseconds.
     #[doc(hidden)]
     pub fn costs_hint(&self) -> f64 {
-        let size =
-            (self.columns().min(self.rows()) as f64 / 3.0).min(30.0) + self.forced.len() as f64;
-        self.event_cost(size)
+        let size = (self.columns().min(self.rows()) as f64 / 3.0).min(30.0)
+            + self.structure.forced.len() as f64;
+        self.event_cost(size) + self.wholes.cost(size)
     }
 
-    /// The same with this many columns in.
+    /// That of a column's event with this many in.
     fn event_cost(&self, size: f64) -> f64 {
         let products = 0.1 * self.design.uncached_share() * self.rows() as f64;
         250.0 + 15.0 * size + self.columns() as f64 * (6.0 + 0.15 * size + products)
     }
 
-    /// −∞ for a size that is not allowed.
-    #[inline]
-    fn log_prior(&self, size: usize) -> f64 {
-        let free =
-            size.checked_sub(self.forced.len()).filter(|_| size <= self.likelihood.most_columns);
-        free.and_then(|free| self.log_priors.get(free)).copied().unwrap_or(f64::NEG_INFINITY)
-    }
-
-    fn log_likelihood(&self, chosen: &[usize], log_determinant: f64, rss: f64) -> f64 {
+    /// The terms that do not depend on the fit.
+    fn log_constant(&self, chosen: &[usize]) -> f64 {
         let bonus: f64 = chosen.iter().map(|&column| self.likelihood.bonuses[column]).sum();
-        self.likelihood.constant + bonus + self.likelihood.of_fit(log_determinant, rss)
-    }
-
-    fn is_forced(&self, column: usize) -> bool {
-        self.forced.binary_search(&column).is_ok()
-    }
-
-    fn missing_forced(&self, state: &[bool]) -> Option<usize> {
-        self.forced.iter().copied().find(|&column| !state[column])
+        self.likelihood.constant + bonus
     }
 }
 
@@ -138,14 +180,15 @@ impl Model for Selection {
     }
 
     fn log_density(&self, state: &Vec<bool>) -> f64 {
-        let mut items = members(state);
-        let size = items.len();
+        let mut items: Vec<usize> = self.structure.columns_in(state).collect();
+        let (size, likelihood) = (items.len(), &self.likelihood);
         items.push(self.columns());
-        match pivots(&self.design, &items, 1).filter(|_| self.missing_forced(state).is_none()) {
+        match pivots(&self.design, &items, 1).filter(|_| self.structure.breach(state).is_none()) {
             Some(pivots) => {
                 let log_determinant = pivots[..size].iter().map(|pivot| pivot.ln()).sum();
-                self.log_likelihood(&items[..size], log_determinant, pivots[size])
-                    + self.log_prior(size)
+                self.log_constant(&items[..size])
+                    + likelihood.with_excess(size, likelihood.of_fit(log_determinant, pivots[size]))
+                    + self.structure.log_prior(state.iter().filter(|&&is_in| is_in).count())
             }
             None => f64::NEG_INFINITY,
         }
@@ -153,11 +196,10 @@ impl Model for Selection {
 
     fn cursor(&self, start: Vec<bool>) -> Result<SelectionCursor<'_>, Error> {
         self.space.validate(&start)?;
-        let (size, most) = (members(&start).len(), self.likelihood.most_columns);
-        if let Some(column) = self.missing_forced(&start) {
-            return Err(Error::invalid(format!(
-                "entry {column} of the start is off, but it is forced"
-            )));
+        let (size, most) =
+            (self.structure.columns_in(&start).count(), self.likelihood.most_columns);
+        if let Some(breach) = self.structure.breach(&start) {
+            return Err(Error::invalid(breach));
         } else if size > most {
             return Err(Error::invalid(format!(
                 "the start has {size} columns, expected at most {most}"
@@ -168,19 +210,11 @@ impl Model for Selection {
 
     /// The reference is the model prior, unless that would bring in too many columns at once.
     fn log_reference_mass(&self) -> Option<f64> {
-        (self.likelihood.most_columns.min(self.columns()) <= MOST_TEMPERED_COLUMNS).then_some(0.0)
+        (self.likelihood.most_columns <= MOST_TEMPERED_COLUMNS).then_some(0.0)
     }
 
     fn reference_state(&self, rng: &mut impl Rng) -> Vec<bool> {
-        let mut counts = [0, 0];
-        let mut draw_free = || {
-            let (yes, no) =
-                self.model_prior.odds_of_next(counts[1], counts[0]).unwrap_or((1.0, 1.0));
-            let is_in = rng.random::<f64>() * (yes + no) < yes;
-            counts[usize::from(is_in)] += 1;
-            is_in
-        };
-        (0..self.columns()).map(|column| self.is_forced(column) || draw_free()).collect()
+        self.structure.draw(rng)
     }
 
     fn updates(&self) -> Vec<UpdateKind> {
@@ -195,11 +229,9 @@ impl Model for Selection {
     }
 
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
-        let mut state = vec![false; self.columns()];
-        self.forced.iter().for_each(|&column| state[column] = true);
-        let mut cursor = self.cursor(state)?;
+        let mut cursor = self.cursor(self.structure.least())?;
         for _ in 0..rng.random_range(0..=MOST_STARTING_COLUMNS.min(self.rows() / 4)) {
-            let step = Move::forward(rng.random_range(0..self.columns()));
+            let step = Move::forward(rng.random_range(0..self.structure.units()));
             if cursor.log_ratio(step).is_finite() {
                 cursor.apply(step);
             }

@@ -43,10 +43,10 @@ fn filled<'a>(
     size: usize,
     rng: &mut impl Rng,
 ) -> Result<SelectionCursor<'a>, Error> {
-    let mut state = vec![false; model.columns()];
-    model.forced.iter().for_each(|&column| state[column] = true);
-    let mut order: Vec<usize> = (0..state.len()).filter(|&column| !state[column]).collect();
+    let state = model.structure.least();
+    let mut order: Vec<usize> = (0..state.len()).filter(|&unit| !state[unit]).collect();
     order.shuffle(rng);
+    order.sort_by_key(|&unit| !model.structure.parents[unit].is_empty());
     let mut cursor = model.cursor(state)?;
     for step in order.into_iter().map(Move::forward) {
         if cursor.size() < size && cursor.log_ratio(step).is_finite() {
@@ -56,7 +56,7 @@ fn filled<'a>(
     Ok(cursor)
 }
 
-/// Backward elimination: drops the column that is missed least until none is left.
+/// Backward elimination: drops the unit that is missed least until none is left.
 fn best_on_the_way_down(mut cursor: SelectionCursor<'_>) -> Vec<bool> {
     let (mut best, mut peak) = (cursor.state().clone(), cursor.log_density());
     let mut ratios = vec![0.0; best.len()];

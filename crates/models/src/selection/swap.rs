@@ -1,6 +1,6 @@
-//! The swap: a random free column or none leaves, and then any column or none joins.
+//! The swap: a random free unit or none leaves, and then any unit or none joins.
 //!
-//! What is left in between is the *base*. All its ratios follow from the Schur complement as it
+//! What is left in between is the *base*. For single columns all its ratios follow from the Schur complement as it
 //! stands, so a swap that changes nothing costs one pass and no flip.
 
 use skewjump_core::groups::Move;
@@ -18,10 +18,13 @@ impl SelectionCursor<'_> {
     ///
     /// Unlike the [conditional](Self::conditional_inclusion), it hardly depends on which of several
     /// near copies is in. It costs a pass over the columns for each member, and is the noisier where
-    /// many columns are in doubt. So it falls back on the conditional above `most_columns` members.
+    /// many columns are in doubt. So it falls back on the conditional above `most_columns` members,
+    /// and if some columns are selected whole or need others.
     pub fn inclusion_by_swaps(&mut self, most_columns: usize, out: &mut [f64]) {
         let size = self.size();
-        if size > most_columns {
+        if !self.model.structure.is_plain {
+            return self.conditional_inclusion(out);
+        } else if size > most_columns {
             self.conditional_inclusion(out);
         } else {
             out.fill(0.0);
@@ -32,7 +35,7 @@ impl SelectionCursor<'_> {
             self.schur.chosen().iter().for_each(|&column| out[column] = 0.0);
             for place in 0..size {
                 match self.schur.chosen()[place] {
-                    column if self.model.is_forced(column) => out[column] = 1.0,
+                    column if self.model.structure.is_forced(column) => out[column] = 1.0,
                     _ => {
                         self.weigh_joiners(Some(place), 1.0, 0.0);
                         self.odds.add_probabilities(out);
@@ -48,22 +51,56 @@ impl SelectionCursor<'_> {
         choices: &mut impl Choices,
         applied: &mut Vec<Move>,
     ) -> Updated {
-        let (free, chosen) = (self.size() - self.model.forced.len(), self.schur.chosen());
-        let mut places = (0..chosen.len()).filter(|&place| !self.model.is_forced(chosen[place]));
-        let place = places.nth(choices.uniform(free + 1));
-        let leaving = place.map(|place| chosen[place]);
+        let (structure, chosen) = (&self.model.structure, self.schur.chosen());
+        let free = self.members - structure.forced.len();
+        let leader = |place: usize| match structure.is_plain {
+            true => Some((place, chosen[place])),
+            false => Some((place, structure.unit_of(chosen[place])))
+                .filter(|&(_, unit)| structure.columns_of(unit).start == chosen[place]),
+        };
+        let members = (0..chosen.len()).filter_map(leader);
+        let member =
+            members.filter(|own| !structure.is_forced(own.1)).nth(choices.uniform(free + 1));
+        let (place, leaving) = member.unzip();
         // The base itself is the likelier to choose this base again, by having one member fewer.
-        let ways = (free + 1 - usize::from(place.is_some())) as f64;
-        self.weigh_joiners(place, power, ways.recip().ln_1p());
-        let joining = Some(choices.weighted(&self.odds)).filter(|&own| own < self.model.columns());
+        let log_of_none = ((free + 1 - usize::from(member.is_some())) as f64).recip().ln_1p();
         let per_column = WEIGHING_COSTS[0] + WEIGHING_COSTS[1] * self.size() as f64;
         let mut cost = 150.0 + per_column * self.model.columns() as f64;
-        for column in [leaving, joining].into_iter().flatten().filter(|_| leaving != joining) {
-            self.apply(Move::forward(column));
-            applied.push(Move::forward(column));
+        if structure.is_plain {
+            self.weigh_joiners(place, power, log_of_none);
+        } else if leaving.is_some_and(|unit| !structure.may_flip(self.state(), unit)) {
+            return Updated::new(false).costing(150.0);
+        } else {
+            cost += self.weigh_units(leaving, power, log_of_none);
+        }
+        let joining = Some(choices.weighted(&self.odds)).filter(|&own| own < structure.units());
+        let has_moved = leaving != joining;
+        let flips = [leaving, joining].into_iter().flatten();
+        applied.extend(flips.filter(|_| has_moved).map(Move::forward));
+        // Weighing whole units has already removed the one that leaves.
+        let pending = match structure.is_plain {
+            true => [leaving, joining].map(|unit| unit.filter(|_| has_moved)),
+            false => [None, joining],
+        };
+        for unit in pending.into_iter().flatten() {
+            self.apply(Move::forward(unit));
             cost += self.flip_cost();
         }
-        Updated::new(leaving != joining).costing(cost)
+        Updated::new(has_moved).costing(cost)
+    }
+
+    /// Removes a unit, and then weighs as the next method does. Returns the cost of that beyond a pass.
+    fn weigh_units(&mut self, leaving: Option<usize>, power: f64, log_of_none: f64) -> f64 {
+        leaving.into_iter().for_each(|unit| self.apply(Move::forward(unit)));
+        let (mut odds, units) = (std::mem::take(&mut self.odds), self.state().len());
+        let logs = odds.logs(units + 1);
+        self.log_ratios(false, &mut logs[..units]);
+        let members = logs.iter_mut().zip(self.state()).filter(|own| *own.1);
+        members.for_each(|(log, _)| *log = f64::NEG_INFINITY);
+        temper(logs, power, self.prior_change(self.members + 1), log_of_none);
+        odds.exponentiate();
+        self.odds = odds;
+        self.flip_cost() + self.model.wholes.cost(self.size() as f64)
     }
 
     /// Weighs each column's joining the model without the member at this place, and last, with this
@@ -72,6 +109,7 @@ impl SelectionCursor<'_> {
         let (size, rss) = (self.size() - usize::from(place.is_some()), self.rss());
         let (model, schur, columns) = (self.model, &self.schur, self.model.columns());
         let logs = self.odds.logs(columns + 1);
+        let prior_change = model.structure.log_prior(size + 1) - model.structure.log_prior(size);
         vectorized(
             #[inline(always)]
             || {
@@ -80,20 +118,30 @@ impl SelectionCursor<'_> {
                     None => logs.fill(0.0),
                 }
                 let of_response = logs[columns];
-                let fit = (size, rss + of_response * of_response);
-                join_each(model, schur, fit, logs, |residual, covariance, share| {
-                    (residual + share * share, covariance + share * of_response)
-                });
+                let base = (size, rss + of_response * of_response, prior_change);
+                join_each(
+                    model,
+                    schur,
+                    base,
+                    &mut logs[..columns],
+                    |residual, covariance, share| {
+                        (residual + share * share, covariance + share * of_response)
+                    },
+                );
             },
         );
         let staying = schur.chosen().iter().enumerate().filter(|own| Some(own.0) != place);
         staying.for_each(|(_, &column)| logs[column] = f64::NEG_INFINITY);
-        if power != 1.0 {
-            let prior = (1.0 - power) * (model.log_prior(size + 1) - model.log_prior(size));
-            let allowed = logs.iter_mut().filter(|log| log.is_finite());
-            allowed.for_each(|log| *log = power * *log + prior);
-        }
-        logs[columns] = log_of_none;
+        temper(logs, power, prior_change, log_of_none);
         self.odds.exponentiate();
     }
+}
+
+/// Takes the joiners' log ratios to a power of the likelihood, and writes the last weight.
+fn temper(logs: &mut [f64], power: f64, prior_change: f64, log_of_none: f64) {
+    if power != 1.0 {
+        let allowed = logs.iter_mut().filter(|log| log.is_finite());
+        allowed.for_each(|log| *log = power * *log + (1.0 - power) * prior_change);
+    }
+    logs[logs.len() - 1] = log_of_none;
 }

@@ -7,6 +7,7 @@ mod fixed_size;
 mod gauge;
 mod ising;
 mod lattice;
+mod logistic;
 mod matching;
 mod network;
 mod partial_matching;

@@ -36,6 +36,25 @@ fn every_prior_passes_the_exact_checker() {
 }
 
 #[test]
+fn mixtures_wholes_needs_and_weights_pass_it_too() {
+    let mut collinear = data(20, 6);
+    collinear.0[4] = collinear.0[0].iter().zip(&collinear.0[3]).map(|(a, b)| a - 2.0 * b).collect();
+    let weights = (1..=20).map(|row| 0.1 * f64::from(row)).collect();
+    let ruled = builder(data(20, 7)).wholes(vec![1..3, 4..7]).needs(vec![(4, 0), (5, 2), (3, 0)]);
+    let builders = [
+        builder(data(20, 4)).weights(weights).prior(Prior::HyperG),
+        builder(data(5, 5)).prior(Prior::Bic),
+        builder(data(6, 6)).wholes(vec![0..2, 2..5]).prior(Prior::HyperGOverN),
+        builder(collinear).wholes(vec![1..3, 3..5]).force(vec![2]),
+        ruled.clone().prior(Prior::ZellnerSiow),
+        ruled.prior(Prior::Independent),
+    ];
+    for builder in builders {
+        assert_exact(&builder.build().unwrap(), 1e-10);
+    }
+}
+
+#[test]
 fn one_column_has_the_textbook_evidence() {
     let (columns, y) = data(12, 1);
     let (x, n) = (&columns[0], 12.0);

@@ -26,6 +26,19 @@ fn the_swap_and_the_group_move_are_exact() {
         (total_and_parts(20, 1, 0.7), Some(Sampler::Tabu)),
         (total_and_parts(20, 2, 0.7).factors(vec![vec![2, 3, 4]]).force(vec![3]), None),
         (total_and_parts(20, 1, 0.7).prior(Prior::Independent), None),
+        (total_and_parts(20, 1, 0.7).prior(Prior::HyperG), None),
+        (
+            total_and_parts(20, 3, 0.7).wholes(vec![0..2, 3..5]).prior(Prior::ZellnerSiow),
+            Some(Sampler::Tabu),
+        ),
+        (total_and_parts(20, 3, 0.7).needs(vec![(2, 0), (2, 1), (4, 1), (4, 3), (5, 4)]), None),
+        (
+            total_and_parts(20, 3, 0.7)
+                .wholes(vec![0..2, 4..6])
+                .needs(vec![(4, 0), (4, 2), (3, 2)])
+                .force(vec![3]),
+            None,
+        ),
         (Selection::builder(copies, vec![0.3, 1.0, 0.2, 2.0, 1.1, 0.9]), None),
     ];
     for (builder, sampler) in models {

@@ -15,8 +15,17 @@ from ._custom import sample
 from ._diagnostics import autocorrelation, diagnose
 from ._native import VERSION as __version__
 from ._network import Network
-from ._results import Best, DrawsSummary, Estimate, ExchangeableDraws, LogZ, Run
-from ._running import Options, SamplingWarning
+from ._results import (
+    Best,
+    DrawsSummary,
+    Estimate,
+    ExchangeableDraws,
+    LogZ,
+    Prediction,
+    Run,
+    SamplingWarning,
+)
+from ._running import Options
 from ._spaces import Bits, Categories, Counts, Integers, Permutations, Residues, Space, Subsets
 
 __all__ = [
@@ -32,6 +41,7 @@ __all__ = [
     "Network",
     "Options",
     "Permutations",
+    "Prediction",
     "Residues",
     "Run",
     "SamplingWarning",

@@ -80,10 +80,15 @@ def select(
     table: Any,
     response: str | int | ArrayLike,
     *,
+    family: str | None = None,
+    predict: Any = None,
+    weights: str | int | ArrayLike | None = None,
     drop: str | Iterable[str | int] = (),
     force: str | Iterable[str | int] = (),
     log: str | Iterable[str | int] = (),
     interactions: bool = False,
+    heredity: bool = False,
+    group_levels: bool = False,
     drop_missing: bool = False,
     prior: str | None = None,
     g: float | None = None,
@@ -97,20 +102,32 @@ def select(
         table: A data frame, a mapping of columns, a matrix (columns 0, 1 and so on) or a file.
             Text and categorical columns become indicators.
         response: The name of the column to explain, or its values in the order of the rows.
+        family: gaussian for linear regression, or binomial for logistic. The default is binomial
+            for a response of text.
+        predict: New rows, whose predictions go into the summary. See also `Run.predict`.
+        weights: The number of times that each row was observed: a column's name, or its values.
         drop: Columns to leave out.
         force: Columns to keep in every model; `log(a)` and `a:b` may be named.
         log: Columns whose logarithms to add.
         interactions: Add the product of every two columns.
+        heredity: Admit a product only with both of its parents.
+        group_levels: Select a column of text whole, and not level by level.
         drop_missing: Leave out rows that lack a value, which are otherwise an error.
-        prior: On the coefficients: g, the default, or independent.
+        prior: On a linear regression's coefficients: g, the default, hyper-g, hyper-g-n,
+            zellner-siow, bic or independent.
         g: The g of the g-prior. The default is the number of rows.
         model_prior: uniform, bernoulli:P or beta-binomial:A,B. The default is beta-binomial:1,1.
         sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
     data, name, dropped, notes = _regression.prepare(table, response, _arrays.names(drop), sheet)
+    data, weights_name = _regression.with_weights(data, weights, dropped, notes)
     choices = {
         "response": name,
+        "family": family,
+        "weights": weights_name,
+        "heredity": heredity,
+        "group_levels": group_levels,
         "drop": dropped,
         "force": _arrays.names(force),
         "log": _arrays.names(log),
@@ -120,7 +137,8 @@ def select(
         "g": None if g is None else _arrays.real("g", g),
         "model_prior": model_prior,
     }
-    return run(partial(_native.select, data, choices, notes), options)
+    new_rows = None if predict is None else _regression.new_rows(predict)
+    return run(partial(_native.select, data, new_rows, choices, notes), options)
 
 
 def dpp(

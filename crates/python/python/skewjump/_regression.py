@@ -45,6 +45,33 @@ def prepare(
     return ("the table", [*columns, (name, values)], None), name, drop, notes
 
 
+def with_weights(
+    table: _inputs.Source, weights: Any, drop: list[str], notes: list[str]
+) -> tuple[_inputs.Source, str | None]:
+    """The table and the name of the weights in it. It adds to `drop` and `notes`."""
+    if weights is None or np.ndim(weights) == 0:
+        return table, None if weights is None else str(weights)
+    title, columns, _ = table
+    if isinstance(columns, bytes):
+        raise TypeError("the weights of a file must be the name of one of its columns")
+    values, name = _arrays.floats("weights", weights, 1), "weights"
+    for heading, column in columns:
+        if heading == getattr(weights, "name", None) and is_copy(column, values):
+            notes.append(f"left out the column `{heading}`, which is the weights")
+            drop.append(heading)
+    while any(name == heading for heading, _ in columns):
+        name += "_"
+    return (title, [*columns, (name, values)], None), name
+
+
+def new_rows(table: Any) -> _inputs.Source:
+    """A column that is neither numbers nor text is an error only if the regression uses it."""
+    if _inputs.is_path(table):
+        return _inputs.file(table, None)
+    columns = [(name, _frames.column_or_text(name, cells)) for name, cells in columns_of(table)]
+    return "the new rows", columns, None
+
+
 def columns_of(table: Any) -> _frames.Named:
     """The columns of a frame, a mapping or a record array; those of a matrix are numbered."""
     if _frames.is_frame(table) or isinstance(table, Mapping):

@@ -1,14 +1,15 @@
 """What the functions return."""
 
 import json
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
 
-from . import _native
+from . import _native, _regression
 from ._arrays import Floats, Ints
 
 if TYPE_CHECKING:
@@ -48,6 +49,21 @@ class LogZ:
 
     mean: float
     mcse: float
+
+
+class Prediction(TypedDict):
+    """The posterior at a new row: of an observation, or if logistic of the event's probability."""
+
+    mean: float
+    mcse: float
+    """The Monte Carlo standard error of `mean`."""
+    sd: float
+    interval: list[float]
+    """The 2.5% and 97.5% quantiles."""
+
+
+class SamplingWarning(UserWarning):
+    """A run did not converge, or something was assumed about its input."""
 
 
 def estimate(fields: dict[str, Any]) -> Estimate:
@@ -141,6 +157,21 @@ class Run(_Estimates):
     def report_html(self) -> str:
         """A self-contained page with the verdict, the estimates and plots."""
         return self._report
+
+    def predict(self, table: Any) -> list[Prediction]:
+        """For a run of `select`: a prediction at each row of a table, averaged over models.
+
+        The table may take any form that `select` takes. It needs the columns that the regression
+        uses, and gets the same logs, products and levels.
+        """
+        if not hasattr(self, "_native"):
+            raise ValueError("a run that was pickled cannot predict: pass `predict` to `select`")
+        rows, notes = self._native.predict(_regression.new_rows(table))
+        if notes:
+            warnings.warn("\n".join(notes), SamplingWarning, stacklevel=2)
+        return [
+            Prediction(mean=m, mcse=error, sd=sd, interval=ends) for m, error, sd, *ends in rows
+        ]
 
     def marginals_frame(self) -> "pd.DataFrame":
         """A row for each marginal. Needs pandas."""

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _native
 from ._remote import Recipe, Remote
-from ._results import Run
+from ._results import Run, SamplingWarning
 
 POLL_SECONDS = 0.2
 QUIET_SECONDS = 2.0
@@ -52,10 +52,6 @@ class Options(TypedDict, total=False):
     """Run the chains as its tasks. It never changes a result."""
     progress: bool | None
     """Show progress on standard error. By default a terminal or notebook shows it."""
-
-
-class SamplingWarning(UserWarning):
-    """A run did not converge, or something was assumed about its input."""
 
 
 def settings_of(options: Options, recipe: Recipe | None = None) -> _native.Settings:

@@ -19,7 +19,7 @@ impl Figure {
 
     /// A standalone image. It has no ids or style sheet, so a page can inline any number.
     pub fn to_svg(&self) -> String {
-        let size = if self.panels.len() == 1 { (720.0, 330.0) } else { (420.0, 210.0) };
+        let size = if self.columns == 1 { (720.0, 330.0) } else { (420.0, 210.0) };
         let (mut body, mut height) = (String::new(), 0.0);
         for row in self.panels.chunks(self.columns) {
             // The plots of a row start level, under the tallest legend.

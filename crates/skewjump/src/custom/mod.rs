@@ -10,6 +10,7 @@ use skewjump_core::groups::Space;
 use skewjump_core::{Cursor, Model, State, TableKind, stream};
 
 use self::pilot::{Pilot, stale};
+use crate::target::unpack;
 use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
 
 const LOG_DENSITY: &str = "log_density";
@@ -21,7 +22,8 @@ type Statistic<'a, S> = Box<dyn Fn(&S) -> f64 + Send + Sync + 'a>;
 /// Makes any model a [`Target`].
 ///
 /// It reports `log_density` and the statistics that you add. The marginals are the means of the state's
-/// entries, or on categories the probability of each value of each, such as `3=0`.
+/// entries, or on categories the probability of each value of each, such as `3=0`. The means of any
+/// [real numbers](crate::groups::Mixed) follow, as `real 0` and so on.
 ///
 /// If the cursor is seen to stray from [`Model::log_density`], in a short pilot or at the states that
 /// the run keeps, the run does not count as converged.
@@ -76,7 +78,7 @@ impl<M: Model<Space: Space<State: Coordinates>>> Custom<'_, M> {
             let kept = states.iter().zip(cached.iter().skip(stride - 1).step_by(stride)).rev();
             kept.step_by(states.len().div_ceil(AUDITED_STATES).max(1)).find_map(
                 |(state, &cached)| {
-                    stale(cached, self.model.log_density(&self.decode(&state.unpack()).ok()?))
+                    stale(cached, self.model.log_density(&unpack(self, state).ok()?))
                 },
             )
         })
@@ -124,7 +126,7 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
     }
 
     fn marginals(&self, cursor: &mut M::Cursor<'_>, out: &mut [f64]) {
-        let state = cursor.state().to_coordinates();
-        watched::read(self.model.space().shape(), &self.pairs, &state, out);
+        let (state, reals) = (cursor.state().to_coordinates(), cursor.state().reals());
+        watched::read(self.model.space().shape(), &self.pairs, (&state, reals), out);
     }
 }

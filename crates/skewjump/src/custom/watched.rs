@@ -38,15 +38,23 @@ pub(super) fn name(
         }
         _ => (0..example.len()).map(|place| place.to_string()).collect(),
     };
+    profile.marginals.extend((0..space.reals()).map(|place| format!("real {place}")));
     profile.monitors =
         pairs.iter().map(|(first, second)| format!("{first} like {second}")).collect();
     let are_bits = matches!(shape, Shape::Categories(_) | Shape::Subsets(_))
         || (space.is_binary() && example.iter().all(|value| matches!(value, 0 | 1)));
-    profile.two_values = are_bits.then_some([0.0, 1.0]);
+    profile.two_values = (are_bits && space.reals() == 0).then_some([0.0, 1.0]);
 }
 
-pub(super) fn read(shape: Shape<'_>, pairs: &[(usize, usize)], state: &[i64], out: &mut [f64]) {
+pub(super) fn read(
+    shape: Shape<'_>,
+    pairs: &[(usize, usize)],
+    (state, reals): (&[i64], &[f64]),
+    out: &mut [f64],
+) {
     let (marginals, monitors) = out.split_at_mut(out.len() - pairs.len());
+    let (marginals, of_reals) = marginals.split_at_mut(marginals.len() - reals.len());
+    of_reals.copy_from_slice(reals);
     if let Shape::Categories(space) = shape {
         marginals.fill(0.0);
         let mut first = 0;

@@ -111,6 +111,7 @@ pub(super) fn run<T: Target>(
         log_z: Some(LogZ { mean: log_z, mcse: 0.0 }),
         tempering: None,
         details: Map::new(),
+        findings: Vec::new(),
         tables: Vec::new(),
         seconds: Seconds { setup, warmup: 0.0, sampling: began.elapsed().as_secs_f64() - setup },
     };
@@ -167,5 +168,6 @@ fn draw<T: Target>(
             .collect()
     };
     let (names, statistics) = (profile.statistics.clone(), (0..width).map(column).collect());
-    Ok((Draws { names, statistics, states, state_stride: stride }, length < count))
+    let draws = Draws { names, statistics, states, state_stride: stride, dense_states: None };
+    Ok((draws, length < count))
 }

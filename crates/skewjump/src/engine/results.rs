@@ -6,6 +6,7 @@ use serde_json::Map;
 
 use super::chain::worker::Worker;
 use super::measure::evidence::Evidence;
+use super::measure::record::Record;
 use super::measure::verdict::{Ending, rounding_complaint, verdict};
 use super::measure::{estimates, log_z};
 use super::policy::stopping::{Rule, is_impossible, is_lost_in_rounding, is_trapped};
@@ -53,6 +54,8 @@ pub(super) fn conclude(
     let bests = state.walkers.iter().filter_map(|walker| walker.best.as_ref());
     let best = bests.max_by(|a, b| a.0.total_cmp(&b.0));
     let peak = best.map(|best| best.0).into_iter().chain(review.best_log_density).reduce(f64::max);
+    // A density of real numbers is no bound on their total mass.
+    let peak = peak.filter(|_| !worker.menu().has_reals);
     let magnitude = best.map_or(0.0, |best| best.0.abs()).max(profile.largest_term);
     let best = best.map_or(&state.walkers[0].replicas[0].state, |best| &best.1);
     let mut warnings = profile.warnings.clone();
@@ -75,14 +78,7 @@ pub(super) fn conclude(
         .transpose()?;
     let (tally, update_counts) = (stretch.total(), update_counts(stretch));
     let might_temper = reference_mass.is_some() && !plan.tempered;
-    let draws = Draws {
-        names: profile.statistics.clone(),
-        statistics: (0..profile.statistics.len())
-            .map(|index| records.iter().map(|record| record.draws_of(index)).collect())
-            .collect(),
-        states: records.iter().map(|record| record.states.items.clone()).collect(),
-        state_stride: 1 << (records[0].states.shift - records[0].draws.shift),
-    };
+    let draws = draws(profile, records);
     let mut summary = Summary {
         format_version: FORMAT_VERSION,
         target: profile.description.clone(),
@@ -112,6 +108,7 @@ pub(super) fn conclude(
         log_z: log_z.map(|own| LogZ { mean: own.mean.max(peak.unwrap_or(own.mean)), ..own }),
         tempering: log_z::tempering(records, &stretch.tuning.powers),
         details: Map::new(),
+        findings: Vec::new(),
         tables: Vec::new(),
         seconds: Seconds {
             setup: 0.0,
@@ -149,6 +146,24 @@ pub(super) fn conclude(
         );
     }
     Ok((Run { summary, draws }, monitors))
+}
+
+fn draws(profile: &Profile, records: &[Record]) -> Draws {
+    let (of_states, of_draws) = (records[0].states.shift, records[0].draws.shift);
+    let every = |stride: usize| {
+        let kept =
+            records.iter().map(|own| own.states.items.iter().skip(stride - 1).step_by(stride));
+        kept.map(|states| states.cloned().collect()).collect()
+    };
+    Draws {
+        names: profile.statistics.clone(),
+        statistics: (0..profile.statistics.len())
+            .map(|index| records.iter().map(|record| record.draws_of(index)).collect())
+            .collect(),
+        states: every(1 << of_draws.saturating_sub(of_states)),
+        state_stride: 1 << of_states.saturating_sub(of_draws),
+        dense_states: (of_states < of_draws).then(|| every(1)),
+    }
 }
 
 /// The statistics, the marginals and the monitors, with all their floors.

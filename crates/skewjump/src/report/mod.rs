@@ -4,12 +4,15 @@ mod panels;
 pub(crate) mod pictures;
 
 use crate::chart::{Figure, Page};
+use crate::summary::HOW_IT_RAN;
 use crate::text::{grouped, rounded};
 use crate::{Estimate, Run, Summary, Table, Target};
 
 const MOST_WARNINGS: usize = 50;
 const MOST_STATISTICS: usize = 12;
 const MOST_MARGINALS_PLOTTED: usize = 200;
+/// The few that stand out would be lost among even steps.
+const LARGEST_PLOTTED: usize = 50;
 const MOST_MARGINALS_LISTED: usize = 30;
 
 impl Run {
@@ -23,6 +26,11 @@ impl Run {
             page.heading("The model");
             page.figure(&figure, caption);
         }
+        if !summary.findings.is_empty() {
+            page.heading(HOW_IT_RAN);
+            effort(&mut page, summary);
+            estimates(&mut page, summary);
+        }
         mixing(&mut page, self);
         marginals(&mut page, &summary.marginals);
         ladder(&mut page, summary);
@@ -33,8 +41,9 @@ impl Run {
 fn overview(page: &mut Page, summary: &Summary) {
     summary.target.lines().for_each(|line| page.paragraph(line));
     page.banner(summary.verdict.replace('\n', " "), summary.converged);
-    page.paragraph(summary.effort());
-    page.paragraph(summary.plan_in_words());
+    if summary.findings.is_empty() {
+        effort(page, summary);
+    }
     if !summary.warnings.is_empty() {
         page.heading("Warnings");
         summary.warnings.iter().take(MOST_WARNINGS).for_each(|warning| page.paragraph(warning));
@@ -43,6 +52,18 @@ fn overview(page: &mut Page, summary: &Summary) {
         }
     }
     page.heading("Estimates");
+    match &summary.findings[..] {
+        [] => estimates(page, summary),
+        findings => findings.iter().for_each(|own| table(page, own)),
+    }
+}
+
+fn effort(page: &mut Page, summary: &Summary) {
+    page.paragraph(summary.effort());
+    page.paragraph(summary.plan_in_words());
+}
+
+fn estimates(page: &mut Page, summary: &Summary) {
     table(page, &Table::of_estimates("", &summary.statistics));
     summary.log_z.iter().for_each(|log_z| page.paragraph(log_z.in_words()));
     page.paragraph(format!("Best objective seen: {}", rounded(summary.best.objective, 10)));
@@ -53,7 +74,12 @@ fn table(page: &mut Page, table: &Table) {
     if !table.title.is_empty() {
         page.paragraph(&table.title);
     }
-    page.table(&table.header, &table.rows);
+    if !table.header.is_empty() {
+        page.table(&table.header, &table.rows);
+    }
+    if !table.note.is_empty() {
+        page.paragraph(&table.note);
+    }
 }
 
 fn mixing(page: &mut Page, run: &Run) {
@@ -88,11 +114,18 @@ fn marginals(page: &mut Page, all: &[Estimate]) {
     let mut caption = "Means with 95% intervals for their Monte Carlo error.".to_owned();
     if all.len() > MOST_MARGINALS_PLOTTED {
         shown.sort_by(|a, b| b.mean.total_cmp(&a.mean));
-        let rank = |place: usize| place * (all.len() - 1) / (MOST_MARGINALS_PLOTTED - 1);
+        let rank = |place: usize| match place.checked_sub(LARGEST_PLOTTED) {
+            None => place,
+            Some(step) => {
+                let [rest, steps] =
+                    [all.len(), MOST_MARGINALS_PLOTTED].map(|own| own - LARGEST_PLOTTED - 1);
+                LARGEST_PLOTTED + step * rest / steps
+            }
+        };
         shown = (0..MOST_MARGINALS_PLOTTED).map(|place| shown[rank(place)]).collect();
         caption += &format!(
-            " These are {MOST_MARGINALS_PLOTTED} of {count}, at even steps from the largest to the \
-             smallest."
+            " These are {MOST_MARGINALS_PLOTTED} of {count}: the {LARGEST_PLOTTED} largest, and \
+             then even steps down to the smallest."
         );
     }
     page.figure(&Figure::new(1, vec![pictures::estimates("Marginals", &shown)]), caption);

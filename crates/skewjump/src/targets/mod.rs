@@ -20,4 +20,4 @@ pub use ising::IsingTarget;
 pub use lattice::LatticeTarget;
 pub use matching::{ExchangeableDraws, MatchingTarget, PartialMatchingTarget, PermutationTest};
 pub use network::NetworkTarget;
-pub use selection::{SelectionTarget, SelectionTargetBuilder};
+pub use selection::{Family, LogisticTarget, Prediction, SelectionTarget, SelectionTargetBuilder};

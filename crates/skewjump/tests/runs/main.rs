@@ -5,6 +5,7 @@ mod closures;
 mod coverage;
 mod lanes;
 mod layout;
+mod logistic;
 mod networks;
 mod plans;
 mod spin_glass;

@@ -8,6 +8,7 @@ use skewjump_core::{Cursor, Model};
 use super::support::open_moves;
 use crate::coordinates::Packed;
 use crate::fingerprint::hash;
+use crate::target::unpack;
 use crate::{Error, Target, TargetState};
 
 /// The states at which moves are examined.
@@ -30,7 +31,7 @@ pub(super) fn locked_variable<T: Target>(
         return Ok(None);
     }
     let few = kept.iter().step_by(kept.len().div_ceil(EXAMINED_STATES));
-    let few = few.map(|state| target.decode(&state.unpack())).collect::<Result<Vec<_>, _>>()?;
+    let few = few.map(|state| unpack(target, state)).collect::<Result<Vec<_>, _>>()?;
     if shape.is_paired() {
         locked_in_pairs(target, few, still)
     } else {

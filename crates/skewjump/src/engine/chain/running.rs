@@ -10,6 +10,7 @@ use super::worker::{Stop, WORK_BETWEEN_CHECKS, Worker};
 use crate::coordinates::Packed;
 use crate::engine::measure::record::{Moments, Record};
 use crate::engine::plan::set_refresh_rate;
+use crate::target::pack;
 use crate::{Error, Target, TargetState};
 
 /// The generators whose coordinates one event pays to copy when a best state is kept.
@@ -181,13 +182,13 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
             record.draws.items.extend(self.integrals.values(cursor));
         }
         if record.states.is_due(tick) {
-            record.states.items.push(Packed::new(&target.encode(cursor.state())));
+            record.states.items.push(pack(target, cursor.state()));
         }
     }
 
     pub fn into_piece(mut self, before: &Walker, complete: bool) -> Piece {
         let (target, climbing) = (self.target, self.ladder.climbing().to_vec());
-        let pack = |state: &TargetState<T>| Packed::new(&target.encode(state));
+        let pack = |state: &TargetState<T>| pack(target, state);
         let processes = self.ladder.processes();
         target.marginals(
             &mut processes[self.counts.len() - 1].cursor_mut().inner,

@@ -1,5 +1,6 @@
 //! A target as a [`Worker`].
 
+use skewjump_core::groups::Space;
 use skewjump_core::{Balance, Cursor, JumpProcess, Model, stream};
 use skewjump_samplers::tempering::{Ladder, initial_powers};
 use skewjump_samplers::{Generators, Updater};
@@ -15,7 +16,8 @@ use crate::engine::plan::{Learned, Menu, Plan};
 use crate::fingerprint::Probe;
 use crate::lanes::LaneTarget;
 use crate::profile::Support;
-use crate::{Best, Error, Options, Profile, Target, TargetState};
+use crate::target::{pack, unpack};
+use crate::{Best, Coordinates, Error, Options, Profile, Target, TargetState};
 
 /// Far from the chains' streams.
 const LADDER_STREAM: u64 = u64::MAX - 1;
@@ -38,6 +40,11 @@ impl<'a, T: Target> TargetWorker<'a, T> {
             return Err(Error::invalid("the target has no statistic, expected at least one"));
         }
         let (model, costs) = (target.model(), profile.costs);
+        if model.space().reals() > 0 && model.updates().is_empty() {
+            return Err(Error::invalid(
+                "the model's states hold real numbers, but it offers no update to redraw them",
+            ));
+        }
         let updater = Updater::with_swap_costs(model, costs.swap.max(1.0), costs.density())?;
         Ok(Self {
             target,
@@ -80,11 +87,11 @@ impl<'a, T: Target> TargetWorker<'a, T> {
     }
 
     fn pack(&self, state: &TargetState<T>) -> Packed {
-        Packed::new(&self.target.encode(state))
+        pack(self.target, state)
     }
 
     fn unpack(&self, state: &Packed) -> Result<TargetState<T>, Error> {
-        self.target.decode(&state.unpack())
+        unpack(self.target, state)
     }
 }
 
@@ -108,8 +115,15 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     fn start(&self, position: StreamPosition, rungs: usize) -> Result<Walker, Error> {
         let (model, mut rng) = (self.target.model(), position.resume());
         let state = match self.starts.iter().cycle().nth(position.stream as usize) {
-            // A ladder's lower rungs would take a start that its top must not.
-            Some(state) => model.cursor(self.unpack(state)?).map(|_| state.clone())?,
+            Some(given) => {
+                let mut state = self.unpack(given)?;
+                if model.space().reals() > 0 {
+                    state.set_reals(model.start(&mut rng)?.reals().to_vec());
+                }
+                let start = given.clone().with_reals(state.reals());
+                // A ladder's lower rungs would take a start that its top must not.
+                model.cursor(state).map(|_| start)?
+            }
             None if rungs > 1 => self.pack(&model.fresh_start(position.stream as u32, &mut rng)?),
             None => self.pack(&model.start(&mut rng)?),
         };

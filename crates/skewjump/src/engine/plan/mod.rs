@@ -144,6 +144,8 @@ pub(super) struct Menu {
     pub sweep_length: usize,
     pub involutive: bool,
     pub has_binary_swap: bool,
+    /// Whether states hold real numbers, which only the model's own updates move.
+    pub has_reals: bool,
     /// Whether warm-up can learn weights and compounds of the generators.
     pub has_strides: bool,
     /// Where the heat bath is made of single attempts, how many it takes for a variable.
@@ -173,6 +175,7 @@ impl Menu {
                 _ => model.space().generators(),
             },
             has_binary_swap: model.space().is_binary(),
+            has_reals: model.space().reals() > 0,
             has_strides: model.space().shape().longest_stride().is_some(),
             ratios_per_redraw: profile.ratios_per_redraw,
             involutive: model.space().is_involutive(),
@@ -189,7 +192,8 @@ impl Menu {
         options.balance.as_ref().map_or(self.favourite.1.clone(), Balance::to_string)
     }
 
-    /// The plan that warm-up begins with. A sampler that the user names runs alone.
+    /// The plan that warm-up begins with. A sampler that the user names runs alone, unless it
+    /// would leave real numbers where they began.
     pub fn first_plan(&self, options: &Options) -> Result<Plan, Error> {
         let is_alone = self.generators == 0 || self.opening == Opening::UpdatesAlone;
         let tempered = options.temper == Some(true);
@@ -199,6 +203,7 @@ impl Menu {
                 (true, _) => REFLECTING,
                 _ if number == 0 && (is_alone || self.opening == Opening::FirstUpdate) => DOMINANT,
                 (_, false) if is_alone => AMPLE,
+                _ if is_alone && self.opening == Opening::FirstUpdate => AMPLE,
                 _ if self.opening == Opening::UpdatesAlone => SUPPORTING,
                 _ if is_alone => DOMINANT,
                 (_, true) if self.opening == Opening::Updates && tempered => SUPPORTING,
@@ -212,8 +217,10 @@ impl Menu {
         let offered = self.updates.iter().enumerate();
         // The swap of bits would only hold back a model's own updates.
         let spurns_others = is_alone && self.has_binary_swap;
-        let offered =
-            offered.filter(|(_, own)| options.sampler.is_none() && (own.1 || !spurns_others));
+        let offered = offered.filter(|(_, (_, is_own))| match options.sampler {
+            None => *is_own || !spurns_others,
+            Some(_) => *is_own && self.has_reals && self.generators > 0,
+        });
         let offered = offered.filter(|(_, own)| Some(own.0.name()) != self.remedy);
         let sampler = options.sampler.or((!is_alone).then_some(self.favourite.0));
         let plan = Plan {

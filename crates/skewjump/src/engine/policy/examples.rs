@@ -201,6 +201,7 @@ fn warm_up(rates: impl Fn(&Plan, &RunState) -> [f64; 2]) -> RunState {
         generators: 50,
         involutive: true,
         has_binary_swap: true,
+        has_reals: false,
         has_strides: false,
         ratios_per_redraw: None,
         costs: profile.costs,

@@ -53,6 +53,9 @@ pub(in crate::engine) fn barrier(
 ) -> Result<Option<String>, Error> {
     Ok(match &worker.profile().support {
         _ if state.plan().tempered => None,
+        _ if worker.menu().has_reals && have_one_value(&state.current.kept_states()) => {
+            Some("no update ever changed the state's real numbers".to_owned())
+        }
         Support::Known => None,
         Support::Split(_) if state.plan().mixes_by_updates() => None,
         Support::Split(cause) => Some(cause.clone()),
@@ -60,6 +63,10 @@ pub(in crate::engine) fn barrier(
             format!("every move of the variable `{name}` was forbidden, and nothing freed it")
         }),
     })
+}
+
+fn have_one_value(states: &[&Packed]) -> bool {
+    states.windows(2).all(|two| two[0].reals() == two[1].reals())
 }
 
 /// The review if the run ends here, and the cure if it need not.

@@ -15,6 +15,8 @@ pub(super) const LEAST_SAMPLING: f64 = 1e7;
 const LEAST_BATCHES: u64 = 16;
 /// For an update that is run sparingly, that holds only within this much work.
 const LONGEST_WAIT: f64 = 5e7;
+/// For a lesser update of real numbers, which may be very dear, it holds within this share of the budget.
+const RESERVE_SHARE: f64 = 0.03;
 const SEGMENT: f64 = 5e7;
 const LEAST_TICK: f64 = 2000.0;
 /// Rebuilding cursors takes about this share of the work at most.
@@ -23,6 +25,8 @@ const OVERHEAD: f64 = 0.05;
 const SLOWEST_RATE: f64 = 1e-250;
 /// A limit on what all chains together store.
 const BATCH_VALUES: usize = 1 << 21;
+/// That on states which are kept more densely than the draws.
+const MOST_DENSE_STATES: f64 = 262_144.0;
 
 /// The length of the first round, and the least that can be summarised.
 pub(super) const FIRST_ROUND_TICKS: u64 = 8;
@@ -78,7 +82,9 @@ fn most_cells(settings: &Settings) -> usize {
 /// The states of this many bytes that each chain may keep.
 pub(super) fn most_states(profile: &Profile, settings: &Settings, state_bytes: usize) -> usize {
     let all = profile.state_bytes * (most_cells(settings) / DEFAULT_DRAWS).max(1);
-    share(all, settings.chains, state_bytes).clamp(4, most_cells(settings))
+    let wanted = (profile.states_per_ess * settings.ess).min(MOST_DENSE_STATES) as usize;
+    let most = most_cells(settings).max((wanted / settings.chains).next_power_of_two());
+    share(all, settings.chains, state_bytes).clamp(4, most)
 }
 
 #[derive(Clone, Debug)]
@@ -160,7 +166,12 @@ impl Schedule {
         let for_work = |work: f64| (work / (pace.tick_work * self.chains)) as u64;
         let for_batches = plan.updates.iter().zip(&pace.cadences).map(|(update, both)| {
             let ticks = LEAST_BATCHES * both[1].period / pace.scans_per_tick;
-            if update.is_spared() { ticks.min(for_work(LONGEST_WAIT)) } else { ticks }
+            let is_reserve = self.menu.has_reals && update.effort < 1.0;
+            match update.is_spared() {
+                true => ticks.min(for_work(LONGEST_WAIT)),
+                false if is_reserve => ticks.min(for_work(RESERVE_SHARE * self.budget)),
+                false => ticks,
+            }
         });
         Pace {
             segment_ticks: (SEGMENT.max(pace.rebuild_cost / OVERHEAD) / pace.tick_work).ceil()

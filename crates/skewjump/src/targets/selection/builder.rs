@@ -1,28 +1,27 @@
 //! From a table and the user's choices to a target.
 
-use std::collections::BTreeMap;
+use skewjump_formats::{Table, Values};
+use skewjump_models::selection::{Logistic, ModelPrior, Prior, Selection};
 
-use skewjump_formats::Table;
-use skewjump_models::selection::{ModelPrior, Prior, Selection};
-
-use super::SelectionTarget;
-use super::design::{Design, Recipe};
-use super::redundancy::{Redundancy, Scale};
+use super::input::design::{Design, Recipe};
+use super::input::redundancy::Redundancy;
+use super::layout::{Layout, Numbers};
 use super::regime::largest_sparse_size;
+use super::{Family, LogisticTarget, SelectionTarget, listed};
 use crate::Error;
 use crate::error::noting;
-use crate::text::grouped;
+use crate::fingerprint::{fingerprint_of, hash};
+use crate::text::{grouped, rounded};
 
-/// A response this many times larger than a column would overflow its coefficient.
-const LARGEST_UNIT: f64 = 1e280;
-
-/// Builds a [`SelectionTarget`]. Names of the table's columns match in any case.
+/// Builds a [`SelectionTarget`] or a [`LogisticTarget`]. Names of the table's columns match in any case.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct SelectionTargetBuilder {
     table: Table,
     recipe: Recipe,
-    prior: Prior,
+    family: Option<Family>,
+    new_rows: Option<Table>,
+    prior: Option<Prior>,
     g: Option<f64>,
     model_prior: ModelPrior,
 }
@@ -30,7 +29,8 @@ pub struct SelectionTargetBuilder {
 impl SelectionTargetBuilder {
     pub(super) fn new(table: Table, response: String) -> Self {
         let recipe = Recipe { response, ..Recipe::default() };
-        Self { table, recipe, prior: Prior::G(None), g: None, model_prior: ModelPrior::default() }
+        let (family, new_rows, prior, g, model_prior) = Default::default();
+        Self { table, recipe, family, new_rows, prior, g, model_prior }
     }
 
     /// Leaves these columns out. By default all but the response are candidates.
@@ -57,6 +57,42 @@ impl SelectionTargetBuilder {
         self
     }
 
+    /// Whether a column of text is in or out whole, as is each of its products. It then counts once in the model
+    /// prior, and the names of its levels do not matter.
+    pub fn group_levels(mut self, group_levels: bool) -> Self {
+        self.recipe.group_levels = group_levels;
+        self
+    }
+
+    /// Whether a product is in only with both of the columns that it multiplies.
+    pub fn heredity(mut self, heredity: bool) -> Self {
+        self.recipe.heredity = heredity;
+        self
+    }
+
+    /// The column with the number of times that each row was observed. It is no candidate.
+    pub fn weights(mut self, name: impl Into<String>) -> Self {
+        self.recipe.weights = Some(name.into());
+        self
+    }
+
+    /// New rows, whose [predictions](SelectionTarget::predict) go into the summary. They are checked before any run.
+    pub fn predict(self, new_rows: impl Into<Option<Table>>) -> Self {
+        Self { new_rows: new_rows.into(), ..self }
+    }
+
+    /// The kind of regression. By default it is logistic for a response of text, and otherwise linear.
+    pub fn family(self, family: impl Into<Option<Family>>) -> Self {
+        Self { family: family.into(), ..self }
+    }
+
+    /// Whether that calls for [`build_logistic`](Self::build_logistic), and not [`build`](Self::build).
+    pub fn is_logistic(&self) -> bool {
+        let response =
+            self.table.find(&self.recipe.response).map(|own| &self.table.columns[own].values);
+        self.family.map_or(matches!(response, Ok(Values::Text(_))), |own| own == Family::Binomial)
+    }
+
     /// Whether to leave out the rows that lack a value in a column in use. By default a missing
     /// value is an error.
     pub fn drop_missing(mut self, drop_missing: bool) -> Self {
@@ -64,10 +100,10 @@ impl SelectionTargetBuilder {
         self
     }
 
-    /// The prior on the coefficients. The default is the g-prior. The independent prior adds a
+    /// The prior on a linear regression's coefficients. The default is the g-prior. The independent prior adds a
     /// column of ones called `intercept`.
     pub fn prior(self, prior: Prior) -> Self {
-        Self { prior, ..self }
+        Self { prior: Some(prior), ..self }
     }
 
     /// The g of the g-prior. The default is the number of rows.
@@ -80,81 +116,141 @@ impl SelectionTargetBuilder {
         Self { model_prior, ..self }
     }
 
-    /// The target, or an error that names the column, cell or option at fault.
+    /// The linear regression, or an error that names the column, cell or option at fault.
     pub fn build(self) -> Result<SelectionTarget, Error> {
-        noting(&self.table.notes.clone(), || self.assemble())
+        noting(&self.table.notes.clone(), || self.linear())
     }
 
-    fn assemble(self) -> Result<SelectionTarget, Error> {
-        let prior = match (self.prior, self.g) {
+    /// The same for a logistic regression. The event is the response's later value in sorted order.
+    pub fn build_logistic(self) -> Result<LogisticTarget, Error> {
+        noting(&self.table.notes.clone(), || self.logistic())
+    }
+
+    fn linear(self) -> Result<SelectionTarget, Error> {
+        let prior = match (self.prior.unwrap_or_default(), self.g) {
             (prior, None) => prior,
             (Prior::G(_), g) => Prior::G(g),
             _ => return Err(Error::invalid("g is given, but only the g-prior has one")),
         };
-        let centred = matches!(prior, Prior::G(_));
-        let Design { mut terms, response, mut warnings } =
-            Design::new(self.table, &self.recipe, !centred)?;
-        let redundancy = Redundancy::find(&terms, centred)?;
-        warnings.extend(redundancy.warnings);
-
-        let response_magnitude = Scale::of(&response.values).magnitude;
-        let unit = |&term: &usize| match response_magnitude / redundancy.scales[term].magnitude {
-            unit if unit <= LARGEST_UNIT => Ok(unit.max(f64::MIN_POSITIVE)),
-            _ => Err(Error::invalid(format!(
-                "`{}` is so much smaller than `{}` that its coefficient would overflow: rescale it",
-                terms[term].name, response.name
-            ))),
-        };
-        let kept = redundancy.kept;
-        let units = kept.iter().map(unit).collect::<Result<_, _>>()?;
-        let forced = (0..kept.len()).filter(|&column| terms[kept[column]].forced);
-        let forced: Vec<usize> = forced.collect();
-        let mut priors = vec![0.0; terms.len()];
-        for &term in &kept {
-            priors[term] =
-                if terms[term].forced { 1.0 } else { self.model_prior.inclusion_probability() };
-        }
-
-        let mut description = format!(
-            "`{}` regressed on a subset of {} columns, over {} rows",
-            response.name,
-            grouped(kept.len() as u64),
-            grouped(response.values.len() as u64),
-        );
-        description.extend((!forced.is_empty()).then(|| format!(", {} forced in", forced.len())));
-        let mut factors = BTreeMap::<usize, Vec<usize>>::new();
-        for (column, &term) in kept.iter().enumerate() {
-            terms[term]
-                .source
-                .into_iter()
-                .for_each(|own| factors.entry(own).or_default().push(column));
-        }
-        let has_factors = factors.values().any(|factor| factor.len() > 1);
-        let columns = kept.iter().map(|&term| std::mem::take(&mut terms[term].values)).collect();
-        let model = Selection::builder(columns, response.values)
+        let model_prior = self.model_prior;
+        let (mut layout, numbers) = self.lay_out(Family::Gaussian, prior == Prior::Independent)?;
+        let Numbers { columns, response, weights, forced, factors, wholes, needs } = numbers;
+        let (has_factors, observations) =
+            (!factors.is_empty() || !needs.is_empty(), weights.iter().sum::<f64>());
+        let builder = Selection::builder(columns, response)
+            .weights(weights)
             .prior(prior)
-            .model_prior(self.model_prior)
-            .force(forced.clone())
-            .factors(factors.into_values().collect())
-            .build()?;
-        description += &format!("\n{}; model prior {}", model.describe_prior(), self.model_prior);
-        warnings.extend(model.used_fallback().then(|| {
+            .model_prior(model_prior);
+        let model = builder.force(forced).factors(factors).wholes(wholes).needs(needs).build()?;
+        add_priors(&mut layout, &model.describe_prior(), model_prior, model.prior_inclusion());
+        layout.warnings.extend(model.used_fallback().then(|| {
             "the model with all columns leaves no residual to estimate lambda from, so lambda is \
              the variance of the response"
                 .to_owned()
         }));
+        layout.warnings.extend((prior == Prior::Bic && model.columns() as f64 > 0.5 * observations).then(|| {
+            "with this many columns for the rows, BIC favours models that fit almost perfectly: another --prior \
+             is safer"
+                .to_owned()
+        }));
+        let forced = layout.units.iter().map(|unit| unit.is_forced).collect();
         Ok(SelectionTarget {
             has_factors,
-            sparse_size: largest_sparse_size(&model, &forced),
+            sparse_size: largest_sparse_size(&model, forced),
             model,
-            names: terms.into_iter().map(|term| term.name).collect(),
-            priors,
-            kept,
-            units,
-            intercept_unit: centred.then_some(response_magnitude),
-            copies: redundancy.copies,
-            description,
-            warnings,
+            layout,
         })
     }
+
+    fn logistic(self) -> Result<LogisticTarget, Error> {
+        if self.prior.is_some() || self.g.is_some() {
+            return Err(Error::invalid(
+                "logistic regression has one prior, N(0, 1) on standardised columns: leave out --prior and --g",
+            ));
+        }
+        let model_prior = self.model_prior;
+        let (mut layout, numbers) = self.lay_out(Family::Binomial, false)?;
+        let Numbers { columns, response, weights, forced, factors, wholes, needs } = numbers;
+        let mut places = Vec::new();
+        places.extend(forced.iter().map(|&own| [0, own, 0]));
+        places.extend(wholes.iter().map(|own| [1, own.start, own.end]));
+        places.extend(needs.iter().map(|own| [2, own.0, own.1]));
+        // Without their last digits, which another system's logarithm may round otherwise.
+        let values = columns
+            .iter()
+            .chain([&response, &weights])
+            .flatten()
+            .map(|own| f64::from_bits(own.to_bits() >> 24 << 24));
+        let fingerprint =
+            fingerprint_of(values.chain(places.into_iter().flatten().map(|own| own as f64)))
+                ^ hash(model_prior.to_string().bytes());
+        let builder = Logistic::builder(columns, response.iter().map(|&own| own == 1.0).collect());
+        let builder = builder.weights(weights).model_prior(model_prior);
+        let model = builder.force(forced).factors(factors).wholes(wholes).needs(needs).build()?;
+        let prior = "N(0, 1) priors on standardised columns with the intercept always in";
+        add_priors(&mut layout, prior, model_prior, model.prior_inclusion());
+        Ok(LogisticTarget { model, layout, fingerprint })
+    }
+
+    /// With `constant`, the intercept is a column.
+    fn lay_out(self, family: Family, constant: bool) -> Result<(Layout, Numbers), Error> {
+        if self.family.is_some_and(|own| own != family) {
+            return Err(Error::invalid(
+                "the binomial family is built by `build_logistic`, and the gaussian by `build`",
+            ));
+        }
+        let mut design = Design::new(self.table, &self.recipe, family, constant)?;
+        let exclusive = family == Family::Gaussian && !constant;
+        let redundancy = Redundancy::find(&design.terms, &mut design.units, constant, exclusive)?;
+        let (response, name) = (&design.response, design.response.name.clone());
+        let subject = match &response.classes {
+            Some([event, other]) => {
+                let separating =
+                    design.terms.iter().filter(|own| response.is_separated_by(&own.values));
+                let names = listed(separating.map(|own| format!("`{}`", own.name)));
+                design.warnings.extend((!names.is_empty()).then(|| {
+                    format!("the classes of `{name}` are separated by {names}, so only the prior bounds the coefficients")
+                }));
+                format!("The log odds that `{name}` is `{event}` and not `{other}`,")
+            }
+            None => {
+                design.warnings.extend((self.family.is_none() && response.is_zero_or_one()).then(|| {
+                    format!("`{name}` is 0 or 1, but the regression is linear: --family binomial makes it logistic")
+                }));
+                format!("`{name}`")
+            }
+        };
+        let (mut layout, numbers) = Layout::new(design, redundancy, !constant)?;
+        let [columns, rows] =
+            [numbers.columns.len(), numbers.weights.len()].map(|own| grouped(own as u64));
+        let remarks = [
+            self.recipe
+                .weights
+                .map(|_| format!(" that count as {}", rounded(numbers.weights.iter().sum(), 10))),
+            (!numbers.forced.is_empty()).then(|| format!(", {} forced in", numbers.forced.len())),
+            (!numbers.wholes.is_empty()).then(|| ", with factors selected whole".to_owned()),
+            (self.recipe.heredity && !numbers.needs.is_empty())
+                .then(|| ", products only with their parents".to_owned()),
+        ];
+        layout.description =
+            format!("{subject} regressed on a subset of {columns} columns, over {rows} rows");
+        layout.description.extend(remarks.into_iter().flatten());
+        layout.new_rows = self.new_rows.map(|table| layout.read(&table)).transpose()?;
+        layout.warnings.extend(layout.new_rows.iter().flat_map(|rows| rows.notes.clone()));
+        Ok((layout, numbers))
+    }
+}
+
+fn add_priors(
+    layout: &mut Layout,
+    prior: &str,
+    model_prior: ModelPrior,
+    inclusion: Option<Vec<f64>>,
+) {
+    layout.description += &format!("\n{prior}; model prior {model_prior}");
+    layout
+        .units
+        .iter_mut()
+        .zip(inclusion.into_iter().flatten())
+        .for_each(|(unit, own)| unit.prior = Some(own));
 }

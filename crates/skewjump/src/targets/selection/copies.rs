@@ -4,11 +4,14 @@
 //! them only through a model with none, which may be far too unlikely, so each measurement is
 //! averaged over the choice instead.
 
-use super::redundancy::Scale;
+use skewjump_core::rand::{Rng, RngExt};
+
+use super::input::redundancy::Scale;
 
 #[derive(Clone, Copy, Debug)]
 struct Member {
     column: usize,
+    unit: usize,
     /// The column over its magnitude is `mean + slope · u`, with one u for all members.
     mean: f64,
     slope: f64,
@@ -18,51 +21,57 @@ struct Member {
 pub(super) struct Copies(Vec<Member>);
 
 impl Copies {
-    /// Takes each column with its scale and its correlation with the first.
-    pub fn new(members: impl Iterator<Item = (usize, Scale, f64)>) -> Self {
-        let member = |(column, scale, correlation): (usize, Scale, f64)| Member {
+    /// Takes each column and its unit, with its scale and its correlation with the first.
+    pub fn new(members: impl Iterator<Item = ([usize; 2], Scale, f64)>) -> Self {
+        let member = |([column, unit], scale, correlation): ([usize; 2], Scale, f64)| Member {
             column,
+            unit,
             mean: scale.mean,
             slope: scale.spread.copysign(correlation),
         };
         Self(members.map(member).collect())
     }
 
-    /// The column that stands for all in lists of models.
+    /// The unit that stands for all in lists of models.
     pub fn first(&self) -> usize {
-        self.0[0].column
+        self.0[0].unit
     }
 
-    pub fn columns(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().map(|member| member.column)
+    pub fn units(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|member| member.unit)
     }
 
     pub fn count(&self) -> f64 {
         self.0.len() as f64
     }
 
-    /// Averages the inclusion probabilities and the coefficients, which are in units of the
+    /// Averages the units' inclusion and the columns' coefficients, which are in multiples of the
     /// response's magnitude over the column's. Returns the change that this makes to the intercept.
     pub fn share(&self, inclusion: &mut [f64], coefficients: &mut [f64]) -> f64 {
-        let probability = self.0.iter().map(|member| inclusion[member.column]).sum::<f64>();
+        let probability = self.0.iter().map(|member| inclusion[member.unit]).sum::<f64>();
         let effect: f64 =
             self.0.iter().map(|member| coefficients[member.column] * member.slope).sum();
         let mut shift = 0.0;
-        for &Member { column, mean, slope } in &self.0 {
+        for &Member { column, unit, mean, slope } in &self.0 {
             let coefficient = effect / (self.count() * slope);
             shift += (coefficients[column] - coefficient) * mean;
-            (inclusion[column], coefficients[column]) = (probability / self.count(), coefficient);
+            (inclusion[unit], coefficients[column]) = (probability / self.count(), coefficient);
         }
         shift
     }
 
     /// Replaces whichever member is in by the first. Returns whether one is.
     pub fn merge(&self, state: &mut [bool]) -> bool {
-        let any = self
-            .0
-            .iter()
-            .fold(false, |any, member| any | std::mem::take(&mut state[member.column]));
+        let any =
+            self.0.iter().fold(false, |any, member| any | std::mem::take(&mut state[member.unit]));
         state[self.first()] = any;
         any
+    }
+
+    /// Replaces whichever member is in by any of them.
+    pub fn shuffle(&self, state: &mut [bool], rng: &mut impl Rng) {
+        if self.merge(state) {
+            state.swap(self.first(), self.0[rng.random_range(0..self.0.len())].unit);
+        }
     }
 }

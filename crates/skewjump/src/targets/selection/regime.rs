@@ -11,10 +11,9 @@ const MOST_MEMBERS: usize = 60;
 const MOST_IN_DOUBT: f64 = 5.0;
 
 /// If it is sparse, a size that it will seldom exceed. That is judged by forward selection.
-pub(super) fn largest_sparse_size(model: &Selection, forced: &[usize]) -> Option<usize> {
-    let mut state = vec![false; model.columns()];
-    forced.iter().for_each(|&column| state[column] = true);
-    let (mut cursor, mut values) = (model.cursor(state).ok()?, vec![0.0; model.columns()]);
+pub(super) fn largest_sparse_size(model: &Selection, forced: Vec<bool>) -> Option<usize> {
+    let (mut values, mut cursor) = (vec![0.0; forced.len()], model.cursor(forced).ok()?);
+    let least = cursor.size();
     for members in 0..=MOST_MEMBERS {
         cursor.conditional_inclusion(&mut values);
         let others = (0..values.len()).filter(|&column| !cursor.state()[column]);
@@ -24,7 +23,7 @@ pub(super) fn largest_sparse_size(model: &Selection, forced: &[usize]) -> Option
             let size = members as f64 + in_doubt;
             let is_sparse = in_doubt <= MOST_IN_DOUBT + 0.5 * members as f64
                 && LEAST_COLUMNS_PER_MEMBER * (size + 2.0) <= values.len() as f64;
-            return is_sparse.then_some(forced.len() + (2.0 * size) as usize + 12);
+            return is_sparse.then_some(least + (2.0 * size) as usize + 12);
         }
         cursor.apply(Move::forward(best));
     }

@@ -1,28 +1,28 @@
 //! The likeliest models among the draws, and their probabilities.
 //!
-//! A model's density is exact, so only the normalising constant is estimated, by capture and
+//! A linear model's density is exact, so only the normalising constant is estimated, by capture and
 //! recapture: the models seen in one half of the draws have a known total density, and the other
 //! half tells what share of the posterior they hold. Counting a model's own visits would overstate
 //! it whenever most models are seen once.
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
 use skewjump_core::Model;
 
-use super::SelectionTarget;
+use super::{members, state_of};
+use crate::targets::SelectionTarget;
 use crate::{Error, Estimate, Run, Target};
 
-const MOST_MODELS: usize = 10;
+pub(super) const MOST_MODELS: usize = 10;
 /// With fewer recaptures the normalising constant is too uncertain to report.
 const LEAST_RECAPTURES: f64 = 30.0;
 
-#[derive(Serialize)]
-pub(super) struct TopModel {
-    columns: Vec<String>,
-    log_density: f64,
-    probability: Option<f64>,
-    mcse: Option<f64>,
+pub(in crate::targets::selection) struct TopModel {
+    pub units: Vec<usize>,
+    pub log_density: Option<f64>,
+    /// With its standard error.
+    pub probability: Option<(f64, f64)>,
+    pub r_squared: f64,
 }
 
 struct Sighting {
@@ -31,10 +31,10 @@ struct Sighting {
     in_half: [bool; 2],
 }
 
-/// Models, each as the list of its columns.
+/// Models, each as the list of its units.
 type Seen = BTreeMap<Vec<usize>, Sighting>;
 
-pub(super) fn top_models(target: &SelectionTarget, run: &Run) -> Result<Vec<TopModel>, Error> {
+pub(super) fn by_recapture(target: &SelectionTarget, run: &Run) -> Result<Vec<TopModel>, Error> {
     let mut seen = Seen::new();
     let mut note = |values: &[i64], log_density: f64, half: Option<usize>| {
         let (columns, log_choices) = canonical(target, target.decode(values)?);
@@ -59,26 +59,24 @@ pub(super) fn top_models(target: &SelectionTarget, run: &Run) -> Result<Vec<TopM
     ranked.sort_by(|a, b| b.1.log_mass.total_cmp(&a.1.log_mass));
     let peak = ranked[0].1.log_mass;
     let likeliest = peak_probability(&seen, &chains, peak);
-    let describe = |(columns, sighting): (&Vec<usize>, &Sighting)| {
-        let mut state = vec![false; target.kept.len()];
-        columns.iter().for_each(|&column| state[column] = true);
+    let describe = |(units, sighting): (&Vec<usize>, &Sighting)| {
         let ratio = (sighting.log_mass - peak).exp();
-        TopModel {
-            columns: columns.iter().map(|&column| target.name(column).to_owned()).collect(),
-            log_density: target.model.log_density(&state),
-            probability: likeliest.map(|(probability, _)| ratio * probability),
-            mcse: likeliest.map(|(_, mcse)| ratio * mcse),
-        }
+        Ok(TopModel {
+            units: units.clone(),
+            log_density: Some(target.model.log_density(&state_of(&target.layout, units))),
+            probability: likeliest.map(|(probability, mcse)| (ratio * probability, ratio * mcse)),
+            r_squared: target.model.fit(units).map_or(f64::NAN, |fit| fit.r_squared()),
+        })
     };
-    Ok(ranked.into_iter().take(MOST_MODELS).map(describe).collect())
+    ranked.into_iter().take(MOST_MODELS).map(describe).collect()
 }
 
-/// A state's columns with the first of any duplicates standing for all, and the log of the number
+/// A state's units with the first of any duplicates standing for all, and the log of the number
 /// of states that it so stands for.
 fn canonical(target: &SelectionTarget, mut state: Vec<bool>) -> (Vec<usize>, f64) {
-    let present = target.copies.iter().filter(|copies| copies.merge(&mut state));
+    let present = target.layout.copies.iter().filter(|copies| copies.merge(&mut state));
     let log_choices = present.map(|copies| copies.count().ln()).sum();
-    ((0..state.len()).filter(|&column| state[column]).collect(), log_choices)
+    (members(&state), log_choices)
 }
 
 /// The probability of a model whose log mass is `peak`, and its standard error. Each visit is a

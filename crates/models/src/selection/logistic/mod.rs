@@ -1,0 +1,165 @@
+//! Bayesian variable selection in logistic regression.
+
+mod builder;
+mod cursor;
+mod pilot;
+mod polya_gamma;
+mod problem;
+mod quadratic;
+mod space;
+mod walls;
+
+pub use builder::LogisticBuilder;
+pub use cursor::LogisticCursor;
+use skewjump_core::groups::{Mixed, MixedState, Space};
+use skewjump_core::rand::Rng;
+use skewjump_core::{Cursor, Error, Model, UpdateKind};
+pub use space::Inclusions;
+
+use self::builder::Standards;
+use self::pilot::Guide;
+use self::problem::Problem;
+use super::MOST_TEMPERED_COLUMNS;
+use super::data::Data;
+use crate::vector::dot;
+
+type State = MixedState<Vec<bool>>;
+
+/// The exact posterior over which columns enter a logistic regression, and over their coefficients.
+///
+/// Columns are standardised, with the divisor n − 1. Their coefficients are independent N(0, 1), and the
+/// intercept is N(0, 10²) and always in. Columns that are [selected whole](LogisticBuilder::wholes) are
+/// first made uncorrelated, so their prior does not depend on how a factor is coded.
+///
+/// A state's real numbers are those coefficients and then the intercept. Those of columns that are out count for nothing.
+/// The log density measures each coefficient in a fixed unit near its posterior spread, so that its mean
+/// within a subset is near the log of that subset's mass.
+///
+/// There are no generators: two updates move the state, and each is exact by itself.
+///
+/// | Update | Move |
+/// |---|---|
+/// | `guided` | walks among subsets under a fixed quadratic approximation, and is accepted or not by the true likelihood |
+/// | `polya-gamma` | redraws Pólya-Gamma variables, given which the likelihood is quadratic, and walks under that |
+///
+/// The first is far quicker, above all where one outcome is rare. The second never stalls.
+///
+/// ```
+/// use skewjump_models::core::{Cursor, Model, stream};
+/// use skewjump_models::selection::Logistic;
+///
+/// let dose: Vec<f64> = (0..40).map(f64::from).collect();
+/// let cured = dose.iter().map(|&dose| dose > 15.0).collect();
+/// let (model, mut rng) = (Logistic::builder(vec![dose], cured).build()?, stream(1, 0));
+/// let mut cursor = model.cursor(model.start(&mut rng)?)?;
+/// cursor.update(1, 1.0, &mut rng, &mut Vec::new());
+///
+/// let mut slope = [0.0];
+/// model.coefficients(cursor.state(), &mut slope);
+/// assert!(slope[0] > 0.0);
+/// # Ok::<(), skewjump_models::core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Logistic {
+    space: Mixed<Inclusions>,
+    problem: Problem,
+    standards: Standards,
+    guide: Guide,
+}
+
+impl Logistic {
+    /// Starts a model from the candidate columns, and whether the event happened in each row.
+    pub fn builder(columns: Vec<Vec<f64>>, events: Vec<bool>) -> LogisticBuilder {
+        let response = events.into_iter().map(f64::from).collect();
+        LogisticBuilder { data: Data::new(columns, response), rules: Default::default() }
+    }
+
+    /// The number of candidate columns, forced ones included.
+    pub fn columns(&self) -> usize {
+        self.problem.columns.len() - 1
+    }
+
+    /// As [`Selection::prior_inclusion`](super::Selection::prior_inclusion).
+    pub fn prior_inclusion(&self) -> Option<Vec<f64>> {
+        let mut inclusion = super::prior_inclusion::of_units(&self.problem.structure)?;
+        inclusion.pop();
+        Some(inclusion)
+    }
+
+    /// Writes each column's coefficient in a valid state, in the data's own units, and returns the intercept.
+    pub fn coefficients(&self, state: &State, out: &mut [f64]) -> f64 {
+        self.standards.restore(&self.problem.structure, state, out)
+    }
+
+    /// The share of the intercept's deviance that a valid state explains: McFadden's R².
+    pub fn r_squared(&self, state: &State) -> f64 {
+        1.0 - self.problem.log_likelihood_of(state) / self.problem.null_log_likelihood()
+    }
+
+    /// The correlation of the columns at two positions, or 0 if one is absent. Columns that are selected
+    /// whole have been made uncorrelated.
+    pub fn correlation(&self, first: usize, second: usize) -> f64 {
+        let Problem { columns, weights, observations, .. } = &self.problem;
+        if first.max(second) >= self.columns() {
+            return 0.0;
+        }
+        let weighted: Vec<f64> = columns[first].iter().zip(weights).map(|(a, b)| a * b).collect();
+        dot(&weighted, &columns[second]) / (observations - 1.0)
+    }
+
+    /// A state that sets out from a subset of the guide's, with coefficients that suit it.
+    fn settled(&self, subset: Vec<bool>, rng: &mut impl Rng) -> Result<State, Error> {
+        let mut cursor = self.cursor(self.guide.state_at(&self.problem, subset, rng))?;
+        cursor.settle(rng);
+        Ok(cursor.state().clone())
+    }
+}
+
+impl Model for Logistic {
+    type Space = Mixed<Inclusions>;
+    type Cursor<'a> = LogisticCursor<'a>;
+
+    fn space(&self) -> &Mixed<Inclusions> {
+        &self.space
+    }
+
+    fn log_density(&self, state: &State) -> f64 {
+        match self.problem.breach(state) {
+            Some(_) => f64::NEG_INFINITY,
+            None => self.problem.log_prior(state) + self.problem.log_likelihood_of(state),
+        }
+    }
+
+    fn cursor(&self, start: State) -> Result<LogisticCursor<'_>, Error> {
+        self.space.validate(&start)?;
+        match self.problem.breach(&start) {
+            Some(breach) => Err(Error::invalid(breach)),
+            None => Ok(LogisticCursor::new(&self.problem, &self.guide, start)),
+        }
+    }
+
+    /// The reference is the prior, unless that would bring in too many columns at once.
+    fn log_reference_mass(&self) -> Option<f64> {
+        (self.columns() <= MOST_TEMPERED_COLUMNS).then_some(0.0)
+    }
+
+    fn reference_state(&self, rng: &mut impl Rng) -> State {
+        self.problem.draw_from_prior(rng)
+    }
+
+    fn updates(&self) -> Vec<UpdateKind> {
+        let [guided, augmented] = self.guide.costs;
+        vec![
+            UpdateKind::new("guided", guided).irreducible(),
+            UpdateKind::new("polya-gamma", augmented).irreducible(),
+        ]
+    }
+
+    fn start(&self, rng: &mut impl Rng) -> Result<State, Error> {
+        self.settled(self.guide.quadratic.model.start(rng)?, rng)
+    }
+
+    fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<State, Error> {
+        self.settled(self.guide.quadratic.model.fresh_start(number, rng)?, rng)
+    }
+}

@@ -1,0 +1,107 @@
+//! Rows that bound a coefficient on one side only, as an outlier does or a rare level with no events.
+//!
+//! Their likelihood is a wall: steep at one place and flat beyond. Its mean curvature would hold a guide close to the wall,
+//! though the posterior reaches as far as the prior does. So they get a quadratic that matches their moments instead.
+
+use super::problem::{Problem, log_chance};
+use super::quadratic::Coefficients;
+
+/// The standardised value from which a row is far out, and the log odds by which a wall's rows must be free to move.
+const FAR: f64 = 4.0;
+/// The posterior's tail is the prior's, so the match is kept this much wider.
+const DAMPING: f64 = 0.5;
+const LEAST_CURVATURE: f64 = 0.05;
+/// Along a direction: the nodes of the quadrature on each side, and its step in standard deviations.
+const NODES: i32 = 100;
+const STEP: f64 = 0.08;
+
+/// Looks along every column, and every rare level of a factor. It takes the posterior means of the coefficients
+/// and of the rows' log odds.
+pub(super) fn loosen(problem: &Problem, means: (&[f64], &[f64]), terms: &mut Coefficients) {
+    for columns in (0..problem.structure.units() - 1).map(|unit| problem.structure.columns_of(unit))
+    {
+        let (own, mut is_seen) = (&problem.columns[columns.clone()], vec![false; problem.rows()]);
+        let mut tries = 2 * own.len() - 1;
+        for row in 0..problem.rows() {
+            let length = own.iter().map(|column| column[row].powi(2)).sum::<f64>().sqrt();
+            if length < FAR || is_seen[row] || tries == 0 {
+                continue;
+            }
+            // Among uncorrelated indicators, a row's own direction is that of its level.
+            let direction = || own.iter().map(|column| column[row] / length);
+            let mut places = Vec::new();
+            problem.log_odds(columns.clone().zip(direction()), &mut places);
+            is_seen.iter_mut().zip(&places).for_each(|(is_seen, place)| *is_seen |= *place >= FAR);
+            let mean: f64 =
+                means.0[columns.clone()].iter().zip(direction()).map(|(a, b)| a * b).sum();
+            terms.bonuses[columns.start] +=
+                refit(problem, places, (mean, means.1), terms).unwrap_or(0.0);
+            tries -= 1;
+        }
+    }
+}
+
+/// Gives a wall along these places its own terms, if there is one. Returns the log evidence that those miss.
+fn refit(
+    problem: &Problem,
+    mut places: Vec<f64>,
+    (mean, log_odds): (f64, &[f64]),
+    terms: &mut Coefficients,
+) -> Option<f64> {
+    let mut wall: Vec<usize> = (0..places.len()).filter(|&row| places[row].abs() >= FAR).collect();
+    wall.sort_by(|&a, &b| places[b].abs().total_cmp(&places[a].abs()));
+    let side = |row: usize| (places[row] > 0.0) == (problem.outcomes[row] == 1.0);
+    let first = side(*wall.first()?);
+    wall.truncate(wall.iter().take_while(|&&row| side(row) == first).count());
+
+    // What the prior and the other rows say of the coefficient, with the intercept free to follow.
+    let mut is_other = vec![true; places.len()];
+    wall.iter().for_each(|&row| is_other[row] = false);
+    let sum = |term: &dyn Fn(usize) -> f64| {
+        (0..is_other.len()).filter(|&row| is_other[row]).map(term).sum::<f64>()
+    };
+    let centre =
+        sum(&|row| terms.curvatures[row] * places[row]) / sum(&|row| terms.curvatures[row]);
+    places.iter_mut().for_each(|place| *place -= centre);
+    let without = |row: usize| log_odds[row] - mean * places[row];
+    let precision = 1.0 + sum(&|row| terms.curvatures[row] * places[row].powi(2));
+    let pull = sum(&|row| (terms.slopes[row] - terms.curvatures[row] * without(row)) * places[row]);
+    let (middle, spread) = (pull / precision, precision.sqrt().recip());
+    (spread * places[wall[0]].abs() >= FAR).then_some(())?;
+
+    let nodes = (-NODES..NODES).map(|node| STEP * (f64::from(node) + 0.5));
+    let log_weight = |node: f64| {
+        let gain = |&row: &usize| {
+            let at =
+                |value: f64| log_chance(problem.outcomes[row], without(row) + value * places[row]);
+            problem.weights[row] * (at(middle + spread * node) - at(0.0))
+        };
+        wall.iter().map(gain).sum::<f64>() - 0.5 * node * node
+    };
+    let logs: Vec<f64> = nodes.clone().map(log_weight).collect();
+    let peak = logs.iter().copied().fold(f64::MIN, f64::max);
+    let moment = |power| {
+        nodes
+            .clone()
+            .zip(&logs)
+            .map(|(node, log)| node.powi(power) * (log - peak).exp())
+            .sum::<f64>()
+    };
+    let (total, shift) = (moment(0), moment(1) / moment(0));
+    let variance = (moment(2) / total - shift * shift).max(STEP * STEP);
+    let curvature = precision * (DAMPING * (variance.recip() - 1.0)).max(LEAST_CURVATURE);
+    let matched = middle + spread * shift;
+    let slope = (precision + curvature) * matched - pull;
+
+    let squares: f64 = wall.iter().map(|&row| problem.weights[row] * places[row].powi(2)).sum();
+    for &row in &wall {
+        let share = problem.weights[row] / squares;
+        terms.curvatures[row] = share * curvature;
+        terms.slopes[row] = share * (slope * places[row] + curvature * without(row));
+    }
+    let of_match = 0.5
+        * ((precision + curvature) * matched * matched
+            - pull * middle
+            - (curvature / precision).ln_1p());
+    Some(peak + (STEP * total / std::f64::consts::TAU.sqrt()).ln() - of_match)
+}

@@ -1,0 +1,82 @@
+//! What a unit of several columns does to the fit.
+
+use super::design::Design;
+use super::structure::Structure;
+use crate::schur::{DEPENDENT, Gram, Schur};
+use crate::triangle::Triangle;
+
+/// The inner products within each such unit, row by row. A unit is weighed long before it first joins, and the
+/// design remembers only columns that have.
+#[derive(Clone, Debug)]
+pub(super) struct Wholes(Vec<Vec<f64>>);
+
+/// The change in the log determinant, and in the residual sum of squares.
+pub(super) type Change = (f64, f64);
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scratch {
+    triangle: Triangle,
+    values: Vec<f64>,
+}
+
+impl Wholes {
+    pub fn new(structure: &Structure, design: &Design) -> Self {
+        let within = |unit: usize| {
+            let columns = structure.columns_of(unit);
+            columns
+                .clone()
+                .flat_map(|i| (columns.start..i).map(move |j| design.entry(i, j)))
+                .collect()
+        };
+        Self((0..structure.units()).filter(|_| !structure.is_plain).map(within).collect())
+    }
+
+    /// Roughly the nanoseconds of weighing them all beside this many columns.
+    pub fn cost(&self, size: f64) -> f64 {
+        let pairs = self.0.iter().map(|own| own.len() as f64).filter(|&pairs| pairs > 0.0);
+        pairs.map(|pairs| 80.0 + pairs * (12.0 + size + 0.2 * pairs.sqrt())).sum::<f64>()
+            + 4.0 * self.0.len() as f64
+    }
+
+    /// None if its columns depend on those that are in.
+    pub fn joining(
+        &self,
+        (structure, design): (&Structure, &Design),
+        schur: &Schur,
+        unit: usize,
+        Scratch { triangle, values }: &mut Scratch,
+    ) -> Option<Change> {
+        let (columns, mut log_determinant) = (structure.columns_of(unit), 0.0);
+        triangle.clear();
+        for (place, column) in columns.clone().enumerate() {
+            let products = &self.0[unit][place * place.saturating_sub(1) / 2..];
+            let beside = |other| products[other] - schur.explained(column, columns.start + other);
+            let ridge = design.ridges[column];
+            let pivot = triangle.push(beside, schur.residuals[column], ridge);
+            log_determinant += (ridge > 0.0 || pivot > DEPENDENT).then(|| pivot.ln())?;
+        }
+        values.clear();
+        values.extend_from_slice(&schur.covariances[columns]);
+        triangle.solve(values);
+        Some((log_determinant, -values.iter().map(|value| value * value).sum::<f64>()))
+    }
+}
+
+/// That of removing the columns at these places.
+pub(super) fn leaving(
+    schur: &Schur,
+    places: std::ops::Range<usize>,
+    Scratch { triangle, values }: &mut Scratch,
+) -> Change {
+    triangle.clear();
+    let pivots = places.clone().map(|place| {
+        let (beside, own) =
+            (|other| schur.inverse(place, places.start + other), schur.precisions[place]);
+        triangle.push(beside, own, f64::EPSILON * own).ln()
+    });
+    let log_determinant = pivots.sum();
+    values.clear();
+    values.extend_from_slice(&schur.coefficients[places]);
+    triangle.solve(values);
+    (log_determinant, values.iter().map(|value| value * value).sum())
+}

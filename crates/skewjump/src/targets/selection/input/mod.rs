@@ -1,0 +1,16 @@
+//! From a table and the user's choices to the numbers of a regression.
+
+pub(super) mod design;
+pub(super) mod formulas;
+pub(super) mod redundancy;
+pub(super) mod response;
+mod rows;
+mod terms;
+
+use skewjump_formats::Table;
+
+use crate::Error;
+
+fn refusal(table: &Table, column: usize, cause: &str) -> Error {
+    Error::invalid(format!("{}: `{}` {cause}", table.name, table.columns[column].name))
+}

@@ -1,0 +1,152 @@
+//! The terms of a table's columns: numbers, indicators, logarithms and products.
+
+use std::collections::BTreeSet;
+
+use skewjump_formats::{Table, Values};
+
+use super::design::{Coding, Term, Unit};
+use super::formulas::{Kind, Reading, Readings, logarithms};
+use super::rows::Rows;
+use crate::Error;
+use crate::targets::selection::{INTERCEPT, listed};
+
+const LEAST_COUNTED: usize = 10;
+
+/// The distinct values of a text column, in order.
+pub(super) fn levels(table: &Table, column: usize) -> Option<Vec<&String>> {
+    let Values::Text(cells) = &table.columns[column].values else { return None };
+    Some(cells.iter().flatten().collect::<BTreeSet<_>>().into_iter().collect())
+}
+
+pub(super) struct Terms<'a> {
+    pub table: &'a Table,
+    pub rows: &'a Rows,
+    pub coding: Coding,
+    pub interactions: bool,
+    pub terms: Vec<Term>,
+    pub units: Vec<Unit>,
+    pub readings: Readings,
+    pub warnings: Vec<String>,
+    /// The units that are no products, nor the intercept.
+    pub mains: Vec<usize>,
+}
+
+impl Terms<'_> {
+    pub fn add_intercept(&mut self) {
+        let values = vec![1.0; self.rows.numbers.len()];
+        self.add_unit(vec![Term::new(INTERCEPT.to_owned(), values, Vec::new())], None, None);
+    }
+
+    /// A numeric column as itself, or a text column as indicators.
+    pub fn add_column(&mut self, column: usize) -> Result<(), Error> {
+        let (table, name) = (self.table, &self.table.columns[column].name);
+        let source = Some(column);
+        let Some(levels) = levels(table, column) else {
+            let values = table.numbers(column)?;
+            if counts_rows(values) {
+                self.warnings
+                    .push(format!("`{name}` counts the rows: --drop it if it is only a label"));
+            }
+            let term = self.read(name.clone(), values.to_vec(), (column, Kind::Value));
+            self.add_main(vec![Term { source, ..term }], None);
+            return Ok(());
+        };
+        if levels.len() == 1 {
+            let term = Term::new(name.clone(), vec![1.0; table.rows()], Vec::new());
+            self.add_main(vec![Term { source, ..term }], None);
+            return Ok(());
+        }
+        let mut indicators = table.indicators(column)?;
+        let shown = listed(indicators.iter().map(|(name, _)| format!("`{name}`")));
+        let became = match self.coding {
+            Coding::EveryLevel => {
+                let is_first = |row: usize| indicators.iter().all(|own| own.1[row] == 0.0);
+                let values = (0..table.rows()).map(|row| f64::from(is_first(row))).collect();
+                indicators.insert(0, (format!("{name}={}", levels[0]), values));
+                "an indicator of each".to_owned()
+            }
+            Coding::Separate if levels.len() > 2 => format!(
+                "indicators of all but the first: {shown}; they are selected one by one, so the result depends \
+                 on which value sorts first, unless --group-levels selects them together"
+            ),
+            _ => format!("indicators of all but the first: {shown}"),
+        };
+        self.warnings
+            .push(format!("`{name}` is text with {} values, and became {became}", levels.len()));
+        let places = levels.len() - indicators.len()..;
+        self.readings.levels.insert(name.clone(), levels.into_iter().cloned().collect());
+        let terms = indicators.into_iter().zip(places).map(|((name, values), place)| Term {
+            source,
+            ..self.read(name, values, (column, Kind::Level(place)))
+        });
+        match (terms.collect::<Vec<_>>(), self.coding) {
+            (terms, Coding::Separate) => {
+                terms.into_iter().for_each(|own| self.add_main(vec![own], None))
+            }
+            (terms, _) => self.add_main(terms, Some(name.clone())),
+        }
+        Ok(())
+    }
+
+    pub fn add_logarithm(&mut self, column: usize) -> Result<(), Error> {
+        let values = logarithms(self.table, column, self.rows.numbers.iter().copied())?;
+        let term = self.read(
+            format!("log({})", self.table.columns[column].name),
+            values,
+            (column, Kind::Log),
+        );
+        self.add_main(vec![term], None);
+        Ok(())
+    }
+
+    fn read(&mut self, name: String, values: Vec<f64>, (column, kind): (usize, Kind)) -> Term {
+        self.readings.all.push(Reading { column: self.table.columns[column].name.clone(), kind });
+        Term::new(name, values, vec![(self.readings.all.len() - 1, 0.0)])
+    }
+
+    fn add_unit(
+        &mut self,
+        terms: Vec<Term>,
+        group: Option<String>,
+        product_of: Option<[usize; 2]>,
+    ) {
+        let first = self.terms.len();
+        self.terms.extend(terms);
+        let terms = first..self.terms.len();
+        self.units.push(Unit { terms, group, product_of, needs_parents: false, is_forced: false });
+    }
+
+    /// Each is followed by its products with the earlier ones: a, b, a:b, c, a:c, b:c.
+    fn add_main(&mut self, terms: Vec<Term>, group: Option<String>) {
+        let own = self.units.len();
+        self.add_unit(terms, group, None);
+        for place in 0..if self.interactions { self.mains.len() } else { 0 } {
+            let parents = [self.mains[place], own];
+            let [first, second] = parents.map(|unit| self.factors_of(unit));
+            let products = second.iter().flat_map(|b| first.iter().map(move |a| a.times(b)));
+            let [a, b] = parents.map(|unit| &self.units[unit]);
+            let group = (a.group.is_some() || b.group.is_some())
+                .then(|| format!("{}:{}", a.name(&self.terms), b.name(&self.terms)));
+            self.add_unit(products.collect(), group, Some(parents));
+        }
+        self.mains.push(own);
+    }
+
+    /// A unit's terms as they enter products. Centred, a factor's span the same whichever level is left out.
+    fn factors_of(&self, unit: usize) -> Vec<Term> {
+        let (unit, weights) = (&self.units[unit], &self.rows.weights);
+        let mut terms = self.terms[unit.terms.clone()].to_vec();
+        for term in
+            terms.iter_mut().filter(|_| unit.group.is_some() && self.coding == Coding::Contrasts)
+        {
+            let sum: f64 = term.values.iter().zip(weights).map(|(a, b)| a * b).sum();
+            term.formula[0].1 = sum / weights.iter().sum::<f64>();
+            term.values.iter_mut().for_each(|value| *value -= term.formula[0].1);
+        }
+        terms
+    }
+}
+
+fn counts_rows(values: &[f64]) -> bool {
+    values.len() >= LEAST_COUNTED && values.windows(2).all(|two| two[1] == two[0] + 1.0)
+}

@@ -1,0 +1,120 @@
+//! Selection in linear regression.
+
+use skewjump_core::Cursor;
+use skewjump_formats::Table;
+use skewjump_models::selection::{Selection, SelectionCursor};
+
+use super::Prediction;
+use super::builder::SelectionTargetBuilder;
+use super::layout::Layout;
+use super::results::{self, picture, predictions};
+use crate::chart::Figure;
+use crate::profile::Opening;
+use crate::{Costs, Error, Estimate, Profile, Run, Target};
+
+/// The posterior over which columns of a table explain a response in a linear regression.
+///
+/// It reports `size` and `log_density`, and each column's inclusion probability with the details
+/// `prior`, `coefficient`, `coefficient_mcse`, `coefficient_sd` and `coefficient_interval`. The summary's details are `median_model`,
+/// `top_models`, `credible_sets`, any `predictions` and, unless it is a column, `intercept`.
+///
+/// ```
+/// use skewjump::formats::{Column, Table, Values};
+/// use skewjump::targets::SelectionTarget;
+///
+/// let column = |name: &str, values: &[f64]| Column::new(name, Values::Numbers(values.into()));
+/// let table = Table::new("trial", vec![
+///     column("dose", &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0]),
+///     column("room", &[2.0, 1.0, 2.0, 2.0, 1.0, 2.0]),
+///     column("effect", &[2.1, 3.9, 6.2, 7.8, 10.1, 12.0]),
+/// ])?;
+/// let target = SelectionTarget::builder(table, "effect").build()?;
+/// let run = skewjump::sample(&target, &skewjump::Options::new())?;
+/// assert!(run.summary.marginals[0].mean > 0.9);
+///
+/// let new = Table::new("new", vec![column("dose", &[3.5]), column("room", &[1.0])])?;
+/// let [low, high] = target.predict(&run, &new)?[0].interval;
+/// assert!(low < 7.0 && 7.0 < high);
+/// # Ok::<(), skewjump::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct SelectionTarget {
+    pub(super) model: Selection,
+    pub(super) layout: Layout,
+    /// For a sparse posterior, the size up to which inclusion is averaged over swaps.
+    pub(super) sparse_size: Option<usize>,
+    /// Whether some units are known to belong together.
+    pub(super) has_factors: bool,
+}
+
+impl SelectionTarget {
+    /// Starts a target that explains the column `response` by the table's other columns.
+    pub fn builder(table: Table, response: impl Into<String>) -> SelectionTargetBuilder {
+        SelectionTargetBuilder::new(table, response.into())
+    }
+
+    /// The distribution of a new observation at each row of a table, from a run of this target. The table
+    /// needs the columns that the regression uses, and no level that it has not seen.
+    pub fn predict(&self, run: &Run, table: &Table) -> Result<Vec<Prediction>, Error> {
+        predictions::of_table(self, run, table)
+    }
+
+    fn costs(&self) -> Costs {
+        let (event, columns) = (self.model.costs_hint(), self.model.columns() as f64);
+        let mut costs = Costs::new(event, 0.3 * event, 30.0 * event);
+        costs.marginals = 0.5 * event + 20.0 * columns;
+        costs.swap = 1.5 * event;
+        // A pass for each member, of which there are about a third of the most.
+        let passes = self.sparse_size.map(|most| (most as f64 - 6.0) / 2.0);
+        if let Some(passes) = passes {
+            costs.marginals = 500.0 + (2.0 + 5.0 * passes) * columns;
+        }
+        costs
+    }
+}
+
+impl Target for SelectionTarget {
+    type Model = Selection;
+
+    fn model(&self) -> &Selection {
+        &self.model
+    }
+
+    fn profile(&self) -> Profile {
+        let mut profile = self.layout.profile(self.costs());
+        // The prior's draws have half of all the columns that fit, and a move costs O(mk).
+        profile.hot_cost =
+            (self.model.columns().min(self.model.rows()) as f64 / 30.0).powi(2).max(1.0);
+        profile.opening = if self.has_factors { Opening::Mixed } else { Opening::Sampler };
+        if self.sparse_size.is_some() {
+            // The marginals average over as many swaps as renew the model, so they are worth more.
+            (profile.opening, profile.measuring_share) = (Opening::FirstUpdate, 0.3);
+        }
+        profile
+    }
+
+    #[inline]
+    fn statistics(&self, cursor: &SelectionCursor<'_>, out: &mut [f64]) {
+        out.copy_from_slice(&[cursor.size() as f64, cursor.log_density()]);
+    }
+
+    fn marginals(&self, cursor: &mut SelectionCursor<'_>, out: &mut [f64]) {
+        self.layout.watch(out, |inclusion, coefficients| {
+            match self.sparse_size {
+                Some(most) => cursor.inclusion_by_swaps(most, inclusion),
+                None => cursor.conditional_inclusion(inclusion),
+            }
+            cursor.coefficients(coefficients)
+        });
+    }
+
+    fn encode(&self, state: &Vec<bool>) -> Vec<i64> {
+        self.layout.encode(state)
+    }
+
+    fn decode(&self, values: &[i64]) -> Result<Vec<bool>, Error> {
+        self.layout.decode(values)
+    }
+
+    results::reporting_methods!();
+}

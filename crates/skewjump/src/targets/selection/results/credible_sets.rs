@@ -1,0 +1,106 @@
+//! Small sets of correlated units, of which at least one is very likely in.
+
+use std::collections::HashMap;
+
+use super::Regression;
+use super::visits::Visits;
+
+const COVERAGE: f64 = 0.95;
+/// Any two units of a set have columns that are at least this correlated. The tightest sets are sought first.
+const PURITIES: [f64; 3] = [0.9, 0.7, 0.5];
+const MOST_MEMBERS: usize = 200;
+/// The likeliest units are tried as a set's first, and as its others.
+const MOST_SEEDS: usize = 500;
+const MOST_CANDIDATES: usize = 2000;
+
+pub(super) struct CredibleSet {
+    /// The likeliest first.
+    pub units: Vec<usize>,
+    /// That at least one is in.
+    pub probability: f64,
+}
+
+/// The sets share no unit, and hold none that is forced.
+pub(super) fn find(
+    target: &impl Regression,
+    visits: &Visits,
+    inclusion: &[f64],
+) -> Vec<CredibleSet> {
+    let units = &target.layout().units;
+    let mut holders = vec![Vec::new(); units.len()];
+    for (number, visit) in visits.all.iter().enumerate() {
+        visit.members.iter().for_each(|&unit| holders[unit].push(number));
+    }
+    let is_open = |&unit: &usize| !units[unit].is_forced && !holders[unit].is_empty();
+    let mut open: Vec<usize> = (0..units.len()).filter(is_open).collect();
+    let likelier = |a: &usize, b: &usize| inclusion[*b].total_cmp(&inclusion[*a]).then(a.cmp(b));
+    open.sort_by(likelier);
+    let certain = open.drain(..open.partition_point(|&unit| inclusion[unit] >= COVERAGE));
+    let mut sets: Vec<_> =
+        certain.map(|own| CredibleSet { units: vec![own], probability: inclusion[own] }).collect();
+    open.truncate(MOST_CANDIDATES);
+    let is_seed = |&unit: &usize| inclusion[unit] * MOST_MEMBERS as f64 >= COVERAGE;
+    let seeds: Vec<usize> = open.iter().copied().take_while(is_seed).take(MOST_SEEDS).collect();
+    let mut known = HashMap::new();
+    let mut closeness = |a: usize, b: usize| {
+        let pairs = units[a]
+            .columns
+            .clone()
+            .flat_map(|own| units[b].columns.clone().map(move |other| (own, other)));
+        let largest =
+            || pairs.map(|(own, other)| target.correlation(own, other).abs()).fold(0.0, f64::max);
+        *known.entry((a.min(b), a.max(b))).or_insert_with(largest)
+    };
+    for (purity, &seed) in
+        PURITIES.into_iter().flat_map(|own| seeds.iter().map(move |seed| (own, seed)))
+    {
+        let are_close = |a, b| closeness(a, b) >= purity;
+        let found = open
+            .contains(&seed)
+            .then(|| grow(seed, open.clone(), (&holders, visits.all.len()), are_close));
+        if let Some(mut set) = found.flatten() {
+            set.units.sort_by(likelier);
+            open.retain(|unit| !set.units.contains(unit));
+            sets.push(set);
+        }
+    }
+    sets
+}
+
+/// Adds the close unit that covers most of the remaining visits, and at the end drops any that has become needless.
+fn grow(
+    seed: usize,
+    mut candidates: Vec<usize>,
+    (holders, visits): (&[Vec<usize>], usize),
+    mut are_close: impl FnMut(usize, usize) -> bool,
+) -> Option<CredibleSet> {
+    let needed = (COVERAGE * visits as f64).ceil() as usize;
+    let (mut units, mut counts, mut covered, mut next) = (Vec::new(), vec![0_u8; visits], 0, seed);
+    let held = |counts: &[u8], unit: usize, times: u8| {
+        holders[unit].iter().filter(|&&own| counts[own] == times).count()
+    };
+    loop {
+        covered += held(&counts, next, 0);
+        holders[next].iter().for_each(|&visit| counts[visit] += 1);
+        units.push(next);
+        // A unit alone is judged by its inclusion, which is the better estimate.
+        if covered >= needed && units.len() > 1 {
+            break;
+        }
+        candidates.retain(|&other| other != next && are_close(next, other));
+        let gains: Vec<usize> = candidates.iter().map(|&unit| held(&counts, unit, 0)).collect();
+        if covered + gains.iter().sum::<usize>() < needed || units.len() == MOST_MEMBERS {
+            return None;
+        }
+        next =
+            *candidates.iter().zip(gains).rev().filter(|own| own.1 > 0).max_by_key(|own| own.1)?.0;
+    }
+    for place in (0..units.len()).rev() {
+        let loss = held(&counts, units[place], 1);
+        if covered - loss >= needed && units.len() > 2 {
+            holders[units.remove(place)].iter().for_each(|&visit| counts[visit] -= 1);
+            covered -= loss;
+        }
+    }
+    Some(CredibleSet { units, probability: covered as f64 / visits as f64 })
+}

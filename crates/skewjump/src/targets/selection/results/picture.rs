@@ -1,0 +1,58 @@
+//! The most probable columns: their inclusion, their coefficients, and the likeliest models.
+
+use std::collections::HashSet;
+
+use serde_json::Value;
+
+use crate::chart::{Figure, Panel, Series};
+use crate::targets::selection::layout::{Column, Layout};
+use crate::{Estimate, Summary};
+
+const MOST_COLUMNS: usize = 30;
+
+pub(in crate::targets::selection) fn draw(
+    layout: &Layout,
+    summary: &Summary,
+) -> Option<(Figure, String)> {
+    let columns = layout.columns.iter().map(|own| Some((own, summary.marginals.get(own.term)?)));
+    let mut columns: Vec<(&Column, &Estimate)> = columns.collect::<Option<_>>()?;
+    columns.sort_by(|a, b| b.1.mean.total_cmp(&a.1.mean));
+    columns.truncate(MOST_COLUMNS);
+    let panel = |title: &str, label: &str| {
+        Panel::new(title, "", label)
+            .categories(columns.iter().map(|own| own.1.name.clone()).collect())
+    };
+    let placed = || (0..).map(f64::from).zip(&columns);
+    let stems = placed().map(|(place, (_, own))| (place, own.mean, 0.0, own.mean));
+    let effects = placed().filter_map(|(place, (column, own))| {
+        let (mean, ends) =
+            (own.details.get("coefficient")?, own.details.get("coefficient_interval")?);
+        let effect = |value: &Value| Some(value.as_f64()? * column.deviation);
+        Some((place, effect(mean)?, effect(&ends[0])?, effect(&ends[1])?))
+    });
+    let (mut included, mut left_out) = (Vec::new(), Vec::new());
+    for (rank, model) in (1..).map(f64::from).zip(summary.details.get("top_models")?.as_array()?) {
+        let members: HashSet<&str> =
+            model["columns"].as_array()?.iter().filter_map(Value::as_str).collect();
+        for (place, (_, own)) in placed() {
+            if members.contains(&*own.name) { &mut included } else { &mut left_out }
+                .push((place, rank));
+        }
+    }
+    let panels = vec![
+        panel("The most probable columns", "inclusion")
+            .intervals(Series::new("", 1), stems.collect()),
+        panel("Coefficients, with 95% credible intervals", "effect of one sd")
+            .line(Series::new("", 0), vec![(-0.5, 0.0), (columns.len() as f64 - 0.5, 0.0)])
+            .intervals(Series::new("", 1), effects.collect()),
+        panel("The likeliest models", "rank (1 is likeliest)")
+            .dots(Series::new("in", 1), included, 5.0)
+            .dots(Series::new("out", 0), left_out, 1.0),
+    ];
+    let caption = format!(
+        "The {} most probable columns run from left to right. Each coefficient is multiplied by its column's \
+         standard deviation, so that they can be compared. In the last plot, each row is a model.",
+        columns.len()
+    );
+    Some((Figure::new(1, panels), caption))
+}
