@@ -13,6 +13,7 @@ from pathlib import Path
 import concrete
 import dpp
 import ising
+import logistic
 import networks
 from bench import HERE, Bench
 from report import markdown
@@ -36,6 +37,8 @@ WORKS: dict[str, Callable[[Bench], list[Row]]] = {
     "k-dpp": dpp.fixed_size,
     "concrete": concrete.selection,
     "concrete-g": concrete.under_g_prior,
+    "logistic": partial(logistic.selection, correlation=0.5),
+    "logistic-correlated": partial(logistic.selection, correlation=0.95),
 }
 
 

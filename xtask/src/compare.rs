@@ -15,7 +15,7 @@ const R: &str = "r";
 const R_PACKAGES: [&str; 3] = ["r-bms", "r-boomspikeslab", "r-jsonlite"];
 
 /// Each work, with the virtual environments that hold its peers.
-const WORKS: [(&str, &[&str]); 17] = [
+const WORKS: [(&str, &[&str]); 19] = [
     ("sk-hot", &["lattice"]),
     ("sk-cold", &["lattice"]),
     ("ea", &["lattice"]),
@@ -33,6 +33,8 @@ const WORKS: [(&str, &[&str]); 17] = [
     ("k-dpp", &["subsets"]),
     ("concrete", &["subsets", "millipede"]),
     ("concrete-g", &[R]),
+    ("logistic", &["millipede"]),
+    ("logistic-correlated", &["millipede"]),
 ];
 
 /// Compare effective samples per second with other samplers, installed from PyPI and conda-forge

@@ -1,6 +1,7 @@
 //! The project's chores: `cargo xtask --help`.
 
 mod compare;
+mod intervals;
 mod machine;
 mod reproduce;
 mod trial;
@@ -13,6 +14,7 @@ use clap::Parser;
 #[command(name = "cargo xtask")]
 enum Task {
     Compare(compare::Arguments),
+    Intervals(intervals::Arguments),
     Reproduce(reproduce::Arguments),
     Trial(trial::Arguments),
 }
@@ -20,6 +22,7 @@ enum Task {
 fn main() -> std::process::ExitCode {
     let outcome = match Task::parse() {
         Task::Compare(arguments) => arguments.run(),
+        Task::Intervals(arguments) => arguments.run(),
         Task::Reproduce(arguments) => arguments.run(),
         Task::Trial(arguments) => arguments.run(),
     };

@@ -30,3 +30,11 @@ fn assert_solved(flags: &[&str], fewest_rows: usize) {
         assert_eq!(row.split(" | ").nth(1), Some("100%"), "{row}");
     }
 }
+
+#[test]
+fn credible_and_predictive_intervals_cover() {
+    let flags = ["intervals", "--seeds", "100", "--ess", "50"];
+    let output = Command::new(env!("CARGO_BIN_EXE_xtask")).args(flags).output().unwrap();
+    let [table, faults] = [&output.stdout, &output.stderr].map(|own| String::from_utf8_lossy(own));
+    assert!(output.status.success() && table.lines().count() == 7, "{table}{faults}");
+}

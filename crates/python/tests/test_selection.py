@@ -310,6 +310,15 @@ def test_a_coefficient_that_is_bounded_on_one_side_only(kind):
     )
 
 
+def test_a_rare_column_mixes_where_another_explains_its_only_event():
+    rng, rows = np.random.default_rng(1), np.arange(2000)
+    table = pd.DataFrame({"cause": rows < 8, "guard": (rows >= 7) & (rows < 14)})
+    events = table.cause | (~table.guard & (rng.random(2000) < 0.3))
+    run = skewjump.select(table, events.to_numpy(), family="binomial", ess=300)
+    assert run.converged
+    assert run.marginals[1].ess > 0.05 * run.summary["events"]
+
+
 def test_a_perfect_fit_is_named_and_keeps_small_errors():
     table = data()[["a", "b", "c"]]
     run = skewjump.select(table, 2 * table.a + 1, prior="hyper-g")
@@ -351,3 +360,13 @@ def test_new_rows_take_every_form_and_bad_ones_are_named(tmp_path):
     ]:
         with pytest.raises(ValueError, match=words):
             call()
+
+
+def test_one_certain_model_of_large_factors_converges():
+    rng = np.random.default_rng(1)
+    first, second = rng.integers(0, 6, (2, 20_000))
+    y = rng.normal(size=(6, 6))[first, second] + rng.normal(size=20_000)
+    table = {"a": pd.Series(first, dtype="category"), "b": pd.Series(second, dtype="category")}
+    run = skewjump.select(table, y, group_levels=True, interactions=True)
+    assert run.converged
+    assert run.statistics["size"].mean == 35

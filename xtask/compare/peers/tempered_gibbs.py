@@ -1,6 +1,7 @@
 """Inclusion probabilities by millipede's weighted tempered Gibbs sampler. Burn-in is free."""
 
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 import torch
@@ -14,7 +15,6 @@ STEPS = 1500
 
 
 def answer(request: Json) -> Json:
-    torch.set_grad_enabled(False)
     data = np.load(request["path"])
     sampler = NormalLikelihoodSampler(
         torch.from_numpy(data["columns"]),
@@ -27,9 +27,14 @@ def answer(request: Json) -> Json:
         precompute_XX=True,
         verbose_constructor=False,
     )
+    return inclusion_by(sampler, request["runs"], STEPS)
+
+
+def inclusion_by(sampler: Any, runs: int, length: int) -> Json:
+    torch.set_grad_enabled(False)
     inclusion, seconds = [], []
-    for seed in range(request["runs"]):
-        chain = sampler.mcmc_chain(T_burnin=BURN_IN, T=STEPS, seed=seed)
+    for seed in range(runs):
+        chain = sampler.mcmc_chain(T_burnin=BURN_IN, T=length, seed=seed)
         for _ in range(BURN_IN):
             next(chain)
         began = perf_counter()

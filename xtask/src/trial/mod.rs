@@ -1,8 +1,8 @@
 //! `cargo xtask trial`: can the verdict and the error bars be believed?
 
-mod families;
+pub mod families;
 mod files;
-mod problem;
+pub mod problem;
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -176,8 +176,10 @@ impl<'a> Driver<'a> {
         let baseline =
             Baseline::new(&evidence, worker.profile(), &stretch.records, &stretch.tuning.origins);
         let stop = &|| self.options.is_signalled();
-        let findings = Scouts { worker: *worker, schedule, state, baseline: &baseline, stop }
-            .explore(self.settings.seed);
+        let fewest = review::fewest_scouts(evidence.motion);
+        let findings =
+            Scouts { worker: *worker, schedule, state, baseline: &baseline, fewest, stop }
+                .explore(self.settings.seed);
         if self.options.is_signalled() {
             return Ok(Some(Ending::Interrupted));
         }

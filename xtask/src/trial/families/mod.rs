@@ -1,10 +1,11 @@
 //! Kinds of problem that users have, each drawn afresh from a stream with its exact answers.
 
 mod lattices;
+mod logistic;
 mod matchings;
 mod networks;
 mod own;
-mod selection;
+pub mod selection;
 mod spins;
 mod subsets;
 
@@ -52,6 +53,15 @@ pub const ALL: &[Family] = &[
     ("select-odd-level", selection::odd_level),
     ("select-proxies", selection::proxies),
     ("select-factor", selection::factor),
+    ("select-mixture", selection::mixture),
+    ("select-heredity", selection::heredity),
+    ("select-wholes", selection::wholes),
+    ("logistic-plain", logistic::plain),
+    ("logistic-twins", logistic::twins),
+    ("logistic-separated", logistic::separated),
+    ("logistic-rare", logistic::rare),
+    ("logistic-counts", logistic::counts),
+    ("logistic-ladders", |rng| Ok(logistic::separated(rng)?.tempered())),
     ("dpp-points", subsets::points),
     ("dpp-low-rank", subsets::low_rank),
     ("dpp-rounded", subsets::rounded),

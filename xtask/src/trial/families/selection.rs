@@ -1,35 +1,33 @@
-//! Variable selection under the default priors.
+//! Variable selection in linear regression.
 
 use anyhow::Result;
+use skewjump::Target;
 use skewjump::core::Stream;
 use skewjump::exact::Law;
 use skewjump::formats::{Column, Table, Values};
 use skewjump::models::selection::{ModelPrior, Prior, Selection};
 use skewjump::rand::RngExt;
-use skewjump::targets::SelectionTarget;
+use skewjump::targets::{SelectionTarget, SelectionTargetBuilder};
 
 use crate::trial::problem::{Problem, log_sum, normal};
 
-fn noise(rng: &mut Stream, rows: usize) -> Vec<f64> {
+pub fn noise(rng: &mut Stream, rows: usize) -> Vec<f64> {
     (0..rows).map(|_| normal(rng)).collect()
 }
 
 /// Σ weight · column, plus noise of this size.
-fn blend(rng: &mut Stream, columns: &[Vec<f64>], weights: &[f64], size: f64) -> Vec<f64> {
+pub fn blend(rng: &mut Stream, columns: &[Vec<f64>], weights: &[f64], size: f64) -> Vec<f64> {
     let signal = |row: usize| {
         columns.iter().zip(weights).map(|(own, weight)| weight * own[row]).sum::<f64>()
     };
     (0..columns[0].len()).map(|row| signal(row) + size * normal(rng)).collect()
 }
 
-/// Columns that are orthogonal to the constant, to these, and to each other.
-fn idle_columns(rng: &mut Stream, others: Vec<Vec<f64>>, count: usize) -> Vec<Vec<f64>> {
-    let (rows, known) = (others[0].len(), others.len() + 1);
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+/// By Gram and Schmidt's method, judged on the first `rows` entries.
+pub fn orthonormal(columns: impl Iterator<Item = Vec<f64>>, rows: usize) -> Vec<Vec<f64>> {
+    let dot = |a: &[f64], b: &[f64]| a[..rows].iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let mut basis: Vec<Vec<f64>> = Vec::new();
-    for mut column in
-        [vec![1.0; rows]].into_iter().chain(others).chain((0..count).map(|_| noise(rng, rows)))
-    {
+    for mut column in columns {
         for earlier in &basis {
             let share = dot(&column, earlier);
             column.iter_mut().zip(earlier).for_each(|(own, other)| *own -= share * other);
@@ -37,11 +35,19 @@ fn idle_columns(rng: &mut Stream, others: Vec<Vec<f64>>, count: usize) -> Vec<Ve
         let length = dot(&column, &column).sqrt();
         basis.push(column.iter().map(|own| own / length).collect());
     }
-    basis.split_off(known)
+    basis
+}
+
+/// Columns that are orthogonal to the constant, to these, and to each other.
+fn idle_columns(rng: &mut Stream, others: Vec<Vec<f64>>, count: usize) -> Vec<Vec<f64>> {
+    let (rows, known) = (others[0].len(), others.len() + 1);
+    let all =
+        [vec![1.0; rows]].into_iter().chain(others).chain((0..count).map(|_| noise(rng, rows)));
+    orthonormal(all, rows).split_off(known)
 }
 
 /// The columns under their places, and the response as `y`.
-fn table(columns: Vec<Vec<f64>>, response: Vec<f64>) -> Result<Table> {
+pub fn table(columns: Vec<Vec<f64>>, response: Vec<f64>) -> Result<Table> {
     let named = columns.into_iter().enumerate().map(|(place, own)| (place.to_string(), own));
     let named = named.chain([("y".into(), response)]);
     Ok(Table::new(
@@ -179,4 +185,50 @@ pub fn factor(rng: &mut Stream) -> Result<Problem> {
     Ok((0..11).fold(problem, |all, own| {
         all.mean(format!("month=m{:02}", own + 1), law.mean(|state| f64::from(state[own])))
     }))
+}
+
+/// The target's own model is small enough to enumerate.
+fn enumerated(builder: SelectionTargetBuilder) -> Result<Problem> {
+    let target = builder.build()?;
+    let (law, names) = (Law::of(target.model())?, target.variables());
+    let means: Vec<f64> =
+        (0..names.len()).map(|own| law.mean(|state| target.encode(state)[own] as f64)).collect();
+    let problem = Problem::new(target).log_z(law.log_z()).mean("size", means.iter().sum());
+    Ok(names.into_iter().zip(means).fold(problem, |all, (name, mean)| all.mean(name, mean)))
+}
+
+/// Weak effects and few rows, where g is most in doubt.
+pub fn mixture(rng: &mut Stream) -> Result<Problem> {
+    let columns: Vec<_> = (0..10).map(|_| noise(rng, 25)).collect();
+    let response = blend(rng, &columns, &[0.9, 0.5, 0.3], 1.0);
+    let prior =
+        [Prior::HyperG, Prior::HyperGOverN, Prior::ZellnerSiow, Prior::Bic][rng.random_range(0..4)];
+    enumerated(SelectionTarget::builder(table(columns, response)?, "y").prior(prior))
+}
+
+/// A product whose parents do nothing, so that neither helps a chain towards it.
+pub fn heredity(rng: &mut Stream) -> Result<Problem> {
+    let columns: Vec<_> = (0..5).map(|_| noise(rng, 500)).collect();
+    let product = columns[1].iter().zip(&columns[3]).map(|(a, b)| a * b).collect();
+    let effect = rng.random_range(0.15..0.3);
+    let response = blend(rng, &[product], &[effect], 1.0);
+    enumerated(
+        SelectionTarget::builder(table(columns, response)?, "y").interactions(true).heredity(true),
+    )
+}
+
+/// Factors that are selected whole. One is nested in another, and a number nearly follows a third.
+pub fn wholes(rng: &mut Stream) -> Result<Problem> {
+    let mut codes =
+        |levels: u32| (0..300).map(|_| f64::from(rng.random_range(0..levels))).collect::<Vec<_>>();
+    let (town, shift, batch) = (codes(6), codes(3), codes(4));
+    let county: Vec<f64> = town.iter().map(|own| (own / 2.0).floor()).collect();
+    let factors = [town, county, shift, batch];
+    let columns = vec![blend(rng, &factors[2..], &[1.0], 0.3), noise(rng, 300)];
+    let mut table = table(columns, blend(rng, &factors, &[0.1, 0.3, 0.3], 1.0))?;
+    for (name, codes) in ["town", "county", "shift", "batch"].into_iter().zip(factors) {
+        let cells = codes.iter().map(|own| Some(format!("level {own}"))).collect();
+        table.columns.push(Column::new(name, Values::Text(cells)));
+    }
+    enumerated(SelectionTarget::builder(table, "y").group_levels(true))
 }

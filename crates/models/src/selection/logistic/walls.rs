@@ -8,6 +8,8 @@ use super::quadratic::Coefficients;
 
 /// The standardised value from which a row is far out, and the log odds by which a wall's rows must be free to move.
 const FAR: f64 = 4.0;
+/// So many rows may face the other way, if other columns explain them and the posterior stays wide.
+const MOST_DISSENT: usize = 3;
 /// The posterior's tail is the prior's, so the match is kept this much wider.
 const DAMPING: f64 = 0.5;
 const LEAST_CURVATURE: f64 = 0.05;
@@ -34,8 +36,10 @@ pub(super) fn loosen(problem: &Problem, means: (&[f64], &[f64]), terms: &mut Coe
             is_seen.iter_mut().zip(&places).for_each(|(is_seen, place)| *is_seen |= *place >= FAR);
             let mean: f64 =
                 means.0[columns.clone()].iter().zip(direction()).map(|(a, b)| a * b).sum();
+            let refitted =
+                |dissent| refit(problem, (places.clone(), dissent), (mean, means.1), terms);
             terms.bonuses[columns.start] +=
-                refit(problem, places, (mean, means.1), terms).unwrap_or(0.0);
+                [MOST_DISSENT, 0].into_iter().find_map(refitted).unwrap_or(0.0);
             tries -= 1;
         }
     }
@@ -44,15 +48,19 @@ pub(super) fn loosen(problem: &Problem, means: (&[f64], &[f64]), terms: &mut Coe
 /// Gives a wall along these places its own terms, if there is one. Returns the log evidence that those miss.
 fn refit(
     problem: &Problem,
-    mut places: Vec<f64>,
+    (mut places, most_dissent): (Vec<f64>, usize),
     (mean, log_odds): (f64, &[f64]),
     terms: &mut Coefficients,
 ) -> Option<f64> {
     let mut wall: Vec<usize> = (0..places.len()).filter(|&row| places[row].abs() >= FAR).collect();
     wall.sort_by(|&a, &b| places[b].abs().total_cmp(&places[a].abs()));
     let side = |row: usize| (places[row] > 0.0) == (problem.outcomes[row] == 1.0);
-    let first = side(*wall.first()?);
-    wall.truncate(wall.iter().take_while(|&&row| side(row) == first).count());
+    let (farthest, mut counts) = (*wall.first()?, [0, 0]);
+    let agree = wall.iter().take_while(|&&row| {
+        counts[usize::from(side(row))] += 1;
+        counts[0].min(counts[1]) <= most_dissent
+    });
+    wall.truncate(agree.count());
 
     // What the prior and the other rows say of the coefficient, with the intercept free to follow.
     let mut is_other = vec![true; places.len()];
@@ -67,7 +75,7 @@ fn refit(
     let precision = 1.0 + sum(&|row| terms.curvatures[row] * places[row].powi(2));
     let pull = sum(&|row| (terms.slopes[row] - terms.curvatures[row] * without(row)) * places[row]);
     let (middle, spread) = (pull / precision, precision.sqrt().recip());
-    (spread * places[wall[0]].abs() >= FAR).then_some(())?;
+    (spread * places[farthest].abs() >= FAR).then_some(())?;
 
     let nodes = (-NODES..NODES).map(|node| STEP * (f64::from(node) + 0.5));
     let log_weight = |node: f64| {
@@ -89,6 +97,8 @@ fn refit(
     };
     let (total, shift) = (moment(0), moment(1) / moment(0));
     let variance = (moment(2) / total - shift * shift).max(STEP * STEP);
+    let is_open = variance.sqrt() > (2.0 * STEP).max(0.5 * FAR / (spread * places[farthest].abs()));
+    (is_open || most_dissent == 0).then_some(())?;
     let curvature = precision * (DAMPING * (variance.recip() - 1.0)).max(LEAST_CURVATURE);
     let matched = middle + spread * shift;
     let slope = (precision + curvature) * matched - pull;

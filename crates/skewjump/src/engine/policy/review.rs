@@ -46,6 +46,10 @@ pub(in crate::engine) enum Cure {
     Outlast(String),
 }
 
+pub(in crate::engine) fn fewest_scouts(motion: Motion) -> u32 {
+    if motion == Motion::Some { 1 } else { WITNESSES }
+}
+
 /// Any sign that the moves do not join all the allowed states. A ladder's fresh draws do.
 pub(in crate::engine) fn barrier(
     worker: &dyn Worker,

@@ -48,6 +48,8 @@ pub(in crate::engine) struct Scouts<'a> {
     /// Of a run that has no complaint.
     pub state: &'a RunState,
     pub baseline: &'a Baseline<'a>,
+    /// So many set out whatever they cost.
+    pub fewest: u32,
     pub stop: Stop<'a>,
 }
 
@@ -89,7 +91,8 @@ impl Scouts<'_> {
         let means: Vec<f64> = watched.map(|known| known.mean).collect();
         let territory = self.worker.profile().hops.then(|| Territory::new(&self.state.current));
         for (number, kind) in (0..kinds * MOST_SCOUTS).map(|own| (own / kinds, own % kinds)) {
-            let is_spent = number > 0 && findings.work + pace.planned_work(ticks) > allowance;
+            let is_spent =
+                number >= self.fewest && findings.work + pace.planned_work(ticks) > allowance;
             if is_spent || findings.mode.is_some() || (self.stop)() {
                 break;
             }
