@@ -13,6 +13,12 @@ fn no_short_run_of_a_network_does() {
     assert_solved(&["network", "--ess", "50"], 8);
 }
 
+/// The model without the factor holds 4% of the first of these, and ordinary fresh starts all miss it.
+#[test]
+fn a_light_mode_with_no_columns_is_found() {
+    assert_solved(&["select-odd-level", "--first-seed", "10"], 1);
+}
+
 fn assert_solved(flags: &[&str], fewest_rows: usize) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
     // No limit on time, so that a slow machine changes nothing.

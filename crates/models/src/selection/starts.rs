@@ -1,4 +1,4 @@
-//! Starts with many columns. Some columns explain the response only together, and a chain that
+//! Starts with many columns, and one with none. Some columns explain the response only together, and a chain that
 //! adds one at a time never finds them.
 
 use skewjump_core::groups::Move;
@@ -26,7 +26,10 @@ pub(super) fn fresh(
     let fitted = if columns + SPARE_ROWS <= rows { columns } else { 3 * rows / 4 }.min(MOST_FITTED);
     let eliminations = if fitted == columns { 1 } else { MOST_ELIMINATIONS };
     let turn = number / 2;
-    if number % 2 == 1 || (turn >= eliminations && fitted > FEW_COLUMNS) {
+    if number == 1 {
+        // Ordinary starts may all have enough of a group to climb to the rest.
+        Ok(model.structure.least())
+    } else if number % 2 == 1 || (turn >= eliminations && fitted > FEW_COLUMNS) {
         model.start(rng)
     } else if turn < eliminations {
         Ok(best_on_the_way_down(filled(model, fitted, rng)?))

@@ -136,7 +136,7 @@ impl SelectionTargetBuilder {
         let (mut layout, numbers) = self.lay_out(Family::Gaussian, prior == Prior::Independent)?;
         let Numbers { columns, response, weights, forced, factors, wholes, needs } = numbers;
         let (has_factors, observations) =
-            (!factors.is_empty() || !needs.is_empty(), weights.iter().sum::<f64>());
+            (factors.len() + wholes.len() + needs.len() > 0, weights.iter().sum::<f64>());
         let builder = Selection::builder(columns, response)
             .weights(weights)
             .prior(prior)
