@@ -52,7 +52,6 @@ impl Balance {
 
     /// Replaces each log ratio by its rate, in vector code.
     #[inline]
-    #[doc(hidden)]
     pub fn rates(&self, log_ratios: &mut [f64]) {
         self.rates_with(Width::best(), log_ratios);
     }

@@ -1,8 +1,9 @@
-use std::fmt::Debug;
+use std::fmt::{Debug, Display};
 
 use skewjump_groups::SpaceError;
 
-/// Why a model or a sampler cannot be built or cannot go on.
+/// Why a model or a sampler cannot be built or cannot go on. To act on one, match its
+/// [kind](Error::kind).
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -17,32 +18,96 @@ pub enum Error {
     NotFinite(String),
 }
 
+/// What went wrong, as far as a caller can do something about it.
+///
+/// ```
+/// use skewjump_core::groups::Bits;
+/// use skewjump_core::{Density, ErrorKind, Model, stream};
+///
+/// let all_off = |bits: &Vec<bool>| if bits.contains(&true) { f64::NEG_INFINITY } else { 0.0 };
+/// let refusal = Density::new(Bits::new(99), all_off).start(&mut stream(1, 0)).unwrap_err();
+/// assert_eq!(refusal.kind(), ErrorKind::NoStart);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// No allowed state was found, though there may be one: give a start.
+    NoStart,
+    /// The start is in the space, but the model forbids it.
+    ForbiddenStart,
+    /// The model allows no state at all, as when the evidence is impossible.
+    Impossible,
+    /// The sampler that was named cannot move on this space: name another, or none.
+    UnsuitedSampler,
+    /// The model has no reference to temper from.
+    CannotTemper,
+    /// There are too many states or branches to enumerate: check a smaller instance.
+    TooLarge,
+    /// The system would not grant the memory.
+    OutOfMemory,
+    /// The density or a rate was NaN or infinite during a run.
+    NotFinite,
+    /// Any other fault in an argument. A later release may give some of these a kind of their own.
+    Other,
+}
+
+/// Programs match `Error::Invalid(String)`, which so cannot gain a field. Instead each of these kinds
+/// has the words that its messages begin with.
+const OPENINGS: [(ErrorKind, &str); 7] = [
+    (ErrorKind::NoStart, "no start was found: "),
+    (ErrorKind::ForbiddenStart, "the start is forbidden: "),
+    (ErrorKind::Impossible, "no state is allowed: "),
+    (ErrorKind::UnsuitedSampler, "the sampler does not suit the space: "),
+    (ErrorKind::CannotTemper, "this model cannot be tempered: "),
+    (ErrorKind::TooLarge, "too large to enumerate: "),
+    (ErrorKind::OutOfMemory, "out of memory: "),
+];
+
+impl ErrorKind {
+    /// An error of this kind. The `detail` should name the cause and the place.
+    pub fn because(self, detail: impl Display) -> Error {
+        let opening = OPENINGS.iter().find(|own| own.0 == self).map_or("", |own| own.1);
+        match self {
+            Self::NotFinite => Error::NotFinite(detail.to_string()),
+            _ => Error::Invalid(format!("{opening}{detail}")),
+        }
+    }
+}
+
 impl Error {
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Space(_) => ErrorKind::Other,
+            Self::NotFinite(_) => ErrorKind::NotFinite,
+            Self::Invalid(message) => OPENINGS
+                .iter()
+                .find(|own| message.starts_with(own.1))
+                .map_or(ErrorKind::Other, |own| own.0),
+        }
+    }
+
     /// An [`Error::Invalid`] with this message, which should name the cause and the place.
     pub fn invalid(message: impl Into<String>) -> Self {
         Self::Invalid(message.into())
     }
 
     /// Refuses a `value` called `name` unless it is finite.
-    #[doc(hidden)]
     pub fn require_finite(name: &str, value: f64) -> Result<f64, Self> {
         Self::require(value.is_finite(), name, value, "a finite number")
     }
 
     /// Refuses a `value` called `name` unless it is finite and above zero.
-    #[doc(hidden)]
     pub fn require_positive(name: &str, value: f64) -> Result<f64, Self> {
         Self::require(value.is_finite() && value > 0.0, name, value, "a finite number above 0")
     }
 
     /// Refuses a `value` called `name` unless it is finite and at least zero.
-    #[doc(hidden)]
     pub fn require_non_negative(name: &str, value: f64) -> Result<f64, Self> {
         Self::require(value.is_finite() && value >= 0.0, name, value, "a finite number, 0 or more")
     }
 
     /// Refuses work called `name` unless the system would grant it about this many more bytes.
-    #[doc(hidden)]
     pub fn require_memory(name: &str, bytes: f64) -> Result<(), Self> {
         // Untouched memory costs nothing, and is given back at once.
         let mut trial = Vec::<u8>::new();
@@ -50,7 +115,7 @@ impl Error {
         std::hint::black_box(&trial);
         let gigabytes = bytes / 1e9;
         granted.map_err(|_| {
-            Self::Invalid(format!(
+            ErrorKind::OutOfMemory.because(format!(
                 "{name} would need about {gigabytes:.1} GB, more memory than there is"
             ))
         })

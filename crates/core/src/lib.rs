@@ -25,7 +25,7 @@ pub use balance::Balance;
 pub use chain::{Chain, Outcome, Span, Stream, stream};
 pub use choices::{Choices, Weights};
 pub use density::{Density, DensityCursor};
-pub use error::Error;
+pub use error::{Error, ErrorKind};
 pub use model::{Changed, Cursor, Model, State, Stride, TableKind};
 pub use observer::{Observer, TimeAverage};
 pub use process::{Clock, Counts, Event, JumpProcess};

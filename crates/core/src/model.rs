@@ -5,7 +5,7 @@ use skewjump_groups::{Move, Space};
 
 use crate::error::abridged;
 use crate::starts::{distant_start, random_allowed_state};
-use crate::{Choices, Error, LANES, Lanes, RowUpdate, Softened, UpdateKind, Updated};
+use crate::{Choices, Error, ErrorKind, LANES, Lanes, RowUpdate, Softened, UpdateKind, Updated};
 
 /// The type of a model's states.
 pub type State<M> = <<M as Model>::Space as Space>::State;
@@ -102,7 +102,7 @@ pub trait Model: Sync {
         self.space().validate(start)?;
         match self.log_density(start) {
             value if value.is_finite() => Ok(value),
-            value => Err(Error::invalid(format!(
+            value => Err(ErrorKind::ForbiddenStart.because(format!(
                 "the log density is {value} at the start {}, expected a finite number",
                 abridged(start)
             ))),
@@ -139,13 +139,14 @@ pub trait Cursor: Clone {
 
     /// The log ratio of all these strides together, if that costs no more than one move's does. The
     /// states on the way may be forbidden, and the reference must be the default.
-    #[doc(hidden)]
+    ///
+    /// Answer for any strides, even none, or else never. A cursor that answers gets long strides on
+    /// integers and the heat bath on a few residues, as a closure does. It needs [`Cursor::apply_at_once`].
     fn log_ratio_at_once(&mut self, _strides: &[Stride]) -> Option<f64> {
         None
     }
 
-    /// Makes strides whose ratio that gave.
-    #[doc(hidden)]
+    /// Makes allowed strides, for a cursor that has [`Cursor::log_ratio_at_once`].
     fn apply_at_once(&mut self, _strides: &[Stride]) {}
 
     /// The log of the [reference density](Model::log_reference_mass) at x.

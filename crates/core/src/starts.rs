@@ -3,7 +3,7 @@
 use rand::{Rng, RngExt};
 use skewjump_groups::{Move, Space};
 
-use crate::{Error, Model, State};
+use crate::{Error, ErrorKind, Model, State};
 
 const START_ATTEMPTS: usize = 10_000;
 const DISTANT_ATTEMPTS: usize = 64;
@@ -26,7 +26,7 @@ pub(crate) fn random_allowed_state<M: Model + ?Sized>(
         .take(START_ATTEMPTS)
         .find(|state| model.log_density(state) != f64::NEG_INFINITY)
         .ok_or_else(|| {
-            Error::invalid(format!(
+            ErrorKind::NoStart.because(format!(
                 "all of {START_ATTEMPTS} random states are forbidden: give a state to start at"
             ))
         })

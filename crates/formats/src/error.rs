@@ -1,6 +1,6 @@
 //! The one error type of every reader.
 
-use std::fmt;
+use std::{fmt, io};
 
 /// Why an input was refused: the file, the place in it, the cause and, if one exists, the remedy.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -16,6 +16,7 @@ struct Details {
     cause: String,
     hint: Option<String>,
     flag: Option<&'static str>,
+    io_kind: Option<io::ErrorKind>,
     notes: Vec<String>,
 }
 
@@ -35,6 +36,11 @@ impl Error {
         self.0.flag
     }
 
+    /// Why the system could not open or read the input, if that is the cause.
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.0.io_kind
+    }
+
     /// The same with what was assumed about the input before the fault, which may be its cause.
     /// Each note is shown on a line of its own.
     #[must_use]
@@ -49,6 +55,12 @@ impl Error {
 
     pub(crate) fn new(cause: impl Into<String>) -> Self {
         Self(Box::new(Details { cause: cause.into(), ..Details::default() }))
+    }
+
+    pub(crate) fn io(failed: &str, cause: &io::Error) -> Self {
+        let mut error = Self::new(format!("cannot {failed}: {cause}"));
+        error.0.io_kind = Some(cause.kind());
+        error
     }
 
     pub(crate) fn expected(expected: impl fmt::Display, found: &str) -> Self {

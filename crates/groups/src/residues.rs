@@ -37,7 +37,6 @@ impl Residues {
 
     /// The residue after `value`, or the one before it.
     #[inline]
-    #[doc(hidden)]
     pub fn next(&self, value: u32, backwards: bool) -> u32 {
         let last = self.order - 1;
         match backwards {

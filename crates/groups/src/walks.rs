@@ -37,7 +37,6 @@ enum Kind {
 
 impl Walks {
     /// The most bonds in a walk.
-    #[doc(hidden)]
     pub const MOST_BONDS: usize = 1_000_000;
 
     /// The walks of at least 2 bonds in 2 or 3 dimensions.
@@ -74,7 +73,6 @@ impl Walks {
 
     /// The one or two sites that a generator moves, unless it does not apply to this walk.
     #[inline]
-    #[doc(hidden)]
     pub fn moved_sites(&self, walk: &[u8], generator: usize) -> Option<Range<usize>> {
         match self.decode(generator) {
             (0, Kind::End { .. }) => Some(0..1),
@@ -86,7 +84,6 @@ impl Walks {
 
     /// The generators that leave this site in place and move a site bonded to it.
     #[inline]
-    #[doc(hidden)]
     pub fn hinged_at(&self, site: usize) -> impl Iterator<Item = usize> + use<> {
         let (pairings, reflections, bonds) = (self.pairings(), self.reflections(), self.bonds);
         // Each move is a block of generators, numbered from its first bond.

@@ -29,8 +29,6 @@ mod vector;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub use self::{dpp::Dpp, selection::Logistic, selection::Selection};
 pub use facility::Facility;
-#[doc(hidden)]
-pub use factors::Solution;
 pub use fixed_size::FixedSize;
 pub use gauge::Gauge;
 pub use ising::Ising;

@@ -1,21 +1,37 @@
 use skewjump_core::groups::{Move, Space};
 use skewjump_core::rand::Rng;
 use skewjump_core::{
-    Balance, Choices, Clock, Counts, Cursor, Error, Event, JumpProcess, Model, State, Weights,
+    Balance, Choices, Clock, Counts, Cursor, Error, ErrorKind, Event, JumpProcess, Model, State,
+    Weights,
 };
 
 use crate::generators::Compound;
 use crate::{Generators, auxiliary};
 
-/// The discrete coordinate sampler. It follows one move, its velocity, and at the rate by which the
-/// opposite move's rate exceeds that one's it turns to a new velocity that leads uphill. A move asks
-/// the cursor for two ratios, and only a turn asks for all of them.
+/// The discrete coordinate sampler. It follows one move, its velocity v, until it turns to another
+/// that leads uphill. A move asks the cursor for two ratios, and only a turn asks for all of them.
 ///
-/// Velocities follow a law ψ, which is uniform unless [set](Coordinate::set_generators).
+/// With λ(v) = g(π(vx)/π(x)) for the [balancing function](Balance) g, it moves at the rate λ(v) and turns at
+/// the rate max(0, λ(v⁻¹) − λ(v)). A turn picks w in proportion to ψ(w) · max(0, λ(w) − λ(w⁻¹)). The law ψ
+/// is uniform unless [set](Coordinate::set_generators).
 ///
 /// The velocity is also redrawn from ψ at a constant rate. Without that the sampler is biased,
 /// because a turn never picks a coordinate about which the target is symmetric. Any positive rate
 /// is exact; [`tuned_refresh_rate`] finds an efficient one.
+///
+/// ```
+/// use skewjump_samplers::core::{Balance, Density, groups::Residues};
+/// use skewjump_samplers::{Coordinate, exact};
+///
+/// let model = Density::new(Residues::new(2, 5)?, |x: &Vec<u32>| 0.3 * f64::from(x[0]));
+/// let mut process = Coordinate::new(&model, vec![0, 0], Balance::Barker)?;
+/// assert!(exact::check(&model, process.clone())?.passed());
+///
+/// // The second entry is free, so without redraws it never moves.
+/// process.set_refresh_rate(0.0)?;
+/// assert!(!exact::check(&model, process)?.passed());
+/// # Ok::<(), skewjump_samplers::core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Coordinate<C> {
     cursor: C,
@@ -51,7 +67,8 @@ impl<C: Cursor> Coordinate<C> {
             compounds: Vec::new(),
         };
         if space.generators() == 0 {
-            return Err(Error::invalid("the coordinate sampler needs at least one generator"));
+            return Err(ErrorKind::UnsuitedSampler
+                .because("the coordinate sampler needs at least one generator"));
         }
         sampler.look_both_ways();
         Ok(sampler)
@@ -212,7 +229,6 @@ impl<C: Cursor> JumpProcess for Coordinate<C> {
 ///
 /// It is a tenth of the turn rate, which costs nothing measurable, plus floors for targets on
 /// which turns are rare: flat ones, and sharp ones where the velocity waits on a stuck coordinate.
-#[doc(hidden)]
 pub fn tuned_refresh_rate(space: &impl Space, balance: &Balance, counts: Counts, time: f64) -> f64 {
     let level_rate = balance.rate(0.0);
     if space.is_involutive() {

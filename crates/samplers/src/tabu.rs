@@ -1,18 +1,33 @@
 use skewjump_core::groups::{Involutions, Move, Space};
 use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{
-    Balance, Choices, Clock, Combine, Cursor, Error, Event, JumpProcess, Model, Rates, Side, State,
+    Balance, Choices, Clock, Combine, Cursor, Error, ErrorKind, Event, JumpProcess, Model, Rates,
+    Side, State,
 };
 
 use crate::auxiliary;
 
 /// The Tabu sampler. Each generator carries a flag, and only those whose flag matches the direction
-/// of time τ may move. Using a generator turns its flag. τ turns at the rate by which the other
-/// generators' total exceeds that of the allowed ones.
+/// of time τ may move. Using a generator turns its flag.
+///
+/// An allowed generator γ moves at the rate g(π(γx)/π(x)), where g is the [balancing function](Balance).
+/// If those rates add up to Λ₊, and those of the other generators to Λ₋, τ turns at the rate max(0, Λ₋ − Λ₊).
 ///
 /// On bit flips the starting flags fix, for good, the one direction in which the walk persists, and
 /// only statistics along it gain. By default that is [`Space::leads_up`], whatever the start: for
 /// bits, towards more ones. [`Tabu::with_direction`] chooses another.
+///
+/// ```
+/// use skewjump_samplers::Tabu;
+/// use skewjump_samplers::core::{Balance, Chain, Density, Span, groups::Bits, stream};
+///
+/// // On a flat target it only turns bits on, until more are on than off.
+/// let model = Density::new(Bits::new(100), |_| 0.0);
+/// let mut chain = Chain::new(Tabu::new(&model, vec![false; 100], Balance::Barker)?, stream(1, 0));
+/// chain.run(Span::events(50), &mut ())?;
+/// assert_eq!(chain.state().iter().filter(|&&bit| bit).count(), 50);
+/// # Ok::<(), skewjump_samplers::core::Error>(())
+/// ```
 ///
 /// Spaces without involutions are refused at compile time:
 ///
@@ -49,7 +64,7 @@ impl<C: Cursor> Tabu<C> {
     {
         let space = model.space();
         if !space.is_involutive() {
-            return Err(Error::invalid(
+            return Err(ErrorKind::UnsuitedSampler.because(
                 "tabu needs moves that undo themselves, such as flips or swaps, and this space has \
                  others: use zigzag, coordinate, zanella or sweep",
             ));

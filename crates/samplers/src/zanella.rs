@@ -3,7 +3,23 @@ use skewjump_core::{
     Balance, Choices, Clock, Combine, Cursor, Error, Event, JumpProcess, Model, Rates, Side, State,
 };
 
-/// The Zanella process: from x, jump to each neighbour y at rate g(π(y)/π(x)). It is reversible.
+/// The Zanella process: from x, jump to each neighbour y at the rate g(π(y)/π(x)), where g is the
+/// [balancing function](Balance). It is reversible.
+///
+/// No move is ever rejected, so it suits targets on which nearly all would be. If every neighbour is
+/// forbidden, the chain is [frozen](skewjump_core::Outcome::frozen).
+///
+/// ```
+/// use skewjump_samplers::Zanella;
+/// use skewjump_samplers::core::{Balance, Clock, Density, JumpProcess, groups::Bits};
+///
+/// // From no bit on, each of three flips has the ratio 4, and so Barker's rate 4/5.
+/// let ones = |bits: &Vec<bool>| bits.iter().filter(|&&bit| bit).count() as f64;
+/// let model = Density::new(Bits::new(3), |bits| 4_f64.ln() * ones(bits));
+/// let process = Zanella::new(&model, vec![false; 3], Balance::Barker)?;
+/// assert!(matches!(process.clock(), Clock::Exponential(rate) if (rate - 2.4).abs() < 1e-12));
+/// # Ok::<(), skewjump_samplers::core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Zanella<C> {
     cursor: C,

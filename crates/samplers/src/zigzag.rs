@@ -7,10 +7,23 @@ use skewjump_core::{
 use crate::generators::Compound;
 use crate::{Generators, auxiliary};
 
-/// The discrete zig-zag process. Each generator is used in one direction only, which turns at the
-/// rate by which the opposite move's rate exceeds its own.
+/// The discrete zig-zag process. Each generator is used in one direction only, until that turns.
 ///
+/// Let γ be a generator in its present direction, and λ(γ) = g(π(γx)/π(x)) for the
+/// [balancing function](Balance) g. It moves at the rate λ(γ), and turns at the rate max(0, λ(γ⁻¹) − λ(γ)).
 /// On involutions no direction ever turns, and this is the [`Zanella`](crate::Zanella) process.
+///
+/// ```
+/// use skewjump_samplers::ZigZag;
+/// use skewjump_samplers::core::{Balance, Chain, Density, Span, groups::Integers, stream};
+///
+/// // It never turns while it goes uphill, so it crosses a wide target in a straight line.
+/// let model = Density::new(Integers::new(1), |z| -0.5 * (z[0] as f64 / 100.0).powi(2));
+/// let mut chain = Chain::new(ZigZag::new(&model, vec![-200], Balance::Barker)?, stream(1, 0));
+/// chain.run(Span::events(200), &mut ())?;
+/// assert_eq!(chain.state(), &[0]);
+/// # Ok::<(), skewjump_samplers::core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ZigZag<C> {
     cursor: C,

@@ -1,6 +1,22 @@
+use std::io;
 use std::path::{Path, PathBuf};
 
 /// Why a run could not start or finish.
+///
+/// ```
+/// use skewjump::core::ErrorKind;
+/// use skewjump::{Custom, Density, Error, Options, groups::Integers, sample};
+///
+/// let target = Custom::new(Density::new(Integers::new(1), |z| -(z[0].abs() as f64)));
+/// let run = match sample(&target, &Options::new().temper(true)) {
+///     Err(Error::Model(refusal)) if refusal.kind() == ErrorKind::CannotTemper => {
+///         sample(&target, &Options::new())?
+///     }
+///     other => other?,
+/// };
+/// assert!(!run.summary.plan.tempered);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -18,6 +34,8 @@ pub enum Error {
         path: PathBuf,
         /// What is wrong with it.
         message: String,
+        /// The same, to match on.
+        kind: FileErrorKind,
     },
     /// Draws cannot be diagnosed.
     #[error("cannot diagnose `{name}`: {source}{}", as_lines(notes))]
@@ -30,6 +48,32 @@ pub enum Error {
         /// What was assumed about the file that held them.
         notes: Vec<String>,
     },
+}
+
+/// What is wrong with a checkpoint or a folder of results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FileErrorKind {
+    /// The system refused to read or write it.
+    Io(io::ErrorKind),
+    /// It is no checkpoint, or a damaged one.
+    Damaged,
+    /// The checkpoint is of a later release.
+    TooNew,
+    /// The checkpoint is of another model, or conflicts with an option.
+    AnotherRun,
+    /// The folder holds results: see [`OutputFolder::overwrite`](crate::OutputFolder::overwrite).
+    HoldsResults,
+    /// Another run has the folder.
+    InUse,
+    /// Anything else. A later release may give some of these a kind of their own.
+    Other,
+}
+
+impl FileErrorKind {
+    pub(crate) fn at(self, path: &Path, message: impl Into<String>) -> Error {
+        Error::File { path: path.to_owned(), message: message.into(), kind: self }
+    }
 }
 
 impl From<skewjump_core::groups::SpaceError> for Error {
@@ -46,7 +90,11 @@ impl Error {
 
     /// A fault in a file or folder.
     pub fn file(path: &Path, message: impl Into<String>) -> Self {
-        Self::File { path: path.to_owned(), message: message.into() }
+        FileErrorKind::Other.at(path, message)
+    }
+
+    pub(crate) fn io(path: &Path, failed: &str, cause: io::Error) -> Self {
+        FileErrorKind::Io(cause.kind()).at(path, format!("{failed}: {cause}"))
     }
 
     /// The same with what was assumed about the input, which may be the cause of a refusal.

@@ -25,27 +25,23 @@ mod text;
 
 pub use coordinates::Coordinates;
 pub use custom::Custom;
-#[doc(hidden)]
-pub use diagnose::diagnose_file;
-pub use diagnose::{DrawsSummary, diagnose, diagnose_files};
+pub use diagnose::{DrawsSummary, diagnose, diagnose_file, diagnose_files};
 pub use draws::Draws;
-#[doc(hidden)]
-pub use engine::run_task;
-pub use engine::sample;
-pub use error::Error;
+pub use engine::{run_task, sample};
+pub use error::{Error, FileErrorKind};
 pub use estimate::Estimate;
 pub use ndarray;
 pub use options::{Options, Progress};
 pub use output::OutputFolder;
 pub use profile::{Costs, Profile};
+pub use report::Picture;
 pub use run::Run;
 pub use skewjump_core::{self as core, Balance, Cursor, Density, Model, groups, rand};
 pub use skewjump_diagnostics::{self as diagnostics, Variation};
 pub use skewjump_formats as formats;
 pub use skewjump_models as models;
 pub use skewjump_samplers::{self as samplers, Sampler, exact};
+pub use solved::Solved;
 pub use summary::{Best, LogZ, Plan, Seconds, Summary, Tempering, UpdateCount};
 pub use target::{Target, TargetCursor, TargetState};
-#[doc(hidden)]
-pub use text::Table;
-pub use text::printable;
+pub use text::{Table, printable};

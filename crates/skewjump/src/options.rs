@@ -160,8 +160,9 @@ impl Options {
         Self { on_progress: Some(Arc::new(handler)), ..self }
     }
 
-    /// Has the chains' work done by `run_tasks`, which passes each task to `run_task` somewhere.
-    #[doc(hidden)]
+    /// Has the chains run elsewhere, which never changes a result. `run_tasks` gets a task for each
+    /// chain, of up to about a second. It returns, in order, what [`run_task`](crate::run_task) makes
+    /// of each, given the same target in the same release. The bytes are not a stored format.
     pub fn run_remotely(
         self,
         run_tasks: impl Fn(Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, crate::Error> + Send + Sync + 'static,

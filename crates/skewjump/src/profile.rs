@@ -37,12 +37,13 @@ pub struct Profile {
     pub largest_term: f64,
     /// A hash of any input that a checkpoint must match and that one state's ratios might not show.
     pub fingerprint: u64,
+    /// Where each marginal is the mean of a variable with two values, the lower and the higher. One that
+    /// is seldom seen to change then still gets an honest error bar.
+    pub two_values: Option<[f64; 2]>,
     /// The update that does what the target's leap does, and takes its place in a plan.
     pub(crate) leap_as_update: Option<&'static str>,
     /// An update that stays out of the plan until the sampler proves slow.
     pub(crate) remedy: Option<&'static str>,
-    /// The two values of each variable, where the marginals are their means.
-    pub(crate) two_values: Option<[f64; 2]>,
     pub(crate) support: Support,
     /// How many times the usual work the same events take on a ladder's hot rungs.
     pub(crate) hot_cost: f64,

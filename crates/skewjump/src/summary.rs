@@ -51,7 +51,8 @@ pub struct Summary {
     pub update_counts: Vec<UpdateCount>,
     /// The time taken.
     pub seconds: Seconds,
-    /// Whether the chains agree and every headline statistic has the asked effective sample size.
+    /// Whether the chains agree, every headline statistic reached the asked effective sample size, and
+    /// nothing else casts doubt on the run.
     pub converged: bool,
     /// Whether a stop signal ended the run.
     pub interrupted: bool,
@@ -72,15 +73,14 @@ pub struct Summary {
     /// With tempering, how well it worked.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tempering: Option<Tempering>,
-    /// What the target adds.
+    /// What the target adds to the JSON form.
     #[serde(flatten)]
     pub details: Map<String, Value>,
     /// What the printed form leads with, for a target whose answer is not its statistics.
     #[serde(skip)]
     pub(crate) findings: Vec<Table>,
-    /// What the target adds to the printed form.
+    /// What the target adds to the printed form and the report.
     #[serde(skip)]
-    #[doc(hidden)]
     pub tables: Vec<Table>,
 }
 
@@ -188,7 +188,6 @@ impl Summary {
     }
 
     /// Writes the same, without holding it all in memory.
-    #[doc(hidden)]
     pub fn write_json(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
         serde_json::to_writer_pretty(&mut *out, self)?;
         writeln!(out)
@@ -212,7 +211,8 @@ impl Summary {
     }
 
     /// Withdraws a verdict of convergence, for a reason that the chains could not see.
-    pub(crate) fn doubt(&mut self, reason: String, advice: &str) {
+    pub fn doubt(&mut self, reason: impl Into<String>, advice: &str) {
+        let reason = reason.into();
         (self.converged, self.verdict) = (false, format!("Not converged: {reason}.\n{advice}"));
         self.warnings.push(reason);
     }

@@ -1,11 +1,9 @@
 use skewjump_core::groups::Space;
 use skewjump_core::{Model, State, Stream};
 
-use crate::chart::Figure;
 use crate::coordinates::Packed;
 use crate::lanes::LaneTarget;
-use crate::solved::Solved;
-use crate::{Coordinates, Error, Estimate, Profile, Run};
+use crate::{Coordinates, Error, Estimate, Picture, Profile, Run, Solved};
 
 /// The type of a target's states.
 pub type TargetState<T> = State<<T as Target>::Model>;
@@ -62,7 +60,8 @@ pub trait Target: Sync {
         self.model().log_density(state)
     }
 
-    /// Adds the target's own results to a finished run, given the estimates of its monitors.
+    /// Adds the target's own results to a finished run, given the estimates of its monitors. Those of
+    /// an exact answer are not estimated, so it then gets none.
     fn complete(&self, _run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         Ok(())
     }
@@ -74,8 +73,7 @@ pub trait Target: Sync {
     }
 
     /// A fresh start with a value that the chains never came near, by the `means` of the marginals.
-    /// Each `number` should try others.
-    #[doc(hidden)]
+    /// Each `number` should try others. Without one, [`Model::fresh_start`] is used.
     fn unseen_start(
         &self,
         _means: &[f64],
@@ -86,26 +84,22 @@ pub trait Target: Sync {
     }
 
     /// The exact answers, if the target can be summed. It is asked once, and only if they are wanted.
-    #[doc(hidden)]
     fn solve(&self) -> Result<Option<Solved<'_, TargetState<Self>>>, Error> {
         Ok(None)
     }
 
-    /// The names of further files in a folder of results.
-    #[doc(hidden)]
+    /// The names of further files in a [folder of results](crate::OutputFolder).
     fn file_names(&self) -> &'static [&'static str] {
         &[]
     }
 
     /// The text of one of those, unless this run has none.
-    #[doc(hidden)]
     fn file(&self, _name: &str, _run: &Run) -> Option<String> {
         None
     }
 
-    /// A figure that suits the model, and its caption. Only a report calls it.
-    #[doc(hidden)]
-    fn picture(&self, _run: &Run) -> Option<(Figure, String)> {
+    /// A picture that suits the model. Only a [report](Run::report_html) calls it.
+    fn picture(&self, _run: &Run) -> Option<Picture> {
         None
     }
 }

@@ -48,7 +48,10 @@ impl Table {
                 to_precision_of(estimate.mean, estimate.mcse),
                 rounded(1.96 * estimate.mcse, 2),
                 rounded(estimate.sd, 3),
-                estimate.ess.map_or("-".into(), |ess| grouped(ess as u64)),
+                estimate
+                    .ess
+                    .filter(|&ess| ess >= 1.0)
+                    .map_or("-".into(), |ess| grouped(ess as u64)),
                 estimate.rhat.map_or("-".into(), |rhat| rounded_to(rhat, 3)),
             ]
         }));

@@ -46,7 +46,6 @@ pub struct Objective {
     /// Negative if the objective is maximised.
     pub scale: f64,
     /// The energy and the objective as read, in one line.
-    #[doc(hidden)]
     pub description: String,
 }
 

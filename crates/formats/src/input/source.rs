@@ -179,8 +179,7 @@ fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
     if path.is_dir() {
         return Err(Error::new("expected a file, found a folder"));
     }
-    let file =
-        std::fs::File::open(path).map_err(|cause| Error::new(format!("cannot open: {cause}")))?;
+    let file = std::fs::File::open(path).map_err(|cause| Error::io("open", &cause))?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     let size = limits::BYTES.check(usize::try_from(size).unwrap_or(usize::MAX))?;
     read_all(file, size, limits::BYTES, "read")
@@ -198,7 +197,7 @@ fn read_all(
     bytes.try_reserve_exact(expected).map_err(memory::exhausted)?;
     loop {
         let count = (reader.by_ref().take(PIECE as u64).read_to_end(&mut piece))
-            .map_err(|cause| Error::new(format!("cannot {action}: {cause}")))?;
+            .map_err(|cause| Error::io(action, &cause))?;
         limit.check(bytes.len() + count)?;
         // `read_to_end` can abort when it grows a buffer, so it only ever fills the small one.
         bytes.try_reserve(count).map_err(memory::exhausted)?;

@@ -22,7 +22,6 @@ impl Table {
     ///
     /// # Panics
     /// If there is no such column.
-    #[doc(hidden)]
     pub fn indicators(&self, column: usize) -> Result<Vec<(String, Vec<f64>)>, Error> {
         self.require_complete(&[column])?;
         let name = &self.columns[column].name;

@@ -15,7 +15,6 @@ impl Values {
 
 impl Column {
     /// Whether the cell in this row, from 0, is missing.
-    #[doc(hidden)]
     pub fn is_missing(&self, row: usize) -> bool {
         self.values.is_missing(row)
     }
@@ -30,7 +29,6 @@ impl Table {
     ///
     /// # Errors
     /// Names the topmost missing cell.
-    #[doc(hidden)]
     pub fn require_complete(&self, columns: &[usize]) -> Result<(), Error> {
         let first_gap = |&at: &usize| Some((self.columns[at].missing_rows().next()?, at));
         let Some((row, at)) = columns.iter().filter_map(first_gap).min() else { return Ok(()) };
@@ -44,7 +42,6 @@ impl Table {
     }
 
     /// Removes each row that has a missing cell in one of `columns`, and returns how many went.
-    #[doc(hidden)]
     pub fn drop_incomplete_rows(&mut self, columns: &[usize]) -> usize {
         fn retain<T>(cells: &mut Vec<T>, dropped: &[bool]) {
             let mut dropped = dropped.iter();

@@ -117,7 +117,6 @@ impl Dpp {
     }
 
     /// Points drawn uniformly from a square of this side, for [`Dpp::from_points`].
-    #[doc(hidden)]
     pub fn uniform_points(count: usize, side: f64, seed: u64) -> Array2<f64> {
         let mut rng = stream(seed, crate::INSTANCE_STREAM);
         Array2::from_shape_simple_fn((count, 2), || side * rng.random::<f64>())
@@ -140,7 +139,6 @@ impl Dpp {
     }
 
     /// The points' dimension, if the process is on points.
-    #[doc(hidden)]
     pub fn dimension(&self) -> Option<usize> {
         Some(self.kernel.dimension()).filter(|&dimension| dimension > 0)
     }
@@ -148,12 +146,6 @@ impl Dpp {
     /// The number of features, if the process is on those.
     pub fn features(&self) -> Option<usize> {
         self.kernel.features().map(|features| features.ncols())
-    }
-
-    /// The share of the mk entries that a move reads: below 1 for points that lie far apart.
-    #[doc(hidden)]
-    pub fn fill(&self) -> f64 {
-        self.kernel.fill()
     }
 
     /// Roughly what a flip costs with this many items chosen, in nanoseconds.

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayView2};
 use skewjump_core::groups::{Bits, Space};
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Error, Model, UpdateKind};
+use skewjump_core::{Error, ErrorKind, Model, UpdateKind};
 
 use self::geometry::{Geometry, NOWHERE};
 use crate::FixedSize;
@@ -88,7 +88,6 @@ impl Facility {
     }
 
     /// The same with another cost of opening a site.
-    #[doc(hidden)]
     pub fn with_cost(self, cost: f64) -> Result<Self, Error> {
         Ok(Self { cost: check_cost("the cost", cost, self.sites.nrows() as f64)?, ..self })
     }
@@ -252,9 +251,8 @@ impl Model for Facility {
     fn cursor(&self, start: Vec<bool>) -> Result<FacilityCursor<'_>, Error> {
         self.space.validate(&start)?;
         match self.closed_but_required(&start) {
-            Some(site) => Err(Error::invalid(format!(
-                "entry {site} of the start is off, but that site must be open"
-            ))),
+            Some(site) => Err(ErrorKind::ForbiddenStart
+                .because(format!("entry {site} is off, but that site must be open"))),
             None => Ok(FacilityCursor::new(self, start)),
         }
     }

@@ -19,7 +19,6 @@ impl Facility {
     ///
     /// At `scale` 1 it has 704 sites on a grid and 8,750 random users. The scale, from 0.01 to
     /// 1,000, multiplies the area and so both counts.
-    #[doc(hidden)]
     pub fn stadium(scale: f64, seed: u64) -> Result<Self, Error> {
         if !(0.01..=1000.0).contains(&scale) {
             return Err(Error::invalid(format!("the scale is {scale}, expected 0.01 to 1000")));

@@ -14,11 +14,22 @@ const MOST_PAIRED_ITEMS: usize = 2048;
 /// In nanoseconds, for each item in a swap.
 const WEIGHING_COST: f64 = 6.0;
 
-/// A model on bits, held to the subsets of one size. `Dpp::with_size` and
+/// A model on bits, held to one size: π(S) is the model's own, given |S| = k. `Dpp::with_size` and
 /// [`Facility::with_size`](crate::Facility::with_size) make one.
 ///
 /// Its update `swap` removes a random member, and draws the item that takes its place from the
 /// exact conditional. Above 2,048 items its space has no generators, so no sampler can run alone.
+///
+/// ```
+/// use skewjump_models::{Facility, core::Model, ndarray::array};
+///
+/// let places = array![[0.0], [1.0], [5.0]];
+/// let free = Facility::new(places.view(), places.view(), 1.0, 0.0)?;
+/// let (pairs, ends) = (free.clone().with_size(2)?, vec![true, false, true]);
+/// assert_eq!(pairs.log_density(&ends), free.log_density(&ends));
+/// assert!(pairs.cursor(vec![true; 3]).is_err());
+/// # Ok::<(), skewjump_models::core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct FixedSize<M> {
     model: M,

@@ -1,6 +1,6 @@
 use std::sync::OnceLock;
 
-use skewjump_core::{Aligned, Error, LANES, Lanes};
+use skewjump_core::{Aligned, Error, ErrorKind, LANES, Lanes};
 
 use super::narrow::Narrow;
 
@@ -35,7 +35,7 @@ impl DenseCouplings {
         let stride = variables.next_multiple_of(LANES);
         let mut doubled: Aligned<i32> = Aligned::try_zeros(variables.saturating_mul(stride))
             .ok_or_else(|| {
-                Error::invalid(format!(
+                ErrorKind::OutOfMemory.because(format!(
                     "a dense matrix of {variables} variables does not fit in memory"
                 ))
             })?;

@@ -19,7 +19,6 @@ impl Ising {
 
     /// Power and Goldman's spin glass: log π = (2/n) Σ_{i<j} Jᵢⱼsᵢsⱼ + `field` · Σ sᵢ, with
     /// J ~ N(0, 10²/2n). For large n its couplings are so weak that its spins are nearly independent.
-    #[doc(hidden)]
     pub fn weak_sherrington_kirkpatrick(
         spins: usize,
         field: f64,

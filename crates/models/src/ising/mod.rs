@@ -12,6 +12,7 @@ mod families;
 mod frustration;
 mod layout;
 mod narrow;
+mod outline;
 mod replicas;
 mod sparse;
 
@@ -42,6 +43,21 @@ const FEWEST_FOR_BULK: usize = 24;
 /// Its update `mirror` offers to flip every variable, and goes by Barker's rule. Where some state
 /// satisfies nearly all couplings it also has `cluster`, Swendsen and Wang's update. Where some
 /// coupling is as stiff as a penalty it has `block`, which redraws many variables exactly.
+///
+/// Couplings of one pair add up. β may be 0, which makes π uniform.
+///
+/// ```
+/// use skewjump_models::Ising;
+/// use skewjump_models::core::Model;
+/// use skewjump_models::ising::Vartype;
+///
+/// // A QUBO that wants one of two bits: energy −x₀ − x₁ + 3x₀x₁.
+/// let builder = Ising::builder(2).vartype(Vartype::Binary).fields(vec![-1.0, -1.0]);
+/// let model = builder.beta(2.0).build([(0, 1, 3.0)])?;
+/// assert_eq!(model.energy(&[true, true]), 1.0);
+/// assert_eq!(model.log_density(&vec![true, false]), 2.0);
+/// # Ok::<(), skewjump_models::core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Ising {
     space: Bits,
@@ -95,12 +111,6 @@ impl Ising {
         self.coupling_count
     }
 
-    /// A bound on the size of the energy, and of any part of its sum.
-    #[doc(hidden)]
-    pub fn energy_bound(&self) -> f64 {
-        self.energy_bound
-    }
-
     /// The inverse temperature.
     pub fn beta(&self) -> f64 {
         self.beta
@@ -119,12 +129,6 @@ impl Ising {
         }
     }
 
-    /// Whether the graph is sparse and regular enough for sweeps to update many spins at once.
-    #[doc(hidden)]
-    pub fn sweeps_in_vectors(&self) -> bool {
-        self.layout().is_some()
-    }
-
     fn layout(&self) -> Option<&Layout> {
         let build = || match &self.couplings {
             Couplings::Sparse(graph) => {
@@ -135,15 +139,8 @@ impl Ising {
         self.layout.get_or_init(build).as_ref().filter(|_| self.variables() >= FEWEST_FOR_BULK)
     }
 
-    /// Whether flipping every variable leaves the energy as it is.
-    #[doc(hidden)]
-    pub fn is_flip_symmetric(&self) -> bool {
-        self.symmetric
-    }
-
     /// Whether some state satisfies nearly all the couplings, as in a ferromagnet.
-    #[doc(hidden)]
-    pub fn is_unfrustrated(&self) -> bool {
+    fn is_unfrustrated(&self) -> bool {
         *self.unfrustrated.get_or_init(|| self.find_unfrustrated())
     }
 

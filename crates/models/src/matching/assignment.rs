@@ -3,7 +3,7 @@
 use ndarray::Array2;
 use skewjump_core::rand::Rng;
 use skewjump_core::rand::seq::SliceRandom;
-use skewjump_core::{Error, vectorized};
+use skewjump_core::{Error, ErrorKind, vectorized};
 
 use super::listed;
 
@@ -70,9 +70,8 @@ pub(super) fn optimum(log_weights: &Array2<f64>) -> Result<Optimum, Error> {
                 let rows = columns.iter().map(|&column| partial.rows[column]).chain([root]);
                 let cause = Shortage { rows: rows.collect(), columns }
                     .describe([("row", &[]), ("column", &[])]);
-                return Err(Error::invalid(format!(
-                    "the weights have no perfect matching: {cause}"
-                )));
+                return Err(ErrorKind::Impossible
+                    .because(format!("the weights have no perfect matching: {cause}")));
             }
             // Preferring a free column keeps tied weights from costing the worst case.
             if let Some(place) = free.iter().position(|&column| distances[column] == nearest) {

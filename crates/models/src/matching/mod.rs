@@ -28,7 +28,7 @@ use rand_distr::StandardNormal;
 use reference::Reference;
 use skewjump_core::groups::{Permutations, Space};
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Error, Model, UpdateKind, stream};
+use skewjump_core::{Error, ErrorKind, Model, UpdateKind, stream};
 
 /// Cycles keep 24 bytes for each allowed pair.
 const MOST_CYCLED_PAIRS: usize = 1 << 26;
@@ -194,8 +194,8 @@ impl Model for Matching {
     fn cursor(&self, start: Vec<usize>) -> Result<MatchingCursor<'_>, Error> {
         self.space.validate(&start)?;
         if let Some(row) = self.pair_weights(&start).position(f64::is_infinite) {
-            return Err(Error::invalid(format!(
-                "the start pairs row {row} with column {} (counting from 0), whose weight is zero",
+            return Err(ErrorKind::ForbiddenStart.because(format!(
+                "it pairs row {row} with column {} (counting from 0), whose weight is zero",
                 start[row]
             )));
         }

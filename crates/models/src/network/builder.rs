@@ -1,8 +1,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{DefaultHasher, Hasher};
 
-use skewjump_core::Error;
 use skewjump_core::groups::Categories;
+use skewjump_core::{Error, ErrorKind};
 
 use super::Network;
 use super::names::Names;
@@ -112,7 +112,7 @@ impl NetworkBuilder {
             )));
         }
         match self.observed.insert(variable, value) {
-            Some(other) if other != value => Err(Error::invalid(format!(
+            Some(other) if other != value => Err(ErrorKind::Impossible.because(format!(
                 "the evidence is impossible: it has `{name}` as both `{}` and `{}`",
                 self.names.value(variable, other),
                 self.names.value(variable, value)

@@ -75,8 +75,7 @@ impl Network {
     }
 
     /// The nominal nanoseconds of a sweep of the heat bath, and of reading its chances.
-    #[doc(hidden)]
-    pub fn heat_bath_costs(&self) -> [f64; 2] {
+    pub(super) fn heat_bath_costs(&self) -> [f64; 2] {
         let direct = self.heat_bath().direct.cost(&self.factors);
         self.heat_bath().lookup.costs().map(|own| own + direct)
     }

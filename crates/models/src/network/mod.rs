@@ -7,6 +7,7 @@ mod heat_bath;
 mod lookup;
 mod moves;
 mod names;
+mod outline;
 mod potts;
 mod search;
 mod spins;
@@ -18,7 +19,7 @@ pub use builder::NetworkBuilder;
 pub use cursor::NetworkCursor;
 use skewjump_core::groups::{Categories, Space};
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Error, Model, UpdateKind};
+use skewjump_core::{Error, ErrorKind, Model, UpdateKind};
 
 use self::heat_bath::HeatBath;
 use self::moves::Moves;
@@ -110,30 +111,6 @@ impl Network {
         (!self.factors.is_free[variable]).then(|| self.given[variable])
     }
 
-    /// What a run needs to know.
-    #[doc(hidden)]
-    pub fn outline(&self) -> Outline {
-        let factors = &self.factors;
-        Outline {
-            factors: factors.count(),
-            links: factors.link_count(),
-            observed: self.observed.len(),
-            largest_term: factors.largest_term(),
-        }
-    }
-
-    /// Every number that defines it.
-    #[doc(hidden)]
-    pub fn definition(&self) -> impl Iterator<Item = f64> {
-        let factors = &self.factors;
-        let terms = (0..factors.count()).flat_map(|factor| {
-            let scope = factors.scope(factor).iter().map(|&own| f64::from(own));
-            scope.chain([factors.table(factor).start.into()])
-        });
-        let observed = self.observed.iter().flat_map(|&(own, value)| [own as f64, value.into()]);
-        terms.chain(factors.logs.iter().copied()).chain(observed)
-    }
-
     /// The exact answers, unless they take too much. It is an error if no state is allowed.
     #[doc(hidden)]
     pub fn solve(&self) -> Result<Option<Solution<'_>>, Error> {
@@ -146,11 +123,8 @@ impl Network {
     }
 
     fn impossible(&self, cause: &str) -> Error {
-        let verdict = match self.observed.is_empty() {
-            true => "the network allows no state",
-            false => "the evidence is impossible",
-        };
-        Error::invalid(format!("{verdict}: {cause}"))
+        let blame = if self.observed.is_empty() { "" } else { "the evidence is impossible: " };
+        ErrorKind::Impossible.because(format!("{blame}{cause}"))
     }
 
     fn table_name(&self, factor: usize) -> String {
@@ -161,18 +135,6 @@ impl Network {
     fn stray_variable(&self, state: &[u32]) -> Option<usize> {
         (0..state.len()).find(|&own| !self.factors.is_free[own] && state[own] != self.given[own])
     }
-}
-
-/// The size of a [`Network`].
-#[derive(Clone, Copy, Debug)]
-#[doc(hidden)]
-pub struct Outline {
-    pub factors: usize,
-    /// The summed length of their scopes.
-    pub links: usize,
-    pub observed: usize,
-    /// A bound on the terms that may cancel.
-    pub largest_term: f64,
 }
 
 impl Model for Network {
@@ -195,15 +157,16 @@ impl Model for Network {
     fn cursor(&self, start: Vec<u32>) -> Result<NetworkCursor<'_>, Error> {
         let cursor = self.soft_cursor(start)?;
         cursor.zero_factor().map_or(Ok(cursor), |factor| {
-            Err(Error::invalid(format!("the start is forbidden by {}", self.table_name(factor))))
+            Err(ErrorKind::ForbiddenStart
+                .because(format!("{} is zero there", self.table_name(factor))))
         })
     }
 
     fn soft_cursor(&self, start: Vec<u32>) -> Result<NetworkCursor<'_>, Error> {
         self.space.validate(&start)?;
         if let Some(variable) = self.stray_variable(&start) {
-            return Err(Error::invalid(format!(
-                "entry {variable} of the start is {}, but `{}` can only be {}",
+            return Err(ErrorKind::ForbiddenStart.because(format!(
+                "entry {variable} is {}, but `{}` can only be {}",
                 start[variable],
                 self.variable_name(variable),
                 self.given[variable]

@@ -6,10 +6,6 @@ use super::Network;
 use super::potts::Potts;
 use crate::factors::{Budget, Cover};
 
-/// Tables whose logs span more than this hold a variable too tightly for it to move alone.
-const STIFF: f32 = 5.0;
-/// So do tables whose spans, squared, add up to this at a typical variable.
-const TIGHT: f64 = 12.0;
 /// Small blocks do most for strong couplings, and wide ones for zeros.
 const BLOCKS: [(&str, Budget); 2] = [
     ("block", Budget { cells: 128, variables: 256 }),
@@ -64,35 +60,5 @@ impl Moves {
 impl Network {
     pub(super) fn moves(&self) -> &Moves {
         self.moves.get_or_init(|| Moves::new(self))
-    }
-
-    /// Whether zeros or strong tables tie variables together, so that blocks should lead.
-    #[doc(hidden)]
-    pub fn is_stiff(&self) -> bool {
-        let factors = &self.factors;
-        let ties = |&factor: &usize| factors.free_scope(factor).nth(1).is_some();
-        (0..factors.count()).filter(ties).any(|factor| factors.table(factor).strength > STIFF)
-    }
-
-    /// Whether variables are so strongly coupled, on the whole, that small blocks beat sweeps.
-    #[doc(hidden)]
-    pub fn is_tight(&self) -> bool {
-        let factors = &self.factors;
-        let squares = (0..factors.count()).map(|factor| match factors.free_scope(factor).count() {
-            0 | 1 => 0.0,
-            count => count as f64 * f64::from(factors.table(factor).strength).powi(2),
-        });
-        squares.sum::<f64>() > TIGHT * factors.free_variables().count() as f64
-    }
-
-    /// The free variable that shares the strongest table with this one, if any does.
-    #[doc(hidden)]
-    pub fn strongest_partner(&self, variable: usize) -> Option<usize> {
-        let pairs = self.factors.links(variable).iter().filter_map(|link| {
-            let partner =
-                self.factors.free_scope(link.factor as usize).find(|&own| own != variable)?;
-            Some((partner, self.factors.table(link.factor as usize).strength))
-        });
-        pairs.max_by(|a, b| a.1.total_cmp(&b.1)).map(|own| own.0)
     }
 }

@@ -7,8 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use skewjump_core::Error;
 use skewjump_core::rand::{Rng, RngExt};
+use skewjump_core::{Error, ErrorKind};
 
 use super::Network;
 use crate::factors::Factors;
@@ -39,7 +39,7 @@ impl Failure {
             Self::Exhausted(_) => {
                 model.impossible(&format!("its zeros conflict, most often in {table}"))
             }
-            Self::GaveUp(_) => Error::invalid(format!(
+            Self::GaveUp(_) => ErrorKind::NoStart.because(format!(
                 "a long search found no allowed state, and failed most often in {table}: if there is \
                  one, give it with --start"
             )),

@@ -30,7 +30,6 @@ impl Network {
     }
 
     /// The number of tables that a variable is in.
-    #[doc(hidden)]
     pub fn degree(&self, variable: usize) -> usize {
         self.factors.links(variable).len()
     }

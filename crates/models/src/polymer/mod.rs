@@ -9,7 +9,7 @@ pub use cursor::PolymerCursor;
 use occupancy::{Site, offset};
 use skewjump_core::groups::{Space, Walks};
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Cursor, Error, Model};
+use skewjump_core::{Cursor, Error, ErrorKind, Model};
 
 /// π ∝ exp(attraction · contacts) on self-avoiding [`Walks`]. A contact is a pair of monomers that
 /// are lattice neighbours but not bonded.
@@ -74,7 +74,8 @@ impl Model for Polymer {
     fn cursor(&self, start: Vec<u8>) -> Result<PolymerCursor<'_>, Error> {
         self.space.validate(&start)?;
         PolymerCursor::new(self, start).ok_or_else(|| {
-            Error::invalid("the start is broken or crosses itself, expected a self-avoiding walk")
+            ErrorKind::ForbiddenStart
+                .because("it is broken or crosses itself, expected a self-avoiding walk")
         })
     }
 

@@ -10,7 +10,7 @@
 mod rows;
 mod tiles;
 
-use skewjump_core::{Error, vectorized};
+use skewjump_core::{Error, ErrorKind, vectorized};
 
 use self::rows::Row;
 use self::tiles::Tiles;
@@ -89,9 +89,8 @@ pub(crate) struct Schur {
 impl Schur {
     pub fn new(gram: &impl Gram, items: &[usize], response: Option<usize>) -> Result<Self, Error> {
         match Self::unchecked(gram, items, response) {
-            (_, Some(item)) => Err(Error::invalid(format!(
-                "the start is forbidden: its item {item} depends linearly on the items before it"
-            ))),
+            (_, Some(item)) => Err(ErrorKind::ForbiddenStart
+                .because(format!("its item {item} depends linearly on the items before it"))),
             (schur, None) => Ok(schur),
         }
     }

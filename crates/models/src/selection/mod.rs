@@ -28,7 +28,7 @@ pub use model_prior::ModelPrior;
 pub use prior::Prior;
 use skewjump_core::groups::{Bits, Move, Space};
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Cursor, Error, Model, UpdateKind};
+use skewjump_core::{Cursor, Error, ErrorKind, Model, UpdateKind};
 
 use self::data::Data;
 use self::design::Design;
@@ -47,7 +47,8 @@ const MOST_TEMPERED_COLUMNS: usize = 1000;
 /// integrated out. A move costs O(mk) for m columns of which k are in. A state has a bit for each column, unless
 /// some are [selected whole](SelectionBuilder::wholes).
 ///
-/// The density is the marginal likelihood times the [`ModelPrior`], so it sums to the evidence.
+/// The density is the marginal likelihood times the [`ModelPrior`], so it sums to the evidence. By default, with n
+/// rows and g = n, π(S) ∝ (1 + g)^((n − 1 − k)/2) · (1 + g(1 − R²))^(−(n − 1)/2) / C(m, k).
 /// Under every [`Prior`] but the independent one, the likelihood is relative to that of the intercept alone, and a column cannot
 /// join others that explain all but 10⁻¹⁰ of its variance.
 ///
@@ -139,7 +140,6 @@ impl Selection {
     }
 
     /// The prior on the coefficients, with the numbers in use.
-    #[doc(hidden)]
     pub fn describe_prior(&self) -> String {
         self.likelihood.description.clone()
     }
@@ -199,11 +199,10 @@ impl Model for Selection {
         let (size, most) =
             (self.structure.columns_in(&start).count(), self.likelihood.most_columns);
         if let Some(breach) = self.structure.breach(&start) {
-            return Err(Error::invalid(breach));
+            return Err(ErrorKind::ForbiddenStart.because(breach));
         } else if size > most {
-            return Err(Error::invalid(format!(
-                "the start has {size} columns, expected at most {most}"
-            )));
+            return Err(ErrorKind::ForbiddenStart
+                .because(format!("it has {size} columns, expected at most {most}")));
         }
         SelectionCursor::new(self, start)
     }

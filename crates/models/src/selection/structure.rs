@@ -153,12 +153,11 @@ impl Structure {
     /// How a state breaks the rules, if it does.
     pub fn breach(&self, state: &[bool]) -> Option<String> {
         let forced = self.forced.iter().find(|&&unit| !state[unit]);
-        let forced =
-            forced.map(|unit| format!("entry {unit} of the start is off, but it is forced"));
+        let forced = forced.map(|unit| format!("entry {unit} is off, but it is forced"));
         forced.or_else(|| {
             (0..state.len()).filter(|&unit| !self.is_plain && state[unit]).find_map(|unit| {
                 let parent = self.parents[unit].iter().find(|&&parent| !state[parent])?;
-                Some(format!("entry {unit} of the start is on, but needs entry {parent}"))
+                Some(format!("entry {unit} is on, but needs entry {parent}"))
             })
         })
     }

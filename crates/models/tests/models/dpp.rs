@@ -48,7 +48,8 @@ fn far_apart_points_keep_tiles_and_do_not_drift() {
     let mut points = Dpp::uniform_points(203, 1.0, 1);
     points.column_mut(0).mapv_inplace(|x| 90.0 * x);
     let model = Dpp::from_points(points.view(), 1.0).unwrap();
-    assert!(model.fill() < 0.5);
+    let crowded = Dpp::from_points(points.view(), 100.0).unwrap();
+    assert!(model.flip_cost(100.0) < 0.75 * crowded.flip_cost(100.0));
     // The first is before any rebuild.
     for events in [300, 100_000] {
         let drift = drift_after(&model, Sampler::Tabu, events);

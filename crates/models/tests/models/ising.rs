@@ -187,7 +187,7 @@ fn vectorised_sweeps_match_single_ratios() {
         let couplings: Terms = bonds.map(|(i, j)| (i, j, value())).collect();
         let fields = (0..side * side).map(|_| value()).collect();
         let model = Ising::builder(side * side).beta(0.4).fields(fields).build(couplings).unwrap();
-        assert!(model.sweeps_in_vectors());
+        assert!(model.outline().sweeps_in_vectors);
         let mut swept = model.cursor(model.start(&mut stream(2, 0)).unwrap()).unwrap();
         let mut single = swept.clone();
         for threshold in [-0.53, 0.21, -2.17, f32::INFINITY, -0.01] {
@@ -283,7 +283,7 @@ fn clusters_keep_a_swept_cursor_right() {
     let (mut rng, mut applied) = (stream(1, 0), Vec::new());
     let mut cursor = model.cursor(model.start(&mut rng).unwrap()).unwrap();
     let thresholds = vec![Lanes([-1.0; LANES]); cursor.sweep_length().unwrap().div_ceil(LANES)];
-    assert!(model.sweeps_in_vectors());
+    assert!(model.outline().sweeps_in_vectors);
     for _ in 0..5 {
         cursor.sweep(&thresholds, 1.0);
         let mut state = cursor.state().clone();

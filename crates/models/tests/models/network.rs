@@ -252,17 +252,14 @@ fn impossible_networks_name_the_place() {
         || Network::potts(5, 4, (0..5).flat_map(|i| (0..i).map(move |j| (i, j, NEVER)))).unwrap();
     let model = pigeons().build().unwrap();
     assert!(
-        refusal(model.solve())
-            .starts_with("the network allows no state: the tables leave no value for `")
+        refusal(model.solve()).starts_with("no state is allowed: the tables leave no value for `")
     );
     assert!(
         refusal(model.start(&mut stream(1, 0)))
             .contains("its zeros conflict, most often in the table of")
     );
     let clash = pigeons().observe(1, 0).unwrap().observe(3, 0).unwrap().build();
-    assert!(
-        refusal(clash).starts_with("the evidence is impossible: the table of `3`, `1` is zero")
-    );
+    assert!(refusal(clash).contains("the evidence is impossible: the table of `3`, `1` is zero"));
 }
 
 #[test]

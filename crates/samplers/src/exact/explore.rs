@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::fmt;
 
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Cursor, Error, JumpProcess, Model, State};
+use skewjump_core::{Cursor, Error, ErrorKind, JumpProcess, Model, State};
 
 use super::Law;
 use super::branches::Branches;
@@ -90,7 +90,7 @@ where
                 branches_taken += 1;
                 let extended_states = rates.len() + waiting.len();
                 if branches_taken > MOST_BRANCHES || extended_states > MOST_EXTENDED_STATES {
-                    return Err(Error::invalid(format!(
+                    return Err(ErrorKind::TooLarge.because(format!(
                         "the process has more than {MOST_EXTENDED_STATES} extended states or \
                          {MOST_BRANCHES} transitions: check a smaller instance"
                     )));

@@ -3,7 +3,7 @@ use std::fmt::Debug;
 use std::hash::Hash;
 
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Choices, Cursor, Error, Model, State, stream};
+use skewjump_core::{Choices, Cursor, Error, ErrorKind, Model, State, stream};
 
 use super::branches::Branches;
 use crate::updates::Proposal;
@@ -60,7 +60,7 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
                     "the log density is {log_density} at {state:?}"
                 )));
             } else if seen.len() > MOST_STATES {
-                return Err(Error::invalid(format!(
+                return Err(ErrorKind::TooLarge.because(format!(
                     "the model has more than {MOST_STATES} states: check a smaller instance"
                 )));
             } else if allowed {
@@ -69,7 +69,7 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
             }
         }
         if !whole && let Some(missed) = beyond(model, &states, &seen) {
-            return Err(Error::invalid(format!(
+            return Err(ErrorKind::TooLarge.because(format!(
                 "no single moves lead to the allowed state {missed:?}, and the space is too large \
                  to search whole: check a smaller instance"
             )));
@@ -139,7 +139,7 @@ fn images<M: Model>(model: &M, state: &State<M>, kinds: usize) -> Result<Vec<Sta
             next.update(kind, 1.0, &mut branches, &mut Vec::new());
             images.push(next.state().clone());
             if images.len() > MOST_STATES {
-                return Err(Error::invalid(format!(
+                return Err(ErrorKind::TooLarge.because(format!(
                     "an update has more than {MOST_STATES} branches: check a smaller instance"
                 )));
             }

@@ -3,8 +3,8 @@ mod variables;
 
 use skewjump_core::groups::{Move, Space};
 use skewjump_core::{
-    Balance, Choices, Clock, Cursor, EAGERNESS, Error, Event, JumpProcess, LANES, Lanes, Model,
-    State, Stride, Thresholds, Width,
+    Balance, Choices, Clock, Cursor, EAGERNESS, Error, ErrorKind, Event, JumpProcess, LANES, Lanes,
+    Model, State, Stride, Thresholds, Width,
 };
 
 use self::variables::Variables;
@@ -23,6 +23,19 @@ use crate::generators::Compound;
 /// the others: a heat bath, which as a rule prefers another value to the present one. With another
 /// function it tries one of its generators at random. A closure on residues of order 3 to 32 gets
 /// the heat bath too.
+///
+/// ```
+/// use skewjump_samplers::Sweep;
+/// use skewjump_samplers::core::{Balance, Chain, Density, Span, groups::Bits, stream};
+///
+/// // A unit of time tries every bit, and here each is all but sure to go on.
+/// let ones = |bits: &Vec<bool>| bits.iter().filter(|&&bit| bit).count() as f64;
+/// let model = Density::new(Bits::new(8), |bits| 50.0 * ones(bits));
+/// let mut chain = Chain::new(Sweep::new(&model, vec![false; 8], Balance::Barker)?, stream(1, 0));
+/// chain.run(Span::time(1.0), &mut ())?;
+/// assert_eq!(chain.state(), &[true; 8]);
+/// # Ok::<(), skewjump_samplers::core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Sweep<C> {
     cursor: C,
@@ -48,7 +61,7 @@ impl<C: Cursor> Sweep<C> {
     {
         let (generators, involutive) = (model.space().generators(), model.space().is_involutive());
         if generators == 0 {
-            return Err(Error::invalid("a sweep needs at least one generator"));
+            return Err(ErrorKind::UnsuitedSampler.because("a sweep needs at least one generator"));
         }
         let mut cursor = model.cursor(start)?;
         let variables = Variables::of(model, &mut cursor, &balance);

@@ -1,7 +1,7 @@
 //! Where the rungs go. Everything depends on the log likelihood alone, not on its units.
 
 use skewjump_core::rand::Rng;
-use skewjump_core::{Cursor, Error, Model};
+use skewjump_core::{Cursor, Error, ErrorKind, Model};
 
 /// Near the rate that gives the most round trips for the work.
 const AIMED_REJECTION: f64 = 0.45;
@@ -13,12 +13,10 @@ const MOST_PROBES: usize = 6000;
 
 /// A first ladder, from the spread of the log likelihood under the reference. It is an error if
 /// the model has no reference, or if less than about 0.2% of the reference is allowed.
-#[doc(hidden)]
 pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64>, Error> {
     if model.log_reference_mass().is_none() {
-        return Err(Error::invalid(
-            "this model cannot be tempered: its space is infinite, or too large to draw from uniformly",
-        ));
+        return Err(ErrorKind::CannotTemper
+            .because("its space is infinite, or too large to draw from uniformly"));
     }
     let allowed =
         (0..MOST_PROBES).filter_map(|_| model.soft_cursor(model.reference_state(rng)).ok());
@@ -28,8 +26,8 @@ pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64
     };
     let values: Vec<f64> = allowed.map(log_likelihood).take(PROBES).collect();
     if values.len() < PROBES {
-        return Err(Error::invalid(format!(
-            "this model cannot be tempered: only {} of {MOST_PROBES} draws from its reference are allowed",
+        return Err(ErrorKind::CannotTemper.because(format!(
+            "only {} of {MOST_PROBES} draws from its reference are allowed",
             values.len()
         )));
     }

@@ -65,7 +65,12 @@ impl Page {
 
     /// Adds a figure above its caption.
     pub fn figure(&mut self, figure: &Figure, caption: impl AsRef<str>) {
-        let (svg, caption) = (figure.to_svg(), escape(caption.as_ref()));
+        self.image(&figure.to_svg(), caption);
+    }
+
+    /// The same for markup that is trusted.
+    pub(crate) fn image(&mut self, svg: &str, caption: impl AsRef<str>) {
+        let caption = escape(caption.as_ref());
         self.body += &format!("<figure>{svg}<figcaption>{caption}</figcaption></figure>\n");
     }
 

@@ -17,6 +17,7 @@ use crate::coordinates::Packed;
 use crate::options::{DEFAULT_DRAWS, Settings};
 use crate::solved::Solved;
 use crate::summary::FORMAT_VERSION;
+use crate::target::pack;
 use crate::{
     Draws, Error, Estimate, LogZ, Options, Profile, Run, Seconds, Summary, Target, TargetState,
 };
@@ -46,11 +47,11 @@ pub(super) fn run<T: Target>(
     }
     let (setup, profile) = (began.elapsed().as_secs_f64(), worker.profile());
     let Some(solved) = target.solve()? else { return Ok(None) };
+    let [low, high] = solved.fit(profile)?;
     // A start has no use here, but a wrong one is still a mistake.
     options.starts.iter().try_for_each(|start| worker.watched(&Packed::new(start)).map(drop))?;
     let settings = stored.map_or_else(|| options.settings(), |own| own.0.settings.clone());
-    let (plan, best) =
-        (Plan::exact(worker.menu(), options), Packed::new(&target.encode(&solved.best)));
+    let (plan, best) = (Plan::exact(worker.menu(), options), pack(target, &solved.best));
     if let Some(path) = options.checkpoint.as_deref().filter(|_| stored.is_none()) {
         let identity = Identity::new(worker, settings.clone(), &plan, best.clone())?;
         let walker =
@@ -72,13 +73,13 @@ pub(super) fn run<T: Target>(
         rhat: (sd > 0.0).then_some(1.0),
         ..Estimate::exact(name, mean, sd)
     };
-    let Solved { log_z, statistics, marginals, draw, .. } = solved;
+    let Solved { log_z, statistics, marginals, names, draw, .. } = solved;
     // Its sums take as much memory as the marginals are about to.
     drop(draw);
-    let ([low, high], names) =
-        (profile.two_values.unwrap_or([0.0, 1.0]), profile.statistics.iter().cloned());
-    let statistics = names.zip(statistics).zip(&draws.statistics);
-    let marginals = marginals
+    let statistics = profile.statistics.iter().cloned().zip(statistics).zip(&draws.statistics);
+    let marginals = names
+        .unwrap_or_else(|| Box::new(profile.marginals.iter().cloned()))
+        .zip(marginals)
         .map(|(name, mean)| exact(name, mean, ((mean - low) * (high - mean)).max(0.0).sqrt()));
     let cut_short = interrupted.then(|| "the run was interrupted, and has fewer draws".to_owned());
     let summary = Summary {
@@ -148,8 +149,7 @@ fn draw<T: Target>(
             .take_while(|&own| own <= FEWEST_DRAWS.max(stride) || !options.is_signalled())
         {
             let state = draw_state(&mut rng);
-            states
-                .extend(number.is_multiple_of(stride).then(|| Packed::new(&target.encode(&state))));
+            states.extend(number.is_multiple_of(stride).then(|| pack(target, &state)));
             values.resize(number * width, 0.0);
             target.statistics(&target.model().cursor(state)?, &mut values[(number - 1) * width..]);
         }

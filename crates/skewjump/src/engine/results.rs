@@ -7,7 +7,7 @@ use serde_json::Map;
 use super::chain::worker::Worker;
 use super::measure::evidence::Evidence;
 use super::measure::record::Record;
-use super::measure::verdict::{Ending, rounding_complaint, verdict};
+use super::measure::verdict::{Ending, converged, not_converged, rounding_complaint};
 use super::measure::{estimates, log_z};
 use super::policy::stopping::{Rule, is_impossible, is_lost_in_rounding, is_trapped};
 use super::state::{Review, RunState, Stretch};
@@ -100,7 +100,10 @@ pub(super) fn conclude(
         update_counts,
         converged: complaints.is_empty(),
         interrupted,
-        verdict: verdict(&complaints, ending, is_trapped(&evidence), might_temper),
+        verdict: match complaints.first() {
+            None => converged(&statistics, rule.standard.ess),
+            Some(first) => not_converged(first, ending, is_trapped(&evidence), might_temper),
+        },
         warnings: [warnings, complaints].concat(),
         statistics,
         marginals,

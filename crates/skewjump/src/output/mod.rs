@@ -17,7 +17,7 @@ use self::manifest::Manifest;
 use self::table::DrawsTable;
 use crate::engine::stored_run;
 use crate::files::{Fill, stage};
-use crate::{Error, Options, Run, Summary, Target};
+use crate::{Error, FileErrorKind, Options, Run, Summary, Target};
 
 const MANIFEST: &str = "manifest.json";
 const SUMMARY: &str = "summary.json";
@@ -73,11 +73,19 @@ impl<'a, T: Target> OutputFolder<'a, T> {
     }
 
     fn open(path: &Path, target: &'a T, options: &Options) -> Result<Self, Error> {
-        let unwritable = |cause| Error::file(path, format!("cannot write results here: {cause}"));
+        let unwritable = |cause| Error::io(path, "cannot write results here", cause);
         if path.as_os_str().is_empty() {
             return Err(Error::invalid("the name of the folder for results is empty"));
         } else if path.is_file() {
             return Err(Error::file(path, "this is a file, expected a folder for the results"));
+        }
+        let is_taken = |name: &&&str| {
+            FILES.contains(name) || Path::new(name).file_name().is_none_or(|own| own != **name)
+        };
+        if let Some(name) = target.file_names().iter().find(is_taken) {
+            return Err(Error::invalid(format!(
+                "the target has a file called `{name}`, expected a plain name that no other result has"
+            )));
         }
         fs::create_dir_all(path).map_err(unwritable)?;
         let (_lock, own) = (lock(path)?, AssertUnwindSafe(options.clone()));
@@ -189,11 +197,12 @@ impl<'a, T: Target> OutputFolder<'a, T> {
     fn refuse_earlier_results(&self) -> Result<(), Error> {
         let Some(name) = self.earlier_result().filter(|_| !self.may_replace) else { return Ok(()) };
         let advice = "name another folder, or replace its results with --overwrite";
-        Err(Error::file(&self.path, format!("it already holds {name}: {advice}")))
+        Err(FileErrorKind::HoldsResults
+            .at(&self.path, format!("it already holds {name}: {advice}")))
     }
 
     fn unwritten(&self, name: &str, cause: io::Error) -> Error {
-        Error::file(&self.path.join(name), format!("cannot write it: {cause}"))
+        Error::io(&self.path.join(name), "cannot write it", cause)
     }
 }
 
@@ -202,7 +211,7 @@ fn lock(path: &Path) -> Result<Option<File>, Error> {
     let Ok(folder) = File::open(path) else { return Ok(None) };
     match folder.try_lock() {
         Err(TryLockError::WouldBlock) => {
-            Err(Error::file(path, "another run is going to write its results here"))
+            Err(FileErrorKind::InUse.at(path, "another run is going to write its results here"))
         }
         locked => Ok(locked.ok().map(|()| folder)),
     }

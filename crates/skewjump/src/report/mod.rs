@@ -1,8 +1,10 @@
 //! A run as one HTML page.
 
 mod panels;
-pub(crate) mod pictures;
+mod picture;
+pub(crate) mod plots;
 
+pub use self::picture::Picture;
 use crate::chart::{Figure, Page};
 use crate::summary::HOW_IT_RAN;
 use crate::text::{grouped, rounded};
@@ -22,9 +24,9 @@ impl Run {
         let summary = &self.summary;
         let mut page = Page::new("skewjump report");
         overview(&mut page, summary);
-        if let Some((figure, caption)) = target.picture(self) {
+        if let Some(Picture { svg, caption }) = target.picture(self) {
             page.heading("The model");
-            page.figure(&figure, caption);
+            page.image(&svg, caption);
         }
         if !summary.findings.is_empty() {
             page.heading(HOW_IT_RAN);
@@ -89,7 +91,7 @@ fn mixing(page: &mut Page, run: &Run) {
         [
             panels::trace(name, chains),
             panels::autocorrelation(name, chains),
-            pictures::histogram(&format!("Distribution of {name}"), name, pooled.collect()),
+            plots::histogram(&format!("Distribution of {name}"), name, pooled.collect()),
         ]
     });
     let mut caption = "Chains that mix well overlap, and their autocorrelation falls to 0. Lags \
@@ -128,7 +130,7 @@ fn marginals(page: &mut Page, all: &[Estimate]) {
              then even steps down to the smallest."
         );
     }
-    page.figure(&Figure::new(1, vec![pictures::estimates("Marginals", &shown)]), caption);
+    page.figure(&Figure::new(1, vec![plots::estimates("Marginals", &shown)]), caption);
 
     let (mut listed, mut title): (Vec<_>, _) = (all.iter().collect(), String::new());
     if all.len() > MOST_MARGINALS_LISTED {

@@ -4,12 +4,12 @@ use skewjump_models::facility::{Facility, FacilityCursor};
 use skewjump_samplers::Sampler;
 
 use super::FixedSizeTarget;
-use crate::chart::{Figure, Panel, Series};
+use crate::chart::{Panel, Series};
 use crate::error::noting;
 use crate::profile::{Opening, Support};
-use crate::report::pictures;
+use crate::report::plots;
 use crate::text::{grouped, rounded};
-use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
+use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Table, Target};
 
 const SITES_PRINTED: usize = 10;
 /// With this many sites for each open one, moving a site matters as much as opening or closing one.
@@ -162,9 +162,9 @@ impl Target for FacilityTarget {
         self.names.clone()
     }
 
-    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
-        let sites = pictures::in_plane(self.model.sites());
-        let users = pictures::thinned(pictures::in_plane(self.model.users()));
+    fn picture(&self, run: &Run) -> Option<Picture> {
+        let sites = plots::in_plane(self.model.sites());
+        let users = plots::thinned(plots::in_plane(self.model.users()));
         let map = |title: &str| {
             Panel::new(title, "first coordinate", "second coordinate").equal_axes().dots(
                 Series::new("users", 0),
@@ -175,19 +175,15 @@ impl Target for FacilityTarget {
         let shares = run.summary.marginals.iter().map(|site| site.mean);
         let shares: Vec<_> = sites.iter().copied().zip(shares).collect();
         let panels = vec![
-            pictures::bubbles(
-                map("How often each site is open"),
-                &Series::new("sites", 1),
-                &shares,
-            ),
+            plots::bubbles(map("How often each site is open"), &Series::new("sites", 1), &shares),
             map("The best layout seen").dots(
                 Series::new("open sites", 2),
-                pictures::chosen(&sites, &run.summary.best.state),
+                plots::chosen(&sites, &run.summary.best.state),
                 5.0,
             ),
         ];
         let caption = "On the left, a site's area follows the probability that it is open.";
-        Some((Figure::new(2, panels), caption.into()))
+        Some(Picture::of_panels(2, panels, caption))
     }
 
     #[inline]

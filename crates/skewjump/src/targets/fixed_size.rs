@@ -3,10 +3,9 @@ use skewjump_core::groups::Bits;
 use skewjump_models::fixed_size::{FixedSize, FixedSizeCursor};
 use skewjump_samplers::Sampler;
 
-use crate::chart::Figure;
 use crate::profile::Opening;
 use crate::text::grouped;
-use crate::{Balance, Costs, Error, Estimate, Profile, Run, Target};
+use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Target};
 
 /// A target on subsets, held to one size. It reports what that target does.
 ///
@@ -86,7 +85,7 @@ impl<T: Target<Model: Model<Space = Bits>>> Target for FixedSizeTarget<T> {
         self.target.complete(run, monitors)
     }
 
-    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+    fn picture(&self, run: &Run) -> Option<Picture> {
         self.target.picture(run)
     }
 }

@@ -6,11 +6,11 @@ use skewjump_core::Cursor;
 use skewjump_models::gauge::{Gauge, GaugeCursor};
 use skewjump_samplers::Sampler;
 
-use crate::chart::{Figure, Panel};
+use crate::chart::Panel;
 use crate::profile::Support;
-use crate::report::pictures;
+use crate::report::plots;
 use crate::text::{grouped, rounded};
-use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
+use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Table, Target};
 
 const AXES: [char; 4] = ['x', 'y', 'z', 't'];
 const RECTANGLES: [(usize, usize); 6] = [(1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3)];
@@ -121,14 +121,14 @@ impl Target for GaugeTarget {
         self.edges().map(name).collect()
     }
 
-    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+    fn picture(&self, run: &Run) -> Option<Picture> {
         let loops = run.summary.details.get("wilson_loops")?.clone();
         let loops: Vec<Estimate> = serde_json::from_value(loops).ok()?;
-        let mut panels = vec![pictures::estimates("Wilson loops", &Vec::from_iter(&loops))];
+        let mut panels = vec![plots::estimates("Wilson loops", &Vec::from_iter(&loops))];
         panels.extend(run.draws.last_state().map(|state| self.first_plane(&state)));
         let caption = "Loops with 95% intervals, and the plaquettes of the xy plane through the \
                        origin in the last draw of chain 0.";
-        Some((Figure::new(2, panels), caption.into()))
+        Some(Picture::of_panels(2, panels, caption))
     }
 
     #[inline]

@@ -6,15 +6,14 @@ use skewjump_samplers::Sampler;
 
 use super::pairs::watched_pairs;
 use super::spin_lanes::SpinTarget;
-use crate::chart::Figure;
 use crate::coordinates::convert_each;
 use crate::error::noting;
 use crate::lanes::LaneTarget;
 use crate::profile::Support;
-use crate::report::pictures;
+use crate::report::plots;
 use crate::solved::Solved;
 use crate::text::grouped;
-use crate::{Costs, Error, Estimate, Profile, Run, Summary, Table, Target};
+use crate::{Costs, Error, Estimate, Picture, Profile, Run, Summary, Table, Target};
 
 /// Of an exact mean, for each variable and each unit of energy.
 const ROUNDING: f64 = 1e-14;
@@ -89,7 +88,7 @@ pub(super) fn costs(model: &Ising) -> Costs {
         },
         _ => {
             let attempt = match model.variables() {
-                _ if model.sweeps_in_vectors() => 0.8 + 0.15 * degree,
+                _ if model.outline().sweeps_in_vectors => 0.8 + 0.15 * degree,
                 0..24 => 15.0,
                 _ => 13.0 + 0.4 * degree,
             };
@@ -146,7 +145,7 @@ impl Target for IsingTarget {
         profile.marginals.clone_from(&self.labels);
         let product = |&(i, j): &(usize, usize)| format!("{} * {}", self.labels[i], self.labels[j]);
         profile.monitors = self.pairs.iter().map(product).collect();
-        profile.largest_term = self.model.beta() * self.model.energy_bound();
+        profile.largest_term = self.model.beta() * self.model.outline().energy_bound;
         (profile.leap_as_update, profile.remedy) = (Some("mirror"), Some("cluster"));
         profile.warnings.clone_from(&self.notes);
         (profile.two_values, profile.support) = (Some([self.low(), 1.0]), Support::Known);
@@ -167,26 +166,20 @@ impl Target for IsingTarget {
             if (own[0] - own[1]).abs() < 1e-13 { 0.5 * (low + 1.0) } else { low * own[0] + own[1] }
         };
         let means: Vec<f64> = solution.probabilities.chunks(2).map(mean).collect();
-        Ok(Some(Solved {
-            log_z: solution.log_z,
-            statistics: vec![energy, means.iter().sum()],
-            marginals: Box::new(self.labels.iter().cloned().zip(means)),
-            // Programs may divide by the error, or expect the mean within a few of them.
-            rounding: ROUNDING
-                * (self.labels.len() as f64
-                    + self.model.beta().max(1.0) * self.model.energy_bound()),
-            best: bits(&solution.best),
-            draw_cost: solution.draw_cost(),
-            draw: Box::new(move |rng| bits(&solution.draw(rng))),
-        }))
+        let (log_z, best, cost) = (solution.log_z, bits(&solution.best), solution.draw_cost());
+        let solved = Solved::new(log_z, best, move |rng| bits(&solution.draw(rng))).draw_cost(cost);
+        let solved = solved.statistics(vec![energy, means.iter().sum()]).marginals(means);
+        // Programs may divide by the error, or expect the mean within a few of them.
+        let terms = self.model.beta().max(1.0) * self.model.outline().energy_bound;
+        Ok(Some(Solved { rounding: ROUNDING * (self.labels.len() as f64 + terms), ..solved }))
     }
 
     fn variables(&self) -> Vec<String> {
         self.labels.clone()
     }
 
-    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
-        let mut panels = vec![pictures::correlations(&run.draws)];
+    fn picture(&self, run: &Run) -> Option<Picture> {
+        let mut panels = vec![plots::correlations(&run.draws)];
         let mut caption = "Variables that move together have correlations near 1 or -1.".to_owned();
         if run.draws.chains() > 1 {
             let pairs = (1..run.draws.chains())
@@ -195,15 +188,11 @@ impl Target for IsingTarget {
                 let equal = first.iter().zip(&second).filter(|(a, b)| a == b).count();
                 2.0 * equal as f64 / first.len() as f64 - 1.0
             });
-            panels.push(pictures::histogram(
-                "Overlap of two chains",
-                "overlap",
-                overlaps.collect(),
-            ));
+            panels.push(plots::histogram("Overlap of two chains", "overlap", overlaps.collect()));
             caption += " The overlap is 1 for equal states and -1 for mirror images; several \
                         peaks mean several modes.";
         }
-        Some((Figure::new(2, panels), caption))
+        Some(Picture::of_panels(2, panels, caption))
     }
 
     #[inline]
@@ -224,7 +213,7 @@ impl Target for IsingTarget {
     /// The mirror flip, for a sampler that runs alone.
     fn leap(&self, cursor: &mut IsingCursor<'_>, rng: &mut Stream) -> bool {
         let accept = |log_ratio| rng.random::<f64>() < Balance::Barker.rate(log_ratio);
-        cursor.offer_mirror_image(accept) && !self.model.is_flip_symmetric()
+        cursor.offer_mirror_image(accept) && !self.model.outline().is_flip_symmetric
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {

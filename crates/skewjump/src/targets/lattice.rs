@@ -5,12 +5,12 @@ use skewjump_formats::Basis;
 use skewjump_models::lattice::{BasisChange, LatticeCursor, LatticeGaussian};
 use skewjump_samplers::Sampler;
 
-use crate::chart::{Figure, Panel, Series};
+use crate::chart::{Panel, Series};
 use crate::error::noting;
 use crate::profile::Support;
-use crate::report::pictures;
+use crate::report::plots;
 use crate::text::rounded;
-use crate::{Balance, Costs, Error, Estimate, Profile, Run, Table, Target};
+use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Table, Target};
 
 const COEFFICIENTS_PRINTED: usize = 10;
 
@@ -84,11 +84,11 @@ impl Target for LatticeTarget {
         (0..self.reduced.rank()).map(|row| row.to_string()).collect()
     }
 
-    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+    fn picture(&self, run: &Run) -> Option<Picture> {
         if self.reduced.rank() == 1 {
             let values = run.draws.all_states().flatten().map(|value| value as f64).collect();
-            let panel = pictures::histogram("Lattice points drawn", "coefficient", values);
-            return Some((Figure::new(1, vec![panel]), "Multiples of the basis vector.".into()));
+            let panel = plots::histogram("Lattice points drawn", "coefficient", values);
+            return Some(Picture::of_panels(1, vec![panel], "Multiples of the basis vector."));
         }
         let mut counts = BTreeMap::new();
         for pair in run.draws.all_states().filter_map(|state| state.first_chunk().copied()) {
@@ -100,9 +100,9 @@ impl Target for LatticeTarget {
             |([x, y], count): ([i64; 2], u32)| ((x as f64, y as f64), f64::from(count) / full);
         let points: Vec<_> = counts.into_iter().map(bubble).collect();
         let panel = Panel::new("Lattice points drawn", "coefficient 0", "coefficient 1");
-        let panel = pictures::bubbles(panel, &Series::new("", 1), &points);
+        let panel = plots::bubbles(panel, &Series::new("", 1), &points);
         let caption = "The first two coefficients in the basis given. Areas follow the counts.";
-        Some((Figure::new(1, vec![panel]), caption.into()))
+        Some(Picture::of_panels(1, vec![panel], caption))
     }
 
     #[inline]

@@ -9,8 +9,6 @@ use crate::lanes::{Bank, LaneOffer, LaneTarget, LaneUpdate, Pass};
 /// The numbers of the updates.
 const MIRROR: usize = 0;
 const SWAP: usize = 1;
-/// Smaller glasses mix as well without Houdayer's moves.
-const FEWEST_FOR_HOUDAYER: usize = 100;
 /// What trying one costs before its cluster grows.
 const HOUDAYER_COST: f64 = 60.0;
 
@@ -39,9 +37,8 @@ impl<T: SpinTarget> LaneTarget for T {
         let (costs, variables) = (model.replica_costs()?, model.variables());
         let alone = |name, cost| LaneUpdate { name, cost, needs_pairs: false };
         let mut updates = vec![alone("mirror", costs.mirror), alone("swap", costs.pair)];
-        let is_glass = variables >= FEWEST_FOR_HOUDAYER && !model.is_unfrustrated();
         // A cluster holds about one spin in 25.
-        updates.extend(costs.houdayer.filter(|_| is_glass).map(|each| LaneUpdate {
+        updates.extend(costs.houdayer.map(|each| LaneUpdate {
             name: "houdayer",
             cost: HOUDAYER_COST + each * variables as f64 / 25.0,
             needs_pairs: true,

@@ -31,6 +31,9 @@ use self::weights::Rule;
 pub(super) use self::wiring::Wiring;
 use super::Ising;
 
+/// Smaller glasses mix as well without Houdayer's moves.
+const FEWEST_FOR_HOUDAYER: usize = 100;
+
 /// States of an [`Ising`] model that are swept together, 32 at a time.
 ///
 /// Where a method takes `powers`, they are the powers of the density, one for each replica.
@@ -49,10 +52,13 @@ pub struct Replicas<'a> {
 }
 
 impl Ising {
-    /// What [`Replicas`] cost, unless they would round the couplings too much.
+    /// What [`Replicas`] cost, unless they would round the couplings too much. Only a glass gets
+    /// Houdayer's moves.
     #[doc(hidden)]
     pub fn replica_costs(&self) -> Option<ReplicaCosts> {
-        self.choice().map(|choice| choice.costs)
+        let costs = self.choice()?.costs;
+        let is_glass = || self.variables() >= FEWEST_FOR_HOUDAYER && !self.is_unfrustrated();
+        Some(ReplicaCosts { houdayer: costs.houdayer.filter(|_| is_glass()), ..costs })
     }
 
     fn choice(&self) -> Option<Choice> {

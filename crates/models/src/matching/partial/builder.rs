@@ -1,4 +1,4 @@
-use skewjump_core::Error;
+use skewjump_core::{Error, ErrorKind};
 
 use super::{Assignments, PartialMatching, assignment};
 use crate::matching::cycles::Cycles;
@@ -81,7 +81,7 @@ impl PartialMatchingBuilder {
         let optimum = assignment::optimum(&pairs).map_err(|shortage| {
             let sides = [("row", &self.names[0][..]), ("column", &self.names[1][..])];
             let sides = if is_transposed { [sides[1], sides[0]] } else { sides };
-            Error::invalid(format!(
+            ErrorKind::Impossible.because(format!(
                 "no matching takes in every {}: {}; a weight for staying alone (--unmatched) would \
                  allow that",
                 sides[0].0,

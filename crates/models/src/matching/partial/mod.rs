@@ -9,7 +9,7 @@ pub use builder::PartialMatchingBuilder;
 pub use cursor::PartialMatchingCursor;
 use skewjump_core::groups::Space;
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Error, Model, UpdateKind};
+use skewjump_core::{Error, ErrorKind, Model, UpdateKind};
 pub use space::Assignments;
 
 use super::assignment::Optimum;
@@ -140,7 +140,8 @@ impl Model for PartialMatching {
 
     fn cursor(&self, start: Vec<usize>) -> Result<PartialMatchingCursor<'_>, Error> {
         self.space.validate(&start)?;
-        let refusal = |fault| Error::invalid(format!("counting from 0, the start {fault}"));
+        let refusal =
+            |fault| ErrorKind::ForbiddenStart.because(format!("counting from 0, it {fault}"));
         let (columns, held) = self.seats(&start).map_err(refusal)?;
         Ok(PartialMatchingCursor::new(self, columns, held))
     }

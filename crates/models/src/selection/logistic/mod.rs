@@ -13,7 +13,7 @@ pub use builder::LogisticBuilder;
 pub use cursor::LogisticCursor;
 use skewjump_core::groups::{Mixed, MixedState, Space};
 use skewjump_core::rand::Rng;
-use skewjump_core::{Cursor, Error, Model, UpdateKind};
+use skewjump_core::{Cursor, Error, ErrorKind, Model, UpdateKind};
 pub use space::Inclusions;
 
 use self::builder::Standards;
@@ -26,6 +26,9 @@ use crate::vector::dot;
 type State = MixedState<Vec<bool>>;
 
 /// The exact posterior over which columns enter a logistic regression, and over their coefficients.
+///
+/// π(S, a, b) ∝ p(S) · p(a) · p(b_S) · Πᵢ σ(±(a + xᵢ·b_S)), where σ(t) = 1/(1 + e⁻ᵗ), the sign is + for a row with the event,
+/// and p(S) is the [`ModelPrior`](super::ModelPrior).
 ///
 /// Columns are standardised, with the divisor n − 1. Their coefficients are independent N(0, 1), and the
 /// intercept is N(0, 10²) and always in. Columns that are [selected whole](LogisticBuilder::wholes) are
@@ -133,7 +136,7 @@ impl Model for Logistic {
     fn cursor(&self, start: State) -> Result<LogisticCursor<'_>, Error> {
         self.space.validate(&start)?;
         match self.problem.breach(&start) {
-            Some(breach) => Err(Error::invalid(breach)),
+            Some(breach) => Err(ErrorKind::ForbiddenStart.because(breach)),
             None => Ok(LogisticCursor::new(&self.problem, &self.guide, start)),
         }
     }

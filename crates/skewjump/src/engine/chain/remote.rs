@@ -54,7 +54,8 @@ impl Remote {
     }
 }
 
-/// Runs one chain's task. `profile` is the target's own, which can be costly to make each time.
+/// Runs one chain's task of [`Options::run_remotely`]. `profile` is the target's own, which can be costly to
+/// make each time.
 pub fn run_task(target: &impl Target, profile: &Profile, task: &[u8]) -> Result<Vec<u8>, Error> {
     let (walker, segments): Task = decode(task)?;
     let worker = TargetWorker::new(target, profile.clone(), &Options::new())?;

@@ -18,7 +18,7 @@ use super::chain::worker::Worker;
 use super::measure::record::Moments;
 use super::state::RunState;
 use crate::fingerprint::hash;
-use crate::{Error, Options, Summary};
+use crate::{Error, FileErrorKind, Options, Summary};
 
 const SIGNATURE: &[u8] = b"skewjump checkpoint\n";
 const VERSION: u32 = 2;
@@ -36,15 +36,10 @@ struct Contents<'a> {
 impl Contents<'_> {
     /// Reads the file, if there is one. One that does not fit this run is an error.
     fn read(path: &Path, worker: &dyn Worker, options: &Options) -> Result<Option<Self>, Error> {
-        let refusal = |cause: &str| {
-            Error::file(
-                path,
-                format!("{cause}. It was left as it is: name another file, or delete it"),
-            )
+        let refusal = |kind: FileErrorKind, cause: &str| {
+            kind.at(path, format!("{cause}. It was left as it is: name another file, or delete it"))
         };
-        let unreadable = |cause: std::io::Error| {
-            Error::file(path, format!("cannot read the checkpoint: {cause}"))
-        };
+        let unreadable = |cause| Error::io(path, "cannot read the checkpoint", cause);
         let mut file = match File::open(path) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
             opened => opened.map_err(unreadable)?,
@@ -52,18 +47,22 @@ impl Contents<'_> {
         let mut bytes = Vec::new();
         file.by_ref().take(SIGNATURE.len() as u64).read_to_end(&mut bytes).map_err(unreadable)?;
         if !SIGNATURE.starts_with(&bytes) {
-            return Err(refusal("this is not a skewjump checkpoint"));
+            return Err(refusal(FileErrorKind::Damaged, "this is not a skewjump checkpoint"));
         }
         bytes.clear();
         file.read_to_end(&mut bytes).map_err(unreadable)?;
-        let damaged = || refusal("the checkpoint is truncated or damaged");
+        let damaged = || refusal(FileErrorKind::Damaged, "the checkpoint is truncated or damaged");
         let (&version, rest) = bytes.split_first_chunk().ok_or_else(damaged)?;
         let (&checksum, payload) = rest.split_first_chunk().ok_or_else(damaged)?;
         let contents = match u32::from_le_bytes(version) {
-            version @ (0 | 3..) => {
-                return Err(refusal(&format!(
-                    "the checkpoint has format {version}, and this release reads 1 to {VERSION}"
-                )));
+            0 => None,
+            version @ 3.. => {
+                return Err(refusal(
+                    FileErrorKind::TooNew,
+                    &format!(
+                        "the checkpoint has format {version}, and this release reads 1 to {VERSION}"
+                    ),
+                ));
             }
             _ if u64::from_le_bytes(checksum) != hash(payload.iter().copied()) => None,
             1 => v1::read(payload, worker).map(|(identity, monitors, state)| Self {
@@ -75,7 +74,10 @@ impl Contents<'_> {
         };
         let contents: Self = contents.ok_or_else(damaged)?;
         match contents.identity.conflict(contents.state.plan(), worker, options) {
-            Some(conflict) => Err(refusal(&format!("the checkpoint is of a run with {conflict}"))),
+            Some(conflict) => Err(refusal(
+                FileErrorKind::AnotherRun,
+                &format!("the checkpoint is of a run with {conflict}"),
+            )),
             None => Ok(Some(contents)),
         }
     }
@@ -138,9 +140,8 @@ impl<'a> Checkpoint<'a> {
                 })?;
                 Ok(staged.persist(self.path)?)
             });
-        self.failure = written
-            .err()
-            .map(|cause| Error::file(self.path, format!("cannot write the checkpoint: {cause}")));
+        self.failure =
+            written.err().map(|cause| Error::io(self.path, "cannot write the checkpoint", cause));
         self.saved = Instant::now();
     }
 }

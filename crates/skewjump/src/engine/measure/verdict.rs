@@ -92,18 +92,27 @@ pub(in crate::engine) fn rounding_complaint(magnitude: f64) -> String {
     format!("the log density reaches {magnitude}, so rounding hides any term below {lost}")
 }
 
-/// The verdict, given all the complaints and what ended the run.
-pub(in crate::engine) fn verdict(
-    complaints: &[String],
+/// The verdict on a run with no complaint, given its statistics as they are reported.
+pub(in crate::engine) fn converged(statistics: &[Estimate], asked_ess: f64) -> String {
+    match statistics.iter().find(|own| own.effective_size() < asked_ess) {
+        None => "Converged: the chains agree, and every statistic has the asked effective sample \
+                 size."
+            .to_owned(),
+        Some(short) => format!(
+            "Converged: the chains agree.\nThe effective sample size of `{}` reads below the asked one, \
+             since its error bar allows for rare states or rounding.",
+            short.name
+        ),
+    }
+}
+
+/// The verdict, given the first complaint and what ended the run.
+pub(in crate::engine) fn not_converged(
+    first: &str,
     ending: Ending,
     is_trapped: bool,
     might_temper: bool,
 ) -> String {
-    let Some(first) = complaints.first() else {
-        return "Converged: the chains agree, and every statistic has the asked effective sample \
-                size."
-            .to_owned();
-    };
     let advice = match (is_trapped, might_temper) {
         _ if ending == Ending::Interrupted => "These are its results so far.",
         (true, true) => {

@@ -5,6 +5,7 @@ mod lanes;
 mod learned;
 
 use serde::{Deserialize, Serialize};
+use skewjump_core::ErrorKind;
 use skewjump_core::groups::{Shape, Space};
 use skewjump_core::{Balance, Counts, Cursor, Model, UpdateKind};
 use skewjump_samplers::{AnyProcess, Sampler, Updater, tuned_refresh_rate};
@@ -233,10 +234,12 @@ impl Menu {
         match options.sampler {
             None if plan.sampler.is_some() => Ok(self.laid_out(&plan)),
             _ if plan.sampler.is_some() || !plan.updates.is_empty() => Ok(plan),
-            Some(named) if !self.updates.is_empty() => Err(Error::invalid(format!(
-                "the space has no generators for {named} to use: name no sampler, and the model's \
+            Some(named) if !self.updates.is_empty() => Err(ErrorKind::UnsuitedSampler
+                .because(format!(
+                    "it has no generators for {named} to use: name no sampler, and the model's \
                  updates run alone"
-            ))),
+                ))
+                .into()),
             _ => Err(Error::invalid("the space has a single state: there is nothing to sample")),
         }
     }

@@ -7,13 +7,15 @@ use skewjump_samplers::Sampler;
 
 use self::listing::Listing;
 use super::FixedSizeTarget;
-use crate::chart::{Figure, Panel, Series};
+use crate::chart::{Panel, Series};
 use crate::error::noting;
 use crate::fingerprint::fingerprint_of;
 use crate::profile::{Opening, Support};
-use crate::report::pictures;
+use crate::report::plots;
 use crate::text::{grouped, rounded};
-use crate::{Balance, Coordinates, Costs, Error, Estimate, LogZ, Profile, Run, Summary, Target};
+use crate::{
+    Balance, Coordinates, Costs, Error, Estimate, LogZ, Picture, Profile, Run, Summary, Target,
+};
 
 /// An eigenvalue this large adds about as much to the mean size.
 const TELLING_EIGENVALUE: f64 = 0.01;
@@ -57,7 +59,7 @@ impl DppTarget {
             None => Ok(Dpp::from_kernel(matrix.values.view())?),
         })?);
         match length_scale {
-            Some(_) => target.points = pictures::in_plane(matrix.values.view()),
+            Some(_) => target.points = plots::in_plane(matrix.values.view()),
             None => matrix.row_names = matrix.row_names.or(matrix.column_names.take()),
         }
         Ok(target.of(matrix, length_scale))
@@ -179,20 +181,20 @@ impl Target for DppTarget {
         self.listing.map_or_else(|| Vec::from_coordinates(values), |listing| listing.decode(values))
     }
 
-    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+    fn picture(&self, run: &Run) -> Option<Picture> {
         if self.points.is_empty() {
             let caption =
                 "Items that are alike repel each other, so their correlation is negative.";
-            let figure = || Figure::new(1, vec![pictures::correlations(&run.draws)]);
-            return self.listing.is_none().then(|| (figure(), caption.into()));
+            let picture = || Picture::of_panels(1, vec![plots::correlations(&run.draws)], caption);
+            return self.listing.is_none().then(picture);
         }
         let last = self.decode(&run.draws.last_state()?).ok()?.to_coordinates();
         let panel = Panel::new("One draw", "first coordinate", "second coordinate")
             .equal_axes()
-            .dots(Series::new("points", 0), pictures::thinned(self.points.iter().copied()), 1.5)
-            .dots(Series::new("chosen", 2), pictures::chosen(&self.points, &last), 5.0);
+            .dots(Series::new("points", 0), plots::thinned(self.points.iter().copied()), 1.5)
+            .dots(Series::new("chosen", 2), plots::chosen(&self.points, &last), 5.0);
         let caption = "The last subset of chain 0. Chosen points keep apart.";
-        Some((Figure::new(1, vec![panel]), caption.into()))
+        Some(Picture::of_panels(1, vec![panel], caption))
     }
 
     #[inline]

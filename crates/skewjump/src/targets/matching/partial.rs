@@ -3,13 +3,12 @@ use skewjump_formats::{Matrix, PairList};
 use skewjump_models::matching::{PartialMatching, PartialMatchingCursor};
 
 use super::report::{NONE, Watched, watched_per_row};
-use crate::chart::Figure;
 use crate::coordinates::convert_each;
 use crate::error::noting;
 use crate::fingerprint::fingerprint_of;
 use crate::profile::{Opening, Support};
 use crate::text::{grouped, rounded};
-use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
+use crate::{Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Target};
 
 /// A tick then has about one cycle for each row of a list with a few pairs to the row.
 const MEASURING_SHARE: f64 = 0.07;
@@ -152,7 +151,7 @@ impl Target for PartialMatchingTarget {
         self.watched.variables()
     }
 
-    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+    fn picture(&self, run: &Run) -> Option<Picture> {
         Some(self.watched.picture(&run.summary))
     }
 

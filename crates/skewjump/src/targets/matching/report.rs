@@ -3,9 +3,9 @@
 use serde_json::Value;
 use skewjump_models::matching::PartialMatching;
 
-use crate::chart::{Figure, Panel, Series};
-use crate::report::pictures;
-use crate::{Estimate, Summary, Table};
+use crate::chart::{Panel, Series};
+use crate::report::plots;
+use crate::{Estimate, Picture, Summary, Table};
 
 /// Small problems have every pair watched; large ones a fixed number in each row.
 const WATCHED_PAIRS: usize = 4096;
@@ -86,7 +86,7 @@ impl Watched {
         summary.details.insert("watched_share".into(), coverage.into());
     }
 
-    pub fn picture(&self, summary: &Summary) -> (Figure, String) {
+    pub fn picture(&self, summary: &Summary) -> Picture {
         let Self { rows, columns, .. } = *self;
         let place = |pair: &Estimate, key: &str| Some(pair.details.get(key)?.as_u64()? as usize);
         let pairs = summary
@@ -108,11 +108,11 @@ impl Watched {
                 .map(|(row, column, mean)| ((column as f64, row as f64), mean / 4.0))
                 .collect();
             (
-                pictures::bubbles(panel, &Series::new("", 1), &points),
+                plots::bubbles(panel, &Series::new("", 1), &points),
                 "Areas follow the probabilities, and those below 0.01 are left out.",
             )
         };
-        (Figure::new(1, vec![panel.equal_axes()]), caption.into())
+        Picture::of_panels(1, vec![panel.equal_axes()], caption)
     }
 }
 

@@ -5,11 +5,10 @@ use skewjump_formats::Matrix;
 use skewjump_models::matching::{Connectivity, Matching, MatchingCursor};
 
 use super::report::{Watched, watched_per_row};
-use crate::chart::Figure;
 use crate::error::noting;
 use crate::profile::{Opening, Support};
 use crate::text::grouped;
-use crate::{Balance, Coordinates, Costs, Error, Estimate, Profile, Run, Sampler, Target};
+use crate::{Balance, Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Sampler, Target};
 
 /// Weights are all but certain if fewer than two of this many cycles for each row move.
 const TRIAL_CYCLES: usize = 20;
@@ -121,7 +120,7 @@ impl Target for MatchingTarget {
         self.watched.variables()
     }
 
-    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+    fn picture(&self, run: &Run) -> Option<Picture> {
         Some(self.watched.picture(&run.summary))
     }
 

@@ -11,14 +11,13 @@ use self::marginals::Watched;
 use super::ising;
 use super::pairs::{likeness, watched_pairs};
 use super::spin_lanes::SpinTarget;
-use crate::chart::Figure;
 use crate::error::noting;
 use crate::fingerprint::fingerprint_of;
 use crate::lanes::LaneTarget;
 use crate::profile::{Opening, Support};
 use crate::solved::Solved;
 use crate::text::grouped;
-use crate::{Costs, Error, Estimate, Profile, Run, Target};
+use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
 
 /// The marginals are what a network is run for.
 const MARGINAL_MCSE: f64 = 0.005;
@@ -107,7 +106,7 @@ impl NetworkTarget {
         [first, second].map(|place| self.free[place] as usize)
     }
 
-    fn costs(&self, links: usize) -> Costs {
+    fn costs(&self, links: usize, [sweep, marginals]: [f64; 2]) -> Costs {
         let (sizes, links) = (self.model.space().sizes(), links as f64);
         let (variables, values) = (sizes.len() as f64, sizes.iter().sum::<u32>() as f64);
         if let Some(spins) = self.model.as_ising() {
@@ -124,7 +123,7 @@ impl NetworkTarget {
                 ..costs
             };
         }
-        let ([sweep, marginals], degree) = (self.model.heat_bath_costs(), links / variables);
+        let degree = links / variables;
         let event = 100.0 + (1.0 + degree) * values / variables * (10.0 + 6.0 * degree);
         let costs = Costs::new(event, (sweep / variables).max(0.5), event + 3.0 * links);
         Costs { marginals, swap: 60.0 + 30.0 * degree, ..costs }
@@ -145,7 +144,8 @@ impl Target for NetworkTarget {
                 .map(|own| grouped(own as u64));
         let description =
             format!("A network of {variables} variables and {factors} tables; {observed} observed");
-        let mut profile = Profile::new(description, &["log_density"], self.costs(outline.links));
+        let costs = self.costs(outline.links, outline.heat_bath_costs);
+        let mut profile = Profile::new(description, &["log_density"], costs);
         profile.marginals = self.watched.names(model);
         let name = |pair| self.pair(pair).map(|own| model.variable_name(own)).join(" like ");
         profile.monitors = self.pairs.iter().map(name).collect();
@@ -166,9 +166,9 @@ impl Target for NetworkTarget {
         let balance =
             if model.as_ising().is_some() { Balance::Metropolis } else { Balance::Barker };
         (profile.sampler, profile.balance) = (Sampler::Sweep, balance);
-        profile.opening = match model.is_stiff() {
+        profile.opening = match outline.is_stiff {
             true => Opening::Updates,
-            false if model.is_tight() => Opening::FirstUpdate,
+            false if outline.is_tight => Opening::FirstUpdate,
             false => Opening::Sampler,
         };
         profile
@@ -179,19 +179,11 @@ impl Target for NetworkTarget {
             return Ok(None);
         };
         let probabilities = std::mem::take(&mut solution.probabilities);
-        let named = probabilities
-            .into_iter()
-            .zip(marginals::names(&self.model))
-            .map(|(mean, name)| (name, mean));
-        Ok(Some(Solved {
-            log_z: solution.log_z,
-            statistics: vec![solution.mean_log_density],
-            marginals: Box::new(named),
-            rounding: 0.0,
-            best: solution.best.clone(),
-            draw_cost: solution.draw_cost(),
-            draw: Box::new(move |rng| solution.draw(rng)),
-        }))
+        let (mean, cost) = (solution.mean_log_density, solution.draw_cost());
+        let (log_z, best) = (solution.log_z, solution.best.clone());
+        let solved = Solved::new(log_z, best, move |rng| solution.draw(rng)).draw_cost(cost);
+        let solved = solved.statistics(vec![mean]).marginals(probabilities);
+        Ok(Some(Solved { names: Some(Box::new(marginals::names(&self.model))), ..solved }))
     }
 
     /// Zeros may hide much of the mass behind a value that no block can reach.
@@ -241,7 +233,7 @@ impl Target for NetworkTarget {
         report::file(name, self.model.space().sizes(), &run.summary)
     }
 
-    fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+    fn picture(&self, run: &Run) -> Option<Picture> {
         report::picture(&self.model, &run.summary.marginals)
     }
 }

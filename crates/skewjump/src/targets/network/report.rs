@@ -5,10 +5,9 @@ use std::fmt::Write;
 use skewjump_core::Model;
 use skewjump_models::Network;
 
-use crate::chart::Figure;
-use crate::report::pictures;
+use crate::report::plots;
 use crate::text::grouped;
-use crate::{Estimate, Summary, Table};
+use crate::{Estimate, Picture, Summary, Table};
 
 pub(super) const MAR: &str = "network.MAR";
 pub(super) const PR: &str = "network.PR";
@@ -40,15 +39,14 @@ pub(super) fn file(name: &str, sizes: &[u32], summary: &Summary) -> Option<Strin
     Some(text + "\n")
 }
 
-pub(super) fn picture(model: &Network, marginals: &[Estimate]) -> Option<(Figure, String)> {
+pub(super) fn picture(model: &Network, marginals: &[Estimate]) -> Option<Picture> {
     let (mut rest, mut peaks) = (marginals.iter(), Vec::new());
     for (variable, &size) in model.space().sizes().iter().enumerate() {
         let peak = rest.by_ref().take(size as usize).map(|own| own.mean).fold(0.0, f64::max);
         peaks.extend(model.fixed_value(variable).is_none().then_some(peak));
     }
     let (is_empty, label) = (peaks.is_empty(), "probability of the likeliest state");
-    let panel =
-        pictures::shares("How sure the variables are", [label, "share of variables"], peaks);
+    let panel = plots::shares("How sure the variables are", [label, "share of variables"], peaks);
     let caption = "Observed variables, and those that they force, are left out.";
-    (!is_empty).then(|| (Figure::new(1, vec![panel]), caption.to_owned()))
+    (!is_empty).then(|| Picture::of_panels(1, vec![panel], caption))
 }

@@ -8,9 +8,8 @@ use super::Prediction;
 use super::builder::SelectionTargetBuilder;
 use super::layout::Layout;
 use super::results::{self, picture, predictions};
-use crate::chart::Figure;
 use crate::profile::Opening;
-use crate::{Costs, Error, Estimate, Profile, Run, Target};
+use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
 
 /// The posterior over which columns of a table explain a response in a linear regression.
 ///

@@ -8,9 +8,8 @@ use skewjump_models::selection::{Logistic, LogisticCursor};
 use super::Prediction;
 use super::layout::Layout;
 use super::results::{self, picture, predictions};
-use crate::chart::Figure;
 use crate::profile::Opening;
-use crate::{Costs, Error, Estimate, Profile, Run, Target};
+use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
 
 /// The posterior over which columns of a table explain a response with two classes, in a [logistic
 /// regression](Logistic). It reports what a [`SelectionTarget`](super::SelectionTarget) does, with

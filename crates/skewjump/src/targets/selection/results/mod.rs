@@ -80,7 +80,7 @@ macro_rules! reporting_methods {
             predictions::file(&run.summary)
         }
 
-        fn picture(&self, run: &Run) -> Option<(Figure, String)> {
+        fn picture(&self, run: &Run) -> Option<Picture> {
             picture::draw(&self.layout, &run.summary)
         }
     };

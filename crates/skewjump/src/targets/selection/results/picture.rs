@@ -4,16 +4,13 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
-use crate::chart::{Figure, Panel, Series};
+use crate::chart::{Panel, Series};
 use crate::targets::selection::layout::{Column, Layout};
-use crate::{Estimate, Summary};
+use crate::{Estimate, Picture, Summary};
 
 const MOST_COLUMNS: usize = 30;
 
-pub(in crate::targets::selection) fn draw(
-    layout: &Layout,
-    summary: &Summary,
-) -> Option<(Figure, String)> {
+pub(in crate::targets::selection) fn draw(layout: &Layout, summary: &Summary) -> Option<Picture> {
     let columns = layout.columns.iter().map(|own| Some((own, summary.marginals.get(own.term)?)));
     let mut columns: Vec<(&Column, &Estimate)> = columns.collect::<Option<_>>()?;
     columns.sort_by(|a, b| b.1.mean.total_cmp(&a.1.mean));
@@ -54,5 +51,5 @@ pub(in crate::targets::selection) fn draw(
          standard deviation, so that they can be compared. In the last plot, each row is a model.",
         columns.len()
     );
-    Some((Figure::new(1, panels), caption))
+    Some(Picture::of_panels(1, panels, caption))
 }
