@@ -3,6 +3,7 @@
 mod compare;
 mod intervals;
 mod machine;
+mod paths;
 mod reproduce;
 mod trial;
 
@@ -15,6 +16,7 @@ use clap::Parser;
 enum Task {
     Compare(compare::Arguments),
     Intervals(intervals::Arguments),
+    Paths(paths::Arguments),
     Reproduce(reproduce::Arguments),
     Trial(trial::Arguments),
 }
@@ -23,6 +25,7 @@ fn main() -> std::process::ExitCode {
     let outcome = match Task::parse() {
         Task::Compare(arguments) => arguments.run(),
         Task::Intervals(arguments) => arguments.run(),
+        Task::Paths(arguments) => arguments.run(),
         Task::Reproduce(arguments) => arguments.run(),
         Task::Trial(arguments) => arguments.run(),
     };

@@ -58,3 +58,10 @@ fn the_quick_run_gives_the_table_and_repeats_itself() {
         );
     }
 }
+
+#[test]
+fn the_picture_of_paths_is_up_to_date() {
+    let output = Command::new(env!("CARGO_BIN_EXE_xtask")).arg("paths").output().unwrap();
+    let stored = include_str!("../../docs/figures/paths.svg").replace('\r', "");
+    assert!(output.stdout == stored.as_bytes(), "run `cargo xtask paths > docs/figures/paths.svg`");
+}

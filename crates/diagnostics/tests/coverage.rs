@@ -24,19 +24,17 @@ fn share(runs: u64, succeeds: impl Fn(u64) -> bool) -> f64 {
     (0..runs).filter(|&run| succeeds(run)).count() as f64 / runs as f64
 }
 
-/// Four chains double from 64 draws until the ESS has reached 1,000 in `passes` rounds.
-fn coverage_on_stopping(process: Process, estimator: Estimator, passes: u32, runs: u64) -> f64 {
+/// Four chains double from 64 draws until the ESS has reached 1,000.
+fn coverage_on_stopping(process: Process, estimator: Estimator, runs: u64) -> f64 {
     share(runs, |run| {
         let mut sources: Vec<_> = (0..4).map(|chain| process.chain(4 * run + chain)).collect();
         let mut chains = vec![Vec::new(); 4];
-        let mut passed = 0;
         loop {
             for (chain, source) in chains.iter_mut().zip(&mut sources) {
                 chain.extend(source.take(chain.len().max(64)));
             }
             let ess = estimator(&chains);
-            passed += u32::from(ess >= 1000.0);
-            if passed == passes {
+            if ess >= 1000.0 {
                 return covers_zero(&chains, ess);
             }
         }
@@ -49,7 +47,7 @@ fn coverage_tolerance(runs: u64) -> f64 {
 }
 
 fn assert_covers_on_stopping(process: Process, runs: u64) {
-    let coverage = coverage_on_stopping(process, LAG_WINDOW, 1, runs);
+    let coverage = coverage_on_stopping(process, LAG_WINDOW, runs);
     assert!((coverage - 0.95).abs() < coverage_tolerance(runs), "coverage {coverage}");
 }
 
@@ -88,7 +86,7 @@ fn intervals_cover_on_an_oscillation() {
 #[test]
 fn intervals_cover_on_an_oscillation_with_a_slow_tail_where_geyers_do_not() {
     assert_covers_on_stopping(oscillation_with_tail(), 800);
-    let geyer = coverage_on_stopping(oscillation_with_tail(), GEYER, 1, 200);
+    let geyer = coverage_on_stopping(oscillation_with_tail(), GEYER, 200);
     assert!(geyer < 0.95 - coverage_tolerance(200), "coverage {geyer}");
 }
 
@@ -158,13 +156,11 @@ fn calibration_table() {
             Process::oscillating(0.9, 0.8).with_tail(0.995, 0.02),
         ),
     ] {
-        let [once, twice, geyer] =
-            [(LAG_WINDOW, 1), (LAG_WINDOW, 2), (GEYER, 1)].map(|(estimator, passes)| {
-                100.0 * coverage_on_stopping(process, estimator, passes, runs)
-            });
+        let [own, geyer] = [LAG_WINDOW, GEYER]
+            .map(|estimator| 100.0 * coverage_on_stopping(process, estimator, runs));
         let (ratio, spread) = accuracy(process, LAG_WINDOW, 1 << 16, 100);
         let (geyer_ratio, _) = accuracy(process, GEYER, 1 << 16, 100);
-        print!("| {name} | {once:.1} | {twice:.1} | {geyer:.1} ");
+        print!("| {name} | {own:.1} | {geyer:.1} ");
         println!("| {ratio:.2} ± {spread:.2} | {geyer_ratio:.2} |");
     }
     for length in [8, 16, 64] {

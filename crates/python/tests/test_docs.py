@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[3]
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/own-model-python.md", "docs/models/network.md"]
+    "page", ["docs/python.md", "docs/own-model-python.md", "docs/models/network.md"]
 )
 def test_the_pages_examples_run(page, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)

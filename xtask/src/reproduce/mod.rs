@@ -15,7 +15,9 @@ use clap::builder::PossibleValuesParser;
 use serde_json::json;
 
 use self::experiments::{EXPERIMENTS, Findings};
+pub use self::figures::series;
 use self::study::Effort;
+pub use self::study::chain;
 
 /// Rerun the paper's experiments, and draw its figures
 #[derive(Args)]

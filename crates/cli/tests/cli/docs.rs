@@ -13,10 +13,7 @@ fn pages(folder: &Path) -> Vec<PathBuf> {
 /// Runs the lines that call the command, in turn and in one folder, and counts them.
 fn run_all(text: &str) -> usize {
     let (folder, text) = (Folder::with_examples(), text.replace("\\\n", " "));
-    let prefixes = ["skewjump ", "cargo run --release --bin skewjump -- "];
-    let calls = text
-        .lines()
-        .filter_map(|line| prefixes.iter().find_map(|prefix| line.trim().strip_prefix(prefix)));
+    let calls = text.lines().filter_map(|line| line.trim().strip_prefix("skewjump "));
     calls.map(|call| assert!(!folder.text(&call.replace("examples/", "")).is_empty())).count()
 }
 
@@ -24,7 +21,9 @@ fn run_all(text: &str) -> usize {
 fn the_commands_in_the_docs_run() {
     let root = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."));
     let mut all = pages(&root.join("docs"));
-    all.extend(["README.md", "crates/cli/README.md"].map(|page| root.join(page)));
+    // The Python tests hold that page and the README to their output.
+    all.retain(|page| !page.ends_with("tutorial.md"));
+    all.push(root.join("crates/cli/README.md"));
     let commands = all.iter().map(|page| {
         let text = std::fs::read_to_string(page).unwrap();
         let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());

@@ -20,44 +20,55 @@ COLUMNS = ("mean", "sd", "mcse", "ess", "rhat", "variation")
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """One quantity's mean, with the 95% interval `mean` ± 1.96 `mcse`.
-
-    `ess` and `rhat` are None where it did not vary. `details` holds what the target adds.
-    """
+    """One quantity's mean, with the 95% interval `mean` ± 1.96 `mcse`."""
 
     name: str
+    """Of the statistic or the marginal."""
     mean: float
+    """The estimate of its mean under the distribution."""
     sd: float
+    """Its spread under the distribution, which no longer run shrinks."""
     mcse: float
+    """The Monte Carlo standard error of `mean`."""
     ess: float | None
+    """The effective sample size, or None if the quantity did not vary."""
     rhat: float | None
+    """Near 1 if the chains agree, or None if the quantity did not vary."""
     variation: str
+    """Whether it varied in every chain, in some or in none."""
     details: dict[str, Any] = field(repr=False)
+    """What the target adds, such as a column's `coefficient`."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Best:
-    """The likeliest state seen, and its objective in the input's own convention."""
+    """The likeliest state seen."""
 
     objective: float
+    """In the input's own convention, or else the log density."""
     state: Ints
+    """Written as in `Run.states`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class LogZ:
-    """The log of the normalising constant, and its standard error."""
+    """The log of the normalising constant."""
 
     mean: float
+    """The estimate."""
     mcse: float
+    """Its standard error, which is 0 if it is exact."""
 
 
 class Prediction(TypedDict):
     """The posterior at a new row: of an observation, or if logistic of the event's probability."""
 
     mean: float
+    """The posterior mean."""
     mcse: float
     """The Monte Carlo standard error of `mean`."""
     sd: float
+    """The posterior standard deviation."""
     interval: list[float]
     """The 2.5% and 97.5% quantiles."""
 
@@ -118,6 +129,7 @@ class Run(_Estimates):
     interrupted: bool
     """Whether Ctrl-C ended the run."""
     best: Best
+    """The likeliest state seen."""
     log_z: LogZ | None
     """If the run was tempered, or the answer is exact."""
     draws: dict[str, Floats]

@@ -26,15 +26,17 @@ class Options(TypedDict, total=False):
     balance: str | None
     """barker, sqrt or metropolis. The default is the model's."""
     chains: int | None
+    """The default is 4."""
     seed: int | None
+    """The default is 1."""
     threads: int | None
-    """It never changes a result."""
+    """The default is one for each core. It never changes a result."""
     ess: float | None
-    """The effective sample size that every statistic must reach."""
+    """The effective sample size that every statistic must reach. The default is 1,000."""
     seconds: float | None
     """Give up after this long, in place of the default budget of work."""
     draws: int | None
-    """The most draws to keep from each chain."""
+    """The most draws to keep from each chain. The default is 1,024."""
     start: ArrayLike | None
     """One start for all chains, written as in `Run.states`."""
     starts: Iterable[ArrayLike] | None
@@ -48,6 +50,7 @@ class Options(TypedDict, total=False):
     out: str | os.PathLike[str] | None
     """Write summary.json, draws.csv and report.html in this folder."""
     overwrite: bool | None
+    """Replace earlier results in `out`."""
     executor: Executor | None
     """Run the chains as its tasks. It never changes a result."""
     progress: bool | None

@@ -17,6 +17,7 @@ class Space(ABC):
     """States of `length` integers, and the moves between them."""
 
     length: int
+    """The number of entries in a state."""
 
     def __post_init__(self) -> None:
         if _arrays.count("length", self.length) == 0:

@@ -20,6 +20,7 @@ class Report:
     passed: bool
     """Whether every state is reached and every error is below 1e-10."""
     states: int
+    """The number of allowed states."""
     unreached_states: int
     """Allowed states that no allowed moves lead to."""
     residual: float
@@ -42,7 +43,9 @@ class Law:
     states: Ints
     """The allowed states, one in each row."""
     probabilities: Floats
+    """Of each of those."""
     log_z: float
+    """The log of the sum of the density."""
 
 
 def check(
