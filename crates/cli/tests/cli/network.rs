@@ -88,7 +88,8 @@ fn bad_input_exits_with_status_two() {
     folder.refuses("network a.uai --observe 2=3", "no state `3`");
     folder.refuses("network a.uai --observe 2", "expected NAME=STATE");
     folder.refuses("network a.uai --evidence a.evid", "a.evid, line 1: there is no variable 5");
-    folder.refuses("network a.uai --start 0,0,0", "forbidden by the table of `0`, `1`");
-    folder.refuses("network a.uai --start 0,0,0 --temper", "forbidden by the table of `0`, `1`");
+    let forbidden = "the start is forbidden: the table of `0`, `1`";
+    folder.refuses("network a.uai --start 0,0,0", forbidden);
+    folder.refuses("network a.uai --start 0,0,0 --temper", forbidden);
     folder.refuses("network a.evid", "`MARKOV` or `BAYES`");
 }

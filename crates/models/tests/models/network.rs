@@ -241,7 +241,7 @@ fn a_start_is_found_where_no_random_state_is_allowed() {
     let starts = [0, 1, 2].map(|number| sudoku.fresh_start(number, &mut stream(1, 0)).unwrap());
     assert!(starts.iter().all(|own| sudoku.log_density(own) == 0.0) && starts[0] != starts[1]);
     assert!(sudoku.solve().unwrap().is_none());
-    assert!(refusal(sudoku.cursor(vec![4; 81])).contains("forbidden by the table of `1`, `0`"));
+    assert!(refusal(sudoku.cursor(vec![4; 81])).contains("forbidden: the table of `1`, `0`"));
     assert!(refusal(sudoku.cursor(vec![0; 81])).contains("`40` can only be 4"));
     assert!(sudoku.space().validate(&vec![9; 81]).is_err());
 }
