@@ -13,10 +13,13 @@ fn no_short_run_of_a_network_does() {
     assert_solved(&["network", "--ess", "50"], 8);
 }
 
-/// The model without the factor holds 4% of the first of these, and ordinary fresh starts all miss it.
+/// The models without the factor hold 4% of the first problem, and a group move soon takes a fresh
+/// start out of them. They hold 0.06% of the second, which is many errors of the mean size.
 #[test]
-fn a_light_mode_with_no_columns_is_found() {
-    assert_solved(&["select-odd-level", "--first-seed", "10"], 1);
+fn a_light_mode_with_no_columns_is_allowed_for() {
+    for seed in ["10", "65"] {
+        assert_solved(&["select-odd-level", "--first-seed", seed], 1);
+    }
 }
 
 fn assert_solved(flags: &[&str], fewest_rows: usize) {

@@ -66,6 +66,8 @@ pub struct Profile {
     pub(crate) states_per_ess: f64,
     /// A statistic that is the same in every allowed state.
     pub(crate) fixed_statistic: Option<usize>,
+    /// A statistic that counts the members of a set, many of which may only leave together.
+    pub(crate) count_statistic: Option<usize>,
     /// The reference's log mass in the first release, if that was another.
     pub(crate) first_reference_mass: Option<f64>,
     /// Where the heat bath is made of single attempts, how many it takes for a variable.
@@ -131,6 +133,7 @@ impl Profile {
             state_bytes: 1 << 24,
             states_per_ess: 0.0,
             fixed_statistic: None,
+            count_statistic: None,
             first_reference_mass: None,
             ratios_per_redraw: None,
             hops: false,

@@ -8,7 +8,7 @@ use super::chain::worker::Worker;
 use super::measure::evidence::Evidence;
 use super::measure::record::Record;
 use super::measure::verdict::{Ending, converged, not_converged, rounding_complaint};
-use super::measure::{estimates, log_z};
+use super::measure::{estimates, floors, log_z};
 use super::policy::stopping::{Rule, is_impossible, is_lost_in_rounding, is_trapped};
 use super::state::{Review, RunState, Stretch};
 use super::threads::Threads;
@@ -35,6 +35,9 @@ pub(super) fn conclude(
         (&stretch.records, &stretch.tuning.plan, state.review.clone().unwrap_or_default());
     let [mut statistics, marginals, monitors] =
         all_estimates(profile, stretch, &evidence, &review, threads)?;
+    if let Some(count) = profile.count_statistic.map(|own| &mut statistics[own]) {
+        count.add_floor(floors::of_count(count, &marginals, rule.standard.ess));
+    }
     if let Some(offer) = worker.menu().offer_for(plan) {
         statistics.iter_mut().zip(&offer.rounding).for_each(|(own, &error)| own.add_floor(error));
     }

@@ -134,7 +134,7 @@ impl<'a> Banked<'a> {
         let mut has_updated = false;
         let updates = self.updates.iter_mut().zip(&self.segment.cadences);
         for ((kind, needs_pairs, tally), [_, cadence]) in
-            updates.filter(|own| scan.is_multiple_of(own.1[1].period))
+            updates.filter(|own| own.1[1].is_due(scan))
         {
             let pairs = if *needs_pairs { self.ladders.pairs().collect() } else { Vec::new() };
             for _ in 0..cadence.attempts {

@@ -152,7 +152,7 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         let (powers, top) = (&self.segment.tuning.powers, self.counts.len() - 1);
         for ((kind, tally), cadences) in self.updates.iter_mut().zip(&self.segment.cadences) {
             let groups = cadences.iter().zip([1..top, top..top + 1]);
-            let due = groups.filter(|(cadence, _)| scan.is_multiple_of(cadence.period));
+            let due = groups.filter(|(cadence, _)| cadence.is_due(scan));
             for (cadence, rung) in due.flat_map(|(own, rungs)| rungs.map(move |rung| (own, rung))) {
                 let model = Tempered::new(self.target.model(), powers[rung]);
                 let process = &mut self.ladder.processes()[rung];

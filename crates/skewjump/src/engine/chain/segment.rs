@@ -89,11 +89,19 @@ impl Tuning {
     }
 }
 
-/// How often an update runs: a *batch* of attempts ends the first of every `period` scans.
+/// How often an update runs: a *batch* of attempts ends one of every `period` scans.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::engine) struct Cadence {
     pub period: u64,
     pub attempts: u64,
+    /// The scans before that of the first batch.
+    pub delay: u64,
+}
+
+impl Cadence {
+    pub fn is_due(&self, scan: u64) -> bool {
+        scan % self.period == self.delay
+    }
 }
 
 /// The work to do on each chain.

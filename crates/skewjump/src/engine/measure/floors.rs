@@ -77,6 +77,14 @@ pub(super) fn of_marginal(variances: [f64; 2], unit: f64, looks: f64) -> f64 {
     if is_silent { unit * (SILENCE / looks).min(0.5) } else { 0.0 }
 }
 
+/// What to add to the error of a set's size. The members that never left may leave all at once, so
+/// their errors add up. That is heeded only while the size keeps twice the asked effective size.
+pub(in crate::engine) fn of_count(count: &Estimate, members: &[Estimate], asked_ess: f64) -> f64 {
+    let sure = members.iter().filter(|own| 1.0 - own.mean < own.mcse);
+    let least = sure.map(|own| own.mcse).sum::<f64>().min(count.sd / (2.0 * asked_ess).sqrt());
+    (least.powi(2) - count.mcse.powi(2)).max(0.0).sqrt()
+}
+
 impl Estimate {
     /// Adds an error that the draws do not show, and says so if that matters.
     pub(crate) fn add_floor(&mut self, floor: f64) {

@@ -154,11 +154,14 @@ impl Scouts<'_> {
         for is_settling in (0..).map(|number| number == 0) {
             round.tuning.plan = if is_settling { plan.undirected() } else { plan.clone() };
             let mut segment = round.segment_of_at_least(self.schedule, 0, JUDGED_ROUND_TICKS);
-            // A round opens with every update, so a short one would make a rare update far more
-            // often than the chains did, and leave a mode that they could not have entered.
-            let rare =
-                segment.cadences.iter_mut().flatten().filter(|own| 2 * own.period > segment.ticks);
-            rare.for_each(|cadence| cadence.attempts = 0);
+            // A chain that an update takes to a mode stays until the next batch. So must a scout,
+            // or it would leave unseen. One that would come but once in a round is left out.
+            for cadence in segment.cadences.iter_mut().flatten() {
+                cadence.delay = cadence.period - 1;
+                if 2 * cadence.period > segment.ticks {
+                    cadence.attempts = 0;
+                }
+            }
             let piece = self.worker.advance(&walker, &segment, self.stop)?;
             let work = pace.work(&piece, segment.ticks) + pace.planned_work(0);
             findings.work += work.max(pace.planned_work(segment.ticks));

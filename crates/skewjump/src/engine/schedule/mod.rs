@@ -289,12 +289,12 @@ fn cadence(
     let scans_for = |batch: f64| (batch / work).ceil().clamp(1.0, f64::from(u32::MAX));
     if update.is_reflection {
         let period = scans_for(update.cost + ending).max(scans);
-        return Cadence { period: period as u64, attempts: 1 };
+        return Cadence { period: period as u64, attempts: 1, delay: 0 };
     }
     let fixed = ending + beginning;
     let period = scans_for(fixed + fixed.max(update.cost));
     let attempts = ((period * work - fixed) / update.cost).clamp(1.0, MOST_ATTEMPTS);
-    Cadence { period: period as u64, attempts: attempts as u64 }
+    Cadence { period: period as u64, attempts: attempts as u64, delay: 0 }
 }
 
 impl Pace {

@@ -180,6 +180,7 @@ impl Layout {
         profile.monitors = coefficients.chain(intercept).collect();
         profile.has_wild_monitors = true;
         profile.follows_leader = true;
+        profile.count_statistic = Some(0);
         profile.marginal_mcse = Some(0.005);
         profile.states_per_ess = STATES_PER_ESS;
         profile.warnings.clone_from(&self.warnings);
