@@ -83,7 +83,7 @@ fn an_unfinished_checkpoint_runs_on_to_the_right_answer() {
 }
 
 /// Each is in a folder with its input and its `command.txt`.
-const RUNS: [&str; 10] = [
+const RUNS: [&str; 20] = [
     "1/select",
     "1/ising",
     "1/dpp",
@@ -94,6 +94,16 @@ const RUNS: [&str; 10] = [
     "1/gauge",
     "1/tempered",
     "2/escalated",
+    "2/select",
+    "2/logistic",
+    "2/ising",
+    "2/lanes",
+    "2/network",
+    "2/dpp",
+    "2/match",
+    "2/facility",
+    "2/lattice",
+    "2/gauge",
 ];
 
 fn stored_run(name: &str) -> (Folder, String) {
@@ -153,6 +163,17 @@ fn every_unfinished_run_goes_on_to_the_same_estimates() {
         assert_eq!(resumed["seconds"]["warmup"], stopped["seconds"]["warmup"], "{name}");
         assert_agrees(&resumed, &folder.read_json("finished/summary.json"), name);
     }
+}
+
+/// Its checkpoint holds no draws, so they are made again.
+#[test]
+fn an_exact_run_gives_its_results_and_owns_its_folder() {
+    let (folder, command) = stored_run("2/exact");
+    let stored = folder.read_json("finished/summary.json");
+    let resumed =
+        folder.json(&format!("{command} --checkpoint finished.checkpoint --out finished"));
+    assert_eq!(resumed["plan"]["exact"], true);
+    assert_agrees(&resumed, &stored, "exact");
 }
 
 #[test]
