@@ -156,7 +156,7 @@ fn coo_labels_keep_their_order_whatever_the_size_of_the_file() {
 
 #[test]
 fn a_coo_header_that_does_not_fit_is_told_the_columns() {
-    for text in ["bias,u,v\n1,a,b", "u,v,bias", "u,v,bias,remark\na,b,1,x"] {
+    for text in ["bias,u,v\n1,a,b", "J,i,j\n-3,0,1", "u,v,bias", "u,v,bias,remark\na,b,1,x"] {
         let message = read(reader(Coo).vartype(Vartype::Spin), text).unwrap_err().to_string();
         assert!(message.contains("two labels and then a bias"), "{message}");
     }

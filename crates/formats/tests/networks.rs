@@ -87,6 +87,7 @@ fn evidence_is_read_in_both_forms() {
     for (text, pairs) in [
         ("2 2 1 0 0", vec![(2, 1), (0, 0)]),
         ("1\n2 2 1 0 0", vec![(2, 1), (0, 0)]),
+        ("2\n2 1\n0 0", vec![(2, 1), (0, 0)]),
         ("1 1 0", vec![(1, 0)]),
         ("1 1 1 0", vec![(1, 0)]),
         ("1 0", vec![]),
@@ -99,6 +100,7 @@ fn evidence_is_read_in_both_forms() {
     for (text, words) in [
         ("2 0 1", "but 2 numbers follow"),
         ("2\n1 0 1\n1 0 0", "give one case"),
+        ("2\n1 0 1\n0", "holds 2 cases"),
         ("1 3 0", "no variable 3"),
         ("1 2 3", "variable 2 has no state 3"),
         ("2 0 0 0 1", "both 0 and 1"),
@@ -141,6 +143,8 @@ fn bad_bif_names_the_place() {
         ),
         ("probability ( b | a ) { (<6) 1, 0, 0; }", "`a` has no state `<6`"),
         ("probability ( b | a ) { (<5) 1, 0, 0; (<5) 1, 0, 0; }", "the row (`<5`) is given twice"),
+        ("probability ( b | a ) { default 1 0 0; default 0 1 0; }", "the default is given twice"),
+        ("probability ( b | a ) { property p\n(<5) 1 0 0; default 0 1 0; }", "(`<5`) is missing"),
         ("probability ( b ) { table 1, 0; }", "there are 2 entries, expected 3"),
         (
             "probability ( b ) {\ntable 1, -1, 1; }",

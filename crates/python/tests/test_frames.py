@@ -103,3 +103,10 @@ def test_a_sheet_is_chosen_by_name():
         skewjump.select(FILES / "sheets.xlsx", "y")
     with pytest.raises(TypeError, match="workbook"):
         skewjump.select(table(), "y", sheet="Data")
+
+
+@pytest.mark.parametrize("names", ["weight source target", "u bias v", "J i j"])
+def test_a_frame_of_couplings_must_have_its_bias_last(names):
+    frame = pd.DataFrame([[-3, 0, 1], [2, 1, 2]], columns=names.split())
+    with pytest.raises(ValueError, match="two labels and then a bias"):
+        skewjump.ising(frame, format="coo", vartype="spin")

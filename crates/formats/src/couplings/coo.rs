@@ -1,7 +1,7 @@
 //! dimod's coordinate lists, whose variables are whatever labels occur.
 
 use super::Entries;
-use super::fields::{Layout, fields};
+use super::fields::{Layout, fields, is_bias_name, is_misordered};
 use super::labels::Labels;
 use super::records::Records;
 use crate::Error;
@@ -9,9 +9,6 @@ use crate::delimited::{Counted, comment};
 use crate::error::quote;
 use crate::input::number::{self, Decimal};
 use crate::input::{Line, Lines, limits, memory};
-
-/// Names that a header may give the bias.
-const BIAS_NAMES: [&str; 7] = ["bias", "weight", "value", "coupling", "coefficient", "w", "q"];
 
 pub(super) fn read(
     records: Records,
@@ -97,7 +94,7 @@ fn entry<'a>(
         Ok((labels.code(u)?, labels.code(v)?, decimal.finite(bias)?))
     };
     parse().map_err(|error: Error| match words(text).count() {
-        _ if words(text).any(is_bias_name) => {
+        _ if words(text).any(is_bias_name) || fields(text).is_some_and(is_misordered) => {
             error.hint("below a header, each line must be two labels and then a bias")
         }
         4.. if !text.contains([',', ';']) && words(text).any(number::is_word) => {
@@ -133,14 +130,10 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     words.filter(|word| !word.is_empty())
 }
 
-fn is_bias_name(word: &str) -> bool {
-    BIAS_NAMES.iter().any(|name| name.eq_ignore_ascii_case(word))
-}
-
 /// Text or column names. A header that puts the bias before a label must not be skipped.
 fn may_be_title(line: &Line, layout: Layout) -> bool {
     let is_entry_or_misordered = (layout.entry(line.text))
-        .is_some_and(|[u, v, bias]| number::is_value(bias) || is_bias_name(u) || is_bias_name(v));
+        .is_some_and(|names| number::is_value(names[2]) || is_misordered(names));
     let is_text = !is_entry_or_misordered && words(line.text).next().is_some_and(number::is_word);
     is_text || layout.is_header(line.text)
 }

@@ -12,6 +12,9 @@ const END_NAMES: [&str; 17] = [
     "variable", "label", "id", "start", "end", "spin",
 ];
 
+/// Names that a header may give the bias.
+const BIAS_NAMES: [&str; 7] = ["bias", "weight", "value", "coupling", "coefficient", "w", "q"];
+
 /// How the lines of a list with labels are written.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Layout {
@@ -99,15 +102,10 @@ impl Layout {
 
     /// Whether a line names the columns, as `source,target,weight` or `node1 node2` does.
     pub(super) fn is_header(self, text: &str) -> bool {
-        let is_end = |name: &str| {
-            let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
-            END_NAMES.iter().any(|end| end.eq_ignore_ascii_case(stem))
-        };
         let is_numbered = |u: &str, v: &str| {
             u.strip_suffix('1')
                 .is_some_and(|stem| stem.len() > 2 && v.strip_suffix('2') == Some(stem))
         };
-        let are_ends = |u, v| (is_end(u) && is_end(v)) || matches!([u, v], ["u", "v"] | ["i", "j"]);
         match self.is_unweighted {
             true => fields(text).is_some_and(|[u, v]| {
                 !self.starts_with_edge && (are_ends(u, v) || is_numbered(u, v))
@@ -129,6 +127,23 @@ impl Layout {
         };
         if bare.len() < whole.len() && self.mark.is_some_and(is_entry) { whole } else { bare }
     }
+}
+
+fn are_ends(u: &str, v: &str) -> bool {
+    let is_end = |name: &str| {
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
+        END_NAMES.iter().any(|end| end.eq_ignore_ascii_case(stem))
+    };
+    (is_end(u) && is_end(v)) || matches!([u, v], ["u", "v"] | ["i", "j"])
+}
+
+pub(super) fn is_bias_name(word: &str) -> bool {
+    BIAS_NAMES.iter().any(|name| name.eq_ignore_ascii_case(word))
+}
+
+/// Whether the names of three columns put the bias before a label.
+pub(super) fn is_misordered([a, b, c]: [&str; 3]) -> bool {
+    is_bias_name(a) || is_bias_name(b) || (!are_ends(a, b) && (are_ends(a, c) || are_ends(b, c)))
 }
 
 fn trimmed(text: &str) -> &str {

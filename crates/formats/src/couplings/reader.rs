@@ -2,6 +2,7 @@
 
 use super::convention::Convention;
 use super::fields::Layout;
+use super::fields::{is_bias_name, is_misordered};
 use super::reading::Reading;
 use super::records::{Declarations, Records, program_fields};
 use super::square::{self, Square};
@@ -131,7 +132,7 @@ impl CouplingReader {
 
     fn parse(&self, content: Content, notes: &mut Vec<String>) -> Result<Couplings, Error> {
         let text = match content {
-            Content::Frame(frame) => Sheet::of_frame(frame)?.to_text()?,
+            Content::Frame(frame) => rows_of(&Sheet::of_frame(frame)?)?,
             Content::File(file) if file.bytes.starts_with(NPY_SIGNATURE) => {
                 let cause = "expected a list of couplings, found a NumPy array";
                 return Err(Error::new(cause).settled_by("--format", "matrix"));
@@ -271,4 +272,17 @@ impl CouplingReader {
             }),
         }
     }
+}
+
+/// The columns of a frame count by their places, so their names must not say otherwise.
+fn rows_of(sheet: &Sheet) -> Result<Text, Error> {
+    if let [a, b, c] = sheet.fields.iter().map(|field| field.name.as_str()).collect::<Vec<_>>()[..]
+        && is_misordered([a, b, c])
+        && !is_bias_name(c)
+    {
+        let cause =
+            format!("expected two labels and then a bias, found the columns `{a}`, `{b}`, `{c}`");
+        return Err(Error::new(cause).hint("put the bias last, and name it `bias`"));
+    }
+    sheet.to_text()
 }

@@ -159,13 +159,20 @@ impl<'a> Reader<'a> {
         let mut table = memory::list_for(length)?;
         table.resize(length, f64::NAN);
         lexer.expect('{')?;
+        // One that lacks its `;` swallows the next row, and a default would hide that.
+        let mut long_property = None;
         loop {
             let (first, count) = match lexer.next()? {
                 Token::Mark('}') => break,
                 Token::Mark(';') => continue,
                 Token::Word("property") => {
+                    let line = lexer.line;
                     lexer.skip_property()?;
+                    long_property = long_property.or((lexer.line > line).then_some(line));
                     continue;
+                }
+                Token::Word("default") if default.is_some() => {
+                    return Err(lexer.error("the default is given twice"));
                 }
                 Token::Word("default") => {
                     default = Some(read_weights(lexer, size)?);
@@ -194,6 +201,11 @@ impl<'a> Reader<'a> {
             if row[0].is_nan() {
                 let missing =
                     || Error::new(format!("the row{} is missing", self.row_name(parents, number)));
+                if let Some(line) = long_property {
+                    return Err(missing()
+                        .at_line(line)
+                        .hint("end this property on its own line, with `;`"));
+                }
                 row.copy_from_slice(default.as_ref().ok_or_else(|| missing().at_line(first_line))?);
                 self.defaults = DEFAULTS
                     .check(self.defaults + size)

@@ -2,7 +2,7 @@
 
 use super::text_of;
 use super::words::Words;
-use crate::input::Content;
+use crate::input::{Content, Text};
 use crate::{Error, Source};
 
 /// What an evidence file holds. The default is no evidence.
@@ -36,10 +36,13 @@ pub fn read_evidence(source: Source, sizes: &[u32]) -> Result<Evidence, Error> {
             pairs = words.number(what)?;
         }
         let rest = words.clone().count();
+        let hint = "give one case: the count, and then each variable and its state";
         if pairs.checked_mul(2) != Some(rest) {
             let cause = format!("the file says that {pairs} variables are observed, but {rest} numbers follow");
-            let hint = "give one case: the count, and then each variable and its state";
             return Err(Error::new(cause).at_line(words.line).hint(hint));
+        }
+        if pairs > 1 && holds_cases(&text, pairs) {
+            return Err(Error::new(format!("the file holds {pairs} cases")).at_line(words.line).hint(hint));
         }
         let (mut observed, mut states) = (Vec::new(), vec![None; sizes.len()]);
         for pair in 1..=pairs {
@@ -61,4 +64,15 @@ pub fn read_evidence(source: Source, sizes: &[u32]) -> Result<Evidence, Error> {
         Ok(observed)
     });
     read.map(|(observed, notes)| Evidence { observed, notes })
+}
+
+/// Whether the lines after the first are this many cases of the old form, each with its own count.
+fn holds_cases(text: &Text, count: usize) -> bool {
+    let is_case = |line: &str| {
+        let mut words = line.split_whitespace();
+        let pairs = words.next().and_then(|word| word.parse::<usize>().ok());
+        pairs.and_then(|own| own.checked_mul(2)) == Some(words.count())
+    };
+    let lines = text.lines().filter(|line| !line.text.trim().is_empty()).skip(1);
+    lines.clone().count() == count && lines.map(|line| line.text).all(is_case)
 }
