@@ -175,3 +175,16 @@ def test_executors_carry_what_they_can_and_name_what_they_cannot():
         for pointer in (ring_in_c, ring_in_c.ctypes):
             with pytest.raises(TypeError, match="this executor cannot carry"):
                 sample(pointer, executor=pool)
+
+
+def test_a_recompiled_function_is_sampled_as_it_is_now():
+    weight = 1.0
+
+    @njit
+    def density(x):
+        return weight * x[0]
+
+    assert_near(skewjump.sample(skewjump.Bits(1), density).marginals[0], 1 / (1 + math.exp(-1)))
+    weight = -3.0
+    density.recompile()
+    assert_near(skewjump.sample(skewjump.Bits(1), density).marginals[0], 1 / (1 + math.exp(3)))

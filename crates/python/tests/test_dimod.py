@@ -122,3 +122,28 @@ def test_retries_share_one_budget_and_keep_what_converged(monkeypatch):
         samples = BoltzmannSampler().sample_ising({"a": 1}, {}, num_reads=200, seconds=100, seed=1)
     assert granted == [100, 60, 20]
     assert samples.info["converged"]
+
+
+def test_a_spin_paired_with_itself_is_a_constant_as_in_dimod():
+    h, couplings = {0: 0.25}, {(0, 0): 1.0, (0, 1): 0.5}
+    with pytest.warns(skewjump.SamplingWarning, match="as a constant"):
+        run = skewjump.ising(h, couplings)
+    energies = dimod.ExactSolver().sample_ising(h, couplings).record.energy
+    assert run.log_z.mean == pytest.approx(np.log(np.exp(-energies).sum()))
+
+
+def test_a_vartype_of_dimod_is_its_name():
+    assert skewjump.ising({(0, 1): 1.0}, vartype=dimod.SPIN).best.objective == -1
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [
+        ({"Q": {(0, 1): 1.0}, "h": {0: -50.0}}, "Q beside h"),
+        (dimod.BinaryPolynomial({(0, 1): 1.0}, "SPIN"), "skewjump.network"),
+        (dimod.BQM({0: 1.0}, {}, 0, "SPIN").to_serializable(use_bytes=True), "use_bytes"),
+    ],
+)
+def test_a_model_that_would_be_misread_is_refused(model, words):
+    with pytest.raises((TypeError, ValueError), match=words):
+        skewjump.ising(model)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from enum import Enum
 from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
@@ -52,6 +53,8 @@ def ising(
         **options: See `Options`.
     """
     _inputs.check_sheet(sheet, couplings)
+    if isinstance(vartype, Enum):
+        vartype = vartype.name.lower()
     data: _inputs.Matrix | tuple[int, _inputs.Entries]
     notes: list[str] = []
     if model := _quadratic.source(couplings if J is None else (couplings, J), vartype):

@@ -124,9 +124,13 @@ def returns_number(name: str, function: Any, integers: int) -> bool:
     return isinstance(found.return_type, kinds)
 
 
-@lru_cache(32)
 def entry_point(function: Any, integers: int) -> Any:
-    """A C function that calls a jitted one."""
+    """A C function that calls a jitted one, as it is compiled now: `recompile` changes its code."""
+    return linked(function, integers, tuple(own.library for own in function.overloads.values()))
+
+
+@lru_cache(32)
+def linked(function: Any, integers: int, _libraries: tuple[Any, ...]) -> Any:
     numba = sys.modules["numba"]
     carray = numba.carray
 

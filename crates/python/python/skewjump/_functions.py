@@ -49,15 +49,15 @@ def where(state: Ints, integers: list[int]) -> str:
     return f"at {state}" + (f" for the move {tuple(integers)}" if integers else "")
 
 
-def require_callable(name: str, function: object) -> None:
+def callable_of(name: str, given: object) -> Any:
+    function = _compiled.unpacked(name, given)
     if not callable(function):
         raise TypeError(f"{name} is {function!r}, expected a function of a state")
+    return function
 
 
 def of_state(name: str, function: Any, integers: int = 0) -> Function:
-    function = _compiled.unpacked(name, function)
-    require_callable(name, function)
-    function, code = _compiled.native(name, function, integers)
+    function, code = _compiled.native(name, callable_of(name, function), integers)
     if code is None and integers:
         require_arguments(name, function, integers)
     return Function(name, function, integers, code)
@@ -75,7 +75,7 @@ def require_arguments(name: str, function: Any, integers: int) -> None:
 
 def of_state_or_rows(name: str, function: Any) -> Function:
     """For a statistic beside a vectorized density. Its first result shows what it takes."""
-    require_callable(name, function)
+    function = callable_of(name, function)
     forms = [function, Rows(name, function).of_one]
 
     def call(state: Ints) -> Any:
@@ -96,9 +96,8 @@ class Rows:
     """A function that takes a state in each row."""
 
     def __init__(self, name: str, function: Any) -> None:
-        require_callable(name, function)
         self.name = name
-        self.function = function
+        self.function = callable_of(name, function)
         self.unchecked_calls = CHECKED_CALLS
 
     def __call__(self, states: Ints) -> Floats:
@@ -135,7 +134,7 @@ class Rows:
 
 def of_moves(log_ratios: Any, shape: tuple[int, ...]) -> Callable[[Ints], Floats]:
     """The ratios of all moves, with each generator just before its inverse."""
-    require_callable("log_ratios", log_ratios)
+    log_ratios = callable_of("log_ratios", log_ratios)
 
     def checked(state: Ints) -> Floats:
         values = _arrays.floats("the result of log_ratios", log_ratios(state))

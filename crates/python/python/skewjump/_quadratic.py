@@ -35,22 +35,40 @@ def source(data: Any, vartype: str | None) -> tuple[_inputs.File, list[str]] | N
         return serialized(data.linear, data.quadratic, data.offset, vartype_of(data)), []
     if isinstance(data, Mapping) and getattr(data, "degree", 0) > 2:
         raise TypeError("the polynomial is not quadratic: pass it to `skewjump.network`")
+    if isinstance(data, Mapping) and hasattr(data, "degree"):
+        raise TypeError("expected a quadratic model: pass a polynomial to `skewjump.network`")
     if isinstance(data, Mapping) and "variable_type" in data:
+        if data.get("use_bytes"):
+            raise TypeError("the model was serialized with use_bytes: pass the model itself")
         return ("the model", json.dumps(data).encode(), None), []
     if isinstance(data, Mapping) and data and data.keys() <= {"h", "J", "Q", "offset"}:
+        if "Q" in data and data.keys() & {"h", "J"}:
+            raise ValueError("the model has Q beside h or J, expected either Q, or h and J")
         terms = (data["Q"],) if "Q" in data else (data.get("h", {}), data.get("J", {}))
         data = (*terms, data.get("offset", 0.0))
     match (data,) if isinstance(data, Mapping) else data:
         case (fields, Mapping() as pairs, *offset) if len(offset) < 2:
             if not isinstance(fields, Mapping):
                 fields = dict(enumerate(_arrays.floats("h", fields, 1)))
-            return serialized(fields, pairs, sum(offset), vartype or "spin"), []
+            return with_fields(fields, pairs, sum(offset), vartype or "spin")
         case (Mapping() as pairs, *offset) if len(offset) < 2:
             note = "took the dictionary as a QUBO over bits; for spins, pass vartype='spin'"
             model = serialized({}, pairs, sum(offset), vartype or "binary")
             has_diagonal = any(key[0] == key[1] for key in pairs)
             return model, [] if vartype or has_diagonal else [note]
     return None
+
+
+def with_fields(
+    fields: Mapping[Any, Any], pairs: Mapping[Any, Any], offset: Any, vartype: str
+) -> tuple[_inputs.File, list[str]]:
+    """As in dimod, a spin that is paired with itself adds a constant, since its square is 1."""
+    loops = [key for key in pairs if isinstance(key, tuple) and key[1:] == key[:1]]
+    if not loops or vartype.lower() != "spin":
+        return serialized(fields, pairs, offset, vartype), []
+    offset += sum(finite(key, pairs[key]) for key in loops)
+    model = serialized(fields, {**pairs, **dict.fromkeys(loops, 0.0)}, offset, vartype)
+    return model, [f"took J[{loops[0]!r}] as a constant; a field belongs in h"]
 
 
 def serialized(
