@@ -370,3 +370,22 @@ def test_one_certain_model_of_large_factors_converges():
     run = skewjump.select(table, y, group_levels=True, interactions=True)
     assert run.converged
     assert run.statistics["size"].mean == 35
+
+
+def test_a_coefficient_allows_for_rare_models_in_which_it_stands_in_for_another():
+    rows, rng = 1000, np.random.default_rng(1)
+    basis = np.linalg.qr(np.c_[np.ones(rows), rng.normal(size=(rows, 4))])[0][:, 1:] * rows**0.5
+    columns = np.c_[basis[:, 0], 0.9 * basis[:, 0] + 0.436 * basis[:, 1], basis[:, 2]]
+    response = 0.29 * basis[:, 0] + 0.006 * basis[:, 1] + basis[:, 3]
+    logs, slopes = [], np.zeros((8, 3))
+    for number in range(8):
+        own = np.array([number >> bit & 1 for bit in range(3)], bool)
+        slopes[number, own] = np.linalg.lstsq(columns[:, own], response)[0]
+        misfit = np.sum((response - columns @ slopes[number]) ** 2) / np.sum(response**2)
+        logs.append(-own.sum() / 2 * np.log1p(rows) - (rows - 1) / 2 * np.log1p(rows * misfit))
+    weights = np.exp(logs - np.max(logs))
+    exact = weights @ slopes[:, 1] / weights.sum() * rows / (1 + rows)
+    for seed in range(20):
+        run = skewjump.select(columns, response, model_prior="uniform", seed=seed)
+        found = run.marginals[1].details
+        assert abs(found["coefficient"] - exact) < 4 * found["coefficient_mcse"]

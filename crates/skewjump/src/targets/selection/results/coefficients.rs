@@ -2,6 +2,8 @@
 //!
 //! Its mean and its chance of being 0 come from the whole run. The visits give only its law where it is in.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 use super::Regression;
@@ -14,6 +16,10 @@ pub(super) const MOST_PARTS: f64 = 4e6;
 const MOST_WORK: f64 = 4e9;
 /// A unit with fewer visits than this is rare.
 const FEW_VISITS: usize = 4;
+/// The expected numbers of readings without a column that are too few to trust, and enough to matter.
+const ABSENCES: Range<f64> = 1e-6..12.0;
+/// As the engine's error for an event that was never seen, in readings.
+const SILENCE: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub(super) struct Coefficient {
@@ -32,6 +38,7 @@ pub(super) fn summarise<R: Regression>(
 ) -> Result<Vec<Coefficient>, Error> {
     let (layout, size) = (target.layout(), visits.size + 1.0);
     let affordable = if R::IS_LOGISTIC { f64::INFINITY } else { MOST_WORK / size.powi(3) };
+    let readings = visits.all.len() as f64;
     let visits = visits.thinned(affordable.min(MOST_PARTS / size));
     let mut parts = vec![Vec::new(); layout.columns.len() + 1];
     target.coefficients(&visits, &mut |column, part| parts[column].push(part))?;
@@ -51,5 +58,28 @@ pub(super) fn summarise<R: Regression>(
             let belief = tables.summarise(&parts, chance);
             Coefficient { mean, mcse, sd: belief.sd, interval: belief.interval }
         };
-    Ok(all.zip(monitors).zip(parts).map(summarise).collect())
+    let mut found: Vec<Coefficient> = all.zip(monitors).zip(parts).map(summarise).collect();
+    allow_for_absences(target, inclusion, readings, &mut found);
+    Ok(found)
+}
+
+/// Where a column that is all but sure is out, those that are correlated with it take over its effect.
+/// The readings may have missed every such model.
+fn allow_for_absences(
+    target: &impl Regression,
+    inclusion: &[f64],
+    readings: f64,
+    found: &mut [Coefficient],
+) {
+    let columns = &target.layout().columns;
+    for (place, absent) in columns.iter().enumerate() {
+        let chance = 1.0 - inclusion[absent.unit];
+        if !ABSENCES.contains(&(chance * readings)) {
+            continue;
+        }
+        let effect = chance.min(SILENCE / readings) * (found[place].mean * absent.deviation);
+        for (other, (own, column)) in found.iter_mut().zip(columns).enumerate() {
+            own.mcse = own.mcse.hypot(effect * target.correlation(place, other) / column.deviation);
+        }
+    }
 }
