@@ -22,6 +22,12 @@ fn a_light_mode_with_no_columns_is_allowed_for() {
     }
 }
 
+/// Hops join only some of the first problem's islands.
+#[test]
+fn no_run_converges_on_a_few_of_many_islands() {
+    assert_solved(&["own-islands", "--first-seed", "34"], 0);
+}
+
 fn assert_solved(flags: &[&str], fewest_rows: usize) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
     // No limit on time, so that a slow machine changes nothing.
@@ -31,7 +37,9 @@ fn assert_solved(flags: &[&str], fewest_rows: usize) {
     assert!(output.status.success() && faults.is_empty(), "{table}{faults}");
     // These have modes that nothing joins yet.
     let is_hard = |row: &&str| {
-        ["network-wide-switch", "select-few-rows", "| all"].iter().any(|name| row.contains(name))
+        ["network-wide-switch", "own-islands", "select-few-rows", "| all"]
+            .iter()
+            .any(|name| row.contains(name))
     };
     let rows: Vec<&str> = table.lines().skip(2).filter(|row| !is_hard(row)).collect();
     assert!(rows.len() >= fewest_rows, "{table}");

@@ -8,6 +8,9 @@ use crate::{Error, ErrorKind, Model, State};
 const START_ATTEMPTS: usize = 10_000;
 const DISTANT_ATTEMPTS: usize = 64;
 const LONGEST_HOP: usize = 8;
+const CROSSING_ATTEMPTS: usize = 32;
+/// Distant states on the integers lie about this far away, or further.
+const LONGEST_CROSSING: usize = 20;
 /// Only a space with a single state has no move within this many tries, as a rule.
 const MOVE_ATTEMPTS: usize = 10_000;
 
@@ -35,15 +38,19 @@ pub(crate) fn random_allowed_state<M: Model + ?Sized>(
 /// A [fresh start](Model::fresh_start) for a model whose log density is cheap anywhere.
 ///
 /// Three numbers in four get an allowed [distant state](Space::distant_state), or failing that one a
-/// few moves from an ordinary start, across forbidden states. The rest get an ordinary start.
+/// few moves from an ordinary start, across forbidden states. The rest get a state just beyond the
+/// forbidden ones that surround an ordinary start, or failing that the start itself.
 pub fn distant_start<M: Model + ?Sized>(
     model: &M,
     number: u32,
     rng: &mut impl Rng,
 ) -> Result<State<M>, Error> {
     let (space, near) = (model.space(), model.start(rng)?);
-    if number % 4 == 3 || space.shape().renewing_moves(space.generators()) == 0 {
+    if space.shape().renewing_moves(space.generators()) == 0 {
         return Ok(near);
+    } else if number % 4 == 3 {
+        let mut attempts = 0..CROSSING_ATTEMPTS;
+        return Ok(attempts.find_map(|own| cross(model, &near, own % 2 == 0, rng)).unwrap_or(near));
     }
     for attempt in 0..2 * DISTANT_ATTEMPTS {
         let state = match attempt {
@@ -63,4 +70,29 @@ pub fn distant_start<M: Model + ?Sized>(
         }
     }
     Ok(near)
+}
+
+/// The first allowed state after forbidden ones, on a short walk. Distant states miss such
+/// neighbours, since they get stuck where they land.
+fn cross<M: Model + ?Sized>(
+    model: &M,
+    from: &State<M>,
+    is_straight: bool,
+    rng: &mut impl Rng,
+) -> Option<State<M>> {
+    let (space, mut state) = (model.space(), from.clone());
+    let (mut step, mut left_at) = (random_move(space, from, rng), None);
+    for _ in 0..LONGEST_CROSSING {
+        let before = state.clone();
+        space.apply(&mut state, step);
+        if !model.log_density(&state).is_finite() {
+            left_at.get_or_insert(before);
+        } else if left_at.take().is_some_and(|last| last != state) {
+            return Some(state);
+        }
+        if !is_straight || space.is_idle(&state, step.generator) {
+            step = random_move(space, &state, rng);
+        }
+    }
+    None
 }

@@ -83,6 +83,7 @@ pub const ALL: &[Family] = &[
     ("gauge-cold", lattices::cold_gauge),
     ("gauge-sectors", lattices::sectors),
     ("own-gaps", own::gaps),
+    ("own-islands", own::islands),
     ("own-one-hot", own::one_hot),
     ("own-far-modes", own::far_modes),
     ("own-many-modes", own::many_modes),

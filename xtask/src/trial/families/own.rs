@@ -42,6 +42,23 @@ pub fn gaps(rng: &mut Stream) -> Result<Problem> {
     enumerated(closure(Residues::new(2, order)?, log_density).starting_near(vec![0, 0]))
 }
 
+/// A Gaussian on the black squares of a chessboard, which touch only at their corners.
+pub fn islands(rng: &mut Stream) -> Result<Problem> {
+    let (side, centre) = (rng.random_range(2..6), [0; 2].map(|_| rng.random_range(-3.0..3.0)));
+    let log_density = move |z: &Vec<i64>| match (z[0].div_euclid(side) + z[1].div_euclid(side)) % 2
+    {
+        0 => -((z[0] as f64 - centre[0]).powi(2) + (z[1] as f64 - centre[1]).powi(2)) / 30.0,
+        _ => f64::NEG_INFINITY,
+    };
+    let states: Vec<_> = (-40..=40).flat_map(|x| (-40..=40).map(move |y| vec![x, y])).collect();
+    let log_z = log_sum(states.iter().map(log_density));
+    let mean = |place: usize| -> f64 {
+        states.iter().map(|z| z[place] as f64 * (log_density(z) - log_z).exp()).sum()
+    };
+    let model = closure(Integers::new(2), log_density).starting_near(vec![0, 0]);
+    Ok(Problem::new(Custom::new(model)).marginals([0, 1].map(mean)))
+}
+
 /// Exactly one of the first four bits is on, and the next three are all equal.
 pub fn one_hot(rng: &mut Stream) -> Result<Problem> {
     let fields: Vec<f64> = (0..12).map(|_| 0.6 * normal(rng)).collect();

@@ -3,6 +3,7 @@
 pub(super) mod escalation;
 #[cfg(test)]
 mod examples;
+mod holes;
 mod hops;
 mod race;
 pub(super) mod review;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use skewjump_core::Stride;
 
+use super::holes;
 use super::scouts::Findings;
 use crate::coordinates::Packed;
 use crate::engine::chain::worker::Worker;
@@ -55,8 +56,13 @@ pub(in crate::engine) fn barrier(
     worker: &dyn Worker,
     state: &RunState,
 ) -> Result<Option<String>, Error> {
+    let has_hops = state.current.tuning.learned.as_ref().is_some_and(|own| own.hop_count() > 0);
     Ok(match &worker.profile().support {
         _ if state.plan().tempered => None,
+        _ if has_hops && holes::in_two_directions(worker, &state.current.kept_states()) => Some(
+            "forbidden states cut the space into islands, and hops may not join them all"
+                .to_owned(),
+        ),
         _ if worker.menu().has_reals && have_one_value(&state.current.kept_states()) => {
             Some("no update ever changed the state's real numbers".to_owned())
         }
