@@ -34,6 +34,14 @@ fn facilities_with_weights_and_open_sites_are_exact() {
 }
 
 #[test]
+fn a_site_that_must_stay_open_holds_its_own_place() {
+    let model = facility().with_open([2]).unwrap().with_size(2).unwrap();
+    let mut values = [0.0; 4];
+    model.cursor(vec![true, false, true, false]).unwrap().conditional_inclusion(&mut values);
+    assert!(values[2] == 1.0 && (values.iter().sum::<f64>() - 2.0).abs() < 1e-12, "{values:?}");
+}
+
+#[test]
 fn a_whole_weight_is_that_many_users() {
     let (sites, open) = (array![[0.0], [2.0], [3.0]], vec![true, false, true]);
     let density = |users: Array2<f64>, weights: &[f64]| {

@@ -116,6 +116,13 @@ fn a_cursor_that_takes_single_steps_keeps_compounds_exact() {
 }
 
 #[test]
+fn each_of_several_compounds_keeps_its_own_direction() {
+    let first = Generators::weighted([3.0, 0.5]).unwrap().with_compound([(0, 2), (1, -1)], 2.0);
+    let both = first.unwrap().with_compound([(0, 1), (1, 1)], 0.7);
+    assert_exact("two compounds", &holed(), &both.unwrap());
+}
+
+#[test]
 fn a_compound_may_take_the_place_of_a_generator_with_no_weight() {
     let model = closure(Integers::new(2), |z| match z[0].abs().max((z[1] - z[0]).abs()) {
         ..=2 => 0.3 * z[1] as f64,

@@ -4,6 +4,8 @@ pub(super) mod contrast;
 mod entropy;
 pub(super) mod estimates;
 pub(super) mod evidence;
+#[cfg(test)]
+mod examples;
 pub(super) mod floors;
 pub(super) mod log_z;
 pub(super) mod mixing;

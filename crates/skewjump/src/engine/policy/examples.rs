@@ -3,8 +3,10 @@
 use serde_json::Map;
 use skewjump_core::UpdateKind;
 
-use super::sighting::compare;
-use super::stopping::Rule;
+use super::review::{Cure, conclude};
+use super::scouts::Findings;
+use super::sighting::{Sighting, compare};
+use super::stopping::{Rule, is_impossible};
 use super::warmup::{Readings, Round, advance};
 use crate::engine::chain::segment::{Replica, StreamPosition, Tally, Tuning, Walker};
 use crate::engine::measure::contrast::{Known, Mass};
@@ -15,7 +17,7 @@ use crate::engine::measure::verdict::Ending;
 use crate::engine::plan::{Menu, Plan};
 use crate::engine::schedule::{JUDGED_ROUND_TICKS, Schedule};
 use crate::engine::state::{Race, RunState};
-use crate::{Costs, Estimate, Options, Profile, Variation};
+use crate::{Costs, Estimate, LogZ, Options, Profile, Variation};
 
 fn profile() -> Profile {
     let mut profile = Profile::new("", &["size"], Costs::new(100.0, 10.0, 100.0));
@@ -174,6 +176,48 @@ fn a_region_counts_by_the_mass_that_it_could_move() {
     }
     // A narrow peak may hold no more than a lower plain.
     assert!(!sight(1.0, 10.0, 0.0, Some(10.0)).unwrap().dominates);
+}
+
+#[test]
+fn a_mass_is_taken_at_its_most_to_matter_and_at_its_least_to_dominate() {
+    let known = [Known { mean: 0.0, sd: 0.01, error: 1e-3, unit: None }];
+    let sight = |rise: f64| {
+        let mass = Mass { rise, error: 0.5, entropy: 1.0, entropy_of_chains: 0.0 };
+        compare(&known, (&[4.0], &[]), Some(10.0), || mass).unwrap()
+    };
+    assert_eq!(sight(-5.0).mass, (-2f64).exp());
+    // A gap of 4 moves the mean by half its error at a mass of e⁻⁹.
+    assert_eq!([-11.9, -12.1].map(|rise| sight(rise).matters), [true, false]);
+    assert_eq!([9.1, 8.9].map(|rise| sight(rise).dominates), [true, false]);
+}
+
+#[test]
+fn a_stay_widens_an_error_and_a_long_one_calls_for_a_cure() {
+    let size = Known { mean: 0.0, sd: 2.0, error: 1e-3, unit: None };
+    let known = [size, Known { unit: Some(2.0), ..size }, Known { unit: Some(2.0), ..size }];
+    let mut profile = profile();
+    (profile.monitors, profile.has_wild_monitors) = (vec!["wild".into()], true);
+    let after = |gaps: &[(usize, f64)], stay: f64| {
+        let gaps = gaps.to_vec();
+        let sighting = Sighting { gaps, mass: 1.0, rise: 0.0, matters: true, dominates: false };
+        let findings = Findings { stays: vec![(sighting, stay)], ..Findings::default() };
+        let (review, cure) = conclude(findings, &known, &profile, Motion::Some, None);
+        let cure = cure.map(|own| matches!(own, Cure::Outlast(_)));
+        (review.floors[0].1, review.doubt.is_some(), cure)
+    };
+    assert_eq!(after(&[(1, 2.0)], 1.0 / 512.0), (6.0 / 512.0, false, None));
+    assert_eq!(after(&[(1, 2.0)], 1.0 / 256.0), (6.0 / 256.0, false, Some(false)));
+    assert_eq!(after(&[(1, 2.0)], 1.0 / 64.0), (6.0 / 64.0, true, Some(true)));
+    assert_eq!(after(&[(2, 2.0)], 1.0 / 64.0), (6.0 / 64.0, false, None));
+    let beside_a_size = |gap| after(&[(0, gap), (1, 2.0)], 1.0 / 256.0).2;
+    assert_eq!([4.0, 8.0].map(beside_a_size), [Some(false), Some(true)]);
+}
+
+#[test]
+fn log_z_may_lie_below_a_state_only_by_its_error() {
+    let log_z = LogZ { mean: 10.0, mcse: 0.5 };
+    assert_eq!([11.9, 12.1].map(|state| is_impossible(log_z, state)), [false, true]);
+    assert!(!is_impossible(LogZ { mean: 10.0, mcse: 0.0 }, 10.0 + 1e-12));
 }
 
 #[test]
