@@ -79,7 +79,11 @@ fn allow_for_absences(
         }
         let effect = chance.min(SILENCE / readings) * (found[place].mean * absent.deviation);
         for (other, (own, column)) in found.iter_mut().zip(columns).enumerate() {
-            own.mcse = own.mcse.hypot(effect * target.correlation(place, other) / column.deviation);
+            // An intercept that is a column does not vary.
+            if column.deviation > 0.0 {
+                let shift = effect * target.correlation(place, other) / column.deviation;
+                own.mcse = own.mcse.hypot(shift);
+            }
         }
     }
 }
