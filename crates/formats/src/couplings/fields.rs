@@ -1,7 +1,7 @@
 //! The fields of one line of a coupling file.
 
-use crate::input::Lines;
 use crate::input::number::{integer, is_number, is_word};
+use crate::input::{Line, Lines};
 
 /// In the order in which they are tried.
 const MARKS: [char; 4] = [';', ',', '\t', ' '];
@@ -30,7 +30,7 @@ impl Layout {
         Self::default().with_mark_of(lines)
     }
 
-    pub(super) fn unweighted(lines: Lines) -> Self {
+    pub(super) fn unweighted<'a>(lines: impl Iterator<Item = Line<'a>> + Clone) -> Self {
         let mut edges = lines.clone().filter_map(|line| edge(trimmed(cut(line.text))));
         let first = edges.next().filter(|ends| ends.iter().all(|end| is_word(end)));
         let starts_with_edge =
@@ -39,7 +39,7 @@ impl Layout {
     }
 
     /// Takes the commonest mark among the first entries, unless only a title has words.
-    fn with_mark_of(self, lines: Lines) -> Self {
+    fn with_mark_of<'a>(self, lines: impl Iterator<Item = Line<'a>>) -> Self {
         let entries = lines.filter(|line| !line.text.starts_with("# ")).filter_map(|line| {
             MARKS.into_iter().find_map(|mark| {
                 let whole = trimmed(line.text);

@@ -57,7 +57,9 @@ pub(super) fn read_dimacs(mut records: Records, notes: &mut Vec<String>) -> Resu
 
 /// Whether most of the first lines are two labels.
 pub(super) fn is_unweighted(records: &Records) -> bool {
-    let layout = Layout::unweighted(records.lines());
+    // A weighted file has no such lines, and would be searched to its end for them.
+    let last = records.clone().take(SAMPLED_LINES).last().map_or(0, |line| line.number);
+    let layout = Layout::unweighted(records.lines().take_while(|line| line.number <= last));
     let lines: Vec<Line> = records.clone().with_layout(layout).take(SAMPLED_LINES).collect();
     let count = |fits: &dyn Fn(&str) -> bool| lines.iter().filter(|line| fits(line.text)).count();
     let is_weighted =
