@@ -1,8 +1,7 @@
 //! Choosing the format and the variable type.
 
 use super::convention::Convention;
-use super::fields::Layout;
-use super::fields::{is_bias_name, is_misordered};
+use super::fields::{Layout, is_bias_name, is_misordered};
 use super::reading::Reading;
 use super::records::{Declarations, Records, program_fields};
 use super::square::{self, Square};

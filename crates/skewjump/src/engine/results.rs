@@ -67,7 +67,7 @@ pub(super) fn conclude(
     warnings.extend(
         why_tempered.map(|reason| format!("tempering was turned on, since without it {reason}")),
     );
-    if stretch.tuning.learned.as_ref().is_some_and(|own| own.hop_count() > 0) {
+    if stretch.tuning.has_hops() {
         warnings.push("separate modes were found and joined by hops; there may be others that no start reached".to_owned());
     }
     if complaints.is_empty() && ending == Ending::OutOfTime {

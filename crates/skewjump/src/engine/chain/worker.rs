@@ -1,5 +1,7 @@
 //! Hides the target's types from the driver.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Walker};
 use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
@@ -42,4 +44,12 @@ pub(in crate::engine) trait Worker: Sync {
     fn watched(&self, state: &Packed) -> Result<Vec<f64>, Error>;
     fn best(&self, state: &Packed) -> Result<Best, Error>;
     fn probe(&self, state: &Packed) -> Result<Probe, Error>;
+}
+
+/// What `look` returns, unless it panics. A model need not work where no chain goes, so a failure
+/// there is no fault of the run.
+pub(in crate::engine) fn forgiving<T>(worker: &dyn Worker, look: impl FnOnce() -> T) -> Option<T> {
+    let found = catch_unwind(AssertUnwindSafe(look));
+    worker.forget_failure();
+    found.ok()
 }

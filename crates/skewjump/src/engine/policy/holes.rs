@@ -1,10 +1,8 @@
 //! Whether forbidden states cut the integers into islands. Hops may then join only some, and those
 //! that they miss lie among the others, where no mean tells them apart.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use crate::coordinates::Packed;
-use crate::engine::chain::worker::Worker;
+use crate::engine::chain::worker::{Worker, forgiving};
 
 const EXAMINED_STATES: usize = 8;
 const EXAMINED_ENTRIES: usize = 32;
@@ -27,10 +25,6 @@ fn crosses(worker: &dyn Worker, state: &[i64], place: usize, way: i64) -> bool {
         state[place] = state[place].checked_add(way)?;
         worker.log_density(&Packed::new(&state)).ok().map(f64::is_finite)
     });
-    // A model need not work where no chain goes.
-    let found = catch_unwind(AssertUnwindSafe(|| {
-        line.skip_while(|&is_allowed| is_allowed).any(|is_allowed| is_allowed)
-    }));
-    worker.forget_failure();
-    found.unwrap_or(false)
+    forgiving(worker, || line.skip_while(|&is_allowed| is_allowed).any(|is_allowed| is_allowed))
+        .unwrap_or(false)
 }

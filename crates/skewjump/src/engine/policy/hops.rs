@@ -50,7 +50,7 @@ pub(super) fn between_chains(
 }
 
 fn is_first(state: &RunState) -> bool {
-    state.current.tuning.learned.as_ref().is_none_or(|own| own.hop_count() == 0)
+    !state.current.tuning.has_hops()
 }
 
 fn entries(state: &Packed) -> Vec<f64> {

@@ -56,7 +56,7 @@ pub(in crate::engine) fn barrier(
     worker: &dyn Worker,
     state: &RunState,
 ) -> Result<Option<String>, Error> {
-    let has_hops = state.current.tuning.learned.as_ref().is_some_and(|own| own.hop_count() > 0);
+    let has_hops = state.current.tuning.has_hops();
     Ok(match &worker.profile().support {
         _ if state.plan().tempered => None,
         _ if has_hops && holes::in_two_directions(worker, &state.current.kept_states()) => Some(

@@ -3,14 +3,12 @@
 //! Four chains start in the same one of two modes one time in eight, and then agree. Further starts
 //! need only be short to show that. They add nothing to the estimates.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use super::sighting::{Sighting, judge};
 use super::territory::Territory;
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::chain::segment::{Replica, StreamPosition, Tuning, Walker};
-use crate::engine::chain::worker::{Stop, Worker};
+use crate::engine::chain::worker::{Stop, Worker, forgiving};
 use crate::engine::measure::contrast::Baseline;
 use crate::engine::plan::Plan;
 use crate::engine::schedule::{JUDGED_ROUND_TICKS, Schedule};
@@ -71,8 +69,7 @@ impl Scouts<'_> {
     pub fn explore(&self, seed: u64) -> Findings {
         let is_unknown = self.worker.profile().support == Support::Unknown;
         let share = if is_unknown { UNKNOWN_SHARE } else { ALLOWED_SHARE };
-        let has_hops =
-            self.state.current.tuning.learned.as_ref().is_some_and(|own| own.hop_count() > 0);
+        let has_hops = self.state.current.tuning.has_hops();
         let allowance =
             LEAST_ALLOWANCE.max(if has_hops { HOPPING_SHARE } else { share } * self.state.work);
         // With hops, each usual start is followed by one among the known modes.
@@ -102,9 +99,7 @@ impl Scouts<'_> {
             );
             let limit = findings.work + CLIMBING_SHARE * allowance;
             findings.work += pace.planned_work(0);
-            // A model need not work far from where its own starts lie, so a failure there is no
-            // fault of the run.
-            let _failure = catch_unwind(AssertUnwindSafe(|| {
+            forgiving(self.worker, || {
                 let (mut rng, among) = (position.resume(), territory.as_ref().filter(|_| kind > 0));
                 let scout = match among.and_then(|own| own.start_among_modes(&mut rng)) {
                     Some(state) if self.worker.log_density(&state)?.is_finite() => {
@@ -113,8 +108,7 @@ impl Scouts<'_> {
                     _ => self.worker.fresh_start(position, number, &means)?,
                 };
                 self.follow((scout, territory.as_ref()), ticks, limit, &mut findings)
-            }));
-            self.worker.forget_failure();
+            });
         }
         findings
     }
