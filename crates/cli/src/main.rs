@@ -1,7 +1,7 @@
 //! The `skewjump` command.
 
 mod commands;
-mod input;
+mod completions;
 mod interrupt;
 mod output;
 mod sampling;
@@ -9,6 +9,7 @@ mod sampling;
 use std::process::ExitCode;
 
 use clap::Parser;
+use skewjump::advice::Caller;
 
 /// Sample distributions on discrete spaces, with error bars and nothing to tune.
 #[derive(Parser)]
@@ -22,6 +23,7 @@ struct Arguments {
 const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
+    Caller::CommandLine.reads_messages();
     match Arguments::parse().command.run() {
         Ok(status) => status,
         Err(error) => {

@@ -2,6 +2,8 @@
 
 use std::{fmt, io};
 
+use skewjump_advice::Setting;
+
 /// Why an input was refused: the file, the place in it, the cause and, if one exists, the remedy.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error(Box<Details>);
@@ -108,10 +110,11 @@ impl Error {
         self
     }
 
-    /// Adds the remedy "pass `flag` `values`".
-    pub(crate) fn settled_by(mut self, flag: &'static str, values: &str) -> Self {
-        self.0.flag = Some(flag);
-        self.hint(format!("pass {flag} {values}"))
+    /// Adds the remedy "pass `setting` `purpose`".
+    pub(crate) fn settled_by(mut self, setting: impl Into<Setting>, purpose: &str) -> Self {
+        let setting = setting.into();
+        self.0.flag = Some(setting.flag());
+        self.hint(format!("pass {setting} {purpose}").trim_end())
     }
 }
 

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
+use skewjump_advice::Setting;
+
 use crate::delimited::{Delimited, Shape};
 use crate::error::quote;
 use crate::input::{Accept, Content, Text, memory};
@@ -123,7 +125,7 @@ impl Listing {
             return Ok(value);
         }
         Err(Error::new(format!("the weight is {value}, expected 0 or more"))
-            .hint("if the weights are logarithms, pass --log-weights"))
+            .settled_by(Setting::on("--log-weights"), "if the weights are logarithms"))
     }
 
     fn add(&mut self, labels: [&str; 2], weight: f64) -> Result<(), Error> {

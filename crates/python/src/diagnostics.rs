@@ -3,9 +3,12 @@
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use skewjump::commands::Diagnose;
 
 use crate::error::detached;
-use crate::inputs::SourceInput;
+use crate::inputs::Data;
+use crate::keywords::parse;
 
 fn chains(draws: &PyReadonlyArray2<'_, f64>) -> Vec<Vec<f64>> {
     draws.as_array().rows().into_iter().map(|chain| chain.to_vec()).collect()
@@ -25,9 +28,13 @@ pub fn diagnose(
 }
 
 #[pyfunction]
-pub fn diagnose_tables(py: Python<'_>, tables: Vec<SourceInput<'_>>) -> PyResult<(String, String)> {
-    let sources: Vec<_> = tables.into_iter().map(Into::into).collect();
-    let summary = detached(py, || skewjump::diagnose_files(sources))?;
+pub fn diagnose_tables(
+    tables: Vec<Data>,
+    keywords: &Bound<'_, PyDict>,
+) -> PyResult<(String, String)> {
+    let mut command: Diagnose = parse(keywords)?;
+    command.draws = tables.into_iter().map(|table| table.0).collect();
+    let summary = detached(keywords.py(), || command.run())?;
     Ok((summary.to_json(), summary.to_string()))
 }
 

@@ -4,29 +4,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use pyo3::exceptions::{PyException, PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyException, PyOSError, PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use skewjump::{Error, printable};
 
-/// Rewrites each flag, such as `--drop-missing`, as its keyword.
-pub fn with_keywords(message: &str) -> String {
-    let mut pieces = message.split("--");
-    let mut text = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let end = piece.find(|c: char| !c.is_ascii_lowercase() && c != '-').unwrap_or(piece.len());
-        text += &match end > 0 && text.ends_with([' ', '(']) {
-            true => format!("`{}`{}", piece[..end].replace('-', "_"), &piece[end..]),
-            false => format!("--{piece}"),
-        };
-    }
-    text
-}
-
 pub fn raise(error: impl Into<Error>) -> PyErr {
     let error = error.into();
-    let message = with_keywords(&printable(&error.to_string()));
+    let message = printable(&error.to_string()).into_owned();
     match error {
         Error::File { .. } => PyOSError::new_err(message),
+        Error::Usage(_) => PyTypeError::new_err(message),
         _ => PyValueError::new_err(message),
     }
 }

@@ -1,12 +1,10 @@
 //! The shapes in which `_inputs.py` hands over data.
 
-use std::str::FromStr;
-
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use skewjump::Error;
-use skewjump::formats::{self, Column, Matrix, Source, Values};
+use skewjump::commands::Input;
+use skewjump::formats::{Column, Matrix, Source, Values};
 
 use crate::error::raise;
 
@@ -18,8 +16,8 @@ pub enum Cells<'py> {
 
 #[derive(FromPyObject)]
 pub enum SourceInput<'py> {
-    /// The name, the content and the sheet.
-    File(String, PyBackedBytes, Option<String>),
+    /// The name and the content.
+    File(String, PyBackedBytes),
     /// The name, the columns and the index.
     Frame(String, Vec<(String, Cells<'py>)>, Option<Vec<String>>),
 }
@@ -33,9 +31,7 @@ impl From<SourceInput<'_>> for Source {
             Cells::Text(values) => Column::new(name, Values::Text(values)),
         };
         match input {
-            SourceInput::File(name, bytes, sheet) => {
-                Self::from_bytes(name, &*bytes).sheet(sheet.as_deref())
-            }
+            SourceInput::File(name, bytes) => Self::from_bytes(name, &*bytes),
             SourceInput::Frame(name, columns, index) => {
                 Self::from_columns(name, columns.into_iter().map(column).collect(), index)
             }
@@ -44,46 +40,30 @@ impl From<SourceInput<'_>> for Source {
 }
 
 #[derive(FromPyObject)]
-pub enum MatrixInput<'py> {
+enum Shape<'py> {
     Array(PyReadonlyArray2<'py, f64>),
     Source(SourceInput<'py>),
+    Sparse((usize, usize), Entries<'py>),
+    /// A source with notes on how it was prepared.
+    Noted(SourceInput<'py>, Vec<String>),
 }
 
 /// Data that Python no longer holds, so that it can be read without the GIL.
-pub enum Owned {
-    Array(Matrix),
-    Source(Source),
-}
+pub struct Data(pub Input);
 
-impl MatrixInput<'_> {
-    pub fn owned(self) -> PyResult<Owned> {
-        Ok(match self {
-            Self::Array(values) => {
+impl<'py> FromPyObject<'_, 'py> for Data {
+    type Error = PyErr;
+
+    fn extract(data: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        Ok(Self(match data.extract()? {
+            Shape::Array(values) => {
                 let values = values.as_array().as_standard_layout().into_owned();
-                Owned::Array(Matrix::new(values).map_err(raise)?)
+                Input::Matrix(Matrix::new(values).map_err(raise)?)
             }
-            Self::Source(input) => Owned::Source(input.into()),
-        })
-    }
-}
-
-impl Owned {
-    pub fn read(
-        self,
-        reader: fn(Source) -> Result<Matrix, formats::Error>,
-    ) -> Result<Matrix, Error> {
-        match self {
-            Self::Array(matrix) => Ok(matrix),
-            Self::Source(source) => Ok(reader(source)?),
-        }
-    }
-
-    /// `name` stands for an array in errors.
-    pub fn into_source(self, name: &str) -> Source {
-        match self {
-            Self::Array(matrix) => Source::from_matrix(name, matrix),
-            Self::Source(source) => source,
-        }
+            Shape::Source(source) => Input::Source(source.into()),
+            Shape::Sparse(shape, entries) => Input::Sparse(shape, entries.to_vec()),
+            Shape::Noted(source, notes) => Input::Source(Source::from(source).with_notes(notes)),
+        }))
     }
 }
 
@@ -100,9 +80,4 @@ impl Entries<'_> {
         let (rows, columns, values) = (self.0.as_array(), self.1.as_array(), self.2.as_array());
         rows.iter().zip(columns).zip(values).map(|((&i, &j), &value)| (i, j, value)).collect()
     }
-}
-
-/// A name that may be absent, as the type that the command line parses it into.
-pub fn named<T: FromStr<Err: Into<Error>>>(name: Option<&str>) -> PyResult<Option<T>> {
-    name.map(str::parse).transpose().map_err(raise)
 }

@@ -2,7 +2,8 @@
 
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
-use skewjump::formats::{Evidence, Source, read_evidence, read_network};
+use skewjump::commands::Built;
+use skewjump::formats::{Evidence, Source, read_evidence};
 use skewjump::models::Network;
 use skewjump::models::network::NetworkBuilder;
 use skewjump::targets::NetworkTarget;
@@ -47,21 +48,6 @@ pub fn network(
         let mut pairs = evidence.observed.into_iter().chain(observed);
         let builder =
             pairs.try_fold(builder, |own, (variable, value)| own.observe(variable, value))?;
-        Ok(NetworkTarget::new(builder.build()?).with_notes(evidence.notes))
-    })
-}
-
-#[pyfunction]
-pub fn network_of_file(
-    py: Python<'_>,
-    file: SourceInput<'_>,
-    evidence: Option<SourceInput<'_>>,
-    observed: Vec<(String, String)>,
-) -> PyResult<Target> {
-    let (file, evidence) = (Source::from(file), evidence.map(Source::from));
-    Target::build(py, || {
-        let tables = read_network(file)?;
-        let evidence = evidence_in(evidence, &tables.sizes)?;
-        NetworkTarget::from_tables(tables, evidence, &observed)
+        Ok(Built::new(NetworkTarget::new(builder.build()?).with_notes(evidence.notes)))
     })
 }

@@ -1,22 +1,21 @@
 //! A run's options, and the handles by which Python watches and stops it.
 
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyBytes, PyDict};
+use skewjump::commands::Sampling;
 use skewjump::{Error, Options, Progress};
 
 use crate::error::{Fault, raise};
+use crate::keywords::parse;
 
 #[pyclass(frozen)]
 pub struct Settings {
     pub options: Options,
-    pub out: Option<PathBuf>,
-    pub overwrite: bool,
+    pub sampling: Sampling,
     /// Of the executor.
     pub fault: Fault,
     stop: Arc<AtomicBool>,
@@ -30,15 +29,14 @@ impl Settings {
     fn new(keywords: &Bound<'_, PyDict>, run_tasks: Option<Py<PyAny>>) -> PyResult<Self> {
         let (stop, progress) = (Arc::<AtomicBool>::default(), Arc::<Mutex<_>>::default());
         let latest = Arc::clone(&progress);
-        let options = Options::new().stop_signal(Arc::clone(&stop)).on_progress(move |progress| {
-            *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(*progress);
-        });
-        let mut settings =
-            Self { options, out: None, overwrite: false, fault: Fault::default(), stop, progress };
-        for (name, value) in keywords.iter().filter(|(_, value)| !value.is_none()) {
-            let name = name.to_string();
-            settings.set(&name, &value).map_err(|cause| about(&name, &value, cause))?;
-        }
+        let sampling: Sampling = parse(keywords)?;
+        let options =
+            sampling.options().map_err(raise)?.stop_signal(Arc::clone(&stop)).on_progress(
+                move |progress| {
+                    *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(*progress);
+                },
+            );
+        let mut settings = Self { options, sampling, fault: Fault::default(), stop, progress };
         if let Some(run_tasks) = run_tasks {
             let fault = settings.fault.clone();
             settings.options = settings.options.run_remotely(move |tasks| {
@@ -50,7 +48,6 @@ impl Settings {
                 Ok(results.iter().map(|result| result.to_vec()).collect())
             });
         }
-        settings.options.validate().map_err(raise)?;
         Ok(settings)
     }
 
@@ -62,43 +59,5 @@ impl Settings {
     fn progress(&self) -> (f64, Option<f64>) {
         let latest = *self.progress.lock().unwrap_or_else(PoisonError::into_inner);
         latest.map_or((0.0, None), |now| (now.budget_spent, (!now.warming_up).then_some(now.ess)))
-    }
-}
-
-impl Settings {
-    fn set(&mut self, name: &str, value: &Bound<'_, PyAny>) -> PyResult<()> {
-        let options = self.options.clone();
-        self.options = match name {
-            "sampler" => options.sampler(value.extract::<&str>()?.parse().map_err(raise)?),
-            "balance" => options.balance(value.extract::<&str>()?.parse().map_err(raise)?),
-            "chains" => options.chains(value.extract()?),
-            "seed" => options.seed(value.extract()?),
-            "threads" => options.threads(value.extract()?),
-            "ess" => options.ess(value.extract()?),
-            "seconds" => options.seconds(value.extract()?),
-            "draws" => options.draws(value.extract()?),
-            "start" => options.start(value.extract()?),
-            "starts" => options.starts(value.extract::<Vec<_>>()?),
-            "temper" => options.temper(value.extract()?),
-            "exact" => options.exact(value.extract()?),
-            "checkpoint" => options.checkpoint(value.extract::<PathBuf>()?),
-            "out" => return value.extract().map(|path| self.out = Some(path)),
-            "overwrite" => return value.extract().map(|flag| self.overwrite = flag),
-            _ => return Err(PyTypeError::new_err("there is no such option")),
-        };
-        Ok(())
-    }
-}
-
-/// Names the option in an error about its value.
-fn about(name: &str, value: &Bound<'_, PyAny>, cause: PyErr) -> PyErr {
-    let py = value.py();
-    let message = format!("`{name}`: {}", cause.value(py));
-    if cause.is_instance_of::<PyOverflowError>(py) {
-        PyValueError::new_err(format!("{name} is {value}, which is negative or too large"))
-    } else if cause.is_instance_of::<PyTypeError>(py) {
-        PyTypeError::new_err(message)
-    } else {
-        PyValueError::new_err(message)
     }
 }

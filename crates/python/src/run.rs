@@ -1,22 +1,19 @@
 //! A finished run.
 
-use std::any::Any;
 use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
-use skewjump::Error;
+use skewjump::commands::Built;
 use skewjump::formats::{Source, read_table};
-use skewjump::targets::{LogisticTarget, SelectionTarget};
 
-use crate::error::{detached, with_keywords};
+use crate::error::detached;
 use crate::inputs::SourceInput;
-use crate::target::AnyTarget;
 
 #[pyclass(frozen)]
 pub struct Run {
     pub inner: skewjump::Run,
-    pub target: Arc<dyn AnyTarget>,
+    pub target: Arc<Built>,
 }
 
 #[pymethods]
@@ -26,11 +23,11 @@ impl Run {
     }
 
     fn text(&self) -> String {
-        with_keywords(&self.inner.summary.to_string())
+        self.inner.summary.to_string()
     }
 
     fn verdict(&self) -> String {
-        with_keywords(&self.inner.summary.verdict)
+        self.inner.summary.verdict.clone()
     }
 
     fn report_html(&self, py: Python<'_>) -> PyResult<String> {
@@ -45,18 +42,11 @@ impl Run {
     ) -> PyResult<(Vec<[f64; 5]>, Vec<String>)> {
         let source = Source::from(rows);
         detached(py, || {
-            let target: &dyn Any = &*self.target;
             let table = read_table(source)?;
-            let linear =
-                target.downcast_ref().map(|own| SelectionTarget::predict(own, &self.inner, &table));
-            let logistic =
-                target.downcast_ref().map(|own| LogisticTarget::predict(own, &self.inner, &table));
-            let found = linear
-                .or(logistic)
-                .ok_or_else(|| Error::invalid("only a run of `select` can predict"))??;
+            let found = self.target.predict(&self.inner, &table)?;
             let rows = found
                 .iter()
-                .map(|own| [own.mean, own.mcse, own.sd, own.interval[0], own.interval[1]]);
+                .map(|row| [row.mean, row.mcse, row.sd, row.interval[0], row.interval[1]]);
             Ok((rows.collect(), table.notes))
         })
     }

@@ -29,8 +29,8 @@ CALLS = {
     "points": (lambda table: skewjump.dpp(table, length_scale=1), "points-site-id.csv"),
     "facility": (
         lambda *tables: skewjump.facility(*tables, decay=0.5, cost=1),
-        "latlon-sites.csv",
-        "latlon-users.csv",
+        "degrees-sites.csv",
+        "degrees-users.csv",
     ),
     "edges": (lambda table: skewjump.ising(table, format="coo", vartype="spin"), "coo-space.csv"),
     "diagnose": (skewjump.diagnose, "cmdstanpy.csv"),

@@ -23,6 +23,9 @@ pub enum Error {
     /// A model, an option or a start is invalid, or the density gave NaN.
     #[error(transparent)]
     Model(#[from] skewjump_core::Error),
+    /// The options of a command do not go together, or one that it needs is absent.
+    #[error("{0}")]
+    Usage(String),
     /// A file cannot be read.
     #[error(transparent)]
     Format(#[from] skewjump_formats::Error),

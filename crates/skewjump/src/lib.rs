@@ -2,6 +2,8 @@
 
 #[doc(hidden)]
 pub mod chart;
+#[cfg(feature = "commands")]
+pub mod commands;
 mod coordinates;
 mod custom;
 mod diagnose;
@@ -36,6 +38,7 @@ pub use output::OutputFolder;
 pub use profile::{Costs, Profile};
 pub use report::Picture;
 pub use run::Run;
+pub use skewjump_advice as advice;
 pub use skewjump_core::{self as core, Balance, Cursor, Density, Model, groups, rand};
 pub use skewjump_diagnostics::{self as diagnostics, Variation};
 pub use skewjump_formats as formats;

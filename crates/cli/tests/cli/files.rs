@@ -22,7 +22,8 @@ fn assert_close(estimate: &Value, exact: f64) {
 fn rows_that_start_with_a_hash_are_data() {
     let folder = files();
     assert_holds(&folder.json("select hash-rows.csv --response y"), "target", "over 10 rows");
-    let sites = folder.json("facility --sites hash-sites.csv --users users.csv --decay 1 --cost 1");
+    let sites =
+        folder.json("facility --sites number-sign-sites.csv --users users.csv --decay 1 --cost 1");
     assert_eq!(sites["marginals"][1]["name"], "#2 Main St");
 }
 
@@ -34,7 +35,7 @@ fn coordinates_are_chosen() {
     assert_eq!(points["marginals"][0]["name"], "101");
     let line = folder.json("dpp points-site-id.csv --length-scale 1 --coordinates X");
     assert_holds(&line, "target", "in 1 dimensions");
-    for kind in ["numeric-id", "extra-column", "latlon"] {
+    for kind in ["numeric-id", "extra-column", "degrees"] {
         let tables = format!("--sites {kind}-sites.csv --users {kind}-users.csv");
         let summary = folder.json(&format!("facility {tables} --decay 0.5 --cost 1"));
         for (site, exact) in [0.9931, 0.4974, 0.2689].into_iter().enumerate() {

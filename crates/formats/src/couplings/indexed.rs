@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use skewjump_advice::Setting;
+
 use super::Entries;
 use super::fields::fields;
 use super::records::{Records, program_fields};
@@ -32,19 +34,24 @@ pub(super) fn read_orlib(
     records.skip_title(is_counts::<1>, notes);
     let decimal = records.decimal_mark();
     let line = records.require(WHAT)?;
-    let problems = number::count(line.text.trim_matches('"'), WHAT)
-        .and_then(
-            |count| {
+    let problems =
+        number::count(line.text.trim_matches('"'), WHAT)
+            .and_then(|count| {
                 if count > 0 { Ok(count) } else { Err(Error::new("the file holds no problem")) }
-            },
-        )
-        .map_err(|error| match fields::<2>(line.text) {
-            Some(_) => error.settled_by("--format", "biqmac (and --maximize) for a lone problem"),
-            None => error,
-        })
-        .map_err(|error| error.at_line(line.number))?;
+            })
+            .map_err(|error| match fields::<2>(line.text) {
+                Some(_) => error.settled_by(
+                    "--format",
+                    &format!("biqmac (and {}) for a lone problem", Setting::on("--maximize")),
+                ),
+                None => error,
+            })
+            .map_err(|error| error.at_line(line.number))?;
     if problem.is_none() && problems > 1 {
-        notes.push(format!("read the first of {problems} problems; choose with --problem"));
+        notes.push(format!(
+            "read the first of {problems} problems; choose with {}",
+            Setting::named("--problem")
+        ));
     }
     let wanted = problem.unwrap_or(1);
     let mut chosen = None;
@@ -113,9 +120,10 @@ impl Header {
         let header = match fields(line.text) {
             Some([variables, entries]) => number::count(entries, "the number of entries")
                 .and_then(|entries| Self::new(line.number, 1, variables, entries)),
-            None => Err(Error::expected(SIZE_LINE, line.text).hint(
-                "check the count of entries in any header above, and --format: coo needs no header",
-            )),
+            None => Err(Error::expected(SIZE_LINE, line.text).hint(format!(
+                "check the count of entries in any header above; {} needs no header",
+                Setting::to("--format", "coo")
+            ))),
         };
         header.map_err(|error| error.at_line(line.number))
     }

@@ -1,5 +1,7 @@
 //! Choosing the format and the variable type.
 
+use skewjump_advice::Setting;
+
 use super::convention::Convention;
 use super::fields::{Layout, is_bias_name, is_misordered};
 use super::reading::Reading;
@@ -207,11 +209,17 @@ impl CouplingReader {
     fn check_options(&self, format: CouplingFormat) -> Result<(), Error> {
         if let Some(problem) = self.problem.filter(|&k| k != 1 && format != CouplingFormat::Orlib) {
             let cause = format!("there is no problem {problem}: a {format} file holds one");
-            return Err(Error::new(cause).settled_by("--problem", "only with --format orlib"));
+            return Err(Error::new(cause).settled_by(
+                "--problem",
+                &format!("only with {}", Setting::to("--format", "orlib")),
+            ));
         }
         if self.pairs.is_some() && format != CouplingFormat::Matrix {
             let cause = format!("the {format} format fixes how often a pair counts");
-            return Err(Error::new(cause).settled_by("--pairs", "only with --format matrix"));
+            return Err(Error::new(cause).settled_by(
+                "--pairs",
+                &format!("only with {}", Setting::to("--format", "matrix")),
+            ));
         }
         Ok(())
     }

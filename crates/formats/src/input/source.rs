@@ -22,6 +22,7 @@ const BINARY_SIGNATURES: [&[u8]; 5] =
 pub struct Source {
     name: String,
     content: Content,
+    notes: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -43,7 +44,6 @@ pub(crate) struct Frame {
     pub(crate) row_names: Option<Vec<String>>,
     /// A matrix was read or made on purpose, so each of its rows is data.
     pub(crate) is_matrix: bool,
-    notes: Vec<String>,
 }
 
 impl Source {
@@ -65,7 +65,7 @@ impl Source {
     /// Wraps bytes in memory. `name` stands for them in errors.
     pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         let content = Content::File(File { bytes: bytes.into(), sheet: None });
-        Self { name: name.into(), content }
+        Self { name: name.into(), content, notes: Vec::new() }
     }
 
     /// Wraps a data frame, which every reader takes as it would the same table in a file.
@@ -74,15 +74,21 @@ impl Source {
         columns: Vec<Column>,
         row_names: impl Into<Option<Vec<String>>>,
     ) -> Self {
-        let frame =
-            Frame { columns, row_names: row_names.into(), is_matrix: false, notes: Vec::new() };
-        Self { name: name.into(), content: Content::Frame(frame) }
+        let frame = Frame { columns, row_names: row_names.into(), is_matrix: false };
+        Self { name: name.into(), content: Content::Frame(frame), notes: Vec::new() }
     }
 
     /// Wraps a matrix, with its names and notes.
-    pub fn from_matrix(name: impl Into<String>, matrix: Matrix) -> Self {
-        let content = Content::Frame(Frame::of_matrix(matrix));
-        Self { name: name.into(), content }
+    pub fn from_matrix(name: impl Into<String>, mut matrix: Matrix) -> Self {
+        let notes = std::mem::take(&mut matrix.notes);
+        Self { name: name.into(), content: Content::Frame(Frame::of_matrix(matrix)), notes }
+    }
+
+    /// Adds notes on how the input was prepared. They come before those of its reader.
+    #[must_use]
+    pub fn with_notes(mut self, notes: Vec<String>) -> Self {
+        self.notes.extend(notes);
+        self
     }
 
     /// The sheet to read of a workbook: its name, or else its number from 1. With `None` it is
@@ -127,13 +133,10 @@ impl Source {
         self,
         parse: impl FnOnce(Content, &mut Vec<String>) -> Result<T, Error>,
     ) -> Result<(T, Vec<String>), Error> {
-        let mut notes = Vec::new();
+        let mut notes = self.notes;
         let content = match self.content {
             Content::File(file) => file.unpacked().map(Content::File),
-            Content::Frame(mut frame) => {
-                notes.append(&mut frame.notes);
-                Ok(Content::Frame(frame))
-            }
+            frame @ Content::Frame(_) => Ok(frame),
         };
         match content.and_then(|content| parse(content, &mut notes)) {
             Ok(read) => Ok((read, notes)),
@@ -160,12 +163,12 @@ impl File {
 
 impl Frame {
     pub(crate) fn of_matrix(matrix: Matrix) -> Self {
-        let Matrix { values, row_names, column_names, notes } = matrix;
+        let Matrix { values, row_names, column_names, .. } = matrix;
         let mut names = column_names.into_iter().flatten();
         let columns = values.columns().into_iter().map(|cells| {
             Column::new(names.next().unwrap_or_default(), Values::Numbers(cells.to_vec()))
         });
-        Self { columns: columns.collect(), row_names, is_matrix: true, notes }
+        Self { columns: columns.collect(), row_names, is_matrix: true }
     }
 }
 

@@ -6,6 +6,8 @@ use std::panic::{self, AssertUnwindSafe};
 
 use calamine::{DataRef, Reader, Sheet, SheetType, SheetVisible, Xlsx};
 
+use skewjump_advice::Setting;
+
 use super::limits::{self, Limit};
 use super::oddities::{Oddities, is_time_span};
 use super::{File, Text, archive, memory};
@@ -54,7 +56,10 @@ fn read_sheet(File { bytes, sheet }: File, notes: &mut Vec<String>) -> Result<Te
         }
         if sheet.is_none() && visible.len() > 1 {
             let (name, all) = (quote(name), listed(visible));
-            notes.push(format!("read only the sheet {name}; choose among {all} with --sheet"));
+            notes.push(format!(
+                "read only the sheet {name}; choose among {all} with {}",
+                Setting::named("--sheet")
+            ));
         }
         return Text::of_sheet(join(&rows)?);
     }

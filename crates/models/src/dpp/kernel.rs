@@ -1,4 +1,5 @@
 use ndarray::{Array2, ArrayView2};
+use skewjump_advice::Setting;
 use skewjump_core::{Error, math, vectorized};
 
 use super::locality::tiled_order;
@@ -37,7 +38,8 @@ impl Kernel {
         if size != columns || size == 0 {
             return Err(Error::invalid(format!(
                 "the kernel has {size} rows and {columns} columns, expected a square matrix; for \
-                 points, give a length scale (--length-scale)"
+                 points, give a length scale ({})",
+                Setting::named("--length-scale")
             )));
         }
         require_finite("kernel", matrix)?;

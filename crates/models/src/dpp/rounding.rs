@@ -2,6 +2,7 @@
 //! negative ones, and positive ones that a large kernel makes as likely as real ones.
 
 use ndarray::{Array2, ArrayView2};
+use skewjump_advice::Setting;
 use skewjump_core::Error;
 
 use super::precision::Precision;
@@ -69,8 +70,9 @@ pub(super) fn without_rounding(matrix: ArrayView2<f64>) -> Result<(Array2<f64>, 
     Err(Error::invalid(format!(
         "the kernel is not positive semi-definite: its rows and columns up to row {} have a \
          negative eigenvalue, by more than rounding explains; give a matrix of inner products, or \
-         points with a length scale (--length-scale)",
-        row + 1
+         points with a length scale ({})",
+        row + 1,
+        Setting::named("--length-scale")
     )))
 }
 

@@ -7,6 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
+use skewjump_advice::Setting;
 use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{Error, ErrorKind};
 
@@ -41,7 +42,7 @@ impl Failure {
             }
             Self::GaveUp(_) => ErrorKind::NoStart.because(format!(
                 "a long search found no allowed state, and failed most often in {table}: if there is \
-                 one, give it with --start"
+                 one, give it with {}", Setting::named("--start")
             )),
         }
     }

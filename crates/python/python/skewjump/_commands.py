@@ -8,7 +8,6 @@ from enum import Enum
 from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _discrete, _frames, _inputs, _native, _quadratic, _regression
@@ -18,8 +17,6 @@ from ._running import Options, run, settings_of, warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-EXCHANGEABLE_OPTIONS = {"sampler", "balance", "seed", "threads", "start"}
 
 
 def ising(
@@ -55,28 +52,23 @@ def ising(
     _inputs.check_sheet(sheet, couplings)
     if isinstance(vartype, Enum):
         vartype = vartype.name.lower()
-    data: _inputs.Matrix | tuple[int, _inputs.Entries]
-    notes: list[str] = []
+    data: _inputs.Data
     if model := _quadratic.source(couplings if J is None else (couplings, J), vartype):
-        data, notes = model
-    elif _inputs.is_path(couplings):
-        data = _inputs.file(couplings, sheet)
+        data = model
     elif _frames.is_frame(couplings):
         data, format = _frames.frame("couplings", couplings), format or "matrix"
-    elif format not in (None, "matrix"):
-        raise ValueError(f"format is {format!r}, but an array can only be a matrix")
-    elif _arrays.is_sparse(couplings):
-        data = _inputs.square_entries("couplings", couplings)
     else:
         data = _inputs.matrix("couplings", couplings)
-    convention = {
+    keywords = {
+        "beta": beta,
         "format": format,
         "vartype": vartype,
         "pairs": pairs,
-        "problem": None if problem is None else _arrays.count("problem", problem),
+        "problem": problem,
         "maximize": maximize,
+        "sheet": sheet,
     }
-    return run(partial(_native.ising, data, _arrays.real("beta", beta), convention, notes), options)
+    return run(partial(_native.ising, data, keywords), options)
 
 
 def select(
@@ -123,9 +115,10 @@ def select(
         sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
-    data, name, dropped, notes = _regression.prepare(table, response, _arrays.names(drop), sheet)
+    _inputs.check_sheet(sheet, table)
+    data, name, dropped, notes = _regression.prepare(table, response, _arrays.names(drop))
     data, weights_name = _regression.with_weights(data, weights, dropped, notes)
-    choices = {
+    keywords = {
         "response": name,
         "family": family,
         "weights": weights_name,
@@ -137,11 +130,12 @@ def select(
         "interactions": interactions,
         "drop_missing": drop_missing,
         "prior": prior,
-        "g": None if g is None else _arrays.real("g", g),
+        "g": g,
         "model_prior": model_prior,
+        "sheet": sheet,
     }
     new_rows = None if predict is None else _regression.new_rows(predict)
-    return run(partial(_native.select, data, new_rows, choices, notes), options)
+    return run(partial(_native.select, (data, notes), new_rows, keywords), options)
 
 
 def dpp(
@@ -166,23 +160,19 @@ def dpp(
         sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
-    columns = [] if coordinates is None else _arrays.names(coordinates)
-    scale = None if length_scale is None else _arrays.real("length_scale", length_scale)
-    if features and scale is not None:
-        raise TypeError("`features` cannot be used with `length_scale`")
-    if features or scale is not None:
-        data = _inputs.points("the features" if features else "the points", matrix, sheet)
-    elif columns:
-        raise TypeError("`coordinates` needs `length_scale` or `features`")
+    _inputs.check_sheet(sheet, matrix)
+    if features or length_scale is not None:
+        data = _inputs.points("the features" if features else "the points", matrix)
     else:
-        data = _inputs.matrix("the kernel", matrix, sheet)
-    items = {
-        "length_scale": scale,
+        data = _inputs.matrix("the kernel", matrix)
+    keywords = {
+        "length_scale": length_scale,
         "features": features,
-        "coordinates": columns,
-        "size": None if size is None else _arrays.count("size", size),
+        "size": size,
+        "coordinates": None if coordinates is None else _arrays.names(coordinates),
+        "sheet": sheet,
     }
-    return run(partial(_native.dpp, data, items), options)
+    return run(partial(_native.dpp, data, keywords), options)
 
 
 @overload
@@ -231,25 +221,21 @@ def match(
         sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
-    is_sparse = _arrays.is_sparse(weights)
-    if log_weights and is_sparse and not list:
-        raise TypeError("log weights cannot be sparse, since a gap would not forbid its pair")
-    alone = None if unmatched is None else _arrays.real("unmatched", unmatched)
-    if exchangeable is None and effort is not None:
-        raise TypeError("`effort` needs `exchangeable`")
-    if exchangeable is not None and (list or alone is not None):
-        raise TypeError(f"`{'list' if list else 'unmatched'}` cannot be used with `exchangeable`")
-    if list or (is_sparse and alone is not None):
-        pairs = _inputs.pairs(weights, sheet)
-        return run(partial(_native.matching_of_pairs, pairs, log_weights, alone), options)
-    data = _inputs.matrix("weights", weights, sheet)
+    _inputs.check_sheet(sheet, weights)
+    data = _inputs.pairs(weights) if list else _inputs.matrix("weights", weights)
+    keywords = {
+        "log_weights": log_weights,
+        "list": list,
+        "unmatched": unmatched,
+        "exchangeable": exchangeable,
+        "effort": effort,
+        "sheet": sheet,
+    }
     if exchangeable is None:
-        return run(partial(_native.matching, data, log_weights, alone), options)
-    if unused := sorted(options.keys() - EXCHANGEABLE_OPTIONS):
-        raise TypeError(f"`{unused[0]}` cannot be used with `exchangeable`")
-    count = _arrays.count("exchangeable", exchangeable)
-    summary = _native.exchangeable(data, log_weights, count, effort, settings_of(options))
-    draws = ExchangeableDraws(summary)
+        return run(partial(_native.matching, data, keywords), options)
+    if options.get("executor") is not None:
+        raise TypeError("`executor` cannot be used with `exchangeable`")
+    draws = ExchangeableDraws(_native.exchangeable(data, keywords, settings_of(options)))
     warn(draws.summary["warnings"], depth=1)
     return draws
 
@@ -287,29 +273,25 @@ def facility(
         sheet: The name of the sheet of a workbook, or those of the sites and of the users.
         **options: See `Options`.
     """
-    if cost is None and size is None:
-        raise TypeError("`facility` needs `cost` or `size`")
-    overload = None
-    if capacity is not None or overload_cost is not None:
-        overload = _arrays.count("capacity", capacity), _arrays.real("overload_cost", overload_cost)
     sheets = [] if sheet is None else list(sheet) if isinstance(sheet, tuple | list) else [sheet]
     for each in sheets:
         _inputs.check_sheet(each, sites, users)
     demand: str | list[float] | None = weights if isinstance(weights, str) else None
     if weights is not None and demand is None:
         demand = _arrays.floats("weights", weights, 1).tolist()
-    choices = {
+    keywords = {
         "decay": _arrays.real("decay", decay),
-        "cost": 0.0 if cost is None else _arrays.real("cost", cost),
-        "overload": overload,
-        "size": None if size is None else _arrays.count("size", size),
+        "cost": cost,
+        "size": size,
         "open": _arrays.names(open),
         "weights": demand,
-        "coordinates": [] if coordinates is None else _arrays.names(coordinates),
-        "sheets": sheets,
+        "capacity": capacity,
+        "overload_cost": overload_cost,
+        "coordinates": None if coordinates is None else _arrays.names(coordinates),
+        "sheet": sheets,
     }
     places = _inputs.points("sites", sites), _inputs.points("users", users)
-    return run(partial(_native.facility, *places, choices), options)
+    return run(partial(_native.facility, *places, keywords), options)
 
 
 def network(
@@ -343,8 +325,8 @@ def network(
     elif beta is not None:
         raise TypeError("`beta` needs a model of dimod's")
     if _inputs.is_path(model):
-        named = [(str(variable), str(state)) for variable, state in pairs]
-        return run(partial(_native.network_of_file, _inputs.file(model), file, named), options)
+        keywords = {"observe": [(str(variable), str(state)) for variable, state in pairs]}
+        return run(partial(_native.network_of_file, _inputs.file(model), file, keywords), options)
     if not isinstance(model, Network):
         raise TypeError(
             f"expected a Network, a path or a model of dimod's, found {type(model).__name__}"
@@ -372,11 +354,13 @@ def lattice(
         sheet: The name of the sheet, for a workbook.
         **options: See `Options`.
     """
-    data = _inputs.matrix("basis", basis, sheet)
-    if any((np.abs(own) >= _arrays.LARGEST_EXACT_INTEGER).any() for own in _inputs.arrays_in(data)):
-        raise ValueError("basis has an entry of 2**53 or more, which a float may have rounded")
-    point = None if center is None else _arrays.floats("center", center, 1).tolist()
-    return run(partial(_native.lattice, data, _arrays.real("width", width), point), options)
+    _inputs.check_sheet(sheet, basis)
+    keywords = {
+        "width": _arrays.real("width", width),
+        "center": None if center is None else _arrays.floats("center", center, 1).tolist(),
+        "sheet": sheet,
+    }
+    return run(partial(_native.lattice, _inputs.matrix("basis", basis), keywords), options)
 
 
 def gauge(
@@ -396,6 +380,6 @@ def gauge(
         periodic: Join opposite sides.
         **options: See `Options`.
     """
-    sides = [_arrays.count("a side of shape", side) for side in _arrays.state("shape", shape)]
-    theory = sides, _arrays.count("order", order), _arrays.real("beta", beta), periodic
-    return run(partial(_native.gauge, *theory), options)
+    sides = _arrays.state("shape", shape)
+    keywords = {"shape": sides, "order": order, "beta": beta, "periodic": periodic}
+    return run(partial(_native.gauge, keywords), options)

@@ -33,12 +33,12 @@ def diagnose(draws: Any, *, sheet: str | None = None) -> DrawsSummary:
     if not all(_inputs.is_path(part) or _frames.is_frame(part) for part in parts):
         summary = of_arrays(draws)
     else:
-        sources = [source(part, sheet) for part in parts]
+        sources = [source(part) for part in parts]
         match sources:
-            case [(_, bytes() as content, _)] if content.startswith(NETCDF_SIGNATURE):
+            case [(_, bytes() as content)] if content.startswith(NETCDF_SIGNATURE):
                 summary = of_arrays(netcdf_posterior(content))
             case _:
-                summary = DrawsSummary(*_native.diagnose_tables(sources))
+                summary = DrawsSummary(*_native.diagnose_tables(sources, {"sheet": sheet}))
     warn([note for note in summary.warnings if "swap the two" in note], depth=1)
     return summary
 
@@ -49,9 +49,9 @@ def autocorrelation(draws: ArrayLike, max_lag: int) -> _arrays.Floats:
     return np.array(_native.autocorrelation(by_chain("draws", draws, 1, 2), lags))
 
 
-def source(table: Any, sheet: str | None) -> _inputs.Source:
+def source(table: Any) -> _inputs.Source:
     if _inputs.is_path(table):
-        return _inputs.file(table, sheet)
+        return _inputs.file(table)
     name, columns, labels = _frames.frame("the data frame", table)
     index = _frames.index_of(table)
     if index is not None and (index.nlevels > 1 or "chain" in str(index.name).lower()):

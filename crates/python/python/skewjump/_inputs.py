@@ -9,23 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _frames
-from ._arrays import Floats, count, floats, is_sparse
+from ._arrays import Floats, floats, is_sparse
 from ._frames import Frame
 
-File = tuple[str, bytes, str | None]
+File = tuple[str, bytes]
 Source = File | Frame
-Matrix = Source | Floats
 Entries = tuple[NDArray[np.uintp], NDArray[np.uintp], Floats]
-Pairs = Source | tuple[tuple[int, int], Entries]
+Sparse = tuple[tuple[int, int], Entries]
+Noted = tuple[Source, list[str]]
+Data = Source | Floats | Sparse | Noted
 
 
 def is_path(data: object) -> bool:
     return isinstance(data, str | os.PathLike)
 
 
-def file(path: str | os.PathLike[str], sheet: str | None = None) -> File:
+def file(path: str | os.PathLike[str]) -> File:
     """The content, not the path, so that workers on other machines can read it too."""
-    return os.fspath(path), Path(path).read_bytes(), sheet
+    return os.fspath(path), Path(path).read_bytes()
 
 
 def check_sheet(sheet: object, *inputs: Any) -> None:
@@ -36,10 +37,11 @@ def check_sheet(sheet: object, *inputs: Any) -> None:
         raise TypeError("`sheet` needs the path of a workbook")
 
 
-def matrix(name: str, data: Any, sheet: str | None = None) -> Matrix:
-    check_sheet(sheet, data)
+def matrix(name: str, data: Any) -> Data:
     if is_path(data):
-        return file(data, sheet)
+        return file(data)
+    if is_sparse(data):
+        return sparse(name, data)
     if not _frames.is_frame(data):
         return floats(name, data, 2)
     frame = _frames.frame(name, data)
@@ -49,28 +51,20 @@ def matrix(name: str, data: Any, sheet: str | None = None) -> Matrix:
     return frame
 
 
-def points(name: str, data: Any, sheet: str | None = None) -> Matrix:
+def points(name: str, data: Any) -> Data:
     """As `matrix`, but a vector holds points on a line, and a table may have other columns."""
     if is_path(data):
-        return matrix(name, data, sheet)
-    check_sheet(sheet, data)
+        return file(data)
     if _frames.is_frame(data) or isinstance(data, dict):
         return _frames.points(name, data)
     values = floats(name, data, 1, 2)
     return values[:, None] if values.ndim == 1 else values
 
 
-def pairs(data: Any, sheet: str | None) -> Pairs:
+def pairs(data: Any) -> Data:
     """A file, a frame, a sparse matrix, a mapping from pairs to weights, or rows of three."""
-    check_sheet(sheet, data)
-    if is_path(data):
-        return file(data, sheet)
-    if is_sparse(data):
-        if len(data.shape) != 2:
-            raise ValueError(f"weights has shape {data.shape}, expected 2 dimensions")
-        listed = data.tocoo(copy=True)
-        listed.sum_duplicates()
-        return data.shape, entries("weights", listed.row, listed.col, listed.data)
+    if is_path(data) or is_sparse(data):
+        return matrix("weights", data)
     if isinstance(data, Mapping) and all(isinstance(key, tuple) for key in data):
         data = [(*key, weight) for key, weight in data.items()]
     if not (_frames.is_frame(data) or isinstance(data, Mapping)):
@@ -85,22 +79,13 @@ def pairs(data: Any, sheet: str | None) -> Pairs:
     return _frames.frame("the list", data, _frames.column_or_labels)
 
 
-def arrays_in(data: Matrix) -> list[Floats]:
-    """The numbers, unless they are still in a file."""
-    if isinstance(data, np.ndarray):
-        return [data]
-    columns = data[1] if isinstance(data[1], list) else []
-    return [cells for _, cells in columns if isinstance(cells, np.ndarray)]
-
-
 def entries(name: str, rows: Any, columns: Any, values: Any) -> Entries:
     return np.asarray(rows, np.uintp), np.asarray(columns, np.uintp), floats(name, values, 1)
 
 
-def square_entries(name: str, sparse: Any) -> tuple[int, Entries]:
-    if len(sparse.shape) != 2 or sparse.shape[0] != sparse.shape[1]:
-        raise ValueError(f"{name} has shape {sparse.shape}, expected a square matrix")
-    listed = sparse.tocoo()
-    return count(f"the size of {name}", sparse.shape[0]), entries(
-        name, listed.row, listed.col, listed.data
-    )
+def sparse(name: str, data: Any) -> Sparse:
+    if len(data.shape) != 2:
+        raise ValueError(f"{name} has shape {data.shape}, expected 2 dimensions")
+    listed = data.tocoo(copy=True)
+    listed.sum_duplicates()
+    return data.shape, entries(name, listed.row, listed.col, listed.data)

@@ -40,7 +40,7 @@ def source(data: Any, vartype: str | None) -> tuple[_inputs.File, list[str]] | N
     if isinstance(data, Mapping) and "variable_type" in data:
         if data.get("use_bytes"):
             raise TypeError("the model was serialized with use_bytes: pass the model itself")
-        return ("the model", json.dumps(data).encode(), None), []
+        return ("the model", json.dumps(data).encode()), []
     if isinstance(data, Mapping) and data and data.keys() <= {"h", "J", "Q", "offset"}:
         if "Q" in data and data.keys() & {"h", "J"}:
             raise ValueError("the model has Q beside h or J, expected either Q, or h and J")
@@ -98,7 +98,7 @@ def serialized(
         "quadratic_tail": tails,
         "quadratic_biases": biases,
     }
-    return "the model", json.dumps(model).encode(), None
+    return "the model", json.dumps(model).encode()
 
 
 def finite(term: object, bias: Any) -> float:

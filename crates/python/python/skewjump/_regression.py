@@ -11,15 +11,14 @@ RESPONSE = "response"
 
 
 def prepare(
-    table: Any, response: Any, drop: list[str], sheet: str | None
+    table: Any, response: Any, drop: list[str]
 ) -> tuple[_inputs.Source, str, list[str], list[str]]:
     """The table, the name of the response in it, the columns to drop, and notes."""
-    _inputs.check_sheet(sheet, table)
     is_named = not _frames.is_frame(response) and np.ndim(response) == 0
     if _inputs.is_path(table):
         if not is_named:
             raise TypeError("the response of a file must be the name of one of its columns")
-        return _inputs.file(table, sheet), str(response), drop, []
+        return _inputs.file(table), str(response), drop, []
     named = columns_of(table)
     is_dropped = _frames.matcher(drop, [name for name, _ in named])
     columns = [
@@ -51,7 +50,7 @@ def with_weights(
     """The table and the name of the weights in it. It adds to `drop` and `notes`."""
     if weights is None or np.ndim(weights) == 0:
         return table, None if weights is None else str(weights)
-    title, columns, _ = table
+    title, columns = table[:2]
     if isinstance(columns, bytes):
         raise TypeError("the weights of a file must be the name of one of its columns")
     values, name = _arrays.floats("weights", weights, 1), "weights"
@@ -67,7 +66,7 @@ def with_weights(
 def new_rows(table: Any) -> _inputs.Source:
     """A column that is neither numbers nor text is an error only if the regression uses it."""
     if _inputs.is_path(table):
-        return _inputs.file(table, None)
+        return _inputs.file(table)
     columns = [(name, _frames.column_or_text(name, cells)) for name, cells in columns_of(table)]
     return "the new rows", columns, None
 

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use skewjump::commands::Built;
 use skewjump::core::{DensityCursor, Error, random_move, stream};
 use skewjump::groups::Space;
 use skewjump::rand::Rng;
@@ -22,7 +23,7 @@ use self::function::{Function, PYTHON_COST};
 pub use self::space::AnySpace;
 use self::stacked::{Stacked, WINDOW};
 use crate::error::{Fault, detached};
-use crate::inputs::named;
+use crate::keywords::named;
 use crate::target::Target;
 
 /// The nanoseconds of a call for many states, and of each entry in it.
@@ -133,7 +134,7 @@ impl PythonModel {
             cost += function.cost(self.space.entries());
             custom = custom.statistic(name, move |state| function.value(state, [0; 3]));
         }
-        let mut target = Target::build(py, || Ok(custom.costs(self.costs(cost))))?;
+        let mut target = Target::build(py, || Ok(Built::new(custom.costs(self.costs(cost)))))?;
         target.fault = self.fault.clone();
         Ok(target)
     }

@@ -4,6 +4,8 @@ use std::time::Instant;
 
 use serde_json::Map;
 
+use skewjump_advice::Setting;
+
 use super::chain::worker::Worker;
 use super::measure::evidence::Evidence;
 use super::measure::record::Record;
@@ -123,7 +125,8 @@ pub(super) fn conclude(
         },
     };
     if let Some(shortfall) = shortfall.filter(|_| summary.converged) {
-        summary.verdict += &format!("\nBut {shortfall}. A larger --ess sharpens it.");
+        summary.verdict +=
+            &format!("\nBut {shortfall}. A larger {} sharpens it.", Setting::named("--ess"));
         summary.warnings.push(shortfall);
     }
     if let Some((log_z, peak)) =
@@ -138,8 +141,10 @@ pub(super) fn conclude(
         );
     }
     if let Some(reason) = review.doubt {
-        let cure =
-            if might_temper { "--temper" } else { "a longer run (--ess) or a flatter target" };
+        let cure = match might_temper {
+            true => Setting::on("--temper").to_string(),
+            false => format!("a longer run ({}) or a flatter target", Setting::named("--ess")),
+        };
         summary.doubt(
             reason,
             &format!("The error bars leave out what the chains did not reach. Try {cure}."),

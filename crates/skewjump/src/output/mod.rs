@@ -9,6 +9,7 @@ use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
+use skewjump_advice::Setting;
 use skewjump_core::Model;
 use skewjump_core::groups::Space;
 use tempfile::TempPath;
@@ -196,7 +197,10 @@ impl<'a, T: Target> OutputFolder<'a, T> {
 
     fn refuse_earlier_results(&self) -> Result<(), Error> {
         let Some(name) = self.earlier_result().filter(|_| !self.may_replace) else { return Ok(()) };
-        let advice = "name another folder, or replace its results with --overwrite";
+        let advice = format!(
+            "name another folder, or replace its results with {}",
+            Setting::on("--overwrite")
+        );
         Err(FileErrorKind::HoldsResults
             .at(&self.path, format!("it already holds {name}: {advice}")))
     }

@@ -1,3 +1,4 @@
+use skewjump_advice::Setting;
 use skewjump_core::{Error, ErrorKind};
 
 use super::{Assignments, PartialMatching, assignment};
@@ -82,10 +83,11 @@ impl PartialMatchingBuilder {
             let sides = [("row", &self.names[0][..]), ("column", &self.names[1][..])];
             let sides = if is_transposed { [sides[1], sides[0]] } else { sides };
             ErrorKind::Impossible.because(format!(
-                "no matching takes in every {}: {}; a weight for staying alone (--unmatched) would \
+                "no matching takes in every {}: {}; a weight for staying alone ({}) would \
                  allow that",
                 sides[0].0,
-                shortage.describe(sides)
+                shortage.describe(sides),
+                Setting::named("--unmatched")
             ))
         })?;
         let cycles = Cycles::new(pairs, &optimum);

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use skewjump_advice::Setting;
+
 use super::evidence::{Evidence, Motion};
 use crate::text::{grouped, rounded};
 use crate::{Estimate, Profile, Variation};
@@ -113,18 +115,17 @@ pub(in crate::engine) fn not_converged(
     is_trapped: bool,
     might_temper: bool,
 ) -> String {
-    let advice = match (is_trapped, might_temper) {
-        _ if ending == Ending::Interrupted => "These are its results so far.",
-        (true, true) => {
-            "The chains are trapped, and the error bars mean nothing. Try --temper, or a flatter target."
-        }
-        (true, false) => {
-            "The chains are trapped, and the error bars mean nothing. Try a flatter target."
-        }
-        (false, true) => {
-            "The error bars may be too small. Try --temper, or a longer run (--seconds)."
-        }
-        (false, false) => "The error bars may be too small. Try a longer run (--seconds).",
+    let temper =
+        if might_temper { format!("{}, or ", Setting::on("--temper")) } else { String::new() };
+    let advice = if ending == Ending::Interrupted {
+        "These are its results so far.".to_owned()
+    } else if is_trapped {
+        format!(
+            "The chains are trapped, and the error bars mean nothing. Try {temper}a flatter target."
+        )
+    } else {
+        let seconds = Setting::named("--seconds");
+        format!("The error bars may be too small. Try {temper}a longer run ({seconds}).")
     };
     let cause = match ending {
         Ending::OutOfTime => " before the time ran out",

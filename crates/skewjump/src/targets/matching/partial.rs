@@ -1,3 +1,4 @@
+use skewjump_advice::Setting;
 use skewjump_core::Cursor;
 use skewjump_formats::{Matrix, PairList};
 use skewjump_models::matching::{PartialMatching, PartialMatchingCursor};
@@ -86,9 +87,10 @@ impl PartialMatchingTarget {
             && (column_names.as_ref().is_some_and(is_called_weight)
                 || (values.nrows() > 3 && is_whole(0) && is_whole(1)))
         {
-            notes.push(
-                "read as a matrix of three columns; for a list of pairs, pass --list".to_owned(),
-            );
+            notes.push(format!(
+                "read as a matrix of three columns; for a list of pairs, pass {}",
+                Setting::on("--list")
+            ));
         }
         let pairs = values.indexed_iter().map(|((row, column), &value)| (row, column, value));
         let names = [row_names, column_names].map(Option::unwrap_or_default);

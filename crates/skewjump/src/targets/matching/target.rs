@@ -1,4 +1,5 @@
 use ndarray::Array2;
+use skewjump_advice::Setting;
 use skewjump_core::groups::{Move, Space};
 use skewjump_core::{Cursor, Model, stream};
 use skewjump_formats::Matrix;
@@ -142,10 +143,11 @@ impl Target for MatchingTarget {
             summary.warnings.extend(is_doubtful.then(|| self.connectivity.to_string()));
             if is_split {
                 summary.converged = false;
-                summary.verdict =
-                    "Not converged: swaps do not join all matchings, so no run is long \
-                                   enough.\nName no --sampler, and cycles will join them."
-                        .into();
+                summary.verdict = format!(
+                    "Not converged: swaps do not join all matchings, so no run is long enough.\n\
+                     Name no {}, and cycles will join them.",
+                    Setting::named("--sampler")
+                );
             }
         }
         Ok(())

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use skewjump_advice::Setting;
 use skewjump_core::Model;
 use skewjump_models::Network;
 use skewjump_models::network::NetworkCursor;
@@ -132,8 +133,8 @@ impl Watched {
         if self.is_partial {
             let states = take_census(model, &run.draws, &mut all)?;
             run.summary.warnings.push(format!(
-                "in so large a network the marginals come from the {} states that were kept; a larger --draws sharpens them",
-                grouped(states as u64)
+                "in so large a network the marginals come from the {} states that were kept; a larger {} sharpens them",
+                grouped(states as u64), Setting::named("--draws")
             ));
         }
         run.summary.marginals = all;

@@ -1,5 +1,7 @@
 //! The results as tables, for a reader who need not know how they were sampled.
 
+use skewjump_advice::Setting;
+
 use super::coefficients::Coefficient;
 use super::credible_sets::CredibleSet;
 use super::predictions::{FILE, Prediction};
@@ -142,8 +144,9 @@ pub(super) fn predictions(all: &[Prediction], is_logistic: bool) -> Table {
     }));
     if all.len() > MOST_PREDICTIONS {
         table.note = format!(
-            "The JSON has all {} rows, and --out saves them as {FILE}.",
-            grouped(all.len() as u64)
+            "The JSON has all {} rows, and {} saves them as {FILE}.",
+            grouped(all.len() as u64),
+            Setting::named("--out")
         );
     }
     table

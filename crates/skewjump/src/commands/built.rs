@@ -1,0 +1,120 @@
+//! A target of any type, ready to be sampled.
+
+use std::any::Any;
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use skewjump_formats::Table;
+
+use super::Sampling;
+use crate::targets::{LogisticTarget, Prediction, SelectionTarget};
+use crate::{Error, Options, OutputFolder, Profile, Run, Target};
+
+/// The target that a [`Command`](super::Command) chose, or any other.
+pub struct Built {
+    target: Box<dyn AnyTarget>,
+    profile: OnceLock<Profile>,
+    setup_seconds: f64,
+}
+
+/// A run, and whether it was saved.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Finished {
+    /// The results.
+    pub run: Run,
+    /// A failure to save is kept apart, so that it does not take the results away too.
+    pub saved: Result<(), Error>,
+}
+
+impl Built {
+    /// Hides the target's type.
+    pub fn new(target: impl Target + Send + 'static) -> Self {
+        Self { target: Box::new(target), profile: OnceLock::new(), setup_seconds: 0.0 }
+    }
+
+    /// Builds a target, and counts the time that this takes as the set-up of its runs.
+    pub fn timed(build: impl FnOnce() -> Result<Self, Error>) -> Result<Self, Error> {
+        let began = Instant::now();
+        let built = build()?;
+        Ok(Self { setup_seconds: began.elapsed().as_secs_f64(), ..built })
+    }
+
+    /// Samples with `options`, and saves the results where `sampling` says. `show` sees them before they are saved.
+    pub fn sample(
+        &self,
+        sampling: &Sampling,
+        options: &Options,
+        mut show: impl FnMut(&Run),
+    ) -> Result<Finished, Error> {
+        self.target.sample(sampling, options, &mut |run| {
+            run.summary.seconds.setup += self.setup_seconds;
+            show(run);
+        })
+    }
+
+    /// See [`run_task`](crate::run_task).
+    pub fn run_task(&self, task: &[u8]) -> Result<Vec<u8>, Error> {
+        self.target.run_task(&self.profile, task)
+    }
+
+    /// See [`Target::variables`].
+    pub fn variables(&self) -> Vec<String> {
+        self.target.variables()
+    }
+
+    /// See [`Run::report_html`].
+    pub fn report_html(&self, run: &Run) -> String {
+        self.target.report_html(run)
+    }
+
+    /// See [`SelectionTarget::predict`]. Any target but a regression refuses.
+    pub fn predict(&self, run: &Run, table: &Table) -> Result<Vec<Prediction>, Error> {
+        let target: &dyn Any = &*self.target;
+        match (target.downcast_ref::<SelectionTarget>(), target.downcast_ref::<LogisticTarget>()) {
+            (Some(linear), _) => linear.predict(run, table),
+            (_, Some(logistic)) => logistic.predict(run, table),
+            _ => Err(Error::invalid("only a run of `select` can predict")),
+        }
+    }
+}
+
+trait AnyTarget: Any + Send + Sync {
+    fn sample(
+        &self,
+        sampling: &Sampling,
+        options: &Options,
+        before_saving: &mut dyn FnMut(&mut Run),
+    ) -> Result<Finished, Error>;
+    fn run_task(&self, profile: &OnceLock<Profile>, task: &[u8]) -> Result<Vec<u8>, Error>;
+    fn variables(&self) -> Vec<String>;
+    fn report_html(&self, run: &Run) -> String;
+}
+
+impl<T: Target + Send + 'static> AnyTarget for T {
+    fn sample(
+        &self,
+        sampling: &Sampling,
+        options: &Options,
+        before_saving: &mut dyn FnMut(&mut Run),
+    ) -> Result<Finished, Error> {
+        let open = if sampling.overwrite { OutputFolder::overwrite } else { OutputFolder::create };
+        let folder = sampling.out.as_ref().map(|path| open(path, self, options)).transpose()?;
+        let mut run = crate::sample(self, options)?;
+        before_saving(&mut run);
+        let saved = folder.map_or(Ok(()), |folder| folder.save(&run));
+        Ok(Finished { run, saved })
+    }
+
+    fn run_task(&self, profile: &OnceLock<Profile>, task: &[u8]) -> Result<Vec<u8>, Error> {
+        crate::run_task(self, profile.get_or_init(|| self.profile()), task)
+    }
+
+    fn variables(&self) -> Vec<String> {
+        Target::variables(self)
+    }
+
+    fn report_html(&self, run: &Run) -> String {
+        run.report_html(self)
+    }
+}

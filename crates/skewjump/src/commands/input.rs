@@ -1,0 +1,95 @@
+//! A command's data.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use ndarray::Array2;
+use serde::Deserialize;
+use skewjump_formats::{Matrix, Source};
+
+use crate::Error;
+
+/// A path, or data that is in memory already. Flags and `serde` give a path.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(from = "PathBuf")]
+#[non_exhaustive]
+pub enum Input {
+    /// Nothing yet. A command refuses to run on it.
+    #[default]
+    Absent,
+    /// A file, or `-` for standard input.
+    Path(PathBuf),
+    /// The bytes of a file, or a data frame.
+    Source(Source),
+    /// A dense matrix.
+    Matrix(Matrix),
+    /// The rows and columns of a sparse matrix, and its entries as `(row, column, value)` from 0.
+    Sparse((usize, usize), Vec<(usize, usize, f64)>),
+}
+
+impl From<PathBuf> for Input {
+    fn from(path: PathBuf) -> Self {
+        Self::Path(path)
+    }
+}
+
+impl From<OsString> for Input {
+    fn from(path: OsString) -> Self {
+        Self::Path(path.into())
+    }
+}
+
+impl Input {
+    /// `name` stands for a matrix in errors.
+    pub(super) fn open(self, name: &str, sheet: Option<&str>) -> Result<Source, Error> {
+        let source = match self {
+            Self::Absent => return Err(Error::Usage(format!("nothing was given for {name}"))),
+            Self::Path(path) => Source::open(path)?,
+            Self::Source(source) => source,
+            Self::Matrix(matrix) => Source::from_matrix(name, matrix),
+            Self::Sparse(shape, entries) => Source::from_matrix(name, dense(name, shape, entries)?),
+        };
+        Ok(source.sheet(sheet))
+    }
+
+    /// Only files and data frames need the `reader`.
+    pub(super) fn matrix(
+        self,
+        name: &str,
+        sheet: Option<&str>,
+        reader: fn(Source) -> Result<Matrix, skewjump_formats::Error>,
+    ) -> Result<Matrix, Error> {
+        match self {
+            Self::Matrix(matrix) => Ok(matrix),
+            Self::Sparse(shape, entries) => dense(name, shape, entries),
+            other => Ok(reader(other.open(name, sheet)?)?),
+        }
+    }
+}
+
+/// Standard input can be read only once.
+pub(super) fn refuse_shared_standard_input<'a>(
+    inputs: impl IntoIterator<Item = &'a Input>,
+) -> Result<(), Error> {
+    let is_standard =
+        |input: &&Input| matches!(input, Input::Path(path) if path.as_os_str() == "-");
+    match inputs.into_iter().filter(is_standard).count() {
+        0 | 1 => Ok(()),
+        _ => Err(Error::Usage("only one of the files can be standard input".to_owned())),
+    }
+}
+
+fn dense(
+    name: &str,
+    (rows, columns): (usize, usize),
+    entries: Vec<(usize, usize, f64)>,
+) -> Result<Matrix, Error> {
+    skewjump_core::Error::require_memory(name, 8.0 * rows as f64 * columns as f64)?;
+    let mut values = Array2::zeros((rows, columns));
+    for (row, column, value) in entries {
+        *values.get_mut((row, column)).ok_or_else(|| {
+            Error::invalid(format!("the entry ({row}, {column}) lies outside {name}"))
+        })? += value;
+    }
+    Ok(Matrix::new(values)?)
+}

@@ -1,0 +1,40 @@
+use serde::Deserialize;
+use skewjump_formats::read_basis;
+
+use super::{Built, Command, Input};
+use crate::Error;
+use crate::targets::LatticeTarget;
+
+/// Sample lattice points v from exp(-pi |v - c|^2 / s^2); not for cryptographic use
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "clap", derive(clap::Args))]
+#[cfg_attr(
+    feature = "clap",
+    command(after_help = "Example:\n  skewjump lattice examples/basis.fplll --width 20")
+)]
+#[non_exhaustive]
+pub struct Lattice {
+    /// The basis vectors as rows, in fplll's format or as a matrix, or - for standard input
+    #[serde(default)]
+    pub basis: Input,
+    /// The width s
+    #[cfg_attr(feature = "clap", arg(long, value_name = "S"))]
+    pub width: f64,
+    /// The centre c, such as 0.5,-2 [default: the file's target vector, or else the origin]
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "V", value_delimiter = ',', allow_hyphen_values = true)
+    )]
+    pub center: Option<Vec<f64>>,
+    /// The sheet of an xlsx workbook, by name or number; needed if several hold anything
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
+    pub sheet: Option<String>,
+}
+
+impl Command for Lattice {
+    fn build(self) -> Result<Built, Error> {
+        let basis = read_basis(self.basis.open("the basis", self.sheet.as_deref())?)?;
+        Ok(Built::new(LatticeTarget::from_basis(basis, self.center.as_deref(), self.width)?))
+    }
+}

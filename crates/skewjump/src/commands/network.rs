@@ -1,0 +1,74 @@
+use serde::Deserialize;
+use skewjump_advice::Setting;
+use skewjump_formats::{read_evidence, read_network};
+
+use super::input::refuse_shared_standard_input;
+use super::{Built, Command, Input};
+use crate::Error;
+use crate::targets::NetworkTarget;
+
+/// Find the marginals of a Bayesian network, Markov network or Potts model
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[cfg_attr(feature = "clap", derive(clap::Args))]
+#[cfg_attr(
+    feature = "clap",
+    command(after_help = "Example:\n  skewjump network examples/boiler.bif --observe alarm=on")
+)]
+#[non_exhaustive]
+pub struct Network {
+    /// The network in the UAI or BIF format, or - for standard input
+    pub file: Input,
+    /// Observed variables and their states by number, in UAI's format
+    #[cfg_attr(feature = "clap", arg(long, value_name = "FILE"))]
+    pub evidence: Option<Input>,
+    /// Observed variables and their states by name, such as smoke=yes,age=>=65; for UAI, 3=0
+    #[cfg_attr(feature = "clap", arg(long = "observe", value_name = "NAME=STATE,..."))]
+    #[serde(skip)]
+    pub observation_lists: Vec<String>,
+    /// The same as pairs of a variable and its state
+    #[cfg_attr(feature = "clap", arg(skip))]
+    pub observe: Vec<(String, String)>,
+}
+
+impl Command for Network {
+    fn build(self) -> Result<Built, Error> {
+        refuse_shared_standard_input(self.evidence.iter().chain([&self.file]))?;
+        let tables = read_network(self.file.open("the network", None)?)?;
+        let evidence = match self.evidence {
+            Some(file) => read_evidence(file.open("the evidence", None)?, &tables.sizes)?,
+            None => Default::default(),
+        };
+        let is_variable =
+            |name: &str| tables.names.iter().flatten().any(|(variable, _)| variable == name);
+        let mut observed = self.observe;
+        for list in &self.observation_lists {
+            observed.extend(observations(list, is_variable)?);
+        }
+        Ok(Built::new(NetworkTarget::from_tables(tables, evidence, &observed)?))
+    }
+}
+
+/// Names may hold `=` and `,` too. So a comma counts only before a piece with `=`, and an `=` after a
+/// variable's name counts before the first.
+fn observations(
+    list: &str,
+    is_variable: impl Fn(&str) -> bool,
+) -> Result<Vec<(String, String)>, Error> {
+    let mut pairs: Vec<(String, String)> = Vec::new();
+    for piece in list.split(',').filter(|piece| !piece.trim().is_empty()) {
+        let mut cuts =
+            piece.match_indices('=').map(|(cut, _)| (piece[..cut].trim(), &piece[cut + 1..]));
+        match (cuts.clone().find(|cut| is_variable(cut.0)).or(cuts.next()), pairs.last_mut()) {
+            (Some((name, state)), _) => pairs.push((name.to_owned(), state.trim().to_owned())),
+            (None, Some(last)) if !is_variable(piece.trim()) => last.1 += &format!(",{piece}"),
+            _ => {
+                return Err(Error::invalid(format!(
+                    "{} has `{piece}`, expected NAME=STATE",
+                    Setting::named("--observe")
+                )));
+            }
+        }
+    }
+    Ok(pairs)
+}
