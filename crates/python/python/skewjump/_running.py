@@ -58,7 +58,10 @@ class Options(TypedDict, total=False):
 
 
 def settings_of(options: Options, recipe: Recipe | None = None) -> _native.Settings:
-    keywords: dict[str, Any] = dict(options)
+    keywords: dict[str, Any] = {
+        name: os.fspath(value) if isinstance(value, os.PathLike) else value
+        for name, value in options.items()
+    }
     keywords.pop("progress", None)
     executor = keywords.pop("executor", None)
     if keywords.get("start") is not None:
