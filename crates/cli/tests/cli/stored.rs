@@ -165,6 +165,33 @@ fn every_unfinished_run_goes_on_to_the_same_estimates() {
     }
 }
 
+/// Each holds a part of the state that `RUNS` lack. Its `whole.json` is the summary of a run that was never stopped.
+const OTHER_KINDS: [&str; 8] =
+    ["copies", "houdayer", "network-lanes", "pairs", "race", "remedy", "warm-up", "zigzag"];
+
+#[test]
+fn every_other_kind_of_checkpoint_goes_on_to_the_same_estimates() {
+    for name in OTHER_KINDS {
+        let (folder, command) = stored_run(&format!("2/{name}"));
+        let whole = folder.read_json("whole.json");
+        let resumed = folder.json(&format!("{command} --checkpoint unfinished.checkpoint"));
+        assert_eq!(resumed["converged"], true, "{name}");
+        assert_eq!(resumed["copies"], whole["copies"], "{name}");
+        assert_agrees(&resumed, &whole, name);
+    }
+}
+
+#[test]
+fn a_run_that_gave_up_gives_its_results() {
+    let (folder, command) = stored_run("2/trapped");
+    let whole = folder.read_json("whole.json");
+    let resumed = folder.json(&format!("{command} --checkpoint finished.checkpoint"));
+    for key in ["/converged", "/events", "/seconds/warmup"] {
+        assert_eq!(resumed.pointer(key), whole.pointer(key), "{key}");
+    }
+    assert_agrees(&resumed, &whole, "trapped");
+}
+
 /// Its checkpoint holds no draws, so they are made again.
 #[test]
 fn an_exact_run_gives_its_results_and_owns_its_folder() {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::json;
 use skewjump::exact::Law;
-use skewjump::groups::Bits;
+use skewjump::groups::{Bits, Integers};
 use skewjump::{
     Balance, Cursor, Custom, Error, Estimate, Options, OutputFolder, Profile, Run, Sampler,
     Summary, Target, TargetCursor, sample,
@@ -120,4 +120,26 @@ fn a_new_checkpoint_keeps_its_plan_and_the_monitors_that_remain() {
     let third = resume(&original(), &folder, "run");
     assert_eq!((third.sampler, third.plan), (first.sampler, first.plan));
     assert_eq!((third.statistics, third.marginals), (first.statistics, first.marginals));
+}
+
+/// Two modes of equal mass, each with a ridge along which the entries move together.
+fn two_ridges() -> Custom<'static, crate::Closure<Integers>> {
+    Custom::new(crate::closure(Integers::new(3), |z| {
+        let [x, y, place] = [z[0], z[1], z[2]].map(|entry| entry as f64);
+        let nearest = place.abs().min((place - 200.0).abs());
+        -0.5 * ((x / 100.0).powi(2) + (x - y).powi(2) + (nearest / 3.0).powi(2))
+    }))
+}
+
+#[test]
+fn a_checkpoint_with_compounds_and_hops_goes_on_to_the_right_answer() {
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/2/hops.checkpoint");
+    let folder = tempfile::tempdir().unwrap();
+    let copy = folder.path().join("run");
+    fs::copy(stored, &copy).unwrap();
+    let summary = sample(&two_ridges(), &Options::new().checkpoint(copy)).unwrap().summary;
+    assert!(summary.converged && summary.seed == 7, "{summary}");
+    for (found, exact) in summary.marginals.iter().zip([0.0, 0.0, 100.0]) {
+        assert!((found.mean - exact).abs() < 4.0 * found.mcse, "{found:?} for {exact}");
+    }
 }
