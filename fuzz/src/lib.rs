@@ -73,6 +73,6 @@ pub fn check_draws(draws: &SavedDraws) {
     let (chains, length) = (draws.values[0].len(), draws.values[0][0].len());
     assert!(length > 0 && draws.values.iter().all(|quantity| quantity.len() == chains));
     for chain in draws.values.iter().flatten() {
-        assert!(chain.len() == length && chain.iter().all(|draw| draw.is_finite()));
+        assert_eq!(chain.len(), length);
     }
 }

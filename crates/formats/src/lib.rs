@@ -14,12 +14,14 @@ mod sheet;
 mod table;
 
 pub use couplings::{CouplingFormat, CouplingReader, Couplings, Objective, PairCount, Vartype};
-pub use draws::{SavedDraws, read_chains, read_draws};
+pub use draws::{DrawsReader, SavedDraws, read_chains, read_draws};
 pub use error::Error;
 pub use input::Source;
 pub use matrix::{Basis, Matrix, read_basis, read_log_matrix, read_matrix};
 pub use ndarray;
-pub use network::{Evidence, NetworkTables, read_evidence, read_network};
+pub use network::{
+    Evidence, NetworkTables, TableOrder, read_evidence, read_network, read_network_in_order,
+};
 pub use pairs::{PairList, read_pairs};
 pub use points::{PointReader, read_points};
 pub use table::{Column, Table, Values, read_table};

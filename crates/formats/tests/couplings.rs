@@ -1,7 +1,7 @@
 //! Each coupling format's convention, and its refusals.
 
 use skewjump_formats::CouplingFormat::{self, Biqmac, Coo, Maxcut, Orlib, Qbsolv};
-use skewjump_formats::{CouplingReader, Couplings, Error, Source, Vartype};
+use skewjump_formats::{CouplingReader, Couplings, Error, PairCount, Source, Vartype};
 
 fn reader(format: CouplingFormat) -> CouplingReader {
     CouplingReader::new().format(Some(format))
@@ -35,7 +35,6 @@ fn the_maxcut_objective_is_the_cut() {
         let graph = read(reader(Maxcut).maximize(maximize), text).unwrap();
         assert_eq!(objectives(&graph), [0.0, 2.0, 1.5, -0.5, -0.5, 1.5, 2.0, 0.0]);
         assert_eq!(energies(&graph)[0], 8.5);
-        assert!(graph.notes[0].contains("itself"));
     }
 }
 
@@ -47,7 +46,7 @@ fn every_form_of_a_qubo_has_one_objective() {
         (reader(Orlib), "1\n2 3\n1 1 1\n2 2 -2\n1 2 4\n"),
         (CouplingReader::new(), "c hi\np qubo 0 2 2 1\n0 0 1\n1 1 -2\nc links\n0 1 8\n"),
         (CouplingReader::new(), "# vartype: BINARY\nc\np qubo 0 2 2 1\n0 0 1\n1 1 -2\n0 1 8\n"),
-        (CouplingReader::new(), "# vartype=BINARY\n10 10 -2\n9 9 1\n9 10 3\n10 09 5\n"),
+        (CouplingReader::new(), "# vartype=BINARY\n10 10 -2\n9 9 1\n9 10 3\n10 9.0 5\n"),
         (reader(Coo).vartype(Some(Vartype::Binary)), "c c 1\nb b -2\nb c 8\n"),
     ];
     for (reader, text) in forms {
@@ -73,7 +72,7 @@ fn orlib_problems_are_chosen_from_one() {
     let text = "2\n1 1\n1 1 5\n1 1\n1 1 6\n";
     let first = read(reader(Orlib), text).unwrap();
     assert_eq!(first.linear, [-5.0]);
-    assert!(first.notes[0].contains("--problem"));
+    assert!(first.notes[0].contains("first of 2 problems"));
     assert_eq!(read(reader(Orlib).problem(Some(2)), text).unwrap().linear, [-6.0]);
     for absent in [0, 3] {
         let error = read(reader(Orlib).problem(Some(absent)), text).unwrap_err();
@@ -82,15 +81,60 @@ fn orlib_problems_are_chosen_from_one() {
 }
 
 #[test]
-fn variables_need_no_entries() {
+fn a_header_counts_vertices_but_only_bounds_qbsolvs_nodes() {
     assert_eq!(read(reader(Maxcut), "3 0").unwrap().labels, ["1", "2", "3"]);
-    assert_eq!(read(reader(Qbsolv), "p qubo 0 2 0 0").unwrap().labels, ["0", "1"]);
+    let problem = read(reader(Qbsolv), "p qubo 0 9 1 1\n7 7 1\n2 7 3").unwrap();
+    assert_eq!(problem.labels, ["2", "7"]);
+    assert_eq!(energies(&problem), [0.0, 0.0, 1.0, 4.0]);
 }
 
 #[test]
-fn a_pair_listed_twice_draws_a_note() {
-    let problem = read(reader(Biqmac), "3 3\n2 3 1\n1 3 1\n3 2 1\n").unwrap();
-    assert!(problem.notes[0].contains("1 of 3 entries repeat one, such as `2 3`"));
+fn a_pair_listed_twice_needs_to_be_counted() {
+    let spins = || reader(Coo).vartype(Vartype::Spin);
+    for (reader, text, factor) in [
+        (reader(Biqmac), "3 3\n2 3 1\n1 3 4\n3 2 1\n", 2.0),
+        (reader(Maxcut), "3 3\n2 3 1\n1 3 4\n2 3 1\n", 1.0),
+        (reader(Maxcut), "p edge 3 3\ne 2 3 1\ne 1 3 4\ne 3 2 1\n", 1.0),
+        (reader(Qbsolv), "p qubo 0 3 0 3\n1 2 1\n0 2 4\n2 1 1\n", 1.0),
+        (spins(), "1 2 1\n0 2 4\n2 1 1\n2 0 4\n", 1.0),
+    ] {
+        assert_eq!(read(reader.clone(), text).unwrap_err().flag(), Some("--pairs"), "{text}");
+        let once = read(reader.clone().pairs(PairCount::Once), text).unwrap();
+        assert_eq!(once.quadratic, [(1, 2, factor), (0, 2, 4.0 * factor)], "{text}");
+        assert!(read(reader.pairs(PairCount::Twice), text).unwrap().quadratic.len() > 2);
+    }
+    // dimod adds entries, and this is no symmetric matrix.
+    assert_eq!(read(spins(), "1 2 1\n0 2 4\n2 1 1\n").unwrap().quadratic.len(), 3);
+    let unequal = read(reader(Maxcut).pairs(PairCount::Once), "2 2\n1 2 1\n2 1 3").unwrap_err();
+    assert!(unequal.to_string().contains("the pair `2`, `1` differ"), "{unequal}");
+}
+
+#[test]
+fn a_matrix_pairs_rows_with_columns_by_their_names() {
+    let matrix = |text| read(reader(CouplingFormat::Matrix).vartype(Vartype::Binary), text);
+    for text in [
+        ",p,q\np,1,2\nq,0,3\n",
+        ",q,p\np,2,1\nq,3,0\n",
+        ",a.b,X7\na b,1,2\n7,0,3\n",
+        ",V1,V2\np,1,2\nq,0,3\n",
+        ",p,q\n1,1,2\n2,0,3\n",
+    ] {
+        assert_eq!(energies(&matrix(text).unwrap()), [0.0, 1.0, 3.0, 6.0], "{text}");
+    }
+    let pivot = matrix(",b,c,d\na,1,2,0\nb,0,0,4\n").unwrap();
+    assert_eq!(pivot.quadratic, [(0, 1, 1.0), (0, 2, 2.0), (1, 3, 4.0)]);
+    for text in [",h1,h2\nv1,1,2\nv2,0,3\n", ",Ely,Ulm\nEly,1,2\nUlmm,0,3\n"] {
+        assert!(matrix(text).unwrap_err().to_string().contains("on the diagonal"), "{text}");
+    }
+}
+
+#[test]
+fn labels_are_kept_as_typed() {
+    let labels = |text| read(reader(Coo).vartype(Vartype::Spin), text).map(|model| model.labels);
+    assert_eq!(labels("10001 02134 1\n02134 00501 1").unwrap(), ["00501", "02134", "10001"]);
+    assert_eq!(labels("1E5 2 1\n2 3 1").unwrap(), ["1E5", "2", "3"]);
+    assert_eq!(labels("0.0e+00 1e+05 1\n100000 0 2\n0 1.0 1").unwrap(), ["0", "1", "100000"]);
+    assert!(labels("7 8 1\n8 07 1").unwrap_err().to_string().contains("one variable or two"));
 }
 
 #[test]
@@ -144,8 +188,7 @@ fn faults_are_named_and_placed() {
 fn coo_labels_keep_their_order_whatever_the_size_of_the_file() {
     let coo = || reader(Coo).vartype(Vartype::Spin);
     for padding in [0, 100, 10_000].map(|lines| "#\n".repeat(lines)) {
-        let integers =
-            read(coo(), &format!("{padding}900 20 1\n-4 0 2\n020 9000000000 3")).unwrap();
+        let integers = read(coo(), &format!("{padding}900 20 1\n-4 0 2\n20 9000000000 3")).unwrap();
         assert_eq!(integers.labels, ["-4", "0", "20", "900", "9000000000"]);
         assert_eq!(integers.quadratic, [(3, 2, 1.0), (0, 1, 2.0), (2, 4, 3.0)]);
         let mixed = read(coo(), &format!("{padding}900 20 1\nb 0 2\n20 b 3")).unwrap();
@@ -155,9 +198,20 @@ fn coo_labels_keep_their_order_whatever_the_size_of_the_file() {
 }
 
 #[test]
-fn a_coo_header_that_does_not_fit_is_told_the_columns() {
-    for text in ["bias,u,v\n1,a,b", "J,i,j\n-3,0,1", "u,v,bias", "u,v,bias,remark\na,b,1,x"] {
-        let message = read(reader(Coo).vartype(Vartype::Spin), text).unwrap_err().to_string();
-        assert!(message.contains("two labels and then a bias"), "{message}");
+fn a_header_names_the_columns_of_a_list() {
+    let coo = |text| read(reader(Coo).vartype(Vartype::Spin), text);
+    for text in [
+        "bias,v,u\n3,0,1\n-2,1,2\n",
+        "J i j\n3 0 1\n-2 1 2\n",
+        "My model\nleft;weight;right\n0;3,0;1\n1;-2;2\n",
+        ",,0\n0,1,3\n1,2,-2\n",
+        "u,v,0\n0,1,3\n1,2,-2\n",
+        ",a,b,c\n0,0,1,3\n1,1,2,-2\n",
+        ",source,target,weight\n0,0,1,3\n1,1,2,-2\n",
+        "\"\",\"from\",\"to\",\"colour\",\"weight\"\n\"1\",0,1,\"red, dark\",3\n\"2\",1,2,,-2\n",
+    ] {
+        let problem = coo(text).unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert_eq!(problem.quadratic, [(0, 1, 3.0), (1, 2, -2.0)], "{text}");
     }
+    assert_eq!(coo("bias,u,v\n1,a,b\n1,b,c,d\n").unwrap_err().line(), Some(3));
 }

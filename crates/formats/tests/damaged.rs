@@ -74,7 +74,7 @@ proptest! {
             read_log_matrix(source()).map(|m| m.values.iter().all(|&v| v < f64::INFINITY)),
             read_basis(source()).map(|b| b.target.is_none_or(|t| t.len() == b.vectors.ncols())),
             read_table(source()).map(|table| table.rows() > 0),
-            read_draws(source()).map(|d| d.values.iter().flatten().flatten().all(|v| v.is_finite())),
+            read_draws(source()).map(|d| d.values.len() == d.names.len()),
         ];
         for format in ["maxcut", "biqmac", "orlib", "qbsolv", "coo", "matrix"] {
             let vartype = (format == "matrix" || format == "coo").then_some(Vartype::Binary);

@@ -1,6 +1,6 @@
 //! Draws, and through them the dialects of delimited text.
 
-use skewjump_formats::{Error, SavedDraws, Source, read_chains, read_draws};
+use skewjump_formats::{DrawsReader, Error, SavedDraws, Source, read_chains, read_draws};
 
 fn read(text: &str) -> Result<SavedDraws, Error> {
     read_draws(Source::from_bytes("in", text))
@@ -54,11 +54,7 @@ fn interleaved_chains_are_pulled_apart() {
 
 #[test]
 fn assumptions_draw_a_note() {
-    let cases = [
-        ("draw,x\n1,1\n2,2\n1,3\n", "does not rise on line 4"),
-        ("1,5\n2,5\n", "two columns of integers"),
-        ("a;b\n1.234;2\n", "decimal point"),
-    ];
+    let cases = [("1,5\n2,5\n", "two columns of integers"), ("a;b\n1.234;2\n", "decimal point")];
     for (text, expected) in cases {
         assert!(read(text).unwrap().notes[0].contains(expected), "{text:?}");
     }
@@ -67,12 +63,9 @@ fn assumptions_draw_a_note() {
 #[test]
 fn faults_are_named_and_placed() {
     let cases = [
-        ("a,b\n1,2\n3,NA\n", "in, line 3, column `b`: expected a number, found `NA`"),
-        ("a,b\n1,2\n3,\n", "line 3, column `b`: expected a number, found nothing"),
-        ("a,b\n1,2\n#N/A,3\n", "line 3, column `a`"),
-        ("NA,NA\n1,2\n", "line 1, column 1"),
+        ("a,b\n1,2\n3,1.O\n", "in, line 3, column `b`: expected a number, found `1.O`"),
+        ("draw,x\n1,1\n2,2\n1,3\n", "line 4: this draw number occurs twice"),
         ("1.5,x\n1,2\n", "line 1, column 2"),
-        ("a\n1\ninf\n", "finite"),
         ("a,b\n1,2\n3,4\n5\n", "line 4: expected 2 cells in each row, found 1"),
         ("a,b\n1,2,3\n4,5,6\n", "line 2: expected 2 cells"),
         ("a\tb\n1,234\t2\n", "decimals or thousands"),
@@ -116,7 +109,8 @@ fn every_layout_gives_the_same_chains() {
         two_chains("chain__,iter__,x", false, numbered),
         two_chains("Chain ID,step,x", true, numbered),
         two_chains("walker,iteration,x", true, numbered),
-        two_chains("run,x", false, |chain, _, x| format!("{},{x}", ["a", "b"][chain])),
+        two_chains("chain,step,x", false, |c, d, _| numbered(c, 5 * d % 12, value(c, 5 * d % 12))),
+        two_chains(",chain,x", true, |c, d, _| numbered(11 - d, c, value(c, 11 - d))),
         two_chains("iteration,x", false, |_, draw, x| format!("{draw},{x}")),
         two_chains(",x", false, |_, draw, x| format!("{draw},{x}")),
         two_chains(
@@ -154,7 +148,6 @@ fn stans_warm_up_is_left_out() {
     for text in [
         format!("{header}{early}# Adaptation terminated\n{late}"),
         format!("# warmup=6\n# save_warmup=1\n# thin=2\n{header}{early}{late}"),
-        format!("{header}{early}{late}"),
         format!("# num_warmup = 6\n# save_warmup = false (Default)\n{header}{late}"),
     ] {
         assert_eq!(
@@ -177,8 +170,52 @@ fn files_are_chains_of_one_run() {
 }
 
 #[test]
-fn a_quantity_that_is_stuck_is_not_taken_for_the_chain() {
-    let draws =
-        |name| read(&two_chains(name, false, |chain, _, x| format!("{chain},{x}"))).unwrap();
-    assert_eq!([draws("z,x").names.len(), draws("run,x").names.len()], [2, 1]);
+fn what_a_file_leaves_open_is_settled_by_an_option() {
+    let with = |text: &str, change: &dyn Fn(&mut DrawsReader)| {
+        let mut reader = DrawsReader::default();
+        change(&mut reader);
+        reader.read([Source::from_bytes("in", text)]).unwrap()
+    };
+    let expected =
+        read(&two_chains("chain,x", false, |c, _, x| format!("{c},{x}"))).unwrap().values;
+    for (name, text) in [
+        ("run", two_chains("run,x", false, |c, _, x| format!("{},{x}", ["a", "b"][c]))),
+        ("k", two_chains("k,draw,x", true, |c, d, x| format!("{c},{d},{x}"))),
+        ("stepsize__", two_chains("stepsize__,x", true, |c, _, x| format!("0.{},{x}", c + 1))),
+    ] {
+        assert!(read(&text).unwrap_err().to_string().contains("`chain`"), "{text}");
+        assert_eq!(with(&text, &|reader| reader.chain = Some(name.into())).values, expected);
+    }
+    let adapting =
+        two_chains("chain,stepsize__,x", false, |c, d, x| format!("{c},{},{x}", d.min(2)));
+    assert!(read(&adapting).unwrap_err().to_string().contains("`warmup`"));
+    assert_eq!(
+        with(&adapting, &|reader| reader.warmup = Some(2)).values[0][1],
+        expected[0][1][2..]
+    );
+    assert_eq!(read(&format!("# stepsize_jitter = 0.5\n{adapting}")).unwrap().values, expected);
+}
+
+#[test]
+fn columns_are_dropped_by_their_names_or_their_vectors() {
+    let left = |drop: &str| {
+        let mut reader = DrawsReader::default();
+        reader.drop = drop.split(',').map(String::from).collect();
+        let text = "Sigma,sigma,b.1,b.2,b.mean,\"t[1,2]\",t[3]\n1,2,3,4,5,6,7\n";
+        reader.read([Source::from_bytes("in", text)]).map(|draws| draws.names.join(" "))
+    };
+    assert_eq!(left("sigma,b,t[1,2]").unwrap(), "Sigma b.mean t[3]");
+    assert_eq!(left("T,B.MEAN,b.2").unwrap(), "Sigma sigma b.1");
+    assert!(left("tau").unwrap_err().to_string().contains("no column `tau`"));
+}
+
+#[test]
+fn a_draw_may_be_missing_or_infinite() {
+    let json = r#"{"posterior": {"NaN\"": [[1, NaN, -Infinity, null]]}}"#;
+    for text in ["k,x\n0,1\n0,NA\n0,-inf\n0,\n", json] {
+        let draws = read(text).unwrap();
+        let finite = draws.values.last().unwrap()[0].iter().map(|draw| draw.is_finite());
+        assert!(finite.eq([true, false, false, false]), "{text}");
+    }
+    assert_eq!(read(json).unwrap().names, ["NaN\""]);
 }

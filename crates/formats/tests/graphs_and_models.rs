@@ -34,13 +34,13 @@ fn labels_may_hold_blanks() {
 }
 
 #[test]
-fn a_hash_in_a_table_of_labels_is_no_comment() {
-    let problem = read("coo", "u,v,bias\n#2 Main,Gate #4,1\nGate #4,Ulm,2\n").unwrap();
+fn a_hash_is_a_comment_or_part_of_a_label_or_refused() {
+    let problem = read("coo", "u,v,bias\n\"#2 Main\",Gate #4,1\nGate #4,Ulm,2\n").unwrap();
     assert_eq!(problem.labels, ["#2 Main", "Gate #4", "Ulm"]);
-    for text in ["0,1,1\n#1,2,1\n", "a b 1\n# b c 1\n"] {
-        let problem = read("coo", text).unwrap();
-        assert!(problem.labels.len() == 2 && problem.notes[0].contains("skipped line 2"), "{text}");
+    for text in ["0,1,1\n#1,2,1\n", "a b 1\n#b c 1\n", "a,b,1\n# b,c,1\n"] {
+        assert_eq!(read("coo", text).unwrap().labels.len(), 2, "{text}");
     }
+    assert_eq!(read("coo", "a,b,1\n#b,c,1\n").unwrap_err().line(), Some(2));
 }
 
 #[test]
@@ -57,6 +57,10 @@ fn every_form_of_a_graph_has_the_same_edges() {
         "0 1 {}\n1 2 {}\n2 3 {}\n",
         "from,to\nNew York,Ulm\nUlm,Ely\nEly,Bath\n",
         "a b\nb c\nc d\n",
+        ",source,target\n0,5,6\n1,6,7\n2,7,8\n",
+        "0 1 1.0\n1 2 1.0\n2 3 1.0\n",
+        "0 1 {'weight': 1}\n1 2 {'colour': 'red'}\n2 3 {'weight': np.float64(1.0), 'a': 2}\n",
+        "(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n(1, 1) (1, 2) {}\n",
         "protein1 protein2\nA B\nB C\nC D\n",
         "node1 node2\nnode2 node3\nnode3 node4\n",
     ];
@@ -69,6 +73,9 @@ fn every_form_of_a_graph_has_the_same_edges() {
         ("p edge 4 3\ne 1 2\n", "promises 3 edges but 1"),
         ("p edge 2 1\ne 1 3\n", "line 2: expected an index from 1 to 2"),
         ("4 5\n1 2\n2 3\n3 4\n", "promises 5 edges but 3"),
+        ("4 2\n1 2\n2 3\n3 4\n", "promises 2 edges but 3"),
+        ("4 4 2\n1 2 1\n2 3 1\n", "expected the header"),
+        ("airport,destination\nLHR,JFK\nJFK,SFO\n", "may be a title, a header or an entry"),
         ("1 2\n2 3\n3 4 0.5\n4 1\n", "line 3"),
     ];
     for (text, expected) in faults {

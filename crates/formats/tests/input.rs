@@ -92,7 +92,6 @@ proptest! {
         }
         if let Ok(draws) = read_draws(source) {
             prop_assert_eq!(draws.names.len(), draws.values.len());
-            prop_assert!(draws.values.iter().flatten().flatten().all(|value| value.is_finite()));
         }
     }
 }

@@ -1,6 +1,8 @@
 //! UAI, its evidence, and BIF.
 
-use skewjump_formats::{NetworkTables, Source, read_evidence, read_network};
+use skewjump_formats::{
+    NetworkTables, Source, TableOrder, read_evidence, read_network, read_network_in_order,
+};
 
 const UAI: &str = "MARKOV\n3\n2 1 3\n3\n2 2 0\n0\n1 1\n\n6\n1 2 3\n4 0 6.5e-01\n1 2\n1 1\n";
 const VARIABLES: &str = "network n { }\nvariable a { type discrete [ 2 ] { <5, >=5 }; }\n\
@@ -42,12 +44,59 @@ fn uai_keeps_its_scopes_and_weights_however_it_is_laid_out() {
 }
 
 #[test]
-fn pyagrums_own_order_draws_a_note() {
-    let notes = |scope: &str, length: usize| {
-        read(&format!("BAYES 3 2 2 2 1\n{scope}\n{length} {}", "1 ".repeat(length))).notes
+fn each_writers_order_gives_the_same_table() {
+    // The child has the probability (1 + 3a + b) / 10 of its first state, given parents a and b.
+    let file = |scope: &str, table: &str, mark: &str| {
+        let roots = "2\n.5 .5\n3\n.2 .3 .5";
+        format!("BAYES\n3\n2 3 2\n3\n1 0{mark}\n1 1{mark}\n3 {scope} 2{mark}\n{roots}\n12\n{table}")
     };
-    assert!(notes("3 0 2 1   # c", 8)[0].contains("pyAgrum"));
-    assert!(notes("3 0 2 1", 8).is_empty() && notes("2 0 1   # c", 4).is_empty());
+    let in_order =
+        |text: &str, order| read_network_in_order(Source::from_bytes("net", text), order);
+    let first_states = |tables: NetworkTables| {
+        let (scope, weights) = factors(&tables).remove(2);
+        let place = |values: [usize; 3]| {
+            scope.iter().fold(0, |place, &at| place * tables.sizes[at] as usize + values[at])
+        };
+        [0, 1, 2, 3, 4, 5].map(|row| weights[place([row / 3, row % 3, 0])])
+    };
+    let uai = file("0 1", ".1 .9 .2 .8 .3 .7 .4 .6 .5 .5 .6 .4", " # a remark");
+    let pgmpy = file("1 0", ".1 .2 .3 .4 .5 .6 .9 .8 .7 .6 .5 .4", "");
+    let pyagrum = file("0 1", ".1 .9 .4 .6 .2 .8 .5 .5 .3 .7 .6 .4", "   # name");
+    assert_eq!(in_order(&pyagrum, None).unwrap_err().flag(), Some("--table-order"));
+    for (text, order) in [
+        (&uai, None),
+        (&pgmpy, None),
+        (&pgmpy, Some(TableOrder::Pgmpy)),
+        (&pyagrum, Some(TableOrder::Pyagrum)),
+    ] {
+        assert_eq!(first_states(in_order(text, order).unwrap()), [0.1, 0.2, 0.3, 0.4, 0.5, 0.6]);
+    }
+    let markov = "MARKOV\n2 # nbr Nodes\n2 2\n1 # nbr Factors\n2 1 0\n4 # {0, 1}\n1 2 3 4";
+    assert_refused(markov, "pyAgrum");
+    assert!(in_order(markov, Some(TableOrder::Pyagrum)).is_err());
+    assert!(in_order(markov, Some(TableOrder::Uai)).is_ok());
+}
+
+#[test]
+fn a_bif_row_sums_to_one_but_for_rounding() {
+    let with_row = |row: &str| format!("{VARIABLES}probability ( b ) {{ table {row}; }}");
+    assert_eq!(factors(&read(&with_row("0.33, 0.33, 0.33")))[1].1, [0.333_333; 3]);
+    for row in ["0.33, 0.33, 0.32", "0.333, 0.333, 0.324", "0.9, 0.09, 0", "1, 2, 3", "0, 0, 0"] {
+        assert_refused(&with_row(row), "line 5: the probability of `b`: the row sums to");
+    }
+}
+
+#[test]
+fn bif_names_may_hold_blanks_and_brackets() {
+    let tables = read(
+        "variable blood pressure { type discrete [ 2 ] { very low, (2, 5] }; }\n\
+         variable x[1] { type discrete [ 2 ] { [0_1], _1_ Inf] }; }\n\
+         probability ( x[1] ) { table 1, 0; }\n\
+         probability ( blood pressure | x[1] ) { (_1_ Inf]) 1, 0; ( [0_1] ) 0, 1; }",
+    );
+    assert_eq!(factors(&tables)[1], (vec![1, 0], vec![0.0, 1.0, 1.0, 0.0]));
+    let (name, states) = &tables.names.unwrap()[0];
+    assert_eq!([name, &states[0], &states[1]], ["blood pressure", "very low", "(2, 5]"]);
 }
 
 #[test]
@@ -65,8 +114,8 @@ fn bad_uai_names_the_place() {
         ("4 0", "-4e-400 0", "a weight of 0 or more"),
         ("4 0", "NaN 0", "entry 3 of table 0: expected a finite weight"),
         ("4 0", "4,5 0", "decimal point"),
-        ("\n6\n", "\n5\n", "line 9: table 0 says that it has 5 entries, but its scope needs 6"),
-        ("1 2 3\n", "1 2\n", "table 0 has too many or too few"),
+        ("\n6\n", "\n5\n", "line 9: the length of table 0: expected the 6 that its scope needs"),
+        ("1 2 3\n", "1 2\n", "table 0 may have too many entries or too few"),
         ("2 2 0", "2 3 0", "line 5: the scope of factor 0: there is no variable 3"),
         ("2 2 0", "2 2 2", "names variable 2 twice"),
         ("2 1 3", "2 0 3", "states of variable 1"),
@@ -127,9 +176,8 @@ fn every_way_to_write_a_bif_table_gives_the_same() {
         );
         assert!(tables.notes.is_empty());
     }
-    let early = "/* c */ probability (\"a b\") { table 1 3; }\nvariable \"a b\" { property p = (1, 2); type discrete[2] {u v}; }";
-    assert_eq!(factors(&read(early)), [(vec![0], vec![1.0, 3.0])]);
-    assert!(read(early).notes[0].contains("adds up to 4.0000"));
+    let early = "/* c */ probability (\"a b\") { table .25 .75; }\nvariable \"a b\" { property p = (1, 2); type discrete[2] {u v}; }";
+    assert_eq!(factors(&read(early)), [(vec![0], vec![0.25, 0.75])]);
 }
 
 #[test]
@@ -144,7 +192,10 @@ fn bad_bif_names_the_place() {
         ("probability ( b | a ) { (<6) 1, 0, 0; }", "`a` has no state `<6`"),
         ("probability ( b | a ) { (<5) 1, 0, 0; (<5) 1, 0, 0; }", "the row (`<5`) is given twice"),
         ("probability ( b | a ) { default 1 0 0; default 0 1 0; }", "the default is given twice"),
-        ("probability ( b | a ) { property p\n(<5) 1 0 0; default 0 1 0; }", "(`<5`) is missing"),
+        (
+            "probability ( b | a ) { property p\n(<5) 1 0 0; default 0 1 0; }",
+            "the property has no `;`",
+        ),
         ("probability ( b ) { table 1, 0; }", "there are 2 entries, expected 3"),
         (
             "probability ( b ) {\ntable 1, -1, 1; }",

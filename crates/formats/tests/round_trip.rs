@@ -9,7 +9,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use skewjump_formats::{
-    Column, CouplingReader, Source, Values, read_basis, read_draws, read_matrix, read_table,
+    Column, CouplingReader, PairCount, Source, Values, read_basis, read_draws, read_matrix,
+    read_table,
 };
 
 /// How a text is saved.
@@ -164,7 +165,8 @@ proptest! {
             for &(i, j, q) in pairs.iter().chain(diagonal.iter().filter(|_| format != "maxcut")) {
                 text += &style.row([(i + first).to_string(), (j + first).to_string(), style.number(q)]);
             }
-            let read = CouplingReader::new().format(format.parse().ok()).read(style.save(&text))?;
+            let reader = CouplingReader::new().format(format.parse().ok()).pairs(PairCount::Twice);
+            let read = reader.read(style.save(&text))?;
             let linear: Vec<_> = fields.iter().map(|h| on_field * h).collect();
             let quadratic: Vec<_> = pairs.iter().map(|&(i, j, q)| (i, j, on_pair * q)).collect();
             prop_assert_eq!((read.linear, read.quadratic), (linear, quadratic));

@@ -111,11 +111,10 @@ fn a_damaged_first_line_is_not_taken_for_a_title() {
         ("coo", "a b 1.O\nc d 1\n", "line 1: expected a number"),
         ("coo", "0 1\n1 2 1\n", "line 1: expected `label label bias`"),
         ("coo", "a b 1\n# vartype=SPIN\nc d 1\n", "line 1: `a b 1` may be a title"),
-        ("coo", "bias,u,v\n3,0,1\n", "line 1: expected a number"),
         ("coo", "Spin glass 3\n0 1 1\n1 2 1\n", "line 1: `Spin glass 3` may be a title"),
-        ("coo", "vartype=BINARY\n0 1 1\n", "are binary, not spin"),
+        ("coo", "vartype=BINARY\n0 1 1\n", "is binary, not spin"),
         ("coo", "0,5 1,5 2,5\n", "as a label"),
-        ("maxcut", "3 x\n1 2 1\n", "line 1: expected the number of entries"),
+        ("maxcut", "3 x\n1 2 1\n", "line 1: expected `label label bias`"),
         ("maxcut", "3 2\n1 2 0,5\n2 3 0.5\n", "line 3: expected a number"),
         ("matrix", "x\ny,1,2\nz,3,4\n", "expected"),
     ];

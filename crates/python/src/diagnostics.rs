@@ -17,13 +17,12 @@ fn chains(draws: &PyReadonlyArray2<'_, f64>) -> Vec<Vec<f64>> {
 /// The summary as JSON and as text.
 #[pyfunction]
 pub fn diagnose(
-    py: Python<'_>,
-    names: Vec<String>,
-    draws: Vec<PyReadonlyArray2<'_, f64>>,
+    quantities: Vec<(String, PyReadonlyArray2<'_, f64>)>,
+    keywords: &Bound<'_, PyDict>,
 ) -> PyResult<(String, String)> {
-    let values: Vec<_> = draws.iter().map(chains).collect();
-    let quantities = names.iter().map(String::as_str).zip(values.iter().map(Vec::as_slice));
-    let summary = detached(py, || skewjump::diagnose(quantities))?;
+    let command: Diagnose = parse(keywords)?;
+    let quantities = quantities.into_iter().map(|(name, draws)| (name, chains(&draws))).collect();
+    let summary = detached(keywords.py(), || command.run_on(quantities))?;
     Ok((summary.to_json(), summary.to_string()))
 }
 

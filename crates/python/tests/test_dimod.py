@@ -59,6 +59,24 @@ def test_seeds_repeat_and_the_default_varies():
     assert not np.array_equal(draw(), draw())
 
 
+def test_a_seed_gives_the_same_samples_whatever_the_order_of_the_terms():
+    pairs = {(f"s{i}", f"s{(3 * i + 1) % 40}"): np.sin(i) for i in range(40)}
+    reordered = {(v, u): bias for (u, v), bias in reversed(pairs.items())}
+    for exact in (True, False):
+        sample = partial(BoltzmannSampler().sample_ising, {}, beta=0.3, seed=1, exact=exact)
+        assert list(sample(pairs).samples()) == list(sample(reordered).samples())
+
+
+def test_samples_are_spaced_in_64_bits(monkeypatch):
+    arange = np.arange
+    narrow = SimpleNamespace(**vars(np))
+    narrow.arange = lambda count, dtype=np.int32: arange(count, dtype=dtype)
+    sample = partial(BoltzmannSampler().sample_ising, {"a": 0.1}, {}, num_reads=60_000, seed=1)
+    expected = sample().record.sample
+    monkeypatch.setattr(skewjump.dimod, "np", narrow)
+    assert np.array_equal(sample().record.sample, expected)
+
+
 def test_every_form_of_a_model_gives_the_same_run(tmp_path):
     bqm = dimod.BQM({"a": 0.5, "b": -0.2, "c": 0.0}, {("a", "b"): -1, ("b", "c"): 0.7}, 3, "SPIN")
     (tmp_path / "model.bqm").write_bytes(bqm.to_file().read())
@@ -72,9 +90,7 @@ def test_every_form_of_a_model_gives_the_same_run(tmp_path):
     bits = skewjump.ising(bqm.to_qubo())
     assert bits.best.objective == pytest.approx(expected.best.objective)
     assert set(bits.states.flat) == {0, 1}
-    with pytest.warns(skewjump.SamplingWarning, match="as a QUBO"):
-        skewjump.ising(J)
-    with pytest.raises(ValueError, match="are spin, not binary"):
+    with pytest.raises(ValueError, match="is spin, not binary"):
         skewjump.ising(bqm, vartype="binary")
     with pytest.raises(TypeError, match="no pair"):
         skewjump.ising(h)

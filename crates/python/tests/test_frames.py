@@ -106,7 +106,9 @@ def test_a_sheet_is_chosen_by_name():
 
 
 @pytest.mark.parametrize("names", ["weight source target", "u bias v", "J i j"])
-def test_a_frame_of_couplings_must_have_its_bias_last(names):
-    frame = pd.DataFrame([[-3, 0, 1], [2, 1, 2]], columns=names.split())
-    with pytest.raises(ValueError, match="two labels and then a bias"):
-        skewjump.ising(frame, format="coo", vartype="spin")
+def test_the_columns_of_couplings_go_by_their_names(names):
+    (bias,) = {"weight", "bias", "J"}.intersection(names.split())
+    ends = iter([[0, 1], [1, 2]])
+    frame = pd.DataFrame({name: [-3, 2] if name == bias else next(ends) for name in names.split()})
+    run = skewjump.ising(frame, format="coo", vartype="spin")
+    assert (run.variables, run.best.objective) == (["0", "1", "2"], -5)

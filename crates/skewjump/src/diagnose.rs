@@ -1,8 +1,9 @@
 use std::fmt;
 
 use serde::Serialize;
-use skewjump_diagnostics::geyer_ess;
-use skewjump_formats::{Source, read_chains};
+use skewjump_advice::Setting;
+use skewjump_diagnostics::{self as diagnostics, geyer_ess};
+use skewjump_formats::{SavedDraws, Source, read_chains};
 
 use crate::engine::{HEADLINE_RHAT, complaint};
 use crate::error::noting;
@@ -13,6 +14,8 @@ use crate::{Error, Estimate, Table, Variation};
 
 /// Below this, neither R-hat nor the standard error can be trusted.
 const LEAST_ESS: f64 = 400.0;
+/// The most quantities that get a warning each.
+const MOST_NAMED: usize = 5;
 
 /// The diagnosis of draws made elsewhere. It prints as a table and a verdict.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -24,41 +27,68 @@ pub struct DrawsSummary {
     pub chains: usize,
     /// The number of draws in each.
     pub draws: usize,
-    /// Whether something varies, the chains agree, and all that varies has an ESS of 400.
+    /// Whether something varies, the chains agree, all that varies has an ESS of 400, every draw is
+    /// finite, and none followed a divergence.
     pub converged: bool,
-    /// Each reason for not having converged, and then what was assumed about a file.
+    /// The reasons for not having converged, worst first, and then what was left out of a file.
     pub warnings: Vec<String>,
-    /// An estimate for each quantity, with Geyer's ESS as the detail `geyer_ess`.
+    /// An estimate for each quantity whose draws are finite, with Geyer's ESS as the detail
+    /// `geyer_ess`.
     #[serde(with = "by_name")]
     pub statistics: Vec<Estimate>,
 }
 
 /// Diagnoses named quantities, each with one list of draws for each chain.
+///
+/// A quantity with a draw that is NaN or infinite gets no estimate. It is an error if none has one,
+/// or if quantities differ in their numbers of chains or draws.
 pub fn diagnose<'a>(
     quantities: impl IntoIterator<Item = (&'a str, &'a [Vec<f64>])>,
 ) -> Result<DrawsSummary, Error> {
-    let (mut statistics, mut shape) = (Vec::new(), (0, 0));
+    let (mut statistics, mut undefined, mut first) = (Vec::new(), Vec::new(), None);
     for (name, chains) in quantities {
-        let mut estimate = Estimate::from_draws(name, chains)?;
-        let geyer = geyer_ess(chains).map_err(Error::diagnosing(name))?;
-        estimate.details.insert("geyer_ess".into(), estimate.ess.map(|_| geyer).into());
-        statistics.push(estimate);
-        shape = (chains.len(), chains[0].len());
+        let shape = (chains.len(), chains.first().map_or(0, Vec::len));
+        let (other, expected) = *first.get_or_insert((name, shape));
+        if shape != expected {
+            return Err(Error::invalid(format!(
+                "the numbers of chains and draws are {shape:?} for `{name}`, but {expected:?} for `{other}`"
+            )));
+        }
+        match geyer_ess(chains) {
+            Err(cause @ diagnostics::Error::NonFinite { .. }) => undefined.push((name, cause)),
+            geyer => {
+                let geyer = geyer.map_err(Error::diagnosing(name))?;
+                let mut estimate = Estimate::from_draws(name, chains)?;
+                estimate.details.insert("geyer_ess".into(), estimate.ess.map(|_| geyer).into());
+                statistics.push(estimate);
+            }
+        }
     }
-    let mut warnings: Vec<String> =
-        statistics.iter().filter_map(|found| complaint(found, HEADLINE_RHAT, LEAST_ESS)).collect();
-    if statistics.iter().all(|estimate| estimate.variation == Variation::Constant) {
-        warnings.push("nothing varies, so the draws say nothing about mixing".into());
+    let mut warnings = complaints(&statistics);
+    if let Some((name, cause)) = undefined.first() {
+        if statistics.is_empty() {
+            return Err(Error::diagnosing(name)(cause.clone()));
+        }
+        let others = match undefined.len() - 1 {
+            0 => String::new(),
+            count => format!(" or {} more", grouped(count as u64)),
+        };
+        warnings.push(format!(
+            "there is no estimate for `{name}`{others}, since a draw is missing or not finite; {} leaves a quantity out",
+            Setting::named("--drop")
+        ));
     }
-    let (chains, draws) = shape;
-    if chains > draws {
-        let doubt = format!(
-            "{chains} chains have only {draws} draws each; if they are {draws} chains, swap the two"
-        );
-        warnings.insert(0, doubt);
-    }
-    let converged = warnings.is_empty();
-    warnings.extend(note_on_alternation(&statistics, (chains * draws) as f64));
+    let (chains, draws) = first.unwrap_or_default().1;
+    let alternating = alternating(&statistics, (chains * draws) as f64);
+    let converged = warnings.is_empty() && (chains > 1 || alternating.is_none());
+    warnings.extend(alternating.map(|name| match chains {
+        1 => format!(
+            "the draws of `{name}` alternate, as if the rows of several chains were interleaved; \
+             pass {} with a column that labels them",
+            Setting::named("--chain")
+        ),
+        _ => format!("the draws of `{name}` alternate, so its ESS holds for its mean alone"),
+    }));
     Ok(DrawsSummary {
         format_version: FORMAT_VERSION,
         chains,
@@ -69,30 +99,59 @@ pub fn diagnose<'a>(
     })
 }
 
-/// An antithetic sampler can beat independent draws, but seldom by more than their logarithm.
-fn note_on_alternation(statistics: &[Estimate], draws: f64) -> Option<String> {
-    let most = draws * draws.log10().max(2.0);
-    let (name, ess) = statistics
-        .iter()
-        .find_map(|found| Some((&found.name, found.ess.filter(|&ess| ess > most)?)))?;
-    Some(format!(
-        "`{name}` has an ESS of {} from {} draws, which alternate; that holds for its mean alone",
-        grouped(ess as u64),
-        grouped(draws as u64)
-    ))
+/// What the quantities fall short of, worst first. Of many, a count and the worst few.
+fn complaints(statistics: &[Estimate]) -> Vec<String> {
+    if statistics.iter().all(|estimate| estimate.variation == Variation::Constant) {
+        return vec!["nothing varies, so the draws say nothing about mixing".to_owned()];
+    }
+    let mut failing: Vec<(&Estimate, String)> = (statistics.iter())
+        .filter_map(|estimate| Some((estimate, complaint(estimate, HEADLINE_RHAT, LEAST_ESS)?)))
+        .collect();
+    let disagreement = |estimate: &Estimate| estimate.disagreement().max(HEADLINE_RHAT);
+    failing.sort_by(|(a, _), (b, _)| {
+        let by_size = a.effective_size().total_cmp(&b.effective_size());
+        disagreement(b).total_cmp(&disagreement(a)).then(by_size)
+    });
+    let [count, all] = [failing.len(), statistics.len()].map(|count| grouped(count as u64));
+    let summary = (failing.len() > MOST_NAMED).then(|| {
+        format!("{count} of {all} quantities fall short in R-hat or effective sample size")
+    });
+    let worst = failing.into_iter().take(MOST_NAMED).map(|(estimate, complaint)| {
+        match estimate.variation {
+            Variation::ConstantAtDifferentValues => format!(
+                "{complaint}; if it is a setting of the sampler, leave it out with {}",
+                Setting::named("--drop")
+            ),
+            _ => complaint,
+        }
+    });
+    summary.into_iter().chain(worst).collect()
 }
 
-/// Diagnoses the draws in a file.
-pub fn diagnose_file(source: Source) -> Result<DrawsSummary, Error> {
-    diagnose_files([source])
+/// An antithetic sampler can beat independent draws, but seldom by more than their logarithm.
+/// Interleaved chains that disagree do, and so does a column that labels them.
+fn alternating(statistics: &[Estimate], draws: f64) -> Option<&str> {
+    let is_too_good = |ess| ess > draws * draws.log10().max(2.0);
+    Some(&statistics.iter().find(|estimate| estimate.ess.is_some_and(is_too_good))?.name)
 }
 
 /// Diagnoses the draws in files that each hold one or more chains of the same run.
 pub fn diagnose_files(sources: impl IntoIterator<Item = Source>) -> Result<DrawsSummary, Error> {
-    let draws = read_chains(sources)?;
+    diagnose_saved(read_chains(sources)?)
+}
+
+pub(crate) fn diagnose_saved(draws: SavedDraws) -> Result<DrawsSummary, Error> {
     let quantities =
         draws.names.iter().map(String::as_str).zip(draws.values.iter().map(Vec::as_slice));
     let mut summary = noting(&draws.notes, || diagnose(quantities))?;
+    if draws.divergences > 0 {
+        let [count, all] =
+            [draws.divergences, summary.chains * summary.draws].map(|count| grouped(count as u64));
+        let doubt =
+            format!("{count} of {all} draws followed a divergence, so the means may be biased");
+        summary.warnings.insert(0, doubt);
+        summary.converged = false;
+    }
     summary.warnings.extend(draws.notes);
     Ok(summary)
 }

@@ -15,6 +15,7 @@ mod interruptions;
 mod ising;
 mod lattice;
 mod matching;
+mod meaning;
 mod network;
 mod out;
 mod released;

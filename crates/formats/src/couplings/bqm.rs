@@ -1,13 +1,11 @@
 //! dimod's binary quadratic model, as `to_file` writes it and as JSON from `to_serializable`.
 
-use std::collections::HashSet;
-
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::labels::refuse_namesakes;
 use super::{Entries, Vartype};
 use crate::Error;
-use crate::error::quote;
 use crate::input::{Accept, json, limits, memory};
 
 pub(crate) const SIGNATURE: &[u8] = b"DIMODBQM";
@@ -15,7 +13,6 @@ const WHAT: &str = "dimod's binary quadratic model";
 
 pub(super) struct Model {
     pub(super) vartype: Vartype,
-    pub(super) offset: f64,
     pub(super) entries: Entries,
 }
 
@@ -89,11 +86,11 @@ pub(super) fn read_binary(bytes: &[u8]) -> Result<Model, Error> {
     }
     // Each pair is listed under both of its variables.
     let mut triples = memory::list_for(pairs)?;
-    for (own, bounds) in (0..).zip(starts.windows(2)) {
+    for (variable, bounds) in (0..).zip(starts.windows(2)) {
         for _ in bounds[0]..bounds[1] {
             let (other, bias) = (body.integer(index)?, body.float(float)?);
-            if other < own {
-                memory::push(&mut triples, (own as u32, other as u32, bias))?;
+            if other < variable {
+                memory::push(&mut triples, (variable as u32, other as u32, bias))?;
             }
         }
     }
@@ -133,33 +130,14 @@ impl Model {
         memory::afford(count, 2 * memory::SHORT_STRING)?;
         let labels: Vec<String> = match labels {
             Some(labels) if labels.len() != count => return Err(damaged()),
-            Some(labels) => labels
-                .iter()
-                .map(|label| label.as_str().map_or_else(|| python_form(label), str::to_owned))
-                .collect(),
+            Some(labels) => labels.iter().map(json::label).collect(),
             None => (0..count).map(|index| index.to_string()).collect(),
         };
-        let mut seen = HashSet::new();
-        if let Some(label) = labels.iter().find(|label| !seen.insert(*label)) {
-            return Err(
-                Error::new(format!("two variables are named {}", quote(label))).hint("rename one")
-            );
-        }
+        refuse_namesakes(&labels)?;
         triples.try_reserve(count).map_err(memory::exhausted)?;
         triples.extend((0..).zip(linear).map(|(index, &bias)| (index, index, bias)));
-        Ok(Self { vartype: vartype.parse()?, offset, entries: Entries { labels, triples } })
-    }
-}
-
-/// A label as Python prints it. JSON holds a tuple as a list.
-fn python_form(label: &Value) -> String {
-    match label {
-        Value::String(text) => format!("'{text}'"),
-        Value::Array(items) => {
-            let inside = items.iter().map(python_form).collect::<Vec<_>>().join(", ");
-            format!("({inside}{})", if items.len() == 1 { "," } else { "" })
-        }
-        other => other.to_string(),
+        let entries = Entries { offset, ..Entries::new(labels, triples) };
+        Ok(Self { vartype: vartype.parse()?, entries })
     }
 }
 

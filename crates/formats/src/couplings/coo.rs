@@ -1,85 +1,106 @@
-//! dimod's coordinate lists, whose variables are whatever labels occur.
+//! Lists whose variables are whatever labels occur: dimod's coordinate lists, and edge lists.
 
 use super::Entries;
-use super::fields::{Layout, fields, is_bias_name, is_misordered};
+use super::fields::{MARKS, cells, unquoted};
 use super::labels::Labels;
+use super::layout::Layout;
 use super::records::Records;
 use crate::Error;
-use crate::delimited::{Counted, comment};
 use crate::error::quote;
 use crate::input::number::{self, Decimal};
 use crate::input::{Line, Lines, limits, memory};
 
+/// Reads lines of the `usual` layout, unless a header names their columns.
 pub(super) fn read(
-    records: Records,
-    layout: Layout,
-    file_size: usize,
+    mut records: Records,
+    usual: Layout,
     vartype_line: Option<usize>,
     notes: &mut Vec<String>,
 ) -> Result<Entries, Error> {
-    let mut records = records.with_layout(layout);
-    let (decimal, lines) = (records.decimal_mark(), records.lines());
-    let mut labels = Labels::new(decimal, file_size);
-    // Words above the vartype line are a title even if they have the form of an entry.
-    let is_above_vartype = |line: &Line| vartype_line.is_some_and(|number| line.number < number);
-    let has_entries_below = records.clone().any(|line| !is_above_vartype(&line));
-    let is_phrase = |line: &Line| {
-        fields(line.text).is_some_and(|[u, v, _]| [u, v].into_iter().all(number::is_word))
-    };
-    let titles: Vec<Line> = (records.clone().take(Lines::LONGEST_TITLE))
-        .take_while(|line| {
-            may_be_title(line, layout)
-                || (has_entries_below && is_above_vartype(line) && is_phrase(line))
-        })
-        .collect();
-    records.by_ref().take(titles.len()).for_each(drop);
-    let first = records.clone().next();
-    let (mut triples, mut hashed) = (Vec::new(), Counted::default());
+    let all_lines = records.lines();
+    let (titles, layout) = skip_heading(&mut records, usual, vartype_line);
+    let (decimal, first) = (records.decimal_mark(layout), records.clone().next());
+    let (mut labels, mut triples) = (Labels::new(decimal, records.file_size), Vec::new());
     for line in records {
         let triple = limits::ENTRIES
             .check(triples.len() + 1)
             .and_then(|_| entry(line.text, layout, &mut labels, decimal));
         memory::push(&mut triples, triple.map_err(|error| error.at_line(line.number))?)?;
-        if line.text.starts_with('#') {
-            hashed.add(line);
-        }
     }
-    let header = titles.iter().find(|title| layout.is_header(title.text));
-    for title in titles.iter().filter(|title| first.is_none() || !layout.is_header(title.text)) {
+    // An entry with a slip in it must not pass for a title.
+    let has_words = labels.words().next().is_some();
+    for title in titles.iter().filter(|_| layout == usual) {
         // Labels with blanks, but without quotes, can push a known one to the right.
-        let ends_in_bias = words(title.text).last().is_some_and(number::is_number);
-        let mut candidates = (words(title.text).take(if ends_in_bias { usize::MAX } else { 2 }))
-            .chain(
-                title
-                    .text
-                    .split([',', ';', '\t'])
-                    .take(2)
-                    .map(|cell| cell.trim_matches([' ', '"'])),
-            );
-        let is_below_header = header.is_some_and(|header| header.number < title.number)
-            && title.text.contains(char::is_alphanumeric);
-        let is_entry = candidates.any(|word| labels.has_word(word))
-            || (labels.words().next().is_some() && (is_below_header || may_have_slip(title.text)));
-        if first.is_none() || is_entry {
+        let reach = if words(title.text).last().is_some_and(number::is_number) { 100 } else { 2 };
+        let mut starts = MARKS.into_iter().flat_map(|mark| cells(title.text, mark).take(reach));
+        let has_bias = words(title.text)
+            .nth(2)
+            .is_some_and(|word| !word.starts_with(char::is_alphabetic))
+            || layout.entry(title.text).is_some_and(|[_, _, bias]| bias.contains(char::is_numeric));
+        if first.is_none()
+            || (has_words && has_bias)
+            || starts.any(|cell| labels.has_word(unquoted(cell)))
+        {
             entry(title.text, layout, &mut labels, decimal)
                 .map_err(|error| error.at_line(title.number))?;
             return Err(title_or_entry(*title));
         }
     }
-    let Some(first) = first else {
-        return Err(Error::new(format!(
-            "there are no variables: expected lines {}",
-            layout.form()
-        )));
-    };
+    let form = layout.form();
+    let first = first
+        .ok_or_else(|| Error::new(format!("there are no variables: expected lines {form}")))?;
     notes.extend(titles.first().map(|title| title.note_as_title(first.number)));
-    if has_words_on_first_line_alone(&labels, &triples) && header.is_none() {
+    if layout == usual && is_first_entry_odd(&labels, &triples, layout) {
         return Err(title_or_entry(first));
     }
-    notes.extend(hashed.as_data());
-    notes.extend(disabled_entries(lines, layout, &labels).as_comments());
+    if has_words {
+        refuse_hashed_entries(all_lines, layout)?;
+    }
     notes.extend(labels.note_on_case());
-    Ok(Entries { labels: labels.into_names(&mut triples)?, triples })
+    let labels = labels.into_names(&mut triples)?;
+    Ok(Entries { is_weighted: layout.is_weighted(), ..Entries::new(labels, triples) })
+}
+
+/// Skips the lines above the first entry. Returns those of the title, and the layout below them.
+fn skip_heading<'a>(
+    records: &mut Records<'a>,
+    usual: Layout,
+    vartype_line: Option<usize>,
+) -> (Vec<Line<'a>>, Layout) {
+    let mut titles = Vec::new();
+    while let Some(line) = records.clone().next().filter(|_| titles.len() < Lines::LONGEST_TITLE) {
+        let mut below = records.clone();
+        below.next();
+        let entry = usual.entry(line.text).filter(|[_, _, bias]| number::is_value(bias));
+        // `node1 node2` is an edge if other edges have those ends.
+        let recurs = |[u, v, _]: [&str; 3]| {
+            below.clone().flat_map(|other| words(other.text)).any(|word| word == u || word == v)
+        };
+        if let Some(named) = Layout::of_header(line.text)
+            && below.clone().take(Lines::LONGEST_TITLE).any(|next| named.entry(next.text).is_some())
+            && !entry.is_some_and(recurs)
+        {
+            *records = below;
+            return (titles, named);
+        }
+        // Words in the form of an entry are still a title above the vartype line, and a phrase is
+        // one above integer labels.
+        let is_title = |[u, v, _]: [&str; 3]| {
+            below.clone().next().is_some_and(|next| {
+                let is_above_vartype =
+                    vartype_line.is_some_and(|at| line.number < at && at < next.number);
+                let is_phrase =
+                    [u, v].concat().contains(' ') && words(next.text).all(number::is_number);
+                number::is_word(v) && (is_above_vartype || is_phrase)
+            })
+        };
+        if !words(line.text).next().is_some_and(number::is_word) || !entry.is_none_or(is_title) {
+            break;
+        }
+        titles.push(line);
+        *records = below;
+    }
+    (titles, usual)
 }
 
 fn entry<'a>(
@@ -88,41 +109,33 @@ fn entry<'a>(
     labels: &mut Labels<'a>,
     decimal: Decimal,
 ) -> Result<(u32, u32, f64), Error> {
-    let mut parse = || {
-        let [u, v, bias] =
-            layout.entry(text).ok_or_else(|| Error::expected(layout.form(), text))?;
-        Ok((labels.code(u)?, labels.code(v)?, decimal.finite(bias)?))
+    let [u, v, bias] = layout.entry(text).ok_or_else(|| {
+        let error = Error::expected(layout.form(), text);
+        let has_blanks = words(text).count() > 3 && words(text).any(number::is_word);
+        if has_blanks { error.hint("put a label with blanks in quotes") } else { error }
+    })?;
+    Ok((labels.code(u)?, labels.code(v)?, decimal.finite(bias)?))
+}
+
+/// In a table of words, `#2 Main St,Ulm,1` may be an entry or one that was commented out.
+fn refuse_hashed_entries(mut lines: Lines, layout: Layout) -> Result<(), Error> {
+    let is_in_doubt = |line: &Line| {
+        line.text
+            .strip_prefix('#')
+            .is_some_and(|text| !text.starts_with(' ') && text.contains(&MARKS[..3]))
+            && layout.entry(line.text).is_some_and(|[_, _, bias]| number::is_number(bias))
     };
-    parse().map_err(|error: Error| match words(text).count() {
-        _ if words(text).any(is_bias_name) || fields(text).is_some_and(is_misordered) => {
-            error.hint("below a header, each line must be two labels and then a bias")
-        }
-        4.. if !text.contains([',', ';']) && words(text).any(number::is_word) => {
-            error.hint("put a label with blanks in quotes")
-        }
-        _ => error,
+    lines.find(is_in_doubt).map_or(Ok(()), |line| {
+        Err(Error::new("this line may be a comment, or an entry whose label starts with `#`")
+            .at_line(line.number)
+            .hint("put a blank after the `#` of a comment, or the label in quotes"))
     })
 }
 
-/// Comments that have the form of an entry, with labels like the file's.
-fn disabled_entries<'a>(lines: Lines<'a>, layout: Layout, labels: &Labels<'a>) -> Counted {
-    let mut disabled = Counted::default();
-    for line in lines {
-        let text = comment(line.text).filter(|_| layout.without_comment(line.text).is_empty());
-        let Some([u, v, bias]) = text.and_then(|text| layout.entry(text.trim())) else { continue };
-        let are_known = [u, v].iter().any(|label| labels.has_word(label))
-            || [u, v].iter().all(|label| number::integer(label).is_some());
-        if are_known && number::is_number(bias) {
-            disabled.add(line);
-        }
-    }
-    disabled
-}
-
 fn title_or_entry(line: Line) -> Error {
-    Error::new(format!("{} may be a title or an entry", quote(line.text)))
+    Error::new(format!("{} may be a title, a header or an entry", quote(line.text)))
         .at_line(line.number)
-        .hint("put `#` before a title, or move an entry further down")
+        .hint("put `# ` before a title or header, or move an entry further down")
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
@@ -130,26 +143,15 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     words.filter(|word| !word.is_empty())
 }
 
-/// Text or column names. A header that puts the bias before a label must not be skipped.
-fn may_be_title(line: &Line, layout: Layout) -> bool {
-    let is_entry_or_misordered = (layout.entry(line.text))
-        .is_some_and(|names| number::is_value(names[2]) || is_misordered(names));
-    let is_text = !is_entry_or_misordered && words(line.text).next().is_some_and(number::is_word);
-    is_text || layout.is_header(line.text)
-}
-
-/// Whether `text` could be an entry among labels that are words, with a slip in its bias.
-fn may_have_slip(text: &str) -> bool {
-    words(text).nth(2).is_some_and(|word| word.starts_with(|c: char| !c.is_alphabetic()))
-}
-
-/// A title like `Spin glass 3` has the form of an entry, but stands out above integer labels.
-fn has_words_on_first_line_alone(labels: &Labels, triples: &[(u32, u32, f64)]) -> bool {
+/// Whether the first entry starts with a word and shares no label with the others, where a title
+/// or header would look the same: above integer labels, as `Spin glass 3` does, or without weights.
+fn is_first_entry_odd(labels: &Labels, triples: &[(u32, u32, f64)], layout: Layout) -> bool {
     let [(u, v, _), rest @ ..] = triples else { return false };
-    let is_only_there =
-        |word| [*u, *v].contains(&word) && rest.iter().all(|t| t.0 != word && t.1 != word);
+    let is_there = |code| [*u, *v].contains(&code);
+    let others_meet = || labels.words().count() < 2 * triples.len();
     u != v
         && !rest.is_empty()
         && labels.words().any(|word| word == *u)
-        && labels.words().all(is_only_there)
+        && (labels.words().all(is_there) || (!layout.is_weighted() && others_meet()))
+        && !rest.iter().any(|entry| is_there(entry.0) || is_there(entry.1))
 }

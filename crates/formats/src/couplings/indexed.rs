@@ -6,18 +6,20 @@ use skewjump_advice::Setting;
 
 use super::Entries;
 use super::fields::fields;
+use super::labels::Labels;
+use super::layout::Layout;
 use super::records::{Records, program_fields};
 use crate::Error;
 use crate::input::number::{self, Decimal};
 use crate::input::{Line, limits, memory};
 
-pub(super) const PROGRAM_LINE: &str = "the line `p qubo 0 size diagonals couplers`";
+const PROGRAM_LINE: &str = "the line `p qubo 0 size diagonals couplers`";
 const SIZE_LINE: &str = "the header `variables entries`";
 
 /// `n m`, then `m` entries: the layout of `maxcut` and `biqmac`.
 pub(super) fn read_single(mut records: Records, notes: &mut Vec<String>) -> Result<Entries, Error> {
     records.skip_title(is_counts::<2>, notes);
-    let decimal = records.decimal_mark();
+    let decimal = records.decimal_mark(Layout::Weighted);
     let header = Header::from_size_line(records.require(SIZE_LINE)?)?;
     let triples = header.read_triples(&mut records, decimal)?;
     header.expect_end(records)?;
@@ -32,21 +34,12 @@ pub(super) fn read_orlib(
 ) -> Result<Entries, Error> {
     const WHAT: &str = "the number of problems alone on a line";
     records.skip_title(is_counts::<1>, notes);
-    let decimal = records.decimal_mark();
+    let decimal = records.decimal_mark(Layout::Weighted);
     let line = records.require(WHAT)?;
-    let problems =
-        number::count(line.text.trim_matches('"'), WHAT)
-            .and_then(|count| {
-                if count > 0 { Ok(count) } else { Err(Error::new("the file holds no problem")) }
-            })
-            .map_err(|error| match fields::<2>(line.text) {
-                Some(_) => error.settled_by(
-                    "--format",
-                    &format!("biqmac (and {}) for a lone problem", Setting::on("--maximize")),
-                ),
-                None => error,
-            })
-            .map_err(|error| error.at_line(line.number))?;
+    let problems = number::count(line.text.trim_matches('"'), WHAT).map_err(|error| {
+        let lone = format!("and {} for a lone problem", Setting::on("--maximize"));
+        error.at_line(line.number).settled_by(Setting::to("--format", "biqmac"), &lone)
+    })?;
     if problem.is_none() && problems > 1 {
         notes.push(format!(
             "read the first of {problems} problems; choose with {}",
@@ -74,18 +67,22 @@ pub(super) fn read_orlib(
 
 pub(super) fn read_qbsolv(mut records: Records, notes: &mut Vec<String>) -> Result<Entries, Error> {
     records.skip_title(|text| program_fields(text).is_some(), notes);
-    let decimal = records.decimal_mark();
+    let decimal = records.decimal_mark(Layout::Weighted);
     let line = records.require(PROGRAM_LINE)?;
     let (header, diagonals) =
         Header::from_program_line(line).map_err(|e| e.at_line(line.number))?;
-    let triples = header.read_triples(&mut records, decimal)?;
+    let mut triples = header.read_triples(&mut records, decimal)?;
     header.expect_end(records)?;
     let found = triples.iter().filter(|(i, j, _)| i == j).count();
     if found != diagonals {
         let cause = format!("the header promises {diagonals} diagonal entries but {found} follow");
         return Err(Error::new(cause).at_line(line.number));
+    } else if triples.is_empty() {
+        return Err(Error::new("no line mentions a node").at_line(line.number));
     }
-    header.label(triples)
+    // The size only bounds the nodes' numbers. The problem's nodes are those that occur.
+    let labels = Labels::of_indices(header.indices.end, decimal).into_names(&mut triples)?;
+    Ok(Entries::new(labels, triples))
 }
 
 pub(super) fn is_counts<const N: usize>(text: &str) -> bool {
@@ -120,10 +117,8 @@ impl Header {
         let header = match fields(line.text) {
             Some([variables, entries]) => number::count(entries, "the number of entries")
                 .and_then(|entries| Self::new(line.number, 1, variables, entries)),
-            None => Err(Error::expected(SIZE_LINE, line.text).hint(format!(
-                "check the count of entries in any header above; {} needs no header",
-                Setting::to("--format", "coo")
-            ))),
+            None => Err(Error::expected(SIZE_LINE, line.text)
+                .settled_by(Setting::to("--format", "coo"), "for a list without one")),
         };
         header.map_err(|error| error.at_line(line.number))
     }
@@ -138,26 +133,23 @@ impl Header {
         Ok((Self::new(line.number, 0, size, diagonals.saturating_add(couplers))?, diagonals))
     }
 
-    /// Memory is taken for the lines that are there, never for the header's claim.
+    /// Memory is taken for no more lines than the file can hold, whatever the header claims.
     fn read_triples(
         &self,
         records: &mut Records,
         decimal: Decimal,
     ) -> Result<Vec<(u32, u32, f64)>, Error> {
-        let (promised, found) = (self.entries, records.clone().take(self.entries).count());
-        let triple =
-            |line: Line| self.triple(line.text, decimal).map_err(|e| e.at_line(line.number));
-        if found < promised {
-            // Early lines of another shape are the likelier fault.
-            records.take(1000).try_for_each(|line| triple(line).map(drop))?;
+        let promised = self.entries;
+        // An entry takes at least six bytes.
+        let mut triples = memory::list_for(promised.min(records.file_size / 6 + 1))?;
+        for line in records.take(promised) {
+            triples.push(self.triple(line.text, decimal).map_err(|e| e.at_line(line.number))?);
+        }
+        if triples.len() < promised {
+            let found = triples.len();
             let cause =
                 format!("the header promises {promised} entries but the file ends after {found}");
             return Err(Error::new(cause).at_line(self.line));
-        }
-        let mut triples = Vec::new();
-        triples.try_reserve_exact(found).map_err(memory::exhausted)?;
-        for line in records.take(found) {
-            triples.push(triple(line)?);
         }
         Ok(triples)
     }
@@ -195,6 +187,6 @@ impl Header {
         // A label, its text on the heap, and the linear term and counters that follow.
         memory::afford(self.indices.len(), 80)?;
         let labels = self.indices.clone().map(|index| index.to_string()).collect();
-        Ok(Entries { labels, triples })
+        Ok(Entries::new(labels, triples))
     }
 }

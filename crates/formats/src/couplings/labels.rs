@@ -2,7 +2,7 @@
 //!
 //! While the file is read, a small integer stands for itself, so that a line waits for no table.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::Error;
 use crate::error::quote;
@@ -12,8 +12,8 @@ use crate::names::fold;
 
 const UNSEEN: u32 = u32::MAX;
 
-/// Integers are kept by value, so that `7`, `07` and `7.0` are one variable.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// A label is kept as typed, but `7.0` and `7e+00` are how an array of floats spells the index 7.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Label<'a> {
     Integer(i64),
     Word(&'a str),
@@ -21,7 +21,11 @@ enum Label<'a> {
 
 impl<'a> Label<'a> {
     fn parse(text: &'a str, decimal: Decimal) -> Result<Self, Error> {
-        if let Some(integer) = number::integer(text) {
+        let is_code =
+            matches!(text.as_bytes(), [b'0', _, ..]) || text.bytes().any(|byte| byte > b'9');
+        if let Some(integer) =
+            number::integer(text).filter(|_| !is_code || text.contains(['.', '+']))
+        {
             return Ok(Self::Integer(integer));
         }
         // A fraction here means columns in another order, or a dense matrix.
@@ -36,6 +40,13 @@ impl<'a> Label<'a> {
             return Err(Error::expected("an integer or a word as a label", text));
         }
         Ok(Self::Word(text))
+    }
+
+    fn value(self) -> Option<i64> {
+        match self {
+            Self::Integer(integer) => Some(integer),
+            Self::Word(word) => word.parse().ok(),
+        }
     }
 
     fn name(self) -> String {
@@ -56,7 +67,12 @@ pub(super) struct Labels<'a> {
 impl<'a> Labels<'a> {
     pub fn new(decimal: Decimal, file_size: usize) -> Self {
         // A table of all codes then takes half the memory that the file does.
-        Self { small: (file_size / 8).min(1 << 30) as u32, others: HashMap::new(), decimal }
+        Self::of_indices((file_size / 8).min(1 << 30), decimal)
+    }
+
+    /// Indices below `end` are their own codes.
+    pub fn of_indices(end: usize, decimal: Decimal) -> Self {
+        Self { small: end as u32, others: HashMap::new(), decimal }
     }
 
     pub fn code(&mut self, text: &'a str) -> Result<u32, Error> {
@@ -95,7 +111,8 @@ impl<'a> Labels<'a> {
     /// The variables' names, ascending if all are integers and else as they first appear. The codes
     /// in `triples` become places in that list.
     pub fn into_names(self, triples: &mut [(u32, u32, f64)]) -> Result<Vec<String>, Error> {
-        let (small, are_integers) = (self.small as usize, self.words().next().is_none());
+        let small = self.small as usize;
+        let are_integers = self.others.keys().all(|label| label.value().is_some());
         memory::afford(small + 5 * self.others.len(), size_of::<u32>())?;
         let mut others = vec![Label::Integer(0); self.others.len()];
         self.others.into_iter().for_each(|(label, code)| others[code as usize - small] = label);
@@ -112,7 +129,12 @@ impl<'a> Labels<'a> {
             }
         }
         if are_integers {
-            codes.sort_unstable_by_key(|&code| label(code));
+            codes.sort_unstable_by_key(|&code| label(code).value());
+            let mut neighbours = codes.windows(2).map(|two| [two[0], two[1]].map(label));
+            if let Some([a, b]) = neighbours.find(|[a, b]| a.value() == b.value()) {
+                let cause = format!("`{}` and `{}` may be one variable or two", a.name(), b.name());
+                return Err(Error::new(cause).hint("spell them alike, or put a letter before one"));
+            }
         }
         (0..).zip(&codes).for_each(|(place, &code)| places[code as usize] = place);
         for (u, v, _) in triples {
@@ -121,4 +143,11 @@ impl<'a> Labels<'a> {
         memory::afford(codes.len(), memory::SHORT_STRING)?;
         Ok(codes.into_iter().map(|code| label(code).name()).collect())
     }
+}
+
+pub(super) fn refuse_namesakes(names: &[String]) -> Result<(), Error> {
+    let mut seen = HashSet::new();
+    names.iter().find(|&name| !seen.insert(name)).map_or(Ok(()), |name| {
+        Err(Error::new(format!("two variables are named {}", quote(name))).hint("rename one"))
+    })
 }

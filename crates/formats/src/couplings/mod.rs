@@ -7,10 +7,11 @@ mod fields;
 mod graph;
 mod indexed;
 mod labels;
+mod layout;
 mod names;
 mod reader;
-mod reading;
 mod records;
+mod repeats;
 mod square;
 
 pub(crate) use bqm::SIGNATURE as BQM_SIGNATURE;
@@ -33,7 +34,7 @@ pub struct Couplings {
     pub constant: f64,
     /// How to get from the energy to the number that the file's community quotes.
     pub objective: Objective,
-    /// Assumptions and oddities that the user should be shown.
+    /// What was skipped or merged, for the user to be shown.
     pub notes: Vec<String>,
 }
 
@@ -53,4 +54,14 @@ pub struct Objective {
 struct Entries {
     labels: Vec<String>,
     triples: Vec<(u32, u32, f64)>,
+    /// False for a graph whose edges have no weights.
+    is_weighted: bool,
+    /// A constant that the file adds to the objective.
+    offset: f64,
+}
+
+impl Entries {
+    fn new(labels: Vec<String>, triples: Vec<(u32, u32, f64)>) -> Self {
+        Self { labels, triples, is_weighted: true, offset: 0.0 }
+    }
 }

@@ -1,16 +1,17 @@
 //! The names of coupling formats, variable types and ways to count pairs.
 
-use std::fmt;
-use std::str::FromStr;
+use strum::{Display, EnumString};
 
 use crate::Error;
 
 /// The layout of a coupling file and the meaning of its numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Display, EnumString)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[strum(parse_err_ty = Error, parse_err_fn = Self::unknown)]
 #[non_exhaustive]
 pub enum CouplingFormat {
     /// A graph whose cut is maximised: `n m`, then `i j w` from 1 (Gset, rudy); DIMACS; or a list
-    /// of edges without weights.
+    /// of edges.
     Maxcut,
     /// `n m`, then `i j q` from 1 for one triangle of a symmetric Q. xᵀQx is minimised.
     Biqmac,
@@ -27,9 +28,11 @@ pub enum CouplingFormat {
 }
 
 impl CouplingFormat {
-    const ALL: [Self; 7] =
-        [Self::Maxcut, Self::Biqmac, Self::Orlib, Self::Qbsolv, Self::Coo, Self::Matrix, Self::Bqm];
     pub(super) const CHOICES: &str = "maxcut, biqmac, orlib, qbsolv, coo, matrix or bqm";
+
+    fn unknown(name: &str) -> Error {
+        Error::expected(Self::CHOICES, name)
+    }
 
     /// The type of the variables, where the format fixes it.
     pub(super) fn vartype(self) -> Option<Vartype> {
@@ -41,30 +44,10 @@ impl CouplingFormat {
     }
 }
 
-impl fmt::Display for CouplingFormat {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Maxcut => "maxcut",
-            Self::Biqmac => "biqmac",
-            Self::Orlib => "orlib",
-            Self::Qbsolv => "qbsolv",
-            Self::Coo => "coo",
-            Self::Matrix => "matrix",
-            Self::Bqm => "bqm",
-        })
-    }
-}
-
-impl FromStr for CouplingFormat {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        find_by_name(Self::ALL, name).ok_or_else(|| Error::expected(Self::CHOICES, name))
-    }
-}
-
 /// The values that a variable takes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Display, EnumString)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[strum(parse_err_ty = Error, parse_err_fn = Self::unknown)]
 #[non_exhaustive]
 pub enum Vartype {
     /// −1 or +1.
@@ -75,54 +58,26 @@ pub enum Vartype {
 
 impl Vartype {
     pub(super) const CHOICES: &str = "spin or binary";
-}
 
-impl fmt::Display for Vartype {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Spin => "spin",
-            Self::Binary => "binary",
-        })
+    fn unknown(name: &str) -> Error {
+        Error::expected(Self::CHOICES, name)
     }
 }
 
-impl FromStr for Vartype {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        find_by_name([Self::Spin, Self::Binary], name)
-            .ok_or_else(|| Error::expected(Self::CHOICES, name))
-    }
-}
-
-/// How often the coupling of a pair counts in the energy of a symmetric or triangular matrix.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+/// How often the coupling of a pair counts, where a matrix or a list may hold it twice.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Display, EnumString)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[strum(parse_err_ty = Error, parse_err_fn = Self::unknown)]
 #[non_exhaustive]
 pub enum PairCount {
-    /// The sum over i < j.
+    /// The sum over i < j: the entries of one pair repeat one coupling.
     Once,
-    /// The sum over i ≠ j, with a triangular matrix mirrored first.
+    /// The sum over i ≠ j: they add. A triangular matrix is mirrored first.
     Twice,
 }
 
-impl fmt::Display for PairCount {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Once => "once",
-            Self::Twice => "twice",
-        })
+impl PairCount {
+    fn unknown(name: &str) -> Error {
+        Error::expected("once or twice", name)
     }
-}
-
-impl FromStr for PairCount {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        find_by_name([Self::Once, Self::Twice], name)
-            .ok_or_else(|| Error::expected("once or twice", name))
-    }
-}
-
-fn find_by_name<T: fmt::Display>(choices: impl IntoIterator<Item = T>, name: &str) -> Option<T> {
-    choices.into_iter().find(|choice| choice.to_string().eq_ignore_ascii_case(name.trim()))
 }

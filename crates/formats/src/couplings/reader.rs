@@ -1,13 +1,13 @@
 //! Choosing the format and the variable type.
 
-use skewjump_advice::Setting;
+use std::fmt::Display;
 
 use super::convention::Convention;
-use super::fields::{Layout, is_bias_name, is_misordered};
-use super::reading::Reading;
-use super::records::{Declarations, Records, program_fields};
-use super::square::{self, Square};
-use super::{CouplingFormat, Couplings, PairCount, Vartype, bqm, coo, graph, indexed};
+use super::layout::{self, Layout};
+use super::records::{Declarations, Records};
+use super::square::Square;
+use super::{CouplingFormat, Couplings, Entries, PairCount, Vartype};
+use super::{bqm, coo, graph, indexed, repeats};
 use crate::input::{Content, Text, foreign};
 use crate::matrix::{NPY_SIGNATURE, read_coupling_matrix};
 use crate::sheet::Sheet;
@@ -30,7 +30,7 @@ impl CouplingReader {
         Self::default()
     }
 
-    /// The format. With `None`, the file must be dimod's model, or have a `p` or vartype line.
+    /// The format. With `None`, the file must be dimod's model, or have a line that names it.
     pub fn format(self, format: impl Into<Option<CouplingFormat>>) -> Self {
         Self { format: format.into(), ..self }
     }
@@ -46,8 +46,8 @@ impl CouplingReader {
         Self { problem: problem.into(), ..self }
     }
 
-    /// How often a matrix counts each pair. `None` means vᵀMv, but a symmetric matrix of spin
-    /// couplings is then refused, since it is as often meant as the sum over i < j.
+    /// Whether the entries of one pair repeat one coupling or add. With `None`, an input that
+    /// could mean either is refused, such as spin couplings in both triangles of a matrix.
     pub fn pairs(self, pairs: impl Into<Option<PairCount>>) -> Self {
         Self { pairs: pairs.into(), ..self }
     }
@@ -85,11 +85,9 @@ impl CouplingReader {
     ///
     /// # Errors
     /// If the matrix is not square or not finite, or the options leave its meaning open.
-    pub fn read_matrix(&self, matrix: Matrix) -> Result<Couplings, Error> {
-        let (labels, mut notes) = (square::labels(&matrix), matrix.notes);
-        match labels
-            .and_then(|labels| self.convert(&Square::dense(matrix.values)?, labels, &mut notes))
-        {
+    pub fn read_matrix(&self, mut matrix: Matrix) -> Result<Couplings, Error> {
+        let notes = std::mem::take(&mut matrix.notes);
+        match Square::of(matrix).and_then(|(square, labels)| self.convert(&square, labels)) {
             Ok(couplings) => Ok(Couplings { notes, ..couplings }),
             Err(error) => Err(error.with_notes(&notes)),
         }
@@ -105,191 +103,123 @@ impl CouplingReader {
         size: usize,
         entries: impl IntoIterator<Item = (usize, usize, f64)>,
     ) -> Result<Couplings, Error> {
-        let mut notes = Vec::new();
-        let couplings = self.convert(&Square::sparse(size, entries)?, None, &mut notes)?;
-        Ok(Couplings { notes, ..couplings })
+        self.convert(&Square::sparse(size, entries)?, None)
     }
 
-    fn convert(
-        &self,
-        matrix: &Square,
-        labels: Option<Vec<String>>,
-        notes: &mut Vec<String>,
-    ) -> Result<Couplings, Error> {
-        let format = CouplingFormat::Matrix;
-        self.check_options(format)?;
-        let vartype = self.vartype.ok_or_else(|| {
-            Error::new("a matrix does not say what its variables are")
-                .settled_by("--vartype", Vartype::CHOICES)
-        })?;
-        let reading = Reading::choose(matrix, vartype, self.pairs, notes)?;
-        Convention { reading: Some(reading), ..self.convention(format, vartype) }
-            .apply(reading.entries(matrix, labels), notes)
-    }
-
-    fn convention(&self, format: CouplingFormat, vartype: Vartype) -> Convention {
-        Convention { format, vartype, maximize: self.maximize, reading: None, offset: 0.0 }
+    fn convert(&self, matrix: &Square, labels: Option<Vec<String>>) -> Result<Couplings, Error> {
+        let convention = self.convention(CouplingFormat::Matrix, None)?;
+        let (entries, formula) = matrix.entries(labels, convention.vartype, self.pairs)?;
+        convention.apply(entries, Some(formula))
     }
 
     fn parse(&self, content: Content, notes: &mut Vec<String>) -> Result<Couplings, Error> {
         let text = match content {
-            Content::Frame(frame) => rows_of(&Sheet::of_frame(frame)?)?,
-            Content::File(file) if file.bytes.starts_with(NPY_SIGNATURE) => {
-                let cause = "expected a list of couplings, found a NumPy array";
-                return Err(Error::new(cause).settled_by("--format", "matrix"));
-            }
+            Content::Frame(frame) => rows_of(Sheet::of_frame(frame)?)?,
             Content::File(file) if file.bytes.starts_with(bqm::SIGNATURE) => {
                 return self.convert_bqm(bqm::read_binary(&file.bytes)?, notes);
             }
+            Content::File(file) if file.bytes.starts_with(NPY_SIGNATURE) => return Err(is_matrix()),
             Content::File(file) => Text::of(file, notes)?,
         };
         if text.is_json() {
             return self.convert_bqm(bqm::read_json(text.as_str())?, notes);
+        } else if text.as_str().trim_start().starts_with("%%MatrixMarket") {
+            return Err(is_matrix());
         }
         foreign::refuse_program(&text)?;
-        self.parse_lines(&text, notes)
+        let declared = Declarations::of(&text)?;
+        let asked =
+            self.format.or(declared.format).or(declared.vartype.and(Some(CouplingFormat::Coo)));
+        let format = match (declared.format, asked) {
+            // dimod reads qbsolv's files as lists too.
+            (Some(CouplingFormat::Qbsolv), Some(CouplingFormat::Coo)) => CouplingFormat::Coo,
+            (stated, asked) => agreed("--format", stated, asked, CouplingFormat::CHOICES)?,
+        };
+        let convention = self.convention(format, declared.vartype.map(|(vartype, _)| vartype))?;
+        let records = Records::new(&text, declared.has_p_line || format == CouplingFormat::Qbsolv);
+        let entries = match format {
+            CouplingFormat::Maxcut if declared.has_p_line => graph::read_dimacs(records, notes)?,
+            CouplingFormat::Maxcut => graph::read_edges(records, notes)?,
+            CouplingFormat::Biqmac => indexed::read_single(records, notes)?,
+            CouplingFormat::Orlib => indexed::read_orlib(records, self.problem, notes)?,
+            CouplingFormat::Qbsolv => indexed::read_qbsolv(records, notes)?,
+            CouplingFormat::Coo => {
+                coo::read(records, Layout::Weighted, declared.vartype.map(|(_, line)| line), notes)?
+            }
+            CouplingFormat::Bqm | CouplingFormat::Matrix => {
+                let cause = "this is not dimod's binary quadratic model, as a file or as JSON";
+                return Err(Error::new(cause).settled_by("--format", "coo for its lines of text"));
+            }
+        };
+        self.convert_list(convention, Entries { offset: declared.offset, ..entries }, notes)
     }
 
     fn convert_bqm(&self, model: bqm::Model, notes: &mut Vec<String>) -> Result<Couplings, Error> {
-        let format = CouplingFormat::Bqm;
         // dimod's lists mean the same.
-        if let Some(asked) =
-            self.format.filter(|asked| ![format, CouplingFormat::Coo].contains(asked))
-        {
-            return Err(Error::new(format!("this is dimod's binary quadratic model, not {asked}"))
-                .settled_by("--format", "bqm or leave it out"));
-        }
-        self.check_options(format)?;
-        let vartype = self.agreed_vartype(format, Some(model.vartype))?;
-        Convention { offset: model.offset, ..self.convention(format, vartype) }
-            .apply(model.entries, notes)
+        let asked = self.format.filter(|&asked| asked != CouplingFormat::Coo);
+        let format = agreed("--format", Some(CouplingFormat::Bqm), asked, CouplingFormat::CHOICES)?;
+        self.convert_list(self.convention(format, Some(model.vartype))?, model.entries, notes)
     }
 
-    fn parse_lines(&self, text: &Text, notes: &mut Vec<String>) -> Result<Couplings, Error> {
-        let declared =
-            Declarations::of(text, matches!(self.format, None | Some(CouplingFormat::Coo)))?;
-        let format = self.choose_format(&declared)?;
-        let vartype = self.choose_vartype(format, &declared)?;
-        self.check_options(format)?;
-
-        let has_c_comments = declared.program_line || declared.graph_line;
-        let mut records = Records::new(text, has_c_comments || format == CouplingFormat::Qbsolv);
-        let size = text.as_str().len();
-        let entries = match format {
-            CouplingFormat::Maxcut if declared.graph_line => graph::read_dimacs(records, notes)?,
-            CouplingFormat::Maxcut if graph::is_unweighted(&records) => {
-                graph::read_edges(records, size, notes)?
-            }
-            CouplingFormat::Maxcut | CouplingFormat::Biqmac => {
-                indexed::read_single(records, notes)?
-            }
-            CouplingFormat::Orlib => indexed::read_orlib(records, self.problem, notes)?,
-            CouplingFormat::Qbsolv => indexed::read_qbsolv(records, notes)?,
-            CouplingFormat::Matrix => unreachable!("`read` takes matrices elsewhere"),
-            CouplingFormat::Bqm => {
-                return Err(Error::new(
-                    "this is not dimod's binary quadratic model, as a file or as JSON",
-                )
-                .settled_by("--format", "coo for its lines of text"));
-            }
-            CouplingFormat::Coo => {
-                if declared.program_line {
-                    records.skip_title(|text| program_fields(text).is_some(), notes);
-                    records.require(indexed::PROGRAM_LINE)?;
-                    notes.push("read as coo, so the `p qubo` line was ignored".to_owned());
-                }
-                let (layout, vartype_line) =
-                    (Layout::weighted(records.lines()), declared.vartype.map(|(_, line)| line));
-                coo::read(records, layout, size, vartype_line, notes)?
-            }
-        };
-        self.convention(format, vartype).apply(entries, notes)
+    fn convert_list(
+        &self,
+        convention: Convention,
+        mut entries: Entries,
+        notes: &mut Vec<String>,
+    ) -> Result<Couplings, Error> {
+        repeats::settle(&mut entries, convention, self.pairs, notes)?;
+        convention.apply(entries, None)
     }
 
-    fn check_options(&self, format: CouplingFormat) -> Result<(), Error> {
+    fn convention(
+        &self,
+        format: CouplingFormat,
+        stated: Option<Vartype>,
+    ) -> Result<Convention, Error> {
         if let Some(problem) = self.problem.filter(|&k| k != 1 && format != CouplingFormat::Orlib) {
             let cause = format!("there is no problem {problem}: a {format} file holds one");
-            return Err(Error::new(cause).settled_by(
-                "--problem",
-                &format!("only with {}", Setting::to("--format", "orlib")),
-            ));
+            return Err(Error::new(cause).settled_by("--problem", "only for an orlib file"));
         }
-        if self.pairs.is_some() && format != CouplingFormat::Matrix {
-            let cause = format!("the {format} format fixes how often a pair counts");
-            return Err(Error::new(cause).settled_by(
-                "--pairs",
-                &format!("only with {}", Setting::to("--format", "matrix")),
-            ));
+        if let Some((fixed, stated)) = format.vartype().zip(stated).filter(|(a, b)| a != b) {
+            let cause = format!("the file says {stated} but {format} variables are {fixed}");
+            return Err(Error::new(cause).settled_by("--format", "coo"));
         }
-        Ok(())
-    }
-
-    fn choose_format(&self, declared: &Declarations) -> Result<CouplingFormat, Error> {
-        match self.format {
-            None | Some(CouplingFormat::Maxcut) if declared.graph_line => Ok(CouplingFormat::Maxcut),
-            Some(format) if declared.graph_line => {
-                Err(Error::new(format!("the `p` line makes this a DIMACS graph, not {format}"))
-                    .settled_by("--format", "maxcut"))
-            }
-            Some(format @ (CouplingFormat::Qbsolv | CouplingFormat::Coo)) => Ok(format),
-            Some(format) if declared.program_line => {
-                Err(Error::new(format!("the `p qubo` line makes this a qbsolv file, not {format}"))
-                    .settled_by("--format", "qbsolv"))
-            }
-            Some(format) => Ok(format),
-            None if declared.program_line => Ok(CouplingFormat::Qbsolv),
-            None if declared.vartype.is_some() => Ok(CouplingFormat::Coo),
-            None => Err(Error::new(
-                "the file does not name its format, and the same lines mean different things in each",
-            )
-            .settled_by("--format", CouplingFormat::CHOICES)),
-        }
-    }
-
-    fn choose_vartype(
-        &self,
-        format: CouplingFormat,
-        declared: &Declarations,
-    ) -> Result<Vartype, Error> {
-        let known = match (format.vartype(), declared.vartype) {
-            (Some(fixed), Some((stated, line))) if fixed != stated => {
-                let cause = format!("the file says {stated} but {format} variables are {fixed}");
-                return Err(Error::new(cause).at_line(line).settled_by("--format", "coo"));
-            }
-            (fixed, stated) => fixed.or(stated.map(|(vartype, _)| vartype)),
-        };
-        self.agreed_vartype(format, known)
-    }
-
-    fn agreed_vartype(
-        &self,
-        format: CouplingFormat,
-        known: Option<Vartype>,
-    ) -> Result<Vartype, Error> {
-        match (known, self.vartype) {
-            (Some(known), Some(asked)) if known != asked => {
-                let cause = format!("the variables of this {format} file are {known}, not {asked}");
-                Err(Error::new(cause).settled_by("--vartype", &format!("{known} or leave it out")))
-            }
-            (known, asked) => known.or(asked).ok_or_else(|| {
-                Error::new(
-                    "no `# vartype=SPIN` or `# vartype=BINARY` line says what the variables are",
-                )
-                .settled_by("--vartype", Vartype::CHOICES)
-            }),
-        }
+        let vartype =
+            agreed("--vartype", format.vartype().or(stated), self.vartype, Vartype::CHOICES)?;
+        Ok(Convention { format, vartype, maximize: self.maximize })
     }
 }
 
-/// The columns of a frame count by their places, so their names must not say otherwise.
-fn rows_of(sheet: &Sheet) -> Result<Text, Error> {
-    if let [a, b, c] = sheet.fields.iter().map(|field| field.name.as_str()).collect::<Vec<_>>()[..]
-        && is_misordered([a, b, c])
-        && !is_bias_name(c)
-    {
-        let cause =
-            format!("expected two labels and then a bias, found the columns `{a}`, `{b}`, `{c}`");
-        return Err(Error::new(cause).hint("put the bias last, and name it `bias`"));
+/// The value of an option, which the input or the caller must give, and on which they must agree.
+fn agreed<T: PartialEq + Display>(
+    flag: &'static str,
+    stated: Option<T>,
+    asked: Option<T>,
+    choices: &str,
+) -> Result<T, Error> {
+    let what = flag.trim_start_matches('-');
+    match (stated, asked) {
+        (Some(stated), Some(asked)) if stated != asked => {
+            Err(Error::new(format!("this input's {what} is {stated}, not {asked}"))
+                .settled_by(flag, &format!("{stated} or leave it out")))
+        }
+        (stated, asked) => stated.or(asked).ok_or_else(|| {
+            let cause = format!("the input does not name its {what}, on which its meaning depends");
+            Error::new(cause).settled_by(flag, choices)
+        }),
+    }
+}
+
+fn is_matrix() -> Error {
+    Error::new("expected a list of couplings, found a matrix").settled_by("--format", "matrix")
+}
+
+/// The columns of a frame count by their names, or else by their places.
+fn rows_of(mut sheet: Sheet) -> Result<Text, Error> {
+    let names: Vec<&str> = sheet.fields.iter().map(|field| field.name.as_str()).collect();
+    if let Some((ends, bias)) = layout::places(&names) {
+        let mut fields: Vec<_> = sheet.fields.drain(..).map(Some).collect();
+        sheet.fields.extend(ends.into_iter().chain(bias).filter_map(|at| fields[at].take()));
     }
     sheet.to_text()
 }

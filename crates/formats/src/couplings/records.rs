@@ -1,7 +1,8 @@
 //! The lines of a coupling file: which hold data, and what the others declare.
 
-use super::Vartype;
-use super::fields::{Layout, fields};
+use super::fields::{fields, without_comment};
+use super::layout::Layout;
+use super::{CouplingFormat, Vartype};
 use crate::Error;
 use crate::delimited::comment;
 use crate::input::number::{Decimal, could_group_thousands, is_number};
@@ -9,63 +10,60 @@ use crate::input::{Line, Lines, Text};
 
 /// What a file says about its own format.
 pub(super) struct Declarations {
-    /// From a `# vartype=...` comment, with its line.
+    /// That of a `p` line, or of QOBLIB's `# ObjectiveOffset` comment.
+    pub(super) format: Option<CouplingFormat>,
+    /// Whether the data starts with qbsolv's `p qubo` line or DIMACS's `p edge` line.
+    pub(super) has_p_line: bool,
+    /// From a `vartype=...` in a comment, with its line.
     pub(super) vartype: Option<(Vartype, usize)>,
-    /// Whether the data starts with qbsolv's `p qubo` line.
-    pub(super) program_line: bool,
-    /// Whether it starts with DIMACS's `p edge` line.
-    pub(super) graph_line: bool,
+    pub(super) offset: f64,
 }
 
 impl Declarations {
-    /// As in dimod, the vartype of what `may_be_coo` can also stand in the middle of a comment.
-    pub(super) fn of(text: &Text, may_be_coo: bool) -> Result<Self, Error> {
-        if text.as_str().trim_start().starts_with("%%MatrixMarket") {
-            return Err(Error::new("expected a list of couplings, found a Matrix Market file")
-                .settled_by("--format", "matrix"));
-        }
-        let (mut vartype, mut mentioned) = (None, None);
-        for line in text.lines() {
-            let Some(name) = vartype_name(line.text) else {
-                mentioned =
-                    mentioned.or_else(|| Some((mentioned_vartype(line.text)?, line.number)));
-                continue;
-            };
-            let declared = name.parse().map_err(|error: Error| error.at_line(line.number))?;
-            let &mut (first, first_line) = vartype.get_or_insert((declared, line.number));
+    pub(super) fn of(text: &Text) -> Result<Self, Error> {
+        let (mut vartype, mut offset) = (None, None);
+        let is_remark = |line: &Line| comment(line.text).is_some() || declares_vartype(line.text);
+        for Line { number, text } in text.lines().filter(is_remark) {
+            let located = |error: Error| error.at_line(number);
+            let text = text.to_ascii_lowercase();
+            if let Some(["objectiveoffset", value]) =
+                comment(&text).map(without_comment).and_then(fields)
+            {
+                let decimal = if value.contains(',') { Decimal::Comma } else { Decimal::Point };
+                offset = Some(decimal.finite(value).map_err(located)?);
+            }
+            let Some(name) = vartype_name(&text) else { continue };
+            let declared = name.parse().map_err(located)?;
+            let &mut (first, line) = vartype.get_or_insert((declared, number));
             if first != declared {
-                let cause =
-                    format!("the vartype is {declared} here but {first} on line {first_line}");
-                return Err(Error::new(cause).at_line(line.number));
+                let cause = format!("the vartype is {declared} here but {first} on line {line}");
+                return Err(located(Error::new(cause)));
             }
         }
-        let starts_with = |is_start: fn(&str) -> bool| {
-            let mut records = Records::new(text, true);
-            records.skip_title(is_start, &mut Vec::new());
-            records.next().is_some_and(|line| is_start(line.text))
+        let format_of = |text: &str| {
+            let graph = graph_fields(text).map(|_| CouplingFormat::Maxcut);
+            graph.or(program_fields(text).map(|_| CouplingFormat::Qbsolv))
         };
-        let program_line = starts_with(|text| program_fields(text).is_some());
-        let graph_line = starts_with(|text| graph_fields(text).is_some());
-        let vartype = vartype.or(mentioned.filter(|_| may_be_coo && !program_line && !graph_line));
-        Ok(Self { vartype, program_line, graph_line })
+        let mut records = Records::new(text, true);
+        records.skip_title(|text| format_of(text).is_some(), &mut Vec::new());
+        let stated = records.next().and_then(|line| format_of(line.text));
+        let format = stated.or(offset.and(Some(CouplingFormat::Biqmac)));
+        Ok(Self { format, has_p_line: stated.is_some(), vartype, offset: offset.unwrap_or(0.0) })
     }
 }
 
-fn mentioned_vartype(line: &str) -> Option<Vartype> {
-    let text = comment(line)?.to_ascii_lowercase();
-    let name = vartype_name(&text[text.find("vartype")?..])?;
-    name.trim_end_matches(|c: char| !c.is_alphabetic()).parse().ok()
+/// As in dimod, it may stand anywhere in a comment. The text is in lower case.
+fn vartype_name(text: &str) -> Option<&str> {
+    let value = text.split_once("vartype")?.1.trim_start().strip_prefix(['=', ':'])?;
+    value.split(|c: char| !c.is_alphabetic()).find(|word| !["", "vartype"].contains(word))
 }
 
-fn vartype_name(line: &str) -> Option<&str> {
-    const KEY: &str = "vartype";
-    let comment = line.trim_start_matches(|c: char| c.is_whitespace() || c == '#' || c == '"');
-    let (key, rest) = comment.split_at_checked(KEY.len())?;
-    let value = rest.trim_start().strip_prefix(['=', ':'])?;
-    let name = value.split([' ', '\t', ',', ';', '"', '\'']).find(|word| !word.is_empty());
-    key.eq_ignore_ascii_case(KEY).then(|| {
-        name.unwrap_or_default().trim_start_matches("Vartype.").trim_start_matches("vartype.")
-    })
+/// Whether this is the vartype's line, from which a spreadsheet may have hidden the `#` in quotes.
+fn declares_vartype(line: &str) -> bool {
+    let text = line.trim_start_matches([' ', '#', '"']);
+    text.starts_with(['v', 'V'])
+        && text.to_ascii_lowercase().starts_with("vartype")
+        && text.contains(['=', ':'])
 }
 
 /// The lines that hold data, trimmed and without comments.
@@ -74,17 +72,12 @@ pub(super) struct Records<'a> {
     lines: Lines<'a>,
     /// Only in qbsolv files: elsewhere `c` may be a label.
     c_comments: bool,
-    layout: Layout,
+    pub(super) file_size: usize,
 }
 
 impl<'a> Records<'a> {
     pub(super) fn new(text: &'a Text, c_comments: bool) -> Self {
-        Self { lines: text.lines(), c_comments, layout: Layout::default() }
-    }
-
-    /// The same for a list of labelled entries.
-    pub(super) fn with_layout(self, layout: Layout) -> Self {
-        Self { layout, ..self }
+        Self { lines: text.lines(), c_comments, file_size: text.as_str().len() }
     }
 
     /// All that remain, with comments.
@@ -107,10 +100,10 @@ impl<'a> Records<'a> {
     }
 
     /// Judges by the first weight that can be read in one way only; later ones must then agree.
-    pub(super) fn decimal_mark(&self) -> Decimal {
+    pub(super) fn decimal_mark(&self, layout: Layout) -> Decimal {
         let mark = |line: Line| {
             let [_, _, weight] =
-                self.layout.entry(line.text).filter(|[_, _, weight]| is_number(weight))?;
+                layout.entry(line.text).filter(|[_, _, weight]| is_number(weight))?;
             let is_decimal = line.text.contains(';') || !could_group_thousands(weight, ',');
             match weight.contains('.') {
                 true => Some(Decimal::Point),
@@ -132,12 +125,12 @@ impl<'a> Iterator for Records<'a> {
 
     fn next(&mut self) -> Option<Line<'a>> {
         self.lines.find_map(|line| {
-            let text = self.layout.without_comment(line.text);
+            let text = without_comment(line.text);
             let bare = text.trim_start_matches('"');
             let skipped = text.is_empty()
                 || (self.c_comments && bare.starts_with(['c', 'C']))
                 || (line.number == 1 && bare.starts_with("sep="))
-                || vartype_name(text).is_some();
+                || declares_vartype(text);
             (!skipped).then_some(Line { text, ..line })
         })
     }
@@ -154,6 +147,6 @@ pub(super) fn program_fields(text: &str) -> Option<[&str; 3]> {
 pub(super) fn graph_fields(text: &str) -> Option<[&str; 2]> {
     const KINDS: [&str; 8] = ["edge", "edges", "col", "clq", "mc", "cut", "maxcut", "tw"];
     let [p, kind, vertices, edges] = fields(text)?;
-    (p.eq_ignore_ascii_case("p") && KINDS.iter().any(|own| own.eq_ignore_ascii_case(kind)))
+    (p.eq_ignore_ascii_case("p") && KINDS.iter().any(|known| known.eq_ignore_ascii_case(kind)))
         .then_some([vertices, edges])
 }

@@ -1,11 +1,15 @@
 //! A square matrix, dense or sparse, as its diagonal and its pairs of mirror entries.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use ndarray::Array2;
 
+use super::labels::refuse_namesakes;
+use super::repeats::are_alike;
+use super::{Entries, PairCount, Vartype};
 use crate::error::quote;
 use crate::input::{Accept, limits};
+use crate::names::words;
 use crate::{Error, Matrix};
 
 /// `i < j`, the entry in row i and column j, and its mirror image.
@@ -17,7 +21,31 @@ pub(super) enum Square {
 }
 
 impl Square {
-    pub(super) fn dense(matrix: Array2<f64>) -> Result<Self, Error> {
+    /// With the names of its variables, if it has any.
+    pub(super) fn of(matrix: Matrix) -> Result<(Self, Option<Vec<String>>), Error> {
+        let Matrix { values, row_names, column_names, .. } = matrix;
+        row_names.iter().chain(&column_names).try_for_each(|names| refuse_namesakes(names))?;
+        let (Some(rows), Some(columns)) = (&row_names, &column_names) else {
+            return Ok((Self::dense(values)?, column_names.or(row_names)));
+        };
+        let mut names = rows.clone();
+        let places: HashMap<&String, usize> = rows.iter().zip(0..).collect();
+        if columns.iter().zip(0..).all(|(name, at)| places.get(name).is_none_or(|&row| row == at)) {
+            return Ok((Self::dense(values)?, check_names(rows, columns).map(|()| column_names)?));
+        }
+        // Some variable's row and column do not meet on the diagonal, as in a pivot table.
+        let place = |name: &String| {
+            places.get(name).copied().unwrap_or_else(|| {
+                names.push(name.clone());
+                names.len() - 1
+            })
+        };
+        let columns: Vec<usize> = columns.iter().map(place).collect();
+        let entries = values.indexed_iter().map(|((i, j), &value)| (i, columns[j], value));
+        Ok((Self::sparse(names.len(), entries)?, Some(names)))
+    }
+
+    fn dense(matrix: Array2<f64>) -> Result<Self, Error> {
         let (rows, columns) = matrix.dim();
         if rows != columns || rows == 0 {
             let cause = format!("expected a square matrix of couplings, found {rows} x {columns}");
@@ -54,15 +82,50 @@ impl Square {
         Ok(Self::Sparse { diagonal, pairs })
     }
 
-    pub(super) fn diagonal(&self) -> Vec<f64> {
-        match self {
-            Self::Dense(matrix) => matrix.diag().to_vec(),
-            Self::Sparse { diagonal, .. } => diagonal.clone(),
-        }
+    /// The couplings, and the formula by which pairs were counted. Without `labels` the variables
+    /// are numbered from 0.
+    pub(super) fn entries(
+        &self,
+        labels: Option<Vec<String>>,
+        vartype: Vartype,
+        pairs: Option<PairCount>,
+    ) -> Result<(Entries, &'static str), Error> {
+        let mirrored = || self.pairs().map(|(_, _, upper, lower)| (upper, lower));
+        let largest = mirrored().fold(0.0, |most, (a, b)| a.abs().max(b.abs()).max(most));
+        let listed_once = mirrored().all(|(a, b)| a == 0.0 || b == 0.0);
+        let (factor, formula) = match pairs {
+            Some(PairCount::Twice) if listed_once => {
+                (2.0, "2*M_ij*v_i*v_j over i!=j (each pair is listed once and counted twice)")
+            }
+            _ if listed_once => {
+                (1.0, "M_ij*v_i*v_j over i!=j (each pair is listed and counted once)")
+            }
+            Some(PairCount::Once) if mirrored().all(|(a, b)| are_alike(a, b, largest)) => {
+                (0.5, "M_ij*v_i*v_j over i<j (each pair counted once)")
+            }
+            Some(PairCount::Once) => {
+                return Err(Error::new("the two triangles differ, so neither can stand for both")
+                    .settled_by("--pairs", "twice to add them"));
+            }
+            None if vartype == Vartype::Spin => {
+                return Err(Error::new("the couplings of spins fill both triangles of the matrix")
+                    .settled_by("--pairs", "once for the sum over i<j, or twice for s'Ms"));
+            }
+            _ => (1.0, "M_ij*v_i*v_j over i!=j (each pair counted twice, once in each triangle)"),
+        };
+        let diagonal = match self {
+            Self::Dense(matrix) => &matrix.diag().to_vec(),
+            Self::Sparse { diagonal, .. } => diagonal,
+        };
+        let triples = ((0..).zip(diagonal).map(|(i, &value)| (i, i, value)))
+            .chain(self.pairs().map(|(i, j, a, b)| (i, j, factor * (a + b))))
+            .filter(|&(_, _, value)| value != 0.0);
+        let numbers = || (0..diagonal.len()).map(|index| index.to_string()).collect();
+        Ok((Entries::new(labels.unwrap_or_else(numbers), triples.collect()), formula))
     }
 
     /// In the order of the upper triangle's rows.
-    pub(super) fn pairs(&self) -> Box<dyn Iterator<Item = Pair> + '_> {
+    fn pairs(&self) -> Box<dyn Iterator<Item = Pair> + '_> {
         match self {
             Self::Dense(matrix) => Box::new((0..matrix.nrows()).flat_map(move |i| {
                 let pair = move |j| (i as u32, j as u32, matrix[(i, j)], matrix[(j, i)]);
@@ -80,21 +143,25 @@ fn check(i: usize, j: usize, value: f64) -> Result<(), Error> {
         .map_err(|error| error.at_entry(i + 1, (j + 1).to_string()))
 }
 
-/// The names of the variables, if the matrix has any.
-pub(super) fn labels(matrix: &Matrix) -> Result<Option<Vec<String>>, Error> {
-    if let (Some(rows), Some(columns)) = (&matrix.row_names, &matrix.column_names)
-        && let Some((row, column)) = rows.iter().zip(columns).find(|(row, column)| row != column)
-        && rows.iter().collect::<HashSet<_>>() == columns.iter().collect()
-    {
-        let (row, column) = (quote(row), quote(column));
-        return Err(Error::new(format!("row {row} meets column {column} on the diagonal"))
-            .hint("put the rows and columns in the same order"));
+/// Rows are paired with columns by position only if they have the same names, or mere numbers.
+fn check_names(rows: &[String], columns: &[String]) -> Result<(), Error> {
+    let count_from = |names: &[String], start: usize, stems: &[&str]| {
+        let is_number = |(name, number): (&String, usize)| {
+            name.strip_suffix(&number.to_string()).is_some_and(|stem| stems.contains(&stem))
+        };
+        names.iter().zip(start..).all(is_number)
+    };
+    let are_numbers = |start| {
+        count_from(rows, start, &[""]) || count_from(columns, start, &["", "V", "X", "column_"])
+    };
+    // R turns the headings `New York` and `7` into `New.York` and `X7`.
+    let letters = |name: &str| words(name).concat().trim_start_matches('x').to_owned();
+    match rows.iter().zip(columns).find(|(row, column)| letters(row) != letters(column)) {
+        Some((row, column)) if !are_numbers(0) && !are_numbers(1) => {
+            let cause =
+                format!("row {} meets column {} on the diagonal", quote(row), quote(column));
+            Err(Error::new(cause).hint("give each variable a row and a column of the same name"))
+        }
+        _ => Ok(()),
     }
-    let (names, mut seen) =
-        (matrix.column_names.as_ref().or(matrix.row_names.as_ref()), HashSet::new());
-    if let Some(name) = names.into_iter().flatten().find(|&name| !seen.insert(name)) {
-        let cause = format!("two variables are named {}", quote(name));
-        return Err(Error::new(cause).hint("rename one"));
-    }
-    Ok(names.cloned())
 }

@@ -12,7 +12,6 @@ use crate::error::quote;
 use crate::input::number::{self, Decimal};
 use crate::input::{Accept, Text, extent, foreign, limits};
 use crate::names::given_name;
-pub(crate) use hashes::Counted;
 use hashes::Hashes;
 use layout::Layout;
 pub(crate) use rows::{Row, comment};

@@ -1,106 +1,111 @@
-//! What each column of a table of draws is for.
+//! What each column of a table of draws is for, as its name says.
 
-use super::stan;
 use crate::Error;
-use crate::error::listed;
-use crate::names::words;
+use crate::error::{listed, quote};
+use crate::names::{fold, words};
 use crate::sheet::{Field, Sheet};
 
 /// What may follow `chain` or `draw` in a name.
 const SUFFIXES: [&str; 8] = ["", "num", "id", "idx", "index", "no", "nr", "number"];
-const COUNTERS: [&str; 2] = ["draw", "iteration"];
-/// These may also be quantities, so they count draws only if they look it.
-const LOOSE_COUNTERS: [&str; 5] = ["iter", "sample", "step", "sweep", "index"];
+/// The names of draw numbers, with those first that start again in each chain.
+const COUNTERS: [&str; 7] = ["iteration", "iter", "draw", "sample", "step", "sweep", "index"];
+/// The beginnings of the names of ArviZ's groups other than the posterior.
+const OTHER_GROUPS: [&str; 7] =
+    ["sample_stats", "log_", "prior", "posterior_", "predictions", "warmup", "unconstrained"];
 
-#[derive(Default)]
-pub(super) struct Columns {
-    pub(super) chain: Option<usize>,
-    /// The draw number of each row.
+pub(super) struct Columns<'a> {
+    pub(super) chain: Option<&'a Field>,
+    /// The draw number of each row, from a column or else from the index.
     pub(super) counter: Option<Vec<f64>>,
-    /// The position and name of each.
-    pub(super) quantities: Vec<(usize, String)>,
+    pub(super) quantities: Vec<(&'a Field, String)>,
 }
 
-impl Columns {
-    pub(super) fn of(sheet: &Sheet, notes: &mut Vec<String>) -> Result<Self, Error> {
-        let (mut columns, mut chains, mut left_out) = (Self::default(), Vec::new(), Vec::new());
-        let has_lost_index = sheet.has_header
-            && sheet.index.is_none()
-            && sheet.fields[0].name == "column 1"
-            && !sheet.fields[0].is_named;
-        for (position, field) in sheet.fields.iter().enumerate().skip(has_lost_index.into()) {
+impl<'a> Columns<'a> {
+    pub(super) fn of(
+        sheet: &'a Sheet,
+        chain: Option<&str>,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, Error> {
+        let (mut chains, mut counters) = (Vec::new(), Vec::new());
+        let (mut quantities, mut left_out) = (Vec::new(), Vec::new());
+        let has_lost_index = sheet.has_header && sheet.index.is_none();
+        let is_index =
+            |field: &&Field| has_lost_index && !field.is_named && field.name == "column 1";
+        for field in sheet.fields.iter().skip_while(is_index) {
             let bare = words(&field.name).concat();
             let is_called =
                 |stem: &&str| bare.strip_prefix(stem).is_some_and(|rest| SUFFIXES.contains(&rest));
-            if is_called(&"chain") {
-                chains.push((bare != "chain", position));
-            } else if COUNTERS.contains(&bare.as_str())
-                || (COUNTERS.iter().chain(&LOOSE_COUNTERS).any(is_called)
-                    && looks_like_counter(field))
+            let is_chain = match chain {
+                Some(name) => fold(name) == fold(&field.name),
+                None => ["chain", "walker"].iter().any(is_called),
+            };
+            if is_chain {
+                chains.push(field);
+            } else if let Some(rank) = COUNTERS.iter().position(is_called)
+                && let Some(cells) = field.whole_numbers()
+                && (bare == "draw" || bare == "iteration" || is_evenly_numbered(cells))
             {
-                columns.counter = field.whole_numbers().map(<[f64]>::to_vec);
+                counters.push((rank, cells));
+            } else if let Some(name) = quantity_name(&field.name) {
+                quantities.push((field, name));
             } else {
-                match quantity_name(&field.name) {
-                    Some(name) => columns.quantities.push((position, name)),
-                    None => left_out.push(field.name.as_str()),
-                }
+                left_out.push(field.name.as_str());
             }
         }
-        chains.sort_unstable();
-        if let [(false, _), (false, _), ..] | [(true, _), _, ..] = chains[..] {
-            return Err(Error::new("two columns name the chain").hint("remove one"));
-        }
-        columns.chain = chains.first().map(|chain| chain.1);
-        left_out.extend(chains.iter().skip(1).map(|chain| sheet.fields[chain.1].name.as_str()));
-        if left_out.contains(&".log_weight") {
-            notes.push("the draws have weights, which the means leave out".to_owned());
+        if let (Some(name), []) = (chain, &chains[..]) {
+            return Err(Error::new(format!("there is no column {} of chains", quote(name))));
+        } else if let [first, second, ..] = chains[..] {
+            let cause = format!("{} both name the chain", listed([&*first.name, &second.name]));
+            return Err(Error::new(cause).settled_by("--drop", "with one of them"));
         }
         if !left_out.is_empty() {
-            notes.push(format!(
-                "left out {}, which are no draws of the posterior",
-                listed(left_out)
-            ));
+            notes.push(format!("left out {}, which are not of the posterior", listed(left_out)));
         }
-        if columns.quantities.is_empty() {
-            return Err(Error::new("there is no column besides the chain and draw numbers"));
-        }
-        Ok(columns)
+        let index = || -> Option<Vec<f64>> {
+            let labels = sheet.index.as_ref()?.iter();
+            labels.map(|label| label.parse::<i64>().ok().map(|number| number as f64)).collect()
+        };
+        let counter =
+            counters.iter().min_by_key(|(rank, _)| *rank).map(|(_, cells)| cells.to_vec());
+        Ok(Self { chain: chains.first().copied(), counter: counter.or_else(index), quantities })
     }
 }
 
-/// Whole numbers that nearly always move on by one fixed step, or by none.
-fn looks_like_counter(field: &Field) -> bool {
-    field.whole_numbers().is_some_and(|cells| {
-        let steps = cells.windows(2).map(|two| two[1] - two[0]).filter(|&step| step != 0.0);
-        let first = steps.clone().next().filter(|&step| step > 0.0);
-        first.is_some()
-            && 10 * steps.clone().filter(|&step| Some(step) != first).count() <= steps.count()
-    })
+/// Whether evenly spaced numbers each occur equally often. A quantity named `step` fails this.
+fn is_evenly_numbered(cells: &[f64]) -> bool {
+    let mut sorted = cells.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let runs: Vec<&[f64]> = sorted.chunk_by(|a, b| a == b).collect();
+    let is_even = |two: &[&[f64]]| {
+        two[0].len() == two[1].len() && two[1][0] - two[0][0] == runs[1][0] - runs[0][0]
+    };
+    runs.len() >= runs[0].len().min(10) && runs.windows(2).all(is_even)
 }
 
-/// None for a column that tells of the sampler, or is of another of ArviZ's groups.
-fn quantity_name(heading: &str) -> Option<String> {
-    if stan::is_sampler_column(heading) || heading == ".log_weight" {
-        return None;
-    }
-    // ArviZ heads its columns ('posterior', 'mu') or ('posterior', 'theta[0]', 'Choate').
-    let Some((group, rest)) = heading.strip_prefix("('").and_then(|rest| rest.split_once("', '"))
-    else {
+/// The quantity under a heading, unless it is of another of ArviZ's groups.
+///
+/// ArviZ's headings are tuples: `('posterior', 'mu')`, or `('posterior', 'theta[0]', 'Choate')`
+/// with the entry's coordinates. A frame of the posterior alone omits the group.
+pub(super) fn quantity_name(heading: &str) -> Option<String> {
+    let Some(tuple) = heading.strip_prefix("('").and_then(|rest| rest.strip_suffix(')')) else {
         return Some(heading.to_owned());
     };
-    const OTHER_GROUPS: [&str; 8] = [
-        "sample_stats",
-        "log_likelihood",
-        "log_prior",
-        "prior",
-        "posterior_predictive",
-        "predictions",
-        "warmup",
-        "unconstrained",
-    ];
-    match rest.split_once('\'') {
-        Some((name, _)) if group == "posterior" => Some(name.to_owned()),
-        _ if OTHER_GROUPS.iter().any(|other| group.starts_with(other)) => None,
-        _ => Some(heading.to_owned()),
+    let items = tuple.split(", ").map(|item| {
+        let bare =
+            item.strip_prefix("np.").and_then(|call| call.split_once('(')?.1.strip_suffix(')'));
+        bare.unwrap_or(item).trim_matches(['\'', '"'])
+    });
+    match items.collect::<Vec<_>>()[..] {
+        ["posterior", name] | ["sample_stats", name @ "diverging"] => Some(name.to_owned()),
+        [group, ..]
+            if !group.contains('[')
+                && OTHER_GROUPS.iter().any(|start| group.starts_with(start)) =>
+        {
+            None
+        }
+        ["posterior", name, ref labels @ ..] | [name, ref labels @ ..] => {
+            Some(format!("{}[{}]", name.split('[').next()?, labels.join(",")))
+        }
+        [] => None,
     }
 }

@@ -1,7 +1,10 @@
 //! ArviZ's JSON: each variable of the posterior as nested lists, by chain, draw and entry.
 
+use std::collections::HashMap;
+
 use serde::Deserialize;
 use serde_json::{Map, Value};
+use unicode_normalization::UnicodeNormalization;
 
 use super::Quantity;
 use crate::Error;
@@ -11,46 +14,88 @@ use crate::input::{Text, json, memory};
 #[derive(Deserialize)]
 struct InferenceData {
     posterior: Map<String, Value>,
+    #[serde(default)]
+    sample_stats: SampleStats,
+    /// The labels along each dimension.
+    #[serde(default)]
+    coords: Map<String, Value>,
+    /// Those dimensions of each variable that have labels.
+    #[serde(default)]
+    dims: HashMap<String, Vec<String>>,
+}
+
+#[derive(Default, Deserialize)]
+struct SampleStats {
+    diverging: Option<Value>,
 }
 
 pub(super) fn read(text: &Text) -> Result<Vec<Quantity>, Error> {
-    let data: InferenceData = json::parse(text.as_str().as_bytes(), "ArviZ's draws")?;
+    let mut data: InferenceData = json::parse(&with_nulls(text.as_str())?, "ArviZ's draws")?;
+    data.posterior
+        .extend(data.sample_stats.diverging.take().map(|marks| ("diverging".into(), marks)));
     let (mut quantities, mut run) = (Vec::new(), None);
     for (name, values) in &data.posterior {
-        let (mut shape, mut first) = (Vec::new(), values);
+        let (mut shape, mut first, mut flat) = (Vec::new(), values, Vec::new());
         while let Some(list) = first.as_array().filter(|list| !list.is_empty()) {
             shape.push(list.len());
             first = &list[0];
         }
-        let mut flat = Vec::new();
-        let (Some((&[chains, draws], sizes)), Some(())) =
-            (shape.split_first_chunk(), flatten(values, &shape, &mut flat))
-        else {
-            return Err(Error::new(format!(
-                "{} is no array of numbers by chain and draw",
-                quote(name)
-            )));
-        };
+        let refusal = |cause: &str| Error::new(format!("{} {cause}", quote(name)));
+        let (&[chains, draws], sizes) = (shape.split_first_chunk())
+            .filter(|_| flatten(values, &shape, &mut flat).is_some())
+            .ok_or_else(|| refusal("is no array of numbers by chain and draw"))?;
         if *run.get_or_insert([chains, draws]) != [chains, draws] {
-            return Err(Error::new(format!(
-                "{} differs from the others in its chains or draws",
-                quote(name)
-            )));
+            return Err(refusal("differs from the others in its chains or draws"));
         }
-        let entries = flat.len() / (chains * draws);
-        // Each entry repeats the name.
-        memory::afford(entries, name.len() + 64 * chains)?;
+        let (entries, axes) = (flat.len() / (chains * draws), data.axes(name, sizes));
+        let name: String = name.nfc().collect();
+        let longest = |labels: &Vec<String>| labels.iter().map(String::len).max().unwrap_or(0);
+        // Each entry repeats the name and some labels.
+        memory::afford(
+            entries,
+            name.len() + axes.iter().map(longest).sum::<usize>() + 64 * chains,
+        )?;
         quantities.extend((0..entries).map(|entry| {
             let of_chain =
                 |chain: &[f64]| chain[entry..].iter().copied().step_by(entries).collect();
-            (entry_name(name, sizes, entry), flat.chunks(draws * entries).map(of_chain).collect())
+            (entry_name(&name, &axes, entry), flat.chunks(draws * entries).map(of_chain).collect())
         }));
     }
-    if quantities.is_empty() {
-        Err(Error::new("the posterior has no variables"))
-    } else {
-        Ok(quantities)
+    Ok(quantities)
+}
+
+impl InferenceData {
+    /// The labels along each axis of a variable. An axis without any is numbered from 0.
+    fn axes(&self, variable: &str, sizes: &[usize]) -> Vec<Vec<String>> {
+        let dimensions = self.dims.get(variable).into_iter().flatten();
+        let mut unused: Vec<_> =
+            dimensions.filter_map(|name| self.coords.get(name)?.as_array()).collect();
+        let axis = |&size: &usize| match unused.iter().position(|labels| labels.len() == size) {
+            Some(place) => unused.remove(place).iter().map(json::label).collect(),
+            None => (0..size).map(|index| index.to_string()).collect(),
+        };
+        sizes.iter().map(axis).collect()
     }
+}
+
+/// Python writes `NaN` and `Infinity`, which JSON lacks. Outside strings they become `null`.
+fn with_nulls(mut text: &str) -> Result<Vec<u8>, Error> {
+    let (mut bytes, mut is_quoted) = (memory::list_for(text.len() + text.len() / 3)?, false);
+    while let Some(at) = text.find(['"', '\\', 'N', 'I']) {
+        let (before, rest) = text.split_at(at);
+        let word = ["NaN", "Infinity", "Inf"].into_iter().find(|word| rest.starts_with(word));
+        if let Some(word) = word.filter(|_| !is_quoted) {
+            bytes.extend(before.trim_end_matches('-').bytes().chain(*b"null"));
+            text = &rest[word.len()..];
+        } else {
+            let length = if rest.starts_with("\\\"") || rest.starts_with("\\\\") { 2 } else { 1 };
+            is_quoted ^= rest.starts_with('"');
+            bytes.extend_from_slice(&text.as_bytes()[..at + length]);
+            text = &rest[length..];
+        }
+    }
+    bytes.extend_from_slice(text.as_bytes());
+    Ok(bytes)
 }
 
 fn flatten(value: &Value, shape: &[usize], flat: &mut Vec<f64>) -> Option<()> {
@@ -59,18 +104,19 @@ fn flatten(value: &Value, shape: &[usize], flat: &mut Vec<f64>) -> Option<()> {
             return list.iter().try_for_each(|item| flatten(item, inner, flat));
         }
         (Value::Bool(truth), []) => flat.push((*truth).into()),
+        (Value::Null, []) => flat.push(f64::NAN),
         (_, []) => flat.push(value.as_f64()?),
         _ => return None,
     }
     Some(())
 }
 
-/// As `theta[0,2]`.
-fn entry_name(name: &str, sizes: &[usize], mut entry: usize) -> String {
-    let mut indices = Vec::new();
-    for size in sizes.iter().rev() {
-        indices.insert(0, (entry % size).to_string());
-        entry /= size;
+/// As `theta[Choate,2]`.
+fn entry_name(name: &str, axes: &[Vec<String>], mut entry: usize) -> String {
+    let mut labels = Vec::new();
+    for axis in axes.iter().rev() {
+        labels.insert(0, axis[entry % axis.len()].as_str());
+        entry /= axis.len();
     }
-    if sizes.is_empty() { name.to_owned() } else { format!("{name}[{}]", indices.join(",")) }
+    if axes.is_empty() { name.to_owned() } else { format!("{name}[{}]", labels.join(",")) }
 }

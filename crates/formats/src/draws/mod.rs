@@ -3,38 +3,37 @@
 mod chains;
 mod columns;
 mod json;
-mod stan;
+mod reader;
+mod sampler;
 mod wide;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use crate::delimited::Shape;
+pub use self::reader::DrawsReader;
 use crate::error::quote;
-use crate::input::{Accept, Content, Text};
-use crate::sheet::{Footer, Sheet};
 use crate::{Error, Source};
-use chains::Chains;
-use columns::Columns;
 
 /// A name, and draws by chain.
 type Quantity = (String, Vec<Vec<f64>>);
 
-/// Finite draws of some quantities, from chains of equal length.
+/// Draws of some quantities, from chains of equal length.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct SavedDraws {
     /// The quantities in the file's order. One without a name is `column 1`, `column 2` and so on.
     pub names: Vec<String>,
-    /// Indexed `[quantity][chain][draw]`, with chains and draws in the file's order.
+    /// Indexed `[quantity][chain][draw]`. A draw may be infinite, or NaN if it is missing.
     pub values: Vec<Vec<Vec<f64>>>,
-    /// Assumptions and oddities that the user should be shown.
+    /// How many of the draws the sampler marked as following a divergence.
+    pub divergences: usize,
+    /// What was left out, and how the chains were told apart.
     pub notes: Vec<String>,
 }
 
 /// Reads a table with a row for each draw and a column for each quantity, or ArviZ's JSON.
 ///
-/// A column such as `chain`, `.chain` or `chain__` splits the rows into chains. Draw numbers, a
-/// nameless first column, and Stan's warm-up and sampler columns are left out.
+/// A column such as `chain`, `.chain` or `chain__` splits the rows into chains, and draw numbers
+/// put them in order. Stan's warm-up and sampler columns are left out.
 ///
 /// ```
 /// use skewjump_formats::{Source, read_draws};
@@ -47,20 +46,10 @@ pub struct SavedDraws {
 /// ```
 ///
 /// # Errors
-/// If a cell is not a finite number, rows or chains differ in length, or there are no draws.
+/// If a cell is text, rows or chains differ in length, there are no draws, or the file leaves
+/// open which rows are chains or warm-up. [`DrawsReader`] has the options that settle it.
 pub fn read_draws(source: Source) -> Result<SavedDraws, Error> {
-    let (quantities, notes) = source.parse(|content, notes| {
-        let quantities = parse(content, notes)?;
-        let mut seen = HashSet::new();
-        match quantities.iter().find(|(name, _)| !seen.insert(name)) {
-            Some((name, _)) => {
-                Err(Error::new(format!("two columns are named {}", quote(name))).hint("rename one"))
-            }
-            None => Ok(quantities),
-        }
-    })?;
-    let (names, values) = quantities.into_iter().unzip();
-    Ok(SavedDraws { names, values, notes })
+    read_chains([source])
 }
 
 /// Reads files that each hold one or more chains of the same run, as CmdStan writes them.
@@ -68,33 +57,23 @@ pub fn read_draws(source: Source) -> Result<SavedDraws, Error> {
 /// # Errors
 /// As [`read_draws`], and if there is no file, or files differ in their quantities or lengths.
 pub fn read_chains(sources: impl IntoIterator<Item = Source>) -> Result<SavedDraws, Error> {
-    let mut sources = sources.into_iter();
-    let first = sources.next().ok_or_else(|| Error::new("there are no files of draws"))?;
-    let first_name = first.name().to_owned();
-    let mut all = read_draws(first)?;
-    for source in sources {
-        let name = source.name().to_owned();
-        let appended = read_draws(source)
-            .and_then(|more| all.append(more, &first_name).map_err(|error| error.in_file(&name)));
-        appended.map_err(|error| error.with_notes(&all.notes))?;
-    }
-    Ok(all)
+    DrawsReader::default().read(sources)
 }
 
 impl SavedDraws {
-    fn append(&mut self, more: Self, own_name: &str) -> Result<(), Error> {
+    /// Adds the chains of another file.
+    fn append(&mut self, more: Self) -> Result<(), Error> {
         let new: Vec<String> =
             more.notes.into_iter().filter(|note| !self.notes.contains(note)).collect();
         self.notes.extend(new);
-        let [own, found] = [&self.values, &more.values].map(|values| values[0][0].len());
-        if own != found {
-            return Err(Error::new(format!(
-                "its chains have {found} draws but those of {own_name} have {own}"
-            ))
-            .hint("cut the chains to one length"));
+        self.divergences += more.divergences;
+        let [first, found] = [&self.values, &more.values].map(|values| values[0][0].len());
+        if first != found {
+            let cause = format!("its chains have {found} draws but the first file's have {first}");
+            return Err(Error::new(cause).hint("cut the chains to one length"));
         }
         let differs = |name: &str| {
-            Error::new(format!("only one of this and {own_name} has the column {}", quote(name)))
+            Error::new(format!("only one of this and the first file has {}", quote(name)))
         };
         let mut more: HashMap<String, _> = more.names.into_iter().zip(more.values).collect();
         for (name, chains) in self.names.iter().zip(&mut self.values) {
@@ -102,30 +81,4 @@ impl SavedDraws {
         }
         more.keys().min().map_or(Ok(()), |name| Err(differs(name)))
     }
-}
-
-fn parse(content: Content, notes: &mut Vec<String>) -> Result<Vec<Quantity>, Error> {
-    let (sheet, warm_up) = match content {
-        Content::Frame(frame) => (Sheet::of_frame(frame)?, None),
-        Content::File(file) => {
-            let text = Text::of(file, notes)?;
-            if text.is_json() {
-                return json::read(&text);
-            }
-            let sheet = Sheet::of_text(&text, Accept::Finite, Shape::Draws, notes)?;
-            let warm_up = stan::declared_warm_up(&text, &sheet);
-            (sheet, warm_up)
-        }
-    };
-    sheet.check_footer(Footer::Refused, notes)?;
-    let mut columns = Columns::of(&sheet, notes)?;
-    let mut chains = Chains::of(&sheet, &mut columns, notes)?;
-    let warm_up = warm_up.unwrap_or_else(|| stan::adapting_draws(&sheet, &chains));
-    if warm_up > 0 {
-        notes.push(format!("left out the first {warm_up} draws of each chain, which are warm-up"));
-        chains.skip(warm_up)?;
-    }
-    notes.extend(stan::note_on_divergences(&sheet, &chains));
-    let quantities = chains.quantities(&sheet, &columns)?;
-    Ok(if chains.count() == 1 { wide::fold_chains(quantities, notes) } else { quantities })
 }

@@ -49,20 +49,8 @@ fn layout(columns: &[Quantity]) -> Option<(Vec<String>, Vec<usize>)> {
 
 /// Takes the columns of what seemed one chain as several, if their names say so.
 pub(super) fn fold_chains(columns: Vec<Quantity>, notes: &mut Vec<String>) -> Vec<Quantity> {
-    let Some((names, owners)) = layout(&columns) else {
-        let is_nameless = |(name, _): &Quantity| {
-            name.trim_start_matches("column ")
-                .trim_start_matches(['V', 'X'])
-                .parse::<usize>()
-                .is_ok()
-        };
-        if columns.len() > 1 && columns.iter().all(is_nameless) {
-            notes.push(
-                "read the rows as draws of one chain and the columns as quantities; if the \
-                 columns are chains, name them `chain1`, `chain2` and so on"
-                    .to_owned(),
-            );
-        }
+    let is_one_chain = columns.first().is_some_and(|(_, chains)| chains.len() == 1);
+    let Some((names, owners)) = is_one_chain.then(|| layout(&columns)).flatten() else {
         return columns;
     };
     notes.push(format!("read columns such as {} as chains", quote(&columns[0].0)));

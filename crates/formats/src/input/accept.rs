@@ -6,6 +6,8 @@ use crate::Error;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Accept {
     Finite,
+    /// Infinities and NaN too, which a sampler may write.
+    Any,
     /// Finite numbers and minus infinity.
     Logarithms,
     /// Finite numbers, except integers that a float may round.
@@ -26,7 +28,10 @@ impl Accept {
     }
 
     pub(crate) fn float(self, value: f64) -> Result<f64, Error> {
-        if value.is_finite() || (self == Self::Logarithms && value == f64::NEG_INFINITY) {
+        if value.is_finite()
+            || self == Self::Any
+            || (self == Self::Logarithms && value == f64::NEG_INFINITY)
+        {
             return Ok(value);
         }
         Err(Error::expected("a finite number", &value.to_string()))

@@ -1,12 +1,14 @@
 //! JSON, within the limits.
 
 use serde::de::DeserializeOwned;
+use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
 use super::{limits, memory};
 use crate::Error;
 
 /// The most memory for one value of a list, while the list grows.
-const VALUE_BYTES: usize = 2 * size_of::<serde_json::Value>();
+const VALUE_BYTES: usize = 2 * size_of::<Value>();
 
 /// `what` names the expected content in an error.
 pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8], what: &str) -> Result<T, Error> {
@@ -22,4 +24,21 @@ pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8], what: &str) -> Result<T, 
         }
         Error::new(format!("cannot read this JSON as {what}: {cause}"))
     })
+}
+
+/// A value as the name of something. An escape hides its text from the decoder's normalisation.
+pub(crate) fn label(value: &Value) -> String {
+    value.as_str().map_or_else(|| python_form(value), str::to_owned).nfc().collect()
+}
+
+/// A value as Python prints it. JSON holds a tuple as a list.
+fn python_form(value: &Value) -> String {
+    match value {
+        Value::String(text) => format!("'{text}'"),
+        Value::Array(items) => {
+            let inside = items.iter().map(python_form).collect::<Vec<_>>().join(", ");
+            format!("({inside}{})", if items.len() == 1 { "," } else { "" })
+        }
+        other => other.to_string(),
+    }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::lexer::{Lexer, Token};
-use super::{NetworkTables, log_weight};
+use super::{NetworkTables, ROUNDING, log_weight};
 use crate::Error;
 use crate::error::{listed, quote};
 use crate::input::limits::Limit;
@@ -12,9 +12,6 @@ use crate::input::{Text, memory};
 
 /// Keeps a few bytes from claiming gigabytes.
 const DEFAULTS: Limit = Limit { most: 1 << 25, unit: "entries filled by `default`" };
-/// Rows are often rounded to three or four digits.
-const ROUNDING: f64 = 0.005;
-const QUOTE: &str = "put quotes round a name with spaces";
 
 pub(super) fn is_start(line: &str) -> bool {
     let mut words = line.split([' ', '\t', '(', '{']);
@@ -32,6 +29,7 @@ fn is_keyword(word: &str) -> bool {
     ["network", "variable", "probability"].contains(&word)
 }
 
+#[derive(Default)]
 struct Variable<'a> {
     name: &'a str,
     line: usize,
@@ -46,8 +44,7 @@ struct Reader<'a> {
     places: HashMap<&'a str, usize>,
     tables: NetworkTables,
     defaults: usize,
-    /// On the first row that is no distribution.
-    note: Option<String>,
+    rescaled_rows: usize,
 }
 
 pub(super) fn parse(text: &Text, notes: &mut Vec<String>) -> Result<NetworkTables, Error> {
@@ -55,13 +52,13 @@ pub(super) fn parse(text: &Text, notes: &mut Vec<String>) -> Result<NetworkTable
     loop {
         match lexer.next()? {
             Token::Word("network") => {
-                lexer.words_until('{', |_| Ok(())).and_then(|()| skip_block(&mut lexer))?
+                lexer.names_until('{', |_| true).and_then(|_| skip_block(&mut lexer))?
             }
             Token::Word("variable") => reader.read_variable(&mut lexer)?,
             // Its variables may be declared below it.
             Token::Word("probability") => {
                 memory::push(&mut blocks, lexer.clone())?;
-                lexer.expect('(').and_then(|()| lexer.words_until(')', |_| Ok(())))?;
+                lexer.expect('(').and_then(|()| lexer.names_until(')', |_| true))?;
                 lexer.expect('{').and_then(|()| skip_block(&mut lexer))?;
             }
             Token::Mark(';') => {}
@@ -70,10 +67,12 @@ pub(super) fn parse(text: &Text, notes: &mut Vec<String>) -> Result<NetworkTable
         }
     }
     blocks.into_iter().try_for_each(|mut lexer| reader.read_probability(&mut lexer))?;
-    notes.extend(reader.note.take());
+    if let rows @ 1.. = reader.rescaled_rows {
+        notes.push(format!("scaled {rows} rows of rounded probabilities to sum to 1"));
+    }
     reader.check_graph()?;
-    let names = |own: &Variable<'_>| {
-        (own.name.to_owned(), own.states.iter().map(|&own| own.to_owned()).collect())
+    let names = |Variable { name, states, .. }: &Variable<'_>| {
+        (name.to_string(), states.iter().map(ToString::to_string).collect())
     };
     Ok(NetworkTables { names: Some(reader.variables.iter().map(names).collect()), ..reader.tables })
 }
@@ -94,14 +93,10 @@ fn skip_block(lexer: &mut Lexer<'_>) -> Result<(), Error> {
 
 impl<'a> Reader<'a> {
     fn read_variable(&mut self, lexer: &mut Lexer<'a>) -> Result<(), Error> {
-        let name = lexer.word("the name of a variable")?;
-        let mut variable = Variable {
-            name,
-            line: lexer.line,
-            states: Vec::new(),
-            places: HashMap::new(),
-            parents: None,
+        let [name] = lexer.names_until('{', |_| true)?[..] else {
+            return Err(lexer.error("expected one name for the variable"));
         };
+        let mut variable = Variable { name, line: lexer.line, ..Variable::default() };
         if self.places.insert(name, self.variables.len()).is_some() {
             return Err(lexer.error(format!("two variables are called {}", quote(name))));
         }
@@ -114,10 +109,7 @@ impl<'a> Reader<'a> {
                 other => return Err(lexer.unexpected("one `type`", other)),
             }
         };
-        lexer
-            .expect('{')
-            .and_then(|()| read(lexer))
-            .map_err(|error| error.within(format!("variable {}", quote(name))))?;
+        read(lexer).map_err(|error| error.within(format!("variable {}", quote(name))))?;
         self.tables.sizes.push(variable.states.len() as u32);
         memory::push(&mut self.variables, variable)
     }
@@ -125,14 +117,19 @@ impl<'a> Reader<'a> {
     fn read_probability(&mut self, lexer: &mut Lexer<'a>) -> Result<(), Error> {
         let (mut scope, first_line) = (Vec::new(), lexer.line);
         lexer.expect('(')?;
-        lexer.words_until(')', |name| match self.places.get(name) {
-            None => Err(Error::new(format!("there is no variable {}", quote(name)))),
-            Some(place) if scope.contains(place) => {
-                Err(Error::new(format!("{} is named twice", quote(name))))
-            }
-            Some(_) if scope.len() == 256 => Err(Error::new("over the limit of 255 parents")),
-            Some(&place) => memory::push(&mut scope, place),
-        })?;
+        let are_known = |names: &[&str]| names.iter().all(|name| self.places.contains_key(name));
+        for name in lexer.names_until(')', are_known)? {
+            let cause = match self.places.get(name) {
+                None => format!("there is no variable {}", quote(name)),
+                Some(place) if scope.contains(place) => format!("{} is named twice", quote(name)),
+                Some(_) if scope.len() == 256 => "over the limit of 255 parents".to_owned(),
+                Some(&place) => {
+                    scope.push(place);
+                    continue;
+                }
+            };
+            return Err(lexer.error(cause));
+        }
         let Some(&child) = scope.first() else {
             return Err(lexer.error("the probability is of no variable"));
         };
@@ -154,13 +151,12 @@ impl<'a> Reader<'a> {
         scope: &[usize],
         length: usize,
     ) -> Result<(), Error> {
-        let (child, parents) = (&self.variables[scope[scope.len() - 1]], &scope[..scope.len() - 1]);
-        let (size, first_line, mut default) = (child.states.len(), lexer.line, None);
+        let (child, parents) = (scope[scope.len() - 1], &scope[..scope.len() - 1]);
+        let (size, first_line, mut default) =
+            (self.variables[child].states.len(), lexer.line, None);
         let mut table = memory::list_for(length)?;
         table.resize(length, f64::NAN);
         lexer.expect('{')?;
-        // One that lacks its `;` swallows the next row, and a default would hide that.
-        let mut long_property = None;
         loop {
             let (first, count) = match lexer.next()? {
                 Token::Mark('}') => break,
@@ -168,7 +164,10 @@ impl<'a> Reader<'a> {
                 Token::Word("property") => {
                     let line = lexer.line;
                     lexer.skip_property()?;
-                    long_property = long_property.or((lexer.line > line).then_some(line));
+                    // One that lacks its `;` swallows the next row, and a default would hide that.
+                    if lexer.line > line {
+                        return Err(Error::new("the property has no `;` on its line").at_line(line));
+                    }
                     continue;
                 }
                 Token::Word("default") if default.is_some() => {
@@ -201,23 +200,21 @@ impl<'a> Reader<'a> {
             if row[0].is_nan() {
                 let missing =
                     || Error::new(format!("the row{} is missing", self.row_name(parents, number)));
-                if let Some(line) = long_property {
-                    return Err(missing()
-                        .at_line(line)
-                        .hint("end this property on its own line, with `;`"));
-                }
                 row.copy_from_slice(default.as_ref().ok_or_else(|| missing().at_line(first_line))?);
                 self.defaults = DEFAULTS
                     .check(self.defaults + size)
                     .map_err(|error| error.at_line(first_line))?;
             }
-            let sum: f64 = row.iter().map(|own| own.exp()).sum();
-            if self.note.is_none() && (sum - 1.0).abs() > ROUNDING {
-                let (name, row) = (quote(child.name), self.row_name(parents, number));
-                self.note = Some(format!(
-                    "the row{row} of {name} adds up to {sum:.4}, not 1; all rows were taken as they are"
-                ));
+            let sum: f64 = row.iter().map(|log| log.exp()).sum();
+            if (sum - 1.0).abs() <= ROUNDING {
+                continue;
+            } else if (sum - 1.0).abs() >= rounding_of(row) {
+                let cause =
+                    format!("the row{} sums to {sum:.4}, not 1", self.row_name(parents, number));
+                return Err(Error::new(cause).at_line(first_line));
             }
+            row.iter_mut().for_each(|log| *log -= sum.ln());
+            self.rescaled_rows += 1;
         }
         self.tables.log_weights.try_reserve(length).map_err(memory::exhausted)?;
         self.tables.log_weights.extend(table);
@@ -226,9 +223,14 @@ impl<'a> Reader<'a> {
 
     /// The number of the row that the parents' states name.
     fn read_row(&self, lexer: &mut Lexer<'a>, parents: &[usize]) -> Result<usize, Error> {
-        let mut row = 0;
-        for parent in parents.iter().map(|&own| &self.variables[own]) {
-            let state = lexer.word("a state for each parent")?;
+        let (mut row, states) =
+            (0, lexer.names_until(')', |states| states.len() == parents.len())?);
+        if states.len() != parents.len() {
+            return Err(
+                lexer.error(format!("expected a state for each parent, found {}", listed(states)))
+            );
+        }
+        for (parent, state) in parents.iter().map(|&parent| &self.variables[parent]).zip(states) {
             let Some(place) = parent.places.get(state) else {
                 let (name, states) = (quote(parent.name), listed(parent.states.iter().copied()));
                 return Err(
@@ -237,13 +239,13 @@ impl<'a> Reader<'a> {
             };
             row = row * parent.states.len() + place;
         }
-        lexer.expect(')').map(|()| row)
+        Ok(row)
     }
 
     /// Such as ` (yes, no)`, or nothing where there are no parents.
     fn row_name(&self, parents: &[usize], mut row: usize) -> String {
         let mut states = Vec::new();
-        for parent in parents.iter().rev().map(|&own| &self.variables[own]) {
+        for parent in parents.iter().rev().map(|&parent| &self.variables[parent]) {
             states.insert(0, parent.states[row % parent.states.len()]);
             row /= parent.states.len();
         }
@@ -252,15 +254,15 @@ impl<'a> Reader<'a> {
 
     /// Every variable has a table, and none is its own ancestor.
     fn check_graph(&self) -> Result<(), Error> {
-        let refusal = |own: &Variable<'_>, cause| {
-            Error::new(format!("{} {cause}", quote(own.name))).at_line(own.line)
+        let refusal = |variable: &Variable<'_>, cause| {
+            Error::new(format!("{} {cause}", quote(variable.name))).at_line(variable.line)
         };
         if self.variables.is_empty() {
             return Err(Error::new("the network has no variable"));
-        } else if let Some(variable) = self.variables.iter().find(|own| own.parents.is_none()) {
+        } else if let Some(variable) = self.variables.iter().find(|child| child.parents.is_none()) {
             return Err(refusal(variable, "has no `probability`"));
         }
-        let parents = |own: usize| self.variables[own].parents.as_deref().unwrap_or_default();
+        let parents = |child: usize| self.variables[child].parents.as_deref().unwrap_or_default();
         // For each variable, how many of its parents the search has begun, and whether it is within it.
         let mut marks = vec![(0, false); self.variables.len()];
         for root in 0..marks.len() {
@@ -291,26 +293,35 @@ impl<'a> Variable<'a> {
         let what = "the number of states";
         let stated = count(lexer.word(what)?, what).map_err(|error| error.at_line(lexer.line))?;
         lexer.expect(']').and_then(|()| lexer.expect('{'))?;
-        lexer.words_until('}', |state| match self.places.insert(state, self.states.len()) {
-            Some(_) => {
-                Err(Error::new(format!("two states are called {}", quote(state))).hint(QUOTE))
+        self.states = lexer.names_until('}', |states| states.len() == stated)?;
+        for (place, &state) in self.states.iter().enumerate() {
+            if self.places.insert(state, place).is_some() {
+                return Err(lexer.error(format!("two states are called {}", quote(state))));
             }
-            None => memory::push(&mut self.states, state),
-        })?;
+        }
         match self.states.len() {
             0 => Err(lexer.error("it has no state")),
             found if found == stated => Ok(()),
-            found => Err(lexer.error(format!("it lists {found} states, not {stated}")).hint(QUOTE)),
+            found => Err(lexer.error(format!("it lists {found} states, not {stated}"))),
         }
     }
 }
 
 /// This many, and then `;`.
 fn read_weights(lexer: &mut Lexer<'_>, count: usize) -> Result<Vec<f64>, Error> {
-    let mut weights = Vec::new();
-    lexer.words_until(';', |word| memory::push(&mut weights, log_weight(word)?))?;
-    match weights.len() {
-        found if found == count => Ok(weights),
-        found => Err(lexer.error(format!("there are {found} entries, expected {count}"))),
+    let words = lexer.words_until(';')?;
+    if words.len() != count {
+        return Err(lexer.error(format!("there are {} entries, expected {count}", words.len())));
     }
+    words
+        .into_iter()
+        .map(|word| log_weight(word).map_err(|error| error.at_line(lexer.line)))
+        .collect()
+}
+
+/// The least error in a row's sum that rounding to its two or three decimals cannot explain.
+fn rounding_of(logs: &[f64]) -> f64 {
+    let is_in_hundredths = |log: &f64| (100.0 * log.exp() + 1e-9).fract() < 2e-9;
+    let each = if logs.iter().all(is_in_hundredths) { ROUNDING } else { ROUNDING / 10.0 };
+    each * logs.iter().filter(|log| log.is_finite()).count() as f64 - 1e-9
 }

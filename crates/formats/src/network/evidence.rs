@@ -71,7 +71,7 @@ fn holds_cases(text: &Text, count: usize) -> bool {
     let is_case = |line: &str| {
         let mut words = line.split_whitespace();
         let pairs = words.next().and_then(|word| word.parse::<usize>().ok());
-        pairs.and_then(|own| own.checked_mul(2)) == Some(words.count())
+        pairs.and_then(|pairs| pairs.checked_mul(2)) == Some(words.count())
     };
     let lines = text.lines().filter(|line| !line.text.trim().is_empty()).skip(1);
     lines.clone().count() == count && lines.map(|line| line.text).all(is_case)

@@ -1,7 +1,7 @@
 //! BIF as tokens.
 
 use crate::Error;
-use crate::input::{Lines, Text};
+use crate::input::{Lines, Text, memory};
 
 const MARKS: [char; 9] = ['{', '}', '(', ')', '[', ']', ';', '|', ','];
 
@@ -28,8 +28,26 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn next(&mut self) -> Result<Token<'a>, Error> {
+        self.next_ending(|character| character.is_whitespace() || MARKS.contains(&character))
+    }
+
+    /// The next token, where a name may hold blanks, brackets and pairs of parentheses.
+    fn next_phrase(&mut self) -> Result<Token<'a>, Error> {
+        let mut depth = 0;
+        self.next_ending(|character| {
+            match character {
+                '(' => depth += 1,
+                // An interval such as `(0, 5]` ends in a bracket.
+                ')' | ']' if depth > 0 => depth -= 1,
+                _ => return "{};".contains(character) || (depth == 0 && ",|)".contains(character)),
+            }
+            false
+        })
+    }
+
+    fn next_ending(&mut self, mut ends: impl FnMut(char) -> bool) -> Result<Token<'a>, Error> {
         loop {
-            self.rest = self.rest.trim_start_matches(|own: char| own.is_whitespace() || own == ',');
+            self.rest = self.rest.trim_start_matches(|c: char| c.is_whitespace() || c == ',');
             let rest = self.rest;
             let (token, length) = match rest.chars().next() {
                 _ if rest.is_empty() || rest.starts_with("//") => match self.next_line() {
@@ -41,20 +59,20 @@ impl<'a> Lexer<'a> {
                     self.skip_past("*/", "the comment")?;
                     continue;
                 }
-                Some(mark) if MARKS.contains(&mark) => (Token::Mark(mark), 1),
                 Some('"') => {
                     let length =
                         rest[1..].find('"').ok_or_else(|| self.error("a quote is not closed"))?;
                     (Token::Word(&rest[1..=length]), length + 2)
                 }
                 _ => {
-                    let ends = |&(place, own): &(usize, char)| {
-                        own.is_whitespace()
-                            || MARKS.contains(&own)
-                            || ["//", "/*"].iter().any(|start| rest[place..].starts_with(start))
+                    let is_end = |&(at, character): &(usize, char)| {
+                        ends(character)
+                            || (character == '/' && rest[at + 1..].starts_with(['/', '*']))
                     };
-                    let length = rest.char_indices().find(ends).map_or(rest.len(), |own| own.0);
-                    (Token::Word(&rest[..length]), length)
+                    match rest.char_indices().find(is_end).unwrap_or((rest.len(), ' ')) {
+                        (0, mark) => (Token::Mark(mark), 1),
+                        (length, _) => (Token::Word(rest[..length].trim_end()), length),
+                    }
                 }
             };
             self.rest = &rest[length..];
@@ -76,17 +94,40 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// Hands each word before a mark to `take`. `|` separates them as a comma does.
-    pub fn words_until(
+    /// The names before a mark. Commas or `|` separate them if the names then `fit`, so that they
+    /// may hold blanks. Otherwise blanks separate them too, as in JavaBayes.
+    pub fn names_until(
         &mut self,
         end: char,
-        mut take: impl FnMut(&'a str) -> Result<(), Error>,
-    ) -> Result<(), Error> {
+        fit: impl Fn(&[&str]) -> bool,
+    ) -> Result<Vec<&'a str>, Error> {
+        let mut by_commas = self.clone();
+        let phrases = by_commas.list(end, Self::next_phrase)?;
+        if !fit(&phrases)
+            && let Ok(words) = self.words_until(end)
+            && fit(&words)
+        {
+            return Ok(words);
+        }
+        *self = by_commas;
+        Ok(phrases)
+    }
+
+    pub fn words_until(&mut self, end: char) -> Result<Vec<&'a str>, Error> {
+        self.list(end, Self::next)
+    }
+
+    fn list(
+        &mut self,
+        end: char,
+        next: impl Fn(&mut Self) -> Result<Token<'a>, Error>,
+    ) -> Result<Vec<&'a str>, Error> {
+        let mut words = Vec::new();
         loop {
-            match self.next()? {
-                Token::Word(word) => take(word).map_err(|error| error.at_line(self.line))?,
+            match next(self)? {
+                Token::Word(word) => memory::push(&mut words, word)?,
                 Token::Mark('|') => {}
-                token if token == Token::Mark(end) => return Ok(()),
+                token if token == Token::Mark(end) => return Ok(words),
                 other => return Err(self.unexpected(&format!("`{end}`"), other)),
             }
         }
@@ -95,7 +136,7 @@ impl<'a> Lexer<'a> {
     /// Skips the free text of a property, in which only a quoted `;` does not end it.
     pub fn skip_property(&mut self) -> Result<(), Error> {
         while let Some(quote) =
-            self.rest.find(['"', ';']).filter(|&own| self.rest[own..].starts_with('"'))
+            self.rest.find(['"', ';']).filter(|&at| self.rest[at..].starts_with('"'))
         {
             let Some(length) = self.rest[quote + 1..].find('"') else { break };
             self.rest = &self.rest[quote + length + 2..];

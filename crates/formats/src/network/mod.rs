@@ -3,15 +3,19 @@
 mod bif;
 mod evidence;
 mod lexer;
+mod order;
 mod uai;
 mod words;
 
 pub use self::evidence::{Evidence, read_evidence};
+pub use self::order::TableOrder;
 use crate::input::limits::{self, Limit};
 use crate::input::number::Decimal;
 use crate::input::{Content, Text, foreign, memory};
 use crate::{Error, Source};
 
+/// The most by which rounding to two decimals changes a probability.
+const ROUNDING: f64 = 0.005;
 const TABLE_ENTRIES: Limit = Limit { most: 1 << 24, unit: "entries in one table" };
 const STATES: Limit = Limit { most: 50_000_000, unit: "states of all variables" };
 /// Keeps a header of a few bytes from claiming gigabytes.
@@ -48,7 +52,7 @@ impl NetworkTables {
     fn add_scope(&mut self, scope: &[usize]) -> Result<usize, Error> {
         let length = scope
             .iter()
-            .fold(1_usize, |length, &own| length.saturating_mul(self.sizes[own] as usize));
+            .fold(1_usize, |length, &at| length.saturating_mul(self.sizes[at] as usize));
         TABLE_ENTRIES.check(length)?;
         scope.iter().try_for_each(|&variable| memory::push(&mut self.scopes, variable))?;
         let entries = limits::ENTRIES.check(self.ends.last().map_or(0, |end| end[1]) + length)?;
@@ -77,23 +81,34 @@ impl NetworkTables {
 ///
 /// # Errors
 /// If the input is neither, is inconsistent, has a weight that is negative or not finite, or is over
-/// a limit.
+/// a limit, or if the order of its tables is in doubt.
 pub fn read_network(source: Source) -> Result<NetworkTables, Error> {
+    read_network_in_order(source, None)
+}
+
+/// The same for a UAI file whose tables are known to be in some `order`.
+///
+/// # Errors
+/// As [`read_network`].
+pub fn read_network_in_order(
+    source: Source,
+    order: Option<TableOrder>,
+) -> Result<NetworkTables, Error> {
     let (tables, notes) = source.parse(|content, notes| {
         let mut text = text_of(content, notes)?;
         foreign::refuse_network(&text)?;
         text.skip_title(|line| uai::is_start(line) || bif::is_start(line), notes);
         let first = words::Words::new(&text).next().map_or("", |word| word.1);
-        let tables = match first {
-            _ if uai::is_start(first) => uai::parse(&text, notes)?,
-            _ if bif::is_marked(&text) => bif::parse(&text, notes)?,
-            _ => {
-                return Err(Error::expected(
-                    "`MARKOV` or `BAYES` for UAI, or `network` for BIF",
-                    first,
-                ));
-            }
-        };
+        let tables = if uai::is_start(first) {
+            let (mut tables, is_bayes) = (uai::parse(&text)?, first.eq_ignore_ascii_case("BAYES"));
+            order::settle(&mut tables, &text, is_bayes, order, notes).map(|()| tables)
+        } else if !bif::is_marked(&text) {
+            Err(Error::expected("`MARKOV` or `BAYES` for UAI, or `network` for BIF", first))
+        } else if order.is_some() {
+            Err(Error::new("BIF names its rows").settled_by("--table-order", "only with UAI"))
+        } else {
+            bif::parse(&text, notes)
+        }?;
         tables.check_states().map(|()| tables)
     })?;
     Ok(NetworkTables { notes, ..tables })

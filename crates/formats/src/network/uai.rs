@@ -3,6 +3,7 @@
 use super::words::Words;
 use super::{NetworkTables, TABLE_ENTRIES, log_weight};
 use crate::Error;
+use crate::input::number::count;
 use crate::input::{Text, limits, memory};
 
 pub(super) fn is_start(line: &str) -> bool {
@@ -11,7 +12,7 @@ pub(super) fn is_start(line: &str) -> bool {
     is_kind && !line[first.len()..].trim_start().starts_with(char::is_alphabetic)
 }
 
-pub(super) fn parse(text: &Text, notes: &mut Vec<String>) -> Result<NetworkTables, Error> {
+pub(super) fn parse(text: &Text) -> Result<NetworkTables, Error> {
     let (mut words, mut tables) = (Words::new(text), NetworkTables::default());
     words.next();
     let variables = words.number(|| "the number of variables".into())?;
@@ -40,14 +41,14 @@ pub(super) fn parse(text: &Text, notes: &mut Vec<String>) -> Result<NetworkTable
         scope.clear();
         for _ in 0..words.number(what)? {
             let cause = match words.number(what)? {
-                own if own >= variables => {
-                    format!("there is no variable {own}: they are numbered 0 to {}", variables - 1)
+                variable if variable >= variables => {
+                    format!("there is no variable {variable}: the last is {}", variables - 1)
                 }
-                own if std::mem::replace(&mut named_by[own], factor) == factor => {
-                    format!("it names variable {own} twice")
+                variable if std::mem::replace(&mut named_by[variable], factor) == factor => {
+                    format!("it names variable {variable} twice")
                 }
-                own => {
-                    scope.push(own);
+                variable => {
+                    scope.push(variable);
                     continue;
                 }
             };
@@ -55,31 +56,24 @@ pub(super) fn parse(text: &Text, notes: &mut Vec<String>) -> Result<NetworkTable
         }
         tables.add_scope(&scope).map_err(|error| refusal(error, words.line))?;
     }
-    notes.extend(note_on_pyagrum(text, &tables, words.line));
     // A weight takes at least two bytes.
     let entries = tables.ends.last().map_or(0, |end| end[1]);
     tables.log_weights = memory::list_for(entries.min(text.as_str().len() / 2))?;
     for factor in 0..tables.ends.len() {
         let length = tables.ends[factor][1] - tables.log_weights.len();
-        let stated =
-            words.number(|| format!("the length of table {factor}")).map_err(
-                |error| match factor {
-                    0 => error,
-                    _ => error
-                        .hint(format!("table {} may have too many entries or too few", factor - 1)),
-                },
-            )?;
-        if stated != length {
-            let cause = format!(
-                "table {factor} says that it has {stated} entries, but its scope needs {length}"
-            );
-            let error = Error::new(cause).at_line(words.line);
-            return Err(if factor == 0 {
-                error
-            } else {
-                error.hint(format!("or else table {} has too many or too few", factor - 1))
-            });
-        }
+        let stated = words.read(
+            || format!("the length of table {factor}"),
+            |word| match count(word, "a whole number")? {
+                stated if stated == length => Ok(()),
+                _ => Err(Error::expected(format!("the {length} that its scope needs"), word)),
+            },
+        );
+        stated.map_err(|error| match factor.checked_sub(1) {
+            Some(before) => {
+                error.hint(format!("table {before} may have too many entries or too few"))
+            }
+            None => error,
+        })?;
         for entry in 0..length {
             tables
                 .log_weights
@@ -92,17 +86,4 @@ pub(super) fn parse(text: &Text, notes: &mut Vec<String>) -> Result<NetworkTable
         }
         None => Ok(tables),
     }
-}
-
-/// pyAgrum names each table's variables in a comment after its scope. `last` is that of the last.
-fn note_on_pyagrum(text: &Text, tables: &NetworkTables, last: usize) -> Option<String> {
-    let is_bayes = Words::new(text).next()?.1.eq_ignore_ascii_case("BAYES");
-    let starts = [0].into_iter().chain(tables.ends.iter().map(|end| end[0]));
-    let could_differ =
-        starts.zip(&tables.ends).any(|(start, end)| end[0] - start > 1 + usize::from(is_bayes));
-    (could_differ && text.lines().nth(last - 1)?.text.contains(" # ")).then(|| {
-        "the file looks like pyAgrum's, whose version 3.3 writes tables in another order than UAI's; they \
-         were read with the last variable fastest, so if it is, save the network as BIF"
-            .to_owned()
-    })
 }

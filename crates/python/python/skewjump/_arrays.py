@@ -2,6 +2,7 @@
 
 import numbers
 import operator
+import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
@@ -40,6 +41,11 @@ def names(values: Any) -> list[str]:
     """One name, or several."""
     several = isinstance(values, Iterable) and not isinstance(values, str)
     return [str(value) for value in (values if several else [values])]
+
+
+def composed(label: Any) -> Any:
+    """Text in the Unicode form in which labels are compared. Other labels stay as they are."""
+    return unicodedata.normalize("NFC", label) if isinstance(label, str) else label
 
 
 def floats(name: str, data: Any, *dimensions: int) -> Floats:

@@ -42,8 +42,10 @@ def ising(
         beta: The inverse temperature.
         format: For a file that does not name it: maxcut, biqmac, orlib, qbsolv, coo or matrix.
             With coo, a data frame is a list of couplings, and with maxcut one of edges.
-        vartype: spin (-1 or 1) or binary (0 or 1). A matrix needs it.
-        pairs: once (the sum over i < j) or twice (v'Mv). A symmetric matrix of spins needs it.
+        vartype: spin (-1 or 1) or binary (0 or 1). A matrix needs it, and so does a dictionary
+            of pairs with no linear term.
+        pairs: once (the sum over i < j) or twice (v'Mv), for couplings of spins that are given in
+            both orders.
         problem: Which problem of an orlib file, from 1.
         maximize: Make the energy minus the objective.
         sheet: The name of the sheet, for a workbook.
@@ -300,6 +302,7 @@ def network(
     observe: Mapping[Any, Any] | None = None,
     evidence: str | os.PathLike[str] | None = None,
     beta: float | None = None,
+    table_order: str | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """Finds the probability of each state of each variable of a network, exactly if it is thin.
@@ -312,6 +315,7 @@ def network(
         observe: The state of each observed variable.
         evidence: A file of further ones, in UAI's format.
         beta: For dimod's models, the inverse temperature in exp(-beta * energy). The default is 1.
+        table_order: For a UAI file: uai, pgmpy or pyagrum, whose order its tables are in.
         **options: See `Options`.
     """
     if observe is not None and not hasattr(observe, "items"):
@@ -325,8 +329,11 @@ def network(
     elif beta is not None:
         raise TypeError("`beta` needs a model of dimod's")
     if _inputs.is_path(model):
-        keywords = {"observe": [(str(variable), str(state)) for variable, state in pairs]}
+        named = [(str(variable), str(state)) for variable, state in pairs]
+        keywords = {"observe": named, "table_order": table_order}
         return run(partial(_native.network_of_file, _inputs.file(model), file, keywords), options)
+    if table_order is not None:
+        raise TypeError("`table_order` needs the path of a UAI file")
     if not isinstance(model, Network):
         raise TypeError(
             f"expected a Network, a path or a model of dimod's, found {type(model).__name__}"

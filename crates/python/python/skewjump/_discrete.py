@@ -58,7 +58,9 @@ def of_polynomial(polynomial: Any, beta: float) -> Network:
 
 def ordered(labels: Iterable[Any]) -> list[Any]:
     """A set's own order differs from one process to the next."""
+    # Labels such as sets are only partly ordered, so the order they come in must not matter.
+    by_text = sorted(labels, key=repr)
     try:
-        return sorted(labels)
+        return sorted(by_text)
     except TypeError:
-        return sorted(labels, key=repr)
+        return by_text

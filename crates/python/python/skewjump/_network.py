@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays
-from ._arrays import Floats
+from ._arrays import Floats, composed
 
 Scopes = NDArray[np.uintp]
 MOST_ENTRIES = 2**24
@@ -38,7 +38,9 @@ class Network:
         self._states: list[Sequence[Any]] = []
         self._factors: list[tuple[Scopes, Floats]] = []
         if isinstance(variables, Mapping):
-            self._places = {name: place for place, name in enumerate(variables)}
+            self._places = {composed(name): place for place, name in enumerate(variables)}
+            if len(self._places) < len(variables):
+                raise ValueError("two variables have the same name, in different Unicode forms")
             self._states = [states_of(name, states) for name, states in variables.items()]
             variables = [len(states) for states in self._states]
         elif not isinstance(variables, Iterable):
@@ -129,8 +131,8 @@ class Network:
         return isinstance(item, str) or not isinstance(item, Iterable)
 
     def _place(self, variable: Any) -> int:
-        if isinstance(variable, Hashable) and variable in self._places:
-            return self._places[variable]
+        if isinstance(variable, Hashable) and composed(variable) in self._places:
+            return self._places[composed(variable)]
         if is_place(variable, len(self._sizes)) and not self._has_number_names:
             return int(variable)
         known = listed_names(self._places or range(len(self._sizes)))
@@ -139,8 +141,8 @@ class Network:
     def _observation(self, variable: Any, state: Any) -> tuple[int, int]:
         place = self._place(variable)
         states = self._states[place] if self._states else range(self._sizes[place])
-        if state in states:
-            return place, states.index(state)
+        if composed(state) in states:
+            return place, states.index(composed(state))
         if is_place(state, len(states)) and not any(map(is_number, states)):
             return place, int(state)
         known = listed_names(states)
@@ -160,7 +162,9 @@ class Network:
 def states_of(name: Any, states: Iterable[Any] | int) -> Sequence[Any]:
     if isinstance(states, str):
         raise TypeError(f"the states of {name!r} are {states!r}, expected a list or their number")
-    return list(states) if isinstance(states, Iterable) else range(_arrays.count("a size", states))
+    if isinstance(states, Iterable):
+        return [composed(state) for state in states]
+    return range(_arrays.count("a size", states))
 
 
 def is_number(item: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import numbers
 from collections.abc import Mapping
 from typing import Any
 
@@ -31,6 +32,8 @@ def vartype_of(model: Any) -> str:
 
 def source(data: Any, vartype: str | None) -> tuple[_inputs.File, list[str]] | None:
     """The model and notes, or None if `data` is no such model."""
+    if _arrays.is_sparse(data):
+        return None
     if is_model(data):
         return serialized(data.linear, data.quadratic, data.offset, vartype_of(data)), []
     if isinstance(data, Mapping) and getattr(data, "degree", 0) > 2:
@@ -45,18 +48,45 @@ def source(data: Any, vartype: str | None) -> tuple[_inputs.File, list[str]] | N
         if "Q" in data and data.keys() & {"h", "J"}:
             raise ValueError("the model has Q beside h or J, expected either Q, or h and J")
         terms = (data["Q"],) if "Q" in data else (data.get("h", {}), data.get("J", {}))
-        data = (*terms, data.get("offset", 0.0))
-    match (data,) if isinstance(data, Mapping) else data:
-        case (fields, Mapping() as pairs, *offset) if len(offset) < 2:
+        data, vartype = (
+            (*terms, data.get("offset", 0.0)),
+            vartype or ("binary" if "Q" in data else None),
+        )
+    parts = data if isinstance(data, tuple | list) else [data]
+    match [by_label(part) for part in parts[:4]]:
+        case [Mapping() as pairs, *offset] if len(offset) < 2 and not any(
+            isinstance(part, Mapping) for part in offset
+        ):
+            # Only a QUBO has its linear terms among the pairs.
+            model = serialized({}, pairs, sum(offset), vartype or "binary")
+            if vartype is None and all(len(set(pair)) == 2 for pair in pairs):
+                raise ValueError(
+                    'the dictionary does not say what its variables are; pass `vartype="spin"` or '
+                    '`vartype="binary"`'
+                )
+            return model, []
+        case [fields, Mapping() as pairs, *offset] if len(offset) < 2:
             if not isinstance(fields, Mapping):
                 fields = dict(enumerate(_arrays.floats("h", fields, 1)))
+                if fields and not all(
+                    isinstance(end, numbers.Integral) for pair in pairs for end in pair
+                ):
+                    raise ValueError("J has labels but h has none: give h as a mapping from them")
             return with_fields(fields, pairs, sum(offset), vartype or "spin")
-        case (Mapping() as pairs, *offset) if len(offset) < 2:
-            note = "took the dictionary as a QUBO over bits; for spins, pass vartype='spin'"
-            model = serialized({}, pairs, sum(offset), vartype or "binary")
-            has_diagonal = any(key[0] == key[1] for key in pairs)
-            return model, [] if vartype or has_diagonal else [note]
+    if isinstance(data, tuple) and any(map(_arrays.is_sparse, data)):
+        raise TypeError("J is a sparse matrix: pass it alone, with the fields on its diagonal")
     return None
+
+
+def by_label(terms: Any) -> Any:
+    """A pandas Series is a mapping from its index. SciPy's DOK matrix only looks like one."""
+    if _arrays.is_sparse(terms):
+        return None
+    if not (hasattr(terms, "iloc") and terms.ndim == 1):
+        return terms
+    if terms.index.has_duplicates:
+        raise ValueError(f"the index has {terms.index[terms.index.duplicated()][0]!r} twice")
+    return dict(terms.items())
 
 
 def with_fields(
@@ -75,14 +105,21 @@ def serialized(
     linear: Mapping[Any, Any], pairs: Mapping[Any, Any], offset: Any, vartype: str
 ) -> _inputs.File:
     """A variable paired with itself has that as its linear term."""
-    places = {label: place for place, label in enumerate(linear)}
-    fields = [finite(label, bias) for label, bias in linear.items()]
+    places: dict[Any, int] = {}
+    fields: list[float] = []
     heads, tails, biases = [], [], []
+
+    def place_of(label: Any) -> int:
+        place = places.setdefault(_arrays.composed(label), len(places))
+        fields.extend([0.0] * (len(places) - len(fields)))
+        return place
+
+    for label, bias in linear.items():
+        fields[place_of(label)] += finite(label, bias)
     for pair, bias in pairs.items():
         if not isinstance(pair, tuple | frozenset) or len(pair) != 2:
             raise TypeError(f"the key {pair!r} is no pair of variables; give fields as `(h, J)`")
-        head, tail = (places.setdefault(label, len(places)) for label in pair)
-        fields.extend([0.0] * (len(places) - len(fields)))
+        head, tail = map(place_of, pair)
         if head == tail:
             fields[head] += finite(pair, bias)
         else:

@@ -14,7 +14,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from . import _arrays, _inputs, _native, _quadratic
+from . import _arrays, _discrete, _inputs, _native, _quadratic
 from ._remote import Recipe
 from ._results import Run
 from ._running import Options, run, warn
@@ -64,7 +64,7 @@ class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
         """Returns a `SampleSet` of `num_reads` equally weighted, nearly independent samples.
 
         Its `info` holds `beta`, `seed`, `converged`, `verdict` and the run's `summary`, in which
-        variables are numbered in the model's order. As in dimod, the default seed is random.
+        variables are numbered in sorted order. As in dimod, the default seed is random.
         `initial_states` are samples in any form that dimod takes, at which the chains start in
         turn. `seconds` is for the whole call.
         The other keywords are those of `skewjump.Options` that `parameters` lists.
@@ -73,7 +73,7 @@ class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
         bqm = as_dimod(bqm)
         if options.get("seed") is None:
             options["seed"] = secrets.randbits(63)
-        reads, labels = _arrays.count("num_reads", num_reads), list(bqm.variables)
+        reads, labels = _arrays.count("num_reads", num_reads), _discrete.ordered(bqm.variables)
         if reads == 0:
             raise ValueError("num_reads is 0, expected at least 1")
         info = {"beta": _arrays.real("beta", beta), "seed": options["seed"]}
@@ -87,7 +87,7 @@ class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
             warn([f"the run kept only {len(states)} states, so some samples repeat"], depth=1)
         if not result.converged:
             warn([result.verdict], depth=1)
-        spaced = states[np.arange(reads) * len(states) // reads].astype(np.int8)
+        spaced = states[np.arange(reads, dtype=np.int64) * len(states) // reads].astype(np.int8)
         info |= {"converged": result.converged, "verdict": result.verdict}
         info |= {"summary": result.summary}
         return dimod.SampleSet.from_samples_bqm((spaced, labels), bqm, info=info)
@@ -103,7 +103,7 @@ def as_dimod(model: Any) -> Any:
 
 
 def starts_of(initial_states: Any, bqm: Any, labels: list[Any]) -> list[list[int]]:
-    """In the model's order and vartype."""
+    """In the order of `labels`, and the model's vartype."""
     states, given = dimod.as_samples(initial_states)
     places = {label: place for place, label in enumerate(given)}
     if places.keys() != set(labels):
@@ -119,7 +119,7 @@ def starts_of(initial_states: Any, bqm: Any, labels: list[Any]) -> list[list[int
 
 
 def recipe_of(bqm: Any, labels: list[Any], beta: float) -> Recipe:
-    fields, (rows, columns, biases), offset = bqm.to_numpy_vectors(labels)
+    fields, (rows, columns, biases), offset = bqm.to_numpy_vectors(labels, sort_indices=True)
     return partial(
         _native.ising_from_terms,
         _arrays.floats("the linear biases", fields, 1),

@@ -1,8 +1,10 @@
 use serde::Deserialize;
+use skewjump_formats::DrawsReader;
 
 use super::Input;
 use super::input::refuse_shared_standard_input;
-use crate::{DrawsSummary, Error, diagnose_files};
+use crate::diagnose::diagnose_saved;
+use crate::{DrawsSummary, Error};
 
 /// Give means, error bars, effective sample sizes and R-hat for draws from any sampler
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -21,6 +23,15 @@ pub struct Diagnose {
     /// file for each chain
     #[cfg_attr(feature = "clap", arg(required = true))]
     pub draws: Vec<Input>,
+    /// Columns to leave out; a vector's name stands for all its entries
+    #[cfg_attr(feature = "clap", arg(long, value_name = "COLS", value_delimiter = ','))]
+    pub drop: Vec<String>,
+    /// The column that labels the chains, if it is not called `chain`
+    #[cfg_attr(feature = "clap", arg(long, value_name = "COL"))]
+    pub chain: Option<String>,
+    /// Leave out the first N draws of each chain [default: what Stan's comments say, or 0]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N"))]
+    pub warmup: Option<usize>,
     /// The sheet of an xlsx workbook, by name or number; needed if several hold anything
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub sheet: Option<String>,
@@ -30,7 +41,21 @@ impl Diagnose {
     /// Reads the draws and diagnoses them.
     pub fn run(self) -> Result<DrawsSummary, Error> {
         refuse_shared_standard_input(&self.draws)?;
+        let reader = self.reader();
         let open = |input: Input| input.open("the draws", self.sheet.as_deref());
-        diagnose_files(self.draws.into_iter().map(open).collect::<Result<Vec<_>, _>>()?)
+        let sources = self.draws.into_iter().map(open).collect::<Result<Vec<_>, _>>()?;
+        diagnose_saved(reader.read(sources)?)
+    }
+
+    /// Diagnoses named quantities in place of `draws`, each with a list of draws for each chain.
+    pub fn run_on(&self, quantities: Vec<(String, Vec<Vec<f64>>)>) -> Result<DrawsSummary, Error> {
+        diagnose_saved(self.reader().read_arrays(quantities)?)
+    }
+
+    fn reader(&self) -> DrawsReader {
+        let mut reader = DrawsReader::default();
+        (reader.drop, reader.chain) = (self.drop.clone(), self.chain.clone());
+        reader.warmup = self.warmup;
+        reader
     }
 }

@@ -34,7 +34,7 @@ pub struct Ising {
     #[cfg_attr(feature = "clap", arg(long))]
     #[serde(deserialize_with = "by_name")]
     pub vartype: Option<Vartype>,
-    /// once (the sum over i<j) or twice (v'Mv): how often a matrix counts each pair
+    /// once (the sum over i<j) or twice (the entries add), for pairs that are listed twice
     #[cfg_attr(feature = "clap", arg(long, value_name = "COUNT"))]
     #[serde(deserialize_with = "by_name")]
     pub pairs: Option<PairCount>,

@@ -1,9 +1,9 @@
 use serde::Deserialize;
 use skewjump_advice::Setting;
-use skewjump_formats::{read_evidence, read_network};
+use skewjump_formats::{TableOrder, read_evidence, read_network_in_order};
 
 use super::input::refuse_shared_standard_input;
-use super::{Built, Command, Input};
+use super::{Built, Command, Input, by_name};
 use crate::Error;
 use crate::targets::NetworkTarget;
 
@@ -29,12 +29,16 @@ pub struct Network {
     /// The same as pairs of a variable and its state
     #[cfg_attr(feature = "clap", arg(skip))]
     pub observe: Vec<(String, String)>,
+    /// uai, pgmpy or pyagrum: whose order the entries of a UAI file's tables are in
+    #[cfg_attr(feature = "clap", arg(long, value_name = "ORDER"))]
+    #[serde(deserialize_with = "by_name")]
+    pub table_order: Option<TableOrder>,
 }
 
 impl Command for Network {
     fn build(self) -> Result<Built, Error> {
         refuse_shared_standard_input(self.evidence.iter().chain([&self.file]))?;
-        let tables = read_network(self.file.open("the network", None)?)?;
+        let tables = read_network_in_order(self.file.open("the network", None)?, self.table_order)?;
         let evidence = match self.evidence {
             Some(file) => read_evidence(file.open("the evidence", None)?, &tables.sizes)?,
             None => Default::default(),

@@ -1,0 +1,113 @@
+//! Where the lines of a list hold their two labels and their bias.
+
+use super::fields::{MARKS, cells, edge, fields, unquoted};
+use crate::input::number::is_word;
+
+/// Headings of an edge's two ends, without their numbers.
+const END_NAMES: [&str; 23] = [
+    "source", "target", "from", "to", "src", "dst", "head", "tail", "node", "vertex", "var",
+    "variable", "label", "id", "start", "end", "spin", "row", "col", "u", "v", "i", "j",
+];
+/// Names that a header may give the bias.
+const BIAS_NAMES: [&str; 7] = ["bias", "weight", "value", "coupling", "coefficient", "w", "q"];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Layout {
+    /// `u v bias`.
+    Weighted,
+    /// `u v`, with a bias of 1.
+    Unweighted,
+    /// `u v {'weight': 2}`, as NetworkX writes an edge.
+    Attributes,
+    /// Cells under a header of this `width`, which gives their `places`.
+    Named { mark: char, width: usize, places: Places },
+}
+
+/// The columns of the two labels, and that of the bias if there is one.
+pub(super) type Places = ([usize; 2], Option<usize>);
+
+impl Layout {
+    /// That of the lines below this one, if it names the columns.
+    pub(super) fn of_header(text: &str) -> Option<Self> {
+        MARKS.into_iter().find_map(|mark| {
+            let names: Vec<&str> = cells(text, mark).take(1000).map(unquoted).collect();
+            let places = places(&names)
+                .filter(|_| names.iter().all(|name| ["", "0"].contains(name) || is_word(name)))?;
+            Some(Self::Named { mark, width: names.len(), places })
+        })
+    }
+
+    pub(super) fn is_weighted(self) -> bool {
+        !matches!(self, Self::Unweighted | Self::Named { places: (_, None), .. })
+    }
+
+    pub(super) fn form(self) -> &'static str {
+        match self {
+            Self::Weighted => "`label label bias`",
+            Self::Unweighted => "`label label`",
+            Self::Attributes => "`label label {attributes}`",
+            Self::Named { .. } => "a cell for each name in the header",
+        }
+    }
+
+    /// Two labels and a bias, which is 1 where the list has none.
+    pub(super) fn entry(self, text: &str) -> Option<[&str; 3]> {
+        match self {
+            Self::Weighted => fields(text),
+            Self::Unweighted => edge(text).map(|[u, v]| [u, v, "1"]),
+            Self::Attributes => {
+                let (ends, attributes) = text.strip_suffix('}')?.split_once('{')?;
+                let ([u, v], weight) =
+                    (edge(ends.trim_end_matches(MARKS))?, attributes.split_once("'weight':"));
+                let weight = weight.map_or(Some("1"), |(_, rest)| rest.split(',').next())?;
+                // NumPy prints a number as `np.float64(2.0)`.
+                Some([u, v, weight.rsplit('(').next()?.trim_matches([' ', ')'])])
+            }
+            Self::Named { mark, width, places: ([u, v], bias) } => {
+                let mut entry = ["", "", if bias.is_some() { "" } else { "1" }];
+                for (place, cell) in cells(text, mark).enumerate() {
+                    match [Some(u), Some(v), bias].iter().position(|&at| at == Some(place)) {
+                        Some(field) => entry[field] = unquoted(cell),
+                        None if place >= width => return None,
+                        None => {}
+                    }
+                }
+                (!entry.contains(&"")).then_some(entry)
+            }
+        }
+    }
+}
+
+/// What the names of some columns say. A nameless column is an index.
+pub(super) fn places(names: &[&str]) -> Option<Places> {
+    let among = |known: &[&str]| -> Vec<usize> {
+        let is_known = |name: &str| {
+            let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
+            known.iter().any(|known| known.eq_ignore_ascii_case(stem))
+        };
+        (0..names.len()).filter(|&at| is_known(names[at])).collect()
+    };
+    let (mut ends, biases) = (among(&END_NAMES), among(&BIAS_NAMES));
+    if let [first, second, ..] = names
+        && first
+            .strip_suffix('1')
+            .is_some_and(|stem| stem.len() > 2 && *second == format!("{stem}2"))
+    {
+        ends = vec![0, 1];
+    }
+    // Beside `i` and `j`, `J` is the coupling.
+    ends.retain(|&at| names[at] != "J" || !names.contains(&"j"));
+    let others = (0..names.len()).filter(|at| !names[*at].is_empty() && !biases.contains(at));
+    match (&ends[..], &biases[..], &others.collect::<Vec<_>>()[..]) {
+        (&[u, v], &[bias], _) | (_, &[bias], &[u, v]) => Some(([u, v], Some(bias))),
+        (&[u, v], [], others @ ([_, _] | [_, _, _])) => {
+            Some(([u, v], others.iter().copied().find(|at| !ends.contains(at))))
+        }
+        // pandas writes a Series under the heading `0`, beside its index.
+        _ if names == ["", "", "0"] => Some(([0, 1], Some(2))),
+        (_, _, &[u, v, ref bias @ ..]) if names[0].is_empty() && bias.len() < 2 => {
+            Some(([u, v], bias.first().copied()))
+        }
+        _ => None,
+    }
+}

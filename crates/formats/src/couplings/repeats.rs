@@ -1,0 +1,91 @@
+//! Pairs that a list holds more than once.
+
+use std::collections::HashMap;
+
+use super::convention::Convention;
+use super::{CouplingFormat, Entries, PairCount, Vartype};
+use crate::Error;
+use crate::error::quote;
+use crate::input::memory;
+
+/// Leaves the entries that are to be added up, or refuses a list that leaves this open.
+pub(super) fn settle(
+    entries: &mut Entries,
+    Convention { format, vartype, .. }: Convention,
+    pairs: Option<PairCount>,
+    notes: &mut Vec<String>,
+) -> Result<(), Error> {
+    let listed = entries.triples.len();
+    match pairs {
+        _ if !entries.is_weighted && format == CouplingFormat::Coo => {
+            return Err(
+                Error::new("no column holds a bias").settled_by("--format", "maxcut for a graph")
+            );
+        }
+        Some(PairCount::Twice) => return Ok(()),
+        Some(PairCount::Once) => return keep_first(entries),
+        None if !entries.is_weighted => {
+            keep_first(entries)?;
+            if let repeats @ 1.. = listed - entries.triples.len() {
+                notes
+                    .push(format!("{repeats} of {listed} lines repeat an edge, which counts once"));
+            }
+            return Ok(());
+        }
+        None => {}
+    }
+    let triples = &entries.triples;
+    let repeated = if matches!(format, CouplingFormat::Coo | CouplingFormat::Bqm) {
+        // dimod adds repeated entries, but a whole symmetric matrix of spins is as unclear as ever.
+        let couplings = || triples.iter().filter(|(i, j, _)| i != j).map(|&(i, j, _)| (i, j));
+        let is_mirrored = |&(i, j): &(u32, u32)| {
+            couplings().any(|pair| pair == (j, i))
+                && sorted(couplings()) == sorted(couplings().map(|(i, j)| (j, i)))
+        };
+        couplings().next().filter(|first| vartype == Vartype::Spin && is_mirrored(first))
+    } else {
+        let keys = sorted(triples.iter().map(|&(i, j, _)| (i.min(j), i.max(j))))?;
+        let key = keys.windows(2).find(|two| two[0] == two[1]).map(|two| two[0]);
+        key.map(|key| ((key >> 32) as u32, key as u32))
+    };
+    repeated.map_or(Ok(()), |pair| {
+        Err(Error::new(format!("{} is listed more than once", entries.name(pair)))
+            .settled_by("--pairs", "once if such lines repeat one coupling, or twice to add them"))
+    })
+}
+
+fn sorted(pairs: impl Iterator<Item = (u32, u32)>) -> Result<Vec<u64>, Error> {
+    let mut keys = memory::list_for(pairs.size_hint().1.unwrap_or(0))?;
+    keys.extend(pairs.map(|(i, j)| u64::from(i) << 32 | u64::from(j)));
+    keys.sort_unstable();
+    Ok(keys)
+}
+
+/// Drops the later entries of each pair, which must agree with the first.
+fn keep_first(entries: &mut Entries) -> Result<(), Error> {
+    let (mut values, mut differing) = (HashMap::new(), None);
+    values.try_reserve(entries.triples.len()).map_err(memory::exhausted)?;
+    let largest = entries.triples.iter().fold(0.0, |most, entry| entry.2.abs().max(most));
+    entries.triples.retain(|&(i, j, value)| {
+        let earlier = values.insert((i.min(j), i.max(j)), value);
+        if earlier.is_some_and(|earlier| !are_alike(earlier, value, largest)) {
+            differing.get_or_insert((i, j));
+        }
+        earlier.is_none()
+    });
+    differing.map_or(Ok(()), |pair| {
+        Err(Error::new(format!("the entries of {} differ", entries.name(pair)))
+            .settled_by("--pairs", "twice to add them"))
+    })
+}
+
+/// Whether two entries of one pair differ by no more than rounding, beside the `largest` entry.
+pub(super) fn are_alike(first: f64, second: f64, largest: f64) -> bool {
+    (first - second).abs() <= 0.02 * largest
+}
+
+impl Entries {
+    fn name(&self, (i, j): (u32, u32)) -> String {
+        format!("the pair {}, {}", quote(&self.labels[i as usize]), quote(&self.labels[j as usize]))
+    }
+}
