@@ -43,7 +43,7 @@ pub struct Sampled<C: Args> {
     sampling: Sampling,
 }
 
-impl<C: Args + commands::Command> Sampled<C> {
+impl<C: Args + commands::Command + Send + 'static> Sampled<C> {
     fn run(self) -> Result<ExitCode, Error> {
         sampling::run(self.printed.command, &self.sampling, self.printed.json)
     }

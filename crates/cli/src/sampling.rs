@@ -1,22 +1,46 @@
 //! The flow that every sampling command shares.
 
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use skewjump::commands::{Built, Command, Sampling};
-use skewjump::{Error, Progress};
+use skewjump::core::deadline::Stop;
+use skewjump::{Error, Options, Progress};
 
-use crate::{interrupt, output};
+use crate::interrupt::{INTERRUPTED, Signals};
+use crate::output;
 
 const BAR_LENGTH: u64 = 1000;
 
 /// Builds a target, samples it, prints the summary and saves the results.
-pub fn run(command: impl Command, sampling: &Sampling, json: bool) -> Result<ExitCode, Error> {
+pub fn run(
+    command: impl Command + Send + 'static,
+    sampling: &Sampling,
+    json: bool,
+) -> Result<ExitCode, Error> {
     // A slip in the flags should not wait for a long read.
-    let options = sampling.options()?;
-    let target = Built::timed(|| command.build())?;
+    let (options, signals) = (sampling.options()?, Signals::listen());
+    let options = options.stop_signal(Arc::clone(&signals.stop));
+    let status = match sample(command, sampling, options, json) {
+        Err(error @ Error::Stopped(stop)) => {
+            output::tell(format_args!("error: {error}"));
+            if stop == Stop::Signalled { ExitCode::from(INTERRUPTED) } else { ExitCode::FAILURE }
+        }
+        outcome => outcome?,
+    };
+    Ok(signals.termination().unwrap_or(status))
+}
+
+fn sample(
+    command: impl Command + Send + 'static,
+    sampling: &Sampling,
+    options: Options,
+    json: bool,
+) -> Result<ExitCode, Error> {
+    let target = Built::timed(&options.deadline(), || command.build())?;
     let bar = progress_bar();
-    let options = options.stop_signal(interrupt::stop_signal()).on_progress(shown_on(bar.clone()));
+    let options = options.on_progress(shown_on(bar.clone()));
     let mut status = ExitCode::SUCCESS;
     // The summary is printed first, so that no fault in saving can take it away.
     let finished = target.sample(sampling, &options, |run| {

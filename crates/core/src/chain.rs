@@ -139,6 +139,7 @@ pub fn run<P: JumpProcess>(
     let last_event = counts.events.saturating_add(span.events);
     let mut time = 0.0;
     while time < span.time && counts.events < last_event {
+        crate::deadline::check();
         let remaining = span.time - time;
         let (weight, holding) = match process.clock() {
             Clock::Unit => (1.0, 1.0),

@@ -4,6 +4,7 @@ mod balance;
 mod bytes;
 mod chain;
 mod choices;
+pub mod deadline;
 mod density;
 mod error;
 mod heat_bath;

@@ -1,5 +1,3 @@
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use rand::Rng;
 use skewjump_groups::{Move, Space};
 
@@ -69,7 +67,7 @@ pub trait Model: Sync {
     /// gives nothing if it was a panic.
     #[doc(hidden)]
     fn try_log_density(&self, state: &State<Self>) -> Option<f64> {
-        catch_unwind(AssertUnwindSafe(|| self.log_density(state))).ok()
+        crate::deadline::catch_panic(|| self.log_density(state))
     }
 
     /// The log of the sum, over the whole space, of the reference density that tempering starts

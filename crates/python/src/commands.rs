@@ -101,7 +101,7 @@ pub fn ising_from_terms(
     let vartype = if binary { Vartype::Binary } else { Vartype::Spin };
     let builder =
         models::Ising::builder(fields.len()).fields(fields).constant(constant).vartype(vartype);
-    Target::build(py, || {
+    Target::build(py, move || {
         Ok(Built::new(IsingTarget::new(builder.beta(beta).build(couplings.iter().copied())?)))
     })
 }

@@ -4,8 +4,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use pyo3::exceptions::{PyException, PyOSError, PyRuntimeError, PyTypeError, PyValueError};
+use pyo3::exceptions::{
+    PyException, PyKeyboardInterrupt, PyOSError, PyRuntimeError, PyTimeoutError, PyTypeError,
+    PyValueError,
+};
 use pyo3::prelude::*;
+use skewjump::core::deadline::{self, Deadline, Stop};
 use skewjump::{Error, printable};
 
 pub fn raise(error: impl Into<Error>) -> PyErr {
@@ -13,16 +17,19 @@ pub fn raise(error: impl Into<Error>) -> PyErr {
     let message = printable(&error.to_string()).into_owned();
     match error {
         Error::File { .. } => PyOSError::new_err(message),
+        Error::Stopped(Stop::OutOfTime) => PyTimeoutError::new_err(message),
+        Error::Stopped(Stop::Signalled) => PyKeyboardInterrupt::new_err(message),
         Error::Usage(_) => PyTypeError::new_err(message),
         _ => PyValueError::new_err(message),
     }
 }
 
-/// Does the work with the GIL released.
+/// Does the work with the GIL released, until the current deadline.
 pub fn detached<T: Send>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T, Error> + Send,
 ) -> PyResult<T> {
+    let work = || Deadline::current().with_grace(0.0).enforce(work)?;
     let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(work)));
     let bug =
         |_| PyRuntimeError::new_err("skewjump failed inside: this is a bug, please report it");
@@ -61,6 +68,7 @@ impl Fault {
 
     /// Calls Python, unless it has failed before.
     pub fn call<T>(&self, callback: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
+        deadline::check();
         if self.is_set() {
             return None;
         }

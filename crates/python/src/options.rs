@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyBytes, PyDict};
 use skewjump::commands::Sampling;
+use skewjump::core::deadline::Stop;
 use skewjump::{Error, Options, Progress};
 
 use crate::error::{Fault, raise};
@@ -24,7 +25,8 @@ pub struct Settings {
 
 #[pymethods]
 impl Settings {
-    /// `run_tasks` takes a list of tasks and returns a list of their results, all as bytes.
+    /// `run_tasks` takes a list of tasks and returns a list of their results, all as bytes, or
+    /// `None` to interrupt the run.
     #[new]
     fn new(keywords: &Bound<'_, PyDict>, run_tasks: Option<Py<PyAny>>) -> PyResult<Self> {
         let (stop, progress) = (Arc::<AtomicBool>::default(), Arc::<Mutex<_>>::default());
@@ -42,13 +44,20 @@ impl Settings {
             settings.options = settings.options.run_remotely(move |tasks| {
                 let results = fault.call(|py| {
                     let tasks: Vec<_> = tasks.iter().map(|task| PyBytes::new(py, task)).collect();
-                    run_tasks.call1(py, (tasks,))?.extract::<Vec<PyBackedBytes>>(py)
+                    run_tasks.call1(py, (tasks,))?.extract::<Option<Vec<PyBackedBytes>>>(py)
                 });
                 let results = results.ok_or_else(|| Error::invalid("the executor failed"))?;
+                let results = results.ok_or(Stop::Signalled)?;
                 Ok(results.iter().map(|result| result.to_vec()).collect())
             });
         }
         Ok(settings)
+    }
+
+    /// Calls `work`, within which the time limit and `stop` reach whatever this module does.
+    fn govern<'py>(&self, work: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        // Nothing may unwind through Python, so the deadline binds only where native code enforces it.
+        self.options.deadline().with_grace(f64::INFINITY).install(|| work.call0())
     }
 
     fn stop(&self) {

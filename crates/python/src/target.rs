@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use skewjump::Error;
 use skewjump::commands::{Built, Command};
+use skewjump::core::deadline::Deadline;
 
 use crate::error::{Fault, detached};
 use crate::options::Settings;
@@ -19,15 +20,25 @@ pub struct Target {
 }
 
 impl Target {
+    /// For input that needs no reading.
     pub fn build(
         py: Python<'_>,
-        build: impl FnOnce() -> Result<Built, Error> + Send,
+        build: impl FnOnce() -> Result<Built, Error> + Send + 'static,
     ) -> PyResult<Self> {
-        Ok(Self { inner: Arc::new(detached(py, || Built::timed(build))?), fault: Fault::default() })
+        Deadline::current().start_clock(0.0);
+        Self::timed(py, build)
     }
 
-    pub fn of_command(py: Python<'_>, command: impl Command + Send) -> PyResult<Self> {
-        Self::build(py, || command.build())
+    pub fn of_command(py: Python<'_>, command: impl Command + Send + 'static) -> PyResult<Self> {
+        Self::timed(py, || command.build())
+    }
+
+    fn timed(
+        py: Python<'_>,
+        build: impl FnOnce() -> Result<Built, Error> + Send + 'static,
+    ) -> PyResult<Self> {
+        let built = detached(py, || Built::timed(&Deadline::current(), build))?;
+        Ok(Self { inner: Arc::new(built), fault: Fault::default() })
     }
 }
 

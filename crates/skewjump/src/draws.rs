@@ -51,6 +51,21 @@ impl Draws {
         self.state_stride
     }
 
+    /// Keeps at most this many evenly spaced draws of each chain.
+    pub(crate) fn thin_to(&mut self, most: usize) {
+        let length = self.length(0);
+        if length <= most {
+            return;
+        }
+        // Predictions read the states, and must not depend on whether they are made later.
+        self.dense_states.get_or_insert_with(|| self.states.clone());
+        let step = 1 << (length / most).ilog2();
+        let state_step = (step / self.state_stride).max(1);
+        self.state_stride = (self.state_stride / step).max(1);
+        self.statistics.iter_mut().flatten().for_each(|chain| thin(chain, step, most));
+        self.states.iter_mut().for_each(|chain| thin(chain, state_step, most / self.state_stride));
+    }
+
     /// The number of draws of a chain's statistics.
     pub(crate) fn length(&self, chain: usize) -> usize {
         let with_states = self.states[chain].len() * self.state_stride;
@@ -66,4 +81,9 @@ impl Draws {
     pub(crate) fn last_state(&self) -> Option<Vec<i64>> {
         Some(self.states.first()?.last()?.unpack())
     }
+}
+
+/// Keeps the last of every `step` items, and no more than `most` of those.
+fn thin<T>(items: &mut Vec<T>, step: usize, most: usize) {
+    *items = items.drain(..).skip(step - 1).step_by(step).take(most).collect();
 }

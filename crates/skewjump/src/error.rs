@@ -1,6 +1,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use skewjump_advice::Setting;
+use skewjump_core::deadline::Stop;
+
 /// Why a run could not start or finish.
 ///
 /// ```
@@ -40,6 +43,9 @@ pub enum Error {
         /// The same, to match on.
         kind: FileErrorKind,
     },
+    /// The time limit or the stop signal came before there was anything to report.
+    #[error("{}", stopped_early(*.0))]
+    Stopped(Stop),
     /// Draws cannot be diagnosed.
     #[error("cannot diagnose `{name}`: {source}{}", as_lines(notes))]
     #[non_exhaustive]
@@ -67,7 +73,7 @@ pub enum FileErrorKind {
     AnotherRun,
     /// The folder holds results: see [`OutputFolder::overwrite`](crate::OutputFolder::overwrite).
     HoldsResults,
-    /// Another run has the folder.
+    /// Another run has the folder or the checkpoint.
     InUse,
     /// Anything else. A later release may give some of these a kind of their own.
     Other,
@@ -82,6 +88,23 @@ impl FileErrorKind {
 impl From<skewjump_core::groups::SpaceError> for Error {
     fn from(cause: skewjump_core::groups::SpaceError) -> Self {
         Self::Model(cause.into())
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+fn stopped_early(stop: Stop) -> String {
+    match stop {
+        Stop::Signalled => "the run was interrupted before it had anything to report".to_owned(),
+        Stop::OutOfTime => format!(
+            "the time ran out before the model was set up and the chains had made their first draws: \
+             raise {}",
+            Setting::named("--seconds")
+        ),
     }
 }
 

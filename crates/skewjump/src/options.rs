@@ -1,9 +1,10 @@
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
+use skewjump_core::deadline::Deadline;
 use skewjump_core::{Balance, Error};
 use skewjump_samplers::Sampler;
 
@@ -11,6 +12,8 @@ use crate::fingerprint::hash;
 
 pub(crate) const DEFAULT_ESS: f64 = 1000.0;
 pub(crate) const DEFAULT_DRAWS: usize = 1024;
+/// The seconds past a deadline that a run may take to get something to report, or to finish its report.
+pub(crate) const GRACE: f64 = 0.6;
 const MOST_CHAINS: usize = 4096;
 const MOST_DRAWS: usize = 1 << 20;
 
@@ -45,6 +48,8 @@ pub struct Options {
     pub(crate) threads: Option<usize>,
     pub(crate) ess: Option<f64>,
     pub(crate) seconds: Option<f64>,
+    /// Those of the `seconds` that went on building the target.
+    pub(crate) seconds_spent: f64,
     pub(crate) draws: Option<usize>,
     /// Chains take these in turn.
     pub(crate) starts: Vec<Vec<i64>>,
@@ -67,6 +72,7 @@ impl Options {
             threads: None,
             ess: None,
             seconds: None,
+            seconds_spent: 0.0,
             draws: None,
             starts: Vec::new(),
             temper: None,
@@ -108,12 +114,13 @@ impl Options {
         Self { ess: Some(ess), ..self }
     }
 
-    /// Gives up after this many seconds, instead of after the default budget of work.
+    /// Gives up after this many seconds, instead of after the default budget of work. A run that
+    /// has nothing to report by then ends in [`Error::Stopped`](crate::Error::Stopped).
     pub fn seconds(self, seconds: f64) -> Self {
         Self { seconds: Some(seconds), ..self }
     }
 
-    /// The most draws to keep from each chain, rounded up to a power of two. The default is 1,024.
+    /// The most draws to keep from each chain. The default is 1,024.
     pub fn draws(self, draws: usize) -> Self {
         Self { draws: Some(draws), ..self }
     }
@@ -146,13 +153,15 @@ impl Options {
         Self { checkpoint: Some(file.into()), ..self }
     }
 
-    /// Ends the run soon after this turns true, with its results so far marked as interrupted.
+    /// Ends the run soon after this turns true, with its results so far marked as interrupted,
+    /// or in [`Error::Stopped`](crate::Error::Stopped) if it has none yet.
     pub fn stop_signal(self, signal: Arc<AtomicBool>) -> Self {
         Self { stop_signal: Some(signal), ..self }
     }
 
-    pub(crate) fn is_signalled(&self) -> bool {
-        self.stop_signal.as_ref().is_some_and(|signal| signal.load(Ordering::Relaxed))
+    /// A new deadline from the time limit and the stop signal, whose clock has not started.
+    pub fn deadline(&self) -> Deadline {
+        Deadline::new(self.seconds, self.stop_signal.clone())
     }
 
     /// Calls this on the caller's thread, a few times a second.
@@ -163,6 +172,7 @@ impl Options {
     /// Has the chains run elsewhere, which never changes a result. `run_tasks` gets a task for each
     /// chain, of up to about a second. It returns, in order, what [`run_task`](crate::run_task) makes
     /// of each, given the same target in the same release. The bytes are not a stored format.
+    /// It is called on a thread of its own, which a run that must stop does not wait for.
     pub fn run_remotely(
         self,
         run_tasks: impl Fn(Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, crate::Error> + Send + Sync + 'static,

@@ -1,4 +1,5 @@
 use std::fs;
+use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
@@ -24,8 +25,8 @@ fn wait_for(folder: &Folder, name: &str, child: &mut Child) {
     }
 }
 
-fn interrupt(child: &Child) {
-    let kill = format!("kill -INT {}", child.id());
+fn send(signal: &str, child: &Child) {
+    let kill = format!("kill -{signal} {}", child.id());
     assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
@@ -36,7 +37,8 @@ fn ctrl_c_prints_and_saves_the_run_so_far() {
     let mut child = spawn(&folder, &format!("{command} --json"));
     wait_for(&folder, "c", &mut child);
     folder.refuses(&format!("{ISING} --out r"), "another run");
-    interrupt(&child);
+    folder.refuses(&format!("{ISING} --checkpoint c"), "another run is using this checkpoint");
+    send("INT", &child);
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(0));
     let summary: Value = serde_json::from_slice(&output.stdout).unwrap();
@@ -93,4 +95,59 @@ fn a_truncated_or_foreign_checkpoint_is_refused_and_left_alone() {
         folder.refuses(&format!("dpp {arguments} --ess 100 --checkpoint c"), named);
         assert!(fs::read(folder.path("c")).unwrap() == bytes);
     }
+}
+
+#[test]
+fn a_job_that_is_told_to_end_saves_and_then_says_so_by_its_status() {
+    for (signal, status) in [("TERM", 143), ("HUP", 129)] {
+        let folder = Folder::with_examples();
+        let command = format!("{ISING} --ess 1e12 --checkpoint c --out r --json");
+        // The tests themselves may run with a hang-up ignored.
+        let mut heeding = folder.shell("exec env --default-signal=HUP", &command);
+        let mut child = heeding.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        wait_for(&folder, "c", &mut child);
+        send(signal, &child);
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(status));
+        let summary: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!(summary["interrupted"], true);
+        assert_eq!(folder.read_json("r/summary.json"), summary);
+        assert!(!folder.path("c.lock").exists());
+    }
+}
+
+#[test]
+fn a_hang_up_that_was_ignored_stays_ignored() {
+    let folder = Folder::with_examples();
+    let command = format!("{ISING} --ess 1e12 --seconds 0.5 --checkpoint c --json");
+    let mut ignoring = folder.shell("trap '' HUP; exec", &command);
+    let mut child = ignoring.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    wait_for(&folder, "c", &mut child);
+    send("HUP", &child);
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(0));
+    assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["interrupted"], false);
+}
+
+#[test]
+fn ctrl_c_is_answered_while_the_input_is_still_being_read() {
+    let folder = Folder::with(&[]);
+    let mut child = spawn(&folder, "dpp -");
+    // A pipe holds less than this, so the write ends only once the command is reading.
+    let mut input = child.stdin.take().unwrap();
+    input.write_all("1 0\n".repeat(100_000).as_bytes()).unwrap();
+    send("INT", &child);
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}
+
+#[test]
+fn the_time_limit_reaches_the_building_of_a_model() {
+    let entry = |row: usize, column: usize| if row == column { "9" } else { "1" };
+    let line = |row| (0..1200).map(|column| entry(row, column)).collect::<Vec<_>>().join(" ");
+    let basis = (0..1200).map(line).collect::<Vec<_>>().join("\n");
+    let folder = Folder::with(&[("basis.txt", &basis)]);
+    let output = folder.run("lattice basis.txt --width 20 --seconds 0.01");
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(1), "{message}");
+    assert!(output.stdout.is_empty() && message.contains("raise --seconds"), "{message}");
 }

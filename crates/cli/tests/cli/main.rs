@@ -13,6 +13,7 @@ mod gauge;
 #[cfg(unix)]
 mod interruptions;
 mod ising;
+mod keeping;
 mod lattice;
 mod matching;
 mod meaning;

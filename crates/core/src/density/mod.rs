@@ -46,6 +46,7 @@ impl<S: Space, F: Fn(&S::State) -> f64 + Sync> Model for Density<S, F> {
     }
 
     fn log_density(&self, state: &S::State) -> f64 {
+        crate::deadline::check();
         (self.log_density)(state)
     }
 

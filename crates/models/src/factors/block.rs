@@ -142,6 +142,7 @@ impl Block {
         mut drafts: Vec<Draft>,
         shapes: &mut Shapes,
     ) -> Draft {
+        skewjump_core::deadline::check();
         let (rows, mut columns) = (own[1] as usize, 1);
         let fits = |&&[_, size]: &&[u32; 2]| {
             let most = if columns == 1 { LARGEST_CHUNK } else { CHUNK };

@@ -115,6 +115,7 @@ impl Graph {
 
     /// The summed log sizes of the pairs of neighbours that are not yet joined.
     fn fill(&mut self, place: usize) -> u64 {
+        skewjump_core::deadline::check();
         self.tidy(place);
         let (own, mut fill) = (&self.neighbours[place], 0);
         self.work += 8 + (own.len() * own.len() / 2) as u64;
@@ -139,6 +140,7 @@ impl Graph {
     }
 
     fn eliminate(&mut self, place: u32, order: &mut Order) {
+        skewjump_core::deadline::check();
         let neighbours = self.remove(place as usize);
         let stored: f64 =
             neighbours.iter().map(|&own| f64::from(self.sizes[own as usize])).product();

@@ -1,6 +1,7 @@
 //! Exact answers, where one block holds every free variable.
 
 use skewjump_core::Choices;
+use skewjump_core::deadline::Deadline;
 
 use super::block::Block;
 use super::columns::Reduction;
@@ -9,6 +10,8 @@ use super::{Factors, Heat, choose, order};
 
 /// Of 8 bytes each. The probabilities take at most as much again.
 const MOST_STORED: f64 = (1 << 26) as f64;
+/// About the cells that are summed in a second. A run that cannot pay for the sums samples instead.
+const CELLS_PER_SECOND: f64 = 5e7;
 /// Where terms this large cancel, too few digits are left to call the result exact.
 const LARGEST_TERM: f64 = 1e9;
 
@@ -36,6 +39,7 @@ impl<'a> Solution<'a> {
         given: &[u32],
         most_cells: f64,
     ) -> Result<Option<Self>, usize> {
+        let most_cells = most_cells.min(CELLS_PER_SECOND * Deadline::current().limit());
         let is_precise = factors.largest_term() <= LARGEST_TERM;
         let Some(order) =
             is_precise.then(|| order::find(factors, most_cells, MOST_STORED)).flatten()

@@ -151,6 +151,7 @@ impl Block {
             self.add(operand, sources, values, steady, columns);
         }
         for first in (0..bucket.message.len()).step_by(columns) {
+            skewjump_core::deadline::check();
             let cells = match varying {
                 [] => &mut *steady,
                 _ => (cells.copy_from_slice(steady), &mut *cells).1,

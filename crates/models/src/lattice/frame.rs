@@ -48,6 +48,7 @@ impl Frame {
 
     /// A vector's components along the directions, and what is left of it.
     pub fn project(&self, vector: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        skewjump_core::deadline::check();
         let (mut components, mut rest) = (vec![0.0; self.directions.len()], vector.to_vec());
         // A second pass restores the orthogonality that cancellation loses.
         for _ in 0..2 {

@@ -153,6 +153,7 @@ impl LatticeGaussian {
 
     /// v − c.
     fn offset(&self, coefficients: &[i64]) -> impl Iterator<Item = f64> {
+        skewjump_core::deadline::check();
         let center = self.center.iter().enumerate();
         center.map(|(axis, &center)| combine(-center, coefficients, &self.rows, axis))
     }

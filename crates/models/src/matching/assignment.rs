@@ -41,6 +41,7 @@ impl Partial {
 }
 
 fn row_of(log_weights: &Array2<f64>, row: usize) -> &[f64] {
+    skewjump_core::deadline::check();
     log_weights.row(row).to_slice().expect("the weights are stored by rows")
 }
 

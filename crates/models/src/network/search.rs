@@ -198,6 +198,7 @@ impl<'a> Search<'a> {
 
     /// Strikes out the values in no allowed entry of a factor, unless it has none.
     fn revise(&mut self, factor: usize) -> bool {
+        skewjump_core::deadline::check();
         let Self { factors, firsts, is_possible, entry, is_supported, .. } = self;
         let (factors, mut is_met) = (*factors, false);
         let (scope, entries) = (factors.scope(factor), factors.entries(factor));

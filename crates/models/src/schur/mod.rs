@@ -190,6 +190,7 @@ impl Schur {
 
     /// Writes the rows of the item at this place, given those before it.
     fn extend(&mut self, gram: &impl Gram, place: usize) {
+        skewjump_core::deadline::check();
         let item = self.chosen[place];
         if self.rows.len() == place {
             let length = if self.tiles.is_some() { 0 } else { self.places.len() };
@@ -244,6 +245,7 @@ impl Schur {
     }
 
     fn remove(&mut self, gram: &impl Gram, place: usize) {
+        skewjump_core::deadline::check();
         let size = self.chosen.len();
         self.log_determinant += self.precisions[place].ln();
         let (earlier, rest) = self.rows[..size].split_at_mut(place);

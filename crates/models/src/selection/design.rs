@@ -87,6 +87,7 @@ impl Gram for Design {
     }
 
     fn column(&self, j: usize, out: &mut [f64]) {
+        skewjump_core::deadline::check();
         if let Some(known) = self.cache[j].get() {
             return out.copy_from_slice(known);
         }

@@ -14,6 +14,7 @@ from . import _arrays, _discrete, _frames, _inputs, _native, _quadratic, _regres
 from ._network import Network
 from ._results import ExchangeableDraws, Run
 from ._running import Options, run, settings_of, warn
+from ._stopping import interruptible
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -237,7 +238,9 @@ def match(
         return run(partial(_native.matching, data, keywords), options)
     if options.get("executor") is not None:
         raise TypeError("`executor` cannot be used with `exchangeable`")
-    draws = ExchangeableDraws(_native.exchangeable(data, keywords, settings_of(options)))
+    settings = settings_of(options)
+    work = partial(_native.exchangeable, data, keywords, settings)
+    draws = ExchangeableDraws(interruptible(work, settings))
     warn(draws.summary["warnings"], depth=1)
     return draws
 

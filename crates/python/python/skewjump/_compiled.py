@@ -37,14 +37,26 @@ def is_pointer(function: object) -> bool:
 
 
 def share_threads(functions: Iterable[Any]) -> bool:
-    """Whether all that are given are compiled, and safe to call from several threads."""
+    """Whether all that are given are compiled, and gain from being called on several threads."""
     given = [function for function in functions if function is not None]
     if not all(is_jitted(function) or is_pointer(function) for function in given):
         return False
-    # Parallel loops have threads of their own, and Numba's default pool aborts if it is shared.
-    with suppress(KeyError, ValueError):
-        return bool(sys.modules["numba"].threading_layer() != "workqueue")
+    # Parallel loops have threads of their own.
     return not any(is_jitted(own) and own.targetoptions.get("parallel") for own in given)
+
+
+def needs_whole_pool(code: object) -> bool:
+    """Whether compiled code has a parallel loop, at any depth of calls, on Numba's `workqueue` pool.
+    That pool aborts the process if two threads use it at once."""
+    try:
+        is_fragile = sys.modules["numba"].threading_layer() == "workqueue"
+    except (KeyError, ValueError):
+        return False
+    cfunc: Any = code if is_from_numba(code, "ccallback", "CFunc") else None
+    # Code that was loaded from a cache cannot be inspected.
+    return bool(
+        is_fragile and cfunc and (cfunc.cache_hits or "numba_parallel_for" in cfunc.inspect_llvm())
+    )
 
 
 def native(name: str, function: Any, integers: int) -> tuple[Any, Code | None]:

@@ -27,6 +27,11 @@ class Function:
     integers: int = 0
     code: _compiled.Code | None = None
 
+    @property
+    def exclusive(self) -> bool:
+        """Whether calls from several threads must take turns."""
+        return _compiled.needs_whole_pool(self.call)
+
     def checked(self, value: Any, state: Ints, integers: list[int]) -> float:
         """A result as a float. Native code asks only about one that is not plainly fine."""
         if not isinstance(value, PLAIN_NUMBERS) and (

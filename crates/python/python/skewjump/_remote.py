@@ -4,12 +4,13 @@ A task names its model by a key. A worker that lacks the model says so, and only
 That needs nothing of the executor but `submit`, and holds when workers come and go.
 """
 
+import concurrent.futures
 import sys
 import threading
 import uuid
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
-from contextlib import AbstractContextManager, nullcontext
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
 from os import getpid
 from platform import node
@@ -17,6 +18,7 @@ from typing import Any
 
 from . import _native
 from ._compiled import catching
+from ._stopping import POLL_SECONDS
 
 Recipe = Callable[[], _native.Target]
 """Builds a target. It can be pickled, which a target cannot."""
@@ -65,8 +67,18 @@ def steered_to(worker: Lacking) -> AbstractContextManager[Any]:
     return steering
 
 
+def losses() -> tuple[type[BaseException], ...]:
+    """What an executor raises when it has lost its workers, through no fault of the task."""
+    of_dask = getattr(sys.modules.get("distributed"), "KilledWorker", BrokenExecutor)
+    return BrokenExecutor, CancelledError, of_dask
+
+
 class Remote:
-    """Runs one task for each chain, and returns their results in order."""
+    """Runs one task for each chain, and returns their results in order.
+
+    If the workers are lost it returns None, and the run ends with what it has. Use it in a `with`
+    block, whose end stops any wait.
+    """
 
     def __init__(self, executor: Executor, recipe: Recipe) -> None:
         if not callable(getattr(executor, "submit", None)):
@@ -75,8 +87,29 @@ class Remote:
         self.recipe = recipe
         self.key = uuid.uuid4().hex
         self.attempts = 0
+        self.failure: BaseException | None = None
+        self.is_closed = False
 
-    def __call__(self, tasks: list[bytes]) -> list[bytes]:
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        self.is_closed = True
+        # The run had nothing to report, and was interrupted only by the loss.
+        if isinstance(error, KeyboardInterrupt) and self.failure is not None:
+            raise self.failure from None
+
+    def __call__(self, tasks: list[bytes]) -> list[bytes] | None:
+        try:
+            return self.results_of(tasks)
+        except KeyboardInterrupt:
+            # Ctrl-C in a terminal reaches the workers of a process pool too.
+            return None
+        except losses() as failure:
+            self.failure = failure
+            return None
+
+    def results_of(self, tasks: list[bytes]) -> list[bytes]:
         results: dict[int, bytes] = {}
         lacking: list[Lacking] = []
         while waiting := [chain for chain in range(len(tasks)) if chain not in results]:
@@ -86,10 +119,24 @@ class Remote:
                 futures = {chain: self.deliver(tasks[chain], worker) for chain, worker in sent}
             else:
                 futures = {chain: self.submit(tasks[chain], None) for chain in waiting}
-            replies = {chain: future.result() for chain, future in futures.items()}
+            try:
+                replies = {chain: self.reply(future) for chain, future in futures.items()}
+            except BaseException:
+                for future in futures.values():
+                    future.cancel()
+                raise
             results |= {chain: got for chain, got in replies.items() if isinstance(got, bytes)}
             lacking = list({got for got in replies.values() if isinstance(got, Lacking)})
         return [results[chain] for chain in range(len(tasks))]
+
+    def reply(self, future: Future[bytes | Lacking]) -> bytes | Lacking:
+        while not self.is_closed:
+            # A task may itself raise TimeoutError, which only `result` passes on.
+            with suppress(concurrent.futures.TimeoutError):
+                future.exception(POLL_SECONDS)
+            if future.done():
+                return future.result()
+        raise CancelledError
 
     def deliver(self, task: bytes, worker: Lacking) -> Future[bytes | Lacking]:
         with steered_to(worker):

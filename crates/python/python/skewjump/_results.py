@@ -11,6 +11,7 @@ import numpy as np
 
 from . import _native, _regression
 from ._arrays import Floats, Ints
+from ._stopping import interruptible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -178,7 +179,8 @@ class Run(_Estimates):
         """
         if not hasattr(self, "_native"):
             raise ValueError("a run that was pickled cannot predict: pass `predict` to `select`")
-        rows, notes = self._native.predict(_regression.new_rows(table))
+        new_rows = _regression.new_rows(table)
+        rows, notes = interruptible(lambda: self._native.predict(new_rows))
         if notes:
             warnings.warn("\n".join(notes), SamplingWarning, stacklevel=2)
         return [

@@ -5,7 +5,8 @@ import sys
 import time
 import warnings
 from collections.abc import Iterable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, wait
+from contextlib import ExitStack
 from typing import Any, TypedDict
 
 from numpy.typing import ArrayLike
@@ -13,8 +14,8 @@ from numpy.typing import ArrayLike
 from . import _arrays, _native
 from ._remote import Recipe, Remote
 from ._results import Run, SamplingWarning
+from ._stopping import POLL_SECONDS, deferring_termination, interruptible, started
 
-POLL_SECONDS = 0.2
 QUIET_SECONDS = 2.0
 
 
@@ -34,7 +35,8 @@ class Options(TypedDict, total=False):
     ess: float | None
     """The effective sample size that every statistic must reach. The default is 1,000."""
     seconds: float | None
-    """Give up after this long, in place of the default budget of work."""
+    """Give up after this long, in place of the default budget of work. If there is nothing to
+    report by then, `TimeoutError` is raised."""
     draws: int | None
     """The most draws to keep from each chain. The default is 1,024."""
     start: ArrayLike | None
@@ -57,18 +59,17 @@ class Options(TypedDict, total=False):
     """Show progress on standard error. By default a terminal or notebook shows it."""
 
 
-def settings_of(options: Options, recipe: Recipe | None = None) -> _native.Settings:
+def settings_of(options: Options, remote: Remote | None = None) -> _native.Settings:
     keywords: dict[str, Any] = {
         name: os.fspath(value) if isinstance(value, os.PathLike) else value
         for name, value in options.items()
     }
     keywords.pop("progress", None)
-    executor = keywords.pop("executor", None)
+    keywords.pop("executor", None)
     if keywords.get("start") is not None:
         keywords["start"] = _arrays.state("start", keywords["start"])
     if keywords.get("starts") is not None:
         keywords["starts"] = [_arrays.state("a start", each) for each in keywords["starts"]]
-    remote = None if executor is None or recipe is None else Remote(executor, recipe)
     return _native.Settings(keywords, remote)
 
 
@@ -79,21 +80,25 @@ def warn(messages: Iterable[str], depth: int) -> None:
 
 
 def run(recipe: Recipe, options: Options, *, quiet: bool = False) -> Run:
-    """Samples in a second thread, so that this one is free to notice Ctrl-C."""
-    settings = settings_of(options, recipe)
-    target = recipe()
-    thread = ThreadPoolExecutor(1, "skewjump")
-    try:
-        sampling = thread.submit(target.sample, settings)
+    """Builds the target and samples it. Ctrl-C gives the run so far, if there is any."""
+    executor = options.get("executor")
+    remote = None if executor is None else Remote(executor, recipe)
+    settings = settings_of(options, remote)
+    target = interruptible(recipe, settings)
+    with ExitStack() as stack:
+        if options.get("checkpoint") is not None or options.get("out") is not None:
+            stack.enter_context(deferring_termination(settings))
+        if remote is not None:
+            stack.enter_context(remote)
+        sampling = stack.enter_context(started(lambda: target.sample(settings), settings))
         try:
             watch(sampling, settings, options.get("progress"))
         except KeyboardInterrupt:
             settings.stop()
             watch(sampling, settings, False)
         result = Run(sampling.result())
-    finally:
-        settings.stop()
-        thread.shutdown(wait=False)
+    if remote is not None and remote.failure is not None:
+        result.warnings.append(f"the executor failed: {remote.failure!r}")
     advice = [] if result.converged else result.verdict.splitlines()[1:]
     warn([] if quiet else result.warnings + advice, depth=2)
     return result

@@ -135,7 +135,14 @@ def run_for(reads: int, recipe: Recipe, options: Options) -> Run:
     ess, draws = float(max(LEAST_ESS, ESS_PER_READ * reads)), min(max(1024, reads), MOST_DRAWS)
     began, seconds, result = time.monotonic(), options.get("seconds"), None
     while True:
-        attempt = run(recipe, options | {"ess": ess, "draws": draws}, quiet=True)
+        # A run thins its states by powers of two.
+        draws = 1 << (draws - 1).bit_length()
+        try:
+            attempt = run(recipe, options | {"ess": ess, "draws": draws}, quiet=True)
+        except TimeoutError:
+            if result is None:
+                raise
+            return result
         if result is not None and not attempt.converged:
             return result
         result = attempt

@@ -1,9 +1,12 @@
 //! A user's function of one state, in Python or compiled.
 
+use std::sync::{Mutex, PoisonError};
+
 use numpy::PyArray1;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
+use skewjump::core::deadline;
 
 use super::compiled::Compiled;
 use crate::error::Fault;
@@ -13,11 +16,15 @@ pub const PYTHON_COST: f64 = 5000.0;
 /// Those of a compiled one, and of each entry that it reads.
 const COMPILED_COST: (f64, f64) = (25.0, 2.0);
 
+/// Held during each call of code that no two threads may run at once.
+static EXCLUSIVE: Mutex<()> = Mutex::new(());
+
 pub struct Function {
     /// A `Function` of the Python half, which owns any code.
     described: Py<PyAny>,
     callable: Py<PyAny>,
     pub compiled: Option<Compiled>,
+    is_exclusive: bool,
     /// How many it takes after the state.
     integers: usize,
     fault: Fault,
@@ -29,6 +36,7 @@ impl Function {
         Ok(Self {
             callable: described.getattr("call")?.unbind(),
             compiled: code.and_then(|(address, arguments)| Compiled::at(address, arguments)),
+            is_exclusive: described.getattr("exclusive")?.extract()?,
             integers: described.getattr("integers")?.extract()?,
             described: described.unbind(),
             fault: fault.clone(),
@@ -57,9 +65,15 @@ impl Function {
 
     #[inline(always)]
     fn evaluate(&self, state: &[i64], integers: [i64; 3], failed: impl FnOnce(PyErr)) -> f64 {
+        deadline::check();
+        let call = |compiled: Compiled| {
+            let _turn =
+                self.is_exclusive.then(|| EXCLUSIVE.lock().unwrap_or_else(PoisonError::into_inner));
+            compiled.call(state, integers)
+        };
         let outcome = match self.compiled {
             _ if self.fault.is_set() => return f64::NAN,
-            Some(compiled) => match compiled.call(state, integers) {
+            Some(compiled) => match call(compiled) {
                 Ok(value) if value < f64::INFINITY => return value,
                 outcome => self.explain(state, integers, outcome),
             },

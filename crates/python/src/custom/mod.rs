@@ -134,7 +134,8 @@ impl PythonModel {
             cost += function.cost(self.space.entries());
             custom = custom.statistic(name, move |state| function.value(state, [0; 3]));
         }
-        let mut target = Target::build(py, || Ok(Built::new(custom.costs(self.costs(cost)))))?;
+        let custom = custom.costs(self.costs(cost));
+        let mut target = Target::build(py, || Ok(Built::new(custom)))?;
         target.fault = self.fault.clone();
         Ok(target)
     }

@@ -93,6 +93,7 @@ impl<C: Cursor> Sweep<C> {
     fn each(&mut self, count: usize, mut attempt: impl FnMut(&mut Self, usize) -> bool) -> Event {
         let mut moves = 0;
         for number in 0..count {
+            skewjump_core::deadline::check();
             moves += u64::from(attempt(self, number));
             if self.met_nan {
                 break;

@@ -130,6 +130,7 @@ impl Updater {
             (model.space(), kind.checked_sub(*own).map(|own| &mut proposals[own]));
         proposal.iter_mut().for_each(|proposal| proposal.begin(space, cursor.state()));
         for _ in 0..attempts {
+            skewjump_core::deadline::check();
             let Updated { moved, cost, .. } = match &mut proposal {
                 None => cursor.update(kind, 1.0, choices, applied),
                 Some(proposal) => {

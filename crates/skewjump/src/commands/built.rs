@@ -4,9 +4,11 @@ use std::any::Any;
 use std::sync::OnceLock;
 use std::time::Instant;
 
+use skewjump_core::deadline::Deadline;
 use skewjump_formats::Table;
 
 use super::Sampling;
+use crate::options::GRACE;
 use crate::targets::{LogisticTarget, Prediction, SelectionTarget};
 use crate::{Error, Options, OutputFolder, Profile, Run, Target};
 
@@ -14,7 +16,9 @@ use crate::{Error, Options, OutputFolder, Profile, Run, Target};
 pub struct Built {
     target: Box<dyn AnyTarget>,
     profile: OnceLock<Profile>,
-    setup_seconds: f64,
+    /// The time taken to read the input, and then to build the target.
+    reading_seconds: f64,
+    building_seconds: f64,
 }
 
 /// A run, and whether it was saved.
@@ -30,14 +34,25 @@ pub struct Finished {
 impl Built {
     /// Hides the target's type.
     pub fn new(target: impl Target + Send + 'static) -> Self {
-        Self { target: Box::new(target), profile: OnceLock::new(), setup_seconds: 0.0 }
+        Self {
+            target: Box::new(target),
+            profile: OnceLock::new(),
+            reading_seconds: 0.0,
+            building_seconds: 0.0,
+        }
     }
 
-    /// Builds a target, and counts the time that this takes as the set-up of its runs.
-    pub fn timed(build: impl FnOnce() -> Result<Self, Error>) -> Result<Self, Error> {
+    /// Builds a target under the [deadline](Options::deadline) of its run, whose time limit then allows for
+    /// that. The clock starts once a command has read its input: other callers should start it themselves.
+    pub fn timed(
+        deadline: &Deadline,
+        build: impl FnOnce() -> Result<Self, Error> + Send + 'static,
+    ) -> Result<Self, Error> {
         let began = Instant::now();
-        let built = build()?;
-        Ok(Self { setup_seconds: began.elapsed().as_secs_f64(), ..built })
+        let built = deadline.with_grace(GRACE).detach(build)??;
+        let building_seconds = deadline.elapsed();
+        let reading_seconds = (began.elapsed().as_secs_f64() - building_seconds).max(0.0);
+        Ok(Self { reading_seconds, building_seconds, ..built })
     }
 
     /// Samples with `options`, and saves the results where `sampling` says. `show` sees them before they are saved.
@@ -47,8 +62,9 @@ impl Built {
         options: &Options,
         mut show: impl FnMut(&Run),
     ) -> Result<Finished, Error> {
-        self.target.sample(sampling, options, &mut |run| {
-            run.summary.seconds.setup += self.setup_seconds;
+        let options = Options { seconds_spent: self.building_seconds, ..options.clone() };
+        self.target.sample(sampling, &options, &mut |run| {
+            run.summary.seconds.setup += self.reading_seconds;
             show(run);
         })
     }

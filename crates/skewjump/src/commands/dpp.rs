@@ -2,7 +2,7 @@ use serde::Deserialize;
 use skewjump_formats::{PointReader, read_matrix};
 
 use super::constraints::Given;
-use super::{Built, Command, Input};
+use super::{Built, Command, Input, last_read};
 use crate::Error;
 use crate::targets::DppTarget;
 
@@ -47,12 +47,15 @@ impl Command for Dpp {
         let (rows, sheet) =
             (PointReader::new().coordinates(self.coordinates), self.sheet.as_deref());
         let target = if self.features {
-            DppTarget::from_features(rows.read(self.file.open("the features", sheet)?)?)?
+            DppTarget::from_features(last_read(rows.read(self.file.open("the features", sheet)?)?))?
         } else if self.length_scale.is_some() {
             let points = rows.read(self.file.open("the points", sheet)?)?;
-            DppTarget::from_matrix(points, self.length_scale)?
+            DppTarget::from_matrix(last_read(points), self.length_scale)?
         } else {
-            DppTarget::from_matrix(self.file.matrix("the kernel", sheet, read_matrix)?, None)?
+            DppTarget::from_matrix(
+                last_read(self.file.matrix("the kernel", sheet, read_matrix)?),
+                None,
+            )?
         };
         Ok(match self.size {
             Some(size) => Built::new(target.with_size(size)?),

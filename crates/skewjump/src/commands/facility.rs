@@ -3,7 +3,7 @@ use skewjump_formats::{PointReader, Source};
 
 use super::constraints::{Given, require_one_of};
 use super::input::refuse_shared_standard_input;
-use super::{Built, Command, Input};
+use super::{Built, Command, Input, last_read};
 use crate::Error;
 use crate::targets::FacilityTarget;
 
@@ -97,7 +97,7 @@ impl Command for Facility {
             None => (reader.read_pair(sites, users)?, None),
         };
         let cost = self.cost.unwrap_or(0.0);
-        let mut target = FacilityTarget::from_points(sites, users, self.decay, cost)?;
+        let mut target = FacilityTarget::from_points(sites, last_read(users), self.decay, cost)?;
         if let Some(weights) = weights {
             target = target.with_weights(&weights)?;
         }

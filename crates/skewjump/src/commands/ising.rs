@@ -1,7 +1,7 @@
 use serde::Deserialize;
 use skewjump_formats::{CouplingFormat, CouplingReader, PairCount, Vartype};
 
-use super::{Built, Command, Input, by_name};
+use super::{Built, Command, Input, by_name, last_read};
 use crate::Error;
 use crate::targets::IsingTarget;
 
@@ -70,6 +70,6 @@ impl Command for Ising {
             Input::Sparse((size, _), entries) => reader.read_entries(size, entries)?,
             other => reader.read(other.open("the couplings", self.sheet.as_deref())?)?,
         };
-        Ok(Built::new(IsingTarget::from_couplings(couplings, self.beta.unwrap_or(1.0))?))
+        Ok(Built::new(IsingTarget::from_couplings(last_read(couplings), self.beta.unwrap_or(1.0))?))
     }
 }

@@ -1,7 +1,7 @@
 use serde::Deserialize;
 use skewjump_formats::read_basis;
 
-use super::{Built, Command, Input};
+use super::{Built, Command, Input, last_read};
 use crate::Error;
 use crate::targets::LatticeTarget;
 
@@ -35,6 +35,10 @@ pub struct Lattice {
 impl Command for Lattice {
     fn build(self) -> Result<Built, Error> {
         let basis = read_basis(self.basis.open("the basis", self.sheet.as_deref())?)?;
-        Ok(Built::new(LatticeTarget::from_basis(basis, self.center.as_deref(), self.width)?))
+        Ok(Built::new(LatticeTarget::from_basis(
+            last_read(basis),
+            self.center.as_deref(),
+            self.width,
+        )?))
     }
 }

@@ -4,7 +4,7 @@ use skewjump_formats::{Matrix, read_log_matrix, read_matrix, read_pairs};
 use skewjump_models::PartialMatching;
 
 use super::constraints::Given;
-use super::{Built, Command, Input, Sampling};
+use super::{Built, Command, Input, Sampling, last_read};
 use crate::Error;
 use crate::targets::{ExchangeableDraws, MatchingTarget, PartialMatchingTarget, PermutationTest};
 
@@ -52,14 +52,14 @@ impl Command for Match {
             {
                 let builder = PartialMatching::builder(rows, columns);
                 PartialMatchingTarget::new(
-                    builder.log_weights(has_logs).unmatched(unmatched).build(entries)?,
+                    builder.log_weights(has_logs).unmatched(unmatched).build(last_read(entries))?,
                 )
             }
             list if self.list => {
                 let list = read_pairs(list.open("the list", self.sheet.as_deref())?, has_logs)?;
-                PartialMatchingTarget::from_list(list, unmatched)?
+                PartialMatchingTarget::from_list(last_read(list), unmatched)?
             }
-            _ => match self.matrix()? {
+            _ => match last_read(self.matrix()?) {
                 matrix if matrix.values.is_square() && unmatched.is_none() => {
                     return Ok(Built::new(permutations(matrix, has_logs)?));
                 }

@@ -30,6 +30,7 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, de};
+use skewjump_core::deadline::Deadline;
 
 pub use self::built::{Built, Finished};
 pub use self::diagnose::Diagnose;
@@ -59,4 +60,10 @@ where
 {
     let name = Option::<String>::deserialize(deserializer)?;
     name.map(|name| name.parse().map_err(de::Error::custom)).transpose()
+}
+
+/// Passes on the last of a command's input. The time limit counts from here, and so leaves out reading.
+fn last_read<T>(input: T) -> T {
+    Deadline::current().start_clock(0.0);
+    input
 }

@@ -3,7 +3,7 @@ use skewjump_formats::read_table;
 use skewjump_models::selection::{ModelPrior, Prior};
 
 use super::input::refuse_shared_standard_input;
-use super::{Built, Command, Input, by_name};
+use super::{Built, Command, Input, by_name, last_read};
 use crate::Error;
 use crate::targets::{Family, SelectionTarget};
 
@@ -82,7 +82,7 @@ impl Command for Select {
             None => None,
         };
         let [drop, force, log] = [self.drop, self.force, self.log].map(|list| table.rejoin(&list));
-        let mut builder = SelectionTarget::builder(table, self.response)
+        let mut builder = SelectionTarget::builder(last_read(table), self.response)
             .family(self.family)
             .predict(new_rows)
             .drop(drop)

@@ -6,10 +6,12 @@ mod watched;
 
 use std::sync::OnceLock;
 
+use skewjump_core::deadline::Deadline;
 use skewjump_core::groups::Space;
 use skewjump_core::{Cursor, Model, State, TableKind, stream};
 
 use self::pilot::{Pilot, stale};
+use crate::options::GRACE;
 use crate::target::unpack;
 use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
 
@@ -119,7 +121,10 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         let early = self.pilot().and_then(|pilot| pilot.fault.clone());
-        if let Some(fault) = early.or_else(|| self.audit(run)) {
+        // A run that has not converged needs no audit badly enough to overrun its deadline.
+        let grace = if run.summary.converged { f64::INFINITY } else { GRACE };
+        let audit = || Deadline::current().with_grace(grace).enforce(|| self.audit(run)).ok()?;
+        if let Some(fault) = early.or_else(audit) {
             run.summary.doubt(fault, "Run the exact checker on a small instance.");
         }
         Ok(())

@@ -36,6 +36,7 @@ impl Pilot {
         let checks = (CHECKED_ENTRIES / sweep).clamp(CHECKS.0, CHECKS.1);
         let (began, mut moves, mut fault) = (Instant::now(), 0, None);
         for attempt in 0..2 * attempts {
+            skewjump_core::deadline::check();
             let step = random_move(space, cursor.state(), &mut rng);
             let log_ratio = Some(cursor.log_ratio(step)).filter(|own| !own.is_nan())?;
             if fault.is_none() && attempt.is_multiple_of((2 * attempts).div_ceil(checks)) {

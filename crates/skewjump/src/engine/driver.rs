@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use skewjump_core::deadline::{self, Deadline, Stop};
+
 use super::chain::remote::Remote;
 use super::chain::segment::{Piece, Segment, StreamPosition, Tuning};
 use super::chain::worker::Worker;
@@ -9,19 +11,21 @@ use super::checkpoint::{Checkpoint, Identity};
 use super::measure::contrast::Baseline;
 use super::measure::estimates::marginal_error;
 use super::measure::evidence::Evidence;
+use super::measure::floors::Step;
 use super::measure::mixing::Mixing;
 use super::measure::verdict::Ending;
 use super::policy::escalation::Escalation;
+use super::policy::reserve;
 use super::policy::review::{self, Cure};
 use super::policy::scouts::Scouts;
 use super::policy::stopping::{Rule, next_goal};
 use super::policy::warmup::{self, Readings, Round};
 use super::results;
 use super::schedule::{JUDGED_ROUND_TICKS, Schedule, least_bytes};
-use super::state::{Race, RunState, Stretch};
+use super::state::{Race, RunState, Stretch, Unjudged};
 use super::threads::Threads;
 use crate::coordinates::Packed;
-use crate::options::Settings;
+use crate::options::{GRACE, Settings};
 use crate::{Error, Estimate, Options, Progress, Run};
 
 /// [`Target::complete`](crate::Target::complete), with the target's type hidden.
@@ -36,7 +40,7 @@ pub(super) struct Driver<'a> {
     threads: Threads,
     remote: Option<Remote>,
     checkpoint: Option<Checkpoint<'a>>,
-    began: Instant,
+    deadline: &'a Deadline,
     state: RunState,
     /// That of the current stretch, until it runs on.
     evidence: Option<Evidence>,
@@ -48,7 +52,7 @@ impl<'a> Driver<'a> {
         worker: &'a dyn Worker,
         options: &'a Options,
         stored: Option<(Identity, RunState)>,
-        began: Instant,
+        deadline: &'a Deadline,
     ) -> Result<Self, Error> {
         let (path, monitors) = (options.checkpoint.as_deref(), &worker.profile().monitors);
         if let Some((path, (identity, mut state))) = path.zip(stored) {
@@ -58,7 +62,7 @@ impl<'a> Driver<'a> {
                 .take_if(|ending| *ending != Ending::Converged && options.seconds.is_some());
             state.review.take_if(|_| state.ending != Some(Ending::Converged));
             let (settings, first) = (identity.settings.clone(), &identity.probed);
-            let driver = Self::new(worker, options, began, settings, first, state)?;
+            let driver = Self::new(worker, options, deadline, settings, first, state)?;
             return Ok(Self {
                 checkpoint: Some(Checkpoint::new(path, identity, monitors)),
                 ..driver
@@ -66,7 +70,7 @@ impl<'a> Driver<'a> {
         }
         let (settings, state) = (options.settings(), first_state(worker, options)?);
         let first = state.walkers[0].replicas[0].state.clone();
-        let mut driver = Self::new(worker, options, began, settings.clone(), &first, state)?;
+        let mut driver = Self::new(worker, options, deadline, settings.clone(), &first, state)?;
         // Any fault in the sampler or the starts shows here, before a file is touched.
         driver.step()?;
         if let Some(path) = path {
@@ -82,7 +86,7 @@ impl<'a> Driver<'a> {
     fn new(
         worker: &'a dyn Worker,
         options: &'a Options,
-        began: Instant,
+        deadline: &'a Deadline,
         settings: Settings,
         first_start: &Packed,
         state: RunState,
@@ -98,7 +102,7 @@ impl<'a> Driver<'a> {
             settings,
             remote: Remote::new(options),
             checkpoint: None,
-            began,
+            deadline,
             state,
             evidence: None,
         })
@@ -106,7 +110,7 @@ impl<'a> Driver<'a> {
 
     /// Runs to the end.
     pub fn finish(mut self, complete: Complete) -> Result<Run, Error> {
-        let setup = self.began.elapsed().as_secs_f64();
+        let setup = self.deadline.elapsed();
         let mut outcome = self.state.ending;
         let ending = loop {
             let (Stretch { warmup, goal, .. }, began) = (&self.state.current, Instant::now());
@@ -114,7 +118,7 @@ impl<'a> Driver<'a> {
             outcome = match outcome {
                 Some(Ending::Converged) if self.state.review.is_none() => self.review(true)?,
                 Some(ending) => break ending,
-                None => self.step()?,
+                None => self.until_deadline(0.0, Self::step)?,
             };
             let state = &mut self.state;
             *(if round.0 { &mut state.warmup_seconds } else { &mut state.sampling_seconds }) +=
@@ -123,7 +127,10 @@ impl<'a> Driver<'a> {
                 // Sampling that was given up has become part of warm-up.
                 state.warmup_seconds += std::mem::take(&mut state.sampling_seconds);
             }
-            if !matches!(outcome, Some(Ending::OutOfTime | Ending::Interrupted)) {
+            if !matches!(
+                outcome,
+                Some(Ending::OutOfTime | Ending::Interrupted | Ending::OutOfMemory)
+            ) {
                 state.ending = outcome;
             }
             let ended = outcome.is_some() || round != (state.current.warmup, state.current.goal);
@@ -133,17 +140,25 @@ impl<'a> Driver<'a> {
             }
             self.options.on_progress.iter().for_each(|handler| handler(&self.progress()));
         };
+        match ending {
+            _ if self.state.reportable().is_some() => {}
+            Ending::Interrupted => return Err(Stop::Signalled.into()),
+            _ => return Err(Stop::OutOfTime.into()),
+        }
         // A run that was cut short may still have no complaint.
         let is_unchecked = self.state.review.is_none()
             && !self.state.current.warmup
             && self.state.current.is_reportable();
         let ending = match ending {
-            Ending::OutOfTime | Ending::OutOfBudget if is_unchecked => {
+            Ending::OutOfTime | Ending::OutOfBudget | Ending::OutOfMemory if is_unchecked => {
                 self.review(false)?.filter(|&own| own == Ending::Interrupted).unwrap_or(ending)
             }
             _ => ending,
         };
-        let evidence = self.take_evidence()?;
+        let evidence = match self.deadline.with_grace(GRACE).enforce(|| self.take_evidence()) {
+            Ok(evidence) => evidence?,
+            Err(_) => self.hurried_evidence()?,
+        };
         let Self { worker, settings, rule, threads, state, .. } = &self;
         let (mut run, monitors) =
             results::conclude(*worker, settings, rule, threads, state, evidence, ending)?;
@@ -164,8 +179,41 @@ impl<'a> Driver<'a> {
         self.evidence.take().map_or_else(afresh, Ok)
     }
 
-    /// Takes a last look for what the chains missed, which may begin the run again.
+    /// The same with no further call of the model. It lacks the errors of statistics that never
+    /// changed, so it counts as unreviewed.
+    fn hurried_evidence(&mut self) -> Result<Evidence, Error> {
+        self.state.review = None;
+        let steps = || Ok(vec![Step::default(); self.worker.profile().statistics.len()]);
+        let stretch = self.state.reportable().unwrap_or(&self.state.current);
+        stretch.evidence_given(steps, self.worker, &self.schedule, &self.threads)
+    }
+
+    /// Does a part of the run, or abandons it this many seconds after the deadline. A run with nothing
+    /// to report has longer. The part must leave the state fit to resume wherever it calls the model.
+    fn until_deadline(
+        &mut self,
+        grace: f64,
+        part: impl FnOnce(&mut Self) -> Result<Option<Ending>, Error>,
+    ) -> Result<Option<Ending>, Error> {
+        let grace = self.state.reportable().map_or(GRACE, |_| grace);
+        match self.deadline.with_grace(grace).enforce(|| part(self)) {
+            Err(stop) | Ok(Err(Error::Stopped(stop))) => Ok(Some(stop.into())),
+            Ok(outcome) => outcome,
+        }
+    }
+
+    /// Takes a last look for what the chains missed, which may begin the run again. One that is cut
+    /// short leaves no trace, so a resumed run repeats it exactly.
     fn review(&mut self, may_cure: bool) -> Result<Option<Ending>, Error> {
+        let work = self.state.work;
+        let outcome = self.until_deadline(0.5 * GRACE, |driver| driver.send_scouts(may_cure))?;
+        if matches!(outcome, Some(Ending::OutOfTime | Ending::Interrupted)) {
+            (self.state.review, self.state.work) = (None, work);
+        }
+        Ok(outcome)
+    }
+
+    fn send_scouts(&mut self, may_cure: bool) -> Result<Option<Ending>, Error> {
         let evidence = self.take_evidence()?;
         self.evidence = Some(evidence.clone());
         let (Self { worker, schedule, rule, state, .. }, stretch) = (&*self, &self.state.current);
@@ -175,13 +223,14 @@ impl<'a> Driver<'a> {
         }
         let baseline =
             Baseline::new(&evidence, worker.profile(), &stretch.records, &stretch.tuning.origins);
-        let stop = &|| self.options.is_signalled();
+        let deadline = Deadline::current();
+        let stop = &|| deadline.passed().is_some();
         let fewest = review::fewest_scouts(evidence.motion);
         let findings =
             Scouts { worker: *worker, schedule, state, baseline: &baseline, fewest, stop }
                 .explore(self.settings.seed);
-        if self.options.is_signalled() {
-            return Ok(Some(Ending::Interrupted));
+        if let Some(stop) = deadline.passed() {
+            return Ok(Some(stop.into()));
         }
         let (work, known, barrier) =
             (findings.work, &baseline.quantities, review::barrier(*worker, state)?);
@@ -208,6 +257,34 @@ impl<'a> Driver<'a> {
     fn step(&mut self) -> Result<Option<Ending>, Error> {
         if let Some(ending) = self.stop_reason() {
             return Ok(Some(ending));
+        } else if self.state.unjudged.is_none()
+            && let Some(ending) = self.run_segment()?
+        {
+            return Ok(Some(ending));
+        }
+        let (warmup, mut complete) = (self.state.current.warmup, true);
+        if let Some(round) = self.state.unjudged.clone() {
+            complete = round.complete;
+            let ending = self.end_round(complete, round.marginals)?;
+            self.state.unjudged = None;
+            if !warmup {
+                return Ok(ending);
+            }
+        }
+        // A warm-up that overran still gets a little sampling to report.
+        let may_end = (!complete || !warmup) && self.state.reportable().is_some();
+        Ok((may_end && self.rule.is_exhausted(self.state.work)).then_some(Ending::OutOfBudget))
+    }
+
+    /// Takes the next segment into the state, or says why it cannot.
+    fn run_segment(&mut self) -> Result<Option<Ending>, Error> {
+        let needed = self.schedule.draw_bytes(self.worker.profile(), self.state.current.goal);
+        if let Err(refusal) = skewjump_core::Error::require_memory("the draws", needed) {
+            return self
+                .state
+                .reportable()
+                .map(|_| Some(Ending::OutOfMemory))
+                .ok_or(refusal.into());
         }
         let segment = self.state.current.segment(&self.schedule, self.state.current.ticks);
         let mut pieces = self.run(&segment)?;
@@ -221,16 +298,9 @@ impl<'a> Driver<'a> {
         let marginals = std::mem::take(&mut pieces[0].marginals);
         self.evidence = None;
         self.state.absorb(&self.schedule, pieces, complete.then_some(segment.ticks));
-
-        let Stretch { warmup, ticks, goal, .. } = self.state.current;
-        if complete && ticks == goal && !warmup {
-            return self.end_round(complete, marginals);
-        } else if !complete || ticks == goal {
-            self.end_round(complete, marginals)?;
-        }
-        // A warm-up that overran still gets a little sampling to report.
-        let may_end = (!complete || !warmup) && self.state.reportable().is_some();
-        Ok((may_end && self.rule.is_exhausted(self.state.work)).then_some(Ending::OutOfBudget))
+        let has_ended = !complete || self.state.current.ticks == self.state.current.goal;
+        self.state.unjudged = has_ended.then_some(Unjudged { complete, marginals });
+        Ok(None)
     }
 
     fn run(&mut self, segment: &Segment) -> Result<Vec<Piece>, Error> {
@@ -243,8 +313,11 @@ impl<'a> Driver<'a> {
             return remote.run(walkers, rest_of_round);
         }
         let stop = || self.stop_reason().is_some();
-        self.threads
-            .map(walkers.len(), |chain| self.worker.advance(&walkers[chain], segment, &stop))
+        self.threads.map(walkers.len(), |chain| {
+            // A chain that waited for a thread must not build its cursors only to stop.
+            deadline::check();
+            self.worker.advance(&walkers[chain], segment, &stop)
+        })
     }
 
     /// Gathers what the round showed, and has the policies say what follows.
@@ -303,17 +376,19 @@ impl<'a> Driver<'a> {
     }
 
     fn time_spent(&self) -> f64 {
-        self.rule.seconds.map_or(0.0, |limit| self.began.elapsed().as_secs_f64() / limit)
+        self.rule.seconds.map_or(0.0, |limit| self.deadline.elapsed() / limit)
     }
 
-    /// Why to stop now, if there is a reason and something to report.
+    /// Why to stop sampling now, if there is a reason.
     fn stop_reason(&self) -> Option<Ending> {
-        self.state.reportable()?;
-        if self.options.is_signalled() {
-            Some(Ending::Interrupted)
-        } else {
-            (self.time_spent() >= 1.0).then_some(Ending::OutOfTime)
+        let Self { worker, rule, state, threads, deadline, .. } = self;
+        if state.reportable().is_none() {
+            return deadline.with_grace(GRACE).passed().map(Ending::from);
         }
+        let saving = self.checkpoint.as_ref().map_or(0.0, |file| file.seconds_to_save);
+        let reserve = || reserve::seconds(rule, worker.profile(), state, threads.count(), saving);
+        let is_late = rule.seconds.is_some_and(|limit| deadline.elapsed() + reserve() >= limit);
+        deadline.passed().map(Ending::from).or(is_late.then_some(Ending::OutOfTime))
     }
 
     fn progress(&self) -> Progress {

@@ -1,8 +1,7 @@
 //! A run of a target that can be summed: exact answers and independent draws, with no warm-up.
 
-use std::time::Instant;
-
 use serde_json::Map;
+use skewjump_core::deadline::{Deadline, Stop};
 use skewjump_core::{Model, stream};
 
 use super::chain::segment::{Replica, StreamPosition, Tuning, Walker};
@@ -10,11 +9,11 @@ use super::chain::worker::Worker;
 use super::checkpoint::{Checkpoint, Identity};
 use super::measure::estimates::deviation;
 use super::plan::Plan;
-use super::schedule::most_states;
+use super::schedule::{draw_bytes, most_states};
 use super::state::RunState;
 use super::threads::Threads;
 use crate::coordinates::Packed;
-use crate::options::{DEFAULT_DRAWS, Settings};
+use crate::options::{DEFAULT_DRAWS, GRACE, Settings};
 use crate::solved::Solved;
 use crate::summary::FORMAT_VERSION;
 use crate::target::pack;
@@ -25,6 +24,10 @@ use crate::{
 /// Unless the user asks for a number, all draws together take at most this much work.
 const MOST_WORK: f64 = 2e9;
 const FEWEST_DRAWS: usize = 16;
+/// A spread needs this many.
+const FEWEST_WHEN_STOPPED: usize = 2;
+/// The work of all chains between two looks at the deadline.
+const TURN_WORK: f64 = 5e7;
 /// Less work than this is not worth starting threads for.
 const THREADED_WORK: f64 = 1e6;
 /// A spread below this share of the mean is rounding.
@@ -39,14 +42,16 @@ pub(super) fn run<T: Target>(
     worker: &dyn Worker,
     options: &Options,
     stored: Option<&(Identity, RunState)>,
-    began: Instant,
+    deadline: &Deadline,
 ) -> Result<Option<Run>, Error> {
     let is_wanted = options.exact && options.sampler.is_none() && options.temper != Some(true);
     if !is_wanted || stored.is_some_and(|(_, state)| !state.plan().is_exact) {
         return Ok(None);
     }
-    let (setup, profile) = (began.elapsed().as_secs_f64(), worker.profile());
-    let Some(solved) = target.solve()? else { return Ok(None) };
+    let (setup, profile) = (deadline.elapsed(), worker.profile());
+    let Some(solved) = deadline.with_grace(GRACE).enforce(|| target.solve())?? else {
+        return Ok(None);
+    };
     let [low, high] = solved.fit(profile)?;
     // A start has no use here, but a wrong one is still a mistake.
     options.starts.iter().try_for_each(|start| worker.watched(&Packed::new(start)).map(drop))?;
@@ -64,7 +69,8 @@ pub(super) fn run<T: Target>(
         ));
         checkpoint.failure.map_or(Ok(()), Err)?;
     }
-    let (draws, interrupted) = draw(target, &solved, (profile, options, &settings), best.bytes())?;
+    let (draws, stop) =
+        draw(target, &solved, (profile, options, &settings), best.bytes(), deadline)?;
     let events = (draws.chains() * draws.length(0)) as u64;
     // An exact mean is worth any number of draws, but JSON has no infinity.
     let exact = |name, mean, sd: f64| Estimate {
@@ -81,7 +87,10 @@ pub(super) fn run<T: Target>(
         .unwrap_or_else(|| Box::new(profile.marginals.iter().cloned()))
         .zip(marginals)
         .map(|(name, mean)| exact(name, mean, ((mean - low) * (high - mean)).max(0.0).sqrt()));
-    let cut_short = interrupted.then(|| "the run was interrupted, and has fewer draws".to_owned());
+    let cut_short = stop.map(|stop| match stop {
+        Stop::Signalled => "the run was interrupted, and has fewer draws".to_owned(),
+        Stop::OutOfTime => "the time ran out, so the run has fewer draws".to_owned(),
+    });
     let summary = Summary {
         format_version: FORMAT_VERSION,
         target: profile.description.clone(),
@@ -98,7 +107,7 @@ pub(super) fn run<T: Target>(
         mean_excursion: None,
         update_counts: Vec::new(),
         converged: true,
-        interrupted,
+        interrupted: stop == Some(Stop::Signalled),
         verdict: VERDICT.to_owned(),
         warnings: profile.warnings.iter().cloned().chain(cut_short).collect(),
         statistics: statistics
@@ -114,20 +123,21 @@ pub(super) fn run<T: Target>(
         details: Map::new(),
         findings: Vec::new(),
         tables: Vec::new(),
-        seconds: Seconds { setup, warmup: 0.0, sampling: began.elapsed().as_secs_f64() - setup },
+        seconds: Seconds { setup, warmup: 0.0, sampling: deadline.elapsed() - setup },
     };
     let mut run = Run { summary, draws };
     target.complete(&mut run, Vec::new())?;
     Ok(Some(run))
 }
 
-/// Also returns whether a signal cut them short.
+/// Also returns what cut them short, if anything did.
 fn draw<T: Target>(
     target: &T,
     solved: &Solved<'_, TargetState<T>>,
     (profile, options, settings): (&Profile, &Options, &Settings),
     state_bytes: usize,
-) -> Result<(Draws, bool), Error> {
+    deadline: &Deadline,
+) -> Result<(Draws, Option<Stop>), Error> {
     let (chains, cost) = (settings.chains, solved.draw_cost + profile.costs.density());
     let count = match options.draws.is_some() || settings.draws != DEFAULT_DRAWS {
         true => settings.draws.next_power_of_two().max(FEWEST_DRAWS),
@@ -141,33 +151,43 @@ fn draw<T: Target>(
         }
     };
     let stride = count.div_ceil(most_states(profile, settings, state_bytes));
+    let needed = chains as f64 * draw_bytes(profile, count, count / stride, state_bytes);
+    skewjump_core::Error::require_memory(&format!("{chains} chains of {count} draws"), needed)?;
     let (draw_state, width) = (&solved.draw, profile.statistics.len());
-    let chain = |chain: usize| {
-        let (mut rng, mut values, mut states) =
-            (stream(settings.seed, chain as u64), Vec::new(), Vec::new());
-        for number in (1..=count)
-            .take_while(|&own| own <= FEWEST_DRAWS.max(stride) || !options.is_signalled())
-        {
-            let state = draw_state(&mut rng);
-            states.extend(number.is_multiple_of(stride).then(|| pack(target, &state)));
-            values.resize(number * width, 0.0);
-            target.statistics(&target.model().cursor(state)?, &mut values[(number - 1) * width..]);
-        }
-        Ok((values, states))
-    };
     let threads =
         if (chains * count) as f64 * cost < THREADED_WORK { Some(1) } else { options.threads };
-    let (values, mut states): (Vec<_>, Vec<_>) =
-        Threads::new(threads, chains)?.map(chains, chain)?.into_iter().unzip();
-    let length = values.iter().map(|own| own.len() / width).min().unwrap_or(0);
-    states.iter_mut().for_each(|own| own.truncate(length / stride));
+    let threads = Threads::new(threads, chains)?;
+    let mut rngs: Vec<_> = (0..chains).map(|chain| stream(settings.seed, chain as u64)).collect();
+    let (mut values, mut states) = (vec![Vec::new(); chains], vec![Vec::new(); chains]);
+    // The chains take turns, so that a stop leaves all of them as long as the time allowed.
+    let turn = ((TURN_WORK / (chains as f64 * cost)) as usize).max(stride);
+    let (mut length, mut stop) = (0, None);
+    while length < count && stop.is_none() {
+        let numbers = length + 1..=count.min(length + turn);
+        let take_turn = |chain: usize| {
+            let (mut rng, mut values, mut states) = (rngs[chain].clone(), Vec::new(), Vec::new());
+            for number in numbers.clone() {
+                let (state, first) = (draw_state(&mut rng), values.len());
+                states.extend(number.is_multiple_of(stride).then(|| pack(target, &state)));
+                values.resize(first + width, 0.0);
+                target.statistics(&target.model().cursor(state)?, &mut values[first..]);
+            }
+            Ok((rng, values, states))
+        };
+        for (chain, (rng, more_values, more_states)) in
+            threads.map(chains, take_turn)?.into_iter().enumerate()
+        {
+            rngs[chain] = rng;
+            values[chain].extend(more_values);
+            states[chain].extend(more_states);
+        }
+        length = *numbers.end();
+        stop = deadline.passed().filter(|_| (FEWEST_WHEN_STOPPED..count).contains(&length));
+    }
     let column = |index: usize| {
-        values
-            .iter()
-            .map(|own| own[index..].iter().step_by(width).take(length).copied().collect())
-            .collect()
+        values.iter().map(|own| own[index..].iter().step_by(width).copied().collect()).collect()
     };
     let (names, statistics) = (profile.statistics.clone(), (0..width).map(column).collect());
     let draws = Draws { names, statistics, states, state_stride: stride, dense_states: None };
-    Ok((draws, length < count))
+    Ok((draws, stop))
 }

@@ -15,7 +15,7 @@ mod schedule;
 mod state;
 mod threads;
 
-use std::time::Instant;
+use skewjump_core::deadline::Deadline;
 
 pub use self::chain::remote::run_task;
 use self::chain::target::TargetWorker;
@@ -23,6 +23,7 @@ pub(crate) use self::checkpoint::StoredRun;
 use self::driver::Driver;
 pub(crate) use self::measure::verdict::complaint;
 pub(crate) use self::policy::stopping::HEADLINE_RHAT;
+use crate::options::GRACE;
 use crate::{Error, Options, Run, Target};
 
 /// Samples a target.
@@ -31,19 +32,35 @@ use crate::{Error, Options, Run, Target};
 /// every headline statistic has the asked effective sample size, or until its budget is spent. A
 /// run that did not converge is not an error: check [`Summary::converged`](crate::Summary::converged).
 pub fn sample<T: Target>(target: &T, options: &Options) -> Result<Run, Error> {
-    let began = Instant::now();
     options.validate()?;
-    let worker = TargetWorker::new(target, target.profile(), options)?;
-    let stored =
-        options.checkpoint.as_deref().map(|path| checkpoint::resume(path, &worker, options));
-    let stored = stored.transpose()?.flatten();
-    if let Some(run) = exact::run(target, &worker, options, stored.as_ref(), began)? {
-        return Ok(run);
-    }
-    // An exact run left nothing to go on from.
-    let stored = stored.filter(|(_, state)| !state.plan().is_exact);
-    Driver::start(&worker, options, stored, began)?
-        .finish(&|run, monitors| target.complete(run, monitors))
+    let _lock = options.checkpoint.as_deref().map(checkpoint::lock).transpose()?;
+    let deadline = options.deadline();
+    deadline.start_clock(options.seconds_spent);
+    // Each phase says for itself whether it may be abandoned. Summarising may not.
+    deadline.with_grace(f64::INFINITY).install(|| sample_until(target, options, &deadline))
+}
+
+fn sample_until<T: Target>(
+    target: &T,
+    options: &Options,
+    deadline: &Deadline,
+) -> Result<Run, Error> {
+    let set_up = deadline.with_grace(GRACE);
+    let worker = set_up.enforce(|| TargetWorker::new(target, target.profile(), options))??;
+    let resume = |path| set_up.enforce(|| checkpoint::resume(path, &worker, options))?;
+    let stored = options.checkpoint.as_deref().map(resume).transpose()?.flatten();
+    let most_draws = stored.as_ref().map_or(options.settings().draws, |run| run.0.settings.draws);
+    let mut run = match exact::run(target, &worker, options, stored.as_ref(), deadline)? {
+        Some(run) => run,
+        None => {
+            // An exact run left nothing to go on from.
+            let stored = stored.filter(|(_, state)| !state.plan().is_exact);
+            let driver = set_up.enforce(|| Driver::start(&worker, options, stored, deadline))??;
+            driver.finish(&|run, monitors| target.complete(run, monitors))?
+        }
+    };
+    run.draws.thin_to(most_draws);
+    Ok(run)
 }
 
 /// The run in the checkpoint that these options name, if there is one and they would resume it.

@@ -56,6 +56,9 @@ pub(super) fn conclude(
     complaints.extend(rule.standard.complaints(&evidence, profile));
     complaints.extend(shortfall.clone().filter(|_| is_coarse));
     complaints.extend(stretch.warmup.then(|| "the run ended during warm-up".to_owned()));
+    if complaints.is_empty() && state.review.is_none() {
+        complaints.push("the run ended before fresh starts had looked for other modes".to_owned());
+    }
     let bests = state.walkers.iter().filter_map(|walker| walker.best.as_ref());
     let best = bests.max_by(|a, b| a.0.total_cmp(&b.0));
     let peak = best.map(|best| best.0).into_iter().chain(review.best_log_density).reduce(f64::max);

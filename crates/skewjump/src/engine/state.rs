@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::chain::segment::{Piece, Replica, Segment, Tally, Tuning, UpdateTally, Walker};
 use super::chain::worker::Worker;
 use super::measure::evidence::{Evidence, Motion};
+use super::measure::floors::Step;
 use super::measure::mixing::Mixing;
 use super::measure::record::Record;
 use super::measure::verdict::Ending;
@@ -92,6 +93,18 @@ impl Stretch {
         schedule: &Schedule,
         threads: &Threads,
     ) -> Result<Evidence, Error> {
+        let steps = || worker.steps(&self.records[0].states.items[0]);
+        self.evidence_given(steps, worker, schedule, threads)
+    }
+
+    /// The same, given the steps by which the statistics can change.
+    pub fn evidence_given(
+        &self,
+        steps: impl FnOnce() -> Result<Vec<Step>, Error>,
+        worker: &dyn Worker,
+        schedule: &Schedule,
+        threads: &Threads,
+    ) -> Result<Evidence, Error> {
         let (plan, pace) = (&self.tuning.plan, self.pace(schedule));
         let mut updates = plan.updates.iter().zip(&self.updates);
         let updated = updates.any(|(update, tally)| !update.is_reflection && tally.moves > 0);
@@ -101,7 +114,6 @@ impl Stretch {
             _ => Motion::None,
         };
         let is_fair_trial = schedule.is_fair_trial(&pace, self.rungs(), self.ticks);
-        let steps = || worker.steps(&self.records[0].states.items[0]);
         let copies = schedule.menu.copies(plan, self.rungs());
         let measured = (&self.records[..], &self.tuning.origins[..], copies);
         Evidence::new(worker.profile(), measured, (motion, is_fair_trial), steps, threads)
@@ -155,12 +167,23 @@ pub(super) struct Review {
     pub best_log_density: Option<f64>,
 }
 
+/// A round that has been run, but whose judging a stop cut short.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Unjudged {
+    /// Whether every chain reached the round's goal.
+    pub complete: bool,
+    /// The first chain's, at the end.
+    pub marginals: Vec<f64>,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct RunState {
     pub walkers: Vec<Walker>,
     pub current: Stretch,
     /// What to report if the run ends before `current` is long enough.
     pub previous: Option<Stretch>,
+    #[serde(default)]
+    pub unjudged: Option<Unjudged>,
     /// Absent if the plan is not warm-up's to choose.
     pub race: Option<Race>,
     /// Whether the run may still turn tempering on, and why it did.
@@ -185,6 +208,7 @@ impl RunState {
             current: Stretch::new(true, tuning, 0, walkers.len()),
             walkers,
             previous: None,
+            unjudged: None,
             race,
             may_temper: false,
             why_tempered: None,

@@ -1,5 +1,6 @@
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use skewjump_core::deadline::Deadline;
 
 use crate::Error;
 
@@ -16,6 +17,10 @@ impl Threads {
             .map_err(|cause| Error::invalid(format!("cannot start {threads} threads: {cause}")))
     }
 
+    pub fn count(&self) -> usize {
+        self.0.as_ref().map_or(1, ThreadPool::current_num_threads)
+    }
+
     /// Runs `task` on each of `0..count`. The error reported is the first, whatever the threads.
     pub fn map<T: Send>(
         &self,
@@ -23,9 +28,17 @@ impl Threads {
         task: impl Fn(usize) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Error> {
         let Some(pool) = &self.0 else { return (0..count).map(task).collect() };
-        let most_at_once = count.div_ceil(64);
-        let results: Vec<_> = pool
-            .install(|| (0..count).into_par_iter().with_max_len(most_at_once).map(&task).collect());
-        results.into_iter().collect()
+        let (most_at_once, deadline) = (count.div_ceil(64), Deadline::current());
+        let part = |first: usize| {
+            let numbers = first..count.min(first + most_at_once);
+            deadline.install(|| numbers.map(&task).collect::<Result<Vec<T>, Error>>())
+        };
+        let firsts = (0..count).into_par_iter().step_by(most_at_once.max(1)).with_max_len(1);
+        let parts: Vec<_> = pool.install(|| firsts.map(part).collect());
+        let mut results = Vec::with_capacity(count);
+        for part in parts {
+            results.append(&mut part?);
+        }
+        Ok(results)
     }
 }

@@ -1,9 +1,10 @@
 //! Saving a run in a folder.
 
 mod manifest;
+mod replace;
 mod table;
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
@@ -14,10 +15,11 @@ use skewjump_core::Model;
 use skewjump_core::groups::Space;
 use tempfile::TempPath;
 
-use self::manifest::Manifest;
+use self::manifest::{Digests, Earlier, Manifest, digest, is_plain};
+use self::replace::replace;
 use self::table::DrawsTable;
 use crate::engine::stored_run;
-use crate::files::{Fill, stage};
+use crate::files::{Fill, stage, try_lock};
 use crate::{Error, FileErrorKind, Options, Run, Summary, Target};
 
 const MANIFEST: &str = "manifest.json";
@@ -50,7 +52,10 @@ pub struct OutputFolder<'a, T> {
     target: &'a T,
     /// Their handlers are never called from here.
     options: AssertUnwindSafe<Options>,
-    may_replace: bool,
+    /// Whether the user asked for files to be replaced, whoever wrote them.
+    overwrites: bool,
+    /// Whether the results that are there came from the run that the options resume.
+    resumes: bool,
     _lock: Option<File>,
 }
 
@@ -59,8 +64,10 @@ impl<'a, T: Target> OutputFolder<'a, T> {
     /// unless they are those of the run that `options` resume from a checkpoint.
     pub fn create(path: impl AsRef<Path>, target: &'a T, options: &Options) -> Result<Self, Error> {
         let mut folder = Self::open(path.as_ref(), target, options)?;
-        folder.may_replace = folder.belongs_to_checkpoint();
-        folder.refuse_earlier_results()?;
+        (folder.overwrites, folder.resumes) = (false, folder.belongs_to_checkpoint());
+        // Few runs write the statistics, so a file of that name does not keep a run from resuming.
+        let needed = folder.files().filter(|&name| name != STATISTICS || !folder.resumes);
+        folder.refuse_to_replace(needed, &folder.earlier_files())?;
         Ok(folder)
     }
 
@@ -80,17 +87,24 @@ impl<'a, T: Target> OutputFolder<'a, T> {
         } else if path.is_file() {
             return Err(Error::file(path, "this is a file, expected a folder for the results"));
         }
-        let is_taken = |name: &&&str| {
-            FILES.contains(name) || Path::new(name).file_name().is_none_or(|own| own != **name)
-        };
+        let is_taken = |name: &&&str| FILES.contains(name) || !is_plain(name);
         if let Some(name) = target.file_names().iter().find(is_taken) {
             return Err(Error::invalid(format!(
                 "the target has a file called `{name}`, expected a plain name that no other result has"
             )));
         }
         fs::create_dir_all(path).map_err(unwritable)?;
-        let (_lock, own) = (lock(path)?, AssertUnwindSafe(options.clone()));
-        let folder = Self { path: path.to_owned(), target, options: own, may_replace: true, _lock };
+        let _lock = try_lock(File::open(path)).map_err(|_| {
+            FileErrorKind::InUse.at(path, "another run is going to write its results here")
+        })?;
+        let folder = Self {
+            path: path.to_owned(),
+            target,
+            options: AssertUnwindSafe(options.clone()),
+            overwrites: true,
+            resumes: false,
+            _lock,
+        };
         let checkpoint = options.checkpoint.as_deref().and_then(resolved);
         for file in folder.files().map(|name| path.join(name)) {
             if file.is_dir() {
@@ -108,23 +122,17 @@ impl<'a, T: Target> OutputFolder<'a, T> {
     /// If a file cannot be written, earlier results stay as they were. If there are none, the files
     /// that could be written are kept.
     pub fn save(self, run: &Run) -> Result<(), Error> {
-        self.refuse_earlier_results()?;
         let table = DrawsTable::new(&run.draws, self.target.variables());
-        let manifest =
-            Manifest::new(&table, stored_run(self.target, &self.options).map(|run| run.owner));
         let own = self.target.file_names().iter().filter_map(|&name| {
             let text = self.target.file(name, run)?;
             Some((name, move |file: &mut dyn Write| file.write_all(text.as_bytes())))
         });
         let own: Vec<_> = own.collect();
-        // The manifest leads, so that a resumed run knows whatever follows for its own.
         let mut contents: Vec<(&str, Fill<'_>)> = Vec::new();
-        let describe = |file: &mut dyn Write| writeln!(file, "{}", manifest.to_json());
         let summarise = |file: &mut dyn Write| run.summary.write_json(file);
         let draws = |file: &mut dyn Write| table.write_draws(file);
         let report = |file: &mut dyn Write| file.write_all(run.report_html(self.target).as_bytes());
         let statistics = |file: &mut dyn Write| table.write_statistics(file);
-        contents.push((MANIFEST, &describe));
         contents.push((SUMMARY, &summarise));
         contents.push((DRAWS, &draws));
         contents.push((REPORT, &report));
@@ -133,33 +141,50 @@ impl<'a, T: Target> OutputFolder<'a, T> {
         }
         contents.extend(own.iter().map(|(name, fill)| (*name, fill as Fill<'_>)));
 
-        let (mut staged, mut failure) = (Vec::new(), Ok(()));
+        let (names, earlier) = (contents.iter().map(|&(name, _)| name), self.earlier_files());
+        self.refuse_to_replace(names.chain([MANIFEST]), &earlier)?;
+
+        let (mut staged, mut digests, mut failure) = (Vec::new(), Digests::new(), Ok(()));
         for (name, fill) in contents {
-            match self.stage(name, fill) {
-                Ok(file) => staged.push((name, file)),
+            match self.stage(name, fill).and_then(|file| Ok((digest(&file)?, file))) {
+                Ok((digest, file)) => {
+                    digests.insert(name.to_owned(), digest);
+                    staged.push((name, file));
+                }
                 Err(cause) => failure = failure.and(Err(self.unwritten(name, cause))),
             }
         }
-        if failure.is_err() && self.earlier_result().is_some() {
-            return failure;
+        let owner = stored_run(self.target, &self.options).map(|run| run.owner);
+        let manifest = Manifest::new(&table, owner, digests).to_json();
+        match self.stage(MANIFEST, &|file| writeln!(file, "{manifest}")) {
+            // The manifest leads, so that a resumed run knows whatever follows for its own.
+            Ok(file) => staged.insert(0, (MANIFEST, file)),
+            Err(cause) => failure = failure.and(Err(self.unwritten(MANIFEST, cause))),
         }
-        // Old files go first, so that a crash never leaves a mixture of two runs.
-        for name in self.files().filter(|&name| name != MANIFEST && self.holds(name)) {
-            fs::remove_file(self.path.join(name)).map_err(|cause| self.unwritten(name, cause))?;
-        }
-        for (name, file) in staged {
-            file.persist(self.path.join(name))
-                .map_err(|cause| self.unwritten(name, cause.error))?;
+        let mut old: Vec<String> = staged.iter().map(|&(name, _)| name.to_owned()).collect();
+        old.retain(|name| !earlier.contains(name));
+        old.extend(earlier);
+        old.retain(|name| self.holds(name));
+        if failure.is_ok() || old.is_empty() {
+            replace(&self.path, &old, &staged)?;
         }
         failure
     }
 
+    /// The files that an earlier run wrote here and nobody has changed, with the manifest last.
+    fn earlier_files(&self) -> Vec<String> {
+        let earlier = Earlier::read(&self.path).filter(|_| self.overwrites || self.resumes);
+        earlier.map_or(Vec::new(), |earlier| earlier.files(&self.path, self.target.file_names()))
+    }
+
     /// Whether the folder's results are those of the run that the options resume.
     fn belongs_to_checkpoint(&self) -> bool {
-        let Some(owner) = Manifest::owner_in(&self.path.join(MANIFEST)) else { return false };
+        let Some(Earlier { owner: Some(owner), .. }) = Earlier::read(&self.path) else {
+            return false;
+        };
         let Some(run) = stored_run(self.target, &self.options) else { return false };
         // A manifest is written first, so one that is alone guards no result.
-        if owner == run.owner || self.earlier_result() == Some(MANIFEST) {
+        if owner == run.owner || self.files().find(|name| self.holds(name)) == Some(MANIFEST) {
             return true;
         }
         let json = fs::read_to_string(self.path.join(SUMMARY)).unwrap_or_default();
@@ -191,12 +216,17 @@ impl<'a, T: Target> OutputFolder<'a, T> {
         self.path.join(name).symlink_metadata().is_ok()
     }
 
-    fn earlier_result(&self) -> Option<&'static str> {
-        self.files().find(|name| self.holds(name))
-    }
-
-    fn refuse_earlier_results(&self) -> Result<(), Error> {
-        let Some(name) = self.earlier_result().filter(|_| !self.may_replace) else { return Ok(()) };
+    /// Refuses if one of the `needed` names is that of a file which may not be replaced.
+    fn refuse_to_replace<'n>(
+        &self,
+        mut needed: impl Iterator<Item = &'n str>,
+        earlier: &[String],
+    ) -> Result<(), Error> {
+        let is_in_the_way =
+            |name: &&str| self.holds(name) && earlier.iter().all(|file| file != name);
+        let Some(name) = needed.find(is_in_the_way).filter(|_| !self.overwrites) else {
+            return Ok(());
+        };
         let advice = format!(
             "name another folder, or replace its results with {}",
             Setting::on("--overwrite")
@@ -207,17 +237,6 @@ impl<'a, T: Target> OutputFolder<'a, T> {
 
     fn unwritten(&self, name: &str, cause: io::Error) -> Error {
         Error::io(&self.path.join(name), "cannot write it", cause)
-    }
-}
-
-/// Keeps other runs out of a folder, on systems that can lock one.
-fn lock(path: &Path) -> Result<Option<File>, Error> {
-    let Ok(folder) = File::open(path) else { return Ok(None) };
-    match folder.try_lock() {
-        Err(TryLockError::WouldBlock) => {
-            Err(FileErrorKind::InUse.at(path, "another run is going to write its results here"))
-        }
-        locked => Ok(locked.ok().map(|()| folder)),
     }
 }
 

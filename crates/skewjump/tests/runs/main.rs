@@ -3,6 +3,7 @@
 mod checkpoints;
 mod closures;
 mod coverage;
+mod deadlines;
 mod errors;
 mod lanes;
 mod layout;

@@ -82,6 +82,7 @@ impl Problem {
 
     /// Writes each row's log odds, given columns with their coefficients.
     pub fn log_odds(&self, terms: impl Iterator<Item = (usize, f64)>, out: &mut Vec<f64>) {
+        skewjump_core::deadline::check();
         out.clear();
         out.resize(self.rows(), 0.0);
         vectorized(

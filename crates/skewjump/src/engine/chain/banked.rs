@@ -2,7 +2,7 @@
 
 use super::ladders::Ladders;
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, UpdateTally, Walker};
-use super::worker::{Stop, WORK_BETWEEN_CHECKS, Worker};
+use super::worker::{ShouldStop, WORK_BETWEEN_CHECKS, Worker};
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::measure::record::{Moments, Record};
@@ -13,7 +13,7 @@ const MOST_WAITING: usize = 4096;
 
 pub(super) struct Banked<'a> {
     segment: &'a Segment,
-    stop: Stop<'a>,
+    stop: ShouldStop<'a>,
     bank: Box<dyn Bank + 'a>,
     ladders: Ladders<'a>,
     /// The chain's stream, which only seeds the bank's generators.
@@ -41,7 +41,7 @@ impl<'a> Banked<'a> {
         target: Option<&'a dyn LaneTarget>,
         walker: &Walker,
         segment: &'a Segment,
-        stop: Stop<'a>,
+        stop: ShouldStop<'a>,
     ) -> Result<Self, Error> {
         let (profile, menu, tuning) = (worker.profile(), worker.menu(), &segment.tuning);
         let missing = |what: &str| Error::invalid(format!("the model cannot {what} in lanes"));

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use skewjump_core::Balance;
+use skewjump_core::deadline::Deadline;
 
 use super::segment::{Piece, Segment, Walker};
 use super::target::TargetWorker;
@@ -43,7 +44,8 @@ impl Remote {
                 return Err(Error::invalid("a custom balancing function cannot go to a worker"));
             }
             let tasks = walkers.iter().map(|walker| encode(&(walker, &segments)));
-            let results = (self.run_tasks)(tasks.collect::<Result<_, _>>()?)?;
+            let (run_tasks, tasks) = (self.run_tasks.clone(), tasks.collect::<Result<_, _>>()?);
+            let results = Deadline::current().detach(move || run_tasks(tasks))??;
             self.ahead = results.iter().map(|result| decode(result)).collect::<Result<_, _>>()?;
         }
         let pieces: Vec<Piece> = self.ahead.iter_mut().filter_map(VecDeque::pop_front).collect();

@@ -6,7 +6,7 @@ use skewjump_samplers::{UpdateCounts, Updater};
 
 use super::path::{BestSeen, Integrals};
 use super::segment::{Piece, Replica, Segment, Tally, UpdateTally, Walker};
-use super::worker::{Stop, WORK_BETWEEN_CHECKS, Worker};
+use super::worker::{ShouldStop, WORK_BETWEEN_CHECKS, Worker};
 use crate::coordinates::Packed;
 use crate::engine::measure::record::{Moments, Record};
 use crate::engine::plan::set_refresh_rate;
@@ -19,7 +19,7 @@ const COPIED_PER_EVENT: usize = 256;
 pub(super) struct Running<'w, 'a, T: Target> {
     target: &'a T,
     segment: &'w Segment,
-    stop: Stop<'w>,
+    stop: ShouldStop<'w>,
     ladder: Ladder<'a, T::Model>,
     rng: Stream,
     /// By rung, with the process time.
@@ -46,7 +46,7 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         (mut ladder, updater): (Ladder<'a, T::Model>, Updater),
         walker: &Walker,
         segment: &'w Segment,
-        stop: Stop<'w>,
+        stop: ShouldStop<'w>,
     ) -> Result<Self, Error> {
         let (profile, tuning) = (worker.profile(), &segment.tuning);
         let top = tuning.powers.len() - 1;

@@ -1,7 +1,6 @@
 //! What the moves around a few states show about a target.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
+use skewjump_core::deadline::catch_panic;
 use skewjump_core::groups::{Move, Space};
 use skewjump_core::{Cursor, Model, random_move, stream};
 
@@ -84,10 +83,10 @@ pub(super) fn steps<T: Target>(
     });
     // A statistic may mark an event that is many moves away. The model may fail out there.
     for number in (0..DISTANT_STATES).filter(|_| !are_found && looks_far) {
-        let _failure = catch_unwind(AssertUnwindSafe(|| {
+        catch_panic(|| {
             let state = target.model().fresh_start(number, &mut stream(0, number.into()))?;
             target.model().cursor(state).map(|far| note(&far, 1.0))
-        }));
+        });
         target.model().forget_failure();
     }
     for (next, ratio) in updated(target.model(), &cursor) {

@@ -8,7 +8,7 @@ use skewjump_samplers::{Generators, Updater};
 use super::banked::Banked;
 use super::running::Running;
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Tuning, Walker};
-use super::worker::{Stop, Worker};
+use super::worker::{ShouldStop, Worker};
 use super::{locks, support};
 use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
@@ -181,7 +181,12 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
         Ok(locked.map(name))
     }
 
-    fn advance(&self, walker: &Walker, segment: &Segment, stop: Stop) -> Result<Piece, Error> {
+    fn advance(
+        &self,
+        walker: &Walker,
+        segment: &Segment,
+        stop: ShouldStop,
+    ) -> Result<Piece, Error> {
         if segment.tuning.plan.in_lanes {
             return Ok(Banked::new(self, self.target.lanes(), walker, segment, stop)?.run());
         }
@@ -210,6 +215,12 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
 
     fn log_density(&self, state: &Packed) -> Result<f64, Error> {
         Ok(self.target.model().log_density(&self.unpack(state)?))
+    }
+
+    fn statistics(&self, state: &Packed) -> Result<Vec<f64>, Error> {
+        let mut values = vec![0.0; self.profile.statistics.len()];
+        self.target.statistics(&self.target.model().cursor(self.unpack(state)?)?, &mut values);
+        Ok(values)
     }
 
     fn watched(&self, state: &Packed) -> Result<Vec<f64>, Error> {

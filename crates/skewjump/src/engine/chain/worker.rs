@@ -1,6 +1,6 @@
 //! Hides the target's types from the driver.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use skewjump_core::deadline::catch_panic;
 
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Walker};
 use crate::coordinates::Packed;
@@ -12,7 +12,7 @@ use crate::{Best, Error, Profile};
 /// The work, in nanoseconds, between two looks at the stop condition.
 pub(super) const WORK_BETWEEN_CHECKS: f64 = 1e6;
 
-pub(in crate::engine) type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
+pub(in crate::engine) type ShouldStop<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// A target with its types hidden.
 pub(in crate::engine) trait Worker: Sync {
@@ -36,10 +36,12 @@ pub(in crate::engine) trait Worker: Sync {
     fn steps(&self, state: &Packed) -> Result<Vec<Step>, Error>;
     /// The name of a variable that has one value in all these states, but for relabelling, and whose moves they forbid.
     fn locked_variable(&self, states: &[&Packed]) -> Result<Option<String>, Error>;
-    fn advance(&self, walker: &Walker, segment: &Segment, stop: Stop) -> Result<Piece, Error>;
+    fn advance(&self, walker: &Walker, segment: &Segment, stop: ShouldStop)
+    -> Result<Piece, Error>;
     fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error>;
     fn learn(&self, states: &[&Packed]) -> Result<Option<Learned>, Error>;
     fn log_density(&self, state: &Packed) -> Result<f64, Error>;
+    fn statistics(&self, state: &Packed) -> Result<Vec<f64>, Error>;
     /// The marginals and monitors at a state.
     fn watched(&self, state: &Packed) -> Result<Vec<f64>, Error>;
     fn best(&self, state: &Packed) -> Result<Best, Error>;
@@ -49,7 +51,7 @@ pub(in crate::engine) trait Worker: Sync {
 /// What `look` returns, unless it panics. A model need not work where no chain goes, so a failure
 /// there is no fault of the run.
 pub(in crate::engine) fn forgiving<T>(worker: &dyn Worker, look: impl FnOnce() -> T) -> Option<T> {
-    let found = catch_unwind(AssertUnwindSafe(look));
+    let found = catch_panic(look);
     worker.forget_failure();
-    found.ok()
+    found
 }

@@ -3,6 +3,7 @@
 
 mod identity;
 mod monitors;
+mod statistics;
 mod v1;
 
 use std::borrow::Cow;
@@ -17,6 +18,7 @@ pub(super) use self::identity::Identity;
 use super::chain::worker::Worker;
 use super::measure::record::Moments;
 use super::state::RunState;
+use crate::files::LockFile;
 use crate::fingerprint::hash;
 use crate::{Error, FileErrorKind, Options, Summary};
 
@@ -36,9 +38,7 @@ struct Contents<'a> {
 impl Contents<'_> {
     /// Reads the file, if there is one. One that does not fit this run is an error.
     fn read(path: &Path, worker: &dyn Worker, options: &Options) -> Result<Option<Self>, Error> {
-        let refusal = |kind: FileErrorKind, cause: &str| {
-            kind.at(path, format!("{cause}. It was left as it is: name another file, or delete it"))
-        };
+        let refusal = |kind, cause: &str| refusal(path, kind, cause);
         let unreadable = |cause| Error::io(path, "cannot read the checkpoint", cause);
         let mut file = match File::open(path) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
@@ -83,6 +83,17 @@ impl Contents<'_> {
     }
 }
 
+fn refusal(path: &Path, kind: FileErrorKind, cause: &str) -> Error {
+    kind.at(path, format!("{cause}. It was left as it is: name another file, or delete it"))
+}
+
+/// Keeps other runs from this checkpoint until it is dropped.
+pub(super) fn lock(path: &Path) -> Result<Option<LockFile>, Error> {
+    LockFile::beside(path).map_err(|_| {
+        FileErrorKind::InUse.at(path, "another run is using this checkpoint: name another file")
+    })
+}
+
 /// The identity and state of the run in this file, if there is one.
 pub(super) fn resume(
     path: &Path,
@@ -91,6 +102,10 @@ pub(super) fn resume(
 ) -> Result<Option<(Identity, RunState)>, Error> {
     let Some(contents) = Contents::read(path, worker, options)? else { return Ok(None) };
     let mut state = contents.state.into_owned();
+    if let Some(name) = statistics::redefined(&state, worker)? {
+        let cause = format!("the checkpoint is of a run in which `{name}` was computed otherwise");
+        return Err(refusal(path, FileErrorKind::AnotherRun, &cause));
+    }
     monitors::adopt(&mut state, &contents.monitors, worker)?;
     // Version 1 kept no log densities, and fresh starts are weighed by them.
     for record in state.current.records.iter_mut().filter(|own| own.log_density.count == 0.0) {
@@ -108,13 +123,22 @@ pub(super) struct Checkpoint<'a> {
     identity: Identity,
     monitors: &'a [String],
     saved: Instant,
+    /// How long the last save took.
+    pub seconds_to_save: f64,
     /// Why the last save failed, if it did.
     pub failure: Option<Error>,
 }
 
 impl<'a> Checkpoint<'a> {
     pub fn new(path: &'a Path, identity: Identity, monitors: &'a [String]) -> Self {
-        Self { path, identity, monitors, saved: Instant::now(), failure: None }
+        Self {
+            path,
+            identity,
+            monitors,
+            saved: Instant::now(),
+            seconds_to_save: 0.0,
+            failure: None,
+        }
     }
 
     pub fn is_due(&self) -> bool {
@@ -123,6 +147,7 @@ impl<'a> Checkpoint<'a> {
 
     /// A failure does not end the run: its results are worth more than its checkpoint.
     pub fn save(&mut self, state: &RunState) {
+        let began = Instant::now();
         let contents = Contents {
             identity: Cow::Borrowed(&self.identity),
             monitors: self.monitors.iter().cloned().map(Some).collect(),
@@ -142,7 +167,7 @@ impl<'a> Checkpoint<'a> {
             });
         self.failure =
             written.err().map(|cause| Error::io(self.path, "cannot write the checkpoint", cause));
-        self.saved = Instant::now();
+        (self.saved, self.seconds_to_save) = (Instant::now(), began.elapsed().as_secs_f64());
     }
 }
 

@@ -24,6 +24,7 @@ pub(super) fn adopt(
     let monitors = profile.monitors.iter().map(|name| places.get(&Some(name)).copied());
     let sources: Vec<Option<usize>> = (0..marginals).map(Some).chain(monitors).collect();
     let typical = worker.watched(&state.walkers[0].replicas[state.current.rungs() - 1].state)?;
+    state.unjudged.iter_mut().for_each(|round| round.marginals.clone_from(&typical));
     state.stretches_mut().try_for_each(|stretch| refit(stretch, &sources, &typical, worker))
 }
 

@@ -108,6 +108,7 @@ struct RunState {
 impl RunState {
     fn upgrade(self, plan: &Plan) -> state::RunState {
         state::RunState {
+            unjudged: None,
             walkers: self.walkers.into_iter().map(Walker::upgrade).collect(),
             current: self.current.upgrade(plan),
             previous: self.previous.map(|stretch| stretch.upgrade(plan)),

@@ -245,6 +245,15 @@ impl Record {
         }
     }
 
+    /// The statistics and the state at each tick for which both were kept.
+    pub fn draws_with_states(&self) -> impl Iterator<Item = (&[f64], &Packed)> {
+        let shift = self.draws.shift.max(self.states.shift);
+        let [draws, states] =
+            [self.draws.shift, self.states.shift].map(|finer| 1 << (shift - finer));
+        let values = self.draws.items.chunks(self.draws.width).skip(draws - 1).step_by(draws);
+        values.zip(self.states.items.iter().skip(states - 1).step_by(states))
+    }
+
     /// The draws of one headline statistic.
     pub fn draws_of(&self, statistic: usize) -> Vec<f64> {
         self.draws.items.iter().skip(statistic).step_by(self.draws.width).copied().collect()

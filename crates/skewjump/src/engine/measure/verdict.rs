@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use skewjump_advice::Setting;
+use skewjump_core::deadline::Stop;
 
 use super::evidence::{Evidence, Motion};
 use crate::text::{grouped, rounded};
@@ -28,6 +29,16 @@ pub(in crate::engine) enum Ending {
     OutOfBudget,
     OutOfTime,
     Interrupted,
+    OutOfMemory,
+}
+
+impl From<Stop> for Ending {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::OutOfTime => Self::OutOfTime,
+            Stop::Signalled => Self::Interrupted,
+        }
+    }
 }
 
 impl Standard {
@@ -119,6 +130,11 @@ pub(in crate::engine) fn not_converged(
         if might_temper { format!("{}, or ", Setting::on("--temper")) } else { String::new() };
     let advice = if ending == Ending::Interrupted {
         "These are its results so far.".to_owned()
+    } else if ending == Ending::OutOfMemory {
+        format!(
+            "The error bars may be too small. Keep fewer draws ({}).",
+            Setting::named("--draws")
+        )
     } else if is_trapped {
         format!(
             "The chains are trapped, and the error bars mean nothing. Try {temper}a flatter target."
@@ -129,6 +145,7 @@ pub(in crate::engine) fn not_converged(
     };
     let cause = match ending {
         Ending::OutOfTime => " before the time ran out",
+        Ending::OutOfMemory => " before the memory ran out",
         Ending::OutOfBudget => " within the default budget",
         Ending::Trapped | Ending::Converged | Ending::Interrupted => "",
     };

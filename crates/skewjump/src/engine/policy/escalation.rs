@@ -127,18 +127,20 @@ impl Escalation<'_> {
         if self.tempering_work(state).is_none() {
             return Ok(false);
         }
-        state.may_temper = false;
         let Ok(powers) = self.worker.initial_powers(self.seed) else {
+            state.may_temper = false;
             self.worker.forget_failure();
             return Ok(false);
         };
-        for (chain, walker) in state.walkers.iter_mut().enumerate() {
+        // The state changes only once the model is done with, so that a stop cannot leave it half made.
+        let mut walkers = state.walkers.clone();
+        for (chain, walker) in walkers.iter_mut().enumerate() {
             let top =
                 found.as_ref().filter(|_| chain % 2 == 0).unwrap_or(&walker.replicas[0].state);
             (walker.replicas, walker.rng) =
                 self.worker.ladder_below(top, powers.len(), walker.rng)?;
         }
-        state.why_tempered = Some(reason);
+        (state.walkers, state.may_temper, state.why_tempered) = (walkers, false, Some(reason));
         begin_again(state, Tuning::untuned(self.tempered_plan(state), powers));
         Ok(true)
     }

@@ -6,6 +6,7 @@ mod examples;
 mod holes;
 mod hops;
 mod race;
+pub(super) mod reserve;
 pub(super) mod review;
 pub(super) mod scouts;
 mod sighting;

@@ -5,15 +5,15 @@
 
 use super::sighting::{Sighting, judge};
 use super::territory::Territory;
-use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::chain::segment::{Replica, StreamPosition, Tuning, Walker};
-use crate::engine::chain::worker::{Stop, Worker, forgiving};
+use crate::engine::chain::worker::{ShouldStop, Worker, forgiving};
 use crate::engine::measure::contrast::Baseline;
 use crate::engine::plan::Plan;
 use crate::engine::schedule::{JUDGED_ROUND_TICKS, Schedule};
 use crate::engine::state::{RunState, Stretch};
 use crate::profile::Support;
+use crate::{Error, Profile};
 
 const MOST_SCOUTS: u32 = 48;
 /// Rounds are shortened so that this many fit.
@@ -48,7 +48,7 @@ pub(in crate::engine) struct Scouts<'a> {
     pub baseline: &'a Baseline<'a>,
     /// So many set out whatever they cost.
     pub fewest: u32,
-    pub stop: Stop<'a>,
+    pub stop: ShouldStop<'a>,
 }
 
 /// What the scouts found.
@@ -65,13 +65,20 @@ pub(in crate::engine) struct Findings {
     pub work: f64,
 }
 
+/// The work that the scouts may do, as a share of the run's.
+pub(super) fn share_of_work(profile: &Profile, state: &RunState) -> f64 {
+    match profile.support {
+        _ if state.current.tuning.has_hops() => HOPPING_SHARE,
+        Support::Unknown => UNKNOWN_SHARE,
+        _ => ALLOWED_SHARE,
+    }
+}
+
 impl Scouts<'_> {
     pub fn explore(&self, seed: u64) -> Findings {
-        let is_unknown = self.worker.profile().support == Support::Unknown;
-        let share = if is_unknown { UNKNOWN_SHARE } else { ALLOWED_SHARE };
         let has_hops = self.state.current.tuning.has_hops();
-        let allowance =
-            LEAST_ALLOWANCE.max(if has_hops { HOPPING_SHARE } else { share } * self.state.work);
+        let share = share_of_work(self.worker.profile(), self.state);
+        let allowance = LEAST_ALLOWANCE.max(share * self.state.work);
         // With hops, each usual start is followed by one among the known modes.
         let kinds = 1 + u32::from(has_hops);
         let pace = self.first_round(0).pace(self.schedule);

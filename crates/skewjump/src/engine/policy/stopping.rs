@@ -122,6 +122,11 @@ impl Rule {
         WARMUP_SHARE * self.budget - work
     }
 
+    /// The share of a first round of this much work that a limit on time can pay for.
+    pub fn affordable_share(&self, first_round: f64) -> f64 {
+        if self.is_timed { (self.warmup_left(0.0) / first_round).min(1.0) } else { 1.0 }
+    }
+
     /// Whether the chains have forgotten their starts. `mixing` is given while a plan is sought.
     pub fn is_warm(&self, evidence: &Evidence, mixing: Option<&Mixing>) -> bool {
         let for_copies = if evidence.copies > 1 { COPIES_WARMUP * self.standard.ess } else { 0.0 };

@@ -13,6 +13,8 @@ use crate::engine::state::RunState;
 
 /// Sampling that needs no more than this many times its work so far is not given up for a faster plan.
 const FAR_TO_GO: f64 = 4.0;
+/// The least share of its usual length that a tick of the first round has.
+const SHORTEST_TICK: f64 = 1.0 / 64.0;
 
 /// A round that has ended.
 pub(in crate::engine) struct Round {
@@ -47,7 +49,13 @@ pub(in crate::engine) fn advance(
         return;
     }
     let (Round { readings, evidence, mixing }, goal) = (round, state.current.goal);
-    let proposal = propose(schedule, &state.current, readings, false);
+    let mut proposal = propose(schedule, &state.current, readings, false);
+    if state.reportable().is_none() && state.current.rungs() == 1 {
+        // On a large model, shorter ticks give a short run something to report.
+        let each = schedule.pace(&proposal.tuning.plan, 1).planned_work(FIRST_ROUND_TICKS);
+        let share = rule.affordable_share(each * state.walkers.len() as f64);
+        proposal.tuning.durations[0] *= share.max(SHORTEST_TICK);
+    }
     let found = evidence.as_ref().zip(mixing.as_ref());
     if let Some(plan) =
         found.and_then(|own| faster_plan(schedule, rule, (&proposal.tuning.plan, state), own))

@@ -27,6 +27,8 @@ const SLOWEST_RATE: f64 = 1e-250;
 const BATCH_VALUES: usize = 1 << 21;
 /// That on states which are kept more densely than the draws.
 const MOST_DENSE_STATES: f64 = 262_144.0;
+/// What a small vector takes beyond its content.
+const ALLOCATION_BYTES: usize = 48;
 
 /// The length of the first round, and the least that can be summarised.
 pub(super) const FIRST_ROUND_TICKS: u64 = 8;
@@ -68,6 +70,18 @@ pub(super) fn least_bytes(
         if plan.sweeps() || plan.sampler.is_none() { 0.0 } else { 16.0 * menu.generators as f64 };
     let (watched, chains) = (profile.watched() as f64, chains as f64);
     rungs as f64 * (rates + chains * watched) + watched * (200.0 + 160.0 * chains)
+}
+
+/// The memory that one chain's draws and states take, with the copy that the results make of them.
+pub(super) fn draw_bytes(
+    profile: &Profile,
+    draws: usize,
+    states: usize,
+    state_bytes: usize,
+) -> f64 {
+    let per_draw = 8 * (3 * profile.statistics.len() + 1);
+    let per_state = 2 * (state_bytes + ALLOCATION_BYTES);
+    draws as f64 * per_draw as f64 + states as f64 * per_state as f64
 }
 
 /// The power of two of items of some size that each chain may keep, within a limit on all.
@@ -264,6 +278,13 @@ impl Schedule {
             1 => ticks as f64 * pace.events_per_scan >= FAIR_TRIAL * pass,
             _ => (ticks * pace.scans_per_tick) as f64 >= FAIR_TRIAL * rungs as f64,
         }
+    }
+
+    /// The memory that the draws of this many ticks take, in all chains.
+    pub fn draw_bytes(&self, profile: &Profile, ticks: u64) -> f64 {
+        let [draws, states] =
+            [self.most_cells, self.most_states].map(|most| most.min(ticks as usize));
+        self.chains * draw_bytes(profile, draws, states, self.state_bytes as usize)
     }
 
     /// The finest resolution at which this many ticks fit in the bounds on memory.

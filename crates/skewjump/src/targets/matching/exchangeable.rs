@@ -77,7 +77,10 @@ impl PermutationTest {
         let legs = Legs::new(model, options, self.effort)?;
         let leg_time = legs.tuned_time()?;
         let hub = legs.run(&observed, leg_time, HUB_STREAM)?;
-        let spoke = |index: usize| legs.run(&hub, leg_time, FIRST_SPOKE_STREAM + index as u64);
+        let deadline = skewjump_core::deadline::Deadline::current();
+        let spoke = |index: usize| {
+            deadline.install(|| legs.run(&hub, leg_time, FIRST_SPOKE_STREAM + index as u64))
+        };
         let draws: Result<Vec<_>, Error> = match options.threads {
             Some(1) => (0..self.count).map(spoke).collect(),
             threads => ThreadPoolBuilder::new()

@@ -103,9 +103,13 @@ pub(super) fn complete<R: Regression>(
     let intercept = layout.intercept_measure.and_then(|_| coefficients.pop());
     let top_models = target.top_models(run, &visits)?;
     let sets = credible_sets::find(target, &visits, &inclusion);
-    let predictions =
-        layout.new_rows.as_ref().map(|rows| predictions::of_rows(target, &visits, rows));
-    let (predictions, median) = (predictions.transpose()?, median_model(layout, &inclusion));
+    let predictions = match layout.new_rows.as_ref() {
+        Some(rows) => {
+            predictions::reported(predictions::of_rows(target, &visits, rows), &mut run.summary)?
+        }
+        None => None,
+    };
+    let median = median_model(layout, &inclusion);
     let mut by_term = vec![Default::default(); layout.names.len()];
     layout.columns.iter().zip(coefficients).for_each(|(column, own)| by_term[column.term] = own);
 

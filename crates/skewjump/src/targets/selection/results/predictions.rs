@@ -1,12 +1,15 @@
 //! Predictions at new rows, averaged over models.
 
 use serde::{Deserialize, Serialize};
+use skewjump_advice::Setting;
+use skewjump_core::deadline::{self, Deadline, Stop};
 use skewjump_formats::Table;
 
 use super::Regression;
 use super::belief::{Belief, Tables};
 use super::coefficients::MOST_PARTS;
 use super::visits::Visits;
+use crate::options::GRACE;
 use crate::targets::selection::input::formulas::NewRows;
 use crate::{Error, Run, Summary};
 
@@ -41,24 +44,46 @@ pub(in crate::targets::selection) fn of_table(
             "the run is of another target, so it cannot predict for this one",
         ));
     }
-    of_rows(target, &Visits::new(layout, run)?, &layout.read(table)?)
+    Ok(of_rows(target, &Visits::new(layout, run)?, &layout.read(table)?)?.all)
 }
 
+/// The predictions at some rows.
+pub(super) struct Predicted {
+    pub all: Vec<Prediction>,
+    /// The fewest draws behind any of them, if the time limit left it fewer than usual.
+    pub hurried: Option<usize>,
+}
+
+/// Ends in [`Error::Stopped`] if even the fewest draws would overrun the current deadline.
 pub(super) fn of_rows(
     target: &impl Regression,
     visits: &Visits,
     rows: &NewRows,
-) -> Result<Vec<Prediction>, Error> {
+) -> Result<Predicted, Error> {
+    Deadline::current().with_grace(GRACE).enforce(|| predict(target, visits, rows))?
+}
+
+fn predict(target: &impl Regression, visits: &Visits, rows: &NewRows) -> Result<Predicted, Error> {
     let cost = 150.0 + visits.size * (15.0 + 0.3 * visits.size);
-    let visits = visits.thinned(MOST_WORK / cost / rows.count as f64);
-    let at_once = (MOST_PARTS as usize / visits.all.len()).max(1);
-    let (mut tables, mut predictions) = (Tables::default(), Vec::new());
-    for first in (0..rows.count).step_by(at_once) {
+    let usual = MOST_WORK / cost / rows.count as f64;
+    let usual_count = visits.thinned(usual).all.len();
+    let (deadline, mut seconds_per_part) =
+        (Deadline::current().with_grace(0.5 * GRACE), 1e-9 * cost);
+    let (mut tables, mut predictions, mut fewest) = (Tables::default(), Vec::new(), usual_count);
+    while predictions.len() < rows.count {
+        let (first, began) = (predictions.len(), deadline.elapsed());
+        let affordable =
+            (deadline.limit() - began) / seconds_per_part / (rows.count - first) as f64;
+        let visits = visits.thinned(usual.min(affordable));
+        let at_once = (MOST_PARTS as usize / visits.all.len()).max(1);
         let some = first..rows.count.min(first + at_once);
         let mut parts = vec![Vec::new(); some.len()];
-        target
-            .predictions(&visits, (rows, some), &mut |row, part| parts[row - first].push(part))?;
+        target.predictions(&visits, (rows, some), &mut |row, part| {
+            deadline::check();
+            parts[row - first].push(part);
+        })?;
         for parts in parts {
+            deadline::check();
             if parts.is_empty() {
                 return Err(Error::invalid(
                     "the columns of every model are too nearly dependent to predict from",
@@ -72,8 +97,38 @@ pub(super) fn of_rows(
             let mcse = visits.error_of(parts.iter().map(|own| (own.batch, own.centre - mean)));
             predictions.push(Prediction { mean, mcse: mcse.unwrap_or(sd), sd, interval });
         }
+        let parts = (predictions.len() - first) * visits.all.len();
+        seconds_per_part = (deadline.elapsed() - began).max(f64::EPSILON) / parts as f64;
+        fewest = fewest.min(visits.all.len());
     }
-    Ok(predictions)
+    Ok(Predicted { all: predictions, hurried: (fewest < usual_count).then_some(fewest) })
+}
+
+/// The predictions that a run was asked for. The summary says how the deadline limited them.
+pub(super) fn reported(
+    predicted: Result<Predicted, Error>,
+    summary: &mut Summary,
+) -> Result<Option<Vec<Prediction>>, Error> {
+    match predicted {
+        Ok(Predicted { all, hurried }) => {
+            summary.warnings.extend(hurried.map(|draws| {
+                format!(
+                    "the time limit left some predictions only {draws} draws, as their errors show"
+                )
+            }));
+            Ok(Some(all))
+        }
+        Err(Error::Stopped(stop)) => {
+            summary.interrupted |= stop == Stop::Signalled;
+            let advice = format!(
+                "Let it run for longer ({}), or predict at fewer rows.",
+                Setting::named("--seconds")
+            );
+            summary.doubt("the run was stopped before its predictions were made", &advice);
+            Ok(None)
+        }
+        Err(error) => Err(error),
+    }
 }
 
 pub(in crate::targets::selection) fn file(summary: &Summary) -> Option<String> {
