@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -66,7 +67,9 @@ def test_the_time_limit_reaches_a_slow_function():
 
 
 def test_a_job_that_is_told_to_end_saves_first(tmp_path):
-    call = f"skewjump.gauge((3, 3), **{ENDLESS}, checkpoint={str(tmp_path / 'c')!r}, out=sys.argv[1])"
+    call = (
+        f"skewjump.gauge((3, 3), **{ENDLESS}, checkpoint={str(tmp_path / 'c')!r}, out=sys.argv[1])"
+    )
     script = f"import sys, skewjump; {call}"
     with subprocess.Popen([sys.executable, "-c", script, tmp_path / "out"]) as job:
         while not (tmp_path / "c").exists() and job.poll() is None:
@@ -95,6 +98,20 @@ def test_one_draw_is_one_draw(exact):
 def test_a_network_goes_to_dask():
     # The run aims for a standard error of 0.005.
     assert float(printed_by("dask_network.py")) == pytest.approx(1 / 3, abs=0.02)
+
+
+def test_arrays_that_arrive_misaligned_are_read():
+    class Shifting(ThreadPoolExecutor):
+        def submit(self, *task):
+            buffers = []
+            message = pickle.dumps(task, 5, buffer_callback=buffers.append)
+            shifted = [memoryview(b"x" + bytes(each))[1:] for each in buffers]
+            return super().submit(*pickle.loads(message, buffers=shifted))
+
+    model = skewjump.Network.potts(3, 3, [(0, 1), (1, 2)])
+    with Shifting(1) as pool:
+        remote = skewjump.network(model, exact=False, executor=pool)
+    assert remote.statistics == skewjump.network(model, exact=False).statistics
 
 
 def test_a_parallel_loop_within_a_compiled_function_does_not_abort():

@@ -46,7 +46,7 @@ def share_threads(functions: Iterable[Any]) -> bool:
 
 
 def needs_whole_pool(code: object) -> bool:
-    """Whether compiled code has a parallel loop, at any depth of calls, on Numba's `workqueue` pool.
+    """Whether compiled code reaches a parallel loop that runs on Numba's `workqueue` pool.
     That pool aborts the process if two threads use it at once."""
     try:
         is_fragile = sys.modules["numba"].threading_layer() == "workqueue"

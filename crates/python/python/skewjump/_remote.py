@@ -12,9 +12,12 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 from os import getpid
 from platform import node
 from typing import Any
+
+import numpy as np
 
 from . import _native
 from ._compiled import catching
@@ -42,11 +45,23 @@ def run_task(key: str, recipe: Recipe | None, task: bytes, attempt: int) -> byte
     """Runs on a worker. `attempt` keeps Dask from answering a repeated task from memory."""
     with _lock:
         if key not in _targets and recipe is not None:
-            _targets[key] = recipe()
+            _targets[key] = aligned(recipe)()
             if len(_targets) > MOST_KEPT_TARGETS:
                 del _targets[next(iter(_targets))]
         target = _targets.get(key)
     return Lacking((node(), getpid()), dask_address()) if target is None else target.run_task(task)
+
+
+def aligned(value: Any) -> Any:
+    """A recipe, or a part of one, with its arrays aligned in memory as native code needs them.
+
+    Dask leaves an array wherever it fell in the message that brought it.
+    """
+    if isinstance(value, partial):
+        return partial(value.func, *aligned(value.args), **value.keywords)
+    if type(value) in (list, tuple):
+        return type(value)(map(aligned, value))
+    return value.copy() if isinstance(value, np.ndarray) and not value.flags.aligned else value
 
 
 def dask_address() -> str | None:
