@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use skewjump_formats::{
-    Couplings, Error, Matrix, SavedDraws, Source, read_basis, read_log_matrix, read_matrix,
-    read_points,
+    Couplings, Error, Matrix, PointReader, SavedDraws, Source, read_basis, read_log_matrix,
+    read_matrix,
 };
 
 /// The name under which every input is read.
@@ -33,7 +33,7 @@ pub fn check_matrices(bytes: &[u8]) {
     if let Some(logarithms) = accepted(read_log_matrix(source(bytes))) {
         check_matrix(&logarithms, |value| value < f64::INFINITY);
     }
-    if let Some(points) = accepted(read_points(source(bytes))) {
+    if let Some(points) = accepted(PointReader::new().read(source(bytes))) {
         check_matrix(&points, f64::is_finite);
     }
     if let Some(basis) = accepted(read_basis(source(bytes))) {

@@ -110,6 +110,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn has_hint(&self) -> bool {
+        self.0.hint.is_some()
+    }
+
     /// Adds the remedy "pass `setting` `purpose`".
     pub(crate) fn settled_by(mut self, setting: impl Into<Setting>, purpose: &str) -> Self {
         let setting = setting.into();

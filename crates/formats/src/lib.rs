@@ -17,11 +17,15 @@ pub use couplings::{CouplingFormat, CouplingReader, Couplings, Objective, PairCo
 pub use draws::{DrawsReader, SavedDraws, read_chains, read_draws};
 pub use error::Error;
 pub use input::Source;
-pub use matrix::{Basis, Matrix, read_basis, read_log_matrix, read_matrix};
+pub use input::number::Decimal;
+pub use matrix::{
+    Basis, FirstColumn, Matrix, read_basis, read_log_matrix, read_matrix, read_square_matrix,
+};
+pub use names::normalized;
 pub use ndarray;
 pub use network::{
     Evidence, NetworkTables, TableOrder, read_evidence, read_network, read_network_in_order,
 };
 pub use pairs::{PairList, read_pairs};
-pub use points::{PointReader, read_points};
+pub use points::{Distance, PointReader};
 pub use table::{Column, Table, Values, read_table};

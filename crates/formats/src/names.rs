@@ -1,8 +1,31 @@
 //! Matching the names that people type to those in a file.
 
+use std::borrow::Cow;
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use crate::Error;
+
+/// Text in the form that readers give it (Unicode's NFC), in which an accented letter has one spelling.
+pub fn normalized(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { Cow::Owned(text.nfc().collect()) }
+}
+
+pub(crate) fn normalize(text: &mut String) {
+    if let Cow::Owned(changed) = normalized(text) {
+        *text = changed;
+    }
+}
+
 /// Without case or padding.
 pub(crate) fn fold(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    normalized(name).split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// A note on one of several inputs. Notes are saved with the results, so it leaves out the folder.
+pub(crate) fn signed(path: &str, notes: &[String]) -> Vec<String> {
+    let name = path.rsplit(std::path::is_separator).next().unwrap_or(path);
+    notes.iter().map(|note| format!("{name}: {note}")).collect()
 }
 
 /// The lowercase words of a name such as `siteID`, `site_id` or `Site no.`.
@@ -54,4 +77,15 @@ pub(crate) fn is_index_name(heading: &str) -> bool {
 pub(crate) fn is_bare_index_name(heading: &str) -> bool {
     const NAMES: [&str; 7] = ["id", "index", "row", "rownames", "row.names", "name", "label"];
     NAMES.iter().any(|name| name.eq_ignore_ascii_case(heading))
+}
+
+/// The choice of this name, in any case.
+pub(crate) fn one_of<T: Copy, const N: usize>(
+    name: &str,
+    choices: [(&str, T); N],
+) -> Result<T, Error> {
+    let found = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(name.trim()));
+    found
+        .map(|&(_, choice)| choice)
+        .ok_or_else(|| Error::expected(choices.map(|(word, _)| word).join(" or "), name))
 }

@@ -1,22 +1,24 @@
 //! Lists of weighted pairs, for matchings.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 
 use skewjump_advice::Setting;
 
 use crate::delimited::{Delimited, Shape};
-use crate::error::quote;
-use crate::input::{Accept, Content, Text, memory};
-use crate::names::fold;
-use crate::sheet::{Origins, Sheet, is_footer_label, missing};
-use crate::{Error, Source};
+use crate::error::{listed, quote};
+use crate::input::number::{integer, is_number};
+use crate::input::{Accept, Content, Text, limits, memory};
+use crate::matrix::{market, opens_marked_matrix};
+use crate::names::{fold, words};
+use crate::sheet::{Origins, Sheet, missing, summary_refusal, summary_row};
+use crate::{Error, Matrix, Source};
 
-/// Headings that tell the three columns, in their usual order.
+/// Words in a heading that tell the three columns, in their usual order.
 const ROLES: [&[&str]; 3] = [
     &["left", "row"],
     &["right", "column", "col"],
-    &["weight", "weights", "w", "log weight", "log_weight", "score", "likelihood", "probability"],
+    &["weight", "weights", "w", "score", "likelihood", "probability", "prob"],
 ];
 
 /// Weighted pairs of a member of the left side and one of the right.
@@ -35,7 +37,7 @@ pub struct PairList {
     pub notes: Vec<String>,
 }
 
-/// Reads rows `left,right,weight` from delimited text, a workbook or a data frame. With `has_logs`
+/// Reads rows `left,right,weight` from delimited text, a workbook, a data frame or Matrix Market. With `has_logs`
 /// the weights are logarithms.
 ///
 /// Labels are kept as they are spelled. A header is optional, and may put the columns in any order.
@@ -55,11 +57,21 @@ pub fn read_pairs(source: Source, has_logs: bool) -> Result<PairList, Error> {
     let (list, notes) = source.parse(|content, notes| {
         let mut list = Listing { has_logs, ..Listing::default() };
         match content {
-            Content::File(file) => list.read_text(&Text::of(file, notes)?, notes)?,
+            Content::File(file) => {
+                let mut text = Text::of(file, notes)?;
+                text.skip_title(opens_marked_matrix, notes);
+                if market::is_marked(&text) {
+                    list.read_market(&text)?
+                } else {
+                    list.read_text(&text, notes)?
+                }
+            }
             Content::Frame(frame) => list.read_sheet(&Sheet::of_frame(frame)?, notes)?,
         }
         let list = list.finish()?;
-        notes.extend([&list.left, &list.right].into_iter().filter_map(|own| note_on_spelling(own)));
+        notes.extend(
+            [&list.left, &list.right].into_iter().filter_map(|side| note_on_spelling(side)),
+        );
         Ok(list)
     })?;
     Ok(PairList { notes, ..list })
@@ -72,6 +84,7 @@ struct Listing {
     pairs: Vec<(usize, usize, f64)>,
     /// The line of each pair, if they are from a file.
     lines: Vec<usize>,
+    are_weights_named: bool,
 }
 
 impl Listing {
@@ -87,15 +100,15 @@ impl Listing {
             columns.remove(0);
         }
         let names: Vec<_> = columns.iter().map(|&column| table.name(column)).collect();
-        let [left, right, weight] = roles(&names, notes)?.map(|place| columns[place]);
+        let [left, right, weight] = self.roles(&names, notes)?.map(|place| columns[place]);
         for row in table.rows() {
             let row = row?;
             let at = |column: usize, error| table.locate(error, &row, column);
             let [first, second] =
-                [left, right].map(|own| label(&row.cells[own]).map_err(|error| at(own, error)));
+                [left, right].map(|side| label(&row.cells[side]).map_err(|error| at(side, error)));
             let value = match &*row.cells[weight] {
                 "" => Err(missing(None)),
-                cell => table.accepted(cell, self.accept()).and_then(|own| self.weight(own)),
+                cell => table.accepted(cell, self.accept()).and_then(|value| self.weight(value)),
             };
             self.add([first?, second?], value.map_err(|error| at(weight, error))?)?;
             memory::push(&mut self.lines, row.line)?;
@@ -103,21 +116,73 @@ impl Listing {
         Ok(())
     }
 
+    /// The labels are the file's numbers of rows and columns, from 1.
+    fn read_market(&mut self, text: &Text) -> Result<(), Error> {
+        let file = market::Market::open(text)?;
+        self.are_weights_named = true;
+        for (side, count) in self.sides.iter_mut().zip([file.shape.0, file.shape.1]) {
+            limits::UNMENTIONED_VARIABLES.check(count.saturating_sub(2 * file.listed))?;
+            side.try_reserve(count).map_err(memory::exhausted)?;
+            side.extend((0..count).map(|place| ((place + 1).to_string(), place)));
+        }
+        file.entries(self.accept(), |line, (row, column), value| {
+            let pair = (row, column, self.weight(value)?);
+            memory::push(&mut self.pairs, pair).and(memory::push(&mut self.lines, line))
+        })
+    }
+
     fn read_sheet(&mut self, sheet: &Sheet, notes: &mut Vec<String>) -> Result<(), Error> {
         let names: Vec<_> =
-            sheet.fields.iter().map(|own| own.is_named.then_some(&*own.name)).collect();
-        let [left, right, weight] = roles(&names, notes)?.map(|place| &sheet.fields[place]);
+            sheet.fields.iter().map(|field| field.is_named.then_some(&*field.name)).collect();
+        let [left, right, weight] = self.roles(&names, notes)?.map(|place| &sheet.fields[place]);
         for (row, &value) in weight.complete(&sheet.origins, missing)?.iter().enumerate() {
             let at = |name: &str, error| sheet.origins.locate(error, row, quote(name));
-            let [first, second] = [left, right].map(|own| own.label(row));
+            let [first, second] = [left, right].map(|field| field.label(row));
             let labels = [
                 label(&first).map_err(|error| at(&left.name, error))?,
                 label(&second).map_err(|error| at(&right.name, error))?,
             ];
-            let value = self.accept().float(value).and_then(|own| self.weight(own));
+            let value = self.accept().float(value).and_then(|value| self.weight(value));
             self.add(labels, value.map_err(|error| at(&weight.name, error))?)?;
         }
         Ok(())
+    }
+
+    /// The places of the left labels, the right labels and the weights. Those that the header does not
+    /// tell take the other columns in order.
+    fn roles(
+        &mut self,
+        names: &[Option<&str>],
+        notes: &mut Vec<String>,
+    ) -> Result<[usize; 3], Error> {
+        let found = ROLES.map(|role| place_of(role, names));
+        // A heading like `row weight` tells no role.
+        let told = found.map(|place| {
+            place.filter(|_| found.iter().filter(|&&other| other == place).count() == 1)
+        });
+        self.are_weights_named = told[2].is_some();
+        let mut others = (0..names.len()).filter(|&place| !told.contains(&Some(place)));
+        match told {
+            [Some(left), Some(right), Some(weight)] => {
+                let left_out = others.map(|place| names[place].unwrap_or("a nameless column"));
+                notes.extend((names.len() > 3).then(|| format!("left out {}", listed(left_out))));
+                Ok([left, right, weight])
+            }
+            _ if names.len() == 3 => {
+                Ok(told.map(|place| place.or_else(|| others.next()).unwrap_or(0)))
+            }
+            _ => {
+                let error = Error::new(format!(
+                    "expected the 3 columns `left,right,weight`, found {}",
+                    names.len()
+                ));
+                Err(if names.len() > 3 {
+                    error.hint("give three of them those names")
+                } else {
+                    error
+                })
+            }
+        }
     }
 
     fn weight(&self, value: f64) -> Result<f64, Error> {
@@ -141,7 +206,7 @@ impl Listing {
     }
 
     fn finish(self) -> Result<PairList, Error> {
-        let Self { has_logs, sides, pairs, lines } = self;
+        let Self { has_logs, sides, pairs, lines, are_weights_named } = self;
         let [left, right] = sides.map(|side| {
             let mut labels = vec![String::new(); side.len()];
             side.into_iter().for_each(|(label, place)| labels[place] = label);
@@ -151,9 +216,22 @@ impl Listing {
             true => Origins::in_memory(pairs.len()),
             false => Origins { numbers: lines, from_file: true },
         };
-        let Some(&(last_left, last_right, total)) = pairs.last() else {
+        if pairs.is_empty() {
             return Err(Error::new("the list is empty, expected lines `left,right,weight`"));
-        };
+        }
+        let is_fraction = |label: &&String| is_number(label) && integer(label).is_none();
+        if let Some(label) = left.iter().chain(&right).find(is_fraction)
+            && !are_weights_named
+            && pairs.iter().all(|pair| pair.2.fract() == 0.0)
+        {
+            let cause = format!(
+                "the label {} is a fraction and every weight is whole, so the columns may be in another order",
+                quote(label)
+            );
+            return Err(
+                Error::new(cause).hint("name them `left`, `right` and `weight` in a header")
+            );
+        }
         let mut seen = HashMap::new();
         seen.try_reserve(pairs.len()).map_err(memory::exhausted)?;
         for (row, &(first, second, _)) in pairs.iter().enumerate() {
@@ -167,13 +245,14 @@ impl Listing {
                 }
             }
         }
-        let above = &pairs[..pairs.len() - 1];
-        let sum: f64 = above.iter().map(|pair| pair.2).sum();
-        let is_new = above.iter().all(|pair| pair.0 != last_left && pair.1 != last_right);
-        let is_named = is_footer_label(&left[last_left]) || is_footer_label(&right[last_right]);
-        if is_new && is_named && (total - sum).abs() <= 1e-3 * sum.abs() {
-            let error = Error::new("this row totals the weights above it").hint("remove it");
-            return Err(origins.locate_row(error, above.len()));
+        // A total has labels of its own.
+        let weights: Vec<f64> = pairs.iter().map(|pair| pair.2).collect();
+        let is_apart = |&row: &usize| {
+            pairs.iter().filter(|pair| pair.0 == pairs[row].0 || pair.1 == pairs[row].1).count()
+                == 1
+        };
+        if let Some(row) = summary_row(&[&weights]).filter(is_apart) {
+            return Err(origins.locate_row(summary_refusal(), row));
         }
         Ok(PairList { left, right, pairs, has_logs, notes: Vec::new() })
     }
@@ -192,31 +271,48 @@ fn label(cell: &str) -> Result<&str, Error> {
     if cell.is_empty() { Err(Error::new("the label is missing")) } else { Ok(cell) }
 }
 
-/// The places of the left labels, the right labels and the weights. Those that the header does not
-/// tell take the other columns in order.
-fn roles(names: &[Option<&str>], notes: &mut Vec<String>) -> Result<[usize; 3], Error> {
-    let told = ROLES.map(|headings| {
-        let is_called = |heading: &&str| {
-            names.iter().position(|own| own.is_some_and(|own| fold(own) == *heading))
-        };
-        headings.iter().find_map(is_called)
+/// The place of the heading that is one of a role's words, or else of the only one that has such a word.
+fn place_of(role: &[&str], names: &[Option<&str>]) -> Option<usize> {
+    let exact = role.iter().find_map(|word| {
+        names.iter().position(|name| name.is_some_and(|name| fold(name) == *word))
     });
-    let mut others = (0..names.len()).filter(|&place| !told.contains(&Some(place)));
-    match told {
-        [Some(left), Some(right), Some(weight)] => {
-            let left_out = others.map(|place| names[place].unwrap_or("a nameless column"));
-            notes.extend(
-                (names.len() > 3).then(|| format!("left out {}", crate::error::listed(left_out))),
-            );
-            Ok([left, right, weight])
-        }
-        _ if names.len() == 3 => Ok(told.map(|own| own.or_else(|| others.next()).unwrap_or(0))),
-        _ => {
-            let error = Error::new(format!(
-                "expected the 3 columns `left,right,weight`, found {}",
-                names.len()
-            ));
-            Err(if names.len() > 3 { error.hint("give three of them those names") } else { error })
-        }
+    let has_word = |&place: &usize| {
+        words(names[place].unwrap_or_default()).iter().any(|word| role.contains(&word.as_str()))
+    };
+    let mut places = (0..names.len()).filter(has_word);
+    exact.or(places.next().filter(|_| places.next().is_none()))
+}
+
+impl Matrix {
+    /// Checks that a matrix of three columns, its row names included, is not a list `left,right,weight`.
+    ///
+    /// # Errors
+    /// If its header or its entries make it look like one.
+    pub fn require_no_list(&self) -> Result<(), Error> {
+        let (values, rows) = (&self.values, self.values.nrows());
+        let names: Vec<_> =
+            self.column_names.iter().flatten().map(|name| Some(name.as_str())).collect();
+        let is_list = match (values.ncols(), &self.row_names) {
+            (2, Some(labels)) if labels.iter().collect::<HashSet<_>>().len() < rows => true,
+            (2, Some(_)) | (3, _) if place_of(ROLES[2], &names).is_some() => true,
+            (3, _) if rows > 3 => {
+                let is_whole =
+                    |column| values.column(column).iter().all(|value| value.fract() == 0.0);
+                let pairs: HashSet<_> = values
+                    .rows()
+                    .into_iter()
+                    .map(|row| [row[0], row[1]].map(f64::to_bits))
+                    .collect();
+                let first = values.column(0).to_vec();
+                let is_grouped = first.is_sorted() && !first.is_sorted_by(|a, b| a < b);
+                is_whole(0) && is_whole(1) && pairs.len() == rows && (!is_whole(2) || is_grouped)
+            }
+            _ => false,
+        };
+        let purpose =
+            format!("if it is a list, or {} if it is a matrix", Setting::named("--first-column"));
+        let refusal = Error::new("these three columns may be a matrix or a list of pairs")
+            .settled_by(Setting::on("--list"), &purpose);
+        if is_list { Err(refusal.with_notes(&self.notes)) } else { Ok(()) }
     }
 }

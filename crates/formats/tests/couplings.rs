@@ -161,7 +161,7 @@ fn faults_are_named_and_placed() {
         (Maxcut, "2 1\n1 2 nan", "in, line 2: expected a finite number, found `nan`"),
         (Maxcut, "2 1\n1 2 1e999", "line 2: expected a finite number"),
         (Maxcut, "2 1\n1 2 1e308", "overflow"),
-        (Maxcut, "2 1\n1 2 1,500", "decimal point"),
+        (Maxcut, "2 1\n1 2 1,500", "decimals or thousands"),
         (Maxcut, "2 1\n1 2,5", "line 2: expected `i j value`"),
         (Maxcut, "2 1\n1 3 1", "line 2: expected an index from 1 to 2, found `3`"),
         (Maxcut, "2 1\n0 1 1", "counts from 1"),

@@ -9,7 +9,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use skewjump_formats::{
-    CouplingReader, Source, Vartype, read_basis, read_draws, read_log_matrix, read_points,
+    CouplingReader, PointReader, Source, Vartype, read_basis, read_draws, read_log_matrix,
     read_table,
 };
 
@@ -70,7 +70,7 @@ proptest! {
         }
         let source = || Source::from_bytes("in", bytes.clone());
         let mut outcomes = vec![
-            read_points(source()).map(|m| !m.values.is_empty() && m.values.iter().all(|v| v.is_finite())),
+            PointReader::new().read(source()).map(|m| !m.values.is_empty() && m.values.iter().all(|v| v.is_finite())),
             read_log_matrix(source()).map(|m| m.values.iter().all(|&v| v < f64::INFINITY)),
             read_basis(source()).map(|b| b.target.is_none_or(|t| t.len() == b.vectors.ncols())),
             read_table(source()).map(|table| table.rows() > 0),

@@ -54,7 +54,7 @@ fn interleaved_chains_are_pulled_apart() {
 
 #[test]
 fn assumptions_draw_a_note() {
-    let cases = [("1,5\n2,5\n", "two columns of integers"), ("a;b\n1.234;2\n", "decimal point")];
+    let cases = [("Trial 3\n\na,b\n1,2\n", "skipped the title")];
     for (text, expected) in cases {
         assert!(read(text).unwrap().notes[0].contains(expected), "{text:?}");
     }

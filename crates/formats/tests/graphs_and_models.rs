@@ -112,28 +112,28 @@ fn dimods_models_keep_their_labels_and_offset() {
 }
 
 #[test]
-fn other_formats_are_refused_by_name() {
-    let problems: [(&[u8], &str); 5] = [
-        (b"\\ by hand\nMinimize\n obj: x + [ 2 x * y ] / 2\nBinary\n x y\nEnd\n", "an LP file"),
-        (b"QPLIB_1\nQBN\nmaximize\n2 # variables\n1\n2 1 4.0\n", "QPLIB"),
-        (b"NAME test\nROWS\n N obj\nENDATA\n", "MPS"),
-        (b"DIMODCQM\x02\0", "cqm_to_bqm"),
-        (b"{\"h\": [1]}", "to_serializable"),
+fn other_formats_are_refused() {
+    let problems: [&[u8]; 5] = [
+        b"\\ by hand\nMinimize\n obj: x + [ 2 x * y ] / 2\nBinary\n x y\nEnd\n",
+        b"QPLIB_1\nQBN\nmaximize\n2 # variables\n1\n2 1 4.0\n",
+        b"NAME test\nROWS\n N obj\nENDATA\n",
+        b"DIMODCQM\x02\0",
+        b"{\"h\": [1]}",
     ];
-    for (bytes, name) in problems {
+    for bytes in problems {
         for format in ["", "coo", "maxcut"] {
-            assert!(read(format, bytes).unwrap_err().to_string().contains(name), "{name}");
+            assert!(read(format, bytes).is_err(), "{format}: {}", bytes.escape_ascii());
         }
     }
-    let tables: [(&[u8], &str); 4] = [
-        (include_bytes!("data/empty.ods"), "(ods)"),
-        (b"\x89HDF\r\n\x1a\n\0", "NetCDF"),
-        (b"X\n\0\0\0\x03", "RDS"),
-        (b"{\"x\": [1, 2]}", "JSON"),
+    let tables: [&[u8]; 4] = [
+        include_bytes!("data/empty.ods"),
+        b"\x89HDF\r\n\x1a\n\0",
+        b"X\n\0\0\0\x03",
+        b"{\"x\": [1, 2]}",
     ];
-    for (bytes, name) in tables {
+    for bytes in tables {
         assert!(
-            read_table(Source::from_bytes("in", bytes)).unwrap_err().to_string().contains(name)
+            read_table(Source::from_bytes("in", bytes)).unwrap_err().to_string().contains("CSV")
         );
     }
 }

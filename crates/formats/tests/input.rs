@@ -30,30 +30,23 @@ fn the_way_a_file_is_saved_does_not_matter() {
         TEXT.replace('-', "\u{2212}").replace("1.5", "0.15D+01").into_bytes(),
         [gzip(&TEXT[..20]), gzip(&TEXT[20..])].concat(),
     ];
-    for text in [TEXT, &marked] {
-        forms.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
-        forms.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
-    }
+    forms.push(marked.encode_utf16().flat_map(u16::to_le_bytes).collect());
+    forms.push(marked.encode_utf16().flat_map(u16::to_be_bytes).collect());
+    forms.push(TEXT.replace('é', "e\u{301}").into_bytes());
     for form in forms {
         assert_eq!(read(form).unwrap(), read(TEXT).unwrap());
     }
 }
 
 #[test]
-fn a_code_page_is_assumed_with_a_note() {
-    let problem = read(*b"# vartype=SPIN\n\xe9 \x80 1\n").unwrap();
-    assert_eq!(problem.labels, ["é", "€"]);
-    assert!(problem.notes[0].contains("Windows-1252"));
-}
-
-#[test]
 fn damaged_and_binary_files_are_refused() {
     let packed = gzip(TEXT);
     let long_line = vec![b'1'; (1 << 26) + 1];
-    let cases: [(&[u8], &str); 5] = [
+    let cases: [(&[u8], &str); 6] = [
         (&packed[..packed.len() - 4], "gzip"),
         (b"PK\x03\x04...", "zip archive"),
-        (b"0 1 1\r\n0 2 1\r\0", "line 3: expected text"),
+        (b"0 1 1\r\n0 2 1\r\0", "line 3: this is not UTF-8 text"),
+        (b"# vartype=SPIN\n\xe9 \x80 1\n", "line 2: this is not UTF-8 text; save it as UTF-8"),
         (b"\xef\xbb\xbf0 1 1\n\xe9 1 1", "line 2"),
         (&long_line, "bytes in one line"),
     ];

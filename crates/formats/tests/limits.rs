@@ -111,7 +111,7 @@ fn a_workbook_is_held_to_its_declared_and_actual_sizes() {
 
 #[test]
 fn a_damaged_workbook_is_an_error() {
-    let read = |cells| read_table(source(workbook(cells)));
+    let read = |cells| read_table(source(workbook(cells)).sheet("1"));
     let sound = read(r#"<c r="A1" t="s"><v>0</v></c><c r="A2"><v>7</v></c>"#).unwrap();
     assert_eq!(sound.numbers(sound.find("name").unwrap()).unwrap(), [7.0]);
     assert_refused(read(r#"<c r="A1" t="s"><v>9</v></c>"#), "xlsx workbook");

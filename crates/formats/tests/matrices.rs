@@ -5,8 +5,8 @@ mod seeded;
 use ndarray::{Array2, array};
 use proptest::prelude::*;
 use skewjump_formats::{
-    CouplingFormat, CouplingReader, PairCount, Source, Vartype, read_basis, read_log_matrix,
-    read_matrix, read_points, read_table,
+    CouplingFormat, CouplingReader, PairCount, PointReader, Source, Vartype, read_basis,
+    read_log_matrix, read_matrix, read_table,
 };
 
 fn source(bytes: impl Into<Vec<u8>>) -> Source {
@@ -114,7 +114,8 @@ fn logarithms_points_and_bases_have_their_own_rules() {
     assert_eq!(logarithms.values, array![[f64::NEG_INFINITY, 1.0], [2.0, 3.0]]);
     assert!(read_log_matrix(source("inf 1\n2 3\n")).is_err());
 
-    let points = read_points(source("x,town,y,land\n1,Ely,2,UK\n3,Ulm,4,DE\n")).unwrap();
+    let points =
+        PointReader::new().read(source("x,town,y,land\n1,Ely,2,UK\n3,Ulm,4,DE\n")).unwrap();
     assert_eq!(points.values, array![[1.0, 2.0], [3.0, 4.0]]);
     assert_eq!(points.row_names.unwrap(), ["Ely", "Ulm"]);
 
@@ -143,7 +144,8 @@ fn a_matrix_counts_its_pairs_as_documented() {
         (3.0, Spin, None, Err(Some("--pairs"))),
         (3.0, Spin, Some(Once), Ok(3.0)),
         (3.0, Spin, Some(Twice), Ok(6.0)),
-        (1.0, Spin, None, Ok(4.0)),
+        (1.0, Spin, None, Err(Some("--pairs"))),
+        (1.0, Spin, Some(Twice), Ok(4.0)),
         (1.0, Binary, Some(Once), Err(Some("--pairs"))),
     ];
     for (lower, vartype, pairs, expected) in cases {
@@ -167,7 +169,7 @@ proptest! {
 
     #[test]
     fn no_text_causes_a_panic(text in r#"(\[\[)?([012.,;\t "\n#a\[\]-]|NA|0,1){0,30}"#) {
-        if let Ok(matrix) = read_points(source(text.as_str())) {
+        if let Ok(matrix) = PointReader::new().read(source(text.as_str())) {
             prop_assert!(!matrix.values.is_empty() && matrix.values.iter().all(|v| v.is_finite()));
         }
         if let Ok(table) = read_table(source(text)) {

@@ -113,7 +113,7 @@ fn bad_uai_names_the_place() {
         ("4 0", "-4 0", "line 11: entry 3 of table 0: expected a weight of 0 or more"),
         ("4 0", "-4e-400 0", "a weight of 0 or more"),
         ("4 0", "NaN 0", "entry 3 of table 0: expected a finite weight"),
-        ("4 0", "4,5 0", "decimal point"),
+        ("4 0", "4,5 0", "decimal mark"),
         ("\n6\n", "\n5\n", "line 9: the length of table 0: expected the 6 that its scope needs"),
         ("1 2 3\n", "1 2\n", "table 0 may have too many entries or too few"),
         ("2 2 0", "2 3 0", "line 5: the scope of factor 0: there is no variable 3"),
@@ -214,6 +214,6 @@ fn bad_bif_names_the_place() {
         &format!("{circle}probability ( b | a ) {{ default 1 0 0; }}"),
         "is its own ancestor",
     );
-    assert_refused("<?xml version=\"1.0\"?>\n<BIF VERSION=\"0.3\">", "this is XMLBIF");
-    assert_refused("net\n{\n}\nnode a\n{\n}", "Hugin");
+    assert_refused("<?xml version=\"1.0\"?>\n<BIF VERSION=\"0.3\">", "`network` for BIF");
+    assert_refused("net\n{\n}\nnode a\n{\n}", "`network` for BIF");
 }

@@ -1,6 +1,6 @@
 //! Rows that look like comments, and footers that look like rows.
 
-use skewjump_formats::{Error, Source, Table, read_basis, read_matrix, read_points, read_table};
+use skewjump_formats::{Error, PointReader, Source, Table, read_basis, read_matrix, read_table};
 
 fn source(text: &str) -> Source {
     Source::from_bytes("in", text)
@@ -19,24 +19,24 @@ fn a_hash_after_a_tab_is_a_comment_or_a_second_cell() {
 #[test]
 fn a_hash_starts_a_row_if_it_has_the_shape_of_one() {
     let cases = [
-        ("tag,x\na,1\n#b,2\n", 2, "read line 3 as data"),
-        ("tag;x\n#1;1,5\n#2;2,5\n# of units;7\n", 3, "line 2 and 2 more"),
-        ("tag x\n#a 1\nb 2\n# see 3\n", 2, "read line 2 as data"),
-        ("#a,1,2\nb,3,4\nc,5,7\n", 3, "read line 1 as data"),
-        ("x,y\n1,2\n#3,4\n# 5,6\n7,9\n", 2, "skipped line 3 and 1 more"),
-        ("x y\n1 2\n#chain 2\n7 9\n", 2, "skipped line 3"),
+        ("tag,x\na,1\n#b,2\n#b,3\n", 3),
+        ("tag,x\na,1\n#2 Main St,2\n\"# b\",3\n", 3),
+        ("tag;x\n#1;1,5\n#2;2,5\n# of units;7\n", 3),
+        ("x,y\n1,2\n#3,4\n# 5,6\n7,9\n", 2),
+        ("x y\n1 2\n#chain 2\n7 9\n", 2),
     ];
-    for (text, rows, note) in cases {
-        let table = table(text).unwrap();
-        assert_eq!(table.rows(), rows, "{text}");
-        assert!(table.notes.concat().contains(note), "{text}: {:?}", table.notes);
+    for (text, rows) in cases {
+        assert_eq!(table(text).unwrap().rows(), rows, "{text}");
+    }
+    for text in ["tag,x\na,1\n#b,2\n", "tag x\nb 2\n#a 1\n", "tag,x\na,1\n# b,2\n# b,3\n"] {
+        assert_eq!(table(text).unwrap_err().line(), Some(3), "{text}");
     }
     for text in ["tag,x\na,1\n# sold, sadly\nb,2\n# end\n", "x\n1\n# more\n#####\n2\n"] {
         let table = table(text).unwrap();
         assert_eq!((table.rows(), table.notes.len()), (2, 0), "{text}");
     }
     for text in ["x,y\n1,2\n#WERT!,3\n4,5\n", "x,y\n1,2\n#####,3\n4,5\n", "x\n1\n#NV\n4\n"] {
-        assert_eq!(table(text).unwrap_err().line(), Some(3), "{text}");
+        assert_eq!(table(text).unwrap().numbers(0).unwrap_err().line(), Some(3), "{text}");
     }
 }
 
@@ -70,7 +70,7 @@ fn a_footer_is_caught_whatever_it_is_called() {
         ];
         for (footer, place) in footers {
             let text = spelled(&rows) + &footer;
-            for error in [table(&text).err(), read_points(source(&text)).err()] {
+            for error in [table(&text).err(), PointReader::new().read(source(&text)).err()] {
                 let error = error.unwrap_or_else(|| panic!("{footer} below {count} rows"));
                 assert_eq!(error.line(), Some(1 + count + place), "{error}");
                 assert!(error.to_string().contains("sum or the average"), "{error}");
@@ -80,51 +80,60 @@ fn a_footer_is_caught_whatever_it_is_called() {
 }
 
 #[test]
-fn a_label_tells_a_footer_below_few_rows() {
-    let rows = ",a,b\n0,1.2,3.4\n1,2.5,1.1\n2,4.1,2.2\n";
-    for footer in [
-        "合計,7.8,6.7",
-        "Median,2.5,2.2",
-        "whatever,0,6.7",
-        "count,3,3\nmean,2.6,2.23\nstd,1.5,1.2",
-    ] {
-        assert!(table(&format!("{rows}{footer}")).is_err(), "{footer}");
-    }
-    assert!(table("n,a\nTotal,7.8\np,1.2\nq,2.5\nr,4.1\n").unwrap().notes[0].contains("line 2"));
-    assert!(table("rating,height\nAverage,170\nGood,172\nPoor,168\nAverage,170\n").is_ok());
+fn one_total_tells_at_either_end() {
+    let rows = "a,1200,0.31,12\nb,830,0.52,19\nc,455,0.47,8\nd,990,0.12,25\ne,610,0.66,14\n";
+    let (header, total) = ("land,people,rate,age\n", "all,4085,0.39,16.2\n");
+    assert_eq!(table(&format!("{header}{rows}{total}")).unwrap_err().line(), Some(7));
+    assert_eq!(table(&format!("{header}{total}{rows}")).unwrap_err().line(), Some(2));
+    let doubling: String = (0..17).map(|power| format!("{},{power}.5\n", 1 << power)).collect();
+    assert!(table(&format!("size,time\n{doubling}")).is_ok());
 }
 
 #[test]
 fn data_are_not_taken_for_a_footer() {
-    let (mut refused, mut noted) = (0, 0);
+    let mut refused = 0;
     for seed in 0..3000 {
-        let rows = measurements(seed, 4 + seed % 20);
+        let rows = measurements(seed, 6 + seed % 20);
         let whole: Vec<_> = rows.iter().map(|row| row.map(f64::round)).collect();
-        for read in [table(&spelled(&rows)), table(&spelled(&whole))] {
-            refused += usize::from(read.is_err());
-            noted += read.map_or(0, |table| table.notes.len());
-        }
+        refused += [rows, whole].iter().filter(|rows| table(&spelled(rows)).is_err()).count();
     }
-    // The stated chances allow 0.6 and 60.
-    assert!(refused <= 2 && noted <= 60, "{refused} refused and {noted} noted");
+    // Four digits at either end would agree by chance in at most 1.2 of these 6,000 tables.
+    assert!(refused <= 2, "{refused} were refused");
 
     let designs = ["x,y\n0,0\n10,0\n0,10\n10,10\n", "x,y\n0,0\n0,3.7\n8.3,0\n8.3,3.7\n4.15,1.85\n"];
     for text in designs {
-        assert!(read_points(source(text)).unwrap().notes.is_empty(), "{text}");
+        assert!(PointReader::new().read(source(text)).unwrap().notes.is_empty(), "{text}");
     }
-    let dependent = "113 7 21 5\n9 140 3 77\n31 2 155 8\n153 149 179 90\n";
-    assert!(read_matrix(source(dependent)).unwrap().notes[0].contains("sums or averages"));
-    assert_eq!(read_basis(source(dependent)).unwrap().vectors.nrows(), 4);
+    let dependent = "113 7 21\n9 140 3\n31 2 155\n80 91 77\n102 64 99\n335 304 355\n";
+    assert_eq!(read_matrix(source(dependent)).unwrap_err().line(), Some(6));
+    assert_eq!(read_basis(source(dependent)).unwrap().vectors.nrows(), 6);
 }
 
 #[test]
-fn money_in_any_currency_is_no_category() {
-    for cells in
-        [["₹1", "₹25"], ["R$ 5", "R$ 7"], ["12 CHF", "3 CHF"], ["9 zł", "1 200 zł"], ["5元", "7元"]]
-    {
-        let table = table(&format!("fee,y\n{},1\n{},2\n", cells[0], cells[1])).unwrap();
-        assert_eq!(table.indicators(0).unwrap_err().line(), Some(2), "{cells:?}");
+fn a_number_with_a_unit_is_no_category() {
+    let column = |cells: [&str; 3]| {
+        table(&format!("fee;y\n{};1\n{};2\n{};4\n", cells[0], cells[1], cells[2])).unwrap()
+    };
+    for cells in [
+        ["₹1", "₹25", "-₹3"],
+        ["R$ 1", "R$ 25", "R$ -3"],
+        ["1 CHF", "25 CHF", "-3 CHF"],
+        ["USD 1", "USD 25", "USD -3"],
+        ["1,0%", "25,0%", "-3,0%"],
+    ] {
+        let mut table = column(cells);
+        assert_eq!(table.indicators(0).unwrap_err().flag(), Some("--numeric"), "{cells:?}");
+        assert!(table.read_as_numbers(0).unwrap().is_some());
+        assert_eq!(table.numbers(0).unwrap(), [1.0, 25.0, -3.0]);
     }
-    let doses = table("dose,y\n5 mg,1\n10 mg,2\n").unwrap();
-    assert!(doses.indicators(0).is_ok() && doses.notes[0].contains("`5 mg`"));
+    assert_eq!(column(["1 kg", "2 kg", "300 g"]).read_as_numbers(0).unwrap_err().line(), Some(4));
+    for cells in [
+        ["1st", "2nd", "3rd"],
+        ["G1", "G2", "G7"],
+        ["Site 1", "Site 2", "Site 3"],
+        ["2WD", "4WD", "2WD"],
+        ["1-9", "10-19", "20-29"],
+    ] {
+        assert!(column(cells).indicators(0).is_ok(), "{cells:?}");
+    }
 }

@@ -1,6 +1,6 @@
 //! Tables from text, workbooks and memory.
 
-use skewjump_formats::{Column, Error, Source, Table, Values, read_points, read_table};
+use skewjump_formats::{Column, Decimal, Error, PointReader, Source, Table, Values, read_table};
 
 fn read(bytes: impl Into<Vec<u8>>) -> Result<Table, Error> {
     read_table(Source::from_bytes("in", bytes))
@@ -35,7 +35,7 @@ fn every_form_gives_the_same_table() {
 fn a_workbook_names_its_own_rows_and_gives_points() {
     let bytes = include_bytes!("data/table.xlsx");
     assert!(message(read(bytes).unwrap().numbers(1)).starts_with("in, line 5, column `group`"));
-    let points = read_points(Source::from_bytes("in", bytes)).unwrap();
+    let points = PointReader::new().read(Source::from_bytes("in", bytes)).unwrap();
     assert_eq!(points.values, ndarray::array![[1.5, 1.0], [-2.0, 0.0]]);
     assert_eq!(points.row_names.unwrap(), ["b", "a"]);
     assert!(message(read(&bytes[..500])).contains("xlsx"));
@@ -47,16 +47,44 @@ fn a_slip_among_numbers_is_refused() {
         ("a,b\n1,2\n3,1.O\n5,6\n", "in, line 3, column `b`: expected a number, found `1.O`"),
         ("a,b\n1,x\n3,4\n5,6\n", "line 2, column `b`"),
         ("a,b\n1,12%\n3,4%\n", "found `12%`"),
-        ("a,b\n1,\"1,234.5\"\n3,\"2,000.1\"\n", "thousands"),
+        ("a;b\n1;2.5\n3;2,5\n", "decimal mark `.`"),
+        ("a,b\n1,2.5\n3,\"1,500\"\n", "decimals or thousands"),
         ("a,b\n1,\"1,234\"\n3,\"2,000\"\n", "decimals or thousands"),
         ("a,b\n1,inf\n", "finite"),
         ("a,a\n1,2\n", "two columns are named `a`"),
         ("a,b\n", "no rows"),
     ];
     for (text, expected) in cases {
-        let message = message(read(text));
+        let message = message(read(text).and_then(|table| table.require_clear(1)));
         assert!(message.contains(expected), "{text:?} gave {message}");
     }
+}
+
+#[test]
+fn thousands_are_read_where_the_file_or_the_caller_shows_the_mark() {
+    let last = |text: &str, decimal: Option<Decimal>| {
+        let table = read_table(Source::from_bytes("in", text).decimal(decimal))?;
+        Ok::<_, Error>(table.numbers(table.columns.len() - 1)?.to_vec())
+    };
+    for text in [
+        "a\tb\nu\t1,234.0\nv\t56\n",
+        "a;b\nu;1 234\nv;56\n",
+        "a;b\n0,5;1.234\n1;56\n",
+        "a,b\n.5,\"1,234\"\n1,56\n",
+    ] {
+        assert_eq!(last(text, None).unwrap(), [1234.0, 56.0], "{text}");
+    }
+    for (text, mark, other) in [
+        ("a\tb\nu\t1.234\nv\t56\n", Decimal::Point, Decimal::Comma),
+        ("a;b\nu;1,234\nv;56\n", Decimal::Comma, Decimal::Point),
+    ] {
+        assert_eq!(last(text, None).unwrap_err().flag(), Some("--decimal"), "{text}");
+        assert_eq!(last(text, Some(mark)).unwrap(), [1.234, 56.0]);
+        assert_eq!(last(text, Some(other)).unwrap(), [1234.0, 56.0]);
+    }
+    assert_eq!(last("a;b\n10;1.234\n20;56.780\n", None).unwrap(), [1.234, 56.78]);
+    assert_eq!(last("3,5\n1,07\n", None).unwrap_err().flag(), Some("--decimal"));
+    assert_eq!(last("3,5\n1,07\n", Some(Decimal::Comma)).unwrap(), [3.5, 1.07]);
 }
 
 #[test]

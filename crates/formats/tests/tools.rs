@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use ndarray::array;
 use skewjump_formats::{
-    CouplingFormat, CouplingReader, Source, Values, Vartype, read_draws, read_matrix, read_points,
+    CouplingFormat, CouplingReader, PointReader, Source, Values, Vartype, read_draws, read_matrix,
     read_table,
 };
 
@@ -37,7 +37,7 @@ fn matrices_read_back_exactly() {
     for (prefix, count, expected) in cases {
         for name in files(prefix, count) {
             assert_eq!(read_matrix(open(&name)).unwrap().values, expected, "{name}");
-            assert_eq!(read_points(open(&name)).unwrap().values, expected, "{name}");
+            assert_eq!(PointReader::new().read(open(&name)).unwrap().values, expected, "{name}");
         }
     }
 }
@@ -71,7 +71,6 @@ fn workbooks_give_couplings_and_draws() {
     }
     let draws = read_draws(open("draws.xlsx")).unwrap();
     assert_eq!(draws.values, [[[0.5, 100.125], [100.0, -1.0]]]);
-    assert!(draws.notes[0].contains("text like `100.000` in row 4"), "{:?}", draws.notes);
 }
 
 #[test]

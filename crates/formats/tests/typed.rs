@@ -1,8 +1,8 @@
 //! Files as people type them and spreadsheets save them: titles, quotes, marks and totals.
 
 use skewjump_formats::{
-    CouplingReader, Couplings, Error, Source, Vartype, read_basis, read_draws, read_matrix,
-    read_points, read_table,
+    CouplingReader, Couplings, Error, PointReader, Source, Vartype, read_basis, read_draws,
+    read_matrix,
 };
 
 const TITLES: [&str; 7] = [
@@ -60,7 +60,7 @@ fn a_title_above_a_matrix_is_skipped_with_a_note() {
         }
     }
     for text in ["Sites,\n,\n5,2\n3,4\n", "Sites\n\n5,2\n3,4\n", "# Source: survey\n5,2\n3,4\n"] {
-        let points = read_points(source(text)).unwrap();
+        let points = PointReader::new().read(source(text)).unwrap();
         assert_eq!((points.values.dim(), points.column_names), ((2, 2), None), "{text}");
     }
     assert_eq!(read_draws(source("My run\n\n1 2 3\n2 5 6\n")).unwrap().names.len(), 3);
@@ -159,26 +159,18 @@ fn a_first_row_that_counts_is_settled_only_where_one_reading_fits() {
 }
 
 #[test]
-fn a_row_of_totals_is_not_taken_for_data() {
-    for text in ["town,x,y\nEly,1,2\nUlm,3,4\nTotal,4,6\n", ",x,y\n0,1,2\n1,3,4\nSUM,4,6\n"] {
-        assert_eq!(read_points(source(text)).unwrap_err().line(), Some(4));
-        assert_eq!(read_table(source(text)).unwrap_err().line(), Some(4));
-    }
-    for text in ["firm,x\nBP,1\nEni,3\nTotal,9\n", ",a,b,total\na,1,0,1\nb,0,2,2\ntotal,1,2,3\n"] {
-        assert_eq!(read_matrix(source(text)).unwrap().values.nrows(), 3);
-    }
-}
-
-#[test]
 fn a_mark_inside_quotes_is_no_separator() {
     for text in ["x town\n1 \"a;b\"\n2 \"c;d\"\n", "1,\"a;b\"\n2,\"c;d\"\n"] {
-        assert_eq!(read_points(source(text)).unwrap().row_names.unwrap(), ["a;b", "c;d"]);
+        assert_eq!(
+            PointReader::new().read(source(text)).unwrap().row_names.unwrap(),
+            ["a;b", "c;d"]
+        );
     }
 }
 
 #[test]
 fn a_backslash_may_end_a_quoted_cell() {
-    let points = read_points(source("path,x\n\"C:\\\",1\n\"D:\\\",2\n")).unwrap();
+    let points = PointReader::new().read(source("path,x\n\"C:\\\",1\n\"D:\\\",2\n")).unwrap();
     assert_eq!(points.row_names.unwrap(), ["C:\\", "D:\\"]);
 }
 

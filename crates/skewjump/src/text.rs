@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use textwrap::{Options, WordSplitter};
+use unicode_width::UnicodeWidthStr;
+
 use crate::Estimate;
 
 const LINE_WIDTH: usize = 100;
@@ -65,21 +68,23 @@ impl fmt::Display for Table {
             writeln!(f, "{}", self.title)?;
         }
         let rows = std::iter::once(&self.header).chain(&self.rows).filter(|row| !row.is_empty());
-        let rows: Vec<Vec<_>> =
-            rows.map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
+        let rows: Vec<Vec<_>> = rows
+            .map(|row| row.iter().map(|cell| printable(cell).replace('\n', " ")).collect())
+            .collect();
         let width = |column: usize| {
-            rows.iter().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0)
+            rows.iter().filter_map(|row| Some(row.get(column)?.width())).max().unwrap_or(0)
         };
         let widths: Vec<usize> = (0..self.header.len()).map(width).collect();
         for row in &rows {
             for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
+                let padding = " ".repeat(width - cell.width());
                 if self.ends_in_prose && column + 1 == widths.len() {
                     let indent = widths[..column].iter().map(|width| width + 2).sum();
                     write!(f, "  {}", wrapped(cell, indent))
                 } else if column == 0 {
-                    write!(f, "{cell:<width$}")
+                    write!(f, "{cell}{padding}")
                 } else {
-                    write!(f, "  {cell:>width$}")
+                    write!(f, "  {padding}{cell}")
                 }?;
             }
             writeln!(f)?;
@@ -93,25 +98,16 @@ impl fmt::Display for Table {
 
 /// Text that begins at this indent, broken into lines that keep it.
 fn wrapped(text: &str, indent: usize) -> String {
-    let (mut lines, mut length) = (String::new(), 0);
-    for word in text.split(' ') {
-        let width = word.chars().count();
-        if length > 0 && indent + length + width > LINE_WIDTH {
-            lines += &format!("\n{:indent$}", "");
-            length = 0;
-        } else if length > 0 {
-            lines.push(' ');
-        }
-        lines += word;
-        length += width + 1;
-    }
-    lines
+    let width = LINE_WIDTH.saturating_sub(indent);
+    let options = Options::new(width).break_words(false).word_splitter(WordSplitter::NoHyphenation);
+    textwrap::wrap(text, options).join(&format!("\n{:indent$}", ""))
 }
 
 /// Text with its control characters spelled out, so that a name in a file cannot command a
-/// terminal. Line breaks stay.
+/// terminal or reorder a line. Line breaks stay.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let is_unsafe = |c: char| c.is_control() && c != '\n';
+    let reorders = |c| matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let is_unsafe = |c: char| (c.is_control() && c != '\n') || reorders(c);
     if !text.contains(is_unsafe) {
         return text.into();
     }

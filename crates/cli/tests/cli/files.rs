@@ -37,7 +37,8 @@ fn coordinates_are_chosen() {
     assert_holds(&line, "target", "in 1 dimensions");
     for kind in ["numeric-id", "extra-column", "degrees"] {
         let tables = format!("--sites {kind}-sites.csv --users {kind}-users.csv");
-        let summary = folder.json(&format!("facility {tables} --decay 0.5 --cost 1"));
+        let summary =
+            folder.json(&format!("facility {tables} --decay 0.5 --cost 1 --distance plane"));
         for (site, exact) in [0.9931, 0.4974, 0.2689].into_iter().enumerate() {
             assert_close(&summary["marginals"][site], exact);
         }
@@ -47,7 +48,10 @@ fn coordinates_are_chosen() {
 #[test]
 fn cells_and_names_are_read_as_they_are_meant() {
     let folder = files();
-    assert_holds(&folder.json("select sheets.xlsx --response y --sheet data"), "target", "30 rows");
+    for flags in ["", "--sheet data"] {
+        let summary = folder.json(&format!("select sheets.xlsx --response y {flags}"));
+        assert_holds(&summary, "target", "30 rows");
+    }
     assert_eq!(folder.json("select duration.xlsx --response y")["marginals"][0]["name"], "t");
     assert_eq!(
         folder.json("select rupee.csv --response y --drop fee")["marginals"][0]["name"],
@@ -109,19 +113,18 @@ fn a_refusal_names_its_cause() {
     let selections = [
         ("error-cells.csv", "line 3, column `z`: expected a number, found `#NV`"),
         ("total-unlabelled.csv", "line 32: this row holds the sum"),
-        ("average.csv", "line 32: the row `Average`"),
-        ("sheets.xlsx", "`README`, `Data` with --sheet"),
+        ("average.csv", "line 32: this row holds the sum or the average"),
         ("sheets.xlsx --sheet Date", "one of `README`, `Data`"),
         ("average.csv --sheet Data", "no xlsx workbook"),
         ("rupee.csv", "line 2, column `fee`: expected a number, found `₹100`"),
-        ("table.parquet", "Parquet"),
-        ("formula.xlsx", "C2 have no saved value"),
+        ("table.parquet", "not UTF-8 text; save it as"),
+        ("formula.xlsx", "line 2: no formula has a saved value"),
         ("region-NA.csv", "(`NA`)"),
     ];
     for (input, cause) in selections {
         folder.refuses(&format!("select {input} --response y"), cause);
     }
-    folder.refuses("ising sparse.npz --format matrix --vartype spin", "scipy.io.mmwrite");
+    folder.refuses("ising sparse.npz --format matrix --vartype spin", "`.npy` serves for a matrix");
     assert!(folder.run("dpp complex.npy").stderr.ends_with(b"found complex ones\n"));
 }
 
@@ -138,6 +141,6 @@ fn notes_survive_a_later_refusal() {
         "facility --sites m.csv --users p.csv --decay 1 --cost 1",
         "diagnose m.csv",
     ] {
-        folder.refuses(command, "skipped the title `My weights`");
+        folder.refuses(command, "skipped the title");
     }
 }

@@ -22,3 +22,4 @@ mod out;
 mod released;
 mod select;
 mod stored;
+mod table_meaning;

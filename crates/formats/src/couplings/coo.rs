@@ -7,8 +7,8 @@ use super::layout::Layout;
 use super::records::Records;
 use crate::Error;
 use crate::error::quote;
-use crate::input::number::{self, Decimal};
-use crate::input::{Line, Lines, limits, memory};
+use crate::input::number;
+use crate::input::{Accept, Line, Lines, Notation, limits, memory};
 
 /// Reads lines of the `usual` layout, unless a header names their columns.
 pub(super) fn read(
@@ -19,12 +19,12 @@ pub(super) fn read(
 ) -> Result<Entries, Error> {
     let all_lines = records.lines();
     let (titles, layout) = skip_heading(&mut records, usual, vartype_line);
-    let (decimal, first) = (records.decimal_mark(layout), records.clone().next());
-    let (mut labels, mut triples) = (Labels::new(decimal, records.file_size), Vec::new());
+    let (notation, first) = (records.notation(layout)?, records.clone().next());
+    let (mut labels, mut triples) = (Labels::new(notation.decimal, records.file_size), Vec::new());
     for line in records {
         let triple = limits::ENTRIES
             .check(triples.len() + 1)
-            .and_then(|_| entry(line.text, layout, &mut labels, decimal));
+            .and_then(|_| entry(line.text, layout, &mut labels, notation));
         memory::push(&mut triples, triple.map_err(|error| error.at_line(line.number))?)?;
     }
     // An entry with a slip in it must not pass for a title.
@@ -41,7 +41,7 @@ pub(super) fn read(
             || (has_words && has_bias)
             || starts.any(|cell| labels.has_word(unquoted(cell)))
         {
-            entry(title.text, layout, &mut labels, decimal)
+            entry(title.text, layout, &mut labels, notation)
                 .map_err(|error| error.at_line(title.number))?;
             return Err(title_or_entry(*title));
         }
@@ -107,14 +107,14 @@ fn entry<'a>(
     text: &'a str,
     layout: Layout,
     labels: &mut Labels<'a>,
-    decimal: Decimal,
+    notation: Notation,
 ) -> Result<(u32, u32, f64), Error> {
     let [u, v, bias] = layout.entry(text).ok_or_else(|| {
         let error = Error::expected(layout.form(), text);
         let has_blanks = words(text).count() > 3 && words(text).any(number::is_word);
         if has_blanks { error.hint("put a label with blanks in quotes") } else { error }
     })?;
-    Ok((labels.code(u)?, labels.code(v)?, decimal.finite(bias)?))
+    Ok((labels.code(u)?, labels.code(v)?, notation.number(bias, Accept::Finite)?))
 }
 
 /// In a table of words, `#2 Main St,Ulm,1` may be an entry or one that was commented out.

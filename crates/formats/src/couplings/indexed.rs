@@ -10,7 +10,8 @@ use super::labels::Labels;
 use super::layout::Layout;
 use super::records::{Records, program_fields};
 use crate::Error;
-use crate::input::number::{self, Decimal};
+use crate::input::number;
+use crate::input::{Accept, Notation};
 use crate::input::{Line, limits, memory};
 
 const PROGRAM_LINE: &str = "the line `p qubo 0 size diagonals couplers`";
@@ -19,9 +20,9 @@ const SIZE_LINE: &str = "the header `variables entries`";
 /// `n m`, then `m` entries: the layout of `maxcut` and `biqmac`.
 pub(super) fn read_single(mut records: Records, notes: &mut Vec<String>) -> Result<Entries, Error> {
     records.skip_title(is_counts::<2>, notes);
-    let decimal = records.decimal_mark(Layout::Weighted);
+    let notation = records.notation(Layout::Weighted)?;
     let header = Header::from_size_line(records.require(SIZE_LINE)?)?;
-    let triples = header.read_triples(&mut records, decimal)?;
+    let triples = header.read_triples(&mut records, notation)?;
     header.expect_end(records)?;
     header.label(triples)
 }
@@ -34,7 +35,7 @@ pub(super) fn read_orlib(
 ) -> Result<Entries, Error> {
     const WHAT: &str = "the number of problems alone on a line";
     records.skip_title(is_counts::<1>, notes);
-    let decimal = records.decimal_mark(Layout::Weighted);
+    let notation = records.notation(Layout::Weighted)?;
     let line = records.require(WHAT)?;
     let problems = number::count(line.text.trim_matches('"'), WHAT).map_err(|error| {
         let lone = format!("and {} for a lone problem", Setting::on("--maximize"));
@@ -51,7 +52,7 @@ pub(super) fn read_orlib(
     for index in 1..=problems {
         let what = format!("the header of problem {index} of {problems}");
         let header = Header::from_size_line(records.require(&what)?)?;
-        let triples = header.read_triples(&mut records, decimal)?;
+        let triples = header.read_triples(&mut records, notation)?;
         if index == problems {
             header.expect_end(records.clone())?;
         }
@@ -67,11 +68,11 @@ pub(super) fn read_orlib(
 
 pub(super) fn read_qbsolv(mut records: Records, notes: &mut Vec<String>) -> Result<Entries, Error> {
     records.skip_title(|text| program_fields(text).is_some(), notes);
-    let decimal = records.decimal_mark(Layout::Weighted);
+    let notation = records.notation(Layout::Weighted)?;
     let line = records.require(PROGRAM_LINE)?;
     let (header, diagonals) =
         Header::from_program_line(line).map_err(|e| e.at_line(line.number))?;
-    let mut triples = header.read_triples(&mut records, decimal)?;
+    let mut triples = header.read_triples(&mut records, notation)?;
     header.expect_end(records)?;
     let found = triples.iter().filter(|(i, j, _)| i == j).count();
     if found != diagonals {
@@ -81,7 +82,8 @@ pub(super) fn read_qbsolv(mut records: Records, notes: &mut Vec<String>) -> Resu
         return Err(Error::new("no line mentions a node").at_line(line.number));
     }
     // The size only bounds the nodes' numbers. The problem's nodes are those that occur.
-    let labels = Labels::of_indices(header.indices.end, decimal).into_names(&mut triples)?;
+    let labels =
+        Labels::of_indices(header.indices.end, notation.decimal).into_names(&mut triples)?;
     Ok(Entries::new(labels, triples))
 }
 
@@ -137,13 +139,13 @@ impl Header {
     fn read_triples(
         &self,
         records: &mut Records,
-        decimal: Decimal,
+        notation: Notation,
     ) -> Result<Vec<(u32, u32, f64)>, Error> {
         let promised = self.entries;
         // An entry takes at least six bytes.
         let mut triples = memory::list_for(promised.min(records.file_size / 6 + 1))?;
         for line in records.take(promised) {
-            triples.push(self.triple(line.text, decimal).map_err(|e| e.at_line(line.number))?);
+            triples.push(self.triple(line.text, notation).map_err(|e| e.at_line(line.number))?);
         }
         if triples.len() < promised {
             let found = triples.len();
@@ -154,12 +156,12 @@ impl Header {
         Ok(triples)
     }
 
-    fn triple(&self, text: &str, decimal: Decimal) -> Result<(u32, u32, f64), Error> {
+    fn triple(&self, text: &str, notation: Notation) -> Result<(u32, u32, f64), Error> {
         let [i, j, value] = fields(text).ok_or_else(|| {
             let (entries, line) = (self.entries, self.line);
             Error::expected(format!("`i j value` (line {line} promises {entries} entries)"), text)
         })?;
-        Ok((self.index(i)?, self.index(j)?, decimal.finite(value)?))
+        Ok((self.index(i)?, self.index(j)?, notation.number(value, Accept::Finite)?))
     }
 
     pub(super) fn index(&self, text: &str) -> Result<u32, Error> {

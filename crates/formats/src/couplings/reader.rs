@@ -8,8 +8,8 @@ use super::records::{Declarations, Records};
 use super::square::Square;
 use super::{CouplingFormat, Couplings, Entries, PairCount, Vartype};
 use super::{bqm, coo, graph, indexed, repeats};
-use crate::input::{Content, Text, foreign};
-use crate::matrix::{NPY_SIGNATURE, read_coupling_matrix};
+use crate::input::{Content, Text};
+use crate::matrix::{NPY_SIGNATURE, read_square_matrix};
 use crate::sheet::Sheet;
 use crate::{Error, Matrix, Source};
 
@@ -67,7 +67,7 @@ impl CouplingReader {
             return Ok(Couplings { notes, ..couplings });
         }
         let name = source.name().to_owned();
-        self.read_matrix(read_coupling_matrix(source)?).map_err(|error| error.in_file(&name))
+        self.read_matrix(read_square_matrix(source)?).map_err(|error| error.in_file(&name))
     }
 
     /// Reads a square matrix in memory as the `matrix` format, whatever format is set.
@@ -126,7 +126,6 @@ impl CouplingReader {
         } else if text.as_str().trim_start().starts_with("%%MatrixMarket") {
             return Err(is_matrix());
         }
-        foreign::refuse_program(&text)?;
         let declared = Declarations::of(&text)?;
         let asked =
             self.format.or(declared.format).or(declared.vartype.and(Some(CouplingFormat::Coo)));

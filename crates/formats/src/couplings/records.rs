@@ -5,8 +5,8 @@ use super::layout::Layout;
 use super::{CouplingFormat, Vartype};
 use crate::Error;
 use crate::delimited::comment;
-use crate::input::number::{Decimal, could_group_thousands, is_number};
-use crate::input::{Line, Lines, Text};
+use crate::input::number::Decimal;
+use crate::input::{Line, Lines, Notation, Text};
 
 /// What a file says about its own format.
 pub(super) struct Declarations {
@@ -72,12 +72,17 @@ pub(super) struct Records<'a> {
     lines: Lines<'a>,
     /// Only in qbsolv files: elsewhere `c` may be a label.
     c_comments: bool,
+    decimal: Option<Decimal>,
+    /// Without a point or a comma, the weights need no look ahead.
+    has_marks: bool,
     pub(super) file_size: usize,
 }
 
 impl<'a> Records<'a> {
     pub(super) fn new(text: &'a Text, c_comments: bool) -> Self {
-        Self { lines: text.lines(), c_comments, file_size: text.as_str().len() }
+        let (lines, file_size) = (text.lines(), text.as_str().len());
+        let has_marks = memchr::memchr2(b'.', b',', text.as_str().as_bytes()).is_some();
+        Self { lines, c_comments, decimal: text.decimal, has_marks, file_size }
     }
 
     /// All that remain, with comments.
@@ -99,19 +104,13 @@ impl<'a> Records<'a> {
         }
     }
 
-    /// Judges by the first weight that can be read in one way only; later ones must then agree.
-    pub(super) fn decimal_mark(&self, layout: Layout) -> Decimal {
-        let mark = |line: Line| {
-            let [_, _, weight] =
-                layout.entry(line.text).filter(|[_, _, weight]| is_number(weight))?;
-            let is_decimal = line.text.contains(';') || !could_group_thousands(weight, ',');
-            match weight.contains('.') {
-                true => Some(Decimal::Point),
-                false => (weight.contains(',') && is_decimal).then_some(Decimal::Comma),
-            }
-        };
-        let mut with_marks = self.clone().filter(|line| line.text.contains(['.', ',']));
-        with_marks.find_map(mark).unwrap_or(Decimal::Point)
+    /// How the weights are written.
+    pub(super) fn notation(&self, layout: Layout) -> Result<Notation, Error> {
+        let lines = self.clone().take_while(|_| self.has_marks);
+        let weights = lines.filter_map(|line| Some((line.number, [layout.entry(line.text)?[2]])));
+        let has_semicolons =
+            self.clone().take(Lines::LONGEST_TITLE).any(|line| line.text.contains(';'));
+        Notation::of(self.decimal, weights, has_semicolons)
     }
 
     /// The next record, which must exist. `what` names it in the error.

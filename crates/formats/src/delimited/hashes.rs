@@ -1,19 +1,14 @@
 //! Lines that start with `#`: comments, or rows whose first cell is like `#2 Main St` or `#NV`.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::dialect::sample;
 use super::layout::Layout;
 use super::rows::{Row, Rows, Separator, comment};
+use crate::Error;
 use crate::input::number::{is_missing, is_value, is_word};
 use crate::input::{Line, Lines};
-
-pub(super) enum HashLine<'a> {
-    Comment,
-    /// A row that was commented out.
-    Disabled,
-    Data(Row<'a>),
-}
 
 /// The shape of the data, to hold such lines against.
 #[derive(Debug, Clone)]
@@ -23,6 +18,8 @@ pub(super) struct Hashes {
     numeric: Rc<[bool]>,
     last_heading_line: usize,
     first_line: usize,
+    /// Whether some row of data starts without `#`.
+    has_plain_rows: bool,
 }
 
 impl Hashes {
@@ -36,27 +33,16 @@ impl Hashes {
         };
         let &Layout { width, last_heading_line, first_line, .. } = layout;
         let numeric = (0..width).map(is_numeric).collect();
-        Self { separator, numeric, last_heading_line, first_line }
+        let has_plain_rows = rows.len() > layout.rows_before_data;
+        Self { separator, numeric, last_heading_line, first_line, has_plain_rows }
     }
 
-    pub(super) fn judge<'a>(&self, line: Line<'a>) -> HashLine<'a> {
-        let Some(text) = comment(line.text).filter(|_| line.number > self.last_heading_line) else {
-            return HashLine::Comment;
-        };
-        let is_above_data = line.number < self.first_line;
-        match self.shaped(line) {
-            Some(row) if self.is_data(&row, is_above_data) => HashLine::Data(row),
-            _ if is_above_data && !self.numeric.contains(&true) => HashLine::Comment,
-            _ => match self.shaped(Line { text, ..line }) {
-                Some(row) if self.is_disabled(&row) => HashLine::Disabled,
-                _ => HashLine::Comment,
-            },
-        }
-    }
-
-    fn shaped<'a>(&self, line: Line<'a>) -> Option<Row<'a>> {
+    /// The cells of such a line, if it has the shape of the data.
+    pub(super) fn as_row<'a>(&self, line: Line<'a>) -> Option<Row<'a>> {
+        comment(line.text).filter(|_| line.number > self.last_heading_line)?;
         let (row, width) = (Rows::split_alone(line, self.separator)?, self.numeric.len());
-        (row.cells.len() >= width && row.used() <= width).then_some(row)
+        let fits = row.cells.len() >= width && row.used() <= width;
+        (fits && self.is_data(&row, line.number < self.first_line)).then_some(row)
     }
 
     /// How many cells after the first are values where the data have values, and how many words.
@@ -92,47 +78,23 @@ impl Hashes {
         }
     }
 
-    fn is_disabled(&self, row: &Row) -> bool {
-        let (values, words) = self.fit(row);
-        words == 0 && (values > 0 || (self.numeric[0] && is_value(&row.cells[0])))
-    }
-
-    /// Says what became of the lines that could be either.
-    pub(super) fn note(&self, lines: Lines, notes: &mut Vec<String>) {
-        let (mut data, mut disabled) = (Counted::default(), Counted::default());
-        for line in lines {
-            match self.judge(line) {
-                HashLine::Data(_) if !self.numeric[0] => data.add(line),
-                HashLine::Disabled => disabled.add(line),
-                _ => {}
+    /// Refuses a line that may as well be a row as a row that was commented out. The `#` is part of a
+    /// name before a digit, in a tag that recurs, and where every row has one.
+    pub(super) fn refuse_unclear(&self, lines: Lines) -> Result<(), Error> {
+        let mut tags = HashMap::new();
+        for row in lines.filter_map(|line| self.as_row(line)) {
+            let Some(name) = row.cells[0].strip_prefix('#') else { continue };
+            if self.has_plain_rows && !self.numeric[0] && !name.starts_with(char::is_numeric) {
+                let is_tag = !name.starts_with(' ');
+                tags.entry(name.to_owned())
+                    .and_modify(|line: &mut Option<_>| *line = line.filter(|_| !is_tag))
+                    .or_insert(Some(row.line));
             }
         }
-        notes.extend(data.as_data());
-        notes.extend(disabled.as_comments());
-    }
-}
-
-/// Some lines that start with `#` and have the data's shape.
-#[derive(Default)]
-pub(crate) struct Counted(Option<(usize, usize)>);
-
-impl Counted {
-    pub(crate) fn add(&mut self, line: Line) {
-        self.0.get_or_insert((line.number, 0)).1 += 1;
-    }
-
-    pub(crate) fn as_data(&self) -> Option<String> {
-        Some(format!("read {} as data despite the leading `#`", self.lines()?))
-    }
-
-    pub(crate) fn as_comments(&self) -> Option<String> {
-        Some(format!("skipped {} as commented out by `#`, despite the data's shape", self.lines()?))
-    }
-
-    fn lines(&self) -> Option<String> {
-        Some(match self.0? {
-            (first, 1) => format!("line {first}"),
-            (first, count) => format!("line {first} and {} more", count - 1),
-        })
+        let Some(line) = tags.into_values().flatten().min() else { return Ok(()) };
+        let error = Error::new("this line starts with `#`, so it may be a comment or a row");
+        Err(error
+            .at_line(line)
+            .hint("delete it, or if it is a row, put its first cell in double quotes"))
     }
 }

@@ -38,8 +38,7 @@ impl Layout {
         let (cells, _) = commonest(rows.iter().map(|row| row.cells.len()));
         let titles = title::count(&rows, Widths { used, cells }, separator);
         if titles > 0 {
-            let text = rows[0].filled().collect::<Vec<_>>().join(" ");
-            notes.push(Line { number: rows[0].line, text: &text }.note_as_title(rows[titles].line));
+            notes.push(Line { number: rows[0].line, text: "" }.note_as_title(rows[titles].line));
         }
         let last_heading_line = rows[..titles].last().map_or(0, |row| row.line);
         let rows = &rows[titles..];

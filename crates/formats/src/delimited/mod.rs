@@ -9,8 +9,8 @@ mod title;
 
 use crate::Error;
 use crate::error::quote;
-use crate::input::number::{self, Decimal};
-use crate::input::{Accept, Text, extent, foreign, limits};
+use crate::input::number;
+use crate::input::{Accept, Notation, Text, extent, limits};
 use crate::names::given_name;
 use hashes::Hashes;
 use layout::Layout;
@@ -18,7 +18,7 @@ pub(crate) use rows::{Row, comment};
 use rows::{Rows, Separator};
 
 /// What the reader knows of the data's shape beforehand.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Shape {
     Any,
     Square,
@@ -32,7 +32,7 @@ pub(crate) enum Shape {
 pub(crate) struct Delimited<'a> {
     rows: Rows<'a>,
     layout: Layout,
-    decimal: Decimal,
+    pub(crate) notation: Notation,
     pub(crate) expected_rows: usize,
 }
 
@@ -43,37 +43,42 @@ impl<'a> Delimited<'a> {
         shape: Shape,
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
-        foreign::refuse_text(text)?;
+        if text.is_json() {
+            return Err(Error::new("expected a table, found JSON").hint("save the table as CSV"));
+        }
         let mut lines = text.lines();
-        let separator =
-            if text.is_sheet() { Separator::Mark('\t') } else { dialect::separator(&mut lines) };
+        let separator = if text.is_sheet() {
+            Separator::Mark('\t')
+        } else {
+            dialect::separator(&mut lines, text.decimal)
+        };
         if separator == Separator::Absent {
             extent::check_undivided(text)?;
         }
         let layout = Layout::of(&lines, separator, shape, notes)?;
         let expected_rows = extent::check_cells(text, layout.width, layout.rows_before_data)?;
         let hashes = Hashes::new(&lines, separator, &layout);
-        hashes.note(lines.clone(), notes);
+        hashes.refuse_unclear(lines.clone())?;
         let rows = Rows::new(lines, separator).with_hashes(hashes);
         let data = || rows.clone().skip(layout.rows_before_data).map_while(Result::ok);
-        let decimal = dialect::decimal_mark(data(), separator, notes)?;
+        let cells = data().map(|row| (row.line, row.cells));
+        let notation = Notation::of(text.decimal, cells, separator == Separator::Mark(';'))?;
 
-        let two_integers = |row: Row| number::is_number(&row.cells.join(","));
-        let bare_pairs = separator == Separator::Mark(',') && layout.header.is_none();
-        if bare_pairs && layout.width == 2 && data().all(two_integers) {
-            notes.push(
-                "read as two columns of integers; if the commas are decimal, add a header"
-                    .to_owned(),
+        // Nobody writes a whole number as `07`, but the digits after a decimal comma are often so.
+        let is_padded = |row: &Row| {
+            row.cells.last().is_some_and(|cell| cell.len() > 1 && cell.starts_with('0'))
+        };
+        if (separator == Separator::Mark(',') && layout.header.is_none() && text.decimal.is_none())
+            && data().all(|row| row.cells.len() == 2 && number::is_number(&row.cells.join(",")))
+            && let Some(row) = data().find(is_padded)
+        {
+            let error =
+                Error::new("the comma may mark decimals or separate two columns").at_line(row.line);
+            return Err(
+                error.settled_by("--decimal", "with comma for one column, or point for two")
             );
         }
-        let may_be_pairs = |row: Row| row.cells[0].contains(',');
-        if separator == Separator::Absent && decimal == Decimal::Comma && data().all(may_be_pairs) {
-            notes.push(
-                "read as one column with decimal commas; if they separate two, name both"
-                    .to_owned(),
-            );
-        }
-        Ok(Self { rows, layout, decimal, expected_rows })
+        Ok(Self { rows, layout, notation, expected_rows })
     }
 
     pub(crate) fn width(&self) -> usize {
@@ -131,7 +136,8 @@ impl<'a> Delimited<'a> {
 
     /// A cell as a number, with TRUE and FALSE as 1 and 0, or an error that is not yet placed.
     pub(crate) fn accepted(&self, cell: &str, accept: Accept) -> Result<f64, Error> {
-        number::boolean(cell).map_or_else(|| accept.parse(cell, self.decimal), |b| Ok(b.into()))
+        number::boolean(cell)
+            .map_or_else(|| self.notation.number(cell, accept), |truth| Ok(truth.into()))
     }
 
     /// Places an error at a cell.

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::hashes::{HashLine, Hashes};
+use super::hashes::Hashes;
 use crate::Error;
-use crate::input::{Line, Lines, limits, number};
+use crate::input::{CELL_BREAK, Line, Lines, limits, number};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Separator {
@@ -122,7 +122,7 @@ impl<'a> Rows<'a> {
         let mut cell = String::new();
         loop {
             let Some((inside, after)) = rest.split_once('"') else {
-                cell.extend([rest, " "]);
+                cell.extend([rest, "\n"]);
                 rest = self.lines.next().ok_or_else(|| Error::new("a quote is never closed"))?.text;
                 continue;
             };
@@ -134,7 +134,7 @@ impl<'a> Rows<'a> {
             cell.push_str(inside);
             match after.strip_prefix('"') {
                 Some(after_doubled) => rest = after_doubled,
-                None => return Ok((Cow::Owned(cell.trim().to_owned()), after)),
+                None => return Ok((Cow::Owned(cell.trim().replace(CELL_BREAK, "\n")), after)),
             }
             cell.push('"');
         }
@@ -148,9 +148,9 @@ impl<'a> Iterator for Rows<'a> {
         loop {
             let line = self.lines.next()?;
             if comment(line.text).is_some() {
-                match self.hashes.as_ref().map(|hashes| hashes.judge(line)) {
-                    Some(HashLine::Data(row)) => return Some(Ok(row)),
-                    _ => continue,
+                match self.hashes.as_ref().and_then(|hashes| hashes.as_row(line)) {
+                    Some(row) => return Some(Ok(row)),
+                    None => continue,
                 }
             }
             match self.split(line) {

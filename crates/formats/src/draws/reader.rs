@@ -9,7 +9,7 @@ use crate::delimited::Shape;
 use crate::error::quote;
 use crate::input::{Accept, Content, Text};
 use crate::names::{fold, rejoin};
-use crate::sheet::{Footer, Sheet};
+use crate::sheet::Sheet;
 use crate::{Error, Source};
 
 /// Reads draws as [`read_draws`](super::read_draws) does, with what a file leaves open.
@@ -73,7 +73,7 @@ impl DrawsReader {
         };
         let named = |heading: &str| columns::quantity_name(heading).unwrap_or(heading.to_owned());
         let left_to_drop = drop_named(&self.drop, &mut sheet.fields, |field| named(&field.name));
-        sheet.check_footer(Footer::Refused, notes)?;
+        sheet.refuse_summary_row()?;
         let columns = Columns::of(&sheet, self.chain.as_deref(), notes)?;
         let quantities = chains::quantities(&sheet, columns, notes)?;
         self.finish(wide::fold_chains(quantities, notes), left_to_drop, stan)

@@ -5,8 +5,8 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 use zip::ZipArchive;
 
 use super::limits::{self, Limit};
-use super::workbook::unreadable;
-use super::{foreign, memory};
+use super::memory;
+use super::workbook::{SIGNATURE, unreadable};
 use crate::Error;
 use crate::error::quote;
 
@@ -18,9 +18,22 @@ const HELD_PARTS: [(&str, Limit, usize); 4] = [
     (".rels", limits::INDEX_BYTES, 10),
 ];
 
+/// Gives each part the time that the archive's directory has for it. Some writers read the clock twice,
+/// and the zip reader refuses the difference.
+pub(super) fn align_times(bytes: &mut [u8]) {
+    let entries: Vec<usize> = memchr::memmem::find_iter(bytes, b"PK\x01\x02").collect();
+    for entry in entries {
+        let Some(&offset) = bytes.get(entry + 42..).and_then(<[u8]>::first_chunk) else { continue };
+        let part = u32::from_le_bytes(offset) as usize;
+        if part < entry && bytes[part..].starts_with(SIGNATURE) {
+            bytes.copy_within(entry + 12..entry + 16, part + 10);
+        }
+    }
+}
+
 pub(super) fn check(bytes: &[u8]) -> Result<(), Error> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
-    let (mut total, mut held, mut names) = (0usize, 0, Vec::new());
+    let (mut total, mut held) = (0usize, 0);
     for index in 0..archive.len() {
         let part = archive.by_index_raw(index).map_err(unreadable)?;
         let size = usize::try_from(part.size()).unwrap_or(usize::MAX);
@@ -29,9 +42,7 @@ pub(super) fn check(bytes: &[u8]) -> Result<(), Error> {
             held += cost * limit.check(size).map_err(|e| e.hint("save the sheet as CSV"))?;
         }
         total = total.saturating_add(size);
-        names.push(name);
     }
-    foreign::refuse_archive(&names)?;
     limits::unpacked(bytes.len()).check(total).map_err(|e| e.hint("save the sheet as CSV"))?;
     memory::afford(held, 1)?;
 

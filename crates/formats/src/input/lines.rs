@@ -1,7 +1,6 @@
 //! Text to numbered lines.
 
 use super::number::is_word;
-use crate::error::quote;
 
 /// A line without its ending.
 #[derive(Debug, Clone, Copy)]
@@ -19,9 +18,10 @@ pub(crate) struct Lines<'a> {
 }
 
 impl Line<'_> {
-    /// The note for a title that starts with this line and ends above line `next`.
+    /// The note for a title that starts with this line and ends above line `next`. Notes
+    /// are saved with the results, so it does not quote the title.
     pub(crate) fn note_as_title(self, next: usize) -> String {
-        format!("skipped the title {} above line {next}", quote(self.text.trim()))
+        format!("skipped the title from line {} to line {}", self.number, next - 1)
     }
 
     /// Whether the line has a word that starts with a letter and is no value, such as `NaN`.

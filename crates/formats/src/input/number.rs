@@ -1,6 +1,9 @@
 //! Text to numbers.
 
+use std::str::FromStr;
+
 use crate::Error;
+use crate::names::one_of;
 
 /// How a missing value is spelled by R, pandas and spreadsheets.
 const MISSING: [&str; 13] = [
@@ -13,12 +16,53 @@ pub(super) const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// The mark between the whole and fractional parts of a number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Decimal {
+pub enum Decimal {
+    /// As in `1,234.5`.
     Point,
+    /// As in `1.234,5`.
     Comma,
 }
 
+impl FromStr for Decimal {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        one_of(name, [("point", Self::Point), ("comma", Self::Comma)])
+    }
+}
+
 impl Decimal {
+    pub(crate) fn mark(self) -> char {
+        if self == Self::Point { '.' } else { ',' }
+    }
+
+    pub(crate) fn other(self) -> Self {
+        if self == Self::Point { Self::Comma } else { Self::Point }
+    }
+
+    /// The same number without separators, if its thousands are grouped, as in `1,234.5` or `1 234,5`.
+    pub(crate) fn ungroup(self, text: &str) -> Option<String> {
+        let separators = [self.other().mark(), ' ', '\'', '\u{2019}', '\u{a0}', '\u{202f}'];
+        let whole = text.trim_start_matches(['+', '-', '\u{2212}']).split(self.mark()).next()?;
+        let (head, rest) = whole.split_once(separators)?;
+        let has = |group: &str, fewest| {
+            (fewest..=3).contains(&group.len()) && group.bytes().all(|byte| byte.is_ascii_digit())
+        };
+        let mut groups = rest.rsplit(separators);
+        // India groups all but the last three digits in twos.
+        let is_grouped = has(head, 1)
+            && !head.starts_with('0')
+            && has(groups.next()?, 3)
+            && groups.all(|group| has(group, 2));
+        let plain = is_grouped.then(|| text.replacen(whole, &whole.replace(separators, ""), 1));
+        plain.filter(|plain| self.parse(plain).is_some())
+    }
+
+    /// Whether `text` is a number with this mark, grouped or not.
+    pub(crate) fn reads(self, text: &str) -> bool {
+        self.parse(text).is_some() || self.ungroup(text).is_some()
+    }
+
     /// Any number, finite or not. Takes the typographic minus and Fortran's `1.5D+02` too.
     pub(crate) fn parse(self, text: &str) -> Option<f64> {
         if self == Self::Comma && text.contains('.') {
@@ -41,12 +85,8 @@ impl Decimal {
         match self.parse(text) {
             Some(value) if value.is_finite() => Ok(value),
             Some(_) => Err(Error::expected("a finite number", text)),
-            None if is_number(&text.replace([',', '.', ' ', '\'', '\u{a0}', '\u{202f}'], "")) => {
-                let mark = if self == Self::Point { "point" } else { "comma" };
-                Err(Error::expected("a number", text).hint(format!(
-                    "write every number with a decimal {mark} and no thousands separator"
-                )))
-            }
+            None if is_any_number(text) => Err(Error::expected("a number", text)
+                .hint(format!("write every number with the decimal mark `{}`", self.mark()))),
             None => Err(Error::expected("a number", text)),
         }
     }
@@ -55,6 +95,11 @@ impl Decimal {
 /// Whether `text` is a number under either decimal mark.
 pub(crate) fn is_number(text: &str) -> bool {
     Decimal::Point.parse(text).or_else(|| Decimal::Comma.parse(text)).is_some()
+}
+
+/// The same, with or without thousands separators.
+pub(crate) fn is_any_number(text: &str) -> bool {
+    Decimal::Point.reads(text) || Decimal::Comma.reads(text)
 }
 
 pub(crate) fn is_missing(text: &str) -> bool {
@@ -68,7 +113,7 @@ pub(crate) fn boolean(text: &str) -> Option<bool> {
 
 /// A number, a truth value or the mark of a missing one.
 pub(crate) fn is_value(text: &str) -> bool {
-    is_number(text) || is_missing(text) || boolean(text).is_some()
+    is_any_number(text) || is_missing(text) || boolean(text).is_some()
 }
 
 pub(crate) fn is_word(text: &str) -> bool {

@@ -10,7 +10,7 @@ use super::limits::{self, Limit};
 use super::{extent, memory, workbook};
 use crate::couplings::BQM_SIGNATURE;
 use crate::matrix::NPY_SIGNATURE;
-use crate::{Column, Error, Matrix, Values};
+use crate::{Column, Decimal, Error, FirstColumn, Matrix, Values};
 
 const GZIP_SIGNATURE: &[u8] = b"\x1f\x8b";
 /// How the inputs that have no lines start.
@@ -23,6 +23,7 @@ pub struct Source {
     name: String,
     content: Content,
     notes: Vec<String>,
+    pub(crate) first_column: Option<FirstColumn>,
 }
 
 #[derive(Clone)]
@@ -36,6 +37,7 @@ pub(crate) struct File {
     pub(crate) bytes: Vec<u8>,
     /// The sheet that was asked for.
     pub(crate) sheet: Option<String>,
+    pub(crate) decimal: Option<Decimal>,
 }
 
 #[derive(Clone)]
@@ -64,8 +66,8 @@ impl Source {
 
     /// Wraps bytes in memory. `name` stands for them in errors.
     pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        let content = Content::File(File { bytes: bytes.into(), sheet: None });
-        Self { name: name.into(), content, notes: Vec::new() }
+        let content = Content::File(File { bytes: bytes.into(), sheet: None, decimal: None });
+        Self::new(name.into(), content)
     }
 
     /// Wraps a data frame, which every reader takes as it would the same table in a file.
@@ -75,13 +77,32 @@ impl Source {
         row_names: impl Into<Option<Vec<String>>>,
     ) -> Self {
         let frame = Frame { columns, row_names: row_names.into(), is_matrix: false };
-        Self { name: name.into(), content: Content::Frame(frame), notes: Vec::new() }
+        Self::new(name.into(), Content::Frame(frame))
     }
 
     /// Wraps a matrix, with its names and notes.
     pub fn from_matrix(name: impl Into<String>, mut matrix: Matrix) -> Self {
         let notes = std::mem::take(&mut matrix.notes);
-        Self { name: name.into(), content: Content::Frame(Frame::of_matrix(matrix)), notes }
+        Self::new(name.into(), Content::Frame(Frame::of_matrix(matrix))).with_notes(notes)
+    }
+
+    fn new(name: String, content: Content) -> Self {
+        Self { name, content, notes: Vec::new(), first_column: None }
+    }
+
+    /// The decimal mark of delimited text. The other mark may then group thousands. With `None` the file must show it.
+    #[must_use]
+    pub fn decimal(mut self, decimal: impl Into<Option<Decimal>>) -> Self {
+        if let Content::File(file) = &mut self.content {
+            file.decimal = decimal.into();
+        }
+        self
+    }
+
+    /// What the first column of a matrix holds. With `None` the input must show it.
+    #[must_use]
+    pub fn first_column(self, first_column: impl Into<Option<FirstColumn>>) -> Self {
+        Self { first_column: first_column.into(), ..self }
     }
 
     /// Adds notes on how the input was prepared. They come before those of its reader.
@@ -92,7 +113,7 @@ impl Source {
     }
 
     /// The sheet to read of a workbook: its name, or else its number from 1. With `None` it is
-    /// the first that holds anything. Any other kind of file is then refused.
+    /// the only one that holds data. Any other kind of file is then refused.
     #[must_use]
     pub fn sheet<'a>(mut self, sheet: impl Into<Option<&'a str>>) -> Self {
         if let Content::File(file) = &mut self.content {

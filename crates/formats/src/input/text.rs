@@ -1,40 +1,45 @@
 //! Bytes to text.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::sync::Arc;
 
-use super::{File, Line, Lines, extent, foreign, limits, memory, workbook};
+use encoding_rs::UTF_8;
+
+use super::number::Decimal;
+use super::{File, Line, Lines, extent, limits, memory, workbook};
 use crate::Error;
+use crate::names::normalize;
 
-/// A decoded input that is not blank and has no overlong line.
+/// The advice for input of any other kind.
+pub(super) const ACCEPTED: &str = "save it as UTF-8 text, such as CSV, or as an xlsx workbook; `.npy` serves \
+                                   for a matrix, dimod's BQM file for couplings, and any of them may be gzipped";
+
+/// A decoded input that is not blank and has no overlong line. Clones share it.
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Text {
-    content: String,
+    content: Arc<String>,
     is_sheet: bool,
+    /// The decimal mark, if the caller stated it.
+    pub(crate) decimal: Option<Decimal>,
 }
 
 impl Text {
     /// Decodes text, or spells out the cells of an xlsx workbook.
     pub(crate) fn of(file: File, notes: &mut Vec<String>) -> Result<Self, Error> {
-        if file.is_workbook() {
-            return workbook::read(file, notes);
-        }
-        let bytes = file.bytes;
-        foreign::refuse_binary(&bytes)?;
-        let (content, code_page_assumed) = match marked_encoding(&bytes) {
-            Some(encoding) => (decode_strictly(&bytes, encoding)?, false),
-            None => match String::from_utf8(bytes) {
-                Ok(content) => (content, false),
-                Err(error) => (decode_strictly(error.as_bytes(), WINDOWS_1252)?, true),
-            },
+        let decimal = file.decimal;
+        let text = match file.is_workbook() {
+            true => workbook::read(file, notes)?,
+            false => Self::checked(decode(file.bytes)?, false)?,
         };
-        let text = Self { content, is_sheet: false };
-        text.check()?;
-        let note = "the file is not UTF-8 and was read as Windows-1252";
-        notes.extend(code_page_assumed.then(|| note.to_owned()));
-        Ok(text)
+        Ok(Self { decimal, ..text })
     }
 
     pub(crate) fn of_sheet(content: String) -> Result<Self, Error> {
-        let text = Self { content, is_sheet: true };
+        Self::checked(content, true)
+    }
+
+    fn checked(mut content: String, is_sheet: bool) -> Result<Self, Error> {
+        normalize(&mut content);
+        let text = Self { content: content.into(), is_sheet, decimal: None };
         text.check().map(|()| text)
     }
 
@@ -72,7 +77,7 @@ impl Text {
         let length = start.text.as_ptr().addr() - self.content.as_ptr().addr();
         // Empty lines keep the numbers of those below.
         let empty_lines = "\n".repeat(start.number - 1);
-        self.content.replace_range(..length, &empty_lines);
+        Arc::make_mut(&mut self.content).replace_range(..length, &empty_lines);
         notes.extend(note);
     }
 
@@ -82,8 +87,7 @@ impl Text {
             return Err(Error::new("the file is empty"));
         }
         if let Some(position) = memchr::memchr(0, content.as_bytes()) {
-            let line = Lines::new(&content[..=position]).count();
-            return Err(Error::new("expected text, found binary data (a zero byte)").at_line(line));
+            return Err(not_text(&content[..=position]));
         }
         if self.is_json() {
             return Ok(());
@@ -92,27 +96,20 @@ impl Text {
     }
 }
 
-/// The encoding shown by a byte-order mark, or by the zero bytes of mostly ASCII text in UTF-16.
-fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
-        return Some(encoding);
-    }
-    let start = &bytes[..bytes.len().min(1024)];
-    let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
-    let encoding = if odd > even { UTF_16LE } else { UTF_16BE };
-    (even.abs_diff(odd) > start.len() / 4).then_some(encoding)
+/// UTF-8 is kept without a copy. Otherwise a byte-order mark may tell of UTF-16.
+fn decode(bytes: Vec<u8>) -> Result<String, Error> {
+    String::from_utf8(bytes).or_else(|error| {
+        // The decoder reserves for the worst case.
+        memory::afford(error.as_bytes().len(), 3)?;
+        let (content, _, is_malformed) = UTF_8.decode(error.as_bytes());
+        match content.split_inclusive(char::REPLACEMENT_CHARACTER).next().filter(|_| is_malformed) {
+            Some(start) => Err(not_text(start)),
+            None => Ok(content.into_owned()),
+        }
+    })
 }
 
-fn decode_strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Error> {
-    // The decoder reserves for the worst case.
-    memory::afford(bytes.len(), if encoding.is_single_byte() { 3 } else { 2 })?;
-    let (content, malformed) = encoding.decode_without_bom_handling(bytes);
-    if !malformed {
-        return Ok(content.into_owned());
-    }
-    let line = Lines::new(&content).find(|line| line.text.contains(char::REPLACEMENT_CHARACTER));
-    Err(Error::new(format!("the file starts as {} but this line is not", encoding.name()))
-        .at_line(line.map_or(1, |line| line.number))
-        .hint(format!("save it again as {}", UTF_8.name())))
+/// `start` is the input up to and including the fault.
+fn not_text(start: &str) -> Error {
+    Error::new("this is not UTF-8 text").at_line(Lines::new(start).count()).hint(ACCEPTED)
 }

@@ -1,21 +1,25 @@
 //! An xlsx workbook to tab-separated text, so that one set of rules finds headers and types.
 
-use std::fmt::{Display, Write};
+use std::fmt::{self, Display, Write};
 use std::io::Cursor;
 use std::panic::{self, AssertUnwindSafe};
 
-use calamine::{DataRef, Reader, Sheet, SheetType, SheetVisible, Xlsx};
-
-use skewjump_advice::Setting;
+use calamine::{DataRef, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Xlsx};
 
 use super::limits::{self, Limit};
-use super::oddities::{Oddities, is_time_span};
+use super::number::{Decimal, could_group_thousands, is_number};
+use super::text::ACCEPTED;
 use super::{File, Text, archive, memory};
 use crate::Error;
 use crate::error::{listed, quote};
 use crate::names::fold;
 
 pub(super) const SIGNATURE: &[u8] = b"PK\x03\x04";
+
+/// Stands for a line break within a cell, since each row of the sheet has to stay one line.
+pub(crate) const CELL_BREAK: &str = "\u{2028}";
+
+type Workbook = Xlsx<Cursor<Vec<u8>>>;
 
 /// The cells of a row from column `first` to column `last`, joined by tabs.
 struct SheetRow {
@@ -25,7 +29,7 @@ struct SheetRow {
     text: String,
 }
 
-/// The sheet that was asked for, or else the first visible one that holds anything. Line n of the
+/// The sheet that was asked for, or else the only visible one that holds data. Line n of the
 /// text is row n of the sheet.
 pub(super) fn read(file: File, notes: &mut Vec<String>) -> Result<Text, Error> {
     // calamine trusts some of the indices and dates that it reads.
@@ -33,7 +37,11 @@ pub(super) fn read(file: File, notes: &mut Vec<String>) -> Result<Text, Error> {
         .unwrap_or_else(|_| Err(unreadable("it is damaged")))
 }
 
-fn read_sheet(File { bytes, sheet }: File, notes: &mut Vec<String>) -> Result<Text, Error> {
+fn read_sheet(
+    File { mut bytes, sheet, decimal }: File,
+    notes: &mut Vec<String>,
+) -> Result<Text, Error> {
+    archive::align_times(&mut bytes);
     archive::check(&bytes)?;
     // One shared string can stand in any number of cells.
     let limit = limits::unpacked(bytes.len());
@@ -42,28 +50,45 @@ fn read_sheet(File { bytes, sheet }: File, notes: &mut Vec<String>) -> Result<Te
     sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
     let visible = sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
     let visible: Vec<&str> = visible.map(|sheet| sheet.name.as_str()).collect();
-    let candidates = match &sheet {
-        Some(wanted) => vec![find(wanted, &sheets, &visible)?],
-        None => visible.clone(),
+    let name = match &sheet {
+        Some(wanted) => find(wanted, &sheets, &visible)?,
+        None => only_sheet_of_data(&mut workbook, &visible)?,
     };
-    for name in candidates {
-        let mut oddities = Oddities::default();
-        let rows = read_rows(&mut workbook, name, limit, &mut oddities);
-        notes.extend(oddities.notes());
-        let rows = rows?;
-        if rows.is_empty() {
-            continue;
-        }
-        if sheet.is_none() && visible.len() > 1 {
-            let (name, all) = (quote(name), listed(visible));
-            notes.push(format!(
-                "read only the sheet {name}; choose among {all} with {}",
-                Setting::named("--sheet")
-            ));
-        }
-        return Text::of_sheet(join(&rows)?);
+    notes.extend(
+        (sheet.is_none() && visible.len() > 1).then(|| format!("read the sheet {}", quote(name))),
+    );
+    match &read_rows(&mut workbook, name, limit, decimal, notes)?[..] {
+        [] if sheet.is_some() => Err(Error::new("that sheet is empty")),
+        [] => Err(Error::new("the workbook is empty")),
+        rows => Text::of_sheet(join(rows)?),
     }
-    Err(Error::new(if sheet.is_some() { "that sheet is empty" } else { "the workbook is empty" }))
+}
+
+/// Sheets of remarks, which have no two rows with numbers, count only if no sheet has.
+fn only_sheet_of_data<'a>(workbook: &mut Workbook, names: &[&'a str]) -> Result<&'a str, Error> {
+    let (mut filled, mut numeric) = (Vec::new(), Vec::new());
+    for &name in names.iter().filter(|_| names.len() > 1) {
+        let mut cells = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
+        let (mut spelled, mut row_of_numbers) = (String::new(), None);
+        while let Some(cell) = cells.next_cell().map_err(unreadable)? {
+            spelled.clear();
+            spell(cell.get_value(), None, &mut spelled);
+            filled.extend((!spelled.is_empty() && filled.last() != Some(&name)).then_some(name));
+            let row = cell.get_position().0;
+            if is_number(spelled.trim_matches('"')) && *row_of_numbers.get_or_insert(row) != row {
+                numeric.push(name);
+                break;
+            }
+        }
+    }
+    match if numeric.is_empty() { &filled[..] } else { &numeric[..] } {
+        [] => names.first().copied().ok_or_else(|| Error::new("the workbook is empty")),
+        [only] => Ok(only),
+        several => Err(Error::new(format!("{} sheets hold data", several.len())).settled_by(
+            "--sheet",
+            &format!("with one of {}, once for each file", listed(several.iter().copied())),
+        )),
+    }
 }
 
 /// A hidden sheet can be named, but has no number.
@@ -77,25 +102,30 @@ fn find<'a>(wanted: &str, sheets: &'a [Sheet], visible: &[&'a str]) -> Result<&'
 }
 
 pub(super) fn unreadable(cause: impl Display) -> Error {
-    Error::new(format!("cannot read this zip archive as an xlsx workbook: {cause}"))
-        .hint("unpack it, or save it again as xlsx or CSV")
+    Error::new(format!("cannot read this zip archive as an xlsx workbook: {cause}")).hint(ACCEPTED)
 }
 
 /// Goes cell by cell, since a whole range would be allocated from its corners alone.
 fn read_rows(
-    workbook: &mut Xlsx<Cursor<Vec<u8>>>,
+    workbook: &mut Workbook,
     name: &str,
     limit: Limit,
-    oddities: &mut Oddities,
+    decimal: Option<Decimal>,
+    notes: &mut Vec<String>,
 ) -> Result<Vec<SheetRow>, Error> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
     let mut rows: Vec<SheetRow> = Vec::new();
     let (mut spelled, mut bytes) = (String::new(), 0);
+    let (mut first_formula, mut is_calculated, mut has_times) = (None, false, false);
     while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(unreadable)? {
         let (index, column) = (cell.pos.0 as usize, cell.pos.1 as usize);
-        oddities.see(&cell.value, cell.formula.is_some(), index, column);
         spelled.clear();
-        spell(&cell.value, &mut spelled);
+        spell(&cell.value, decimal, &mut spelled);
+        has_times |= matches!(&cell.value, DataRef::DateTime(time) if is_time_span(time));
+        if cell.formula.is_some() {
+            first_formula.get_or_insert(index + 1);
+            is_calculated |= !["", "0"].contains(&spelled.as_str());
+        }
         if spelled.is_empty() {
             continue;
         }
@@ -124,13 +154,44 @@ fn read_rows(
         }
         limit.check(bytes)?;
     }
+    // Libraries that write workbooks leave formulas to the spreadsheet, and save nothing or 0 for each.
+    if let Some(line) = first_formula.filter(|_| !is_calculated) {
+        let advice = "recalculate the workbook in a spreadsheet program and save it, or save the sheet as CSV";
+        return Err(Error::new("no formula has a saved value other than 0")
+            .at_line(line)
+            .hint(advice));
+    }
+    notes.extend(has_times.then(|| "times were read as numbers of days".to_owned()));
     Ok(rows)
 }
 
-fn spell(value: &DataRef, out: &mut String) {
+/// A duration or a time of day, which a sheet holds as a number of days. A time may run on past
+/// midnight, as no table has dates from the first days of 1900.
+fn is_time_span(time: &ExcelDateTime) -> bool {
+    time.is_duration() || (0.0..2.0).contains(&time.as_f64())
+}
+
+/// A number with the stated mark, and so that it cannot be taken for one with thousands.
+fn spell_number(number: f64, decimal: Option<Decimal>, out: &mut String) -> fmt::Result {
+    write!(out, "{number}")?;
+    if could_group_thousands(out, '.') {
+        out.push('0');
+    }
+    if decimal == Some(Decimal::Comma) {
+        *out = out.replace('.', ",");
+    }
+    Ok(())
+}
+
+/// Writes one cell into an empty string.
+fn spell(value: &DataRef, decimal: Option<Decimal>, out: &mut String) {
     let mut quoted = |text: &str| match text.trim() {
         "" => Ok(()),
-        text => write!(out, "\"{}\"", text.replace('"', "\"\"").replace(['\r', '\n'], " ")),
+        text => write!(
+            out,
+            "\"{}\"",
+            text.replace('"', "\"\"").replace("\r\n", "\n").replace(['\r', '\n'], CELL_BREAK)
+        ),
     };
     let written = match value {
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
@@ -138,9 +199,9 @@ fn spell(value: &DataRef, out: &mut String) {
         }
         DataRef::SharedString(text) => quoted(text),
         DataRef::Int(number) => write!(out, "{number}"),
-        DataRef::Float(number) => write!(out, "{number}"),
+        DataRef::Float(number) => spell_number(*number, decimal, out),
         DataRef::Bool(truth) => write!(out, "{truth}"),
-        DataRef::DateTime(time) if is_time_span(time) => write!(out, "{}", time.as_f64()),
+        DataRef::DateTime(time) if is_time_span(time) => spell_number(time.as_f64(), decimal, out),
         // As text, so that a number which the spreadsheet turned into a date is noticed.
         DataRef::DateTime(time) => {
             let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();

@@ -1,57 +1,122 @@
 //! Matrix Market files.
 
 use ndarray::Array2;
+use skewjump_advice::Setting;
 
 use super::entry_count;
 use crate::Error;
 use crate::input::number::{self, Decimal};
-use crate::input::{Accept, Line, Text, memory};
+use crate::input::{Accept, Line, Lines, Text, memory};
 
 const BANNER: &str = "`%%MatrixMarket matrix FORMAT FIELD SYMMETRY`";
 
-pub(super) fn is_marked(text: &Text) -> bool {
+pub(crate) fn is_marked(text: &Text) -> bool {
     const MARK: &str = "MatrixMarket";
     let comment = text.as_str().trim_start().strip_prefix('%');
     let start = comment.and_then(|rest| rest.trim_start_matches(['%', ' ']).get(..MARK.len()));
     start.is_some_and(|start| start.eq_ignore_ascii_case(MARK))
 }
 
-pub(super) fn parse(
-    text: &Text,
-    accept: Accept,
-    notes: &mut Vec<String>,
-) -> Result<Array2<f64>, Error> {
-    let mut lines = text.lines().filter(|line| !line.text.trim().is_empty());
-    let first = lines.next().ok_or_else(|| Error::expected(BANNER, ""))?;
-    let banner = Banner::parse(first.text).map_err(|error| error.at_line(first.number))?;
-    let mut lines = lines.filter(|line| !line.text.trim_start().starts_with('%'));
-    let size = lines.next().ok_or_else(|| Error::expected("the size of the matrix", ""))?;
-    let (shape, promised) = banner.size(size.text).map_err(|error| error.at_line(size.number))?;
-    let found = lines.clone().count();
-    if found != promised {
-        let cause = format!("the header promises {promised} lines of entries but {found} follow");
-        return Err(Error::new(cause).at_line(size.number));
+/// A file whose header has been read.
+pub(crate) struct Market<'a> {
+    banner: Banner,
+    pub(crate) shape: (usize, usize),
+    size_line: usize,
+    /// The number of lines of entries.
+    pub(crate) listed: usize,
+    lines: Lines<'a>,
+}
+
+impl<'a> Market<'a> {
+    pub(crate) fn open(text: &'a Text) -> Result<Self, Error> {
+        let mut lines = text.lines();
+        let first = lines
+            .find(|line| !line.text.trim().is_empty())
+            .ok_or_else(|| Error::expected(BANNER, ""))?;
+        let banner = Banner::parse(first.text).map_err(|error| error.at_line(first.number))?;
+        let size =
+            lines.find(is_content).ok_or_else(|| Error::expected("the size of the matrix", ""))?;
+        let (shape, listed) = banner.size(size.text).map_err(|error| error.at_line(size.number))?;
+        let found = lines.clone().filter(is_content).count();
+        if found != listed {
+            let cause = format!("the header promises {listed} lines of entries but {found} follow");
+            return Err(Error::new(cause).at_line(size.number));
+        }
+        Ok(Self { banner, shape, size_line: size.number, listed, lines })
     }
 
-    (memory::afford(shape.0 * shape.1, size_of::<f64>()))
-        .map_err(|error| error.at_line(size.number).hint("the matrix is held with its zeros"))?;
-    let mut matrix = Array2::zeros(shape);
-    if banner.coordinate {
-        banner.fill_coordinates(&mut matrix, lines, accept, notes)?;
-        if accept == Accept::Logarithms {
-            let note = "entries that the file leaves out are a logarithm of 0, so a weight of 1";
-            notes.push(note.to_owned());
-        }
-    } else {
-        let top = |column| banner.mirror.map_or(0, |sign| column + usize::from(sign < 0.0));
-        let places = (0..shape.1).flat_map(|j| (top(j)..shape.0).map(move |i| (i, j)));
-        for (place, line) in places.zip(lines) {
-            (accept.parse(line.text.trim(), Decimal::Point))
-                .and_then(|value| banner.set(&mut matrix, place, value, accept))
-                .map_err(|error| error.at_line(line.number))?;
-        }
+    /// Visits the line, place and value of each entry, and of its mirror image in a symmetric file.
+    pub(crate) fn entries(
+        &self,
+        accept: Accept,
+        mut visit: impl FnMut(usize, (usize, usize), f64) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (Self { banner, shape, .. }, mirror) = (self, self.banner.mirror);
+        let top = |column| mirror.map_or(0, |sign| column + usize::from(sign < 0.0));
+        let mut places = (0..shape.1).flat_map(|j| (top(j)..shape.0).map(move |i| (i, j)));
+        let mut read = |line: Line| {
+            let ((i, j), value) = match banner.coordinate {
+                true => banner.entry(line.text, *shape, accept)?,
+                false => (
+                    places.next().unwrap_or_default(),
+                    accept.parse(line.text.trim(), Decimal::Point)?,
+                ),
+            };
+            visit(line.number, (i, j), value)?;
+            match mirror {
+                Some(sign) if i != j => visit(line.number, (j, i), accept.float(sign * value)?),
+                Some(sign) if sign * value != value => {
+                    Err(Error::new("the diagonal of a skew-symmetric matrix must be zero"))
+                }
+                _ => Ok(()),
+            }
+        };
+        self.lines
+            .clone()
+            .filter(is_content)
+            .try_for_each(|line| read(line).map_err(|error| error.at_line(line.number)))
     }
-    Ok(matrix)
+
+    pub(super) fn dense(
+        &self,
+        accept: Accept,
+        notes: &mut Vec<String>,
+    ) -> Result<Array2<f64>, Error> {
+        let count = entry_count(self.shape.0, self.shape.1)
+            .map_err(|error| error.at_line(self.size_line))?;
+        (memory::afford(count, size_of::<f64>())).map_err(|error| {
+            error.at_line(self.size_line).hint("the matrix is held with its zeros")
+        })?;
+        let (mut values, mut filled, mut first_repeat) = (Array2::zeros(self.shape), 0, None);
+        self.entries(accept, |line, place, value| {
+            let earlier = if self.banner.pattern { 0.0 } else { values[place] };
+            if earlier != 0.0 {
+                first_repeat.get_or_insert(line);
+            }
+            filled += usize::from(earlier == 0.0);
+            values[place] = accept.float(earlier + value)?;
+            Ok(())
+        })?;
+        match first_repeat {
+            Some(line) if self.banner.mirror.is_some() => {
+                let cause = "a symmetric file holds one triangle, but this entry was given before";
+                return Err(Error::new(cause).at_line(line).hint("call the matrix `general`"));
+            }
+            Some(line) => notes.push(format!("added up repeated entries, as on line {line}")),
+            None => {}
+        }
+        if accept == Accept::Logarithms && self.banner.coordinate && filled < count {
+            return Err(Error::new(
+                "the file leaves out entries, which may be logarithms of 0 or forbidden pairs",
+            )
+            .settled_by(Setting::on("--list"), "to forbid them"));
+        }
+        Ok(values)
+    }
+}
+
+fn is_content(line: &Line) -> bool {
+    !line.text.trim().is_empty() && !line.text.trim_start().starts_with('%')
 }
 
 struct Banner {
@@ -97,46 +162,21 @@ impl Banner {
             _ if self.coordinate => return Err(Error::expected("`rows columns entries`", line)),
             _ => return Err(Error::expected("`rows columns`", line)),
         };
-        let all = entry_count(rows, columns)?;
+        // A list of entries may be read without its zeros.
+        let all = if self.coordinate {
+            rows.saturating_mul(columns)
+        } else {
+            entry_count(rows, columns)?
+        };
         let stored = match self.mirror {
             Some(_) if rows != columns => {
                 return Err(Error::new(format!("a {rows} x {columns} matrix cannot be symmetric")));
             }
-            Some(sign) if sign < 0.0 => (all - rows) / 2,
-            Some(_) => (all + rows) / 2,
+            Some(sign) if sign < 0.0 => all.saturating_sub(rows) / 2,
+            Some(_) => all.saturating_add(rows) / 2,
             None => all,
         };
         Ok(((rows, columns), listed.unwrap_or(stored)))
-    }
-
-    fn fill_coordinates<'a>(
-        &self,
-        values: &mut Array2<f64>,
-        lines: impl Iterator<Item = Line<'a>>,
-        accept: Accept,
-        notes: &mut Vec<String>,
-    ) -> Result<(), Error> {
-        let (mut above, mut below, mut first_repeat) = (false, false, None);
-        for line in lines {
-            let locate = |error: Error| error.at_line(line.number);
-            let ((i, j), value) = self.entry(line.text, values.dim(), accept).map_err(locate)?;
-            (above, below) = (above || i < j, below || i > j);
-            let earlier = values[(i, j)];
-            if earlier != 0.0 {
-                first_repeat.get_or_insert(line.number);
-            }
-            let value = if self.pattern { value } else { earlier + value };
-            self.set(values, (i, j), value, accept).map_err(locate)?;
-        }
-        match first_repeat.filter(|_| !self.pattern) {
-            Some(line) if self.mirror.is_some() && above && below => {
-                let cause = "a symmetric file holds one triangle, but this entry was given before";
-                return Err(Error::new(cause).at_line(line).hint("call the matrix `general`"));
-            }
-            Some(line) => notes.push(format!("added up repeated entries, as on line {line}")),
-            None => {}
-        }
-        Ok(())
     }
 
     fn entry(
@@ -159,22 +199,5 @@ impl Banner {
             _ => Err(Error::expected(format!("a {what} from 1 to {most}"), word)),
         };
         Ok(((index(i, rows, "row")?, index(j, columns, "column")?), value))
-    }
-
-    fn set(
-        &self,
-        values: &mut Array2<f64>,
-        (i, j): (usize, usize),
-        value: f64,
-        accept: Accept,
-    ) -> Result<(), Error> {
-        values[(i, j)] = accept.float(value)?;
-        if let Some(sign) = self.mirror {
-            if i == j && sign * value != value {
-                return Err(Error::new("the diagonal of a skew-symmetric matrix must be zero"));
-            }
-            values[(j, i)] = accept.float(sign * value)?;
-        }
-        Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! Dense matrices and lattice bases.
 
 mod brackets;
-mod market;
+pub(crate) mod market;
 mod npy;
 mod sheet;
 
@@ -12,6 +12,7 @@ use crate::input::{Accept, Content, Frame, Text, limits};
 use crate::sheet::Sheet;
 use crate::{Error, Source};
 pub(crate) use npy::SIGNATURE as NPY_SIGNATURE;
+pub use sheet::FirstColumn;
 pub(crate) use sheet::gather;
 
 /// A matrix with at least one entry.
@@ -70,23 +71,45 @@ pub fn read_log_matrix(source: Source) -> Result<Matrix, Error> {
 /// # Errors
 /// As [`read_matrix`], and if an integer is too large for an `f64` to hold exactly.
 pub fn read_basis(source: Source) -> Result<Basis, Error> {
+    let first_column = source.first_column;
     let ((matrix, target), notes) =
         source.parse(|content, notes| match parse(content, Purpose::Basis, notes)? {
-            Parsed::Sheet(sheet) => Ok((sheet::to_matrix(sheet, Purpose::Basis, notes)?, None)),
+            Parsed::Sheet(sheet) => {
+                let is_typed = sheet.origins.from_file;
+                let matrix = sheet::to_matrix(sheet, Purpose::Basis, first_column, notes)?;
+                // A frame's numbers are floats by now, so any that is this large may have been an integer.
+                check_entries(&matrix.values, |value| {
+                    if is_typed { Ok(value) } else { Accept::ExactIntegers.integer(value) }
+                })?;
+                Ok((matrix, None))
+            }
             Parsed::Array(values, target) => Ok((Matrix::unnamed(values), target)),
         })?;
     Ok(Basis { vectors: matrix.values, target, notes })
 }
 
-/// Reads a matrix that has to be square, which settles whether a first row `0,1,2` is data.
-pub(crate) fn read_coupling_matrix(source: Source) -> Result<Matrix, Error> {
-    read_as(source, Purpose::Couplings)
+/// Reads a matrix that has to be square, such as a kernel. That settles whether a first row `0,1,2`
+/// or a first column that counts the rows is data. The caller checks the shape.
+///
+/// # Errors
+/// As [`read_matrix`].
+pub fn read_square_matrix(source: Source) -> Result<Matrix, Error> {
+    read_as(source, Purpose::Square)
+}
+
+fn check_entries(
+    values: &Array2<f64>,
+    check: impl Fn(f64) -> Result<f64, Error>,
+) -> Result<(), Error> {
+    values.indexed_iter().try_for_each(|((row, column), &value)| {
+        check(value).map(drop).map_err(|error| error.at_entry(row + 1, (column + 1).to_string()))
+    })
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Purpose {
     Matrix,
-    Couplings,
+    Square,
     Logarithms,
     Basis,
 }
@@ -94,7 +117,7 @@ enum Purpose {
 impl Purpose {
     fn accept(self) -> Accept {
         match self {
-            Self::Matrix | Self::Couplings => Accept::Finite,
+            Self::Matrix | Self::Square => Accept::Finite,
             Self::Logarithms => Accept::Logarithms,
             Self::Basis => Accept::ExactIntegers,
         }
@@ -102,8 +125,9 @@ impl Purpose {
 }
 
 fn read_as(source: Source, purpose: Purpose) -> Result<Matrix, Error> {
+    let first_column = source.first_column;
     let (matrix, notes) = source.parse(|content, notes| match parse(content, purpose, notes)? {
-        Parsed::Sheet(sheet) => sheet::to_matrix(sheet, purpose, notes),
+        Parsed::Sheet(sheet) => sheet::to_matrix(sheet, purpose, first_column, notes),
         Parsed::Array(values, target) => alone(values, target),
     })?;
     Ok(Matrix { notes, ..matrix })
@@ -141,17 +165,17 @@ fn parse(content: Content, purpose: Purpose, notes: &mut Vec<String>) -> Result<
     };
     text.skip_title(opens_marked_matrix, notes);
     if market::is_marked(&text) {
-        Ok(Parsed::Array(market::parse(&text, accept, notes)?, None))
+        Ok(Parsed::Array(market::Market::open(&text)?.dense(accept, notes)?, None))
     } else if brackets::is_marked(&text) {
         brackets::parse(&text, accept).map(|(values, target)| Parsed::Array(values, target))
     } else {
-        let shape = if purpose == Purpose::Couplings { Shape::Square } else { Shape::Any };
+        let shape = if purpose == Purpose::Square { Shape::Square } else { Shape::Any };
         Sheet::of_text(&text, accept, shape, notes).map(Parsed::Sheet)
     }
 }
 
 /// Whether a line is the first of a Matrix Market file or of rows in brackets.
-fn opens_marked_matrix(line: &str) -> bool {
+pub(crate) fn opens_marked_matrix(line: &str) -> bool {
     const BANNER: &str = "%%MatrixMarket";
     let after_bracket = line.strip_prefix('[').map(str::trim_start);
     after_bracket.is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
@@ -169,35 +193,8 @@ impl Matrix {
         Ok(Self::unnamed(values))
     }
 
-    /// The same with these names for its rows, or none.
-    ///
-    /// # Errors
-    /// If the names are too few or too many.
-    pub fn with_row_names(self, names: impl Into<Option<Vec<String>>>) -> Result<Self, Error> {
-        Ok(Self { row_names: counted(names.into(), self.values.nrows(), "rows")?, ..self })
-    }
-
-    /// The same with these names for its columns, or none.
-    ///
-    /// # Errors
-    /// If the names are too few or too many.
-    pub fn with_column_names(self, names: impl Into<Option<Vec<String>>>) -> Result<Self, Error> {
-        Ok(Self { column_names: counted(names.into(), self.values.ncols(), "columns")?, ..self })
-    }
-
     fn unnamed(values: Array2<f64>) -> Self {
         Self { values, row_names: None, column_names: None, notes: Vec::new() }
-    }
-}
-
-fn counted(
-    names: Option<Vec<String>>,
-    count: usize,
-    kind: &str,
-) -> Result<Option<Vec<String>>, Error> {
-    match names.as_ref().map(Vec::len).filter(|&found| found != count) {
-        Some(found) => Err(Error::new(format!("there are {found} names for {count} {kind}"))),
-        None => Ok(names),
     }
 }
 

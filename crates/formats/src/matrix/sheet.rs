@@ -1,43 +1,60 @@
 //! Matrices in delimited text, spreadsheets and data frames.
 
+use std::str::FromStr;
+
 use ndarray::Array2;
+use skewjump_advice::Setting;
 
 use super::{Matrix, Purpose};
 use crate::Error;
 use crate::error::quote;
 use crate::input::memory;
 use crate::input::number::is_number;
-use crate::names::{is_bare_index_name, is_index_name};
-use crate::sheet::{Field, Footer, Sheet, missing};
+use crate::names::{is_bare_index_name, is_index_name, one_of};
+use crate::sheet::{Field, Sheet, missing};
+
+/// What the first column of a matrix holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum FirstColumn {
+    /// The names of the rows.
+    Labels,
+    /// Entries, like the other columns.
+    Data,
+}
+
+impl FromStr for FirstColumn {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        one_of(name, [("labels", Self::Labels), ("data", Self::Data)])
+    }
+}
 
 pub(super) fn to_matrix(
     mut sheet: Sheet,
     purpose: Purpose,
+    first_column: Option<FirstColumn>,
     notes: &mut Vec<String>,
 ) -> Result<Matrix, Error> {
-    let (rows, numeric) = (sheet.rows(), sheet.fields.iter().filter(|f| !f.is_text()).count());
-    // A kernel of low rank and a lattice's generators may well have dependent rows.
-    let may_depend = rows == numeric || purpose == Purpose::Basis;
-    sheet.check_footer(if may_depend { Footer::Noted } else { Footer::Refused }, notes)?;
-    sheet.refuse_slips()?;
-    let has_labels = !sheet.has_index() && starts_with_labels(&sheet);
-    let row_names = match has_labels {
-        true => Some(sheet.take_labels(0, notes)),
-        false => sheet.index.take(),
+    let has_labels = match first_column {
+        _ if sheet.has_index() || sheet.fields.len() < 2 => false,
+        Some(stated) => stated == FirstColumn::Labels,
+        None => starts_with_labels(&sheet, purpose)?,
     };
-    // A square matrix has no column to spare.
-    if row_names.is_none()
-        && rows > 2
-        && sheet.fields.len() == rows + 1
-        && sheet.fields[0].counts_rows()
-        && sheet.fields[0].numbers().is_some_and(|cells| [0.0, 1.0].contains(&cells[0]))
+    let row_names =
+        if has_labels { Some(sheet.take_labels(0, notes)?) } else { sheet.index.take() };
+    sheet.typed = None;
+    // A kernel of low rank and a lattice's generators may well have dependent rows.
+    let summary = sheet.refuse_summary_row();
+    let matrix = gather(&sheet, &sheet.fields.iter().collect::<Vec<_>>());
+    let is_symmetric =
+        |matrix: &Matrix| purpose == Purpose::Square || matrix.values == matrix.values.t();
+    match purpose == Purpose::Basis
+        || matrix.as_ref().is_ok_and(|matrix| summary.is_ok() || is_symmetric(matrix))
     {
-        notes.push(
-            "the first column counts the rows but was read as data; if it is an index, remove it"
-                .to_owned(),
-        );
+        true => Ok(Matrix { row_names, ..matrix? }),
+        false => summary.and(matrix),
     }
-    Ok(Matrix { row_names, ..gather(&sheet, &sheet.fields.iter().collect::<Vec<_>>())? })
 }
 
 /// These of a sheet's columns as a matrix without row names.
@@ -51,6 +68,10 @@ pub(crate) fn gather(sheet: &Sheet, fields: &[&Field]) -> Result<Matrix, Error> 
             .at_line(line)
             .hint("correct it, or if the row is a header, start every name with a letter"));
     }
+    let slips = fields.iter().filter_map(|field| field.flaws.slip.as_ref());
+    if let Some(topmost) = slips.min_by_key(|slip| slip.line()) {
+        return Err(topmost.clone());
+    }
     let numbers = fields.iter().map(|field| field.complete(&sheet.origins, missing));
     let numbers: Vec<&[f64]> = numbers.collect::<Result<_, _>>()?;
     let shape = (sheet.rows(), numbers.len());
@@ -61,15 +82,28 @@ pub(crate) fn gather(sheet: &Sheet, fields: &[&Field]) -> Result<Matrix, Error> 
     Ok(Matrix { column_names, ..Matrix::unnamed(values) })
 }
 
-/// Text, whole numbers under a heading like `id`, or the same numbers that head the other columns.
-fn starts_with_labels(sheet: &Sheet) -> bool {
-    let [first, others @ ..] = &sheet.fields[..] else { return false };
-    let Some(cells) = first.numbers() else { return !others.is_empty() };
+/// Labels are text, whole numbers under a heading like `id`, or the numbers that head the other columns.
+/// A column that only counts the rows is refused, unless the matrix has to be square.
+fn starts_with_labels(sheet: &Sheet, purpose: Purpose) -> Result<bool, Error> {
+    let (first, others) = (&sheet.fields[0], &sheet.fields[1..]);
+    let Some(cells) = first.numbers() else { return Ok(true) };
     // A frame's columns are numbered from the first, unless it has a name.
-    let may_repeat = sheet.origins.from_file || !is_number(&first.name);
+    let is_headed = sheet.origins.from_file || !is_number(&first.name);
     let headings = others.iter().map(|field| field.name.parse().ok());
     let has_spare = sheet.fields.len() != sheet.rows();
     let is_named = (is_bare_index_name(&first.name) || (has_spare && is_index_name(&first.name)))
         && first.whole_numbers().is_some();
-    !others.is_empty() && (is_named || (may_repeat && headings.eq(cells.iter().copied().map(Some))))
+    if is_named || (is_headed && headings.eq(cells.iter().copied().map(Some))) {
+        return Ok(true);
+    }
+    let counts = cells.len() > 2 && first.counts_rows() && [0.0, 1.0].contains(&cells[0]);
+    match purpose {
+        _ if !counts || !has_spare || !is_headed || sheet.is_matrix => Ok(false),
+        Purpose::Square => Ok(others.len() == sheet.rows()),
+        _ => {
+            let [labels, data] = ["labels", "data"].map(|word| Setting::to("--first-column", word));
+            Err(Error::new("the first column counts the rows, so it may be an index or data")
+                .settled_by(labels, &format!("or {data}")))
+        }
+    }
 }

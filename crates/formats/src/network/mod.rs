@@ -11,7 +11,7 @@ pub use self::evidence::{Evidence, read_evidence};
 pub use self::order::TableOrder;
 use crate::input::limits::{self, Limit};
 use crate::input::number::Decimal;
-use crate::input::{Content, Text, foreign, memory};
+use crate::input::{Content, Text, memory};
 use crate::{Error, Source};
 
 /// The most by which rounding to two decimals changes a probability.
@@ -96,7 +96,6 @@ pub fn read_network_in_order(
 ) -> Result<NetworkTables, Error> {
     let (tables, notes) = source.parse(|content, notes| {
         let mut text = text_of(content, notes)?;
-        foreign::refuse_network(&text)?;
         text.skip_title(|line| uai::is_start(line) || bif::is_start(line), notes);
         let first = words::Words::new(&text).next().map_or("", |word| word.1);
         let tables = if uai::is_start(first) {

@@ -3,19 +3,20 @@
 use std::collections::HashSet;
 
 use super::axes::Axis;
-use super::{FLAG, absent, identifiers, signed};
+use super::{FLAG, absent};
 use crate::error::{listed, quote};
-use crate::input::number::is_number;
 use crate::matrix::{gather, read_sheet};
-use crate::names::{fold, is_bare_index_name, rejoin};
-use crate::sheet::{Field, Footer, Sheet, missing};
-use crate::{Error, Matrix, Source, Values};
+use crate::names::{fold, is_index_name, rejoin};
+use crate::sheet::{Field, Sheet, missing};
+use crate::{Error, Matrix, Source};
+
+/// Fewer rows are whole or sorted by chance too often.
+const LEAST_ROWS: usize = 4;
 
 pub(super) struct Candidates {
     pub(super) name: String,
     pub(super) notes: Vec<String>,
     sheet: Sheet,
-    identifiers: Vec<bool>,
 }
 
 impl Candidates {
@@ -23,35 +24,31 @@ impl Candidates {
         let name = source.name().to_owned();
         let (sheet, notes) = source.parse(|content, notes| {
             let sheet = read_sheet(content, notes)?;
-            sheet.check_footer(Footer::Refused, notes).map(|()| sheet)
+            sheet.refuse_summary_row().map(|()| sheet)
         })?;
-        Ok(Self { name, notes, identifiers: identifiers::among(&sheet.fields), sheet })
+        Ok(Self { name, notes, sheet })
     }
 
     /// Removes a column of weights.
     pub(super) fn take_weights(&mut self, name: &str) -> Result<Vec<f64>, Error> {
         let Sheet { fields, origins, .. } = &self.sheet;
-        let numbered = || name.parse::<usize>().ok().filter(|_| !self.has_header());
-        let column = self.find(name).or_else(|| self.find(&format!("column {}", numbered()?)));
         let checked = |column: usize| {
             let weights = fields[column].complete(origins, missing)?;
-            let Some(row) = weights.iter().position(|own| !(own.is_finite() && *own >= 0.0)) else {
+            let Some(row) =
+                weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight))
+            else {
                 return Ok((column, weights.to_vec()));
             };
             let error = Error::new(format!("the weight is {}, expected 0 or more", weights[row]));
             Err(origins.locate(error, row, quote(&fields[column].name)))
         };
-        let found = match column {
+        let found = match self.find(name) {
             Some(_) if fields.len() == 1 => Err(Error::new("there are weights but no coordinates")),
             Some(column) => checked(column),
-            None => {
-                let all = listed(fields.iter().map(|field| field.name.as_str()));
-                Err(absent(name).hint(format!("the columns are {all}")))
-            }
+            None => Err(absent(name).hint(format!("the columns are {}", self.list(&self.all())))),
         };
         let (column, weights) = found.map_err(|error| error.in_file(&self.name))?;
         self.sheet.fields.remove(column);
-        self.identifiers = identifiers::among(&self.sheet.fields);
         Ok(weights)
     }
 
@@ -71,39 +68,107 @@ impl Candidates {
         listed(columns.iter().map(|&column| self.heading(column)))
     }
 
-    pub(super) fn signed_notes(&self) -> Vec<String> {
-        signed(&self.name, &self.notes)
-    }
-
     pub(super) fn rejoin(&self, pieces: &[String]) -> Vec<String> {
         rejoin(pieces, self.sheet.fields.iter().map(|field| field.name.as_str()))
     }
 
-    /// The columns that could be coordinates. An axis that is spoilt by text counts, so as to be
-    /// refused and not left out.
+    fn all(&self) -> Vec<usize> {
+        (0..self.sheet.fields.len()).collect()
+    }
+
+    /// Whether it holds whole numbers under a name like `id`. Beside `col`, `row` is a coordinate.
+    fn is_identifier(&self, column: usize) -> bool {
+        let field = &self.sheet.fields[column];
+        let is_grid =
+            || fold(&field.name) == "row" && self.find("col").or(self.find("column")).is_some();
+        is_index_name(&field.name) && field.whole_numbers().is_some() && !is_grid()
+    }
+
+    /// The columns that could be coordinates. Numbers that are spoilt by a unit or a slip count, so
+    /// as to be refused and not left out.
     pub(super) fn numeric(&self) -> Vec<usize> {
-        let is_numeric = |&column: &usize| match &self.sheet.fields[column].values {
-            Values::Numbers(_) => !self.identifiers[column],
-            Values::Text(cells) => {
-                self.axis(column).is_some()
-                    && cells
-                        .iter()
-                        .flatten()
-                        .any(|cell| cell.starts_with(char::is_numeric) || is_number(cell))
-            }
+        let mut columns = self.all();
+        columns.retain(|&column| {
+            let field = &self.sheet.fields[column];
+            let has_numbers = !field.is_text() || field.flaws.slip.is_some();
+            let is_spoilt_axis =
+                || self.axis(column).is_some() && field.label(0).starts_with(char::is_numeric);
+            (has_numbers || is_spoilt_axis()) && !self.is_identifier(column)
+        });
+        if columns.is_empty() { vec![self.sheet.fields.len() - 1] } else { columns }
+    }
+
+    /// The columns named `x` and `y` with any `z`, or those named for latitude and longitude. It is
+    /// empty if there are neither.
+    pub(super) fn named_axes(&self) -> Result<Vec<usize>, Error> {
+        let numeric = self.numeric();
+        let family = |axes: &[Axis]| {
+            let is_among =
+                |column: &usize| self.axis(*column).is_some_and(|axis| axes.contains(&axis));
+            let columns: Vec<usize> = numeric.iter().copied().filter(is_among).collect();
+            let has = |axis: &Axis| columns.iter().any(|&column| self.axis(column) == Some(*axis));
+            if axes[..2].iter().all(has) { columns } else { Vec::new() }
         };
-        let all = 0..self.sheet.fields.len();
-        let numeric: Vec<usize> = all.clone().filter(is_numeric).collect();
-        if numeric.is_empty() {
-            all.skip(self.sheet.fields.len().min(2) - 1).collect()
-        } else {
-            numeric
+        let axes =
+            [family(&[Axis::X, Axis::Y, Axis::Z]), family(&[Axis::Longitude, Axis::Latitude])]
+                .concat();
+        let directions: HashSet<_> =
+            axes.iter().map(|&column| self.axis(column).map(Axis::planar)).collect();
+        // Beside `x` and `y`, a column `t` or `w` is as likely a further axis.
+        let is_letter = |column: &&usize| {
+            self.heading(**column).chars().count() == 1 && self.axis(**column).is_none()
+        };
+        match numeric.iter().find(is_letter) {
+            _ if directions.len() < axes.len() => {
+                Err(self.unclear(format!("{} name some axis twice", self.list(&axes))))
+            }
+            Some(&letter) if !axes.is_empty() => {
+                Err(self.unclear(format!("{} may be an axis or not", self.list(&[letter]))))
+            }
+            _ => Ok(axes),
         }
     }
 
-    /// The column of this name, in any case, or of another name for the same axis.
+    /// Refuses these columns if one of them may as well hold labels or codes. Features may be of
+    /// different kinds, but the coordinates of a distance are alike.
+    pub(super) fn refuse_codes(&self, columns: &[usize], are_features: bool) -> Result<(), Error> {
+        let fields: Vec<&Field> =
+            columns.iter().map(|&column| &self.sheet.fields[column]).collect();
+        let stem =
+            |field: &Field| field.name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+        let are_alike = match self.has_header() {
+            true => fields.iter().all(|field| stem(field) == stem(fields[0])),
+            false => !self.sheet.origins.from_file || fields.len() < 3,
+        };
+        if are_alike || self.sheet.rows() < LEAST_ROWS {
+            return Ok(());
+        }
+        let has_fractions = fields.iter().any(|field| field.whole_numbers().is_none());
+        let is_doubtful = |&(place, field): &(usize, &&Field)| {
+            let Some(cells) = field.whole_numbers() else { return false };
+            let rises = place == 0 && cells.is_sorted_by(|a, b| a < b);
+            let stands_out = has_fractions
+                && (!are_features || (place == 0 && are_distinct(field, cells.len())));
+            match self.has_header() {
+                true => rises || stands_out,
+                false => rises && (has_fractions || field.counts_rows()),
+            }
+        };
+        match fields.iter().enumerate().find(is_doubtful) {
+            Some((_, field)) => Err(self.unclear(format!(
+                "the whole numbers in {} may be labels or data",
+                quote(&field.name)
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// The column of this name, in any case, or of another name for the same axis. Without a
+    /// header, columns go by their numbers.
     pub(super) fn find(&self, name: &str) -> Option<usize> {
-        let (columns, folded) = (0..self.sheet.fields.len(), fold(name));
+        let is_numbered = !self.has_header() && name.trim().parse::<usize>().is_ok();
+        let folded = fold(&if is_numbered { format!("column {name}") } else { name.to_owned() });
+        let columns = 0..self.sheet.fields.len();
         let alias = || {
             let axis = Axis::of(name).filter(|axis| axis.planar() != *axis)?;
             let mut aliases = columns.clone().filter(|&column| self.axis(column) == Some(axis));
@@ -116,81 +181,56 @@ impl Candidates {
 
     /// Places an error in this table, and lists the columns to choose from.
     pub(super) fn refuse(&self, error: Error) -> Error {
-        let all = listed(self.sheet.fields.iter().map(|field| field.name.as_str()));
-        error
-            .settled_by(FLAG, &format!("with some of {all}"))
-            .in_file(&self.name)
-            .with_notes(&self.notes)
+        self.place(error.settled_by(FLAG, &format!("with some of {}", self.list(&self.all()))))
     }
 
-    /// Says so if one of the guessed coordinates may be something else.
-    pub(super) fn note_doubts(&mut self, chosen: &[usize]) {
-        let directions: HashSet<Axis> =
-            chosen.iter().filter_map(|&column| Some(self.axis(column)?.planar())).collect();
-        let first = &self.sheet.fields[chosen[0]];
-        let has_extras = directions.len() >= 2 && chosen.len() > directions.len();
-        let is_whole = |&column: &usize| self.sheet.fields[column].whole_numbers().is_some();
-        let may_label = self.sheet.rows() > 3
-            && chosen.len() > 1
-            && (self.sheet.has_header || self.sheet.origins.from_file)
-            && self.axis(chosen[0]).is_none()
-            && first.whole_numbers().is_some_and(|cells| cells.is_sorted_by(|a, b| a < b))
-            && (first.counts_rows() || !chosen[1..].iter().any(is_whole));
-        if has_extras || may_label {
-            self.note_all_taken(chosen);
-        }
+    pub(super) fn place(&self, error: Error) -> Error {
+        error.in_file(&self.name).with_notes(&self.notes)
     }
 
-    pub(super) fn note_all_taken(&mut self, chosen: &[usize]) {
-        let all = self.list(chosen);
-        self.notes.push(format!("took all of {all} as coordinates; choose fewer with {FLAG}"));
+    fn unclear(&self, cause: String) -> Error {
+        self.refuse(Error::new(cause))
     }
 
-    pub(super) fn into_points(mut self, chosen: &[usize], is_guess: bool) -> Result<Matrix, Error> {
+    /// With `tell`, a note lists the columns that were left out.
+    pub(super) fn into_points(mut self, chosen: &[usize], tell: bool) -> Result<Matrix, Error> {
         let fields: Vec<&Field> = chosen.iter().map(|&column| &self.sheet.fields[column]).collect();
-        let points = gather(&self.sheet, &fields)
-            .map_err(|error| error.in_file(&self.name).with_notes(&self.notes))?;
-        let chosen: HashSet<usize> = chosen.iter().copied().collect();
-        let mut others: Vec<usize> =
-            (0..self.identifiers.len()).filter(|at| !chosen.contains(at)).collect();
+        let points = gather(&self.sheet, &fields).map_err(|error| self.place(error))?;
+        let (chosen, mut others): (HashSet<_>, _) = (chosen.iter().collect(), self.all());
+        others.retain(|column| !chosen.contains(column));
         let labels = self.labels_among(&others).filter(|_| !self.sheet.has_index());
-        others.retain(|&column| is_guess && Some(column) != labels);
-        let (texts, numbers): (Vec<usize>, Vec<usize>) =
-            others.into_iter().partition(|&column| self.sheet.fields[column].is_text());
-        for column in texts {
-            self.notes.push(format!("left out the text column {}", quote(self.heading(column))));
-        }
-        if !numbers.is_empty() {
-            let numbers = self.list(&numbers);
-            self.notes.push(format!("left {numbers} out of the coordinates; choose with {FLAG}"));
+        others.retain(|&column| tell && Some(column) != labels);
+        if !others.is_empty() {
+            self.notes.push(format!("left {} out of the coordinates", self.list(&others)));
         }
         let row_names = match labels {
-            Some(column) if self.identifiers[column] && is_guess => {
-                let name = quote(self.heading(column));
-                self.notes.push(format!(
-                    "took column {name} as row labels; if it places the points, name it in {FLAG}"
-                ));
-                Some(self.sheet.fields[column].labels(self.sheet.rows()))
-            }
-            Some(column) => Some(self.sheet.take_labels(column, &mut self.notes)),
+            Some(column) => Some(self.sheet.take_labels(column, &mut self.notes)?),
             None => self.sheet.index,
         };
         Ok(Matrix { row_names, notes: self.notes, ..points })
     }
 
-    /// A leading `id`, or else the first text, unless that repeats and an identifier does not.
+    /// The first column of text or of identifiers that tells all rows apart, or else the first of text.
     fn labels_among(&self, columns: &[usize]) -> Option<usize> {
-        let is_filled = |&column: &usize| matches!(&self.sheet.fields[column].values, Values::Text(cells) if cells.iter().any(Option::is_some));
-        let first_text = columns.iter().copied().find(is_filled);
-        let rank = |&column: &usize| match &self.sheet.fields[column].values {
-            Values::Text(_) if Some(column) != first_text => None,
-            Values::Text(cells) => {
-                Some(if cells.iter().collect::<HashSet<_>>().len() == cells.len() { 1 } else { 3 })
-            }
-            _ if !self.identifiers[column] => None,
-            _ if column == 0 && is_bare_index_name(self.heading(0)) => Some(0),
-            Values::Numbers(cells) => identifiers::are_distinct(cells).then_some(2),
+        let (fields, rows) = (&self.sheet.fields, self.sheet.rows());
+        let is_text = |&column: &usize| {
+            fields[column].is_text() && (0..rows).any(|row| !fields[column].is_missing(row))
         };
-        columns.iter().filter_map(|column| Some((rank(column)?, *column))).min().map(|best| best.1)
+        let first_text = columns.iter().copied().find(is_text);
+        let identifier = columns.iter().copied().find(|&column| self.is_identifier(column));
+        let leading = columns
+            .first()
+            .copied()
+            .filter(|&column| column == 0 && fields[0].whole_numbers().is_some());
+        let id = identifier.filter(|&column| column == 0 && fold(self.heading(0)) == "id");
+        let mut named = [first_text, identifier, leading].into_iter().flatten();
+        id.or_else(|| named.find(|&column| are_distinct(&fields[column], rows)))
+            .or(identifier.and(leading))
+            .or(first_text)
     }
+}
+
+fn are_distinct(field: &Field, rows: usize) -> bool {
+    let mut seen = HashSet::new();
+    (0..rows).all(|row| seen.insert(field.key(row)))
 }

@@ -2,37 +2,51 @@
 
 mod axes;
 mod candidates;
-mod identifiers;
 mod pairing;
 
 use std::collections::HashSet;
 use std::hash::Hash;
+use std::str::FromStr;
+
+use skewjump_advice::Setting;
 
 use crate::error::quote;
+use crate::names::{one_of, signed};
 use crate::{Error, Matrix, Source};
+use axes::Axis;
 use candidates::Candidates;
 
 const FLAG: &str = "--coordinates";
 
-/// Reads coordinates, one point a row, from any matrix or table.
-///
-/// An index, or else a column of text or of identifiers, names the points. Other such columns are
-/// left out, with a note. [`PointReader`] takes a choice of columns.
-///
-/// # Errors
-/// As [`read_matrix`](crate::read_matrix), but only for the columns in use.
-pub fn read_points(source: Source) -> Result<Matrix, Error> {
-    PointReader::new().read(source)
+/// How the caller will measure between latitudes and longitudes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Distance {
+    /// As if the degrees were coordinates in a plane.
+    Plane,
+    /// In kilometres on the globe. The reader then puts the latitude first.
+    Kilometres,
 }
 
-/// Reads one table of points, or two in the same space.
+impl FromStr for Distance {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        one_of(name, [("plane", Self::Plane), ("km", Self::Kilometres)])
+    }
+}
+
+/// Reads one table of points, or two in the same space. A row of any matrix or table is a point.
+///
+/// Its coordinates are the columns named as axes, such as `x` and `y`, or else all columns of numbers.
+/// An index, or else a column of text or of identifiers, names it.
 ///
 /// ```
-/// use skewjump_formats::{PointReader, Source, ndarray::array};
+/// use skewjump_formats::{Distance, PointReader, Source, ndarray::array};
 ///
 /// let sites = Source::from_bytes("sites.csv", "site,lat,lon,capacity\n101,48.1,11.6,20\n");
 /// let users = Source::from_bytes("users.csv", "Longitude,Latitude\n11.5,48.2\n");
-/// let [sites, users] = PointReader::new().read_pair(sites, users)?;
+/// let [sites, users] = PointReader::new().distance(Distance::Plane).read_pair(sites, users)?;
 /// assert_eq!((sites.values, users.values), (array![[48.1, 11.6]], array![[48.2, 11.5]]));
 /// assert_eq!(sites.row_names.unwrap(), ["101"]);
 /// # Ok::<(), skewjump_formats::Error>(())
@@ -41,6 +55,8 @@ pub fn read_points(source: Source) -> Result<Matrix, Error> {
 #[must_use]
 pub struct PointReader {
     coordinates: Vec<String>,
+    distance: Option<Distance>,
+    are_features: bool,
 }
 
 impl PointReader {
@@ -56,26 +72,36 @@ impl PointReader {
         self
     }
 
-    /// Reads one table, as [`read_points`] does.
-    ///
-    /// # Errors
-    /// As [`read_points`], and if a column that was named is absent.
-    pub fn read(&self, source: Source) -> Result<Matrix, Error> {
-        let mut table = Candidates::read(source)?;
-        if self.coordinates.is_empty() {
-            let chosen = table.numeric();
-            table.note_doubts(&chosen);
-            return table.into_points(&chosen, true);
-        }
-        let find = |name: &String| table.find(name).ok_or_else(|| table.refuse(absent(name)));
-        let chosen =
-            table.rejoin(&self.coordinates).iter().map(find).collect::<Result<Vec<_>, _>>()?;
-        let chosen = distinct(chosen);
-        table.into_points(&chosen, false)
+    /// How to measure between latitudes and longitudes. With `None` they are refused. Columns with
+    /// other names, or none, are taken as latitude and then longitude.
+    pub fn distance(self, distance: impl Into<Option<Distance>>) -> Self {
+        Self { distance: distance.into(), ..self }
     }
 
-    /// Reads two tables, whose coordinates are the columns that they share, or else match by
-    /// position. The second gets the first's order of columns, and no names for them. Each note
+    /// Whether the rows are features and not places. Names such as `x` and `lat` then mean nothing.
+    pub fn features(self, are_features: bool) -> Self {
+        Self { are_features, ..self }
+    }
+
+    /// Reads one table.
+    ///
+    /// # Errors
+    /// As [`read_matrix`](crate::read_matrix) for the columns in use, and if it is unclear which those are.
+    pub fn read(&self, source: Source) -> Result<Matrix, Error> {
+        let table = Candidates::read(source)?;
+        let find = |name: &String| table.find(name).ok_or_else(|| table.refuse(absent(name)));
+        let chosen = match self.coordinates.is_empty() {
+            true => choose(&table, self.are_features)?,
+            false => distinct(
+                table.rejoin(&self.coordinates).iter().map(find).collect::<Result<_, _>>()?,
+            ),
+        };
+        let [points] = self.points([(table, chosen)])?;
+        Ok(points)
+    }
+
+    /// Reads two tables, whose coordinates are the axes or else the columns that they share. Without
+    /// a header they match by position. The second gets the first's order of columns, and no names for them. Each note
     /// starts with its table's name.
     ///
     /// # Errors
@@ -105,30 +131,72 @@ impl PointReader {
         take: impl FnOnce(&mut Candidates) -> Result<T, Error>,
     ) -> Result<([Matrix; 2], T), Error> {
         let first = Candidates::read(first)?;
-        let mut notes = first.signed_notes();
+        let mut notes = signed(&first.name, &first.notes);
         let mut second = Candidates::read(second).map_err(|error| error.with_notes(&notes))?;
-        notes.extend(second.signed_notes());
+        notes.extend(signed(&second.name, &second.notes));
         let taken = take(&mut second).map_err(|error| error.with_notes(&notes))?;
-        let (mut tables, is_guess) = ([first, second], self.coordinates.is_empty());
-        let chosen = match is_guess {
-            true => pairing::guess(&mut tables),
+        let (names, tables) = ([first.name.clone(), second.name.clone()], [first, second]);
+        let chosen = match self.coordinates.is_empty() {
+            true => pairing::by_name(&tables),
             false => pairing::named(&tables, &self.coordinates),
         };
-        let chosen = chosen.map_err(|error| error.with_notes(&notes))?;
-        let [first, second] = tables;
-        let points = |table: Candidates, chosen: &[usize]| {
-            let name = table.name.clone();
-            let points = table.into_points(chosen, is_guess)?;
-            Ok::<_, Error>(Matrix { notes: signed(&name, &points.notes), ..points })
+        let ([first, second], [one, other]) =
+            (tables, chosen.map_err(|error| error.with_notes(&notes))?);
+        let mut points = self.points([(first, one), (second, other)])?;
+        points
+            .iter_mut()
+            .zip(names)
+            .for_each(|(points, name)| points.notes = signed(&name, &points.notes));
+        points[1].column_names = None;
+        Ok((points, taken))
+    }
+
+    /// Each table comes with its coordinates, which are in the same order in all.
+    fn points<const N: usize>(
+        &self,
+        tables: [(Candidates, Vec<usize>); N],
+    ) -> Result<[Matrix; N], Error> {
+        let place_of = |is_it: fn(Axis) -> bool| {
+            tables.iter().find_map(|(table, chosen)| {
+                Some((
+                    table,
+                    chosen.iter().position(|&column| table.axis(column).is_some_and(is_it))?,
+                ))
+            })
         };
-        let first = points(first, &chosen[0])?;
-        let second = points(second, &chosen[1]).map_err(|error| error.with_notes(&first.notes))?;
-        Ok(([first, Matrix { column_names: None, ..second }], taken))
+        let [plane, km] = ["plane", "km"].map(|word| Setting::to("--distance", word));
+        if let (Some((table, _)), Some(_)) =
+            (place_of(|axis| axis == Axis::Latitude), place_of(|axis| axis == Axis::Longitude))
+            && self.distance.is_none()
+            && !self.are_features
+        {
+            let purpose =
+                format!("for kilometres on the globe, or {plane} to take the degrees as they are");
+            return Err(table.place(
+                Error::new("latitude and longitude are not a plane").settled_by(km, &purpose),
+            ));
+        }
+        let is_latitude_second =
+            place_of(|axis| axis.planar() == Axis::Y).is_some_and(|(_, place)| place == 1);
+        let points = tables.into_iter().map(|(table, mut chosen)| {
+            if self.distance == Some(Distance::Kilometres) && is_latitude_second {
+                chosen.reverse();
+            }
+            table.into_points(&chosen, self.coordinates.is_empty())
+        });
+        let all = points.collect::<Result<Vec<_>, _>>()?;
+        Ok(all.try_into().expect("there is a matrix for each table"))
     }
 }
 
-fn signed(name: &str, notes: &[String]) -> Vec<String> {
-    notes.iter().map(|note| format!("{name}: {note}")).collect()
+/// The named axes, or else all columns of numbers.
+fn choose(table: &Candidates, are_features: bool) -> Result<Vec<usize>, Error> {
+    let axes = if are_features { Vec::new() } else { table.named_axes()? };
+    if !axes.is_empty() {
+        return Ok(axes);
+    }
+    let numeric = table.numeric();
+    table.refuse_codes(&numeric, are_features).map(|()| numeric)
 }
 
 fn absent(name: &str) -> Error {

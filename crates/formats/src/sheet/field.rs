@@ -10,13 +10,15 @@ pub(crate) struct Field {
     /// `column 1`, `column 2` and so on where the input gives none.
     pub(crate) name: String,
     pub(crate) is_named: bool,
+    /// Its place among the columns of the input.
+    pub(crate) position: usize,
     pub(crate) values: Values,
     pub(crate) flaws: Flaws,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Flaws {
-    /// The first cell that should be a number and is not. Text has one if it is amounts of money.
+    /// The first cell that should be a number and is not. Text has one if it is mostly numbers with a unit.
     pub(crate) slip: Option<Error>,
     /// The origin and spelling of the first missing cell that is not empty.
     pub(crate) gap: Option<(usize, String)>,
@@ -33,7 +35,7 @@ impl Field {
     pub(super) fn new(position: usize, name: Option<&str>, values: Values, flaws: Flaws) -> Self {
         let is_named = name.is_some();
         let name = name.map_or_else(|| format!("column {}", position + 1), str::to_owned);
-        Self { name, is_named, values, flaws }
+        Self { name, is_named, position, values, flaws }
     }
 
     /// With NaN for each cell that is no number.
@@ -90,7 +92,7 @@ impl Field {
         (0..rows).map(|row| self.label(row)).collect()
     }
 
-    fn place(&self) -> String {
+    pub(super) fn place(&self) -> String {
         match self.name.strip_prefix("column ").filter(|_| !self.is_named) {
             Some(number) => number.to_owned(),
             None => quote(&self.name),

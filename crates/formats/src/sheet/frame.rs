@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::{Field, Flaws, Origins, Sheet, may_be_index};
 use crate::error::quote;
 use crate::input::{Frame, Text};
-use crate::names::given_name;
+use crate::names::{given_name, normalize};
 use crate::{Column, Error, Values};
 
 impl Sheet {
@@ -15,7 +15,12 @@ impl Sheet {
         if let Some(names) = index.as_ref().filter(|names| names.len() != rows) {
             return Err(Error::new(format!("there are {} names for {rows} rows", names.len())));
         }
-        let field = |(position, Column { name, values })| {
+        index.iter_mut().flatten().for_each(normalize);
+        let field = |(position, Column { mut name, mut values })| {
+            normalize(&mut name);
+            if let Values::Text(cells) = &mut values {
+                cells.iter_mut().flatten().for_each(normalize);
+            }
             Field::new(position, given_name(&name), values, Flaws::default())
         };
         let mut fields: Vec<Field> = columns.into_iter().enumerate().map(field).collect();
@@ -24,14 +29,9 @@ impl Sheet {
             index = Some(fields.remove(0).labels(rows));
         }
         let origins = Origins::in_memory(rows);
-        Ok(Self {
-            fields,
-            index,
-            origins,
-            has_header,
-            header_line: None,
-            may_have_footer: !is_matrix,
-        })
+        let sheet =
+            Self { fields, index, origins, has_header, header_line: None, is_matrix, typed: None };
+        Ok(sheet.mark_quantities())
     }
 
     /// The rows without the header, as those of a workbook are spelled.

@@ -1,19 +1,22 @@
 //! Typed columns from a file or a data frame: what tables, matrices, points and draws are made from.
 
-mod dress;
 mod field;
-mod footer;
 mod frame;
+mod summary_rows;
 mod text;
+mod typed;
 mod typing;
+mod units;
 
-use crate::Error;
 use crate::delimited::Shape;
 use crate::error::quote;
 use crate::input::{Accept, Content, Text};
-pub(crate) use dress::note_on_units;
+use crate::{Error, Values};
 pub(crate) use field::{Field, Flaws, missing};
-pub(crate) use footer::{Footer, is_footer_label};
+pub(crate) use summary_rows::{summary_refusal, summary_row};
+pub(crate) use typed::Typed;
+pub(crate) use typing::level;
+pub(crate) use units::split_unit;
 
 /// It has at least one row and one column.
 pub(crate) struct Sheet {
@@ -23,7 +26,9 @@ pub(crate) struct Sheet {
     pub(crate) origins: Origins,
     pub(crate) has_header: bool,
     pub(crate) header_line: Option<usize>,
-    may_have_footer: bool,
+    /// A matrix in memory was made on purpose, so each of its rows and columns is data.
+    pub(crate) is_matrix: bool,
+    pub(crate) typed: Option<Typed>,
 }
 
 /// Where each row came from: its line in a file, or else its first position, from 1.
@@ -81,24 +86,50 @@ impl Sheet {
         })
     }
 
+    /// A column's cells as they were typed.
+    pub(crate) fn labels(&self, field: &Field) -> Result<Vec<String>, Error> {
+        match &self.typed {
+            Some(typed) if !field.is_text() || field.flaws.gap.is_some() => {
+                Ok(typed.cells(&[field.position], &self.origins)?.remove(0))
+            }
+            _ => Ok(field.labels(self.rows())),
+        }
+    }
+
     /// Removes the column that names the rows, and returns the names.
-    pub(crate) fn take_labels(&mut self, position: usize, notes: &mut Vec<String>) -> Vec<String> {
+    pub(crate) fn take_labels(
+        &mut self,
+        position: usize,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<String>, Error> {
         let field = self.fields.remove(position);
         if !field.is_text() {
             notes.push(format!("took column {} as row labels", quote(&field.name)));
         }
         if !self.has_header {
-            let first = quote(&field.label(0));
-            notes.push(format!("found no header, so the row named {first} was read as data"));
+            notes.push("found no header, so the first row was read as data".to_owned());
         }
-        field.labels(self.rows())
+        self.labels(&field)
     }
 
-    /// Refuses the topmost slip in a column of numbers.
-    pub(crate) fn refuse_slips(&self) -> Result<(), Error> {
-        let numeric = self.fields.iter().filter(|field| !field.is_text());
-        let slips = numeric.filter_map(|field| field.flaws.slip.as_ref());
-        slips.min_by_key(|slip| slip.line()).map_or(Ok(()), |slip| Err(slip.clone()))
+    /// Gives a slip to each column of text that is meant as numbers, so that it is refused where it is used.
+    fn mark_quantities(mut self) -> Self {
+        for field in &mut self.fields {
+            if let Values::Text(cells) = &field.values
+                && let Some(row) = units::first_quantity(cells, !self.origins.from_file)
+            {
+                let cell = cells[row].as_deref().unwrap_or_default();
+                let error = match split_unit(cell) {
+                    Some(("", _)) => Error::new(format!(
+                        "the column is text, but most of its values are numbers like {}",
+                        quote(cell)
+                    )),
+                    _ => Error::expected("a number", cell),
+                };
+                field.flaws.slip = Some(self.origins.locate(error, row, field.place()));
+            }
+        }
+        self
     }
 }
 

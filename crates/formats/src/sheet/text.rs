@@ -1,9 +1,8 @@
 //! Delimited text to a sheet.
 
 use super::typing::{Tally, level};
-use super::{Field, Origins, Sheet, may_be_index};
+use super::{Field, Origins, Sheet, Typed, may_be_index};
 use crate::delimited::{Delimited, Shape};
-use crate::error::quote;
 use crate::input::{Accept, Text, memory};
 use crate::{Error, Values};
 
@@ -40,14 +39,10 @@ impl Sheet {
 
         let (mut fields, mut texts) = (Vec::new(), Vec::new());
         for (at, tally) in tallies {
-            let (is_text, numbers) = (tally.is_text(), tally.numbers);
+            let is_text = tally.is_text();
             let (values, flaws) = tally.finish();
             let field = Field::new(at, table.name(at), Values::Numbers(values), flaws);
             if is_text {
-                if numbers > 0 && field.flaws.slip.is_none() {
-                    let name = quote(&field.name);
-                    notes.push(format!("read {name} as text, though {numbers} cells are numbers"));
-                }
                 texts.push((fields.len(), at, memory::list_for(lines.len())?));
             }
             fields.push(field);
@@ -66,13 +61,15 @@ impl Sheet {
         for (position, _, levels) in texts {
             fields[position].values = Values::Text(levels);
         }
-        Ok(Self {
+        let sheet = Self {
             fields,
             index: index.map(|(_, labels)| labels),
             origins: Origins { numbers: lines, from_file: true },
             has_header: table.has_header(),
             header_line: table.header_line(),
-            may_have_footer: true,
-        })
+            is_matrix: false,
+            typed: Some(Typed { text: text.clone(), shape }),
+        };
+        Ok(sheet.mark_quantities())
     }
 }

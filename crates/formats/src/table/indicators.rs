@@ -17,21 +17,19 @@ impl Table {
     /// gives none.
     ///
     /// # Errors
-    /// If a cell is missing, the text is amounts of money, or it names rows and not groups: it has over 20 levels, and
+    /// If a cell is missing, the column is [unclear](Self::require_clear), or it names rows and not groups: it has over 20 levels, and
     /// more than one for every two rows.
     ///
     /// # Panics
     /// If there is no such column.
     pub fn indicators(&self, column: usize) -> Result<Vec<(String, Vec<f64>)>, Error> {
+        self.require_clear(column)?;
         self.require_complete(&[column])?;
         let name = &self.columns[column].name;
         let cells = match &self.columns[column].values {
             Values::Numbers(numbers) => return Ok(vec![(name.clone(), numbers.clone())]),
             Values::Text(cells) => cells,
         };
-        if let Some(slip) = self.flaws.get(name).and_then(|flaws| flaws.slip.clone()) {
-            return Err(slip.in_file(&self.name));
-        }
         let levels: BTreeSet<&String> = cells.iter().flatten().collect();
         let (count, rows) = (levels.len(), cells.len());
         if count > FEW_LEVELS.max(rows / 2) || count.saturating_mul(rows) > limits::ENTRIES.most {

@@ -32,13 +32,24 @@ impl Table {
     pub fn require_complete(&self, columns: &[usize]) -> Result<(), Error> {
         let first_gap = |&at: &usize| Some((self.columns[at].missing_rows().next()?, at));
         let Some((row, at)) = columns.iter().filter_map(first_gap).min() else { return Ok(()) };
-        let flaws = self.flaws.get(&self.columns[at].name);
+        let flaws = self.readings.get(&self.columns[at].name).map(|reading| &reading.flaws);
         let spelling = flaws.and_then(|flaws| flaws.spelling(self.origins.number(row)));
         let error = match (&self.columns[at].values, spelling) {
             (Values::Text(_), Some(_)) => missing(spelling).hint("if that is a value, rename it"),
             _ => missing(None),
         };
         Err(self.locate(error, row, at))
+    }
+
+    /// Checks that the reader skipped no empty row, for a caller whose results go by row.
+    ///
+    /// # Errors
+    /// Names the first such row.
+    pub fn require_no_empty_row(&self) -> Result<(), Error> {
+        let Some(typed) = &self.typed else { return Ok(()) };
+        let Some(line) = typed.empty_row(&self.origins)? else { return Ok(()) };
+        let hint = "fill it in or delete it, so that each result belongs to the row of its number";
+        Err(Error::new("this row is empty").at_line(line).hint(hint).in_file(&self.name))
     }
 
     /// Removes each row that has a missing cell in one of `columns`, and returns how many went.

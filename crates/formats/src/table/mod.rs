@@ -3,13 +3,14 @@
 mod indicators;
 mod missing;
 mod read;
+mod retyping;
 
 use std::collections::{HashMap, HashSet};
 
 use crate::Error;
 use crate::error::quote;
-use crate::names::{fold, rejoin};
-use crate::sheet::{Flaws, Origins};
+use crate::names::{fold, is_index_name, rejoin, signed};
+use crate::sheet::{Flaws, Origins, Typed};
 pub use read::read_table;
 
 /// Columns of equal length under distinct names.
@@ -24,7 +25,15 @@ pub struct Table {
     pub notes: Vec<String>,
     origins: Origins,
     /// By the column's name.
-    flaws: HashMap<String, Flaws>,
+    readings: HashMap<String, Reading>,
+    typed: Option<Typed>,
+}
+
+/// What the reader found of a column.
+#[derive(Debug, Clone, PartialEq)]
+struct Reading {
+    position: usize,
+    flaws: Flaws,
 }
 
 /// One column of a [`Table`].
@@ -51,6 +60,11 @@ impl Column {
     /// A column of `values` under the heading `name`.
     pub fn new(name: impl Into<String>, values: Values) -> Self {
         Self { name: name.into(), values }
+    }
+
+    /// Whether its name is one for the labels of rows, such as `id`, `index` or `site_id`.
+    pub fn is_named_as_index(&self) -> bool {
+        is_index_name(&self.name)
     }
 
     fn len(&self) -> usize {
@@ -80,8 +94,8 @@ impl Table {
     /// If there are no cells, lengths differ, a name repeats or a number is infinite.
     pub fn new(name: impl Into<String>, columns: Vec<Column>) -> Result<Self, Error> {
         let origins = Origins::in_memory(columns.first().map_or(0, Column::len));
-        let (notes, flaws) = Default::default();
-        Self { name: name.into(), columns, notes, origins, flaws }.checked()
+        let (notes, readings, typed) = Default::default();
+        Self { name: name.into(), columns, notes, origins, readings, typed }.checked()
     }
 
     /// The number of rows, without the header.
@@ -119,6 +133,11 @@ impl Table {
         Err(error.in_file(&self.name))
     }
 
+    /// The notes, each after the name of the table's file.
+    pub fn signed_notes(&self) -> Vec<String> {
+        signed(&self.name, &self.notes)
+    }
+
     /// The names in a list that was cut at every comma, with those mended that hold one.
     pub fn rejoin(&self, pieces: &[String]) -> Vec<String> {
         rejoin(pieces, self.columns.iter().map(|column| column.name.as_str()))
@@ -134,6 +153,7 @@ impl Table {
             let cause = format!("there is no column {column} (counting from 0) among {count}");
             return Err(Error::new(cause).in_file(&self.name));
         }
+        self.require_clear(column)?;
         self.require_complete(&[column])?;
         match &self.columns[column].values {
             Values::Numbers(numbers) => Ok(numbers),

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::{Column, Table, Values};
+use skewjump_advice::Setting;
+
+use super::{Column, Reading, Table, Values};
 use crate::error::quote;
-use crate::sheet::{Field, Flaws, Footer, Sheet, note_on_units};
+use crate::sheet::{Field, Sheet, split_unit};
 use crate::{Error, Source};
 
 /// Reads delimited text, a sheet of an xlsx workbook or a data frame.
@@ -21,7 +23,8 @@ use crate::{Error, Source};
 /// ```
 ///
 /// # Errors
-/// If rows differ in length, a name repeats, or a column of mostly numbers holds something else.
+/// If rows differ in length, a name repeats, or a row totals the others. An [unclear](Table::require_clear)
+/// column is an error only where it is used.
 pub fn read_table(source: Source) -> Result<Table, Error> {
     let name = source.name().to_owned();
     let (table, notes) = source.parse(|content, notes| {
@@ -32,41 +35,61 @@ pub fn read_table(source: Source) -> Result<Table, Error> {
         if !sheet.has_header {
             notes.push("found no header, so the columns are `column 1` and so on".to_owned());
         }
-        sheet.check_footer(Footer::Refused, notes)?;
-        sheet.refuse_slips()?;
-        let (mut columns, mut all_flaws) = (Vec::new(), HashMap::new());
-        for Field { name, values, flaws, .. } in sheet.fields {
-            if let (Values::Text(cells), None) = (&values, &flaws.slip) {
-                notes.extend(note_on_case(&name, cells));
-                notes.extend(note_on_units(&name, cells));
-                notes.extend(note_on_code(&name, cells, &flaws));
+        sheet.refuse_summary_row()?;
+        let Sheet { fields, origins, typed, .. } = sheet;
+        let (mut columns, mut readings, mut spoilt) = (Vec::new(), HashMap::new(), Vec::new());
+        for Field { name, position, values, mut flaws, .. } in fields {
+            match (&values, flaws.slip.take()) {
+                (_, Some(slip)) => spoilt.push((columns.len(), slip)),
+                (Values::Text(cells), None) => {
+                    flaws.slip = clash_of_case(cells)
+                        .map(|(row, error)| origins.locate(error, row, quote(&name)));
+                }
+                (Values::Numbers(_), None) => {}
             }
-            if flaws != Flaws::default() {
-                all_flaws.insert(name.clone(), flaws);
-            }
+            readings.insert(name.clone(), Reading { position, flaws });
             columns.push(Column::new(name, values));
         }
-        Table { name, columns, notes: Vec::new(), origins: sheet.origins, flaws: all_flaws }
-            .checked()
+        let mut table =
+            Table { name, columns, notes: Vec::new(), origins, readings, typed }.checked()?;
+        // Among numbers a slip would be NaN, and pass for a missing cell.
+        table.read_as_text(&Vec::from_iter(spoilt.iter().map(|(column, _)| *column)))?;
+        for (column, slip) in spoilt {
+            let Column { name, values } = &table.columns[column];
+            let slip = Some(with_remedy(slip, values));
+            table.readings.entry(name.clone()).and_modify(|reading| reading.flaws.slip = slip);
+        }
+        Ok(table)
     })?;
     Ok(Table { notes, ..table })
 }
 
-/// Among `EU` and `APAC`, `NA` is more likely North America than a gap.
-fn note_on_code(name: &str, cells: &[Option<String>], flaws: &Flaws) -> Option<String> {
-    let (_, spelling) = flaws.gap.as_ref().filter(|gap| gap.1.eq_ignore_ascii_case("NA"))?;
-    let is_code = |cell: &String| (2..=5).contains(&cell.len()) && *cell == cell.to_uppercase();
-    let is_meant = spelling == "Na" || cells.iter().flatten().all(is_code);
-    is_meant.then(|| format!("in column {}, `{spelling}` was read as missing", quote(name)))
+fn with_remedy(slip: Error, values: &Values) -> Error {
+    let has_units = matches!(values, Values::Text(cells) if cells.iter().flatten().all(|cell| split_unit(cell).is_some_and(|(unit, _)| !unit.is_empty())));
+    let categories = "if the column holds categories";
+    match slip.has_hint() {
+        true => slip,
+        false if has_units => slip.settled_by(
+            "--numeric",
+            &format!("to drop the unit, or {} {categories}", Setting::named("--factor")),
+        ),
+        false => slip.settled_by("--factor", categories),
+    }
 }
 
-fn note_on_case(name: &str, cells: &[Option<String>]) -> Option<String> {
+/// The first row whose category differs from an earlier one in letter case alone, and its refusal.
+fn clash_of_case(cells: &[Option<String>]) -> Option<(usize, Error)> {
     let mut spellings = HashMap::new();
-    cells.iter().flatten().find_map(|cell| {
+    cells.iter().enumerate().find_map(|(row, cell)| {
+        let cell = cell.as_ref()?;
         let first = *spellings.entry(cell.to_lowercase()).or_insert(cell);
         (first != cell).then(|| {
-            let [name, first, cell] = [name, first, cell].map(quote);
-            format!("in column {name}, {first} and {cell} count as different values")
+            let cause = format!("{} and {} may be one category or two", quote(first), quote(cell));
+            (
+                row,
+                Error::new(cause)
+                    .settled_by("--factor", "if they are two, or else spell them alike"),
+            )
         })
     })
 }

@@ -26,6 +26,8 @@ pub(super) struct Geometry {
     sites: Tree,
     users: Tree,
     decay: f64,
+    /// That of the sphere along which users go, if they do not go straight.
+    pub radius: Option<f64>,
     /// By user.
     weights: Vec<f64>,
     /// Utilities and loads are integers, so that their sums never drift. This many make 1.
@@ -65,6 +67,7 @@ impl Geometry {
             sites,
             users,
             decay,
+            radius: None,
             weights,
             scale: 1.0,
             unit: 1.0,
@@ -80,6 +83,10 @@ impl Geometry {
     /// Takes the users' weights in the order of the input.
     pub fn weigh(&mut self, weights: &[f64]) {
         self.weights = (0..weights.len()).map(|user| weights[self.users.row_at(user)]).collect();
+        self.tabulate();
+    }
+
+    pub fn tabulate(&mut self) {
         self.scale = (61.0 - self.total_weight().log2().floor()).exp2();
         self.unit = self.scale.recip();
         let utilities = self.nearest.iter().enumerate().map(|(entry, &site)| {
@@ -112,6 +119,15 @@ impl Geometry {
 
     pub fn decay(&self) -> f64 {
         self.decay
+    }
+
+    /// The utility of a site to a user of weight 1, given the square of the straight line between them.
+    #[inline]
+    pub fn falloff(&self, squared_distance: f64) -> f64 {
+        let along_arc = |radius: f64| {
+            (2.0 * radius * (0.5 * squared_distance.sqrt() / radius).min(1.0).asin()).powi(2)
+        };
+        (-self.decay * self.radius.map_or(squared_distance, along_arc)).exp()
     }
 
     /// A sum of utilities or loads as a real number.
@@ -183,6 +199,6 @@ impl Geometry {
 
     #[inline]
     fn utility_at(&self, user: usize, squared_distance: f64) -> i64 {
-        self.scaled(self.weights[user] * (-self.decay * squared_distance).exp())
+        self.scaled(self.weights[user] * self.falloff(squared_distance))
     }
 }

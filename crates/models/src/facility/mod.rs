@@ -87,6 +87,19 @@ impl Facility {
         model.with_cost(cost)
     }
 
+    /// The same for points that lie on a sphere of this radius, along which distances are then measured.
+    pub fn on_sphere(mut self, radius: f64) -> Result<Self, Error> {
+        let geometry = Arc::make_mut(&mut self.geometry);
+        geometry.radius = Some(Error::require_positive("the radius", radius)?);
+        geometry.tabulate();
+        Ok(self)
+    }
+
+    /// The radius of the [sphere](Facility::on_sphere), if there is one.
+    pub fn radius(&self) -> Option<f64> {
+        self.geometry.radius
+    }
+
     /// The same with another cost of opening a site.
     pub fn with_cost(self, cost: f64) -> Result<Self, Error> {
         Ok(Self { cost: check_cost("the cost", cost, self.sites.nrows() as f64)?, ..self })
@@ -240,7 +253,7 @@ impl Model for Facility {
         for user in 0..self.users.nrows() {
             let site = self.geometry.nearest_open(user, open, NOWHERE).site as usize;
             let weight = self.geometry.weight(user);
-            utility += weight * (-self.decay() * self.geometry.squared_distance(user, site)).exp();
+            utility += weight * self.geometry.falloff(self.geometry.squared_distance(user, site));
             loads[site] += weight;
         }
         let capacity = self.capacity.map_or(f64::INFINITY, |most| most as f64);

@@ -31,6 +31,7 @@ def ising(
     problem: int | None = None,
     maximize: bool = False,
     sheet: str | None = None,
+    decimal: str | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """Samples an Ising model or QUBO from exp(-beta * energy).
@@ -50,6 +51,7 @@ def ising(
         problem: Which problem of an orlib file, from 1.
         maximize: Make the energy minus the objective.
         sheet: The name of the sheet, for a workbook.
+        decimal: point or comma, for a file that does not show its decimal mark.
         **options: See `Options`.
     """
     _inputs.check_sheet(sheet, couplings)
@@ -70,6 +72,7 @@ def ising(
         "problem": problem,
         "maximize": maximize,
         "sheet": sheet,
+        "decimal": decimal,
     }
     return run(partial(_native.ising, data, keywords), options)
 
@@ -79,8 +82,12 @@ def select(
     response: str | int | ArrayLike,
     *,
     family: str | None = None,
+    event: object = None,
     predict: Any = None,
     weights: str | int | ArrayLike | None = None,
+    weight_kind: str | None = None,
+    factor: str | Iterable[str | int] = (),
+    numeric: str | Iterable[str | int] = (),
     drop: str | Iterable[str | int] = (),
     force: str | Iterable[str | int] = (),
     log: str | Iterable[str | int] = (),
@@ -91,7 +98,8 @@ def select(
     prior: str | None = None,
     g: float | None = None,
     model_prior: str | None = None,
-    sheet: str | None = None,
+    sheet: str | tuple[str, str] | None = None,
+    decimal: str | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """Finds which columns explain a response, by Bayesian variable selection.
@@ -101,9 +109,13 @@ def select(
             Text and categorical columns become indicators.
         response: The name of the column to explain, or its values in the order of the rows.
         family: gaussian for linear regression, or binomial for logistic. The default is binomial
-            for a response of text.
+            for a response with two values.
+        event: The value whose log odds are explained. The default is the later in order.
         predict: New rows, whose predictions go into the summary. See also `Run.predict`.
         weights: The number of times that each row was observed: a column's name, or its values.
+        weight_kind: counts or relative. Weights with fractions need it.
+        factor: Columns to take as categories. Categorical ones need not be named.
+        numeric: Columns to take as numbers, though they have a unit or number the rows.
         drop: Columns to leave out.
         force: Columns to keep in every model; `log(a)` and `a:b` may be named.
         log: Columns whose logarithms to add.
@@ -115,19 +127,26 @@ def select(
             zellner-siow, bic or independent.
         g: The g of the g-prior. The default is the number of rows.
         model_prior: uniform, bernoulli:P or beta-binomial:A,B. The default is beta-binomial:1,1.
-        sheet: The name of the sheet, for a workbook.
+        sheet: The name of the sheet of a workbook, or those of the table and of the new rows.
+        decimal: point or comma, for a file that does not show its decimal mark.
         **options: See `Options`.
     """
-    _inputs.check_sheet(sheet, table)
-    data, name, dropped, notes = _regression.prepare(table, response, _arrays.names(drop))
-    data, weights_name = _regression.with_weights(data, weights, dropped, notes)
+    sheets = _inputs.sheets(sheet, table, predict)
+    data = _regression.prepare(table, response, weights, _arrays.names(drop))
+    as_numbers = _arrays.names(numeric)
+    is_numeric = _frames.matcher(as_numbers, data.categorical)
     keywords = {
-        "response": name,
+        "response": data.response,
         "family": family,
-        "weights": weights_name,
+        "event": None if event is None else str(event),
+        "weights": data.weights,
+        "weight_kind": weight_kind,
+        "factor": _arrays.names(factor)
+        + [name for name in data.categorical if not is_numeric(name)],
+        "numeric": as_numbers,
         "heredity": heredity,
         "group_levels": group_levels,
-        "drop": dropped,
+        "drop": data.drop,
         "force": _arrays.names(force),
         "log": _arrays.names(log),
         "interactions": interactions,
@@ -135,10 +154,11 @@ def select(
         "prior": prior,
         "g": g,
         "model_prior": model_prior,
-        "sheet": sheet,
+        "sheet": sheets,
+        "decimal": decimal,
     }
     new_rows = None if predict is None else _regression.new_rows(predict)
-    return run(partial(_native.select, (data, notes), new_rows, keywords), options)
+    return run(partial(_native.select, (data.table, data.notes), new_rows, keywords), options)
 
 
 def dpp(
@@ -149,6 +169,8 @@ def dpp(
     size: int | None = None,
     coordinates: str | Iterable[str | int] | None = None,
     sheet: str | None = None,
+    distance: str | None = None,
+    decimal: str | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """Samples diverse subsets S, in proportion to det L_S.
@@ -158,9 +180,11 @@ def dpp(
         length_scale: Gives the points the kernel exp(-distance² / (2 length_scale²)).
         features: The rows are features, and L, which is never formed, has their inner products.
         size: Choose exactly this many items. The default is any number.
-        coordinates: The columns that place the points or are the features. The default is all
-            numbers but identifiers.
+        coordinates: The columns that place the points or are the features. The default is the
+            named axes, or else all numbers.
         sheet: The name of the sheet, for a workbook.
+        distance: km or plane, for latitudes and longitudes. Without names, latitude comes first.
+        decimal: point or comma, for a file that does not show its decimal mark.
         **options: See `Options`.
     """
     _inputs.check_sheet(sheet, matrix)
@@ -174,6 +198,8 @@ def dpp(
         "size": size,
         "coordinates": None if coordinates is None else _arrays.names(coordinates),
         "sheet": sheet,
+        "distance": distance,
+        "decimal": decimal,
     }
     return run(partial(_native.dpp, data, keywords), options)
 
@@ -186,6 +212,8 @@ def match(
     list: bool = False,
     unmatched: float | None = None,
     sheet: str | None = None,
+    first_column: str | None = None,
+    decimal: str | None = None,
     **options: Unpack[Options],
 ) -> Run: ...
 @overload
@@ -196,6 +224,8 @@ def match(
     exchangeable: int,
     effort: float | None = None,
     sheet: str | None = None,
+    first_column: str | None = None,
+    decimal: str | None = None,
     **options: Unpack[Options],
 ) -> ExchangeableDraws: ...
 def match(
@@ -207,6 +237,8 @@ def match(
     exchangeable: int | None = None,
     effort: float | None = None,
     sheet: str | None = None,
+    first_column: str | None = None,
+    decimal: str | None = None,
     **options: Unpack[Options],
 ) -> Run | ExchangeableDraws:
     """Samples matchings of rows to columns, in proportion to the product of their weights.
@@ -222,6 +254,8 @@ def match(
             which is `start` or else the identity.
         effort: Make the runs behind `exchangeable` this many times as long.
         sheet: The name of the sheet, for a workbook.
+        first_column: labels or data, where it is unclear what that holds.
+        decimal: point or comma, for a file that does not show its decimal mark.
         **options: See `Options`.
     """
     _inputs.check_sheet(sheet, weights)
@@ -233,6 +267,8 @@ def match(
         "exchangeable": exchangeable,
         "effort": effort,
         "sheet": sheet,
+        "first_column": first_column,
+        "decimal": decimal,
     }
     if exchangeable is None:
         return run(partial(_native.matching, data, keywords), options)
@@ -258,6 +294,8 @@ def facility(
     overload_cost: float | None = None,
     coordinates: str | Iterable[str | int] | None = None,
     sheet: str | tuple[str, str] | None = None,
+    distance: str | None = None,
+    decimal: str | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """Samples which sites to open for users who each go to the nearest open one.
@@ -276,11 +314,12 @@ def facility(
         coordinates: The columns that place them, or the sites' and then the users'. The default
             is the columns that both share.
         sheet: The name of the sheet of a workbook, or those of the sites and of the users.
+        distance: km or plane, for latitudes and longitudes. Without names, latitude comes first.
+        decimal: point or comma, for a file that does not show its decimal mark.
         **options: See `Options`.
     """
-    sheets = [] if sheet is None else list(sheet) if isinstance(sheet, tuple | list) else [sheet]
-    for each in sheets:
-        _inputs.check_sheet(each, sites, users)
+    sheets = _inputs.sheets(sheet, sites, users)
+    _frames.require_same_index([("the users", users), ("the weights", weights)])
     demand: str | list[float] | None = weights if isinstance(weights, str) else None
     if weights is not None and demand is None:
         demand = _arrays.floats("weights", weights, 1).tolist()
@@ -294,6 +333,8 @@ def facility(
         "overload_cost": overload_cost,
         "coordinates": None if coordinates is None else _arrays.names(coordinates),
         "sheet": sheets,
+        "distance": distance,
+        "decimal": decimal,
     }
     places = _inputs.points("sites", sites), _inputs.points("users", users)
     return run(partial(_native.facility, *places, keywords), options)
@@ -353,6 +394,8 @@ def lattice(
     width: float,
     center: ArrayLike | None = None,
     sheet: str | None = None,
+    first_column: str | None = None,
+    decimal: str | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """Samples lattice points v from exp(-pi |v - center|² / width²). Not for cryptographic use.
@@ -362,6 +405,8 @@ def lattice(
         width: The width.
         center: The default is a file's target vector, or else the origin.
         sheet: The name of the sheet, for a workbook.
+        first_column: labels or data, where it is unclear what that holds.
+        decimal: point or comma, for a file that does not show its decimal mark.
         **options: See `Options`.
     """
     _inputs.check_sheet(sheet, basis)
@@ -369,6 +414,8 @@ def lattice(
         "width": _arrays.real("width", width),
         "center": None if center is None else _arrays.floats("center", center, 1).tolist(),
         "sheet": sheet,
+        "first_column": first_column,
+        "decimal": decimal,
     }
     return run(partial(_native.lattice, _inputs.matrix("basis", basis), keywords), options)
 

@@ -26,6 +26,7 @@ def diagnose(
     chain: str | None = None,
     warmup: int | None = None,
     sheet: str | None = None,
+    decimal: str | None = None,
 ) -> DrawsSummary:
     """Gives means, standard errors, effective sample sizes and R-hat.
 
@@ -40,8 +41,15 @@ def diagnose(
         warmup: How many draws to leave out at the start of each chain. The default is what Stan's
             comments say, or 0.
         sheet: The name of the sheet, for a workbook.
+        decimal: point or comma, for a file that does not show its decimal mark.
     """
-    keywords = {"drop": _arrays.names(drop), "chain": chain, "warmup": warmup, "sheet": sheet}
+    keywords = {
+        "drop": _arrays.names(drop),
+        "chain": chain,
+        "warmup": warmup,
+        "sheet": sheet,
+        "decimal": decimal,
+    }
     if hasattr(type(draws), "draws_pd"):
         draws = draws.draws_pd()
     elif isinstance(draws, Mapping) and hasattr(draws, "to_frame"):

@@ -37,6 +37,14 @@ def check_sheet(sheet: object, *inputs: Any) -> None:
         raise TypeError("`sheet` needs the path of a workbook")
 
 
+def sheets(sheet: object, *inputs: Any) -> list[object]:
+    """The names of no sheet, one, or one for each input."""
+    names = [] if sheet is None else list(sheet) if isinstance(sheet, tuple | list) else [sheet]
+    for name in names:
+        check_sheet(name, *inputs)
+    return names
+
+
 def matrix(name: str, data: Any) -> Data:
     if is_path(data):
         return file(data)
@@ -56,7 +64,7 @@ def points(name: str, data: Any) -> Data:
     if is_path(data):
         return file(data)
     if _frames.is_frame(data) or isinstance(data, dict):
-        return _frames.points(name, data)
+        return _frames.frame(name, data, _frames.column_or_labels)
     values = floats(name, data, 1, 2)
     return values[:, None] if values.ndim == 1 else values
 

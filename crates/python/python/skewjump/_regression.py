@@ -1,74 +1,95 @@
-"""The table and the response of `select`."""
+"""The table, the response and the weights of `select`."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from . import _arrays, _frames, _inputs
 
-RESPONSE = "response"
+
+@dataclass
+class Regression:
+    """A table that holds the response and any weights, with their names in it."""
+
+    table: _inputs.Source
+    response: str
+    weights: str | None
+    drop: list[str]
+    categorical: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
-def prepare(
-    table: Any, response: Any, drop: list[str]
-) -> tuple[_inputs.Source, str, list[str], list[str]]:
-    """The table, the name of the response in it, the columns to drop, and notes."""
-    is_named = not _frames.is_frame(response) and np.ndim(response) == 0
+def prepare(table: Any, response: Any, weights: Any, drop: list[str]) -> Regression:
+    """The response and the weights are each the name of a column, or values."""
+    roles = {"response": response, "weights": weights}
+    given = {role: only_column(role, each) for role, each in roles.items() if not is_name(each)}
+    names = {
+        role: None if each is None else str(each)
+        for role, each in roles.items()
+        if role not in given
+    }
     if _inputs.is_path(table):
-        if not is_named:
-            raise TypeError("the response of a file must be the name of one of its columns")
-        return _inputs.file(table), str(response), drop, []
+        for role in given:
+            raise TypeError(f"the {role} of a file must be the name of one of its columns")
+        return Regression(_inputs.file(table), str(response), names["weights"], drop)
+
     named = columns_of(table)
     is_dropped = _frames.matcher(drop, [name for name, _ in named])
+    used = [(name, cells) for name, cells in named if not is_dropped(name)]
+    parts = (
+        [(f"`{name}`", cells) for name, cells in used]
+        if isinstance(table, Mapping)
+        else [("the table", table)]
+    )
+    _frames.require_same_index(
+        parts + [(f"the {role}", cells) for role, (_, cells) in given.items()]
+    )
     columns = [
         # A dropped column keeps its place and name, so that messages stay the same.
         (name, np.full(len(cells), np.nan) if is_dropped(name) else _frames.column(name, cells))
         for name, cells in named
     ]
-    used = [(f"`{name}`", cells) for name, cells in named if not is_dropped(name)]
-    if is_named:
-        return ("the table", columns, None), str(response), drop, note_on_indexes(used)
-
-    own_name, cells = only_column(response)
-    values, name = _frames.column(RESPONSE, cells), RESPONSE
-    notes = note_on_indexes([*used, ("the response", cells)])
-    for heading, column in columns:
-        if is_copy(column, values):
-            notes.append(f"left out the column `{heading}`, which is the response")
-            drop = [*drop, heading]
-        elif heading == own_name and not is_dropped(heading):
-            notes.append(f"`{heading}` has the response's name, but is a candidate: drop it if not")
-    while any(name == heading for heading, _ in columns):
-        name += "_"
-    return ("the table", [*columns, (name, values)], None), name, drop, notes
-
-
-def with_weights(
-    table: _inputs.Source, weights: Any, drop: list[str], notes: list[str]
-) -> tuple[_inputs.Source, str | None]:
-    """The table and the name of the weights in it. It adds to `drop` and `notes`."""
-    if weights is None or np.ndim(weights) == 0:
-        return table, None if weights is None else str(weights)
-    title, columns = table[:2]
-    if isinstance(columns, bytes):
-        raise TypeError("the weights of a file must be the name of one of its columns")
-    values, name = _arrays.floats("weights", weights, 1), "weights"
-    for heading, column in columns:
-        if heading == getattr(weights, "name", None) and is_copy(column, values):
-            notes.append(f"left out the column `{heading}`, which is the weights")
-            drop.append(heading)
-    while any(name == heading for heading, _ in columns):
-        name += "_"
-    return (title, [*columns, (name, values)], None), name
+    categorical = [name for name, cells in used if _frames.is_categorical(cells)]
+    notes = []
+    for role, (own_name, cells) in given.items():
+        values = _frames.column(role, cells)
+        for heading, column in columns[: len(named)]:
+            # Weights of 1 may equal a column by chance, so their name must agree too.
+            if is_copy(column, values) and (role == "response" or heading == own_name):
+                notes.append(f"left out the column `{heading}`, which is the {role}")
+                drop = [*drop, heading]
+            elif role == "response" and heading == own_name and not is_dropped(heading):
+                raise ValueError(
+                    f"`{heading}` has the response's name but other values: pass `drop` if the "
+                    "response was made from it, or else rename the response"
+                )
+        name = role
+        while any(name == heading for heading, _ in columns):
+            name += "_"
+        columns.append((name, values))
+        names[role] = name
+    frame = ("the table", columns, None)
+    return Regression(frame, str(names["response"]), names["weights"], drop, categorical, notes)
 
 
 def new_rows(table: Any) -> _inputs.Source:
     """A column that is neither numbers nor text is an error only if the regression uses it."""
     if _inputs.is_path(table):
         return _inputs.file(table)
-    columns = [(name, _frames.column_or_text(name, cells)) for name, cells in columns_of(table)]
-    return "the new rows", columns, None
+    named = columns_of(table)
+    if isinstance(table, Mapping):
+        _frames.require_same_index([(f"`{name}`", cells) for name, cells in named])
+    return (
+        "the new rows",
+        [(name, _frames.column_or_text(name, cells)) for name, cells in named],
+        None,
+    )
+
+
+def is_name(value: Any) -> bool:
+    return not _frames.is_frame(value) and np.ndim(value) == 0
 
 
 def columns_of(table: Any) -> _frames.Named:
@@ -76,33 +97,24 @@ def columns_of(table: Any) -> _frames.Named:
     if _frames.is_frame(table) or isinstance(table, Mapping):
         return _frames.named_columns(table)
     if fields := getattr(getattr(table, "dtype", None), "names", None):
-        return [(field, table[field]) for field in fields]
-    return [(str(place), cells) for place, cells in enumerate(_arrays.floats("table", table, 2).T)]
+        return [(name, table[name]) for name in fields]
+    values = _arrays.floats("table", table, 2)
+    if getattr(table, "dtype", None) == np.int32:
+        values = _frames.without_r_gaps(values)
+    return [(str(place), cells) for place, cells in enumerate(values.T)]
 
 
-def only_column(response: Any) -> tuple[object, Any]:
-    """The response's own name, if it has one, and its cells."""
-    if not _frames.is_frame(response) and np.ndim(response) == 1:
-        return getattr(response, "name", None), response
-    named = columns_of(response)
+def only_column(role: str, values: Any) -> tuple[object, Any]:
+    """Its own name, if it has one, and its cells."""
+    if not _frames.is_frame(values) and np.ndim(values) == 1:
+        return getattr(values, "name", None), values
+    named = columns_of(values)
     if len(named) != 1:
-        raise ValueError(f"the response has {len(named)} columns, expected one")
-    return named[0] if _frames.is_frame(response) else (None, named[0][1])
+        raise ValueError(f"the {role} has {len(named)} columns, expected one")
+    return named[0] if _frames.is_frame(values) else (None, named[0][1])
 
 
-def is_copy(column: _frames.Column, response: _frames.Column) -> bool:
-    are_numbers = isinstance(column, np.ndarray) and isinstance(response, np.ndarray)
-    return are_numbers and np.array_equal(np.asarray(column), np.asarray(response), equal_nan=True)
-
-
-def note_on_indexes(columns: _frames.Named) -> list[str]:
-    indexes = [
-        (name, index) for name, cells in columns if (index := _frames.index_of(cells)) is not None
-    ]
-    for name, index in indexes[1:]:
-        if not index.equals(indexes[0][1]):
-            return [
-                f"the indexes of {indexes[0][0]} and {name} differ, but rows are matched by "
-                "position: align them first if that is wrong"
-            ]
-    return []
+def is_copy(column: _frames.Column, other: _frames.Column) -> bool:
+    if isinstance(column, list) or isinstance(other, list):
+        return isinstance(column, list) and isinstance(other, list) and column == other
+    return np.array_equal(column, other, equal_nan=True)

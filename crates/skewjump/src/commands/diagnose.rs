@@ -1,8 +1,8 @@
 use serde::Deserialize;
-use skewjump_formats::DrawsReader;
+use skewjump_formats::{Decimal, DrawsReader};
 
-use super::Input;
 use super::input::refuse_shared_standard_input;
+use super::{Input, by_name};
 use crate::diagnose::diagnose_saved;
 use crate::{DrawsSummary, Error};
 
@@ -32,9 +32,13 @@ pub struct Diagnose {
     /// Leave out the first N draws of each chain [default: what Stan's comments say, or 0]
     #[cfg_attr(feature = "clap", arg(long, value_name = "N"))]
     pub warmup: Option<usize>,
-    /// The sheet of an xlsx workbook, by name or number; needed if several hold anything
+    /// The sheet of an xlsx workbook, by name or number; needed if several hold data
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub sheet: Option<String>,
+    /// point or comma: the decimal mark, for a file that does not show it
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MARK"))]
+    #[serde(deserialize_with = "by_name")]
+    pub decimal: Option<Decimal>,
 }
 
 impl Diagnose {
@@ -42,7 +46,11 @@ impl Diagnose {
     pub fn run(self) -> Result<DrawsSummary, Error> {
         refuse_shared_standard_input(&self.draws)?;
         let reader = self.reader();
-        let open = |input: Input| input.open("the draws", self.sheet.as_deref());
+        let open = |input: Input| {
+            input
+                .open("the draws", self.sheet.as_deref())
+                .map(|source| source.decimal(self.decimal))
+        };
         let sources = self.draws.into_iter().map(open).collect::<Result<Vec<_>, _>>()?;
         diagnose_saved(reader.read(sources)?)
     }

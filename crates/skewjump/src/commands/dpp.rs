@@ -1,8 +1,8 @@
 use serde::Deserialize;
-use skewjump_formats::{PointReader, read_matrix};
+use skewjump_formats::{Decimal, Distance, PointReader, read_square_matrix};
 
 use super::constraints::Given;
-use super::{Built, Command, Input, last_read};
+use super::{Built, Command, Input, by_name, start_clock};
 use crate::Error;
 use crate::targets::DppTarget;
 
@@ -28,13 +28,21 @@ pub struct Dpp {
     /// Choose exactly this many items [default: any number]
     #[cfg_attr(feature = "clap", arg(long, value_name = "K"))]
     pub size: Option<usize>,
-    /// The columns that place the points or are the features, such as x,y [default: all numbers but
-    /// identifiers]
+    /// The columns that place the points or are the features, such as x,y [default: named axes,
+    /// or else all numbers]
     #[cfg_attr(feature = "clap", arg(long, value_name = "COLS", value_delimiter = ','))]
     pub coordinates: Vec<String>,
-    /// The sheet of an xlsx workbook, by name or number; needed if several hold anything
+    /// The sheet of an xlsx workbook, by name or number; needed if several hold data
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub sheet: Option<String>,
+    /// km or plane: how to measure between latitudes and longitudes
+    #[cfg_attr(feature = "clap", arg(long, value_name = "KIND"))]
+    #[serde(deserialize_with = "by_name")]
+    pub distance: Option<Distance>,
+    /// point or comma: the decimal mark, for a file that does not show it
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MARK"))]
+    #[serde(deserialize_with = "by_name")]
+    pub decimal: Option<Decimal>,
 }
 
 impl Command for Dpp {
@@ -43,19 +51,24 @@ impl Command for Dpp {
         let features = Given("--features", self.features);
         points.excludes(&[features])?;
         Given("--coordinates", !self.coordinates.is_empty()).needs_one_of(&[points, features])?;
+        Given("--distance", self.distance.is_some()).needs_one_of(&[points])?;
 
-        let (rows, sheet) =
-            (PointReader::new().coordinates(self.coordinates), self.sheet.as_deref());
-        let target = if self.features {
-            DppTarget::from_features(last_read(rows.read(self.file.open("the features", sheet)?)?))?
-        } else if self.length_scale.is_some() {
-            let points = rows.read(self.file.open("the points", sheet)?)?;
-            DppTarget::from_matrix(last_read(points), self.length_scale)?
-        } else {
-            DppTarget::from_matrix(
-                last_read(self.file.matrix("the kernel", sheet, read_matrix)?),
-                None,
-            )?
+        let rows = PointReader::new()
+            .coordinates(self.coordinates)
+            .distance(self.distance)
+            .features(self.features);
+        let sheet = self.sheet.as_deref();
+        let matrix = match self.features || self.length_scale.is_some() {
+            true => rows.read(self.file.open("the items", sheet)?.decimal(self.decimal))?,
+            false => self.file.matrix("the kernel", sheet, |source| {
+                read_square_matrix(source.decimal(self.decimal))
+            })?,
+        };
+        start_clock();
+        let target = match (self.length_scale, self.distance) {
+            (Some(scale), Some(Distance::Kilometres)) => DppTarget::on_globe(matrix, scale)?,
+            _ if self.features => DppTarget::from_features(matrix)?,
+            (scale, _) => DppTarget::from_matrix(matrix, scale)?,
         };
         Ok(match self.size {
             Some(size) => Built::new(target.with_size(size)?),

@@ -1,9 +1,9 @@
 use serde::Deserialize;
-use skewjump_formats::{PointReader, Source};
+use skewjump_formats::{Decimal, Distance, PointReader, Source};
 
 use super::constraints::{Given, require_one_of};
 use super::input::refuse_shared_standard_input;
-use super::{Built, Command, Input, last_read};
+use super::{Built, Command, Input, by_name, start_clock};
 use crate::Error;
 use crate::targets::FacilityTarget;
 
@@ -57,6 +57,14 @@ pub struct Facility {
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     #[serde(default)]
     pub sheet: Vec<String>,
+    /// km or plane: how to measure between latitudes and longitudes
+    #[cfg_attr(feature = "clap", arg(long, value_name = "KIND"))]
+    #[serde(default, deserialize_with = "by_name")]
+    pub distance: Option<Distance>,
+    /// point or comma: the decimal mark, for a file that does not show it
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MARK"))]
+    #[serde(default, deserialize_with = "by_name")]
+    pub decimal: Option<Decimal>,
 }
 
 /// The users' weights.
@@ -86,8 +94,9 @@ impl Command for Facility {
         refuse_shared_standard_input([&self.sites, &self.users])?;
 
         let sources = [self.sites.open("sites", None)?, self.users.open("users", None)?];
-        let [sites, users] = Source::with_sheets(sources, &self.sheet)?;
-        let reader = PointReader::new().coordinates(self.coordinates);
+        let [sites, users] =
+            Source::with_sheets(sources.map(|source| source.decimal(self.decimal)), &self.sheet)?;
+        let reader = PointReader::new().coordinates(self.coordinates).distance(self.distance);
         let ([sites, users], weights) = match self.weights {
             Some(Demand::Column(name)) => {
                 let (places, weights) = reader.read_weighted_pair(sites, users, &name)?;
@@ -96,8 +105,12 @@ impl Command for Facility {
             Some(Demand::Values(weights)) => (reader.read_pair(sites, users)?, Some(weights)),
             None => (reader.read_pair(sites, users)?, None),
         };
+        start_clock();
         let cost = self.cost.unwrap_or(0.0);
-        let mut target = FacilityTarget::from_points(sites, last_read(users), self.decay, cost)?;
+        let is_on_globe = self.distance == Some(Distance::Kilometres);
+        let place =
+            if is_on_globe { FacilityTarget::on_globe } else { FacilityTarget::from_points };
+        let mut target = place(sites, users, self.decay, cost)?;
         if let Some(weights) = weights {
             target = target.with_weights(&weights)?;
         }

@@ -1,7 +1,7 @@
 use serde::Deserialize;
 use skewjump_models::Gauge as Theory;
 
-use super::{Built, Command, last_read};
+use super::{Built, Command, start_clock};
 use crate::Error;
 use crate::targets::GaugeTarget;
 
@@ -35,7 +35,8 @@ pub struct Gauge {
 
 impl Command for Gauge {
     fn build(self) -> Result<Built, Error> {
+        start_clock();
         let theory = if self.periodic { Theory::periodic } else { Theory::open };
-        Ok(Built::new(GaugeTarget::new(theory(last_read(&self.shape), self.order, self.beta)?)))
+        Ok(Built::new(GaugeTarget::new(theory(&self.shape, self.order, self.beta)?)))
     }
 }

@@ -57,7 +57,7 @@ impl Input {
         self,
         name: &str,
         sheet: Option<&str>,
-        reader: fn(Source) -> Result<Matrix, skewjump_formats::Error>,
+        reader: impl FnOnce(Source) -> Result<Matrix, skewjump_formats::Error>,
     ) -> Result<Matrix, Error> {
         match self {
             Self::Matrix(matrix) => Ok(matrix),

@@ -1,7 +1,7 @@
 use serde::Deserialize;
-use skewjump_formats::{CouplingFormat, CouplingReader, PairCount, Vartype};
+use skewjump_formats::{CouplingFormat, CouplingReader, Decimal, PairCount, Vartype};
 
-use super::{Built, Command, Input, by_name, last_read};
+use super::{Built, Command, Input, by_name, start_clock};
 use crate::Error;
 use crate::targets::IsingTarget;
 
@@ -38,9 +38,13 @@ pub struct Ising {
     #[cfg_attr(feature = "clap", arg(long, value_name = "COUNT"))]
     #[serde(deserialize_with = "by_name")]
     pub pairs: Option<PairCount>,
-    /// The sheet of an xlsx workbook, by name or number; needed if several hold anything
+    /// The sheet of an xlsx workbook, by name or number; needed if several hold data
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub sheet: Option<String>,
+    /// point or comma: the decimal mark, for a file that does not show it
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MARK"))]
+    #[serde(deserialize_with = "by_name")]
+    pub decimal: Option<Decimal>,
 }
 
 impl Command for Ising {
@@ -68,8 +72,10 @@ impl Command for Ising {
                 )));
             }
             Input::Sparse((size, _), entries) => reader.read_entries(size, entries)?,
-            other => reader.read(other.open("the couplings", self.sheet.as_deref())?)?,
+            other => reader
+                .read(other.open("the couplings", self.sheet.as_deref())?.decimal(self.decimal))?,
         };
-        Ok(Built::new(IsingTarget::from_couplings(last_read(couplings), self.beta.unwrap_or(1.0))?))
+        start_clock();
+        Ok(Built::new(IsingTarget::from_couplings(couplings, self.beta.unwrap_or(1.0))?))
     }
 }

@@ -1,7 +1,7 @@
 use serde::Deserialize;
-use skewjump_formats::read_basis;
+use skewjump_formats::{Decimal, FirstColumn, read_basis};
 
-use super::{Built, Command, Input, last_read};
+use super::{Built, Command, Input, by_name, start_clock};
 use crate::Error;
 use crate::targets::LatticeTarget;
 
@@ -27,18 +27,24 @@ pub struct Lattice {
         arg(long, value_name = "V", value_delimiter = ',', allow_hyphen_values = true)
     )]
     pub center: Option<Vec<f64>>,
-    /// The sheet of an xlsx workbook, by name or number; needed if several hold anything
+    /// The sheet of an xlsx workbook, by name or number; needed if several hold data
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub sheet: Option<String>,
+    /// labels or data: what the first column of a matrix holds, where that is unclear
+    #[cfg_attr(feature = "clap", arg(long, value_name = "KIND"))]
+    #[serde(default, deserialize_with = "by_name")]
+    pub first_column: Option<FirstColumn>,
+    /// point or comma: the decimal mark, for a file that does not show it
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MARK"))]
+    #[serde(default, deserialize_with = "by_name")]
+    pub decimal: Option<Decimal>,
 }
 
 impl Command for Lattice {
     fn build(self) -> Result<Built, Error> {
-        let basis = read_basis(self.basis.open("the basis", self.sheet.as_deref())?)?;
-        Ok(Built::new(LatticeTarget::from_basis(
-            last_read(basis),
-            self.center.as_deref(),
-            self.width,
-        )?))
+        let source = self.basis.open("the basis", self.sheet.as_deref())?;
+        let basis = read_basis(source.decimal(self.decimal).first_column(self.first_column))?;
+        start_clock();
+        Ok(Built::new(LatticeTarget::from_basis(basis, self.center.as_deref(), self.width)?))
     }
 }

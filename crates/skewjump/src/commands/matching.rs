@@ -1,10 +1,12 @@
 use serde::Deserialize;
 use skewjump_advice::Setting;
-use skewjump_formats::{Matrix, read_log_matrix, read_matrix, read_pairs};
+use skewjump_formats::{
+    Decimal, FirstColumn, Matrix, Source, read_log_matrix, read_matrix, read_pairs,
+};
 use skewjump_models::PartialMatching;
 
 use super::constraints::Given;
-use super::{Built, Command, Input, Sampling, last_read};
+use super::{Built, Command, Input, Sampling, by_name, start_clock};
 use crate::Error;
 use crate::targets::{ExchangeableDraws, MatchingTarget, PartialMatchingTarget, PermutationTest};
 
@@ -36,30 +38,45 @@ pub struct Match {
     /// Make the runs behind --exchangeable this many times as long [default: 1]
     #[cfg_attr(feature = "clap", arg(long, value_name = "X"))]
     pub effort: Option<f64>,
-    /// The sheet of an xlsx workbook, by name or number; needed if several hold anything
+    /// The sheet of an xlsx workbook, by name or number; needed if several hold data
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub sheet: Option<String>,
+    /// labels or data: what the first column of a matrix holds, where that is unclear
+    #[cfg_attr(feature = "clap", arg(long, value_name = "KIND"))]
+    #[serde(deserialize_with = "by_name")]
+    pub first_column: Option<FirstColumn>,
+    /// point or comma: the decimal mark, for a file that does not show it
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MARK"))]
+    #[serde(deserialize_with = "by_name")]
+    pub decimal: Option<Decimal>,
 }
 
 impl Command for Match {
     fn build(self) -> Result<Built, Error> {
         Given("--effort", self.effort.is_some())
             .needs_one_of(&[Given("--exchangeable", self.exchangeable.is_some())])?;
+        Given("--list", self.list)
+            .excludes(&[Given("--first-column", self.first_column.is_some())])?;
         let (has_logs, unmatched) = (self.log_weights, self.unmatched);
         let partial = match self.weights {
             Input::Sparse((rows, columns), entries)
                 if self.list || (unmatched.is_some() && !has_logs) =>
             {
+                start_clock();
                 let builder = PartialMatching::builder(rows, columns);
                 PartialMatchingTarget::new(
-                    builder.log_weights(has_logs).unmatched(unmatched).build(last_read(entries))?,
+                    builder.log_weights(has_logs).unmatched(unmatched).build(entries)?,
                 )
             }
             list if self.list => {
-                let list = read_pairs(list.open("the list", self.sheet.as_deref())?, has_logs)?;
-                PartialMatchingTarget::from_list(last_read(list), unmatched)?
+                let list = read_pairs(
+                    list.open("the list", self.sheet.as_deref())?.decimal(self.decimal),
+                    has_logs,
+                )?;
+                start_clock();
+                PartialMatchingTarget::from_list(list, unmatched)?
             }
-            _ => match last_read(self.matrix()?) {
+            _ => match self.matrix()? {
                 matrix if matrix.values.is_square() && unmatched.is_none() => {
                     return Ok(Built::new(permutations(matrix, has_logs)?));
                 }
@@ -104,7 +121,20 @@ impl Match {
             )));
         }
         let reader = if self.log_weights { read_log_matrix } else { read_matrix };
-        self.weights.matrix("the weights", self.sheet.as_deref(), reader)
+        let read =
+            |source: Source| reader(source.decimal(self.decimal).first_column(self.first_column));
+        let is_sparse = matches!(self.weights, Input::Sparse(..));
+        let matrix = match (self.weights, self.first_column) {
+            (array @ Input::Matrix(_), Some(FirstColumn::Labels)) => {
+                read(array.open("the weights", None)?)?
+            }
+            (weights, _) => weights.matrix("the weights", self.sheet.as_deref(), read)?,
+        };
+        if self.first_column.is_none() && !is_sparse {
+            matrix.require_no_list()?;
+        }
+        start_clock();
+        Ok(matrix)
     }
 }
 

@@ -62,8 +62,7 @@ where
     name.map(|name| name.parse().map_err(de::Error::custom)).transpose()
 }
 
-/// Passes on the last of a command's input. The time limit counts from here, and so leaves out reading.
-fn last_read<T>(input: T) -> T {
+/// A command calls this once it has read its input, since the time limit leaves out reading.
+fn start_clock() {
     Deadline::current().start_clock(0.0);
-    input
 }

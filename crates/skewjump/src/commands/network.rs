@@ -3,7 +3,7 @@ use skewjump_advice::Setting;
 use skewjump_formats::{TableOrder, read_evidence, read_network_in_order};
 
 use super::input::refuse_shared_standard_input;
-use super::{Built, Command, Input, by_name, last_read};
+use super::{Built, Command, Input, by_name, start_clock};
 use crate::Error;
 use crate::targets::NetworkTarget;
 
@@ -49,7 +49,8 @@ impl Command for Network {
         for list in &self.observation_lists {
             observed.extend(observations(list, is_variable)?);
         }
-        Ok(Built::new(NetworkTarget::from_tables(last_read(tables), evidence, &observed)?))
+        start_clock();
+        Ok(Built::new(NetworkTarget::from_tables(tables, evidence, &observed)?))
     }
 }
 

@@ -1,11 +1,12 @@
 use serde::Deserialize;
-use skewjump_formats::read_table;
+use skewjump_formats::{Decimal, read_table};
 use skewjump_models::selection::{ModelPrior, Prior};
 
+use super::constraints::Given;
 use super::input::refuse_shared_standard_input;
-use super::{Built, Command, Input, by_name, last_read};
+use super::{Built, Command, Input, by_name, start_clock};
 use crate::Error;
-use crate::targets::{Family, SelectionTarget};
+use crate::targets::{Family, SelectionTarget, WeightKind};
 
 /// Find which columns of a table explain a response, by Bayesian variable selection
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -24,16 +25,29 @@ pub struct Select {
     /// The column to explain; all others are candidates
     #[cfg_attr(feature = "clap", arg(long, value_name = "COL"))]
     pub response: String,
-    /// gaussian for linear regression, or binomial for logistic [default: binomial if the response is text]
+    /// gaussian for linear regression, or binomial for logistic [default: binomial for a response with two values]
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     #[serde(deserialize_with = "by_name")]
     pub family: Option<Family>,
+    /// The value of a two-valued response whose log odds are explained [default: the later in order]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "LEVEL"))]
+    pub event: Option<String>,
     /// Predict at the rows of this table, which has the same candidate columns
     #[cfg_attr(feature = "clap", arg(long, value_name = "TABLE"))]
     pub predict: Option<Input>,
     /// The column with the number of times that each row was observed
     #[cfg_attr(feature = "clap", arg(long, value_name = "COL"))]
     pub weights: Option<String>,
+    /// counts or relative: what the weights mean; needed if they have fractions
+    #[cfg_attr(feature = "clap", arg(long, value_name = "KIND"))]
+    #[serde(deserialize_with = "by_name")]
+    pub weight_kind: Option<WeightKind>,
+    /// Take these columns as categories, with each cell as it is typed
+    #[cfg_attr(feature = "clap", arg(long, value_name = "COLS", value_delimiter = ','))]
+    pub factor: Vec<String>,
+    /// Take these columns as numbers, though they have a unit or number the rows
+    #[cfg_attr(feature = "clap", arg(long, value_name = "COLS", value_delimiter = ','))]
+    pub numeric: Vec<String>,
     /// Leave these columns out, such as id,date
     #[cfg_attr(feature = "clap", arg(long, value_name = "COLS", value_delimiter = ','))]
     pub drop: Vec<String>,
@@ -68,23 +82,44 @@ pub struct Select {
     #[cfg_attr(feature = "clap", arg(long, value_name = "PRIOR"))]
     #[serde(deserialize_with = "by_name")]
     pub model_prior: Option<ModelPrior>,
-    /// The sheet of an xlsx workbook, by name or number; needed if several hold anything
+    /// The sheet of an xlsx workbook, by name or number; needed if several hold data. Give it
+    /// twice for the table's and then that of the new rows
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
-    pub sheet: Option<String>,
+    pub sheet: Vec<String>,
+    /// point or comma: the decimal mark, for a file that does not show it
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MARK"))]
+    #[serde(deserialize_with = "by_name")]
+    pub decimal: Option<Decimal>,
 }
 
 impl Command for Select {
     fn build(self) -> Result<Built, Error> {
         refuse_shared_standard_input(self.predict.iter().chain([&self.table]))?;
-        let table = read_table(self.table.open("the table", self.sheet.as_deref())?)?;
-        let new_rows = match self.predict {
-            Some(rows) => Some(read_table(rows.open("the new rows", None)?)?),
-            None => None,
+        Given("--weight-kind", self.weight_kind.is_some())
+            .needs_one_of(&[Given("--weights", self.weights.is_some())])?;
+        if self.sheet.len() > 1 + usize::from(self.predict.is_some()) {
+            return Err(Error::Usage(format!(
+                "there are {} sheets, more than there are tables",
+                self.sheet.len()
+            )));
+        }
+        let mut sheets = self.sheet.iter().map(String::as_str);
+        let mut read = |input: Input, name| {
+            Ok::<_, Error>(read_table(input.open(name, sheets.next())?.decimal(self.decimal))?)
         };
-        let [drop, force, log] = [self.drop, self.force, self.log].map(|list| table.rejoin(&list));
-        let mut builder = SelectionTarget::builder(last_read(table), self.response)
+        let table = read(self.table, "the table")?;
+        let new_rows = self.predict.map(|rows| read(rows, "the new rows")).transpose()?;
+        let [drop, force, log, factor, numeric] =
+            [self.drop, self.force, self.log, self.factor, self.numeric]
+                .map(|list| table.rejoin(&list));
+        start_clock();
+        let mut builder = SelectionTarget::builder(table, self.response)
             .family(self.family)
             .predict(new_rows)
+            .event(self.event)
+            .weight_kind(self.weight_kind)
+            .factor(factor)
+            .numeric(numeric)
             .drop(drop)
             .force(force)
             .log(log)

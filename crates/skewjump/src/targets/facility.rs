@@ -1,9 +1,10 @@
 use skewjump_core::Cursor;
-use skewjump_formats::{Matrix, PointReader, Source};
+use skewjump_formats::{Matrix, PointReader, Source, normalized};
 use skewjump_models::facility::{Facility, FacilityCursor};
 use skewjump_samplers::Sampler;
 
 use super::FixedSizeTarget;
+use super::globe::{EARTH_RADIUS, place_on_globe};
 use crate::chart::{Panel, Series};
 use crate::error::noting;
 use crate::profile::{Opening, Support};
@@ -51,6 +52,13 @@ impl FacilityTarget {
         let model = || Ok(Facility::new(sites.values.view(), users.values.view(), decay, cost)?);
         let target = Self::new(noting(&notes, model)?);
         Ok(Self { names: sites.row_names.unwrap_or(target.names), notes, ..target })
+    }
+
+    /// The same for rows of latitude and longitude in degrees. Distances are in kilometres along great circles.
+    pub fn on_globe(sites: Matrix, users: Matrix, decay: f64, cost: f64) -> Result<Self, Error> {
+        let [sites, users] = place_on_globe([sites, users])?;
+        let target = Self::from_points(sites, users, decay, cost)?;
+        Ok(Self { model: target.model.on_sphere(EARTH_RADIUS)?, ..target })
     }
 
     /// The same with `overload_cost` charged for each user of a site beyond `capacity`.
@@ -103,7 +111,8 @@ impl FacilityTarget {
 
     /// Those of exactly this name, or else of it in any case.
     fn sites_called(&self, name: &str) -> Vec<usize> {
-        let (name, folded) = (name.trim(), name.trim().to_lowercase());
+        let name = normalized(name.trim());
+        let folded = name.to_lowercase();
         let all = |is_it: &dyn Fn(&str) -> bool| {
             (0..self.names.len()).filter(|&site| is_it(&self.names[site])).collect::<Vec<_>>()
         };
@@ -130,10 +139,13 @@ impl Target for FacilityTarget {
     fn profile(&self) -> Profile {
         let model = &self.model;
         let mut description = format!(
-            "{} sites and {} users in {} dimensions, utility exp(-{} * distance^2), cost {} a site",
+            "{} sites and {} users {}, utility exp(-{} * distance^2), cost {} a site",
             grouped(self.names.len() as u64),
             grouped(model.users().nrows() as u64),
-            model.sites().ncols(),
+            match model.radius() {
+                Some(radius) => format!("on a sphere of radius {}", rounded(radius, 4)),
+                None => format!("in {} dimensions", model.sites().ncols()),
+            },
             rounded(model.decay(), 10),
             rounded(model.cost(), 10),
         );

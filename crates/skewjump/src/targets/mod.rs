@@ -4,6 +4,7 @@ mod dpp;
 mod facility;
 mod fixed_size;
 mod gauge;
+mod globe;
 mod ising;
 mod lattice;
 mod matching;
@@ -20,4 +21,6 @@ pub use ising::IsingTarget;
 pub use lattice::LatticeTarget;
 pub use matching::{ExchangeableDraws, MatchingTarget, PartialMatchingTarget, PermutationTest};
 pub use network::NetworkTarget;
-pub use selection::{Family, LogisticTarget, Prediction, SelectionTarget, SelectionTargetBuilder};
+pub use selection::{
+    Family, LogisticTarget, Prediction, SelectionTarget, SelectionTargetBuilder, WeightKind,
+};

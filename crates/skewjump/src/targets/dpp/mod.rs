@@ -65,6 +65,13 @@ impl DppTarget {
         Ok(target.of(matrix, length_scale))
     }
 
+    /// The same for rows of latitude and longitude in degrees, with a length scale in kilometres. Distances are
+    /// straight lines through the globe, since those along it would not give a valid kernel.
+    pub fn on_globe(points: Matrix, length_scale: f64) -> Result<Self, Error> {
+        let [points] = super::globe::place_on_globe([points])?;
+        Self::from_matrix(points, Some(length_scale))
+    }
+
     /// The target of a matrix with a row of features for each item, and with its rows' names.
     pub fn from_features(matrix: Matrix) -> Result<Self, Error> {
         let model = noting(&matrix.notes, || Ok(Dpp::from_features(matrix.values.view())?))?;

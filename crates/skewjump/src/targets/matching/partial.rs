@@ -1,4 +1,3 @@
-use skewjump_advice::Setting;
 use skewjump_core::Cursor;
 use skewjump_formats::{Matrix, PairList};
 use skewjump_models::matching::{PartialMatching, PartialMatchingCursor};
@@ -80,18 +79,7 @@ impl PartialMatchingTarget {
     }
 
     fn from_matrix(matrix: Matrix, has_logs: bool, unmatched: Option<f64>) -> Result<Self, Error> {
-        let Matrix { values, row_names, column_names, mut notes, .. } = matrix;
-        let is_whole = |column: usize| values.column(column).iter().all(|own| own.fract() == 0.0);
-        let is_called_weight = |names: &Vec<String>| names[2].to_lowercase().contains("weight");
-        if values.ncols() == 3
-            && (column_names.as_ref().is_some_and(is_called_weight)
-                || (values.nrows() > 3 && is_whole(0) && is_whole(1)))
-        {
-            notes.push(format!(
-                "read as a matrix of three columns; for a list of pairs, pass {}",
-                Setting::on("--list")
-            ));
-        }
+        let Matrix { values, row_names, column_names, notes, .. } = matrix;
         let pairs = values.indexed_iter().map(|((row, column), &value)| (row, column, value));
         let names = [row_names, column_names].map(Option::unwrap_or_default);
         Self::named(values.dim(), names, notes, (has_logs, unmatched), pairs)

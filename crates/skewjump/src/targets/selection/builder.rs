@@ -1,13 +1,16 @@
 //! From a table and the user's choices to a target.
 
-use skewjump_formats::{Table, Values};
+use skewjump_advice::Setting;
+use skewjump_formats::Table;
 use skewjump_models::selection::{Logistic, ModelPrior, Prior, Selection};
 
 use super::input::design::{Design, Recipe};
 use super::input::redundancy::Redundancy;
+use super::input::response::has_classes;
+use super::input::types;
 use super::layout::{Layout, Numbers};
 use super::regime::largest_sparse_size;
-use super::{Family, LogisticTarget, SelectionTarget, listed};
+use super::{Family, LogisticTarget, SelectionTarget, WeightKind, listed};
 use crate::Error;
 use crate::error::noting;
 use crate::fingerprint::{fingerprint_of, hash};
@@ -76,21 +79,48 @@ impl SelectionTargetBuilder {
         self
     }
 
+    /// What the weights mean. With `None` they are counts, and fractions are refused unless they add up to the
+    /// number of rows.
+    pub fn weight_kind(mut self, kind: impl Into<Option<WeightKind>>) -> Self {
+        self.recipe.weight_kind = kind.into();
+        self
+    }
+
+    /// Takes these columns as categories, with each cell as it was typed.
+    pub fn factor(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.recipe.factor.extend(names.into_iter().map(Into::into));
+        self
+    }
+
+    /// Takes these columns as numbers, though they have a unit or look like the labels of rows.
+    pub fn numeric(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.recipe.numeric.extend(names.into_iter().map(Into::into));
+        self
+    }
+
+    /// The class whose log odds a logistic regression explains. With `None` it is the later in alphabetical order.
+    pub fn event(mut self, class: impl Into<Option<String>>) -> Self {
+        self.recipe.event = class.into();
+        self
+    }
+
     /// New rows, whose [predictions](SelectionTarget::predict) go into the summary. They are checked before any run.
     pub fn predict(self, new_rows: impl Into<Option<Table>>) -> Self {
         Self { new_rows: new_rows.into(), ..self }
     }
 
-    /// The kind of regression. By default it is logistic for a response of text, and otherwise linear.
+    /// The kind of regression. By default it is logistic for a response with two values, and otherwise linear.
     pub fn family(self, family: impl Into<Option<Family>>) -> Self {
         Self { family: family.into(), ..self }
     }
 
     /// Whether that calls for [`build_logistic`](Self::build_logistic), and not [`build`](Self::build).
     pub fn is_logistic(&self) -> bool {
-        let response =
-            self.table.find(&self.recipe.response).map(|own| &self.table.columns[own].values);
-        self.family.map_or(matches!(response, Ok(Values::Text(_))), |own| own == Family::Binomial)
+        let response = self.table.find(&self.recipe.response);
+        let is_numeric = self.recipe.numeric.iter().any(|name| self.table.find(name) == response);
+        let has_classes = !is_numeric
+            && response.is_ok_and(|column| has_classes(&self.table.columns[column].values));
+        self.family.map_or(has_classes, |family| family == Family::Binomial)
     }
 
     /// Whether to leave out the rows that lack a value in a column in use. By default a missing
@@ -121,7 +151,7 @@ impl SelectionTargetBuilder {
         noting(&self.table.notes.clone(), || self.linear())
     }
 
-    /// The same for a logistic regression. The event is the response's later value in sorted order.
+    /// The same for a logistic regression.
     pub fn build_logistic(self) -> Result<LogisticTarget, Error> {
         noting(&self.table.notes.clone(), || self.logistic())
     }
@@ -149,9 +179,10 @@ impl SelectionTargetBuilder {
                 .to_owned()
         }));
         layout.warnings.extend((prior == Prior::Bic && model.columns() as f64 > 0.5 * observations).then(|| {
-            "with this many columns for the rows, BIC favours models that fit almost perfectly: another --prior \
-             is safer"
-                .to_owned()
+            format!(
+                "with this many columns for the rows, BIC favours models that fit almost perfectly: another {} is safer",
+                Setting::named("--prior")
+            )
         }));
         let forced = layout.units.iter().map(|unit| unit.is_forced).collect();
         Ok(SelectionTarget {
@@ -164,9 +195,12 @@ impl SelectionTargetBuilder {
 
     fn logistic(self) -> Result<LogisticTarget, Error> {
         if self.prior.is_some() || self.g.is_some() {
-            return Err(Error::invalid(
-                "logistic regression has one prior, N(0, 1) on standardised columns: leave out --prior and --g",
-            ));
+            let [prior, g] = ["--prior", "--g"].map(Setting::named);
+            return Err(Error::invalid(format!(
+                "logistic regression has one prior, N(0, 1) on standardised columns: leave out {prior} and {g}, \
+                 or pass {} for a linear regression",
+                Setting::to("--family", "gaussian")
+            )));
         }
         let model_prior = self.model_prior;
         let (mut layout, numbers) = self.lay_out(Family::Binomial, false)?;
@@ -193,13 +227,14 @@ impl SelectionTargetBuilder {
     }
 
     /// With `constant`, the intercept is a column.
-    fn lay_out(self, family: Family, constant: bool) -> Result<(Layout, Numbers), Error> {
+    fn lay_out(mut self, family: Family, constant: bool) -> Result<(Layout, Numbers), Error> {
         if self.family.is_some_and(|own| own != family) {
             return Err(Error::invalid(
                 "the binomial family is built by `build_logistic`, and the gaussian by `build`",
             ));
         }
-        let mut design = Design::new(self.table, &self.recipe, family, constant)?;
+        let readings = types::settle(&mut self.table, &self.recipe)?;
+        let mut design = Design::new((self.table, readings), &self.recipe, family, constant)?;
         let exclusive = family == Family::Gaussian && !constant;
         let redundancy = Redundancy::find(&design.terms, &mut design.units, constant, exclusive)?;
         let (response, name) = (&design.response, design.response.name.clone());
@@ -213,12 +248,7 @@ impl SelectionTargetBuilder {
                 }));
                 format!("The log odds that `{name}` is `{event}` and not `{other}`,")
             }
-            None => {
-                design.warnings.extend((self.family.is_none() && response.is_zero_or_one()).then(|| {
-                    format!("`{name}` is 0 or 1, but the regression is linear: --family binomial makes it logistic")
-                }));
-                format!("`{name}`")
-            }
+            None => format!("`{name}`"),
         };
         let (mut layout, numbers) = Layout::new(design, redundancy, !constant)?;
         let [columns, rows] =

@@ -16,6 +16,7 @@ use std::fmt::Display;
 
 pub use self::builder::SelectionTargetBuilder;
 pub use self::input::response::Family;
+pub use self::input::rows::WeightKind;
 pub use self::linear::SelectionTarget;
 pub use self::logistic::LogisticTarget;
 pub use self::results::predictions::Prediction;

@@ -3,13 +3,15 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use skewjump_formats::Table;
+use skewjump_advice::Setting;
+use skewjump_formats::{Table, normalized};
 
 use super::formulas::{Formula, Readings};
 use super::refusal;
 use super::response::{Family, Response};
-use super::rows::Rows;
+use super::rows::{Rows, WeightKind};
 use super::terms::{Terms, levels};
+use super::types::refuse_row_labels;
 use crate::Error;
 use crate::targets::selection::INTERCEPT;
 use crate::text::grouped;
@@ -21,7 +23,11 @@ const MOST_CELLS: usize = 100_000_000;
 #[derive(Clone, Debug, Default)]
 pub(in crate::targets::selection) struct Recipe {
     pub response: String,
+    pub event: Option<String>,
     pub weights: Option<String>,
+    pub weight_kind: Option<WeightKind>,
+    pub factor: Vec<String>,
+    pub numeric: Vec<String>,
     pub drop: Vec<String>,
     pub force: Vec<String>,
     pub log: Vec<String>,
@@ -97,9 +103,9 @@ pub(in crate::targets::selection) struct Design {
 }
 
 impl Design {
-    /// With `constant`, the first term is a column of ones.
+    /// With `constant`, the first term is a column of ones. `readings` are those that settled the table's types.
     pub fn new(
-        mut table: Table,
+        (mut table, readings): (Table, Readings),
         recipe: &Recipe,
         family: Family,
         constant: bool,
@@ -110,6 +116,11 @@ impl Design {
         let response = table.find(&recipe.response)?;
         let weights = recipe.weights.as_ref().map(|name| table.find(name)).transpose()?;
         let (mut dropped, logged) = (find_all(&recipe.drop)?, find_all(&recipe.log)?);
+        let (forced, numeric) = (
+            recipe.force.iter().filter_map(|name| table.find(name).ok()),
+            find_all(&recipe.numeric)?,
+        );
+        let meant: HashSet<usize> = forced.chain(numeric).chain(logged.iter().copied()).collect();
         if dropped.contains(&response) {
             return Err(refusal(&table, response, "is the response, so it cannot be dropped"));
         } else if weights == Some(response) {
@@ -125,7 +136,14 @@ impl Design {
 
         let mut warnings = table.notes.clone();
         let in_use = [&candidates[..], &[response], weights.as_slice()].concat();
-        let rows = Rows::keep(&mut table, (&in_use, weights), recipe.drop_missing, &mut warnings)?;
+        in_use.iter().try_for_each(|&column| table.require_clear(column))?;
+        // A lone candidate is what the user came to ask about.
+        for &column in
+            candidates.iter().filter(|column| candidates.len() > 1 && !meant.contains(column))
+        {
+            refuse_row_labels(&table, column)?;
+        }
+        let rows = Rows::keep(&mut table, (&in_use, weights), recipe, &mut warnings)?;
         let coding = match (recipe.group_levels, constant) {
             (false, _) => Coding::Separate,
             (true, false) => Coding::Contrasts,
@@ -133,9 +151,9 @@ impl Design {
         };
         let observations = rows.weights.iter().sum();
         check_size((&table, observations), &candidates, logged.len(), recipe.interactions)?;
-        let response = Response::read(&table, response, family)?;
+        let response = Response::read(&table, response, family, recipe.event.as_deref())?;
 
-        let (terms, units, readings, mains) = Default::default();
+        let (terms, units, mains) = Default::default();
         let (table, interactions) = (&table, recipe.interactions);
         let mut made = Terms {
             table,
@@ -161,7 +179,8 @@ impl Design {
         check_terms(&terms, &rows.numbers)?;
         units.iter_mut().for_each(|unit| unit.needs_parents = recipe.heredity);
         if recipe.heredity && !interactions {
-            warnings.push("--heredity changes nothing without --interactions".to_owned());
+            let [heredity, interactions] = ["--heredity", "--interactions"].map(Setting::on);
+            warnings.push(format!("{heredity} changes nothing without {interactions}"));
         }
         for name in &recipe.force {
             for unit in named_units(table, &terms, &units, name)? {
@@ -185,8 +204,11 @@ fn check_size(
     for &column in candidates {
         count += match levels(table, column).map(|levels| levels.len()) {
             Some(levels) if levels == rows && observations < 2.0 * rows as f64 => {
-                let cause = "is text that differs in every row, like a label: --drop it";
-                return Err(refusal(table, column, cause));
+                let cause = format!(
+                    "is text that differs in every row, like a label: leave it out with {}",
+                    Setting::named("--drop")
+                );
+                return Err(refusal(table, column, &cause));
             }
             Some(levels) => (levels - 1).max(1),
             None => 1,
@@ -231,7 +253,7 @@ fn named_units(
     units: &[Unit],
     name: &str,
 ) -> Result<Vec<usize>, Error> {
-    let name = name.trim();
+    let name = &*normalized(name.trim());
     let reversed = name.split_once(':').map(|(first, second)| format!("{second}:{first}"));
     let find = |matches: &dyn Fn(&str) -> bool| {
         units.iter().position(|unit| {

@@ -32,6 +32,8 @@ pub(in crate::targets::selection) struct Readings {
     pub all: Vec<Reading>,
     /// Those of each column of text, in sorted order.
     pub levels: HashMap<String, Vec<String>>,
+    /// The unit of each column that the user declared numeric, if it has one.
+    pub units: HashMap<String, Option<String>>,
 }
 
 /// The readings of some new rows. Those that no formula needs are empty.
@@ -50,7 +52,8 @@ impl NewRows {
         formulas: impl Iterator<Item = (&'a str, &'a Formula)>,
     ) -> Result<Self, Error> {
         noting(&table.notes, || {
-            let notes = table.notes.iter().map(|note| format!("{}: {note}", table.name)).collect();
+            table.require_no_empty_row()?;
+            let (table, notes) = (&readings.typed_alike(table)?, table.signed_notes());
             let mut rows =
                 Self { count: table.rows(), notes, readings: vec![Vec::new(); readings.all.len()] };
             for (name, formula) in formulas {
@@ -80,6 +83,27 @@ impl NewRows {
 }
 
 impl Readings {
+    /// New rows with the types of the table that was fitted, whatever their own cells suggest.
+    fn typed_alike(&self, table: &Table) -> Result<Table, Error> {
+        let mut table = table.clone();
+        let factors: Vec<usize> =
+            self.levels.keys().filter_map(|name| table.find(name).ok()).collect();
+        table.read_as_text(&factors)?;
+        for (name, fitted) in &self.units {
+            let Ok(column) = table.find(name) else { continue };
+            if let Some(unit) =
+                table.read_as_numbers(column)?.filter(|unit| Some(unit) != fitted.as_ref())
+            {
+                return Err(refusal(
+                    &table,
+                    column,
+                    &format!("is in `{unit}`, which is not its unit in the regression"),
+                ));
+            }
+        }
+        Ok(table)
+    }
+
     fn take(
         &self,
         table: &Table,
@@ -117,20 +141,19 @@ pub(super) fn logarithms(
 
 fn places_among(table: &Table, column: usize, levels: &[String]) -> Result<Vec<usize>, Error> {
     table.require_complete(&[column])?;
+    let Values::Text(cells) = &table.columns[column].values else {
+        unreachable!("factors were read as text")
+    };
     let place = |row: usize| {
-        let found = match &table.columns[column].values {
-            Values::Text(cells) => {
-                let cell = cells[row].clone().unwrap_or_default();
-                levels.binary_search(&cell).map_err(|_| cell)
-            }
-            // New rows may hold only those levels that look like numbers.
-            _ => {
-                let cell = table.numbers(column)?[row];
-                let mut alike =
-                    (0..levels.len()).filter(|&own| as_number(&levels[own]) == Some(cell));
-                alike.next().filter(|_| alike.next().is_none()).ok_or_else(|| cell.to_string())
-            }
-        };
+        let cell = cells[row].clone().unwrap_or_default();
+        // A spreadsheet or a data frame may have turned the level `01` into 1, or `1` into 1.0.
+        let found = levels.binary_search(&cell).or_else(|_| {
+            let is_alike = |&place: &usize| {
+                as_number(&cell).is_some_and(|number| as_number(&levels[place]) == Some(number))
+            };
+            let mut alike = (0..levels.len()).filter(is_alike);
+            alike.next().filter(|_| alike.next().is_none()).ok_or(&cell)
+        });
         found.map_err(|cell| {
             let seen = listed(levels.iter().map(|level| format!("`{level}`")));
             let cause = format!(
@@ -143,6 +166,6 @@ fn places_among(table: &Table, column: usize, levels: &[String]) -> Result<Vec<u
     (0..table.rows()).map(place).collect()
 }
 
-fn as_number(level: &str) -> Option<f64> {
+pub(super) fn as_number(level: &str) -> Option<f64> {
     level.parse().ok().or_else(|| level.to_lowercase().parse::<bool>().ok().map(f64::from))
 }

@@ -4,8 +4,9 @@ pub(super) mod design;
 pub(super) mod formulas;
 pub(super) mod redundancy;
 pub(super) mod response;
-mod rows;
+pub(super) mod rows;
 mod terms;
+pub(super) mod types;
 
 use skewjump_formats::Table;
 

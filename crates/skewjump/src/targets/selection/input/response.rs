@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 use std::str::FromStr;
 
-use skewjump_formats::{Table, Values};
+use skewjump_advice::Setting;
+use skewjump_formats::{Table, Values, normalized};
 
+use super::formulas::as_number;
 use super::refusal;
 use crate::Error;
 use crate::targets::selection::listed;
@@ -41,19 +43,26 @@ pub(in crate::targets::selection) struct Response {
     pub name: String,
     /// For two classes, 1 marks the event.
     pub values: Vec<f64>,
-    /// The later of two classes in sorted order, and then the other.
+    /// The event, and then the other class.
     pub classes: Option<[String; 2]>,
 }
 
 impl Response {
-    /// The table must have no gap there.
-    pub(super) fn read(table: &Table, column: usize, family: Family) -> Result<Self, Error> {
+    /// The table must have no gap there. The default `event` is the later class in alphabetical order, whatever its case.
+    pub(super) fn read(
+        table: &Table,
+        column: usize,
+        family: Family,
+        event: Option<&str>,
+    ) -> Result<Self, Error> {
         let (name, cells) = (table.columns[column].name.clone(), &table.columns[column].values);
         let (classes, events): (Vec<String>, Vec<bool>) = match cells {
             Values::Text(cells) => {
                 let classes: BTreeSet<&String> = cells.iter().flatten().collect();
-                let events = cells.iter().map(|cell| cell.as_ref() == classes.last().copied());
-                (classes.iter().copied().cloned().collect(), events.collect())
+                let mut classes: Vec<String> = classes.into_iter().cloned().collect();
+                classes.sort_by_cached_key(|class| class.to_lowercase());
+                let events = cells.iter().map(|cell| cell.as_ref() == classes.last()).collect();
+                (classes, events)
             }
             _ => {
                 let values = table.numbers(column)?;
@@ -71,17 +80,30 @@ impl Response {
             matches!(cells, Values::Text(_)),
             listed(classes.iter().map(|own| format!("`{own}`"))),
         );
+        let binomial = Setting::to("--family", "binomial");
         let cause = match (&classes[..], family) {
             ([_], _) => "is constant, so there is nothing to explain".to_owned(),
-            ([other, event], Family::Binomial) => {
-                let values = events.into_iter().map(f64::from).collect();
-                return Ok(Self { name, values, classes: Some([event.clone(), other.clone()]) });
-            }
+            ([first, last], Family::Binomial) => match event
+                .map_or(Some(true), |event| is_last(event, [first, last]))
+            {
+                Some(is_last) => {
+                    let values = events
+                        .into_iter()
+                        .map(|is_in_last| f64::from(is_in_last == is_last))
+                        .collect();
+                    let classes = if is_last { [last, first] } else { [first, last] };
+                    return Ok(Self { name, values, classes: Some(classes.map(String::clone)) });
+                }
+                None => format!(
+                    "has the classes {shown}, so {} must be one of them",
+                    Setting::named("--event")
+                ),
+            },
             ([_, _], _) if is_text => {
-                format!("has two classes, {shown}, so it needs --family binomial")
+                format!("has two classes, {shown}, so it needs {binomial}")
             }
             (_, Family::Binomial) if !is_text && classes.len() > MOST_CLASSES => {
-                "has many different values, but --family binomial needs exactly two".to_owned()
+                format!("has many different values, but {binomial} needs exactly two")
             }
             _ if classes.len() <= MOST_CLASSES && (is_text || family == Family::Binomial) => {
                 format!(
@@ -89,13 +111,12 @@ impl Response {
                     classes.len()
                 )
             }
+            _ if event.is_some() => {
+                format!("has no {} in a linear regression", Setting::named("--event"))
+            }
             _ => return Ok(Self { name, values: table.numbers(column)?.to_vec(), classes: None }),
         };
         Err(refusal(table, column, &cause))
-    }
-
-    pub fn is_zero_or_one(&self) -> bool {
-        self.values.iter().all(|&value| value == 0.0 || value == 1.0)
     }
 
     /// For two classes: whether some threshold on these values tells them apart without fail.
@@ -107,4 +128,27 @@ impl Response {
         }
         ranges[0].1 < ranges[1].0 || ranges[1].1 < ranges[0].0
     }
+}
+
+/// Whether `event` names the last of two classes, if it names either. A class of numbers may be spelled `1.0` or `TRUE`.
+fn is_last(event: &str, classes: [&String; 2]) -> Option<bool> {
+    let event = normalized(event.trim());
+    let is_alike = |class: &&String| {
+        class.to_lowercase() == event.to_lowercase()
+            || as_number(class).is_some_and(|number| as_number(&event) == Some(number))
+    };
+    let place = classes
+        .iter()
+        .position(|class| **class == event)
+        .or_else(|| classes.iter().position(is_alike));
+    place.map(|place| place == 1)
+}
+
+/// Whether a column is text, or has just two different numbers.
+pub(in crate::targets::selection) fn has_classes(values: &Values) -> bool {
+    let Values::Numbers(numbers) = values else { return true };
+    let mut seen = BTreeSet::new();
+    let different =
+        numbers.iter().filter(|number| !number.is_nan() && seen.insert((*number + 0.0).to_bits()));
+    different.take(3).count() == 2
 }

@@ -1,12 +1,41 @@
 //! The rows that count, and how often each does.
 
+use std::str::FromStr;
+
+use skewjump_advice::Setting;
 use skewjump_formats::{Table, Values};
 
+use super::design::Recipe;
 use super::refusal;
 use crate::Error;
 use crate::text::rounded;
 
 const LEAST_ROWS: usize = 3;
+
+/// What a row's weight means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WeightKind {
+    /// The number of times that the row was observed.
+    Counts,
+    /// Its importance beside the other rows. The weights are scaled to add up to the number of rows.
+    Relative,
+}
+
+impl FromStr for WeightKind {
+    type Err = skewjump_core::Error;
+
+    /// Parses `counts` or `relative`.
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        match name.to_ascii_lowercase().as_str() {
+            "counts" => Ok(Self::Counts),
+            "relative" => Ok(Self::Relative),
+            _ => Err(Self::Err::invalid(format!(
+                "unknown kind of weights `{name}`, expected counts or relative"
+            ))),
+        }
+    }
+}
 
 pub(super) struct Rows {
     /// The number that each had, counting from 1 below the header.
@@ -19,7 +48,7 @@ impl Rows {
     pub fn keep(
         table: &mut Table,
         (in_use, weights): (&[usize], Option<usize>),
-        drop_missing: bool,
+        recipe: &Recipe,
         warnings: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let all = table.rows();
@@ -31,7 +60,7 @@ impl Rows {
                     .then(|| format!("left out {dropped} of {all} rows for a weight of 0")),
             );
         }
-        if drop_missing {
+        if recipe.drop_missing {
             let mut rows = 0..;
             let is_complete = |row| in_use.iter().all(|&own| !table.columns[own].is_missing(row));
             numbers.retain(|_| rows.next().is_some_and(is_complete));
@@ -42,7 +71,10 @@ impl Rows {
             );
         }
         table.require_complete(in_use).map_err(|cause| {
-            Error::invalid(format!("{cause}; --drop-missing leaves such rows out"))
+            Error::invalid(format!(
+                "{cause}; {} leaves such rows out",
+                Setting::on("--drop-missing")
+            ))
         })?;
         if numbers.len() < LEAST_ROWS {
             return Err(Error::invalid(format!(
@@ -54,14 +86,27 @@ impl Rows {
         let Some(column) = weights else {
             return Ok(Self { weights: vec![1.0; numbers.len()], numbers });
         };
-        let (weights, name) = (table.numbers(column)?.to_vec(), &table.columns[column].name);
-        if weights.iter().any(|weight| weight.fract() != 0.0) {
-            warnings.push(format!(
-                "a weight is the number of times that its row was seen, so `{name}` makes {} rows count as {} \
-                 observations: if the weights are only relative, scale them to add up to the number of rows",
-                weights.len(),
-                rounded(weights.iter().sum(), 6)
-            ));
+        let mut weights = table.numbers(column)?.to_vec();
+        let (rows, total) = (weights.len() as f64, weights.iter().sum::<f64>());
+        // Weights that add up to the number of rows mean the same either way.
+        let is_clear =
+            weights.iter().all(|weight| weight.fract() == 0.0) || (total / rows - 1.0).abs() < 1e-3;
+        match recipe.weight_kind {
+            Some(WeightKind::Relative) => {
+                let mean: f64 = weights.iter().map(|weight| weight / rows).sum();
+                weights.iter_mut().for_each(|weight| *weight /= mean);
+            }
+            None if !is_clear => {
+                let [relative, counts] =
+                    ["relative", "counts"].map(|kind| Setting::to("--weight-kind", kind));
+                let cause = format!(
+                    "has fractions, so it may not count observations: pass {relative} for survey weights or \
+                     inverse variances, or {counts} to make the {rows} rows count as {}",
+                    rounded(total, 6)
+                );
+                return Err(refusal(table, column, &cause));
+            }
+            _ => {}
         }
         Ok(Self { numbers, weights })
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use skewjump_advice::Setting;
 use skewjump_formats::{Table, Values};
 
 use super::design::{Coding, Term, Unit};
@@ -9,8 +10,6 @@ use super::formulas::{Kind, Reading, Readings, logarithms};
 use super::rows::Rows;
 use crate::Error;
 use crate::targets::selection::{INTERCEPT, listed};
-
-const LEAST_COUNTED: usize = 10;
 
 /// The distinct values of a text column, in order.
 pub(super) fn levels(table: &Table, column: usize) -> Option<Vec<&String>> {
@@ -43,10 +42,6 @@ impl Terms<'_> {
         let source = Some(column);
         let Some(levels) = levels(table, column) else {
             let values = table.numbers(column)?;
-            if counts_rows(values) {
-                self.warnings
-                    .push(format!("`{name}` counts the rows: --drop it if it is only a label"));
-            }
             let term = self.read(name.clone(), values.to_vec(), (column, Kind::Value));
             self.add_main(vec![Term { source, ..term }], None);
             return Ok(());
@@ -67,7 +62,8 @@ impl Terms<'_> {
             }
             Coding::Separate if levels.len() > 2 => format!(
                 "indicators of all but the first: {shown}; they are selected one by one, so the result depends \
-                 on which value sorts first, unless --group-levels selects them together"
+                 on which value sorts first, unless {} selects them together",
+                Setting::on("--group-levels")
             ),
             _ => format!("indicators of all but the first: {shown}"),
         };
@@ -145,8 +141,4 @@ impl Terms<'_> {
         }
         terms
     }
-}
-
-fn counts_rows(values: &[f64]) -> bool {
-    values.len() >= LEAST_COUNTED && values.windows(2).all(|two| two[1] == two[0] + 1.0)
 }

@@ -1,0 +1,233 @@
+//! Tables, points and matchings whose meaning a reader could mistake. Each is read rightly, or is
+//! refused with what settles it. The expected values are by enumeration.
+
+use serde_json::Value;
+
+use crate::common::Folder;
+
+fn files() -> Folder {
+    Folder::copy_of(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/files"))
+}
+
+/// Holds the first estimates of a list to answers that are known to three decimals or more.
+fn assert_means(estimates: &Value, expected: &[f64]) {
+    for (place, exact) in expected.iter().enumerate() {
+        let estimate = &estimates[place];
+        let [mean, mcse] = ["mean", "mcse"].map(|key| estimate[key].as_f64().unwrap());
+        assert!((mean - exact).abs() <= 4.0 * mcse + 5e-4, "{estimate} for {exact}");
+    }
+}
+
+fn assert_marginals(folder: &Folder, command: &str, expected: &[f64]) -> Value {
+    let summary = folder.json(command);
+    assert_eq!(summary["converged"], true, "{command}");
+    assert_means(&summary["marginals"], expected);
+    summary
+}
+
+fn names(summary: &Value) -> Vec<&str> {
+    summary["marginals"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|found| found["name"].as_str().unwrap())
+        .collect()
+}
+
+fn assert_pair(summary: &Value, name: &str, exact: f64) {
+    let place = names(summary).iter().position(|found| *found == name);
+    assert_means(&Value::from(vec![summary["marginals"][place.expect(name)].clone()]), &[exact]);
+}
+
+fn edit(folder: &Folder, name: &str, change: impl FnOnce(String) -> String) {
+    std::fs::write(folder.path(name), change(folder.read(name))).unwrap();
+}
+
+#[test]
+fn an_unclear_column_is_refused_with_the_flag_that_settles_it() {
+    let folder = files();
+    let cases: [(&str, &str, &str, &[f64]); 6] = [
+        ("thousands.csv", "decimals or thousands; pass --decimal", "--decimal point", &[0.9779]),
+        (
+            "thousands-point.csv",
+            "decimals or thousands; pass --decimal",
+            "--decimal comma",
+            &[1.0, 0.3048],
+        ),
+        ("units.csv", "found `6 kg`; pass --numeric", "--numeric x", &[1.0, 0.2734]),
+        ("sorted-id.csv", "`id` numbers the rows: pass --drop", "--drop id", &[0.9995, 0.2916]),
+        (
+            "survey-weights.csv --weights w",
+            "pass --weight-kind relative",
+            "--weight-kind relative",
+            &[0.9943, 0.2642],
+        ),
+        (
+            "mixed-levels.csv --group-levels",
+            "found `3+`; pass --factor",
+            "--factor c",
+            &[0.974, 0.964],
+        ),
+    ];
+    for (input, refusal, flag, inclusion) in cases {
+        let command = format!("select {input} --response y");
+        folder.refuses(&command, refusal);
+        assert_marginals(&folder, &format!("{command} {flag}"), inclusion);
+    }
+    let counted =
+        folder.json("select survey-weights.csv --response y --weights w --weight-kind counts");
+    assert!(counted["target"].as_str().unwrap().contains("count as 4839"));
+    assert_eq!(
+        names(&folder.json("select sorted-id.csv --response y --numeric id")),
+        ["id", "x", "z"]
+    );
+}
+
+#[test]
+fn a_table_that_must_be_mended_says_how() {
+    let folder = files();
+    folder.refuses("select total-first.csv --response y", "line 2: this row holds the sum");
+    edit(&folder, "total-first.csv", |text| text.replace("Total,775,728,719,2381\n", ""));
+    assert_marginals(&folder, "select total-first.csv --response y", &[1.0, 0.2292, 0.2289]);
+
+    folder.refuses(
+        "select level-case.csv --response y",
+        "`Yes` and `YES` may be one category or two; pass --factor",
+    );
+    assert_eq!(names(&folder.json("select level-case.csv --response y --factor t")).len(), 4);
+    edit(&folder, "level-case.csv", |text| text.to_lowercase());
+    assert_marginals(&folder, "select level-case.csv --response y", &[0.7515, 0.478]);
+
+    folder.refuses("select zero-formulas.xlsx --response y", "recalculate the workbook");
+}
+
+#[test]
+fn a_response_with_two_values_is_logistic() {
+    let folder = files();
+    let summary = folder.json("select true-false.csv --response y --predict true-false-new.csv");
+    assert_means(&summary["predictions"], &[0.0063, 0.9968]);
+    let reversed = folder
+        .json("select true-false.csv --response y --predict true-false-new.csv --event FALSE");
+    assert_means(&reversed["predictions"], &[0.9937, 0.0032]);
+    folder.refuses("select true-false.csv --response y --g 5", "--family gaussian");
+
+    assert!(folder.text("select yes-no.csv --response y").contains("`y` is `Yes` and not `no`"));
+    assert!(
+        folder
+            .text("select yes-no.csv --response y --event no")
+            .contains("`y` is `no` and not `Yes`")
+    );
+    folder.refuses("select yes-no.csv --response y --event maybe", "--event must be one of them");
+}
+
+#[test]
+fn new_rows_take_their_types_from_the_table() {
+    let folder = files();
+    let summary = folder.json("select none-level.csv --response y --predict none-level-new.csv");
+    assert_means(&summary["predictions"], &[0.114]);
+    let codes =
+        &folder.json("select codes.csv --response y --predict codes-new.csv")["predictions"];
+    assert!(codes[0] == codes[2] && codes[0]["mean"].as_f64() < codes[1]["mean"].as_f64());
+    folder.refuses(
+        "select line.csv --response y --predict line-new.csv",
+        "line 3: this row is empty",
+    );
+
+    std::fs::write(folder.path("grams.csv"), "x,z\n500 g,0\n").unwrap();
+    folder.refuses("select units.csv --response y --numeric x --predict grams.csv", "is in `g`");
+}
+
+#[test]
+fn ordinary_tables_are_read() {
+    let folder = files();
+    assert_eq!(names(&folder.json("select semicolon-end.csv --response y --drop tags")), ["x"]);
+    assert_eq!(names(&folder.json("select zip-time.xlsx --response y")), ["x"]);
+    assert_eq!(names(&folder.json("select midnight.xlsx --response y")), ["c"]);
+
+    let printed = folder.text("select bidi.csv --response y");
+    assert!(printed.contains("a\\u{202e}bc") && !printed.contains('\u{202e}'), "{printed}");
+    assert!(folder.text("select wrapped.csv --response y --out saved").contains("\nWeight (kg) "));
+    assert_eq!(folder.read_json("saved/manifest.json")["variables"][0], "Weight\n(kg)");
+}
+
+#[test]
+fn coordinates_go_by_their_names() {
+    let folder = files();
+    let near = [0.2908, 0.2373, 0.484, 0.2282, 0.3465, 0.2832];
+    assert_marginals(&folder, "dpp xy-extra.csv --length-scale 1", &near);
+
+    let features = "dpp feature-dropped.csv --features";
+    folder.refuses(features, "`atomic_number` may be labels or data; pass --coordinates");
+    let all = format!("{features} --coordinates atomic_number,radius,charge");
+    assert_marginals(&folder, &all, &[0.4032, 0.2902, 0.1575, 0.2655, 0.6701]);
+
+    let sites = folder
+        .json("facility --sites site-ids.csv --users by-position-users.csv --decay 0.1 --cost 2");
+    assert_eq!(names(&sites), ["02134", "00501", "617700169958293503"]);
+}
+
+#[test]
+fn unclear_places_are_refused() {
+    let (folder, open) = (files(), [0.1192, 0.9753, 0.1192]);
+    let facility = |sites: &str, users: &str| {
+        format!("facility --sites {sites} --users {users} --decay 0.1 --cost 2")
+    };
+    let crossed = facility("by-position-sites.csv", "by-position-users.csv");
+    folder.refuses(&crossed, "are the same coordinates; pass --coordinates");
+    assert_marginals(&folder, &format!("{crossed} --coordinates laenge,breite,x,y"), &open);
+
+    let workbook = facility("two-sheets.xlsx", "two-sheets.xlsx");
+    folder.refuses(&workbook, "2 sheets hold data; pass --sheet");
+    assert_marginals(&folder, &format!("{workbook} --sheet sites --sheet users"), &open);
+
+    let commented = facility("hash-sites.csv", "by-position-users.csv");
+    folder
+        .refuses(&commented, "line 4: this line starts with `#`, so it may be a comment or a row");
+    edit(&folder, "hash-sites.csv", |text| text.replace("# closed,8,1\n", ""));
+    assert_marginals(&folder, &commented, &open);
+}
+
+#[test]
+fn degrees_are_no_plane() {
+    let folder = files();
+    let tables = "facility --sites latlon-sites.csv --users latlon-users.csv --cost 1";
+    folder.refuses(&format!("{tables} --decay 0.5"), "not a plane; pass --distance km");
+    folder.refuses("dpp latlon-users.csv --length-scale 1", "not a plane; pass --distance km");
+    let decay = 0.5 / 6371.0088_f64.to_radians().powi(2);
+    assert_marginals(
+        &folder,
+        &format!("{tables} --decay {decay} --distance km"),
+        &[0.6725, 0.4449],
+    );
+
+    // A quarter of the way round the globe, the arc is a tenth longer than the chord.
+    let far = Folder::with(&[("sites.csv", "lon,lat\n179,0\n"), ("users.csv", "lat,lon\n0,-91\n")]);
+    let summary = far
+        .json("facility --sites sites.csv --users users.csv --cost 0 --decay 1e-8 --distance km");
+    let utility = (-1e-8 * (6371.0088 * 90_f64.to_radians()).powi(2)).exp();
+    assert_means(&summary["marginals"], &[1.0 / (1.0 + (-utility).exp())]);
+}
+
+#[test]
+fn lists_and_matrices_are_told_apart() {
+    let folder = files();
+    assert_pair(&folder.json("match weight-first.csv --list --unmatched 1"), "101:201", 0.407);
+    assert_eq!(names(&folder.json("match list.mtx --list")), ["1:2", "2:1"]);
+    assert_pair(&folder.json("match accents.csv --list"), "René:q", 6.0 / 7.0);
+
+    let cases = [
+        ("list-no-flag.csv", "a matrix or a list of pairs; pass --list", "--list", ("1:1", 0.8)),
+        (
+            "index-column.csv",
+            "an index or data; pass --first-column",
+            "--first-column labels",
+            ("1:1", 0.7549),
+        ),
+        ("sparse-logs.mtx --log-weights", "forbidden pairs; pass --list", "--list", ("1:1", 0.937)),
+    ];
+    for (input, refusal, flag, (pair, exact)) in cases {
+        folder.refuses(&format!("match {input}"), refusal);
+        assert_pair(&folder.json(&format!("match {input} {flag}")), pair, exact);
+    }
+    assert!(folder.run("match list-no-flag.csv --first-column data").status.success());
+}

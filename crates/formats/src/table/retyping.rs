@@ -1,0 +1,82 @@
+//! Columns whose type the caller settles.
+
+use super::{Column, Table, Values};
+use crate::Error;
+use crate::input::{Accept, Notation};
+use crate::sheet::{level, split_unit};
+
+impl Table {
+    /// Checks that a column is clearly numbers or clearly categories.
+    ///
+    /// # Errors
+    /// If it is mostly numbers but holds something else, is numbers with a unit, or has categories
+    /// that differ only in letter case. Such a column is held as text.
+    pub fn require_clear(&self, column: usize) -> Result<(), Error> {
+        let reading = self.readings.get(&self.columns[column].name);
+        let slip = reading.and_then(|reading| reading.flaws.slip.clone());
+        slip.map_or(Ok(()), |slip| Err(slip.in_file(&self.name)))
+    }
+
+    /// Makes these columns text, with each cell as it was typed: `01` stays apart from `1`.
+    ///
+    /// # Errors
+    /// If there is not enough memory.
+    pub fn read_as_text(&mut self, columns: &[usize]) -> Result<(), Error> {
+        let (mut as_typed, mut positions) = (Vec::new(), Vec::new());
+        for &at in columns {
+            let Column { name, values } = &mut self.columns[at];
+            let mut reading = self.readings.get_mut(name);
+            reading.iter_mut().for_each(|reading| reading.flaws.slip = None);
+            let Values::Numbers(cells) = values else { continue };
+            if let Some(reading) = reading.filter(|_| self.typed.is_some()) {
+                as_typed.push(at);
+                positions.push(reading.position);
+            } else {
+                *values = Values::Text(
+                    cells.iter().map(|cell| level(&(cell + 0.0).to_string())).collect(),
+                );
+            }
+        }
+        let Some(typed) = &self.typed else { return Ok(()) };
+        for (at, cells) in as_typed.into_iter().zip(typed.cells(&positions, &self.origins)?) {
+            self.columns[at].values = Values::Text(cells.iter().map(|cell| level(cell)).collect());
+        }
+        Ok(())
+    }
+
+    /// Makes a column of text like `6 kg` or `$5` numbers, and returns their unit, if there is one.
+    ///
+    /// # Errors
+    /// If a cell is no number, or has another unit than the first that has one.
+    pub fn read_as_numbers(&mut self, column: usize) -> Result<Option<String>, Error> {
+        let Values::Text(cells) = &self.columns[column].values else { return Ok(None) };
+        let (mut common_unit, mut numbers) = (None, Vec::new());
+        for (row, cell) in cells.iter().enumerate() {
+            let refuse =
+                |expected: &str, found| self.locate(Error::expected(expected, found), row, column);
+            let split = cell
+                .as_deref()
+                .map(|cell| split_unit(cell).ok_or_else(|| refuse("a number", cell)));
+            let (unit, number) = split.transpose()?.unwrap_or_default();
+            if !unit.is_empty() && unit != *common_unit.get_or_insert(unit) {
+                return Err(refuse("the unit of the rows above", unit));
+            }
+            numbers.push(number);
+        }
+        let stated = self.typed.as_ref().and_then(|typed| typed.text.decimal);
+        let rows =
+            self.origins.numbers.iter().zip(&numbers).map(|(&line, number)| (line, [number]));
+        let notation =
+            Notation::of(stated, rows, false).map_err(|error| error.in_file(&self.name))?;
+        let values = numbers.iter().enumerate().map(|(row, number)| match number.as_str() {
+            "" => Ok(f64::NAN),
+            number => notation
+                .number(number, Accept::Finite)
+                .map_err(|error| self.locate(error, row, column)),
+        });
+        let common_unit = common_unit.map(str::to_owned);
+        self.columns[column].values = Values::Numbers(values.collect::<Result<_, _>>()?);
+        self.readings.remove(&self.columns[column].name);
+        Ok(common_unit)
+    }
+}

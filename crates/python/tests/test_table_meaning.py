@@ -1,0 +1,91 @@
+"""Two forms of one table give one result, and a table that could mean two things is refused."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import skewjump
+
+pytestmark = pytest.mark.filterwarnings("ignore::skewjump.SamplingWarning")
+
+
+def inclusion(table, response="y", **options):
+    return {each.name: each.mean for each in skewjump.select(table, response, **options).marginals}
+
+
+@pytest.fixture
+def table():
+    rng = np.random.default_rng(0)
+    x, z = rng.normal(size=(2, 30))
+    return pd.DataFrame({"x": x, "z": z, "y": 2 * x + rng.normal(size=30)})
+
+
+def test_rows_are_never_matched_against_their_index(table):
+    columns, weights = table[["x", "z"]], pd.Series(np.arange(1.0, 31))
+    shuffled = table["y"].sort_values()
+    calls = [
+        lambda: inclusion(columns, shuffled),
+        lambda: inclusion(table, weights=weights[::-1]),
+        lambda: inclusion({"x": table["x"], "y": shuffled}),
+    ]
+    for call in calls:
+        with pytest.raises(ValueError, match="indexes .* differ"):
+            call()
+    with pytest.raises(ValueError, match="indexes of the users and the weights"):
+        skewjump.facility([[0, 0]], columns, decay=1, cost=1, weights=weights[::-1])
+    assert inclusion(columns, shuffled.loc[columns.index]) == inclusion(table)
+
+
+def test_a_response_is_no_candidate(table):
+    table["y"] = np.where(table["y"] > 0, "yes", "no")
+    assert inclusion(table, table["y"]) == inclusion(table)
+    with pytest.raises(ValueError, match="`x` has the response's name"):
+        inclusion(table, np.exp(table["x"]))
+
+
+def test_categories_are_the_same_in_every_library(table):
+    code = np.arange(30) % 3
+    arrow = pa.table({"code": pa.array(code).dictionary_encode(), "y": table["y"]})
+    expected = inclusion(arrow)
+    assert list(expected) == ["code=1", "code=2"]
+    for form in (
+        arrow.to_pandas(types_mapper=pd.ArrowDtype),
+        arrow.to_pandas(),
+        arrow.to_batches()[0],
+        pl.DataFrame({"code": code.astype(str), "y": table["y"].to_numpy()}).lazy(),
+    ):
+        assert inclusion(form) == expected
+    assert inclusion({"code": code, "y": table["y"]}, factor="code") == expected
+
+
+def test_a_unit_needs_its_keyword_unless_the_column_is_categorical(table):
+    doses = np.array([5, 10, 20] * 10)
+    with_units = table.assign(z=[f"{dose} mg" for dose in doses])
+    with pytest.raises(ValueError, match="pass `numeric`"):
+        inclusion(with_units)
+    assert inclusion(with_units, numeric="z") == inclusion(table.assign(z=doses))
+    assert "z=5 mg" in inclusion(with_units.astype({"z": "category"}))
+
+
+def test_gaps_are_the_same_in_every_form(table):
+    table["c"] = [np.nan] * 3 + list("abc") * 9
+    expected = inclusion(table, drop_missing=True)
+    assert inclusion(table.to_dict("list"), drop_missing=True) == expected
+
+    counts = np.arange(30, dtype=np.int32) % 7
+    from_r = table[["x", "y"]].assign(n=np.where(counts == 0, np.int32(-(2**31)), counts))
+    with pytest.raises(ValueError, match="missing; `drop_missing=True`"):
+        inclusion(from_r)
+    with_nan = from_r.assign(n=np.where(counts == 0, np.nan, counts))
+    assert inclusion(from_r, drop_missing=True) == inclusion(with_nan, drop_missing=True)
+
+
+def test_labels_stay_as_they_are():
+    ids = [2134, 617700169958293503, 617700169958293504]
+    sites = pd.DataFrame({"site_id": ids, "x": [0, 1, 3], "y": [0, 1, 3]})
+    run = skewjump.facility(sites, {"x": [1.0], "y": [2.0]}, decay=0.1, cost=2)
+    assert run.variables == [str(each) for each in ids]
+    links = skewjump.match([("René", "p", 1), ("Rene\u0301", "q", 2), ("Ann", "p", 3)], list=True)
+    assert [each.name for each in links.marginals] == ["René:q", "Ann:p"]
