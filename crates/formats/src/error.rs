@@ -163,3 +163,13 @@ pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
         more => format!("{shown} and {more} more"),
     }
 }
+
+/// The values of an option, as in `uai, pgmpy or pyagrum`.
+pub(crate) fn choices<T: strum::VariantNames>() -> String {
+    let (others, last) = T::VARIANTS.split_at(T::VARIANTS.len() - 1);
+    format!("{} or {}", others.join(", "), last.concat())
+}
+
+pub(crate) fn unknown<T: strum::VariantNames>(name: &str) -> Error {
+    Error::expected(choices::<T>(), name)
+}

@@ -4,8 +4,6 @@ use std::borrow::Cow;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use crate::Error;
-
 /// Text in the form that readers give it (Unicode's NFC), in which an accented letter has one spelling.
 pub fn normalized(text: &str) -> Cow<'_, str> {
     if text.is_ascii() || is_nfc(text) { text.into() } else { Cow::Owned(text.nfc().collect()) }
@@ -77,15 +75,4 @@ pub(crate) fn is_index_name(heading: &str) -> bool {
 pub(crate) fn is_bare_index_name(heading: &str) -> bool {
     const NAMES: [&str; 7] = ["id", "index", "row", "rownames", "row.names", "name", "label"];
     NAMES.iter().any(|name| name.eq_ignore_ascii_case(heading))
-}
-
-/// The choice of this name, in any case.
-pub(crate) fn one_of<T: Copy, const N: usize>(
-    name: &str,
-    choices: [(&str, T); N],
-) -> Result<T, Error> {
-    let found = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(name.trim()));
-    found
-        .map(|&(_, choice)| choice)
-        .ok_or_else(|| Error::expected(choices.map(|(word, _)| word).join(" or "), name))
 }

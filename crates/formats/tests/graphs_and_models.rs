@@ -72,8 +72,8 @@ fn every_form_of_a_graph_has_the_same_edges() {
     let faults = [
         ("p edge 4 3\ne 1 2\n", "promises 3 edges but 1"),
         ("p edge 2 1\ne 1 3\n", "line 2: expected an index from 1 to 2"),
-        ("4 5\n1 2\n2 3\n3 4\n", "promises 5 edges but 3"),
-        ("4 2\n1 2\n2 3\n3 4\n", "promises 2 edges but 3"),
+        ("4 5\n1 2\n2 3\n3 4\n", "promises 5 entries but the file ends after 3"),
+        ("4 2\n1 2\n2 3\n3 4\n", "after the 2 entries that line 1 promises"),
         ("4 4 2\n1 2 1\n2 3 1\n", "expected the header"),
         ("airport,destination\nLHR,JFK\nJFK,SFO\n", "may be a title, a header or an entry"),
         ("1 2\n2 3\n3 4 0.5\n4 1\n", "line 3"),

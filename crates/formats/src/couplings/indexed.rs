@@ -4,15 +4,14 @@ use std::ops::Range;
 
 use skewjump_advice::Setting;
 
-use super::Entries;
 use super::fields::fields;
 use super::labels::Labels;
 use super::layout::Layout;
 use super::records::{Records, program_fields};
+use super::{Entries, Triple};
 use crate::Error;
 use crate::input::number;
-use crate::input::{Accept, Notation};
-use crate::input::{Line, limits, memory};
+use crate::input::{Accept, Line, Notation, limits, memory};
 
 const PROGRAM_LINE: &str = "the line `p qubo 0 size diagonals couplers`";
 const SIZE_LINE: &str = "the header `variables entries`";
@@ -22,9 +21,7 @@ pub(super) fn read_single(mut records: Records, notes: &mut Vec<String>) -> Resu
     records.skip_title(is_counts::<2>, notes);
     let notation = records.notation(Layout::Weighted)?;
     let header = Header::from_size_line(records.require(SIZE_LINE)?)?;
-    let triples = header.read_triples(&mut records, notation)?;
-    header.expect_end(records)?;
-    header.label(triples)
+    header.label(header.read_rest(records, Layout::Weighted, notation)?)
 }
 
 /// Checks every problem, since one miscounted block would shift all that follow.
@@ -42,20 +39,18 @@ pub(super) fn read_orlib(
         error.at_line(line.number).settled_by(Setting::to("--format", "biqmac"), &lone)
     })?;
     if problem.is_none() && problems > 1 {
-        notes.push(format!(
-            "read the first of {problems} problems; choose with {}",
-            Setting::named("--problem")
-        ));
+        let flag = Setting::named("--problem");
+        notes.push(format!("read the first of {problems} problems; choose with {flag}"));
     }
     let wanted = problem.unwrap_or(1);
     let mut chosen = None;
     for index in 1..=problems {
         let what = format!("the header of problem {index} of {problems}");
         let header = Header::from_size_line(records.require(&what)?)?;
-        let triples = header.read_triples(&mut records, notation)?;
-        if index == problems {
-            header.expect_end(records.clone())?;
-        }
+        let triples = match index == problems {
+            true => header.read_rest(records.clone(), Layout::Weighted, notation)?,
+            false => header.read_triples(&mut records, Layout::Weighted, notation)?,
+        };
         if index == wanted {
             chosen = Some(header.label(triples)?);
         }
@@ -70,10 +65,9 @@ pub(super) fn read_qbsolv(mut records: Records, notes: &mut Vec<String>) -> Resu
     records.skip_title(|text| program_fields(text).is_some(), notes);
     let notation = records.notation(Layout::Weighted)?;
     let line = records.require(PROGRAM_LINE)?;
-    let (header, diagonals) =
-        Header::from_program_line(line).map_err(|e| e.at_line(line.number))?;
-    let mut triples = header.read_triples(&mut records, notation)?;
-    header.expect_end(records)?;
+    let [size, diagonals, couplers] = counts(line, program_fields(line.text), PROGRAM_LINE)?;
+    let header = Header::new(line, 0, [size, diagonals.saturating_add(couplers)])?;
+    let mut triples = header.read_rest(records, Layout::Weighted, notation)?;
     let found = triples.iter().filter(|(i, j, _)| i == j).count();
     if found != diagonals {
         let cause = format!("the header promises {diagonals} diagonal entries but {found} follow");
@@ -91,6 +85,19 @@ pub(super) fn is_counts<const N: usize>(text: &str) -> bool {
     fields::<N>(text).is_some_and(|words| words.iter().all(|word| number::integer(word).is_some()))
 }
 
+/// The numbers in the `fields` of a header, whose `form` an error names.
+pub(super) fn counts<const N: usize>(
+    line: Line,
+    fields: Option<[&str; N]>,
+    form: &str,
+) -> Result<[usize; N], Error> {
+    let counts = fields.map(|fields| fields.map(|field| number::count(field, form).ok()));
+    let counts = counts.filter(|counts| !counts.contains(&None));
+    Ok(counts
+        .ok_or_else(|| Error::expected(form, line.text).at_line(line.number))?
+        .map(Option::unwrap))
+}
+
 pub(super) struct Header {
     line: usize,
     indices: Range<usize>,
@@ -98,57 +105,55 @@ pub(super) struct Header {
 }
 
 impl Header {
+    /// For variables that are numbered from `first`.
     pub(super) fn new(
-        line: usize,
+        line: Line,
         first: usize,
-        variables: &str,
-        entries: usize,
+        [variables, entries]: [usize; 2],
     ) -> Result<Self, Error> {
-        let variables = number::count(variables, "the number of variables")?;
-        if limits::VARIABLES.check(variables)? == 0 {
-            return Err(Error::expected("at least one variable", "0"));
-        }
-        Ok(Self {
-            line,
-            indices: first..first + variables,
-            entries: limits::ENTRIES.check(entries)?,
-        })
+        let checked = match variables {
+            0 => Err(Error::expected("at least one variable", "0")),
+            _ => limits::VARIABLES.check(variables).and(limits::ENTRIES.check(entries)),
+        };
+        checked.map_err(|error| error.at_line(line.number))?;
+        Ok(Self { line: line.number, indices: first..first + variables, entries })
     }
 
     fn from_size_line(line: Line) -> Result<Self, Error> {
-        let header = match fields(line.text) {
-            Some([variables, entries]) => number::count(entries, "the number of entries")
-                .and_then(|entries| Self::new(line.number, 1, variables, entries)),
-            None => Err(Error::expected(SIZE_LINE, line.text)
-                .settled_by(Setting::to("--format", "coo"), "for a list without one")),
-        };
-        header.map_err(|error| error.at_line(line.number))
+        let advise = |error: Error| error.settled_by("--format", "coo for a list without one");
+        Self::new(line, 1, counts(line, fields(line.text), SIZE_LINE).map_err(advise)?)
     }
 
-    /// Also returns the promised number of diagonal entries.
-    fn from_program_line(line: Line) -> Result<(Self, usize), Error> {
-        let Some([size, diagonals, couplers]) = program_fields(line.text) else {
-            return Err(Error::expected(PROGRAM_LINE, line.text));
-        };
-        let diagonals = number::count(diagonals, "the number of diagonal entries")?;
-        let couplers = number::count(couplers, "the number of couplers")?;
-        Ok((Self::new(line.number, 0, size, diagonals.saturating_add(couplers))?, diagonals))
+    /// The entries, which must end the file.
+    pub(super) fn read_rest(
+        &self,
+        mut records: Records,
+        layout: Layout,
+        notation: Notation,
+    ) -> Result<Vec<Triple>, Error> {
+        let triples = self.read_triples(&mut records, layout, notation)?;
+        let Some(extra) = records.next() else { return Ok(triples) };
+        let (entries, line) = (self.entries, self.line);
+        let end =
+            format!("the end of the file after the {entries} entries that line {line} promises");
+        Err(Error::expected(end, extra.text).at_line(extra.number))
     }
 
     /// Memory is taken for no more lines than the file can hold, whatever the header claims.
     fn read_triples(
         &self,
         records: &mut Records,
+        layout: Layout,
         notation: Notation,
-    ) -> Result<Vec<(u32, u32, f64)>, Error> {
+    ) -> Result<Vec<Triple>, Error> {
         let promised = self.entries;
-        // An entry takes at least six bytes.
-        let mut triples = memory::list_for(promised.min(records.file_size / 6 + 1))?;
+        // An entry takes at least four bytes.
+        let mut triples = memory::list_for(promised.min(records.file_size / 4 + 1))?;
         for line in records.take(promised) {
-            triples.push(self.triple(line.text, notation).map_err(|e| e.at_line(line.number))?);
+            triples.push(self.triple(line, layout.entry(line.text), notation)?);
         }
-        if triples.len() < promised {
-            let found = triples.len();
+        let found = triples.len();
+        if found < promised {
             let cause =
                 format!("the header promises {promised} entries but the file ends after {found}");
             return Err(Error::new(cause).at_line(self.line));
@@ -156,15 +161,22 @@ impl Header {
         Ok(triples)
     }
 
-    fn triple(&self, text: &str, notation: Notation) -> Result<(u32, u32, f64), Error> {
-        let [i, j, value] = fields(text).ok_or_else(|| {
-            let (entries, line) = (self.entries, self.line);
-            Error::expected(format!("`i j value` (line {line} promises {entries} entries)"), text)
-        })?;
-        Ok((self.index(i)?, self.index(j)?, notation.number(value, Accept::Finite)?))
+    pub(super) fn triple(
+        &self,
+        line: Line,
+        entry: Option<[&str; 3]>,
+        notation: Notation,
+    ) -> Result<Triple, Error> {
+        let parse = || {
+            let form =
+                || format!("`i j value` (line {} promises {} entries)", self.line, self.entries);
+            let [i, j, value] = entry.ok_or_else(|| Error::expected(form(), line.text))?;
+            Ok((self.index(i)?, self.index(j)?, notation.number(value, Accept::Finite)?))
+        };
+        parse().map_err(|error: Error| error.at_line(line.number))
     }
 
-    pub(super) fn index(&self, text: &str) -> Result<u32, Error> {
+    fn index(&self, text: &str) -> Result<u32, Error> {
         let Range { start, end } = self.indices;
         let index = number::integer(text).and_then(|index| usize::try_from(index).ok());
         if let Some(index) = index.filter(|index| self.indices.contains(index)) {
@@ -173,14 +185,6 @@ impl Header {
         let error = Error::expected(format!("an index from {start} to {}", end - 1), text);
         let off_by_one = index == Some(if start == 0 { end } else { 0 });
         Err(if off_by_one { error.hint(format!("this format counts from {start}")) } else { error })
-    }
-
-    fn expect_end(&self, mut records: Records) -> Result<(), Error> {
-        let Some(extra) = records.next() else { return Ok(()) };
-        let (entries, line) = (self.entries, self.line);
-        let end =
-            format!("the end of the file after the {entries} entries that line {line} promises");
-        Err(Error::expected(end, extra.text).at_line(extra.number))
     }
 
     pub(super) fn label(&self, triples: Vec<(u32, u32, f64)>) -> Result<Entries, Error> {

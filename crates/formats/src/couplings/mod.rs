@@ -50,6 +50,9 @@ pub struct Objective {
     pub description: String,
 }
 
+/// Two variables and a value.
+type Triple = (u32, u32, f64);
+
 /// The `i j value` lines of a file, indexed from 0, before a format gives them a meaning.
 struct Entries {
     labels: Vec<String>,

@@ -1,13 +1,14 @@
 //! The names of coupling formats, variable types and ways to count pairs.
 
-use strum::{Display, EnumString};
+use strum::{Display, EnumString, VariantNames};
 
 use crate::Error;
+use crate::error::unknown;
 
 /// The layout of a coupling file and the meaning of its numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Display, EnumString)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-#[strum(parse_err_ty = Error, parse_err_fn = Self::unknown)]
+#[strum(parse_err_ty = Error, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum CouplingFormat {
     /// A graph whose cut is maximised: `n m`, then `i j w` from 1 (Gset, rudy); DIMACS; or a list
@@ -28,12 +29,6 @@ pub enum CouplingFormat {
 }
 
 impl CouplingFormat {
-    pub(super) const CHOICES: &str = "maxcut, biqmac, orlib, qbsolv, coo, matrix or bqm";
-
-    fn unknown(name: &str) -> Error {
-        Error::expected(Self::CHOICES, name)
-    }
-
     /// The type of the variables, where the format fixes it.
     pub(super) fn vartype(self) -> Option<Vartype> {
         match self {
@@ -45,9 +40,9 @@ impl CouplingFormat {
 }
 
 /// The values that a variable takes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Display, EnumString)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-#[strum(parse_err_ty = Error, parse_err_fn = Self::unknown)]
+#[strum(parse_err_ty = Error, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Vartype {
     /// −1 or +1.
@@ -56,28 +51,14 @@ pub enum Vartype {
     Binary,
 }
 
-impl Vartype {
-    pub(super) const CHOICES: &str = "spin or binary";
-
-    fn unknown(name: &str) -> Error {
-        Error::expected(Self::CHOICES, name)
-    }
-}
-
 /// How often the coupling of a pair counts, where a matrix or a list may hold it twice.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Display, EnumString)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-#[strum(parse_err_ty = Error, parse_err_fn = Self::unknown)]
+#[strum(parse_err_ty = Error, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum PairCount {
     /// The sum over i < j: the entries of one pair repeat one coupling.
     Once,
     /// The sum over i ≠ j: they add. A triangular matrix is mirrored first.
     Twice,
-}
-
-impl PairCount {
-    fn unknown(name: &str) -> Error {
-        Error::expected("once or twice", name)
-    }
 }

@@ -2,12 +2,15 @@
 
 use std::fmt::Display;
 
+use strum::VariantNames;
+
 use super::convention::Convention;
 use super::layout::{self, Layout};
 use super::records::{Declarations, Records};
 use super::square::Square;
 use super::{CouplingFormat, Couplings, Entries, PairCount, Vartype};
 use super::{bqm, coo, graph, indexed, repeats};
+use crate::error::choices;
 use crate::input::{Content, Text};
 use crate::matrix::{NPY_SIGNATURE, read_square_matrix};
 use crate::sheet::Sheet;
@@ -132,7 +135,7 @@ impl CouplingReader {
         let format = match (declared.format, asked) {
             // dimod reads qbsolv's files as lists too.
             (Some(CouplingFormat::Qbsolv), Some(CouplingFormat::Coo)) => CouplingFormat::Coo,
-            (stated, asked) => agreed("--format", stated, asked, CouplingFormat::CHOICES)?,
+            (stated, asked) => agreed("--format", stated, asked)?,
         };
         let convention = self.convention(format, declared.vartype.map(|(vartype, _)| vartype))?;
         let records = Records::new(&text, declared.has_p_line || format == CouplingFormat::Qbsolv);
@@ -156,7 +159,7 @@ impl CouplingReader {
     fn convert_bqm(&self, model: bqm::Model, notes: &mut Vec<String>) -> Result<Couplings, Error> {
         // dimod's lists mean the same.
         let asked = self.format.filter(|&asked| asked != CouplingFormat::Coo);
-        let format = agreed("--format", Some(CouplingFormat::Bqm), asked, CouplingFormat::CHOICES)?;
+        let format = agreed("--format", Some(CouplingFormat::Bqm), asked)?;
         self.convert_list(self.convention(format, Some(model.vartype))?, model.entries, notes)
     }
 
@@ -183,18 +186,16 @@ impl CouplingReader {
             let cause = format!("the file says {stated} but {format} variables are {fixed}");
             return Err(Error::new(cause).settled_by("--format", "coo"));
         }
-        let vartype =
-            agreed("--vartype", format.vartype().or(stated), self.vartype, Vartype::CHOICES)?;
+        let vartype = agreed("--vartype", format.vartype().or(stated), self.vartype)?;
         Ok(Convention { format, vartype, maximize: self.maximize })
     }
 }
 
 /// The value of an option, which the input or the caller must give, and on which they must agree.
-fn agreed<T: PartialEq + Display>(
+fn agreed<T: PartialEq + Display + VariantNames>(
     flag: &'static str,
     stated: Option<T>,
     asked: Option<T>,
-    choices: &str,
 ) -> Result<T, Error> {
     let what = flag.trim_start_matches('-');
     match (stated, asked) {
@@ -204,7 +205,7 @@ fn agreed<T: PartialEq + Display>(
         }
         (stated, asked) => stated.or(asked).ok_or_else(|| {
             let cause = format!("the input does not name its {what}, on which its meaning depends");
-            Error::new(cause).settled_by(flag, choices)
+            Error::new(cause).settled_by(flag, &choices::<T>())
         }),
     }
 }

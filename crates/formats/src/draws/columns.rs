@@ -28,10 +28,7 @@ impl<'a> Columns<'a> {
     ) -> Result<Self, Error> {
         let (mut chains, mut counters) = (Vec::new(), Vec::new());
         let (mut quantities, mut left_out) = (Vec::new(), Vec::new());
-        let has_lost_index = sheet.has_header && sheet.index.is_none();
-        let is_index =
-            |field: &&Field| has_lost_index && !field.is_named && field.name == "column 1";
-        for field in sheet.fields.iter().skip_while(is_index) {
+        for field in &sheet.fields {
             let bare = words(&field.name).concat();
             let is_called =
                 |stem: &&str| bare.strip_prefix(stem).is_some_and(|rest| SUFFIXES.contains(&rest));
@@ -95,17 +92,15 @@ pub(super) fn quantity_name(heading: &str) -> Option<String> {
             item.strip_prefix("np.").and_then(|call| call.split_once('(')?.1.strip_suffix(')'));
         bare.unwrap_or(item).trim_matches(['\'', '"'])
     });
-    match items.collect::<Vec<_>>()[..] {
-        ["posterior", name] | ["sample_stats", name @ "diverging"] => Some(name.to_owned()),
-        [group, ..]
-            if !group.contains('[')
-                && OTHER_GROUPS.iter().any(|start| group.starts_with(start)) =>
-        {
-            None
-        }
-        ["posterior", name, ref labels @ ..] | [name, ref labels @ ..] => {
+    let items: Vec<&str> = items.collect();
+    let is_other = |group: &str| {
+        !group.contains('[') && OTHER_GROUPS.iter().any(|start| group.starts_with(start))
+    };
+    match &items[..] {
+        ["posterior", name] | ["sample_stats", name @ "diverging"] => Some(name.to_string()),
+        ["posterior", name, labels @ ..] | [name, labels @ ..] if !is_other(items[0]) => {
             Some(format!("{}[{}]", name.split('[').next()?, labels.join(",")))
         }
-        [] => None,
+        _ => None,
     }
 }

@@ -1,5 +1,6 @@
 //! ArviZ's JSON: each variable of the posterior as nested lists, by chain, draw and entry.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use serde::Deserialize;
@@ -30,7 +31,8 @@ struct SampleStats {
 }
 
 pub(super) fn read(text: &Text) -> Result<Vec<Quantity>, Error> {
-    let mut data: InferenceData = json::parse(&with_nulls(text.as_str())?, "ArviZ's draws")?;
+    let mut data: InferenceData =
+        json::parse(with_nulls(text.as_str())?.as_bytes(), "ArviZ's draws")?;
     data.posterior
         .extend(data.sample_stats.diverging.take().map(|marks| ("diverging".into(), marks)));
     let (mut quantities, mut run) = (Vec::new(), None);
@@ -79,23 +81,20 @@ impl InferenceData {
 }
 
 /// Python writes `NaN` and `Infinity`, which JSON lacks. Outside strings they become `null`.
-fn with_nulls(mut text: &str) -> Result<Vec<u8>, Error> {
-    let (mut bytes, mut is_quoted) = (memory::list_for(text.len() + text.len() / 3)?, false);
-    while let Some(at) = text.find(['"', '\\', 'N', 'I']) {
-        let (before, rest) = text.split_at(at);
-        let word = ["NaN", "Infinity", "Inf"].into_iter().find(|word| rest.starts_with(word));
-        if let Some(word) = word.filter(|_| !is_quoted) {
-            bytes.extend(before.trim_end_matches('-').bytes().chain(*b"null"));
-            text = &rest[word.len()..];
-        } else {
-            let length = if rest.starts_with("\\\"") || rest.starts_with("\\\\") { 2 } else { 1 };
-            is_quoted ^= rest.starts_with('"');
-            bytes.extend_from_slice(&text.as_bytes()[..at + length]);
-            text = &rest[length..];
-        }
+fn with_nulls(text: &str) -> Result<Cow<'_, str>, Error> {
+    if !text.contains("NaN") && !text.contains("Inf") {
+        return Ok(text.into());
     }
-    bytes.extend_from_slice(text.as_bytes());
-    Ok(bytes)
+    memory::afford(text.len(), 4)?;
+    let mut is_quoted = false;
+    let mend = |piece: &str| {
+        let words = ["NaN", "-Infinity", "Infinity", "-Inf", "Inf"].into_iter();
+        let words = words.filter(|word| !is_quoted && piece.contains(word));
+        let mended = words.fold(piece.to_owned(), |text, word| text.replace(word, "null"));
+        is_quoted ^= piece.bytes().rev().skip(1).take_while(|&byte| byte == b'\\').count() % 2 == 0;
+        mended
+    };
+    Ok(text.split_inclusive('"').map(mend).collect::<String>().into())
 }
 
 fn flatten(value: &Value, shape: &[usize], flat: &mut Vec<f64>) -> Option<()> {

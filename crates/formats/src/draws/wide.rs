@@ -30,31 +30,27 @@ fn split(heading: &str) -> Option<(usize, &str)> {
     }
 }
 
-/// The distinct names, and the name of each column, if every name has the same several chains.
-fn layout(columns: &[Quantity]) -> Option<(Vec<String>, Vec<usize>)> {
-    let (mut places, mut names, mut chains) = (HashMap::new(), Vec::new(), Vec::new());
-    let mut owners = Vec::new();
-    for (heading, _) in columns {
-        let (chain, name) = split(heading)?;
+/// Takes the columns of what seemed one chain as several, if every name has the same chains.
+pub(super) fn fold_chains(columns: Vec<Quantity>, notes: &mut Vec<String>) -> Vec<Quantity> {
+    let (mut places, mut owners) = (HashMap::new(), Vec::new());
+    let (mut quantities, mut numbers): (Vec<Quantity>, Vec<Vec<usize>>) = Default::default();
+    for (heading, chains) in &columns {
+        let Some((chain, name)) = split(heading).filter(|_| chains.len() == 1) else {
+            return columns;
+        };
         let place = *places.entry(name).or_insert_with(|| {
-            names.push(name.to_owned());
-            chains.push(Vec::new());
-            names.len() - 1
+            quantities.push((name.to_owned(), Vec::new()));
+            numbers.push(Vec::new());
+            numbers.len() - 1
         });
-        chains[place].push(chain);
+        numbers[place].push(chain);
         owners.push(place);
     }
-    (chains[0].len() > 1 && chains.iter().all(|own| *own == chains[0])).then_some((names, owners))
-}
-
-/// Takes the columns of what seemed one chain as several, if their names say so.
-pub(super) fn fold_chains(columns: Vec<Quantity>, notes: &mut Vec<String>) -> Vec<Quantity> {
-    let is_one_chain = columns.first().is_some_and(|(_, chains)| chains.len() == 1);
-    let Some((names, owners)) = is_one_chain.then(|| layout(&columns)).flatten() else {
+    if numbers.is_empty() || numbers.iter().any(|chains| chains.len() < 2 || *chains != numbers[0])
+    {
         return columns;
-    };
+    }
     notes.push(format!("read columns such as {} as chains", quote(&columns[0].0)));
-    let mut quantities: Vec<Quantity> = names.into_iter().map(|name| (name, Vec::new())).collect();
     for ((_, chain), owner) in columns.into_iter().zip(owners) {
         quantities[owner].1.extend(chain);
     }

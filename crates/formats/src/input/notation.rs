@@ -22,6 +22,9 @@ struct Evidence {
 }
 
 impl Notation {
+    /// For a format that has only decimal points.
+    pub(crate) const POINT: Self = Self { decimal: Decimal::Point, is_stated: false };
+
     /// Judges by the first cell that only one mark can read; later cells must then agree. Each row
     /// comes with its line. Decimal commas are usual only between semicolons.
     pub(crate) fn of<C: AsRef<str>>(

@@ -1,9 +1,9 @@
 //! Text to numbers.
 
-use std::str::FromStr;
+use strum::{EnumString, VariantNames};
 
 use crate::Error;
-use crate::names::one_of;
+use crate::error::unknown;
 
 /// How a missing value is spelled by R, pandas and spreadsheets.
 const MISSING: [&str; 13] = [
@@ -15,20 +15,14 @@ const MISSING: [&str; 13] = [
 pub(super) const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// The mark between the whole and fractional parts of a number.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[strum(parse_err_ty = Error, parse_err_fn = unknown::<Self>)]
 pub enum Decimal {
     /// As in `1,234.5`.
     Point,
     /// As in `1.234,5`.
     Comma,
-}
-
-impl FromStr for Decimal {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        one_of(name, [("point", Self::Point), ("comma", Self::Comma)])
-    }
 }
 
 impl Decimal {

@@ -1,33 +1,27 @@
 //! Matrices in delimited text, spreadsheets and data frames.
 
-use std::str::FromStr;
+use strum::{EnumString, VariantNames};
 
 use ndarray::Array2;
 use skewjump_advice::Setting;
 
 use super::{Matrix, Purpose};
 use crate::Error;
-use crate::error::quote;
+use crate::error::{quote, unknown};
 use crate::input::memory;
 use crate::input::number::is_number;
-use crate::names::{is_bare_index_name, is_index_name, one_of};
+use crate::names::{is_bare_index_name, is_index_name};
 use crate::sheet::{Field, Sheet, missing};
 
 /// What the first column of a matrix holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[strum(parse_err_ty = Error, parse_err_fn = unknown::<Self>)]
 pub enum FirstColumn {
     /// The names of the rows.
     Labels,
     /// Entries, like the other columns.
     Data,
-}
-
-impl FromStr for FirstColumn {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        one_of(name, [("labels", Self::Labels), ("data", Self::Data)])
-    }
 }
 
 pub(super) fn to_matrix(

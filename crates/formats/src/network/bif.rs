@@ -179,43 +179,37 @@ impl<'a> Reader<'a> {
                 }
                 Token::Word("table") => (0, length),
                 Token::Mark('(') => (size * self.read_row(lexer, parents)?, size),
-                other => {
-                    return Err(
-                        lexer.unexpected("`table`, `default` or the states of the parents", other)
-                    );
-                }
+                other => return Err(lexer.unexpected("`table`, `default` or a row", other)),
             };
             // In `table` the child changes slowest.
             for (place, weight) in read_weights(lexer, count)?.into_iter().enumerate() {
                 let (state, row) = (place / (count / size), place % (count / size));
                 if !std::mem::replace(&mut table[first + row * size + state], weight).is_nan() {
-                    return Err(lexer.error(format!(
-                        "the row{} is given twice",
-                        self.row_name(parents, first / size + row)
-                    )));
+                    let row = self.row_name(parents, first / size + row);
+                    return Err(lexer.error(format!("the row{row} is given twice")));
                 }
             }
         }
+        let mut defaults = self.defaults;
         for (number, row) in table.chunks_mut(size).enumerate() {
+            let name = || self.row_name(parents, number);
+            let refusal = |cause: String| {
+                Error::new(format!("the row{} {cause}", name())).at_line(first_line)
+            };
             if row[0].is_nan() {
-                let missing =
-                    || Error::new(format!("the row{} is missing", self.row_name(parents, number)));
-                row.copy_from_slice(default.as_ref().ok_or_else(|| missing().at_line(first_line))?);
-                self.defaults = DEFAULTS
-                    .check(self.defaults + size)
-                    .map_err(|error| error.at_line(first_line))?;
+                row.copy_from_slice(default.as_ref().ok_or_else(|| refusal("is missing".into()))?);
+                defaults = DEFAULTS.check(defaults + size).map_err(|e| e.at_line(first_line))?;
             }
             let sum: f64 = row.iter().map(|log| log.exp()).sum();
             if (sum - 1.0).abs() <= ROUNDING {
                 continue;
             } else if (sum - 1.0).abs() >= rounding_of(row) {
-                let cause =
-                    format!("the row{} sums to {sum:.4}, not 1", self.row_name(parents, number));
-                return Err(Error::new(cause).at_line(first_line));
+                return Err(refusal(format!("sums to {sum:.4}, not 1")));
             }
             row.iter_mut().for_each(|log| *log -= sum.ln());
             self.rescaled_rows += 1;
         }
+        self.defaults = defaults;
         self.tables.log_weights.try_reserve(length).map_err(memory::exhausted)?;
         self.tables.log_weights.extend(table);
         Ok(())
@@ -223,20 +217,16 @@ impl<'a> Reader<'a> {
 
     /// The number of the row that the parents' states name.
     fn read_row(&self, lexer: &mut Lexer<'a>, parents: &[usize]) -> Result<usize, Error> {
-        let (mut row, states) =
-            (0, lexer.names_until(')', |states| states.len() == parents.len())?);
+        let states = lexer.names_until(')', |states| states.len() == parents.len())?;
         if states.len() != parents.len() {
-            return Err(
-                lexer.error(format!("expected a state for each parent, found {}", listed(states)))
-            );
+            return Err(lexer.error(format!("expected the states of {} parents", parents.len())));
         }
+        let mut row = 0;
         for (parent, state) in parents.iter().map(|&parent| &self.variables[parent]).zip(states) {
-            let Some(place) = parent.places.get(state) else {
+            let place = parent.places.get(state).ok_or_else(|| {
                 let (name, states) = (quote(parent.name), listed(parent.states.iter().copied()));
-                return Err(
-                    lexer.error(format!("{name} has no state {}: it has {states}", quote(state)))
-                );
-            };
+                lexer.error(format!("{name} has no state {}: it has {states}", quote(state)))
+            })?;
             row = row * parent.states.len() + place;
         }
         Ok(row)
@@ -257,9 +247,7 @@ impl<'a> Reader<'a> {
         let refusal = |variable: &Variable<'_>, cause| {
             Error::new(format!("{} {cause}", quote(variable.name))).at_line(variable.line)
         };
-        if self.variables.is_empty() {
-            return Err(Error::new("the network has no variable"));
-        } else if let Some(variable) = self.variables.iter().find(|child| child.parents.is_none()) {
+        if let Some(variable) = self.variables.iter().find(|child| child.parents.is_none()) {
             return Err(refusal(variable, "has no `probability`"));
         }
         let parents = |child: usize| self.variables[child].parents.as_deref().unwrap_or_default();

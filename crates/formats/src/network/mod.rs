@@ -61,6 +61,9 @@ impl NetworkTables {
     }
 
     fn check_states(&self) -> Result<(), Error> {
+        if self.sizes.is_empty() {
+            return Err(Error::new("the network has no variable"));
+        }
         let mut unmentioned = self.sizes.clone();
         self.scopes.iter().for_each(|&variable| unmentioned[variable] = 0);
         let sum = |sizes: &[u32]| sizes.iter().map(|&size| size as usize).sum();

@@ -1,15 +1,16 @@
 //! The order of the entries in a UAI file's tables, on which its writers disagree.
 
-use strum::{Display, EnumString};
+use strum::{Display, EnumString, VariantNames};
 
 use super::{NetworkTables, ROUNDING};
 use crate::Error;
+use crate::error::unknown;
 use crate::input::Text;
 
 /// Which variable of a scope changes fastest in a UAI file's table.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Display, EnumString)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-#[strum(parse_err_ty = Error, parse_err_fn = Self::unknown)]
+#[strum(parse_err_ty = Error, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum TableOrder {
     /// The last, as the format specifies.
@@ -18,12 +19,6 @@ pub enum TableOrder {
     Pgmpy,
     /// The child, and then the parents from the first, as pyAgrum writes a Bayesian network.
     Pyagrum,
-}
-
-impl TableOrder {
-    fn unknown(name: &str) -> Error {
-        Error::expected("uai, pgmpy or pyagrum", name)
-    }
 }
 
 /// Puts each scope in the order of its table, with the fastest variable last.

@@ -17,9 +17,6 @@ pub(super) fn parse(text: &Text) -> Result<NetworkTables, Error> {
     words.next();
     let variables = words.number(|| "the number of variables".into())?;
     limits::VARIABLES.check(variables).map_err(|error| error.at_line(words.line))?;
-    if variables == 0 {
-        return Err(Error::new("the network has no variable").at_line(words.line));
-    }
     for variable in 0..variables {
         let what = || format!("the number of states of variable {variable}");
         let size = words.number(what)?;
@@ -42,7 +39,7 @@ pub(super) fn parse(text: &Text) -> Result<NetworkTables, Error> {
         for _ in 0..words.number(what)? {
             let cause = match words.number(what)? {
                 variable if variable >= variables => {
-                    format!("there is no variable {variable}: the last is {}", variables - 1)
+                    format!("there is no variable {variable}: there are {variables}, from 0")
                 }
                 variable if std::mem::replace(&mut named_by[variable], factor) == factor => {
                     format!("it names variable {variable} twice")

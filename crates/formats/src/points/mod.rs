@@ -6,12 +6,12 @@ mod pairing;
 
 use std::collections::HashSet;
 use std::hash::Hash;
-use std::str::FromStr;
+use strum::{EnumString, VariantNames};
 
 use skewjump_advice::Setting;
 
-use crate::error::quote;
-use crate::names::{one_of, signed};
+use crate::error::{quote, unknown};
+use crate::names::signed;
 use crate::{Error, Matrix, Source};
 use axes::Axis;
 use candidates::Candidates;
@@ -19,21 +19,16 @@ use candidates::Candidates;
 const FLAG: &str = "--coordinates";
 
 /// How the caller will measure between latitudes and longitudes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[strum(parse_err_ty = Error, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Distance {
     /// As if the degrees were coordinates in a plane.
     Plane,
     /// In kilometres on the globe. The reader then puts the latitude first.
+    #[strum(serialize = "km")]
     Kilometres,
-}
-
-impl FromStr for Distance {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        one_of(name, [("plane", Self::Plane), ("km", Self::Kilometres)])
-    }
 }
 
 /// Reads one table of points, or two in the same space. A row of any matrix or table is a point.
