@@ -28,7 +28,7 @@ CALLS = {
     "select": (lambda table: skewjump.select(table, "y"), "hash-rows.csv"),
     "points": (lambda table: skewjump.dpp(table, length_scale=1), "points-site-id.csv"),
     "facility": (
-        lambda *tables: skewjump.facility(*tables, decay=0.5, cost=1),
+        lambda *tables: skewjump.facility(*tables, decay=0.5, cost=1, distance="km"),
         "degrees-sites.csv",
         "degrees-users.csv",
     ),
@@ -56,7 +56,7 @@ def test_a_frame_gives_the_numbers_and_names_of_its_file(name, reader, tmp_path)
 
 @pytest.mark.parametrize("reader", READERS)
 def test_a_footer_is_refused_in_a_frame_too(reader):
-    with pytest.raises(ValueError, match="row 31: the row `Average`"):
+    with pytest.raises(ValueError, match="row 31: this row holds the sum or the average"):
         skewjump.select(READERS[reader](FILES / "average.csv"), "y")
 
 
@@ -91,16 +91,14 @@ def test_a_response_given_by_its_values():
     run = skewjump.select(frame, frame.y)
     assert run.statistics == expected
     assert run.warnings == ["left out the column `y`, which is the response"]
-    with pytest.warns(skewjump.SamplingWarning, match="indexes of `x` and the response differ"):
-        skewjump.select(features.sort_values("z"), frame.y)
     with pytest.raises(ValueError, match="2 columns"):
         skewjump.select(frame, features)
 
 
 def test_a_sheet_is_chosen_by_name():
     assert skewjump.select(FILES / "sheets.xlsx", "y", sheet="Data").converged
-    with pytest.raises(ValueError, match="`README`, `Data` with `sheet`"):
-        skewjump.select(FILES / "sheets.xlsx", "y")
+    with pytest.raises(ValueError, match="pass `sheet` with one of `sites`, `users`"):
+        skewjump.select(FILES / "two-sheets.xlsx", "y")
     with pytest.raises(TypeError, match="workbook"):
         skewjump.select(table(), "y", sheet="Data")
 

@@ -21,7 +21,7 @@ impl Line<'_> {
     /// The note for a title that starts with this line and ends above line `next`. Notes
     /// are saved with the results, so it does not quote the title.
     pub(crate) fn note_as_title(self, next: usize) -> String {
-        format!("skipped the title from line {} to line {}", self.number, next - 1)
+        format!("skipped the title on line {}, above line {next}", self.number)
     }
 
     /// Whether the line has a word that starts with a letter and is no value, such as `NaN`.
