@@ -64,8 +64,9 @@ pub struct Chain<P> {
 }
 
 impl<P: JumpProcess> Chain<P> {
-    /// A chain that has not moved yet.
-    pub fn new(process: P, rng: Stream) -> Self {
+    /// A chain that has not moved yet. A new process [draws its direction](JumpProcess::begin) here.
+    pub fn new(mut process: P, mut rng: Stream) -> Self {
+        process.begin(&mut rng);
         Self { process, rng, counts: Counts::default() }
     }
 
@@ -136,6 +137,7 @@ pub fn run<P: JumpProcess>(
     if span.time.is_nan() || span.time < 0.0 {
         return Err(Error::invalid(format!("the time is {}, expected 0 or more", span.time)));
     }
+    process.begin(rng);
     let last_event = counts.events.saturating_add(span.events);
     let mut time = 0.0;
     while time < span.time && counts.events < last_event {

@@ -53,6 +53,11 @@ pub trait JumpProcess {
 
     /// Redraws the auxiliary variables from their law, which preserves the equilibrium.
     fn redraw_auxiliary(&mut self, _rng: &mut impl Rng) {}
+
+    /// Draws the auxiliary variables of a new process from their law, unless they were drawn or
+    /// [restored](JumpProcess::set_auxiliary) before. A chain and every [`run`](crate::run) call it
+    /// first, so a process that is built at a draw from π is in equilibrium at once.
+    fn begin(&mut self, _rng: &mut impl Rng) {}
 }
 
 /// When a process's next event comes.

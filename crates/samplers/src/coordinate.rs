@@ -46,10 +46,12 @@ pub struct Coordinate<C> {
     law: Vec<f64>,
     /// They are numbered after the space's generators.
     compounds: Vec<Compound>,
+    /// Whether the velocity has yet to be drawn.
+    is_new: bool,
 }
 
 impl<C: Cursor> Coordinate<C> {
-    /// The sampler at `start`, heading along the first generator.
+    /// The sampler at `start`, whose velocity is drawn when it [begins](JumpProcess::begin).
     pub fn new<'a, M>(model: &'a M, start: State<M>, balance: Balance) -> Result<Self, Error>
     where
         M: Model<Cursor<'a> = C>,
@@ -65,6 +67,7 @@ impl<C: Cursor> Coordinate<C> {
             turns: vec![0.0; 2 * space.generators()],
             law: Vec::new(),
             compounds: Vec::new(),
+            is_new: true,
         };
         if space.generators() == 0 {
             return Err(ErrorKind::UnsuitedSampler
@@ -85,13 +88,14 @@ impl<C: Cursor> Coordinate<C> {
         Ok(())
     }
 
-    /// Makes ψ proportional to the weights, for a generator and its inverse alike, and heads along
-    /// the first that has any.
+    /// Makes ψ proportional to the weights, for a generator and its inverse alike. The velocity
+    /// is drawn afresh.
     pub fn set_generators(&mut self, generators: &Generators) -> Result<(), Error> {
         let (weights, compounds) = generators.fitted(self.own_generators())?;
         (self.law, self.compounds) = (weights.repeat(2), compounds.to_vec());
         self.turns.resize(self.law.len(), 0.0);
         self.head_along(weights.iter().position(|&weight| weight > 0.0).unwrap_or(0));
+        self.is_new = true;
         Ok(())
     }
 
@@ -212,6 +216,7 @@ impl<C: Cursor> JumpProcess for Coordinate<C> {
     fn set_auxiliary(&mut self, values: &[u32]) -> Result<(), Error> {
         auxiliary::validate(values, 1, self.turns.len())?;
         self.head_along(values[0] as usize);
+        self.is_new = false;
         Ok(())
     }
 
@@ -221,6 +226,14 @@ impl<C: Cursor> JumpProcess for Coordinate<C> {
 
     fn redraw_auxiliary(&mut self, rng: &mut impl Rng) {
         self.refresh(rng);
+        self.is_new = false;
+    }
+
+    #[inline]
+    fn begin(&mut self, rng: &mut impl Rng) {
+        if self.is_new {
+            self.redraw_auxiliary(rng);
+        }
     }
 }
 

@@ -143,6 +143,11 @@ impl<C: Cursor> JumpProcess for AnyProcess<C> {
     fn redraw_auxiliary(&mut self, rng: &mut impl Rng) {
         delegate!(self, process => process.redraw_auxiliary(rng));
     }
+
+    #[inline]
+    fn begin(&mut self, rng: &mut impl Rng) {
+        delegate!(self, process => process.begin(rng));
+    }
 }
 
 impl fmt::Display for Sampler {

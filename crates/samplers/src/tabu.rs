@@ -15,17 +15,19 @@ use crate::auxiliary;
 ///
 /// On bit flips the starting flags fix, for good, the one direction in which the walk persists, and
 /// only statistics along it gain. By default that is [`Space::leads_up`], whatever the start: for
-/// bits, towards more ones. [`Tabu::with_direction`] chooses another.
+/// bits, towards more ones. [`Tabu::with_direction`] chooses another. A new chain draws τ, which puts
+/// it in equilibrium with those flags. On a space that is not [binary](Space::is_binary), moves do
+/// not keep the flags tied to the state, so a new chain draws the flags too.
 ///
 /// ```
 /// use skewjump_samplers::Tabu;
 /// use skewjump_samplers::core::{Balance, Chain, Density, Span, groups::Bits, stream};
 ///
-/// // On a flat target it only turns bits on, until more are on than off.
+/// // On a flat target it only turns bits on, until more are on than off. It may have to turn first.
 /// let model = Density::new(Bits::new(100), |_| 0.0);
 /// let mut chain = Chain::new(Tabu::new(&model, vec![false; 100], Balance::Barker)?, stream(1, 0));
 /// chain.run(Span::events(50), &mut ())?;
-/// assert_eq!(chain.state().iter().filter(|&&bit| bit).count(), 50);
+/// assert!(chain.state().iter().filter(|&&bit| bit).count() >= 49);
 /// # Ok::<(), skewjump_samplers::core::Error>(())
 /// ```
 ///
@@ -41,6 +43,15 @@ pub struct Tabu<C> {
     cursor: C,
     rates: Rates,
     allowed: Side,
+    undrawn: Undrawn,
+}
+
+/// What a new sampler has yet to draw.
+#[derive(Clone, Copy, Debug)]
+enum Undrawn {
+    Nothing,
+    Direction,
+    FlagsAndDirection,
 }
 
 impl<C: Cursor> Tabu<C> {
@@ -71,19 +82,32 @@ impl<C: Cursor> Tabu<C> {
         }
         let mut cursor = model.cursor(start)?;
         let rates = Rates::new(&mut cursor, space.generators(), balance, Combine::Involution);
-        let tabu = Self { cursor, rates, allowed: Side::Up };
-        Ok(tabu.with_direction(|state, generator| space.leads_up(state, generator)))
+        let tabu = Self { cursor, rates, allowed: Side::Up, undrawn: Undrawn::Direction };
+        let tabu = tabu.with_direction(|state, generator| space.leads_up(state, generator));
+        Ok(if space.is_binary() {
+            tabu
+        } else {
+            Self { undrawn: Undrawn::FlagsAndDirection, ..tabu }
+        })
     }
 
     /// Sets the flags from the current state: `leads_up(state, generator)` says whether that
     /// generator moves along the chosen direction. To persist towards the bit pattern `goal`, pass
     /// `|state, bit| state[bit] != goal[bit]`.
+    ///
+    /// A chain begins in equilibrium with these flags if each move changes the answer for its own
+    /// generator and for no other, as flips of independent variables do.
     #[must_use]
     pub fn with_direction(mut self, leads_up: impl Fn(&C::State, usize) -> bool) -> Self {
         let generators = 0..self.rates.sides().len();
         let up: Vec<bool> = generators.map(|index| leads_up(self.cursor.state(), index)).collect();
         self.rates.set_sides(&mut self.cursor, |generator| Side::up_if(up[generator]));
+        self.undrawn = Undrawn::Direction;
         self
+    }
+
+    fn draw_direction(&mut self, rng: &mut impl Rng) {
+        (self.allowed, self.undrawn) = (Side::up_if(rng.random()), Undrawn::Nothing);
     }
 }
 
@@ -135,11 +159,21 @@ impl<C: Cursor> JumpProcess for Tabu<C> {
         auxiliary::validate(values, generators + 1, 2)?;
         self.rates.set_sides(&mut self.cursor, |generator| Side::up_if(values[generator] == 1));
         self.allowed = Side::up_if(values[generators] == 1);
+        self.undrawn = Undrawn::Nothing;
         Ok(())
     }
 
     fn redraw_auxiliary(&mut self, rng: &mut impl Rng) {
         self.rates.set_sides(&mut self.cursor, |_| Side::up_if(rng.random()));
-        self.allowed = Side::up_if(rng.random());
+        self.draw_direction(rng);
+    }
+
+    #[inline]
+    fn begin(&mut self, rng: &mut impl Rng) {
+        match self.undrawn {
+            Undrawn::Nothing => {}
+            Undrawn::Direction => self.draw_direction(rng),
+            Undrawn::FlagsAndDirection => self.redraw_auxiliary(rng),
+        }
     }
 }

@@ -21,7 +21,8 @@ use crate::{Generators, auxiliary};
 /// let model = Density::new(Integers::new(1), |z| -0.5 * (z[0] as f64 / 100.0).powi(2));
 /// let mut chain = Chain::new(ZigZag::new(&model, vec![-200], Balance::Barker)?, stream(1, 0));
 /// chain.run(Span::events(200), &mut ())?;
-/// assert_eq!(chain.state(), &[0]);
+/// // The one turn is that of a direction which was drawn downhill.
+/// assert!(chain.counts().reversals <= 1);
 /// # Ok::<(), skewjump_samplers::core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -33,6 +34,8 @@ pub struct ZigZag<C> {
     compounds: Vec<Clocked>,
     /// The rate of each compound's events, and their sum.
     compound_rates: (Vec<f64>, f64),
+    /// Whether the directions have yet to be drawn.
+    is_new: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -44,7 +47,7 @@ struct Clocked {
 }
 
 impl<C: Cursor> ZigZag<C> {
-    /// The process at `start`, with every generator running forwards.
+    /// The process at `start`, whose directions are drawn when it [begins](JumpProcess::begin).
     pub fn new<'a, M>(model: &'a M, start: State<M>, balance: Balance) -> Result<Self, Error>
     where
         M: Model<Cursor<'a> = C>,
@@ -53,11 +56,11 @@ impl<C: Cursor> ZigZag<C> {
         let combine = if space.is_involutive() { Combine::Involution } else { Combine::Max };
         let rates = Rates::new(&mut cursor, space.generators(), balance, combine);
         let (backwards, compound_rates) = (vec![false; space.generators()], (Vec::new(), 0.0));
-        Ok(Self { cursor, rates, backwards, compounds: Vec::new(), compound_rates })
+        Ok(Self { cursor, rates, backwards, compounds: Vec::new(), compound_rates, is_new: true })
     }
 
-    /// Runs each generator at a speed in proportion to its weight, and on average at 1. The compounds
-    /// begin forwards, and cost two ratios each at every move.
+    /// Runs each generator at a speed in proportion to its weight, and on average at 1. The directions
+    /// are drawn afresh. The compounds cost two ratios each at every move.
     pub fn set_generators(&mut self, generators: &Generators) -> Result<(), Error> {
         let own = self.backwards.len() - self.compounds.len();
         let (weights, compounds) = generators.fitted(own)?;
@@ -65,7 +68,7 @@ impl<C: Cursor> ZigZag<C> {
         let mut speeds: Vec<f64> = weights.iter().map(|weight| weight / mean).collect();
         let clocked = |(compound, speed)| Clocked { compound, speed, rates: [0.0; 2] };
         self.compounds = compounds.iter().cloned().zip(speeds.drain(own..)).map(clocked).collect();
-        self.backwards.truncate(own);
+        self.is_new = true;
         self.backwards.resize(weights.len(), false);
         self.rates.set_speeds(&mut self.cursor, speeds);
         self.look_along_compounds();
@@ -147,10 +150,19 @@ impl<C: Cursor> JumpProcess for ZigZag<C> {
     fn set_auxiliary(&mut self, values: &[u32]) -> Result<(), Error> {
         auxiliary::validate(values, self.backwards.len(), 2)?;
         self.backwards = values.iter().map(|&value| value == 1).collect();
+        self.is_new = false;
         Ok(())
     }
 
     fn redraw_auxiliary(&mut self, rng: &mut impl Rng) {
         self.backwards.fill_with(|| rng.random());
+        self.is_new = false;
+    }
+
+    #[inline]
+    fn begin(&mut self, rng: &mut impl Rng) {
+        if self.is_new {
+            self.redraw_auxiliary(rng);
+        }
     }
 }

@@ -10,6 +10,8 @@ use crate::updates::Proposal;
 
 const MOST_STATES: usize = 2_000_000;
 const TRIED_OFFERS: usize = 2000;
+/// Uniform draws then miss a given state with a probability of e⁻³⁰.
+const DRAWS_PER_STATE: usize = 30;
 
 /// A small model's distribution, by enumeration.
 #[derive(Clone, Debug)]
@@ -24,9 +26,10 @@ pub struct Law<S> {
 impl<S: Clone + Eq + Hash + Debug> Law<S> {
     /// Enumerates the allowed states, of which there may be 2,000,000.
     ///
-    /// A space of known size within that limit is searched whole. In any other, the states are
-    /// those joined to a start by allowed moves and by the model's own updates. It is an error if
-    /// the space's updates are seen to lead further.
+    /// A space of known size within that limit is searched whole, with the states that its generators
+    /// miss. In any other, the states are those joined by allowed moves and by the model's own updates
+    /// to a start, or to one of 2,000 random states. It is an error if the space's updates are seen to
+    /// lead further.
     pub fn of<M: Model<Space: Space<State = S>>>(model: &M) -> Result<Self, Error> {
         Self::around(model, &model.start(&mut stream(0, 0))?)
     }
@@ -37,11 +40,21 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
     {
         model.check_start(start)?;
         let space = model.space();
-        let whole = space.log_size().is_some_and(|size| size.exp() < MOST_STATES as f64);
+        let size = space.log_size().map(|log| log.exp().round() as usize);
+        let size = size.filter(|&size| size < MOST_STATES);
+        let whole = size.is_some();
+        let mut rng = stream(0, 0);
+        let mut random_states = std::iter::repeat_with(|| space.random_state(&mut rng))
+            .take(size.map_or(TRIED_OFFERS, |size| DRAWS_PER_STATE * size));
+        // Moves never leave one orbit of the generators, so only random states can show another.
+        let mut unreached = |seen: &mut HashSet<S>| match size {
+            Some(size) if seen.len() >= size => None,
+            _ => random_states.find(|state| seen.insert(state.clone())),
+        };
         let (mut states, mut log_densities) = (Vec::new(), Vec::new());
         let mut seen = HashSet::from([start.clone()]);
         let (mut waiting, kinds) = (vec![start.clone()], model.updates().len());
-        while let Some(state) = waiting.pop() {
+        while let Some(state) = waiting.pop().or_else(|| unreached(&mut seen)) {
             let log_density = model.log_density(&state);
             let allowed = log_density != f64::NEG_INFINITY;
             for step in all_moves(space).filter(|_| allowed || whole) {
@@ -51,7 +64,7 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
                     waiting.push(next);
                 }
             }
-            if log_density.is_finite() && kinds > 0 && (!whole || space.generators() == 0) {
+            if log_density.is_finite() && kinds > 0 && !whole {
                 let images = images(model, &state, kinds)?.into_iter();
                 waiting.extend(images.filter(|next| seen.insert(next.clone())));
             }
@@ -67,6 +80,13 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
                 states.push(state);
                 log_densities.push(log_density);
             }
+        }
+        if let Some(size) = size.filter(|&size| seen.len() < size) {
+            return Err(Error::invalid(format!(
+                "the space's `log_size` counts {size} states, but its moves and its random states \
+                 reach only {}",
+                seen.len()
+            )));
         }
         if !whole && let Some(missed) = beyond(model, &states, &seen) {
             return Err(ErrorKind::TooLarge.because(format!(

@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use skewjump_core::groups::{Bits, Integers, Move, Space};
+use skewjump_core::groups::{Bits, Integers, Move, Permutations, Space, SpaceError};
+use skewjump_core::rand::Rng;
 use skewjump_core::{Balance, Changed, Cursor, Density, Error, Model, TableKind};
 use skewjump_samplers::exact::check;
 use skewjump_samplers::{Coordinate, Tabu, Zanella};
@@ -131,4 +132,47 @@ fn a_support_in_two_parts_is_reported() {
     let process = Zanella::new(&model, vec![false; 3], Balance::Barker).unwrap();
     let report = check(&model, process).unwrap();
     assert_eq!((report.states, report.unreached_states, report.passed()), (4, 2, false));
+}
+
+/// Permutations of five, whose generators reach only the even ones.
+struct ThreeCycles {
+    log_size: Option<f64>,
+}
+
+impl Space for ThreeCycles {
+    type State = Vec<usize>;
+
+    fn generators(&self) -> usize {
+        3
+    }
+
+    fn apply(&self, state: &mut Vec<usize>, step: Move) {
+        state[step.generator..][..3].rotate_left(1 + usize::from(step.inverse));
+    }
+
+    fn validate(&self, state: &Vec<usize>) -> Result<(), SpaceError> {
+        Permutations::all_swaps(5).validate(state)
+    }
+
+    fn random_state(&self, rng: &mut impl Rng) -> Vec<usize> {
+        Permutations::all_swaps(5).random_state(rng)
+    }
+
+    fn log_size(&self) -> Option<f64> {
+        self.log_size
+    }
+}
+
+#[test]
+fn generators_that_miss_some_states_fail() {
+    let checked = |log_size| {
+        let model = Density::new(ThreeCycles { log_size }, |x: &Vec<usize>| x[0] as f64);
+        check(&model, Zanella::new(&model, (0..5).collect(), Balance::Barker).unwrap())
+    };
+    for log_size in [Some(120_f64.ln()), None] {
+        let report = checked(log_size).unwrap();
+        assert!(report.to_string().starts_with("failed: 60 of 120 states"), "{report}");
+    }
+    let error = checked(Some(240_f64.ln())).unwrap_err().to_string();
+    assert!(error.contains("counts 240 states") && error.contains("only 120"), "{error}");
 }

@@ -1,5 +1,6 @@
 //! Every sampler against exact answers.
 
+mod beginnings;
 mod checker;
 mod conformance;
 mod decisions;

@@ -77,11 +77,14 @@ impl<'a, T: Target> TargetWorker<'a, T> {
         for (rung, replica) in walker.replicas.iter().enumerate() {
             generators.iter().try_for_each(|own| ladder.processes()[rung].set_generators(own))?;
             ladder.climbing()[rung] = replica.climbing;
-            if let Some(packed) = &replica.auxiliary {
-                let values: Vec<u32> =
-                    packed.unpack().into_iter().map(|value| value as u32).collect();
-                ladder.processes()[rung].set_auxiliary(&values)?;
-            }
+            let process = &mut ladder.processes()[rung];
+            let values = match &replica.auxiliary {
+                Some(packed) => packed.unpack().into_iter().map(|value| value as u32).collect(),
+                // Warm-up forgets the first direction, and Tabu gains only by the flags that the
+                // space gives it, so a run draws neither.
+                None => process.auxiliary(),
+            };
+            process.set_auxiliary(&values)?;
         }
         Ok(ladder)
     }
