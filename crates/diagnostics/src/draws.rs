@@ -3,11 +3,7 @@
 use std::slice::ChunksExact;
 
 use crate::error::{Error, MIN_DRAWS};
-
-/// Differences below this share of the largest magnitude are rounding.
-const ROUNDING_OF_MAGNITUDE: f64 = 1e-11;
-/// So are those below this share of the range, which keeps integers within ±10⁹ apart.
-const ROUNDING_OF_RANGE: f64 = 4e-10;
+use crate::ties;
 
 /// Whether, and where, a quantity changes. Differences due to rounding do not count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,16 +29,16 @@ pub(crate) struct Draws {
     pub length: usize,
     /// The grand mean, in the caller's units.
     pub mean: f64,
-    /// Two of `values` no further apart than this are equal.
-    pub tolerance: f64,
-    range: f64,
+    /// The draws as they were given. Centring would round the others away beside a huge one.
+    given: Vec<f64>,
+    is_constant: bool,
     scale: f64,
 }
 
 impl Draws {
     pub fn new(chains: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
-        let (mut values, length) = flatten(chains)?;
-        let (low, high) = extremes(&values);
+        let (given, length) = flatten(chains)?;
+        let ((low, high), mut values) = (extremes(&given), given.clone());
         let magnitude = high.max(-low);
         let scale = power_of_two_near(magnitude);
         // Summing offsets from one draw keeps the digits that a large common value would take.
@@ -50,13 +46,12 @@ impl Draws {
         values.iter_mut().for_each(|x| *x = *x / scale - origin);
         let offset = mean(&values);
         values.iter_mut().for_each(|x| *x -= offset);
-        let range = high / scale - low / scale;
         Ok(Self {
             values,
             length,
             mean: (origin + offset) * scale,
-            tolerance: (magnitude / scale * ROUNDING_OF_MAGNITUDE).max(range * ROUNDING_OF_RANGE),
-            range,
+            is_constant: ties::are_one(&given, (low, high)),
+            given,
             scale,
         })
     }
@@ -81,27 +76,37 @@ impl Draws {
     }
 
     pub fn is_constant(&self) -> bool {
-        self.range <= self.tolerance
+        self.is_constant
+    }
+
+    /// The draws as they were given but without drift, and the largest drift that was removed.
+    pub fn sharpened(&self) -> (Vec<f64>, f64) {
+        let mut sorted = ties::sorted(self.given.iter().copied());
+        let (drift, mut values) = (ties::sharpen(&mut sorted), vec![0.0; sorted.len()]);
+        sorted.into_iter().for_each(|(value, position)| values[position] = value);
+        (values, drift)
     }
 
     pub fn variation(&self) -> Variation {
         if self.is_constant() {
             return Variation::Constant;
         }
-        let ranges = self.chains().map(extremes).map(|(low, high)| high - low);
-        match ranges.filter(|&range| range <= self.tolerance).count() {
+        let (values, _) = self.sharpened();
+        let is_stuck = |chain: &&[f64]| ties::are_one(chain, extremes(chain));
+        match values.chunks_exact(self.length).filter(is_stuck).count() {
             0 => Variation::Varies,
             stuck if stuck == self.chains().len() => Variation::ConstantAtDifferentValues,
             _ => Variation::StuckInSomeChains,
         }
     }
+}
 
-    /// Each chain's two halves as chains of their own. An odd chain loses its middle draw.
-    pub fn halves(&self) -> (Vec<f64>, usize) {
-        let half = self.length / 2;
-        let pieces = self.chains().flat_map(|chain| [&chain[..half], &chain[self.length - half..]]);
-        (pieces.flatten().copied().collect(), half)
-    }
+/// Each chain's two halves as chains of their own. An odd chain loses its middle draw.
+pub(crate) fn halves(values: &[f64], length: usize) -> (Vec<f64>, usize) {
+    let half = length / 2;
+    let pieces =
+        values.chunks_exact(length).flat_map(|chain| [&chain[..half], &chain[length - half..]]);
+    (pieces.flatten().copied().collect(), half)
 }
 
 fn flatten(chains: &[impl AsRef<[f64]>]) -> Result<(Vec<f64>, usize), Error> {

@@ -1,10 +1,10 @@
 //! Geyer's initial monotone sequence estimator on split chains.
 
 use crate::autocovariance::autocovariance;
-use crate::draws::{Draws, mean, within_and_pooled_variance};
+use crate::draws::{Draws, halves, mean, within_and_pooled_variance};
 
 pub(crate) fn ess(draws: &Draws) -> f64 {
-    let (mut values, length) = draws.halves();
+    let (mut values, length) = halves(&draws.values, draws.length);
     let (within, pooled) = within_and_pooled_variance(&values, length);
     if draws.is_constant() || pooled == 0.0 {
         return draws.total();

@@ -8,6 +8,7 @@ mod error;
 mod geyer;
 mod lag_window;
 mod rhat;
+mod ties;
 
 pub use diagnosis::Diagnosis;
 pub use draws::Variation;

@@ -2,36 +2,30 @@
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use crate::draws::{Draws, within_and_pooled_variance};
+use crate::draws::{Draws, halves, within_and_pooled_variance};
+use crate::ties::{self, LAST_DIGITS};
 
 pub(crate) fn rhat(draws: &Draws) -> f64 {
     if draws.is_constant() {
         return 1.0;
     }
-    let (values, length) = draws.halves();
-    let mut sorted: Vec<(f64, usize)> = values.into_iter().zip(0..).collect();
-    sort_and_merge_ties(&mut sorted, draws.tolerance);
-    let bulk = rhat_of_ranks(&sorted, length);
-
+    let (values, drift) = draws.sharpened();
+    let (values, length) = halves(&values, draws.length);
+    let sorted = ties::sorted(values.iter().copied());
     let middle = sorted.len() / 2;
     let median = sorted[middle - 1].0.midpoint(sorted[middle].0);
-    sorted.iter_mut().for_each(|(value, _)| *value = (*value - median).abs());
-    // Comparing distances on opposite sides of the median counts its rounding twice.
-    sort_and_merge_ties(&mut sorted, 2.0 * draws.tolerance);
-    bulk.max(rhat_of_ranks(&sorted, length))
-}
-
-/// Sorts (value, position) pairs and makes values that differ by rounding equal. A tie is measured
-/// from its first member, so closely spaced values do not all run together.
-fn sort_and_merge_ties(entries: &mut [(f64, usize)], tolerance: f64) {
-    entries.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    // Half a distance cannot overflow.
+    let mut folded = ties::sorted(values.iter().map(|value| value.midpoint(-median).abs()));
+    // Values that mirror each other about the median tie, however they and it were rounded. A tie is
+    // measured from its first member, so closely spaced values do not all run together.
     let mut first = f64::NEG_INFINITY;
-    for (value, _) in entries {
-        if *value - first > tolerance {
-            first = *value;
+    for (distance, _) in &mut folded {
+        if *distance - first > 2.0 * drift + LAST_DIGITS * median.abs().midpoint(*distance) {
+            first = *distance;
         }
-        *value = first;
+        *distance = first;
     }
+    rhat_of_ranks(&sorted, length).max(rhat_of_ranks(&folded, length))
 }
 
 fn rhat_of_ranks(sorted: &[(f64, usize)], length: usize) -> f64 {

@@ -3,6 +3,7 @@
 use serde_json::Map;
 use skewjump_diagnostics::{mcse, rhat, variation};
 
+use super::drift::{self, without_drift};
 use super::floors::{self, Excursions};
 use super::record::{Bins, Moments, Record};
 use crate::{Error, Estimate, Profile, Variation};
@@ -58,9 +59,11 @@ impl Statistic {
 pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<Statistic, Error> {
     let refusal = Error::diagnosing(name);
     let draws: Vec<Vec<f64>> = records.iter().map(|record| record.draws_of(index)).collect();
+    let draws = without_drift(&draws, drift::OF_CACHE);
     let Ratio { mean, effects } = Ratio::new(records.iter().map(|record| &record.cells), index);
     let cell_means: Vec<Vec<f64>> =
         effects.iter().map(|chain| chain.iter().map(|effect| mean + effect).collect()).collect();
+    let cell_means = without_drift(&cell_means, f64::INFINITY);
 
     // Brief excursions can fall between the draws and still show in the cells.
     // Draws that vary far less than the cells' means do so by drift in a cache alone.
@@ -190,7 +193,9 @@ impl Spread {
     ) -> Self {
         let (mut count, mut sum, mut squares, mut explained, mut stuck) = (0.0, 0.0, 0.0, 0.0, 0);
         // Variances below this are rounding, in the values or in their sums of squares.
-        let noise = |mean_square: f64| 1e-12 * mean_square + (1e-11 * origin).powi(2);
+        let noise = |mean_square: f64| {
+            1e-12 * mean_square + (1e-11 * origin).abs().min(drift::OF_CACHE).powi(2)
+        };
         for (record, rows) in records.iter().zip(halves) {
             let [first, second] = [&rows[0], &rows[1]].map(|row| (row[0], row[index + 1]));
             let (ticks, total) = (first.0 + second.0, first.1 + second.1);
