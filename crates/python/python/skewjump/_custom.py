@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _compiled, _functions, _native
 from ._arrays import Ints
+from ._precision import require_digits
 from ._results import Run
 from ._running import Options, run
 from ._spaces import Space
@@ -63,7 +64,10 @@ def sample(
     build = partial(model, space, density, near, vectorized, local, every)
     recipe = partial(target, build, dict(zip(named, rest, strict=True)), vectorized)
     with _compiled.catching():
-        return run(recipe, options)
+        found = run(recipe, options)
+    if found.converged and log_ratio is None and log_ratios is None:
+        require_digits(log_density, found.best.state, vectorized)
+    return found
 
 
 def target(

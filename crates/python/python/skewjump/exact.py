@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ._arrays import Floats, Ints
 from ._compiled import catching
 from ._custom import Batched, Local, OfState, model
+from ._precision import require_digits
 from ._spaces import Space
 
 __all__ = ["Law", "Report", "check", "law"]
@@ -74,6 +75,7 @@ def law(
     """Enumerates the allowed states, of which there may be 2,000,000."""
     with catching():
         states, probabilities, log_z = model(space, log_density, near, vectorized).law()
+    require_digits(log_density, states[np.argmax(probabilities)], vectorized)
     return Law(
         states=np.array(states, np.int64), probabilities=np.array(probabilities), log_z=log_z
     )
