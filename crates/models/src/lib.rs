@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+mod basis;
 mod colouring;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub mod dpp;

@@ -3,7 +3,8 @@
 use ndarray::{Array1, Array2};
 use skewjump_core::Error;
 
-pub(crate) use self::backend::{first_bad_pivot, left_singular_vectors, symmetric_eigen};
+pub(crate) use self::backend::{first_bad_pivot, triangular_factor};
+use crate::vector::{magnitude, power_of_two_below};
 
 /// Values, and the vector of each as a column.
 type Spectrum = (Array1<f64>, Array2<f64>);
@@ -12,11 +13,26 @@ fn failure(cause: impl std::fmt::Debug) -> Error {
     Error::invalid(format!("a matrix factorisation failed: {cause:?}"))
 }
 
+pub(crate) fn symmetric_eigen(matrix: Array2<f64>) -> Result<Spectrum, Error> {
+    at_unit_size(matrix, backend::symmetric_eigen)
+}
+
+pub(crate) fn left_singular_vectors(matrix: Array2<f64>) -> Result<Spectrum, Error> {
+    at_unit_size(matrix, backend::left_singular_vectors)
+}
+
+/// The solvers' tolerances assume entries near 1.
+fn at_unit_size(
+    mut matrix: Array2<f64>,
+    solve: fn(&Array2<f64>) -> Result<Spectrum, Error>,
+) -> Result<Spectrum, Error> {
+    let unit = power_of_two_below(magnitude(&matrix));
+    matrix /= unit;
+    solve(&matrix).map(|(values, vectors)| (values * unit, vectors))
+}
+
 /// The squared distance of `response` from the span of the columns, and the span's dimension.
-pub(crate) fn least_squares(
-    columns: &Array2<f64>,
-    response: &[f64],
-) -> Result<(f64, usize), Error> {
+pub(crate) fn least_squares(columns: Array2<f64>, response: &[f64]) -> Result<(f64, usize), Error> {
     let (values, vectors) = left_singular_vectors(columns)?;
     let negligible = 1e-12 * values.iter().copied().fold(0.0, f64::max);
     let (mut residual, mut rank) = (Array1::from(response.to_vec()), 0);
@@ -57,6 +73,13 @@ mod backend {
         Ok(spectrum(svd.S(), svd.U()))
     }
 
+    /// R, where these columns are QR.
+    pub fn triangular_factor(columns: &[&[f64]]) -> Result<Array2<f64>, Error> {
+        let factors = Mat::from_fn(columns[0].len(), columns.len(), |i, j| columns[j][i]).qr();
+        let triangle = factors.thin_R();
+        Ok(Array2::from_shape_fn(triangle.shape(), |(i, j)| triangle[(i, j)]))
+    }
+
     /// The row at which a Cholesky factorisation fails, if it does.
     pub fn first_bad_pivot(matrix: Array2<f64>) -> Result<Option<usize>, Error> {
         let copy = to_faer(&matrix);
@@ -68,7 +91,7 @@ mod backend {
 #[cfg(feature = "lapack")]
 mod backend {
     use ndarray::s;
-    use ndarray_linalg::{Cholesky, Eigh, JobSvd, SVDDC, UPLO};
+    use ndarray_linalg::{Cholesky, Eigh, JobSvd, QR, SVDDC, UPLO};
 
     use super::{Array2, Error, Spectrum, failure};
 
@@ -79,6 +102,13 @@ mod backend {
     pub fn left_singular_vectors(matrix: &Array2<f64>) -> Result<Spectrum, Error> {
         let (vectors, values, _) = matrix.svddc(JobSvd::Some).map_err(failure)?;
         Ok((values, vectors.ok_or_else(|| failure("no singular vectors"))?))
+    }
+
+    /// R, where these columns are QR.
+    pub fn triangular_factor(columns: &[&[f64]]) -> Result<Array2<f64>, Error> {
+        let matrix =
+            Array2::from_shape_fn((columns[0].len(), columns.len()), |(i, j)| columns[j][i]);
+        Ok(matrix.qr().map_err(failure)?.1)
     }
 
     /// The row at which a Cholesky factorisation fails, if it does.

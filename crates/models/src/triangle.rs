@@ -27,7 +27,34 @@ impl Triangle {
         pivot
     }
 
-    fn row(&self, index: usize) -> &[f64] {
+    /// Adds a row to the factor itself.
+    pub fn push_row(&mut self, beside: &[f64], diagonal: f64) {
+        self.entries.extend(beside.iter().chain([&diagonal]));
+        self.size += 1;
+    }
+
+    /// Removes a row and column from the matrix. That rotates each later column of the factor with
+    /// the next, and `rotated` is told that column's place with the cosine and sine.
+    pub fn remove(&mut self, place: usize, mut rotated: impl FnMut(usize, f64, f64)) {
+        let mut later: Vec<Vec<f64>> =
+            (place + 1..self.size).map(|row| self.row(row).to_vec()).collect();
+        self.entries.truncate(place * (place + 1) / 2);
+        self.size = place;
+        for first in 0..later.len() {
+            let column = place + first;
+            let length = later[first][column].hypot(later[first][column + 1]);
+            let (cos, sin) = (later[first][column] / length, later[first][column + 1] / length);
+            for row in &mut later[first + 1..] {
+                let (left, right) = (row[column], row[column + 1]);
+                (row[column], row[column + 1]) =
+                    (cos * left + sin * right, cos * right - sin * left);
+            }
+            self.push_row(&later[first][..column], length);
+            rotated(column, cos, sin);
+        }
+    }
+
+    pub fn row(&self, index: usize) -> &[f64] {
         row(&self.entries, index)
     }
 

@@ -7,6 +7,27 @@ pub(crate) fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
     }
 }
 
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+#[inline(always)]
+pub(crate) fn rotate(first: &mut [f64], second: &mut [f64], cos: f64, sin: f64) {
+    for (first, second) in first.iter_mut().zip(second) {
+        (*first, *second) = (cos * *first + sin * *second, cos * *second - sin * *first);
+    }
+}
+
+/// The largest power of two that is no larger than this, and at least the least normal number.
+/// Dividing by it loses no digits.
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+pub(crate) fn power_of_two_below(size: f64) -> f64 {
+    f64::from_bits(size.to_bits() & f64::INFINITY.to_bits()).max(f64::MIN_POSITIVE)
+}
+
+/// The largest size of any of these.
+#[cfg(any(feature = "linalg", feature = "lapack"))]
+pub(crate) fn magnitude<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
+    values.into_iter().fold(0.0, |largest, value| value.abs().max(largest))
+}
+
 /// A dot product as sixteen running sums, since the compiler may not reorder one, and the products
 /// that are left over.
 #[cfg(any(feature = "linalg", feature = "lapack"))]

@@ -3,7 +3,7 @@ use skewjump_core::{Choices, Cursor, Error, Updated, math, vectorized};
 
 use super::Dpp;
 use crate::exchange::members;
-use crate::schur::{DEPENDENT, Gram, Schur};
+use crate::schur::{Gram, Schur};
 
 /// A subset of a [`Dpp`] with the Schur complement of its items.
 #[derive(Clone, Debug)]
@@ -23,6 +23,7 @@ enum Cache {
 
 impl<'a> DppCursor<'a> {
     pub(super) fn new(model: &'a Dpp, state: Vec<bool>) -> Result<Self, Error> {
+        model.require_resolved()?;
         let items = members(&state);
         let bare = model.mixture.as_ref().map(|_| model.log_determinant(&items));
         let cache = match bare.filter(|log_determinant| log_determinant.is_finite()) {
@@ -41,7 +42,8 @@ impl<'a> DppCursor<'a> {
     /// Each item's probability of being in, given the others. Its mean is the item's probability
     /// of inclusion, with far less noise than the indicator has.
     pub fn conditional_inclusion(&mut self, out: &mut [f64]) {
-        self.for_each_ratio(out, |ratio| ratio / (1.0 + ratio), |ratio| 1.0 / (1.0 + ratio));
+        let one = (-self.model.kernel.log_unit).exp().clamp(f64::MIN_POSITIVE, f64::MAX);
+        self.for_each_ratio(out, |ratio| ratio / (one + ratio), |ratio| 1.0 / (1.0 + one * ratio));
     }
 
     #[inline]
@@ -62,17 +64,7 @@ impl<'a> DppCursor<'a> {
         schur
     }
 
-    #[inline]
-    pub(super) fn ratio(&mut self, item: usize) -> f64 {
-        let diagonal = self.model.kernel.diagonal()[item];
-        let schur = self.schur();
-        match schur.place(item) {
-            Some(place) => schur.precisions[place],
-            None => joining_ratio(schur.residuals[item], diagonal),
-        }
-    }
-
-    /// Writes a function of each item's density ratio: one for items out, one for those in.
+    /// Writes a function of each item's density ratio, in the kernel's unit: one for items out, one for those in.
     #[inline(always)]
     fn for_each_ratio(
         &mut self,
@@ -80,14 +72,14 @@ impl<'a> DppCursor<'a> {
         joining: impl Fn(f64) -> f64,
         leaving: impl Fn(f64) -> f64,
     ) {
-        let diagonal = self.model.kernel.diagonal();
+        let (diagonal, share) = (self.model.kernel.diagonal(), self.model.kernel.dependent_share());
         let schur = &*self.schur();
         let residuals = schur.residuals.iter().zip(diagonal);
         vectorized(
             #[inline(always)]
             || {
                 for (value, (&residual, &diagonal)) in out.iter_mut().zip(residuals) {
-                    *value = joining(joining_ratio(residual, diagonal));
+                    *value = joining(joining_ratio(residual, share * diagonal));
                 }
                 for (&item, &precision) in schur.chosen().iter().zip(&schur.precisions) {
                     out[item] = leaving(precision);
@@ -98,8 +90,8 @@ impl<'a> DppCursor<'a> {
 }
 
 #[inline(always)]
-fn joining_ratio(residual: f64, diagonal: f64) -> f64 {
-    if residual > DEPENDENT * diagonal { residual } else { 0.0 }
+fn joining_ratio(residual: f64, least: f64) -> f64 {
+    if residual > least { residual } else { 0.0 }
 }
 
 impl Cursor for DppCursor<'_> {
@@ -112,18 +104,35 @@ impl Cursor for DppCursor<'_> {
     #[inline]
     fn log_density(&self) -> f64 {
         match &self.cache {
-            Cache::Schur(schur) => schur.log_determinant,
+            Cache::Schur(schur) => {
+                schur.log_determinant + self.size() as f64 * self.model.kernel.log_unit
+            }
             Cache::Bare(_, log_determinant) => *log_determinant,
         }
     }
 
     #[inline]
     fn log_ratio(&mut self, step: Move) -> f64 {
-        math::ln(self.ratio(step.generator))
+        let (kernel, item) = (&*self.model.kernel, step.generator);
+        let schur = self.schur();
+        match schur.place(item) {
+            Some(place) => math::ln(schur.precisions[place]) - kernel.log_unit,
+            None => {
+                let least = kernel.dependent_share() * kernel.diagonal()[item];
+                math::ln(joining_ratio(schur.residuals[item], least)) + kernel.log_unit
+            }
+        }
     }
 
     fn log_ratios(&mut self, _inverse: bool, out: &mut [f64]) {
-        self.for_each_ratio(out, math::ln, math::ln);
+        let log_unit = self.model.kernel.log_unit;
+        self.for_each_ratio(
+            out,
+            #[inline(always)]
+            |ratio| math::ln(ratio) + log_unit,
+            #[inline(always)]
+            |ratio| math::ln(ratio) - log_unit,
+        );
     }
 
     fn apply(&mut self, step: Move) {

@@ -3,21 +3,33 @@ use skewjump_advice::Setting;
 use skewjump_core::{Error, math, vectorized};
 
 use super::locality::tiled_order;
-use super::rounding::{Rounding, without_rounding};
-use crate::schur::{Gram, kept_share};
-use crate::vector::dot;
+use super::rounding::{Rounding, as_features, is_nearly_singular, without_rounding};
+use crate::basis::Vectors;
+use crate::schur::{DEPENDENT, Gram, kept_share};
+use crate::vector::{dot, magnitude, power_of_two_below};
 
 /// Tiles pay when they leave out more than the rest of a column.
 const FULLEST_TILED: f64 = 0.5;
 const SAMPLED_COLUMNS: usize = 16;
 /// The numbers that fit in a typical second-level cache.
 const CACHED_ENTRIES: f64 = 1e5;
+/// Forbidding items whose residuals are below this changes no probability by more.
+const HARMLESS_RESIDUAL: f64 = 1e-4;
+/// Coordinates of more length scales than this would lose digits that their differences need.
+const FAR: f64 = 1e7;
+/// The longest that an item's vector may be in the kernel's own unit.
+const LONGEST: f64 = 1e100;
 
+/// All of its numbers are in a unit of its own, so that none overflows or vanishes.
 #[derive(Clone, Debug)]
 pub(super) struct Kernel {
     pub rounding: Rounding,
+    /// The log of that unit.
+    pub log_unit: f64,
     diagonal: Vec<f64>,
     entries: Entries,
+    /// Features with these inner products. If they were not given, they are found where needed.
+    vectors: Option<Vectors>,
     /// An order that suits tiles, and the share of them that a column fills.
     tiling: Option<(Vec<usize>, f64)>,
 }
@@ -28,8 +40,8 @@ enum Entries {
     Stored(Vec<f64>),
     /// One list for each axis, in units of √2 length scales.
     Points(Vec<Vec<f64>>),
-    /// Row by row, with the length of a row.
-    Features(Vec<f64>, usize),
+    /// The inner products of the vectors.
+    Features,
 }
 
 impl Kernel {
@@ -44,10 +56,28 @@ impl Kernel {
         }
         require_finite("kernel", matrix)?;
         Error::require_memory("checking the kernel", 24.0 * matrix.len() as f64)?;
-        let (entries, rounding) = without_rounding(matrix)?;
+        let (mut entries, rounding) = without_rounding(matrix)?;
+        let largest = magnitude(entries.diag());
+        let root = middle_length(entries.diag().iter().map(|value| value.max(0.0).sqrt()));
+        entries.mapv_inplace(|entry| entry / root / root);
+        let needs_features =
+            DEPENDENT * largest > HARMLESS_RESIDUAL && is_nearly_singular(&entries)?;
         let diagonal = entries.diag().iter().map(|value| value.max(0.0)).collect();
-        let entries = Entries::Stored(entries.into_raw_vec_and_offset().0);
-        Ok(Self { rounding, diagonal, entries, tiling: None })
+        let (entries, log_unit) =
+            (Entries::Stored(entries.into_raw_vec_and_offset().0), 2.0 * root.ln());
+        let kernel = Self { rounding, log_unit, diagonal, entries, vectors: None, tiling: None };
+        if needs_features { kernel.factored() } else { Ok(kernel) }
+    }
+
+    /// The same kernel with features, which resolve all that its digits do. It takes O(m³).
+    pub fn factored(&self) -> Result<Self, Error> {
+        let (features, found) = as_features(&self.to_matrix())?;
+        let vectors = Vectors::in_any_units(features.iter().copied().collect(), features.ncols());
+        let rounding = match self.rounding.eigenvalues {
+            0 => Rounding { eigenvalues: 0, level: found.level * self.log_unit.exp(), ..found },
+            _ => self.rounding,
+        };
+        Ok(Self { rounding, vectors: Some(vectors), tiling: None, ..self.clone() })
     }
 
     pub fn from_points(points: ArrayView2<f64>, length_scale: f64) -> Result<Self, Error> {
@@ -57,15 +87,18 @@ impl Kernel {
             return Err(Error::invalid("there are no points, expected one in each row"));
         }
         require_finite("points", points)?;
-        let scaled = points.mapv(|coordinate| coordinate / unit);
+        let origin = points.row(0).mapv(|first| if first.abs() > FAR * unit { first } else { 0.0 });
+        let scaled = (&points - &origin) / unit;
         require_finite("points over the length scale", scaled.view())?;
         let axes: Vec<_> = scaled.columns().into_iter().map(|axis| axis.to_vec()).collect();
         let (order, mut column) = (tiled_order(&axes), vec![1.0; points.nrows()]);
         let kernel = Self {
             diagonal: column.clone(),
             entries: Entries::Points(axes),
+            vectors: None,
             tiling: None,
             rounding: Rounding::default(),
+            log_unit: 0.0,
         };
         let (items, mut fill, mut size) = (order.len() as f64, 0.0, 0.0);
         for sample in 0..SAMPLED_COLUMNS {
@@ -86,16 +119,24 @@ impl Kernel {
             return Err(Error::invalid("there are no features, expected a row for each item"));
         }
         require_finite("features", features)?;
-        let values: Vec<f64> = features.iter().copied().collect();
-        let diagonal: Vec<f64> = values.chunks(features.ncols()).map(|row| dot(row, row)).collect();
-        Error::require_finite("the sum of the squared features", diagonal.iter().sum())?;
-        let entries = Entries::Features(values, features.ncols());
-        Ok(Self { rounding: Rounding::default(), diagonal, entries, tiling: None })
+        let root = middle_length(features.rows().into_iter().map(magnitude));
+        let values: Vec<f64> = features.iter().map(|value| value / root).collect();
+        Ok(Self {
+            rounding: Rounding::default(),
+            log_unit: 2.0 * root.ln(),
+            diagonal: values.chunks(features.ncols()).map(|row| dot(row, row)).collect(),
+            entries: Entries::Features,
+            vectors: Some(Vectors::in_any_units(values, features.ncols())),
+            tiling: None,
+        })
     }
 
-    pub fn features(&self) -> Option<ArrayView2<'_, f64>> {
-        let Entries::Features(values, count) = &self.entries else { return None };
-        ArrayView2::from_shape((self.diagonal.len(), *count), values).ok()
+    /// The number of features, if those were given.
+    pub fn features(&self) -> Option<usize> {
+        self.vectors
+            .as_ref()
+            .filter(|_| matches!(self.entries, Entries::Features))
+            .map(|all| all.width)
     }
 
     pub fn to_matrix(&self) -> Array2<f64> {
@@ -110,7 +151,7 @@ impl Kernel {
         let items = self.diagonal.len() as f64;
         let entries = size * (items * self.fill() + 0.5 * size);
         let per_entry = if entries < CACHED_ENTRIES { 0.15 } else { 0.3 };
-        let column = self.features().map_or(0.0, |own| 5.0 + 0.2 * own.ncols() as f64);
+        let column = self.vectors.as_ref().map_or(0.0, |vectors| 5.0 + 0.2 * vectors.width as f64);
         let per_item = 1.0 + 0.2 * self.dimension() as f64 + column;
         100.0 + 20.0 * size + items * per_item + per_entry * entries
     }
@@ -122,10 +163,20 @@ impl Kernel {
     /// The number of coordinates behind each entry, or zero if they are not those of points.
     pub fn dimension(&self) -> usize {
         match &self.entries {
-            Entries::Stored(_) | Entries::Features(..) => 0,
+            Entries::Stored(_) | Entries::Features => 0,
             Entries::Points(axes) => axes.len(),
         }
     }
+}
+
+/// A power of two in the middle of these lengths, by their logs.
+fn middle_length(lengths: impl Iterator<Item = f64>) -> f64 {
+    let (shortest, longest) = (lengths.filter(|&length| length > 0.0))
+        .fold((f64::MAX, 0.0), |(low, high), length| (length.min(low), length.max(high)));
+    if longest == 0.0 {
+        return 1.0;
+    }
+    power_of_two_below((shortest.sqrt() * longest.sqrt()).max(longest / LONGEST))
 }
 
 fn require_finite(name: &str, matrix: ArrayView2<f64>) -> Result<(), Error> {
@@ -141,6 +192,11 @@ impl Gram for Kernel {
         &self.diagonal
     }
 
+    #[inline]
+    fn vectors(&self) -> Option<&Vectors> {
+        self.vectors.as_ref()
+    }
+
     fn tiled_order(&self) -> Option<&[usize]> {
         self.tiling.as_ref().map(|tiling| &tiling.0[..])
     }
@@ -151,16 +207,14 @@ impl Gram for Kernel {
             Entries::Points(axes) => {
                 math::exp(-axes.iter().map(|axis| (axis[i] - axis[j]).powi(2)).sum::<f64>())
             }
-            Entries::Features(values, count) => {
-                dot(&values[i * count..][..*count], &values[j * count..][..*count])
-            }
+            Entries::Features => self.vectors.as_ref().map_or(0.0, |all| dot(all.of(i), all.of(j))),
         }
     }
 
     fn column(&self, j: usize, out: &mut [f64]) {
         match &self.entries {
             Entries::Stored(entries) => out.copy_from_slice(&entries[j * out.len()..][..out.len()]),
-            Entries::Features(..) => {
+            Entries::Features => {
                 out.iter_mut().enumerate().for_each(|(i, value)| *value = self.entry(i, j));
             }
             Entries::Points(axes) => vectorized(

@@ -12,26 +12,34 @@ use std::sync::Arc;
 
 pub use cursor::DppCursor;
 use ndarray::{Array2, ArrayView2};
+use skewjump_advice::Setting;
 use skewjump_core::groups::{Bits, Move, Space};
 use skewjump_core::rand::seq::SliceRandom;
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Cursor, Error, Model, UpdateKind, stream};
+use skewjump_core::{Balance, Cursor, Error, Model, UpdateKind, stream};
 
 use self::kernel::Kernel;
+use self::rounding::Rounding;
 use self::spectrum::{Mixture, Spectrum};
 use crate::FixedSize;
 use crate::exchange::members;
-use crate::schur::pivots;
+use crate::schur::{Gram, pivots};
 
 const MOST_TEMPERED_ITEMS: usize = 64;
 /// The flips for each member in a default run of the chain, with an allowance for the marginals,
 /// which the spectrum gives exactly.
 const FLIPS_IN_A_RUN: f64 = 4e4;
+/// Rounding that hides eigenvalues below this changes the probabilities only in the second order.
+const TOLERABLE_ROUNDING: f64 = 0.1;
+/// A fixed size needs features if the members leave less than this share of one's diagonal entry.
+const LEAST_SHARE: f64 = 1e-8;
+/// Finding the features of more items than this would take longer than a run.
+const MOST_FACTORED_ITEMS: usize = 2000;
 
 /// Subsets S of m items with π(S) ∝ det L_S, which favours items that are unlike each other.
 ///
-/// A move costs O(mk) for k chosen items. An item whose residual given the chosen ones is below
-/// 10⁻¹⁰ of its diagonal entry cannot join them, so low-rank kernels work.
+/// A move costs O(mk) for k chosen items. An item cannot join others that it depends on, so low-rank
+/// kernels work. Features may be in any units.
 ///
 /// A process on features, or of a fixed size, finds the kernel's eigenvectors where that is cheaper
 /// than a run of such moves. Its update `spectral` then draws a whole independent subset, in
@@ -52,11 +60,13 @@ pub struct Dpp {
     kernel: Arc<Kernel>,
     /// What spectral draws come from. Within a [`FixedSize`], they are those of its size.
     mixture: Option<Arc<Mixture>>,
+    has_fixed_size: bool,
 }
 
 impl Dpp {
     /// The process with this kernel L, which must be symmetric and positive semi-definite up to
-    /// the rounding that its digits show. Checking that takes O(m³).
+    /// the rounding that its digits show. Checking that takes O(m³). If that rounding could change the
+    /// answer, sampling fails; a [fixed size](Dpp::with_size) may need fewer digits.
     pub fn from_kernel(kernel: ArrayView2<f64>) -> Result<Self, Error> {
         Ok(Self::new(kernel.nrows(), Kernel::from_matrix(kernel)?))
     }
@@ -74,7 +84,12 @@ impl Dpp {
     }
 
     fn new(items: usize, kernel: Kernel) -> Self {
-        Self { space: Bits::new(items), kernel: Arc::new(kernel), mixture: None }
+        Self {
+            space: Bits::new(items),
+            kernel: Arc::new(kernel),
+            mixture: None,
+            has_fixed_size: false,
+        }
     }
 
     /// The distribution given that the subset has this size, known as a k-DPP. The size must not
@@ -89,22 +104,60 @@ impl Dpp {
                  items than that can be chosen together"
             ))
         };
-        let moved_by_flips = Self { mixture: None, ..self.clone() };
-        let fixed = FixedSize::new(moved_by_flips, vec![false; items], size, flip_cost)?
-            .map_err(refusal)?;
-        let Some(spectrum) = self.spectrum_if_cheaper(size)? else { return Ok(fixed) };
+        if let Some(resolved) = self.kernel.rounding.resolved.filter(|&resolved| size > resolved) {
+            return Err(too_few_digits(&format!(
+                "the size is {size}, but its rank is {resolved} to within rounding"
+            )));
+        }
+        let sized = Self { has_fixed_size: true, ..self };
+        let moved_by_flips = Self { mixture: None, ..sized.clone() };
+        let fixed = FixedSize::new(moved_by_flips, vec![false; items], size, flip_cost)?;
+        let is_precise =
+            |fixed: &FixedSize<Self>| sized.least_share(&members(fixed.greedy())) > LEAST_SHARE;
+        if sized.kernel.vectors().is_none() && !fixed.as_ref().is_ok_and(is_precise) {
+            return match fixed {
+                Err(0) => Err(refusal(0)),
+                _ if items <= MOST_FACTORED_ITEMS => {
+                    Self { kernel: Arc::new(sized.kernel.factored()?), ..sized }.with_size(size)
+                }
+                Ok(_) => Err(too_few_digits(&format!("{size} of its items are all but dependent"))),
+                Err(rank) => Err(refusal(rank)),
+            };
+        }
+        let fixed = fixed.map_err(refusal)?;
+        let Some(spectrum) = sized.spectrum_if_cheaper(size)? else { return Ok(fixed) };
         if spectrum.is_rounding(size) {
             return Err(refusal(spectrum.rank()));
         }
         Ok(match Mixture::of_size(spectrum, size) {
-            Some(mixture) => fixed.moved_by(Self { mixture: Some(Arc::new(mixture)), ..self }),
+            Some(mixture) => fixed.moved_by(Self { mixture: Some(Arc::new(mixture)), ..sized }),
             None => fixed,
         })
     }
 
+    /// The least share of an item's diagonal entry that those before it leave.
+    fn least_share(&self, items: &[usize]) -> f64 {
+        let Some(pivots) = pivots(&*self.kernel, items, 0) else { return 0.0 };
+        let shares =
+            pivots.iter().zip(items).map(|(pivot, &item)| pivot / self.kernel.diagonal()[item]);
+        shares.fold(1.0, f64::min)
+    }
+
+    /// Refuses a free size if the kernel's rounding may hide eigenvalues that would add to it.
+    fn require_resolved(&self) -> Result<(), Error> {
+        let Rounding { level, resolved, .. } = self.kernel.rounding;
+        if self.has_fixed_size || resolved.is_none() || level <= TOLERABLE_ROUNDING {
+            return Ok(());
+        }
+        Err(too_few_digits(&format!(
+            "its rounding hides any eigenvalue below {level:.0e}, and each above 1 adds an item to the subsets"
+        )))
+    }
+
     fn log_determinant(&self, items: &[usize]) -> f64 {
-        pivots(&*self.kernel, items, 0)
-            .map_or(f64::NEG_INFINITY, |pivots| pivots.iter().map(|pivot| pivot.ln()).sum())
+        pivots(&*self.kernel, items, 0).map_or(f64::NEG_INFINITY, |pivots| {
+            pivots.iter().map(|pivot| pivot.ln() + self.kernel.log_unit).sum()
+        })
     }
 
     fn spectrum_if_cheaper(&self, size: usize) -> Result<Option<Arc<Spectrum>>, Error> {
@@ -127,7 +180,7 @@ impl Dpp {
         self.space.generators()
     }
 
-    /// How many of the kernel's eigenvalues were taken for rounding and set to zero. That is done
+    /// How many of the kernel's eigenvalues were taken for rounding and set aside. That is done
     /// only where it could matter.
     pub fn rounded_eigenvalues(&self) -> usize {
         self.kernel.rounding.eigenvalues
@@ -145,7 +198,7 @@ impl Dpp {
 
     /// The number of features, if the process is on those.
     pub fn features(&self) -> Option<usize> {
-        self.kernel.features().map(|features| features.ncols())
+        self.kernel.features()
     }
 
     /// Roughly what a flip costs with this many items chosen, in nanoseconds.
@@ -157,6 +210,7 @@ impl Dpp {
     /// Each item's exact probability of inclusion, the diagonal of L(L + I)⁻¹. It takes O(m³) time
     /// and O(m²) memory, or O(md²) and O(md) with d features.
     pub fn exact_inclusion(&self) -> Result<Vec<f64>, Error> {
+        self.require_resolved()?;
         Ok(match &self.mixture {
             Some(mixture) => mixture.spectrum.inclusion_at_any_size(),
             None => Spectrum::of(&self.kernel)?.inclusion_at_any_size(),
@@ -167,6 +221,16 @@ impl Dpp {
     pub fn exact_log_z(&self) -> Option<f64> {
         Some(self.mixture.as_ref()?.spectrum.log_z_at_any_size())
     }
+}
+
+fn too_few_digits(cause: &str) -> Error {
+    Error::invalid(format!(
+        "the kernel has too few digits: {cause}; save it with more, or give the items' features \
+         ({}) or points ({}), or a small size ({})",
+        Setting::on("--features"),
+        Setting::named("--length-scale"),
+        Setting::named("--size")
+    ))
 }
 
 impl FixedSize<Dpp> {
@@ -221,10 +285,10 @@ impl Model for Dpp {
         }
         let mut order: Vec<usize> = (0..self.items()).collect();
         order.shuffle(rng);
-        let scale = rng.random_range(-2.0..0.0_f64).exp();
+        let log_scale = rng.random_range(-2.0..0.0);
         for item in order {
-            let odds = scale * cursor.ratio(item);
-            if rng.random::<f64>() * (1.0 + odds) < odds {
+            let log_odds = log_scale + cursor.log_ratio(Move::forward(item));
+            if rng.random::<f64>() < Balance::Barker.rate(log_odds) {
                 cursor.apply(Move::forward(item));
             }
         }

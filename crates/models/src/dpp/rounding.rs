@@ -1,15 +1,23 @@
 //! Kernels of low rank that were saved with few digits. Their rounding has eigenvalues of its own:
 //! negative ones, and positive ones that a large kernel makes as likely as real ones.
+//!
+//! Those are taken as zero. If the real ones stop far above them, the rank is low and nothing is
+//! lost. Otherwise real ones lie among them, and an answer that would depend on those is refused.
 
-use ndarray::{Array2, ArrayView2};
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayView2, Axis};
 use skewjump_advice::Setting;
 use skewjump_core::Error;
 
 use super::precision::Precision;
 use crate::linalg::{first_bad_pivot, symmetric_eigen};
+use crate::vector::magnitude;
 
 /// Kernels computed in single precision, or saved with six digits, are off by this share.
 const ROUNDING: f64 = 1e-6;
+/// The errors of such a kernel's entries, as shares of the diagonal.
+const SINGLE: Range<f64> = 1e-9..1e-5;
 /// Eigenvalues below this change no probability by more.
 const HARMLESS: f64 = 1e-4;
 /// Negative eigenvalues this small, on a unit diagonal, come from double precision alone.
@@ -17,10 +25,23 @@ const EXACT: f64 = 1e-11;
 /// Errors of up to ε in n rows have eigenvalues of about this times ε√n, and surely under the next.
 const TYPICAL: f64 = 1.5;
 const UTMOST: f64 = 3.0;
+/// An eigenvalue of double precision is off by up to this share of the largest.
+const SOLVER_NOISE: f64 = 16.0 * f64::EPSILON;
+/// Inner products resolve a kernel whose eigenvalues, on a unit diagonal, are all above this.
+const WELL_CONDITIONED: f64 = 1e-7;
+/// An eigenvalue this many times the rounding is known to a few percent.
+pub(super) const RESOLVED: f64 = 10.0;
+/// Real eigenvalues that rounding hides are allowed for if they hold this share of the trace.
+const TELLING_SHARE: f64 = 1e-4;
+
 /// Rounding makes eigenvalues of both signs alike, so none is much above the most negative. Errors
 /// of arithmetic are less regular than those of printing.
 const ARITHMETIC_MARGIN: f64 = 3.0;
 const PRINTING_MARGIN: f64 = 1.25;
+/// A step down to the rounding by this factor shows a low rank, if it is the largest step.
+const CLIFF: f64 = 100.0;
+/// Where rounding is no larger than this, a kernel of arithmetic needs only the step [`RESOLVED`].
+const SLIGHT: f64 = 10.0;
 
 /// What was taken as zero.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,6 +49,8 @@ pub(super) struct Rounding {
     pub eigenvalues: usize,
     /// About the largest that they could be.
     pub level: f64,
+    /// Unless the rank is plainly low, the number of eigenvalues that stand well above that.
+    pub resolved: Option<usize>,
 }
 
 /// The symmetric, positive semi-definite kernel that a square matrix stands for.
@@ -46,25 +69,21 @@ pub(super) fn without_rounding(matrix: ArrayView2<f64>) -> Result<(Array2<f64>, 
         (10.0 * ROUNDING * roots[i] * roots[j]).max(2.5 * error * scales[i] * scales[j])
     })?;
 
-    let first_row_below = |bound: f64| {
-        let mut shifted = divided(&kernel, &roots);
-        shifted.diag_mut().mapv_inplace(|entry| entry - bound);
-        first_bad_pivot(shifted)
-    };
+    let first_row_below = |bound: f64| first_row_below(&kernel, &roots, bound);
     let Some(row) = first_row_below(-2.0 * ROUNDING * spread)? else {
         let is_floating =
-            precision.is_some_and(|own| own.is_relative && own.error < 10.0 * ROUNDING);
+            precision.is_some_and(|found| found.is_relative && SINGLE.contains(&found.error));
         let noise = if is_floating { UTMOST * error * spread } else { 0.0 };
         let is_harmless = ROUNDING * spread * largest * largest <= HARMLESS;
         if is_harmless || first_row_below(noise - EXACT * spread)?.is_none() {
             return Ok((kernel, Rounding::default()));
         }
-        return Ok(Spectrum::of(&kernel, &roots)?.above(noise, ARITHMETIC_MARGIN));
+        return Ok(Spectrum::of(&kernel, &roots)?.cleaned(noise, ARITHMETIC_MARGIN));
     };
     if precision.is_some() {
         let spectrum = Spectrum::of(&kernel, &scales)?;
         if spectrum.deficit() <= error * spread * spread.min(UTMOST) {
-            return Ok(spectrum.above(TYPICAL * error * spread, PRINTING_MARGIN));
+            return Ok(spectrum.cleaned(TYPICAL * error * spread, PRINTING_MARGIN));
         }
     }
     Err(Error::invalid(format!(
@@ -74,6 +93,39 @@ pub(super) fn without_rounding(matrix: ArrayView2<f64>) -> Result<(Array2<f64>, 
         row + 1,
         Setting::named("--length-scale")
     )))
+}
+
+pub(super) fn is_nearly_singular(kernel: &Array2<f64>) -> Result<bool, Error> {
+    Ok(first_row_below(kernel, &roots_of(kernel), WELL_CONDITIONED)?.is_some())
+}
+
+/// A row for each item, whose inner products are a kernel but for the rounding of its arithmetic.
+pub(super) fn as_features(kernel: &Array2<f64>) -> Result<(Array2<f64>, Rounding), Error> {
+    let roots = roots_of(kernel);
+    let spectrum = Spectrum::of(kernel, &roots)?;
+    let (kept, rounding) =
+        spectrum.above(SOLVER_NOISE * magnitude(&spectrum.values), ARITHMETIC_MARGIN);
+    let mut features = spectrum.factor(&kept);
+    for (mut row, square) in features.rows_mut().into_iter().zip(kernel.diag()) {
+        row *= square.max(0.0).sqrt();
+    }
+    Ok((features, rounding))
+}
+
+/// Those of the diagonal, or 1 for an item with no weight.
+fn roots_of(kernel: &Array2<f64>) -> Vec<f64> {
+    kernel.diag().iter().map(|&value| if value > 0.0 { value.sqrt() } else { 1.0 }).collect()
+}
+
+/// The first row up to which the kernel, on a unit diagonal, has an eigenvalue below the bound.
+fn first_row_below(
+    kernel: &Array2<f64>,
+    roots: &[f64],
+    bound: f64,
+) -> Result<Option<usize>, Error> {
+    let mut shifted = divided(kernel, roots);
+    shifted.diag_mut().mapv_inplace(|entry| entry - bound);
+    first_bad_pivot(shifted)
 }
 
 fn symmetric(
@@ -106,7 +158,7 @@ struct Spectrum<'a> {
 
 impl<'a> Spectrum<'a> {
     fn of(kernel: &Array2<f64>, scales: &'a [f64]) -> Result<Self, Error> {
-        let (values, vectors) = symmetric_eigen(&divided(kernel, scales))?;
+        let (values, vectors) = symmetric_eigen(divided(kernel, scales))?;
         Ok(Self { values: values.to_vec(), vectors, scales })
     }
 
@@ -114,22 +166,51 @@ impl<'a> Spectrum<'a> {
         -self.values.iter().copied().fold(0.0, f64::min)
     }
 
-    /// The kernel of the eigenvalues above both the noise and `margin` times the deficit.
-    fn above(&self, noise: f64, margin: f64) -> (Array2<f64>, Rounding) {
+    /// The eigenvalues that stand above both the noise and what the deficit shows of it, with zeros
+    /// for the others.
+    fn above(&self, noise: f64, margin: f64) -> (Vec<f64>, Rounding) {
         let (size, least) = (self.values.len(), noise.max(margin * self.deficit()));
-        let kept: Vec<usize> = (0..size).filter(|&place| self.values[place] > least).collect();
-        let factor = Array2::from_shape_fn((size, kept.len()), |(row, own)| {
-            self.vectors[[row, kept[own]]] * self.values[kept[own]].sqrt()
-        });
+        let (real, hidden): (Vec<f64>, Vec<f64>) =
+            self.values.iter().partition(|&&value| value > least);
+        let lowest = real.iter().copied().fold(f64::INFINITY, f64::min);
+        let (step, spread) = (lowest / magnitude(&hidden), magnitude(&real) / lowest);
+        let resolved = real.iter().filter(|&&value| value > RESOLVED * least).count();
+        let level =
+            least * self.scales.iter().map(|scale| scale * scale / size as f64).sum::<f64>();
+        let kept = self.values.iter().map(|&value| if value > least { value } else { 0.0 });
+        // One eigenvalue alone may be that of a feature in large units, which hides all the others.
+        let is_cliff = real.len() > 1 && step > CLIFF.max(spread);
+        let is_slight = margin == ARITHMETIC_MARGIN && level <= SLIGHT && step > RESOLVED;
+        let resolved = (!(hidden.is_empty() || is_cliff || is_slight)).then_some(resolved);
+        (kept.collect(), Rounding { eigenvalues: hidden.len(), level, resolved })
+    }
+
+    /// The eigenvectors of the positive values, each times the root of its value.
+    fn factor(&self, values: &[f64]) -> Array2<f64> {
+        let places: Vec<usize> = (0..values.len()).filter(|&place| values[place] > 0.0).collect();
+        let mut factor = self.vectors.select(Axis(1), &places);
+        for (mut column, place) in factor.columns_mut().into_iter().zip(places) {
+            column *= values[place].sqrt();
+        }
+        factor
+    }
+
+    /// The kernel of the eigenvalues that are [above](Self::above) the rounding.
+    fn cleaned(&self, noise: f64, margin: f64) -> (Array2<f64>, Rounding) {
+        let (mut kept, rounding) = self.above(noise, margin);
+        // Rounding cancels in the sum of the others, so that is the sum of the real ones among them.
+        // Small eigenvalues act through their sum alone, and may as well share it evenly.
+        let trace: f64 = self.values.iter().sum();
+        let lost = trace - kept.iter().sum::<f64>();
+        if rounding.resolved.is_some() && lost > TELLING_SHARE * trace {
+            let hidden = kept.iter_mut().filter(|value| **value == 0.0);
+            hidden.for_each(|value| *value = lost / rounding.eigenvalues as f64);
+        }
+        let factor = self.factor(&kept);
         let clean = factor.dot(&factor.t());
         let entry = |(i, j): (usize, usize)| {
             clean[[i.min(j), i.max(j)]] * (self.scales[i] * self.scales[j])
         };
-        let level =
-            least * self.scales.iter().map(|scale| scale * scale / size as f64).sum::<f64>();
-        (
-            Array2::from_shape_fn((size, size), entry),
-            Rounding { eigenvalues: size - kept.len(), level },
-        )
+        (Array2::from_shape_fn(clean.dim(), entry), rounding)
     }
 }

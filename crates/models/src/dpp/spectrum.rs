@@ -7,14 +7,14 @@ use skewjump_core::{Choices, Error, Weights};
 
 use super::kernel::Kernel;
 use super::projection;
+use super::rounding::RESOLVED;
 use crate::linalg::{left_singular_vectors, symmetric_eigen};
 use crate::schur::Gram;
+use crate::vector::magnitude;
 
 /// An eigenvalue has an error of about 10⁻¹⁶ of the largest. Those that decide what is drawn must be
-/// above this share of it.
+/// above this share of it. From features, the same holds of their roots.
 const RELIABLE: f64 = 1e-10;
-/// Eigenvalues within this multiple of the most negative are rounding in the input.
-const NOISE: f64 = 3.0;
 /// The most entries of the eigenvectors, which are held some four times while they are found.
 const MOST_ENTRIES: f64 = 1e8;
 
@@ -22,6 +22,12 @@ const MOST_ENTRIES: f64 = 1e8;
 pub(super) struct Spectrum {
     /// The positive eigenvalues, the largest first.
     values: Vec<f64>,
+    /// Each one's probability of being taken, if the size is free.
+    shares: Vec<f64>,
+    /// The log of their unit.
+    log_unit: f64,
+    /// The least of them that is precise enough.
+    least_reliable: f64,
     /// Whether there are no others.
     is_full: bool,
     noise: f64,
@@ -35,16 +41,19 @@ impl Spectrum {
     /// The nanoseconds that finding it would take, unless it is too large.
     pub fn cost(kernel: &Kernel) -> Option<f64> {
         let items = kernel.diagonal().len() as f64;
-        let width = kernel.features().map_or(items, |features| features.ncols() as f64);
+        let width = kernel.vectors().map_or(items, |vectors| vectors.width as f64);
         (items * width.min(items) <= MOST_ENTRIES).then(|| 0.5 * items * width * width.min(items))
     }
 
     pub fn of(kernel: &Kernel) -> Result<Self, Error> {
-        let (values, vectors) = match kernel.features() {
+        let ((values, vectors), reliable) = match kernel.vectors() {
             Some(features) => {
-                left_singular_vectors(&features.to_owned()).map(|own| (own.0.pow2(), own.1))?
+                let shape = (kernel.diagonal().len(), features.width);
+                let matrix = Array2::from_shape_fn(shape, |(item, axis)| features.of(item)[axis]);
+                let (roots, vectors) = left_singular_vectors(matrix)?;
+                ((roots.pow2(), vectors), RELIABLE * RELIABLE)
             }
-            None => symmetric_eigen(&kernel.to_matrix())?,
+            None => (symmetric_eigen(kernel.to_matrix())?, RELIABLE),
         };
         let mut order: Vec<usize> = (0..values.len()).filter(|&own| values[own] > 0.0).collect();
         order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
@@ -53,10 +62,17 @@ impl Spectrum {
         let mut cumulative = vectors.t().as_standard_layout().into_owned();
         cumulative.mapv_inplace(|entry| entry * entry);
         cumulative.accumulate_axis_inplace(Axis(1), |before, sum| *sum += before);
+        let share = |log_value: f64| (log_value - log_sum(0.0, log_value)).exp();
         Ok(Self {
+            log_unit: kernel.log_unit,
+            least_reliable: reliable * magnitude(&values),
             is_full: order.len() == values.len(),
-            noise: values.iter().fold(0.0, |most: f64, value| most.max(-NOISE * value)),
-            values: order.iter().map(|&own| values[own]).collect(),
+            noise: values.iter().fold(0.0, |most: f64, value| most.max(-RESOLVED * value)),
+            values: order.iter().map(|&place| values[place]).collect(),
+            shares: order
+                .iter()
+                .map(|&place| share(values[place].ln() + kernel.log_unit))
+                .collect(),
             vectors,
             cumulative,
         })
@@ -77,7 +93,7 @@ impl Spectrum {
     }
 
     fn is_reliable(&self, value: f64) -> bool {
-        self.values.first().is_none_or(|largest| value > RELIABLE * largest)
+        self.values.is_empty() || value > self.least_reliable
     }
 
     /// An item's entries in all the eigenvectors.
@@ -91,16 +107,12 @@ impl Spectrum {
         Running(self.cumulative.row(vector).to_slice().expect("the sums are stored by rows"))
     }
 
-    fn shares_at_any_size(&self) -> impl Iterator<Item = f64> {
-        self.values.iter().map(|value| value / (1.0 + value))
-    }
-
     pub fn inclusion_at_any_size(&self) -> Vec<f64> {
-        self.inclusion(&self.shares_at_any_size().collect::<Vec<_>>())
+        self.inclusion(&self.shares)
     }
 
     pub fn log_z_at_any_size(&self) -> f64 {
-        self.values.iter().fold(0.0, |sum, value| sum + value.ln_1p())
+        self.values.iter().fold(0.0, |sum, value| sum + log_sum(0.0, value.ln() + self.log_unit))
     }
 
     /// Each item's probability, from each eigenvector's.
@@ -109,6 +121,10 @@ impl Spectrum {
             |item| self.row(item).iter().zip(shares).map(|(own, share)| share * own * own);
         (0..self.items()).map(|item| of_item(item).fold(0.0, |a, b| a + b).min(1.0)).collect()
     }
+}
+
+fn log_sum(first: f64, second: f64) -> f64 {
+    first.max(second) + (-(first - second).abs()).exp().ln_1p()
 }
 
 /// Weights as their running sum.
@@ -148,7 +164,11 @@ impl Mixture {
     pub fn of_any_size(spectrum: Arc<Spectrum>) -> Option<Self> {
         let least = spectrum.values.last().filter(|_| spectrum.is_full).unwrap_or(&0.0);
         let log_z = spectrum.log_z_at_any_size();
-        spectrum.is_reliable(least.max(1.0)).then_some(Self { spectrum, chances: None, log_z })
+        spectrum.is_reliable(least.max((-spectrum.log_unit).exp())).then_some(Self {
+            spectrum,
+            chances: None,
+            log_z,
+        })
     }
 
     /// The same. The sums over subsets of the eigenvalues are kept as logs, since they may lie far
@@ -162,11 +182,12 @@ impl Mixture {
         for (place, value) in spectrum.values.iter().enumerate().rev() {
             for rest in (0..size.min(spectrum.values.len() - place)).rev() {
                 let (with, without) = (value.ln() + sums[rest], sums[rest + 1]);
-                sums[rest + 1] = with.max(without) + (-(with - without).abs()).exp().ln_1p();
+                sums[rest + 1] = log_sum(with, without);
                 chances[[place, rest]] = (with - sums[rest + 1]).exp();
             }
         }
-        Some(Self { spectrum, chances: Some(chances), log_z: sums[size] })
+        let log_z = sums[size] + size as f64 * spectrum.log_unit;
+        Some(Self { spectrum, chances: Some(chances), log_z })
     }
 
     pub fn size(&self) -> Option<usize> {
@@ -176,7 +197,7 @@ impl Mixture {
     /// Each eigenvector's probability of being taken.
     fn shares(&self) -> Vec<f64> {
         let Some(chances) = &self.chances else {
-            return self.spectrum.shares_at_any_size().collect();
+            return self.spectrum.shares.clone();
         };
         // The probability that this many and one more are still wanted.
         let mut wanted = vec![0.0; chances.ncols()];
@@ -198,7 +219,7 @@ impl Mixture {
     /// That of a draw and its density, in nanoseconds.
     pub fn cost(&self, kernel: &Kernel) -> f64 {
         let size = self.shares().iter().sum::<f64>() + 1.0;
-        let entry = 8.0 + kernel.features().map_or(0.0, |features| 0.15 * features.ncols() as f64);
+        let entry = 8.0 + kernel.features().map_or(0.0, |count| 0.15 * count as f64);
         let per_item = 100.0 * size.ln_1p() + size * (entry + 4.0 * size.ln_1p() + 0.5 * size);
         200.0 + 3.0 * self.spectrum.values.len() as f64 + size * per_item
     }
@@ -206,7 +227,7 @@ impl Mixture {
     /// An independent subset, in order.
     pub fn draw(&self, choices: &mut impl Choices) -> Vec<usize> {
         let mut taken = Vec::new();
-        for (vector, share) in self.spectrum.shares_at_any_size().enumerate() {
+        for (vector, &share) in self.spectrum.shares.iter().enumerate() {
             let chance = match &self.chances {
                 Some(chances) if taken.len() == chances.ncols() => break,
                 Some(chances) => chances[[vector, chances.ncols() - taken.len() - 1]],

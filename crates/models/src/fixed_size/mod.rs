@@ -78,6 +78,11 @@ impl<M: Model<Space = Bits>> FixedSize<M> {
         Self { update: model.updates().remove(0).irreducible(), model, ..self }
     }
 
+    #[cfg(any(feature = "linalg", feature = "lapack"))]
+    pub(crate) fn greedy(&self) -> &[bool] {
+        &self.greedy
+    }
+
     /// The model of subsets of any size.
     pub fn model(&self) -> &M {
         &self.model

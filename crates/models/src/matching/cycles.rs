@@ -80,6 +80,17 @@ impl Cycles {
         }
     }
 
+    /// The rows and columns of the pairs that a row draws with at least this chance. The scaling makes
+    /// that close to the pair's probability.
+    pub fn likely_pairs(&self, least: f64) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.pairs.rows()).flat_map(move |row| {
+            let offers = Offers(self.pairs.row(row));
+            let likely =
+                (0..offers.count()).take_while(|&place| offers.weight(place) >= least).count();
+            offers.0[..likely].iter().map(move |pair| (row, pair.column))
+        })
+    }
+
     /// The cost of an attempt from the optimum on, and the rows changed in a nanosecond.
     pub fn pilot(
         &self,

@@ -149,6 +149,12 @@ impl Matching {
         columns
     }
 
+    /// The rows and columns of the pairs whose probability is roughly `least` or more.
+    #[doc(hidden)]
+    pub fn likely_pairs(&self, least: f64) -> Vec<(usize, usize)> {
+        self.cycles().into_iter().flat_map(|cycles| cycles.likely_pairs(least)).collect()
+    }
+
     /// Looks for rows that swaps keep apart, in O(n³/64) at worst.
     pub fn connectivity(&self) -> Connectivity {
         match self.forbidden_pairs {

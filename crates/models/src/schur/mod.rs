@@ -7,6 +7,7 @@
 //! V is dense even where A is not. If most of A is negligible, the columns A_·S are kept instead,
 //! and the one row of V that a move needs is formed from them and T.
 
+mod orthogonal;
 mod rows;
 mod tiles;
 
@@ -15,15 +16,18 @@ use skewjump_core::{Error, ErrorKind, vectorized};
 use self::rows::Row;
 use self::tiles::Tiles;
 pub(crate) use self::tiles::kept_share;
+use crate::basis::{Basis, Vectors};
 use crate::triangle::Triangle;
-use crate::vector::add_multiple;
+use crate::vector::{add_multiple, rotate};
 
-/// An item whose residual is below this share of its diagonal depends on the subset.
+/// Inner products cannot tell a residual below this share of its diagonal from none.
 pub(crate) const DEPENDENT: f64 = 1e-10;
 /// A whole subset is refused only below this, since the order of its items moves its pivots.
 const SINGULAR: f64 = 1e-13;
 /// Removing an item this nearly dependent leaves errors that are worth a rebuild.
 const ILL_CONDITIONED: f64 = 1e7;
+/// Where there are vectors, they give any residual that is below this share of its diagonal.
+pub(crate) const RELIABLE: f64 = 1e-4;
 const OUT: usize = usize::MAX;
 
 /// A positive semi-definite matrix that need not be stored.
@@ -37,6 +41,16 @@ pub(crate) trait Gram {
         0.0
     }
 
+    /// The vectors whose inner products these are, if small residuals must be exact.
+    fn vectors(&self) -> Option<&Vectors> {
+        None
+    }
+
+    /// The share of its diagonal up to which an item's residual means that it depends on the subset.
+    fn dependent_share(&self) -> f64 {
+        self.vectors().map_or(DEPENDENT, |_| 0.0)
+    }
+
     /// An order of the items that gathers each column's entries in few tiles, if there is one and
     /// the diagonal is 1. There can then be no response.
     fn tiled_order(&self) -> Option<&[usize]> {
@@ -45,13 +59,19 @@ pub(crate) trait Gram {
 }
 
 /// The residual of each of `items` given those before it, from scratch, or none if that of one
-/// before the last `unchecked` vanishes.
+/// before the last `unchecked` vanishes. That is 0 or 1.
 pub(crate) fn pivots(gram: &impl Gram, items: &[usize], unchecked: usize) -> Option<Vec<f64>> {
     let (mut factor, mut pivots) = (Triangle::default(), Vec::new());
     for (place, &item) in items.iter().enumerate() {
         let beside = |other: usize| gram.entry(item, items[other]);
         let pivot = factor.push(beside, gram.diagonal()[item], gram.least_residual(item));
-        if place + unchecked < items.len() && is_singular(gram, item, pivot) {
+        if let Some(vectors) = gram.vectors().filter(|_| pivot <= RELIABLE * gram.diagonal()[item])
+        {
+            let (checked, rest) = items.split_at(items.len() - unchecked);
+            let basis = Basis::of(vectors, checked)?;
+            let rest = rest.iter().map(|&item| basis.project(vectors, item).residual());
+            return Some(basis.pivots().chain(rest).collect());
+        } else if place + unchecked < items.len() && is_singular(gram, item, pivot) {
             return None;
         }
         pivots.push(pivot);
@@ -72,6 +92,7 @@ pub(crate) struct Schur {
     rows: Vec<(Row, Vec<f64>)>,
     /// If there are these, the rows of V are empty.
     tiles: Option<Tiles>,
+    basis: Basis,
     /// A_jj − A_jS·A_SS⁻¹·A_Sj: the factor by which adding j multiplies the determinant.
     pub residuals: Vec<f64>,
     /// The diagonal of A_SS⁻¹, by place: the factor by which removal multiplies it.
@@ -107,6 +128,7 @@ impl Schur {
             places: vec![OUT; size],
             rows: Vec::new(),
             tiles: gram.tiled_order().map(|_| Tiles::new(size)),
+            basis: Basis::default(),
             residuals: vec![0.0; size],
             precisions: Vec::new(),
             log_determinant: 0.0,
@@ -155,12 +177,13 @@ impl Schur {
     /// Adds an item that is out, or removes one that is in.
     pub fn toggle(&mut self, gram: &impl Gram, item: usize) {
         let mut worn = false;
-        match self.place(item) {
-            Some(place) => {
+        match (gram.vectors(), self.place(item)) {
+            (Some(vectors), _) => self.toggle_vector(gram, vectors, item),
+            (None, Some(place)) => {
                 worn = self.precisions[place] * gram.diagonal()[item] > ILL_CONDITIONED;
                 self.remove(gram, place);
             }
-            None => {
+            (None, None) => {
                 self.chosen.push(item);
                 self.extend(gram, self.chosen.len() - 1);
             }
@@ -174,9 +197,13 @@ impl Schur {
 
     /// Starts afresh from the matrix. Returns the first item that makes the subset singular.
     fn rebuild(&mut self, gram: &impl Gram) -> Option<usize> {
+        self.moves_since_rebuild = 0;
+        if let Some(vectors) = gram.vectors() {
+            return self.rebuild_from_vectors(gram, vectors);
+        }
         self.residuals.copy_from_slice(gram.diagonal());
         self.response.iter().for_each(|&response| gram.column(response, &mut self.covariances));
-        (self.log_determinant, self.moves_since_rebuild) = (0.0, 0);
+        self.log_determinant = 0.0;
         self.precisions.clear();
         self.coefficients.clear();
         let mut singular = None;
@@ -272,8 +299,8 @@ impl Schur {
                     squares += inverse[place] * inverse[place];
                     let length = squares.sqrt();
                     let (cos, sin) = (gathered / length, inverse[place] / length);
-                    rows::rotate(carried, row, cos, sin);
-                    rows::rotate(carried_inverse, inverse, cos, sin);
+                    rotate(carried, row, cos, sin);
+                    rotate(carried_inverse, inverse, cos, sin);
                     inverse.remove(place);
                     add_to_summaries(precisions, coefficients, self.response, rows);
                     gathered = length;

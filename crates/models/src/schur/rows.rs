@@ -55,13 +55,6 @@ pub(super) fn project_out<T>(target: &mut [f64], rows: &[(Row, T)], item: usize)
 }
 
 #[inline(always)]
-pub(super) fn rotate(first: &mut [f64], second: &mut [f64], cos: f64, sin: f64) {
-    for (first, second) in first.iter_mut().zip(second) {
-        (*first, *second) = (cos * *first + sin * *second, cos * *second - sin * *first);
-    }
-}
-
-#[inline(always)]
 pub(super) fn dot(first: &[f64], second: &[f64]) -> f64 {
     let (sums, rest) = dot_terms(first, second);
     sums.into_iter().chain(rest).sum()

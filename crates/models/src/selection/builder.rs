@@ -7,7 +7,7 @@ use super::design::Design;
 use super::likelihood::Likelihood;
 use super::structure::{Rules, Structure, shared_methods};
 use super::{Prior, Selection};
-use crate::schur::pivots;
+use crate::schur::{Gram, pivots};
 use crate::vector::dot;
 
 /// Builds a [`Selection`].
@@ -38,10 +38,14 @@ impl SelectionBuilder {
         let scales = normalise_all(&mut columns, count, prior != Prior::Independent, &weights)?;
         let constant: Vec<f64> = weights.iter().map(|own| (own / observations).sqrt()).collect();
         let means: Vec<f64> = columns.iter().map(|column| dot(column, &constant)).collect();
-        let (likelihood, ridges) =
+        let (mut likelihood, ridges) =
             Likelihood::new(prior, (&columns, &scales), (observations, &constant))?;
         let structure = Arc::new(Structure::new(rules, count, weights.len())?);
-        let design = Design::new(columns, ridges);
+        let noise: Vec<f64> = scales.iter().map(|scale| scale.noise).collect();
+        let design = Design::of_data(columns, &noise, ridges)?;
+        if design.vectors().is_some() {
+            likelihood.least_rss = noise[count].powi(2);
+        }
         let forced: Vec<usize> = structure.columns_in(&structure.least()).collect();
         if forced.len() > likelihood.most_columns || pivots(&design, &forced, 0).is_none() {
             return Err(Error::invalid("the forced columns are linearly dependent: force fewer"));

@@ -4,7 +4,7 @@ use skewjump_core::{Choices, Cursor, Error, Updated, math, vectorized};
 use super::wholes::{self, Scratch};
 use super::{Selection, groups};
 use crate::odds::Odds;
-use crate::schur::{DEPENDENT, Schur};
+use crate::schur::{Gram, Schur};
 
 /// A subset of a [`Selection`]'s columns, with the regression of everything else on them.
 #[derive(Clone, Debug)]
@@ -125,10 +125,13 @@ impl<'a> SelectionCursor<'a> {
             }
             (None, 1) => {
                 let own = (schur.residuals[column], schur.covariances[column]);
-                let fit = joining::<true>(model, self.rss(), own, model.design.ridges[column]);
+                let least = (model.design.ridges[column], model.design.dependent_share());
+                let fit = joining::<true>(model, self.rss(), own, least);
                 return Some(fit).filter(|&fit| fit > f64::NEG_INFINITY);
             }
-            (Some(at), _) => wholes::leaving(schur, at..at + width, &mut self.scratch),
+            (Some(at), _) => {
+                wholes::leaving(&model.design, schur, at..at + width, &mut self.scratch)
+            }
             (None, _) => {
                 let rules = (&*model.structure, &model.design);
                 model.wholes.joining(rules, schur, unit, &mut self.scratch)?
@@ -259,9 +262,9 @@ fn joining<const WEIGHS_DETERMINANT: bool>(
     model: &Selection,
     rss: f64,
     (residual, covariance): (f64, f64),
-    ridge: f64,
+    (ridge, dependent): (f64, f64),
 ) -> f64 {
-    let allowed = (ridge > 0.0) | (residual > DEPENDENT);
+    let allowed = (ridge > 0.0) | (residual > dependent);
     let pivot = if residual > ridge { residual } else { ridge };
     let log_pivot = if WEIGHS_DETERMINANT { math::ln(pivot) } else { 0.0 };
     let fit = model.likelihood.of_fit(log_pivot, rss - covariance * covariance / pivot);
@@ -287,14 +290,16 @@ pub(super) fn join_each(
     let offset = prior_change - likelihood.with_excess(size, of_base);
     // A mixture's table takes the fit alone.
     let early_offset = if likelihood.mixture.is_some() { 0.0 } else { offset };
+    let dependent = model.design.dependent_share();
     let constants = likelihood.bonuses.iter().zip(&model.design.ridges);
     let columns = out.iter_mut().zip(schur.residuals.iter().zip(&schur.covariances).zip(constants));
     macro_rules! write_with {
         ($weighs_determinant:literal) => {
             for (value, ((&residual, &covariance), (&bonus, &ridge))) in columns {
                 let own = adjust(residual, covariance, *value);
-                *value =
-                    early_offset + bonus + joining::<$weighs_determinant>(model, rss, own, ridge);
+                *value = early_offset
+                    + bonus
+                    + joining::<$weighs_determinant>(model, rss, own, (ridge, dependent));
             }
         };
     }

@@ -3,6 +3,10 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use skewjump_core::Error;
+
+use super::conditioning::vectors_if_needed;
+use crate::basis::Vectors;
 use crate::schur::Gram;
 use crate::triangle::Triangle;
 use crate::vector::dot;
@@ -19,6 +23,7 @@ pub(super) struct Design {
     columns: Vec<Vec<f64>>,
     pub ridges: Vec<f64>,
     diagonal: Vec<f64>,
+    vectors: Option<Vectors>,
     cache: Arc<[OnceLock<Box<[f64]>>]>,
     cached: Arc<AtomicUsize>,
 }
@@ -31,7 +36,13 @@ impl Design {
             .map(|(column, ridge)| dot(column, column) + ridge)
             .collect();
         let cache = columns.iter().map(|_| OnceLock::new()).collect();
-        Self { columns, ridges, diagonal, cache, cached: Arc::default() }
+        Self { columns, ridges, diagonal, vectors: None, cache, cached: Arc::default() }
+    }
+
+    /// The same for columns of unit length with this much rounding, however nearly dependent they are.
+    pub fn of_data(columns: Vec<Vec<f64>>, noise: &[f64], ridges: Vec<f64>) -> Result<Self, Error> {
+        let vectors = vectors_if_needed(&columns, noise, &ridges)?;
+        Ok(Self { vectors, ..Self::new(columns, ridges) })
     }
 
     pub fn rows(&self) -> usize {
@@ -96,6 +107,11 @@ impl Gram for Design {
         if self.cached.fetch_add(1, Ordering::Relaxed) < self.capacity() {
             let _ = self.cache[j].set((&*out).into());
         }
+    }
+
+    #[inline]
+    fn vectors(&self) -> Option<&Vectors> {
+        self.vectors.as_ref()
     }
 
     fn least_residual(&self, item: usize) -> f64 {

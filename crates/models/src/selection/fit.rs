@@ -1,6 +1,7 @@
 //! The coefficients given one subset.
 
 use super::{Prior, Selection};
+use crate::basis::Basis;
 use crate::schur::Gram;
 use crate::triangle::Triangle;
 
@@ -38,6 +39,12 @@ pub struct Shrunk {
 impl<'a> Fit<'a> {
     pub(super) fn new(model: &'a Selection, columns: Vec<usize>) -> Option<Self> {
         let (design, response) = (&model.design, model.columns());
+        if let Some(vectors) = design.vectors() {
+            let basis = Basis::of(vectors, &columns)?;
+            let fitted = basis.project(vectors, response);
+            let (rss, projection) = (fitted.residual(), fitted.coordinates);
+            return Some(Self { model, columns, triangle: basis.triangle, projection, rss });
+        }
         let mut triangle = Triangle::default();
         design.prepare(&columns);
         design.factor(&columns, &mut triangle).then_some(())?;

@@ -17,6 +17,9 @@ const DEGREES: f64 = 4.0;
 /// The product v²λ: a typical coefficient's prior variance.
 const COEFFICIENT_VARIANCE: f64 = 10.0;
 
+/// Inner products give no smaller residual sum of squares.
+const LEAST_RSS: f64 = 1e-14;
+
 /// log p(y | S) = constant + Σ bonus − determinant_weight · log det A_S − power · log(offset + RSS)
 /// − slope · RSS, plus a mixture's excess. A and RSS are those of the design, with its ridges.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +32,8 @@ pub(super) struct Likelihood {
     pub power: f64,
     pub offset: f64,
     pub slope: f64,
+    /// Below this the residual is rounding, which must not decide between exact fits.
+    pub least_rss: f64,
     pub mixture: Option<Arc<Mixture>>,
     pub most_columns: usize,
     pub description: String,
@@ -46,7 +51,15 @@ impl Likelihood {
         let (count, rows) = (columns.len() - 1, columns[0].len());
         let most_columns = (rows - 1).min(observations as usize - 1).min(count);
         let (power, bonuses) = (0.5 * (observations - 1.0), vec![0.0; count]);
-        let plain = Self { prior, observations, power, bonuses, most_columns, ..Self::default() };
+        let plain = Self {
+            prior,
+            observations,
+            power,
+            bonuses,
+            most_columns,
+            least_rss: LEAST_RSS,
+            ..Self::default()
+        };
         let mixed = |name: &str, mixing| Self {
             mixture: Some(Arc::new(Mixture::new(mixing, observations, most_columns))),
             description: format!("{name} prior with the intercept always in"),
@@ -86,6 +99,7 @@ impl Likelihood {
             bonuses: ridges.iter().map(|ridge| 0.5 * ridge.ln()).collect(),
             determinant_weight: 0.5,
             slope: 0.5,
+            least_rss: LEAST_RSS,
             most_columns: ridges.len(),
             ..Self::default()
         }
@@ -100,7 +114,7 @@ impl Likelihood {
         let (count, rows, observations) = (columns.len() - 1, columns[0].len(), self.observations);
         let (response, log_length) = (&columns[count], scales[count].length.ln());
         let fit = ((count as f64) < observations).then(|| {
-            least_squares(&Array2::from_shape_fn((rows, count), |(i, j)| columns[j][i]), response)
+            least_squares(Array2::from_shape_fn((rows, count), |(i, j)| columns[j][i]), response)
         });
         let fitted = fit
             .transpose()?
@@ -171,8 +185,7 @@ impl Likelihood {
 
     #[inline(always)]
     pub fn misfit(&self, rss: f64) -> f64 {
-        // Below this the residual is rounding, which must not decide between exact fits.
-        self.offset + if rss > 1e-14 { rss } else { 1e-14 }
+        self.offset + if rss > self.least_rss { rss } else { self.least_rss }
     }
 
     /// A coefficient's posterior mean over its value in the fit: given g at a quantile of its posterior,

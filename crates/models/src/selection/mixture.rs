@@ -12,7 +12,7 @@ const TERMS: usize = 8;
 /// Pieces are equal parts of the octaves of z plus this.
 const SHIFT: f64 = 4.0;
 /// Above −log(1 − R²) at the least residual that is believed.
-const LARGEST_LOG_MISFIT: f64 = 33.0;
+const LARGEST_LOG_MISFIT: f64 = 61.0;
 /// The integrand is followed until it has fallen by about this much, in logs.
 const DEPTH: f64 = 32.0;
 const LANES: usize = 8;

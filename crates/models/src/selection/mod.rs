@@ -1,8 +1,10 @@
 //! Bayesian variable selection in linear and logistic regression.
 
 mod builder;
+mod conditioning;
 mod cursor;
 mod data;
+mod dependence;
 mod design;
 mod fit;
 mod groups;
@@ -22,6 +24,7 @@ use std::sync::Arc;
 
 pub use builder::SelectionBuilder;
 pub use cursor::SelectionCursor;
+pub use dependence::Dependence;
 pub use fit::{Fit, Linear, Shrunk};
 pub use logistic::{Inclusions, Logistic, LogisticBuilder, LogisticCursor};
 pub use model_prior::ModelPrior;
@@ -50,7 +53,7 @@ const MOST_TEMPERED_COLUMNS: usize = 1000;
 /// The density is the marginal likelihood times the [`ModelPrior`], so it sums to the evidence. By default, with n
 /// rows and g = n, π(S) ∝ (1 + g)^((n − 1 − k)/2) · (1 + g(1 − R²))^(−(n − 1)/2) / C(m, k).
 /// Under every [`Prior`] but the independent one, the likelihood is relative to that of the intercept alone, and a column cannot
-/// join others that explain all but 10⁻¹⁰ of its variance.
+/// join others of which it is a combination, to within the rounding of 15 digits.
 ///
 /// Two updates cross what single flips cannot. `swap` drops a random column or none, and draws what
 /// joins, a column or none, from the exact conditional. `group` fills or thins a whole factor, or a
@@ -161,7 +164,17 @@ impl Selection {
     /// That of a column's event with this many in.
     fn event_cost(&self, size: f64) -> f64 {
         let products = 0.1 * self.design.uncached_share() * self.rows() as f64;
-        250.0 + 15.0 * size + self.columns() as f64 * (6.0 + 0.15 * size + products)
+        let columns = self.columns() as f64;
+        let on_vectors = self.design.vectors().map_or(0.0, |vectors| {
+            let width = vectors.width as f64 + 40.0;
+            1000.0 + 0.3 * width * (columns + 10.0 * size) + 0.05 * size.powi(3)
+        });
+        250.0 + 15.0 * size + columns * (6.0 + 0.15 * size + products) + on_vectors
+    }
+
+    /// Whether a member's replacements can be weighed while it is still in.
+    fn swaps_in_place(&self) -> bool {
+        self.structure.is_plain && self.design.vectors().is_none()
     }
 
     /// The terms that do not depend on the fit.

@@ -19,10 +19,10 @@ impl SelectionCursor<'_> {
     /// Unlike the [conditional](Self::conditional_inclusion), it hardly depends on which of several
     /// near copies is in. It costs a pass over the columns for each member, and is the noisier where
     /// many columns are in doubt. So it falls back on the conditional above `most_columns` members,
-    /// and if some columns are selected whole or need others.
+    /// and if some columns are selected whole, need others or are all but dependent.
     pub fn inclusion_by_swaps(&mut self, most_columns: usize, out: &mut [f64]) {
         let size = self.size();
-        if !self.model.structure.is_plain {
+        if !self.model.swaps_in_place() {
             return self.conditional_inclusion(out);
         } else if size > most_columns {
             self.conditional_inclusion(out);
@@ -66,7 +66,7 @@ impl SelectionCursor<'_> {
         let log_of_none = ((free + 1 - usize::from(member.is_some())) as f64).recip().ln_1p();
         let per_column = WEIGHING_COSTS[0] + WEIGHING_COSTS[1] * self.size() as f64;
         let mut cost = 150.0 + per_column * self.model.columns() as f64;
-        if structure.is_plain {
+        if self.model.swaps_in_place() {
             self.weigh_joiners(place, power, log_of_none);
         } else if leaving.is_some_and(|unit| !structure.may_flip(self.state(), unit)) {
             return Updated::new(false).costing(150.0);
@@ -78,7 +78,7 @@ impl SelectionCursor<'_> {
         let flips = [leaving, joining].into_iter().flatten();
         applied.extend(flips.filter(|_| has_moved).map(Move::forward));
         // Weighing whole units has already removed the one that leaves.
-        let pending = match structure.is_plain {
+        let pending = match self.model.swaps_in_place() {
             true => [leaving, joining].map(|unit| unit.filter(|_| has_moved)),
             false => [None, joining],
         };

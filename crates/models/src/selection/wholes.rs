@@ -2,7 +2,8 @@
 
 use super::design::Design;
 use super::structure::Structure;
-use crate::schur::{DEPENDENT, Gram, Schur};
+use crate::basis::{Basis, Vectors};
+use crate::schur::{DEPENDENT, Gram, RELIABLE, Schur};
 use crate::triangle::Triangle;
 
 /// The inner products within each such unit, row by row. A unit is weighed long before it first joins, and the
@@ -53,6 +54,16 @@ impl Wholes {
             let beside = |other| products[other] - schur.explained(column, columns.start + other);
             let ridge = design.ridges[column];
             let pivot = triangle.push(beside, schur.residuals[column], ridge);
+            if let Some(vectors) = design.vectors().filter(|_| pivot <= RELIABLE) {
+                let mut basis = schur.basis().clone();
+                for column in columns {
+                    basis.push(
+                        Some(basis.project(vectors, column))
+                            .filter(|found| !found.is_dependent())?,
+                    );
+                }
+                return Some(change_to(&basis, vectors, schur));
+            }
             log_determinant += (ridge > 0.0 || pivot > DEPENDENT).then(|| pivot.ln())?;
         }
         values.clear();
@@ -64,19 +75,33 @@ impl Wholes {
 
 /// That of removing the columns at these places.
 pub(super) fn leaving(
+    design: &Design,
     schur: &Schur,
     places: std::ops::Range<usize>,
     Scratch { triangle, values }: &mut Scratch,
 ) -> Change {
     triangle.clear();
-    let pivots = places.clone().map(|place| {
-        let (beside, own) =
+    let mut log_determinant = 0.0;
+    for place in places.clone() {
+        let (beside, precision) =
             (|other| schur.inverse(place, places.start + other), schur.precisions[place]);
-        triangle.push(beside, own, f64::EPSILON * own).ln()
-    });
-    let log_determinant = pivots.sum();
+        let pivot = triangle.push(beside, precision, f64::EPSILON * precision);
+        if let Some(vectors) = design.vectors().filter(|_| pivot <= RELIABLE * precision) {
+            let mut basis = schur.basis().clone();
+            places.rev().for_each(|place| basis.remove(place, |_, _, _| {}));
+            return change_to(&basis, vectors, schur);
+        }
+        log_determinant += pivot.ln();
+    }
     values.clear();
     values.extend_from_slice(&schur.coefficients[places]);
     triangle.solve(values);
     (log_determinant, values.iter().map(|value| value * value).sum())
+}
+
+/// That of going to the columns of another basis.
+fn change_to(basis: &Basis, vectors: &Vectors, schur: &Schur) -> Change {
+    let response = schur.residuals.len() - 1;
+    let rss = basis.project(vectors, response).residual();
+    (basis.log_determinant() - schur.log_determinant, rss - schur.residuals[response])
 }

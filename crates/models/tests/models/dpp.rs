@@ -2,7 +2,7 @@ use ndarray::{Array2, array};
 use skewjump_core::Model;
 use skewjump_models::dpp::Dpp;
 use skewjump_samplers::Sampler;
-use skewjump_samplers::exact::Law;
+use skewjump_samplers::exact::{Law, check};
 
 use crate::common::{assert_exact, drift_after};
 
@@ -25,6 +25,46 @@ fn points_and_low_rank_kernels_pass_the_exact_checker() {
             assert!((law.mean(|state| f64::from(state[item])) - exact).abs() < 1e-12);
         }
     }
+}
+
+#[test]
+fn features_in_any_units_pass_it_too() {
+    // The last item is the sum of the first two.
+    let features =
+        array![[1.0, 2.0, 0.0], [0.0, 1.0, 3.0], [2.0, 2.0, 1.0], [5.0, 0.0, 1.0], [1.0, 3.0, 3.0]];
+    let plain = Dpp::from_features(features.view()).unwrap();
+    for units in [array![1.0, 1.0, 1.0], array![1e8, 1.0, 1e-8], array![1e-12, 1e10, 1e2]] {
+        let model = Dpp::from_features((&features * &units).view()).unwrap();
+        let process = Sampler::Zanella.process(&model, vec![false; 5], Default::default());
+        let report = check(&model, process.unwrap()).unwrap();
+        assert!(report.cache_error < 1e-10 && report.residual < 1e-10, "{report}");
+        let subset = vec![true, false, true, true, false];
+        assert!((model.log_density(&subset) - plain.log_density(&subset)).abs() < 1e-10);
+        assert_eq!(model.log_density(&vec![true, true, false, false, true]), f64::NEG_INFINITY);
+    }
+}
+
+#[test]
+fn a_smooth_kernel_keeps_its_size_when_rounded() {
+    let kernel = Array2::from_shape_fn((300, 300), |(i, j)| {
+        let distance = (i as f64 - j as f64) / 20.0;
+        (1.0 + distance.abs())
+            * (-distance.abs()).exp()
+            * (1.0 + 0.1 * (i as f64).sin())
+            * (1.0 + 0.1 * (j as f64).sin())
+    });
+    let size = |kernel: Array2<f64>| {
+        Dpp::from_kernel(kernel.view())?.exact_inclusion().map(|all| all.iter().sum::<f64>())
+    };
+    let rounded = kernel.mapv(|entry| (entry * 1e3).round() / 1e3);
+    let (found, truth) = (size(rounded.clone()).unwrap(), size(kernel).unwrap());
+    assert!((found - truth).abs() < 0.02, "{found} for {truth}");
+    assert!(
+        size(rounded.mapv(|entry| (entry * 1e3).round()))
+            .unwrap_err()
+            .to_string()
+            .contains("too few digits")
+    );
 }
 
 #[test]
@@ -68,7 +108,7 @@ fn bad_kernels_are_refused_with_the_place() {
     );
     assert!(refusal(array![[1.0, 0.0], [0.0, -1.0]]).contains("row 2"));
     assert!(refusal(array![[1.0, f64::NAN], [0.0, 1.0]]).contains("row 1, column 2"));
-    assert!(refusal(array![[1.0, 0.0]]).contains("--length-scale"));
+    assert!(refusal(array![[1.0, 0.0]]).contains("`length_scale`"));
     assert!(Dpp::from_points(array![[1.0]].view(), 0.0).is_err());
     let rounded = low_rank(200, 4).mapv(|value| f64::from(value as f32));
     assert!(Dpp::from_kernel(rounded.view()).is_ok());

@@ -1,7 +1,7 @@
 use skewjump_core::rand::RngExt;
 use skewjump_core::{Model, stream};
 use skewjump_models::selection::{ModelPrior, Prior, Selection, SelectionBuilder};
-use skewjump_samplers::Sampler;
+use skewjump_samplers::{Sampler, exact};
 
 use crate::common::{assert_exact, drift_after};
 
@@ -51,6 +51,33 @@ fn mixtures_wholes_needs_and_weights_pass_it_too() {
     ];
     for builder in builders {
         assert_exact(&builder.build().unwrap(), 1e-10);
+    }
+}
+
+#[test]
+fn columns_that_differ_in_their_last_digits_pass_it_too() {
+    // An event's start, its end, another column, and its duration, which explains the response.
+    let (mut columns, response) = data(20, 5);
+    columns.swap(0, 3);
+    columns[0].iter_mut().for_each(|start| *start = (*start * 1e10).round());
+    columns[3].iter_mut().for_each(|duration| *duration = (*duration * 100.0).round());
+    columns[1] =
+        columns[0].iter().zip(&columns[3]).map(|(start, duration)| start + duration).collect();
+    let events = builder((columns, response));
+    let model = events.clone().build().unwrap();
+    let of = |members: [usize; 3]| {
+        model.log_density(&(0..5).map(|column| members.contains(&column)).collect())
+    };
+    assert!((of([0, 1, 2]) - of([0, 2, 3])).abs() < 1e-5 && of([0, 1, 3]) == f64::NEG_INFINITY);
+    let report = exact::check_updates(&model, None).unwrap();
+    assert!(report.passed_within(1e-5), "{report}");
+    for builder in [
+        events.clone().prior(Prior::HyperG),
+        events.clone().prior(Prior::Independent),
+        events.clone().wholes(vec![0..2, 2..4]),
+        events.wholes(vec![1..3, 3..5]),
+    ] {
+        assert_exact(&builder.build().unwrap(), 1e-5);
     }
 }
 

@@ -3,15 +3,15 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _compiled
-from ._arrays import Ints
 
 MOST_ROUNDING = 0.01
 """The largest step between neighbouring values of a log density, as for double precision."""
 
 
-def require_digits(log_density: Any, likeliest: Ints, vectorized: bool) -> None:
+def require_digits(log_density: Any, likeliest: ArrayLike, vectorized: bool) -> None:
     """Refuses a density whose type is too coarse at its likeliest state. Far from there, as at a
     random start, rounding does no harm."""
     if _compiled.is_pointer(log_density):

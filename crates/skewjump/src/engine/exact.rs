@@ -73,8 +73,8 @@ pub(super) fn run<T: Target>(
         draw(target, &solved, (profile, options, &settings), best.bytes(), deadline)?;
     let events = (draws.chains() * draws.length(0)) as u64;
     // An exact mean is worth any number of draws, but JSON has no infinity.
-    let exact = |name, mean, sd: f64| Estimate {
-        mcse: solved.rounding * sd.max(1.0),
+    let exact = |name, mean, sd: f64, unit: f64| Estimate {
+        mcse: solved.rounding * unit,
         ess: (sd > 0.0).then_some(settings.ess.max(events as f64)),
         rhat: (sd > 0.0).then_some(1.0),
         ..Estimate::exact(name, mean, sd)
@@ -86,7 +86,7 @@ pub(super) fn run<T: Target>(
     let marginals = names
         .unwrap_or_else(|| Box::new(profile.marginals.iter().cloned()))
         .zip(marginals)
-        .map(|(name, mean)| exact(name, mean, ((mean - low) * (high - mean)).max(0.0).sqrt()));
+        .map(|(name, mean)| exact(name, mean, ((mean - low) * (high - mean)).max(0.0).sqrt(), 1.0));
     let cut_short = stop.map(|stop| match stop {
         Stop::Signalled => "the run was interrupted, and has fewer draws".to_owned(),
         Stop::OutOfTime => "the time ran out, so the run has fewer draws".to_owned(),
@@ -113,7 +113,9 @@ pub(super) fn run<T: Target>(
         statistics: statistics
             .map(|((name, mean), values)| {
                 let sd = Some(deviation(values)).filter(|sd| *sd > ROUNDING * mean.abs());
-                exact(name, mean, sd.unwrap_or(0.0))
+                // A statistic has units of its own, and its error must be in those.
+                let unit = sd.or(Some(mean.abs()).filter(|&size| size > 0.0));
+                exact(name, mean, sd.unwrap_or(0.0), unit.unwrap_or(1.0))
             })
             .collect(),
         marginals: marginals.collect(),

@@ -170,7 +170,7 @@ impl Target for IsingTarget {
         let solved = Solved::new(log_z, best, move |rng| bits(&solution.draw(rng))).draw_cost(cost);
         let solved = solved.statistics(vec![energy, means.iter().sum()]).marginals(means);
         // Programs may divide by the error, or expect the mean within a few of them.
-        let terms = self.model.beta().max(1.0) * self.model.outline().energy_bound;
+        let terms = self.model.beta() * self.model.outline().energy_bound;
         Ok(Some(Solved { rounding: ROUNDING * (self.labels.len() as f64 + terms), ..solved }))
     }
 

@@ -100,6 +100,15 @@ impl PartialMatching {
         found
     }
 
+    /// The rows and columns of the pairs whose probability is roughly `least` or more.
+    #[doc(hidden)]
+    pub fn likely_pairs(&self, least: f64) -> Vec<(usize, usize)> {
+        let pairs = self.cycles.likely_pairs(least).filter(|&(_, column)| column != ALONE);
+        pairs
+            .map(|(row, column)| if self.is_transposed { (column, row) } else { (row, column) })
+            .collect()
+    }
+
     fn as_state(&self, columns: Vec<usize>) -> Vec<usize> {
         if self.is_transposed { holders(&columns, self.rows()) } else { columns }
     }

@@ -17,8 +17,6 @@ use crate::{
     Balance, Coordinates, Costs, Error, Estimate, LogZ, Picture, Profile, Run, Summary, Target,
 };
 
-/// An eigenvalue this large adds about as much to the mean size.
-const TELLING_EIGENVALUE: f64 = 0.01;
 /// Enough for the chains to agree on each of thousands of items' inclusion.
 const EVENTS_PER_MEMBER: f64 = 2000.0;
 
@@ -99,13 +97,8 @@ impl DppTarget {
 
     fn note_on_rounding(&self) -> Option<String> {
         let (count, level) = (self.model.rounded_eigenvalues(), self.model.rounding_level());
-        let advice = if level > TELLING_EIGENVALUE {
-            "; real ones that large would matter, so give more digits or the points if you can"
-        } else {
-            ""
-        };
         (count > 0).then(|| format!(
-            "{count} of the kernel's eigenvalues are within its rounding, about {}, and are taken as zero{advice}",
+            "{count} of the kernel's eigenvalues are within its rounding, about {}, and are taken for noise",
             rounded(level, 1)
         ))
     }

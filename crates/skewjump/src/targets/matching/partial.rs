@@ -2,7 +2,7 @@ use skewjump_core::Cursor;
 use skewjump_formats::{Matrix, PairList};
 use skewjump_models::matching::{PartialMatching, PartialMatchingCursor};
 
-use super::report::{NONE, Watched, watched_per_row};
+use super::report::{NONE, WORTH_WATCHING, Watched, watched_per_row};
 use crate::coordinates::convert_each;
 use crate::error::noting;
 use crate::fingerprint::fingerprint_of;
@@ -53,8 +53,8 @@ impl PartialMatchingTarget {
             pairs.sort_unstable();
         }
         Self {
+            watched: Watched::new((rows, columns), pairs, model.likely_pairs(WORTH_WATCHING)),
             model,
-            watched: Watched::new((rows, columns), pairs),
             notes: Vec::new(),
             fingerprint,
         }
@@ -128,7 +128,7 @@ impl Target for PartialMatchingTarget {
         let cursor = 300.0 + 30.0 * rows as f64 + 15.0 * self.watched.pairs.len() as f64;
         let costs = Costs::new(50.0, 50.0, cursor + 2.0 * columns as f64);
         let mut profile = Profile::new(description, &["log_density", "distance"], costs);
-        profile.marginals = self.watched.names();
+        self.watched.name_in(&mut profile);
         profile.warnings.clone_from(&self.notes);
         profile.needed_work = WORK_PER_PAIR * self.watched.pairs.len() as f64;
         profile.fingerprint = self.fingerprint;
@@ -161,9 +161,13 @@ impl Target for PartialMatchingTarget {
         })
     }
 
-    fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
+    fn complete(&self, run: &mut Run, monitors: Vec<Estimate>) -> Result<(), Error> {
         let optimum = self.model.optimum();
-        self.watched.complete(&mut run.summary, optimum.to_coordinates(), self.objective(&optimum));
+        self.watched.complete(
+            &mut run.summary,
+            monitors,
+            (optimum.to_coordinates(), self.objective(&optimum)),
+        );
         Ok(())
     }
 }

@@ -5,16 +5,17 @@ use skewjump_models::matching::PartialMatching;
 
 use crate::chart::{Panel, Series};
 use crate::report::plots;
-use crate::{Estimate, Picture, Summary, Table};
+use crate::{Estimate, Picture, Profile, Summary, Table};
 
-/// Small problems have every pair watched; large ones a fixed number in each row.
+/// Small problems have every pair watched; large ones a fixed number in each row, and all
+/// others that may be likely.
 const WATCHED_PAIRS: usize = 4096;
 const LEAST_WATCHED_PER_ROW: usize = 16;
 const LIKELY: f64 = 0.01;
 const MOST_ROWS_IN_CELLS: usize = 64;
 const PRINTED_PAIRS: usize = 10;
-/// Below this share of the probability in watched pairs, likely ones may have been missed.
-const LEAST_COVERAGE: f64 = 0.9;
+/// A pair is watched if a rough estimate gives it this probability.
+pub(super) const WORTH_WATCHING: f64 = 0.4 * LIKELY;
 /// What a row that stays alone is paired with.
 pub(super) const NONE: &str = "none";
 
@@ -30,22 +31,35 @@ pub(super) struct Watched {
     pub row_names: Vec<String>,
     pub column_names: Vec<String>,
     pub pairs: Vec<(usize, usize)>,
+    /// How many of those are the run's marginals, which identify its checkpoint. The rest are
+    /// monitors, since a rough estimate chose them and a later release may choose others.
+    marginals: usize,
 }
 
 impl Watched {
-    pub fn new((rows, columns): (usize, usize), pairs: Vec<(usize, usize)>) -> Self {
-        Self { rows, columns, row_names: Vec::new(), column_names: Vec::new(), pairs }
+    /// `pairs` is in order.
+    pub fn new(
+        (rows, columns): (usize, usize),
+        mut pairs: Vec<(usize, usize)>,
+        mut likely: Vec<(usize, usize)>,
+    ) -> Self {
+        let marginals = pairs.len();
+        likely.retain(|pair| pairs.binary_search(pair).is_err());
+        likely.sort_unstable();
+        pairs.append(&mut likely);
+        Self { rows, columns, row_names: Vec::new(), column_names: Vec::new(), pairs, marginals }
     }
 
     pub fn variables(&self) -> Vec<String> {
         (0..self.rows).map(|row| name_of(&self.row_names, row)).collect()
     }
 
-    pub fn names(&self) -> Vec<String> {
+    pub fn name_in(&self, profile: &mut Profile) {
         let name = |&(row, column): &(usize, usize)| {
             format!("{}:{}", name_of(&self.row_names, row), name_of(&self.column_names, column))
         };
-        self.pairs.iter().map(name).collect()
+        profile.marginals = self.pairs.iter().map(name).collect();
+        profile.monitors = profile.marginals.split_off(self.marginals);
     }
 
     pub fn read(&self, state: &[usize], out: &mut [f64]) {
@@ -55,26 +69,27 @@ impl Watched {
     }
 
     /// Keeps the likely pairs, and adds the optimum with its log density.
-    pub fn complete(&self, summary: &mut Summary, optimum: Vec<i64>, log_density: f64) {
-        let watched: f64 = summary.marginals.iter().map(|estimate| estimate.mean).sum();
-        let coverage = watched / self.rows as f64;
-        if coverage < LEAST_COVERAGE {
-            summary.warnings.push(format!(
-                "the watched pairs hold {:.0}% of the probability, so likely pairs may be missing",
-                100.0 * coverage
-            ));
-        }
-        let mut pairs = self.pairs.iter();
-        summary.marginals.retain_mut(|estimate| {
-            let pair = pairs.next().filter(|_| estimate.mean >= LIKELY);
-            let Some(&(row, column)) = pair else { return false };
-            let column = Value::from(Some(column).filter(|&own| own != PartialMatching::ALONE));
+    pub fn complete(
+        &self,
+        summary: &mut Summary,
+        monitors: Vec<Estimate>,
+        (optimum, log_density): (Vec<i64>, f64),
+    ) {
+        let mut found: Vec<_> =
+            self.pairs.iter().zip(summary.marginals.drain(..).chain(monitors)).collect();
+        let coverage =
+            found.iter().map(|(_, estimate)| estimate.mean).sum::<f64>() / self.rows as f64;
+        found.retain(|(_, estimate)| estimate.mean >= LIKELY);
+        found.sort_by_key(|&(pair, _)| pair);
+        let describe = |(&(row, column), mut estimate): (&(usize, usize), Estimate)| {
+            let column =
+                Value::from(Some(column).filter(|&column| column != PartialMatching::ALONE));
             let mut details = serde_json::Map::with_capacity(estimate.details.len() + 2);
             details.append(&mut estimate.details);
             details.extend([("row".into(), row.into()), ("column".into(), column)]);
-            estimate.details = details;
-            true
-        });
+            Estimate { details, ..estimate }
+        };
+        summary.marginals = found.into_iter().map(describe).collect();
         let mut likeliest: Vec<&Estimate> = summary.marginals.iter().collect();
         likeliest.sort_by(|a, b| b.mean.total_cmp(&a.mean));
         likeliest.truncate(PRINTED_PAIRS);

@@ -5,7 +5,7 @@ use skewjump_core::{Cursor, Model, stream};
 use skewjump_formats::Matrix;
 use skewjump_models::matching::{Connectivity, Matching, MatchingCursor};
 
-use super::report::{Watched, watched_per_row};
+use super::report::{WORTH_WATCHING, Watched, watched_per_row};
 use crate::error::noting;
 use crate::profile::{Opening, Support};
 use crate::text::grouped;
@@ -18,8 +18,6 @@ const MEASURING_SHARE: f64 = 0.15;
 
 /// Weighted permutations. It reports `log_density`, the Hamming `distance` from the optimal
 /// assignment, and the pairs `row:column` whose probability is at least 0.01.
-///
-/// Above 64 rows it watches only each row's [promising columns](Matching::promising_columns).
 #[derive(Clone, Debug)]
 pub struct MatchingTarget {
     pub(super) model: Matching,
@@ -35,7 +33,8 @@ impl MatchingTarget {
         let pairs = (0..size).flat_map(|row| {
             model.promising_columns(row, per_row).into_iter().map(move |column| (row, column))
         });
-        let watched = Watched::new((size, size), pairs.collect());
+        let watched =
+            Watched::new((size, size), pairs.collect(), model.likely_pairs(WORTH_WATCHING));
         Self { connectivity: model.connectivity(), model, notes: Vec::new(), watched }
     }
 
@@ -98,7 +97,7 @@ impl Target for MatchingTarget {
         let size = self.model.size() as f64;
         let costs = Costs::new(100.0 + 50.0 * size, 15.0, 300.0 + 20.0 * size);
         let mut profile = Profile::new(description, &["log_density", "distance"], costs);
-        profile.marginals = self.watched.names();
+        self.watched.name_in(&mut profile);
         (profile.sampler, profile.balance) = match self.is_peaked() {
             true => (Sampler::Tabu, Balance::Barker),
             false => (Sampler::Sweep, Balance::Metropolis),
@@ -134,9 +133,13 @@ impl Target for MatchingTarget {
         self.watched.read(cursor.state(), out);
     }
 
-    fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
+    fn complete(&self, run: &mut Run, monitors: Vec<Estimate>) -> Result<(), Error> {
         let (summary, optimum) = (&mut run.summary, self.model.optimum().to_vec());
-        self.watched.complete(summary, optimum.to_coordinates(), self.objective(&optimum));
+        self.watched.complete(
+            summary,
+            monitors,
+            (optimum.to_coordinates(), self.objective(&optimum)),
+        );
         let is_split = matches!(self.connectivity, Connectivity::Split { .. });
         if summary.plan.updates.is_empty() && !summary.plan.tempered {
             let is_doubtful = is_split || self.connectivity == Connectivity::Unknown;

@@ -9,6 +9,7 @@ use skewjump_samplers::Sampler;
 
 use super::INTERCEPT;
 use super::copies::Copies;
+use super::input::combinations::Combinations;
 use super::input::design::Design;
 use super::input::formulas::{Formula, NewRows, Readings};
 use super::input::redundancy::{Redundancy, Scale};
@@ -54,6 +55,7 @@ pub(super) struct Layout {
     pub intercept_measure: Option<f64>,
     pub copies: Vec<Copies>,
     readings: Readings,
+    combinations: Combinations,
     pub new_rows: Option<NewRows>,
     pub description: String,
     pub warnings: Vec<String>,
@@ -80,6 +82,7 @@ impl Layout {
     ) -> Result<(Self, Numbers), Error> {
         let Design { mut terms, units: candidates, readings, response, weights, mut warnings } =
             design;
+        let combinations = Combinations::of(&terms, &candidates, &redundancy.kept);
         let magnitude = Scale::of(&response.values).magnitude;
         let (mut columns, mut units, mut numbers) =
             (Vec::<Column>::new(), Vec::new(), Numbers::default());
@@ -143,6 +146,7 @@ impl Layout {
             units,
             intercept_measure: has_intercept.then_some(magnitude),
             readings,
+            combinations,
             new_rows: None,
             description: String::new(),
             warnings,
@@ -167,7 +171,9 @@ impl Layout {
 
     pub fn read(&self, table: &Table) -> Result<NewRows, Error> {
         let formulas = self.columns.iter().map(|own| (&*self.names[own.term], &own.formula));
-        NewRows::read(table, &self.readings, formulas)
+        let rows = NewRows::read(table, &self.readings, formulas)?;
+        self.combinations.require_seen(&table.name, &rows, &self.readings)?;
+        Ok(rows)
     }
 
     /// What linear and logistic regression share.

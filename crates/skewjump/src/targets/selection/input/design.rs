@@ -62,10 +62,6 @@ impl Term {
         Self { name, values, formula, source: None }
     }
 
-    pub fn is_constant(&self) -> bool {
-        self.values.iter().all(|&value| value == self.values[0])
-    }
-
     pub(super) fn times(&self, other: &Self) -> Self {
         let values = self.values.iter().zip(&other.values).map(|(a, b)| a * b).collect();
         let formula = [&self.formula[..], &other.formula].concat();

@@ -1,5 +1,6 @@
 //! From a table and the user's choices to the numbers of a regression.
 
+pub(super) mod combinations;
 pub(super) mod design;
 pub(super) mod formulas;
 pub(super) mod redundancy;

@@ -2,13 +2,13 @@
 
 use skewjump_core::rand::RngExt;
 use skewjump_core::stream;
+use skewjump_models::selection::Dependence;
 
 use super::design::{Term, Unit};
 use crate::Error;
 use crate::targets::selection::listed;
 
-/// A column depends on others if they leave less than this share of its variance unexplained.
-/// It is the model's own threshold under the g-prior.
+/// Columns may be duplicates if one leaves less than this share of the other's variance unexplained.
 const UNEXPLAINED: f64 = 1e-10;
 /// The search for collinear columns takes rows × columns² operations, and is skipped above this.
 const MOST_OPERATIONS: f64 = 2e9;
@@ -24,15 +24,22 @@ pub(in crate::targets::selection) struct Scale {
 impl Scale {
     pub fn of(values: &[f64]) -> Self {
         let magnitude = values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
-        let scaled = values.iter().map(|value| value / magnitude);
-        let mean = scaled.clone().sum::<f64>() / values.len() as f64;
-        let spread = scaled.map(|value| (value - mean).powi(2)).sum::<f64>().sqrt();
-        Self { magnitude, mean, spread }
+        let (shift, offsets) = centred(values, magnitude);
+        let spread = offsets.map(|offset| offset * offset).sum::<f64>().sqrt();
+        Self { magnitude, mean: values[0] / magnitude + shift, spread }
     }
 
     fn standardize(self, values: &[f64]) -> Vec<f64> {
-        values.iter().map(|value| (value / self.magnitude - self.mean) / self.spread).collect()
+        centred(values, self.magnitude).1.map(|offset| offset / self.spread).collect()
     }
+}
+
+/// The mean less the first value, and each value less the mean, in this unit. Subtracting before
+/// dividing keeps the digits that a large offset would take.
+fn centred(values: &[f64], unit: f64) -> (f64, impl Iterator<Item = f64>) {
+    let offsets = values.iter().map(move |value| (0.5 * value - 0.5 * values[0]) / (0.5 * unit));
+    let shift = offsets.clone().sum::<f64>() / values.len() as f64;
+    (shift, offsets.map(move |offset| offset - shift))
 }
 
 pub(in crate::targets::selection) struct Redundancy {
@@ -55,7 +62,9 @@ impl Redundancy {
         exclusive: bool,
     ) -> Result<Self, Error> {
         let scales: Vec<Scale> = terms.iter().map(|term| Scale::of(&term.values)).collect();
-        let (columns, mut warnings) = (Columns { terms, scales: &scales }, Vec::new());
+        let is_constant =
+            terms.iter().map(|term| !Dependence::among(&[&term.values]).is_empty()).collect();
+        let (columns, mut warnings) = (Columns { terms, scales: &scales, is_constant }, Vec::new());
         let by_unit = columns.usable(units, constant, exclusive, &mut warnings);
         let units = &*units;
         let with = |wanted: &dyn Fn(&Unit) -> bool| -> Vec<usize> {
@@ -130,6 +139,8 @@ impl Redundancy {
 struct Columns<'a> {
     terms: &'a [Term],
     scales: &'a [Scale],
+    /// Whether each varies by rounding at most.
+    is_constant: Vec<bool>,
 }
 
 impl Columns<'_> {
@@ -157,7 +168,7 @@ impl Columns<'_> {
             (Vec::<Vec<usize>>::new(), Vec::new(), Vec::new());
         for place in 0..units.len() {
             let unit = &mut units[place];
-            let varies = |&term: &usize| (constant && term == 0) || !self.terms[term].is_constant();
+            let varies = |&term: &usize| (constant && term == 0) || !self.is_constant[term];
             let (mut own, rest): (Vec<usize>, Vec<usize>) = unit.terms.clone().partition(varies);
             constants.extend(rest);
             if let Some(parents) = unit.product_of.filter(|_| unit.group.is_some() && !constant) {
@@ -178,7 +189,7 @@ impl Columns<'_> {
             usable.push(own);
         }
         if !constants.is_empty() {
-            let or_orphaned = if constants.iter().all(|&own| self.terms[own].is_constant()) {
+            let or_orphaned = if constants.iter().all(|&term| self.is_constant[term]) {
                 ""
             } else {
                 " or of a constant parent"
@@ -195,8 +206,7 @@ impl Columns<'_> {
                 ""
             };
             warnings.push(format!(
-                "redundant, since some combinations never occur, and so never in a model: {}{needs}; a prediction at \
-                 such a combination is arbitrary",
+                "redundant, since some combinations never occur, and so never in a model: {}{needs}",
                 self.names(&redundant)
             ));
         }
@@ -217,7 +227,8 @@ impl Columns<'_> {
         for (shadow, term) in shadows {
             let twin = (groups.iter_mut().rev())
                 .take_while(|(own, _)| shadow - own <= UNEXPLAINED.sqrt())
-                .find(|(_, group)| 1.0 - self.correlation(group[0], term).powi(2) < UNEXPLAINED);
+                .filter(|(_, group)| 1.0 - self.correlation(group[0], term).powi(2) < UNEXPLAINED)
+                .find(|(_, group)| !self.dependences(&[group[0], term]).is_empty());
             match twin {
                 Some((_, group)) => group.push(term),
                 None => groups.push((shadow, vec![term])),
@@ -234,47 +245,21 @@ impl Columns<'_> {
         if operations > MOST_OPERATIONS { Vec::new() } else { self.dependences(terms) }
     }
 
-    /// Lists and describes each term that is a combination of earlier ones, found by Gram-Schmidt.
+    /// Lists and describes each term that is a combination of earlier ones.
     fn dependences(&self, terms: &[usize]) -> Vec<(usize, String)> {
-        let (mut independent, mut found) = (Vec::new(), Vec::new());
-        // An orthonormal basis, and each independent term's coordinates in it.
-        let (mut basis, mut triangle) = (Vec::<Vec<f64>>::new(), Vec::<Vec<f64>>::new());
-        for &term in terms {
-            let (mut residual, mut coordinates) = (self.unit(term), Vec::new());
-            for direction in &basis {
-                let along = dot(direction, &residual);
-                residual.iter_mut().zip(direction).for_each(|(r, d)| *r -= along * d);
-                coordinates.push(along);
-            }
-            let length = dot(&residual, &residual).sqrt();
-            if length * length < UNEXPLAINED {
-                let weights = back_substitute(&triangle, coordinates);
-                let needed = weights.iter().map(|weight| weight * weight > UNEXPLAINED);
-                let parts = independent.iter().zip(needed).filter(|&(_, needed)| needed);
-                let parts: Vec<usize> = parts.map(|(&part, _)| part).collect();
-                let (name, parts) = (&self.terms[term].name, self.names(&parts));
-                found.push((term, format!("`{name}` is a combination of ({parts})")));
-            } else {
-                coordinates.push(length);
-                triangle.push(coordinates);
-                basis.push(residual.iter().map(|value| value / length).collect());
-                independent.push(term);
-            }
-        }
-        found
+        let columns: Vec<&[f64]> = terms.iter().map(|&term| &self.terms[term].values[..]).collect();
+        let describe = |dependence: Dependence| {
+            let parts: Vec<usize> = dependence.parts().map(|part| terms[part]).collect();
+            let term = terms[dependence.column];
+            (
+                term,
+                format!("`{}` is a combination of ({})", self.terms[term].name, self.names(&parts)),
+            )
+        };
+        Dependence::among(&columns).into_iter().map(describe).collect()
     }
 }
 
 fn dot(first: &[f64], second: &[f64]) -> f64 {
     first.iter().zip(second).map(|(a, b)| a * b).sum()
-}
-
-/// Solves an upper triangular system that is stored by columns.
-fn back_substitute(triangle: &[Vec<f64>], mut values: Vec<f64>) -> Vec<f64> {
-    for (index, column) in triangle.iter().enumerate().rev() {
-        values[index] /= column[index];
-        let solved = values[index];
-        values[..index].iter_mut().zip(column).for_each(|(value, entry)| *value -= solved * entry);
-    }
-    values
 }

@@ -23,7 +23,7 @@ use super::layout::Layout;
 use crate::{Error, Estimate, Run};
 
 const STILL: f64 = 1e-3;
-/// Above this R², the evidence for a model is set by rounding, unless g is fixed.
+/// Above this R², the response is all but surely computed from the columns.
 const PERFECT: f64 = 1.0 - 1e-12;
 
 /// What the results need from either family.
@@ -118,10 +118,9 @@ pub(super) fn complete<R: Regression>(
         .iter()
         .any(|own| own.r_squared > PERFECT && layout.names_of(&own.units).len() + 1 < layout.rows)
     {
-        summary.warnings.push(
-            "some columns fit the response perfectly, so rounding may decide between models: is it computed from them?"
-                .to_owned(),
-        );
+        summary
+            .warnings
+            .push("some columns fit the response perfectly: is it computed from them?".to_owned());
     }
     summary.findings =
         vec![printed::columns(layout, R::IS_LOGISTIC, &summary.marginals, &by_term, intercept)];
