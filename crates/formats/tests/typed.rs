@@ -114,7 +114,7 @@ fn a_damaged_first_line_is_not_taken_for_a_title() {
         ("coo", "Spin glass 3\n0 1 1\n1 2 1\n", "line 1: `Spin glass 3` may be a title"),
         ("coo", "vartype=BINARY\n0 1 1\n", "is binary, not spin"),
         ("coo", "0,5 1,5 2,5\n", "as a label"),
-        ("maxcut", "3 x\n1 2 1\n", "line 1: expected `label label bias`"),
+        ("maxcut", "3 x\n1 2 1\n", "line 1: expected the header"),
         ("maxcut", "3 2\n1 2 0,5\n2 3 0.5\n", "line 3: expected a number"),
         ("matrix", "x\ny,1,2\nz,3,4\n", "expected"),
     ];
