@@ -21,12 +21,7 @@ fn reader(options: usize) -> CouplingReader {
     CouplingReader::new()
         .format(format)
         .vartype([Vartype::Spin, Vartype::Binary].get(options / 8 % 4).copied())
-        .pairs(
-            [PairCount::Once, PairCount::Twice]
-                .get(variant)
-                .copied()
-                .filter(|_| format == Some(Matrix)),
-        )
+        .pairs([PairCount::Once, PairCount::Twice].get(variant).copied())
         .problem((format == Some(Orlib) && variant < 3).then_some(variant))
         .maximize(options >= 128)
 }

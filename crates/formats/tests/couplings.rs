@@ -204,6 +204,8 @@ fn a_header_names_the_columns_of_a_list() {
         "bias,v,u\n3,0,1\n-2,1,2\n",
         "J i j\n3 0 1\n-2 1 2\n",
         "My model\nleft;weight;right\n0;3,0;1\n1;-2;2\n",
+        "\tsource\ttarget\tweight\n0\t0\t1\t3\n1\t1\t2\t-2\n",
+        "weight,u,v,\n3,0,1,0\n-2,1,2,1\n",
         ",,0\n0,1,3\n1,2,-2\n",
         "u,v,0\n0,1,3\n1,2,-2\n",
         ",a,b,c\n0,0,1,3\n1,1,2,-2\n",
@@ -212,6 +214,13 @@ fn a_header_names_the_columns_of_a_list() {
     ] {
         let problem = coo(text).unwrap_or_else(|error| panic!("{text}: {error}"));
         assert_eq!(problem.quadratic, [(0, 1, 3.0), (1, 2, -2.0)], "{text}");
+    }
+    for (text, line) in [
+        ("My coupling test\n0 1 3\n1 2 -2\n", 1),
+        (",source,target,weight\n0,0,1,\n1,1,2,\n", 2),
+        ("0,1,3\n#N/A,2,-2\n", 2),
+    ] {
+        assert_eq!(coo(text).unwrap_err().line(), Some(line), "{text}");
     }
     assert_eq!(coo("bias,u,v\n1,a,b\n1,b,c,d\n").unwrap_err().line(), Some(3));
 }

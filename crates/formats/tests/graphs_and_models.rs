@@ -58,6 +58,8 @@ fn every_form_of_a_graph_has_the_same_edges() {
         "from,to\nNew York,Ulm\nUlm,Ely\nEly,Bath\n",
         "a b\nb c\nc d\n",
         ",source,target\n0,5,6\n1,6,7\n2,7,8\n",
+        "My graph\n,source,target,weight\n0,5,6,1\n1,6,7,1\n2,7,8,1\n",
+        "Run 3 of 2024\n0 1\n1 2\n2 3\n",
         "0 1 1.0\n1 2 1.0\n2 3 1.0\n",
         "0 1 {'weight': 1}\n1 2 {'colour': 'red'}\n2 3 {'weight': np.float64(1.0), 'a': 2}\n",
         "(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n(1, 1) (1, 2) {}\n",

@@ -16,7 +16,7 @@ use crate::target::Target;
 type Factors<'py> = (PyReadonlyArray2<'py, usize>, PyReadonlyArray2<'py, f64>);
 
 fn evidence_in(file: Option<Source>, sizes: &[u32]) -> Result<Evidence, skewjump::Error> {
-    Ok(file.map(|own| read_evidence(own, sizes)).transpose()?.unwrap_or_default())
+    Ok(file.map(|file| read_evidence(file, sizes)).transpose()?.unwrap_or_default())
 }
 
 #[pyfunction]
@@ -35,19 +35,19 @@ pub fn network(
         let (arity, length) = (scopes.as_array().ncols(), tables.as_array().ncols());
         let (count, scopes, tables) =
             (scopes.as_array().nrows(), scopes.as_slice()?, tables.as_slice()?);
-        let mut scopes = (0..count).map(|own| &scopes[own * arity..][..arity]);
+        let mut scopes = (0..count).map(|row| &scopes[row * arity..][..arity]);
         let added = match tables.len() == length {
             true => builder.add(scopes, tables),
-            false => {
-                tables.chunks(length).try_fold(builder, |own, table| own.add(scopes.next(), table))
-            }
+            false => tables
+                .chunks(length)
+                .try_fold(builder, |builder, table| builder.add(scopes.next(), table)),
         };
         builder = added.map_err(raise)?;
     }
     Target::build(py, || {
         let mut pairs = evidence.observed.into_iter().chain(observed);
-        let builder =
-            pairs.try_fold(builder, |own, (variable, value)| own.observe(variable, value))?;
+        let builder = pairs
+            .try_fold(builder, |builder, (variable, value)| builder.observe(variable, value))?;
         Ok(Built::new(NetworkTarget::new(builder.build()?).with_notes(evidence.notes)))
     })
 }

@@ -4,17 +4,14 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::labels::refuse_namesakes;
-use super::{Entries, Vartype};
+use super::{Entries, Triple, Vartype};
 use crate::Error;
 use crate::input::{Accept, json, limits, memory};
 
 pub(crate) const SIGNATURE: &[u8] = b"DIMODBQM";
 const WHAT: &str = "dimod's binary quadratic model";
 
-pub(super) struct Model {
-    pub(super) vartype: Vartype,
-    pub(super) entries: Entries,
-}
+pub(super) type Model = (Entries, Vartype);
 
 #[derive(Deserialize)]
 struct Serialized {
@@ -40,7 +37,7 @@ pub(super) fn read_json(text: &str) -> Result<Model, Error> {
         return Err(Error::new("its lists of labels, indices and biases differ in length"));
     }
     let pairs = heads.into_iter().zip(tails).zip(biases).map(|((u, v), bias)| (u, v, bias));
-    Model::new(
+    checked(
         &model.variable_type,
         model.offset,
         &model.linear_biases,
@@ -105,40 +102,34 @@ pub(super) fn read_binary(bytes: &[u8]) -> Result<Model, Error> {
         }
         _ => return Err(damaged()),
     };
-    Model::new(&header.vartype, offset, &linear, triples, labels)
+    checked(&header.vartype, offset, &linear, triples, labels)
 }
 
-impl Model {
-    fn new(
-        vartype: &str,
-        offset: f64,
-        linear: &[f64],
-        mut triples: Vec<(u32, u32, f64)>,
-        labels: Option<Vec<Value>>,
-    ) -> Result<Self, Error> {
-        let count = limits::VARIABLES.check(linear.len())?;
-        if count == 0 {
-            return Err(Error::new("the model has no variables"));
-        }
-        if let Some((u, v, _)) =
-            triples.iter().find(|&&(u, v, _)| u == v || u.max(v) as usize >= count)
-        {
-            return Err(Error::new(format!(
-                "({u}, {v}) is no pair of the model's {count} variables"
-            )));
-        }
-        memory::afford(count, 2 * memory::SHORT_STRING)?;
-        let labels: Vec<String> = match labels {
-            Some(labels) if labels.len() != count => return Err(damaged()),
-            Some(labels) => labels.iter().map(json::label).collect(),
-            None => (0..count).map(|index| index.to_string()).collect(),
-        };
-        refuse_namesakes(&labels)?;
-        triples.try_reserve(count).map_err(memory::exhausted)?;
-        triples.extend((0..).zip(linear).map(|(index, &bias)| (index, index, bias)));
-        let entries = Entries { offset, ..Entries::new(labels, triples) };
-        Ok(Self { vartype: vartype.parse()?, entries })
+fn checked(
+    vartype: &str,
+    offset: f64,
+    linear: &[f64],
+    mut triples: Vec<Triple>,
+    labels: Option<Vec<Value>>,
+) -> Result<Model, Error> {
+    let count = limits::VARIABLES.check(linear.len())?;
+    if count == 0 {
+        return Err(Error::new("the model has no variables"));
     }
+    if let Some((u, v, _)) = triples.iter().find(|&&(u, v, _)| u == v || u.max(v) as usize >= count)
+    {
+        return Err(Error::new(format!("({u}, {v}) is no pair of the model's {count} variables")));
+    }
+    memory::afford(count, 2 * memory::SHORT_STRING)?;
+    let labels: Vec<String> = match labels {
+        Some(labels) if labels.len() != count => return Err(damaged()),
+        Some(labels) => labels.iter().map(json::label).collect(),
+        None => (0..count).map(|index| index.to_string()).collect(),
+    };
+    refuse_namesakes(&labels)?;
+    triples.try_reserve(count).map_err(memory::exhausted)?;
+    triples.extend((0..).zip(linear).map(|(index, &bias)| (index, index, bias)));
+    Ok((Entries { offset, ..Entries::new(labels, triples) }, vartype.parse()?))
 }
 
 /// The bytes of a NumPy type of this kind.

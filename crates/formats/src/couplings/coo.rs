@@ -1,10 +1,10 @@
 //! Lists whose variables are whatever labels occur: dimod's coordinate lists, and edge lists.
 
-use super::Entries;
 use super::fields::{MARKS, cells, unquoted};
 use super::labels::Labels;
 use super::layout::Layout;
 use super::records::Records;
+use super::{Entries, Triple};
 use crate::Error;
 use crate::error::quote;
 use crate::input::number;
@@ -18,7 +18,7 @@ pub(super) fn read(
     notes: &mut Vec<String>,
 ) -> Result<Entries, Error> {
     let all_lines = records.lines();
-    let (titles, layout) = skip_heading(&mut records, usual, vartype_line);
+    let (titles, layout) = skip_heading(&mut records, usual, vartype_line)?;
     let (notation, first) = (records.notation(layout)?, records.clone().next());
     let (mut labels, mut triples) = (Labels::new(notation.decimal, records.file_size), Vec::new());
     for line in records {
@@ -66,7 +66,7 @@ fn skip_heading<'a>(
     records: &mut Records<'a>,
     usual: Layout,
     vartype_line: Option<usize>,
-) -> (Vec<Line<'a>>, Layout) {
+) -> Result<(Vec<Line<'a>>, Layout), Error> {
     let mut titles = Vec::new();
     while let Some(line) = records.clone().next().filter(|_| titles.len() < Lines::LONGEST_TITLE) {
         let mut below = records.clone();
@@ -76,12 +76,24 @@ fn skip_heading<'a>(
         let recurs = |[u, v, _]: [&str; 3]| {
             below.clone().flat_map(|other| words(other.text)).any(|word| word == u || word == v)
         };
-        if let Some(named) = Layout::of_header(line.text)
-            && below.clone().take(Lines::LONGEST_TITLE).any(|next| named.entry(next.text).is_some())
-            && !entry.is_some_and(recurs)
-        {
+        // The heading of an index is empty, so it shows only in the line as it was written.
+        let written = records.lines().find(|written| written.number == line.number).unwrap_or(line);
+        let headers = [written, line].map(|line| Layout::of_header(line.text));
+        let fits = |named: &Layout| {
+            below.clone().take(Lines::LONGEST_TITLE).any(|next| named.entry(next.text).is_some())
+        };
+        let header = headers
+            .into_iter()
+            .flatten()
+            .find(fits)
+            .or(headers[1].filter(|named| named.is_weighted()));
+        if let Some(named) = header.filter(|_| !entry.is_some_and(recurs)) {
             *records = below;
-            return (titles, named);
+            return if named.may_be_prose(line.text) {
+                Err(title_or_entry(line))
+            } else {
+                Ok((titles, named))
+            };
         }
         // Words in the form of an entry are still a title above the vartype line, and a phrase is
         // one above integer labels.
@@ -100,7 +112,7 @@ fn skip_heading<'a>(
         titles.push(line);
         *records = below;
     }
-    (titles, usual)
+    Ok((titles, usual))
 }
 
 fn entry<'a>(
@@ -108,7 +120,7 @@ fn entry<'a>(
     layout: Layout,
     labels: &mut Labels<'a>,
     notation: Notation,
-) -> Result<(u32, u32, f64), Error> {
+) -> Result<Triple, Error> {
     let [u, v, bias] = layout.entry(text).ok_or_else(|| {
         let error = Error::expected(layout.form(), text);
         let has_blanks = words(text).count() > 3 && words(text).any(number::is_word);
@@ -145,7 +157,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 
 /// Whether the first entry starts with a word and shares no label with the others, where a title
 /// or header would look the same: above integer labels, as `Spin glass 3` does, or without weights.
-fn is_first_entry_odd(labels: &Labels, triples: &[(u32, u32, f64)], layout: Layout) -> bool {
+fn is_first_entry_odd(labels: &Labels, triples: &[Triple], layout: Layout) -> bool {
     let [(u, v, _), rest @ ..] = triples else { return false };
     let is_there = |code| [*u, *v].contains(&code);
     let others_meet = || labels.words().count() < 2 * triples.len();

@@ -1,5 +1,6 @@
 //! The fields of one line of a coupling file.
 
+use crate::delimited::comment;
 use crate::input::number::{integer, is_number};
 
 /// In the order in which they are tried. A blank stands for any run of white space.
@@ -11,8 +12,8 @@ pub(super) fn without_comment(line: &str) -> &str {
     let starts_comment = |&at: &usize| {
         let (before, after) = (&line[..at], &line[at + 1..]);
         let is_in_cell = !after.starts_with(' ') && after.contains(&MARKS[..3]);
-        before.trim().is_empty()
-            || (before.ends_with(char::is_whitespace)
+        (before.trim().is_empty() && comment(line).is_some())
+            || (before.trim_start().ends_with(char::is_whitespace)
                 && before.matches('"').count() % 2 == 0
                 && !is_in_cell)
     };

@@ -39,12 +39,15 @@ pub(super) fn read_dimacs(mut records: Records, notes: &mut Vec<String>) -> Resu
 }
 
 /// Edges with or without weights, and with or without the line `n m` above them.
-pub(super) fn read_edges(mut records: Records, notes: &mut Vec<String>) -> Result<Entries, Error> {
-    let count = |layout: Layout| {
-        let entries =
-            records.clone().take(SAMPLED_LINES).filter_map(|line| layout.entry(line.text));
-        entries.filter(|[_, _, weight]| number::is_number(weight)).count()
-    };
+pub(super) fn read_edges<'a>(
+    mut records: Records<'a>,
+    notes: &mut Vec<String>,
+) -> Result<Entries, Error> {
+    let sample = || records.clone().take(SAMPLED_LINES).map(|line| line.text);
+    let has_weight = |text| fields(text).is_some_and(|[_, _, weight]| number::is_number(weight));
+    let is_bare = |&text: &&'a str| Layout::Unweighted.entry(text).is_some() && !has_weight(text);
+    let bare = sample().filter(is_bare).count();
+    let wider = sample().filter(|text| !is_bare(text) && text.contains(char::is_numeric)).count();
     let mut below = records.clone();
     below.skip_title(is_counts::<2>, &mut Vec::new());
     let first = below.next();
@@ -55,9 +58,8 @@ pub(super) fn read_edges(mut records: Records, notes: &mut Vec<String>) -> Resul
     });
     // The line of counts has the form of an edge without a weight.
     let has_counts = first.is_some_and(|line| is_counts::<2>(line.text));
-    let layout = match count(Layout::Unweighted) > count(Layout::Weighted) + usize::from(has_counts)
-    {
-        _ if count(Layout::Attributes) > 0 => Layout::Attributes,
+    let layout = match bare > wider + usize::from(has_counts) {
+        _ if sample().any(|text| Layout::Attributes.entry(text).is_some()) => Layout::Attributes,
         true => Layout::Unweighted,
         false if has_counts => return indexed::read_single(records, notes),
         false => Layout::Weighted,

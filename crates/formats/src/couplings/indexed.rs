@@ -187,7 +187,7 @@ impl Header {
         Err(if off_by_one { error.hint(format!("this format counts from {start}")) } else { error })
     }
 
-    pub(super) fn label(&self, triples: Vec<(u32, u32, f64)>) -> Result<Entries, Error> {
+    pub(super) fn label(&self, triples: Vec<Triple>) -> Result<Entries, Error> {
         let unmentioned = self.indices.len().saturating_sub(2 * triples.len());
         limits::UNMENTIONED_VARIABLES.check(unmentioned).map_err(|e| e.at_line(self.line))?;
         // A label, its text on the heap, and the linear term and counters that follow.

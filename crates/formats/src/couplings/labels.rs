@@ -4,6 +4,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::Triple;
 use crate::Error;
 use crate::error::quote;
 use crate::input::number::{self, Decimal};
@@ -33,9 +34,10 @@ impl<'a> Label<'a> {
             .parse(text)
             .or_else(|| decimal.parse(text))
             .is_some_and(|value| value.fract().abs() > 0.0);
-        // An invisible mark or stray separator would quietly split one variable in two.
+        // An invisible mark, a stray separator or `#N/A` would quietly split one variable in two.
         let stray = text.contains(|c: char| c.is_control() || matches!(c, '\u{feff}' | '\u{200b}'))
-            || text.starts_with([',', ';']);
+            || text.starts_with([',', ';'])
+            || (text.starts_with('#') && number::is_missing(text));
         if fraction || stray || text.is_empty() {
             return Err(Error::expected("an integer or a word as a label", text));
         }
@@ -110,7 +112,7 @@ impl<'a> Labels<'a> {
 
     /// The variables' names, ascending if all are integers and else as they first appear. The codes
     /// in `triples` become places in that list.
-    pub fn into_names(self, triples: &mut [(u32, u32, f64)]) -> Result<Vec<String>, Error> {
+    pub fn into_names(self, triples: &mut [Triple]) -> Result<Vec<String>, Error> {
         let small = self.small as usize;
         let are_integers = self.others.keys().all(|label| label.value().is_some());
         memory::afford(small + 5 * self.others.len(), size_of::<u32>())?;

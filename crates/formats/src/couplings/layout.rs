@@ -37,6 +37,14 @@ impl Layout {
         })
     }
 
+    /// Whether a header that changes the usual order could as well be a title, like `My coupling test`.
+    pub(super) fn may_be_prose(self, header: &str) -> bool {
+        let is_known =
+            |name| is_among(unquoted(name), &END_NAMES) || is_among(unquoted(name), &BIAS_NAMES);
+        matches!(self, Self::Named { mark: ' ', places: (ends, _), .. } if ends != [0, 1])
+            && !cells(header, ' ').all(is_known)
+    }
+
     pub(super) fn is_weighted(self) -> bool {
         !matches!(self, Self::Unweighted | Self::Named { places: (_, None), .. })
     }
@@ -80,14 +88,9 @@ impl Layout {
 
 /// What the names of some columns say. A nameless column is an index.
 pub(super) fn places(names: &[&str]) -> Option<Places> {
-    let among = |known: &[&str]| -> Vec<usize> {
-        let is_known = |name: &str| {
-            let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
-            known.iter().any(|known| known.eq_ignore_ascii_case(stem))
-        };
-        (0..names.len()).filter(|&at| is_known(names[at])).collect()
-    };
-    let (mut ends, biases) = (among(&END_NAMES), among(&BIAS_NAMES));
+    let among =
+        |known| (0..names.len()).filter(|&at| is_among(names[at], known)).collect::<Vec<_>>();
+    let (mut ends, biases) = (among(&END_NAMES[..]), among(&BIAS_NAMES));
     if let [first, second, ..] = names
         && first
             .strip_suffix('1')
@@ -110,4 +113,9 @@ pub(super) fn places(names: &[&str]) -> Option<Places> {
         }
         _ => None,
     }
+}
+
+fn is_among(name: &str, known: &[&str]) -> bool {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
+    known.iter().any(|known| known.eq_ignore_ascii_case(stem))
 }

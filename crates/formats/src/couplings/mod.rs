@@ -56,7 +56,7 @@ type Triple = (u32, u32, f64);
 /// The `i j value` lines of a file, indexed from 0, before a format gives them a meaning.
 struct Entries {
     labels: Vec<String>,
-    triples: Vec<(u32, u32, f64)>,
+    triples: Vec<Triple>,
     /// False for a graph whose edges have no weights.
     is_weighted: bool,
     /// A constant that the file adds to the objective.
@@ -64,7 +64,7 @@ struct Entries {
 }
 
 impl Entries {
-    fn new(labels: Vec<String>, triples: Vec<(u32, u32, f64)>) -> Self {
+    fn new(labels: Vec<String>, triples: Vec<Triple>) -> Self {
         Self { labels, triples, is_weighted: true, offset: 0.0 }
     }
 }

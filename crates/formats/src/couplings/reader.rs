@@ -119,13 +119,13 @@ impl CouplingReader {
         let text = match content {
             Content::Frame(frame) => rows_of(Sheet::of_frame(frame)?)?,
             Content::File(file) if file.bytes.starts_with(bqm::SIGNATURE) => {
-                return self.convert_bqm(bqm::read_binary(&file.bytes)?, notes);
+                return self.convert_bqm(bqm::read_binary(&file.bytes)?);
             }
             Content::File(file) if file.bytes.starts_with(NPY_SIGNATURE) => return Err(is_matrix()),
             Content::File(file) => Text::of(file, notes)?,
         };
         if text.is_json() {
-            return self.convert_bqm(bqm::read_json(text.as_str())?, notes);
+            return self.convert_bqm(bqm::read_json(text.as_str())?);
         } else if text.as_str().trim_start().starts_with("%%MatrixMarket") {
             return Err(is_matrix());
         }
@@ -139,7 +139,7 @@ impl CouplingReader {
         };
         let convention = self.convention(format, declared.vartype.map(|(vartype, _)| vartype))?;
         let records = Records::new(&text, declared.has_p_line || format == CouplingFormat::Qbsolv);
-        let entries = match format {
+        let mut entries = match format {
             CouplingFormat::Maxcut if declared.has_p_line => graph::read_dimacs(records, notes)?,
             CouplingFormat::Maxcut => graph::read_edges(records, notes)?,
             CouplingFormat::Biqmac => indexed::read_single(records, notes)?,
@@ -153,23 +153,16 @@ impl CouplingReader {
                 return Err(Error::new(cause).settled_by("--format", "coo for its lines of text"));
             }
         };
-        self.convert_list(convention, Entries { offset: declared.offset, ..entries }, notes)
+        repeats::settle(&mut entries, convention, self.pairs)?;
+        convention.apply(Entries { offset: declared.offset, ..entries }, None)
     }
 
-    fn convert_bqm(&self, model: bqm::Model, notes: &mut Vec<String>) -> Result<Couplings, Error> {
+    fn convert_bqm(&self, (mut entries, vartype): bqm::Model) -> Result<Couplings, Error> {
         // dimod's lists mean the same.
         let asked = self.format.filter(|&asked| asked != CouplingFormat::Coo);
         let format = agreed("--format", Some(CouplingFormat::Bqm), asked)?;
-        self.convert_list(self.convention(format, Some(model.vartype))?, model.entries, notes)
-    }
-
-    fn convert_list(
-        &self,
-        convention: Convention,
-        mut entries: Entries,
-        notes: &mut Vec<String>,
-    ) -> Result<Couplings, Error> {
-        repeats::settle(&mut entries, convention, self.pairs, notes)?;
+        let convention = self.convention(format, Some(vartype))?;
+        repeats::settle(&mut entries, convention, self.pairs)?;
         convention.apply(entries, None)
     }
 

@@ -13,9 +13,7 @@ pub(super) fn settle(
     entries: &mut Entries,
     Convention { format, vartype, .. }: Convention,
     pairs: Option<PairCount>,
-    notes: &mut Vec<String>,
 ) -> Result<(), Error> {
-    let listed = entries.triples.len();
     match pairs {
         _ if !entries.is_weighted && format == CouplingFormat::Coo => {
             return Err(
@@ -23,16 +21,9 @@ pub(super) fn settle(
             );
         }
         Some(PairCount::Twice) => return Ok(()),
-        Some(PairCount::Once) => return keep_first(entries),
-        None if !entries.is_weighted => {
-            keep_first(entries)?;
-            if let repeats @ 1.. = listed - entries.triples.len() {
-                notes
-                    .push(format!("{repeats} of {listed} lines repeat an edge, which counts once"));
-            }
-            return Ok(());
-        }
-        None => {}
+        None if entries.is_weighted => {}
+        // Lists of edges often give each in both directions.
+        None | Some(PairCount::Once) => return keep_first(entries),
     }
     let triples = &entries.triples;
     let repeated = if matches!(format, CouplingFormat::Coo | CouplingFormat::Bqm) {
