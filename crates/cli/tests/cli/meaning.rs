@@ -73,6 +73,17 @@ fn networks_are_read_as_their_writers_meant() {
 }
 
 #[test]
+fn a_name_is_the_same_in_either_unicode_form() {
+    let twin = cases().read("pgmpy-bayes-twin.bif").replace(" x", " Ren\u{e9}");
+    let model = r#"{"variable_labels": ["Rene\u0301"], "variable_type": "SPIN", "offset": 0,
+        "linear_biases": [1], "quadratic_biases": [], "quadratic_head": [], "quadratic_tail": []}"#;
+    let folder = Folder::with(&[("net.bif", &twin), ("model.json", model)]);
+    let observed = folder.json("network net.bif --observe a=Rene\u{301}");
+    assert_rounds_to(marginal(&observed, "b=u"), 0.9, 9);
+    assert_rounds_to(marginal(&folder.json("ising model.json"), "Ren\u{e9}"), -0.7616, 4);
+}
+
+#[test]
 fn chains_are_never_inferred_from_the_draws() {
     let folder = cases();
     for (file, rhat) in [("stan-stacked.csv", 1.81), ("pystan-interleaved.csv", 1.52)] {

@@ -5,12 +5,11 @@ use std::collections::HashMap;
 
 use serde::Deserialize;
 use serde_json::{Map, Value};
-use unicode_normalization::UnicodeNormalization;
 
 use super::Quantity;
-use crate::Error;
 use crate::error::quote;
 use crate::input::{Text, json, memory};
+use crate::{Error, normalized};
 
 #[derive(Deserialize)]
 struct InferenceData {
@@ -50,7 +49,7 @@ pub(super) fn read(text: &Text) -> Result<Vec<Quantity>, Error> {
             return Err(refusal("differs from the others in its chains or draws"));
         }
         let (entries, axes) = (flat.len() / (chains * draws), data.axes(name, sizes));
-        let name: String = name.nfc().collect();
+        let name = normalized(name);
         let longest = |labels: &Vec<String>| labels.iter().map(String::len).max().unwrap_or(0);
         // Each entry repeats the name and some labels.
         memory::afford(

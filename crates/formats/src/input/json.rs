@@ -2,10 +2,9 @@
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use unicode_normalization::UnicodeNormalization;
 
 use super::{limits, memory};
-use crate::Error;
+use crate::{Error, normalized};
 
 /// The most memory for one value of a list, while the list grows.
 const VALUE_BYTES: usize = 2 * size_of::<Value>();
@@ -28,7 +27,7 @@ pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8], what: &str) -> Result<T, 
 
 /// A value as the name of something. An escape hides its text from the decoder's normalisation.
 pub(crate) fn label(value: &Value) -> String {
-    value.as_str().map_or_else(|| python_form(value), str::to_owned).nfc().collect()
+    normalized(&value.as_str().map_or_else(|| python_form(value), str::to_owned)).into_owned()
 }
 
 /// A value as Python prints it. JSON holds a tuple as a list.

@@ -1,6 +1,6 @@
 use serde::Deserialize;
 use skewjump_advice::Setting;
-use skewjump_formats::{TableOrder, read_evidence, read_network_in_order};
+use skewjump_formats::{TableOrder, normalized, read_evidence, read_network_in_order};
 
 use super::input::refuse_shared_standard_input;
 use super::{Built, Command, Input, by_name, start_clock};
@@ -45,9 +45,11 @@ impl Command for Network {
         };
         let is_variable =
             |name: &str| tables.names.iter().flatten().any(|(variable, _)| variable == name);
-        let mut observed = self.observe;
+        let in_form =
+            |(name, state): &(String, String)| (normalized(name).into(), normalized(state).into());
+        let mut observed: Vec<_> = self.observe.iter().map(in_form).collect();
         for list in &self.observation_lists {
-            observed.extend(observations(list, is_variable)?);
+            observed.extend(observations(&normalized(list), is_variable)?);
         }
         start_clock();
         Ok(Built::new(NetworkTarget::from_tables(tables, evidence, &observed)?))
