@@ -6,7 +6,6 @@ use super::numbered::{self, count_from};
 use super::rows::{Row, Rows, Separator, comment};
 use super::title::{self, Widths};
 use crate::Error;
-use crate::error::quote;
 use crate::input::number::{integer, is_number, is_value, is_word};
 use crate::input::{Line, Lines};
 
@@ -53,7 +52,6 @@ impl Layout {
             cells.all(|(at, cell)| !is_value(cell) && !recurs((at, cell)))
                 || (is_pandas && is_pandas_header(first, below)?)
         } else if is_header(first, below) {
-            notes.extend(note_on_numbers(first));
             true
         } else if count_from(0, first.filled()) {
             let all = Rows::new(lines.clone(), separator).map_while(Result::ok).count();
@@ -110,13 +108,6 @@ fn is_pandas_header(first: &Row, below: &[Row]) -> Result<bool, Error> {
 
 fn names(row: &Row) -> Vec<String> {
     row.filled().map(str::to_owned).collect()
-}
-
-fn note_on_numbers(header: &Row) -> Option<String> {
-    let names = || header.filled().skip_while(|cell| cell.is_empty());
-    let is_plainly_header = count_from(0, names()) || count_from(1, names());
-    let name = quote(header.filled().find(|cell| is_number(cell)).filter(|_| !is_plainly_header)?);
-    Some(format!("took line {} as the header, though {name} is a number", header.line))
 }
 
 fn is_fraction(cell: &str) -> bool {

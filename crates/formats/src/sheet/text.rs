@@ -26,9 +26,6 @@ impl Sheet {
             let rows = if shape == Shape::Draws { "draws" } else { "rows" };
             return Err(Error::new(format!("there is a header but no {rows}")));
         }
-        if let Some(two) = tallies.windows(2).find(|two| two[1].0 > two[0].0 + 1) {
-            notes.push(format!("left out column {}, which is empty and has no name", two[0].0 + 2));
-        }
 
         let (first, tally) = &tallies[0];
         let has_index = table.has_header()
