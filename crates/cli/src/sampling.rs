@@ -50,6 +50,8 @@ fn sample(
             false => output::report(&run.summary.warnings, &run.summary),
         };
     })?;
+    // The process is about to end, and freeing a million estimates would only delay that.
+    std::mem::forget((finished.run, target));
     if let Err(error) = finished.saved {
         output::tell(format_args!("error: {error}"));
         output::tell(match sampling.checkpoint {

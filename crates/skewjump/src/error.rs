@@ -101,8 +101,7 @@ fn stopped_early(stop: Stop) -> String {
     match stop {
         Stop::Signalled => "the run was interrupted before it had anything to report".to_owned(),
         Stop::OutOfTime => format!(
-            "the time ran out before the model was set up and the chains had made their first draws: \
-             raise {}",
+            "the time limit is too short to set this model up and report on its first draws: raise {}",
             Setting::named("--seconds")
         ),
     }

@@ -74,6 +74,8 @@ pub struct Profile {
     pub(crate) ratios_per_redraw: Option<f64>,
     /// Whether the marginals are integers, and one move can lead any distance along them.
     pub(crate) hops: bool,
+    /// The estimates that the target adds to a finished run, beyond those that are watched.
+    pub(crate) added_estimates: usize,
     /// Where the costs are a guess, the seconds after which the default budget is spent regardless.
     pub(crate) granted_seconds: Option<f64>,
 }
@@ -137,6 +139,7 @@ impl Profile {
             first_reference_mass: None,
             ratios_per_redraw: None,
             hops: false,
+            added_estimates: 0,
             granted_seconds: None,
         }
     }

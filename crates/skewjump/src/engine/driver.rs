@@ -195,7 +195,8 @@ impl<'a> Driver<'a> {
         grace: f64,
         part: impl FnOnce(&mut Self) -> Result<Option<Ending>, Error>,
     ) -> Result<Option<Ending>, Error> {
-        let grace = self.state.reportable().map_or(GRACE, |_| grace);
+        let grace =
+            self.state.reportable().map_or(reserve::grace(self.worker.profile()), |_| grace);
         match self.deadline.with_grace(grace).enforce(|| part(self)) {
             Err(stop) | Ok(Err(Error::Stopped(stop))) => Ok(Some(stop.into())),
             Ok(outcome) => outcome,
@@ -383,7 +384,10 @@ impl<'a> Driver<'a> {
     fn stop_reason(&self) -> Option<Ending> {
         let Self { worker, rule, state, threads, deadline, .. } = self;
         if state.reportable().is_none() {
-            return deadline.with_grace(GRACE).passed().map(Ending::from);
+            return deadline
+                .with_grace(reserve::grace(worker.profile()))
+                .passed()
+                .map(Ending::from);
         }
         let saving = self.checkpoint.as_ref().map_or(0.0, |file| file.seconds_to_save);
         let reserve = || reserve::seconds(rule, worker.profile(), state, threads.count(), saving);

@@ -9,11 +9,12 @@ use super::chain::worker::Worker;
 use super::checkpoint::{Checkpoint, Identity};
 use super::measure::estimates::deviation;
 use super::plan::Plan;
+use super::policy::reserve;
 use super::schedule::{draw_bytes, most_states};
 use super::state::RunState;
 use super::threads::Threads;
 use crate::coordinates::Packed;
-use crate::options::{DEFAULT_DRAWS, GRACE, Settings};
+use crate::options::{DEFAULT_DRAWS, Settings};
 use crate::solved::Solved;
 use crate::summary::FORMAT_VERSION;
 use crate::target::pack;
@@ -49,7 +50,9 @@ pub(super) fn run<T: Target>(
         return Ok(None);
     }
     let (setup, profile) = (deadline.elapsed(), worker.profile());
-    let Some(solved) = deadline.with_grace(GRACE).enforce(|| target.solve())?? else {
+    let Some(solved) =
+        deadline.with_grace(reserve::grace(profile)).enforce(|| target.solve())??
+    else {
         return Ok(None);
     };
     let [low, high] = solved.fit(profile)?;
@@ -163,6 +166,7 @@ fn draw<T: Target>(
     let (mut values, mut states) = (vec![Vec::new(); chains], vec![Vec::new(); chains]);
     // The chains take turns, so that a stop leaves all of them as long as the time allowed.
     let turn = ((TURN_WORK / (chains as f64 * cost)) as usize).max(stride);
+    let deadline = deadline.with_grace(-reserve::for_summary(profile));
     let (mut length, mut stop) = (0, None);
     while length < count && stop.is_none() {
         let numbers = length + 1..=count.min(length + turn);

@@ -11,6 +11,7 @@ use super::measure::evidence::Evidence;
 use super::measure::record::Record;
 use super::measure::verdict::{Ending, converged, not_converged, rounding_complaint};
 use super::measure::{estimates, floors, log_z};
+use super::policy::reserve;
 use super::policy::stopping::{Rule, is_impossible, is_lost_in_rounding, is_trapped};
 use super::state::{Review, RunState, Stretch};
 use super::threads::Threads;
@@ -35,8 +36,12 @@ pub(super) fn conclude(
     let (profile, stretch) = (worker.profile(), state.reportable().unwrap_or(&state.current));
     let (records, plan, review) =
         (&stretch.records, &stretch.tuning.plan, state.review.clone().unwrap_or_default());
+    // Careful errors for a million marginals take seconds, which a run that failed to converge cannot use.
+    let is_hurried = matches!(ending, Ending::OutOfTime | Ending::Interrupted)
+        && reserve::for_summary(profile) > 0.0
+        && !rule.standard.complaints(&evidence, profile).is_empty();
     let [mut statistics, marginals, monitors] =
-        all_estimates(profile, stretch, &evidence, &review, threads)?;
+        all_estimates(profile, stretch, &evidence, &review, threads, is_hurried)?;
     if let Some(count) = profile.count_statistic.map(|own| &mut statistics[own]) {
         count.add_floor(floors::of_count(count, &marginals, rule.standard.ess));
     }
@@ -187,14 +192,16 @@ fn all_estimates(
     evidence: &Evidence,
     review: &Review,
     threads: &Threads,
+    is_hurried: bool,
 ) -> Result<[Vec<Estimate>; 3], Error> {
+    let records = (!is_hurried).then_some(&stretch.records[..]);
     let looks = evidence.looks();
     let watched = |index| {
         let (name, spread) = (profile.watched_name(index), evidence.spreads[index]);
         // A monitor's step is not known, so it gets a floor only if it would else have no error.
         let is_floored = index < profile.marginals.len() || spread.variation == Variation::Constant;
         let place = (index, stretch.tuning.origins[index]);
-        estimates::marginal(name, &stretch.records, place, spread, is_floored.then_some(looks))
+        estimates::marginal(name, records, place, spread, is_floored.then_some(looks))
     };
     let (mut statistics, mut marginals) =
         (evidence.statistics.clone(), threads.map(profile.watched(), watched)?);

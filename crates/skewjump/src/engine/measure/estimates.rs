@@ -99,17 +99,25 @@ pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<
     Ok(Statistic { estimate, draws_agree, excursions: excursions.count })
 }
 
-/// A marginal's estimate from batch sums and sums of squares. It had `looks` chances to vary.
+/// A marginal's estimate from batch sums and sums of squares. It had `looks` chances to vary. Without
+/// the `records`, its error comes from the halves of the chains alone, which is rough but quick.
 pub(in crate::engine) fn marginal(
     name: &str,
-    records: &[Record],
+    records: Option<&[Record]>,
     (index, origin): (usize, f64),
     spread: Spread,
     looks: Option<f64>,
 ) -> Result<Estimate, Error> {
-    let Ratio { mean, effects } = Ratio::new(records.iter().map(|record| &record.batches), index);
-    let mcse = Excursions::of(&effects).widen(mcse(&effects).map_err(Error::diagnosing(name))?);
-    let mut estimate = constant(name, origin + mean);
+    let (mean, mcse) = match records {
+        Some(records) => {
+            let Ratio { mean, effects } =
+                Ratio::new(records.iter().map(|record| &record.batches), index);
+            let mcse = mcse(&effects).map_err(Error::diagnosing(name))?;
+            (origin + mean, Excursions::of(&effects).widen(mcse))
+        }
+        None => (spread.mean, spread.rough_error),
+    };
+    let mut estimate = constant(name, mean);
     if spread.variation != Variation::Constant {
         let (sd, rhat) =
             (spread.variance.sqrt(), Some(spread.rhat).filter(|rhat| rhat.is_finite()));
@@ -156,6 +164,9 @@ pub(in crate::engine) fn marginal_error(
 /// How a marginal varies within and between the halves of the chains.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::engine) struct Spread {
+    pub mean: f64,
+    /// The standard error of that from the halves, and no less than independent readings would give.
+    pub rough_error: f64,
     pub variance: f64,
     /// That of the variable whose mean this is, if it has two values, and else zero.
     pub variable_variance: f64,
@@ -226,7 +237,8 @@ impl Spread {
             }
             _ => (variance, Variation::ConstantAtDifferentValues, f64::INFINITY, true),
         };
-        Self { variance, variable_variance, unit, variation, rhat, is_split }
+        let rough_error = (between / halves).max(variance / count).sqrt();
+        Self { mean, rough_error, variance, variable_variance, unit, variation, rhat, is_split }
     }
 }
 

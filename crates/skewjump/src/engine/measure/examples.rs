@@ -41,6 +41,8 @@ fn chains_are_compared_against_a_quarter_of_their_variable_s_variance() {
     assert_close(found.variable_variance, 0.64);
     // The four halves have an unbiased variance of 0.16/3, and four readings each.
     assert_close(found.rhat.powi(2), (1.0 + 1.0 / 3.0) * 0.75);
+    assert_close(found.mean, 0.6);
+    assert_close(found.rough_error.powi(2), 0.16 / 3.0 / 4.0);
     assert!(spread([by_turns(0.3, 0.31), by_turns(0.9, 0.91)]).is_split);
 }
 

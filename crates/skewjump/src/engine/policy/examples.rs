@@ -42,6 +42,8 @@ fn evidence(ess: f64, rhat: f64) -> Evidence {
         details: Map::new(),
     };
     let spread = Spread {
+        mean: 0.0,
+        rough_error: 0.0,
         variance: 0.25,
         variable_variance: 0.25,
         unit: 1.0,

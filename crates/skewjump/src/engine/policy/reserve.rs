@@ -6,10 +6,24 @@ use crate::Profile;
 use crate::engine::state::RunState;
 use crate::options::GRACE;
 
-/// About the seconds that it takes to estimate and write one marginal.
-const SECONDS_PER_MARGINAL: f64 = 2e-6;
+/// About the seconds that it takes to make and write one estimate.
+const SECONDS_PER_ESTIMATE: f64 = 1.5e-6;
+/// A summary that is this quick needs no time set aside.
+const QUICK: f64 = 0.5 * GRACE;
 /// Fresh starts are given at most this share of the limit.
 const LARGEST_SCOUTING_SHARE: f64 = 0.25;
+
+/// The seconds by which the summary would be too slow.
+pub(in crate::engine) fn for_summary(profile: &Profile) -> f64 {
+    let estimates = profile.watched() + profile.added_estimates;
+    (SECONDS_PER_ESTIMATE * estimates as f64 - QUICK).max(0.0)
+}
+
+/// The seconds past the deadline in which a run may still get something to report. They are negative
+/// for a model whose summary takes longer than the usual grace.
+pub(in crate::engine) fn grace(profile: &Profile) -> f64 {
+    GRACE - for_summary(profile)
+}
 
 /// The seconds to keep for fresh starts, a last save that takes `saving` seconds, and the summary.
 pub(in crate::engine) fn seconds(
@@ -26,6 +40,5 @@ pub(in crate::engine) fn seconds(
         let worked = threads as f64 * (state.warmup_seconds + state.sampling_seconds);
         (scouts::share_of_work(profile, state) * worked).min(LARGEST_SCOUTING_SHARE * limit)
     });
-    let summarising = SECONDS_PER_MARGINAL * profile.watched() as f64;
-    (scouting + saving + summarising - 0.5 * GRACE).max(0.0)
+    (scouting + saving - QUICK).max(0.0) + for_summary(profile)
 }

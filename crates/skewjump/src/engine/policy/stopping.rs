@@ -13,6 +13,8 @@ const BUDGET: f64 = 6e10;
 const LARGEST_BUDGET: f64 = 4.0 * BUDGET;
 /// The share of the budget after which warm-up ends regardless.
 const WARMUP_SHARE: f64 = 0.15;
+/// The share of a time limit that the first round is planned to take, at most.
+const FIRST_ROUND_SHARE: f64 = 0.03;
 /// The share of the budget after which a trapped run gives up: once it has had a fair trial, and
 /// on a model so large that it has not.
 const TRAPPED_SHARE: f64 = 0.004;
@@ -124,7 +126,7 @@ impl Rule {
 
     /// The share of a first round of this much work that a limit on time can pay for.
     pub fn affordable_share(&self, first_round: f64) -> f64 {
-        if self.is_timed { (self.warmup_left(0.0) / first_round).min(1.0) } else { 1.0 }
+        if self.is_timed { (FIRST_ROUND_SHARE * self.budget / first_round).min(1.0) } else { 1.0 }
     }
 
     /// Whether the chains have forgotten their starts. `mixing` is given while a plan is sought.

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use skewjump_advice::Setting;
 use skewjump_core::Model;
+use skewjump_core::deadline::Deadline;
 use skewjump_models::Network;
 use skewjump_models::network::NetworkCursor;
 
@@ -142,14 +143,22 @@ impl Watched {
     }
 }
 
-/// Estimates the free variables' marginals from batches of the kept states, and returns their number.
+/// Estimates the free variables' marginals from batches of the kept states, and returns the number
+/// that it read. Past the deadline it reads no more than a batch of each chain.
 fn take_census(model: &Network, draws: &Draws, all: &mut [Estimate]) -> Result<usize, Error> {
     let next = |first: &mut u32, size| Some(std::mem::replace(first, *first + size));
     let firsts: Vec<u32> = model.space().sizes().iter().scan(0, next).collect();
-    let (states, mut sums) =
-        (draws.states.iter().map(Vec::len).sum::<usize>(), vec![0.0_f32; all.len()]);
-    let (length, mut batches) = (states.div_ceil(BATCHES).max(1), 0.0);
-    for batch in draws.states.iter().flat_map(|chain| chain.chunks(length)) {
+    let length = draws.states.iter().map(Vec::len).sum::<usize>().div_ceil(BATCHES).max(1);
+    let mut in_turn: Vec<_> =
+        draws.states.iter().flat_map(|chain| chain.chunks(length).enumerate()).collect();
+    in_turn.sort_by_key(|&(place, _)| place);
+    let (mut states, mut batches, mut sums) = (0, 0.0, vec![0.0_f32; all.len()]);
+    let deadline = Deadline::current().with_grace(0.0);
+    for (place, batch) in in_turn {
+        if place > 0 && deadline.passed().is_some() {
+            break;
+        }
+        states += batch.len();
         for state in batch {
             model.cursor(Coordinates::from_coordinates(&state.unpack())?)?.conditionals(
                 |variable, chances| {

@@ -161,6 +161,8 @@ impl Target for NetworkTarget {
         profile.warnings.clone_from(&self.notes);
         (profile.largest_term, profile.fingerprint) =
             (outline.largest_term, fingerprint_of(model.definition()));
+        let values: usize = self.model.space().sizes().iter().map(|&size| size as usize).sum();
+        profile.added_estimates = values.saturating_sub(profile.marginals.len());
         (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
         (profile.measuring_share, profile.remedy) = (MEASURING_SHARE, Some("cluster"));
         let balance =

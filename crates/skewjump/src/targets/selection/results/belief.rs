@@ -71,7 +71,7 @@ impl Tables {
         }
         let are_points = parts.iter().all(|own| own.scale == 0.0);
         if are_points {
-            parts.sort_by(|a, b| a.centre.total_cmp(&b.centre));
+            parts.sort_unstable_by(|a, b| a.centre.total_cmp(&b.centre));
         } else {
             parts.sort_by(|a, b| a.freedom.total_cmp(&b.freedom));
             parts.iter().for_each(|own| self.add(own.freedom));

@@ -16,6 +16,8 @@ use crate::{Error, Run, Summary};
 pub(in crate::targets::selection) const FILE: &str = "predictions.csv";
 /// In nanoseconds. Very many rows get fewer visits each, and their errors say so.
 const MOST_WORK: f64 = 1e10;
+/// More rows would not stay in the cache, and fewer would fit each model too often.
+const MOST_ROWS_AT_ONCE: usize = 512;
 
 /// The posterior at one new row: of an observation in a linear regression, and of the event's probability in a
 /// logistic one.
@@ -70,16 +72,20 @@ fn predict(target: &impl Regression, visits: &Visits, rows: &NewRows) -> Result<
     let (deadline, mut seconds_per_part) =
         (Deadline::current().with_grace(0.5 * GRACE), 1e-9 * cost);
     let (mut tables, mut predictions, mut fewest) = (Tables::default(), Vec::new(), usual_count);
+    let (began, mut parts_made) = (deadline.elapsed(), 0);
     while predictions.len() < rows.count {
-        let (first, began) = (predictions.len(), deadline.elapsed());
-        let affordable =
-            (deadline.limit() - began) / seconds_per_part / (rows.count - first) as f64;
+        let first = predictions.len();
+        let affordable = (deadline.limit() - deadline.elapsed())
+            / seconds_per_part
+            / (rows.count - first) as f64;
         let visits = visits.thinned(usual.min(affordable));
-        let at_once = (MOST_PARTS as usize / visits.all.len()).max(1);
+        let at_once = (MOST_PARTS as usize / visits.all.len()).clamp(1, MOST_ROWS_AT_ONCE);
         let some = first..rows.count.min(first + at_once);
-        let mut parts = vec![Vec::new(); some.len()];
+        let mut parts = Vec::from_iter(some.clone().map(|_| Vec::with_capacity(visits.all.len())));
         target.predictions(&visits, (rows, some), &mut |row, part| {
-            deadline::check();
+            if row == first {
+                deadline::check();
+            }
             parts[row - first].push(part);
         })?;
         for parts in parts {
@@ -97,8 +103,8 @@ fn predict(target: &impl Regression, visits: &Visits, rows: &NewRows) -> Result<
             let mcse = visits.error_of(parts.iter().map(|own| (own.batch, own.centre - mean)));
             predictions.push(Prediction { mean, mcse: mcse.unwrap_or(sd), sd, interval });
         }
-        let parts = (predictions.len() - first) * visits.all.len();
-        seconds_per_part = (deadline.elapsed() - began).max(f64::EPSILON) / parts as f64;
+        parts_made += (predictions.len() - first) * visits.all.len();
+        seconds_per_part = (deadline.elapsed() - began).max(f64::EPSILON) / parts_made as f64;
         fewest = fewest.min(visits.all.len());
     }
     Ok(Predicted { all: predictions, hurried: (fewest < usual_count).then_some(fewest) })
