@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use skewjump_formats::{Table, Values, read_draws, read_table};
+use skewjump_formats::{DrawsReader, Table, Values, read_table};
 use skewjump_fuzz::{accepted, check_draws, check_matrices, source};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -10,7 +10,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Some(table) = accepted(read_table(source(bytes))) {
         check_table(table);
     }
-    if let Some(draws) = accepted(read_draws(source(bytes))) {
+    if let Some(draws) = accepted(DrawsReader::default().read([source(bytes)])) {
         check_draws(&draws);
     }
 });

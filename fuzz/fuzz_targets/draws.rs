@@ -2,9 +2,10 @@
 
 #![no_main]
 
-use skewjump_formats::read_chains;
+use skewjump_formats::DrawsReader;
 use skewjump_fuzz::{accepted, check_draws, source};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    accepted(read_chains(bytes.split(|&byte| byte == 0x0c).map(source))).inspect(check_draws);
+    accepted(DrawsReader::default().read(bytes.split(|&byte| byte == 0x0c).map(source)))
+        .inspect(check_draws);
 });

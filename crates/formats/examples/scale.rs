@@ -9,7 +9,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::process::Command;
 
-use skewjump_formats::{CouplingReader, Source, read_draws, read_matrix, read_table};
+use skewjump_formats::{CouplingReader, DrawsReader, Source, read_matrix, read_table};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -51,7 +51,7 @@ fn read(kind: &str, path: &str) -> Outcome<()> {
     let source = Source::open(path)?;
     match kind {
         "table" => drop(read_table(source)?),
-        "draws" => drop(read_draws(source)?),
+        "draws" => drop(DrawsReader::default().read([source])?),
         "matrix" => drop(read_matrix(source)?),
         format => drop(CouplingReader::new().format(Some(format.parse()?)).read(source)?),
     }

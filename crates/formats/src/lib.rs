@@ -14,7 +14,7 @@ mod sheet;
 mod table;
 
 pub use couplings::{CouplingFormat, CouplingReader, Couplings, Objective, PairCount, Vartype};
-pub use draws::{DrawsReader, SavedDraws, read_chains, read_draws};
+pub use draws::{DrawsReader, SavedDraws};
 pub use error::Error;
 pub use input::Source;
 pub use input::number::Decimal;

@@ -1,7 +1,6 @@
 //! Lists of weighted pairs, for matchings.
 
-use std::collections::hash_map::Entry;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use skewjump_advice::Setting;
 
@@ -12,7 +11,7 @@ use crate::input::{Accept, Content, Text, limits, memory};
 use crate::matrix::{market, opens_marked_matrix};
 use crate::names::{fold, words};
 use crate::sheet::{Origins, Sheet, missing, summary_refusal, summary_row};
-use crate::{Error, Matrix, Source};
+use crate::{Error, Source};
 
 /// Words in a heading that tell the three columns, in their usual order.
 const ROLES: [&[&str]; 3] = [
@@ -235,14 +234,11 @@ impl Listing {
         let mut seen = HashMap::new();
         seen.try_reserve(pairs.len()).map_err(memory::exhausted)?;
         for (row, &(first, second, _)) in pairs.iter().enumerate() {
-            match seen.entry((first, second)) {
-                Entry::Vacant(place) => drop(place.insert(row)),
-                Entry::Occupied(earlier) => {
-                    let (first, second) = (quote(&left[first]), quote(&right[second]));
-                    let earlier = origins.describe(*earlier.get());
-                    let cause = format!("the pair of {first} and {second} is already on {earlier}");
-                    return Err(origins.locate_row(Error::new(cause).hint("keep one"), row));
-                }
+            if let Some(earlier) = seen.insert((first, second), row) {
+                let (first, second) = (quote(&left[first]), quote(&right[second]));
+                let earlier = origins.describe(earlier);
+                let cause = format!("the pair of {first} and {second} is already on {earlier}");
+                return Err(origins.locate_row(Error::new(cause).hint("keep one"), row));
             }
         }
         // A total has labels of its own.
@@ -281,38 +277,4 @@ fn place_of(role: &[&str], names: &[Option<&str>]) -> Option<usize> {
     };
     let mut places = (0..names.len()).filter(has_word);
     exact.or(places.next().filter(|_| places.next().is_none()))
-}
-
-impl Matrix {
-    /// Checks that a matrix of three columns, its row names included, is not a list `left,right,weight`.
-    ///
-    /// # Errors
-    /// If its header or its entries make it look like one.
-    pub fn require_no_list(&self) -> Result<(), Error> {
-        let (values, rows) = (&self.values, self.values.nrows());
-        let names: Vec<_> =
-            self.column_names.iter().flatten().map(|name| Some(name.as_str())).collect();
-        let is_list = match (values.ncols(), &self.row_names) {
-            (2, Some(labels)) if labels.iter().collect::<HashSet<_>>().len() < rows => true,
-            (2, Some(_)) | (3, _) if place_of(ROLES[2], &names).is_some() => true,
-            (3, _) if rows > 3 => {
-                let is_whole =
-                    |column| values.column(column).iter().all(|value| value.fract() == 0.0);
-                let pairs: HashSet<_> = values
-                    .rows()
-                    .into_iter()
-                    .map(|row| [row[0], row[1]].map(f64::to_bits))
-                    .collect();
-                let first = values.column(0).to_vec();
-                let is_grouped = first.is_sorted() && !first.is_sorted_by(|a, b| a < b);
-                is_whole(0) && is_whole(1) && pairs.len() == rows && (!is_whole(2) || is_grouped)
-            }
-            _ => false,
-        };
-        let purpose =
-            format!("if it is a list, or {} if it is a matrix", Setting::named("--first-column"));
-        let refusal = Error::new("these three columns may be a matrix or a list of pairs")
-            .settled_by(Setting::on("--list"), &purpose);
-        if is_list { Err(refusal.with_notes(&self.notes)) } else { Ok(()) }
-    }
 }

@@ -9,7 +9,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use skewjump_formats::{
-    CouplingReader, PointReader, Source, Vartype, read_basis, read_draws, read_log_matrix,
+    CouplingReader, DrawsReader, PointReader, Source, Vartype, read_basis, read_log_matrix,
     read_table,
 };
 
@@ -74,7 +74,7 @@ proptest! {
             read_log_matrix(source()).map(|m| m.values.iter().all(|&v| v < f64::INFINITY)),
             read_basis(source()).map(|b| b.target.is_none_or(|t| t.len() == b.vectors.ncols())),
             read_table(source()).map(|table| table.rows() > 0),
-            read_draws(source()).map(|d| d.values.len() == d.names.len()),
+            DrawsReader::default().read([source()]).map(|d| d.values.len() == d.names.len()),
         ];
         for format in ["maxcut", "biqmac", "orlib", "qbsolv", "coo", "matrix"] {
             let vartype = (format == "matrix" || format == "coo").then_some(Vartype::Binary);

@@ -1,9 +1,9 @@
 //! Draws, and through them the dialects of delimited text.
 
-use skewjump_formats::{DrawsReader, Error, SavedDraws, Source, read_chains, read_draws};
+use skewjump_formats::{DrawsReader, Error, SavedDraws, Source};
 
 fn read(text: &str) -> Result<SavedDraws, Error> {
-    read_draws(Source::from_bytes("in", text))
+    DrawsReader::default().read([Source::from_bytes("in", text)])
 }
 
 #[test]
@@ -161,7 +161,8 @@ fn stans_warm_up_is_left_out() {
 #[test]
 fn files_are_chains_of_one_run() {
     let read = |second| {
-        read_chains([Source::from_bytes("one", "a,b\n1,2\n"), Source::from_bytes("two", second)])
+        DrawsReader::default()
+            .read([Source::from_bytes("one", "a,b\n1,2\n"), Source::from_bytes("two", second)])
     };
     assert_eq!(read("b,a\n4,3\n").unwrap().values, [[[1.0], [3.0]], [[2.0], [4.0]]]);
     for second in ["a\n3\n", "a,b,c\n3,4,5\n", "a,b\n3,4\n5,6\n"] {

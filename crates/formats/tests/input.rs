@@ -5,7 +5,7 @@ mod seeded;
 use std::io::Read;
 
 use proptest::prelude::*;
-use skewjump_formats::{CouplingReader, Couplings, Error, Source, read_draws};
+use skewjump_formats::{CouplingReader, Couplings, DrawsReader, Error, Source};
 
 const TEXT: &str = "# vartype=SPIN\né b 1.5\nb b -2\n";
 
@@ -83,7 +83,7 @@ proptest! {
                 Err(error) => prop_assert_eq!(error.file(), Some("in")),
             }
         }
-        if let Ok(draws) = read_draws(source) {
+        if let Ok(draws) = DrawsReader::default().read([source]) {
             prop_assert_eq!(draws.names.len(), draws.values.len());
         }
     }

@@ -9,7 +9,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use skewjump_formats::{
-    Column, CouplingReader, PairCount, Source, Values, read_basis, read_draws, read_matrix,
+    Column, CouplingReader, DrawsReader, PairCount, Source, Values, read_basis, read_matrix,
     read_table,
 };
 
@@ -145,7 +145,7 @@ proptest! {
             text += &style.row([chain.to_string(), draw.to_string(), style.number(value)]);
         }
         let expected: Vec<_> = chains.rows().into_iter().map(|chain| chain.to_vec()).collect();
-        prop_assert_eq!(read_draws(style.save(&text))?.values, [expected]);
+        prop_assert_eq!(DrawsReader::default().read([style.save(&text)])?.values, [expected]);
     }
 
     #[test]

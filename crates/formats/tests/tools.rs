@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use ndarray::array;
 use skewjump_formats::{
-    CouplingFormat, CouplingReader, PointReader, Source, Values, Vartype, read_draws, read_matrix,
+    CouplingFormat, CouplingReader, DrawsReader, PointReader, Source, Values, Vartype, read_matrix,
     read_table,
 };
 
@@ -69,7 +69,7 @@ fn workbooks_give_couplings_and_draws() {
         from_sheet.notes.clear();
         assert_eq!(from_sheet, reader.read(Source::from_bytes("text", text)).unwrap());
     }
-    let draws = read_draws(open("draws.xlsx")).unwrap();
+    let draws = DrawsReader::default().read([open("draws.xlsx")]).unwrap();
     assert_eq!(draws.values, [[[0.5, 100.125], [100.0, -1.0]]]);
 }
 

@@ -1,7 +1,7 @@
 //! Files as people type them and spreadsheets save them: titles, quotes, marks and totals.
 
 use skewjump_formats::{
-    CouplingReader, Couplings, Error, PointReader, Source, Vartype, read_basis, read_draws,
+    CouplingReader, Couplings, DrawsReader, Error, PointReader, Source, Vartype, read_basis,
     read_matrix,
 };
 
@@ -63,7 +63,10 @@ fn a_title_above_a_matrix_is_skipped_with_a_note() {
         let points = PointReader::new().read(source(text)).unwrap();
         assert_eq!((points.values.dim(), points.column_names), ((2, 2), None), "{text}");
     }
-    assert_eq!(read_draws(source("My run\n\n1 2 3\n2 5 6\n")).unwrap().names.len(), 3);
+    assert_eq!(
+        DrawsReader::default().read([source("My run\n\n1 2 3\n2 5 6\n")]).unwrap().names.len(),
+        3
+    );
     assert_eq!(read_basis(source("Basis\n\n[[1 0]\n[3]]")).unwrap_err().line(), Some(4));
 }
 

@@ -3,7 +3,7 @@ use std::fmt;
 use serde::Serialize;
 use skewjump_advice::Setting;
 use skewjump_diagnostics::{self as diagnostics, geyer_ess};
-use skewjump_formats::{SavedDraws, Source, read_chains};
+use skewjump_formats::SavedDraws;
 
 use crate::engine::{HEADLINE_RHAT, complaint};
 use crate::error::noting;
@@ -135,12 +135,8 @@ fn alternating(statistics: &[Estimate], draws: f64) -> Option<&str> {
     Some(&statistics.iter().find(|estimate| estimate.ess.is_some_and(is_too_good))?.name)
 }
 
-/// Diagnoses the draws in files that each hold one or more chains of the same run.
-pub fn diagnose_files(sources: impl IntoIterator<Item = Source>) -> Result<DrawsSummary, Error> {
-    diagnose_saved(read_chains(sources)?)
-}
-
-pub(crate) fn diagnose_saved(draws: SavedDraws) -> Result<DrawsSummary, Error> {
+/// Diagnoses the draws that a [`DrawsReader`](crate::formats::DrawsReader) has read.
+pub fn diagnose_saved(draws: SavedDraws) -> Result<DrawsSummary, Error> {
     let quantities =
         draws.names.iter().map(String::as_str).zip(draws.values.iter().map(Vec::as_slice));
     let mut summary = noting(&draws.notes, || diagnose(quantities))?;

@@ -27,7 +27,7 @@ mod text;
 
 pub use coordinates::Coordinates;
 pub use custom::Custom;
-pub use diagnose::{DrawsSummary, diagnose, diagnose_files};
+pub use diagnose::{DrawsSummary, diagnose, diagnose_saved};
 pub use draws::Draws;
 pub use engine::{run_task, sample};
 pub use error::{Error, FileErrorKind};

@@ -10,8 +10,8 @@ mod wide;
 use std::collections::HashMap;
 
 pub use self::reader::DrawsReader;
+use crate::Error;
 use crate::error::quote;
-use crate::{Error, Source};
 
 /// A name, and draws by chain.
 type Quantity = (String, Vec<Vec<f64>>);
@@ -28,36 +28,6 @@ pub struct SavedDraws {
     pub divergences: usize,
     /// What was left out, and how the chains were told apart.
     pub notes: Vec<String>,
-}
-
-/// Reads a table with a row for each draw and a column for each quantity, or ArviZ's JSON.
-///
-/// A column such as `chain`, `.chain` or `chain__` splits the rows into chains, and draw numbers
-/// put them in order. Stan's warm-up and sampler columns are left out.
-///
-/// ```
-/// use skewjump_formats::{Source, read_draws};
-///
-/// let text = "chain,x\n1,0.5\n1,0.7\n2,0.1\n2,0.2\n";
-/// let draws = read_draws(Source::from_bytes("draws.csv", text))?;
-/// assert_eq!(draws.names, ["x"]);
-/// assert_eq!(draws.values[0], [[0.5, 0.7], [0.1, 0.2]]);
-/// # Ok::<(), skewjump_formats::Error>(())
-/// ```
-///
-/// # Errors
-/// If a cell is text, rows or chains differ in length, there are no draws, or the file leaves
-/// open which rows are chains or warm-up. [`DrawsReader`] has the options that settle it.
-pub fn read_draws(source: Source) -> Result<SavedDraws, Error> {
-    read_chains([source])
-}
-
-/// Reads files that each hold one or more chains of the same run, as CmdStan writes them.
-///
-/// # Errors
-/// As [`read_draws`], and if there is no file, or files differ in their quantities or lengths.
-pub fn read_chains(sources: impl IntoIterator<Item = Source>) -> Result<SavedDraws, Error> {
-    DrawsReader::default().read(sources)
 }
 
 impl SavedDraws {

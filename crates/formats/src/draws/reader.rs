@@ -12,7 +12,19 @@ use crate::names::{fold, rejoin};
 use crate::sheet::Sheet;
 use crate::{Error, Source};
 
-/// Reads draws as [`read_draws`](super::read_draws) does, with what a file leaves open.
+/// Reads a table with a row for each draw and a column for each quantity, or ArviZ's JSON.
+///
+/// A column such as `chain`, `.chain` or `chain__` splits the rows into chains, and draw numbers
+/// put them in order. Stan's warm-up and sampler columns are left out.
+///
+/// ```
+/// use skewjump_formats::{DrawsReader, Source};
+///
+/// let text = "chain,x\n1,0.5\n1,0.7\n2,0.1\n2,0.2\n";
+/// let draws = DrawsReader::default().read([Source::from_bytes("draws.csv", text)])?;
+/// assert_eq!(draws.values, [[[0.5, 0.7], [0.1, 0.2]]]);
+/// # Ok::<(), skewjump_formats::Error>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct DrawsReader {
@@ -28,7 +40,7 @@ impl DrawsReader {
     /// Reads files or frames that each hold one or more chains of the same run.
     ///
     /// # Errors
-    /// As [`read_chains`](super::read_chains), and if an option names no column.
+    /// If a cell is text, chains differ in their quantities or lengths, or it is unclear which rows are chains or warm-up.
     pub fn read(&self, sources: impl IntoIterator<Item = Source>) -> Result<SavedDraws, Error> {
         let mut all: Option<SavedDraws> = None;
         for source in sources {

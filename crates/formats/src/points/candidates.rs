@@ -6,7 +6,7 @@ use super::axes::Axis;
 use super::{FLAG, absent};
 use crate::error::{listed, quote};
 use crate::matrix::{gather, read_sheet};
-use crate::names::{fold, is_index_name, rejoin};
+use crate::names::{fold, is_index_name, rejoin, signed};
 use crate::sheet::{Field, Sheet, missing};
 use crate::{Error, Matrix, Source};
 
@@ -185,7 +185,7 @@ impl Candidates {
     }
 
     pub(super) fn place(&self, error: Error) -> Error {
-        error.in_file(&self.name).with_notes(&self.notes)
+        error.in_file(&self.name).with_notes(&signed(&self.name, &self.notes))
     }
 
     fn unclear(&self, cause: String) -> Error {

@@ -137,7 +137,9 @@ impl PointReader {
         };
         let ([first, second], [one, other]) =
             (tables, chosen.map_err(|error| error.with_notes(&notes))?);
-        let mut points = self.points([(first, one), (second, other)])?;
+        let mut points = self
+            .points([(first, one), (second, other)])
+            .map_err(|error| error.with_notes(&notes))?;
         points
             .iter_mut()
             .zip(names)

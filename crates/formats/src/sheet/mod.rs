@@ -86,17 +86,7 @@ impl Sheet {
         })
     }
 
-    /// A column's cells as they were typed.
-    pub(crate) fn labels(&self, field: &Field) -> Result<Vec<String>, Error> {
-        match &self.typed {
-            Some(typed) if !field.is_text() || field.flaws.gap.is_some() => {
-                Ok(typed.cells(&[field.position], &self.origins)?.remove(0))
-            }
-            _ => Ok(field.labels(self.rows())),
-        }
-    }
-
-    /// Removes the column that names the rows, and returns the names.
+    /// Removes the column that names the rows, and returns the names as they were typed.
     pub(crate) fn take_labels(
         &mut self,
         position: usize,
@@ -109,7 +99,12 @@ impl Sheet {
         if !self.has_header {
             notes.push("found no header, so the first row was read as data".to_owned());
         }
-        self.labels(&field)
+        match &self.typed {
+            Some(typed) if !field.is_text() || field.flaws.gap.is_some() => {
+                Ok(typed.cells(&[field.position], &self.origins)?.remove(0))
+            }
+            _ => Ok(field.labels(self.rows())),
+        }
     }
 
     /// Gives a slip to each column of text that is meant as numbers, so that it is refused where it is used.

@@ -1,3 +1,5 @@
+use std::collections::HashSet;
+
 use serde::Deserialize;
 use skewjump_advice::Setting;
 use skewjump_formats::{
@@ -8,6 +10,7 @@ use skewjump_models::PartialMatching;
 use super::constraints::Given;
 use super::{Built, Command, Input, Sampling, by_name, start_clock};
 use crate::Error;
+use crate::error::noting;
 use crate::targets::{ExchangeableDraws, MatchingTarget, PartialMatchingTarget, PermutationTest};
 
 /// Sample matchings of rows to columns, in proportion to the product of their weights
@@ -130,8 +133,13 @@ impl Match {
             }
             (weights, _) => weights.matrix("the weights", self.sheet.as_deref(), read)?,
         };
-        if self.first_column.is_none() && !is_sparse {
-            matrix.require_no_list()?;
+        if self.first_column.is_none() && !is_sparse && looks_like_list(&matrix) {
+            let (list, first_column) = (Setting::on("--list"), Setting::named("--first-column"));
+            let cause = "these three columns may be a matrix or a list of pairs";
+            let refusal = format!(
+                "{cause}; pass {list} if it is a list, or {first_column} if it is a matrix"
+            );
+            return noting(&matrix.notes, || Err(Error::invalid(refusal)));
         }
         start_clock();
         Ok(matrix)
@@ -142,5 +150,27 @@ fn permutations(matrix: Matrix, has_logs: bool) -> Result<MatchingTarget, Error>
     match has_logs {
         true => MatchingTarget::from_log_weights(matrix),
         false => MatchingTarget::from_weights(matrix),
+    }
+}
+
+/// Whether a matrix of three columns, its row names included, may be rows of `left,right,weight`.
+fn looks_like_list(matrix: &Matrix) -> bool {
+    let (values, rows) = (&matrix.values, matrix.values.nrows());
+    let is_weight = |name: &&String| {
+        ["weight", "score", "prob"].iter().any(|word| name.to_lowercase().contains(word))
+    };
+    let names_weights = matrix.column_names.iter().flatten().filter(is_weight).count() == 1;
+    match (values.ncols(), &matrix.row_names) {
+        (2, Some(labels)) => names_weights || labels.iter().collect::<HashSet<_>>().len() < rows,
+        (3, _) if rows > 3 && !names_weights => {
+            let is_whole = |column| values.column(column).iter().all(|value| value.fract() == 0.0);
+            let pairs = values.rows().into_iter().map(|row| [row[0], row[1]].map(f64::to_bits));
+            let left = values.column(0).to_vec();
+            let is_grouped = left.is_sorted() && !left.is_sorted_by(|a, b| a < b);
+            let are_labels =
+                is_whole(0) && is_whole(1) && pairs.collect::<HashSet<_>>().len() == rows;
+            are_labels && (!is_whole(2) || is_grouped)
+        }
+        (columns, _) => columns == 3 && names_weights,
     }
 }
