@@ -67,6 +67,16 @@ impl Vectors {
         &self.values[item * self.width..][..self.width]
     }
 
+    /// The most items that can be independent.
+    pub fn dimension(&self) -> usize {
+        self.width + self.private.len()
+    }
+
+    /// The size of the largest axis over that of the smallest.
+    pub fn range_of_axes(&self) -> f64 {
+        magnitude(&self.stretches)
+    }
+
     pub fn noise(&self, item: usize) -> f64 {
         self.noise[item]
     }
@@ -138,7 +148,7 @@ impl Basis {
 
     pub fn project(&self, vectors: &Vectors, item: usize) -> Projection {
         let mut rest = vectors.of(item).to_vec();
-        rest.resize(vectors.width + vectors.private.len(), 0.0);
+        rest.resize(vectors.dimension(), 0.0);
         if let Some(&entry) = vectors.private.get(item) {
             rest[vectors.width + item] = entry;
         }

@@ -29,7 +29,9 @@ pub(super) struct Kernel {
     diagonal: Vec<f64>,
     entries: Entries,
     /// Features with these inner products. If they were not given, they are found where needed.
-    vectors: Option<Vectors>,
+    pub vectors: Option<Vectors>,
+    /// Whether moves work on the inner products even so, which is quicker.
+    pub products_suffice: bool,
     /// An order that suits tiles, and the share of them that a column fills.
     tiling: Option<(Vec<usize>, f64)>,
 }
@@ -65,7 +67,15 @@ impl Kernel {
         let diagonal = entries.diag().iter().map(|value| value.max(0.0)).collect();
         let (entries, log_unit) =
             (Entries::Stored(entries.into_raw_vec_and_offset().0), 2.0 * root.ln());
-        let kernel = Self { rounding, log_unit, diagonal, entries, vectors: None, tiling: None };
+        let kernel = Self {
+            rounding,
+            log_unit,
+            diagonal,
+            entries,
+            vectors: None,
+            products_suffice: false,
+            tiling: None,
+        };
         if needs_features { kernel.factored() } else { Ok(kernel) }
     }
 
@@ -96,6 +106,7 @@ impl Kernel {
             diagonal: column.clone(),
             entries: Entries::Points(axes),
             vectors: None,
+            products_suffice: false,
             tiling: None,
             rounding: Rounding::default(),
             log_unit: 0.0,
@@ -126,6 +137,7 @@ impl Kernel {
             log_unit: 2.0 * root.ln(),
             diagonal: values.chunks(features.ncols()).map(|row| dot(row, row)).collect(),
             entries: Entries::Features,
+            products_suffice: false,
             vectors: Some(Vectors::in_any_units(values, features.ncols())),
             tiling: None,
         })
@@ -194,7 +206,7 @@ impl Gram for Kernel {
 
     #[inline]
     fn vectors(&self) -> Option<&Vectors> {
-        self.vectors.as_ref()
+        self.vectors.as_ref().filter(|_| !self.products_suffice)
     }
 
     fn tiled_order(&self) -> Option<&[usize]> {

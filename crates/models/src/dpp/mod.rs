@@ -33,6 +33,8 @@ const FLIPS_IN_A_RUN: f64 = 4e4;
 const TOLERABLE_ROUNDING: f64 = 0.1;
 /// A fixed size needs features if the members leave less than this share of one's diagonal entry.
 const LEAST_SHARE: f64 = 1e-8;
+/// Inner products resolve features whose eigenvalues are above this share of the largest.
+const WELL_SCALED: f64 = 1e-5;
 /// Finding the features of more items than this would take longer than a run.
 const MOST_FACTORED_ITEMS: usize = 2000;
 
@@ -78,8 +80,16 @@ impl Dpp {
 
     /// The process with L = ΦΦᵀ, for a row of features Φ for each item. L is never formed.
     pub fn from_features(features: ArrayView2<f64>) -> Result<Self, Error> {
-        let dpp = Self::new(features.nrows(), Kernel::from_features(features)?);
+        let mut dpp = Self::new(features.nrows(), Kernel::from_features(features)?);
         let spectrum = dpp.spectrum_if_cheaper(features.nrows().min(features.ncols()))?;
+        // In very different units, a feature's eigenvalue would pass for rounding.
+        let kernel = Arc::make_mut(&mut dpp.kernel);
+        kernel.products_suffice =
+            spectrum.as_ref().is_some_and(|found| found.is_within(WELL_SCALED))
+                && kernel
+                    .vectors
+                    .as_ref()
+                    .is_some_and(|found| found.range_of_axes() < WELL_SCALED.recip());
         Ok(Self { mixture: spectrum.and_then(Mixture::of_any_size).map(Arc::new), ..dpp })
     }
 
@@ -114,7 +124,7 @@ impl Dpp {
         let fixed = FixedSize::new(moved_by_flips, vec![false; items], size, flip_cost)?;
         let is_precise =
             |fixed: &FixedSize<Self>| sized.least_share(&members(fixed.greedy())) > LEAST_SHARE;
-        if sized.kernel.vectors().is_none() && !fixed.as_ref().is_ok_and(is_precise) {
+        if sized.kernel.vectors.is_none() && !fixed.as_ref().is_ok_and(is_precise) {
             return match fixed {
                 Err(0) => Err(refusal(0)),
                 _ if items <= MOST_FACTORED_ITEMS => {

@@ -8,6 +8,7 @@ use skewjump_core::{Choices, Error, Weights};
 use super::kernel::Kernel;
 use super::projection;
 use super::rounding::RESOLVED;
+use crate::basis::ARITHMETIC_NOISE;
 use crate::linalg::{left_singular_vectors, symmetric_eigen};
 use crate::schur::Gram;
 use crate::vector::magnitude;
@@ -41,12 +42,12 @@ impl Spectrum {
     /// The nanoseconds that finding it would take, unless it is too large.
     pub fn cost(kernel: &Kernel) -> Option<f64> {
         let items = kernel.diagonal().len() as f64;
-        let width = kernel.vectors().map_or(items, |vectors| vectors.width as f64);
+        let width = kernel.vectors.as_ref().map_or(items, |vectors| vectors.width as f64);
         (items * width.min(items) <= MOST_ENTRIES).then(|| 0.5 * items * width * width.min(items))
     }
 
     pub fn of(kernel: &Kernel) -> Result<Self, Error> {
-        let ((values, vectors), reliable) = match kernel.vectors() {
+        let ((values, vectors), reliable) = match &kernel.vectors {
             Some(features) => {
                 let shape = (kernel.diagonal().len(), features.width);
                 let matrix = Array2::from_shape_fn(shape, |(item, axis)| features.of(item)[axis]);
@@ -90,6 +91,14 @@ impl Spectrum {
     /// Whether a subset of this size would owe its density to rounding in the input.
     pub fn is_rounding(&self, size: usize) -> bool {
         self.rank() < size && self.is_reliable(self.noise)
+    }
+
+    /// Whether each eigenvalue is either above this share of the largest, or rounding.
+    pub fn is_within(&self, share: f64) -> bool {
+        let is_clear = |&value: &f64| {
+            value > share * self.values[0] || value < ARITHMETIC_NOISE.powi(2) * self.values[0]
+        };
+        self.values.iter().all(is_clear)
     }
 
     fn is_reliable(&self, value: f64) -> bool {

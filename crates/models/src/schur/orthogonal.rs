@@ -94,7 +94,9 @@ impl Schur {
             members.map(|(&item, precision)| vectors.noise(item).powi(2) * precision).sum();
         for item in (0..diagonal.len()).filter(|&item| self.places[item] == OUT) {
             let least_reliable = (RELIABLE + doubt) * diagonal[item] + vectors.noise(item).powi(2);
-            if self.residuals[item] <= least_reliable && self.response != Some(item) {
+            if size == vectors.dimension() {
+                self.residuals[item] = 0.0;
+            } else if self.residuals[item] <= least_reliable && self.response != Some(item) {
                 self.residuals[item] = self.basis.project(vectors, item).residual();
             }
         }

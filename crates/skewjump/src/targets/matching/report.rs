@@ -79,7 +79,7 @@ impl Watched {
             self.pairs.iter().zip(summary.marginals.drain(..).chain(monitors)).collect();
         let coverage =
             found.iter().map(|(_, estimate)| estimate.mean).sum::<f64>() / self.rows as f64;
-        found.retain(|(_, estimate)| estimate.mean >= LIKELY);
+        found.retain(|(_, estimate)| is_reported(estimate));
         found.sort_by_key(|&(pair, _)| pair);
         let describe = |(&(row, column), mut estimate): (&(usize, usize), Estimate)| {
             let column =
@@ -129,6 +129,11 @@ impl Watched {
         };
         Picture::of_panels(1, vec![panel.equal_axes()], caption)
     }
+}
+
+/// Among many thousands of pairs, some that are twice as likely as the limit read below it by chance.
+fn is_reported(pair: &Estimate) -> bool {
+    pair.mean >= LIKELY || (pair.mean > 0.0 && pair.mean + 5.0 * pair.mcse >= 2.0 * LIKELY)
 }
 
 fn name_of(names: &[String], index: usize) -> String {
