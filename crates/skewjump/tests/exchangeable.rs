@@ -34,11 +34,11 @@ fn chi_squared(sampler: Option<Sampler>, fault: Option<Fault>) -> f64 {
             let mut leg = |start: &Vec<usize>| {
                 let model = target.model();
                 let mut process = sampler.process(model, start.clone(), Balance::Barker).unwrap();
-                let mut own: Stream = stream(rng.random(), 0);
-                if fault != Fault::NoRedraw {
-                    process.redraw_auxiliary(&mut own);
+                let leg_rng: Stream = stream(rng.random(), 0);
+                if fault == Fault::NoRedraw {
+                    process.set_auxiliary(&process.auxiliary()).unwrap();
                 }
-                let mut chain = Chain::new(process, own);
+                let mut chain = Chain::new(process, leg_rng);
                 chain.run(Span::time(time), &mut ()).unwrap();
                 chain.state().clone()
             };

@@ -163,7 +163,7 @@ fn dpp_of_features() {
         let file = csv("u,v,w\n", &mapped(&features, |_, column, x| factors[column] * x));
         converged(
             &[("features.csv", &file)],
-            &format!("dpp features.csv --features --size 3 {flags}"),
+            &format!("dpp features.csv --features --coordinates u,v,w --size 3 {flags}"),
         )
     };
     let plain = run([1.0; 3], "");

@@ -67,7 +67,7 @@ fn spectral_draws_are_exact() {
 #[test]
 fn a_kernel_whose_eigenvalues_span_too_much_is_swapped() {
     let mut features = random(4, 4, 2.0);
-    features.row_mut(0).mapv_inplace(|entry| 1e7 * entry);
+    features.row_mut(0).mapv_inplace(|entry| 1e11 * entry);
     let model = Dpp::from_features(features.view()).unwrap().with_size(2).unwrap();
     assert_updates_exact(&model, &["swap"], None);
     let (law, mut values) = (Law::of(&model).unwrap(), [0.0; 4]);
