@@ -1,5 +1,8 @@
 //! A user's closure, on the space that it lives on.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use skewjump::exact::Law;
 use skewjump::groups::{Categories, Counts, Integers, Residues, Space, Subsets};
 use skewjump::{
@@ -171,7 +174,12 @@ fn no_pass_over_all_pairs_of_a_vast_space_is_made() {
     let (folder, items) = (tempfile::tempdir().unwrap(), 30_000);
     // One item is all but sure to be in, and the other is any.
     let model = closure(Subsets::new(items, 2).unwrap(), |x| 30.0 * f64::from(x[0]));
-    let options = Options::new().seconds(0.2).checkpoint(folder.path().join("run"));
+    // It stops after its first draws, however slow the machine is.
+    let signal = Arc::new(AtomicBool::new(false));
+    let options = Options::new().stop_signal(Arc::clone(&signal));
+    let options = options.checkpoint(folder.path().join("run")).on_progress(move |progress| {
+        signal.store(progress.events > 0, Ordering::Relaxed);
+    });
     let summary =
         sample(&Custom::new(model).statistic("constant", |_| 1.0), &options).unwrap().summary;
     assert!(summary.sampler == "none" && summary.moves > 0, "{summary}");

@@ -110,7 +110,7 @@ fn the_mirror_flip_does_not_hide_how_two_magnets_lie() {
 fn stored_draws_stay_bounded() {
     let target = IsingTarget::new(Ising::curie_weiss(5, 0.5, 0.1).unwrap());
     let run = sample(&target, &crate::sampled().ess(1e6).draws(100)).unwrap();
-    assert_eq!(run.draws.states(3).len(), 128);
+    assert_eq!(run.draws.states(3).len(), 100);
     let magnetizations: Vec<f64> =
         run.draws.states(3).map(|x| x.iter().sum::<i64>() as f64).collect();
     assert_eq!(run.draws.statistic("magnetization").unwrap()[3], magnetizations);
