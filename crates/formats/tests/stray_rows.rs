@@ -85,6 +85,7 @@ fn one_total_tells_at_either_end() {
     let (header, total) = ("land,people,rate,age\n", "all,4085,0.39,16.2\n");
     assert_eq!(table(&format!("{header}{rows}{total}")).unwrap_err().line(), Some(7));
     assert_eq!(table(&format!("{header}{total}{rows}")).unwrap_err().line(), Some(2));
+    assert!(table("town,x,y\nEly,120,2.5\nUlm,310,4\nAix,250,3.5\nall,680,10\n").is_err());
     let doubling: String = (0..17).map(|power| format!("{},{power}.5\n", 1 << power)).collect();
     assert!(table(&format!("size,time\n{doubling}")).is_ok());
 }

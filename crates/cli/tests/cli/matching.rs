@@ -85,14 +85,14 @@ fn a_list_is_read_with_or_without_its_header() {
 }
 
 #[test]
-fn what_may_have_been_meant_otherwise_gets_a_note() {
+fn labels_stay_as_typed_and_a_list_needs_its_flag() {
     let folder = Folder::with(&[
         ("cases.csv", "left,right,weight,\nAnn,x,1,\nann,y,2,\n"),
         ("numbers.txt", "1 7 9.5\n1 8 2.5\n2 7 3.5\n2 8 1.5\n"),
     ]);
     let warnings = |command: &str| folder.json(command)["warnings"].to_string();
     assert!(warnings("match cases.csv --list").contains("`Ann` and `ann` count as different"));
-    assert!(warnings("match numbers.txt").contains("pass --list"));
+    folder.refuses("match numbers.txt", "pass --list");
 }
 
 #[test]
@@ -103,7 +103,7 @@ fn a_bad_list_is_refused_by_place() {
         ("a,x,1\nb,y,2\na,x,3\n", "already on line 1"),
         ("a,x,1\nb,,2\n", "label is missing"),
         ("a,x\nb,y\n", "3 columns"),
-        ("a,x,1\nb,y,2\nTotal,all,3\n", "totals the weights"),
+        ("a,x,1.25\nb,y,2.5\nc,y,2.125\nTotal,all,5.875\n", "line 4: this row holds the sum"),
         ("a,x,1\nb,x,2\nc,y,1\nc,z,1\n", "rows `a`, `b` have weight in only 1 column"),
     ];
     for (list, named) in cases {

@@ -3,8 +3,10 @@
 use super::{Field, Sheet};
 use crate::Error;
 
-/// Fewer rows add up by design too often, as three corners of a rectangle do to the fourth.
-const LEAST_ROWS: usize = 5;
+/// Fewer numbers add up by design too often, as two corners of a parallelogram do to the third.
+const LEAST_ADDENDS: usize = 3;
+/// Likewise, the centre of a square is the mean of its four corners.
+const LEAST_AVERAGED: f64 = 5.0;
 /// A total or an average may have this many rows of other statistics below it.
 const MOST_BELOW: usize = 4;
 const EXAMINED_COLUMNS: usize = 64;
@@ -31,7 +33,7 @@ pub(crate) fn summary_refusal() -> Error {
 pub(crate) fn summary_row(columns: &[&[f64]]) -> Option<usize> {
     let rows = columns.first()?.len();
     let bottom = (rows.saturating_sub(MOST_BELOW + 1)..rows).map(|end| (0..end, end..rows));
-    bottom.chain([(1..rows, 0..1)]).filter(|(data, _)| data.len() >= LEAST_ROWS).find_map(
+    bottom.chain([(1..rows, 0..1)]).filter(|(data, _)| data.len() >= LEAST_ADDENDS).find_map(
         |(data, mut candidates)| {
             let totals: Vec<_> =
                 columns.iter().map(|cells| Totals::of(&cells[data.clone()])).collect();
@@ -52,6 +54,8 @@ pub(crate) fn summary_row(columns: &[&[f64]]) -> Option<usize> {
 /// Of the numbers in a column.
 struct Totals {
     count: f64,
+    /// Whether enough of them are not 0.
+    has_addends: bool,
     sum: f64,
     largest: f64,
     /// The mean distance from the mean.
@@ -66,8 +70,10 @@ impl Totals {
         };
         let (count, sum, largest) = numbers().fold((0.0, 0.0, 0.0), add);
         let mean = sum / count;
+        let has_addends = numbers().filter(|&&cell| cell != 0.0).nth(LEAST_ADDENDS - 1).is_some();
         Self {
             count,
+            has_addends,
             sum,
             largest,
             spread: numbers().map(|cell| (cell - mean).abs()).sum::<f64>() / count,
@@ -80,12 +86,12 @@ impl Totals {
         let (unit, off_mean) = (last_place(value), (value - self.sum / self.count).abs());
         let (choices, off_sum) =
             (self.spread.max(off_mean) / unit, (value - self.sum).abs() / unit);
-        if !value.is_finite() || value == 0.0 || self.count < LEAST_ROWS as f64 || choices < 2.0 {
+        if !value.is_finite() || value == 0.0 || !self.has_addends || choices < 2.0 {
             0.0
         } else if value.abs() > 2.0 * self.largest && off_sum <= 0.5 * self.count.sqrt() {
             // Data seldom tower over the other rows, whose rounding may explain a small difference.
             (10.0 * self.count * choices / off_sum.max(1.0)).log10()
-        } else if off_sum <= 0.5 || off_mean <= 0.5 * unit {
+        } else if off_sum <= 0.5 || (off_mean <= 0.5 * unit && self.count >= LEAST_AVERAGED) {
             choices.log10()
         } else {
             0.5_f64.log10()
