@@ -31,7 +31,7 @@ fn check_table(mut table: Table) {
     let all: Vec<usize> = (0..table.columns.len()).collect();
     let kept = rows - table.drop_incomplete_rows(&all);
     assert_eq!(table.require_complete(&all), Ok(()));
-    for (_, cells) in all.iter().filter_map(|&at| accepted(table.indicators(at))).flatten() {
+    for cells in all.iter().filter_map(|&at| accepted(table.numbers(at))) {
         assert!(cells.len() == kept && cells.iter().all(|cell| cell.is_finite()));
     }
 }

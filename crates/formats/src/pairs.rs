@@ -17,7 +17,18 @@ use crate::{Error, Source};
 const ROLES: [&[&str]; 3] = [
     &["left", "row"],
     &["right", "column", "col"],
-    &["weight", "weights", "w", "score", "likelihood", "probability", "prob"],
+    &[
+        "weight",
+        "weights",
+        "w",
+        "score",
+        "likelihood",
+        "probability",
+        "prob",
+        "count",
+        "freq",
+        "value",
+    ],
 ];
 
 /// Weighted pairs of a member of the left side and one of the right.
@@ -134,7 +145,7 @@ impl Listing {
         let names: Vec<_> =
             sheet.fields.iter().map(|field| field.is_named.then_some(&*field.name)).collect();
         let [left, right, weight] = self.roles(&names, notes)?.map(|place| &sheet.fields[place]);
-        for (row, &value) in weight.complete(&sheet.origins, missing)?.iter().enumerate() {
+        for (row, &value) in weight.complete(&sheet.origins)?.iter().enumerate() {
             let at = |name: &str, error| sheet.origins.locate(error, row, quote(name));
             let [first, second] = [left, right].map(|field| field.label(row));
             let labels = [

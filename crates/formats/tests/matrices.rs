@@ -161,7 +161,8 @@ fn a_matrix_counts_its_pairs_as_documented() {
     }
     let refusal = |text| reader(Binary, None).read(source(text)).unwrap_err().to_string();
     assert!(refusal("1 2 3\n4 5 6\n").contains("found 2 x 3"));
-    assert!(refusal(",a,b\nb,1,2\na,3,4\n").contains("same order"));
+    let by_name = reader(Binary, None).read(source(",a,b\nb,1,2\na,3,4\n")).unwrap();
+    assert_eq!((by_name.linear, by_name.quadratic), (vec![2.0, 3.0], vec![(0, 1, 5.0)]));
 }
 
 proptest! {

@@ -66,6 +66,10 @@ fn a_footer_is_caught_whatever_it_is_called() {
             (format!("Moyenne,{mean_x:.2},{mean_y:.2}"), 1),
             (format!("∑,{x:.2},{mean_y}"), 1),
             (format!("least,20,0\nmost,80,10\ntypical,{mean_x},{mean_y}"), 3),
+            (
+                format!("count,{count},{count}\nmean,{mean_x},{mean_y}{}", "\nother,1,2".repeat(6)),
+                2,
+            ),
             (format!("Summe,{x:.2},{y:.2}\nrows,{count},{count}"), 1),
         ];
         for (footer, place) in footers {
@@ -86,6 +90,20 @@ fn one_total_tells_at_either_end() {
     assert_eq!(table(&format!("{header}{rows}{total}")).unwrap_err().line(), Some(7));
     assert_eq!(table(&format!("{header}{total}{rows}")).unwrap_err().line(), Some(2));
     assert!(table("town,x,y\nEly,120,2.5\nUlm,310,4\nAix,250,3.5\nall,680,10\n").is_err());
+    let subtotals = "a,1200,31.5\nb,830,52.1\nab,2030,83.6\nc,455,47.2\nd,990,12.4\ncd,1445,59.6\nall,3475,143.2\n";
+    assert!(table(&format!("land,people,area\n{subtotals}")).is_err());
+    let corners: String = (0..8)
+        .map(|k| {
+            format!(
+                "{},{},{},{}.3\n",
+                140 + 41 * (k & 1),
+                11 + 9 * (k >> 1 & 1),
+                1000 + 1001 * (k >> 2),
+                k * k
+            )
+        })
+        .collect();
+    assert!(table(&format!("a,b,c,y\n{corners}160.5,15.5,1500.5,99.9\n")).is_ok());
     let doubling: String = (0..17).map(|power| format!("{},{power}.5\n", 1 << power)).collect();
     assert!(table(&format!("size,time\n{doubling}")).is_ok());
 }
@@ -123,7 +141,7 @@ fn a_number_with_a_unit_is_no_category() {
         ["1,0%", "25,0%", "-3,0%"],
     ] {
         let mut table = column(cells);
-        assert_eq!(table.indicators(0).unwrap_err().flag(), Some("--numeric"), "{cells:?}");
+        assert_eq!(table.require_clear(0).unwrap_err().flag(), Some("--numeric"), "{cells:?}");
         assert!(table.read_as_numbers(0).unwrap().is_some());
         assert_eq!(table.numbers(0).unwrap(), [1.0, 25.0, -3.0]);
     }
@@ -135,6 +153,6 @@ fn a_number_with_a_unit_is_no_category() {
         ["2WD", "4WD", "2WD"],
         ["1-9", "10-19", "20-29"],
     ] {
-        assert!(column(cells).indicators(0).is_ok(), "{cells:?}");
+        assert!(column(cells).require_clear(0).is_ok(), "{cells:?}");
     }
 }

@@ -109,16 +109,6 @@ fn names_match_loosely() {
 }
 
 #[test]
-fn text_expands_against_its_first_level() {
-    let table = read("g,day\nc,01.02.2024\na,2024-02-01\nb,03.02.2024\nc,04.02.2024\n").unwrap();
-    let expected = [("g=b", [0.0, 0.0, 1.0, 0.0]), ("g=c", [1.0, 0.0, 0.0, 1.0])];
-    assert_eq!(table.indicators(0).unwrap(), expected.map(|(n, v)| (n.to_owned(), v.to_vec())));
-    let names = Values::Text((0..30).map(|row| Some(format!("n{row}"))).collect());
-    let table = Table::new("t", vec![Column::new("id", names)]).unwrap();
-    assert!(message(table.indicators(0)).contains("30 different values"));
-}
-
-#[test]
 fn columns_in_memory_are_checked() {
     let column = |name, cells: &[f64]| Column::new(name, Values::Numbers(cells.to_vec()));
     let table = |columns| Table::new("t", columns);

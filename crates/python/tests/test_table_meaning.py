@@ -89,3 +89,15 @@ def test_labels_stay_as_they_are():
     assert run.variables == [str(each) for each in ids]
     links = skewjump.match([("René", "p", 1), ("Rene\u0301", "q", 2), ("Ann", "p", 3)], list=True)
     assert [each.name for each in links.marginals] == ["René:q", "Ann:p"]
+
+
+def test_the_axes_of_pandas_are_no_data(table):
+    shuffled = table.sample(frac=1, random_state=0)
+    assert inclusion(pa.Table.from_pandas(shuffled)) == inclusion(shuffled)
+
+    weights = pd.DataFrame([[3, 1], [1, 2]], ["ann", "bob"], ["a", "b"])
+    assert skewjump.match(weights.stack(), list=True).marginals[0].name == "ann:a"
+
+    draws = np.random.default_rng(0).normal(size=(200, 4)) + [0, 0, 0, 3]
+    pivoted = pd.DataFrame(draws).rename_axis(index="draw", columns="chain")
+    assert skewjump.diagnose(pivoted).statistics == skewjump.diagnose(draws.T).statistics

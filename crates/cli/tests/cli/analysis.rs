@@ -58,7 +58,7 @@ fn the_columns_lead_and_the_two_kinds_of_error_have_their_names() {
 }
 
 #[test]
-fn the_response_chooses_the_family_or_draws_a_note() {
+fn the_response_chooses_the_family() {
     let folder = folder();
     let warnings = |flags: &str| {
         let summary = folder.json(&format!("select data.csv --ess 20 --drop count,effect,{flags}"));
@@ -73,11 +73,8 @@ fn the_response_chooses_the_family_or_draws_a_note() {
         text.contains("--group-levels")
             && !warnings("flag --response cured --group-levels").contains("--group")
     );
-    assert!(warnings("cured --response flag").contains("--family binomial"));
-    assert!(!warnings("cured --response flag --family gaussian").contains("--family"));
-    assert!(
-        warnings("cured --response flag --family binomial").contains("log odds that `flag` is `1`")
-    );
+    assert!(warnings("cured --response flag").contains("log odds that `flag` is `1`"));
+    assert!(!warnings("cured --response flag --family gaussian").contains("log odds"));
 }
 
 #[test]
@@ -107,7 +104,10 @@ fn bad_input_is_named() {
         ("data.csv --response cured --prior bic", "has one prior"),
         ("data.csv --response cured --sampler tabu", "name no sampler"),
         ("owing.csv --response y --weights w", "`w` is -1 in data row 2"),
-        ("shares.csv --response y --weights w", "the number of times that its row was seen"),
+        (
+            "shares.csv --response y --weights w --weight-kind counts",
+            "the number of times that its row was seen",
+        ),
     ] {
         folder.refuses(&format!("select {flags}"), named);
     }

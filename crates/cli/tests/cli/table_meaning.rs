@@ -231,3 +231,63 @@ fn lists_and_matrices_are_told_apart() {
     }
     assert!(folder.run("match list-no-flag.csv --first-column data").status.success());
 }
+
+#[test]
+fn headers_that_hold_numbers_or_lack_a_name_are_headers() {
+    let matrix = "101,3,1\n205,1,2\n";
+    let folder = Folder::with(&[
+        ("corner.csv", &format!(",7,8\n{matrix}")),
+        ("pivot.csv", &format!("worker,7,8\n{matrix}")),
+        ("series.csv", "level_0,level_1,0\nann,a,3\nann,b,1\nbob,a,1\nbob,b,2\n"),
+        ("year.csv", "worker,job,2024\n101,7,3\n101,8,1\n205,7,1\n205,8,2\n"),
+        ("freq.csv", "Freq,worker,job\n3,101,7\n1,101,8\n1,205,7\n2,205,8\n"),
+        ("from-r.txt", "\"from\" \"to\"\n\"1\" 1 2\n\"2\" 2 3\n"),
+        ("numbered.csv", "0,1,2\na,b,1\nb,c,1\n"),
+        (
+            "gephi.csv",
+            "Source,Target,Type,Id,Label,Weight\n1,2,Undirected,0,,1\n2,3,Undirected,1,,1\n",
+        ),
+    ]);
+    for input in ["corner.csv", "pivot.csv", "year.csv --list", "freq.csv --list"] {
+        assert_pair(&folder.json(&format!("match {input}")), "101:7", 6.0 / 7.0);
+    }
+    assert_pair(&folder.json("match series.csv --list"), "ann:a", 6.0 / 7.0);
+    for input in [
+        "from-r.txt --format maxcut",
+        "gephi.csv --format maxcut",
+        "numbered.csv --format coo --vartype spin",
+    ] {
+        let log_z = folder.json(&format!("ising {input}"))["log_z"]["mean"].as_f64().unwrap();
+        assert!((log_z - (8.0 * 1_f64.cosh().powi(2)).ln()).abs() < 1e-9, "{input}: {log_z}");
+    }
+}
+
+#[test]
+fn ids_and_totals_are_no_weights() {
+    let folder = Folder::with(&[
+        ("ids.csv", "student,a,b,c\n317,.3,.1,.2\n101,.1,.5,.1\n205,.2,.2,.6\n"),
+        ("totals.csv", ",u,v,w,Total\na,14,15,22,51\nb,24,28,8,60\nc,9,31,17,57\n"),
+    ]);
+    folder.refuses("match ids.csv", "an index or data; pass --first-column");
+    folder.refuses("match totals.csv", "column `Total`: this column holds the sum");
+}
+
+#[test]
+fn new_rows_have_the_decimal_mark_of_the_table_unless_they_show_their_own() {
+    let folder = Folder::with(&[
+        ("table.csv", "x;y\n800;1,1\n1.200;1,4\n2.100;2,6\n3.500;3,4\n.;9\n"),
+        ("german.csv", "x;z\n1.500;1\n"),
+        ("english.csv", "x,z\n1500,0.5\n"),
+    ]);
+    let predicted = |file| {
+        folder.json(&format!("select table.csv --response y --drop-missing --predict {file}"))["predictions"].clone()
+    };
+    assert_eq!(predicted("german.csv"), predicted("english.csv"));
+}
+
+#[test]
+fn text_with_a_value_for_most_rows_is_refused() {
+    let rows: String = (0..40).map(|row| format!("n{},{}\n", row % 30, row * row % 7)).collect();
+    let folder = Folder::with(&[("names.csv", &format!("name,y\n{rows}"))]);
+    folder.refuses("select names.csv --response y", "30 different values in 40 rows");
+}

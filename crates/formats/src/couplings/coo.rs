@@ -71,6 +71,17 @@ fn skip_heading<'a>(
     while let Some(line) = records.clone().next().filter(|_| titles.len() < Lines::LONGEST_TITLE) {
         let mut below = records.clone();
         below.next();
+        let has_words = || {
+            below
+                .clone()
+                .take(Lines::LONGEST_TITLE)
+                .all(|next| words(next.text).take(2).all(number::is_word))
+        };
+        // pandas numbers the columns that it has no names for.
+        if words(line.text).eq(["0", "1", "2"]) && below.clone().next().is_some() && has_words() {
+            *records = below;
+            break;
+        }
         let entry = usual.entry(line.text).filter(|[_, _, bias]| number::is_value(bias));
         // `node1 node2` is an edge if other edges have those ends.
         let recurs = |[u, v, _]: [&str; 3]| {
@@ -82,9 +93,12 @@ fn skip_heading<'a>(
         let fits = |named: &Layout| {
             below.clone().take(Lines::LONGEST_TITLE).any(|next| named.entry(next.text).is_some())
         };
-        let header = headers
-            .into_iter()
-            .flatten()
+        let mut starts = below.clone().take(Lines::LONGEST_TITLE).zip(1..);
+        let has_row_names = starts.all(|(next, row)| {
+            next.text.starts_with('"') || words(next.text).next() == Some(&row.to_string())
+        });
+        let shifted = headers[1].filter(|_| has_row_names).map(Layout::after_row_names);
+        let header = (headers.into_iter().chain([shifted]).flatten())
             .find(fits)
             .or(headers[1].filter(|named| named.is_weighted()));
         if let Some(named) = header.filter(|_| !entry.is_some_and(recurs)) {

@@ -45,6 +45,16 @@ impl Layout {
             && !cells(header, ' ').all(is_known)
     }
 
+    /// The same after a column of row names, to which R gives no heading.
+    pub(super) fn after_row_names(self) -> Self {
+        let Self::Named { mark, width, places: (ends, bias) } = self else { return self };
+        Self::Named {
+            mark,
+            width: width + 1,
+            places: (ends.map(|at| at + 1), bias.map(|at| at + 1)),
+        }
+    }
+
     pub(super) fn is_weighted(self) -> bool {
         !matches!(self, Self::Unweighted | Self::Named { places: (_, None), .. })
     }
@@ -98,6 +108,10 @@ pub(super) fn places(names: &[&str]) -> Option<Places> {
     {
         ends = vec![0, 1];
     }
+    // Beside two other ends, `id` and `label` are those of the edge.
+    let others_suffice =
+        ends.iter().filter(|&&at| !is_among(names[at], &["id", "label"])).count() == 2;
+    ends.retain(|&at| !(others_suffice && is_among(names[at], &["id", "label"])));
     // Beside `i` and `j`, `J` is the coupling.
     ends.retain(|&at| names[at] != "J" || !names.contains(&"j"));
     let others = (0..names.len()).filter(|at| !names[*at].is_empty() && !biases.contains(at));

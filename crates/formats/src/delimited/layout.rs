@@ -6,7 +6,7 @@ use super::numbered::{self, count_from};
 use super::rows::{Row, Rows, Separator, comment};
 use super::title::{self, Widths};
 use crate::Error;
-use crate::input::number::{integer, is_number, is_value, is_word};
+use crate::input::number::{integer, is_number, is_value, is_word, rises};
 use crate::input::{Line, Lines};
 
 pub(super) struct Layout {
@@ -49,8 +49,17 @@ impl Layout {
             };
             let is_pandas = first.used() == 3 && count_from(0, first.filled());
             let mut cells = first.filled().enumerate().filter(|own| !own.1.is_empty());
-            cells.all(|(at, cell)| !is_value(cell) && !recurs((at, cell)))
-                || (is_pandas && is_pandas_header(first, below)?)
+            // pandas heads the values of a Series with 0, and words are no labels among numbers.
+            let is_name = |at, cell| {
+                at == 2 && (cell == "0" || below.iter().all(|row| is_number(&row.cells[0])))
+            };
+            cells.all(|(at, cell)| {
+                if is_value(cell) {
+                    !below.is_empty() && is_name(at, cell)
+                } else {
+                    !recurs((at, cell))
+                }
+            }) || (is_pandas && is_pandas_header(first, below)?)
         } else if is_header(first, below) {
             true
         } else if count_from(0, first.filled()) {
@@ -122,14 +131,22 @@ pub(super) fn is_header(row: &Row, below: &[Row]) -> bool {
     if has_no_values(row) {
         return true;
     }
-    // Numbers head the columns if they leave room for row names, and count or repeat those names.
+    // Numbers head the columns if they leave room for row names, and count, repeat or rise like those names.
     let has_corner = row.cells[0].is_empty();
     if has_corner || is_one_short_of_row_names(row, below) {
         let names = || row.filled().skip(usize::from(has_corner));
         let repeats_rows = names().zip(below).all(|(name, row)| row.cells[0] == name);
         let above_words = below.iter().all(|row| is_word(&row.cells[0]));
+        let rise = |cells: Vec<&str>| {
+            rises(&Vec::from_iter(
+                cells.into_iter().map(|cell| integer(cell).map_or(f64::NAN, |whole| whole as f64)),
+            ))
+        };
+        let is_pivot =
+            rise(names().collect()) && rise(below.iter().map(|row| &*row.cells[0]).collect());
         // Fractions after an empty cell are data with a gap, and a symmetric matrix repeats them.
-        let are_labels = (row.starts_quoted || repeats_rows) && !names().any(is_fraction);
+        let are_labels =
+            (row.starts_quoted || repeats_rows || is_pivot) && !names().any(is_fraction);
         if count_from(0, names())
             || count_from(1, names())
             || (!below.is_empty() && (are_labels || (has_corner && above_words)))

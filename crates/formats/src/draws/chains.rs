@@ -61,8 +61,8 @@ pub(super) fn quantities(
 fn numbers<'a>(sheet: &Sheet, field: &'a Field) -> Result<&'a [f64], Error> {
     match (field.numbers(), &field.flaws.slip) {
         (Some(cells), None) => Ok(cells),
-        (Some(_), Some(_)) => field.finite(&sheet.origins),
-        (None, _) => field.finite(&sheet.origins).map_err(|error| {
+        (Some(_), Some(_)) => field.complete(&sheet.origins),
+        (None, _) => field.complete(&sheet.origins).map_err(|error| {
             let purpose = format!(
                 "to leave it out, or {} if it labels the chains",
                 Setting::named("--chain")
@@ -121,7 +121,7 @@ fn take_dimensions<'a>(
     let first = columns.chain.and(draws.clone().next())?;
     let is_dimension = |(field, _): &mut (&Field, String)| {
         let keys = |rows: &'a [usize]| rows.iter().map(|&row| field.key(row));
-        !first.iter().all(|&row| field.is_same(row, first[0]))
+        !first.iter().all(|&row| field.key(row) == field.key(first[0]))
             && draws.clone().all(|rows| keys(rows).eq(keys(first)))
     };
     let dimensions: Vec<_> = columns.quantities.extract_if(.., is_dimension).collect();

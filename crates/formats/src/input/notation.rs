@@ -25,17 +25,17 @@ impl Notation {
     /// For a format that has only decimal points.
     pub(crate) const POINT: Self = Self { decimal: Decimal::Point, is_stated: false };
 
-    /// Judges by the first cell that only one mark can read; later cells must then agree. Each row
-    /// comes with its line. Decimal commas are usual only between semicolons.
+    /// Judges by the first cell that only one mark can read; later cells must then agree. If there is
+    /// none, the `stated` mark holds. Each row comes with its line. Decimal commas are usual only between semicolons.
     pub(crate) fn of<C: AsRef<str>>(
         stated: Option<Decimal>,
         rows: impl Iterator<Item = (usize, impl IntoIterator<Item = C>)>,
         has_semicolons: bool,
     ) -> Result<Self, Error> {
-        let found = |decimal| Ok(Self { decimal, is_stated: stated.is_some() });
+        let found = |decimal| Ok(Self { decimal, is_stated: stated == Some(decimal) });
         let is_usual = |decimal| decimal == Decimal::Point || has_semicolons;
         let mut columns = Vec::<Evidence>::new();
-        for (line, cells) in rows.take_while(|_| stated.is_none()) {
+        for (line, cells) in rows {
             for (at, cell) in cells.into_iter().enumerate() {
                 columns.resize_with(columns.len().max(at + 1), Evidence::default);
                 let (cell, column) = (cell.as_ref().trim_start_matches('-'), &mut columns[at]);
@@ -59,7 +59,7 @@ impl Notation {
             .iter()
             .filter_map(|column| Some((column, column.doubtful.as_ref()?)))
             .peekable();
-        let decimal = doubtful.peek().map_or(stated.unwrap_or(Decimal::Point), |(_, cell)| cell.2);
+        let decimal = stated.or(doubtful.peek().map(|(_, cell)| cell.2)).unwrap_or(Decimal::Point);
         // A column that was rounded to three decimals has no whole numbers, and one written with no more
         // digits than it needs has no trailing zeros, and seldom a large whole number.
         let suggests_thousands = |column: &Evidence| {
@@ -68,8 +68,8 @@ impl Notation {
         match doubtful.find(|(column, cell)| {
             suggests_thousands(column) || cell.2 != decimal || !is_usual(decimal)
         }) {
-            Some((_, (cell, line, _))) => Err(unclear(cell).at_line(*line)),
-            None => found(decimal),
+            Some((_, (cell, line, _))) if stated.is_none() => Err(unclear(cell).at_line(*line)),
+            _ => found(decimal),
         }
     }
 

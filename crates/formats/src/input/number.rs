@@ -5,10 +5,10 @@ use strum::{EnumString, VariantNames};
 use crate::Error;
 use crate::error::unknown;
 
-/// How a missing value is spelled by R, pandas and spreadsheets.
-const MISSING: [&str; 13] = [
+/// How a missing value is spelled by R, pandas, SAS, Stata and spreadsheets.
+const MISSING: [&str; 14] = [
     "NA", "N/A", "<NA>", "NaN", "null", "None", "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!",
-    "#NAME?", "#NULL!",
+    "#NAME?", "#NULL!", ".",
 ];
 
 /// Every integer smaller than this is a float.
@@ -139,4 +139,9 @@ pub(crate) fn could_group_thousands(text: &str, mark: char) -> bool {
             && digits(head)
             && digits(tail)
     })
+}
+
+/// Whether there are several numbers, each above the last.
+pub(crate) fn rises(numbers: &[f64]) -> bool {
+    numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b)
 }

@@ -90,7 +90,7 @@ impl Source {
         Self { name, content, notes: Vec::new(), first_column: None }
     }
 
-    /// The decimal mark of delimited text. The other mark may then group thousands. With `None` the file must show it.
+    /// The decimal mark, for text that does not show its own. The other mark may then group thousands.
     #[must_use]
     pub fn decimal(mut self, decimal: impl Into<Option<Decimal>>) -> Self {
         if let Content::File(file) = &mut self.content {

@@ -3,15 +3,14 @@
 use strum::{EnumString, VariantNames};
 
 use ndarray::Array2;
-use skewjump_advice::Setting;
 
 use super::{Matrix, Purpose};
 use crate::Error;
 use crate::error::{quote, unknown};
 use crate::input::memory;
-use crate::input::number::is_number;
+use crate::input::number::{is_number, rises};
 use crate::names::{is_bare_index_name, is_index_name};
-use crate::sheet::{Field, Sheet, missing};
+use crate::sheet::{Field, Sheet, summary_row};
 
 /// What the first column of a matrix holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, EnumString, VariantNames)]
@@ -38,17 +37,24 @@ pub(super) fn to_matrix(
     let row_names =
         if has_labels { Some(sheet.take_labels(0, notes)?) } else { sheet.index.take() };
     sheet.typed = None;
-    // A kernel of low rank and a lattice's generators may well have dependent rows.
     let summary = sheet.refuse_summary_row();
-    let matrix = gather(&sheet, &sheet.fields.iter().collect::<Vec<_>>());
-    let is_symmetric =
-        |matrix: &Matrix| purpose == Purpose::Square || matrix.values == matrix.values.t();
-    match purpose == Purpose::Basis
-        || matrix.as_ref().is_ok_and(|matrix| summary.is_ok() || is_symmetric(matrix))
+    // A row of totals often has gaps, and is the better cause to name.
+    let matrix = gather(&sheet, &Vec::from_iter(&sheet.fields))
+        .or_else(|error| summary.clone().and(Err(error)))?;
+    let values = &matrix.values;
+    // A kernel of low rank and a lattice's generators may well depend on each other.
+    if !(matches!(purpose, Purpose::Basis | Purpose::Square)
+        || sheet.is_matrix
+        || values == values.t())
     {
-        true => Ok(Matrix { row_names, ..matrix? }),
-        false => summary.and(matrix),
+        summary?;
+        let rows: Vec<_> = values.rows().into_iter().filter_map(|row| row.to_slice()).collect();
+        if let Some(column) = summary_row(&rows) {
+            let error = Error::new("this column holds the sum or the average of the others");
+            return Err(error.in_column(quote(&sheet.fields[column].name)).hint("delete it"));
+        }
     }
+    Ok(Matrix { row_names, ..matrix })
 }
 
 /// These of a sheet's columns as a matrix without row names.
@@ -66,7 +72,7 @@ pub(crate) fn gather(sheet: &Sheet, fields: &[&Field]) -> Result<Matrix, Error> 
     if let Some(topmost) = slips.min_by_key(|slip| slip.line()) {
         return Err(topmost.clone());
     }
-    let numbers = fields.iter().map(|field| field.complete(&sheet.origins, missing));
+    let numbers = fields.iter().map(|field| field.complete(&sheet.origins));
     let numbers: Vec<&[f64]> = numbers.collect::<Result<_, _>>()?;
     let shape = (sheet.rows(), numbers.len());
     memory::afford(shape.0 * shape.1, size_of::<f64>())?;
@@ -76,28 +82,34 @@ pub(crate) fn gather(sheet: &Sheet, fields: &[&Field]) -> Result<Matrix, Error> 
     Ok(Matrix { column_names, ..Matrix::unnamed(values) })
 }
 
-/// Labels are text, whole numbers under a heading like `id`, or the numbers that head the other columns.
-/// A column that only counts the rows is refused, unless the matrix has to be square.
+/// Labels are text, whole numbers under a heading like `id`, or numbers like those that head the other
+/// columns. Other whole numbers that stand out are refused, unless the matrix has to be square.
 fn starts_with_labels(sheet: &Sheet, purpose: Purpose) -> Result<bool, Error> {
     let (first, others) = (&sheet.fields[0], &sheet.fields[1..]);
     let Some(cells) = first.numbers() else { return Ok(true) };
     // A frame's columns are numbered from the first, unless it has a name.
-    let is_headed = sheet.origins.from_file || !is_number(&first.name);
-    let headings = others.iter().map(|field| field.name.parse().ok());
-    let has_spare = sheet.fields.len() != sheet.rows();
-    let is_named = (is_bare_index_name(&first.name) || (has_spare && is_index_name(&first.name)))
-        && first.whole_numbers().is_some();
-    if is_named || (is_headed && headings.eq(cells.iter().copied().map(Some))) {
+    let is_headed = !sheet.is_matrix && (sheet.origins.from_file || !is_number(&first.name));
+    let headings: Option<Vec<f64>> = others.iter().map(|field| field.name.parse().ok()).collect();
+    let (is_whole, has_spare) =
+        (first.whole_numbers().is_some(), sheet.fields.len() != sheet.rows());
+    let is_named = is_bare_index_name(&first.name) || (has_spare && is_index_name(&first.name));
+    let is_pivot = |headings: Vec<f64>| {
+        headings == cells
+            || (is_whole && !is_number(&first.name) && rises(&headings) && rises(cells))
+    };
+    if (is_named && is_whole) || (is_headed && headings.is_some_and(is_pivot)) {
         return Ok(true);
     }
-    let counts = cells.len() > 2 && first.counts_rows() && [0.0, 1.0].contains(&cells[0]);
+    let counts = has_spare && first.counts_rows() && (sheet.has_header || cells[0] <= 1.0);
+    let is_apart = || {
+        sheet.has_header
+            && first.is_distinct(cells.len())
+            && others.iter().all(|field| field.whole_numbers().is_none())
+    };
     match purpose {
-        _ if !counts || !has_spare || !is_headed || sheet.is_matrix => Ok(false),
+        _ if !is_headed || !is_whole || cells.len() < 3 || !(counts || is_apart()) => Ok(false),
         Purpose::Square => Ok(others.len() == sheet.rows()),
-        _ => {
-            let [labels, data] = ["labels", "data"].map(|word| Setting::to("--first-column", word));
-            Err(Error::new("the first column counts the rows, so it may be an index or data")
-                .settled_by(labels, &format!("or {data}")))
-        }
+        _ => Err(Error::new("the whole numbers in the first column may be an index or data")
+            .settled_by("--first-column", "with labels or data")),
     }
 }

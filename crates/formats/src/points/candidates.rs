@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use super::axes::Axis;
 use super::{FLAG, absent};
 use crate::error::{listed, quote};
+use crate::input::number::rises;
 use crate::matrix::{gather, read_sheet};
 use crate::names::{fold, is_index_name, rejoin, signed};
-use crate::sheet::{Field, Sheet, missing};
+use crate::sheet::{Field, Sheet};
 use crate::{Error, Matrix, Source};
 
 /// Fewer rows are whole or sorted by chance too often.
@@ -33,7 +34,7 @@ impl Candidates {
     pub(super) fn take_weights(&mut self, name: &str) -> Result<Vec<f64>, Error> {
         let Sheet { fields, origins, .. } = &self.sheet;
         let checked = |column: usize| {
-            let weights = fields[column].complete(origins, missing)?;
+            let weights = fields[column].complete(origins)?;
             let Some(row) =
                 weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight))
             else {
@@ -146,12 +147,12 @@ impl Candidates {
         let has_fractions = fields.iter().any(|field| field.whole_numbers().is_none());
         let is_doubtful = |&(place, field): &(usize, &&Field)| {
             let Some(cells) = field.whole_numbers() else { return false };
-            let rises = place == 0 && cells.is_sorted_by(|a, b| a < b);
-            let stands_out = has_fractions
-                && (!are_features || (place == 0 && are_distinct(field, cells.len())));
+            let is_sorted = place == 0 && rises(cells);
+            let stands_out =
+                has_fractions && (!are_features || (place == 0 && field.is_distinct(cells.len())));
             match self.has_header() {
-                true => rises || stands_out,
-                false => rises && (has_fractions || field.counts_rows()),
+                true => is_sorted || stands_out,
+                false => is_sorted && (has_fractions || field.counts_rows()),
             }
         };
         match fields.iter().enumerate().find(is_doubtful) {
@@ -224,13 +225,8 @@ impl Candidates {
             .filter(|&column| column == 0 && fields[0].whole_numbers().is_some());
         let id = identifier.filter(|&column| column == 0 && fold(self.heading(0)) == "id");
         let mut named = [first_text, identifier, leading].into_iter().flatten();
-        id.or_else(|| named.find(|&column| are_distinct(&fields[column], rows)))
+        id.or_else(|| named.find(|&column| fields[column].is_distinct(rows)))
             .or(identifier.and(leading))
             .or(first_text)
     }
-}
-
-fn are_distinct(field: &Field, rows: usize) -> bool {
-    let mut seen = HashSet::new();
-    (0..rows).all(|row| seen.insert(field.key(row)))
 }

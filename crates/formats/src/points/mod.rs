@@ -173,10 +173,18 @@ impl PointReader {
                 Error::new("latitude and longitude are not a plane").settled_by(km, &purpose),
             ));
         }
-        let is_latitude_second =
-            place_of(|axis| axis.planar() == Axis::Y).is_some_and(|(_, place)| place == 1);
+        let is_latitude_second = self.distance == Some(Distance::Kilometres)
+            && place_of(|axis| axis.planar() == Axis::Y).is_some_and(|(_, place)| place == 1);
+        let is_unnamed =
+            |(table, _): &&(Candidates, _)| !table.has_header() && self.coordinates.is_empty();
+        if let Some((table, _)) = tables.iter().find(is_unnamed).filter(|_| is_latitude_second) {
+            return Err(table.place(
+                Error::new("it is unclear which column is the latitude")
+                    .hint("name them in a header"),
+            ));
+        }
         let points = tables.into_iter().map(|(table, mut chosen)| {
-            if self.distance == Some(Distance::Kilometres) && is_latitude_second {
+            if is_latitude_second {
                 chosen.reverse();
             }
             table.into_points(&chosen, self.coordinates.is_empty())

@@ -1,5 +1,7 @@
 //! One column of a sheet.
 
+use std::collections::HashSet;
+
 use super::Origins;
 use crate::error::quote;
 use crate::input::number::is_number;
@@ -68,8 +70,9 @@ impl Field {
         }
     }
 
-    pub(crate) fn is_same(&self, row: usize, other: usize) -> bool {
-        self.key(row) == self.key(other)
+    /// Whether no cell repeats among this many rows.
+    pub(crate) fn is_distinct(&self, rows: usize) -> bool {
+        (0..rows).map(|row| self.key(row)).collect::<HashSet<_>>().len() == rows
     }
 
     pub(crate) fn is_missing(&self, row: usize) -> bool {
@@ -99,23 +102,8 @@ impl Field {
         }
     }
 
-    /// Its numbers, or an error for a cell that is no finite number.
-    pub(crate) fn finite(&self, origins: &Origins) -> Result<&[f64], Error> {
-        let cells =
-            self.complete(origins, |cell| Error::expected("a number", cell.unwrap_or_default()))?;
-        let Some(row) = cells.iter().position(|value| value.is_infinite()) else {
-            return Ok(cells);
-        };
-        let error = Error::expected("a finite number", &cells[row].to_string());
-        Err(origins.locate(error, row, self.place()))
-    }
-
-    /// Its numbers, or an error for a cell that is none. `missing` takes the cell's spelling.
-    pub(crate) fn complete(
-        &self,
-        origins: &Origins,
-        missing: impl Fn(Option<&str>) -> Error,
-    ) -> Result<&[f64], Error> {
+    /// Its numbers, or an error for a cell that is none.
+    pub(crate) fn complete(&self, origins: &Origins) -> Result<&[f64], Error> {
         if let Some(slip) = &self.flaws.slip {
             return Err(slip.clone());
         }

@@ -3,12 +3,12 @@
 use super::{Field, Sheet};
 use crate::Error;
 
-/// Fewer numbers add up by design too often, as two corners of a parallelogram do to the third.
+/// Fewer numbers add up by design too often, as the sides of a parallelogram do to its diagonal.
 const LEAST_ADDENDS: usize = 3;
-/// Likewise, the centre of a square is the mean of its four corners.
 const LEAST_AVERAGED: f64 = 5.0;
-/// A total or an average may have this many rows of other statistics below it.
-const MOST_BELOW: usize = 4;
+/// The most rows of statistics below the data, as pandas' `describe` adds, and above them.
+const MOST_BELOW: usize = 8;
+const MOST_ABOVE: usize = 2;
 const EXAMINED_COLUMNS: usize = 64;
 /// The digits in which a row must agree, over all its columns, so that data seldom do by chance.
 const LEAST_DIGITS: f64 = 4.0;
@@ -16,7 +16,7 @@ const LEAST_DIGITS: f64 = 4.0;
 impl Sheet {
     /// Refuses a row at either end that is the sum or the mean of the others.
     pub(crate) fn refuse_summary_row(&self) -> Result<(), Error> {
-        let columns = self.fields.iter().filter_map(Field::numbers).take(EXAMINED_COLUMNS);
+        let columns = self.fields.iter().filter_map(Field::numbers);
         match summary_row(&columns.collect::<Vec<_>>()).filter(|_| !self.is_matrix) {
             Some(row) => Err(self.origins.locate_row(summary_refusal(), row)),
             None => Ok(()),
@@ -29,26 +29,24 @@ pub(crate) fn summary_refusal() -> Error {
         .hint("delete it, or if it is data, move it to the middle")
 }
 
-/// The first row, or one of the last, that is the sum or the mean of the others.
+/// A row near either end that is the sum or the mean of the others.
 pub(crate) fn summary_row(columns: &[&[f64]]) -> Option<usize> {
-    let rows = columns.first()?.len();
-    let bottom = (rows.saturating_sub(MOST_BELOW + 1)..rows).map(|end| (0..end, end..rows));
-    bottom.chain([(1..rows, 0..1)]).filter(|(data, _)| data.len() >= LEAST_ADDENDS).find_map(
-        |(data, mut candidates)| {
-            let totals: Vec<_> =
-                columns.iter().map(|cells| Totals::of(&cells[data.clone()])).collect();
-            // There are many more ways to match where other rows may be left out.
-            let needed = LEAST_DIGITS + if data.len() + 1 == rows { 0.0 } else { 1.5 };
-            candidates.find(|&row| {
-                totals
-                    .iter()
-                    .zip(columns)
-                    .map(|(totals, cells)| totals.agreement(cells[row]))
-                    .sum::<f64>()
-                    >= needed
-            })
-        },
-    )
+    let (rows, columns) = (columns.first()?.len(), &columns[..columns.len().min(EXAMINED_COLUMNS)]);
+    let bottom = (rows.saturating_sub(MOST_BELOW)..rows).map(|end| (0..end, end..rows));
+    let top = (1..=MOST_ABOVE).map(|start| (start..rows, 0..start));
+    let mut splits = bottom.chain(top).filter(|(data, _)| data.len() >= LEAST_ADDENDS);
+    splits.find_map(|(data, mut candidates)| {
+        let totals: Vec<_> = columns.iter().map(|cells| Totals::of(&cells[data.clone()])).collect();
+        // There are many more ways to match where other rows may be left out.
+        let needed = LEAST_DIGITS + if candidates.len() == 1 { 0.0 } else { 2.0 };
+        let digits = |row| {
+            totals
+                .iter()
+                .zip(columns)
+                .map(move |(totals, cells): (_, &&[f64])| totals.agreement(cells[row]))
+        };
+        candidates.find(|&row| digits(row).sum::<f64>() >= needed)
+    })
 }
 
 /// Of the numbers in a column.
@@ -57,41 +55,41 @@ struct Totals {
     /// Whether enough of them are not 0.
     has_addends: bool,
     sum: f64,
-    largest: f64,
+    range: [f64; 2],
     /// The mean distance from the mean.
     spread: f64,
 }
 
 impl Totals {
     fn of(cells: &[f64]) -> Self {
-        let numbers = || cells.iter().filter(|cell| cell.is_finite());
-        let add = |(count, sum, largest): (f64, f64, f64), cell: &f64| {
-            (count + 1.0, sum + cell, largest.max(cell.abs()))
-        };
-        let (count, sum, largest) = numbers().fold((0.0, 0.0, 0.0), add);
-        let mean = sum / count;
-        let has_addends = numbers().filter(|&&cell| cell != 0.0).nth(LEAST_ADDENDS - 1).is_some();
-        Self {
-            count,
-            has_addends,
-            sum,
-            largest,
-            spread: numbers().map(|cell| (cell - mean).abs()).sum::<f64>() / count,
+        let numbers = || cells.iter().copied().filter(|cell| cell.is_finite());
+        let (mut count, mut sum, mut range) = (0.0, 0.0, [f64::MAX, f64::MIN]);
+        for cell in numbers() {
+            (count, sum, range) =
+                (count + 1.0, sum + cell, [cell.min(range[0]), cell.max(range[1])]);
         }
+        let mean = sum / count;
+        let has_addends = numbers().filter(|&cell| cell != 0.0).nth(LEAST_ADDENDS - 1).is_some();
+        let spread = numbers().map(|cell| (cell - mean).abs()).sum::<f64>() / count;
+        Self { count, has_addends, sum, range, spread }
     }
 
     /// About the number of digits in which `value` is the sum or the mean. It is a little below 0
     /// if `value` is neither, and 0 if the column cannot tell.
     fn agreement(&self, value: f64) -> f64 {
-        let (unit, off_mean) = (last_place(value), (value - self.sum / self.count).abs());
-        let (choices, off_sum) =
-            (self.spread.max(off_mean) / unit, (value - self.sum).abs() / unit);
-        if !value.is_finite() || value == 0.0 || !self.has_addends || choices < 2.0 {
+        let (&Self { count, sum, range: [low, high], .. }, unit) = (self, last_place(value));
+        let [off_mean, off_sum] = [sum / count, sum].map(|exact| (value - exact).abs() / unit);
+        let choices = off_mean.max(self.spread / unit);
+        // The centre of a symmetric design is its mean.
+        let is_centre = (value - low.midpoint(high)).abs() < 1e-6 * unit;
+        // Below subtotals, a grand total is half of the sum.
+        let is_sum = off_sum <= 0.5 || (value > high && (value - 0.5 * sum).abs() <= 0.5 * unit);
+        if !value.is_finite() || value == 0.0 || !self.has_addends || choices < 2.0 || is_centre {
             0.0
-        } else if value.abs() > 2.0 * self.largest && off_sum <= 0.5 * self.count.sqrt() {
+        } else if value.abs() > 2.0 * high.max(-low) && off_sum <= 0.5 * count.sqrt() {
             // Data seldom tower over the other rows, whose rounding may explain a small difference.
-            (10.0 * self.count * choices / off_sum.max(1.0)).log10()
-        } else if off_sum <= 0.5 || (off_mean <= 0.5 * unit && self.count >= LEAST_AVERAGED) {
+            (10.0 * count * choices / off_sum.max(1.0)).log10()
+        } else if is_sum || (off_mean <= 0.5 && count >= LEAST_AVERAGED) {
             choices.log10()
         } else {
             0.5_f64.log10()

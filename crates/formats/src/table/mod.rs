@@ -1,6 +1,5 @@
 //! Named columns of numbers or text.
 
-mod indicators;
 mod missing;
 mod read;
 mod retyping;

@@ -1,6 +1,6 @@
 //! A sheet as a table.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use skewjump_advice::Setting;
 
@@ -65,13 +65,15 @@ pub fn read_table(source: Source) -> Result<Table, Error> {
 }
 
 fn with_remedy(slip: Error, values: &Values) -> Error {
-    let has_units = matches!(values, Values::Text(cells) if cells.iter().flatten().all(|cell| split_unit(cell).is_some_and(|(unit, _)| !unit.is_empty())));
+    let Values::Text(cells) = values else { return slip };
+    let units: HashSet<_> = cells.iter().flatten().map(|cell| Some(split_unit(cell)?.0)).collect();
+    let has_units = units.len() == 1 && !units.contains(&None);
     let categories = "if the column holds categories";
     match slip.has_hint() {
         true => slip,
         false if has_units => slip.settled_by(
             "--numeric",
-            &format!("to drop the unit, or {} {categories}", Setting::named("--factor")),
+            &format!("to read the numbers alone, or {} {categories}", Setting::named("--factor")),
         ),
         false => slip.settled_by("--factor", categories),
     }

@@ -1,9 +1,9 @@
 //! Columns whose type the caller settles.
 
 use super::{Column, Table, Values};
-use crate::Error;
 use crate::input::{Accept, Notation};
 use crate::sheet::{level, split_unit};
+use crate::{Decimal, Error};
 
 impl Table {
     /// Checks that a column is clearly numbers or clearly categories.
@@ -15,6 +15,12 @@ impl Table {
         let reading = self.readings.get(&self.columns[column].name);
         let slip = reading.and_then(|reading| reading.flaws.slip.clone());
         slip.map_or(Ok(()), |slip| Err(slip.in_file(&self.name)))
+    }
+
+    /// Whether the table is from a file with decimal commas.
+    pub fn has_decimal_commas(&self) -> bool {
+        let text = self.typed.as_ref().and_then(|typed| typed.delimited().ok());
+        text.is_some_and(|text| text.notation.decimal == Decimal::Comma)
     }
 
     /// Makes these columns text, with each cell as it was typed: `01` stays apart from `1`.

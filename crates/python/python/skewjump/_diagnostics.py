@@ -83,8 +83,13 @@ def autocorrelation(draws: ArrayLike, max_lag: int) -> _arrays.Floats:
 def source(table: Any, chain: str | None) -> _inputs.Source:
     if _inputs.is_path(table):
         return _inputs.file(table)
-    name, columns, labels = _frames.frame("the data frame", table)
     index = _frames.index_of(table)
+    if index is not None and (level := chain or "chain") in table.columns.names:
+        # A pivot table has a column for each chain.
+        table = table.stack(level)
+        table = table if _frames.is_frame(table) else table.to_frame("value")
+        index = table.index
+    name, columns, labels = _frames.frame("the data frame", table)
     if index is not None and (
         index.nlevels > 1 or (chain or "chain").lower() in str(index.name).lower()
     ):

@@ -2,7 +2,7 @@
 
 import datetime
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from decimal import Decimal
 from typing import Any
 
@@ -42,7 +42,12 @@ def named_columns(frame: Any) -> Named:
     table = wrapped(frame)
     table = table.collect() if isinstance(table, nw.LazyFrame) else table
     pairs = zip(table.columns, table.iter_columns(), strict=True)
-    return [(str(name), cells.to_native()) for name, cells in pairs]
+    # Arrow keeps a pandas index as a column of this name.
+    return [
+        (str(name), cells.to_native())
+        for name, cells in pairs
+        if not str(name).startswith("__index_level_")
+    ]
 
 
 def index_of(data: Any) -> Any:
@@ -84,6 +89,8 @@ def column_or_text(name: str, data: Any) -> Column:
     try:
         return column(name, data)
     except (TypeError, ValueError):
+        if not isinstance(data, Sized) or isinstance(data, str):
+            raise
         cells = cells_of(data)
         return [str(cell) if isinstance(cell, str | numbers.Real) else None for cell in cells]
 
@@ -118,6 +125,8 @@ def column(name: str, data: Any) -> Column:
         # NumPy would spell a NaN among text as the word `nan`.
         return of_objects(name, list(data))
     cells = np.asanyarray(data)
+    if cells.ndim == 0:
+        raise ValueError(f"column `{name}` is one value, expected a list of them")
     if cells.ndim == 1 and cells.dtype.kind == "m":
         cells = cells / DAY
     elif cells.ndim == 1 and cells.dtype.kind == "M":
@@ -134,7 +143,10 @@ def without_r_gaps(values: Floats) -> Floats:
 
 
 def as_text(cells: list[Any]) -> list[str | None]:
-    return [None if cell is None else str(cell) for cell in cells]
+    return [
+        None if cell is None else cell.decode() if isinstance(cell, bytes) else str(cell)
+        for cell in cells
+    ]
 
 
 def is_missing(cell: Any) -> bool:

@@ -73,7 +73,8 @@ def pairs(data: Any) -> Data:
     """A file, a frame, a sparse matrix, a mapping from pairs to weights, or rows of three."""
     if is_path(data) or is_sparse(data):
         return matrix("weights", data)
-    if isinstance(data, Mapping) and all(isinstance(key, tuple) for key in data):
+    is_stacked = not _frames.is_frame(data) and getattr(_frames.index_of(data), "nlevels", 1) == 2
+    if is_stacked or (isinstance(data, Mapping) and all(isinstance(key, tuple) for key in data)):
         data = [(*key, weight) for key, weight in data.items()]
     if not (_frames.is_frame(data) or isinstance(data, Mapping)):
         rows = data.tolist() if isinstance(data, np.ndarray) else list(data)

@@ -104,11 +104,14 @@ impl Command for Select {
             )));
         }
         let mut sheets = self.sheet.iter().map(String::as_str);
-        let mut read = |input: Input, name| {
-            Ok::<_, Error>(read_table(input.open(name, sheets.next())?.decimal(self.decimal))?)
-        };
-        let table = read(self.table, "the table")?;
-        let new_rows = self.predict.map(|rows| read(rows, "the new rows")).transpose()?;
+        let table = read_table(self.table.open("the table", sheets.next())?.decimal(self.decimal))?;
+        let mut new_rows = None;
+        if let Some(rows) = self.predict {
+            // A few new rows may not show their decimal mark, and then have that of the table.
+            let decimal = self.decimal.or(table.has_decimal_commas().then_some(Decimal::Comma));
+            new_rows =
+                Some(read_table(rows.open("the new rows", sheets.next())?.decimal(decimal))?);
+        }
         let [drop, force, log, factor, numeric] =
             [self.drop, self.force, self.log, self.factor, self.numeric]
                 .map(|list| table.rejoin(&list));

@@ -144,7 +144,7 @@ fn two_deep_modes_get_their_weights() {
 
     // Sixteen chains all fall into one mode once in 30,000 seeds.
     let plain = run(crate::sampled().chains(16).seconds(0.3));
-    assert!(!plain.converged && plain.verdict.contains("--temper"), "{plain}");
+    assert!(!plain.converged && plain.verdict.contains("`temper(true)`"), "{plain}");
 }
 
 #[test]

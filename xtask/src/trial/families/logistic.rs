@@ -4,7 +4,7 @@ use anyhow::Result;
 use skewjump::core::Stream;
 use skewjump::formats::{Column, Values};
 use skewjump::rand::RngExt;
-use skewjump::targets::SelectionTarget;
+use skewjump::targets::{SelectionTarget, WeightKind};
 
 use super::selection::{blend, noise, table};
 use crate::trial::problem::{Problem, log_sum};
@@ -128,7 +128,10 @@ fn problem(columns: Vec<Vec<f64>>, outcomes: Vec<f64>, weights: Vec<f64>) -> Res
     };
     let mut table = table(columns, outcomes)?;
     table.columns.push(Column::new("weight", Values::Numbers(weights)));
-    let target = SelectionTarget::builder(table, "y").weights("weight").build_logistic()?;
+    let target = SelectionTarget::builder(table, "y")
+        .weights("weight")
+        .weight_kind(WeightKind::Counts)
+        .build_logistic()?;
     let problem = Problem::new(target).log_z(log_z).rounded_to(ROUNDING);
     Ok(problem.mean("size", (0..count).map(inclusion).sum()).marginals((0..count).map(inclusion)))
 }

@@ -18,6 +18,8 @@ use crate::text::grouped;
 
 const MOST_COLUMNS: usize = 200_000;
 const MOST_CELLS: usize = 100_000_000;
+/// Up to this many levels are believable however few the rows.
+const FEW_LEVELS: usize = 20;
 
 /// The user's choice of columns.
 #[derive(Clone, Debug, Default)]
@@ -202,6 +204,14 @@ fn check_size(
             Some(levels) if levels == rows && observations < 2.0 * rows as f64 => {
                 let cause = format!(
                     "is text that differs in every row, like a label: leave it out with {}",
+                    Setting::named("--drop")
+                );
+                return Err(refusal(table, column, &cause));
+            }
+            Some(levels) if levels > FEW_LEVELS.max(rows / 2) => {
+                let cause = format!(
+                    "is text with {levels} different values in {rows} rows, too many for indicators: leave it out with {} \
+                     if it is a label or a date",
                     Setting::named("--drop")
                 );
                 return Err(refusal(table, column, &cause));

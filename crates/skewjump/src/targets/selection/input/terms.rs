@@ -40,7 +40,9 @@ impl Terms<'_> {
     pub fn add_column(&mut self, column: usize) -> Result<(), Error> {
         let (table, name) = (self.table, &self.table.columns[column].name);
         let source = Some(column);
-        let Some(levels) = levels(table, column) else {
+        let (Values::Text(cells), Some(levels)) =
+            (&table.columns[column].values, levels(table, column))
+        else {
             let values = table.numbers(column)?;
             let term = self.read(name.clone(), values.to_vec(), (column, Kind::Value));
             self.add_main(vec![Term { source, ..term }], None);
@@ -51,15 +53,15 @@ impl Terms<'_> {
             self.add_main(vec![Term { source, ..term }], None);
             return Ok(());
         }
-        let mut indicators = table.indicators(column)?;
+        let indicator = |level: &&String| {
+            let ones = cells.iter().map(|cell| f64::from(cell.as_ref() == Some(level)));
+            (format!("{name}={level}"), ones.collect::<Vec<_>>())
+        };
+        let baselines = usize::from(self.coding != Coding::EveryLevel);
+        let indicators: Vec<_> = levels[baselines..].iter().map(indicator).collect();
         let shown = listed(indicators.iter().map(|(name, _)| format!("`{name}`")));
         let became = match self.coding {
-            Coding::EveryLevel => {
-                let is_first = |row: usize| indicators.iter().all(|own| own.1[row] == 0.0);
-                let values = (0..table.rows()).map(|row| f64::from(is_first(row))).collect();
-                indicators.insert(0, (format!("{name}={}", levels[0]), values));
-                "an indicator of each".to_owned()
-            }
+            Coding::EveryLevel => "an indicator of each".to_owned(),
             Coding::Separate if levels.len() > 2 => format!(
                 "indicators of all but the first: {shown}; they are selected one by one, so the result depends \
                  on which value sorts first, unless {} selects them together",
@@ -69,7 +71,7 @@ impl Terms<'_> {
         };
         self.warnings
             .push(format!("`{name}` is text with {} values, and became {became}", levels.len()));
-        let places = levels.len() - indicators.len()..;
+        let places = baselines..;
         self.readings.levels.insert(name.clone(), levels.into_iter().cloned().collect());
         let terms = indicators.into_iter().zip(places).map(|((name, values), place)| Term {
             source,
