@@ -73,7 +73,7 @@ def test_text_categories_and_gaps_in_frames():
         (TypeError, "dtype", lambda: skewjump.dpp(None)),
         (TypeError, "holds text", lambda: skewjump.dpp(FRAME.assign(z="a"))),
         (TypeError, "mixes", lambda: skewjump.select(FRAME.assign(z=[1, "a"] * 3), "y")),
-        (ValueError, "`drop_missing`", lambda: skewjump.select(FRAME.replace(7, np.nan), "y")),
+        (ValueError, "`drop_missing=True`", lambda: skewjump.select(FRAME.replace(7, np.nan), "y")),
         (ValueError, r"\(`length_scale`\)", lambda: skewjump.dpp(np.ones((3, 2)))),
         (ValueError, "nearest", lambda: skewjump.select(FRAME, "yy")),
         (ValueError, "response", lambda: skewjump.select(FRAME, [1, 2, 3])),

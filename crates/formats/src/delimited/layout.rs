@@ -86,9 +86,6 @@ impl Layout {
         }
         let mut names = names(first);
         if is_one_short_of_row_names(first, below) {
-            notes.push(
-                "the header is one name short, so the first column names the rows".to_owned(),
-            );
             names.insert(0, String::new());
         }
         Ok(Self {

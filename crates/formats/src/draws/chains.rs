@@ -61,7 +61,7 @@ pub(super) fn quantities(
 fn numbers<'a>(sheet: &Sheet, field: &'a Field) -> Result<&'a [f64], Error> {
     match (field.numbers(), &field.flaws.slip) {
         (Some(cells), None) => Ok(cells),
-        (Some(_), Some(_)) => field.complete(&sheet.origins),
+        (Some(_), Some(slip)) => Err(slip.clone()),
         (None, _) => field.complete(&sheet.origins).map_err(|error| {
             let purpose = format!(
                 "to leave it out, or {} if it labels the chains",

@@ -102,7 +102,7 @@ fn starts_with_labels(sheet: &Sheet, purpose: Purpose) -> Result<bool, Error> {
     }
     let counts = has_spare && first.counts_rows() && (sheet.has_header || cells[0] <= 1.0);
     let is_apart = || {
-        sheet.has_header
+        first.stem() != others[0].stem()
             && first.is_distinct(cells.len())
             && others.iter().all(|field| field.whole_numbers().is_none())
     };

@@ -135,10 +135,8 @@ impl Candidates {
     pub(super) fn refuse_codes(&self, columns: &[usize], are_features: bool) -> Result<(), Error> {
         let fields: Vec<&Field> =
             columns.iter().map(|&column| &self.sheet.fields[column]).collect();
-        let stem =
-            |field: &Field| field.name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
         let are_alike = match self.has_header() {
-            true => fields.iter().all(|field| stem(field) == stem(fields[0])),
+            true => fields.iter().all(|field| field.stem() == fields[0].stem()),
             false => !self.sheet.origins.from_file || fields.len() < 3,
         };
         if are_alike || self.sheet.rows() < LEAST_ROWS {

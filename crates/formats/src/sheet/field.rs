@@ -70,6 +70,11 @@ impl Field {
         }
     }
 
+    /// What the names `dim1` and `dim2` have in common.
+    pub(crate) fn stem(&self) -> &str {
+        self.name.trim_end_matches(|c: char| c.is_ascii_digit())
+    }
+
     /// Whether no cell repeats among this many rows.
     pub(crate) fn is_distinct(&self, rows: usize) -> bool {
         (0..rows).map(|row| self.key(row)).collect::<HashSet<_>>().len() == rows

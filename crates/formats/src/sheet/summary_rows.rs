@@ -83,13 +83,13 @@ impl Totals {
         // The centre of a symmetric design is its mean.
         let is_centre = (value - low.midpoint(high)).abs() < 1e-6 * unit;
         // Below subtotals, a grand total is half of the sum.
-        let is_sum = off_sum <= 0.5 || (value > high && (value - 0.5 * sum).abs() <= 0.5 * unit);
+        let is_grand = value > high && count > LEAST_AVERAGED && (2.0 * value - sum).abs() <= unit;
         if !value.is_finite() || value == 0.0 || !self.has_addends || choices < 2.0 || is_centre {
             0.0
         } else if value.abs() > 2.0 * high.max(-low) && off_sum <= 0.5 * count.sqrt() {
             // Data seldom tower over the other rows, whose rounding may explain a small difference.
             (10.0 * count * choices / off_sum.max(1.0)).log10()
-        } else if is_sum || (off_mean <= 0.5 && count >= LEAST_AVERAGED) {
+        } else if off_sum <= 0.5 || is_grand || (off_mean <= 0.5 && count >= LEAST_AVERAGED) {
             choices.log10()
         } else {
             0.5_f64.log10()
