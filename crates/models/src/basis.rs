@@ -147,6 +147,7 @@ impl Basis {
     }
 
     pub fn project(&self, vectors: &Vectors, item: usize) -> Projection {
+        skewjump_core::deadline::check();
         let mut rest = vectors.of(item).to_vec();
         rest.resize(vectors.dimension(), 0.0);
         if let Some(&entry) = vectors.private.get(item) {
@@ -206,6 +207,7 @@ impl Basis {
 
     /// A direction as a combination of the items up to its own.
     pub fn combination(&self, place: usize) -> Vec<f64> {
+        skewjump_core::deadline::check();
         let mut weights = vec![0.0; place + 1];
         weights[place] = 1.0;
         self.triangle.solve_transposed(&mut weights);

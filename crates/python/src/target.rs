@@ -51,7 +51,8 @@ impl Target {
         let mut run = finished.run;
         // An exception would take the results away too.
         if let Err(error) = finished.saved {
-            run.summary.warnings.push(format!("the results were not all saved: {error}"));
+            let cause = error.to_warning();
+            run.summary.warnings.push(format!("the results were not all saved: {cause}"));
         }
         Ok(Run { inner: run, target: Arc::clone(&self.inner) })
     }

@@ -122,6 +122,17 @@ impl Error {
         FileErrorKind::Io(cause.kind()).at(path, format!("{failed}: {cause}"))
     }
 
+    /// The text for a summary's warning. A summary is shared, so it names a file without its folders.
+    #[doc(hidden)]
+    pub fn to_warning(&self) -> String {
+        match self {
+            Self::File { path, message, .. } => {
+                format!("{}: {message}", path.file_name().unwrap_or(".".as_ref()).display())
+            }
+            other => other.to_string(),
+        }
+    }
+
     /// The same with what was assumed about the input, which may be the cause of a refusal.
     fn with_notes(self, notes: &[String]) -> Self {
         match self {

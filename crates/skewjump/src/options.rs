@@ -164,6 +164,13 @@ impl Options {
         Deadline::new(self.seconds, self.stop_signal.clone())
     }
 
+    /// The same, with its clock running from the time that is already spent.
+    pub(crate) fn started_deadline(&self) -> Deadline {
+        let deadline = self.deadline();
+        deadline.start_clock(self.seconds_spent);
+        deadline
+    }
+
     /// Calls this on the caller's thread, a few times a second.
     pub fn on_progress(self, handler: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { on_progress: Some(Arc::new(handler)), ..self }

@@ -116,6 +116,8 @@ fn a_checkpoint_may_replace_only_its_own_results() {
     assert_eq!(folder.read("r/draws.csv"), draws);
     assert!(!folder.path("r/draws.csv.partial").exists());
 
+    folder.refuses(&format!("{command} --seed 2"), "the checkpoint is of a run with seed 1, not 2");
+
     fs::remove_file(folder.path("c")).unwrap();
     folder.refuses(&command, "--overwrite");
     folder.text(&format!("{GAUGE} --checkpoint c --seed 2"));

@@ -63,6 +63,7 @@ impl<'a> Complement<'a> {
 
     /// The squared lengths of an item's row within the complement, and of the whole.
     fn project(&mut self, item: usize) -> (f64, f64) {
+        skewjump_core::deadline::check();
         let (row, stride) = (self.spectrum.row(item), self.projected.len());
         let used = &mut self.projected[..self.dimension.next_multiple_of(WIDTH)];
         vectorized(

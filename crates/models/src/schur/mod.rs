@@ -63,6 +63,7 @@ pub(crate) trait Gram {
 pub(crate) fn pivots(gram: &impl Gram, items: &[usize], unchecked: usize) -> Option<Vec<f64>> {
     let (mut factor, mut pivots) = (Triangle::default(), Vec::new());
     for (place, &item) in items.iter().enumerate() {
+        skewjump_core::deadline::check();
         let beside = |other: usize| gram.entry(item, items[other]);
         let pivot = factor.push(beside, gram.diagonal()[item], gram.least_residual(item));
         if let Some(vectors) = gram.vectors().filter(|_| pivot <= RELIABLE * gram.diagonal()[item])

@@ -63,6 +63,7 @@ impl Schur {
 
     /// Brings all else up to date, given the first place that changed.
     fn read_basis(&mut self, gram: &impl Gram, vectors: &Vectors, changed: usize) {
+        skewjump_core::deadline::check();
         let (size, diagonal) = (self.chosen.len(), gram.diagonal());
         for place in changed..size {
             self.places[self.chosen[place]] = place;

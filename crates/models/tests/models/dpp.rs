@@ -1,5 +1,9 @@
+use std::sync::Arc;
+
 use ndarray::{Array2, array};
-use skewjump_core::Model;
+use skewjump_core::deadline::{self, Deadline, Stop};
+use skewjump_core::groups::Move;
+use skewjump_core::{Cursor, Model, stream};
 use skewjump_models::dpp::Dpp;
 use skewjump_samplers::Sampler;
 use skewjump_samplers::exact::{Law, check};
@@ -146,4 +150,27 @@ fn rounding_of_any_precision_is_not_taken_for_signal() {
         assert_eq!(Dpp::from_kernel(meant.view()).unwrap().rounded_eigenvalues(), 0);
     }
     assert!(Dpp::from_kernel(array![[1.0, 1.05], [1.05, 1.0]].view()).is_err());
+}
+
+#[test]
+fn starts_densities_and_moves_heed_the_deadline_whatever_the_kernel() {
+    let passed = Deadline::new(None, Some(Arc::new(true.into())));
+    // A signal takes a moment to be noticed.
+    while passed.enforce(deadline::check).is_ok() {}
+    let features = array![[1.0, 0.0], [1.0, 1.0], [0.0, 2.0]];
+    for dpp in [
+        Dpp::from_features(features.view()),
+        Dpp::from_features((&features * &array![1.0, 1e9]).view()),
+        Dpp::from_kernel((low_rank(3, 2) * 1e12).view()),
+    ] {
+        let (dpp, state) = (dpp.unwrap(), vec![false, true, false]);
+        let stopped = Some(Stop::Signalled);
+        assert_eq!(passed.enforce(|| dpp.start(&mut stream(1, 0))).err(), stopped);
+        assert_eq!(passed.enforce(|| dpp.log_density(&state)).err(), stopped);
+        for item in [0, 1] {
+            let mut cursor = dpp.cursor(state.clone()).unwrap();
+            cursor.log_ratio(Move::forward(item));
+            assert_eq!(passed.enforce(|| cursor.apply(Move::forward(item))).err(), stopped);
+        }
+    }
 }

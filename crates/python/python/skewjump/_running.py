@@ -97,9 +97,11 @@ def run(recipe: Recipe, options: Options, *, quiet: bool = False) -> Run:
             settings.stop()
             watch(sampling, settings, False)
         result = Run(sampling.result())
-    if remote is not None and remote.failure is not None:
-        result.warnings.append(f"the executor failed: {remote.failure!r}")
     advice = [] if result.converged else result.verdict.splitlines()[1:]
+    if remote is not None and remote.failure is not None:
+        # Its text may name folders, so it is shown but not kept in the summary.
+        result.warnings.append(f"the executor failed: {type(remote.failure).__name__}")
+        advice.append(repr(remote.failure))
     warn([] if quiet else result.warnings + advice, depth=2)
     return result
 

@@ -114,9 +114,11 @@ impl<T: Target + Send + 'static> AnyTarget for T {
         options: &Options,
         before_saving: &mut dyn FnMut(&mut Run),
     ) -> Result<Finished, Error> {
+        let began = Instant::now();
         let open = if sampling.overwrite { OutputFolder::overwrite } else { OutputFolder::create };
         let folder = sampling.out.as_ref().map(|path| open(path, self, options)).transpose()?;
-        let mut run = crate::sample(self, options)?;
+        let seconds_spent = options.seconds_spent + began.elapsed().as_secs_f64();
+        let mut run = crate::sample(self, &Options { seconds_spent, ..options.clone() })?;
         before_saving(&mut run);
         let saved = folder.map_or(Ok(()), |folder| folder.save(&run));
         Ok(Finished { run, saved })

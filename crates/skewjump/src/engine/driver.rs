@@ -20,10 +20,10 @@ use super::policy::review::{self, Cure};
 use super::policy::scouts::Scouts;
 use super::policy::stopping::{Rule, next_goal};
 use super::policy::warmup::{self, Readings, Round};
-use super::results;
 use super::schedule::{JUDGED_ROUND_TICKS, Schedule, least_bytes};
 use super::state::{Race, RunState, Stretch, Unjudged};
 use super::threads::Threads;
+use super::{exact, results};
 use crate::coordinates::Packed;
 use crate::options::{GRACE, Settings};
 use crate::{Error, Estimate, Options, Progress, Run};
@@ -56,13 +56,17 @@ impl<'a> Driver<'a> {
     ) -> Result<Self, Error> {
         let (path, monitors) = (options.checkpoint.as_deref(), &worker.profile().monitors);
         if let Some((path, (identity, mut state))) = path.zip(stored) {
+            let gains_time = state.gains_time(options.seconds);
+            state.time_limit = options.seconds;
             // Granting time reopens a run that gave up.
-            state
-                .ending
-                .take_if(|ending| *ending != Ending::Converged && options.seconds.is_some());
+            let is_granted = gains_time || options.seconds.is_some();
+            state.ending.take_if(|ending| *ending != Ending::Converged && is_granted);
             state.review.take_if(|_| state.ending != Some(Ending::Converged));
             let (settings, first) = (identity.settings.clone(), &identity.probed);
-            let driver = Self::new(worker, options, deadline, settings, first, state)?;
+            let mut driver = Self::new(worker, options, deadline, settings, first, state)?;
+            if gains_time && driver.state.ending == Some(Ending::Converged) {
+                driver.judge_again()?;
+            }
             return Ok(Self {
                 checkpoint: Some(Checkpoint::new(path, identity, monitors)),
                 ..driver
@@ -106,6 +110,16 @@ impl<'a> Driver<'a> {
             state,
             evidence: None,
         })
+    }
+
+    /// Reopens a converged run if its larger budget would have let it go on.
+    fn judge_again(&mut self) -> Result<(), Error> {
+        let evidence = self.take_evidence()?;
+        if self.ending_given(&evidence)?.is_none() {
+            (self.state.ending, self.state.review) = (None, None);
+        }
+        self.evidence = Some(evidence);
+        Ok(())
     }
 
     /// Runs to the end.
@@ -168,7 +182,7 @@ impl<'a> Driver<'a> {
         complete(&mut run, monitors)?;
         run.summary
             .warnings
-            .extend(self.checkpoint.and_then(|file| file.failure).map(|cause| cause.to_string()));
+            .extend(self.checkpoint.and_then(|file| file.failure).map(|cause| cause.to_warning()));
         Ok(run)
     }
 
@@ -338,24 +352,9 @@ impl<'a> Driver<'a> {
         if cure.map_or(Ok(false), |cure| self.escalate(cure))? {
             return Ok(None);
         }
-        let (profile, stretch, work) =
-            (self.worker.profile(), &self.state.current, self.state.work);
+        let stretch = &self.state.current;
         if let Some(found) = evidence.as_ref().filter(|_| !stretch.warmup) {
-            let ending = self.rule.ending(
-                found,
-                profile,
-                (work, self.state.why_tempered.is_some()),
-                || {
-                    let error = |index| {
-                        marginal_error(profile.watched_name(index), &stretch.records, index)
-                    };
-                    Ok(self
-                        .threads
-                        .map(profile.marginals.len(), error)?
-                        .into_iter()
-                        .fold(0.0, f64::max))
-                },
-            )?;
+            let ending = self.ending_given(found)?;
             self.state.ess = found.least_ess();
             let reopens =
                 |own| warmup::reopens(&self.state, &self.schedule, &self.rule, (found, own));
@@ -374,6 +373,16 @@ impl<'a> Driver<'a> {
         let round = Round { readings, evidence, mixing };
         warmup::advance(&mut self.state, &self.schedule, &self.rule, round);
         Ok(None)
+    }
+
+    /// How the run ends after a round of sampling with this evidence, unless it goes on.
+    fn ending_given(&self, evidence: &Evidence) -> Result<Option<Ending>, Error> {
+        let (profile, state) = (self.worker.profile(), &self.state);
+        self.rule.ending(evidence, profile, (state.work, state.why_tempered.is_some()), || {
+            let error =
+                |index| marginal_error(profile.watched_name(index), &state.current.records, index);
+            Ok(self.threads.map(profile.marginals.len(), error)?.into_iter().fold(0.0, f64::max))
+        })
     }
 
     fn time_spent(&self) -> f64 {
@@ -418,5 +427,11 @@ fn first_state(worker: &dyn Worker, options: &Options) -> Result<RunState, Error
     let race = options.sampler.is_none().then_some(race);
     let may_temper =
         race.is_some() && options.temper.is_none() && worker.log_reference_mass().is_some();
-    Ok(RunState { may_temper, ..RunState::new(walkers, Tuning::untuned(plan, powers), race) })
+    let (may_sum, time_limit) = (exact::is_wanted(options), options.seconds);
+    Ok(RunState {
+        may_temper,
+        may_sum,
+        time_limit,
+        ..RunState::new(walkers, Tuning::untuned(plan, powers), race)
+    })
 }

@@ -37,6 +37,11 @@ const ROUNDING: f64 = 1e-12;
 const VERDICT: &str = "Converged, and exact: the means and log Z are sums over all states, the best \
                        state is a likeliest one, and the draws are independent.";
 
+/// Whether these options allow an exact answer.
+pub(super) fn is_wanted(options: &Options) -> bool {
+    options.exact && options.sampler.is_none() && options.temper != Some(true)
+}
+
 /// The run, unless the options or a stored run rule it out, or the target cannot be summed.
 pub(super) fn run<T: Target>(
     target: &T,
@@ -45,8 +50,11 @@ pub(super) fn run<T: Target>(
     stored: Option<&(Identity, RunState)>,
     deadline: &Deadline,
 ) -> Result<Option<Run>, Error> {
-    let is_wanted = options.exact && options.sampler.is_none() && options.temper != Some(true);
-    if !is_wanted || stored.is_some_and(|(_, state)| !state.plan().is_exact) {
+    // A run may have been sampled only because its time limit could not pay for the sum.
+    let stays_sampled = |(_, state): &(Identity, RunState)| {
+        !(state.plan().is_exact || (state.may_sum && state.gains_time(options.seconds)))
+    };
+    if !is_wanted(options) || stored.is_some_and(stays_sampled) {
         return Ok(None);
     }
     let (setup, profile) = (deadline.elapsed(), worker.profile());

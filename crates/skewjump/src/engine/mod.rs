@@ -34,8 +34,7 @@ use crate::{Error, Options, Run, Target};
 pub fn sample<T: Target>(target: &T, options: &Options) -> Result<Run, Error> {
     options.validate()?;
     let _lock = options.checkpoint.as_deref().map(checkpoint::lock).transpose()?;
-    let deadline = options.deadline();
-    deadline.start_clock(options.seconds_spent);
+    let deadline = options.started_deadline();
     // Each phase says for itself whether it may be abandoned. Summarising may not.
     deadline.with_grace(f64::INFINITY).install(|| sample_until(target, options, &deadline))
 }
@@ -63,8 +62,11 @@ fn sample_until<T: Target>(
     Ok(run)
 }
 
-/// The run in the checkpoint that these options name, if there is one and they would resume it.
-pub(crate) fn stored_run(target: &impl Target, options: &Options) -> Option<StoredRun> {
-    let path = options.checkpoint.as_deref()?;
-    StoredRun::open(path, &TargetWorker::new(target, target.profile(), options).ok()?, options)
+/// The run in the checkpoint that these options name, if there is one. It is an error if they would not resume it.
+pub(crate) fn stored_run(
+    target: &impl Target,
+    options: &Options,
+) -> Result<Option<StoredRun>, Error> {
+    let Some(path) = options.checkpoint.as_deref() else { return Ok(None) };
+    StoredRun::open(path, &TargetWorker::new(target, target.profile(), options)?, options)
 }

@@ -199,6 +199,12 @@ pub(super) struct RunState {
     pub warmup_seconds: f64,
     pub sampling_seconds: f64,
     pub ending: Option<Ending>,
+    /// Whether the options that began the run would have taken an exact answer.
+    #[serde(default)]
+    pub may_sum: bool,
+    /// The user's limit on time when the run last went on.
+    #[serde(default)]
+    pub time_limit: Option<f64>,
 }
 
 impl RunState {
@@ -220,7 +226,14 @@ impl RunState {
             warmup_seconds: 0.0,
             sampling_seconds: 0.0,
             ending: None,
+            may_sum: false,
+            time_limit: None,
         }
+    }
+
+    /// Whether this limit on time, or none, is longer than one that the run was held to.
+    pub fn gains_time(&self, limit: Option<f64>) -> bool {
+        self.time_limit.is_some_and(|earlier| limit.is_none_or(|limit| limit > earlier))
     }
 
     /// The plan in hand, whatever is on trial.

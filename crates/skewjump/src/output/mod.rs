@@ -20,6 +20,7 @@ use self::replace::replace;
 use self::table::DrawsTable;
 use crate::engine::stored_run;
 use crate::files::{Fill, stage, try_lock};
+use crate::options::GRACE;
 use crate::{Error, FileErrorKind, Options, Run, Summary, Target};
 
 const MANIFEST: &str = "manifest.json";
@@ -64,7 +65,7 @@ impl<'a, T: Target> OutputFolder<'a, T> {
     /// unless they are those of the run that `options` resume from a checkpoint.
     pub fn create(path: impl AsRef<Path>, target: &'a T, options: &Options) -> Result<Self, Error> {
         let mut folder = Self::open(path.as_ref(), target, options)?;
-        (folder.overwrites, folder.resumes) = (false, folder.belongs_to_checkpoint());
+        (folder.overwrites, folder.resumes) = (false, folder.belongs_to_checkpoint()?);
         // Few runs write the statistics, so a file of that name does not keep a run from resuming.
         let needed = folder.files().filter(|&name| name != STATISTICS || !folder.resumes);
         folder.refuse_to_replace(needed, &folder.earlier_files())?;
@@ -154,7 +155,7 @@ impl<'a, T: Target> OutputFolder<'a, T> {
                 Err(cause) => failure = failure.and(Err(self.unwritten(name, cause))),
             }
         }
-        let owner = stored_run(self.target, &self.options).map(|run| run.owner);
+        let owner = stored_run(self.target, &self.options).ok().flatten().map(|run| run.owner);
         let manifest = Manifest::new(&table, owner, digests).to_json();
         match self.stage(MANIFEST, &|file| writeln!(file, "{manifest}")) {
             // The manifest leads, so that a resumed run knows whatever follows for its own.
@@ -177,21 +178,25 @@ impl<'a, T: Target> OutputFolder<'a, T> {
         earlier.map_or(Vec::new(), |earlier| earlier.files(&self.path, self.target.file_names()))
     }
 
-    /// Whether the folder's results are those of the run that the options resume.
-    fn belongs_to_checkpoint(&self) -> bool {
+    /// Whether the folder's results are those of the run that the options resume. A checkpoint that they
+    /// would not resume is an error, since overwriting the results would not help.
+    fn belongs_to_checkpoint(&self) -> Result<bool, Error> {
         let Some(Earlier { owner: Some(owner), .. }) = Earlier::read(&self.path) else {
-            return false;
+            return Ok(false);
         };
-        let Some(run) = stored_run(self.target, &self.options) else { return false };
+        let set_up = self.options.started_deadline().with_grace(GRACE);
+        let Some(run) = set_up.enforce(|| stored_run(self.target, &self.options))?? else {
+            return Ok(false);
+        };
         // A manifest is written first, so one that is alone guards no result.
         if owner == run.owner || self.files().find(|name| self.holds(name)) == Some(MANIFEST) {
-            return true;
+            return Ok(true);
         }
         let json = fs::read_to_string(self.path.join(SUMMARY)).unwrap_or_default();
         let is_of_first_release =
             serde_json::from_str(&json).is_ok_and(|keys: Value| keys.get("plan").is_none());
-        is_of_first_release
-            && Summary::from_json(&json).is_ok_and(|old| run.gave(&old) && self.is_of_target(&old))
+        Ok(is_of_first_release
+            && Summary::from_json(&json).is_ok_and(|old| run.gave(&old) && self.is_of_target(&old)))
     }
 
     fn is_of_target(&self, summary: &Summary) -> bool {

@@ -15,7 +15,9 @@ pub(super) fn replace(
     new: &[(&str, TempPath)],
 ) -> Result<(), Error> {
     let aside = tempfile::Builder::new().prefix(".earlier-results-").tempdir_in(folder);
-    let aside = aside.map_err(|cause| Error::io(folder, "cannot write results here", cause))?;
+    // The library's own message holds the whole path, which a warning must not.
+    let aside = aside
+        .map_err(|cause| Error::io(folder, "cannot write results here", cause.kind().into()))?;
     let leaving = old.iter().map(|name| (&**name, folder.join(name), aside.path().join(name)));
     let coming = new.iter().map(|(name, staged)| (*name, staged.to_path_buf(), folder.join(name)));
     let moves: Vec<(&str, PathBuf, PathBuf)> = leaving.chain(coming).collect();

@@ -77,3 +77,15 @@ fn a_checkpoint_of_another_run_is_refused_by_name() {
             .contains("cannot write")
     );
 }
+
+#[test]
+fn the_warning_of_a_failed_save_names_no_folder() {
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path().join("alice");
+    std::fs::create_dir(&folder).unwrap();
+    let options = crate::sampled().checkpoint(folder.join("run"));
+    let options = options.on_progress(move |_| drop(std::fs::remove_dir_all(&folder)));
+    let summary = sample(&target(1.0), &options).unwrap().summary;
+    assert!(summary.warnings.iter().any(|warning| warning.starts_with("run: cannot write")));
+    assert!(!summary.to_json().contains("alice"));
+}

@@ -8,6 +8,7 @@ mod errors;
 mod lanes;
 mod layout;
 mod logistic;
+mod more_time;
 mod networks;
 mod plans;
 mod spin_glass;

@@ -183,17 +183,23 @@ pub(crate) struct StoredRun {
 }
 
 impl StoredRun {
-    pub(super) fn open(path: &Path, worker: &dyn Worker, options: &Options) -> Option<Self> {
-        let Contents { identity, state, .. } = Contents::read(path, worker, options).ok()??;
+    pub(super) fn open(
+        path: &Path,
+        worker: &dyn Worker,
+        options: &Options,
+    ) -> Result<Option<Self>, Error> {
+        let Some(Contents { identity, state, .. }) = Contents::read(path, worker, options)? else {
+            return Ok(None);
+        };
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        Some(Self {
+        Ok(Some(Self {
             owner: format!("{:016x}", hash(name.bytes().chain(identity.tag.to_le_bytes()))),
             seed: identity.settings.seed,
             chains: identity.settings.chains,
             sampler: state.plan().sampler_name(),
             events: state.events,
             warmup_seconds: state.warmup_seconds,
-        })
+        }))
     }
 
     /// Whether this run gave a summary of the first release, whose folders record an owner that

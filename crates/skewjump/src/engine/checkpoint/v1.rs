@@ -114,6 +114,8 @@ impl RunState {
             previous: self.previous.map(|stretch| stretch.upgrade(plan)),
             race: None,
             may_temper: false,
+            may_sum: false,
+            time_limit: None,
             why_tempered: None,
             fresh_beginnings: 0,
             review: None,

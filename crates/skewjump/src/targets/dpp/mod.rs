@@ -1,5 +1,7 @@
 mod listing;
 
+use std::sync::OnceLock;
+
 use skewjump_core::{Cursor, Model, stream};
 use skewjump_formats::Matrix;
 use skewjump_models::dpp::{Dpp, DppCursor};
@@ -37,6 +39,8 @@ pub struct DppTarget {
     /// The probabilities of inclusion, and log Z.
     exact: Option<(Vec<f64>, f64)>,
     listing: Option<Listing>,
+    /// A start can take seconds, and saving a run asks for the profile again after the deadline.
+    started_size: OnceLock<f64>,
 }
 
 impl DppTarget {
@@ -46,8 +50,18 @@ impl DppTarget {
         let exact =
             model.exact_log_z().and_then(|log_z| Some((model.exact_inclusion().ok()?, log_z)));
         let listing = model.features().and_then(|count| Listing::new(model.items(), count));
-        let (notes, points) = Default::default();
-        Self { model, names, notes, points, fingerprint: 0, size: None, exact, listing }
+        let (notes, points, started_size) = Default::default();
+        Self {
+            model,
+            names,
+            notes,
+            points,
+            fingerprint: 0,
+            size: None,
+            exact,
+            listing,
+            started_size,
+        }
     }
 
     /// The target of a matrix with its names: points if there is a length scale, else a kernel.
@@ -118,7 +132,7 @@ impl DppTarget {
             let start = self.model.start(&mut stream(0, 0)).unwrap_or_default();
             1.0 + 1.3 * start.iter().filter(|&&chosen| chosen).count() as f64
         };
-        self.size.map_or_else(started, |own| own as f64)
+        self.size.map_or_else(|| *self.started_size.get_or_init(started), |own| own as f64)
     }
 
     fn costs(&self, size: f64) -> Costs {
