@@ -78,7 +78,7 @@ def test_text_categories_and_gaps_in_frames():
         (ValueError, "nearest", lambda: skewjump.select(FRAME, "yy")),
         (ValueError, "response", lambda: skewjump.select(FRAME, [1, 2, 3])),
         (ValueError, "independent", lambda: skewjump.select(FRAME, "y", prior="flat")),
-        (ValueError, "2\\*\\*53", lambda: skewjump.lattice([[2**53 + 1]], width=1)),
+        (ValueError, r"2\^53", lambda: skewjump.lattice([[2**53 + 1]], width=1)),
         (ValueError, "order is -1", lambda: skewjump.gauge((3, 3), order=-1, beta=1)),
         (TypeError, "beta", lambda: skewjump.gauge((3, 3), order=2, beta="1")),
         (ValueError, "chains is -1", lambda: skewjump.match(WEIGHTS, chains=-1)),

@@ -80,7 +80,7 @@ impl DrawsReader {
                 }
                 let sheet = Sheet::of_text(&text, Accept::Any, Shape::Draws, notes)?;
                 let stan = StanSettings::of(&text, &sheet);
-                (sheet, stan)
+                (Sheet { typed: None, ..sheet }, stan)
             }
         };
         let named = |heading: &str| columns::quantity_name(heading).unwrap_or(heading.to_owned());

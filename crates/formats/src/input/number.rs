@@ -63,6 +63,7 @@ impl Decimal {
             return None;
         }
         text.parse().ok().or_else(|| {
+            text.find(['.', ',', '\u{2212}'])?;
             let fortran = text.contains(['.', ',']);
             let respell = |character| match character {
                 ',' if self == Self::Comma => '.',
