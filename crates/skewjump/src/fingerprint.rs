@@ -35,8 +35,18 @@ impl Probe {
         }
     }
 
+    /// Whether the two differ by no more than the same arithmetic does on another CPU.
     pub fn matches(&self, other: &Self) -> bool {
+        self.is_within(1e-11, other)
+    }
+
+    /// Whether they differ by no more than rounding does where the input is ill-conditioned.
+    pub fn is_near(&self, other: &Self) -> bool {
+        self.is_within(1e-5, other)
+    }
+
+    fn is_within(&self, share: f64, other: &Self) -> bool {
         let gaps = [self.weighted_sum - other.weighted_sum, self.size - other.size];
-        self.forbidden == other.forbidden && gaps.iter().all(|gap| gap.abs() <= 1e-11 * self.size)
+        self.forbidden == other.forbidden && gaps.iter().all(|gap| gap.abs() <= share * self.size)
     }
 }

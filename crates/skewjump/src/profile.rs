@@ -37,6 +37,10 @@ pub struct Profile {
     pub largest_term: f64,
     /// A hash of any input that a checkpoint must match and that one state's ratios might not show.
     pub fingerprint: u64,
+    /// Whether that takes in every number of the input.
+    pub(crate) is_fingerprint_whole: bool,
+    /// The names of the marginals that are not watched, since the model's update draws from them exactly.
+    pub(crate) exact_marginals: Vec<String>,
     /// Where each marginal is the mean of a variable with two values, the lower and the higher. One that
     /// is seldom seen to change then still gets an honest error bar.
     pub two_values: Option<[f64; 2]>,
@@ -121,6 +125,8 @@ impl Profile {
             costs,
             largest_term: 0.0,
             fingerprint: 0,
+            is_fingerprint_whole: false,
+            exact_marginals: Vec::new(),
             leap_as_update: None,
             remedy: None,
             two_values: None,

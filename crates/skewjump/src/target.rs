@@ -66,6 +66,13 @@ pub trait Target: Sync {
         Ok(())
     }
 
+    /// The same model on inner products alone, if it avoids them for their rounding. A checkpoint may
+    /// hold a digest of those.
+    #[doc(hidden)]
+    fn coarse_model(&self) -> Option<Self::Model> {
+        None
+    }
+
     /// The means to sweep many replicas at once, if the target has them.
     #[doc(hidden)]
     fn lanes(&self) -> Option<&dyn LaneTarget> {

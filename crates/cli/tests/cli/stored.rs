@@ -181,6 +181,51 @@ fn every_other_kind_of_checkpoint_goes_on_to_the_same_estimates() {
     }
 }
 
+/// The release computed these with more rounding than today, but sampled the same distribution.
+const ROUNDED_OTHERWISE: [&str; 6] = [
+    "features-in-units",
+    "features-of-a-size",
+    "features-now-exact",
+    "swaps-now-exact",
+    "large-kernel",
+    "far-points",
+];
+
+#[test]
+fn finer_arithmetic_resumes_a_run_on_the_same_data_only() {
+    for name in ROUNDED_OTHERWISE {
+        let (folder, command) = stored_run(&format!("2/{name}"));
+        let command = format!("{command} --checkpoint unfinished.checkpoint");
+        let input = folder.read("input.csv");
+        let (first, rest) = input.split_once('.').unwrap();
+        std::fs::write(folder.path("other.csv"), format!("{first}.7{rest}")).unwrap();
+        folder.refuses(&command.replace("input.csv", "other.csv"), "another model");
+        let resized = match command.contains("--size 2") {
+            true => command.replace("--size 2", ""),
+            false => format!("{command} --size 2"),
+        };
+        folder.refuses(&resized, "another model");
+
+        let stopped = folder.read_json("unfinished.json");
+        // The second time, the checkpoint is one that this release wrote over it.
+        for _ in 0..2 {
+            let resumed = folder.json(&command);
+            assert_eq!([&stopped["converged"], &resumed["converged"]], [false, true], "{name}");
+            assert_eq!(resumed["seconds"]["warmup"], stopped["seconds"]["warmup"], "{name}");
+            assert_agrees(&resumed, &folder.read_json("whole.json"), name);
+        }
+    }
+}
+
+/// The release forbade likely subsets of these, since it took their members for dependent.
+#[test]
+fn a_run_of_a_wrong_distribution_is_refused() {
+    for name in ["2/wrong-features", "2/wrong-full-subsets", "2/wrong-duplicates"] {
+        let (folder, command) = stored_run(name);
+        folder.refuses(&format!("{command} --checkpoint unfinished.checkpoint"), "another model");
+    }
+}
+
 #[test]
 fn a_run_that_gave_up_gives_its_results() {
     let (folder, command) = stored_run("2/trapped");

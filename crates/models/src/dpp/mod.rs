@@ -211,6 +211,15 @@ impl Dpp {
         self.kernel.features()
     }
 
+    /// The same with moves on the items' inner products, if they are on its vectors.
+    #[doc(hidden)]
+    pub fn on_inner_products(&self) -> Option<Self> {
+        self.kernel.vectors()?;
+        let mut coarse = self.clone();
+        Arc::make_mut(&mut coarse.kernel).products_suffice = true;
+        Some(coarse)
+    }
+
     /// Roughly what a flip costs with this many items chosen, in nanoseconds.
     #[doc(hidden)]
     pub fn flip_cost(&self, size: f64) -> f64 {

@@ -88,6 +88,13 @@ impl<M: Model<Space = Bits>> FixedSize<M> {
         &self.model
     }
 
+    /// The same subsets under another form of that model.
+    #[doc(hidden)]
+    pub fn with_model(&self, model: M) -> Self {
+        let (required, greedy) = (self.required.clone(), self.greedy.clone());
+        Self { model, space: self.space, required, greedy, update: self.update.clone() }
+    }
+
     fn has_generators(&self) -> bool {
         self.space.generators() > 0
     }

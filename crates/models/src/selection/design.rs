@@ -23,7 +23,7 @@ pub(super) struct Design {
     columns: Vec<Vec<f64>>,
     pub ridges: Vec<f64>,
     diagonal: Vec<f64>,
-    vectors: Option<Vectors>,
+    pub vectors: Option<Vectors>,
     cache: Arc<[OnceLock<Box<[f64]>>]>,
     cached: Arc<AtomicUsize>,
 }

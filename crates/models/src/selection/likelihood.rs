@@ -18,7 +18,7 @@ const DEGREES: f64 = 4.0;
 const COEFFICIENT_VARIANCE: f64 = 10.0;
 
 /// Inner products give no smaller residual sum of squares.
-const LEAST_RSS: f64 = 1e-14;
+pub(super) const LEAST_RSS: f64 = 1e-14;
 
 /// log p(y | S) = constant + Σ bonus − determinant_weight · log det A_S − power · log(offset + RSS)
 /// − slope · RSS, plus a mixture's excess. A and RSS are those of the design, with its ridges.

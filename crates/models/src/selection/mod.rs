@@ -153,6 +153,15 @@ impl Selection {
         self.likelihood.used_fallback
     }
 
+    /// The same with moves on the columns' inner products, if they are on the columns themselves.
+    #[doc(hidden)]
+    pub fn on_inner_products(&self) -> Option<Self> {
+        self.design.vectors()?;
+        let mut coarse = self.clone();
+        (coarse.design.vectors, coarse.likelihood.least_rss) = (None, likelihood::LEAST_RSS);
+        Some(coarse)
+    }
+
     /// Roughly what an event costs, in nanoseconds.
     #[doc(hidden)]
     pub fn costs_hint(&self) -> f64 {

@@ -44,6 +44,10 @@ impl<T: Target<Model: Model<Space = Bits>>> Target for FixedSizeTarget<T> {
         &self.model
     }
 
+    fn coarse_model(&self) -> Option<Self::Model> {
+        Some(self.model.with_model(self.target.coarse_model()?))
+    }
+
     fn profile(&self) -> Profile {
         let mut profile = self.target.profile();
         let size = self.model.space().size();

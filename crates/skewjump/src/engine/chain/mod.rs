@@ -1,6 +1,7 @@
 //! Running one chain for one segment, here or in another process.
 
 mod banked;
+mod coarse;
 mod ladders;
 mod locks;
 mod path;

@@ -6,6 +6,7 @@ use skewjump_samplers::tempering::{Ladder, initial_powers};
 use skewjump_samplers::{Generators, Updater};
 
 use super::banked::Banked;
+use super::coarse::misweighed;
 use super::running::Running;
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Tuning, Walker};
 use super::worker::{ShouldStop, Worker};
@@ -95,6 +96,14 @@ impl<'a, T: Target> TargetWorker<'a, T> {
 
     fn unpack(&self, state: &Packed) -> Result<TargetState<T>, Error> {
         unpack(self.target, state)
+    }
+
+    fn probe_of(&self, model: &T::Model, state: &Packed) -> Result<Probe, Error> {
+        let mut cursor = model.soft_cursor(self.unpack(state)?)?;
+        let mut values = vec![cursor.log_density()];
+        let moves = support::moves(model.space(), &mut cursor, &[false]);
+        values.extend(moves.into_iter().map(|(_, log_ratio)| log_ratio));
+        Ok(Probe::new(&values))
     }
 }
 
@@ -237,10 +246,16 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     }
 
     fn probe(&self, state: &Packed) -> Result<Probe, Error> {
-        let mut cursor = self.target.model().soft_cursor(self.unpack(state)?)?;
-        let mut values = vec![cursor.log_density()];
-        let moves = support::moves(self.target.model().space(), &mut cursor, &[false]);
-        values.extend(moves.into_iter().map(|(_, log_ratio)| log_ratio));
-        Ok(Probe::new(&values))
+        self.probe_of(self.target.model(), state)
+    }
+
+    fn coarse(&self, probed: &Packed, states: &[&Packed]) -> Result<Option<(Probe, f64)>, Error> {
+        let Some(coarse) = self.target.coarse_model() else { return Ok(None) };
+        let mut wrong = 0.0;
+        for state in states {
+            wrong += misweighed(self.target.model(), &coarse, self.unpack(state)?)?
+                / states.len() as f64;
+        }
+        Ok(Some((self.probe_of(&coarse, probed)?, wrong)))
     }
 }

@@ -46,6 +46,9 @@ pub(in crate::engine) trait Worker: Sync {
     fn watched(&self, state: &Packed) -> Result<Vec<f64>, Error>;
     fn best(&self, state: &Packed) -> Result<Best, Error>;
     fn probe(&self, state: &Packed) -> Result<Probe, Error>;
+    /// If the target has a coarse model: its probe, and the share of the probability around these states
+    /// that it gets wrong.
+    fn coarse(&self, probed: &Packed, states: &[&Packed]) -> Result<Option<(Probe, f64)>, Error>;
 }
 
 /// What `look` returns, unless it panics. A model need not work where no chain goes, so a failure

@@ -21,6 +21,9 @@ pub(in crate::engine) struct Identity {
     /// The first chain's start.
     pub probed: Packed,
     pub probe: Probe,
+    /// Whether that is known not to be of the target's coarse model, which older releases sampled.
+    #[serde(default)]
+    pub is_probe_fine: bool,
 }
 
 impl Identity {
@@ -33,14 +36,26 @@ impl Identity {
         let (profile, probe) = (worker.profile(), worker.probe(&probed)?);
         let (names, input) = (hash(names_of(profile)), profile.fingerprint);
         let beginning = serde_json::json!([settings, plan, names, input, probe]);
-        Ok(Self { tag: hash(beginning.to_string().bytes()), settings, names, input, probed, probe })
+        Ok(Self {
+            tag: hash(beginning.to_string().bytes()),
+            settings,
+            names,
+            input,
+            probed,
+            probe,
+            is_probe_fine: true,
+        })
+    }
+
+    pub fn has_names_and_input_of(&self, profile: &Profile) -> bool {
+        self.names == hash(names_of(profile)) && self.input == profile.fingerprint
     }
 
     /// How the stored run conflicts with the target, or with an option that the user set.
     pub fn conflict(&self, plan: &Plan, worker: &dyn Worker, options: &Options) -> Option<String> {
         let (profile, stored, asked) = (worker.profile(), &self.settings, options.settings());
-        let is_same_model = self.names == hash(names_of(profile))
-            && self.input == profile.fingerprint
+        let is_same_model = self.has_names_and_input_of(profile)
+            && self.is_probe_fine
             && worker.probe(&self.probed).is_ok_and(|probe| probe.matches(&self.probe));
         if !is_same_model {
             return Some("another model or other data".to_owned());
@@ -66,7 +81,14 @@ impl Identity {
 }
 
 pub(super) fn names_of(profile: &Profile) -> impl Iterator<Item = u8> {
-    profile.statistics.iter().chain(&profile.marginals).flat_map(|name| name.bytes().chain([0]))
+    names_with(profile, &profile.marginals)
+}
+
+pub(super) fn names_with<'a>(
+    profile: &'a Profile,
+    marginals: &'a [String],
+) -> impl Iterator<Item = u8> {
+    profile.statistics.iter().chain(marginals).flat_map(|name| name.bytes().chain([0]))
 }
 
 fn differs(name: &str, stored: impl ToString, asked: Option<impl ToString>) -> Option<String> {

@@ -1,6 +1,7 @@
 //! The checkpoint file: a signature, the format's version and a checksum, both little-endian, and
 //! then its [`Contents`] in CBOR, which names every field.
 
+mod arithmetic;
 mod identity;
 mod monitors;
 mod statistics;
@@ -72,7 +73,11 @@ impl Contents<'_> {
             }),
             VERSION => ciborium::from_reader(payload).ok(),
         };
-        let contents: Self = contents.ok_or_else(damaged)?;
+        let mut contents: Self = contents.ok_or_else(damaged)?;
+        if !contents.identity.is_probe_fine {
+            // Where the target refuses a stored state, the probe stays in doubt and so conflicts.
+            let _ = arithmetic::upgrade(&mut contents, worker);
+        }
         match contents.identity.conflict(contents.state.plan(), worker, options) {
             Some(conflict) => Err(refusal(
                 FileErrorKind::AnotherRun,

@@ -49,6 +49,7 @@ pub(super) fn read(
         input: identity.input,
         probed: identity.probed.upgrade(),
         probe: fingerprint::Probe { weighted_sum, size, forbidden },
+        is_probe_fine: false,
     };
     let mut state = state.upgrade(&plan);
     if let Some((then, now)) = profile.first_reference_mass.zip(worker.log_reference_mass()) {

@@ -122,7 +122,7 @@ impl DppTarget {
         summary.marginals =
             items.map(|(name, &own)| Estimate::exact_probability(name, own)).collect();
         summary.log_z = Some(LogZ { mean: log_z, mcse: 0.0 });
-        summary.plan.exact = !summary.plan.updates.is_empty() && !summary.plan.tempered;
+        summary.plan.exact = summary.plan.updates == ["spectral"] && !summary.plan.tempered;
         let draws = if summary.plan.exact { ", and the draws are independent" } else { "" };
         summary.verdict += &format!("\nThe probabilities of inclusion and log Z are exact{draws}.");
     }
@@ -153,6 +153,10 @@ impl Target for DppTarget {
         &self.model
     }
 
+    fn coarse_model(&self) -> Option<Dpp> {
+        self.model.on_inner_products()
+    }
+
     fn profile(&self) -> Profile {
         let items = grouped(self.model.items() as u64);
         let description = match self.model.dimension() {
@@ -172,12 +176,16 @@ impl Target for DppTarget {
         let mut profile = Profile::new(description, &["size", "log_density"], self.costs(size));
         profile.needed_work = EVENTS_PER_MEMBER * size * profile.costs.event;
         match self.exact {
-            Some(_) => profile.opening = Opening::UpdatesAlone,
+            Some(_) => {
+                profile.opening = Opening::UpdatesAlone;
+                profile.exact_marginals.clone_from(&self.names);
+            }
             None => profile.marginals.clone_from(&self.names),
         }
         profile.warnings.clone_from(&self.notes);
         profile.warnings.extend(self.note_on_rounding());
         profile.fingerprint = self.fingerprint;
+        profile.is_fingerprint_whole = self.fingerprint != 0;
         (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile

@@ -79,6 +79,10 @@ impl Target for SelectionTarget {
         &self.model
     }
 
+    fn coarse_model(&self) -> Option<Selection> {
+        self.model.on_inner_products()
+    }
+
     fn profile(&self) -> Profile {
         let mut profile = self.layout.profile(self.costs());
         // The prior's draws have half of all the columns that fit, and a move costs O(mk).
