@@ -87,7 +87,7 @@ def test_results_as_frames_arrays_report_and_pickle(tmp_path):
     copy = pickle.loads(pickle.dumps(run))
     assert np.array_equal(copy.states, run.states)
     assert (copy.report_html(), copy.marginals) == (run.report_html(), run.marginals)
-    with pytest.raises(OSError, match="`overwrite`"):
+    with pytest.raises(OSError, match="`overwrite=True`"):
         skewjump.select(table("concrete.csv"), "strength", out=tmp_path)
 
 

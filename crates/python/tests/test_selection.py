@@ -321,7 +321,7 @@ def test_a_rare_column_mixes_where_another_explains_its_only_event():
 
 def test_a_perfect_fit_is_named_and_keeps_small_errors():
     table = data()[["a", "b", "c"]]
-    run = skewjump.select(table, 2 * table.a + 1, prior="hyper-g")
+    run = skewjump.select(table, 2 * table.a.to_numpy() + 1, prior="hyper-g")
     assert [round(each.mean, 3) for each in run.marginals] == [1, 0, 0]
     assert all(each.mcse < 0.005 for each in run.marginals)
     assert any("perfectly" in warning for warning in run.warnings)

@@ -41,8 +41,11 @@ def test_rows_are_never_matched_against_their_index(table):
 def test_a_response_is_no_candidate(table):
     table["y"] = np.where(table["y"] > 0, "yes", "no")
     assert inclusion(table, table["y"]) == inclusion(table)
-    with pytest.raises(ValueError, match="`x` has the response's name"):
+    with pytest.raises(ValueError, match="recoding of the column `x`"):
         inclusion(table, np.exp(table["x"]))
+    assert list(inclusion(table, np.exp(table["x"]), drop=["x", "y"])) == ["z"]
+    simulated = table["x"] + np.sin(np.arange(30))
+    assert simulated.name == "x" and list(inclusion(table, simulated, drop="y")) == ["x", "z"]
 
 
 def test_categories_are_the_same_in_every_library(table):

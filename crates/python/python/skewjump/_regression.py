@@ -60,10 +60,10 @@ def prepare(table: Any, response: Any, weights: Any, drop: list[str]) -> Regress
             if is_copy(column, values) and (role == "response" or heading == own_name):
                 notes.append(f"left out the column `{heading}`, which is the {role}")
                 drop = [*drop, heading]
-            elif role == "response" and heading == own_name and not is_dropped(heading):
+            elif role == "response" and heading == own_name and is_recoding(column, values):
                 raise ValueError(
-                    f"`{heading}` has the response's name but other values: pass `drop` if the "
-                    "response was made from it, or else rename the response"
+                    f"the response is a recoding of the column `{heading}`, whose name it has: "
+                    "pass `drop` to leave that out, or rename the response"
                 )
         name = role
         while any(name == heading for heading, _ in columns):
@@ -118,3 +118,14 @@ def is_copy(column: _frames.Column, other: _frames.Column) -> bool:
     if isinstance(column, list) or isinstance(other, list):
         return isinstance(column, list) and isinstance(other, list) and column == other
     return np.array_equal(column, other, equal_nan=True)
+
+
+def is_recoding(column: _frames.Column, response: _frames.Column) -> bool:
+    """Whether the response only rises or only falls with the column, as its log or a cut does."""
+    if len(column) != len(response) or (isinstance(column, np.ndarray) and np.isnan(column).all()):
+        return False
+    if isinstance(column, list) or isinstance(response, list):
+        return True
+    known = ~(np.isnan(column) | np.isnan(response))
+    steps = np.diff(response[known][np.argsort(column[known])])
+    return bool((steps >= 0).all() or (steps <= 0).all())
