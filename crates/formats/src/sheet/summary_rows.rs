@@ -12,6 +12,8 @@ const MOST_ABOVE: usize = 2;
 const EXAMINED_COLUMNS: usize = 64;
 /// The digits in which a row must agree, over all its columns, so that data seldom do by chance.
 const LEAST_DIGITS: f64 = 4.0;
+/// Numbers on a coarse grid, such as eighths, show more digits than they have, so one column cannot decide.
+const MOST_DIGITS_BY_CHANCE: f64 = 3.5;
 
 impl Sheet {
     /// Refuses a row at either end that is the sum or the mean of the others.
@@ -90,7 +92,7 @@ impl Totals {
             // Data seldom tower over the other rows, whose rounding may explain a small difference.
             (10.0 * count * choices / off_sum.max(1.0)).log10()
         } else if off_sum <= 0.5 || is_grand || (off_mean <= 0.5 && count >= LEAST_AVERAGED) {
-            choices.log10()
+            choices.log10().min(MOST_DIGITS_BY_CHANCE)
         } else {
             0.5_f64.log10()
         }
