@@ -12,8 +12,9 @@ const MOST_ABOVE: usize = 2;
 const EXAMINED_COLUMNS: usize = 64;
 /// The digits in which a row must agree, over all its columns, so that data seldom do by chance.
 const LEAST_DIGITS: f64 = 4.0;
-/// Numbers on a coarse grid, such as eighths, show more digits than they have, so one column cannot decide.
-const MOST_DIGITS_BY_CHANCE: f64 = 3.5;
+/// Numbers on a coarse grid, such as eighths, show more digits than they have, so a column counts for at most
+/// the first of these. A towering sum counts for the second, which decides alone only at an end.
+const MOST_DIGITS: [f64; 2] = [3.5, 5.9];
 
 impl Sheet {
     /// Refuses a row at either end that is the sum or the mean of the others.
@@ -51,7 +52,6 @@ pub(crate) fn summary_row(columns: &[&[f64]]) -> Option<usize> {
     })
 }
 
-/// Of the numbers in a column.
 struct Totals {
     count: f64,
     /// Whether enough of them are not 0.
@@ -90,9 +90,9 @@ impl Totals {
             0.0
         } else if value.abs() > 2.0 * high.max(-low) && off_sum <= 0.5 * count.sqrt() {
             // Data seldom tower over the other rows, whose rounding may explain a small difference.
-            (10.0 * count * choices / off_sum.max(1.0)).log10()
+            (10.0 * count * choices / off_sum.max(1.0)).log10().min(MOST_DIGITS[1])
         } else if off_sum <= 0.5 || is_grand || (off_mean <= 0.5 && count >= LEAST_AVERAGED) {
-            choices.log10().min(MOST_DIGITS_BY_CHANCE)
+            choices.log10().min(MOST_DIGITS[0])
         } else {
             0.5_f64.log10()
         }
