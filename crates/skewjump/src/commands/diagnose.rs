@@ -46,11 +46,7 @@ impl Diagnose {
     pub fn run(self) -> Result<DrawsSummary, Error> {
         refuse_shared_standard_input(&self.draws)?;
         let reader = self.reader();
-        let open = |input: Input| {
-            input
-                .open("the draws", self.sheet.as_deref())
-                .map(|source| source.decimal(self.decimal))
-        };
+        let open = |input: Input| input.open("the draws", self.sheet.as_deref(), self.decimal);
         let sources = self.draws.into_iter().map(open).collect::<Result<Vec<_>, _>>()?;
         diagnose_saved(reader.read(sources)?)
     }

@@ -59,10 +59,8 @@ impl Command for Dpp {
             .features(self.features);
         let sheet = self.sheet.as_deref();
         let matrix = match self.features || self.length_scale.is_some() {
-            true => rows.read(self.file.open("the items", sheet)?.decimal(self.decimal))?,
-            false => self.file.matrix("the kernel", sheet, |source| {
-                read_square_matrix(source.decimal(self.decimal))
-            })?,
+            true => rows.read(self.file.open("the items", sheet, self.decimal)?)?,
+            false => self.file.matrix("the kernel", sheet, self.decimal, read_square_matrix)?,
         };
         start_clock();
         let target = match (self.length_scale, self.distance) {

@@ -93,9 +93,11 @@ impl Command for Facility {
         require_one_of("facility", &limits)?;
         refuse_shared_standard_input([&self.sites, &self.users])?;
 
-        let sources = [self.sites.open("sites", None)?, self.users.open("users", None)?];
-        let [sites, users] =
-            Source::with_sheets(sources.map(|source| source.decimal(self.decimal)), &self.sheet)?;
+        let sources = [
+            self.sites.open("sites", None, self.decimal)?,
+            self.users.open("users", None, self.decimal)?,
+        ];
+        let [sites, users] = Source::with_sheets(sources, &self.sheet)?;
         let reader = PointReader::new().coordinates(self.coordinates).distance(self.distance);
         let ([sites, users], weights) = match self.weights {
             Some(Demand::Column(name)) => {

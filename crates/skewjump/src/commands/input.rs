@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use ndarray::Array2;
 use serde::Deserialize;
-use skewjump_formats::{Matrix, Source};
+use skewjump_formats::{Decimal, Matrix, Source};
 
 use crate::Error;
 
@@ -41,7 +41,12 @@ impl From<OsString> for Input {
 
 impl Input {
     /// `name` stands for a matrix in errors.
-    pub(super) fn open(self, name: &str, sheet: Option<&str>) -> Result<Source, Error> {
+    pub(super) fn open(
+        self,
+        name: &str,
+        sheet: Option<&str>,
+        decimal: Option<Decimal>,
+    ) -> Result<Source, Error> {
         let source = match self {
             Self::Absent => return Err(Error::Usage(format!("nothing was given for {name}"))),
             Self::Path(path) => Source::open(path)?,
@@ -49,7 +54,7 @@ impl Input {
             Self::Matrix(matrix) => Source::from_matrix(name, matrix),
             Self::Sparse(shape, entries) => Source::from_matrix(name, dense(name, shape, entries)?),
         };
-        Ok(source.sheet(sheet))
+        Ok(source.sheet(sheet).decimal(decimal))
     }
 
     /// Only files and data frames need the `reader`.
@@ -57,12 +62,13 @@ impl Input {
         self,
         name: &str,
         sheet: Option<&str>,
+        decimal: Option<Decimal>,
         reader: impl FnOnce(Source) -> Result<Matrix, skewjump_formats::Error>,
     ) -> Result<Matrix, Error> {
         match self {
             Self::Matrix(matrix) => Ok(matrix),
             Self::Sparse(shape, entries) => dense(name, shape, entries),
-            other => Ok(reader(other.open(name, sheet)?)?),
+            other => Ok(reader(other.open(name, sheet, decimal)?)?),
         }
     }
 }

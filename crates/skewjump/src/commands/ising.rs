@@ -72,8 +72,9 @@ impl Command for Ising {
                 )));
             }
             Input::Sparse((size, _), entries) => reader.read_entries(size, entries)?,
-            other => reader
-                .read(other.open("the couplings", self.sheet.as_deref())?.decimal(self.decimal))?,
+            other => {
+                reader.read(other.open("the couplings", self.sheet.as_deref(), self.decimal)?)?
+            }
         };
         start_clock();
         Ok(Built::new(IsingTarget::from_couplings(couplings, self.beta.unwrap_or(1.0))?))

@@ -42,8 +42,8 @@ pub struct Lattice {
 
 impl Command for Lattice {
     fn build(self) -> Result<Built, Error> {
-        let source = self.basis.open("the basis", self.sheet.as_deref())?;
-        let basis = read_basis(source.decimal(self.decimal).first_column(self.first_column))?;
+        let source = self.basis.open("the basis", self.sheet.as_deref(), self.decimal)?;
+        let basis = read_basis(source.first_column(self.first_column))?;
         start_clock();
         Ok(Built::new(LatticeTarget::from_basis(basis, self.center.as_deref(), self.width)?))
     }

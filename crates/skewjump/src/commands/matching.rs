@@ -73,7 +73,7 @@ impl Command for Match {
             }
             list if self.list => {
                 let list = read_pairs(
-                    list.open("the list", self.sheet.as_deref())?.decimal(self.decimal),
+                    list.open("the list", self.sheet.as_deref(), self.decimal)?,
                     has_logs,
                 )?;
                 start_clock();
@@ -124,14 +124,15 @@ impl Match {
             )));
         }
         let reader = if self.log_weights { read_log_matrix } else { read_matrix };
-        let read =
-            |source: Source| reader(source.decimal(self.decimal).first_column(self.first_column));
+        let read = |source: Source| reader(source.first_column(self.first_column));
         let is_sparse = matches!(self.weights, Input::Sparse(..));
         let matrix = match (self.weights, self.first_column) {
             (array @ Input::Matrix(_), Some(FirstColumn::Labels)) => {
-                read(array.open("the weights", None)?)?
+                read(array.open("the weights", None, None)?)?
             }
-            (weights, _) => weights.matrix("the weights", self.sheet.as_deref(), read)?,
+            (weights, _) => {
+                weights.matrix("the weights", self.sheet.as_deref(), self.decimal, read)?
+            }
         };
         if self.first_column.is_none() && !is_sparse && looks_like_list(&matrix) {
             let (list, first_column) = (Setting::on("--list"), Setting::named("--first-column"));

@@ -38,9 +38,10 @@ pub struct Network {
 impl Command for Network {
     fn build(self) -> Result<Built, Error> {
         refuse_shared_standard_input(self.evidence.iter().chain([&self.file]))?;
-        let tables = read_network_in_order(self.file.open("the network", None)?, self.table_order)?;
+        let tables =
+            read_network_in_order(self.file.open("the network", None, None)?, self.table_order)?;
         let evidence = match self.evidence {
-            Some(file) => read_evidence(file.open("the evidence", None)?, &tables.sizes)?,
+            Some(file) => read_evidence(file.open("the evidence", None, None)?, &tables.sizes)?,
             None => Default::default(),
         };
         let is_variable =

@@ -104,13 +104,12 @@ impl Command for Select {
             )));
         }
         let mut sheets = self.sheet.iter().map(String::as_str);
-        let table = read_table(self.table.open("the table", sheets.next())?.decimal(self.decimal))?;
+        let table = read_table(self.table.open("the table", sheets.next(), self.decimal)?)?;
         let mut new_rows = None;
         if let Some(rows) = self.predict {
             // A few new rows may not show their decimal mark, and then have that of the table.
             let decimal = self.decimal.or(table.has_decimal_commas().then_some(Decimal::Comma));
-            new_rows =
-                Some(read_table(rows.open("the new rows", sheets.next())?.decimal(decimal))?);
+            new_rows = Some(read_table(rows.open("the new rows", sheets.next(), decimal)?)?);
         }
         let [drop, force, log, factor, numeric] =
             [self.drop, self.force, self.log, self.factor, self.numeric]
