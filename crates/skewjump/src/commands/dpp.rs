@@ -2,7 +2,7 @@ use serde::Deserialize;
 use skewjump_formats::{Decimal, Distance, PointReader, read_square_matrix};
 
 use super::constraints::Given;
-use super::{Built, Command, Input, by_name, start_clock};
+use super::{Built, Command, Input, by_name};
 use crate::Error;
 use crate::targets::DppTarget;
 
@@ -46,7 +46,7 @@ pub struct Dpp {
 }
 
 impl Command for Dpp {
-    fn build(self) -> Result<Built, Error> {
+    fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         let points = Given("--length-scale", self.length_scale.is_some());
         let features = Given("--features", self.features);
         points.excludes(&[features])?;
@@ -62,15 +62,16 @@ impl Command for Dpp {
             true => rows.read(self.file.open("the items", sheet, self.decimal)?)?,
             false => self.file.matrix("the kernel", sheet, self.decimal, read_square_matrix)?,
         };
-        start_clock();
-        let target = match (self.length_scale, self.distance) {
-            (Some(scale), Some(Distance::Kilometres)) => DppTarget::on_globe(matrix, scale)?,
-            _ if self.features => DppTarget::from_features(matrix)?,
-            (scale, _) => DppTarget::from_matrix(matrix, scale)?,
-        };
-        Ok(match self.size {
-            Some(size) => Built::new(target.with_size(size)?),
-            None => Built::new(target),
+        Ok(move || {
+            let target = match (self.length_scale, self.distance) {
+                (Some(scale), Some(Distance::Kilometres)) => DppTarget::on_globe(matrix, scale)?,
+                _ if self.features => DppTarget::from_features(matrix)?,
+                (scale, _) => DppTarget::from_matrix(matrix, scale)?,
+            };
+            Ok(match self.size {
+                Some(size) => Built::new(target.with_size(size)?),
+                None => Built::new(target),
+            })
         })
     }
 }

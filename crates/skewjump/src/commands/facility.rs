@@ -3,7 +3,7 @@ use skewjump_formats::{Decimal, Distance, PointReader, Source};
 
 use super::constraints::{Given, require_one_of};
 use super::input::refuse_shared_standard_input;
-use super::{Built, Command, Input, by_name, start_clock};
+use super::{Built, Command, Input, by_name};
 use crate::Error;
 use crate::targets::FacilityTarget;
 
@@ -84,7 +84,7 @@ impl From<String> for Demand {
 }
 
 impl Command for Facility {
-    fn build(self) -> Result<Built, Error> {
+    fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         let capacity = Given("--capacity", self.capacity.is_some());
         let overload_cost = Given("--overload-cost", self.overload_cost.is_some());
         capacity.needs_one_of(&[overload_cost])?;
@@ -107,22 +107,23 @@ impl Command for Facility {
             Some(Demand::Values(weights)) => (reader.read_pair(sites, users)?, Some(weights)),
             None => (reader.read_pair(sites, users)?, None),
         };
-        start_clock();
-        let cost = self.cost.unwrap_or(0.0);
-        let is_on_globe = self.distance == Some(Distance::Kilometres);
-        let place =
-            if is_on_globe { FacilityTarget::on_globe } else { FacilityTarget::from_points };
-        let mut target = place(sites, users, self.decay, cost)?;
-        if let Some(weights) = weights {
-            target = target.with_weights(&weights)?;
-        }
-        if let Some((capacity, cost)) = self.capacity.zip(self.overload_cost) {
-            target = target.with_capacity(capacity, cost)?;
-        }
-        let target = target.with_open(&self.open)?;
-        Ok(match self.size {
-            Some(size) => Built::new(target.with_size(size)?),
-            None => Built::new(target),
+        Ok(move || {
+            let cost = self.cost.unwrap_or(0.0);
+            let is_on_globe = self.distance == Some(Distance::Kilometres);
+            let place =
+                if is_on_globe { FacilityTarget::on_globe } else { FacilityTarget::from_points };
+            let mut target = place(sites, users, self.decay, cost)?;
+            if let Some(weights) = weights {
+                target = target.with_weights(&weights)?;
+            }
+            if let Some((capacity, cost)) = self.capacity.zip(self.overload_cost) {
+                target = target.with_capacity(capacity, cost)?;
+            }
+            let target = target.with_open(&self.open)?;
+            Ok(match self.size {
+                Some(size) => Built::new(target.with_size(size)?),
+                None => Built::new(target),
+            })
         })
     }
 }

@@ -1,7 +1,7 @@
 use serde::Deserialize;
 use skewjump_models::Gauge as Theory;
 
-use super::{Built, Command, start_clock};
+use super::{Built, Command};
 use crate::Error;
 use crate::targets::GaugeTarget;
 
@@ -34,9 +34,10 @@ pub struct Gauge {
 }
 
 impl Command for Gauge {
-    fn build(self) -> Result<Built, Error> {
-        start_clock();
-        let theory = if self.periodic { Theory::periodic } else { Theory::open };
-        Ok(Built::new(GaugeTarget::new(theory(&self.shape, self.order, self.beta)?)))
+    fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
+        Ok(move || {
+            let theory = if self.periodic { Theory::periodic } else { Theory::open };
+            Ok(Built::new(GaugeTarget::new(theory(&self.shape, self.order, self.beta)?)))
+        })
     }
 }

@@ -1,7 +1,7 @@
 use serde::Deserialize;
 use skewjump_formats::{CouplingFormat, CouplingReader, Decimal, PairCount, Vartype};
 
-use super::{Built, Command, Input, by_name, start_clock};
+use super::{Built, Command, Input, by_name};
 use crate::Error;
 use crate::targets::IsingTarget;
 
@@ -48,7 +48,7 @@ pub struct Ising {
 }
 
 impl Command for Ising {
-    fn build(self) -> Result<Built, Error> {
+    fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         let is_array = matches!(self.file, Input::Matrix(_) | Input::Sparse(..));
         if let Some(format) =
             self.format.filter(|&format| is_array && format != CouplingFormat::Matrix)
@@ -76,7 +76,8 @@ impl Command for Ising {
                 reader.read(other.open("the couplings", self.sheet.as_deref(), self.decimal)?)?
             }
         };
-        start_clock();
-        Ok(Built::new(IsingTarget::from_couplings(couplings, self.beta.unwrap_or(1.0))?))
+        Ok(move || {
+            Ok(Built::new(IsingTarget::from_couplings(couplings, self.beta.unwrap_or(1.0))?))
+        })
     }
 }

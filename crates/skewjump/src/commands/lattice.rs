@@ -1,7 +1,7 @@
 use serde::Deserialize;
 use skewjump_formats::{Decimal, FirstColumn, read_basis};
 
-use super::{Built, Command, Input, by_name, start_clock};
+use super::{Built, Command, Input, by_name};
 use crate::Error;
 use crate::targets::LatticeTarget;
 
@@ -41,10 +41,11 @@ pub struct Lattice {
 }
 
 impl Command for Lattice {
-    fn build(self) -> Result<Built, Error> {
+    fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         let source = self.basis.open("the basis", self.sheet.as_deref(), self.decimal)?;
         let basis = read_basis(source.first_column(self.first_column))?;
-        start_clock();
-        Ok(Built::new(LatticeTarget::from_basis(basis, self.center.as_deref(), self.width)?))
+        Ok(move || {
+            Ok(Built::new(LatticeTarget::from_basis(basis, self.center.as_deref(), self.width)?))
+        })
     }
 }

@@ -3,12 +3,12 @@ use std::collections::HashSet;
 use serde::Deserialize;
 use skewjump_advice::Setting;
 use skewjump_formats::{
-    Decimal, FirstColumn, Matrix, Source, read_log_matrix, read_matrix, read_pairs,
+    Decimal, FirstColumn, Matrix, PairList, Source, read_log_matrix, read_matrix, read_pairs,
 };
 use skewjump_models::PartialMatching;
 
 use super::constraints::Given;
-use super::{Built, Command, Input, Sampling, by_name, start_clock};
+use super::{Built, Command, Input, Sampling, by_name};
 use crate::Error;
 use crate::error::noting;
 use crate::targets::{ExchangeableDraws, MatchingTarget, PartialMatchingTarget, PermutationTest};
@@ -54,40 +54,47 @@ pub struct Match {
     pub decimal: Option<Decimal>,
 }
 
+/// The weights once they are read.
+enum Weights {
+    Entries((usize, usize), Vec<(usize, usize, f64)>),
+    List(PairList),
+    Matrix(Matrix),
+}
+
 impl Command for Match {
-    fn build(self) -> Result<Built, Error> {
+    fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         Given("--effort", self.effort.is_some())
             .needs_one_of(&[Given("--exchangeable", self.exchangeable.is_some())])?;
         Given("--list", self.list)
             .excludes(&[Given("--first-column", self.first_column.is_some())])?;
         let (has_logs, unmatched) = (self.log_weights, self.unmatched);
-        let partial = match self.weights {
-            Input::Sparse((rows, columns), entries)
-                if self.list || (unmatched.is_some() && !has_logs) =>
-            {
-                start_clock();
-                let builder = PartialMatching::builder(rows, columns);
-                PartialMatchingTarget::new(
-                    builder.log_weights(has_logs).unmatched(unmatched).build(entries)?,
-                )
+        let weights = match self.weights {
+            Input::Sparse(shape, entries) if self.list || (unmatched.is_some() && !has_logs) => {
+                Weights::Entries(shape, entries)
             }
             list if self.list => {
-                let list = read_pairs(
-                    list.open("the list", self.sheet.as_deref(), self.decimal)?,
-                    has_logs,
-                )?;
-                start_clock();
-                PartialMatchingTarget::from_list(list, unmatched)?
+                let source = list.open("the list", self.sheet.as_deref(), self.decimal)?;
+                Weights::List(read_pairs(source, has_logs)?)
             }
-            _ => match self.matrix()? {
-                matrix if matrix.values.is_square() && unmatched.is_none() => {
+            _ => Weights::Matrix(self.matrix()?),
+        };
+        Ok(move || {
+            let partial = match weights {
+                Weights::Entries((rows, columns), entries) => {
+                    let builder = PartialMatching::builder(rows, columns).log_weights(has_logs);
+                    PartialMatchingTarget::new(builder.unmatched(unmatched).build(entries)?)
+                }
+                Weights::List(list) => PartialMatchingTarget::from_list(list, unmatched)?,
+                Weights::Matrix(matrix) if matrix.values.is_square() && unmatched.is_none() => {
                     return Ok(Built::new(permutations(matrix, has_logs)?));
                 }
-                matrix if has_logs => PartialMatchingTarget::from_log_weights(matrix, unmatched)?,
-                matrix => PartialMatchingTarget::from_weights(matrix, unmatched)?,
-            },
-        };
-        Ok(Built::new(partial))
+                Weights::Matrix(matrix) if has_logs => {
+                    PartialMatchingTarget::from_log_weights(matrix, unmatched)?
+                }
+                Weights::Matrix(matrix) => PartialMatchingTarget::from_weights(matrix, unmatched)?,
+            };
+            Ok(Built::new(partial))
+        })
     }
 }
 
@@ -142,7 +149,6 @@ impl Match {
             );
             return noting(&matrix.notes, || Err(Error::invalid(refusal)));
         }
-        start_clock();
         Ok(matrix)
     }
 }

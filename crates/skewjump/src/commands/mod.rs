@@ -47,9 +47,16 @@ pub use self::select::Select;
 use crate::Error;
 
 /// A command that samples.
-pub trait Command {
-    /// Checks the options against each other, reads the input and makes the target.
-    fn build(self) -> Result<Built, Error>;
+pub trait Command: Sized {
+    /// Checks the options against each other and reads the input. Calling the result makes the target.
+    fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error>;
+
+    /// Reads the input and makes the target. The clock starts in between, since the time limit leaves out reading.
+    fn build(self) -> Result<Built, Error> {
+        let make_target = self.read()?;
+        Deadline::current().start_clock(0.0);
+        make_target()
+    }
 }
 
 /// Reads an option that is given by name, with the parser that its flag uses.
@@ -60,9 +67,4 @@ where
 {
     let name = Option::<String>::deserialize(deserializer)?;
     name.map(|name| name.parse().map_err(de::Error::custom)).transpose()
-}
-
-/// A command calls this once it has read its input, since the time limit leaves out reading.
-fn start_clock() {
-    Deadline::current().start_clock(0.0);
 }

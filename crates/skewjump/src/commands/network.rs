@@ -3,7 +3,7 @@ use skewjump_advice::Setting;
 use skewjump_formats::{TableOrder, normalized, read_evidence, read_network_in_order};
 
 use super::input::refuse_shared_standard_input;
-use super::{Built, Command, Input, by_name, start_clock};
+use super::{Built, Command, Input, by_name};
 use crate::Error;
 use crate::targets::NetworkTarget;
 
@@ -36,7 +36,7 @@ pub struct Network {
 }
 
 impl Command for Network {
-    fn build(self) -> Result<Built, Error> {
+    fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         refuse_shared_standard_input(self.evidence.iter().chain([&self.file]))?;
         let tables =
             read_network_in_order(self.file.open("the network", None, None)?, self.table_order)?;
@@ -52,8 +52,7 @@ impl Command for Network {
         for list in &self.observation_lists {
             observed.extend(observations(&normalized(list), is_variable)?);
         }
-        start_clock();
-        Ok(Built::new(NetworkTarget::from_tables(tables, evidence, &observed)?))
+        Ok(move || Ok(Built::new(NetworkTarget::from_tables(tables, evidence, &observed)?)))
     }
 }
 

@@ -4,7 +4,7 @@ use skewjump_models::selection::{ModelPrior, Prior};
 
 use super::constraints::Given;
 use super::input::refuse_shared_standard_input;
-use super::{Built, Command, Input, by_name, start_clock};
+use super::{Built, Command, Input, by_name};
 use crate::Error;
 use crate::targets::{Family, SelectionTarget, WeightKind};
 
@@ -93,7 +93,7 @@ pub struct Select {
 }
 
 impl Command for Select {
-    fn build(self) -> Result<Built, Error> {
+    fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         refuse_shared_standard_input(self.predict.iter().chain([&self.table]))?;
         Given("--weight-kind", self.weight_kind.is_some())
             .needs_one_of(&[Given("--weights", self.weights.is_some())])?;
@@ -114,32 +114,33 @@ impl Command for Select {
         let [drop, force, log, factor, numeric] =
             [self.drop, self.force, self.log, self.factor, self.numeric]
                 .map(|list| table.rejoin(&list));
-        start_clock();
-        let mut builder = SelectionTarget::builder(table, self.response)
-            .family(self.family)
-            .predict(new_rows)
-            .event(self.event)
-            .weight_kind(self.weight_kind)
-            .factor(factor)
-            .numeric(numeric)
-            .drop(drop)
-            .force(force)
-            .log(log)
-            .interactions(self.interactions)
-            .heredity(self.heredity)
-            .group_levels(self.group_levels)
-            .drop_missing(self.drop_missing)
-            .g(self.g)
-            .model_prior(self.model_prior.unwrap_or_default());
-        if let Some(prior) = self.prior {
-            builder = builder.prior(prior);
-        }
-        if let Some(weights) = self.weights {
-            builder = builder.weights(weights);
-        }
-        Ok(match builder.is_logistic() {
-            true => Built::new(builder.build_logistic()?),
-            false => Built::new(builder.build()?),
+        Ok(move || {
+            let mut builder = SelectionTarget::builder(table, self.response)
+                .family(self.family)
+                .predict(new_rows)
+                .event(self.event)
+                .weight_kind(self.weight_kind)
+                .factor(factor)
+                .numeric(numeric)
+                .drop(drop)
+                .force(force)
+                .log(log)
+                .interactions(self.interactions)
+                .heredity(self.heredity)
+                .group_levels(self.group_levels)
+                .drop_missing(self.drop_missing)
+                .g(self.g)
+                .model_prior(self.model_prior.unwrap_or_default());
+            if let Some(prior) = self.prior {
+                builder = builder.prior(prior);
+            }
+            if let Some(weights) = self.weights {
+                builder = builder.weights(weights);
+            }
+            Ok(match builder.is_logistic() {
+                true => Built::new(builder.build_logistic()?),
+                false => Built::new(builder.build()?),
+            })
         })
     }
 }
