@@ -16,3 +16,8 @@ use crate::Error;
 fn refusal(table: &Table, column: usize, cause: &str) -> Error {
     Error::invalid(format!("{}: `{}` {cause}", table.name, table.columns[column].name))
 }
+
+/// The refusal of a name that is none of an option's values.
+fn unknown<T: strum::VariantNames>(name: &str) -> skewjump_core::Error {
+    skewjump_core::Error::invalid(format!("expected {}, found `{name}`", T::VARIANTS.join(" or ")))
+}

@@ -1,13 +1,13 @@
 //! The column to explain, and the kind of regression that it calls for.
 
 use std::collections::BTreeSet;
-use std::str::FromStr;
 
 use skewjump_advice::Setting;
 use skewjump_formats::{Table, Values, normalized};
+use strum::{EnumString, VariantNames};
 
 use super::formulas::as_number;
-use super::refusal;
+use super::{refusal, unknown};
 use crate::Error;
 use crate::targets::selection::listed;
 
@@ -15,28 +15,15 @@ use crate::targets::selection::listed;
 const MOST_CLASSES: usize = 12;
 
 /// The distribution of a response, given the columns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[strum(parse_err_ty = skewjump_core::Error, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Family {
     /// Normal with one variance: linear regression.
     Gaussian,
     /// One of two classes: logistic regression.
     Binomial,
-}
-
-impl FromStr for Family {
-    type Err = skewjump_core::Error;
-
-    /// Parses `gaussian` or `binomial`.
-    fn from_str(name: &str) -> Result<Self, Self::Err> {
-        match name.to_ascii_lowercase().as_str() {
-            "gaussian" => Ok(Self::Gaussian),
-            "binomial" => Ok(Self::Binomial),
-            _ => Err(Self::Err::invalid(format!(
-                "unknown family `{name}`, expected gaussian or binomial"
-            ))),
-        }
-    }
 }
 
 pub(in crate::targets::selection) struct Response {

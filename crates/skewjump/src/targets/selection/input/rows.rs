@@ -1,40 +1,26 @@
 //! The rows that count, and how often each does.
 
-use std::str::FromStr;
-
 use skewjump_advice::Setting;
 use skewjump_formats::{Table, Values};
+use strum::{EnumString, VariantNames};
 
 use super::design::Recipe;
-use super::refusal;
+use super::{refusal, unknown};
 use crate::Error;
 use crate::text::rounded;
 
 const LEAST_ROWS: usize = 3;
 
 /// What a row's weight means.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[strum(parse_err_ty = skewjump_core::Error, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum WeightKind {
     /// The number of times that the row was observed.
     Counts,
     /// Its importance beside the other rows. The weights are scaled to add up to the number of rows.
     Relative,
-}
-
-impl FromStr for WeightKind {
-    type Err = skewjump_core::Error;
-
-    /// Parses `counts` or `relative`.
-    fn from_str(name: &str) -> Result<Self, Self::Err> {
-        match name.to_ascii_lowercase().as_str() {
-            "counts" => Ok(Self::Counts),
-            "relative" => Ok(Self::Relative),
-            _ => Err(Self::Err::invalid(format!(
-                "unknown kind of weights `{name}`, expected counts or relative"
-            ))),
-        }
-    }
 }
 
 pub(super) struct Rows {
