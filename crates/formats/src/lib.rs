@@ -21,7 +21,7 @@ pub use input::number::Decimal;
 pub use matrix::{
     Basis, FirstColumn, Matrix, read_basis, read_log_matrix, read_matrix, read_square_matrix,
 };
-pub use names::normalized;
+pub use names::{is_weight_name, normalized};
 pub use ndarray;
 pub use network::{
     Evidence, NetworkTables, TableOrder, read_evidence, read_network, read_network_in_order,

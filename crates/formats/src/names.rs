@@ -4,6 +4,19 @@ use std::borrow::Cow;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+pub(crate) const WEIGHT_WORDS: [&str; 10] = [
+    "weight",
+    "weights",
+    "w",
+    "score",
+    "likelihood",
+    "probability",
+    "prob",
+    "count",
+    "freq",
+    "value",
+];
+
 /// Text in the form that readers give it (Unicode's NFC), in which an accented letter has one spelling.
 pub fn normalized(text: &str) -> Cow<'_, str> {
     if text.is_ascii() || is_nfc(text) { text.into() } else { Cow::Owned(text.nfc().collect()) }
@@ -65,6 +78,13 @@ pub(crate) fn rejoin<'a>(
 /// A heading, unless it is empty or what pandas calls a nameless column that it has read.
 pub(crate) fn given_name(heading: &str) -> Option<&str> {
     (!heading.is_empty() && !heading.starts_with("Unnamed: ")).then_some(heading)
+}
+
+/// Whether a heading speaks of weights, as `Score`, `edge_count` and `logprobs` do. A lone `w` may name anything.
+pub fn is_weight_name(heading: &str) -> bool {
+    let stems = words(&heading.replace(char::is_numeric, " "));
+    let ends_with = |known| stems.iter().any(|stem| stem.trim_end_matches('s').ends_with(known));
+    WEIGHT_WORDS.into_iter().filter(|known| known.len() > 1).any(ends_with)
 }
 
 /// Whether whole numbers under this heading label the rows: `index`, `site_id`, `PointID`.

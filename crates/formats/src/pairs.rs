@@ -9,27 +9,12 @@ use crate::error::{listed, quote};
 use crate::input::number::{integer, is_number};
 use crate::input::{Accept, Content, Text, limits, memory};
 use crate::matrix::{market, opens_marked_matrix};
-use crate::names::{fold, words};
+use crate::names::{WEIGHT_WORDS, fold, words};
 use crate::sheet::{Origins, Sheet, missing, summary_refusal, summary_row};
 use crate::{Error, Source};
 
 /// Words in a heading that tell the three columns, in their usual order.
-const ROLES: [&[&str]; 3] = [
-    &["left", "row"],
-    &["right", "column", "col"],
-    &[
-        "weight",
-        "weights",
-        "w",
-        "score",
-        "likelihood",
-        "probability",
-        "prob",
-        "count",
-        "freq",
-        "value",
-    ],
-];
+const ROLES: [&[&str]; 3] = [&["left", "row"], &["right", "column", "col"], &WEIGHT_WORDS];
 
 /// Weighted pairs of a member of the left side and one of the right.
 #[derive(Debug, Clone, PartialEq)]

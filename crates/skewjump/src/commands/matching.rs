@@ -3,7 +3,8 @@ use std::collections::HashSet;
 use serde::Deserialize;
 use skewjump_advice::Setting;
 use skewjump_formats::{
-    Decimal, FirstColumn, Matrix, PairList, Source, read_log_matrix, read_matrix, read_pairs,
+    Decimal, FirstColumn, Matrix, PairList, Source, is_weight_name, read_log_matrix, read_matrix,
+    read_pairs,
 };
 use skewjump_models::PartialMatching;
 
@@ -163,10 +164,8 @@ fn permutations(matrix: Matrix, has_logs: bool) -> Result<MatchingTarget, Error>
 /// Whether a matrix of three columns, its row names included, may be rows of `left,right,weight`.
 fn looks_like_list(matrix: &Matrix) -> bool {
     let (values, rows) = (&matrix.values, matrix.values.nrows());
-    let is_weight = |name: &&String| {
-        ["weight", "score", "prob"].iter().any(|word| name.to_lowercase().contains(word))
-    };
-    let names_weights = matrix.column_names.iter().flatten().filter(is_weight).count() == 1;
+    let names = matrix.column_names.iter().flatten();
+    let names_weights = names.filter(|name| is_weight_name(name)).count() == 1;
     match (values.ncols(), &matrix.row_names) {
         (2, Some(labels)) => names_weights || labels.iter().collect::<HashSet<_>>().len() < rows,
         (3, _) if rows > 3 && !names_weights => {
