@@ -65,7 +65,7 @@ impl Sheet {
             has_header: table.has_header(),
             header_line: table.header_line(),
             is_matrix: false,
-            typed: Some(Typed { text: text.clone(), shape }),
+            typed: Some(Typed { text: text.clone(), shape, decimal: table.notation.decimal }),
         };
         Ok(sheet.mark_quantities())
     }

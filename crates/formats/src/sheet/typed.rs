@@ -1,15 +1,16 @@
 //! Cells as they were typed, for columns that turn out to hold labels.
 
 use super::Origins;
-use crate::Error;
 use crate::delimited::{Delimited, Shape};
 use crate::input::{Text, memory};
+use crate::{Decimal, Error};
 
 /// The text of a sheet. Splitting it again on request spares columns of numbers from being held as text too.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Typed {
     pub(crate) text: Text,
     pub(super) shape: Shape,
+    pub(crate) decimal: Decimal,
 }
 
 impl Typed {
@@ -36,7 +37,7 @@ impl Typed {
         Ok(cells)
     }
 
-    pub(crate) fn delimited(&self) -> Result<Delimited<'_>, Error> {
+    fn delimited(&self) -> Result<Delimited<'_>, Error> {
         Delimited::sniff(&self.text, self.shape, &mut Vec::new())
     }
 

@@ -19,8 +19,7 @@ impl Table {
 
     /// Whether the table is from a file with decimal commas.
     pub fn has_decimal_commas(&self) -> bool {
-        let text = self.typed.as_ref().and_then(|typed| typed.delimited().ok());
-        text.is_some_and(|text| text.notation.decimal == Decimal::Comma)
+        self.typed.as_ref().is_some_and(|typed| typed.decimal == Decimal::Comma)
     }
 
     /// Makes these columns text, with each cell as it was typed: `01` stays apart from `1`.
