@@ -37,17 +37,16 @@ pub(super) fn to_matrix(
     let row_names =
         if has_labels { Some(sheet.take_labels(0, notes)?) } else { sheet.index.take() };
     sheet.typed = None;
-    let summary = sheet.refuse_summary_row();
     // A row of totals often has gaps, and is the better cause to name.
     let matrix = gather(&sheet, &Vec::from_iter(&sheet.fields))
-        .or_else(|error| summary.clone().and(Err(error)))?;
+        .or_else(|error| sheet.refuse_summary_row().and(Err(error)))?;
     let values = &matrix.values;
     // A kernel of low rank and a lattice's generators may well depend on each other.
     if !(matches!(purpose, Purpose::Basis | Purpose::Square)
         || sheet.is_matrix
         || values == values.t())
     {
-        summary?;
+        sheet.refuse_summary_row()?;
         let rows: Vec<_> = values.rows().into_iter().filter_map(|row| row.to_slice()).collect();
         if let Some(column) = summary_row(&rows) {
             let error = Error::new("this column holds the sum or the average of the others");
