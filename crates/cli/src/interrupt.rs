@@ -10,7 +10,7 @@ use crate::output;
 
 /// Shells give a process that a signal ended this status plus the signal's number.
 const SIGNALLED: usize = 128;
-/// That for Ctrl-C.
+/// The exit status after Ctrl-C.
 pub const INTERRUPTED: u8 = 130;
 /// Wrappers such as `timeout` deliver one interrupt twice within this time.
 const ECHO: Duration = Duration::from_millis(100);

@@ -22,7 +22,7 @@ const ROLES: [&[&str]; 3] = [&["left", "row"], &["right", "column", "col"], &WEI
 pub struct PairList {
     /// The labels on the left, in the order in which they first occur.
     pub left: Vec<String>,
-    /// Those on the right. A label that is on both sides names two different things.
+    /// The labels on the right. A label that is on both sides names two different things.
     pub right: Vec<String>,
     /// The places of two labels, and the weight. No pair occurs twice.
     pub pairs: Vec<(usize, usize, f64)>,

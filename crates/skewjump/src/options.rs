@@ -48,7 +48,7 @@ pub struct Options {
     pub(crate) threads: Option<usize>,
     pub(crate) ess: Option<f64>,
     pub(crate) seconds: Option<f64>,
-    /// Those of the `seconds` that went on building the target.
+    /// The part of `seconds` that went on building the target.
     pub(crate) seconds_spent: f64,
     pub(crate) draws: Option<usize>,
     /// Chains take these in turn.

@@ -27,7 +27,7 @@ pub(super) enum Layout {
 pub(super) type Places = ([usize; 2], Option<usize>);
 
 impl Layout {
-    /// That of the lines below this one, if it names the columns.
+    /// The layout of the lines below this one, if it names the columns.
     pub(super) fn of_header(text: &str) -> Option<Self> {
         MARKS.into_iter().find_map(|mark| {
             let names: Vec<&str> = cells(text, mark).take(1000).map(unquoted).collect();

@@ -10,7 +10,7 @@ use crate::input::{Line, Lines, Notation, Text};
 
 /// What a file says about its own format.
 pub(super) struct Declarations {
-    /// That of a `p` line, or of QOBLIB's `# ObjectiveOffset` comment.
+    /// The format that a `p` line or QOBLIB's `# ObjectiveOffset` comment implies.
     pub(super) format: Option<CouplingFormat>,
     /// Whether the data starts with qbsolv's `p qubo` line or DIMACS's `p edge` line.
     pub(super) has_p_line: bool,

@@ -19,7 +19,7 @@ struct InferenceData {
     /// The labels along each dimension.
     #[serde(default)]
     coords: Map<String, Value>,
-    /// Those dimensions of each variable that have labels.
+    /// The names of each variable's labelled dimensions.
     #[serde(default)]
     dims: HashMap<String, Vec<String>>,
 }

@@ -1,8 +1,8 @@
 //! Kernels of low rank that were saved with few digits. Their rounding has eigenvalues of its own:
 //! negative ones, and positive ones that a large kernel makes as likely as real ones.
 //!
-//! Those are taken as zero. If the real ones stop far above them, the rank is low and nothing is
-//! lost. Otherwise real ones lie among them, and an answer that would depend on those is refused.
+//! Such eigenvalues are taken as zero. If the real ones stop far above them, the rank is low and nothing
+//! is lost. Otherwise real ones lie among them, and an answer that would depend on those is refused.
 
 use std::ops::Range;
 
@@ -112,7 +112,7 @@ pub(super) fn as_features(kernel: &Array2<f64>) -> Result<(Array2<f64>, Rounding
     Ok((features, rounding))
 }
 
-/// Those of the diagonal, or 1 for an item with no weight.
+/// The square roots of the diagonal, with 1 for an item with no weight.
 fn roots_of(kernel: &Array2<f64>) -> Vec<f64> {
     kernel.diag().iter().map(|&value| if value > 0.0 { value.sqrt() } else { 1.0 }).collect()
 }
@@ -149,7 +149,7 @@ fn divided(kernel: &Array2<f64>, scales: &[f64]) -> Array2<f64> {
     Array2::from_shape_fn(kernel.dim(), |(i, j)| kernel[[i, j]] / scales[i] / scales[j])
 }
 
-/// That of a kernel whose rows and columns are scaled so that all entries have like errors.
+/// The spectrum of a kernel whose rows and columns are scaled so that all entries have like errors.
 struct Spectrum<'a> {
     values: Vec<f64>,
     vectors: Array2<f64>,

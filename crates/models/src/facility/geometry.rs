@@ -26,7 +26,7 @@ pub(super) struct Geometry {
     sites: Tree,
     users: Tree,
     decay: f64,
-    /// That of the sphere along which users go, if they do not go straight.
+    /// The radius of the sphere along which users go, if they do not go straight.
     pub radius: Option<f64>,
     /// By user.
     weights: Vec<f64>,

@@ -73,7 +73,7 @@ impl Wholes {
     }
 }
 
-/// That of removing the columns at these places.
+/// The change from removing the columns at these places.
 pub(super) fn leaving(
     design: &Design,
     schur: &Schur,
@@ -99,7 +99,7 @@ pub(super) fn leaving(
     (log_determinant, values.iter().map(|value| value * value).sum())
 }
 
-/// That of going to the columns of another basis.
+/// The change from going to the columns of another basis.
 fn change_to(basis: &Basis, vectors: &Vectors, schur: &Schur) -> Change {
     let response = schur.residuals.len() - 1;
     let rss = basis.project(vectors, response).residual();

@@ -36,7 +36,7 @@ pub(super) struct Column {
 pub(super) struct Unit {
     pub columns: Range<usize>,
     pub name: String,
-    /// Those without which it is never in.
+    /// The units without which it is never in.
     pub parents: Vec<usize>,
     pub is_group: bool,
     pub is_forced: bool,
@@ -46,7 +46,7 @@ pub(super) struct Unit {
 
 #[derive(Debug)]
 pub(super) struct Layout {
-    /// Those of the terms.
+    /// The names of the terms.
     pub names: Vec<String>,
     pub rows: usize,
     pub columns: Vec<Column>,

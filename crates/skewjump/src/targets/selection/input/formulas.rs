@@ -24,13 +24,13 @@ pub(in crate::targets::selection) enum Kind {
     Level(usize),
 }
 
-/// A product of readings, each by its number and less a centre. That of none is 1.
+/// A product of readings, each by its number and less a centre. An empty product is 1.
 pub(in crate::targets::selection) type Formula = Vec<(usize, f64)>;
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::targets::selection) struct Readings {
     pub all: Vec<Reading>,
-    /// Those of each column of text, in sorted order.
+    /// The levels of each column of text, in sorted order.
     pub levels: HashMap<String, Vec<String>>,
     /// The unit of each column that the user declared numeric, if it has one.
     pub units: HashMap<String, Option<String>>,
