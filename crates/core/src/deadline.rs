@@ -166,8 +166,8 @@ fn unwind_if_passed() {
     }
 }
 
-/// What `work` returns, or nothing if it panics. A failed [`check`] still unwinds.
-#[doc(hidden)]
+/// Returns what `work` does, or `None` if it panics. Use it in place of `catch_unwind`, which would
+/// also swallow a failed [`check`].
 pub fn catch_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
     match catch_unwind(AssertUnwindSafe(work)) {
         Err(payload) if stop_in(&*payload).is_some() => resume_unwind(payload),

@@ -123,7 +123,6 @@ impl Error {
     }
 
     /// The text for a summary's warning. A summary is shared, so it names a file without its folders.
-    #[doc(hidden)]
     pub fn to_warning(&self) -> String {
         match self {
             Self::File { path, message, .. } => {

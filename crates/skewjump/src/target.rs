@@ -66,9 +66,8 @@ pub trait Target: Sync {
         Ok(())
     }
 
-    /// The same model on inner products alone, if it avoids them for their rounding. A checkpoint may
-    /// hold a digest of those.
-    #[doc(hidden)]
+    /// The same model with coarser arithmetic, if it has such a form. A checkpoint that was made with
+    /// either form resumes.
     fn coarse_model(&self) -> Option<Self::Model> {
         None
     }

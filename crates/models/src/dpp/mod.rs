@@ -211,8 +211,8 @@ impl Dpp {
         self.kernel.features()
     }
 
-    /// The same with moves on the items' inner products, if they are on its vectors.
-    #[doc(hidden)]
+    /// A copy whose moves use the items' inner products, which round more coarsely than their vectors.
+    /// It is `None` if they do so already.
     pub fn on_inner_products(&self) -> Option<Self> {
         self.kernel.vectors()?;
         let mut coarse = self.clone();

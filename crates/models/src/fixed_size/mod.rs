@@ -88,8 +88,7 @@ impl<M: Model<Space = Bits>> FixedSize<M> {
         &self.model
     }
 
-    /// The same subsets under another form of that model.
-    #[doc(hidden)]
+    /// The same size and required members under `model`, which must have the same items and density.
     pub fn with_model(&self, model: M) -> Self {
         let (required, greedy) = (self.required.clone(), self.greedy.clone());
         Self { model, space: self.space, required, greedy, update: self.update.clone() }

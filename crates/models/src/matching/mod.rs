@@ -150,7 +150,6 @@ impl Matching {
     }
 
     /// The rows and columns of the pairs whose probability is roughly `least` or more.
-    #[doc(hidden)]
     pub fn likely_pairs(&self, least: f64) -> Vec<(usize, usize)> {
         self.cycles().into_iter().flat_map(|cycles| cycles.likely_pairs(least)).collect()
     }

@@ -38,7 +38,6 @@ pub(super) fn relations(vectors: &Vectors, count: usize) -> (Vec<Relation>, f64)
 
 /// A column that is a constant plus a combination of earlier ones.
 #[derive(Clone, Debug)]
-#[doc(hidden)]
 pub struct Dependence {
     /// Its position.
     pub column: usize,

@@ -153,8 +153,8 @@ impl Selection {
         self.likelihood.used_fallback
     }
 
-    /// The same with moves on the columns' inner products, if they are on the columns themselves.
-    #[doc(hidden)]
+    /// A copy whose moves use the columns' inner products, which round more coarsely than the columns.
+    /// It is `None` if they do so already.
     pub fn on_inner_products(&self) -> Option<Self> {
         self.design.vectors()?;
         let mut coarse = self.clone();

@@ -101,7 +101,6 @@ impl PartialMatching {
     }
 
     /// The rows and columns of the pairs whose probability is roughly `least` or more.
-    #[doc(hidden)]
     pub fn likely_pairs(&self, least: f64) -> Vec<(usize, usize)> {
         let pairs = self.cycles.likely_pairs(least).filter(|&(_, column)| column != ALONE);
         pairs
