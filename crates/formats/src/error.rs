@@ -95,8 +95,9 @@ impl Error {
         self.at_line(line).in_column(column)
     }
 
-    pub(crate) fn at_entry(self, row: usize, column: impl Into<String>) -> Self {
-        self.at_row(row).in_column(column)
+    /// The row and the column count from 0.
+    pub(crate) fn at_entry(self, (row, column): (usize, usize)) -> Self {
+        self.at_row(row + 1).in_column((column + 1).to_string())
     }
 
     /// Names the part of the input that the cause is about.

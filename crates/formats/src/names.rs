@@ -1,8 +1,11 @@
 //! Matching the names that people type to those in a file.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use crate::error::{Error, quote};
 
 pub(crate) const WEIGHT_WORDS: [&str; 10] = [
     "weight",
@@ -31,6 +34,16 @@ pub(crate) fn normalize(text: &mut String) {
 /// Without case or padding.
 pub(crate) fn fold(name: &str) -> String {
     normalized(name).split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// Refuses the first name that repeats among these `things`.
+pub(crate) fn refuse_namesakes<'a>(
+    things: &str,
+    mut names: impl Iterator<Item = &'a str>,
+) -> Result<(), Error> {
+    let mut seen = HashSet::new();
+    let Some(name) = names.find(|&name| !seen.insert(name)) else { return Ok(()) };
+    Err(Error::new(format!("two {things} are named {}", quote(name))).hint("rename one"))
 }
 
 /// A note on one of several inputs. Notes are saved with the results, so it leaves out the folder.

@@ -150,32 +150,25 @@ impl Listing {
         names: &[Option<&str>],
         notes: &mut Vec<String>,
     ) -> Result<[usize; 3], Error> {
-        let found = ROLES.map(|role| place_of(role, names));
+        let (found, count) = (ROLES.map(|role| place_of(role, names)), names.len());
         // A heading like `row weight` tells no role.
         let told = found.map(|place| {
             place.filter(|_| found.iter().filter(|&&other| other == place).count() == 1)
         });
         self.are_weights_named = told[2].is_some();
-        let mut others = (0..names.len()).filter(|&place| !told.contains(&Some(place)));
+        let mut others = (0..count).filter(|&place| !told.contains(&Some(place)));
         match told {
             [Some(left), Some(right), Some(weight)] => {
                 let left_out = others.map(|place| names[place].unwrap_or("a nameless column"));
-                notes.extend((names.len() > 3).then(|| format!("left out {}", listed(left_out))));
+                notes.extend((count > 3).then(|| format!("left out {}", listed(left_out))));
                 Ok([left, right, weight])
             }
-            _ if names.len() == 3 => {
-                Ok(told.map(|place| place.or_else(|| others.next()).unwrap_or(0)))
-            }
+            _ if count == 3 => Ok(told.map(|place| place.or_else(|| others.next()).unwrap_or(0))),
             _ => {
                 let error = Error::new(format!(
-                    "expected the 3 columns `left,right,weight`, found {}",
-                    names.len()
+                    "expected the 3 columns `left,right,weight`, found {count}"
                 ));
-                Err(if names.len() > 3 {
-                    error.hint("give three of them those names")
-                } else {
-                    error
-                })
+                Err(if count > 3 { error.hint("give three of them those names") } else { error })
             }
         }
     }

@@ -3,10 +3,10 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::labels::refuse_namesakes;
 use super::{Entries, Triple, Vartype};
 use crate::Error;
 use crate::input::{Accept, json, limits, memory};
+use crate::names::refuse_namesakes;
 
 pub(crate) const SIGNATURE: &[u8] = b"DIMODBQM";
 const WHAT: &str = "dimod's binary quadratic model";
@@ -126,7 +126,7 @@ fn checked(
         Some(labels) => labels.iter().map(json::label).collect(),
         None => (0..count).map(|index| index.to_string()).collect(),
     };
-    refuse_namesakes(&labels)?;
+    refuse_namesakes("variables", labels.iter().map(String::as_str))?;
     triples.try_reserve(count).map_err(memory::exhausted)?;
     triples.extend((0..).zip(linear).map(|(index, &bias)| (index, index, bias)));
     Ok((Entries { offset, ..Entries::new(labels, triples) }, vartype.parse()?))

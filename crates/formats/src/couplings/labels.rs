@@ -2,7 +2,7 @@
 //!
 //! While the file is read, a small integer stands for itself, so that a line waits for no table.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::Triple;
 use crate::Error;
@@ -145,11 +145,4 @@ impl<'a> Labels<'a> {
         memory::afford(codes.len(), memory::SHORT_STRING)?;
         Ok(codes.into_iter().map(|code| label(code).name()).collect())
     }
-}
-
-pub(super) fn refuse_namesakes(names: &[String]) -> Result<(), Error> {
-    let mut seen = HashSet::new();
-    names.iter().find(|&name| !seen.insert(name)).map_or(Ok(()), |name| {
-        Err(Error::new(format!("two variables are named {}", quote(name))).hint("rename one"))
-    })
 }

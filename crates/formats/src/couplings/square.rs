@@ -4,12 +4,11 @@ use std::collections::HashMap;
 
 use ndarray::Array2;
 
-use super::labels::refuse_namesakes;
 use super::repeats::are_alike;
 use super::{Entries, PairCount, Vartype};
 use crate::error::quote;
 use crate::input::{Accept, limits};
-use crate::names::words;
+use crate::names::{refuse_namesakes, words};
 use crate::{Error, Matrix};
 
 /// `i < j`, the entry in row i and column j, and its mirror image.
@@ -24,7 +23,9 @@ impl Square {
     /// With the names of its variables, if it has any.
     pub(super) fn of(matrix: Matrix) -> Result<(Self, Option<Vec<String>>), Error> {
         let Matrix { values, row_names, column_names, .. } = matrix;
-        row_names.iter().chain(&column_names).try_for_each(|names| refuse_namesakes(names))?;
+        for names in row_names.iter().chain(&column_names) {
+            refuse_namesakes("variables", names.iter().map(String::as_str))?;
+        }
         let (Some(rows), Some(columns)) = (&row_names, &column_names) else {
             return Ok((Self::dense(values)?, column_names.or(row_names)));
         };
@@ -137,10 +138,7 @@ impl Square {
 }
 
 fn check(i: usize, j: usize, value: f64) -> Result<(), Error> {
-    Accept::Finite
-        .float(value)
-        .map(drop)
-        .map_err(|error| error.at_entry(i + 1, (j + 1).to_string()))
+    Accept::Finite.float(value).map(drop).map_err(|error| error.at_entry((i, j)))
 }
 
 /// Rows are paired with columns by position only if they have the same names, or mere numbers.

@@ -45,18 +45,11 @@ impl Hashes {
         (fits && self.is_data(&row, line.number < self.first_line)).then_some(row)
     }
 
-    /// How many cells after the first are values where the data have values, and how many words.
-    fn fit(&self, row: &Row) -> (usize, usize) {
-        let cells =
-            || (1..self.numeric.len()).filter(|&at| self.numeric[at]).map(|at| &row.cells[at]);
-        (
-            cells().filter(|cell| is_value(cell)).count(),
-            cells().filter(|cell| is_word(cell)).count(),
-        )
-    }
-
     fn is_data(&self, row: &Row, is_above_data: bool) -> bool {
-        let (values, words) = self.fit(row);
+        // These count the cells after the first, where the data have values.
+        let cells = (1..self.numeric.len()).filter(|&at| self.numeric[at]).map(|at| &row.cells[at]);
+        let values = cells.clone().filter(|cell| is_value(cell)).count();
+        let words = cells.filter(|cell| is_word(cell)).count();
         // The tab that indents the `#` may end an empty cell.
         let Some(first) = row.cells[0].strip_prefix('#') else {
             return values > 0 && !is_above_data;

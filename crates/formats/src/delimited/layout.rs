@@ -39,16 +39,14 @@ impl Layout {
         if titles > 0 {
             notes.push(Line { number: rows[0].line, text: "" }.note_as_title(rows[titles].line));
         }
-        let last_heading_line = rows[..titles].last().map_or(0, |row| row.line);
-        let rows = &rows[titles..];
-        let (first, below, first_line) = (&rows[0], &rows[1..], rows[0].line);
+        let (first, below, first_line) = (&rows[titles], &rows[titles + 1..], rows[titles].line);
         let has_header = if shape == Shape::Pairs {
             // A word where the others have their weight is more likely a slip, if its labels recur.
             let recurs = |(at, cell): (usize, &str)| {
-                below.iter().any(|row| row.cells.get(at).is_some_and(|own| own == cell))
+                below.iter().any(|row| row.cells.get(at).is_some_and(|other| other == cell))
             };
             let is_pandas = first.used() == 3 && count_from(0, first.filled());
-            let mut cells = first.filled().enumerate().filter(|own| !own.1.is_empty());
+            let mut cells = first.filled().enumerate().filter(|(_, cell)| !cell.is_empty());
             // pandas heads the values of a Series with 0, and words are no labels among numbers.
             let is_name = |at, cell| {
                 at == 2 && (cell == "0" || below.iter().all(|row| is_number(&row.cells[0])))
@@ -64,46 +62,36 @@ impl Layout {
             true
         } else if count_from(0, first.filled()) {
             let all = Rows::new(lines.clone(), separator).map_while(Result::ok).count();
-            numbered::is_header(rows, all - titles - 1, separator, shape, notes)?
+            numbered::is_header(&rows[titles..], all - titles - 1, separator, shape, notes)?
         } else {
             false
         };
 
-        if !has_header {
-            let width = rows.iter().filter(|row| row.cells.len() == cells).map(Row::used).max();
+        let (header, width) = if has_header {
+            let corner = is_one_short_of_row_names(first, below).then(String::new);
+            let names = Vec::from_iter(corner.into_iter().chain(names(first)));
+            (Some(names.clone()), names.len())
+        } else {
+            let width =
+                rows[titles..].iter().filter(|row| row.cells.len() == cells).map(Row::used).max();
             let width = width.unwrap_or(used).max(first.used());
-            let header = commented_header(lines, separator, first.line, width);
-            if header.is_some() {
-                notes.push("took the column names from the comment above the data".to_owned());
-            }
-            return Ok(Self {
-                header,
-                width,
-                first_line,
-                rows_before_data: titles,
-                last_heading_line,
-            });
+            (commented_header(lines, separator, first.line, width), width)
+        };
+        if header.is_some() && !has_header {
+            notes.push("took the column names from the comment above the data".to_owned());
         }
-        let mut names = names(first);
-        if is_one_short_of_row_names(first, below) {
-            names.insert(0, String::new());
-        }
-        Ok(Self {
-            width: names.len(),
-            header: Some(names),
-            first_line,
-            rows_before_data: titles + 1,
-            last_heading_line: first_line,
-        })
+        let rows_before_data = titles + usize::from(has_header);
+        let last_heading_line = rows[..rows_before_data].last().map_or(0, |row| row.line);
+        Ok(Self { header, width, first_line, rows_before_data, last_heading_line })
     }
 }
 
 /// Whether a first pair `0,1,2` is pandas' default header.
 fn is_pandas_header(first: &Row, below: &[Row]) -> Result<bool, Error> {
     let has_words =
-        |at: usize| below.iter().all(|row| row.cells.get(at).is_some_and(|own| is_word(own)));
+        |at: usize| below.iter().all(|row| row.cells.get(at).is_some_and(|cell| is_word(cell)));
     let pads =
-        |row: &Row| row.cells.get(2).is_some_and(|own| own.ends_with(".0") || own.len() > 15);
+        |row: &Row| row.cells.get(2).is_some_and(|cell| cell.ends_with(".0") || cell.len() > 15);
     match below {
         [] => Ok(false),
         _ if has_words(0) || has_words(1) => Ok(true),

@@ -1,14 +1,12 @@
 //! The options of reading draws, which mean the same for tables, JSON and arrays.
 
-use std::collections::HashSet;
-
 use super::columns::{self, Columns};
 use super::sampler::{self, StanSettings};
 use super::{Quantity, SavedDraws, chains, json, wide};
 use crate::delimited::Shape;
 use crate::error::quote;
 use crate::input::{Accept, Content, Text};
-use crate::names::{fold, rejoin};
+use crate::names::{fold, refuse_namesakes, rejoin};
 use crate::sheet::Sheet;
 use crate::{Error, Source};
 
@@ -101,11 +99,8 @@ impl DrawsReader {
         {
             return Err(Error::new(format!("there is no column {} to drop", quote(name))));
         }
-        let (mut seen, mut notes) = (HashSet::new(), Vec::new());
-        if let Some((name, _)) = quantities.iter().find(|(name, _)| !seen.insert(name)) {
-            let cause = format!("two columns are named {}", quote(name));
-            return Err(Error::new(cause).hint("rename one"));
-        }
+        refuse_namesakes("columns", quantities.iter().map(|(name, _)| name.as_str()))?;
+        let mut notes = Vec::new();
         if let warm_up @ 1.. = self.warmup.unwrap_or(stan.warm_up) {
             for chain in quantities.iter_mut().flat_map(|(_, chains)| chains) {
                 if warm_up >= chain.len() {

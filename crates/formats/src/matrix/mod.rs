@@ -101,8 +101,8 @@ fn check_entries(
     values: &Array2<f64>,
     check: impl Fn(f64) -> Result<f64, Error>,
 ) -> Result<(), Error> {
-    values.indexed_iter().try_for_each(|((row, column), &value)| {
-        check(value).map(drop).map_err(|error| error.at_entry(row + 1, (column + 1).to_string()))
+    values.indexed_iter().try_for_each(|(place, &value)| {
+        check(value).map(drop).map_err(|error| error.at_entry(place))
     })
 }
 

@@ -12,7 +12,7 @@ pub(super) enum Axis {
 }
 
 impl Axis {
-    /// That of a heading such as `lat`, `Longitude (°E)` or `site_x`.
+    /// The axis of a heading such as `lat`, `Longitude (°E)` or `site_x`.
     pub(super) fn of(heading: &str) -> Option<Self> {
         words(heading).iter().find_map(|word| match bare(word) {
             "x" | "xcoord" | "east" | "easting" => Some(Self::X),

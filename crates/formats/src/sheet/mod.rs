@@ -8,9 +8,7 @@ mod typed;
 mod typing;
 mod units;
 
-use crate::delimited::Shape;
 use crate::error::quote;
-use crate::input::{Accept, Content, Text};
 use crate::{Error, Values};
 pub(crate) use field::{Field, Flaws, missing};
 pub(crate) use summary_rows::{summary_refusal, summary_row};
@@ -65,16 +63,6 @@ impl Origins {
 }
 
 impl Sheet {
-    /// Of delimited text, a workbook or a frame.
-    pub(crate) fn read(content: Content, notes: &mut Vec<String>) -> Result<Self, Error> {
-        match content {
-            Content::File(file) => {
-                Self::of_text(&Text::of(file, notes)?, Accept::Finite, Shape::Any, notes)
-            }
-            Content::Frame(frame) => Self::of_frame(frame),
-        }
-    }
-
     pub(crate) fn rows(&self) -> usize {
         self.origins.numbers.len()
     }

@@ -4,11 +4,11 @@ mod missing;
 mod read;
 mod retyping;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use crate::Error;
 use crate::error::quote;
-use crate::names::{fold, is_index_name, rejoin, signed};
+use crate::names::{fold, is_index_name, refuse_namesakes, rejoin, signed};
 use crate::sheet::{Flaws, Origins, Typed};
 pub use read::read_table;
 
@@ -168,13 +168,10 @@ impl Table {
     }
 
     fn checked(self) -> Result<Self, Error> {
-        Column::common_length(&self.columns).map_err(|error| error.in_file(&self.name))?;
-        let mut seen = HashSet::new();
+        let names = self.columns.iter().map(|column| column.name.trim());
+        let checked = Column::common_length(&self.columns).and(refuse_namesakes("columns", names));
+        checked.map_err(|error| error.in_file(&self.name))?;
         for (at, column) in self.columns.iter().enumerate() {
-            if !seen.insert(column.name.trim()) {
-                let cause = format!("two columns are named {}", quote(&column.name));
-                return Err(Error::new(cause).hint("rename one").in_file(&self.name));
-            }
             if let Values::Numbers(cells) = &column.values
                 && let Some(row) = cells.iter().position(|value| value.is_infinite())
             {

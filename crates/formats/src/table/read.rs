@@ -5,7 +5,9 @@ use std::collections::{HashMap, HashSet};
 use skewjump_advice::Setting;
 
 use super::{Column, Reading, Table, Values};
+use crate::delimited::Shape;
 use crate::error::quote;
+use crate::input::{Accept, Content, Text};
 use crate::sheet::{Field, Sheet, split_unit};
 use crate::{Error, Source};
 
@@ -28,7 +30,12 @@ use crate::{Error, Source};
 pub fn read_table(source: Source) -> Result<Table, Error> {
     let name = source.name().to_owned();
     let (table, notes) = source.parse(|content, notes| {
-        let sheet = Sheet::read(content, notes)?;
+        let sheet = match content {
+            Content::File(file) => {
+                Sheet::of_text(&Text::of(file, notes)?, Accept::Finite, Shape::Any, notes)?
+            }
+            Content::Frame(frame) => Sheet::of_frame(frame)?,
+        };
         if sheet.index.is_some() {
             notes.push("left out the first column, which has no name, as row labels".to_owned());
         }
