@@ -291,3 +291,26 @@ fn text_with_a_value_for_most_rows_is_refused() {
     let folder = Folder::with(&[("names.csv", &format!("name,y\n{rows}"))]);
     folder.refuses("select names.csv --response y", "30 different values in 40 rows");
 }
+
+#[test]
+fn a_small_margin_is_no_weight() {
+    for (text, place) in [
+        (",x,y\na,1,2\nb,2,1\nTotal,3,3\n", "row `Total`"),
+        (",x,y,All\na,1,0,1\nb,0,1,1\nAll,1,1,2\n", "row `All`"),
+        (",Sum,x,y\na,0.67,0.33,0.33\nb,1,0.5,0.5\n", "column `Sum`"),
+        (",x,y\na,12,7\nb,5,9\nGesamt,17,16\n", "row `Gesamt`"),
+        ("2 1 1 4\n1 2 1 4\n1 1 3 5\n", "column 4"),
+    ] {
+        let folder = Folder::with(&[("weights.csv", text)]);
+        folder.refuses("match weights.csv", &format!("{place} of the weights holds the sum"));
+    }
+    for text in [
+        ",x,y\na,1,2\nb,2,1\nc,3,3\n",
+        ",x,y\nShell,1,2\nBP,2,1\nTotal,4,1\n",
+        "1 2 3\n2 4 6\n3 6 9\n",
+        "0.37 0.37\n0.52 0.52\n0.11 0.11\n",
+    ] {
+        let folder = Folder::with(&[("weights.csv", text)]);
+        assert!(folder.run("match weights.csv --ess 50").status.success(), "{text}");
+    }
+}

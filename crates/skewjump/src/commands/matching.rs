@@ -1,14 +1,12 @@
-use std::collections::HashSet;
-
 use serde::Deserialize;
 use skewjump_advice::Setting;
 use skewjump_formats::{
-    Decimal, FirstColumn, Matrix, PairList, Source, is_weight_name, read_log_matrix, read_matrix,
-    read_pairs,
+    Decimal, FirstColumn, Matrix, PairList, Source, read_log_matrix, read_matrix, read_pairs,
 };
 use skewjump_models::PartialMatching;
 
 use super::constraints::Given;
+use super::weights::{refuse_list, refuse_margin};
 use super::{Built, Command, Input, Sampling, by_name};
 use crate::Error;
 use crate::error::noting;
@@ -134,6 +132,8 @@ impl Match {
         let reader = if self.log_weights { read_log_matrix } else { read_matrix };
         let read = |source: Source| reader(source.first_column(self.first_column));
         let is_sparse = matches!(self.weights, Input::Sparse(..));
+        // An array was made on purpose, so each of its rows is data.
+        let is_array = is_sparse || matches!(self.weights, Input::Matrix(_));
         let matrix = match (self.weights, self.first_column) {
             (array @ Input::Matrix(_), Some(FirstColumn::Labels)) => {
                 read(array.open("the weights", None, None)?)?
@@ -142,13 +142,11 @@ impl Match {
                 weights.matrix("the weights", self.sheet.as_deref(), self.decimal, read)?
             }
         };
-        if self.first_column.is_none() && !is_sparse && looks_like_list(&matrix) {
-            let (list, first_column) = (Setting::on("--list"), Setting::named("--first-column"));
-            let cause = "these three columns may be a matrix or a list of pairs";
-            let refusal = format!(
-                "{cause}; pass {list} if it is a list, or {first_column} if it is a matrix"
-            );
-            return noting(&matrix.notes, || Err(Error::invalid(refusal)));
+        if self.first_column.is_none() && !is_sparse {
+            noting(&matrix.notes, || refuse_list(&matrix))?;
+        }
+        if !is_array {
+            noting(&matrix.notes, || refuse_margin(&matrix))?;
         }
         Ok(matrix)
     }
@@ -158,25 +156,5 @@ fn permutations(matrix: Matrix, has_logs: bool) -> Result<MatchingTarget, Error>
     match has_logs {
         true => MatchingTarget::from_log_weights(matrix),
         false => MatchingTarget::from_weights(matrix),
-    }
-}
-
-/// Whether a matrix of three columns, its row names included, may be rows of `left,right,weight`.
-fn looks_like_list(matrix: &Matrix) -> bool {
-    let (values, rows) = (&matrix.values, matrix.values.nrows());
-    let names = matrix.column_names.iter().flatten();
-    let names_weights = names.filter(|name| is_weight_name(name)).count() == 1;
-    match (values.ncols(), &matrix.row_names) {
-        (2, Some(labels)) => names_weights || labels.iter().collect::<HashSet<_>>().len() < rows,
-        (3, _) if rows > 3 && !names_weights => {
-            let is_whole = |column| values.column(column).iter().all(|value| value.fract() == 0.0);
-            let pairs = values.rows().into_iter().map(|row| [row[0], row[1]].map(f64::to_bits));
-            let left = values.column(0).to_vec();
-            let is_grouped = left.is_sorted() && !left.is_sorted_by(|a, b| a < b);
-            let are_labels =
-                is_whole(0) && is_whole(1) && pairs.collect::<HashSet<_>>().len() == rows;
-            are_labels && (!is_whole(2) || is_grouped)
-        }
-        (columns, _) => columns == 3 && names_weights,
     }
 }

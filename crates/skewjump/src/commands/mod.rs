@@ -25,6 +25,7 @@ mod matching;
 mod network;
 mod sampling;
 mod select;
+mod weights;
 
 use std::fmt::Display;
 use std::str::FromStr;
