@@ -7,6 +7,11 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::error::{Error, quote};
 
+/// Headings of an edge's two ends, without their numbers.
+pub(crate) const END_NAMES: [&str; 23] = [
+    "source", "target", "from", "to", "src", "dst", "head", "tail", "node", "vertex", "var",
+    "variable", "label", "id", "start", "end", "spin", "row", "col", "u", "v", "i", "j",
+];
 pub(crate) const WEIGHT_WORDS: [&str; 10] = [
     "weight",
     "weights",
@@ -91,6 +96,12 @@ pub(crate) fn rejoin<'a>(
 /// A heading, unless it is empty or what pandas calls a nameless column that it has read.
 pub(crate) fn given_name(heading: &str) -> Option<&str> {
     (!heading.is_empty() && !heading.starts_with("Unnamed: ")).then_some(heading)
+}
+
+/// Whether a name is one of these, in any case and with any number after it.
+pub(crate) fn is_among(name: &str, known: &[&str]) -> bool {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
+    known.iter().any(|known| known.eq_ignore_ascii_case(stem))
 }
 
 /// Whether a heading speaks of weights, as `Score`, `edge_count` and `logprobs` do. A lone `w` may name anything.

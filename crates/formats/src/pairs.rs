@@ -1,6 +1,6 @@
 //! Lists of weighted pairs, for matchings.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use skewjump_advice::Setting;
 
@@ -9,7 +9,7 @@ use crate::error::{listed, quote};
 use crate::input::number::{integer, is_number};
 use crate::input::{Accept, Content, Text, limits, memory};
 use crate::matrix::{market, opens_marked_matrix};
-use crate::names::{WEIGHT_WORDS, fold, words};
+use crate::names::{END_NAMES, WEIGHT_WORDS, fold, is_among, is_index_name, words};
 use crate::sheet::{Origins, Sheet, missing, summary_refusal, summary_row};
 use crate::{Error, Source};
 
@@ -80,6 +80,8 @@ struct Listing {
     /// The line of each pair, if they are from a file.
     lines: Vec<usize>,
     are_weights_named: bool,
+    /// Whether a header starts with a name that could be that of the weights, such as `n`.
+    may_start_with_weights: bool,
 }
 
 impl Listing {
@@ -156,6 +158,12 @@ impl Listing {
             place.filter(|_| found.iter().filter(|&&other| other == place).count() == 1)
         });
         self.are_weights_named = told[2].is_some();
+        self.may_start_with_weights = told[0].is_none()
+            && names
+                .first()
+                .copied()
+                .flatten()
+                .is_some_and(|name| !is_among(name, &END_NAMES) && !is_index_name(name));
         let mut others = (0..count).filter(|&place| !told.contains(&Some(place)));
         match told {
             [Some(left), Some(right), Some(weight)] => {
@@ -194,7 +202,8 @@ impl Listing {
     }
 
     fn finish(self) -> Result<PairList, Error> {
-        let Self { has_logs, sides, pairs, lines, are_weights_named } = self;
+        let Self { has_logs, sides, pairs, lines, are_weights_named, may_start_with_weights } =
+            self;
         let [left, right] = sides.map(|side| {
             let mut labels = vec![String::new(); side.len()];
             side.into_iter().for_each(|(label, place)| labels[place] = label);
@@ -207,15 +216,21 @@ impl Listing {
         if pairs.is_empty() {
             return Err(Error::new("the list is empty, expected lines `left,right,weight`"));
         }
-        let is_fraction = |label: &&String| is_number(label) && integer(label).is_none();
-        if let Some(label) = left.iter().chain(&right).find(is_fraction)
-            && !are_weights_named
+        let is_fraction = |label: &String| is_number(label) && integer(label).is_none();
+        // Labels that come in sorted groups are no weights, and nor could the last two columns repeat a pair.
+        let could_be_shifted = || {
+            let ranks: Option<Vec<i64>> = left.iter().map(|label| integer(label)).collect();
+            let is_grouped = 2 * left.len() <= pairs.len() && pairs.is_sorted_by_key(|pair| pair.0);
+            let mut seen = HashSet::new();
+            ranks.is_some_and(|ranks| !(is_grouped && ranks.is_sorted()))
+                && pairs.iter().all(|pair| seen.insert((pair.1, pair.2.to_bits())))
+        };
+        if !are_weights_named
             && pairs.iter().all(|pair| pair.2.fract() == 0.0)
+            && (left.iter().chain(&right).any(is_fraction)
+                || (may_start_with_weights && could_be_shifted()))
         {
-            let cause = format!(
-                "the label {} is a fraction and every weight is whole, so the columns may be in another order",
-                quote(label)
-            );
+            let cause = "the last column may hold labels, so the columns may be in another order";
             return Err(
                 Error::new(cause).hint("name them `left`, `right` and `weight` in a header")
             );

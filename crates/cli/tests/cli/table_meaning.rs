@@ -314,3 +314,20 @@ fn a_small_margin_is_no_weight() {
         assert!(folder.run("match weights.csv --ess 50").status.success(), "{text}");
     }
 }
+
+#[test]
+fn counts_that_come_first_are_no_labels() {
+    let rows = "3,101,7\n1,101,8\n1,205,7\n2,205,8\n";
+    let folder = Folder::with(&[
+        ("n.csv", &format!("n,worker,job\n{rows}")),
+        ("sorted.csv", "qty,worker,job\n1,101,8\n1,205,7\n2,205,8\n3,101,7\n"),
+        ("named.csv", &format!("weight,worker,job\n{rows}")),
+        ("ends.csv", "from,to,hours\n205,8,2\n101,7,3\n101,8,1\n205,7,1\n"),
+    ]);
+    for file in ["n.csv", "sorted.csv"] {
+        folder.refuses(&format!("match {file} --list"), "may be in another order; name them");
+    }
+    for file in ["named.csv", "ends.csv"] {
+        assert_pair(&folder.json(&format!("match {file} --list")), "101:7", 6.0 / 7.0);
+    }
+}

@@ -2,12 +2,8 @@
 
 use super::fields::{MARKS, cells, edge, fields, unquoted};
 use crate::input::number::is_word;
+use crate::names::{END_NAMES, is_among};
 
-/// Headings of an edge's two ends, without their numbers.
-const END_NAMES: [&str; 23] = [
-    "source", "target", "from", "to", "src", "dst", "head", "tail", "node", "vertex", "var",
-    "variable", "label", "id", "start", "end", "spin", "row", "col", "u", "v", "i", "j",
-];
 /// Names that a header may give the bias.
 const BIAS_NAMES: [&str; 7] = ["bias", "weight", "value", "coupling", "coefficient", "w", "q"];
 
@@ -127,9 +123,4 @@ pub(super) fn places(names: &[&str]) -> Option<Places> {
         }
         _ => None,
     }
-}
-
-fn is_among(name: &str, known: &[&str]) -> bool {
-    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
-    known.iter().any(|known| known.eq_ignore_ascii_case(stem))
 }
