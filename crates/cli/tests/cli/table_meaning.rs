@@ -331,3 +331,28 @@ fn counts_that_come_first_are_no_labels() {
         assert_pair(&folder.json(&format!("match {file} --list")), "101:7", 6.0 / 7.0);
     }
 }
+
+#[test]
+fn a_year_is_no_coupling() {
+    for text in [
+        "source,target,year\na,b,2019\nb,c,2021\n",
+        ",source,target,year\n0,a,b,2019\n1,b,c,2021\n",
+        "\tsource\ttarget\tyear\n0\ta\tb\t2019\n1\tb\tc\t2021\n",
+        "\"from\" \"to\" \"year\"\n\"1\" 1 2 2019\n\"2\" 2 3 2021\n",
+    ] {
+        let folder = Folder::with(&[("edges.csv", text)]);
+        for format in ["maxcut", "coo --vartype spin"] {
+            folder.refuses(
+                &format!("ising edges.csv --format {format}"),
+                "under `year` may be weights",
+            );
+        }
+    }
+    for (name, sign) in [("J", ""), ("x", ""), ("Freq", ""), ("edge_weight", ""), ("affinity", "-")]
+    {
+        let folder = Folder::with(&[("edges.csv", &format!("i,j,{name}\n1,2,{sign}2\n2,3,1\n"))]);
+        let log_z =
+            folder.json("ising edges.csv --format maxcut")["log_z"]["mean"].as_f64().unwrap();
+        assert!((log_z - (8.0 * 2_f64.cosh() * 1_f64.cosh()).ln()).abs() < 1e-9, "{name}: {log_z}");
+    }
+}

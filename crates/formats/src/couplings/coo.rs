@@ -2,7 +2,7 @@
 
 use super::fields::{MARKS, cells, unquoted};
 use super::labels::Labels;
-use super::layout::Layout;
+use super::layout::{Layout, check_bias};
 use super::records::Records;
 use super::{Entries, Triple};
 use crate::Error;
@@ -102,6 +102,12 @@ fn skip_heading<'a>(
             .find(fits)
             .or(headers[1].filter(|named| named.is_weighted()));
         if let Some(named) = header.filter(|_| !entry.is_some_and(recurs)) {
+            let heading = [line, written]
+                .iter()
+                .find_map(|line| Layout::of_header(line.text)?.entry(line.text));
+            let biases = below.clone().filter_map(|next| Some(named.entry(next.text)?[2]));
+            check_bias(heading.map_or("", |names| names[2]), biases)
+                .map_err(|error| error.at_line(line.number))?;
             *records = below;
             return if named.may_be_prose(line.text) {
                 Err(title_or_entry(line))

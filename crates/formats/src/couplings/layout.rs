@@ -1,11 +1,18 @@
 //! Where the lines of a list hold their two labels and their bias.
 
 use super::fields::{MARKS, cells, edge, fields, unquoted};
-use crate::input::number::is_word;
-use crate::names::{END_NAMES, is_among};
+use crate::Error;
+use crate::error::quote;
+use crate::input::number::{integer, is_word};
+use crate::names::{END_NAMES, is_among, is_weight_name};
 
 /// Names that a header may give the bias.
 const BIAS_NAMES: [&str; 7] = ["bias", "weight", "value", "coupling", "coefficient", "w", "q"];
+/// Further names that it may have where no other column could hold it. pandas calls it `0`, without a stem.
+const LONE_NAMES: [&str; 14] = [
+    "", "j", "jij", "j_ij", "qij", "q_ij", "x", "c", "n", "coef", "coeff", "strength", "cost",
+    "capacity",
+];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Layout {
@@ -123,4 +130,17 @@ pub(super) fn places(names: &[&str]) -> Option<Places> {
         }
         _ => None,
     }
+}
+/// Whole numbers from 0 up, under a `name` that no bias has, may as well be years or codes.
+pub(super) fn check_bias(
+    name: &str,
+    mut cells: impl Iterator<Item = impl AsRef<str>>,
+) -> Result<(), Error> {
+    let is_known =
+        is_among(name, &BIAS_NAMES) || is_among(name, &LONE_NAMES) || is_weight_name(name);
+    if is_known || !cells.all(|cell| integer(cell.as_ref()).is_some_and(|whole| whole >= 0)) {
+        return Ok(());
+    }
+    let cause = format!("the whole numbers under {} may be weights or something else", quote(name));
+    Err(Error::new(cause).hint("call the column `weight`, or delete it"))
 }

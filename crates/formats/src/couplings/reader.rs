@@ -211,6 +211,9 @@ fn is_matrix() -> Error {
 fn rows_of(mut sheet: Sheet) -> Result<Text, Error> {
     let names: Vec<&str> = sheet.fields.iter().map(|field| field.name.as_str()).collect();
     if let Some((ends, bias)) = layout::places(&names) {
+        if let Some(field) = bias.map(|at| &sheet.fields[at]).filter(|field| field.is_named) {
+            layout::check_bias(&field.name, (0..sheet.rows()).map(|row| field.label(row)))?;
+        }
         let mut fields: Vec<_> = sheet.fields.drain(..).map(Some).collect();
         sheet.fields.extend(ends.into_iter().chain(bias).filter_map(|at| fields[at].take()));
     }
