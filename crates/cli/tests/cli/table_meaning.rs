@@ -356,3 +356,15 @@ fn a_year_is_no_coupling() {
         assert!((log_z - (8.0 * 2_f64.cosh() * 1_f64.cosh()).ln()).abs() < 1e-9, "{name}: {log_z}");
     }
 }
+
+#[test]
+fn a_pivot_table_may_have_its_columns_in_any_order() {
+    let folder = Folder::with(&[
+        ("permuted.csv", ",2,0,1\n0,0,0,2\n1,1,0,0\n2,0,0,0\n"),
+        ("other.csv", ",9,7,8\n5,3,1,1\n4,1,2,1\n6,1,1,2\n"),
+    ]);
+    let summary = folder.json("ising permuted.csv --format matrix --vartype spin");
+    let log_z = summary["log_z"]["mean"].as_f64().unwrap();
+    assert!((log_z - (8.0 * 2_f64.cosh() * 1_f64.cosh()).ln()).abs() < 1e-9, "{log_z}");
+    folder.refuses("match other.csv", "if this row is a header, start every name with a letter");
+}

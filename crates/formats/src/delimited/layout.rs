@@ -1,5 +1,7 @@
 //! Telling titles, the header and the data apart.
 
+use std::collections::BTreeSet;
+
 use super::Shape;
 use super::dialect::{commonest, sample};
 use super::numbered::{self, count_from};
@@ -120,15 +122,14 @@ pub(super) fn is_header(row: &Row, below: &[Row]) -> bool {
     let has_corner = row.cells[0].is_empty();
     if has_corner || is_one_short_of_row_names(row, below) {
         let names = || row.filled().skip(usize::from(has_corner));
-        let repeats_rows = names().zip(below).all(|(name, row)| row.cells[0] == name);
-        let above_words = below.iter().all(|row| is_word(&row.cells[0]));
-        let rise = |cells: Vec<&str>| {
-            rises(&Vec::from_iter(
-                cells.into_iter().map(|cell| integer(cell).map_or(f64::NAN, |whole| whole as f64)),
-            ))
-        };
+        let labels = || below.iter().map(|row| &*row.cells[0]);
+        let distinct = BTreeSet::from_iter(names());
+        let repeats_rows = names().zip(labels()).all(|(name, label)| label == name)
+            || (distinct.len() == below.len() && distinct == labels().collect());
+        let above_words = labels().all(is_word);
+        let rank = |cell| integer(cell).map_or(f64::NAN, |whole| whole as f64);
         let is_pivot =
-            rise(names().collect()) && rise(below.iter().map(|row| &*row.cells[0]).collect());
+            rises(&Vec::from_iter(names().map(rank))) && rises(&Vec::from_iter(labels().map(rank)));
         // Fractions after an empty cell are data with a gap, and a symmetric matrix repeats them.
         let are_labels =
             (row.starts_quoted || repeats_rows || is_pivot) && !names().any(is_fraction);

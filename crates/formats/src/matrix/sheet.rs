@@ -72,7 +72,10 @@ pub(crate) fn gather(sheet: &Sheet, fields: &[&Field]) -> Result<Matrix, Error> 
         return Err(topmost.clone());
     }
     let numbers = fields.iter().map(|field| field.complete(&sheet.origins));
-    let numbers: Vec<&[f64]> = numbers.collect::<Result<_, _>>()?;
+    let has_corner = !sheet.has_header && sheet.origins.from_file && fields[0].is_missing(0);
+    let hint = "if this row is a header, start every name with a letter";
+    let advise = |error: Error| if has_corner { error.hint(hint) } else { error };
+    let numbers: Vec<&[f64]> = numbers.collect::<Result<_, _>>().map_err(advise)?;
     let shape = (sheet.rows(), numbers.len());
     memory::afford(shape.0 * shape.1, size_of::<f64>())?;
     let values = Array2::from_shape_fn(shape, |(row, column)| numbers[column][row]);
