@@ -368,3 +368,14 @@ fn a_pivot_table_may_have_its_columns_in_any_order() {
     assert!((log_z - (8.0 * 2_f64.cosh() * 1_f64.cosh()).ln()).abs() < 1e-9, "{log_z}");
     folder.refuses("match other.csv", "if this row is a header, start every name with a letter");
 }
+
+#[test]
+fn a_logical_response_keeps_its_words() {
+    let rows: String = (0..12).map(|row| format!("{},{}\n", row * row % 7, row % 3 == 0)).collect();
+    let folder = Folder::with(&[("cured.csv", &format!("dose,cured\n{rows}"))]);
+    for (flags, event) in [("", "`TRUE` and not `FALSE`"), ("--event 0", "`FALSE` and not `TRUE`")]
+    {
+        let summary = folder.json(&format!("select cured.csv --response cured --ess 50 {flags}"));
+        assert!(summary["target"].as_str().unwrap().contains(event), "{}", summary["target"]);
+    }
+}

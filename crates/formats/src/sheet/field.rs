@@ -24,6 +24,8 @@ pub(crate) struct Flaws {
     pub(crate) slip: Option<Error>,
     /// The origin and spelling of the first missing cell that is not empty.
     pub(crate) gap: Option<(usize, String)>,
+    /// Whether the first number was typed as TRUE or FALSE.
+    pub(crate) is_logical: bool,
 }
 
 impl Flaws {

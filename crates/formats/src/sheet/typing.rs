@@ -3,7 +3,7 @@
 use super::Flaws;
 use crate::Error;
 use crate::delimited::{Delimited, Row};
-use crate::input::number::{is_any_number, is_missing};
+use crate::input::number::{boolean, is_any_number, is_missing};
 use crate::input::{Accept, memory};
 
 /// A column read as numbers, and the evidence that it is something else.
@@ -41,6 +41,7 @@ impl Tally {
                 thousands
             }
         };
+        self.flaws.is_logical |= self.numbers == 0 && boolean(cell).is_some();
         self.numbers += usize::from(value.is_some());
         self.values.push(value.unwrap_or(f64::NAN));
     }

@@ -32,8 +32,8 @@ impl Table {
     pub fn require_complete(&self, columns: &[usize]) -> Result<(), Error> {
         let first_gap = |&at: &usize| Some((self.columns[at].missing_rows().next()?, at));
         let Some((row, at)) = columns.iter().filter_map(first_gap).min() else { return Ok(()) };
-        let flaws = self.readings.get(&self.columns[at].name).map(|reading| &reading.flaws);
-        let spelling = flaws.and_then(|flaws| flaws.spelling(self.origins.number(row)));
+        let spelling =
+            self.reading(at).and_then(|read| read.flaws.spelling(self.origins.number(row)));
         let error = match (&self.columns[at].values, spelling) {
             (Values::Text(_), Some(_)) => missing(spelling).hint("if that is a value, rename it"),
             _ => missing(None),

@@ -163,6 +163,10 @@ impl Table {
         }
     }
 
+    fn reading(&self, column: usize) -> Option<&Reading> {
+        self.readings.get(&self.columns[column].name)
+    }
+
     fn locate(&self, error: Error, row: usize, column: usize) -> Error {
         self.origins.locate(error.in_file(&self.name), row, quote(&self.columns[column].name))
     }

@@ -12,9 +12,13 @@ impl Table {
     /// If it is mostly numbers but holds something else, is numbers with a unit, or has categories
     /// that differ only in letter case. Such a column is held as text.
     pub fn require_clear(&self, column: usize) -> Result<(), Error> {
-        let reading = self.readings.get(&self.columns[column].name);
-        let slip = reading.and_then(|reading| reading.flaws.slip.clone());
+        let slip = self.reading(column).and_then(|reading| reading.flaws.slip.clone());
         slip.map_or(Ok(()), |slip| Err(slip.in_file(&self.name)))
+    }
+
+    /// Whether the numbers in a column stand for TRUE and FALSE.
+    pub fn is_logical(&self, column: usize) -> bool {
+        self.reading(column).is_some_and(|reading| reading.flaws.is_logical)
     }
 
     /// Whether the table is from a file with decimal commas.

@@ -57,15 +57,16 @@ impl Response {
                 sorted.sort_by(f64::total_cmp);
                 sorted.dedup();
                 let events = values.iter().map(|value| Some(value) == sorted.last());
-                (
-                    sorted.iter().take(MOST_CLASSES + 1).map(f64::to_string).collect(),
-                    events.collect(),
-                )
+                let classes = match table.is_logical(column) && sorted == [0.0, 1.0] {
+                    true => vec!["FALSE".to_owned(), "TRUE".to_owned()],
+                    false => sorted.iter().take(MOST_CLASSES + 1).map(f64::to_string).collect(),
+                };
+                (classes, events.collect())
             }
         };
         let (is_text, shown) = (
             matches!(cells, Values::Text(_)),
-            listed(classes.iter().map(|own| format!("`{own}`"))),
+            listed(classes.iter().map(|class| format!("`{class}`"))),
         );
         let binomial = Setting::to("--family", "binomial");
         let cause = match (&classes[..], family) {
