@@ -379,3 +379,9 @@ fn a_logical_response_keeps_its_words() {
         assert!(summary["target"].as_str().unwrap().contains(event), "{}", summary["target"]);
     }
 }
+
+#[test]
+fn points_on_the_globe_are_called_so() {
+    let summary = files().json("dpp latlon-users.csv --length-scale 100 --distance km");
+    assert!(summary["target"].as_str().unwrap().contains("points on the globe,"), "{summary}");
+}

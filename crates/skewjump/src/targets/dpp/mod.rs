@@ -34,6 +34,7 @@ pub struct DppTarget {
     notes: Vec<String>,
     /// Where to draw each item, if that is known.
     points: Vec<(f64, f64)>,
+    is_on_globe: bool,
     fingerprint: u64,
     size: Option<usize>,
     /// The probabilities of inclusion, and log Z.
@@ -56,6 +57,7 @@ impl DppTarget {
             names,
             notes,
             points,
+            is_on_globe: false,
             fingerprint: 0,
             size: None,
             exact,
@@ -81,7 +83,7 @@ impl DppTarget {
     /// straight lines through the globe, since those along it would not give a valid kernel.
     pub fn on_globe(points: Matrix, length_scale: f64) -> Result<Self, Error> {
         let [points] = super::globe::place_on_globe([points])?;
-        Self::from_matrix(points, Some(length_scale))
+        Ok(Self { is_on_globe: true, ..Self::from_matrix(points, Some(length_scale))? })
     }
 
     /// The target of a matrix with a row of features for each item, and with its rows' names.
@@ -161,8 +163,12 @@ impl Target for DppTarget {
         let items = grouped(self.model.items() as u64);
         let description = match self.model.dimension() {
             Some(dimension) => format!(
-                "Subsets S of {items} points in {dimension} dimensions, density det L_S with \
-                 L = exp(-distance^2 / (2 length_scale^2))"
+                "Subsets S of {items} points {}, density det L_S with \
+                 L = exp(-distance^2 / (2 length_scale^2))",
+                match self.is_on_globe {
+                    true => "on the globe".to_owned(),
+                    false => format!("in {dimension} dimensions"),
+                }
             ),
             None => {
                 let features = self.model.features().map(|count| format!(" with {count} features"));
