@@ -5,7 +5,7 @@ use std::sync::Arc;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use skewjump::commands::Built;
-use skewjump::formats::{Source, read_table};
+use skewjump::formats::Source;
 
 use crate::error::detached;
 use crate::inputs::SourceInput;
@@ -42,12 +42,11 @@ impl Run {
     ) -> PyResult<(Vec<[f64; 5]>, Vec<String>)> {
         let source = Source::from(rows);
         detached(py, || {
-            let table = read_table(source)?;
-            let found = self.target.predict(&self.inner, &table)?;
+            let (found, notes) = self.target.predict(&self.inner, source)?;
             let rows = found
                 .iter()
                 .map(|row| [row.mean, row.mcse, row.sd, row.interval[0], row.interval[1]]);
-            Ok((rows.collect(), table.notes))
+            Ok((rows.collect(), notes))
         })
     }
 

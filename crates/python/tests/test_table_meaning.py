@@ -104,3 +104,10 @@ def test_the_axes_of_pandas_are_no_data(table):
     draws = np.random.default_rng(0).normal(size=(200, 4)) + [0, 0, 0, 3]
     pivoted = pd.DataFrame(draws).rename_axis(index="draw", columns="chain")
     assert skewjump.diagnose(pivoted).statistics == skewjump.diagnose(draws.T).statistics
+
+
+def test_new_rows_have_the_decimal_mark_of_the_table(tmp_path):
+    (tmp_path / "table.csv").write_text("x;y\n800;1,1\n1.200;1,4\n2.100;2,6\n3.500;3,4\n")
+    (tmp_path / "new.csv").write_text("x\n1.500\n")
+    run = skewjump.select(tmp_path / "table.csv", "y", ess=50)
+    assert run.predict(tmp_path / "new.csv") == run.predict({"x": [1500.0]})

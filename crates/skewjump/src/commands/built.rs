@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::time::Instant;
 
 use skewjump_core::deadline::Deadline;
-use skewjump_formats::Table;
+use skewjump_formats::{Decimal, Source, read_table};
 
 use super::Sampling;
 use crate::options::GRACE;
@@ -19,6 +19,8 @@ pub struct Built {
     /// The time taken to read the input, and then to build the target.
     reading_seconds: f64,
     building_seconds: f64,
+    /// The decimal mark of new rows that do not show their own.
+    decimal: Option<Decimal>,
 }
 
 /// A run, and whether it was saved.
@@ -39,7 +41,12 @@ impl Built {
             profile: OnceLock::new(),
             reading_seconds: 0.0,
             building_seconds: 0.0,
+            decimal: None,
         }
+    }
+
+    pub(super) fn with_decimal(self, decimal: Option<Decimal>) -> Self {
+        Self { decimal, ..self }
     }
 
     /// Builds a target under the [deadline](Options::deadline) of its run, whose time limit then allows for
@@ -84,14 +91,24 @@ impl Built {
         self.target.report_html(run)
     }
 
-    /// See [`SelectionTarget::predict`]. Any target but a regression refuses.
-    pub fn predict(&self, run: &Run, table: &Table) -> Result<Vec<Prediction>, Error> {
-        let target: &dyn Any = &*self.target;
-        match (target.downcast_ref::<SelectionTarget>(), target.downcast_ref::<LogisticTarget>()) {
-            (Some(linear), _) => linear.predict(run, table),
-            (_, Some(logistic)) => logistic.predict(run, table),
+    /// Reads new rows, and returns their [predictions](SelectionTarget::predict) and the reader's notes. Any
+    /// target but a regression refuses.
+    pub fn predict(
+        &self,
+        run: &Run,
+        rows: Source,
+    ) -> Result<(Vec<Prediction>, Vec<String>), Error> {
+        let (target, table): (&dyn Any, _) =
+            (&*self.target, read_table(rows.decimal(self.decimal))?);
+        let predictions = match (
+            target.downcast_ref::<SelectionTarget>(),
+            target.downcast_ref::<LogisticTarget>(),
+        ) {
+            (Some(linear), _) => linear.predict(run, &table),
+            (_, Some(logistic)) => logistic.predict(run, &table),
             _ => Err(Error::invalid("only a run of `select` can predict")),
-        }
+        };
+        Ok((predictions?, table.notes))
     }
 }
 

@@ -105,12 +105,10 @@ impl Command for Select {
         }
         let mut sheets = self.sheet.iter().map(String::as_str);
         let table = read_table(self.table.open("the table", sheets.next(), self.decimal)?)?;
-        let mut new_rows = None;
-        if let Some(rows) = self.predict {
-            // A few new rows may not show their decimal mark, and then have that of the table.
-            let decimal = self.decimal.or(table.has_decimal_commas().then_some(Decimal::Comma));
-            new_rows = Some(read_table(rows.open("the new rows", sheets.next(), decimal)?)?);
-        }
+        // A few new rows may not show their decimal mark, and then have that of the table.
+        let decimal = self.decimal.or(table.has_decimal_commas().then_some(Decimal::Comma));
+        let source = self.predict.map(|rows| rows.open("the new rows", sheets.next(), decimal));
+        let new_rows = source.transpose()?.map(read_table).transpose()?;
         let [drop, force, log, factor, numeric] =
             [self.drop, self.force, self.log, self.factor, self.numeric]
                 .map(|list| table.rejoin(&list));
@@ -137,10 +135,11 @@ impl Command for Select {
             if let Some(weights) = self.weights {
                 builder = builder.weights(weights);
             }
-            Ok(match builder.is_logistic() {
+            let built = match builder.is_logistic() {
                 true => Built::new(builder.build_logistic()?),
                 false => Built::new(builder.build()?),
-            })
+            };
+            Ok(built.with_decimal(decimal))
         })
     }
 }
