@@ -385,3 +385,26 @@ fn points_on_the_globe_are_called_so() {
     let summary = files().json("dpp latlon-users.csv --length-scale 100 --distance km");
     assert!(summary["target"].as_str().unwrap().contains("points on the globe,"), "{summary}");
 }
+
+#[test]
+fn a_row_that_breaks_a_relation_among_the_columns_is_not_predicted() {
+    let rows = (0..18).map(|row| {
+        let (a, b) = (row * 5 % 11, row * row % 13);
+        format!("{a},{b},{},{},{}\n", a + b, 2 * a + 1, a + row * row % 7)
+    });
+    let folder = Folder::with(&[
+        ("data.csv", &format!("a,b,both,twin,y\n{}", rows.collect::<String>())),
+        ("kept.csv", "a,b,both,twin\n100,0.5,100.5,201\n"),
+        ("sum.csv", "a,b,both,twin\n1,2,3,3\n1,2,4,3\n"),
+        ("twin.csv", "a,b,both,twin\n1,2,3,4\n"),
+    ]);
+    for prior in ["g", "independent"] {
+        let command = format!("select data.csv --response y --ess 50 --prior {prior} --predict");
+        assert!(folder.json(&format!("{command} kept.csv"))["predictions"][0].is_object());
+        let cause = "data row 2, since in all of them `both` is a combination of (`a`, `b`)";
+        folder.refuses(&format!("{command} sum.csv"), cause);
+        folder.refuses(&format!("{command} twin.csv"), "`twin` is a combination of (`a`)");
+    }
+    let dropped = "select data.csv --response y --ess 50 --drop twin --predict twin.csv";
+    assert!(folder.json(dropped)["predictions"][0].is_object());
+}

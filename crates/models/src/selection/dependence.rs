@@ -62,6 +62,14 @@ impl Dependence {
         relations(&vectors, columns.len()).0.into_iter().map(describe).collect()
     }
 
+    /// The same with each position replaced by the one that `positions` has there.
+    #[must_use]
+    pub fn renumbered(mut self, positions: &[usize]) -> Self {
+        self.column = positions[self.column];
+        self.terms.iter_mut().for_each(|term| term.0 = positions[term.0]);
+        self
+    }
+
     /// The positions of the columns that it combines. A constant column has none.
     pub fn parts(&self) -> impl Iterator<Item = usize> {
         self.terms.iter().map(|&(part, _, _)| part)

@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use skewjump_advice::Setting;
 use skewjump_core::Balance;
 use skewjump_formats::Table;
+use skewjump_models::selection::Dependence;
 use skewjump_samplers::Sampler;
 
 use super::INTERCEPT;
@@ -12,7 +14,7 @@ use super::copies::Copies;
 use super::input::combinations::Combinations;
 use super::input::design::Design;
 use super::input::formulas::{Formula, NewRows, Readings};
-use super::input::redundancy::{Redundancy, Scale};
+use super::input::redundancy::{Redundancy, Scale, describe};
 use crate::profile::Support;
 use crate::{Coordinates, Costs, Error, Profile};
 
@@ -56,6 +58,8 @@ pub(super) struct Layout {
     pub copies: Vec<Copies>,
     readings: Readings,
     combinations: Combinations,
+    /// The relations among the terms that held in every row.
+    relations: Vec<Dependence>,
     pub new_rows: Option<NewRows>,
     pub description: String,
     pub warnings: Vec<String>,
@@ -147,6 +151,7 @@ impl Layout {
             intercept_measure: has_intercept.then_some(magnitude),
             readings,
             combinations,
+            relations: redundancy.relations,
             new_rows: None,
             description: String::new(),
             warnings,
@@ -173,7 +178,28 @@ impl Layout {
         let formulas = self.columns.iter().map(|own| (&*self.names[own.term], &own.formula));
         let rows = NewRows::read(table, &self.readings, formulas)?;
         self.combinations.require_seen(&table.name, &rows, &self.readings)?;
+        self.require_relations(&table.name, &rows)?;
         Ok(rows)
+    }
+
+    /// The data cannot tell related columns apart, so the prior alone would predict a row that does.
+    fn require_relations(&self, table: &str, rows: &NewRows) -> Result<(), Error> {
+        for row in 0..rows.count {
+            let value = |term: usize| {
+                let column = self.columns.partition_point(|column| column.term < term);
+                rows.value(&self.columns[column].formula, row)
+            };
+            if let Some(broken) = self.relations.iter().find(|relation| !relation.holds_at(value)) {
+                return Err(Error::invalid(format!(
+                    "{table}: the data say nothing of data row {}, since in all of them {}, and there it is not: \
+                     leave out that row, or one of those columns with {}",
+                    row + 1,
+                    describe(broken, |term| &self.names[term]),
+                    Setting::named("--drop")
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// What linear and logistic regression share.

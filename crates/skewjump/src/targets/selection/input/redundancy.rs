@@ -49,6 +49,8 @@ pub(in crate::targets::selection) struct Redundancy {
     pub scales: Vec<Scale>,
     /// Sets of terms that can take each other's place, each term with its correlation with the first.
     pub duplicates: Vec<Vec<(usize, f64)>>,
+    /// How terms follow from others, if there are enough rows for that to be no accident of their number.
+    pub relations: Vec<Dependence>,
     pub warnings: Vec<String>,
 }
 
@@ -90,11 +92,12 @@ impl Redundancy {
                 "there is nothing to select: every column is dropped, forced or constant",
             ));
         }
-        if let Some((_, dependence)) =
+        if let Some(dependence) =
             exclusive.then(|| columns.affordable_dependences(&forced)).iter().flatten().next()
         {
             return Err(Error::invalid(format!(
-                "the forced columns can never be in together under the g-prior: {dependence}"
+                "the forced columns can never be in together under the g-prior: {}",
+                describe(dependence, |term| &terms[term].name)
             )));
         }
 
@@ -106,13 +109,18 @@ impl Redundancy {
             warnings.push(format!("duplicates up to scale and shift, kept but {fate}: {sets}"));
         }
         // With as many columns as rows, some always depend on the others.
+        let mut relations = Vec::new();
         if groups.len() < terms[0].values.len() {
             let distinct: Vec<usize> = groups.iter().map(|group| group[0]).collect();
-            let dependences = columns.affordable_dependences(&distinct);
-            if !dependences.is_empty() {
-                let dependences = listed(dependences.into_iter().map(|own| own.1));
-                warnings.push(format!("collinear, kept but {fate}: {dependences}"));
+            relations = columns.affordable_dependences(&distinct);
+            if !relations.is_empty() {
+                let described =
+                    relations.iter().map(|found| describe(found, |term| &terms[term].name));
+                warnings.push(format!("collinear, kept but {fate}: {}", listed(described)));
             }
+            let twins =
+                repeated().flat_map(|group| group[1..].iter().map(|&twin| [group[0], twin]));
+            relations.extend(twins.flat_map(|pair| columns.dependences(&pair)));
         }
 
         // The rules must treat duplicates alike, or one could not stand for another.
@@ -131,7 +139,7 @@ impl Redundancy {
                 group.iter().map(|&term| (term, columns.correlation(group[0], term))).collect()
             })
             .collect();
-        Ok(Self { kept, scales, duplicates, warnings })
+        Ok(Self { kept, scales, duplicates, relations, warnings })
     }
 }
 
@@ -177,8 +185,9 @@ impl Columns<'_> {
                     parents.iter().filter(|_| exclusive).flat_map(|&parent| &usable[parent]);
                 let aliased = self.dependences(&before.chain(&own).copied().collect::<Vec<_>>());
                 let count = redundant.len();
-                redundant
-                    .extend(own.extract_if(.., |term| aliased.iter().any(|own| own.0 == *term)));
+                redundant.extend(
+                    own.extract_if(.., |term| aliased.iter().any(|found| found.column == *term)),
+                );
                 unit.needs_parents |= exclusive && redundant.len() > count;
             }
             let (parents, is_forced) = (unit.parents(), unit.is_forced);
@@ -240,24 +249,24 @@ impl Columns<'_> {
         groups
     }
 
-    fn affordable_dependences(&self, terms: &[usize]) -> Vec<(usize, String)> {
+    fn affordable_dependences(&self, terms: &[usize]) -> Vec<Dependence> {
         let operations = self.terms[0].values.len() as f64 * (terms.len() as f64).powi(2);
         if operations > MOST_OPERATIONS { Vec::new() } else { self.dependences(terms) }
     }
 
-    /// Lists and describes each term that is a combination of earlier ones.
-    fn dependences(&self, terms: &[usize]) -> Vec<(usize, String)> {
+    /// Lists each term that is a combination of earlier ones.
+    fn dependences(&self, terms: &[usize]) -> Vec<Dependence> {
         let columns: Vec<&[f64]> = terms.iter().map(|&term| &self.terms[term].values[..]).collect();
-        let describe = |dependence: Dependence| {
-            let parts: Vec<usize> = dependence.parts().map(|part| terms[part]).collect();
-            let term = terms[dependence.column];
-            (
-                term,
-                format!("`{}` is a combination of ({})", self.terms[term].name, self.names(&parts)),
-            )
-        };
-        Dependence::among(&columns).into_iter().map(describe).collect()
+        Dependence::among(&columns).into_iter().map(|found| found.renumbered(terms)).collect()
     }
+}
+
+pub(in crate::targets::selection) fn describe<'a>(
+    dependence: &Dependence,
+    name: impl Fn(usize) -> &'a str,
+) -> String {
+    let parts = listed(dependence.parts().map(|part| format!("`{}`", name(part))));
+    format!("`{}` is a combination of ({parts})", name(dependence.column))
 }
 
 fn dot(first: &[f64], second: &[f64]) -> f64 {
