@@ -91,10 +91,6 @@ impl Error {
         self
     }
 
-    pub(crate) fn at_cell(self, line: usize, column: impl Into<String>) -> Self {
-        self.at_line(line).in_column(column)
-    }
-
     /// The row and the column count from 0.
     pub(crate) fn at_entry(self, (row, column): (usize, usize)) -> Self {
         self.at_row(row + 1).in_column((column + 1).to_string())

@@ -1,7 +1,7 @@
 //! Matching the names that people type to those in a file.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
@@ -49,6 +49,18 @@ pub(crate) fn refuse_namesakes<'a>(
     let mut seen = HashSet::new();
     let Some(name) = names.find(|&name| !seen.insert(name)) else { return Ok(()) };
     Err(Error::new(format!("two {things} are named {}", quote(name))).hint("rename one"))
+}
+
+/// A note if two of these `things` differ only in case, blanks or a full stop.
+pub(crate) fn note_on_spelling<'a>(
+    mut names: impl Iterator<Item = &'a str>,
+    things: &str,
+) -> Option<String> {
+    let mut spellings = HashMap::new();
+    names.find_map(|name| {
+        let first = spellings.insert(fold(name.trim_end_matches('.')), name)?;
+        Some(format!("{} and {} count as different {things}", quote(first), quote(name)))
+    })
 }
 
 /// A note on one of several inputs. Notes are saved with the results, so it leaves out the folder.

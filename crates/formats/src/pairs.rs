@@ -6,10 +6,12 @@ use skewjump_advice::Setting;
 
 use crate::delimited::{Delimited, Shape};
 use crate::error::{listed, quote};
-use crate::input::number::{integer, is_number};
+use crate::input::number::{integer, is_fraction};
 use crate::input::{Accept, Content, Text, limits, memory};
 use crate::matrix::{market, opens_marked_matrix};
-use crate::names::{END_NAMES, WEIGHT_WORDS, fold, is_among, is_index_name, words};
+use crate::names::{
+    END_NAMES, WEIGHT_WORDS, fold, is_among, is_index_name, note_on_spelling, words,
+};
 use crate::sheet::{Origins, Sheet, missing, summary_refusal, summary_row};
 use crate::{Error, Source};
 
@@ -55,7 +57,7 @@ pub fn read_pairs(source: Source, has_logs: bool) -> Result<PairList, Error> {
             Content::File(file) => {
                 let mut text = Text::of(file, notes)?;
                 text.skip_title(opens_marked_matrix, notes);
-                if market::is_marked(&text) {
+                if market::is_marked(text.as_str()) {
                     list.read_market(&text)?
                 } else {
                     list.read_text(&text, notes)?
@@ -64,9 +66,9 @@ pub fn read_pairs(source: Source, has_logs: bool) -> Result<PairList, Error> {
             Content::Frame(frame) => list.read_sheet(&Sheet::of_frame(frame)?, notes)?,
         }
         let list = list.finish()?;
-        notes.extend(
-            [&list.left, &list.right].into_iter().filter_map(|side| note_on_spelling(side)),
-        );
+        for side in [&list.left, &list.right] {
+            notes.extend(note_on_spelling(side.iter().map(String::as_str), "labels"));
+        }
         Ok(list)
     })?;
     Ok(PairList { notes, ..list })
@@ -216,7 +218,6 @@ impl Listing {
         if pairs.is_empty() {
             return Err(Error::new("the list is empty, expected lines `left,right,weight`"));
         }
-        let is_fraction = |label: &String| is_number(label) && integer(label).is_none();
         // Labels that come in sorted groups are no weights, and nor could the last two columns repeat a pair.
         let could_be_shifted = || {
             let ranks: Option<Vec<i64>> = left.iter().map(|label| integer(label)).collect();
@@ -227,7 +228,7 @@ impl Listing {
         };
         if !are_weights_named
             && pairs.iter().all(|pair| pair.2.fract() == 0.0)
-            && (left.iter().chain(&right).any(is_fraction)
+            && (left.iter().chain(&right).any(|label| is_fraction(label))
                 || (may_start_with_weights && could_be_shifted()))
         {
             let cause = "the last column may hold labels, so the columns may be in another order";
@@ -256,15 +257,6 @@ impl Listing {
         }
         Ok(PairList { left, right, pairs, has_logs, notes: Vec::new() })
     }
-}
-
-/// A note if two labels differ only in case, blanks or a full stop.
-fn note_on_spelling(labels: &[String]) -> Option<String> {
-    let mut spellings = HashMap::new();
-    labels.iter().find_map(|label| {
-        let first = spellings.insert(fold(label.trim_end_matches('.')), label)?;
-        Some(format!("{} and {} count as different labels", quote(first), quote(label)))
-    })
 }
 
 fn label(cell: &str) -> Result<&str, Error> {

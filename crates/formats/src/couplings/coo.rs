@@ -9,6 +9,7 @@ use crate::Error;
 use crate::error::quote;
 use crate::input::number;
 use crate::input::{Accept, Line, Lines, Notation, limits, memory};
+use crate::names::note_on_spelling;
 
 /// Reads lines of the `usual` layout, unless a header names their columns.
 pub(super) fn read(
@@ -20,7 +21,9 @@ pub(super) fn read(
     let all_lines = records.lines();
     let (titles, layout) = skip_heading(&mut records, usual, vartype_line)?;
     let (notation, first) = (records.notation(layout)?, records.clone().next());
-    let (mut labels, mut triples) = (Labels::new(notation.decimal, records.file_size), Vec::new());
+    // A table of all codes then takes half the memory that the file does.
+    let mut labels = Labels::new((records.file_size / 8).min(1 << 30), notation.decimal);
+    let mut triples = Vec::new();
     for line in records {
         let triple = limits::ENTRIES
             .check(triples.len() + 1)
@@ -56,8 +59,9 @@ pub(super) fn read(
     if has_words {
         refuse_hashed_entries(all_lines, layout)?;
     }
-    notes.extend(labels.note_on_case());
     let labels = labels.into_names(&mut triples)?;
+    let names = labels.iter().map(String::as_str).take_while(|_| has_words);
+    notes.extend(note_on_spelling(names, "variables"));
     Ok(Entries { is_weighted: layout.is_weighted(), ..Entries::new(labels, triples) })
 }
 

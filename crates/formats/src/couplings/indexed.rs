@@ -76,8 +76,7 @@ pub(super) fn read_qbsolv(mut records: Records, notes: &mut Vec<String>) -> Resu
         return Err(Error::new("no line mentions a node").at_line(line.number));
     }
     // The size only bounds the nodes' numbers. The problem's nodes are those that occur.
-    let labels =
-        Labels::of_indices(header.indices.end, notation.decimal).into_names(&mut triples)?;
+    let labels = Labels::new(header.indices.end, notation.decimal).into_names(&mut triples)?;
     Ok(Entries::new(labels, triples))
 }
 

@@ -6,10 +6,8 @@ use std::collections::HashMap;
 
 use super::Triple;
 use crate::Error;
-use crate::error::quote;
 use crate::input::number::{self, Decimal};
 use crate::input::{limits, memory};
-use crate::names::fold;
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -67,13 +65,8 @@ pub(super) struct Labels<'a> {
 }
 
 impl<'a> Labels<'a> {
-    pub fn new(decimal: Decimal, file_size: usize) -> Self {
-        // A table of all codes then takes half the memory that the file does.
-        Self::of_indices((file_size / 8).min(1 << 30), decimal)
-    }
-
     /// Indices below `end` are their own codes.
-    pub fn of_indices(end: usize, decimal: Decimal) -> Self {
+    pub fn new(end: usize, decimal: Decimal) -> Self {
         Self { small: end as u32, others: HashMap::new(), decimal }
     }
 
@@ -96,18 +89,6 @@ impl<'a> Labels<'a> {
 
     pub fn has_word(&self, word: &'a str) -> bool {
         self.others.contains_key(&Label::Word(word))
-    }
-
-    /// A note if two words differ only in case or blanks.
-    pub fn note_on_case(&self) -> Option<String> {
-        let words = self.others.iter().filter_map(|(label, &code)| match label {
-            Label::Word(word) => Some((fold(word), code, *word)),
-            Label::Integer(_) => None,
-        });
-        let mut words: Vec<_> = words.collect();
-        words.sort_unstable();
-        let two = words.windows(2).find(|two| two[0].0 == two[1].0)?;
-        Some(format!("{} and {} count as different variables", quote(two[0].2), quote(two[1].2)))
     }
 
     /// The variables' names, ascending if all are integers and else as they first appear. The codes

@@ -12,7 +12,7 @@ use super::{CouplingFormat, Couplings, Entries, PairCount, Vartype};
 use super::{bqm, coo, graph, indexed, repeats};
 use crate::error::choices;
 use crate::input::{Content, Text};
-use crate::matrix::{NPY_SIGNATURE, read_square_matrix};
+use crate::matrix::{NPY_SIGNATURE, market, read_square_matrix};
 use crate::sheet::Sheet;
 use crate::{Error, Matrix, Source};
 
@@ -126,7 +126,7 @@ impl CouplingReader {
         };
         if text.is_json() {
             return self.convert_bqm(bqm::read_json(text.as_str())?);
-        } else if text.as_str().trim_start().starts_with("%%MatrixMarket") {
+        } else if market::is_marked(text.as_str()) {
             return Err(is_matrix());
         }
         let declared = Declarations::of(&text)?;

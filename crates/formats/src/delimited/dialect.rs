@@ -61,18 +61,13 @@ fn is_one_column(lines: &Lines, decimal: Option<Decimal>) -> bool {
     let rows = sample(lines, Separator::Absent);
     let mut heading = rows.iter().map(|row| &row.cells[0]).take_while(|cell| !is_number(cell));
     let names = heading.clone().count();
-    let is_named = || {
-        names > 0
-            && (rows[names].line == rows[names - 1].line + 1 || is_double_spaced(&rows[names..]))
-    };
+    let is_double_spaced = || rows[names..].is_sorted_by(|a, b| b.line > a.line + 1);
+    let is_named =
+        || names > 0 && (rows[names].line == rows[names - 1].line + 1 || is_double_spaced());
     names < rows.len()
         && decimal.map_or_else(is_named, |stated| stated == Decimal::Comma)
         && heading.all(|name| !name.contains(','))
         && rows[names..].iter().all(|row| is_number(&row.cells[0]))
-}
-
-fn is_double_spaced(rows: &[Row]) -> bool {
-    rows.windows(2).all(|two| two[1].line > two[0].line + 1)
 }
 
 /// Rows like `1,5 2,5`, or numbers set apart by a mix of tabs and spaces.

@@ -8,7 +8,7 @@ use super::numbered::{self, count_from};
 use super::rows::{Row, Rows, Separator, comment};
 use super::title::{self, Widths};
 use crate::Error;
-use crate::input::number::{integer, is_number, is_value, is_word, rises};
+use crate::input::number::{integer, is_fraction, is_number, is_value, is_word, rises};
 use crate::input::{Line, Lines};
 
 pub(super) struct Layout {
@@ -104,10 +104,6 @@ fn is_pandas_header(first: &Row, below: &[Row]) -> Result<bool, Error> {
 
 fn names(row: &Row) -> Vec<String> {
     row.filled().map(str::to_owned).collect()
-}
-
-fn is_fraction(cell: &str) -> bool {
-    is_number(cell) && integer(cell).is_none()
 }
 
 pub(super) fn has_no_values(row: &Row) -> bool {

@@ -142,6 +142,7 @@ impl<'a> Delimited<'a> {
 
     /// Places an error at a cell.
     pub(crate) fn locate(&self, error: Error, row: &Row, column: usize) -> Error {
-        error.at_cell(row.line, self.name(column).map_or_else(|| (column + 1).to_string(), quote))
+        let place = self.name(column).map_or_else(|| (column + 1).to_string(), quote);
+        error.at_line(row.line).in_column(place)
     }
 }

@@ -123,6 +123,10 @@ pub(crate) fn integer(text: &str) -> Option<i64> {
     })
 }
 
+pub(crate) fn is_fraction(text: &str) -> bool {
+    is_number(text) && integer(text).is_none()
+}
+
 /// A non-negative integer. `what` names it in the error.
 pub(crate) fn count(text: &str, what: &str) -> Result<usize, Error> {
     integer(text)

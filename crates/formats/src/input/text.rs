@@ -40,7 +40,15 @@ impl Text {
     fn checked(mut content: String, is_sheet: bool) -> Result<Self, Error> {
         normalize(&mut content);
         let text = Self { content: content.into(), is_sheet, decimal: None };
-        text.check().map(|()| text)
+        let content = text.as_str();
+        if content.trim_start().is_empty() {
+            return Err(Error::new("the file is empty"));
+        } else if let Some(position) = memchr::memchr(0, content.as_bytes()) {
+            return Err(not_text(&content[..=position]));
+        } else if !text.is_json() {
+            extent::check_lines(content.as_bytes(), 0, limits::LINE_BYTES)?;
+        }
+        Ok(text)
     }
 
     /// Whether this opens a JSON object.
@@ -79,20 +87,6 @@ impl Text {
         let empty_lines = "\n".repeat(start.number - 1);
         Arc::make_mut(&mut self.content).replace_range(..length, &empty_lines);
         notes.extend(note);
-    }
-
-    fn check(&self) -> Result<(), Error> {
-        let content = self.as_str();
-        if content.trim_start().is_empty() {
-            return Err(Error::new("the file is empty"));
-        }
-        if let Some(position) = memchr::memchr(0, content.as_bytes()) {
-            return Err(not_text(&content[..=position]));
-        }
-        if self.is_json() {
-            return Ok(());
-        }
-        extent::check_lines(content.as_bytes(), 0, limits::LINE_BYTES).map(drop)
     }
 }
 

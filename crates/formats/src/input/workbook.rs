@@ -131,27 +131,17 @@ fn read_rows(
         }
         limits::COLUMNS.check(column)?;
         limits::SHEET_ROWS.check(index + 1)?;
-        bytes += spelled.len();
-        match rows.last_mut() {
-            Some(row) if (index, column) <= (row.index, row.last) => {
-                return Err(Error::new("the sheet's cells are out of order").at_line(index + 1));
-            }
-            Some(row) if row.index == index => {
-                bytes += column - row.last;
-                row.text
-                    .try_reserve(column - row.last + spelled.len())
-                    .map_err(memory::exhausted)?;
-                row.text.extend(std::iter::repeat_n('\t', column - row.last));
-                row.text.push_str(&spelled);
-                row.last = column;
-            }
-            _ => {
-                let mut text = String::new();
-                text.try_reserve(spelled.len()).map_err(memory::exhausted)?;
-                text.push_str(&spelled);
-                rows.push(SheetRow { index, first: column, last: column, text });
-            }
+        if rows.last().is_some_and(|row| (index, column) <= (row.index, row.last)) {
+            return Err(Error::new("the sheet's cells are out of order").at_line(index + 1));
+        } else if rows.last().is_none_or(|row| row.index < index) {
+            rows.push(SheetRow { index, first: column, last: column, text: String::new() });
         }
+        let row = rows.last_mut().expect("the cell's row is there");
+        let gap = column - std::mem::replace(&mut row.last, column);
+        row.text.try_reserve(gap + spelled.len()).map_err(memory::exhausted)?;
+        row.text.extend(std::iter::repeat_n('\t', gap));
+        row.text.push_str(&spelled);
+        bytes += gap + spelled.len();
         limit.check(bytes)?;
     }
     // Libraries that write workbooks leave formulas to the spreadsheet, and save nothing or 0 for each.

@@ -108,7 +108,8 @@ fn vector<'a>(
         let separates = |c: char| if commas { c == ',' } else { c.is_whitespace() };
         for word in content.split_terminator(separates).filter(|word| commas || !word.is_empty()) {
             let number = accept.parse(word.trim(), Decimal::Point);
-            numbers.push(number.map_err(|e| e.at_cell(line, (numbers.len() + 1).to_string()))?);
+            let place = || (numbers.len() + 1).to_string();
+            numbers.push(number.map_err(|e| e.at_line(line).in_column(place()))?);
             limits::COLUMNS.check(numbers.len()).map_err(|error| error.at_line(line))?;
         }
     }

@@ -10,9 +10,10 @@ use crate::input::{Accept, Line, Lines, Text, memory};
 
 const BANNER: &str = "`%%MatrixMarket matrix FORMAT FIELD SYMMETRY`";
 
-pub(crate) fn is_marked(text: &Text) -> bool {
+/// Whether a text, or a line, starts with the banner.
+pub(crate) fn is_marked(text: &str) -> bool {
     const MARK: &str = "MatrixMarket";
-    let comment = text.as_str().trim_start().strip_prefix('%');
+    let comment = text.trim_start().strip_prefix('%');
     let start = comment.and_then(|rest| rest.trim_start_matches(['%', ' ']).get(..MARK.len()));
     start.is_some_and(|start| start.eq_ignore_ascii_case(MARK))
 }

@@ -114,16 +114,6 @@ enum Purpose {
     Basis,
 }
 
-impl Purpose {
-    fn accept(self) -> Accept {
-        match self {
-            Self::Matrix | Self::Square => Accept::Finite,
-            Self::Logarithms => Accept::Logarithms,
-            Self::Basis => Accept::ExactIntegers,
-        }
-    }
-}
-
 fn read_as(source: Source, purpose: Purpose) -> Result<Matrix, Error> {
     let first_column = source.first_column;
     let (matrix, notes) = source.parse(|content, notes| match parse(content, purpose, notes)? {
@@ -155,7 +145,11 @@ enum Parsed {
 }
 
 fn parse(content: Content, purpose: Purpose, notes: &mut Vec<String>) -> Result<Parsed, Error> {
-    let accept = purpose.accept();
+    let accept = match purpose {
+        Purpose::Matrix | Purpose::Square => Accept::Finite,
+        Purpose::Logarithms => Accept::Logarithms,
+        Purpose::Basis => Accept::ExactIntegers,
+    };
     let mut text = match content {
         Content::Frame(frame) => return Sheet::of_frame(frame).map(Parsed::Sheet),
         Content::File(file) if file.bytes.starts_with(npy::SIGNATURE) => {
@@ -164,7 +158,7 @@ fn parse(content: Content, purpose: Purpose, notes: &mut Vec<String>) -> Result<
         Content::File(file) => Text::of(file, notes)?,
     };
     text.skip_title(opens_marked_matrix, notes);
-    if market::is_marked(&text) {
+    if market::is_marked(text.as_str()) {
         Ok(Parsed::Array(market::Market::open(&text)?.dense(accept, notes)?, None))
     } else if brackets::is_marked(&text) {
         brackets::parse(&text, accept).map(|(values, target)| Parsed::Array(values, target))
@@ -176,11 +170,10 @@ fn parse(content: Content, purpose: Purpose, notes: &mut Vec<String>) -> Result<
 
 /// Whether a line is the first of a Matrix Market file or of rows in brackets.
 pub(crate) fn opens_marked_matrix(line: &str) -> bool {
-    const BANNER: &str = "%%MatrixMarket";
     let after_bracket = line.strip_prefix('[').map(str::trim_start);
     after_bracket.is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
         || brackets::is_printed_row(line)
-        || line.get(..BANNER.len()).is_some_and(|start| start.eq_ignore_ascii_case(BANNER))
+        || market::is_marked(line)
 }
 
 impl Matrix {

@@ -127,23 +127,20 @@ impl PointReader {
     ) -> Result<([Matrix; 2], T), Error> {
         let first = Candidates::read(first)?;
         let mut notes = signed(&first.name, &first.notes);
-        let mut second = Candidates::read(second).map_err(|error| error.with_notes(&notes))?;
+        let second = Candidates::read(second).map_err(|error| error.with_notes(&notes))?;
         notes.extend(signed(&second.name, &second.notes));
-        let taken = take(&mut second).map_err(|error| error.with_notes(&notes))?;
-        let (names, tables) = ([first.name.clone(), second.name.clone()], [first, second]);
+        let (names, mut tables) = ([first.name.clone(), second.name.clone()], [first, second]);
+        let noted = |error: Error| error.with_notes(&notes);
+        let taken = take(&mut tables[1]).map_err(noted)?;
         let chosen = match self.coordinates.is_empty() {
             true => pairing::by_name(&tables),
             false => pairing::named(&tables, &self.coordinates),
         };
-        let ([first, second], [one, other]) =
-            (tables, chosen.map_err(|error| error.with_notes(&notes))?);
-        let mut points = self
-            .points([(first, one), (second, other)])
-            .map_err(|error| error.with_notes(&notes))?;
-        points
-            .iter_mut()
-            .zip(names)
-            .for_each(|(points, name)| points.notes = signed(&name, &points.notes));
+        let ([first, second], [one, other]) = (tables, chosen.map_err(noted)?);
+        let mut points = self.points([(first, one), (second, other)]).map_err(noted)?;
+        for (points, name) in points.iter_mut().zip(names) {
+            points.notes = signed(&name, &points.notes);
+        }
         points[1].column_names = None;
         Ok((points, taken))
     }
@@ -155,10 +152,8 @@ impl PointReader {
     ) -> Result<[Matrix; N], Error> {
         let place_of = |is_it: fn(Axis) -> bool| {
             tables.iter().find_map(|(table, chosen)| {
-                Some((
-                    table,
-                    chosen.iter().position(|&column| table.axis(column).is_some_and(is_it))?,
-                ))
+                let is_axis = |&column: &usize| table.axis(column).is_some_and(is_it);
+                Some((table, chosen.iter().position(is_axis)?))
             })
         };
         let [plane, km] = ["plane", "km"].map(|word| Setting::to("--distance", word));

@@ -50,11 +50,8 @@ impl Origins {
     }
 
     pub(crate) fn locate_row(&self, error: Error, row: usize) -> Error {
-        if self.from_file {
-            error.at_line(self.number(row))
-        } else {
-            error.at_row(self.number(row))
-        }
+        let place = if self.from_file { Error::at_line } else { Error::at_row };
+        place(error, self.number(row))
     }
 
     pub(crate) fn locate(&self, error: Error, row: usize, column: String) -> Error {

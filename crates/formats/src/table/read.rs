@@ -94,11 +94,8 @@ fn clash_of_case(cells: &[Option<String>]) -> Option<(usize, Error)> {
         let first = *spellings.entry(cell.to_lowercase()).or_insert(cell);
         (first != cell).then(|| {
             let cause = format!("{} and {} may be one category or two", quote(first), quote(cell));
-            (
-                row,
-                Error::new(cause)
-                    .settled_by("--factor", "if they are two, or else spell them alike"),
-            )
+            let remedy = "if they are two, or else spell them alike";
+            (row, Error::new(cause).settled_by("--factor", remedy))
         })
     })
 }
