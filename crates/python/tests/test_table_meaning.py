@@ -111,3 +111,15 @@ def test_new_rows_have_the_decimal_mark_of_the_table(tmp_path):
     (tmp_path / "new.csv").write_text("x\n1.500\n")
     run = skewjump.select(tmp_path / "table.csv", "y", ess=50)
     assert run.predict(tmp_path / "new.csv") == run.predict({"x": [1500.0]})
+
+
+def test_the_margins_of_a_crosstab_are_no_weights():
+    workers, jobs = np.array(["a", "a", "b"]), np.array(["x", "y", "y"])
+    with pytest.raises(ValueError, match="row `All` of the weights holds the sum"):
+        skewjump.match(pd.crosstab(workers, jobs, margins=True))
+
+
+def test_a_column_of_years_is_no_coupling():
+    edges = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "year": [2019, 2021]})
+    with pytest.raises(ValueError, match="under `year` may be weights"):
+        skewjump.ising(edges, format="maxcut")
