@@ -63,31 +63,16 @@ impl Earlier {
     /// The files of that run which are still as it wrote them. Those of an older release are told by
     /// their names, among which are the target's own.
     pub fn files(&self, folder: &Path, of_target: &[&str]) -> Vec<String> {
-        let mut names: Vec<&str> = match &self.files {
-            Some(files) => {
-                let is_intact = |name: &str, stored: &String| {
-                    let file = folder.join(name);
-                    is_plain(name)
-                        && file.is_file()
-                        && digest(&file).is_ok_and(|found| found == *stored)
-                };
-                files
-                    .iter()
-                    .filter(|(name, stored)| is_intact(name, stored))
-                    .map(|(name, _)| &**name)
-                    .collect()
-            }
-            None => {
-                let statistics = (self.state_stride > Some(1)).then_some(STATISTICS);
-                [SUMMARY, DRAWS, REPORT]
-                    .into_iter()
-                    .chain(statistics)
-                    .chain(of_target.iter().copied())
-                    .collect()
-            }
+        let is_intact = |(name, stored): &(&String, &String)| {
+            let file = folder.join(name);
+            is_plain(name) && file.is_file() && digest(&file).is_ok_and(|found| found == **stored)
         };
-        names.push(MANIFEST);
-        names.into_iter().map(str::to_owned).collect()
+        let statistics: &[&str] = if self.state_stride > Some(1) { &[STATISTICS] } else { &[] };
+        let names = match &self.files {
+            Some(files) => files.iter().filter(is_intact).map(|(name, _)| &**name).collect(),
+            None => [&[SUMMARY, DRAWS, REPORT], statistics, of_target].concat(),
+        };
+        names.into_iter().chain([MANIFEST]).map(str::to_owned).collect()
     }
 }
 

@@ -124,23 +124,21 @@ impl<'a, T: Target> OutputFolder<'a, T> {
     /// that could be written are kept.
     pub fn save(self, run: &Run) -> Result<(), Error> {
         let table = DrawsTable::new(&run.draws, self.target.variables());
-        let own = self.target.file_names().iter().filter_map(|&name| {
+        let extras = self.target.file_names().iter().filter_map(|&name| {
             let text = self.target.file(name, run)?;
             Some((name, move |file: &mut dyn Write| file.write_all(text.as_bytes())))
         });
-        let own: Vec<_> = own.collect();
-        let mut contents: Vec<(&str, Fill<'_>)> = Vec::new();
+        let extras: Vec<_> = extras.collect();
         let summarise = |file: &mut dyn Write| run.summary.write_json(file);
         let draws = |file: &mut dyn Write| table.write_draws(file);
         let report = |file: &mut dyn Write| file.write_all(run.report_html(self.target).as_bytes());
         let statistics = |file: &mut dyn Write| table.write_statistics(file);
-        contents.push((SUMMARY, &summarise));
-        contents.push((DRAWS, &draws));
-        contents.push((REPORT, &report));
+        let mut contents: Vec<(&str, Fill<'_>)> =
+            vec![(SUMMARY, &summarise), (DRAWS, &draws), (REPORT, &report)];
         if run.draws.state_stride() > 1 {
             contents.push((STATISTICS, &statistics));
         }
-        contents.extend(own.iter().map(|(name, fill)| (*name, fill as Fill<'_>)));
+        contents.extend(extras.iter().map(|(name, fill)| (*name, fill as Fill<'_>)));
 
         let (names, earlier) = (contents.iter().map(|&(name, _)| name), self.earlier_files());
         self.refuse_to_replace(names.chain([MANIFEST]), &earlier)?;

@@ -134,7 +134,7 @@ impl DppTarget {
             let start = self.model.start(&mut stream(0, 0)).unwrap_or_default();
             1.0 + 1.3 * start.iter().filter(|&&chosen| chosen).count() as f64
         };
-        self.size.map_or_else(|| *self.started_size.get_or_init(started), |own| own as f64)
+        self.size.map_or_else(|| *self.started_size.get_or_init(started), |size| size as f64)
     }
 
     fn costs(&self, size: f64) -> Costs {

@@ -40,7 +40,7 @@ pub(in crate::targets::selection) fn of_table(
     table: &Table,
 ) -> Result<Vec<Prediction>, Error> {
     let layout = target.layout();
-    let names = run.summary.marginals.iter().map(|own| &own.name);
+    let names = run.summary.marginals.iter().map(|marginal| &marginal.name);
     if run.summary.target != layout.description || !names.eq(&layout.names) {
         return Err(Error::invalid(
             "the run is of another target, so it cannot predict for this one",
@@ -100,7 +100,7 @@ fn predict(target: &impl Regression, visits: &Visits, rows: &NewRows) -> Result<
                 let row = predictions.len() + 1;
                 return Err(Error::invalid(format!("the prediction at data row {row} overflows")));
             }
-            let mcse = visits.error_of(parts.iter().map(|own| (own.batch, own.centre - mean)));
+            let mcse = visits.error_of(parts.iter().map(|part| (part.batch, part.centre - mean)));
             predictions.push(Prediction { mean, mcse: mcse.unwrap_or(sd), sd, interval });
         }
         parts_made += (predictions.len() - first) * visits.all.len();
@@ -138,9 +138,9 @@ pub(super) fn reported(
 }
 
 pub(in crate::targets::selection) fn file(summary: &Summary) -> Option<String> {
-    let lines = summary.details.get("predictions")?.as_array()?.iter().map(|own| {
+    let lines = summary.details.get("predictions")?.as_array()?.iter().map(|row| {
         let cells =
-            [&own["mean"], &own["mcse"], &own["sd"], &own["interval"][0], &own["interval"][1]];
+            [&row["mean"], &row["mcse"], &row["sd"], &row["interval"][0], &row["interval"][1]];
         cells.map(|cell| format!("{:?}", cell.as_f64().unwrap_or(f64::INFINITY))).join(",") + "\n"
     });
     Some(std::iter::once("mean,mcse,sd,low,high\n".to_owned()).chain(lines).collect())
