@@ -4,13 +4,19 @@ use std::process::Command;
 
 #[test]
 fn no_run_converges_on_a_wrong_answer() {
-    assert_solved(&["--skip", "network"], 20);
+    assert_solved(&["--skip", "network", "--skip", "hard"], 20);
+}
+
+/// The other hard families are not yet required.
+#[test]
+fn no_run_of_a_hard_family_does() {
+    assert_solved(&["hard-select-steps", "hard-match-ring"], 2);
 }
 
 /// By default they would go on for seconds, to sharpen their marginals.
 #[test]
 fn no_short_run_of_a_network_does() {
-    assert_solved(&["network", "--ess", "50"], 8);
+    assert_solved(&["network", "--skip", "hard", "--ess", "50"], 8);
 }
 
 /// The models without the factor hold 4% of the first problem, and a group move soon takes a fresh
@@ -18,23 +24,44 @@ fn no_short_run_of_a_network_does() {
 #[test]
 fn a_light_mode_with_no_columns_is_allowed_for() {
     for seed in ["10", "65"] {
-        assert_solved(&["select-odd-level", "--first-seed", seed], 1);
+        assert_solved(&["select-odd-level", "--as-written", "--first-seed", seed], 1);
     }
 }
 
 /// Hops join only some of the first problem's islands.
 #[test]
 fn no_run_converges_on_a_few_of_many_islands() {
-    assert_solved(&["own-islands", "--first-seed", "34"], 0);
+    assert_solved(&["own-islands", "--as-written", "--first-seed", "34"], 0);
+}
+
+#[test]
+fn the_answers_of_small_instances_are_their_sums_in_any_coding() {
+    // The plain families here are small, and bring the kinds of model that no hard one has.
+    let open = "hard qubo-small own-potts own-design own-mixture lattice-skewed facility-demand \
+                select-heredity";
+    for (flags, count) in [(&Vec::from_iter(open.split(' '))[..], 21), (&["--set-aside"], 7)] {
+        for coding in [&[][..], &["--as-written"]] {
+            let lines = trial(&[flags, coding, &["--check-answers"]].concat());
+            assert_eq!(lines.lines().count(), count, "{lines}");
+        }
+    }
+}
+
+fn trial(flags: &[&str]) -> String {
+    // No limit on time, so that a slow machine changes nothing.
+    xtask(&[&["trial", "--seeds", "2", "--limit", "inf"], flags].concat())
+}
+
+fn xtask(flags: &[&str]) -> String {
+    let output = Command::new(env!("CARGO_BIN_EXE_xtask")).args(flags).output().unwrap();
+    let [table, faults] =
+        [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));
+    assert!(output.status.success() && faults.is_empty(), "{table}{faults}");
+    table.into_owned()
 }
 
 fn assert_solved(flags: &[&str], fewest_rows: usize) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
-    // No limit on time, so that a slow machine changes nothing.
-    let output =
-        command.args(["trial", "--seeds", "2", "--limit", "inf"]).args(flags).output().unwrap();
-    let [table, faults] = [&output.stdout, &output.stderr].map(|own| String::from_utf8_lossy(own));
-    assert!(output.status.success() && faults.is_empty(), "{table}{faults}");
+    let table = trial(flags);
     // These have modes that nothing joins yet.
     let is_hard = |row: &&str| {
         ["network-wide-switch", "own-islands", "select-few-rows", "| all"]
@@ -51,7 +78,6 @@ fn assert_solved(flags: &[&str], fewest_rows: usize) {
 #[test]
 fn credible_and_predictive_intervals_cover() {
     let flags = ["intervals", "--seeds", "100", "--ess", "50"];
-    let output = Command::new(env!("CARGO_BIN_EXE_xtask")).args(flags).output().unwrap();
-    let [table, faults] = [&output.stdout, &output.stderr].map(|own| String::from_utf8_lossy(own));
-    assert!(output.status.success() && table.lines().count() == 7, "{table}{faults}");
+    let table = xtask(&flags);
+    assert_eq!(table.lines().count(), 7, "{table}");
 }

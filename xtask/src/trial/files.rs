@@ -6,9 +6,9 @@ use anyhow::{Context, Result};
 use serde_json::Value;
 use skewjump::formats::{Source, read_evidence, read_network};
 use skewjump::targets::NetworkTarget;
+use skewjump::{Model, Target};
 
-use super::families::with_marginals;
-use super::problem::Problem;
+use super::problem::{Posed, Problem};
 
 /// Published answers have about six digits.
 const ROUNDING: f64 = 2e-6;
@@ -39,10 +39,15 @@ pub fn problem(path: &Path) -> Result<Problem> {
         .map(|(name, state)| (name.clone(), state.as_str().unwrap_or_default().to_owned()))
         .collect();
     let marginals: Vec<Vec<f64>> = serde_json::from_value(answer["marginals"].clone())?;
-    let problem = with_marginals(
-        NetworkTarget::from_tables(tables, evidence, &observed)?,
-        marginals.concat(),
-    );
+    let target = NetworkTarget::from_tables(tables, evidence, &observed)?;
+    let model = target.model();
+    let names = model.space().sizes().iter().enumerate().flat_map(|(variable, &size)| {
+        let name = model.variable_name(variable);
+        (0..size).map(move |value| format!("{name}={}", model.value_name(variable, value)))
+    });
+    let chances = Vec::from_iter(names.zip(marginals.concat()));
+    // The coding of a published file is nobody's choice here, so it stays.
+    let problem = Problem::renamed(|_| Ok(Posed::new(target, chances)));
     Ok(problem
         .log_z(answer["log_z"].as_f64().context("the answer has no log_z")?)
         .rounded_to(ROUNDING))

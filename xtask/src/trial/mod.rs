@@ -1,9 +1,12 @@
 //! `cargo xtask trial`: can the verdict and the error bars be believed?
 
+mod enumeration;
 pub mod families;
 mod files;
 pub mod problem;
+mod renaming;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,10 +17,14 @@ use rayon::prelude::*;
 use skewjump::core::{Stream, stream};
 use skewjump::{Options, Sampler};
 
-use self::problem::{Intervals, Problem, Score};
+use self::problem::{Intervals, Posed, Problem, Score};
+use self::renaming::Renamer;
 
 /// Far from the streams of the chains, of fresh starts and of the ladder.
 const PROBLEM_STREAM: u64 = 1 << 62;
+const RENAMING_STREAM: u64 = PROBLEM_STREAM + 1;
+/// One run in this many may be wrong.
+const RUNS_FOR_A_WRONG_ONE: usize = 1000;
 const LEAST_COVERAGE: f64 = 0.92;
 const MOST_COVERAGE: f64 = 0.98;
 
@@ -26,17 +33,17 @@ const MOST_COVERAGE: f64 = 0.98;
 pub struct Arguments {
     /// The families whose names contain any of these [default: all]
     families: Vec<String>,
-    /// Leave out the families whose names contain this
+    /// Leave out the families whose names contain any of these
     #[arg(long, value_name = "PART")]
-    skip: Option<String>,
+    skip: Vec<String>,
     /// Problems to draw from each family
     #[arg(long, default_value_t = 50)]
     seeds: u64,
     /// The seed of the first
     #[arg(long, default_value_t = 1)]
     first_seed: u64,
-    /// A run that takes longer counts as unsolved
-    #[arg(long, default_value_t = 10.0)]
+    /// A run that takes longer counts as unsolved [default with --set-aside: 20]
+    #[arg(long, default_value = "10", default_value_if("set_aside", "true", "20"))]
     limit: f64,
     /// Run this sampler alone
     #[arg(long)]
@@ -47,19 +54,29 @@ pub struct Arguments {
     /// Temper every run that can be
     #[arg(long)]
     temper: bool,
-    /// Sample even what can be summed exactly
+    /// Keep each family's own order of variables and names of values
     #[arg(long)]
-    no_exact: bool,
+    as_written: bool,
+    /// Try instead the families that are kept out of development
+    #[arg(long, conflicts_with = "networks")]
+    set_aside: bool,
+    /// Sample nothing, and check the answers by brute force, at their small size in families that have one
+    #[arg(long)]
+    check_answers: bool,
+    /// Add a row for the families whose names begin with the same word
+    #[arg(long)]
+    groups: bool,
     /// Try instead the UAI and BIF files in this folder that have a NAME.answer.json
     #[arg(long, value_name = "FOLDER")]
     networks: Option<PathBuf>,
-    /// Print a line for each run that is not solved
+    /// Print the plan, the seconds and the warnings of each run that is unsolved or wrong
     #[arg(long)]
     verbose: bool,
 }
 
 type Family = (String, Box<dyn Fn(&mut Stream) -> Result<Problem> + Sync>);
 
+#[derive(Clone)]
 struct Outcome {
     /// Absent if the run did not converge.
     score: Option<Score>,
@@ -80,15 +97,18 @@ impl Arguments {
             !chosen.is_empty() && self.seeds > 0,
             "there is nothing to try: no family or no seed"
         );
+        let seeds = Vec::from_iter(self.first_seed..self.first_seed + self.seeds);
+        if self.check_answers {
+            return chosen.iter().try_for_each(|family| self.check(family, &seeds));
+        }
         println!(
             "| Family | Solved | Unsolved | Wrong | Tempered | Coverage | Unfloored | Median s | Longest s |"
         );
         println!("|---|---|---|---|---|---|---|---|---|");
         let (mut all, mut failures) = (Vec::new(), Vec::new());
+        let mut groups = BTreeMap::<_, Vec<Outcome>>::new();
         for family in &chosen {
-            let seeds = Vec::from_iter(self.first_seed..self.first_seed + self.seeds)
-                .into_par_iter()
-                .with_max_len(1);
+            let seeds = seeds.par_iter().copied().with_max_len(1);
             let attempt = |seed| {
                 self.attempt(family, seed).with_context(|| format!("{}, seed {seed}", family.0))
             };
@@ -99,15 +119,20 @@ impl Arguments {
                 (share + 3.0 * error < LEAST_COVERAGE)
                     .then(|| format!("{} covers too seldom", family.0)),
             );
+            if let Some((group, _)) = family.0.split_once('-').filter(|_| self.groups) {
+                groups.entry(group).or_default().extend_from_slice(&outcomes);
+            }
             all.extend(outcomes);
         }
+        groups.iter().for_each(|(group, outcomes)| print_row(&format!("all {group}"), outcomes));
         print_row("all", &all);
         let (share, error) = coverage(&all, |score| score.sampled);
         failures.extend(
             (share - 3.0 * error > MOST_COVERAGE).then(|| "the intervals are too wide".to_owned()),
         );
         failures.extend(
-            (wrong(&all) > 1).then(|| format!("{} runs converged on a wrong answer", wrong(&all))),
+            (wrong(&all) * RUNS_FOR_A_WRONG_ONE > all.len())
+                .then(|| format!("{} runs converged on a wrong answer", wrong(&all))),
         );
         ensure!(failures.is_empty(), "{}", failures.join("; "));
         Ok(())
@@ -115,10 +140,14 @@ impl Arguments {
 
     fn all_families(&self) -> Result<Vec<Family>> {
         let Some(folder) = &self.networks else {
-            return Ok(families::ALL
-                .iter()
-                .map(|&(name, draw)| (name.to_owned(), Box::new(draw) as _))
-                .collect());
+            let plain = families::PLAIN.iter().filter(|_| !self.set_aside);
+            let plain = plain.map(|&(name, draw)| -> Family { (name.into(), Box::new(draw)) });
+            let hard = if self.set_aside { families::SET_ASIDE } else { families::HARD };
+            let hard = hard.iter().map(|&(name, draw, [full, small])| -> Family {
+                let size = if self.check_answers { small } else { full };
+                (name.into(), Box::new(move |rng| draw(rng, size)))
+            });
+            return Ok(plain.chain(hard).collect());
         };
         let family = |path: PathBuf| -> Family {
             let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
@@ -127,32 +156,49 @@ impl Arguments {
         Ok(files::list(folder)?.into_iter().map(family).collect())
     }
 
-    fn attempt(&self, (name, draw): &Family, seed: u64) -> Result<Outcome> {
-        let problem = draw(&mut stream(seed, PROBLEM_STREAM))?;
+    fn pose(&self, (_, draw): &Family, seed: u64) -> Result<Posed> {
+        let mut renamer = Renamer((!self.as_written).then(|| stream(seed, RENAMING_STREAM)));
+        draw(&mut stream(seed, PROBLEM_STREAM))?.pose(&mut renamer)
+    }
+
+    fn check(&self, family: &Family, seeds: &[u64]) -> Result<()> {
+        for &seed in seeds {
+            let outcome = self.pose(family, seed).and_then(|problem| problem.check());
+            outcome.with_context(|| format!("{}, seed {seed}", family.0))?;
+        }
+        println!("{}: the answers are right", family.0);
+        Ok(())
+    }
+
+    fn attempt(&self, family: &Family, seed: u64) -> Result<Outcome> {
+        let (name, problem) = (&family.0, self.pose(family, seed)?);
         // `Options::seconds` would lift the rules by which a default run gives up.
         let (signal, began, limit) = (Arc::new(AtomicBool::new(false)), Instant::now(), self.limit);
-        let mut options =
-            Options::new().seed(seed).threads(1).exact(!self.no_exact).stop_signal(signal.clone());
+        let mut options = Options::new()
+            .seed(seed)
+            .threads(1)
+            .exact(name.contains("exact"))
+            .stop_signal(signal.clone());
         options = options.on_progress(move |_| {
             signal.store(began.elapsed().as_secs_f64() > limit, Ordering::Relaxed)
         });
         options = self.sampler.into_iter().fold(options, Options::sampler);
         options = self.ess.into_iter().fold(options, Options::ess);
         let summary = match self.temper {
-            true => (problem.sample)(&options.clone().temper(true))
-                .or_else(|_| (problem.sample)(&options))?,
-            false => (problem.sample)(&options)?,
+            true => {
+                problem.sample(options.clone().temper(true)).or_else(|_| problem.sample(options))?
+            }
+            false => problem.sample(options)?,
         };
         let seconds = began.elapsed().as_secs_f64();
         let score = (summary.converged && seconds <= limit).then(|| problem.score(&summary));
-        match &score {
-            Some(Score { fault: Some(fault), .. }) => {
-                eprintln!("WRONG {name}, seed {seed}: {fault}")
-            }
-            None if self.verbose => {
-                eprintln!("{name}, seed {seed}, {seconds:.1} s: {}", summary.warnings.join("; "))
-            }
-            _ => {}
+        let fault = score.as_ref().and_then(|score| score.fault.as_ref());
+        if let Some(fault) = fault {
+            eprintln!("WRONG {name}, seed {seed}: {fault}");
+        }
+        if self.verbose && (score.is_none() || fault.is_some()) {
+            let (sampler, plan, warnings) = (&summary.sampler, &summary.plan, &summary.warnings);
+            eprintln!("{name}, seed {seed}, {seconds:.1} s, {sampler}, {plan:?}: {warnings:?}");
         }
         Ok(Outcome { score, tempered: summary.plan.tempered, seconds })
     }

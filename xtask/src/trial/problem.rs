@@ -1,11 +1,15 @@
 //! A target with its exact answers, and how a run compares with them.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use skewjump::core::Stream;
 use skewjump::rand::RngExt;
 use skewjump::{Estimate, Options, Summary, Target, sample};
+
+use super::enumeration;
+use super::renaming::Renamer;
 
 /// A converged run is wrong if an estimate is off by more than this many standard errors, plus
 /// the slack.
@@ -15,13 +19,28 @@ const SLACK: f64 = 0.003;
 const ROUNDING: f64 = 1e-7;
 
 type Sample = Box<dyn Fn(&Options) -> Result<Summary>>;
+type BruteForce = Box<dyn Fn(&Answers) -> Result<Answers>>;
+type Pose = Box<dyn FnOnce(&mut Renamer) -> Result<Posed>>;
 
+/// A problem as its family wrote it.
 pub struct Problem {
-    pub sample: Sample,
-    /// By the name of a statistic or a marginal.
-    means: HashMap<String, f64>,
-    log_z: Option<f64>,
+    pose: Pose,
+}
+
+/// A problem in the coding that the sampler sees.
+pub struct Posed {
+    sample: Sample,
+    brute_force: BruteForce,
+    change: fn(Options) -> Options,
+    answers: Answers,
     rounding: f64,
+}
+
+#[derive(Default)]
+pub struct Answers {
+    /// By the name of a statistic or a marginal.
+    pub means: HashMap<String, f64>,
+    pub log_z: Option<f64>,
 }
 
 /// How a run's intervals did. Those that are floored, or have no width, are counted only in `all`.
@@ -40,50 +59,100 @@ pub struct Intervals {
 }
 
 impl Problem {
-    pub fn new(target: impl Target + 'static) -> Self {
-        let sample = Box::new(move |options: &Options| Ok(sample(&target, options)?.summary));
-        Self { sample, means: HashMap::new(), log_z: None, rounding: ROUNDING }
+    pub fn renamed(pose: impl FnOnce(&mut Renamer) -> Result<Posed> + 'static) -> Self {
+        Self { pose: Box::new(pose) }
     }
 
-    pub fn mean(mut self, name: impl Into<String>, mean: f64) -> Self {
-        assert!(mean.is_finite(), "an exact answer is {mean}");
-        self.means.insert(name.into(), mean);
-        self
+    /// For a target whose coding is not the user's to choose.
+    pub fn as_written(target: impl Target + 'static) -> Self {
+        Self::renamed(|_| Ok(Posed::new(target, [])))
     }
 
-    /// Marginals that are named by their place.
-    pub fn marginals(self, means: impl IntoIterator<Item = f64>) -> Self {
-        let numbered = means.into_iter().enumerate();
-        numbered.fold(self, |problem, (place, mean)| problem.mean(place.to_string(), mean))
+    pub fn pose(self, renamer: &mut Renamer) -> Result<Posed> {
+        let posed = (self.pose)(renamer)?;
+        let Answers { means, log_z } = &posed.answers;
+        ensure!(
+            means.values().chain(log_z).all(|mean| mean.is_finite()),
+            "an answer is not finite"
+        );
+        Ok(posed)
     }
 
-    /// The same with tempering asked for.
-    pub fn tempered(self) -> Self {
-        self.with(|options| options.temper(true))
+    fn then(self, change: impl FnOnce(&mut Posed) + 'static) -> Self {
+        Self::renamed(|renamer| {
+            let mut posed = (self.pose)(renamer)?;
+            change(&mut posed);
+            Ok(posed)
+        })
     }
 
-    /// The same with exact answers turned off.
-    pub fn sampled(self) -> Self {
-        self.with(|options| options.exact(false))
+    /// Adds the mean of a quantity that is the same in every coding.
+    pub fn mean(self, name: &'static str, mean: f64) -> Self {
+        self.then(move |posed| posed.answers.means.extend([(name.into(), mean)]))
     }
 
-    fn with(self, change: fn(Options) -> Options) -> Self {
-        let sample = self.sample;
-        Self { sample: Box::new(move |options| sample(&change(options.clone()))), ..self }
+    pub fn log_z(self, log_z: f64) -> Self {
+        self.then(move |posed| posed.answers.log_z = Some(log_z))
     }
 
     /// For answers that have only this relative precision.
     pub fn rounded_to(self, rounding: f64) -> Self {
-        Self { rounding, ..self }
+        self.then(move |posed| posed.rounding = rounding)
+    }
+
+    /// For a target whose states cannot be listed, another way to its answers.
+    pub fn checked_by(self, answers: impl Fn() -> Answers + 'static) -> Self {
+        self.then(|posed| posed.brute_force = Box::new(move |_| Ok(answers())))
+    }
+
+    /// The same with tempering asked for.
+    pub fn tempered(self) -> Self {
+        self.then(|posed| posed.change = |options| options.temper(true))
     }
 
     /// The same with an effective sample size for which chains get copies.
     pub fn at_length(self) -> Self {
-        self.with(|options| options.ess(30_000.0))
+        self.then(|posed| posed.change = |options| options.ess(30_000.0))
+    }
+}
+
+impl Posed {
+    pub fn new(
+        target: impl Target + 'static,
+        means: impl IntoIterator<Item = (String, f64)>,
+    ) -> Self {
+        let sampled = Rc::new(target);
+        let summed = sampled.clone();
+        Self {
+            sample: Box::new(move |options| Ok(sample(&*sampled, options)?.summary)),
+            brute_force: Box::new(move |claimed| enumeration::answers(&*summed, claimed)),
+            change: |options| options,
+            answers: Answers { means: means.into_iter().collect(), log_z: None },
+            rounding: ROUNDING,
+        }
     }
 
-    pub fn log_z(self, log_z: f64) -> Self {
-        Self { log_z: Some(log_z), ..self }
+    pub fn sample(&self, options: Options) -> Result<Summary> {
+        (self.sample)(&(self.change)(options))
+    }
+
+    /// Fails unless brute force gives the same answers.
+    pub fn check(&self) -> Result<()> {
+        let found = (self.brute_force)(&self.answers)?;
+        let means = self.answers.means.iter().map(|(name, &claimed)| {
+            (name.as_str(), claimed, found.means.get(name).copied().unwrap_or(0.0))
+        });
+        let log_z = self.answers.log_z.zip(found.log_z);
+        for (name, claimed, sum) in means.chain(log_z.map(|(claimed, sum)| ("log Z", claimed, sum)))
+        {
+            ensure!(self.gap(sum, claimed) <= 0.0, "`{name}` sums to {sum}, not {claimed}");
+        }
+        Ok(())
+    }
+
+    /// The part of an error that the rounding of the exact answer does not explain.
+    fn gap(&self, found: f64, exact: f64) -> f64 {
+        (found - exact).abs() - self.rounding * (1.0 + exact.abs())
     }
 
     pub fn score(&self, summary: &Summary) -> Score {
@@ -93,17 +162,17 @@ impl Problem {
                 found.name.clone(),
                 found.mean,
                 found.mcse,
-                *self.means.get(&found.name)?,
+                *self.answers.means.get(&found.name)?,
                 is_floored,
             ))
         };
-        let log_z = summary.log_z.zip(self.log_z);
+        let log_z = summary.log_z.zip(self.answers.log_z);
         let log_z =
             log_z.map(|(found, exact)| ("log Z".into(), found.mean, found.mcse, exact, false));
         let estimates = summary.statistics.iter().chain(&summary.marginals).filter_map(known);
         let mut score = Score::default();
         for (name, mean, mcse, exact, is_floored) in estimates.chain(log_z) {
-            let gap = (mean - exact).abs() - self.rounding * (1.0 + exact.abs());
+            let gap = self.gap(mean, exact);
             let is_sampled = !is_floored && mcse > ROUNDING;
             for intervals in
                 [&mut score.all].into_iter().chain(is_sampled.then_some(&mut score.sampled))
@@ -123,6 +192,16 @@ impl Problem {
 pub fn normal(rng: &mut Stream) -> f64 {
     let radius = (-2.0 * (-rng.random::<f64>()).ln_1p()).sqrt();
     radius * (std::f64::consts::TAU * rng.random::<f64>()).cos()
+}
+
+/// log n!.
+pub fn log_factorial(count: usize) -> f64 {
+    (1..=count).map(|factor| (factor as f64).ln()).sum()
+}
+
+/// The log of the number of ways to choose some of these items.
+pub fn log_ways(items: usize, chosen: usize) -> f64 {
+    log_factorial(items) - log_factorial(chosen) - log_factorial(items - chosen)
 }
 
 /// log Σ exp.

@@ -8,9 +8,10 @@ use skewjump::models::gauge::Gauge;
 use skewjump::models::lattice::LatticeGaussian;
 use skewjump::ndarray::{Array2, indices};
 use skewjump::rand::RngExt;
-use skewjump::targets::{GaugeTarget, LatticeTarget};
+use skewjump::targets::GaugeTarget;
 
 use crate::trial::problem::{Problem, normal};
+use crate::trial::renaming::lattice;
 
 /// From so narrow that two or three points hold the mass, to a few steps wide.
 pub fn skewed(rng: &mut Stream) -> Result<Problem> {
@@ -30,12 +31,12 @@ pub fn skewed(rng: &mut Stream) -> Result<Problem> {
         sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
     }
     let [_, norm, means @ ..] = sums.map(|sum| sum / sums[0]);
-    Ok(Problem::new(LatticeTarget::new(model)?).mean("squared_norm", norm).marginals(means))
+    Ok(lattice(basis, center.into(), width, means.into()).mean("squared_norm", norm))
 }
 
 /// On a torus the fluxes are independent but for adding up to zero, which a sum over characters
 /// imposes.
-fn torus(side: usize, order: u32, beta: f64) -> Result<Problem> {
+pub fn torus(side: usize, order: u32, beta: f64) -> Result<Problem> {
     let angle = |turns: u32| TAU * f64::from(turns % order) / f64::from(order);
     let transform = |character: u32, power: i32| -> f64 {
         let term = |flux| {
@@ -52,7 +53,7 @@ fn torus(side: usize, order: u32, beta: f64) -> Result<Problem> {
     };
     let target = GaugeTarget::new(Gauge::periodic(&[side, side], order, beta)?);
     let log_z = sum(0).ln() + f64::from(squares) * f64::from(order).ln();
-    Ok(Problem::new(target).log_z(log_z).mean("plaquette", sum(1) / sum(0)))
+    Ok(Problem::as_written(target).log_z(log_z).mean("plaquette", sum(1) / sum(0)))
 }
 
 /// Excitations are born in pairs, and seldom.

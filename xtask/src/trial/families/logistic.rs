@@ -4,10 +4,11 @@ use anyhow::Result;
 use skewjump::core::Stream;
 use skewjump::formats::{Column, Values};
 use skewjump::rand::RngExt;
-use skewjump::targets::{SelectionTarget, WeightKind};
+use skewjump::targets::WeightKind;
 
 use super::selection::{blend, noise, table};
 use crate::trial::problem::{Problem, log_sum};
+use crate::trial::renaming::regression;
 
 /// The nodes on each side of the mode, along each axis, and the step between them before stretching.
 const REACH: i32 = 8;
@@ -16,6 +17,11 @@ const ROUNDING: f64 = 2e-4;
 
 /// An observation's standardised columns after a 1, its outcome, and its weight.
 type Row = (Vec<f64>, f64, f64);
+
+/// Place 0 is the intercept.
+pub fn log_prior(place: usize, value: f64) -> f64 {
+    0.5 * ((precision(place) / std::f64::consts::TAU).ln() - precision(place) * value * value)
+}
 
 fn precision(place: usize) -> f64 {
     if place == 0 { 0.01 } else { 1.0 }
@@ -26,9 +32,7 @@ fn dot(first: &[f64], second: &[f64]) -> f64 {
 }
 
 fn log_joint(rows: &[Row], values: &[f64]) -> f64 {
-    let priors = values.iter().enumerate().map(|(place, value)| {
-        0.5 * ((precision(place) / std::f64::consts::TAU).ln() - precision(place) * value * value)
-    });
+    let priors = values.iter().enumerate().map(|(place, &value)| log_prior(place, value));
     let terms = rows.iter().map(|(row, outcome, weight)| {
         let against = (1.0 - 2.0 * outcome) * dot(row, values);
         -weight * (against.max(0.0) + (-against.abs()).exp().ln_1p())
@@ -97,19 +101,20 @@ fn log_evidence(rows: &[Row]) -> f64 {
         + (0..size).map(|own| axes[own][own].ln()).sum::<f64>()
 }
 
-fn problem(columns: Vec<Vec<f64>>, outcomes: Vec<f64>, weights: Vec<f64>) -> Result<Problem> {
+/// The probability of each column, and log Z.
+pub fn quadrature(columns: &[Vec<f64>], outcomes: &[f64], weights: &[f64]) -> (Vec<f64>, f64) {
     let (count, total) = (columns.len(), weights.iter().sum::<f64>());
     let standardise = |column: &Vec<f64>| -> Vec<f64> {
-        let mean = dot(column, &weights) / total;
+        let mean = dot(column, weights) / total;
         let squares: Vec<f64> = column.iter().map(|own| (own - mean).powi(2)).collect();
-        let deviation = (dot(&squares, &weights) / (total - 1.0)).sqrt();
+        let deviation = (dot(&squares, weights) / (total - 1.0)).sqrt();
         column.iter().map(|own| (own - mean) / deviation).collect()
     };
     let standard: Vec<Vec<f64>> = columns.iter().map(standardise).collect();
     let log_mass = |bits: usize| {
         let chosen = || (0..count).filter(move |own| bits >> own & 1 == 1);
         let mut rows = Vec::<Row>::new();
-        for (at, (&outcome, &weight)) in outcomes.iter().zip(&weights).enumerate() {
+        for (at, (&outcome, &weight)) in outcomes.iter().zip(weights).enumerate() {
             let row: Vec<f64> =
                 [1.0].into_iter().chain(chosen().map(|own| standard[own][at])).collect();
             match rows.iter_mut().find(|own| own.0 == row && own.1 == outcome) {
@@ -126,14 +131,27 @@ fn problem(columns: Vec<Vec<f64>>, outcomes: Vec<f64>, weights: Vec<f64>) -> Res
         let holders = masses.iter().enumerate().filter(|(bits, _)| bits >> own & 1 == 1);
         holders.map(|(_, mass)| (mass - log_z).exp()).sum::<f64>()
     };
+    ((0..count).map(inclusion).collect(), log_z)
+}
+
+/// The regression on rows with these counts, whose columns have these probabilities.
+pub fn counted(
+    columns: Vec<Vec<f64>>,
+    outcomes: Vec<f64>,
+    weights: Vec<f64>,
+    means: Vec<f64>,
+) -> Result<Problem> {
     let mut table = table(columns, outcomes)?;
     table.columns.push(Column::new("weight", Values::Numbers(weights)));
-    let target = SelectionTarget::builder(table, "y")
-        .weights("weight")
-        .weight_kind(WeightKind::Counts)
-        .build_logistic()?;
-    let problem = Problem::new(target).log_z(log_z).rounded_to(ROUNDING);
-    Ok(problem.mean("size", (0..count).map(inclusion).sum()).marginals((0..count).map(inclusion)))
+    let problem = regression(table, means.into_iter().enumerate(), |builder| {
+        builder.weights("weight").weight_kind(WeightKind::Counts).build_logistic()
+    });
+    Ok(problem.rounded_to(ROUNDING))
+}
+
+fn problem(columns: Vec<Vec<f64>>, outcomes: Vec<f64>, weights: Vec<f64>) -> Result<Problem> {
+    let (means, log_z) = quadrature(&columns, &outcomes, &weights);
+    Ok(counted(columns, outcomes, weights, means)?.log_z(log_z))
 }
 
 fn observed(

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use skewjump::core::Stream;
 use skewjump::models::matching::{Matching, PartialMatching};
-use skewjump::ndarray::Array2;
+use skewjump::ndarray::{Array2, Axis};
 use skewjump::rand::RngExt;
 use skewjump::targets::{MatchingTarget, PartialMatchingTarget};
 
 use crate::trial::problem::{Problem, log_sum, normal};
+use crate::trial::renaming::{Pair, reordered_pairs};
 
 /// For each number of rows, the log weight of their matchings by the columns that they take.
 /// `is_viable` prunes the sets of columns after that many rows.
@@ -33,7 +34,7 @@ fn partial_sums(
     layers
 }
 
-fn problem(size: usize, mut log_weight: impl FnMut(usize, usize) -> f64) -> Result<Problem> {
+pub fn problem(size: usize, mut log_weight: impl FnMut(usize, usize) -> f64) -> Result<Problem> {
     let weights = Array2::from_shape_fn((size, size), |(row, column)| log_weight(row, column));
     let (rows, all) = (|| weights.rows().into_iter().map(|row| row.to_vec()), (1_u64 << size) - 1);
     let reach = |rows: std::ops::Range<usize>| {
@@ -46,8 +47,7 @@ fn problem(size: usize, mut log_weight: impl FnMut(usize, usize) -> f64) -> Resu
     let ahead = partial_sums(rows(), |done, taken| taken | later[done] == all);
     let behind = partial_sums(rows().rev(), |done, taken| taken | earlier[done] == all);
     let log_z = ahead[size][&all];
-    let target = MatchingTarget::new(Matching::from_log_weights(weights.clone())?);
-    let (mut problem, mut log_density) = (Problem::new(target).log_z(log_z), 0.0);
+    let (mut pairs, mut log_density) = (Vec::new(), 0.0);
     for ((row, column), weight) in weights.indexed_iter().filter(|own| own.1.is_finite()) {
         let through = ahead[row].iter().filter_map(|(taken, sum)| {
             let rest = behind[size - 1 - row].get(&(all ^ taken ^ 1 << column))?;
@@ -55,9 +55,28 @@ fn problem(size: usize, mut log_weight: impl FnMut(usize, usize) -> f64) -> Resu
         });
         let probability: f64 = through.sum();
         log_density += probability * weight;
-        problem = problem.mean(format!("{row}:{column}"), probability);
+        pairs.push((row, Some(column), probability));
     }
-    Ok(problem.mean("log_density", log_density))
+    let problem = reordered_pairs([size; 2], pairs, move |rows, columns| {
+        Ok(MatchingTarget::new(Matching::from_log_weights(arranged(&weights, rows, columns))?))
+    });
+    Ok(problem.log_z(log_z).mean("log_density", log_density))
+}
+
+fn arranged(weights: &Array2<f64>, rows: &[usize], columns: &[usize]) -> Array2<f64> {
+    weights.select(Axis(0), rows).select(Axis(1), columns)
+}
+
+/// Matchings in which a row may have no column, at the log weight `alone` if that is given.
+fn partial(weights: Array2<f64>, alone: Option<f64>, pairs: Vec<Pair>) -> Problem {
+    reordered_pairs(weights.dim().into(), pairs, move |rows, columns| {
+        let weights = arranged(&weights, rows, columns);
+        let allowed = weights.indexed_iter().filter(|entry| entry.1.is_finite());
+        let allowed = Vec::from_iter(allowed.map(|((row, column), &log)| (row, column, log)));
+        let builder = PartialMatching::builder(rows.len(), columns.len()).log_weights(true);
+        let builder = alone.into_iter().fold(builder, |all, log| all.unmatched(log.exp()));
+        Ok(PartialMatchingTarget::new(builder.build(allowed)?))
+    })
 }
 
 pub fn dense(rng: &mut Stream) -> Result<Problem> {
@@ -134,24 +153,20 @@ fn enumerated(rows: &[Vec<f64>]) -> (f64, Vec<Vec<f64>>, f64) {
 pub fn rectangular(rng: &mut Stream) -> Result<Problem> {
     let (rows, columns) = (rng.random_range(7..=9), 6);
     let mut by_column = vec![vec![f64::NEG_INFINITY; rows + 1]; columns];
-    let mut pairs = Vec::new();
     for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |own| (row, own))) {
         if row == column || rng.random_bool(0.6) {
             by_column[column][row] = 2.0 * normal(rng);
-            pairs.push((row, column, by_column[column][row]));
         }
     }
     let (log_z, shares, log_density) = enumerated(&by_column);
-    let model = PartialMatching::builder(rows, columns).log_weights(true).build(pairs)?;
-    let mut problem = Problem::new(PartialMatchingTarget::new(model)).log_z(log_z);
+    let mut pairs = Vec::new();
     for row in 0..rows {
         let taken = shares.iter().map(|column| column[row]);
-        problem = problem.mean(format!("{row}:none"), 1.0 - taken.clone().sum::<f64>());
-        problem = taken
-            .enumerate()
-            .fold(problem, |all, (own, share)| all.mean(format!("{row}:{own}"), share));
+        pairs.push((row, None, 1.0 - taken.clone().sum::<f64>()));
+        pairs.extend(taken.enumerate().map(|(column, share)| (row, Some(column), share)));
     }
-    Ok(problem.mean("log_density", log_density))
+    let weights = Array2::from_shape_fn((rows, columns), |(row, column)| by_column[column][row]);
+    Ok(partial(weights, None, pairs).log_z(log_z).mean("log_density", log_density))
 }
 
 /// Records in blocks, as in linkage. Staying alone is anything from likely to a last resort.
@@ -159,7 +174,8 @@ pub fn unmatched(rng: &mut Stream) -> Result<Problem> {
     const BLOCKS: usize = 30;
     const SHAPE: (usize, usize) = (5, 4);
     let alone = rng.random_range(-12.0..1.0_f64);
-    let (mut pairs, mut means, mut log_z, mut log_density) = (Vec::new(), Vec::new(), 0.0, 0.0);
+    let mut all = Array2::from_elem((BLOCKS * SHAPE.0, BLOCKS * SHAPE.1), f64::NEG_INFINITY);
+    let (mut pairs, mut log_z, mut log_density) = (Vec::new(), 0.0, 0.0);
     for block in 0..BLOCKS {
         let mut entry = || if rng.random_bool(0.7) { 2.5 * normal(rng) } else { f64::NEG_INFINITY };
         let mut row = |_| (0..SHAPE.1).map(|_| entry()).chain([alone]).collect::<Vec<_>>();
@@ -167,15 +183,12 @@ pub fn unmatched(rng: &mut Stream) -> Result<Problem> {
         let (own_log_z, shares, mean) = enumerated(&rows);
         (log_z, log_density) = (log_z + own_log_z, log_density + mean);
         for (row, (weights, shares)) in (block * SHAPE.0..).zip(rows.iter().zip(shares)) {
-            means.push((format!("{row}:none"), shares[SHAPE.1]));
+            pairs.push((row, None, shares[SHAPE.1]));
             for (own, column) in (block * SHAPE.1..).take(SHAPE.1).enumerate() {
-                pairs.push((row, column, weights[own]));
-                means.push((format!("{row}:{column}"), shares[own]));
+                all[[row, column]] = weights[own];
+                pairs.push((row, Some(column), shares[own]));
             }
         }
     }
-    let builder = PartialMatching::builder(BLOCKS * SHAPE.0, BLOCKS * SHAPE.1).log_weights(true);
-    let target = PartialMatchingTarget::new(builder.unmatched(alone.exp()).build(pairs)?);
-    let problem = Problem::new(target).log_z(log_z).mean("log_density", log_density);
-    Ok(means.into_iter().fold(problem, |all, (name, mean)| all.mean(name, mean)))
+    Ok(partial(all, Some(alone), pairs).log_z(log_z).mean("log_density", log_density))
 }

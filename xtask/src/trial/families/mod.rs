@@ -1,41 +1,49 @@
 //! Kinds of problem that users have, each drawn afresh from a stream with its exact answers.
 
+mod hard;
 mod lattices;
 mod logistic;
 mod matchings;
 mod networks;
 mod own;
 pub mod selection;
+mod set_aside;
 mod spins;
 mod subsets;
+mod sums;
 
 use anyhow::Result;
 use skewjump::core::Stream;
 
-pub use self::networks::with_marginals;
+pub use self::hard::HARD;
+pub use self::set_aside::SET_ASIDE;
 use super::problem::Problem;
 
-pub type Family = (&'static str, fn(&mut Stream) -> Result<Problem>);
+type Family = (&'static str, fn(&mut Stream) -> Result<Problem>);
 
-pub const ALL: &[Family] = &[
+/// A family that is drawn at a size: its full one, and one that is small enough for brute force.
+type Scalable = (&'static str, fn(&mut Stream, usize) -> Result<Problem>, [usize; 2]);
+
+/// Only those with `exact` in their names may be summed instead of sampled.
+pub const PLAIN: &[Family] = &[
     ("ising-exact", spins::strip),
-    ("ising-warm", |rng| Ok(spins::warm(rng)?.sampled())),
-    ("ising-cold", |rng| Ok(spins::cold(rng)?.sampled())),
-    ("ising-cold-large", |rng| Ok(spins::cold_large(rng)?.sampled())),
-    ("ising-strip", |rng| Ok(spins::strip(rng)?.sampled())),
-    ("ising-cliques", |rng| Ok(spins::cliques(rng)?.sampled())),
-    ("ising-frozen", |rng| Ok(spins::frozen(rng)?.sampled())),
-    ("ising-hubs", |rng| Ok(spins::hubs(rng)?.sampled())),
-    ("ising-hubs-real", |rng| Ok(spins::real_hubs(rng)?.sampled())),
+    ("ising-warm", spins::warm),
+    ("ising-cold", spins::cold),
+    ("ising-cold-large", spins::cold_large),
+    ("ising-strip", spins::strip),
+    ("ising-cliques", spins::cliques),
+    ("ising-frozen", spins::frozen),
+    ("ising-hubs", spins::hubs),
+    ("ising-hubs-real", spins::real_hubs),
     ("ising-ladders", |rng| Ok(spins::strip(rng)?.tempered())),
-    ("ising-magnet", |rng| Ok(spins::magnet(rng)?.sampled())),
+    ("ising-magnet", spins::magnet),
+    ("qubo-exact", spins::one_hot),
+    ("qubo-small", spins::small),
     ("qubo-either-or", spins::either_or),
     ("qubo-one-hot", spins::one_hot),
     ("qubo-cardinality", spins::cardinality),
-    ("qubo-either-or-long", |rng| Ok(spins::either_or(rng)?.sampled().at_length())),
+    ("qubo-either-or-long", |rng| Ok(spins::either_or(rng)?.at_length())),
     ("qubo-dense-long", spins::soft_cardinality),
-    ("qubo-either-or-sampled", |rng| Ok(spins::either_or(rng)?.sampled())),
-    ("qubo-one-hot-sampled", |rng| Ok(spins::one_hot(rng)?.sampled())),
     ("network-potts", networks::potts),
     ("network-colouring", networks::colouring),
     ("network-glass", networks::glass),
@@ -62,6 +70,8 @@ pub const ALL: &[Family] = &[
     ("logistic-rare", logistic::rare),
     ("logistic-counts", logistic::counts),
     ("logistic-ladders", |rng| Ok(logistic::separated(rng)?.tempered())),
+    ("dpp-exact-features", subsets::features),
+    ("dpp-exact-size", subsets::fixed_size),
     ("dpp-points", subsets::points),
     ("dpp-low-rank", subsets::low_rank),
     ("dpp-rounded", subsets::rounded),

@@ -2,34 +2,11 @@
 
 use anyhow::Result;
 use skewjump::core::Stream;
-use skewjump::exact::Law;
-use skewjump::groups::{Bits, Categories, Counts, Integers, Residues, Space, Subsets};
+use skewjump::groups::{Bits, Categories, Counts, Integers, Residues, Subsets};
 use skewjump::rand::RngExt;
-use skewjump::{Coordinates, Custom, Density, Model};
 
 use crate::trial::problem::{Problem, log_sum, normal};
-
-/// One type for all closures on a space, so that what takes them is compiled once.
-type Closure<S> = Density<S, Box<dyn Fn(&<S as Space>::State) -> f64 + Send + Sync>>;
-
-fn closure<S: Space>(
-    space: S,
-    log_density: impl Fn(&S::State) -> f64 + Send + Sync + 'static,
-) -> Closure<S> {
-    Density::new(space, Box::new(log_density))
-}
-
-fn enumerated<M: Model<Space: Space<State: Coordinates>> + 'static>(model: M) -> Result<Problem> {
-    let law = Law::of(&model)?;
-    let coordinates = law.states()[0].to_coordinates().len();
-    let means =
-        (0..coordinates).map(|place| law.mean(|state| state.to_coordinates()[place] as f64));
-    let log_density = law.mean(|state| model.log_density(state));
-    Ok(Problem::new(Custom::new(model))
-        .log_z(law.log_z())
-        .mean("log_density", log_density)
-        .marginals(means))
-}
+use crate::trial::renaming::Closure;
 
 /// Forbidden values cut a circle in two, and the user names a start on one side.
 pub fn gaps(rng: &mut Stream) -> Result<Problem> {
@@ -39,7 +16,7 @@ pub fn gaps(rng: &mut Stream) -> Result<Problem> {
         .map(|value| if is_gap(value) { f64::NEG_INFINITY } else { 0.5 * normal(rng) })
         .collect();
     let log_density = move |x: &Vec<u32>| logs[x[0] as usize] + 0.2 * f64::from(x[0] == x[1]);
-    enumerated(closure(Residues::new(2, order)?, log_density).starting_near(vec![0, 0]))
+    Closure::new(Residues::new(2, order)?, log_density).starting_near(vec![0, 0]).enumerated()
 }
 
 /// A Gaussian on the black squares of a chessboard, which touch only at their corners.
@@ -55,8 +32,8 @@ pub fn islands(rng: &mut Stream) -> Result<Problem> {
     let mean = |place: usize| -> f64 {
         states.iter().map(|z| z[place] as f64 * (log_density(z) - log_z).exp()).sum()
     };
-    let model = closure(Integers::new(2), log_density).starting_near(vec![0, 0]);
-    Ok(Problem::new(Custom::new(model)).marginals([0, 1].map(mean)))
+    let model = Closure::new(Integers::new(2), log_density).starting_near(vec![0, 0]);
+    Ok(model.with_means([0, 1].map(mean)))
 }
 
 /// Exactly one of the first four bits is on, and the next three are all equal.
@@ -68,9 +45,8 @@ pub fn one_hot(rng: &mut Stream) -> Result<Problem> {
         }
         _ => f64::NEG_INFINITY,
     };
-    enumerated(
-        closure(Bits::new(12), log_density).starting_near((0..12).map(|bit| bit == 0).collect()),
-    )
+    let near = (0..12).map(|bit| bit == 0).collect();
+    Closure::new(Bits::new(12), log_density).starting_near(near).enumerated()
 }
 
 /// Two modes on the integers, of which every ordinary start finds the nearer.
@@ -82,8 +58,8 @@ pub fn far_modes(rng: &mut Stream) -> Result<Problem> {
             .map(|(centre, share)| share.ln() - (z[0] as f64 - centre).powi(2) / 18.0);
         a.max(b) + (-(a - b).abs()).exp().ln_1p()
     };
-    let target = Custom::new(closure(Integers::new(1), log_density));
-    Ok(Problem::new(target).marginals([near + share * (far - near)]))
+    let model = Closure::new(Integers::new(1), log_density);
+    Ok(model.with_means([near + share * (far - near)]))
 }
 
 /// Three round modes in the plane, of their own widths and weights. Two lie along the diagonal.
@@ -100,7 +76,7 @@ pub fn many_modes(rng: &mut Stream) -> Result<Problem> {
     };
     let total: f64 = modes.iter().map(|mode| mode.2).sum();
     let means = [0, 1].map(|place| modes.iter().map(|mode| mode.0[place] * mode.2 / total).sum());
-    Ok(Problem::new(Custom::new(closure(Integers::new(2), log_density))).marginals(means))
+    Ok(Closure::new(Integers::new(2), log_density).with_means(means))
 }
 
 /// A mixture of two Poisson laws, one of which may be all at zero. The user names a start in the other.
@@ -112,18 +88,17 @@ pub fn counts(rng: &mut Stream) -> Result<Problem> {
         let terms = [named, other].map(|mean| z[0] as f64 * mean.ln() - mean - log_factorial);
         if z[0] < 0 { f64::NEG_INFINITY } else { log_sum(terms.into_iter()) }
     };
-    let model = closure(Integers::new(1), log_density).starting_near(vec![named as i64]);
-    Ok(Problem::new(Custom::new(model)).marginals([0.5 * (named + other)]))
+    let model = Closure::new(Integers::new(1), log_density).starting_near(vec![named as i64]);
+    Ok(model.with_means([0.5 * (named + other)]))
 }
 
 /// A large loss from an event that a run seldom or never sees.
 pub fn rare_event(rng: &mut Stream) -> Result<Problem> {
     let (cost, ones) =
         (rng.random_range(1.5..2.5), |x: &Vec<bool>| x.iter().filter(|&&bit| bit).count());
-    let model = closure(Bits::new(14), move |x| -cost * ones(x) as f64);
+    let model = Closure::new(Bits::new(14), move |x| -cost * ones(x) as f64);
     let loss = move |x: &Vec<bool>| 1e5 * f64::from(ones(x) >= 9);
-    let exact = Law::of(&model)?.mean(loss);
-    Ok(Problem::new(Custom::new(model).statistic("loss", loss)).mean("loss", exact))
+    model.statistic("loss", loss).enumerated()
 }
 
 /// From warm to so cold that the ring keeps its colour.
@@ -133,7 +108,7 @@ pub fn potts(rng: &mut Stream) -> Result<Problem> {
         let agreeing = (0..8).filter(|&site| x[site] == x[(site + 1) % 8]).count();
         beta * agreeing as f64 + field * f64::from(x[0] == 0)
     };
-    enumerated(closure(Residues::new(8, 3)?, log_density))
+    Closure::new(Residues::new(8, 3)?, log_density).enumerated()
 }
 
 /// A mixture of two or three normals with their means integrated out. Its labels can be exchanged.
@@ -141,7 +116,7 @@ pub fn mixture(rng: &mut Stream) -> Result<Problem> {
     let (labels, gap) = (rng.random_range(2..=3), rng.random_range(0.5..5.0));
     let points: Vec<f64> =
         (0..8).map(|point| gap * f64::from(point % 3 - 1) + normal(rng)).collect();
-    let model = closure(Categories::new([labels; 8])?, move |x| {
+    let model = Closure::new(Categories::new([labels; 8])?, move |x| {
         let cluster = |label: u32| {
             let members = points.iter().zip(x).filter(|own| *own.1 == label);
             let (size, sum) = members.fold((0.04, 0.0), |all, own| (all.0 + 1.0, all.1 + own.0));
@@ -149,25 +124,20 @@ pub fn mixture(rng: &mut Stream) -> Result<Problem> {
         };
         (0..labels).map(cluster).sum()
     });
-    let (law, together) = (Law::of(&model)?, |x: &Vec<u32>| f64::from(x[0] == x[1]));
-    let log_density = law.mean(|x| model.log_density(x));
-    Ok(Problem::new(Custom::new(model).statistic("together", together))
-        .mean("together", law.mean(together))
-        .mean("log_density", log_density)
-        .mean("0=0", 1.0 / f64::from(labels))
-        .log_z(law.log_z()))
+    model.statistic("together", |x| f64::from(x[0] == x[1])).enumerated()
 }
 
 /// Four of 14 points in the plane, which repel each other weakly or strongly.
 pub fn design(rng: &mut Stream) -> Result<Problem> {
     let points: Vec<[f64; 2]> = (0..14).map(|_| [normal(rng), normal(rng)]).collect();
     let power = rng.random_range(0.5..10.0);
-    enumerated(closure(Subsets::new(14, 4)?, move |x| {
+    Closure::new(Subsets::new(14, 4)?, move |x| {
         let members: Vec<_> = points.iter().zip(x).filter(|own| *own.1).map(|own| own.0).collect();
         let pairs = (0..4).flat_map(|first| (0..first).map(move |second| (first, second)));
         let distance = |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
         power * pairs.map(|(a, b)| distance(members[a], members[b]).ln()).sum::<f64>()
-    }))
+    })
+    .enumerated()
 }
 
 /// Pólya's urn, from one that shares evenly to one that gives a single cell nearly everything.
@@ -185,7 +155,7 @@ pub fn urn(rng: &mut Stream) -> Result<Problem> {
     let logs: Vec<Vec<f64>> = shares.iter().map(table).collect();
     let log_density =
         move |x: &Vec<u32>| x.iter().zip(&logs).map(|(&own, logs)| logs[own as usize]).sum();
-    Ok(Problem::new(Custom::new(closure(Counts::new(6, total)?, log_density))).marginals(means))
+    Ok(Closure::new(Counts::new(6, total)?, log_density).with_means(means))
 }
 
 /// A table of 3 by 4 cells under independence, given its margins.
@@ -206,8 +176,8 @@ pub fn table(rng: &mut Stream) -> Result<Problem> {
     };
     let means =
         (0..12).map(|cell| f64::from(sums[cell / 4] * sums[3 + cell % 4]) / f64::from(total));
-    let model = closure(Counts::new(12, total)?, log_density).starting_near(seen);
-    Ok(Problem::new(Custom::new(model)).marginals(means))
+    let model = Closure::new(Counts::new(12, total)?, log_density).starting_near(seen);
+    Ok(model.with_means(means))
 }
 
 /// A normal on six integers, far from the origin, each of which follows the last at its own slope.
@@ -224,8 +194,8 @@ pub fn ridges(rng: &mut Stream) -> Result<Problem> {
         }
         sum
     };
-    let target = Custom::new(closure(Integers::new(6), log_density));
-    Ok(Problem::new(target).mean("log_density", -3.0).marginals(means))
+    let model = Closure::new(Integers::new(6), log_density);
+    Ok(model.with_means(means).mean("log_density", -3.0))
 }
 
 /// Geometric laws whose means run from 1 to 10,000, each against a wall at zero.
@@ -235,6 +205,6 @@ pub fn waits(rng: &mut Stream) -> Result<Problem> {
     let term = |(&wait, rate): (&i64, &f64)| {
         if wait < 0 { f64::NEG_INFINITY } else { -rate * wait as f64 }
     };
-    let model = closure(Integers::new(8), move |z| z.iter().zip(&rates).map(term).sum());
-    Ok(Problem::new(Custom::new(model.starting_near(vec![1; 8]))).marginals(means))
+    let model = Closure::new(Integers::new(8), move |z| z.iter().zip(&rates).map(term).sum());
+    Ok(model.starting_near(vec![1; 8]).with_means(means))
 }

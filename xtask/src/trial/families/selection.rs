@@ -9,7 +9,8 @@ use skewjump::models::selection::{ModelPrior, Prior, Selection};
 use skewjump::rand::RngExt;
 use skewjump::targets::{SelectionTarget, SelectionTargetBuilder};
 
-use crate::trial::problem::{Problem, log_sum, normal};
+use crate::trial::problem::{Problem, log_sum, log_ways, normal};
+use crate::trial::renaming::regression;
 
 pub fn noise(rng: &mut Stream, rows: usize) -> Vec<f64> {
     (0..rows).map(|_| normal(rng)).collect()
@@ -39,7 +40,7 @@ pub fn orthonormal(columns: impl Iterator<Item = Vec<f64>>, rows: usize) -> Vec<
 }
 
 /// Columns that are orthogonal to the constant, to these, and to each other.
-fn idle_columns(rng: &mut Stream, others: Vec<Vec<f64>>, count: usize) -> Vec<Vec<f64>> {
+pub fn idle_columns(rng: &mut Stream, others: Vec<Vec<f64>>, count: usize) -> Vec<Vec<f64>> {
     let (rows, known) = (others[0].len(), others.len() + 1);
     let all =
         [vec![1.0; rows]].into_iter().chain(others).chain((0..count).map(|_| noise(rng, rows)));
@@ -58,7 +59,7 @@ pub fn table(columns: Vec<Vec<f64>>, response: Vec<f64>) -> Result<Table> {
 
 /// The few `columns` are enumerated. An idle one explains nothing, so only the number of those
 /// that are in matters: each divides the likelihood by √(1 + g).
-fn problem(
+pub fn problem(
     rng: &mut Stream,
     columns: Vec<Vec<f64>>,
     response: Vec<f64>,
@@ -68,10 +69,6 @@ fn problem(
     let model =
         Selection::builder(columns.clone(), response.clone()).model_prior(ModelPrior::Uniform);
     let law = Law::of(&model.build()?)?;
-    let log_factorial = |count: usize| (1..=count).map(|own| (own as f64).ln()).sum::<f64>();
-    let log_ways = |of: usize, chosen: usize| {
-        log_factorial(of) - log_factorial(chosen) - log_factorial(of - chosen)
-    };
     let by_size: Vec<(f64, f64)> = (0..=few)
         .map(|size| {
             let term = |more: usize| {
@@ -103,9 +100,13 @@ fn problem(
     let log_z = law.log_z() + few as f64 * 2_f64.ln() + total.ln() - (all as f64).ln_1p();
 
     let idle = idle_columns(rng, columns.iter().cloned().chain([response.clone()]).collect(), idle);
-    let target =
-        SelectionTarget::builder(table([columns, idle].concat(), response)?, "y").build()?;
-    Ok(Problem::new(target).log_z(log_z).mean("size", means.iter().sum()).marginals(means))
+    Ok(linear([columns, idle].concat(), response, means)?.log_z(log_z))
+}
+
+/// The regression under the default priors, whose columns have these probabilities of inclusion.
+pub fn linear(columns: Vec<Vec<f64>>, response: Vec<f64>, means: Vec<f64>) -> Result<Problem> {
+    let means = means.into_iter().enumerate();
+    Ok(regression(table(columns, response)?, means, SelectionTargetBuilder::build))
 }
 
 pub fn plain(rng: &mut Stream) -> Result<Problem> {
@@ -153,12 +154,7 @@ pub fn parts_large(rng: &mut Stream) -> Result<Problem> {
 pub fn few_rows(rng: &mut Stream) -> Result<Problem> {
     let columns: Vec<_> = (0..12).map(|_| noise(rng, 15)).collect();
     let (response, g) = (blend(rng, &columns, &[1.0; 12], 0.005), 1e5);
-    let law = Law::of(
-        &Selection::builder(columns.clone(), response.clone()).prior(Prior::G(Some(g))).build()?,
-    )?;
-    let target = SelectionTarget::builder(table(columns, response)?, "y").g(g).build()?;
-    let means = (0..12).map(|column| law.mean(|state| f64::from(state[column])));
-    Ok(Problem::new(target).log_z(law.log_z()).marginals(means))
+    enumerated(table(columns, response)?, move |builder| builder.g(g))
 }
 
 /// A factor's first level is the odd one, so it takes all the other levels' columns to say so.
@@ -177,24 +173,22 @@ pub fn factor(rng: &mut Stream) -> Result<Problem> {
     let level = |own: usize| (0..rows).map(|row| f64::from(row % 12 == own)).collect::<Vec<f64>>();
     let columns: Vec<_> = (1..12).map(level).collect();
     let response = blend(rng, &columns, &[effect; 11], 1.0);
-    let law = Law::of(&Selection::builder(columns, response.clone()).build()?)?;
     let months = (0..rows).map(|row| Some(format!("m{:02}", row % 12))).collect();
     let columns = [("month", Values::Text(months)), ("y", Values::Numbers(response))];
     let table = Table::new("trial", columns.map(|(name, own)| Column::new(name, own)).into())?;
-    let problem = Problem::new(SelectionTarget::builder(table, "y").build()?).log_z(law.log_z());
-    Ok((0..11).fold(problem, |all, own| {
-        all.mean(format!("month=m{:02}", own + 1), law.mean(|state| f64::from(state[own])))
-    }))
+    enumerated(table, |builder| builder)
 }
 
 /// The target's own model is small enough to enumerate.
-fn enumerated(builder: SelectionTargetBuilder) -> Result<Problem> {
-    let target = builder.build()?;
-    let (law, names) = (Law::of(target.model())?, target.variables());
-    let means: Vec<f64> =
-        (0..names.len()).map(|own| law.mean(|state| target.encode(state)[own] as f64)).collect();
-    let problem = Problem::new(target).log_z(law.log_z()).mean("size", means.iter().sum());
-    Ok(names.into_iter().zip(means).fold(problem, |all, (name, mean)| all.mean(name, mean)))
+fn enumerated(
+    table: Table,
+    options: impl Fn(SelectionTargetBuilder) -> SelectionTargetBuilder + 'static,
+) -> Result<Problem> {
+    let target = options(SelectionTarget::builder(table.clone(), "y")).build()?;
+    let law = Law::of(target.model())?;
+    let mean = |term: usize| law.mean(|state| target.encode(state)[term] as f64);
+    let means = target.variables().into_iter().zip((0..).map(mean));
+    Ok(regression(table, means, move |builder| options(builder).build()).log_z(law.log_z()))
 }
 
 /// Weak effects and few rows, where g is most in doubt.
@@ -203,7 +197,7 @@ pub fn mixture(rng: &mut Stream) -> Result<Problem> {
     let response = blend(rng, &columns, &[0.9, 0.5, 0.3], 1.0);
     let prior =
         [Prior::HyperG, Prior::HyperGOverN, Prior::ZellnerSiow, Prior::Bic][rng.random_range(0..4)];
-    enumerated(SelectionTarget::builder(table(columns, response)?, "y").prior(prior))
+    enumerated(table(columns, response)?, move |builder| builder.prior(prior))
 }
 
 /// A product whose parents do nothing, so that neither helps a chain towards it.
@@ -212,9 +206,7 @@ pub fn heredity(rng: &mut Stream) -> Result<Problem> {
     let product = columns[1].iter().zip(&columns[3]).map(|(a, b)| a * b).collect();
     let effect = rng.random_range(0.15..0.3);
     let response = blend(rng, &[product], &[effect], 1.0);
-    enumerated(
-        SelectionTarget::builder(table(columns, response)?, "y").interactions(true).heredity(true),
-    )
+    enumerated(table(columns, response)?, |builder| builder.interactions(true).heredity(true))
 }
 
 /// Factors that are selected whole. One is nested in another, and a number nearly follows a third.
@@ -230,5 +222,5 @@ pub fn wholes(rng: &mut Stream) -> Result<Problem> {
         let cells = codes.iter().map(|own| Some(format!("level {own}"))).collect();
         table.columns.push(Column::new(name, Values::Text(cells)));
     }
-    enumerated(SelectionTarget::builder(table, "y").group_levels(true))
+    enumerated(table, |builder| builder.group_levels(true))
 }

@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 use skewjump::core::Stream;
-use skewjump::models::Ising;
 use skewjump::models::ising::Vartype;
 use skewjump::rand::RngExt;
-use skewjump::targets::IsingTarget;
 
+use super::sums::{Paths, pairs};
 use crate::trial::problem::{Problem, log_sum, normal};
+use crate::trial::renaming::Spins;
 
 /// Blocks of variables in a row, each coupled only within itself and to the next.
 struct Blocks {
@@ -93,10 +93,9 @@ impl Blocks {
         const STEP: f64 = 1e-4;
         let (log_z, means) = self.solve(beta);
         let energy = (self.solve(beta - STEP).0 - self.solve(beta + STEP).0) / (2.0 * STEP);
-        let builder = Ising::builder(self.fields.len()).beta(beta).vartype(self.vartype);
-        let model = builder.fields(self.fields).build(self.couplings)?;
-        let problem = Problem::new(IsingTarget::new(model)).log_z(log_z).mean("energy", energy);
-        Ok(problem.mean("magnetization", means.iter().sum()).marginals(means))
+        let Self { vartype, fields, couplings, .. } = self;
+        let spins = Spins { vartype, constant: 0.0, fields, couplings };
+        Ok(spins.with_means(beta, means).log_z(log_z).mean("energy", energy))
     }
 }
 
@@ -104,6 +103,11 @@ pub fn warm(rng: &mut Stream) -> Result<Problem> {
     Blocks::new(14, 1, Vartype::Spin, || 0.3 * normal(rng))
         .coupled(|_, _| 0.25 * normal(rng))
         .at(1.0)
+}
+
+/// So few bits that brute force can check how a QUBO is renamed.
+pub fn small(rng: &mut Stream) -> Result<Problem> {
+    Blocks::new(4, 2, Vartype::Binary, || normal(rng)).coupled(|_, _| normal(rng)).at(1.0)
 }
 
 /// Rare excursions of several bits at once hold a little of the mass.
@@ -188,24 +192,12 @@ pub fn soft_cardinality(rng: &mut Stream) -> Result<Problem> {
 fn of_about_ten(rng: &mut Stream, penalty: f64) -> Result<Problem> {
     let (count, size) = (80, 10.0);
     let costs: Vec<f64> = (0..count).map(|_| 1.5 * normal(rng)).collect();
-    // The summed weight of the subsets of each size, with one bit left out.
-    let log_z = |left_out: Option<usize>| {
-        let mut sums = vec![1.0];
-        for bit in (0..count).filter(|&bit| Some(bit) != left_out) {
-            sums.push(0.0);
-            (1..sums.len()).rev().for_each(|own| sums[own] += sums[own - 1] * (-costs[bit]).exp());
-        }
-        log_sum(
-            sums.iter()
-                .zip(0..)
-                .map(|(sum, own)| sum.ln() - penalty * (f64::from(own) - size).powi(2)),
-        )
-    };
+    let weights = Vec::from_iter(costs.iter().map(|cost| -cost));
+    let sums = Paths::of_totals(&vec![1; count], &weights)
+        .sum(|ones| -penalty * (ones as f64 - size).powi(2));
     let fields = costs.iter().map(|cost| cost + penalty * (1.0 - 2.0 * size)).collect();
-    let builder = Ising::builder(count).vartype(Vartype::Binary).constant(penalty * size * size);
-    let pairs = (0..count).flat_map(|j| (0..j).map(move |i| (i, j, 2.0 * penalty)));
-    let (target, all) = (IsingTarget::new(builder.fields(fields).build(pairs)?), log_z(None));
-    Ok(Problem::new(target)
-        .log_z(all)
-        .marginals((0..count).map(|bit| 1.0 - (log_z(Some(bit)) - all).exp())))
+    let couplings = pairs(count).map(|[i, j]| (i, j, 2.0 * penalty)).collect();
+    let spins =
+        Spins { vartype: Vartype::Binary, constant: penalty * size * size, fields, couplings };
+    Ok(spins.with_means(1.0, sums.ones()).log_z(sums.log_z))
 }

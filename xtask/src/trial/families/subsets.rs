@@ -1,6 +1,7 @@
 //! Point processes and facility location.
 
 use anyhow::Result;
+use skewjump::Model;
 use skewjump::core::Stream;
 use skewjump::exact::Law;
 use skewjump::groups::{Bits, Space};
@@ -9,21 +10,30 @@ use skewjump::models::facility::Facility;
 use skewjump::ndarray::{Array2, Axis, concatenate};
 use skewjump::rand::RngExt;
 use skewjump::targets::{DppTarget, FacilityTarget};
-use skewjump::{Model, Target};
 
 use crate::trial::problem::{Problem, normal};
+use crate::trial::renaming::reordered;
 
 fn square(rng: &mut Stream, count: usize, side: f64) -> Array2<f64> {
     Array2::from_shape_simple_fn((count, 2), || side * rng.random::<f64>())
 }
 
-fn process(model: Dpp, means: Vec<f64>) -> Result<Problem> {
-    Ok(Problem::new(DppTarget::new(model)).mean("size", means.iter().sum()).marginals(means))
+/// The process of a kernel, with the answers of one that may be more precise.
+pub fn process(kernel: Array2<f64>, precise: &Array2<f64>) -> Result<Problem> {
+    Ok(reordered(Dpp::from_kernel(precise.view())?.exact_inclusion()?, move |items| {
+        let kernel = kernel.select(Axis(0), items).select(Axis(1), items);
+        Ok(DppTarget::new(Dpp::from_kernel(kernel.view())?))
+    }))
+}
+
+fn of_points(points: &Array2<f64>, items: &[usize]) -> Result<DppTarget> {
+    Ok(DppTarget::new(Dpp::from_points(points.select(Axis(0), items).view(), 1.0)?))
 }
 
 pub fn points(rng: &mut Stream) -> Result<Problem> {
-    let model = Dpp::from_points(square(rng, 100, 5.0).view(), 1.0)?;
-    process(model.clone(), model.exact_inclusion()?)
+    let points = square(rng, 100, 5.0);
+    let means = Dpp::from_points(points.view(), 1.0)?.exact_inclusion()?;
+    Ok(reordered(means, move |items| of_points(&points, items)))
 }
 
 /// The kernel of features whose lengths differ widely.
@@ -34,26 +44,27 @@ fn gram(rng: &mut Stream, items: usize, rank: usize, scale: f64) -> Array2<f64> 
 }
 
 pub fn low_rank(rng: &mut Stream) -> Result<Problem> {
-    let model = Dpp::from_kernel(gram(rng, 100, 3, 10.0).view())?;
-    process(model.clone(), model.exact_inclusion()?)
+    let kernel = gram(rng, 100, 3, 10.0);
+    process(kernel.clone(), &kernel)
 }
 
 /// A kernel of rank 3 that was saved in single precision.
 pub fn rounded(rng: &mut Stream) -> Result<Problem> {
     let kernel = gram(rng, 40, 3, 300.0);
     let saved = kernel.mapv(|entry| f64::from(entry as f32));
-    process(Dpp::from_kernel(saved.view())?, Dpp::from_kernel(kernel.view())?.exact_inclusion()?)
+    process(saved, &kernel)
 }
 
-/// The size and the log density are sampled, and the marginals are exact.
 pub fn features(rng: &mut Stream) -> Result<Problem> {
     let features = Array2::from_shape_simple_fn((14, 5), || 0.7 * normal(rng));
     let formed = Dpp::from_kernel(features.dot(&features.t()).view())?;
     let law = Law::of(&formed)?;
-    let model = Dpp::from_features(features.view())?;
     let log_density = law.mean(|state| formed.log_density(state));
     let means = (0..14).map(|item| law.mean(|state| f64::from(state[item]))).collect();
-    Ok(process(model, means)?.mean("log_density", log_density).log_z(law.log_z()))
+    let problem = reordered(means, move |items| {
+        Ok(DppTarget::new(Dpp::from_features(features.select(Axis(0), items).view())?))
+    });
+    Ok(problem.mean("log_density", log_density).log_z(law.log_z()))
 }
 
 /// The sums over the subsets of each size of a small model.
@@ -82,8 +93,8 @@ impl BySize {
     }
 }
 
-/// Independent parts, given their total size.
-fn conditioned(target: impl Target + 'static, parts: &[BySize], size: usize) -> Problem {
+/// Independent parts, given their total size: the mean of each bit, and of the log density.
+fn conditioned(parts: &[BySize], size: usize) -> (Vec<f64>, f64) {
     let masses_without = |left_out: usize| {
         let others = parts.iter().enumerate().filter(|own| own.0 != left_out);
         others.fold(vec![1.0], |sums, (_, part)| {
@@ -108,7 +119,7 @@ fn conditioned(target: impl Target + 'static, parts: &[BySize], size: usize) -> 
         means.extend((0..part.masses.len()).map(|at| given(&|own| part.moments[own][at]) / total));
         log_density += means.pop().unwrap_or(0.0);
     }
-    Problem::new(target).mean("log_density", log_density).marginals(means)
+    (means, log_density)
 }
 
 /// Clumps of points that lie far apart.
@@ -120,11 +131,9 @@ fn clumps(rng: &mut Stream, count: usize, size: usize) -> Result<Problem> {
         parts.push(BySize::of(&Dpp::from_points(own.view(), 1.0)?)?);
         all = concatenate![Axis(0), all, own];
     }
-    Ok(conditioned(
-        DppTarget::new(Dpp::from_points(all.view(), 1.0)?).with_size(size)?,
-        &parts,
-        size,
-    ))
+    let (means, log_density) = conditioned(&parts, size);
+    let problem = reordered(means, move |items| Ok(of_points(&all, items)?.with_size(size)?));
+    Ok(problem.mean("log_density", log_density))
 }
 
 pub fn fixed_size(rng: &mut Stream) -> Result<Problem> {
@@ -155,28 +164,46 @@ fn far_towns(
     Ok((Facility::new(all_sites.view(), all_users.view(), 0.3, cost)?, towns))
 }
 
-fn independent(whole: Facility, towns: &[Facility]) -> Result<Problem> {
+/// The same sites, users and costs, with the sites in this order.
+fn arranged(model: &Facility, sites: &[usize]) -> Result<Facility> {
+    let sites = model.sites().select(Axis(0), sites);
+    Ok(Facility::new(sites.view(), model.users(), model.decay(), model.cost())?)
+}
+
+/// Sites for users of these weights, which are open with these probabilities.
+pub fn weighted_sites(model: Facility, weights: Vec<f64>, means: Vec<f64>) -> Problem {
+    reordered(means, move |sites| {
+        Ok(FacilityTarget::new(arranged(&model, sites)?.with_weights(&weights)?))
+    })
+}
+
+/// The probability that each site is open, and log Z.
+fn independent(towns: &[Facility]) -> Result<(Vec<f64>, f64)> {
     let (mut means, mut log_z) = (Vec::new(), 0.0);
     for town in towns {
         let law = Law::of(town)?;
         means.extend((0..town.sites().nrows()).map(|site| law.mean(|open| f64::from(open[site]))));
         log_z += law.log_z();
     }
-    let problem = Problem::new(FacilityTarget::new(whole)).log_z(log_z);
-    Ok(problem.mean("size", means.iter().sum()).marginals(means))
+    Ok((means, log_z))
 }
 
 fn towns(rng: &mut Stream, count: usize, sites: usize, users: usize, cost: f64) -> Result<Problem> {
     let (whole, towns) = far_towns(rng, count, [sites, users], cost)?;
-    independent(whole, &towns)
+    let (means, log_z) = independent(&towns)?;
+    Ok(weighted_sites(whole, vec![1.0; count * users], means).log_z(log_z))
 }
 
 /// Users of very different weights, a capacity, and a site that must be open.
 pub fn demand(rng: &mut Stream) -> Result<Problem> {
     let weights: Vec<f64> = (0..40).map(|_| normal(rng).exp()).collect();
-    let model = far_towns(rng, 1, [12, 40], 3.0)?.0.with_weights(&weights)?;
-    let model = model.with_capacity(15, 0.3)?.with_open([rng.random_range(0..12)])?;
-    independent(model.clone(), &[model])
+    let (model, open) = (far_towns(rng, 1, [12, 40], 3.0)?.0, rng.random_range(0..12));
+    let build = move |sites: &[usize]| -> Result<Facility> {
+        let model = arranged(&model, sites)?.with_weights(&weights)?.with_capacity(15, 0.3)?;
+        Ok(model.with_open(sites.iter().position(|&site| site == open))?)
+    };
+    let (means, log_z) = independent(&[build(&Vec::from_iter(0..12))?])?;
+    Ok(reordered(means, move |sites| Ok(FacilityTarget::new(build(sites)?))).log_z(log_z))
 }
 
 /// Which towns get a second site, or none, is in doubt.
@@ -184,7 +211,11 @@ pub fn fixed_clusters(rng: &mut Stream) -> Result<Problem> {
     let (whole, towns) = far_towns(rng, 6, [6, 60], 0.0)?;
     let parts = towns.iter().map(BySize::of).collect::<Result<Vec<_>>>()?;
     let size = rng.random_range(4..=9);
-    Ok(conditioned(FacilityTarget::new(whole).with_size(size)?, &parts, size))
+    let (means, log_density) = conditioned(&parts, size);
+    let problem = reordered(means, move |sites| {
+        Ok(FacilityTarget::new(arranged(&whole, sites)?).with_size(size)?)
+    });
+    Ok(problem.mean("log_density", log_density))
 }
 
 pub fn facilities(rng: &mut Stream) -> Result<Problem> {

@@ -1,0 +1,56 @@
+//! Problems from other fields, whose modes no short moves join. The lighter of two modes holds about
+//! 0.5% to 50% of the mass.
+
+mod constrained;
+mod geometric;
+mod phases;
+mod regressions;
+
+use std::ops::Range;
+
+use skewjump::core::Stream;
+use skewjump::rand::RngExt;
+
+use super::Scalable;
+
+pub const HARD: &[Scalable] = &[
+    ("hard-ising-metamagnet", phases::metamagnet, [160, 10]),
+    ("hard-network-blume-capel", phases::blume_capel, [90, 6]),
+    ("hard-network-code", constrained::code, [56, 12]),
+    ("hard-own-p-spin", phases::p_spin, [200, 10]),
+    ("hard-own-knapsack", constrained::knapsack, [80, 11]),
+    ("hard-own-lattice-gas", constrained::lattice_gas, [144, 12]),
+    ("hard-own-mixture", phases::mixture, [30, 2]),
+    ("hard-select-steps", regressions::steps, [59, 9]),
+    ("hard-select-rivals", regressions::rivals, [150, 10]),
+    ("hard-logistic-hospitals", regressions::hospitals, [30, 2]),
+    ("hard-facility-ring", geometric::ring_road, [36, 9]),
+    ("hard-match-ring", geometric::ring_matching, [51, 7]),
+    ("hard-dpp-duplicates", geometric::duplicates, [120, 9]),
+    ("hard-gauge-topology", geometric::topology, [6, 2]),
+];
+
+/// The log odds of one mode against another.
+pub fn log_odds(rng: &mut Stream) -> f64 {
+    rng.random_range(-5.3..5.3)
+}
+
+/// The point of a range at which a rising probability has random log odds.
+pub fn at_coexistence(rng: &mut Stream, mut range: Range<f64>, chance: impl Fn(f64) -> f64) -> f64 {
+    let wanted = 1.0 / (1.0 + log_odds(rng).exp());
+    for _ in 0..12 {
+        let middle = range.start.midpoint(range.end);
+        *(if chance(middle) < wanted { &mut range.start } else { &mut range.end }) = middle;
+    }
+    range.start
+}
+
+/// The probability of a mode, from the log Z of a model and of the same with all else forbidden.
+pub fn share(log_z: impl Fn(f64) -> f64) -> f64 {
+    (log_z(f64::NEG_INFINITY) - log_z(0.0)).exp()
+}
+
+/// The sum of the terms whose bits are on.
+pub fn sum_of_chosen(terms: &[f64], bits: &[bool]) -> f64 {
+    terms.iter().zip(bits).map(|(term, &bit)| term * f64::from(bit)).sum()
+}
