@@ -68,6 +68,11 @@ impl Problem {
         Self::renamed(|_| Ok(Posed::new(target, [])))
     }
 
+    /// For a model whose coding is part of what the user tells the sampler.
+    pub fn never_renamed(self) -> Self {
+        Self::renamed(|_| (self.pose)(&mut Renamer(None)))
+    }
+
     pub fn pose(self, renamer: &mut Renamer) -> Result<Posed> {
         let posed = (self.pose)(renamer)?;
         let Answers { means, log_z } = &posed.answers;

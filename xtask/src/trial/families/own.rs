@@ -177,7 +177,8 @@ pub fn table(rng: &mut Stream) -> Result<Problem> {
     let means =
         (0..12).map(|cell| f64::from(sums[cell / 4] * sums[3 + cell % 4]) / f64::from(total));
     let model = Closure::new(Counts::new(12, total)?, log_density).starting_near(seen);
-    Ok(model.with_means(means))
+    // A table must be stored row by row, and its rows and columns are drawn in a random order already.
+    Ok(model.with_means(means).never_renamed())
 }
 
 /// A normal on six integers, far from the origin, each of which follows the last at its own slope.
