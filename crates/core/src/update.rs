@@ -13,13 +13,20 @@ pub struct UpdateKind {
     cost: f64,
     is_reflection: bool,
     is_irreducible: bool,
+    is_unlisted: bool,
 }
 
 impl UpdateKind {
     /// A kind with its name in summaries and checkpoints, and the cost of one attempt in
     /// nanoseconds. A factor of three is close enough.
     pub fn new(name: impl Into<String>, cost: f64) -> Self {
-        Self { name: name.into(), cost, is_reflection: false, is_irreducible: false }
+        Self {
+            name: name.into(),
+            cost,
+            is_reflection: false,
+            is_irreducible: false,
+            is_unlisted: false,
+        }
     }
 
     /// Marks an update that always offers the same image of a state, and whose second offer would
@@ -32,6 +39,12 @@ impl UpdateKind {
     /// may then do without a local sampler.
     pub fn irreducible(self) -> Self {
         Self { is_irreducible: true, ..self }
+    }
+
+    /// Marks an update that no short list of moves adds up to, so that it lists none. That costs Tabu its
+    /// direction, if the space [has one](crate::groups::Space::leads_up).
+    pub fn unlisted(self) -> Self {
+        Self { is_unlisted: true, ..self }
     }
 
     /// The name.
@@ -52,6 +65,11 @@ impl UpdateKind {
     /// Whether it is [irreducible](UpdateKind::irreducible).
     pub fn is_irreducible(&self) -> bool {
         self.is_irreducible
+    }
+
+    /// Whether it is [unlisted](UpdateKind::unlisted).
+    pub fn is_unlisted(&self) -> bool {
+        self.is_unlisted
     }
 }
 

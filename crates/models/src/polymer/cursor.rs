@@ -1,10 +1,11 @@
+use std::mem::swap;
 use std::ops::Range;
 
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Changed, Cursor, TableKind};
+use skewjump_core::{Changed, Choices, Cursor, TableKind, Updated};
 
-use super::Polymer;
 use super::occupancy::{Occupancy, Site, offset};
+use super::{Polymer, offers};
 
 /// A self-avoiding walk with a map of the sites that it occupies.
 #[derive(Clone, Debug)]
@@ -16,6 +17,8 @@ pub struct PolymerCursor<'a> {
     contacts: i64,
     /// The sites that the last move left or entered.
     disturbed: Vec<Site>,
+    /// Room for the walk that an update offers, with its sites and their map.
+    spare: (Vec<u8>, Vec<Site>, Occupancy),
 }
 
 /// What an allowed move would do.
@@ -28,14 +31,22 @@ struct Shift {
 impl<'a> PolymerCursor<'a> {
     /// The cursor at a valid walk, unless that is broken or crosses itself.
     pub(super) fn new(model: &'a Polymer, walk: Vec<u8>) -> Option<Self> {
-        let pack = |[x, y, z]: [i32; 3]| {
-            (i64::from(x) + (i64::from(y) << 21) + (i64::from(z) << 42)) as Site
-        };
-        let sites: Vec<Site> = model.space.sites(&walk)?.into_iter().map(pack).collect();
-        let occupancy = Occupancy::new(&sites, model.space.dimensions())?;
-        let touching: i64 = sites.iter().map(|&site| occupancy.neighbours(site, &(0..0))).sum();
-        let contacts = touching / 2 - walk.len() as i64;
-        Some(Self { model, walk, sites, occupancy, contacts, disturbed: Vec::with_capacity(4) })
+        let dimensions = model.space.dimensions();
+        if walk.iter().any(|&bond| usize::from(bond) >= 2 * dimensions) {
+            return None;
+        }
+        let (mut sites, mut occupancy) = (Vec::new(), Occupancy::new(walk.len() + 1, dimensions));
+        let contacts = occupancy.lay(&walk, &mut sites)?;
+        let spare = (Vec::new(), Vec::new(), Occupancy::new(0, dimensions));
+        Some(Self {
+            model,
+            walk,
+            sites,
+            occupancy,
+            contacts,
+            disturbed: Vec::with_capacity(4),
+            spare,
+        })
     }
 
     /// The number of pairs of monomers that are lattice neighbours but not bonded.
@@ -98,6 +109,34 @@ impl Cursor for PolymerCursor<'_> {
             self.occupancy.relocate(monomer, from, to);
             self.disturbed.extend([from, to]);
         }
+    }
+
+    fn update(
+        &mut self,
+        kind: usize,
+        power: f64,
+        choices: &mut impl Choices,
+        _applied: &mut Vec<Move>,
+    ) -> Updated {
+        let ((walk, sites, occupancy), dimensions) =
+            (&mut self.spare, self.model.space.dimensions());
+        walk.clone_from(&self.walk);
+        match kind {
+            0 => offers::pivot(walk, dimensions, choices),
+            1 => offers::slither(walk, dimensions, choices),
+            _ => offers::backbite(walk, (&self.sites, &self.occupancy), dimensions, choices),
+        }
+        let contacts = (*walk != self.walk).then(|| occupancy.lay(walk, sites)).flatten();
+        let Some(contacts) = contacts else { return Updated::new(false) };
+        let log_ratio = power * self.model.attraction * (contacts - self.contacts) as f64;
+        let is_taken = log_ratio >= 0.0 || choices.chance(log_ratio.exp());
+        if is_taken {
+            swap(walk, &mut self.walk);
+            swap(sites, &mut self.sites);
+            swap(occupancy, &mut self.occupancy);
+            self.contacts = contacts;
+        }
+        Updated::new(is_taken)
     }
 
     fn table_kind(&self) -> TableKind {

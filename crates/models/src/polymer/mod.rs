@@ -2,6 +2,7 @@
 
 mod cursor;
 mod occupancy;
+mod offers;
 
 use std::collections::BTreeSet;
 
@@ -9,13 +10,13 @@ pub use cursor::PolymerCursor;
 use occupancy::{Site, offset};
 use skewjump_core::groups::{Space, Walks};
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Cursor, Error, ErrorKind, Model};
+use skewjump_core::{Cursor, Error, ErrorKind, Model, UpdateKind};
 
 /// π ∝ exp(attraction · contacts) on self-avoiding [`Walks`]. A contact is a pair of monomers that
 /// are lattice neighbours but not bonded.
 ///
-/// Local moves cannot reach every long walk. Chains start among those that can be pulled straight,
-/// and sample π restricted to them.
+/// The space's local moves cannot reach every long walk, so a sampler that runs alone misses some. The update
+/// `pivot` reaches them all, and `slither` and `backbite` move a compact walk.
 ///
 /// ```
 /// use skewjump_models::polymer::Polymer;
@@ -77,6 +78,10 @@ impl Model for Polymer {
             ErrorKind::ForbiddenStart
                 .because("it is broken or crosses itself, expected a self-avoiding walk")
         })
+    }
+
+    fn updates(&self) -> Vec<UpdateKind> {
+        offers::kinds(self.space.bonds())
     }
 
     /// A random staircase. It never turns back, so it avoids itself and can be pulled straight.

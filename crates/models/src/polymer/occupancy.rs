@@ -21,13 +21,34 @@ pub(super) struct Occupancy {
 }
 
 impl Occupancy {
-    /// The map of these sites, unless two are the same.
-    pub fn new(sites: &[Site], dimensions: usize) -> Option<Self> {
+    /// An empty map with room for this many monomers.
+    pub fn new(monomers: usize, dimensions: usize) -> Self {
         // A table at most half full clears out removed entries in place, and never grows.
-        let mut monomers = HashMap::with_capacity_and_hasher(4 * sites.len(), Default::default());
-        monomers.extend(sites.iter().copied().zip(0..));
-        let directions = 2 * dimensions as u8;
-        (monomers.len() == sites.len()).then_some(Self { monomers, directions })
+        let monomers = HashMap::with_capacity_and_hasher(4 * monomers, Default::default());
+        Self { monomers, directions: 2 * dimensions as u8 }
+    }
+
+    /// Replaces the map and `sites` by those of a walk from the origin, and returns its contacts, unless it
+    /// crosses itself.
+    pub fn lay(&mut self, walk: &[u8], sites: &mut Vec<Site>) -> Option<i64> {
+        self.monomers.clear();
+        sites.clear();
+        let mut site: Site = 0;
+        for step in std::iter::once(0).chain(walk.iter().map(|&bond| offset(bond))) {
+            site = site.wrapping_add(step);
+            if self.monomers.insert(site, sites.len()).is_some() {
+                return None;
+            }
+            sites.push(site);
+        }
+        let onward = |site: Site| {
+            (0..self.directions)
+                .step_by(2)
+                .map(move |direction| site.wrapping_add(offset(direction)))
+        };
+        let touching =
+            sites.iter().flat_map(|&site| onward(site)).filter_map(|site| self.monomer_at(site));
+        Some((touching.count() - walk.len()) as i64)
     }
 
     #[inline]

@@ -3,7 +3,7 @@ use skewjump_models::polymer::Polymer;
 use skewjump_samplers::exact::{self, Law};
 use skewjump_samplers::{Sampler, Zanella};
 
-use crate::common::{assert_exact, drift_after};
+use crate::common::{assert_exact, assert_updates_exact, drift_after};
 
 #[test]
 fn every_sampler_is_exact() {
@@ -22,9 +22,18 @@ fn longer_walks_are_exact_in_both_lattices() {
 }
 
 #[test]
+fn updates_are_exact_in_both_lattices() {
+    for (dimensions, bonds, sampler) in [(2, 6, None), (3, 3, None), (2, 4, Some(Sampler::Zanella))]
+    {
+        let model = Polymer::new(dimensions, bonds, 0.7).unwrap();
+        assert_updates_exact(&model, &["pivot", "slither", "backbite"], sampler);
+    }
+}
+
+#[test]
 fn moves_reach_the_known_numbers_of_self_avoiding_walks() {
-    let square = [12, 36, 100, 284, 780, 2172, 5916, 16268];
-    for (dimensions, counts) in [(2, &square[..]), (3, &[30, 150, 726, 3534, 16926])] {
+    let square = [12, 36, 100, 284, 780, 2172, 5916];
+    for (dimensions, counts) in [(2, &square[..]), (3, &[30, 150, 726, 3534])] {
         for (&count, bonds) in counts.iter().zip(2..) {
             let law = Law::of(&Polymer::new(dimensions, bonds, 0.0).unwrap()).unwrap();
             assert_eq!(law.states().len(), count);

@@ -59,7 +59,9 @@ fn check_at<'a, M: Model>(
         let applied = if counts.moves > 0 { updater.applied() } else { &[] };
         applied.iter().for_each(|&step| space.apply(&mut listed, step));
         // A space without generators has no moves to list, and a space's own lists only involutions.
-        let must_list = space.generators() > 0 && (updater.is_own(kind) || space.is_involutive());
+        let must_list = space.generators() > 0
+            && (updater.is_own(kind) || space.is_involutive())
+            && !updater.kinds()[kind].is_unlisted();
         if listed != *after && (must_list || counts.moves == 0) {
             let name = updater.kinds()[kind].name();
             mislisted.get_or_insert_with(|| {
