@@ -131,7 +131,7 @@ impl Error {
 }
 
 /// A state as it appears in a message, cut short if it is long.
-pub(crate) fn abridged(state: &impl Debug) -> String {
+pub fn abridged(state: &impl Debug) -> String {
     let text = format!("{state:?}");
     match text.char_indices().nth(200) {
         Some((end, _)) => format!("{}…", &text[..end]),

@@ -40,6 +40,7 @@ pub use update::{UpdateKind, Updated};
 pub use self::{
     bytes::{BYTES, ByteKernel, ByteOps, Bytes},
     chain::run,
+    error::abridged,
     heat_bath::redraw,
     lanes::{Aligned, LANES, Lanes},
     model::{sweep_in_order, undoing},

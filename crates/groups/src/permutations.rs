@@ -2,7 +2,7 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 
 use crate::space::validate_entries;
-use crate::{Involutions, Move, Space, SpaceError};
+use crate::{Involutions, Move, Shape, Space, SpaceError};
 
 /// The orderings of `0..n`. A generator swaps the entries at two places, and "up" is putting the
 /// larger entry first.
@@ -86,6 +86,15 @@ impl Space for Permutations {
     fn leads_up(&self, state: &Vec<usize>, generator: usize) -> bool {
         let (earlier, later) = self.places(generator);
         state[earlier] < state[later]
+    }
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::Permutations
+    }
+
+    #[inline]
+    fn entry(state: &Vec<usize>, place: usize) -> i64 {
+        state[place] as i64
     }
 }
 

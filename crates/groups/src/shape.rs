@@ -13,6 +13,7 @@ pub enum Shape<'a> {
     Subsets(Subsets),
     Counts(Counts),
     Integers,
+    Permutations,
     Other,
 }
 

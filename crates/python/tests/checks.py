@@ -1,5 +1,13 @@
+from functools import partial
+
 import numpy as np
 from scipy import stats
+
+import skewjump
+
+# Tests of sampling use these, which do not sum a small model.
+sample_by_chains = partial(skewjump.sample, exact=False)
+select_by_chains = partial(skewjump.select, exact=False)
 
 
 def numbers(summary):

@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from checks import assert_near, numbers
+from checks import assert_near, numbers, sample_by_chains
 from numba import carray, cfunc, jit, njit
 
 import skewjump
@@ -45,7 +45,7 @@ def ring_in_c(state, length):
 
 
 def sample(log_density, **options):
-    return skewjump.sample(SPACE, log_density, **options)
+    return sample_by_chains(SPACE, log_density, **options)
 
 
 def python_calls(work):
@@ -124,7 +124,7 @@ def test_an_exception_in_compiled_code_arrives_with_its_state(threads):
     for function, kind in [(raises, KeyError), (in_c, KeyError), (callback, ZeroDivisionError)]:
         for keywords in [{}, {"statistics": {"own": function}}]:
             with pytest.raises(kind) as caught:
-                sample(ring if keywords else function, threads=threads, **keywords)
+                skewjump.sample(SPACE, ring if keywords else function, threads=threads, **keywords)
             assert "failed at [2 2 2 2 2]" in str(caught.value.__cause__)
     assert sys.unraisablehook is hook
     assert sample(ring).converged
@@ -147,7 +147,7 @@ def test_an_exception_in_compiled_code_arrives_with_its_state(threads):
 )
 def test_bad_compiled_functions_raise_with_their_cause(kind, words, keywords):
     with pytest.raises(kind, match=words):
-        sample(**{"log_density": ring} | keywords)
+        skewjump.sample(SPACE, **{"log_density": ring} | keywords)
 
 
 def test_a_jitted_function_may_have_defaults():

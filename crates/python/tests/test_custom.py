@@ -1,9 +1,10 @@
 import math
 import traceback
+from itertools import product
 
 import numpy as np
 import pytest
-from checks import assert_near
+from checks import assert_near, sample_by_chains
 
 import skewjump
 from skewjump import exact
@@ -56,11 +57,13 @@ def test_each_space_passes_the_checker_and_matches_enumeration(space):
     weights = np.exp([tilted(state) for state in law.states])
     assert law.log_z == pytest.approx(np.log(weights.sum()))
     assert exact.check(space, tilted, near=near, log_ratios=batched(space))
-    for form in forms:
+    for form, is_exact in product(forms, [False, True]):
         model = {"space": space, "log_density": tilted, "near": near} | form
-        assert all(exact.check(**model, sampler=own) for own in ("zanella", "coordinate", "sweep"))
-        run = skewjump.sample(**model, statistics={"pair": lambda x: x[0] * x[1]})
+        samplers = () if is_exact else ("zanella", "coordinate", "sweep")
+        assert all(exact.check(**model, sampler=name) for name in samplers)
+        run = skewjump.sample(**model, statistics={"pair": lambda x: x[0] * x[1]}, exact=is_exact)
         assert run.converged
+        assert run.summary["plan"]["exact"] == (is_exact and near is None)
         assert_near(run.statistics["pair"], law.probabilities @ law.states[:, :2].prod(1))
 
 
@@ -72,7 +75,7 @@ def test_a_vectorized_density_gets_many_states_in_few_shapes():
         return (states @ fields).astype(np.float32)
 
     statistics = {"of one": np.sum, "of rows": lambda states: states[:, -1]}
-    run = skewjump.sample(skewjump.Bits(40), log_density, vectorized=True, statistics=statistics)
+    run = sample_by_chains(skewjump.Bits(40), log_density, vectorized=True, statistics=statistics)
     chances = 1 / (1 + np.exp(-fields))
     assert run.converged
     assert_near(run.statistics["of one"], chances.sum())
@@ -86,7 +89,7 @@ def test_a_ratio_that_is_wrong_only_in_rare_states_leaves_its_mark():
         return -0.5 * (value - bits[i]) + (0.5 if value and bits.sum() == 10 else 0.0)
 
     with pytest.warns(skewjump.SamplingWarning, match="is cached as"):
-        run = skewjump.sample(
+        run = sample_by_chains(
             skewjump.Bits(12), lambda x: -0.5 * x.sum(), log_ratio=log_ratio, ess=20_000, seconds=2
         )
     assert not run.converged
@@ -102,14 +105,16 @@ def test_batched_ratios_are_used_and_checked():
     def log_ratios(bits):
         return fields * (1 - 2 * bits)
 
-    run = skewjump.sample(skewjump.Bits(8), log_density, log_ratios=log_ratios)
+    run = sample_by_chains(skewjump.Bits(8), log_density, log_ratios=log_ratios)
     assert_near(run.statistics["log_density"], fields @ (1 / (1 + np.exp(-fields))))
     assert len(calls) < 2 * (run.summary["events"] + run.summary["warmup_events"])
     wrong = exact.check(skewjump.Bits(8), log_density, log_ratios=lambda x: 1.01 * log_ratios(x))
     assert not wrong
     assert wrong.total_variation > 1e-3
     with pytest.warns(skewjump.SamplingWarning, match="log ratio of generator"):
-        run = skewjump.sample(skewjump.Bits(8), log_density, log_ratios=lambda x: 2 * log_ratios(x))
+        run = sample_by_chains(
+            skewjump.Bits(8), log_density, log_ratios=lambda x: 2 * log_ratios(x)
+        )
     assert not run.converged
 
 
@@ -137,7 +142,7 @@ def test_an_exception_arrives_with_its_traceback(place, threads):
         "statistic": {"statistics": {"mine": failing(0.0)}},
     }
     with pytest.raises(Mine, match="here") as caught:
-        skewjump.sample(
+        sample_by_chains(
             skewjump.Bits(3), **{"log_density": sum} | functions[place], threads=threads
         )
     assert traceback.extract_tb(caught.tb)[-1].name == "fails_later"
@@ -169,11 +174,43 @@ def test_bad_targets_raise_with_their_cause(kind, words, keywords):
         skewjump.sample(**{"space": skewjump.Bits(3), "log_density": sum} | keywords)
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_density_that_fails_out_of_reach_is_sampled_with_a_warning(threads):
+    def walled(bits):
+        return [0.0, -1.0, -np.inf][bits.sum()]
+
+    model = {"space": skewjump.Bits(12), "log_density": walled, "near": [0] * 12}
+    with pytest.warns(skewjump.SamplingWarning, match="not summed, since its density"):
+        run = skewjump.sample(**model, temper=False, threads=threads)
+    assert_near(run.marginals[0], 1 / (math.e + 12))
+
+
+def test_a_sum_does_not_hide_a_faulty_ratio():
+    def failing(*_):
+        raise Mine("here")
+
+    with pytest.raises(Mine):
+        skewjump.sample(skewjump.Bits(3), sum, log_ratio=failing)
+    with pytest.warns(skewjump.SamplingWarning, match="log ratio of generator"):
+        assert not skewjump.sample(skewjump.Bits(3), sum, log_ratio=lambda *_: 0.5).converged
+
+
+def test_one_planted_state_among_a_quarter_of_a_million_is_found():
+    key = np.array([1, 0, 0, 1, 1, 0, 1, 0, 1, 1, 0, 0, 1, 0, 1, 0, 0, 1]).tobytes()
+    run = skewjump.sample(skewjump.Bits(18), lambda x: 15.0 * (x.tobytes() == key))
+    extra = math.expm1(15)
+    assert_near(run.marginals[0], (2**17 + extra) / (2**18 + extra))
+    assert run.marginals[0].mcse < 1e-10
+
+
 def test_swaps_sample_subsets_of_one_size():
     def pairs(bits):
         return 0.5 * bits[0] - bits[3] if bits.sum() == 2 else -np.inf
 
-    run, law = skewjump.sample(skewjump.Bits(6), pairs), skewjump.exact.law(skewjump.Bits(6), pairs)
+    run, law = (
+        sample_by_chains(skewjump.Bits(6), pairs),
+        skewjump.exact.law(skewjump.Bits(6), pairs),
+    )
     assert run.converged
     assert run.summary["plan"] == {"updates": ["swap"], "tempered": False, "exact": False}
     for found, truth in zip(run.marginals, law.probabilities @ law.states, strict=True):
@@ -183,7 +220,7 @@ def test_swaps_sample_subsets_of_one_size():
 def test_the_heat_bath_crosses_forbidden_values():
     shares = np.array([0.2, 0.2, 0, 0.3, 0.3, 0])
     logs = [np.log(share) if share else -np.inf for share in shares]
-    run = skewjump.sample(skewjump.Residues(1, 6), lambda x: logs[x[0]], near=[0])
+    run = sample_by_chains(skewjump.Residues(1, 6), lambda x: logs[x[0]], near=[0])
     assert run.converged
     assert_near(run.marginals[0], shares @ np.arange(6))
 
@@ -194,22 +231,22 @@ def test_a_run_tempers_itself_across_forbidden_states():
 
     model = {"space": skewjump.Bits(4), "log_density": locked, "near": [0] * 4}
     with pytest.warns(skewjump.SamplingWarning, match="tempering was turned on"):
-        run = skewjump.sample(**model)
+        run = sample_by_chains(**model)
     assert run.converged
     assert_near(run.marginals[0], 1 / (1 + np.exp(-0.5)))
     with pytest.warns(skewjump.SamplingWarning, match="another mode"):
-        assert not skewjump.sample(**model, temper=False).converged
+        assert not sample_by_chains(**model, temper=False).converged
 
 
 def test_a_one_hot_choice_is_solved_as_bits_and_as_a_category():
     worth = np.array([0.3, -0.2, 0.9, 0.0, 0.5, -0.5, 0.1, 1.0])
     chances = np.exp(worth[:4]) / np.exp(worth[:4]).sum()
-    as_bits = skewjump.sample(
+    as_bits = sample_by_chains(
         skewjump.Bits(8),
         lambda x: worth @ x if x[:4].sum() == 1 else -np.inf,
         near=[1] + [0] * 7,
     )
-    as_category = skewjump.sample(
+    as_category = sample_by_chains(
         skewjump.Categories([4, 2, 2, 2, 2]), lambda x: worth[x[0]] + worth[4:] @ x[1:]
     )
     for run in (as_bits, as_category):
@@ -223,11 +260,11 @@ def test_two_far_modes_on_the_integers_get_their_weights():
         return np.logaddexp(-((z[0] - 20) ** 2) / 18, -((z[0] - 60) ** 2) / 18)
 
     with pytest.warns(skewjump.SamplingWarning, match="joined by hops"):
-        run = skewjump.sample(skewjump.Integers(1), modes)
+        run = sample_by_chains(skewjump.Integers(1), modes)
     assert run.converged
     assert_near(run.marginals[0], 40)
     with pytest.warns(skewjump.SamplingWarning, match="another mode"):
-        assert not skewjump.sample(skewjump.Integers(1), modes, sampler="zigzag").converged
+        assert not sample_by_chains(skewjump.Integers(1), modes, sampler="zigzag").converged
 
 
 @pytest.mark.parametrize("is_local", [False, True])
@@ -236,13 +273,13 @@ def test_strides_may_fail_beyond_a_forbidden_value(is_local):
         return -math.inf if z[0] == 0 else math.log(z[0]) - z[0] / 500
 
     log_ratio = (lambda z, _, value: gamma([value]) - gamma(z)) if is_local else None
-    run = skewjump.sample(skewjump.Integers(1), gamma, log_ratio=log_ratio, near=[5])
+    run = sample_by_chains(skewjump.Integers(1), gamma, log_ratio=log_ratio, near=[5])
     assert run.converged
     assert_near(run.marginals[0], 1000)
     with pytest.raises(ValueError, match="domain"):
-        skewjump.sample(skewjump.Integers(1), lambda z: -math.sqrt(z[0]) / 20, start=[500])
+        sample_by_chains(skewjump.Integers(1), lambda z: -math.sqrt(z[0]) / 20, start=[500])
 
 
 def test_a_density_may_fail_where_only_fresh_starts_go():
     table = {value: -value * value / 8 for value in range(-40, 41)}
-    assert skewjump.sample(skewjump.Integers(1), lambda z: table[z[0]]).converged
+    assert sample_by_chains(skewjump.Integers(1), lambda z: table[z[0]]).converged

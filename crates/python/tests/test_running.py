@@ -60,7 +60,7 @@ def test_dask_gives_the_same_numbers_even_if_a_worker_dies(client, command):
     client.wait_for_workers(2)
     assert victim not in client.run(os.getpid).values()
 
-    own = {"space": skewjump.Bits(4), "log_density": lambda bits: bits[0] * bits[1]}
+    own = {"space": skewjump.Bits(4), "log_density": lambda bits: bits[0] * bits[1], "exact": False}
     remote = skewjump.sample(**own, executor=client.get_executor())
     assert numbers(remote.summary) == numbers(skewjump.sample(**own).summary)
 
@@ -98,15 +98,13 @@ def heeding_ctrl_c():
 def test_ctrl_c_returns_the_draws_so_far(kind, capsys):
     # The timer can fire only if the GIL is free.
     threading.Timer(1.0, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
-    endless = {"ess": 1e12, "seconds": 120, "progress": True}
+    endless = {"ess": 1e12, "seconds": 120, "progress": True, "exact": False}
     with pytest.warns(skewjump.SamplingWarning, match="interrupted"), ThreadPoolExecutor() as pool:
         if kind == "own":
             run = skewjump.sample(skewjump.Bits(5), sum, **endless)
         else:
             executor = pool if kind == "executor" else None
-            run = skewjump.ising(
-                glass(5), vartype="spin", executor=executor, exact=False, **endless
-            )
+            run = skewjump.ising(glass(5), vartype="spin", executor=executor, **endless)
     assert run.interrupted
     assert not run.converged
     assert run.states.shape[1] >= 8

@@ -6,7 +6,7 @@ from itertools import combinations, product
 import numpy as np
 import pandas as pd
 import pytest
-from checks import assert_near
+from checks import assert_near, select_by_chains
 from scipy import optimize, special, stats
 
 import skewjump
@@ -112,14 +112,19 @@ def assert_inclusion(run, exact):
         assert_near(found, own)
 
 
-@pytest.mark.parametrize("prior", ["g", "bic", *PRIORS_ON_G])
-def test_every_prior_gives_exact_inclusion_intervals_and_predictions(prior):
+@pytest.mark.parametrize(
+    ("prior", "is_summed"),
+    [*product(["g", "bic", *PRIORS_ON_G], [False]), ("g", True), ("zellner-siow", True)],
+)
+def test_every_prior_gives_exact_inclusion_intervals_and_predictions(prior, is_summed):
     table, new = data(), data(3, seed=2)
     units, rows = ([own.a, own.b, np.log(own.b), indicators(own.site)] for own in (table, new))
     at = np.vstack([np.eye(7)[2:], np.eye(7)[0], np.column_stack([np.ones((3, 2)), *rows])])
     inclusion, r_squared, laws = posterior(units, table.y, prior, at=at)
     choices = {"prior": prior, "drop": "c", "log": "b", "group_levels": True, "ess": 3000}
-    runs = [skewjump.select(table, "y", seed=seed, **choices) for seed in range(12)]
+    runs = [
+        skewjump.select(table, "y", seed=seed, exact=is_summed, **choices) for seed in range(12)
+    ]
     assert_inclusion(runs[0], inclusion)
     assert runs[0].summary["top_models"][0]["r_squared"] == pytest.approx(r_squared)
     assert_same_laws([laws_of(run, new) for run in runs], laws)
@@ -130,7 +135,7 @@ def test_every_prior_gives_exact_inclusion_intervals_and_predictions(prior):
 
 def test_the_independent_prior_has_its_students_law():
     table = data()[["a", "c", "y"]]
-    run = skewjump.select(table, "y", prior="independent", force=["intercept", "a"], ess=4000)
+    run = select_by_chains(table, "y", prior="independent", force=["intercept", "a"], ess=4000)
     columns, y = np.column_stack([np.ones(24), table.a, table.c]), table.y.to_numpy()
     noise = np.linalg.lstsq(columns, y)[1][0] / 21
     parts = []
@@ -150,7 +155,7 @@ def test_the_independent_prior_has_its_students_law():
 
 def test_a_column_that_no_draw_holds_still_has_its_spread():
     table = data(200)[["a", "c", "y"]]
-    run = skewjump.select(table, "y", force="a", model_prior="bernoulli:1e-6")
+    run = select_by_chains(table, "y", force="a", model_prior="bernoulli:1e-6")
     _, centre, scale, freedom, _ = fits(
         table[["a", "c"]].to_numpy(), table.y.to_numpy(), "g", np.eye(4)[3:]
     )
@@ -161,7 +166,8 @@ def test_a_column_that_no_draw_holds_still_has_its_spread():
 
 
 @pytest.mark.parametrize("group_levels", [False, True])
-def test_heredity_matches_an_enumeration(group_levels):
+@pytest.mark.parametrize("is_summed", [False, True])
+def test_heredity_matches_an_enumeration(group_levels, is_summed):
     table = data(60).drop(columns="b")
     table["y"] += 0.4 * table.a * table.c
     sites = indicators(table.site)
@@ -175,7 +181,8 @@ def test_heredity_matches_an_enumeration(group_levels):
             if (units[place] * main).any():
                 needs += [(len(units), place), (len(units), places[-1])]
                 units.append(units[place] * main)
-    run = skewjump.select(table, "y", interactions=True, heredity=True, group_levels=group_levels)
+    choices = {"interactions": True, "heredity": True, "group_levels": group_levels}
+    run = skewjump.select(table, "y", exact=is_summed, **choices)
     kept = [each for each in run.marginals if each.name != "site=north:site=west"]
     for found, exact in zip(kept, posterior(units, table.y, needs=needs)[0], strict=True):
         assert_near(found, exact)
@@ -213,7 +220,7 @@ def test_renaming_levels_changes_nothing(choices, heredity):
     table["y"] += 0.7 * table.a * (table.site == "east")
     table = for_family(table, choices)
     first, second = (
-        skewjump.select(
+        select_by_chains(
             own,
             "y",
             group_levels=True,
@@ -234,7 +241,7 @@ def test_an_empty_cell_keeps_neither_a_product_nor_a_parent_out(heredity):
     table = pd.DataFrame({"u": rng.choice([*"abc"], 200), "v": rng.choice([*"abc"], 200)})
     table = table[(table.u != "a") | (table.v != "a")]
     table["y"] = 2.0 * (table.u == table.v) + rng.normal(size=len(table))
-    run = skewjump.select(table, "y", group_levels=True, interactions=True, heredity=heredity)
+    run = select_by_chains(table, "y", group_levels=True, interactions=True, heredity=heredity)
     assert [round(each.mean) for each in run.marginals] == [1] * 7 + [0]
     assert any("redundant" in warning for warning in run.warnings)
 
@@ -243,8 +250,8 @@ def test_an_empty_cell_keeps_neither_a_product_nor_a_parent_out(heredity):
 def test_a_weight_is_a_number_of_copies_of_its_row(choices):
     table, counts = for_family(data(), choices), np.resize([2, 0, 1, 4, 1], 24)
     choices = choices | {"predict": table[:3], "drop": "c", "group_levels": True}
-    weighted = skewjump.select(table, "y", weights=counts, **choices)
-    repeated = skewjump.select(table.loc[table.index.repeat(counts)], "y", **choices)
+    weighted = select_by_chains(table, "y", weights=counts, **choices)
+    repeated = select_by_chains(table.loc[table.index.repeat(counts)], "y", **choices)
     assert_alike(weighted, repeated, [(name, name) for name in weighted.variables])
     if "family" not in choices:
         first, second = (run.summary["top_models"][0] for run in (weighted, repeated))
@@ -276,7 +283,7 @@ def test_logistic_regression_matches_quadrature_where_the_classes_are_separated(
     exact += [special.expit(intercept + a * first + c * second) for a, c in standard[:2]]
     labels = np.where(events, "yes", "no")
     runs = [
-        skewjump.select(table, labels, model_prior="uniform", seed=own, ess=400)
+        select_by_chains(table, labels, model_prior="uniform", seed=own, ess=400)
         for own in range(12)
     ]
     assert_inclusion(runs[0], [weights @ flat(first != 0), weights @ flat(second != 0)])
@@ -302,7 +309,7 @@ def test_a_coefficient_that_is_bounded_on_one_side_only(kind):
     for (value, event), count in zip(cells, counts, strict=True):
         logs += count * special.log_expit((intercepts + raw * value) * (2 * event - 1))
     weights = np.exp(logs - logs.max()).sum(0) * np.r_[0.005 * stats.norm.pdf(slopes[:-1]), 1]
-    run = skewjump.select({"x": values}, events, family="binomial", ess=300)
+    run = select_by_chains({"x": values}, events, family="binomial", ess=300)
     assert_inclusion(run, [1 - weights[-1] / weights.sum()])
     found = run.marginals[0].details
     assert (
@@ -314,14 +321,15 @@ def test_a_rare_column_mixes_where_another_explains_its_only_event():
     rng, rows = np.random.default_rng(1), np.arange(2000)
     table = pd.DataFrame({"cause": rows < 8, "guard": (rows >= 7) & (rows < 14)})
     events = table.cause | (~table.guard & (rng.random(2000) < 0.3))
-    run = skewjump.select(table, events.to_numpy(), family="binomial", ess=300)
+    run = select_by_chains(table, events.to_numpy(), family="binomial", ess=300)
     assert run.converged
     assert run.marginals[1].ess > 0.05 * run.summary["events"]
 
 
-def test_a_perfect_fit_is_named_and_keeps_small_errors():
+@pytest.mark.parametrize("is_summed", [False, True])
+def test_a_perfect_fit_is_named_and_keeps_small_errors(is_summed):
     table = data()[["a", "b", "c"]]
-    run = skewjump.select(table, 2 * table.a.to_numpy() + 1, prior="hyper-g")
+    run = skewjump.select(table, 2 * table.a.to_numpy() + 1, prior="hyper-g", exact=is_summed)
     assert [round(each.mean, 3) for each in run.marginals] == [1, 0, 0]
     assert all(each.mcse < 0.005 for each in run.marginals)
     assert any("perfectly" in warning for warning in run.warnings)
@@ -334,7 +342,7 @@ def test_credible_sets_hold_the_proxies_of_each_effect():
         size=(400, 7)
     )
     columns = np.column_stack([proxies, rng.normal(size=(400, 30))])
-    run = skewjump.select(columns, causes @ [0.5, 0.5, 0.5] + rng.normal(size=400))
+    run = select_by_chains(columns, causes @ [0.5, 0.5, 0.5] + rng.normal(size=400))
     sets = {frozenset(map(int, own["columns"])): own for own in run.summary["credible_sets"]}
     assert sets.keys() == {frozenset(own) for own in ([0, 1, 2, 3], [4, 5], [6])}
     assert all(own["probability"] >= 0.95 for own in sets.values())
@@ -355,8 +363,8 @@ def test_new_rows_take_every_form_and_bad_ones_are_named(tmp_path):
         (lambda: run.predict(table.assign(site="south")), "`south` in data row 1"),
         (lambda: pickle.loads(pickle.dumps(run)).predict(table), "pickled"),
         (lambda: skewjump.dpp(np.eye(2)).predict(table), "only a run of `select`"),
-        (lambda: skewjump.select(table, "y", weights=-np.ones(24)), "cannot be negative"),
-        (lambda: skewjump.select(table, "site"), "has 3 classes"),
+        (lambda: select_by_chains(table, "y", weights=-np.ones(24)), "cannot be negative"),
+        (lambda: select_by_chains(table, "site"), "has 3 classes"),
     ]:
         with pytest.raises(ValueError, match=words):
             call()
@@ -367,7 +375,7 @@ def test_one_certain_model_of_large_factors_converges():
     first, second = rng.integers(0, 6, (2, 20_000))
     y = rng.normal(size=(6, 6))[first, second] + rng.normal(size=20_000)
     table = {"a": pd.Series(first, dtype="category"), "b": pd.Series(second, dtype="category")}
-    run = skewjump.select(table, y, group_levels=True, interactions=True)
+    run = select_by_chains(table, y, group_levels=True, interactions=True)
     assert run.converged
     assert run.statistics["size"].mean == 35
 
@@ -386,6 +394,6 @@ def test_a_coefficient_allows_for_rare_models_in_which_it_stands_in_for_another(
     weights = np.exp(logs - np.max(logs))
     exact = weights @ slopes[:, 1] / weights.sum() * rows / (1 + rows)
     for seed in range(20):
-        run = skewjump.select(columns, response, model_prior="uniform", seed=seed)
+        run = select_by_chains(columns, response, model_prior="uniform", seed=seed)
         found = run.marginals[1].details
         assert abs(found["coefficient"] - exact) < 4 * found["coefficient_mcse"]

@@ -16,7 +16,7 @@ import pytest
 import skewjump
 
 CASES = Path(__file__).parents[2] / "cli/tests/cases/files"
-ENDLESS = {"order": 3, "beta": 0.5, "ess": 1e12}
+ENDLESS = {"order": 3, "beta": 0.5, "ess": 1e12, "exact": False}
 
 
 def printed_by(case, **environment):
@@ -81,7 +81,7 @@ def test_a_job_that_is_told_to_end_saves_first(tmp_path):
 
 def test_an_edited_statistic_is_not_resumed(tmp_path):
     def counted(count):
-        options = {"statistics": {"count": count}, "checkpoint": tmp_path / "c"}
+        options = {"statistics": {"count": count}, "checkpoint": tmp_path / "c", "exact": False}
         return skewjump.sample(skewjump.Bits(8), lambda _: 0.0, **options)
 
     counted(np.sum)

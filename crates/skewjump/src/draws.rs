@@ -13,6 +13,8 @@ pub struct Draws {
     pub(crate) state_stride: usize,
     /// All the states that were kept, where those are more than the draws.
     pub(crate) dense_states: Option<Vec<Vec<Packed>>>,
+    /// Where every state was visited, the first few in falling order of density.
+    pub(crate) likeliest: Vec<Packed>,
 }
 
 impl Draws {

@@ -20,6 +20,7 @@ mod profile;
 mod report;
 mod run;
 mod solved;
+mod states;
 mod summary;
 mod target;
 pub mod targets;

@@ -142,7 +142,8 @@ impl Options {
         Self { temper: Some(temper), ..self }
     }
 
-    /// Whether to sum a network or an Ising model exactly where that is affordable, as by default.
+    /// Whether to give an exact answer with independent draws where that is affordable, as by default. That
+    /// is so for any model with up to about 2²⁰ states, and for larger ones that have a way to be summed.
     /// A run with a named sampler, or one that asks for tempering, always samples.
     pub fn exact(self, exact: bool) -> Self {
         Self { exact, ..self }

@@ -13,6 +13,9 @@ pub(crate) const FORMAT_VERSION: u32 = 1;
 /// The heading of all that follows a target's findings.
 pub(crate) const HOW_IT_RAN: &str = "How the sampling went";
 
+/// An error of log Z below this share of it is rounding, and is not printed.
+const LARGEST_ROUNDING: f64 = 1e-9;
+
 /// The results of a run. It prints as a short table and a verdict.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -142,14 +145,14 @@ pub struct Best {
 pub struct LogZ {
     /// The estimate.
     pub mean: f64,
-    /// Its standard error.
+    /// Its standard error, or a bound on its rounding if it is exact.
     pub mcse: f64,
 }
 
 impl LogZ {
     pub(crate) fn in_words(self) -> String {
         let Self { mean, mcse } = self;
-        match mcse > 0.0 {
+        match mcse > LARGEST_ROUNDING * mean.abs().max(1.0) {
             true => format!(
                 "log Z: {} ± {} (95%)",
                 to_precision_of(mean, mcse),
@@ -217,6 +220,14 @@ impl Summary {
         self.warnings.push(reason);
     }
 
+    /// Gives sampled means of conditional probabilities the spread of their two-valued variables, as exact
+    /// ones have already.
+    pub(crate) fn describe_marginals(&mut self, values: [f64; 2]) {
+        if !self.plan.exact {
+            self.marginals.iter_mut().for_each(|marginal| marginal.describe_as_two_valued(values));
+        }
+    }
+
     /// One line on what ran.
     pub(crate) fn effort(&self) -> String {
         let excursion = self.mean_excursion.map(|moves| format!(", mean excursion {moves:.1}"));
@@ -238,8 +249,8 @@ impl Summary {
 
     /// The plan in words.
     pub(crate) fn plan_in_words(&self) -> String {
-        if self.plan.exact && self.update_counts.is_empty() {
-            return "Plan: one block holds every variable, and is summed exactly".to_owned();
+        if self.plan.exact {
+            return "Plan: all states are summed exactly".to_owned();
         }
         let percent = |share: f64| format!("{}%", rounded(100.0 * share, 2));
         let updates = self.update_counts.iter().map(|count| {

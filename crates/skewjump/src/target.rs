@@ -3,6 +3,7 @@ use skewjump_core::{Model, State, Stream};
 
 use crate::coordinates::Packed;
 use crate::lanes::LaneTarget;
+use crate::states::States;
 use crate::{Coordinates, Error, Estimate, Picture, Profile, Run, Solved};
 
 /// The type of a target's states.
@@ -60,8 +61,8 @@ pub trait Target: Sync {
         self.model().log_density(state)
     }
 
-    /// Adds the target's own results to a finished run, given the estimates of its monitors. Those of
-    /// an exact answer are not estimated, so it then gets none.
+    /// Adds the target's own results to a finished run, given the estimates of its monitors. It gets
+    /// none if the answer came from [`Target::solve`].
     fn complete(&self, _run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         Ok(())
     }
@@ -89,9 +90,16 @@ pub trait Target: Sync {
         None
     }
 
-    /// The exact answers, if the target can be summed. It is asked once, and only if they are wanted.
+    /// The exact answers, if the target has its own way to them. It is asked once, and only if they are wanted.
+    /// Without them, a run visits every state if there are at most about 2²⁰, and otherwise samples.
     fn solve(&self) -> Result<Option<Solved<'_, TargetState<Self>>>, Error> {
         Ok(None)
+    }
+
+    /// The states to visit for an exact answer, if they are few.
+    #[doc(hidden)]
+    fn states(&self) -> Option<States<'_, TargetState<Self>>> {
+        States::of_space(self.model().space())
     }
 
     /// The names of further files in a [folder of results](crate::OutputFolder).

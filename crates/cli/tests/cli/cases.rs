@@ -52,7 +52,7 @@ fn a_ladder_that_misses_a_phase_does_not_converge() {
 fn easy_problems_get_their_answers() {
     let folder = cases();
     let converged = |command: &str| {
-        let summary = folder.json(command);
+        let summary = folder.sampled(command);
         assert_eq!(summary["converged"], true, "{command}: {}", summary["verdict"]);
         summary
     };
@@ -61,7 +61,7 @@ fn easy_problems_get_their_answers() {
     assert!((log_density("match certain-linkage.txt --log-weights") + 20.500_001_153).abs() < 1e-6);
     assert!((log_density("match clear-linkage.txt --log-weights") + 41.75).abs() < 0.1);
     assert_near(&converged("match half-zero.txt --temper")["log_z"], 264_f64.ln());
-    assert_near(&converged("ising one-bit.coo --no-exact")["marginals"][0], 0.0);
+    assert_near(&converged("ising one-bit.coo")["marginals"][0], 0.0);
 
     let rounded = converged("dpp gram-float32.npy");
     assert!(rounded["warnings"][0].as_str().unwrap().contains("within its rounding"));

@@ -4,6 +4,9 @@ use std::process::{Command, Output};
 use serde_json::Value;
 use tempfile::TempDir;
 
+/// The flags that have a small model summed, and sampled.
+pub const BOTH_WAYS: [&str; 2] = ["", "--no-exact"];
+
 /// A scratch folder to run the command in.
 pub struct Folder(TempDir);
 
@@ -66,6 +69,18 @@ impl Folder {
 
     pub fn json(&self, arguments: &str) -> Value {
         serde_json::from_str(&self.text(&format!("{arguments} --json"))).unwrap()
+    }
+
+    /// The summary of a run that samples however small its model is.
+    pub fn sampled(&self, arguments: &str) -> Value {
+        self.json(&format!("{arguments} --no-exact"))
+    }
+
+    /// The summaries of the default run, which must be exact, and of a sampled one.
+    pub fn summed_and_sampled(&self, arguments: &str) -> [Value; 2] {
+        let both = [self.json(arguments), self.sampled(arguments)];
+        assert_eq!(both.each_ref().map(|run| &run["plan"]["exact"]), [true, false], "{arguments}");
+        both
     }
 
     /// Asserts status 2, no result, and a message with these words.

@@ -20,9 +20,10 @@ fn marginals_are_the_diagonal_of_the_marginal_kernel() {
 #[test]
 fn kernels_keep_their_names_and_bad_ones_are_refused() {
     let folder = Folder::with(&[("good.csv", ",a,b\na,2,1\nb,1,1\n"), ("bad.csv", "1,2\n2,1\n")]);
-    let summary = folder.json("dpp good.csv");
-    assert_eq!(summary["marginals"][0]["name"], "a");
-    assert_near(&summary["marginals"][0], 0.6);
+    for summary in folder.summed_and_sampled("dpp good.csv") {
+        assert_eq!(summary["marginals"][0]["name"], "a");
+        assert_near(&summary["marginals"][0], 0.6);
+    }
     folder.refuses("dpp bad.csv", "not positive semi-definite");
 }
 
@@ -52,8 +53,10 @@ fn features_and_a_fixed_size_have_exact_answers() {
     assert_eq!(pairs["marginals"][1]["name"], "b");
     assert_near(&pairs["marginals"][1], 2.0 / 6.0);
     assert_near(&pairs["log_z"], 6_f64.ln());
-    for flags in ["", "--sampler tabu", "--sampler sweep", "--temper"] {
+    for flags in ["", "--no-exact", "--sampler tabu", "--sampler sweep", "--temper"] {
         let run = folder.json(&format!("dpp features.csv --features --size 2 {flags}"));
+        assert_eq!(run["plan"]["exact"], flags.is_empty());
+        assert_near(&run["marginals"][1], 2.0 / 6.0);
         assert_near(&run["statistics"]["size"], 2.0);
         assert_near(&run["statistics"]["log_density"], 4_f64.ln() * 4.0 / 6.0);
     }

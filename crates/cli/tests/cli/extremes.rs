@@ -50,8 +50,13 @@ fn weights_across_the_whole_range_of_floats() {
         ("kernel", "1e300 0 0\n0 1e-300 0\n0 0 1.0\n"),
         ("couplings", "# vartype=SPIN\n0 1 1e300\n1 2 1e-300\n0 0 -1e150\n"),
     ]);
-    assert_near(&folder.json("match weights")["statistics"]["distance"], 1.0);
-    assert_near(&folder.json("dpp kernel")["statistics"]["size"], 1.5);
+    for (command, statistic, exact) in
+        [("match weights", "distance", 1.0), ("dpp kernel", "size", 1.5)]
+    {
+        for summary in folder.summed_and_sampled(command) {
+            assert_near(&summary["statistics"][statistic], exact);
+        }
+    }
     // The field is lost beside the coupling, and the chains cannot know.
     let rounded = folder.json("ising couplings --temper --seconds 2");
     assert_eq!(rounded["converged"], false);

@@ -11,17 +11,19 @@ fn town() -> Folder {
 #[test]
 fn two_sites_have_their_exact_probabilities() {
     for (flags, penalty) in [("", 0.0), ("--capacity 1 --overload-cost 0.8", 0.8)] {
-        let summary = town().json(&format!("{FILES} --decay 0.5 --cost 0.3 --ess 5000 {flags}"));
+        let command = format!("{FILES} --decay 0.5 --cost 0.3 --ess 5000 {flags}");
         let weight =
             |first: f64, size: f64| (first + (-0.5_f64).exp() - 0.3 * size - penalty).exp();
         let (west, east, both) =
             (weight(1.0, 1.0), weight((-2.0_f64).exp(), 1.0), weight(1.0, 2.0));
         let total = 1.0 + west + east + both;
-        assert_eq!(summary["marginals"][1]["name"], "east");
-        assert_near(&summary["marginals"][1], (east + both) / total);
-        assert_near(&summary["statistics"]["size"], (west + east + 2.0 * both) / total);
-        if penalty > 0.0 {
-            assert_near(&summary["overload"], 1.0 - 1.0 / total);
+        for summary in town().summed_and_sampled(&command) {
+            assert_eq!(summary["marginals"][1]["name"], "east");
+            assert_near(&summary["marginals"][1], (east + both) / total);
+            assert_near(&summary["statistics"]["size"], (west + east + 2.0 * both) / total);
+            if penalty > 0.0 {
+                assert_near(&summary["overload"], 1.0 - 1.0 / total);
+            }
         }
     }
 }
@@ -40,10 +42,10 @@ fn an_empty_set_that_the_chains_cannot_reach_is_noticed() {
     let sites: String = (0..12).map(|site| format!("{site}.5\n")).collect();
     let folder = Folder::with(&[("sites.csv", &sites), ("users.csv", &sites.repeat(2))]);
     let flags = "--decay 0.3 --capacity 5 --overload-cost 2";
-    let crowded = folder.json(&format!("{FILES} {flags} --cost 4 --no-temper"));
+    let crowded = folder.sampled(&format!("{FILES} {flags} --cost 4 --no-temper"));
     assert_eq!(crowded["converged"], false);
     assert!(crowded["verdict"].to_string().contains("another mode, where `size` is 0,"));
-    assert_eq!(folder.json(&format!("{FILES} {flags} --cost 1"))["converged"], true);
+    assert_eq!(folder.sampled(&format!("{FILES} {flags} --cost 1"))["converged"], true);
 }
 
 #[test]
@@ -56,13 +58,18 @@ fn a_size_open_sites_and_weights_have_their_exact_answers() {
     ]);
     let command = "facility --sites sites.csv --users users.csv --decay 1 --weights demand";
     let logistic = |log_odds: f64| 1.0 / (1.0 + (-log_odds).exp());
-    let free = folder.json(&format!("{command} --cost 1 --open north"));
-    assert_eq!([&free["marginals"][0]["mean"], &free["marginals"][0]["mcse"]], [1.0, 0.0]);
-    assert_near(&free["marginals"][1], logistic(1.5));
-    let fixed = folder.json(&format!("{command} --size 2 --open North --temper"));
-    assert_near(&fixed["statistics"]["log_density"], 1.5 + 2.0 * logistic(2.0));
-    assert_near(&fixed["log_z"], (3.5_f64.exp() + 1.5_f64.exp()).ln());
-    assert_eq!(folder.json(&format!("{command} --size 3"))["converged"], true);
+    for free in folder.summed_and_sampled(&format!("{command} --cost 1 --open north")) {
+        assert_eq!([&free["marginals"][0]["mean"], &free["marginals"][0]["mcse"]], [1.0, 0.0]);
+        assert_near(&free["marginals"][1], logistic(1.5));
+    }
+    for flag in ["", "--temper"] {
+        let fixed = folder.json(&format!("{command} --size 2 --open North {flag}"));
+        assert_near(&fixed["statistics"]["log_density"], 1.5 + 2.0 * logistic(2.0));
+        assert_near(&fixed["log_z"], (3.5_f64.exp() + 1.5_f64.exp()).ln());
+    }
+    for full in folder.summed_and_sampled(&format!("{command} --size 3")) {
+        assert_eq!(full["converged"], true);
+    }
     folder.refuses(&format!("{command} --size 4"), "only 3 sites");
     folder.refuses(&format!("{command} --size 1 --open West"), "no site is called `West`");
     folder.refuses(&format!("{} --size 1", command.replace("users.csv", "owing.csv")), "line 3");

@@ -25,9 +25,15 @@ fn order_two_works_with_tabu() {
 
 #[test]
 fn the_smallest_torus_has_its_exact_plaquette() {
-    let summary = Folder::with(&[]).json("gauge --shape 2,2 --periodic --order 2 --beta 0.5");
     let free = 0.5_f64.tanh();
-    assert_near(&summary["statistics"]["plaquette"], (free + free.powi(3)) / (1.0 + free.powi(4)));
+    for summary in
+        Folder::with(&[]).summed_and_sampled("gauge --shape 2,2 --periodic --order 2 --beta 0.5")
+    {
+        assert_near(
+            &summary["statistics"]["plaquette"],
+            (free + free.powi(3)) / (1.0 + free.powi(4)),
+        );
+    }
 }
 
 #[test]

@@ -81,7 +81,7 @@ fn a_run_that_is_killed_and_resumed_ends_as_if_left_alone() {
 #[test]
 fn a_truncated_or_foreign_checkpoint_is_refused_and_left_alone() {
     let folder = Folder::with(&[("a.txt", "2 1\n1 2\n"), ("b.txt", "2 1.001\n1.001 2\n")]);
-    folder.text("dpp a.txt --ess 100 --checkpoint c");
+    folder.text("dpp a.txt --no-exact --ess 100 --checkpoint c");
     let saved = fs::read(folder.path("c")).unwrap();
     let cases = [
         (&saved[..saved.len() / 2], "a.txt", "truncated"),
@@ -92,7 +92,7 @@ fn a_truncated_or_foreign_checkpoint_is_refused_and_left_alone() {
     ];
     for (bytes, arguments, named) in cases {
         fs::write(folder.path("c"), bytes).unwrap();
-        folder.refuses(&format!("dpp {arguments} --ess 100 --checkpoint c"), named);
+        folder.refuses(&format!("dpp {arguments} --no-exact --ess 100 --checkpoint c"), named);
         assert!(fs::read(folder.path("c")).unwrap() == bytes);
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::common::Folder;
 
-const GAUGE: &str = "gauge --shape 3,3 --order 2 --beta 1 --ess 100";
+const GAUGE: &str = "gauge --shape 3,3 --order 2 --beta 1 --ess 100 --no-exact";
 const SELECT: &str = "select concrete.csv --response strength --ess 50 --out r";
 
 fn listing(folder: &Folder, name: &str) -> Vec<String> {

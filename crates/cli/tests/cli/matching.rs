@@ -8,14 +8,15 @@ const BAND: &str = "1 2 0\n3 1 1\n0 3 1\n";
 #[test]
 fn a_band_has_its_exact_pairs_and_distance() {
     let folder = Folder::with(&[("band.txt", BAND), ("log.txt", "0 -inf 0\n0 0 0\n0 0 0\n")]);
-    let summary = folder.json("match band.txt");
-    assert_eq!(summary["converged"], true);
-    assert_eq!(summary["optimum"]["state"], json!([1, 0, 2]));
-    assert_near(&summary["statistics"]["distance"], 0.1 * 2.0 + 0.3 * 3.0);
-    assert_near(&summary["statistics"]["log_density"], 0.6 * 6_f64.ln() + 0.3 * 3_f64.ln());
-    assert_eq!(summary["marginals"][1]["name"], "0:1");
-    assert_near(&summary["marginals"][1], 0.6);
-    assert_near(&folder.json("match log.txt --log-weights")["marginals"][0], 0.5);
+    for summary in folder.summed_and_sampled("match band.txt") {
+        assert_eq!(summary["converged"], true);
+        assert_eq!(summary["optimum"]["state"], json!([1, 0, 2]));
+        assert_near(&summary["statistics"]["distance"], 0.1 * 2.0 + 0.3 * 3.0);
+        assert_near(&summary["statistics"]["log_density"], 0.6 * 6_f64.ln() + 0.3 * 3_f64.ln());
+        assert_eq!(summary["marginals"][1]["name"], "0:1");
+        assert_near(&summary["marginals"][1], 0.6);
+    }
+    assert_near(&folder.sampled("match log.txt --log-weights")["marginals"][0], 0.5);
 }
 
 #[test]
@@ -24,10 +25,11 @@ fn cycles_join_the_matchings_that_swaps_do_not() {
     let weights = "1 1 0 0 0\n0 1 1 0 0\n1 0 1 0 0\n0 0 0 1 2\n0 0 0 2 1\n";
     let (folder, command) =
         (Folder::with(&[("cycle.txt", weights)]), "match cycle.txt --start 0,1,2,3,4");
-    let summary = folder.json(command);
-    assert_eq!([&summary["converged"], &summary["plan"]["tempered"]], [true, false]);
-    assert_eq!(summary["warnings"], json!([]));
-    assert_near(&summary["marginals"][0], 0.5);
+    for summary in folder.summed_and_sampled(command) {
+        assert_eq!([&summary["converged"], &summary["plan"]["tempered"]], [true, false]);
+        assert_eq!(summary["warnings"], json!([]));
+        assert_near(&summary["marginals"][0], 0.5);
+    }
     assert_near(&folder.json(&format!("{command} --temper"))["log_z"], 10_f64.ln());
     let alone = folder.json(&format!("{command} --sampler tabu"));
     assert_eq!(alone["converged"], false);
@@ -62,11 +64,12 @@ fn the_shorter_side_is_matched_unless_rows_may_stay_alone() {
     let wide = folder.json("match wide.csv --temper --out results");
     assert_pairs(&wide, &[("t1:d1", 12.0 / 16.5), ("t1:d2", 2.0 / 16.5), ("t1:d3", 2.5 / 16.5)]);
     assert_near(&wide["log_z"], 16.5_f64.ln());
-    let tall = folder.json("match tall.csv --start 0,1,-1");
-    assert_pairs(&tall, &[("d1:t1", 12.0 / 16.5), ("d3:none", 14.0 / 16.5)]);
-    assert_eq!(tall["optimum"]["state"], json!([0, 1, -1]));
+    for tall in folder.summed_and_sampled("match tall.csv --start 0,1,-1") {
+        assert_pairs(&tall, &[("d1:t1", 12.0 / 16.5), ("d3:none", 14.0 / 16.5)]);
+        assert_eq!(tall["optimum"]["state"], json!([0, 1, -1]));
+    }
     let total = 16.5 + 2.0 * (5.5 + 5.0) + 4.0;
-    assert_pairs(&folder.json("match wide.csv --unmatched 2"), &[("t1:none", 14.0 / total)]);
+    assert_pairs(&folder.sampled("match wide.csv --unmatched 2"), &[("t1:none", 14.0 / total)]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde_json::Value;
 
-use crate::common::{Folder, assert_near};
+use crate::common::{BOTH_WAYS, Folder, assert_near};
 
 fn cases() -> Folder {
     Folder::copy_of(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/files"))
@@ -32,15 +32,17 @@ const MEAN: [&str; 2] = ["mean", "mcse"];
 
 #[test]
 fn two_timestamps_explain_by_their_difference() {
-    let summary = converged(&cases(), "select start-end.csv --response y");
-    assert_marginals(&summary, MEAN, &[1.0, 1.0, 0.4035], 1e-4);
-    assert_marginals(
-        &summary,
-        ["coefficient", "coefficient_mcse"],
-        &[-0.4819, 0.4819, -0.0891],
-        1e-4,
-    );
-    assert!(!summary["warnings"].to_string().contains("duplicates"));
+    for flag in BOTH_WAYS {
+        let summary = converged(&cases(), &format!("select start-end.csv --response y {flag}"));
+        assert_marginals(&summary, MEAN, &[1.0, 1.0, 0.4035], 1e-4);
+        assert_marginals(
+            &summary,
+            ["coefficient", "coefficient_mcse"],
+            &[-0.4819, 0.4819, -0.0891],
+            1e-4,
+        );
+        assert!(!summary["warnings"].to_string().contains("duplicates"));
+    }
 }
 
 #[test]
@@ -97,18 +99,20 @@ fn the_kernel_of_such_features_has_the_same_answer() {
         |a: &[f64; 3], b: &[f64; 3]| (a[0] * b[0] + a[1] * b[1] + a[2] * b[2]).to_string();
     let kernel = features.map(|a| features.map(|b| product(&a, &b)).join(" ")).join("\n");
     let folder = Folder::with(&[("kernel.txt", &kernel)]);
-    assert_marginals(
-        &converged(&folder, "dpp kernel.txt"),
-        MEAN,
-        &[0.233, 0.738, 0.425, 0.718],
-        1e-3,
-    );
-    assert_marginals(
-        &converged(&folder, "dpp kernel.txt --size 2"),
-        MEAN,
-        &[0.219, 0.755, 0.304, 0.721],
-        1e-3,
-    );
+    for flag in BOTH_WAYS {
+        assert_marginals(
+            &converged(&folder, &format!("dpp kernel.txt {flag}")),
+            MEAN,
+            &[0.233, 0.738, 0.425, 0.718],
+            1e-3,
+        );
+        assert_marginals(
+            &converged(&folder, &format!("dpp kernel.txt --size 2 {flag}")),
+            MEAN,
+            &[0.219, 0.755, 0.304, 0.721],
+            1e-3,
+        );
+    }
 }
 
 #[test]
@@ -116,8 +120,11 @@ fn kernels_and_weights_may_be_tiny_or_huge() {
     let folder = cases();
     let log_z = &converged(&folder, "dpp dpp-tiny.npy --size 20")["log_z"]["mean"];
     assert!((log_z.as_f64().unwrap() + 645.363_46).abs() < 1e-5, "{log_z}");
-    assert_marginals(&converged(&folder, "dpp huge-kernel.txt --size 1"), MEAN, &[0.5; 2], 1e-12);
-    assert_marginals(&converged(&folder, "match denormal.txt --log-weights"), MEAN, &[0.5; 4], 0.0);
+    for flag in BOTH_WAYS {
+        let run = |command: &str| converged(&folder, &format!("{command} {flag}"));
+        assert_marginals(&run("dpp huge-kernel.txt --size 1"), MEAN, &[0.5; 2], 1e-12);
+        assert_marginals(&run("match denormal.txt --log-weights"), MEAN, &[0.5; 4], 0.0);
+    }
 }
 
 #[test]

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::common::Folder;
 
-const GAUGE: &str = "gauge --shape 2,3 --order 2 --beta 0.5 --ess 100";
+const GAUGE: &str = "gauge --shape 2,3 --order 2 --beta 0.5 --ess 100 --no-exact";
 
 fn rows(table: &str) -> Vec<Vec<f64>> {
     let cells = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();

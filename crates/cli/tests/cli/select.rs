@@ -143,26 +143,30 @@ fn the_defaults_match_an_enumeration() {
     let prior = |chosen: &[usize]| factorial(chosen.len()) * factorial(6 - chosen.len());
     let mut posterior = g_posterior((&columns, &response), 30.0, prior);
     let folder = folder(&columns, &response);
-    let summary = folder.json("select data.csv --response y");
-    assert_intercept(&summary, (&columns, &response), &assert_matches(&summary, &posterior));
-
     posterior.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let top = summary["top_models"].as_array().unwrap();
-    assert_eq!(top.len(), 10);
-    for (found, (chosen, probability, _)) in top.iter().zip(&posterior) {
-        let names: Vec<String> = chosen.iter().map(|column| format!("x{column}")).collect();
-        assert_eq!(found["columns"], json!(names));
-        assert_near(&json!({"mean": found["probability"], "mcse": found["mcse"]}), *probability);
-    }
-    let inclusion = |column: &usize| -> f64 {
-        posterior.iter().filter(|model| model.0.contains(column)).map(|model| model.1).sum()
-    };
-    for column in 0..6 {
-        let is_in =
-            summary["median_model"].as_array().unwrap().contains(&json!(format!("x{column}")));
-        let error = summary["marginals"][column]["mcse"].as_f64().unwrap();
-        let margin = inclusion(&column) - 0.5;
-        assert!(is_in == (margin > 0.0) || margin.abs() < 4.0 * error, "x{column}");
+    for summary in folder.summed_and_sampled("select data.csv --response y") {
+        assert_intercept(&summary, (&columns, &response), &assert_matches(&summary, &posterior));
+
+        let top = summary["top_models"].as_array().unwrap();
+        assert_eq!(top.len(), 10);
+        for (found, (chosen, probability, _)) in top.iter().zip(&posterior) {
+            let names: Vec<String> = chosen.iter().map(|column| format!("x{column}")).collect();
+            assert_eq!(found["columns"], json!(names));
+            assert_near(
+                &json!({"mean": found["probability"], "mcse": found["mcse"]}),
+                *probability,
+            );
+        }
+        let inclusion = |column: &usize| -> f64 {
+            posterior.iter().filter(|model| model.0.contains(column)).map(|model| model.1).sum()
+        };
+        for column in 0..6 {
+            let is_in =
+                summary["median_model"].as_array().unwrap().contains(&json!(format!("x{column}")));
+            let error = summary["marginals"][column]["mcse"].as_f64().unwrap();
+            let margin = inclusion(&column) - 0.5;
+            assert!(is_in == (margin > 0.0) || margin.abs() < 4.0 * error, "x{column}");
+        }
     }
     assert!(folder.text("select data.csv --response y").contains("Median-probability model: x0"));
 }
@@ -172,17 +176,22 @@ fn the_model_prior_covers_only_free_columns() {
     let (columns, response) = generate(25, 5);
     let prior =
         |chosen: &[usize]| f64::from(chosen.contains(&3)) * 0.25_f64.powi(chosen.len() as i32);
-    let summary = folder(&columns, &response)
-        .json("select data.csv --response Y --force X3 --g 9 --model-prior bernoulli:0.2");
-    assert_matches(&summary, &g_posterior((&columns, &response), 9.0, prior));
-    assert_eq!([&summary["marginals"][2]["prior"], &summary["marginals"][3]["prior"]], [0.2, 1.0]);
+    let command = "select data.csv --response Y --force X3 --g 9 --model-prior bernoulli:0.2";
+    for summary in folder(&columns, &response).summed_and_sampled(command) {
+        assert_matches(&summary, &g_posterior((&columns, &response), 9.0, prior));
+        assert_eq!(
+            [&summary["marginals"][2]["prior"], &summary["marginals"][3]["prior"]],
+            [0.2, 1.0]
+        );
+    }
 }
 
 #[test]
 fn the_independent_prior_matches_an_enumeration() {
     let (mut columns, response) = generate(20, 4);
-    let summary = folder(&columns, &response)
-        .json("select data.csv --response y --prior independent --model-prior uniform");
+    let summaries = folder(&columns, &response).summed_and_sampled(
+        "select data.csv --response y --prior independent --model-prior uniform",
+    );
     columns.insert(0, vec![1.0; 20]);
     let total = dot(&response, &response);
     let lambda = (total - fit(&Vec::from_iter(&columns), &response, 0.0).unwrap().1) / 15.0;
@@ -193,8 +202,10 @@ fn the_independent_prior_matches_an_enumeration() {
             - 12.0 * (4.0 * lambda + total - explained).ln();
         Some((log_weight, means))
     });
-    assert_matches(&summary, &posterior);
-    assert_eq!(names(&summary)[..2], ["intercept", "x0"]);
+    for summary in summaries {
+        assert_matches(&summary, &posterior);
+        assert_eq!(names(&summary)[..2], ["intercept", "x0"]);
+    }
 }
 
 #[test]
@@ -203,10 +214,12 @@ fn constant_duplicate_and_collinear_columns_are_named_and_exact() {
     columns.insert(1, vec![0.1; 60]);
     columns.push(columns[0].iter().map(|value| 32.0 - 1.8 * value).collect());
     columns.push(columns[2].iter().zip(&columns[3]).map(|(a, b)| a + b).collect());
-    let summary =
-        folder(&columns, &response).json("select data.csv --response y --model-prior uniform");
-    let slopes = assert_matches(&summary, &g_posterior((&columns, &response), 60.0, |_| 1.0));
-    assert_intercept(&summary, (&columns, &response), &slopes);
+    let [summed, summary] = folder(&columns, &response)
+        .summed_and_sampled("select data.csv --response y --model-prior uniform");
+    for summary in [&summed, &summary] {
+        let slopes = assert_matches(summary, &g_posterior((&columns, &response), 60.0, |_| 1.0));
+        assert_intercept(summary, (&columns, &response), &slopes);
+    }
     assert_warns(&summary, "never in a model: `x1`");
     assert_warns(&summary, "never in together: (`x0`, `x4`)");
     assert_warns(&summary, "`x5` is a combination of (`x2`, `x3`)");
@@ -221,9 +234,10 @@ fn constant_duplicate_and_collinear_columns_are_named_and_exact() {
 fn there_may_be_more_columns_than_rows() {
     let (columns, response) = generate(6, 9);
     let folder = folder(&columns, &response);
-    let summary = folder.json("select data.csv --response y --model-prior uniform");
-    assert_matches(&summary, &g_posterior((&columns, &response), 6.0, |_| 1.0));
-    assert_eq!(summary["warnings"], json!([]));
+    for summary in folder.summed_and_sampled("select data.csv --response y --model-prior uniform") {
+        assert_matches(&summary, &g_posterior((&columns, &response), 6.0, |_| 1.0));
+        assert_eq!(summary["warnings"], json!([]));
+    }
     assert_warns(&folder.json("select data.csv --response y --prior independent"), "lambda");
 }
 
@@ -239,14 +253,17 @@ fn extreme_units_only_scale_the_coefficients() {
     for (column_unit, response_unit) in [(1e-300, 1e-300), (1.0, 1e250), (1e300, 1e100)] {
         let scaled = |values: &[f64], unit: f64| Vec::from_iter(values.iter().map(|v| v * unit));
         let columns: Vec<_> = columns.iter().map(|column| scaled(column, column_unit)).collect();
-        let summary = folder(&columns, &scaled(&response, response_unit))
-            .json("select data.csv --response y --model-prior uniform");
-        let found =
-            |key| summary["marginals"][0][key].as_f64().unwrap() / response_unit * column_unit;
-        assert_near(
-            &json!({"mean": found("coefficient"), "mcse": found("coefficient_mcse")}),
-            slope,
-        );
+        let folder = folder(&columns, &scaled(&response, response_unit));
+        for summary in
+            folder.summed_and_sampled("select data.csv --response y --model-prior uniform")
+        {
+            let found =
+                |key| summary["marginals"][0][key].as_f64().unwrap() / response_unit * column_unit;
+            assert_near(
+                &json!({"mean": found("coefficient"), "mcse": found("coefficient_mcse")}),
+                slope,
+            );
+        }
     }
 }
 

@@ -213,6 +213,7 @@ fn finer_arithmetic_resumes_a_run_on_the_same_data_only() {
             assert_eq!([&stopped["converged"], &resumed["converged"]], [false, true], "{name}");
             assert_eq!(resumed["seconds"]["warmup"], stopped["seconds"]["warmup"], "{name}");
             assert_agrees(&resumed, &folder.read_json("whole.json"), name);
+            assert_eq!(resumed["plan"]["exact"], false, "{name}");
         }
     }
 }

@@ -124,7 +124,7 @@ fn a_response_with_two_values_is_logistic() {
 fn new_rows_take_their_types_from_the_table() {
     let folder = files();
     let summary = folder.json("select none-level.csv --response y --predict none-level-new.csv");
-    assert_means(&summary["predictions"], &[0.114]);
+    assert_means(&summary["predictions"], &[0.131]);
     let codes =
         &folder.json("select codes.csv --response y --predict codes-new.csv")["predictions"];
     assert!(codes[0] == codes[2] && codes[0]["mean"].as_f64() < codes[1]["mean"].as_f64());

@@ -7,7 +7,7 @@ use serde_json::Value;
 use skewjump::core::rand::RngExt;
 use skewjump::core::stream;
 
-use crate::common::Folder;
+use crate::common::{BOTH_WAYS, Folder};
 
 type Rows = Vec<Vec<f64>>;
 
@@ -76,7 +76,9 @@ fn assert_same_marginals(found: &Value, expected: &Value) {
 
 #[test]
 fn select() {
-    for (seed, flags) in [(1, ""), (2, "--prior hyper-g"), (3, "--family binomial")] {
+    for (seed, flags) in
+        [(1, ""), (1, "--no-exact"), (2, "--prior hyper-g --no-exact"), (3, "--family binomial")]
+    {
         let (noise, is_logistic) = (random(seed, 50, 5), seed == 3);
         let table = mapped(&noise, |row, column, x| {
             match (column, noise[row][0] + 0.25 * noise[row][1] + x) {
@@ -121,7 +123,7 @@ fn select_with_columns_that_are_nearly_alike() {
         4 => noise[row][1] + 2.0 * x,
         _ => x,
     });
-    for prior in ["g", "zellner-siow"] {
+    for prior in ["g", "zellner-siow", "g --no-exact", "zellner-siow --no-exact"] {
         let run = |multiple: f64| {
             let added = |column: usize| [0.0, 1.0, -2.0, 0.0, 0.0][column] * multiple;
             let table = mapped(&table, |row, column, x| x + added(column) * noise[row][0]);
@@ -183,21 +185,30 @@ fn dpp_of_features() {
 #[test]
 fn dpp_of_points() {
     let points = random(7, 12, 2);
-    let run = |(factor, offset): (f64, f64)| {
-        let file = csv("x,y\n", &mapped(&points, |_, _, x| factor * (x + offset)));
-        converged(&[("points.csv", &file)], &format!("dpp points.csv --length-scale {factor:e}"))
-    };
-    let plain = run((1.0, 0.0));
-    UNITS.into_iter().for_each(|unit| assert_same_marginals(&run(unit), &plain));
+    for flag in BOTH_WAYS {
+        let run = |(factor, offset): (f64, f64)| {
+            let file = csv("x,y\n", &mapped(&points, |_, _, x| factor * (x + offset)));
+            converged(
+                &[("points.csv", &file)],
+                &format!("dpp points.csv --length-scale {factor:e} {flag}"),
+            )
+        };
+        let plain = run((1.0, 0.0));
+        UNITS.into_iter().for_each(|unit| assert_same_marginals(&run(unit), &plain));
+    }
 }
 
 /// Every row is matched, and so is every column of a square.
 #[test]
 fn matchings() {
-    for columns in [5, 7] {
+    for (columns, way) in [5, 7].into_iter().flat_map(|columns| BOTH_WAYS.map(|way| (columns, way)))
+    {
         let logs = random(8, 5, columns);
         let run = |weights: &Rows, flags: &str| {
-            converged(&[("weights.csv", &csv("", weights))], &format!("match weights.csv {flags}"))
+            converged(
+                &[("weights.csv", &csv("", weights))],
+                &format!("match weights.csv {flags} {way}"),
+            )
         };
         let plain = run(&logs, "--log-weights");
         let of_column =
@@ -279,17 +290,19 @@ fn network() {
 #[test]
 fn facility() {
     let places = [random(11, 6, 2), random(12, 20, 2)];
-    let run = |(factor, offset): (f64, f64)| {
-        let [sites, users] = [0, 1]
-            .map(|kind| csv("x,y\n", &mapped(&places[kind], |_, _, x| factor * (x + offset))));
-        let command = format!(
-            "facility --sites sites.csv --users users.csv --cost 1 --decay {:e}",
-            factor.powi(-2)
-        );
-        converged(&[("sites.csv", &sites), ("users.csv", &users)], &command)
-    };
-    let plain = run((1.0, 0.0));
-    UNITS.into_iter().for_each(|unit| assert_same_marginals(&run(unit), &plain));
+    for flag in BOTH_WAYS {
+        let run = |(factor, offset): (f64, f64)| {
+            let [sites, users] = [0, 1]
+                .map(|kind| csv("x,y\n", &mapped(&places[kind], |_, _, x| factor * (x + offset))));
+            let command = format!(
+                "facility --sites sites.csv --users users.csv --cost 1 --decay {:e} {flag}",
+                factor.powi(-2)
+            );
+            converged(&[("sites.csv", &sites), ("users.csv", &users)], &command)
+        };
+        let plain = run((1.0, 0.0));
+        UNITS.into_iter().for_each(|unit| assert_same_marginals(&run(unit), &plain));
+    }
 }
 
 /// Moving the centre by a multiple of the first vector moves that coefficient alone.

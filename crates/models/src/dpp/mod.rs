@@ -240,6 +240,21 @@ impl Dpp {
     pub fn exact_log_z(&self) -> Option<f64> {
         Some(self.mixture.as_ref()?.spectrum.log_z_at_any_size())
     }
+
+    /// In the same case, a bound on the error of that and of each item's probability. For the model within a
+    /// [`FixedSize`], it is for that size.
+    #[doc(hidden)]
+    pub fn spectral_error(&self) -> Option<f64> {
+        Some(self.mixture.as_ref()?.error)
+    }
+
+    /// In the same case, an independent subset. Rounding may leave it forbidden, very seldom.
+    #[doc(hidden)]
+    pub fn spectral_draw(&self, rng: &mut impl Rng) -> Option<Vec<bool>> {
+        let (items, mut state) = (self.mixture.as_ref()?.draw(rng), vec![false; self.items()]);
+        items.into_iter().for_each(|item| state[item] = true);
+        Some(state)
+    }
 }
 
 fn too_few_digits(cause: &str) -> Error {

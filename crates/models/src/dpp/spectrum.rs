@@ -29,6 +29,8 @@ pub(super) struct Spectrum {
     log_unit: f64,
     /// The least of them that is precise enough.
     least_reliable: f64,
+    /// Whether they are the squares of singular values.
+    is_from_roots: bool,
     /// Whether there are no others.
     is_full: bool,
     noise: f64,
@@ -67,6 +69,7 @@ impl Spectrum {
         Ok(Self {
             log_unit: kernel.log_unit,
             least_reliable: reliable * magnitude(&values),
+            is_from_roots: kernel.vectors.is_some(),
             is_full: order.len() == values.len(),
             noise: values.iter().fold(0.0, |most: f64, value| most.max(-RESOLVED * value)),
             values: order.iter().map(|&place| values[place]).collect(),
@@ -103,6 +106,13 @@ impl Spectrum {
 
     fn is_reliable(&self, value: f64) -> bool {
         self.values.is_empty() || value > self.least_reliable
+    }
+
+    /// A bound on the error of a probability, if eigenvalues down to this one decide it.
+    fn error_at(&self, value: f64) -> f64 {
+        let range = magnitude(&self.values) / value;
+        let range = if self.is_from_roots { range.sqrt() } else { range };
+        f64::EPSILON * self.values.len() as f64 * range
     }
 
     /// An item's entries in all the eigenvectors.
@@ -166,24 +176,25 @@ pub(super) struct Mixture {
     /// of taking it. Otherwise each is taken by itself.
     chances: Option<Array2<f64>>,
     pub log_z: f64,
+    /// A bound on the error of that, and of each item's probability.
+    pub error: f64,
 }
 
 impl Mixture {
     /// None if the eigenvalues are not precise enough.
     pub fn of_any_size(spectrum: Arc<Spectrum>) -> Option<Self> {
         let least = spectrum.values.last().filter(|_| spectrum.is_full).unwrap_or(&0.0);
-        let log_z = spectrum.log_z_at_any_size();
-        spectrum.is_reliable(least.max((-spectrum.log_unit).exp())).then_some(Self {
-            spectrum,
-            chances: None,
-            log_z,
-        })
+        let decisive = least.max((-spectrum.log_unit).exp()).max(f64::MIN_POSITIVE);
+        let (log_z, error) = (spectrum.log_z_at_any_size(), spectrum.error_at(decisive));
+        spectrum.is_reliable(decisive).then_some(Self { spectrum, chances: None, log_z, error })
     }
 
     /// The same. The sums over subsets of the eigenvalues are kept as logs, since they may lie far
     /// outside the range of a float.
     pub fn of_size(spectrum: Arc<Spectrum>, size: usize) -> Option<Self> {
-        spectrum.values.get(size - 1).filter(|&&value| spectrum.is_reliable(value))?;
+        let decisive =
+            spectrum.values.get(size - 1).filter(|&&value| spectrum.is_reliable(value))?;
+        let error = spectrum.error_at(*decisive);
         let mut chances = Array2::zeros((spectrum.values.len(), size));
         // By size, over the eigenvalues from the current one on.
         let mut sums = vec![f64::NEG_INFINITY; size + 1];
@@ -196,7 +207,7 @@ impl Mixture {
             }
         }
         let log_z = sums[size] + size as f64 * spectrum.log_unit;
-        Some(Self { spectrum, chances: Some(chances), log_z })
+        Some(Self { spectrum, chances: Some(chances), log_z, error })
     }
 
     pub fn size(&self) -> Option<usize> {

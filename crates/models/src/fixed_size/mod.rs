@@ -94,6 +94,11 @@ impl<M: Model<Space = Bits>> FixedSize<M> {
         Self { model, space: self.space, required, greedy, update: self.update.clone() }
     }
 
+    /// The items that are in every allowed subset.
+    pub fn required(&self) -> &[usize] {
+        &self.required
+    }
+
     fn has_generators(&self) -> bool {
         self.space.generators() > 0
     }

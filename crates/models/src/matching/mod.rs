@@ -122,6 +122,12 @@ impl Matching {
         self.forbidden_pairs
     }
 
+    /// The columns whose weight in this row is not zero.
+    #[doc(hidden)]
+    pub fn allowed_columns(&self, row: usize) -> Vec<usize> {
+        (0..self.size()).filter(|&column| self.log_weights[[row, column]].is_finite()).collect()
+    }
+
     /// The column of each row in a matching of the largest weight.
     pub fn optimum(&self) -> &[usize] {
         &self.optimum.columns

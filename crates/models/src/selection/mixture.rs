@@ -8,6 +8,8 @@ use std::sync::OnceLock;
 
 use skewjump_core::{math, vectorized};
 
+/// The largest error of a log Bayes factor from the tables.
+pub(super) const PRECISION: f64 = 1e-6;
 const TERMS: usize = 8;
 /// Pieces are equal parts of the octaves of z plus this.
 const SHIFT: f64 = 4.0;

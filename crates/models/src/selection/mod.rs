@@ -147,6 +147,12 @@ impl Selection {
         self.likelihood.description.clone()
     }
 
+    /// A bound on the error of the log density beyond rounding: that of the tables of a mixture of g-priors.
+    #[doc(hidden)]
+    pub fn density_error(&self) -> f64 {
+        self.likelihood.mixture.as_ref().map_or(0.0, |_| mixture::PRECISION)
+    }
+
     /// Whether [`Prior::Independent`] took λ from the response's variance.
     #[doc(hidden)]
     pub fn used_fallback(&self) -> bool {

@@ -36,6 +36,8 @@ def sample(
 ) -> Run:
     """Samples the distribution proportional to `exp(log_density(state))`.
 
+    A space of up to about a million states is summed exactly, unless `exact` is false.
+
     `log_density`, `log_ratio` and the statistics may be compiled, and are then called without the
     GIL. That takes a Numba `njit` function, or a `cfunc` or ctypes function with the signature
     `double f(int64_t *state, int64_t length)`, to which `log_ratio` adds its integers.

@@ -46,7 +46,7 @@ class Options(TypedDict, total=False):
     temper: bool | None
     """Whether to temper, which crosses barriers and estimates log Z. By default, if trapped."""
     exact: bool | None
-    """Whether to sum a network or an Ising model exactly where that is affordable, the default."""
+    """Whether to sum the model exactly where that is affordable, as by default."""
     checkpoint: str | os.PathLike[str] | None
     """Save the run in this file as it goes, and resume from it."""
     out: str | os.PathLike[str] | None

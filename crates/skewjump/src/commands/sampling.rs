@@ -58,7 +58,7 @@ pub struct Sampling {
     #[cfg_attr(feature = "clap", arg(long))]
     #[serde(skip)]
     pub no_temper: bool,
-    /// Sample a network or Ising model even if it can be summed exactly
+    /// Sample even if the model can be summed exactly
     #[cfg_attr(
         feature = "clap",
         arg(long = "no-exact", num_args = 0, default_missing_value = "false")

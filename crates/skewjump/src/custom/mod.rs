@@ -10,8 +10,9 @@ use skewjump_core::deadline::Deadline;
 use skewjump_core::groups::Space;
 use skewjump_core::{Cursor, Model, State, TableKind, stream};
 
-use self::pilot::{Pilot, stale};
+use self::pilot::{NoPilot, Pilot, stale};
 use crate::options::GRACE;
+use crate::states::States;
 use crate::target::unpack;
 use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
 
@@ -35,7 +36,7 @@ pub struct Custom<'a, M: Model> {
     statistics: Vec<(String, Statistic<'a, State<M>>)>,
     costs: Option<Costs>,
     pairs: Vec<(usize, usize)>,
-    pilot: OnceLock<Option<Pilot>>,
+    pilot: OnceLock<Result<Pilot, NoPilot>>,
 }
 
 impl<'a, M: Model> Custom<'a, M> {
@@ -62,7 +63,7 @@ impl<'a, M: Model> Custom<'a, M> {
         Self { costs: Some(costs), ..self }
     }
 
-    fn pilot(&self) -> Option<&Pilot> {
+    fn pilot(&self) -> Result<&Pilot, &NoPilot> {
         self.pilot.get_or_init(|| Pilot::of(&self.model)).as_ref()
     }
 
@@ -107,7 +108,7 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
         profile.statistics.extend(self.statistics.iter().map(|(name, _)| name.clone()));
         profile.statistics.extend(self.reports_log_density().then(|| LOG_DENSITY.into()));
         watched::name(&mut profile, space, &self.pairs, &example);
-        opening::choose(&mut profile, space, self.pilot());
+        opening::choose(&mut profile, space, self.pilot().ok());
         profile
     }
 
@@ -119,8 +120,14 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
             .for_each(|(slot, value)| *slot = value);
     }
 
+    /// A model that failed in its pilot is left to the chains, which report the failure.
+    fn states(&self) -> Option<States<'_, State<M>>> {
+        let fails = matches!(self.pilot(), Err(NoPilot::Fails));
+        if fails { None } else { States::of_space(self.model.space()) }
+    }
+
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
-        let early = self.pilot().and_then(|pilot| pilot.fault.clone());
+        let early = self.pilot().ok().and_then(|pilot| pilot.fault.clone());
         // A run that has not converged needs no audit badly enough to overrun its deadline.
         let grace = if run.summary.converged { f64::INFINITY } else { GRACE };
         let audit = || Deadline::current().with_grace(grace).enforce(|| self.audit(run)).ok()?;

@@ -4,7 +4,7 @@
 use std::time::Instant;
 
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Balance, Choices, Cursor, Model, random_move, stream};
+use skewjump_core::{Balance, Choices, Cursor, ErrorKind, Model, random_move, stream};
 
 /// To settle, and as many again to count.
 const SWEEPS: usize = 8;
@@ -26,19 +26,31 @@ pub(super) struct Pilot {
     pub fault: Option<String>,
 }
 
+/// Why there is no pilot. A run that samples then reports any fault itself.
+pub(super) enum NoPilot {
+    /// No allowed state was found, or there is no move to make.
+    NoStart,
+    /// The model's start is wrong, or it fails at a state that chains can reach.
+    Fails,
+}
+
 impl Pilot {
-    /// None if the model fails, which the run itself then reports.
-    pub fn of<M: Model>(model: &M) -> Option<Self> {
+    pub fn of<M: Model>(model: &M) -> Result<Self, NoPilot> {
         let (space, mut rng) = (model.space(), stream(0, 0));
-        let mut cursor = model.cursor(model.start(&mut rng).ok()?).ok()?;
+        let cursor = model.start(&mut rng).and_then(|start| model.cursor(start));
+        let mut cursor = cursor.map_err(|error| match error.kind() {
+            ErrorKind::NoStart => NoPilot::NoStart,
+            _ => NoPilot::Fails,
+        })?;
         let sweep = space.shape().renewing_moves(space.generators());
-        let attempts = Some(SWEEPS * sweep).filter(|&own| own > 0)?;
+        let attempts = Some(SWEEPS * sweep).filter(|&own| own > 0).ok_or(NoPilot::NoStart)?;
         let checks = (CHECKED_ENTRIES / sweep).clamp(CHECKS.0, CHECKS.1);
         let (began, mut moves, mut fault) = (Instant::now(), 0, None);
         for attempt in 0..2 * attempts {
             skewjump_core::deadline::check();
             let step = random_move(space, cursor.state(), &mut rng);
-            let log_ratio = Some(cursor.log_ratio(step)).filter(|own| !own.is_nan())?;
+            let log_ratio =
+                Some(cursor.log_ratio(step)).filter(|own| !own.is_nan()).ok_or(NoPilot::Fails)?;
             if fault.is_none() && attempt.is_multiple_of((2 * attempts).div_ceil(checks)) {
                 fault = wrong_ratio(model, &cursor, step, log_ratio);
             }
@@ -47,7 +59,7 @@ impl Pilot {
                 moves += usize::from(attempt >= attempts);
             }
         }
-        Some(Self {
+        Ok(Self {
             acceptance: moves as f64 / attempts as f64,
             seconds_per_sweep: began.elapsed().as_secs_f64() / (2 * SWEEPS) as f64,
             goes_at_once: cursor.log_ratio_at_once(&[]).is_some(),

@@ -49,7 +49,9 @@ fn sample_until<T: Target>(
     let resume = |path| set_up.enforce(|| checkpoint::resume(path, &worker, options))?;
     let stored = options.checkpoint.as_deref().map(resume).transpose()?.flatten();
     let most_draws = stored.as_ref().map_or(options.settings().draws, |run| run.0.settings.draws);
-    let mut run = match exact::run(target, &worker, options, stored.as_ref(), deadline)? {
+    let mut warnings = Vec::new();
+    let exact = exact::run(target, &worker, options, stored.as_ref(), deadline, &mut warnings)?;
+    let mut run = match exact {
         Some(run) => run,
         None => {
             // An exact run left nothing to go on from.
@@ -58,6 +60,7 @@ fn sample_until<T: Target>(
             driver.finish(&|run, monitors| target.complete(run, monitors))?
         }
     };
+    run.summary.warnings.append(&mut warnings);
     run.draws.thin_to(most_draws);
     Ok(run)
 }

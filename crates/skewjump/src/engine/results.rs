@@ -182,6 +182,7 @@ fn draws(profile: &Profile, records: &[Record]) -> Draws {
         states: every(1 << of_draws.saturating_sub(of_states)),
         state_stride: 1 << of_states.saturating_sub(of_draws),
         dense_states: (of_states < of_draws).then(|| every(1)),
+        likeliest: Vec::new(),
     }
 }
 

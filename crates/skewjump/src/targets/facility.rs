@@ -9,6 +9,7 @@ use crate::chart::{Panel, Series};
 use crate::error::noting;
 use crate::profile::{Opening, Support};
 use crate::report::plots;
+use crate::states::States;
 use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Table, Target};
 
@@ -170,6 +171,10 @@ impl Target for FacilityTarget {
         profile
     }
 
+    fn states(&self) -> Option<States<'_, Vec<bool>>> {
+        States::sets(self.model.required().to_vec(), |_| &[])
+    }
+
     fn variables(&self) -> Vec<String> {
         self.names.clone()
     }
@@ -214,7 +219,7 @@ impl Target for FacilityTarget {
 
     fn complete(&self, run: &mut Run, monitors: Vec<Estimate>) -> Result<(), Error> {
         let summary = &mut run.summary;
-        summary.marginals.iter_mut().for_each(Estimate::describe_as_probability);
+        summary.describe_marginals([0.0, 1.0]);
         let sites = summary.marginals.iter_mut().zip(self.model.required());
         for (site, _) in sites.filter(|own| *own.1) {
             *site = Estimate::exact_probability(&site.name, 1.0);

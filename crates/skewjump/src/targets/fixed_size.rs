@@ -4,8 +4,9 @@ use skewjump_models::fixed_size::{FixedSize, FixedSizeCursor};
 use skewjump_samplers::Sampler;
 
 use crate::profile::Opening;
+use crate::states::States;
 use crate::text::grouped;
-use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Target};
+use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Solved, Target};
 
 /// A target on subsets, held to one size. It reports what that target does.
 ///
@@ -13,7 +14,8 @@ use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Target};
 /// [`FacilityTarget::with_size`](super::FacilityTarget::with_size) make one.
 #[derive(Clone, Debug)]
 pub struct FixedSizeTarget<T: Target> {
-    /// Its first statistic is the size, and its marginals, if it has any, are the items'.
+    /// Its first statistic is the size, and its marginals, if it has any, are the items'. If it can be
+    /// solved, that is at this size.
     target: T,
     model: FixedSize<T::Model>,
     marginals: usize,
@@ -71,6 +73,14 @@ impl<T: Target<Model: Model<Space = Bits>>> Target for FixedSizeTarget<T> {
         if self.marginals > 0 {
             cursor.conditional_inclusion(&mut out[..self.marginals]);
         }
+    }
+
+    fn solve(&self) -> Result<Option<Solved<'_, Vec<bool>>>, Error> {
+        self.target.solve()
+    }
+
+    fn states(&self) -> Option<States<'_, Vec<bool>>> {
+        States::subsets(*self.model.space(), self.model.required())
     }
 
     fn encode(&self, state: &Vec<bool>) -> Vec<i64> {

@@ -15,8 +15,6 @@ use crate::solved::Solved;
 use crate::text::grouped;
 use crate::{Costs, Error, Estimate, Picture, Profile, Run, Summary, Table, Target};
 
-/// Of an exact mean, for each variable and each unit of energy.
-const ROUNDING: f64 = 1e-14;
 const MOST_PRINTED: usize = 24;
 const FEW_PRINTED: usize = 5;
 
@@ -168,10 +166,7 @@ impl Target for IsingTarget {
         let means: Vec<f64> = solution.probabilities.chunks(2).map(mean).collect();
         let (log_z, best, cost) = (solution.log_z, bits(&solution.best), solution.draw_cost());
         let solved = Solved::new(log_z, best, move |rng| bits(&solution.draw(rng))).draw_cost(cost);
-        let solved = solved.statistics(vec![energy, means.iter().sum()]).marginals(means);
-        // Programs may divide by the error, or expect the mean within a few of them.
-        let terms = self.model.beta() * self.model.outline().energy_bound;
-        Ok(Some(Solved { rounding: ROUNDING * (self.labels.len() as f64 + terms), ..solved }))
+        Ok(Some(solved.statistics(vec![energy, means.iter().sum()]).marginals(means)))
     }
 
     fn variables(&self) -> Vec<String> {
@@ -217,11 +212,8 @@ impl Target for IsingTarget {
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
-        let Summary { marginals, best, tables, plan, .. } = &mut run.summary;
-        marginals
-            .iter_mut()
-            .filter(|_| !plan.exact)
-            .for_each(|own| own.describe_as_two_valued([self.low(), 1.0]));
+        run.summary.describe_marginals([self.low(), 1.0]);
+        let Summary { marginals, best, tables, .. } = &mut run.summary;
         let (title, shown) = match marginals.len() {
             count @ ..=MOST_PRINTED => ("Variables".to_owned(), count),
             count => {

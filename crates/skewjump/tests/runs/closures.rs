@@ -10,7 +10,7 @@ use skewjump::{
 };
 
 use crate::checkpoints::{stopped_after_every_segment, timeless};
-use crate::{Closure, closure};
+use crate::{Closure, closure, sampled};
 
 fn assert_near(found: &Estimate, exact: f64) {
     assert!((found.mean - exact).abs() <= 4.5 * found.mcse, "{found:?} for {exact}");
@@ -50,7 +50,7 @@ fn a_cold_ring_of_categories_is_relabelled_and_reports_every_value() {
         (0..8).map(|site| 5.0 * f64::from(x[site] == x[(site + 1) % 8])).sum::<f64>()
             + 0.5 * f64::from(x[0])
     });
-    let summary = assert_enumerated(ring, &Options::new().temper(false));
+    let summary = assert_enumerated(ring, &sampled().temper(false));
     assert_eq!((summary.marginals.len(), &*summary.marginals[5].name), (24, "1=2"));
     assert_eq!(summary.plan.updates, ["swap", "relabel"]);
 }
@@ -64,7 +64,7 @@ fn relabelling_does_not_hide_how_two_blocks_lie() {
     });
     let target = Custom::new(blocks.starting_near(vec![0; 12]));
     let starts = [vec![0; 12], [[0; 6], [1; 6]].concat()];
-    let summary = sample(&target, &Options::new().starts(starts).temper(false).seconds(0.3));
+    let summary = sample(&target, &sampled().starts(starts).temper(false).seconds(0.3));
     assert!(summary.unwrap().summary.warnings.concat().contains(" like "));
 }
 
@@ -72,7 +72,7 @@ fn relabelling_does_not_hide_how_two_blocks_lie() {
 fn the_heat_bath_crosses_forbidden_residues() {
     let shares = [0.2, 0.2, 0.0, 0.3, 0.3, 0.0_f64];
     let model = closure(Residues::new(1, 6).unwrap(), move |x| shares[x[0] as usize].ln());
-    assert_enumerated(model.starting_near(vec![0]), &Options::new().temper(false));
+    assert_enumerated(model.starting_near(vec![0]), &sampled().temper(false));
 }
 
 #[test]
@@ -85,11 +85,8 @@ fn subsets_and_counts_need_no_more_than_a_closure() {
         let table = closure(Counts::new(4, 25).unwrap(), |x| {
             -0.05 * (f64::from(x[0]) - 2.0 * f64::from(x[3])).powi(2) + 0.2 * f64::from(x[1])
         });
-        assert_eq!(
-            assert_enumerated(design, &Options::new().temper(temper)).plan.updates,
-            ["swap"]
-        );
-        assert_enumerated(table, &Options::new().temper(temper));
+        assert_eq!(assert_enumerated(design, &sampled().temper(temper)).plan.updates, ["swap"]);
+        assert_enumerated(table, &sampled().temper(temper));
     }
 }
 
@@ -102,8 +99,7 @@ fn a_table_with_fixed_margins_moves_by_rectangles() {
             _ => f64::NEG_INFINITY,
         }
     });
-    let summary =
-        converged(&Custom::new(table.starting_near(vec![1, 2, 3, 4, 2, 2])), &Options::new());
+    let summary = converged(&Custom::new(table.starting_near(vec![1, 2, 3, 4, 2, 2])), &sampled());
     for (found, (row, column)) in
         summary.marginals.iter().zip([(6.0, 5.0), (6.0, 4.0), (6.0, 5.0), (8.0, 5.0)])
     {
@@ -129,7 +125,7 @@ fn states_that_no_move_joins_are_not_taken_for_all() {
     let square = closure(Categories::new([5; 25]).unwrap(), is_latin).starting_near(cyclic.clone());
     let turned = closure(Residues::new(25, 5).unwrap(), is_latin).starting_near(cyclic);
     // A fresh start can cross so short a cycle, which ends the run as well.
-    let summary = sample(&Custom::new(table), &Options::new()).unwrap().summary;
+    let summary = sample(&Custom::new(table), &sampled()).unwrap().summary;
     assert!(!summary.converged && summary.verdict.contains("another mode"), "{summary}");
     // With two cells in each row and column it takes all twelve.
     let ring = closure(Counts::new(36, 60).unwrap(), |x| {
@@ -139,9 +135,9 @@ fn states_that_no_move_joins_are_not_taken_for_all() {
     });
     let halves = (0..36).map(|cell| if (cell + 6 - cell / 6) % 6 < 2 { 5 } else { 0 }).collect();
     for run in [
-        sample(&Custom::new(ring.starting_near(halves)), &Options::new()),
-        sample(&Custom::new(square), &Options::new()),
-        sample(&Custom::new(turned), &Options::new()),
+        sample(&Custom::new(ring.starting_near(halves)), &sampled()),
+        sample(&Custom::new(square), &sampled()),
+        sample(&Custom::new(turned), &sampled()),
     ] {
         let summary = run.unwrap().summary;
         assert!(!summary.converged && summary.verdict.contains("was forbidden"), "{summary}");
@@ -165,7 +161,7 @@ fn a_mode_between_two_that_a_hop_joins_is_found_too() {
         logs.into_iter().fold(f64::MIN, f64::max)
     }));
     for seed in 1..=6 {
-        assert_near(&converged(&target, &Options::new().seed(seed)).marginals[0], 460.0 / 3.0);
+        assert_near(&converged(&target, &sampled().seed(seed)).marginals[0], 460.0 / 3.0);
     }
 }
 
@@ -176,7 +172,7 @@ fn no_pass_over_all_pairs_of_a_vast_space_is_made() {
     let model = closure(Subsets::new(items, 2).unwrap(), |x| 30.0 * f64::from(x[0]));
     // It stops after its first draws, however slow the machine is.
     let signal = Arc::new(AtomicBool::new(false));
-    let options = Options::new().stop_signal(Arc::clone(&signal));
+    let options = sampled().stop_signal(Arc::clone(&signal));
     let options = options.checkpoint(folder.path().join("run")).on_progress(move |progress| {
         signal.store(progress.events > 0, Ordering::Relaxed);
     });
@@ -197,8 +193,7 @@ fn awkward() -> Custom<'static, Closure<Integers>> {
 #[test]
 fn warm_up_learns_generators_for_each_sampler_that_takes_them() {
     for sampler in [None, Some(Sampler::ZigZag), Some(Sampler::Coordinate)] {
-        let summary =
-            converged(&awkward(), &sampler.into_iter().fold(Options::new(), Options::sampler));
+        let summary = converged(&awkward(), &sampler.into_iter().fold(sampled(), Options::sampler));
         // Single steps would cross the ridge 5,000 times for each sample along it, in four steps each.
         let per_sample = summary.events as f64 / summary.statistics[0].ess.unwrap();
         assert!(per_sample < 20_000.0 && summary.statistics[1].ess > Some(1000.0), "{summary}");
@@ -214,7 +209,7 @@ fn warm_up_learns_generators_for_each_sampler_that_takes_them() {
 
 #[test]
 fn learned_generators_survive_stops_threads_and_executors() {
-    for options in [Options::new(), Options::new().sampler(Sampler::ZigZag).ess(100.0)] {
+    for options in [sampled(), sampled().sampler(Sampler::ZigZag).ess(100.0)] {
         let whole = timeless(sample(&awkward(), &options.clone().threads(1)).unwrap());
         assert_eq!(stopped_after_every_segment(&awkward(), options.clone().threads(3)), whole);
         let (target, profile) = (awkward(), awkward().profile());

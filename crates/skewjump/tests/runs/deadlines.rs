@@ -73,7 +73,7 @@ fn workers_that_never_answer_are_not_waited_for() {
         (target(), AtomicU64::new(0), Arc::new(AtomicBool::new(false)));
     let (_release, blocked) = mpsc::channel::<()>();
     let (profile, blocked) = (worker.profile(), Mutex::new(blocked));
-    let options = Options::new().ess(1e12).stop_signal(Arc::clone(&signal));
+    let options = crate::sampled().ess(1e12).stop_signal(Arc::clone(&signal));
     let options = options.run_remotely(move |tasks| {
         if answered.fetch_add(1, Relaxed) == 3 {
             signal.store(true, Relaxed);
@@ -105,7 +105,7 @@ fn predictions_that_the_time_cannot_pay_for_are_left_out_and_the_verdict_says_so
 #[test]
 fn a_checkpoint_is_refused_once_a_statistic_is_edited() {
     let folder = tempfile::tempdir().unwrap();
-    let options = Options::new().checkpoint(folder.path().join("run"));
+    let options = crate::sampled().checkpoint(folder.path().join("run"));
     let at_least = |least: usize| {
         let is_enough = move |bits: &Vec<bool>| bits.iter().filter(|&&bit| bit).count() >= least;
         Custom::new(closure(Bits::new(8), |_| 0.0))

@@ -11,15 +11,17 @@ mod logistic;
 mod more_time;
 mod networks;
 mod plans;
+mod polymers;
 mod spin_glass;
 mod stored;
+mod sums;
 mod tempering;
 mod verdicts;
 
 use skewjump::Density;
 use skewjump::groups::Space;
 
-/// The defaults, except that an Ising model is sampled however small it is.
+/// The defaults, except that a model is sampled however small it is.
 fn sampled() -> skewjump::Options {
     skewjump::Options::new().exact(false)
 }

@@ -50,7 +50,9 @@ impl Target for Dear {
 }
 
 fn run(has_dear_moves: bool, options: Options) -> Run {
-    let model = Ising::builder(3).build([(0, 1, 0.5), (1, 2, 0.5)]).unwrap();
+    // Where the sum is what is dear, the states must be too many to visit instead.
+    let spins = if has_dear_moves { 3 } else { 21 };
+    let model = Ising::builder(spins).build([(0, 1, 0.5), (1, 2, 0.5)]).unwrap();
     let target = Dear { target: IsingTarget::new(model), has_dear_moves };
     timeless(sample(&target, &options).unwrap())
 }

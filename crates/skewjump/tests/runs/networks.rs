@@ -132,7 +132,7 @@ fn a_closure_on_categories_gets_the_heat_bath() {
         assert!(report.passed(), "{report}");
     }
     let mean = exact::Law::of(&model).unwrap().mean(log_density);
-    let summary = sample(&Custom::new(model), &Options::new()).unwrap().summary;
+    let summary = sample(&Custom::new(model), &crate::sampled()).unwrap().summary;
     let found = &summary.statistics[0];
     assert!(summary.converged && (found.mean - mean).abs() < 4.0 * found.mcse, "{summary}");
 }

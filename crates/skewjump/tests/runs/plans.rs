@@ -35,7 +35,7 @@ fn swaps_solve_subsets_of_one_size() {
     for (penalty, temper) in [(f64::INFINITY, false), (f64::INFINITY, true), (60.0, false)] {
         let law = Law::of(&four_of_twelve(penalty)).unwrap();
         let target = Custom::new(four_of_twelve(penalty));
-        let summary = sample(&target, &Options::new().temper(temper)).unwrap().summary;
+        let summary = sample(&target, &crate::sampled().temper(temper)).unwrap().summary;
         assert!(summary.converged, "{summary}");
         assert_eq!(
             (&summary.plan.updates[..], summary.plan.tempered),
@@ -187,7 +187,7 @@ fn a_run_may_consist_of_updates_alone() {
     assert!(law.states().len() == 6 && check_updates(&die(Faces, 50.0), None).unwrap().passed());
     for temper in [false, true] {
         let target = Custom::new(die(Faces, 50.0));
-        let summary = sample(&target, &Options::new().temper(temper)).unwrap().summary;
+        let summary = sample(&target, &crate::sampled().temper(temper)).unwrap().summary;
         assert!(summary.converged && summary.sampler == "none", "{summary}");
         assert_eq!(summary.events, summary.update_counts[0].attempts);
         assert_near(&summary.marginals[0], law.mean(|face| face[0] as f64));
@@ -201,14 +201,14 @@ fn a_run_may_consist_of_updates_alone() {
 fn a_costly_update_is_charged_and_still_runs() {
     let law = Law::of(&die(Integers::new(1), 1.0)).unwrap();
     let summary =
-        sample(&Custom::new(die(Integers::new(1), 2e5)), &Options::new()).unwrap().summary;
+        sample(&Custom::new(die(Integers::new(1), 2e5)), &crate::sampled()).unwrap().summary;
     assert!(summary.converged && summary.update_counts[0].share_of_work > 0.5, "{summary}");
     assert_near(&summary.marginals[0], law.mean(|face| face[0] as f64));
 
     // The budget pays for no more than 60 of these.
-    let summary = sample(&Custom::new(die(Faces, 1e9)), &Options::new()).unwrap().summary;
+    let summary = sample(&Custom::new(die(Faces, 1e9)), &crate::sampled()).unwrap().summary;
     assert!(!summary.converged && summary.events + summary.warmup_events < 1000, "{summary}");
-    let error = sample(&Custom::new(die(Faces, f64::NAN)), &Options::new()).unwrap_err();
+    let error = sample(&Custom::new(die(Faces, f64::NAN)), &crate::sampled()).unwrap_err();
     assert!(error.to_string().contains("the cost of the update `roll` is NaN"), "{error}");
 }
 

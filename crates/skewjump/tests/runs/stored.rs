@@ -82,8 +82,8 @@ fn version_1() -> (TempDir, Summary) {
     (copy, Summary::from_json(&summary).unwrap())
 }
 
-fn resume(target: &impl Target, folder: &TempDir, name: &str) -> Summary {
-    let options = Options::new().checkpoint(folder.path().join(format!("{name}.checkpoint")));
+fn resume(target: &impl Target, folder: &TempDir, name: &str, options: Options) -> Summary {
+    let options = options.checkpoint(folder.path().join(format!("{name}.checkpoint")));
     let out = OutputFolder::create(folder.path().join(name), target, &options).unwrap();
     let run = sample(target, &options).unwrap();
     out.save(&run).unwrap();
@@ -93,7 +93,7 @@ fn resume(target: &impl Target, folder: &TempDir, name: &str) -> Summary {
 fn assert_resumes(target: &impl Target) {
     for name in ["finished", "unfinished"] {
         let (folder, stored) = version_1();
-        let resumed = resume(target, &folder, name);
+        let resumed = resume(target, &folder, name, Options::new());
         assert!(resumed.converged && resumed.plan.updates.is_empty(), "{resumed}");
         assert_eq!([&resumed.sampler, &resumed.balance], ["tabu", "barker"]);
         assert_eq!(resumed.warmup_events, stored.warmup_events);
@@ -114,10 +114,10 @@ fn a_target_resumes_as_it_was_and_as_edited() {
 #[test]
 fn a_new_checkpoint_keeps_its_plan_and_the_monitors_that_remain() {
     let folder = tempfile::tempdir().unwrap();
-    let first = resume(&Edited(original(), vec![3, 7]), &folder, "run");
-    let second = resume(&Edited(original(), vec![5, 7, 1]), &folder, "run");
+    let first = resume(&Edited(original(), vec![3, 7]), &folder, "run", crate::sampled());
+    let second = resume(&Edited(original(), vec![5, 7, 1]), &folder, "run", crate::sampled());
     assert_eq!(second.details["monitors"][1], first.details["monitors"][1]);
-    let third = resume(&original(), &folder, "run");
+    let third = resume(&original(), &folder, "run", crate::sampled());
     assert_eq!((third.sampler, third.plan), (first.sampler, first.plan));
     assert_eq!((third.statistics, third.marginals), (first.statistics, first.marginals));
 }

@@ -108,7 +108,16 @@ impl PartialMatching {
             .collect()
     }
 
-    fn as_state(&self, columns: Vec<usize>) -> Vec<usize> {
+    /// The partners that each member of the shorter side may have, or each row if those may stay alone.
+    #[doc(hidden)]
+    pub fn allowed_partners(&self) -> impl Iterator<Item = Vec<usize>> {
+        let pairs = &self.cycles.pairs;
+        (0..pairs.rows()).map(|row| pairs.row(row).iter().map(|pair| pair.column).collect())
+    }
+
+    /// The state in which each of those has this partner.
+    #[doc(hidden)]
+    pub fn as_state(&self, columns: Vec<usize>) -> Vec<usize> {
         if self.is_transposed { holders(&columns, self.rows()) } else { columns }
     }
 

@@ -2,7 +2,7 @@ mod listing;
 
 use std::sync::OnceLock;
 
-use skewjump_core::{Cursor, Model, stream};
+use skewjump_core::{Cursor, Model, Stream, stream};
 use skewjump_formats::Matrix;
 use skewjump_models::dpp::{Dpp, DppCursor};
 use skewjump_samplers::Sampler;
@@ -14,16 +14,18 @@ use crate::error::noting;
 use crate::fingerprint::fingerprint_of;
 use crate::profile::{Opening, Support};
 use crate::report::plots;
+use crate::states::States;
 use crate::text::{grouped, rounded};
 use crate::{
-    Balance, Coordinates, Costs, Error, Estimate, LogZ, Picture, Profile, Run, Summary, Target,
+    Balance, Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Solved, Summary, Target,
 };
 
 /// Enough for the chains to agree on each of thousands of items' inclusion.
 const EVENTS_PER_MEMBER: f64 = 2000.0;
 
 /// A determinantal point process. It reports `size`, `log_density` and each item's probability of
-/// inclusion, Rao-Blackwellised. Where the model has found its eigenvectors, those and log Z are exact.
+/// inclusion, Rao-Blackwellised. Where the model has found its eigenvectors, those and log Z are exact,
+/// however many items there are.
 ///
 /// With features or a fixed size, a state of more than 4,096 items is written as the numbers of its
 /// members, from 0 and padded with −1, and not as a bit for each item.
@@ -117,16 +119,6 @@ impl DppTarget {
             "{count} of the kernel's eigenvalues are within its rounding, about {}, and are taken for noise",
             rounded(level, 1)
         ))
-    }
-
-    fn report_exactly(&self, summary: &mut Summary, inclusion: &[f64], log_z: f64) {
-        let items = self.names.iter().zip(inclusion);
-        summary.marginals =
-            items.map(|(name, &own)| Estimate::exact_probability(name, own)).collect();
-        summary.log_z = Some(LogZ { mean: log_z, mcse: 0.0 });
-        summary.plan.exact = summary.plan.updates == ["spectral"] && !summary.plan.tempered;
-        let draws = if summary.plan.exact { ", and the draws are independent" } else { "" };
-        summary.verdict += &format!("\nThe probabilities of inclusion and log Z are exact{draws}.");
     }
 
     fn usual_size(&self) -> f64 {
@@ -236,9 +228,36 @@ impl Target for DppTarget {
         }
     }
 
+    /// The eigenvectors give neither the mean of the log density nor a likeliest subset.
+    fn solve(&self) -> Result<Option<Solved<'_, Vec<bool>>>, Error> {
+        let (Some((inclusion, log_z)), Some(error)) = (&self.exact, self.model.spectral_error())
+        else {
+            return Ok(None);
+        };
+        let draw = |rng: &mut Stream| self.model.spectral_draw(rng).expect("it has a spectrum");
+        let size = self.size.map_or_else(|| inclusion.iter().sum(), |size| size as f64);
+        Ok(Some(Solved {
+            statistics: vec![Some(size), None],
+            names: Some(Box::new(self.names.iter().cloned())),
+            error,
+            is_best_known: false,
+            ..Solved::new(*log_z, draw(&mut stream(0, 0)), draw)
+                .marginals(inclusion.clone())
+                .draw_cost(self.model.updates()[0].cost())
+        }))
+    }
+
+    fn states(&self) -> Option<States<'_, Vec<bool>>> {
+        States::sets(vec![false; self.names.len()], |_| &[])
+    }
+
     fn complete(&self, run: &mut Run, _: Vec<Estimate>) -> Result<(), Error> {
-        if let Some((inclusion, log_z)) = &self.exact {
-            self.report_exactly(&mut run.summary, inclusion, *log_z);
+        if run.summary.plan.exact {
+            return Ok(());
+        } else if let Some(solved) = self.solve()? {
+            // The chains watch no item whose probability is known.
+            solved.report(&self.profile(), None, &mut run.summary);
+            run.summary.verdict += "\nThe probabilities of inclusion and log Z are exact.";
             return Ok(());
         }
         let Summary { marginals, statistics, moves, .. } = &mut run.summary;

@@ -7,6 +7,7 @@ use crate::coordinates::convert_each;
 use crate::error::noting;
 use crate::fingerprint::fingerprint_of;
 use crate::profile::{Opening, Support};
+use crate::states::States;
 use crate::text::{grouped, rounded};
 use crate::{Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Target};
 
@@ -135,6 +136,11 @@ impl Target for PartialMatchingTarget {
         (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
         (profile.opening, profile.measuring_share) = (Opening::UpdatesAlone, MEASURING_SHARE);
         profile
+    }
+
+    fn states(&self) -> Option<States<'_, Vec<usize>>> {
+        let write = |partners| self.model.as_state(partners);
+        States::matchings(self.model.allowed_partners(), Some(PartialMatching::ALONE), write)
     }
 
     fn variables(&self) -> Vec<String> {

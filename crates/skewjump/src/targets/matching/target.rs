@@ -8,6 +8,7 @@ use skewjump_models::matching::{Connectivity, Matching, MatchingCursor};
 use super::report::{WORTH_WATCHING, Watched, watched_per_row};
 use crate::error::noting;
 use crate::profile::{Opening, Support};
+use crate::states::States;
 use crate::text::grouped;
 use crate::{Balance, Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Sampler, Target};
 
@@ -116,6 +117,11 @@ impl Target for MatchingTarget {
         profile
     }
 
+    fn states(&self) -> Option<States<'_, Vec<usize>>> {
+        let rows = (0..self.model.size()).map(|row| self.model.allowed_columns(row));
+        States::matchings(rows, None, |columns| columns)
+    }
+
     fn variables(&self) -> Vec<String> {
         self.watched.variables()
     }
@@ -141,7 +147,7 @@ impl Target for MatchingTarget {
             (optimum.to_coordinates(), self.objective(&optimum)),
         );
         let is_split = matches!(self.connectivity, Connectivity::Split { .. });
-        if summary.plan.updates.is_empty() && !summary.plan.tempered {
+        if summary.plan.updates.is_empty() && !summary.plan.tempered && !summary.plan.exact {
             let is_doubtful = is_split || self.connectivity == Connectivity::Unknown;
             summary.warnings.extend(is_doubtful.then(|| self.connectivity.to_string()));
             if is_split {

@@ -107,10 +107,15 @@ impl Watched {
         }
     }
 
-    /// Replaces the run's marginals, which are the watched ones.
+    /// Replaces the run's marginals, if those are only the watched ones.
     pub fn complete(&self, model: &Network, run: &mut Run) -> Result<(), Error> {
+        run.summary.describe_marginals([0.0, 1.0]);
+        let count = values(model).count();
+        if run.summary.marginals.len() == count {
+            return Ok(());
+        }
         let mut watched = std::mem::take(&mut run.summary.marginals).into_iter();
-        let mut all = Vec::with_capacity(values(model).count());
+        let mut all = Vec::with_capacity(count);
         for (variable, &size) in model.space().sizes().iter().enumerate() {
             let fixed = model.fixed_value(variable);
             let known = |value| {
@@ -120,8 +125,7 @@ impl Watched {
                 all.extend((0..size).map(known));
                 continue;
             }
-            for mut own in watched.by_ref().take(size as usize - skipped(size as usize)) {
-                own.describe_as_probability();
+            for own in watched.by_ref().take(size as usize - skipped(size as usize)) {
                 let other = || Estimate {
                     name: name(model, variable, 0),
                     mean: 1.0 - own.mean,

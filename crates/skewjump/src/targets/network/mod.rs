@@ -16,6 +16,7 @@ use crate::fingerprint::fingerprint_of;
 use crate::lanes::LaneTarget;
 use crate::profile::{Opening, Support};
 use crate::solved::Solved;
+use crate::states::States;
 use crate::text::grouped;
 use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
 
@@ -188,6 +189,14 @@ impl Target for NetworkTarget {
         Ok(Some(Solved { names: Some(Box::new(marginals::names(&self.model))), ..solved }))
     }
 
+    fn states(&self) -> Option<States<'_, Vec<u32>>> {
+        let (sizes, fixed) = (self.model.space().sizes(), |place| self.model.fixed_value(place));
+        let free_size = |place| if fixed(place).is_some() { 1 } else { sizes[place] as usize };
+        States::product((0..sizes.len()).map(free_size), move |values| {
+            (0..values.len()).map(|place| fixed(place).unwrap_or(values[place] as u32)).collect()
+        })
+    }
+
     /// Zeros may hide much of the mass behind a value that no block can reach.
     fn unseen_start(&self, means: &[f64], number: u32, rng: &mut Stream) -> Option<Vec<u32>> {
         let unseen = self.watched.unseen(&self.model, means);
@@ -220,9 +229,7 @@ impl Target for NetworkTarget {
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
-        if !run.summary.plan.exact {
-            self.watched.complete(&self.model, run)?;
-        }
+        self.watched.complete(&self.model, run)?;
         run.summary.tables.push(report::table(&run.summary.marginals));
         Ok(())
     }

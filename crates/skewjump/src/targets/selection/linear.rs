@@ -9,6 +9,7 @@ use super::builder::SelectionTargetBuilder;
 use super::layout::Layout;
 use super::results::{self, picture, predictions};
 use crate::profile::Opening;
+use crate::states::States;
 use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
 
 /// The posterior over which columns of a table explain a response in a linear regression.
@@ -109,6 +110,14 @@ impl Target for SelectionTarget {
             }
             cursor.coefficients(coefficients)
         });
+    }
+
+    fn states(&self) -> Option<States<'_, Vec<bool>>> {
+        let units = &self.layout.units;
+        let forced = units.iter().map(|unit| unit.is_forced).collect();
+        let mut states = States::sets(forced, |unit| &units[unit].parents)?;
+        states.density_error = self.model.density_error();
+        Some(states)
     }
 
     fn encode(&self, state: &Vec<bool>) -> Vec<i64> {

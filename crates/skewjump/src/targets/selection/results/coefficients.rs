@@ -38,7 +38,6 @@ pub(super) fn summarise<R: Regression>(
 ) -> Result<Vec<Coefficient>, Error> {
     let (layout, size) = (target.layout(), visits.size + 1.0);
     let affordable = if R::IS_LOGISTIC { f64::INFINITY } else { MOST_WORK / size.powi(3) };
-    let readings = visits.all.len() as f64;
     let visits = visits.thinned(affordable.min(MOST_PARTS / size));
     let mut parts = vec![Vec::new(); layout.columns.len() + 1];
     target.coefficients(&visits, &mut |column, part| parts[column].push(part))?;
@@ -58,20 +57,18 @@ pub(super) fn summarise<R: Regression>(
             let belief = tables.summarise(&parts, chance);
             Coefficient { mean, mcse, sd: belief.sd, interval: belief.interval }
         };
-    let mut found: Vec<Coefficient> = all.zip(monitors).zip(parts).map(summarise).collect();
-    allow_for_absences(target, inclusion, readings, &mut found);
-    Ok(found)
+    Ok(all.zip(monitors).zip(parts).map(summarise).collect())
 }
 
 /// Where a column that is all but sure is out, those that are correlated with it take over its effect.
 /// The readings may have missed every such model.
-fn allow_for_absences(
+pub(super) fn allow_for_absences(
     target: &impl Regression,
+    visits: &Visits,
     inclusion: &[f64],
-    readings: f64,
     found: &mut [Coefficient],
 ) {
-    let columns = &target.layout().columns;
+    let (columns, readings) = (&target.layout().columns, visits.all.len() as f64);
     for (place, absent) in columns.iter().enumerate() {
         let chance = 1.0 - inclusion[absent.unit];
         if !ABSENCES.contains(&(chance * readings)) {

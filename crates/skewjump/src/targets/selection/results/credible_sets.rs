@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Regression;
-use super::visits::Visits;
+use super::visits::{Visit, Visits};
 
 const COVERAGE: f64 = 0.95;
 /// Any two units of a set have columns that are at least this correlated. The tightest sets are sought first.
@@ -18,6 +18,17 @@ pub(super) struct CredibleSet {
     pub units: Vec<usize>,
     /// That at least one is in.
     pub probability: f64,
+}
+
+impl CredibleSet {
+    /// The standard error of the probability, if that is read off the visits.
+    pub fn error(&self, visits: &Visits) -> f64 {
+        let is_missed =
+            |visit: &&Visit| !self.units.iter().any(|unit| visit.members.contains(unit));
+        let missed = visits.all.iter().filter(is_missed).map(|visit| (visit.batch, 1.0));
+        // No visit need have missed a set that is all but certain.
+        visits.error_of(missed).unwrap_or(0.5).max(1.0 / visits.all.len() as f64)
+    }
 }
 
 /// The sets share no unit, and hold none that is forced.

@@ -100,9 +100,16 @@ pub(super) fn complete<R: Regression>(
     let inclusion: Vec<f64> =
         (0..layout.units.len()).map(|own| marginals[layout.term_of(own)].mean).collect();
     let mut coefficients = coefficients::summarise(target, &visits, &inclusion, monitors)?;
+    if !run.summary.plan.exact {
+        coefficients::allow_for_absences(target, &visits, &inclusion, &mut coefficients);
+    }
     let intercept = layout.intercept_measure.and_then(|_| coefficients.pop());
     let top_models = target.top_models(run, &visits)?;
     let sets = credible_sets::find(target, &visits, &inclusion);
+    let errors_of_sets = Vec::from_iter(sets.iter().map(|set| match set.units[..] {
+        [unit] => marginals[layout.term_of(unit)].mcse,
+        _ => set.error(&visits),
+    }));
     let predictions = match layout.new_rows.as_ref() {
         Some(rows) => {
             predictions::reported(predictions::of_rows(target, &visits, rows), &mut run.summary)?
@@ -144,9 +151,9 @@ pub(super) fn complete<R: Regression>(
             "r_squared": own.r_squared,
         })
     });
-    let sets = sets
-        .iter()
-        .map(|own| json!({"columns": layout.names_of(&own.units), "probability": own.probability}));
+    let sets = sets.iter().zip(errors_of_sets).map(|(set, mcse)| {
+        json!({"columns": layout.names_of(&set.units), "probability": set.probability, "mcse": mcse})
+    });
     let details = &mut summary.details;
     details.extend(intercept.map(|own| ("intercept".into(), json!(own))));
     details.insert("median_model".into(), json!(layout.names_of(&median)));
@@ -161,7 +168,10 @@ fn describe_inclusion(layout: &Layout, run: &mut Run) {
     // The effective size of a statistic that all but stands still says nothing.
     let varying = run.summary.statistics.iter().filter(|own| own.sd > STILL);
     let sizes = varying.map(Estimate::effective_size);
-    let unseen = sizes.fold(f64::INFINITY, f64::min).max(2.0).recip();
+    let unseen = match run.summary.plan.exact {
+        true => 0.0,
+        false => sizes.fold(f64::INFINITY, f64::min).max(2.0).recip(),
+    };
     let (mut units, mut sharers) = (vec![None; layout.names.len()], vec![1.0; layout.units.len()]);
     layout.columns.iter().for_each(|own| units[own.term] = Some(own.unit));
     for copies in &layout.copies {
@@ -178,12 +188,12 @@ fn describe_inclusion(layout: &Layout, run: &mut Run) {
                 marginal.details.remove("floored");
             }
         }
-        marginal.describe_as_probability();
         let unit = unit.map(|own| &layout.units[own]);
         marginal.details.insert("prior".into(), unit.map_or(Some(0.0), |own| own.prior).into());
         let group = unit.filter(|own| own.is_group);
         marginal.details.extend(group.map(|own| ("group".into(), json!(own.name))));
     }
+    run.summary.describe_marginals([0.0, 1.0]);
 }
 
 /// The units that are more likely in than out. The first of any duplicates stands for all.

@@ -105,7 +105,9 @@ pub(super) fn models(
     table.rows.extend(top.iter().take(MOST_MODELS).map(|model| {
         let [probability, error] = match model.probability {
             Some((probability, error)) => {
-                [to_precision_of(probability, 10.0 * error.min(0.005)), rounded(error, 1)]
+                // Four digits are enough of an exact probability.
+                let shown = error.max(1e-4 * probability).min(0.005);
+                [to_precision_of(probability, 10.0 * shown), rounded(error, 1)]
             }
             None => ["-".to_owned(), "-".to_owned()],
         };

@@ -3,13 +3,14 @@
 //! A linear model's density is exact, so only the normalising constant is estimated, by capture and
 //! recapture: the models seen in one half of the draws have a known total density, and the other
 //! half tells what share of the posterior they hold. Counting a model's own visits would overstate
-//! it whenever most models are seen once.
+//! it whenever most models are seen once. An exact run knows the constant, and the likeliest models too.
 
 use std::collections::BTreeMap;
 
 use skewjump_core::Model;
 
 use super::{members, state_of};
+use crate::coordinates::Packed;
 use crate::targets::SelectionTarget;
 use crate::{Error, Estimate, Run, Target};
 
@@ -44,6 +45,9 @@ pub(super) fn by_recapture(target: &SelectionTarget, run: &Run) -> Result<Vec<To
         Ok::<_, Error>((columns, half.unwrap_or(0)))
     };
     note(&run.summary.best.state, run.summary.best.objective, None)?;
+    for values in run.draws.likeliest.iter().map(Packed::unpack) {
+        note(&values, target.model.log_density(&target.decode(&values)?), None)?;
+    }
     let (stride, mut chains) = (run.draws.state_stride(), Vec::new());
     for (chain, densities) in run.draws.statistic("log_density").into_iter().flatten().enumerate() {
         let states = run.draws.states(chain);
@@ -58,7 +62,13 @@ pub(super) fn by_recapture(target: &SelectionTarget, run: &Run) -> Result<Vec<To
     let mut ranked: Vec<_> = seen.iter().collect();
     ranked.sort_by(|a, b| b.1.log_mass.total_cmp(&a.1.log_mass));
     let peak = ranked[0].1.log_mass;
-    let likeliest = peak_probability(&seen, &chains, peak);
+    let likeliest = match run.summary.log_z.filter(|_| run.summary.plan.exact) {
+        Some(log_z) => {
+            let probability = (peak - log_z.mean).exp().min(1.0);
+            Some((probability, 2.0 * log_z.mcse * probability))
+        }
+        None => peak_probability(&seen, &chains, peak),
+    };
     let describe = |(units, sighting): (&Vec<usize>, &Sighting)| {
         let ratio = (sighting.log_mass - peak).exp();
         Ok(TopModel {
