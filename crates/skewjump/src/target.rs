@@ -102,6 +102,13 @@ pub trait Target: Sync {
         States::of_space(self.model().space())
     }
 
+    /// Writes values with the same means as [`Target::marginals`] does. A sum over all states has no noise to
+    /// reduce, so these may be the plainest.
+    #[doc(hidden)]
+    fn plain_marginals(&self, cursor: &mut TargetCursor<'_, Self>, out: &mut [f64]) {
+        self.marginals(cursor, out);
+    }
+
     /// The names of further files in a [folder of results](crate::OutputFolder).
     fn file_names(&self) -> &'static [&'static str] {
         &[]
@@ -116,6 +123,11 @@ pub trait Target: Sync {
     fn picture(&self, _run: &Run) -> Option<Picture> {
         None
     }
+}
+
+/// Writes 1 for each item that is in a set, and 0 for the others.
+pub(crate) fn write_indicators(set: &[bool], out: &mut [f64]) {
+    out.iter_mut().zip(set).for_each(|(value, &is_in)| *value = f64::from(is_in));
 }
 
 /// All that is stored of a state.

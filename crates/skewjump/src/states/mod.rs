@@ -109,13 +109,41 @@ impl<'a, S> States<'a, S> {
         }
         // The digits are the members or the others, whichever are fewer, each less its place in the tuple.
         let listed = size.min(items - size);
-        let rises = |prefix: &[usize], digit| prefix.last().is_none_or(|&last| last <= digit);
-        let tuples = Tuples::list(&vec![items - listed + 1; listed], rises)?;
-        Some(Self::new(tuples, move |digits| {
+        Self::rising(listed, items - listed + 1, move |digits| {
             let mut bits = vec![listed != size; items];
             digits.iter().enumerate().for_each(|(place, digit)| bits[place + digit] ^= true);
             write(bits)
-        }))
+        })
+    }
+
+    /// The ways to share `total` units among some cells. `write` gets the count of each.
+    fn counts(
+        cells: usize,
+        total: usize,
+        write: impl Fn(Vec<usize>) -> S + Sync + 'a,
+    ) -> Option<Self> {
+        // The digits are each unit's cell or the counts' running sums, whichever are fewer.
+        if total < cells {
+            return Self::rising(total, cells, move |cells_of_units| {
+                let mut counts = vec![0; cells];
+                cells_of_units.iter().for_each(|&cell| counts[cell] += 1);
+                write(counts)
+            });
+        }
+        Self::rising(cells - 1, total + 1, move |sums| {
+            let (ends, starts) = (sums.iter().chain([&total]), [&0].into_iter().chain(sums));
+            write(ends.zip(starts).map(|(end, start)| end - start).collect())
+        })
+    }
+
+    /// A state for each tuple of this length whose digits lie below `radix` and never fall.
+    fn rising(
+        length: usize,
+        radix: usize,
+        write: impl Fn(&[usize]) -> S + Sync + 'a,
+    ) -> Option<Self> {
+        let rises = |prefix: &[usize], digit| prefix.last().is_none_or(|&last| last <= digit);
+        Some(Self::new(Tuples::list(&vec![radix; length], rises)?, write))
     }
 }
 

@@ -30,13 +30,7 @@ impl<'a, S: Coordinates + Clone + Sync + 'a> States<'a, S> {
             Shape::Subsets(subsets) => Self::choices(subsets.items(), subsets.size(), |bits| {
                 spelled(bits.into_iter().map(usize::from).collect())
             }),
-            // The units and the walls between the cells stand in one row.
-            Shape::Counts(counts) => {
-                let walls = counts.cells() - 1;
-                Self::choices(counts.total() as usize + walls, walls, |is_wall| {
-                    spelled(is_wall.split(|&wall| wall).map(<[bool]>::len).collect())
-                })
-            }
+            Shape::Counts(counts) => Self::counts(counts.cells(), counts.total() as usize, spelled),
             _ if space.is_binary() => Self::product(vec![2; space.generators()], move |flips| {
                 let mut state = example.clone();
                 let flipped = (0..flips.len()).filter(|&generator| flips[generator] == 1);

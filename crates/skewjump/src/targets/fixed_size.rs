@@ -1,10 +1,11 @@
-use skewjump_core::Model;
 use skewjump_core::groups::Bits;
+use skewjump_core::{Cursor, Model};
 use skewjump_models::fixed_size::{FixedSize, FixedSizeCursor};
 use skewjump_samplers::Sampler;
 
 use crate::profile::Opening;
 use crate::states::States;
+use crate::target::write_indicators;
 use crate::text::grouped;
 use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Solved, Target};
 
@@ -26,6 +27,13 @@ impl<T: Target<Model: Model<Space = Bits>>> FixedSizeTarget<T> {
     pub(super) fn new(target: T, model: FixedSize<T::Model>) -> Self {
         let Profile { marginals, monitors, .. } = target.profile();
         Self { target, model, marginals: marginals.len(), monitors: monitors.len() }
+    }
+
+    /// It may write over the marginals too.
+    fn read_monitors(&self, cursor: &FixedSizeCursor<'_, T::Model>, out: &mut [f64]) {
+        if self.monitors > 0 {
+            self.target.marginals(&mut cursor.inner().clone(), out);
+        }
     }
 
     fn costs(&self, flips: Costs) -> Costs {
@@ -67,12 +75,15 @@ impl<T: Target<Model: Model<Space = Bits>>> Target for FixedSizeTarget<T> {
     }
 
     fn marginals(&self, cursor: &mut FixedSizeCursor<'_, T::Model>, out: &mut [f64]) {
-        if self.monitors > 0 {
-            self.target.marginals(&mut cursor.inner().clone(), out);
-        }
+        self.read_monitors(cursor, out);
         if self.marginals > 0 {
             cursor.conditional_inclusion(&mut out[..self.marginals]);
         }
+    }
+
+    fn plain_marginals(&self, cursor: &mut FixedSizeCursor<'_, T::Model>, out: &mut [f64]) {
+        self.read_monitors(cursor, out);
+        write_indicators(cursor.state(), &mut out[..self.marginals]);
     }
 
     fn solve(&self) -> Result<Option<Solved<'_, Vec<bool>>>, Error> {

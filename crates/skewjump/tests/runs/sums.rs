@@ -120,7 +120,7 @@ fn every_finite_space_is_summed() {
     for size in [3, 9] {
         assert_entries_summed(&rugged(Subsets::new(12, size).unwrap()));
     }
-    for (cells, total) in [(3, 30), (9, 3)] {
+    for (cells, total) in [(3, 30), (9, 3), (2, 900)] {
         assert_entries_summed(&rugged(Counts::new(cells, total).unwrap()));
     }
     assert_entries_summed(&rugged(Clock(5)));

@@ -56,7 +56,7 @@ impl Block {
                 block.log_weights[place] = log_weight;
                 block.statistics.add(log_weight, &values);
                 if log_weight >= peak.max(block.statistics.peak) - NEGLIGIBLE {
-                    target.marginals(cursor, &mut watched);
+                    target.plain_marginals(cursor, &mut watched);
                     block.watched.add(log_weight, &watched);
                 }
                 Ok(())

@@ -27,31 +27,33 @@ impl Moments {
 
     #[inline]
     pub fn add(&mut self, log_weight: f64, values: &[f64]) {
-        self.absorb((log_weight, 1.0), values.iter().map(|&value| (value, 0.0)));
+        self.absorb((log_weight, 1.0), values);
     }
 
     pub fn merge(&mut self, other: &Self) {
         if other.mass > 0.0 {
-            let parts = other.means.iter().copied().zip(other.variances.iter().copied());
-            self.absorb((other.peak, other.mass), parts);
+            let share = self.absorb((other.peak, other.mass), &other.means);
+            let variances = self.variances.iter_mut().zip(&other.variances);
+            variances.for_each(|(variance, within)| *variance += share * within);
         }
     }
 
-    /// Takes in a mass with the mean and variance of each quantity within it.
+    /// Takes in a mass at these values, and returns its share of the new total.
     #[inline]
-    fn absorb(&mut self, (peak, mass): (f64, f64), parts: impl Iterator<Item = (f64, f64)>) {
+    fn absorb(&mut self, (peak, mass): (f64, f64), values: &[f64]) -> f64 {
         let scale = (-(peak - self.peak).abs()).exp();
         let (old, new) =
             if peak > self.peak { (scale * self.mass, mass) } else { (self.mass, scale * mass) };
         (self.peak, self.mass) = (self.peak.max(peak), old + new);
         let (kept, share) = (old / self.mass, new / self.mass);
-        for ((mean, variance), (value, within)) in
-            self.means.iter_mut().zip(&mut self.variances).zip(parts)
+        // A step from the heavier side keeps its digits, however far off the lighter side lies.
+        let (starts_at_mean, step) = if share < kept { (true, share) } else { (false, -kept) };
+        for ((mean, variance), &value) in self.means.iter_mut().zip(&mut self.variances).zip(values)
         {
             let gap = value - *mean;
-            // A step from the heavier side keeps its digits, however far off the lighter side lies.
-            *mean = if share < kept { *mean + share * gap } else { value - kept * gap };
-            *variance = kept * *variance + share * within + (kept * share * gap) * gap;
+            *mean = if starts_at_mean { *mean } else { value } + step * gap;
+            *variance = kept * *variance + (kept * share * gap) * gap;
         }
+        share
     }
 }

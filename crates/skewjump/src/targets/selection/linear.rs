@@ -10,6 +10,7 @@ use super::layout::Layout;
 use super::results::{self, picture, predictions};
 use crate::profile::Opening;
 use crate::states::States;
+use crate::target::write_indicators;
 use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
 
 /// The posterior over which columns of a table explain a response in a linear regression.
@@ -108,6 +109,13 @@ impl Target for SelectionTarget {
                 Some(most) => cursor.inclusion_by_swaps(most, inclusion),
                 None => cursor.conditional_inclusion(inclusion),
             }
+            cursor.coefficients(coefficients)
+        });
+    }
+
+    fn plain_marginals(&self, cursor: &mut SelectionCursor<'_>, out: &mut [f64]) {
+        self.layout.watch(out, |inclusion, coefficients| {
+            write_indicators(cursor.state(), inclusion);
             cursor.coefficients(coefficients)
         });
     }
