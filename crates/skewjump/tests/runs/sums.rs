@@ -130,7 +130,7 @@ fn every_finite_space_is_summed() {
 
 #[test]
 fn a_space_whose_generators_miss_states_is_not_summed() {
-    assert!(!sample(&rugged(Clock(2)), &Options::new().temper(false)).unwrap().summary.plan.exact);
+    assert!(!sample(&rugged(Clock(2)), &Options::new().seconds(0.5)).unwrap().summary.plan.exact);
 }
 
 fn random(shape: (usize, usize), seed: u64) -> Array2<f64> {

@@ -5,6 +5,7 @@ mod moments;
 mod sum;
 
 use serde_json::Map;
+use skewjump_advice::Setting;
 use skewjump_core::deadline::{Deadline, Stop};
 use skewjump_core::{Cursor, Model, Stream, stream};
 
@@ -138,7 +139,11 @@ pub(super) fn run<T: Target>(
     if !has_all_means && (events as f64) < settings.ess {
         let reason =
             format!("there are {events} independent draws, fewer than the asked sample size");
-        summary.doubt(reason, "The marginals and log Z are exact all the same.");
+        let ess = Setting::named("--ess");
+        summary.doubt(
+            reason,
+            &format!("The marginals and log Z are exact all the same. Lower {ess}."),
+        );
     }
     let monitors = solved.report(profile, Some(ess), &mut summary);
     let mut run = Run { summary, draws };
