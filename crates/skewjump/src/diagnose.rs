@@ -14,6 +14,8 @@ use crate::{Error, Estimate, Table, Variation};
 
 /// Below this, neither R-hat nor the standard error can be trusted.
 const LEAST_ESS: f64 = 400.0;
+/// Among many quantities that all mix well, up to this share still read short by chance.
+const CHANCE_SHARE: f64 = 0.1;
 /// The most quantities that get a warning each.
 const MOST_NAMED: usize = 5;
 
@@ -27,7 +29,7 @@ pub struct DrawsSummary {
     pub chains: usize,
     /// The number of draws in each.
     pub draws: usize,
-    /// Whether something varies, the chains agree, all that varies has an ESS of 400, every draw is
+    /// Whether something varies, the chains agree, all that varies has an ESS of 400 but for chance, every draw is
     /// finite, and none followed a divergence.
     pub converged: bool,
     /// The reasons for not having converged, worst first, and then what was left out of a file.
@@ -107,6 +109,14 @@ fn complaints(statistics: &[Estimate]) -> Vec<String> {
     let mut failing: Vec<(&Estimate, String)> = (statistics.iter())
         .filter_map(|estimate| Some((estimate, complaint(estimate, HEADLINE_RHAT, LEAST_ESS)?)))
         .collect();
+    // The worst of many readings strays by an amount that grows with the log of their number. An ESS
+    // is the noisier of the two.
+    let count = statistics.len() as f64;
+    let (rhat, ess) = (1.0 + (HEADLINE_RHAT - 1.0) * count.log10(), LEAST_ESS / count.ln());
+    let is_noise = |(estimate, _): &(&Estimate, String)| complaint(estimate, rhat, ess).is_none();
+    if failing.len() as f64 <= CHANCE_SHARE * count {
+        failing.retain(|found| !is_noise(found));
+    }
     let disagreement = |estimate: &Estimate| estimate.disagreement().max(HEADLINE_RHAT);
     failing.sort_by(|(a, _), (b, _)| {
         let by_size = a.effective_size().total_cmp(&b.effective_size());
