@@ -7,10 +7,12 @@ fn no_run_converges_on_a_wrong_answer() {
     assert_solved(&["--skip", "network", "--skip", "hard"], 20);
 }
 
-/// The other hard families are not yet required.
+/// The other hard families take seconds each.
 #[test]
 fn no_run_of_a_hard_family_does() {
-    assert_solved(&["hard-select-steps", "hard-match-ring"], 2);
+    let quick = "ising-metamagnet own-p-spin own-knapsack select-steps select-rivals logistic-hospitals match-ring";
+    let names = Vec::from_iter(quick.split(' ').map(|name| format!("hard-{name}")));
+    assert_solved(&Vec::from_iter(names.iter().map(String::as_str)), 7);
 }
 
 /// By default they would go on for seconds, to sharpen their marginals.
@@ -19,8 +21,8 @@ fn no_short_run_of_a_network_does() {
     assert_solved(&["network", "--skip", "hard", "--ess", "50"], 8);
 }
 
-/// The models without the factor hold 4% of the first problem, and a group move soon takes a fresh
-/// start out of them. They hold 0.06% of the second, which is many errors of the mean size.
+/// The models without the factor hold 4% of the first problem, and a group move soon takes a
+/// challenge out of them. They hold 0.06% of the second, which is many errors of the mean size.
 #[test]
 fn a_light_mode_with_no_columns_is_allowed_for() {
     for seed in ["10", "65"] {
@@ -28,10 +30,16 @@ fn a_light_mode_with_no_columns_is_allowed_for() {
     }
 }
 
-/// Hops join only some of the first problem's islands.
+/// The first jumps that are found join only some of the first problem's islands.
 #[test]
-fn no_run_converges_on_a_few_of_many_islands() {
-    assert_solved(&["own-islands", "--as-written", "--first-seed", "34"], 0);
+fn many_islands_are_all_joined() {
+    assert_solved(&["own-islands", "--as-written", "--first-seed", "34"], 1);
+}
+
+/// Jumps alone miss one of the eight pieces into which forbidden states cut this problem.
+#[test]
+fn pieces_that_only_jumps_join_get_a_ladder() {
+    assert_solved(&["own-one-hot", "--first-seed", "1001"], 1);
 }
 
 #[test]
@@ -64,9 +72,7 @@ fn assert_solved(flags: &[&str], fewest_rows: usize) {
     let table = trial(flags);
     // These have modes that nothing joins yet.
     let is_hard = |row: &&str| {
-        ["network-wide-switch", "own-islands", "select-few-rows", "| all"]
-            .iter()
-            .any(|name| row.contains(name))
+        ["network-wide-switch", "select-few-rows", "| all"].iter().any(|name| row.contains(name))
     };
     let rows: Vec<&str> = table.lines().skip(2).filter(|row| !is_hard(row)).collect();
     assert!(rows.len() >= fewest_rows, "{table}");

@@ -59,6 +59,12 @@ pub trait Model: Sync {
         }
     }
 
+    /// For a state with real numbers, whose discrete part a jump between modes has changed: redraws the
+    /// numbers of `to` to suit it, and returns log q(back) − log q(forth). By default they stay.
+    fn refit_reals(&self, _from: &State<Self>, _to: &mut State<Self>, _rng: &mut impl Rng) -> f64 {
+        0.0
+    }
+
     /// Forgets any failure since the last ordinary use, for a model that remembers them.
     #[doc(hidden)]
     fn forget_failure(&self) {}
@@ -182,9 +188,9 @@ pub trait Cursor: Clone {
         None
     }
 
-    /// For such a cursor, a move's log ratio at a power below 1.
+    /// For such a cursor, the change that a move makes in those terms, unless it can never be made.
     #[doc(hidden)]
-    fn softened_log_ratio(&mut self, _step: Move, _power: f64) -> Option<f64> {
+    fn softened_change(&mut self, _step: Move) -> Option<Softened> {
         None
     }
 

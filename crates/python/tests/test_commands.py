@@ -127,7 +127,7 @@ def test_diagnose_takes_arrays_frames_and_files(tmp_path, command):
 
 
 def test_a_run_that_did_not_converge_warns_in_keywords():
-    with pytest.warns(skewjump.SamplingWarning, match="`temper=True`") as caught:
+    with pytest.warns(skewjump.SamplingWarning, match="naming no `sampler`") as caught:
         run = skewjump.ising("examples/torus.txt", format="maxcut", beta=1e6, sampler="sweep")
     assert not run.converged
     assert caught[0].filename == __file__

@@ -235,7 +235,7 @@ def test_a_run_tempers_itself_across_forbidden_states():
     assert run.converged
     assert_near(run.marginals[0], 1 / (1 + np.exp(-0.5)))
     with pytest.warns(skewjump.SamplingWarning, match="another mode"):
-        assert not sample_by_chains(**model, temper=False).converged
+        assert not sample_by_chains(**model, sampler="sweep").converged
 
 
 def test_a_one_hot_choice_is_solved_as_bits_and_as_a_category():
@@ -259,12 +259,23 @@ def test_two_far_modes_on_the_integers_get_their_weights():
     def modes(z):
         return np.logaddexp(-((z[0] - 20) ** 2) / 18, -((z[0] - 60) ** 2) / 18)
 
-    with pytest.warns(skewjump.SamplingWarning, match="joined by hops"):
+    with pytest.warns(skewjump.SamplingWarning, match="joined by jumps"):
         run = sample_by_chains(skewjump.Integers(1), modes)
     assert run.converged
     assert_near(run.marginals[0], 40)
     with pytest.warns(skewjump.SamplingWarning, match="another mode"):
         assert not sample_by_chains(skewjump.Integers(1), modes, sampler="zigzag").converged
+
+
+def test_a_start_at_which_the_density_fails_is_replaced():
+    # Between the modes, and beyond them, math.log is given a zero.
+    def modes(z):
+        return math.log(math.exp(-(z[0] ** 2) / 8) + math.exp(-((z[0] - 400) ** 2) / 8))
+
+    with pytest.warns(skewjump.SamplingWarning, match="joined by jumps"):
+        run = sample_by_chains(skewjump.Integers(1), modes)
+    assert run.converged
+    assert_near(run.marginals[0], 200)
 
 
 @pytest.mark.parametrize("is_local", [False, True])
@@ -280,6 +291,6 @@ def test_strides_may_fail_beyond_a_forbidden_value(is_local):
         sample_by_chains(skewjump.Integers(1), lambda z: -math.sqrt(z[0]) / 20, start=[500])
 
 
-def test_a_density_may_fail_where_only_fresh_starts_go():
+def test_a_density_may_fail_where_only_challenges_go():
     table = {value: -value * value / 8 for value in range(-40, 41)}
     assert sample_by_chains(skewjump.Integers(1), lambda z: table[z[0]]).converged

@@ -43,7 +43,7 @@ def lost():
     return future
 
 
-@pytest.mark.parametrize(("broken", "cause"), [(Future, "longer run"), (lost, "no workers")])
+@pytest.mark.parametrize(("broken", "cause"), [(Future, "more time"), (lost, "no workers")])
 def test_a_run_whose_workers_are_gone_gives_what_it_has(broken, cause):
     with ThreadPoolExecutor(1) as pool, pytest.warns(skewjump.SamplingWarning, match=cause):
         run = skewjump.gauge((3, 3), **ENDLESS, seconds=0.5, executor=Failing(pool, 20, broken))

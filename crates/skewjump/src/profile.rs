@@ -55,9 +55,8 @@ pub struct Profile {
     /// Whether rare, huge values of the monitors would decide between plans by chance, or pass for a
     /// large error.
     pub(crate) has_wild_monitors: bool,
-    /// Whether a chain may be brought to another whose mode dwarfs its own, if tempering costs too
-    /// much. That would hide a rugged landscape, unless fresh starts search it well.
-    pub(crate) follows_leader: bool,
+    /// The variables that a challenge may change, where distant states are costly.
+    pub(crate) most_changes: usize,
     /// The work of reading the marginals, at most, beside that of moving.
     pub(crate) measuring_share: f64,
     /// The work that the marginals are known to need. It raises the default budget, within limits.
@@ -70,14 +69,10 @@ pub struct Profile {
     pub(crate) states_per_ess: f64,
     /// A statistic that is the same in every allowed state.
     pub(crate) fixed_statistic: Option<usize>,
-    /// A statistic that counts the members of a set, many of which may only leave together.
-    pub(crate) count_statistic: Option<usize>,
     /// The reference's log mass in the first release, if that was another.
     pub(crate) first_reference_mass: Option<f64>,
     /// Where the heat bath is made of single attempts, how many it takes for a variable.
     pub(crate) ratios_per_redraw: Option<f64>,
-    /// Whether the marginals are integers, and one move can lead any distance along them.
-    pub(crate) hops: bool,
     /// The estimates that the target adds to a finished run, beyond those that are watched.
     pub(crate) added_estimates: usize,
     /// Where the costs are a guess, the seconds after which the default budget is spent regardless.
@@ -103,8 +98,8 @@ pub(crate) enum Opening {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Support {
     Unknown,
-    /// A variable that no move can change has that value in every allowed state, or else fresh
-    /// starts will show it.
+    /// A variable that no move can change has that value in every allowed state, or else
+    /// challenges will show it.
     Known,
     /// Generators do not join them, as this says. Updates do.
     Split(String),
@@ -134,17 +129,15 @@ impl Profile {
             hot_cost: 1.0,
             opening: Opening::Mixed,
             has_wild_monitors: false,
-            follows_leader: false,
+            most_changes: usize::MAX,
             measuring_share: 0.05,
             needed_work: 0.0,
             marginal_ess: 0.0,
             state_bytes: 1 << 24,
             states_per_ess: 0.0,
             fixed_statistic: None,
-            count_statistic: None,
             first_reference_mass: None,
             ratios_per_redraw: None,
-            hops: false,
             added_estimates: 0,
             granted_seconds: None,
         }

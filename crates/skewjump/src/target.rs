@@ -1,10 +1,10 @@
-use skewjump_core::groups::Space;
-use skewjump_core::{Model, State, Stream};
+use skewjump_core::groups::{Bits, Space};
+use skewjump_core::{Density, Model, State, Stream};
 
 use crate::coordinates::Packed;
 use crate::lanes::LaneTarget;
 use crate::states::States;
-use crate::{Coordinates, Error, Estimate, Picture, Profile, Run, Solved};
+use crate::{Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Solved};
 
 /// The type of a target's states.
 pub type TargetState<T> = State<<T as Target>::Model>;
@@ -79,15 +79,10 @@ pub trait Target: Sync {
         None
     }
 
-    /// A fresh start with a value that the chains never came near, by the `means` of the marginals.
-    /// Each `number` should try others. Without one, [`Model::fresh_start`] is used.
-    fn unseen_start(
-        &self,
-        _means: &[f64],
-        _number: u32,
-        _rng: &mut Stream,
-    ) -> Option<TargetState<Self>> {
-        None
+    /// For a model on bits that has no generators: a quick approximation that has them, with its costs.
+    /// The search for other modes walks on that. Any further bits of its states must be on.
+    fn stand_in(&self) -> Option<(&impl Model<Space = Bits>, Costs)> {
+        None::<(&Density<Bits, fn(&Vec<bool>) -> f64>, _)>
     }
 
     /// The exact answers, if the target has its own way to them. It is asked once, and only if they are wanted.

@@ -20,7 +20,7 @@ use skewjump::{Options, Sampler};
 use self::problem::{Intervals, Posed, Problem, Score};
 use self::renaming::Renamer;
 
-/// Far from the streams of the chains, of fresh starts and of the ladder.
+/// Far from the streams of the chains, of challenges and of the ladder.
 const PROBLEM_STREAM: u64 = 1 << 62;
 const RENAMING_STREAM: u64 = PROBLEM_STREAM + 1;
 /// One run in this many may be wrong.

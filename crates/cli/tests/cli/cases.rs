@@ -38,6 +38,17 @@ fn default_runs_are_right_and_a_named_sampler_is_right_or_says_so() {
     }
 }
 
+/// In each, every chain stays in one mode, and another holds from 0.8% to 38% of the mass.
+#[test]
+fn a_missed_mode_is_found_and_weighed() {
+    let folder = Folder::copy_of(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/verdict"));
+    for (command, exact) in folder.read_json("answers.json").as_object().unwrap() {
+        let summary = folder.json(command);
+        assert_eq!(summary["converged"], true, "{command}: {}", summary["verdict"]);
+        assert_right(&summary, exact, command);
+    }
+}
+
 #[test]
 fn a_ladder_that_misses_a_phase_does_not_converge() {
     let summary =
@@ -70,11 +81,12 @@ fn easy_problems_get_their_answers() {
 
 #[test]
 fn tempering_turns_itself_on_unless_it_is_forbidden() {
-    let (folder, command) = (cases(), "ising cold.coo --beta 3 --no-exact");
+    let folder = Folder::with_examples();
+    let command = "ising torus.txt --format maxcut --beta 2.5 --no-exact";
     let tempered = folder.json(command);
-    assert_eq!(tempered["plan"]["tempered"], true);
+    assert_eq!([&tempered["plan"]["tempered"], &tempered["converged"]], [true, true]);
     assert!(tempered["warnings"].to_string().contains("tempering was turned on"));
-    let plain = folder.json(&format!("{command} --no-temper"));
+    let plain = folder.json(&format!("{command} --no-temper --seconds 2"));
     assert_eq!(plain["plan"]["tempered"], false);
     folder.refuses(&format!("{command} --temper --no-temper"), "cannot be used with");
 }

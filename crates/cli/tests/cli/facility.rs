@@ -38,13 +38,16 @@ fn bad_input_exits_with_status_two() {
 }
 
 #[test]
-fn an_empty_set_that_the_chains_cannot_reach_is_noticed() {
+fn an_empty_set_that_single_moves_cannot_reach_is_weighed() {
     let sites: String = (0..12).map(|site| format!("{site}.5\n")).collect();
     let folder = Folder::with(&[("sites.csv", &sites), ("users.csv", &sites.repeat(2))]);
     let flags = "--decay 0.3 --capacity 5 --overload-cost 2";
-    let crowded = folder.sampled(&format!("{FILES} {flags} --cost 4 --no-temper"));
-    assert_eq!(crowded["converged"], false);
-    assert!(crowded["verdict"].to_string().contains("another mode, where `size` is 0,"));
+    let [summed, sampled] = folder.summed_and_sampled(&format!("{FILES} {flags} --cost 4"));
+    assert_eq!(sampled["converged"], true);
+    assert_near(
+        &sampled["statistics"]["size"],
+        summed["statistics"]["size"]["mean"].as_f64().unwrap(),
+    );
     assert_eq!(folder.sampled(&format!("{FILES} {flags} --cost 1"))["converged"], true);
 }
 

@@ -66,12 +66,3 @@ fn mirror_modes_under_a_weak_field_get_their_weights() {
         assert_near(&summary["statistics"]["magnetization"], exact);
     }
 }
-
-#[test]
-fn the_verdict_owns_up_to_a_widened_error_bar() {
-    let command = "ising torus.txt --format maxcut --beta 3 --no-exact --no-temper";
-    let summary = Folder::with_examples().json(command);
-    let is_short = summary["statistics"]["energy"]["ess"].as_f64().unwrap() < 1000.0;
-    assert!(summary["converged"] == true && is_short, "{}", summary["statistics"]);
-    assert!(summary["verdict"].as_str().unwrap().contains("`energy` reads below"));
-}

@@ -9,17 +9,19 @@ mod stadium;
 mod tree;
 
 pub use cursor::FacilityCursor;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array2, ArrayView2};
-use skewjump_core::groups::{Bits, Space};
+use skewjump_core::groups::{Bits, Move, Space};
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Error, ErrorKind, Model, UpdateKind};
+use skewjump_core::{Balance, Choices, Cursor, Error, ErrorKind, Model, UpdateKind, stream};
 
 use self::geometry::{Geometry, NOWHERE};
 use crate::FixedSize;
 use crate::exchange::{SWAP, members};
 
+/// These are enough to tell how many sites are usually open, within a factor of two.
+const SETTLING_SWEEPS: usize = 3;
 /// Squared distances between coordinates of this size are finite.
 const LARGEST_COORDINATE: f64 = 1e150;
 const MOST_POINTS: usize = 1 << 24;
@@ -54,6 +56,8 @@ pub struct Facility {
     cost: f64,
     capacity: Option<usize>,
     overload_cost: f64,
+    /// It sets only the nominal costs, and is found when they are first asked for.
+    typical_size: OnceLock<usize>,
 }
 
 impl Facility {
@@ -83,6 +87,7 @@ impl Facility {
             cost: 0.0,
             capacity: None,
             overload_cost: 0.0,
+            typical_size: OnceLock::new(),
         };
         model.with_cost(cost)
     }
@@ -102,7 +107,8 @@ impl Facility {
 
     /// The same with another cost of opening a site.
     pub fn with_cost(self, cost: f64) -> Result<Self, Error> {
-        Ok(Self { cost: check_cost("the cost", cost, self.sites.nrows() as f64)?, ..self })
+        let cost = check_cost("the cost", cost, self.sites.nrows() as f64)?;
+        Ok(Self { cost, typical_size: OnceLock::new(), ..self })
     }
 
     /// The same with `overload_cost` charged for each user of a site beyond `capacity`.
@@ -175,18 +181,30 @@ impl Facility {
         self.geometry.total_weight()
     }
 
-    /// With this many sites open or else a guess at that: roughly the nanoseconds of a flip and of
+    /// With this many sites open or else as many as usually are: roughly the nanoseconds of a flip and of
     /// each user that it affects, and the sites for each open one.
     #[doc(hidden)]
     pub fn costs_hint(&self, size: Option<usize>) -> [f64; 3] {
         let (sites, users) = (self.sites.nrows() as f64, self.users.nrows() as f64);
-        // Few if opening is cheap, and else what users pay for.
-        let cost = self.cost.max(0.0);
-        let guess = (1.0 + cost.exp()).min(2.0 + 4.0 * cost * sites / self.total_weight() + cost);
-        let sparsity = size.map_or(guess, |size| sites / size as f64).min(sites);
+        let size = size.unwrap_or_else(|| *self.typical_size.get_or_init(|| self.settled_size()));
+        let sparsity = sites / size.max(1) as f64;
         let affected = (2.0 * sparsity * users / sites).min(users);
         let per_user = (25.0 + 4.0 * sparsity) * if self.capacity.is_some() { 4.0 } else { 1.0 };
         [200.0 + affected * per_user, per_user, sparsity]
+    }
+
+    /// The sites that are open after a few sweeps of the heat bath, from every second one.
+    fn settled_size(&self) -> usize {
+        let start =
+            self.with_required((0..self.required.len()).map(|site| site % 2 == 0).collect());
+        let (mut cursor, mut rng) = (FacilityCursor::new(self, start), stream(0, 0));
+        for step in (0..SETTLING_SWEEPS).flat_map(|_| 0..self.required.len()).map(Move::forward) {
+            skewjump_core::deadline::check();
+            if rng.chance(Balance::Barker.rate(cursor.log_ratio(step))) {
+                cursor.apply(step);
+            }
+        }
+        cursor.size()
     }
 
     /// The coordinates of the sites, one a row.
@@ -286,7 +304,7 @@ impl Model for Facility {
     /// The first has no site open. The first site to open takes every user, so a capacity can cut
     /// that state off from all others.
     fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
-        Ok(self.with_required(self.space.distant_state(&Vec::new(), number, rng)))
+        if number == 0 { Ok(self.required.clone()) } else { self.start(rng) }
     }
 
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {

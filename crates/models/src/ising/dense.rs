@@ -72,6 +72,23 @@ impl DenseCouplings {
         &self.doubled.rows()[variable * length..][..length]
     }
 
+    /// The sum of coupling · spin · spin over all pairs. Sums of integers can be vectorised.
+    pub fn pair_energy(&self, state: &[bool]) -> f64 {
+        let spins: Vec<i32> = state.iter().map(|&up| 2 * i32::from(up) - 1).collect();
+        let term = |(variable, &spin): (usize, &i32)| {
+            let rows = self.doubled_row(variable).iter().zip(spins[..variable].chunks(LANES));
+            let products = rows.map(|(row, spins)| {
+                row.0
+                    .iter()
+                    .zip(spins)
+                    .map(|(&doubled, &spin)| i64::from(doubled * spin))
+                    .sum::<i64>()
+            });
+            i64::from(spin) * products.sum::<i64>()
+        };
+        0.5 * self.quantum * spins.iter().enumerate().map(term).sum::<i64>() as f64
+    }
+
     pub fn couplings(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
         let row = self.doubled_row(variable).iter().flat_map(|lanes| lanes.0).take(self.variables);
         row.map(|doubled| f64::from(doubled / 2) * self.quantum).enumerate()

@@ -190,6 +190,10 @@ impl Ising {
 
     /// The energy of a state of the right length, from scratch.
     pub fn energy(&self, state: &[bool]) -> f64 {
+        if let Couplings::Dense(dense) = &self.couplings {
+            let fields = self.fields.iter().zip(state).map(|(field, &up)| field * spin(up));
+            return self.constant + fields.sum::<f64>() + dense.pair_energy(state);
+        }
         let terms = self.fields.iter().enumerate().map(|(variable, field)| {
             let mut coupled = 0.0;
             self.for_each_coupling(variable, |other, own| {
@@ -230,13 +234,6 @@ impl Model for Ising {
             spins.iter_mut().enumerate().for_each(|(bit, up)| *up = word >> bit & 1 == 1);
         }
         state
-    }
-
-    fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
-        Ok(match number % 2 {
-            0 => self.space.distant_state(&Vec::new(), number / 2, rng),
-            _ => self.space.random_state(rng),
-        })
     }
 
     fn updates(&self) -> Vec<UpdateKind> {

@@ -155,8 +155,8 @@ impl Cursor for NetworkCursor<'_> {
     }
 
     #[inline]
-    fn softened_log_ratio(&mut self, step: Move, power: f64) -> Option<f64> {
-        Some(self.change_by(step).map_or(f64::NEG_INFINITY, |own| own.at(power)))
+    fn softened_change(&mut self, step: Move) -> Option<Softened> {
+        self.change_by(step)
     }
 
     fn heat_bath(&mut self, power: f64, choices: &mut impl Choices) -> Option<u64> {

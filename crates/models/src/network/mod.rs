@@ -180,12 +180,6 @@ impl Model for Network {
         self.allowed_near(self.space.random_state(rng), rng)
     }
 
-    fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<u32>, Error> {
-        // After the first few, states of one value would only repeat.
-        let reach = if number < 16 { number } else { 1 };
-        self.allowed_near(self.space.distant_state(&Vec::new(), reach, rng), rng)
-    }
-
     /// The reference is uniform over the free variables.
     fn log_reference_mass(&self) -> Option<f64> {
         Some(self.factors.free_variables().map(|own| f64::from(self.factors.sizes[own]).ln()).sum())

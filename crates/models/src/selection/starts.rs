@@ -2,8 +2,8 @@
 //! adds one at a time never finds them.
 
 use skewjump_core::groups::Move;
-use skewjump_core::rand::Rng;
 use skewjump_core::rand::seq::SliceRandom;
+use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{Cursor, Error, Model};
 
 use super::{Selection, SelectionCursor};
@@ -14,8 +14,10 @@ const MOST_FITTED: usize = 600;
 const FEW_COLUMNS: usize = 100;
 /// One for the intercept and one for the noise.
 const SPARE_ROWS: usize = 2;
-/// Where not all columns can be fitted, this many random sets of them are.
-const MOST_ELIMINATIONS: u32 = 4;
+/// Up to this many columns, an elimination is quick enough to repeat.
+const MOST_FITTED_TWICE: usize = 300;
+/// Where not all columns can be fitted, the starts up to this number fit other random sets of them.
+const MOST_ELIMINATIONS: u32 = 5;
 
 pub(super) fn fresh(
     model: &Selection,
@@ -24,30 +26,35 @@ pub(super) fn fresh(
 ) -> Result<Vec<bool>, Error> {
     let (columns, rows) = (model.columns(), model.rows());
     let fitted = if columns + SPARE_ROWS <= rows { columns } else { 3 * rows / 4 }.min(MOST_FITTED);
-    let eliminations = if fitted == columns { 1 } else { MOST_ELIMINATIONS };
-    let turn = number / 2;
-    if number == 1 {
+    let none = vec![false; model.structure.units()];
+    let eliminate =
+        |barred: &[bool], rng: &mut _| filled(model, fitted, barred, rng).map(best_on_the_way_down);
+    match number {
+        0 => eliminate(&none, rng),
+        // Of two sets that explain the same thing, an elimination keeps one. Barring it shows the other.
+        1 | 5 | 9 if fitted <= MOST_FITTED_TWICE => {
+            let mut barred = eliminate(&none, rng)?;
+            barred.iter_mut().for_each(|is_barred| *is_barred &= number == 1 || rng.random());
+            eliminate(&barred, rng)
+        }
         // Ordinary starts may all have enough of a group to climb to the rest.
-        Ok(model.structure.least())
-    } else if number % 2 == 1 || (turn >= eliminations && fitted > FEW_COLUMNS) {
-        model.start(rng)
-    } else if turn < eliminations {
-        Ok(best_on_the_way_down(filled(model, fitted, rng)?))
-    } else {
-        // All the columns, and then shares of them.
-        let size = fitted - fitted * ((turn - eliminations) as usize % 4) / 5;
-        Ok(filled(model, size, rng)?.state().clone())
+        1 | 2 => Ok(model.structure.least()),
+        3..=MOST_ELIMINATIONS if fitted < columns => eliminate(&none, rng),
+        _ if number.is_multiple_of(2) || fitted > FEW_COLUMNS => model.start(rng),
+        _ => Ok(filled(model, fitted, &none, rng)?.state().clone()),
     }
 }
 
-/// The forced columns and others at random, up to this size or as far as they are independent.
+/// The forced columns and others at random that are not barred, up to this size or as far as they are independent.
 fn filled<'a>(
     model: &'a Selection,
     size: usize,
+    barred: &[bool],
     rng: &mut impl Rng,
 ) -> Result<SelectionCursor<'a>, Error> {
     let state = model.structure.least();
-    let mut order: Vec<usize> = (0..state.len()).filter(|&unit| !state[unit]).collect();
+    let mut order: Vec<usize> =
+        (0..state.len()).filter(|&unit| !state[unit] && !barred[unit]).collect();
     order.shuffle(rng);
     order.sort_by_key(|&unit| !model.structure.parents[unit].is_empty());
     let mut cursor = model.cursor(state)?;

@@ -238,7 +238,7 @@ fn a_start_is_found_where_no_random_state_is_allowed() {
         .flat_map(|i| (0..i).map(move |j| (i, j, NEVER)))
         .filter(|own| is_peer(own.0, own.1));
     let sudoku = Network::potts(81, 9, pairs).unwrap().observe(40, 4).unwrap().build().unwrap();
-    let starts = [0, 1, 2].map(|number| sudoku.fresh_start(number, &mut stream(1, 0)).unwrap());
+    let starts = [0, 1, 2].map(|chain| sudoku.start(&mut stream(1, chain)).unwrap());
     assert!(starts.iter().all(|own| sudoku.log_density(own) == 0.0) && starts[0] != starts[1]);
     assert!(sudoku.solve().unwrap().is_none());
     assert!(refusal(sudoku.cursor(vec![4; 81])).contains("forbidden: the table of `1`, `0`"));

@@ -13,5 +13,5 @@ mod spacing;
 mod tempered;
 
 pub use ladder::{Ladder, RungProcess};
-pub use spacing::{initial_powers, respaced_powers};
+pub use spacing::{initial_powers, initial_powers_by_walk, respaced_powers};
 pub use tempered::{Tempered, TemperedCursor};

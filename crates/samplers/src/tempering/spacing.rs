@@ -1,7 +1,8 @@
 //! Where the rungs go. Everything depends on the log likelihood alone, not on its units.
 
+use skewjump_core::groups::Space;
 use skewjump_core::rand::Rng;
-use skewjump_core::{Cursor, Error, ErrorKind, Model};
+use skewjump_core::{Cursor, Error, ErrorKind, Model, State, random_move};
 
 /// Near the rate that gives the most round trips for the work.
 const AIMED_REJECTION: f64 = 0.45;
@@ -31,12 +32,37 @@ pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64
             values.len()
         )));
     }
+    Ok(powers_for(&values))
+}
+
+/// The same for a ladder whose bottom walks over the allowed states, from this one of them. It needs
+/// no draw from the reference, and gives no log Z.
+pub fn initial_powers_by_walk<M: Model>(
+    model: &M,
+    start: State<M>,
+    rng: &mut impl Rng,
+) -> Result<Vec<f64>, Error> {
+    let (space, mut cursor) = (model.space(), model.cursor(start)?);
+    let probe = |_| {
+        for _ in 0..space.shape().renewing_moves(space.generators()) {
+            let step = random_move(space, cursor.state(), rng);
+            if cursor.log_ratio(step).is_finite() {
+                cursor.apply(step);
+            }
+        }
+        cursor.log_density() - cursor.log_reference()
+    };
+    Ok(powers_for(&Vec::from_iter((0..PROBES).map(probe))))
+}
+
+/// Powers that double, from one at which these log likelihoods hardly differ.
+fn powers_for(values: &[f64]) -> Vec<f64> {
     let spread: f64 = values.windows(2).map(|pair| (pair[0] - pair[1]).abs() / PROBES as f64).sum();
     let octaves = spread.max(1.0).log2();
     let steps = octaves.ceil().min(MOST_INITIAL_RUNGS);
     let geometric =
         (0..=steps as u32).rev().map(|step| (-octaves * f64::from(step) / steps.max(1.0)).exp2());
-    Ok([0.0].into_iter().chain(geometric).collect())
+    [0.0].into_iter().chain(geometric).collect()
 }
 
 /// A ladder whose gaps would each reject 45% of swaps, from these powers and their gaps' rejection

@@ -53,6 +53,15 @@ impl<'a, M: Model> Model for Tempered<'a, M> {
         self.model.start(rng)
     }
 
+    fn try_log_density(&self, state: &State<M>) -> Option<f64> {
+        let at_top = self.model.try_log_density(state)?;
+        Some(if self.power == 1.0 || at_top.is_nan() { at_top } else { self.log_density(state) })
+    }
+
+    fn refit_reals(&self, from: &State<M>, to: &mut State<M>, rng: &mut impl Rng) -> f64 {
+        self.model.refit_reals(from, to, rng)
+    }
+
     fn updates(&self) -> Vec<UpdateKind> {
         self.model.updates()
     }
@@ -109,8 +118,10 @@ impl<C: Cursor> Cursor for TemperedCursor<C> {
     fn log_ratio(&mut self, step: Move) -> f64 {
         if self.power == 1.0 {
             self.inner.log_ratio(step)
-        } else if let Some(log_ratio) = self.inner.softened_log_ratio(step, self.power) {
-            log_ratio
+        } else if self.inner.softened().is_some() {
+            self.inner
+                .softened_change(step)
+                .map_or(f64::NEG_INFINITY, |change| change.at(self.power))
         } else {
             blend(self.power, self.inner.log_ratio(step), || self.inner.log_reference_ratio(step))
         }

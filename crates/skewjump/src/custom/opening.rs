@@ -59,7 +59,6 @@ pub(super) fn choose(profile: &mut Profile, space: &impl Space, pilot: Option<&P
         false => (Sampler::ZigZag, Balance::Barker),
     };
     profile.ratios_per_redraw = values.map(|values| (values - 1.0).max(1.0));
-    profile.hops = at_once && matches!(shape, Shape::Integers) && space.reals() == 0;
     if shape.is_paired() {
         // A sweep of all pairs would spend itself on the idle ones: random offers take its place.
         let is_batched = costs.event < BATCHED * moves_of(space) * costs.attempt;

@@ -8,7 +8,6 @@ use super::chain::remote::Remote;
 use super::chain::segment::{Piece, Segment, StreamPosition, Tuning};
 use super::chain::worker::Worker;
 use super::checkpoint::{Checkpoint, Identity};
-use super::measure::contrast::Baseline;
 use super::measure::estimates::marginal_error;
 use super::measure::evidence::Evidence;
 use super::measure::floors::Step;
@@ -16,8 +15,7 @@ use super::measure::mixing::Mixing;
 use super::measure::verdict::Ending;
 use super::policy::escalation::Escalation;
 use super::policy::reserve;
-use super::policy::review::{self, Cure};
-use super::policy::scouts::Scouts;
+use super::policy::review::review;
 use super::policy::stopping::{Rule, next_goal};
 use super::policy::warmup::{self, Readings, Round};
 use super::schedule::{JUDGED_ROUND_TICKS, Schedule, least_bytes};
@@ -221,51 +219,32 @@ impl<'a> Driver<'a> {
     /// short leaves no trace, so a resumed run repeats it exactly.
     fn review(&mut self, may_cure: bool) -> Result<Option<Ending>, Error> {
         let work = self.state.work;
-        let outcome = self.until_deadline(0.5 * GRACE, |driver| driver.send_scouts(may_cure))?;
+        let outcome = self.until_deadline(0.5 * GRACE, |driver| driver.challenge(may_cure))?;
         if matches!(outcome, Some(Ending::OutOfTime | Ending::Interrupted)) {
             (self.state.review, self.state.work) = (None, work);
         }
         Ok(outcome)
     }
 
-    fn send_scouts(&mut self, may_cure: bool) -> Result<Option<Ending>, Error> {
+    fn challenge(&mut self, may_cure: bool) -> Result<Option<Ending>, Error> {
         let evidence = self.take_evidence()?;
         self.evidence = Some(evidence.clone());
-        let (Self { worker, schedule, rule, state, .. }, stretch) = (&*self, &self.state.current);
+        let Self { worker, schedule, rule, settings, state, .. } = self;
         if !rule.standard.complaints(&evidence, worker.profile()).is_empty() {
-            self.state.review = Some(Default::default());
+            state.review = Some(Default::default());
             return Ok(Some(Ending::Converged));
         }
-        let baseline =
-            Baseline::new(&evidence, worker.profile(), &stretch.records, &stretch.tuning.origins);
         let deadline = Deadline::current();
         let stop = &|| deadline.passed().is_some();
-        let fewest = review::fewest_scouts(evidence.motion);
-        let findings =
-            Scouts { worker: *worker, schedule, state, baseline: &baseline, fewest, stop }
-                .explore(self.settings.seed);
+        let (found, doubt, work) =
+            review((*worker, schedule, rule), state, &evidence, settings.seed, stop)?;
         if let Some(stop) = deadline.passed() {
             return Ok(Some(stop.into()));
         }
-        let (work, known, barrier) =
-            (findings.work, &baseline.quantities, review::barrier(*worker, state)?);
-        let (review, cure) =
-            review::conclude(findings, known, worker.profile(), evidence.motion, barrier);
-        (self.state.review, self.state.work) = (Some(review), self.state.work + work);
-        let cure = cure.filter(|_| may_cure);
-        Ok((!cure.map_or(Ok(false), |cure| self.escalate(cure))?).then_some(Ending::Converged))
-    }
-
-    fn escalate(&mut self, cure: Cure) -> Result<bool, Error> {
-        let Self { worker, schedule, rule, settings, state, .. } = self;
-        Escalation { worker: *worker, schedule, rule, seed: settings.seed }.apply(state, cure)
-    }
-
-    /// The cure for chains that are too slow, if they are and tempering could help.
-    fn cure_for_trap(&self, evidence: &Evidence, mixing: &Mixing) -> Option<Cure> {
-        let Self { worker, schedule, rule, settings, state, .. } = self;
+        (state.review, state.work) = (Some(found), state.work + work);
         let escalation = Escalation { worker: *worker, schedule, rule, seed: settings.seed };
-        escalation.cure_for_trap(state, evidence, mixing)
+        let cure = doubt.filter(|_| may_cure).map(|doubt| escalation.apply(state, doubt));
+        Ok((cure.transpose()? != Some(true)).then_some(Ending::Converged))
     }
 
     /// Runs one segment, and has the round judged if that ends it.
@@ -347,9 +326,11 @@ impl<'a> Driver<'a> {
             .map(|evidence| {
                 Mixing::new(evidence, self.worker.profile(), &stretch.records, stretch.work)
             });
-        let cure =
-            evidence.as_ref().zip(mixing.as_ref()).and_then(|(a, b)| self.cure_for_trap(a, b));
-        if cure.map_or(Ok(false), |cure| self.escalate(cure))? {
+        let Self { worker, schedule, rule, settings, state, .. } = self;
+        let escalation = Escalation { worker: *worker, schedule, rule, seed: settings.seed };
+        if let Some((evidence, mixing)) = evidence.as_ref().zip(mixing.as_ref())
+            && escalation.free_from_trap(state, evidence, mixing)?
+        {
             return Ok(None);
         }
         let stretch = &self.state.current;
@@ -378,11 +359,21 @@ impl<'a> Driver<'a> {
     /// How the run ends after a round of sampling with this evidence, unless it goes on.
     fn ending_given(&self, evidence: &Evidence) -> Result<Option<Ending>, Error> {
         let (profile, state) = (self.worker.profile(), &self.state);
-        self.rule.ending(evidence, profile, (state.work, state.why_tempered.is_some()), || {
-            let error =
-                |index| marginal_error(profile.watched_name(index), &state.current.records, index);
-            Ok(self.threads.map(profile.marginals.len(), error)?.into_iter().fold(0.0, f64::max))
-        })
+        self.rule.ending(
+            evidence,
+            profile,
+            (state.work, state.recent_work(), state.why_tempered.is_some()),
+            || {
+                let error = |index| {
+                    marginal_error(profile.watched_name(index), &state.current.records, index)
+                };
+                Ok(self
+                    .threads
+                    .map(profile.marginals.len(), error)?
+                    .into_iter()
+                    .fold(0.0, f64::max))
+            },
+        )
     }
 
     fn time_spent(&self) -> f64 {
@@ -417,8 +408,10 @@ impl<'a> Driver<'a> {
 /// The chains at their starts.
 fn first_state(worker: &dyn Worker, options: &Options) -> Result<RunState, Error> {
     let (Settings { chains, seed, .. }, menu) = (options.settings(), worker.menu());
-    let plan = menu.first_plan(options)?;
-    let powers = if plan.tempered { worker.initial_powers(seed)? } else { vec![1.0] };
+    let (mut plan, mut powers) = (menu.first_plan(options)?, vec![1.0]);
+    if plan.tempered {
+        (powers, plan.walks) = worker.first_ladder(seed)?;
+    }
     let needed = least_bytes(worker.profile(), menu, &plan, chains, powers.len());
     skewjump_core::Error::require_memory(&format!("{chains} chains"), needed)?;
     let streams = (0..chains as u64).map(|chain| StreamPosition::new(seed, chain));

@@ -1,6 +1,6 @@
 //! Runs many chains and judges them. `docs/architecture.md` explains the vocabulary.
 //!
-//! Each module imports only from those before it in this order: `threads`, `plan`, `measure`,
+//! Each module imports only from those before it in this order: `threads`, `modes`, `plan`, `measure`,
 //! `chain`, `schedule`, `state`, `policy`, `checkpoint`, `results`, `exact`, `driver`.
 
 mod chain;
@@ -8,6 +8,7 @@ mod checkpoint;
 mod driver;
 mod exact;
 mod measure;
+mod modes;
 mod plan;
 mod policy;
 mod results;

@@ -8,11 +8,12 @@ use skewjump_advice::Setting;
 
 use super::chain::worker::Worker;
 use super::measure::evidence::Evidence;
+use super::measure::floors::Floor;
 use super::measure::record::Record;
-use super::measure::verdict::{Ending, converged, not_converged, rounding_complaint};
-use super::measure::{estimates, floors, log_z};
+use super::measure::verdict::{Ending, Untried, converged, not_converged, rounding_complaint};
+use super::measure::{estimates, log_z};
 use super::policy::reserve;
-use super::policy::stopping::{Rule, is_impossible, is_lost_in_rounding, is_trapped};
+use super::policy::stopping::{Rule, is_impossible, is_lost_in_rounding};
 use super::state::{Review, RunState, Stretch};
 use super::threads::Threads;
 use crate::options::Settings;
@@ -42,9 +43,6 @@ pub(super) fn conclude(
         && !rule.standard.complaints(&evidence, profile).is_empty();
     let [mut statistics, marginals, monitors] =
         all_estimates(profile, stretch, &evidence, &review, threads, is_hurried)?;
-    if let Some(count) = profile.count_statistic.map(|own| &mut statistics[own]) {
-        count.add_floor(floors::of_count(count, &marginals, rule.standard.ess));
-    }
     if let Some(offer) = worker.menu().offer_for(plan) {
         statistics.iter_mut().zip(&offer.rounding).for_each(|(own, &error)| own.add_floor(error));
     }
@@ -62,7 +60,7 @@ pub(super) fn conclude(
     complaints.extend(shortfall.clone().filter(|_| is_coarse));
     complaints.extend(stretch.warmup.then(|| "the run ended during warm-up".to_owned()));
     if complaints.is_empty() && state.review.is_none() {
-        complaints.push("the run ended before fresh starts had looked for other modes".to_owned());
+        complaints.push("the run ended before challenges had looked for other modes".to_owned());
     }
     let bests = state.walkers.iter().filter_map(|walker| walker.best.as_ref());
     let best = bests.max_by(|a, b| a.0.total_cmp(&b.0));
@@ -77,8 +75,8 @@ pub(super) fn conclude(
     warnings.extend(
         why_tempered.map(|reason| format!("tempering was turned on, since without it {reason}")),
     );
-    if stretch.tuning.has_hops() {
-        warnings.push("separate modes were found and joined by hops; there may be others that no start reached".to_owned());
+    if !plan.jumps.is_empty() {
+        warnings.push("separate modes were found and joined by jumps; there may be others that no challenge reached".to_owned());
     }
     if complaints.is_empty() && ending == Ending::OutOfTime {
         warnings
@@ -86,11 +84,12 @@ pub(super) fn conclude(
     }
     let reference_mass = worker.log_reference_mass();
     let log_z = reference_mass
-        .filter(|_| plan.tempered)
+        .filter(|_| plan.redraws_bottom())
         .map(|mass| log_z::log_z(records, stretch.rungs() - 1, mass))
         .transpose()?;
     let (tally, update_counts) = (stretch.total(), update_counts(stretch));
-    let might_temper = reference_mass.is_some() && !plan.tempered;
+    let untried =
+        Untried { plan: state.race.is_none(), ladder: reference_mass.is_some() && !plan.tempered };
     let draws = draws(profile, records);
     let mut summary = Summary {
         format_version: FORMAT_VERSION,
@@ -115,7 +114,7 @@ pub(super) fn conclude(
         interrupted,
         verdict: match complaints.first() {
             None => converged(&statistics, rule.standard.ess),
-            Some(first) => not_converged(first, ending, is_trapped(&evidence), might_temper),
+            Some(first) => not_converged(first, ending, untried),
         },
         warnings: [warnings, complaints].concat(),
         statistics,
@@ -149,13 +148,10 @@ pub(super) fn conclude(
         );
     }
     if let Some(reason) = review.doubt {
-        let cure = match might_temper {
-            true => Setting::on("--temper").to_string(),
-            false => format!("a longer run ({}) or a flatter target", Setting::named("--ess")),
-        };
+        let advice = untried.advice();
         summary.doubt(
             reason,
-            &format!("The error bars leave out what the chains did not reach. Try {cure}."),
+            &format!("The error bars leave out what the chains did not reach. {advice}"),
         );
     }
     if is_lost_in_rounding(magnitude) {
@@ -206,7 +202,7 @@ fn all_estimates(
     };
     let (mut statistics, mut marginals) =
         (evidence.statistics.clone(), threads.map(profile.watched(), watched)?);
-    for &(index, floor) in &review.floors {
+    for &Floor(index, floor) in &review.floors {
         match index.checked_sub(statistics.len()) {
             Some(place) => marginals[place].add_floor(floor),
             None => statistics[index].add_floor(floor),

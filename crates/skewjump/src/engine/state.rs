@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::chain::segment::{Piece, Replica, Segment, Tally, Tuning, UpdateTally, Walker};
 use super::chain::worker::Worker;
 use super::measure::evidence::{Evidence, Motion};
-use super::measure::floors::Step;
+use super::measure::floors::{Floor, Step};
 use super::measure::mixing::Mixing;
 use super::measure::record::Record;
 use super::measure::verdict::Ending;
@@ -162,8 +162,7 @@ pub(super) struct Heat {
 pub(super) struct Review {
     /// Why the run cannot be believed after all.
     pub doubt: Option<String>,
-    /// Errors to add, by place among the statistics and then all that is watched.
-    pub floors: Vec<(usize, f64)>,
+    pub floors: Vec<Floor>,
     pub best_log_density: Option<f64>,
 }
 
@@ -191,6 +190,12 @@ pub(super) struct RunState {
     pub why_tempered: Option<String>,
     /// How often warm-up has begun again.
     pub fresh_beginnings: u32,
+    /// The run's work when it last did.
+    #[serde(default)]
+    pub began_at: f64,
+    /// The work before which slow chains are not searched again for modes to join.
+    #[serde(default)]
+    pub next_search: f64,
     pub review: Option<Review>,
     pub events: u64,
     pub work: f64,
@@ -219,6 +224,8 @@ impl RunState {
             may_temper: false,
             why_tempered: None,
             fresh_beginnings: 0,
+            began_at: 0.0,
+            next_search: 0.0,
             review: None,
             events: 0,
             work: 0.0,
@@ -240,6 +247,16 @@ impl RunState {
     pub fn plan(&self) -> &Plan {
         let heat = self.race.as_ref().and_then(|race| race.heat.as_ref());
         &heat.map_or(&self.current, |heat| &heat.holder).tuning.plan
+    }
+
+    /// The work since warm-up last began.
+    pub fn recent_work(&self) -> f64 {
+        self.work - self.began_at
+    }
+
+    /// Whether the run has had to begin again for its modes, and has no ladder to find the rest.
+    pub fn has_met_modes(&self) -> bool {
+        self.fresh_beginnings > 0 && !self.plan().tempered
     }
 
     /// Every stretch that is kept.

@@ -64,8 +64,14 @@ fn relabelling_does_not_hide_how_two_blocks_lie() {
     });
     let target = Custom::new(blocks.starting_near(vec![0; 12]));
     let starts = [vec![0; 12], [[0; 6], [1; 6]].concat()];
-    let summary = sample(&target, &sampled().starts(starts).temper(false).seconds(0.3));
-    assert!(summary.unwrap().summary.warnings.concat().contains(" like "));
+    let run = sample(&target, &sampled().starts(starts).temper(false)).unwrap();
+    assert!(run.summary.plan.updates.contains(&"mode jump".into()), "{}", run.summary);
+    // No move ever splits a block, so nothing shows that the starts had all the allowed states between them.
+    assert!(!run.summary.converged && run.summary.verdict.contains("was forbidden"));
+    let are_alike =
+        |chain| Vec::from_iter(run.draws.states(chain).map(|x| f64::from(x[0] == x[6])));
+    let alike = skewjump::diagnostics::diagnose(&[0, 1, 2, 3].map(are_alike)).unwrap();
+    assert!((alike.mean - 1.0 / 3.0).abs() < 4.0 * alike.mcse && alike.mcse < 0.03, "{alike:?}");
 }
 
 #[test]
@@ -124,9 +130,8 @@ fn states_that_no_move_joins_are_not_taken_for_all() {
     let cyclic: Vec<u32> = (0..25).map(|cell| (cell / 5 + cell) % 5).collect();
     let square = closure(Categories::new([5; 25]).unwrap(), is_latin).starting_near(cyclic.clone());
     let turned = closure(Residues::new(25, 5).unwrap(), is_latin).starting_near(cyclic);
-    // A fresh start can cross so short a cycle, which ends the run as well.
     let summary = sample(&Custom::new(table), &sampled()).unwrap().summary;
-    assert!(!summary.converged && summary.verdict.contains("another mode"), "{summary}");
+    assert!(!summary.converged && summary.verdict.contains("was forbidden"), "{summary}");
     // With two cells in each row and column it takes all twelve.
     let ring = closure(Counts::new(36, 60).unwrap(), |x| {
         let is_full =

@@ -27,7 +27,7 @@ fn a_slow_model_is_stopped_before_it_has_anything_to_report() {
     assert!(matches!(sample(&slow, &timed), Err(Error::Stopped(Stop::OutOfTime))));
 }
 
-/// A run on the integers also calls the model to learn its strides, and for fresh starts.
+/// A run on the integers also calls the model to learn its strides, and for challenges.
 #[test]
 fn a_run_stopped_within_any_call_of_the_model_ends_as_if_it_never_stopped() {
     let (calls, stop_at) = (Arc::new(AtomicU64::new(0)), Arc::new(AtomicU64::new(0)));
@@ -37,7 +37,7 @@ fn a_run_stopped_within_any_call_of_the_model_ends_as_if_it_never_stopped() {
         let (calls, stop_at, signal) = &shared;
         if calls.fetch_add(1, Relaxed) + 1 == stop_at.load(Relaxed) {
             signal.store(true, Relaxed);
-            // This is long enough for the signal to be noticed, and to outlast the grace of fresh starts.
+            // This is long enough for the signal to be noticed, and to outlast the grace of challenges.
             sleep(Duration::from_millis(350));
         }
         z.iter().map(|&entry| -(entry * entry) as f64 / 200.0).sum()
@@ -52,7 +52,7 @@ fn a_run_stopped_within_any_call_of_the_model_ends_as_if_it_never_stopped() {
     let whole = timeless(sample(&target, &noting).unwrap());
     assert!(whole.summary.converged);
 
-    // The last calls of a step are those that judge its round, and the last step makes fresh starts.
+    // The last calls of a step are those that judge its round, and the last step makes challenges.
     let ends = ends.lock().unwrap();
     for call in [ends[1] - 5, (ends[0] + ends[1]) / 2, ends[ends.len() - 2] + 5] {
         let folder = tempfile::tempdir().unwrap();

@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 11] = [
+const ORDER: [&str; 12] = [
     "threads",
+    "modes",
     "plan",
     "measure",
     "chain",
@@ -74,6 +75,6 @@ fn imports_make_no_circle() {
 fn one_part_knows_samplers_by_name() {
     for (path, text) in engine() {
         let names_one = text.contains("Sampler::") || text.contains("AnyProcess::");
-        assert_eq!(names_one, path[0] == "plan", "{path:?}");
+        assert!(!names_one || path[0] == "plan", "{path:?}");
     }
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use skewjump::core::State;
 use skewjump::diagnostics::diagnose;
 use skewjump::exact::Law;
-use skewjump::groups::{Integers, Permutations, Residues, Space};
+use skewjump::groups::{Bits, Integers, Permutations, Residues, Space};
 use skewjump::models::{Ising, Selection};
 use skewjump::targets::IsingTarget;
 use skewjump::{Coordinates, Custom, Model, Options, Sampler, Summary, Target, sample};
@@ -17,7 +17,7 @@ fn assert_exact<M: Model<Space: Space<State: Coordinates>>>(model: M) {
     for &sampler in Sampler::ALL.iter().filter(|&&sampler| involutive || sampler != Sampler::Tabu) {
         let run = sample(
             &target,
-            &Options::new().sampler(sampler).temper(true).ess(60_000.0).draws(8192),
+            &Options::new().sampler(sampler).temper(true).ess(120_000.0).draws(8192),
         )
         .unwrap();
         let log_z = run.summary.log_z.unwrap();
@@ -144,7 +144,27 @@ fn two_deep_modes_get_their_weights() {
 
     // Sixteen chains all fall into one mode once in 30,000 seeds.
     let plain = run(crate::sampled().chains(16).seconds(0.3));
-    assert!(!plain.converged && plain.verdict.contains("`temper(true)`"), "{plain}");
+    assert!(
+        !plain.converged && plain.verdict.contains("more time (`seconds`), or naming no"),
+        "{plain}"
+    );
+}
+
+#[test]
+fn a_ladder_walks_where_random_states_are_forbidden() {
+    // At most three of 40 bits are on, which leaves one state in a hundred million.
+    let ones = |x: &Vec<bool>| x.iter().filter(|&&bit| bit).count();
+    let log_density =
+        move |x: &Vec<bool>| if ones(x) > 3 { f64::NEG_INFINITY } else { -3.0 * ones(x) as f64 };
+    let model = crate::closure(Bits::new(40), log_density).starting_near(vec![false; 40]);
+    let summary = sample(&Custom::new(model), &Options::new().temper(true)).unwrap().summary;
+    assert!(summary.converged && summary.plan.tempered && summary.log_z.is_none(), "{summary}");
+    let weights = [1.0, 40.0, 780.0, 9880.0].into_iter().zip([0.0, -3.0, -6.0, -9.0_f64]);
+    let (total, sum) = weights.fold((0.0, 0.0), |(total, sum), (ways, log)| {
+        (total + ways * log.exp(), sum + ways * log.exp() * log)
+    });
+    let found = summary.statistic("log_density").unwrap();
+    assert!((found.mean - sum / total).abs() < 4.0 * found.mcse, "{summary}");
 }
 
 #[test]

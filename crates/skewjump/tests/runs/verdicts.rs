@@ -1,8 +1,10 @@
 use rayon::prelude::*;
+use skewjump::core::stream;
 use skewjump::groups::Bits;
 use skewjump::models::Ising;
+use skewjump::rand::RngExt;
 use skewjump::targets::IsingTarget;
-use skewjump::{Balance, Custom, Options, Sampler, Seconds, Summary, Variation, sample};
+use skewjump::{Balance, Custom, Options, Sampler, Seconds, Summary, Variation, diagnose, sample};
 
 #[test]
 fn threads_never_change_a_result() {
@@ -48,15 +50,16 @@ fn chains_that_differ_only_in_a_marginal_have_not_converged() {
     // The first two bits are locked together, and both ways round have the same density.
     let locked = |x: &Vec<bool>| if x[0] == x[1] { f64::from(x[2]) } else { f64::NEG_INFINITY };
     let target = Custom::new(crate::closure(Bits::new(3), locked));
-    let summary =
-        sample(&target, &crate::sampled().chains(16).seconds(0.3).temper(false)).unwrap().summary;
+    let summary = sample(&target, &Options::new().sampler(Sampler::Tabu).chains(16).seconds(0.3))
+        .unwrap()
+        .summary;
     assert!(!summary.converged, "{summary}");
     assert_eq!(summary.marginals[0].variation, Variation::ConstantAtDifferentValues);
 }
 
 /// Two cold cliques, which lie alike or opposed. One chain cannot disagree with others.
 #[test]
-fn a_mode_that_the_chains_missed_is_found_from_fresh_starts() {
+fn a_mode_that_the_chains_missed_is_found_by_challenges() {
     let pairs = (0..40).flat_map(|j| (j / 20 * 20..j).map(move |i| (i, j, -1.0)));
     let fields = (0..40).map(|spin| if spin < 20 { 0.05 } else { 0.1 }).collect();
     let target =
@@ -64,8 +67,8 @@ fn a_mode_that_the_chains_missed_is_found_from_fresh_starts() {
     let runs = (1..=40).into_par_iter().map(|seed| {
         sample(&target, &Options::new().chains(1).seed(seed).sampler(Sampler::Sweep)).unwrap()
     });
-    let found = runs.filter(|run| run.summary.verdict.contains("a fresh start found")).count();
-    // The starts are few, so allow for missing one time in twenty.
+    let found = runs.filter(|run| run.summary.verdict.contains("a challenge found")).count();
+    // The challenges are few, so allow for missing one time in twenty.
     assert!(found as f64 > 38.0 - 4.0 * (40.0 * 0.05 * 0.95_f64).sqrt(), "{found}");
 }
 
@@ -146,4 +149,18 @@ fn excursions_that_no_draw_catches_are_in_the_mean_and_do_not_stall_the_run() {
         assert!(summary.converged && summary.events < 100_000_000, "{summary}");
         assert!((spin.mean + 5_f64.tanh()).abs() < 4.0 * spin.mcse, "{summary}");
     }
+}
+
+#[test]
+fn a_few_of_many_quantities_may_read_short_by_chance() {
+    let mut rng = stream(1, 0);
+    let mut chain = |_| Vec::from_iter((0..250).map(|_| rng.random::<f64>()));
+    let mut draws = Vec::from_iter((0..500).map(|_| Vec::from_iter((0..4).map(&mut chain))));
+    let converged = |draws: &[Vec<Vec<f64>>]| {
+        diagnose(draws.iter().map(|chains| ("x", &chains[..]))).unwrap().converged
+    };
+    assert!(converged(&draws));
+    // One chain of one quantity is off by a standard deviation.
+    draws[7][0].iter_mut().for_each(|value| *value += 0.29);
+    assert!(!converged(&draws));
 }

@@ -57,6 +57,11 @@ impl<'a> LogisticCursor<'a> {
         self.here.terms.columns.len() - 1
     }
 
+    /// The log density with the guide's likelihood in place of the true one.
+    pub(super) fn guided_log_density(&self) -> f64 {
+        self.log_density() - self.here.surplus
+    }
+
     pub(super) fn log_odds(&mut self) -> &[f64] {
         self.problem.log_odds(self.here.terms.iter(), &mut self.log_odds);
         &self.log_odds

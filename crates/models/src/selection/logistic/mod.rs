@@ -18,9 +18,9 @@ pub use space::Inclusions;
 
 use self::builder::Standards;
 use self::pilot::Guide;
-use self::problem::Problem;
-use super::MOST_TEMPERED_COLUMNS;
+use self::problem::{Problem, subset_of};
 use super::data::Data;
+use super::{MOST_TEMPERED_COLUMNS, Selection};
 use crate::vector::dot;
 
 type State = MixedState<Vec<bool>>;
@@ -82,7 +82,13 @@ impl Logistic {
         self.problem.columns.len() - 1
     }
 
-    /// As [`Selection::prior_inclusion`](super::Selection::prior_inclusion).
+    /// The linear model whose posterior over subsets is the `guided` update's approximation. Its last
+    /// column is the intercept.
+    pub fn guide(&self) -> &Selection {
+        &self.guide.quadratic.model
+    }
+
+    /// As [`Selection::prior_inclusion`].
     pub fn prior_inclusion(&self) -> Option<Vec<f64>> {
         let mut inclusion = super::prior_inclusion::of_units(&self.problem.structure)?;
         inclusion.pop();
@@ -159,10 +165,23 @@ impl Model for Logistic {
     }
 
     fn start(&self, rng: &mut impl Rng) -> Result<State, Error> {
-        self.settled(self.guide.quadratic.model.start(rng)?, rng)
+        self.settled(self.guide().start(rng)?, rng)
+    }
+
+    /// The coefficients come from the guide's posterior, given the subset.
+    fn refit_reals(&self, from: &State, to: &mut State, rng: &mut impl Rng) -> f64 {
+        let [before, after] = [from, &*to].map(|state| self.guide().log_density(&subset_of(state)));
+        if !after.is_finite() {
+            return f64::NEG_INFINITY;
+        }
+        *to = self.guide.state_at(&self.problem, subset_of(to), rng);
+        let guided = |state: &State| {
+            LogisticCursor::new(&self.problem, &self.guide, state.clone()).guided_log_density()
+        };
+        (guided(from) - before) - (guided(to) - after)
     }
 
     fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<State, Error> {
-        self.settled(self.guide.quadratic.model.fresh_start(number, rng)?, rng)
+        self.settled(self.guide().fresh_start(number, rng)?, rng)
     }
 }

@@ -18,15 +18,18 @@ const MOST_COMPARISONS: usize = 1 << 27;
 /// In each state, the entries with which a paired one tries a move.
 const MOST_PARTNERS: usize = 32;
 
-/// A variable that never changed in these states, but for relabelling, and whose moves they forbid.
+/// A variable whose moves these states forbid. If it `must_be_still`, it also never changed in them, but
+/// for relabelling.
 pub(super) fn locked_variable<T: Target>(
     target: &T,
     kept: &[&Packed],
+    must_be_still: bool,
 ) -> Result<Option<usize>, Error> {
     let (model, shape) = (target.model(), target.model().space().shape());
     let has_values = matches!(shape, Shape::Categories(_)) || shape.small_order().is_some();
     let is_relabelled = has_values && model.uses_space_updates() && model.updates().is_empty();
-    let still = still_variables(kept, is_relabelled.then(|| shape.small_order()));
+    let compared = if must_be_still { kept } else { &kept[..1] };
+    let still = still_variables(compared, is_relabelled.then(|| shape.small_order()));
     if still.is_empty() {
         return Ok(None);
     }

@@ -2,9 +2,11 @@
 
 mod banked;
 mod coarse;
+pub(super) mod jumps;
 mod ladders;
 mod locks;
 mod path;
+pub(super) mod push;
 pub(super) mod remote;
 mod running;
 pub(super) mod segment;

@@ -15,7 +15,7 @@ use crate::{Error, Options, Profile, Target};
 
 /// About a second of work, which makes a round trip cheap and still lets a run stop soon.
 const SEGMENTS_PER_TASK: usize = 16;
-const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), " (task format 4)");
+const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), " (task format 5)");
 
 /// A chain and its consecutive segments.
 type Task = (Walker, Vec<Segment>);

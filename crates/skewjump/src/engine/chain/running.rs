@@ -1,9 +1,10 @@
 //! One chain for one segment.
 
 use skewjump_core::{Counts, Cursor, JumpProcess, Observer, Span, Stream, run};
+use skewjump_samplers::Updater;
 use skewjump_samplers::tempering::{Ladder, Tempered, TemperedCursor};
-use skewjump_samplers::{UpdateCounts, Updater};
 
+use super::jumps;
 use super::path::{BestSeen, Integrals};
 use super::segment::{Piece, Replica, Segment, Tally, UpdateTally, Walker};
 use super::worker::{ShouldStop, WORK_BETWEEN_CHECKS, Worker};
@@ -25,8 +26,10 @@ pub(super) struct Running<'w, 'a, T: Target> {
     /// By rung, with the process time.
     counts: Vec<(Counts, f64)>,
     updater: Updater,
-    /// For each of the plan's updates, the number of its kind and what it did.
-    updates: Vec<(usize, UpdateTally)>,
+    /// For each of the plan's updates, the number of its kind and what it did. Jumps have no number.
+    updates: Vec<(Option<usize>, UpdateTally)>,
+    /// The work of an attempt at a jump, and of the cursor that follows one.
+    jump_costs: [f64; 2],
     leaps: bool,
     wasted_draws: u64,
     events: u64,
@@ -57,7 +60,8 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
             menu.generators / COPIED_PER_EVENT
         };
         let updates = plan.updates.iter().map(|update| match menu.kind(&update.name) {
-            Some((kind, _)) => Ok((kind, UpdateTally::default())),
+            _ if update.is_jump() => Ok((None, UpdateTally::default())),
+            Some((kind, _)) => Ok((Some(kind), UpdateTally::default())),
             None => Err(Error::invalid(format!("the model has no update `{}`", update.name))),
         });
         Ok(Self {
@@ -70,6 +74,7 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
             counts: vec![(Counts::default(), 0.0); top + 1],
             updater,
             updates: updates.collect::<Result<_, _>>()?,
+            jump_costs: [menu.jump_cost, menu.costs.density.unwrap_or(menu.costs.cursor)],
             leaps: plan.updates.iter().all(|update| Some(&*update.name) != profile.leap_as_update),
             wasted_draws: 0,
             events: 0,
@@ -89,14 +94,17 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         }
         let wasted_before = self.wasted_draws;
         for scan in 0..self.segment.scans_per_tick {
-            for rung in top.min(1)..=top {
+            for rung in self.lowest_running()..=top {
                 if !self.explore(rung)? {
                     return Ok(false);
                 }
             }
             self.update(tick * self.segment.scans_per_tick + scan)?;
             if let Some(record) = &mut self.record.ladder {
-                self.wasted_draws += self.ladder.redraw_bottom(&mut self.rng)? - 1;
+                match self.segment.tuning.plan.walks {
+                    true => self.ladder.climbing()[0] = true,
+                    false => self.wasted_draws += self.ladder.redraw_bottom(&mut self.rng)? - 1,
+                }
                 let [below, above] = &mut self.scans;
                 // The bottom has no gap below it, and the top none above.
                 above.push(0.0);
@@ -117,6 +125,10 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         }
         self.measure(tick);
         Ok(true)
+    }
+
+    fn lowest_running(&self) -> usize {
+        self.segment.tuning.plan.redraws_bottom().into()
     }
 
     /// Runs one rung for its duration, unless the chain has to stop short.
@@ -150,14 +162,26 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
     /// Runs the batches of updates that end this scan of the stretch.
     fn update(&mut self, scan: u64) -> Result<(), Error> {
         let (powers, top) = (&self.segment.tuning.powers, self.counts.len() - 1);
+        let lowest = self.lowest_running();
         for ((kind, tally), cadences) in self.updates.iter_mut().zip(&self.segment.cadences) {
-            let groups = cadences.iter().zip([1..top, top..top + 1]);
-            let due = groups.filter(|(cadence, _)| cadence.is_due(scan));
+            let groups = cadences.iter().zip([lowest..top, top..top + 1]);
+            let due = groups.filter(|(cadence, _)| cadence.is_due(scan) && cadence.attempts > 0);
             for (cadence, rung) in due.flat_map(|(own, rungs)| rungs.map(move |rung| (own, rung))) {
                 let model = Tempered::new(self.target.model(), powers[rung]);
                 let process = &mut self.ladder.processes()[rung];
-                let UpdateCounts { attempts, moves, work, .. } =
-                    self.updater.run(&model, process, *kind, cadence.attempts, &mut self.rng)?;
+                let (attempts, rng) = (cadence.attempts, &mut self.rng);
+                let (moves, work) = match *kind {
+                    Some(kind) => {
+                        let counts = self.updater.run(&model, process, kind, attempts, rng)?;
+                        (counts.moves, counts.work)
+                    }
+                    None => {
+                        let offered = (&self.segment.tuning.plan.jumps[..], attempts);
+                        let moves = jumps::run(&model, process, offered, rng)?;
+                        let [attempt, cursor] = self.jump_costs;
+                        (moves, (attempts + 1) as f64 * attempt + moves.min(1) as f64 * cursor)
+                    }
+                };
                 let displacements = u64::from(moves > 0);
                 *tally = tally.plus(UpdateTally { attempts, moves, displacements, work });
             }

@@ -87,10 +87,6 @@ impl Tuning {
         let durations = vec![1.0; powers.len()];
         Self { plan, powers, durations, refresh_rate: None, origins: Vec::new(), learned: None }
     }
-
-    pub fn has_hops(&self) -> bool {
-        self.learned.as_ref().is_some_and(|own| own.hop_count() > 0)
-    }
 }
 
 /// How often an update runs: a *batch* of attempts ends one of every `period` scans.

@@ -52,12 +52,13 @@ pub(super) fn open_moves<S: Space>(
     moves
 }
 
-/// For each statistic, the likeliest move or update from this state that changes it.
+/// For each statistic, the likeliest move or update from this state that changes it, or else one of the
+/// `distant` states that does. Those are made by number.
 pub(super) fn steps<T: Target>(
     target: &T,
     state: TargetState<T>,
     count: usize,
-    looks_far: bool,
+    distant: Option<&dyn Fn(u32) -> Result<TargetState<T>, Error>>,
 ) -> Result<Vec<Step>, Error> {
     let mut cursor = target.model().cursor(state)?;
     let mut moves = open_moves(target.model().space(), &mut cursor);
@@ -82,10 +83,11 @@ pub(super) fn steps<T: Target>(
         note(&next, log_ratio.min(0.0).exp())
     });
     // A statistic may mark an event that is many moves away. The model may fail out there.
-    for number in (0..DISTANT_STATES).filter(|_| !are_found && looks_far) {
+    for (number, distant) in
+        (0..DISTANT_STATES).zip(distant.filter(|_| !are_found).into_iter().cycle())
+    {
         catch_panic(|| {
-            let state = target.model().fresh_start(number, &mut stream(0, number.into()))?;
-            target.model().cursor(state).map(|far| note(&far, 1.0))
+            target.model().cursor(distant(number).ok()?).ok().map(|far| note(&far, 1.0))
         });
         target.model().forget_failure();
     }

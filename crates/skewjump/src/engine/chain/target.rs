@@ -1,18 +1,22 @@
 //! A target as a [`Worker`].
 
 use skewjump_core::groups::Space;
-use skewjump_core::{Balance, Cursor, JumpProcess, Model, stream};
-use skewjump_samplers::tempering::{Ladder, initial_powers};
+use skewjump_core::{Balance, Cursor, JumpProcess, Model, Stream, stream};
+use skewjump_samplers::tempering::{Ladder, initial_powers, initial_powers_by_walk};
 use skewjump_samplers::{Generators, Updater};
 
 use super::banked::Banked;
 use super::coarse::misweighed;
+use super::push::{LEAST_SWEEPS, Push, Pushing, push};
 use super::running::Running;
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Tuning, Walker};
 use super::worker::{ShouldStop, Worker};
-use super::{locks, support};
+use super::{jumps, locks, support};
 use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
+use crate::engine::modes::jump::Jump;
+use crate::engine::modes::product::Product;
+use crate::engine::modes::{Entries, Values};
 use crate::engine::plan::{Learned, Menu, Plan};
 use crate::fingerprint::Probe;
 use crate::lanes::LaneTarget;
@@ -120,8 +124,16 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
         self.target.model().log_reference_mass()
     }
 
-    fn initial_powers(&self, seed: u64) -> Result<Vec<f64>, Error> {
-        Ok(initial_powers(self.target.model(), &mut stream(seed, LADDER_STREAM))?)
+    fn first_ladder(&self, seed: u64) -> Result<(Vec<f64>, bool), Error> {
+        let (model, mut rng) = (self.target.model(), stream(seed, LADDER_STREAM));
+        match initial_powers(model, &mut rng) {
+            Err(_) if model.log_reference_mass().is_some() => {
+                let given = self.starts.first().map(|start| self.unpack(start)).transpose()?;
+                let start = given.map_or_else(|| model.start(&mut rng), Ok)?;
+                Ok((initial_powers_by_walk(model, start, &mut rng)?, true))
+            }
+            powers => Ok((powers?, false)),
+        }
     }
 
     fn start(&self, position: StreamPosition, rungs: usize) -> Result<Walker, Error> {
@@ -143,20 +155,49 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
         Ok(Walker::new(replicas, rng))
     }
 
-    fn fresh_start(
+    fn fresh_start(&self, number: u32, rng: &mut Stream) -> Result<Packed, Error> {
+        Ok(self.pack(&self.target.model().fresh_start(number, rng)?))
+    }
+
+    fn push(
         &self,
-        position: StreamPosition,
-        number: u32,
-        means: &[f64],
-    ) -> Result<Walker, Error> {
-        let mut rng = position.resume();
-        let unseen =
-            number.is_multiple_of(2).then(|| self.target.unseen_start(means, number / 2, &mut rng));
-        let state = unseen
-            .flatten()
-            .map_or_else(|| self.target.model().fresh_start(number, &mut rng), Ok)?;
-        let replicas = vec![Replica::at(self.pack(&state))];
-        Ok(Walker::new(replicas, position.advanced_to(&rng)))
+        from: &Packed,
+        pushing: Pushing,
+        rng: &mut Stream,
+    ) -> Result<(Option<Packed>, f64), Error> {
+        let (model, from) = (self.target.model(), self.unpack(from)?);
+        let Some(stand_in) = self.target.stand_in() else {
+            let (reached, work) = push((model, self.profile.costs), from, pushing, rng)?;
+            return Ok((reached.map(|state| self.pack(&state)), work));
+        };
+        let mut bits = Vec::<bool>::from_coordinates(&from.to_coordinates())?;
+        bits.resize(stand_in.0.space().generators(), true);
+        let (bits, work) = push(stand_in, bits, pushing, rng)?;
+        let Some(bits) = bits else { return Ok((None, work)) };
+        let mut reached =
+            TargetState::<T>::from_coordinates(&bits.to_coordinates()[..self.menu.entries])?;
+        reached.set_reals(from.reals().to_vec());
+        let is_allowed = model.refit_reals(&from, &mut reached, rng).is_finite();
+        Ok((is_allowed.then(|| self.pack(&reached)), work + self.menu.jump_cost))
+    }
+
+    fn propose(
+        &self,
+        jump: &Jump,
+        (from, log_density): (&Packed, f64),
+        rng: &mut Stream,
+    ) -> Option<(Entries, f64)> {
+        let from = (&self.unpack(from).ok()?, log_density);
+        let (there, log_ratio) = jumps::propose(self.target.model(), jump, from, rng)?;
+        Some((there.to_coordinates(), log_ratio))
+    }
+
+    fn entries(&self, state: &Packed) -> Result<Entries, Error> {
+        Ok(self.unpack(state)?.to_coordinates())
+    }
+
+    fn values(&self) -> Values {
+        Values::of(self.target.model().space().shape())
     }
 
     fn ladder_below(
@@ -183,11 +224,35 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
 
     fn steps(&self, state: &Packed) -> Result<Vec<Step>, Error> {
         let looks_far = self.profile.support == Support::Unknown || self.menu.generators == 0;
-        support::steps(self.target, self.unpack(state)?, self.profile.statistics.len(), looks_far)
+        let marginals = Product::fit(&[self.entries(state)?], self.values());
+        let distant = |number: u32| {
+            let (mut rng, push) =
+                (stream(0, number.into()), Push::Away(1.0 / f64::from(1 + number / 2)));
+            let pushing = Pushing {
+                push,
+                sweeps: LEAST_SWEEPS,
+                marginals: &marginals,
+                updating: 0.0,
+                most_changes: self.profile.most_changes,
+                fades: false,
+            };
+            let pushed = if number.is_multiple_of(2) {
+                self.push(state, pushing, &mut rng)?.0
+            } else {
+                None
+            };
+            self.unpack(&pushed.map_or_else(|| self.fresh_start(number / 2, &mut rng), Ok)?)
+        };
+        let distant = looks_far.then_some(&distant as _);
+        support::steps(self.target, self.unpack(state)?, self.profile.statistics.len(), distant)
     }
 
-    fn locked_variable(&self, states: &[&Packed]) -> Result<Option<String>, Error> {
-        let locked = locks::locked_variable(self.target, states)?;
+    fn locked_variable(
+        &self,
+        states: &[&Packed],
+        must_be_still: bool,
+    ) -> Result<Option<String>, Error> {
+        let locked = locks::locked_variable(self.target, states, must_be_still)?;
         let name =
             |place: usize| self.target.variables().get(place).cloned().unwrap_or(place.to_string());
         Ok(locked.map(name))

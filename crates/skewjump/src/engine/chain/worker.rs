@@ -1,10 +1,14 @@
 //! Hides the target's types from the driver.
 
+use skewjump_core::Stream;
 use skewjump_core::deadline::catch_panic;
 
+use super::push::Pushing;
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Walker};
 use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
+use crate::engine::modes::jump::Jump;
+use crate::engine::modes::{Entries, Values};
 use crate::engine::plan::{Learned, Menu, Plan};
 use crate::fingerprint::Probe;
 use crate::{Best, Error, Profile};
@@ -19,12 +23,27 @@ pub(in crate::engine) trait Worker: Sync {
     fn profile(&self) -> &Profile;
     fn menu(&self) -> &Menu;
     fn log_reference_mass(&self) -> Option<f64>;
-    fn initial_powers(&self, seed: u64) -> Result<Vec<f64>, Error>;
+    /// The powers of a first ladder, and whether its bottom must walk since it cannot be drawn.
+    fn first_ladder(&self, seed: u64) -> Result<(Vec<f64>, bool), Error>;
     fn start(&self, rng: StreamPosition, rungs: usize) -> Result<Walker, Error>;
-    /// A chain of one rung at the model's fresh start with this number. Every second one goes where
-    /// the `means` of the marginals show that no chain has been, if the target can tell.
-    fn fresh_start(&self, rng: StreamPosition, number: u32, means: &[f64])
-    -> Result<Walker, Error>;
+    fn fresh_start(&self, number: u32, rng: &mut Stream) -> Result<Packed, Error>;
+    /// Where a push leads from a state, if anywhere, and the work of that.
+    fn push(
+        &self,
+        from: &Packed,
+        pushing: Pushing,
+        rng: &mut Stream,
+    ) -> Result<(Option<Packed>, f64), Error>;
+    /// What a jump proposes from a state with this log density, and the log of its ratio.
+    fn propose(
+        &self,
+        jump: &Jump,
+        from: (&Packed, f64),
+        rng: &mut Stream,
+    ) -> Option<(Entries, f64)>;
+    /// The integers of the model's own state, which need not be those that the target shows.
+    fn entries(&self, state: &Packed) -> Result<Entries, Error>;
+    fn values(&self) -> Values;
     /// A ladder that begins from both ends: its upper half at `top`, its lower at the reference.
     fn ladder_below(
         &self,
@@ -34,8 +53,12 @@ pub(in crate::engine) trait Worker: Sync {
     ) -> Result<(Vec<Replica>, StreamPosition), Error>;
     fn forget_failure(&self);
     fn steps(&self, state: &Packed) -> Result<Vec<Step>, Error>;
-    /// The name of a variable that has one value in all these states, but for relabelling, and whose moves they forbid.
-    fn locked_variable(&self, states: &[&Packed]) -> Result<Option<String>, Error>;
+    /// The name of a variable whose moves these states forbid, and which may also have to be still in them.
+    fn locked_variable(
+        &self,
+        states: &[&Packed],
+        must_be_still: bool,
+    ) -> Result<Option<String>, Error>;
     fn advance(&self, walker: &Walker, segment: &Segment, stop: ShouldStop)
     -> Result<Piece, Error>;
     fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error>;

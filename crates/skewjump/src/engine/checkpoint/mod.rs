@@ -112,7 +112,7 @@ pub(super) fn resume(
         return Err(refusal(path, FileErrorKind::AnotherRun, &cause));
     }
     monitors::adopt(&mut state, &contents.monitors, worker)?;
-    // Version 1 kept no log densities, and fresh starts are weighed by them.
+    // Version 1 kept no log densities, and challenges are compared by them.
     for record in state.current.records.iter_mut().filter(|own| own.log_density.count == 0.0) {
         let states = &record.states.items;
         for state in states.iter().step_by(states.len().div_ceil(WEIGHED_STATES).max(1)) {

@@ -119,6 +119,8 @@ impl RunState {
             time_limit: None,
             why_tempered: None,
             fresh_beginnings: 0,
+            began_at: 0.0,
+            next_search: 0.0,
             review: None,
             events: self.events,
             work: self.work,

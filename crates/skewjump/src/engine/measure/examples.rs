@@ -2,16 +2,12 @@
 
 use super::contrast::Known;
 use super::estimates::{Spread, batch_moments, deviation};
-use super::floors::{Excursions, Step, of_count, of_marginal};
+use super::floors::{Excursions, Step, of_marginal};
 use super::record::{Record, Resolution};
-use crate::{Costs, Estimate, Profile, Variation};
+use crate::{Costs, Profile, Variation};
 
 fn assert_close(found: f64, exact: f64) {
     assert!((found - exact).abs() <= 1e-3 * exact.abs(), "{found} for {exact}");
-}
-
-fn estimate(mean: f64, sd: f64, mcse: f64) -> Estimate {
-    Estimate { mcse, ess: Some((sd / mcse).powi(2)), ..Estimate::exact(String::new(), mean, sd) }
 }
 
 /// Eight readings of one marginal.
@@ -89,20 +85,6 @@ fn a_marginal_gets_a_floor_only_if_it_seldom_changed() {
     assert_close(floor([0.04; 2]), 2.0 * 3.0 / 1.96 / 1000.0);
     assert_eq!([floor([0.06; 2]), floor([0.001, 1.0])], [0.0; 2]);
     assert_eq!(floor([0.0001, 1.0]), floor([0.04; 2]));
-}
-
-#[test]
-fn a_size_allows_for_its_sure_members_as_far_as_the_asked_precision_does() {
-    let members = [1.0, 1.0, 0.9995, 0.5, 0.0].map(|mean| estimate(mean, 0.0, 0.001));
-    let error = |sd, mcse| {
-        let mut size = estimate(3.5, sd, mcse);
-        size.add_floor(of_count(&size, &members, 5000.0));
-        assert_close(size.effective_size(), (sd / size.mcse).powi(2));
-        size.mcse
-    };
-    assert_close(error(1.0, 1e-4), 0.003);
-    assert_close(error(0.2, 1e-4), 0.002);
-    assert_close(error(1.0, 0.01), 0.01);
 }
 
 #[test]

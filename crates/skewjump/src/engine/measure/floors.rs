@@ -1,5 +1,7 @@
 //! Error bars for what varied seldom or never. The spread of what was seen says little about those.
 
+use serde::{Deserialize, Serialize};
+
 use crate::Estimate;
 
 /// With fewer excursions than this, as their fourth moment counts them, an error bar is unreliable.
@@ -11,6 +13,10 @@ const SILENCE: f64 = 3.0 / 1.96;
 const STILL: f64 = 0.1;
 /// An excursion is taken to hold at most this many times the mass of its first state.
 const BREADTH: f64 = 1000.0;
+
+/// An error to add to a quantity, after its place among the statistics and then all that is watched.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::engine) struct Floor(pub usize, pub f64);
 
 /// The likeliest move that changes a statistic, or else a distant state that does.
 #[derive(Clone, Copy, Debug, Default)]
@@ -75,14 +81,6 @@ pub(super) fn of_marginal(variances: [f64; 2], unit: f64, looks: f64) -> f64 {
     let [read, of_variable] = variances.map(|variance| variance * looks / (unit * unit));
     let is_silent = read.max(of_variable) < FEW_EXCURSIONS || read < STILL;
     if is_silent { unit * (SILENCE / looks).min(0.5) } else { 0.0 }
-}
-
-/// What to add to the error of a set's size. The members that never left may leave all at once, so
-/// their errors add up. That is heeded only while the size keeps twice the asked effective size.
-pub(in crate::engine) fn of_count(count: &Estimate, members: &[Estimate], asked_ess: f64) -> f64 {
-    let sure = members.iter().filter(|own| 1.0 - own.mean < own.mcse);
-    let least = sure.map(|own| own.mcse).sum::<f64>().min(count.sd / (2.0 * asked_ess).sqrt());
-    (least.powi(2) - count.mcse.powi(2)).max(0.0).sqrt()
 }
 
 impl Estimate {

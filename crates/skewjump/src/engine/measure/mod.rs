@@ -2,7 +2,6 @@
 
 pub(super) mod contrast;
 mod drift;
-mod entropy;
 pub(super) mod estimates;
 pub(super) mod evidence;
 #[cfg(test)]

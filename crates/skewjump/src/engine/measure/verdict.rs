@@ -54,7 +54,7 @@ impl Standard {
         let marginals = self.marginal_complaint(evidence, profile);
         let mut all: Vec<String> =
             few_trips.into_iter().chain(statistics).chain(marginals).collect();
-        // Chains that froze in one place may be right, which fresh starts can tell.
+        // Chains that froze in one place may be right, which challenges can tell.
         if evidence.motion != Motion::Some && !all.is_empty() {
             all.insert(0, FROZEN.to_owned());
         }
@@ -119,35 +119,71 @@ pub(in crate::engine) fn converged(statistics: &[Estimate], asked_ess: f64) -> S
     }
 }
 
+/// What a run was not allowed to try, or could not afford.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::engine) struct Untried {
+    /// A named sampler runs without updates and jumps.
+    pub plan: bool,
+    pub ladder: bool,
+}
+
+impl Untried {
+    /// What this model and this caller can still do about modes that the chains do not cross.
+    pub fn advice(self) -> String {
+        let [sampler, seconds] = ["--sampler", "--seconds"].map(Setting::named);
+        match self {
+            Self { plan: true, .. } => {
+                format!("Try naming no {sampler}, so that the run can choose other moves.")
+            }
+            Self { ladder: true, .. } => {
+                format!("Try {}, with more time ({seconds}).", Setting::on("--temper"))
+            }
+            _ => format!("Try more time ({seconds}), or a flatter target."),
+        }
+    }
+}
+
 /// The verdict, given the first complaint and what ended the run.
-pub(in crate::engine) fn not_converged(
-    first: &str,
-    ending: Ending,
-    is_trapped: bool,
-    might_temper: bool,
-) -> String {
-    let temper =
-        if might_temper { format!("{}, or ", Setting::on("--temper")) } else { String::new() };
-    let advice = if ending == Ending::Interrupted {
-        "These are its results so far.".to_owned()
-    } else if ending == Ending::OutOfMemory {
-        format!(
-            "The error bars may be too small. Keep fewer draws ({}).",
-            Setting::named("--draws")
-        )
-    } else if is_trapped {
-        format!(
-            "The chains are trapped, and the error bars mean nothing. Try {temper}a flatter target."
-        )
-    } else {
-        let seconds = Setting::named("--seconds");
-        format!("The error bars may be too small. Try {temper}a longer run ({seconds}).")
+pub(in crate::engine) fn not_converged(first: &str, ending: Ending, untried: Untried) -> String {
+    let longer = || {
+        let [seconds, sampler] = ["--seconds", "--sampler"].map(Setting::named);
+        let other = if untried.plan { format!(", or naming no {sampler}") } else { String::new() };
+        format!("The error bars may be too small. Try more time ({seconds}){other}.")
     };
-    let cause = match ending {
-        Ending::OutOfTime => " before the time ran out",
-        Ending::OutOfMemory => " before the memory ran out",
-        Ending::OutOfBudget => " within the default budget",
-        Ending::Trapped | Ending::Converged | Ending::Interrupted => "",
+    let (cause, advice) = match ending {
+        Ending::Interrupted => ("", "These are its results so far.".to_owned()),
+        Ending::OutOfTime => (" before the time ran out", longer()),
+        Ending::OutOfBudget => (" within the default budget", longer()),
+        Ending::OutOfMemory => (
+            " before the memory ran out",
+            format!(
+                "The error bars may be too small. Keep fewer draws ({}).",
+                Setting::named("--draws")
+            ),
+        ),
+        Ending::Trapped => (
+            "",
+            format!(
+                "The chains are trapped, and the error bars mean nothing. {}",
+                untried.advice()
+            ),
+        ),
+        Ending::Converged => ("", longer()),
     };
     format!("Not converged{cause}: {first}.\n{advice}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_verdict_owns_up_to_a_widened_error_bar() {
+        let draws = vec![Vec::from_iter((0..100).map(|draw| f64::from(draw % 7))); 4];
+        let energy =
+            Estimate { ess: Some(900.0), ..Estimate::from_draws("energy", &draws).unwrap() };
+        let statistics = [energy];
+        assert!(converged(&statistics, 1000.0).contains("`energy` reads below"));
+        assert!(!converged(&statistics, 800.0).contains("reads below"));
+    }
 }

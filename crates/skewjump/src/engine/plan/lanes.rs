@@ -23,7 +23,7 @@ impl Menu {
     /// A plan that is not in lanes, put into them. An update that they lack is left out of a ladder,
     /// whose many cheap rungs do more, or if it is hardly used. Otherwise there is no such plan.
     pub fn in_lanes(&self, plan: &Plan) -> Option<Plan> {
-        let offer = self.lanes.as_ref().filter(|_| {
+        let offer = self.lanes.as_ref().filter(|_| plan.jumps.is_empty()).filter(|_| {
             plan.sampler == Some(Sampler::Sweep) && plan.balance == Balance::Metropolis.to_string()
         })?;
         let recosted = |own: &PlannedUpdate| {
@@ -66,6 +66,9 @@ impl Menu {
     /// What the target says that one attempt at an update of this plan costs, if it has the update.
     pub fn nominal_cost(&self, plan: &Plan, name: &str) -> Option<f64> {
         match plan.in_lanes {
+            _ if plan.updates.iter().any(|update| update.is_jump() && update.name == name) => {
+                Some(self.jump_cost)
+            }
             true => self.lane_update(name).map(|own| own.cost),
             false => self.kind(name).map(|(kind, _)| self.updates[kind].0.cost()),
         }

@@ -1,7 +1,5 @@
 //! The weights and compound generators that warm-up learns, as plain data.
 
-use std::collections::BTreeSet;
-
 use serde::{Deserialize, Serialize};
 use skewjump_core::Stride;
 use skewjump_samplers::{Generators, Sampler};
@@ -20,7 +18,7 @@ const GROWTH: f64 = 4.0;
 pub(in crate::engine) struct Learned {
     weights: Vec<f64>,
     compounds: Vec<(Vec<Stride>, f64)>,
-    /// Compounds that lead from one mode to another. They are kept when the rest is learned afresh.
+    /// Further compounds of weight 1, which only checkpoints from before jumps hold.
     hops: Vec<Vec<Stride>>,
 }
 
@@ -32,33 +30,6 @@ impl Learned {
             compounds: compounds.collect(),
             hops: Vec::new(),
         }
-    }
-
-    /// What was learned `earlier` on this many generators, with one more hop.
-    pub fn with_hop(earlier: Option<&Self>, generators: usize, hop: Vec<Stride>) -> Self {
-        let plain =
-            || Self { weights: vec![1.0; generators], compounds: Vec::new(), hops: Vec::new() };
-        let mut learned = earlier.map_or_else(plain, Self::clone);
-        learned.hops.push(hop);
-        learned
-    }
-
-    pub fn with_hops_of(self, earlier: Option<&Self>) -> Self {
-        Self { hops: earlier.map(|own| own.hops.clone()).unwrap_or_default(), ..self }
-    }
-
-    /// The longest stride of one of the space's generators.
-    pub fn reach(&self, generator: usize) -> f64 {
-        self.weights[generator]
-    }
-
-    /// The entries that some hop changes.
-    pub fn hopping(&self) -> Vec<usize> {
-        BTreeSet::from_iter(self.hops.iter().flatten().map(|stride| stride.0)).into_iter().collect()
-    }
-
-    pub fn hop_count(&self) -> usize {
-        self.hops.len()
     }
 
     pub fn generators(&self) -> Result<Generators, Error> {
@@ -81,8 +52,8 @@ impl Learned {
         self.extents().iter().zip(before).any(|(&now, before)| now > GROWTH * before)
     }
 
-    /// How far one stride can take each entry, within a mode.
-    pub fn extents(&self) -> Vec<f64> {
+    /// How far one stride can take each entry.
+    fn extents(&self) -> Vec<f64> {
         let mut extents = self.weights.clone();
         for (strides, weight) in &self.compounds {
             for &(generator, times) in strides {

@@ -1,19 +1,21 @@
 //! What a run does: its sampler, balancing function, updates and tempering. No other part of
 //! the engine knows a sampler by name.
 
+mod jumps;
 mod lanes;
 mod learned;
 
 use serde::{Deserialize, Serialize};
 use skewjump_core::ErrorKind;
 use skewjump_core::groups::{Shape, Space};
-use skewjump_core::{Balance, Counts, Cursor, Model, UpdateKind};
+use skewjump_core::{Balance, Counts, Cursor, Model, UpdateKind, stream};
 use skewjump_samplers::{AnyProcess, Sampler, Updater, tuned_refresh_rate};
 
 pub(super) use self::learned::Learned;
+use crate::engine::modes::jump::Jump;
 use crate::lanes::LaneOffer;
 use crate::profile::Opening;
-use crate::{Costs, Error, Options, Profile};
+use crate::{Coordinates, Costs, Error, Options, Profile};
 
 /// The efforts that an update may be given. The least is never zero: an update that seldom moves
 /// may be the only way to some mode.
@@ -45,6 +47,12 @@ pub(super) struct Plan {
     /// Whether the target is summed, and no chain runs.
     #[serde(default)]
     pub is_exact: bool,
+    /// Whether a ladder's bottom walks over the allowed states, since they cannot be drawn.
+    #[serde(default)]
+    pub walks: bool,
+    /// The proposals of the update that jumps between modes.
+    #[serde(default)]
+    pub jumps: Vec<Jump>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,11 +66,15 @@ pub(super) struct PlannedUpdate {
 }
 
 impl Plan {
-    /// The same for a descent from a fresh start. Tabu would first turn bits on, from any start.
-    pub fn undirected(&self) -> Self {
-        let sampler =
-            self.sampler.map(|own| if own == Sampler::Tabu { Sampler::Zanella } else { own });
-        Self { sampler, ..self.clone() }
+    /// The sampler for a descent from a challenge's start. Tabu would first turn bits on, from any start.
+    pub fn undirected(&self) -> Option<Sampler> {
+        self.sampler
+            .map(|sampler| if sampler == Sampler::Tabu { Sampler::Zanella } else { sampler })
+    }
+
+    /// Whether there is a ladder whose bottom is a fresh draw from the reference in every scan.
+    pub fn redraws_bottom(&self) -> bool {
+        self.tempered && !self.walks
     }
 
     /// A sampler alone, from the names that a summary gives.
@@ -159,17 +171,27 @@ pub(super) struct Menu {
     pub opening: Opening,
     pub lanes: Option<LaneOffer>,
     pub remedy: Option<&'static str>,
+    /// Whether the states are integers without bounds.
+    pub is_unbounded: bool,
+    /// The integers in a state.
+    pub entries: usize,
+    /// The work of one attempt at a jump between modes.
+    pub jump_cost: f64,
 }
 
 impl Menu {
     pub fn new(
-        model: &impl Model,
+        model: &impl Model<Space: Space<State: Coordinates>>,
         profile: &Profile,
         updater: &Updater,
         lanes: Option<LaneOffer>,
     ) -> Self {
         let kinds = updater.kinds().iter().enumerate();
+        let entries = model.space().random_state(&mut stream(0, 0)).to_coordinates().len();
         Self {
+            is_unbounded: matches!(model.space().shape(), Shape::Integers),
+            entries,
+            jump_cost: jumps::cost(&profile.costs, entries, model.space().reals() > 0),
             generators: model.space().generators(),
             sweep_length: match model.space().shape() {
                 Shape::Categories(space) => space.sizes().len(),
@@ -256,12 +278,18 @@ impl Menu {
         }
         let had_remedy = updates.len() < plan.updates.len();
         let sampler = (had_remedy || plan.sampler.is_some()).then_some(self.favourite.0);
-        self.laid_out(&Plan { sampler, balance, updates, tempered: true, ..plan.clone() })
+        // A ladder gains more from lanes than from jumps, and cannot have both.
+        let jumps = if self.lanes.is_some() { Vec::new() } else { plan.jumps.clone() };
+        updates.retain(|update| !(update.is_jump() && jumps.is_empty()));
+        self.laid_out(&Plan { sampler, balance, updates, tempered: true, jumps, ..plan.clone() })
     }
 
     /// The plan with the target's remedy in the lead, and the cost of that, unless it has it already.
     pub fn with_remedy(&self, plan: &Plan) -> Option<(Plan, f64)> {
-        let name = self.remedy.filter(|&name| plan.updates.iter().all(|own| own.name != name))?;
+        // Where there are jumps, it is they that the run waits for.
+        let is_wanting =
+            |&name: &&str| plan.updates.iter().all(|own| own.name != name && !own.is_jump());
+        let name = self.remedy.filter(is_wanting)?;
         let (cost, mut plan) = (self.nominal_cost(plan, name)?, plan.clone());
         let remedy =
             PlannedUpdate { name: name.to_owned(), effort: DOMINANT, cost, is_reflection: false };
@@ -300,7 +328,9 @@ impl Menu {
                 rival
             };
             let efforts = [SPARING, AMPLE, DOMINANT].into_iter();
-            let below = efforts.clone().rfind(|&effort| effort < update.effort);
+            // A short trial may never see a light mode, and would then find its jumps a waste.
+            let below =
+                efforts.clone().rfind(|&effort| effort < update.effort && !update.is_jump());
             let above = efforts.clone().find(|&effort| effort > update.effort);
             let has_company = plan.sampler.is_some() || plan.updates.len() > 1;
             rivals.extend(above.into_iter().chain(below).filter(|_| has_company).map(with));

@@ -1,26 +1,28 @@
-//! Beginning again, with tempering, with a hop between modes, or in a better mode.
+//! Beginning again: with jumps between modes, in a better mode, or with tempering.
 
-use skewjump_core::Stride;
-
-use super::hops;
-use super::review::Cure;
-use super::sighting::DOMINANT;
+use super::joining;
+use super::lone::{LoneChains, search_stream};
+use super::review::{Cure, Doubt};
 use super::stopping::Rule;
+use super::weighing::{FIT_TICKS, Link};
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::chain::segment::{Replica, Tuning};
-use crate::engine::chain::worker::Worker;
-use crate::engine::measure::contrast::least_lead;
+use crate::engine::chain::worker::{Worker, forgiving};
 use crate::engine::measure::evidence::Evidence;
 use crate::engine::measure::mixing::Mixing;
-use crate::engine::plan::{Learned, Plan};
+use crate::engine::plan::Plan;
 use crate::engine::schedule::Schedule;
 use crate::engine::state::{Race, RunState};
 
-/// A run that keeps finding better modes is in a landscape where that proves nothing.
-const MOST_MOVES: u32 = 2;
-/// In a shorter round, a chain that lags may still be on its way from the start.
-const SETTLED_TICKS: u64 = 128;
+/// A run that keeps finding modes is in a rugged landscape. After the first of these many new
+/// beginnings it is tempered if it can be, and after the second it gives up.
+const MOST_BEGINNINGS: [u32; 2] = [8, 16];
+/// After a vain search for jumps, the next waits until the run has done this many times the work.
+const SEARCH_SPACING: f64 = 4.0;
+/// A jump is added to slow chains if it forgets a mode in this share of the work that they take. Where
+/// there is a ladder to be had, it must also cross in this share of its attempts.
+const GAIN: f64 = 0.06;
 
 pub(in crate::engine) struct Escalation<'a> {
     pub worker: &'a dyn Worker,
@@ -37,44 +39,53 @@ impl Escalation<'_> {
         (state.may_temper && self.rule.affords(work)).then_some(work)
     }
 
-    /// Tempering or a hop, if the holder's chains fall short after a round and are slow enough to need it.
-    pub fn cure_for_trap(
-        &self,
-        state: &RunState,
-        evidence: &Evidence,
-        mixing: &Mixing,
-    ) -> Option<Cure> {
-        let rule = self.rule;
-        let is_on_trial = state.race.as_ref().is_some_and(|race| race.heat.is_some());
-        if self.worker.profile().hops && !is_on_trial {
-            return hops::between_chains(state, evidence, mixing).map(Cure::Hop);
-        } else if is_on_trial || (state.current.warmup && rule.is_warm(evidence, Some(mixing))) {
-            return None;
-        }
-        let Some(work) = self.tempering_work(state) else { return self.stragglers(state) };
-        if !rule.wants_tempering(evidence, mixing, state.work, work) {
-            return None;
-        }
-        let complaints = rule.standard.complaints(evidence, self.worker.profile());
-        Some(Cure::Temper(complaints.into_iter().next()?, None))
+    fn may_join(&self, state: &RunState) -> bool {
+        let most = MOST_BEGINNINGS[usize::from(self.tempering_work(state).is_none())];
+        state.race.is_some() && state.fresh_beginnings < most
     }
 
-    /// The chains that an update has not yet carried to the mode that another has found.
-    fn stragglers(&self, state: &RunState) -> Option<Cure> {
-        let may_follow = self.worker.profile().follows_leader && !state.plan().tempered;
-        let records = &state.current.records;
-        if !may_follow
-            || state.fresh_beginnings >= MOST_MOVES
-            || state.current.ticks < SETTLED_TICKS
-        {
-            return None;
+    /// Begins again with jumps or with tempering, if the holder's chains fall short after a round and
+    /// are slow enough to need it. Returns whether it did.
+    pub fn free_from_trap(
+        &self,
+        state: &mut RunState,
+        evidence: &Evidence,
+        mixing: &Mixing,
+    ) -> Result<bool, Error> {
+        let rule = self.rule;
+        let is_on_trial = state.race.as_ref().is_some_and(|race| race.heat.is_some());
+        if is_on_trial || (state.current.warmup && rule.is_warm(evidence, Some(mixing))) {
+            return Ok(false);
         }
-        let height = |chain: &usize| records[*chain].log_density.mean;
-        let leader = (0..records.len()).max_by(|a, b| height(a).total_cmp(&height(b)))?;
-        let is_behind = |&chain: &usize| least_lead(&records[leader], &records[chain]) > DOMINANT;
-        let behind: Vec<usize> = (0..records.len()).filter(is_behind).collect();
-        (!behind.is_empty())
-            .then(|| Cure::Follow(behind, state.walkers[leader].replicas[0].state.clone()))
+        let complaints = rule.standard.complaints(evidence, self.worker.profile());
+        let Some(reason) = complaints.into_iter().next() else { return Ok(false) };
+        let wants = |cure_work| rule.is_stalled(evidence, mixing, state.recent_work(), cure_work);
+        let tempering = self.tempering_work(state);
+        let wants_tempering = tempering.is_some_and(wants);
+        // In a shorter round, chains that wander among many modes would each seem to keep to one.
+        let is_due = state.work >= state.next_search && state.current.ticks >= FIT_TICKS[0];
+        let mut cure = None;
+        if (wants_tempering || (is_due && wants(0.0)))
+            && self.may_join(state)
+            && !state.plan().tempered
+        {
+            let chains = LoneChains::new(self.worker, self.schedule, &state.current, &|| false);
+            let slowest = mixing.headline_ess.min(mixing.marginal_ess);
+            let memory = (evidence.ticks / slowest).min(state.current.ticks as f64 / 4.0);
+            let is_quick = |rate: f64| {
+                let work = self.schedule.menu.jump_cost / rate;
+                (rate >= GAIN || tempering.is_none())
+                    && rule.affords_jumps(work)
+                    && work * slowest < GAIN * mixing.work
+            };
+            let mut rng = search_stream(self.seed, state);
+            let search = || joining::cure(&chains, state, memory, &is_quick, &mut rng);
+            cure = forgiving(self.worker, search).and_then(Result::ok).flatten();
+            state.work += chains.work();
+            state.next_search = state.began_at + SEARCH_SPACING * state.recent_work();
+        }
+        let cure = cure.or(wants_tempering.then_some(Cure::Temper(None)));
+        cure.map_or(Ok(false), |cure| self.apply(state, Doubt::new(reason, cure)))
     }
 
     fn tempered_plan(&self, state: &RunState) -> Plan {
@@ -82,52 +93,20 @@ impl Escalation<'_> {
         self.schedule.menu.tempered(state.plan(), keeps_balance)
     }
 
-    fn add_hop(&self, state: &mut RunState, hop: Vec<Stride>) {
-        let learned = &mut state.current.tuning.learned;
-        *learned = Some(Learned::with_hop(learned.as_ref(), self.schedule.menu.generators, hop));
-        state.forget_auxiliary();
-    }
-
-    /// Begins warm-up again with the cure, or lets sampling go on. Returns false if the run may not, or cannot.
-    pub fn apply(&self, state: &mut RunState, cure: Cure) -> Result<bool, Error> {
-        let (reason, found) = match cure {
-            Cure::Follow(chains, found) => {
-                move_to(state, chains, &found);
+    /// Begins warm-up again with a doubt's cure. Returns false if the run may not, or cannot.
+    pub fn apply(&self, state: &mut RunState, doubt: Doubt) -> Result<bool, Error> {
+        let found = match doubt.cure {
+            Cure::Join { links, moves } if self.may_join(state) => {
+                self.join(state, links, moves);
                 return Ok(true);
             }
-            Cure::MoveTo(found)
-                if state.race.is_some()
-                    && !state.plan().tempered
-                    && state.fresh_beginnings < MOST_MOVES =>
-            {
-                move_to(state, 0..state.walkers.len(), &found);
-                return Ok(true);
-            }
-            Cure::MoveTo(found) => ("fresh starts found better modes".to_owned(), Some(found)),
-            Cure::Hop(hop) => {
-                self.add_hop(state, hop);
-                begin_again_untempered(state);
-                return Ok(true);
-            }
-            Cure::HopTo(found, means) => {
-                let Some(hop) = hops::to_sighting(state, &found, &means) else { return Ok(false) };
-                self.add_hop(state, hop);
-                // With half of them there, the chains disagree if the hop is never taken.
-                move_to(state, (0..state.walkers.len()).step_by(2), &found);
-                return Ok(true);
-            }
-            Cure::Temper(reason, found) => (reason, found),
-            Cure::Outlast(reason) if self.tempering_work(state).is_some() => (reason, None),
-            Cure::Outlast(_) => {
-                let goes_on = state.may_temper && self.rule.may_outlast(state.work);
-                state.review.take_if(|_| goes_on);
-                return Ok(goes_on);
-            }
+            Cure::Join { mut moves, .. } => moves.pop().map(|(_, found)| found),
+            Cure::Temper(found) => found,
         };
         if self.tempering_work(state).is_none() {
             return Ok(false);
         }
-        let Ok(powers) = self.worker.initial_powers(self.seed) else {
+        let Ok((powers, walks)) = self.worker.first_ladder(self.seed) else {
             state.may_temper = false;
             self.worker.forget_failure();
             return Ok(false);
@@ -140,22 +119,25 @@ impl Escalation<'_> {
             (walker.replicas, walker.rng) =
                 self.worker.ladder_below(top, powers.len(), walker.rng)?;
         }
-        (state.walkers, state.may_temper, state.why_tempered) = (walkers, false, Some(reason));
-        begin_again(state, Tuning::untuned(self.tempered_plan(state), powers));
+        (state.walkers, state.may_temper, state.why_tempered) =
+            (walkers, false, Some(doubt.reason));
+        begin_again(state, Tuning::untuned(Plan { walks, ..self.tempered_plan(state) }, powers));
         Ok(true)
     }
-}
 
-fn move_to(state: &mut RunState, chains: impl IntoIterator<Item = usize>, found: &Packed) {
-    for chain in chains {
-        state.walkers[chain].replicas = vec![Replica::at(found.clone())];
+    fn join(&self, state: &mut RunState, links: Vec<Link>, moves: Vec<(usize, Packed)>) {
+        let Tuning { powers, learned, .. } = state.current.tuning.clone();
+        for (chain, found) in moves {
+            state.walkers[chain].replicas[powers.len() - 1] = Replica::at(found);
+        }
+        let mut plan = state.plan().clone();
+        if let Some(rate) = links.iter().map(Link::rate).reduce(f64::min) {
+            let tick = self.schedule.pace(&self.schedule.menu.out_of_lanes(&plan), 1).tick_work;
+            let jumps = links.into_iter().map(|link| link.jump);
+            plan = self.schedule.menu.with_jumps(&plan, jumps, rate * tick);
+        }
+        begin_again(state, Tuning { learned, ..Tuning::untuned(plan, powers) });
     }
-    begin_again_untempered(state);
-}
-
-fn begin_again_untempered(state: &mut RunState) {
-    let learned = state.current.tuning.learned.clone();
-    begin_again(state, Tuning { learned, ..Tuning::untuned(state.plan().clone(), vec![1.0]) });
 }
 
 fn begin_again(state: &mut RunState, tuning: Tuning) {
@@ -163,6 +145,7 @@ fn begin_again(state: &mut RunState, tuning: Tuning) {
         state.race.take().map(|race| Race { keeps_balance: race.keeps_balance, ..Race::default() });
     (state.current.warmup, state.ending, state.review) = (true, None, None);
     state.fresh_beginnings += 1;
+    (state.began_at, state.next_search) = (state.work, 0.0);
     state.walkers.iter_mut().for_each(|walker| walker.copies.clear());
     state.begin(true, 0, tuning);
 }

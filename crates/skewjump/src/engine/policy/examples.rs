@@ -3,13 +3,10 @@
 use serde_json::Map;
 use skewjump_core::UpdateKind;
 
-use super::review::{Cure, conclude};
-use super::scouts::Findings;
-use super::sighting::{Sighting, compare};
 use super::stopping::{Rule, is_impossible};
 use super::warmup::{Readings, Round, advance};
 use crate::engine::chain::segment::{Replica, StreamPosition, Tally, Tuning, Walker};
-use crate::engine::measure::contrast::{Known, Mass};
+use crate::engine::measure::contrast::{Known, compare};
 use crate::engine::measure::estimates::Spread;
 use crate::engine::measure::evidence::{Evidence, Motion};
 use crate::engine::measure::mixing::Mixing;
@@ -67,7 +64,13 @@ fn evidence(ess: f64, rhat: f64) -> Evidence {
 /// After this share of the default budget.
 fn ending(evidence: &Evidence, share: f64) -> Option<Ending> {
     let rule = rule(&profile(), None);
-    rule.ending(evidence, &profile(), (share * rule.budget, false), || unreachable!()).unwrap()
+    rule.ending(
+        evidence,
+        &profile(),
+        (share * rule.budget, share * rule.budget, false),
+        || unreachable!(),
+    )
+    .unwrap()
 }
 
 #[test]
@@ -102,7 +105,7 @@ fn a_converged_run_is_sharpened_within_a_tenth_of_the_budget() {
     );
     let profile = Profile { marginal_mcse: Some(0.005), ..profile() };
     let ending = |error| {
-        rule(&profile, None).ending(&evidence(1e4, 1.0), &profile, (0.0, false), || Ok(error))
+        rule(&profile, None).ending(&evidence(1e4, 1.0), &profile, (0.0, 0.0, false), || Ok(error))
     };
     assert_eq!([ending(0.006).unwrap(), ending(0.005).unwrap()], [None, Some(Ending::Converged)]);
 }
@@ -127,8 +130,13 @@ fn rare_excursions_and_coarse_marginals_keep_a_run_going() {
     let profile = Profile { marginal_mcse: Some(0.005), ..profile() };
     let rule = rule(&profile, None);
     let ending = |share: f64, error| {
-        rule.ending(&evidence(1e4, 1.0), &profile, (share * rule.budget, false), || Ok(error))
-            .unwrap()
+        rule.ending(
+            &evidence(1e4, 1.0),
+            &profile,
+            (share * rule.budget, share * rule.budget, false),
+            || Ok(error),
+        )
+        .unwrap()
     };
     assert_eq!([ending(0.5, 0.02), ending(0.5, 0.03)], [Some(Ending::Converged), None]);
     assert_eq!(ending(1.0, 0.03), Some(Ending::OutOfBudget));
@@ -139,7 +147,7 @@ fn tempering_waits_for_chains_that_are_far_slower() {
     let wants = |headline_ess, work, tempering_work| {
         let mixing =
             Mixing { work: work / 2.0, headline_ess, marginal_ess: 1e3, variances: vec![] };
-        rule(&profile(), None).wants_tempering(
+        rule(&profile(), None).is_stalled(
             &evidence(headline_ess, 2.0),
             &mixing,
             work,
@@ -159,60 +167,15 @@ fn a_rare_indicator_among_many_is_no_mode() {
 }
 
 #[test]
-fn a_region_counts_by_the_mass_that_it_could_move() {
-    let known = [Known { mean: 0.0, sd: 0.01, error: 1e-3, unit: Some(1.0) }];
-    let sight = |mean: f64, rise: f64, entropy: f64, widening| {
-        compare(&known, (&[mean], &[]), widening, || Mass {
-            rise,
-            error: 0.1,
-            entropy,
-            entropy_of_chains: 5.0,
-        })
-    };
-    for widening in [Some(10.0), None] {
-        assert!(sight(0.1, 0.0, 5.0, widening).is_none());
-        let [level, deep, wide, high] = [(0.0, 5.0), (-12.0, 5.0), (-12.0, 17.0), (20.0, 0.0)]
-            .map(|(rise, entropy)| sight(1.0, rise, entropy, widening).unwrap());
-        assert_eq!([level.matters, deep.matters, wide.matters], [true, false, true]);
-        assert_eq!([level.dominates, wide.dominates, high.dominates], [false, false, true]);
-    }
-    // A narrow peak may hold no more than a lower plain.
-    assert!(!sight(1.0, 10.0, 0.0, Some(10.0)).unwrap().dominates);
-}
-
-#[test]
-fn a_mass_is_taken_at_its_most_to_matter_and_at_its_least_to_dominate() {
-    let known = [Known { mean: 0.0, sd: 0.01, error: 1e-3, unit: None }];
-    let sight = |rise: f64| {
-        let mass = Mass { rise, error: 0.5, entropy: 1.0, entropy_of_chains: 0.0 };
-        compare(&known, (&[4.0], &[]), Some(10.0), || mass).unwrap()
-    };
-    assert_eq!(sight(-5.0).mass, (-2f64).exp());
-    // A gap of 4 moves the mean by half its error at a mass of e⁻⁹.
-    assert_eq!([-11.9, -12.1].map(|rise| sight(rise).matters), [true, false]);
-    assert_eq!([9.1, 8.9].map(|rise| sight(rise).dominates), [true, false]);
-}
-
-#[test]
-fn a_stay_widens_an_error_and_a_long_one_calls_for_a_cure() {
-    let size = Known { mean: 0.0, sd: 2.0, error: 1e-3, unit: None };
-    let known = [size, Known { unit: Some(2.0), ..size }, Known { unit: Some(2.0), ..size }];
-    let mut profile = profile();
-    (profile.monitors, profile.has_wild_monitors) = (vec!["wild".into()], true);
-    let after = |gaps: &[(usize, f64)], stay: f64| {
-        let gaps = gaps.to_vec();
-        let sighting = Sighting { gaps, mass: 1.0, rise: 0.0, matters: true, dominates: false };
-        let findings = Findings { stays: vec![(sighting, stay)], ..Findings::default() };
-        let (review, cure) = conclude(findings, &known, &profile, Motion::Some, None);
-        let cure = cure.map(|own| matches!(own, Cure::Outlast(_)));
-        (review.floors[0].1, review.doubt.is_some(), cure)
-    };
-    assert_eq!(after(&[(1, 2.0)], 1.0 / 512.0), (6.0 / 512.0, false, None));
-    assert_eq!(after(&[(1, 2.0)], 1.0 / 256.0), (6.0 / 256.0, false, Some(false)));
-    assert_eq!(after(&[(1, 2.0)], 1.0 / 64.0), (6.0 / 64.0, true, Some(true)));
-    assert_eq!(after(&[(2, 2.0)], 1.0 / 64.0), (6.0 / 64.0, false, None));
-    let beside_a_size = |gap| after(&[(0, gap), (1, 2.0)], 1.0 / 256.0).2;
-    assert_eq!([4.0, 8.0].map(beside_a_size), [Some(false), Some(true)]);
+fn a_short_chain_is_apart_only_beyond_its_own_errors() {
+    let size = Known { mean: 0.0, sd: 1.0, error: 0.03, unit: None };
+    let known = [size, Known { mean: 0.0, sd: 0.01, error: 1e-3, unit: Some(1.0) }];
+    let alone = |means: [f64; 2]| compare(&known, &means, Some(10.0));
+    assert_eq!([alone([0.7, 0.19]), alone([0.8, 0.0])], [None, Some(vec![])]);
+    assert_eq!(alone([1.9, 0.3]), Some(vec![(1, 0.3), (0, 1.9)]));
+    // Beside a ladder it must be ten standard deviations away.
+    let beside_a_ladder = |size: f64| compare(&known, &[size, 0.0], None);
+    assert_eq!([9.9, 10.1].map(beside_a_ladder), [None, Some(vec![(0, 10.1)])]);
 }
 
 #[test]
@@ -243,6 +206,9 @@ fn warm_up(rates: impl Fn(&Plan, &RunState) -> [f64; 2]) -> RunState {
         sweep_length: 100,
         lanes: None,
         remedy: None,
+        is_unbounded: false,
+        entries: 50,
+        jump_cost: 500.0,
         opening: crate::profile::Opening::Mixed,
         generators: 50,
         involutive: true,

@@ -1,17 +1,18 @@
 //! Every decision of a run, as functions of its state. None goes by the clock or the threads.
 
+mod challenges;
 pub(super) mod escalation;
 #[cfg(test)]
 mod examples;
-mod holes;
-mod hops;
+mod joining;
+mod lone;
 mod race;
 pub(super) mod reserve;
 pub(super) mod review;
-pub(super) mod scouts;
-mod sighting;
 mod speedups;
+mod starts;
 pub(super) mod stopping;
-mod territory;
+mod survey;
 mod tuning;
 pub(super) mod warmup;
+mod weighing;

@@ -1,6 +1,6 @@
 //! How long before its time limit a run stops sampling, so that what follows ends on time.
 
-use super::scouts;
+use super::challenges;
 use super::stopping::Rule;
 use crate::Profile;
 use crate::engine::state::RunState;
@@ -10,8 +10,8 @@ use crate::options::GRACE;
 const SECONDS_PER_ESTIMATE: f64 = 1.5e-6;
 /// A summary that is this quick needs no time set aside.
 const QUICK: f64 = 0.5 * GRACE;
-/// Fresh starts are given at most this share of the limit.
-const LARGEST_SCOUTING_SHARE: f64 = 0.25;
+/// Challenges are given at most this share of the limit.
+const LARGEST_CHALLENGING_SHARE: f64 = 0.25;
 
 /// The seconds by which the summary would be too slow.
 pub(in crate::engine) fn for_summary(profile: &Profile) -> f64 {
@@ -25,7 +25,7 @@ pub(in crate::engine) fn grace(profile: &Profile) -> f64 {
     GRACE - for_summary(profile)
 }
 
-/// The seconds to keep for fresh starts, a last save that takes `saving` seconds, and the summary.
+/// The seconds to keep for challenges, a last save that takes `saving` seconds, and the summary.
 pub(in crate::engine) fn seconds(
     rule: &Rule,
     profile: &Profile,
@@ -33,12 +33,13 @@ pub(in crate::engine) fn seconds(
     threads: usize,
     saving: f64,
 ) -> f64 {
-    // A round doubles the effective sample size, and only a run that reaches its aim makes fresh starts.
+    // A round doubles the effective sample size, and only a run that reaches its aim makes challenges.
     let may_converge = !state.current.warmup && 2.0 * state.ess >= rule.standard.ess;
-    let scouting = rule.seconds.filter(|_| may_converge).map_or(0.0, |limit| {
+    let challenging = rule.seconds.filter(|_| may_converge).map_or(0.0, |limit| {
         // They run on one thread.
         let worked = threads as f64 * (state.warmup_seconds + state.sampling_seconds);
-        (scouts::share_of_work(profile, state) * worked).min(LARGEST_SCOUTING_SHARE * limit)
+        (challenges::share_of_work(profile, state.has_met_modes()) * worked)
+            .min(LARGEST_CHALLENGING_SHARE * limit)
     });
-    (scouting + saving - QUICK).max(0.0) + for_summary(profile)
+    (challenging + saving - QUICK).max(0.0) + for_summary(profile)
 }

@@ -2,148 +2,168 @@
 
 use std::collections::BTreeMap;
 
-use skewjump_core::Stride;
-
-use super::holes;
-use super::scouts::Findings;
+use super::challenges;
+use super::lone::{LoneChains, Visited, search_stream};
+use super::stopping::Rule;
+use super::survey::{Findings, Survey};
+use super::weighing::Link;
+use crate::Error;
 use crate::coordinates::Packed;
-use crate::engine::chain::worker::Worker;
-use crate::engine::measure::contrast::Known;
-use crate::engine::measure::evidence::Motion;
+use crate::engine::chain::worker::{ShouldStop, Worker};
+use crate::engine::measure::contrast::Baseline;
+use crate::engine::measure::evidence::{Evidence, Motion};
+use crate::engine::measure::floors::Floor;
 use crate::engine::measure::verdict::FROZEN;
+use crate::engine::schedule::Schedule;
 use crate::engine::state::{Review, RunState};
 use crate::profile::Support;
-use crate::text::rounded;
-use crate::{Error, Profile};
 
-/// Chains that never moved are believed only if this many scouts came to the same place.
+/// Chains that never moved, or that had to be brought together, are believed only if this many
+/// challenges came back to them.
 const WITNESSES: u32 = 3;
-/// A region that the chains may have missed by chance is worth tempering for if it could move a
-/// marginal by this share of its step, and by this many errors.
-const SERIOUS_SHIFT: f64 = 0.003;
-const SERIOUS_ERRORS: f64 = 2.0;
-/// The chains may have missed a few stays, and the one that was seen may have been short.
-const STAYS: f64 = 3.0;
-/// A marginal that such stays leave this uncertain, as a share of its step, has not converged.
-const UNBEARABLE_ERROR: f64 = 0.025;
-/// A statistic with an error of this share of its spread lacks the default effective sample size.
-const BLURRED: f64 = 0.03;
+const RUGGED: &str = "there are many modes, and few challenges came back to those of the chains";
 
 /// What would cure a run, if it may begin again.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::engine) enum Cure {
-    /// Starting the chains in a mode that holds nearly all the mass.
-    MoveTo(Packed),
-    /// Bringing these chains to a state of another, whose mode dwarfs theirs.
-    Follow(Vec<usize>, Packed),
-    /// Tempering, for this reason and perhaps with a state of the missed mode.
-    Temper(String, Option<Packed>),
-    /// A compound generator that leads to the mode of this state. The entries that differ there come
-    /// with their means there and in the chains.
-    HopTo(Packed, Vec<(usize, [f64; 2])>),
-    /// This compound generator, which leads from one chain's mode to another's.
-    Hop(Vec<Stride>),
-    /// Tempering for this reason, or else a longer run, in which a stay that was seen counts for less.
-    Outlast(String),
+    /// Adding these jumps to the plan, and putting these chains at other states.
+    Join { links: Vec<Link>, moves: Vec<(usize, Packed)> },
+    /// Tempering, perhaps with a state of a missed mode.
+    Temper(Option<Packed>),
 }
 
-pub(in crate::engine) fn fewest_scouts(motion: Motion) -> u32 {
-    if motion == Motion::Some { 1 } else { WITNESSES }
+/// Why a run cannot be believed, and what would cure that.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::engine) struct Doubt {
+    pub reason: String,
+    pub cure: Cure,
+    /// Whether the run counts as converged all the same, if it cannot have the cure.
+    pub is_slight: bool,
 }
 
-/// Any sign that the moves do not join all the allowed states. A ladder's fresh draws do.
-pub(in crate::engine) fn barrier(
+impl Doubt {
+    pub fn new(reason: impl Into<String>, cure: Cure) -> Self {
+        Self { reason: reason.into(), cure, is_slight: false }
+    }
+}
+
+/// Challenges a run. Returns the review if it ends here, any doubt, and the work that was done.
+pub(in crate::engine) fn review(
+    (worker, schedule, rule): (&dyn Worker, &Schedule, &Rule),
+    state: &RunState,
+    evidence: &Evidence,
+    seed: u64,
+    stop: ShouldStop<'_>,
+) -> Result<(Review, Option<Doubt>, f64), Error> {
+    let (run, is_frozen) = (&state.current, evidence.motion != Motion::Some);
+    let baseline = Baseline::new(evidence, worker.profile(), &run.records, &run.tuning.origins);
+    let chains = LoneChains::new(worker, schedule, run, stop);
+    let is_worth_jumping = &|rate: f64, is_needed: bool| {
+        rule.affords_jumps(schedule.menu.jump_cost / rate)
+            && (is_needed || (state.race.is_some() && rule.is_short(state.recent_work())))
+    };
+    let (visited, weighed, findings) =
+        (Visited::new(&chains, run)?, Vec::new(), Findings::default());
+    let survey = Survey {
+        chains: &chains,
+        state,
+        baseline: &baseline,
+        visited,
+        is_worth_jumping,
+        weighed,
+        weighing: 0.0,
+        findings,
+    };
+    let fewest = if is_frozen || state.has_met_modes() { 3 * WITNESSES } else { 1 + WITNESSES };
+    let findings = challenges::make(survey, fewest, &mut search_stream(seed, state));
+
+    let floors = floors(&findings, &baseline);
+    let Findings { rejoined, met_once, .. } = findings;
+    let doubt = match missed_modes(&findings, &baseline, state.walkers.len()) {
+        Some(doubt) => Some(doubt),
+        None if is_frozen && rejoined < WITNESSES => Some(Doubt::new(FROZEN, Cure::Temper(None))),
+        None => barrier(worker, state, &findings.freed)?
+            .map(|reason| Doubt::new(reason, Cure::Temper(None))),
+    };
+    // Where many modes were met only once, it takes many witnesses to show that the heavy ones are all known.
+    let is_rugged = state.has_met_modes() && met_once > 1 && rejoined < challenges::WANTED / 3;
+    let rugged =
+        Doubt { is_slight: rejoined >= WITNESSES, ..Doubt::new(RUGGED, Cure::Temper(None)) };
+    let doubt = doubt.or(is_rugged.then_some(rugged));
+    let doubt = if doubt.is_some() { doubt } else { rests_on_jumps(worker, state)? };
+    let reason = doubt.as_ref().filter(|doubt| !doubt.is_slight).map(|doubt| doubt.reason.clone());
+    Ok((
+        Review { doubt: reason, floors, best_log_density: chains.best.get() },
+        doubt,
+        chains.work(),
+    ))
+}
+
+/// What the light regions could add to each estimate.
+fn floors(findings: &Findings, baseline: &Baseline<'_>) -> Vec<Floor> {
+    let mut floors = BTreeMap::new();
+    for (gaps, mass) in &findings.light {
+        for &(index, mean) in gaps {
+            let floor: &mut f64 = floors.entry(index).or_default();
+            *floor = floor.max(mass * (mean - baseline.quantities[index].mean).abs());
+        }
+    }
+    floors.into_iter().map(|(index, error)| Floor(index, error)).collect()
+}
+
+fn missed_modes(findings: &Findings, baseline: &Baseline<'_>, chains: usize) -> Option<Doubt> {
+    let last = findings.modes.last()?;
+    let reason = format!("a challenge found another mode, {}", baseline.describe(&last.gaps));
+    let leader = findings.modes.iter().rfind(|mode| mode.dominates);
+    let moves = match leader {
+        Some(mode) => (0..chains).map(|chain| (chain, mode.state.clone())).collect(),
+        None if last.link.is_none() => {
+            return Some(Doubt::new(reason, Cure::Temper(Some(last.state.clone()))));
+        }
+        // With half of them in the new modes, the chains disagree if the jumps are never taken.
+        None => {
+            let states = findings.modes.iter().cycle().map(|mode| mode.state.clone());
+            (0..chains).step_by(2).zip(states).collect()
+        }
+    };
+    let links = findings.modes.iter().filter_map(|mode| mode.link.clone()).collect();
+    Some(Doubt::new(reason, Cure::Join { links, moves }))
+}
+
+/// Any sign that the moves do not join all the allowed states. A ladder's fresh draws do. A variable
+/// that has another value in a `freed` state is no such sign, since that state was weighed.
+fn barrier(
     worker: &dyn Worker,
     state: &RunState,
+    freed: &[Packed],
 ) -> Result<Option<String>, Error> {
-    let has_hops = state.current.tuning.has_hops();
+    let (plan, kept) = (state.plan(), state.current.kept_states());
+    let has_one_value = || kept.windows(2).all(|two| two[0].reals() == two[1].reals());
     Ok(match &worker.profile().support {
-        _ if state.plan().tempered => None,
-        _ if has_hops && holes::in_two_directions(worker, &state.current.kept_states()) => Some(
-            "forbidden states cut the space into islands, and hops may not join them all"
-                .to_owned(),
-        ),
-        _ if worker.menu().has_reals && have_one_value(&state.current.kept_states()) => {
+        _ if plan.redraws_bottom() => None,
+        _ if worker.menu().has_reals && has_one_value() => {
             Some("no update ever changed the state's real numbers".to_owned())
         }
         Support::Known => None,
-        Support::Split(_) if state.plan().mixes_by_updates() => None,
+        Support::Split(_) if plan.mixes_by_updates() => None,
         Support::Split(cause) => Some(cause.clone()),
-        Support::Unknown => worker.locked_variable(&state.current.kept_states())?.map(|name| {
-            format!("every move of the variable `{name}` was forbidden, and nothing freed it")
-        }),
+        Support::Unknown => {
+            worker.locked_variable(&[kept, freed.iter().collect()].concat(), true)?.map(|name| {
+                format!("every move of the variable `{name}` was forbidden, and nothing freed it")
+            })
+        }
     })
 }
 
-fn have_one_value(states: &[&Packed]) -> bool {
-    states.windows(2).all(|two| two[0].reals() == two[1].reals())
-}
-
-/// The review if the run ends here, and the cure if it need not.
-pub(in crate::engine) fn conclude(
-    findings: Findings,
-    known: &[Known],
-    profile: &Profile,
-    motion: Motion,
-    barrier: Option<String>,
-) -> (Review, Option<Cure>) {
-    let mut review = Review { best_log_density: findings.best_log_density, ..Review::default() };
-    let describe = |(index, mean): (usize, f64)| {
-        let name = profile
-            .statistics
-            .get(index)
-            .map_or_else(|| profile.watched_name(index - profile.statistics.len()), String::as_str);
-        let [there, here] = [mean, known[index].mean].map(|value| rounded(value, 4));
-        format!("where `{name}` is {there}, not {here}")
-    };
-    if let Some((sighting, state)) = findings.mode {
-        let reason = format!("a fresh start found another mode, {}", describe(sighting.gaps[0]));
-        review.doubt = Some(reason.clone());
-        let cure = if sighting.dominates {
-            Cure::MoveTo(state)
-        } else if profile.hops {
-            let entry = |&(index, there): &(usize, f64)| {
-                Some((index.checked_sub(profile.statistics.len())?, [there, known[index].mean]))
-            };
-            Cure::HopTo(state, sighting.gaps.iter().filter_map(entry).collect())
-        } else {
-            Cure::Temper(reason, Some(state))
-        };
-        return (review, Some(cure));
+/// Jumps join only the pieces of the space that were found. So where forbidden states leave a variable to
+/// them alone, a ladder is safer, if the run can have one.
+fn rests_on_jumps(worker: &dyn Worker, state: &RunState) -> Result<Option<Doubt>, Error> {
+    let plan = state.plan();
+    if plan.jumps.is_empty() || plan.tempered || worker.profile().support != Support::Unknown {
+        return Ok(None);
     }
-    let frozen = (motion != Motion::Some && findings.joined < WITNESSES).then(|| FROZEN.to_owned());
-    review.doubt = barrier.or(frozen);
-    let (obstacle, mut reason, mut floors) = (review.doubt.clone(), None, BTreeMap::new());
-    for (sighting, stay) in &findings.stays {
-        for &(index, mean) in &sighting.gaps {
-            let Known { error, unit, .. } = known[index];
-            // One stay more or fewer would move the estimate by this much.
-            let gap = (mean - known[index].mean).abs();
-            let shift = gap * stay.min(sighting.mass);
-            let floor: &mut f64 = floors.entry(index).or_default();
-            *floor = floor.max(gap * (STAYS * stay).min(sighting.mass));
-            let is_wild = profile.has_wild_monitors
-                && index >= profile.statistics.len() + profile.marginals.len();
-            let Some(unit) = unit.filter(|_| !is_wild && shift > SERIOUS_ERRORS * error) else {
-                continue;
-            };
-            let lingered = || format!("a fresh start lingered {}", describe((index, mean)));
-            if shift > SERIOUS_SHIFT * unit {
-                reason.get_or_insert_with(lingered);
-            }
-            if *floor > UNBEARABLE_ERROR * unit {
-                review.doubt.get_or_insert_with(lingered);
-            }
-        }
-    }
-    review.floors = floors.into_iter().collect();
-    let is_blurred = |&(index, floor): &(usize, f64)| {
-        known[index].unit.is_none() && floor > BLURRED * known[index].sd
-    };
-    let is_too_short = review.doubt.is_some() || review.floors.iter().any(is_blurred);
-    let cure = match (obstacle, reason) {
-        (None, Some(reason)) if is_too_short => Some(Cure::Outlast(reason)),
-        (obstacle, reason) => obstacle.or(reason).map(|reason| Cure::Temper(reason, None)),
-    };
-    (review, cure)
+    Ok(worker.locked_variable(&state.current.kept_states(), false)?.map(|name| {
+        let reason = format!("no single move could change the variable `{name}`");
+        Doubt { is_slight: true, ..Doubt::new(reason, Cure::Temper(None)) }
+    }))
 }

@@ -39,8 +39,6 @@ const ENOUGH_EXCURSIONS: f64 = 4.0;
 const THOROUGHNESS_SHARE: f64 = 0.1;
 /// Where time is granted, rounds that sharpen the marginals may begin within this share of it.
 const SHARPENING_SHARE: f64 = 0.5;
-/// That after which a run no longer goes on to outweigh a region where a fresh start lingered.
-const OUTLASTING_SHARE: f64 = 0.4;
 
 pub(crate) const HEADLINE_RHAT: f64 = 1.01;
 /// Looser, because the largest of thousands of R-hats is held to it.
@@ -171,28 +169,33 @@ impl Rule {
         is_lopsided(mixing) && self.warmup_left(work) > 0.0
     }
 
-    /// Whether a run that a fresh start has cast in doubt may go on for another round.
-    pub fn may_outlast(&self, work: f64) -> bool {
-        work < OUTLASTING_SHARE * self.budget
-    }
-
     pub fn affords(&self, tempering_work: f64) -> bool {
         tempering_work <= TEMPERING_SHARE * self.budget.max(self.default_budget)
     }
 
-    /// Whether chains that fall short after this much work are so slow that tempering is the
-    /// better bet.
-    pub fn wants_tempering(
+    /// Whether a run of this much work may as well be repeated to sharpen it.
+    pub fn is_short(&self, work: f64) -> bool {
+        2.0 * work < THOROUGHNESS_SHARE * self.budget
+    }
+
+    /// Whether a run could converge by jumps that take this much work to forget a mode.
+    pub fn affords_jumps(&self, work: f64) -> bool {
+        self.affords(2.0 * self.standard.ess * work)
+    }
+
+    /// Whether chains that fall short after this much work are so slow that a cure is the better
+    /// bet, given the work that the cure would take.
+    pub fn is_stalled(
         &self,
         evidence: &Evidence,
         mixing: &Mixing,
         work: f64,
-        tempering_work: f64,
+        cure_work: f64,
     ) -> bool {
         let rounds = (DEFAULT_ESS / mixing.headline_ess).max(MARGINAL_ESS / mixing.marginal_ess);
-        let is_stalled = work >= LEAST_PATIENCE.max(PATIENCE * tempering_work)
+        let is_stalled = work >= LEAST_PATIENCE.max(PATIENCE * cure_work)
             && rounds * mixing.work
-                > (STALLED * work).min(LONG_RUN).max(SLOWER_THAN_TEMPERING * tempering_work);
+                > (STALLED * work).min(LONG_RUN).max(SLOWER_THAN_TEMPERING * cure_work);
         is_stalled || self.is_hopeless(evidence, work, false)
     }
 
@@ -225,13 +228,13 @@ impl Rule {
         &self,
         evidence: &Evidence,
         profile: &Profile,
-        (work, has_escalated): (f64, bool),
+        (work, recent_work, has_escalated): (f64, f64, bool),
         largest_marginal_error: impl FnOnce() -> Result<f64, Error>,
     ) -> Result<Option<Ending>, Error> {
         let exhausted = self.is_exhausted(work).then_some(Ending::OutOfBudget);
         if !self.standard.complaints(evidence, profile).is_empty() {
             let trapped =
-                self.is_hopeless(evidence, work, has_escalated).then_some(Ending::Trapped);
+                self.is_hopeless(evidence, recent_work, has_escalated).then_some(Ending::Trapped);
             return Ok(trapped.or(exhausted));
         }
         let error = self.marginal_aim.map(|_| largest_marginal_error()).transpose()?;
@@ -274,7 +277,7 @@ pub(super) fn is_lopsided(mixing: &Mixing) -> bool {
 }
 
 /// Whether more of the same is hopeless.
-pub(in crate::engine) fn is_trapped(evidence: &Evidence) -> bool {
+fn is_trapped(evidence: &Evidence) -> bool {
     let is_split = evidence.is_fair_trial && evidence.spreads.iter().any(|spread| spread.is_split);
     evidence.round_trips.is_none() && (is_split || statistics_are_apart(evidence))
 }

@@ -71,8 +71,7 @@ pub(super) fn propose(
     let pace = schedule.pace(&plan, powers.len());
     let suited: Vec<_> =
         sources.iter().map(|&rung| pace.duration(&stretch.tallies[rung])).collect();
-    // The bottom of a ladder is redrawn, not run.
-    let running = &suited[usize::from(powers.len() > 1)..];
+    let running = &suited[usize::from(plan.redraws_bottom())..];
     let longest = running
         .iter()
         .flatten()
@@ -90,8 +89,7 @@ pub(super) fn propose(
     let Readings { marginals: origins, refresh_rate, learned } = readings;
     let has_grown = learned.as_ref().is_some_and(|own| own.outgrows(old.learned.as_ref()));
     let settled = even && (0.25..4.0).contains(&change) && !has_grown;
-    let learned =
-        learned.map(|own| own.with_hops_of(old.learned.as_ref())).or_else(|| old.learned.clone());
+    let learned = learned.or_else(|| old.learned.clone());
     let tuning = Tuning { plan, powers, durations, refresh_rate, origins, learned };
     Proposal { tuning, sources, settled }
 }
@@ -113,7 +111,7 @@ fn counted_plan(schedule: &Schedule, stretch: &Stretch, on_trial: bool) -> Plan 
         let nominal = schedule.menu.nominal_cost(&stretch.tuning.plan, &update.name);
         let Some(nominal) = nominal.filter(|_| tally.attempts > 0) else { continue };
         update.cost = (tally.work / tally.attempts as f64).max(LEAST_SHARE_OF_COST * nominal);
-        if !may_shift || update.is_reflection {
+        if !may_shift || update.is_reflection || update.is_jump() {
             continue;
         } else if tally.moves > 0 && !leader_moved && !has_rate {
             update.favour();

@@ -72,7 +72,11 @@ pub(in crate::engine) fn advance(
                 (false, (2 * goal).max(pace.least_sampling_ticks.next_power_of_two()))
             } else if rule.warmup_left(state.work) <= 0.0
                 || (!is_warm
-                    && rule.is_hopeless(&evidence, state.work, state.why_tempered.is_some()))
+                    && rule.is_hopeless(
+                        &evidence,
+                        state.recent_work(),
+                        state.why_tempered.is_some(),
+                    ))
             {
                 (false, goal)
             } else {

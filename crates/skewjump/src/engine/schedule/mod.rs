@@ -19,6 +19,9 @@ const LONGEST_WAIT: f64 = 5e7;
 const RESERVE_SHARE: f64 = 0.03;
 const SEGMENT: f64 = 5e7;
 const LEAST_TICK: f64 = 2000.0;
+/// Readings this costly would take a quarter of the default budget, if there were one for each asked
+/// effective sample. As they near it, ticks are shortened until reading takes as long as moving.
+const COSTLY_READING: f64 = 1.5e7;
 /// Rebuilding cursors takes about this share of the work at most.
 const OVERHEAD: f64 = 0.05;
 /// Slower chains count as frozen, so that process time cannot overflow.
@@ -139,7 +142,7 @@ pub(super) struct Pace {
     /// These are for one chain: a tick beyond its events and updates, a whole tick, and the start
     /// of a segment.
     overhead: f64,
-    tick_work: f64,
+    pub tick_work: f64,
     rebuild_cost: f64,
 }
 
@@ -153,13 +156,13 @@ impl Schedule {
     ) -> Self {
         let (costs, chains) = (profile.costs, settings.chains);
         let most_cells = most_cells(settings);
+        let measuring_cost =
+            100.0 + costs.marginals + 1.3 * (profile.watched() + state_bytes) as f64;
         let least_batches = (32 / chains).next_power_of_two().max(8);
         Self {
             budget,
-            measuring_cost: 100.0
-                + costs.marginals
-                + 1.3 * (profile.watched() + state_bytes) as f64,
-            measuring_share: profile.measuring_share,
+            measuring_cost,
+            measuring_share: (measuring_cost / COSTLY_READING).clamp(profile.measuring_share, 1.0),
             menu,
             chains: chains as f64,
             state_bytes: state_bytes as f64,
@@ -219,8 +222,10 @@ impl Schedule {
         } else {
             let events = (0.5 * self.state_bytes).max(LEAST_SCAN_EVENTS);
             let idle = (IDLE_SCAN * events).max(2.0 * for_updates);
-            let (events, running) =
-                (whole(plan.sampler.map_or(idle, |_| events)), (rungs - 1) as f64);
+            let (events, running) = (
+                whole(plan.sampler.map_or(idle, |_| events)),
+                (rungs - usize::from(!plan.walks)) as f64,
+            );
             // An even number, so that every tick starts with the even gaps.
             let scans = 2.0 * (wanted / (2.0 * events * weight * running)).ceil();
             (events, scans, running, scans * (rebuild_cost + SWAP_COST * rungs as f64))
@@ -336,6 +341,11 @@ impl Pace {
     /// All the work of a tick, for each of its events.
     pub fn work_per_event(&self) -> f64 {
         self.tick_work / self.events_per_tick
+    }
+
+    /// The ticks of one chain that this work pays for.
+    pub fn ticks_for(&self, work: f64) -> u64 {
+        (work / self.tick_work) as u64
     }
 
     /// The work planned for a segment of one chain.

@@ -1,5 +1,4 @@
 use ndarray::Array2;
-use skewjump_advice::Setting;
 use skewjump_core::groups::{Move, Space};
 use skewjump_core::{Cursor, Model, stream};
 use skewjump_formats::Matrix;
@@ -150,14 +149,6 @@ impl Target for MatchingTarget {
         if summary.plan.updates.is_empty() && !summary.plan.tempered && !summary.plan.exact {
             let is_doubtful = is_split || self.connectivity == Connectivity::Unknown;
             summary.warnings.extend(is_doubtful.then(|| self.connectivity.to_string()));
-            if is_split {
-                summary.converged = false;
-                summary.verdict = format!(
-                    "Not converged: swaps do not join all matchings, so no run is long enough.\n\
-                     Name no {}, and cycles will join them.",
-                    Setting::named("--sampler")
-                );
-            }
         }
         Ok(())
     }

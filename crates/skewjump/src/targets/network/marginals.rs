@@ -1,7 +1,5 @@
 //! From what the chains watch to a marginal for every state of every variable.
 
-use std::cmp::Reverse;
-
 use skewjump_advice::Setting;
 use skewjump_core::Model;
 use skewjump_core::deadline::Deadline;
@@ -17,7 +15,6 @@ const MOST_WATCHED: usize = 1 << 18;
 const FEW_WATCHED: usize = 1 << 14;
 /// In all chains together, for the errors of those.
 const BATCHES: usize = 16;
-const UNSEEN: f64 = 1e-9;
 const UNWATCHED: u32 = u32::MAX;
 
 /// The values of free variables, except that a variable of two has only its second.
@@ -80,18 +77,6 @@ impl Watched {
 
     pub fn names(&self, model: &Network) -> Vec<String> {
         self.values(model).map(|(variable, value)| name(model, variable, value)).collect()
-    }
-
-    /// The values that had next to no chance in any state of the chains, those of hubs first.
-    pub fn unseen(&self, model: &Network, means: &[f64]) -> Vec<(usize, u32)> {
-        let unseen = self.values(model).zip(means).filter_map(|((variable, value), &mean)| {
-            let is_bit = skipped(model.space().sizes()[variable] as usize) > 0;
-            let other = (is_bit && mean > 1.0 - UNSEEN).then_some((variable, 0));
-            (mean < UNSEEN).then_some((variable, value)).or(other)
-        });
-        let mut unseen: Vec<_> = unseen.collect();
-        unseen.sort_by_key(|own| Reverse(model.degree(own.0)));
-        unseen
     }
 
     pub fn read(&self, cursor: &mut NetworkCursor<'_>, out: &mut [f64]) {

@@ -1,7 +1,7 @@
 mod marginals;
 mod report;
 
-use skewjump_core::{Balance, Cursor, Model, Stream};
+use skewjump_core::{Balance, Cursor, Model};
 use skewjump_formats::{Evidence, NetworkTables};
 use skewjump_models::network::{NetworkBuilder, NetworkCursor};
 use skewjump_models::{Ising, Network};
@@ -24,8 +24,6 @@ use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
 const MARGINAL_MCSE: f64 = 0.005;
 /// The effective samples of a typical conditional mean that it takes.
 const MARGINAL_ESS: f64 = 5000.0;
-/// The values that one fresh start may try.
-const UNSEEN_TRIES: usize = 8;
 const MEASURING_SHARE: f64 = 0.15;
 /// Where the marginals come from the states that are kept.
 const CENSUS_BYTES: usize = 1 << 26;
@@ -195,15 +193,6 @@ impl Target for NetworkTarget {
         States::product((0..sizes.len()).map(free_size), move |values| {
             (0..values.len()).map(|place| fixed(place).unwrap_or(values[place] as u32)).collect()
         })
-    }
-
-    /// Zeros may hide much of the mass behind a value that no block can reach.
-    fn unseen_start(&self, means: &[f64], number: u32, rng: &mut Stream) -> Option<Vec<u32>> {
-        let unseen = self.watched.unseen(&self.model, means);
-        // Some may be impossible. The first fresh starts have the first pick.
-        let mut tried =
-            unseen.iter().skip(number as usize).step_by(unseen.len().div_ceil(UNSEEN_TRIES).max(1));
-        tried.find_map(|&(variable, value)| self.model.start_with(variable, value, rng))
     }
 
     fn lanes(&self) -> Option<&dyn LaneTarget> {

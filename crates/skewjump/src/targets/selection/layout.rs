@@ -18,6 +18,8 @@ use super::input::redundancy::{Redundancy, Scale, describe};
 use crate::profile::Support;
 use crate::{Coordinates, Costs, Error, Profile};
 
+/// The cost of a move grows with the columns that are in, so a challenge changes at most this many.
+const MOST_CHANGES: usize = 40;
 /// A response this many times larger than a column would overflow its coefficient.
 const LARGEST_MEASURE: f64 = 1e280;
 /// Intervals, predictions and credible sets are read off the states, so a longer run keeps more.
@@ -210,9 +212,7 @@ impl Layout {
             (0..self.columns.len()).map(|own| format!("coefficient of {}", self.name(own)));
         let intercept = self.intercept_measure.map(|_| INTERCEPT.to_owned());
         profile.monitors = coefficients.chain(intercept).collect();
-        profile.has_wild_monitors = true;
-        profile.follows_leader = true;
-        profile.count_statistic = Some(0);
+        (profile.has_wild_monitors, profile.most_changes) = (true, MOST_CHANGES);
         profile.marginal_mcse = Some(0.005);
         profile.states_per_ess = STATES_PER_ESS;
         profile.warnings.clone_from(&self.warnings);

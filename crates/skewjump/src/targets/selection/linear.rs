@@ -62,9 +62,8 @@ impl SelectionTarget {
 
     fn costs(&self) -> Costs {
         let (event, columns) = (self.model.costs_hint(), self.model.columns() as f64);
-        let mut costs = Costs::new(event, 0.3 * event, 30.0 * event);
+        let mut costs = costs_of_moves(&self.model);
         costs.marginals = 0.5 * event + 20.0 * columns;
-        costs.swap = 1.5 * event;
         // A pass for each member, of which there are about a third of the most.
         let passes = self.sparse_size.map(|most| (most as f64 - 6.0) / 2.0);
         if let Some(passes) = passes {
@@ -72,6 +71,11 @@ impl SelectionTarget {
         }
         costs
     }
+}
+
+pub(super) fn costs_of_moves(model: &Selection) -> Costs {
+    let event = model.costs_hint();
+    Costs { swap: 1.5 * event, ..Costs::new(event, 0.3 * event, 30.0 * event) }
 }
 
 impl Target for SelectionTarget {

@@ -1,12 +1,13 @@
 //! Selection in logistic regression.
 
-use skewjump_core::groups::MixedState;
+use skewjump_core::groups::{Bits, MixedState};
 use skewjump_core::{Cursor, Model};
 use skewjump_formats::Table;
 use skewjump_models::selection::{Logistic, LogisticCursor};
 
 use super::Prediction;
 use super::layout::Layout;
+use super::linear::costs_of_moves;
 use super::results::{self, picture, predictions};
 use crate::profile::Opening;
 use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
@@ -54,13 +55,18 @@ impl Target for LogisticTarget {
         let [guided, augmented] = [0, 1].map(|kind| self.model.updates()[kind].cost());
         // A start takes one of the second update and a few of the first.
         let mut costs = Costs::new(guided, guided, augmented + 4.0 * guided);
-        costs.marginals = 4.0 * self.model.columns() as f64;
+        (costs.marginals, costs.density) = (4.0 * self.model.columns() as f64, Some(guided));
         let mut profile = self.layout.profile(costs);
         // Hot rungs have only the dearer update, and half of all the columns.
         profile.hot_cost = augmented / guided * (self.model.columns() as f64 / 10.0).max(1.0);
         (profile.opening, profile.fingerprint) = (Opening::FirstUpdate, self.fingerprint);
         profile.measuring_share = 0.15;
         profile
+    }
+
+    fn stand_in(&self) -> Option<(&impl Model<Space = Bits>, Costs)> {
+        let guide = self.model.guide();
+        Some((guide, costs_of_moves(guide)))
     }
 
     #[inline]

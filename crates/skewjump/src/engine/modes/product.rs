@@ -1,0 +1,119 @@
+//! The distribution under which entries are independent, each with the frequencies of some states.
+
+use super::{Entries, Values};
+
+/// One entry's frequencies. A bin holds `width` consecutive values.
+#[derive(Clone, Debug)]
+pub(in crate::engine) struct Histogram {
+    pub width: i64,
+    /// Each bin that was seen, in order, with its count.
+    pub bins: Vec<(i64, f64)>,
+}
+
+impl Histogram {
+    pub fn new(states: &[Entries], place: usize, width: i64) -> Self {
+        let mut column: Vec<i64> = match width {
+            1 => states.iter().map(|state| state[place]).collect(),
+            _ => states.iter().map(|state| state[place].div_euclid(width)).collect(),
+        };
+        column.sort_unstable();
+        let bins = column.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64)).collect();
+        Self { width, bins }
+    }
+
+    /// The width of bins that suit an entry in all these samples: half the geometric mean of its
+    /// standard deviations.
+    pub fn width(samples: &[&[Entries]], place: usize, values: Values) -> i64 {
+        let log_spread = |states: &&[Entries]| {
+            let column = states.iter().map(|state| state[place] as f64);
+            let mean = column.clone().sum::<f64>() / states.len() as f64;
+            let squares: f64 = column.map(|value| (value - mean).powi(2)).sum();
+            0.5 * (squares / states.len() as f64).ln_1p()
+        };
+        if values == Values::Unordered {
+            return 1;
+        }
+        let mean = samples.iter().map(log_spread).sum::<f64>() / samples.len() as f64;
+        (0.5 * mean.exp()).ceil() as i64
+    }
+
+    pub fn count(&self, bin: i64) -> f64 {
+        self.bins.binary_search_by_key(&bin, |seen| seen.0).map_or(0.0, |at| self.bins[at].1)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::engine) struct Product {
+    /// In place of its count, each bin has its surprise: minus the log probability of a value in it.
+    histograms: Vec<Histogram>,
+    /// The surprise of a value that was never seen.
+    unseen: f64,
+    is_ordered: bool,
+    /// The mean surprise of the fitted states, and the greatest that their values can make.
+    pub entropy: f64,
+    pub most_surprise: f64,
+}
+
+impl Product {
+    pub fn fit(states: &[Entries], values: Values) -> Self {
+        // One further state's worth is left for the values that were not seen.
+        let (count, total) = (states.len() as f64, states.len() as f64 + 1.0);
+        let (unseen, mut entropy, mut most_surprise) = ((2.0 * total).ln(), 0.0, 0.0);
+        let fit = |place: usize| {
+            let width = Histogram::width(&[states], place, values);
+            let mut histogram = Histogram::new(states, place, width);
+            let mut most = if histogram.bins.len() == 1 { unseen } else { 0.0 };
+            for (_, seen) in &mut histogram.bins {
+                let surprise = (total * width as f64 / *seen).ln();
+                entropy += surprise * *seen / count;
+                (*seen, most) = (surprise, most.max(surprise));
+            }
+            most_surprise += most;
+            histogram
+        };
+        let histograms = (0..states[0].len()).map(fit).collect();
+        Self { histograms, unseen, is_ordered: values != Values::Unordered, entropy, most_surprise }
+    }
+
+    fn seen(&self, place: usize, value: i64) -> Option<f64> {
+        // A stand-in may have further entries, which count for nothing.
+        let Some(Histogram { width, bins }) = self.histograms.get(place) else { return Some(0.0) };
+        let bin = if *width == 1 { value } else { value.div_euclid(*width) };
+        bins.binary_search_by_key(&bin, |seen| seen.0).ok().map(|at| bins[at].1)
+    }
+
+    pub fn is_unseen(&self, place: usize, value: i64) -> bool {
+        self.seen(place, value).is_none()
+    }
+
+    /// Minus the log probability of one entry's value.
+    #[inline]
+    pub fn surprise_at(&self, place: usize, value: i64) -> f64 {
+        self.seen(place, value).unwrap_or_else(|| {
+            let Histogram { width, bins } = &self.histograms[place];
+            let (bin, last) = (value.div_euclid(*width), bins[bins.len() - 1].0);
+            // Along a line, the tails fall by a factor of e for each bin.
+            let beyond = if self.is_ordered { (bins[0].0 - bin).max(bin - last).max(0) } else { 0 };
+            self.unseen + (*width as f64).ln() + beyond as f64
+        })
+    }
+
+    /// About the distance over which an entry's probability changes.
+    pub fn width(&self, place: usize) -> i64 {
+        self.histograms[place].width
+    }
+
+    /// Minus the log probability of a state.
+    pub fn surprise(&self, state: &[i64]) -> f64 {
+        state.iter().enumerate().map(|(place, &value)| self.surprise_at(place, value)).sum()
+    }
+
+    /// Each entry's likeliest value.
+    pub fn typical(&self) -> Entries {
+        let likeliest = |Histogram { width, bins }: &Histogram| {
+            let bin = bins.iter().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |seen| seen.0);
+            bin * width + width / 2
+        };
+        self.histograms.iter().map(likeliest).collect()
+    }
+}

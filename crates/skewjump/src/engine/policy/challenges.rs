@@ -1,0 +1,102 @@
+//! A last look for a mode that all the chains missed.
+//!
+//! A *challenge* is a short chain that is pushed away from the run's states, and then released. This
+//! module decides how many there are. `survey` follows each one.
+
+use skewjump_core::Stream;
+use skewjump_core::rand::RngExt;
+
+use super::starts::Start;
+use super::survey::{Findings, Survey};
+use crate::engine::chain::push::{LEAST_SWEEPS, Push, Pushing, sweep_cost};
+use crate::engine::chain::worker::forgiving;
+use crate::engine::schedule::FIRST_ROUND_TICKS;
+use crate::profile::Support;
+use crate::{Error, Profile};
+
+/// The challenges' share of the run's work: for a built-in model, and for a user's, of whose shape nothing
+/// is known. Once several modes are known, more are likely, and they get the third.
+const SHARES: [f64; 3] = [0.16, 0.3, 0.5];
+/// In nanoseconds: the work of which they get their share, if the run's is less.
+const LEAST_WORK: f64 = 4e7;
+/// Challenges are shortened so that about this many fit in their share. Where they are cheaper, or must
+/// vouch for chains that were brought together, there are up to ten times as many, for ten times the least work.
+pub(super) const WANTED: u32 = 48;
+/// More sweeps in a push find little that further challenges would not.
+const MOST_SWEEPS: u64 = 256;
+/// The effective samples in a challenge's first round, if it can afford them.
+const FIRST_ESS: f64 = 16.0;
+
+/// The work that challenges may do, as a share of the run's.
+pub(super) fn share_of_work(profile: &Profile, has_met_modes: bool) -> f64 {
+    SHARES[if has_met_modes { 2 } else { usize::from(profile.support == Support::Unknown) }]
+}
+
+/// Makes challenges until their work is spent, and `fewest` of them in any case.
+pub(super) fn make(mut survey: Survey<'_>, fewest: u32, rng: &mut Stream) -> Findings {
+    let Survey { chains, state, baseline, .. } = survey;
+    let (worker, menu) = (chains.worker, &chains.schedule.menu);
+    let work = LEAST_WORK.max(state.recent_work());
+    let allowance = |has_met_modes| share_of_work(worker.profile(), has_met_modes) * work;
+    let each = allowance(state.has_met_modes()) / f64::from(WANTED);
+    // Rare events make a low ESS in just the cold targets that most need challenges.
+    let wanted_ticks = (FIRST_ESS * baseline.ticks / baseline.least_ess) as u64;
+    let ticks = wanted_ticks.min(chains.pace.ticks_for(0.5 * each)).max(FIRST_ROUND_TICKS);
+    let sweeps = (0.5 * each / sweep_cost(&menu.costs, menu.sweep_length)) as u64;
+    let sweeps = sweeps.clamp(LEAST_SWEEPS, MOST_SWEEPS);
+    for number in 0..10 * WANTED {
+        let Findings { modes, rejoined, .. } = &survey.findings;
+        let has_met_modes = state.has_met_modes() || !modes.is_empty();
+        // Weighing what was found must not use up the search, though it has a limit too.
+        let searching = (chains.work() - survey.weighing).max(chains.work() / 3.0);
+        let is_spent = searching > allowance(has_met_modes);
+        // Witnesses are worth some work where several modes are known, and a third as many
+        // where a light one is, or where nothing is known of the model.
+        let is_suspect = !survey.weighed.is_empty() || worker.profile().support == Support::Unknown;
+        let witnesses = if has_met_modes { WANTED } else { u32::from(is_suspect) * WANTED / 3 };
+        let lacks_witnesses = *rejoined < witnesses && chains.work() < 10.0 * LEAST_WORK;
+        let is_decided = modes.last().is_some_and(|mode| mode.link.is_none());
+        if (is_spent && number >= fewest && !lacks_witnesses) || is_decided || (chains.stop)() {
+            break;
+        }
+        let start = Start::numbered(number, menu.is_unbounded);
+        // A challenge at which the model fails is replaced by another of its kind.
+        for _ in 0..WANTED / 3 {
+            let outcome = forgiving(worker, || challenge(&mut survey, start, [sweeps, ticks], rng));
+            if matches!(outcome, Some(Ok(()))) || (chains.stop)() {
+                break;
+            }
+        }
+    }
+    survey.finish()
+}
+
+fn challenge(
+    survey: &mut Survey<'_>,
+    start: Start,
+    [sweeps, ticks]: [u64; 2],
+    rng: &mut Stream,
+) -> Result<(), Error> {
+    let (chains, worker, visited) = (survey.chains, survey.chains.worker, &survey.visited);
+    let (reached, work) = match start {
+        Start::Fresh(number) => {
+            (Some(worker.fresh_start(number, rng)?), chains.pace.planned_work(0))
+        }
+        Start::Pushed(push) => {
+            let (marginals, most_changes) = (&visited.marginals, worker.profile().most_changes);
+            let updating = 0.25 * chains.pace.tick_work;
+            let pushing = Pushing { push, sweeps, marginals, updating, most_changes, fades: true };
+            worker.push(visited.states[rng.random_range(0..visited.states.len())], pushing, rng)?
+        }
+    };
+    chains.spend(work);
+    let Some(reached) = reached else { return Ok(()) };
+    if matches!(start, Start::Pushed(Push::Hold(_))) {
+        survey.findings.freed.push(reached.clone());
+    }
+    let usual = chains.work() + chains.pace.planned_work(2 * ticks);
+    let has_rejoined = survey.follow(reached, ticks, rng)?;
+    survey.weighing += (chains.work() - usual).max(0.0);
+    survey.findings.rejoined += u32::from(has_rejoined && start.is_far());
+    Ok(())
+}

@@ -1,0 +1,164 @@
+//! Short chains on the target's rung, which look for modes beside the run and add nothing to its estimates.
+
+use std::cell::Cell;
+
+use skewjump_core::rand::RngExt;
+use skewjump_core::{Stream, stream};
+
+use crate::Error;
+use crate::coordinates::Packed;
+use crate::engine::chain::segment::{Replica, StreamPosition, Tuning, Walker};
+use crate::engine::chain::worker::{ShouldStop, Worker};
+use crate::engine::measure::record::Record;
+use crate::engine::modes::Entries;
+use crate::engine::modes::product::Product;
+use crate::engine::plan::Plan;
+use crate::engine::schedule::{JUDGED_ROUND_TICKS, Pace, Schedule};
+use crate::engine::state::{RunState, Stretch};
+
+/// The run's states that stand for where it has been.
+pub(super) const VISITED_STATES: usize = 256;
+/// The integers that a sample of states may hold.
+const MOST_ENTRIES: usize = 1 << 22;
+
+/// Random numbers for a search at this point of a run, far from the chains' streams.
+pub(super) fn search_stream(seed: u64, state: &RunState) -> Stream {
+    stream(seed, 1 << 63 | state.events)
+}
+
+/// At most `most` of these states, evenly spaced, and fewer if they are large.
+pub(super) fn spaced<'a>(states: &[&'a Packed], most: usize) -> Vec<&'a Packed> {
+    let most = most.min(MOST_ENTRIES / states[0].bytes().max(1)).max(2);
+    states.iter().copied().step_by(states.len().div_ceil(most)).collect()
+}
+
+/// Some of the run's states, and the product of their marginals.
+pub(super) struct Visited<'a> {
+    pub states: Vec<&'a Packed>,
+    pub entries: Vec<Entries>,
+    pub marginals: Product,
+}
+
+impl<'a> Visited<'a> {
+    pub fn new(chains: &LoneChains<'_>, run: &'a Stretch) -> Result<Self, Error> {
+        let states = spaced(&run.kept_states(), VISITED_STATES);
+        let entries = chains.entries(&states)?;
+        Ok(Self { marginals: Product::fit(&entries, chains.worker.values()), states, entries })
+    }
+}
+
+/// Makes lone chains that move as the run's do, and counts all that is spent on them.
+pub(super) struct LoneChains<'a> {
+    pub worker: &'a dyn Worker,
+    pub schedule: &'a Schedule,
+    pub stop: ShouldStop<'a>,
+    tuning: Tuning,
+    pub pace: Pace,
+    work: Cell<f64>,
+    /// The highest log density that any has met.
+    pub best: Cell<Option<f64>>,
+}
+
+/// What a lone chain does in a round.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Gait {
+    /// It falls from its start. Tabu would first turn bits on, so it has no direction.
+    Settling,
+    /// It makes every move that the run's chains do.
+    Free,
+    /// It keeps to its mode: it makes no jump and no reflection.
+    Local,
+}
+
+impl<'a> LoneChains<'a> {
+    pub fn new(
+        worker: &'a dyn Worker,
+        schedule: &'a Schedule,
+        chains: &Stretch,
+        stop: ShouldStop<'a>,
+    ) -> Self {
+        let plan = Plan { tempered: false, ..schedule.menu.out_of_lanes(&chains.tuning.plan) };
+        let pace = schedule.pace(&plan, 1);
+        let scale = pace.events_per_scan / chains.pace(schedule).events_per_scan;
+        let durations = vec![scale * chains.tuning.durations[chains.rungs() - 1]];
+        let tuning = Tuning { plan, powers: vec![1.0], durations, ..chains.tuning.clone() };
+        Self { worker, schedule, stop, tuning, pace, work: Cell::new(0.0), best: Cell::new(None) }
+    }
+
+    pub fn work(&self) -> f64 {
+        self.work.get()
+    }
+
+    pub fn spend(&self, work: f64) {
+        self.work.set(self.work.get() + work);
+    }
+
+    /// The states' integers. The work that is counted is that of fitting a distribution to them.
+    pub fn entries(&self, states: &[&Packed]) -> Result<Vec<Entries>, Error> {
+        self.spend(self.schedule.menu.fitting_cost(states.len()));
+        states.iter().map(|state| self.worker.entries(state)).collect()
+    }
+
+    /// A chain whose ticks have this share of the usual length.
+    pub fn start(&self, state: Packed, tick_share: f64, rng: &mut Stream) -> LoneChain<'_> {
+        let walker = Walker::new(vec![Replica::at(state)], StreamPosition::new(rng.random(), 0));
+        let mut round = Stretch::new(true, self.tuning.clone(), 0, 1);
+        round.tuning.durations[0] *= tick_share;
+        LoneChain { maker: self, walker, round, longest: tick_share }
+    }
+}
+
+pub(super) struct LoneChain<'a> {
+    maker: &'a LoneChains<'a>,
+    walker: Walker,
+    round: Stretch,
+    /// The longest that its ticks may be, as a share of the run's.
+    longest: f64,
+}
+
+impl LoneChain<'_> {
+    pub fn state(&self) -> &Packed {
+        &self.walker.replicas[0].state
+    }
+
+    /// The process time of its ticks, as a share of that of the run's.
+    pub fn tick_share(&self) -> f64 {
+        self.round.tuning.durations[0] / self.maker.tuning.durations[0]
+    }
+
+    /// Runs for this many ticks, or for fewer if they are very costly. There is no record if the
+    /// chain was told to stop, or was far busier than planned.
+    pub fn run(&mut self, ticks: u64, gait: Gait) -> Result<Option<Record>, Error> {
+        let LoneChains { worker, schedule, stop, tuning, pace, best, .. } = self.maker;
+        let (plan, longest) = (&tuning.plan, self.longest * tuning.durations[0]);
+        self.round.goal = ticks;
+        let mut segment = self.round.segment_of_at_least(schedule, 0, JUDGED_ROUND_TICKS);
+        if gait == Gait::Settling {
+            segment.tuning.plan.sampler = plan.undirected();
+        }
+        for (update, [_, cadence]) in plan.updates.iter().zip(&mut segment.cadences) {
+            // A chain that an update takes to a mode stays until the next batch. So must this one, or it
+            // would leave unseen. An update that would come but once in a round is left out.
+            cadence.delay = cadence.period - 1;
+            let leaves_mode = update.is_reflection || update.is_jump();
+            if 2 * cadence.period > segment.ticks || (gait == Gait::Local && leaves_mode) {
+                cadence.attempts = 0;
+            } else if plan.sampler.is_some() {
+                cadence.attempts = (cadence.attempts as f64 * self.longest).floor() as u64;
+            }
+        }
+        let piece = worker.advance(&self.walker, &segment, *stop)?;
+        let counted = pace.work(&piece, segment.ticks) + pace.planned_work(0);
+        self.maker.spend(counted.max(pace.planned_work(segment.ticks)));
+        // Where it is far busier than the chains, its ticks are shortened to suit.
+        self.round.tuning.durations[0] =
+            pace.duration(&piece.tallies).map_or(longest, |suited| suited.min(longest));
+        self.walker = piece.walker;
+        if segment.tuning.plan.sampler != plan.sampler {
+            self.walker.replicas[0].auxiliary = None;
+        }
+        let met = self.walker.best.as_ref().map(|best| best.0);
+        best.set(best.get().into_iter().chain(met).reduce(f64::max));
+        Ok(piece.record)
+    }
+}

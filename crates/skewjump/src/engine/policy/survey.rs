@@ -1,0 +1,287 @@
+//! Following released challenges, and weighing the regions in which they stay.
+
+use skewjump_core::Stream;
+
+use super::lone::{Gait, LoneChains, VISITED_STATES, Visited, spaced};
+use super::weighing::{CAUTION, FIT_TICKS, Link, Pair, Region, Weighing};
+use crate::Error;
+use crate::coordinates::Packed;
+use crate::engine::measure::contrast::{Baseline, Gaps};
+use crate::engine::measure::record::Record;
+use crate::engine::modes::redraw::Redraw;
+use crate::engine::schedule::JUDGED_ROUND_TICKS;
+use crate::engine::state::RunState;
+
+/// A challenge has a mode of its own once it has stayed away for this share of all sampling, and for
+/// twice as long as a chain's warm-up.
+const STAY: f64 = 1.0 / 16.0;
+/// A region that no chain entered holds under this many of a challenge's stays there, with 95% confidence.
+const STAYS: f64 = 3.0;
+
+/// A region that the chains missed.
+pub(in crate::engine) struct Mode {
+    pub gaps: Gaps,
+    pub state: Packed,
+    /// Whether the chains' own region is negligible beside it.
+    pub dominates: bool,
+    /// Absent if no jump is good enough.
+    pub link: Option<Link>,
+}
+
+#[derive(Default)]
+pub(in crate::engine) struct Findings {
+    /// The challenges that came back to the chains from afar.
+    pub rejoined: u32,
+    /// The light modes that only one challenge came to. Many show that many more were not found.
+    pub met_once: u32,
+    /// The differences and masses of regions that only widen the error bars.
+    pub light: Vec<(Gaps, f64)>,
+    pub modes: Vec<Mode>,
+    /// States in which a variable has a value that the chains never showed.
+    pub freed: Vec<Packed>,
+}
+
+/// Where a challenge stayed.
+struct Stay {
+    gaps: Gaps,
+    /// One of its states, and the ticks for which a chain from there is expected to stay too.
+    seed: Packed,
+    life: f64,
+    /// A bound on the region's share of the mass.
+    most_mass: f64,
+    /// Whether it lasted over one round. A shorter one may be no more than the way back from afar.
+    is_lasting: bool,
+}
+
+pub(super) struct Survey<'a> {
+    pub chains: &'a LoneChains<'a>,
+    /// Of a run that has no complaint.
+    pub state: &'a RunState,
+    pub baseline: &'a Baseline<'a>,
+    pub visited: Visited<'a>,
+    /// Says whether a run could afford to begin again with a jump of this rate, and whether it is needed.
+    pub is_worth_jumping: &'a dyn Fn(f64, bool) -> bool,
+    /// The regions that were weighed, each with whether it is light and was met only once.
+    pub weighed: Vec<(Region, bool)>,
+    /// The work of following challenges beyond their first rounds.
+    pub weighing: f64,
+    pub findings: Findings,
+}
+
+impl Survey<'_> {
+    pub fn finish(self) -> Findings {
+        let met_once = self.weighed.iter().filter(|(_, is_single)| *is_single).count() as u32;
+        Findings { met_once, ..self.findings }
+    }
+
+    /// Runs a chain in doubling rounds until it rejoins the run, which it returns, or until its region
+    /// is known to be light or to be a mode.
+    pub fn follow(
+        &mut self,
+        start: Packed,
+        first_ticks: u64,
+        rng: &mut Stream,
+    ) -> Result<bool, Error> {
+        let (chains, run) = (self.chains, &self.state.current);
+        let sampling = run.pace(chains.schedule).planned_work(run.ticks * run.records.len() as u64);
+        let warm_up = (self.state.recent_work() - run.work) / run.records.len() as f64;
+        let patience = if self.state.plan().tempered {
+            0.0
+        } else {
+            (2.0 * warm_up / sampling).clamp(STAY, 0.5)
+        };
+        let (mut chain, began) = (chains.start(start, 1.0, rng), chains.work());
+        chain.run(first_ticks / 4, Gait::Settling)?;
+        // Both are shares of all sampling: in work, and in process time, of which a busy chain has less.
+        let (mut waited, mut stayed) = (0.0, 0.0);
+        let (mut ticks, mut stay) = (first_ticks, None::<Stay>);
+        while !(chains.stop)() && chains.work() - began < 2.0 * self.state.recent_work() {
+            let tick_share = chain.tick_share();
+            let Some(record) = chain.run(ticks, Gait::Free)? else { continue };
+            let Some(gaps) = self.differences(&record)? else {
+                let left =
+                    |stay: Stay| Stay { most_mass: stay.most_mass.min(STAYS * stayed), ..stay };
+                stay.map_or(Ok(()), |stay| self.decide(left(stay), rng))?;
+                return Ok(true);
+            };
+            let (length, is_first) = (record.log_density.count as u64, waited == 0.0);
+            let share = chains.pace.planned_work(length) / sampling;
+            (ticks, waited, stayed) = (2 * length, waited + share, stayed + share * tick_share);
+            let (mut is_last, height) =
+                (!is_first && waited >= patience, chains.worker.log_density(chain.state())?);
+            let is_on_its_way = self.baseline.is_climbing(&record, height)
+                && !(is_last && self.baseline.is_above(height));
+            if gaps.is_empty() || is_on_its_way {
+                if is_last { break } else { continue }
+            }
+            let entries = chains.worker.entries(chain.state())?;
+            if let Some(known) =
+                self.weighed.iter_mut().find(|known| known.0.contains(&entries, height))
+            {
+                known.1 = false;
+                break;
+            }
+            let (seed, life) = self.typical_state(&record)?;
+            let mut latest = Stay {
+                gaps,
+                seed,
+                life: life * tick_share,
+                most_mass: 1.0,
+                is_lasting: is_last || stay.is_some(),
+            };
+            // A quick weighing spares a light region the long wait.
+            if is_last || !self.baseline.covers(&latest.gaps, STAYS * stayed) {
+                match self.pair(&latest, latest.life)?.weigh(length.max(JUDGED_ROUND_TICKS), rng)? {
+                    Some(found) if found.most_mass[1] < self.light() => {
+                        self.dismiss(latest.gaps, found);
+                        break;
+                    }
+                    Some(found) => {
+                        latest.most_mass = found.most_mass[1].min(1.0);
+                        // Once a stay is too long for the error bars, only a jump or a ladder can help.
+                        let mass = latest.most_mass.min(STAYS * stayed);
+                        is_last |= latest.is_lasting
+                            && !self.baseline.can_bear(&latest.gaps, mass)
+                            && (self.is_worth_jumping)(found.link.rate(), true);
+                    }
+                    // A chain that is soon back when it sets out from there again was only on its way in.
+                    None if is_first => continue,
+                    None => {}
+                }
+            }
+            if is_last {
+                return self.decide(latest, rng).map(|()| false);
+            }
+            stay = Some(latest);
+        }
+        Ok(false)
+    }
+
+    /// The bound below which a mode only widens the error bars. It then holds under one effective sample,
+    /// or so little that all the run's jumps may well have missed it.
+    fn light(&self) -> f64 {
+        let updates = self.state.plan().updates.iter().zip(&self.state.current.updates);
+        let jumps = updates.filter(|(update, _)| update.is_jump()).map(|(_, tally)| tally.attempts);
+        let missed = jumps.map(|attempts| STAYS / attempts.max(FIT_TICKS[0]) as f64);
+        CAUTION * missed.fold(self.baseline.least_ess.recip(), f64::max)
+    }
+
+    /// How a round differs from the run, unless it is where the chains are.
+    fn differences(&self, record: &Record) -> Result<Option<Gaps>, Error> {
+        let (worker, plan) = (self.chains.worker, self.state.plan());
+        let gaps = self.baseline.differences(record, plan.tempered)?;
+        let is_apart = gaps.as_ref().is_some_and(|gaps| !gaps.is_empty());
+        // Means leave two things open. A slow run may often be where this chain seems to be stuck, and
+        // a missed mode may lie among those that jumps join, with the mean of their mixture.
+        let is_open = if is_apart {
+            gaps.iter().all(|gaps| self.baseline.is_near(gaps))
+        } else {
+            !plan.jumps.is_empty()
+        };
+        if plan.tempered || !is_open {
+            return Ok(gaps);
+        }
+        let states =
+            self.chains.entries(&spaced(&Vec::from_iter(&record.states.items), VISITED_STATES))?;
+        let ((early, late), visited) = (states.split_at(states.len() / 2), &self.visited.entries);
+        let divider = Redraw::fit([visited, early], worker.values());
+        self.chains.spend(self.chains.schedule.menu.fitting_cost(2 * visited.len()));
+        let mut odds: Vec<f64> = late.iter().map(|state| divider.log_odds(state)).collect();
+        odds.sort_by(f64::total_cmp);
+        let visits = visited.iter().filter(|state| divider.log_odds(state) >= odds[odds.len() / 4]);
+        Ok(match visits.count() as f64 {
+            0.0 if !is_apart => Some(self.baseline.all_gaps(record)),
+            visits if visits > STAYS => None,
+            _ => gaps,
+        })
+    }
+
+    /// The likeliest of a round's states that are unlike the run's, and half the ticks that those took.
+    fn typical_state(&self, record: &Record) -> Result<(Packed, f64), Error> {
+        let states = spaced(&Vec::from_iter(&record.states.items), JUDGED_ROUND_TICKS as usize);
+        let (entries, marginals) = (self.chains.entries(&states)?, &self.visited.marginals);
+        let surprises: Vec<f64> = entries.iter().map(|state| marginals.surprise(state)).collect();
+        let most = surprises.iter().copied().fold(f64::MIN, f64::max);
+        let mut far = Vec::new();
+        for (state, surprise) in states.iter().zip(surprises) {
+            if surprise >= most.midpoint(marginals.entropy).min(most) {
+                far.push((self.chains.worker.log_density(state)?, *state));
+            }
+        }
+        let life = 0.5 * record.log_density.count * far.len() as f64 / states.len() as f64;
+        let likeliest = far.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
+        Ok((likeliest.map_or(states[0], |likeliest| likeliest.1).clone(), life))
+    }
+
+    /// The run's nearest state, and that of a stay.
+    fn pair<'b>(&'b self, stay: &'b Stay, life: f64) -> Result<Pair<'b>, Error> {
+        let (worker, Visited { states, entries, .. }) = (self.chains.worker, &self.visited);
+        let home = states[worker.values().nearest(&worker.entries(&stay.seed)?, entries)];
+        Ok(Pair { chains: self.chains, seeds: [home, &stay.seed], lives: [f64::INFINITY, life] })
+    }
+
+    fn dismiss(&mut self, gaps: Gaps, found: Weighing) {
+        let [_, region] = found.regions;
+        // An error bar needs less caution than the decision did.
+        self.findings.light.push((gaps, found.most_mass[1] / CAUTION.sqrt()));
+        self.weighed.push((region, true));
+    }
+
+    /// Weighs a region with care, and notes it as a mode or as something for the error bars.
+    fn decide(&mut self, mut stay: Stay, rng: &mut Stream) -> Result<(), Error> {
+        let (baseline, light) = (self.baseline, self.light());
+        if baseline.covers(&stay.gaps, 0.5 * stay.most_mass) {
+            self.findings.light.push((stay.gaps, stay.most_mass));
+            return Ok(());
+        }
+        // One long chain sees more of a mode than many short ones, unless it leaves.
+        let ticks = [FIT_TICKS[0], (baseline.ticks as u64 / 4).clamp(FIT_TICKS[0], FIT_TICKS[1])];
+        let mut found = self.pair(&stay, f64::INFINITY)?.weigh_until(ticks, light, rng)?;
+        if found.is_none() {
+            found = self.pair(&stay, stay.life)?.weigh_until(ticks, light, rng)?;
+        }
+        let (mut link, mut dominates, mut mass) = (None, false, 0.0);
+        match found {
+            Some(found) if found.most_mass[1] < light => {
+                self.dismiss(stay.gaps, found);
+                return Ok(());
+            }
+            Some(Weighing { regions: [home, region], most_mass, link: best }) => {
+                self.weighed.push((region, false));
+                // A ladder visits many modes, and the nearest may hold little of its mass.
+                let visited = &self.visited.entries;
+                let at_home = visited.iter().filter(|state| home.is_like(state)).count();
+                mass = best.crossings[0] / best.rate() * at_home as f64 / visited.len() as f64;
+                (stay.most_mass, dominates) =
+                    (stay.most_mass.min(most_mass[1]), most_mass[0] < light / CAUTION);
+                link = Some(best);
+            }
+            None => {}
+        }
+        // A jump that hardly ever crosses gives only noise for a mass.
+        if !link.as_ref().is_some_and(|link| (self.is_worth_jumping)(link.rate(), true)) {
+            mass = 0.0;
+        }
+        // A ladder's hotter rungs favour any mode that is no higher than the run's states.
+        let is_higher = baseline.is_above(self.chains.worker.log_density(&stay.seed)?);
+        if self.state.plan().tempered
+            && !is_higher
+            && !baseline.is_missed_by_ladder(&stay.gaps, mass)
+        {
+            return Ok(());
+        }
+        let is_bearable = !stay.is_lasting || baseline.can_bear(&stay.gaps, stay.most_mass);
+        let link = link
+            .filter(|link| stay.is_lasting && (self.is_worth_jumping)(link.rate(), !is_bearable));
+        match link.is_none() && is_bearable {
+            true => self.findings.light.push((stay.gaps, stay.most_mass)),
+            false => self.findings.modes.push(Mode {
+                gaps: stay.gaps,
+                state: stay.seed,
+                dominates,
+                link,
+            }),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,266 @@
+//! Measuring two modes against each other, by trying jumps between them.
+//!
+//! Take states x from a mode B, and Metropolis and Hastings' ratios r(x) of any proposal into A. The
+//! mean of r is at most π(A) / π(B). So if a share f of the ratios exceed c, then B has at most 1 / (f c)
+//! of A's mass, however poor the proposal is.
+
+use skewjump_core::Stream;
+
+use super::lone::{Gait, LoneChains, spaced};
+use crate::Error;
+use crate::coordinates::Packed;
+use crate::engine::modes::jump::Jump;
+use crate::engine::modes::product::Product;
+use crate::engine::modes::redraw::Redraw;
+use crate::engine::modes::{Entries, Values};
+use crate::engine::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS};
+
+/// The factor by which a bound is widened, since a short chain sees only a part of its mode.
+pub(super) const CAUTION: f64 = 8.0;
+/// Redraws are tried on the entries whose frequencies differ by over each of these total variations.
+/// The second also tells the modes apart.
+const DIFFERENCES: [f64; 3] = [0.6, 0.2, 0.02];
+/// A jump that crosses this often in its attempts needs no better fit.
+const GOOD_RATE: f64 = 0.2;
+/// The ticks in each mode for a careful fit: at first, and at most.
+pub(super) const FIT_TICKS: [u64; 2] = [256, 4096];
+
+/// A state that was held out of a fit.
+struct Test {
+    state: Packed,
+    entries: Entries,
+    log_density: f64,
+}
+
+/// A mode's states to fit, and later ones to test on.
+type Sample = (Vec<Entries>, Vec<Test>);
+
+/// The states that are typical of a mode.
+pub(super) struct Region {
+    product: Product,
+    most_surprise: f64,
+    highest: f64,
+}
+
+impl Region {
+    fn new(fitted: &[Entries], tests: &[Test], values: Values) -> Self {
+        let product = Product::fit(fitted, values);
+        // As far again beyond the held-out states as they lie from each other.
+        let limit = |found: Vec<f64>| {
+            let high = found.iter().copied().fold(f64::MIN, f64::max);
+            2.0 * high - found.into_iter().fold(high, f64::min) + 1.0
+        };
+        let most_surprise =
+            limit(tests.iter().map(|test| product.surprise(&test.entries)).collect());
+        Self {
+            product,
+            most_surprise,
+            highest: limit(tests.iter().map(|test| test.log_density).collect()),
+        }
+    }
+
+    pub fn is_like(&self, entries: &[i64]) -> bool {
+        self.product.surprise(entries) <= self.most_surprise
+    }
+
+    pub fn contains(&self, entries: &[i64], log_density: f64) -> bool {
+        log_density <= self.highest && self.is_like(entries)
+    }
+}
+
+/// A jump between two modes, with how it did.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::engine) struct Link {
+    pub jump: Jump,
+    /// The chance that an attempt crosses, from each mode.
+    pub crossings: [f64; 2],
+}
+
+impl Link {
+    /// One over the attempts in which a chain forgets its mode.
+    pub fn rate(&self) -> f64 {
+        self.crossings[0] + self.crossings[1]
+    }
+}
+
+pub(super) struct Weighing {
+    pub regions: [Region; 2],
+    /// For each mode, a bound on its mass as a multiple of the other's.
+    pub most_mass: [f64; 2],
+    pub link: Link,
+}
+
+/// Two states, and the ticks for which a chain from each is expected to keep to its mode.
+pub(super) struct Pair<'a> {
+    pub chains: &'a LoneChains<'a>,
+    pub seeds: [&'a Packed; 2],
+    pub lives: [f64; 2],
+}
+
+impl Pair<'_> {
+    /// Weighs with ever longer samples, from the first of `ticks` to the second, until a jump is good or
+    /// one mode has under the `light` share of the other's mass.
+    pub fn weigh_until(
+        &self,
+        [mut ticks, most]: [u64; 2],
+        light: f64,
+        rng: &mut Stream,
+    ) -> Result<Option<Weighing>, Error> {
+        loop {
+            let weighing = self.weigh(ticks, rng)?;
+            let is_open = |found: &Weighing| {
+                found.link.rate() < GOOD_RATE && found.most_mass.iter().all(|&mass| mass > light)
+            };
+            if ticks >= most || !weighing.as_ref().is_some_and(is_open) {
+                return Ok(weighing);
+            }
+            ticks = most.min(4 * ticks);
+        }
+    }
+
+    /// Runs a chain in each mode, fits jumps to half of their states, and tries them on the rest.
+    /// There is no weighing if the two chains cannot be told apart.
+    pub fn weigh(&self, ticks: u64, rng: &mut Stream) -> Result<Option<Weighing>, Error> {
+        let values = self.chains.worker.values();
+        let (Some(first), Some(second)) =
+            (self.sample(0, ticks, rng)?, self.sample(1, ticks, rng)?)
+        else {
+            return Ok(None);
+        };
+        let (mut fitted, mut tests) = ([first.0, second.0], [first.1, second.1]);
+        let divider = Redraw::fit([&fitted[0], &fitted[1]], values).beyond(DIFFERENCES[1]);
+        let side_of = |entries: &Entries| usize::from(divider.log_odds(entries) > 0.0);
+        // A chain may have left its mode for the other.
+        for side in 0..2 {
+            let count = tests[side].len();
+            fitted[side].retain(|entries| side_of(entries) == side);
+            tests[side].retain(|test| side_of(&test.entries) == side);
+            if 3 * tests[side].len() < count || fitted[side].is_empty() {
+                return Ok(None);
+            }
+        }
+        let regions = [0, 1].map(|side| Region::new(&fitted[side], &tests[side], values));
+        let mut gains = self.gains_of_best_states(&tests, &regions);
+        let mut links = Vec::new();
+        for jump in candidates(&fitted, &tests, &regions, values) {
+            let crossings = [0, 1].map(|side| {
+                let ratios = tests[side].iter().map(|test| {
+                    let offer =
+                        self.chains.worker.propose(&jump, (&test.state, test.log_density), rng);
+                    offer
+                        .filter(|(there, _)| side_of(there) != side)
+                        .map_or(0.0, |offer| offer.1.exp())
+                });
+                let (ratios, count): (Vec<f64>, _) = (ratios.collect(), tests[side].len() as f64);
+                self.chains.spend(count * self.chains.schedule.menu.jump_cost);
+                gains[side] = gains[side].max(gain(ratios.clone()));
+                // One lucky state among a few would flatter a jump, so the best is left out.
+                let chances = ratios.iter().map(|ratio| ratio.min(1.0));
+                (chances.clone().sum::<f64>() - chances.fold(0.0, f64::max)) / count
+            });
+            links.push(Link { jump, crossings });
+        }
+        // A mode holds at least as much as flows into it in one attempt.
+        let inflow =
+            |side: usize| links.iter().map(|link| link.crossings[1 - side]).fold(0.0, f64::max);
+        let most_mass = [0, 1].map(|side| (CAUTION / gains[side]).max(inflow(side)));
+        Ok(Some(Weighing { regions, most_mass, link: best_of(links) }))
+    }
+
+    /// The gains of a jump to the other mode's best state, whose way back redraws every entry.
+    /// It fits under any constraint. A density of real numbers is no mass, and allows no such bound.
+    fn gains_of_best_states(&self, tests: &[Vec<Test>; 2], regions: &[Region; 2]) -> [f64; 2] {
+        [0, 1].map(|side| {
+            let best = tests[1 - side].iter().map(|test| test.log_density).fold(f64::MIN, f64::max);
+            let ratio = |test: &Test| {
+                (best - test.log_density - regions[side].product.surprise(&test.entries)).exp()
+            };
+            let usable = tests[side].iter().filter(|_| !self.chains.worker.menu().has_reals);
+            gain(usable.map(ratio).collect())
+        })
+    }
+
+    fn sample(&self, side: usize, ticks: u64, rng: &mut Stream) -> Result<Option<Sample>, Error> {
+        let (worker, mut states) = (self.chains.worker, Vec::new());
+        let length = ticks.min((self.lives[side] as u64).max(FIRST_ROUND_TICKS));
+        for _ in 0..ticks / length {
+            let tick_share = (self.lives[side] / length as f64).min(1.0);
+            let mut chain = self.chains.start(self.seeds[side].clone(), tick_share, rng);
+            // In short rounds, a chain that is far busier than planned loses little before its ticks are shortened.
+            let round = length.min(JUDGED_ROUND_TICKS);
+            for _ in 0..length / round {
+                states.extend(
+                    chain
+                        .run(round, Gait::Local)?
+                        .into_iter()
+                        .flat_map(|record| record.states.items),
+                );
+            }
+        }
+        let states: Vec<&Packed> = states.iter().collect();
+        let (early, late) = states.split_at(states.len() / 2);
+        if early.is_empty() {
+            return Ok(None);
+        }
+        let fitted = self.chains.entries(&spaced(early, usize::MAX))?;
+        let test = |state: &Packed| {
+            let (entries, log_density) = (worker.entries(state)?, worker.log_density(state)?);
+            Ok(Test { state: state.clone(), entries, log_density })
+        };
+        let tests = spaced(late, late.len().div_ceil(2)).into_iter().map(test);
+        let tests: Vec<Test> = tests.collect::<Result<_, Error>>()?;
+        self.chains.spend(tests.len() as f64 * self.chains.schedule.menu.jump_cost);
+        Ok(Some((fitted, tests)))
+    }
+}
+
+/// The greatest f c for which a share f of these ratios is c or more. That share is at least a quarter,
+/// since a few states on their way into a mode may have any ratio.
+fn gain(mut ratios: Vec<f64>) -> f64 {
+    ratios.sort_by(|a, b| b.total_cmp(a));
+    let count = ratios.len();
+    let products =
+        ratios.iter().zip(1..).map(|(ratio, rank)| ratio * f64::from(rank) / count as f64);
+    products.skip((count / 4).max(1)).fold(0.0, f64::max)
+}
+
+/// The redraws, and the compound moves between the modes' nearest, best and typical states.
+fn candidates(
+    fitted: &[Vec<Entries>; 2],
+    tests: &[Vec<Test>; 2],
+    regions: &[Region; 2],
+    values: Values,
+) -> Vec<Jump> {
+    let near = &fitted[0][values.nearest(&fitted[1][0], &fitted[0])];
+    let nearest = [near.clone(), fitted[1][values.nearest(near, &fitted[1])].clone()];
+    let best = tests.each_ref().map(|tests| {
+        let best = tests.iter().max_by(|a, b| a.log_density.total_cmp(&b.log_density));
+        best.map(|test| test.entries.clone()).unwrap_or_default()
+    });
+    let typical = regions.each_ref().map(|region| region.product.typical());
+    let redraw = Redraw::fit([&fitted[0], &fitted[1]], values);
+    let redraws = DIFFERENCES.map(|least| redraw.beyond(least));
+    // Entries that merely waver about an even chance have no typical value worth changing.
+    let mut core = typical[0].clone();
+    redraws[0].places().for_each(|place| core[place] = typical[1][place]);
+    let pairs = [[typical[0].clone(), core], typical, nearest, best];
+    let compounds = pairs.iter().filter_map(|[from, to]| Jump::between(from, to, values));
+    let mut jumps = Vec::new();
+    for jump in compounds.chain(redraws.into_iter().map(Jump::Redraw)) {
+        if !jumps.contains(&jump) {
+            jumps.push(jump);
+        }
+    }
+    jumps
+}
+
+/// The jump that crosses most often. A compound move is preferred unless it is far worse, since it also
+/// leads on from modes that were never seen.
+fn best_of(links: Vec<Link>) -> Link {
+    let worth =
+        |link: &Link| link.rate() * if matches!(link.jump, Jump::Redraw(_)) { 0.5 } else { 1.0 };
+    links
+        .into_iter()
+        .max_by(|a, b| worth(a).total_cmp(&worth(b)))
+        .expect("redraws are always tried")
+}
