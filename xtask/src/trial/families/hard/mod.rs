@@ -2,7 +2,9 @@
 //! 0.5% to 50% of the mass.
 
 mod constrained;
+mod fields;
 mod geometric;
+mod inference;
 mod phases;
 mod regressions;
 
@@ -28,6 +30,13 @@ pub const HARD: &[Scalable] = &[
     ("hard-match-ring", geometric::ring_matching, [51, 7]),
     ("hard-dpp-duplicates", geometric::duplicates, [120, 9]),
     ("hard-gauge-topology", geometric::topology, [6, 2]),
+    ("hard-ising-memories", fields::memories, [88, 12]),
+    ("hard-own-folding", fields::folding, [60, 10]),
+    ("hard-lattice-cosets", fields::cosets, [32, 3]),
+    ("hard-facility-hub", fields::hub, [31, 9]),
+    ("hard-network-latin-square", inference::latin_square, [6, 3]),
+    ("hard-own-alignment", inference::alignment, [30, 6]),
+    ("hard-select-many-effects", inference::many_effects, [80, 10]),
 ];
 
 /// The log odds of one mode against another.

@@ -5,7 +5,7 @@ use skewjump::core::Stream;
 use skewjump::groups::Permutations;
 use skewjump::rand::RngExt;
 
-use crate::trial::families::hard::at_coexistence;
+use super::at_coexistence;
 use crate::trial::families::selection::{blend, idle_columns, linear, noise};
 use crate::trial::families::sums::{NEVER, Paths, pairs};
 use crate::trial::problem::{Problem, log_factorial, log_sum, normal};

@@ -9,7 +9,7 @@ use skewjump::models::facility::Facility;
 use skewjump::ndarray::Array2;
 use skewjump::rand::RngExt;
 
-use crate::trial::families::hard::{at_coexistence, log_odds, share};
+use super::{at_coexistence, log_odds, share};
 use crate::trial::families::subsets::weighted_sites;
 use crate::trial::families::sums::{MeanField, Paths};
 use crate::trial::problem::{Problem, log_sum, normal};
