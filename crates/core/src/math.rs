@@ -1,5 +1,5 @@
-//! Functions without branches or calls, so that a loop over them within
-//! [`vectorized`](crate::vectorized) becomes vector code. They give the same bits on every CPU.
+//! Exponentials and logarithms. [`exp`] and [`ln`] have no branches or calls, so that a loop over them
+//! within [`vectorized`](crate::vectorized) becomes vector code. They give the same bits on every CPU.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
@@ -30,6 +30,12 @@ pub fn ln(x: f64) -> f64 {
     let value = f64::from(power) * LN_2 + s * (even + s2 * odd);
     let value = if x < f64::MIN_POSITIVE { f64::NEG_INFINITY } else { value };
     if x <= f64::MAX { value } else { x }
+}
+
+/// log (eᵃ + eᵇ), without overflow.
+#[inline]
+pub fn log_sum(a: f64, b: f64) -> f64 {
+    a.max(b) + (-(a - b).abs()).exp().ln_1p()
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ndarray::{Array2, Axis};
+use skewjump_core::math::log_sum;
 use skewjump_core::{Choices, Error, Weights};
 
 use super::kernel::Kernel;
@@ -140,10 +141,6 @@ impl Spectrum {
             |item| self.row(item).iter().zip(shares).map(|(own, share)| share * own * own);
         (0..self.items()).map(|item| of_item(item).fold(0.0, |a, b| a + b).min(1.0)).collect()
     }
-}
-
-fn log_sum(first: f64, second: f64) -> f64 {
-    first.max(second) + (-(first - second).abs()).exp().ln_1p()
 }
 
 /// Weights as their running sum.

@@ -5,6 +5,7 @@
 //! and offers what one Gibbs pass brings back.
 
 use skewjump_core::groups::Move;
+use skewjump_core::math::log_sum;
 use skewjump_core::{Balance, Choices, Cursor, Updated};
 
 use super::design::Design;
@@ -127,7 +128,7 @@ impl Offer<'_> {
             let ratio = self.log_ratio(column);
             let is_in = joins(column, Balance::Barker.rate(ratio));
             let against = if is_in { -ratio } else { ratio };
-            log_chance -= against.max(0.0) + (-against.abs()).exp().ln_1p();
+            log_chance -= log_sum(0.0, against);
             if is_in {
                 self.flip(column);
             }

@@ -322,7 +322,7 @@ impl<'a> Driver<'a> {
             .transpose()?;
         let mixing = evidence
             .as_ref()
-            .filter(|_| self.state.race.is_some() && stretch.goal >= JUDGED_ROUND_TICKS)
+            .filter(|_| self.state.chooses_plan() && stretch.goal >= JUDGED_ROUND_TICKS)
             .map(|evidence| {
                 Mixing::new(evidence, self.worker.profile(), &stretch.records, stretch.work)
             });

@@ -89,7 +89,7 @@ pub(super) fn conclude(
         .transpose()?;
     let (tally, update_counts) = (stretch.total(), update_counts(stretch));
     let untried =
-        Untried { plan: state.race.is_none(), ladder: reference_mass.is_some() && !plan.tempered };
+        Untried { plan: !state.chooses_plan(), ladder: reference_mass.is_some() && !plan.tempered };
     let draws = draws(profile, records);
     let mut summary = Summary {
         format_version: FORMAT_VERSION,

@@ -243,6 +243,11 @@ impl RunState {
         self.time_limit.is_some_and(|earlier| limit.is_none_or(|limit| limit > earlier))
     }
 
+    /// Whether the plan is the run's to change. It is not if the user named a sampler.
+    pub fn chooses_plan(&self) -> bool {
+        self.race.is_some()
+    }
+
     /// The plan in hand, whatever is on trial.
     pub fn plan(&self) -> &Plan {
         let heat = self.race.as_ref().and_then(|race| race.heat.as_ref());

@@ -18,40 +18,39 @@ const MOST_COMPARISONS: usize = 1 << 27;
 /// In each state, the entries with which a paired one tries a move.
 const MOST_PARTNERS: usize = 32;
 
-/// A variable whose moves these states forbid. If it `must_be_still`, it also never changed in them, but
-/// for relabelling.
-pub(super) fn locked_variable<T: Target>(
-    target: &T,
-    kept: &[&Packed],
-    must_be_still: bool,
-) -> Result<Option<usize>, Error> {
-    let (model, shape) = (target.model(), target.model().space().shape());
-    let has_values = matches!(shape, Shape::Categories(_)) || shape.small_order().is_some();
-    let is_relabelled = has_values && model.uses_space_updates() && model.updates().is_empty();
-    let compared = if must_be_still { kept } else { &kept[..1] };
-    let still = still_variables(compared, is_relabelled.then(|| shape.small_order()));
-    if still.is_empty() {
-        return Ok(None);
-    }
-    let few = kept.iter().step_by(kept.len().div_ceil(EXAMINED_STATES));
-    let few = few.map(|state| unpack(target, state)).collect::<Result<Vec<_>, _>>()?;
-    if shape.is_paired() {
-        locked_in_pairs(target, few, still)
-    } else {
-        locked_alone(target, few, &still)
-    }
+/// A variable that no allowed move from some states would change.
+pub(in crate::engine) struct Lock {
+    pub name: String,
+    /// Whether it also never changed in those states, but for relabelling.
+    pub is_still: bool,
 }
 
-/// Those that are constant. Under relabelling, also those that always equal another, or that keep their
+/// A variable that these states lock, and a still one if there is any.
+pub(super) fn find<T: Target>(target: &T, kept: &[&Packed]) -> Result<Option<Lock>, Error> {
+    let (model, shape) = (target.model(), target.model().space().shape());
+    let few = kept.iter().step_by(kept.len().div_ceil(EXAMINED_STATES));
+    let few = few.map(|state| unpack(target, state)).collect::<Result<Vec<_>, _>>()?;
+    let scan = if shape.is_paired() { locked_in_pairs } else { locked_alone };
+    let locked = scan(target, few)?;
+    let Some(&first) = locked.first() else { return Ok(None) };
+    let has_values = matches!(shape, Shape::Categories(_)) || shape.small_order().is_some();
+    let is_relabelled = has_values && model.uses_space_updates() && model.updates().is_empty();
+    let still = still_variables(kept, is_relabelled.then(|| shape.small_order()));
+    let still = locked.into_iter().find(|place| still.binary_search(place).is_ok());
+    let place = still.unwrap_or(first);
+    let name = target.variables().get(place).cloned().unwrap_or(place.to_string());
+    Ok(Some(Lock { name, is_still: still.is_some() }))
+}
+
+/// The variables that are constant. Under relabelling, also those that always equal another, or that keep their
 /// distance from it as residues of some order.
 fn still_variables(kept: &[&Packed], relabelled: Option<Option<u32>>) -> Vec<usize> {
     let first = kept[0].unpack();
     let (mut is_constant, mut histories) = (vec![true; first.len()], vec![[0_u64; 2]; first.len()]);
     for state in kept.iter().map(|state| state.unpack()) {
-        is_constant
-            .iter_mut()
-            .enumerate()
-            .for_each(|(at, own)| *own &= state.get(at) == first.get(at));
+        for (place, is_constant) in is_constant.iter_mut().enumerate() {
+            *is_constant &= state.get(place) == first.get(place);
+        }
         let Some(order) = relabelled else {
             if is_constant.contains(&true) {
                 continue;
@@ -67,54 +66,50 @@ fn still_variables(kept: &[&Packed], relabelled: Option<Option<u32>>) -> Vec<usi
     }
     let mut counts = HashMap::<_, usize>::new();
     for history in histories.iter().filter(|_| relabelled.is_some()) {
-        history.iter().enumerate().for_each(|own| *counts.entry(own).or_default() += 1);
+        history.iter().enumerate().for_each(|digest| *counts.entry(digest).or_default() += 1);
     }
     let is_tied =
-        |at: usize| histories[at].iter().enumerate().any(|own| counts.get(&own) > Some(&1));
+        |at: usize| histories[at].iter().enumerate().any(|digest| counts.get(&digest) > Some(&1));
     (0..first.len()).filter(|&place| is_constant[place] || is_tied(place)).collect()
 }
 
-/// One of the `still` entries that some move with another entry would change, and no allowed one does.
+/// The entries that some move with another entry would change, and no allowed one does.
 fn locked_in_pairs<T: Target>(
     target: &T,
     states: Vec<TargetState<T>>,
-    mut still: Vec<usize>,
-) -> Result<Option<usize>, Error> {
-    let space = target.model().space();
+) -> Result<Vec<usize>, Error> {
+    let (space, mut locked) =
+        (target.model().space(), Vec::from_iter(0..target.encode(&states[0]).len()));
     for state in states {
         let entries = target.encode(&state);
         let (full, empty): (Vec<usize>, Vec<usize>) =
             (0..entries.len()).partition(|&at| entries[at] > 0);
         let mut cursor = target.model().cursor(state)?;
-        still.retain(|&place| {
+        locked.retain(|&place| {
             let partners = empty.iter().filter(|_| entries[place] > 0).take(MOST_PARTNERS);
             let partners = partners.chain(full.iter().take(MOST_PARTNERS));
             let generators =
                 partners.filter_map(|&other| space.shape().generator_of_pair(place, other));
             let moving: Vec<usize> =
-                generators.filter(|&own| !space.is_idle(cursor.state(), own)).collect();
-            let mut steps =
-                moving.iter().flat_map(|&own| [Move::forward(own), Move::backward(own)]);
+                generators.filter(|&generator| !space.is_idle(cursor.state(), generator)).collect();
+            let mut steps = moving
+                .iter()
+                .flat_map(|&generator| [Move::forward(generator), Move::backward(generator)]);
             !moving.is_empty() && !steps.any(|step| cursor.log_ratio(step).is_finite())
         });
     }
-    Ok(still.first().copied())
+    Ok(locked)
 }
 
-/// One of the `still` variables that some move would change, and no allowed move from any of these
-/// states does.
-fn locked_alone<T: Target>(
-    target: &T,
-    states: Vec<TargetState<T>>,
-    still: &[usize],
-) -> Result<Option<usize>, Error> {
+/// The variables that some move would change, and no allowed move from any of these states does.
+fn locked_alone<T: Target>(target: &T, states: Vec<TargetState<T>>) -> Result<Vec<usize>, Error> {
     let space = target.model().space();
     let mut allowed = vec![false; space.generators()];
     for state in &states {
         let moves = open_moves(space, &mut target.model().cursor(state.clone())?);
         moves.into_iter().for_each(|(step, _)| allowed[step.generator] = true);
         if !allowed.contains(&false) {
-            return Ok(None);
+            return Ok(Vec::new());
         }
     }
     let (mut state, before) = (states[0].clone(), target.encode(&states[0]));
@@ -122,16 +117,12 @@ fn locked_alone<T: Target>(
         space.apply(&mut state, Move::forward(generator));
         let after = target.encode(&state);
         space.apply(&mut state, Move::backward(generator));
-        still
-            .iter()
-            .copied()
-            .filter(|&place| after.get(place) != before.get(place))
-            .collect::<Vec<_>>()
+        (0..before.len()).filter(|&place| after.get(place) != before.get(place)).collect::<Vec<_>>()
     };
     let affordable = MOST_COMPARISONS / before.len().max(1);
     let with = |wanted: bool| {
         (0..allowed.len())
-            .filter(|&own| allowed[own] == wanted)
+            .filter(|&generator| allowed[generator] == wanted)
             .take(affordable)
             .collect::<Vec<_>>()
     };
@@ -140,5 +131,5 @@ fn locked_alone<T: Target>(
     if locked.contains(&true) {
         with(true).into_iter().flat_map(&mut changed_by).for_each(|place| locked[place] = false);
     }
-    Ok(locked.iter().position(|&is_locked| is_locked))
+    Ok((0..locked.len()).filter(|&place| locked[place]).collect())
 }

@@ -4,7 +4,7 @@ mod banked;
 mod coarse;
 pub(super) mod jumps;
 mod ladders;
-mod locks;
+pub(super) mod locks;
 mod path;
 pub(super) mod push;
 pub(super) mod remote;

@@ -7,11 +7,12 @@ use skewjump_samplers::{Generators, Updater};
 
 use super::banked::Banked;
 use super::coarse::misweighed;
+use super::locks::{self, Lock};
 use super::push::{LEAST_SWEEPS, Push, Pushing, push};
 use super::running::Running;
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Tuning, Walker};
 use super::worker::{ShouldStop, Worker};
-use super::{jumps, locks, support};
+use super::{jumps, support};
 use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
 use crate::engine::modes::jump::Jump;
@@ -100,6 +101,23 @@ impl<'a, T: Target> TargetWorker<'a, T> {
 
     fn unpack(&self, state: &Packed) -> Result<TargetState<T>, Error> {
         unpack(self.target, state)
+    }
+
+    /// States far from this one, by number: pushed away from it and fresh starts, by turns.
+    fn distant_state(&self, from: &Packed, number: u32) -> Result<TargetState<T>, Error> {
+        let (mut rng, mut pushed) = (stream(0, number.into()), None);
+        if number.is_multiple_of(2) {
+            let pushing = Pushing {
+                push: Push::Away(1.0 / f64::from(1 + number / 2)),
+                sweeps: LEAST_SWEEPS,
+                marginals: &Product::fit(&[self.entries(from)?], self.values()),
+                updating: 0.0,
+                most_changes: self.profile.most_changes,
+                fades: false,
+            };
+            pushed = self.push(from, pushing, &mut rng)?.0;
+        }
+        self.unpack(&pushed.map_or_else(|| self.fresh_start(number / 2, &mut rng), Ok)?)
     }
 
     fn probe_of(&self, model: &T::Model, state: &Packed) -> Result<Probe, Error> {
@@ -224,38 +242,13 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
 
     fn steps(&self, state: &Packed) -> Result<Vec<Step>, Error> {
         let looks_far = self.profile.support == Support::Unknown || self.menu.generators == 0;
-        let marginals = Product::fit(&[self.entries(state)?], self.values());
-        let distant = |number: u32| {
-            let (mut rng, push) =
-                (stream(0, number.into()), Push::Away(1.0 / f64::from(1 + number / 2)));
-            let pushing = Pushing {
-                push,
-                sweeps: LEAST_SWEEPS,
-                marginals: &marginals,
-                updating: 0.0,
-                most_changes: self.profile.most_changes,
-                fades: false,
-            };
-            let pushed = if number.is_multiple_of(2) {
-                self.push(state, pushing, &mut rng)?.0
-            } else {
-                None
-            };
-            self.unpack(&pushed.map_or_else(|| self.fresh_start(number / 2, &mut rng), Ok)?)
-        };
+        let distant = |number| self.distant_state(state, number);
         let distant = looks_far.then_some(&distant as _);
         support::steps(self.target, self.unpack(state)?, self.profile.statistics.len(), distant)
     }
 
-    fn locked_variable(
-        &self,
-        states: &[&Packed],
-        must_be_still: bool,
-    ) -> Result<Option<String>, Error> {
-        let locked = locks::locked_variable(self.target, states, must_be_still)?;
-        let name =
-            |place: usize| self.target.variables().get(place).cloned().unwrap_or(place.to_string());
-        Ok(locked.map(name))
+    fn lock(&self, states: &[&Packed]) -> Result<Option<Lock>, Error> {
+        locks::find(self.target, states)
     }
 
     fn advance(

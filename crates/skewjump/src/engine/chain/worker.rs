@@ -3,6 +3,7 @@
 use skewjump_core::Stream;
 use skewjump_core::deadline::catch_panic;
 
+use super::locks::Lock;
 use super::push::Pushing;
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Walker};
 use crate::coordinates::Packed;
@@ -53,12 +54,7 @@ pub(in crate::engine) trait Worker: Sync {
     ) -> Result<(Vec<Replica>, StreamPosition), Error>;
     fn forget_failure(&self);
     fn steps(&self, state: &Packed) -> Result<Vec<Step>, Error>;
-    /// The name of a variable whose moves these states forbid, and which may also have to be still in them.
-    fn locked_variable(
-        &self,
-        states: &[&Packed],
-        must_be_still: bool,
-    ) -> Result<Option<String>, Error>;
+    fn lock(&self, states: &[&Packed]) -> Result<Option<Lock>, Error>;
     fn advance(&self, walker: &Walker, segment: &Segment, stop: ShouldStop)
     -> Result<Piece, Error>;
     fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error>;

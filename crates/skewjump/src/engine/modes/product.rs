@@ -2,10 +2,9 @@
 
 use super::{Entries, Values};
 
-/// One entry's frequencies. A bin holds `width` consecutive values.
+/// One entry's frequencies, in bins of some number of consecutive values.
 #[derive(Clone, Debug)]
 pub(in crate::engine) struct Histogram {
-    pub width: i64,
     /// Each bin that was seen, in order, with its count.
     pub bins: Vec<(i64, f64)>,
 }
@@ -18,7 +17,7 @@ impl Histogram {
         };
         column.sort_unstable();
         let bins = column.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64)).collect();
-        Self { width, bins }
+        Self { bins }
     }
 
     /// The width of bins that suit an entry in all these samples: half the geometric mean of its
@@ -42,10 +41,16 @@ impl Histogram {
     }
 }
 
+/// One entry's surprises: minus the log probability of a value in each bin that was seen, in order.
+#[derive(Clone, Debug)]
+struct Surprises {
+    width: i64,
+    bins: Vec<(i64, f64)>,
+}
+
 #[derive(Clone, Debug)]
 pub(in crate::engine) struct Product {
-    /// In place of its count, each bin has its surprise: minus the log probability of a value in it.
-    histograms: Vec<Histogram>,
+    entries: Vec<Surprises>,
     /// The surprise of a value that was never seen.
     unseen: f64,
     is_ordered: bool,
@@ -61,23 +66,21 @@ impl Product {
         let (unseen, mut entropy, mut most_surprise) = ((2.0 * total).ln(), 0.0, 0.0);
         let fit = |place: usize| {
             let width = Histogram::width(&[states], place, values);
-            let mut histogram = Histogram::new(states, place, width);
-            let mut most = if histogram.bins.len() == 1 { unseen } else { 0.0 };
-            for (_, seen) in &mut histogram.bins {
-                let surprise = (total * width as f64 / *seen).ln();
-                entropy += surprise * *seen / count;
-                (*seen, most) = (surprise, most.max(surprise));
-            }
-            most_surprise += most;
-            histogram
+            let counts = Histogram::new(states, place, width).bins;
+            let surprise = |seen: f64| (total * width as f64 / seen).ln();
+            let bins = Vec::from_iter(counts.iter().map(|&(bin, seen)| (bin, surprise(seen))));
+            counts.iter().for_each(|&(_, seen)| entropy += surprise(seen) * seen / count);
+            let least = if bins.len() == 1 { unseen } else { 0.0 };
+            most_surprise += bins.iter().map(|bin| bin.1).fold(least, f64::max);
+            Surprises { width, bins }
         };
-        let histograms = (0..states[0].len()).map(fit).collect();
-        Self { histograms, unseen, is_ordered: values != Values::Unordered, entropy, most_surprise }
+        let entries = (0..states[0].len()).map(fit).collect();
+        Self { entries, unseen, is_ordered: values != Values::Unordered, entropy, most_surprise }
     }
 
     fn seen(&self, place: usize, value: i64) -> Option<f64> {
         // A stand-in may have further entries, which count for nothing.
-        let Some(Histogram { width, bins }) = self.histograms.get(place) else { return Some(0.0) };
+        let Some(Surprises { width, bins }) = self.entries.get(place) else { return Some(0.0) };
         let bin = if *width == 1 { value } else { value.div_euclid(*width) };
         bins.binary_search_by_key(&bin, |seen| seen.0).ok().map(|at| bins[at].1)
     }
@@ -90,7 +93,7 @@ impl Product {
     #[inline]
     pub fn surprise_at(&self, place: usize, value: i64) -> f64 {
         self.seen(place, value).unwrap_or_else(|| {
-            let Histogram { width, bins } = &self.histograms[place];
+            let Surprises { width, bins } = &self.entries[place];
             let (bin, last) = (value.div_euclid(*width), bins[bins.len() - 1].0);
             // Along a line, the tails fall by a factor of e for each bin.
             let beyond = if self.is_ordered { (bins[0].0 - bin).max(bin - last).max(0) } else { 0 };
@@ -100,7 +103,7 @@ impl Product {
 
     /// About the distance over which an entry's probability changes.
     pub fn width(&self, place: usize) -> i64 {
-        self.histograms[place].width
+        self.entries[place].width
     }
 
     /// Minus the log probability of a state.
@@ -110,10 +113,10 @@ impl Product {
 
     /// Each entry's likeliest value.
     pub fn typical(&self) -> Entries {
-        let likeliest = |Histogram { width, bins }: &Histogram| {
+        let likeliest = |Surprises { width, bins }: &Surprises| {
             let bin = bins.iter().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |seen| seen.0);
             bin * width + width / 2
         };
-        self.histograms.iter().map(likeliest).collect()
+        self.entries.iter().map(likeliest).collect()
     }
 }

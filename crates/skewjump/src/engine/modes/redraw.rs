@@ -4,6 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 use skewjump_core::Choices;
+use skewjump_core::math::log_sum;
 
 use super::product::Histogram;
 use super::{Entries, Values};
@@ -104,7 +105,6 @@ impl Redraw {
             let bin = entry.bin_of(state)?;
             logs = [0, 1].map(|side| logs[side] + entry.shares[side][bin].ln());
         }
-        let odds = logs[1] - logs[0];
-        Some((logs[0].max(logs[1]) + (-odds.abs()).exp().ln_1p(), odds))
+        Some((log_sum(logs[0], logs[1]), logs[1] - logs[0]))
     }
 }

@@ -41,7 +41,7 @@ impl Escalation<'_> {
 
     fn may_join(&self, state: &RunState) -> bool {
         let most = MOST_BEGINNINGS[usize::from(self.tempering_work(state).is_none())];
-        state.race.is_some() && state.fresh_beginnings < most
+        state.chooses_plan() && state.fresh_beginnings < most
     }
 
     /// Begins again with jumps or with tempering, if the holder's chains fall short after a round and

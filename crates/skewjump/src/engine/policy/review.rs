@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::challenges;
-use super::lone::{LoneChains, Visited, search_stream};
+use super::lone::{LoneChains, search_stream};
 use super::stopping::Rule;
 use super::survey::{Findings, Survey};
 use super::weighing::Link;
 use crate::Error;
 use crate::coordinates::Packed;
+use crate::engine::chain::locks::Lock;
 use crate::engine::chain::worker::{ShouldStop, Worker};
 use crate::engine::measure::contrast::Baseline;
 use crate::engine::measure::evidence::{Evidence, Motion};
@@ -45,6 +46,10 @@ impl Doubt {
     pub fn new(reason: impl Into<String>, cure: Cure) -> Self {
         Self { reason: reason.into(), cure, is_slight: false }
     }
+
+    fn for_ladder(reason: impl Into<String>, is_slight: bool) -> Self {
+        Self { reason: reason.into(), cure: Cure::Temper(None), is_slight }
+    }
 }
 
 /// Challenges a run. Returns the review if it ends here, any doubt, and the work that was done.
@@ -58,39 +63,21 @@ pub(in crate::engine) fn review(
     let (run, is_frozen) = (&state.current, evidence.motion != Motion::Some);
     let baseline = Baseline::new(evidence, worker.profile(), &run.records, &run.tuning.origins);
     let chains = LoneChains::new(worker, schedule, run, stop);
-    let is_worth_jumping = &|rate: f64, is_needed: bool| {
-        rule.affords_jumps(schedule.menu.jump_cost / rate)
-            && (is_needed || (state.race.is_some() && rule.is_short(state.recent_work())))
-    };
-    let (visited, weighed, findings) =
-        (Visited::new(&chains, run)?, Vec::new(), Findings::default());
-    let survey = Survey {
-        chains: &chains,
-        state,
-        baseline: &baseline,
-        visited,
-        is_worth_jumping,
-        weighed,
-        weighing: 0.0,
-        findings,
-    };
+    let survey = Survey::new(&chains, state, rule, &baseline)?;
     let fewest = if is_frozen || state.has_met_modes() { 3 * WITNESSES } else { 1 + WITNESSES };
     let findings = challenges::make(survey, fewest, &mut search_stream(seed, state));
 
     let floors = floors(&findings, &baseline);
     let Findings { rejoined, met_once, .. } = findings;
-    let doubt = match missed_modes(&findings, &baseline, state.walkers.len()) {
-        Some(doubt) => Some(doubt),
-        None if is_frozen && rejoined < WITNESSES => Some(Doubt::new(FROZEN, Cure::Temper(None))),
-        None => barrier(worker, state, &findings.freed)?
-            .map(|reason| Doubt::new(reason, Cure::Temper(None))),
-    };
     // Where many modes were met only once, it takes many witnesses to show that the heavy ones are all known.
     let is_rugged = state.has_met_modes() && met_once > 1 && rejoined < challenges::WANTED / 3;
-    let rugged =
-        Doubt { is_slight: rejoined >= WITNESSES, ..Doubt::new(RUGGED, Cure::Temper(None)) };
-    let doubt = doubt.or(is_rugged.then_some(rugged));
-    let doubt = if doubt.is_some() { doubt } else { rests_on_jumps(worker, state)? };
+    let doubts = [
+        missed_modes(&findings, &baseline, state.walkers.len()),
+        (is_frozen && rejoined < WITNESSES).then(|| Doubt::for_ladder(FROZEN, false)),
+        is_rugged.then(|| Doubt::for_ladder(RUGGED, rejoined >= WITNESSES)),
+        barrier(worker, state, &findings.freed)?,
+    ];
+    let doubt = doubts.into_iter().flatten().min_by_key(|doubt| doubt.is_slight);
     let reason = doubt.as_ref().filter(|doubt| !doubt.is_slight).map(|doubt| doubt.reason.clone());
     Ok((
         Review { doubt: reason, floors, best_log_density: chains.best.get() },
@@ -136,34 +123,29 @@ fn barrier(
     worker: &dyn Worker,
     state: &RunState,
     freed: &[Packed],
-) -> Result<Option<String>, Error> {
+) -> Result<Option<Doubt>, Error> {
     let (plan, kept) = (state.plan(), state.current.kept_states());
     let has_one_value = || kept.windows(2).all(|two| two[0].reals() == two[1].reals());
+    let of_lock = |Lock { name, is_still }| {
+        if is_still {
+            let reason =
+                format!("every move of the variable `{name}` was forbidden, and nothing freed it");
+            return Some(Doubt::for_ladder(reason, false));
+        }
+        // Jumps join only the pieces of the space that were found, so a ladder is safer.
+        let reason = format!("no single move could change the variable `{name}`");
+        (!plan.jumps.is_empty() && !plan.tempered).then(|| Doubt::for_ladder(reason, true))
+    };
     Ok(match &worker.profile().support {
         _ if plan.redraws_bottom() => None,
         _ if worker.menu().has_reals && has_one_value() => {
-            Some("no update ever changed the state's real numbers".to_owned())
+            Some(Doubt::for_ladder("no update ever changed the state's real numbers", false))
         }
         Support::Known => None,
         Support::Split(_) if plan.mixes_by_updates() => None,
-        Support::Split(cause) => Some(cause.clone()),
+        Support::Split(cause) => Some(Doubt::for_ladder(cause, false)),
         Support::Unknown => {
-            worker.locked_variable(&[kept, freed.iter().collect()].concat(), true)?.map(|name| {
-                format!("every move of the variable `{name}` was forbidden, and nothing freed it")
-            })
+            worker.lock(&[kept, freed.iter().collect()].concat())?.and_then(of_lock)
         }
     })
-}
-
-/// Jumps join only the pieces of the space that were found. So where forbidden states leave a variable to
-/// them alone, a ladder is safer, if the run can have one.
-fn rests_on_jumps(worker: &dyn Worker, state: &RunState) -> Result<Option<Doubt>, Error> {
-    let plan = state.plan();
-    if plan.jumps.is_empty() || plan.tempered || worker.profile().support != Support::Unknown {
-        return Ok(None);
-    }
-    Ok(worker.locked_variable(&state.current.kept_states(), false)?.map(|name| {
-        let reason = format!("no single move could change the variable `{name}`");
-        Doubt { is_slight: true, ..Doubt::new(reason, Cure::Temper(None)) }
-    }))
 }

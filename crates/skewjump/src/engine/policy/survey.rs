@@ -3,6 +3,7 @@
 use skewjump_core::Stream;
 
 use super::lone::{Gait, LoneChains, VISITED_STATES, Visited, spaced};
+use super::stopping::Rule;
 use super::weighing::{CAUTION, FIT_TICKS, Link, Pair, Region, Weighing};
 use crate::Error;
 use crate::coordinates::Packed;
@@ -53,14 +54,22 @@ struct Stay {
     is_lasting: bool,
 }
 
+/// What is known of a region's share of the mass.
+struct Weight {
+    most_mass: f64,
+    /// An estimate, or zero if there is none.
+    mass: f64,
+    dominates: bool,
+    link: Option<Link>,
+}
+
 pub(super) struct Survey<'a> {
     pub chains: &'a LoneChains<'a>,
     /// Of a run that has no complaint.
     pub state: &'a RunState,
     pub baseline: &'a Baseline<'a>,
     pub visited: Visited<'a>,
-    /// Says whether a run could afford to begin again with a jump of this rate, and whether it is needed.
-    pub is_worth_jumping: &'a dyn Fn(f64, bool) -> bool,
+    rule: &'a Rule,
     /// The regions that were weighed, each with whether it is light and was met only once.
     pub weighed: Vec<(Region, bool)>,
     /// The work of following challenges beyond their first rounds.
@@ -68,7 +77,26 @@ pub(super) struct Survey<'a> {
     pub findings: Findings,
 }
 
-impl Survey<'_> {
+impl<'a> Survey<'a> {
+    pub fn new(
+        chains: &'a LoneChains<'a>,
+        state: &'a RunState,
+        rule: &'a Rule,
+        baseline: &'a Baseline<'a>,
+    ) -> Result<Self, Error> {
+        let (visited, findings) = (Visited::new(chains, &state.current)?, Findings::default());
+        Ok(Self {
+            chains,
+            state,
+            baseline,
+            visited,
+            rule,
+            weighed: Vec::new(),
+            weighing: 0.0,
+            findings,
+        })
+    }
+
     pub fn finish(self) -> Findings {
         let met_once = self.weighed.iter().filter(|(_, is_single)| *is_single).count() as u32;
         Findings { met_once, ..self.findings }
@@ -142,7 +170,7 @@ impl Survey<'_> {
                         let mass = latest.most_mass.min(STAYS * stayed);
                         is_last |= latest.is_lasting
                             && !self.baseline.can_bear(&latest.gaps, mass)
-                            && (self.is_worth_jumping)(found.link.rate(), true);
+                            && self.affords(&found.link);
                     }
                     // A chain that is soon back when it sets out from there again was only on its way in.
                     None if is_first => continue,
@@ -164,6 +192,11 @@ impl Survey<'_> {
         let jumps = updates.filter(|(update, _)| update.is_jump()).map(|(_, tally)| tally.attempts);
         let missed = jumps.map(|attempts| STAYS / attempts.max(FIT_TICKS[0]) as f64);
         CAUTION * missed.fold(self.baseline.least_ess.recip(), f64::max)
+    }
+
+    /// Whether a run could converge by this jump.
+    fn affords(&self, link: &Link) -> bool {
+        self.rule.affords_jumps(self.chains.schedule.menu.jump_cost / link.rate())
     }
 
     /// How a round differs from the run, unless it is where the chains are.
@@ -228,7 +261,7 @@ impl Survey<'_> {
     }
 
     /// Weighs a region with care, and notes it as a mode or as something for the error bars.
-    fn decide(&mut self, mut stay: Stay, rng: &mut Stream) -> Result<(), Error> {
+    fn decide(&mut self, stay: Stay, rng: &mut Stream) -> Result<(), Error> {
         let (baseline, light) = (self.baseline, self.light());
         if baseline.covers(&stay.gaps, 0.5 * stay.most_mass) {
             self.findings.light.push((stay.gaps, stay.most_mass));
@@ -240,48 +273,50 @@ impl Survey<'_> {
         if found.is_none() {
             found = self.pair(&stay, stay.life)?.weigh_until(ticks, light, rng)?;
         }
-        let (mut link, mut dominates, mut mass) = (None, false, 0.0);
-        match found {
+        let Weight { most_mass, mass, dominates, link } = match found {
             Some(found) if found.most_mass[1] < light => {
                 self.dismiss(stay.gaps, found);
                 return Ok(());
             }
-            Some(Weighing { regions: [home, region], most_mass, link: best }) => {
-                self.weighed.push((region, false));
-                // A ladder visits many modes, and the nearest may hold little of its mass.
-                let visited = &self.visited.entries;
-                let at_home = visited.iter().filter(|state| home.is_like(state)).count();
-                mass = best.crossings[0] / best.rate() * at_home as f64 / visited.len() as f64;
-                (stay.most_mass, dominates) =
-                    (stay.most_mass.min(most_mass[1]), most_mass[0] < light / CAUTION);
-                link = Some(best);
-            }
-            None => {}
-        }
-        // A jump that hardly ever crosses gives only noise for a mass.
-        if !link.as_ref().is_some_and(|link| (self.is_worth_jumping)(link.rate(), true)) {
-            mass = 0.0;
-        }
+            Some(found) => self.weight_of(found),
+            None => Weight { most_mass: 1.0, mass: 0.0, dominates: false, link: None },
+        };
         // A ladder's hotter rungs favour any mode that is no higher than the run's states.
-        let is_higher = baseline.is_above(self.chains.worker.log_density(&stay.seed)?);
         if self.state.plan().tempered
-            && !is_higher
+            && !baseline.is_above(self.chains.worker.log_density(&stay.seed)?)
             && !baseline.is_missed_by_ladder(&stay.gaps, mass)
         {
             return Ok(());
         }
-        let is_bearable = !stay.is_lasting || baseline.can_bear(&stay.gaps, stay.most_mass);
-        let link = link
-            .filter(|link| stay.is_lasting && (self.is_worth_jumping)(link.rate(), !is_bearable));
-        match link.is_none() && is_bearable {
-            true => self.findings.light.push((stay.gaps, stay.most_mass)),
-            false => self.findings.modes.push(Mode {
-                gaps: stay.gaps,
-                state: stay.seed,
-                dominates,
-                link,
-            }),
+        let (gaps, most_mass) = (stay.gaps, stay.most_mass.min(most_mass));
+        let is_bearable = !stay.is_lasting || baseline.can_bear(&gaps, most_mass);
+        let may_sharpen = stay.is_lasting
+            && link.is_some()
+            && self.state.chooses_plan()
+            && self.rule.is_short(self.state.recent_work());
+        if is_bearable && !may_sharpen {
+            self.findings.light.push((gaps, most_mass));
+        } else {
+            self.findings.modes.push(Mode { gaps, state: stay.seed, dominates, link });
         }
         Ok(())
+    }
+
+    /// Notes a region that is not light, and says what its weighing means for the whole run.
+    fn weight_of(&mut self, found: Weighing) -> Weight {
+        let Weighing { regions: [home, region], most_mass, link } = found;
+        self.weighed.push((region, false));
+        // A ladder visits many modes, and the nearest may hold little of its mass.
+        let visited = &self.visited.entries;
+        let at_home = visited.iter().filter(|state| home.is_like(state)).count() as f64;
+        // A jump that hardly ever crosses gives only noise for a mass.
+        let link = Some(link).filter(|link| self.affords(link));
+        let share = link.as_ref().map_or(0.0, |link| link.crossings[0] / link.rate());
+        Weight {
+            most_mass: most_mass[1],
+            mass: share * at_home / visited.len() as f64,
+            dominates: most_mass[0] < self.light() / CAUTION,
+            link,
+        }
     }
 }
