@@ -43,7 +43,11 @@ impl<'a> DppCursor<'a> {
     /// of inclusion, with far less noise than the indicator has.
     pub fn conditional_inclusion(&mut self, out: &mut [f64]) {
         let one = (-self.model.kernel.log_unit).exp().clamp(f64::MIN_POSITIVE, f64::MAX);
-        self.for_each_ratio(out, |ratio| ratio / (one + ratio), |ratio| 1.0 / (1.0 + one * ratio));
+        self.for_each_ratio(
+            out,
+            move |ratio| ratio / (one + ratio),
+            move |ratio| 1.0 / (1.0 + one * ratio),
+        );
     }
 
     #[inline]
@@ -77,7 +81,7 @@ impl<'a> DppCursor<'a> {
         let residuals = schur.residuals.iter().zip(diagonal);
         vectorized(
             #[inline(always)]
-            || {
+            move || {
                 for (value, (&residual, &diagonal)) in out.iter_mut().zip(residuals) {
                     *value = joining(joining_ratio(residual, share * diagonal));
                 }
@@ -129,9 +133,9 @@ impl Cursor for DppCursor<'_> {
         self.for_each_ratio(
             out,
             #[inline(always)]
-            |ratio| math::ln(ratio) + log_unit,
+            move |ratio| math::ln(ratio) + log_unit,
             #[inline(always)]
-            |ratio| math::ln(ratio) - log_unit,
+            move |ratio| math::ln(ratio) - log_unit,
         );
     }
 

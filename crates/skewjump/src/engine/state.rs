@@ -254,6 +254,13 @@ impl RunState {
         &heat.map_or(&self.current, |heat| &heat.holder).tuning.plan
     }
 
+    /// How often the chains have tried each of the plan's jumps, on average, if it has any.
+    pub fn attempts_at_each_jump(&self) -> Option<f64> {
+        let plan = &self.current.tuning.plan;
+        let place = plan.updates.iter().position(|update| update.is_jump())?;
+        Some(self.current.updates[place].attempts as f64 / plan.jumps.len() as f64)
+    }
+
     /// The work since warm-up last began.
     pub fn recent_work(&self) -> f64 {
         self.work - self.began_at

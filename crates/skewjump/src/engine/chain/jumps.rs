@@ -79,6 +79,7 @@ mod tests {
     use skewjump_samplers::{Sweep, exact};
 
     use super::*;
+    use crate::engine::modes::deal::Deal;
     use crate::engine::modes::redraw::Redraw;
     use crate::engine::modes::{Entries, Values};
 
@@ -117,7 +118,7 @@ mod tests {
         }
     }
 
-    /// Checks the compound move between the samples' first states, and the redraw between the samples.
+    /// Checks the compound move between the samples' first states, and the redraw and the deal between the samples.
     fn check<S: Space<State: Coordinates>>(
         space: S,
         density: fn(&[i64]) -> f64,
@@ -128,7 +129,9 @@ mod tests {
         let [first, second] =
             samples.map(|states| Vec::<Entries>::from_iter(states.iter().map(Vec::from)));
         let compound = Jump::between(&first[0], &second[0], values).unwrap();
-        for jump in [compound, Jump::Redraw(Redraw::fit([&first, &second], values))] {
+        let redraw = Redraw::fit([&first, &second], values);
+        let deal = Some(Jump::Deal(Deal::new(&redraw))).filter(|_| values == Values::Unordered);
+        for jump in [compound, Jump::Redraw(redraw)].into_iter().chain(deal) {
             let start = Coordinates::from_coordinates(&first[0]).unwrap();
             let sweep = Sweep::new(&model, start, Balance::Barker).unwrap();
             let report =

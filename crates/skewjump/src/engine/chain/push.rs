@@ -36,7 +36,7 @@ pub(in crate::engine) enum Push {
     /// Begins at this power and this λ, which go back to 1 and to 0. Where the two are equal, the
     /// marginals cancel and only the ties between the variables are cooled.
     Anneal { power: f64, tilt: f64 },
-    /// Gives one variable a value that the chains never showed, and holds it while the rest relax. Of
+    /// Gives one variable a value that the chains seldom or never showed, and holds it while the rest relax. Of
     /// such moves it makes the one with this number, counting the hardest and the easiest by turns.
     Hold(usize),
 }
@@ -141,7 +141,9 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
                 fading * tilt,
                 None,
             );
-            if let Push::Away(share) = push {
+            if sweep >= 2 * LEAST_SWEEPS && !self.has_moved {
+                break;
+            } else if let Push::Away(share) = push {
                 let is_short = share.abs() >= 1.0
                     || self.surprise < entropy + share * (most_surprise - entropy);
                 tilt *= if is_short { TILT_STEP } else { TILT_STEP.recip() };
@@ -174,9 +176,7 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
                 *log_ratio = change.log_weight - ZERO_PENALTY * change.zeros as f64;
             }
             self.find_changes(*step);
-            self.changes
-                .iter()
-                .any(|&(place, value)| self.pushing.marginals.is_unseen(place, value))
+            self.changes.iter().any(|&(place, value)| self.pushing.marginals.is_rare(place, value))
         });
         // Forbidden moves tie, and must not always come in one order.
         moves.shuffle(&mut self.rng);

@@ -74,7 +74,10 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
             counts: vec![(Counts::default(), 0.0); top + 1],
             updater,
             updates: updates.collect::<Result<_, _>>()?,
-            jump_costs: [menu.jump_cost, menu.costs.density.unwrap_or(menu.costs.cursor)],
+            jump_costs: [
+                menu.mean_cost(&plan.jumps),
+                menu.costs.density.unwrap_or(menu.costs.cursor),
+            ],
             leaps: plan.updates.iter().all(|update| Some(&*update.name) != profile.leap_as_update),
             wasted_draws: 0,
             events: 0,

@@ -204,10 +204,10 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
         jump: &Jump,
         (from, log_density): (&Packed, f64),
         rng: &mut Stream,
-    ) -> Option<(Entries, f64)> {
+    ) -> Option<(Packed, f64)> {
         let from = (&self.unpack(from).ok()?, log_density);
         let (there, log_ratio) = jumps::propose(self.target.model(), jump, from, rng)?;
-        Some((there.to_coordinates(), log_ratio))
+        Some((self.pack(&there), log_ratio))
     }
 
     fn entries(&self, state: &Packed) -> Result<Entries, Error> {

@@ -36,12 +36,8 @@ pub(in crate::engine) trait Worker: Sync {
         rng: &mut Stream,
     ) -> Result<(Option<Packed>, f64), Error>;
     /// What a jump proposes from a state with this log density, and the log of its ratio.
-    fn propose(
-        &self,
-        jump: &Jump,
-        from: (&Packed, f64),
-        rng: &mut Stream,
-    ) -> Option<(Entries, f64)>;
+    fn propose(&self, jump: &Jump, from: (&Packed, f64), rng: &mut Stream)
+    -> Option<(Packed, f64)>;
     /// The integers of the model's own state, which need not be those that the target shows.
     fn entries(&self, state: &Packed) -> Result<Entries, Error>;
     fn values(&self) -> Values;

@@ -148,6 +148,10 @@ impl<'a> Baseline<'a> {
         height - mean > (0.1 * (run.mean - mean)).max(JOINED * (1.0 + run.variance()).sqrt())
     }
 
+    pub fn shows_in_statistic(&self, gaps: &Gaps) -> bool {
+        gaps.iter().any(|&(index, _)| self.quantities[index].unit.is_none())
+    }
+
     /// Whether every gap is so small that many of the run's draws may lie that far out.
     pub fn is_near(&self, gaps: &Gaps) -> bool {
         self.telling(gaps).all(|(known, gap)| gap <= APART * known.sd)

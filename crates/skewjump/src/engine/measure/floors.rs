@@ -65,7 +65,7 @@ impl Excursions {
 }
 
 /// The error of a statistic that kept one value through this many independent looks.
-pub(super) fn of_constant(step: Step, looks: f64) -> f64 {
+pub(in crate::engine) fn of_constant(step: Step, looks: f64) -> f64 {
     step.size * (SILENCE / looks).min(BREADTH * step.ratio)
 }
 

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 use skewjump_core::Choices;
 
+use super::deal::Deal;
 use super::redraw::Redraw;
 use super::{Entries, Values};
 
@@ -20,6 +21,7 @@ pub(in crate::engine) enum Jump {
     /// Moves the entry at the first place of each pair to the second, or back.
     Permute(Vec<[usize; 2]>),
     Redraw(Redraw),
+    Deal(Deal),
 }
 
 impl Jump {
@@ -43,11 +45,17 @@ impl Jump {
         })
     }
 
+    /// Whether it draws its proposal afresh, and so leads only to the modes that it was fitted to.
+    pub fn is_fitted(&self) -> bool {
+        matches!(self, Self::Redraw(_) | Self::Deal(_))
+    }
+
     /// Changes a state into a proposal, which may lie outside the space. Returns the log of the
     /// Hastings term, or nothing if there is no proposal.
     pub fn offer(&self, state: &mut [i64], choices: &mut impl Choices) -> Option<f64> {
         match self {
             Self::Redraw(redraw) => return redraw.offer(state, choices),
+            Self::Deal(deal) => return deal.offer(state, choices),
             Self::Exchange(pairs) => {
                 for &(place, [first, second]) in pairs {
                     if state[place] == first || state[place] == second {

@@ -2,6 +2,7 @@
 //!
 //! Everything here works on a state's [integers](crate::Coordinates), and knows nothing of the model.
 
+pub(super) mod deal;
 pub(super) mod jump;
 pub(super) mod product;
 pub(super) mod redraw;

@@ -85,8 +85,10 @@ impl Product {
         bins.binary_search_by_key(&bin, |seen| seen.0).ok().map(|at| bins[at].1)
     }
 
-    pub fn is_unseen(&self, place: usize, value: i64) -> bool {
-        self.seen(place, value).is_none()
+    /// Whether under 1% of the states had this value, or one in its bin.
+    pub fn is_rare(&self, place: usize, value: i64) -> bool {
+        let width = self.entries.get(place).map_or(1, |entry| entry.width);
+        self.seen(place, value).is_none_or(|surprise| surprise > (100.0 * width as f64).ln())
     }
 
     /// Minus the log probability of one entry's value.

@@ -71,6 +71,15 @@ impl Redraw {
         self.0.iter().map(|entry| entry.place)
     }
 
+    /// Each entry's place, with its bins and their probabilities in both modes.
+    pub fn shares(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (usize, impl Iterator<Item = (i64, [f64; 2])>)> {
+        self.0.iter().map(|Difference { place, bins, shares: [first, second], .. }| {
+            (*place, (0..bins.len()).map(|at| (bins[at], [first[at], second[at]])))
+        })
+    }
+
     /// log q₁ − log q₀ of a state, on the entries at which either mode has shown its value.
     pub fn log_odds(&self, state: &[i64]) -> f64 {
         let term = |entry: &Difference| {

@@ -31,6 +31,16 @@ impl Menu {
         states as f64 * (OFFER_COST.0 + FITTING_COST * self.entries as f64)
     }
 
+    /// The work of one attempt at this jump.
+    pub fn cost_of(&self, jump: &Jump) -> f64 {
+        let dealing = if let Jump::Deal(deal) = jump { deal.size() } else { 0 };
+        self.jump_cost + OFFER_COST.1 * dealing as f64
+    }
+
+    pub fn mean_cost(&self, jumps: &[Jump]) -> f64 {
+        jumps.iter().map(|jump| self.cost_of(jump) / jumps.len() as f64).sum()
+    }
+
     /// A plan with further jumps. They get the effort at which a chain would forget its mode in a tick, but at
     /// most half of the work. The `pace` is the work of a tick times the slowest one's rate.
     pub fn with_jumps(&self, plan: &Plan, jumps: impl Iterator<Item = Jump>, pace: f64) -> Plan {
@@ -43,9 +53,9 @@ impl Menu {
         let earlier =
             plan.updates.iter().find(|update| update.is_jump()).map_or(0.0, |update| update.effort);
         plan.updates.retain(|update| !update.is_jump());
-        let wanted = plan.weight() * plan.jumps.len() as f64 * self.jump_cost / pace;
+        let cost = self.mean_cost(&plan.jumps);
+        let wanted = plan.weight() * plan.jumps.len() as f64 * cost / pace;
         let effort = wanted.clamp(AMPLE, SUPPORTING * plan.weight()).max(earlier);
-        let cost = self.jump_cost;
         plan.updates.push(PlannedUpdate {
             name: NAME.to_owned(),
             effort,

@@ -67,7 +67,7 @@ impl Menu {
     pub fn nominal_cost(&self, plan: &Plan, name: &str) -> Option<f64> {
         match plan.in_lanes {
             _ if plan.updates.iter().any(|update| update.is_jump() && update.name == name) => {
-                Some(self.jump_cost)
+                Some(self.mean_cost(&plan.jumps))
             }
             true => self.lane_update(name).map(|own| own.cost),
             false => self.kind(name).map(|(kind, _)| self.updates[kind].0.cost()),

@@ -6,6 +6,7 @@
 use skewjump_core::Stream;
 use skewjump_core::rand::RngExt;
 
+use super::lone::LEAST_WORK;
 use super::starts::Start;
 use super::survey::{Findings, Survey};
 use crate::engine::chain::push::{LEAST_SWEEPS, Push, Pushing, sweep_cost};
@@ -17,11 +18,12 @@ use crate::{Error, Profile};
 /// The challenges' share of the run's work: for a built-in model, and for a user's, of whose shape nothing
 /// is known. Once several modes are known, more are likely, and they get the third.
 const SHARES: [f64; 3] = [0.16, 0.3, 0.5];
-/// In nanoseconds: the work of which they get their share, if the run's is less.
-const LEAST_WORK: f64 = 4e7;
 /// Challenges are shortened so that about this many fit in their share. Where they are cheaper, or must
 /// vouch for chains that were brought together, there are up to ten times as many, for ten times the least work.
 pub(super) const WANTED: u32 = 48;
+/// Chains that never moved, or that had to be brought together, are believed only if this many
+/// challenges came back to them.
+pub(super) const WITNESSES: u32 = 3;
 /// More sweeps in a push find little that further challenges would not.
 const MOST_SWEEPS: u64 = 256;
 /// The effective samples in a challenge's first round, if it can afford them.
@@ -32,8 +34,8 @@ pub(super) fn share_of_work(profile: &Profile, has_met_modes: bool) -> f64 {
     SHARES[if has_met_modes { 2 } else { usize::from(profile.support == Support::Unknown) }]
 }
 
-/// Makes challenges until their work is spent, and `fewest` of them in any case.
-pub(super) fn make(mut survey: Survey<'_>, fewest: u32, rng: &mut Stream) -> Findings {
+/// Makes challenges until their work is spent, and a few in any case.
+pub(super) fn make(mut survey: Survey<'_>, is_frozen: bool, rng: &mut Stream) -> Findings {
     let Survey { chains, state, baseline, .. } = survey;
     let (worker, menu) = (chains.worker, &chains.schedule.menu);
     let work = LEAST_WORK.max(state.recent_work());
@@ -44,6 +46,7 @@ pub(super) fn make(mut survey: Survey<'_>, fewest: u32, rng: &mut Stream) -> Fin
     let ticks = wanted_ticks.min(chains.pace.ticks_for(0.5 * each)).max(FIRST_ROUND_TICKS);
     let sweeps = (0.5 * each / sweep_cost(&menu.costs, menu.sweep_length)) as u64;
     let sweeps = sweeps.clamp(LEAST_SWEEPS, MOST_SWEEPS);
+    let fewest = if state.has_met_modes() { 3 * WITNESSES } else { 1 + WITNESSES };
     for number in 0..10 * WANTED {
         let Findings { modes, rejoined, .. } = &survey.findings;
         let has_met_modes = state.has_met_modes() || !modes.is_empty();
@@ -55,8 +58,11 @@ pub(super) fn make(mut survey: Survey<'_>, fewest: u32, rng: &mut Stream) -> Fin
         let is_suspect = !survey.weighed.is_empty() || worker.profile().support == Support::Unknown;
         let witnesses = if has_met_modes { WANTED } else { u32::from(is_suspect) * WANTED / 3 };
         let lacks_witnesses = *rejoined < witnesses && chains.work() < 10.0 * LEAST_WORK;
+        // One challenge in six is a fresh start, and no other kind may be able to leave a frozen state.
+        let owes =
+            number < fewest || (is_frozen && *rejoined < WITNESSES && number < 6 * WITNESSES);
         let is_decided = modes.last().is_some_and(|mode| mode.link.is_none());
-        if (is_spent && number >= fewest && !lacks_witnesses) || is_decided || (chains.stop)() {
+        if (is_spent && !owes && !lacks_witnesses) || is_decided || (chains.stop)() {
             break;
         }
         let start = Start::numbered(number, menu.is_unbounded);

@@ -12,7 +12,7 @@ use crate::engine::chain::worker::{Worker, forgiving};
 use crate::engine::measure::evidence::Evidence;
 use crate::engine::measure::mixing::Mixing;
 use crate::engine::plan::Plan;
-use crate::engine::schedule::Schedule;
+use crate::engine::schedule::{FIRST_ROUND_TICKS, Schedule};
 use crate::engine::state::{Race, RunState};
 
 /// A run that keeps finding modes is in a rugged landscape. After the first of these many new
@@ -65,16 +65,17 @@ impl Escalation<'_> {
         // In a shorter round, chains that wander among many modes would each seem to keep to one.
         let is_due = state.work >= state.next_search && state.current.ticks >= FIT_TICKS[0];
         let mut cure = None;
-        if (wants_tempering || (is_due && wants(0.0)))
+        let slowest = mixing.headline_ess.min(mixing.marginal_ess);
+        let memory = (evidence.ticks / slowest).min(state.current.ticks as f64 / 4.0);
+        // Chains that forget their states within a short round are in no modes that could be told apart.
+        if (wants_tempering || (is_due && memory > FIRST_ROUND_TICKS as f64 && wants(0.0)))
             && self.may_join(state)
             && !state.plan().tempered
         {
             let chains = LoneChains::new(self.worker, self.schedule, &state.current, &|| false);
-            let slowest = mixing.headline_ess.min(mixing.marginal_ess);
-            let memory = (evidence.ticks / slowest).min(state.current.ticks as f64 / 4.0);
-            let is_quick = |rate: f64| {
-                let work = self.schedule.menu.jump_cost / rate;
-                (rate >= GAIN || tempering.is_none())
+            let is_quick = |link: &Link| {
+                let work = link.forgetting_work();
+                (link.rate() >= GAIN || tempering.is_none())
                     && rule.affords_jumps(work)
                     && work * slowest < GAIN * mixing.work
             };

@@ -26,11 +26,11 @@ pub(super) fn cure(
     chains: &LoneChains<'_>,
     state: &RunState,
     memory: f64,
-    is_quick: &dyn Fn(f64) -> bool,
+    is_quick: &dyn Fn(&Link) -> bool,
     rng: &mut Stream,
 ) -> Result<Option<Cure>, Error> {
     let (worker, run) = (chains.worker, &state.current);
-    let visited = Visited::new(chains, run)?;
+    let visited = Visited::new(chains, run, 0.0)?;
     let surprise = |&place: &usize| visited.marginals.surprise(&visited.entries[place]);
     let oddest = (0..visited.states.len()).max_by(|a, b| surprise(a).total_cmp(&surprise(b)));
     let kept = oddest.into_iter().chain(0..visited.states.len());
@@ -48,7 +48,7 @@ pub(super) fn cure(
     let (mut regions, mut links): (Vec<(Region, bool)>, Vec<Link>) = Default::default();
     let (mut moves, mut failures): (Vec<(usize, Packed)>, _) = (Vec::new(), 0);
     let longest = (run.ticks / 2).clamp(FIT_TICKS[0], FIT_TICKS[1]);
-    let ticks = [(2 * memory as u64).clamp(FIT_TICKS[0] / 4, longest), longest];
+    let first = (2 * memory as u64).clamp(FIT_TICKS[0] / 4, longest);
     for (chain, there) in ends.chain(kept.map(|place| (None, visited.states[place]))) {
         if chain.is_none() && (failures >= MOST_FAILURES || chains.work() > state.recent_work()) {
             break;
@@ -59,7 +59,7 @@ pub(super) fn cure(
         if known.is_none() {
             let home = heavy[worker.values().nearest(&entries, &heavy_entries)];
             let pair = Pair { chains, seeds: [home, there], lives: [0.5 * memory; 2] };
-            let Some(found) = pair.weigh_until(ticks, NEGLIGIBLE, rng)? else {
+            let Some(found) = pair.weigh_until([first, longest], NEGLIGIBLE, rng)? else {
                 failures += 1;
                 continue;
             };
@@ -68,7 +68,7 @@ pub(super) fn cure(
             regions.push((home, false));
             if is_light {
                 regions.push((region, true));
-            } else if is_quick(found.link.rate()) {
+            } else if is_quick(&found.link) {
                 regions.push((region, false));
                 links.push(found.link);
                 heavy.push(there);

@@ -16,6 +16,8 @@ use crate::engine::plan::Plan;
 use crate::engine::schedule::{JUDGED_ROUND_TICKS, Pace, Schedule};
 use crate::engine::state::{RunState, Stretch};
 
+/// In nanoseconds: the work of which a search gets its share, if the run's is less.
+pub(super) const LEAST_WORK: f64 = 4e7;
 /// The run's states that stand for where it has been.
 pub(super) const VISITED_STATES: usize = 256;
 /// The integers that a sample of states may hold.
@@ -40,10 +42,15 @@ pub(super) struct Visited<'a> {
 }
 
 impl<'a> Visited<'a> {
-    pub fn new(chains: &LoneChains<'_>, run: &'a Stretch) -> Result<Self, Error> {
-        let states = spaced(&run.kept_states(), VISITED_STATES);
+    pub fn new(chains: &LoneChains<'_>, run: &'a Stretch, work: f64) -> Result<Self, Error> {
+        // Noise in the marginals pins a challenge that cools the ties, so more states are better.
+        let affordable = (0.02 * work / chains.schedule.menu.fitting_cost(1)) as usize;
+        let states = spaced(&run.kept_states(), affordable.max(VISITED_STATES));
         let entries = chains.entries(&states)?;
-        Ok(Self { marginals: Product::fit(&entries, chains.worker.values()), states, entries })
+        let marginals = Product::fit(&entries, chains.worker.values());
+        let stride = states.len().div_ceil(VISITED_STATES);
+        let (states, entries) = states.into_iter().zip(entries).step_by(stride).unzip();
+        Ok(Self { marginals, states, entries })
     }
 }
 

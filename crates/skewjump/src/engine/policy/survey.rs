@@ -2,7 +2,7 @@
 
 use skewjump_core::Stream;
 
-use super::lone::{Gait, LoneChains, VISITED_STATES, Visited, spaced};
+use super::lone::{Gait, LEAST_WORK, LoneChains, VISITED_STATES, Visited, spaced};
 use super::stopping::Rule;
 use super::weighing::{CAUTION, FIT_TICKS, Link, Pair, Region, Weighing};
 use crate::Error;
@@ -84,7 +84,10 @@ impl<'a> Survey<'a> {
         rule: &'a Rule,
         baseline: &'a Baseline<'a>,
     ) -> Result<Self, Error> {
-        let (visited, findings) = (Visited::new(chains, &state.current)?, Findings::default());
+        let (visited, findings) = (
+            Visited::new(chains, &state.current, state.recent_work().max(LEAST_WORK))?,
+            Findings::default(),
+        );
         Ok(Self {
             chains,
             state,
@@ -157,25 +160,21 @@ impl<'a> Survey<'a> {
                 most_mass: 1.0,
                 is_lasting: is_last || stay.is_some(),
             };
-            // A quick weighing spares a light region the long wait.
-            if is_last || !self.baseline.covers(&latest.gaps, STAYS * stayed) {
-                match self.pair(&latest, latest.life)?.weigh(length.max(JUDGED_ROUND_TICKS), rng)? {
-                    Some(found) if found.most_mass[1] < self.light() => {
-                        self.dismiss(latest.gaps, found);
-                        break;
-                    }
-                    Some(found) => {
-                        latest.most_mass = found.most_mass[1].min(1.0);
-                        // Once a stay is too long for the error bars, only a jump or a ladder can help.
-                        let mass = latest.most_mass.min(STAYS * stayed);
-                        is_last |= latest.is_lasting
-                            && !self.baseline.can_bear(&latest.gaps, mass)
-                            && self.affords(&found.link);
-                    }
-                    // A chain that is soon back when it sets out from there again was only on its way in.
-                    None if is_first => continue,
-                    None => {}
+            // A quick weighing spares a light region the long wait. Its chain is unbroken, since short
+            // ones from one state would see only a corner of a region that has not been left.
+            if latest.is_lasting
+                && (is_last || !self.baseline.covers(&latest.gaps, STAYS * stayed))
+                && let Some(found) =
+                    self.pair(&latest, f64::INFINITY)?.weigh(length.max(JUDGED_ROUND_TICKS), rng)?
+            {
+                if found.most_mass[1] < self.light() {
+                    self.dismiss(&latest, found);
+                    break;
                 }
+                latest.most_mass = found.most_mass[1].min(1.0);
+                // Once a stay is too long for the error bars, only a jump or a ladder can help.
+                let mass = latest.most_mass.min(STAYS * stayed);
+                is_last |= !self.baseline.can_bear(&latest.gaps, mass) && self.affords(&found.link);
             }
             if is_last {
                 return self.decide(latest, rng).map(|()| false);
@@ -188,15 +187,14 @@ impl<'a> Survey<'a> {
     /// The bound below which a mode only widens the error bars. It then holds under one effective sample,
     /// or so little that all the run's jumps may well have missed it.
     fn light(&self) -> f64 {
-        let updates = self.state.plan().updates.iter().zip(&self.state.current.updates);
-        let jumps = updates.filter(|(update, _)| update.is_jump()).map(|(_, tally)| tally.attempts);
-        let missed = jumps.map(|attempts| STAYS / attempts.max(FIT_TICKS[0]) as f64);
-        CAUTION * missed.fold(self.baseline.least_ess.recip(), f64::max)
+        let attempts = self.state.attempts_at_each_jump();
+        let missed = attempts.map_or(0.0, |attempts| STAYS / attempts.max(FIT_TICKS[0] as f64));
+        CAUTION * missed.max(self.baseline.least_ess.recip())
     }
 
     /// Whether a run could converge by this jump.
     fn affords(&self, link: &Link) -> bool {
-        self.rule.affords_jumps(self.chains.schedule.menu.jump_cost / link.rate())
+        self.rule.affords_jumps(link.forgetting_work())
     }
 
     /// How a round differs from the run, unless it is where the chains are.
@@ -253,11 +251,11 @@ impl<'a> Survey<'a> {
         Ok(Pair { chains: self.chains, seeds: [home, &stay.seed], lives: [f64::INFINITY, life] })
     }
 
-    fn dismiss(&mut self, gaps: Gaps, found: Weighing) {
+    fn dismiss(&mut self, stay: &Stay, found: Weighing) {
         let [_, region] = found.regions;
         // An error bar needs less caution than the decision did.
-        self.findings.light.push((gaps, found.most_mass[1] / CAUTION.sqrt()));
-        self.weighed.push((region, true));
+        self.findings.light.push((stay.gaps.clone(), found.most_mass[1] / CAUTION.sqrt()));
+        self.weighed.extend(stay.is_lasting.then_some((region, true)));
     }
 
     /// Weighs a region with care, and notes it as a mode or as something for the error bars.
@@ -268,17 +266,23 @@ impl<'a> Survey<'a> {
             return Ok(());
         }
         // One long chain sees more of a mode than many short ones, unless it leaves.
-        let ticks = [FIT_TICKS[0], (baseline.ticks as u64 / 4).clamp(FIT_TICKS[0], FIT_TICKS[1])];
-        let mut found = self.pair(&stay, f64::INFINITY)?.weigh_until(ticks, light, rng)?;
+        let longest = self.chains.pace.ticks_for(self.state.recent_work().max(LEAST_WORK));
+        let ticks = [JUDGED_ROUND_TICKS, longest.clamp(FIT_TICKS[0], FIT_TICKS[1])];
+        let mut found = None;
+        if stay.is_lasting {
+            found = self.pair(&stay, f64::INFINITY)?.weigh_until(ticks, light, rng)?;
+        }
         if found.is_none() {
             found = self.pair(&stay, stay.life)?.weigh_until(ticks, light, rng)?;
         }
         let Weight { most_mass, mass, dominates, link } = match found {
             Some(found) if found.most_mass[1] < light => {
-                self.dismiss(stay.gaps, found);
+                self.dismiss(&stay, found);
                 return Ok(());
             }
             Some(found) => self.weight_of(found),
+            // Chains from there are soon like the run's. Only a statistic can show what their marginals do not.
+            None if !stay.is_lasting || !baseline.shows_in_statistic(&stay.gaps) => return Ok(()),
             None => Weight { most_mass: 1.0, mass: 0.0, dominates: false, link: None },
         };
         // A ladder's hotter rungs favour any mode that is no higher than the run's states.
@@ -290,12 +294,12 @@ impl<'a> Survey<'a> {
         }
         let (gaps, most_mass) = (stay.gaps, stay.most_mass.min(most_mass));
         let is_bearable = !stay.is_lasting || baseline.can_bear(&gaps, most_mass);
-        let may_sharpen = stay.is_lasting
+        let may_sharpen = (stay.is_lasting || !baseline.covers(&gaps, mass))
             && link.is_some()
             && self.state.chooses_plan()
             && self.rule.is_short(self.state.recent_work());
         if is_bearable && !may_sharpen {
-            self.findings.light.push((gaps, most_mass));
+            self.findings.light.push((gaps, most_mass.max(mass)));
         } else {
             self.findings.modes.push(Mode { gaps, state: stay.seed, dominates, link });
         }

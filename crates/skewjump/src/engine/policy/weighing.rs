@@ -9,6 +9,7 @@ use skewjump_core::Stream;
 use super::lone::{Gait, LoneChains, spaced};
 use crate::Error;
 use crate::coordinates::Packed;
+use crate::engine::modes::deal::Deal;
 use crate::engine::modes::jump::Jump;
 use crate::engine::modes::product::Product;
 use crate::engine::modes::redraw::Redraw;
@@ -74,12 +75,19 @@ pub(in crate::engine) struct Link {
     pub jump: Jump,
     /// The chance that an attempt crosses, from each mode.
     pub crossings: [f64; 2],
+    /// The work of an attempt.
+    cost: f64,
 }
 
 impl Link {
     /// One over the attempts in which a chain forgets its mode.
     pub fn rate(&self) -> f64 {
         self.crossings[0] + self.crossings[1]
+    }
+
+    /// The work of those attempts.
+    pub fn forgetting_work(&self) -> f64 {
+        self.cost / self.rate()
     }
 }
 
@@ -98,23 +106,26 @@ pub(super) struct Pair<'a> {
 }
 
 impl Pair<'_> {
-    /// Weighs with ever longer samples, from the first of `ticks` to the second, until a jump is good or
-    /// one mode has under the `light` share of the other's mass.
+    /// Weighs with ever longer samples, from the first of `ticks` to the second, until a jump is good, one
+    /// mode has under the `light` share of the other's mass, or a longer sample has not helped.
     pub fn weigh_until(
         &self,
         [mut ticks, most]: [u64; 2],
         light: f64,
         rng: &mut Stream,
     ) -> Result<Option<Weighing>, Error> {
+        let mut earlier_doubt = f64::MAX;
         loop {
-            let weighing = self.weigh(ticks, rng)?;
-            let is_open = |found: &Weighing| {
-                found.link.rate() < GOOD_RATE && found.most_mass.iter().all(|&mass| mass > light)
-            };
-            if ticks >= most || !weighing.as_ref().is_some_and(is_open) {
-                return Ok(weighing);
+            let Some(found) = self.weigh(ticks, rng)? else { return Ok(None) };
+            // The shortest sample tests a jump on too few states to be believed.
+            let is_good = found.link.rate() >= GOOD_RATE && ticks > JUDGED_ROUND_TICKS;
+            let is_light = found.most_mass.iter().any(|&mass| mass <= light);
+            // In logs, how far apart the bounds on the odds of the modes are. Noise in a fit widens that.
+            let doubt: f64 = found.most_mass.iter().map(|mass| (mass / CAUTION).ln()).sum();
+            if ticks >= most || is_good || is_light || doubt > 0.75 * earlier_doubt {
+                return Ok(Some(found));
             }
-            ticks = most.min(4 * ticks);
+            (ticks, earlier_doubt) = (most.min(4 * ticks), doubt);
         }
     }
 
@@ -131,34 +142,37 @@ impl Pair<'_> {
         let divider = Redraw::fit([&fitted[0], &fitted[1]], values).beyond(DIFFERENCES[1]);
         let side_of = |entries: &Entries| usize::from(divider.log_odds(entries) > 0.0);
         // A chain may have left its mode for the other.
-        for side in 0..2 {
-            let count = tests[side].len();
+        let shares = [0, 1].map(|side| {
+            let count = tests[side].len() as f64;
             fitted[side].retain(|entries| side_of(entries) == side);
             tests[side].retain(|test| side_of(&test.entries) == side);
-            if 3 * tests[side].len() < count || fitted[side].is_empty() {
-                return Ok(None);
-            }
+            tests[side].len() as f64 / count
+        });
+        // Two chains in one region have shares that add up to 1.
+        if shares[0] + shares[1] < 4.0 / 3.0 || fitted.iter().any(Vec::is_empty) {
+            return Ok(None);
         }
         let regions = [0, 1].map(|side| Region::new(&fitted[side], &tests[side], values));
         let mut gains = self.gains_of_best_states(&tests, &regions);
         let mut links = Vec::new();
         for jump in candidates(&fitted, &tests, &regions, values) {
+            let (worker, cost) = (self.chains.worker, self.chains.schedule.menu.cost_of(&jump));
             let crossings = [0, 1].map(|side| {
+                let crosses = |there: &Packed| {
+                    worker.entries(there).is_ok_and(|there| side_of(&there) != side)
+                };
                 let ratios = tests[side].iter().map(|test| {
-                    let offer =
-                        self.chains.worker.propose(&jump, (&test.state, test.log_density), rng);
-                    offer
-                        .filter(|(there, _)| side_of(there) != side)
-                        .map_or(0.0, |offer| offer.1.exp())
+                    let offer = worker.propose(&jump, (&test.state, test.log_density), rng);
+                    offer.filter(|(there, _)| crosses(there)).map_or(0.0, |offer| offer.1.exp())
                 });
                 let (ratios, count): (Vec<f64>, _) = (ratios.collect(), tests[side].len() as f64);
-                self.chains.spend(count * self.chains.schedule.menu.jump_cost);
+                self.chains.spend(count * cost);
                 gains[side] = gains[side].max(gain(ratios.clone()));
                 // One lucky state among a few would flatter a jump, so the best is left out.
                 let chances = ratios.iter().map(|ratio| ratio.min(1.0));
                 (chances.clone().sum::<f64>() - chances.fold(0.0, f64::max)) / count
             });
-            links.push(Link { jump, crossings });
+            links.push(Link { jump, crossings, cost });
         }
         // A mode holds at least as much as flows into it in one attempt.
         let inflow =
@@ -245,8 +259,13 @@ fn candidates(
     redraws[0].places().for_each(|place| core[place] = typical[1][place]);
     let pairs = [[typical[0].clone(), core], typical, nearest, best];
     let compounds = pairs.iter().filter_map(|[from, to]| Jump::between(from, to, values));
+    let is_dealt = values == Values::Unordered && Deal::suits(fitted.iter().flatten());
+    let fitted = redraws.into_iter().map(|redraw| match is_dealt {
+        true => Jump::Deal(Deal::new(&redraw)),
+        false => Jump::Redraw(redraw),
+    });
     let mut jumps = Vec::new();
-    for jump in compounds.chain(redraws.into_iter().map(Jump::Redraw)) {
+    for jump in compounds.chain(fitted) {
         if !jumps.contains(&jump) {
             jumps.push(jump);
         }
@@ -257,8 +276,7 @@ fn candidates(
 /// The jump that crosses most often. A compound move is preferred unless it is far worse, since it also
 /// leads on from modes that were never seen.
 fn best_of(links: Vec<Link>) -> Link {
-    let worth =
-        |link: &Link| link.rate() * if matches!(link.jump, Jump::Redraw(_)) { 0.5 } else { 1.0 };
+    let worth = |link: &Link| link.rate() * if link.jump.is_fitted() { 0.5 } else { 1.0 };
     links
         .into_iter()
         .max_by(|a, b| worth(a).total_cmp(&worth(b)))
