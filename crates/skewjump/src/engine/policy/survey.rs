@@ -4,7 +4,7 @@ use skewjump_core::Stream;
 
 use super::lone::{Gait, LEAST_WORK, LoneChains, VISITED_STATES, Visited, spaced};
 use super::stopping::Rule;
-use super::weighing::{CAUTION, FIT_TICKS, Link, Pair, Region, Weighing};
+use super::weighing::{CAUTION, FIT_TICKS, Link, Pair, Region, UNSEEN, Weighing};
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::measure::contrast::{Baseline, Gaps};
@@ -16,8 +16,6 @@ use crate::engine::state::RunState;
 /// A challenge has a mode of its own once it has stayed away for this share of all sampling, and for
 /// twice as long as a chain's warm-up.
 const STAY: f64 = 1.0 / 16.0;
-/// A region that no chain entered holds under this many of a challenge's stays there, with 95% confidence.
-const STAYS: f64 = 3.0;
 
 /// A region that the chains missed.
 pub(in crate::engine) struct Mode {
@@ -57,7 +55,7 @@ struct Stay {
 /// What is known of a region's share of the mass.
 struct Weight {
     most_mass: f64,
-    /// An estimate, or zero if there is none.
+    /// What a jump measured, or zero if there is none.
     mass: f64,
     dominates: bool,
     link: Option<Link>,
@@ -131,7 +129,7 @@ impl<'a> Survey<'a> {
             let Some(record) = chain.run(ticks, Gait::Free)? else { continue };
             let Some(gaps) = self.differences(&record)? else {
                 let left =
-                    |stay: Stay| Stay { most_mass: stay.most_mass.min(STAYS * stayed), ..stay };
+                    |stay: Stay| Stay { most_mass: stay.most_mass.min(UNSEEN * stayed), ..stay };
                 stay.map_or(Ok(()), |stay| self.decide(left(stay), rng))?;
                 return Ok(true);
             };
@@ -163,7 +161,7 @@ impl<'a> Survey<'a> {
             // A quick weighing spares a light region the long wait. Its chain is unbroken, since short
             // ones from one state would see only a corner of a region that has not been left.
             if latest.is_lasting
-                && (is_last || !self.baseline.covers(&latest.gaps, STAYS * stayed))
+                && (is_last || !self.baseline.covers(&latest.gaps, UNSEEN * stayed))
                 && let Some(found) =
                     self.pair(&latest, f64::INFINITY)?.weigh(length.max(JUDGED_ROUND_TICKS), rng)?
             {
@@ -173,7 +171,7 @@ impl<'a> Survey<'a> {
                 }
                 latest.most_mass = found.most_mass[1].min(1.0);
                 // Once a stay is too long for the error bars, only a jump or a ladder can help.
-                let mass = latest.most_mass.min(STAYS * stayed);
+                let mass = latest.most_mass.min(UNSEEN * stayed);
                 is_last |= !self.baseline.can_bear(&latest.gaps, mass) && self.affords(&found.link);
             }
             if is_last {
@@ -188,7 +186,7 @@ impl<'a> Survey<'a> {
     /// or so little that all the run's jumps may well have missed it.
     fn light(&self) -> f64 {
         let attempts = self.state.attempts_at_each_jump();
-        let missed = attempts.map_or(0.0, |attempts| STAYS / attempts.max(FIT_TICKS[0] as f64));
+        let missed = attempts.map_or(0.0, |attempts| UNSEEN / attempts.max(FIT_TICKS[0] as f64));
         CAUTION * missed.max(self.baseline.least_ess.recip())
     }
 
@@ -222,7 +220,7 @@ impl<'a> Survey<'a> {
         let visits = visited.iter().filter(|state| divider.log_odds(state) >= odds[odds.len() / 4]);
         Ok(match visits.count() as f64 {
             0.0 if !is_apart => Some(self.baseline.all_gaps(record)),
-            visits if visits > STAYS => None,
+            visits if visits > UNSEEN => None,
             _ => gaps,
         })
     }
@@ -251,40 +249,59 @@ impl<'a> Survey<'a> {
         Ok(Pair { chains: self.chains, seeds: [home, &stay.seed], lives: [f64::INFINITY, life] })
     }
 
+    /// Notes a region that is light.
     fn dismiss(&mut self, stay: &Stay, found: Weighing) {
         let [_, region] = found.regions;
-        // An error bar needs less caution than the decision did.
-        self.findings.light.push((stay.gaps.clone(), found.most_mass[1] / CAUTION.sqrt()));
+        self.allow_for(stay.gaps.clone(), 0.0, found.most_mass[1]);
         self.weighed.extend(stay.is_lasting.then_some((region, true)));
     }
 
-    /// Weighs a region with care, and notes it as a mode or as something for the error bars.
+    /// Widens the error bars for a region, given its measured mass and a bound on that.
+    fn allow_for(&mut self, gaps: Gaps, mass: f64, most_mass: f64) {
+        // A standard error needs less caution than a bound does.
+        self.findings.light.push((gaps, mass.max(most_mass / CAUTION.sqrt())));
+    }
+
+    /// Weighs with one long chain, which sees more of a mode than many short ones, unless it leaves.
+    fn weigh_with_care(&self, stay: &Stay, rng: &mut Stream) -> Result<Option<Weighing>, Error> {
+        let longest = self.chains.pace.ticks_for(self.state.recent_work().max(LEAST_WORK));
+        let ticks = [JUDGED_ROUND_TICKS, longest.clamp(FIT_TICKS[0], FIT_TICKS[1])];
+        for life in stay.is_lasting.then_some(f64::INFINITY).into_iter().chain([stay.life]) {
+            if let Some(found) = self.pair(stay, life)?.weigh_until(ticks, self.light(), rng)? {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The mass of a region that a jump reaches, and a bound on that, from as many of the run's states as
+    /// are independent and cheap.
+    fn measure(&self, found: &Weighing, rng: &mut Stream) -> Result<[f64; 2], Error> {
+        let cheap = (0.05 * self.state.recent_work() / found.link.cost).max(VISITED_STATES as f64);
+        let states =
+            spaced(&self.state.current.kept_states(), cheap.min(self.baseline.least_ess) as usize);
+        let odds = found.mass_beside(self.chains, &states, rng)?;
+        Ok(odds.map(|odds| (1.0 + odds.recip()).recip()))
+    }
+
+    /// Notes a region as a mode, or as something for the error bars.
     fn decide(&mut self, stay: Stay, rng: &mut Stream) -> Result<(), Error> {
         let (baseline, light) = (self.baseline, self.light());
         if baseline.covers(&stay.gaps, 0.5 * stay.most_mass) {
-            self.findings.light.push((stay.gaps, stay.most_mass));
+            self.allow_for(stay.gaps, 0.0, stay.most_mass);
             return Ok(());
         }
-        // One long chain sees more of a mode than many short ones, unless it leaves.
-        let longest = self.chains.pace.ticks_for(self.state.recent_work().max(LEAST_WORK));
-        let ticks = [JUDGED_ROUND_TICKS, longest.clamp(FIT_TICKS[0], FIT_TICKS[1])];
-        let mut found = None;
-        if stay.is_lasting {
-            found = self.pair(&stay, f64::INFINITY)?.weigh_until(ticks, light, rng)?;
-        }
-        if found.is_none() {
-            found = self.pair(&stay, stay.life)?.weigh_until(ticks, light, rng)?;
-        }
-        let Weight { most_mass, mass, dominates, link } = match found {
+        let weight = match self.weigh_with_care(&stay, rng)? {
             Some(found) if found.most_mass[1] < light => {
                 self.dismiss(&stay, found);
                 return Ok(());
             }
-            Some(found) => self.weight_of(found),
+            Some(found) => self.weight_of(found, rng)?,
             // Chains from there are soon like the run's. Only a statistic can show what their marginals do not.
             None if !stay.is_lasting || !baseline.shows_in_statistic(&stay.gaps) => return Ok(()),
             None => Weight { most_mass: 1.0, mass: 0.0, dominates: false, link: None },
         };
+        let Weight { most_mass, mass, dominates, link } = weight;
         // A ladder's hotter rungs favour any mode that is no higher than the run's states.
         if self.state.plan().tempered
             && !baseline.is_above(self.chains.worker.log_density(&stay.seed)?)
@@ -293,13 +310,13 @@ impl<'a> Survey<'a> {
             return Ok(());
         }
         let (gaps, most_mass) = (stay.gaps, stay.most_mass.min(most_mass));
-        let is_bearable = !stay.is_lasting || baseline.can_bear(&gaps, most_mass);
-        let may_sharpen = (stay.is_lasting || !baseline.covers(&gaps, mass))
-            && link.is_some()
+        let is_bearable =
+            baseline.can_bear(&gaps, if stay.is_lasting { most_mass.max(mass) } else { mass });
+        let may_sharpen = !baseline.covers(&gaps, mass)
             && self.state.chooses_plan()
             && self.rule.is_short(self.state.recent_work());
         if is_bearable && !may_sharpen {
-            self.findings.light.push((gaps, most_mass.max(mass)));
+            self.allow_for(gaps, mass, most_mass);
         } else {
             self.findings.modes.push(Mode { gaps, state: stay.seed, dominates, link });
         }
@@ -307,20 +324,17 @@ impl<'a> Survey<'a> {
     }
 
     /// Notes a region that is not light, and says what its weighing means for the whole run.
-    fn weight_of(&mut self, found: Weighing) -> Weight {
-        let Weighing { regions: [home, region], most_mass, link } = found;
-        self.weighed.push((region, false));
-        // A ladder visits many modes, and the nearest may hold little of its mass.
-        let visited = &self.visited.entries;
-        let at_home = visited.iter().filter(|state| home.is_like(state)).count() as f64;
+    fn weight_of(&mut self, found: Weighing, rng: &mut Stream) -> Result<Weight, Error> {
         // A jump that hardly ever crosses gives only noise for a mass.
-        let link = Some(link).filter(|link| self.affords(link));
-        let share = link.as_ref().map_or(0.0, |link| link.crossings[0] / link.rate());
-        Weight {
-            most_mass: most_mass[1],
-            mass: share * at_home / visited.len() as f64,
-            dominates: most_mass[0] < self.light() / CAUTION,
-            link,
-        }
+        let is_linked = self.affords(&found.link);
+        let [mass, most_mass] = if is_linked { self.measure(&found, rng)? } else { [0.0, 1.0] };
+        let Weighing { regions: [_, region], most_mass: bounds, link, .. } = found;
+        self.weighed.push((region, false));
+        Ok(Weight {
+            most_mass: most_mass.min(bounds[1]),
+            mass,
+            dominates: bounds[0] < self.light() / CAUTION,
+            link: is_linked.then_some(link),
+        })
     }
 }

@@ -25,6 +25,8 @@ const DIFFERENCES: [f64; 3] = [0.6, 0.2, 0.02];
 const GOOD_RATE: f64 = 0.2;
 /// The ticks in each mode for a careful fit: at first, and at most.
 pub(super) const FIT_TICKS: [u64; 2] = [256, 4096];
+/// With 95% confidence, an event that was never seen was expected fewer times than this.
+pub(super) const UNSEEN: f64 = 3.0;
 
 /// A state that was held out of a fit.
 struct Test {
@@ -76,7 +78,7 @@ pub(in crate::engine) struct Link {
     /// The chance that an attempt crosses, from each mode.
     pub crossings: [f64; 2],
     /// The work of an attempt.
-    cost: f64,
+    pub cost: f64,
 }
 
 impl Link {
@@ -96,6 +98,37 @@ pub(super) struct Weighing {
     /// For each mode, a bound on its mass as a multiple of the other's.
     pub most_mass: [f64; 2],
     pub link: Link,
+    divider: Redraw,
+}
+
+impl Weighing {
+    /// The second mode's mass as a multiple of that which a run's states stand for, and a bound on it.
+    /// As much flows out of a mode as into it, so this measures what a run with the jump would find.
+    pub fn mass_beside(
+        &self,
+        chains: &LoneChains<'_>,
+        states: &[&Packed],
+        rng: &mut Stream,
+    ) -> Result<[f64; 2], Error> {
+        let (worker, Link { jump, crossings, cost }) = (chains.worker, &self.link);
+        let is_beyond = |entries: &[i64]| self.divider.log_odds(entries) > 0.0;
+        let mut inflow = 0.0;
+        for state in states {
+            let offer = worker.propose(jump, (state, worker.log_density(state)?), rng);
+            if let Some((there, log_ratio)) = offer.filter(|offer| offer.1 > -30.0) {
+                let there = worker.entries(&there)?;
+                if is_beyond(&there)
+                    && self.regions[1].is_like(&there)
+                    && !is_beyond(&worker.entries(state)?)
+                {
+                    inflow += log_ratio.exp().min(1.0);
+                }
+            }
+        }
+        chains.spend(2.0 * cost * states.len() as f64);
+        let outflow = (crossings[1] * states.len() as f64).max(f64::MIN_POSITIVE);
+        Ok([inflow / outflow, (2.0 * inflow + UNSEEN) / outflow])
+    }
 }
 
 /// Two states, and the ticks for which a chain from each is expected to keep to its mode.
@@ -178,7 +211,7 @@ impl Pair<'_> {
         let inflow =
             |side: usize| links.iter().map(|link| link.crossings[1 - side]).fold(0.0, f64::max);
         let most_mass = [0, 1].map(|side| (CAUTION / gains[side]).max(inflow(side)));
-        Ok(Some(Weighing { regions, most_mass, link: best_of(links) }))
+        Ok(Some(Weighing { regions, most_mass, link: best_of(links), divider }))
     }
 
     /// The gains of a jump to the other mode's best state, whose way back redraws every entry.
