@@ -81,6 +81,7 @@ mod tests {
     use super::*;
     use crate::engine::modes::deal::Deal;
     use crate::engine::modes::redraw::Redraw;
+    use crate::engine::modes::trees::Trees;
     use crate::engine::modes::{Entries, Values};
 
     /// Half of its steps are sweeps, and half are jumps.
@@ -118,7 +119,7 @@ mod tests {
         }
     }
 
-    /// Checks the compound move between the samples' first states, and the redraw and the deal between the samples.
+    /// Checks the compound move between the samples' first states, and each jump that is fitted to the samples.
     fn check<S: Space<State: Coordinates>>(
         space: S,
         density: fn(&[i64]) -> f64,
@@ -131,7 +132,10 @@ mod tests {
         let compound = Jump::between(&first[0], &second[0], values).unwrap();
         let redraw = Redraw::fit([&first, &second], values);
         let deal = Some(Jump::Deal(Deal::new(&redraw))).filter(|_| values == Values::Unordered);
-        for jump in [compound, Jump::Redraw(redraw)].into_iter().chain(deal) {
+        // Copies of the states make their entries' ties plain enough for a tree.
+        let copies = [&first, &second].map(|states| [&states[..]; 8].concat());
+        let trees = Jump::Trees(Trees::fit(redraw.clone(), [&copies[0], &copies[1]]));
+        for jump in [compound, trees, Jump::Redraw(redraw)].into_iter().chain(deal) {
             let start = Coordinates::from_coordinates(&first[0]).unwrap();
             let sweep = Sweep::new(&model, start, Balance::Barker).unwrap();
             let report =

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use skewjump_core::Choices;
 use skewjump_core::math::log_sum;
 
-use super::Entries;
-use super::redraw::Redraw;
+use super::redraw::{Difference, Redraw};
+use super::{Entries, other_mode};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::engine) struct Deal {
@@ -39,19 +39,20 @@ impl Deal {
     }
 
     pub fn new(redraw: &Redraw) -> Self {
-        let mut values: Vec<i64> =
-            redraw.shares().flat_map(|(_, shares)| shares.map(|(value, _)| value)).collect();
+        let mut values =
+            Vec::from_iter(redraw.entries().iter().flat_map(|entry| entry.bins.clone()));
         values.sort_unstable();
         values.dedup();
         let mut expected = vec![[0.0; 2]; values.len()];
         let mut seats = Vec::new();
-        for (place, shares) in redraw.shares().rev() {
-            let offer = |(value, shares): (i64, [f64; 2])| {
-                let rank = values.partition_point(|&lower| lower < value);
-                expected[rank] = [0, 1].map(|side| expected[rank][side] + shares[side]);
-                (rank, [0, 1].map(|side| shares[side] / expected[rank][side]))
+        for Difference { place, bins, shares, .. } in redraw.entries().iter().rev() {
+            let offer = |(bin, value): (usize, &i64)| {
+                let rank = values.partition_point(|lower| lower < value);
+                expected[rank] = [0, 1].map(|side| expected[rank][side] + shares[side][bin]);
+                (rank, [0, 1].map(|side| shares[side][bin] / expected[rank][side]))
             };
-            seats.push(Seat { place, offers: shares.map(offer).collect() });
+            seats
+                .push(Seat { place: *place, offers: bins.iter().enumerate().map(offer).collect() });
         }
         seats.reverse();
         Self { values, seats }
@@ -72,7 +73,7 @@ impl Deal {
         let before = self.deal(copies.clone(), |turn, _| {
             self.seats[turn].offers.binary_search_by_key(&ranks[turn], |offer| offer.0).ok()
         })?;
-        let to = usize::from(choices.chance(1.0 / (1.0 + (before[1] - before[0]).exp())));
+        let to = other_mode(before, choices);
         let after = self.deal(copies, |turn, weights| {
             let (Seat { place, offers }, weights) = (&self.seats[turn], &weights[to][..]);
             let chosen =

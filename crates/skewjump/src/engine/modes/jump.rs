@@ -10,6 +10,7 @@ use skewjump_core::Choices;
 
 use super::deal::Deal;
 use super::redraw::Redraw;
+use super::trees::Trees;
 use super::{Entries, Values};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,6 +23,7 @@ pub(in crate::engine) enum Jump {
     Permute(Vec<[usize; 2]>),
     Redraw(Redraw),
     Deal(Deal),
+    Trees(Trees),
 }
 
 impl Jump {
@@ -47,7 +49,16 @@ impl Jump {
 
     /// Whether it draws its proposal afresh, and so leads only to the modes that it was fitted to.
     pub fn is_fitted(&self) -> bool {
-        matches!(self, Self::Redraw(_) | Self::Deal(_))
+        matches!(self, Self::Redraw(_) | Self::Deal(_) | Self::Trees(_))
+    }
+
+    /// About the probabilities that an offer reads, beyond one for each entry of the state.
+    pub fn readings(&self) -> usize {
+        match self {
+            Self::Deal(deal) => deal.size(),
+            Self::Trees(trees) => 5 * trees.entries(),
+            _ => 0,
+        }
     }
 
     /// Changes a state into a proposal, which may lie outside the space. Returns the log of the
@@ -56,6 +67,7 @@ impl Jump {
         match self {
             Self::Redraw(redraw) => return redraw.offer(state, choices),
             Self::Deal(deal) => return deal.offer(state, choices),
+            Self::Trees(trees) => return trees.offer(state, choices),
             Self::Exchange(pairs) => {
                 for &(place, [first, second]) in pairs {
                     if state[place] == first || state[place] == second {

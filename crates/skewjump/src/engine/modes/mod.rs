@@ -6,11 +6,18 @@ pub(super) mod deal;
 pub(super) mod jump;
 pub(super) mod product;
 pub(super) mod redraw;
+pub(super) mod trees;
 
+use skewjump_core::Choices;
 use skewjump_core::groups::Shape;
 
 /// A state's integers.
 pub(super) type Entries = Vec<i64>;
+
+/// Picks one of two modes in proportion to a state's probabilities in them, given as logs, and returns the other.
+fn other_mode(logs: [f64; 2], choices: &mut impl Choices) -> usize {
+    usize::from(choices.chance(1.0 / (1.0 + (logs[1] - logs[0]).exp())))
+}
 
 /// How the values of an entry relate to each other.
 #[derive(Clone, Copy, Debug, PartialEq)]

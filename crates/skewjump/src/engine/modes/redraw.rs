@@ -7,7 +7,7 @@ use skewjump_core::Choices;
 use skewjump_core::math::log_sum;
 
 use super::product::Histogram;
-use super::{Entries, Values};
+use super::{Entries, Values, other_mode};
 
 /// The count that is added to each bin, so that a value seen in one mode is possible in the other.
 const SMOOTHING: f64 = 0.1;
@@ -16,14 +16,14 @@ const SMOOTHING: f64 = 0.1;
 pub(in crate::engine) struct Redraw(Vec<Difference>);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Difference {
-    place: usize,
+pub(super) struct Difference {
+    pub place: usize,
     /// A bin holds this many consecutive values.
     width: i64,
     /// Those that either mode has shown, in order.
-    bins: Vec<i64>,
+    pub bins: Vec<i64>,
     /// Their probabilities in each mode.
-    shares: [Vec<f64>; 2],
+    pub shares: [Vec<f64>; 2],
 }
 
 impl Difference {
@@ -50,7 +50,13 @@ impl Difference {
         self.shares[side].iter().zip(&self.shares[1 - side]).map(|(a, b)| (a - b).max(0.0))
     }
 
-    fn bin_of(&self, state: &[i64]) -> Option<usize> {
+    /// Gives the entry any value in this bin.
+    pub fn put(&self, bin: usize, state: &mut [i64], choices: &mut impl Choices) {
+        state[self.place] =
+            self.bins[bin] * self.width + choices.uniform(self.width as usize) as i64;
+    }
+
+    pub fn bin_of(&self, state: &[i64]) -> Option<usize> {
         self.bins.binary_search(&state[self.place].div_euclid(self.width)).ok()
     }
 }
@@ -71,13 +77,8 @@ impl Redraw {
         self.0.iter().map(|entry| entry.place)
     }
 
-    /// Each entry's place, with its bins and their probabilities in both modes.
-    pub fn shares(
-        &self,
-    ) -> impl DoubleEndedIterator<Item = (usize, impl Iterator<Item = (i64, [f64; 2])>)> {
-        self.0.iter().map(|Difference { place, bins, shares: [first, second], .. }| {
-            (*place, (0..bins.len()).map(|at| (bins[at], [first[at], second[at]])))
-        })
+    pub(super) fn entries(&self) -> &[Difference] {
+        &self.0
     }
 
     /// log q₁ − log q₀ of a state, on the entries at which either mode has shown its value.
@@ -91,29 +92,28 @@ impl Redraw {
     /// Picks the state's mode in proportion to q₀ and q₁, and redraws it from the other, by the coupling
     /// that changes the fewest entries. Returns the log of the Hastings term, (q₀ + q₁)(x) / (q₀ + q₁)(y).
     pub fn offer(&self, state: &mut [i64], choices: &mut impl Choices) -> Option<f64> {
-        let (before, odds) = self.log_mixture(state)?;
-        let from = usize::from(choices.chance(1.0 / (1.0 + (-odds).exp())));
-        let mut excess = Vec::new();
+        let before = self.log_probabilities(state)?;
+        let (to, mut excess) = (other_mode(before, choices), Vec::new());
         for entry in &self.0 {
             let bin = entry.bin_of(state)?;
-            let kept = entry.shares[1 - from][bin] / entry.shares[from][bin];
+            let kept = entry.shares[to][bin] / entry.shares[1 - to][bin];
             if kept < 1.0 && !choices.chance(kept) {
                 excess.clear();
-                excess.extend(entry.excess(1 - from));
-                let first = entry.bins[choices.weighted(&excess[..])] * entry.width;
-                state[entry.place] = first + choices.uniform(entry.width as usize) as i64;
+                excess.extend(entry.excess(to));
+                entry.put(choices.weighted(&excess[..]), state, choices);
             }
         }
-        Some(before - self.log_mixture(state)?.0)
+        let after = self.log_probabilities(state)?;
+        Some(log_sum(before[0], before[1]) - log_sum(after[0], after[1]))
     }
 
-    /// log (q₀ + q₁) and log q₁ − log q₀, unless some value is in neither mode.
-    fn log_mixture(&self, state: &[i64]) -> Option<(f64, f64)> {
+    /// log q₀ and log q₁, unless some value is in neither mode.
+    fn log_probabilities(&self, state: &[i64]) -> Option<[f64; 2]> {
         let mut logs = [0.0; 2];
         for entry in &self.0 {
             let bin = entry.bin_of(state)?;
             logs = [0, 1].map(|side| logs[side] + entry.shares[side][bin].ln());
         }
-        Some((log_sum(logs[0], logs[1]), logs[1] - logs[0]))
+        Some(logs)
     }
 }

@@ -33,8 +33,7 @@ impl Menu {
 
     /// The work of one attempt at this jump.
     pub fn cost_of(&self, jump: &Jump) -> f64 {
-        let dealing = if let Jump::Deal(deal) = jump { deal.size() } else { 0 };
-        self.jump_cost + OFFER_COST.1 * dealing as f64
+        self.jump_cost + OFFER_COST.1 * jump.readings() as f64
     }
 
     pub fn mean_cost(&self, jumps: &[Jump]) -> f64 {

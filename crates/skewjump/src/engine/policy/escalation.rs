@@ -59,16 +59,19 @@ impl Escalation<'_> {
         }
         let complaints = rule.standard.complaints(evidence, self.worker.profile());
         let Some(reason) = complaints.into_iter().next() else { return Ok(false) };
-        let wants = |cure_work| rule.is_stalled(evidence, mixing, state.recent_work(), cure_work);
-        let tempering = self.tempering_work(state);
-        let wants_tempering = tempering.is_some_and(wants);
+        let (work, tempering) = (state.recent_work(), self.tempering_work(state));
+        let wants_tempering =
+            tempering.is_some_and(|cure_work| rule.is_stalled(evidence, mixing, work, cure_work));
         // In a shorter round, chains that wander among many modes would each seem to keep to one.
         let is_due = state.work >= state.next_search && state.current.ticks >= FIT_TICKS[0];
         let mut cure = None;
         let slowest = mixing.headline_ess.min(mixing.marginal_ess);
         let memory = (evidence.ticks / slowest).min(state.current.ticks as f64 / 4.0);
         // Chains that forget their states within a short round are in no modes that could be told apart.
-        if (wants_tempering || (is_due && memory > FIRST_ROUND_TICKS as f64 && wants(0.0)))
+        if (wants_tempering
+            || (is_due
+                && memory > FIRST_ROUND_TICKS as f64
+                && rule.is_worth_a_search(evidence, mixing, work)))
             && self.may_join(state)
             && !state.plan().tempered
         {

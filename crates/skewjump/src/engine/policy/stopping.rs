@@ -29,8 +29,9 @@ const PATIENCE: f64 = 0.1;
 const STALLED: f64 = 30.0;
 const LONG_RUN: f64 = 1e9;
 const SLOWER_THAN_TEMPERING: f64 = 5.0;
-/// A ladder gives up if the whole budget would leave it this many times short.
-const FUTILE: f64 = 4.0;
+/// A run that needs this many times its work so far is worth changing, and a ladder that needs this many
+/// times the budget gives up.
+pub(super) const FAR_TO_GO: f64 = 4.0;
 /// The share of the budget that may go on seeing enough of a rare excursion.
 const EXCURSION_SHARE: f64 = 0.01;
 /// From this many on, widening the error by the largest is enough.
@@ -192,11 +193,21 @@ impl Rule {
         work: f64,
         cure_work: f64,
     ) -> bool {
-        let rounds = (DEFAULT_ESS / mixing.headline_ess).max(MARGINAL_ESS / mixing.marginal_ess);
         let is_stalled = work >= LEAST_PATIENCE.max(PATIENCE * cure_work)
-            && rounds * mixing.work
+            && default_rounds(mixing) * mixing.work
                 > (STALLED * work).min(LONG_RUN).max(SLOWER_THAN_TEMPERING * cure_work);
         is_stalled || self.is_hopeless(evidence, work, false)
+    }
+
+    /// Whether chains that fall short after this much work have so far to go that a search for
+    /// modes to join would add little.
+    pub fn is_worth_a_search(&self, evidence: &Evidence, mixing: &Mixing, work: f64) -> bool {
+        // Batches overrate a marginal that changes only a few times in a run. R-hat does not.
+        let rhat = evidence.spreads.iter().map(|spread| spread.rhat).fold(1.0, f64::max);
+        let for_rhat = (rhat.powi(2) - 1.0) / (self.standard.marginal_rhat.powi(2) - 1.0);
+        let left = default_rounds(mixing).max(for_rhat) * mixing.work;
+        (work >= LEAST_PATIENCE && left > FAR_TO_GO * work)
+            || self.is_hopeless(evidence, work, false)
     }
 
     /// Whether chains that fall short cannot move, or have stayed trapped through a fair trial. A
@@ -208,7 +219,7 @@ impl Rule {
             Some(trips) => match trips.iter().sum::<u64>() {
                 0 => has_escalated && has_tried,
                 // The ladder works, and still some mode is out of its reach.
-                AMPLE_ROUND_TRIPS.. => FUTILE * evidence.least_ess() < spent * self.standard.ess,
+                AMPLE_ROUND_TRIPS.. => FAR_TO_GO * evidence.least_ess() < spent * self.standard.ess,
                 _ => false,
             },
             None if evidence.motion == Motion::Impossible => true,
@@ -254,6 +265,11 @@ impl Rule {
             || (evidence.excursions < ENOUGH_EXCURSIONS && may_go_on(EXCURSION_SHARE));
         Ok((!goes_on).then_some(Ending::Converged))
     }
+}
+
+/// The rounds like this one that a run with default options would take.
+fn default_rounds(mixing: &Mixing) -> f64 {
+    (DEFAULT_ESS / mixing.headline_ess).max(MARGINAL_ESS / mixing.marginal_ess)
 }
 
 /// The largest of many R-hats exceeds 1 by an amount that grows with the log of their number.

@@ -50,6 +50,7 @@ struct Stay {
     most_mass: f64,
     /// Whether it lasted over one round. A shorter one may be no more than the way back from afar.
     is_lasting: bool,
+    weighing: Option<Weighing>,
 }
 
 /// What is known of a region's share of the mass.
@@ -157,6 +158,7 @@ impl<'a> Survey<'a> {
                 life: life * tick_share,
                 most_mass: 1.0,
                 is_lasting: is_last || stay.is_some(),
+                weighing: None,
             };
             // A quick weighing spares a light region the long wait. Its chain is unbroken, since short
             // ones from one state would see only a corner of a region that has not been left.
@@ -173,6 +175,7 @@ impl<'a> Survey<'a> {
                 // Once a stay is too long for the error bars, only a jump or a ladder can help.
                 let mass = latest.most_mass.min(UNSEEN * stayed);
                 is_last |= !self.baseline.can_bear(&latest.gaps, mass) && self.affords(&found.link);
+                latest.weighing = Some(found);
             }
             if is_last {
                 return self.decide(latest, rng).map(|()| false);
@@ -263,15 +266,33 @@ impl<'a> Survey<'a> {
     }
 
     /// Weighs with one long chain, which sees more of a mode than many short ones, unless it leaves.
-    fn weigh_with_care(&self, stay: &Stay, rng: &mut Stream) -> Result<Option<Weighing>, Error> {
-        let longest = self.chains.pace.ticks_for(self.state.recent_work().max(LEAST_WORK));
-        let ticks = [JUDGED_ROUND_TICKS, longest.clamp(FIT_TICKS[0], FIT_TICKS[1])];
+    fn weigh_with_care(
+        &self,
+        stay: &mut Stay,
+        rng: &mut Stream,
+    ) -> Result<Option<Weighing>, Error> {
+        let quick = stay.weighing.take();
+        if quick.as_ref().is_some_and(|found| found.has_good_link) {
+            return Ok(quick);
+        }
+        // A long search for a jump pays only where the run would otherwise need a ladder.
+        let is_at_stake = stay.is_lasting
+            && !self.state.plan().tempered
+            && !self.baseline.can_bear(&stay.gaps, stay.most_mass);
+        let affordable =
+            self.chains.pace.ticks_for(self.state.recent_work().max(10.0 * LEAST_WORK));
+        let longest = if is_at_stake {
+            affordable.clamp(FIT_TICKS[0], FIT_TICKS[1])
+        } else {
+            4 * JUDGED_ROUND_TICKS
+        };
+        let ticks = [JUDGED_ROUND_TICKS, longest];
         for life in stay.is_lasting.then_some(f64::INFINITY).into_iter().chain([stay.life]) {
             if let Some(found) = self.pair(stay, life)?.weigh_until(ticks, self.light(), rng)? {
                 return Ok(Some(found));
             }
         }
-        Ok(None)
+        Ok(quick)
     }
 
     /// The mass of a region that a jump reaches, and a bound on that, from as many of the run's states as
@@ -285,13 +306,13 @@ impl<'a> Survey<'a> {
     }
 
     /// Notes a region as a mode, or as something for the error bars.
-    fn decide(&mut self, stay: Stay, rng: &mut Stream) -> Result<(), Error> {
+    fn decide(&mut self, mut stay: Stay, rng: &mut Stream) -> Result<(), Error> {
         let (baseline, light) = (self.baseline, self.light());
         if baseline.covers(&stay.gaps, 0.5 * stay.most_mass) {
             self.allow_for(stay.gaps, 0.0, stay.most_mass);
             return Ok(());
         }
-        let weight = match self.weigh_with_care(&stay, rng)? {
+        let weight = match self.weigh_with_care(&mut stay, rng)? {
             Some(found) if found.most_mass[1] < light => {
                 self.dismiss(&stay, found);
                 return Ok(());

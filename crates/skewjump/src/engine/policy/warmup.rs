@@ -2,7 +2,7 @@
 
 use super::race;
 use super::speedups::faster_plan;
-use super::stopping::Rule;
+use super::stopping::{FAR_TO_GO, Rule};
 use super::tuning::propose;
 pub(in crate::engine) use super::tuning::{Readings, learning_work};
 use crate::engine::chain::segment::Tuning;
@@ -11,8 +11,6 @@ use crate::engine::measure::mixing::Mixing;
 use crate::engine::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, Schedule};
 use crate::engine::state::RunState;
 
-/// Sampling that needs no more than this many times its work so far is not given up for a faster plan.
-const FAR_TO_GO: f64 = 4.0;
 /// The least share of its usual length that a tick of the first round has.
 const SHORTEST_TICK: f64 = 1.0 / 64.0;
 

@@ -13,6 +13,7 @@ use crate::engine::modes::deal::Deal;
 use crate::engine::modes::jump::Jump;
 use crate::engine::modes::product::Product;
 use crate::engine::modes::redraw::Redraw;
+use crate::engine::modes::trees::Trees;
 use crate::engine::modes::{Entries, Values};
 use crate::engine::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS};
 
@@ -98,6 +99,8 @@ pub(super) struct Weighing {
     /// For each mode, a bound on its mass as a multiple of the other's.
     pub most_mass: [f64; 2],
     pub link: Link,
+    /// Whether no longer sample is needed to fit a better one.
+    pub has_good_link: bool,
     divider: Redraw,
 }
 
@@ -139,26 +142,23 @@ pub(super) struct Pair<'a> {
 }
 
 impl Pair<'_> {
-    /// Weighs with ever longer samples, from the first of `ticks` to the second, until a jump is good, one
-    /// mode has under the `light` share of the other's mass, or a longer sample has not helped.
+    /// Weighs with ever longer samples, from the first of `ticks` to the second, until a jump is good or
+    /// one mode has under the `light` share of the other's mass.
     pub fn weigh_until(
         &self,
         [mut ticks, most]: [u64; 2],
         light: f64,
         rng: &mut Stream,
     ) -> Result<Option<Weighing>, Error> {
-        let mut earlier_doubt = f64::MAX;
         loop {
             let Some(found) = self.weigh(ticks, rng)? else { return Ok(None) };
-            // The shortest sample tests a jump on too few states to be believed.
-            let is_good = found.link.rate() >= GOOD_RATE && ticks > JUDGED_ROUND_TICKS;
-            let is_light = found.most_mass.iter().any(|&mass| mass <= light);
-            // In logs, how far apart the bounds on the odds of the modes are. Noise in a fit widens that.
-            let doubt: f64 = found.most_mass.iter().map(|mass| (mass / CAUTION).ln()).sum();
-            if ticks >= most || is_good || is_light || doubt > 0.75 * earlier_doubt {
+            if ticks >= most
+                || found.has_good_link
+                || found.most_mass.iter().any(|&mass| mass <= light)
+            {
                 return Ok(Some(found));
             }
-            (ticks, earlier_doubt) = (most.min(4 * ticks), doubt);
+            ticks = most.min(4 * ticks);
         }
     }
 
@@ -188,7 +188,7 @@ impl Pair<'_> {
         let regions = [0, 1].map(|side| Region::new(&fitted[side], &tests[side], values));
         let mut gains = self.gains_of_best_states(&tests, &regions);
         let mut links = Vec::new();
-        for jump in candidates(&fitted, &tests, &regions, values) {
+        for jump in self.candidates(&fitted, &tests, &regions) {
             let (worker, cost) = (self.chains.worker, self.chains.schedule.menu.cost_of(&jump));
             let crossings = [0, 1].map(|side| {
                 let crosses = |there: &Packed| {
@@ -211,7 +211,56 @@ impl Pair<'_> {
         let inflow =
             |side: usize| links.iter().map(|link| link.crossings[1 - side]).fold(0.0, f64::max);
         let most_mass = [0, 1].map(|side| (CAUTION / gains[side]).max(inflow(side)));
-        Ok(Some(Weighing { regions, most_mass, link: best_of(links), divider }))
+        let link = best_of(links);
+        // The shortest sample tests a jump on too few states to be believed.
+        let has_good_link = link.rate() >= GOOD_RATE && ticks > JUDGED_ROUND_TICKS;
+        Ok(Some(Weighing { regions, most_mass, link, has_good_link, divider }))
+    }
+
+    /// The redraws, and the compound moves between the modes' nearest, best and typical states.
+    fn candidates(
+        &self,
+        fitted: &[Vec<Entries>; 2],
+        tests: &[Vec<Test>; 2],
+        regions: &[Region; 2],
+    ) -> Vec<Jump> {
+        let values = self.chains.worker.values();
+        let near = &fitted[0][values.nearest(&fitted[1][0], &fitted[0])];
+        let nearest = [near.clone(), fitted[1][values.nearest(near, &fitted[1])].clone()];
+        let best = tests.each_ref().map(|tests| {
+            let best = tests.iter().max_by(|a, b| a.log_density.total_cmp(&b.log_density));
+            best.map(|test| test.entries.clone()).unwrap_or_default()
+        });
+        let typical = regions.each_ref().map(|region| region.product.typical());
+        let redraw = Redraw::fit([&fitted[0], &fitted[1]], values);
+        let redraws = DIFFERENCES.map(|least| redraw.beyond(least));
+        // Entries that merely waver about an even chance have no typical value worth changing.
+        let mut core = typical[0].clone();
+        redraws[0].places().for_each(|place| core[place] = typical[1][place]);
+        let pairs = [[typical[0].clone(), core], typical, nearest, best];
+        let compounds = pairs.iter().filter_map(|[from, to]| Jump::between(from, to, values));
+        let is_dealt = values == Values::Unordered && Deal::suits(fitted.iter().flatten());
+        // Trees are worth a fit that takes no longer than a few such samples did.
+        let states = fitted[0].len() + fitted[1].len();
+        let cost = Trees::fitting_cost(&redraw, states);
+        let has_trees = !is_dealt
+            && states as u64 > JUDGED_ROUND_TICKS
+            && cost < self.chains.pace.planned_work(8 * states as u64);
+        let trees = has_trees.then(|| {
+            self.chains.spend(cost);
+            Jump::Trees(Trees::fit(redraw, [&fitted[0], &fitted[1]]))
+        });
+        let fitted = redraws.into_iter().map(|redraw| match is_dealt {
+            true => Jump::Deal(Deal::new(&redraw)),
+            false => Jump::Redraw(redraw),
+        });
+        let mut jumps = Vec::new();
+        for jump in trees.into_iter().chain(compounds).chain(fitted) {
+            if !jumps.contains(&jump) {
+                jumps.push(jump);
+            }
+        }
+        jumps
     }
 
     /// The gains of a jump to the other mode's best state, whose way back redraws every entry.
@@ -236,12 +285,11 @@ impl Pair<'_> {
             // In short rounds, a chain that is far busier than planned loses little before its ticks are shortened.
             let round = length.min(JUDGED_ROUND_TICKS);
             for _ in 0..length / round {
-                states.extend(
-                    chain
-                        .run(round, Gait::Local)?
-                        .into_iter()
-                        .flat_map(|record| record.states.items),
-                );
+                let mut record = chain.run(round, Gait::Local)?;
+                if record.is_none() {
+                    record = chain.run(round, Gait::Local)?;
+                }
+                states.extend(record.into_iter().flat_map(|record| record.states.items));
             }
         }
         let states: Vec<&Packed> = states.iter().collect();
@@ -269,41 +317,6 @@ fn gain(mut ratios: Vec<f64>) -> f64 {
     let products =
         ratios.iter().zip(1..).map(|(ratio, rank)| ratio * f64::from(rank) / count as f64);
     products.skip((count / 4).max(1)).fold(0.0, f64::max)
-}
-
-/// The redraws, and the compound moves between the modes' nearest, best and typical states.
-fn candidates(
-    fitted: &[Vec<Entries>; 2],
-    tests: &[Vec<Test>; 2],
-    regions: &[Region; 2],
-    values: Values,
-) -> Vec<Jump> {
-    let near = &fitted[0][values.nearest(&fitted[1][0], &fitted[0])];
-    let nearest = [near.clone(), fitted[1][values.nearest(near, &fitted[1])].clone()];
-    let best = tests.each_ref().map(|tests| {
-        let best = tests.iter().max_by(|a, b| a.log_density.total_cmp(&b.log_density));
-        best.map(|test| test.entries.clone()).unwrap_or_default()
-    });
-    let typical = regions.each_ref().map(|region| region.product.typical());
-    let redraw = Redraw::fit([&fitted[0], &fitted[1]], values);
-    let redraws = DIFFERENCES.map(|least| redraw.beyond(least));
-    // Entries that merely waver about an even chance have no typical value worth changing.
-    let mut core = typical[0].clone();
-    redraws[0].places().for_each(|place| core[place] = typical[1][place]);
-    let pairs = [[typical[0].clone(), core], typical, nearest, best];
-    let compounds = pairs.iter().filter_map(|[from, to]| Jump::between(from, to, values));
-    let is_dealt = values == Values::Unordered && Deal::suits(fitted.iter().flatten());
-    let fitted = redraws.into_iter().map(|redraw| match is_dealt {
-        true => Jump::Deal(Deal::new(&redraw)),
-        false => Jump::Redraw(redraw),
-    });
-    let mut jumps = Vec::new();
-    for jump in compounds.chain(fitted) {
-        if !jumps.contains(&jump) {
-            jumps.push(jump);
-        }
-    }
-    jumps
 }
 
 /// The jump that crosses most often. A compound move is preferred unless it is far worse, since it also
