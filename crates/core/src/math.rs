@@ -35,7 +35,7 @@ pub fn ln(x: f64) -> f64 {
 /// log (eᵃ + eᵇ), without overflow.
 #[inline]
 pub fn log_sum(a: f64, b: f64) -> f64 {
-    a.max(b) + (-(a - b).abs()).exp().ln_1p()
+    if a == f64::NEG_INFINITY { b } else { a.max(b) + (-(a - b).abs()).exp().ln_1p() }
 }
 
 #[cfg(test)]

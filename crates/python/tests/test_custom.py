@@ -90,7 +90,7 @@ def test_a_ratio_that_is_wrong_only_in_rare_states_leaves_its_mark():
 
     with pytest.warns(skewjump.SamplingWarning, match="is cached as"):
         run = sample_by_chains(
-            skewjump.Bits(12), lambda x: -0.5 * x.sum(), log_ratio=log_ratio, ess=20_000, seconds=2
+            skewjump.Bits(12), lambda x: -0.5 * x.sum(), log_ratio=log_ratio, ess=5000
         )
     assert not run.converged
 

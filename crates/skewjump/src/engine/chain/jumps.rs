@@ -4,12 +4,11 @@ use skewjump_core::groups::{Move, Space};
 use skewjump_core::{Balance, Choices, Cursor, Error, JumpProcess, Model, State};
 
 use crate::Coordinates;
+use crate::engine::measure::drift;
 use crate::engine::modes::jump::Jump;
 
 /// Plain Metropolis would undo every second jump between two modes of equal mass.
 const EAGERNESS: f64 = 0.9;
-/// Rounding never takes a cursor's log density this share away from the model's.
-const ASTRAY: f64 = 1e-3;
 
 /// The state that a jump proposes, and the log of Metropolis and Hastings' ratio. A state at which
 /// the model fails counts as forbidden, since no chain need have gone there.
@@ -48,7 +47,9 @@ where
     // A cursor's running sum may have drifted from the densities that it would be compared with.
     let mut log_density = model.log_density(&here);
     // A jump rebuilds the cursor, and would wipe out the only mark that a user's wrong ratio leaves.
-    if (process.cursor().log_density() - log_density).abs() > ASTRAY * (1.0 + log_density.abs()) {
+    if (process.cursor().log_density() - log_density).abs()
+        > drift::AT_MOST * (1.0 + log_density.abs())
+    {
         return Ok(0);
     }
     for _ in 0..attempts {

@@ -66,6 +66,11 @@ pub(in crate::engine) trait Worker: Sync {
     fn coarse(&self, probed: &Packed, states: &[&Packed]) -> Result<Option<(Probe, f64)>, Error>;
 }
 
+/// The statistics of a state, and then all that is watched.
+pub(in crate::engine) fn quantities(worker: &dyn Worker, state: &Packed) -> Result<Vec<f64>, Error> {
+    Ok([worker.statistics(state)?, worker.watched(state)?].concat())
+}
+
 /// What `look` returns, unless it panics. A model need not work where no chain goes, so a failure
 /// there is no fault of the run.
 pub(in crate::engine) fn forgiving<T>(worker: &dyn Worker, look: impl FnOnce() -> T) -> Option<T> {

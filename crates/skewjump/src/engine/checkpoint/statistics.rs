@@ -2,14 +2,12 @@
 
 use crate::Error;
 use crate::engine::chain::worker::Worker;
+use crate::engine::measure::drift;
 use crate::engine::state::RunState;
 use crate::profile::Support;
 
 /// The stored states are all tried, unless that would take more work than this.
 const MOST_WORK: f64 = 2e8;
-/// A cached statistic may have drifted by this share of its range, and of its size.
-const DRIFT: f64 = 1e-3;
-const ROUNDING: f64 = 1e-6;
 
 /// The name of a statistic that has another value at a stored state than it had when that was drawn.
 pub(super) fn redefined<'a>(
@@ -28,7 +26,7 @@ pub(super) fn redefined<'a>(
         let values = draws.iter().map(|(values, _)| values[index]);
         let low = values.clone().fold(f64::INFINITY, f64::min);
         let high = values.fold(f64::NEG_INFINITY, f64::max);
-        DRIFT * (high - low) + ROUNDING * high.max(-low)
+        drift::AT_MOST * (high - low) + drift::OF_CACHE * high.max(-low)
     };
     let tolerances: Vec<f64> = (0..profile.statistics.len()).map(tolerance).collect();
     let stride = (draws.len() as f64 * profile.costs.density() / MOST_WORK) as usize + 1;

@@ -16,7 +16,7 @@ use super::checkpoint::{Checkpoint, Identity};
 use super::measure::estimates::deviation;
 use super::plan::Plan;
 use super::policy::reserve;
-use super::schedule::{draw_bytes, most_states};
+use super::schedule::{BUDGET, SEGMENT, draw_bytes, most_states};
 use super::state::RunState;
 use super::threads::Threads;
 use crate::coordinates::Packed;
@@ -31,14 +31,12 @@ use crate::{
 
 /// Unless the user asks for a number, all draws together take at most this much work.
 const MOST_WORK: f64 = 2e9;
-/// The same where a statistic is a mean over the draws, and so needs its effective sample size.
-const MOST_WORK_FOR_MEANS: f64 = 6e10;
+/// A statistic that is a mean over the draws needs its effective sample size. It may have this many, within
+/// the budget of a sampled run.
 const MOST_DRAWS_FOR_MEANS: usize = 1 << 20;
 const FEWEST_DRAWS: usize = 16;
 /// A spread needs this many.
 const FEWEST_WHEN_STOPPED: usize = 2;
-/// The work of all chains between two looks at the deadline.
-const TURN_WORK: f64 = 5e7;
 /// A draw that rounding has left forbidden is made again, up to this many times.
 const REDRAWS: usize = 8;
 /// An answer whose probabilities may be further off than this is not called exact.
@@ -214,7 +212,7 @@ fn draw_count<S>(
     let most_read = most_states(profile, settings, 1);
     let read = for_each_chain(profile.states_per_ess * settings.ess, most_read, MOST_WORK);
     let averaged = if solved.statistics.contains(&None) { settings.ess } else { 0.0 };
-    let averaged = for_each_chain(averaged, MOST_DRAWS_FOR_MEANS, MOST_WORK_FOR_MEANS);
+    let averaged = for_each_chain(averaged, MOST_DRAWS_FOR_MEANS, BUDGET);
     kept.max(read).max(averaged).max(FEWEST_DRAWS)
 }
 
@@ -246,7 +244,7 @@ fn draw<T: Target>(
     let mut rngs: Vec<_> = (0..chains).map(|chain| stream(settings.seed, chain as u64)).collect();
     let (mut values, mut states) = (vec![Vec::new(); chains], vec![Vec::new(); chains]);
     // The chains take turns, so that a stop leaves all of them as long as the time allowed.
-    let turn = ((TURN_WORK / (chains as f64 * cost)) as usize).max(stride);
+    let turn = ((SEGMENT / (chains as f64 * cost)) as usize).max(stride);
     let deadline = deadline.with_grace(-reserve::for_summary(profile));
     let (mut length, mut stop) = (0, None);
     let mut likeliest: Vec<Option<(f64, Packed)>> = vec![None; chains];

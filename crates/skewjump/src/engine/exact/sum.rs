@@ -6,13 +6,14 @@ use skewjump_core::{Model, Stream, abridged};
 
 use super::block::Block;
 use super::moments::Moments;
+use crate::engine::schedule::BUDGET;
 use crate::engine::threads::Threads;
 use crate::solved::{Solved, Spreads};
 use crate::states::States;
 use crate::{Error, Options, Profile, Target, TargetState};
 
 /// The most nominal nanoseconds: a fifth of the default budget of a sampled run.
-const MOST_WORK: f64 = 1.2e10;
+const MOST_WORK: f64 = BUDGET / 5.0;
 /// A sum may take this share of a time limit, which leaves the rest for sampling if it is given up.
 const SHARE_OF_LIMIT: f64 = 0.5;
 /// Without a limit, a model whose costs are a guess gets this share of the seconds that sampling would.

@@ -59,7 +59,7 @@ impl Known {
 pub(in crate::engine) struct Baseline<'a> {
     /// The statistics, and then all that is watched.
     pub quantities: Vec<Known>,
-    log_density: Moments,
+    pub log_density: Moments,
     /// The ticks of all chains together.
     pub ticks: f64,
     pub least_ess: f64,

@@ -5,7 +5,9 @@ const OF_MAGNITUDE: f64 = 1e-11;
 /// So are those below this share of the range.
 const OF_RANGE: f64 = 4e-10;
 /// A cache is rebuilt before it drifts this far, so larger steps are real whatever the offset.
-pub(super) const OF_CACHE: f64 = 1e-6;
+pub(in crate::engine) const OF_CACHE: f64 = 1e-6;
+/// No drift, even in single precision, reaches this share of what a quantity spans.
+pub(in crate::engine) const AT_MOST: f64 = 1e-3;
 
 /// The chains with one value for all that differ by drift alone, which is at most `largest`.
 pub(super) fn without_drift(chains: &[Vec<f64>], largest: f64) -> Vec<Vec<f64>> {

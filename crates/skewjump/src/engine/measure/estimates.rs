@@ -8,9 +8,8 @@ use super::floors::{self, Excursions};
 use super::record::{Bins, Moments, Record};
 use crate::{Error, Estimate, Profile, Variation};
 
-const DRIFT: f64 = 1e-3;
-/// In all chains together, for a rough measure of an error.
-const ROUGH_BATCHES: usize = 32;
+/// In all chains together: so few batches that they are long, and enough to measure an error roughly.
+pub(super) const LONG_BATCHES: usize = 32;
 /// Conditional means vary far less than their variable. Chains that differ little beside this share
 /// of its variance agree, as do those that differ by a thousandth of its step.
 const VARIABLE_SHARE: f64 = 0.25;
@@ -43,7 +42,7 @@ pub(super) struct Statistic {
     pub estimate: Estimate,
     /// Whether all its draws are the same.
     pub draws_agree: bool,
-    pub excursions: f64,
+    excursions: f64,
 }
 
 impl Statistic {
@@ -67,7 +66,7 @@ pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<
 
     // Brief excursions can fall between the draws and still show in the cells.
     // Draws that vary far less than the cells' means do so by drift in a cache alone.
-    let in_draws = match deviation(&draws) < DRIFT * deviation(&cell_means) {
+    let in_draws = match deviation(&draws) < drift::AT_MOST * deviation(&cell_means) {
         true => Variation::Constant,
         false => variation(&draws).map_err(&refusal)?,
     };
@@ -137,7 +136,7 @@ pub(super) struct BatchMoments {
 }
 
 pub(super) fn batch_moments<'a>(chains: impl ExactSizeIterator<Item = &'a Bins>) -> BatchMoments {
-    let parts = ROUGH_BATCHES.div_ceil(chains.len()).next_power_of_two().max(2);
+    let parts = LONG_BATCHES.div_ceil(chains.len()).next_power_of_two().max(2);
     // One batch at a time: all of them would take a large model much memory.
     let (mut batches, mut columns) = (0.0, Vec::new());
     for batch in chains.flat_map(|bins| bins.totals(parts)) {

@@ -23,8 +23,6 @@ pub(in crate::engine) struct Evidence {
     pub statistics: Vec<Estimate>,
     /// For each statistic, whether it varies so little that no disagreement on it matters.
     pub negligible: Vec<bool>,
-    /// The fewest excursions behind the error of any other.
-    pub excursions: f64,
     /// Of the marginals, and then of the monitors.
     pub spreads: Vec<Spread>,
     pub motion: Motion,
@@ -64,12 +62,9 @@ impl Evidence {
                 own.draws_agree && (is_pinned || own.has_many_excursions(cells))
             })
             .collect();
-        let excursions =
-            found.iter().zip(&negligible).filter(|own| !own.1).map(|own| own.0.excursions);
         let round_trips: Option<Vec<u64>> =
             records.iter().map(|record| Some(record.ladder.as_ref()?.round_trips)).collect();
         let mut evidence = Self {
-            excursions: excursions.fold(f64::INFINITY, f64::min),
             statistics: found.into_iter().map(|own| own.estimate).collect(),
             negligible,
             spreads: Spread::of_all(profile, records, origins, copies),
@@ -86,7 +81,7 @@ impl Evidence {
             if found.variation == Variation::Constant {
                 found.add_floor(floors::of_constant(step, looks));
             } else if *is_negligible {
-                found.add_floor(floors::of_nearly_constant(step, looks));
+                found.add_floor(floors::of_one_state(step, looks));
             }
         }
         Ok(evidence)

@@ -7,8 +7,8 @@ use crate::Estimate;
 /// With fewer excursions than this, as their fourth moment counts them, an error bar is unreliable.
 /// Normal batches give a third of their number.
 pub(super) const FEW_EXCURSIONS: f64 = 12.0;
-/// An event that was not seen in n looks has a probability below 3/n, with 95% confidence.
-const SILENCE: f64 = 3.0 / 1.96;
+/// With 95% confidence, an event that was never seen was expected fewer times than this.
+pub(in crate::engine) const UNSEEN: f64 = 3.0;
 /// Readings that vary less than this share of one excursion stand still.
 const STILL: f64 = 0.1;
 /// An excursion is taken to hold at most this many times the mass of its first state.
@@ -64,15 +64,20 @@ impl Excursions {
     }
 }
 
-/// The error of a statistic that kept one value through this many independent looks.
-pub(in crate::engine) fn of_constant(step: Step, looks: f64) -> f64 {
-    step.size * (SILENCE / looks).min(BREADTH * step.ratio)
+/// The standard error of the probability of an event that so many independent looks did not see.
+fn silence(looks: f64) -> f64 {
+    UNSEEN / 1.96 / looks
 }
 
-/// That of one whose draws never differed, though its path did: it may have missed the likeliest
-/// excursion.
-pub(super) fn of_nearly_constant(step: Step, looks: f64) -> f64 {
-    step.size * (SILENCE / looks).min(step.ratio)
+/// The error of a statistic that kept one value through this many independent looks.
+pub(in crate::engine) fn of_constant(step: Step, looks: f64) -> f64 {
+    step.size * silence(looks).min(BREADTH * step.ratio)
+}
+
+/// The same where only the step's own state may have been missed, as by a statistic whose draws never
+/// differed though its path did.
+pub(in crate::engine) fn of_one_state(step: Step, looks: f64) -> f64 {
+    step.size * silence(looks).min(step.ratio)
 }
 
 /// The least error of a marginal that steps by `unit`, from the variance of its readings and that of
@@ -80,7 +85,7 @@ pub(super) fn of_nearly_constant(step: Step, looks: f64) -> f64 {
 pub(super) fn of_marginal(variances: [f64; 2], unit: f64, looks: f64) -> f64 {
     let [read, of_variable] = variances.map(|variance| variance * looks / (unit * unit));
     let is_silent = read.max(of_variable) < FEW_EXCURSIONS || read < STILL;
-    if is_silent { unit * (SILENCE / looks).min(0.5) } else { 0.0 }
+    if is_silent { unit * silence(looks).min(0.5) } else { 0.0 }
 }
 
 impl Estimate {

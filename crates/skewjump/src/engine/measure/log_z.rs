@@ -3,12 +3,13 @@
 //! The ratio of two neighbouring rungs' normalising constants is bridged through the power halfway
 //! between: it is E₀[exp(ΔV/2)] / E₁[exp(−ΔV/2)], for the gap Δ and the log likelihood V.
 
+use skewjump_core::math::log_sum;
 use skewjump_diagnostics::{batch_mcse, ess, mcse};
 
-use super::record::{LadderRecord, Record, add_logs};
+use super::estimates::LONG_BATCHES;
+use super::record::{LadderRecord, Record};
 use crate::{Error, LogZ, Tempering};
 
-const LONG_BATCHES: usize = 32;
 /// With this many effective samples in a batch, its mean's variance is biased by under 3%.
 const ESS_PER_BATCH: f64 = 20.0;
 
@@ -47,7 +48,7 @@ pub(in crate::engine) fn log_z(
         let sums = ladders(records).flat_map(|ladder| ladder.bridges.column(column));
         let nothing = (f64::NEG_INFINITY, f64::NEG_INFINITY);
         let all =
-            sums.clone().fold(nothing, |all, bin| (add_logs(all.0, bin.0), add_logs(all.1, bin.1)));
+            sums.clone().fold(nothing, |all, bin| (log_sum(all.0, bin.0), log_sum(all.1, bin.1)));
         mean += sign * (all.1 - all.0);
         for (effect, (weight, sum)) in effects.iter_mut().flatten().zip(sums) {
             *effect += sign * bins * ((sum - all.1).exp() - (weight - all.0).exp());

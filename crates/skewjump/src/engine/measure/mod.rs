@@ -1,7 +1,7 @@
 //! What the chains record, and the estimates and words that follow from it.
 
 pub(super) mod contrast;
-mod drift;
+pub(super) mod drift;
 pub(super) mod estimates;
 pub(super) mod evidence;
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! What a chain has measured, in bounded memory. Records of consecutive segments merge.
 
 use serde::{Deserialize, Serialize};
+use skewjump_core::math::log_sum;
 use skewjump_core::{math, vectorized};
 
 use crate::coordinates::Packed;
@@ -88,7 +89,7 @@ impl Bins {
     fn absorb(&mut self, finer: &Self) {
         for (row, index) in finer.rows().zip(finer.first..) {
             for (sum, &value) in self.row_mut(index << finer.shift).iter_mut().zip(row) {
-                *sum = if finer.logarithmic { add_logs(*sum, value) } else { *sum + value };
+                *sum = if finer.logarithmic { log_sum(*sum, value) } else { *sum + value };
             }
         }
     }
@@ -288,11 +289,11 @@ impl LadderRecord {
             let factors: Vec<f64> = half_gaps().map(|half| sign * half).collect();
             let terms = log_sums(&factors, scans[end].chunks_exact(rungs).map(|scan| &scan[end..]));
             for (sum, term) in row[1 + end..].iter_mut().step_by(2).zip(terms) {
-                *sum = add_logs(*sum, term);
+                *sum = log_sum(*sum, term);
             }
         }
         for (column, total) in [(0, count), (row.len() - 1, count + wasted)] {
-            row[column] = add_logs(row[column], (total as f64).ln());
+            row[column] = log_sum(row[column], (total as f64).ln());
         }
         self.scans += count;
     }
@@ -327,12 +328,6 @@ fn log_sums<'a>(factors: &[f64], rows: impl Iterator<Item = &'a [f64]> + Clone) 
         },
     );
     sums
-}
-
-/// log(eᵃ + eᵇ).
-#[inline]
-pub(super) fn add_logs(a: f64, b: f64) -> f64 {
-    if a == f64::NEG_INFINITY { b } else { a.max(b) + (1.0 + (-(a - b).abs()).exp()).ln() }
 }
 
 #[cfg(test)]

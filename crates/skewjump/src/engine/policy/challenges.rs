@@ -6,12 +6,11 @@
 use skewjump_core::Stream;
 use skewjump_core::rand::RngExt;
 
-use super::lone::LEAST_WORK;
 use super::starts::Start;
 use super::survey::{Findings, Survey};
 use crate::engine::chain::push::{LEAST_SWEEPS, Push, Pushing, sweep_cost};
 use crate::engine::chain::worker::forgiving;
-use crate::engine::schedule::FIRST_ROUND_TICKS;
+use crate::engine::schedule::{FIRST_ROUND_TICKS, MOMENT};
 use crate::profile::Support;
 use crate::{Error, Profile};
 
@@ -19,7 +18,7 @@ use crate::{Error, Profile};
 /// is known. Once several modes are known, more are likely, and they get the third.
 const SHARES: [f64; 3] = [0.16, 0.3, 0.5];
 /// Challenges are shortened so that about this many fit in their share. Where they are cheaper, or must
-/// vouch for chains that were brought together, there are up to ten times as many, for ten times the least work.
+/// vouch for chains that were brought together, there are up to ten times as many, for ten moments.
 pub(super) const WANTED: u32 = 48;
 /// Chains that never moved, or that had to be brought together, are believed only if this many
 /// challenges came back to them.
@@ -35,10 +34,10 @@ pub(super) fn share_of_work(profile: &Profile, has_met_modes: bool) -> f64 {
 }
 
 /// Makes challenges until their work is spent, and a few in any case.
-pub(super) fn make(mut survey: Survey<'_>, is_frozen: bool, rng: &mut Stream) -> Findings {
-    let Survey { chains, state, baseline, .. } = survey;
+pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
+    let Survey { chains, state, baseline, .. } = *survey;
     let (worker, menu) = (chains.worker, &chains.schedule.menu);
-    let work = LEAST_WORK.max(state.recent_work());
+    let work = MOMENT.max(state.recent_work());
     let allowance = |has_met_modes| share_of_work(worker.profile(), has_met_modes) * work;
     let each = allowance(state.has_met_modes()) / f64::from(WANTED);
     // Rare events make a low ESS in just the cold targets that most need challenges.
@@ -57,7 +56,7 @@ pub(super) fn make(mut survey: Survey<'_>, is_frozen: bool, rng: &mut Stream) ->
         // where a light one is, or where nothing is known of the model.
         let is_suspect = !survey.weighed.is_empty() || worker.profile().support == Support::Unknown;
         let witnesses = if has_met_modes { WANTED } else { u32::from(is_suspect) * WANTED / 3 };
-        let lacks_witnesses = *rejoined < witnesses && chains.work() < 10.0 * LEAST_WORK;
+        let lacks_witnesses = *rejoined < witnesses && chains.work() < 10.0 * MOMENT;
         // One challenge in six is a fresh start, and no other kind may be able to leave a frozen state.
         let owes =
             number < fewest || (is_frozen && *rejoined < WITNESSES && number < 6 * WITNESSES);
@@ -68,13 +67,12 @@ pub(super) fn make(mut survey: Survey<'_>, is_frozen: bool, rng: &mut Stream) ->
         let start = Start::numbered(number, menu.is_unbounded);
         // A challenge at which the model fails is replaced by another of its kind.
         for _ in 0..WANTED / 3 {
-            let outcome = forgiving(worker, || challenge(&mut survey, start, [sweeps, ticks], rng));
+            let outcome = forgiving(worker, || challenge(survey, start, [sweeps, ticks], rng));
             if matches!(outcome, Some(Ok(()))) || (chains.stop)() {
                 break;
             }
         }
     }
-    survey.finish()
 }
 
 fn challenge(
@@ -97,11 +95,10 @@ fn challenge(
     };
     chains.spend(work);
     let Some(reached) = reached else { return Ok(()) };
-    if matches!(start, Start::Pushed(Push::Hold(_))) {
-        survey.findings.freed.push(reached.clone());
-    }
+    let freed = matches!(start, Start::Pushed(Push::Hold(_))).then(|| reached.clone());
     let usual = chains.work() + chains.pace.planned_work(2 * ticks);
     let has_rejoined = survey.follow(reached, ticks, rng)?;
+    survey.findings.freed.extend(freed);
     survey.weighing += (chains.work() - usual).max(0.0);
     survey.findings.rejoined += u32::from(has_rejoined && start.is_far());
     Ok(())

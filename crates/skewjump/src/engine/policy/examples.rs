@@ -52,7 +52,6 @@ fn evidence(ess: f64, rhat: f64) -> Evidence {
         copies: 1,
         statistics: vec![size],
         negligible: vec![false],
-        excursions: 40.0,
         spreads: vec![spread],
         motion: Motion::Some,
         round_trips: None,
@@ -124,9 +123,7 @@ fn a_hopeless_run_ends_soon_once_it_has_had_a_fair_trial() {
 }
 
 #[test]
-fn rare_excursions_and_coarse_marginals_keep_a_run_going() {
-    let rare = Evidence { excursions: 3.0, ..evidence(1e4, 1.0) };
-    assert_eq!([ending(&rare, 0.004), ending(&rare, 0.006)], [None, Some(Ending::Converged)]);
+fn coarse_marginals_keep_a_run_going() {
     let profile = Profile { marginal_mcse: Some(0.005), ..profile() };
     let rule = rule(&profile, None);
     let ending = |share: f64, error| {

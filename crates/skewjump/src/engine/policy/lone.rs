@@ -16,8 +16,6 @@ use crate::engine::plan::Plan;
 use crate::engine::schedule::{JUDGED_ROUND_TICKS, Pace, Schedule};
 use crate::engine::state::{RunState, Stretch};
 
-/// In nanoseconds: the work of which a search gets its share, if the run's is less.
-pub(super) const LEAST_WORK: f64 = 4e7;
 /// The run's states that stand for where it has been.
 pub(super) const VISITED_STATES: usize = 256;
 /// The integers that a sample of states may hold.

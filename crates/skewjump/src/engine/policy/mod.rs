@@ -14,5 +14,6 @@ mod starts;
 pub(super) mod stopping;
 mod survey;
 mod tuning;
+mod unseen;
 pub(super) mod warmup;
 mod weighing;

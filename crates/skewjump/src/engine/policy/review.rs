@@ -1,23 +1,19 @@
 //! What follows from the last look at a run that has no complaint.
 
-use std::collections::BTreeMap;
-
-use skewjump_core::Stream;
-
 use super::challenges::{self, WITNESSES};
-use super::lone::{LoneChains, search_stream, spaced};
+use super::lone::{LoneChains, search_stream};
 use super::stopping::Rule;
 use super::survey::{Findings, Survey};
+use super::unseen;
 use super::weighing::Link;
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::chain::locks::Lock;
-use crate::engine::chain::worker::{ShouldStop, Worker, forgiving};
+use crate::engine::chain::worker::{ShouldStop, Worker};
 use crate::engine::measure::contrast::Baseline;
 use crate::engine::measure::evidence::{Evidence, Motion};
-use crate::engine::measure::floors::{self, Floor, Step};
 use crate::engine::measure::verdict::FROZEN;
-use crate::engine::schedule::{JUDGED_ROUND_TICKS, Schedule};
+use crate::engine::schedule::Schedule;
 use crate::engine::state::{Review, RunState};
 use crate::profile::Support;
 
@@ -63,12 +59,10 @@ pub(in crate::engine) fn review(
     let baseline = Baseline::new(evidence, worker.profile(), &run.records, &run.tuning.origins);
     let chains = LoneChains::new(worker, schedule, run, stop);
     let mut rng = search_stream(seed, state);
-    let survey = Survey::new(&chains, state, rule, &baseline)?;
-    let beyond_jumps =
-        forgiving(worker, || beyond_jumps(&survey, &mut rng)).transpose()?.unwrap_or_default();
-    let findings = challenges::make(survey, is_frozen, &mut rng);
-
-    let floors = floors(&findings, &baseline, beyond_jumps);
+    let mut survey = Survey::new(&chains, state, rule, &baseline)?;
+    challenges::make(&mut survey, is_frozen, &mut rng);
+    let floors = unseen::floors(&survey, &mut rng);
+    let findings = survey.finish();
     let Findings { rejoined, met_once, .. } = findings;
     // Where many modes were met only once, it takes many witnesses to show that the heavy ones are all known.
     let is_rugged = state.has_met_modes() && met_once > 1 && rejoined < challenges::WANTED / 3;
@@ -85,50 +79,6 @@ pub(in crate::engine) fn review(
         doubt,
         chains.work(),
     ))
-}
-
-/// What the light regions could add to each estimate, or the `others` if they are larger.
-fn floors(findings: &Findings, baseline: &Baseline<'_>, others: Vec<Floor>) -> Vec<Floor> {
-    let of_regions = findings.light.iter().flat_map(|(gaps, mass)| {
-        gaps.iter().map(move |&(index, mean)| {
-            Floor(index, mass * (mean - baseline.quantities[index].mean).abs())
-        })
-    });
-    let mut floors = BTreeMap::new();
-    for Floor(index, error) in of_regions.chain(others) {
-        let floor: &mut f64 = floors.entry(index).or_default();
-        *floor = floor.max(error);
-    }
-    floors.into_iter().map(|(index, error)| Floor(index, error)).collect()
-}
-
-/// A mode that a jump leads to may be too light for the chains to have entered it. So each estimate allows
-/// for the change that the jump would make, as it would for any event that was never seen.
-fn beyond_jumps(survey: &Survey<'_>, rng: &mut Stream) -> Result<Vec<Floor>, Error> {
-    let (worker, state) = (survey.chains.worker, survey.state);
-    let looks = survey.baseline.least_ess.min(state.attempts_at_each_jump().unwrap_or(0.0));
-    let quantities = |state: &Packed| {
-        Ok::<_, Error>([worker.statistics(state)?, worker.watched(state)?].concat())
-    };
-    let mut found = Vec::new();
-    for jump in &state.plan().jumps {
-        let mut offers = Vec::new();
-        for here in spaced(&survey.visited.states, JUDGED_ROUND_TICKS as usize) {
-            let offer = worker.propose(jump, (here, worker.log_density(here)?), rng);
-            offers.extend(offer.map(|(there, log_ratio)| (log_ratio, here, there)));
-        }
-        let Some((log_ratio, here, there)) = offers.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))
-        else {
-            continue;
-        };
-        for (index, (from, to)) in
-            quantities(here)?.into_iter().zip(quantities(&there)?).enumerate()
-        {
-            let step = Step::between(from, to, log_ratio.exp());
-            found.extend(step.map(|step| Floor(index, floors::of_constant(step, looks))));
-        }
-    }
-    Ok(found)
 }
 
 fn missed_modes(findings: &Findings, baseline: &Baseline<'_>, chains: usize) -> Option<Doubt> {

@@ -3,12 +3,10 @@
 use crate::engine::measure::evidence::{Evidence, Motion};
 use crate::engine::measure::mixing::Mixing;
 use crate::engine::measure::verdict::{Ending, Standard, complaint};
-use crate::engine::schedule::JUDGED_ROUND_TICKS;
+use crate::engine::schedule::{BUDGET, JUDGED_ROUND_TICKS, MOMENT};
 use crate::options::{DEFAULT_ESS, Settings};
 use crate::{Error, LogZ, Profile};
 
-/// The default budget for an ESS of up to 1,000: about a minute of one core.
-const BUDGET: f64 = 6e10;
 /// That of a target which is known to need more.
 const LARGEST_BUDGET: f64 = 4.0 * BUDGET;
 /// The share of the budget after which warm-up ends regardless.
@@ -21,8 +19,7 @@ const TRAPPED_SHARE: f64 = 0.004;
 const LARGE_TRAPPED_SHARE: f64 = 0.02;
 /// Tempering is turned on only if it could converge within this share of the budget.
 const TEMPERING_SHARE: f64 = 0.25;
-/// Before that, the chains get this much work, and this share of what tempering would take.
-const LEAST_PATIENCE: f64 = 3e7;
+/// Before that, the chains get a moment, and this share of what tempering would take.
 const PATIENCE: f64 = 0.1;
 /// They must then need this many times the work so far or a long run's, and this many times that
 /// of tempering.
@@ -32,10 +29,6 @@ const SLOWER_THAN_TEMPERING: f64 = 5.0;
 /// A run that needs this many times its work so far is worth changing, and a ladder that needs this many
 /// times the budget gives up.
 pub(super) const FAR_TO_GO: f64 = 4.0;
-/// The share of the budget that may go on seeing enough of a rare excursion.
-const EXCURSION_SHARE: f64 = 0.01;
-/// From this many on, widening the error by the largest is enough.
-const ENOUGH_EXCURSIONS: f64 = 4.0;
 /// The share of the budget that may go on sharpening a converged run.
 const THOROUGHNESS_SHARE: f64 = 0.1;
 /// Where time is granted, rounds that sharpen the marginals may begin within this share of it.
@@ -63,8 +56,7 @@ const TRAPPED_RHAT: f64 = 10.0;
 const ROUND_TRIPS_PER_CHAIN: u64 = 5;
 /// A mode that only fresh draws lead to is all but sure to show in this many, if it holds 1%.
 const AMPLE_ROUND_TRIPS: u64 = 400;
-/// A marginal whose error is this many times the aim, and above this, has not converged.
-const FAR_FROM_AIM: f64 = 5.0;
+/// A marginal whose error is above this has not converged, unless a low effective sample size was asked for.
 const COARSE: f64 = 0.025;
 /// A log Z that lies this many errors below the log density of a state is wrong.
 const IMPOSSIBLE_ERRORS: f64 = 4.0;
@@ -174,7 +166,7 @@ impl Rule {
         tempering_work <= TEMPERING_SHARE * self.budget.max(self.default_budget)
     }
 
-    /// Whether a run of this much work may as well be repeated to sharpen it.
+    /// Whether a run of this much work may as well double it, to be more thorough.
     pub fn is_short(&self, work: f64) -> bool {
         2.0 * work < THOROUGHNESS_SHARE * self.budget
     }
@@ -193,7 +185,7 @@ impl Rule {
         work: f64,
         cure_work: f64,
     ) -> bool {
-        let is_stalled = work >= LEAST_PATIENCE.max(PATIENCE * cure_work)
+        let is_stalled = work >= MOMENT.max(PATIENCE * cure_work)
             && default_rounds(mixing) * mixing.work
                 > (STALLED * work).min(LONG_RUN).max(SLOWER_THAN_TEMPERING * cure_work);
         is_stalled || self.is_hopeless(evidence, work, false)
@@ -206,8 +198,7 @@ impl Rule {
         let rhat = evidence.spreads.iter().map(|spread| spread.rhat).fold(1.0, f64::max);
         let for_rhat = (rhat.powi(2) - 1.0) / (self.standard.marginal_rhat.powi(2) - 1.0);
         let left = default_rounds(mixing).max(for_rhat) * mixing.work;
-        (work >= LEAST_PATIENCE && left > FAR_TO_GO * work)
-            || self.is_hopeless(evidence, work, false)
+        (work >= MOMENT && left > FAR_TO_GO * work) || self.is_hopeless(evidence, work, false)
     }
 
     /// Whether chains that fall short cannot move, or have stayed trapped through a fair trial. A
@@ -219,7 +210,7 @@ impl Rule {
             Some(trips) => match trips.iter().sum::<u64>() {
                 0 => has_escalated && has_tried,
                 // The ladder works, and still some mode is out of its reach.
-                AMPLE_ROUND_TRIPS.. => FAR_TO_GO * evidence.least_ess() < spent * self.standard.ess,
+                AMPLE_ROUND_TRIPS.. => FAR_TO_GO * evidence.least_ess().max(LEAST_MARGINAL_ESS) < spent * self.standard.ess,
                 _ => false,
             },
             None if evidence.motion == Motion::Impossible => true,
@@ -230,7 +221,8 @@ impl Rule {
 
     /// Whether a marginal with this error is too rough for the run to count as converged.
     pub fn is_coarse(&self, error: f64) -> bool {
-        self.marginal_aim.is_some_and(|aim| error > COARSE.max(FAR_FROM_AIM * aim))
+        self.marginal_aim.is_some()
+            && error > COARSE * (DEFAULT_ESS / self.standard.ess).sqrt().max(1.0)
     }
 
     /// How a run ends after a round of sampling, unless it goes on. The largest standard error of
@@ -252,17 +244,14 @@ impl Rule {
         if error.is_some_and(|error| self.is_coarse(error)) {
             return Ok(exhausted);
         }
-        // The next round would double the work.
-        let may_go_on = |share: f64| 2.0 * work < share * self.budget;
-        let may_sharpen = may_go_on(THOROUGHNESS_SHARE)
+        let may_go_on = self.is_short(work);
+        let may_sharpen = may_go_on
             || (self.is_timed && work < SHARPENING_SHARE * self.budget.min(self.default_budget));
         let trips = evidence.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
         let copies = evidence.copies as f64;
         let is_rough = trips.is_some_and(|trips| trips < AMPLE_ROUND_TRIPS)
             || (copies > 1.0 && evidence.least_ess() < ESS_PER_COPY * copies);
-        let goes_on = (is_rough && may_go_on(THOROUGHNESS_SHARE))
-            || (error > self.marginal_aim && may_sharpen)
-            || (evidence.excursions < ENOUGH_EXCURSIONS && may_go_on(EXCURSION_SHARE));
+        let goes_on = (is_rough && may_go_on) || (error > self.marginal_aim && may_sharpen);
         Ok((!goes_on).then_some(Ending::Converged))
     }
 }

@@ -2,15 +2,17 @@
 
 use skewjump_core::Stream;
 
-use super::lone::{Gait, LEAST_WORK, LoneChains, VISITED_STATES, Visited, spaced};
+use super::lone::{Gait, LoneChains, VISITED_STATES, Visited, spaced};
 use super::stopping::Rule;
-use super::weighing::{CAUTION, FIT_TICKS, Link, Pair, Region, UNSEEN, Weighing};
+use super::weighing::{CAUTION, FIT_TICKS, Link, Pair, Region, Weighing};
 use crate::Error;
 use crate::coordinates::Packed;
+use crate::engine::chain::worker::quantities;
 use crate::engine::measure::contrast::{Baseline, Gaps};
+use crate::engine::measure::floors::UNSEEN;
 use crate::engine::measure::record::Record;
 use crate::engine::modes::redraw::Redraw;
-use crate::engine::schedule::JUDGED_ROUND_TICKS;
+use crate::engine::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, MOMENT};
 use crate::engine::state::RunState;
 
 /// A challenge has a mode of its own once it has stayed away for this share of all sampling, and for
@@ -84,7 +86,7 @@ impl<'a> Survey<'a> {
         baseline: &'a Baseline<'a>,
     ) -> Result<Self, Error> {
         let (visited, findings) = (
-            Visited::new(chains, &state.current, state.recent_work().max(LEAST_WORK))?,
+            Visited::new(chains, &state.current, state.recent_work().max(MOMENT))?,
             Findings::default(),
         );
         Ok(Self {
@@ -151,7 +153,7 @@ impl<'a> Survey<'a> {
                 known.1 = false;
                 break;
             }
-            let (seed, life) = self.typical_state(&record)?;
+            let (seed, life) = self.typical_state(&record, &gaps)?;
             let mut latest = Stay {
                 gaps,
                 seed,
@@ -228,17 +230,18 @@ impl<'a> Survey<'a> {
         })
     }
 
-    /// The likeliest of a round's states that are unlike the run's, and half the ticks that those took.
-    fn typical_state(&self, record: &Record) -> Result<(Packed, f64), Error> {
-        let states = spaced(&Vec::from_iter(&record.states.items), JUDGED_ROUND_TICKS as usize);
-        let (entries, marginals) = (self.chains.entries(&states)?, &self.visited.marginals);
-        let surprises: Vec<f64> = entries.iter().map(|state| marginals.surprise(state)).collect();
-        let most = surprises.iter().copied().fold(f64::MIN, f64::max);
+    /// The likeliest of a round's states that show its clearest gap, and half the ticks that those took.
+    fn typical_state(&self, record: &Record, gaps: &Gaps) -> Result<(Packed, f64), Error> {
+        let (worker, (index, mean)) = (self.chains.worker, gaps[0]);
+        let states = spaced(&Vec::from_iter(&record.states.items), FIRST_ROUND_TICKS as usize);
+        self.chains.spend(states.len() as f64 * self.chains.pace.planned_work(0));
+        let home = self.baseline.quantities[index].mean;
+        let share_of_gap = |state: &&Packed| Ok((quantities(worker, state)?[index] - home) / (mean - home));
+        let shares: Vec<f64> = states.iter().map(share_of_gap).collect::<Result<_, Error>>()?;
+        let least = shares.iter().copied().fold(f64::MIN, f64::max).min(0.5);
         let mut far = Vec::new();
-        for (state, surprise) in states.iter().zip(surprises) {
-            if surprise >= most.midpoint(marginals.entropy).min(most) {
-                far.push((self.chains.worker.log_density(state)?, *state));
-            }
+        for (state, _) in states.iter().zip(shares).filter(|&(_, share)| share >= least) {
+            far.push((worker.log_density(state)?, *state));
         }
         let life = 0.5 * record.log_density.count * far.len() as f64 / states.len() as f64;
         let likeliest = far.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
@@ -279,8 +282,7 @@ impl<'a> Survey<'a> {
         let is_at_stake = stay.is_lasting
             && !self.state.plan().tempered
             && !self.baseline.can_bear(&stay.gaps, stay.most_mass);
-        let affordable =
-            self.chains.pace.ticks_for(self.state.recent_work().max(10.0 * LEAST_WORK));
+        let affordable = self.chains.pace.ticks_for(self.state.recent_work().max(10.0 * MOMENT));
         let longest = if is_at_stake {
             affordable.clamp(FIT_TICKS[0], FIT_TICKS[1])
         } else {

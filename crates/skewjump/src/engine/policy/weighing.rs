@@ -9,6 +9,7 @@ use skewjump_core::Stream;
 use super::lone::{Gait, LoneChains, spaced};
 use crate::Error;
 use crate::coordinates::Packed;
+use crate::engine::measure::floors::UNSEEN;
 use crate::engine::modes::deal::Deal;
 use crate::engine::modes::jump::Jump;
 use crate::engine::modes::product::Product;
@@ -26,8 +27,6 @@ const DIFFERENCES: [f64; 3] = [0.6, 0.2, 0.02];
 const GOOD_RATE: f64 = 0.2;
 /// The ticks in each mode for a careful fit: at first, and at most.
 pub(super) const FIT_TICKS: [u64; 2] = [256, 4096];
-/// With 95% confidence, an event that was never seen was expected fewer times than this.
-pub(super) const UNSEEN: f64 = 3.0;
 
 /// A state that was held out of a fit.
 struct Test {

@@ -9,15 +9,19 @@ use super::plan::{Menu, Plan, PlannedUpdate};
 use crate::Profile;
 use crate::options::{DEFAULT_DRAWS, Settings};
 
+/// The default budget for an ESS of up to 1,000: about a minute of one core.
+pub(super) const BUDGET: f64 = 6e10;
+/// Work that no user would notice. Rules that are about saving work do not apply within it.
+pub(super) const MOMENT: f64 = 4e7;
 /// A weak slow mode hides in a short run. Sampling for at least this long costs nothing.
 pub(super) const LEAST_SAMPLING: f64 = 1e7;
 /// However costly an update is, each chain gets this many batches of it in sampling.
 const LEAST_BATCHES: u64 = 16;
-/// For an update that is run sparingly, that holds only within this much work.
-const LONGEST_WAIT: f64 = 5e7;
-/// For a lesser update of real numbers, which may be very dear, it holds within this share of the budget.
+/// For an update that is run sparingly, that holds only within a moment. For a lesser update of real
+/// numbers, which may be very dear, it holds within this share of the budget.
 const RESERVE_SHARE: f64 = 0.03;
-const SEGMENT: f64 = 5e7;
+/// The work of a chain between two visits to the driver.
+pub(super) const SEGMENT: f64 = 5e7;
 const LEAST_TICK: f64 = 2000.0;
 /// Readings this costly would take a quarter of the default budget, if there were one for each asked
 /// effective sample. As they near it, ticks are shortened until reading takes as long as moving.
@@ -185,7 +189,7 @@ impl Schedule {
             let ticks = LEAST_BATCHES * both[1].period / pace.scans_per_tick;
             let is_reserve = self.menu.has_reals && update.effort < 1.0;
             match update.is_spared() {
-                true => ticks.min(for_work(LONGEST_WAIT)),
+                true => ticks.min(for_work(MOMENT)),
                 false if is_reserve => ticks.min(for_work(RESERVE_SHARE * self.budget)),
                 false => ticks,
             }

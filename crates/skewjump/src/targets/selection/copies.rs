@@ -37,10 +37,6 @@ impl Copies {
         self.0[0].unit
     }
 
-    pub fn units(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().map(|member| member.unit)
-    }
-
     pub fn count(&self) -> f64 {
         self.0.len() as f64
     }

@@ -22,7 +22,6 @@ use super::input::formulas::NewRows;
 use super::layout::Layout;
 use crate::{Error, Estimate, Run};
 
-const STILL: f64 = 1e-3;
 /// Above this R², the response is all but surely computed from the columns.
 const PERFECT: f64 = 1.0 - 1e-12;
 
@@ -163,30 +162,14 @@ pub(super) fn complete<R: Regression>(
     Ok(())
 }
 
-/// Gives each marginal its prior, and an error that allows for models which were never visited.
+/// Gives each marginal its prior. One that the user has settled has no error.
 fn describe_inclusion(layout: &Layout, run: &mut Run) {
-    // The effective size of a statistic that all but stands still says nothing.
-    let varying = run.summary.statistics.iter().filter(|own| own.sd > STILL);
-    let sizes = varying.map(Estimate::effective_size);
-    let unseen = match run.summary.plan.exact {
-        true => 0.0,
-        false => sizes.fold(f64::INFINITY, f64::min).max(2.0).recip(),
-    };
-    let (mut units, mut sharers) = (vec![None; layout.names.len()], vec![1.0; layout.units.len()]);
-    layout.columns.iter().for_each(|own| units[own.term] = Some(own.unit));
-    for copies in &layout.copies {
-        copies.units().for_each(|unit| sharers[unit] = copies.count());
-    }
+    let mut units = vec![None; layout.names.len()];
+    layout.columns.iter().for_each(|column| units[column.term] = Some(column.unit));
     for (marginal, unit) in run.summary.marginals.iter_mut().zip(units) {
-        match unit.filter(|&own| !layout.units[own].is_forced) {
-            Some(own) if 1.0 - sharers[own] * marginal.mean < 10.0 * unseen => {
-                marginal.mcse = marginal.mcse.max(unseen / sharers[own]);
-            }
-            Some(_) => {}
-            None => {
-                marginal.mcse = 0.0;
-                marginal.details.remove("floored");
-            }
+        if unit.is_none_or(|unit| layout.units[unit].is_forced) {
+            marginal.mcse = 0.0;
+            marginal.details.remove("floored");
         }
         let unit = unit.map(|own| &layout.units[own]);
         marginal.details.insert("prior".into(), unit.map_or(Some(0.0), |own| own.prior).into());
