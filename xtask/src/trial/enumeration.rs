@@ -35,7 +35,7 @@ pub fn answers<T: Target>(target: &T, claimed: &Answers) -> Result<Answers> {
     let mut answers = Answers { log_z: Some(log_z), ..Answers::default() };
     let mut add = |name: &str, term: f64| *answers.means.entry(name.into()).or_default() += term;
     let (mut chances, mut values) = (BTreeMap::new(), vec![0.0; statistics.len()]);
-    for (state, log) in states.into_iter().zip(logs) {
+    for (state, log) in states.into_iter().zip(logs).filter(|(_, log)| *log != f64::NEG_INFINITY) {
         let probability = (log - log_z).exp();
         for entry in target.encode(&state).into_iter().enumerate() {
             *chances.entry(entry).or_insert(0.0) += probability;
