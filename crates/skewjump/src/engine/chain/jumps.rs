@@ -132,7 +132,8 @@ mod tests {
             samples.map(|states| Vec::<Entries>::from_iter(states.iter().map(Vec::from)));
         let compound = Jump::between(&first[0], &second[0], values).unwrap();
         let redraw = Redraw::fit([&first, &second], values);
-        let deal = Some(Jump::Deal(Deal::new(&redraw))).filter(|_| values == Values::Unordered);
+        let deal = Some(Jump::Deal(Deal::new(&redraw)))
+            .filter(|_| Deal::suits(first.iter().chain(&second)));
         // Copies of the states make their entries' ties plain enough for a tree.
         let copies = [&first, &second].map(|states| [&states[..]; 8].concat());
         let trees = Jump::Trees(Trees::fit(redraw.clone(), [&copies[0], &copies[1]]));
@@ -166,6 +167,12 @@ mod tests {
             uneven,
             [&[[0, 1, 2], [1, 0, 2]], &[[1, 2, 0], [2, 1, 0]]],
         );
+    }
+
+    #[test]
+    fn deals_of_repeated_values_are_exact() {
+        let samples: [&[_]; 2] = [&[[0, 0, 1], [0, 1, 0], [0, 0, 1]], &[[1, 0, 0], [0, 1, 0]]];
+        check(Categories::new([3, 2, 2]).unwrap(), uneven, samples);
     }
 
     #[test]

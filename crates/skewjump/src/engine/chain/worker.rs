@@ -67,7 +67,10 @@ pub(in crate::engine) trait Worker: Sync {
 }
 
 /// The statistics of a state, and then all that is watched.
-pub(in crate::engine) fn quantities(worker: &dyn Worker, state: &Packed) -> Result<Vec<f64>, Error> {
+pub(in crate::engine) fn quantities(
+    worker: &dyn Worker,
+    state: &Packed,
+) -> Result<Vec<f64>, Error> {
     Ok([worker.statistics(state)?, worker.watched(state)?].concat())
 }
 

@@ -20,6 +20,7 @@ pub(super) struct Difference {
     pub place: usize,
     /// A bin holds this many consecutive values.
     width: i64,
+    is_ordered: bool,
     /// Those that either mode has shown, in order.
     pub bins: Vec<i64>,
     /// Their probabilities in each mode.
@@ -38,7 +39,7 @@ impl Difference {
             let total = samples[side].len() as f64 + SMOOTHING * bins.len() as f64;
             bins.iter().map(|&bin| (histograms[side].count(bin) + SMOOTHING) / total).collect()
         });
-        Self { place, width, bins, shares }
+        Self { place, width, is_ordered: values != Values::Unordered, bins, shares }
     }
 
     fn total_variation(&self) -> f64 {
@@ -54,6 +55,13 @@ impl Difference {
     pub fn put(&self, bin: usize, state: &mut [i64], choices: &mut impl Choices) {
         state[self.place] =
             self.bins[bin] * self.width + choices.uniform(self.width as usize) as i64;
+    }
+
+    /// The bin of a state's value, or along a line the nearest bin.
+    fn nearest_bin(&self, state: &[i64]) -> Option<usize> {
+        let wanted = state[self.place].div_euclid(self.width);
+        let nearest = || (0..self.bins.len()).min_by_key(|&bin| self.bins[bin].abs_diff(wanted));
+        self.bin_of(state).or_else(|| self.is_ordered.then(nearest)?)
     }
 
     pub fn bin_of(&self, state: &[i64]) -> Option<usize> {
@@ -81,10 +89,10 @@ impl Redraw {
         &self.0
     }
 
-    /// log q₁ − log q₀ of a state, on the entries at which either mode has shown its value.
+    /// log q₁ − log q₀ of a state. A name that neither mode has shown counts for nothing.
     pub fn log_odds(&self, state: &[i64]) -> f64 {
         let term = |entry: &Difference| {
-            entry.bin_of(state).map(|bin| (entry.shares[1][bin] / entry.shares[0][bin]).ln())
+            entry.nearest_bin(state).map(|bin| (entry.shares[1][bin] / entry.shares[0][bin]).ln())
         };
         self.0.iter().filter_map(term).sum()
     }

@@ -158,8 +158,8 @@ mod tests {
     use skewjump_core::rand::RngExt;
     use skewjump_core::stream;
 
+    use super::super::Values;
     use super::*;
-    use crate::engine::modes::Values;
 
     #[test]
     fn a_tree_finds_the_links_of_a_shuffled_chain() {

@@ -210,7 +210,10 @@ impl Rule {
             Some(trips) => match trips.iter().sum::<u64>() {
                 0 => has_escalated && has_tried,
                 // The ladder works, and still some mode is out of its reach.
-                AMPLE_ROUND_TRIPS.. => FAR_TO_GO * evidence.least_ess().max(LEAST_MARGINAL_ESS) < spent * self.standard.ess,
+                AMPLE_ROUND_TRIPS.. => {
+                    FAR_TO_GO * evidence.least_ess().max(LEAST_MARGINAL_ESS)
+                        < spent * self.standard.ess
+                }
                 _ => false,
             },
             None if evidence.motion == Motion::Impossible => true,

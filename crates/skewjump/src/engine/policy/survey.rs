@@ -236,7 +236,8 @@ impl<'a> Survey<'a> {
         let states = spaced(&Vec::from_iter(&record.states.items), FIRST_ROUND_TICKS as usize);
         self.chains.spend(states.len() as f64 * self.chains.pace.planned_work(0));
         let home = self.baseline.quantities[index].mean;
-        let share_of_gap = |state: &&Packed| Ok((quantities(worker, state)?[index] - home) / (mean - home));
+        let share_of_gap =
+            |state: &&Packed| Ok((quantities(worker, state)?[index] - home) / (mean - home));
         let shares: Vec<f64> = states.iter().map(share_of_gap).collect::<Result<_, Error>>()?;
         let least = shares.iter().copied().fold(f64::MIN, f64::max).min(0.5);
         let mut far = Vec::new();
@@ -333,8 +334,7 @@ impl<'a> Survey<'a> {
             return Ok(());
         }
         let (gaps, most_mass) = (stay.gaps, stay.most_mass.min(most_mass));
-        let is_bearable =
-            baseline.can_bear(&gaps, if stay.is_lasting { most_mass.max(mass) } else { mass });
+        let is_bearable = !stay.is_lasting || baseline.can_bear(&gaps, most_mass.max(mass));
         let may_sharpen = !baseline.covers(&gaps, mass)
             && self.state.chooses_plan()
             && self.rule.is_short(self.state.recent_work());

@@ -17,7 +17,9 @@ pub(super) fn floors(survey: &Survey<'_>, rng: &mut Stream) -> Vec<Floor> {
     let beyond = forgiving(survey.chains.worker, || {
         Ok::<_, Error>([of_rare_values(survey)?, of_jumps(survey, rng)?].concat())
     });
-    for Floor(index, error) in of_regions(survey).chain(beyond.and_then(Result::ok).into_iter().flatten()) {
+    for Floor(index, error) in
+        of_regions(survey).chain(beyond.and_then(Result::ok).into_iter().flatten())
+    {
         let floor: &mut f64 = largest.entry(index).or_default();
         *floor = floor.max(error);
     }
@@ -38,7 +40,9 @@ fn of_rare_values(survey: &Survey<'_>) -> Result<Vec<Floor>, Error> {
         let ratio = (worker.log_density(state)? - baseline.log_density.mean).exp();
         for (index, value) in worker.statistics(state)?.into_iter().enumerate() {
             let step = Step::between(baseline.quantities[index].mean, value, ratio);
-            found.extend(step.map(|step| Floor(index, floors::of_one_state(step, baseline.least_ess))));
+            found.extend(
+                step.map(|step| Floor(index, floors::of_one_state(step, baseline.least_ess))),
+            );
         }
     }
     Ok(found)
@@ -54,8 +58,13 @@ fn of_jumps(survey: &Survey<'_>, rng: &mut Stream) -> Result<Vec<Floor>, Error> 
             let offer = worker.propose(jump, (here, worker.log_density(here)?), rng);
             offers.extend(offer.map(|(there, log_ratio)| (log_ratio, here, there)));
         }
-        let Some((log_ratio, here, there)) = offers.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
-        for (index, (from, to)) in quantities(worker, here)?.into_iter().zip(quantities(worker, &there)?).enumerate() {
+        let Some((log_ratio, here, there)) = offers.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))
+        else {
+            continue;
+        };
+        for (index, (from, to)) in
+            quantities(worker, here)?.into_iter().zip(quantities(worker, &there)?).enumerate()
+        {
             let step = Step::between(from, to, log_ratio.exp());
             found.extend(step.map(|step| Floor(index, floors::of_constant(step, looks))));
         }

@@ -104,7 +104,7 @@ pub(super) struct Weighing {
 }
 
 impl Weighing {
-    /// The second mode's mass as a multiple of that which a run's states stand for, and a bound on it.
+    /// The mass that a run's states miss in the second mode, as a multiple of theirs, and a bound on it.
     /// As much flows out of a mode as into it, so this measures what a run with the jump would find.
     pub fn mass_beside(
         &self,
@@ -114,22 +114,25 @@ impl Weighing {
     ) -> Result<[f64; 2], Error> {
         let (worker, Link { jump, crossings, cost }) = (chains.worker, &self.link);
         let is_beyond = |entries: &[i64]| self.divider.log_odds(entries) > 0.0;
-        let mut inflow = 0.0;
+        let (mut inflow, mut inside) = (0.0, 0.0);
         for state in states {
-            let offer = worker.propose(jump, (state, worker.log_density(state)?), rng);
-            if let Some((there, log_ratio)) = offer.filter(|offer| offer.1 > -30.0) {
+            let here = worker.entries(state)?;
+            if is_beyond(&here) {
+                inside += f64::from(self.regions[1].is_like(&here));
+            } else if let Some((there, log_ratio)) =
+                worker.propose(jump, (state, worker.log_density(state)?), rng)
+            {
                 let there = worker.entries(&there)?;
-                if is_beyond(&there)
-                    && self.regions[1].is_like(&there)
-                    && !is_beyond(&worker.entries(state)?)
-                {
-                    inflow += log_ratio.exp().min(1.0);
-                }
+                let enters = is_beyond(&there) && self.regions[1].is_like(&there);
+                inflow += f64::from(enters) * log_ratio.exp().min(1.0);
             }
         }
         chains.spend(2.0 * cost * states.len() as f64);
-        let outflow = (crossings[1] * states.len() as f64).max(f64::MIN_POSITIVE);
-        Ok([inflow / outflow, (2.0 * inflow + UNSEEN) / outflow])
+        let (count, leaving) = (states.len() as f64, crossings[1].max(f64::MIN_POSITIVE));
+        Ok([
+            (inflow / leaving - inside).max(0.0) / count,
+            (2.0 * inflow + UNSEEN) / leaving / count,
+        ])
     }
 }
 
