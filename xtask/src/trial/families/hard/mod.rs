@@ -1,10 +1,12 @@
 //! Problems from other fields, whose modes no short moves join. The lighter of two modes holds about
 //! 0.5% to 50% of the mass.
 
+mod built_in;
 mod constrained;
 mod fields;
 mod geometric;
 mod inference;
+mod own_models;
 mod phases;
 mod regressions;
 
@@ -37,6 +39,13 @@ pub const HARD: &[Scalable] = &[
     ("hard-network-latin-square", inference::latin_square, [6, 3]),
     ("hard-own-alignment", inference::alignment, [30, 6]),
     ("hard-select-many-effects", inference::many_effects, [80, 10]),
+    ("hard-own-riboswitch", own_models::riboswitch, [140, 12]),
+    ("hard-qubo-boltzmann-machine", built_in::boltzmann_machine, [150, 9]),
+    ("hard-own-genetic-map", own_models::genetic_map, [14, 6]),
+    ("hard-select-outliers", built_in::masked_outliers, [100, 9]),
+    ("hard-own-reserve", own_models::reserve, [120, 16]),
+    ("hard-network-smokers", built_in::smokers, [36, 4]),
+    ("hard-own-radiocarbon", own_models::radiocarbon, [20, 3]),
 ];
 
 /// The log odds of one mode against another.

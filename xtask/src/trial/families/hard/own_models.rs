@@ -9,7 +9,7 @@ use skewjump::groups::{Bits, Integers, Permutations, Subsets};
 use skewjump::ndarray::Array2;
 use skewjump::rand::RngExt;
 
-use crate::trial::families::hard::{at_coexistence, log_odds, sum_of_chosen};
+use super::{at_coexistence, log_odds, sum_of_chosen};
 use crate::trial::families::selection::noise;
 use crate::trial::families::sums::{NEVER, Paths, pairs};
 use crate::trial::problem::{Problem, normal};

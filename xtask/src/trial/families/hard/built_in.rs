@@ -8,7 +8,7 @@ use skewjump::models::selection::{ModelPrior, Selection};
 use skewjump::ndarray::Array2;
 use skewjump::rand::RngExt;
 
-use crate::trial::families::hard::{at_coexistence, share};
+use super::{at_coexistence, share};
 use crate::trial::families::selection::{self, blend, noise};
 use crate::trial::families::sums::{Paths, pairs};
 use crate::trial::problem::{Problem, log_sum, log_ways, normal};
