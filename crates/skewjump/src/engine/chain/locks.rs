@@ -25,10 +25,10 @@ pub(in crate::engine) struct Lock {
     pub is_still: bool,
 }
 
-/// A variable that these states lock, and a still one if there is any.
-pub(super) fn find<T: Target>(target: &T, kept: &[&Packed]) -> Result<Option<Lock>, Error> {
+/// A variable that all these states lock, and one that is still in the `kept` ones if there is any.
+pub(super) fn find<T: Target>(target: &T, kept: &[&Packed], others: &[Packed]) -> Result<Option<Lock>, Error> {
     let (model, shape) = (target.model(), target.model().space().shape());
-    let few = kept.iter().step_by(kept.len().div_ceil(EXAMINED_STATES));
+    let few = kept.iter().copied().step_by(kept.len().div_ceil(EXAMINED_STATES)).chain(others);
     let few = few.map(|state| unpack(target, state)).collect::<Result<Vec<_>, _>>()?;
     let scan = if shape.is_paired() { locked_in_pairs } else { locked_alone };
     let locked = scan(target, few)?;

@@ -6,7 +6,7 @@
 use skewjump_core::Stream;
 use skewjump_core::rand::RngExt;
 
-use super::starts::Start;
+use super::starts::{Start, along_axis};
 use super::survey::{Findings, Survey};
 use crate::engine::chain::push::{LEAST_SWEEPS, Push, Pushing, sweep_cost};
 use crate::engine::chain::worker::forgiving;
@@ -82,23 +82,28 @@ fn challenge(
     rng: &mut Stream,
 ) -> Result<(), Error> {
     let (chains, worker, visited) = (survey.chains, survey.chains.worker, &survey.visited);
-    let (reached, work) = match start {
+    let from = visited.states[rng.random_range(0..visited.states.len())];
+    let reached = match start {
         Start::Fresh(number) => {
-            (Some(worker.fresh_start(number, rng)?), chains.pace.planned_work(0))
+            chains.spend(chains.pace.planned_work(0));
+            Some(worker.fresh_start(number, rng)?)
         }
+        Start::Along => along_axis(chains, visited, from, rng)?,
         Start::Pushed(push) => {
             let (marginals, most_changes) = (&visited.marginals, worker.profile().most_changes);
             let updating = 0.25 * chains.pace.tick_work;
             let pushing = Pushing { push, sweeps, marginals, updating, most_changes, fades: true };
-            worker.push(visited.states[rng.random_range(0..visited.states.len())], pushing, rng)?
+            let (reached, work) = worker.push(from, pushing, rng)?;
+            chains.spend(work);
+            reached
         }
     };
-    chains.spend(work);
     let Some(reached) = reached else { return Ok(()) };
-    let freed = matches!(start, Start::Pushed(Push::Hold(_))).then(|| reached.clone());
+    let is_held = matches!(start, Start::Pushed(Push::Hold(_)));
     let usual = chains.work() + chains.pace.planned_work(2 * ticks);
-    let has_rejoined = survey.follow(reached, ticks, rng)?;
-    survey.findings.freed.extend(freed);
+    let has_rejoined = survey.follow(reached.clone(), ticks, rng)?;
+    survey.findings.held.extend(is_held.then(|| reached.clone()));
+    survey.findings.joined.extend((is_held || has_rejoined).then_some(reached));
     survey.weighing += (chains.work() - usual).max(0.0);
     survey.findings.rejoined += u32::from(has_rejoined && start.is_far());
     Ok(())

@@ -9,7 +9,7 @@ use super::weighing::Link;
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::chain::locks::Lock;
-use crate::engine::chain::worker::{ShouldStop, Worker};
+use crate::engine::chain::worker::{ShouldStop, Worker, forgiving};
 use crate::engine::measure::contrast::Baseline;
 use crate::engine::measure::evidence::{Evidence, Motion};
 use crate::engine::measure::verdict::FROZEN;
@@ -70,7 +70,7 @@ pub(in crate::engine) fn review(
         missed_modes(&findings, &baseline, state.walkers.len()),
         (is_frozen && rejoined < WITNESSES).then(|| Doubt::for_ladder(FROZEN, false)),
         is_rugged.then(|| Doubt::for_ladder(RUGGED, rejoined >= WITNESSES)),
-        barrier(worker, state, &findings.freed)?,
+        barrier(worker, state, &findings.joined)?,
     ];
     let doubt = doubts.into_iter().flatten().min_by_key(|doubt| doubt.is_slight);
     let reason = doubt.as_ref().filter(|doubt| !doubt.is_slight).map(|doubt| doubt.reason.clone());
@@ -101,12 +101,8 @@ fn missed_modes(findings: &Findings, baseline: &Baseline<'_>, chains: usize) -> 
 }
 
 /// Any sign that the moves do not join all the allowed states. A ladder's fresh draws do. A variable
-/// that has another value in a `freed` state is no such sign, since that state was weighed.
-fn barrier(
-    worker: &dyn Worker,
-    state: &RunState,
-    freed: &[Packed],
-) -> Result<Option<Doubt>, Error> {
+/// that can move in a state which challenges have `joined` to the chains is no such sign.
+fn barrier(worker: &dyn Worker, state: &RunState, joined: &[Packed]) -> Result<Option<Doubt>, Error> {
     let (plan, kept) = (state.plan(), state.current.kept_states());
     let has_one_value = || kept.windows(2).all(|two| two[0].reals() == two[1].reals());
     let of_lock = |Lock { name, is_still }| {
@@ -127,8 +123,6 @@ fn barrier(
         Support::Known => None,
         Support::Split(_) if plan.mixes_by_updates() => None,
         Support::Split(cause) => Some(Doubt::for_ladder(cause, false)),
-        Support::Unknown => {
-            worker.lock(&[kept, freed.iter().collect()].concat())?.and_then(of_lock)
-        }
+        Support::Unknown => forgiving(worker, || worker.lock(&kept, joined)).unwrap_or_else(|| worker.lock(&kept, &[]))?.and_then(of_lock),
     })
 }

@@ -1,6 +1,15 @@
 //! The ways in which challenges begin, and their order.
 
+use ndarray::{Array1, Array2, Axis};
+use skewjump_core::Stream;
+use skewjump_core::rand::RngExt;
+
+use super::lone::{LoneChains, Visited};
+use crate::Error;
+use crate::coordinates::Packed;
 use crate::engine::chain::push::Push;
+use crate::engine::modes::Entries;
+use crate::engine::modes::jump::Jump;
 
 /// How a challenge begins.
 #[derive(Clone, Copy, Debug)]
@@ -8,6 +17,8 @@ pub(super) enum Start {
     Pushed(Push),
     /// At the model's own fresh start with this number.
     Fresh(u32),
+    /// Far along the direction in which the run's states are most spread out.
+    Along,
 }
 
 impl Start {
@@ -15,8 +26,11 @@ impl Start {
     pub fn numbered(number: u32, is_unbounded: bool) -> Self {
         // Single steps lead no great distance along the integers.
         let number = match is_unbounded {
-            true if !number.is_multiple_of(3) => return Self::Fresh(number - 1 - number / 3),
-            true => number / 3,
+            true => match number % 4 {
+                0 => number / 4,
+                3 => return Self::Along,
+                turn => return Self::Fresh(number / 4 * 2 + turn - 1),
+            },
             false => number,
         };
         let (cycle, turn) = (number / 12, number % 12);
@@ -41,7 +55,49 @@ impl Start {
             Self::Pushed(Push::Hold(_)) => false,
             Self::Pushed(Push::Anneal { power, .. }) => power < 1.0,
             Self::Pushed(Push::Away(share)) => share > 0.0,
-            Self::Fresh(_) => true,
+            Self::Fresh(_) | Self::Along => true,
         }
     }
+}
+
+/// An allowed state that lies some way from this one, along the principal axis of the run's states.
+/// Integers that are tied to each other can leave a mode only together.
+pub(super) fn along_axis(
+    chains: &LoneChains<'_>,
+    visited: &Visited<'_>,
+    from: &Packed,
+    rng: &mut Stream,
+) -> Result<Option<Packed>, Error> {
+    let (worker, menu) = (chains.worker, &chains.schedule.menu);
+    let axis = principal_axis(&visited.entries, rng);
+    chains.spend(menu.fitting_cost(visited.entries.len()));
+    // Rounding to a coarse direction removes noise that a long step would magnify.
+    let most: f64 = [1.0, 1.0, 2.0, 8.0][rng.random_range(0..4)];
+    let rounded = |part: f64| if most == 1.0 { part.signum() } else { (most * part).round() };
+    let direction = axis.iter().map(|&part| rounded(part) as i64);
+    let here = (from, worker.log_density(from)?);
+    let mut steps = rng.random_range(2.0..7.0_f64).exp() / most;
+    while steps >= 1.0 {
+        let amounts = direction.clone().map(|step| step * steps as i64).enumerate();
+        chains.spend(menu.jump_cost);
+        if let Some((there, _)) = worker.propose(&Jump::Shift(amounts.collect(), None), here, rng) {
+            return Ok(Some(there));
+        }
+        steps *= 0.7;
+    }
+    Ok(None)
+}
+
+/// A few power iterations from a random direction, so that axes of about equal spread all get a turn.
+/// The largest part of the result has size 1.
+fn principal_axis(states: &[Entries], rng: &mut Stream) -> Array1<f64> {
+    let gap = |(state, place): (usize, usize)| states[state][place] as f64 - states[0][place] as f64;
+    let mut points = Array2::from_shape_fn((states.len(), states[0].len()), gap);
+    points -= &(points.sum_axis(Axis(0)) / states.len() as f64);
+    let start = Array1::from_shape_fn(points.ncols(), |_| rng.random_range(-1.0..1.0));
+    (0..6).fold(start, |axis, _| {
+        let next = points.dot(&axis).dot(&points);
+        let largest = next.fold(0.0, |largest, part| part.abs().max(largest));
+        if largest > 0.0 { next / largest } else { axis }
+    })
 }

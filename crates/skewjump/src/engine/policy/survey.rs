@@ -38,8 +38,10 @@ pub(in crate::engine) struct Findings {
     /// The differences and masses of regions that only widen the error bars.
     pub light: Vec<(Gaps, f64)>,
     pub modes: Vec<Mode>,
-    /// States in which a variable has a value that the chains never showed.
-    pub freed: Vec<Packed>,
+    /// States in which a variable has a value that the chains seldom or never showed.
+    pub held: Vec<Packed>,
+    /// Those, and the starts of all other challenges that came back. Allowed moves join them to the chains.
+    pub joined: Vec<Packed>,
 }
 
 /// Where a challenge stayed.

@@ -245,8 +245,7 @@ impl Pair<'_> {
         // Trees are worth a fit that takes no longer than a few such samples did.
         let states = fitted[0].len() + fitted[1].len();
         let cost = Trees::fitting_cost(&redraw, states);
-        let has_trees = !is_dealt
-            && states as u64 > JUDGED_ROUND_TICKS
+        let has_trees = states as u64 > JUDGED_ROUND_TICKS
             && cost < self.chains.pace.planned_work(8 * states as u64);
         let trees = has_trees.then(|| {
             self.chains.spend(cost);
