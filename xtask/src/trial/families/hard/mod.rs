@@ -15,6 +15,7 @@ use std::ops::Range;
 use skewjump::core::Stream;
 use skewjump::rand::RngExt;
 
+pub use self::own_models::near_coexistence;
 use super::Scalable;
 
 pub const HARD: &[Scalable] = &[

@@ -17,7 +17,7 @@ use crate::trial::renaming::Closure;
 
 /// A point at which a probability has about the random log odds wanted, if those rise at about this
 /// slope. It is for sums that are too slow to bisect.
-fn near_coexistence(rng: &mut Stream, slope: f64, chance: impl Fn(f64) -> f64) -> f64 {
+pub fn near_coexistence(rng: &mut Stream, slope: f64, chance: impl Fn(f64) -> f64) -> f64 {
     let wanted = log_odds(rng);
     (0..3).fold(0.0, |point, _| {
         let found = chance(point).clamp(1e-9, 1.0 - 1e-9);
