@@ -26,7 +26,11 @@ pub(in crate::engine) struct Lock {
 }
 
 /// A variable that all these states lock, and one that is still in the `kept` ones if there is any.
-pub(super) fn find<T: Target>(target: &T, kept: &[&Packed], others: &[Packed]) -> Result<Option<Lock>, Error> {
+pub(super) fn find<T: Target>(
+    target: &T,
+    kept: &[&Packed],
+    others: &[Packed],
+) -> Result<Option<Lock>, Error> {
     let (model, shape) = (target.model(), target.model().space().shape());
     let few = kept.iter().copied().step_by(kept.len().div_ceil(EXAMINED_STATES)).chain(others);
     let few = few.map(|state| unpack(target, state)).collect::<Result<Vec<_>, _>>()?;

@@ -91,7 +91,8 @@ pub(super) fn along_axis(
 /// A few power iterations from a random direction, so that axes of about equal spread all get a turn.
 /// The largest part of the result has size 1.
 fn principal_axis(states: &[Entries], rng: &mut Stream) -> Array1<f64> {
-    let gap = |(state, place): (usize, usize)| states[state][place] as f64 - states[0][place] as f64;
+    let gap =
+        |(state, place): (usize, usize)| states[state][place] as f64 - states[0][place] as f64;
     let mut points = Array2::from_shape_fn((states.len(), states[0].len()), gap);
     points -= &(points.sum_axis(Axis(0)) / states.len() as f64);
     let start = Array1::from_shape_fn(points.ncols(), |_| rng.random_range(-1.0..1.0));
