@@ -6,6 +6,7 @@
 use skewjump_core::Stream;
 use skewjump_core::rand::RngExt;
 
+use super::lone::{VISITED_STATES, spaced};
 use super::starts::{Start, along_axis};
 use super::survey::{Findings, Survey};
 use crate::engine::chain::push::{LEAST_SWEEPS, Push, Pushing, sweep_cost};
@@ -19,9 +20,8 @@ use crate::{Error, Profile};
 const SHARES: [f64; 3] = [0.16, 0.3, 0.5];
 /// Challenges are shortened so that about this many fit in their share. Where they are cheaper, or must
 /// vouch for chains that were brought together, there are up to ten times as many, for ten moments.
-pub(super) const WANTED: u32 = 48;
-/// Chains that never moved, or that had to be brought together, are believed only if this many
-/// challenges came back to them.
+const WANTED: u32 = 48;
+/// Chains that never moved are believed only if this many challenges came back to them.
 pub(super) const WITNESSES: u32 = 3;
 /// More sweeps in a push find little that further challenges would not.
 const MOST_SWEEPS: u64 = 256;
@@ -31,6 +31,13 @@ const FIRST_ESS: f64 = 16.0;
 /// The work that challenges may do, as a share of the run's.
 pub(super) fn share_of_work(profile: &Profile, has_met_modes: bool) -> f64 {
     SHARES[if has_met_modes { 2 } else { usize::from(profile.support == Support::Unknown) }]
+}
+
+/// Whether many modes were met only once, which shows that many more were not found, and few challenges came
+/// back to those of the chains.
+pub(super) fn is_rugged(survey: &Survey<'_>) -> bool {
+    let met_once = survey.weighed.iter().filter(|known| known.is_met_once).count();
+    survey.state.has_met_modes() && met_once > 1 && survey.findings.rejoined < WANTED / 3
 }
 
 /// Makes challenges until their work is spent, and a few in any case.
@@ -46,17 +53,21 @@ pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
     let sweeps = (0.5 * each / sweep_cost(&menu.costs, menu.sweep_length)) as u64;
     let sweeps = sweeps.clamp(LEAST_SWEEPS, MOST_SWEEPS);
     let fewest = if state.has_met_modes() { 3 * WITNESSES } else { 1 + WITNESSES };
-    for number in 0..10 * WANTED {
+    let mut number = 0;
+    for turn in 0..10 * WANTED {
         let Findings { modes, rejoined, .. } = &survey.findings;
         let has_met_modes = state.has_met_modes() || !modes.is_empty();
         // Weighing what was found must not use up the search, though it has a limit too.
         let searching = (chains.work() - survey.weighing).max(chains.work() / 3.0);
         let is_spent = searching > allowance(has_met_modes);
-        // Witnesses are worth some work where several modes are known, and a third as many
-        // where a light one is, or where nothing is known of the model.
-        let is_suspect = !survey.weighed.is_empty() || worker.profile().support == Support::Unknown;
-        let witnesses = if has_met_modes { WANTED } else { u32::from(is_suspect) * WANTED / 3 };
-        let lacks_witnesses = *rejoined < witnesses && chains.work() < 10.0 * MOMENT;
+        // Witnesses are worth some work where other regions are known and no ladder visits them, and a
+        // third as many where nothing is known of the model.
+        let has_regions = !survey.weighed.is_empty() && !state.plan().tempered;
+        let is_unknown = worker.profile().support == Support::Unknown;
+        let witnesses =
+            if has_met_modes || has_regions { WANTED } else { u32::from(is_unknown) * WANTED / 3 };
+        let moments = if is_rugged(survey) { 40.0 } else { 10.0 };
+        let lacks_witnesses = *rejoined < witnesses && chains.work() < moments * MOMENT;
         // One challenge in six is a fresh start, and no other kind may be able to leave a frozen state.
         let owes =
             number < fewest || (is_frozen && *rejoined < WITNESSES && number < 6 * WITNESSES);
@@ -64,10 +75,18 @@ pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
         if (is_spent && !owes && !lacks_witnesses) || is_decided || (chains.stop)() {
             break;
         }
-        let start = Start::numbered(number, menu.is_unbounded);
+        // Some modes can be reached only by way of others.
+        let goes_onwards = has_regions && turn % 2 == 1;
+        let start = match goes_onwards {
+            true => Start::onwards(turn / 2, menu.is_unbounded),
+            false => Start::numbered(number, menu.is_unbounded),
+        };
+        number += u32::from(!goes_onwards);
         // A challenge at which the model fails is replaced by another of its kind.
         for _ in 0..WANTED / 3 {
-            let outcome = forgiving(worker, || challenge(survey, start, [sweeps, ticks], rng));
+            let outcome = forgiving(worker, || {
+                challenge(survey, (start, goes_onwards), [sweeps, ticks], rng)
+            });
             if matches!(outcome, Some(Ok(()))) || (chains.stop)() {
                 break;
             }
@@ -77,12 +96,21 @@ pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
 
 fn challenge(
     survey: &mut Survey<'_>,
-    start: Start,
+    (start, goes_onwards): (Start, bool),
     [sweeps, ticks]: [u64; 2],
     rng: &mut Stream,
 ) -> Result<(), Error> {
-    let (chains, worker, visited) = (survey.chains, survey.chains.worker, &survey.visited);
-    let from = visited.states[rng.random_range(0..visited.states.len())];
+    let (chains, worker, weighed) = (survey.chains, survey.chains.worker, &survey.weighed);
+    let mut from = survey.visited.states[rng.random_range(0..survey.visited.states.len())];
+    let mut everywhere = None;
+    if goes_onwards {
+        // The higher of two regions is the likelier to lie beside a heavy one.
+        let [first, second] = [(); 2].map(|()| &weighed[rng.random_range(0..weighed.len())]);
+        from = &if first.region.highest > second.region.highest { first } else { second }.seed;
+        let seeds = Vec::from_iter(weighed.iter().map(|known| &known.seed));
+        everywhere = Some(survey.visited.with(chains, &spaced(&seeds, VISITED_STATES))?);
+    }
+    let visited = everywhere.as_ref().unwrap_or(&survey.visited);
     let reached = match start {
         Start::Fresh(number) => {
             chains.spend(chains.pace.planned_work(0));

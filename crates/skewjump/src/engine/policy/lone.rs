@@ -50,6 +50,15 @@ impl<'a> Visited<'a> {
         let (states, entries) = states.into_iter().zip(entries).step_by(stride).unzip();
         Ok(Self { marginals, states, entries })
     }
+
+    /// The same with a state of each of some other regions. Together those count for as much as the run.
+    pub fn with(&self, chains: &LoneChains<'_>, others: &[&'a Packed]) -> Result<Self, Error> {
+        let count = others.len().max(JUDGED_ROUND_TICKS as usize);
+        let others = others.iter().copied().cycle().take(count);
+        let states = Vec::from_iter(spaced(&self.states, count).into_iter().chain(others));
+        let entries = chains.entries(&states)?;
+        Ok(Self { marginals: Product::fit(&entries, chains.worker.values()), states, entries })
+    }
 }
 
 /// Makes lone chains that move as the run's do, and counts all that is spent on them.

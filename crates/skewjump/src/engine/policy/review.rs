@@ -9,7 +9,6 @@ use super::weighing::Link;
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::chain::locks::Lock;
-use crate::engine::chain::segment::StreamPosition;
 use crate::engine::chain::worker::{ShouldStop, Worker, forgiving};
 use crate::engine::measure::contrast::Baseline;
 use crate::engine::measure::evidence::{Evidence, Motion};
@@ -63,15 +62,13 @@ pub(in crate::engine) fn review(
     let mut survey = Survey::new(&chains, state, rule, &baseline)?;
     challenges::make(&mut survey, is_frozen, &mut rng);
     let floors = unseen::floors(&survey, &mut rng);
-    let findings = survey.finish();
-    let Findings { rejoined, met_once, .. } = findings;
-    // Where many modes were met only once, it takes many witnesses to show that the heavy ones are all known.
-    let is_rugged = state.has_met_modes() && met_once > 1 && rejoined < challenges::WANTED / 3;
+    let (is_rugged, findings) = (challenges::is_rugged(&survey), survey.findings);
+    let rejoined = findings.rejoined;
     let doubts = [
         missed_modes(&findings, &baseline, state.walkers.len()),
         (is_frozen && rejoined < WITNESSES).then(|| Doubt::for_ladder(FROZEN, false)),
-        is_rugged.then(|| Doubt::for_ladder(RUGGED, rejoined >= WITNESSES)),
-        barrier(worker, state, &findings.joined, seed)?,
+        is_rugged.then(|| Doubt::for_ladder(RUGGED, false)),
+        barrier(worker, state, &findings.joined)?,
     ];
     let doubt = doubts.into_iter().flatten().min_by_key(|doubt| doubt.is_slight);
     let reason = doubt.as_ref().filter(|doubt| !doubt.is_slight).map(|doubt| doubt.reason.clone());
@@ -102,13 +99,11 @@ fn missed_modes(findings: &Findings, baseline: &Baseline<'_>, chains: usize) -> 
 }
 
 /// Any sign that the moves do not join all the allowed states. A ladder's fresh draws do. A variable
-/// that can move where the first chain began, or in a state that challenges have `joined` to the chains,
-/// is no such sign.
+/// that can move in a state which challenges have `joined` to the chains is no such sign.
 fn barrier(
     worker: &dyn Worker,
     state: &RunState,
     joined: &[Packed],
-    seed: u64,
 ) -> Result<Option<Doubt>, Error> {
     let (plan, kept) = (state.plan(), state.current.kept_states());
     let has_one_value = || kept.windows(2).all(|two| two[0].reals() == two[1].reals());
@@ -131,11 +126,9 @@ fn barrier(
         Support::Split(_) if plan.mixes_by_updates() => None,
         Support::Split(cause) => Some(Doubt::for_ladder(cause, false)),
         Support::Unknown => {
-            let first = worker.start(StreamPosition::new(seed, 0), 1)?.replicas.remove(0).state;
-            let others = [&[first][..], joined].concat();
             // The model may fail next to a state that only a challenge reached.
-            let lock = forgiving(worker, || worker.lock(&kept, &others));
-            lock.unwrap_or_else(|| worker.lock(&kept, &others[..1]))?.and_then(of_lock)
+            let lock = forgiving(worker, || worker.lock(&kept, joined));
+            lock.unwrap_or_else(|| worker.lock(&kept, &[]))?.and_then(of_lock)
         }
     })
 }

@@ -49,6 +49,14 @@ impl Start {
         })
     }
 
+    /// The way in which a challenge leaves a region that another one found.
+    pub fn onwards(number: u32, is_unbounded: bool) -> Self {
+        match number % 3 {
+            1 | 2 if is_unbounded => Self::Along,
+            turn => Self::Pushed(Push::Away([0.5, 1.0, 0.25][turn as usize])),
+        }
+    }
+
     /// Whether it leads so far that coming back says something about the whole space.
     pub fn is_far(self) -> bool {
         match self {
@@ -72,13 +80,15 @@ pub(super) fn along_axis(
     let axis = principal_axis(&visited.entries, rng);
     chains.spend(menu.fitting_cost(visited.entries.len()));
     // Rounding to a coarse direction removes noise that a long step would magnify.
-    let most: f64 = [1.0, 1.0, 2.0, 8.0][rng.random_range(0..4)];
-    let rounded = |part: f64| if most == 1.0 { part.signum() } else { (most * part).round() };
-    let direction = axis.iter().map(|&part| rounded(part) as i64);
+    let direction = match rng.random_range(0..3) {
+        0 => axis.signum(),
+        1 => (2.0 * axis).round() / 2.0,
+        _ => axis,
+    };
     let here = (from, worker.log_density(from)?);
-    let mut steps = rng.random_range(2.0..7.0_f64).exp() / most;
+    let mut steps = rng.random_range(2.0..7.0_f64).exp();
     while steps >= 1.0 {
-        let amounts = direction.clone().map(|step| step * steps as i64).enumerate();
+        let amounts = direction.iter().map(|part| (part * steps).round() as i64).enumerate();
         chains.spend(menu.jump_cost);
         if let Some((there, _)) = worker.propose(&Jump::Shift(amounts.collect(), None), here, rng) {
             return Ok(Some(there));

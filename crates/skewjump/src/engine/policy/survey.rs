@@ -33,8 +33,6 @@ pub(in crate::engine) struct Mode {
 pub(in crate::engine) struct Findings {
     /// The challenges that came back to the chains from afar.
     pub rejoined: u32,
-    /// The light modes that only one challenge came to. Many show that many more were not found.
-    pub met_once: u32,
     /// The differences and masses of regions that only widen the error bars.
     pub light: Vec<(Gaps, f64)>,
     pub modes: Vec<Mode>,
@@ -54,7 +52,17 @@ struct Stay {
     most_mass: f64,
     /// Whether it lasted over one round. A shorter one may be no more than the way back from afar.
     is_lasting: bool,
+    /// Whether the challenge went on to rejoin the chains.
+    has_ended: bool,
     weighing: Option<Weighing>,
+}
+
+/// A region in which a challenge stayed, and which was weighed.
+pub(super) struct Weighed {
+    pub region: Region,
+    pub seed: Packed,
+    /// Whether it is light, and no other challenge came to it.
+    pub is_met_once: bool,
 }
 
 /// What is known of a region's share of the mass.
@@ -73,8 +81,7 @@ pub(super) struct Survey<'a> {
     pub baseline: &'a Baseline<'a>,
     pub visited: Visited<'a>,
     rule: &'a Rule,
-    /// The regions that were weighed, each with whether it is light and was met only once.
-    pub weighed: Vec<(Region, bool)>,
+    pub weighed: Vec<Weighed>,
     /// The work of following challenges beyond their first rounds.
     pub weighing: f64,
     pub findings: Findings,
@@ -103,11 +110,6 @@ impl<'a> Survey<'a> {
         })
     }
 
-    pub fn finish(self) -> Findings {
-        let met_once = self.weighed.iter().filter(|(_, is_single)| *is_single).count() as u32;
-        Findings { met_once, ..self.findings }
-    }
-
     /// Runs a chain in doubling rounds until it rejoins the run, which it returns, or until its region
     /// is known to be light or to be a mode.
     pub fn follow(
@@ -133,8 +135,11 @@ impl<'a> Survey<'a> {
             let tick_share = chain.tick_share();
             let Some(record) = chain.run(ticks, Gait::Free)? else { continue };
             let Some(gaps) = self.differences(&record)? else {
-                let left =
-                    |stay: Stay| Stay { most_mass: stay.most_mass.min(UNSEEN * stayed), ..stay };
+                let left = |stay: Stay| Stay {
+                    most_mass: stay.most_mass.min(UNSEEN * stayed),
+                    has_ended: true,
+                    ..stay
+                };
                 stay.map_or(Ok(()), |stay| self.decide(left(stay), rng))?;
                 return Ok(true);
             };
@@ -150,9 +155,9 @@ impl<'a> Survey<'a> {
             }
             let entries = chains.worker.entries(chain.state())?;
             if let Some(known) =
-                self.weighed.iter_mut().find(|known| known.0.contains(&entries, height))
+                self.weighed.iter_mut().find(|known| known.region.contains(&entries, height))
             {
-                known.1 = false;
+                known.is_met_once = false;
                 break;
             }
             let (seed, life) = self.typical_state(&record, &gaps)?;
@@ -162,6 +167,7 @@ impl<'a> Survey<'a> {
                 life: life * tick_share,
                 most_mass: 1.0,
                 is_lasting: is_last || stay.is_some(),
+                has_ended: false,
                 weighing: None,
             };
             // A quick weighing spares a light region the long wait. Its chain is unbroken, since short
@@ -262,7 +268,8 @@ impl<'a> Survey<'a> {
     fn dismiss(&mut self, stay: &Stay, found: Weighing) {
         let [_, region] = found.regions;
         self.allow_for(stay.gaps.clone(), 0.0, found.most_mass[1]);
-        self.weighed.extend(stay.is_lasting.then_some((region, true)));
+        let weighed = Weighed { region, seed: stay.seed.clone(), is_met_once: true };
+        self.weighed.extend(stay.is_lasting.then_some(weighed));
     }
 
     /// Widens the error bars for a region, given its measured mass and a bound on that.
@@ -322,9 +329,13 @@ impl<'a> Survey<'a> {
                 self.dismiss(&stay, found);
                 return Ok(());
             }
-            Some(found) => self.weight_of(found, rng)?,
+            Some(found) => self.weight_of(found, &stay.seed, rng)?,
             // Chains from there are soon like the run's. Only a statistic can show what their marginals do not.
             None if !stay.is_lasting || !baseline.shows_in_statistic(&stay.gaps) => return Ok(()),
+            None if stay.has_ended => {
+                self.allow_for(stay.gaps, 0.0, stay.most_mass);
+                return Ok(());
+            }
             None => Weight { most_mass: 1.0, mass: 0.0, dominates: false, link: None },
         };
         let Weight { most_mass, mass, dominates, link } = weight;
@@ -349,12 +360,17 @@ impl<'a> Survey<'a> {
     }
 
     /// Notes a region that is not light, and says what its weighing means for the whole run.
-    fn weight_of(&mut self, found: Weighing, rng: &mut Stream) -> Result<Weight, Error> {
+    fn weight_of(
+        &mut self,
+        found: Weighing,
+        seed: &Packed,
+        rng: &mut Stream,
+    ) -> Result<Weight, Error> {
         // A jump that hardly ever crosses gives only noise for a mass.
         let is_linked = self.affords(&found.link);
         let [mass, most_mass] = if is_linked { self.measure(&found, rng)? } else { [0.0, 1.0] };
         let Weighing { regions: [_, region], most_mass: bounds, link, .. } = found;
-        self.weighed.push((region, false));
+        self.weighed.push(Weighed { region, seed: seed.clone(), is_met_once: false });
         Ok(Weight {
             most_mass: most_mass.min(bounds[1]),
             mass,

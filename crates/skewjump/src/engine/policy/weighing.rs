@@ -42,7 +42,8 @@ type Sample = (Vec<Entries>, Vec<Test>);
 pub(super) struct Region {
     product: Product,
     most_surprise: f64,
-    highest: f64,
+    /// About the highest log density in it.
+    pub highest: f64,
 }
 
 impl Region {

@@ -1,6 +1,7 @@
 //! Problems from other fields, whose modes no short moves join. The lighter of two modes holds about
 //! 0.5% to 50% of the mass.
 
+mod applied;
 mod built_in;
 mod constrained;
 mod fields;
@@ -8,6 +9,7 @@ mod geometric;
 mod inference;
 mod own_models;
 mod phases;
+mod planning;
 mod regressions;
 
 use std::ops::Range;
@@ -15,7 +17,6 @@ use std::ops::Range;
 use skewjump::core::Stream;
 use skewjump::rand::RngExt;
 
-pub use self::own_models::near_coexistence;
 use super::Scalable;
 
 pub const HARD: &[Scalable] = &[
@@ -47,6 +48,13 @@ pub const HARD: &[Scalable] = &[
     ("hard-own-reserve", own_models::reserve, [120, 16]),
     ("hard-network-smokers", built_in::smokers, [36, 4]),
     ("hard-own-radiocarbon", own_models::radiocarbon, [20, 3]),
+    ("hard-own-copy-numbers", applied::copy_numbers, [40, 5]),
+    ("hard-network-channels", planning::channels, [40, 8]),
+    ("hard-own-thrashing", applied::thrashing, [16, 4]),
+    ("hard-select-breakdowns", planning::breakdowns, [90, 13]),
+    ("hard-own-pulsar", applied::pulsar, [24, 3]),
+    ("hard-qubo-route", planning::route, [9, 3]),
+    ("hard-own-tournament", applied::tournament, [15, 6]),
 ];
 
 /// The log odds of one mode against another.
@@ -62,6 +70,16 @@ pub fn at_coexistence(rng: &mut Stream, mut range: Range<f64>, chance: impl Fn(f
         *(if chance(middle) < wanted { &mut range.start } else { &mut range.end }) = middle;
     }
     range.start
+}
+
+/// A point at which a probability has about the random log odds wanted, if those rise at about this
+/// slope. It is for sums that are too slow to bisect.
+pub fn near_coexistence(rng: &mut Stream, slope: f64, chance: impl Fn(f64) -> f64) -> f64 {
+    let wanted = log_odds(rng);
+    (0..3).fold(0.0, |point, _| {
+        let found = chance(point).clamp(1e-9, 1.0 - 1e-9);
+        point + (wanted - (found / (1.0 - found)).ln()) / slope
+    })
 }
 
 /// The probability of a mode, from the log Z of a model and of the same with all else forbidden.

@@ -1,4 +1,4 @@
-//! Users' own models.
+//! Users' own models from biology, conservation and archaeology.
 
 use std::cmp::Reverse;
 use std::f64::consts::TAU;
@@ -9,21 +9,11 @@ use skewjump::groups::{Bits, Integers, Permutations, Subsets};
 use skewjump::ndarray::Array2;
 use skewjump::rand::RngExt;
 
-use super::{at_coexistence, log_odds, sum_of_chosen};
+use super::{at_coexistence, log_odds, near_coexistence, sum_of_chosen};
 use crate::trial::families::selection::noise;
 use crate::trial::families::sums::{NEVER, Paths, pairs};
 use crate::trial::problem::{Problem, normal};
 use crate::trial::renaming::Closure;
-
-/// A point at which a probability has about the random log odds wanted, if those rise at about this
-/// slope. It is for sums that are too slow to bisect.
-pub fn near_coexistence(rng: &mut Stream, slope: f64, chance: impl Fn(f64) -> f64) -> f64 {
-    let wanted = log_odds(rng);
-    (0..3).fold(0.0, |point, _| {
-        let found = chance(point).clamp(1e-9, 1.0 - 1e-9);
-        point + (wanted - (found / (1.0 - found)).ln()) / slope
-    })
-}
 
 /// The secondary structures of an RNA: sets of base pairs that neither cross nor share a base.
 #[derive(Clone)]

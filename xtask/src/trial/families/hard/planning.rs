@@ -1,4 +1,4 @@
-//! Problems for the built-in models.
+//! Problems from planning and accounting, for the built-in models.
 
 use anyhow::Result;
 use skewjump::Model;
@@ -8,7 +8,7 @@ use skewjump::models::selection::{ModelPrior, Selection};
 use skewjump::ndarray::indices;
 use skewjump::rand::RngExt;
 
-use crate::trial::families::hard::{at_coexistence, near_coexistence};
+use super::{at_coexistence, near_coexistence};
 use crate::trial::families::selection::{self, blend, noise};
 use crate::trial::families::sums::{NEVER, Paths, pairs};
 use crate::trial::problem::{Problem, log_ways, normal};

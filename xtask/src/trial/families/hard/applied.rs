@@ -1,4 +1,4 @@
-//! Users' own models.
+//! Users' own models from genomics, astronomy, queueing and sport.
 
 use std::f64::consts::TAU;
 
@@ -8,7 +8,7 @@ use skewjump::groups::{Categories, Counts, Integers, Permutations};
 use skewjump::ndarray::Array2;
 use skewjump::rand::RngExt;
 
-use crate::trial::families::hard::{at_coexistence, near_coexistence};
+use super::{at_coexistence, near_coexistence};
 use crate::trial::families::sums::{NEVER, Paths, pairs};
 use crate::trial::problem::{Problem, log_sum, normal};
 use crate::trial::renaming::Closure;
