@@ -10,9 +10,10 @@ fn no_run_converges_on_a_wrong_answer() {
 /// The other hard families take seconds each.
 #[test]
 fn no_run_of_a_hard_family_does() {
-    let quick = "ising-metamagnet own-p-spin own-knapsack select-steps select-rivals logistic-hospitals match-ring";
+    let quick = "ising-metamagnet own-p-spin own-knapsack select-steps select-rivals logistic-hospitals match-ring \
+                 own-alignment own-copy-numbers own-radiocarbon own-thrashing";
     let names = Vec::from_iter(quick.split(' ').map(|name| format!("hard-{name}")));
-    assert_solved(&Vec::from_iter(names.iter().map(String::as_str)), 7);
+    assert_solved(&Vec::from_iter(names.iter().map(String::as_str)), 11);
 }
 
 /// By default they would go on for seconds, to sharpen their marginals.
@@ -27,6 +28,18 @@ fn no_short_run_of_a_network_does() {
 fn a_light_mode_with_no_columns_is_allowed_for() {
     for seed in ["10", "65"] {
         assert_solved(&["select-odd-level", "--as-written", "--first-seed", seed], 1);
+    }
+}
+
+/// Short chains from one state see too little of the first problem's second mode to weigh it. The second
+/// has a mode that its jump seldom enters. The third's size goes with a factor that is seldom in.
+#[test]
+fn modes_that_the_chains_never_entered_are_allowed_for() {
+    let problems = [("many-effects", "1003"), ("facility-hub", "1005"), ("select-wholes", "4017")];
+    for (family, seed) in problems {
+        let table =
+            xtask(&["trial", family, "--limit", "inf", "--seeds", "1", "--first-seed", seed]);
+        assert!(table.contains("| all | 100% |"), "{table}");
     }
 }
 

@@ -75,12 +75,11 @@ where
 
 #[cfg(test)]
 mod tests {
-    use skewjump_core::groups::{Categories, Integers, Permutations, Residues};
+    use skewjump_core::groups::{Categories, Counts, Integers, Permutations, Residues};
     use skewjump_core::{Clock, Density, Event};
     use skewjump_samplers::{Sweep, exact};
 
     use super::*;
-    use crate::engine::modes::deal::Deal;
     use crate::engine::modes::redraw::Redraw;
     use crate::engine::modes::trees::Trees;
     use crate::engine::modes::{Entries, Values};
@@ -132,12 +131,10 @@ mod tests {
             samples.map(|states| Vec::<Entries>::from_iter(states.iter().map(Vec::from)));
         let compound = Jump::between(&first[0], &second[0], values).unwrap();
         let redraw = Redraw::fit([&first, &second], values);
-        let deal = Some(Jump::Deal(Deal::new(&redraw)))
-            .filter(|_| Deal::suits(first.iter().chain(&second)));
         // Copies of the states make their entries' ties plain enough for a tree.
         let copies = [&first, &second].map(|states| [&states[..]; 8].concat());
         let trees = Jump::Trees(Trees::fit(redraw.clone(), [&copies[0], &copies[1]]));
-        for jump in [compound, trees, Jump::Redraw(redraw)].into_iter().chain(deal) {
+        for jump in [compound, trees, Jump::redrawing(redraw, [&first, &second], values)] {
             let start = Coordinates::from_coordinates(&first[0]).unwrap();
             let sweep = Sweep::new(&model, start, Balance::Barker).unwrap();
             let report =
@@ -173,6 +170,13 @@ mod tests {
     fn deals_of_repeated_values_are_exact() {
         let samples: [&[_]; 2] = [&[[0, 0, 1], [0, 1, 0], [0, 0, 1]], &[[1, 0, 0], [0, 1, 0]]];
         check(Categories::new([3, 2, 2]).unwrap(), uneven, samples);
+    }
+
+    #[test]
+    fn redraws_that_keep_a_sum_are_exact() {
+        let samples: [&[_]; 2] =
+            [&[[6, 1, 0], [5, 0, 2], [5, 1, 1]], &[[0, 4, 3], [1, 4, 2], [1, 5, 1]]];
+        check(Counts::new(3, 7).unwrap(), uneven, samples);
     }
 
     #[test]

@@ -22,6 +22,8 @@ pub(in crate::engine) enum Jump {
     /// Moves the entry at the first place of each pair to the second, or back.
     Permute(Vec<[usize; 2]>),
     Redraw(Redraw),
+    /// A redraw, after which the entry at this place makes up the sum that the state had.
+    RedrawWithSum(Redraw, usize),
     Deal(Deal),
     Trees(Trees),
 }
@@ -47,9 +49,28 @@ impl Jump {
         })
     }
 
+    /// A redraw in a form that keeps whatever the states of both samples have in common: their values in
+    /// some order, or their sum.
+    pub fn redrawing(redraw: Redraw, samples: [&[Entries]; 2], values: Values) -> Self {
+        let (mut states, [first, second]) =
+            (samples.into_iter().flatten(), samples.map(|states| &states[0]));
+        if values == Values::Unordered {
+            return if Deal::suits(states) {
+                Self::Deal(Deal::new(&redraw))
+            } else {
+                Self::Redraw(redraw)
+            };
+        }
+        let slack = (0..first.len()).max_by_key(|&place| first[place].abs_diff(second[place]));
+        match slack.filter(|_| states.all(|state| sum(state) == sum(first))) {
+            Some(slack) => Self::RedrawWithSum(redraw.without(slack), slack),
+            None => Self::Redraw(redraw),
+        }
+    }
+
     /// Whether it draws its proposal afresh, and so leads only to the modes that it was fitted to.
     pub fn is_fitted(&self) -> bool {
-        matches!(self, Self::Redraw(_) | Self::Deal(_) | Self::Trees(_))
+        matches!(self, Self::Redraw(_) | Self::RedrawWithSum(..) | Self::Deal(_) | Self::Trees(_))
     }
 
     /// About the probabilities that an offer reads, beyond one for each entry of the state.
@@ -66,6 +87,13 @@ impl Jump {
     pub fn offer(&self, state: &mut [i64], choices: &mut impl Choices) -> Option<f64> {
         match self {
             Self::Redraw(redraw) => return redraw.offer(state, choices),
+            Self::RedrawWithSum(redraw, slack) => {
+                let before = sum(state);
+                let log_hastings = redraw.offer(state, choices)?;
+                state[*slack] =
+                    (i128::from(state[*slack]) + before - sum(state)).try_into().ok()?;
+                return Some(log_hastings);
+            }
             Self::Deal(deal) => return deal.offer(state, choices),
             Self::Trees(trees) => return trees.offer(state, choices),
             Self::Exchange(pairs) => {
@@ -90,4 +118,8 @@ impl Jump {
         }
         Some(0.0)
     }
+}
+
+fn sum(state: &[i64]) -> i128 {
+    state.iter().map(|&entry| i128::from(entry)).sum()
 }

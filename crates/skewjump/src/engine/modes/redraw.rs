@@ -81,6 +81,11 @@ impl Redraw {
         Self(self.0.iter().filter(|entry| entry.total_variation() > least).cloned().collect())
     }
 
+    pub fn without(mut self, place: usize) -> Self {
+        self.0.retain(|entry| entry.place != place);
+        self
+    }
+
     pub fn places(&self) -> impl ExactSizeIterator<Item = usize> {
         self.0.iter().map(|entry| entry.place)
     }

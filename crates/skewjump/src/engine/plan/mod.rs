@@ -171,8 +171,6 @@ pub(super) struct Menu {
     pub opening: Opening,
     pub lanes: Option<LaneOffer>,
     pub remedy: Option<&'static str>,
-    /// Whether the states are integers without bounds.
-    pub is_unbounded: bool,
     /// The integers in a state.
     pub entries: usize,
     /// The work of one attempt at a jump between modes.
@@ -189,7 +187,6 @@ impl Menu {
         let kinds = updater.kinds().iter().enumerate();
         let entries = model.space().random_state(&mut stream(0, 0)).to_coordinates().len();
         Self {
-            is_unbounded: matches!(model.space().shape(), Shape::Integers),
             entries,
             jump_cost: jumps::cost(&profile.costs, entries, model.space().reals() > 0),
             generators: model.space().generators(),

@@ -11,6 +11,7 @@ use super::starts::{Start, along_axis};
 use super::survey::{Findings, Survey};
 use crate::engine::chain::push::{LEAST_SWEEPS, Push, Pushing, sweep_cost};
 use crate::engine::chain::worker::forgiving;
+use crate::engine::modes::Values;
 use crate::engine::schedule::{FIRST_ROUND_TICKS, MOMENT};
 use crate::profile::Support;
 use crate::{Error, Profile};
@@ -53,6 +54,13 @@ pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
     let sweeps = (0.5 * each / sweep_cost(&menu.costs, menu.sweep_length)) as u64;
     let sweeps = sweeps.clamp(LEAST_SWEEPS, MOST_SWEEPS);
     let fewest = if state.has_met_modes() { 3 * WITNESSES } else { 1 + WITNESSES };
+    let is_on_line = worker.values() == Values::Ordered(None);
+    // Nothing is known of a user's model, and along a line each variable may hide a mode at either end.
+    let usual_witnesses = match worker.profile().support {
+        Support::Unknown if is_on_line => (5 * menu.entries).clamp(WANTED as usize / 3, 2 * WANTED as usize) as u32,
+        Support::Unknown => WANTED / 3,
+        _ => 0,
+    };
     let mut number = 0;
     for turn in 0..10 * WANTED {
         let Findings { modes, rejoined, .. } = &survey.findings;
@@ -60,12 +68,9 @@ pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
         // Weighing what was found must not use up the search, though it has a limit too.
         let searching = (chains.work() - survey.weighing).max(chains.work() / 3.0);
         let is_spent = searching > allowance(has_met_modes);
-        // Witnesses are worth some work where other regions are known and no ladder visits them, and a
-        // third as many where nothing is known of the model.
+        // Witnesses are worth some work where other regions are known and no ladder visits them.
         let has_regions = !survey.weighed.is_empty() && !state.plan().tempered;
-        let is_unknown = worker.profile().support == Support::Unknown;
-        let witnesses =
-            if has_met_modes || has_regions { WANTED } else { u32::from(is_unknown) * WANTED / 3 };
+        let witnesses = usual_witnesses.max(u32::from(has_met_modes || has_regions) * WANTED);
         let moments = if is_rugged(survey) { 40.0 } else { 10.0 };
         let lacks_witnesses = *rejoined < witnesses && chains.work() < moments * MOMENT;
         // One challenge in six is a fresh start, and no other kind may be able to leave a frozen state.
@@ -78,8 +83,8 @@ pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
         // Some modes can be reached only by way of others.
         let goes_onwards = has_regions && turn % 2 == 1;
         let start = match goes_onwards {
-            true => Start::onwards(turn / 2, menu.is_unbounded),
-            false => Start::numbered(number, menu.is_unbounded),
+            true => Start::onwards(turn / 2, is_on_line),
+            false => Start::numbered(number, is_on_line),
         };
         number += u32::from(!goes_onwards);
         // A challenge at which the model fails is replaced by another of its kind.

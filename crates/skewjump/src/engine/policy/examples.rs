@@ -203,7 +203,6 @@ fn warm_up(rates: impl Fn(&Plan, &RunState) -> [f64; 2]) -> RunState {
         sweep_length: 100,
         lanes: None,
         remedy: None,
-        is_unbounded: false,
         entries: 50,
         jump_cost: 500.0,
         opening: crate::profile::Opening::Mixed,

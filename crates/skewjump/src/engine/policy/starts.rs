@@ -23,9 +23,9 @@ pub(super) enum Start {
 
 impl Start {
     /// The likeliest to find something come first, since a large model can afford only a few.
-    pub fn numbered(number: u32, is_unbounded: bool) -> Self {
-        // Single steps lead no great distance along the integers.
-        let number = match is_unbounded {
+    pub fn numbered(number: u32, is_on_line: bool) -> Self {
+        // Single steps lead no great distance along a line of values.
+        let number = match is_on_line {
             true => match number % 4 {
                 0 => number / 4,
                 3 => return Self::Along,
@@ -50,9 +50,9 @@ impl Start {
     }
 
     /// The way in which a challenge leaves a region that another one found.
-    pub fn onwards(number: u32, is_unbounded: bool) -> Self {
+    pub fn onwards(number: u32, is_on_line: bool) -> Self {
         match number % 3 {
-            1 | 2 if is_unbounded => Self::Along,
+            1 | 2 if is_on_line => Self::Along,
             turn => Self::Pushed(Push::Away([0.5, 1.0, 0.25][turn as usize])),
         }
     }

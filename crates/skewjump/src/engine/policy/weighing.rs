@@ -10,7 +10,6 @@ use super::lone::{Gait, LoneChains, spaced};
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::measure::floors::UNSEEN;
-use crate::engine::modes::deal::Deal;
 use crate::engine::modes::jump::Jump;
 use crate::engine::modes::product::Product;
 use crate::engine::modes::redraw::Redraw;
@@ -220,7 +219,7 @@ impl Pair<'_> {
         Ok(Some(Weighing { regions, most_mass, link, has_good_link, divider }))
     }
 
-    /// The redraws, and the compound moves between the modes' nearest, best and typical states.
+    /// The redraws and trees, and the compound moves between the modes' nearest, best and typical states.
     fn candidates(
         &self,
         fitted: &[Vec<Entries>; 2],
@@ -235,14 +234,14 @@ impl Pair<'_> {
             best.map(|test| test.entries.clone()).unwrap_or_default()
         });
         let typical = regions.each_ref().map(|region| region.product.typical());
-        let redraw = Redraw::fit([&fitted[0], &fitted[1]], values);
+        let samples = [&fitted[0][..], &fitted[1]];
+        let redraw = Redraw::fit(samples, values);
         let redraws = DIFFERENCES.map(|least| redraw.beyond(least));
         // Entries that merely waver about an even chance have no typical value worth changing.
         let mut core = typical[0].clone();
         redraws[0].places().for_each(|place| core[place] = typical[1][place]);
         let pairs = [[typical[0].clone(), core], typical, nearest, best];
         let compounds = pairs.iter().filter_map(|[from, to]| Jump::between(from, to, values));
-        let is_dealt = values == Values::Unordered && Deal::suits(fitted.iter().flatten());
         // Trees are worth a fit that takes no longer than a few such samples did.
         let states = fitted[0].len() + fitted[1].len();
         let cost = Trees::fitting_cost(&redraw, states);
@@ -250,14 +249,11 @@ impl Pair<'_> {
             && cost < self.chains.pace.planned_work(8 * states as u64);
         let trees = has_trees.then(|| {
             self.chains.spend(cost);
-            Jump::Trees(Trees::fit(redraw, [&fitted[0], &fitted[1]]))
+            Jump::Trees(Trees::fit(redraw, samples))
         });
-        let fitted = redraws.into_iter().map(|redraw| match is_dealt {
-            true => Jump::Deal(Deal::new(&redraw)),
-            false => Jump::Redraw(redraw),
-        });
+        let redraws = redraws.map(|redraw| Jump::redrawing(redraw, samples, values));
         let mut jumps = Vec::new();
-        for jump in trees.into_iter().chain(compounds).chain(fitted) {
+        for jump in trees.into_iter().chain(compounds).chain(redraws) {
             if !jumps.contains(&jump) {
                 jumps.push(jump);
             }
