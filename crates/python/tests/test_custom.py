@@ -88,10 +88,10 @@ def test_a_ratio_that_is_wrong_only_in_rare_states_leaves_its_mark():
     def log_ratio(bits, i, value):
         return -0.5 * (value - bits[i]) + (0.5 if value and bits.sum() == 10 else 0.0)
 
+    # A named sampler never begins again, so the draws hold the mark wherever the time limit falls.
+    options = {"log_ratio": log_ratio, "sampler": "sweep", "ess": 20_000, "seconds": 2}
     with pytest.warns(skewjump.SamplingWarning, match="is cached as"):
-        run = sample_by_chains(
-            skewjump.Bits(12), lambda x: -0.5 * x.sum(), log_ratio=log_ratio, ess=5000
-        )
+        run = sample_by_chains(skewjump.Bits(12), lambda x: -0.5 * x.sum(), **options)
     assert not run.converged
 
 

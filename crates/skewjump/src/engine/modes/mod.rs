@@ -39,6 +39,10 @@ impl Values {
         }
     }
 
+    pub fn are_on_line(self) -> bool {
+        self == Self::Ordered(None)
+    }
+
     /// How far apart two states are.
     pub fn distance(self, first: &[i64], second: &[i64]) -> f64 {
         let pairs = first.iter().zip(second);

@@ -11,7 +11,6 @@ use super::starts::{Start, along_axis};
 use super::survey::{Findings, Survey};
 use crate::engine::chain::push::{LEAST_SWEEPS, Push, Pushing, sweep_cost};
 use crate::engine::chain::worker::forgiving;
-use crate::engine::modes::Values;
 use crate::engine::schedule::{FIRST_ROUND_TICKS, MOMENT};
 use crate::profile::Support;
 use crate::{Error, Profile};
@@ -41,52 +40,71 @@ pub(super) fn is_rugged(survey: &Survey<'_>) -> bool {
     survey.state.has_met_modes() && met_once > 1 && survey.findings.rejoined < WANTED / 3
 }
 
+/// Whether other regions are known, and no ladder visits them.
+fn has_regions(survey: &Survey<'_>) -> bool {
+    !survey.weighed.is_empty() && !survey.state.plan().tempered
+}
+
+/// Whether too few challenges have come back from afar, and more would be cheap.
+fn lacks_witnesses(survey: &Survey<'_>, has_met_modes: bool) -> bool {
+    let worker = survey.chains.worker;
+    // Nothing is known of a user's model, and along a line each variable may hide a mode at either end.
+    let usual = match worker.profile().support {
+        Support::Unknown if worker.values().are_on_line() => {
+            (5 * worker.menu().entries.min(WANTED as usize) as u32).clamp(WANTED / 3, 2 * WANTED)
+        }
+        Support::Unknown => WANTED / 3,
+        _ => 0,
+    };
+    let wanted = usual.max(u32::from(has_met_modes || has_regions(survey)) * WANTED);
+    let moments = if is_rugged(survey) { 40.0 } else { 10.0 };
+    survey.findings.rejoined < wanted && survey.chains.work() < moments * MOMENT
+}
+
+/// Whether the search ends after this many challenges from the run's own states.
+fn is_over(survey: &Survey<'_>, made: u32, is_frozen: bool) -> bool {
+    let Survey { chains, state, findings: Findings { modes, rejoined, .. }, .. } = survey;
+    let has_met_modes = state.has_met_modes() || !modes.is_empty();
+    // Weighing what was found must not use up the search, though it has a limit too.
+    let searching = (chains.work() - survey.weighing).max(chains.work() / 3.0);
+    // One challenge in six is a fresh start, and no other kind may be able to leave a frozen state.
+    let fewest = match state.has_met_modes() {
+        _ if is_frozen && *rejoined < WITNESSES => 6 * WITNESSES,
+        true => 3 * WITNESSES,
+        false => 1 + WITNESSES,
+    };
+    let is_spent = searching > allowance(survey, has_met_modes) && made >= fewest;
+    let is_decided = modes.last().is_some_and(|mode| mode.link.is_none());
+    (is_spent && !lacks_witnesses(survey, has_met_modes)) || is_decided || (chains.stop)()
+}
+
+fn allowance(survey: &Survey<'_>, has_met_modes: bool) -> f64 {
+    share_of_work(survey.chains.worker.profile(), has_met_modes)
+        * MOMENT.max(survey.state.recent_work())
+}
+
 /// Makes challenges until their work is spent, and a few in any case.
 pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
     let Survey { chains, state, baseline, .. } = *survey;
     let (worker, menu) = (chains.worker, &chains.schedule.menu);
-    let work = MOMENT.max(state.recent_work());
-    let allowance = |has_met_modes| share_of_work(worker.profile(), has_met_modes) * work;
-    let each = allowance(state.has_met_modes()) / f64::from(WANTED);
+    let each = allowance(survey, state.has_met_modes()) / f64::from(WANTED);
     // Rare events make a low ESS in just the cold targets that most need challenges.
     let wanted_ticks = (FIRST_ESS * baseline.ticks / baseline.least_ess) as u64;
     let ticks = wanted_ticks.min(chains.pace.ticks_for(0.5 * each)).max(FIRST_ROUND_TICKS);
     let sweeps = (0.5 * each / sweep_cost(&menu.costs, menu.sweep_length)) as u64;
     let sweeps = sweeps.clamp(LEAST_SWEEPS, MOST_SWEEPS);
-    let fewest = if state.has_met_modes() { 3 * WITNESSES } else { 1 + WITNESSES };
-    let is_on_line = worker.values() == Values::Ordered(None);
-    // Nothing is known of a user's model, and along a line each variable may hide a mode at either end.
-    let usual_witnesses = match worker.profile().support {
-        Support::Unknown if is_on_line => (5 * menu.entries).clamp(WANTED as usize / 3, 2 * WANTED as usize) as u32,
-        Support::Unknown => WANTED / 3,
-        _ => 0,
-    };
-    let mut number = 0;
+    let (mut made, is_on_line) = (0, worker.values().are_on_line());
     for turn in 0..10 * WANTED {
-        let Findings { modes, rejoined, .. } = &survey.findings;
-        let has_met_modes = state.has_met_modes() || !modes.is_empty();
-        // Weighing what was found must not use up the search, though it has a limit too.
-        let searching = (chains.work() - survey.weighing).max(chains.work() / 3.0);
-        let is_spent = searching > allowance(has_met_modes);
-        // Witnesses are worth some work where other regions are known and no ladder visits them.
-        let has_regions = !survey.weighed.is_empty() && !state.plan().tempered;
-        let witnesses = usual_witnesses.max(u32::from(has_met_modes || has_regions) * WANTED);
-        let moments = if is_rugged(survey) { 40.0 } else { 10.0 };
-        let lacks_witnesses = *rejoined < witnesses && chains.work() < moments * MOMENT;
-        // One challenge in six is a fresh start, and no other kind may be able to leave a frozen state.
-        let owes =
-            number < fewest || (is_frozen && *rejoined < WITNESSES && number < 6 * WITNESSES);
-        let is_decided = modes.last().is_some_and(|mode| mode.link.is_none());
-        if (is_spent && !owes && !lacks_witnesses) || is_decided || (chains.stop)() {
+        if is_over(survey, made, is_frozen) {
             break;
         }
         // Some modes can be reached only by way of others.
-        let goes_onwards = has_regions && turn % 2 == 1;
+        let goes_onwards = has_regions(survey) && turn % 2 == 1;
         let start = match goes_onwards {
             true => Start::onwards(turn / 2, is_on_line),
-            false => Start::numbered(number, is_on_line),
+            false => Start::numbered(made, is_on_line),
         };
-        number += u32::from(!goes_onwards);
+        made += u32::from(!goes_onwards);
         // A challenge at which the model fails is replaced by another of its kind.
         for _ in 0..WANTED / 3 {
             let outcome = forgiving(worker, || {
