@@ -2,13 +2,13 @@
 
 use skewjump_core::Stream;
 
+use super::super::lone::{VISITED_STATES, Visited, spaced};
+use super::super::weighing::{CAUTION, FIT_TICKS, Link, Pair, Weighing};
 use super::{Mode, Stay, Survey, Weighed};
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::measure::contrast::Gaps;
 use crate::engine::measure::floors::UNSEEN;
-use crate::engine::policy::lone::{VISITED_STATES, Visited, spaced};
-use crate::engine::policy::weighing::{CAUTION, FIT_TICKS, Link, Pair, Weighing};
 use crate::engine::schedule::{JUDGED_ROUND_TICKS, MOMENT};
 
 /// What is known of a region's share of the mass.
