@@ -3,7 +3,7 @@
 use rand::{Rng, RngExt};
 use skewjump_groups::{Move, Space};
 
-use crate::{Error, ErrorKind, Model, State};
+use crate::{Cursor, Error, ErrorKind, Model, State};
 
 const START_ATTEMPTS: usize = 10_000;
 const DISTANT_ATTEMPTS: usize = 64;
@@ -19,6 +19,16 @@ pub fn random_move<S: Space>(space: &S, state: &S::State, rng: &mut impl Rng) ->
     let mut tried = std::iter::repeat_with(|| rng.random_range(0..space.generators()));
     let generator = tried.by_ref().take(MOVE_ATTEMPTS).find(|&own| !space.is_idle(state, own));
     Move { generator: generator.unwrap_or(0), inverse: rng.random() }
+}
+
+/// Walks at random over the allowed states, whatever their density, for as many moves as renew a state.
+pub fn wander<S: Space>(space: &S, cursor: &mut impl Cursor<State = S::State>, rng: &mut impl Rng) {
+    for _ in 0..space.shape().renewing_moves(space.generators()) {
+        let step = random_move(space, cursor.state(), rng);
+        if cursor.log_ratio(step).is_finite() {
+            cursor.apply(step);
+        }
+    }
 }
 
 pub(crate) fn random_allowed_state<M: Model + ?Sized>(

@@ -5,7 +5,7 @@ use rand::Rng;
 use skewjump_groups::Space;
 
 pub use self::cursor::DensityCursor;
-use crate::starts::{distant_start, random_allowed_state, random_move};
+use crate::starts::{distant_start, random_allowed_state, wander};
 use crate::{Cursor, Error, Model};
 
 /// A model made of a space and a closure for log π.
@@ -57,12 +57,7 @@ impl<S: Space, F: Fn(&S::State) -> f64 + Sync> Model for Density<S, F> {
     fn start(&self, rng: &mut impl Rng) -> Result<S::State, Error> {
         let Some(start) = &self.start else { return random_allowed_state(self, rng) };
         let mut cursor = self.cursor(start.clone())?;
-        for _ in 0..4 * self.space.shape().renewing_moves(self.space.generators()) {
-            let step = random_move(&self.space, cursor.state(), rng);
-            if cursor.log_ratio(step).is_finite() {
-                cursor.apply(step);
-            }
-        }
+        (0..4).for_each(|_| wander(&self.space, &mut cursor, rng));
         Ok(cursor.state().clone())
     }
 

@@ -1,8 +1,7 @@
 //! Where the rungs go. Everything depends on the log likelihood alone, not on its units.
 
-use skewjump_core::groups::Space;
 use skewjump_core::rand::Rng;
-use skewjump_core::{Cursor, Error, ErrorKind, Model, State, random_move};
+use skewjump_core::{Cursor, Error, ErrorKind, Model, State, wander};
 
 /// Near the rate that gives the most round trips for the work.
 const AIMED_REJECTION: f64 = 0.45;
@@ -44,12 +43,7 @@ pub fn initial_powers_by_walk<M: Model>(
 ) -> Result<Vec<f64>, Error> {
     let (space, mut cursor) = (model.space(), model.cursor(start)?);
     let probe = |_| {
-        for _ in 0..space.shape().renewing_moves(space.generators()) {
-            let step = random_move(space, cursor.state(), rng);
-            if cursor.log_ratio(step).is_finite() {
-                cursor.apply(step);
-            }
-        }
+        wander(space, &mut cursor, rng);
         cursor.log_density() - cursor.log_reference()
     };
     Ok(powers_for(&Vec::from_iter((0..PROBES).map(probe))))

@@ -134,7 +134,7 @@ mod tests {
         // Copies of the states make their entries' ties plain enough for a tree.
         let copies = [&first, &second].map(|states| [&states[..]; 8].concat());
         let trees = Jump::Trees(Trees::fit(redraw.clone(), [&copies[0], &copies[1]]));
-        for jump in [compound, trees, Jump::redrawing(redraw, [&first, &second], values)] {
+        for jump in [compound, trees, Jump::redrawing([&first, &second], values)(redraw)] {
             let start = Coordinates::from_coordinates(&first[0]).unwrap();
             let sweep = Sweep::new(&model, start, Balance::Barker).unwrap();
             let report =

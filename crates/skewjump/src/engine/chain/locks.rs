@@ -29,10 +29,14 @@ pub(in crate::engine) struct Lock {
 pub(super) fn find<T: Target>(
     target: &T,
     kept: &[&Packed],
-    others: &[Packed],
+    others: &[&Packed],
 ) -> Result<Option<Lock>, Error> {
     let (model, shape) = (target.model(), target.model().space().shape());
-    let few = kept.iter().copied().step_by(kept.len().div_ceil(EXAMINED_STATES)).chain(others);
+    let few = kept
+        .iter()
+        .copied()
+        .step_by(kept.len().div_ceil(EXAMINED_STATES))
+        .chain(others.iter().copied());
     let few = few.map(|state| unpack(target, state)).collect::<Result<Vec<_>, _>>()?;
     let scan = if shape.is_paired() { locked_in_pairs } else { locked_alone };
     let locked = scan(target, few)?;

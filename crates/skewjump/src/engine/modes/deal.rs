@@ -6,10 +6,9 @@
 
 use serde::{Deserialize, Serialize};
 use skewjump_core::Choices;
-use skewjump_core::math::log_sum;
 
 use super::redraw::{Difference, Redraw};
-use super::{Entries, other_mode};
+use super::{Entries, into_other_mode};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::engine) struct Deal {
@@ -63,8 +62,7 @@ impl Deal {
         self.seats.iter().map(|seat| seat.offers.len()).sum()
     }
 
-    /// Picks the state's mode in proportion to the chances d₀ and d₁ of dealing it, and deals as the other
-    /// would. Returns the log of the Hastings term, (d₀ + d₁)(x) / (d₀ + d₁)(y).
+    /// Deals as the other mode would, and returns the log of the Hastings term.
     pub fn offer(&self, state: &mut [i64], choices: &mut impl Choices) -> Option<f64> {
         let rank_at = |seat: &Seat| self.values.binary_search(&state[seat.place]).ok();
         let ranks: Vec<usize> = self.seats.iter().map(rank_at).collect::<Option<_>>()?;
@@ -73,19 +71,21 @@ impl Deal {
         let before = self.deal(copies.clone(), |turn, _| {
             self.seats[turn].offers.binary_search_by_key(&ranks[turn], |offer| offer.0).ok()
         })?;
-        let to = other_mode(before, choices);
-        let after = self.deal(copies, |turn, weights| {
-            let (Seat { place, offers }, weights) = (&self.seats[turn], &weights[to][..]);
-            let chosen =
-                weights.iter().any(|&weight| weight > 0.0).then(|| choices.weighted(weights))?;
-            state[*place] = self.values[offers[chosen].0];
-            Some(chosen)
-        })?;
-        Some(log_sum(before[0], before[1]) - log_sum(after[0], after[1]))
+        into_other_mode(before, choices, |to, choices| {
+            self.deal(copies, |turn, weights| {
+                let (Seat { place, offers }, weights) = (&self.seats[turn], &weights[to][..]);
+                let chosen = weights
+                    .iter()
+                    .any(|&weight| weight > 0.0)
+                    .then(|| choices.weighted(weights))?;
+                state[*place] = self.values[offers[chosen].0];
+                Some(chosen)
+            })
+        })
     }
 
     /// Gives each seat the offer that `choose` picks, given its turn and both modes' weights. Returns
-    /// log d₀ and log d₁ of the result.
+    /// the logs of the chances that each mode deals the result.
     fn deal(
         &self,
         mut copies: Vec<f64>,

@@ -49,21 +49,18 @@ impl Jump {
         })
     }
 
-    /// A redraw in a form that keeps whatever the states of both samples have in common: their values in
+    /// Puts redraws in a form that keeps whatever the states of both samples have in common: their values in
     /// some order, or their sum.
-    pub fn redrawing(redraw: Redraw, samples: [&[Entries]; 2], values: Values) -> Self {
+    pub fn redrawing(samples: [&[Entries]; 2], values: Values) -> impl Fn(Redraw) -> Self {
         let (mut states, [first, second]) =
             (samples.into_iter().flatten(), samples.map(|states| &states[0]));
-        if values == Values::Unordered {
-            return if Deal::suits(states) {
-                Self::Deal(Deal::new(&redraw))
-            } else {
-                Self::Redraw(redraw)
-            };
-        }
+        let is_ordered = values != Values::Unordered;
+        let is_dealt = !is_ordered && Deal::suits(states.clone());
         let slack = (0..first.len()).max_by_key(|&place| first[place].abs_diff(second[place]));
-        match slack.filter(|_| states.all(|state| sum(state) == sum(first))) {
+        let slack = slack.filter(|_| is_ordered && states.all(|state| sum(state) == sum(first)));
+        move |redraw| match slack {
             Some(slack) => Self::RedrawWithSum(redraw.without(slack), slack),
+            None if is_dealt => Self::Deal(Deal::new(&redraw)),
             None => Self::Redraw(redraw),
         }
     }

@@ -8,15 +8,25 @@ pub(super) mod product;
 pub(super) mod redraw;
 pub(super) mod trees;
 
-use skewjump_core::Choices;
 use skewjump_core::groups::Shape;
+use skewjump_core::math::log_sum;
+use skewjump_core::{Balance, Choices};
 
 /// A state's integers.
 pub(super) type Entries = Vec<i64>;
 
-/// Picks one of two modes in proportion to a state's probabilities in them, given as logs, and returns the other.
-fn other_mode(logs: [f64; 2], choices: &mut impl Choices) -> usize {
-    usize::from(choices.chance(1.0 / (1.0 + (logs[1] - logs[0]).exp())))
+/// A proposal from one of two distributions into the other, given log q₀(x) and log q₁(x).
+///
+/// It picks the mode of x in proportion to those. `draw` gets the number of the other mode, makes a state y
+/// there, and returns log q₀(y) and log q₁(y). The result is the log of the Hastings term, (q₀ + q₁)(x) / (q₀ + q₁)(y).
+fn into_other_mode<C: Choices>(
+    before: [f64; 2],
+    choices: &mut C,
+    draw: impl FnOnce(usize, &mut C) -> Option<[f64; 2]>,
+) -> Option<f64> {
+    let other = usize::from(choices.chance(Balance::Barker.rate(before[0] - before[1])));
+    let after = draw(other, choices)?;
+    Some(log_sum(before[0], before[1]) - log_sum(after[0], after[1]))
 }
 
 /// How the values of an entry relate to each other.

@@ -4,10 +4,9 @@
 
 use serde::{Deserialize, Serialize};
 use skewjump_core::Choices;
-use skewjump_core::math::log_sum;
 
 use super::product::Histogram;
-use super::{Entries, Values, other_mode};
+use super::{Entries, Values, into_other_mode};
 
 /// The count that is added to each bin, so that a value seen in one mode is possible in the other.
 const SMOOTHING: f64 = 0.1;
@@ -102,22 +101,22 @@ impl Redraw {
         self.0.iter().filter_map(term).sum()
     }
 
-    /// Picks the state's mode in proportion to q₀ and q₁, and redraws it from the other, by the coupling
-    /// that changes the fewest entries. Returns the log of the Hastings term, (q₀ + q₁)(x) / (q₀ + q₁)(y).
+    /// Redraws the state from the other mode, by the coupling that changes the fewest entries. Returns the log
+    /// of the Hastings term.
     pub fn offer(&self, state: &mut [i64], choices: &mut impl Choices) -> Option<f64> {
-        let before = self.log_probabilities(state)?;
-        let (to, mut excess) = (other_mode(before, choices), Vec::new());
-        for entry in &self.0 {
-            let bin = entry.bin_of(state)?;
-            let kept = entry.shares[to][bin] / entry.shares[1 - to][bin];
-            if kept < 1.0 && !choices.chance(kept) {
-                excess.clear();
-                excess.extend(entry.excess(to));
-                entry.put(choices.weighted(&excess[..]), state, choices);
+        into_other_mode(self.log_probabilities(state)?, choices, |to, choices| {
+            let mut excess = Vec::new();
+            for entry in &self.0 {
+                let bin = entry.bin_of(state)?;
+                let kept = entry.shares[to][bin] / entry.shares[1 - to][bin];
+                if kept < 1.0 && !choices.chance(kept) {
+                    excess.clear();
+                    excess.extend(entry.excess(to));
+                    entry.put(choices.weighted(&excess[..]), state, choices);
+                }
             }
-        }
-        let after = self.log_probabilities(state)?;
-        Some(log_sum(before[0], before[1]) - log_sum(after[0], after[1]))
+            self.log_probabilities(state)
+        })
     }
 
     /// log q₀ and log q₁, unless some value is in neither mode.

@@ -4,11 +4,10 @@
 //! chains, pairs that stand in for each other and short-range order, where a product does not.
 
 use serde::{Deserialize, Serialize};
-use skewjump_core::math::log_sum;
 use skewjump_core::{Choices, vectorized};
 
 use super::redraw::Redraw;
-use super::{Entries, other_mode};
+use super::{Entries, into_other_mode};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::engine) struct Trees {
@@ -49,19 +48,18 @@ impl Trees {
         self.nodes[0].len()
     }
 
-    /// Picks the state's mode in proportion to the trees' probabilities t₀ and t₁, and draws from the
-    /// other. Returns the log of the Hastings term, (t₀ + t₁)(x) / (t₀ + t₁)(y).
+    /// Draws from the other mode's tree, and returns the log of the Hastings term.
     pub fn offer(&self, state: &mut [i64], choices: &mut impl Choices) -> Option<f64> {
         let entries = self.redraw.entries();
         let mut bins: Vec<usize> =
             entries.iter().map(|entry| entry.bin_of(state)).collect::<Option<_>>()?;
-        let before = self.log_probabilities(&bins);
-        for node in &self.nodes[other_mode(before, choices)] {
-            bins[node.entry] = choices.weighted(node.row(&bins));
-            entries[node.entry].put(bins[node.entry], state, choices);
-        }
-        let after = self.log_probabilities(&bins);
-        Some(log_sum(before[0], before[1]) - log_sum(after[0], after[1]))
+        into_other_mode(self.log_probabilities(&bins), choices, |to, choices| {
+            for node in &self.nodes[to] {
+                bins[node.entry] = choices.weighted(node.row(&bins));
+                entries[node.entry].put(bins[node.entry], state, choices);
+            }
+            Some(self.log_probabilities(&bins))
+        })
     }
 
     fn log_probabilities(&self, bins: &[usize]) -> [f64; 2] {

@@ -7,9 +7,9 @@ use skewjump_core::Stream;
 use skewjump_core::rand::RngExt;
 
 use super::lone::{VISITED_STATES, spaced};
-use super::starts::{Start, along_axis};
+use super::starts::{Start, Way, along_axis};
 use super::survey::{Findings, Survey};
-use crate::engine::chain::push::{LEAST_SWEEPS, Push, Pushing, sweep_cost};
+use crate::engine::chain::push::{LEAST_SWEEPS, Pushing, sweep_cost};
 use crate::engine::chain::worker::forgiving;
 use crate::engine::schedule::{FIRST_ROUND_TICKS, MOMENT};
 use crate::profile::Support;
@@ -99,17 +99,14 @@ pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
             break;
         }
         // Some modes can be reached only by way of others.
-        let goes_onwards = has_regions(survey) && turn % 2 == 1;
-        let start = match goes_onwards {
+        let start = match has_regions(survey) && turn % 2 == 1 {
             true => Start::onwards(turn / 2, is_on_line),
             false => Start::numbered(made, is_on_line),
         };
-        made += u32::from(!goes_onwards);
+        made += u32::from(!start.goes_onwards);
         // A challenge at which the model fails is replaced by another of its kind.
         for _ in 0..WANTED / 3 {
-            let outcome = forgiving(worker, || {
-                challenge(survey, (start, goes_onwards), [sweeps, ticks], rng)
-            });
+            let outcome = forgiving(worker, || challenge(survey, start, [sweeps, ticks], rng));
             if matches!(outcome, Some(Ok(()))) || (chains.stop)() {
                 break;
             }
@@ -119,14 +116,14 @@ pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
 
 fn challenge(
     survey: &mut Survey<'_>,
-    (start, goes_onwards): (Start, bool),
+    start: Start,
     [sweeps, ticks]: [u64; 2],
     rng: &mut Stream,
 ) -> Result<(), Error> {
     let (chains, worker, weighed) = (survey.chains, survey.chains.worker, &survey.weighed);
     let mut from = survey.visited.states[rng.random_range(0..survey.visited.states.len())];
     let mut everywhere = None;
-    if goes_onwards {
+    if start.goes_onwards {
         // The higher of two regions is the likelier to lie beside a heavy one.
         let [first, second] = [(); 2].map(|()| &weighed[rng.random_range(0..weighed.len())]);
         from = &if first.region.highest > second.region.highest { first } else { second }.seed;
@@ -134,13 +131,13 @@ fn challenge(
         everywhere = Some(survey.visited.with(chains, &spaced(&seeds, VISITED_STATES))?);
     }
     let visited = everywhere.as_ref().unwrap_or(&survey.visited);
-    let reached = match start {
-        Start::Fresh(number) => {
+    let reached = match start.way {
+        Way::Fresh(number) => {
             chains.spend(chains.pace.planned_work(0));
             Some(worker.fresh_start(number, rng)?)
         }
-        Start::Along => along_axis(chains, visited, from, rng)?,
-        Start::Pushed(push) => {
+        Way::Along => along_axis(chains, visited, from, rng)?,
+        Way::Pushed(push) => {
             let (marginals, most_changes) = (&visited.marginals, worker.profile().most_changes);
             let updating = 0.25 * chains.pace.tick_work;
             let pushing = Pushing { push, sweeps, marginals, updating, most_changes, fades: true };
@@ -150,11 +147,9 @@ fn challenge(
         }
     };
     let Some(reached) = reached else { return Ok(()) };
-    let is_held = matches!(start, Start::Pushed(Push::Hold(_)));
     let usual = chains.work() + chains.pace.planned_work(2 * ticks);
     let has_rejoined = survey.follow(reached.clone(), ticks, rng)?;
-    survey.findings.held.extend(is_held.then(|| reached.clone()));
-    survey.findings.joined.extend((is_held || has_rejoined).then_some(reached));
+    survey.findings.joined.extend((start.is_hold() || has_rejoined).then_some((start, reached)));
     survey.weighing += (chains.work() - usual).max(0.0);
     survey.findings.rejoined += u32::from(has_rejoined && start.is_far());
     Ok(())

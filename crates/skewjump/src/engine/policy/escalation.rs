@@ -77,7 +77,7 @@ impl Escalation<'_> {
         {
             let chains = LoneChains::new(self.worker, self.schedule, &state.current, &|| false);
             let is_quick = |link: &Link| {
-                let work = link.forgetting_work();
+                let work = link.forgetting_work(&self.schedule.menu);
                 (link.rate() >= GAIN || tempering.is_none())
                     && rule.affords_jumps(work)
                     && work * slowest < GAIN * mixing.work

@@ -20,6 +20,8 @@ use crate::engine::state::{RunState, Stretch};
 pub(super) const VISITED_STATES: usize = 256;
 /// The integers that a sample of states may hold.
 const MOST_ENTRIES: usize = 1 << 22;
+/// Each try at a round shortens its ticks, and a chain that keeps getting busier is running away.
+const MOST_TRIES: usize = 4;
 
 /// Random numbers for a search at this point of a run, far from the chains' streams.
 pub(super) fn search_stream(seed: u64, state: &RunState) -> Stream {
@@ -140,9 +142,14 @@ impl LoneChain<'_> {
         self.round.tuning.durations[0] / self.maker.tuning.durations[0]
     }
 
-    /// Runs for this many ticks, or for fewer if they are very costly. There is no record if the
-    /// chain was told to stop, or was far busier than planned.
+    /// Runs for this many ticks, or for fewer if they are very costly. A chain that is far busier than
+    /// planned tries again with shorter ticks. There is no record if that fails too, or it was told to stop.
     pub fn run(&mut self, ticks: u64, gait: Gait) -> Result<Option<Record>, Error> {
+        let tries = if gait == Gait::Settling { 1 } else { MOST_TRIES };
+        (0..tries).find_map(|_| self.try_to_run(ticks, gait).transpose()).transpose()
+    }
+
+    fn try_to_run(&mut self, ticks: u64, gait: Gait) -> Result<Option<Record>, Error> {
         let LoneChains { worker, schedule, stop, tuning, pace, best, .. } = self.maker;
         let (plan, longest) = (&tuning.plan, self.longest * tuning.durations[0]);
         self.round.goal = ticks;

@@ -68,7 +68,7 @@ pub(in crate::engine) fn review(
         missed_modes(&findings, &baseline, state.walkers.len()),
         (is_frozen && rejoined < WITNESSES).then(|| Doubt::for_ladder(FROZEN, false)),
         is_rugged.then(|| Doubt::for_ladder(RUGGED, false)),
-        barrier(worker, state, &findings.joined)?,
+        barrier(worker, state, &Vec::from_iter(findings.joined.iter().map(|(_, start)| start)))?,
     ];
     let doubt = doubts.into_iter().flatten().min_by_key(|doubt| doubt.is_slight);
     let reason = doubt.as_ref().filter(|doubt| !doubt.is_slight).map(|doubt| doubt.reason.clone());
@@ -103,7 +103,7 @@ fn missed_modes(findings: &Findings, baseline: &Baseline<'_>, chains: usize) -> 
 fn barrier(
     worker: &dyn Worker,
     state: &RunState,
-    joined: &[Packed],
+    joined: &[&Packed],
 ) -> Result<Option<Doubt>, Error> {
     let (plan, kept) = (state.plan(), state.current.kept_states());
     let has_one_value = || kept.windows(2).all(|two| two[0].reals() == two[1].reals());

@@ -13,7 +13,14 @@ use crate::engine::modes::jump::Jump;
 
 /// How a challenge begins.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Start {
+pub(super) struct Start {
+    pub way: Way,
+    /// Whether it leaves a region that another challenge found, and not that of the run.
+    pub goes_onwards: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Way {
     Pushed(Push),
     /// At the model's own fresh start with this number.
     Fresh(u32),
@@ -22,8 +29,38 @@ pub(super) enum Start {
 }
 
 impl Start {
-    /// The likeliest to find something come first, since a large model can afford only a few.
+    /// One that leaves the run's own states.
     pub fn numbered(number: u32, is_on_line: bool) -> Self {
+        Self { way: Way::numbered(number, is_on_line), goes_onwards: false }
+    }
+
+    /// One that leaves a region that another challenge found.
+    pub fn onwards(number: u32, is_on_line: bool) -> Self {
+        let way = match number % 3 {
+            1 | 2 if is_on_line => Way::Along,
+            turn => Way::Pushed(Push::Away([0.5, 1.0, 0.25][turn as usize])),
+        };
+        Self { way, goes_onwards: true }
+    }
+
+    pub fn is_hold(self) -> bool {
+        matches!(self.way, Way::Pushed(Push::Hold(_)))
+    }
+
+    /// Whether it leads so far that coming back says something about the whole space.
+    pub fn is_far(self) -> bool {
+        match self.way {
+            Way::Pushed(Push::Hold(_)) => false,
+            Way::Pushed(Push::Anneal { power, .. }) => power < 1.0,
+            Way::Pushed(Push::Away(share)) => share > 0.0,
+            Way::Fresh(_) | Way::Along => true,
+        }
+    }
+}
+
+impl Way {
+    /// The likeliest to find something come first, since a large model can afford only a few.
+    fn numbered(number: u32, is_on_line: bool) -> Self {
         // Single steps lead no great distance along a line of values.
         let number = match is_on_line {
             true => match number % 4 {
@@ -47,24 +84,6 @@ impl Start {
             11 => Push::Away(by_turns([0.25, 0.06, 0.12, 0.03])),
             _ => Push::Hold((3 * cycle + turn / 5) as usize),
         })
-    }
-
-    /// The way in which a challenge leaves a region that another one found.
-    pub fn onwards(number: u32, is_on_line: bool) -> Self {
-        match number % 3 {
-            1 | 2 if is_on_line => Self::Along,
-            turn => Self::Pushed(Push::Away([0.5, 1.0, 0.25][turn as usize])),
-        }
-    }
-
-    /// Whether it leads so far that coming back says something about the whole space.
-    pub fn is_far(self) -> bool {
-        match self {
-            Self::Pushed(Push::Hold(_)) => false,
-            Self::Pushed(Push::Anneal { power, .. }) => power < 1.0,
-            Self::Pushed(Push::Away(share)) => share > 0.0,
-            Self::Fresh(_) | Self::Along => true,
-        }
     }
 }
 

@@ -36,7 +36,7 @@ fn of_regions(survey: &Survey<'_>) -> impl Iterator<Item = Floor> {
 /// A marginal's own error allows for its rare values. A statistic that goes with them must do so too.
 fn of_rare_values(survey: &Survey<'_>) -> Result<Vec<Floor>, Error> {
     let (worker, baseline, mut found) = (survey.chains.worker, survey.baseline, Vec::new());
-    for state in &survey.findings.held {
+    for (_, state) in survey.findings.joined.iter().filter(|(start, _)| start.is_hold()) {
         let ratio = (worker.log_density(state)? - baseline.log_density.mean).exp();
         for (index, value) in worker.statistics(state)?.into_iter().enumerate() {
             let step = Step::between(baseline.quantities[index].mean, value, ratio);

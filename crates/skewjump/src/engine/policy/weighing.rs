@@ -15,6 +15,7 @@ use crate::engine::modes::product::Product;
 use crate::engine::modes::redraw::Redraw;
 use crate::engine::modes::trees::Trees;
 use crate::engine::modes::{Entries, Values};
+use crate::engine::plan::Menu;
 use crate::engine::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS};
 
 /// The factor by which a bound is widened, since a short chain sees only a part of its mode.
@@ -77,8 +78,6 @@ pub(in crate::engine) struct Link {
     pub jump: Jump,
     /// The chance that an attempt crosses, from each mode.
     pub crossings: [f64; 2],
-    /// The work of an attempt.
-    pub cost: f64,
 }
 
 impl Link {
@@ -88,8 +87,8 @@ impl Link {
     }
 
     /// The work of those attempts.
-    pub fn forgetting_work(&self) -> f64 {
-        self.cost / self.rate()
+    pub fn forgetting_work(&self, menu: &Menu) -> f64 {
+        menu.cost_of(&self.jump) / self.rate()
     }
 }
 
@@ -112,7 +111,7 @@ impl Weighing {
         states: &[&Packed],
         rng: &mut Stream,
     ) -> Result<[f64; 2], Error> {
-        let (worker, Link { jump, crossings, cost }) = (chains.worker, &self.link);
+        let (worker, Link { jump, crossings }) = (chains.worker, &self.link);
         let is_beyond = |entries: &[i64]| self.divider.log_odds(entries) > 0.0;
         let (mut inflow, mut inside) = (0.0, 0.0);
         for state in states {
@@ -127,7 +126,7 @@ impl Weighing {
                 inflow += f64::from(enters) * log_ratio.exp().min(1.0);
             }
         }
-        chains.spend(2.0 * cost * states.len() as f64);
+        chains.spend(2.0 * chains.schedule.menu.cost_of(jump) * states.len() as f64);
         let (count, leaving) = (states.len() as f64, crossings[1].max(f64::MIN_POSITIVE));
         Ok([
             (inflow / leaving - inside).max(0.0) / count,
@@ -174,7 +173,8 @@ impl Pair<'_> {
             return Ok(None);
         };
         let (mut fitted, mut tests) = ([first.0, second.0], [first.1, second.1]);
-        let divider = Redraw::fit([&fitted[0], &fitted[1]], values).beyond(DIFFERENCES[1]);
+        let mut redraw = Redraw::fit([&fitted[0], &fitted[1]], values);
+        let (divider, sizes) = (redraw.beyond(DIFFERENCES[1]), fitted.each_ref().map(Vec::len));
         let side_of = |entries: &Entries| usize::from(divider.log_odds(entries) > 0.0);
         // A chain may have left its mode for the other.
         let shares = [0, 1].map(|side| {
@@ -186,11 +186,13 @@ impl Pair<'_> {
         // Two chains in one region have shares that add up to 1.
         if shares[0] + shares[1] < 4.0 / 3.0 || fitted.iter().any(Vec::is_empty) {
             return Ok(None);
+        } else if fitted.each_ref().map(Vec::len) != sizes {
+            redraw = Redraw::fit([&fitted[0], &fitted[1]], values);
         }
         let regions = [0, 1].map(|side| Region::new(&fitted[side], &tests[side], values));
         let mut gains = self.gains_of_best_states(&tests, &regions);
         let mut links = Vec::new();
-        for jump in self.candidates(&fitted, &tests, &regions) {
+        for jump in self.candidates(redraw, &fitted, &tests, &regions) {
             let (worker, cost) = (self.chains.worker, self.chains.schedule.menu.cost_of(&jump));
             let crossings = [0, 1].map(|side| {
                 let crosses = |there: &Packed| {
@@ -207,7 +209,7 @@ impl Pair<'_> {
                 let chances = ratios.iter().map(|ratio| ratio.min(1.0));
                 (chances.clone().sum::<f64>() - chances.fold(0.0, f64::max)) / count
             });
-            links.push(Link { jump, crossings, cost });
+            links.push(Link { jump, crossings });
         }
         // A mode holds at least as much as flows into it in one attempt.
         let inflow =
@@ -222,6 +224,7 @@ impl Pair<'_> {
     /// The redraws and trees, and the compound moves between the modes' nearest, best and typical states.
     fn candidates(
         &self,
+        redraw: Redraw,
         fitted: &[Vec<Entries>; 2],
         tests: &[Vec<Test>; 2],
         regions: &[Region; 2],
@@ -235,7 +238,6 @@ impl Pair<'_> {
         });
         let typical = regions.each_ref().map(|region| region.product.typical());
         let samples = [&fitted[0][..], &fitted[1]];
-        let redraw = Redraw::fit(samples, values);
         let redraws = DIFFERENCES.map(|least| redraw.beyond(least));
         // Entries that merely waver about an even chance have no typical value worth changing.
         let mut core = typical[0].clone();
@@ -251,7 +253,7 @@ impl Pair<'_> {
             self.chains.spend(cost);
             Jump::Trees(Trees::fit(redraw, samples))
         });
-        let redraws = redraws.map(|redraw| Jump::redrawing(redraw, samples, values));
+        let redraws = redraws.map(Jump::redrawing(samples, values));
         let mut jumps = Vec::new();
         for jump in trees.into_iter().chain(compounds).chain(redraws) {
             if !jumps.contains(&jump) {
@@ -283,10 +285,7 @@ impl Pair<'_> {
             // In short rounds, a chain that is far busier than planned loses little before its ticks are shortened.
             let round = length.min(JUDGED_ROUND_TICKS);
             for _ in 0..length / round {
-                let mut record = chain.run(round, Gait::Local)?;
-                if record.is_none() {
-                    record = chain.run(round, Gait::Local)?;
-                }
+                let record = chain.run(round, Gait::Local)?;
                 states.extend(record.into_iter().flat_map(|record| record.states.items));
             }
         }

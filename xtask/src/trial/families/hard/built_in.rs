@@ -1,7 +1,7 @@
 //! Problems for the built-in models.
 
 use anyhow::{Context, Result};
-use skewjump::core::Stream;
+use skewjump::core::{Balance, Stream, math};
 use skewjump::exact::Law;
 use skewjump::models::ising::Vartype;
 use skewjump::models::selection::{ModelPrior, Selection};
@@ -13,15 +13,6 @@ use crate::trial::families::selection::{self, blend, noise};
 use crate::trial::families::sums::{Paths, pairs};
 use crate::trial::problem::{Problem, log_sum, log_ways, normal};
 use crate::trial::renaming::{Spins, Tables};
-
-/// log (1 + exp), which sums a bit out.
-fn softplus(log_odds: f64) -> f64 {
-    log_sum([0.0, log_odds].into_iter())
-}
-
-fn logistic(log_odds: f64) -> f64 {
-    1.0 / (1.0 + (-log_odds).exp())
-}
 
 /// A restricted Boltzmann machine as a QUBO, whose visible units pin down the hidden code behind them.
 pub fn boltzmann_machine(rng: &mut Stream, visible: usize) -> Result<Problem> {
@@ -37,7 +28,7 @@ pub fn boltzmann_machine(rng: &mut Stream, visible: usize) -> Result<Problem> {
     let centred = Vec::from_iter(weights.columns().into_iter().map(|column| -0.5 * column.sum()));
     let codes = 0..1_usize << hidden;
     let logs = Vec::from_iter(codes.clone().map(|code| {
-        let pixels: f64 = inputs.row(code).iter().copied().map(softplus).sum();
+        let pixels: f64 = inputs.row(code).iter().map(|&input| math::log_sum(0.0, input)).sum();
         pixels + active(code).map(|unit| centred[unit]).sum::<f64>()
     }));
 
@@ -60,7 +51,8 @@ pub fn boltzmann_machine(rng: &mut Stream, visible: usize) -> Result<Problem> {
 
     let ((log_z, chances), mut means) = (law(tilt), vec![0.0; visible + hidden]);
     for (code, chance) in chances.into_iter().enumerate() {
-        (0..visible).for_each(|pixel| means[pixel] += chance * logistic(inputs[[code, pixel]]));
+        (0..visible)
+            .for_each(|pixel| means[pixel] += chance * Balance::Barker.rate(inputs[[code, pixel]]));
         active(code).for_each(|unit| means[visible + unit] += chance);
     }
     let thresholds = (0..hidden).map(|unit| centred[unit] + tilt * leaning(unit));
@@ -108,7 +100,7 @@ pub fn smokers(rng: &mut Stream, people: usize) -> Result<Problem> {
     let of_pairs = |smoking: u64| -> f64 {
         let (yes, no) = (smoking as f64, people as f64 - smoking as f64);
         let counts = [0.5 * no * (no - 1.0), yes * no, 0.5 * yes * (yes - 1.0)];
-        counts.into_iter().zip(ties).map(|(count, tie)| count * softplus(tie)).sum()
+        counts.into_iter().zip(ties).map(|(count, tie)| count * math::log_sum(0.0, tie)).sum()
     };
     let paths = |bias: f64, smoker: Option<usize>| {
         Paths::new(people, 2, |person, smoking, smokes| {
@@ -136,7 +128,7 @@ pub fn smokers(rng: &mut Stream, people: usize) -> Result<Problem> {
         let both = smokes[i] * beside[i][j];
         let one = smokes[i] + smokes[j] - 2.0 * both;
         let cases = [1.0 - one - both, one, both].into_iter().zip(ties);
-        let friends: f64 = cases.map(|(chance, tie)| chance * logistic(tie)).sum();
+        let friends: f64 = cases.map(|(chance, tie)| chance * Balance::Barker.rate(tie)).sum();
         chances.push(vec![1.0 - friends, friends]);
     }
     Ok(tables.with_chances(chances).log_z(sums.log_z))

@@ -31,7 +31,7 @@ impl Survey<'_> {
 
     /// Whether a run could converge by this jump.
     pub(super) fn affords(&self, link: &Link) -> bool {
-        self.rule.affords_jumps(link.forgetting_work())
+        self.rule.affords_jumps(link.forgetting_work(&self.chains.schedule.menu))
     }
 
     /// The run's nearest state, and that of a stay.
@@ -87,7 +87,8 @@ impl Survey<'_> {
     /// The mass of a region that a jump reaches, and a bound on that, from as many of the run's states as
     /// are independent and cheap.
     fn measure(&self, found: &Weighing, rng: &mut Stream) -> Result<[f64; 2], Error> {
-        let cheap = (0.05 * self.state.recent_work() / found.link.cost).max(VISITED_STATES as f64);
+        let cost = self.chains.schedule.menu.cost_of(&found.link.jump);
+        let cheap = (0.05 * self.state.recent_work() / cost).max(VISITED_STATES as f64);
         let states =
             spaced(&self.state.current.kept_states(), cheap.min(self.baseline.least_ess) as usize);
         let odds = found.mass_beside(self.chains, &states, rng)?;

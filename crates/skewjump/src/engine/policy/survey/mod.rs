@@ -5,6 +5,7 @@ mod mass;
 use skewjump_core::Stream;
 
 use super::lone::{Gait, LoneChains, VISITED_STATES, Visited, spaced};
+use super::starts::Start;
 use super::stopping::Rule;
 use super::weighing::{Link, Region, Weighing};
 use crate::Error;
@@ -32,16 +33,14 @@ pub(in crate::engine) struct Mode {
 }
 
 #[derive(Default)]
-pub(in crate::engine) struct Findings {
+pub(super) struct Findings {
     /// The challenges that came back to the chains from afar.
     pub rejoined: u32,
     /// The differences and masses of regions that only widen the error bars.
     pub light: Vec<(Gaps, f64)>,
     pub modes: Vec<Mode>,
-    /// States in which a variable has a value that the chains seldom or never showed.
-    pub held: Vec<Packed>,
-    /// Those, and the starts of all other challenges that came back. Allowed moves join them to the chains.
-    pub joined: Vec<Packed>,
+    /// Starts that allowed moves join to the chains: those of holds, and of challenges that came back.
+    pub joined: Vec<(Start, Packed)>,
 }
 
 /// Where a challenge stayed.
@@ -126,7 +125,7 @@ impl<'a> Survey<'a> {
         let (mut ticks, mut stay) = (first_ticks, None::<Stay>);
         while !(chains.stop)() && chains.work() - began < 2.0 * self.state.recent_work() {
             let tick_share = chain.tick_share();
-            let Some(record) = chain.run(ticks, Gait::Free)? else { continue };
+            let Some(record) = chain.run(ticks, Gait::Free)? else { break };
             let Some(gaps) = self.differences(&record)? else {
                 let left = |stay: Stay| Stay {
                     most_mass: stay.most_mass.min(UNSEEN * stayed),
