@@ -5,6 +5,7 @@ use super::Network;
 use super::heat_bath::Room;
 use super::moves::Method;
 use super::potts::Clusters;
+use super::worm::Trail;
 use crate::factors::{Heat, Workspace, choose};
 use crate::ising::IsingCursor;
 
@@ -22,14 +23,15 @@ pub struct NetworkCursor<'a> {
     room: Room,
     workspace: Workspace,
     clusters: Clusters,
+    trail: Trail,
     logs: Vec<f64>,
 }
 
 impl<'a> NetworkCursor<'a> {
     pub(super) fn new(model: &'a Network, state: Vec<u32>) -> Self {
-        let (terms, (room, workspace, clusters, logs)) =
+        let (terms, (room, workspace, clusters, trail, logs)) =
             (model.factors.terms_at(&state), Default::default());
-        Self { model, state, terms, spins: None, room, workspace, clusters, logs }
+        Self { model, state, terms, spins: None, room, workspace, clusters, trail, logs }
     }
 
     /// Visits each free variable, in any order, with the probabilities of its values given the
@@ -103,6 +105,16 @@ impl<'a> NetworkCursor<'a> {
 
     fn step_to(&self, variable: usize, value: u32) -> Move {
         Move::forward(self.model.space.generator_between(variable, self.state[variable], value))
+    }
+
+    /// Gives variables these values, and lists the moves.
+    fn assign(&mut self, values: impl IntoIterator<Item = (usize, u32)>, applied: &mut Vec<Move>) {
+        for (variable, value) in values {
+            if value != self.state[variable] {
+                applied.push(self.step_to(variable, value));
+                self.set(variable, value);
+            }
+        }
     }
 
     /// Works on the Ising form, and takes over its state.
@@ -206,13 +218,16 @@ impl Cursor for NetworkCursor<'_> {
                 let (block, cost) = cover.choose(factors, choices);
                 let mut workspace = std::mem::take(&mut self.workspace);
                 block.redraw((factors, heat), |own| self.state[own], &mut workspace, choices);
-                for (variable, value) in block.outcome(&workspace) {
-                    if value != self.state[variable] {
-                        applied.push(self.step_to(variable, value));
-                        self.set(variable, value);
-                    }
-                }
+                self.assign(block.outcome(&workspace), applied);
                 self.workspace = workspace;
+                Updated::new(applied.len() > before).costing(cost)
+            }
+            // On a ladder the state may have zeros already, and then sweeps move it.
+            Method::Worm(_) if self.terms.zeros > 0 => Updated::new(false),
+            Method::Worm(worm) => {
+                let (outcome, cost) =
+                    worm.run((factors, power), &mut self.state, &mut self.trail, choices);
+                self.assign(outcome, applied);
                 Updated::new(applied.len() > before).costing(cost)
             }
             Method::Potts(potts) => {

@@ -12,6 +12,7 @@ mod potts;
 mod search;
 mod spins;
 mod starts;
+mod worm;
 
 use std::sync::OnceLock;
 

@@ -44,11 +44,27 @@ fn blocks_and_the_heat_bath_are_exact_with_hard_and_soft_zeros() {
         builder.add([[1, 3, 4]], &or).unwrap().add([[1, 0]], &[0.0, NEVER, NEVER, 0.3]).unwrap();
     let model = builder.clone().block_cells(6).build().unwrap();
     for sampler in [None, Some(Sampler::Sweep), Some(Sampler::Zanella)] {
-        assert_updates_exact(&model, &["block", "wide-block"], sampler);
+        assert_updates_exact(&model, &["block", "wide-block", "worm"], sampler);
     }
     let alone = Sampler::Sweep.process(&model, vec![0; 5], Default::default()).unwrap();
     assert!(exact::check(&model, alone).unwrap().unreached_states > 0);
     assert_updates_exact(&builder.build().unwrap(), &["block"], None);
+}
+
+#[test]
+fn worms_are_exact_and_reach_every_codeword() {
+    // Each bit is in two checks, so a change breaks two, and codewords differ in three bits or more.
+    let even = [0.0, NEVER, NEVER, 0.0, NEVER, 0.0, 0.0, NEVER];
+    let builder = random(&[2; 6], &[&[0], &[1, 4], &[2], &[3, 5]], 0.0, &mut stream(5, 0));
+    let builder = builder.add([[0, 1, 2], [0, 3, 4], [1, 3, 5], [2, 4, 5]], &even).unwrap();
+    let model = builder.block_cells(4).build().unwrap();
+    assert_updates_exact(&model, &["block", "wide-block", "worm"], None);
+    let (mut cursor, mut rng) = (model.cursor(vec![0; 6]).unwrap(), stream(1, 0));
+    let visits = (0..100_000).map(|_| {
+        cursor.update(2, 1.0, &mut rng, &mut Vec::new());
+        cursor.state().clone()
+    });
+    assert_eq!(std::collections::HashSet::<_>::from_iter(visits).len(), 8);
 }
 
 #[test]
