@@ -1,7 +1,7 @@
 //! A sweep with weights and compounds.
 
 use skewjump_core::groups::Move;
-use skewjump_core::{Choices, Cursor, Error};
+use skewjump_core::{Balance, Choices, Cursor, Error};
 
 use super::Sweep;
 use crate::Generators;
@@ -11,7 +11,7 @@ const LONGEST_STRIDE: f64 = (1 << 20) as f64;
 
 impl<C: Cursor> Sweep<C> {
     /// Also tries the compounds, and leaves out what has no weight. For a closure, each attempt is then
-    /// a stride of any length up to the weight. A sweep of variables, or in bulk, is left as it is.
+    /// a slice sample within as many strides as the weight, whatever the balancing function. A sweep of variables, or in bulk, is left as it is.
     pub fn set_generators(&mut self, generators: &Generators) -> Result<(), Error> {
         let (weights, compounds) = generators.fitted(self.generators)?;
         let longest = if goes_at_once(&mut self.cursor) { LONGEST_STRIDE } else { 1.0 };
@@ -22,35 +22,57 @@ impl<C: Cursor> Sweep<C> {
         Ok(())
     }
 
-    /// Tries a random multiple of a generator or a compound.
+    /// Tries a generator or a compound, or any multiple of it that is within its reach.
     pub(super) fn try_stride(&mut self, generator: usize, choices: &mut impl Choices) -> bool {
-        if self.reaches[generator] == 0 {
-            return false;
-        }
-        let choice = choices.uniform(2 * self.reaches[generator]);
-        let (multiple, inverse) = (1 + choice as i64 / 2, choice % 2 == 1);
-        self.strides.clear();
-        match (generator.checked_sub(self.generators), multiple) {
-            (None, 1) => return self.try_step(Move { generator, inverse }, choices),
-            (Some(number), 1) => {
+        match (self.reaches[generator], generator.checked_sub(self.generators)) {
+            (0, _) => false,
+            (1, None) => self.try_step(Move { generator, inverse: choices.chance(0.5) }, choices),
+            (1, Some(number)) => {
+                let inverse = choices.chance(0.5);
                 let log_ratio = self.compounds[number].log_ratio(&mut self.cursor, inverse);
                 let is_taken = self.accepts(log_ratio, choices);
                 if is_taken {
                     self.compounds[number].apply(&mut self.cursor, inverse);
                 }
-                return is_taken;
+                is_taken
             }
-            (None, _) => self.strides.push((generator, if inverse { -multiple } else { multiple })),
-            (Some(number), _) => {
-                let strides = self.compounds[number].strides(inverse).iter();
-                self.strides.extend(strides.map(|&(own, times)| (own, multiple * times)));
+            (reach, _) => self.slice(generator, reach, choices),
+        }
+    }
+
+    /// Neal's slice sampler, on a window of multiples that is placed at random around the state. The window
+    /// shrinks at each refusal, so a reach that suits a wide mode also serves a narrow one.
+    fn slice(&mut self, generator: usize, reach: usize, choices: &mut impl Choices) -> bool {
+        let mut lowest = -(choices.uniform(reach + 1) as i64);
+        let mut highest = lowest + reach as i64;
+        // The slice's level is never drawn. It is uniform above the greatest ratio that was refused.
+        let mut refused = 0.0;
+        while lowest < highest {
+            let place = lowest + choices.uniform((highest - lowest) as usize) as i64;
+            let multiple = if place < 0 { place } else { place + 1 };
+            let log_ratio = self.log_ratio_of_multiple(generator, multiple);
+            let ratio = Balance::Metropolis.rate(log_ratio);
+            self.met_nan |= ratio.is_nan();
+            if ratio > refused && choices.chance((ratio - refused) / (1.0 - refused)) {
+                self.cursor.apply_at_once(&self.strides);
+                return true;
+            }
+            refused = ratio.max(refused);
+            *(if multiple < 0 { &mut lowest } else { &mut highest }) = multiple - multiple.signum();
+        }
+        false
+    }
+
+    /// Also leaves the multiple's strides ready to be applied.
+    fn log_ratio_of_multiple(&mut self, generator: usize, multiple: i64) -> f64 {
+        self.strides.clear();
+        match generator.checked_sub(self.generators) {
+            None => self.strides.push((generator, multiple)),
+            Some(number) => {
+                let strides = self.compounds[number].strides(false).iter();
+                self.strides.extend(strides.map(|&(place, times)| (place, multiple * times)));
             }
         }
-        let log_ratio = self.cursor.log_ratio_at_once(&self.strides).unwrap_or(f64::NEG_INFINITY);
-        let is_taken = self.accepts(log_ratio, choices);
-        if is_taken {
-            self.cursor.apply_at_once(&self.strides);
-        }
-        is_taken
+        self.cursor.log_ratio_at_once(&self.strides).unwrap_or(f64::NEG_INFINITY)
     }
 }
