@@ -7,10 +7,12 @@ mod constrained;
 mod fields;
 mod geometric;
 mod inference;
+mod operations;
 mod own_models;
 mod phases;
 mod planning;
 mod regressions;
+mod unobserved;
 
 use std::ops::Range;
 
@@ -55,6 +57,13 @@ pub const HARD: &[Scalable] = &[
     ("hard-own-pulsar", applied::pulsar, [24, 3]),
     ("hard-qubo-route", planning::route, [9, 3]),
     ("hard-own-tournament", applied::tournament, [15, 6]),
+    ("hard-own-motif", unobserved::motif, [18, 3]),
+    ("hard-qubo-power-plants", operations::power_plants, [24, 2]),
+    ("hard-own-lost-labels", unobserved::lost_labels, [20, 8]),
+    ("hard-network-records", operations::records, [13, 5]),
+    ("hard-own-timetable", unobserved::timetable, [16, 3]),
+    ("hard-select-calibration", operations::calibration, [70, 10]),
+    ("hard-own-shrinkage", unobserved::shrinkage, [48, 2]),
 ];
 
 /// The log odds of one mode against another.
