@@ -43,6 +43,14 @@ fn modes_that_the_chains_never_entered_are_allowed_for() {
     }
 }
 
+/// The first problem's modes differ so much in width that a short walk makes the wider one look light.
+/// The second problem's statistic changes in about one reading of 300.
+#[test]
+fn neither_a_wide_mode_nor_a_rare_event_passes_for_a_small_one() {
+    assert_solved(&["own-shrinkage", "--first-seed", "8001"], 1);
+    assert_solved(&["dpp-size-swaps", "--first-seed", "26"], 1);
+}
+
 /// The first jumps that are found join only some of the first problem's islands.
 #[test]
 fn many_islands_are_all_joined() {
@@ -60,7 +68,7 @@ fn the_answers_of_small_instances_are_their_sums_in_any_coding() {
     // The plain families here are small, and bring the kinds of model that no hard one has.
     let open = "hard qubo-small own-potts own-design own-mixture lattice-skewed facility-demand \
                 select-heredity";
-    for (flags, count) in [(&Vec::from_iter(open.split(' '))[..], 42), (&["--set-aside"], 7)] {
+    for (flags, count) in [(&Vec::from_iter(open.split(' '))[..], 49), (&["--set-aside"], 10)] {
         for coding in [&[][..], &["--as-written"]] {
             let lines = trial(&[flags, coding, &["--check-answers"]].concat());
             assert_eq!(lines.lines().count(), count, "{lines}");

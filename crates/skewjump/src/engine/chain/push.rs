@@ -183,8 +183,8 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
         moves.sort_by(|a, b| a.1.total_cmp(&b.1));
         let turn = (number / 2).checked_rem(moves.len())?;
         let (step, _) = moves[if number.is_multiple_of(2) { turn } else { moves.len() - 1 - turn }];
-        // What forbids a move is often a limit on a sum, which states at one extreme or the other keep to.
-        for tilt in [-4.0, 4.0] {
+        // A neighbour that forbids a move gives way in a plain walk, and a limit on a sum at one extreme or the other.
+        for tilt in [-4.0, 0.0, 4.0] {
             for _ in 0..LEAST_SWEEPS / 3 {
                 if !self.allows(step) {
                     self.sweep(0.0, tilt, Some(step));

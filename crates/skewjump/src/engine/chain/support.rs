@@ -10,8 +10,9 @@ use crate::{Error, Target, TargetCursor, TargetState};
 
 /// The likeliest moves that are tried for a change in each statistic.
 const MOST_TRIED: usize = 64;
-/// The attempts at each update, at a power that lets them reach what is rare but not negligible.
-const TRIED_UPDATES: usize = 24;
+/// The attempts at each update: in any case, and while some statistic has not changed. Their power lets them
+/// reach what is rare but not negligible.
+const TRIED_UPDATES: [usize; 2] = [24, 256];
 const TRYING_POWER: f64 = 0.1;
 const DISTANT_STATES: u32 = 8;
 const SAMPLED_MOVES: usize = 512;
@@ -91,24 +92,22 @@ pub(super) fn steps<T: Target>(
         });
         target.model().forget_failure();
     }
-    for (next, ratio) in updated(target.model(), &cursor) {
-        target.statistics(&next, &mut there);
-        for ((found, &a), &b) in steps.iter_mut().zip(&here).zip(&there) {
-            *found =
-                Step::between(a, b, ratio).filter(|own| own.ratio > found.ratio).unwrap_or(*found);
+    // The mirror image of an ordered magnet is far likelier than any of its neighbours.
+    let (mut rng, kinds) = (stream(0, 0), target.model().updates().len());
+    for attempt in 0..kinds * TRIED_UPDATES[1] {
+        if attempt >= kinds * TRIED_UPDATES[0] && steps.iter().all(|found| found.size > 0.0) {
+            break;
+        }
+        let mut next = cursor.clone();
+        let has_moved = next.update(attempt % kinds, TRYING_POWER, &mut rng, &mut Vec::new()).moved;
+        let log_ratio = next.log_density() - cursor.log_density();
+        if has_moved && log_ratio.is_finite() {
+            target.statistics(&next, &mut there);
+            for ((found, &a), &b) in steps.iter_mut().zip(&here).zip(&there) {
+                let step = Step::between(a, b, log_ratio.min(0.0).exp());
+                *found = step.filter(|step| step.ratio > found.ratio).unwrap_or(*found);
+            }
         }
     }
     Ok(steps)
-}
-
-/// Some states that one of the model's updates leads to, with their ratios. The mirror image of an
-/// ordered magnet is far likelier than any of its neighbours.
-fn updated<C: Cursor>(model: &impl Model, cursor: &C) -> impl Iterator<Item = (C, f64)> {
-    let (mut rng, kinds) = (stream(0, 0), 0..model.updates().len());
-    kinds.flat_map(|kind| [kind; TRIED_UPDATES]).filter_map(move |kind| {
-        let mut next = cursor.clone();
-        let has_moved = next.update(kind, TRYING_POWER, &mut rng, &mut Vec::new()).moved;
-        let log_ratio = next.log_density() - cursor.log_density();
-        (has_moved && log_ratio.is_finite()).then(|| (next, log_ratio.min(0.0).exp()))
-    })
 }

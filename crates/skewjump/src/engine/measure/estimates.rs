@@ -46,6 +46,11 @@ pub(super) struct Statistic {
 }
 
 impl Statistic {
+    /// Whether it changed so seldom that the changes which were seen say little of those which were not.
+    pub fn is_quiet(&self) -> bool {
+        self.draws_agree || self.excursions < floors::UNSEEN
+    }
+
     /// Whether the chains agree on excursions that are many, though too brief for the draws. The
     /// spread is then that of the cells, so no longer run would show more effective samples than cells.
     pub fn has_many_excursions(&self, cells: usize) -> bool {

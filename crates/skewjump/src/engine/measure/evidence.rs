@@ -50,7 +50,7 @@ impl Evidence {
             |index: usize| estimates::statistic(&profile.statistics[index], records, index);
         let found = threads.map(profile.statistics.len(), statistic)?;
         let may_step = |index: &usize| Some(*index) != profile.fixed_statistic;
-        let steps = match (0..found.len()).filter(may_step).any(|own| found[own].draws_agree) {
+        let steps = match (0..found.len()).filter(may_step).any(|index| found[index].is_quiet()) {
             true => steps()?,
             false => vec![Step::default(); found.len()],
         };
@@ -64,6 +64,7 @@ impl Evidence {
             .collect();
         let round_trips: Option<Vec<u64>> =
             records.iter().map(|record| Some(record.ladder.as_ref()?.round_trips)).collect();
+        let are_quiet = Vec::from_iter(found.iter().map(|statistic| statistic.is_quiet()));
         let mut evidence = Self {
             statistics: found.into_iter().map(|own| own.estimate).collect(),
             negligible,
@@ -75,13 +76,11 @@ impl Evidence {
             is_fair_trial,
         };
         let looks = evidence.looks();
-        for ((found, &step), is_negligible) in
-            evidence.statistics.iter_mut().zip(&steps).zip(&evidence.negligible)
-        {
-            if found.variation == Variation::Constant {
-                found.add_floor(floors::of_constant(step, looks));
-            } else if *is_negligible {
-                found.add_floor(floors::of_one_state(step, looks));
+        for (index, found) in evidence.statistics.iter_mut().enumerate() {
+            if found.variation != Variation::Constant && evidence.negligible[index] {
+                found.add_floor(floors::of_one_state(steps[index], looks));
+            } else if are_quiet[index] {
+                found.add_floor(floors::of_constant(steps[index], looks));
             }
         }
         Ok(evidence)

@@ -38,20 +38,19 @@ impl Deal {
     }
 
     pub fn new(redraw: &Redraw) -> Self {
-        let mut values =
-            Vec::from_iter(redraw.entries().iter().flat_map(|entry| entry.bins.clone()));
+        let bins = redraw.entries().iter().flat_map(|entry| &entry.bins);
+        let mut values = Vec::from_iter(bins.map(|bin| bin.start));
         values.sort_unstable();
         values.dedup();
         let mut expected = vec![[0.0; 2]; values.len()];
         let mut seats = Vec::new();
         for Difference { place, bins, shares, .. } in redraw.entries().iter().rev() {
-            let offer = |(bin, value): (usize, &i64)| {
-                let rank = values.partition_point(|lower| lower < value);
+            let offer = |bin: usize| {
+                let rank = values.partition_point(|&lower| lower < bins[bin].start);
                 expected[rank] = [0, 1].map(|side| expected[rank][side] + shares[side][bin]);
                 (rank, [0, 1].map(|side| shares[side][bin] / expected[rank][side]))
             };
-            seats
-                .push(Seat { place: *place, offers: bins.iter().enumerate().map(offer).collect() });
+            seats.push(Seat { place: *place, offers: (0..bins.len()).map(offer).collect() });
         }
         seats.reverse();
         Self { values, seats }

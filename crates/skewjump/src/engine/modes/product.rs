@@ -5,39 +5,36 @@ use super::{Entries, Values};
 /// One entry's frequencies, in bins of some number of consecutive values.
 #[derive(Clone, Debug)]
 pub(in crate::engine) struct Histogram {
+    pub width: i64,
     /// Each bin that was seen, in order, with its count.
     pub bins: Vec<(i64, f64)>,
 }
 
 impl Histogram {
-    pub fn new(states: &[Entries], place: usize, width: i64) -> Self {
-        let mut column: Vec<i64> = match width {
-            1 => states.iter().map(|state| state[place]).collect(),
-            _ => states.iter().map(|state| state[place].div_euclid(width)).collect(),
-        };
+    /// Ordered values get bins of about half their standard deviation.
+    pub fn new(states: &[Entries], place: usize, values: Values) -> Self {
+        let (mut column, mut width) = (Vec::from_iter(states.iter().map(|state| state[place])), 1);
+        if values != Values::Unordered {
+            let count = column.len() as f64;
+            let mean = column.iter().map(|&value| value as f64).sum::<f64>() / count;
+            let squares: f64 = column.iter().map(|&value| (value as f64 - mean).powi(2)).sum();
+            width = (0.5 * (1.0 + squares / count).sqrt()).ceil() as i64;
+            column.iter_mut().for_each(|value| *value = value.div_euclid(width));
+        }
         column.sort_unstable();
         let bins = column.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64)).collect();
-        Self { bins }
+        Self { width, bins }
     }
 
-    /// The width of bins that suit an entry in all these samples: half the geometric mean of its
-    /// standard deviations.
-    pub fn width(samples: &[&[Entries]], place: usize, values: Values) -> i64 {
-        let log_spread = |states: &&[Entries]| {
-            let column = states.iter().map(|state| state[place] as f64);
-            let mean = column.clone().sum::<f64>() / states.len() as f64;
-            let squares: f64 = column.map(|value| (value - mean).powi(2)).sum();
-            0.5 * (squares / states.len() as f64).ln_1p()
-        };
-        if values == Values::Unordered {
-            return 1;
-        }
-        let mean = samples.iter().map(log_spread).sum::<f64>() / samples.len() as f64;
-        (0.5 * mean.exp()).ceil() as i64
+    /// The count at one value, if each bin's were spread evenly.
+    pub fn density(&self, value: i64) -> f64 {
+        let found = self.bins.binary_search_by_key(&value.div_euclid(self.width), |seen| seen.0);
+        found.map_or(0.0, |at| self.bins[at].1 / self.width as f64)
     }
 
-    pub fn count(&self, bin: i64) -> f64 {
-        self.bins.binary_search_by_key(&bin, |seen| seen.0).map_or(0.0, |at| self.bins[at].1)
+    /// The first value of each bin, and the one after its last.
+    pub fn edges(&self) -> impl Iterator<Item = i64> {
+        self.bins.iter().flat_map(|seen| [seen.0, seen.0 + 1].map(|bin| bin * self.width))
     }
 }
 
@@ -65,8 +62,7 @@ impl Product {
         let (count, total) = (states.len() as f64, states.len() as f64 + 1.0);
         let (unseen, mut entropy, mut most_surprise) = ((2.0 * total).ln(), 0.0, 0.0);
         let fit = |place: usize| {
-            let width = Histogram::width(&[states], place, values);
-            let counts = Histogram::new(states, place, width).bins;
+            let Histogram { width, bins: counts } = Histogram::new(states, place, values);
             let surprise = |seen: f64| (total * width as f64 / seen).ln();
             let bins = Vec::from_iter(counts.iter().map(|&(bin, seen)| (bin, surprise(seen))));
             counts.iter().for_each(|&(_, seen)| entropy += surprise(seen) * seen / count);

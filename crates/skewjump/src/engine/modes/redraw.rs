@@ -2,6 +2,8 @@
 //!
 //! They tell which mode a state belongs to, and carry a state of either to a like state of the other.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 use skewjump_core::Choices;
 
@@ -17,28 +19,28 @@ pub(in crate::engine) struct Redraw(Vec<Difference>);
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Difference {
     pub place: usize,
-    /// A bin holds this many consecutive values.
-    width: i64,
     is_ordered: bool,
-    /// Those that either mode has shown, in order.
-    pub bins: Vec<i64>,
+    /// The values that either mode has shown, in order. Each bin is as narrow as the finer histogram's is there.
+    pub bins: Vec<Range<i64>>,
     /// Their probabilities in each mode.
     pub shares: [Vec<f64>; 2],
 }
 
 impl Difference {
     fn new(samples: [&[Entries]; 2], place: usize, values: Values) -> Self {
-        let width = Histogram::width(&samples, place, values);
-        let histograms = samples.map(|states| Histogram::new(states, place, width));
-        let mut bins: Vec<i64> =
-            histograms.iter().flat_map(|histogram| &histogram.bins).map(|seen| seen.0).collect();
-        bins.sort_unstable();
-        bins.dedup();
+        let histograms = samples.map(|states| Histogram::new(states, place, values));
+        let mut edges = Vec::from_iter(histograms.iter().flat_map(Histogram::edges));
+        edges.sort_unstable();
+        edges.dedup();
+        let is_seen =
+            |bin: &Range<i64>| histograms.iter().any(|side| side.density(bin.start) > 0.0);
+        let bins = Vec::from_iter(edges.windows(2).map(|ends| ends[0]..ends[1]).filter(is_seen));
         let shares = [0, 1].map(|side| {
             let total = samples[side].len() as f64 + SMOOTHING * bins.len() as f64;
-            bins.iter().map(|&bin| (histograms[side].count(bin) + SMOOTHING) / total).collect()
+            let count = |bin: &Range<i64>| histograms[side].density(bin.start) * length(bin);
+            bins.iter().map(|bin| (count(bin) + SMOOTHING) / total).collect()
         });
-        Self { place, width, is_ordered: values != Values::Unordered, bins, shares }
+        Self { place, is_ordered: values != Values::Unordered, bins, shares }
     }
 
     fn total_variation(&self) -> f64 {
@@ -52,20 +54,34 @@ impl Difference {
 
     /// Gives the entry any value in this bin.
     pub fn put(&self, bin: usize, state: &mut [i64], choices: &mut impl Choices) {
-        state[self.place] =
-            self.bins[bin] * self.width + choices.uniform(self.width as usize) as i64;
+        let Range { start, end } = self.bins[bin];
+        state[self.place] = start + choices.uniform((end - start) as usize) as i64;
+    }
+
+    /// The log probability of one value in a bin that has this share.
+    pub fn log_probability(&self, bin: usize, share: f64) -> f64 {
+        (share / length(&self.bins[bin])).ln()
     }
 
     /// The bin of a state's value, or along a line the nearest bin.
     fn nearest_bin(&self, state: &[i64]) -> Option<usize> {
-        let wanted = state[self.place].div_euclid(self.width);
-        let nearest = || (0..self.bins.len()).min_by_key(|&bin| self.bins[bin].abs_diff(wanted));
+        let distance = |&bin: &usize| {
+            let (Range { start, end }, value) = (&self.bins[bin], state[self.place]);
+            start.abs_diff(value).min((end - 1).abs_diff(value))
+        };
+        let nearest = || (0..self.bins.len()).min_by_key(distance);
         self.bin_of(state).or_else(|| self.is_ordered.then(nearest)?)
     }
 
     pub fn bin_of(&self, state: &[i64]) -> Option<usize> {
-        self.bins.binary_search(&state[self.place].div_euclid(self.width)).ok()
+        let value = state[self.place];
+        let bin = self.bins.partition_point(|bin| bin.end <= value);
+        self.bins.get(bin)?.contains(&value).then_some(bin)
     }
+}
+
+fn length(bin: &Range<i64>) -> f64 {
+    (bin.end - bin.start) as f64
 }
 
 impl Redraw {
@@ -124,7 +140,8 @@ impl Redraw {
         let mut logs = [0.0; 2];
         for entry in &self.0 {
             let bin = entry.bin_of(state)?;
-            logs = [0, 1].map(|side| logs[side] + entry.shares[side][bin].ln());
+            logs =
+                [0, 1].map(|side| logs[side] + entry.log_probability(bin, entry.shares[side][bin]));
         }
         Some(logs)
     }

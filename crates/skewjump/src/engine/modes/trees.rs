@@ -63,7 +63,10 @@ impl Trees {
     }
 
     fn log_probabilities(&self, bins: &[usize]) -> [f64; 2] {
-        let log = |node: &Node| node.row(bins)[bins[node.entry]].ln();
+        let log = |node: &Node| {
+            let bin = bins[node.entry];
+            self.redraw.entries()[node.entry].log_probability(bin, node.row(bins)[bin])
+        };
         self.nodes.each_ref().map(|nodes| nodes.iter().map(log).sum())
     }
 }

@@ -7,8 +7,8 @@ use skewjump_samplers::{Generators, Sampler};
 use super::{Menu, Plan};
 use crate::Error;
 
-/// Learning takes about this many densities for each generator.
-const DENSITIES: f64 = 200.0;
+/// Learning takes about this many densities for each generator and state, in at most so many states.
+const DENSITIES: (f64, usize) = (12.5, 16);
 /// Beyond this, it does not look for ridges.
 const MOST_RIDGES: f64 = 128.0;
 /// Reaches are noisy, so only this much growth shows that a round ran with poor ones.
@@ -41,6 +41,13 @@ impl Learned {
         Ok(all.try_fold(Generators::weighted(self.weights.clone())?, add)?)
     }
 
+    /// The other's generators, with these weights where they are greater.
+    pub fn or_longer(self, other: Option<&Self>) -> Self {
+        let Some(other) = other else { return self };
+        let weights = self.weights.iter().zip(&other.weights).map(|(a, b)| a.max(*b)).collect();
+        Self { weights, ..other.clone() }
+    }
+
     /// A sampler's auxiliary values fit only while this stays the same.
     pub fn compound_count(learned: Option<&Self>) -> usize {
         learned.map_or(0, |own| own.compounds.len() + own.hops.len())
@@ -70,9 +77,11 @@ impl Menu {
         let takes_them =
             matches!(plan.sampler, Some(Sampler::ZigZag | Sampler::Coordinate | Sampler::Sweep));
         let generators = self.generators as f64;
-        let ridges = if generators > MOST_RIDGES { 0.0 } else { generators };
+        let ridges = if generators > MOST_RIDGES || states == 1 { 0.0 } else { generators };
         let algebra = ridges * ridges * (states as f64 + 10.0 * ridges);
-        (self.has_strides && takes_them && !plan.tempered)
-            .then(|| DENSITIES * generators * self.costs.density() + algebra)
+        (self.has_strides && takes_them && !plan.tempered).then(|| {
+            DENSITIES.0 * states.min(DENSITIES.1) as f64 * generators * self.costs.density()
+                + algebra
+        })
     }
 }

@@ -45,49 +45,62 @@ fn has_regions(survey: &Survey<'_>) -> bool {
     !survey.weighed.is_empty() && !survey.state.plan().tempered
 }
 
-/// Whether too few challenges have come back from afar, and more would be cheap.
-fn lacks_witnesses(survey: &Survey<'_>, has_met_modes: bool) -> bool {
-    let worker = survey.chains.worker;
-    // Nothing is known of a user's model, and along a line each variable may hide a mode at either end.
+/// The least that a search must do before it ends.
+struct Quota {
+    work: f64,
+    /// The challenges from the run's own states.
+    challenges: u32,
+    /// Those that must come back from afar, unless the search has done this much work in all.
+    witnesses: (u32, f64),
+}
+
+/// It grows with what the search has found.
+fn quota(survey: &Survey<'_>, is_frozen: bool) -> Quota {
+    let Survey { chains, state, findings: Findings { modes, rejoined, .. }, .. } = survey;
+    let (worker, has_met_modes) = (chains.worker, state.has_met_modes() || !modes.is_empty());
     let usual = match worker.profile().support {
+        // Nothing is known of a user's model, and along a line each variable may hide a mode at either end.
         Support::Unknown if worker.values().are_on_line() => {
             (5 * worker.menu().entries.min(WANTED as usize) as u32).clamp(WANTED / 3, 2 * WANTED)
         }
         Support::Unknown => WANTED / 3,
         _ => 0,
     };
-    let wanted = usual.max(u32::from(has_met_modes || has_regions(survey)) * WANTED);
-    let moments = if is_rugged(survey) { 40.0 } else { 10.0 };
-    survey.findings.rejoined < wanted && survey.chains.work() < moments * MOMENT
+    let witnesses = match has_met_modes || has_regions(survey) {
+        // Nothing need vouch for a region that the run is about to leave.
+        _ if modes.iter().any(|mode| mode.dominates) => 0,
+        true => usual.max(WANTED),
+        false => usual,
+    };
+    Quota {
+        work: share_of_work(worker.profile(), has_met_modes) * MOMENT.max(state.recent_work()),
+        // One challenge in six is a fresh start, and no other kind may be able to leave a frozen state.
+        challenges: match state.has_met_modes() {
+            _ if is_frozen && *rejoined < WITNESSES => 6 * WITNESSES,
+            true => 3 * WITNESSES,
+            false => 1 + WITNESSES,
+        },
+        witnesses: (witnesses, MOMENT * if is_rugged(survey) { 40.0 } else { 10.0 }),
+    }
 }
 
 /// Whether the search ends after this many challenges from the run's own states.
 fn is_over(survey: &Survey<'_>, made: u32, is_frozen: bool) -> bool {
-    let Survey { chains, state, findings: Findings { modes, rejoined, .. }, .. } = survey;
-    let has_met_modes = state.has_met_modes() || !modes.is_empty();
+    let (Survey { chains, findings, .. }, quota) = (survey, quota(survey, is_frozen));
     // Weighing what was found must not use up the search, though it has a limit too.
     let searching = (chains.work() - survey.weighing).max(chains.work() / 3.0);
-    // One challenge in six is a fresh start, and no other kind may be able to leave a frozen state.
-    let fewest = match state.has_met_modes() {
-        _ if is_frozen && *rejoined < WITNESSES => 6 * WITNESSES,
-        true => 3 * WITNESSES,
-        false => 1 + WITNESSES,
-    };
-    let is_spent = searching > allowance(survey, has_met_modes) && made >= fewest;
-    let is_decided = modes.last().is_some_and(|mode| mode.link.is_none());
-    (is_spent && !lacks_witnesses(survey, has_met_modes)) || is_decided || (chains.stop)()
-}
-
-fn allowance(survey: &Survey<'_>, has_met_modes: bool) -> f64 {
-    share_of_work(survey.chains.worker.profile(), has_met_modes)
-        * MOMENT.max(survey.state.recent_work())
+    let is_vouched = findings.rejoined >= quota.witnesses.0 || chains.work() >= quota.witnesses.1;
+    let is_decided = findings.modes.last().is_some_and(|mode| mode.link.is_none());
+    (searching > quota.work && made >= quota.challenges && is_vouched)
+        || is_decided
+        || (chains.stop)()
 }
 
 /// Makes challenges until their work is spent, and a few in any case.
 pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
-    let Survey { chains, state, baseline, .. } = *survey;
+    let Survey { chains, baseline, .. } = *survey;
     let (worker, menu) = (chains.worker, &chains.schedule.menu);
-    let each = allowance(survey, state.has_met_modes()) / f64::from(WANTED);
+    let each = quota(survey, is_frozen).work / f64::from(WANTED);
     // Rare events make a low ESS in just the cold targets that most need challenges.
     let wanted_ticks = (FIRST_ESS * baseline.ticks / baseline.least_ess) as u64;
     let ticks = wanted_ticks.min(chains.pace.ticks_for(0.5 * each)).max(FIRST_ROUND_TICKS);

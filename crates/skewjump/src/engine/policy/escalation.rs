@@ -3,7 +3,7 @@
 use super::joining;
 use super::lone::{LoneChains, search_stream};
 use super::review::{Cure, Doubt};
-use super::stopping::Rule;
+use super::stopping::{Rule, SLOWER_THAN_TEMPERING};
 use super::weighing::{FIT_TICKS, Link};
 use crate::Error;
 use crate::coordinates::Packed;
@@ -15,9 +15,9 @@ use crate::engine::plan::Plan;
 use crate::engine::schedule::{FIRST_ROUND_TICKS, Schedule};
 use crate::engine::state::{Race, RunState};
 
-/// A run that keeps finding modes is in a rugged landscape. After the first of these many new
-/// beginnings it is tempered if it can be, and after the second it gives up.
-const MOST_BEGINNINGS: [u32; 2] = [8, 16];
+/// A run that keeps finding modes is in a rugged landscape, and gives up after this many new beginnings. If it
+/// can be tempered it turns to that after half as many, or an eighth if that would have been far quicker.
+const MOST_BEGINNINGS: u32 = 16;
 /// After a vain search for jumps, the next waits until the run has done this many times the work.
 const SEARCH_SPACING: f64 = 4.0;
 /// A jump is added to slow chains if it forgets a mode in this share of the work that they take. Where
@@ -40,7 +40,11 @@ impl Escalation<'_> {
     }
 
     fn may_join(&self, state: &RunState) -> bool {
-        let most = MOST_BEGINNINGS[usize::from(self.tempering_work(state).is_none())];
+        let most = match self.tempering_work(state) {
+            Some(work) if state.work > SLOWER_THAN_TEMPERING * work => MOST_BEGINNINGS / 8,
+            Some(_) => MOST_BEGINNINGS / 2,
+            None => MOST_BEGINNINGS,
+        };
         state.chooses_plan() && state.fresh_beginnings < most
     }
 

@@ -12,7 +12,7 @@ use crate::engine::chain::worker::{ShouldStop, Worker};
 use crate::engine::measure::record::Record;
 use crate::engine::modes::Entries;
 use crate::engine::modes::product::Product;
-use crate::engine::plan::Plan;
+use crate::engine::plan::{Learned, Plan};
 use crate::engine::schedule::{JUDGED_ROUND_TICKS, Pace, Schedule};
 use crate::engine::state::{RunState, Stretch};
 
@@ -22,6 +22,8 @@ pub(super) const VISITED_STATES: usize = 256;
 const MOST_ENTRIES: usize = 1 << 22;
 /// Each try at a round shortens its ticks, and a chain that keeps getting busier is running away.
 const MOST_TRIES: usize = 4;
+/// Each stage of a descent covers most of the way that is left, unless the density rises for ever.
+const MOST_DESCENTS: usize = 16;
 
 /// Random numbers for a search at this point of a run, far from the chains' streams.
 pub(super) fn search_stream(seed: u64, state: &RunState) -> Stream {
@@ -115,6 +117,33 @@ impl<'a> LoneChains<'a> {
         states.iter().map(|state| self.worker.entries(state)).collect()
     }
 
+    /// The run's strides, lengthened where the density is wider around this state.
+    pub fn strides_at(&self, state: &Packed) -> Result<Option<Learned>, Error> {
+        let Tuning { plan, learned, .. } = &self.tuning;
+        let Some(work) = self.schedule.menu.learning_work(plan, 1) else {
+            return Ok(learned.clone());
+        };
+        self.spend(work);
+        Ok(self.worker.learn(&[state])?.map(|wide| wide.or_longer(learned.as_ref())))
+    }
+
+    /// Where a state falls to by strides as long as its slope allows. In single steps the way back from afar
+    /// is so slow that it would pass for a mode.
+    pub fn descend(&self, mut state: Packed, rng: &mut Stream) -> Result<Packed, Error> {
+        let outgrows = |strides: &Learned| strides.outgrows(self.tuning.learned.as_ref());
+        for _ in 0..MOST_DESCENTS {
+            let Some(strides) = self.strides_at(&state)?.filter(outgrows) else { break };
+            let mut chain = self.start(state.clone(), 1.0, rng).with_strides(Some(strides));
+            chain.run(1, Gait::Settling)?;
+            let rise = self.worker.log_density(chain.state())? - self.worker.log_density(&state)?;
+            state = chain.state().clone();
+            if rise < 1.0 {
+                break;
+            }
+        }
+        Ok(state)
+    }
+
     /// A chain whose ticks have this share of the usual length.
     pub fn start(&self, state: Packed, tick_share: f64, rng: &mut Stream) -> LoneChain<'_> {
         let walker = Walker::new(vec![Replica::at(state)], StreamPosition::new(rng.random(), 0));
@@ -135,6 +164,11 @@ pub(super) struct LoneChain<'a> {
 impl LoneChain<'_> {
     pub fn state(&self) -> &Packed {
         &self.walker.replicas[0].state
+    }
+
+    pub fn with_strides(mut self, strides: Option<Learned>) -> Self {
+        self.round.tuning.learned = strides;
+        self
     }
 
     /// The process time of its ticks, as a share of that of the run's.

@@ -10,6 +10,7 @@ use crate::coordinates::Packed;
 use crate::engine::chain::push::Push;
 use crate::engine::modes::Entries;
 use crate::engine::modes::jump::Jump;
+use crate::profile::Support;
 
 /// How a challenge begins.
 #[derive(Clone, Copy, Debug)]
@@ -105,7 +106,9 @@ pub(super) fn along_axis(
         _ => axis,
     };
     let here = (from, worker.log_density(from)?);
-    let mut steps = rng.random_range(2.0..7.0_f64).exp();
+    // A built-in model's fresh starts cover what is far, and its cursor would come back in single steps.
+    let farthest = if worker.profile().support == Support::Unknown { 7.0_f64 } else { 3.0 };
+    let mut steps = rng.random_range(2.0..farthest).exp();
     while steps >= 1.0 {
         let amounts = direction.iter().map(|part| (part * steps).round() as i64).enumerate();
         chains.spend(menu.jump_cost);

@@ -21,11 +21,10 @@ const LARGE_TRAPPED_SHARE: f64 = 0.02;
 const TEMPERING_SHARE: f64 = 0.25;
 /// Before that, the chains get a moment, and this share of what tempering would take.
 const PATIENCE: f64 = 0.1;
-/// They must then need this many times the work so far or a long run's, and this many times that
-/// of tempering.
-const STALLED: f64 = 30.0;
+/// They must then have far to go, and need this many times the work of tempering.
+pub(super) const SLOWER_THAN_TEMPERING: f64 = 5.0;
+/// The work of a run that a user has to wait for.
 const LONG_RUN: f64 = 1e9;
-const SLOWER_THAN_TEMPERING: f64 = 5.0;
 /// A run that needs this many times its work so far is worth changing, and a ladder that needs this many
 /// times the budget gives up.
 pub(super) const FAR_TO_GO: f64 = 4.0;
@@ -187,7 +186,7 @@ impl Rule {
     ) -> bool {
         let is_stalled = work >= MOMENT.max(PATIENCE * cure_work)
             && default_rounds(mixing) * mixing.work
-                > (STALLED * work).min(LONG_RUN).max(SLOWER_THAN_TEMPERING * cure_work);
+                > (FAR_TO_GO * work).min(LONG_RUN).max(SLOWER_THAN_TEMPERING * cure_work);
         is_stalled || self.is_hopeless(evidence, work, false)
     }
 
@@ -198,7 +197,12 @@ impl Rule {
         let rhat = evidence.spreads.iter().map(|spread| spread.rhat).fold(1.0, f64::max);
         let for_rhat = (rhat.powi(2) - 1.0) / (self.standard.marginal_rhat.powi(2) - 1.0);
         let left = default_rounds(mixing).max(for_rhat) * mixing.work;
-        (work >= MOMENT && left > FAR_TO_GO * work) || self.is_hopeless(evidence, work, false)
+        // Visits to a rare mode give a long tail of autocorrelation, which error bars see and batches do not.
+        let has_tail =
+            work >= LONG_RUN / FAR_TO_GO && 2.5 * evidence.least_ess() < mixing.headline_ess;
+        (work >= MOMENT && left > FAR_TO_GO * work)
+            || has_tail
+            || self.is_hopeless(evidence, work, false)
     }
 
     /// Whether chains that fall short cannot move, or have stayed trapped through a fair trial. A

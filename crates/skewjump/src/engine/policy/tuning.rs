@@ -105,6 +105,10 @@ fn counted_plan(schedule: &Schedule, stretch: &Stretch, on_trial: bool) -> Plan 
     };
     let may_shift = !on_trial && stretch.ticks >= JUDGED_ROUND_TICKS && leader.is_some();
     let leader_moved = leader > Some(0);
+    let mut updates = plan.updates.iter().zip(&stretch.updates);
+    let others_moved = leader_moved
+        || updates
+            .any(|(update, tally)| tally.moves > 0 && !update.is_reflection && !update.is_jump());
     // A sampler with any rate will move once its scans are long enough.
     let has_rate = !plan.sweeps() && stretch.pace(schedule).duration(&stretch.tallies[0]).is_some();
     for (update, tally) in plan.updates.iter_mut().zip(&stretch.updates) {
@@ -115,7 +119,7 @@ fn counted_plan(schedule: &Schedule, stretch: &Stretch, on_trial: bool) -> Plan 
             continue;
         } else if tally.moves > 0 && !leader_moved && !has_rate {
             update.favour();
-        } else if tally.moves == 0 && tally.attempts >= FAIR_ATTEMPTS && leader_moved {
+        } else if tally.moves == 0 && tally.attempts >= FAIR_ATTEMPTS && others_moved {
             update.spare();
         }
     }

@@ -214,7 +214,11 @@ impl Pair<'_> {
         // A mode holds at least as much as flows into it in one attempt.
         let inflow =
             |side: usize| links.iter().map(|link| link.crossings[1 - side]).fold(0.0, f64::max);
-        let most_mass = [0, 1].map(|side| (CAUTION / gains[side]).max(inflow(side)));
+        let most_mass =
+            [0, 1].map(|side| match is_spreading(&fitted[side], &tests[side], values) {
+                true => f64::INFINITY,
+                false => (CAUTION / gains[side]).max(inflow(side)),
+            });
         let link = best_of(links);
         // The shortest sample tests a jump on too few states to be believed.
         let has_good_link = link.rate() >= GOOD_RATE && ticks > JUDGED_ROUND_TICKS;
@@ -279,9 +283,11 @@ impl Pair<'_> {
     fn sample(&self, side: usize, ticks: u64, rng: &mut Stream) -> Result<Option<Sample>, Error> {
         let (worker, mut states) = (self.chains.worker, Vec::new());
         let length = ticks.min((self.lives[side] as u64).max(FIRST_ROUND_TICKS));
+        let strides = self.chains.strides_at(self.seeds[side])?;
         for _ in 0..ticks / length {
             let tick_share = (self.lives[side] / length as f64).min(1.0);
-            let mut chain = self.chains.start(self.seeds[side].clone(), tick_share, rng);
+            let chain = self.chains.start(self.seeds[side].clone(), tick_share, rng);
+            let mut chain = chain.with_strides(strides.clone());
             // In short rounds, a chain that is far busier than planned loses little before its ticks are shortened.
             let round = length.min(JUDGED_ROUND_TICKS);
             for _ in 0..length / round {
@@ -304,6 +310,19 @@ impl Pair<'_> {
         self.chains.spend(tests.len() as f64 * self.chains.schedule.menu.jump_cost);
         Ok(Some((fitted, tests)))
     }
+}
+
+/// Whether a chain was still getting further from its early states. It has then seen only a corner of its
+/// mode, and bounds only the mass of that. Over four times the lag, a random walk goes twice as far or more.
+fn is_spreading(early: &[Entries], late: &[Test], values: Values) -> bool {
+    let (firsts, lag) = ((0..8).map(|part| part * early.len() * 3 / 32), early.len() / 4);
+    let [near, far] = firsts.fold([0.0; 2], |[near, far], first| {
+        let later = &late[first * late.len() / early.len()].entries;
+        let from = |state: &Entries| values.distance(&early[first], state) / 8.0;
+        [near + from(&early[first + lag]), far + from(later)]
+    });
+    // The caution in a bound covers a few slow bits.
+    far > std::f64::consts::SQRT_2 * near + CAUTION.log2()
 }
 
 /// The greatest f c for which a share f of these ratios is c or more. That share is at least a quarter,

@@ -118,7 +118,8 @@ impl<'a> Survey<'a> {
         } else {
             (2.0 * warm_up / sampling).clamp(STAY, 0.5)
         };
-        let (mut chain, began) = (chains.start(start, 1.0, rng), chains.work());
+        let (began, mut chain) =
+            (chains.work(), chains.start(chains.descend(start, rng)?, 1.0, rng));
         chain.run(first_ticks / 4, Gait::Settling)?;
         // Both are shares of all sampling: in work, and in process time, of which a busy chain has less.
         let (mut waited, mut stayed) = (0.0, 0.0);
@@ -150,7 +151,7 @@ impl<'a> Survey<'a> {
                 self.weighed.iter_mut().find(|known| known.region.contains(&entries, height))
             {
                 known.is_met_once = false;
-                break;
+                return Ok(false);
             }
             let (seed, life) = self.typical_state(&record, &gaps)?;
             let mut latest = Stay {
@@ -171,7 +172,7 @@ impl<'a> Survey<'a> {
             {
                 if found.most_mass[1] < self.light() {
                     self.dismiss(&latest, found);
-                    break;
+                    return Ok(false);
                 }
                 latest.most_mass = found.most_mass[1].min(1.0);
                 // Once a stay is too long for the error bars, only a jump or a ladder can help.
@@ -184,6 +185,7 @@ impl<'a> Survey<'a> {
             }
             stay = Some(latest);
         }
+        stay.filter(|stay| stay.is_lasting).map_or(Ok(()), |stay| self.decide(stay, rng))?;
         Ok(false)
     }
 
