@@ -44,7 +44,7 @@ fn blocks_and_the_heat_bath_are_exact_with_hard_and_soft_zeros() {
         builder.add([[1, 3, 4]], &or).unwrap().add([[1, 0]], &[0.0, NEVER, NEVER, 0.3]).unwrap();
     let model = builder.clone().block_cells(6).build().unwrap();
     for sampler in [None, Some(Sampler::Sweep), Some(Sampler::Zanella)] {
-        assert_updates_exact(&model, &["block", "wide-block", "worm"], sampler);
+        assert_updates_exact(&model, &["block", "wide-block"], sampler);
     }
     let alone = Sampler::Sweep.process(&model, vec![0; 5], Default::default()).unwrap();
     assert!(exact::check(&model, alone).unwrap().unreached_states > 0);
@@ -65,6 +65,14 @@ fn worms_are_exact_and_reach_every_codeword() {
         cursor.state().clone()
     });
     assert_eq!(std::collections::HashSet::<_>::from_iter(visits).len(), 8);
+}
+
+#[test]
+fn worms_are_exact_on_tables_of_unequal_sizes() {
+    let scopes: [&[usize]; 6] = [&[0, 1], &[1, 2, 3], &[0, 3], &[2, 0], &[1], &[3, 4]];
+    let builder = random(&[3, 4, 3, 2, 2], &scopes, 0.4, &mut stream(6, 0));
+    let model = builder.observe(4, 0).unwrap().block_cells(6).build().unwrap();
+    assert_updates_exact(&model, &["block", "wide-block", "worm"], None);
 }
 
 #[test]

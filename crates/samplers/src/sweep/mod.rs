@@ -1,7 +1,7 @@
 mod strides;
 mod variables;
 
-use skewjump_core::groups::{Move, Space};
+use skewjump_core::groups::{Move, Shape, Space};
 use skewjump_core::{
     Balance, Choices, Clock, Cursor, EAGERNESS, Error, ErrorKind, Event, JumpProcess, LANES, Lanes,
     Model, State, Stride, Thresholds, Width,
@@ -42,6 +42,8 @@ pub struct Sweep<C> {
     balance: Balance,
     generators: usize,
     involutive: bool,
+    /// Whether the multiples of any compound lie on one line, as they do where generators commute.
+    commutes: bool,
     /// Where it takes variables in turn, and not generators.
     variables: Option<Variables<C>>,
     /// The most steps of a stride, for each generator and then each compound. It is empty if all are 1.
@@ -70,6 +72,7 @@ impl<C: Cursor> Sweep<C> {
             balance,
             generators,
             involutive,
+            commutes: matches!(model.space().shape(), Shape::Integers | Shape::Residues(_)),
             variables,
             reaches: Vec::new(),
             compounds: Vec::new(),

@@ -18,6 +18,9 @@ impl<C: Cursor> Sweep<C> {
         let reach =
             |&weight: &f64| if weight > 0.0 { weight.round().clamp(1.0, longest) } else { 0.0 };
         self.reaches = weights.iter().map(|weight| reach(weight) as usize).collect();
+        for reach in self.reaches[self.generators..].iter_mut().filter(|_| !self.commutes) {
+            *reach = 1.min(*reach);
+        }
         self.compounds = compounds.to_vec();
         Ok(())
     }
