@@ -47,7 +47,7 @@ pub use self::{
     rates::{Combine, Rates, Side},
     row_update::RowUpdate,
     softened::Softened,
-    starts::{random_move, wander},
+    starts::{beyond_forbidden, random_move, wander},
     thresholds::{EAGERNESS, Thresholds},
     vector::{Width, prefetch, vectorized},
 };

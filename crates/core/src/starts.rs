@@ -59,8 +59,7 @@ pub fn distant_start<M: Model + ?Sized>(
     if space.shape().renewing_moves(space.generators()) == 0 {
         return Ok(near);
     } else if number % 4 == 3 {
-        let mut attempts = 0..CROSSING_ATTEMPTS;
-        return Ok(attempts.find_map(|own| cross(model, &near, own % 2 == 0, rng)).unwrap_or(near));
+        return Ok(beyond_forbidden(model, &near, rng).unwrap_or(near));
     }
     for attempt in 0..2 * DISTANT_ATTEMPTS {
         let state = match attempt {
@@ -82,8 +81,17 @@ pub fn distant_start<M: Model + ?Sized>(
     Ok(near)
 }
 
-/// The first allowed state after forbidden ones, on a short walk. Distant states miss such
-/// neighbours, since they get stuck where they land.
+/// An allowed state that a few moves across forbidden ones lead to, if some short walks meet any. It takes
+/// up to 640 densities. The space must have a generator.
+pub fn beyond_forbidden<M: Model + ?Sized>(
+    model: &M,
+    from: &State<M>,
+    rng: &mut impl Rng,
+) -> Option<State<M>> {
+    (0..CROSSING_ATTEMPTS).find_map(|attempt| cross(model, from, attempt % 2 == 0, rng))
+}
+
+/// The first allowed state after forbidden ones, on one walk.
 fn cross<M: Model + ?Sized>(
     model: &M,
     from: &State<M>,

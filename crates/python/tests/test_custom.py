@@ -267,13 +267,14 @@ def test_two_far_modes_on_the_integers_get_their_weights():
         assert not sample_by_chains(skewjump.Integers(1), modes, sampler="zigzag").converged
 
 
-def test_a_start_at_which_the_density_fails_is_replaced():
+@pytest.mark.parametrize("seed", range(1, 7))
+def test_a_start_at_which_the_density_fails_is_replaced(seed):
     # Between the modes, and beyond them, math.log is given a zero.
     def modes(z):
         return math.log(math.exp(-(z[0] ** 2) / 8) + math.exp(-((z[0] - 400) ** 2) / 8))
 
     with pytest.warns(skewjump.SamplingWarning, match="joined by jumps"):
-        run = sample_by_chains(skewjump.Integers(1), modes)
+        run = sample_by_chains(skewjump.Integers(1), modes, seed=seed)
     assert run.converged
     assert_near(run.marginals[0], 200)
 

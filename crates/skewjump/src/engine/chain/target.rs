@@ -1,7 +1,7 @@
 //! A target as a [`Worker`].
 
 use skewjump_core::groups::Space;
-use skewjump_core::{Balance, Cursor, JumpProcess, Model, Stream, stream};
+use skewjump_core::{Balance, Cursor, JumpProcess, Model, Stream, beyond_forbidden, stream};
 use skewjump_samplers::tempering::{Ladder, initial_powers, initial_powers_by_walk};
 use skewjump_samplers::{Generators, Updater};
 
@@ -29,6 +29,8 @@ use crate::{Best, Coordinates, Error, Options, Profile, Target, TargetState};
 const LADDER_STREAM: u64 = u64::MAX - 1;
 /// For an allowed start from the reference.
 const MOST_DRAWS: usize = 1000;
+/// About the densities that a search beyond forbidden states takes.
+const CROSSING_DENSITIES: f64 = 500.0;
 
 pub(in crate::engine) struct TargetWorker<'a, T: Target> {
     target: &'a T,
@@ -185,7 +187,15 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     ) -> Result<(Option<Packed>, f64), Error> {
         let (model, from) = (self.target.model(), self.unpack(from)?);
         let Some(stand_in) = self.target.stand_in() else {
-            let (reached, work) = push((model, self.profile.costs), from, pushing, rng)?;
+            let (mut reached, mut work) =
+                push((model, self.profile.costs), from.clone(), pushing, rng)?;
+            // In a user's model it may be forbidden states that held the push back.
+            let is_walled_in = reached.is_none() && !matches!(pushing.push, Push::Hold(_));
+            if is_walled_in && self.profile.support == Support::Unknown && self.menu.generators > 0
+            {
+                reached = beyond_forbidden(model, &from, rng);
+                work += CROSSING_DENSITIES * self.profile.costs.density();
+            }
             return Ok((reached.map(|state| self.pack(&state)), work));
         };
         let mut bits = Vec::<bool>::from_coordinates(&from.to_coordinates())?;

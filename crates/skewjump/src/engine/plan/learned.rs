@@ -48,6 +48,11 @@ impl Learned {
         Self { weights, ..other.clone() }
     }
 
+    /// The log of the product of the weights.
+    pub fn log_volume(&self) -> f64 {
+        self.weights.iter().map(|weight| weight.ln()).sum()
+    }
+
     /// A sampler's auxiliary values fit only while this stays the same.
     pub fn compound_count(learned: Option<&Self>) -> usize {
         learned.map_or(0, |own| own.compounds.len() + own.hops.len())

@@ -33,11 +33,13 @@ pub(super) fn share_of_work(profile: &Profile, has_met_modes: bool) -> f64 {
     SHARES[if has_met_modes { 2 } else { usize::from(profile.support == Support::Unknown) }]
 }
 
-/// Whether many modes were met only once, which shows that many more were not found, and few challenges came
-/// back to those of the chains.
+/// Whether the light regions that were met only once show that many more were not found, as in Good and Turing's
+/// estimate. Either they add up to a mode, or they are many and few challenges came back to the chains.
 pub(super) fn is_rugged(survey: &Survey<'_>) -> bool {
-    let met_once = survey.weighed.iter().filter(|known| known.is_met_once).count();
-    survey.state.has_met_modes() && met_once > 1 && survey.findings.rejoined < WANTED / 3
+    let masses = survey.weighed.iter().filter_map(|known| known.mass_if_met_once);
+    let are_many = masses.clone().count() > 1 && survey.findings.rejoined < WANTED / 3;
+    (survey.state.has_met_modes() && are_many)
+        || (!survey.state.plan().tempered && masses.sum::<f64>() > survey.light())
 }
 
 /// Whether other regions are known, and no ladder visits them.

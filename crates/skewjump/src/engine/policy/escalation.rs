@@ -119,6 +119,9 @@ impl Escalation<'_> {
             self.worker.forget_failure();
             return Ok(false);
         };
+        if walks && doubt.is_slight {
+            return Ok(false);
+        }
         // The state changes only once the model is done with, so that a stop cannot leave it half made.
         let mut walkers = state.walkers.clone();
         for (chain, walker) in walkers.iter_mut().enumerate() {

@@ -4,17 +4,15 @@ use skewjump_core::Stream;
 
 use super::lone::{LoneChains, Visited};
 use super::review::Cure;
-use super::weighing::{FIT_TICKS, Link, Pair, Region};
+use super::weighing::{FIT_TICKS, Link, NEGLIGIBLE, Pair, Region};
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::modes::Entries;
 use crate::engine::state::RunState;
 
-/// A chain is brought to another's mode if its own has under this share of that one's mass.
-const NEGLIGIBLE: f64 = 1e-6;
 /// Unless the modes that were weighed hold this share of the run's states, there are too many to join.
 const LEAST_COVERED: f64 = 0.75;
-/// The search ends once this many states have proved to be in no mode that can be joined.
+/// The search ends once this many kept states have proved to be in no mode that can be joined.
 const MOST_FAILURES: u32 = 3;
 
 /// Sorts the chains' states and the kept ones into modes, and weighs each new mode against its nearest.
@@ -31,9 +29,14 @@ pub(super) fn cure(
 ) -> Result<Option<Cure>, Error> {
     let (worker, run) = (chains.worker, &state.current);
     let visited = Visited::new(chains, run, 0.0)?;
-    let surprise = |&place: &usize| visited.marginals.surprise(&visited.entries[place]);
-    let oddest = (0..visited.states.len()).max_by(|a, b| surprise(a).total_cmp(&surprise(b)));
-    let kept = oddest.into_iter().chain(0..visited.states.len());
+    // A mode that the chains seldom enter shows best in their oddest state, or in their likeliest.
+    let surprises =
+        Vec::from_iter(visited.entries.iter().map(|state| visited.marginals.surprise(state)));
+    let heights = visited.states.iter().map(|state| worker.log_density(state));
+    chains.spend(visited.states.len() as f64 * worker.profile().costs.density());
+    let extremes = [surprises, heights.collect::<Result<_, _>>()?]
+        .map(|scores| (0..scores.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b])));
+    let kept = extremes.into_iter().flatten().chain(0..visited.states.len());
 
     // The chain with the highest log density comes first, so that the others may prove light beside it.
     let mut order: Vec<usize> = (0..run.records.len()).collect();
@@ -60,7 +63,7 @@ pub(super) fn cure(
             let home = heavy[worker.values().nearest(&entries, &heavy_entries)];
             let pair = Pair { chains, seeds: [home, there], lives: [0.5 * memory; 2] };
             let Some(found) = pair.weigh_until([first, longest], NEGLIGIBLE, rng)? else {
-                failures += 1;
+                failures += u32::from(chain.is_none());
                 continue;
             };
             let [home, region] = found.regions;

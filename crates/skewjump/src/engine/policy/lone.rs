@@ -22,8 +22,8 @@ pub(super) const VISITED_STATES: usize = 256;
 const MOST_ENTRIES: usize = 1 << 22;
 /// Each try at a round shortens its ticks, and a chain that keeps getting busier is running away.
 const MOST_TRIES: usize = 4;
-/// Each stage of a descent covers most of the way that is left, unless the density rises for ever.
-const MOST_DESCENTS: usize = 16;
+/// Each stage of a descent covers most of the way that is left, unless it leads to a light mode.
+const MOST_DESCENTS: usize = 8;
 
 /// Random numbers for a search at this point of a run, far from the chains' streams.
 pub(super) fn search_stream(seed: u64, state: &RunState) -> Stream {
@@ -128,18 +128,27 @@ impl<'a> LoneChains<'a> {
     }
 
     /// Where a state falls to by strides as long as its slope allows. In single steps the way back from afar
-    /// is so slow that it would pass for a mode.
-    pub fn descend(&self, mut state: Packed, rng: &mut Stream) -> Result<Packed, Error> {
-        let outgrows = |strides: &Learned| strides.outgrows(self.tuning.learned.as_ref());
+    /// is so slow that it would pass for a mode. The fall ends where there could be mass, as in a heavy tail: that
+    /// is, where the log density plus the log of the room that the strides have gained is above `negligible`.
+    pub fn descend(
+        &self,
+        mut state: Packed,
+        negligible: f64,
+        rng: &mut Stream,
+    ) -> Result<Packed, Error> {
+        let usual = self.tuning.learned.as_ref();
         for _ in 0..MOST_DESCENTS {
-            let Some(strides) = self.strides_at(&state)?.filter(outgrows) else { break };
-            let mut chain = self.start(state.clone(), 1.0, rng).with_strides(Some(strides));
-            chain.run(1, Gait::Settling)?;
-            let rise = self.worker.log_density(chain.state())? - self.worker.log_density(&state)?;
-            state = chain.state().clone();
-            if rise < 1.0 {
+            let Some(strides) = self.strides_at(&state)?.filter(|strides| strides.outgrows(usual))
+            else {
+                break;
+            };
+            let room = strides.log_volume() - usual.map_or(0.0, Learned::log_volume);
+            if self.worker.log_density(&state)? + room > negligible {
                 break;
             }
+            let mut chain = self.start(state, 1.0, rng).with_strides(Some(strides));
+            chain.run(1, Gait::Settling)?;
+            state = chain.state().clone();
         }
         Ok(state)
     }

@@ -17,7 +17,7 @@ use crate::engine::schedule::Schedule;
 use crate::engine::state::{Review, RunState};
 use crate::profile::Support;
 
-const RUGGED: &str = "there are many modes, and few challenges came back to those of the chains";
+const RUGGED: &str = "challenges found many small modes that the chains never entered";
 
 /// What would cure a run, if it may begin again.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,7 +33,7 @@ pub(in crate::engine) enum Cure {
 pub(in crate::engine) struct Doubt {
     pub reason: String,
     pub cure: Cure,
-    /// Whether the run counts as converged all the same, if it cannot have the cure.
+    /// Whether the run counts as converged all the same, if it cannot have a ladder with fresh draws.
     pub is_slight: bool,
 }
 
@@ -113,9 +113,11 @@ fn barrier(
                 format!("every move of the variable `{name}` was forbidden, and nothing freed it");
             return Some(Doubt::for_ladder(reason, false));
         }
-        // Jumps join only the pieces of the space that were found, so a ladder is safer.
+        // Jumps join only the pieces of the space that were found. Fresh draws are safer, but a walk is not.
         let reason = format!("no single move could change the variable `{name}`");
-        (!plan.jumps.is_empty() && !plan.tempered).then(|| Doubt::for_ladder(reason, true))
+        // If one search after another found new pieces, then the last is unlikely to have found them all.
+        let are_few = !plan.tempered && state.fresh_beginnings <= 2;
+        (!plan.jumps.is_empty()).then(|| Doubt::for_ladder(reason, are_few))
     };
     Ok(match &worker.profile().support {
         _ if plan.redraws_bottom() => None,

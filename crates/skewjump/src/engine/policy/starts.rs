@@ -1,8 +1,11 @@
 //! The ways in which challenges begin, and their order.
 
+use std::iter::successors;
+
 use ndarray::{Array1, Array2, Axis};
 use skewjump_core::Stream;
 use skewjump_core::rand::RngExt;
+use skewjump_core::rand::seq::IndexedRandom;
 
 use super::lone::{LoneChains, Visited};
 use crate::Error;
@@ -11,6 +14,11 @@ use crate::engine::chain::push::Push;
 use crate::engine::modes::Entries;
 use crate::engine::modes::jump::Jump;
 use crate::profile::Support;
+
+/// The steps to which a line is searched, in a built-in model and in a user's. It is looked at from the root of
+/// the first, at distances that grow by `SPACING`.
+const FARTHEST: [f64; 2] = [20.0, 1100.0];
+const SPACING: f64 = 1.2;
 
 /// How a challenge begins.
 #[derive(Clone, Copy, Debug)]
@@ -88,8 +96,8 @@ impl Way {
     }
 }
 
-/// An allowed state that lies some way from this one, along the principal axis of the run's states.
-/// Integers that are tied to each other can leave a mode only together.
+/// An allowed state on the line through this one along the principal axis of the run's states: a peak beyond
+/// a valley if there is any. Integers that are tied to each other can leave a mode only together.
 pub(super) fn along_axis(
     chains: &LoneChains<'_>,
     visited: &Visited<'_>,
@@ -105,19 +113,30 @@ pub(super) fn along_axis(
         1 => (2.0 * axis).round() / 2.0,
         _ => axis,
     };
-    let here = (from, worker.log_density(from)?);
+    let (here, entries) = ((from, worker.log_density(from)?), worker.entries(from)?);
     // A built-in model's fresh starts cover what is far, and its cursor would come back in single steps.
-    let farthest = if worker.profile().support == Support::Unknown { 7.0_f64 } else { 3.0 };
-    let mut steps = rng.random_range(2.0..farthest).exp();
-    while steps >= 1.0 {
-        let amounts = direction.iter().map(|part| (part * steps).round() as i64).enumerate();
-        chains.spend(menu.jump_cost);
-        if let Some((there, _)) = worker.propose(&Jump::Shift(amounts.collect(), None), here, rng) {
-            return Ok(Some(there));
+    let farthest = FARTHEST[usize::from(worker.profile().support == Support::Unknown)];
+    let (mut peaks, mut others) = (Vec::new(), Vec::new());
+    for sign in [-1.0, 1.0] {
+        let first = rng.random_range(1.0..SPACING) * FARTHEST[0].sqrt();
+        let distances = successors(Some(first), |steps| Some(steps * SPACING));
+        let look = |steps: f64| {
+            let moved = |(place, (&value, part)): (usize, (&i64, &f64))| {
+                (place, [value, value + (sign * steps * part).round() as i64])
+            };
+            let pairs = entries.iter().zip(&direction).enumerate().map(moved).collect();
+            chains.spend(menu.jump_cost);
+            worker.propose(&Jump::Exchange(pairs), here, rng)
+        };
+        let line = Vec::from_iter(distances.take_while(|&steps| steps < farthest).map(look));
+        let heights = line.iter().map(|found| found.as_ref().map_or(f64::MIN, |found| found.1));
+        let heights = Vec::from_iter([0.0].into_iter().chain(heights).chain([f64::MIN]));
+        for (found, near) in line.into_iter().zip(heights.windows(3)) {
+            let is_peak = near[0] < near[1].min(0.0) - 1.0 && near[1] >= near[2];
+            if is_peak { &mut peaks } else { &mut others }.extend(found.map(|found| found.0));
         }
-        steps *= 0.7;
     }
-    Ok(None)
+    Ok(peaks.choose(rng).or_else(|| others.choose(rng)).cloned())
 }
 
 /// A few power iterations from a random direction, so that axes of about equal spread all get a turn.

@@ -20,6 +20,8 @@ use crate::engine::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS};
 
 /// The factor by which a bound is widened, since a short chain sees only a part of its mode.
 pub(super) const CAUTION: f64 = 8.0;
+/// A region with under this share of another's mass changes no estimate, so chains may be taken out of it.
+pub(super) const NEGLIGIBLE: f64 = 1e-6;
 /// Redraws are tried on the entries whose frequencies differ by over each of these total variations.
 /// The second also tells the modes apart.
 const DIFFERENCES: [f64; 3] = [0.6, 0.2, 0.02];

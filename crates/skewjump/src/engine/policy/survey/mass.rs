@@ -23,7 +23,7 @@ struct Weight {
 impl Survey<'_> {
     /// The bound below which a mode only widens the error bars. It then holds under one effective sample,
     /// or so little that all the run's jumps may well have missed it.
-    pub(super) fn light(&self) -> f64 {
+    pub fn light(&self) -> f64 {
         let attempts = self.state.attempts_at_each_jump();
         let missed = attempts.map_or(0.0, |attempts| UNSEEN / attempts.max(FIT_TICKS[0] as f64));
         CAUTION * missed.max(self.baseline.least_ess.recip())
@@ -45,7 +45,11 @@ impl Survey<'_> {
     pub(super) fn dismiss(&mut self, stay: &Stay, found: Weighing) {
         let [_, region] = found.regions;
         self.allow_for(stay.gaps.clone(), 0.0, found.most_mass[1]);
-        let weighed = Weighed { region, seed: stay.seed.clone(), is_met_once: true };
+        let weighed = Weighed {
+            region,
+            seed: stay.seed.clone(),
+            mass_if_met_once: Some(found.most_mass[1] / CAUTION),
+        };
         self.weighed.extend(stay.is_lasting.then_some(weighed));
     }
 
@@ -148,7 +152,7 @@ impl Survey<'_> {
         let is_linked = self.affords(&found.link);
         let [mass, most_mass] = if is_linked { self.measure(&found, rng)? } else { [0.0, 1.0] };
         let Weighing { regions: [_, region], most_mass: bounds, link, .. } = found;
-        self.weighed.push(Weighed { region, seed: seed.clone(), is_met_once: false });
+        self.weighed.push(Weighed { region, seed: seed.clone(), mass_if_met_once: None });
         Ok(Weight {
             most_mass: most_mass.min(bounds[1]),
             mass,

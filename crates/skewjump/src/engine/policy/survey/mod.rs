@@ -7,7 +7,7 @@ use skewjump_core::Stream;
 use super::lone::{Gait, LoneChains, VISITED_STATES, Visited, spaced};
 use super::starts::Start;
 use super::stopping::Rule;
-use super::weighing::{Link, Region, Weighing};
+use super::weighing::{Link, NEGLIGIBLE, Region, Weighing};
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::chain::worker::quantities;
@@ -62,8 +62,8 @@ struct Stay {
 pub(super) struct Weighed {
     pub region: Region,
     pub seed: Packed,
-    /// Whether it is light, and no other challenge came to it.
-    pub is_met_once: bool,
+    /// Its likely share of the mass, if it is light and no other challenge came to it.
+    pub mass_if_met_once: Option<f64>,
 }
 
 pub(super) struct Survey<'a> {
@@ -118,8 +118,8 @@ impl<'a> Survey<'a> {
         } else {
             (2.0 * warm_up / sampling).clamp(STAY, 0.5)
         };
-        let (began, mut chain) =
-            (chains.work(), chains.start(chains.descend(start, rng)?, 1.0, rng));
+        let (began, negligible) = (chains.work(), self.baseline.log_density.mean + NEGLIGIBLE.ln());
+        let mut chain = chains.start(chains.descend(start, negligible, rng)?, 1.0, rng);
         chain.run(first_ticks / 4, Gait::Settling)?;
         // Both are shares of all sampling: in work, and in process time, of which a busy chain has less.
         let (mut waited, mut stayed) = (0.0, 0.0);
@@ -150,7 +150,7 @@ impl<'a> Survey<'a> {
             if let Some(known) =
                 self.weighed.iter_mut().find(|known| known.region.contains(&entries, height))
             {
-                known.is_met_once = false;
+                known.mass_if_met_once = None;
                 return Ok(false);
             }
             let (seed, life) = self.typical_state(&record, &gaps)?;
