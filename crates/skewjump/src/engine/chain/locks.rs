@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use skewjump_core::groups::{Move, Shape, Space};
-use skewjump_core::{Cursor, Model, stream, wander};
+use skewjump_core::{Cursor, Model};
 
 use super::support::open_moves;
 use crate::coordinates::Packed;
@@ -11,7 +11,7 @@ use crate::fingerprint::hash;
 use crate::target::unpack;
 use crate::{Error, Target, TargetState};
 
-/// The states at which moves are examined: of the run, and of a walk.
+/// The states at which moves are examined.
 const EXAMINED_STATES: usize = 64;
 /// Finding which variables a move changes takes a pass over the state.
 const MOST_COMPARISONS: usize = 1 << 27;
@@ -25,27 +25,21 @@ pub(in crate::engine) struct Lock {
     pub is_still: bool,
 }
 
-/// A variable that the `kept` states lock, and one that is still in them if there is any. If `others` are given,
-/// neither they nor a walk over the allowed states may free it.
+/// A variable that all these states lock, and one that is still in the `kept` ones if there is any.
 pub(super) fn find<T: Target>(
     target: &T,
     kept: &[&Packed],
-    others: Option<&[&Packed]>,
+    others: &[&Packed],
 ) -> Result<Option<Lock>, Error> {
     let (model, shape) = (target.model(), target.model().space().shape());
-    let few = kept.iter().step_by(kept.len().div_ceil(EXAMINED_STATES));
-    let few = few.chain(others.unwrap_or_default()).map(|state| unpack(target, state));
-    let mut few = few.collect::<Result<Vec<_>, _>>()?;
+    let few = kept
+        .iter()
+        .copied()
+        .step_by(kept.len().div_ceil(EXAMINED_STATES))
+        .chain(others.iter().copied());
+    let few = few.map(|state| unpack(target, state)).collect::<Result<Vec<_>, _>>()?;
     let scan = if shape.is_paired() { locked_in_pairs } else { locked_alone };
-    let mut locked = scan(target, &few)?;
-    if !locked.is_empty() && others.is_some() {
-        let (mut cursor, mut rng) = (model.cursor(few[0].clone())?, stream(0, 0));
-        for _ in 0..EXAMINED_STATES {
-            wander(model.space(), &mut cursor, &mut rng);
-            few.push(cursor.state().clone());
-        }
-        locked = scan(target, &few)?;
-    }
+    let locked = scan(target, few)?;
     let Some(&first) = locked.first() else { return Ok(None) };
     let has_values = matches!(shape, Shape::Categories(_)) || shape.small_order().is_some();
     let is_relabelled = has_values && model.uses_space_updates() && model.updates().is_empty();
@@ -88,14 +82,17 @@ fn still_variables(kept: &[&Packed], relabelled: Option<Option<u32>>) -> Vec<usi
 }
 
 /// The entries that some move with another entry would change, and no allowed one does.
-fn locked_in_pairs<T: Target>(target: &T, states: &[TargetState<T>]) -> Result<Vec<usize>, Error> {
+fn locked_in_pairs<T: Target>(
+    target: &T,
+    states: Vec<TargetState<T>>,
+) -> Result<Vec<usize>, Error> {
     let (space, mut locked) =
         (target.model().space(), Vec::from_iter(0..target.encode(&states[0]).len()));
     for state in states {
-        let entries = target.encode(state);
+        let entries = target.encode(&state);
         let (full, empty): (Vec<usize>, Vec<usize>) =
             (0..entries.len()).partition(|&at| entries[at] > 0);
-        let mut cursor = target.model().cursor(state.clone())?;
+        let mut cursor = target.model().cursor(state)?;
         locked.retain(|&place| {
             let partners = empty.iter().filter(|_| entries[place] > 0).take(MOST_PARTNERS);
             let partners = partners.chain(full.iter().take(MOST_PARTNERS));
@@ -113,10 +110,10 @@ fn locked_in_pairs<T: Target>(target: &T, states: &[TargetState<T>]) -> Result<V
 }
 
 /// The variables that some move would change, and no allowed move from any of these states does.
-fn locked_alone<T: Target>(target: &T, states: &[TargetState<T>]) -> Result<Vec<usize>, Error> {
+fn locked_alone<T: Target>(target: &T, states: Vec<TargetState<T>>) -> Result<Vec<usize>, Error> {
     let space = target.model().space();
     let mut allowed = vec![false; space.generators()];
-    for state in states {
+    for state in &states {
         let moves = open_moves(space, &mut target.model().cursor(state.clone())?);
         moves.into_iter().for_each(|(step, _)| allowed[step.generator] = true);
         if !allowed.contains(&false) {

@@ -257,7 +257,7 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
         support::steps(self.target, self.unpack(state)?, self.profile.statistics.len(), distant)
     }
 
-    fn lock(&self, kept: &[&Packed], others: Option<&[&Packed]>) -> Result<Option<Lock>, Error> {
+    fn lock(&self, kept: &[&Packed], others: &[&Packed]) -> Result<Option<Lock>, Error> {
         locks::find(self.target, kept, others)
     }
 

@@ -50,8 +50,8 @@ pub(in crate::engine) trait Worker: Sync {
     ) -> Result<(Vec<Replica>, StreamPosition), Error>;
     fn forget_failure(&self);
     fn steps(&self, state: &Packed) -> Result<Vec<Step>, Error>;
-    /// A variable that the `kept` states lock, and that neither `others` nor a walk from them frees.
-    fn lock(&self, kept: &[&Packed], others: Option<&[&Packed]>) -> Result<Option<Lock>, Error>;
+    /// A variable that the `kept` states lock, and that none of the `others` frees.
+    fn lock(&self, kept: &[&Packed], others: &[&Packed]) -> Result<Option<Lock>, Error>;
     fn advance(&self, walker: &Walker, segment: &Segment, stop: ShouldStop)
     -> Result<Piece, Error>;
     fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error>;

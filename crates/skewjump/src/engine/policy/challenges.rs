@@ -37,7 +37,8 @@ pub(super) fn share_of_work(profile: &Profile, has_met_modes: bool) -> f64 {
 /// estimate. Either they add up to a mode, or they are many and few challenges came back to the chains.
 pub(super) fn is_rugged(survey: &Survey<'_>) -> bool {
     let masses = survey.weighed.iter().filter_map(|known| known.mass_if_met_once);
-    let are_many = masses.clone().count() > 1 && survey.findings.rejoined < WANTED / 3;
+    let count = masses.clone().count() as u32;
+    let are_many = count > 1 && survey.findings.rejoined < (WANTED / 3).max(count / 4);
     (survey.state.has_met_modes() && are_many)
         || (!survey.state.plan().tempered && masses.sum::<f64>() > survey.light())
 }

@@ -129,8 +129,8 @@ fn barrier(
         Support::Split(cause) => Some(Doubt::for_ladder(cause, false)),
         Support::Unknown => {
             // The model may fail next to a state that only a challenge reached.
-            let lock = forgiving(worker, || worker.lock(&kept, Some(joined)));
-            lock.unwrap_or_else(|| worker.lock(&kept, None))?.and_then(of_lock)
+            let lock = forgiving(worker, || worker.lock(&kept, joined));
+            lock.unwrap_or_else(|| worker.lock(&kept, &[]))?.and_then(of_lock)
         }
     })
 }

@@ -133,10 +133,13 @@ pub(super) fn along_axis(
         let heights = Vec::from_iter([0.0].into_iter().chain(heights).chain([f64::MIN]));
         for (found, near) in line.into_iter().zip(heights.windows(3)) {
             let is_peak = near[0] < near[1].min(0.0) - 1.0 && near[1] >= near[2];
-            if is_peak { &mut peaks } else { &mut others }.extend(found.map(|found| found.0));
+            if is_peak { &mut peaks } else { &mut others }.extend(found);
         }
     }
-    Ok(peaks.choose(rng).or_else(|| others.choose(rng)).cloned())
+    // The highest peak is the most promising, but may be one that is known already.
+    peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let peak = peaks.iter().find(|_| rng.random()).or(peaks.last());
+    Ok(peak.or_else(|| others.choose(rng)).map(|found| found.0.clone()))
 }
 
 /// A few power iterations from a random direction, so that axes of about equal spread all get a turn.
