@@ -1,9 +1,11 @@
 //! What a region's mass means for the run: wider error bars, or a mode to begin again for.
 
+use std::f64::consts::LN_2;
+
 use skewjump_core::Stream;
 
 use super::super::lone::{VISITED_STATES, Visited, spaced};
-use super::super::weighing::{CAUTION, FIT_TICKS, Link, Pair, Weighing};
+use super::super::weighing::{CAUTION, FIT_TICKS, Link, NEGLIGIBLE, Pair, Weighing};
 use super::{Mode, Stay, Survey, Weighed};
 use crate::Error;
 use crate::coordinates::Packed;
@@ -102,7 +104,12 @@ impl Survey<'_> {
     /// Notes a region as a mode, or as something for the error bars.
     pub(super) fn decide(&mut self, mut stay: Stay, rng: &mut Stream) -> Result<(), Error> {
         let (baseline, light) = (self.baseline, self.light());
-        if baseline.covers(&stay.gaps, 0.5 * stay.most_mass) {
+        // No region has more states than 64 bits for each entry can name.
+        let most_states = 64.0 * LN_2 * self.chains.worker.menu().entries as f64;
+        let depth = baseline.log_density.mean - self.chains.worker.log_density(&stay.seed)?;
+        if most_states - depth < NEGLIGIBLE.ln() {
+            return Ok(());
+        } else if baseline.covers(&stay.gaps, 0.5 * stay.most_mass) {
             self.allow_for(stay.gaps, 0.0, stay.most_mass);
             return Ok(());
         }
