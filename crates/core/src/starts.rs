@@ -6,7 +6,9 @@ use skewjump_groups::{Move, Space};
 use crate::{Cursor, Error, ErrorKind, Model, State};
 
 const START_ATTEMPTS: usize = 10_000;
-const DISTANT_ATTEMPTS: usize = 64;
+/// Allowed states may be one in thousands, and an attempt takes only one density.
+const DISTANT_ATTEMPTS: usize = 2048;
+const HOP_ATTEMPTS: usize = 64;
 const LONGEST_HOP: usize = 8;
 const CROSSING_ATTEMPTS: usize = 32;
 /// Distant states on the integers lie about this far away, or further.
@@ -61,7 +63,7 @@ pub fn distant_start<M: Model + ?Sized>(
     } else if number % 4 == 3 {
         return Ok(beyond_forbidden(model, &near, rng).unwrap_or(near));
     }
-    for attempt in 0..2 * DISTANT_ATTEMPTS {
+    for attempt in 0..DISTANT_ATTEMPTS + HOP_ATTEMPTS {
         let state = match attempt {
             0 => space.distant_state(&near, number - number / 4, rng),
             1..DISTANT_ATTEMPTS => space.distant_state(&near, rng.random_range(2..64), rng),

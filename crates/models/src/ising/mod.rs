@@ -15,6 +15,7 @@ mod narrow;
 mod outline;
 mod replicas;
 mod sparse;
+mod spectral;
 
 use std::sync::OnceLock;
 
@@ -224,6 +225,10 @@ impl Model for Ising {
 
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
         Ok(self.space.random_state(rng))
+    }
+
+    fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
+        if number == 1 { Ok(self.spectral_state(rng)) } else { self.start(rng) }
     }
 
     /// A ladder draws one in every scan, so each random word makes 64 spins.

@@ -88,8 +88,8 @@ pub(super) fn conclude(
         .map(|mass| log_z::log_z(records, stretch.rungs() - 1, mass))
         .transpose()?;
     let (tally, update_counts) = (stretch.total(), update_counts(stretch));
-    let untried =
-        Untried { plan: !state.chooses_plan(), ladder: reference_mass.is_some() && !plan.tempered };
+    let has_ladder = reference_mass.is_some() && !state.has_no_ladder;
+    let untried = Untried { plan: !state.chooses_plan(), ladder: has_ladder && !plan.tempered };
     let draws = draws(profile, records);
     let mut summary = Summary {
         format_version: FORMAT_VERSION,

@@ -188,6 +188,9 @@ pub(super) struct RunState {
     /// Whether the run may still turn tempering on, and why it did.
     pub may_temper: bool,
     pub why_tempered: Option<String>,
+    /// Whether it found that no ladder could be made, or none that would help.
+    #[serde(default)]
+    pub has_no_ladder: bool,
     /// How often warm-up has begun again.
     pub fresh_beginnings: u32,
     /// The run's work when it last did.
@@ -223,6 +226,7 @@ impl RunState {
             race,
             may_temper: false,
             why_tempered: None,
+            has_no_ladder: false,
             fresh_beginnings: 0,
             began_at: 0.0,
             next_search: 0.0,

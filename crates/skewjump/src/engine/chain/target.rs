@@ -12,7 +12,7 @@ use super::push::{LEAST_SWEEPS, Push, Pushing, push};
 use super::running::Running;
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Tuning, Walker};
 use super::worker::{ShouldStop, Worker};
-use super::{jumps, support};
+use super::{jumps, steering, support};
 use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
 use crate::engine::modes::jump::Jump;
@@ -259,6 +259,15 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
 
     fn lock(&self, kept: &[&Packed], others: &[&Packed]) -> Result<Option<Lock>, Error> {
         locks::find(self.target, kept, others)
+    }
+
+    fn meets_forbidden(&self, state: &Packed) -> Result<bool, Error> {
+        Ok(steering::meets_forbidden(self.target.model(), self.unpack(state)?)?)
+    }
+
+    fn arrives(&self, from: &Packed, goal: &Packed, rng: &mut Stream) -> Result<bool, Error> {
+        let model = self.target.model();
+        Ok(steering::arrives(model, model.cursor(self.unpack(from)?)?, &self.entries(goal)?, rng))
     }
 
     fn advance(

@@ -119,6 +119,7 @@ impl RunState {
             time_limit: None,
             why_tempered: None,
             fresh_beginnings: 0,
+            has_no_ladder: false,
             began_at: 0.0,
             next_search: 0.0,
             review: None,

@@ -103,6 +103,7 @@ impl Escalation<'_> {
 
     /// Begins warm-up again with a doubt's cure. Returns false if the run may not, or cannot.
     pub fn apply(&self, state: &mut RunState, doubt: Doubt) -> Result<bool, Error> {
+        let may_walk = doubt.cure != Cure::Draws;
         let found = match doubt.cure {
             Cure::Join { links, moves } if self.may_join(state) => {
                 self.join(state, links, moves);
@@ -110,18 +111,17 @@ impl Escalation<'_> {
             }
             Cure::Join { mut moves, .. } => moves.pop().map(|(_, found)| found),
             Cure::Temper(found) => found,
+            Cure::Draws => None,
         };
         if self.tempering_work(state).is_none() {
             return Ok(false);
         }
-        let Ok((powers, walks)) = self.worker.first_ladder(self.seed) else {
-            state.may_temper = false;
+        let ladder = self.worker.first_ladder(self.seed).ok();
+        let Some((powers, walks)) = ladder.filter(|&(_, walks)| may_walk || !walks) else {
+            (state.may_temper, state.has_no_ladder) = (false, true);
             self.worker.forget_failure();
             return Ok(false);
         };
-        if walks && doubt.is_slight {
-            return Ok(false);
-        }
         // The state changes only once the model is done with, so that a stop cannot leave it half made.
         let mut walkers = state.walkers.clone();
         for (chain, walker) in walkers.iter_mut().enumerate() {

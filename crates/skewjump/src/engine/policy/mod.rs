@@ -6,6 +6,7 @@ pub(super) mod escalation;
 mod examples;
 mod joining;
 mod lone;
+mod pieces;
 mod race;
 pub(super) mod reserve;
 pub(super) mod review;

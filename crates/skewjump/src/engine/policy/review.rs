@@ -4,8 +4,8 @@ use super::challenges::{self, WITNESSES};
 use super::lone::{LoneChains, search_stream};
 use super::stopping::Rule;
 use super::survey::{Findings, Survey};
-use super::unseen;
 use super::weighing::Link;
+use super::{pieces, unseen};
 use crate::Error;
 use crate::coordinates::Packed;
 use crate::engine::chain::locks::Lock;
@@ -18,6 +18,7 @@ use crate::engine::state::{Review, RunState};
 use crate::profile::Support;
 
 const RUGGED: &str = "challenges found many small modes that the chains never entered";
+const SPLIT: &str = "forbidden states cut the chains off from some allowed ones";
 
 /// What would cure a run, if it may begin again.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +27,8 @@ pub(in crate::engine) enum Cure {
     Join { links: Vec<Link>, moves: Vec<(usize, Packed)> },
     /// Tempering, perhaps with a state of a missed mode.
     Temper(Option<Packed>),
+    /// Tempering from fresh draws. A ladder whose bottom only walks would be cut off as the chains are.
+    Draws,
 }
 
 /// Why a run cannot be believed, and what would cure that.
@@ -33,7 +36,7 @@ pub(in crate::engine) enum Cure {
 pub(in crate::engine) struct Doubt {
     pub reason: String,
     pub cure: Cure,
-    /// Whether the run counts as converged all the same, if it cannot have a ladder with fresh draws.
+    /// Whether the run counts as converged all the same, if it cannot have the cure.
     pub is_slight: bool,
 }
 
@@ -42,8 +45,8 @@ impl Doubt {
         Self { reason: reason.into(), cure, is_slight: false }
     }
 
-    fn for_ladder(reason: impl Into<String>, is_slight: bool) -> Self {
-        Self { reason: reason.into(), cure: Cure::Temper(None), is_slight }
+    fn for_ladder(reason: impl Into<String>) -> Self {
+        Self::new(reason, Cure::Temper(None))
     }
 }
 
@@ -62,12 +65,15 @@ pub(in crate::engine) fn review(
     let mut survey = Survey::new(&chains, state, rule, &baseline)?;
     challenges::make(&mut survey, is_frozen, &mut rng);
     let floors = unseen::floors(&survey, &mut rng);
+    let is_split =
+        matches!(forgiving(worker, || pieces::is_split(&survey, &mut rng)), Some(Ok(true)));
     let (is_rugged, findings) = (challenges::is_rugged(&survey), survey.findings);
     let rejoined = findings.rejoined;
     let doubts = [
+        is_split.then(|| Doubt::new(SPLIT, Cure::Draws)),
         missed_modes(&findings, &baseline, state.walkers.len()),
-        (is_frozen && rejoined < WITNESSES).then(|| Doubt::for_ladder(FROZEN, false)),
-        is_rugged.then(|| Doubt::for_ladder(RUGGED, false)),
+        (is_frozen && rejoined < WITNESSES).then(|| Doubt::for_ladder(FROZEN)),
+        is_rugged.then(|| Doubt::for_ladder(RUGGED)),
         barrier(worker, state, &Vec::from_iter(findings.joined.iter().map(|(_, start)| start)))?,
     ];
     let doubt = doubts.into_iter().flatten().min_by_key(|doubt| doubt.is_slight);
@@ -111,22 +117,22 @@ fn barrier(
         if is_still {
             let reason =
                 format!("every move of the variable `{name}` was forbidden, and nothing freed it");
-            return Some(Doubt::for_ladder(reason, false));
+            return Some(Doubt::for_ladder(reason));
         }
         // Jumps join only the pieces of the space that were found. Fresh draws are safer, but a walk is not.
         let reason = format!("no single move could change the variable `{name}`");
         // If one search after another found new pieces, then the last is unlikely to have found them all.
         let are_few = !plan.tempered && state.fresh_beginnings <= 2;
-        (!plan.jumps.is_empty()).then(|| Doubt::for_ladder(reason, are_few))
+        (!plan.jumps.is_empty()).then(|| Doubt { reason, cure: Cure::Draws, is_slight: are_few })
     };
     Ok(match &worker.profile().support {
         _ if plan.redraws_bottom() => None,
         _ if worker.menu().has_reals && has_one_value() => {
-            Some(Doubt::for_ladder("no update ever changed the state's real numbers", false))
+            Some(Doubt::for_ladder("no update ever changed the state's real numbers"))
         }
         Support::Known => None,
         Support::Split(_) if plan.mixes_by_updates() => None,
-        Support::Split(cause) => Some(Doubt::for_ladder(cause, false)),
+        Support::Split(cause) => Some(Doubt::for_ladder(cause)),
         Support::Unknown => {
             // The model may fail next to a state that only a challenge reached.
             let lock = forgiving(worker, || worker.lock(&kept, joined));

@@ -191,7 +191,7 @@ impl<'a> Survey<'a> {
 
     /// How a round differs from the run, unless it is where the chains are.
     fn differences(&self, record: &Record) -> Result<Option<Gaps>, Error> {
-        let (worker, plan) = (self.chains.worker, self.state.plan());
+        let plan = self.state.plan();
         let gaps = self.baseline.differences(record, plan.tempered)?;
         let is_apart = gaps.as_ref().is_some_and(|gaps| !gaps.is_empty());
         // Means leave two things open. A slow run may often be where this chain seems to be stuck, and
@@ -207,14 +207,19 @@ impl<'a> Survey<'a> {
         let states =
             self.chains.entries(&spaced(&Vec::from_iter(&record.states.items), VISITED_STATES))?;
         let ((early, late), visited) = (states.split_at(states.len() / 2), &self.visited.entries);
-        let divider = Redraw::fit([visited, early], worker.values());
+        let divider = Redraw::fit([visited, early], self.chains.worker.values());
         self.chains.spend(self.chains.schedule.menu.fitting_cost(2 * visited.len()));
         let mut odds: Vec<f64> = late.iter().map(|state| divider.log_odds(state)).collect();
         odds.sort_by(f64::total_cmp);
         let visits = visited.iter().filter(|state| divider.log_odds(state) >= odds[odds.len() / 4]);
-        Ok(match visits.count() as f64 {
-            0.0 if !is_apart => Some(self.baseline.all_gaps(record)),
-            visits if visits > UNSEEN => None,
+        // A chain that mixes as the run's do has about three quarters of their states on its side. One that
+        // keeps to a few of them for long is in a missed mode, which is merely like one of theirs.
+        let is_long = 4.0 * record.log_density.count >= STAY * self.baseline.ticks;
+        Ok(match visits.count() {
+            visits if !is_apart && 4 * visits < visited.len() => {
+                Some(if visits == 0 || is_long { self.baseline.all_gaps(record) } else { Gaps::new() })
+            }
+            visits if visits as f64 > UNSEEN => None,
             _ => gaps,
         })
     }

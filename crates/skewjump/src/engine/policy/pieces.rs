@@ -1,0 +1,44 @@
+//! Whether forbidden states cut a user's model into pieces that look alike, so that challenges seem to come back.
+
+use skewjump_core::Stream;
+
+use super::lone::{Gait, spaced};
+use super::starts::Way;
+use super::survey::Survey;
+use super::weighing::FIT_TICKS;
+use crate::Error;
+use crate::coordinates::Packed;
+use crate::profile::Support;
+
+/// The states that are tried: of the run, among the fresh starts, and of a chain from one of those.
+const TRIED_STATES: usize = 8;
+
+/// Whether steered walks join the run's own states to each other, and to no state of some challenge.
+pub(super) fn is_split(survey: &Survey<'_>, rng: &mut Stream) -> Result<bool, Error> {
+    let (worker, visited) = (survey.chains.worker, &survey.visited.states);
+    let is_open =
+        worker.profile().support == Support::Unknown && !survey.state.plan().redraws_bottom();
+    if !is_open || !worker.meets_forbidden(visited[0])? {
+        return Ok(false);
+    }
+    let arrives =
+        |from: &Packed, rng: &mut Stream| matches!(worker.arrives(from, visited[0], rng), Ok(true));
+    // The walk makes no update or jump, so it says nothing where the run needs those.
+    if !spaced(&visited[1..], TRIED_STATES).into_iter().all(|state| arrives(state, rng)) {
+        return Ok(false);
+    }
+    let fresh =
+        survey.findings.joined.iter().filter(|(start, _)| matches!(start.way, Way::Fresh(_)));
+    for (_, start) in fresh.take(TRIED_STATES) {
+        if !arrives(start, rng)
+            && let Some(record) =
+                survey.chains.start(start.clone(), 1.0, rng).run(FIT_TICKS[0], Gait::Free)?
+            && !spaced(&Vec::from_iter(&record.states.items), TRIED_STATES)
+                .into_iter()
+                .any(|state| arrives(state, rng))
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
