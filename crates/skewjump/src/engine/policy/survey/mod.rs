@@ -216,9 +216,11 @@ impl<'a> Survey<'a> {
         // keeps to a few of them for long is in a missed mode, which is merely like one of theirs.
         let is_long = 4.0 * record.log_density.count >= STAY * self.baseline.ticks;
         Ok(match visits.count() {
-            visits if !is_apart && 4 * visits < visited.len() => {
-                Some(if visits == 0 || is_long { self.baseline.all_gaps(record) } else { Gaps::new() })
-            }
+            visits if !is_apart && 4 * visits < visited.len() => Some(if visits == 0 || is_long {
+                self.baseline.all_gaps(record)
+            } else {
+                Gaps::new()
+            }),
             visits if visits as f64 > UNSEEN => None,
             _ => gaps,
         })
