@@ -51,6 +51,30 @@ fn neither_a_wide_mode_nor_a_rare_event_passes_for_a_small_one() {
     assert_solved(&["dpp-size-swaps", "--first-seed", "26"], 1);
 }
 
+/// The first problem's third mode is much like its second. The second problem has an order that only weak
+/// couplings of long range hold together.
+#[test]
+fn a_mode_like_a_known_one_and_one_without_a_nucleus_are_found() {
+    assert_solved(&["own-campaigns", "--first-seed", "10001"], 1);
+    assert_solved(&["ising-rival-ranges", "--first-seed", "10004"], 1);
+}
+
+/// Every variable moves freely, but no swap changes how many subjects respond at each dose.
+#[test]
+fn pieces_that_look_alike_withhold_the_verdict() {
+    let table = xtask(&[
+        "trial",
+        "conditional-test",
+        "--limit",
+        "inf",
+        "--seeds",
+        "1",
+        "--first-seed",
+        "10005",
+    ]);
+    assert!(table.contains("| all | 0% | 100% | 0% |"), "{table}");
+}
+
 /// The first jumps that are found join only some of the first problem's islands.
 #[test]
 fn many_islands_are_all_joined() {

@@ -1,14 +1,11 @@
 //! Jumps between modes, made on a model's own states.
 
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Balance, Choices, Cursor, Error, JumpProcess, Model, State};
+use skewjump_core::{Balance, Choices, Cursor, EAGERNESS, Error, JumpProcess, Model, State};
 
 use crate::Coordinates;
 use crate::engine::measure::drift;
 use crate::engine::modes::jump::Jump;
-
-/// Plain Metropolis would undo every second jump between two modes of equal mass.
-const EAGERNESS: f64 = 0.9;
 
 /// The state that a jump proposes, and the log of Metropolis and Hastings' ratio. A state at which
 /// the model fails counts as forbidden, since no chain need have gone there.

@@ -3,7 +3,7 @@
 use super::joining;
 use super::lone::{LoneChains, search_stream};
 use super::review::{Cure, Doubt};
-use super::stopping::{Rule, SLOWER_THAN_TEMPERING};
+use super::stopping::{FAR_TO_GO, Rule, SLOWER_THAN_TEMPERING};
 use super::weighing::{FIT_TICKS, Link};
 use crate::Error;
 use crate::coordinates::Packed;
@@ -18,8 +18,6 @@ use crate::engine::state::{Race, RunState};
 /// A run that keeps finding modes is in a rugged landscape, and gives up after this many new beginnings. If it
 /// can be tempered it turns to that after half as many, or an eighth if that would have been far quicker.
 const MOST_BEGINNINGS: u32 = 16;
-/// After a vain search for jumps, the next waits until the run has done this many times the work.
-const SEARCH_SPACING: f64 = 4.0;
 /// A jump is added to slow chains if it forgets a mode in this share of the work that they take. Where
 /// there is a ladder to be had, it must also cross in this share of its attempts.
 const GAIN: f64 = 0.06;
@@ -90,7 +88,8 @@ impl Escalation<'_> {
             let search = || joining::cure(&chains, state, memory, &is_quick, &mut rng);
             cure = forgiving(self.worker, search).and_then(Result::ok).flatten();
             state.work += chains.work();
-            state.next_search = state.began_at + SEARCH_SPACING * state.recent_work();
+            // After a vain search, the next waits until the run has gone far.
+            state.next_search = state.began_at + FAR_TO_GO * state.recent_work();
         }
         let cure = cure.or(wants_tempering.then_some(Cure::Temper(None)));
         cure.map_or(Ok(false), |cure| self.apply(state, Doubt::new(reason, cure)))

@@ -16,9 +16,11 @@ const TRIED_STATES: usize = 8;
 /// Whether steered walks join the run's own states to each other, and to no state of some challenge.
 pub(super) fn is_split(survey: &Survey<'_>, rng: &mut Stream) -> Result<bool, Error> {
     let (worker, visited) = (survey.chains.worker, &survey.visited.states);
+    // On the integers there is no ladder to turn to, and one jump joins all pieces that lie alike.
+    let is_finite = worker.log_reference_mass().is_some();
     let is_open =
         worker.profile().support == Support::Unknown && !survey.state.plan().redraws_bottom();
-    if !is_open || !worker.meets_forbidden(visited[0])? {
+    if !(is_finite && is_open) || !worker.meets_forbidden(visited[0])? {
         return Ok(false);
     }
     let arrives =
