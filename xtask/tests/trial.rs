@@ -92,7 +92,7 @@ fn the_answers_of_small_instances_are_their_sums_in_any_coding() {
     // The plain families here are small, and bring the kinds of model that no hard one has.
     let open = "hard qubo-small own-potts own-design own-mixture lattice-skewed facility-demand \
                 select-heredity";
-    for (flags, count) in [(&Vec::from_iter(open.split(' '))[..], 49), (&["--set-aside"], 10)] {
+    for (flags, count) in [(&Vec::from_iter(open.split(' '))[..], 59), (&["--set-aside"], 6)] {
         for coding in [&[][..], &["--as-written"]] {
             let lines = trial(&[flags, coding, &["--check-answers"]].concat());
             assert_eq!(lines.lines().count(), count, "{lines}");

@@ -4,6 +4,7 @@
 mod applied;
 mod built_in;
 mod constrained;
+mod couplings_and_codes;
 mod fields;
 mod geometric;
 mod inference;
@@ -12,6 +13,7 @@ mod own_models;
 mod phases;
 mod planning;
 mod regressions;
+mod studies;
 mod unobserved;
 
 use std::ops::Range;
@@ -64,6 +66,16 @@ pub const HARD: &[Scalable] = &[
     ("hard-own-timetable", unobserved::timetable, [16, 3]),
     ("hard-select-calibration", operations::calibration, [70, 10]),
     ("hard-own-shrinkage", unobserved::shrinkage, [48, 2]),
+    ("hard-own-gauges", studies::gauges, [60, 3]),
+    ("hard-network-ice", couplings_and_codes::ice, [8, 3]),
+    ("hard-own-campaigns", studies::campaigns, [15, 6]),
+    ("hard-select-curvatures", couplings_and_codes::curvatures, [25, 3]),
+    ("hard-own-raters", studies::raters, [100, 6]),
+    ("hard-ising-rival-ranges", couplings_and_codes::rival_ranges, [120, 10]),
+    ("hard-own-conditional-test", studies::conditional_test, [48, 18]),
+    ("hard-network-inverted-stream", couplings_and_codes::inverted_stream, [70, 3]),
+    ("hard-own-underdominance", studies::underdominance, [16, 4]),
+    ("hard-match-dominoes", couplings_and_codes::dominoes, [10, 4]),
 ];
 
 /// The log odds of one mode against another.

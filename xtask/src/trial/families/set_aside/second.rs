@@ -1,223 +1,146 @@
 //! Users' own models.
 
-use std::array::from_fn;
-
 use anyhow::Result;
-use skewjump::core::{Stream, math};
-use skewjump::groups::{Categories, Counts, Integers, Permutations, Subsets};
+use skewjump::core::Stream;
+use skewjump::groups::{Permutations, Subsets};
 use skewjump::rand::RngExt;
 
-use crate::trial::families::hard::{at_coexistence, log_odds, sum_of_chosen};
-use crate::trial::families::sums::{NEVER, Paths};
-use crate::trial::problem::{Problem, log_sum, normal};
+use crate::trial::families::hard::{at_coexistence, near_coexistence, share, sum_of_chosen};
+use crate::trial::families::selection::{blend, noise};
+use crate::trial::families::sums::{NEVER, Paths, pairs};
+use crate::trial::problem::{Problem, normal};
 use crate::trial::renaming::Closure;
 
-/// The order of jobs with due dates on one machine. Changing the product is dear, so each of three
-/// runs as one campaign.
-pub fn campaigns(rng: &mut Stream, jobs: usize) -> Result<Problem> {
-    const PRODUCTS: usize = 3;
-    let lengths = Vec::from_iter((0..jobs).map(|_| rng.random_range(1.0..5.0)));
-    let horizon: f64 = lengths.iter().sum();
-    let dues = Vec::from_iter((0..jobs).map(|_| horizon * rng.random_range(0.2..1.0)));
-    let changes: [[f64; PRODUCTS]; PRODUCTS] =
-        from_fn(|from| from_fn(|to| rng.random_range(15.0..18.0) * f64::from(from != to)));
-    let mut times = vec![0.0];
-    for length in lengths {
-        times.extend(times.clone().into_iter().map(|time| time + length));
-    }
-    // The memory holds the jobs that are done and, in its lowest two bits, the latest product.
-    let step = move |memory: u64, job: usize| {
-        let (done, product) = (memory as usize >> 2, job % PRODUCTS);
-        let change = changes[memory as usize & 3][product] * f64::from(done > 0);
-        let delay = (times[done | 1 << job] - dues[job]).max(0.0);
-        (((done | 1 << job) << 2 | product) as u64, -change - 0.15 * delay)
-    };
-    let paths = Paths::new(jobs, jobs, |_, memory, job| {
-        (memory >> 2 >> job & 1 == 0).then(|| step(memory, job))
-    });
-    // The cost of the final cleaning depends on the last product, and leaves that in doubt.
-    let cleaning: [f64; PRODUCTS] = from_fn(|product| {
-        let only = |memory: u64| if memory as usize & 3 == product { 0.0 } else { NEVER };
-        paths.sum(only).log_z + 0.5 * log_odds(rng)
-    });
-    let last = move |memory: u64| cleaning[0] - cleaning[memory as usize & 3];
-    let sums = paths.sum(last);
-    let model = Closure::new(Permutations::all_swaps(jobs), move |x| {
-        let (memory, log) = x.iter().fold((0, 0.0), |(memory, log), &job| {
-            let (next, term) = step(memory, job);
-            (next, log + term)
-        });
-        log + last(memory)
-    });
-    Ok(model.with_chances(sums.chances).log_z(sums.log_z))
-}
-
-/// Wright's stationary law of the haplotypes in a population. They lie on two arrangements of a
-/// chromosome whose hybrids are unfit, so one arrangement is nearly fixed.
-pub fn underdominance(rng: &mut Stream, haplotypes: usize) -> Result<Problem> {
-    let (copies, split) = (6 * haplotypes, haplotypes / 3 + 1);
-    let (size, unfitness) = (copies as f64, rng.random_range(1.3..1.8));
-    // Each copy of a haplotype multiplies the weight by its fitness and by a factor of Pólya's urn.
-    let logs = Vec::from_iter((0..haplotypes).map(|_| {
-        let (mutation, fitness) = (rng.random_range(0.4..1.5), 0.04 * normal(rng));
-        let mut logs = vec![0.0];
-        for count in 0..copies {
-            let urn = (mutation + count as f64) / (count + 1) as f64;
-            logs.push(logs[count] + fitness + urn.ln());
-        }
-        logs
-    }));
-    let selection = move |advantage: f64, inverted: f64| {
-        inverted * (advantage - unfitness * (1.0 - inverted / size))
-    };
-    // The memory holds the number of copies so far. The inverted haplotypes come first.
-    let sums = |advantage: f64| {
-        let paths = Paths::new(haplotypes, copies + 1, |haplotype, before, count| {
-            let total = before + count as u64;
-            let shared = selection(advantage, total as f64) * f64::from(haplotype + 1 == split);
-            (total <= copies as u64).then(|| (total, logs[haplotype][count] + shared))
-        });
-        paths.sum(|total| if total == copies as u64 { 0.0 } else { NEVER })
-    };
-    let advantage = at_coexistence(rng, -0.6..0.6, |advantage| {
-        // The rarer arrangement has a few copies, so its mean share says too little about the modes.
-        let counts = sums(advantage).chances;
-        let common = |chances: &Vec<f64>| chances[copies / 8..].iter().sum::<f64>();
-        counts[..split].iter().map(common).sum::<f64>() / counts.iter().map(common).sum::<f64>()
-    });
-    let sums = sums(advantage);
-    let model = Closure::new(Counts::new(haplotypes, copies as u32)?, move |x| {
-        let each: f64 = logs.iter().zip(x).map(|(logs, &count)| logs[count as usize]).sum();
-        each + selection(advantage, x[..split].iter().sum::<u32>().into())
-    });
-    Ok(model.with_chances(sums.chances).log_z(sums.log_z))
-}
-
-/// A slowly moving level, read by two gauges that disagree. Their errors have heavy tails, so the
-/// level follows one gauge throughout and treats the other's readings as outliers.
-pub fn gauges(rng: &mut Stream, times: usize) -> Result<Problem> {
-    const LEVELS: usize = 60;
-    const MIDDLE: f64 = 0.5 * LEVELS as f64;
-    let (gap, drift) = (rng.random_range(10.0..13.0), rng.random_range(0.6..0.8));
-    let mut level = 0.0;
-    let readings = Vec::from_iter((0..times).map(|_| {
-        level = 0.8 * level + drift * normal(rng);
-        [-0.5, 0.5].map(|side| MIDDLE + level + side * gap + normal(rng))
-    }));
-    // The errors follow Student's law with four degrees of freedom. `trust` narrows the upper gauge's.
-    let fit = |trust: f64, [lower, upper]: [f64; 2], level: f64| {
-        let student = |error: f64| -2.5 * (error * error / 6.0).ln_1p();
-        student(level - lower) + student((level - upper) * trust.exp())
-    };
-    let step = move |from: f64, to: f64| -0.5 * ((to - from) / drift).powi(2);
-    // The memory holds the latest level. The sum leaves out levels and steps of negligible mass.
-    let sums = |trust: f64| {
-        let paths = Paths::new(times, LEVELS, |time, latest, level| {
-            let moved = if time == 0 { 0.0 } else { step(latest as f64, level as f64) };
-            let log = || moved + fit(trust, readings[time], level as f64);
-            (moved > -60.0).then(|| (level as u64, log()))
-        });
-        paths.sum(|_| 0.0)
-    };
-    let trust = at_coexistence(rng, -0.5..0.5, |trust| {
-        sums(trust).chances[times / 2][LEVELS / 2..].iter().sum()
-    });
-    let sums = sums(trust);
-    let mean = |chances: &Vec<f64>| (0..).zip(chances).map(|(at, own)| f64::from(at) * own).sum();
-    let model = Closure::new(Integers::new(times), move |z| {
-        let fits = readings.iter().zip(z).map(|(&both, &level)| fit(trust, both, level as f64));
-        fits.chain(z.windows(2).map(|two| step(two[0] as f64, two[1] as f64))).sum()
-    });
-    let model = model.starting_near(vec![MIDDLE as i64; times]);
-    Ok(model.with_means(sums.chances.iter().map(mean)).log_z(sums.log_z))
-}
-
-/// Exact conditional logistic regression: which subjects respond, given the sufficient statistics of a
-/// quadratic in the dose. It takes at least three swaps at once to change how many do at each dose.
-pub fn conditional_test(rng: &mut Stream, subjects: usize) -> Result<Problem> {
-    const DOSES: usize = 6;
-    // The sums of the dose's powers from 0 to 2 are packed into 16 bits each.
-    let powers = Vec::from_iter((0..subjects).map(|subject| {
-        let dose = (subject * DOSES / subjects) as u64;
-        1 | dose << 16 | (dose * dose) << 32
-    }));
-    let effects = Vec::from_iter((0..subjects).map(|_| 0.8 * normal(rng)));
-    let observed = Vec::from_iter(effects.iter().enumerate().map(|(subject, effect)| {
-        let predictor = effect + 2.0 * subject as f64 / subjects as f64 - 1.3;
-        rng.random_bool(1.0 / (1.0 + (-predictor).exp()))
-    }));
-    let paths = Paths::of_totals(&powers, &effects);
-    let statistics = move |x: &[bool]| -> u64 {
-        powers.iter().zip(x).map(|(own, &responds)| own * u64::from(responds)).sum()
-    };
-    let wanted = statistics(&observed);
-    let given = move |found: u64| if found == wanted { 0.0 } else { NEVER };
-    let sums = paths.sum(given);
-    let model = Closure::new(Subsets::new(subjects, wanted as usize & 0xffff)?, move |x| {
-        given(statistics(x)) + sum_of_chosen(&effects, x)
-    });
-    Ok(model.starting_near(observed).with_means(sums.ones()).log_z(sums.log_z))
-}
-
-/// The true classes of items, from raters who are each careful or careless. Two schools of them
-/// dispute a quarter of the items, so one school or the other must be the careless one.
-pub fn raters(rng: &mut Stream, items: usize) -> Result<Problem> {
-    const CLASSES: usize = 4;
-    const RATERS: usize = 6;
-    // These are the log chances of one wrong label and of the right one, when careless and when careful.
-    let rates =
-        [0.6_f64, 0.9].map(|right| [(1.0 - right) / (CLASSES - 1) as f64, right].map(f64::ln));
-    let views = Vec::from_iter((0..items).map(|item| {
-        let class = rng.random_range(0..CLASSES);
-        [class, (class + usize::from(item.is_multiple_of(4))) % CLASSES]
-    }));
-    let labels = Vec::from_iter(views.iter().map(|views| -> [usize; RATERS] {
-        from_fn(|rater| match rng.random_bool(0.08) {
-            true => rng.random_range(0..CLASSES),
-            false => views[rater % 2],
-        })
-    }));
-    // The prior of each item leans towards the second school's class, or away from it.
-    let prior =
-        move |lean: f64, item: usize, class: usize| lean * f64::from(class == views[item][1]);
-    // Given the set of raters who are careful, the items are independent.
-    let law = |lean: f64| {
-        let given = Vec::from_iter((0..1_usize << RATERS).map(|careful| {
-            Vec::from_iter((0..items).map(|item| {
-                let logs: [f64; CLASSES] = from_fn(|class| {
-                    let agrees = |rater: usize| usize::from(labels[item][rater] == class);
-                    let fits = (0..RATERS).map(|rater| rates[careful >> rater & 1][agrees(rater)]);
-                    prior(lean, item, class) + fits.sum::<f64>()
-                });
-                (log_sum(logs.into_iter()), logs)
+/// A flux line with fixed ends in a dirty superconductor, which clings to either of two columnar
+/// defects. The state says which of its steps go to the right.
+pub fn flux_line(rng: &mut Stream, steps: usize) -> Result<Problem> {
+    let (depth, offset) = (rng.random_range(0.55..0.75), steps as f64 / 14.0);
+    let dirt = Vec::from_iter((0..steps).map(|step| noise(rng, step + 2)));
+    let position = |step: usize, rights: usize| 2.0 * rights as f64 - (step + 1) as f64;
+    // This is the gain after each step, by the number so far that went to the right.
+    let gains = |contrast: f64| {
+        Vec::from_iter(dirt.iter().enumerate().map(|(step, dirt)| {
+            Vec::from_iter(dirt.iter().enumerate().map(|(rights, dirt)| {
+                let well = |side: f64| {
+                    let distance = (position(step, rights) - side * offset) / 1.5;
+                    (depth + side * contrast) * (-0.5 * distance * distance).exp()
+                };
+                well(-1.0) + well(1.0) + 0.15 * dirt
             }))
-        }));
-        let totals = given.iter().map(|each| each.iter().map(|own| own.0).sum::<f64>());
-        let (log_z, mut chances) = (log_sum(totals.clone()), vec![vec![0.0; CLASSES]; items]);
-        for (each, total) in given.iter().zip(totals) {
-            for (chances, (own, logs)) in chances.iter_mut().zip(each) {
-                let classes = chances.iter_mut().zip(logs);
-                classes.for_each(|(chance, log)| *chance += (total - log_z + log - own).exp());
+        }))
+    };
+    let sums = |gains: &[Vec<f64>], if_left: f64| {
+        let paths = Paths::new(steps, 2, |step, before, right| {
+            let rights = before as usize + right;
+            let is_left = step == steps / 2 && position(step, rights) < 0.0;
+            Some((rights as u64, gains[step][rights] + if is_left { if_left } else { 0.0 }))
+        });
+        paths.sum(|rights| if rights as usize == steps / 2 { 0.0 } else { NEVER })
+    };
+    let contrast = at_coexistence(rng, -0.3..0.3, |contrast| {
+        let gains = gains(contrast);
+        share(|if_left| sums(&gains, if_left).log_z)
+    });
+    let gains = gains(contrast);
+    let sums = sums(&gains, 0.0);
+    let model = Closure::new(Subsets::new(steps, steps / 2)?, move |x| {
+        let (mut rights, mut log) = (0, 0.0);
+        for (gains, &right) in gains.iter().zip(x) {
+            rights += usize::from(right);
+            log += gains[rights];
+        }
+        log
+    });
+    Ok(model.with_means(sums.ones()).log_z(sums.log_z))
+}
+
+/// Friedman and Koller's posterior over the orders of a Gaussian Bayesian network's nodes, each of
+/// which has at most two parents and is scored by Schwarz's criterion.
+pub fn causal_order(rng: &mut Stream, nodes: usize) -> Result<Problem> {
+    const ROWS: usize = 400;
+    let mut data = vec![noise(rng, ROWS)];
+    for node in 1..nodes {
+        let mut weights = vec![0.0; node];
+        for parent in [node - 1, node.saturating_sub(2)] {
+            weights[parent] = rng.random_range(0.5..0.9) * if rng.random() { 1.0 } else { -1.0 };
+        }
+        let column = blend(rng, &data, &weights, 0.6);
+        let spread = (column.iter().map(|own| own * own).sum::<f64>() / ROWS as f64).sqrt();
+        data.push(column.iter().map(|own| own / spread).collect());
+    }
+    let dot = |a: usize, b: usize| data[a].iter().zip(&data[b]).map(|(a, b)| a * b).sum::<f64>();
+    let correlation = |a: usize, b: usize| dot(a, b) / (dot(a, a) * dot(b, b)).sqrt();
+    let score = |parents: f64, explained: f64| {
+        -0.5 * (ROWS as f64 * (-explained).ln_1p() + parents * (ROWS as f64).ln())
+    };
+    // For each node and each set of predecessors, this sums over the parents that they allow.
+    let scores = Vec::from_iter((0..nodes).map(|node| {
+        let mut weights = vec![0.0; 1 << nodes];
+        // The weights are scaled so that even a close fit does not overflow.
+        let scale = 0.5 * ROWS as f64;
+        let weight = |parents: f64, explained: f64| (score(parents, explained) - scale).exp();
+        weights[0] = weight(0.0, 0.0);
+        for parent in (0..nodes).filter(|&parent| parent != node) {
+            weights[1 << parent] = weight(1.0, correlation(node, parent).powi(2));
+        }
+        for [a, b] in pairs(nodes).filter(|pair| !pair.contains(&node)) {
+            let (first, second) = (correlation(node, a), correlation(node, b));
+            let shared = correlation(a, b);
+            let added = (second - shared * first).powi(2) / (1.0 - shared * shared);
+            weights[1 << a | 1 << b] = weight(2.0, first * first + added);
+        }
+        for other in 0..nodes {
+            for sets in weights.chunks_mut(2 << other) {
+                let (without, with) = sets.split_at_mut(1 << other);
+                with.iter_mut().zip(without).for_each(|(with, without)| *with += *without);
             }
         }
-        let sets = given.iter().zip(0_u32..);
-        let second = sets.filter(|(_, set)| (set & 0x2a).count_ones() > (set & 0x15).count_ones());
-        let masses =
-            second.map(|(each, _)| (each.iter().map(|own| own.0).sum::<f64>() - log_z).exp());
-        (log_z, chances, masses.sum::<f64>())
-    };
-    let lean = at_coexistence(rng, -1.5..1.5, |lean| law(lean).2);
-    let (log_z, chances, _) = law(lean);
-    let model = Closure::new(Categories::new(vec![CLASSES as u32; items])?, move |x| {
-        let fits = (0..RATERS).map(|rater| {
-            let agreeing =
-                labels.iter().zip(x).filter(|(own, class)| own[rater] == **class as usize);
-            let agreed = agreeing.count() as f64;
-            let [careless, careful] =
-                rates.map(|[wrong, right]| agreed * right + (items as f64 - agreed) * wrong);
-            math::log_sum(careless, careful)
-        });
-        fits.chain((0..items).map(|item| prior(lean, item, x[item] as usize))).sum()
+        Vec::from_iter(weights.iter().map(|weight| weight.ln() + scale))
+    }));
+    // The memory holds the nodes that have been placed.
+    let paths = Paths::new(nodes, nodes, |_, placed, node| {
+        (placed >> node & 1 == 0).then(|| (placed | 1 << node, scores[node][placed as usize]))
     });
-    Ok(model.with_chances(chances).log_z(log_z))
+    let sums = paths.sum(|_| 0.0);
+    let model = Closure::new(Permutations::all_swaps(nodes), move |x| {
+        let (mut placed, mut log) = (0_usize, 0.0);
+        for &node in x {
+            log += scores[node][placed];
+            placed |= 1 << node;
+        }
+        log
+    });
+    Ok(model.with_chances(sums.chances).log_z(sums.log_z))
+}
+
+/// Least trimmed squares: which two fifths of some rounded readings are sound, with their mean
+/// integrated out. The readings come from two batches, and either could supply them all.
+pub fn trimmed_sample(rng: &mut Stream, count: usize) -> Result<Problem> {
+    let (kept, gap) = (2 * count / 5, rng.random_range(5.5..7.0));
+    let readings = Vec::from_iter((0..count).map(|place| {
+        (4.0 + gap * f64::from(2 * place >= count) + 1.5 * normal(rng)).round().max(0.0)
+    }));
+    let (size, middle, variance) = (kept as f64, 4.0 + 0.5 * gap, 2.25);
+    let squares = Vec::from_iter(readings.iter().map(|own| -0.5 * own * own / variance));
+    // The prior of the mean is tilted by `slope`.
+    let shared = move |slope: f64, total: f64| total * (0.5 * total / variance + slope) / size;
+    // The memory holds the total of the sound readings and, in its lowest byte, their number.
+    let paths = Paths::new(count, 2, |place, memory, is_sound| {
+        let next = memory + is_sound as u64 * ((readings[place] as u64) << 8 | 1);
+        let chosen = (next & 0xff) as usize;
+        let can_finish = chosen <= kept && chosen + count - place > kept;
+        can_finish.then(|| (next, squares[place] * is_sound as f64))
+    });
+    let sums = |slope: f64, if_low: f64| {
+        paths.sum(|memory| {
+            let total = (memory >> 8) as f64;
+            shared(slope, total) + if total < middle * size { if_low } else { 0.0 }
+        })
+    };
+    let slope = near_coexistence(rng, gap, |slope| share(|if_low| sums(slope, if_low).log_z));
+    let sums = sums(slope, 0.0);
+    let model = Closure::new(Subsets::new(count, kept)?, move |x| {
+        sum_of_chosen(&squares, x) + shared(slope, sum_of_chosen(&readings, x))
+    });
+    Ok(model.with_means(sums.ones()).log_z(sums.log_z))
 }
