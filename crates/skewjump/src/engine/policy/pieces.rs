@@ -20,7 +20,7 @@ pub(super) fn is_split(survey: &Survey<'_>, rng: &mut Stream) -> Result<bool, Er
     let is_finite = worker.log_reference_mass().is_some();
     let is_open =
         worker.profile().support == Support::Unknown && !survey.state.plan().redraws_bottom();
-    if !(is_finite && is_open) || !worker.meets_forbidden(visited[0])? {
+    if !(is_finite && is_open && worker.meets_forbidden(visited[0])?) {
         return Ok(false);
     }
     let arrives =

@@ -123,7 +123,7 @@ fn barrier(
         let reason = format!("no single move could change the variable `{name}`");
         // If one search after another found new pieces, then the last is unlikely to have found them all.
         let are_few = !plan.tempered && state.fresh_beginnings <= 2;
-        (!plan.jumps.is_empty()).then(|| Doubt { reason, cure: Cure::Draws, is_slight: are_few })
+        (!plan.jumps.is_empty()).then_some(Doubt { reason, cure: Cure::Draws, is_slight: are_few })
     };
     Ok(match &worker.profile().support {
         _ if plan.redraws_bottom() => None,
