@@ -59,6 +59,17 @@ fn a_mode_like_a_known_one_and_one_without_a_nucleus_are_found() {
     assert_solved(&["ising-rival-ranges", "--first-seed", "10004"], 1);
 }
 
+/// In the first problem, the easiest way out of the known regions leads away from the missed mode. In the second, a
+/// challenge that is weighed on its way over the barrier leaves a region that takes in the mode beyond.
+#[test]
+fn known_regions_hide_no_mode() {
+    for (family, seed) in [("copy-numbers", "13001"), ("network-smokers", "14005")] {
+        let table =
+            xtask(&["trial", family, "--limit", "inf", "--seeds", "1", "--first-seed", seed]);
+        assert!(table.contains("| all | 100% |"), "{table}");
+    }
+}
+
 /// Every variable moves freely, but no swap changes how many subjects respond at each dose.
 #[test]
 fn pieces_that_look_alike_withhold_the_verdict() {

@@ -3,6 +3,8 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
+use rand::{Rng, RngExt};
+
 use crate::vector::Real;
 
 /// Beyond this, log ratios that nearly cancel would lose their sum to rounding, as they do under a
@@ -36,6 +38,23 @@ pub fn ln(x: f64) -> f64 {
 #[inline]
 pub fn log_sum(a: f64, b: f64) -> f64 {
     if a == f64::NEG_INFINITY { b } else { a.max(b) + (-(a - b).abs()).exp().ln_1p() }
+}
+
+/// A random vector after this many products with a matrix, which turn it towards the leading eigenvector. Each
+/// is scaled so that its largest part has size 1.
+pub fn power_iteration(
+    length: usize,
+    products: usize,
+    rng: &mut impl Rng,
+    multiply: impl Fn(&[f64]) -> Vec<f64>,
+) -> Vec<f64> {
+    let start = Vec::from_iter((0..length).map(|_| rng.random_range(-1.0..1.0)));
+    (0..products).fold(start, |vector, _| {
+        crate::deadline::check();
+        let image = multiply(&vector);
+        let largest = image.iter().fold(0.0, |largest, part| part.abs().max(largest));
+        if largest > 0.0 { image.iter().map(|part| part / largest).collect() } else { vector }
+    })
 }
 
 #[cfg(test)]

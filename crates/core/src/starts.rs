@@ -61,7 +61,7 @@ pub fn distant_start<M: Model + ?Sized>(
     if space.shape().renewing_moves(space.generators()) == 0 {
         return Ok(near);
     } else if number % 4 == 3 {
-        return Ok(beyond_forbidden(model, &near, rng).unwrap_or(near));
+        return Ok(beyond_forbidden(model, &near, rng).0.unwrap_or(near));
     }
     for attempt in 0..DISTANT_ATTEMPTS + HOP_ATTEMPTS {
         let state = match attempt {
@@ -83,36 +83,29 @@ pub fn distant_start<M: Model + ?Sized>(
     Ok(near)
 }
 
-/// An allowed state that a few moves across forbidden ones lead to, if some short walks meet any. It takes
-/// up to 640 densities. The space must have a generator.
+/// An allowed state that a few moves across forbidden ones lead to, if some short walks meet any, and the number
+/// of densities that they took. The space must have a generator.
 pub fn beyond_forbidden<M: Model + ?Sized>(
     model: &M,
     from: &State<M>,
     rng: &mut impl Rng,
-) -> Option<State<M>> {
-    (0..CROSSING_ATTEMPTS).find_map(|attempt| cross(model, from, attempt % 2 == 0, rng))
-}
-
-/// The first allowed state after forbidden ones, on one walk.
-fn cross<M: Model + ?Sized>(
-    model: &M,
-    from: &State<M>,
-    is_straight: bool,
-    rng: &mut impl Rng,
-) -> Option<State<M>> {
-    let (space, mut state) = (model.space(), from.clone());
-    let (mut step, mut left_at) = (random_move(space, from, rng), None);
-    for _ in 0..LONGEST_CROSSING {
-        let before = state.clone();
-        space.apply(&mut state, step);
-        if !model.log_density(&state).is_finite() {
-            left_at.get_or_insert(before);
-        } else if left_at.take().is_some_and(|last| last != state) {
-            return Some(state);
-        }
-        if !is_straight || space.is_idle(&state, step.generator) {
-            step = random_move(space, &state, rng);
+) -> (Option<State<M>>, usize) {
+    let space = model.space();
+    for attempt in 0..CROSSING_ATTEMPTS {
+        let (is_straight, mut state) = (attempt % 2 == 0, from.clone());
+        let (mut step, mut left_at) = (random_move(space, from, rng), None);
+        for length in 1..=LONGEST_CROSSING {
+            let before = state.clone();
+            space.apply(&mut state, step);
+            if !model.log_density(&state).is_finite() {
+                left_at.get_or_insert(before);
+            } else if left_at.take().is_some_and(|last| last != state) {
+                return (Some(state), attempt * LONGEST_CROSSING + length);
+            }
+            if !is_straight || space.is_idle(&state, step.generator) {
+                step = random_move(space, &state, rng);
+            }
         }
     }
-    None
+    (None, CROSSING_ATTEMPTS * LONGEST_CROSSING)
 }

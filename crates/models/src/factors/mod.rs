@@ -186,6 +186,13 @@ impl Factors {
         self.cell(link.factor as usize, state) - (state[variable] * link.stride) as usize
     }
 
+    /// The log in the link's table now, and once its variable has this value.
+    #[inline(always)]
+    pub fn logs_across(&self, variable: usize, value: u32, link: Link, state: &[u32]) -> [f64; 2] {
+        let first = self.first_cell(variable, link, state);
+        [state[variable], value].map(|value| self.logs[first + (value * link.stride) as usize])
+    }
+
     pub fn terms_at(&self, state: &[u32]) -> Softened {
         let mut terms = Softened::default();
         (0..self.count()).for_each(|factor| terms.add(self.logs[self.cell(factor, state)], 1));

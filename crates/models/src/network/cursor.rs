@@ -67,9 +67,7 @@ impl<'a> NetworkCursor<'a> {
     fn change(&self, variable: usize, value: u32) -> Softened {
         let (factors, mut change) = (&self.model.factors, Softened::default());
         for &link in factors.links(variable) {
-            let first = factors.first_cell(variable, link, &self.state);
-            let [new, old] = [value, self.state[variable]]
-                .map(|own| factors.logs[first + (own * link.stride) as usize]);
+            let [old, new] = factors.logs_across(variable, value, link, &self.state);
             // Taken together, equal huge logs leave the small ones as they are.
             let mut own = Softened::default();
             own.add(new, 1);

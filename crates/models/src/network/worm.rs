@@ -117,9 +117,7 @@ impl Effect {
     fn of(factors: &Factors, state: &[u32], variable: usize, value: u32) -> Self {
         let mut effect = Self::default();
         for &link in factors.links(variable) {
-            let first = factors.first_cell(variable, link, state);
-            let logs = [state[variable], value]
-                .map(|value| factors.logs[first + (value * link.stride) as usize]);
+            let logs = factors.logs_across(variable, value, link, state);
             let [old, new] = [0, 1].map(|side| {
                 if logs[side].is_finite() {
                     return logs[side];

@@ -6,7 +6,6 @@ use skewjump_core::{Model, State, Stride};
 
 use super::{Generators, goes_at_once, ridges};
 
-const PROBED_STATES: usize = 16;
 /// A normal density accepts this share of strides of 1.7 standard deviations. Uniform strides of up
 /// to twice that are about the best.
 const ACCEPTANCE: f64 = 0.4;
@@ -18,6 +17,9 @@ const GAIN: f64 = 2.0;
 const LONGEST_WALK: i64 = 16;
 
 impl Generators {
+    /// The most states around which [`Generators::learn`] evaluates the density.
+    pub const PROBED_STATES: usize = 16;
+
     /// Weights and compounds that suit a model, from allowed states of its chains. There are none
     /// unless the space is of integers, or of residues of an order above 32.
     ///
@@ -27,7 +29,7 @@ impl Generators {
     pub fn learn<M: Model>(model: &M, states: &[State<M>]) -> Option<Self> {
         let (space, dimension) = (model.space(), model.space().generators());
         let longest = space.shape().longest_stride()?;
-        let probed = states.iter().step_by(states.len().div_ceil(PROBED_STATES).max(1));
+        let probed = states.iter().step_by(states.len().div_ceil(Self::PROBED_STATES).max(1));
         let probed = probed.map(|state| (state.clone(), model.log_density(state))).collect();
         let mut probe = Probe { model, states: probed, longest };
         let at_once = goes_at_once(&mut model.cursor(states.first()?.clone()).ok()?);

@@ -185,7 +185,7 @@ pub(super) struct RunState {
     pub unjudged: Option<Unjudged>,
     /// Absent if the plan is not warm-up's to choose.
     pub race: Option<Race>,
-    /// Whether the run may still turn tempering on, and why it did.
+    /// Whether the options leave it to the run to turn tempering on, and it has not yet.
     pub may_temper: bool,
     pub why_tempered: Option<String>,
     /// Whether it found that no ladder could be made, or none that would help.

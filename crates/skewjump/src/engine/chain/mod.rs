@@ -10,7 +10,6 @@ pub(super) mod push;
 pub(super) mod remote;
 mod running;
 pub(super) mod segment;
-mod steering;
 mod support;
 pub(super) mod target;
 pub(super) mod worker;

@@ -39,6 +39,9 @@ pub(in crate::engine) enum Push {
     /// Gives one variable a value that the chains seldom or never showed, and holds it while the rest relax. Of
     /// such moves it makes the one with this number, counting the hardest and the easiest by turns.
     Hold(usize),
+    /// Ignores the density but for what it forbids, and pulls ever harder towards the one state to which the
+    /// marginals were fitted. It leads nowhere unless it gets there.
+    Towards,
 }
 
 /// What a push needs beside the model.
@@ -126,6 +129,7 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
             Push::Away(share) => (1.0, share.signum() / TILT_STEP),
             Push::Anneal { power, tilt } => (power, tilt),
             Push::Hold(number) => self.hold(number).map(|()| (1.0, 0.0))?,
+            Push::Towards => return self.steer(),
         };
         let is_held = !self.held.is_empty();
         let melts = self.cursor.softened().is_some() && (first_power < 1.0 || !self.is_allowed());
@@ -159,6 +163,16 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
             self.sweep(1.0, 0.0, None);
         }
         held.iter().all(|&(place, value)| self.entries[place] == value).then_some(reached)
+    }
+
+    fn steer(&mut self) -> Option<State<M>> {
+        let (sweeps, goal) = (self.pushing.sweeps, self.pushing.marginals.typical());
+        let has_arrived = (0..sweeps).any(|sweep| {
+            // At first about one detour in three is taken, and in the end next to none.
+            self.sweep(0.0, -TILT_STEP * 10f64.powf(sweep as f64 / sweeps as f64), None);
+            self.entries == goal
+        });
+        has_arrived.then(|| self.cursor.state().clone())
     }
 
     fn is_allowed(&self) -> bool {
@@ -382,5 +396,39 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
         };
         self.changes.clear();
         self.changes.extend((value != entries[place]).then_some((place, value)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use skewjump_core::groups::Categories;
+    use skewjump_core::{Density, stream};
+
+    use super::*;
+    use crate::engine::modes::Values;
+
+    /// Recolouring one site at a time conserves how often the colours wind round a ring.
+    #[test]
+    fn a_steered_walk_arrives_only_within_its_own_piece() {
+        let model = Density::new(Categories::new([3; 60]).unwrap(), |colours: &Vec<u32>| {
+            let clashes = (0..60).any(|site| colours[site] == colours[(site + 1) % 60]);
+            if clashes { f64::NEG_INFINITY } else { 0.0 }
+        });
+        let repeated = |motif: &[u32]| motif.repeat(60 / motif.len());
+        let marginals = &Product::fit(&[repeated(&[0, 1]).to_coordinates()], Values::Unordered);
+        let pushing = Pushing {
+            push: Push::Towards,
+            sweeps: 256,
+            marginals,
+            updating: 0.0,
+            most_changes: usize::MAX,
+            fades: false,
+        };
+        let arrives = |motif: &[u32]| {
+            let costs = Costs::new(1.0, 1.0, 1.0);
+            push((&model, costs), repeated(motif), pushing, &mut stream(1, 0)).unwrap().0.is_some()
+        };
+        assert!(arrives(&[2, 1, 0, 1]) && arrives(&[1, 2]));
+        assert!(!arrives(&[0, 1, 2, 0, 1]));
     }
 }

@@ -70,43 +70,45 @@ pub(super) fn steps<T: Target>(
     // The likeliest may all be of one sort, so the rest are spread over all.
     let stride = moves.len().div_ceil(MOST_TRIED).max(1);
     let (first, rest) = moves.split_at(moves.len().min(MOST_TRIED));
-    let mut note = |next: &TargetCursor<'_, T>, ratio: f64| {
+    // A step takes the place of the one in hand if there is none, or if it `may_replace` a less likely one.
+    let mut note = |next: &TargetCursor<'_, T>, ratio: f64, may_replace: bool| {
         target.statistics(next, &mut there);
         for ((found, &a), &b) in steps.iter_mut().zip(&here).zip(&there) {
-            *found = Step::between(a, b, ratio).filter(|_| found.size == 0.0).unwrap_or(*found);
+            let is_better = found.size == 0.0 || (may_replace && ratio > found.ratio);
+            *found = Step::between(a, b, ratio).filter(|_| is_better).unwrap_or(*found);
         }
         steps.iter().all(|found| found.size > 0.0)
     };
     let mut tried = first.iter().chain(rest.iter().step_by(stride));
-    let are_found = tried.any(|&(step, log_ratio)| {
+    let mut are_found = tried.any(|&(step, log_ratio)| {
         let mut next = cursor.clone();
         next.apply(step);
-        note(&next, log_ratio.min(0.0).exp())
+        note(&next, log_ratio.min(0.0).exp(), false)
     });
     // A statistic may mark an event that is many moves away. The model may fail out there.
     for (number, distant) in
         (0..DISTANT_STATES).zip(distant.filter(|_| !are_found).into_iter().cycle())
     {
         catch_panic(|| {
-            target.model().cursor(distant(number).ok()?).ok().map(|far| note(&far, 1.0))
+            target
+                .model()
+                .cursor(distant(number).ok()?)
+                .ok()
+                .map(|far| are_found = note(&far, 1.0, false))
         });
         target.model().forget_failure();
     }
     // The mirror image of an ordered magnet is far likelier than any of its neighbours.
     let (mut rng, kinds) = (stream(0, 0), target.model().updates().len());
     for attempt in 0..kinds * TRIED_UPDATES[1] {
-        if attempt >= kinds * TRIED_UPDATES[0] && steps.iter().all(|found| found.size > 0.0) {
+        if attempt >= kinds * TRIED_UPDATES[0] && are_found {
             break;
         }
         let mut next = cursor.clone();
         let has_moved = next.update(attempt % kinds, TRYING_POWER, &mut rng, &mut Vec::new()).moved;
         let log_ratio = next.log_density() - cursor.log_density();
         if has_moved && log_ratio.is_finite() {
-            target.statistics(&next, &mut there);
-            for ((found, &a), &b) in steps.iter_mut().zip(&here).zip(&there) {
-                let step = Step::between(a, b, log_ratio.min(0.0).exp());
-                *found = step.filter(|step| step.ratio > found.ratio).unwrap_or(*found);
-            }
+            are_found = note(&next, log_ratio.min(0.0).exp(), true);
         }
     }
     Ok(steps)

@@ -12,7 +12,7 @@ use super::push::{LEAST_SWEEPS, Push, Pushing, push};
 use super::running::Running;
 use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Tuning, Walker};
 use super::worker::{ShouldStop, Worker};
-use super::{jumps, steering, support};
+use super::{jumps, support};
 use crate::coordinates::Packed;
 use crate::engine::measure::floors::Step;
 use crate::engine::modes::jump::Jump;
@@ -29,8 +29,6 @@ use crate::{Best, Coordinates, Error, Options, Profile, Target, TargetState};
 const LADDER_STREAM: u64 = u64::MAX - 1;
 /// For an allowed start from the reference.
 const MOST_DRAWS: usize = 1000;
-/// About the densities that a search beyond forbidden states takes.
-const CROSSING_DENSITIES: f64 = 500.0;
 
 pub(in crate::engine) struct TargetWorker<'a, T: Target> {
     target: &'a T,
@@ -187,15 +185,7 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     ) -> Result<(Option<Packed>, f64), Error> {
         let (model, from) = (self.target.model(), self.unpack(from)?);
         let Some(stand_in) = self.target.stand_in() else {
-            let (mut reached, mut work) =
-                push((model, self.profile.costs), from.clone(), pushing, rng)?;
-            // In a user's model it may be forbidden states that held the push back.
-            let is_walled_in = reached.is_none() && !matches!(pushing.push, Push::Hold(_));
-            if is_walled_in && self.profile.support == Support::Unknown && self.menu.generators > 0
-            {
-                reached = beyond_forbidden(model, &from, rng);
-                work += CROSSING_DENSITIES * self.profile.costs.density();
-            }
+            let (reached, work) = push((model, self.profile.costs), from, pushing, rng)?;
             return Ok((reached.map(|state| self.pack(&state)), work));
         };
         let mut bits = Vec::<bool>::from_coordinates(&from.to_coordinates())?;
@@ -262,12 +252,18 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     }
 
     fn meets_forbidden(&self, state: &Packed) -> Result<bool, Error> {
-        Ok(steering::meets_forbidden(self.target.model(), self.unpack(state)?)?)
+        let model = self.target.model();
+        let moves =
+            support::moves(model.space(), &mut model.cursor(self.unpack(state)?)?, &[false]);
+        Ok(moves.iter().any(|(_, log_ratio)| !log_ratio.is_finite()))
     }
 
-    fn arrives(&self, from: &Packed, goal: &Packed, rng: &mut Stream) -> Result<bool, Error> {
-        let model = self.target.model();
-        Ok(steering::arrives(model, model.cursor(self.unpack(from)?)?, &self.entries(goal)?, rng))
+    fn cross(&self, from: &Packed, rng: &mut Stream) -> Result<(Option<Packed>, f64), Error> {
+        let (reached, densities) = beyond_forbidden(self.target.model(), &self.unpack(from)?, rng);
+        Ok((
+            reached.map(|state| self.pack(&state)),
+            densities as f64 * self.profile.costs.density(),
+        ))
     }
 
     fn advance(

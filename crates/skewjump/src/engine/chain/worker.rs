@@ -54,8 +54,8 @@ pub(in crate::engine) trait Worker: Sync {
     fn lock(&self, kept: &[&Packed], others: &[&Packed]) -> Result<Option<Lock>, Error>;
     /// Whether any move from this state is forbidden.
     fn meets_forbidden(&self, state: &Packed) -> Result<bool, Error>;
-    /// Whether a steered walk by allowed moves leads from one state to the other.
-    fn arrives(&self, from: &Packed, goal: &Packed, rng: &mut Stream) -> Result<bool, Error>;
+    /// An allowed state just beyond forbidden ones, if short walks meet any, and the work of those.
+    fn cross(&self, from: &Packed, rng: &mut Stream) -> Result<(Option<Packed>, f64), Error>;
     fn advance(&self, walker: &Walker, segment: &Segment, stop: ShouldStop)
     -> Result<Piece, Error>;
     fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error>;

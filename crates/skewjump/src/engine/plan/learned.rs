@@ -7,8 +7,8 @@ use skewjump_samplers::{Generators, Sampler};
 use super::{Menu, Plan};
 use crate::Error;
 
-/// Learning takes about this many densities for each generator and state, in at most so many states.
-const DENSITIES: (f64, usize) = (12.5, 16);
+/// Learning takes about this many densities for each generator in each state that it looks at.
+const DENSITIES: f64 = 12.5;
 /// Beyond this, it does not look for ridges.
 const MOST_RIDGES: f64 = 128.0;
 /// Reaches are noisy, so only this much growth shows that a round ran with poor ones.
@@ -85,7 +85,10 @@ impl Menu {
         let ridges = if generators > MOST_RIDGES || states == 1 { 0.0 } else { generators };
         let algebra = ridges * ridges * (states as f64 + 10.0 * ridges);
         (self.has_strides && takes_them && !plan.tempered).then(|| {
-            DENSITIES.0 * states.min(DENSITIES.1) as f64 * generators * self.costs.density()
+            DENSITIES
+                * states.min(Generators::PROBED_STATES) as f64
+                * generators
+                * self.costs.density()
                 + algebra
         })
     }

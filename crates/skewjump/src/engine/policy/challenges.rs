@@ -7,9 +7,9 @@ use skewjump_core::Stream;
 use skewjump_core::rand::RngExt;
 
 use super::lone::{VISITED_STATES, spaced};
-use super::starts::{Start, Way, along_axis};
+use super::starts::Start;
 use super::survey::{Findings, Survey};
-use crate::engine::chain::push::{LEAST_SWEEPS, Pushing, sweep_cost};
+use crate::engine::chain::push::{LEAST_SWEEPS, sweep_cost};
 use crate::engine::chain::worker::forgiving;
 use crate::engine::schedule::{FIRST_ROUND_TICKS, MOMENT};
 use crate::profile::Support;
@@ -24,7 +24,7 @@ const WANTED: u32 = 48;
 /// Chains that never moved are believed only if this many challenges came back to them.
 pub(super) const WITNESSES: u32 = 3;
 /// More sweeps in a push find little that further challenges would not.
-const MOST_SWEEPS: u64 = 256;
+pub(super) const MOST_SWEEPS: u64 = 256;
 /// The effective samples in a challenge's first round, if it can afford them.
 const FIRST_ESS: f64 = 16.0;
 
@@ -38,6 +38,7 @@ pub(super) fn share_of_work(profile: &Profile, has_met_modes: bool) -> f64 {
 pub(super) fn is_rugged(survey: &Survey<'_>) -> bool {
     let masses = survey.weighed.iter().filter_map(|known| known.mass_if_met_once);
     let count = masses.clone().count() as u32;
+    // Enough came back if they are as many as vouch for a user's model, and a quarter of the regions.
     let are_many = count > 1 && survey.findings.rejoined < (WANTED / 3).max(count / 4);
     (survey.state.has_met_modes() && are_many)
         || (!survey.state.plan().tempered && masses.sum::<f64>() > survey.light())
@@ -53,8 +54,10 @@ struct Quota {
     work: f64,
     /// The challenges from the run's own states.
     challenges: u32,
-    /// Those that must come back from afar, unless the search has done this much work in all.
-    witnesses: (u32, f64),
+    /// The challenges that must come back from afar.
+    witnesses: u32,
+    /// The work after which the search does without those.
+    most_work: f64,
 }
 
 /// It grows with what the search has found.
@@ -83,7 +86,8 @@ fn quota(survey: &Survey<'_>, is_frozen: bool) -> Quota {
             true => 3 * WITNESSES,
             false => 1 + WITNESSES,
         },
-        witnesses: (witnesses, MOMENT * if is_rugged(survey) { 40.0 } else { 10.0 }),
+        witnesses,
+        most_work: MOMENT * if is_rugged(survey) { 40.0 } else { 10.0 },
     }
 }
 
@@ -92,7 +96,7 @@ fn is_over(survey: &Survey<'_>, made: u32, is_frozen: bool) -> bool {
     let (Survey { chains, findings, .. }, quota) = (survey, quota(survey, is_frozen));
     // Weighing what was found must not use up the search, though it has a limit too.
     let searching = (chains.work() - survey.weighing).max(chains.work() / 3.0);
-    let is_vouched = findings.rejoined >= quota.witnesses.0 || chains.work() >= quota.witnesses.1;
+    let is_vouched = findings.rejoined >= quota.witnesses || chains.work() >= quota.most_work;
     let is_decided = findings.modes.last().is_some_and(|mode| mode.link.is_none());
     (searching > quota.work && made >= quota.challenges && is_vouched)
         || is_decided
@@ -136,35 +140,27 @@ fn challenge(
     [sweeps, ticks]: [u64; 2],
     rng: &mut Stream,
 ) -> Result<(), Error> {
-    let (chains, worker, weighed) = (survey.chains, survey.chains.worker, &survey.weighed);
+    let (chains, weighed) = (survey.chains, &survey.weighed);
     let mut from = survey.visited.states[rng.random_range(0..survey.visited.states.len())];
     let mut everywhere = None;
     if start.goes_onwards {
         // The higher of two regions is the likelier to lie beside a heavy one.
         let [first, second] = [(); 2].map(|()| &weighed[rng.random_range(0..weighed.len())]);
         from = &if first.region.highest > second.region.highest { first } else { second }.seed;
-        let seeds = Vec::from_iter(weighed.iter().map(|known| &known.seed));
+        // Without a memory of where earlier ones led, every push would take the same easiest way out.
+        let seeds =
+            Vec::from_iter(weighed.iter().map(|known| &known.seed).chain(&survey.pushed_to));
         everywhere = Some(survey.visited.with(chains, &spaced(&seeds, VISITED_STATES))?);
     }
     let visited = everywhere.as_ref().unwrap_or(&survey.visited);
-    let reached = match start.way {
-        Way::Fresh(number) => {
-            chains.spend(chains.pace.planned_work(0));
-            Some(worker.fresh_start(number, rng)?)
-        }
-        Way::Along => along_axis(chains, visited, from, rng)?,
-        Way::Pushed(push) => {
-            let (marginals, most_changes) = (&visited.marginals, worker.profile().most_changes);
-            let updating = 0.25 * chains.pace.tick_work;
-            let pushing = Pushing { push, sweeps, marginals, updating, most_changes, fades: true };
-            let (reached, work) = worker.push(from, pushing, rng)?;
-            chains.spend(work);
-            reached
-        }
-    };
+    let reached = start.way.begin(chains, visited, (from, sweeps), rng)?;
     let Some(reached) = reached else { return Ok(()) };
     let usual = chains.work() + chains.pace.planned_work(2 * ticks);
+    let regions = survey.weighed.len();
     let has_rejoined = survey.follow(reached.clone(), ticks, rng)?;
+    if start.goes_onwards && survey.weighed.len() == regions {
+        survey.pushed_to.push(reached.clone());
+    }
     survey.findings.joined.extend((start.is_hold() || has_rejoined).then_some((start, reached)));
     survey.weighing += (chains.work() - usual).max(0.0);
     survey.findings.rejoined += u32::from(has_rejoined && start.is_far());

@@ -34,7 +34,7 @@ impl Escalation<'_> {
     fn tempering_work(&self, state: &RunState) -> Option<f64> {
         let work = self.schedule.tempering_work(&self.tempered_plan(state))
             * self.worker.profile().hot_cost;
-        (state.may_temper && self.rule.affords(work)).then_some(work)
+        (state.may_temper && !state.has_no_ladder && self.rule.affords(work)).then_some(work)
     }
 
     fn may_join(&self, state: &RunState) -> bool {
@@ -102,7 +102,7 @@ impl Escalation<'_> {
 
     /// Begins warm-up again with a doubt's cure. Returns false if the run may not, or cannot.
     pub fn apply(&self, state: &mut RunState, doubt: Doubt) -> Result<bool, Error> {
-        let may_walk = doubt.cure != Cure::Draws;
+        let may_walk = !matches!(doubt.cure, Cure::Draws { .. });
         let found = match doubt.cure {
             Cure::Join { links, moves } if self.may_join(state) => {
                 self.join(state, links, moves);
@@ -110,14 +110,14 @@ impl Escalation<'_> {
             }
             Cure::Join { mut moves, .. } => moves.pop().map(|(_, found)| found),
             Cure::Temper(found) => found,
-            Cure::Draws => None,
+            Cure::Draws { .. } => None,
         };
         if self.tempering_work(state).is_none() {
             return Ok(false);
         }
         let ladder = self.worker.first_ladder(self.seed).ok();
         let Some((powers, walks)) = ladder.filter(|&(_, walks)| may_walk || !walks) else {
-            (state.may_temper, state.has_no_ladder) = (false, true);
+            state.has_no_ladder = true;
             self.worker.forget_failure();
             return Ok(false);
         };

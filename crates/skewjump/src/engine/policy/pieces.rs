@@ -2,12 +2,16 @@
 
 use skewjump_core::Stream;
 
+use super::challenges::MOST_SWEEPS;
 use super::lone::{Gait, spaced};
 use super::starts::Way;
 use super::survey::Survey;
 use super::weighing::FIT_TICKS;
 use crate::Error;
 use crate::coordinates::Packed;
+use crate::engine::chain::push::{Push, Pushing};
+use crate::engine::modes::Values;
+use crate::engine::modes::product::Product;
 use crate::profile::Support;
 
 /// The states that are tried: of the run, among the fresh starts, and of a chain from one of those.
@@ -23,8 +27,19 @@ pub(super) fn is_split(survey: &Survey<'_>, rng: &mut Stream) -> Result<bool, Er
     if !(is_finite && is_open && worker.meets_forbidden(visited[0])?) {
         return Ok(false);
     }
-    let arrives =
-        |from: &Packed, rng: &mut Stream| matches!(worker.arrives(from, visited[0], rng), Ok(true));
+    let pushing = Pushing {
+        push: Push::Towards,
+        sweeps: MOST_SWEEPS,
+        marginals: &Product::fit(&survey.visited.entries[..1], Values::Unordered),
+        updating: 0.0,
+        most_changes: usize::MAX,
+        fades: false,
+    };
+    let arrives = |from: &Packed, rng: &mut Stream| {
+        let (reached, work) = worker.push(from, pushing, rng).unwrap_or_default();
+        survey.chains.spend(work);
+        reached.is_some()
+    };
     // The walk makes no update or jump, so it says nothing where the run needs those.
     if !spaced(&visited[1..], TRIED_STATES).into_iter().all(|state| arrives(state, rng)) {
         return Ok(false);

@@ -28,7 +28,8 @@ pub(in crate::engine) enum Cure {
     /// Tempering, perhaps with a state of a missed mode.
     Temper(Option<Packed>),
     /// Tempering from fresh draws. A ladder whose bottom only walks would be cut off as the chains are.
-    Draws,
+    /// A run that cannot have it counts as converged all the same, unless it `is_needed`.
+    Draws { is_needed: bool },
 }
 
 /// Why a run cannot be believed, and what would cure that.
@@ -36,13 +37,15 @@ pub(in crate::engine) enum Cure {
 pub(in crate::engine) struct Doubt {
     pub reason: String,
     pub cure: Cure,
-    /// Whether the run counts as converged all the same, if it cannot have the cure.
-    pub is_slight: bool,
 }
 
 impl Doubt {
     pub fn new(reason: impl Into<String>, cure: Cure) -> Self {
-        Self { reason: reason.into(), cure, is_slight: false }
+        Self { reason: reason.into(), cure }
+    }
+
+    fn is_slight(&self) -> bool {
+        self.cure == Cure::Draws { is_needed: false }
     }
 
     fn for_ladder(reason: impl Into<String>) -> Self {
@@ -70,14 +73,15 @@ pub(in crate::engine) fn review(
     let (is_rugged, findings) = (challenges::is_rugged(&survey), survey.findings);
     let rejoined = findings.rejoined;
     let doubts = [
-        is_split.then(|| Doubt::new(SPLIT, Cure::Draws)),
+        is_split.then(|| Doubt::new(SPLIT, Cure::Draws { is_needed: true })),
         missed_modes(&findings, &baseline, state.walkers.len()),
         (is_frozen && rejoined < WITNESSES).then(|| Doubt::for_ladder(FROZEN)),
         is_rugged.then(|| Doubt::for_ladder(RUGGED)),
         barrier(worker, state, &Vec::from_iter(findings.joined.iter().map(|(_, start)| start)))?,
     ];
-    let doubt = doubts.into_iter().flatten().min_by_key(|doubt| doubt.is_slight);
-    let reason = doubt.as_ref().filter(|doubt| !doubt.is_slight).map(|doubt| doubt.reason.clone());
+    let doubt = doubts.into_iter().flatten().min_by_key(Doubt::is_slight);
+    let reason =
+        doubt.as_ref().filter(|doubt| !doubt.is_slight()).map(|doubt| doubt.reason.clone());
     Ok((
         Review { doubt: reason, floors, best_log_density: chains.best.get() },
         doubt,
@@ -122,8 +126,8 @@ fn barrier(
         // Jumps join only the pieces of the space that were found. Fresh draws are safer, but a walk is not.
         let reason = format!("no single move could change the variable `{name}`");
         // If one search after another found new pieces, then the last is unlikely to have found them all.
-        let are_few = !plan.tempered && state.fresh_beginnings <= 2;
-        (!plan.jumps.is_empty()).then_some(Doubt { reason, cure: Cure::Draws, is_slight: are_few })
+        let is_needed = plan.tempered || state.fresh_beginnings > 2;
+        (!plan.jumps.is_empty()).then_some(Doubt { reason, cure: Cure::Draws { is_needed } })
     };
     Ok(match &worker.profile().support {
         _ if plan.redraws_bottom() => None,

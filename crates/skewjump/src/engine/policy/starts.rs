@@ -2,22 +2,21 @@
 
 use std::iter::successors;
 
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2, Axis, aview1};
 use skewjump_core::Stream;
+use skewjump_core::math::power_iteration;
 use skewjump_core::rand::RngExt;
 use skewjump_core::rand::seq::IndexedRandom;
 
 use super::lone::{LoneChains, Visited};
 use crate::Error;
 use crate::coordinates::Packed;
-use crate::engine::chain::push::Push;
+use crate::engine::chain::push::{Push, Pushing};
 use crate::engine::modes::Entries;
 use crate::engine::modes::jump::Jump;
 use crate::profile::Support;
 
-/// The steps to which a line is searched, in a built-in model and in a user's. It is looked at from the root of
-/// the first, at distances that grow by `SPACING`.
-const FARTHEST: [f64; 2] = [20.0, 1100.0];
+/// The ratio of one distance to the last, at which a line is looked at.
 const SPACING: f64 = 1.2;
 
 /// How a challenge begins.
@@ -35,6 +34,8 @@ pub(super) enum Way {
     Fresh(u32),
     /// Far along the direction in which the run's states are most spread out.
     Along,
+    /// Just beyond the forbidden states around the run's.
+    Across,
 }
 
 impl Start {
@@ -59,15 +60,49 @@ impl Start {
     /// Whether it leads so far that coming back says something about the whole space.
     pub fn is_far(self) -> bool {
         match self.way {
-            Way::Pushed(Push::Hold(_)) => false,
+            Way::Pushed(Push::Hold(_) | Push::Towards) => false,
             Way::Pushed(Push::Anneal { power, .. }) => power < 1.0,
             Way::Pushed(Push::Away(share)) => share > 0.0,
-            Way::Fresh(_) | Way::Along => true,
+            Way::Fresh(_) | Way::Along | Way::Across => true,
         }
     }
 }
 
 impl Way {
+    /// The state at which a challenge is released, unless this way leads nowhere.
+    pub fn begin(
+        self,
+        chains: &LoneChains<'_>,
+        visited: &Visited<'_>,
+        (from, sweeps): (&Packed, u64),
+        rng: &mut Stream,
+    ) -> Result<Option<Packed>, Error> {
+        let worker = chains.worker;
+        let (reached, work) = match self {
+            Self::Fresh(number) => {
+                (Some(worker.fresh_start(number, rng)?), chains.pace.planned_work(0))
+            }
+            Self::Along => return along_axis(chains, visited, from, rng),
+            Self::Across => worker.cross(from, rng)?,
+            Self::Pushed(push) => {
+                let (marginals, most_changes) = (&visited.marginals, worker.profile().most_changes);
+                let updating = 0.25 * chains.pace.tick_work;
+                let pushing =
+                    Pushing { push, sweeps, marginals, updating, most_changes, fades: true };
+                worker.push(from, pushing, rng)?
+            }
+        };
+        chains.spend(work);
+        // In a user's model it may be forbidden states that held a push back.
+        let may_be_walled_in = worker.profile().support == Support::Unknown
+            && worker.menu().generators > 0
+            && matches!(self, Self::Pushed(Push::Away(_) | Push::Anneal { .. }));
+        match reached {
+            None if may_be_walled_in => Self::Across.begin(chains, visited, (from, sweeps), rng),
+            reached => Ok(reached),
+        }
+    }
+
     /// The likeliest to find something come first, since a large model can afford only a few.
     fn numbered(number: u32, is_on_line: bool) -> Self {
         // Single steps lead no great distance along a line of values.
@@ -98,7 +133,7 @@ impl Way {
 
 /// An allowed state on the line through this one along the principal axis of the run's states: a peak beyond
 /// a valley if there is any. Integers that are tied to each other can leave a mode only together.
-pub(super) fn along_axis(
+fn along_axis(
     chains: &LoneChains<'_>,
     visited: &Visited<'_>,
     from: &Packed,
@@ -115,10 +150,11 @@ pub(super) fn along_axis(
     };
     let (here, entries) = ((from, worker.log_density(from)?), worker.entries(from)?);
     // A built-in model's fresh starts cover what is far, and its cursor would come back in single steps.
-    let farthest = FARTHEST[usize::from(worker.profile().support == Support::Unknown)];
+    let farthest = if worker.profile().support == Support::Unknown { 1100.0 } else { 20.0 };
     let (mut peaks, mut others) = (Vec::new(), Vec::new());
     for sign in [-1.0, 1.0] {
-        let first = rng.random_range(1.0..SPACING) * FARTHEST[0].sqrt();
+        // Pushes cover the first few steps.
+        let first = 4.5 * rng.random_range(1.0..SPACING);
         let distances = successors(Some(first), |steps| Some(steps * SPACING));
         let look = |steps: f64| {
             let moved = |(place, (&value, part)): (usize, (&i64, &f64))| {
@@ -149,10 +185,6 @@ fn principal_axis(states: &[Entries], rng: &mut Stream) -> Array1<f64> {
         |(state, place): (usize, usize)| states[state][place] as f64 - states[0][place] as f64;
     let mut points = Array2::from_shape_fn((states.len(), states[0].len()), gap);
     points -= &(points.sum_axis(Axis(0)) / states.len() as f64);
-    let start = Array1::from_shape_fn(points.ncols(), |_| rng.random_range(-1.0..1.0));
-    (0..6).fold(start, |axis, _| {
-        let next = points.dot(&axis).dot(&points);
-        let largest = next.fold(0.0, |largest, part| part.abs().max(largest));
-        if largest > 0.0 { next / largest } else { axis }
-    })
+    let scatter = |axis: &[f64]| points.dot(&aview1(axis)).dot(&points).to_vec();
+    power_iteration(points.ncols(), 6, rng, scatter).into()
 }

@@ -198,6 +198,7 @@ impl Rule {
         let for_rhat = (rhat.powi(2) - 1.0) / (self.standard.marginal_rhat.powi(2) - 1.0);
         let left = default_rounds(mixing).max(for_rhat) * mixing.work;
         // Visits to a rare mode give a long tail of autocorrelation, which error bars see and batches do not.
+        // Noise alone seldom puts the two sizes a factor of 2.5 apart.
         let has_tail =
             work >= LONG_RUN / FAR_TO_GO && 2.5 * evidence.least_ess() < mixing.headline_ess;
         (work >= MOMENT && left > FAR_TO_GO * work)

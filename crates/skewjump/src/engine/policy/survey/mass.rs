@@ -8,7 +8,6 @@ use super::super::lone::{VISITED_STATES, Visited, spaced};
 use super::super::weighing::{CAUTION, FIT_TICKS, Link, NEGLIGIBLE, Pair, Weighing};
 use super::{Mode, Stay, Survey, Weighed};
 use crate::Error;
-use crate::coordinates::Packed;
 use crate::engine::measure::contrast::Gaps;
 use crate::engine::measure::floors::UNSEEN;
 use crate::engine::schedule::{JUDGED_ROUND_TICKS, MOMENT};
@@ -51,6 +50,7 @@ impl Survey<'_> {
             region,
             seed: stay.seed.clone(),
             mass_if_met_once: Some(found.most_mass[1] / CAUTION),
+            longest_stay: stay.longest,
         };
         self.weighed.extend(stay.is_lasting.then_some(weighed));
     }
@@ -118,10 +118,10 @@ impl Survey<'_> {
                 self.dismiss(&stay, found);
                 return Ok(());
             }
-            Some(found) => self.weight_of(found, &stay.seed, rng)?,
+            Some(found) => self.weight_of(found, &stay, rng)?,
             // Chains from there are soon like the run's. Only a statistic can show what their marginals do not.
             None if !stay.is_lasting || !baseline.shows_in_statistic(&stay.gaps) => return Ok(()),
-            None if stay.has_ended => {
+            None if stay.longest.is_some() => {
                 self.allow_for(stay.gaps, 0.0, stay.most_mass);
                 return Ok(());
             }
@@ -152,14 +152,19 @@ impl Survey<'_> {
     fn weight_of(
         &mut self,
         found: Weighing,
-        seed: &Packed,
+        stay: &Stay,
         rng: &mut Stream,
     ) -> Result<Weight, Error> {
         // A jump that hardly ever crosses gives only noise for a mass.
         let is_linked = self.affords(&found.link);
         let [mass, most_mass] = if is_linked { self.measure(&found, rng)? } else { [0.0, 1.0] };
         let Weighing { regions: [_, region], most_mass: bounds, link, .. } = found;
-        self.weighed.push(Weighed { region, seed: seed.clone(), mass_if_met_once: None });
+        self.weighed.push(Weighed {
+            region,
+            seed: stay.seed.clone(),
+            mass_if_met_once: None,
+            longest_stay: stay.longest,
+        });
         Ok(Weight {
             most_mass: most_mass.min(bounds[1]),
             mass,

@@ -53,8 +53,9 @@ struct Stay {
     most_mass: f64,
     /// Whether it lasted over one round. A shorter one may be no more than the way back from afar.
     is_lasting: bool,
-    /// Whether the challenge went on to rejoin the chains.
-    has_ended: bool,
+    /// If the challenge went on to rejoin the chains: the longest that another should stay, as a share of all
+    /// sampling.
+    longest: Option<f64>,
     weighing: Option<Weighing>,
 }
 
@@ -64,6 +65,8 @@ pub(super) struct Weighed {
     pub seed: Packed,
     /// Its likely share of the mass, if it is light and no other challenge came to it.
     pub mass_if_met_once: Option<f64>,
+    /// As in [`Stay`].
+    longest_stay: Option<f64>,
 }
 
 pub(super) struct Survey<'a> {
@@ -74,6 +77,8 @@ pub(super) struct Survey<'a> {
     pub visited: Visited<'a>,
     rule: &'a Rule,
     pub weighed: Vec<Weighed>,
+    /// The starts of the challenges that left one of those regions, and found no new one.
+    pub pushed_to: Vec<Packed>,
     /// The work of following challenges beyond their first rounds.
     pub weighing: f64,
     pub findings: Findings,
@@ -97,6 +102,7 @@ impl<'a> Survey<'a> {
             visited,
             rule,
             weighed: Vec::new(),
+            pushed_to: Vec::new(),
             weighing: 0.0,
             findings,
         })
@@ -130,7 +136,7 @@ impl<'a> Survey<'a> {
             let Some(gaps) = self.differences(&record)? else {
                 let left = |stay: Stay| Stay {
                     most_mass: stay.most_mass.min(UNSEEN * stayed),
-                    has_ended: true,
+                    longest: Some(UNSEEN * stayed),
                     ..stay
                 };
                 stay.map_or(Ok(()), |stay| self.decide(left(stay), rng))?;
@@ -147,11 +153,14 @@ impl<'a> Survey<'a> {
                 if is_last { break } else { continue }
             }
             let entries = chains.worker.entries(chain.state())?;
-            if let Some(known) =
-                self.weighed.iter_mut().find(|known| known.region.contains(&entries, height))
-            {
+            // A region that was fitted to a passage between two modes may take in the far one. A longer stay shows that.
+            let is_here = |known: &Weighed| known.region.contains(&entries, height);
+            self.weighed.retain(|known| {
+                known.longest_stay.is_none_or(|longest| stayed <= longest) || !is_here(known)
+            });
+            if let Some(known) = self.weighed.iter_mut().find(|known| is_here(known)) {
                 known.mass_if_met_once = None;
-                return Ok(false);
+                if known.longest_stay.is_none() || is_last { return Ok(false) } else { continue }
             }
             let (seed, life) = self.typical_state(&record, &gaps)?;
             let mut latest = Stay {
@@ -160,7 +169,7 @@ impl<'a> Survey<'a> {
                 life: life * tick_share,
                 most_mass: 1.0,
                 is_lasting: is_last || stay.is_some(),
-                has_ended: false,
+                longest: None,
                 weighing: None,
             };
             // A quick weighing spares a light region the long wait. Its chain is unbroken, since short
