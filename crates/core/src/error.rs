@@ -11,8 +11,13 @@ pub enum Error {
     #[error(transparent)]
     Space(#[from] SpaceError),
     /// An argument is out of range, or does not fit the others.
-    #[error("{0}")]
-    Invalid(String),
+    #[error("{message}")]
+    Invalid {
+        /// What a caller can match on.
+        kind: ErrorKind,
+        /// The cause and the place.
+        message: String,
+    },
     /// The density or a rate was NaN or infinite during a run.
     #[error("{0}")]
     NotFinite(String),
@@ -51,26 +56,21 @@ pub enum ErrorKind {
     Other,
 }
 
-/// Programs match `Error::Invalid(String)`, which so cannot gain a field. Instead each of these kinds
-/// has the words that its messages begin with.
-const OPENINGS: [(ErrorKind, &str); 7] = [
-    (ErrorKind::NoStart, "no start was found: "),
-    (ErrorKind::ForbiddenStart, "the start is forbidden: "),
-    (ErrorKind::Impossible, "no state is allowed: "),
-    (ErrorKind::UnsuitedSampler, "the sampler does not suit the space: "),
-    (ErrorKind::CannotTemper, "this model cannot be tempered: "),
-    (ErrorKind::TooLarge, "too large to enumerate: "),
-    (ErrorKind::OutOfMemory, "out of memory: "),
-];
-
 impl ErrorKind {
     /// An error of this kind. The `detail` should name the cause and the place.
     pub fn because(self, detail: impl Display) -> Error {
-        let opening = OPENINGS.iter().find(|own| own.0 == self).map_or("", |own| own.1);
-        match self {
-            Self::NotFinite => Error::NotFinite(detail.to_string()),
-            _ => Error::Invalid(format!("{opening}{detail}")),
-        }
+        let opening = match self {
+            Self::NoStart => "no start was found: ",
+            Self::ForbiddenStart => "the start is forbidden: ",
+            Self::Impossible => "no state is allowed: ",
+            Self::UnsuitedSampler => "the sampler does not suit the space: ",
+            Self::CannotTemper => "this model cannot be tempered: ",
+            Self::TooLarge => "too large to enumerate: ",
+            Self::OutOfMemory => "out of memory: ",
+            Self::NotFinite => return Error::NotFinite(detail.to_string()),
+            Self::Other => "",
+        };
+        Error::Invalid { kind: self, message: format!("{opening}{detail}") }
     }
 }
 
@@ -80,16 +80,13 @@ impl Error {
         match self {
             Self::Space(_) => ErrorKind::Other,
             Self::NotFinite(_) => ErrorKind::NotFinite,
-            Self::Invalid(message) => OPENINGS
-                .iter()
-                .find(|own| message.starts_with(own.1))
-                .map_or(ErrorKind::Other, |own| own.0),
+            Self::Invalid { kind, .. } => *kind,
         }
     }
 
     /// An [`Error::Invalid`] with this message, which should name the cause and the place.
     pub fn invalid(message: impl Into<String>) -> Self {
-        Self::Invalid(message.into())
+        Self::Invalid { kind: ErrorKind::Other, message: message.into() }
     }
 
     /// Refuses a `value` called `name` unless it is finite.
@@ -125,7 +122,7 @@ impl Error {
         if holds {
             Ok(value)
         } else {
-            Err(Self::Invalid(format!("{name} is {value}, expected {expected}")))
+            Err(Self::invalid(format!("{name} is {value}, expected {expected}")))
         }
     }
 }

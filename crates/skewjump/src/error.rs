@@ -136,8 +136,8 @@ impl Error {
     fn with_notes(self, notes: &[String]) -> Self {
         match self {
             Self::Format(error) => error.with_notes(notes).into(),
-            Self::Model(skewjump_core::Error::Invalid(message)) => {
-                Self::invalid(message + &as_lines(notes))
+            Self::Model(skewjump_core::Error::Invalid { kind, message }) => {
+                skewjump_core::Error::Invalid { kind, message: message + &as_lines(notes) }.into()
             }
             Self::Diagnostics { name, source, .. } => {
                 Self::Diagnostics { name, source, notes: notes.to_vec() }

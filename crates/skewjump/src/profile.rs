@@ -44,8 +44,6 @@ pub struct Profile {
     /// Where each marginal is the mean of a variable with two values, the lower and the higher. One that
     /// is seldom seen to change then still gets an honest error bar.
     pub two_values: Option<[f64; 2]>,
-    /// The update that does what the target's leap does, and takes its place in a plan.
-    pub(crate) leap_as_update: Option<&'static str>,
     /// An update that stays out of the plan until the sampler proves slow.
     pub(crate) remedy: Option<&'static str>,
     pub(crate) support: Support,
@@ -122,7 +120,6 @@ impl Profile {
             fingerprint: 0,
             is_fingerprint_whole: false,
             exact_marginals: Vec::new(),
-            leap_as_update: None,
             remedy: None,
             two_values: None,
             support: Support::Unknown,

@@ -1,5 +1,5 @@
 use skewjump_core::groups::{Bits, Space};
-use skewjump_core::{Density, Model, State, Stream};
+use skewjump_core::{Density, Model, State};
 
 use crate::coordinates::Packed;
 use crate::lanes::LaneTarget;
@@ -30,15 +30,6 @@ pub trait Target: Sync {
 
     /// Writes the marginals and then the monitors. Calls are spaced to suit [`Costs`](crate::Costs).
     fn marginals(&self, cursor: &mut TargetCursor<'_, Self>, out: &mut [f64]);
-
-    /// Now and then, makes a random move of any size that leaves the distribution as it is, such
-    /// as a symmetry or a Metropolis step. Returns whether any generator's log ratio changed.
-    ///
-    /// Prefer an [update](Model::updates). A leap is made on the top rung only, is neither counted
-    /// nor checked, and costs Tabu its direction.
-    fn leap(&self, _cursor: &mut TargetCursor<'_, Self>, _rng: &mut Stream) -> bool {
-        false
-    }
 
     /// A state as the user writes it. Its [real numbers](Coordinates::reals) are stored apart.
     fn encode(&self, state: &TargetState<Self>) -> Vec<i64> {

@@ -10,6 +10,7 @@ mod extremes;
 mod facility;
 mod files;
 mod gauge;
+mod interface;
 #[cfg(unix)]
 mod interruptions;
 mod ising;
@@ -20,7 +21,6 @@ mod meaning;
 mod network;
 mod numerics;
 mod out;
-mod released;
 mod select;
 mod stored;
 mod table_meaning;

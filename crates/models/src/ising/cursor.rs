@@ -124,8 +124,7 @@ impl<'a> IsingCursor<'a> {
 
     /// Flips every variable if `accept` takes the log ratio of that, which only the fields notice.
     /// Returns whether it did.
-    #[doc(hidden)]
-    pub fn offer_mirror_image(&mut self, accept: impl FnOnce(f64) -> bool) -> bool {
+    fn offer_mirror_image(&mut self, accept: impl FnOnce(f64) -> bool) -> bool {
         let terms = || self.model.fields.iter().zip(self.state()).map(|(own, &up)| own * spin(up));
         let drop = if self.model.symmetric { 0.0 } else { 2.0 * terms().sum::<f64>() };
         let accepted = accept(self.model.beta * drop);

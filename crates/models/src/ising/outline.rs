@@ -8,17 +8,11 @@ pub struct Outline {
     pub energy_bound: f64,
     /// Whether the graph is sparse and regular enough for sweeps to update many spins at once.
     pub sweeps_in_vectors: bool,
-    /// Whether flipping every variable leaves the energy as it is.
-    pub is_flip_symmetric: bool,
 }
 
 impl Ising {
     #[doc(hidden)]
     pub fn outline(&self) -> Outline {
-        Outline {
-            energy_bound: self.energy_bound,
-            sweeps_in_vectors: self.layout().is_some(),
-            is_flip_symmetric: self.symmetric,
-        }
+        Outline { energy_bound: self.energy_bound, sweeps_in_vectors: self.layout().is_some() }
     }
 }

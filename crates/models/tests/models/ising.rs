@@ -133,13 +133,11 @@ fn flipping_every_spin_keeps_the_cursor_right() {
             let length = cursor.sweep_length().unwrap();
             cursor.sweep(&vec![skewjump_core::Lanes([0.5; 16]); length.div_ceil(16)], 1.0);
         }
-        let mut expected = cursor.log_density();
-        assert!(!cursor.offer_mirror_image(|log_ratio| {
-            expected += log_ratio;
-            false
-        }));
-        assert!(cursor.offer_mirror_image(|_| true));
-        assert_eq!(cursor.log_density(), expected);
+        let mirrored: Vec<bool> = cursor.state().iter().map(|&up| !up).collect();
+        // At the power 0 the mirror is taken half of the time.
+        let mut rng = stream(1, 1);
+        while !cursor.update(0, 0.0, &mut rng, &mut Vec::new()).moved {}
+        assert_eq!(*cursor.state(), mirrored);
         cursor.apply(Move::forward(3));
         let mut fresh = model.cursor(cursor.state().clone()).unwrap();
         assert_eq!(

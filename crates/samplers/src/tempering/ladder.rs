@@ -1,7 +1,7 @@
-use skewjump_core::rand::{Rng, RngExt};
+use skewjump_core::rand::Rng;
 use skewjump_core::{Balance, Error, JumpProcess, Model, State};
 
-use super::{Tempered, TemperedCursor};
+use super::{Tempered, TemperedCursor, offer_swaps};
 use crate::sampler::process_of;
 use crate::{AnyProcess, Sampler};
 
@@ -18,6 +18,8 @@ pub struct Ladder<'a, M: Model> {
     powers: Vec<f64>,
     processes: Vec<RungProcess<'a, M>>,
     climbing: Vec<bool>,
+    /// By gap: the log likelihood below it, the one above it, and the chance of a swap.
+    gaps: [Vec<f64>; 3],
 }
 
 impl<'a, M: Model> Ladder<'a, M> {
@@ -55,7 +57,9 @@ impl<'a, M: Model> Ladder<'a, M> {
             process_of(sampler, &Tempered::new(model, power), start, balance.clone())
         };
         let processes = powers.iter().zip(starts).map(process).collect::<Result<_, _>>()?;
-        Ok(Self { model, sampler, balance, climbing: vec![false; powers.len()], powers, processes })
+        let (climbing, gaps) =
+            (vec![false; powers.len()], [(); 3].map(|()| vec![0.0; powers.len() - 1]));
+        Ok(Self { model, sampler, balance, climbing, powers, processes, gaps })
     }
 
     /// The processes, by rung.
@@ -65,7 +69,6 @@ impl<'a, M: Model> Ladder<'a, M> {
     }
 
     /// For each rung, whether its state has been at the bottom more recently than at the top.
-    #[doc(hidden)]
     pub fn climbing(&mut self) -> &mut [bool] {
         &mut self.climbing
     }
@@ -74,14 +77,6 @@ impl<'a, M: Model> Ladder<'a, M> {
     #[inline]
     pub fn log_likelihood(&self, rung: usize) -> f64 {
         self.processes[rung].cursor().log_likelihood()
-    }
-
-    /// The log likelihoods of the states below and above a gap, as a swap across it sees them.
-    #[inline]
-    #[doc(hidden)]
-    pub fn log_likelihoods_across(&self, gap: usize) -> [f64; 2] {
-        let (low, high) = (self.powers[gap], self.powers[gap + 1]);
-        [gap, gap + 1].map(|rung| self.processes[rung].cursor().log_likelihood_between(low, high))
     }
 
     /// Replaces the bottom rung, whose power must be 0, with an independent allowed draw from the
@@ -104,32 +99,31 @@ impl<'a, M: Model> Ladder<'a, M> {
 
     /// Offers a swap across every even gap, or every odd one. Returns whether a round trip ended.
     ///
-    /// `observe` gets each gap's chance of rejection, offered or not. A swap exchanges the powers of
-    /// two processes and recomputes their rates; no cache is copied or rebuilt.
+    /// `observe` gets each gap, offered or not, with its chance of rejection and the log likelihoods at its ends.
+    /// A swap exchanges the powers of two processes and recomputes their rates; no cache is copied or rebuilt.
     pub fn swap(
         &mut self,
         odd: bool,
         rng: &mut impl Rng,
-        mut observe: impl FnMut(usize, f64),
+        mut observe: impl FnMut(usize, f64, [f64; 2]),
     ) -> bool {
-        let top = self.powers.len() - 1;
-        let mut ends = None;
-        for gap in 0..top {
-            let [below, above] = ends.unwrap_or_else(|| self.log_likelihoods_across(gap));
-            // The next gap's chance is that before this swap.
-            ends = (gap + 1 < top).then(|| self.log_likelihoods_across(gap + 1));
-            let acceptance = Balance::Metropolis
-                .rate((self.powers[gap + 1] - self.powers[gap]) * (below - above));
-            observe(gap, 1.0 - acceptance);
-            if (gap % 2 == 1) == odd && rng.random::<f64>() < acceptance {
-                self.processes.swap(gap, gap + 1);
-                self.climbing.swap(gap, gap + 1);
+        let Self { powers, processes, climbing, gaps: [below, above, chances], .. } = self;
+        for (gap, ends) in powers.windows(2).enumerate() {
+            [below[gap], above[gap]] = [gap, gap + 1]
+                .map(|rung| processes[rung].cursor().log_likelihood_between(ends[0], ends[1]));
+        }
+        offer_swaps(powers, [below, above], odd, chances, rng, |gap, is_taken| {
+            if is_taken {
+                processes.swap(gap, gap + 1);
+                climbing.swap(gap, gap + 1);
                 for rung in [gap, gap + 1] {
-                    self.processes[rung].cursor_mut().power = self.powers[rung];
-                    self.processes[rung].recompute();
+                    processes[rung].cursor_mut().power = powers[rung];
+                    processes[rung].recompute();
                 }
             }
-        }
-        std::mem::take(&mut self.climbing[top])
+        });
+        (0..chances.len())
+            .for_each(|gap| observe(gap, 1.0 - chances[gap], [below[gap], above[gap]]));
+        std::mem::take(&mut climbing[chances.len()])
     }
 }

@@ -10,8 +10,10 @@
 
 mod ladder;
 mod spacing;
+mod swaps;
 mod tempered;
 
 pub use ladder::{Ladder, RungProcess};
 pub use spacing::{initial_powers, initial_powers_by_walk, respaced_powers};
+pub use swaps::offer_swaps;
 pub use tempered::{Tempered, TemperedCursor};

@@ -150,7 +150,7 @@ fn swaps_are_offered_across_alternate_gaps_at_the_metropolis_chance() {
     let mut offer = |odd| {
         let mut ladder = ladder(&model, Sampler::Sweep, &rungs).unwrap();
         let mut seen = 0;
-        ladder.swap(odd, &mut rng, |gap, rejection| {
+        ladder.swap(odd, &mut rng, |gap, rejection, _| {
             assert!(gap == seen && (rejection - (1.0 - chances[gap])).abs() < 1e-12);
             seen += 1;
         });
@@ -172,7 +172,7 @@ fn a_swapped_process_follows_its_new_rung() {
     let model = spelled();
     for &sampler in Sampler::ALL {
         let mut ladder = ladder(&model, sampler, &[(0.1, 0), (0.4, 6), (1.0, 1)]).unwrap();
-        ladder.swap(true, &mut stream(1, 0), |_, _| {});
+        ladder.swap(true, &mut stream(1, 0), |_, _, _| {});
         assert_eq!(numbers(&mut ladder), [0, 1, 6]);
         for (process, power) in ladder.processes().iter().zip([0.1, 0.4, 1.0]) {
             let report = check(&Tempered::new(&model, power), process.clone()).unwrap();
@@ -207,7 +207,7 @@ fn a_round_trip_ends_when_a_redrawn_state_reaches_the_top() {
     let mut ladder = ladder(&model, Sampler::Sweep, &[(0.0, 0), (0.5, 0), (1.0, 0)]).unwrap();
     ladder.redraw_bottom(&mut rng).unwrap();
     assert_eq!(ladder.climbing(), [true, false, false]);
-    let ended = [false, true, false, true].map(|odd| ladder.swap(odd, &mut rng, |_, _| {}));
+    let ended = [false, true, false, true].map(|odd| ladder.swap(odd, &mut rng, |_, _, _| {}));
     assert_eq!(ended, [false, true, false, false]);
 }
 

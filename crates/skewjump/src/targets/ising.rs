@@ -1,5 +1,4 @@
-use skewjump_core::rand::RngExt;
-use skewjump_core::{Balance, Cursor, Stream};
+use skewjump_core::{Balance, Cursor};
 use skewjump_formats::{self as formats, Couplings};
 use skewjump_models::ising::{Ising, IsingCursor, Storage, Vartype};
 use skewjump_samplers::Sampler;
@@ -144,7 +143,7 @@ impl Target for IsingTarget {
         let product = |&(i, j): &(usize, usize)| format!("{} * {}", self.labels[i], self.labels[j]);
         profile.monitors = self.pairs.iter().map(product).collect();
         profile.largest_term = self.model.beta() * self.model.outline().energy_bound;
-        (profile.leap_as_update, profile.remedy) = (Some("mirror"), Some("cluster"));
+        profile.remedy = Some("cluster");
         profile.warnings.clone_from(&self.notes);
         (profile.two_values, profile.support) = (Some([self.low(), 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Sweep, Balance::Metropolis);
@@ -203,12 +202,6 @@ impl Target for IsingTarget {
         for (product, &(i, j)) in products.iter_mut().zip(&self.pairs) {
             *product = 1.0 - 2.0 * f64::from(state[i] != state[j]);
         }
-    }
-
-    /// The mirror flip, for a sampler that runs alone.
-    fn leap(&self, cursor: &mut IsingCursor<'_>, rng: &mut Stream) -> bool {
-        let accept = |log_ratio| rng.random::<f64>() < Balance::Barker.rate(log_ratio);
-        cursor.offer_mirror_image(accept) && !self.model.outline().is_flip_symmetric
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {

@@ -15,10 +15,9 @@ use skewjump::{
 
 use crate::closure;
 
-/// Programs of the first release match all of these as `Invalid`.
 fn kind<T>(outcome: Result<T, impl Into<Error>>) -> ErrorKind {
     match outcome.err().map(Into::into) {
-        Some(Error::Model(error @ skewjump::core::Error::Invalid(_))) => error.kind(),
+        Some(Error::Model(error)) => error.kind(),
         other => panic!("{other:?}"),
     }
 }

@@ -1,8 +1,8 @@
 //! Which replica of a bank stands on which rung of which copy. A swap exchanges only their powers.
 
 use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
-use skewjump_core::rand::{Rng, RngExt, SeedableRng};
-use skewjump_core::{math, vectorized};
+use skewjump_core::rand::{Rng, SeedableRng};
+use skewjump_samplers::tempering::offer_swaps;
 
 use crate::engine::measure::record::LadderRecord;
 
@@ -55,38 +55,21 @@ impl<'a> Ladders<'a> {
         for replicas in replicas.chunks_exact_mut(rungs.len()) {
             let first = scans.len();
             scans.extend(replicas.iter().map(|&replica| log_likelihoods[replica]));
-            find_chances(rungs, &scans[first..], chances, &mut record.rejections);
             climbing[replicas[0]] = true;
-            for gap in (usize::from(odd)..chances.len()).step_by(2) {
-                let taken = usize::from(rng.random::<f64>() < chances[gap]);
+            let ends = [&scans[first..], &scans[first + 1..]];
+            // Half of all swaps are taken, so a branch here would be mispredicted.
+            offer_swaps(rungs, ends, odd, chances, rng, |gap, is_taken| {
+                let taken = usize::from(is_taken);
                 let (lower, upper) = (replicas[gap + taken], replicas[gap + 1 - taken]);
                 (replicas[gap], replicas[gap + 1]) = (lower, upper);
                 (powers[lower], powers[upper]) = (rungs[gap], rungs[gap + 1]);
-            }
+            });
+            record
+                .rejections
+                .iter_mut()
+                .zip(&*chances)
+                .for_each(|(sum, chance)| *sum += 1.0 - chance);
             record.round_trips += u64::from(std::mem::take(&mut climbing[replicas[chances.len()]]));
         }
     }
-}
-
-/// Also adds each chance of rejection to its sum.
-fn find_chances(
-    rungs: &[f64],
-    log_likelihoods: &[f64],
-    chances: &mut [f64],
-    rejections: &mut [f64],
-) {
-    vectorized(
-        #[inline(always)]
-        || {
-            let gaps = rungs
-                .iter()
-                .zip(&rungs[1..])
-                .zip(log_likelihoods.iter().zip(&log_likelihoods[1..]));
-            for (chance, ((low, high), (below, above))) in chances.iter_mut().zip(gaps) {
-                let log_ratio = (high - low) * (below - above);
-                *chance = math::exp(if log_ratio < 0.0 { log_ratio } else { 0.0 });
-            }
-            rejections.iter_mut().zip(chances).for_each(|(sum, chance)| *sum += 1.0 - *chance);
-        },
-    );
 }

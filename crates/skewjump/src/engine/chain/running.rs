@@ -30,7 +30,6 @@ pub(super) struct Running<'w, 'a, T: Target> {
     updates: Vec<(Option<usize>, UpdateTally)>,
     /// The work of an attempt at a jump, and of the cursor that follows one.
     jump_costs: [f64; 2],
-    leaps: bool,
     wasted_draws: u64,
     events: u64,
     events_between_checks: u64,
@@ -78,7 +77,6 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
                 menu.mean_cost(&plan.jumps),
                 menu.costs.density.unwrap_or(menu.costs.cursor),
             ],
-            leaps: plan.updates.iter().all(|update| Some(&*update.name) != profile.leap_as_update),
             wasted_draws: 0,
             events: 0,
             events_between_checks: (WORK_BETWEEN_CHECKS / menu.event_cost(plan)) as u64 + 1,
@@ -111,13 +109,13 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
                 let [below, above] = &mut self.scans;
                 // The bottom has no gap below it, and the top none above.
                 above.push(0.0);
-                for ends in (0..top).map(|gap| self.ladder.log_likelihoods_across(gap)) {
+                let observe = |gap: usize, rejection: f64, ends: [f64; 2]| {
+                    record.rejections[gap] += rejection;
                     below.push(ends[0]);
                     above.push(ends[1]);
-                }
-                below.push(0.0);
-                let observe = |gap: usize, rejection: f64| record.rejections[gap] += rejection;
+                };
                 let arrived = self.ladder.swap(scan % 2 == 1, &mut self.rng, observe);
+                below.push(0.0);
                 record.round_trips += u64::from(arrived);
             }
         }
@@ -194,11 +192,7 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
 
     fn measure(&mut self, tick: u64) {
         let (target, record) = (self.target, &mut self.record);
-        let process = &mut self.ladder.processes()[self.counts.len() - 1];
-        if self.leaps && target.leap(&mut process.cursor_mut().inner, &mut self.rng) {
-            process.recompute();
-        }
-        let cursor = &mut process.cursor_mut().inner;
+        let cursor = &mut self.ladder.processes()[self.counts.len() - 1].cursor_mut().inner;
         for (sum, integral) in record.cells.row_mut(tick).iter_mut().zip(&mut self.integrals.sums) {
             *sum += std::mem::take(integral);
         }

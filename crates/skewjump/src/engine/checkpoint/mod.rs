@@ -18,6 +18,8 @@ use serde::{Deserialize, Serialize};
 pub(super) use self::identity::Identity;
 use super::chain::worker::Worker;
 use super::measure::record::Moments;
+use super::measure::verdict::Ending;
+use super::plan::Plan;
 use super::state::RunState;
 use crate::files::LockFile;
 use crate::fingerprint::hash;
@@ -119,8 +121,22 @@ pub(super) fn resume(
             record.log_density = record.log_density.plus(Moments::of(worker.log_density(state)?));
         }
     }
+    add_reflections(&mut state, worker)?;
     state.may_temper &= options.temper.is_none();
     Ok(Some((contents.identity.into_owned(), state)))
+}
+
+/// Earlier releases mirrored the chains of a named sampler outside its plan. An unfinished run still needs that.
+fn add_reflections(state: &mut RunState, worker: &dyn Worker) -> Result<(), Error> {
+    let Plan { sampler: Some(sampler), updates, .. } = state.plan() else { return Ok(()) };
+    if updates.is_empty() && !state.chooses_plan() && state.ending != Some(Ending::Converged) {
+        let updates = worker.menu().first_plan(&Options::new().sampler(*sampler))?.updates;
+        for stretch in state.stretches_mut() {
+            stretch.updates = vec![Default::default(); updates.len()];
+            stretch.tuning.plan.updates.clone_from(&updates);
+        }
+    }
+    Ok(())
 }
 
 pub(super) struct Checkpoint<'a> {

@@ -212,8 +212,8 @@ impl Menu {
         options.balance.as_ref().map_or(self.favourite.1.clone(), Balance::to_string)
     }
 
-    /// The plan that warm-up begins with. A sampler that the user names runs alone, unless it
-    /// would leave real numbers where they began.
+    /// The plan that warm-up begins with. A sampler that the user names keeps only the model's reflections, and
+    /// any updates without which real numbers would stay where they began.
     pub fn first_plan(&self, options: &Options) -> Result<Plan, Error> {
         let is_alone = self.generators == 0 || self.opening == Opening::UpdatesAlone;
         let tempered = options.temper == Some(true);
@@ -237,9 +237,9 @@ impl Menu {
         let offered = self.updates.iter().enumerate();
         // The swap of bits would only hold back a model's own updates.
         let spurns_others = is_alone && self.has_binary_swap;
-        let offered = offered.filter(|(_, (_, is_own))| match options.sampler {
+        let offered = offered.filter(|(_, (kind, is_own))| match options.sampler {
             None => *is_own || !spurns_others,
-            Some(_) => *is_own && self.has_reals && self.generators > 0,
+            Some(_) => *is_own && (self.has_reals || kind.is_reflection()) && self.generators > 0,
         });
         let offered = offered.filter(|(_, own)| Some(own.0.name()) != self.remedy);
         let sampler = options.sampler.or((!is_alone).then_some(self.favourite.0));
