@@ -8,9 +8,8 @@ use skewjump_core::deadline::Deadline;
 use skewjump_formats::{Decimal, Source, read_table};
 
 use super::Sampling;
-use crate::options::GRACE;
 use crate::targets::{LogisticTarget, Prediction, SelectionTarget};
-use crate::{Error, Options, OutputFolder, Profile, Run, Target};
+use crate::{Error, GRACE_SECONDS, Options, OutputFolder, Profile, Run, Target};
 
 /// The target that a [`Command`](super::Command) chose, or any other.
 pub struct Built {
@@ -56,7 +55,7 @@ impl Built {
         build: impl FnOnce() -> Result<Self, Error> + Send + 'static,
     ) -> Result<Self, Error> {
         let began = Instant::now();
-        let built = deadline.with_grace(GRACE).detach(build)??;
+        let built = deadline.with_grace(GRACE_SECONDS).detach(build)??;
         let building_seconds = deadline.elapsed();
         let reading_seconds = (began.elapsed().as_secs_f64() - building_seconds).max(0.0);
         Ok(Self { reading_seconds, building_seconds, ..built })
@@ -69,7 +68,7 @@ impl Built {
         options: &Options,
         mut show: impl FnMut(&Run),
     ) -> Result<Finished, Error> {
-        let options = Options { seconds_spent: self.building_seconds, ..options.clone() };
+        let options = options.clone().already_spent(self.building_seconds);
         self.target.sample(sampling, &options, &mut |run| {
             run.summary.seconds.setup += self.reading_seconds;
             show(run);
@@ -134,8 +133,8 @@ impl<T: Target + Send + 'static> AnyTarget for T {
         let began = Instant::now();
         let open = if sampling.overwrite { OutputFolder::overwrite } else { OutputFolder::create };
         let folder = sampling.out.as_ref().map(|path| open(path, self, options)).transpose()?;
-        let seconds_spent = options.seconds_spent + began.elapsed().as_secs_f64();
-        let mut run = crate::sample(self, &Options { seconds_spent, ..options.clone() })?;
+        let mut run =
+            crate::sample(self, &options.clone().already_spent(began.elapsed().as_secs_f64()))?;
         before_saving(&mut run);
         let saved = folder.map_or(Ok(()), |folder| folder.save(&run));
         Ok(Finished { run, saved })

@@ -3,8 +3,7 @@ use skewjump_formats::{Decimal, DrawsReader};
 
 use super::input::refuse_shared_standard_input;
 use super::{Input, by_name};
-use crate::diagnose::diagnose_saved;
-use crate::{DrawsSummary, Error};
+use crate::{DrawsSummary, Error, diagnose_saved};
 
 /// Give means, error bars, effective sample sizes and R-hat for draws from any sampler
 #[derive(Clone, Debug, Default, Deserialize)]

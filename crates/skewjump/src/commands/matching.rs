@@ -9,7 +9,7 @@ use super::constraints::Given;
 use super::weights::{refuse_list, refuse_margin};
 use super::{Built, Command, Input, Sampling, by_name};
 use crate::Error;
-use crate::error::noting;
+use crate::notes::noting;
 use crate::targets::{ExchangeableDraws, MatchingTarget, PartialMatchingTarget, PermutationTest};
 
 /// Sample matchings of rows to columns, in proportion to the product of their weights

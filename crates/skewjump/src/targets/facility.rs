@@ -6,12 +6,11 @@ use skewjump_samplers::Sampler;
 use super::FixedSizeTarget;
 use super::globe::{EARTH_RADIUS, place_on_globe};
 use crate::chart::{Panel, Series};
-use crate::error::noting;
-use crate::profile::{Opening, Support};
-use crate::report::plots;
-use crate::states::States;
+use crate::hints::{FirstPlan, Support};
+use crate::notes::noting;
+use crate::targets::plots;
 use crate::text::{grouped, rounded};
-use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Table, Target};
+use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, States, Table, Target};
 
 const SITES_PRINTED: usize = 10;
 /// With this many sites for each open one, moving a site matters as much as opening or closing one.
@@ -126,7 +125,7 @@ impl FacilityTarget {
         let (sites, users) = (self.names.len() as f64, self.model.users().nrows() as f64);
         let [event, per_user, sparsity] = self.model.costs_hint(self.size);
         let costs = Costs::new(event, 10.0 + event / sparsity, 10.0 * sites + per_user * users);
-        Costs { swap: 2.0 * event, marginals: 10.0 * sites, ..costs }
+        costs.with_swap(2.0 * event).with_marginals(10.0 * sites)
     }
 }
 
@@ -164,9 +163,10 @@ impl Target for FacilityTarget {
         profile.marginals.clone_from(&self.names);
         profile.monitors.extend(model.capacity().map(|_| "overload".to_owned()));
         profile.warnings.clone_from(&self.notes);
-        (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
+        (profile.two_values, profile.hints.support) = (Some([0.0, 1.0]), Support::Known);
         let is_sparse = model.costs_hint(self.size)[2] >= SPARSE;
-        profile.opening = if is_sparse { Opening::Mixed } else { Opening::Sampler };
+        profile.hints.first_plan =
+            if is_sparse { FirstPlan::Balanced } else { FirstPlan::MostlySampler };
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
     }

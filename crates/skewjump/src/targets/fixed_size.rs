@@ -3,11 +3,10 @@ use skewjump_core::{Cursor, Model};
 use skewjump_models::fixed_size::{FixedSize, FixedSizeCursor};
 use skewjump_samplers::Sampler;
 
-use crate::profile::Opening;
-use crate::states::States;
-use crate::target::write_indicators;
+use crate::hints::FirstPlan;
+use crate::targets::write_indicators;
 use crate::text::grouped;
-use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Solved, Target};
+use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Solved, States, Target};
 
 /// A target on subsets, held to one size. It reports what that target does.
 ///
@@ -36,14 +35,15 @@ impl<T: Target<Model: Model<Space = Bits>>> FixedSizeTarget<T> {
         }
     }
 
-    fn costs(&self, flips: Costs) -> Costs {
+    fn costs(&self, mut flips: Costs) -> Costs {
         let (items, size) = (self.model.space().items() as f64, self.model.space().size() as f64);
         // The share of the pairs that exchange a member for a non-member.
         let mixed = 2.0 * (size / items) * (1.0 - size / items);
         let each_member = size * (flips.swap + 6.0 * items);
         let marginals = if self.marginals > 0 { each_member + flips.marginals } else { 0.0 };
         let event = 50.0 + mixed * (each_member + 4.0 * items * items);
-        Costs { event, attempt: 10.0 + mixed * flips.swap, marginals, ..flips }
+        (flips.event, flips.attempt) = (event, 10.0 + mixed * flips.swap);
+        flips.with_marginals(marginals)
     }
 }
 
@@ -62,10 +62,10 @@ impl<T: Target<Model: Model<Space = Bits>>> Target for FixedSizeTarget<T> {
         let mut profile = self.target.profile();
         let size = self.model.space().size();
         profile.description += &format!("\nThe size is fixed at {}", grouped(size as u64));
-        (profile.costs, profile.fixed_statistic) = (self.costs(profile.costs), Some(0));
+        (profile.costs, profile.hints.fixed_statistic) = (self.costs(profile.costs), Some(0));
         (profile.sampler, profile.balance) = (Sampler::Sweep, Balance::Metropolis);
         // The marginals average over as many swaps as renew the subset, so they are worth more.
-        (profile.opening, profile.measuring_share) = (Opening::UpdatesAlone, 0.5);
+        (profile.hints.first_plan, profile.hints.measuring_share) = (FirstPlan::UpdatesAlone, 0.5);
         profile
     }
 

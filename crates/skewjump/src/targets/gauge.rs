@@ -6,9 +6,8 @@ use skewjump_core::Cursor;
 use skewjump_models::gauge::{Gauge, GaugeCursor};
 use skewjump_samplers::Sampler;
 
-use crate::chart::Panel;
-use crate::profile::Support;
-use crate::report::plots;
+use crate::chart::{self, Panel};
+use crate::hints::Support;
 use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Table, Target};
 
@@ -103,7 +102,7 @@ impl Target for GaugeTarget {
         let mut profile = Profile::new(description, &["plaquette", "log_density"], self.costs());
         let name = |(width, height): &(usize, usize)| format!("loop {width}x{height}");
         profile.monitors = self.rectangles.iter().map(name).collect();
-        profile.support = Support::Known;
+        profile.hints.support = Support::Known;
         (profile.sampler, profile.balance) = match (model.order(), model.edges()) {
             (2, _) => (Sampler::Sweep, Balance::Sqrt),
             (..=LARGEST_SWEPT_ORDER, _) => (Sampler::Sweep, Balance::Metropolis),
@@ -124,7 +123,7 @@ impl Target for GaugeTarget {
     fn picture(&self, run: &Run) -> Option<Picture> {
         let loops = run.summary.details.get("wilson_loops")?.clone();
         let loops: Vec<Estimate> = serde_json::from_value(loops).ok()?;
-        let mut panels = vec![plots::estimates("Wilson loops", &Vec::from_iter(&loops))];
+        let mut panels = vec![chart::estimates("Wilson loops", &Vec::from_iter(&loops))];
         panels.extend(run.draws.last_state().map(|state| self.first_plane(&state)));
         let caption = "Loops with 95% intervals, and the plaquettes of the xy plane through the \
                        origin in the last draw of chain 0.";

@@ -3,16 +3,17 @@ use skewjump_formats::{self as formats, Couplings};
 use skewjump_models::ising::{Ising, IsingCursor, Storage, Vartype};
 use skewjump_samplers::Sampler;
 
-use super::pairs::watched_pairs;
-use super::spin_lanes::SpinTarget;
-use crate::coordinates::convert_each;
-use crate::error::noting;
+use super::spin_lanes::{SpinLanes, SpinTarget};
+use crate::hints::Support;
 use crate::lanes::LaneTarget;
-use crate::profile::Support;
-use crate::report::plots;
-use crate::solved::Solved;
+use crate::notes::noting;
+use crate::pairs::watched_pairs;
+use crate::targets::plots;
 use crate::text::grouped;
-use crate::{Costs, Error, Estimate, Picture, Profile, Run, Summary, Table, Target};
+use crate::{
+    Costs, Error, Estimate, Picture, Profile, Run, Solved, Summary, Table, Target, chart,
+    decode_entries,
+};
 
 const MOST_PRINTED: usize = 24;
 const FEW_PRINTED: usize = 5;
@@ -75,14 +76,12 @@ pub(super) fn costs(model: &Ising) -> Costs {
     let variables = model.variables() as f64;
     let degree = 2.0 * model.coupling_count() as f64 / variables;
     match model.storage() {
-        Storage::Dense => Costs {
-            swap: 80.0 + 0.4 * variables,
-            ..Costs::new(
-                90.0 + 0.35 * variables,
-                6.0 + 0.02 * variables,
-                0.15 * variables * variables,
-            )
-        },
+        Storage::Dense => Costs::new(
+            90.0 + 0.35 * variables,
+            6.0 + 0.02 * variables,
+            0.15 * variables * variables,
+        )
+        .with_swap(80.0 + 0.4 * variables),
         _ => {
             let attempt = match model.variables() {
                 _ if model.outline().sweeps_in_vectors => 0.8 + 0.15 * degree,
@@ -90,7 +89,7 @@ pub(super) fn costs(model: &Ising) -> Costs {
                 _ => 13.0 + 0.4 * degree,
             };
             let costs = Costs::new(90.0 + 10.0 * degree, attempt, 2.0 * degree * variables);
-            Costs { swap: 80.0 + 8.0 * degree, ..costs }
+            costs.with_swap(80.0 + 8.0 * degree)
         }
     }
 }
@@ -143,15 +142,15 @@ impl Target for IsingTarget {
         let product = |&(i, j): &(usize, usize)| format!("{} * {}", self.labels[i], self.labels[j]);
         profile.monitors = self.pairs.iter().map(product).collect();
         profile.largest_term = self.model.beta() * self.model.outline().energy_bound;
-        profile.remedy = Some("cluster");
+        profile.hints.fallback_update = Some("cluster");
         profile.warnings.clone_from(&self.notes);
-        (profile.two_values, profile.support) = (Some([self.low(), 1.0]), Support::Known);
+        (profile.two_values, profile.hints.support) = (Some([self.low(), 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Sweep, Balance::Metropolis);
         profile
     }
 
-    fn lanes(&self) -> Option<&dyn LaneTarget> {
-        Some(self)
+    fn lanes(&self) -> Option<Box<dyn LaneTarget + '_>> {
+        Some(Box::new(SpinLanes(self)))
     }
 
     fn solve(&self) -> Result<Option<Solved<'_, Vec<bool>>>, Error> {
@@ -182,7 +181,7 @@ impl Target for IsingTarget {
                 let equal = first.iter().zip(&second).filter(|(a, b)| a == b).count();
                 2.0 * equal as f64 / first.len() as f64 - 1.0
             });
-            panels.push(plots::histogram("Overlap of two chains", "overlap", overlaps.collect()));
+            panels.push(chart::histogram("Overlap of two chains", "overlap", overlaps.collect()));
             caption += " The overlap is 1 for equal states and -1 for mirror images; several \
                         peaks mean several modes.";
         }
@@ -231,7 +230,7 @@ impl Target for IsingTarget {
 
     fn decode(&self, values: &[i64]) -> Result<Vec<bool>, Error> {
         let low = self.low() as i64;
-        convert_each(values, &format!("{low} or 1"), |value| {
+        decode_entries(values, &format!("{low} or 1"), |value| {
             (value == low || value == 1).then_some(value == 1)
         })
     }

@@ -5,10 +5,10 @@ use skewjump_formats::Basis;
 use skewjump_models::lattice::{BasisChange, LatticeCursor, LatticeGaussian};
 use skewjump_samplers::Sampler;
 
-use crate::chart::{Panel, Series};
-use crate::error::noting;
-use crate::profile::Support;
-use crate::report::plots;
+use crate::chart::{self, Panel, Series};
+use crate::hints::Support;
+use crate::notes::noting;
+use crate::targets::plots;
 use crate::text::rounded;
 use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Table, Target};
 
@@ -75,7 +75,7 @@ impl Target for LatticeTarget {
             profile.monitors = (0..rank).map(|row| format!("reduced coefficient {row}")).collect();
         }
         profile.warnings.clone_from(&self.notes);
-        profile.support = Support::Known;
+        profile.hints.support = Support::Known;
         (profile.sampler, profile.balance) = (Sampler::Coordinate, Balance::Metropolis);
         profile
     }
@@ -87,7 +87,7 @@ impl Target for LatticeTarget {
     fn picture(&self, run: &Run) -> Option<Picture> {
         if self.reduced.rank() == 1 {
             let values = run.draws.all_states().flatten().map(|value| value as f64).collect();
-            let panel = plots::histogram("Lattice points drawn", "coefficient", values);
+            let panel = chart::histogram("Lattice points drawn", "coefficient", values);
             return Some(Picture::of_panels(1, vec![panel], "Multiples of the basis vector."));
         }
         let mut counts = BTreeMap::new();

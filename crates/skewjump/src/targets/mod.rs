@@ -9,7 +9,7 @@ mod ising;
 mod lattice;
 mod matching;
 mod network;
-pub(crate) mod pairs;
+mod plots;
 mod selection;
 mod spin_lanes;
 
@@ -24,3 +24,8 @@ pub use network::NetworkTarget;
 pub use selection::{
     Family, LogisticTarget, Prediction, SelectionTarget, SelectionTargetBuilder, WeightKind,
 };
+
+/// Writes 1 for each item that is in a set, and 0 for the others.
+fn write_indicators(set: &[bool], out: &mut [f64]) {
+    out.iter_mut().zip(set).for_each(|(value, &is_in)| *value = f64::from(is_in));
+}

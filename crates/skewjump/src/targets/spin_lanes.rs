@@ -31,9 +31,12 @@ struct IsingBank<'a, T> {
     costs: ReplicaCosts,
 }
 
-impl<T: SpinTarget> LaneTarget for T {
+/// The lanes of a [`SpinTarget`].
+pub(super) struct SpinLanes<'a, T>(pub &'a T);
+
+impl<T: SpinTarget> LaneTarget for SpinLanes<'_, T> {
     fn offer(&self) -> Option<LaneOffer> {
-        let model = self.ising()?;
+        let model = self.0.ising()?;
         let (costs, variables) = (model.replica_costs()?, model.variables());
         let alone = |name, cost| LaneUpdate { name, cost, needs_pairs: false };
         let mut updates = vec![alone("mirror", costs.mirror), alone("swap", costs.pair)];
@@ -43,7 +46,7 @@ impl<T: SpinTarget> LaneTarget for T {
             cost: HOUDAYER_COST + each * variables as f64 / 25.0,
             needs_pairs: true,
         }));
-        let rounding = self.statistics_of(costs.rounding, 0.0).map(f64::abs).to_vec();
+        let rounding = self.0.statistics_of(costs.rounding, 0.0).map(f64::abs).to_vec();
         let loading = 200.0 + variables as f64 * (5.0 + 2.0 * costs.attempt);
         Some(LaneOffer { width: BYTES, attempt: costs.attempt, loading, rounding, updates })
     }
@@ -53,11 +56,12 @@ impl<T: SpinTarget> LaneTarget for T {
         states: &mut dyn Iterator<Item = Vec<i64>>,
         rng: &mut Stream,
     ) -> Result<Box<dyn Bank + '_>, Error> {
-        let states: Vec<_> = states.map(|own| self.to_spins(&own)).collect::<Result<_, _>>()?;
-        let model = self.ising().ok_or_else(|| Error::invalid("the model cannot run in lanes"))?;
+        let states: Vec<_> = states.map(|own| self.0.to_spins(&own)).collect::<Result<_, _>>()?;
+        let model =
+            self.0.ising().ok_or_else(|| Error::invalid("the model cannot run in lanes"))?;
         let replicas = Replicas::new(model, states, rng)?;
         let costs = model.replica_costs().expect("a model that has replicas has their costs");
-        Ok(Box::new(IsingBank { target: self, model, costs, replicas }))
+        Ok(Box::new(IsingBank { target: self.0, model, costs, replicas }))
     }
 }
 

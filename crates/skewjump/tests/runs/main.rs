@@ -6,7 +6,6 @@ mod coverage;
 mod deadlines;
 mod errors;
 mod lanes;
-mod layout;
 mod logistic;
 mod more_time;
 mod networks;

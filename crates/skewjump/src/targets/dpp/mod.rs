@@ -10,14 +10,14 @@ use skewjump_samplers::Sampler;
 use self::listing::Listing;
 use super::FixedSizeTarget;
 use crate::chart::{Panel, Series};
-use crate::error::noting;
 use crate::fingerprint::fingerprint_of;
-use crate::profile::{Opening, Support};
-use crate::report::plots;
-use crate::states::States;
+use crate::hints::{FirstPlan, Support};
+use crate::notes::noting;
+use crate::targets::plots;
 use crate::text::{grouped, rounded};
 use crate::{
-    Balance, Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Solved, Summary, Target,
+    Balance, Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Solved, States, Summary,
+    Target,
 };
 
 /// Enough for the chains to agree on each of thousands of items' inclusion.
@@ -172,19 +172,19 @@ impl Target for DppTarget {
         };
         let size = self.usual_size();
         let mut profile = Profile::new(description, &["size", "log_density"], self.costs(size));
-        profile.needed_work = EVENTS_PER_MEMBER * size * profile.costs.event;
+        profile.hints.needed_work = EVENTS_PER_MEMBER * size * profile.costs.event;
         match self.exact {
             Some(_) => {
-                profile.opening = Opening::UpdatesAlone;
-                profile.exact_marginals.clone_from(&self.names);
+                profile.hints.first_plan = FirstPlan::UpdatesAlone;
+                profile.migration.retired_marginals.clone_from(&self.names);
             }
             None => profile.marginals.clone_from(&self.names),
         }
         profile.warnings.clone_from(&self.notes);
         profile.warnings.extend(self.note_on_rounding());
         profile.fingerprint = self.fingerprint;
-        profile.is_fingerprint_whole = self.fingerprint != 0;
-        (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
+        profile.migration.is_fingerprint_whole = self.fingerprint != 0;
+        (profile.two_values, profile.hints.support) = (Some([0.0, 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
     }
@@ -236,15 +236,12 @@ impl Target for DppTarget {
         };
         let draw = |rng: &mut Stream| self.model.spectral_draw(rng).expect("it has a spectrum");
         let size = self.size.map_or_else(|| inclusion.iter().sum(), |size| size as f64);
-        Ok(Some(Solved {
-            statistics: vec![Some(size), None],
-            names: Some(Box::new(self.names.iter().cloned())),
-            error,
-            is_best_known: false,
-            ..Solved::new(*log_z, draw(&mut stream(0, 0)), draw)
-                .marginals(inclusion.clone())
-                .draw_cost(self.model.updates()[0].cost())
-        }))
+        let solved =
+            Solved::new(*log_z, draw(&mut stream(0, 0)), draw).is_best_known(false).error(error);
+        let solved = solved.marginals(inclusion.clone()).marginal_names(self.names.iter().cloned());
+        Ok(Some(
+            solved.statistics(vec![Some(size), None]).draw_cost(self.model.updates()[0].cost()),
+        ))
     }
 
     fn states(&self) -> Option<States<'_, Vec<bool>>> {

@@ -10,9 +10,8 @@ use skewjump_models::matching::Connectivity;
 
 use super::MatchingTarget;
 use super::legs::Legs;
-use crate::summary::{FORMAT_VERSION, to_json};
 use crate::text::grouped;
-use crate::{Error, Options, Target};
+use crate::{Error, FORMAT_VERSION, Options, Target};
 
 const MOST_ENTRIES: usize = 1 << 27;
 const EFFORTS: std::ops::RangeInclusive<f64> = 1e-3..=1e6;
@@ -97,7 +96,7 @@ impl PermutationTest {
             sampler: legs.sampler.map_or("none".to_owned(), |own| own.to_string()),
             updates: Vec::from_iter(legs.sampler.is_none().then(|| "cycle".to_owned())),
             balance: legs.balance.to_string(),
-            seed: options.settings().seed,
+            seed: options.seed_or_default(),
             leg_time,
             mean_distance: moved.count() as f64 / self.count as f64,
             warnings: warnings(target, &legs, &observed, &draws),
@@ -192,7 +191,7 @@ impl ExchangeableDraws {
 
     /// The JSON form.
     pub fn to_json(&self) -> String {
-        to_json(self)
+        serde_json::to_string_pretty(self).expect("a struct of plain values always serialises")
     }
 }
 

@@ -45,7 +45,7 @@ impl<'a> Legs<'a> {
         let size = model.size() as f64;
         let usual_events = 20 + (size * size.ln()) as u64;
         let balance = options.balance.clone().unwrap_or(Balance::Barker);
-        Ok(Self { model, sampler, balance, seed: options.settings().seed, usual_events, effort })
+        Ok(Self { model, sampler, balance, seed: options.seed_or_default(), usual_events, effort })
     }
 
     /// Tabu's step is reversible only on average over uniform flags and direction.

@@ -3,13 +3,13 @@ use skewjump_formats::{Matrix, PairList};
 use skewjump_models::matching::{PartialMatching, PartialMatchingCursor};
 
 use super::report::{NONE, WORTH_WATCHING, Watched, watched_per_row};
-use crate::coordinates::convert_each;
-use crate::error::noting;
 use crate::fingerprint::fingerprint_of;
-use crate::profile::{Opening, Support};
-use crate::states::States;
+use crate::hints::{FirstPlan, Support};
+use crate::notes::noting;
 use crate::text::{grouped, rounded};
-use crate::{Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Target};
+use crate::{
+    Coordinates, Costs, Error, Estimate, Picture, Profile, Run, States, Target, decode_entries,
+};
 
 /// A tick then has about one cycle for each row of a list with a few pairs to the row.
 const MEASURING_SHARE: f64 = 0.07;
@@ -131,10 +131,11 @@ impl Target for PartialMatchingTarget {
         let mut profile = Profile::new(description, &["log_density", "distance"], costs);
         self.watched.name_in(&mut profile);
         profile.warnings.clone_from(&self.notes);
-        profile.needed_work = WORK_PER_PAIR * self.watched.pairs.len() as f64;
+        profile.hints.needed_work = WORK_PER_PAIR * self.watched.pairs.len() as f64;
         profile.fingerprint = self.fingerprint;
-        (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
-        (profile.opening, profile.measuring_share) = (Opening::UpdatesAlone, MEASURING_SHARE);
+        (profile.two_values, profile.hints.support) = (Some([0.0, 1.0]), Support::Known);
+        (profile.hints.first_plan, profile.hints.measuring_share) =
+            (FirstPlan::UpdatesAlone, MEASURING_SHARE);
         profile
     }
 
@@ -161,7 +162,7 @@ impl Target for PartialMatchingTarget {
     }
 
     fn decode(&self, values: &[i64]) -> Result<Vec<usize>, Error> {
-        convert_each(values, "a column, or -1 for none", |value| match value {
+        decode_entries(values, "a column, or -1 for none", |value| match value {
             -1 => Some(PartialMatching::ALONE),
             _ => value.try_into().ok(),
         })

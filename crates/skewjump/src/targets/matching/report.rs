@@ -4,7 +4,7 @@ use serde_json::Value;
 use skewjump_models::matching::PartialMatching;
 
 use crate::chart::{Panel, Series};
-use crate::report::plots;
+use crate::targets::plots;
 use crate::{Estimate, Picture, Profile, Summary, Table};
 
 /// Small problems have every pair watched; large ones a fixed number in each row, and all
@@ -87,7 +87,8 @@ impl Watched {
             let mut details = serde_json::Map::with_capacity(estimate.details.len() + 2);
             details.append(&mut estimate.details);
             details.extend([("row".into(), row.into()), ("column".into(), column)]);
-            Estimate { details, ..estimate }
+            estimate.details = details;
+            estimate
         };
         summary.marginals = found.into_iter().map(describe).collect();
         let mut likeliest: Vec<&Estimate> = summary.marginals.iter().collect();

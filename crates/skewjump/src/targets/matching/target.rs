@@ -5,11 +5,12 @@ use skewjump_formats::Matrix;
 use skewjump_models::matching::{Connectivity, Matching, MatchingCursor};
 
 use super::report::{WORTH_WATCHING, Watched, watched_per_row};
-use crate::error::noting;
-use crate::profile::{Opening, Support};
-use crate::states::States;
+use crate::hints::{FirstPlan, Support};
+use crate::notes::noting;
 use crate::text::grouped;
-use crate::{Balance, Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Sampler, Target};
+use crate::{
+    Balance, Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Sampler, States, Target,
+};
 
 /// Weights are all but certain if fewer than two of this many cycles for each row move.
 const TRIAL_CYCLES: usize = 20;
@@ -68,14 +69,14 @@ impl MatchingTarget {
     }
 
     /// Where cycles seldom move, rejection-free swaps see the rare excursions far better.
-    fn opening(&self) -> Opening {
+    fn opening(&self) -> FirstPlan {
         let Ok(mut cursor) = self.model.cursor(self.model.optimum().to_vec()) else {
-            return Opening::Mixed;
+            return FirstPlan::Balanced;
         };
         let (mut rng, mut applied) = (stream(0, 0), Vec::new());
         let mut moves = (0..TRIAL_CYCLES * self.model.size())
             .filter(|_| cursor.update(0, 1.0, &mut rng, &mut applied).moved);
-        if moves.nth(1).is_some() { Opening::UpdatesAlone } else { Opening::Mixed }
+        if moves.nth(1).is_some() { FirstPlan::UpdatesAlone } else { FirstPlan::Balanced }
     }
 }
 
@@ -102,10 +103,11 @@ impl Target for MatchingTarget {
             true => (Sampler::Tabu, Balance::Barker),
             false => (Sampler::Sweep, Balance::Metropolis),
         };
-        (profile.opening, profile.measuring_share) = (self.opening(), MEASURING_SHARE);
+        (profile.hints.first_plan, profile.hints.measuring_share) =
+            (self.opening(), MEASURING_SHARE);
         profile.two_values = Some([0.0, 1.0]);
-        profile.first_reference_mass = self.model.space().log_size();
-        profile.support = match self.connectivity {
+        profile.migration.first_log_reference_mass = self.model.space().log_size();
+        profile.hints.support = match self.connectivity {
             Connectivity::Split { .. } => Support::Split("swaps do not join all matchings".into()),
             _ => Support::Known,
         };

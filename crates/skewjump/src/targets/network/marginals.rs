@@ -111,12 +111,11 @@ impl Watched {
                 continue;
             }
             for own in watched.by_ref().take(size as usize - skipped(size as usize)) {
-                let other = || Estimate {
-                    name: name(model, variable, 0),
-                    mean: 1.0 - own.mean,
-                    ..own.clone()
-                };
-                all.extend((size == 2).then(other));
+                if size == 2 {
+                    let mut other = own.clone();
+                    (other.name, other.mean) = (name(model, variable, 0), 1.0 - own.mean);
+                    all.push(other);
+                }
                 all.push(own);
             }
         }
@@ -137,9 +136,9 @@ impl Watched {
 fn take_census(model: &Network, draws: &Draws, all: &mut [Estimate]) -> Result<usize, Error> {
     let next = |first: &mut u32, size| Some(std::mem::replace(first, *first + size));
     let firsts: Vec<u32> = model.space().sizes().iter().scan(0, next).collect();
-    let length = draws.states.iter().map(Vec::len).sum::<usize>().div_ceil(BATCHES).max(1);
+    let length = draws.kept_states().iter().map(Vec::len).sum::<usize>().div_ceil(BATCHES).max(1);
     let mut in_turn: Vec<_> =
-        draws.states.iter().flat_map(|chain| chain.chunks(length).enumerate()).collect();
+        draws.kept_states().iter().flat_map(|chain| chain.chunks(length).enumerate()).collect();
     in_turn.sort_by_key(|&(place, _)| place);
     let (mut states, mut batches, mut sums) = (0, 0.0, vec![0.0_f32; all.len()]);
     let deadline = Deadline::current().with_grace(0.0);

@@ -9,16 +9,14 @@ use skewjump_samplers::Sampler;
 
 use self::marginals::Watched;
 use super::ising;
-use super::pairs::{likeness, watched_pairs};
-use super::spin_lanes::SpinTarget;
-use crate::error::noting;
+use super::spin_lanes::{SpinLanes, SpinTarget};
 use crate::fingerprint::fingerprint_of;
+use crate::hints::{FirstPlan, Support};
 use crate::lanes::LaneTarget;
-use crate::profile::{Opening, Support};
-use crate::solved::Solved;
-use crate::states::States;
+use crate::notes::noting;
+use crate::pairs::{likeness, watched_pairs};
 use crate::text::grouped;
-use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
+use crate::{Costs, Error, Estimate, Picture, Profile, Run, Solved, States, Target};
 
 /// The marginals are what a network is run for.
 const MARGINAL_MCSE: f64 = 0.005;
@@ -95,8 +93,7 @@ impl NetworkTarget {
         Ok(Self::new(model).with_notes(notes))
     }
 
-    /// The same with what was assumed about its input.
-    #[doc(hidden)]
+    /// Adds notes on what was assumed about the input, which become warnings of the summary.
     pub fn with_notes(self, notes: Vec<String>) -> Self {
         Self { notes, ..self }
     }
@@ -116,16 +113,14 @@ impl NetworkTarget {
                 attempt,
                 own.cursor + 3.0 * links,
             );
-            return Costs {
-                marginals: 5.0 * variables,
-                swap: 60.0 + 30.0 * links / variables,
-                ..costs
-            };
+            return costs
+                .with_marginals(5.0 * variables)
+                .with_swap(60.0 + 30.0 * links / variables);
         }
         let degree = links / variables;
         let event = 100.0 + (1.0 + degree) * values / variables * (10.0 + 6.0 * degree);
         let costs = Costs::new(event, (sweep / variables).max(0.5), event + 3.0 * links);
-        Costs { marginals, swap: 60.0 + 30.0 * degree, ..costs }
+        costs.with_marginals(marginals).with_swap(60.0 + 30.0 * degree)
     }
 }
 
@@ -150,27 +145,29 @@ impl Target for NetworkTarget {
         profile.monitors = self.pairs.iter().map(name).collect();
         match self.watched.is_partial {
             true => {
-                (profile.state_bytes, profile.costs.marginals) =
+                (profile.hints.kept_bytes, profile.costs.marginals) =
                     (CENSUS_BYTES, 50.0 * profile.marginals.len() as f64)
             }
             false => {
-                (profile.marginal_mcse, profile.marginal_ess) = (Some(MARGINAL_MCSE), MARGINAL_ESS)
+                (profile.marginal_mcse, profile.hints.marginal_ess) =
+                    (Some(MARGINAL_MCSE), MARGINAL_ESS)
             }
         }
         profile.warnings.clone_from(&self.notes);
         (profile.largest_term, profile.fingerprint) =
             (outline.largest_term, fingerprint_of(model.definition()));
         let values: usize = self.model.space().sizes().iter().map(|&size| size as usize).sum();
-        profile.added_estimates = values.saturating_sub(profile.marginals.len());
-        (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
-        (profile.measuring_share, profile.remedy) = (MEASURING_SHARE, Some("cluster"));
+        profile.hints.added_estimates = values.saturating_sub(profile.marginals.len());
+        (profile.two_values, profile.hints.support) = (Some([0.0, 1.0]), Support::Known);
+        (profile.hints.measuring_share, profile.hints.fallback_update) =
+            (MEASURING_SHARE, Some("cluster"));
         let balance =
             if model.as_ising().is_some() { Balance::Metropolis } else { Balance::Barker };
         (profile.sampler, profile.balance) = (Sampler::Sweep, balance);
-        profile.opening = match outline.is_stiff {
-            true => Opening::Updates,
-            false if outline.is_tight => Opening::FirstUpdate,
-            false => Opening::Sampler,
+        profile.hints.first_plan = match outline.is_stiff {
+            true => FirstPlan::MostlyUpdates,
+            false if outline.is_tight => FirstPlan::MostlyFirstUpdate,
+            false => FirstPlan::MostlySampler,
         };
         profile
     }
@@ -184,7 +181,7 @@ impl Target for NetworkTarget {
         let (log_z, best) = (solution.log_z, solution.best.clone());
         let solved = Solved::new(log_z, best, move |rng| solution.draw(rng)).draw_cost(cost);
         let solved = solved.statistics(vec![mean]).marginals(probabilities);
-        Ok(Some(Solved { names: Some(Box::new(marginals::names(&self.model))), ..solved }))
+        Ok(Some(solved.marginal_names(marginals::names(&self.model))))
     }
 
     fn states(&self) -> Option<States<'_, Vec<u32>>> {
@@ -195,8 +192,8 @@ impl Target for NetworkTarget {
         })
     }
 
-    fn lanes(&self) -> Option<&dyn LaneTarget> {
-        Some(self)
+    fn lanes(&self) -> Option<Box<dyn LaneTarget + '_>> {
+        Some(Box::new(SpinLanes(self)))
     }
 
     fn variables(&self) -> Vec<String> {

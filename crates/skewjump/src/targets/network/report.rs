@@ -5,9 +5,8 @@ use std::fmt::Write;
 use skewjump_core::Model;
 use skewjump_models::Network;
 
-use crate::report::plots;
 use crate::text::grouped;
-use crate::{Estimate, Picture, Summary, Table};
+use crate::{Estimate, Picture, Summary, Table, chart};
 
 pub(super) const MAR: &str = "network.MAR";
 pub(super) const PR: &str = "network.PR";
@@ -46,7 +45,7 @@ pub(super) fn picture(model: &Network, marginals: &[Estimate]) -> Option<Picture
         peaks.extend(model.fixed_value(variable).is_none().then_some(peak));
     }
     let (is_empty, label) = (peaks.is_empty(), "probability of the likeliest state");
-    let panel = plots::shares("How sure the variables are", [label, "share of variables"], peaks);
+    let panel = chart::shares("How sure the variables are", [label, "share of variables"], peaks);
     let caption = "Observed variables, and those that they force, are left out.";
     (!is_empty).then(|| Picture::of_panels(1, vec![panel], caption))
 }

@@ -12,8 +12,8 @@ use super::layout::{Layout, Numbers};
 use super::regime::largest_sparse_size;
 use super::{Family, LogisticTarget, SelectionTarget, WeightKind, listed};
 use crate::Error;
-use crate::error::noting;
 use crate::fingerprint::{fingerprint_of, hash};
+use crate::notes::noting;
 use crate::text::{grouped, rounded};
 
 /// Builds a [`SelectionTarget`] or a [`LogisticTarget`]. Names of the table's columns match in any case.

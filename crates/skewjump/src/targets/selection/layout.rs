@@ -15,7 +15,7 @@ use super::input::combinations::Combinations;
 use super::input::design::Design;
 use super::input::formulas::{Formula, NewRows, Readings};
 use super::input::redundancy::{Redundancy, Scale, describe};
-use crate::profile::Support;
+use crate::hints::Support;
 use crate::{Coordinates, Costs, Error, Profile};
 
 /// The cost of a move grows with the columns that are in, so a challenge changes at most this many.
@@ -212,11 +212,12 @@ impl Layout {
             (0..self.columns.len()).map(|own| format!("coefficient of {}", self.name(own)));
         let intercept = self.intercept_measure.map(|_| INTERCEPT.to_owned());
         profile.monitors = coefficients.chain(intercept).collect();
-        (profile.has_wild_monitors, profile.most_changes) = (true, MOST_CHANGES);
+        (profile.hints.has_heavy_tailed_monitors, profile.hints.most_changes) =
+            (true, MOST_CHANGES);
         profile.marginal_mcse = Some(0.005);
-        profile.states_per_ess = STATES_PER_ESS;
+        profile.hints.states_per_ess = STATES_PER_ESS;
         profile.warnings.clone_from(&self.warnings);
-        (profile.two_values, profile.support) = (Some([0.0, 1.0]), Support::Known);
+        (profile.two_values, profile.hints.support) = (Some([0.0, 1.0]), Support::Known);
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
     }

@@ -8,10 +8,9 @@ use super::Prediction;
 use super::builder::SelectionTargetBuilder;
 use super::layout::Layout;
 use super::results::{self, picture, predictions};
-use crate::profile::Opening;
-use crate::states::States;
-use crate::target::write_indicators;
-use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
+use crate::hints::FirstPlan;
+use crate::targets::write_indicators;
+use crate::{Costs, Error, Estimate, Picture, Profile, Run, States, Target};
 
 /// The posterior over which columns of a table explain a response in a linear regression.
 ///
@@ -75,7 +74,7 @@ impl SelectionTarget {
 
 pub(super) fn costs_of_moves(model: &Selection) -> Costs {
     let event = model.costs_hint();
-    Costs { swap: 1.5 * event, ..Costs::new(event, 0.3 * event, 30.0 * event) }
+    Costs::new(event, 0.3 * event, 30.0 * event).with_swap(1.5 * event)
 }
 
 impl Target for SelectionTarget {
@@ -92,12 +91,14 @@ impl Target for SelectionTarget {
     fn profile(&self) -> Profile {
         let mut profile = self.layout.profile(self.costs());
         // The prior's draws have half of all the columns that fit, and a move costs O(mk).
-        profile.hot_cost =
+        profile.hints.hot_rung_cost =
             (self.model.columns().min(self.model.rows()) as f64 / 30.0).powi(2).max(1.0);
-        profile.opening = if self.has_factors { Opening::Mixed } else { Opening::Sampler };
+        profile.hints.first_plan =
+            if self.has_factors { FirstPlan::Balanced } else { FirstPlan::MostlySampler };
         if self.sparse_size.is_some() {
             // The marginals average over as many swaps as renew the model, so they are worth more.
-            (profile.opening, profile.measuring_share) = (Opening::FirstUpdate, 0.3);
+            (profile.hints.first_plan, profile.hints.measuring_share) =
+                (FirstPlan::MostlyFirstUpdate, 0.3);
         }
         profile
     }

@@ -9,7 +9,7 @@ use super::Prediction;
 use super::layout::Layout;
 use super::linear::costs_of_moves;
 use super::results::{self, picture, predictions};
-use crate::profile::Opening;
+use crate::hints::FirstPlan;
 use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
 
 /// The posterior over which columns of a table explain a response with two classes, in a [logistic
@@ -58,9 +58,11 @@ impl Target for LogisticTarget {
         (costs.marginals, costs.density) = (4.0 * self.model.columns() as f64, Some(guided));
         let mut profile = self.layout.profile(costs);
         // Hot rungs have only the dearer update, and half of all the columns.
-        profile.hot_cost = augmented / guided * (self.model.columns() as f64 / 10.0).max(1.0);
-        (profile.opening, profile.fingerprint) = (Opening::FirstUpdate, self.fingerprint);
-        profile.measuring_share = 0.15;
+        profile.hints.hot_rung_cost =
+            augmented / guided * (self.model.columns() as f64 / 10.0).max(1.0);
+        (profile.hints.first_plan, profile.fingerprint) =
+            (FirstPlan::MostlyFirstUpdate, self.fingerprint);
+        profile.hints.measuring_share = 0.15;
         profile
     }
 

@@ -6,7 +6,7 @@ use skewjump_formats::{Table, Values};
 
 use super::refusal;
 use crate::Error;
-use crate::error::noting;
+use crate::notes::noting;
 use crate::targets::selection::listed;
 
 /// A number that is read from one column of a table.

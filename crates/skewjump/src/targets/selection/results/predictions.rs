@@ -9,9 +9,8 @@ use super::Regression;
 use super::belief::{Belief, Tables};
 use super::coefficients::MOST_PARTS;
 use super::visits::Visits;
-use crate::options::GRACE;
 use crate::targets::selection::input::formulas::NewRows;
-use crate::{Error, Run, Summary};
+use crate::{Error, GRACE_SECONDS, Run, Summary};
 
 pub(in crate::targets::selection) const FILE: &str = "predictions.csv";
 /// In nanoseconds. Very many rows get fewer visits each, and their errors say so.
@@ -62,7 +61,7 @@ pub(super) fn of_rows(
     visits: &Visits,
     rows: &NewRows,
 ) -> Result<Predicted, Error> {
-    Deadline::current().with_grace(GRACE).enforce(|| predict(target, visits, rows))?
+    Deadline::current().with_grace(GRACE_SECONDS).enforce(|| predict(target, visits, rows))?
 }
 
 fn predict(target: &impl Regression, visits: &Visits, rows: &NewRows) -> Result<Predicted, Error> {
@@ -70,7 +69,7 @@ fn predict(target: &impl Regression, visits: &Visits, rows: &NewRows) -> Result<
     let usual = MOST_WORK / cost / rows.count as f64;
     let usual_count = visits.thinned(usual).all.len();
     let (deadline, mut seconds_per_part) =
-        (Deadline::current().with_grace(0.5 * GRACE), 1e-9 * cost);
+        (Deadline::current().with_grace(0.5 * GRACE_SECONDS), 1e-9 * cost);
     let (mut tables, mut predictions, mut fewest) = (Tables::default(), Vec::new(), usual_count);
     let (began, mut parts_made) = (deadline.elapsed(), 0);
     while predictions.len() < rows.count {

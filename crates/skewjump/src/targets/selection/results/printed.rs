@@ -6,9 +6,9 @@ use super::coefficients::Coefficient;
 use super::credible_sets::CredibleSet;
 use super::predictions::{FILE, Prediction};
 use super::top_models::TopModel;
-use crate::Estimate;
 use crate::targets::selection::layout::Layout;
-use crate::text::{Table, grouped, rounded, to_precision_of};
+use crate::text::{grouped, rounded, to_precision_of};
+use crate::{Estimate, Table};
 
 /// More columns are printed if they are likelier in than out.
 const COLUMNS: (usize, usize) = (15, 40);

@@ -10,9 +10,8 @@ use std::collections::BTreeMap;
 use skewjump_core::Model;
 
 use super::{members, state_of};
-use crate::coordinates::Packed;
 use crate::targets::SelectionTarget;
-use crate::{Error, Estimate, Run, Target};
+use crate::{Error, Estimate, PackedState, Run, Target};
 
 pub(super) const MOST_MODELS: usize = 10;
 /// With fewer recaptures the normalising constant is too uncertain to report.
@@ -45,7 +44,7 @@ pub(super) fn by_recapture(target: &SelectionTarget, run: &Run) -> Result<Vec<To
         Ok::<_, Error>((columns, half.unwrap_or(0)))
     };
     note(&run.summary.best.state, run.summary.best.objective, None)?;
-    for values in run.draws.likeliest.iter().map(Packed::unpack) {
+    for values in run.draws.likeliest_states().iter().map(PackedState::unpack) {
         note(&values, target.model.log_density(&target.decode(&values)?), None)?;
     }
     let (stride, mut chains) = (run.draws.state_stride(), Vec::new());

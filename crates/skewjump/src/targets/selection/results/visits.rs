@@ -5,9 +5,8 @@ use skewjump_core::stream;
 use skewjump_diagnostics::mcse;
 
 use super::members;
-use crate::coordinates::Packed;
 use crate::targets::selection::layout::Layout;
-use crate::{Error, Run};
+use crate::{Error, PackedState, Run};
 
 /// In each chain, for a Monte Carlo error.
 const MOST_BATCHES: usize = 32;
@@ -20,7 +19,7 @@ const STREAM: u64 = u64::MAX - 2;
 pub(in crate::targets::selection) struct Visit<'a> {
     /// The units that are in. Of duplicates it is any, at random.
     pub members: Vec<usize>,
-    pub state: &'a Packed,
+    pub state: &'a PackedState,
     /// Uniform between 0 and 1, to draw g by.
     pub quantile: f64,
     pub batch: u32,

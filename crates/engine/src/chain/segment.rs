@@ -1,0 +1,202 @@
+//! The plain data that passes between the driver and a worker.
+
+use serde::{Deserialize, Serialize};
+use skewjump_core::{Counts, Stream, stream};
+
+use crate::measure::record::{LadderRecord, Record, Resolution};
+use crate::plan::{Learned, Plan};
+use crate::{PackedState, Profile};
+
+/// One rung's process between segments.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Replica {
+    pub state: PackedState,
+    /// Absent until the sampler has set them from the start.
+    pub auxiliary: Option<PackedState>,
+    pub climbing: bool,
+}
+
+impl Replica {
+    pub fn at(state: PackedState) -> Self {
+        Self { state, auxiliary: None, climbing: false }
+    }
+}
+
+/// A chain between segments.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Walker {
+    /// By rung. The last is at the target, and without tempering it is the only one.
+    pub replicas: Vec<Replica>,
+    /// Further ladders, in a plan that has copies.
+    #[serde(default)]
+    pub copies: Vec<Vec<Replica>>,
+    pub rng: StreamPosition,
+    /// The likeliest state seen, after its log density.
+    pub best: Option<(f64, PackedState)>,
+}
+
+impl Walker {
+    pub fn new(replicas: Vec<Replica>, rng: StreamPosition) -> Self {
+        Self { replicas, copies: Vec::new(), rng, best: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StreamPosition {
+    pub seed: u64,
+    pub stream: u64,
+    pub words: u128,
+}
+
+impl StreamPosition {
+    pub fn new(seed: u64, stream: u64) -> Self {
+        Self { seed, stream, words: 0 }
+    }
+
+    pub fn resume(self) -> Stream {
+        let mut rng = stream(self.seed, self.stream);
+        rng.set_word_pos(self.words);
+        rng
+    }
+
+    pub fn advanced_to(self, rng: &Stream) -> Self {
+        Self { words: rng.get_word_pos(), ..self }
+    }
+}
+
+/// What warm-up sets, the same for all chains.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Tuning {
+    pub plan: Plan,
+    /// Each rung's power of the likelihood.
+    pub powers: Vec<f64>,
+    /// The process time for which each rung runs in a scan. A tick is a whole number of scans.
+    pub durations: Vec<f64>,
+    /// For the coordinate sampler.
+    pub refresh_rate: Option<f64>,
+    /// A typical value of each marginal. Sums are taken about it so that variances keep their digits.
+    pub origins: Vec<f64>,
+    #[serde(default)]
+    pub learned: Option<Learned>,
+}
+
+impl Tuning {
+    /// For a round with no ticks, which only finds the rates.
+    pub fn untuned(plan: Plan, powers: Vec<f64>) -> Self {
+        let durations = vec![1.0; powers.len()];
+        Self { plan, powers, durations, refresh_rate: None, origins: Vec::new(), learned: None }
+    }
+}
+
+/// How often an update runs: a *batch* of attempts ends one of every `period` scans.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Cadence {
+    pub period: u64,
+    pub attempts: u64,
+    /// The scans before that of the first batch.
+    pub delay: u64,
+}
+
+impl Cadence {
+    pub fn is_due(&self, scan: u64) -> bool {
+        scan % self.period == self.delay
+    }
+}
+
+/// The work to do on each chain.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Segment {
+    pub tuning: Tuning,
+    pub first_tick: u64,
+    pub ticks: u64,
+    pub scans_per_tick: u64,
+    /// For each of the plan's updates: on the rungs below the target's, and on that. In lanes the
+    /// second serves all.
+    pub cadences: Vec<[Cadence; 2]>,
+    pub resolution: Resolution,
+    /// A chain that has sped up since it was tuned gives up after this many events.
+    pub allowance: u64,
+}
+
+impl Segment {
+    pub fn empty_record(&self, profile: &Profile) -> Record {
+        let Self { ref tuning, first_tick, resolution, .. } = *self;
+        let gaps = tuning.powers.len() - 1;
+        Record {
+            ladder: (gaps > 0).then(|| LadderRecord::new(gaps, resolution.bridges, first_tick)),
+            ..Record::new(profile.statistics.len(), profile.watched(), resolution, first_tick)
+        }
+    }
+}
+
+/// What a chain did on one rung.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub events: u64,
+    pub moves: u64,
+    pub reversals: u64,
+    pub time: f64,
+    /// Its total rate at the end.
+    pub rate: f64,
+}
+
+impl Tally {
+    pub fn new(counts: Counts, time: f64, rate: f64) -> Self {
+        Self { events: counts.events, moves: counts.moves, reversals: counts.reversals, time, rate }
+    }
+
+    pub fn plus(self, later: Self) -> Self {
+        Self {
+            events: self.events + later.events,
+            moves: self.moves + later.moves,
+            reversals: self.reversals + later.reversals,
+            time: self.time + later.time,
+            rate: later.rate,
+        }
+    }
+
+    pub fn total<'a>(tallies: impl IntoIterator<Item = &'a Self>) -> Self {
+        tallies.into_iter().copied().fold(Self::default(), Self::plus)
+    }
+
+    pub fn counts(self) -> Counts {
+        let mut counts = Counts::default();
+        (counts.events, counts.moves, counts.reversals) = (self.events, self.moves, self.reversals);
+        counts
+    }
+}
+
+/// What one kind of update did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct UpdateTally {
+    pub attempts: u64,
+    pub moves: u64,
+    /// The batches with a move, after which the sampler had to catch up.
+    pub displacements: u64,
+    pub work: f64,
+}
+
+impl UpdateTally {
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            attempts: self.attempts + other.attempts,
+            moves: self.moves + other.moves,
+            displacements: self.displacements + other.displacements,
+            work: self.work + other.work,
+        }
+    }
+}
+
+/// A chain after a segment.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Piece {
+    pub walker: Walker,
+    pub tallies: Vec<Tally>,
+    pub updates: Vec<UpdateTally>,
+    /// The draws from the reference that were forbidden.
+    pub wasted_draws: u64,
+    /// Absent if the chain stopped short.
+    pub record: Option<Record>,
+    /// The marginals at the end.
+    pub marginals: Vec<f64>,
+}

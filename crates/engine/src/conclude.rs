@@ -1,0 +1,224 @@
+//! From a run's state to its summary and draws.
+
+use std::time::Instant;
+
+use serde_json::Map;
+
+use skewjump_advice::Setting;
+
+use crate::chain::worker::Worker;
+use crate::measure::evidence::Evidence;
+use crate::measure::floors::Floor;
+use crate::measure::record::Record;
+use crate::measure::verdict::{Ending, Untried, converged, not_converged, rounding_complaint};
+use crate::measure::{estimates, log_z};
+use crate::options::Settings;
+use crate::policy::reserve;
+use crate::policy::stopping::{Rule, is_impossible, is_lost_in_rounding};
+use crate::results::summary::FORMAT_VERSION;
+use crate::state::{Review, RunState, Stretch};
+use crate::text::rounded;
+use crate::threads::Threads;
+use crate::{
+    Draws, Error, Estimate, LogZ, Plan, Profile, Run, Seconds, Summary, UpdateCount, Variation,
+};
+
+/// Returns the run and the estimates of the monitors.
+pub(crate) fn conclude(
+    worker: &dyn Worker,
+    settings: &Settings,
+    rule: &Rule,
+    threads: &Threads,
+    state: &RunState,
+    evidence: Evidence,
+    ending: Ending,
+) -> Result<(Run, Vec<Estimate>), Error> {
+    let began = Instant::now();
+    let (profile, stretch) = (worker.profile(), state.reportable().unwrap_or(&state.current));
+    let (records, plan, review) =
+        (&stretch.records, &stretch.tuning.plan, state.review.clone().unwrap_or_default());
+    // Careful errors for a million marginals take seconds, which a run that failed to converge cannot use.
+    let is_hurried = matches!(ending, Ending::OutOfTime | Ending::Interrupted)
+        && reserve::for_summary(profile) > 0.0
+        && !rule.standard.complaints(&evidence, profile).is_empty();
+    let [mut statistics, marginals, monitors] =
+        all_estimates(profile, stretch, &evidence, &review, threads, is_hurried)?;
+    if let Some(offer) = worker.menu().offer_for(plan) {
+        statistics.iter_mut().zip(&offer.rounding).for_each(|(own, &error)| own.add_floor(error));
+    }
+    let roughest = marginals.iter().max_by(|a, b| a.mcse.total_cmp(&b.mcse));
+    let shortfall = roughest.zip(rule.marginal_aim).filter(|(found, aim)| found.mcse > *aim);
+    let is_coarse = shortfall.is_some_and(|(found, _)| rule.is_coarse(found.mcse));
+    let shortfall = shortfall.map(|(found, aim)| {
+        let (error, aim) = (rounded(found.mcse, 2), rounded(aim, 2));
+        format!("the standard error of `{}` is {error}, above the aim of {aim}", found.name)
+    });
+
+    let interrupted = ending == Ending::Interrupted;
+    let mut complaints = Vec::from_iter(interrupted.then(|| "the run was interrupted".to_owned()));
+    complaints.extend(rule.standard.complaints(&evidence, profile));
+    complaints.extend(shortfall.clone().filter(|_| is_coarse));
+    complaints.extend(stretch.warmup.then(|| "the run ended during warm-up".to_owned()));
+    if complaints.is_empty() && state.review.is_none() {
+        complaints.push("the run ended before challenges had looked for other modes".to_owned());
+    }
+    let bests = state.walkers.iter().filter_map(|walker| walker.best.as_ref());
+    let best = bests.max_by(|a, b| a.0.total_cmp(&b.0));
+    let peak = best.map(|best| best.0).into_iter().chain(review.best_log_density).reduce(f64::max);
+    // A density of real numbers is no bound on their total mass.
+    let peak = peak.filter(|_| !worker.menu().has_reals);
+    let magnitude = best.map_or(0.0, |best| best.0.abs()).max(profile.largest_term);
+    let best = best.map_or(&state.walkers[0].replicas[0].state, |best| &best.1);
+    let mut warnings = profile.warnings.clone();
+    warnings.extend(worker.menu().warning(plan));
+    let why_tempered = state.why_tempered.as_ref().filter(|_| plan.tempered);
+    warnings.extend(
+        why_tempered.map(|reason| format!("tempering was turned on, since without it {reason}")),
+    );
+    if !plan.jumps.is_empty() {
+        warnings.push("separate modes were found and joined by jumps; there may be others that no challenge reached".to_owned());
+    }
+    if complaints.is_empty() && ending == Ending::OutOfTime {
+        warnings
+            .push("the time ran out before the run was as thorough as it aims to be".to_owned());
+    }
+    let reference_mass = worker.log_reference_mass();
+    let log_z = reference_mass
+        .filter(|_| plan.redraws_bottom())
+        .map(|mass| log_z::log_z(records, stretch.rungs() - 1, mass))
+        .transpose()?;
+    let (tally, update_counts) = (stretch.total(), update_counts(stretch));
+    let has_ladder = reference_mass.is_some() && !state.has_no_ladder;
+    let untried = Untried { plan: !state.chooses_plan(), ladder: has_ladder && !plan.tempered };
+    let draws = draws(profile, records);
+    let mut summary = Summary {
+        format_version: FORMAT_VERSION,
+        target: profile.description.clone(),
+        sampler: plan.sampler_name().to_owned(),
+        balance: plan.balance.clone(),
+        plan: Plan {
+            updates: update_counts.iter().map(|count| count.name.clone()).collect(),
+            tempered: plan.tempered,
+            exact: false,
+        },
+        seed: settings.seed,
+        chains: settings.chains,
+        copies: evidence.copies,
+        events: stretch.events(),
+        warmup_events: state.events - stretch.events(),
+        moves: tally.moves + update_counts.iter().map(|count| count.moves).sum::<u64>(),
+        reversals: tally.reversals,
+        mean_excursion: tally.counts().mean_excursion(),
+        update_counts,
+        converged: complaints.is_empty(),
+        interrupted,
+        verdict: match complaints.first() {
+            None => converged(&statistics, rule.standard.ess),
+            Some(first) => not_converged(first, ending, untried),
+        },
+        warnings: [warnings, complaints].concat(),
+        statistics,
+        marginals,
+        best: worker.best(best)?,
+        log_z: log_z.map(|own| LogZ { mean: own.mean.max(peak.unwrap_or(own.mean)), ..own }),
+        tempering: log_z::tempering(records, &stretch.tuning.powers),
+        details: Map::new(),
+        findings: Vec::new(),
+        tables: Vec::new(),
+        seconds: Seconds {
+            setup: 0.0,
+            warmup: state.warmup_seconds,
+            sampling: state.sampling_seconds + began.elapsed().as_secs_f64(),
+        },
+    };
+    if let Some(shortfall) = shortfall.filter(|_| summary.converged) {
+        summary.verdict +=
+            &format!("\nBut {shortfall}. A larger {} sharpens it.", Setting::named("--ess"));
+        summary.warnings.push(shortfall);
+    }
+    if let Some((log_z, peak)) =
+        log_z.zip(peak).filter(|&(log_z, peak)| summary.converged && is_impossible(log_z, peak))
+    {
+        let (estimate, peak) = (rounded(log_z.mean, 8), rounded(peak, 8));
+        summary.doubt(
+            format!(
+                "one state has a log density of {peak}, above the ladder's log Z of {estimate}"
+            ),
+            "The ladder does not reach that state's mode, and log Z is only a lower bound.",
+        );
+    }
+    if let Some(reason) = review.doubt {
+        let advice = untried.advice();
+        summary.doubt(
+            reason,
+            &format!("The error bars leave out what the chains did not reach. {advice}"),
+        );
+    }
+    if is_lost_in_rounding(magnitude) {
+        summary.doubt(
+            rounding_complaint(magnitude),
+            "No longer run can help. Bring the largest weights closer to the others.",
+        );
+    }
+    Ok((Run { summary, draws }, monitors))
+}
+
+fn draws(profile: &Profile, records: &[Record]) -> Draws {
+    let (of_states, of_draws) = (records[0].states.shift, records[0].draws.shift);
+    let every = |stride: usize| {
+        let kept =
+            records.iter().map(|own| own.states.items.iter().skip(stride - 1).step_by(stride));
+        kept.map(|states| states.cloned().collect()).collect()
+    };
+    Draws {
+        names: profile.statistics.clone(),
+        statistics: (0..profile.statistics.len())
+            .map(|index| records.iter().map(|record| record.draws_of(index)).collect())
+            .collect(),
+        states: every(1 << of_draws.saturating_sub(of_states)),
+        state_stride: 1 << of_states.saturating_sub(of_draws),
+        dense_states: (of_states < of_draws).then(|| every(1)),
+        likeliest: Vec::new(),
+    }
+}
+
+/// The statistics, the marginals and the monitors, with all their floors.
+fn all_estimates(
+    profile: &Profile,
+    stretch: &Stretch,
+    evidence: &Evidence,
+    review: &Review,
+    threads: &Threads,
+    is_hurried: bool,
+) -> Result<[Vec<Estimate>; 3], Error> {
+    let records = (!is_hurried).then_some(&stretch.records[..]);
+    let looks = evidence.looks();
+    let watched = |index| {
+        let (name, spread) = (profile.watched_name(index), evidence.spreads[index]);
+        // A monitor's step is not known, so it gets a floor only if it would else have no error.
+        let is_floored = index < profile.marginals.len() || spread.variation == Variation::Constant;
+        let place = (index, stretch.tuning.origins[index]);
+        estimates::marginal(name, records, place, spread, is_floored.then_some(looks))
+    };
+    let (mut statistics, mut marginals) =
+        (evidence.statistics.clone(), threads.map(profile.watched(), watched)?);
+    for &Floor(index, floor) in &review.floors {
+        match index.checked_sub(statistics.len()) {
+            Some(place) => marginals[place].add_floor(floor),
+            None => statistics[index].add_floor(floor),
+        }
+    }
+    let monitors = marginals.split_off(profile.marginals.len());
+    Ok([statistics, marginals, monitors])
+}
+
+fn update_counts(stretch: &Stretch) -> Vec<UpdateCount> {
+    let updates = stretch.tuning.plan.updates.iter().zip(&stretch.updates);
+    let counts = updates.map(|(update, tally)| UpdateCount {
+        name: update.name.clone(),
+        attempts: tally.attempts,
+        moves: tally.moves,
+        share_of_work: tally.work / stretch.work,
+    });
+    counts.collect()
+}

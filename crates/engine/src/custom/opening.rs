@@ -1,0 +1,73 @@
+//! What a user's model costs, and the plan that its warm-up begins with.
+
+use skewjump_core::groups::{Shape, Space};
+use skewjump_core::{Balance, TableKind};
+use skewjump_samplers::Sampler;
+
+use super::pilot::Pilot;
+use crate::hints::FirstPlan;
+use crate::target::profile::is_vast;
+use crate::{Costs, Profile};
+
+/// Tabu's persistence makes each of its moves worth about this many of a sweep's.
+const TABU_ADVANTAGE: f64 = 2.0;
+/// Where all ratios together cost less than this share of each alone, a sampler that looks at all
+/// of them may beat random offers.
+const BATCHED: f64 = 0.25;
+/// By default a run may take as long as this many sweeps do, but no fewer or more seconds than these.
+const GRANTED_SWEEPS: f64 = 30_000.0;
+const GRANTED_SECONDS: (f64, f64) = (120.0, 600.0);
+
+/// A guess that is right for a quick closure or cursor on this many entries.
+pub(super) fn costs(space: &impl Space, table: TableKind, entries: f64, statistics: f64) -> Costs {
+    let (moves, statistics) = (moves_of(space), entries * statistics);
+    match table {
+        TableKind::Sparse => Costs::new(200.0 + statistics, 15.0, 20.0 * moves),
+        _ => {
+            let (event, density) = (60.0 + statistics + moves * (5.0 + entries), 15.0 + entries);
+            Costs { density: Some(density), ..Costs::new(event, density, moves * entries) }
+        }
+    }
+}
+
+/// The generators that are not idle, roughly.
+fn moves_of(space: &impl Space) -> f64 {
+    match space.shape() {
+        Shape::Subsets(own) => own.size() as f64 * (own.items() - own.size()) as f64,
+        _ => space.generators() as f64,
+    }
+}
+
+/// Sets all that a profile says about plans and the budget.
+pub(super) fn choose(profile: &mut Profile, space: &impl Space, pilot: Option<&Pilot>) {
+    let (costs, shape) = (profile.costs, space.shape());
+    let at_once = pilot.is_some_and(|own| own.goes_at_once);
+    let values = match shape {
+        Shape::Categories(own) => {
+            Some(own.sizes().iter().sum::<u32>() as f64 / own.sizes().len() as f64)
+        }
+        _ => shape.small_order().filter(|_| at_once).map(f64::from),
+    };
+    let break_even = TABU_ADVANTAGE * costs.attempt / costs.event;
+    let is_lively = pilot.is_some_and(|own| own.acceptance > break_even);
+    (profile.sampler, profile.balance) = match space.is_involutive() {
+        _ if values.is_some() => (Sampler::Sweep, Balance::Barker),
+        true if is_lively => (Sampler::Sweep, Balance::Barker),
+        true => (Sampler::Tabu, Balance::Barker),
+        false if at_once && shape.longest_stride().is_some() => {
+            (Sampler::Sweep, Balance::Metropolis)
+        }
+        false => (Sampler::ZigZag, Balance::Barker),
+    };
+    profile.hints.ratios_per_redraw = values.map(|values| (values - 1.0).max(1.0));
+    if shape.is_paired() {
+        // A sweep of all pairs would spend itself on the idle ones: random offers take its place.
+        let is_batched = costs.event < BATCHED * moves_of(space) * costs.attempt;
+        if is_vast(space) || is_lively || (at_once && !is_batched) {
+            profile.hints.first_plan = FirstPlan::UpdatesAlone;
+        }
+    }
+    profile.hints.granted_seconds = pilot.map(|own| {
+        (GRANTED_SWEEPS * own.seconds_per_sweep).clamp(GRANTED_SECONDS.0, GRANTED_SECONDS.1)
+    });
+}

@@ -1,0 +1,430 @@
+//! Executes the rounds of a run. Every decision is `policy`'s.
+
+use std::time::Instant;
+
+use skewjump_core::deadline::{self, Deadline, Stop};
+
+use crate::chain::remote::Remote;
+use crate::chain::segment::{Piece, Segment, StreamPosition, Tuning};
+use crate::chain::worker::Worker;
+use crate::checkpoint::{Checkpoint, Identity};
+use crate::measure::estimates::marginal_error;
+use crate::measure::evidence::Evidence;
+use crate::measure::floors::Step;
+use crate::measure::mixing::Mixing;
+use crate::measure::verdict::Ending;
+use crate::options::{GRACE_SECONDS, Settings};
+use crate::policy::escalation::Escalation;
+use crate::policy::reserve;
+use crate::policy::review::review;
+use crate::policy::stopping::{Rule, next_goal};
+use crate::policy::warmup::{self, Readings, Round};
+use crate::schedule::{JUDGED_ROUND_TICKS, Schedule, least_bytes};
+use crate::state::{Race, RunState, Stretch, Unjudged};
+use crate::threads::Threads;
+use crate::{Error, Estimate, Options, PackedState, Progress, Run, conclude, sums};
+
+/// [`Target::complete`](crate::Target::complete), with the target's type hidden.
+type Complete<'a> = &'a dyn Fn(&mut Run, Vec<Estimate>) -> Result<(), Error>;
+
+pub(crate) struct Driver<'a> {
+    worker: &'a dyn Worker,
+    options: &'a Options,
+    settings: Settings,
+    schedule: Schedule,
+    rule: Rule,
+    threads: Threads,
+    remote: Option<Remote>,
+    checkpoint: Option<Checkpoint<'a>>,
+    deadline: &'a Deadline,
+    state: RunState,
+    /// That of the current stretch, until it runs on.
+    evidence: Option<Evidence>,
+}
+
+impl<'a> Driver<'a> {
+    /// Resumes the chains from the checkpoint, or else starts them.
+    pub fn start(
+        worker: &'a dyn Worker,
+        options: &'a Options,
+        stored: Option<(Identity, RunState)>,
+        deadline: &'a Deadline,
+    ) -> Result<Self, Error> {
+        let (path, monitors) = (options.checkpoint.as_deref(), &worker.profile().monitors);
+        if let Some((path, (identity, mut state))) = path.zip(stored) {
+            let gains_time = state.gains_time(options.seconds);
+            state.time_limit = options.seconds;
+            // Granting time reopens a run that gave up.
+            let is_granted = gains_time || options.seconds.is_some();
+            state.ending.take_if(|ending| *ending != Ending::Converged && is_granted);
+            state.review.take_if(|_| state.ending != Some(Ending::Converged));
+            let (settings, first) = (identity.settings.clone(), &identity.probed);
+            let mut driver = Self::new(worker, options, deadline, settings, first, state)?;
+            if gains_time && driver.state.ending == Some(Ending::Converged) {
+                driver.judge_again()?;
+            }
+            return Ok(Self {
+                checkpoint: Some(Checkpoint::new(path, identity, monitors)),
+                ..driver
+            });
+        }
+        let (settings, state) = (options.settings(), first_state(worker, options)?);
+        let first = state.walkers[0].replicas[0].state.clone();
+        let mut driver = Self::new(worker, options, deadline, settings.clone(), &first, state)?;
+        // Any fault in the sampler or the starts shows here, before a file is touched.
+        driver.step()?;
+        if let Some(path) = path {
+            let identity = Identity::new(worker, settings, driver.state.plan(), first)?;
+            let checkpoint = driver.checkpoint.insert(Checkpoint::new(path, identity, monitors));
+            checkpoint.save(&driver.state);
+            // An error now saves the user from finding out after a long run.
+            checkpoint.failure.take().map_or(Ok(()), Err)?;
+        }
+        Ok(driver)
+    }
+
+    fn new(
+        worker: &'a dyn Worker,
+        options: &'a Options,
+        deadline: &'a Deadline,
+        settings: Settings,
+        first_start: &PackedState,
+        state: RunState,
+    ) -> Result<Self, Error> {
+        let (profile, menu) = (worker.profile(), worker.menu().clone());
+        let rule = Rule::new(profile, &settings, options.seconds);
+        Ok(Self {
+            worker,
+            options,
+            schedule: Schedule::new(profile, menu, &settings, rule.budget, first_start.bytes()),
+            rule,
+            threads: Threads::new(options.threads, settings.chains)?,
+            settings,
+            remote: Remote::new(options),
+            checkpoint: None,
+            deadline,
+            state,
+            evidence: None,
+        })
+    }
+
+    /// Reopens a converged run if its larger budget would have let it go on.
+    fn judge_again(&mut self) -> Result<(), Error> {
+        let evidence = self.take_evidence()?;
+        if self.ending_given(&evidence)?.is_none() {
+            (self.state.ending, self.state.review) = (None, None);
+        }
+        self.evidence = Some(evidence);
+        Ok(())
+    }
+
+    /// Runs to the end.
+    pub fn finish(mut self, complete: Complete) -> Result<Run, Error> {
+        let setup = self.deadline.elapsed();
+        let mut outcome = self.state.ending;
+        let ending = loop {
+            let (Stretch { warmup, goal, .. }, began) = (&self.state.current, Instant::now());
+            let round = (*warmup, *goal);
+            outcome = match outcome {
+                Some(Ending::Converged) if self.state.review.is_none() => self.review(true)?,
+                Some(ending) => break ending,
+                None => self.until_deadline(0.0, Self::step)?,
+            };
+            let state = &mut self.state;
+            *(if round.0 { &mut state.warmup_seconds } else { &mut state.sampling_seconds }) +=
+                began.elapsed().as_secs_f64();
+            if state.current.warmup {
+                // Sampling that was given up has become part of warm-up.
+                state.warmup_seconds += std::mem::take(&mut state.sampling_seconds);
+            }
+            if !matches!(
+                outcome,
+                Some(Ending::OutOfTime | Ending::Interrupted | Ending::OutOfMemory)
+            ) {
+                state.ending = outcome;
+            }
+            let ended = outcome.is_some() || round != (state.current.warmup, state.current.goal);
+            if let Some(checkpoint) = self.checkpoint.as_mut().filter(|file| ended || file.is_due())
+            {
+                checkpoint.save(state);
+            }
+            self.options.on_progress.iter().for_each(|handler| handler(&self.progress()));
+        };
+        match ending {
+            _ if self.state.reportable().is_some() => {}
+            Ending::Interrupted => return Err(Stop::Signalled.into()),
+            _ => return Err(Stop::OutOfTime.into()),
+        }
+        // A run that was cut short may still have no complaint.
+        let is_unchecked = self.state.review.is_none()
+            && !self.state.current.warmup
+            && self.state.current.is_reportable();
+        let ending = match ending {
+            Ending::OutOfTime | Ending::OutOfBudget | Ending::OutOfMemory if is_unchecked => {
+                self.review(false)?.filter(|&own| own == Ending::Interrupted).unwrap_or(ending)
+            }
+            _ => ending,
+        };
+        let evidence =
+            match self.deadline.with_grace(GRACE_SECONDS).enforce(|| self.take_evidence()) {
+                Ok(evidence) => evidence?,
+                Err(_) => self.hurried_evidence()?,
+            };
+        let Self { worker, settings, rule, threads, state, .. } = &self;
+        let (mut run, monitors) =
+            conclude::conclude(*worker, settings, rule, threads, state, evidence, ending)?;
+        run.summary.seconds.setup = setup;
+        // The records of a large model take as much memory as what the target is about to add.
+        drop(self.state);
+        complete(&mut run, monitors)?;
+        run.summary
+            .warnings
+            .extend(self.checkpoint.and_then(|file| file.failure).map(|cause| cause.to_warning()));
+        Ok(run)
+    }
+
+    /// The evidence of the stretch to report.
+    fn take_evidence(&mut self) -> Result<Evidence, Error> {
+        let stretch = self.state.reportable().unwrap_or(&self.state.current);
+        let afresh = || stretch.evidence(self.worker, &self.schedule, &self.threads);
+        self.evidence.take().map_or_else(afresh, Ok)
+    }
+
+    /// The same with no further call of the model. It lacks the errors of statistics that never
+    /// changed, so it counts as unreviewed.
+    fn hurried_evidence(&mut self) -> Result<Evidence, Error> {
+        self.state.review = None;
+        let steps = || Ok(vec![Step::default(); self.worker.profile().statistics.len()]);
+        let stretch = self.state.reportable().unwrap_or(&self.state.current);
+        stretch.evidence_given(steps, self.worker, &self.schedule, &self.threads)
+    }
+
+    /// Does a part of the run, or abandons it this many seconds after the deadline. A run with nothing
+    /// to report has longer. The part must leave the state fit to resume wherever it calls the model.
+    fn until_deadline(
+        &mut self,
+        grace: f64,
+        part: impl FnOnce(&mut Self) -> Result<Option<Ending>, Error>,
+    ) -> Result<Option<Ending>, Error> {
+        let grace =
+            self.state.reportable().map_or(reserve::grace(self.worker.profile()), |_| grace);
+        match self.deadline.with_grace(grace).enforce(|| part(self)) {
+            Err(stop) | Ok(Err(Error::Stopped(stop))) => Ok(Some(stop.into())),
+            Ok(outcome) => outcome,
+        }
+    }
+
+    /// Takes a last look for what the chains missed, which may begin the run again. One that is cut
+    /// short leaves no trace, so a resumed run repeats it exactly.
+    fn review(&mut self, may_cure: bool) -> Result<Option<Ending>, Error> {
+        let work = self.state.work;
+        let outcome =
+            self.until_deadline(0.5 * GRACE_SECONDS, |driver| driver.challenge(may_cure))?;
+        if matches!(outcome, Some(Ending::OutOfTime | Ending::Interrupted)) {
+            (self.state.review, self.state.work) = (None, work);
+        }
+        Ok(outcome)
+    }
+
+    fn challenge(&mut self, may_cure: bool) -> Result<Option<Ending>, Error> {
+        let evidence = self.take_evidence()?;
+        self.evidence = Some(evidence.clone());
+        let Self { worker, schedule, rule, settings, state, .. } = self;
+        if !rule.standard.complaints(&evidence, worker.profile()).is_empty() {
+            state.review = Some(Default::default());
+            return Ok(Some(Ending::Converged));
+        }
+        let deadline = Deadline::current();
+        let stop = &|| deadline.passed().is_some();
+        let (found, doubt, work) =
+            review((*worker, schedule, rule), state, &evidence, settings.seed, stop)?;
+        if let Some(stop) = deadline.passed() {
+            return Ok(Some(stop.into()));
+        }
+        (state.review, state.work) = (Some(found), state.work + work);
+        let escalation = Escalation { worker: *worker, schedule, rule, seed: settings.seed };
+        let cure = doubt.filter(|_| may_cure).map(|doubt| escalation.apply(state, doubt));
+        Ok((cure.transpose()? != Some(true)).then_some(Ending::Converged))
+    }
+
+    /// Runs one segment, and has the round judged if that ends it.
+    fn step(&mut self) -> Result<Option<Ending>, Error> {
+        if let Some(ending) = self.stop_reason() {
+            return Ok(Some(ending));
+        } else if self.state.unjudged.is_none()
+            && let Some(ending) = self.run_segment()?
+        {
+            return Ok(Some(ending));
+        }
+        let (warmup, mut complete) = (self.state.current.warmup, true);
+        if let Some(round) = self.state.unjudged.clone() {
+            complete = round.complete;
+            let ending = self.end_round(complete, round.marginals)?;
+            self.state.unjudged = None;
+            if !warmup {
+                return Ok(ending);
+            }
+        }
+        // A warm-up that overran still gets a little sampling to report.
+        let may_end = (!complete || !warmup) && self.state.reportable().is_some();
+        Ok((may_end && self.rule.is_exhausted(self.state.work)).then_some(Ending::OutOfBudget))
+    }
+
+    /// Takes the next segment into the state, or says why it cannot.
+    fn run_segment(&mut self) -> Result<Option<Ending>, Error> {
+        let needed = self.schedule.draw_bytes(self.worker.profile(), self.state.current.goal);
+        if let Err(refusal) = skewjump_core::Error::require_memory("the draws", needed) {
+            return self
+                .state
+                .reportable()
+                .map(|_| Some(Ending::OutOfMemory))
+                .ok_or(refusal.into());
+        }
+        let segment = self.state.current.segment(&self.schedule, self.state.current.ticks);
+        let mut pieces = self.run(&segment)?;
+        let complete = pieces.iter().all(|piece| piece.record.is_some());
+        // A segment that was told to stop is dropped whole, so a resumed run repeats it exactly.
+        if let Some(ending) = self.stop_reason().filter(|_| !complete) {
+            return Ok(Some(ending));
+        } else if !complete && !self.state.current.warmup {
+            return Ok(Some(Ending::OutOfBudget));
+        }
+        let marginals = std::mem::take(&mut pieces[0].marginals);
+        self.evidence = None;
+        self.state.absorb(&self.schedule, pieces, complete.then_some(segment.ticks));
+        let has_ended = !complete || self.state.current.ticks == self.state.current.goal;
+        self.state.unjudged = has_ended.then_some(Unjudged { complete, marginals });
+        Ok(None)
+    }
+
+    fn run(&mut self, segment: &Segment) -> Result<Vec<Piece>, Error> {
+        let RunState { walkers, current, .. } = &self.state;
+        if let Some(remote) = &mut self.remote {
+            let rest_of_round = std::iter::successors(Some(segment.clone()), |last| {
+                let tick = last.first_tick + last.ticks;
+                (tick < current.goal).then(|| current.segment(&self.schedule, tick))
+            });
+            return remote.run(walkers, rest_of_round);
+        }
+        let stop = || self.stop_reason().is_some();
+        self.threads.map(walkers.len(), |chain| {
+            // A chain that waited for a thread must not build its cursors only to stop.
+            deadline::check();
+            self.worker.advance(&walkers[chain], segment, &stop)
+        })
+    }
+
+    /// Gathers what the round showed, and has the policies say what follows.
+    fn end_round(&mut self, complete: bool, marginals: Vec<f64>) -> Result<Option<Ending>, Error> {
+        let stretch = &self.state.current;
+        let evidence = (complete && stretch.goal > 0)
+            .then(|| stretch.evidence(self.worker, &self.schedule, &self.threads))
+            .transpose()?;
+        let mixing = evidence
+            .as_ref()
+            .filter(|_| self.state.chooses_plan() && stretch.goal >= JUDGED_ROUND_TICKS)
+            .map(|evidence| {
+                Mixing::new(evidence, self.worker.profile(), &stretch.records, stretch.work)
+            });
+        let Self { worker, schedule, rule, settings, state, .. } = self;
+        let escalation = Escalation { worker: *worker, schedule, rule, seed: settings.seed };
+        if let Some((evidence, mixing)) = evidence.as_ref().zip(mixing.as_ref())
+            && escalation.free_from_trap(state, evidence, mixing)?
+        {
+            return Ok(None);
+        }
+        let stretch = &self.state.current;
+        if let Some(found) = evidence.as_ref().filter(|_| !stretch.warmup) {
+            let ending = self.ending_given(found)?;
+            self.state.ess = found.least_ess();
+            let reopens =
+                |own| warmup::reopens(&self.state, &self.schedule, &self.rule, (found, own));
+            if ending.is_some() || !mixing.as_ref().is_some_and(reopens) {
+                self.state.current.goal =
+                    next_goal(self.state.current.goal, self.state.current.work);
+                self.evidence = evidence;
+                return Ok(ending);
+            }
+        }
+        let refresh_rate = self.worker.refresh_rate(&stretch.tuning.plan, stretch.total())?;
+        let learning = warmup::learning_work(&self.schedule, &self.state);
+        let learned = learning.map_or(Ok(None), |_| self.worker.learn(&stretch.kept_states()))?;
+        self.state.work += learning.unwrap_or(0.0);
+        let readings = Readings { marginals, refresh_rate, learned };
+        let round = Round { readings, evidence, mixing };
+        warmup::advance(&mut self.state, &self.schedule, &self.rule, round);
+        Ok(None)
+    }
+
+    /// How the run ends after a round of sampling with this evidence, unless it goes on.
+    fn ending_given(&self, evidence: &Evidence) -> Result<Option<Ending>, Error> {
+        let (profile, state) = (self.worker.profile(), &self.state);
+        self.rule.ending(
+            evidence,
+            profile,
+            (state.work, state.recent_work(), state.why_tempered.is_some()),
+            || {
+                let error = |index| {
+                    marginal_error(profile.watched_name(index), &state.current.records, index)
+                };
+                Ok(self
+                    .threads
+                    .map(profile.marginals.len(), error)?
+                    .into_iter()
+                    .fold(0.0, f64::max))
+            },
+        )
+    }
+
+    fn time_spent(&self) -> f64 {
+        self.rule.seconds.map_or(0.0, |limit| self.deadline.elapsed() / limit)
+    }
+
+    /// Why to stop sampling now, if there is a reason.
+    fn stop_reason(&self) -> Option<Ending> {
+        let Self { worker, rule, state, threads, deadline, .. } = self;
+        if state.reportable().is_none() {
+            return deadline
+                .with_grace(reserve::grace(worker.profile()))
+                .passed()
+                .map(Ending::from);
+        }
+        let saving = self.checkpoint.as_ref().map_or(0.0, |file| file.seconds_to_save);
+        let reserve = || reserve::seconds(rule, worker.profile(), state, threads.count(), saving);
+        let is_late = rule.seconds.is_some_and(|limit| deadline.elapsed() + reserve() >= limit);
+        deadline.passed().map(Ending::from).or(is_late.then_some(Ending::OutOfTime))
+    }
+
+    fn progress(&self) -> Progress {
+        Progress {
+            warming_up: self.state.current.warmup,
+            events: self.state.events,
+            ess: self.state.ess,
+            budget_spent: self.rule.budget_spent(self.state.work).max(self.time_spent()).min(1.0),
+        }
+    }
+}
+
+/// The chains at their starts.
+fn first_state(worker: &dyn Worker, options: &Options) -> Result<RunState, Error> {
+    let (Settings { chains, seed, .. }, menu) = (options.settings(), worker.menu());
+    let (mut plan, mut powers) = (menu.first_plan(options)?, vec![1.0]);
+    if plan.tempered {
+        (powers, plan.walks) = worker.first_ladder(seed)?;
+    }
+    let needed = least_bytes(worker.profile(), menu, &plan, chains, powers.len());
+    skewjump_core::Error::require_memory(&format!("{chains} chains"), needed)?;
+    let streams = (0..chains as u64).map(|chain| StreamPosition::new(seed, chain));
+    let walkers = streams.map(|rng| worker.start(rng, powers.len())).collect::<Result<_, _>>()?;
+    let race = Race { keeps_balance: options.balance.is_some(), ..Race::default() };
+    let race = options.sampler.is_none().then_some(race);
+    let may_temper =
+        race.is_some() && options.temper.is_none() && worker.log_reference_mass().is_some();
+    let (may_sum, time_limit) = (sums::is_wanted(options), options.seconds);
+    Ok(RunState {
+        may_temper,
+        may_sum,
+        time_limit,
+        ..RunState::new(walkers, Tuning::untuned(plan, powers), race)
+    })
+}

@@ -1,0 +1,76 @@
+//! How fast a plan mixes the slowest of all that is watched.
+
+use serde::{Deserialize, Serialize};
+
+use super::estimates::{BatchMoments, batch_moments, dilution};
+use super::evidence::{Evidence, Motion};
+use super::record::{Bins, Record};
+use crate::Profile;
+
+/// A marginal counts as varying at least this much. Otherwise
+/// some rare event would always be the slowest.
+const LEAST_VARIANCE: f64 = 0.025;
+/// A marginal is stuck if it has less than this share of the variance that another plan showed.
+const STUCK: f64 = 0.05;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Mixing {
+    /// The work that the effective samples took.
+    pub work: f64,
+    /// The least effective sample size of a headline statistic.
+    pub headline_ess: f64,
+    /// That of a marginal or monitor, as far as it counts towards R-hat.
+    pub marginal_ess: f64,
+    pub variances: Vec<f64>,
+}
+
+impl Mixing {
+    pub fn new(evidence: &Evidence, profile: &Profile, records: &[Record], work: f64) -> Self {
+        let mut variances: Vec<f64> =
+            evidence.spreads.iter().map(|spread| spread.variance).collect();
+        if profile.hints.has_heavy_tailed_monitors {
+            variances[profile.marginals.len()..].fill(0.0);
+        }
+        let floored =
+            variances.iter().map(|&own| if own > 0.0 { own.max(LEAST_VARIANCE) } else { 0.0 });
+        let marginal_ess = least_ess(records.iter().map(|record| &record.batches), floored)
+            / dilution(evidence.copies as f64);
+        let headline = evidence.statistics.iter().zip(&evidence.negligible);
+        let headline = headline
+            .map(|(found, &is_negligible)| if is_negligible { 0.0 } else { found.sd.powi(2) });
+        let headline_ess = match evidence.motion {
+            Motion::Some => least_ess(records.iter().map(|record| &record.cells), headline),
+            _ => 0.0,
+        };
+        Self { work, headline_ess, marginal_ess, variances }
+    }
+
+    /// What this many copies of each chain would reach in as many sweeps.
+    pub fn of_copies(&self, copies: f64) -> Self {
+        let (headline_ess, marginal_ess) =
+            (self.headline_ess * copies, self.marginal_ess * copies / dilution(copies));
+        Self { headline_ess, marginal_ess, work: self.work, variances: Vec::new() }
+    }
+
+    /// The least effective sample size of all. It is zero if something that varied under the other
+    /// plan hardly did under this one.
+    pub fn ess_beside(&self, other: &Self) -> f64 {
+        let mut pairs = self.variances.iter().zip(&other.variances);
+        let is_stuck = pairs.any(|(&own, &other)| other >= LEAST_VARIANCE && own < STUCK * other);
+        if is_stuck { 0.0 } else { self.headline_ess.min(self.marginal_ess) }
+    }
+}
+
+/// If a share f of a quantity's variance lies between the means of B batches, it has about
+/// B (1 − f) / f effective samples. That grows in step with the run even while it is below B, and is
+/// far less noisy than an error bar, which has to allow for what it cannot yet see.
+fn least_ess<'a>(
+    chains: impl ExactSizeIterator<Item = &'a Bins>,
+    variances: impl Iterator<Item = f64>,
+) -> f64 {
+    let BatchMoments { batches, columns } = batch_moments(chains);
+    let shares =
+        variances.zip(columns).filter(|own| own.0 > 0.0).map(|(all, (_, between))| between / all);
+    let share = shares.fold(0.0, f64::max).min(1.0);
+    batches * (1.0 - share) / share
+}

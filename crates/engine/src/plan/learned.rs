@@ -1,0 +1,95 @@
+//! The weights and compound generators that warm-up learns, as plain data.
+
+use serde::{Deserialize, Serialize};
+use skewjump_core::Stride;
+use skewjump_samplers::{Generators, Sampler};
+
+use super::{Menu, Plan};
+use crate::Error;
+
+/// Learning takes about this many densities for each generator in each state that it looks at.
+const DENSITIES: f64 = 12.5;
+/// Beyond this, it does not look for ridges.
+const MOST_RIDGES: f64 = 128.0;
+/// Reaches are noisy, so only this much growth shows that a round ran with poor ones.
+const GROWTH: f64 = 4.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Learned {
+    weights: Vec<f64>,
+    compounds: Vec<(Vec<Stride>, f64)>,
+    /// Further compounds of weight 1, which only checkpoints from before jumps hold.
+    hops: Vec<Vec<Stride>>,
+}
+
+impl Learned {
+    pub fn new(generators: &Generators) -> Self {
+        let compounds = generators.compounds().map(|(strides, weight)| (strides.to_vec(), weight));
+        Self {
+            weights: generators.weights().to_vec(),
+            compounds: compounds.collect(),
+            hops: Vec::new(),
+        }
+    }
+
+    pub fn generators(&self) -> Result<Generators, Error> {
+        let compounds = self.compounds.iter().map(|(strides, weight)| (strides, *weight));
+        let mut all = compounds.chain(self.hops.iter().map(|strides| (strides, 1.0)));
+        let add = |all: Generators, (strides, weight): (&Vec<Stride>, f64)| {
+            all.with_compound(strides.iter().copied(), weight)
+        };
+        Ok(all.try_fold(Generators::weighted(self.weights.clone())?, add)?)
+    }
+
+    /// The other's generators, with these weights where they are greater.
+    pub fn or_longer(self, other: Option<&Self>) -> Self {
+        let Some(other) = other else { return self };
+        let weights = self.weights.iter().zip(&other.weights).map(|(a, b)| a.max(*b)).collect();
+        Self { weights, ..other.clone() }
+    }
+
+    /// The log of the product of the weights.
+    pub fn log_volume(&self) -> f64 {
+        self.weights.iter().map(|weight| weight.ln()).sum()
+    }
+
+    /// A sampler's auxiliary values fit only while this stays the same.
+    pub fn compound_count(learned: Option<&Self>) -> usize {
+        learned.map_or(0, |own| own.compounds.len() + own.hops.len())
+    }
+
+    /// Whether some entry can now go much further than it could.
+    pub fn outgrows(&self, earlier: Option<&Self>) -> bool {
+        let before = earlier.map_or_else(|| vec![1.0; self.weights.len()], Self::extents);
+        self.extents().iter().zip(before).any(|(&now, before)| now > GROWTH * before)
+    }
+
+    /// How far one stride can take each entry.
+    fn extents(&self) -> Vec<f64> {
+        let mut extents = self.weights.clone();
+        for (strides, weight) in &self.compounds {
+            for &(generator, times) in strides {
+                extents[generator] = extents[generator].max(weight * times.abs() as f64);
+            }
+        }
+        extents
+    }
+}
+
+impl Menu {
+    /// The work of learning from this many states, if there is anything that this plan could use.
+    pub fn learning_work(&self, plan: &Plan, states: usize) -> Option<f64> {
+        let takes_them =
+            matches!(plan.sampler, Some(Sampler::ZigZag | Sampler::Coordinate | Sampler::Sweep));
+        let generators = self.generators as f64;
+        let ridges = if generators > MOST_RIDGES || states == 1 { 0.0 } else { generators };
+        let algebra = ridges * ridges * (states as f64 + 10.0 * ridges);
+        (self.has_strides && takes_them && !plan.tempered).then(|| {
+            DENSITIES
+                * states.min(Generators::PROBED_STATES) as f64
+                * generators
+                * self.costs.density()
+                + algebra
+        })
+    }
+}

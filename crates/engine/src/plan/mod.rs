@@ -1,0 +1,407 @@
+//! What a run does: its sampler, balancing function, updates and tempering. No other part of
+//! the engine knows a sampler by name.
+
+mod jumps;
+mod lanes;
+mod learned;
+
+use serde::{Deserialize, Serialize};
+use skewjump_core::ErrorKind;
+use skewjump_core::groups::{Shape, Space};
+use skewjump_core::{Balance, Counts, Cursor, Model, UpdateKind, stream};
+use skewjump_samplers::{AnyProcess, Sampler, Updater, tuned_refresh_rate};
+
+pub(crate) use self::learned::Learned;
+use crate::hints::FirstPlan;
+use crate::lanes::LaneOffer;
+use crate::modes::jump::Jump;
+use crate::{Coordinates, Costs, Error, Options, Profile};
+
+/// The efforts that an update may be given. The least is never zero: an update that seldom moves
+/// may be the only way to some mode.
+const SPARING: f64 = 0.02;
+const AMPLE: f64 = 0.25;
+const DOMINANT: f64 = 4.0;
+/// That of a further update beside a dominant one, where there is no sampler.
+const SUPPORTING: f64 = 1.0;
+/// That of a reflection, which is enough for one in each tick of a sweep.
+const REFLECTING: f64 = 0.04;
+/// The nanoseconds of one rate among all that are recomputed.
+const RATE_COST: f64 = 8.0;
+/// Where there is no sampler, its events are still the unit in which scans are planned.
+const IDLE_EVENT_COST: f64 = 20.0;
+const NO_SAMPLER: &str = "none";
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    /// Absent where updates alone move the chains.
+    #[serde(with = "by_name")]
+    pub sampler: Option<Sampler>,
+    /// The name of the balancing function.
+    pub balance: String,
+    pub updates: Vec<PlannedUpdate>,
+    pub tempered: bool,
+    /// Whether a chain's rungs, and any copies of them, share their sweeps.
+    #[serde(default)]
+    pub in_lanes: bool,
+    /// Whether the target is summed, and no chain runs.
+    #[serde(default)]
+    pub is_exact: bool,
+    /// Whether a ladder's bottom walks over the allowed states, since they cannot be drawn.
+    #[serde(default)]
+    pub walks: bool,
+    /// The proposals of the update that jumps between modes.
+    #[serde(default)]
+    pub jumps: Vec<Jump>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct PlannedUpdate {
+    pub name: String,
+    /// Its work, as a multiple of the sampler's.
+    pub effort: f64,
+    /// That of an attempt: the model's figure, until warm-up has counted.
+    pub cost: f64,
+    pub is_reflection: bool,
+}
+
+impl Plan {
+    /// The sampler for a descent from a challenge's start. Tabu would first turn bits on, from any start.
+    pub fn undirected(&self) -> Option<Sampler> {
+        self.sampler
+            .map(|sampler| if sampler == Sampler::Tabu { Sampler::Zanella } else { sampler })
+    }
+
+    /// Whether there is a ladder whose bottom is a fresh draw from the reference in every scan.
+    pub fn redraws_bottom(&self) -> bool {
+        self.tempered && !self.walks
+    }
+
+    /// A sampler alone, from the names that a summary gives.
+    pub fn alone(sampler: &str, balance: &str, tempered: bool) -> Result<Self, Error> {
+        let (sampler, balance) = (Some(sampler.parse()?), balance.to_owned());
+        Ok(Self { sampler, balance, tempered, ..Self::default() })
+    }
+
+    pub fn exact(menu: &Menu, options: &Options) -> Self {
+        Self { balance: menu.balance(options), is_exact: true, ..Self::default() }
+    }
+
+    pub fn sampler_name(&self) -> &'static str {
+        self.sampler.map_or(NO_SAMPLER, Sampler::name)
+    }
+
+    /// Whether the sampler tries every generator in each unit of time, and keeps no rates.
+    pub fn sweeps(&self) -> bool {
+        self.sampler == Some(Sampler::Sweep)
+    }
+
+    fn is_heat_bath(&self) -> bool {
+        self.sweeps() && self.balance == Balance::Barker.to_string()
+    }
+
+    /// By how much a scan's events are thinned, since updates that outweigh the sampler take their place.
+    pub fn weight(&self) -> f64 {
+        self.updates.iter().map(|update| update.effort).sum::<f64>().max(1.0)
+    }
+
+    /// Whether anything but the sampler can make the chains mix.
+    pub fn mixes_by_updates(&self) -> bool {
+        self.updates.iter().any(|update| !update.is_reflection)
+    }
+
+    /// The rate at which to redraw a velocity, if the sampler has one, from what it did in `time`.
+    pub fn refresh_rate(
+        &self,
+        space: &impl Space,
+        balance: &Balance,
+        counts: Counts,
+        time: f64,
+    ) -> Option<f64> {
+        (self.sampler == Some(Sampler::Coordinate))
+            .then(|| tuned_refresh_rate(space, balance, counts, time))
+    }
+}
+
+impl PlannedUpdate {
+    /// For an update that never moves.
+    pub fn spare(&mut self) {
+        self.effort = self.effort.min(SPARING);
+    }
+
+    pub fn is_spared(&self) -> bool {
+        self.effort <= SPARING
+    }
+
+    /// For an update that moves where the sampler cannot.
+    pub fn favour(&mut self) {
+        self.effort = DOMINANT;
+    }
+}
+
+pub(crate) fn set_refresh_rate<C: Cursor>(
+    process: &mut AnyProcess<C>,
+    rate: Option<f64>,
+) -> Result<(), Error> {
+    if let (AnyProcess::Coordinate(sampler), Some(rate)) = (process, rate) {
+        sampler.set_refresh_rate(rate)?;
+    }
+    Ok(())
+}
+
+/// What a target's plans can be made of, and what each part costs.
+#[derive(Clone, Debug)]
+pub(crate) struct Menu {
+    pub generators: usize,
+    /// The events of a sweep.
+    pub sweep_length: usize,
+    pub involutive: bool,
+    pub has_binary_swap: bool,
+    /// Whether states hold real numbers, which only the model's own updates move.
+    pub has_reals: bool,
+    /// Whether warm-up can learn weights and compounds of the generators.
+    pub has_strides: bool,
+    /// Where the heat bath is made of single attempts, how many it takes for a variable.
+    pub ratios_per_redraw: Option<f64>,
+    pub costs: Costs,
+    /// Each kind, and whether the model itself offers it.
+    pub updates: Vec<(UpdateKind, bool)>,
+    /// The target's default sampler, with the name of its balancing function.
+    pub favourite: (Sampler, String),
+    pub opening: FirstPlan,
+    pub lanes: Option<LaneOffer>,
+    pub remedy: Option<&'static str>,
+    /// The integers in a state.
+    pub entries: usize,
+    /// The work of one attempt at a jump between modes.
+    pub jump_cost: f64,
+}
+
+impl Menu {
+    pub fn new(
+        model: &impl Model<Space: Space<State: Coordinates>>,
+        profile: &Profile,
+        updater: &Updater,
+        lanes: Option<LaneOffer>,
+    ) -> Self {
+        let kinds = updater.kinds().iter().enumerate();
+        let entries = model.space().random_state(&mut stream(0, 0)).to_coordinates().len();
+        Self {
+            entries,
+            jump_cost: jumps::cost(&profile.costs, entries, model.space().reals() > 0),
+            generators: model.space().generators(),
+            sweep_length: match model.space().shape() {
+                Shape::Categories(space) => space.sizes().len(),
+                _ => model.space().generators(),
+            },
+            has_binary_swap: model.space().is_binary(),
+            has_reals: model.space().reals() > 0,
+            has_strides: model.space().shape().longest_stride().is_some(),
+            ratios_per_redraw: profile.hints.ratios_per_redraw,
+            involutive: model.space().is_involutive(),
+            costs: profile.costs,
+            updates: kinds.map(|(number, kind)| (kind.clone(), updater.is_own(number))).collect(),
+            favourite: (profile.sampler, profile.balance.to_string()),
+            opening: profile.hints.first_plan,
+            lanes,
+            remedy: profile.hints.fallback_update,
+        }
+    }
+
+    fn balance(&self, options: &Options) -> String {
+        options.balance.as_ref().map_or(self.favourite.1.clone(), Balance::to_string)
+    }
+
+    /// The plan that warm-up begins with. A sampler that the user names keeps only the model's reflections, and
+    /// any updates without which real numbers would stay where they began.
+    pub fn first_plan(&self, options: &Options) -> Result<Plan, Error> {
+        let is_alone = self.generators == 0 || self.opening == FirstPlan::UpdatesAlone;
+        let tempered = options.temper == Some(true);
+        let planned = |(number, (kind, is_own)): (usize, &(UpdateKind, bool))| PlannedUpdate {
+            name: kind.name().to_owned(),
+            effort: match (kind.is_reflection(), is_own) {
+                (true, _) => REFLECTING,
+                _ if number == 0 && (is_alone || self.opening == FirstPlan::MostlyFirstUpdate) => {
+                    DOMINANT
+                }
+                (_, false) if is_alone => AMPLE,
+                _ if is_alone && self.opening == FirstPlan::MostlyFirstUpdate => AMPLE,
+                _ if self.opening == FirstPlan::UpdatesAlone => SUPPORTING,
+                _ if is_alone => DOMINANT,
+                (_, true) if self.opening == FirstPlan::MostlyUpdates && tempered => SUPPORTING,
+                (_, true) if self.opening == FirstPlan::MostlyUpdates => DOMINANT,
+                (_, true) if self.opening == FirstPlan::Balanced => AMPLE,
+                _ => SPARING,
+            },
+            cost: kind.cost(),
+            is_reflection: kind.is_reflection(),
+        };
+        let offered = self.updates.iter().enumerate();
+        // The swap of bits would only hold back a model's own updates.
+        let spurns_others = is_alone && self.has_binary_swap;
+        let offered = offered.filter(|(_, (kind, is_own))| match options.sampler {
+            None => *is_own || !spurns_others,
+            Some(_) => *is_own && (self.has_reals || kind.is_reflection()) && self.generators > 0,
+        });
+        let offered = offered.filter(|(_, own)| Some(own.0.name()) != self.remedy);
+        let sampler = options.sampler.or((!is_alone).then_some(self.favourite.0));
+        let plan = Plan {
+            sampler: sampler.filter(|_| self.generators > 0),
+            balance: self.balance(options),
+            updates: offered.map(planned).collect(),
+            tempered,
+            ..Plan::default()
+        };
+        match options.sampler {
+            None if plan.sampler.is_some() => Ok(self.laid_out(&plan)),
+            _ if plan.sampler.is_some() || !plan.updates.is_empty() => Ok(plan),
+            Some(named) if !self.updates.is_empty() => Err(ErrorKind::UnsuitedSampler
+                .because(format!(
+                    "it has no generators for {named} to use: name no sampler, and the model's \
+                 updates run alone"
+                ))
+                .into()),
+            _ => Err(Error::invalid("the space has a single state: there is nothing to sample")),
+        }
+    }
+
+    /// A plan with tempering turned on. A sampler that won while the chains were trapped has no
+    /// claim on the hot rungs.
+    pub fn tempered(&self, plan: &Plan, keeps_balance: bool) -> Plan {
+        let balance = if keeps_balance { &plan.balance } else { &self.favourite.1 }.clone();
+        let mut updates = plan.updates.clone();
+        updates.retain(|update| Some(&*update.name) != self.remedy);
+        // A ladder needs many scans, and its hot rungs need little help.
+        for update in updates.iter_mut().filter(|_| self.opening == FirstPlan::MostlyUpdates) {
+            update.effort = update.effort.min(SUPPORTING);
+        }
+        let had_remedy = updates.len() < plan.updates.len();
+        let sampler = (had_remedy || plan.sampler.is_some()).then_some(self.favourite.0);
+        // A ladder gains more from lanes than from jumps, and cannot have both.
+        let jumps = if self.lanes.is_some() { Vec::new() } else { plan.jumps.clone() };
+        updates.retain(|update| !(update.is_jump() && jumps.is_empty()));
+        self.laid_out(&Plan { sampler, balance, updates, tempered: true, jumps, ..plan.clone() })
+    }
+
+    /// The plan with the target's remedy in the lead, and the cost of that, unless it has it already.
+    pub fn with_remedy(&self, plan: &Plan) -> Option<(Plan, f64)> {
+        // Where there are jumps, it is they that the run waits for.
+        let is_wanting =
+            |&name: &&str| plan.updates.iter().all(|own| own.name != name && !own.is_jump());
+        let name = self.remedy.filter(is_wanting)?;
+        let (cost, mut plan) = (self.nominal_cost(plan, name)?, plan.clone());
+        let remedy =
+            PlannedUpdate { name: name.to_owned(), effort: DOMINANT, cost, is_reflection: false };
+        plan.updates.push(remedy);
+        Some((plan, cost))
+    }
+
+    /// The plans that differ from this one in one thing.
+    pub fn rivals(&self, plan: &Plan, keeps_balance: bool) -> Vec<Plan> {
+        let samplers: &[_] = match self.involutive {
+            _ if self.generators == 0 || self.opening == FirstPlan::UpdatesAlone => &[],
+            true => &[(Sampler::Sweep, Balance::Metropolis), (Sampler::Tabu, Balance::Sqrt)],
+            false => &[
+                (Sampler::Sweep, Balance::Metropolis),
+                (Sampler::ZigZag, Balance::Barker),
+                (Sampler::Coordinate, Balance::Metropolis),
+            ],
+        };
+        let mut rivals = Vec::new();
+        for (sampler, balance) in samplers.iter().filter(|own| Some(own.0) != plan.sampler) {
+            let balance = match &self.favourite {
+                _ if keeps_balance => plan.balance.clone(),
+                (favourite, balance) if favourite == sampler => balance.clone(),
+                _ => balance.to_string(),
+            };
+            rivals.push(self.laid_out(&Plan { sampler: Some(*sampler), balance, ..plan.clone() }));
+        }
+        if plan.sweeps() && !keeps_balance && self.ratios_per_redraw.is_some() {
+            let other = if plan.is_heat_bath() { Balance::Metropolis } else { Balance::Barker };
+            rivals.push(Plan { balance: other.to_string(), ..plan.clone() });
+        }
+        for (place, update) in plan.updates.iter().enumerate().filter(|own| !own.1.is_reflection) {
+            let with = |effort: f64| {
+                let mut rival = plan.clone();
+                rival.updates[place].effort = effort;
+                rival
+            };
+            let efforts = [SPARING, AMPLE, DOMINANT].into_iter();
+            // A short trial may never see a light mode, and would then find its jumps a waste.
+            let below =
+                efforts.clone().rfind(|&effort| effort < update.effort && !update.is_jump());
+            let above = efforts.clone().find(|&effort| effort > update.effort);
+            let has_company = plan.sampler.is_some() || plan.updates.len() > 1;
+            rivals.extend(above.into_iter().chain(below).filter(|_| has_company).map(with));
+            if plan.sampler.is_some() && self.kind(&update.name).is_some_and(|own| own.1) {
+                rivals.push(Plan { sampler: None, ..with(DOMINANT) });
+            }
+        }
+        rivals
+    }
+
+    /// The number of the update with this name, and whether it is irreducible.
+    pub fn kind(&self, name: &str) -> Option<(usize, bool)> {
+        let number = self.updates.iter().position(|(kind, _)| kind.name() == name)?;
+        Some((number, self.updates[number].0.is_irreducible()))
+    }
+
+    /// What the user should know about a poor choice of sampler.
+    pub fn warning(&self, plan: &Plan) -> Option<String> {
+        let persists = matches!(plan.sampler, Some(Sampler::ZigZag | Sampler::Coordinate));
+        (self.involutive && persists).then(|| {
+            format!(
+                "{} is exact here but gains nothing, since every move undoes itself: try tabu or sweep",
+                plan.sampler_name()
+            )
+        })
+    }
+
+    pub fn event_cost(&self, plan: &Plan) -> f64 {
+        match plan.sampler {
+            None => IDLE_EVENT_COST,
+            Some(Sampler::Sweep) => {
+                let ratios = self.ratios_per_redraw.filter(|_| plan.is_heat_bath()).unwrap_or(1.0);
+                self.offer_for(plan).map_or(ratios * self.costs.attempt, |own| own.attempt)
+            }
+            Some(Sampler::Coordinate) => 30.0 + 3.0 * self.costs.attempt,
+            Some(_) => self.costs.event,
+        }
+        .max(0.1)
+    }
+
+    /// What a reversal costs beyond an event.
+    pub fn reversal_cost(&self, plan: &Plan) -> f64 {
+        if plan.sampler == Some(Sampler::Coordinate) { self.cost_of_all_rates() } else { 0.0 }
+    }
+
+    /// What it costs the sampler to catch up with updates.
+    pub fn displacement_cost(&self, plan: &Plan) -> f64 {
+        match plan.sampler {
+            None | Some(Sampler::Sweep) => 0.0,
+            Some(Sampler::Coordinate) => self.event_cost(plan),
+            Some(_) => self.cost_of_all_rates(),
+        }
+    }
+
+    fn cost_of_all_rates(&self) -> f64 {
+        let moves = self.generators * if self.involutive { 1 } else { 2 };
+        self.costs.event.max(RATE_COST * moves as f64)
+    }
+}
+
+mod by_name {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::Sampler;
+
+    pub fn serialize<S: Serializer>(sampler: &Option<Sampler>, out: S) -> Result<S::Ok, S::Error> {
+        sampler.map(Sampler::name).serialize(out)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Sampler>, D::Error> {
+        let name = Option::<String>::deserialize(input)?;
+        name.map(|name| name.parse().map_err(D::Error::custom)).transpose()
+    }
+}

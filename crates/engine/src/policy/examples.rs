@@ -1,0 +1,274 @@
+//! The policies on made-up evidence. No chain runs here.
+
+use serde_json::Map;
+use skewjump_core::UpdateKind;
+
+use super::stopping::{Rule, is_impossible};
+use super::warmup::{Readings, Round, advance};
+use crate::chain::segment::{Replica, StreamPosition, Tally, Tuning, Walker};
+use crate::measure::contrast::{Known, compare};
+use crate::measure::estimates::Spread;
+use crate::measure::evidence::{Evidence, Motion};
+use crate::measure::mixing::Mixing;
+use crate::measure::verdict::Ending;
+use crate::plan::{Menu, Plan};
+use crate::schedule::{JUDGED_ROUND_TICKS, Schedule};
+use crate::state::{Race, RunState};
+use crate::{Costs, Estimate, LogZ, Options, Profile, Variation};
+
+fn profile() -> Profile {
+    let mut profile = Profile::new("", &["size"], Costs::new(100.0, 10.0, 100.0));
+    profile.marginals.push("first".into());
+    profile
+}
+
+fn rule(profile: &Profile, seconds: Option<f64>) -> Rule {
+    Rule::new(profile, &Options::new().settings(), seconds)
+}
+
+fn evidence(ess: f64, rhat: f64) -> Evidence {
+    let variation = Variation::Varies;
+    let size = Estimate {
+        name: "size".into(),
+        mean: 0.0,
+        sd: 1.0,
+        mcse: ess.powf(-0.5),
+        ess: Some(ess),
+        rhat: Some(rhat),
+        variation,
+        details: Map::new(),
+    };
+    let spread = Spread {
+        mean: 0.0,
+        rough_error: 0.0,
+        variance: 0.25,
+        variable_variance: 0.25,
+        unit: 1.0,
+        variation,
+        rhat: 1.0,
+        is_split: false,
+    };
+    Evidence {
+        copies: 1,
+        statistics: vec![size],
+        negligible: vec![false],
+        spreads: vec![spread],
+        motion: Motion::Some,
+        round_trips: None,
+        ticks: 1e4,
+        is_fair_trial: false,
+    }
+}
+
+/// After this share of the default budget.
+fn ending(evidence: &Evidence, share: f64) -> Option<Ending> {
+    let rule = rule(&profile(), None);
+    rule.ending(
+        evidence,
+        &profile(),
+        (share * rule.budget, share * rule.budget, false),
+        || unreachable!(),
+    )
+    .unwrap()
+}
+
+#[test]
+fn a_run_converges_only_when_nothing_falls_short() {
+    assert_eq!(ending(&evidence(1000.0, 1.01), 0.001), Some(Ending::Converged));
+    let mut short = [evidence(999.0, 1.0), evidence(1e4, 1.011)].to_vec();
+    short.extend([(); 2].map(|()| evidence(1e4, 1.0)));
+    short[2].spreads[0].rhat = 1.051;
+    short[3].round_trips = Some(vec![5, 5, 5, 4]);
+    for evidence in &short {
+        assert_eq!(ending(evidence, 0.001), None, "{evidence:?}");
+        assert!(ending(evidence, 1.0).is_some_and(|ending| ending != Ending::Converged));
+    }
+}
+
+#[test]
+fn trapped_chains_get_a_fair_trial_and_all_the_time_that_is_granted() {
+    let apart = evidence(3.0, 11.0);
+    assert_eq!([ending(&apart, 0.019), ending(&apart, 0.02)], [None, Some(Ending::Trapped)]);
+    assert!(!rule(&profile(), Some(1.0)).is_hopeless(&apart, 1e12, false));
+    let frozen = Evidence { motion: Motion::Impossible, ..apart.clone() };
+    assert!(rule(&profile(), Some(1.0)).is_hopeless(&frozen, 0.0, false));
+    assert_eq!(ending(&Evidence { round_trips: Some(vec![0; 4]), ..apart }, 0.5), None);
+}
+
+#[test]
+fn a_converged_run_is_sharpened_within_a_tenth_of_the_budget() {
+    let few_trips = Evidence { round_trips: Some(vec![99; 4]), ..evidence(1e4, 1.0) };
+    assert_eq!(
+        [ending(&few_trips, 0.04), ending(&few_trips, 0.05)],
+        [None, Some(Ending::Converged)]
+    );
+    let profile = Profile { marginal_mcse: Some(0.005), ..profile() };
+    let ending = |error| {
+        rule(&profile, None).ending(&evidence(1e4, 1.0), &profile, (0.0, 0.0, false), || Ok(error))
+    };
+    assert_eq!([ending(0.006).unwrap(), ending(0.005).unwrap()], [None, Some(Ending::Converged)]);
+}
+
+#[test]
+fn a_hopeless_run_ends_soon_once_it_has_had_a_fair_trial() {
+    let mut split = Evidence { is_fair_trial: true, ..evidence(1e4, 1.0) };
+    (split.spreads[0].rhat, split.spreads[0].is_split) = (f64::INFINITY, true);
+    assert_eq!([ending(&split, 0.003), ending(&split, 0.005)], [None, Some(Ending::Trapped)]);
+    assert_eq!(ending(&Evidence { is_fair_trial: false, ..split.clone() }, 0.5), None);
+    let (ladder, rule) =
+        (Evidence { round_trips: Some(vec![0; 4]), ..split }, rule(&profile(), None));
+    assert_eq!([true, false].map(|own| rule.is_hopeless(&ladder, 1e9, own)), [true, false]);
+    let futile = Evidence { round_trips: Some(vec![100; 4]), ..evidence(3.0, 5.0) };
+    assert_eq!([ending(&futile, 0.01), ending(&futile, 0.02)], [None, Some(Ending::Trapped)]);
+}
+
+#[test]
+fn coarse_marginals_keep_a_run_going() {
+    let profile = Profile { marginal_mcse: Some(0.005), ..profile() };
+    let rule = rule(&profile, None);
+    let ending = |share: f64, error| {
+        rule.ending(
+            &evidence(1e4, 1.0),
+            &profile,
+            (share * rule.budget, share * rule.budget, false),
+            || Ok(error),
+        )
+        .unwrap()
+    };
+    assert_eq!([ending(0.5, 0.02), ending(0.5, 0.03)], [Some(Ending::Converged), None]);
+    assert_eq!(ending(1.0, 0.03), Some(Ending::OutOfBudget));
+}
+
+#[test]
+fn tempering_waits_for_chains_that_are_far_slower() {
+    let wants = |headline_ess, work, tempering_work| {
+        let mixing =
+            Mixing { work: work / 2.0, headline_ess, marginal_ess: 1e3, variances: vec![] };
+        rule(&profile(), None).is_stalled(
+            &evidence(headline_ess, 2.0),
+            &mixing,
+            work,
+            tempering_work,
+        )
+    };
+    assert!(wants(5.0, 5e7, 1e8));
+    assert!(!wants(5.0, 1e7, 1e7) && !wants(50.0, 5e7, 1e8) && !wants(5.0, 5e7, 1e10));
+}
+
+#[test]
+fn a_rare_indicator_among_many_is_no_mode() {
+    let rare = Known { mean: 0.01, sd: 0.1, error: 0.003, unit: Some(1.0) };
+    assert!(rare.could_give(0.3, 0.0, 16.0, 600_000) && !rare.could_give(0.3, 0.0, 16.0, 10));
+    assert!(!rare.could_give(1.0, 0.0, 16.0, 600_000));
+    assert!(!Known { sd: 0.01, ..rare }.could_give(0.3, 0.0, 16.0, 600_000));
+}
+
+#[test]
+fn a_short_chain_is_apart_only_beyond_its_own_errors() {
+    let size = Known { mean: 0.0, sd: 1.0, error: 0.03, unit: None };
+    let known = [size, Known { mean: 0.0, sd: 0.01, error: 1e-3, unit: Some(1.0) }];
+    let alone = |means: [f64; 2]| compare(&known, &means, Some(10.0));
+    assert_eq!([alone([0.7, 0.19]), alone([0.8, 0.0])], [None, Some(vec![])]);
+    assert_eq!(alone([1.9, 0.3]), Some(vec![(1, 0.3), (0, 1.9)]));
+    // Beside a ladder it must be ten standard deviations away.
+    let beside_a_ladder = |size: f64| compare(&known, &[size, 0.0], None);
+    assert_eq!([9.9, 10.1].map(beside_a_ladder), [None, Some(vec![(0, 10.1)])]);
+}
+
+#[test]
+fn log_z_may_lie_below_a_state_only_by_its_error() {
+    let log_z = LogZ { mean: 10.0, mcse: 0.5 };
+    assert_eq!([11.9, 12.1].map(|state| is_impossible(log_z, state)), [false, true]);
+    assert!(!is_impossible(LogZ { mean: 10.0, mcse: 0.0 }, 10.0 + 1e-12));
+}
+
+#[test]
+fn sampling_is_given_up_only_for_a_marginal_that_hardly_moves() {
+    let reopens = |headline_ess, marginal_ess, share: f64| {
+        let (mixing, rule) = (
+            Mixing { work: 1.0, headline_ess, marginal_ess, variances: vec![] },
+            rule(&profile(), None),
+        );
+        rule.reopens_warmup(&mixing, share * rule.budget)
+    };
+    assert!(reopens(1000.0, 7.0, 0.1));
+    assert!(!reopens(500.0, 0.0, 0.1) && !reopens(1e5, 9.0, 0.1) && !reopens(1000.0, 7.0, 0.15));
+}
+
+/// Warm-up in a world where each plan mixes the statistic and the marginal at these rates, in
+/// effective samples for each millisecond of work. Returns the state at which sampling begins.
+fn warm_up(rates: impl Fn(&Plan, &RunState) -> [f64; 2]) -> RunState {
+    let (profile, options) = (profile(), Options::new());
+    let menu = Menu {
+        sweep_length: 100,
+        lanes: None,
+        remedy: None,
+        entries: 50,
+        jump_cost: 500.0,
+        opening: crate::hints::FirstPlan::Balanced,
+        generators: 50,
+        involutive: true,
+        has_binary_swap: true,
+        has_reals: false,
+        has_strides: false,
+        ratios_per_redraw: None,
+        costs: profile.costs,
+        updates: vec![(UpdateKind::new("swap", 40.0), false)],
+        favourite: ("tabu".parse().unwrap(), "sqrt".into()),
+    };
+    let tuning = Tuning::untuned(menu.first_plan(&options).unwrap(), vec![1.0]);
+    let rule = rule(&profile, None);
+    let schedule = Schedule::new(&profile, menu, &options.settings(), rule.budget, 50);
+    let replicas = vec![Replica { state: Default::default(), auxiliary: None, climbing: false }];
+    let walker = Walker::new(replicas, StreamPosition::new(0, 0));
+    let mut state = RunState::new(vec![walker; 4], tuning, Some(Race::default()));
+    while state.current.warmup {
+        let stretch = &mut state.current;
+        let work = 4.0 * stretch.pace(&schedule).planned_work(stretch.goal);
+        stretch.tallies[0].fill(Tally { events: 100, moves: 50, time: 1.0, ..Tally::default() });
+        (stretch.ticks, stretch.work, state.work) = (stretch.goal, work, state.work + work);
+        let goal = stretch.goal;
+        let [headline_ess, marginal_ess] =
+            rates(&state.current.tuning.plan, &state).map(|rate| (rate * work / 1e6).max(2.0));
+        let mixing = Mixing { work, headline_ess, marginal_ess, variances: vec![0.25] };
+        let round = Round {
+            readings: Readings::default(),
+            evidence: (goal > 0).then(|| evidence(headline_ess, 1.0)),
+            mixing: (goal >= JUDGED_ROUND_TICKS).then_some(mixing),
+        };
+        advance(&mut state, &schedule, &rule, round);
+    }
+    state
+}
+
+#[test]
+fn the_plan_that_mixes_the_slowest_quantity_wins() {
+    let winner = |sweep: [f64; 2]| {
+        let rates = |plan: &Plan, _: &RunState| if plan.sweeps() { sweep } else { [1.0, 0.5] };
+        warm_up(rates).plan().sampler_name()
+    };
+    assert_eq!(winner([10.0, 10.0]), "sweep");
+    assert_eq!(winner([100.0, 0.4]), "tabu");
+    assert_eq!(winner([1.1, 0.6]), "tabu");
+
+    let by_swaps = warm_up(|plan, _| [5000.0, plan.updates[0].effort.min(1.0)]);
+    assert!(by_swaps.plan().updates[0].effort > 0.1 && !by_swaps.plan().sweeps());
+}
+
+#[test]
+fn a_rival_that_was_only_lucky_loses_the_final() {
+    let state = warm_up(|plan, state| {
+        let heat = state.race.as_ref().unwrap().heat.as_ref();
+        [if plan.sweeps() && heat.is_some_and(|heat| !heat.is_final) { 50.0 } else { 1.0 }; 2]
+    });
+    assert_eq!(state.plan().sampler_name(), "tabu");
+}
+
+#[test]
+fn the_search_takes_a_small_share_of_the_run() {
+    for rate in [0.01, 0.1, 1.0, 10.0, 1000.0] {
+        let spent = warm_up(|_, _| [rate; 2]).race.unwrap().spent;
+        let share = spent / (1000.0 / rate * 1e6);
+        assert!(share < 0.06 && (share > 0.0) == (rate < 100.0), "{rate}: {share}");
+    }
+}

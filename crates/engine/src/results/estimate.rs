@@ -1,0 +1,97 @@
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use skewjump_diagnostics as diagnostics;
+
+use crate::{Error, Variation};
+
+/// The estimate of one quantity's mean.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The quantity.
+    pub name: String,
+    /// Its estimated mean under the target.
+    pub mean: f64,
+    /// Its standard deviation under the target.
+    pub sd: f64,
+    /// The Monte Carlo standard error of the mean: mean ± 1.96·mcse is a 95% interval.
+    pub mcse: f64,
+    /// The effective sample size over all chains, unless the quantity never varied.
+    pub ess: Option<f64>,
+    /// Split R-hat, near 1 if the chains agree, unless the quantity varied in no chain.
+    pub rhat: Option<f64>,
+    /// Whether it varied.
+    pub variation: Variation,
+    /// What the target adds, such as a prior probability.
+    #[serde(flatten)]
+    pub details: Map<String, Value>,
+}
+
+impl Estimate {
+    /// The estimate from equally weighted draws, one list for each chain.
+    pub fn from_draws(name: &str, chains: &[Vec<f64>]) -> Result<Self, Error> {
+        let found = diagnostics::diagnose(chains).map_err(Error::diagnosing(name))?;
+        Ok(Self {
+            name: name.to_owned(),
+            mean: found.mean,
+            sd: found.sd,
+            mcse: found.mcse,
+            ess: found.ess,
+            rhat: found.rhat.filter(|rhat| rhat.is_finite()),
+            variation: found.variation,
+            details: Map::new(),
+        })
+    }
+
+    /// A probability that is known exactly.
+    pub fn exact_probability(name: &str, mean: f64) -> Self {
+        Self::exact(name.to_owned(), mean, (mean * (1.0 - mean)).sqrt())
+    }
+
+    /// A mean that is known exactly.
+    pub fn exact(name: String, mean: f64, sd: f64) -> Self {
+        let variation = if sd > 0.0 { Variation::Varies } else { Variation::Constant };
+        Self { name, mean, sd, mcse: 0.0, ess: None, rhat: None, variation, details: Map::new() }
+    }
+
+    /// For a mean of conditional probabilities: gives the spread of the event's indicator, and the
+    /// number of independent draws of that which would be as precise.
+    pub fn describe_as_probability(&mut self) {
+        self.describe_as_two_valued([0.0, 1.0]);
+    }
+
+    /// The same for a variable with any two values.
+    pub fn describe_as_two_valued(&mut self, [low, high]: [f64; 2]) {
+        self.mean = self.mean.clamp(low, high);
+        self.sd = ((self.mean - low) * (high - self.mean)).sqrt();
+        self.ess = self.ess.map(|_| (self.sd / self.mcse).powi(2));
+    }
+
+    /// R-hat, with 1 for a constant and infinity for chains that sit at different values.
+    pub(crate) fn disagreement(&self) -> f64 {
+        self.rhat.unwrap_or(if self.variation == Variation::Constant { 1.0 } else { f64::INFINITY })
+    }
+
+    /// The effective sample size, with infinity for a constant.
+    pub(crate) fn effective_size(&self) -> f64 {
+        self.ess.unwrap_or(if self.variation == Variation::Constant { f64::INFINITY } else { 0.0 })
+    }
+}
+
+/// Writes estimates as a JSON object keyed by name.
+pub(crate) mod by_name {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+    use serde_json::{Map, Value};
+
+    use super::Estimate;
+
+    pub fn serialize<S: Serializer>(estimates: &[Estimate], out: S) -> Result<S::Ok, S::Error> {
+        out.collect_map(estimates.iter().map(|estimate| (&estimate.name, estimate)))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<Estimate>, D::Error> {
+        let values = Map::<String, Value>::deserialize(input)?.into_values();
+        values.map(|value| serde_json::from_value(value).map_err(D::Error::custom)).collect()
+    }
+}

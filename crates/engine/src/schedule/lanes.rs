@@ -1,0 +1,54 @@
+//! The pace of a plan in lanes.
+
+use super::{Pace, Schedule, cadence};
+use crate::lanes::LaneOffer;
+use crate::plan::Plan;
+
+/// What a replica costs in a scan beyond its sweep, and a reading of all copies as a
+/// multiple of one cursor's.
+const LANE_SWAP_COST: f64 = 10.0;
+const LANE_READING: f64 = 1.5;
+/// What it costs to record a tick's scans across one gap.
+const BRIDGE_COST: f64 = 150.0;
+
+impl Schedule {
+    /// Every lane sweeps at once, and every update passes over all of them.
+    pub(super) fn pace_in_lanes(&self, plan: &Plan, rungs: usize, offer: &LaneOffer) -> Pace {
+        let used = rungs * self.menu.copies(plan, rungs);
+        let (replicas, lanes) = (used as f64, used.next_multiple_of(offer.width) as f64);
+        let length = self.menu.sweep_length as f64;
+        let weight = plan.weight();
+        let measuring = LANE_READING * self.measuring_cost + BRIDGE_COST * (rungs - 1) as f64;
+        let wanted = measuring / self.measuring_share / (weight * lanes * length * offer.attempt);
+        let (sweeps, scans, swapping) = match rungs {
+            1 => (wanted.ceil(), 1.0, 0.0),
+            _ => (1.0, 2.0 * (0.5 * wanted).ceil(), LANE_SWAP_COST * replicas),
+        };
+        let (mut cadences, mut updating) = (Vec::new(), 0.0);
+        for update in &plan.updates {
+            let attempts = self.menu.attempts_in_a_pass(&update.name);
+            let work = update.effort * sweeps * length * offer.attempt / attempts;
+            let cadence = cadence(update, work, (0.0, 0.0), scans);
+            let passes = scans * cadence.attempts as f64 / cadence.period as f64;
+            updating += passes * replicas * attempts * update.cost;
+            cadences.push([cadence; 2]);
+        }
+        // Idle lanes cost as much as the others.
+        let event_cost = offer.attempt * lanes / replicas;
+        let (events_per_tick, overhead) =
+            (scans * sweeps * length * replicas, measuring + scans * swapping);
+        Pace {
+            scans_per_tick: scans as u64,
+            events_per_tick,
+            cadences,
+            events_per_scan: sweeps * length,
+            sweep_length: Some(length),
+            event_cost,
+            overhead,
+            tick_work: overhead + events_per_tick * event_cost + updating,
+            rebuild_cost: offer.loading * replicas,
+            least_sampling_ticks: if rungs == 1 { self.least_copied_ticks } else { 0 },
+            ..Pace::default()
+        }
+    }
+}

@@ -1,0 +1,343 @@
+//! Everything about a run that changes as it goes: what a checkpoint holds.
+//!
+//! The names of these types' fields, and of those within them, are the checkpoint's format. A new
+//! field needs `#[serde(default)]`.
+
+use serde::{Deserialize, Serialize};
+
+use crate::chain::segment::{Piece, Replica, Segment, Tally, Tuning, UpdateTally, Walker};
+use crate::chain::worker::Worker;
+use crate::measure::evidence::{Evidence, Motion};
+use crate::measure::floors::{Floor, Step};
+use crate::measure::mixing::Mixing;
+use crate::measure::record::Record;
+use crate::measure::verdict::Ending;
+use crate::plan::{Learned, Plan};
+use crate::schedule::{FIRST_ROUND_TICKS, Pace, Schedule};
+use crate::threads::Threads;
+use crate::{Error, PackedState};
+
+/// In warm-up a chain may make this many times the planned events before it is tuned again.
+const WARMUP_ALLOWANCE: f64 = 8.0;
+
+/// Consecutive ticks under one tuning: a round of warm-up, or all of sampling.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Stretch {
+    pub warmup: bool,
+    pub tuning: Tuning,
+    pub ticks: u64,
+    /// The number of ticks at which the current round ends.
+    pub goal: u64,
+    pub records: Vec<Record>,
+    /// By rung, then by chain.
+    pub tallies: Vec<Vec<Tally>>,
+    /// For each of the plan's updates, on all rungs of all chains.
+    pub updates: Vec<UpdateTally>,
+    pub work: f64,
+}
+
+impl Stretch {
+    pub fn new(warmup: bool, tuning: Tuning, goal: u64, chains: usize) -> Self {
+        let tallies = vec![vec![Tally::default(); chains]; tuning.powers.len()];
+        let updates = vec![UpdateTally::default(); tuning.plan.updates.len()];
+        Self { warmup, tuning, ticks: 0, goal, records: Vec::new(), tallies, updates, work: 0.0 }
+    }
+
+    pub fn rungs(&self) -> usize {
+        self.tuning.powers.len()
+    }
+
+    pub fn pace(&self, schedule: &Schedule) -> Pace {
+        schedule.pace(&self.tuning.plan, self.rungs())
+    }
+
+    /// The segment that starts at this tick.
+    pub fn segment(&self, schedule: &Schedule, first_tick: u64) -> Segment {
+        self.segment_of_at_least(schedule, first_tick, 0)
+    }
+
+    /// The same with this many ticks, however long they take, unless the round has fewer.
+    pub fn segment_of_at_least(&self, schedule: &Schedule, first_tick: u64, ticks: u64) -> Segment {
+        let (pace, chains) = (self.pace(schedule), self.tallies[0].len());
+        let ticks = (self.goal - first_tick).min(pace.segment_ticks.max(ticks));
+        // One chain may be far busier than the others.
+        let planned = WARMUP_ALLOWANCE * ticks as f64 * pace.events_per_tick * chains as f64;
+        // Stopping a chain by its event count would bias it, so in sampling only the budget may.
+        let least = if self.warmup { 0 } else { pace.budgeted_events };
+        let resolution = schedule.resolution(first_tick + ticks);
+        Segment {
+            tuning: self.tuning.clone(),
+            first_tick,
+            ticks,
+            scans_per_tick: pace.scans_per_tick,
+            cadences: pace.cadences,
+            resolution: self.records.first().map_or(resolution, |own| own.no_finer(resolution)),
+            allowance: (planned as u64).max(least),
+        }
+    }
+
+    /// What the sampler did.
+    pub fn total(&self) -> Tally {
+        Tally::total(self.tallies.iter().flatten())
+    }
+
+    /// The sampler's events, and the attempts at updates.
+    pub fn events(&self) -> u64 {
+        self.total().events + self.updates.iter().map(|tally| tally.attempts).sum::<u64>()
+    }
+
+    pub fn evidence(
+        &self,
+        worker: &dyn Worker,
+        schedule: &Schedule,
+        threads: &Threads,
+    ) -> Result<Evidence, Error> {
+        let steps = || worker.steps(&self.records[0].states.items[0]);
+        self.evidence_given(steps, worker, schedule, threads)
+    }
+
+    /// The same, given the steps by which the statistics can change.
+    pub fn evidence_given(
+        &self,
+        steps: impl FnOnce() -> Result<Vec<Step>, Error>,
+        worker: &dyn Worker,
+        schedule: &Schedule,
+        threads: &Threads,
+    ) -> Result<Evidence, Error> {
+        let (plan, pace) = (&self.tuning.plan, self.pace(schedule));
+        let mut updates = plan.updates.iter().zip(&self.updates);
+        let updated = updates.any(|(update, tally)| !update.is_reflection && tally.moves > 0);
+        let motion = match pace.duration(&self.tallies[0]) {
+            None if !plan.mixes_by_updates() => Motion::Impossible,
+            _ if updated || self.total().moves > 0 => Motion::Some,
+            _ => Motion::None,
+        };
+        let is_fair_trial = schedule.is_fair_trial(&pace, self.rungs(), self.ticks);
+        let copies = schedule.menu.copies(plan, self.rungs());
+        let measured = (&self.records[..], &self.tuning.origins[..], copies);
+        Evidence::new(worker.profile(), measured, (motion, is_fair_trial), steps, threads)
+    }
+
+    /// The states that all chains kept.
+    pub fn kept_states(&self) -> Vec<&PackedState> {
+        self.records.iter().flat_map(|record| &record.states.items).collect()
+    }
+
+    pub fn is_reportable(&self) -> bool {
+        self.ticks >= FIRST_ROUND_TICKS
+    }
+}
+
+/// The search for a plan, in `policy::race`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Race {
+    /// Whether the user chose the balancing function.
+    pub keeps_balance: bool,
+    /// The work of all trials so far.
+    pub spent: f64,
+    /// The work meant for each trial of the latest heat.
+    pub trial_work: f64,
+    pub heat: Option<Heat>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Heat {
+    /// The stretch that follows if no rival wins.
+    pub holder: Stretch,
+    pub holder_mixing: Mixing,
+    /// Where each trial begins, by chain.
+    pub starts: Vec<Vec<Replica>>,
+    /// The last is next.
+    pub waiting: Vec<Plan>,
+    /// The best rival so far, with its speed over the holder's.
+    pub leader: Option<(Plan, f64)>,
+    pub is_final: bool,
+    /// The run's work when the current trial began.
+    pub trial_began: f64,
+}
+
+/// What the last look at a run without complaints found, in `policy::review`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Review {
+    /// Why the run cannot be believed after all.
+    pub doubt: Option<String>,
+    pub floors: Vec<Floor>,
+    pub best_log_density: Option<f64>,
+}
+
+/// A round that has been run, but whose judging a stop cut short.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Unjudged {
+    /// Whether every chain reached the round's goal.
+    pub complete: bool,
+    /// The first chain's, at the end.
+    pub marginals: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct RunState {
+    pub walkers: Vec<Walker>,
+    pub current: Stretch,
+    /// What to report if the run ends before `current` is long enough.
+    pub previous: Option<Stretch>,
+    #[serde(default)]
+    pub unjudged: Option<Unjudged>,
+    /// Absent if the plan is not warm-up's to choose.
+    pub race: Option<Race>,
+    /// Whether the options leave it to the run to turn tempering on, and it has not yet.
+    pub may_temper: bool,
+    pub why_tempered: Option<String>,
+    /// Whether it found that no ladder could be made, or none that would help.
+    #[serde(default)]
+    pub has_no_ladder: bool,
+    /// How often warm-up has begun again.
+    pub fresh_beginnings: u32,
+    /// The run's work when it last did.
+    #[serde(default)]
+    pub began_at: f64,
+    /// The work before which slow chains are not searched again for modes to join.
+    #[serde(default)]
+    pub next_search: f64,
+    pub review: Option<Review>,
+    pub events: u64,
+    pub work: f64,
+    /// The smallest effective sample size after the last round.
+    pub ess: f64,
+    pub warmup_seconds: f64,
+    pub sampling_seconds: f64,
+    pub ending: Option<Ending>,
+    /// Whether the options that began the run would have taken an exact answer.
+    #[serde(default)]
+    pub may_sum: bool,
+    /// The user's limit on time when the run last went on.
+    #[serde(default)]
+    pub time_limit: Option<f64>,
+}
+
+impl RunState {
+    /// A state whose first round has no ticks, and only finds the rates at the starts.
+    pub fn new(walkers: Vec<Walker>, tuning: Tuning, race: Option<Race>) -> Self {
+        Self {
+            current: Stretch::new(true, tuning, 0, walkers.len()),
+            walkers,
+            previous: None,
+            unjudged: None,
+            race,
+            may_temper: false,
+            why_tempered: None,
+            has_no_ladder: false,
+            fresh_beginnings: 0,
+            began_at: 0.0,
+            next_search: 0.0,
+            review: None,
+            events: 0,
+            work: 0.0,
+            ess: 0.0,
+            warmup_seconds: 0.0,
+            sampling_seconds: 0.0,
+            ending: None,
+            may_sum: false,
+            time_limit: None,
+        }
+    }
+
+    /// Whether this limit on time, or none, is longer than one that the run was held to.
+    pub fn gains_time(&self, limit: Option<f64>) -> bool {
+        self.time_limit.is_some_and(|earlier| limit.is_none_or(|limit| limit > earlier))
+    }
+
+    /// Whether the plan is the run's to change. It is not if the user named a sampler.
+    pub fn chooses_plan(&self) -> bool {
+        self.race.is_some()
+    }
+
+    /// The plan in hand, whatever is on trial.
+    pub fn plan(&self) -> &Plan {
+        let heat = self.race.as_ref().and_then(|race| race.heat.as_ref());
+        &heat.map_or(&self.current, |heat| &heat.holder).tuning.plan
+    }
+
+    /// How often the chains have tried each of the plan's jumps, on average, if it has any.
+    pub fn attempts_at_each_jump(&self) -> Option<f64> {
+        let plan = &self.current.tuning.plan;
+        let place = plan.updates.iter().position(|update| update.is_jump())?;
+        Some(self.current.updates[place].attempts as f64 / plan.jumps.len() as f64)
+    }
+
+    /// The work since warm-up last began.
+    pub fn recent_work(&self) -> f64 {
+        self.work - self.began_at
+    }
+
+    /// Whether the run has had to begin again for its modes, and has no ladder to find the rest.
+    pub fn has_met_modes(&self) -> bool {
+        self.fresh_beginnings > 0 && !self.plan().tempered
+    }
+
+    /// Every stretch that is kept.
+    pub fn stretches_mut(&mut self) -> impl Iterator<Item = &mut Stretch> {
+        let heat = self.race.as_mut().and_then(|race| race.heat.as_mut());
+        let others = self.previous.iter_mut().chain(heat.map(|heat| &mut heat.holder));
+        others.chain([&mut self.current])
+    }
+
+    /// The latest stretch that is long enough to summarise.
+    pub fn reportable(&self) -> Option<&Stretch> {
+        if self.current.is_reportable() { Some(&self.current) } else { self.previous.as_ref() }
+    }
+
+    /// Takes in a segment. Its records count only if every chain finished, after `ticks` ticks.
+    pub fn absorb(&mut self, schedule: &Schedule, pieces: Vec<Piece>, ticks: Option<u64>) {
+        let current = &mut self.current;
+        let (pace, earlier_events) = (current.pace(schedule), current.events());
+        current.ticks += ticks.unwrap_or(0);
+        for (chain, piece) in pieces.into_iter().enumerate() {
+            let work = pace.work(&piece, ticks.unwrap_or(0));
+            (self.work, current.work) = (self.work + work, current.work + work);
+            self.walkers[chain] = piece.walker;
+            for (rung, tally) in current.tallies.iter_mut().zip(piece.tallies) {
+                rung[chain] = rung[chain].plus(tally);
+            }
+            for (total, tally) in current.updates.iter_mut().zip(piece.updates) {
+                *total = total.plus(tally);
+            }
+            match (piece.record.filter(|_| ticks.is_some()), current.records.get_mut(chain)) {
+                (Some(record), Some(earlier)) => earlier.append(record),
+                (Some(record), None) => current.records.push(record),
+                (None, _) => {}
+            }
+        }
+        self.events += current.events() - earlier_events;
+        if current.is_reportable() {
+            self.previous = None;
+        }
+    }
+
+    /// Gives each rung the replica of the old rung that `sources` names.
+    pub fn rearrange(&mut self, sources: &[usize]) {
+        for walker in &mut self.walkers {
+            for ladder in walker.copies.iter_mut().chain([&mut walker.replicas]) {
+                *ladder = sources.iter().map(|&source| ladder[source].clone()).collect();
+            }
+        }
+    }
+
+    /// Has the next sampler set its auxiliary values from the states.
+    pub fn forget_auxiliary(&mut self) {
+        let replicas = self.walkers.iter_mut().flat_map(|walker| &mut walker.replicas);
+        replicas.for_each(|replica| replica.auxiliary = None);
+    }
+
+    /// Starts a stretch.
+    pub fn begin(&mut self, warmup: bool, goal: u64, tuning: Tuning) {
+        let compounds = |own: &Tuning| Learned::compound_count(own.learned.as_ref());
+        if compounds(&tuning) != compounds(&self.current.tuning) {
+            self.forget_auxiliary();
+        }
+        let next = Stretch::new(warmup, tuning, goal, self.walkers.len());
+        let finished = std::mem::replace(&mut self.current, next);
+        if finished.is_reportable() {
+            self.previous = Some(finished);
+        }
+    }
+}

@@ -1,0 +1,293 @@
+//! A run of a target that can be summed: exact answers and independent draws, with no warm-up.
+
+mod block;
+mod moments;
+mod sum;
+
+use serde_json::Map;
+use skewjump_advice::Setting;
+use skewjump_core::deadline::{Deadline, Stop};
+use skewjump_core::{Cursor, Model, Stream, stream};
+
+use self::sum::THREADED_WORK;
+use crate::chain::segment::{Replica, StreamPosition, Tuning, Walker};
+use crate::chain::worker::Worker;
+use crate::checkpoint::{Checkpoint, Identity};
+use crate::measure::estimates::deviation;
+use crate::options::{DEFAULT_DRAWS, Settings};
+use crate::plan::Plan;
+use crate::policy::reserve;
+use crate::results::summary::FORMAT_VERSION;
+use crate::schedule::{BUDGET, SEGMENT, draw_bytes, most_states};
+use crate::state::RunState;
+use crate::target::pack;
+use crate::target::solved::{Precision, Solved};
+use crate::threads::Threads;
+use crate::{
+    Draws, Error, Estimate, Options, PackedState, Profile, Run, Seconds, Summary, Target,
+    TargetCursor, TargetState,
+};
+
+/// Unless the user asks for a number, all draws together take at most this much work.
+const MOST_WORK: f64 = 2e9;
+/// A statistic that is a mean over the draws needs its effective sample size. It may have this many, within
+/// the budget of a sampled run.
+const MOST_DRAWS_FOR_MEANS: usize = 1 << 20;
+const FEWEST_DRAWS: usize = 16;
+/// A spread needs this many.
+const FEWEST_WHEN_STOPPED: usize = 2;
+/// A draw that rounding has left forbidden is made again, up to this many times.
+const REDRAWS: usize = 8;
+/// An answer whose probabilities may be further off than this is not called exact.
+const LARGEST_ERROR: f64 = 1e-3;
+/// A spread below this share of the mean is rounding.
+const ROUNDING: f64 = 1e-12;
+
+/// Whether these options allow an exact answer.
+pub(crate) fn is_wanted(options: &Options) -> bool {
+    options.exact && options.sampler.is_none() && options.temper != Some(true)
+}
+
+/// The run, unless the options or a stored run rule it out, or the target cannot be summed. If the user
+/// should know why not, that is added to `warnings`.
+pub(crate) fn run<T: Target>(
+    target: &T,
+    worker: &dyn Worker,
+    options: &Options,
+    stored: Option<&(Identity, RunState)>,
+    deadline: &Deadline,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Run>, Error> {
+    // A run may have been sampled only because its time limit could not pay for the sum.
+    let stays_sampled = |(_, state): &(Identity, RunState)| {
+        !(state.plan().is_exact || (state.may_sum && state.gains_time(options.seconds)))
+    };
+    if !is_wanted(options) || stored.is_some_and(stays_sampled) {
+        return Ok(None);
+    }
+    let (setup, profile) = (deadline.elapsed(), worker.profile());
+    let solve = || match target.solve()? {
+        Some(solved) => solved.fit(profile).map(|()| Some(solved)),
+        None => sum::solve(target, profile, options, warnings),
+    };
+    let Some(solved) = deadline.with_grace(reserve::grace(profile)).enforce(solve)?? else {
+        return Ok(None);
+    };
+    let precision = solved.precision(profile, target.encode(&solved.best).len());
+    if precision.of_weights > LARGEST_ERROR {
+        return Ok(None);
+    }
+    // A start has no use here, but a wrong one is still a mistake.
+    options
+        .starts
+        .iter()
+        .try_for_each(|start| worker.watched(&PackedState::new(start)).map(drop))?;
+    let settings = stored.map_or_else(|| options.settings(), |own| own.0.settings.clone());
+    let (plan, best) = (Plan::exact(worker.menu(), options), pack(target, &solved.best));
+    if let Some(path) = options.checkpoint.as_deref().filter(|_| stored.is_none()) {
+        let identity = Identity::new(worker, settings.clone(), &plan, best.clone())?;
+        let walker =
+            Walker::new(vec![Replica::at(best.clone())], StreamPosition::new(settings.seed, 0));
+        let mut checkpoint = Checkpoint::new(path, identity, &profile.monitors);
+        checkpoint.save(&RunState::new(
+            vec![walker],
+            Tuning::untuned(plan.clone(), vec![1.0]),
+            None,
+        ));
+        checkpoint.failure.map_or(Ok(()), Err)?;
+    }
+    let Drawn { draws, likeliest, stop } =
+        draw(target, &solved, (profile, options, &settings), best.bytes(), deadline)?;
+    let best = likeliest.filter(|_| !solved.is_best_known).unwrap_or(best);
+    let events = (draws.chains() * draws.length(0)) as u64;
+    // An exact mean is worth any number of draws, but JSON has no infinity.
+    let ess = settings.ess.max(events as f64);
+    let cut_short = stop.map(|stop| match stop {
+        Stop::Signalled => "the run was interrupted, and has fewer draws".to_owned(),
+        Stop::OutOfTime => "the time ran out, so the run has fewer draws".to_owned(),
+    });
+    let mut summary = Summary {
+        format_version: FORMAT_VERSION,
+        target: profile.description.clone(),
+        sampler: plan.sampler_name().to_owned(),
+        balance: plan.balance,
+        plan: crate::Plan { exact: true, ..Default::default() },
+        seed: settings.seed,
+        chains: settings.chains,
+        copies: 1,
+        events,
+        warmup_events: 0,
+        moves: events,
+        reversals: 0,
+        mean_excursion: None,
+        update_counts: Vec::new(),
+        converged: true,
+        interrupted: stop == Some(Stop::Signalled),
+        verdict: verdict(&solved, profile),
+        warnings: profile.warnings.iter().cloned().chain(cut_short).collect(),
+        statistics: statistics(&solved, &draws, precision, ess),
+        marginals: Vec::new(),
+        best: worker.best(&best)?,
+        log_z: None,
+        tempering: None,
+        details: Map::new(),
+        findings: Vec::new(),
+        tables: Vec::new(),
+        seconds: Seconds { setup, warmup: 0.0, sampling: deadline.elapsed() - setup },
+    };
+    let has_all_means = solved.statistics.iter().all(Option::is_some);
+    if !has_all_means && (events as f64) < settings.ess {
+        let reason =
+            format!("there are {events} independent draws, fewer than the asked sample size");
+        let ess = Setting::named("--ess");
+        summary.doubt(
+            reason,
+            &format!("The marginals and log Z are exact all the same. Lower {ess}."),
+        );
+    }
+    let monitors = solved.report(profile, Some(ess), &mut summary);
+    let mut run = Run { summary, draws };
+    target.complete(&mut run, monitors)?;
+    Ok(Some(run))
+}
+
+fn verdict<S>(solved: &Solved<'_, S>, profile: &Profile) -> String {
+    let unknown =
+        profile.statistics.iter().zip(&solved.statistics).filter(|(_, mean)| mean.is_none());
+    let unknown: Vec<&str> = unknown.map(|(name, _)| &**name).collect();
+    let best = if solved.is_best_known { ", the best state is a likeliest one," } else { "," };
+    let but = match unknown[..] {
+        [] => String::new(),
+        _ => format!(" Only {} is a mean over those.", unknown.join(" and ")),
+    };
+    format!(
+        "Converged, and exact: the means and log Z are sums over all states{best} and the draws are \
+         independent.{but}"
+    )
+}
+
+/// An exact mean counts as `ess` draws.
+fn statistics<S>(
+    solved: &Solved<'_, S>,
+    draws: &Draws,
+    precision: Precision,
+    ess: f64,
+) -> Vec<Estimate> {
+    let estimate = |(index, name): (usize, &String)| {
+        let (known, values) = (solved.statistics[index], &draws.statistics[index]);
+        let count = values.iter().map(Vec::len).sum::<usize>() as f64;
+        let mean = known.unwrap_or_else(|| values.iter().flatten().sum::<f64>() / count);
+        let sd =
+            solved.spreads.as_ref().map_or_else(|| deviation(values), |all| all.statistics[index]);
+        let sd = if sd > ROUNDING * mean.abs() { sd } else { 0.0 };
+        let ess = if known.is_some() { ess } else { count };
+        let exact = precision.estimate(name.clone(), [mean, sd], Some(ess));
+        let noise = if known.is_some() { 0.0 } else { sd / count.sqrt() };
+        Estimate { mcse: exact.mcse.max(noise), ..exact }
+    };
+    draws.names.iter().enumerate().map(estimate).collect()
+}
+
+struct Drawn {
+    draws: Draws,
+    /// The draw with the highest density.
+    likeliest: Option<PackedState>,
+    /// What cut the draws short, if anything did.
+    stop: Option<Stop>,
+}
+
+/// The draws to make in each chain, each at this cost. The run may keep fewer.
+fn draw_count<S>(
+    solved: &Solved<'_, S>,
+    (profile, options, settings): (&Profile, &Options, &Settings),
+    cost: f64,
+) -> usize {
+    let chains = settings.chains as f64;
+    let for_each_chain = |all: f64, most: usize, most_work: f64| {
+        let wanted = ((all / chains).ceil() as usize).min(most).next_power_of_two();
+        wanted.min(1 << ((most_work / (chains * cost)) as usize).max(1).ilog2())
+    };
+    let kept = match options.draws.is_some() || settings.draws != DEFAULT_DRAWS {
+        true => settings.draws.next_power_of_two(),
+        false => for_each_chain(settings.ess, DEFAULT_DRAWS, MOST_WORK),
+    };
+    let most_read = most_states(profile, settings, 1);
+    let read = for_each_chain(profile.hints.states_per_ess * settings.ess, most_read, MOST_WORK);
+    let averaged = if solved.statistics.contains(&None) { settings.ess } else { 0.0 };
+    let averaged = for_each_chain(averaged, MOST_DRAWS_FOR_MEANS, BUDGET);
+    kept.max(read).max(averaged).max(FEWEST_DRAWS)
+}
+
+fn cursor_at_draw<'a, T: Target>(
+    target: &'a T,
+    draw: &(dyn Fn(&mut Stream) -> TargetState<T> + Sync),
+    rng: &mut Stream,
+) -> Result<TargetCursor<'a, T>, Error> {
+    let mut attempt = || target.model().cursor(draw(rng));
+    Ok((0..REDRAWS).find_map(|_| attempt().ok()).map_or_else(attempt, Ok)?)
+}
+
+fn draw<T: Target>(
+    target: &T,
+    solved: &Solved<'_, TargetState<T>>,
+    (profile, options, settings): (&Profile, &Options, &Settings),
+    state_bytes: usize,
+    deadline: &Deadline,
+) -> Result<Drawn, Error> {
+    let (chains, cost) = (settings.chains, solved.draw_cost + profile.costs.density());
+    let count = draw_count(solved, (profile, options, settings), cost);
+    let stride = count.div_ceil(most_states(profile, settings, state_bytes));
+    let needed = chains as f64 * draw_bytes(profile, count, count / stride, state_bytes);
+    skewjump_core::Error::require_memory(&format!("{chains} chains of {count} draws"), needed)?;
+    let (draw_state, width) = (&*solved.draw, profile.statistics.len());
+    let threads =
+        if (chains * count) as f64 * cost < THREADED_WORK { Some(1) } else { options.threads };
+    let threads = Threads::new(threads, chains)?;
+    let mut rngs: Vec<_> = (0..chains).map(|chain| stream(settings.seed, chain as u64)).collect();
+    let (mut values, mut states) = (vec![Vec::new(); chains], vec![Vec::new(); chains]);
+    // The chains take turns, so that a stop leaves all of them as long as the time allowed.
+    let turn = ((SEGMENT / (chains as f64 * cost)) as usize).max(stride);
+    let deadline = deadline.with_grace(-reserve::for_summary(profile));
+    let (mut length, mut stop) = (0, None);
+    let mut likeliest: Vec<Option<(f64, PackedState)>> = vec![None; chains];
+    while length < count && stop.is_none() {
+        let numbers = length + 1..=count.min(length + turn);
+        let take_turn = |chain: usize| {
+            let (mut rng, mut values, mut states) = (rngs[chain].clone(), Vec::new(), Vec::new());
+            let mut best = likeliest[chain].clone();
+            for number in numbers.clone() {
+                let (cursor, first) = (cursor_at_draw(target, draw_state, &mut rng)?, values.len());
+                states.extend(number.is_multiple_of(stride).then(|| pack(target, cursor.state())));
+                values.resize(first + width, 0.0);
+                target.statistics(&cursor, &mut values[first..]);
+                if best.as_ref().is_none_or(|(highest, _)| cursor.log_density() > *highest) {
+                    best = Some((cursor.log_density(), pack(target, cursor.state())));
+                }
+            }
+            Ok((rng, values, states, best))
+        };
+        for (chain, (rng, more_values, more_states, best)) in
+            threads.map(chains, take_turn)?.into_iter().enumerate()
+        {
+            (rngs[chain], likeliest[chain]) = (rng, best);
+            values[chain].extend(more_values);
+            states[chain].extend(more_states);
+        }
+        length = *numbers.end();
+        stop = deadline.passed().filter(|_| (FEWEST_WHEN_STOPPED..count).contains(&length));
+    }
+    let column = |index: usize| {
+        values.iter().map(|own| own[index..].iter().step_by(width).copied().collect()).collect()
+    };
+    let (names, statistics) = (profile.statistics.clone(), (0..width).map(column).collect());
+    let draws = Draws {
+        names,
+        statistics,
+        states,
+        state_stride: stride,
+        dense_states: None,
+        likeliest: solved.likeliest.iter().map(|state| pack(target, state)).collect(),
+    };
+    let likeliest = likeliest.into_iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(Drawn { draws, likeliest: likeliest.map(|(_, state)| state), stop })
+}

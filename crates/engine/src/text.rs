@@ -1,0 +1,168 @@
+//! Numbers and tables for people to read.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use textwrap::{Options, WordSplitter};
+use unicode_width::UnicodeWidthStr;
+
+use crate::Estimate;
+
+const LINE_WIDTH: usize = 100;
+
+/// A table in a printed summary. The first column is set to the left and the others to the right.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Table {
+    /// A line above it, or nothing.
+    pub title: String,
+    /// The header row.
+    pub header: Vec<String>,
+    /// The other rows.
+    pub rows: Vec<Vec<String>>,
+    /// A paragraph below it, or nothing.
+    pub note: String,
+    /// Whether the last column is prose, which is set to the left and wrapped.
+    pub ends_in_prose: bool,
+}
+
+impl Table {
+    /// A table with no rows yet.
+    pub fn new(title: impl Into<String>, header: &[&str]) -> Self {
+        let header = header.iter().map(|&name| name.to_owned()).collect();
+        let (rows, note) = Default::default();
+        Self { title: title.into(), header, rows, note, ends_in_prose: false }
+    }
+
+    /// A paragraph alone.
+    pub fn of_prose(note: String) -> Self {
+        Self { note, ..Self::new("", &[]) }
+    }
+
+    /// A row for each estimate.
+    pub fn of_estimates<'a>(
+        title: &str,
+        estimates: impl IntoIterator<Item = &'a Estimate>,
+    ) -> Self {
+        let mut table = Self::new(title, &["", "mean", "95% ±", "sd", "ESS", "R-hat"]);
+        table.rows.extend(estimates.into_iter().map(|estimate| {
+            vec![
+                estimate.name.clone(),
+                to_precision_of(estimate.mean, estimate.mcse),
+                rounded(1.96 * estimate.mcse, 2),
+                rounded(estimate.sd, 3),
+                estimate
+                    .ess
+                    .filter(|&ess| ess >= 1.0)
+                    .map_or("-".into(), |ess| grouped(ess as u64)),
+                estimate.rhat.map_or("-".into(), |rhat| rounded_to(rhat, 3)),
+            ]
+        }));
+        table
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.title.is_empty() {
+            writeln!(f, "{}", self.title)?;
+        }
+        let rows = std::iter::once(&self.header).chain(&self.rows).filter(|row| !row.is_empty());
+        let rows: Vec<Vec<_>> = rows
+            .map(|row| row.iter().map(|cell| printable(cell).replace('\n', " ")).collect())
+            .collect();
+        let width = |column: usize| {
+            rows.iter().filter_map(|row| Some(row.get(column)?.width())).max().unwrap_or(0)
+        };
+        let widths: Vec<usize> = (0..self.header.len()).map(width).collect();
+        for row in &rows {
+            for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
+                let padding = " ".repeat(width - cell.width());
+                if self.ends_in_prose && column + 1 == widths.len() {
+                    let indent = widths[..column].iter().map(|width| width + 2).sum();
+                    write!(f, "  {}", wrapped(cell, indent))
+                } else if column == 0 {
+                    write!(f, "{cell}{padding}")
+                } else {
+                    write!(f, "  {padding}{cell}")
+                }?;
+            }
+            writeln!(f)?;
+        }
+        if !self.note.is_empty() {
+            writeln!(f, "{}", wrapped(&printable(&self.note), 0))?;
+        }
+        Ok(())
+    }
+}
+
+/// Text that begins at this indent, broken into lines that keep it.
+fn wrapped(text: &str, indent: usize) -> String {
+    let width = LINE_WIDTH.saturating_sub(indent);
+    let options = Options::new(width).break_words(false).word_splitter(WordSplitter::NoHyphenation);
+    textwrap::wrap(text, options).join(&format!("\n{:indent$}", ""))
+}
+
+/// Text with its control characters spelled out, so that a name in a file cannot command a
+/// terminal or reorder a line. Line breaks stay.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let reorders = |c| matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let is_unsafe = |c: char| (c.is_control() && c != '\n') || reorders(c);
+    if !text.contains(is_unsafe) {
+        return text.into();
+    }
+    let spell = |c| if is_unsafe(c) { c.escape_debug().to_string() } else { c.to_string() };
+    text.chars().map(spell).collect::<String>().into()
+}
+
+/// 1234567 as 1,234,567.
+pub fn grouped(count: u64) -> String {
+    if count < 1000 {
+        count.to_string()
+    } else {
+        format!("{},{:03}", grouped(count / 1000), count % 1000)
+    }
+}
+
+/// A number to this many significant digits, without trailing zeros.
+pub fn rounded(value: f64, digits: usize) -> String {
+    let value: f64 = format!("{value:.*e}", digits.max(1) - 1).parse().unwrap_or(value);
+    if value == 0.0 || (1e-5..1e12).contains(&value.abs()) {
+        format!("{}", value + 0.0)
+    } else {
+        format!("{value:e}")
+    }
+}
+
+/// A mean with as many digits as its standard error supports.
+pub fn to_precision_of(mean: f64, error: f64) -> String {
+    let decimals = 1.0 - error.log10().floor();
+    match decimals {
+        _ if error == 0.0 => rounded(mean, 10),
+        -3.0..=8.0 => rounded_to(mean, decimals.max(0.0) as usize),
+        _ => rounded(mean, (mean.abs().log10().ceil() + decimals).clamp(1.0, 15.0) as usize),
+    }
+}
+
+fn rounded_to(value: f64, decimals: usize) -> String {
+    // What rounds to zero has no sign.
+    let value = if value.abs() < 0.5 * 0.1_f64.powi(decimals as i32) { 0.0 } else { value };
+    if value.abs() < 1e12 { format!("{value:.decimals$}") } else { rounded(value, 12) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_show_the_digits_that_they_know() {
+        assert_eq!(to_precision_of(-1006.0381, 0.43), "-1006.04");
+        assert_eq!(to_precision_of(1.234_567e300, 2e297), "1.2346e300");
+        assert_eq!(to_precision_of(3.0, 0.0), "3");
+        assert_eq!(to_precision_of(-1e-9, 0.2), "0.00");
+        assert_eq!(
+            (rounded(0.012_34, 2), grouped(1_002_003)),
+            ("0.012".into(), "1,002,003".into())
+        );
+    }
+}
