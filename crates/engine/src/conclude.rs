@@ -123,6 +123,7 @@ pub(crate) fn conclude(
         log_z: log_z.map(|own| LogZ { mean: own.mean.max(peak.unwrap_or(own.mean)), ..own }),
         tempering: log_z::tempering(records, &stretch.tuning.powers),
         details: Map::new(),
+        inputs: Vec::new(),
         findings: Vec::new(),
         tables: Vec::new(),
         seconds: Seconds {

@@ -39,26 +39,33 @@ impl Table {
         Self { note, ..Self::new("", &[]) }
     }
 
-    /// A row for each estimate.
+    /// A row for each estimate. Those of an exact answer show no ESS or R-hat, and no error that is only rounding.
     pub fn of_estimates<'a>(
         title: &str,
         estimates: impl IntoIterator<Item = &'a Estimate>,
     ) -> Self {
-        let mut table = Self::new(title, &["", "mean", "95% ±", "sd", "ESS", "R-hat"]);
-        table.rows.extend(estimates.into_iter().map(|estimate| {
-            vec![
-                estimate.name.clone(),
-                to_precision_of(estimate.mean, estimate.mcse),
-                rounded(1.96 * estimate.mcse, 2),
-                rounded(estimate.sd, 3),
-                estimate
-                    .ess
-                    .filter(|&ess| ess >= 1.0)
-                    .map_or("-".into(), |ess| grouped(ess as u64)),
-                estimate.rhat.map_or("-".into(), |rhat| rounded_to(rhat, 3)),
-            ]
-        }));
-        table
+        let estimates = Vec::from_iter(estimates);
+        let is_summed = estimates.iter().any(|estimate| estimate.is_summed);
+        let is_exact = |estimate: &Estimate| is_summed && is_rounding(estimate.mean, estimate.mcse);
+        let columns: &[usize] = match is_summed {
+            true if estimates.iter().copied().all(is_exact) => &[0, 1, 3],
+            true => &[0, 1, 2, 3],
+            false => &[0, 1, 2, 3, 4, 5],
+        };
+        let shown =
+            |cells: [String; 6]| columns.iter().map(|&column| cells[column].clone()).collect();
+        let row = |estimate: &Estimate| {
+            let Estimate { name, mean, sd, mcse, ess, rhat, .. } = estimate.clone();
+            let [mean, error] = match is_exact(estimate) {
+                true => [rounded(if mean.abs() > mcse { mean } else { 0.0 }, 7), "exact".into()],
+                false => [to_precision_of(mean, mcse), rounded(1.96 * mcse, 2)],
+            };
+            let ess = ess.filter(|&ess| ess >= 1.0).map_or("-".into(), |ess| grouped(ess as u64));
+            let rhat = rhat.map_or("-".into(), |rhat| rounded_to(rhat, 3));
+            shown([name, mean, error, rounded(sd, 3), ess, rhat])
+        };
+        let header = shown(["", "mean", "95% ±", "sd", "ESS", "R-hat"].map(String::from));
+        Self { header, rows: estimates.iter().copied().map(row).collect(), ..Self::new(title, &[]) }
     }
 }
 
@@ -113,6 +120,11 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     }
     let spell = |c| if is_unsafe(c) { c.escape_debug().to_string() } else { c.to_string() };
     text.chars().map(spell).collect::<String>().into()
+}
+
+/// Whether the error of an exact mean lies beyond the digits that anyone reads.
+pub(crate) fn is_rounding(mean: f64, error: f64) -> bool {
+    error <= 1e-9 * mean.abs().max(1.0)
 }
 
 /// 1234567 as 1,234,567.

@@ -50,6 +50,17 @@ impl Page {
         self.body += &format!("<p class=\"banner {class}\">{}</p>\n", escape(text.as_ref()));
     }
 
+    /// Adds paragraphs that show only when the reader opens their heading.
+    pub fn folded(
+        &mut self,
+        heading: impl AsRef<str>,
+        paragraphs: impl IntoIterator<Item = impl AsRef<str>>,
+    ) {
+        self.body += &format!("<details><summary>{}</summary>\n", escape(heading.as_ref()));
+        paragraphs.into_iter().for_each(|text| self.paragraph(text));
+        self.body += "</details>\n";
+    }
+
     /// Adds a table.
     pub fn table(&mut self, header: &[String], rows: &[Vec<String>]) {
         self.body += "<div class=\"table\"><table>\n";

@@ -1,6 +1,5 @@
 //! From the chains' records to estimates with error bars.
 
-use serde_json::Map;
 use skewjump_diagnostics::{mcse, rhat, variation};
 
 use super::drift::{self, without_drift};
@@ -90,16 +89,7 @@ pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<
     let (sd, mcse) = (deviation(values), excursions.widen(mcse(&effects).map_err(&refusal)?));
     let rhat = Some(rhat(values).map_err(&refusal)?).filter(|rhat| rhat.is_finite());
     let ess = effective_size(sd, mcse);
-    let estimate = Estimate {
-        name: name.to_owned(),
-        mean,
-        sd,
-        mcse,
-        ess,
-        rhat,
-        variation,
-        details: Map::new(),
-    };
+    let estimate = Estimate { sd, mcse, ess, rhat, variation, ..constant(name, mean) };
     Ok(Statistic { estimate, draws_agree, excursions: excursions.count })
 }
 
@@ -250,16 +240,7 @@ pub(super) fn dilution(copies: f64) -> f64 {
 }
 
 fn constant(name: &str, value: f64) -> Estimate {
-    Estimate {
-        name: name.to_owned(),
-        mean: value,
-        sd: 0.0,
-        mcse: 0.0,
-        ess: None,
-        rhat: None,
-        variation: Variation::Constant,
-        details: Map::new(),
-    }
+    Estimate::exact(name.to_owned(), value, 0.0)
 }
 
 fn effective_size(sd: f64, mcse: f64) -> Option<f64> {

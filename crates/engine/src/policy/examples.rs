@@ -1,6 +1,5 @@
 //! The policies on made-up evidence. No chain runs here.
 
-use serde_json::Map;
 use skewjump_core::UpdateKind;
 
 use super::stopping::{Rule, is_impossible};
@@ -29,14 +28,10 @@ fn rule(profile: &Profile, seconds: Option<f64>) -> Rule {
 fn evidence(ess: f64, rhat: f64) -> Evidence {
     let variation = Variation::Varies;
     let size = Estimate {
-        name: "size".into(),
-        mean: 0.0,
-        sd: 1.0,
         mcse: ess.powf(-0.5),
         ess: Some(ess),
         rhat: Some(rhat),
-        variation,
-        details: Map::new(),
+        ..Estimate::exact("size".into(), 0.0, 1.0)
     };
     let spread = Spread {
         mean: 0.0,

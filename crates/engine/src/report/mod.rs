@@ -5,9 +5,8 @@ mod picture;
 
 pub use self::picture::Picture;
 use crate::chart::{self, Figure, Page};
-use crate::results::summary::HOW_IT_RAN;
 use crate::text::{grouped, rounded};
-use crate::{Estimate, Run, Summary, Table, Target};
+use crate::{Run, Summary, Table, Target};
 
 const MOST_WARNINGS: usize = 50;
 const MOST_STATISTICS: usize = 12;
@@ -21,61 +20,58 @@ impl Run {
     /// model. `target` is the one that was sampled.
     pub fn report_html(&self, target: &impl Target) -> String {
         let summary = &self.summary;
-        let mut page = Page::new("skewjump report");
-        overview(&mut page, summary);
+        let title = match &summary.inputs[..] {
+            [] => "skewjump report".to_owned(),
+            inputs => format!("skewjump report on {}", inputs.join(" and ")),
+        };
+        let mut page = Page::new(title);
+        summary.target.lines().for_each(|line| page.paragraph(line));
+        page.banner(summary.verdict.replace('\n', " "), summary.converged);
+        page.heading("Results");
+        summary.answer().iter().for_each(|part| table(&mut page, part));
+        notes(&mut page, &summary.warnings);
         if let Some(Picture { svg, caption }) = target.picture(self) {
             page.heading("The model");
             page.image(&svg, caption);
         }
-        if !summary.findings.is_empty() {
-            page.heading(HOW_IT_RAN);
-            effort(&mut page, summary);
-            estimates(&mut page, summary);
-        }
+        marginals(&mut page, summary);
+        method(&mut page, summary);
         mixing(&mut page, self);
-        marginals(&mut page, &summary.marginals);
         ladder(&mut page, summary);
         page.to_html()
     }
 }
 
-fn overview(page: &mut Page, summary: &Summary) {
-    summary.target.lines().for_each(|line| page.paragraph(line));
-    page.banner(summary.verdict.replace('\n', " "), summary.converged);
-    if summary.findings.is_empty() {
-        effort(page, summary);
-    }
-    if !summary.warnings.is_empty() {
-        page.heading("Warnings");
-        summary.warnings.iter().take(MOST_WARNINGS).for_each(|warning| page.paragraph(warning));
-        if summary.warnings.len() > MOST_WARNINGS {
-            page.paragraph(format!("summary.json has all {}.", summary.warnings.len()));
-        }
-    }
-    page.heading("Estimates");
-    match &summary.findings[..] {
-        [] => estimates(page, summary),
-        findings => findings.iter().for_each(|own| table(page, own)),
+fn notes(page: &mut Page, warnings: &[String]) {
+    let count = grouped(warnings.len() as u64);
+    let rest = (warnings.len() > MOST_WARNINGS).then(|| format!("summary.json has all {count}."));
+    if !warnings.is_empty() {
+        page.folded(format!("Notes ({count})"), warnings.iter().take(MOST_WARNINGS).chain(&rest));
     }
 }
 
-fn effort(page: &mut Page, summary: &Summary) {
-    page.paragraph(summary.effort());
-    page.paragraph(summary.plan_in_words());
-}
-
-fn estimates(page: &mut Page, summary: &Summary) {
-    table(page, &Table::of_estimates("", &summary.statistics));
-    summary.log_z.iter().for_each(|log_z| page.paragraph(log_z.in_words()));
-    page.paragraph(format!("Best objective seen: {}", rounded(summary.best.objective, 10)));
-    summary.tables.iter().for_each(|own| table(page, own));
+fn method(page: &mut Page, summary: &Summary) {
+    page.heading("How it was sampled");
+    page.paragraph(summary.method());
+    let percent = |share: f64| format!("{}%", rounded(100.0 * share, 2));
+    let mut updates = Table::new("", &["update", "attempts", "taken", "share of the work"]);
+    updates.rows.extend(summary.update_counts.iter().map(|count| {
+        let taken = count.moves as f64 / count.attempts.max(1) as f64;
+        vec![
+            count.name.clone(),
+            grouped(count.attempts),
+            percent(taken),
+            percent(count.share_of_work),
+        ]
+    }));
+    table(page, &updates);
 }
 
 fn table(page: &mut Page, table: &Table) {
     if !table.title.is_empty() {
         page.paragraph(&table.title);
     }
-    if !table.header.is_empty() {
+    if !table.rows.is_empty() {
         page.table(&table.header, &table.rows);
     }
     if !table.note.is_empty() {
@@ -106,7 +102,8 @@ fn mixing(page: &mut Page, run: &Run) {
     page.figure(&Figure::new(3, plots.collect()), caption);
 }
 
-fn marginals(page: &mut Page, all: &[Estimate]) {
+fn marginals(page: &mut Page, summary: &Summary) {
+    let all = &summary.marginals;
     if all.is_empty() {
         return;
     }
@@ -133,12 +130,13 @@ fn marginals(page: &mut Page, all: &[Estimate]) {
 
     let (mut listed, mut title): (Vec<_>, _) = (all.iter().collect(), String::new());
     if all.len() > MOST_MARGINALS_LISTED {
-        listed.sort_by(|a, b| b.disagreement().total_cmp(&a.disagreement()));
+        if !summary.plan.exact {
+            listed.sort_by(|a, b| b.disagreement().total_cmp(&a.disagreement()));
+        }
         listed.truncate(MOST_MARGINALS_LISTED);
-        title = format!(
-            "The {MOST_MARGINALS_LISTED} of {count} on which the chains agree least (summary.json \
-             has all)"
-        );
+        let which = if summary.plan.exact { "" } else { ", by R-hat" };
+        title =
+            format!("The first {MOST_MARGINALS_LISTED} of {count}{which} (summary.json has all)");
     }
     table(page, &Table::of_estimates(&title, listed));
 }

@@ -25,22 +25,18 @@ pub struct Estimate {
     /// What the target adds, such as a prior probability.
     #[serde(flatten)]
     pub details: Map<String, Value>,
+    /// Whether no chain was behind it, so that its ESS and R-hat are not worth printing.
+    #[serde(skip)]
+    pub(crate) is_summed: bool,
 }
 
 impl Estimate {
     /// The estimate from equally weighted draws, one list for each chain.
     pub fn from_draws(name: &str, chains: &[Vec<f64>]) -> Result<Self, Error> {
         let found = diagnostics::diagnose(chains).map_err(Error::diagnosing(name))?;
-        Ok(Self {
-            name: name.to_owned(),
-            mean: found.mean,
-            sd: found.sd,
-            mcse: found.mcse,
-            ess: found.ess,
-            rhat: found.rhat.filter(|rhat| rhat.is_finite()),
-            variation: found.variation,
-            details: Map::new(),
-        })
+        let (mcse, ess, rhat) = (found.mcse, found.ess, found.rhat.filter(|rhat| rhat.is_finite()));
+        let exact = Self::exact(name.to_owned(), found.mean, found.sd);
+        Ok(Self { mcse, ess, rhat, variation: found.variation, ..exact })
     }
 
     /// A probability that is known exactly.
@@ -51,7 +47,8 @@ impl Estimate {
     /// A mean that is known exactly.
     pub fn exact(name: String, mean: f64, sd: f64) -> Self {
         let variation = if sd > 0.0 { Variation::Varies } else { Variation::Constant };
-        Self { name, mean, sd, mcse: 0.0, ess: None, rhat: None, variation, details: Map::new() }
+        let (ess, rhat, details, is_summed) = Default::default();
+        Self { name, mean, sd, mcse: 0.0, ess, rhat, variation, details, is_summed }
     }
 
     /// For a mean of conditional probabilities: gives the spread of the event's indicator, and the

@@ -4,17 +4,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::results::estimate::by_name;
-use crate::text::{Table, grouped, printable, rounded, to_precision_of};
+use crate::text::{Table, is_rounding, printable, rounded, to_precision_of};
 use crate::{Error, Estimate, Sampler};
 
 /// The version of the JSON that summaries are written as.
 pub const FORMAT_VERSION: u32 = 1;
-
-/// The heading of all that follows a target's findings.
-pub(crate) const HOW_IT_RAN: &str = "How the sampling went";
-
-/// An error of log Z below this share of it is rounding, and is not printed.
-const LARGEST_ROUNDING: f64 = 1e-9;
 
 /// The results of a run. It prints as a short table and a verdict.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -79,10 +73,13 @@ pub struct Summary {
     /// What the target adds to the JSON form.
     #[serde(flatten)]
     pub details: Map<String, Value>,
-    /// What the printed form leads with, for a target whose answer is not its statistics.
+    /// The names of the input files, for the report. They are not part of the JSON form.
+    #[serde(skip)]
+    pub inputs: Vec<String>,
+    /// The tables that the printed form and the report lead with, if the answer is not the statistics.
     #[serde(skip)]
     pub findings: Vec<Table>,
-    /// What the target adds to the printed form and the report.
+    /// The tables that follow the statistics.
     #[serde(skip)]
     pub tables: Vec<Table>,
 }
@@ -152,14 +149,10 @@ pub struct LogZ {
 impl LogZ {
     pub(crate) fn in_words(self) -> String {
         let Self { mean, mcse } = self;
-        match mcse > LARGEST_ROUNDING * mean.abs().max(1.0) {
-            true => format!(
-                "log Z: {} ± {} (95%)",
-                to_precision_of(mean, mcse),
-                rounded(1.96 * mcse, 2)
-            ),
-            false => format!("log Z: {} (exact)", rounded(mean, 10)),
+        if is_rounding(mean, mcse) {
+            return format!("log Z: {} (exact)", rounded(mean, 10));
         }
+        format!("log Z: {} ± {} (95%)", to_precision_of(mean, mcse), rounded(1.96 * mcse, 2))
     }
 }
 
@@ -208,6 +201,8 @@ impl Summary {
                 let mut summary: Self = serde_json::from_value(value).map_err(refusal)?;
                 // The first release wrote no plan.
                 summary.plan.tempered |= summary.tempering.is_some();
+                let estimates = summary.statistics.iter_mut().chain(&mut summary.marginals);
+                estimates.for_each(|estimate| estimate.is_summed = summary.plan.exact);
                 Ok(summary)
             }
         }
@@ -228,66 +223,38 @@ impl Summary {
         }
     }
 
-    /// One line on what ran.
-    pub(crate) fn effort(&self) -> String {
-        let excursion = self.mean_excursion.map(|moves| format!(", mean excursion {moves:.1}"));
-        let sampler = match self.sampler.parse::<Sampler>() {
-            Ok(sampler) => format!("{sampler} with {} rates", self.balance),
-            Err(_) if self.plan.exact => "independent draws".to_owned(),
-            Err(_) => "updates alone".to_owned(),
-        };
-        format!(
-            "{sampler}, {} chain{}, seed {}: {} events in {:.2} s{}",
-            self.chains,
-            if self.chains == 1 { "" } else { "s" },
-            self.seed,
-            grouped(self.events),
-            self.seconds.warmup + self.seconds.sampling,
-            excursion.unwrap_or_default(),
-        )
+    /// All the tables and lines of the answer, in the order in which they are shown.
+    pub(crate) fn answer(&self) -> Vec<Table> {
+        let title = if self.findings.is_empty() { "" } else { "Statistics" };
+        let statistics = Table::of_estimates(title, &self.statistics);
+        let log_z = self.log_z.map(|log_z| Table::of_prose(log_z.in_words()));
+        let tables = self.findings.iter().chain([&statistics]).chain(&self.tables);
+        tables.cloned().chain(log_z).collect()
     }
 
-    /// The plan in words.
-    pub(crate) fn plan_in_words(&self) -> String {
+    /// How the answer was found, in one line.
+    pub(crate) fn method(&self) -> String {
+        let (seed, seconds) = (self.seed, self.seconds.warmup + self.seconds.sampling);
         if self.plan.exact {
-            return "Plan: all states are summed exactly".to_owned();
+            return format!("Summed exactly, with draws from seed {seed}: {seconds:.2} s.");
         }
-        let percent = |share: f64| format!("{}%", rounded(100.0 * share, 2));
-        let updates = self.update_counts.iter().map(|count| {
-            let taken = percent(count.moves as f64 / count.attempts.max(1) as f64);
-            format!("{} ({} of the work, {taken} taken)", count.name, percent(count.share_of_work))
-        });
-        let updates = match updates.collect::<Vec<_>>() {
-            none if none.is_empty() => "no updates".to_owned(),
-            some => format!("updates by {}", some.join(" and ")),
-        };
-        let copies = (self.copies > 1).then(|| format!(", {} copies in each chain", self.copies));
-        let not = if self.plan.tempered { "" } else { "not " };
-        format!("Plan: {updates}, {not}tempered{}", copies.unwrap_or_default())
+        let sampler = self.sampler.parse::<Sampler>().ok().map(|sampler| sampler.to_string());
+        let updates = &self.plan.updates;
+        let updates = (!updates.is_empty()).then(|| format!("{} updates", updates.join(", ")));
+        let moves = Vec::from_iter(sampler.into_iter().chain(updates)).join(" with ");
+        let tempered = if self.plan.tempered { ", tempered" } else { "" };
+        let (chains, plural) = (self.chains, if self.chains == 1 { "" } else { "s" });
+        format!(
+            "Sampled by {moves}{tempered}, in {chains} chain{plural} from seed {seed}: {seconds:.2} s."
+        )
     }
 }
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}", printable(&self.target))?;
-        if !self.findings.is_empty() {
-            self.findings.iter().try_for_each(|table| write!(f, "\n{table}"))?;
-            writeln!(f, "\n{HOW_IT_RAN}")?;
-        }
-        writeln!(f, "{}\n{}\n", self.effort(), self.plan_in_words())?;
-        writeln!(f, "{}", Table::of_estimates("", &self.statistics))?;
-        self.tables.iter().try_for_each(|table| writeln!(f, "{table}"))?;
-        self.log_z.iter().try_for_each(|log_z| writeln!(f, "{}", log_z.in_words()))?;
-        if let Some(ladder) = &self.tempering {
-            let (rungs, trips) = (ladder.rungs, grouped(ladder.round_trips));
-            writeln!(
-                f,
-                "Tempering: {rungs} rungs, barrier {:.1}, {trips} round trips",
-                ladder.barrier
-            )?;
-        }
-        writeln!(f, "Best objective seen: {}", rounded(self.best.objective, 10))?;
-        write!(f, "{}", printable(&self.verdict))
+        writeln!(f, "{}\n", printable(&self.target))?;
+        self.answer().iter().try_for_each(|table| writeln!(f, "{table}"))?;
+        write!(f, "{}\n{}", printable(&self.method()), printable(&self.verdict))
     }
 }
 

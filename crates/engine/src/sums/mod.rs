@@ -131,6 +131,7 @@ pub(crate) fn run<T: Target>(
         log_z: None,
         tempering: None,
         details: Map::new(),
+        inputs: Vec::new(),
         findings: Vec::new(),
         tables: Vec::new(),
         seconds: Seconds { setup, warmup: 0.0, sampling: deadline.elapsed() - setup },

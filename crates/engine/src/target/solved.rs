@@ -58,7 +58,13 @@ impl Precision {
         // Programs may divide by the error, so it is never 0.
         let mcse = Some(self.of_weights * sd + of_values).filter(|&error| error > 0.0);
         let (mcse, ess) = (mcse.unwrap_or(self.of_weights), ess.filter(|_| sd > 0.0));
-        Estimate { mcse, ess, rhat: ess.map(|_| 1.0), ..Estimate::exact(name, mean, sd) }
+        Estimate {
+            mcse,
+            ess,
+            rhat: ess.map(|_| 1.0),
+            is_summed: true,
+            ..Estimate::exact(name, mean, sd)
+        }
     }
 }
 

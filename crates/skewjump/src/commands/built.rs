@@ -20,6 +20,8 @@ pub struct Built {
     building_seconds: f64,
     /// The decimal mark of new rows that do not show their own.
     decimal: Option<Decimal>,
+    /// The names of the input files.
+    inputs: Vec<String>,
 }
 
 /// A run, and whether it was saved.
@@ -41,7 +43,12 @@ impl Built {
             reading_seconds: 0.0,
             building_seconds: 0.0,
             decimal: None,
+            inputs: Vec::new(),
         }
+    }
+
+    pub(super) fn with_inputs(self, inputs: Vec<String>) -> Self {
+        Self { inputs, ..self }
     }
 
     pub(super) fn with_decimal(self, decimal: Option<Decimal>) -> Self {
@@ -71,6 +78,7 @@ impl Built {
         let options = options.clone().already_spent(self.building_seconds);
         self.target.sample(sampling, &options, &mut |run| {
             run.summary.seconds.setup += self.reading_seconds;
+            run.summary.inputs.clone_from(&self.inputs);
             show(run);
         })
     }

@@ -46,6 +46,10 @@ pub struct Dpp {
 }
 
 impl Command for Dpp {
+    fn inputs(&self) -> Vec<&Input> {
+        vec![&self.file]
+    }
+
     fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         let points = Given("--length-scale", self.length_scale.is_some());
         let features = Given("--features", self.features);

@@ -2,7 +2,6 @@ use serde::Deserialize;
 use skewjump_formats::{Decimal, Distance, PointReader, Source};
 
 use super::constraints::{Given, require_one_of};
-use super::input::refuse_shared_standard_input;
 use super::{Built, Command, Input, by_name};
 use crate::Error;
 use crate::targets::FacilityTarget;
@@ -84,6 +83,10 @@ impl From<String> for Demand {
 }
 
 impl Command for Facility {
+    fn inputs(&self) -> Vec<&Input> {
+        vec![&self.sites, &self.users]
+    }
+
     fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         let capacity = Given("--capacity", self.capacity.is_some());
         let overload_cost = Given("--overload-cost", self.overload_cost.is_some());
@@ -91,7 +94,6 @@ impl Command for Facility {
         overload_cost.needs_one_of(&[capacity])?;
         let limits = [Given("--cost", self.cost.is_some()), Given("--size", self.size.is_some())];
         require_one_of("facility", &limits)?;
-        refuse_shared_standard_input([&self.sites, &self.users])?;
 
         let sources = [
             self.sites.open("sites", None, self.decimal)?,

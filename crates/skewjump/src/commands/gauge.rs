@@ -1,7 +1,7 @@
 use serde::Deserialize;
 use skewjump_models::Gauge as Theory;
 
-use super::{Built, Command};
+use super::{Built, Command, Input};
 use crate::Error;
 use crate::targets::GaugeTarget;
 
@@ -34,6 +34,10 @@ pub struct Gauge {
 }
 
 impl Command for Gauge {
+    fn inputs(&self) -> Vec<&Input> {
+        Vec::new()
+    }
+
     fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         Ok(move || {
             let theory = if self.periodic { Theory::periodic } else { Theory::open };

@@ -40,6 +40,16 @@ impl From<OsString> for Input {
 }
 
 impl Input {
+    /// The name of the file, if this is one. A report is shared, so the folders are left out.
+    pub(super) fn file_name(&self) -> Option<String> {
+        match self {
+            Self::Path(path) if path.as_os_str() == "-" => Some("standard input".to_owned()),
+            Self::Path(path) => Some(path.file_name()?.display().to_string()),
+            Self::Source(source) => Self::Path(source.name().into()).file_name(),
+            _ => None,
+        }
+    }
+
     /// `name` stands for a matrix in errors.
     pub(super) fn open(
         self,

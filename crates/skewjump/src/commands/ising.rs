@@ -48,6 +48,10 @@ pub struct Ising {
 }
 
 impl Command for Ising {
+    fn inputs(&self) -> Vec<&Input> {
+        vec![&self.file]
+    }
+
     fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         let is_array = matches!(self.file, Input::Matrix(_) | Input::Sparse(..));
         if let Some(format) =

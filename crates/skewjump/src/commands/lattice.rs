@@ -41,6 +41,10 @@ pub struct Lattice {
 }
 
 impl Command for Lattice {
+    fn inputs(&self) -> Vec<&Input> {
+        vec![&self.basis]
+    }
+
     fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         let source = self.basis.open("the basis", self.sheet.as_deref(), self.decimal)?;
         let basis = read_basis(source.first_column(self.first_column))?;

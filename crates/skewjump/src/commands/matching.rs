@@ -61,6 +61,10 @@ enum Weights {
 }
 
 impl Command for Match {
+    fn inputs(&self) -> Vec<&Input> {
+        vec![&self.weights]
+    }
+
     fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         Given("--effort", self.effort.is_some())
             .needs_one_of(&[Given("--exchangeable", self.exchangeable.is_some())])?;

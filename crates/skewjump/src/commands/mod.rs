@@ -49,14 +49,19 @@ use crate::Error;
 
 /// A command that samples.
 pub trait Command: Sized {
+    /// The command's files and arrays.
+    fn inputs(&self) -> Vec<&Input>;
+
     /// Checks the options against each other and reads the input. Calling the result makes the target.
     fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error>;
 
     /// Reads the input and makes the target. The clock starts in between, since the time limit leaves out reading.
     fn build(self) -> Result<Built, Error> {
+        input::refuse_shared_standard_input(self.inputs())?;
+        let names = self.inputs().into_iter().filter_map(Input::file_name).collect();
         let make_target = self.read()?;
         Deadline::current().start_clock(0.0);
-        make_target()
+        Ok(make_target()?.with_inputs(names))
     }
 }
 

@@ -2,7 +2,6 @@ use serde::Deserialize;
 use skewjump_advice::Setting;
 use skewjump_formats::{TableOrder, normalized, read_evidence, read_network_in_order};
 
-use super::input::refuse_shared_standard_input;
 use super::{Built, Command, Input, by_name};
 use crate::Error;
 use crate::targets::NetworkTarget;
@@ -36,8 +35,11 @@ pub struct Network {
 }
 
 impl Command for Network {
+    fn inputs(&self) -> Vec<&Input> {
+        [&self.file].into_iter().chain(&self.evidence).collect()
+    }
+
     fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
-        refuse_shared_standard_input(self.evidence.iter().chain([&self.file]))?;
         let tables =
             read_network_in_order(self.file.open("the network", None, None)?, self.table_order)?;
         let evidence = match self.evidence {

@@ -3,7 +3,6 @@ use skewjump_formats::{Decimal, read_table};
 use skewjump_models::selection::{ModelPrior, Prior};
 
 use super::constraints::Given;
-use super::input::refuse_shared_standard_input;
 use super::{Built, Command, Input, by_name};
 use crate::Error;
 use crate::targets::{Family, SelectionTarget, WeightKind};
@@ -93,8 +92,11 @@ pub struct Select {
 }
 
 impl Command for Select {
+    fn inputs(&self) -> Vec<&Input> {
+        [&self.table].into_iter().chain(&self.predict).collect()
+    }
+
     fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
-        refuse_shared_standard_input(self.predict.iter().chain([&self.table]))?;
         Given("--weight-kind", self.weight_kind.is_some())
             .needs_one_of(&[Given("--weights", self.weights.is_some())])?;
         if self.sheet.len() > 1 + usize::from(self.predict.is_some()) {

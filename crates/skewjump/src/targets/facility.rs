@@ -9,10 +9,10 @@ use crate::chart::{Panel, Series};
 use crate::hints::{FirstPlan, Support};
 use crate::notes::noting;
 use crate::targets::plots;
+use crate::targets::printed;
 use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, States, Table, Target};
 
-const SITES_PRINTED: usize = 10;
 /// With this many sites for each open one, moving a site matters as much as opening or closing one.
 const SPARSE: f64 = 4.0;
 const MOST_PIECES: usize = 4;
@@ -224,10 +224,9 @@ impl Target for FacilityTarget {
         for (site, _) in sites.filter(|own| *own.1) {
             *site = Estimate::exact_probability(&site.name, 1.0);
         }
-        let mut sites: Vec<&Estimate> = summary.marginals.iter().collect();
-        sites.sort_by(|a, b| b.mean.total_cmp(&a.mean));
-        sites.truncate(SITES_PRINTED);
-        summary.tables.push(Table::of_estimates("Sites most often open", sites));
+        summary.findings.push(printed::most_probable("Sites most often open", &summary.marginals));
+        let open = printed::members(&self.names, &summary.best.state);
+        summary.findings.push(printed::best(summary, &format!("with these sites open: {open}")));
         if let Some(overload) = monitors.first() {
             summary.tables.push(Table::of_estimates("Users beyond capacity", [overload]));
             summary.details.insert("overload".to_owned(), serde_json::json!(overload));

@@ -9,14 +9,11 @@ use crate::lanes::LaneTarget;
 use crate::notes::noting;
 use crate::pairs::watched_pairs;
 use crate::targets::plots;
+use crate::targets::printed;
 use crate::text::grouped;
-use crate::{
-    Costs, Error, Estimate, Picture, Profile, Run, Solved, Summary, Table, Target, chart,
-    decode_entries,
-};
+use crate::{Costs, Error, Estimate, Picture, Profile, Run, Solved, Target, chart, decode_entries};
 
 const MOST_PRINTED: usize = 24;
-const FEW_PRINTED: usize = 5;
 
 /// An Ising model or QUBO. It reports `energy` and `magnetization`, and each variable's mean,
 /// Rao-Blackwellised wherever the fields are at hand. Rungs of a ladder, and the copies of a long
@@ -205,21 +202,10 @@ impl Target for IsingTarget {
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         run.summary.describe_marginals([self.low(), 1.0]);
-        let Summary { marginals, best, tables, .. } = &mut run.summary;
-        let (title, shown) = match marginals.len() {
-            count @ ..=MOST_PRINTED => ("Variables".to_owned(), count),
-            count => {
-                let count = grouped(count as u64);
-                (
-                    format!("The first {FEW_PRINTED} of {count} variables; the JSON has all"),
-                    FEW_PRINTED,
-                )
-            }
-        };
-        let mut table = Table::of_estimates(&title, &marginals[..shown]);
-        table.header.push("best state".to_owned());
-        table.rows.iter_mut().zip(&best.state).for_each(|(row, value)| row.push(value.to_string()));
-        tables.push(table);
+        let summary = &mut run.summary;
+        let state = printed::state_in_words(&summary.best.state, " ");
+        summary.tables.push(printed::first_few("variables", &summary.marginals, MOST_PRINTED));
+        summary.tables.push(printed::best(summary, &format!("at the state {state}")));
         Ok(())
     }
 

@@ -9,10 +9,11 @@ use crate::chart::{self, Panel, Series};
 use crate::hints::Support;
 use crate::notes::noting;
 use crate::targets::plots;
+use crate::targets::printed;
 use crate::text::rounded;
-use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Table, Target};
+use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Target};
 
-const COEFFICIENTS_PRINTED: usize = 10;
+const MOST_PRINTED: usize = 24;
 
 /// A lattice Gaussian. It reports `squared_norm`, which is ‖v − c‖², and each coefficient's mean.
 ///
@@ -130,12 +131,13 @@ impl Target for LatticeTarget {
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
-        let all = &run.summary.marginals;
-        let title = match all.len() {
-            ..=COEFFICIENTS_PRINTED => "Coefficients".to_owned(),
-            rank => format!("The first {COEFFICIENTS_PRINTED} of {rank} coefficients"),
-        };
-        run.summary.tables.push(Table::of_estimates(&title, all.iter().take(COEFFICIENTS_PRINTED)));
+        let summary = &mut run.summary;
+        let state = printed::state_in_words(&summary.best.state, " ");
+        summary.tables.push(printed::first_few("coefficients", &summary.marginals, MOST_PRINTED));
+        summary.tables.push(printed::best(
+            summary,
+            &format!("the squared distance at the coefficients {state}"),
+        ));
         Ok(())
     }
 }

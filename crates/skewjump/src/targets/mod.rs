@@ -10,6 +10,7 @@ mod lattice;
 mod matching;
 mod network;
 mod plots;
+mod printed;
 mod selection;
 mod spin_lanes;
 

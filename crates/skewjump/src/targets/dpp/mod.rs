@@ -14,10 +14,11 @@ use crate::fingerprint::fingerprint_of;
 use crate::hints::{FirstPlan, Support};
 use crate::notes::noting;
 use crate::targets::plots;
+use crate::targets::printed;
 use crate::text::{grouped, rounded};
 use crate::{
     Balance, Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Solved, States, Summary,
-    Target,
+    Table, Target,
 };
 
 /// Enough for the chains to agree on each of thousands of items' inclusion.
@@ -119,6 +120,25 @@ impl DppTarget {
             "{count} of the kernel's eigenvalues are within its rounding, about {}, and are taken for noise",
             rounded(level, 1)
         ))
+    }
+
+    fn complete_sampled(&self, run: &mut Run) -> Result<(), Error> {
+        if let Some(solved) = self.solve()? {
+            // The chains watch no item whose probability is known.
+            solved.report(&self.profile(), None, &mut run.summary);
+            run.summary.verdict += "\nThe probabilities of inclusion and log Z are exact.";
+            return Ok(());
+        }
+        let Summary { marginals, statistics, moves, .. } = &mut run.summary;
+        let stays_if_always_in = *moves as f64 / (2.0 * statistics[0].mean).max(1.0);
+        for marginal in marginals {
+            // An item's own stays add its variance to its mean. If they are few, they may all be
+            // missing from the draws, which then look more precise than they are.
+            let stays = stays_if_always_in * marginal.mean.min(1.0 - marginal.mean);
+            marginal.mcse = marginal.mcse.max(marginal.sd.powi(2) * (2.0 / stays.max(1.0)).sqrt());
+            marginal.describe_as_probability();
+        }
+        Ok(())
     }
 
     fn usual_size(&self) -> f64 {
@@ -249,23 +269,17 @@ impl Target for DppTarget {
     }
 
     fn complete(&self, run: &mut Run, _: Vec<Estimate>) -> Result<(), Error> {
-        if run.summary.plan.exact {
-            return Ok(());
-        } else if let Some(solved) = self.solve()? {
-            // The chains watch no item whose probability is known.
-            solved.report(&self.profile(), None, &mut run.summary);
-            run.summary.verdict += "\nThe probabilities of inclusion and log Z are exact.";
-            return Ok(());
+        if !run.summary.plan.exact {
+            self.complete_sampled(run)?;
         }
-        let Summary { marginals, statistics, moves, .. } = &mut run.summary;
-        let stays_if_always_in = *moves as f64 / (2.0 * statistics[0].mean).max(1.0);
-        for marginal in marginals {
-            // An item's own stays add its variance to its mean. If they are few, they may all be
-            // missing from the draws, which then look more precise than they are.
-            let stays = stays_if_always_in * marginal.mean.min(1.0 - marginal.mean);
-            marginal.mcse = marginal.mcse.max(marginal.sd.powi(2) * (2.0 / stays.max(1.0)).sqrt());
-            marginal.describe_as_probability();
+        if let Some(state) = run.draws.last_state() {
+            let members = printed::members(&self.names, &self.decode(&state)?.to_coordinates());
+            run.summary
+                .findings
+                .push(Table::of_prose(format!("One subset that was drawn: {members}")));
         }
+        let items = printed::most_probable("Items most often chosen", &run.summary.marginals);
+        run.summary.findings.push(items);
         Ok(())
     }
 }

@@ -13,7 +13,8 @@ const WATCHED_PAIRS: usize = 4096;
 const LEAST_WATCHED_PER_ROW: usize = 16;
 const LIKELY: f64 = 0.01;
 const MOST_ROWS_IN_CELLS: usize = 64;
-const PRINTED_PAIRS: usize = 10;
+/// Of more rows than this, only the first have their links printed.
+const MOST_PRINTED_ROWS: usize = 40;
 /// A pair is watched if a rough estimate gives it this probability.
 pub(super) const WORTH_WATCHING: f64 = 0.4 * LIKELY;
 /// What a row that stays alone is paired with.
@@ -91,15 +92,23 @@ impl Watched {
             estimate
         };
         summary.marginals = found.into_iter().map(describe).collect();
-        let mut likeliest: Vec<&Estimate> = summary.marginals.iter().collect();
-        likeliest.sort_by(|a, b| b.mean.total_cmp(&a.mean));
-        likeliest.truncate(PRINTED_PAIRS);
-        if !likeliest.is_empty() {
-            summary.tables.push(Table::of_estimates("Likeliest pairs", likeliest));
-        }
+        summary.findings.extend(self.links(&summary.marginals));
         let optimum = serde_json::json!({"log_density": log_density, "state": optimum});
         summary.details.insert("optimum".into(), optimum);
         summary.details.insert("watched_share".into(), coverage.into());
+    }
+
+    /// Each row's likeliest pair, from pairs that are sorted by row.
+    fn links(&self, pairs: &[Estimate]) -> Option<Table> {
+        let rows = pairs.chunk_by(|a, b| a.details["row"] == b.details["row"]);
+        let links = rows.filter_map(|row| row.iter().max_by(|a, b| a.mean.total_cmp(&b.mean)));
+        let title = match self.rows {
+            ..=MOST_PRINTED_ROWS => "The likeliest link of each row".to_owned(),
+            _ => format!(
+                "The likeliest links of the first {MOST_PRINTED_ROWS} rows; the JSON has all"
+            ),
+        };
+        (!pairs.is_empty()).then(|| Table::of_estimates(&title, links.take(MOST_PRINTED_ROWS)))
     }
 
     pub fn picture(&self, summary: &Summary) -> Picture {

@@ -15,6 +15,7 @@ use crate::hints::{FirstPlan, Support};
 use crate::lanes::LaneTarget;
 use crate::notes::noting;
 use crate::pairs::{likeness, watched_pairs};
+use crate::targets::printed;
 use crate::text::grouped;
 use crate::{Costs, Error, Estimate, Picture, Profile, Run, Solved, States, Target};
 
@@ -22,6 +23,8 @@ use crate::{Costs, Error, Estimate, Picture, Profile, Run, Solved, States, Targe
 const MARGINAL_MCSE: f64 = 0.005;
 /// The effective samples of a typical conditional mean that it takes.
 const MARGINAL_ESS: f64 = 5000.0;
+/// Up to this many probabilities, all are printed.
+const MOST_PRINTED: usize = 120;
 const MEASURING_SHARE: f64 = 0.15;
 /// Where the marginals come from the states that are kept.
 const CENSUS_BYTES: usize = 1 << 26;
@@ -216,7 +219,11 @@ impl Target for NetworkTarget {
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         self.watched.complete(&self.model, run)?;
-        run.summary.tables.push(report::table(&run.summary.marginals));
+        run.summary.findings.push(printed::first_few(
+            "probabilities",
+            &run.summary.marginals,
+            MOST_PRINTED,
+        ));
         Ok(())
     }
 

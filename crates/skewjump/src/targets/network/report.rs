@@ -1,26 +1,14 @@
-//! A network's results as a table, a picture and the competitions' files.
+//! A network's results as a picture and the competitions' files.
 
 use std::fmt::Write;
 
 use skewjump_core::Model;
 use skewjump_models::Network;
 
-use crate::text::grouped;
-use crate::{Estimate, Picture, Summary, Table, chart};
+use crate::{Estimate, Picture, Summary, chart};
 
 pub(super) const MAR: &str = "network.MAR";
 pub(super) const PR: &str = "network.PR";
-const MOST_PRINTED: usize = 120;
-const FEW_PRINTED: usize = 12;
-
-pub(super) fn table(marginals: &[Estimate]) -> Table {
-    if marginals.len() <= MOST_PRINTED {
-        return Table::of_estimates("Probabilities", marginals);
-    }
-    let count = grouped(marginals.len() as u64);
-    let title = format!("The first {FEW_PRINTED} of {count} probabilities; the JSON has all");
-    Table::of_estimates(&title, &marginals[..FEW_PRINTED])
-}
 
 pub(super) fn file(name: &str, sizes: &[u32], summary: &Summary) -> Option<String> {
     if name == PR {
