@@ -7,16 +7,16 @@ use serde_json::Map;
 use skewjump_advice::Setting;
 
 use crate::chain::worker::Worker;
-use crate::measure::evidence::Evidence;
+use crate::measure::assessment::Assessment;
 use crate::measure::floors::Floor;
 use crate::measure::record::Record;
 use crate::measure::verdict::{Ending, Untried, converged, not_converged, rounding_complaint};
 use crate::measure::{estimates, log_z};
 use crate::options::Settings;
 use crate::policy::reserve;
-use crate::policy::stopping::{Rule, is_impossible, is_lost_in_rounding};
+use crate::policy::stopping::{StoppingRule, is_impossible, is_lost_in_rounding};
 use crate::results::summary::FORMAT_VERSION;
-use crate::state::{Review, RunState, Stretch};
+use crate::state::{Review, RunState, Window};
 use crate::text::rounded;
 use crate::threads::Threads;
 use crate::{
@@ -27,22 +27,22 @@ use crate::{
 pub(crate) fn conclude(
     worker: &dyn Worker,
     settings: &Settings,
-    rule: &Rule,
+    rule: &StoppingRule,
     threads: &Threads,
     state: &RunState,
-    evidence: Evidence,
+    assessment: Assessment,
     ending: Ending,
 ) -> Result<(Run, Vec<Estimate>), Error> {
     let began = Instant::now();
-    let (profile, stretch) = (worker.profile(), state.reportable().unwrap_or(&state.current));
+    let (profile, window) = (worker.profile(), state.reportable().unwrap_or(&state.current));
     let (records, plan, review) =
-        (&stretch.records, &stretch.tuning.plan, state.review.clone().unwrap_or_default());
+        (&window.records, &window.tuning.plan, state.review.clone().unwrap_or_default());
     // Careful errors for a million marginals take seconds, which a run that failed to converge cannot use.
     let is_hurried = matches!(ending, Ending::OutOfTime | Ending::Interrupted)
         && reserve::for_summary(profile) > 0.0
-        && !rule.standard.complaints(&evidence, profile).is_empty();
+        && !rule.standard.complaints(&assessment, profile).is_empty();
     let [mut statistics, marginals, monitors] =
-        all_estimates(profile, stretch, &evidence, &review, threads, is_hurried)?;
+        all_estimates(profile, window, &assessment, &review, threads, is_hurried)?;
     if let Some(offer) = worker.menu().offer_for(plan) {
         statistics.iter_mut().zip(&offer.rounding).for_each(|(own, &error)| own.add_floor(error));
     }
@@ -56,9 +56,9 @@ pub(crate) fn conclude(
 
     let interrupted = ending == Ending::Interrupted;
     let mut complaints = Vec::from_iter(interrupted.then(|| "the run was interrupted".to_owned()));
-    complaints.extend(rule.standard.complaints(&evidence, profile));
+    complaints.extend(rule.standard.complaints(&assessment, profile));
     complaints.extend(shortfall.clone().filter(|_| is_coarse));
-    complaints.extend(stretch.warmup.then(|| "the run ended during warm-up".to_owned()));
+    complaints.extend(window.warmup.then(|| "the run ended during warm-up".to_owned()));
     if complaints.is_empty() && state.review.is_none() {
         complaints.push("the run ended before challenges had looked for other modes".to_owned());
     }
@@ -85,9 +85,9 @@ pub(crate) fn conclude(
     let reference_mass = worker.log_reference_mass();
     let log_z = reference_mass
         .filter(|_| plan.redraws_bottom())
-        .map(|mass| log_z::log_z(records, stretch.rungs() - 1, mass))
+        .map(|mass| log_z::log_z(records, window.rungs() - 1, mass))
         .transpose()?;
-    let (tally, update_counts) = (stretch.total(), update_counts(stretch));
+    let (tally, update_counts) = (window.total(), update_counts(window));
     let has_ladder = reference_mass.is_some() && !state.has_no_ladder;
     let untried = Untried { plan: !state.chooses_plan(), ladder: has_ladder && !plan.tempered };
     let draws = draws(profile, records);
@@ -103,9 +103,9 @@ pub(crate) fn conclude(
         },
         seed: settings.seed,
         chains: settings.chains,
-        copies: evidence.copies,
-        events: stretch.events(),
-        warmup_events: state.events - stretch.events(),
+        copies: assessment.copies,
+        events: window.events(),
+        warmup_events: state.events - window.events(),
         moves: tally.moves + update_counts.iter().map(|count| count.moves).sum::<u64>(),
         reversals: tally.reversals,
         mean_excursion: tally.counts().mean_excursion(),
@@ -121,7 +121,7 @@ pub(crate) fn conclude(
         marginals,
         best: worker.best(best)?,
         log_z: log_z.map(|own| LogZ { mean: own.mean.max(peak.unwrap_or(own.mean)), ..own }),
-        tempering: log_z::tempering(records, &stretch.tuning.powers),
+        tempering: log_z::tempering(records, &window.tuning.powers),
         details: Map::new(),
         inputs: Vec::new(),
         findings: Vec::new(),
@@ -186,23 +186,23 @@ fn draws(profile: &Profile, records: &[Record]) -> Draws {
 /// The statistics, the marginals and the monitors, with all their floors.
 fn all_estimates(
     profile: &Profile,
-    stretch: &Stretch,
-    evidence: &Evidence,
+    window: &Window,
+    assessment: &Assessment,
     review: &Review,
     threads: &Threads,
     is_hurried: bool,
 ) -> Result<[Vec<Estimate>; 3], Error> {
-    let records = (!is_hurried).then_some(&stretch.records[..]);
-    let looks = evidence.looks();
+    let records = (!is_hurried).then_some(&window.records[..]);
+    let looks = assessment.looks();
     let watched = |index| {
-        let (name, spread) = (profile.watched_name(index), evidence.spreads[index]);
+        let (name, spread) = (profile.watched_name(index), assessment.spreads[index]);
         // A monitor's step is not known, so it gets a floor only if it would else have no error.
         let is_floored = index < profile.marginals.len() || spread.variation == Variation::Constant;
-        let place = (index, stretch.tuning.origins[index]);
+        let place = (index, window.tuning.origins[index]);
         estimates::marginal(name, records, place, spread, is_floored.then_some(looks))
     };
     let (mut statistics, mut marginals) =
-        (evidence.statistics.clone(), threads.map(profile.watched(), watched)?);
+        (assessment.statistics.clone(), threads.map(profile.watched(), watched)?);
     for &Floor(index, floor) in &review.floors {
         match index.checked_sub(statistics.len()) {
             Some(place) => marginals[place].add_floor(floor),
@@ -213,13 +213,13 @@ fn all_estimates(
     Ok([statistics, marginals, monitors])
 }
 
-fn update_counts(stretch: &Stretch) -> Vec<UpdateCount> {
-    let updates = stretch.tuning.plan.updates.iter().zip(&stretch.updates);
+fn update_counts(window: &Window) -> Vec<UpdateCount> {
+    let updates = window.tuning.plan.updates.iter().zip(&window.updates);
     let counts = updates.map(|(update, tally)| UpdateCount {
         name: update.name.clone(),
         attempts: tally.attempts,
         moves: tally.moves,
-        share_of_work: tally.work / stretch.work,
+        share_of_work: tally.work / window.work,
     });
     counts.collect()
 }

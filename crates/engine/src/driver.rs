@@ -5,11 +5,11 @@ use std::time::Instant;
 use skewjump_core::deadline::{self, Deadline, Stop};
 
 use crate::chain::remote::Remote;
-use crate::chain::segment::{Piece, Segment, StreamPosition, Tuning};
+use crate::chain::segment::{Segment, SegmentResult, StreamPosition, Tuning};
 use crate::chain::worker::Worker;
 use crate::checkpoint::{Checkpoint, Identity};
+use crate::measure::assessment::Assessment;
 use crate::measure::estimates::marginal_error;
-use crate::measure::evidence::Evidence;
 use crate::measure::floors::Step;
 use crate::measure::mixing::Mixing;
 use crate::measure::verdict::Ending;
@@ -17,10 +17,10 @@ use crate::options::{GRACE_SECONDS, Settings};
 use crate::policy::escalation::Escalation;
 use crate::policy::reserve;
 use crate::policy::review::review;
-use crate::policy::stopping::{Rule, next_goal};
+use crate::policy::stopping::{StoppingRule, next_goal};
 use crate::policy::warmup::{self, Readings, Round};
-use crate::schedule::{JUDGED_ROUND_TICKS, Schedule, least_bytes};
-use crate::state::{Race, RunState, Stretch, Unjudged};
+use crate::schedule::{JUDGED_ROUND_INTERVALS, Schedule, least_bytes};
+use crate::state::{PlanSearch, RunState, Unjudged, Window};
 use crate::threads::Threads;
 use crate::{Error, Estimate, Options, PackedState, Progress, Run, conclude, sums};
 
@@ -32,14 +32,14 @@ pub(crate) struct Driver<'a> {
     options: &'a Options,
     settings: Settings,
     schedule: Schedule,
-    rule: Rule,
+    rule: StoppingRule,
     threads: Threads,
     remote: Option<Remote>,
     checkpoint: Option<Checkpoint<'a>>,
     deadline: &'a Deadline,
     state: RunState,
-    /// That of the current stretch, until it runs on.
-    evidence: Option<Evidence>,
+    /// That of the current window, until it runs on.
+    assessment: Option<Assessment>,
 }
 
 impl<'a> Driver<'a> {
@@ -92,7 +92,7 @@ impl<'a> Driver<'a> {
         state: RunState,
     ) -> Result<Self, Error> {
         let (profile, menu) = (worker.profile(), worker.menu().clone());
-        let rule = Rule::new(profile, &settings, options.seconds);
+        let rule = StoppingRule::new(profile, &settings, options.seconds);
         Ok(Self {
             worker,
             options,
@@ -104,17 +104,17 @@ impl<'a> Driver<'a> {
             checkpoint: None,
             deadline,
             state,
-            evidence: None,
+            assessment: None,
         })
     }
 
     /// Reopens a converged run if its larger budget would have let it go on.
     fn judge_again(&mut self) -> Result<(), Error> {
-        let evidence = self.take_evidence()?;
-        if self.ending_given(&evidence)?.is_none() {
+        let assessment = self.take_assessment()?;
+        if self.ending_given(&assessment)?.is_none() {
             (self.state.ending, self.state.review) = (None, None);
         }
-        self.evidence = Some(evidence);
+        self.assessment = Some(assessment);
         Ok(())
     }
 
@@ -123,7 +123,7 @@ impl<'a> Driver<'a> {
         let setup = self.deadline.elapsed();
         let mut outcome = self.state.ending;
         let ending = loop {
-            let (Stretch { warmup, goal, .. }, began) = (&self.state.current, Instant::now());
+            let (Window { warmup, goal, .. }, began) = (&self.state.current, Instant::now());
             let round = (*warmup, *goal);
             outcome = match outcome {
                 Some(Ending::Converged) if self.state.review.is_none() => self.review(true)?,
@@ -165,14 +165,14 @@ impl<'a> Driver<'a> {
             }
             _ => ending,
         };
-        let evidence =
-            match self.deadline.with_grace(GRACE_SECONDS).enforce(|| self.take_evidence()) {
-                Ok(evidence) => evidence?,
-                Err(_) => self.hurried_evidence()?,
+        let assessment =
+            match self.deadline.with_grace(GRACE_SECONDS).enforce(|| self.take_assessment()) {
+                Ok(assessment) => assessment?,
+                Err(_) => self.hurried_assessment()?,
             };
         let Self { worker, settings, rule, threads, state, .. } = &self;
         let (mut run, monitors) =
-            conclude::conclude(*worker, settings, rule, threads, state, evidence, ending)?;
+            conclude::conclude(*worker, settings, rule, threads, state, assessment, ending)?;
         run.summary.seconds.setup = setup;
         // The records of a large model take as much memory as what the target is about to add.
         drop(self.state);
@@ -183,20 +183,20 @@ impl<'a> Driver<'a> {
         Ok(run)
     }
 
-    /// The evidence of the stretch to report.
-    fn take_evidence(&mut self) -> Result<Evidence, Error> {
-        let stretch = self.state.reportable().unwrap_or(&self.state.current);
-        let afresh = || stretch.evidence(self.worker, &self.schedule, &self.threads);
-        self.evidence.take().map_or_else(afresh, Ok)
+    /// The assessment of the window to report.
+    fn take_assessment(&mut self) -> Result<Assessment, Error> {
+        let window = self.state.reportable().unwrap_or(&self.state.current);
+        let afresh = || window.assessment(self.worker, &self.schedule, &self.threads);
+        self.assessment.take().map_or_else(afresh, Ok)
     }
 
     /// The same with no further call of the model. It lacks the errors of statistics that never
     /// changed, so it counts as unreviewed.
-    fn hurried_evidence(&mut self) -> Result<Evidence, Error> {
+    fn hurried_assessment(&mut self) -> Result<Assessment, Error> {
         self.state.review = None;
         let steps = || Ok(vec![Step::default(); self.worker.profile().statistics.len()]);
-        let stretch = self.state.reportable().unwrap_or(&self.state.current);
-        stretch.evidence_given(steps, self.worker, &self.schedule, &self.threads)
+        let window = self.state.reportable().unwrap_or(&self.state.current);
+        window.assessment_given(steps, self.worker, &self.schedule, &self.threads)
     }
 
     /// Does a part of the run, or abandons it this many seconds after the deadline. A run with nothing
@@ -227,17 +227,17 @@ impl<'a> Driver<'a> {
     }
 
     fn challenge(&mut self, may_cure: bool) -> Result<Option<Ending>, Error> {
-        let evidence = self.take_evidence()?;
-        self.evidence = Some(evidence.clone());
+        let assessment = self.take_assessment()?;
+        self.assessment = Some(assessment.clone());
         let Self { worker, schedule, rule, settings, state, .. } = self;
-        if !rule.standard.complaints(&evidence, worker.profile()).is_empty() {
+        if !rule.standard.complaints(&assessment, worker.profile()).is_empty() {
             state.review = Some(Default::default());
             return Ok(Some(Ending::Converged));
         }
         let deadline = Deadline::current();
         let stop = &|| deadline.passed().is_some();
         let (found, doubt, work) =
-            review((*worker, schedule, rule), state, &evidence, settings.seed, stop)?;
+            review((*worker, schedule, rule), state, &assessment, settings.seed, stop)?;
         if let Some(stop) = deadline.passed() {
             return Ok(Some(stop.into()));
         }
@@ -280,29 +280,29 @@ impl<'a> Driver<'a> {
                 .map(|_| Some(Ending::OutOfMemory))
                 .ok_or(refusal.into());
         }
-        let segment = self.state.current.segment(&self.schedule, self.state.current.ticks);
-        let mut pieces = self.run(&segment)?;
-        let complete = pieces.iter().all(|piece| piece.record.is_some());
+        let segment = self.state.current.segment(&self.schedule, self.state.current.intervals);
+        let mut results = self.run(&segment)?;
+        let complete = results.iter().all(|result| result.record.is_some());
         // A segment that was told to stop is dropped whole, so a resumed run repeats it exactly.
         if let Some(ending) = self.stop_reason().filter(|_| !complete) {
             return Ok(Some(ending));
         } else if !complete && !self.state.current.warmup {
             return Ok(Some(Ending::OutOfBudget));
         }
-        let marginals = std::mem::take(&mut pieces[0].marginals);
-        self.evidence = None;
-        self.state.absorb(&self.schedule, pieces, complete.then_some(segment.ticks));
-        let has_ended = !complete || self.state.current.ticks == self.state.current.goal;
+        let marginals = std::mem::take(&mut results[0].marginals);
+        self.assessment = None;
+        self.state.absorb(&self.schedule, results, complete.then_some(segment.intervals));
+        let has_ended = !complete || self.state.current.intervals == self.state.current.goal;
         self.state.unjudged = has_ended.then_some(Unjudged { complete, marginals });
         Ok(None)
     }
 
-    fn run(&mut self, segment: &Segment) -> Result<Vec<Piece>, Error> {
+    fn run(&mut self, segment: &Segment) -> Result<Vec<SegmentResult>, Error> {
         let RunState { walkers, current, .. } = &self.state;
         if let Some(remote) = &mut self.remote {
             let rest_of_round = std::iter::successors(Some(segment.clone()), |last| {
-                let tick = last.first_tick + last.ticks;
-                (tick < current.goal).then(|| current.segment(&self.schedule, tick))
+                let interval = last.first_interval + last.intervals;
+                (interval < current.goal).then(|| current.segment(&self.schedule, interval))
             });
             return remote.run(walkers, rest_of_round);
         }
@@ -316,25 +316,25 @@ impl<'a> Driver<'a> {
 
     /// Gathers what the round showed, and has the policies say what follows.
     fn end_round(&mut self, complete: bool, marginals: Vec<f64>) -> Result<Option<Ending>, Error> {
-        let stretch = &self.state.current;
-        let evidence = (complete && stretch.goal > 0)
-            .then(|| stretch.evidence(self.worker, &self.schedule, &self.threads))
+        let window = &self.state.current;
+        let assessment = (complete && window.goal > 0)
+            .then(|| window.assessment(self.worker, &self.schedule, &self.threads))
             .transpose()?;
-        let mixing = evidence
+        let mixing = assessment
             .as_ref()
-            .filter(|_| self.state.chooses_plan() && stretch.goal >= JUDGED_ROUND_TICKS)
-            .map(|evidence| {
-                Mixing::new(evidence, self.worker.profile(), &stretch.records, stretch.work)
+            .filter(|_| self.state.chooses_plan() && window.goal >= JUDGED_ROUND_INTERVALS)
+            .map(|assessment| {
+                Mixing::new(assessment, self.worker.profile(), &window.records, window.work)
             });
         let Self { worker, schedule, rule, settings, state, .. } = self;
         let escalation = Escalation { worker: *worker, schedule, rule, seed: settings.seed };
-        if let Some((evidence, mixing)) = evidence.as_ref().zip(mixing.as_ref())
-            && escalation.free_from_trap(state, evidence, mixing)?
+        if let Some((assessment, mixing)) = assessment.as_ref().zip(mixing.as_ref())
+            && escalation.free_from_trap(state, assessment, mixing)?
         {
             return Ok(None);
         }
-        let stretch = &self.state.current;
-        if let Some(found) = evidence.as_ref().filter(|_| !stretch.warmup) {
+        let window = &self.state.current;
+        if let Some(found) = assessment.as_ref().filter(|_| !window.warmup) {
             let ending = self.ending_given(found)?;
             self.state.ess = found.least_ess();
             let reopens =
@@ -342,25 +342,25 @@ impl<'a> Driver<'a> {
             if ending.is_some() || !mixing.as_ref().is_some_and(reopens) {
                 self.state.current.goal =
                     next_goal(self.state.current.goal, self.state.current.work);
-                self.evidence = evidence;
+                self.assessment = assessment;
                 return Ok(ending);
             }
         }
-        let refresh_rate = self.worker.refresh_rate(&stretch.tuning.plan, stretch.total())?;
+        let refresh_rate = self.worker.refresh_rate(&window.tuning.plan, window.total())?;
         let learning = warmup::learning_work(&self.schedule, &self.state);
-        let learned = learning.map_or(Ok(None), |_| self.worker.learn(&stretch.kept_states()))?;
+        let learned = learning.map_or(Ok(None), |_| self.worker.learn(&window.kept_states()))?;
         self.state.work += learning.unwrap_or(0.0);
         let readings = Readings { marginals, refresh_rate, learned };
-        let round = Round { readings, evidence, mixing };
+        let round = Round { readings, assessment, mixing };
         warmup::advance(&mut self.state, &self.schedule, &self.rule, round);
         Ok(None)
     }
 
-    /// How the run ends after a round of sampling with this evidence, unless it goes on.
-    fn ending_given(&self, evidence: &Evidence) -> Result<Option<Ending>, Error> {
+    /// How the run ends after a round of sampling with this assessment, unless it goes on.
+    fn ending_given(&self, assessment: &Assessment) -> Result<Option<Ending>, Error> {
         let (profile, state) = (self.worker.profile(), &self.state);
         self.rule.ending(
-            evidence,
+            assessment,
             profile,
             (state.work, state.recent_work(), state.why_tempered.is_some()),
             || {
@@ -416,15 +416,16 @@ fn first_state(worker: &dyn Worker, options: &Options) -> Result<RunState, Error
     skewjump_core::Error::require_memory(&format!("{chains} chains"), needed)?;
     let streams = (0..chains as u64).map(|chain| StreamPosition::new(seed, chain));
     let walkers = streams.map(|rng| worker.start(rng, powers.len())).collect::<Result<_, _>>()?;
-    let race = Race { keeps_balance: options.balance.is_some(), ..Race::default() };
-    let race = options.sampler.is_none().then_some(race);
+    let plan_search =
+        PlanSearch { keeps_balance: options.balance.is_some(), ..PlanSearch::default() };
+    let plan_search = options.sampler.is_none().then_some(plan_search);
     let may_temper =
-        race.is_some() && options.temper.is_none() && worker.log_reference_mass().is_some();
+        plan_search.is_some() && options.temper.is_none() && worker.log_reference_mass().is_some();
     let (may_sum, time_limit) = (sums::is_wanted(options), options.seconds);
     Ok(RunState {
         may_temper,
         may_sum,
         time_limit,
-        ..RunState::new(walkers, Tuning::untuned(plan, powers), race)
+        ..RunState::new(walkers, Tuning::untuned(plan, powers), plan_search)
     })
 }

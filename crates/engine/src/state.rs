@@ -5,28 +5,29 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::chain::segment::{Piece, Replica, Segment, Tally, Tuning, UpdateTally, Walker};
+use crate::chain::segment::{Replica, Segment, SegmentResult, Tally, Tuning, UpdateTally, Walker};
 use crate::chain::worker::Worker;
-use crate::measure::evidence::{Evidence, Motion};
+use crate::measure::assessment::{Assessment, Motion};
 use crate::measure::floors::{Floor, Step};
 use crate::measure::mixing::Mixing;
 use crate::measure::record::Record;
 use crate::measure::verdict::Ending;
 use crate::plan::{Learned, Plan};
-use crate::schedule::{FIRST_ROUND_TICKS, Pace, Schedule};
+use crate::schedule::{FIRST_ROUND_INTERVALS, Pace, Schedule};
 use crate::threads::Threads;
 use crate::{Error, PackedState};
 
 /// In warm-up a chain may make this many times the planned events before it is tuned again.
 const WARMUP_ALLOWANCE: f64 = 8.0;
 
-/// Consecutive ticks under one tuning: a round of warm-up, or all of sampling.
+/// Consecutive intervals under one tuning: a round of warm-up, or all of sampling.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Stretch {
+pub(crate) struct Window {
     pub warmup: bool,
     pub tuning: Tuning,
-    pub ticks: u64,
-    /// The number of ticks at which the current round ends.
+    #[serde(rename = "ticks")]
+    pub intervals: u64,
+    /// The number of intervals at which the current round ends.
     pub goal: u64,
     pub records: Vec<Record>,
     /// By rung, then by chain.
@@ -36,11 +37,20 @@ pub(crate) struct Stretch {
     pub work: f64,
 }
 
-impl Stretch {
+impl Window {
     pub fn new(warmup: bool, tuning: Tuning, goal: u64, chains: usize) -> Self {
         let tallies = vec![vec![Tally::default(); chains]; tuning.powers.len()];
         let updates = vec![UpdateTally::default(); tuning.plan.updates.len()];
-        Self { warmup, tuning, ticks: 0, goal, records: Vec::new(), tallies, updates, work: 0.0 }
+        Self {
+            warmup,
+            tuning,
+            intervals: 0,
+            goal,
+            records: Vec::new(),
+            tallies,
+            updates,
+            work: 0.0,
+        }
     }
 
     pub fn rungs(&self) -> usize {
@@ -51,25 +61,31 @@ impl Stretch {
         schedule.pace(&self.tuning.plan, self.rungs())
     }
 
-    /// The segment that starts at this tick.
-    pub fn segment(&self, schedule: &Schedule, first_tick: u64) -> Segment {
-        self.segment_of_at_least(schedule, first_tick, 0)
+    /// The segment that starts at this interval.
+    pub fn segment(&self, schedule: &Schedule, first_interval: u64) -> Segment {
+        self.segment_of_at_least(schedule, first_interval, 0)
     }
 
-    /// The same with this many ticks, however long they take, unless the round has fewer.
-    pub fn segment_of_at_least(&self, schedule: &Schedule, first_tick: u64, ticks: u64) -> Segment {
+    /// The same with this many intervals, however long they take, unless the round has fewer.
+    pub fn segment_of_at_least(
+        &self,
+        schedule: &Schedule,
+        first_interval: u64,
+        intervals: u64,
+    ) -> Segment {
         let (pace, chains) = (self.pace(schedule), self.tallies[0].len());
-        let ticks = (self.goal - first_tick).min(pace.segment_ticks.max(ticks));
+        let intervals = (self.goal - first_interval).min(pace.segment_intervals.max(intervals));
         // One chain may be far busier than the others.
-        let planned = WARMUP_ALLOWANCE * ticks as f64 * pace.events_per_tick * chains as f64;
+        let planned =
+            WARMUP_ALLOWANCE * intervals as f64 * pace.events_per_interval * chains as f64;
         // Stopping a chain by its event count would bias it, so in sampling only the budget may.
         let least = if self.warmup { 0 } else { pace.budgeted_events };
-        let resolution = schedule.resolution(first_tick + ticks);
+        let resolution = schedule.resolution(first_interval + intervals);
         Segment {
             tuning: self.tuning.clone(),
-            first_tick,
-            ticks,
-            scans_per_tick: pace.scans_per_tick,
+            first_interval,
+            intervals,
+            scans_per_interval: pace.scans_per_interval,
             cadences: pace.cadences,
             resolution: self.records.first().map_or(resolution, |own| own.no_finer(resolution)),
             allowance: (planned as u64).max(least),
@@ -86,24 +102,24 @@ impl Stretch {
         self.total().events + self.updates.iter().map(|tally| tally.attempts).sum::<u64>()
     }
 
-    pub fn evidence(
+    pub fn assessment(
         &self,
         worker: &dyn Worker,
         schedule: &Schedule,
         threads: &Threads,
-    ) -> Result<Evidence, Error> {
+    ) -> Result<Assessment, Error> {
         let steps = || worker.steps(&self.records[0].states.items[0]);
-        self.evidence_given(steps, worker, schedule, threads)
+        self.assessment_given(steps, worker, schedule, threads)
     }
 
     /// The same, given the steps by which the statistics can change.
-    pub fn evidence_given(
+    pub fn assessment_given(
         &self,
         steps: impl FnOnce() -> Result<Vec<Step>, Error>,
         worker: &dyn Worker,
         schedule: &Schedule,
         threads: &Threads,
-    ) -> Result<Evidence, Error> {
+    ) -> Result<Assessment, Error> {
         let (plan, pace) = (&self.tuning.plan, self.pace(schedule));
         let mut updates = plan.updates.iter().zip(&self.updates);
         let updated = updates.any(|(update, tally)| !update.is_reflection && tally.moves > 0);
@@ -112,10 +128,10 @@ impl Stretch {
             _ if updated || self.total().moves > 0 => Motion::Some,
             _ => Motion::None,
         };
-        let is_fair_trial = schedule.is_fair_trial(&pace, self.rungs(), self.ticks);
+        let is_fair_trial = schedule.is_fair_trial(&pace, self.rungs(), self.intervals);
         let copies = schedule.menu.copies(plan, self.rungs());
         let measured = (&self.records[..], &self.tuning.origins[..], copies);
-        Evidence::new(worker.profile(), measured, (motion, is_fair_trial), steps, threads)
+        Assessment::new(worker.profile(), measured, (motion, is_fair_trial), steps, threads)
     }
 
     /// The states that all chains kept.
@@ -124,32 +140,35 @@ impl Stretch {
     }
 
     pub fn is_reportable(&self) -> bool {
-        self.ticks >= FIRST_ROUND_TICKS
+        self.intervals >= FIRST_ROUND_INTERVALS
     }
 }
 
-/// The search for a plan, in `policy::race`.
+/// The search for a plan, in `policy::plan_search`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Race {
+pub(crate) struct PlanSearch {
     /// Whether the user chose the balancing function.
     pub keeps_balance: bool,
     /// The work of all trials so far.
     pub spent: f64,
-    /// The work meant for each trial of the latest heat.
+    /// The work meant for each trial of the latest comparison.
     pub trial_work: f64,
-    pub heat: Option<Heat>,
+    #[serde(rename = "heat")]
+    pub comparison: Option<Comparison>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Heat {
-    /// The stretch that follows if no rival wins.
-    pub holder: Stretch,
-    pub holder_mixing: Mixing,
+pub(crate) struct Comparison {
+    /// The window that follows if no candidate wins.
+    #[serde(rename = "holder")]
+    pub incumbent: Window,
+    #[serde(rename = "holder_mixing")]
+    pub incumbent_mixing: Mixing,
     /// Where each trial begins, by chain.
     pub starts: Vec<Vec<Replica>>,
     /// The last is next.
     pub waiting: Vec<Plan>,
-    /// The best rival so far, with its speed over the holder's.
+    /// The best candidate so far, with its speed over the incumbent's.
     pub leader: Option<(Plan, f64)>,
     pub is_final: bool,
     /// The run's work when the current trial began.
@@ -177,13 +196,14 @@ pub(crate) struct Unjudged {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct RunState {
     pub walkers: Vec<Walker>,
-    pub current: Stretch,
+    pub current: Window,
     /// What to report if the run ends before `current` is long enough.
-    pub previous: Option<Stretch>,
+    pub previous: Option<Window>,
     #[serde(default)]
     pub unjudged: Option<Unjudged>,
     /// Absent if the plan is not warm-up's to choose.
-    pub race: Option<Race>,
+    #[serde(rename = "race")]
+    pub plan_search: Option<PlanSearch>,
     /// Whether the options leave it to the run to turn tempering on, and it has not yet.
     pub may_temper: bool,
     pub why_tempered: Option<String>,
@@ -191,7 +211,8 @@ pub(crate) struct RunState {
     #[serde(default)]
     pub has_no_ladder: bool,
     /// How often warm-up has begun again.
-    pub fresh_beginnings: u32,
+    #[serde(rename = "fresh_beginnings")]
+    pub restarts: u32,
     /// The run's work when it last did.
     #[serde(default)]
     pub began_at: f64,
@@ -215,18 +236,18 @@ pub(crate) struct RunState {
 }
 
 impl RunState {
-    /// A state whose first round has no ticks, and only finds the rates at the starts.
-    pub fn new(walkers: Vec<Walker>, tuning: Tuning, race: Option<Race>) -> Self {
+    /// A state whose first round has no intervals, and only finds the rates at the starts.
+    pub fn new(walkers: Vec<Walker>, tuning: Tuning, plan_search: Option<PlanSearch>) -> Self {
         Self {
-            current: Stretch::new(true, tuning, 0, walkers.len()),
+            current: Window::new(true, tuning, 0, walkers.len()),
             walkers,
             previous: None,
             unjudged: None,
-            race,
+            plan_search,
             may_temper: false,
             why_tempered: None,
             has_no_ladder: false,
-            fresh_beginnings: 0,
+            restarts: 0,
             began_at: 0.0,
             next_search: 0.0,
             review: None,
@@ -248,13 +269,14 @@ impl RunState {
 
     /// Whether the plan is the run's to change. It is not if the user named a sampler.
     pub fn chooses_plan(&self) -> bool {
-        self.race.is_some()
+        self.plan_search.is_some()
     }
 
     /// The plan in hand, whatever is on trial.
     pub fn plan(&self) -> &Plan {
-        let heat = self.race.as_ref().and_then(|race| race.heat.as_ref());
-        &heat.map_or(&self.current, |heat| &heat.holder).tuning.plan
+        let comparison =
+            self.plan_search.as_ref().and_then(|plan_search| plan_search.comparison.as_ref());
+        &comparison.map_or(&self.current, |comparison| &comparison.incumbent).tuning.plan
     }
 
     /// How often the chains have tried each of the plan's jumps, on average, if it has any.
@@ -271,37 +293,44 @@ impl RunState {
 
     /// Whether the run has had to begin again for its modes, and has no ladder to find the rest.
     pub fn has_met_modes(&self) -> bool {
-        self.fresh_beginnings > 0 && !self.plan().tempered
+        self.restarts > 0 && !self.plan().tempered
     }
 
-    /// Every stretch that is kept.
-    pub fn stretches_mut(&mut self) -> impl Iterator<Item = &mut Stretch> {
-        let heat = self.race.as_mut().and_then(|race| race.heat.as_mut());
-        let others = self.previous.iter_mut().chain(heat.map(|heat| &mut heat.holder));
+    /// Every window that is kept.
+    pub fn windows_mut(&mut self) -> impl Iterator<Item = &mut Window> {
+        let comparison =
+            self.plan_search.as_mut().and_then(|plan_search| plan_search.comparison.as_mut());
+        let others =
+            self.previous.iter_mut().chain(comparison.map(|comparison| &mut comparison.incumbent));
         others.chain([&mut self.current])
     }
 
-    /// The latest stretch that is long enough to summarise.
-    pub fn reportable(&self) -> Option<&Stretch> {
+    /// The latest window that is long enough to summarise.
+    pub fn reportable(&self) -> Option<&Window> {
         if self.current.is_reportable() { Some(&self.current) } else { self.previous.as_ref() }
     }
 
-    /// Takes in a segment. Its records count only if every chain finished, after `ticks` ticks.
-    pub fn absorb(&mut self, schedule: &Schedule, pieces: Vec<Piece>, ticks: Option<u64>) {
+    /// Takes in a segment. Its records count only if every chain finished, after `intervals` intervals.
+    pub fn absorb(
+        &mut self,
+        schedule: &Schedule,
+        results: Vec<SegmentResult>,
+        intervals: Option<u64>,
+    ) {
         let current = &mut self.current;
         let (pace, earlier_events) = (current.pace(schedule), current.events());
-        current.ticks += ticks.unwrap_or(0);
-        for (chain, piece) in pieces.into_iter().enumerate() {
-            let work = pace.work(&piece, ticks.unwrap_or(0));
+        current.intervals += intervals.unwrap_or(0);
+        for (chain, result) in results.into_iter().enumerate() {
+            let work = pace.work(&result, intervals.unwrap_or(0));
             (self.work, current.work) = (self.work + work, current.work + work);
-            self.walkers[chain] = piece.walker;
-            for (rung, tally) in current.tallies.iter_mut().zip(piece.tallies) {
+            self.walkers[chain] = result.walker;
+            for (rung, tally) in current.tallies.iter_mut().zip(result.tallies) {
                 rung[chain] = rung[chain].plus(tally);
             }
-            for (total, tally) in current.updates.iter_mut().zip(piece.updates) {
+            for (total, tally) in current.updates.iter_mut().zip(result.updates) {
                 *total = total.plus(tally);
             }
-            match (piece.record.filter(|_| ticks.is_some()), current.records.get_mut(chain)) {
+            match (result.record.filter(|_| intervals.is_some()), current.records.get_mut(chain)) {
                 (Some(record), Some(earlier)) => earlier.append(record),
                 (Some(record), None) => current.records.push(record),
                 (None, _) => {}
@@ -328,13 +357,13 @@ impl RunState {
         replicas.for_each(|replica| replica.auxiliary = None);
     }
 
-    /// Starts a stretch.
+    /// Starts a window.
     pub fn begin(&mut self, warmup: bool, goal: u64, tuning: Tuning) {
         let compounds = |own: &Tuning| Learned::compound_count(own.learned.as_ref());
         if compounds(&tuning) != compounds(&self.current.tuning) {
             self.forget_auxiliary();
         }
-        let next = Stretch::new(warmup, tuning, goal, self.walkers.len());
+        let next = Window::new(warmup, tuning, goal, self.walkers.len());
         let finished = std::mem::replace(&mut self.current, next);
         if finished.is_reportable() {
             self.previous = Some(finished);

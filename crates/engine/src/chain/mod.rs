@@ -1,14 +1,14 @@
 //! Running one chain for one segment, here or in another process.
 
-mod banked;
 mod coarse;
 pub(super) mod jumps;
 mod ladders;
+mod lane_runner;
 pub(super) mod locks;
 mod path;
 pub(super) mod push;
 pub(super) mod remote;
-mod running;
+mod runner;
 pub(super) mod segment;
 mod support;
 pub(super) mod target;

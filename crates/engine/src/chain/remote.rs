@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use skewjump_core::Balance;
 use skewjump_core::deadline::Deadline;
 
-use super::segment::{Piece, Segment, Walker};
+use super::segment::{Segment, SegmentResult, Walker};
 use super::target::TargetWorker;
 use super::worker::Worker;
 use crate::options::RunTasks;
@@ -22,8 +22,8 @@ type Task = (Walker, Vec<Segment>);
 
 pub(crate) struct Remote {
     run_tasks: RunTasks,
-    /// Each chain's pieces of the segments that are run but not yet asked for.
-    ahead: Vec<VecDeque<Piece>>,
+    /// Each chain's results of the segments that are run but not yet asked for.
+    ahead: Vec<VecDeque<SegmentResult>>,
 }
 
 impl Remote {
@@ -31,13 +31,13 @@ impl Remote {
         Some(Self { run_tasks: options.run_tasks.clone()?, ahead: Vec::new() })
     }
 
-    /// The pieces of the first of `segments`. The others must be those asked for next, unless a
+    /// The results of the first of `segments`. The others must be those asked for next, unless a
     /// chain stops short.
     pub fn run(
         &mut self,
         walkers: &[Walker],
         segments: impl Iterator<Item = Segment>,
-    ) -> Result<Vec<Piece>, Error> {
+    ) -> Result<Vec<SegmentResult>, Error> {
         if self.ahead.is_empty() || self.ahead.iter().any(VecDeque::is_empty) {
             let segments: Vec<_> = segments.take(SEGMENTS_PER_TASK).collect();
             if segments.iter().any(|own| own.tuning.plan.balance.parse::<Balance>().is_err()) {
@@ -48,11 +48,12 @@ impl Remote {
             let results = Deadline::current().detach(move || run_tasks(tasks))??;
             self.ahead = results.iter().map(|result| decode(result)).collect::<Result<_, _>>()?;
         }
-        let pieces: Vec<Piece> = self.ahead.iter_mut().filter_map(VecDeque::pop_front).collect();
-        if pieces.len() != walkers.len() {
+        let results: Vec<SegmentResult> =
+            self.ahead.iter_mut().filter_map(VecDeque::pop_front).collect();
+        if results.len() != walkers.len() {
             return Err(Error::invalid("the executor did not return a result for each chain"));
         }
-        Ok(pieces)
+        Ok(results)
     }
 }
 
@@ -61,17 +62,17 @@ impl Remote {
 pub fn run_task(target: &impl Target, profile: &Profile, task: &[u8]) -> Result<Vec<u8>, Error> {
     let (walker, segments): Task = decode(task)?;
     let worker = TargetWorker::new(target, profile.clone(), &Options::new())?;
-    let mut pieces = Vec::new();
+    let mut results = Vec::new();
     for segment in &segments {
-        match pieces.last() {
-            Some(Piece { record: None, .. }) => break,
+        match results.last() {
+            Some(SegmentResult { record: None, .. }) => break,
             last => {
-                let walker = last.map_or(&walker, |piece| &piece.walker);
-                pieces.push(worker.advance(walker, segment, &|| false)?);
+                let walker = last.map_or(&walker, |result| &result.walker);
+                results.push(worker.advance(walker, segment, &|| false)?);
             }
         }
     }
-    encode(&pieces)
+    encode(&results)
 }
 
 fn encode(message: &impl Serialize) -> Result<Vec<u8>, Error> {

@@ -70,7 +70,7 @@ pub(crate) struct Tuning {
     pub plan: Plan,
     /// Each rung's power of the likelihood.
     pub powers: Vec<f64>,
-    /// The process time for which each rung runs in a scan. A tick is a whole number of scans.
+    /// The process time for which each rung runs in a scan. An interval is a whole number of scans.
     pub durations: Vec<f64>,
     /// For the coordinate sampler.
     pub refresh_rate: Option<f64>,
@@ -81,7 +81,7 @@ pub(crate) struct Tuning {
 }
 
 impl Tuning {
-    /// For a round with no ticks, which only finds the rates.
+    /// For a round with no intervals, which only finds the rates.
     pub fn untuned(plan: Plan, powers: Vec<f64>) -> Self {
         let durations = vec![1.0; powers.len()];
         Self { plan, powers, durations, refresh_rate: None, origins: Vec::new(), learned: None }
@@ -107,9 +107,9 @@ impl Cadence {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Segment {
     pub tuning: Tuning,
-    pub first_tick: u64,
-    pub ticks: u64,
-    pub scans_per_tick: u64,
+    pub first_interval: u64,
+    pub intervals: u64,
+    pub scans_per_interval: u64,
     /// For each of the plan's updates: on the rungs below the target's, and on that. In lanes the
     /// second serves all.
     pub cadences: Vec<[Cadence; 2]>,
@@ -120,11 +120,11 @@ pub(crate) struct Segment {
 
 impl Segment {
     pub fn empty_record(&self, profile: &Profile) -> Record {
-        let Self { ref tuning, first_tick, resolution, .. } = *self;
+        let Self { ref tuning, first_interval, resolution, .. } = *self;
         let gaps = tuning.powers.len() - 1;
         Record {
-            ladder: (gaps > 0).then(|| LadderRecord::new(gaps, resolution.bridges, first_tick)),
-            ..Record::new(profile.statistics.len(), profile.watched(), resolution, first_tick)
+            ladder: (gaps > 0).then(|| LadderRecord::new(gaps, resolution.bridges, first_interval)),
+            ..Record::new(profile.statistics.len(), profile.watched(), resolution, first_interval)
         }
     }
 }
@@ -189,7 +189,7 @@ impl UpdateTally {
 
 /// A chain after a segment.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Piece {
+pub(crate) struct SegmentResult {
     pub walker: Walker,
     pub tallies: Vec<Tally>,
     pub updates: Vec<UpdateTally>,

@@ -5,12 +5,12 @@ use skewjump_core::{Balance, Cursor, JumpProcess, Model, Stream, beyond_forbidde
 use skewjump_samplers::tempering::{Ladder, initial_powers, initial_powers_by_walk};
 use skewjump_samplers::{Generators, Updater};
 
-use super::banked::Banked;
 use super::coarse::misweighed;
+use super::lane_runner::LaneRunner;
 use super::locks::{self, Lock};
 use super::push::{LEAST_SWEEPS, Push, Pushing, push};
-use super::running::Running;
-use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Tuning, Walker};
+use super::runner::Runner;
+use super::segment::{Replica, Segment, SegmentResult, StreamPosition, Tally, Tuning, Walker};
 use super::worker::{ShouldStop, Worker};
 use super::{jumps, support};
 use crate::fingerprint::Probe;
@@ -278,23 +278,27 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
         walker: &Walker,
         segment: &Segment,
         stop: ShouldStop,
-    ) -> Result<Piece, Error> {
+    ) -> Result<SegmentResult, Error> {
         if segment.tuning.plan.in_lanes {
-            return Ok(
-                Banked::new(self, self.target.lanes().as_deref(), walker, segment, stop)?.run()
-            );
+            return Ok(LaneRunner::new(
+                self,
+                self.target.lanes().as_deref(),
+                walker,
+                segment,
+                stop,
+            )?
+            .run());
         }
         let (ladder, updater) = (self.ladder(walker, &segment.tuning)?, self.updater.clone());
-        let mut running =
-            Running::new(self, self.target, (ladder, updater), walker, segment, stop)?;
+        let mut runner = Runner::new(self, self.target, (ladder, updater), walker, segment, stop)?;
         let mut complete = true;
-        for tick in segment.first_tick..segment.first_tick + segment.ticks {
-            complete = running.tick(tick)?;
+        for interval in segment.first_interval..segment.first_interval + segment.intervals {
+            complete = runner.interval(interval)?;
             if !complete {
                 break;
             }
         }
-        Ok(running.into_piece(walker, complete))
+        Ok(runner.into_result(walker, complete))
     }
 
     fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error> {

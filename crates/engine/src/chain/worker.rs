@@ -5,7 +5,7 @@ use skewjump_core::deadline::catch_panic;
 
 use super::locks::Lock;
 use super::push::Pushing;
-use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, Walker};
+use super::segment::{Replica, Segment, SegmentResult, StreamPosition, Tally, Walker};
 use crate::fingerprint::Probe;
 use crate::measure::floors::Step;
 use crate::modes::jump::Jump;
@@ -63,8 +63,12 @@ pub(crate) trait Worker: Sync {
         from: &PackedState,
         rng: &mut Stream,
     ) -> Result<(Option<PackedState>, f64), Error>;
-    fn advance(&self, walker: &Walker, segment: &Segment, stop: ShouldStop)
-    -> Result<Piece, Error>;
+    fn advance(
+        &self,
+        walker: &Walker,
+        segment: &Segment,
+        stop: ShouldStop,
+    ) -> Result<SegmentResult, Error>;
     fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error>;
     fn learn(&self, states: &[&PackedState]) -> Result<Option<Learned>, Error>;
     fn log_density(&self, state: &PackedState) -> Result<f64, Error>;

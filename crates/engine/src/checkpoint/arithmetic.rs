@@ -49,8 +49,8 @@ fn adopt_exact_marginals(contents: &mut Contents, worker: &dyn Worker) -> bool {
     contents.identity.to_mut().names = hash(names_of(profile));
     contents.monitors.splice(..0, vec![None; profile.migration.retired_marginals.len()]);
     // At a fixed size, the exact update takes the place of the swaps.
-    let stretches = contents.state.to_mut().stretches_mut();
-    let updates = stretches.flat_map(|stretch| &mut stretch.tuning.plan.updates);
+    let windows = contents.state.to_mut().windows_mut();
+    let updates = windows.flat_map(|window| &mut window.tuning.plan.updates);
     for update in updates.filter(|update| menu.kind(&update.name).is_none()) {
         menu.updates[0].0.name().clone_into(&mut update.name);
     }

@@ -28,7 +28,7 @@ use crate::{Error, FileErrorKind, Options, Summary};
 const SIGNATURE: &[u8] = b"skewjump checkpoint\n";
 const VERSION: u32 = 2;
 const WEIGHED_STATES: usize = 32;
-const INTERVAL: Duration = Duration::from_secs(20);
+const SAVE_PERIOD: Duration = Duration::from_secs(20);
 
 #[derive(Serialize, Deserialize)]
 struct Contents<'a> {
@@ -131,9 +131,9 @@ fn add_reflections(state: &mut RunState, worker: &dyn Worker) -> Result<(), Erro
     let Plan { sampler: Some(sampler), updates, .. } = state.plan() else { return Ok(()) };
     if updates.is_empty() && !state.chooses_plan() && state.ending != Some(Ending::Converged) {
         let updates = worker.menu().first_plan(&Options::new().sampler(*sampler))?.updates;
-        for stretch in state.stretches_mut() {
-            stretch.updates = vec![Default::default(); updates.len()];
-            stretch.tuning.plan.updates.clone_from(&updates);
+        for window in state.windows_mut() {
+            window.updates = vec![Default::default(); updates.len()];
+            window.tuning.plan.updates.clone_from(&updates);
         }
     }
     Ok(())
@@ -163,7 +163,7 @@ impl<'a> Checkpoint<'a> {
     }
 
     pub fn is_due(&self) -> bool {
-        self.saved.elapsed() >= INTERVAL
+        self.saved.elapsed() >= SAVE_PERIOD
     }
 
     /// A failure does not end the run: its results are worth more than its checkpoint.

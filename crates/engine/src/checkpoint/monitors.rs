@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::Error;
 use crate::chain::worker::Worker;
 use crate::measure::record::Record;
-use crate::state::{RunState, Stretch};
+use crate::state::{RunState, Window};
 
 /// Keeps the sums of the monitors that `stored` names. A new one is measured on the stored states.
 pub(super) fn adopt(
@@ -25,20 +25,20 @@ pub(super) fn adopt(
     let sources: Vec<Option<usize>> = (0..marginals).map(Some).chain(monitors).collect();
     let typical = worker.watched(&state.walkers[0].replicas[state.current.rungs() - 1].state)?;
     state.unjudged.iter_mut().for_each(|round| round.marginals.clone_from(&typical));
-    state.stretches_mut().try_for_each(|stretch| refit(stretch, &sources, &typical, worker))
+    state.windows_mut().try_for_each(|window| refit(window, &sources, &typical, worker))
 }
 
 fn refit(
-    stretch: &mut Stretch,
+    window: &mut Window,
     sources: &[Option<usize>],
     typical: &[f64],
     worker: &dyn Worker,
 ) -> Result<(), Error> {
-    let origins = &mut stretch.tuning.origins;
+    let origins = &mut window.tuning.origins;
     let kept = |source: &Option<usize>| origins.get((*source)?).copied();
     *origins =
         sources.iter().zip(typical).map(|(source, &own)| kept(source).unwrap_or(own)).collect();
-    stretch.records.iter_mut().try_for_each(|record| refill(record, sources, origins, worker))
+    window.records.iter_mut().try_for_each(|record| refill(record, sources, origins, worker))
 }
 
 fn refill(

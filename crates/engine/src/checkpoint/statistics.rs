@@ -19,8 +19,8 @@ pub(super) fn redefined<'a>(
     if profile.hints.support != Support::Unknown {
         return Ok(None);
     }
-    let stretches = state.previous.iter().chain([&state.current]);
-    let records = stretches.flat_map(|stretch| &stretch.records);
+    let windows = state.previous.iter().chain([&state.current]);
+    let records = windows.flat_map(|window| &window.records);
     let draws: Vec<_> = records.flat_map(|record| record.draws_with_states()).collect();
     let tolerance = |index: usize| {
         let values = draws.iter().map(|(values, _)| values[index]);

@@ -62,7 +62,7 @@ pub(super) fn read(
 /// A reference with less mass on forbidden states needs fewer draws for an allowed one, in
 /// proportion. log Z rests on their number.
 fn rescale_draws(state: &mut state::RunState, log_factor: f64) {
-    let records = state.stretches_mut().flat_map(|stretch| &mut stretch.records);
+    let records = state.windows_mut().flat_map(|window| &mut window.records);
     for bins in records.filter_map(|record| Some(&mut record.ladder.as_mut()?.bridges)) {
         let rows = bins.values.chunks_mut(bins.row_length.max(1));
         rows.filter_map(<[f64]>::last_mut).for_each(|draws| *draws += log_factor);
@@ -97,8 +97,8 @@ impl PackedState {
 #[derive(Deserialize)]
 struct RunState {
     walkers: Vec<Walker>,
-    current: Stretch,
-    previous: Option<Stretch>,
+    current: Window,
+    previous: Option<Window>,
     events: u64,
     work: f64,
     ess: f64,
@@ -113,13 +113,13 @@ impl RunState {
             unjudged: None,
             walkers: self.walkers.into_iter().map(Walker::upgrade).collect(),
             current: self.current.upgrade(plan),
-            previous: self.previous.map(|stretch| stretch.upgrade(plan)),
-            race: None,
+            previous: self.previous.map(|window| window.upgrade(plan)),
+            plan_search: None,
             may_temper: false,
             may_sum: false,
             time_limit: None,
             why_tempered: None,
-            fresh_beginnings: 0,
+            restarts: 0,
             has_no_ladder: false,
             began_at: 0.0,
             next_search: 0.0,
@@ -177,10 +177,10 @@ impl Walker {
 }
 
 #[derive(Deserialize)]
-struct Stretch {
+struct Window {
     warmup: bool,
     tuning: Tuning,
-    ticks: u64,
+    intervals: u64,
     goal: u64,
     records: Vec<Record>,
     tallies: Vec<Vec<Tally>>,
@@ -203,8 +203,8 @@ struct Tally {
     rate: f64,
 }
 
-impl Stretch {
-    fn upgrade(self, plan: &Plan) -> state::Stretch {
+impl Window {
+    fn upgrade(self, plan: &Plan) -> state::Window {
         let Tuning { powers, durations, refresh_rate, origins } = self.tuning;
         let tuning = segment::Tuning {
             plan: plan.clone(),
@@ -222,11 +222,11 @@ impl Stretch {
             rate,
         };
         let tallies = self.tallies.into_iter().map(|rung| rung.into_iter().map(tally).collect());
-        state::Stretch {
-            ticks: self.ticks,
+        state::Window {
+            intervals: self.intervals,
             records: self.records.into_iter().map(Record::upgrade).collect(),
             tallies: tallies.collect(),
-            ..state::Stretch::new(self.warmup, tuning, self.goal, 0)
+            ..state::Window::new(self.warmup, tuning, self.goal, 0)
         }
     }
 }

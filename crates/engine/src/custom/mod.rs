@@ -1,6 +1,6 @@
 //! A target made from any model.
 
-mod opening;
+mod first_plan;
 mod pilot;
 mod watched;
 
@@ -101,14 +101,14 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
         let costs = self.costs.unwrap_or_else(|| {
             let cursor = self.model.start(&mut rng).and_then(|start| self.model.cursor(start));
             let table = cursor.map_or(TableKind::Dense, |cursor| cursor.table_kind());
-            opening::costs(space, table, example.len() as f64, self.statistics.len() as f64)
+            first_plan::costs(space, table, example.len() as f64, self.statistics.len() as f64)
         });
         let description = format!("A model of {} variables", example.len());
         let mut profile = Profile::new(description, &[], costs);
         profile.statistics.extend(self.statistics.iter().map(|(name, _)| name.clone()));
         profile.statistics.extend(self.reports_log_density().then(|| LOG_DENSITY.into()));
         watched::name(&mut profile, space, &self.pairs, &example);
-        opening::choose(&mut profile, space, self.pilot().ok());
+        first_plan::choose(&mut profile, space, self.pilot().ok());
         profile
     }
 

@@ -1,15 +1,15 @@
 //! How a short chain differs from the run.
 
+use super::assessment::Assessment;
 use super::estimates::batch_moments;
-use super::evidence::Evidence;
 use super::record::{Moments, Record};
 use crate::text::rounded;
 use crate::{Error, Profile};
 
 /// In logs: how much rarer than one in all the marginals a gap must be, to be more than chance.
 const SURPRISE: f64 = 5.0;
-/// Even chains that mix well take about this many ticks to forget a state.
-const TICKS_PER_LOOK: f64 = 2.0;
+/// Even chains that mix well take about this many intervals to forget a state.
+const INTERVALS_PER_LOOK: f64 = 2.0;
 
 /// In standard errors of a chain that short: one within the first on every statistic has rejoined
 /// the run, and one beyond the second on anything is elsewhere.
@@ -60,8 +60,8 @@ pub(crate) struct Baseline<'a> {
     /// The statistics, and then all that is watched.
     pub quantities: Vec<Known>,
     pub log_density: Moments,
-    /// The ticks of all chains together.
-    pub ticks: f64,
+    /// The intervals of all chains together.
+    pub intervals: f64,
     pub least_ess: f64,
     profile: &'a Profile,
     origins: &'a [f64],
@@ -69,23 +69,23 @@ pub(crate) struct Baseline<'a> {
 
 impl<'a> Baseline<'a> {
     pub fn new(
-        evidence: &Evidence,
+        assessment: &Assessment,
         profile: &'a Profile,
         records: &[Record],
         origins: &'a [f64],
     ) -> Self {
-        let statistics = evidence.statistics.iter().map(|found| Known {
+        let statistics = assessment.statistics.iter().map(|found| Known {
             mean: found.mean,
             sd: found.sd,
             error: found.mcse,
             unit: None,
         });
         let moments = batch_moments(records.iter().map(|record| &record.batches));
-        let watched = evidence.spreads.iter().zip(origins).zip(&moments.columns);
+        let watched = assessment.spreads.iter().zip(origins).zip(&moments.columns);
         let watched = watched.map(|((spread, origin), (mean, variance))| Known {
             mean: origin + mean,
             sd: spread.variance.sqrt(),
-            error: (variance / moments.batches).sqrt().hypot(spread.unit / evidence.looks()),
+            error: (variance / moments.batches).sqrt().hypot(spread.unit / assessment.looks()),
             unit: Some(spread.unit),
         });
         Self {
@@ -93,8 +93,8 @@ impl<'a> Baseline<'a> {
             log_density: records
                 .iter()
                 .fold(Moments::default(), |all, own| all.plus(own.log_density)),
-            ticks: evidence.ticks,
-            least_ess: evidence.looks(),
+            intervals: assessment.intervals,
+            least_ess: assessment.looks(),
             profile,
             origins,
         }
@@ -103,7 +103,7 @@ impl<'a> Baseline<'a> {
     /// A short chain's mean of each quantity, or the run's where the two differ by mere chance.
     fn means_in(&self, record: &Record) -> Vec<f64> {
         let batches = record.batches.totals(1).next().unwrap_or_default();
-        // The first cell may hold the end of a steep way in, which no tick saw and no mass allows for.
+        // The first cell may hold the end of a steep way in, which no interval saw and no mass allows for.
         let mut cells = vec![0.0; record.cells.row_length];
         for row in record.cells.rows().skip(usize::from(record.cells.rows().len() > 1)) {
             cells.iter_mut().zip(row).for_each(|(sum, own)| *sum += own);
@@ -118,7 +118,7 @@ impl<'a> Baseline<'a> {
         for (mean, known) in marginals {
             let size =
                 known.sd.powi(2) / known.error.powi(2) + known.unit.unwrap_or(1.0) / known.error;
-            let looks = batches[0] / TICKS_PER_LOOK * (size / self.least_ess).min(1.0);
+            let looks = batches[0] / INTERVALS_PER_LOOK * (size / self.least_ess).min(1.0);
             if known.could_give(*mean, low, looks, count) {
                 *mean = known.mean;
             }
@@ -133,7 +133,7 @@ impl<'a> Baseline<'a> {
         if !means.iter().all(|mean| mean.is_finite()) {
             return Err(Error::invalid("a statistic is not finite"));
         }
-        let widening = (1.0 + self.ticks / record.log_density.count).sqrt();
+        let widening = (1.0 + self.intervals / record.log_density.count).sqrt();
         Ok(compare(&self.quantities, &means, (!tempered).then_some(widening)))
     }
 

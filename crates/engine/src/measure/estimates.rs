@@ -199,11 +199,12 @@ impl Spread {
         };
         for (record, rows) in records.iter().zip(halves) {
             let [first, second] = [&rows[0], &rows[1]].map(|row| (row[0], row[index + 1]));
-            let (ticks, total) = (first.0 + second.0, first.1 + second.1);
-            let mean_square = record.squares[index] / ticks;
-            stuck += usize::from(mean_square - (total / ticks).powi(2) <= noise(mean_square));
+            let (intervals, total) = (first.0 + second.0, first.1 + second.1);
+            let mean_square = record.squares[index] / intervals;
+            stuck += usize::from(mean_square - (total / intervals).powi(2) <= noise(mean_square));
             explained += first.1 * first.1 / first.0 + second.1 * second.1 / second.0;
-            (count, sum, squares) = (count + ticks, sum + total, squares + record.squares[index]);
+            (count, sum, squares) =
+                (count + intervals, sum + total, squares + record.squares[index]);
         }
         let variance = (squares / count - (sum / count).powi(2)).max(0.0);
         let within = ((squares - explained) / count).max(0.0);

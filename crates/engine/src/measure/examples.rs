@@ -14,7 +14,7 @@ fn assert_close(found: f64, exact: f64) {
 fn record(values: [f64; 8], origin: f64) -> Record {
     let resolution = Resolution { cells: 0, batches: 0, states: 0, bridges: 0 };
     let mut record = Record::new(0, 1, resolution, 0);
-    (0..).zip(values).for_each(|(tick, own)| record.add_marginals(tick, &[own], &[origin]));
+    (0..).zip(values).for_each(|(interval, own)| record.add_marginals(interval, &[own], &[origin]));
     record
 }
 
@@ -26,7 +26,7 @@ fn spread(chains: [[f64; 8]; 2]) -> Spread {
 }
 
 fn by_turns(first: f64, second: f64) -> [f64; 8] {
-    std::array::from_fn(|tick| if tick % 2 == 0 { first } else { second })
+    std::array::from_fn(|interval| if interval % 2 == 0 { first } else { second })
 }
 
 #[test]

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::assessment::{Assessment, Motion};
 use super::estimates::{BatchMoments, batch_moments, dilution};
-use super::evidence::{Evidence, Motion};
 use super::record::{Bins, Record};
 use crate::Profile;
 
@@ -25,20 +25,20 @@ pub(crate) struct Mixing {
 }
 
 impl Mixing {
-    pub fn new(evidence: &Evidence, profile: &Profile, records: &[Record], work: f64) -> Self {
+    pub fn new(assessment: &Assessment, profile: &Profile, records: &[Record], work: f64) -> Self {
         let mut variances: Vec<f64> =
-            evidence.spreads.iter().map(|spread| spread.variance).collect();
+            assessment.spreads.iter().map(|spread| spread.variance).collect();
         if profile.hints.has_heavy_tailed_monitors {
             variances[profile.marginals.len()..].fill(0.0);
         }
         let floored =
             variances.iter().map(|&own| if own > 0.0 { own.max(LEAST_VARIANCE) } else { 0.0 });
         let marginal_ess = least_ess(records.iter().map(|record| &record.batches), floored)
-            / dilution(evidence.copies as f64);
-        let headline = evidence.statistics.iter().zip(&evidence.negligible);
+            / dilution(assessment.copies as f64);
+        let headline = assessment.statistics.iter().zip(&assessment.negligible);
         let headline = headline
             .map(|(found, &is_negligible)| if is_negligible { 0.0 } else { found.sd.powi(2) });
-        let headline_ess = match evidence.motion {
+        let headline_ess = match assessment.motion {
             Motion::Some => least_ess(records.iter().map(|record| &record.cells), headline),
             _ => 0.0,
         };

@@ -1,9 +1,9 @@
 //! What the chains record, and the estimates and words that follow from it.
 
+pub(super) mod assessment;
 pub(super) mod contrast;
 pub(super) mod drift;
 pub(super) mod estimates;
-pub(super) mod evidence;
 #[cfg(test)]
 mod examples;
 pub(super) mod floors;

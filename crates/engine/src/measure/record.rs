@@ -6,7 +6,7 @@ use skewjump_core::{math, vectorized};
 
 use crate::PackedState;
 
-/// How many ticks go into each stored item, as powers of two.
+/// How many intervals go into each stored item, as powers of two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Resolution {
     pub cells: u32,
@@ -15,7 +15,7 @@ pub(crate) struct Resolution {
     pub bridges: u32,
 }
 
-/// Weighted sums of several quantities over consecutive stretches of 2^shift ticks.
+/// Weighted sums of several quantities over consecutive windows of 2^shift intervals.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Bins {
     pub shift: u32,
@@ -29,23 +29,23 @@ pub(crate) struct Bins {
 }
 
 impl Bins {
-    fn new(quantities: usize, shift: u32, first_tick: u64) -> Self {
+    fn new(quantities: usize, shift: u32, first_interval: u64) -> Self {
         Self {
             shift,
-            first: first_tick >> shift,
+            first: first_interval >> shift,
             row_length: quantities + 1,
             logarithmic: false,
             values: Vec::new(),
         }
     }
 
-    pub fn of_logs(quantities: usize, shift: u32, first_tick: u64) -> Self {
-        Self { logarithmic: true, ..Self::new(quantities, shift, first_tick) }
+    pub fn of_logs(quantities: usize, shift: u32, first_interval: u64) -> Self {
+        Self { logarithmic: true, ..Self::new(quantities, shift, first_interval) }
     }
 
-    /// The row that this tick adds to.
-    pub fn row_mut(&mut self, tick: u64) -> &mut [f64] {
-        let start = ((tick >> self.shift) - self.first) as usize * self.row_length;
+    /// The row that this interval adds to.
+    pub fn row_mut(&mut self, interval: u64) -> &mut [f64] {
+        let start = ((interval >> self.shift) - self.first) as usize * self.row_length;
         let end = start + self.row_length;
         if self.values.len() < end {
             self.values.resize(end, if self.logarithmic { f64::NEG_INFINITY } else { 0.0 });
@@ -95,7 +95,7 @@ impl Bins {
     }
 }
 
-/// Items taken at the end of every 2^shift ticks, `width` at a time.
+/// Items taken at the end of every 2^shift intervals, `width` at a time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Snapshots<T> {
     pub shift: u32,
@@ -104,8 +104,8 @@ pub(crate) struct Snapshots<T> {
 }
 
 impl<T> Snapshots<T> {
-    pub fn is_due(&self, tick: u64) -> bool {
-        (tick + 1).trailing_zeros() >= self.shift
+    pub fn is_due(&self, interval: u64) -> bool {
+        (interval + 1).trailing_zeros() >= self.shift
     }
 
     fn coarsen(&mut self, shift: u32) {
@@ -130,7 +130,7 @@ pub(crate) struct Record {
     pub squares: Vec<f64>,
     pub states: Snapshots<PackedState>,
     pub ladder: Option<LadderRecord>,
-    /// At ticks.
+    /// At intervals.
     pub log_density: Moments,
 }
 
@@ -167,12 +167,12 @@ impl Record {
         statistics: usize,
         marginals: usize,
         resolution: Resolution,
-        first_tick: u64,
+        first_interval: u64,
     ) -> Self {
         Self {
-            cells: Bins::new(statistics, resolution.cells, first_tick),
+            cells: Bins::new(statistics, resolution.cells, first_interval),
             draws: Snapshots { shift: resolution.cells, items: Vec::new(), width: statistics },
-            batches: Bins::new(marginals, resolution.batches, first_tick),
+            batches: Bins::new(marginals, resolution.batches, first_interval),
             squares: vec![0.0; marginals],
             states: Snapshots { shift: resolution.states, items: Vec::new(), width: 1 },
             ladder: None,
@@ -180,8 +180,8 @@ impl Record {
         }
     }
 
-    pub fn add_marginals(&mut self, tick: u64, marginals: &[f64], origins: &[f64]) {
-        let row = self.batches.row_mut(tick);
+    pub fn add_marginals(&mut self, interval: u64, marginals: &[f64], origins: &[f64]) {
+        let row = self.batches.row_mut(interval);
         row[0] += 1.0;
         let sums = row[1..].iter_mut().zip(&mut self.squares);
         vectorized(
@@ -199,12 +199,12 @@ impl Record {
     /// The same for a reading of each of several copies, given their means and variances.
     pub fn add_readings(
         &mut self,
-        tick: u64,
+        interval: u64,
         copies: usize,
         [means, variances]: [&[f64]; 2],
         origins: &[f64],
     ) {
-        let (row, copies) = (self.batches.row_mut(tick), copies as f64);
+        let (row, copies) = (self.batches.row_mut(interval), copies as f64);
         row[0] += copies;
         let sums = row[1..].iter_mut().zip(&mut self.squares);
         vectorized(
@@ -246,7 +246,7 @@ impl Record {
         }
     }
 
-    /// The statistics and the state at each tick for which both were kept.
+    /// The statistics and the state at each interval for which both were kept.
     pub fn draws_with_states(&self) -> impl Iterator<Item = (&[f64], &PackedState)> {
         let shift = self.draws.shift.max(self.states.shift);
         let [draws, states] =
@@ -273,16 +273,16 @@ pub(crate) struct LadderRecord {
 }
 
 impl LadderRecord {
-    pub fn new(gaps: usize, shift: u32, first_tick: u64) -> Self {
-        let bridges = Bins::of_logs(2 * gaps + 1, shift, first_tick);
+    pub fn new(gaps: usize, shift: u32, first_interval: u64) -> Self {
+        let bridges = Bins::of_logs(2 * gaps + 1, shift, first_interval);
         Self { bridges, rejections: vec![0.0; gaps], scans: 0, round_trips: 0 }
     }
 
-    /// Takes the log likelihoods of some scans of one tick, each by rung, in which the bottom
+    /// Takes the log likelihoods of some scans of one interval, each by rung, in which the bottom
     /// `wasted` this many draws. They are as the gap above sees them, and then as the one below does.
-    pub fn add_scans(&mut self, tick: u64, powers: &[f64], scans: [&[f64]; 2], wasted: u64) {
+    pub fn add_scans(&mut self, interval: u64, powers: &[f64], scans: [&[f64]; 2], wasted: u64) {
         let (rungs, count) = (powers.len(), (scans[0].len() / powers.len()) as u64);
-        let row = self.bridges.row_mut(tick);
+        let row = self.bridges.row_mut(interval);
         let half_gaps = || powers.windows(2).map(|ends| 0.5 * (ends[1] - ends[0]));
         // The lower end of each gap, and then the upper.
         for (end, sign) in [(0, 1.0), (1, -1.0)] {
@@ -334,20 +334,20 @@ fn log_sums<'a>(factors: &[f64], rows: impl Iterator<Item = &'a [f64]> + Clone) 
 mod tests {
     use super::*;
 
-    fn record(ticks: std::ops::Range<u64>, shift: u32) -> Record {
+    fn record(intervals: std::ops::Range<u64>, shift: u32) -> Record {
         let resolution =
             Resolution { cells: shift, batches: shift + 1, states: shift + 2, bridges: 0 };
-        let mut record = Record::new(2, 1, resolution, ticks.start);
-        for tick in ticks {
-            let value = tick as f64;
-            record.cells.row_mut(tick).iter_mut().for_each(|sum| *sum += value);
-            record.batches.row_mut(tick).iter_mut().for_each(|sum| *sum += value);
+        let mut record = Record::new(2, 1, resolution, intervals.start);
+        for interval in intervals {
+            let value = interval as f64;
+            record.cells.row_mut(interval).iter_mut().for_each(|sum| *sum += value);
+            record.batches.row_mut(interval).iter_mut().for_each(|sum| *sum += value);
             record.squares[0] += value;
-            if record.draws.is_due(tick) {
+            if record.draws.is_due(interval) {
                 record.draws.items.extend([value, -value]);
             }
-            if record.states.is_due(tick) {
-                record.states.items.push(PackedState::new(&[tick as i64]));
+            if record.states.is_due(interval) {
+                record.states.items.push(PackedState::new(&[interval as i64]));
             }
         }
         record

@@ -1,17 +1,17 @@
-//! How the evidence falls short of a standard, in words. The standards are in `policy::stopping`.
+//! How the assessment falls short of a standard, in words. The standards are in `policy::stopping`.
 
 use serde::{Deserialize, Serialize};
 
 use skewjump_advice::Setting;
 use skewjump_core::deadline::Stop;
 
-use super::evidence::{Evidence, Motion};
+use super::assessment::{Assessment, Motion};
 use crate::text::{grouped, rounded};
 use crate::{Estimate, Profile, Variation};
 
 pub(crate) const FROZEN: &str = "the chains are frozen: none has left its state";
 
-/// What is asked of the evidence.
+/// What is asked of the assessment.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Standard {
     pub ess: f64,
@@ -42,33 +42,33 @@ impl From<Stop> for Ending {
 }
 
 impl Standard {
-    /// Every way in which the evidence falls short.
-    pub fn complaints(&self, evidence: &Evidence, profile: &Profile) -> Vec<String> {
-        let trips = evidence.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
+    /// Every way in which the assessment falls short.
+    pub fn complaints(&self, assessment: &Assessment, profile: &Profile) -> Vec<String> {
+        let trips = assessment.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
         let few_trips = trips.filter(|&total| total < self.round_trips).map(|total| {
             format!("tempering made {total} round trips, fewer than {}", self.round_trips)
         });
-        let statistics = evidence.telling();
+        let statistics = assessment.telling();
         let statistics =
             statistics.filter_map(|found| complaint(found, self.headline_rhat, self.ess));
-        let marginals = self.marginal_complaint(evidence, profile);
+        let marginals = self.marginal_complaint(assessment, profile);
         let mut all: Vec<String> =
             few_trips.into_iter().chain(statistics).chain(marginals).collect();
         // Chains that froze in one place may be right, which challenges can tell.
-        if evidence.motion != Motion::Some && !all.is_empty() {
+        if assessment.motion != Motion::Some && !all.is_empty() {
             all.insert(0, FROZEN.to_owned());
         }
         all
     }
 
-    fn marginal_complaint(&self, evidence: &Evidence, profile: &Profile) -> Option<String> {
-        let rhats = evidence.spreads.iter().map(|spread| spread.rhat).enumerate();
+    fn marginal_complaint(&self, assessment: &Assessment, profile: &Profile) -> Option<String> {
+        let rhats = assessment.spreads.iter().map(|spread| spread.rhat).enumerate();
         let failing = rhats.filter(|&(_, rhat)| rhat > self.marginal_rhat);
         let (index, rhat) = failing.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
         Some(format!(
             "the chains disagree on {} of {} marginal quantities, most on `{}` (R-hat {}, above {})",
             failing.count(),
-            evidence.spreads.len(),
+            assessment.spreads.len(),
             profile.watched_name(index),
             rounded(rhat, 3),
             self.marginal_rhat,

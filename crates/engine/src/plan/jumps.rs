@@ -40,8 +40,8 @@ impl Menu {
         jumps.iter().map(|jump| self.cost_of(jump) / jumps.len() as f64).sum()
     }
 
-    /// A plan with further jumps. They get the effort at which a chain would forget its mode in a tick, but at
-    /// most half of the work. The `pace` is the work of a tick times the slowest one's rate.
+    /// A plan with further jumps. They get the effort at which a chain would forget its mode in an interval, but at
+    /// most half of the work. The `pace` is the work of an interval times the slowest one's rate.
     pub fn with_jumps(&self, plan: &Plan, jumps: impl Iterator<Item = Jump>, pace: f64) -> Plan {
         let mut plan = self.out_of_lanes(plan);
         for jump in jumps {

@@ -24,7 +24,7 @@ const AMPLE: f64 = 0.25;
 const DOMINANT: f64 = 4.0;
 /// That of a further update beside a dominant one, where there is no sampler.
 const SUPPORTING: f64 = 1.0;
-/// That of a reflection, which is enough for one in each tick of a sweep.
+/// That of a reflection, which is enough for one in each interval of a sweep.
 const REFLECTING: f64 = 0.04;
 /// The nanoseconds of one rate among all that are recomputed.
 const RATE_COST: f64 = 8.0;
@@ -168,9 +168,9 @@ pub(crate) struct Menu {
     pub updates: Vec<(UpdateKind, bool)>,
     /// The target's default sampler, with the name of its balancing function.
     pub favourite: (Sampler, String),
-    pub opening: FirstPlan,
+    pub first_plan: FirstPlan,
     pub lanes: Option<LaneOffer>,
-    pub remedy: Option<&'static str>,
+    pub fallback: Option<&'static str>,
     /// The integers in a state.
     pub entries: usize,
     /// The work of one attempt at a jump between modes.
@@ -202,9 +202,9 @@ impl Menu {
             costs: profile.costs,
             updates: kinds.map(|(number, kind)| (kind.clone(), updater.is_own(number))).collect(),
             favourite: (profile.sampler, profile.balance.to_string()),
-            opening: profile.hints.first_plan,
+            first_plan: profile.hints.first_plan,
             lanes,
-            remedy: profile.hints.fallback_update,
+            fallback: profile.hints.fallback_update,
         }
     }
 
@@ -215,22 +215,24 @@ impl Menu {
     /// The plan that warm-up begins with. A sampler that the user names keeps only the model's reflections, and
     /// any updates without which real numbers would stay where they began.
     pub fn first_plan(&self, options: &Options) -> Result<Plan, Error> {
-        let is_alone = self.generators == 0 || self.opening == FirstPlan::UpdatesAlone;
+        let is_alone = self.generators == 0 || self.first_plan == FirstPlan::UpdatesAlone;
         let tempered = options.temper == Some(true);
         let planned = |(number, (kind, is_own)): (usize, &(UpdateKind, bool))| PlannedUpdate {
             name: kind.name().to_owned(),
             effort: match (kind.is_reflection(), is_own) {
                 (true, _) => REFLECTING,
-                _ if number == 0 && (is_alone || self.opening == FirstPlan::MostlyFirstUpdate) => {
+                _ if number == 0
+                    && (is_alone || self.first_plan == FirstPlan::MostlyFirstUpdate) =>
+                {
                     DOMINANT
                 }
                 (_, false) if is_alone => AMPLE,
-                _ if is_alone && self.opening == FirstPlan::MostlyFirstUpdate => AMPLE,
-                _ if self.opening == FirstPlan::UpdatesAlone => SUPPORTING,
+                _ if is_alone && self.first_plan == FirstPlan::MostlyFirstUpdate => AMPLE,
+                _ if self.first_plan == FirstPlan::UpdatesAlone => SUPPORTING,
                 _ if is_alone => DOMINANT,
-                (_, true) if self.opening == FirstPlan::MostlyUpdates && tempered => SUPPORTING,
-                (_, true) if self.opening == FirstPlan::MostlyUpdates => DOMINANT,
-                (_, true) if self.opening == FirstPlan::Balanced => AMPLE,
+                (_, true) if self.first_plan == FirstPlan::MostlyUpdates && tempered => SUPPORTING,
+                (_, true) if self.first_plan == FirstPlan::MostlyUpdates => DOMINANT,
+                (_, true) if self.first_plan == FirstPlan::Balanced => AMPLE,
                 _ => SPARING,
             },
             cost: kind.cost(),
@@ -243,7 +245,7 @@ impl Menu {
             None => *is_own || !spurns_others,
             Some(_) => *is_own && (self.has_reals || kind.is_reflection()) && self.generators > 0,
         });
-        let offered = offered.filter(|(_, own)| Some(own.0.name()) != self.remedy);
+        let offered = offered.filter(|(_, own)| Some(own.0.name()) != self.fallback);
         let sampler = options.sampler.or((!is_alone).then_some(self.favourite.0));
         let plan = Plan {
             sampler: sampler.filter(|_| self.generators > 0),
@@ -270,36 +272,36 @@ impl Menu {
     pub fn tempered(&self, plan: &Plan, keeps_balance: bool) -> Plan {
         let balance = if keeps_balance { &plan.balance } else { &self.favourite.1 }.clone();
         let mut updates = plan.updates.clone();
-        updates.retain(|update| Some(&*update.name) != self.remedy);
+        updates.retain(|update| Some(&*update.name) != self.fallback);
         // A ladder needs many scans, and its hot rungs need little help.
-        for update in updates.iter_mut().filter(|_| self.opening == FirstPlan::MostlyUpdates) {
+        for update in updates.iter_mut().filter(|_| self.first_plan == FirstPlan::MostlyUpdates) {
             update.effort = update.effort.min(SUPPORTING);
         }
-        let had_remedy = updates.len() < plan.updates.len();
-        let sampler = (had_remedy || plan.sampler.is_some()).then_some(self.favourite.0);
+        let had_fallback = updates.len() < plan.updates.len();
+        let sampler = (had_fallback || plan.sampler.is_some()).then_some(self.favourite.0);
         // A ladder gains more from lanes than from jumps, and cannot have both.
         let jumps = if self.lanes.is_some() { Vec::new() } else { plan.jumps.clone() };
         updates.retain(|update| !(update.is_jump() && jumps.is_empty()));
         self.laid_out(&Plan { sampler, balance, updates, tempered: true, jumps, ..plan.clone() })
     }
 
-    /// The plan with the target's remedy in the lead, and the cost of that, unless it has it already.
-    pub fn with_remedy(&self, plan: &Plan) -> Option<(Plan, f64)> {
+    /// The plan with the target's fallback in the lead, and the cost of that, unless it has it already.
+    pub fn with_fallback(&self, plan: &Plan) -> Option<(Plan, f64)> {
         // Where there are jumps, it is they that the run waits for.
         let is_wanting =
             |&name: &&str| plan.updates.iter().all(|own| own.name != name && !own.is_jump());
-        let name = self.remedy.filter(is_wanting)?;
+        let name = self.fallback.filter(is_wanting)?;
         let (cost, mut plan) = (self.nominal_cost(plan, name)?, plan.clone());
-        let remedy =
+        let fallback =
             PlannedUpdate { name: name.to_owned(), effort: DOMINANT, cost, is_reflection: false };
-        plan.updates.push(remedy);
+        plan.updates.push(fallback);
         Some((plan, cost))
     }
 
     /// The plans that differ from this one in one thing.
-    pub fn rivals(&self, plan: &Plan, keeps_balance: bool) -> Vec<Plan> {
+    pub fn candidates(&self, plan: &Plan, keeps_balance: bool) -> Vec<Plan> {
         let samplers: &[_] = match self.involutive {
-            _ if self.generators == 0 || self.opening == FirstPlan::UpdatesAlone => &[],
+            _ if self.generators == 0 || self.first_plan == FirstPlan::UpdatesAlone => &[],
             true => &[(Sampler::Sweep, Balance::Metropolis), (Sampler::Tabu, Balance::Sqrt)],
             false => &[
                 (Sampler::Sweep, Balance::Metropolis),
@@ -307,24 +309,28 @@ impl Menu {
                 (Sampler::Coordinate, Balance::Metropolis),
             ],
         };
-        let mut rivals = Vec::new();
+        let mut candidates = Vec::new();
         for (sampler, balance) in samplers.iter().filter(|own| Some(own.0) != plan.sampler) {
             let balance = match &self.favourite {
                 _ if keeps_balance => plan.balance.clone(),
                 (favourite, balance) if favourite == sampler => balance.clone(),
                 _ => balance.to_string(),
             };
-            rivals.push(self.laid_out(&Plan { sampler: Some(*sampler), balance, ..plan.clone() }));
+            candidates.push(self.laid_out(&Plan {
+                sampler: Some(*sampler),
+                balance,
+                ..plan.clone()
+            }));
         }
         if plan.sweeps() && !keeps_balance && self.ratios_per_redraw.is_some() {
             let other = if plan.is_heat_bath() { Balance::Metropolis } else { Balance::Barker };
-            rivals.push(Plan { balance: other.to_string(), ..plan.clone() });
+            candidates.push(Plan { balance: other.to_string(), ..plan.clone() });
         }
         for (place, update) in plan.updates.iter().enumerate().filter(|own| !own.1.is_reflection) {
             let with = |effort: f64| {
-                let mut rival = plan.clone();
-                rival.updates[place].effort = effort;
-                rival
+                let mut candidate = plan.clone();
+                candidate.updates[place].effort = effort;
+                candidate
             };
             let efforts = [SPARING, AMPLE, DOMINANT].into_iter();
             // A short trial may never see a light mode, and would then find its jumps a waste.
@@ -332,12 +338,12 @@ impl Menu {
                 efforts.clone().rfind(|&effort| effort < update.effort && !update.is_jump());
             let above = efforts.clone().find(|&effort| effort > update.effort);
             let has_company = plan.sampler.is_some() || plan.updates.len() > 1;
-            rivals.extend(above.into_iter().chain(below).filter(|_| has_company).map(with));
+            candidates.extend(above.into_iter().chain(below).filter(|_| has_company).map(with));
             if plan.sampler.is_some() && self.kind(&update.name).is_some_and(|own| own.1) {
-                rivals.push(Plan { sampler: None, ..with(DOMINANT) });
+                candidates.push(Plan { sampler: None, ..with(DOMINANT) });
             }
         }
-        rivals
+        candidates
     }
 
     /// The number of the update with this name, and whether it is irreducible.

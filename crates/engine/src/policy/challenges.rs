@@ -1,18 +1,18 @@
 //! A last look for a mode that all the chains missed.
 //!
 //! A *challenge* is a short chain that is pushed away from the run's states, and then released. This
-//! module decides how many there are. `survey` follows each one.
+//! module decides how many there are. `mode_search` follows each one.
 
 use skewjump_core::Stream;
 use skewjump_core::rand::RngExt;
 
 use super::lone::{VISITED_STATES, spaced};
+use super::mode_search::{Findings, ModeSearch};
 use super::starts::Start;
-use super::survey::{Findings, Survey};
 use crate::chain::push::{LEAST_SWEEPS, sweep_cost};
 use crate::chain::worker::forgiving;
 use crate::hints::Support;
-use crate::schedule::{FIRST_ROUND_TICKS, MOMENT};
+use crate::schedule::{FIRST_ROUND_INTERVALS, MOMENT};
 use crate::{Error, Profile};
 
 /// The challenges' share of the run's work: for a built-in model, and for a user's, of whose shape nothing
@@ -35,18 +35,18 @@ pub(super) fn share_of_work(profile: &Profile, has_met_modes: bool) -> f64 {
 
 /// Whether the light regions that were met only once show that many more were not found, as in Good and Turing's
 /// estimate. Either they add up to a mode, or they are many and few challenges came back to the chains.
-pub(super) fn is_rugged(survey: &Survey<'_>) -> bool {
-    let masses = survey.weighed.iter().filter_map(|known| known.mass_if_met_once);
+pub(super) fn is_rugged(search: &ModeSearch<'_>) -> bool {
+    let masses = search.weighed.iter().filter_map(|known| known.mass_if_met_once);
     let count = masses.clone().count() as u32;
     // Enough came back if they are as many as vouch for a user's model, and a quarter of the regions.
-    let are_many = count > 1 && survey.findings.rejoined < (WANTED / 3).max(count / 4);
-    (survey.state.has_met_modes() && are_many)
-        || (!survey.state.plan().tempered && masses.sum::<f64>() > survey.light())
+    let are_many = count > 1 && search.findings.rejoined < (WANTED / 3).max(count / 4);
+    (search.state.has_met_modes() && are_many)
+        || (!search.state.plan().tempered && masses.sum::<f64>() > search.light())
 }
 
 /// Whether other regions are known, and no ladder visits them.
-fn has_regions(survey: &Survey<'_>) -> bool {
-    !survey.weighed.is_empty() && !survey.state.plan().tempered
+fn has_regions(search: &ModeSearch<'_>) -> bool {
+    !search.weighed.is_empty() && !search.state.plan().tempered
 }
 
 /// The least that a search must do before it ends.
@@ -61,8 +61,8 @@ struct Quota {
 }
 
 /// It grows with what the search has found.
-fn quota(survey: &Survey<'_>, is_frozen: bool) -> Quota {
-    let Survey { chains, state, findings: Findings { modes, rejoined, .. }, .. } = survey;
+fn quota(search: &ModeSearch<'_>, is_frozen: bool) -> Quota {
+    let ModeSearch { chains, state, findings: Findings { modes, rejoined, .. }, .. } = search;
     let (worker, has_met_modes) = (chains.worker, state.has_met_modes() || !modes.is_empty());
     let usual = match worker.profile().hints.support {
         // Nothing is known of a user's model, and along a line each variable may hide a mode at either end.
@@ -72,7 +72,7 @@ fn quota(survey: &Survey<'_>, is_frozen: bool) -> Quota {
         Support::Unknown => WANTED / 3,
         _ => 0,
     };
-    let witnesses = match has_met_modes || has_regions(survey) {
+    let witnesses = match has_met_modes || has_regions(search) {
         // Nothing need vouch for a region that the run is about to leave.
         _ if modes.iter().any(|mode| mode.dominates) => 0,
         true => usual.max(WANTED),
@@ -87,15 +87,15 @@ fn quota(survey: &Survey<'_>, is_frozen: bool) -> Quota {
             false => 1 + WITNESSES,
         },
         witnesses,
-        most_work: MOMENT * if is_rugged(survey) { 40.0 } else { 10.0 },
+        most_work: MOMENT * if is_rugged(search) { 40.0 } else { 10.0 },
     }
 }
 
 /// Whether the search ends after this many challenges from the run's own states.
-fn is_over(survey: &Survey<'_>, made: u32, is_frozen: bool) -> bool {
-    let (Survey { chains, findings, .. }, quota) = (survey, quota(survey, is_frozen));
+fn is_over(search: &ModeSearch<'_>, made: u32, is_frozen: bool) -> bool {
+    let (ModeSearch { chains, findings, .. }, quota) = (search, quota(search, is_frozen));
     // Weighing what was found must not use up the search, though it has a limit too.
-    let searching = (chains.work() - survey.weighing).max(chains.work() / 3.0);
+    let searching = (chains.work() - search.weighing).max(chains.work() / 3.0);
     let is_vouched = findings.rejoined >= quota.witnesses || chains.work() >= quota.most_work;
     let is_decided = findings.modes.last().is_some_and(|mode| mode.link.is_none());
     (searching > quota.work && made >= quota.challenges && is_vouched)
@@ -104,29 +104,30 @@ fn is_over(survey: &Survey<'_>, made: u32, is_frozen: bool) -> bool {
 }
 
 /// Makes challenges until their work is spent, and a few in any case.
-pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
-    let Survey { chains, baseline, .. } = *survey;
+pub(super) fn make(search: &mut ModeSearch<'_>, is_frozen: bool, rng: &mut Stream) {
+    let ModeSearch { chains, baseline, .. } = *search;
     let (worker, menu) = (chains.worker, &chains.schedule.menu);
-    let each = quota(survey, is_frozen).work / f64::from(WANTED);
+    let each = quota(search, is_frozen).work / f64::from(WANTED);
     // Rare events make a low ESS in just the cold targets that most need challenges.
-    let wanted_ticks = (FIRST_ESS * baseline.ticks / baseline.least_ess) as u64;
-    let ticks = wanted_ticks.min(chains.pace.ticks_for(0.5 * each)).max(FIRST_ROUND_TICKS);
+    let wanted_intervals = (FIRST_ESS * baseline.intervals / baseline.least_ess) as u64;
+    let intervals =
+        wanted_intervals.min(chains.pace.intervals_for(0.5 * each)).max(FIRST_ROUND_INTERVALS);
     let sweeps = (0.5 * each / sweep_cost(&menu.costs, menu.sweep_length)) as u64;
     let sweeps = sweeps.clamp(LEAST_SWEEPS, MOST_SWEEPS);
     let (mut made, is_on_line) = (0, worker.values().are_on_line());
     for turn in 0..10 * WANTED {
-        if is_over(survey, made, is_frozen) {
+        if is_over(search, made, is_frozen) {
             break;
         }
         // Some modes can be reached only by way of others.
-        let start = match has_regions(survey) && turn % 2 == 1 {
+        let start = match has_regions(search) && turn % 2 == 1 {
             true => Start::onwards(turn / 2, is_on_line),
             false => Start::numbered(made, is_on_line),
         };
         made += u32::from(!start.goes_onwards);
         // A challenge at which the model fails is replaced by another of its kind.
         for _ in 0..WANTED / 3 {
-            let outcome = forgiving(worker, || challenge(survey, start, [sweeps, ticks], rng));
+            let outcome = forgiving(worker, || challenge(search, start, [sweeps, intervals], rng));
             if matches!(outcome, Some(Ok(()))) || (chains.stop)() {
                 break;
             }
@@ -135,13 +136,13 @@ pub(super) fn make(survey: &mut Survey<'_>, is_frozen: bool, rng: &mut Stream) {
 }
 
 fn challenge(
-    survey: &mut Survey<'_>,
+    search: &mut ModeSearch<'_>,
     start: Start,
-    [sweeps, ticks]: [u64; 2],
+    [sweeps, intervals]: [u64; 2],
     rng: &mut Stream,
 ) -> Result<(), Error> {
-    let (chains, weighed) = (survey.chains, &survey.weighed);
-    let mut from = survey.visited.states[rng.random_range(0..survey.visited.states.len())];
+    let (chains, weighed) = (search.chains, &search.weighed);
+    let mut from = search.visited.states[rng.random_range(0..search.visited.states.len())];
     let mut everywhere = None;
     if start.goes_onwards {
         // The higher of two regions is the likelier to lie beside a heavy one.
@@ -149,20 +150,20 @@ fn challenge(
         from = &if first.region.highest > second.region.highest { first } else { second }.seed;
         // Without a memory of where earlier ones led, every push would take the same easiest way out.
         let seeds =
-            Vec::from_iter(weighed.iter().map(|known| &known.seed).chain(&survey.pushed_to));
-        everywhere = Some(survey.visited.with(chains, &spaced(&seeds, VISITED_STATES))?);
+            Vec::from_iter(weighed.iter().map(|known| &known.seed).chain(&search.pushed_to));
+        everywhere = Some(search.visited.with(chains, &spaced(&seeds, VISITED_STATES))?);
     }
-    let visited = everywhere.as_ref().unwrap_or(&survey.visited);
+    let visited = everywhere.as_ref().unwrap_or(&search.visited);
     let reached = start.way.begin(chains, visited, (from, sweeps), rng)?;
     let Some(reached) = reached else { return Ok(()) };
-    let usual = chains.work() + chains.pace.planned_work(2 * ticks);
-    let regions = survey.weighed.len();
-    let has_rejoined = survey.follow(reached.clone(), ticks, rng)?;
-    if start.goes_onwards && survey.weighed.len() == regions {
-        survey.pushed_to.push(reached.clone());
+    let usual = chains.work() + chains.pace.planned_work(2 * intervals);
+    let regions = search.weighed.len();
+    let has_rejoined = search.follow(reached.clone(), intervals, rng)?;
+    if start.goes_onwards && search.weighed.len() == regions {
+        search.pushed_to.push(reached.clone());
     }
-    survey.findings.joined.extend((start.is_hold() || has_rejoined).then_some((start, reached)));
-    survey.weighing += (chains.work() - usual).max(0.0);
-    survey.findings.rejoined += u32::from(has_rejoined && start.is_far());
+    search.findings.joined.extend((start.is_hold() || has_rejoined).then_some((start, reached)));
+    search.weighing += (chains.work() - usual).max(0.0);
+    search.findings.rejoined += u32::from(has_rejoined && start.is_far());
     Ok(())
 }

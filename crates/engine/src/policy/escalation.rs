@@ -3,15 +3,15 @@
 use super::joining;
 use super::lone::{LoneChains, search_stream};
 use super::review::{Cure, Doubt};
-use super::stopping::{FAR_TO_GO, Rule, SLOWER_THAN_TEMPERING};
-use super::weighing::{FIT_TICKS, Link};
+use super::stopping::{FAR_TO_GO, SLOWER_THAN_TEMPERING, StoppingRule};
+use super::weighing::{FIT_INTERVALS, Link};
 use crate::chain::segment::{Replica, Tuning};
 use crate::chain::worker::{Worker, forgiving};
-use crate::measure::evidence::Evidence;
+use crate::measure::assessment::Assessment;
 use crate::measure::mixing::Mixing;
 use crate::plan::Plan;
-use crate::schedule::{FIRST_ROUND_TICKS, Schedule};
-use crate::state::{Race, RunState};
+use crate::schedule::{FIRST_ROUND_INTERVALS, Schedule};
+use crate::state::{PlanSearch, RunState};
 use crate::{Error, PackedState};
 
 /// A run that keeps finding modes is in a rugged landscape, and gives up after this many new beginnings. If it
@@ -24,7 +24,7 @@ const GAIN: f64 = 0.06;
 pub(crate) struct Escalation<'a> {
     pub worker: &'a dyn Worker,
     pub schedule: &'a Schedule,
-    pub rule: &'a Rule,
+    pub rule: &'a StoppingRule,
     pub seed: u64,
 }
 
@@ -42,37 +42,38 @@ impl Escalation<'_> {
             Some(_) => MOST_BEGINNINGS / 2,
             None => MOST_BEGINNINGS,
         };
-        state.chooses_plan() && state.fresh_beginnings < most
+        state.chooses_plan() && state.restarts < most
     }
 
-    /// Begins again with jumps or with tempering, if the holder's chains fall short after a round and
+    /// Begins again with jumps or with tempering, if the incumbent's chains fall short after a round and
     /// are slow enough to need it. Returns whether it did.
     pub fn free_from_trap(
         &self,
         state: &mut RunState,
-        evidence: &Evidence,
+        assessment: &Assessment,
         mixing: &Mixing,
     ) -> Result<bool, Error> {
         let rule = self.rule;
-        let is_on_trial = state.race.as_ref().is_some_and(|race| race.heat.is_some());
-        if is_on_trial || (state.current.warmup && rule.is_warm(evidence, Some(mixing))) {
+        let is_on_trial =
+            state.plan_search.as_ref().is_some_and(|plan_search| plan_search.comparison.is_some());
+        if is_on_trial || (state.current.warmup && rule.is_warm(assessment, Some(mixing))) {
             return Ok(false);
         }
-        let complaints = rule.standard.complaints(evidence, self.worker.profile());
+        let complaints = rule.standard.complaints(assessment, self.worker.profile());
         let Some(reason) = complaints.into_iter().next() else { return Ok(false) };
         let (work, tempering) = (state.recent_work(), self.tempering_work(state));
         let wants_tempering =
-            tempering.is_some_and(|cure_work| rule.is_stalled(evidence, mixing, work, cure_work));
+            tempering.is_some_and(|cure_work| rule.is_stalled(assessment, mixing, work, cure_work));
         // In a shorter round, chains that wander among many modes would each seem to keep to one.
-        let is_due = state.work >= state.next_search && state.current.ticks >= FIT_TICKS[0];
+        let is_due = state.work >= state.next_search && state.current.intervals >= FIT_INTERVALS[0];
         let mut cure = None;
         let slowest = mixing.headline_ess.min(mixing.marginal_ess);
-        let memory = (evidence.ticks / slowest).min(state.current.ticks as f64 / 4.0);
+        let memory = (assessment.intervals / slowest).min(state.current.intervals as f64 / 4.0);
         // Chains that forget their states within a short round are in no modes that could be told apart.
         if (wants_tempering
             || (is_due
-                && memory > FIRST_ROUND_TICKS as f64
-                && rule.is_worth_a_search(evidence, mixing, work)))
+                && memory > FIRST_ROUND_INTERVALS as f64
+                && rule.is_worth_a_search(assessment, mixing, work)))
             && self.may_join(state)
             && !state.plan().tempered
         {
@@ -95,7 +96,8 @@ impl Escalation<'_> {
     }
 
     fn tempered_plan(&self, state: &RunState) -> Plan {
-        let keeps_balance = state.race.as_ref().is_some_and(|race| race.keeps_balance);
+        let keeps_balance =
+            state.plan_search.as_ref().is_some_and(|plan_search| plan_search.keeps_balance);
         self.schedule.menu.tempered(state.plan(), keeps_balance)
     }
 
@@ -141,19 +143,22 @@ impl Escalation<'_> {
         }
         let mut plan = state.plan().clone();
         if let Some(rate) = links.iter().map(Link::rate).reduce(f64::min) {
-            let tick = self.schedule.pace(&self.schedule.menu.out_of_lanes(&plan), 1).tick_work;
+            let interval =
+                self.schedule.pace(&self.schedule.menu.out_of_lanes(&plan), 1).interval_work;
             let jumps = links.into_iter().map(|link| link.jump);
-            plan = self.schedule.menu.with_jumps(&plan, jumps, rate * tick);
+            plan = self.schedule.menu.with_jumps(&plan, jumps, rate * interval);
         }
         begin_again(state, Tuning { learned, ..Tuning::untuned(plan, powers) });
     }
 }
 
 fn begin_again(state: &mut RunState, tuning: Tuning) {
-    state.race =
-        state.race.take().map(|race| Race { keeps_balance: race.keeps_balance, ..Race::default() });
+    state.plan_search = state.plan_search.take().map(|plan_search| PlanSearch {
+        keeps_balance: plan_search.keeps_balance,
+        ..PlanSearch::default()
+    });
     (state.current.warmup, state.ending, state.review) = (true, None, None);
-    state.fresh_beginnings += 1;
+    state.restarts += 1;
     (state.began_at, state.next_search) = (state.work, 0.0);
     state.walkers.iter_mut().for_each(|walker| walker.copies.clear());
     state.begin(true, 0, tuning);

@@ -1,18 +1,18 @@
-//! The policies on made-up evidence. No chain runs here.
+//! The policies on made-up assessment. No chain runs here.
 
 use skewjump_core::UpdateKind;
 
-use super::stopping::{Rule, is_impossible};
+use super::stopping::{StoppingRule, is_impossible};
 use super::warmup::{Readings, Round, advance};
 use crate::chain::segment::{Replica, StreamPosition, Tally, Tuning, Walker};
+use crate::measure::assessment::{Assessment, Motion};
 use crate::measure::contrast::{Known, compare};
 use crate::measure::estimates::Spread;
-use crate::measure::evidence::{Evidence, Motion};
 use crate::measure::mixing::Mixing;
 use crate::measure::verdict::Ending;
 use crate::plan::{Menu, Plan};
-use crate::schedule::{JUDGED_ROUND_TICKS, Schedule};
-use crate::state::{Race, RunState};
+use crate::schedule::{JUDGED_ROUND_INTERVALS, Schedule};
+use crate::state::{PlanSearch, RunState};
 use crate::{Costs, Estimate, LogZ, Options, Profile, Variation};
 
 fn profile() -> Profile {
@@ -21,11 +21,11 @@ fn profile() -> Profile {
     profile
 }
 
-fn rule(profile: &Profile, seconds: Option<f64>) -> Rule {
-    Rule::new(profile, &Options::new().settings(), seconds)
+fn rule(profile: &Profile, seconds: Option<f64>) -> StoppingRule {
+    StoppingRule::new(profile, &Options::new().settings(), seconds)
 }
 
-fn evidence(ess: f64, rhat: f64) -> Evidence {
+fn assessment(ess: f64, rhat: f64) -> Assessment {
     let variation = Variation::Varies;
     let size = Estimate {
         mcse: ess.powf(-0.5),
@@ -43,23 +43,23 @@ fn evidence(ess: f64, rhat: f64) -> Evidence {
         rhat: 1.0,
         is_split: false,
     };
-    Evidence {
+    Assessment {
         copies: 1,
         statistics: vec![size],
         negligible: vec![false],
         spreads: vec![spread],
         motion: Motion::Some,
         round_trips: None,
-        ticks: 1e4,
+        intervals: 1e4,
         is_fair_trial: false,
     }
 }
 
 /// After this share of the default budget.
-fn ending(evidence: &Evidence, share: f64) -> Option<Ending> {
+fn ending(assessment: &Assessment, share: f64) -> Option<Ending> {
     let rule = rule(&profile(), None);
     rule.ending(
-        evidence,
+        assessment,
         &profile(),
         (share * rule.budget, share * rule.budget, false),
         || unreachable!(),
@@ -69,51 +69,52 @@ fn ending(evidence: &Evidence, share: f64) -> Option<Ending> {
 
 #[test]
 fn a_run_converges_only_when_nothing_falls_short() {
-    assert_eq!(ending(&evidence(1000.0, 1.01), 0.001), Some(Ending::Converged));
-    let mut short = [evidence(999.0, 1.0), evidence(1e4, 1.011)].to_vec();
-    short.extend([(); 2].map(|()| evidence(1e4, 1.0)));
+    assert_eq!(ending(&assessment(1000.0, 1.01), 0.001), Some(Ending::Converged));
+    let mut short = [assessment(999.0, 1.0), assessment(1e4, 1.011)].to_vec();
+    short.extend([(); 2].map(|()| assessment(1e4, 1.0)));
     short[2].spreads[0].rhat = 1.051;
     short[3].round_trips = Some(vec![5, 5, 5, 4]);
-    for evidence in &short {
-        assert_eq!(ending(evidence, 0.001), None, "{evidence:?}");
-        assert!(ending(evidence, 1.0).is_some_and(|ending| ending != Ending::Converged));
+    for assessment in &short {
+        assert_eq!(ending(assessment, 0.001), None, "{assessment:?}");
+        assert!(ending(assessment, 1.0).is_some_and(|ending| ending != Ending::Converged));
     }
 }
 
 #[test]
 fn trapped_chains_get_a_fair_trial_and_all_the_time_that_is_granted() {
-    let apart = evidence(3.0, 11.0);
+    let apart = assessment(3.0, 11.0);
     assert_eq!([ending(&apart, 0.019), ending(&apart, 0.02)], [None, Some(Ending::Trapped)]);
     assert!(!rule(&profile(), Some(1.0)).is_hopeless(&apart, 1e12, false));
-    let frozen = Evidence { motion: Motion::Impossible, ..apart.clone() };
+    let frozen = Assessment { motion: Motion::Impossible, ..apart.clone() };
     assert!(rule(&profile(), Some(1.0)).is_hopeless(&frozen, 0.0, false));
-    assert_eq!(ending(&Evidence { round_trips: Some(vec![0; 4]), ..apart }, 0.5), None);
+    assert_eq!(ending(&Assessment { round_trips: Some(vec![0; 4]), ..apart }, 0.5), None);
 }
 
 #[test]
 fn a_converged_run_is_sharpened_within_a_tenth_of_the_budget() {
-    let few_trips = Evidence { round_trips: Some(vec![99; 4]), ..evidence(1e4, 1.0) };
+    let few_trips = Assessment { round_trips: Some(vec![99; 4]), ..assessment(1e4, 1.0) };
     assert_eq!(
         [ending(&few_trips, 0.04), ending(&few_trips, 0.05)],
         [None, Some(Ending::Converged)]
     );
     let profile = Profile { marginal_mcse: Some(0.005), ..profile() };
     let ending = |error| {
-        rule(&profile, None).ending(&evidence(1e4, 1.0), &profile, (0.0, 0.0, false), || Ok(error))
+        rule(&profile, None)
+            .ending(&assessment(1e4, 1.0), &profile, (0.0, 0.0, false), || Ok(error))
     };
     assert_eq!([ending(0.006).unwrap(), ending(0.005).unwrap()], [None, Some(Ending::Converged)]);
 }
 
 #[test]
 fn a_hopeless_run_ends_soon_once_it_has_had_a_fair_trial() {
-    let mut split = Evidence { is_fair_trial: true, ..evidence(1e4, 1.0) };
+    let mut split = Assessment { is_fair_trial: true, ..assessment(1e4, 1.0) };
     (split.spreads[0].rhat, split.spreads[0].is_split) = (f64::INFINITY, true);
     assert_eq!([ending(&split, 0.003), ending(&split, 0.005)], [None, Some(Ending::Trapped)]);
-    assert_eq!(ending(&Evidence { is_fair_trial: false, ..split.clone() }, 0.5), None);
+    assert_eq!(ending(&Assessment { is_fair_trial: false, ..split.clone() }, 0.5), None);
     let (ladder, rule) =
-        (Evidence { round_trips: Some(vec![0; 4]), ..split }, rule(&profile(), None));
+        (Assessment { round_trips: Some(vec![0; 4]), ..split }, rule(&profile(), None));
     assert_eq!([true, false].map(|own| rule.is_hopeless(&ladder, 1e9, own)), [true, false]);
-    let futile = Evidence { round_trips: Some(vec![100; 4]), ..evidence(3.0, 5.0) };
+    let futile = Assessment { round_trips: Some(vec![100; 4]), ..assessment(3.0, 5.0) };
     assert_eq!([ending(&futile, 0.01), ending(&futile, 0.02)], [None, Some(Ending::Trapped)]);
 }
 
@@ -123,7 +124,7 @@ fn coarse_marginals_keep_a_run_going() {
     let rule = rule(&profile, None);
     let ending = |share: f64, error| {
         rule.ending(
-            &evidence(1e4, 1.0),
+            &assessment(1e4, 1.0),
             &profile,
             (share * rule.budget, share * rule.budget, false),
             || Ok(error),
@@ -140,7 +141,7 @@ fn tempering_waits_for_chains_that_are_far_slower() {
         let mixing =
             Mixing { work: work / 2.0, headline_ess, marginal_ess: 1e3, variances: vec![] };
         rule(&profile(), None).is_stalled(
-            &evidence(headline_ess, 2.0),
+            &assessment(headline_ess, 2.0),
             &mixing,
             work,
             tempering_work,
@@ -197,10 +198,10 @@ fn warm_up(rates: impl Fn(&Plan, &RunState) -> [f64; 2]) -> RunState {
     let menu = Menu {
         sweep_length: 100,
         lanes: None,
-        remedy: None,
+        fallback: None,
         entries: 50,
         jump_cost: 500.0,
-        opening: crate::hints::FirstPlan::Balanced,
+        first_plan: crate::hints::FirstPlan::Balanced,
         generators: 50,
         involutive: true,
         has_binary_swap: true,
@@ -216,20 +217,20 @@ fn warm_up(rates: impl Fn(&Plan, &RunState) -> [f64; 2]) -> RunState {
     let schedule = Schedule::new(&profile, menu, &options.settings(), rule.budget, 50);
     let replicas = vec![Replica { state: Default::default(), auxiliary: None, climbing: false }];
     let walker = Walker::new(replicas, StreamPosition::new(0, 0));
-    let mut state = RunState::new(vec![walker; 4], tuning, Some(Race::default()));
+    let mut state = RunState::new(vec![walker; 4], tuning, Some(PlanSearch::default()));
     while state.current.warmup {
-        let stretch = &mut state.current;
-        let work = 4.0 * stretch.pace(&schedule).planned_work(stretch.goal);
-        stretch.tallies[0].fill(Tally { events: 100, moves: 50, time: 1.0, ..Tally::default() });
-        (stretch.ticks, stretch.work, state.work) = (stretch.goal, work, state.work + work);
-        let goal = stretch.goal;
+        let window = &mut state.current;
+        let work = 4.0 * window.pace(&schedule).planned_work(window.goal);
+        window.tallies[0].fill(Tally { events: 100, moves: 50, time: 1.0, ..Tally::default() });
+        (window.intervals, window.work, state.work) = (window.goal, work, state.work + work);
+        let goal = window.goal;
         let [headline_ess, marginal_ess] =
             rates(&state.current.tuning.plan, &state).map(|rate| (rate * work / 1e6).max(2.0));
         let mixing = Mixing { work, headline_ess, marginal_ess, variances: vec![0.25] };
         let round = Round {
             readings: Readings::default(),
-            evidence: (goal > 0).then(|| evidence(headline_ess, 1.0)),
-            mixing: (goal >= JUDGED_ROUND_TICKS).then_some(mixing),
+            assessment: (goal > 0).then(|| assessment(headline_ess, 1.0)),
+            mixing: (goal >= JUDGED_ROUND_INTERVALS).then_some(mixing),
         };
         advance(&mut state, &schedule, &rule, round);
     }
@@ -251,10 +252,14 @@ fn the_plan_that_mixes_the_slowest_quantity_wins() {
 }
 
 #[test]
-fn a_rival_that_was_only_lucky_loses_the_final() {
+fn a_candidate_that_was_only_lucky_loses_the_final() {
     let state = warm_up(|plan, state| {
-        let heat = state.race.as_ref().unwrap().heat.as_ref();
-        [if plan.sweeps() && heat.is_some_and(|heat| !heat.is_final) { 50.0 } else { 1.0 }; 2]
+        let comparison = state.plan_search.as_ref().unwrap().comparison.as_ref();
+        [if plan.sweeps() && comparison.is_some_and(|comparison| !comparison.is_final) {
+            50.0
+        } else {
+            1.0
+        }; 2]
     });
     assert_eq!(state.plan().sampler_name(), "tabu");
 }
@@ -262,7 +267,7 @@ fn a_rival_that_was_only_lucky_loses_the_final() {
 #[test]
 fn the_search_takes_a_small_share_of_the_run() {
     for rate in [0.01, 0.1, 1.0, 10.0, 1000.0] {
-        let spent = warm_up(|_, _| [rate; 2]).race.unwrap().spent;
+        let spent = warm_up(|_, _| [rate; 2]).plan_search.unwrap().spent;
         let share = spent / (1000.0 / rate * 1e6);
         assert!(share < 0.06 && (share > 0.0) == (rate < 100.0), "{rate}: {share}");
     }

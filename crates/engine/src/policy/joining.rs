@@ -4,7 +4,7 @@ use skewjump_core::Stream;
 
 use super::lone::{LoneChains, Visited};
 use super::review::Cure;
-use super::weighing::{FIT_TICKS, Link, NEGLIGIBLE, Pair, Region};
+use super::weighing::{FIT_INTERVALS, Link, NEGLIGIBLE, Pair, Region};
 use crate::modes::Entries;
 use crate::state::RunState;
 use crate::{Error, PackedState};
@@ -17,7 +17,7 @@ const MOST_FAILURES: u32 = 3;
 /// Sorts the chains' states and the kept ones into modes, and weighs each new mode against its nearest.
 /// There is no cure unless every chain can be brought or joined to the others.
 ///
-/// The `memory` is the ticks for each effective sample. Regions that a chain leaves much sooner are not
+/// The `memory` is the intervals for each effective sample. Regions that a chain leaves much sooner are not
 /// what it waits for.
 pub(super) fn cure(
     chains: &LoneChains<'_>,
@@ -49,8 +49,8 @@ pub(super) fn cure(
     let (mut heavy, mut heavy_entries) = (vec![leader], vec![worker.entries(leader)?]);
     let (mut regions, mut links): (Vec<(Region, bool)>, Vec<Link>) = Default::default();
     let (mut moves, mut failures): (Vec<(usize, PackedState)>, _) = (Vec::new(), 0);
-    let longest = (run.ticks / 2).clamp(FIT_TICKS[0], FIT_TICKS[1]);
-    let first = (2 * memory as u64).clamp(FIT_TICKS[0] / 4, longest);
+    let longest = (run.intervals / 2).clamp(FIT_INTERVALS[0], FIT_INTERVALS[1]);
+    let first = (2 * memory as u64).clamp(FIT_INTERVALS[0] / 4, longest);
     for (chain, there) in ends.chain(kept.map(|place| (None, visited.states[place]))) {
         if chain.is_none() && (failures >= MOST_FAILURES || chains.work() > state.recent_work()) {
             break;

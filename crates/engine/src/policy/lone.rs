@@ -11,15 +11,15 @@ use crate::measure::record::Record;
 use crate::modes::Entries;
 use crate::modes::product::Product;
 use crate::plan::{Learned, Plan};
-use crate::schedule::{JUDGED_ROUND_TICKS, Pace, Schedule};
-use crate::state::{RunState, Stretch};
+use crate::schedule::{JUDGED_ROUND_INTERVALS, Pace, Schedule};
+use crate::state::{RunState, Window};
 use crate::{Error, PackedState};
 
 /// The run's states that stand for where it has been.
 pub(super) const VISITED_STATES: usize = 256;
 /// The integers that a sample of states may hold.
 const MOST_ENTRIES: usize = 1 << 22;
-/// Each try at a round shortens its ticks, and a chain that keeps getting busier is running away.
+/// Each try at a round shortens its intervals, and a chain that keeps getting busier is running away.
 const MOST_TRIES: usize = 4;
 /// Each stage of a descent covers most of the way that is left, unless it leads to a light mode.
 const MOST_DESCENTS: usize = 8;
@@ -43,7 +43,7 @@ pub(super) struct Visited<'a> {
 }
 
 impl<'a> Visited<'a> {
-    pub fn new(chains: &LoneChains<'_>, run: &'a Stretch, work: f64) -> Result<Self, Error> {
+    pub fn new(chains: &LoneChains<'_>, run: &'a Window, work: f64) -> Result<Self, Error> {
         // Noise in the marginals pins a challenge that cools the ties, so more states are better.
         let affordable = (0.02 * work / chains.schedule.menu.fitting_cost(1)) as usize;
         let states = spaced(&run.kept_states(), affordable.max(VISITED_STATES));
@@ -56,7 +56,7 @@ impl<'a> Visited<'a> {
 
     /// The same with a state of each of some other regions. Together those count for as much as the run.
     pub fn with(&self, chains: &LoneChains<'_>, others: &[&'a PackedState]) -> Result<Self, Error> {
-        let count = others.len().max(JUDGED_ROUND_TICKS as usize);
+        let count = others.len().max(JUDGED_ROUND_INTERVALS as usize);
         let others = others.iter().copied().cycle().take(count);
         let states = Vec::from_iter(spaced(&self.states, count).into_iter().chain(others));
         let entries = chains.entries(&states)?;
@@ -91,7 +91,7 @@ impl<'a> LoneChains<'a> {
     pub fn new(
         worker: &'a dyn Worker,
         schedule: &'a Schedule,
-        chains: &Stretch,
+        chains: &Window,
         stop: ShouldStop<'a>,
     ) -> Self {
         let plan = Plan { tempered: false, ..schedule.menu.out_of_lanes(&chains.tuning.plan) };
@@ -152,20 +152,25 @@ impl<'a> LoneChains<'a> {
         Ok(state)
     }
 
-    /// A chain whose ticks have this share of the usual length.
-    pub fn start(&self, state: PackedState, tick_share: f64, rng: &mut Stream) -> LoneChain<'_> {
+    /// A chain whose intervals have this share of the usual length.
+    pub fn start(
+        &self,
+        state: PackedState,
+        interval_share: f64,
+        rng: &mut Stream,
+    ) -> LoneChain<'_> {
         let walker = Walker::new(vec![Replica::at(state)], StreamPosition::new(rng.random(), 0));
-        let mut round = Stretch::new(true, self.tuning.clone(), 0, 1);
-        round.tuning.durations[0] *= tick_share;
-        LoneChain { maker: self, walker, round, longest: tick_share }
+        let mut round = Window::new(true, self.tuning.clone(), 0, 1);
+        round.tuning.durations[0] *= interval_share;
+        LoneChain { maker: self, walker, round, longest: interval_share }
     }
 }
 
 pub(super) struct LoneChain<'a> {
     maker: &'a LoneChains<'a>,
     walker: Walker,
-    round: Stretch,
-    /// The longest that its ticks may be, as a share of the run's.
+    round: Window,
+    /// The longest that its intervals may be, as a share of the run's.
     longest: f64,
 }
 
@@ -179,23 +184,23 @@ impl LoneChain<'_> {
         self
     }
 
-    /// The process time of its ticks, as a share of that of the run's.
-    pub fn tick_share(&self) -> f64 {
+    /// The process time of its intervals, as a share of that of the run's.
+    pub fn interval_share(&self) -> f64 {
         self.round.tuning.durations[0] / self.maker.tuning.durations[0]
     }
 
-    /// Runs for this many ticks, or for fewer if they are very costly. A chain that is far busier than
-    /// planned tries again with shorter ticks. There is no record if that fails too, or it was told to stop.
-    pub fn run(&mut self, ticks: u64, gait: Gait) -> Result<Option<Record>, Error> {
+    /// Runs for this many intervals, or for fewer if they are very costly. A chain that is far busier than
+    /// planned tries again with shorter intervals. There is no record if that fails too, or it was told to stop.
+    pub fn run(&mut self, intervals: u64, gait: Gait) -> Result<Option<Record>, Error> {
         let tries = if gait == Gait::Settling { 1 } else { MOST_TRIES };
-        (0..tries).find_map(|_| self.try_to_run(ticks, gait).transpose()).transpose()
+        (0..tries).find_map(|_| self.try_to_run(intervals, gait).transpose()).transpose()
     }
 
-    fn try_to_run(&mut self, ticks: u64, gait: Gait) -> Result<Option<Record>, Error> {
+    fn try_to_run(&mut self, intervals: u64, gait: Gait) -> Result<Option<Record>, Error> {
         let LoneChains { worker, schedule, stop, tuning, pace, best, .. } = self.maker;
         let (plan, longest) = (&tuning.plan, self.longest * tuning.durations[0]);
-        self.round.goal = ticks;
-        let mut segment = self.round.segment_of_at_least(schedule, 0, JUDGED_ROUND_TICKS);
+        self.round.goal = intervals;
+        let mut segment = self.round.segment_of_at_least(schedule, 0, JUDGED_ROUND_INTERVALS);
         if gait == Gait::Settling {
             segment.tuning.plan.sampler = plan.undirected();
         }
@@ -204,24 +209,24 @@ impl LoneChain<'_> {
             // would leave unseen. An update that would come but once in a round is left out.
             cadence.delay = cadence.period - 1;
             let leaves_mode = update.is_reflection || update.is_jump();
-            if 2 * cadence.period > segment.ticks || (gait == Gait::Local && leaves_mode) {
+            if 2 * cadence.period > segment.intervals || (gait == Gait::Local && leaves_mode) {
                 cadence.attempts = 0;
             } else if plan.sampler.is_some() {
                 cadence.attempts = (cadence.attempts as f64 * self.longest).floor() as u64;
             }
         }
-        let piece = worker.advance(&self.walker, &segment, *stop)?;
-        let counted = pace.work(&piece, segment.ticks) + pace.planned_work(0);
-        self.maker.spend(counted.max(pace.planned_work(segment.ticks)));
-        // Where it is far busier than the chains, its ticks are shortened to suit.
+        let result = worker.advance(&self.walker, &segment, *stop)?;
+        let counted = pace.work(&result, segment.intervals) + pace.planned_work(0);
+        self.maker.spend(counted.max(pace.planned_work(segment.intervals)));
+        // Where it is far busier than the chains, its intervals are shortened to suit.
         self.round.tuning.durations[0] =
-            pace.duration(&piece.tallies).map_or(longest, |suited| suited.min(longest));
-        self.walker = piece.walker;
+            pace.duration(&result.tallies).map_or(longest, |suited| suited.min(longest));
+        self.walker = result.walker;
         if segment.tuning.plan.sampler != plan.sampler {
             self.walker.replicas[0].auxiliary = None;
         }
         let met = self.walker.best.as_ref().map(|best| best.0);
         best.set(best.get().into_iter().chain(met).reduce(f64::max));
-        Ok(piece.record)
+        Ok(result.record)
     }
 }

@@ -4,9 +4,9 @@ use skewjump_core::Stream;
 
 use super::challenges::MOST_SWEEPS;
 use super::lone::{Gait, spaced};
+use super::mode_search::ModeSearch;
 use super::starts::Way;
-use super::survey::Survey;
-use super::weighing::FIT_TICKS;
+use super::weighing::FIT_INTERVALS;
 use crate::chain::push::{Push, Pushing};
 use crate::hints::Support;
 use crate::modes::Values;
@@ -17,26 +17,26 @@ use crate::{Error, PackedState};
 const TRIED_STATES: usize = 8;
 
 /// Whether steered walks join the run's own states to each other, and to no state of some challenge.
-pub(super) fn is_split(survey: &Survey<'_>, rng: &mut Stream) -> Result<bool, Error> {
-    let (worker, visited) = (survey.chains.worker, &survey.visited.states);
+pub(super) fn is_split(search: &ModeSearch<'_>, rng: &mut Stream) -> Result<bool, Error> {
+    let (worker, visited) = (search.chains.worker, &search.visited.states);
     // On the integers there is no ladder to turn to, and one jump joins all pieces that lie alike.
     let is_finite = worker.log_reference_mass().is_some();
     let is_open =
-        worker.profile().hints.support == Support::Unknown && !survey.state.plan().redraws_bottom();
+        worker.profile().hints.support == Support::Unknown && !search.state.plan().redraws_bottom();
     if !(is_finite && is_open && worker.meets_forbidden(visited[0])?) {
         return Ok(false);
     }
     let pushing = Pushing {
         push: Push::Towards,
         sweeps: MOST_SWEEPS,
-        marginals: &Product::fit(&survey.visited.entries[..1], Values::Unordered),
+        marginals: &Product::fit(&search.visited.entries[..1], Values::Unordered),
         updating: 0.0,
         most_changes: usize::MAX,
         fades: false,
     };
     let arrives = |from: &PackedState, rng: &mut Stream| {
         let (reached, work) = worker.push(from, pushing, rng).unwrap_or_default();
-        survey.chains.spend(work);
+        search.chains.spend(work);
         reached.is_some()
     };
     // The walk makes no update or jump, so it says nothing where the run needs those.
@@ -44,11 +44,11 @@ pub(super) fn is_split(survey: &Survey<'_>, rng: &mut Stream) -> Result<bool, Er
         return Ok(false);
     }
     let fresh =
-        survey.findings.joined.iter().filter(|(start, _)| matches!(start.way, Way::Fresh(_)));
+        search.findings.joined.iter().filter(|(start, _)| matches!(start.way, Way::Fresh(_)));
     for (_, start) in fresh.take(TRIED_STATES) {
         if !arrives(start, rng)
             && let Some(record) =
-                survey.chains.start(start.clone(), 1.0, rng).run(FIT_TICKS[0], Gait::Free)?
+                search.chains.start(start.clone(), 1.0, rng).run(FIT_INTERVALS[0], Gait::Free)?
             && !spaced(&Vec::from_iter(&record.states.items), TRIED_STATES)
                 .into_iter()
                 .any(|state| arrives(state, rng))

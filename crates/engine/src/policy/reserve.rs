@@ -1,7 +1,7 @@
 //! How long before its time limit a run stops sampling, so that what follows ends on time.
 
 use super::challenges;
-use super::stopping::Rule;
+use super::stopping::StoppingRule;
 use crate::Profile;
 use crate::options::GRACE_SECONDS;
 use crate::state::RunState;
@@ -27,7 +27,7 @@ pub(crate) fn grace(profile: &Profile) -> f64 {
 
 /// The seconds to keep for challenges, a last save that takes `saving` seconds, and the summary.
 pub(crate) fn seconds(
-    rule: &Rule,
+    rule: &StoppingRule,
     profile: &Profile,
     state: &RunState,
     threads: usize,

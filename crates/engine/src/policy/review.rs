@@ -2,15 +2,15 @@
 
 use super::challenges::{self, WITNESSES};
 use super::lone::{LoneChains, search_stream};
-use super::stopping::Rule;
-use super::survey::{Findings, Survey};
+use super::mode_search::{Findings, ModeSearch};
+use super::stopping::StoppingRule;
 use super::weighing::Link;
 use super::{pieces, unseen};
 use crate::chain::locks::Lock;
 use crate::chain::worker::{ShouldStop, Worker, forgiving};
 use crate::hints::Support;
+use crate::measure::assessment::{Assessment, Motion};
 use crate::measure::contrast::Baseline;
-use crate::measure::evidence::{Evidence, Motion};
 use crate::measure::verdict::FROZEN;
 use crate::schedule::Schedule;
 use crate::state::{Review, RunState};
@@ -54,22 +54,22 @@ impl Doubt {
 
 /// Challenges a run. Returns the review if it ends here, any doubt, and the work that was done.
 pub(crate) fn review(
-    (worker, schedule, rule): (&dyn Worker, &Schedule, &Rule),
+    (worker, schedule, rule): (&dyn Worker, &Schedule, &StoppingRule),
     state: &RunState,
-    evidence: &Evidence,
+    assessment: &Assessment,
     seed: u64,
     stop: ShouldStop<'_>,
 ) -> Result<(Review, Option<Doubt>, f64), Error> {
-    let (run, is_frozen) = (&state.current, evidence.motion != Motion::Some);
-    let baseline = Baseline::new(evidence, worker.profile(), &run.records, &run.tuning.origins);
+    let (run, is_frozen) = (&state.current, assessment.motion != Motion::Some);
+    let baseline = Baseline::new(assessment, worker.profile(), &run.records, &run.tuning.origins);
     let chains = LoneChains::new(worker, schedule, run, stop);
     let mut rng = search_stream(seed, state);
-    let mut survey = Survey::new(&chains, state, rule, &baseline)?;
-    challenges::make(&mut survey, is_frozen, &mut rng);
-    let floors = unseen::floors(&survey, &mut rng);
+    let mut search = ModeSearch::new(&chains, state, rule, &baseline)?;
+    challenges::make(&mut search, is_frozen, &mut rng);
+    let floors = unseen::floors(&search, &mut rng);
     let is_split =
-        matches!(forgiving(worker, || pieces::is_split(&survey, &mut rng)), Some(Ok(true)));
-    let (is_rugged, findings) = (challenges::is_rugged(&survey), survey.findings);
+        matches!(forgiving(worker, || pieces::is_split(&search, &mut rng)), Some(Ok(true)));
+    let (is_rugged, findings) = (challenges::is_rugged(&search), search.findings);
     let rejoined = findings.rejoined;
     let doubts = [
         is_split.then(|| Doubt::new(SPLIT, Cure::Draws { is_needed: true })),
@@ -125,7 +125,7 @@ fn barrier(
         // Jumps join only the pieces of the space that were found. Fresh draws are safer, but a walk is not.
         let reason = format!("no single move could change the variable `{name}`");
         // If one search after another found new pieces, then the last is unlikely to have found them all.
-        let is_needed = plan.tempered || state.fresh_beginnings > 2;
+        let is_needed = plan.tempered || state.restarts > 2;
         (!plan.jumps.is_empty()).then_some(Doubt { reason, cure: Cure::Draws { is_needed } })
     };
     Ok(match &worker.profile().hints.support {

@@ -85,7 +85,7 @@ impl Way {
             Self::Pushed(push) => {
                 let (marginals, most_changes) =
                     (&visited.marginals, worker.profile().hints.most_changes);
-                let updating = 0.25 * chains.pace.tick_work;
+                let updating = 0.25 * chains.pace.interval_work;
                 let pushing =
                     Pushing { push, sweeps, marginals, updating, most_changes, fades: true };
                 worker.push(from, pushing, rng)?

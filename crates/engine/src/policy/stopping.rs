@@ -1,10 +1,10 @@
 //! When warm-up is over and when a run ends, with every threshold of those rules.
 
-use crate::measure::evidence::{Evidence, Motion};
+use crate::measure::assessment::{Assessment, Motion};
 use crate::measure::mixing::Mixing;
 use crate::measure::verdict::{Ending, Standard, complaint};
 use crate::options::{DEFAULT_ESS, Settings};
-use crate::schedule::{BUDGET, JUDGED_ROUND_TICKS, MOMENT};
+use crate::schedule::{BUDGET, JUDGED_ROUND_INTERVALS, MOMENT};
 use crate::{Error, LogZ, Profile};
 
 /// That of a target which is known to need more.
@@ -63,7 +63,7 @@ const IMPOSSIBLE_ERRORS: f64 = 4.0;
 const MOST_ROUNDING: f64 = 0.01;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Rule {
+pub(crate) struct StoppingRule {
     /// In work. A limit on time counts as that many nanoseconds of it.
     pub budget: f64,
     /// The time after which the run gives up: the user's, or that of a target whose costs are a guess.
@@ -78,7 +78,7 @@ pub(crate) struct Rule {
     marginal_ess: f64,
 }
 
-impl Rule {
+impl StoppingRule {
     pub fn new(profile: &Profile, settings: &Settings, seconds: Option<f64>) -> Self {
         let length = (settings.ess / DEFAULT_ESS).max(1.0);
         let default_budget = profile.hints.needed_work.clamp(BUDGET, LARGEST_BUDGET) * length;
@@ -121,20 +121,21 @@ impl Rule {
     }
 
     /// Whether the chains have forgotten their starts. `mixing` is given while a plan is sought.
-    pub fn is_warm(&self, evidence: &Evidence, mixing: Option<&Mixing>) -> bool {
-        let for_copies = if evidence.copies > 1 { COPIES_WARMUP * self.standard.ess } else { 0.0 };
-        let ess = (WARM_ESS * (evidence.copies as f64).sqrt()).max(for_copies);
-        evidence.round_trips.iter().flatten().all(|&trips| trips >= evidence.copies as u64)
-            && evidence.telling().all(|own| complaint(own, WARM_RHAT, ess).is_none())
+    pub fn is_warm(&self, assessment: &Assessment, mixing: Option<&Mixing>) -> bool {
+        let for_copies =
+            if assessment.copies > 1 { COPIES_WARMUP * self.standard.ess } else { 0.0 };
+        let ess = (WARM_ESS * (assessment.copies as f64).sqrt()).max(for_copies);
+        assessment.round_trips.iter().flatten().all(|&trips| trips >= assessment.copies as u64)
+            && assessment.telling().all(|own| complaint(own, WARM_RHAT, ess).is_none())
             && !mixing.is_some_and(is_lopsided)
     }
 
     /// Whether the chains have settled enough to be copied. A cautious error bar would wait for their
     /// slowest mode, which the copies sample far sooner.
-    pub fn may_copy(&self, evidence: &Evidence, mixing: &Mixing) -> bool {
-        let agree = evidence.telling().all(|own| complaint(own, WARM_RHAT, 0.0).is_none());
+    pub fn may_copy(&self, assessment: &Assessment, mixing: &Mixing) -> bool {
+        let agree = assessment.telling().all(|own| complaint(own, WARM_RHAT, 0.0).is_none());
         (agree && mixing.headline_ess >= WARM_ESS && mixing.marginal_ess >= LOPSIDED_ESS)
-            || self.is_warm(evidence, Some(mixing))
+            || self.is_warm(assessment, Some(mixing))
     }
 
     /// The number of rounds like this one that sampling would take.
@@ -180,7 +181,7 @@ impl Rule {
     /// bet, given the work that the cure would take.
     pub fn is_stalled(
         &self,
-        evidence: &Evidence,
+        assessment: &Assessment,
         mixing: &Mixing,
         work: f64,
         cure_work: f64,
@@ -188,43 +189,43 @@ impl Rule {
         let is_stalled = work >= MOMENT.max(PATIENCE * cure_work)
             && default_rounds(mixing) * mixing.work
                 > (FAR_TO_GO * work).min(LONG_RUN).max(SLOWER_THAN_TEMPERING * cure_work);
-        is_stalled || self.is_hopeless(evidence, work, false)
+        is_stalled || self.is_hopeless(assessment, work, false)
     }
 
     /// Whether chains that fall short after this much work have so far to go that a search for
     /// modes to join would add little.
-    pub fn is_worth_a_search(&self, evidence: &Evidence, mixing: &Mixing, work: f64) -> bool {
+    pub fn is_worth_a_search(&self, assessment: &Assessment, mixing: &Mixing, work: f64) -> bool {
         // Batches overrate a marginal that changes only a few times in a run. R-hat does not.
-        let rhat = evidence.spreads.iter().map(|spread| spread.rhat).fold(1.0, f64::max);
+        let rhat = assessment.spreads.iter().map(|spread| spread.rhat).fold(1.0, f64::max);
         let for_rhat = (rhat.powi(2) - 1.0) / (self.standard.marginal_rhat.powi(2) - 1.0);
         let left = default_rounds(mixing).max(for_rhat) * mixing.work;
         // Visits to a rare mode give a long tail of autocorrelation, which error bars see and batches do not.
         // Noise alone seldom puts the two sizes a factor of 2.5 apart.
         let has_tail =
-            work >= LONG_RUN / FAR_TO_GO && 2.5 * evidence.least_ess() < mixing.headline_ess;
+            work >= LONG_RUN / FAR_TO_GO && 2.5 * assessment.least_ess() < mixing.headline_ess;
         (work >= MOMENT && left > FAR_TO_GO * work)
             || has_tail
-            || self.is_hopeless(evidence, work, false)
+            || self.is_hopeless(assessment, work, false)
     }
 
     /// Whether chains that fall short cannot move, or have stayed trapped through a fair trial. A
     /// ladder that the user asked for may take the whole budget over its first round trips.
-    pub fn is_hopeless(&self, evidence: &Evidence, work: f64, has_escalated: bool) -> bool {
+    pub fn is_hopeless(&self, assessment: &Assessment, work: f64, has_escalated: bool) -> bool {
         let spent = self.budget_spent(work);
-        let has_tried = evidence.is_fair_trial && spent >= TRAPPED_SHARE;
-        match &evidence.round_trips {
+        let has_tried = assessment.is_fair_trial && spent >= TRAPPED_SHARE;
+        match &assessment.round_trips {
             Some(trips) => match trips.iter().sum::<u64>() {
                 0 => has_escalated && has_tried,
                 // The ladder works, and still some mode is out of its reach.
                 AMPLE_ROUND_TRIPS.. => {
-                    FAR_TO_GO * evidence.least_ess().max(LEAST_MARGINAL_ESS)
+                    FAR_TO_GO * assessment.least_ess().max(LEAST_MARGINAL_ESS)
                         < spent * self.standard.ess
                 }
                 _ => false,
             },
-            None if evidence.motion == Motion::Impossible => true,
-            None if has_tried => is_trapped(evidence),
-            None => spent >= LARGE_TRAPPED_SHARE && statistics_are_apart(evidence),
+            None if assessment.motion == Motion::Impossible => true,
+            None if has_tried => is_trapped(assessment),
+            None => spent >= LARGE_TRAPPED_SHARE && statistics_are_apart(assessment),
         }
     }
 
@@ -238,15 +239,15 @@ impl Rule {
     /// a marginal is costly, so it is asked for only if it decides.
     pub fn ending(
         &self,
-        evidence: &Evidence,
+        assessment: &Assessment,
         profile: &Profile,
         (work, recent_work, has_escalated): (f64, f64, bool),
         largest_marginal_error: impl FnOnce() -> Result<f64, Error>,
     ) -> Result<Option<Ending>, Error> {
         let exhausted = self.is_exhausted(work).then_some(Ending::OutOfBudget);
-        if !self.standard.complaints(evidence, profile).is_empty() {
+        if !self.standard.complaints(assessment, profile).is_empty() {
             let trapped =
-                self.is_hopeless(evidence, recent_work, has_escalated).then_some(Ending::Trapped);
+                self.is_hopeless(assessment, recent_work, has_escalated).then_some(Ending::Trapped);
             return Ok(trapped.or(exhausted));
         }
         let error = self.marginal_aim.map(|_| largest_marginal_error()).transpose()?;
@@ -256,10 +257,10 @@ impl Rule {
         let may_go_on = self.is_short(work);
         let may_sharpen = may_go_on
             || (self.is_timed && work < SHARPENING_SHARE * self.budget.min(self.default_budget));
-        let trips = evidence.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
-        let copies = evidence.copies as f64;
+        let trips = assessment.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
+        let copies = assessment.copies as f64;
         let is_rough = trips.is_some_and(|trips| trips < AMPLE_ROUND_TRIPS)
-            || (copies > 1.0 && evidence.least_ess() < ESS_PER_COPY * copies);
+            || (copies > 1.0 && assessment.least_ess() < ESS_PER_COPY * copies);
         let goes_on = (is_rough && may_go_on) || (error > self.marginal_aim && may_sharpen);
         Ok((!goes_on).then_some(Ending::Converged))
     }
@@ -276,12 +277,12 @@ fn marginal_rhat(count: usize) -> f64 {
     (100.0 * (1.0 + (MARGINAL_RHAT - 1.0) * growth)).round() / 100.0
 }
 
-/// The ticks at which the next round of sampling ends, after these ticks and this work. A long run
+/// The intervals at which the next round of sampling ends, after these intervals and this work. A long run
 /// goes from one power of two to the next in two rounds, and so overshoots by less.
-pub(crate) fn next_goal(ticks: u64, work: f64) -> u64 {
-    match work >= LONG_RUN && ticks >= 2 * JUDGED_ROUND_TICKS {
-        true => ticks + (1 << ticks.ilog2()) / 2,
-        false => 2 * ticks,
+pub(crate) fn next_goal(intervals: u64, work: f64) -> u64 {
+    match work >= LONG_RUN && intervals >= 2 * JUDGED_ROUND_INTERVALS {
+        true => intervals + (1 << intervals.ilog2()) / 2,
+        false => 2 * intervals,
     }
 }
 
@@ -291,14 +292,15 @@ pub(super) fn is_lopsided(mixing: &Mixing) -> bool {
 }
 
 /// Whether more of the same is hopeless.
-fn is_trapped(evidence: &Evidence) -> bool {
-    let is_split = evidence.is_fair_trial && evidence.spreads.iter().any(|spread| spread.is_split);
-    evidence.round_trips.is_none() && (is_split || statistics_are_apart(evidence))
+fn is_trapped(assessment: &Assessment) -> bool {
+    let is_split =
+        assessment.is_fair_trial && assessment.spreads.iter().any(|spread| spread.is_split);
+    assessment.round_trips.is_none() && (is_split || statistics_are_apart(assessment))
 }
 
-fn statistics_are_apart(evidence: &Evidence) -> bool {
-    evidence.motion != Motion::Some
-        || evidence.telling().any(|found| found.disagreement() > TRAPPED_RHAT)
+fn statistics_are_apart(assessment: &Assessment) -> bool {
+    assessment.motion != Motion::Some
+        || assessment.telling().any(|found| found.disagreement() > TRAPPED_RHAT)
 }
 
 /// Whether a single state holds more than this estimate allows all of them.

@@ -5,8 +5,8 @@ use skewjump_samplers::tempering::respaced_powers;
 use crate::chain::segment::Tuning;
 use crate::measure::log_z::tempering;
 use crate::plan::{Learned, Plan};
-use crate::schedule::{JUDGED_ROUND_TICKS, Schedule};
-use crate::state::{RunState, Stretch};
+use crate::schedule::{JUDGED_ROUND_INTERVALS, Schedule};
+use crate::state::{RunState, Window};
 
 /// A cold rung may run this many times as long as the busiest. A longer scan would stall whenever
 /// a swap brought it a lively state.
@@ -32,10 +32,11 @@ pub(crate) struct Readings {
 
 /// The work of learning generators from the round that has ended, if that is due.
 pub(crate) fn learning_work(schedule: &Schedule, state: &RunState) -> Option<f64> {
-    let (stretch, states) = (&state.current, state.current.kept_states().len());
-    let is_on_trial = state.race.as_ref().is_some_and(|race| race.heat.is_some());
-    let work = schedule.menu.learning_work(&stretch.tuning.plan, states)?;
-    (!is_on_trial && states > 0 && work <= (LEARNING * stretch.work).max(CHEAP)).then_some(work)
+    let (window, states) = (&state.current, state.current.kept_states().len());
+    let is_on_trial =
+        state.plan_search.as_ref().is_some_and(|plan_search| plan_search.comparison.is_some());
+    let work = schedule.menu.learning_work(&window.tuning.plan, states)?;
+    (!is_on_trial && states > 0 && work <= (LEARNING * window.work).max(CHEAP)).then_some(work)
 }
 
 pub(super) struct Proposal {
@@ -46,17 +47,17 @@ pub(super) struct Proposal {
     pub settled: bool,
 }
 
-/// The tuning that suits what the chains did in a stretch. A plan on trial keeps its efforts and
+/// The tuning that suits what the chains did in a window. A plan on trial keeps its efforts and
 /// its ladder.
 pub(super) fn propose(
     schedule: &Schedule,
-    stretch: &Stretch,
+    window: &Window,
     readings: Readings,
     on_trial: bool,
 ) -> Proposal {
-    let old = &stretch.tuning;
-    let plan = counted_plan(schedule, stretch, on_trial);
-    let ladder = tempering(&stretch.records, &old.powers).filter(|_| !on_trial);
+    let old = &window.tuning;
+    let plan = counted_plan(schedule, window, on_trial);
+    let ladder = tempering(&window.records, &old.powers).filter(|_| !on_trial);
     let powers = ladder.as_ref().map_or_else(
         || old.powers.clone(),
         |ladder| {
@@ -69,8 +70,7 @@ pub(super) fn propose(
     let sources: Vec<usize> = powers.iter().map(colder).collect();
 
     let pace = schedule.pace(&plan, powers.len());
-    let suited: Vec<_> =
-        sources.iter().map(|&rung| pace.duration(&stretch.tallies[rung])).collect();
+    let suited: Vec<_> = sources.iter().map(|&rung| pace.duration(&window.tallies[rung])).collect();
     let running = &suited[usize::from(plan.redraws_bottom())..];
     let longest = running
         .iter()
@@ -95,24 +95,24 @@ pub(super) fn propose(
 }
 
 /// The plan with the costs that were counted, and with the efforts that counts alone can decide.
-fn counted_plan(schedule: &Schedule, stretch: &Stretch, on_trial: bool) -> Plan {
-    let mut plan = stretch.tuning.plan.clone();
+fn counted_plan(schedule: &Schedule, window: &Window, on_trial: bool) -> Plan {
+    let mut plan = window.tuning.plan.clone();
     // Without a sampler, a space's first update stands in for it.
     let leader = match plan.sampler {
         None if schedule.menu.updates.iter().any(|(_, is_own)| *is_own) => None,
-        None => stretch.updates.first().map(|own| own.moves),
-        Some(_) => Some(stretch.total().moves),
+        None => window.updates.first().map(|own| own.moves),
+        Some(_) => Some(window.total().moves),
     };
-    let may_shift = !on_trial && stretch.ticks >= JUDGED_ROUND_TICKS && leader.is_some();
+    let may_shift = !on_trial && window.intervals >= JUDGED_ROUND_INTERVALS && leader.is_some();
     let leader_moved = leader > Some(0);
-    let mut updates = plan.updates.iter().zip(&stretch.updates);
+    let mut updates = plan.updates.iter().zip(&window.updates);
     let others_moved = leader_moved
         || updates
             .any(|(update, tally)| tally.moves > 0 && !update.is_reflection && !update.is_jump());
     // A sampler with any rate will move once its scans are long enough.
-    let has_rate = !plan.sweeps() && stretch.pace(schedule).duration(&stretch.tallies[0]).is_some();
-    for (update, tally) in plan.updates.iter_mut().zip(&stretch.updates) {
-        let nominal = schedule.menu.nominal_cost(&stretch.tuning.plan, &update.name);
+    let has_rate = !plan.sweeps() && window.pace(schedule).duration(&window.tallies[0]).is_some();
+    for (update, tally) in plan.updates.iter_mut().zip(&window.updates) {
+        let nominal = schedule.menu.nominal_cost(&window.tuning.plan, &update.name);
         let Some(nominal) = nominal.filter(|_| tally.attempts > 0) else { continue };
         update.cost = (tally.work / tally.attempts as f64).max(LEAST_SHARE_OF_COST * nominal);
         if !may_shift || update.is_reflection || update.is_jump() {

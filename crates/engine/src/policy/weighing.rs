@@ -14,7 +14,7 @@ use crate::modes::redraw::Redraw;
 use crate::modes::trees::Trees;
 use crate::modes::{Entries, Values};
 use crate::plan::Menu;
-use crate::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS};
+use crate::schedule::{FIRST_ROUND_INTERVALS, JUDGED_ROUND_INTERVALS};
 use crate::{Error, PackedState};
 
 /// The factor by which a bound is widened, since a short chain sees only a part of its mode.
@@ -26,8 +26,8 @@ pub(super) const NEGLIGIBLE: f64 = 1e-6;
 const DIFFERENCES: [f64; 3] = [0.6, 0.2, 0.02];
 /// A jump that crosses this often in its attempts needs no better fit.
 const GOOD_RATE: f64 = 0.2;
-/// The ticks in each mode for a careful fit: at first, and at most.
-pub(super) const FIT_TICKS: [u64; 2] = [256, 4096];
+/// The intervals in each mode for a careful fit: at first, and at most.
+pub(super) const FIT_INTERVALS: [u64; 2] = [256, 4096];
 
 /// A state that was held out of a fit.
 struct Test {
@@ -136,7 +136,7 @@ impl Weighing {
     }
 }
 
-/// Two states, and the ticks for which a chain from each is expected to keep to its mode.
+/// Two states, and the intervals for which a chain from each is expected to keep to its mode.
 pub(super) struct Pair<'a> {
     pub chains: &'a LoneChains<'a>,
     pub seeds: [&'a PackedState; 2],
@@ -144,32 +144,32 @@ pub(super) struct Pair<'a> {
 }
 
 impl Pair<'_> {
-    /// Weighs with ever longer samples, from the first of `ticks` to the second, until a jump is good or
+    /// Weighs with ever longer samples, from the first of `intervals` to the second, until a jump is good or
     /// one mode has under the `light` share of the other's mass.
     pub fn weigh_until(
         &self,
-        [mut ticks, most]: [u64; 2],
+        [mut intervals, most]: [u64; 2],
         light: f64,
         rng: &mut Stream,
     ) -> Result<Option<Weighing>, Error> {
         loop {
-            let Some(found) = self.weigh(ticks, rng)? else { return Ok(None) };
-            if ticks >= most
+            let Some(found) = self.weigh(intervals, rng)? else { return Ok(None) };
+            if intervals >= most
                 || found.has_good_link
                 || found.most_mass.iter().any(|&mass| mass <= light)
             {
                 return Ok(Some(found));
             }
-            ticks = most.min(4 * ticks);
+            intervals = most.min(4 * intervals);
         }
     }
 
     /// Runs a chain in each mode, fits jumps to half of their states, and tries them on the rest.
     /// There is no weighing if the two chains cannot be told apart.
-    pub fn weigh(&self, ticks: u64, rng: &mut Stream) -> Result<Option<Weighing>, Error> {
+    pub fn weigh(&self, intervals: u64, rng: &mut Stream) -> Result<Option<Weighing>, Error> {
         let values = self.chains.worker.values();
         let (Some(first), Some(second)) =
-            (self.sample(0, ticks, rng)?, self.sample(1, ticks, rng)?)
+            (self.sample(0, intervals, rng)?, self.sample(1, intervals, rng)?)
         else {
             return Ok(None);
         };
@@ -222,7 +222,7 @@ impl Pair<'_> {
             });
         let link = best_of(links);
         // The shortest sample tests a jump on too few states to be believed.
-        let has_good_link = link.rate() >= GOOD_RATE && ticks > JUDGED_ROUND_TICKS;
+        let has_good_link = link.rate() >= GOOD_RATE && intervals > JUDGED_ROUND_INTERVALS;
         Ok(Some(Weighing { regions, most_mass, link, has_good_link, divider }))
     }
 
@@ -252,7 +252,7 @@ impl Pair<'_> {
         // Trees are worth a fit that takes no longer than a few such samples did.
         let states = fitted[0].len() + fitted[1].len();
         let cost = Trees::fitting_cost(&redraw, states);
-        let has_trees = states as u64 > JUDGED_ROUND_TICKS
+        let has_trees = states as u64 > JUDGED_ROUND_INTERVALS
             && cost < self.chains.pace.planned_work(8 * states as u64);
         let trees = has_trees.then(|| {
             self.chains.spend(cost);
@@ -281,16 +281,21 @@ impl Pair<'_> {
         })
     }
 
-    fn sample(&self, side: usize, ticks: u64, rng: &mut Stream) -> Result<Option<Sample>, Error> {
+    fn sample(
+        &self,
+        side: usize,
+        intervals: u64,
+        rng: &mut Stream,
+    ) -> Result<Option<Sample>, Error> {
         let (worker, mut states) = (self.chains.worker, Vec::new());
-        let length = ticks.min((self.lives[side] as u64).max(FIRST_ROUND_TICKS));
+        let length = intervals.min((self.lives[side] as u64).max(FIRST_ROUND_INTERVALS));
         let strides = self.chains.strides_at(self.seeds[side])?;
-        for _ in 0..ticks / length {
-            let tick_share = (self.lives[side] / length as f64).min(1.0);
-            let chain = self.chains.start(self.seeds[side].clone(), tick_share, rng);
+        for _ in 0..intervals / length {
+            let interval_share = (self.lives[side] / length as f64).min(1.0);
+            let chain = self.chains.start(self.seeds[side].clone(), interval_share, rng);
             let mut chain = chain.with_strides(strides.clone());
-            // In short rounds, a chain that is far busier than planned loses little before its ticks are shortened.
-            let round = length.min(JUDGED_ROUND_TICKS);
+            // In short rounds, a chain that is far busier than planned loses little before its intervals are shortened.
+            let round = length.min(JUDGED_ROUND_INTERVALS);
             for _ in 0..length / round {
                 let record = chain.run(round, Gait::Local)?;
                 states.extend(record.into_iter().flat_map(|record| record.states.items));

@@ -8,7 +8,7 @@ use crate::plan::Plan;
 /// multiple of one cursor's.
 const LANE_SWAP_COST: f64 = 10.0;
 const LANE_READING: f64 = 1.5;
-/// What it costs to record a tick's scans across one gap.
+/// What it costs to record an interval's scans across one gap.
 const BRIDGE_COST: f64 = 150.0;
 
 impl Schedule {
@@ -35,19 +35,19 @@ impl Schedule {
         }
         // Idle lanes cost as much as the others.
         let event_cost = offer.attempt * lanes / replicas;
-        let (events_per_tick, overhead) =
+        let (events_per_interval, overhead) =
             (scans * sweeps * length * replicas, measuring + scans * swapping);
         Pace {
-            scans_per_tick: scans as u64,
-            events_per_tick,
+            scans_per_interval: scans as u64,
+            events_per_interval,
             cadences,
             events_per_scan: sweeps * length,
             sweep_length: Some(length),
             event_cost,
             overhead,
-            tick_work: overhead + events_per_tick * event_cost + updating,
+            interval_work: overhead + events_per_interval * event_cost + updating,
             rebuild_cost: offer.loading * replicas,
-            least_sampling_ticks: if rungs == 1 { self.least_copied_ticks } else { 0 },
+            least_sampling_intervals: if rungs == 1 { self.least_copied_intervals } else { 0 },
             ..Pace::default()
         }
     }

@@ -1,10 +1,10 @@
-//! How long scans, ticks and segments are, and how often updates come. All work is in the nominal
+//! How long scans, intervals and segments are, and how often updates come. All work is in the nominal
 //! nanoseconds of [`Costs`](crate::Costs), never by the clock.
 
 mod lanes;
 
 use crate::Profile;
-use crate::chain::segment::{Cadence, Piece, Tally};
+use crate::chain::segment::{Cadence, SegmentResult, Tally};
 use crate::measure::record::Resolution;
 use crate::options::{DEFAULT_DRAWS, Settings};
 use crate::plan::{Menu, Plan, PlannedUpdate};
@@ -22,9 +22,9 @@ const LEAST_BATCHES: u64 = 16;
 const RESERVE_SHARE: f64 = 0.03;
 /// The work of a chain between two visits to the driver.
 pub(crate) const SEGMENT: f64 = 5e7;
-const LEAST_TICK: f64 = 2000.0;
+const LEAST_INTERVAL: f64 = 2000.0;
 /// Readings this costly would take a quarter of the default budget, if there were one for each asked
-/// effective sample. As they near it, ticks are shortened until reading takes as long as moving.
+/// effective sample. As they near it, intervals are shortened until reading takes as long as moving.
 const COSTLY_READING: f64 = 1.5e7;
 /// Rebuilding cursors takes about this share of the work at most.
 const OVERHEAD: f64 = 0.05;
@@ -38,9 +38,9 @@ const MOST_DENSE_STATES: f64 = 262_144.0;
 const ALLOCATION_BYTES: usize = 48;
 
 /// The length of the first round, and the least that can be summarised.
-pub(crate) const FIRST_ROUND_TICKS: u64 = 8;
+pub(crate) const FIRST_ROUND_INTERVALS: u64 = 8;
 /// The least from which chains can be judged to be warm.
-pub(crate) const JUDGED_ROUND_TICKS: u64 = 32;
+pub(crate) const JUDGED_ROUND_INTERVALS: u64 = 32;
 
 const MOST_BATCHES: usize = 64;
 /// A standard error from few bins errs on the high side, and log Z can afford many.
@@ -97,7 +97,7 @@ fn share(all: usize, chains: usize, each: usize) -> usize {
 }
 
 fn most_cells(settings: &Settings) -> usize {
-    settings.draws.next_power_of_two().max(JUDGED_ROUND_TICKS as usize)
+    settings.draws.next_power_of_two().max(JUDGED_ROUND_INTERVALS as usize)
 }
 
 /// The states of this many bytes that each chain may keep.
@@ -118,8 +118,8 @@ pub(crate) struct Schedule {
     /// About the number of variables.
     state_bytes: f64,
     most_cells: usize,
-    /// Copies reach an effective sample size in few ticks, and would leave the user few draws.
-    least_copied_ticks: u64,
+    /// Copies reach an effective sample size in few intervals, and would leave the user few draws.
+    least_copied_intervals: u64,
     most_batches: usize,
     most_states: usize,
 }
@@ -127,12 +127,12 @@ pub(crate) struct Schedule {
 /// The sizes that follow from a plan and its number of rungs.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pace {
-    pub scans_per_tick: u64,
-    pub events_per_tick: f64,
+    pub scans_per_interval: u64,
+    pub events_per_interval: f64,
     /// For each update: on the rungs below the target's, and on that.
     pub cadences: Vec<[Cadence; 2]>,
-    pub segment_ticks: u64,
-    pub least_sampling_ticks: u64,
+    pub segment_intervals: u64,
+    pub least_sampling_intervals: u64,
     /// The events that the whole budget pays for.
     pub budgeted_events: u64,
     /// The events that each rung should make in a scan.
@@ -143,10 +143,10 @@ pub(crate) struct Pace {
     reversal_cost: f64,
     displacement_cost: f64,
     draw_cost: f64,
-    /// These are for one chain: a tick beyond its events and updates, a whole tick, and the start
+    /// These are for one chain: an interval beyond its events and updates, a whole interval, and the start
     /// of a segment.
     overhead: f64,
-    pub tick_work: f64,
+    pub interval_work: f64,
     rebuild_cost: f64,
 }
 
@@ -172,7 +172,7 @@ impl Schedule {
             chains: chains as f64,
             state_bytes: state_bytes as f64,
             most_cells,
-            least_copied_ticks: most_cells.min((settings.ess / ESS_PER_DRAW) as usize / chains)
+            least_copied_intervals: most_cells.min((settings.ess / ESS_PER_DRAW) as usize / chains)
                 as u64,
             most_batches: share(BATCH_VALUES, chains, profile.watched())
                 .clamp(least_batches, MOST_BATCHES),
@@ -185,21 +185,21 @@ impl Schedule {
             Some(offer) => self.pace_in_lanes(plan, rungs, offer),
             None => self.pace_alone(plan, rungs),
         };
-        let for_work = |work: f64| (work / (pace.tick_work * self.chains)) as u64;
+        let for_work = |work: f64| (work / (pace.interval_work * self.chains)) as u64;
         let for_batches = plan.updates.iter().zip(&pace.cadences).map(|(update, both)| {
-            let ticks = LEAST_BATCHES * both[1].period / pace.scans_per_tick;
+            let intervals = LEAST_BATCHES * both[1].period / pace.scans_per_interval;
             let is_reserve = self.menu.has_reals && update.effort < 1.0;
             match update.is_spared() {
-                true => ticks.min(for_work(MOMENT)),
-                false if is_reserve => ticks.min(for_work(RESERVE_SHARE * self.budget)),
-                false => ticks,
+                true => intervals.min(for_work(MOMENT)),
+                false if is_reserve => intervals.min(for_work(RESERVE_SHARE * self.budget)),
+                false => intervals,
             }
         });
         Pace {
-            segment_ticks: (SEGMENT.max(pace.rebuild_cost / OVERHEAD) / pace.tick_work).ceil()
-                as u64,
-            least_sampling_ticks: for_batches
-                .fold(for_work(LEAST_SAMPLING).max(pace.least_sampling_ticks), u64::max),
+            segment_intervals: (SEGMENT.max(pace.rebuild_cost / OVERHEAD) / pace.interval_work)
+                .ceil() as u64,
+            least_sampling_intervals: for_batches
+                .fold(for_work(LEAST_SAMPLING).max(pace.least_sampling_intervals), u64::max),
             budgeted_events: (self.budget / pace.event_cost) as u64,
             ..pace
         }
@@ -211,15 +211,15 @@ impl Schedule {
         let (event_cost, granule) = (self.menu.event_cost(plan), sweep_length.unwrap_or(2.0));
         let weight = plan.weight();
         let whole = |events: f64| (events / weight / granule).ceil() * granule;
-        let wanted = (self.measuring_cost / self.measuring_share).max(LEAST_TICK) / event_cost;
-        // Without a sampler, a tick or a scan with no update would only see the same state again.
+        let wanted = (self.measuring_cost / self.measuring_share).max(LEAST_INTERVAL) / event_cost;
+        // Without a sampler, an interval or a scan with no update would only see the same state again.
         let batch = |own: &PlannedUpdate| (2.0 * self.state_bytes + own.cost) * weight / own.effort;
         let leading = plan.updates.iter().filter(|own| plan.sampler.is_none() && own.effort >= 1.0);
         let for_updates = leading.map(batch).fold(0.0, f64::max) / event_cost;
         let rates = plan.sampler.map_or(0.0, |_| 20.0 * self.menu.generators as f64);
-        // A remedy works on the whole state, and prepares for that in each segment.
-        let remedy = plan.updates.iter().filter(|own| Some(&*own.name) == self.menu.remedy);
-        let preparing = remedy.map(|own| 4.0 * own.cost).sum::<f64>();
+        // A fallback works on the whole state, and prepares for that in each segment.
+        let fallback = plan.updates.iter().filter(|own| Some(&*own.name) == self.menu.fallback);
+        let preparing = fallback.map(|own| 4.0 * own.cost).sum::<f64>();
         let bare = self.menu.costs.density.filter(|_| plan.sweeps() || plan.sampler.is_none());
         let rebuild_cost = bare.unwrap_or(self.menu.costs.cursor) + rates + preparing;
         let (events_per_scan, scans, running, swapping) = if rungs == 1 {
@@ -231,7 +231,7 @@ impl Schedule {
                 whole(plan.sampler.map_or(idle, |_| events)),
                 (rungs - usize::from(!plan.walks)) as f64,
             );
-            // An even number, so that every tick starts with the even gaps.
+            // An even number, so that every interval starts with the even gaps.
             let scans = 2.0 * (wanted / (2.0 * events * weight * running)).ceil();
             (events, scans, running, scans * (rebuild_cost + SWAP_COST * rungs as f64))
         };
@@ -248,12 +248,12 @@ impl Schedule {
             }
             cadences.push(both);
         }
-        let events_per_tick = events_per_scan * scans * running;
+        let events_per_interval = events_per_scan * scans * running;
         let overhead = self.measuring_cost + swapping;
-        let tick_work = overhead + events_per_tick * event_cost + updating;
+        let interval_work = overhead + events_per_interval * event_cost + updating;
         Pace {
-            scans_per_tick: scans as u64,
-            events_per_tick,
+            scans_per_interval: scans as u64,
+            events_per_interval,
             cadences,
             events_per_scan,
             sweep_length,
@@ -262,44 +262,44 @@ impl Schedule {
             displacement_cost,
             draw_cost: self.menu.costs.density() + DRAW_COST * self.state_bytes,
             overhead,
-            tick_work,
+            interval_work,
             rebuild_cost: rebuild_cost * rungs as f64,
             ..Pace::default()
         }
     }
 
-    /// The work of the shortest trial of a plan: a round with no ticks, one to tune and one to judge.
+    /// The work of the shortest trial of a plan: a round with no intervals, one to tune and one to judge.
     pub fn least_trial_work(&self, plan: &Plan, rungs: usize) -> f64 {
         let pace = self.pace(plan, rungs);
-        let rounds = [0, FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS];
-        self.chains * rounds.map(|ticks| pace.planned_work(ticks)).iter().sum::<f64>()
+        let rounds = [0, FIRST_ROUND_INTERVALS, JUDGED_ROUND_INTERVALS];
+        self.chains * rounds.map(|intervals| pace.planned_work(intervals)).iter().sum::<f64>()
     }
 
     /// The least work in which tempering could be expected to converge.
     pub fn tempering_work(&self, plan: &Plan) -> f64 {
         let rungs = (RUNGS_PER_ROOT * self.state_bytes.sqrt()).max(2.0);
         let pace = self.pace(plan, self.menu.fitting_rungs(plan, rungs as usize));
-        SCANS_PER_RUNG * rungs * pace.tick_work / pace.scans_per_tick as f64
+        SCANS_PER_RUNG * rungs * pace.interval_work / pace.scans_per_interval as f64
     }
 
-    pub fn is_fair_trial(&self, pace: &Pace, rungs: usize, ticks: u64) -> bool {
+    pub fn is_fair_trial(&self, pace: &Pace, rungs: usize, intervals: u64) -> bool {
         let pass = pace.sweep_length.map_or(self.state_bytes, |length| ATTEMPTS_PER_EVENT * length);
         match rungs {
-            1 => ticks as f64 * pace.events_per_scan >= FAIR_TRIAL * pass,
-            _ => (ticks * pace.scans_per_tick) as f64 >= FAIR_TRIAL * rungs as f64,
+            1 => intervals as f64 * pace.events_per_scan >= FAIR_TRIAL * pass,
+            _ => (intervals * pace.scans_per_interval) as f64 >= FAIR_TRIAL * rungs as f64,
         }
     }
 
-    /// The memory that the draws of this many ticks take, in all chains.
-    pub fn draw_bytes(&self, profile: &Profile, ticks: u64) -> f64 {
+    /// The memory that the draws of this many intervals take, in all chains.
+    pub fn draw_bytes(&self, profile: &Profile, intervals: u64) -> f64 {
         let [draws, states] =
-            [self.most_cells, self.most_states].map(|most| most.min(ticks as usize));
+            [self.most_cells, self.most_states].map(|most| most.min(intervals as usize));
         self.chains * draw_bytes(profile, draws, states, self.state_bytes as usize)
     }
 
-    /// The finest resolution at which this many ticks fit in the bounds on memory.
-    pub fn resolution(&self, ticks: u64) -> Resolution {
-        let shift = |most: usize| ticks.div_ceil(most as u64).next_power_of_two().ilog2();
+    /// The finest resolution at which this many intervals fit in the bounds on memory.
+    pub fn resolution(&self, intervals: u64) -> Resolution {
+        let shift = |most: usize| intervals.div_ceil(most as u64).next_power_of_two().ilog2();
         Resolution {
             cells: shift(self.most_cells),
             batches: shift(self.most_batches),
@@ -329,33 +329,33 @@ fn cadence(
 }
 
 impl Pace {
-    /// The work that a chain did in a segment of which `ticks` ticks count.
-    pub fn work(&self, piece: &Piece, ticks: u64) -> f64 {
-        let Tally { events, reversals, .. } = Tally::total(&piece.tallies);
-        let updating = piece
+    /// The work that a chain did in a segment of which `intervals` intervals count.
+    pub fn work(&self, result: &SegmentResult, intervals: u64) -> f64 {
+        let Tally { events, reversals, .. } = Tally::total(&result.tallies);
+        let updating = result
             .updates
             .iter()
             .map(|tally| tally.work + tally.displacements as f64 * self.displacement_cost);
         events as f64 * self.event_cost
             + reversals as f64 * self.reversal_cost
-            + ticks as f64 * self.overhead
-            + piece.wasted_draws as f64 * self.draw_cost
+            + intervals as f64 * self.overhead
+            + result.wasted_draws as f64 * self.draw_cost
             + updating.sum::<f64>()
     }
 
-    /// All the work of a tick, for each of its events.
+    /// All the work of an interval, for each of its events.
     pub fn work_per_event(&self) -> f64 {
-        self.tick_work / self.events_per_tick
+        self.interval_work / self.events_per_interval
     }
 
-    /// The ticks of one chain that this work pays for.
-    pub fn ticks_for(&self, work: f64) -> u64 {
-        (work / self.tick_work) as u64
+    /// The intervals of one chain that this work pays for.
+    pub fn intervals_for(&self, work: f64) -> u64 {
+        (work / self.interval_work) as u64
     }
 
     /// The work planned for a segment of one chain.
-    pub fn planned_work(&self, ticks: u64) -> f64 {
-        self.rebuild_cost + ticks as f64 * self.tick_work
+    pub fn planned_work(&self, intervals: u64) -> f64 {
+        self.rebuild_cost + intervals as f64 * self.interval_work
     }
 
     /// The duration of a scan that suits a rung on which the chains did this, unless all are frozen.

@@ -5,12 +5,12 @@ use std::f64::consts::LN_2;
 use skewjump_core::Stream;
 
 use super::super::lone::{VISITED_STATES, Visited, spaced};
-use super::super::weighing::{CAUTION, FIT_TICKS, Link, NEGLIGIBLE, Pair, Weighing};
-use super::{Mode, Stay, Survey, Weighed};
+use super::super::weighing::{CAUTION, FIT_INTERVALS, Link, NEGLIGIBLE, Pair, Weighing};
+use super::{Mode, ModeSearch, Stay, Weighed};
 use crate::Error;
 use crate::measure::contrast::Gaps;
 use crate::measure::floors::UNSEEN;
-use crate::schedule::{JUDGED_ROUND_TICKS, MOMENT};
+use crate::schedule::{JUDGED_ROUND_INTERVALS, MOMENT};
 
 /// What is known of a region's share of the mass.
 struct Weight {
@@ -21,12 +21,13 @@ struct Weight {
     link: Option<Link>,
 }
 
-impl Survey<'_> {
+impl ModeSearch<'_> {
     /// The bound below which a mode only widens the error bars. It then holds under one effective sample,
     /// or so little that all the run's jumps may well have missed it.
     pub fn light(&self) -> f64 {
         let attempts = self.state.attempts_at_each_jump();
-        let missed = attempts.map_or(0.0, |attempts| UNSEEN / attempts.max(FIT_TICKS[0] as f64));
+        let missed =
+            attempts.map_or(0.0, |attempts| UNSEEN / attempts.max(FIT_INTERVALS[0] as f64));
         CAUTION * missed.max(self.baseline.least_ess.recip())
     }
 
@@ -75,15 +76,16 @@ impl Survey<'_> {
         let is_at_stake = stay.is_lasting
             && !self.state.plan().tempered
             && !self.baseline.can_bear(&stay.gaps, stay.most_mass);
-        let affordable = self.chains.pace.ticks_for(self.state.recent_work().max(10.0 * MOMENT));
+        let affordable =
+            self.chains.pace.intervals_for(self.state.recent_work().max(10.0 * MOMENT));
         let longest = if is_at_stake {
-            affordable.clamp(FIT_TICKS[0], FIT_TICKS[1])
+            affordable.clamp(FIT_INTERVALS[0], FIT_INTERVALS[1])
         } else {
-            4 * JUDGED_ROUND_TICKS
+            4 * JUDGED_ROUND_INTERVALS
         };
-        let ticks = [JUDGED_ROUND_TICKS, longest];
+        let intervals = [JUDGED_ROUND_INTERVALS, longest];
         for life in stay.is_lasting.then_some(f64::INFINITY).into_iter().chain([stay.life]) {
-            if let Some(found) = self.pair(stay, life)?.weigh_until(ticks, self.light(), rng)? {
+            if let Some(found) = self.pair(stay, life)?.weigh_until(intervals, self.light(), rng)? {
                 return Ok(Some(found));
             }
         }

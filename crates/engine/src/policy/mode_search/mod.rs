@@ -6,14 +6,14 @@ use skewjump_core::Stream;
 
 use super::lone::{Gait, LoneChains, VISITED_STATES, Visited, spaced};
 use super::starts::Start;
-use super::stopping::Rule;
+use super::stopping::StoppingRule;
 use super::weighing::{Link, NEGLIGIBLE, Region, Weighing};
 use crate::chain::worker::quantities;
 use crate::measure::contrast::{Baseline, Gaps};
 use crate::measure::floors::UNSEEN;
 use crate::measure::record::Record;
 use crate::modes::redraw::Redraw;
-use crate::schedule::{FIRST_ROUND_TICKS, JUDGED_ROUND_TICKS, MOMENT};
+use crate::schedule::{FIRST_ROUND_INTERVALS, JUDGED_ROUND_INTERVALS, MOMENT};
 use crate::state::RunState;
 use crate::{Error, PackedState};
 
@@ -45,7 +45,7 @@ pub(super) struct Findings {
 /// Where a challenge stayed.
 struct Stay {
     gaps: Gaps,
-    /// One of its states, and the ticks for which a chain from there is expected to stay too.
+    /// One of its states, and the intervals for which a chain from there is expected to stay too.
     seed: PackedState,
     life: f64,
     /// A bound on the region's share of the mass.
@@ -68,13 +68,13 @@ pub(super) struct Weighed {
     longest_stay: Option<f64>,
 }
 
-pub(super) struct Survey<'a> {
+pub(super) struct ModeSearch<'a> {
     pub chains: &'a LoneChains<'a>,
     /// Of a run that has no complaint.
     pub state: &'a RunState,
     pub baseline: &'a Baseline<'a>,
     pub visited: Visited<'a>,
-    rule: &'a Rule,
+    rule: &'a StoppingRule,
     pub weighed: Vec<Weighed>,
     /// The starts of the challenges that left one of those regions, and found no new one.
     pub pushed_to: Vec<PackedState>,
@@ -83,11 +83,11 @@ pub(super) struct Survey<'a> {
     pub findings: Findings,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> ModeSearch<'a> {
     pub fn new(
         chains: &'a LoneChains<'a>,
         state: &'a RunState,
-        rule: &'a Rule,
+        rule: &'a StoppingRule,
         baseline: &'a Baseline<'a>,
     ) -> Result<Self, Error> {
         let (visited, findings) = (
@@ -112,11 +112,12 @@ impl<'a> Survey<'a> {
     pub fn follow(
         &mut self,
         start: PackedState,
-        first_ticks: u64,
+        first_intervals: u64,
         rng: &mut Stream,
     ) -> Result<bool, Error> {
         let (chains, run) = (self.chains, &self.state.current);
-        let sampling = run.pace(chains.schedule).planned_work(run.ticks * run.records.len() as u64);
+        let sampling =
+            run.pace(chains.schedule).planned_work(run.intervals * run.records.len() as u64);
         let warm_up = (self.state.recent_work() - run.work) / run.records.len() as f64;
         let patience = if self.state.plan().tempered {
             0.0
@@ -125,13 +126,13 @@ impl<'a> Survey<'a> {
         };
         let (began, negligible) = (chains.work(), self.baseline.log_density.mean + NEGLIGIBLE.ln());
         let mut chain = chains.start(chains.descend(start, negligible, rng)?, 1.0, rng);
-        chain.run(first_ticks / 4, Gait::Settling)?;
+        chain.run(first_intervals / 4, Gait::Settling)?;
         // Both are shares of all sampling: in work, and in process time, of which a busy chain has less.
         let (mut waited, mut stayed) = (0.0, 0.0);
-        let (mut ticks, mut stay) = (first_ticks, None::<Stay>);
+        let (mut intervals, mut stay) = (first_intervals, None::<Stay>);
         while !(chains.stop)() && chains.work() - began < 2.0 * self.state.recent_work() {
-            let tick_share = chain.tick_share();
-            let Some(record) = chain.run(ticks, Gait::Free)? else { break };
+            let interval_share = chain.interval_share();
+            let Some(record) = chain.run(intervals, Gait::Free)? else { break };
             let Some(gaps) = self.differences(&record)? else {
                 let left = |stay: Stay| Stay {
                     most_mass: stay.most_mass.min(UNSEEN * stayed),
@@ -143,7 +144,8 @@ impl<'a> Survey<'a> {
             };
             let (length, is_first) = (record.log_density.count as u64, waited == 0.0);
             let share = chains.pace.planned_work(length) / sampling;
-            (ticks, waited, stayed) = (2 * length, waited + share, stayed + share * tick_share);
+            (intervals, waited, stayed) =
+                (2 * length, waited + share, stayed + share * interval_share);
             let (mut is_last, height) =
                 (!is_first && waited >= patience, chains.worker.log_density(chain.state())?);
             let is_on_its_way = self.baseline.is_climbing(&record, height)
@@ -165,7 +167,7 @@ impl<'a> Survey<'a> {
             let mut latest = Stay {
                 gaps,
                 seed,
-                life: life * tick_share,
+                life: life * interval_share,
                 most_mass: 1.0,
                 is_lasting: is_last || stay.is_some(),
                 longest: None,
@@ -175,8 +177,9 @@ impl<'a> Survey<'a> {
             // ones from one state would see only a corner of a region that has not been left.
             if latest.is_lasting
                 && (is_last || !self.baseline.covers(&latest.gaps, UNSEEN * stayed))
-                && let Some(found) =
-                    self.pair(&latest, f64::INFINITY)?.weigh(length.max(JUDGED_ROUND_TICKS), rng)?
+                && let Some(found) = self
+                    .pair(&latest, f64::INFINITY)?
+                    .weigh(length.max(JUDGED_ROUND_INTERVALS), rng)?
             {
                 if found.most_mass[1] < self.light() {
                     self.dismiss(&latest, found);
@@ -222,7 +225,7 @@ impl<'a> Survey<'a> {
         let visits = visited.iter().filter(|state| divider.log_odds(state) >= odds[odds.len() / 4]);
         // A chain that mixes as the run's do has about three quarters of their states on its side. One that
         // keeps to a few of them for long is in a missed mode, which is merely like one of theirs.
-        let is_long = 4.0 * record.log_density.count >= STAY * self.baseline.ticks;
+        let is_long = 4.0 * record.log_density.count >= STAY * self.baseline.intervals;
         Ok(match visits.count() {
             visits if !is_apart && 4 * visits < visited.len() => Some(if visits == 0 || is_long {
                 self.baseline.all_gaps(record)
@@ -234,10 +237,10 @@ impl<'a> Survey<'a> {
         })
     }
 
-    /// The likeliest of a round's states that show its clearest gap, and half the ticks that those took.
+    /// The likeliest of a round's states that show its clearest gap, and half the intervals that those took.
     fn typical_state(&self, record: &Record, gaps: &Gaps) -> Result<(PackedState, f64), Error> {
         let (worker, (index, mean)) = (self.chains.worker, gaps[0]);
-        let states = spaced(&Vec::from_iter(&record.states.items), FIRST_ROUND_TICKS as usize);
+        let states = spaced(&Vec::from_iter(&record.states.items), FIRST_ROUND_INTERVALS as usize);
         self.chains.spend(states.len() as f64 * self.chains.pace.planned_work(0));
         let home = self.baseline.quantities[index].mean;
         let share_of_gap =

@@ -1,4 +1,4 @@
-//! What the records of a stretch show.
+//! What the records of a window show.
 
 use super::estimates::{self, Spread};
 use super::floors::{self, Step};
@@ -19,7 +19,7 @@ pub(crate) enum Motion {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Evidence {
+pub(crate) struct Assessment {
     pub statistics: Vec<Estimate>,
     /// For each statistic, whether it varies so little that no disagreement on it matters.
     pub negligible: Vec<bool>,
@@ -31,13 +31,13 @@ pub(crate) struct Evidence {
     /// In each chain.
     pub copies: usize,
     /// In all copies of all chains together.
-    pub ticks: f64,
-    /// Whether the stretch was long enough for every variable, or every replica, to have had many
+    pub intervals: f64,
+    /// Whether the window was long enough for every variable, or every replica, to have had many
     /// chances to move.
     pub is_fair_trial: bool,
 }
 
-impl Evidence {
+impl Assessment {
     /// `steps` is asked for only if the draws of some statistic never differ.
     pub fn new(
         profile: &Profile,
@@ -65,25 +65,29 @@ impl Evidence {
         let round_trips: Option<Vec<u64>> =
             records.iter().map(|record| Some(record.ladder.as_ref()?.round_trips)).collect();
         let are_quiet = Vec::from_iter(found.iter().map(|statistic| statistic.is_quiet()));
-        let mut evidence = Self {
+        let mut assessment = Self {
             statistics: found.into_iter().map(|own| own.estimate).collect(),
             negligible,
             spreads: Spread::of_all(profile, records, origins, copies),
             motion: if round_trips.is_some() { Motion::Some } else { motion },
             round_trips,
             copies,
-            ticks: records.iter().flat_map(|record| record.batches.rows()).map(|row| row[0]).sum(),
+            intervals: records
+                .iter()
+                .flat_map(|record| record.batches.rows())
+                .map(|row| row[0])
+                .sum(),
             is_fair_trial,
         };
-        let looks = evidence.looks();
-        for (index, found) in evidence.statistics.iter_mut().enumerate() {
-            if found.variation != Variation::Constant && evidence.negligible[index] {
+        let looks = assessment.looks();
+        for (index, found) in assessment.statistics.iter_mut().enumerate() {
+            if found.variation != Variation::Constant && assessment.negligible[index] {
                 found.add_floor(floors::of_one_state(steps[index], looks));
             } else if are_quiet[index] {
                 found.add_floor(floors::of_constant(steps[index], looks));
             }
         }
-        Ok(evidence)
+        Ok(assessment)
     }
 
     /// The statistics on which the chains could disagree.
@@ -97,6 +101,6 @@ impl Evidence {
 
     /// The independent chances that a rare event had to show.
     pub fn looks(&self) -> f64 {
-        self.least_ess().min(self.ticks).max(1.0)
+        self.least_ess().min(self.intervals).max(1.0)
     }
 }

@@ -1,7 +1,7 @@
 //! One chain for one segment, with all its replicas in the lanes of a bank.
 
 use super::ladders::Ladders;
-use super::segment::{Piece, Replica, Segment, StreamPosition, Tally, UpdateTally, Walker};
+use super::segment::{Replica, Segment, SegmentResult, StreamPosition, Tally, UpdateTally, Walker};
 use super::worker::{ShouldStop, WORK_BETWEEN_CHECKS, Worker};
 use crate::lanes::{Bank, LaneTarget, Pass};
 use crate::measure::record::{Moments, Record};
@@ -10,7 +10,7 @@ use crate::{Error, PackedState};
 /// The log likelihoods that may wait to be recorded.
 const MOST_WAITING: usize = 4096;
 
-pub(super) struct Banked<'a> {
+pub(super) struct LaneRunner<'a> {
     segment: &'a Segment,
     stop: ShouldStop<'a>,
     bank: Box<dyn Bank + 'a>,
@@ -27,14 +27,14 @@ pub(super) struct Banked<'a> {
     log_densities: Vec<f64>,
     /// Each copy's replica on the target's rung.
     tops: Vec<usize>,
-    /// The statistics, summed over the copies and the sweeps of this tick.
+    /// The statistics, summed over the copies and the sweeps of this interval.
     sums: Vec<f64>,
     means: Vec<f64>,
     variances: Vec<f64>,
     record: Record,
 }
 
-impl<'a> Banked<'a> {
+impl<'a> LaneRunner<'a> {
     pub fn new(
         worker: &dyn Worker,
         target: Option<&'a dyn LaneTarget>,
@@ -82,17 +82,18 @@ impl<'a> Banked<'a> {
         Ok(own)
     }
 
-    pub fn run(mut self) -> Piece {
-        let Segment { first_tick, ticks, .. } = *self.segment;
-        let complete = (first_tick..first_tick + ticks).all(|tick| self.tick(tick));
-        self.into_piece(complete)
+    pub fn run(mut self) -> SegmentResult {
+        let Segment { first_interval, intervals, .. } = *self.segment;
+        let complete =
+            (first_interval..first_interval + intervals).all(|interval| self.interval(interval));
+        self.into_result(complete)
     }
 
     /// Returns false if the chain had to stop short.
-    fn tick(&mut self, tick: u64) -> bool {
-        let Segment { ref tuning, scans_per_tick, .. } = *self.segment;
+    fn interval(&mut self, interval: u64) -> bool {
+        let Segment { ref tuning, scans_per_interval, .. } = *self.segment;
         let sweeps = tuning.durations[tuning.powers.len() - 1].round().max(1.0) as u64;
-        for scan in 0..scans_per_tick {
+        for scan in 0..scans_per_interval {
             for _ in 0..sweeps {
                 if self.sweeps.is_multiple_of(self.sweeps_between_checks) && (self.stop)() {
                     return false;
@@ -102,18 +103,18 @@ impl<'a> Banked<'a> {
                 self.bank.add_statistics(&self.tops, &mut self.sums);
                 self.look();
             }
-            self.update(tick * scans_per_tick + scan);
+            self.update(interval * scans_per_interval + scan);
             if let Some(record) = &mut self.record.ladder {
                 self.ladders.swap(scan % 2 == 1, &self.log_densities, record);
                 self.tops.clear();
                 self.tops.extend(self.ladders.tops());
-                if scan + 1 == scans_per_tick || self.ladders.scans.len() >= MOST_WAITING {
-                    record.add_scans(tick, &tuning.powers, [&self.ladders.scans; 2], 0);
+                if scan + 1 == scans_per_interval || self.ladders.scans.len() >= MOST_WAITING {
+                    record.add_scans(interval, &tuning.powers, [&self.ladders.scans; 2], 0);
                     self.ladders.scans.clear();
                 }
             }
         }
-        self.measure(tick, sweeps);
+        self.measure(interval, sweeps);
         true
     }
 
@@ -129,7 +130,7 @@ impl<'a> Banked<'a> {
         }
     }
 
-    /// Makes the passes of updates that end this scan of the stretch.
+    /// Makes the passes of updates that end this scan of the window.
     fn update(&mut self, scan: u64) {
         let mut has_updated = false;
         let updates = self.updates.iter_mut().zip(&self.segment.cadences);
@@ -149,33 +150,33 @@ impl<'a> Banked<'a> {
         }
     }
 
-    fn measure(&mut self, tick: u64, sweeps: u64) {
+    fn measure(&mut self, interval: u64, sweeps: u64) {
         let (record, copies) = (&mut self.record, self.tops.len());
-        let cells = record.cells.row_mut(tick);
-        cells[0] += self.segment.scans_per_tick as f64;
+        let cells = record.cells.row_mut(interval);
+        cells[0] += self.segment.scans_per_interval as f64;
         for (cell, sum) in cells[1..].iter_mut().zip(&mut self.sums) {
             *cell += std::mem::take(sum) / (copies as u64 * sweeps) as f64;
         }
         self.bank.read(&self.tops, &mut self.means, &mut self.variances);
         record.add_readings(
-            tick,
+            interval,
             copies,
             [&self.means, &self.variances],
             &self.segment.tuning.origins,
         );
         // The copies take turns. An odd period keeps that so when draws are thinned by powers of two.
-        let drawn = self.tops[(tick % (copies as u64 | 1)) as usize % copies];
+        let drawn = self.tops[(interval % (copies as u64 | 1)) as usize % copies];
         record.log_density = record.log_density.plus(Moments::of(self.log_densities[drawn]));
-        if record.draws.is_due(tick) {
+        if record.draws.is_due(interval) {
             self.bank.add_statistics(&[drawn], &mut self.sums);
             record.draws.items.extend(self.sums.iter_mut().map(std::mem::take));
         }
-        if record.states.is_due(tick) {
+        if record.states.is_due(interval) {
             record.states.items.push(PackedState::new(&self.bank.state(drawn)));
         }
     }
 
-    fn into_piece(mut self, complete: bool) -> Piece {
+    fn into_result(mut self, complete: bool) -> SegmentResult {
         let rungs = self.segment.tuning.powers.len();
         let replica = |&number: &usize| Replica {
             climbing: self.ladders.climbing[number],
@@ -190,7 +191,7 @@ impl<'a> Banked<'a> {
         // Lanes change rungs, so moves are counted for all together.
         tallies[rungs - 1].moves = self.moves;
         self.bank.read(&self.tops, &mut self.means, &mut self.variances);
-        Piece {
+        SegmentResult {
             walker: Walker { replicas, copies, rng: self.rng, best: self.best },
             tallies,
             updates: self.updates.into_iter().map(|(.., tally)| tally).collect(),

@@ -6,7 +6,7 @@ use skewjump_samplers::tempering::{Ladder, Tempered, TemperedCursor};
 
 use super::jumps;
 use super::path::{BestSeen, Integrals};
-use super::segment::{Piece, Replica, Segment, Tally, UpdateTally, Walker};
+use super::segment::{Replica, Segment, SegmentResult, Tally, UpdateTally, Walker};
 use super::worker::{ShouldStop, WORK_BETWEEN_CHECKS, Worker};
 use crate::measure::record::{Moments, Record};
 use crate::plan::set_refresh_rate;
@@ -16,7 +16,7 @@ use crate::{Error, PackedState, Target, TargetState};
 /// The generators whose coordinates one event pays to copy when a best state is kept.
 const COPIED_PER_EVENT: usize = 256;
 
-pub(super) struct Running<'w, 'a, T: Target> {
+pub(super) struct Runner<'w, 'a, T: Target> {
     target: &'a T,
     segment: &'w Segment,
     stop: ShouldStop<'w>,
@@ -35,12 +35,12 @@ pub(super) struct Running<'w, 'a, T: Target> {
     integrals: Integrals<'a, T>,
     best: BestSeen<TargetState<T>>,
     marginals: Vec<f64>,
-    /// The log likelihoods by rung in each scan of this tick, for the gaps above and those below.
+    /// The log likelihoods by rung in each scan of this interval, for the gaps above and those below.
     scans: [Vec<f64>; 2],
     record: Record,
 }
 
-impl<'w, 'a, T: Target> Running<'w, 'a, T> {
+impl<'w, 'a, T: Target> Runner<'w, 'a, T> {
     pub fn new(
         worker: &dyn Worker,
         target: &'a T,
@@ -87,19 +87,19 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
     }
 
     /// Returns false if the chain had to stop short.
-    pub fn tick(&mut self, tick: u64) -> Result<bool, Error> {
+    pub fn interval(&mut self, interval: u64) -> Result<bool, Error> {
         let (powers, top) = (&self.segment.tuning.powers, self.counts.len() - 1);
         if (self.stop)() {
             return Ok(false);
         }
         let wasted_before = self.wasted_draws;
-        for scan in 0..self.segment.scans_per_tick {
+        for scan in 0..self.segment.scans_per_interval {
             for rung in self.lowest_running()..=top {
                 if !self.explore(rung)? {
                     return Ok(false);
                 }
             }
-            self.update(tick * self.segment.scans_per_tick + scan)?;
+            self.update(interval * self.segment.scans_per_interval + scan)?;
             if let Some(record) = &mut self.record.ladder {
                 match self.segment.tuning.plan.walks {
                     true => self.ladder.climbing()[0] = true,
@@ -120,10 +120,10 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         }
         if let Some(record) = &mut self.record.ladder {
             let scans = [&self.scans[0][..], &self.scans[1]];
-            record.add_scans(tick, powers, scans, self.wasted_draws - wasted_before);
+            record.add_scans(interval, powers, scans, self.wasted_draws - wasted_before);
             self.scans.iter_mut().for_each(Vec::clear);
         }
-        self.measure(tick);
+        self.measure(interval);
         Ok(true)
     }
 
@@ -159,7 +159,7 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         }
     }
 
-    /// Runs the batches of updates that end this scan of the stretch.
+    /// Runs the batches of updates that end this scan of the window.
     fn update(&mut self, scan: u64) -> Result<(), Error> {
         let (powers, top) = (&self.segment.tuning.powers, self.counts.len() - 1);
         let lowest = self.lowest_running();
@@ -189,24 +189,26 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         Ok(())
     }
 
-    fn measure(&mut self, tick: u64) {
+    fn measure(&mut self, interval: u64) {
         let (target, record) = (self.target, &mut self.record);
         let cursor = &mut self.ladder.processes()[self.counts.len() - 1].cursor_mut().inner;
-        for (sum, integral) in record.cells.row_mut(tick).iter_mut().zip(&mut self.integrals.sums) {
+        for (sum, integral) in
+            record.cells.row_mut(interval).iter_mut().zip(&mut self.integrals.sums)
+        {
             *sum += std::mem::take(integral);
         }
         record.log_density = record.log_density.plus(Moments::of(cursor.log_density()));
         target.marginals(cursor, &mut self.marginals);
-        record.add_marginals(tick, &self.marginals, &self.segment.tuning.origins);
-        if record.draws.is_due(tick) {
+        record.add_marginals(interval, &self.marginals, &self.segment.tuning.origins);
+        if record.draws.is_due(interval) {
             record.draws.items.extend(self.integrals.values(cursor));
         }
-        if record.states.is_due(tick) {
+        if record.states.is_due(interval) {
             record.states.items.push(pack(target, cursor.state()));
         }
     }
 
-    pub fn into_piece(mut self, before: &Walker, complete: bool) -> Piece {
+    pub fn into_result(mut self, before: &Walker, complete: bool) -> SegmentResult {
         let (target, climbing) = (self.target, self.ladder.climbing().to_vec());
         let pack = |state: &TargetState<T>| pack(target, state);
         let processes = self.ladder.processes();
@@ -224,7 +226,7 @@ impl<'w, 'a, T: Target> Running<'w, 'a, T> {
         });
         let tallies = processes.iter().zip(&self.counts);
         let earlier = before.best.clone().filter(|best| best.0 >= self.best.log_density);
-        Piece {
+        SegmentResult {
             walker: Walker {
                 replicas: replicas.collect(),
                 copies: Vec::new(),
