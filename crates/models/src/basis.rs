@@ -10,7 +10,7 @@ use crate::vector::{add_multiple, dot, magnitude, rotate};
 
 /// A bound on what arithmetic adds to a vector, as a share of its length.
 pub(crate) const ARITHMETIC_NOISE: f64 = 1e-13;
-/// A whole subset is refused only below this clearance, since the order of its items moves that.
+/// A whole subset is refused only below this clearance, since a clearance depends on the order of the items.
 const LEAST_CLEARANCE: f64 = 0.01;
 /// The decimal digits that one pass of subtractions is sure to remove.
 const DIGITS_PER_PASS: f64 = 14.0;
@@ -20,13 +20,13 @@ const SMALLEST_AXIS: f64 = 1e-120;
 /// A vector for each item.
 #[derive(Clone, Debug)]
 pub(crate) struct Vectors {
-    /// Item after item.
+    /// The vectors one after another, each of `width` numbers.
     pub values: Vec<f64>,
     pub width: usize,
     /// Empty, or for each item its entry on a further axis that no other item has.
     private: Vec<f64>,
     /// The length of each item's rounding error, with the axes stretched.
-    noise: Vec<f64>,
+    pub noise: Vec<f64>,
     /// Empty, or for each axis the factor that makes it as large as the largest.
     stretches: Vec<f64>,
     passes: usize,
@@ -43,7 +43,7 @@ impl Vectors {
         Self { values, width, private, noise: noise.collect(), stretches: Vec::new(), passes: 2 }
     }
 
-    /// Vectors whose axes may be in any units. Which of them are independent does not depend on those.
+    /// Vectors whose axes may be in any units. Which vectors are independent does not depend on the units.
     pub fn in_any_units(values: Vec<f64>, width: usize) -> Self {
         let mut sizes = vec![0.0; width];
         for vector in values.chunks_exact(width) {
@@ -77,10 +77,6 @@ impl Vectors {
         magnitude(&self.stretches)
     }
 
-    pub fn noise(&self, item: usize) -> f64 {
-        self.noise[item]
-    }
-
     /// Writes each item's inner product with a vector that has the private axes too.
     pub fn products(&self, vector: &[f64], out: &mut [f64]) {
         let (shared, private) = vector.split_at(self.width);
@@ -108,14 +104,14 @@ pub(crate) struct Basis {
 pub(crate) struct Projection {
     item: usize,
     pub coordinates: Vec<f64>,
-    /// The same part as a combination of the span's items.
+    /// The part within the span, as a combination of the span's items.
     pub weights: Vec<f64>,
     pub rest: Vec<f64>,
     /// The squared length of the rest.
     pub square: f64,
-    /// The squared length that the rounding of all those items would give the rest.
+    /// The squared length that `rest` would get from the rounding of the item and of the span's items alone.
     pub noise: f64,
-    /// The ratio of the two, with the axes stretched.
+    /// `square` over `noise`, with the axes stretched.
     clearance: f64,
 }
 
@@ -125,7 +121,7 @@ impl Projection {
         self.clearance <= 1.0
     }
 
-    /// Whether it plainly is.
+    /// Whether the rest is so far below rounding that the items are dependent in any order.
     pub fn is_singular(&self) -> bool {
         self.clearance <= LEAST_CLEARANCE
     }
@@ -137,11 +133,12 @@ impl Projection {
 }
 
 impl Basis {
-    /// None if the items are dependent.
+    /// The basis of these items, or `None` if they are dependent.
     pub fn of(vectors: &Vectors, items: &[usize]) -> Option<Self> {
         let mut basis = Self::default();
         for &item in items {
-            basis.push(Some(basis.project(vectors, item)).filter(|found| !found.is_singular())?);
+            let projection = basis.project(vectors, item);
+            basis.push((!projection.is_singular()).then_some(projection)?);
         }
         Some(basis)
     }
@@ -185,7 +182,7 @@ impl Basis {
         self.items.push(item);
     }
 
-    /// `rotated` is told of each direction that is rotated with the next. The last then goes.
+    /// Removes an item. `rotated` gets the place, cosine and sine of each direction that is rotated with the next.
     pub fn remove(&mut self, place: usize, mut rotated: impl FnMut(usize, f64, f64)) {
         self.triangle.remove(place, |first, cos, sin| {
             let (earlier, later) = self.directions.split_at_mut(first + 1);
@@ -196,7 +193,7 @@ impl Basis {
         self.items.remove(place);
     }
 
-    /// The squared length of what the earlier items leave of each.
+    /// For each item, the squared length of its part outside the span of the earlier items.
     pub fn pivots(&self) -> impl Iterator<Item = f64> {
         (0..self.items.len()).map(|place| self.triangle.row(place)[place].powi(2))
     }

@@ -6,7 +6,7 @@ use skewjump_core::{Choices, Cursor};
 
 use crate::odds::Odds;
 
-/// Its name, which makes it replace the blind swap that every space of bits gets.
+/// An update with this name replaces the blind swap that every space of bits gets.
 pub(crate) const SWAP: &str = "swap";
 
 /// The items that are on.
@@ -14,7 +14,7 @@ pub(crate) fn members(state: &[bool]) -> Vec<usize> {
     (0..state.len()).filter(|&item| state[item]).collect()
 }
 
-/// Returns the item that left and the one that joined, if they differ.
+/// Makes one swap. Returns the item that left and the one that joined, if they differ.
 pub(crate) fn swap(
     cursor: &mut impl Cursor<State = Vec<bool>>,
     odds: &mut Odds,
@@ -33,8 +33,8 @@ pub(crate) fn swap(
     (joining != leaving).then_some([leaving, joining])
 }
 
-/// For each item, its probability of holding each member's place given the other members, summed.
-/// The mean of that is its probability of inclusion.
+/// Writes each item's probability of holding a member's place given the other members, summed over the members. The
+/// mean of that sum is the item's probability of inclusion.
 pub(crate) fn inclusion(
     cursor: &mut impl Cursor<State = Vec<bool>>,
     odds: &mut Odds,
@@ -56,7 +56,7 @@ pub(crate) fn inclusion(
     }
 }
 
-/// Removes a member, unless it must stay.
+/// Removes a member unless it must stay, and returns whether it left.
 pub(crate) fn vacate(cursor: &mut impl Cursor, member: usize) -> bool {
     let may_leave = cursor.log_ratio(Move::forward(member)) > f64::NEG_INFINITY;
     if may_leave {

@@ -84,8 +84,11 @@ impl Triangle {
     /// Replaces x by Lᵀx. With fewer values than rows, L is the factor of the first rows.
     pub fn multiply_transposed(&self, values: &mut [f64]) {
         for index in 0..values.len() {
-            let own = std::mem::take(&mut values[index]);
-            values.iter_mut().zip(self.row(index)).for_each(|(value, entry)| *value += own * entry);
+            let scale = std::mem::take(&mut values[index]);
+            values
+                .iter_mut()
+                .zip(self.row(index))
+                .for_each(|(value, entry)| *value += scale * entry);
         }
     }
 }
@@ -103,7 +106,7 @@ fn substitute(entries: &[f64], values: &mut [f64]) {
     }
 }
 
-/// Over as many as `first` has.
+/// The dot product of `first` with the start of `second`.
 #[inline]
 fn products(first: &[f64], second: &[f64]) -> f64 {
     let ((fours, rest), (others, other_rest)) =

@@ -1,7 +1,7 @@
 use skewjump_core::groups::Move;
 use skewjump_core::{Choices, Cursor, Error, Updated, math, vectorized};
 
-use super::Dpp;
+use super::{Dpp, projection};
 use crate::exchange::members;
 use crate::schur::{Gram, Schur};
 
@@ -43,11 +43,8 @@ impl<'a> DppCursor<'a> {
     /// of inclusion, with far less noise than the indicator has.
     pub fn conditional_inclusion(&mut self, out: &mut [f64]) {
         let one = (-self.model.kernel.log_unit).exp().clamp(f64::MIN_POSITIVE, f64::MAX);
-        self.for_each_ratio(
-            out,
-            move |ratio| ratio / (one + ratio),
-            move |ratio| 1.0 / (1.0 + one * ratio),
-        );
+        let joining = move |ratio: f64| ratio / (one + ratio);
+        self.for_each_ratio(out, joining, move |ratio| 1.0 / (1.0 + one * ratio));
     }
 
     #[inline]
@@ -68,7 +65,7 @@ impl<'a> DppCursor<'a> {
         schur
     }
 
-    /// Writes a function of each item's density ratio, in the kernel's unit: one for items out, one for those in.
+    /// Writes a function of each item's density ratio, in the kernel's unit: `joining` if it is out, else `leaving`.
     #[inline(always)]
     fn for_each_ratio(
         &mut self,
@@ -145,7 +142,7 @@ impl Cursor for DppCursor<'_> {
         self.state[step.generator] ^= true;
     }
 
-    /// A spectral draw. On a lower rung it is only an offer.
+    /// A spectral draw. At a power below 1 the draw is only a proposal, which a Metropolis test may reject.
     fn update(
         &mut self,
         _kind: usize,
@@ -154,8 +151,8 @@ impl Cursor for DppCursor<'_> {
         applied: &mut Vec<Move>,
     ) -> Updated {
         let mixture = self.model.mixture.as_ref();
-        let mixture = mixture.filter(|own| own.size().is_none_or(|size| size == self.size()));
-        let Some(items) = mixture.map(|mixture| mixture.draw(choices)) else {
+        let mixture = mixture.filter(|law| law.size().is_none_or(|size| size == self.size()));
+        let Some(items) = mixture.map(|mixture| projection::draw(mixture, choices)) else {
             return Updated::new(false);
         };
         let log_determinant = self.model.log_determinant(&items);

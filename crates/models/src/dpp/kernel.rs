@@ -3,46 +3,46 @@ use skewjump_advice::Setting;
 use skewjump_core::{Error, math, vectorized};
 
 use super::locality::tiled_order;
-use super::rounding::{Rounding, as_features, is_nearly_singular, without_rounding};
+use super::rounding::{HARMLESS, Rounding, as_features, is_nearly_singular, without_rounding};
 use crate::basis::Vectors;
 use crate::schur::{DEPENDENT, Gram, kept_share};
 use crate::vector::{dot, magnitude, power_of_two_below};
 
-/// Tiles pay when they leave out more than the rest of a column.
+/// Tiles are used only if a typical column fills less than this share of them.
 const FULLEST_TILED: f64 = 0.5;
+/// The number of columns from which the fill of the tiles and the size of a subset are estimated.
 const SAMPLED_COLUMNS: usize = 16;
-/// The numbers that fit in a typical second-level cache.
+/// The number of `f64` entries that fit in a typical second-level cache.
 const CACHED_ENTRIES: f64 = 1e5;
-/// Forbidding items whose residuals are below this changes no probability by more.
-const HARMLESS_RESIDUAL: f64 = 1e-4;
-/// Coordinates of more length scales than this would lose digits that their differences need.
+/// Coordinates beyond about this many length scales are shifted to the origin, or their differences would lose digits.
 const FAR: f64 = 1e7;
 /// The longest that an item's vector may be in the kernel's own unit.
 const LONGEST: f64 = 1e100;
 
-/// All of its numbers are in a unit of its own, so that none overflows or vanishes.
-#[derive(Clone, Debug)]
+/// The matrix L, divided by a unit that keeps its entries from overflowing or vanishing.
+#[derive(Clone, Debug, Default)]
 pub(super) struct Kernel {
     pub rounding: Rounding,
-    /// The log of that unit.
+    /// The log of the unit by which the entries were divided.
     pub log_unit: f64,
     diagonal: Vec<f64>,
     entries: Entries,
-    /// Features with these inner products. If they were not given, they are found where needed.
+    /// Features whose inner products are the entries. If they were not given, they are found where needed.
     pub vectors: Option<Vectors>,
-    /// Whether moves work on the inner products even so, which is quicker.
+    /// Whether moves work on the inner products although there are `vectors`, which is quicker.
     pub products_suffice: bool,
-    /// An order that suits tiles, and the share of them that a column fills.
+    /// An order of the items that suits tiles, and the share of the tiles that a column fills.
     tiling: Option<(Vec<usize>, f64)>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 enum Entries {
-    /// Row by row.
+    /// The whole matrix, row by row.
     Stored(Vec<f64>),
-    /// One list for each axis, in units of √2 length scales.
+    /// The points' coordinates: one list for each axis, in units of √2 length scales.
     Points(Vec<Vec<f64>>),
     /// The inner products of the vectors.
+    #[default]
     Features,
 }
 
@@ -62,29 +62,20 @@ impl Kernel {
         let largest = magnitude(entries.diag());
         let root = middle_length(entries.diag().iter().map(|value| value.max(0.0).sqrt()));
         entries.mapv_inplace(|entry| entry / root / root);
-        let needs_features =
-            DEPENDENT * largest > HARMLESS_RESIDUAL && is_nearly_singular(&entries)?;
+        let needs_features = DEPENDENT * largest > HARMLESS && is_nearly_singular(&entries)?;
         let diagonal = entries.diag().iter().map(|value| value.max(0.0)).collect();
         let (entries, log_unit) =
             (Entries::Stored(entries.into_raw_vec_and_offset().0), 2.0 * root.ln());
-        let kernel = Self {
-            rounding,
-            log_unit,
-            diagonal,
-            entries,
-            vectors: None,
-            products_suffice: false,
-            tiling: None,
-        };
+        let kernel = Self { rounding, log_unit, diagonal, entries, ..Self::default() };
         if needs_features { kernel.factored() } else { Ok(kernel) }
     }
 
-    /// The same kernel with features, which resolve all that its digits do. It takes O(m³).
+    /// A copy of the kernel with features, which resolve all that its digits do. Finding them takes O(m³).
     pub fn factored(&self) -> Result<Self, Error> {
-        let (features, found) = as_features(&self.to_matrix())?;
+        let (features, dropped) = as_features(&self.to_matrix())?;
         let vectors = Vectors::in_any_units(features.iter().copied().collect(), features.ncols());
         let rounding = match self.rounding.eigenvalues {
-            0 => Rounding { eigenvalues: 0, level: found.level * self.log_unit.exp(), ..found },
+            0 => Rounding { eigenvalues: 0, level: dropped.level * self.log_unit.exp(), ..dropped },
             _ => self.rounding,
         };
         Ok(Self { rounding, vectors: Some(vectors), tiling: None, ..self.clone() })
@@ -102,15 +93,8 @@ impl Kernel {
         require_finite("points over the length scale", scaled.view())?;
         let axes: Vec<_> = scaled.columns().into_iter().map(|axis| axis.to_vec()).collect();
         let (order, mut column) = (tiled_order(&axes), vec![1.0; points.nrows()]);
-        let kernel = Self {
-            diagonal: column.clone(),
-            entries: Entries::Points(axes),
-            vectors: None,
-            products_suffice: false,
-            tiling: None,
-            rounding: Rounding::default(),
-            log_unit: 0.0,
-        };
+        let (diagonal, entries) = (column.clone(), Entries::Points(axes));
+        let kernel = Self { diagonal, entries, ..Self::default() };
         let (items, mut fill, mut size) = (order.len() as f64, 0.0, 0.0);
         for sample in 0..SAMPLED_COLUMNS {
             kernel.column(order[sample * order.len() / SAMPLED_COLUMNS], &mut column);
@@ -133,22 +117,18 @@ impl Kernel {
         let root = middle_length(features.rows().into_iter().map(magnitude));
         let values: Vec<f64> = features.iter().map(|value| value / root).collect();
         Ok(Self {
-            rounding: Rounding::default(),
             log_unit: 2.0 * root.ln(),
             diagonal: values.chunks(features.ncols()).map(|row| dot(row, row)).collect(),
             entries: Entries::Features,
-            products_suffice: false,
             vectors: Some(Vectors::in_any_units(values, features.ncols())),
-            tiling: None,
+            ..Self::default()
         })
     }
 
     /// The number of features, if those were given.
     pub fn features(&self) -> Option<usize> {
-        self.vectors
-            .as_ref()
-            .filter(|_| matches!(self.entries, Entries::Features))
-            .map(|all| all.width)
+        let vectors = self.vectors.as_ref()?;
+        matches!(self.entries, Entries::Features).then_some(vectors.width)
     }
 
     pub fn to_matrix(&self) -> Array2<f64> {
@@ -169,7 +149,7 @@ impl Kernel {
     }
 
     pub fn fill(&self) -> f64 {
-        self.tiling.as_ref().map_or(1.0, |tiling| tiling.1)
+        self.tiling.as_ref().map_or(1.0, |&(_, fill)| fill)
     }
 
     /// The number of coordinates behind each entry, or zero if they are not those of points.
@@ -210,7 +190,7 @@ impl Gram for Kernel {
     }
 
     fn tiled_order(&self) -> Option<&[usize]> {
-        self.tiling.as_ref().map(|tiling| &tiling.0[..])
+        self.tiling.as_ref().map(|(order, _)| &order[..])
     }
 
     fn entry(&self, i: usize, j: usize) -> f64 {
@@ -234,9 +214,9 @@ impl Gram for Kernel {
                 || {
                     out.fill(0.0);
                     for axis in axes {
-                        let own = axis[j];
+                        let centre = axis[j];
                         for (exponent, other) in out.iter_mut().zip(axis) {
-                            *exponent -= (other - own) * (other - own);
+                            *exponent -= (other - centre) * (other - centre);
                         }
                     }
                     for value in out {

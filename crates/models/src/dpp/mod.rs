@@ -22,16 +22,18 @@ use self::kernel::Kernel;
 use self::rounding::Rounding;
 use self::spectrum::{Mixture, Spectrum};
 use crate::FixedSize;
+use crate::basis::Vectors;
 use crate::exchange::members;
 use crate::schur::{Gram, pivots};
 
+/// Above this many items there is no tempering, since a uniform subset holds half of all items.
 const MOST_TEMPERED_ITEMS: usize = 64;
 /// The flips for each member in a default run of the chain, with an allowance for the marginals,
 /// which the spectrum gives exactly.
 const FLIPS_IN_A_RUN: f64 = 4e4;
 /// Rounding that hides eigenvalues below this changes the probabilities only in the second order.
 const TOLERABLE_ROUNDING: f64 = 0.1;
-/// A fixed size needs features if the members leave less than this share of one's diagonal entry.
+/// A fixed size needs features if some member's residual is below this share of its diagonal entry.
 const LEAST_SHARE: f64 = 1e-8;
 /// Inner products resolve features whose eigenvalues are above this share of the largest.
 const WELL_SCALED: f64 = 1e-5;
@@ -60,7 +62,7 @@ const MOST_FACTORED_ITEMS: usize = 2000;
 pub struct Dpp {
     space: Bits,
     kernel: Arc<Kernel>,
-    /// What spectral draws come from. Within a [`FixedSize`], they are those of its size.
+    /// The source of spectral draws. Within a [`FixedSize`], the draws have its size.
     mixture: Option<Arc<Mixture>>,
     has_fixed_size: bool,
 }
@@ -84,22 +86,16 @@ impl Dpp {
         let spectrum = dpp.spectrum_if_cheaper(features.nrows().min(features.ncols()))?;
         // In very different units, a feature's eigenvalue would pass for rounding.
         let kernel = Arc::make_mut(&mut dpp.kernel);
+        let range = kernel.vectors.as_ref().map_or(f64::INFINITY, Vectors::range_of_axes);
         kernel.products_suffice =
-            spectrum.as_ref().is_some_and(|found| found.is_within(WELL_SCALED))
-                && kernel
-                    .vectors
-                    .as_ref()
-                    .is_some_and(|found| found.range_of_axes() < WELL_SCALED.recip());
+            spectrum.as_ref().is_some_and(|spectrum| spectrum.is_within(WELL_SCALED))
+                && range < WELL_SCALED.recip();
         Ok(Self { mixture: spectrum.and_then(Mixture::of_any_size).map(Arc::new), ..dpp })
     }
 
     fn new(items: usize, kernel: Kernel) -> Self {
-        Self {
-            space: Bits::new(items),
-            kernel: Arc::new(kernel),
-            mixture: None,
-            has_fixed_size: false,
-        }
+        let (space, kernel) = (Bits::new(items), Arc::new(kernel));
+        Self { space, kernel, mixture: None, has_fixed_size: false }
     }
 
     /// The distribution given that the subset has this size, known as a k-DPP. The size must not
@@ -123,7 +119,7 @@ impl Dpp {
         let moved_by_flips = Self { mixture: None, ..sized.clone() };
         let fixed = FixedSize::new(moved_by_flips, vec![false; items], size, flip_cost)?;
         let is_precise =
-            |fixed: &FixedSize<Self>| sized.least_share(&members(fixed.greedy())) > LEAST_SHARE;
+            |fixed: &FixedSize<Self>| sized.least_share(&members(&fixed.greedy)) > LEAST_SHARE;
         if sized.kernel.vectors.is_none() && !fixed.as_ref().is_ok_and(is_precise) {
             return match fixed {
                 Err(0) => Err(refusal(0)),
@@ -196,7 +192,7 @@ impl Dpp {
         self.kernel.rounding.eigenvalues
     }
 
-    /// About the largest that one of [those](Dpp::rounded_eigenvalues) could be.
+    /// About the largest that an eigenvalue [taken for rounding](Dpp::rounded_eigenvalues) could be.
     pub fn rounding_level(&self) -> f64 {
         self.kernel.rounding.level
     }
@@ -206,7 +202,7 @@ impl Dpp {
         Some(self.kernel.dimension()).filter(|&dimension| dimension > 0)
     }
 
-    /// The number of features, if the process is on those.
+    /// The number of features, if the process was built [from features](Dpp::from_features).
     pub fn features(&self) -> Option<usize> {
         self.kernel.features()
     }
@@ -241,17 +237,16 @@ impl Dpp {
         Some(self.mixture.as_ref()?.spectrum.log_z_at_any_size())
     }
 
-    /// In the same case, a bound on the error of that and of each item's probability. For the model within a
-    /// [`FixedSize`], it is for that size.
-    #[doc(hidden)]
+    /// A bound on the rounding error of the exact log Z and inclusion probabilities, if the eigenvalues were found. For
+    /// the model within a [`FixedSize`], the bound is for that size.
     pub fn spectral_error(&self) -> Option<f64> {
         Some(self.mixture.as_ref()?.error)
     }
 
-    /// In the same case, an independent subset. Rounding may leave it forbidden, very seldom.
-    #[doc(hidden)]
+    /// Draws an independent subset, if the eigenvectors were found. Very seldom, rounding leaves its density zero.
     pub fn spectral_draw(&self, rng: &mut impl Rng) -> Option<Vec<bool>> {
-        let (items, mut state) = (self.mixture.as_ref()?.draw(rng), vec![false; self.items()]);
+        let items = projection::draw(self.mixture.as_ref()?, rng);
+        let mut state = vec![false; self.items()];
         items.into_iter().for_each(|item| state[item] = true);
         Some(state)
     }
@@ -273,7 +268,7 @@ impl FixedSize<Dpp> {
         Some(self.model().mixture.as_ref()?.inclusion())
     }
 
-    /// The log of the sum of the densities of all subsets of the size, in the same case.
+    /// The log of the sum of the densities of all subsets of the size, if the eigenvalues were found.
     pub fn exact_log_z(&self) -> Option<f64> {
         Some(self.model().mixture.as_ref()?.log_z)
     }
@@ -304,7 +299,6 @@ impl Model for Dpp {
         spectral.collect()
     }
 
-    /// A uniform subset holds half of all items, which only a small process can afford.
     fn log_reference_mass(&self) -> Option<f64> {
         self.space.log_size().filter(|_| self.items() <= MOST_TEMPERED_ITEMS)
     }

@@ -2,15 +2,16 @@
 
 use ndarray::ArrayView2;
 
+/// About this many entries of a large matrix are examined.
 const SAMPLED_ENTRIES: usize = 4096;
-/// Of the diagonal. Fewer digits than this were typed, not rounded.
+/// The largest error, as a share of the diagonal, that counts as rounding. Fewer digits were typed, not rounded.
 const COARSEST: f64 = 0.0051;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Precision {
     /// The typical bound on an entry's error.
     pub error: f64,
-    /// Whether that is a share of the diagonal, as in floating point, or an amount.
+    /// Whether `error` is a share of the diagonal, as in floating point, or an absolute amount.
     pub is_relative: bool,
 }
 
@@ -35,7 +36,7 @@ impl Places {
 }
 
 impl Precision {
-    /// `roots` are those of the diagonal.
+    /// `roots` are the square roots of the diagonal. Returns `None` if the digits are too few to come from rounding.
     pub fn of(matrix: ArrayView2<f64>, roots: &[f64]) -> Option<Self> {
         // An odd step does not keep to a few columns.
         let entries = matrix.indexed_iter().filter(|(_, value)| value.is_normal());
@@ -45,12 +46,13 @@ impl Precision {
             if is_single { format!("{:e}", value as f32) } else { format!("{value:e}") }
         };
         let decimal: Vec<Places> =
-            entries.iter().filter_map(|entry| Places::decimal(&spelled(*entry.1))).collect();
-        let binary: Vec<Places> = entries.iter().map(|entry| Places::binary(*entry.1)).collect();
+            entries.iter().filter_map(|&(_, &value)| Places::decimal(&spelled(value))).collect();
+        let binary: Vec<Places> =
+            entries.iter().map(|&(_, &value)| Places::binary(value)).collect();
 
-        let width = |places: &[Places]| places.iter().map(|own| own.first - own.last).max();
+        let width = |places: &[Places]| places.iter().map(|span| span.first - span.last).max();
         let (digits, bits) = (width(&decimal)?, width(&binary)?);
-        let fixed = 0.5 * 10_f64.powi(decimal.iter().map(|own| own.last).min()?);
+        let fixed = 0.5 * 10_f64.powi(decimal.iter().map(|span| span.last).min()?);
         let floating = |entry: usize| {
             0.5 * 10_f64
                 .powi(decimal[entry].first - digits)

@@ -6,19 +6,17 @@
 
 use skewjump_core::{Choices, vectorized};
 
-use super::spectrum::Spectrum;
+use super::spectrum::{Mixture, Spectrum};
 use crate::vector::add_multiple;
 
-/// Rejection gives way to weighing all items after one try for so many of them.
+/// Rejection gets one try for this many items. If all tries fail, every item is weighed.
 const ITEMS_PER_TRY: usize = 4;
+/// The number of `f64` values that the loops handle at once. Rows are padded to a multiple of it.
 const WIDTH: usize = 8;
 
-/// The items, in order.
-pub(super) fn draw(
-    spectrum: &Spectrum,
-    vectors: &[usize],
-    choices: &mut impl Choices,
-) -> Vec<usize> {
+/// Draws some eigenvectors from the mixture, and then as many items. Returns the items in rising order.
+pub(super) fn draw(mixture: &Mixture, choices: &mut impl Choices) -> Vec<usize> {
+    let (spectrum, vectors) = (&*mixture.spectrum, &mixture.draw_vectors(choices));
     let (mut rest, mut items) = (Complement::new(spectrum, vectors), Vec::new());
     while items.len() < vectors.len() {
         let mut tries = (0..spectrum.items().div_ceil(ITEMS_PER_TRY)).filter_map(|_| {
@@ -49,7 +47,7 @@ struct Complement<'a> {
     dimension: usize,
     /// A row for each eigenvector, of which the first `dimension` entries count. The rest are zero.
     basis: Vec<f64>,
-    /// The last row's coordinates in that basis, padded in the same way.
+    /// The coordinates in `basis` of the row that was projected last, padded with zeros.
     projected: Vec<f64>,
 }
 
@@ -57,7 +55,7 @@ impl<'a> Complement<'a> {
     fn new(spectrum: &'a Spectrum, vectors: &'a [usize]) -> Self {
         let (dimension, stride) = (vectors.len(), vectors.len().next_multiple_of(WIDTH));
         let mut basis = vec![0.0; dimension * stride];
-        (0..dimension).for_each(|own| basis[own * stride + own] = 1.0);
+        (0..dimension).for_each(|axis| basis[axis * stride + axis] = 1.0);
         Self { spectrum, vectors, dimension, basis, projected: vec![0.0; stride] }
     }
 
@@ -79,14 +77,14 @@ impl<'a> Complement<'a> {
             },
         );
         let whole = self.vectors.iter().map(|&vector| row[vector] * row[vector]).sum();
-        (used.iter().map(|own| own * own).sum(), whole)
+        (used.iter().map(|value| value * value).sum(), whole)
     }
 
     /// Reflects the last row's direction onto the last basis vector, and drops that.
     fn remove_projected(&mut self) {
         let (stride, last) = (self.projected.len(), self.dimension - 1);
         let normal = &mut self.projected[..self.dimension.next_multiple_of(WIDTH)];
-        let length = normal.iter().map(|own| own * own).sum::<f64>().sqrt();
+        let length = normal.iter().map(|value| value * value).sum::<f64>().sqrt();
         normal[last] += length.copysign(normal[last]);
         let scale = (length * normal[last].abs()).recip();
         vectorized(

@@ -16,14 +16,15 @@ use crate::vector::magnitude;
 
 /// Kernels computed in single precision, or saved with six digits, are off by this share.
 const ROUNDING: f64 = 1e-6;
-/// The errors of such a kernel's entries, as shares of the diagonal.
-const SINGLE: Range<f64> = 1e-9..1e-5;
-/// Eigenvalues below this change no probability by more.
-const HARMLESS: f64 = 1e-4;
+/// The range of the entries' errors, as shares of the diagonal, in a kernel of single precision or about six digits.
+const SINGLE_PRECISION_ERRORS: Range<f64> = 1e-9..1e-5;
+/// Taking an eigenvalue or a residual below this as zero changes no probability by more than this.
+pub(super) const HARMLESS: f64 = 1e-4;
 /// Negative eigenvalues this small, on a unit diagonal, come from double precision alone.
-const EXACT: f64 = 1e-11;
-/// Errors of up to ε in n rows have eigenvalues of about this times ε√n, and surely under the next.
+const DOUBLE_PRECISION_NOISE: f64 = 1e-11;
+/// Errors of up to ε in a matrix of n rows have eigenvalues of about this times ε√n.
 const TYPICAL: f64 = 1.5;
+/// Errors of up to ε in a matrix of n rows surely have eigenvalues below this times ε√n.
 const UTMOST: f64 = 3.0;
 /// An eigenvalue of double precision is off by up to this share of the largest.
 const SOLVER_NOISE: f64 = 16.0 * f64::EPSILON;
@@ -33,23 +34,22 @@ const WELL_CONDITIONED: f64 = 1e-7;
 pub(super) const RESOLVED: f64 = 10.0;
 /// Real eigenvalues that rounding hides are allowed for if they hold this share of the trace.
 const TELLING_SHARE: f64 = 1e-4;
-
-/// Rounding makes eigenvalues of both signs alike, so none is much above the most negative. Errors
-/// of arithmetic are less regular than those of printing.
+/// Rounding makes eigenvalues of both signs alike. Errors of arithmetic make none above this times the most negative.
 const ARITHMETIC_MARGIN: f64 = 3.0;
+/// Errors of printing, which are more regular, make no eigenvalue above this times the size of the most negative.
 const PRINTING_MARGIN: f64 = 1.25;
 /// A step down to the rounding by this factor shows a low rank, if it is the largest step.
 const CLIFF: f64 = 100.0;
-/// Where rounding is no larger than this, a kernel of arithmetic needs only the step [`RESOLVED`].
+/// Up to this level of rounding by arithmetic, a step down by the factor [`RESOLVED`] is enough to show a low rank.
 const SLIGHT: f64 = 10.0;
 
-/// What was taken as zero.
+/// The eigenvalues that were taken as zero.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Rounding {
     pub eigenvalues: usize,
-    /// About the largest that they could be.
+    /// About the largest that an eigenvalue taken as zero could be.
     pub level: f64,
-    /// Unless the rank is plainly low, the number of eigenvalues that stand well above that.
+    /// The number of eigenvalues that stand well above `level`, or `None` if the rank is plainly low.
     pub resolved: Option<usize>,
 }
 
@@ -71,17 +71,17 @@ pub(super) fn without_rounding(matrix: ArrayView2<f64>) -> Result<(Array2<f64>, 
 
     let first_row_below = |bound: f64| first_row_below(&kernel, &roots, bound);
     let Some(row) = first_row_below(-2.0 * ROUNDING * spread)? else {
-        let is_floating =
-            precision.is_some_and(|found| found.is_relative && SINGLE.contains(&found.error));
+        let is_floating = precision.is_some_and(|precision| precision.is_relative)
+            && SINGLE_PRECISION_ERRORS.contains(&error);
         let noise = if is_floating { UTMOST * error * spread } else { 0.0 };
         let is_harmless = ROUNDING * spread * largest * largest <= HARMLESS;
-        if is_harmless || first_row_below(noise - EXACT * spread)?.is_none() {
+        if is_harmless || first_row_below(noise - DOUBLE_PRECISION_NOISE * spread)?.is_none() {
             return Ok((kernel, Rounding::default()));
         }
-        return Ok(Spectrum::of(&kernel, &roots)?.cleaned(noise, ARITHMETIC_MARGIN));
+        return Ok(ScaledSpectrum::of(&kernel, &roots)?.cleaned(noise, ARITHMETIC_MARGIN));
     };
     if precision.is_some() {
-        let spectrum = Spectrum::of(&kernel, &scales)?;
+        let spectrum = ScaledSpectrum::of(&kernel, &scales)?;
         if spectrum.deficit() <= error * spread * spread.min(UTMOST) {
             return Ok(spectrum.cleaned(TYPICAL * error * spread, PRINTING_MARGIN));
         }
@@ -99,10 +99,10 @@ pub(super) fn is_nearly_singular(kernel: &Array2<f64>) -> Result<bool, Error> {
     Ok(first_row_below(kernel, &roots_of(kernel), WELL_CONDITIONED)?.is_some())
 }
 
-/// A row for each item, whose inner products are a kernel but for the rounding of its arithmetic.
+/// A row of features for each item, whose inner products are the kernel but for the rounding of its arithmetic.
 pub(super) fn as_features(kernel: &Array2<f64>) -> Result<(Array2<f64>, Rounding), Error> {
     let roots = roots_of(kernel);
-    let spectrum = Spectrum::of(kernel, &roots)?;
+    let spectrum = ScaledSpectrum::of(kernel, &roots)?;
     let (kept, rounding) =
         spectrum.above(SOLVER_NOISE * magnitude(&spectrum.values), ARITHMETIC_MARGIN);
     let mut features = spectrum.factor(&kept);
@@ -150,13 +150,13 @@ fn divided(kernel: &Array2<f64>, scales: &[f64]) -> Array2<f64> {
 }
 
 /// The spectrum of a kernel whose rows and columns are scaled so that all entries have like errors.
-struct Spectrum<'a> {
+struct ScaledSpectrum<'a> {
     values: Vec<f64>,
     vectors: Array2<f64>,
     scales: &'a [f64],
 }
 
-impl<'a> Spectrum<'a> {
+impl<'a> ScaledSpectrum<'a> {
     fn of(kernel: &Array2<f64>, scales: &'a [f64]) -> Result<Self, Error> {
         let (values, vectors) = symmetric_eigen(divided(kernel, scales))?;
         Ok(Self { values: values.to_vec(), vectors, scales })
@@ -198,8 +198,8 @@ impl<'a> Spectrum<'a> {
     /// The kernel of the eigenvalues that are [above](Self::above) the rounding.
     fn cleaned(&self, noise: f64, margin: f64) -> (Array2<f64>, Rounding) {
         let (mut kept, rounding) = self.above(noise, margin);
-        // Rounding cancels in the sum of the others, so that is the sum of the real ones among them.
-        // Small eigenvalues act through their sum alone, and may as well share it evenly.
+        // Rounding cancels in the sum of the dropped eigenvalues, so that sum is the real weight that was lost. Small
+        // eigenvalues act through their sum alone, and may as well share it evenly.
         let trace: f64 = self.values.iter().sum();
         let lost = trace - kept.iter().sum::<f64>();
         if rounding.resolved.is_some() && lost > TELLING_SHARE * trace {

@@ -7,7 +7,6 @@ use skewjump_core::math::log_sum;
 use skewjump_core::{Choices, Error, Weights};
 
 use super::kernel::Kernel;
-use super::projection;
 use super::rounding::RESOLVED;
 use crate::basis::ARITHMETIC_NOISE;
 use crate::linalg::{left_singular_vectors, symmetric_eigen};
@@ -24,15 +23,15 @@ const MOST_ENTRIES: f64 = 1e8;
 pub(super) struct Spectrum {
     /// The positive eigenvalues, the largest first.
     values: Vec<f64>,
-    /// Each one's probability of being taken, if the size is free.
+    /// Each eigenvector's probability of being taken, λ/(1 + λ), if the size is free.
     shares: Vec<f64>,
-    /// The log of their unit.
+    /// The log of the unit of `values`.
     log_unit: f64,
-    /// The least of them that is precise enough.
+    /// Eigenvalues up to this are too imprecise to decide a draw.
     least_reliable: f64,
-    /// Whether they are the squares of singular values.
+    /// Whether the eigenvalues were found as the squares of singular values.
     is_from_roots: bool,
-    /// Whether there are no others.
+    /// Whether every eigenvalue that the solver returned is positive.
     is_full: bool,
     noise: f64,
     /// A row for each item, and a column for each eigenvalue.
@@ -42,7 +41,7 @@ pub(super) struct Spectrum {
 }
 
 impl Spectrum {
-    /// The nanoseconds that finding it would take, unless it is too large.
+    /// The nanoseconds that finding the spectrum would take, or `None` if it needs too much memory.
     pub fn cost(kernel: &Kernel) -> Option<f64> {
         let items = kernel.diagonal().len() as f64;
         let width = kernel.vectors.as_ref().map_or(items, |vectors| vectors.width as f64);
@@ -59,14 +58,17 @@ impl Spectrum {
             }
             None => (symmetric_eigen(kernel.to_matrix())?, RELIABLE),
         };
-        let mut order: Vec<usize> = (0..values.len()).filter(|&own| values[own] > 0.0).collect();
+        let mut order: Vec<usize> = (0..values.len()).filter(|&at| values[at] > 0.0).collect();
         order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
         let shape = (vectors.nrows(), order.len());
         let vectors = Array2::from_shape_fn(shape, |(item, place)| vectors[[item, order[place]]]);
         let mut cumulative = vectors.t().as_standard_layout().into_owned();
         cumulative.mapv_inplace(|entry| entry * entry);
         cumulative.accumulate_axis_inplace(Axis(1), |before, sum| *sum += before);
-        let share = |log_value: f64| (log_value - log_sum(0.0, log_value)).exp();
+        let share = |&place: &usize| {
+            let log_value = values[place].ln() + kernel.log_unit;
+            (log_value - log_sum(0.0, log_value)).exp()
+        };
         Ok(Self {
             log_unit: kernel.log_unit,
             least_reliable: reliable * magnitude(&values),
@@ -74,10 +76,7 @@ impl Spectrum {
             is_full: order.len() == values.len(),
             noise: values.iter().fold(0.0, |most: f64, value| most.max(-RESOLVED * value)),
             values: order.iter().map(|&place| values[place]).collect(),
-            shares: order
-                .iter()
-                .map(|&place| share(values[place].ln() + kernel.log_unit))
-                .collect(),
+            shares: order.iter().map(share).collect(),
             vectors,
             cumulative,
         })
@@ -135,10 +134,10 @@ impl Spectrum {
         self.values.iter().fold(0.0, |sum, value| sum + log_sum(0.0, value.ln() + self.log_unit))
     }
 
-    /// Each item's probability, from each eigenvector's.
+    /// Each item's probability of inclusion, from each eigenvector's probability of being taken.
     fn inclusion(&self, shares: &[f64]) -> Vec<f64> {
         let of_item =
-            |item| self.row(item).iter().zip(shares).map(|(own, share)| share * own * own);
+            |item| self.row(item).iter().zip(shares).map(|(entry, share)| share * entry * entry);
         (0..self.items()).map(|item| of_item(item).fold(0.0, |a, b| a + b).min(1.0)).collect()
     }
 }
@@ -173,12 +172,12 @@ pub(super) struct Mixture {
     /// of taking it. Otherwise each is taken by itself.
     chances: Option<Array2<f64>>,
     pub log_z: f64,
-    /// A bound on the error of that, and of each item's probability.
+    /// A bound on the error of `log_z`, and of each item's probability.
     pub error: f64,
 }
 
 impl Mixture {
-    /// None if the eigenvalues are not precise enough.
+    /// The mixture for a free size, or `None` if the eigenvalues are not precise enough.
     pub fn of_any_size(spectrum: Arc<Spectrum>) -> Option<Self> {
         let least = spectrum.values.last().filter(|_| spectrum.is_full).unwrap_or(&0.0);
         let decisive = least.max((-spectrum.log_unit).exp()).max(f64::MIN_POSITIVE);
@@ -186,14 +185,14 @@ impl Mixture {
         spectrum.is_reliable(decisive).then_some(Self { spectrum, chances: None, log_z, error })
     }
 
-    /// The same. The sums over subsets of the eigenvalues are kept as logs, since they may lie far
-    /// outside the range of a float.
+    /// The mixture for a fixed size, or `None` if the eigenvalues are not precise enough. The sums over subsets of the
+    /// eigenvalues are kept as logs, since they may lie far outside the range of a float.
     pub fn of_size(spectrum: Arc<Spectrum>, size: usize) -> Option<Self> {
         let decisive =
             spectrum.values.get(size - 1).filter(|&&value| spectrum.is_reliable(value))?;
         let error = spectrum.error_at(*decisive);
         let mut chances = Array2::zeros((spectrum.values.len(), size));
-        // By size, over the eigenvalues from the current one on.
+        // `sums[k]` is the log of the sum of the products of k eigenvalues, among those from the current one on.
         let mut sums = vec![f64::NEG_INFINITY; size + 1];
         sums[0] = 0.0;
         for (place, value) in spectrum.values.iter().enumerate().rev() {
@@ -216,13 +215,13 @@ impl Mixture {
         let Some(chances) = &self.chances else {
             return self.spectrum.shares.clone();
         };
-        // The probability that this many and one more are still wanted.
+        // `wanted[k]` is the probability that k + 1 eigenvectors are still wanted.
         let mut wanted = vec![0.0; chances.ncols()];
         wanted[chances.ncols() - 1] = 1.0;
         let share = |chances: ndarray::ArrayView1<f64>| {
             let taken: Vec<f64> = wanted.iter().zip(chances).map(|(a, b)| a * b).collect();
-            for (rest, own) in wanted.iter_mut().enumerate() {
-                *own += taken.get(rest + 1).unwrap_or(&0.0) - taken[rest];
+            for (rest, chance) in wanted.iter_mut().enumerate() {
+                *chance += taken.get(rest + 1).unwrap_or(&0.0) - taken[rest];
             }
             taken.iter().sum()
         };
@@ -233,7 +232,7 @@ impl Mixture {
         self.spectrum.inclusion(&self.shares())
     }
 
-    /// That of a draw and its density, in nanoseconds.
+    /// The nanoseconds of one draw and its density.
     pub fn cost(&self, kernel: &Kernel) -> f64 {
         let size = self.shares().iter().sum::<f64>() + 1.0;
         let entry = 8.0 + kernel.features().map_or(0.0, |count| 0.15 * count as f64);
@@ -241,8 +240,8 @@ impl Mixture {
         200.0 + 3.0 * self.spectrum.values.len() as f64 + size * per_item
     }
 
-    /// An independent subset, in order.
-    pub fn draw(&self, choices: &mut impl Choices) -> Vec<usize> {
+    /// Draws the eigenvectors that span one subset.
+    pub fn draw_vectors(&self, choices: &mut impl Choices) -> Vec<usize> {
         let mut taken = Vec::new();
         for (vector, &share) in self.spectrum.shares.iter().enumerate() {
             let chance = match &self.chances {
@@ -252,7 +251,7 @@ impl Mixture {
             };
             taken.extend(choices.chance(chance).then_some(vector));
         }
-        projection::draw(&self.spectrum, &taken, choices)
+        taken
     }
 }
 

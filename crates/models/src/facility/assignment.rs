@@ -11,9 +11,9 @@ pub(super) const UNSERVED: Pair = [Choice { site: NOWHERE, rank: UNLISTED, utili
 /// What a site is worth, whether it is open or not.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Worth {
-    /// The total utility with it, less that without.
+    /// The total utility with the site open, minus that with it closed.
     pub gain: i64,
-    /// The weight of the users that it has when open.
+    /// The weight of the users that the site has when open.
     pub load: i64,
 }
 
@@ -25,9 +25,9 @@ pub(super) struct Assignment<'a> {
     pub utility: i64,
     /// The sites whose log ratio the last move may have changed.
     pub touched: Tally,
-    /// The ranks of the second choices again, packed for scanning.
+    /// A copy of the rank of each user's second choice, packed for scanning.
     second_ranks: Vec<u8>,
-    /// One group: the users whose second choice is beyond their list.
+    /// The users whose second choice is beyond their list, as a single group.
     remote: Rosters,
 }
 
@@ -60,7 +60,7 @@ impl<'a> Assignment<'a> {
     /// `out` must be longer than the number of users.
     pub fn affected_by(&self, site: usize, out: &mut [u32]) -> usize {
         let mut count = 0;
-        for &(user, rank) in self.geometry.listers(site) {
+        for &(user, rank) in &self.geometry.listers[site] {
             let second = self.second_ranks[user as usize];
             out[count] = user;
             count += usize::from((rank <= second) & (second != UNLISTED));
@@ -75,13 +75,13 @@ impl<'a> Assignment<'a> {
 
     #[inline]
     pub fn reassign(&mut self, user: usize, pair: Pair) {
-        let old = self.pairs[user];
-        if old[0].site != pair[0].site {
+        let (old @ [old_best, old_second], [best, second]) = (self.pairs[user], pair);
+        if old_best.site != best.site {
             self.count(user, old, -1);
             self.count(user, pair, 1);
-        } else if pair[0].site != NOWHERE {
-            self.worth[pair[0].site as usize].gain += old[1].utility - pair[1].utility;
-            self.touched.add(pair[0].site as usize);
+        } else if best.site != NOWHERE {
+            self.worth[best.site as usize].gain += old_second.utility - second.utility;
+            self.touched.add(best.site as usize);
         }
         self.store(user, pair);
     }

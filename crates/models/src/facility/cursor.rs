@@ -37,12 +37,6 @@ impl<'a> FacilityCursor<'a> {
         self.size as usize
     }
 
-    /// The number of users beyond their site's capacity: the [excess load](Self::excess_load), rounded.
-    #[inline]
-    pub fn overload(&self) -> usize {
-        self.excess_load().round() as usize
-    }
-
     /// The weight of the users beyond their site's capacity.
     #[inline]
     pub fn excess_load(&self) -> f64 {
@@ -79,7 +73,7 @@ impl Cursor for FacilityCursor<'_> {
         let (worth, sign) = (self.assignment.worth[site], self.direction(site));
         let overload = self.overload.as_ref().map_or(0, |all| all.change(site, worth.load, sign));
         let [utility, overload] =
-            [sign * worth.gain, overload].map(|own| self.model.geometry.real(own));
+            [sign * worth.gain, overload].map(|sum| self.model.geometry.real(sum));
         self.model.net_value(utility, sign as f64, overload)
     }
 

@@ -7,6 +7,7 @@ use ndarray::ArrayView2;
 
 use super::tree::{Tree, squared_distance};
 
+/// The number of nearest sites that are listed for each user. A rank must fit in a byte, below [`UNLISTED`].
 const MOST_LISTED: usize = 32;
 /// The rank of a site that is not in a user's list.
 pub(super) const UNLISTED: u8 = u8::MAX;
@@ -21,24 +22,24 @@ pub(super) struct Choice {
     pub utility: i64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Geometry {
     sites: Tree,
     users: Tree,
-    decay: f64,
+    pub decay: f64,
     /// The radius of the sphere along which users go, if they do not go straight.
     pub radius: Option<f64>,
-    /// By user.
-    weights: Vec<f64>,
-    /// Utilities and loads are integers, so that their sums never drift. This many make 1.
+    /// Each user's weight, in the order of the users' tree.
+    pub weights: Vec<f64>,
+    /// Utilities and loads are kept as integers, so that their sums never drift. `scale` of them make 1.
     scale: f64,
     unit: f64,
     listed: usize,
-    /// By user and rank.
+    /// The `listed` nearest sites of each user in turn, the nearest first. `utilities` has the same layout.
     nearest: Vec<u32>,
     utilities: Vec<i64>,
     /// For each site, the users who list it and at what rank.
-    listers: Vec<Vec<(u32, u8)>>,
+    pub listers: Vec<Vec<(u32, u8)>>,
 }
 
 impl Geometry {
@@ -46,36 +47,24 @@ impl Geometry {
         let (sites, users) = (Tree::new(sites), Tree::new(users));
         let listed = sites.len().min(MOST_LISTED);
         let mut nearest = Vec::with_capacity(users.len() * listed);
-        let (mut listers, mut found) = (vec![Vec::new(); sites.len()], Vec::new());
+        let (mut listers, mut closest) = (vec![Vec::new(); sites.len()], Vec::new());
         for user in 0..users.len() {
             sites.search(users.at(user), f64::INFINITY, |distance, site, reach| {
-                let rank = found.partition_point(|&other| other < (distance, site));
-                found.insert(rank, (distance, site));
-                found.truncate(listed);
-                if found.len() == listed {
-                    *reach = found[listed - 1].0;
+                let rank = closest.partition_point(|&other| other < (distance, site));
+                closest.insert(rank, (distance, site));
+                closest.truncate(listed);
+                if closest.len() == listed {
+                    *reach = closest[listed - 1].0;
                 }
             });
-            for (rank, (_, site)) in found.drain(..).enumerate() {
+            for (rank, (_, site)) in closest.drain(..).enumerate() {
                 nearest.push(site);
                 listers[site as usize].push((user as u32, rank as u8));
             }
         }
         listers.iter_mut().for_each(Vec::shrink_to_fit);
-        let (weights, utilities) = (Vec::new(), Vec::new());
-        let mut geometry = Self {
-            sites,
-            users,
-            decay,
-            radius: None,
-            weights,
-            scale: 1.0,
-            unit: 1.0,
-            listed,
-            nearest,
-            utilities,
-            listers,
-        };
+        let mut geometry =
+            Self { sites, users, decay, listed, nearest, listers, ..Self::default() };
         geometry.weigh(&vec![1.0; geometry.users.len()]);
         geometry
     }
@@ -96,11 +85,6 @@ impl Geometry {
         self.utilities = utilities.collect();
     }
 
-    #[inline]
-    pub fn weight(&self, user: usize) -> f64 {
-        self.weights[user]
-    }
-
     pub fn total_weight(&self) -> f64 {
         self.weights.iter().sum()
     }
@@ -111,14 +95,10 @@ impl Geometry {
         (value * self.scale) as i64
     }
 
-    /// What a user adds to a site's load. It is never zero, which tallies take for an absence.
+    /// What a user adds to a site's load. The result is never zero, which a tally would take for an absence.
     #[inline]
     pub fn load(&self, user: usize) -> i64 {
         self.scaled(self.weights[user]).max(1)
-    }
-
-    pub fn decay(&self) -> f64 {
-        self.decay
     }
 
     /// The utility of a site to a user of weight 1, given the square of the straight line between them.
@@ -134,11 +114,6 @@ impl Geometry {
     #[inline]
     pub fn real(&self, sum: i64) -> f64 {
         sum as f64 * self.unit
-    }
-
-    #[inline]
-    pub fn listers(&self, site: usize) -> &[(u32, u8)] {
-        &self.listers[site]
     }
 
     #[inline]
@@ -169,16 +144,17 @@ impl Geometry {
                 (best, *reach) = ((distance, site), distance);
             }
         });
-        let utility = if best.1 == NOWHERE { 0 } else { self.utility_at(user, best.0) };
-        Choice { site: best.1, rank: UNLISTED, utility }
+        let (distance, site) = best;
+        let utility = if site == NOWHERE { 0 } else { self.utility_at(user, distance) };
+        Choice { site, rank: UNLISTED, utility }
     }
 
     /// Visits each site that a user prefers to `bound`, with its utility.
     #[inline]
     pub fn preferred(&self, user: usize, bound: Choice, mut visit: impl FnMut(usize, i64)) {
         if bound.rank == UNLISTED {
-            let bound = self.order(user, bound.site);
-            self.sites.search(self.users.at(user), bound.0, |distance, site, _| {
+            let bound @ (reach, _) = self.order(user, bound.site);
+            self.sites.search(self.users.at(user), reach, |distance, site, _| {
                 if (distance, site) < bound {
                     visit(site as usize, self.utility_at(user, distance));
                 }

@@ -20,10 +20,11 @@ use self::geometry::{Geometry, NOWHERE};
 use crate::FixedSize;
 use crate::exchange::{SWAP, members};
 
-/// These are enough to tell how many sites are usually open, within a factor of two.
+/// This many sweeps of the heat bath tell how many sites are usually open, within a factor of two.
 const SETTLING_SWEEPS: usize = 3;
 /// Squared distances between coordinates of this size are finite.
 const LARGEST_COORDINATE: f64 = 1e150;
+/// The most sites, and the most users. Together their numbers must fit in a `u32`.
 const MOST_POINTS: usize = 1 << 24;
 /// The bounds on the sum of the users' weights.
 const DEMANDS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
@@ -56,7 +57,7 @@ pub struct Facility {
     cost: f64,
     capacity: Option<usize>,
     overload_cost: f64,
-    /// It sets only the nominal costs, and is found when they are first asked for.
+    /// The usual number of open sites. It sets only the nominal costs, and is found when they are first asked for.
     typical_size: OnceLock<usize>,
 }
 
@@ -92,7 +93,7 @@ impl Facility {
         model.with_cost(cost)
     }
 
-    /// The same for points that lie on a sphere of this radius, along which distances are then measured.
+    /// Measures distances along a sphere of this radius, on which the points must lie.
     pub fn on_sphere(mut self, radius: f64) -> Result<Self, Error> {
         let geometry = Arc::make_mut(&mut self.geometry);
         geometry.radius = Some(Error::require_positive("the radius", radius)?);
@@ -105,31 +106,30 @@ impl Facility {
         self.geometry.radius
     }
 
-    /// The same with another cost of opening a site.
+    /// Sets the cost of opening a site.
     pub fn with_cost(self, cost: f64) -> Result<Self, Error> {
         let cost = check_cost("the cost", cost, self.sites.nrows() as f64)?;
         Ok(Self { cost, typical_size: OnceLock::new(), ..self })
     }
 
-    /// The same with `overload_cost` charged for each user of a site beyond `capacity`.
+    /// Charges `overload_cost` for each user of a site beyond `capacity`.
     pub fn with_capacity(self, capacity: usize, overload_cost: f64) -> Result<Self, Error> {
         Error::require_non_negative("the overload cost", overload_cost)?;
         check_cost("the overload cost", overload_cost, self.total_weight())?;
         Ok(Self { capacity: Some(capacity), overload_cost, ..self })
     }
 
-    /// The same with a weight for each user, such as a demand or a head count. It multiplies the
-    /// user's utility, and is what the user adds to a site's load.
+    /// Gives each user a weight, such as a demand or a head count. The weight multiplies the user's utility, and is
+    /// what the user adds to a site's load.
     pub fn with_weights(mut self, weights: &[f64]) -> Result<Self, Error> {
         let (count, users) = (weights.len(), self.users.nrows());
         if count != users {
             return Err(Error::invalid(format!("there are {count} weights for {users} users")));
         }
-        if let Some(user) = weights.iter().position(|own| !(own.is_finite() && *own >= 0.0)) {
-            Error::require_non_negative(
-                &format!("the weight of user {}", user + 1),
-                weights[user],
-            )?;
+        let is_bad = |weight: &f64| !(weight.is_finite() && *weight >= 0.0);
+        if let Some(user) = weights.iter().position(is_bad) {
+            let name = format!("the weight of user {}", user + 1);
+            Error::require_non_negative(&name, weights[user])?;
         }
         let total: f64 = weights.iter().sum();
         if !DEMANDS.contains(&total) {
@@ -143,7 +143,7 @@ impl Facility {
         Ok(self)
     }
 
-    /// The same with these sites, numbered from 0, open in every state.
+    /// Keeps these sites, numbered from 0, open in every state.
     pub fn with_open(mut self, sites: impl IntoIterator<Item = usize>) -> Result<Self, Error> {
         let count = self.required.len();
         for site in sites {
@@ -167,7 +167,7 @@ impl Facility {
                 "the size is {size}, but {required} sites must be open"
             )));
         }
-        let (least, flip_cost) = (self.required.clone(), self.costs_hint(Some(size))[0]);
+        let (least, [flip_cost, ..]) = (self.required.clone(), self.costs_hint(Some(size)));
         Ok(FixedSize::new(self, least, size, flip_cost)?.expect("any site can open"))
     }
 
@@ -181,8 +181,8 @@ impl Facility {
         self.geometry.total_weight()
     }
 
-    /// With this many sites open or else as many as usually are: roughly the nanoseconds of a flip and of
-    /// each user that it affects, and the sites for each open one.
+    /// Returns roughly the nanoseconds of a flip, the nanoseconds for each user that it affects, and the number of
+    /// sites per open site. `size` is the number of open sites, by default the usual one.
     #[doc(hidden)]
     pub fn costs_hint(&self, size: Option<usize>) -> [f64; 3] {
         let (sites, users) = (self.sites.nrows() as f64, self.users.nrows() as f64);
@@ -193,7 +193,7 @@ impl Facility {
         [200.0 + affected * per_user, per_user, sparsity]
     }
 
-    /// The sites that are open after a few sweeps of the heat bath, from every second one.
+    /// The number of open sites after a few sweeps of the heat bath, from a start with every second site open.
     fn settled_size(&self) -> usize {
         let start =
             self.with_required((0..self.required.len()).map(|site| site % 2 == 0).collect());
@@ -219,7 +219,7 @@ impl Facility {
 
     /// How fast utility falls with squared distance.
     pub fn decay(&self) -> f64 {
-        self.geometry.decay()
+        self.geometry.decay
     }
 
     /// The cost of opening a site.
@@ -270,7 +270,7 @@ impl Model for Facility {
         let (mut utility, mut loads) = (0.0, vec![0.0; open.len()]);
         for user in 0..self.users.nrows() {
             let site = self.geometry.nearest_open(user, open, NOWHERE).site as usize;
-            let weight = self.geometry.weight(user);
+            let weight = self.geometry.weights[user];
             utility += weight * self.geometry.falloff(self.geometry.squared_distance(user, site));
             loads[site] += weight;
         }
@@ -297,12 +297,12 @@ impl Model for Facility {
     }
 
     fn updates(&self) -> Vec<UpdateKind> {
-        let cost = 2.0 * self.costs_hint(None)[0] + 10.0 * self.sites.nrows() as f64;
-        vec![UpdateKind::new(SWAP, cost)]
+        let [flip_cost, ..] = self.costs_hint(None);
+        vec![UpdateKind::new(SWAP, 2.0 * flip_cost + 10.0 * self.sites.nrows() as f64)]
     }
 
-    /// The first has no site open. The first site to open takes every user, so a capacity can cut
-    /// that state off from all others.
+    /// The first fresh start opens only the required sites. The first site to open takes every user, so a capacity can
+    /// cut the empty state off from all others.
     fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
         if number == 0 { Ok(self.required.clone()) } else { self.start(rng) }
     }

@@ -14,7 +14,7 @@ pub(super) struct Overload {
     pub total: i64,
     /// By site: the change in all other sites' overload if it flips.
     elsewhere: Vec<i64>,
-    /// Users by best site, and by second-best.
+    /// The users grouped by their best site, and grouped by their second-best.
     rosters: [Rosters; 2],
     withdrawn: Tally,
     traded: Tally,
@@ -88,6 +88,7 @@ impl Overload {
 
     fn post(&mut self, assignment: &mut Assignment<'_>, site: usize, sign: i64) {
         let Assignment { geometry, pairs, worth, touched, .. } = assignment;
+        let [by_best, by_second] = &self.rosters;
         let spare = self.capacity - worth[site].load;
         let excess = (-spare).max(0);
         self.total += sign * excess;
@@ -99,13 +100,13 @@ impl Overload {
             }
         };
         if excess > 0 {
-            for user in self.rosters[0].members(site) {
+            for user in by_best.members(site) {
                 let trade = |taker, _| self.traded.add_amount(taker, geometry.load(user));
                 geometry.preferred(user, pairs[user][0], trade);
             }
             self.traded.drain(|taker, load| record(taker, -load));
         }
-        for user in self.rosters[1].members(site) {
+        for user in by_second.members(site) {
             self.traded.add_amount(pairs[user][0].site as usize, geometry.load(user));
         }
         self.traded.drain(record);

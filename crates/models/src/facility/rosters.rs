@@ -55,7 +55,7 @@ impl Tally {
         self.add_amount(site, 1);
     }
 
-    /// The amount must be positive.
+    /// Adds to a site's count. The amount must be positive, since a count of zero marks a site as unlisted.
     #[inline]
     pub fn add_amount(&mut self, site: usize, amount: i64) {
         // Always writing, and keeping only new sites, avoids a branch that is hard to predict.

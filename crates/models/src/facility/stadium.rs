@@ -7,11 +7,14 @@ use skewjump_core::{Error, stream};
 
 use super::Facility;
 
+/// The stadium's length and width at scale 1. The pitch lies in its middle.
 const SIDES: [f64; 2] = [190.0, 150.0];
 const PITCH: [f64; 2] = [115.0, 70.0];
+/// The length that is cut from both sides of each corner of the stands.
 const CORNER_CUT: f64 = 20.0;
 const SITE_SPACING: f64 = 5.0;
 const USERS: f64 = 8750.0;
+/// The standard deviations of the users' normal distribution about the centre, before it is cut to the stands.
 const USER_SPREAD: [f64; 2] = [50.0, 45.0];
 
 impl Facility {

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use ndarray::{ArrayView2, Axis};
 
+/// A range of up to this many points is scanned rather than split.
 const LEAF: usize = 8;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Tree {
     dimension: usize,
     /// The input row of the point at each place, and the reverse.

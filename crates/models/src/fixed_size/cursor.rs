@@ -1,6 +1,6 @@
 use std::fmt;
 
-use skewjump_core::groups::{Bits, Move};
+use skewjump_core::groups::{Bits, Move, Space};
 use skewjump_core::{Changed, Choices, Cursor, Model, TableKind, Updated};
 
 use super::FixedSize;
@@ -19,7 +19,7 @@ impl<'a, M: Model<Space = Bits>> FixedSizeCursor<'a, M> {
         Self { model, inner, odds: Odds::default() }
     }
 
-    /// The same subset in the model of subsets of any size.
+    /// The cursor of the underlying model, whose subsets may have any size.
     pub fn inner(&self) -> &M::Cursor<'a> {
         &self.inner
     }
@@ -80,7 +80,7 @@ impl<M: Model<Space = Bits>> Cursor for FixedSizeCursor<'_, M> {
         out.fill(0.0);
         let Self { model, inner, odds } = self;
         let seconds = odds.logs(model.space.items());
-        for member in members(inner.state()).into_iter().filter(|_| model.has_generators()) {
+        for member in members(inner.state()).into_iter().filter(|_| model.space.generators() > 0) {
             let first = inner.log_ratio(Move::forward(member));
             seconds.fill(0.0);
             if vacate(inner, member) {

@@ -9,9 +9,9 @@ use skewjump_core::{Cursor, Error, Model, UpdateKind};
 
 use crate::exchange::{SWAP, members};
 
-/// Above this, the pairs are too many to be generators.
+/// Above this many items, their pairs are too many to be generators.
 const MOST_PAIRED_ITEMS: usize = 2048;
-/// In nanoseconds, for each item in a swap.
+/// The nanoseconds of weighing one item in a swap.
 const WEIGHING_COST: f64 = 6.0;
 
 /// A model on bits, held to one size: π(S) is the model's own, given |S| = k. `Dpp::with_size` and
@@ -37,7 +37,7 @@ pub struct FixedSize<M> {
     /// The items that are in every allowed subset.
     required: Vec<usize>,
     /// The subset that greedy choices lead to.
-    greedy: Vec<bool>,
+    pub(crate) greedy: Vec<bool>,
     update: UpdateKind,
 }
 
@@ -59,7 +59,8 @@ impl<M: Model<Space = Bits>> FixedSize<M> {
         let (mut cursor, mut ratios) = (model.cursor(least)?, vec![0.0; items]);
         for reached in required.len()..size {
             cursor.log_ratios(false, &mut ratios);
-            let takers = (0..items).filter(|&own| !cursor.state()[own] && ratios[own].is_finite());
+            let state = cursor.state();
+            let takers = (0..items).filter(|&item| !state[item] && ratios[item].is_finite());
             match takers.max_by(|&a, &b| ratios[a].total_cmp(&ratios[b])) {
                 Some(item) => cursor.apply(Move::forward(item)),
                 None => return Ok(Err(reached)),
@@ -78,17 +79,12 @@ impl<M: Model<Space = Bits>> FixedSize<M> {
         Self { update: model.updates().remove(0).irreducible(), model, ..self }
     }
 
-    #[cfg(any(feature = "linalg", feature = "lapack"))]
-    pub(crate) fn greedy(&self) -> &[bool] {
-        &self.greedy
-    }
-
     /// The model of subsets of any size.
     pub fn model(&self) -> &M {
         &self.model
     }
 
-    /// The same size and required members under `model`, which must have the same items and density.
+    /// Puts `model` in the place of the underlying model. It must have the same items and density.
     pub fn with_model(&self, model: M) -> Self {
         let (required, greedy) = (self.required.clone(), self.greedy.clone());
         Self { model, space: self.space, required, greedy, update: self.update.clone() }
@@ -97,10 +93,6 @@ impl<M: Model<Space = Bits>> FixedSize<M> {
     /// The items that are in every allowed subset.
     pub fn required(&self) -> &[usize] {
         &self.required
-    }
-
-    fn has_generators(&self) -> bool {
-        self.space.generators() > 0
     }
 
     fn swaps(&self) -> bool {

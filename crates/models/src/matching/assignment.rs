@@ -5,15 +5,16 @@ use skewjump_core::rand::Rng;
 use skewjump_core::rand::seq::SliceRandom;
 use skewjump_core::{Error, ErrorKind, vectorized};
 
-use super::listed;
+use super::pairs::ALONE;
 
-const FREE: usize = usize::MAX;
+/// The most rows or columns that a message lists.
+const MOST_LISTED: usize = 12;
 
 /// The heaviest matching, with the prices that prove it so.
 #[derive(Clone, Debug)]
 pub(super) struct Optimum {
     pub columns: Vec<usize>,
-    /// Each row's own column has its largest log weight less price.
+    /// A price for each column. Each row's optimal column maximises its log weight minus the price.
     pub prices: Vec<f64>,
 }
 
@@ -27,12 +28,16 @@ struct Partial {
 
 impl Partial {
     fn new(size: usize) -> Self {
-        Self { columns: vec![FREE; size], rows: vec![FREE; size], reached_from: vec![FREE; size] }
+        Self {
+            columns: vec![ALONE; size],
+            rows: vec![ALONE; size],
+            reached_from: vec![ALONE; size],
+        }
     }
 
     /// Shifts every row along the path that ends at a free column.
     fn augment(&mut self, mut column: usize) {
-        while column != FREE {
+        while column != ALONE {
             let row = self.reached_from[column];
             self.rows[column] = row;
             column = std::mem::replace(&mut self.columns[row], column);
@@ -146,6 +151,14 @@ impl Shortage {
     }
 }
 
+/// Spells rows or columns for a message, by name or else by number, and cuts a long list short.
+pub(super) fn listed(indices: &[usize], names: &[String]) -> String {
+    let name =
+        |&index: &usize| names.get(index).map_or(index.to_string(), |name| format!("`{name}`"));
+    let shown: Vec<_> = indices.iter().take(MOST_LISTED).map(name).collect();
+    format!("{}{}", shown.join(", "), if indices.len() > MOST_LISTED { ", …" } else { "" })
+}
+
 /// A random allowed matching, of weights that have one. Any can come up, and relabelling the
 /// columns only relabels the law.
 pub(super) fn random(log_weights: &Array2<f64>, rng: &mut impl Rng) -> Vec<usize> {
@@ -162,7 +175,7 @@ pub(super) fn random(log_weights: &Array2<f64>, rng: &mut impl Rng) -> Vec<usize
             let weights = row_of(log_weights, row);
             for column in unseen.extract_if(.., |column| weights[*column].is_finite()) {
                 partial.reached_from[column] = row;
-                if partial.rows[column] == FREE {
+                if partial.rows[column] == ALONE {
                     end = Some(column);
                     break;
                 }

@@ -4,18 +4,18 @@ use std::fmt;
 
 use ndarray::Array2;
 
+use super::assignment::listed;
 use super::components::strong_components;
-use super::listed;
 
 /// Whether swaps lead from every allowed matching to every other.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Connectivity {
-    /// They do: no pair is forbidden.
+    /// Swaps join all matchings, since no pair is forbidden.
     Connected,
     /// Only one matching is allowed.
     Single,
-    /// They do not.
+    /// Swaps do not join all matchings.
     #[non_exhaustive]
     Split {
         /// Rows that swap only among themselves, though other matchings give them other columns.
@@ -56,10 +56,10 @@ pub(super) fn examine(log_weights: &Array2<f64>, matching: &[usize]) -> Connecti
         let bits = |row| block.chunks(64).map(|others| word(row, others)).collect::<Vec<_>>();
         let mut apart: Vec<_> = block.iter().map(|&row| (row, bits(row))).collect();
         let (mut waiting, mut rows) = (Vec::from_iter(apart.pop()), Vec::new());
-        while let Some((row, own)) = waiting.pop() {
+        while let Some((row, mask)) = waiting.pop() {
             rows.push(row);
             waiting.extend(apart.extract_if(.., |(_, other)| {
-                own.iter().zip(other).map(|(a, b)| (a & *b).count_ones()).sum::<u32>() >= 2
+                mask.iter().zip(other).map(|(a, b)| (a & *b).count_ones()).sum::<u32>() >= 2
             }));
         }
         if !apart.is_empty() {
@@ -86,7 +86,7 @@ pub(super) fn takers(log_weights: &Array2<f64>, matching: &[usize]) -> Vec<Vec<u
 /// The sets of rows that can pass their columns round, in O(n²).
 fn blocks(size: usize, can_take: impl Fn(usize, usize) -> bool + Copy) -> Vec<Vec<usize>> {
     let components =
-        strong_components(size, |row| (0..size).filter(move |&own| can_take(row, own)));
+        strong_components(size, |row| (0..size).filter(move |&other| can_take(row, other)));
     let mut blocks = vec![Vec::new(); components.iter().max().map_or(0, |last| last + 1)];
     components.into_iter().enumerate().for_each(|(row, block)| blocks[block].push(row));
     blocks

@@ -30,10 +30,10 @@ use skewjump_core::groups::{Permutations, Space};
 use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{Error, ErrorKind, Model, UpdateKind, stream};
 
-/// Cycles keep 24 bytes for each allowed pair.
+/// Above this many allowed pairs there is no `cycle` update, since it keeps 24 bytes for each.
 const MOST_CYCLED_PAIRS: usize = 1 << 26;
+/// The most rows of a dense matrix of weights, which then takes 8 GiB.
 const MOST_ROWS: usize = 1 << 15;
-const MOST_LISTED: usize = 12;
 
 /// π(σ) ∝ Πᵢ w[i, σ(i)]. A state lists the column of each row, and a move swaps two rows' columns.
 ///
@@ -85,7 +85,7 @@ impl Matching {
         if !log_weights.is_standard_layout() {
             log_weights = log_weights.as_standard_layout().into_owned();
         }
-        let zero = log_weights.indexed_iter().find(|own| own.1.is_infinite());
+        let zero = log_weights.indexed_iter().find(|(_, log)| log.is_infinite());
         let forbidden = zero.map(|((row, column), _)| {
             let mut columns: Vec<usize> = (0..rows).collect();
             columns.swap(row, column);
@@ -122,8 +122,7 @@ impl Matching {
         self.forbidden_pairs
     }
 
-    /// The columns whose weight in this row is not zero.
-    #[doc(hidden)]
+    /// The columns whose weight in this row is not zero, in rising order. Panics if there is no such row.
     pub fn allowed_columns(&self, row: usize) -> Vec<usize> {
         (0..self.size()).filter(|&column| self.log_weights[[row, column]].is_finite()).collect()
     }
@@ -139,7 +138,6 @@ impl Matching {
     /// # Panics
     ///
     /// If there is no such row.
-    #[doc(hidden)]
     pub fn promising_columns(&self, row: usize, count: usize) -> Vec<usize> {
         let cost = |column: usize| match column == self.optimum.columns[row] {
             true => f64::NEG_INFINITY,
@@ -177,7 +175,7 @@ impl Matching {
         let build = || {
             let allowed = |row: usize| {
                 let all = self.log_weights.row(row).into_iter().enumerate();
-                all.filter(|own| own.1.is_finite()).map(|(column, &log)| Pair::new(column, log))
+                all.filter(|(_, log)| log.is_finite()).map(|(column, &log)| Pair::new(column, log))
             };
             Cycles::new(Pairs::new(self.size(), (0..self.size()).map(allowed)), &self.optimum)
         };
@@ -245,13 +243,4 @@ fn check_size(rows: usize) -> Result<(), Error> {
         return Ok(());
     }
     Err(Error::invalid(format!("the number of rows is {rows}, expected 2 to {MOST_ROWS}")))
-}
-
-/// Rows or columns as they appear in a message, cut short if they are many. Those that have no name
-/// are numbered.
-fn listed(indices: &[usize], names: &[String]) -> String {
-    let name =
-        |&index: &usize| names.get(index).map_or(index.to_string(), |own| format!("`{own}`"));
-    let shown: Vec<_> = indices.iter().take(MOST_LISTED).map(name).collect();
-    format!("{}{}", shown.join(", "), if indices.len() > MOST_LISTED { ", …" } else { "" })
 }

@@ -7,7 +7,7 @@ pub(super) const ALONE: usize = usize::MAX;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pair {
-    /// [`ALONE`] for a row's weight of staying alone.
+    /// The row's partner, or [`ALONE`] for the option of staying alone.
     pub column: usize,
     pub log_weight: f64,
     /// The chance that a cycle draws this pair or one before it in the row.
@@ -20,7 +20,7 @@ impl Pair {
     }
 }
 
-/// Every row takes one of its pairs, and no column is taken twice.
+/// Each row's allowed pairs. In a matching every row takes one of its pairs, and no column is taken twice.
 #[derive(Clone, Debug)]
 pub(super) struct Pairs {
     starts: Vec<usize>,
@@ -38,9 +38,8 @@ impl Pairs {
             starts.push(pairs.len());
         }
         pairs.shrink_to_fit();
-        let stride = starts.get(1).copied();
-        let stride = stride
-            .filter(|stride| starts.iter().enumerate().all(|(row, &own)| own == row * stride));
+        let is_even = |stride: &usize| starts.iter().zip(0..).all(|(&at, row)| at == row * stride);
+        let stride = starts.get(1).copied().filter(is_even);
         Self { starts, stride, pairs, columns }
     }
 
@@ -67,10 +66,10 @@ impl Pairs {
         &mut self.pairs[self.starts[row]..self.starts[row + 1]]
     }
 
-    /// −∞ for a pair that is not allowed.
+    /// The log weight of a pair, or −∞ if it is not allowed.
     pub fn log_weight(&self, row: usize, column: usize) -> f64 {
-        let found = self.row(row).iter().find(|pair| pair.column == column);
-        found.map_or(f64::NEG_INFINITY, |pair| pair.log_weight)
+        let listed = self.row(row).iter().find(|pair| pair.column == column);
+        listed.map_or(f64::NEG_INFINITY, |pair| pair.log_weight)
     }
 
     /// Whether a matching may leave a column alone.
@@ -78,7 +77,7 @@ impl Pairs {
         self.columns > self.rows() || self.pairs.iter().any(|pair| pair.column == ALONE)
     }
 
-    /// Without the pairs that are in no matching, given the column of each row in one.
+    /// Drops the pairs that are in no matching, given the column of each row in one matching.
     ///
     /// A row can take another's column if the rows that this unseats in turn come back to it, or
     /// end at a free column. One more node stands for all of those, and leads to every row.
@@ -86,8 +85,8 @@ impl Pairs {
         let (holders, free) = (holders(matching, self.columns), self.rows());
         let unseated = |pair: &Pair| holders.get(pair.column).map_or(free, |&row| row.min(free));
         let components = strong_components(free + 1, |node| {
-            let own = if node == free { &[][..] } else { self.row(node) };
-            own.iter().map(unseated).chain(0..if node == free { free } else { 0 })
+            let pairs = if node == free { &[][..] } else { self.row(node) };
+            pairs.iter().map(unseated).chain(0..if node == free { free } else { 0 })
         });
         let is_usable = |row: usize, pair: &Pair| components[row] == components[unseated(pair)];
         if (0..free).all(|row| self.row(row).iter().all(|pair| is_usable(row, pair))) {
@@ -101,7 +100,7 @@ impl Pairs {
 /// The row of each column, from the column of each row.
 pub(super) fn holders(matching: &[usize], columns: usize) -> Vec<usize> {
     let mut holders = vec![ALONE; columns];
-    for (row, &column) in matching.iter().enumerate().filter(|own| *own.1 != ALONE) {
+    for (row, &column) in matching.iter().enumerate().filter(|&(_, &column)| column != ALONE) {
         holders[column] = row;
     }
     holders

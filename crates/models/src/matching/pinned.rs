@@ -7,7 +7,7 @@ use skewjump_core::rand::{Rng, RngExt};
 
 use super::pairs::Pairs;
 
-/// About the number of rows that stray in a draw.
+/// About this many rows leave their optimal pair in one draw: few enough that most draws are matchings.
 const STRAYS: f64 = 0.5;
 
 /// The weight of a pair that is not optimal.
@@ -24,15 +24,15 @@ pub(super) fn log_mass(pairs: &Pairs) -> f64 {
     (0..pairs.rows()).map(|row| (weight * (pairs.row(row).len() - 1) as f64).ln_1p()).sum()
 }
 
-/// The column of each row. Two rows may have drawn the same.
+/// Draws a column for each row from the reference. Two rows may draw the same column.
 pub(super) fn draw(pairs: &Pairs, optimum: &[usize], rng: &mut impl Rng) -> Vec<usize> {
     let weight = stray_weight(pairs);
     let column = |(row, &best): (usize, &usize)| {
         let others = pairs.row(row).len() - 1;
         let odds = weight * others as f64;
         let stray = rng.random_bool(odds / (1.0 + odds)).then(|| rng.random_range(0..others));
-        let mut columns = pairs.row(row).iter().map(|pair| pair.column).filter(|&own| own != best);
-        stray.and_then(|place| columns.nth(place)).unwrap_or(best)
+        let mut strays = pairs.row(row).iter().filter(|pair| pair.column != best);
+        stray.and_then(|place| strays.nth(place)).map_or(best, |pair| pair.column)
     };
     optimum.iter().enumerate().map(column).collect()
 }

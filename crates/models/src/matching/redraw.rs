@@ -1,17 +1,20 @@
 //! A Gibbs step for one row, among the columns that no other row holds.
 //!
-//! It unseats nobody, so unlike a cycle it may visit the rows in turn. That misses none and reads the
-//! memory in order, which makes it far the cheaper where many columns are free.
+//! A redraw unseats no other row, so unlike a cycle it may visit the rows in turn. That misses none and reads the
+//! memory in order, which makes redraws far cheaper than cycles where many columns are free.
 
 use skewjump_core::Choices;
 
 use super::pairs::{ALONE, Pairs};
 use super::seating::Seating;
 
-/// Below this the weights have lost their digits. The row is then left to the cycles.
+/// Weights that add up to less than this have lost their digits. Their row is then left to the cycles.
 const LEAST_TOTAL: f64 = 1e-280;
-/// In nanoseconds: a step, and each pair in it.
-const COSTS: [f64; 2] = [20.0, 3.0];
+/// The nanoseconds of a redraw beyond the pairs that it weighs.
+const STEP_COST: f64 = 20.0;
+/// The nanoseconds of weighing one pair.
+const PAIR_COST: f64 = 3.0;
+/// A redraw at a power below 1 costs this many times as much.
 const HOT_SLOWDOWN: f64 = 3.0;
 
 /// Each pair's weight over the largest in its row, in the order of the pairs.
@@ -27,7 +30,7 @@ impl Redraws {
         Self(weights.collect())
     }
 
-    /// Returns the rows that changed, and the cost. `weights` is room to work in.
+    /// Redraws one row. Returns the number of rows that changed, and the cost. `weights` is room to work in.
     #[inline]
     pub fn step(
         &self,
@@ -36,32 +39,29 @@ impl Redraws {
         power: f64,
         choices: &mut impl Choices,
     ) -> (usize, f64) {
-        let (own, held) = (pairs.row(row), seating.columns[row]);
-        let mut cost = COSTS[0] + COSTS[1] * own.len() as f64;
+        let (offers, held) = (pairs.row(row), seating.columns[row]);
+        let mut cost = STEP_COST + PAIR_COST * offers.len() as f64;
         weights.clear();
-        weights.extend(own.iter().zip(&self.0[pairs.start(row)..]).map(|(pair, &weight)| {
+        weights.extend(offers.iter().zip(&self.0[pairs.start(row)..]).map(|(pair, &weight)| {
             let holder = seating.holders.get(pair.column).copied().unwrap_or(ALONE);
             std::hint::select_unpredictable((holder == ALONE) | (holder == row), weight, 0.0)
         }));
         if power != 1.0 {
             cost *= HOT_SLOWDOWN;
-            for (weight, pair) in weights.iter_mut().zip(own) {
+            for (weight, pair) in weights.iter_mut().zip(offers) {
                 let reference = (1.0 - power) * seating.log_reference_of(row, pair.column);
-                *weight = if *weight > LEAST_TOTAL {
-                    (power * weight.ln() + reference).exp()
-                } else {
-                    0.0
-                };
+                let has_digits = *weight > LEAST_TOTAL;
+                *weight = if has_digits { (power * weight.ln() + reference).exp() } else { 0.0 };
             }
-            if own.iter().zip(&*weights).any(|(pair, &weight)| pair.column == held && weight == 0.0)
-            {
+            let mut weighted = offers.iter().zip(&*weights);
+            if weighted.any(|(pair, &weight)| pair.column == held && weight == 0.0) {
                 return (0, cost);
             }
         }
         if weights.iter().sum::<f64>() < LEAST_TOTAL {
             return (0, cost);
         }
-        let pair = own[choices.weighted(&weights[..])];
+        let pair = offers[choices.weighted(&weights[..])];
         seating.seat(held, ALONE);
         seating.seat(pair.column, row);
         seating.assign(row, pair.column, pair.log_weight);

@@ -1,4 +1,4 @@
-//! What tempering starts from, for square weights.
+//! The reference distribution that tempering starts from, for a square matrix of weights.
 
 use skewjump_core::groups::Space;
 use skewjump_core::rand::Rng;
@@ -7,15 +7,16 @@ use skewjump_core::{Model, stream};
 use super::uniform::Uniform;
 use super::{Matching, connectivity, pinned};
 
-/// A flat reference is kept if this many of so many draws are allowed.
+/// A flat reference is kept if this many of [`MOST_DRAWS`] trial draws are allowed matchings.
 const WANTED_DRAWS: usize = 8;
+/// The number of trial draws after which a flat reference is given up.
 const MOST_DRAWS: usize = 400;
 
 #[derive(Clone, Debug)]
 pub(super) enum Reference {
     /// Uniform among all permutations.
     Permutations,
-    /// Also 1 on every allowed matching, but with far less mass on the others.
+    /// Mass 1 on every allowed matching, and far less on forbidden ones than all permutations would have.
     Allowed(Uniform),
     /// Near the optimum, with the log of its factor for each row that differs.
     Pinned(f64),
@@ -50,7 +51,7 @@ impl Reference {
         }
     }
 
-    /// None stands for a draw that is no permutation.
+    /// Draws from the reference. Returns `None` for a draw that is not a permutation.
     pub fn draw(&self, model: &Matching, rng: &mut impl Rng) -> Option<Vec<usize>> {
         match self {
             Self::Permutations => Some(model.space.random_state(rng)),

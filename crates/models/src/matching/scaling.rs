@@ -5,12 +5,15 @@
 use super::assignment::Optimum;
 use super::pairs::{ALONE, Pair, Pairs};
 
-/// The scaling ends once every column is wanted to within this, or after this many visits to pairs.
+/// Sinkhorn's iteration ends once every column's total demand is within this of 1.
 const TOLERANCE: f64 = 0.01;
+/// The budget of Sinkhorn's iteration, in visits to pairs and columns.
 const MOST_VISITS: usize = 100_000_000;
+/// The bounds on the number of rounds that the budget allows.
 const ROUNDS: std::ops::RangeInclusive<usize> = 10..=2000;
-/// The log of a weight, beside the best in its row, that is left out of the scaling.
+/// A pair is left out of the iteration if its log weight, relative to the best in its row, is below this.
 const NEGLIGIBLE: f64 = -16.0;
+/// Factors are kept between this and its reciprocal, so that they neither vanish nor overflow.
 const LEAST_FACTOR: f64 = 1e-100;
 
 /// The log of each column's factor. Staying alone has a factor of 1.
@@ -18,14 +21,14 @@ const LEAST_FACTOR: f64 = 1e-100;
 pub(super) struct Scaling(Vec<f64>);
 
 impl Scaling {
-    /// It begins from the optimum's prices, since it would take far too long to find the like.
+    /// Runs Sinkhorn's iteration from the optimum's prices. From equal factors it would take far too long.
     pub fn new(pairs: &Pairs, optimum: &Optimum) -> Self {
         let priced = Self(optimum.prices.iter().map(|price| -price).collect());
         let (mut starts, mut weights, alone) = (vec![0], Vec::new(), pairs.columns);
         for row in (0..pairs.rows()).map(|row| pairs.row(row)) {
             let best = priced.best(row);
             let logs = row.iter().map(|pair| (pair.column, priced.log_odds(pair, best)));
-            let telling = logs.filter(|own| own.1 > NEGLIGIBLE);
+            let telling = logs.filter(|&(_, log)| log > NEGLIGIBLE);
             weights.extend(telling.map(|(column, log)| (column.min(alone), log.min(0.0).exp())));
             starts.push(weights.len());
         }
@@ -58,7 +61,7 @@ impl Scaling {
         if column == ALONE { 0.0 } else { self.0[column] }
     }
 
-    /// Asks for a factor that may soon be read.
+    /// Prefetches a column's factor.
     #[inline]
     pub fn prepare(&self, column: usize) {
         self.0.get(column).into_iter().for_each(skewjump_core::prefetch);

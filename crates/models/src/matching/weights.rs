@@ -2,10 +2,10 @@
 
 use skewjump_core::Error;
 
-/// Keeps sums of log weights, and the squares of those, finite.
+/// The largest size of a log weight. It keeps sums of log weights, and their squares, finite.
 const LARGEST_LOG_WEIGHT: f64 = 1e100;
 
-/// The log weight of an entry, which is either that already or the weight.
+/// Checks an entry and returns its log weight. `is_log` says whether the entry is a log weight already.
 pub(super) fn log_of(
     (row, column): (usize, usize),
     value: f64,

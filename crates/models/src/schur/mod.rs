@@ -22,12 +22,13 @@ use crate::vector::{add_multiple, rotate};
 
 /// Inner products cannot tell a residual below this share of its diagonal from none.
 pub(crate) const DEPENDENT: f64 = 1e-10;
-/// A whole subset is refused only below this, since the order of its items moves its pivots.
+/// A whole subset is refused only for a pivot below this share of its diagonal, since pivots depend on the order.
 const SINGULAR: f64 = 1e-13;
-/// Removing an item this nearly dependent leaves errors that are worth a rebuild.
+/// Removing an item whose variance inflation factor exceeds this leaves errors that are worth a rebuild.
 const ILL_CONDITIONED: f64 = 1e7;
-/// Where there are vectors, they give any residual that is below this share of its diagonal.
+/// A residual below this share of its diagonal is recomputed from the vectors, if there are any.
 pub(crate) const RELIABLE: f64 = 1e-4;
+/// The place of an item that is not chosen.
 const OUT: usize = usize::MAX;
 
 /// A positive semi-definite matrix that need not be stored.
@@ -58,8 +59,8 @@ pub(crate) trait Gram {
     }
 }
 
-/// The residual of each of `items` given those before it, from scratch, or none if that of one
-/// before the last `unchecked` vanishes. That is 0 or 1.
+/// Computes from scratch the residual of each of `items` given those before it. Returns `None` if a residual vanishes,
+/// other than those of the last `unchecked` items, which are 0 or 1 in number.
 pub(crate) fn pivots(gram: &impl Gram, items: &[usize], unchecked: usize) -> Option<Vec<f64>> {
     let (mut factor, mut pivots) = (Triangle::default(), Vec::new());
     for (place, &item) in items.iter().enumerate() {
@@ -84,16 +85,17 @@ fn is_singular(gram: &impl Gram, item: usize, pivot: f64) -> bool {
     gram.least_residual(item) == 0.0 && pivot <= SINGULAR * gram.diagonal()[item]
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Schur {
     chosen: Vec<usize>,
     /// Each item's place in `chosen`.
     places: Vec<usize>,
     /// The rows of V and of T. Those past the k-th are spare, so that stepping does not allocate.
     rows: Vec<(Row, Vec<f64>)>,
-    /// If there are these, the rows of V are empty.
+    /// The chosen columns of a mostly negligible matrix. With tiles, the rows of V are empty.
     tiles: Option<Tiles>,
-    basis: Basis,
+    /// The basis of the chosen items. It is empty unless the matrix has vectors.
+    pub basis: Basis,
     /// A_jj − A_jS·A_SS⁻¹·A_Sj: the factor by which adding j multiplies the determinant.
     pub residuals: Vec<f64>,
     /// The diagonal of A_SS⁻¹, by place: the factor by which removal multiplies it.
@@ -117,7 +119,7 @@ impl Schur {
         }
     }
 
-    /// Also gives the first item that makes the subset singular.
+    /// Builds the complement even of a singular subset. Also returns the first item that makes the subset singular.
     pub fn unchecked(
         gram: &impl Gram,
         items: &[usize],
@@ -127,16 +129,11 @@ impl Schur {
         let mut schur = Self {
             chosen: items.to_vec(),
             places: vec![OUT; size],
-            rows: Vec::new(),
             tiles: gram.tiled_order().map(|_| Tiles::new(size)),
-            basis: Basis::default(),
             residuals: vec![0.0; size],
-            precisions: Vec::new(),
-            log_determinant: 0.0,
             response,
             covariances: vec![0.0; response.map_or(0, |_| size)],
-            coefficients: Vec::new(),
-            moves_since_rebuild: 0,
+            ..Self::default()
         };
         let singular = schur.rebuild(gram);
         (schur, singular)
@@ -254,18 +251,12 @@ impl Schur {
                 inverse.iter_mut().for_each(|value| *value *= scale);
             },
         );
-        self.precisions.push(0.0);
-        self.coefficients.push(0.0);
+        let (precisions, coefficients) = (&mut self.precisions, &mut self.coefficients);
+        precisions.push(0.0);
+        coefficients.push(0.0);
         vectorized(
             #[inline(always)]
-            || {
-                add_to_summaries(
-                    &mut self.precisions,
-                    &mut self.coefficients,
-                    self.response,
-                    &later[0],
-                )
-            },
+            || add_to_summaries(precisions, coefficients, self.response, &later[0]),
         );
         self.places[item] = place;
         self.log_determinant += pivot.ln();
@@ -280,7 +271,7 @@ impl Schur {
         let (leaving, later) = rest.split_at_mut(1);
         let (carried, carried_inverse) = &mut leaving[0];
         carried_inverse.resize(size, 0.0);
-        // Taking the carried row's share out of these would cancel badly, so they start afresh.
+        // Subtracting the carried row's share would cancel badly, so the precisions and coefficients start afresh.
         let (precisions, coefficients) = (&mut self.precisions, &mut self.coefficients);
         for values in [&mut *precisions, &mut *coefficients] {
             values.pop();
@@ -320,7 +311,8 @@ impl Schur {
 
     /// Adds a row's outer product, times `sign`, to what is kept of the Schur complement.
     fn account_for(&mut self, place: usize, sign: f64) {
-        let row = self.tiles.as_ref().map_or(&self.rows[place].0, |tiles| &tiles.row);
+        let (row, _) = &self.rows[place];
+        let row = self.tiles.as_ref().map_or(row, |tiles| &tiles.row);
         vectorized(
             #[inline(always)]
             || {

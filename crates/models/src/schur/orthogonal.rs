@@ -1,4 +1,4 @@
-//! The same complement from an orthonormal basis of the chosen items' [vectors](Gram::vectors).
+//! The Schur complement from an orthonormal basis of the chosen items' [vectors](Gram::vectors).
 //!
 //! With vectors of length d a move costs O(m(d + k)), and O(dk) more for each item that the chosen
 //! ones all but explain.
@@ -11,11 +11,6 @@ use crate::basis::{Basis, Vectors};
 use crate::vector::rotate;
 
 impl Schur {
-    /// The basis of the chosen items. It is empty unless the matrix has vectors.
-    pub fn basis(&self) -> &Basis {
-        &self.basis
-    }
-
     pub(super) fn toggle_vector(&mut self, gram: &impl Gram, vectors: &Vectors, item: usize) {
         let place = self.place(item);
         match place {
@@ -49,7 +44,7 @@ impl Schur {
         singular
     }
 
-    /// Returns whether the item makes the subset singular.
+    /// Adds an item to the basis and writes its row of V. Returns whether the item makes the subset singular.
     fn push_vector(&mut self, vectors: &Vectors, item: usize) -> bool {
         let (place, projection) = (self.basis.items.len(), self.basis.project(vectors, item));
         let is_singular = projection.is_singular();
@@ -61,7 +56,7 @@ impl Schur {
         is_singular
     }
 
-    /// Brings all else up to date, given the first place that changed.
+    /// Recomputes T, the residuals and the summaries from the basis. `changed` is the first place that changed.
     fn read_basis(&mut self, gram: &impl Gram, vectors: &Vectors, changed: usize) {
         skewjump_core::deadline::check();
         let (size, diagonal) = (self.chosen.len(), gram.diagonal());
@@ -72,29 +67,24 @@ impl Schur {
         self.log_determinant = self.basis.log_determinant();
         self.residuals.copy_from_slice(diagonal);
         (self.precisions, self.coefficients) = (vec![0.0; size], vec![0.0; size]);
+        let (precisions, coefficients) = (&mut self.precisions, &mut self.coefficients);
         vectorized(
             #[inline(always)]
             || {
-                for rows in &self.rows[..size] {
-                    add_to_summaries(
-                        &mut self.precisions,
-                        &mut self.coefficients,
-                        self.response,
-                        rows,
-                    );
-                    self.residuals
-                        .iter_mut()
-                        .zip(rows.0.iter())
-                        .for_each(|(sum, value)| *sum -= value * value);
+                for rows @ (row, _) in &self.rows[..size] {
+                    add_to_summaries(precisions, coefficients, self.response, rows);
+                    for (residual, value) in self.residuals.iter_mut().zip(row.iter()) {
+                        *residual -= value * value;
+                    }
                 }
             },
         );
         // No combination of the chosen items has more rounding than this share of its square.
         let members = self.chosen.iter().zip(&self.precisions);
         let doubt: f64 =
-            members.map(|(&item, precision)| vectors.noise(item).powi(2) * precision).sum();
+            members.map(|(&item, precision)| vectors.noise[item].powi(2) * precision).sum();
         for item in (0..diagonal.len()).filter(|&item| self.places[item] == OUT) {
-            let least_reliable = (RELIABLE + doubt) * diagonal[item] + vectors.noise(item).powi(2);
+            let least_reliable = (RELIABLE + doubt) * diagonal[item] + vectors.noise[item].powi(2);
             if size == vectors.dimension() {
                 self.residuals[item] = 0.0;
             } else if self.residuals[item] <= least_reliable && self.response != Some(item) {

@@ -1,4 +1,4 @@
-//! The loops over rows. They are inlined into callers that are compiled for vector instructions.
+//! The loops over rows, which are inlined into callers that are compiled for vector instructions.
 
 use std::ops::{Deref, DerefMut};
 

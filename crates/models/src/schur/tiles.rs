@@ -7,7 +7,7 @@ use skewjump_core::{LANES, Lanes};
 
 use super::rows::Row;
 
-/// Below rounding, for a matrix whose diagonal is 1.
+/// An entry up to this size is dropped: it is below the rounding of a matrix whose diagonal is 1.
 const NEGLIGIBLE: f64 = 1e-17;
 
 /// A term of a combination below this is left out. The entries' own errors are larger.
@@ -16,7 +16,7 @@ const NEGLIGIBLE_TERM: f64 = 1e-15;
 /// The layers of one column's tiles.
 #[derive(Clone, Debug, Default)]
 struct Column {
-    /// Largest first.
+    /// A label for each layer, in falling order of size.
     labels: Vec<Label>,
     layers: Vec<Lanes<f32>>,
 }
@@ -30,7 +30,7 @@ struct Label {
 
 #[derive(Clone, Debug)]
 pub(super) struct Tiles {
-    /// By place. Those past the last chosen item are spare.
+    /// The column of the chosen item at each place. Columns past the last chosen item are spare.
     columns: Vec<Column>,
     sums: Vec<Lanes<f64>>,
     entries: Vec<f64>,

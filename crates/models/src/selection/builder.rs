@@ -2,12 +2,13 @@ use std::sync::Arc;
 
 use skewjump_core::Error;
 
+use super::conditioning::vectors_if_needed;
 use super::data::{Data, normalise_all};
 use super::design::Design;
 use super::likelihood::Likelihood;
 use super::structure::{Rules, Structure, shared_methods};
 use super::{Prior, Selection};
-use crate::schur::{Gram, pivots};
+use crate::schur::pivots;
 use crate::vector::dot;
 
 /// Builds a [`Selection`].
@@ -27,7 +28,7 @@ impl SelectionBuilder {
 
     shared_methods!();
 
-    /// The model. Errors number rows and columns from 1.
+    /// Builds the model. Errors number rows and columns from 1.
     pub fn build(self) -> Result<Selection, Error> {
         let Self { data, prior, rules } = self;
         data.validate()?;
@@ -36,14 +37,16 @@ impl SelectionBuilder {
         let Data { mut columns, response, weights } = data;
         columns.push(response);
         let scales = normalise_all(&mut columns, count, prior != Prior::Independent, &weights)?;
-        let constant: Vec<f64> = weights.iter().map(|own| (own / observations).sqrt()).collect();
+        let constant: Vec<f64> =
+            weights.iter().map(|weight| (weight / observations).sqrt()).collect();
         let means: Vec<f64> = columns.iter().map(|column| dot(column, &constant)).collect();
         let (mut likelihood, ridges) =
             Likelihood::new(prior, (&columns, &scales), (observations, &constant))?;
         let structure = Arc::new(Structure::new(rules, count, weights.len())?);
         let noise: Vec<f64> = scales.iter().map(|scale| scale.noise).collect();
-        let design = Design::of_data(columns, &noise, ridges)?;
-        if design.vectors().is_some() {
+        let vectors = vectors_if_needed(&columns, &noise, &ridges)?;
+        let design = Design::new(columns, ridges, vectors);
+        if design.vectors.is_some() {
             likelihood.least_rss = noise[count].powi(2);
         }
         let forced: Vec<usize> = structure.columns_in(&structure.least()).collect();

@@ -1,7 +1,7 @@
-//! Whether a design's inner products keep enough digits, as they nearly always do.
+//! Decides whether a design's inner products keep enough digits, as they nearly always do.
 //!
-//! They do not where columns differ by a tiny share of their spread, as the start and end of short
-//! events do. Moves then work on the columns themselves.
+//! Inner products fail where columns differ by a tiny share of their spread, as the start and end times of short events
+//! do. Moves then work on the columns themselves.
 
 use skewjump_core::rand::RngExt;
 use skewjump_core::{Error, stream};
@@ -14,17 +14,17 @@ use crate::vector::magnitude;
 
 /// Up to this many columns are examined together, if there are more rows.
 const MOST_TOGETHER: usize = 400;
-/// Otherwise only columns that are nearly alike are, in overlapping groups of this size.
-const GROUP: usize = 8;
-/// A sketch has twice as many rows as there are columns together, and these.
+/// Columns that are too many to examine together are sorted by likeness and examined in overlapping groups this big.
+const GROUP_SIZE: usize = 8;
+/// A sketch has twice as many rows as the columns that are examined together, plus this many.
 const SPARE_ROWS: usize = 16;
 /// A sketch makes a residual at most this many times too large.
 const DISTORTION: f64 = 10.0;
-/// Without its smallest term, a combination is a near dependence. If that term's squared share is
-/// below this, inner products are too coarse to show that the whole is an exact one.
+/// If a term's squared share of a linear relation is below this, inner products cannot tell the exact relation from the
+/// near dependence of its other terms.
 const LEAST_TERM: f64 = f64::EPSILON / DEPENDENT;
 
-/// The vectors to work on, if inner products will not do. The columns have unit length.
+/// Returns the vectors to work on, if the inner products of these unit-length columns are too coarse.
 pub(super) fn vectors_if_needed(
     columns: &[Vec<f64>],
     noise: &[f64],
@@ -34,7 +34,7 @@ pub(super) fn vectors_if_needed(
     let together = if count < rows && count <= MOST_TOGETHER {
         count
     } else {
-        GROUP.min(count).min(rows / 2).max(2)
+        GROUP_SIZE.min(count).min(rows / 2).max(2)
     };
     let sketches = sketch(columns, 2 * together + SPARE_ROWS);
     let mut order: Vec<usize> = (0..count).collect();
@@ -75,7 +75,7 @@ fn is_delicate(vectors: &Vectors, count: usize, margin: f64) -> bool {
         })
 }
 
-/// Random combinations of the rows. They keep exact relations, and all lengths roughly.
+/// Replaces the rows by this many random combinations of them, which keeps exact relations and rough lengths.
 fn sketch(columns: &[Vec<f64>], rows: usize) -> Vec<Vec<f64>> {
     let mut rng = stream(0, 0);
     // Each row goes to two places, with weights whose squares add up to 1 on average.

@@ -1,8 +1,8 @@
 use skewjump_core::groups::Move;
 use skewjump_core::{Choices, Cursor, Error, Updated, math, vectorized};
 
+use super::Selection;
 use super::wholes::{self, Scratch};
-use super::{Selection, groups};
 use crate::odds::Odds;
 use crate::schur::{Gram, Schur};
 
@@ -16,7 +16,7 @@ pub struct SelectionCursor<'a> {
     pub(super) schur: Schur,
     pub(super) odds: Odds,
     log_likelihood: f64,
-    /// The part of that which depends on the residual.
+    /// The part of the log likelihood that depends on the residual sum of squares.
     of_residual: f64,
     by_column: Vec<f64>,
     scratch: Scratch,
@@ -106,15 +106,14 @@ impl<'a> SelectionCursor<'a> {
         0.5 * width * self.model.event_cost(self.size() as f64)
     }
 
-    /// The log likelihood's change when the column at this place leaves, but for a mixture's excess and what
-    /// the residual gives now.
+    /// [`of_fit`](super::Likelihood::of_fit) once the column with this precision and coefficient has left.
     #[inline(always)]
     fn leaving(&self, precision: f64, coefficient: f64) -> f64 {
         let rss = self.rss() + coefficient * coefficient / precision;
         self.model.likelihood.of_fit(math::ln(precision), rss)
     }
 
-    /// The same for any unit, whether it leaves or joins.
+    /// [`of_fit`](super::Likelihood::of_fit) once a unit has left or joined, or `None` if it cannot join.
     fn fit_after(&mut self, unit: usize) -> Option<f64> {
         let (model, schur) = (self.model, &self.schur);
         let columns = model.structure.columns_of(unit);
@@ -124,9 +123,9 @@ impl<'a> SelectionCursor<'a> {
                 return Some(self.leaving(schur.precisions[at], schur.coefficients[at]));
             }
             (None, 1) => {
-                let own = (schur.residuals[column], schur.covariances[column]);
+                let moments = (schur.residuals[column], schur.covariances[column]);
                 let least = (model.design.ridges[column], model.design.dependent_share());
-                let fit = joining::<true>(model, self.rss(), own, least);
+                let fit = joining::<true>(model, self.rss(), moments, least);
                 return Some(fit).filter(|&fit| fit > f64::NEG_INFINITY);
             }
             (Some(at), _) => {
@@ -151,9 +150,11 @@ impl<'a> SelectionCursor<'a> {
                     (residual, covariance)
                 });
                 let offset = self.prior_change(self.members.wrapping_sub(1)) - self.of_residual;
-                let table =
-                    likelihood.mixture.as_ref().map(|own| own.table(size.saturating_sub(1)));
-                // In groups, so that these logarithms are vectorised too before they are scattered.
+                let table = likelihood
+                    .mixture
+                    .as_ref()
+                    .map(|mixture| mixture.table(size.saturating_sub(1)));
+                // Working in chunks lets the logarithms be vectorised before they are scattered.
                 let groups = schur.precisions.chunks(32).zip(schur.coefficients.chunks(32));
                 for (columns, (precisions, coefficients)) in schur.chosen().chunks(32).zip(groups) {
                     let mut values = [0.0; 32];
@@ -251,12 +252,12 @@ impl Cursor for SelectionCursor<'_> {
     ) -> Updated {
         match kind {
             0 => self.swap(power, choices, applied),
-            _ => groups::attempt(self, power, choices, applied),
+            _ => self.move_group(power, choices, applied),
         }
     }
 }
 
-/// What the fit gives once a column with this residual, covariance and ridge has joined, or −∞ if it cannot.
+/// `Likelihood::of_fit` once a column with this residual, covariance and ridge has joined, or −∞ if it cannot.
 #[inline(always)]
 fn joining<const WEIGHS_DETERMINANT: bool>(
     model: &Selection,
@@ -288,7 +289,7 @@ pub(super) fn join_each(
     }
     let of_base = likelihood.of_fit(0.0, rss);
     let offset = prior_change - likelihood.with_excess(size, of_base);
-    // A mixture's table takes the fit alone.
+    // A mixture's table is looked up by the fit alone, so the offset is then added afterwards.
     let early_offset = if likelihood.mixture.is_some() { 0.0 } else { offset };
     let dependent = model.design.dependent_share();
     let constants = likelihood.bonuses.iter().zip(&model.design.ridges);
@@ -296,10 +297,10 @@ pub(super) fn join_each(
     macro_rules! write_with {
         ($weighs_determinant:literal) => {
             for (value, ((&residual, &covariance), (&bonus, &ridge))) in columns {
-                let own = adjust(residual, covariance, *value);
+                let moments = adjust(residual, covariance, *value);
                 *value = early_offset
                     + bonus
-                    + joining::<$weighs_determinant>(model, rss, own, (ridge, dependent));
+                    + joining::<$weighs_determinant>(model, rss, moments, (ridge, dependent));
             }
         };
     }
@@ -309,7 +310,7 @@ pub(super) fn join_each(
         false => write_with!(true),
     }
     if let Some(mixture) = &likelihood.mixture {
-        // A column that explains nothing gains about this.
+        // A column that explains nothing typically raises the fit by about 0.2.
         mixture.table(size + 1).add_excess(&mut out[..model.columns()], of_base + 0.2, offset);
     }
 }

@@ -4,8 +4,9 @@ use skewjump_core::Error;
 
 use super::scale::{Scale, normalise};
 
+/// The fewest observations that can fit an intercept, one coefficient and the noise.
 const LEAST_OBSERVATIONS: f64 = 3.0;
-/// Beyond this, rounding in the log likelihood would decide between models.
+/// With more observations than this, rounding in the log likelihood would decide between models.
 const MOST_OBSERVATIONS: f64 = 1e12;
 
 #[derive(Clone, Debug)]
@@ -60,7 +61,7 @@ impl Data {
     }
 }
 
-/// Brings each to unit length. Any after the first `count` is the response.
+/// Brings each column to unit length. A column after the first `count` is the response.
 pub(super) fn normalise_all(
     columns: &mut [Vec<f64>],
     count: usize,

@@ -6,7 +6,7 @@ use crate::basis::{Basis, Projection, Vectors};
 /// A column takes part in a combination if it adds this many times the rounding.
 const SIGNIFICANT: f64 = 10.0;
 /// A new row keeps to a combination if it misses it by less than this share of the terms.
-const KEPT: f64 = 1e-4;
+const TOLERANCE: f64 = 1e-4;
 
 /// An item as a combination of earlier ones, each with its weight.
 pub(super) type Relation = (usize, Vec<(usize, f64)>);
@@ -14,7 +14,7 @@ pub(super) type Relation = (usize, Vec<(usize, f64)>);
 /// The relations among the first `count` items, and the least squared length that the other independent
 /// items leave of one of them.
 pub(super) fn relations(vectors: &Vectors, count: usize) -> (Vec<Relation>, f64) {
-    let (mut basis, mut precisions, mut found) = (Basis::default(), Vec::new(), Vec::new());
+    let (mut basis, mut precisions, mut relations) = (Basis::default(), Vec::new(), Vec::new());
     for item in 0..count {
         let projection = basis.project(vectors, item);
         let Projection { weights, noise, square, .. } = &projection;
@@ -23,30 +23,29 @@ pub(super) fn relations(vectors: &Vectors, count: usize) -> (Vec<Relation>, f64)
             let parts = parts.filter(|&((_, weight), precision)| {
                 weight * weight > SIGNIFICANT * SIGNIFICANT * noise * precision
             });
-            found.push((item, parts.map(|((&part, &weight), _)| (part, weight)).collect()));
+            relations.push((item, parts.map(|((&part, &weight), _)| (part, weight)).collect()));
         } else {
-            precisions
-                .iter_mut()
-                .zip(weights)
-                .for_each(|(sum, weight)| *sum += weight * weight / square);
+            for (sum, weight) in precisions.iter_mut().zip(weights) {
+                *sum += weight * weight / square;
+            }
             precisions.push(square.recip());
             basis.push(projection);
         }
     }
-    (found, precisions.into_iter().map(f64::recip).fold(f64::INFINITY, f64::min))
+    (relations, precisions.into_iter().map(f64::recip).fold(f64::INFINITY, f64::min))
 }
 
 /// A column that is a constant plus a combination of earlier ones.
 #[derive(Clone, Debug)]
 pub struct Dependence {
-    /// Its position.
+    /// The position of the dependent column.
     pub column: usize,
     scale: Scale,
     terms: Vec<(usize, Scale, f64)>,
 }
 
 impl Dependence {
-    /// Finds all, whatever the columns' units and offsets, in O(rows × columns²).
+    /// Finds every dependent column, whatever the columns' units and offsets, in O(rows × columns²).
     pub fn among(columns: &[&[f64]]) -> Vec<Self> {
         let Some(rows) = columns.first().map(|column| column.len()) else { return Vec::new() };
         let (mut values, weights) = (columns.concat(), vec![1.0; rows]);
@@ -59,33 +58,34 @@ impl Dependence {
             scale: scales[column],
             terms: parts.into_iter().map(|(part, weight)| (part, scales[part], weight)).collect(),
         };
-        relations(&vectors, columns.len()).0.into_iter().map(describe).collect()
+        let (relations, _) = relations(&vectors, columns.len());
+        relations.into_iter().map(describe).collect()
     }
 
-    /// The same with each position replaced by the one that `positions` has there.
+    /// Replaces each column position `i` by `positions[i]`.
     #[must_use]
     pub fn renumbered(mut self, positions: &[usize]) -> Self {
         self.column = positions[self.column];
-        self.terms.iter_mut().for_each(|term| term.0 = positions[term.0]);
+        self.terms.iter_mut().for_each(|(part, ..)| *part = positions[*part]);
         self
     }
 
-    /// The positions of the columns that it combines. A constant column has none.
+    /// The positions of the columns that the dependent column is a combination of. A constant column has none.
     pub fn parts(&self) -> impl Iterator<Item = usize> {
         self.terms.iter().map(|&(part, _, _)| part)
     }
 
-    /// Whether it also holds in a row where each column has this value.
+    /// Whether the relation also holds in a new row, whose value in each column is given by `value_of`.
     pub fn holds_at(&self, value_of: impl Fn(usize) -> f64) -> bool {
         let value = value_of(self.column);
         if self.scale.length == 0.0 {
-            return (value - self.scale.center).abs() <= KEPT * self.scale.center.abs();
+            return (value - self.scale.center).abs() <= TOLERANCE * self.scale.center.abs();
         }
         let terms =
             self.terms.iter().map(|&(part, scale, weight)| weight * scale.apply(value_of(part)));
         let terms = terms.chain([-self.scale.apply(value)]);
         // Near the centre the terms are small, but their rounding is not.
         let rounding = SIGNIFICANT * self.scale.noise;
-        terms.clone().sum::<f64>().abs() <= KEPT * terms.map(f64::abs).sum::<f64>() + rounding
+        terms.clone().sum::<f64>().abs() <= TOLERANCE * terms.map(f64::abs).sum::<f64>() + rounding
     }
 }

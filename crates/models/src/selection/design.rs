@@ -3,9 +3,6 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use skewjump_core::Error;
-
-use super::conditioning::vectors_if_needed;
 use crate::basis::Vectors;
 use crate::schur::Gram;
 use crate::triangle::Triangle;
@@ -13,7 +10,7 @@ use crate::vector::dot;
 
 /// The most memory that remembered inner products may take.
 const CACHE_BYTES: usize = 400 << 20;
-
+/// A Cholesky pivot below this share of its diagonal entry is rounding error.
 const ROUNDING: f64 = 1e-14;
 
 /// ZᵀZ plus a ridge, where the last column of Z is the response. Its columns are computed when a
@@ -29,20 +26,11 @@ pub(super) struct Design {
 }
 
 impl Design {
-    pub fn new(columns: Vec<Vec<f64>>, ridges: Vec<f64>) -> Self {
-        let diagonal = columns
-            .iter()
-            .zip(&ridges)
-            .map(|(column, ridge)| dot(column, column) + ridge)
-            .collect();
+    pub fn new(columns: Vec<Vec<f64>>, ridges: Vec<f64>, vectors: Option<Vectors>) -> Self {
+        let pairs = columns.iter().zip(&ridges);
+        let diagonal = pairs.map(|(column, ridge)| dot(column, column) + ridge).collect();
         let cache = columns.iter().map(|_| OnceLock::new()).collect();
-        Self { columns, ridges, diagonal, vectors: None, cache, cached: Arc::default() }
-    }
-
-    /// The same for columns of unit length with this much rounding, however nearly dependent they are.
-    pub fn of_data(columns: Vec<Vec<f64>>, noise: &[f64], ridges: Vec<f64>) -> Result<Self, Error> {
-        let vectors = vectors_if_needed(&columns, noise, &ridges)?;
-        Ok(Self { vectors, ..Self::new(columns, ridges) })
+        Self { columns, ridges, diagonal, vectors, cache, cached: Arc::default() }
     }
 
     pub fn rows(&self) -> usize {
@@ -59,7 +47,7 @@ impl Design {
         self.cached.load(Ordering::Relaxed)
     }
 
-    /// Makes the entries among these quick to read, as far as there is room: all but one are remembered.
+    /// Caches the columns of all but one of these items, as far as there is room, so that their entries are quick.
     pub fn prepare(&self, items: &[usize]) {
         let unknown = items.iter().filter(|&&item| self.cache[item].get().is_none()).skip(1);
         for &item in unknown.take_while(|_| self.computed() < self.capacity()) {
@@ -67,7 +55,7 @@ impl Design {
         }
     }
 
-    /// The Cholesky factor of the entries among these. Returns false if rounding is all that keeps them independent.
+    /// Writes the Cholesky factor of these items' inner products. Returns whether they are linearly independent.
     pub fn factor(&self, items: &[usize], triangle: &mut Triangle) -> bool {
         triangle.clear();
         items.iter().fold(true, |are_independent, &item| {

@@ -49,16 +49,11 @@ impl<'a> Fit<'a> {
         design.prepare(&columns);
         design.factor(&columns, &mut triangle).then_some(())?;
         let mut projection: Vec<f64> =
-            columns.iter().map(|&own| design.entry(response, own)).collect();
+            columns.iter().map(|&column| design.entry(response, column)).collect();
         triangle.solve(&mut projection);
         let explained: f64 = projection.iter().map(|value| value * value).sum();
-        Some(Self {
-            model,
-            columns,
-            triangle,
-            projection,
-            rss: design.diagonal()[response] - explained,
-        })
+        let rss = design.diagonal()[response] - explained;
+        Some(Self { model, columns, triangle, projection, rss })
     }
 
     /// The columns that are in, in order.
@@ -71,12 +66,12 @@ impl<'a> Fit<'a> {
     pub fn r_squared(&self) -> f64 {
         let (design, mut coefficients) = (&self.model.design, self.projection.clone());
         self.triangle.solve_transposed(&mut coefficients);
-        let penalties = self.columns.iter().zip(coefficients);
-        let penalty: f64 = penalties.map(|(&own, value)| design.ridges[own] * value * value).sum();
+        let ridges = self.columns.iter().map(|&column| design.ridges[column]);
+        let penalty: f64 = ridges.zip(coefficients).map(|(ridge, beta)| ridge * beta * beta).sum();
         1.0 - (self.rss - penalty).max(0.0) / (1.0 - self.model.means[self.model.columns()].powi(2))
     }
 
-    /// The degrees of freedom.
+    /// The degrees of freedom of the Student distributions.
     pub fn freedom(&self) -> f64 {
         let likelihood = &self.model.likelihood;
         match likelihood.prior {
@@ -85,7 +80,7 @@ impl<'a> Fit<'a> {
         }
     }
 
-    /// The posterior given that g lies at this quantile of its own. Most priors have only one g.
+    /// The posterior given that g lies at this quantile of its posterior. Only mixtures of g-priors use the quantile.
     pub fn given(&self, quantile: f64) -> Shrunk {
         let likelihood = &self.model.likelihood;
         let shrinkage = likelihood.shrinkage(self.columns.len(), self.rss, Some(quantile));
@@ -99,8 +94,8 @@ impl<'a> Fit<'a> {
     /// The coefficient of the column at this place among [`Fit::columns`], in the data's own units.
     pub fn coefficient(&self, place: usize) -> Linear {
         let scales = &self.model.scales;
-        let (own, response) = (scales[self.columns[place]], scales[self.model.columns()]);
-        let unit = if own.length > 0.0 { response.length / own.length } else { 0.0 };
+        let (scale, response) = (scales[self.columns[place]], scales[self.model.columns()]);
+        let unit = if scale.length > 0.0 { response.length / scale.length } else { 0.0 };
         let mut values = vec![0.0; self.columns.len()];
         values[place] = 1.0;
         Linear { unit, ..self.along(values) }
@@ -109,7 +104,8 @@ impl<'a> Fit<'a> {
     /// The mean response where each column has this value. At zero that is the intercept.
     pub fn mean_at(&self, value_of: impl Fn(usize) -> f64) -> Linear {
         let (scales, likelihood) = (&self.model.scales, &self.model.likelihood);
-        let values = self.columns.iter().map(|&own| scales[own].apply(value_of(own))).collect();
+        let values =
+            self.columns.iter().map(|&column| scales[column].apply(value_of(column))).collect();
         let response = scales[self.model.columns()];
         let has_intercept = likelihood.prior != Prior::Independent;
         let rest = f64::from(has_intercept) / likelihood.observations;
@@ -125,13 +121,13 @@ impl<'a> Fit<'a> {
 }
 
 impl Linear {
-    /// For a [mean response](Fit::mean_at): a new observation there.
+    /// Turns a [mean response](Fit::mean_at) into a new observation there, by adding the noise's variance.
     #[must_use]
     pub fn observed(self) -> Self {
         Self { rest: self.rest + 1.0, ..self }
     }
 
-    /// The centre and the scale of its distribution.
+    /// The centre and the scale of the function's Student distribution at one value of g.
     #[inline]
     pub fn student(&self, Shrunk { shrinkage, variance }: Shrunk) -> (f64, f64) {
         let spread = (variance * (shrinkage * self.leverage + self.rest)).sqrt();

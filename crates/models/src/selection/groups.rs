@@ -1,8 +1,8 @@
 //! The move of a whole group, for columns that help only together.
 //!
-//! A group is a factor, a unit with those that it needs, or a column with those that explain it. It never
-//! depends on which of its own units are in. If it is not full, the move offers to fill it. If it is, the move empties it
-//! and offers what one Gibbs pass brings back.
+//! A group is a factor, a unit with the units that it needs, or a column with the columns that explain it. The choice
+//! of a group never depends on which of its units are in. If the group is not full, the move proposes to fill it. If it
+//! is full, the move empties it and proposes what one Gibbs pass brings back.
 
 use skewjump_core::groups::Move;
 use skewjump_core::math::log_sum;
@@ -12,14 +12,16 @@ use super::design::Design;
 use super::{Selection, SelectionCursor};
 use crate::schur::{DEPENDENT, Gram, Schur};
 
-/// With more columns than this, only the nearest few are searched for those that explain one.
+/// Up to this many columns, all of them are searched for those that explain a given column.
 const FEW_COLUMNS: usize = 256;
+/// Among many columns, only this many are searched: those most correlated with the column to explain.
 const NEAREST: usize = 64;
+/// The most columns that forward selection adds to explain one column.
 const MOST_EXPLAINING: usize = 24;
-/// A column that is explained this well has no need of more to explain it.
+/// Forward selection stops once the residual is below this share of the column's squared length.
 const EXPLAINED: f64 = 1e-6;
 
-/// That of an attempt, in nanoseconds.
+/// Roughly the cost of one group move, in nanoseconds.
 pub(super) fn usual_cost(model: &Selection) -> f64 {
     search_cost(model) + 2.0 * model.costs_hint()
 }
@@ -33,50 +35,52 @@ fn search_cost(model: &Selection) -> f64 {
     }
 }
 
-pub(super) fn attempt(
-    cursor: &mut SelectionCursor<'_>,
-    power: f64,
-    choices: &mut impl Choices,
-    applied: &mut Vec<Move>,
-) -> Updated {
-    let model = cursor.model;
-    let factors = &model.structure.factors;
-    let (mut group, mut cost) = match !factors.is_empty() && choices.chance(0.5) {
-        true => (factors[choices.uniform(factors.len())].clone(), 0.0),
-        false => (group_of(model, choices.uniform(model.columns())), search_cost(model)),
-    };
-    // What a unit outside the group needs stays in. The move leaves those as they are.
-    for place in (0..group.len()).rev() {
-        let mut children = model.structure.children[group[place]].iter();
-        if children.any(|child| cursor.state()[*child] && !group.contains(child)) {
-            group.remove(place);
+impl SelectionCursor<'_> {
+    pub(super) fn move_group(
+        &mut self,
+        power: f64,
+        choices: &mut impl Choices,
+        applied: &mut Vec<Move>,
+    ) -> Updated {
+        let (model, factors) = (self.model, &self.model.structure.factors);
+        let (mut group, mut cost) = match !factors.is_empty() && choices.chance(0.5) {
+            true => (factors[choices.uniform(factors.len())].clone(), 0.0),
+            false => (group_of(model, choices.uniform(model.columns())), search_cost(model)),
+        };
+        // A unit that is needed by an included unit outside the group must stay, so it is dropped from the group.
+        for place in (0..group.len()).rev() {
+            let mut children = model.structure.children[group[place]].iter();
+            if children.any(|child| self.state()[*child] && !group.contains(child)) {
+                group.remove(place);
+            }
         }
+        if group.len() < 2 {
+            return Updated::new(false).costing(cost);
+        }
+        let (mut offer, before) = (Offer { cursor: self.clone(), power, flips: 0.0 }, self.state());
+        let here = offer.log_density();
+        let taken = if group.iter().all(|&column| before[column]) {
+            let log_chance = offer.thin(&group, |_, chance| choices.chance(chance));
+            let is_thinner = offer.cursor.state() != before;
+            let is_taken =
+                is_thinner && choices.chance((offer.log_density() - here - log_chance).exp());
+            is_taken.then(|| offer.cursor.clone())
+        } else {
+            // Testing the densities first spares most attempts the pass that the way back needs.
+            let gain =
+                if offer.fill(&group) { offer.log_density() - here } else { f64::NEG_INFINITY };
+            choices.chance(gain.exp()).then(|| offer.cursor.clone()).filter(|_| {
+                let log_chance = offer.thin(&group, |column, _| before[column]);
+                choices.chance((gain.max(0.0) + log_chance).exp())
+            })
+        };
+        cost += (1.0 + offer.flips) * offer.cursor.flip_cost();
+        let Some(taken) = taken else { return Updated::new(false).costing(cost) };
+        let changed = group.into_iter().filter(|&column| taken.state()[column] != before[column]);
+        applied.extend(changed.map(Move::forward));
+        *self = taken;
+        Updated::new(true).costing(cost)
     }
-    if group.len() < 2 {
-        return Updated::new(false).costing(cost);
-    }
-    let (mut offer, before) = (Offer { cursor: cursor.clone(), power, flips: 0.0 }, cursor.state());
-    let here = offer.log_density();
-    let taken = if group.iter().all(|&column| before[column]) {
-        let log_chance = offer.thin(&group, |_, chance| choices.chance(chance));
-        let is_thinner = offer.cursor.state() != before;
-        let is_taken =
-            is_thinner && choices.chance((offer.log_density() - here - log_chance).exp());
-        is_taken.then(|| offer.cursor.clone())
-    } else {
-        // Testing the densities first spares most attempts the pass that the way back needs.
-        let gain = if offer.fill(&group) { offer.log_density() - here } else { f64::NEG_INFINITY };
-        choices.chance(gain.exp()).then(|| offer.cursor.clone()).filter(|_| {
-            let log_chance = offer.thin(&group, |column, _| before[column]);
-            choices.chance((gain.max(0.0) + log_chance).exp())
-        })
-    };
-    cost += (1.0 + offer.flips) * offer.cursor.flip_cost();
-    let Some(taken) = taken else { return Updated::new(false).costing(cost) };
-    let changed = group.into_iter().filter(|&column| taken.state()[column] != before[column]);
-    applied.extend(changed.map(Move::forward));
-    *cursor = taken;
-    Updated::new(true).costing(cost)
 }
 
 /// A copy of the chain's cursor, under the chain's power.
@@ -106,7 +110,7 @@ impl Offer<'_> {
         self.flips += 1.0;
     }
 
-    /// Returns false if the full group is forbidden.
+    /// Adds every missing unit of the group. Returns false if the full group is forbidden.
     fn fill(&mut self, group: &[usize]) -> bool {
         for &column in group {
             if !self.cursor.state()[column] {
@@ -140,32 +144,34 @@ impl Offer<'_> {
 /// The free units of a column and of those that explain it, by forward selection and then backward elimination.
 fn group_of(model: &Selection, column: usize) -> Vec<usize> {
     let pool = Pool::around(&model.design, model.columns(), column);
-    let own = pool.items.binary_search(&column).expect("a column is nearest to itself");
-    let (mut schur, _) = Schur::unchecked(&pool, &[], Some(own));
-    let (rows, floor) = (model.rows() as f64, EXPLAINED * pool.diagonal[own]);
-    // What a column must add to twice the log likelihood, as the best of so many.
+    let target = pool.items.binary_search(&column).expect("a column is nearest to itself");
+    let (mut schur, _) = Schur::unchecked(&pool, &[], Some(target));
+    let (rows, floor) = (model.rows() as f64, EXPLAINED * pool.diagonal[target]);
+    // A column must add this to twice the log likelihood: BIC's penalty, plus one for being the best of many.
     let price = rows.ln() + 2.0 * (model.columns() as f64).ln();
     let score = |residual: f64, size: usize| -rows * residual.max(floor).ln() - price * size as f64;
-    let mut best = (score(schur.residuals[own], 0), 0);
+    let (mut best_score, mut best_size) = (score(schur.residuals[target], 0), 0);
     // The first few of many parts explain little, so the search does not stop at a poor step.
     while schur.chosen().len() < MOST_EXPLAINING.min(model.rows() / 2)
-        && schur.residuals[own] > floor
+        && schur.residuals[target] > floor
     {
         let is_free = |&item: &usize| {
-            item != own && schur.place(item).is_none() && schur.residuals[item] > DEPENDENT
+            item != target && schur.place(item).is_none() && schur.residuals[item] > DEPENDENT
         };
         let gains = (0..pool.items.len()).filter(is_free);
         let gains =
             gains.map(|item| (schur.covariances[item].powi(2) / schur.residuals[item], item));
-        let Some((_, item)) = gains.max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
+        let Some((_, item)) = gains.max_by(|(a, _), (b, _)| a.total_cmp(b)) else { break };
         schur.toggle(&pool, item);
-        let reached = (score(schur.residuals[own], schur.chosen().len()), schur.chosen().len());
-        best = if reached.0 > best.0 { reached } else { best };
+        let reached = score(schur.residuals[target], schur.chosen().len());
+        if reached > best_score {
+            (best_score, best_size) = (reached, schur.chosen().len());
+        }
     }
-    let (mut schur, _) = Schur::unchecked(&pool, &schur.chosen()[..best.1], Some(own));
-    for place in (0..best.1).rev() {
+    let (mut schur, _) = Schur::unchecked(&pool, &schur.chosen()[..best_size], Some(target));
+    for place in (0..best_size).rev() {
         let (residual, loss) =
-            (schur.residuals[own], schur.coefficients[place].powi(2) / schur.precisions[place]);
+            (schur.residuals[target], schur.coefficients[place].powi(2) / schur.precisions[place]);
         if score(residual + loss, 0) > score(residual, 1) {
             schur.toggle(&pool, schur.chosen()[place]);
         }
@@ -182,7 +188,7 @@ fn group_of(model: &Selection, column: usize) -> Vec<usize> {
 /// The inner products among some columns.
 struct Pool<'a> {
     design: &'a Design,
-    /// In order.
+    /// The columns of the pool, in rising order.
     items: Vec<usize>,
     diagonal: Vec<f64>,
 }
@@ -199,11 +205,8 @@ impl<'a> Pool<'a> {
             items.truncate(NEAREST);
             items.sort_unstable();
         }
-        Self {
-            design,
-            diagonal: items.iter().map(|&item| design.diagonal()[item]).collect(),
-            items,
-        }
+        let diagonal = items.iter().map(|&item| design.diagonal()[item]).collect();
+        Self { design, items, diagonal }
     }
 }
 

@@ -17,7 +17,7 @@ const DEGREES: f64 = 4.0;
 /// The product v²λ: a typical coefficient's prior variance.
 const COEFFICIENT_VARIANCE: f64 = 10.0;
 
-/// Inner products give no smaller residual sum of squares.
+/// The smallest residual sum of squares that inner products resolve, for a response of unit length.
 pub(super) const LEAST_RSS: f64 = 1e-14;
 
 /// log p(y | S) = constant + Σ bonus − determinant_weight · log det A_S − power · log(offset + RSS)
@@ -32,7 +32,7 @@ pub(super) struct Likelihood {
     pub power: f64,
     pub offset: f64,
     pub slope: f64,
-    /// Below this the residual is rounding, which must not decide between exact fits.
+    /// A residual sum of squares below this is rounding, which must not decide between exact fits.
     pub least_rss: f64,
     pub mixture: Option<Arc<Mixture>>,
     pub most_columns: usize,
@@ -41,8 +41,8 @@ pub(super) struct Likelihood {
 }
 
 impl Likelihood {
-    /// Returns the ridges too. The last of `columns` and of `scales` is the response's, and `constant` is a
-    /// column of ones on the same scale.
+    /// Returns the likelihood and each column's ridge. The last of `columns` and of `scales` is the response's, and
+    /// `constant` is a column of ones on the same scale.
     pub fn new(
         prior: Prior,
         (columns, scales): (&[Vec<f64>], &[Scale]),
@@ -92,7 +92,7 @@ impl Likelihood {
         Ok((likelihood, vec![0.0; columns.len()]))
     }
 
-    /// For noise of variance 1, and independent normal coefficients whose precisions are the ridges.
+    /// The likelihood for noise of variance 1 and independent normal coefficients whose precisions are the ridges.
     pub fn of_known_noise(ridges: &[f64]) -> Self {
         Self {
             prior: Prior::Independent,
@@ -165,7 +165,7 @@ impl Likelihood {
         Ok((likelihood, ridges))
     }
 
-    /// The part that depends on how well a subset fits, but for a mixture's excess.
+    /// The terms of the log likelihood that depend on how well a subset fits, without a mixture's excess.
     #[inline(always)]
     pub fn of_fit(&self, log_determinant: f64, rss: f64) -> f64 {
         -self.determinant_weight * log_determinant
@@ -173,7 +173,7 @@ impl Likelihood {
             - self.slope * rss
     }
 
-    /// That part in full, for this many columns.
+    /// Adds a mixture's excess to a value of [`Self::of_fit`] for `size` columns. Too many columns give −∞.
     #[inline(always)]
     pub fn with_excess(&self, size: usize, of_fit: f64) -> f64 {
         match &self.mixture {

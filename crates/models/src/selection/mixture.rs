@@ -10,13 +10,15 @@ use skewjump_core::{math, vectorized};
 
 /// The largest error of a log Bayes factor from the tables.
 pub(super) const PRECISION: f64 = 1e-6;
+/// The number of coefficients of each piece's polynomial.
 const TERMS: usize = 8;
-/// Pieces are equal parts of the octaves of z plus this.
+/// The pieces of a table are equal parts of the octaves of z + `SHIFT`, so a float's high bits name its piece.
 const SHIFT: f64 = 4.0;
-/// Above −log(1 − R²) at the least residual that is believed.
+/// An upper bound on −log(1 − R²), given the floor on the residual sum of squares. The tables end there.
 const LARGEST_LOG_MISFIT: f64 = 61.0;
 /// The integrand is followed until it has fallen by about this much, in logs.
 const DEPTH: f64 = 32.0;
+/// The number of values that [`Table::add_excess`] handles in one vector.
 const LANES: usize = 8;
 
 /// The prior on g.
@@ -43,7 +45,7 @@ type Pieces = Box<[OnceLock<Box<Piece>>]>;
 pub(super) struct Mixture {
     mixing: Mixing,
     observations: f64,
-    /// By the number of columns.
+    /// One table for each number of columns.
     tables: Box<[OnceLock<Pieces>]>,
 }
 
@@ -53,7 +55,7 @@ pub(super) struct Table<'a> {
     mixture: &'a Mixture,
     size: usize,
     pieces: &'a [OnceLock<Box<Piece>>],
-    /// The low bits of a number that lie within a piece.
+    /// The number of low bits of a float that give its place within a piece.
     fine_bits: u32,
 }
 
@@ -93,13 +95,15 @@ impl Mixture {
         shrinkages[passed.count().min(weights.len() - 1)]
     }
 
-    /// The trapezoid rule in log g, which converges exponentially.
+    /// Integrates over g by the trapezoid rule in log g, which converges exponentially.
     fn nodes(&self, size: usize, z: f64) -> Nodes {
         let (count, half_size) = (self.observations, 0.5 * size as f64);
         let half_freedom = 0.5 * (count - 1.0);
         let odds = (z / half_freedom).exp_m1();
         let step = (0.7 / (half_size + 1.0).sqrt()).min(0.35);
-        let (log_constant, lowest, of_hyper, of_inverse) = match self.mixing {
+        let (log_constant, lowest, [hyper_power, inverse_scale], [g_power, rate]) = match self
+            .mixing
+        {
             Mixing::Hyper(scale) => {
                 (-(2.0 * scale).ln(), -DEPTH - half_size.ln_1p(), [1.5, scale.recip()], [0.0; 2])
             }
@@ -117,9 +121,8 @@ impl Mixture {
             || {
                 for (value, shrinkage) in weights.iter_mut().zip(&mut shrinkages) {
                     let (log_g, g) = (*value, math::exp(*value));
-                    let log_prior = -of_hyper[0] * ln_1p(of_hyper[1] * g)
-                        - of_inverse[0] * log_g
-                        - of_inverse[1] / g;
+                    let log_prior =
+                        -hyper_power * ln_1p(inverse_scale * g) - g_power * log_g - rate / g;
                     *value = log_g + log_prior
                         - half_size * ln_1p(g)
                         - half_freedom * ln_1p(odds / (1.0 + g));
@@ -135,7 +138,7 @@ impl Mixture {
     }
 }
 
-/// The second term restores what rounding took from the sum.
+/// A log(1 + x) that vectorises. The second term restores what rounding took from 1 + x.
 #[inline(always)]
 fn ln_1p(x: f64) -> f64 {
     let sum = 1.0 + x;
@@ -168,11 +171,11 @@ impl Table<'_> {
         evaluate(&self.piece(name).shrinkage, place)
     }
 
-    /// Adds its excess and an offset to each z, or leaves −∞. Most lie in the piece of `usual`, and are
-    /// done in vectors.
+    /// Adds to each z in `values` its excess and `offset`; −∞ stays. Most values lie in the same piece as `usual`, and
+    /// are done in vectors.
     #[inline(always)]
     pub fn add_excess(&self, values: &mut [f64], usual: f64, offset: f64) {
-        let usual = self.locate(usual).0;
+        let (usual, _) = self.locate(usual);
         let (polynomial, (chunks, rest)) =
             (self.piece(usual).excess, values.as_chunks_mut::<LANES>());
         let alone = |z: f64| if z == f64::NEG_INFINITY { z } else { z + offset + self.excess(z) };
@@ -184,10 +187,12 @@ impl Table<'_> {
                 *z += offset + evaluate(&polynomial, place);
             }
             if strays != 0 {
-                let lanes = chunk.iter_mut().zip(before);
-                lanes
-                    .filter(|lane| self.locate(lane.1).0 != usual)
-                    .for_each(|(out, z)| *out = alone(z));
+                for (out, z) in chunk.iter_mut().zip(before) {
+                    let (name, _) = self.locate(z);
+                    if name != usual {
+                        *out = alone(z);
+                    }
+                }
             }
         }
         rest.iter_mut().for_each(|z| *z = alone(*z));
@@ -195,17 +200,17 @@ impl Table<'_> {
 
     #[cold]
     fn tabulate(&self, name: u64) -> Piece {
-        let [low, high] = [name, name + 1].map(|own| f64::from_bits(own << self.fine_bits) - SHIFT);
+        let [low, high] = [name, name + 1].map(|end| f64::from_bits(end << self.fine_bits) - SHIFT);
         let places: Polynomial =
             std::array::from_fn(|node| (PI * (node as f64 + 0.5) / TERMS as f64).cos());
         let values = places.map(|place| {
-            let found = self.mixture.nodes(self.size, low + 0.5 * (1.0 + place) * (high - low));
-            let sum: f64 = found.weights.iter().zip(&found.shrinkages).map(|(a, b)| a * b).sum();
-            (found.excess, sum / found.total)
+            let nodes = self.mixture.nodes(self.size, low + 0.5 * (1.0 + place) * (high - low));
+            let sum: f64 = nodes.weights.iter().zip(&nodes.shrinkages).map(|(a, b)| a * b).sum();
+            (nodes.excess, sum / nodes.total)
         });
         Piece {
-            excess: interpolate(&places, values.map(|own| own.0)),
-            shrinkage: interpolate(&places, values.map(|own| own.1)),
+            excess: interpolate(&places, values.map(|(excess, _)| excess)),
+            shrinkage: interpolate(&places, values.map(|(_, shrinkage)| shrinkage)),
         }
     }
 }
@@ -251,7 +256,7 @@ mod tests {
             (log_factor - z + log_prior + g.ln(), g / (1.0 + g))
         });
         let nodes: Vec<(f64, f64)> = nodes.collect();
-        let peak = nodes.iter().map(|node| node.0).fold(f64::MIN, f64::max);
+        let peak = nodes.iter().map(|&(log, _)| log).fold(f64::MIN, f64::max);
         let sum =
             |power| nodes.iter().map(|(log, s)| (log - peak).exp() * s.powi(power)).sum::<f64>();
         (peak + (step * sum(0)).ln(), sum(1) / sum(0))
@@ -283,7 +288,7 @@ mod tests {
     fn the_quantiles_of_the_shrinkage_average_to_its_mean() {
         let mixture = Mixture::new(Mixing::Hyper(1.0), 30.0, 4);
         let draws =
-            (0..2000).map(|own| mixture.shrinkage_at(4, 3.0, (f64::from(own) + 0.5) / 2000.0));
+            (0..2000).map(|step| mixture.shrinkage_at(4, 3.0, (f64::from(step) + 0.5) / 2000.0));
         assert!((draws.sum::<f64>() / 2000.0 - mixture.table(4).mean_shrinkage(3.0)).abs() < 1e-3);
     }
 }

@@ -1,4 +1,7 @@
 //! Bayesian variable selection in linear and logistic regression.
+//!
+//! Both regressions share one set of rules for the allowed subsets and their prior (the private `Structure`), and one
+//! set of moves: each update of [`Logistic`] uses a linear [`Selection`] with known noise, and walks in that.
 
 mod builder;
 mod conditioning;
@@ -42,8 +45,9 @@ use self::wholes::Wholes;
 use crate::exchange::SWAP;
 use crate::schur::{Gram, pivots};
 
-/// A chain that starts with many columns lingers near a saturated fit.
+/// An ordinary start tries at most this many flips, since a chain with many columns lingers near a saturated fit.
 const MOST_STARTING_COLUMNS: usize = 12;
+/// Above this many columns there is no tempering, since a draw from the model prior would hold too many of them.
 const MOST_TEMPERED_COLUMNS: usize = 1000;
 
 /// The posterior over which columns enter a linear regression, with the coefficients and the noise
@@ -75,9 +79,9 @@ pub struct Selection {
     design: Design,
     wholes: Wholes,
     likelihood: Likelihood,
-    /// For each column and then the response, as the next is.
+    /// How each column, and last the response, was brought to unit length.
     scales: Vec<Scale>,
-    /// The cosine of its angle to a constant.
+    /// For each column, and last the response, the cosine of its angle to a constant column.
     means: Vec<f64>,
 }
 
@@ -88,7 +92,7 @@ impl Selection {
         SelectionBuilder { data: Data::new(columns, response), prior, rules }
     }
 
-    /// With no scales and means, which only results need.
+    /// Leaves `scales` and `means` empty: moves do not need them.
     fn new(structure: Arc<Structure>, design: Design, likelihood: Likelihood) -> Self {
         let (space, wholes) = (Bits::new(structure.units()), Wholes::new(&structure, &design));
         Self { space, structure, design, wholes, likelihood, scales: Vec::new(), means: Vec::new() }
@@ -114,15 +118,14 @@ impl Selection {
             )));
         }
         let columns: Vec<usize> =
-            members.iter().flat_map(|&own| self.structure.columns_of(own)).collect();
-        match self.likelihood.most_columns {
-            most if columns.len() > most => Err(Error::invalid(format!(
-                "there are {} columns, expected at most {most}",
-                columns.len()
-            ))),
-            _ => Fit::new(self, columns)
-                .ok_or_else(|| Error::invalid("the columns are linearly dependent")),
+            members.iter().flat_map(|&unit| self.structure.columns_of(unit)).collect();
+        let (size, most) = (columns.len(), self.likelihood.most_columns);
+        if size > most {
+            return Err(Error::invalid(format!(
+                "there are {size} columns, expected at most {most}"
+            )));
         }
+        Fit::new(self, columns).ok_or_else(|| Error::invalid("the columns are linearly dependent"))
     }
 
     /// Each bit's prior probability of being on. It is not computed if more than about 18 columns are
@@ -136,7 +139,7 @@ impl Selection {
         if first.max(second) >= self.columns() {
             return 0.0;
         }
-        let [a, b] = [first, second].map(|own| self.means[own]);
+        let [a, b] = [first, second].map(|column| self.means[column]);
         let product = if first == second { 1.0 } else { self.design.entry(first, second) };
         let variances = (1.0 - a * a) * (1.0 - b * b);
         if variances > 1e-12 { (product - a * b) / variances.sqrt() } else { 0.0 }
@@ -147,14 +150,12 @@ impl Selection {
         self.likelihood.description.clone()
     }
 
-    /// A bound on the error of the log density beyond rounding: that of the tables of a mixture of g-priors.
-    #[doc(hidden)]
+    /// A bound on the log density's error beyond rounding. It is 0 but for mixtures of g-priors, which use tables.
     pub fn density_error(&self) -> f64 {
         self.likelihood.mixture.as_ref().map_or(0.0, |_| mixture::PRECISION)
     }
 
-    /// Whether [`Prior::Independent`] took λ from the response's variance.
-    #[doc(hidden)]
+    /// Whether [`Prior::Independent`] took λ from the response's variance, because the full model fits exactly.
     pub fn used_fallback(&self) -> bool {
         self.likelihood.used_fallback
     }
@@ -176,7 +177,7 @@ impl Selection {
         self.event_cost(size) + self.wholes.cost(size)
     }
 
-    /// That of a column's event with this many in.
+    /// Roughly the nanoseconds of an event that flips one column, with `size` columns in.
     fn event_cost(&self, size: f64) -> f64 {
         let products = 0.1 * self.design.uncached_share() * self.rows() as f64;
         let columns = self.columns() as f64;
@@ -192,7 +193,7 @@ impl Selection {
         self.structure.is_plain && self.design.vectors().is_none()
     }
 
-    /// The terms that do not depend on the fit.
+    /// The terms of the log likelihood that do not depend on the fit.
     fn log_constant(&self, chosen: &[usize]) -> f64 {
         let bonus: f64 = chosen.iter().map(|&column| self.likelihood.bonuses[column]).sum();
         self.likelihood.constant + bonus

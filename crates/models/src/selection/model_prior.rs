@@ -11,8 +11,8 @@ pub enum ModelPrior {
     Uniform,
     /// Each column is in with this probability, independently.
     Bernoulli(f64),
-    /// The same with a probability drawn from Beta(a, b). The default, (1, 1), makes every size
-    /// equally likely.
+    /// Each column is in with one shared probability, which is drawn from Beta(a, b). The default, (1, 1), makes every
+    /// size equally likely.
     BetaBinomial(f64, f64),
 }
 
@@ -28,7 +28,7 @@ impl ModelPrior {
         self.odds_of_next(0, 0).map_or(0.5, |(yes, no)| yes / (yes + no))
     }
 
-    /// The weights of "in" and "out" for one more column after these, if the prior is valid.
+    /// The weights of "in" and "out" for one more column, given the counts so far. `None` if the prior is invalid.
     pub(super) fn odds_of_next(&self, included: usize, excluded: usize) -> Option<(f64, f64)> {
         let (yes, no, learns) = match *self {
             Self::Uniform => (0.5, 0.5, 0.0),

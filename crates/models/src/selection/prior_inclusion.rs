@@ -6,10 +6,11 @@ use statrs::function::factorial::ln_binomial;
 
 use super::structure::Structure;
 
+/// The limit on the subsets of needed units times the other free units, which is the number of steps in the sum.
 const MOST_WORK: f64 = 5e7;
 
-/// It sums over the subsets of the free units that others need. There is none if those are too many, or need
-/// others in turn.
+/// Each unit's prior probability, by a sum over the subsets of the free units that others need. Returns `None` if the
+/// needed units are too many, or need others in turn.
 pub(super) fn of_units(structure: &Structure) -> Option<Vec<f64>> {
     let mut inclusion = vec![structure.model_prior.inclusion_probability(); structure.units()];
     structure.forced.iter().for_each(|&unit| inclusion[unit] = 1.0);
@@ -24,7 +25,7 @@ pub(super) fn of_units(structure: &Structure) -> Option<Vec<f64>> {
     }
     let bit = |parent: &usize| needed.binary_search(parent).map_or(0, |place| 1_u32 << place);
     let masks: Vec<u32> =
-        leaves.iter().map(|&own| structure.parents[own].iter().map(bit).sum()).collect();
+        leaves.iter().map(|&leaf| structure.parents[leaf].iter().map(bit).sum()).collect();
     let (mut known, mut total) = (HashMap::new(), 0.0);
     needed.iter().chain(&leaves).for_each(|&unit| inclusion[unit] = 0.0);
     let mut weigh = |subset: u32| {
@@ -33,14 +34,14 @@ pub(super) fn of_units(structure: &Structure) -> Option<Vec<f64>> {
         *known.entry((members, open)).or_insert_with(|| with_leaves(structure, members, open))
     };
     let weights: Vec<(f64, f64)> = (0..1 << needed.len()).map(&mut weigh).collect();
-    let peak = weights.iter().map(|own| own.0).fold(f64::MIN, f64::max);
+    let peak = weights.iter().map(|&(log_weight, _)| log_weight).fold(f64::MIN, f64::max);
     for (subset, (log_weight, share)) in (0_u32..).zip(weights) {
         let weight = (log_weight - peak).exp();
         total += weight;
         for unit in needed.iter().filter(|unit| subset & bit(unit) != 0) {
             inclusion[*unit] += weight;
         }
-        for (unit, _) in leaves.iter().zip(&masks).filter(|own| own.1 & !subset == 0) {
+        for (unit, _) in leaves.iter().zip(&masks).filter(|&(_, mask)| mask & !subset == 0) {
             inclusion[*unit] += weight * share;
         }
     }

@@ -6,14 +6,14 @@ use crate::vector::{dot, magnitude, power_of_two_below};
 
 /// Numbers that are printed with 15 digits, as R and Excel do, are typically off by under this share.
 const PRINTING: f64 = 4e-15;
-/// Whole numbers below this have no rounding.
+/// Whole numbers below this are exact in an `f64`.
 const LARGEST_EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// How a column was brought to unit length: `unit = (raw − center) / length`, times the root of the row's weight.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scale {
     pub center: f64,
-    /// Zero for a column with nothing left.
+    /// The column's length after centring, or zero if nothing but rounding was left.
     pub length: f64,
     /// The length of the rounding errors in the unit column.
     pub noise: f64,

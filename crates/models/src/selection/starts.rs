@@ -8,11 +8,11 @@ use skewjump_core::{Cursor, Error, Model};
 
 use super::{Selection, SelectionCursor};
 
-/// Fitting k columns takes O(mk²).
+/// The most columns that a start fits at once, since fitting k of m columns takes O(mk²).
 const MOST_FITTED: usize = 600;
 /// Up to this many columns, a chain can afford to start with all of them.
 const FEW_COLUMNS: usize = 100;
-/// One for the intercept and one for the noise.
+/// Fitting all columns needs this many more rows: one for the intercept and one for the noise.
 const SPARE_ROWS: usize = 2;
 /// Up to this many columns, an elimination is quick enough to repeat.
 const MOST_FITTED_TWICE: usize = 300;
@@ -45,7 +45,7 @@ pub(super) fn fresh(
     }
 }
 
-/// The forced columns and others at random that are not barred, up to this size or as far as they are independent.
+/// Adds random units that are not barred to the forced ones, up to `size` columns or as far as they are independent.
 fn filled<'a>(
     model: &'a Selection,
     size: usize,
@@ -66,17 +66,18 @@ fn filled<'a>(
     Ok(cursor)
 }
 
-/// Backward elimination: drops the unit that is missed least until none is left.
+/// Backward elimination: drops the least missed unit until none is left, and returns the best state on the way.
 fn best_on_the_way_down(mut cursor: SelectionCursor<'_>) -> Vec<bool> {
     let (mut best, mut peak) = (cursor.state().clone(), cursor.log_density());
     let mut ratios = vec![0.0; best.len()];
     loop {
         cursor.log_ratios(false, &mut ratios);
-        let members = (0..best.len()).filter(|&own| cursor.state()[own] && ratios[own].is_finite());
-        let Some(column) = members.max_by(|&a, &b| ratios[a].total_cmp(&ratios[b])) else {
+        let state = cursor.state();
+        let members = (0..state.len()).filter(|&unit| state[unit] && ratios[unit].is_finite());
+        let Some(unit) = members.max_by(|&a, &b| ratios[a].total_cmp(&ratios[b])) else {
             return best;
         };
-        cursor.apply(Move::forward(column));
+        cursor.apply(Move::forward(unit));
         if cursor.log_density() > peak {
             peak = cursor.log_density();
             best.clone_from(cursor.state());

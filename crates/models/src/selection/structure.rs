@@ -1,4 +1,4 @@
-//! Which subsets are allowed, and their prior.
+//! Which subsets are allowed, and their prior. Linear and logistic regression share these rules.
 //!
 //! A state has a bit for each *unit*: a column, or consecutive columns that are in or out together.
 
@@ -9,7 +9,7 @@ use skewjump_core::rand::{Rng, RngExt};
 
 use super::ModelPrior;
 
-/// So few units may all be needed before any helps, so they also move as one group.
+/// Up to this many units, all of them also move as one group, since all may be needed before any one helps.
 const FEW_UNITS: usize = 24;
 
 /// What a builder is told about the subsets, by the columns' positions.
@@ -19,16 +19,16 @@ pub(super) struct Rules {
     pub forced: Vec<usize>,
     pub factors: Vec<Vec<usize>>,
     pub wholes: Vec<Range<usize>>,
-    /// A column, and one that it needs.
+    /// Pairs of a column and an earlier column that it needs.
     pub needs: Vec<(usize, usize)>,
 }
 
-/// Everything here is by unit.
-#[derive(Clone, Debug)]
+/// The [`Rules`] translated from columns to units. Every index here is that of a unit.
+#[derive(Clone, Debug, Default)]
 pub(super) struct Structure {
     /// Each unit's first column, and then the number of columns.
     starts: Vec<usize>,
-    /// Those that a unit needs, which come before it, and those that need it.
+    /// For each unit, the earlier units that it needs. `children` is the reverse relation.
     pub parents: Vec<Vec<usize>>,
     pub children: Vec<Vec<usize>>,
     /// Whether each unit is a column, and none needs another.
@@ -37,7 +37,7 @@ pub(super) struct Structure {
     /// Sets of free units that one move may add or drop together.
     pub factors: Vec<Vec<usize>>,
     pub model_prior: ModelPrior,
-    /// By the number of free units that are in.
+    /// The log prior of one subset, by the number of free units in it.
     log_priors: Vec<f64>,
 }
 
@@ -59,11 +59,9 @@ impl Structure {
     /// The rules must be valid for these columns.
     pub fn new(rules: Rules, columns: usize, rows: usize) -> Result<Self, Error> {
         let mut begins = vec![true; columns + 1];
-        rules
-            .wholes
-            .into_iter()
-            .flat_map(|whole| whole.skip(1))
-            .for_each(|own| begins[own] = false);
+        for column in rules.wholes.into_iter().flat_map(|whole| whole.skip(1)) {
+            begins[column] = false;
+        }
         let starts: Vec<usize> = (0..=columns).filter(|&column| begins[column]).collect();
         let count = starts.len() - 1;
         let mut structure = Self {
@@ -71,10 +69,8 @@ impl Structure {
             starts,
             parents: vec![Vec::new(); count],
             children: vec![Vec::new(); count],
-            forced: Vec::new(),
-            factors: Vec::new(),
             model_prior: rules.model_prior,
-            log_priors: Vec::new(),
+            ..Self::default()
         };
         for (needing, needed) in rules.needs {
             let (child, parent) = (structure.unit_of(needing), structure.unit_of(needed));
@@ -123,7 +119,7 @@ impl Structure {
 
     /// The units of these columns and all that they need, in order.
     pub fn with_ancestors(&self, columns: Vec<usize>) -> Vec<usize> {
-        let mut units: Vec<usize> = columns.into_iter().map(|own| self.unit_of(own)).collect();
+        let mut units = Vec::from_iter(columns.into_iter().map(|column| self.unit_of(column)));
         let mut place = 0;
         while let Some(&unit) = units.get(place) {
             for parent in &self.parents[unit] {
@@ -162,7 +158,7 @@ impl Structure {
         })
     }
 
-    /// That of a subset with this many units, or −∞ if there is none.
+    /// The log prior of one subset with this many units, or −∞ if no subset has that many.
     #[inline]
     pub fn log_prior(&self, members: usize) -> f64 {
         let free = members.checked_sub(self.forced.len());
@@ -176,12 +172,11 @@ impl Structure {
 
     /// A draw from the model prior, in which a unit may lack those that it needs.
     pub fn draw(&self, rng: &mut impl Rng) -> Vec<bool> {
-        let mut counts = [0, 0];
+        let (mut included, mut excluded) = (0, 0);
         let mut draw_free = || {
-            let (yes, no) =
-                self.model_prior.odds_of_next(counts[1], counts[0]).unwrap_or((1.0, 1.0));
+            let (yes, no) = self.model_prior.odds_of_next(included, excluded).unwrap_or((1.0, 1.0));
             let is_in = rng.random::<f64>() * (yes + no) < yes;
-            counts[usize::from(is_in)] += 1;
+            *(if is_in { &mut included } else { &mut excluded }) += 1;
             is_in
         };
         (0..self.units()).map(|unit| self.is_forced(unit) || draw_free()).collect()

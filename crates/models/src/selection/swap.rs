@@ -9,8 +9,10 @@ use skewjump_core::{Choices, Cursor, Updated, vectorized};
 use super::SelectionCursor;
 use super::cursor::join_each;
 
-/// In nanoseconds, for each column: weighing it, and each member that it is corrected for.
-const WEIGHING_COSTS: [f64; 2] = [5.0, 0.08];
+/// The nanoseconds of weighing one column in a swap.
+const COLUMN_COST: f64 = 5.0;
+/// The nanoseconds of correcting one column's weight for one member.
+const CORRECTION_COST: f64 = 0.08;
 
 impl SelectionCursor<'_> {
     /// A sum whose mean is each column's posterior probability of inclusion: its probability of
@@ -60,11 +62,12 @@ impl SelectionCursor<'_> {
         };
         let members = (0..chosen.len()).filter_map(leader);
         let member =
-            members.filter(|own| !structure.is_forced(own.1)).nth(choices.uniform(free + 1));
+            members.filter(|&(_, unit)| !structure.is_forced(unit)).nth(choices.uniform(free + 1));
         let (place, leaving) = member.unzip();
-        // The base itself is the likelier to choose this base again, by having one member fewer.
+        // With f free members in the base, the base picks itself with chance 1/(f + 1), and a state with one more
+        // member picks it with chance 1/(f + 2). The weight of "none joins" carries that ratio.
         let log_of_none = ((free + 1 - usize::from(member.is_some())) as f64).recip().ln_1p();
-        let per_column = WEIGHING_COSTS[0] + WEIGHING_COSTS[1] * self.size() as f64;
+        let per_column = COLUMN_COST + CORRECTION_COST * self.size() as f64;
         let mut cost = 150.0 + per_column * self.model.columns() as f64;
         if self.model.swaps_in_place() {
             self.weigh_joiners(place, power, log_of_none);
@@ -73,7 +76,7 @@ impl SelectionCursor<'_> {
         } else {
             cost += self.weigh_units(leaving, power, log_of_none);
         }
-        let joining = Some(choices.weighted(&self.odds)).filter(|&own| own < structure.units());
+        let joining = Some(choices.weighted(&self.odds)).filter(|&unit| unit < structure.units());
         let has_moved = leaving != joining;
         let flips = [leaving, joining].into_iter().flatten();
         applied.extend(flips.filter(|_| has_moved).map(Move::forward));
@@ -89,13 +92,13 @@ impl SelectionCursor<'_> {
         Updated::new(has_moved).costing(cost)
     }
 
-    /// Removes a unit, and then weighs as the next method does. Returns the cost of that beyond a pass.
+    /// Removes `leaving`, then weighs each unit's joining and that none does. Returns the cost beyond one pass.
     fn weigh_units(&mut self, leaving: Option<usize>, power: f64, log_of_none: f64) -> f64 {
         leaving.into_iter().for_each(|unit| self.apply(Move::forward(unit)));
         let (mut odds, units) = (std::mem::take(&mut self.odds), self.state().len());
         let logs = odds.logs(units + 1);
         self.log_ratios(false, &mut logs[..units]);
-        let members = logs.iter_mut().zip(self.state()).filter(|own| *own.1);
+        let members = logs.iter_mut().zip(self.state()).filter(|&(_, &is_in)| is_in);
         members.for_each(|(log, _)| *log = f64::NEG_INFINITY);
         temper(logs, power, self.prior_change(self.members + 1), log_of_none);
         odds.exponentiate();
@@ -103,8 +106,8 @@ impl SelectionCursor<'_> {
         self.flip_cost() + self.model.wholes.cost(self.size() as f64)
     }
 
-    /// Weighs each column's joining the model without the member at this place, and last, with this
-    /// log weight, that none does.
+    /// Writes to `odds` the weight of each column's joining the model without the member at `place`. A last entry, with
+    /// the log weight `log_of_none`, is for no column's joining.
     fn weigh_joiners(&mut self, place: Option<usize>, power: f64, log_of_none: f64) {
         let (size, rss) = (self.size() - usize::from(place.is_some()), self.rss());
         let (model, schur, columns) = (self.model, &self.schur, self.model.columns());
@@ -119,25 +122,20 @@ impl SelectionCursor<'_> {
                 }
                 let of_response = logs[columns];
                 let base = (size, rss + of_response * of_response, prior_change);
-                join_each(
-                    model,
-                    schur,
-                    base,
-                    &mut logs[..columns],
-                    |residual, covariance, share| {
-                        (residual + share * share, covariance + share * of_response)
-                    },
-                );
+                let without_member = |residual: f64, covariance: f64, share: f64| {
+                    (residual + share * share, covariance + share * of_response)
+                };
+                join_each(model, schur, base, &mut logs[..columns], without_member);
             },
         );
-        let staying = schur.chosen().iter().enumerate().filter(|own| Some(own.0) != place);
+        let staying = schur.chosen().iter().enumerate().filter(|&(at, _)| Some(at) != place);
         staying.for_each(|(_, &column)| logs[column] = f64::NEG_INFINITY);
         temper(logs, power, prior_change, log_of_none);
         self.odds.exponentiate();
     }
 }
 
-/// Takes the joiners' log ratios to a power of the likelihood, and writes the last weight.
+/// Takes the joiners' log ratios to a power of the likelihood, and writes `log_of_none` as the last entry.
 fn temper(logs: &mut [f64], power: f64, prior_change: f64, log_of_none: f64) {
     if power != 1.0 {
         let allowed = logs.iter_mut().filter(|log| log.is_finite());

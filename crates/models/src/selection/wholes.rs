@@ -6,8 +6,8 @@ use crate::basis::{Basis, Vectors};
 use crate::schur::{DEPENDENT, Gram, RELIABLE, Schur};
 use crate::triangle::Triangle;
 
-/// The inner products within each such unit, row by row. A unit is weighed long before it first joins, and the
-/// design remembers only columns that have.
+/// The inner products within each unit of several columns, as a lower triangle. They are kept here because a unit is
+/// weighed long before it first joins, and the design caches only the columns that have joined.
 #[derive(Clone, Debug)]
 pub(super) struct Wholes(Vec<Vec<f64>>);
 
@@ -24,22 +24,20 @@ impl Wholes {
     pub fn new(structure: &Structure, design: &Design) -> Self {
         let within = |unit: usize| {
             let columns = structure.columns_of(unit);
-            columns
-                .clone()
-                .flat_map(|i| (columns.start..i).map(move |j| design.entry(i, j)))
-                .collect()
+            let row = |i| (columns.start..i).map(move |j| design.entry(i, j));
+            columns.clone().flat_map(row).collect()
         };
         Self((0..structure.units()).filter(|_| !structure.is_plain).map(within).collect())
     }
 
-    /// Roughly the nanoseconds of weighing them all beside this many columns.
+    /// Roughly the nanoseconds of weighing every unit, with `size` columns in.
     pub fn cost(&self, size: f64) -> f64 {
-        let pairs = self.0.iter().map(|own| own.len() as f64).filter(|&pairs| pairs > 0.0);
+        let pairs = self.0.iter().map(|unit| unit.len() as f64).filter(|&pairs| pairs > 0.0);
         pairs.map(|pairs| 80.0 + pairs * (12.0 + size + 0.2 * pairs.sqrt())).sum::<f64>()
             + 4.0 * self.0.len() as f64
     }
 
-    /// None if its columns depend on those that are in.
+    /// The change from adding a unit, or `None` if its columns depend on those that are in.
     pub fn joining(
         &self,
         (structure, design): (&Structure, &Design),
@@ -55,12 +53,10 @@ impl Wholes {
             let ridge = design.ridges[column];
             let pivot = triangle.push(beside, schur.residuals[column], ridge);
             if let Some(vectors) = design.vectors().filter(|_| pivot <= RELIABLE) {
-                let mut basis = schur.basis().clone();
+                let mut basis = schur.basis.clone();
                 for column in columns {
-                    basis.push(
-                        Some(basis.project(vectors, column))
-                            .filter(|found| !found.is_dependent())?,
-                    );
+                    let projection = basis.project(vectors, column);
+                    basis.push((!projection.is_dependent()).then_some(projection)?);
                 }
                 return Some(change_to(&basis, vectors, schur));
             }
@@ -87,7 +83,7 @@ pub(super) fn leaving(
             (|other| schur.inverse(place, places.start + other), schur.precisions[place]);
         let pivot = triangle.push(beside, precision, f64::EPSILON * precision);
         if let Some(vectors) = design.vectors().filter(|_| pivot <= RELIABLE * precision) {
-            let mut basis = schur.basis().clone();
+            let mut basis = schur.basis.clone();
             places.rev().for_each(|place| basis.remove(place, |_, _, _| {}));
             return change_to(&basis, vectors, schur);
         }

@@ -61,8 +61,8 @@ fn a_smooth_kernel_keeps_its_size_when_rounded() {
         Dpp::from_kernel(kernel.view())?.exact_inclusion().map(|all| all.iter().sum::<f64>())
     };
     let rounded = kernel.mapv(|entry| (entry * 1e3).round() / 1e3);
-    let (found, truth) = (size(rounded.clone()).unwrap(), size(kernel).unwrap());
-    assert!((found - truth).abs() < 0.02, "{found} for {truth}");
+    let (estimate, truth) = (size(rounded.clone()).unwrap(), size(kernel).unwrap());
+    assert!((estimate - truth).abs() < 0.02, "{estimate} for {truth}");
     assert!(
         size(rounded.mapv(|entry| (entry * 1e3).round()))
             .unwrap_err()
@@ -94,7 +94,7 @@ fn far_apart_points_keep_tiles_and_do_not_drift() {
     let model = Dpp::from_points(points.view(), 1.0).unwrap();
     let crowded = Dpp::from_points(points.view(), 100.0).unwrap();
     assert!(model.flip_cost(100.0) < 0.75 * crowded.flip_cost(100.0));
-    // The first is before any rebuild.
+    // The first comparison is made before any rebuild.
     for events in [300, 100_000] {
         let drift = drift_after(&model, Sampler::Tabu, events);
         assert!(drift < 1e-9, "{drift}");
@@ -135,13 +135,13 @@ fn rounding_of_any_precision_is_not_taken_for_signal() {
         let sizes = if kind == 3 || kind == 4 { 4..12 } else { 10..12 };
         for items in sizes.chain([40, 200]) {
             let kernel = low_rank(items, 3) * scale;
-            let [exact, rounded] = [kernel.clone(), kernel.mapv(round)].map(|own| {
-                Dpp::from_kernel(own.view())
+            let [exact, rounded] = [kernel.clone(), kernel.mapv(round)].map(|matrix| {
+                Dpp::from_kernel(matrix.view())
                     .unwrap_or_else(|error| panic!("kind {kind}, {items} items: {error}"))
             });
             assert_eq!(rounded.rounded_eigenvalues(), items - 3, "kind {kind}, {items} items");
             let [exact, rounded] =
-                [exact, rounded].map(|own| own.exact_inclusion().unwrap().iter().sum::<f64>());
+                [exact, rounded].map(|dpp| dpp.exact_inclusion().unwrap().iter().sum::<f64>());
             assert!((exact - rounded).abs() < 2e-3, "kind {kind}, {items} items: {rounded}");
         }
     }

@@ -96,7 +96,7 @@ fn spectral_draws_and_their_exact_answers_agree_with_enumeration() {
         cursor.update(0, 1.0, &mut rng, &mut Vec::new());
         counts[law.index(cursor.state()).unwrap()] += 1.0;
     }
-    let cells = counts.iter().zip(law.probabilities()).filter(|own| own.1 * DRAWS > 10.0);
+    let cells = counts.iter().zip(law.probabilities()).filter(|&(_, p)| p * DRAWS > 10.0);
     let terms: Vec<f64> =
         cells.map(|(count, p)| (count - p * DRAWS).powi(2) / (p * DRAWS)).collect();
     let freedom = terms.len() as f64;

@@ -13,7 +13,7 @@ fn builder() -> LogisticBuilder {
 
 /// What is averaged, from the slopes on standardised columns and the intercept.
 fn features([first, second, intercept]: [f64; 3]) -> [f64; 7] {
-    let [a, b] = [first, second].map(|own| f64::from(own != 0.0));
+    let [a, b] = [first, second].map(|slope| f64::from(slope != 0.0));
     [a, b, a * b, first, second, intercept, first * first]
 }
 
@@ -23,13 +23,16 @@ fn by_quadrature(power: f64) -> [f64; 7] {
         let sum = |term: &dyn Fn(f64) -> f64| {
             (0..6).map(|row| WEIGHTS[row] * term(column[row])).sum::<f64>()
         };
-        let mean = sum(&|own| own) / total;
-        column.map(|own| (own - mean) / (sum(&|own| (own - mean).powi(2)) / (total - 1.0)).sqrt())
+        let mean = sum(&|value| value) / total;
+        column.map(|value| {
+            (value - mean) / (sum(&|value| (value - mean).powi(2)) / (total - 1.0)).sqrt()
+        })
     });
     // A slope of 0 stands for a column that is out.
     let nodes = (-30..30).map(|node| 0.2 * (f64::from(node) + 0.5));
     let mass = |slope: f64| 0.3 * 0.2 * (-0.5 * slope * slope).exp() / std::f64::consts::TAU.sqrt();
-    let slopes: Vec<(f64, f64)> = nodes.map(|own| (own, mass(own))).chain([(0.0, 0.7)]).collect();
+    let slopes: Vec<(f64, f64)> =
+        nodes.map(|slope| (slope, mass(slope))).chain([(0.0, 0.7)]).collect();
     let (mut sums, mut all) = ([0.0; 7], 0.0);
     for (&(first, a), &(second, b)) in
         slopes.iter().flat_map(|a| slopes.iter().map(move |b| (a, b)))
@@ -43,7 +46,7 @@ fn by_quadrature(power: f64) -> [f64; 7] {
                 a * b * (-power * losses.sum::<f64>() - intercept * intercept / 200.0).exp();
             sums.iter_mut()
                 .zip(features([first, second, intercept]))
-                .for_each(|(sum, own)| *sum += weight * own);
+                .for_each(|(sum, feature)| *sum += weight * feature);
             all += weight;
         }
     }
@@ -61,21 +64,21 @@ fn each_update_alone_keeps_the_posterior_at_any_power() {
             let mut means = [0.0; 7];
             for _ in 0..length {
                 cursor.update(kind, power, &mut rng, &mut Vec::new());
-                let found = features(cursor.state().reals[..].try_into().unwrap());
+                let values = features(cursor.state().reals[..].try_into().unwrap());
                 means
                     .iter_mut()
-                    .zip(found)
-                    .for_each(|(mean, own)| *mean += own / f64::from(length));
+                    .zip(values)
+                    .for_each(|(mean, value)| *mean += value / f64::from(length));
             }
             assert!((cursor.log_density() - model.log_density(cursor.state())).abs() < 1e-9);
             means
         };
         let batches: Vec<[f64; 7]> = (0..=BATCHES).map(|_| batch()).collect();
         for (place, exact) in by_quadrature(power).into_iter().enumerate() {
-            let values = batches[1..].iter().map(|own| own[place]);
+            let values = batches[1..].iter().map(|batch| batch[place]);
             let mean = values.clone().sum::<f64>() / BATCHES as f64;
-            let error =
-                values.map(|own| (own - mean).powi(2)).sum::<f64>().sqrt() / (BATCHES - 1) as f64;
+            let error = values.map(|value| (value - mean).powi(2)).sum::<f64>().sqrt()
+                / (BATCHES - 1) as f64;
             assert!(
                 (mean - exact).abs() < 4.0 * error,
                 "{kind} {power} {place}: {mean} ± {error}, not {exact}"

@@ -11,7 +11,7 @@ const PAIRS: [(usize, usize, f64); 6] =
 /// The weight of all matchings of the rows from this one on, and that of the heaviest.
 fn total(weights: &[Vec<f64>], alone: f64, taken: u32) -> (f64, f64) {
     let Some((row, rest)) = weights.split_first() else { return (1.0, 1.0) };
-    let free = row.iter().enumerate().filter(|own| taken >> own.0 & 1 == 0);
+    let free = row.iter().enumerate().filter(|&(column, _)| taken >> column & 1 == 0);
     let options =
         free.map(|(column, &weight)| (weight, taken | 1 << column)).chain([(alone, taken)]);
     options.fold((0.0, 0.0), |(sum, best), (weight, taken)| {

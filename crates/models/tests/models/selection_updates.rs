@@ -52,12 +52,12 @@ fn inclusion_by_swaps_has_the_right_mean_wherever_it_falls_back() {
         let model = total_and_parts(20, 3, 0.7).prior(prior).force(vec![4]).build().unwrap();
         let law = Law::of(&model).unwrap();
         for (most, column) in (0..=6).flat_map(|most| (0..6).map(move |column| (most, column))) {
-            let found = law.mean(|state| {
+            let mean = law.mean(|state| {
                 let mut values = [0.0; 6];
                 model.cursor(state.clone()).unwrap().inclusion_by_swaps(most, &mut values);
                 values[column]
             });
-            assert!((found - law.mean(|state| f64::from(state[column]))).abs() < 1e-10);
+            assert!((mean - law.mean(|state| f64::from(state[column]))).abs() < 1e-10);
         }
     }
 }

@@ -7,9 +7,11 @@ use crate::matching::pairs::{ALONE, Pair, Pairs};
 use crate::matching::redraw::Redraws;
 use crate::matching::weights;
 
+/// The most rows, and the most columns.
 const MOST_MEMBERS: usize = 1 << 26;
-/// For each pair, in the model and while it is built or a start is drawn.
+/// The memory for each pair, in the model and while it is built or a start is drawn.
 const PAIR_BYTES: f64 = 80.0;
+/// The memory for each row and each column.
 const MEMBER_BYTES: f64 = 100.0;
 /// Redraws are offered if they change rows at this share of the speed of cycles.
 const REDRAW_SPEED: f64 = 0.7;
@@ -58,7 +60,7 @@ impl PartialMatchingBuilder {
                 space.rows, space.columns
             )));
         }
-        let weight = |own| Error::require_non_negative("the weight of staying unmatched", own);
+        let weight = |value| Error::require_non_negative("the weight of staying unmatched", value);
         let alone = unmatched.map(weight).transpose()?.filter(|&weight| weight > 0.0);
         let is_transposed = unmatched.is_none() && space.rows > space.columns;
         let mut listed = self.allowed(pairs)?;
@@ -67,25 +69,26 @@ impl PartialMatchingBuilder {
         Error::require_memory("the matching", bytes)?;
         if is_transposed {
             std::mem::swap(&mut rows, &mut columns);
-            listed.iter_mut().for_each(|pair| *pair = (pair.1, pair.0, pair.2));
+            listed.iter_mut().for_each(|(row, column, _)| std::mem::swap(row, column));
             listed.sort_unstable_by_key(|&(row, column, _)| (row, column));
         }
         let mut rest = &listed[..];
         let row = |row: usize| {
-            let own;
-            (own, rest) = rest.split_at(rest.iter().take_while(|pair| pair.0 == row).count());
-            let own = own.iter().map(|&(_, column, log_weight)| Pair::new(column, log_weight));
-            own.chain(alone.map(|weight| Pair::new(ALONE, weight.ln())))
+            let count = rest.iter().take_while(|&&(other, ..)| other == row).count();
+            let entries = rest.split_off(..count).unwrap_or_default().iter();
+            let pairs = entries.map(|&(_, column, log_weight)| Pair::new(column, log_weight));
+            pairs.chain(alone.map(|weight| Pair::new(ALONE, weight.ln())))
         };
         let pairs = Pairs::new(columns, (0..rows).map(row));
         drop(listed);
         let optimum = assignment::optimum(&pairs).map_err(|shortage| {
-            let sides = [("row", &self.names[0][..]), ("column", &self.names[1][..])];
-            let sides = if is_transposed { [sides[1], sides[0]] } else { sides };
+            let [row_names, column_names] = &self.names;
+            let (rows, columns) = (("row", &row_names[..]), ("column", &column_names[..]));
+            let sides @ [(side, _), _] =
+                if is_transposed { [columns, rows] } else { [rows, columns] };
             ErrorKind::Impossible.because(format!(
-                "no matching takes in every {}: {}; a weight for staying alone ({}) would \
+                "no matching takes in every {side}: {}; a weight for staying alone ({}) would \
                  allow that",
-                sides[0].0,
                 shortage.describe(sides),
                 Setting::named("--unmatched")
             ))
@@ -103,7 +106,7 @@ impl PartialMatchingBuilder {
         Ok(PartialMatching { space, unmatched, is_transposed, optimum, cycles, redraws })
     }
 
-    /// The pairs whose weight is not zero, in order and with its log.
+    /// The row, column and log weight of each pair whose weight is not zero, sorted by row and then by column.
     fn allowed(
         &self,
         pairs: impl IntoIterator<Item = (usize, usize, f64)>,
@@ -119,10 +122,10 @@ impl PartialMatchingBuilder {
             listed.extend(log_weight.is_finite().then_some((row, column, log_weight)));
         }
         listed.sort_unstable_by_key(|&(row, column, _)| (row, column));
-        match listed.windows(2).find(|two| (two[0].0, two[0].1) == (two[1].0, two[1].1)) {
-            Some(two) => Err(Error::invalid(format!(
-                "the pair of row {} and column {} (counting from 0) is listed twice",
-                two[0].0, two[0].1
+        let places = listed.iter().map(|&(row, column, _)| (row, column));
+        match places.clone().zip(places.skip(1)).find(|(place, next)| place == next) {
+            Some(((row, column), _)) => Err(Error::invalid(format!(
+                "the pair of row {row} and column {column} (counting from 0) is listed twice"
             ))),
             None => Ok(listed),
         }

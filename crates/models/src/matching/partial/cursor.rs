@@ -14,7 +14,7 @@ const LEAST_ROWS_IN_TURN: usize = 16;
 pub struct PartialMatchingCursor<'a> {
     model: &'a PartialMatching,
     seating: Seating<'a>,
-    /// For cycles, and for redraws.
+    /// The row at which the next cycle begins, and the row of the next redraw. `None` means a random row.
     next_rows: [Option<usize>; 2],
     weights: Vec<f64>,
 }

@@ -42,11 +42,11 @@ use super::redraw::Redraws;
 pub struct PartialMatching {
     space: Assignments,
     unmatched: Option<f64>,
-    /// Whether it is the columns that must all be matched. They are then the rows of all below.
+    /// Whether it is the columns that must all be matched. `optimum`, `cycles` and `redraws` then call them rows.
     is_transposed: bool,
     optimum: Optimum,
     cycles: Cycles,
-    /// With the cost of one, if they change rows faster than cycles do.
+    /// The `redraw` update and its cost in nanoseconds, unless it changes rows much more slowly than cycles do.
     redraws: Option<(Redraws, f64)>,
 }
 
@@ -82,41 +82,39 @@ impl PartialMatching {
     /// Rows, columns and log weights, in order: for each member of the shorter side, or each row if
     /// those may stay alone, its `count` pairs of least reduced cost among those in some matching.
     pub fn promising_pairs(&self, count: usize) -> Vec<(usize, usize, f64)> {
-        let mut found = Vec::new();
+        let mut promising = Vec::new();
         for (row, &best) in self.optimum.columns.iter().enumerate() {
             let cost = |pair: &Pair| match pair.column == best {
                 true => f64::NEG_INFINITY,
                 false => self.optimum.prices[pair.column] - pair.log_weight,
             };
-            let own = self.cycles.pairs.row(row).iter().filter(|pair| pair.column != ALONE);
-            let mut own: Vec<&Pair> = own.collect();
-            own.sort_by(|a, b| cost(a).total_cmp(&cost(b)).then(a.column.cmp(&b.column)));
-            found.extend(own.into_iter().take(count).map(|pair| match self.is_transposed {
+            let pairs = self.cycles.pairs.row(row).iter().filter(|pair| pair.column != ALONE);
+            let mut pairs: Vec<&Pair> = pairs.collect();
+            pairs.sort_by(|a, b| cost(a).total_cmp(&cost(b)).then(a.column.cmp(&b.column)));
+            promising.extend(pairs.into_iter().take(count).map(|pair| match self.is_transposed {
                 true => (pair.column, row, pair.log_weight),
                 false => (row, pair.column, pair.log_weight),
             }));
         }
-        found.sort_unstable_by_key(|&(row, column, _)| (row, column));
-        found
+        promising.sort_unstable_by_key(|&(row, column, _)| (row, column));
+        promising
     }
 
     /// The rows and columns of the pairs whose probability is roughly `least` or more.
     pub fn likely_pairs(&self, least: f64) -> Vec<(usize, usize)> {
         let pairs = self.cycles.likely_pairs(least).filter(|&(_, column)| column != ALONE);
-        pairs
-            .map(|(row, column)| if self.is_transposed { (column, row) } else { (row, column) })
-            .collect()
+        let turn = |(row, column)| if self.is_transposed { (column, row) } else { (row, column) };
+        pairs.map(turn).collect()
     }
 
-    /// The partners that each member of the shorter side may have, or each row if those may stay alone.
-    #[doc(hidden)]
+    /// For each row, its partners in some allowed matching, with [`Self::ALONE`] if it can stay alone. Where the
+    /// columns are fewer and no weight for staying alone was given, there is a list of rows for each column instead.
     pub fn allowed_partners(&self) -> impl Iterator<Item = Vec<usize>> {
         let pairs = &self.cycles.pairs;
         (0..pairs.rows()).map(|row| pairs.row(row).iter().map(|pair| pair.column).collect())
     }
 
-    /// The state in which each of those has this partner.
-    #[doc(hidden)]
+    /// Turns one choice from each list of [`Self::allowed_partners`] into a state: the column of each row.
     pub fn as_state(&self, columns: Vec<usize>) -> Vec<usize> {
         if self.is_transposed { holders(&columns, self.rows()) } else { columns }
     }
@@ -129,14 +127,13 @@ impl PartialMatching {
             return Err(format!("gives column {} to two rows", state[row]));
         }
         let columns = if self.is_transposed { rows } else { state.to_vec() };
-        let held =
-            columns.iter().enumerate().map(|(row, &own)| self.cycles.pairs.log_weight(row, own));
-        let held: Vec<f64> = held.collect();
-        let [own, other] = if self.is_transposed { ["column", "row"] } else { ["row", "column"] };
+        let log_weight = |(row, &column)| self.cycles.pairs.log_weight(row, column);
+        let held: Vec<f64> = columns.iter().enumerate().map(log_weight).collect();
+        let [side, other] = if self.is_transposed { ["column", "row"] } else { ["row", "column"] };
         match held.iter().position(|log| log.is_infinite()).map(|row| (row, columns[row])) {
-            Some((row, ALONE)) => Err(format!("leaves {own} {row} alone")),
+            Some((row, ALONE)) => Err(format!("leaves {side} {row} alone")),
             Some((row, column)) => Err(format!(
-                "pairs {own} {row} with {other} {column}, which no allowed matching does"
+                "pairs {side} {row} with {other} {column}, which no allowed matching does"
             )),
             None => Ok((columns, held)),
         }

@@ -22,7 +22,7 @@ impl Space for Assignments {
 
     fn validate(&self, state: &Vec<usize>) -> Result<(), SpaceError> {
         let Self { rows, columns } = *self;
-        let fault = match state.iter().position(|&own| own >= columns && own != ALONE) {
+        let fault = match state.iter().position(|&entry| entry >= columns && entry != ALONE) {
             _ if state.len() != rows => {
                 format!("the state has {} entries, expected {rows}", state.len())
             }

@@ -4,7 +4,8 @@ use skewjump_core::Error;
 use skewjump_core::groups::{Bits, Mixed};
 
 use super::problem::Problem;
-use super::{Inclusions, Logistic, State, pilot};
+use super::space::{Inclusions, State};
+use super::{Logistic, pilot};
 use crate::schur::DEPENDENT;
 use crate::selection::data::{Data, normalise_all};
 use crate::selection::scale::Scale;
@@ -23,16 +24,16 @@ pub struct LogisticBuilder {
 /// How the columns were standardised.
 #[derive(Clone, Debug)]
 pub(super) struct Standards {
-    /// With each standard deviation as the length.
+    /// Each column's mean as `center`, and its standard deviation as `length`.
     scales: Vec<Scale>,
-    /// For each unit, the factor of its columns' correlations.
+    /// For each unit, the Cholesky factor of its columns' correlations.
     triangles: Vec<Triangle>,
 }
 
 impl LogisticBuilder {
     shared_methods!();
 
-    /// The model, after a short pilot run that fits its guide. Errors number rows and columns from 1.
+    /// Builds the model, with a short pilot run that fits its [guide](Logistic::guide). Errors count from 1.
     pub fn build(self) -> Result<Logistic, Error> {
         let Self { data, mut rules } = self;
         data.validate()?;
@@ -76,10 +77,10 @@ impl Standards {
         out.fill(0.0);
         for unit in (0..state.discrete.len()).filter(|&unit| state.discrete[unit]) {
             let columns = structure.columns_of(unit);
-            let own = &mut out[columns.clone()];
-            own.copy_from_slice(&state.reals[columns.clone()]);
-            self.triangles[unit].solve_transposed(own);
-            for (value, scale) in own.iter_mut().zip(&self.scales[columns]) {
+            let slopes = &mut out[columns.clone()];
+            slopes.copy_from_slice(&state.reals[columns.clone()]);
+            self.triangles[unit].solve_transposed(slopes);
+            for (value, scale) in slopes.iter_mut().zip(&self.scales[columns]) {
                 intercept -= *value * (scale.center / scale.length);
                 *value /= scale.length;
             }

@@ -2,14 +2,16 @@ use skewjump_core::groups::Move;
 use skewjump_core::rand::Rng;
 use skewjump_core::{Choices, Cursor, Updated};
 
-use super::pilot::{Guide, REACHES};
+use super::guide::{Guide, REACHES};
+use super::polya_gamma;
 use super::problem::{Problem, subset_of};
 use super::quadratic::{Coefficients, Quadratic, Scratch, Terms};
-use super::{State, polya_gamma};
+use super::space::State;
 use crate::selection::SelectionCursor;
 
-/// A rise of this much more than the number of coefficients is no chance.
+/// A greedy attempt takes any offer that raises the log density by this much more than the number of columns in.
 const SURE_RISE: f64 = 10.0;
+/// The number of greedy guided attempts that settle a start.
 const SETTLING_ATTEMPTS: usize = 4;
 
 /// A subset of a [`Logistic`](super::Logistic) model's columns, with their coefficients.
@@ -20,7 +22,7 @@ pub struct LogisticCursor<'a> {
     state: State,
     here: Point,
     offer: Point,
-    /// Where the guide's last walk ended. It is made when first needed.
+    /// The guide's cursor where its last walk ended. It is made when first needed.
     walker: Option<SelectionCursor<'a>>,
     log_odds: Vec<f64>,
     applied: Vec<Move>,
@@ -32,7 +34,7 @@ struct Point {
     terms: Terms,
     log_prior: f64,
     log_likelihood: f64,
-    /// By how much that exceeds the guide's.
+    /// The true log likelihood minus the guide's.
     surplus: f64,
 }
 
@@ -67,7 +69,7 @@ impl<'a> LogisticCursor<'a> {
         &self.log_odds
     }
 
-    /// Returns the cost.
+    /// Computes the offer's log prior, log likelihood and surplus. Returns the cost in nanoseconds.
     fn weigh_offer(&mut self, members: usize) -> f64 {
         let Self { problem, offer, log_odds, .. } = self;
         problem.log_odds(offer.terms.iter(), log_odds);
@@ -127,14 +129,16 @@ impl<'a> LogisticCursor<'a> {
         Updated::new(is_taken).costing(cost)
     }
 
-    /// Given ω ~ PG(w, η), a row of weight w has the log likelihood w(y − ½)η − ½ωη².
+    /// The Pólya-Gamma update. Given ω ~ PG(w, η), a row of weight w and log odds η has the log likelihood w(y − ½)η −
+    /// ½ωη². That is a linear model with known noise, so the update builds one, walks in it and always accepts.
     pub(super) fn augmented(&mut self, power: f64, rng: &mut impl Rng) -> Updated {
         let problem = self.problem;
         let weights = problem.weights.iter().map(|weight| power * weight);
         let slopes =
-            weights.clone().zip(&problem.outcomes).map(|(weight, own)| weight * (own - 0.5));
-        let draws =
-            weights.zip(self.log_odds()).map(|(weight, &own)| polya_gamma::draw(weight, own, rng));
+            weights.clone().zip(&problem.outcomes).map(|(weight, event)| weight * (event - 0.5));
+        let draws = weights
+            .zip(self.log_odds())
+            .map(|(weight, &tilt)| polya_gamma::draw(weight, tilt, rng));
         let quadratic =
             Quadratic::new(problem, Coefficients::new(problem, slopes.collect(), draws.collect()));
         let Ok(mut walker) = SelectionCursor::new(&quadratic.model, subset_of(&self.state)) else {
@@ -146,7 +150,7 @@ impl<'a> LogisticCursor<'a> {
         Updated::new(true).costing(cost + augmenting_cost(problem, computed, power))
     }
 
-    /// Moves a start to where the updates work well. It does not keep the posterior.
+    /// Moves a start to where the updates work well. These moves do not preserve the posterior.
     pub(super) fn settle(&mut self, rng: &mut impl Rng) {
         self.augmented(1.0, rng);
         for _ in 0..SETTLING_ATTEMPTS {
@@ -155,12 +159,12 @@ impl<'a> LogisticCursor<'a> {
     }
 }
 
-/// In nanoseconds: carrying this many coefficients, and their likelihood.
+/// The nanoseconds of drawing `size` coefficients for an offer and computing their likelihood.
 pub(super) fn weighing_cost(problem: &Problem, size: f64) -> f64 {
     300.0 + size * (60.0 + size * (8.0 + 0.15 * size)) + problem.rows() as f64 * (4.0 + 0.2 * size)
 }
 
-/// The same for the draws, the weighted design, and this many of its columns of inner products.
+/// The nanoseconds of the Pólya-Gamma draws, the weighted design, and `computed` columns of its inner products.
 pub(super) fn augmenting_cost(problem: &Problem, computed: f64, power: f64) -> f64 {
     let (rows, columns) = (problem.rows() as f64, problem.columns.len() as f64);
     let draws: f64 = problem.weights.iter().map(|weight| polya_gamma::cost(power * weight)).sum();
@@ -197,13 +201,10 @@ impl Cursor for LogisticCursor<'_> {
         _applied: &mut Vec<Move>,
     ) -> Updated {
         let Some(mut rng) = choices.generator() else { return Updated::new(false) };
-        // The guide approximates only the target's own rung.
+        // The guide approximates the likelihood only at a power of 1.
         if kind == 0 && power == 1.0 {
-            self.guided(
-                REACHES[(&mut rng).weighted(&self.guide.reach_weights[..])],
-                false,
-                &mut rng,
-            )
+            let reach = REACHES[(&mut rng).weighted(&self.guide.reach_weights[..])];
+            self.guided(reach, false, &mut rng)
         } else {
             self.augmented(power, &mut rng)
         }

@@ -2,6 +2,7 @@
 
 mod builder;
 mod cursor;
+mod guide;
 mod pilot;
 mod polya_gamma;
 mod problem;
@@ -11,19 +12,18 @@ mod walls;
 
 pub use builder::LogisticBuilder;
 pub use cursor::LogisticCursor;
-use skewjump_core::groups::{Mixed, MixedState, Space};
+use skewjump_core::groups::{Mixed, Space};
 use skewjump_core::rand::Rng;
 use skewjump_core::{Cursor, Error, ErrorKind, Model, UpdateKind};
 pub use space::Inclusions;
 
 use self::builder::Standards;
-use self::pilot::Guide;
+use self::guide::Guide;
 use self::problem::{Problem, subset_of};
+use self::space::State;
 use super::data::Data;
 use super::{MOST_TEMPERED_COLUMNS, Selection};
 use crate::vector::dot;
-
-type State = MixedState<Vec<bool>>;
 
 /// The exact posterior over which columns enter a logistic regression, and over their coefficients.
 ///
@@ -34,7 +34,7 @@ type State = MixedState<Vec<bool>>;
 /// intercept is N(0, 10²) and always in. Columns that are [selected whole](LogisticBuilder::wholes) are
 /// first made uncorrelated, so their prior does not depend on how a factor is coded.
 ///
-/// A state's real numbers are those coefficients and then the intercept. Those of columns that are out count for nothing.
+/// A state's real numbers are those coefficients and then the intercept. Coefficients of columns that are out are ignored.
 /// The log density measures each coefficient in a fixed unit near its posterior spread, so that its mean
 /// within a subset is near the log of that subset's mass.
 ///
@@ -82,13 +82,13 @@ impl Logistic {
         self.problem.columns.len() - 1
     }
 
-    /// The linear model whose posterior over subsets is the `guided` update's approximation. Its last
-    /// column is the intercept.
+    /// The *guide*: a linear model with known noise, whose fixed quadratic log likelihood stands in for the logistic
+    /// one while the `guided` update walks among subsets. The guide's last column is the intercept.
     pub fn guide(&self) -> &Selection {
         &self.guide.quadratic.model
     }
 
-    /// As [`Selection::prior_inclusion`].
+    /// Each bit's prior probability of being on, with the limits of [`Selection::prior_inclusion`].
     pub fn prior_inclusion(&self) -> Option<Vec<f64>> {
         let mut inclusion = super::prior_inclusion::of_units(&self.problem.structure)?;
         inclusion.pop();
@@ -133,7 +133,7 @@ impl Model for Logistic {
     }
 
     fn log_density(&self, state: &State) -> f64 {
-        match self.problem.breach(state) {
+        match self.problem.structure.breach(&subset_of(state)) {
             Some(_) => f64::NEG_INFINITY,
             None => self.problem.log_prior(state) + self.problem.log_likelihood_of(state),
         }
@@ -141,7 +141,7 @@ impl Model for Logistic {
 
     fn cursor(&self, start: State) -> Result<LogisticCursor<'_>, Error> {
         self.space.validate(&start)?;
-        match self.problem.breach(&start) {
+        match self.problem.structure.breach(&subset_of(&start)) {
             Some(breach) => Err(ErrorKind::ForbiddenStart.because(breach)),
             None => Ok(LogisticCursor::new(&self.problem, &self.guide, start)),
         }
@@ -157,10 +157,9 @@ impl Model for Logistic {
     }
 
     fn updates(&self) -> Vec<UpdateKind> {
-        let [guided, augmented] = self.guide.costs;
         vec![
-            UpdateKind::new("guided", guided).irreducible(),
-            UpdateKind::new("polya-gamma", augmented).irreducible(),
+            UpdateKind::new("guided", self.guide.guided_cost).irreducible(),
+            UpdateKind::new("polya-gamma", self.guide.augmented_cost).irreducible(),
         ]
     }
 

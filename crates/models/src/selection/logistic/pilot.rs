@@ -1,49 +1,45 @@
-//! Fits the guide: the quadratic whose slope and curvature are, on average over the posterior, those of the
-//! log likelihood. A poor guide only slows a run.
+//! The pilot run that fits the guide: the quadratic whose slope and curvature are, on average over the posterior, those
+//! of the log likelihood. Greedy rounds first climb to the posterior, and exact rounds then refine the fit.
 
 use skewjump_core::rand::Rng;
 use skewjump_core::{Cursor, stream};
 
-use super::cursor::{augmenting_cost, weighing_cost};
+use super::cursor::{LogisticCursor, augmenting_cost, weighing_cost};
+use super::guide::{Guide, REACHES, Walk};
 use super::problem::Problem;
-use super::quadratic::{Coefficients, Quadratic, Scratch, Terms, Walk};
-use super::{LogisticCursor, State, walls};
+use super::quadratic::{Coefficients, Quadratic};
+use super::space::State;
+use super::walls;
 use crate::INSTANCE_STREAM;
 use crate::vector::add_multiple;
 
-/// The shares of a whole walk, and of fresh noise, that a guided attempt may take.
-pub(super) const REACHES: [f64; 4] = [1.0, 0.25, 0.06, 0.015];
 /// Every reach gets at least this share of the best one's attempts, since short ones lead out of the tails.
 const LEAST_SHARE: f64 = 0.05;
-const CLIMBING_ROUNDS: (usize, usize) = (3, 40);
+/// The fewest and most greedy rounds. Between those, the climb ends when a round gains under 1 in mean log density.
+const CLIMBING_ROUNDS: std::ops::RangeInclusive<usize> = 3..=40;
+/// The guided attempts in one greedy round.
 const CLIMBING_ATTEMPTS: usize = 32;
+/// The number of exact rounds that follow the climb.
 const FINAL_ROUNDS: usize = 2;
+/// The guided attempts in one exact round.
 const FINAL_ATTEMPTS: usize = 192;
+/// The pilot makes one Pólya-Gamma update, which never stalls, for this many guided attempts.
 const ATTEMPTS_PER_AUGMENTATION: usize = 16;
-/// Where the likelihood is dear, a walk may be this many times as long as renews a subset.
+/// Where the likelihood is costly, a walk may have this many times the steps that it needs to renew a subset.
 const LONGEST_WALK: f64 = 6.0;
 /// A row's curvature is at least this share of its squared slope, or rounding would swamp the guide's fits.
 const LEAST_CURVATURE: f64 = 1e-6;
 
-#[derive(Clone, Debug)]
-pub(super) struct Guide {
-    pub quadratic: Quadratic,
-    pub walk: Walk,
-    pub reach_weights: [f64; REACHES.len()],
-    /// Those of the two updates.
-    pub costs: [f64; 2],
-}
-
 /// Sums over the states of a round.
+#[derive(Default)]
 struct Sums {
     count: f64,
     size: f64,
     log_density: f64,
     /// By row: the log odds, the probability of an event, and its variance.
     rows: Vec<[f64; 3]>,
-    /// By column.
     coefficients: Vec<f64>,
-    /// By reach.
+    /// The number of accepted attempts at each of the [`REACHES`].
     taken: [f64; REACHES.len()],
 }
 
@@ -54,13 +50,13 @@ pub(super) fn fit(problem: &Problem) -> Guide {
     let log_odds = (problem.rate / (1.0 - problem.rate)).ln();
     state.reals[problem.columns.len() - 1] = log_odds;
     let mut first = Sums::new(problem);
-    first.add(&vec![log_odds; problem.rows()], problem.chosen(&state).count(), 0.0);
+    first.add(&vec![log_odds; problem.rows()], problem.terms(&state).count(), 0.0);
     let (mut guide, mut height) = (first.guide(problem), f64::NEG_INFINITY);
-    for number in 1..=CLIMBING_ROUNDS.1 {
+    for number in 1..=*CLIMBING_ROUNDS.end() {
         let sums = round(problem, &guide, &mut state, (CLIMBING_ATTEMPTS, true), &mut rng);
         let before = std::mem::replace(&mut height, sums.log_density / sums.count);
         guide = sums.guide(problem);
-        if number >= CLIMBING_ROUNDS.0 && height < before + 1.0 {
+        if CLIMBING_ROUNDS.contains(&number) && height < before + 1.0 {
             break;
         }
     }
@@ -99,25 +95,19 @@ fn round(
 
 impl Sums {
     fn new(problem: &Problem) -> Self {
-        let (count, size, log_density, taken) = Default::default();
-        Self {
-            count,
-            size,
-            log_density,
-            rows: vec![[0.0; 3]; problem.rows()],
-            coefficients: vec![0.0; problem.columns.len()],
-            taken,
-        }
+        let rows = vec![[0.0; 3]; problem.rows()];
+        Self { rows, coefficients: vec![0.0; problem.columns.len()], ..Self::default() }
     }
 
     fn add(&mut self, log_odds: &[f64], size: usize, log_density: f64) {
         self.count += 1.0;
         self.size += size as f64;
         self.log_density += log_density;
-        for (sums, &own) in self.rows.iter_mut().zip(log_odds) {
-            let rarer = 1.0 / (1.0 + own.abs().exp());
-            let chance = if own > 0.0 { 1.0 - rarer } else { rarer };
-            *sums = [sums[0] + own, sums[1] + chance, sums[2] + rarer * (1.0 - rarer)];
+        for ([logits, chances, variances], &logit) in self.rows.iter_mut().zip(log_odds) {
+            let rarer = 1.0 / (1.0 + logit.abs().exp());
+            *logits += logit;
+            *chances += if logit > 0.0 { 1.0 - rarer } else { rarer };
+            *variances += rarer * (1.0 - rarer);
         }
     }
 
@@ -132,7 +122,7 @@ impl Sums {
             .unzip();
         let mut terms = Coefficients::new(problem, slopes, curvatures);
         let coefficients: Vec<f64> = self.coefficients.iter().map(|sum| sum / self.count).collect();
-        let log_odds: Vec<f64> = self.rows.iter().map(|sums| sums[0] / self.count).collect();
+        let log_odds: Vec<f64> = self.rows.iter().map(|[sum, ..]| sum / self.count).collect();
         walls::loosen(problem, (&coefficients, &log_odds), &mut terms);
         let (quadratic, size) = (Quadratic::new(problem, terms), self.size / self.count);
         let (mut walk, weighing) =
@@ -141,30 +131,15 @@ impl Sums {
         walk.steps = (weighing / walk.step_cost).clamp(steps, LONGEST_WALK * steps) as usize;
 
         let cost_of = |reach: f64| weighing + (reach * walk.steps as f64).ceil() * walk.step_cost;
-        let gains: [f64; REACHES.len()] = std::array::from_fn(|own| {
-            (self.taken[own] + 0.01) * REACHES[own] / cost_of(REACHES[own])
+        let gains: [f64; REACHES.len()] = std::array::from_fn(|index| {
+            (self.taken[index] + 0.01) * REACHES[index] / cost_of(REACHES[index])
         });
         let best = gains.into_iter().fold(0.0, f64::max);
         let reach_weights = gains.map(|gain| (gain / best).powi(2).max(LEAST_SHARE));
         let guided: f64 =
-            REACHES.iter().zip(reach_weights).map(|(&own, weight)| weight * cost_of(own)).sum();
-        let costs = [
-            guided / reach_weights.iter().sum::<f64>(),
-            cost_of(1.0) + augmenting_cost(problem, size + 4.0, 1.0),
-        ];
-        Guide { quadratic, walk, reach_weights, costs }
-    }
-}
-
-impl Guide {
-    /// A subset with coefficients from the guide's posterior.
-    pub fn state_at(&self, problem: &Problem, mut subset: Vec<bool>, rng: &mut impl Rng) -> State {
-        let mut terms =
-            Terms { columns: problem.structure.columns_in(&subset).collect(), values: Vec::new() };
-        self.quadratic.carry((&Terms::default(), &mut terms), 1.0, rng, &mut Scratch::default());
-        subset.pop();
-        let mut state = State::new(subset, vec![0.0; problem.columns.len()]);
-        terms.iter().for_each(|(column, value)| state.reals[column] = value);
-        state
+            REACHES.iter().zip(reach_weights).map(|(&reach, weight)| weight * cost_of(reach)).sum();
+        let guided_cost = guided / reach_weights.iter().sum::<f64>();
+        let augmented_cost = cost_of(1.0) + augmenting_cost(problem, size + 4.0, 1.0);
+        Guide { quadratic, walk, reach_weights, guided_cost, augmented_cost }
     }
 }

@@ -5,10 +5,11 @@ use std::f64::consts::{PI, TAU};
 use rand_distr::{Gamma, StandardNormal};
 use skewjump_core::rand::{Rng, RngExt};
 
-/// Up to this b, a draw is a sum of exact ones.
+/// Up to this b, a draw is a sum of ⌈b⌉ exact draws. Above it, a truncated series is used.
 const MOST_SUMMED: f64 = 24.0;
+/// The terms of the series that are drawn one by one at c = 0. A larger |c| adds more.
 const SERIES_TERMS: f64 = 32.0;
-/// An offer beyond this would be taken with a probability below 10⁻¹⁶.
+/// The rejection sampler refuses larger offers outright: it would take them with a probability below 10⁻¹⁶.
 const LARGEST_OFFER: f64 = 40.0;
 
 pub(super) fn draw(shape: f64, tilt: f64, rng: &mut impl Rng) -> f64 {
@@ -19,13 +20,13 @@ pub(super) fn draw(shape: f64, tilt: f64, rng: &mut impl Rng) -> f64 {
     (0..parts as usize).map(|_| by_rejection(shape / parts, 0.5 * tilt.abs(), rng)).sum()
 }
 
-/// In nanoseconds.
+/// The nanoseconds of one draw with b = `shape`.
 pub(super) fn cost(shape: f64) -> f64 {
     if shape > MOST_SUMMED { 30.0 * SERIES_TERMS } else { 70.0 * shape.ceil() }
 }
 
-/// For b up to 1. The density of four times the draw is an alternating series, whose first term bounds it and
-/// is an inverse Gaussian's. At least half of the offers are taken.
+/// An exact draw for b up to 1. The density of four times the draw is an alternating series, whose first term bounds it
+/// and is an inverse Gaussian's. At least half of the offers are taken.
 fn by_rejection(shape: f64, half_tilt: f64, rng: &mut impl Rng) -> f64 {
     loop {
         let (square, drift) = (rng.sample::<f64, _>(StandardNormal).powi(2), shape * half_tilt);
@@ -57,7 +58,7 @@ fn is_below_series(level: f64, shape: f64, x: f64) -> bool {
 /// The defining sum of gamma variables. One more stands for its tail, with the same mean and variance. The
 /// tail holds about 10⁻⁶ of the variance, and 10⁻⁹ of the third cumulant.
 fn by_series(shape: f64, tilt: f64, rng: &mut impl Rng) -> f64 {
-    let mut gamma = |shape: f64| Gamma::new(shape, 1.0).map_or(shape, |own| rng.sample(own));
+    let mut gamma = |shape: f64| Gamma::new(shape, 1.0).map_or(shape, |law| rng.sample(law));
     let (mut sum, (mut mean, mut variance)) = (0.0, moments(tilt));
     for term in 0..(SERIES_TERMS + (4.0 * tilt).min(1000.0)) as u32 {
         let weight = 1.0 / (TAU * PI * (f64::from(term) + 0.5).powi(2) + 0.5 * tilt * tilt);
@@ -67,7 +68,7 @@ fn by_series(shape: f64, tilt: f64, rng: &mut impl Rng) -> f64 {
     sum + variance / mean * gamma(shape * mean * mean / variance)
 }
 
-/// The mean and the variance at b = 1.
+/// The mean and the variance of PG(1, `tilt`).
 fn moments(tilt: f64) -> (f64, f64) {
     let (square, tanh) = (tilt * tilt, (0.5 * tilt).tanh());
     let mean = if tilt < 1e-8 { 0.25 } else { 0.5 * tanh / tilt };
@@ -92,18 +93,18 @@ mod tests {
             for tilt in [0.0, 0.02, -1.5, 12.0_f64] {
                 let draws: Vec<f64> = (0..DRAWS).map(|_| draw(shape, tilt, &mut rng)).collect();
                 let assert_mean = |value: &dyn Fn(f64) -> f64, exact: f64| {
-                    let gaps = draws.iter().map(|&own| value(own) - exact);
-                    let (sum, squares) =
-                        gaps.fold((0.0, 0.0), |all, gap| (all.0 + gap, all.1 + gap * gap));
+                    let gaps = draws.iter().map(|&draw| value(draw) - exact);
+                    let (sum, squares) = gaps
+                        .fold((0.0, 0.0), |(sum, squares), gap| (sum + gap, squares + gap * gap));
                     assert!(sum.abs() < 4.0 * squares.sqrt(), "{shape} {tilt} {exact}");
                 };
                 let (mean, variance) = moments(tilt.abs());
-                assert_mean(&|own| own, shape * mean);
-                for rate in [0.3, 1.5].map(|own| own / (shape * variance).sqrt()) {
+                assert_mean(&|draw| draw, shape * mean);
+                for rate in [0.3, 1.5].map(|factor| factor / (shape * variance).sqrt()) {
                     let ratio =
                         (0.5 * tilt).cosh() / (0.25 * tilt * tilt + 0.5 * rate).sqrt().cosh();
                     let exact = (shape * (ratio.ln() + rate * mean)).exp();
-                    assert_mean(&|own| (rate * (shape * mean - own)).exp(), exact);
+                    assert_mean(&|draw| (rate * (shape * mean - draw)).exp(), exact);
                 }
             }
         }

@@ -6,10 +6,11 @@ use rand_distr::StandardNormal;
 use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{math, vectorized};
 
-use super::State;
+use super::space::State;
 use crate::selection::structure::Structure;
 use crate::vector::{add_multiple, dot};
 
+/// The precision of the intercept's prior, N(0, 10²).
 const INTERCEPT_PRECISION: f64 = 0.01;
 
 /// The intercept is the last column, and the last unit of the structure. A *subset* has a bit for it too.
@@ -17,15 +18,15 @@ const INTERCEPT_PRECISION: f64 = 0.01;
 pub(super) struct Problem {
     pub structure: Arc<Structure>,
     pub columns: Vec<Vec<f64>>,
-    /// Each is 0 or 1.
+    /// For each row, 1 if the event happened and 0 if not.
     pub outcomes: Vec<f64>,
     pub weights: Vec<f64>,
     pub observations: f64,
-    /// The share of those that are events.
+    /// The weighted share of the observations that are events.
     pub rate: f64,
-    /// Of each column's prior.
+    /// The prior precision of each column's coefficient.
     pub precisions: Vec<f64>,
-    /// The log of a coefficient's unit, less that of √2π.
+    /// The log of the unit in which the density measures a coefficient, minus log √(2π).
     log_unit: f64,
 }
 
@@ -40,7 +41,7 @@ impl Problem {
         let rate = (dot(&outcomes, &weights) / observations).clamp(1e-15, 1.0 - 1e-15);
         let mut precisions = vec![1.0; columns.len()];
         precisions[columns.len() - 1] = INTERCEPT_PRECISION;
-        // The entropy of a coefficient that adds nothing to the intercept.
+        // The unit comes from the posterior entropy of a coefficient that adds nothing to the intercept.
         let log_unit = 0.5 - 0.5 * (observations * rate * (1.0 - rate)).ln_1p();
         Self { structure, columns, outcomes, weights, observations, rate, precisions, log_unit }
     }
@@ -49,21 +50,18 @@ impl Problem {
         self.outcomes.len()
     }
 
-    pub fn breach(&self, state: &State) -> Option<String> {
-        self.structure.breach(&subset_of(state))
-    }
-
-    /// The columns that are in, with the intercept.
-    pub fn chosen(&self, state: &State) -> impl Iterator<Item = usize> {
-        self.structure.columns_in(&state.discrete).chain([self.columns.len() - 1])
+    /// The columns that are in, the intercept included, each with its coefficient.
+    pub fn terms(&self, state: &State) -> impl Iterator<Item = (usize, f64)> {
+        let columns = self.structure.columns_in(&state.discrete).chain([self.columns.len() - 1]);
+        columns.map(|column| (column, state.reals[column]))
     }
 
     pub fn log_prior(&self, state: &State) -> f64 {
         let members = 1 + state.discrete.iter().filter(|&&is_in| is_in).count();
-        self.log_prior_of(members, self.chosen(state).map(|column| (column, state.reals[column])))
+        self.log_prior_of(members, self.terms(state))
     }
 
-    /// That of so many units, with these columns and coefficients.
+    /// The log prior of a state with `members` units, and these columns and coefficients.
     pub fn log_prior_of(&self, members: usize, terms: impl Iterator<Item = (usize, f64)>) -> f64 {
         let terms = terms
             .map(|(column, value)| self.log_unit - 0.5 * self.precisions[column] * value * value);
@@ -95,7 +93,7 @@ impl Problem {
         );
     }
 
-    /// It leaves each row's own term in place of its log odds.
+    /// The log likelihood at these log odds. Each row's log odds is overwritten by its unweighted log likelihood.
     pub fn log_likelihood(&self, log_odds: &mut [f64]) -> f64 {
         vectorized(
             #[inline(always)]
@@ -110,20 +108,17 @@ impl Problem {
 
     pub fn log_likelihood_of(&self, state: &State) -> f64 {
         let mut log_odds = Vec::new();
-        self.log_odds(
-            self.chosen(state).map(|column| (column, state.reals[column])),
-            &mut log_odds,
-        );
+        self.log_odds(self.terms(state), &mut log_odds);
         self.log_likelihood(&mut log_odds)
     }
 
-    /// That of the best intercept alone.
+    /// The log likelihood of the best model that has only an intercept.
     pub fn null_log_likelihood(&self) -> f64 {
         self.observations * (self.rate * self.rate.ln() + (1.0 - self.rate) * (-self.rate).ln_1p())
     }
 }
 
-/// That of an outcome, 0 or 1, at these log odds.
+/// The log probability of an outcome, 0 or 1, at these log odds.
 #[inline(always)]
 pub(super) fn log_chance(outcome: f64, log_odds: f64) -> f64 {
     let against = (1.0 - 2.0 * outcome) * log_odds;

@@ -1,5 +1,7 @@
-use skewjump_core::groups::{Bits, Move, Space, SpaceError};
+use skewjump_core::groups::{Bits, MixedState, Move, Space, SpaceError};
 use skewjump_core::rand::Rng;
+
+pub(super) type State = MixedState<Vec<bool>>;
 
 /// Bits with no generators: a column of a [`Logistic`](super::Logistic) model moves only with the coefficients.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,43 +1,47 @@
 //! Rows that bound a coefficient on one side only, as an outlier does or a rare level with no events.
 //!
-//! Their likelihood is a wall: steep at one place and flat beyond. Its mean curvature would hold a guide close to the wall,
-//! though the posterior reaches as far as the prior does. So they get a quadratic that matches their moments instead.
+//! The likelihood of such rows is a *wall*: steep at one place and flat beyond. A wall's mean curvature would hold the
+//! guide close to it, though the posterior reaches as far as the prior does. So these rows get a quadratic that matches
+//! the posterior's moments instead.
 
 use super::problem::{Problem, log_chance};
 use super::quadratic::Coefficients;
 
-/// The standardised value from which a row is far out, and the log odds by which a wall's rows must be free to move.
+/// A row is far out from this standardised value on. A wall's rows must also be free to move by this in log odds.
 const FAR: f64 = 4.0;
-/// So many rows may face the other way, if other columns explain them and the posterior stays wide.
+/// This many of a wall's rows may face the other way, if other columns explain them and the posterior stays wide.
 const MOST_DISSENT: usize = 3;
-/// The posterior's tail is the prior's, so the match is kept this much wider.
+/// The factor on the curvature that matches a wall's variance. It widens the match, since the tail is the prior's.
 const DAMPING: f64 = 0.5;
+/// The least curvature of a wall's quadratic, as a share of the precision from the prior and the other rows.
 const LEAST_CURVATURE: f64 = 0.05;
-/// Along a direction: the nodes of the quadrature on each side, and its step in standard deviations.
+/// The number of quadrature nodes on each side of the centre.
 const NODES: i32 = 100;
+/// The distance between quadrature nodes, in standard deviations.
 const STEP: f64 = 0.08;
 
-/// Looks along every column, and every rare level of a factor. It takes the posterior means of the coefficients
-/// and of the rows' log odds.
+/// Looks for walls along every column and every rare level of a factor, and refits their rows in `terms`. `means` holds
+/// the posterior means of the coefficients and of the rows' log odds.
 pub(super) fn loosen(problem: &Problem, means: (&[f64], &[f64]), terms: &mut Coefficients) {
-    for columns in (0..problem.structure.units() - 1).map(|unit| problem.structure.columns_of(unit))
-    {
-        let (own, mut is_seen) = (&problem.columns[columns.clone()], vec![false; problem.rows()]);
-        let mut tries = 2 * own.len() - 1;
+    let (coefficients, log_odds) = means;
+    for unit in 0..problem.structure.units() - 1 {
+        let columns = problem.structure.columns_of(unit);
+        let (data, mut is_seen) = (&problem.columns[columns.clone()], vec![false; problem.rows()]);
+        let mut tries = 2 * data.len() - 1;
         for row in 0..problem.rows() {
-            let length = own.iter().map(|column| column[row].powi(2)).sum::<f64>().sqrt();
+            let length = data.iter().map(|column| column[row].powi(2)).sum::<f64>().sqrt();
             if length < FAR || is_seen[row] || tries == 0 {
                 continue;
             }
             // Among uncorrelated indicators, a row's own direction is that of its level.
-            let direction = || own.iter().map(|column| column[row] / length);
+            let direction = || data.iter().map(|column| column[row] / length);
             let mut places = Vec::new();
             problem.log_odds(columns.clone().zip(direction()), &mut places);
             is_seen.iter_mut().zip(&places).for_each(|(is_seen, place)| *is_seen |= *place >= FAR);
             let mean: f64 =
-                means.0[columns.clone()].iter().zip(direction()).map(|(a, b)| a * b).sum();
+                coefficients[columns.clone()].iter().zip(direction()).map(|(a, b)| a * b).sum();
             let refitted =
-                |dissent| refit(problem, (places.clone(), dissent), (mean, means.1), terms);
+                |dissent| refit(problem, (places.clone(), dissent), (mean, log_odds), terms);
             terms.bonuses[columns.start] +=
                 [MOST_DISSENT, 0].into_iter().find_map(refitted).unwrap_or(0.0);
             tries -= 1;
@@ -45,7 +49,8 @@ pub(super) fn loosen(problem: &Problem, means: (&[f64], &[f64]), terms: &mut Coe
     }
 }
 
-/// Gives a wall along these places its own terms, if there is one. Returns the log evidence that those miss.
+/// If the rows' `places` along a direction show a wall, gives its rows new terms. Returns the log evidence that the new
+/// terms miss.
 fn refit(
     problem: &Problem,
     (mut places, most_dissent): (Vec<f64>, usize),
@@ -89,11 +94,8 @@ fn refit(
     let logs: Vec<f64> = nodes.clone().map(log_weight).collect();
     let peak = logs.iter().copied().fold(f64::MIN, f64::max);
     let moment = |power| {
-        nodes
-            .clone()
-            .zip(&logs)
-            .map(|(node, log)| node.powi(power) * (log - peak).exp())
-            .sum::<f64>()
+        let weighted = nodes.clone().zip(&logs);
+        weighted.map(|(node, log)| node.powi(power) * (log - peak).exp()).sum::<f64>()
     };
     let (total, shift) = (moment(0), moment(1) / moment(0));
     let variance = (moment(2) / total - shift * shift).max(STEP * STEP);
