@@ -116,7 +116,7 @@ pub(crate) struct Projection {
 }
 
 impl Projection {
-    /// Whether the rest is rounding.
+    /// Whether the item's part outside the span is only rounding.
     pub fn is_dependent(&self) -> bool {
         self.clearance <= 1.0
     }

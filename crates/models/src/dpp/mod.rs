@@ -303,8 +303,8 @@ impl Model for Dpp {
         self.space.log_size().filter(|_| self.items() <= MOST_TEMPERED_ITEMS)
     }
 
-    /// Offers each item once, under a kernel scaled at random so that sizes differ between starts.
-    /// Where there are spectral draws, it is one of those.
+    /// A spectral draw, where there are such. Otherwise each item is offered once, under a kernel that is scaled at
+    /// random so that sizes differ between starts.
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<bool>, Error> {
         let mut cursor = self.cursor(vec![false; self.items()])?;
         if self.mixture.as_ref().is_some_and(|mixture| mixture.size().is_none()) {

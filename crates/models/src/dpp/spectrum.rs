@@ -13,8 +13,8 @@ use crate::linalg::{left_singular_vectors, symmetric_eigen};
 use crate::schur::Gram;
 use crate::vector::magnitude;
 
-/// An eigenvalue has an error of about 10⁻¹⁶ of the largest. Those that decide what is drawn must be
-/// above this share of it. From features, the same holds of their roots.
+/// Eigenvalues that decide a draw must be above this share of the largest, since each has an error of about 10⁻¹⁶ of
+/// the largest. Where they come from features, the same holds of their square roots.
 const RELIABLE: f64 = 1e-10;
 /// The most entries of the eigenvectors, which are held some four times while they are found.
 const MOST_ENTRIES: f64 = 1e8;
@@ -168,8 +168,8 @@ impl Weights for Running<'_> {
 #[derive(Debug)]
 pub(super) struct Mixture {
     pub spectrum: Arc<Spectrum>,
-    /// For a fixed size, by eigenvector and by the number that are still wanted after it: the chance
-    /// of taking it. Otherwise each is taken by itself.
+    /// For a fixed size, entry (v, r) is the chance of taking eigenvector v when r + 1 more are wanted. For a free size
+    /// there is none, and the eigenvectors are taken independently.
     chances: Option<Array2<f64>>,
     pub log_z: f64,
     /// A bound on the error of `log_z`, and of each item's probability.

@@ -54,7 +54,7 @@ impl Geometry {
                 closest.insert(rank, (distance, site));
                 closest.truncate(listed);
                 if closest.len() == listed {
-                    *reach = closest[listed - 1].0;
+                    (*reach, _) = closest[listed - 1];
                 }
             });
             for (rank, (_, site)) in closest.drain(..).enumerate() {

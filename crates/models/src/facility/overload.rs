@@ -12,7 +12,7 @@ use super::rosters::{Rosters, Tally};
 pub(super) struct Overload {
     capacity: i64,
     pub total: i64,
-    /// By site: the change in all other sites' overload if it flips.
+    /// For each site, the change in all other sites' overload if it flips.
     elsewhere: Vec<i64>,
     /// The users grouped by their best site, and grouped by their second-best.
     rosters: [Rosters; 2],

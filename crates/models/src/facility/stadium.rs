@@ -7,12 +7,15 @@ use skewjump_core::{Error, stream};
 
 use super::Facility;
 
-/// The stadium's length and width at scale 1. The pitch lies in its middle.
+/// The stadium's length and width at scale 1.
 const SIDES: [f64; 2] = [190.0, 150.0];
+/// The length and width of the pitch, which lies in the middle and has no sites or users.
 const PITCH: [f64; 2] = [115.0, 70.0];
 /// The length that is cut from both sides of each corner of the stands.
 const CORNER_CUT: f64 = 20.0;
+/// The distance between neighbouring sites of the grid, at any scale.
 const SITE_SPACING: f64 = 5.0;
+/// The number of users at scale 1.
 const USERS: f64 = 8750.0;
 /// The standard deviations of the users' normal distribution about the centre, before it is cut to the stands.
 const USER_SPREAD: [f64; 2] = [50.0, 45.0];

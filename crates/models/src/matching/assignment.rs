@@ -28,11 +28,8 @@ struct Partial {
 
 impl Partial {
     fn new(size: usize) -> Self {
-        Self {
-            columns: vec![ALONE; size],
-            rows: vec![ALONE; size],
-            reached_from: vec![ALONE; size],
-        }
+        let none = vec![ALONE; size];
+        Self { columns: none.clone(), rows: none.clone(), reached_from: none }
     }
 
     /// Shifts every row along the path that ends at a free column.
@@ -132,7 +129,7 @@ pub(super) struct Shortage {
 }
 
 impl Shortage {
-    /// Takes what the rows are called, with their names if any, and the same for the columns.
+    /// Explains the shortage. `sides` holds the word for a row with the rows' names, if any, then those for columns.
     pub fn describe(mut self, sides: [(&str, &[String]); 2]) -> String {
         self.rows.sort_unstable();
         self.columns.sort_unstable();

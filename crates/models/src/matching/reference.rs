@@ -28,7 +28,7 @@ impl Reference {
             return Self::Permutations;
         }
         let uniform = Uniform::new(connectivity::takers(&model.log_weights, model.optimum()));
-        // With few zeros, any permutation is the likelier to be allowed.
+        // With few zero weights, a uniform permutation is allowed more often than a draw by Huber's method succeeds.
         let is_tighter = Some(uniform.log_bound()) < model.space.log_size();
         let flat = if is_tighter { Self::Allowed(uniform) } else { Self::Permutations };
         let mut rng = stream(0, 0);

@@ -46,7 +46,7 @@ pub(super) fn vectors_if_needed(
     };
     let vectors_of = |source: &[Vec<f64>], items: &[usize]| {
         let chosen: Vec<&[f64]> = items.iter().map(|&item| &source[item][..]).collect();
-        // With many rows, a triangle has the same lengths and angles in far fewer numbers.
+        // With many rows, the R of a QR factorisation has the same lengths and angles in far fewer numbers.
         let values = match chosen[0].len() > 4 * chosen.len() + SPARE_ROWS {
             true => triangular_factor(&chosen)?.t().iter().copied().collect(),
             false => chosen.concat(),

@@ -150,10 +150,8 @@ impl<'a> SelectionCursor<'a> {
                     (residual, covariance)
                 });
                 let offset = self.prior_change(self.members.wrapping_sub(1)) - self.of_residual;
-                let table = likelihood
-                    .mixture
-                    .as_ref()
-                    .map(|mixture| mixture.table(size.saturating_sub(1)));
+                let smaller = size.saturating_sub(1);
+                let table = likelihood.mixture.as_ref().map(|mixture| mixture.table(smaller));
                 // Working in chunks lets the logarithms be vectorised before they are scattered.
                 let groups = schur.precisions.chunks(32).zip(schur.coefficients.chunks(32));
                 for (columns, (precisions, coefficients)) in schur.chosen().chunks(32).zip(groups) {

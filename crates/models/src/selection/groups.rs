@@ -66,7 +66,7 @@ impl SelectionCursor<'_> {
                 is_thinner && choices.chance((offer.log_density() - here - log_chance).exp());
             is_taken.then(|| offer.cursor.clone())
         } else {
-            // Testing the densities first spares most attempts the pass that the way back needs.
+            // The density ratio is tested first, which spares most attempts the Gibbs pass of the reverse move.
             let gain =
                 if offer.fill(&group) { offer.log_density() - here } else { f64::NEG_INFINITY };
             choices.chance(gain.exp()).then(|| offer.cursor.clone()).filter(|_| {

@@ -24,9 +24,9 @@ const LANES: usize = 8;
 /// The prior on g.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Mixing {
-    /// ½(1 + g/s)^(−3/2)/s, for this scale s.
+    /// The hyper-g density p(g) = ½(1 + g/s)^(−3/2)/s, for this scale s.
     Hyper(f64),
-    /// √(n/2π) g^(−3/2) e^(−n/2g).
+    /// The density p(g) = √(n/2π) g^(−3/2) e^(−n/2g).
     ZellnerSiow,
 }
 
@@ -49,7 +49,7 @@ pub(super) struct Mixture {
     tables: Box<[OnceLock<Pieces>]>,
 }
 
-/// The table of one size.
+/// The table of the excess for one number of columns.
 #[derive(Clone, Copy)]
 pub(super) struct Table<'a> {
     mixture: &'a Mixture,

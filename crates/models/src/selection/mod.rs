@@ -54,10 +54,10 @@ const MOST_TEMPERED_COLUMNS: usize = 1000;
 /// integrated out. A move costs O(mk) for m columns of which k are in. A state has a bit for each column, unless
 /// some are [selected whole](SelectionBuilder::wholes).
 ///
-/// The density is the marginal likelihood times the [`ModelPrior`], so it sums to the evidence. By default, with n
-/// rows and g = n, π(S) ∝ (1 + g)^((n − 1 − k)/2) · (1 + g(1 − R²))^(−(n − 1)/2) / C(m, k).
-/// Under every [`Prior`] but the independent one, the likelihood is relative to that of the intercept alone, and a column cannot
-/// join others of which it is a combination, to within the rounding of 15 digits.
+/// The density is the marginal likelihood times the [`ModelPrior`], so it sums to the evidence. By default, with n rows
+/// and g = n, π(S) ∝ (1 + g)^((n − 1 − k)/2) · (1 + g(1 − R²))^(−(n − 1)/2) / C(m, k). Under every [`Prior`] but the
+/// independent one, the likelihood is relative to that of the intercept alone, and a column cannot join others of which
+/// it is a combination, to within the rounding of 15 digits.
 ///
 /// Two updates cross what single flips cannot. `swap` drops a random column or none, and draws what
 /// joins, a column or none, from the exact conditional. `group` fills or thins a whole factor, or a

@@ -1,5 +1,5 @@
-//! Starts with many columns, and one with none. Some columns explain the response only together, and a chain that
-//! adds one at a time never finds them.
+//! Fresh starts with many columns, and one with none. Some columns explain the response only together, and a chain that
+//! adds one column at a time never finds them.
 
 use skewjump_core::groups::Move;
 use skewjump_core::rand::seq::SliceRandom;
@@ -31,13 +31,13 @@ pub(super) fn fresh(
         |barred: &[bool], rng: &mut _| filled(model, fitted, barred, rng).map(best_on_the_way_down);
     match number {
         0 => eliminate(&none, rng),
-        // Of two sets that explain the same thing, an elimination keeps one. Barring it shows the other.
+        // Where two sets of columns explain the same thing, an elimination keeps one. Barring that shows the other.
         1 | 5 | 9 if fitted <= MOST_FITTED_TWICE => {
             let mut barred = eliminate(&none, rng)?;
             barred.iter_mut().for_each(|is_barred| *is_barred &= number == 1 || rng.random());
             eliminate(&barred, rng)
         }
-        // Ordinary starts may all have enough of a group to climb to the rest.
+        // Start from only the forced units too: ordinary starts may all hold enough of a group to climb to the rest.
         1 | 2 => Ok(model.structure.least()),
         3..=MOST_ELIMINATIONS if fitted < columns => eliminate(&none, rng),
         _ if number.is_multiple_of(2) || fitted > FEW_COLUMNS => model.start(rng),

@@ -5,8 +5,8 @@ use super::PartialMatching;
 use crate::matching::pinned;
 use crate::matching::seating::Seating;
 
-/// From this many rows on, each update begins at the row after the one where the last of its sort
-/// ended, which reads the memory in order. With fewer, the exact checker can follow.
+/// From this many rows on, an update begins at the row after the one where the last of its sort ended, which reads the
+/// memory in order. With fewer rows it begins at a random one, so that the exact checker can follow.
 const LEAST_ROWS_IN_TURN: usize = 16;
 
 /// A state of a [`PartialMatching`], with the log weight of each of its pairs.

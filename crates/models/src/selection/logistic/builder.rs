@@ -33,7 +33,8 @@ pub(super) struct Standards {
 impl LogisticBuilder {
     shared_methods!();
 
-    /// Builds the model, with a short pilot run that fits its [guide](Logistic::guide). Errors count from 1.
+    /// Builds the model, with a short pilot run that fits its [guide](Logistic::guide). Errors number rows and columns
+    /// from 1.
     pub fn build(self) -> Result<Logistic, Error> {
         let Self { data, mut rules } = self;
         data.validate()?;

@@ -103,8 +103,9 @@ impl<'a> LogisticCursor<'a> {
         cost + self.weigh_offer(walker.members)
     }
 
-    /// The guide's walk is reversible for its own posterior, so only the surpluses decide. A *greedy* attempt also
-    /// takes any sure rise: that is biased, but frees a start from the tails, where the guide is poor.
+    /// The guided update. The guide's walk is reversible for the guide's posterior, so only the surpluses decide
+    /// acceptance. A *greedy* attempt also takes any sure rise: that is biased, but frees a start from the tails, where
+    /// the guide is poor.
     pub(super) fn guided(&mut self, reach: f64, is_greedy: bool, rng: &mut impl Rng) -> Updated {
         let quadratic = &self.guide.quadratic;
         let fresh = || SelectionCursor::new(&quadratic.model, subset_of(&self.state)).ok();
@@ -136,9 +137,8 @@ impl<'a> LogisticCursor<'a> {
         let weights = problem.weights.iter().map(|weight| power * weight);
         let slopes =
             weights.clone().zip(&problem.outcomes).map(|(weight, event)| weight * (event - 0.5));
-        let draws = weights
-            .zip(self.log_odds())
-            .map(|(weight, &tilt)| polya_gamma::draw(weight, tilt, rng));
+        let rows = weights.zip(self.log_odds());
+        let draws = rows.map(|(weight, &tilt)| polya_gamma::draw(weight, tilt, rng));
         let quadratic =
             Quadratic::new(problem, Coefficients::new(problem, slopes.collect(), draws.collect()));
         let Ok(mut walker) = SelectionCursor::new(&quadratic.model, subset_of(&self.state)) else {

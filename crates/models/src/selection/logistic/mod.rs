@@ -27,15 +27,15 @@ use crate::vector::dot;
 
 /// The exact posterior over which columns enter a logistic regression, and over their coefficients.
 ///
-/// π(S, a, b) ∝ p(S) · p(a) · p(b_S) · Πᵢ σ(±(a + xᵢ·b_S)), where σ(t) = 1/(1 + e⁻ᵗ), the sign is + for a row with the event,
-/// and p(S) is the [`ModelPrior`](super::ModelPrior).
+/// π(S, a, b) ∝ p(S) · p(a) · p(b_S) · Πᵢ σ(±(a + xᵢ·b_S)), where σ(t) = 1/(1 + e⁻ᵗ), the sign is + for a row with the
+/// event, and p(S) is the [`ModelPrior`](super::ModelPrior).
 ///
 /// Columns are standardised, with the divisor n − 1. Their coefficients are independent N(0, 1), and the
 /// intercept is N(0, 10²) and always in. Columns that are [selected whole](LogisticBuilder::wholes) are
 /// first made uncorrelated, so their prior does not depend on how a factor is coded.
 ///
-/// A state's real numbers are those coefficients and then the intercept. Coefficients of columns that are out are ignored.
-/// The log density measures each coefficient in a fixed unit near its posterior spread, so that its mean
+/// A state's real numbers are the coefficients and then the intercept. Coefficients of columns that are out are
+/// ignored. The log density measures each coefficient in a fixed unit near its posterior spread, so that its mean
 /// within a subset is near the log of that subset's mass.
 ///
 /// There are no generators: two updates move the state, and each is exact by itself.
@@ -45,7 +45,7 @@ use crate::vector::dot;
 /// | `guided` | walks among subsets under a fixed quadratic approximation, and is accepted or not by the true likelihood |
 /// | `polya-gamma` | redraws Pólya-Gamma variables, given which the likelihood is quadratic, and walks under that |
 ///
-/// The first is far quicker, above all where one outcome is rare. The second never stalls.
+/// `guided` is far quicker, above all where one outcome is rare. `polya-gamma` never stalls.
 ///
 /// ```
 /// use skewjump_models::core::{Cursor, Model, stream};
@@ -116,7 +116,7 @@ impl Logistic {
         dot(&weighted, &columns[second]) / (observations - 1.0)
     }
 
-    /// A state that sets out from a subset of the guide's, with coefficients that suit it.
+    /// Makes a start from a subset of the guide's columns, with coefficients that suit that subset.
     fn settled(&self, subset: Vec<bool>, rng: &mut impl Rng) -> Result<State, Error> {
         let mut cursor = self.cursor(self.guide.state_at(&self.problem, subset, rng))?;
         cursor.settle(rng);

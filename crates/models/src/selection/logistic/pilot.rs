@@ -13,7 +13,7 @@ use super::walls;
 use crate::INSTANCE_STREAM;
 use crate::vector::add_multiple;
 
-/// Every reach gets at least this share of the best one's attempts, since short ones lead out of the tails.
+/// Every reach gets at least this share of the best reach's attempts, since short reaches lead out of the tails.
 const LEAST_SHARE: f64 = 0.05;
 /// The fewest and most greedy rounds. Between those, the climb ends when a round gains under 1 in mean log density.
 const CLIMBING_ROUNDS: std::ops::RangeInclusive<usize> = 3..=40;
@@ -36,7 +36,7 @@ struct Sums {
     count: f64,
     size: f64,
     log_density: f64,
-    /// By row: the log odds, the probability of an event, and its variance.
+    /// For each row, the sums of its log odds, of its probability p of an event, and of p(1 − p).
     rows: Vec<[f64; 3]>,
     coefficients: Vec<f64>,
     /// The number of accepted attempts at each of the [`REACHES`].
@@ -82,7 +82,7 @@ fn round(
         }
         let reach = attempt % REACHES.len();
         sums.taken[reach] += f64::from(cursor.guided(REACHES[reach], is_greedy, rng).moved);
-        // The first half of a climb would hold the guide back.
+        // The first half of a greedy round is left out of the sums: its states would hold the guide back.
         if reach == 0 && (!is_greedy || 2 * attempt >= attempts) {
             let (size, log_density) = (cursor.size(), cursor.log_density());
             sums.add(cursor.log_odds(), size, log_density);

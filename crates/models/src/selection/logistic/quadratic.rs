@@ -88,10 +88,8 @@ impl Quadratic {
                     *value = slope - 0.5 * curvature * logit;
                 }
                 let (sums, rest) = dot_terms(log_odds, &scratch.values);
-                sums.into_iter()
-                    .chain(rest)
-                    .chain(columns.iter().map(|&column| bonuses[column]))
-                    .sum()
+                let bonuses = columns.iter().map(|&column| bonuses[column]);
+                sums.into_iter().chain(rest).chain(bonuses).sum()
             },
         )
     }
