@@ -1,5 +1,4 @@
-/// A colour for each variable that no neighbour has. It is greedy in the variables' order, which
-/// finds a lattice's chequerboard.
+/// Colours the variables so that neighbours differ. Going greedily in their order finds a lattice's chequerboard.
 pub(crate) fn colours<I: Iterator<Item = usize>>(
     variables: usize,
     neighbours: impl Fn(usize) -> I,

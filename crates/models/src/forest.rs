@@ -6,13 +6,13 @@ use std::hint::select_unpredictable;
 #[inline(always)]
 pub(crate) fn join(parents: &mut [u32], [mut first, mut second]: [u32; 2]) {
     loop {
-        let [own, other] = [parents[first as usize], parents[second as usize]];
-        if own == other {
+        let [parent, other] = [parents[first as usize], parents[second as usize]];
+        if parent == other {
             return;
         }
         let (later, above, rest) =
-            select_unpredictable(own > other, (first, own, second), (second, other, first));
-        parents[later as usize] = own.min(other);
+            select_unpredictable(parent > other, (first, parent, second), (second, other, first));
+        parents[later as usize] = parent.min(other);
         if later == above {
             return;
         }

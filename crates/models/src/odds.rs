@@ -2,13 +2,15 @@
 
 use skewjump_core::{Weights, math, vectorized};
 
+/// The number of weights that share a partial sum, so that a draw scans the sums and then one block.
 const BLOCK: usize = 32;
+/// The number of running totals in a reduction, which lets the compiler vectorise it.
 const WIDTH: usize = 8;
 
-/// Weights with the sums of their blocks. Its memory is kept from one use to the next.
+/// Weights with the sums of their blocks. The buffers are kept from one use to the next.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Odds {
-    /// Padded with zeros to whole blocks.
+    /// The weights, padded with zeros to whole blocks.
     values: Vec<f64>,
     count: usize,
     sums: Vec<f64>,
@@ -44,7 +46,7 @@ impl Odds {
         is_possible
     }
 
-    /// Adds the probability of each of the first options.
+    /// Adds the probability of option i to `sums[i]`, for as many options as `sums` has room.
     pub fn add_probabilities(&self, sums: &mut [f64]) {
         vectorized(
             #[inline(always)]
@@ -82,7 +84,7 @@ impl Weights for Odds {
     }
 }
 
-/// Holds `locate` to the weights, which are all that the exact checker sees.
+/// Checks that `locate` agrees with the weights. The exact checker sees only the weights.
 #[cfg(test)]
 pub(crate) fn assert_locates_by_weight(weights: &impl Weights) {
     const POINTS: usize = 20_000;

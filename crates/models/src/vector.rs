@@ -15,21 +15,19 @@ pub(crate) fn rotate(first: &mut [f64], second: &mut [f64], cos: f64, sin: f64) 
     }
 }
 
-/// The largest power of two that is no larger than this, and at least the least normal number.
-/// Dividing by it loses no digits.
+/// The largest power of two up to `size`, but at least the least normal number. Dividing by it loses no digits.
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub(crate) fn power_of_two_below(size: f64) -> f64 {
     f64::from_bits(size.to_bits() & f64::INFINITY.to_bits()).max(f64::MIN_POSITIVE)
 }
 
-/// The largest size of any of these.
+/// The largest absolute value.
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub(crate) fn magnitude<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
     values.into_iter().fold(0.0, |largest, value| value.abs().max(largest))
 }
 
-/// A dot product as sixteen running sums, since the compiler may not reorder one, and the products
-/// that are left over.
+/// A dot product as sixteen running sums and the products left over. The compiler may not vectorise a single sum.
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 #[inline(always)]
 pub(crate) fn dot_terms(first: &[f64], second: &[f64]) -> ([f64; 16], impl Iterator<Item = f64>) {

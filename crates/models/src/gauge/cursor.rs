@@ -9,7 +9,7 @@ pub struct GaugeCursor<'a> {
     model: &'a Gauge,
     state: Vec<u32>,
     fluxes: Vec<u32>,
-    /// Σ V, in the model's quanta.
+    /// The sum of the potentials V over the plaquettes, in the model's quanta.
     action: i64,
 }
 

@@ -2,6 +2,7 @@
 
 use skewjump_core::Error;
 
+/// The most vertices of a grid, which bounds its memory and keeps the numbers of edges and squares within 32 bits.
 const MOST_VERTICES: usize = 1 << 22;
 
 /// A straight path from a vertex along an axis, if there is one: its label and the vertex reached.
@@ -12,7 +13,7 @@ pub(super) struct Grid {
     pub shape: Vec<usize>,
     pub periodic: bool,
     pub edges: usize,
-    /// By vertex and axis: single edges, labelled with their numbers.
+    /// The single edges by vertex and axis, labelled with their numbers.
     pub links: Vec<Link>,
 }
 
@@ -45,8 +46,8 @@ impl Grid {
         Ok(Self { shape: shape.to_vec(), periodic, edges, links })
     }
 
-    /// Visits every rectangle with a side from `lines` and one from `across` along a later axis.
-    /// It is given as the labels of the two sides walked forwards, then of the two walked backwards.
+    /// Visits each rectangle with a side from `lines` and one from `across` along a later axis. `visit` gets the labels
+    /// of the two sides walked forwards, then of the two walked backwards.
     #[inline]
     pub fn rectangles(&self, lines: &[Link], across: &[Link], mut visit: impl FnMut([u32; 4])) {
         let dimension = self.shape.len();
@@ -64,8 +65,8 @@ impl Grid {
         }
     }
 
-    /// The straight lines of `length` edges, with their sums modulo `order`. Those that would leave
-    /// the grid or close on themselves are absent.
+    /// The straight lines of `length` edges, labelled with their sums modulo `order`. A line is absent if it would
+    /// leave the grid or close on itself.
     pub fn lines(&self, state: &[u32], length: usize, order: u32) -> Vec<Link> {
         let dimension = self.shape.len();
         let line = |mut vertex: u32, axis: usize| {

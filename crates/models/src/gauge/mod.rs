@@ -13,6 +13,7 @@ use skewjump_core::{Error, Model};
 
 use self::grid::{Grid, add_modulo};
 
+/// The largest order p of the group. The model keeps tables with an entry for each of its elements.
 const LARGEST_ORDER: u32 = 1 << 16;
 
 /// π ∝ exp(−β Σ V) over the unit squares (plaquettes) of a grid, with V = 1 − cos(2π · flux / p).
@@ -37,14 +38,14 @@ pub struct Gauge {
     /// Each square's two forward edges, then its two backward ones.
     squares: Vec<[u32; 4]>,
     borders: Vec<Borders>,
-    /// V by flux.
+    /// The potential V of each flux.
     potentials: Vec<f64>,
-    /// The same in whole quanta, so that a running total never drifts.
+    /// The potential of each flux in whole quanta, so that a running total never drifts.
     quanta: Vec<i64>,
     quantum: f64,
 }
 
-/// The squares that an edge lies on, each doubled, plus 1 if it walks the edge backwards.
+/// The squares that an edge lies on. Each code is twice the square's number, plus 1 if it walks the edge backwards.
 #[derive(Clone, Copy, Debug, Default)]
 struct Borders {
     codes: [u32; 6],
@@ -71,9 +72,8 @@ impl Gauge {
 
     fn on(grid: Grid, order: u32, beta: f64) -> Result<Self, Error> {
         if !(2..=LARGEST_ORDER).contains(&order) {
-            return Err(Error::invalid(format!(
-                "the order is {order}, expected 2 to {LARGEST_ORDER}"
-            )));
+            let message = format!("the order is {order}, expected 2 to {LARGEST_ORDER}");
+            return Err(Error::invalid(message));
         }
         Error::require_non_negative("beta", beta)?;
         Error::require_memory("a grid of this shape", 64.0 * grid.edges as f64)?;

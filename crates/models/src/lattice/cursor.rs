@@ -5,7 +5,7 @@ use super::LatticeGaussian;
 use super::frame::dot;
 use crate::vector::add_multiple;
 
-/// Moves between rebuilds of the caches, for each coordinate: rebuilding stays a small share.
+/// The number of moves per coordinate between rebuilds of the caches, at which rebuilding is a small share of the work.
 const MOVES_PER_COORDINATE: usize = 128;
 
 /// A point v of a [`LatticeGaussian`], with the dot product of v − c and every basis vector.

@@ -78,8 +78,7 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// `start` plus one coordinate of a combination of rows, in twice the working precision: long
-/// vectors often cancel to a short one.
+/// `start` + Σ weightᵢ · rowᵢ on one axis, in twice the working precision: long vectors often cancel to a short one.
 pub(super) fn combine(start: f64, weights: &[i64], rows: &[Vec<f64>], axis: usize) -> f64 {
     let (mut sum, mut lost) = (start, 0.0);
     for (&weight, row) in weights.iter().zip(rows) {

@@ -16,13 +16,15 @@ use skewjump_core::{Error, Model};
 
 use self::frame::{Frame, combine, dot};
 
+/// The most basis vectors. Memory grows as their square, and building the model as their cube.
 const MOST_ROWS: usize = 2048;
-/// Bounds on lengths, within which squares neither overflow nor vanish.
+/// The largest entry or width, whose square does not overflow.
 const LONGEST: f64 = 1e140;
+/// The smallest row or width, whose square does not vanish.
 const SHORTEST: f64 = 1e-140;
-/// Below 2⁵³ with room to spare, so that a coefficient is exact as an `f64`.
+/// The largest coefficient. It is below 2⁵³ with room to spare, so that coefficients are exact as `f64`.
 const LARGEST_COEFFICIENT: f64 = 1e15;
-/// The standard deviations that a chain might stray from the centre.
+/// The number of standard deviations that a chain is assumed to stay within, in the check of its coefficients.
 const REACH: f64 = 20.0;
 
 /// π(z) ∝ exp(−π‖v − c‖²/s²) on integer coefficients z, with v = Σ zᵢbᵢ, centre c and width s.
@@ -48,7 +50,7 @@ pub struct LatticeGaussian {
     /// π/s².
     sharpness: f64,
     frame: Frame,
-    /// The dot products of the rows with each other, and with themselves.
+    /// The dot products of the rows with each other. `squared_lengths` is the diagonal.
     gram: Vec<Vec<f64>>,
     squared_lengths: Vec<f64>,
 }
@@ -114,9 +116,9 @@ impl LatticeGaussian {
         Ok(Self { space, rows, center, width, sharpness, frame, gram, squared_lengths })
     }
 
-    /// The same distribution in an LLL-reduced basis, and the map between the coefficients.
+    /// Restates the distribution in an LLL-reduced basis, and returns it with the map between the coefficients.
     ///
-    /// It gives an error if the likely coefficients in either basis could exceed 10¹⁵.
+    /// Returns an error if the likely coefficients in either basis could exceed 10¹⁵.
     pub fn reduced(&self) -> Result<(Self, BasisChange), Error> {
         let (rows, change) = reduction::reduce(&self.rows);
         let reduced = Self::from_rows(rows, self.center.clone(), self.width)?;
@@ -151,7 +153,7 @@ impl LatticeGaussian {
         self.offset(coefficients).map(|value| value * value).sum()
     }
 
-    /// v − c.
+    /// The coordinates of v − c for the point with these coefficients.
     fn offset(&self, coefficients: &[i64]) -> impl Iterator<Item = f64> {
         skewjump_core::deadline::check();
         let center = self.center.iter().enumerate();
@@ -163,10 +165,9 @@ impl LatticeGaussian {
         self.width / (2.0 * PI).sqrt() / self.frame.height(row)
     }
 
-    /// Babai's approximation to the point nearest the centre, with `shift` added to each
-    /// coefficient before it is rounded.
+    /// Babai's approximation to the point nearest the centre, with `shift` added to each coefficient before rounding.
     fn near_center(&self, mut shift: impl FnMut(usize) -> f64) -> Vec<f64> {
-        let components = self.frame.project(&self.center).0;
+        let (components, _) = self.frame.project(&self.center);
         self.frame.solve(&components, |row, weight| (weight + shift(row)).round())
     }
 }
@@ -188,7 +189,7 @@ impl Model for LatticeGaussian {
         Ok(LatticeCursor::new(self, start))
     }
 
-    /// There is no mode far from the centre.
+    /// A fresh start is an ordinary one, since there is no mode far from the centre.
     fn fresh_start(&self, _number: u32, rng: &mut impl Rng) -> Result<Vec<i64>, Error> {
         self.start(rng)
     }

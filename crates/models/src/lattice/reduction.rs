@@ -4,21 +4,23 @@ use skewjump_core::Error;
 
 use super::frame::{Frame, combine};
 
+/// The δ of Lovász's condition. The nearer it is to 1, the shorter the reduced vectors.
 const LOVASZ: f64 = 0.99;
-/// Above one half, so that rounding cannot make size reduction cycle.
+/// The largest Gram-Schmidt coefficient that is left alone. Above ½, rounding cannot make the reduction cycle.
 const LARGEST_OVERLAP: f64 = 0.51;
+/// The largest entry of a change of basis, which keeps entries exact as `f64`.
 const LARGEST_ENTRY: u64 = 1 << 52;
-/// Multiplications after which the basis is used as it stands: some seconds of work.
+/// The number of multiplications after which the basis is used as it stands: some seconds of work.
 const MOST_WORK: usize = usize::MAX >> (usize::BITS / 2);
 
 /// The map between a lattice point's coefficients in a reduced basis and in the original one.
 ///
-/// It comes from [`LatticeGaussian::reduced`](super::LatticeGaussian::reduced).
+/// [`LatticeGaussian::reduced`](super::LatticeGaussian::reduced) makes one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BasisChange {
     /// Row i is reduced vector i in the original basis.
     pub(super) forward: Vec<Vec<i64>>,
-    /// The transpose of the inverse of that.
+    /// The transpose of the inverse of `forward`.
     backward: Vec<Vec<i64>>,
 }
 

@@ -38,15 +38,8 @@ impl<'a> PolymerCursor<'a> {
         let (mut sites, mut occupancy) = (Vec::new(), Occupancy::new(walk.len() + 1, dimensions));
         let contacts = occupancy.lay(&walk, &mut sites)?;
         let spare = (Vec::new(), Vec::new(), Occupancy::new(0, dimensions));
-        Some(Self {
-            model,
-            walk,
-            sites,
-            occupancy,
-            contacts,
-            disturbed: Vec::with_capacity(4),
-            spare,
-        })
+        let disturbed = Vec::with_capacity(4);
+        Some(Self { model, walk, sites, occupancy, contacts, disturbed, spare })
     }
 
     /// The number of pairs of monomers that are lattice neighbours but not bonded.

@@ -28,8 +28,7 @@ impl Occupancy {
         Self { monomers, directions: 2 * dimensions as u8 }
     }
 
-    /// Replaces the map and `sites` by those of a walk from the origin, and returns its contacts, unless it
-    /// crosses itself.
+    /// Lays a walk from the origin into the map and `sites`. Returns its contacts, or `None` if it crosses itself.
     pub fn lay(&mut self, walk: &[u8], sites: &mut Vec<Site>) -> Option<i64> {
         self.monomers.clear();
         sites.clear();
@@ -41,13 +40,10 @@ impl Occupancy {
             }
             sites.push(site);
         }
-        let onward = |site: Site| {
-            (0..self.directions)
-                .step_by(2)
-                .map(move |direction| site.wrapping_add(offset(direction)))
-        };
-        let touching =
-            sites.iter().flat_map(|&site| onward(site)).filter_map(|site| self.monomer_at(site));
+        let axes = (0..self.directions).step_by(2);
+        let onward = |site: Site| axes.clone().map(move |axis| site.wrapping_add(offset(axis)));
+        let around = sites.iter().flat_map(|&site| onward(site));
+        let touching = around.filter_map(|site| self.monomer_at(site));
         Some((touching.count() - walk.len()) as i64)
     }
 

@@ -4,12 +4,12 @@ use skewjump_core::{Choices, UpdateKind};
 
 use super::occupancy::{Occupancy, Site, offset};
 
-/// In nanoseconds, for each bond of an offer whose contacts are counted.
+/// The nominal nanoseconds of an update for each bond, most of which go to counting the offered walk's contacts.
 const COST_PER_BOND: f64 = 30.0;
 /// The orders of the axes. The first two leave z alone.
 const AXES: [[u8; 3]; 6] = [[0, 1, 2], [1, 0, 2], [0, 2, 1], [2, 1, 0], [1, 2, 0], [2, 0, 1]];
 
-/// In the order of their numbers.
+/// The updates, in the order by which the cursor's `update` numbers them.
 pub(super) fn kinds(bonds: usize) -> Vec<UpdateKind> {
     let kind = |name| UpdateKind::new(name, COST_PER_BOND * bonds as f64).unlisted();
     vec![kind("pivot").irreducible(), kind("slither"), kind("backbite")]

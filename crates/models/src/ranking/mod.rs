@@ -26,20 +26,16 @@ impl Mallows {
     pub fn new(center: Vec<usize>, concentration: f64) -> Result<Self, Error> {
         let items = center.len();
         if items < 2 {
-            return Err(Error::invalid(format!(
-                "the centre ranks {items} items, expected 2 or more"
-            )));
+            let message = format!("the centre ranks {items} items, expected 2 or more");
+            return Err(Error::invalid(message));
         }
         let space = Permutations::adjacent_swaps(items);
         space
             .validate(&center)
             .map_err(|cause| Error::invalid(format!("the centre is not a ranking: {cause}")))?;
         Error::require_non_negative("the concentration", concentration)?;
-        let pairs = items as f64 * (items - 1) as f64 / 2.0;
-        Error::require_finite(
-            "the concentration times the number of pairs",
-            concentration * pairs,
-        )?;
+        let largest = concentration * (items as f64 * (items - 1) as f64 / 2.0);
+        Error::require_finite("the concentration times the number of pairs", largest)?;
         let mut places = vec![0; items];
         center.iter().enumerate().for_each(|(place, &item)| places[item] = place);
         Ok(Self { space, places, concentration })

@@ -263,7 +263,7 @@ fn clusters_pass_the_exact_checker() {
             let report = exact::check_updates(&model, None).unwrap();
             let faults = [report.residual, report.total_variation, report.cache_error];
             assert!(
-                report.unreached_states == 0 && faults.iter().all(|&own| own < 1e-9),
+                report.unreached_states == 0 && faults.iter().all(|&fault| fault < 1e-9),
                 "{report}"
             );
         }
@@ -298,7 +298,7 @@ fn clusters_keep_a_swept_cursor_right() {
 
 #[test]
 fn clusters_are_offered_where_nearly_all_couplings_can_be_satisfied() {
-    let has_clusters = |model: Ising| model.updates().iter().any(|own| own.name() == "cluster");
+    let has_clusters = |model: Ising| model.updates().iter().any(|kind| kind.name() == "cluster");
     let grid = |side: usize, value: f64| {
         let ahead = move |site: usize| {
             [site / side * side + (site + 1) % side, (site + side) % (side * side)]

@@ -14,7 +14,7 @@ const NEVER: f64 = f64::NEG_INFINITY;
 /// Random tables on these scopes, in which this share of the entries is zero, but never the first.
 fn random(sizes: &[u32], scopes: &[&[usize]], zeros: f64, rng: &mut Stream) -> NetworkBuilder {
     scopes.iter().fold(Network::builder(sizes.to_vec()).unwrap(), |builder, scope| {
-        let entries = 0..scope.iter().map(|&own| sizes[own]).product();
+        let entries = 0..scope.iter().map(|&variable| sizes[variable]).product();
         let entry = |cell| {
             if cell > 0 && rng.random_bool(zeros) { NEVER } else { rng.random_range(-1.5..1.5) }
         };
@@ -79,7 +79,9 @@ fn worms_are_exact_on_tables_of_unequal_sizes() {
 fn cluster_updates_are_exact() {
     let potts = |couplings: [f64; 4]| {
         let edges = [(0, 1), (1, 2), (2, 0), (2, 3)].into_iter().zip(couplings);
-        Network::potts(4, 3, edges.map(|((i, j), own)| (i, j, own))).unwrap().block_cells(1)
+        Network::potts(4, 3, edges.map(|((i, j), coupling)| (i, j, coupling)))
+            .unwrap()
+            .block_cells(1)
     };
     let in_field = |builder: NetworkBuilder| {
         builder.add([[1]], &[0.3, 0.0, -0.8]).unwrap().observe(3, 1).unwrap()
@@ -98,7 +100,7 @@ fn pairs_of_bits_get_isings_updates() {
     let builder =
         builder.add([[0, 2], [3, 2]], &[0.8, 0.0, -0.1, 0.5]).unwrap().observe(1, 2).unwrap();
     let model = builder.block_cells(1).build().unwrap();
-    let names: Vec<_> = model.updates().iter().map(|own| own.name().to_owned()).collect();
+    let names: Vec<_> = model.updates().iter().map(|kind| kind.name().to_owned()).collect();
     assert!(names.ends_with(&["mirror".into(), "cluster".into()]), "{names:?}");
     let report = exact::check_updates(&model, Some(Sampler::Sweep)).unwrap();
     assert!(report.passed_within(1e-8), "{report}");
@@ -114,27 +116,27 @@ fn blocks_carry_a_qubo_across_its_penalties() {
 /// Holds exact answers to enumeration, and their draws to them.
 fn assert_solved(model: &Network) {
     let (law, solution) = (Law::of(model).unwrap(), model.solve().unwrap().unwrap());
-    let near = |found: f64, exact: f64| (found - exact).abs() < 1e-10 * (1.0 + exact.abs());
+    let near = |value: f64, exact: f64| (value - exact).abs() < 1e-10 * (1.0 + exact.abs());
     assert!(near(solution.log_z, law.log_z()));
-    assert!(near(solution.mean_log_density, law.mean(|own| model.log_density(own))));
-    let peak = law.states().iter().map(|own| model.log_density(own)).fold(NEVER, f64::max);
+    assert!(near(solution.mean_log_density, law.mean(|state| model.log_density(state))));
+    let peak = law.states().iter().map(|state| model.log_density(state)).fold(NEVER, f64::max);
     assert!(near(model.log_density(&solution.best), peak));
     let mut rng = stream(1, 0);
     let draws = Vec::from_iter((0..4000).map(|_| solution.draw(&mut rng)));
     let mut probabilities = solution.probabilities.iter();
     for (variable, &size) in model.space().sizes().iter().enumerate() {
         for value in 0..size {
-            let exact = law.mean(|own| f64::from(own[variable] == value));
+            let exact = law.mean(|state| f64::from(state[variable] == value));
             assert!(near(*probabilities.next().unwrap(), exact));
-            let count = draws.iter().filter(|own| own[variable] == value).count() as f64;
+            let count = draws.iter().filter(|state| state[variable] == value).count() as f64;
             assert!(
                 (count - 4000.0 * exact).abs()
                     < 4.5 * (4000.0 * exact * (1.0 - exact)).abs().sqrt() + 2.0
             );
         }
     }
-    let spread = law.mean(|own| (model.log_density(own) - solution.mean_log_density).powi(2));
-    let mean = draws.iter().map(|own| model.log_density(own)).sum::<f64>() / 4000.0;
+    let spread = law.mean(|state| (model.log_density(state) - solution.mean_log_density).powi(2));
+    let mean = draws.iter().map(|state| model.log_density(state)).sum::<f64>() / 4000.0;
     assert!((mean - solution.mean_log_density).abs() < 4.0 * (spread / 4000.0).sqrt() + 1e-9);
 }
 
@@ -150,7 +152,7 @@ fn exact_answers_are_those_of_enumeration() {
     // Tables too large for one chunk.
     for sizes in [vec![2; 13], vec![3, 2, 5, 4, 3, 2, 3, 3], vec![40, 30, 7]] {
         let pairs = Vec::from_iter((0..sizes.len()).flat_map(|i| (0..i).map(move |j| [i, j])));
-        let scopes = Vec::from_iter(pairs.iter().map(|own| &own[..]));
+        let scopes = Vec::from_iter(pairs.iter().map(|pair| &pair[..]));
         assert_solved(&random(&sizes, &scopes, 0.02, rng).build().unwrap());
     }
 }
@@ -167,15 +169,15 @@ fn huge_terms_that_cancel_lose_nothing() {
 /// field of their own.
 fn lattice(table: &[f64], is_ring: bool, power: f64) -> Network {
     let size = table.len().isqrt();
-    let scaled = |logs: &mut dyn Iterator<Item = f64>| Vec::from_iter(logs.map(|own| power * own));
-    let along = (0..119).map(|own| [own, own + 1]);
-    let across = (0..120).filter(|_| !is_ring).map(|own| [own, (own + 40) % 120]);
+    let scaled = |logs: &mut dyn Iterator<Item = f64>| Vec::from_iter(logs.map(|log| power * log));
+    let along = (0..119).map(|site| [site, site + 1]);
+    let across = (0..120).filter(|_| !is_ring).map(|site| [site, (site + 40) % 120]);
     let builder = Network::builder([size as u32; 120]).unwrap();
     let builder = builder.add(along.chain(across), &scaled(&mut table.iter().copied())).unwrap();
     let field = |slope: f64| scaled(&mut (0..size).map(|value| slope * value as f64));
-    let builder = builder.add((0..120).map(|own| [own]), &field(0.1)).unwrap();
-    let builder = (0..6).fold(builder, |builder, own| {
-        builder.add([[own]], &field(0.2 * own as f64 - 0.5)).unwrap()
+    let builder = builder.add((0..120).map(|site| [site]), &field(0.1)).unwrap();
+    let builder = (0..6).fold(builder, |builder, site| {
+        builder.add([[site]], &field(0.2 * site as f64 - 0.5)).unwrap()
     });
     builder.observe(70, 1).unwrap().build().unwrap()
 }
@@ -183,7 +185,7 @@ fn lattice(table: &[f64], is_ring: bool, power: f64) -> Network {
 #[test]
 fn the_heat_bath_in_bulk_has_the_conditionals_and_the_law_of_the_tables() {
     let potts = |size: usize, coupling: f64| {
-        Vec::from_iter((0..size * size).map(|own| coupling * f64::from(own % (size + 1) == 0)))
+        Vec::from_iter((0..size * size).map(|cell| coupling * f64::from(cell % (size + 1) == 0)))
     };
     let skewed = vec![0.9, 0.0, -0.4, 0.2, 0.7, 0.0, 0.1, -0.3, 1.1];
     for (table, is_ring, power) in [
@@ -216,9 +218,9 @@ fn assert_heat_bath(model: &Network, power: f64, exact: &[f64]) {
     assert!((cursor.log_density() - model.log_density(cursor.state())).abs() < 1e-8);
     let mut squares = 0.0;
     for (place, exact) in exact.iter().enumerate() {
-        let mean = means.iter().map(|own| own[place]).sum::<f64>() / batches as f64;
-        let spread =
-            means.iter().map(|own| (own[place] - mean).powi(2)).sum::<f64>() / (batches - 1) as f64;
+        let mean = means.iter().map(|batch| batch[place]).sum::<f64>() / batches as f64;
+        let spread = means.iter().map(|batch| (batch[place] - mean).powi(2)).sum::<f64>()
+            / (batches - 1) as f64;
         squares += (mean - exact).powi(2) / (spread / batches as f64 + 1e-12);
     }
     // Neighbours are correlated, so all the squared errors count as about 40.
@@ -234,7 +236,10 @@ fn assert_heat_bath(model: &Network, power: f64, exact: &[f64]) {
         let weights = Vec::from_iter((0..size as u32).map(weight));
         let total: f64 = weights.iter().sum();
         assert!(
-            weights.iter().zip(chances).all(|(own, found)| (own / total - found).abs() < 1e-12)
+            weights
+                .iter()
+                .zip(chances)
+                .all(|(weight, chance)| (weight / total - chance).abs() < 1e-12)
         );
         visited += 1;
     });
@@ -258,12 +263,11 @@ fn a_start_is_found_where_no_random_state_is_allowed() {
     let is_peer = |i: usize, j: usize| {
         i / 9 == j / 9 || i % 9 == j % 9 || (i / 27, i % 9 / 3) == (j / 27, j % 9 / 3)
     };
-    let pairs = (0..81)
-        .flat_map(|i| (0..i).map(move |j| (i, j, NEVER)))
-        .filter(|own| is_peer(own.0, own.1));
+    let pairs =
+        (0..81).flat_map(|i| (0..i).map(move |j| (i, j, NEVER))).filter(|&(i, j, _)| is_peer(i, j));
     let sudoku = Network::potts(81, 9, pairs).unwrap().observe(40, 4).unwrap().build().unwrap();
     let starts = [0, 1, 2].map(|chain| sudoku.start(&mut stream(1, chain)).unwrap());
-    assert!(starts.iter().all(|own| sudoku.log_density(own) == 0.0) && starts[0] != starts[1]);
+    assert!(starts.iter().all(|start| sudoku.log_density(start) == 0.0) && starts[0] != starts[1]);
     assert!(sudoku.solve().unwrap().is_none());
     assert!(refusal(sudoku.cursor(vec![4; 81])).contains("forbidden: the table of `1`, `0`"));
     assert!(refusal(sudoku.cursor(vec![0; 81])).contains("`40` can only be 4"));
@@ -322,16 +326,16 @@ fn an_ising_models_exact_energy_holds_at_any_temperature() {
             .build([(0, 1, 1.0), (1, 2, -0.6), (0, 2, 1.0), (0, 1, 0.2)])
             .unwrap();
         let (law, (solution, energy)) = (Law::of(&model).unwrap(), model.solve().unwrap());
-        assert!((energy - law.mean(|own| model.energy(own))).abs() < 1e-9, "{beta}");
+        assert!((energy - law.mean(|state| model.energy(state))).abs() < 1e-9, "{beta}");
         assert!((solution.log_z - law.log_z()).abs() < 1e-10);
-        assert!((solution.probabilities[5] - law.mean(|own| f64::from(own[2]))).abs() < 1e-12);
+        assert!((solution.probabilities[5] - law.mean(|state| f64::from(state[2]))).abs() < 1e-12);
     }
 }
 
 #[test]
 fn a_long_chain_loses_no_digits() {
     let (links, coupling) = (100_000, 0.7_f64);
-    let model = Network::potts(links + 1, 3, (0..links).map(|own| (own, own + 1, coupling)))
+    let model = Network::potts(links + 1, 3, (0..links).map(|site| (site, site + 1, coupling)))
         .unwrap()
         .build()
         .unwrap();

@@ -10,7 +10,7 @@ fn every_sampler_is_exact() {
     assert_exact(&Polymer::new(2, 3, 0.7).unwrap(), 1e-10);
 }
 
-/// These have too many generators to enumerate Tabu's flags.
+/// Longer walks have too many generators to enumerate Tabu's flags, so only Zanella's sampler is checked.
 #[test]
 fn longer_walks_are_exact_in_both_lattices() {
     for (dimensions, bonds) in [(2, 6), (3, 4)] {
