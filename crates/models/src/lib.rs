@@ -31,6 +31,7 @@ mod vector;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 pub use self::{dpp::Dpp, selection::Logistic, selection::Selection};
 pub use facility::Facility;
+pub use factors::Solution;
 pub use fixed_size::FixedSize;
 pub use gauge::Gauge;
 pub use ising::Ising;
@@ -42,5 +43,5 @@ pub use polymer::Polymer;
 pub use ranking::Mallows;
 pub use skewjump_core as core;
 
-/// The stream that random instances are drawn from: far from the chains', so one seed serves both.
+/// The random stream from which model instances are drawn. No chain uses it, so one seed can serve both.
 const INSTANCE_STREAM: u64 = u64::MAX;

@@ -1,22 +1,25 @@
-//! The elimination of some variables given all others, laid out for running many times.
+//! A *block*: the elimination of some variables given all others, in logs.
+//!
+//! A block's layout does not depend on the state, so it is made once and then run at any state and power.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Factors;
 
-/// A bucket's table is made in chunks of about this many cells, which stay in the cache.
+/// The most cells in a chunk of a bucket's table, so that the chunk stays in the cache.
 const CHUNK: usize = 1024;
+/// The most cells in a chunk that would otherwise have a single column, as when variables have many values.
 const LARGEST_CHUNK: usize = 1 << 16;
-/// In a smaller chunk, setting up vector code costs more than it saves.
+/// The fewest cells in a chunk for which setting up vector code saves more than it costs.
 const SMALL_CHUNK: usize = 32;
 
 /// A *slot* holds the value of one of `variables` while the block is worked on.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Block {
-    /// Those of the buckets, and then those that they are given.
+    /// The variables to eliminate, one for each bucket, and then the given variables that share a table with them.
     pub(super) variables: Vec<u32>,
-    /// In the order of elimination.
+    /// The buckets in the order of elimination.
     pub(super) buckets: Vec<Bucket>,
     pub(super) operands: Vec<Operand>,
     /// Slots with their strides, or for an odometer with their sizes.
@@ -25,12 +28,12 @@ pub(crate) struct Block {
     pub(super) offsets: Vec<u32>,
     /// The summed lengths of the messages.
     pub(super) stored: usize,
+    /// The number of cells in all buckets' tables.
     pub(super) cells: usize,
 }
 
-/// One variable with the tables in which it is the first to go. Summing it out leaves a *message*
-/// over later variables, the last of which changes fastest. A chunk has a row for each value of the
-/// variable, and in it a column for each setting of the fastest few.
+/// One variable with the tables in which it is the first to go. Summing it out leaves a *message* over later variables,
+/// the last of which changes fastest. A chunk has a row for each value, and a column per setting of the fastest few.
 #[derive(Clone, Debug)]
 pub(super) struct Bucket {
     pub size: u32,
@@ -39,18 +42,19 @@ pub(super) struct Bucket {
     /// The slots that change from chunk to chunk, the fastest first.
     pub odometer: Range<u32>,
     pub operands: Range<u32>,
-    /// So many of the operands, at the front, are the same in every chunk.
+    /// The number of operands, at the front, that are the same in every chunk.
     pub steady: u32,
 }
 
+/// A factor or a message that is added into a bucket's table.
 #[derive(Clone, Debug)]
 pub(super) struct Operand {
     /// The bucket whose message this is, unless it is a factor.
     pub sender: Option<u32>,
     pub start: u32,
-    /// That of the bucket's variable.
+    /// The stride of the bucket's variable in the operand.
     pub stride: u32,
-    /// Its other variables.
+    /// The operand's other variables, as a range of [`Block::digits`].
     pub digits: Range<u32>,
     pub offsets: u32,
     pub row: Row,
@@ -64,7 +68,7 @@ pub(super) enum Row {
     Scattered,
 }
 
-/// An operand before it has a place: its slots and strides are in rising order of slot.
+/// An operand before it is laid out. Its digits are slots with their strides, in rising order of slot.
 struct Draft {
     sender: Option<u32>,
     start: u32,
@@ -95,12 +99,11 @@ impl Block {
                 }
             }
             let size = |slot: u32| factors.sizes[order[slot as usize] as usize];
-            let all = drafts.iter().flat_map(|draft| &draft.digits[1..]).map(|digit| digit[0]);
-            let mut later: Vec<u32> = all.filter(|&own| (own as usize) < order.len()).collect();
+            let all = drafts.iter().flat_map(|draft| &draft.digits[1..]).map(|&[slot, _]| slot);
+            let mut later: Vec<u32> = all.filter(|&slot| (slot as usize) < order.len()).collect();
             later.sort_unstable();
             later.dedup();
-            let later: Vec<[u32; 2]> =
-                later.into_iter().rev().map(|own| [own, size(own)]).collect();
+            let later: Vec<_> = later.into_iter().rev().map(|slot| [slot, size(slot)]).collect();
             let message = block.add_bucket([slot, size(slot)], &later, drafts, &mut shapes);
             if let Some(&[next, _]) = message.digits.first() {
                 waiting.entry(next).or_default().push(message);
@@ -109,21 +112,21 @@ impl Block {
         block
     }
 
-    /// The number of variables that it eliminates.
+    /// The number of variables that the block eliminates.
     pub fn len(&self) -> usize {
         self.buckets.len()
     }
 
     /// The nominal nanoseconds of a draw once the sums are there.
     pub fn draw_cost(&self) -> f64 {
-        let rows = |own: &Bucket| f64::from(own.size) * (6.0 + own.operands.len() as f64);
-        self.buckets.iter().map(|own| 10.0 + rows(own)).sum::<f64>()
-            + 1.5 * self.digits.len() as f64
+        let rows = |bucket: &Bucket| f64::from(bucket.size) * (6.0 + bucket.operands.len() as f64);
+        let buckets: f64 = self.buckets.iter().map(|bucket| 10.0 + rows(bucket)).sum();
+        buckets + 1.5 * self.digits.len() as f64
     }
 
-    /// Those of the sums and a draw.
+    /// The nominal nanoseconds of making the sums and one draw.
     pub fn cost(&self) -> f64 {
-        let [buckets, operands] = [self.buckets.len(), self.operands.len()].map(|own| own as f64);
+        let (buckets, operands) = (self.buckets.len() as f64, self.operands.len() as f64);
         50.0 * buckets + 15.0 * operands + 3.0 * self.cells as f64 + self.draw_cost()
     }
 
@@ -134,16 +137,16 @@ impl Block {
             + size_of::<u32>() * (self.variables.len() + self.offsets.len())
     }
 
-    /// `own` and `later` are slots with their sizes, the fastest first. Returns the message.
+    /// Adds the bucket of one slot, and returns its message. `later` has slots with their sizes, the fastest first.
     fn add_bucket(
         &mut self,
-        own: [u32; 2],
+        eliminated @ [sender, size]: [u32; 2],
         later: &[[u32; 2]],
         mut drafts: Vec<Draft>,
         shapes: &mut Shapes,
     ) -> Draft {
         skewjump_core::deadline::check();
-        let (rows, mut columns) = (own[1] as usize, 1);
+        let (rows, mut columns) = (size as usize, 1);
         let fits = |&&[_, size]: &&[u32; 2]| {
             let most = if columns == 1 { LARGEST_CHUNK } else { CHUNK };
             let fits = rows * columns * size as usize <= most;
@@ -152,16 +155,15 @@ impl Block {
         };
         let (inner, outer) = later.split_at(later.iter().take_while(fits).count());
         let stride_in = |draft: &Draft, slot: u32| {
-            draft.digits.iter().find(|digit| digit[0] == slot).map_or(0, |digit| digit[1])
+            draft.digits.iter().find(|&&[other, _]| other == slot).map_or(0, |&[_, stride]| stride)
         };
         let varies = |draft: &Draft| outer.iter().any(|&[slot, _]| stride_in(draft, slot) > 0);
         drafts.sort_by_key(varies);
         let first = self.operands.len() as u32;
         for draft in &drafts {
-            let shape =
-                inner.iter().chain([&own]).map(|&[slot, size]| [size, stride_in(draft, slot)]);
-            let offsets =
-                *shapes.entry(shape.collect()).or_insert_with_key(|own| self.add_offsets(own));
+            let slots = inner.iter().chain([&eliminated]);
+            let shape = slots.map(|&[slot, size]| [size, stride_in(draft, slot)]).collect();
+            let offsets = *shapes.entry(shape).or_insert_with_key(|shape| self.add_offsets(shape));
             let row = match &self.offsets[offsets as usize..][..columns] {
                 _ if rows * columns < SMALL_CHUNK || columns < 4 => Row::Scattered,
                 [.., 0] => Row::Constant,
@@ -182,14 +184,14 @@ impl Block {
         self.stored += length as usize;
         self.cells += length as usize * rows;
         self.buckets.push(Bucket {
-            size: own[1],
+            size,
             columns: columns as u32,
             message: start..start + length,
             odometer,
             operands: first..self.operands.len() as u32,
             steady: drafts.partition_point(|draft| !varies(draft)) as u32,
         });
-        Draft { sender: Some(own[0]), start, digits }
+        Draft { sender: Some(sender), start, digits }
     }
 
     fn add_digits(&mut self, digits: &[[u32; 2]]) -> Range<u32> {

@@ -1,8 +1,8 @@
-//! The arithmetic on one chunk of a bucket's table. It takes its caller's vector width.
+//! The arithmetic on one chunk of a bucket's table. All is inlined, and so takes its caller's vector width.
 
 use skewjump_core::math::{exp, ln};
 
-/// What becomes of a column.
+/// How the logs in a column are combined: into the log of their sum, or into their maximum.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Reduction {
     Sum,
@@ -20,7 +20,7 @@ fn below(log: f64, peak: f64) -> f64 {
     log - larger(peak, f64::MIN)
 }
 
-/// Reduces each column of a chunk, which is spoiled.
+/// Reduces each column of a chunk into `out`, and overwrites the chunk.
 #[inline(always)]
 pub(super) fn reduce(cells: &mut [f64], reduction: Reduction, out: &mut [f64]) {
     let columns = out.len();
@@ -57,20 +57,17 @@ pub(crate) fn level(logs: &mut [f64]) -> f64 {
     peak
 }
 
-/// Turns a row's logs into probabilities, given its columns' sums below a peak, and their probabilities. Returns
-/// the row's probability and its part of the entropy.
+/// Turns a row's logs into joint probabilities. `sums` has each column's log sum less `peak`, and `shares` each
+/// column's probability. Returns the row's probability and its part of the entropy.
 #[inline(always)]
 pub(super) fn weigh(row: &mut [f64], (sums, peak): (&[f64], f64), shares: &[f64]) -> [f64; 2] {
     const WIDTH: usize = 64;
     let (mut masses, mut surprises) = ([0.0; WIDTH], [0.0; WIDTH]);
     let used = row.len().min(WIDTH);
-    for (row, (sums, shares)) in
-        row.chunks_mut(WIDTH).zip(sums.chunks(WIDTH).zip(shares.chunks(WIDTH)))
-    {
-        let totals = masses.iter_mut().zip(&mut surprises);
-        for ((cell, (mass, surprise)), (&sum, share)) in
-            row.iter_mut().zip(totals).zip(sums.iter().zip(shares))
-        {
+    let columns = sums.chunks(WIDTH).zip(shares.chunks(WIDTH));
+    for (row, (sums, shares)) in row.chunks_mut(WIDTH).zip(columns) {
+        let cells = row.iter_mut().zip(masses.iter_mut().zip(&mut surprises));
+        for ((cell, (mass, surprise)), (&sum, share)) in cells.zip(sums.iter().zip(shares)) {
             let log = larger(below(*cell - peak, sum), f64::MIN);
             *cell = share * exp(log);
             (*mass, *surprise) = (*mass + *cell, *surprise - *cell * log);

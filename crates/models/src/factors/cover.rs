@@ -1,8 +1,8 @@
 //! Overlapping blocks that cover the free variables.
 //!
-//! Each grows from a centre, fastest along the strongest tables. Its variables are then eliminated
-//! greedily, and wherever none fits the budget, a far and well-connected one is left out. None of
-//! that depends on the state, so a block that is chosen uniformly keeps the distribution.
+//! Each block grows from a centre, fastest along the strongest tables. Its variables are then eliminated greedily, and
+//! wherever none fits the budget, a far and well-connected one is left out. None of that depends on the state, so a
+//! block that is chosen uniformly keeps the distribution.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
@@ -16,17 +16,19 @@ use super::Factors;
 use super::block::Block;
 use super::graph::Graph;
 
-/// A variable is in about this many blocks.
+/// The number of blocks that a typical variable is in.
 const OVERLAP: usize = 12;
+/// The fewest blocks in a cover, unless that is more than two for each free variable.
 const FEWEST_BLOCKS: usize = 48;
-/// Blocks that would take more bytes than this are laid out again for each use.
+/// The most bytes of layouts that are kept. A larger cover lays out each block again for each use.
 const MOST_KEPT: usize = 1 << 25;
-/// That costs this many nanoseconds for each link of the region.
+/// The nominal nanoseconds of laying out a block, for each link of its region.
 const LAYOUT_COST: f64 = 1500.0;
-/// In a dense graph a region ends early: at this many links for each variable that it might have had.
+/// A region stops growing at this many links per variable of its budget, which bounds the work in a dense graph.
 const LINKS_PER_VARIABLE: usize = 16;
+/// The number of variables that a region may reach however many links they have.
 const SMALLEST_REGION: usize = 24;
-/// A table whose logs span this much binds as tightly as a zero.
+/// The span of a table's logs from which it binds as tightly as a zero, as a region grows.
 const BINDING: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,7 +43,7 @@ pub(crate) struct Cover {
     budget: Budget,
     centres: Vec<u32>,
     count: usize,
-    /// Empty if they are not kept.
+    /// The layouts, each made on first use. The list is empty if they would take too much memory.
     kept: Vec<OnceLock<Block>>,
     layout_cost: f64,
     /// The nominal nanoseconds of a typical block.
@@ -53,7 +55,7 @@ pub(crate) struct Cover {
 impl Cover {
     /// None if no variable is free.
     pub fn new(factors: &Factors, budget: Budget) -> Option<Self> {
-        let centres: Vec<u32> = factors.free_variables().map(|own| own as u32).collect();
+        let centres: Vec<u32> = factors.free_variables().map(|centre| centre as u32).collect();
         let (free, middle) = (centres.len(), *centres.get(centres.len() / 2)?);
         let (typical, links) = lay_out(factors, budget, middle, &mut stream(0, 0));
         let (is_whole, layout_cost) = (typical.len() == free, LAYOUT_COST * links as f64);
@@ -75,7 +77,8 @@ impl Cover {
             let place = (number as f64 + rng.random::<f64>()) / self.count as f64;
             let centre =
                 self.centres[(place * self.centres.len() as f64) as usize % self.centres.len()];
-            lay_out(factors, self.budget, centre, &mut rng).0
+            let (block, _) = lay_out(factors, self.budget, centre, &mut rng);
+            block
         };
         let (block, cost) = match self.kept.get(number) {
             Some(kept) => (Cow::Borrowed(kept.get_or_init(make)), 0.0),
@@ -86,7 +89,7 @@ impl Cover {
     }
 }
 
-/// Also returns the links of its region.
+/// Lays out a block around `centre`. Also returns the number of links in its region.
 fn lay_out(factors: &Factors, budget: Budget, centre: u32, rng: &mut Stream) -> (Block, usize) {
     let (region, links) = grow(factors, budget.variables, centre, rng);
     let dispensable = |place: usize| {
@@ -105,13 +108,13 @@ fn lay_out(factors: &Factors, budget: Budget, centre: u32, rng: &mut Stream) -> 
     (Block::new(factors, &order), links)
 }
 
-/// Variables in the order in which a fire from the centre would reach them, and their links. Where
-/// it dies out, it begins again at the next variable.
+/// Lists variables in the order in which a random fire from the centre reaches them, and counts their links. Where the
+/// fire dies out, it begins again at the next variable.
 fn grow(factors: &Factors, most: usize, centre: u32, rng: &mut Stream) -> (Vec<u32>, usize) {
     let (mut region, mut reached, mut links) = (Vec::new(), HashSet::new(), 0);
     let (mut front, count) = (BinaryHeap::new(), factors.sizes.len());
     let roots = (centre as usize..count).chain(0..centre as usize);
-    let mut roots = roots.filter(|&own| factors.is_free[own]).map(|own| Reverse((0, own)));
+    let mut roots = roots.filter(|&root| factors.is_free[root]).map(|root| Reverse((0, root)));
     while region.len() < most
         && (region.len() < SMALLEST_REGION || links < LINKS_PER_VARIABLE * most)
     {
@@ -121,13 +124,12 @@ fn grow(factors: &Factors, most: usize, centre: u32, rng: &mut Stream) -> (Vec<u
         }
         region.push(variable as u32);
         for link in factors.links(variable) {
-            let strength =
-                f64::from(factors.table(link.factor as usize).strength).clamp(1e-3, BINDING);
+            let factor = link.factor as usize;
+            let strength = f64::from(factors.table(factor).strength).clamp(1e-3, BINDING);
             let wait = -(-rng.random::<f64>()).ln_1p() / (strength * strength);
             // The bits of positive numbers are in their order.
             let time = (f64::from_bits(time) + wait).to_bits();
-            let others =
-                factors.free_scope(link.factor as usize).filter(|own| !reached.contains(own));
+            let others = factors.free_scope(factor).filter(|other| !reached.contains(other));
             front.extend(others.map(|other| Reverse((time, other))));
             links += 1;
         }

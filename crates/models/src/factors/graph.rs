@@ -5,56 +5,56 @@ use std::collections::{BinaryHeap, HashMap};
 
 use super::Factors;
 
-/// Logs of sizes are in these parts of a bit, so that their sums do not drift.
+/// The number of steps per bit in a log size. Whole numbers keep sums of log sizes from drifting.
 const PARTS: f64 = 4096.0;
 
 /// Some variables, numbered by their place in a region. All others count as given.
 #[derive(Clone, Debug)]
 pub(super) struct Graph {
-    /// Sorted. Those that are gone stay listed for a while, or a hub would take quadratic time.
+    /// Each variable's neighbours, sorted. Eliminated ones are dropped lazily, or a hub would take quadratic time.
     neighbours: Vec<Vec<u32>>,
     sizes: Vec<u32>,
     log_sizes: Vec<u64>,
-    /// The log of the cells that eliminating each would take now.
+    /// For each variable, the log of the number of cells that eliminating it next would take.
     weights: Vec<u64>,
     is_gone: Vec<bool>,
-    /// Those whose neighbourhood has changed.
+    /// The variables whose neighbourhood has changed since they were last scored.
     touched: Vec<u32>,
-    /// The pairs looked at.
+    /// The number of pairs of variables looked at so far.
     pub work: u64,
 }
 
-/// The variables to eliminate, the first first.
+/// An order of elimination, with the number of table cells that it takes.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Order {
     pub places: Vec<u32>,
     pub cells: f64,
-    /// Those of the sums that are kept.
+    /// The number of cells in the messages, which stay in memory.
     pub stored: f64,
 }
 
 impl Graph {
     pub fn new(factors: &Factors, region: &[u32]) -> Self {
-        let places: HashMap<usize, u32> = region.iter().map(|&own| own as usize).zip(0..).collect();
+        let places: HashMap<usize, u32> = region.iter().map(|&i| i as usize).zip(0..).collect();
         let within = |&variable: &u32| {
             let all = factors.neighbours(variable as usize);
-            let mut own: Vec<u32> = all.filter_map(|other| places.get(&other).copied()).collect();
-            own.sort_unstable();
-            own.dedup();
-            own
+            let mut near: Vec<u32> = all.filter_map(|other| places.get(&other).copied()).collect();
+            near.sort_unstable();
+            near.dedup();
+            near
         };
         let neighbours: Vec<Vec<u32>> = region.iter().map(within).collect();
-        let sizes: Vec<u32> = region.iter().map(|&own| factors.sizes[own as usize]).collect();
+        let sizes: Vec<u32> = region.iter().map(|&i| factors.sizes[i as usize]).collect();
         let log_sizes: Vec<u64> = sizes.iter().map(|&size| log_of(size.into())).collect();
-        let weight = |(others, own): (&Vec<u32>, &u64)| {
-            own + others.iter().map(|&other| log_sizes[other as usize]).sum::<u64>()
+        let weight = |(others, log_size): (&Vec<u32>, &u64)| {
+            log_size + others.iter().map(|&other| log_sizes[other as usize]).sum::<u64>()
         };
         let weights = neighbours.iter().zip(&log_sizes).map(weight).collect();
         let (is_gone, touched) = (vec![false; region.len()], Vec::new());
         Self { neighbours, sizes, log_sizes, weights, is_gone, touched, work: 0 }
     }
 
-    /// Eliminates these in turn, unless that takes more than `most` cells.
+    /// Eliminates `places` in turn, unless that takes more than `most` cells.
     pub fn follow(&mut self, places: impl Iterator<Item = u32>, most: f64) -> Option<Order> {
         let (mut order, heaviest) = (Order::default(), log_of(most));
         for place in places {
@@ -67,9 +67,9 @@ impl Graph {
         Some(order)
     }
 
-    /// Always eliminates what joins the fewest new pairs, of those that take at most `widest` cells.
-    /// If there is none, the variable that is most `dispensable` for its weight is taken as given.
-    /// It fails if none is dispensable, or beyond `most` cells in all.
+    /// Repeatedly eliminates the variable that joins the fewest new pairs, of those that take at most `widest` cells.
+    /// If none fits, the variable with the largest `dispensable` · weight is taken as given. Returns `None`
+    /// if `dispensable` is then empty, or beyond `most` cells in all.
     pub fn greedily(
         &mut self,
         [widest, most]: [f64; 2],
@@ -84,11 +84,11 @@ impl Graph {
             touched.sort_unstable();
             touched.dedup();
             for place in touched.drain(..) {
-                let own = place as usize;
-                versions[own] += 1;
-                if !self.is_gone[own] && self.weights[own] <= heaviest {
-                    let score = (64 * self.fill(own) + self.weights[own]) as f64 * jitter();
-                    heap.push(Reverse((score as u64, place, versions[own])));
+                let i = place as usize;
+                versions[i] += 1;
+                if !self.is_gone[i] && self.weights[i] <= heaviest {
+                    let score = (64 * self.fill(i) + self.weights[i]) as f64 * jitter();
+                    heap.push(Reverse((score as u64, place, versions[i])));
                 }
             }
             self.touched = touched;
@@ -117,11 +117,11 @@ impl Graph {
     fn fill(&mut self, place: usize) -> u64 {
         skewjump_core::deadline::check();
         self.tidy(place);
-        let (own, mut fill) = (&self.neighbours[place], 0);
-        self.work += 8 + (own.len() * own.len() / 2) as u64;
-        for (index, &first) in own.iter().enumerate() {
+        let (near, mut fill) = (&self.neighbours[place], 0);
+        self.work += 8 + (near.len() * near.len() / 2) as u64;
+        for (index, &first) in near.iter().enumerate() {
             let joined = &self.neighbours[first as usize];
-            for &second in own[..index].iter().filter(|other| joined.binary_search(other).is_err())
+            for &second in near[..index].iter().filter(|other| joined.binary_search(other).is_err())
             {
                 fill += self.log_sizes[first as usize] + self.log_sizes[second as usize];
             }
@@ -129,7 +129,7 @@ impl Graph {
         fill
     }
 
-    /// Returns its neighbours.
+    /// Takes a variable out of the graph, and returns its neighbours.
     fn remove(&mut self, place: usize) -> Vec<u32> {
         self.tidy(place);
         self.is_gone[place] = true;
@@ -142,8 +142,7 @@ impl Graph {
     fn eliminate(&mut self, place: u32, order: &mut Order) {
         skewjump_core::deadline::check();
         let neighbours = self.remove(place as usize);
-        let stored: f64 =
-            neighbours.iter().map(|&own| f64::from(self.sizes[own as usize])).product();
+        let stored: f64 = neighbours.iter().map(|&i| f64::from(self.sizes[i as usize])).product();
         order.places.push(place);
         order.stored += stored;
         order.cells += stored * f64::from(self.sizes[place as usize]);

@@ -20,7 +20,7 @@ pub(crate) use self::sums::Workspace;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Factors {
     pub sizes: Vec<u32>,
-    /// The others keep their values.
+    /// Whether each variable is free. The others keep their values.
     pub is_free: Vec<bool>,
     /// Every table, end to end.
     pub logs: Vec<f64>,
@@ -36,7 +36,7 @@ pub(crate) struct Factors {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Table {
     pub start: u32,
-    /// The range of its logs, which is infinite if and only if it has a zero.
+    /// The table's largest log less its smallest, which is infinite if and only if it has a zero.
     pub strength: f32,
 }
 
@@ -53,7 +53,7 @@ pub(crate) struct Link {
     pub stride: u32,
 }
 
-/// A power of the density, with the zeros softened.
+/// A power of the density, with the log weight that a softened zero has at that power.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Heat {
     power: f64,
@@ -74,15 +74,14 @@ impl Heat {
 }
 
 impl Factors {
-    /// No factor yet. Call [`Factors::link`] after the last.
+    /// A product with no factor yet. Call [`Factors::link`] after adding the last.
     pub fn new(sizes: Vec<u32>) -> Self {
         Self { is_free: sizes.iter().map(|&size| size > 1).collect(), sizes, ..Self::default() }
     }
 
     pub fn add_table(&mut self, logs: &[f64]) -> Table {
-        let (least, most) = logs
-            .iter()
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), &own| (a.min(own), b.max(own)));
+        let least = logs.iter().copied().fold(f64::INFINITY, f64::min);
+        let most = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         let strength = match least {
             f64::NEG_INFINITY => f32::INFINITY,
             _ => ((most - least) as f32).min(f32::MAX),
@@ -134,7 +133,7 @@ impl Factors {
     }
 
     pub fn free_scope(&self, factor: usize) -> impl Iterator<Item = usize> + Clone {
-        self.scope(factor).iter().map(|&own| own as usize).filter(|&own| self.is_free[own])
+        self.scope(factor).iter().map(|&i| i as usize).filter(|&i| self.is_free[i])
     }
 
     /// A factor's variables with their strides, from the last.
@@ -146,13 +145,22 @@ impl Factors {
         })
     }
 
+    pub fn free_strides(&self, factor: usize) -> impl Iterator<Item = (usize, u32)> {
+        self.strides(factor).filter(|&(variable, _)| self.is_free[variable])
+    }
+
+    #[inline]
+    pub fn has_zero(&self, factor: usize) -> bool {
+        self.table(factor).strength.is_infinite()
+    }
+
     #[inline(always)]
     pub fn table(&self, factor: usize) -> Table {
         self.terms[factor].table
     }
 
     pub fn entries(&self, factor: usize) -> &[f64] {
-        let length: u32 = self.scope(factor).iter().map(|&own| self.sizes[own as usize]).product();
+        let length: u32 = self.scope(factor).iter().map(|&i| self.sizes[i as usize]).product();
         &self.logs[self.table(factor).start as usize..][..length as usize]
     }
 
@@ -171,7 +179,7 @@ impl Factors {
     /// The place among the logs of a factor's entry for this state.
     #[inline(always)]
     pub fn cell(&self, factor: usize, state: &[u32]) -> usize {
-        let next = |cell, &own: &u32| cell * self.sizes[own as usize] + state[own as usize];
+        let next = |cell, &i: &u32| cell * self.sizes[i as usize] + state[i as usize];
         let offset = match self.scope(factor) {
             // Most factors are of pairs, and this spares them a loop.
             [first, second] => next(state[*first as usize], second),
@@ -180,13 +188,13 @@ impl Factors {
         (self.table(factor).start + offset) as usize
     }
 
-    /// The same if the link's variable had its first value.
+    /// The place among the logs of the entry in the link's table for this state, but with `variable` at 0.
     #[inline(always)]
     pub fn first_cell(&self, variable: usize, link: Link, state: &[u32]) -> usize {
         self.cell(link.factor as usize, state) - (state[variable] * link.stride) as usize
     }
 
-    /// The log in the link's table now, and once its variable has this value.
+    /// The log in the link's table for this state, and for the state with `variable` at `value`.
     #[inline(always)]
     pub fn logs_across(&self, variable: usize, value: u32, link: Link, state: &[u32]) -> [f64; 2] {
         let first = self.first_cell(variable, link, state);
@@ -211,15 +219,15 @@ impl Factors {
         }
     }
 
-    /// The sum of the sizes of the tables' largest logs, which bounds what can cancel.
+    /// The sum over the factors of |largest log|, which bounds the terms that can cancel.
     pub fn largest_term(&self) -> f64 {
-        let mut last = (u32::MAX, 0.0);
+        let (mut start, mut peak) = (u32::MAX, 0.0);
         let peaks = (0..self.count()).map(|factor| {
-            if last.0 != self.table(factor).start {
-                let peak = self.entries(factor).iter().copied().fold(f64::NEG_INFINITY, f64::max);
-                last = (self.table(factor).start, peak.abs());
+            if start != self.table(factor).start {
+                start = self.table(factor).start;
+                peak = self.entries(factor).iter().copied().fold(f64::NEG_INFINITY, f64::max);
             }
-            last.1
+            peak.abs()
         });
         peaks.sum()
     }
@@ -229,10 +237,10 @@ impl Factors {
 #[inline(always)]
 pub(crate) fn exponentiate(logs: &mut [f64]) {
     level(logs);
-    logs.iter_mut().for_each(|own| *own = own.exp());
+    logs.iter_mut().for_each(|log| *log = log.exp());
 }
 
-/// An index by its log weight. The logs are spoiled.
+/// Draws an index by its log weight. The logs may be overwritten.
 #[inline(always)]
 pub(crate) fn choose(logs: &mut [f64], choices: &mut impl Choices) -> u32 {
     if let [first, second] = *logs {

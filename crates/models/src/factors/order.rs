@@ -6,14 +6,15 @@ use skewjump_core::stream;
 use super::Factors;
 use super::graph::{Graph, Order};
 
-/// An order this many times too costly is worth trying to better.
+/// The most times that a first order may exceed the limit on cells, and still be worth trying to improve.
 const REACH: f64 = 64.0;
 /// The search may look at one pair of variables for every so many cells that it could save.
 const CELLS_PER_PAIR: f64 = 16.0;
-/// An order with this many cells for each variable is good enough.
+/// The number of cells per variable at which an order is good enough to end the search.
 const CHEAP: f64 = 64.0;
-/// Most wide models show it in a small part. Each part that is tried is this many times the last.
+/// The number of variables in the first part that is tried alone. Most wide models show it in a small part.
 const FIRST_PART: usize = 1024;
+/// The factor by which each part that is tried is larger than the one before.
 const GROWTH: usize = 4;
 
 /// The free variables in an order that takes at most `most` cells and keeps at most `most_stored`.
@@ -38,7 +39,7 @@ pub(super) fn find(factors: &Factors, most: f64, most_stored: f64) -> Option<Vec
     fits.then(|| best.places.iter().map(|&place| region[place as usize]).collect())
 }
 
-/// The best of three: by number and by distance from one end, which suit strips, and greedy.
+/// The best of three orders: by distance from one end and by number, which both suit strips, and greedy.
 fn first_order(graph: &Graph, region: &[u32], most: f64) -> Option<Order> {
     let places = 0..region.len() as u32;
     let mut by_number: Vec<u32> = places.clone().collect();
@@ -61,9 +62,9 @@ fn first_order(graph: &Graph, region: &[u32], most: f64) -> Option<Order> {
 fn breadth_first(factors: &Factors) -> Vec<u32> {
     let (mut is_listed, mut listed) = (vec![false; factors.sizes.len()], Vec::new());
     let mut list = |variable: usize, listed: &mut Vec<u32>| {
-        listed.extend(
-            (!std::mem::replace(&mut is_listed[variable], true)).then_some(variable as u32),
-        );
+        if !std::mem::replace(&mut is_listed[variable], true) {
+            listed.push(variable as u32);
+        }
     };
     for root in factors.free_variables() {
         let mut next = listed.len();

@@ -1,4 +1,4 @@
-//! Exact answers, where one block holds every free variable.
+//! Exact answers, from one block that holds every free variable.
 
 use skewjump_core::Choices;
 use skewjump_core::deadline::Deadline;
@@ -8,19 +8,20 @@ use super::columns::Reduction;
 use super::sums::{Sources, Workspace};
 use super::{Factors, Heat, choose, order};
 
-/// Of 8 bytes each. The probabilities take at most as much again.
+/// The most cells of messages, at 8 bytes each. The probabilities take at most as much memory again.
 const MOST_STORED: f64 = (1 << 26) as f64;
-/// About the cells that are summed in a second. A run that cannot pay for the sums samples instead.
+/// Roughly how many cells are summed in a second. A run whose time limit cannot pay for the sums samples instead.
 const CELLS_PER_SECOND: f64 = 5e7;
-/// Where terms this large cancel, too few digits are left to call the result exact.
+/// The largest size of the log density's terms. Where larger ones cancel, too few digits are left to be called exact.
 const LARGEST_TERM: f64 = 1e9;
 
-/// A distribution's exact answers, and the sums from which to draw independent states.
+/// The exact answers of [`Ising::solve`](crate::Ising::solve) or [`Network::solve`](crate::Network::solve), which
+/// can also [draw](Self::draw) independent states.
 #[derive(Debug)]
 pub struct Solution<'a> {
     /// The log of the sum of the density.
     pub log_z: f64,
-    /// The probability of each value of each variable.
+    /// The probability of each value of the first variable, then of each value of the second, and so on.
     pub probabilities: Vec<f64>,
     /// The mean of the log density.
     pub mean_log_density: f64,
@@ -32,20 +33,18 @@ pub struct Solution<'a> {
 }
 
 impl<'a> Solution<'a> {
-    /// The answers, if they take at most `most_cells`. `given` has the values of the variables that
-    /// are not free. The error is a variable that has no allowed value.
+    /// The answers, if they take at most `most_cells`. `given` has the values of the variables that are not free.
+    /// The error is a variable that has no allowed value.
     pub(crate) fn find(
         factors: &'a Factors,
         given: &[u32],
         most_cells: f64,
     ) -> Result<Option<Self>, usize> {
         let most_cells = most_cells.min(CELLS_PER_SECOND * Deadline::current().limit());
-        let is_precise = factors.largest_term() <= LARGEST_TERM;
-        let Some(order) =
-            is_precise.then(|| order::find(factors, most_cells, MOST_STORED)).flatten()
-        else {
+        if factors.largest_term() > LARGEST_TERM {
             return Ok(None);
-        };
+        }
+        let Some(order) = order::find(factors, most_cells, MOST_STORED) else { return Ok(None) };
         let (block, mut space, mut best) =
             (Block::new(factors, &order), Workspace::default(), given.to_vec());
         if skewjump_core::Error::require_memory("the sums", 16.0 * block.stored as f64).is_err() {
@@ -53,12 +52,11 @@ impl<'a> Solution<'a> {
         }
         let sum = |reduction, space: &mut Workspace| {
             space.peaks = Some(Vec::new());
-            block.sum((factors, Heat::NONE), reduction, |own| given[own], space);
+            block.sum((factors, Heat::NONE), reduction, |variable| given[variable], space);
             space.peaks.take().unwrap_or_default()
         };
-        if let Some(slot) =
-            sum(Reduction::Largest, &mut space).iter().position(|own| own.is_infinite())
-        {
+        let peaks = sum(Reduction::Largest, &mut space);
+        if let Some(slot) = peaks.iter().position(|peak| peak.is_infinite()) {
             return Err(order[slot] as usize);
         }
         let sources = Sources { logs: &factors.logs, messages: &space.messages, heat: Heat::NONE };
@@ -66,11 +64,10 @@ impl<'a> Solution<'a> {
             (0..logs.len()).max_by(|&a, &b| logs[a].total_cmp(&logs[b])).unwrap_or(0) as u32
         };
         block.trace_back(sources, &mut space.values, &mut Vec::new(), largest);
-        block.settings(&space.values).for_each(|(variable, value)| best[variable] = value);
+        block.outcome(&space.values).for_each(|(variable, value)| best[variable] = value);
 
         let mut terms = sum(Reduction::Sum, &mut space);
-        let constants =
-            (0..factors.count()).filter(|&own| factors.free_scope(own).next().is_none());
+        let constants = (0..factors.count()).filter(|&i| factors.free_scope(i).next().is_none());
         terms.extend(constants.map(|factor| factors.logs[factors.cell(factor, given)]));
         let (mut firsts, mut probabilities) = (Vec::new(), Vec::new());
         for (variable, &size) in factors.sizes.iter().enumerate() {
@@ -78,27 +75,16 @@ impl<'a> Solution<'a> {
             let is_given = |value| !factors.is_free[variable] && value == given[variable];
             probabilities.extend((0..size).map(|value| f64::from(is_given(value))));
         }
-        let entropies = block.spread(
-            factors,
-            (&mut space, &terms),
-            |slot| firsts[order[slot] as usize],
-            &mut probabilities,
-        );
+        let first_of = |slot: usize| firsts[order[slot] as usize];
+        let entropies = block.spread(factors, (&mut space, &terms), first_of, &mut probabilities);
         for (first, &size) in firsts.into_iter().zip(&factors.sizes) {
-            let own = &mut probabilities[first..][..size as usize];
-            let sum = total(own);
-            own.iter_mut().for_each(|probability| *probability /= sum);
+            let marginal = &mut probabilities[first..][..size as usize];
+            let sum = total(marginal);
+            marginal.iter_mut().for_each(|probability| *probability /= sum);
         }
         let log_z = total(&terms);
-        let solution = Self {
-            log_z,
-            probabilities,
-            mean_log_density: log_z - total(&entropies),
-            best,
-            factors,
-            block,
-            space,
-        };
+        let mean_log_density = log_z - total(&entropies);
+        let solution = Self { log_z, probabilities, mean_log_density, best, factors, block, space };
         Ok((log_z.abs() <= LARGEST_TERM).then_some(solution))
     }
 
@@ -107,13 +93,13 @@ impl<'a> Solution<'a> {
         self.block.draw_cost()
     }
 
-    /// An independent state.
+    /// Draws an independent state, as each variable's value.
     pub fn draw(&self, choices: &mut impl Choices) -> Vec<u32> {
         let (mut state, mut values) = (self.best.clone(), self.space.values.clone());
         let sources =
             Sources { logs: &self.factors.logs, messages: &self.space.messages, heat: Heat::NONE };
         self.block.trace_back(sources, &mut values, &mut Vec::new(), |logs| choose(logs, choices));
-        self.block.settings(&values).for_each(|(variable, value)| state[variable] = value);
+        self.block.outcome(&values).for_each(|(variable, value)| state[variable] = value);
         state
     }
 }

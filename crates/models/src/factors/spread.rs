@@ -8,8 +8,8 @@ use super::sums::{Sources, Workspace, part};
 use super::{Factors, Heat};
 
 impl Block {
-    /// Takes sums at full power, with their `peaks`. Adds to the probability of each value, whose
-    /// place among all is `place(slot)` and on, and returns each bucket's part of the entropy.
+    /// Adds each value's probability to `out`, where a slot's values begin at `place(slot)`. Returns each bucket's part
+    /// of the entropy. `space` must hold the sums at full power, which were lowered by `peaks`.
     pub(super) fn spread(
         &self,
         factors: &Factors,
@@ -22,14 +22,13 @@ impl Block {
         // The probability of each cell of a message, while it is needed.
         let (mut shares, mut entropies) = (vec![Vec::new(); self.len()], vec![0.0; self.len()]);
         for (slot, bucket) in self.buckets.iter().enumerate().rev() {
-            let (operands, columns) =
-                (part(&self.operands, &bucket.operands), bucket.columns as usize);
-            let own = Some(std::mem::take(&mut shares[slot])).filter(|own| !own.is_empty());
-            let (mut own, message) =
-                (own.unwrap_or_else(|| vec![1.0]), part(messages, &bucket.message));
-            // Rounding would else compound from bucket to bucket.
-            let scale = own.iter().sum::<f64>().recip();
-            own.iter_mut().for_each(|share| *share *= scale);
+            let operands = part(&self.operands, &bucket.operands);
+            let (columns, message) = (bucket.columns as usize, part(messages, &bucket.message));
+            let received = Some(std::mem::take(&mut shares[slot])).filter(|list| !list.is_empty());
+            let mut chances = received.unwrap_or_else(|| vec![1.0]);
+            // Normalising keeps rounding from compounding from bucket to bucket.
+            let scale = chances.iter().sum::<f64>().recip();
+            chances.iter_mut().for_each(|chance| *chance *= scale);
             for sender in operands.iter().filter_map(|operand| operand.sender) {
                 shares[sender as usize] = vec![0.0; self.buckets[sender as usize].message.len()];
             }
@@ -45,7 +44,7 @@ impl Block {
                         |first, cells, values| {
                             for (row, sum) in cells.chunks_exact_mut(columns).zip(&mut *out) {
                                 let [mass, surprise] =
-                                    weigh(row, (&message[first..], peaks[slot]), &own[first..]);
+                                    weigh(row, (&message[first..], peaks[slot]), &chances[first..]);
                                 (*sum, *entropy) = (*sum + mass, *entropy + surprise);
                             }
                             for operand in operands {
@@ -53,10 +52,9 @@ impl Block {
                                 let shares =
                                     &mut shares[sender as usize][self.offset(operand, values)..];
                                 let offsets = &self.offsets[operand.offsets as usize..];
-                                cells
-                                    .iter()
-                                    .zip(offsets)
-                                    .for_each(|(cell, &own)| shares[own as usize] += cell);
+                                for (cell, &offset) in cells.iter().zip(offsets) {
+                                    shares[offset as usize] += cell;
+                                }
                             }
                         },
                     );

@@ -1,5 +1,4 @@
-//! Running a block: sums forwards, and then draws backwards. All is in logs, so
-//! that no penalty can underflow.
+//! Running a block: sums forwards, and then draws backwards. All is in logs, so that no penalty can underflow.
 
 use std::ops::Range;
 
@@ -9,14 +8,14 @@ use super::block::{Block, Bucket, Operand, Row};
 use super::columns::{Reduction, level, reduce};
 use super::{Factors, Heat, choose};
 
-/// What running a block needs. It grows to suit the largest.
+/// The buffers for running blocks. They grow to suit the largest block.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Workspace {
-    /// By slot.
-    pub(super) values: Vec<u32>,
+    /// The value in each slot of the block that was last run.
+    pub values: Vec<u32>,
     pub(super) messages: Vec<f64>,
-    /// If present, each message is lowered by its peak, which is kept here. Over a long chain the
-    /// messages would else grow, and lose their digits.
+    /// If this is present, each message is lowered by its peak, which is kept here. Over a long chain the messages
+    /// would otherwise grow, and lose their digits.
     pub(super) peaks: Option<Vec<f64>>,
     pub(super) chunks: Chunks,
     logs: Vec<f64>,
@@ -53,14 +52,14 @@ impl Block {
         let Workspace { values, messages, chunks, peaks, .. } = space;
         values.clear();
         values.resize(self.len(), 0);
-        values.extend(self.variables[self.len()..].iter().map(|&own| value_of(own as usize)));
+        values.extend(self.variables[self.len()..].iter().map(|&given| value_of(given as usize)));
         messages.resize(messages.len().max(self.stored), 0.0);
         let logs = &factors.logs[..];
         vectorized(
             #[inline(always)]
             || {
                 for bucket in &self.buckets {
-                    let (earlier, own) = messages.split_at_mut(bucket.message.start as usize);
+                    let (earlier, rest) = messages.split_at_mut(bucket.message.start as usize);
                     let columns = bucket.columns as usize;
                     self.for_each_chunk(
                         bucket,
@@ -68,11 +67,11 @@ impl Block {
                         (values, chunks),
                         #[inline(always)]
                         |first, cells, _| {
-                            reduce(cells, reduction, &mut own[first..first + columns])
+                            reduce(cells, reduction, &mut rest[first..first + columns])
                         },
                     );
                     if let Some(peaks) = peaks {
-                        peaks.push(level(&mut own[..bucket.message.len()]));
+                        peaks.push(level(&mut rest[..bucket.message.len()]));
                     }
                 }
             },
@@ -116,21 +115,13 @@ impl Block {
         self.trace_back(sources, &mut space.values, &mut space.logs, |logs| choose(logs, choices));
     }
 
-    /// Each of the block's variables with the value that it was last given.
-    pub fn outcome<'a>(&'a self, space: &'a Workspace) -> impl Iterator<Item = (usize, u32)> + 'a {
-        self.settings(&space.values)
+    /// Pairs each variable that the block eliminates with its value, from a list of values by slot.
+    pub fn outcome(&self, values: &[u32]) -> impl Iterator<Item = (usize, u32)> {
+        self.variables[..self.len()].iter().zip(values).map(|(&i, &value)| (i as usize, value))
     }
 
-    /// Each of the block's variables with its slot's value.
-    pub(super) fn settings<'a>(
-        &'a self,
-        values: &'a [u32],
-    ) -> impl Iterator<Item = (usize, u32)> + 'a {
-        self.variables[..self.len()].iter().zip(values).map(|(&own, &value)| (own as usize, value))
-    }
-
-    /// Visits each chunk of a bucket's table, after the place of its first column in the message.
-    /// The slots of the later variables must be zero, and end so.
+    /// Calls `visit` with each chunk of a bucket's table: the place of its first column in the message, its cells, and
+    /// the values by slot. The slots of the later variables must be zero, and end so.
     #[inline(always)]
     pub(super) fn for_each_chunk(
         &self,
@@ -176,7 +167,7 @@ impl Block {
         digits.fold(0, |sum, &[slot, stride]| sum + values[slot as usize] * stride) as usize
     }
 
-    /// An operand from its cell for these values on, and the heat that it still needs.
+    /// An operand's logs from the cell for `values` on, and the heat to apply to them. A message is tempered already.
     #[inline(always)]
     fn source<'a>(
         &self,

@@ -1,6 +1,6 @@
 //! Flags as the bits of a word, so that a loop over those that are set needs no branch on each.
 
-/// Up to 64 flags, the first in the lowest bit.
+/// Packs up to 64 flags into a word, with the first in the lowest bit.
 #[inline(always)]
 pub(super) fn packed(flags: &[bool]) -> u64 {
     let (eights, rest) = flags.as_chunks::<8>();

@@ -6,8 +6,9 @@ use super::dense::{DenseCouplings, quantum_for};
 use super::sparse::SparseCouplings;
 use super::{Couplings, Ising};
 
-/// The most that β · quantum · √n may be. A log ratio's typical rounding error is 0.6 times that.
+/// The largest β · quantum · √n at which dense storage may round. A log ratio's typical error is 0.6 times that.
 const ROUNDING_ALLOWED: f64 = 1e-4;
+/// The bound on max(β, 1) · |energy|, which keeps sums and differences of energies finite.
 const LARGEST_ENERGY: f64 = 1e305;
 
 /// The values that the variables of an [`Ising`] model take.
@@ -48,9 +49,10 @@ pub struct IsingBuilder {
     storage: Option<Storage>,
 }
 
-impl IsingBuilder {
-    pub(super) fn new(variables: usize) -> Self {
-        Self {
+impl Ising {
+    /// Starts a model of this many variables.
+    pub fn builder(variables: usize) -> IsingBuilder {
+        IsingBuilder {
             variables,
             beta: 1.0,
             vartype: Vartype::Spin,
@@ -59,7 +61,9 @@ impl IsingBuilder {
             storage: None,
         }
     }
+}
 
+impl IsingBuilder {
     /// The inverse temperature. The default is 1.
     pub fn beta(self, beta: f64) -> Self {
         Self { beta, ..self }
@@ -133,7 +137,7 @@ impl IsingBuilder {
         let entries: usize = degrees.iter().sum();
         let quantum = quantum_for(row_sums.iter().copied().fold(0.0, f64::max));
         let rounding_is_harmless = || {
-            let mut all = in_spins.clone().map(|term| term.2).chain(fields.iter().copied());
+            let mut all = in_spins.clone().map(|(_, _, j)| j).chain(fields.iter().copied());
             beta * quantum * (variables as f64).sqrt() <= ROUNDING_ALLOWED
                 || (beta * quantum < 1e20 && all.all(|value| (value / quantum).fract() == 0.0))
         };
@@ -190,8 +194,8 @@ fn validated_fields(variables: usize, fields: Option<Vec<f64>>) -> Result<Vec<f6
     Ok(fields)
 }
 
-/// A row pass handles a variable some thirty times faster than a list handles a neighbour. Large
-/// models are dense only where that also takes less memory.
+/// Dense storage handles a variable some 30 times faster than a list handles a neighbour. A large model is dense only
+/// where that also takes less memory.
 fn dense_is_faster(variables: usize, entries: usize) -> bool {
     let advantage = if variables <= 4096 { 30 } else { 3 };
     variables >= 32 && advantage * entries >= variables * variables

@@ -12,7 +12,7 @@ use super::sparse::SparseCouplings;
 use super::{Couplings, Ising, spin};
 use crate::factors::{Cover, Heat, Workspace};
 
-/// The numbers of the updates. Blocks come last.
+// The positions of the updates in `Ising::updates`. The update `block`, if there is one, comes last.
 const MIRROR: usize = 0;
 const CLUSTER: usize = 1;
 
@@ -39,7 +39,7 @@ enum LocalFields<'a> {
         couplings: &'a SparseCouplings,
         fields: Vec<f64>,
     },
-    /// After a vectorised sweep, which keeps no fields and has the state instead of the cursor.
+    /// The form after a vectorised sweep. It keeps no fields, and `spins` holds the state in place of the cursor.
     Banded {
         couplings: &'a SparseCouplings,
         spins: Spins<'a>,
@@ -73,8 +73,8 @@ impl<'a> IsingCursor<'a> {
         let (energy, (clusters, workspace)) = (model.constant, Default::default());
         let mut cursor = Self { model, state, local, energy, ones, clusters, workspace };
         for (variable, external) in model.fields.iter().enumerate() {
-            cursor.energy +=
-                0.5 * spin(cursor.state[variable]) * (cursor.field(variable) + external);
+            let doubled = cursor.field(variable) + external;
+            cursor.energy += 0.5 * spin(cursor.state[variable]) * doubled;
         }
         cursor
     }
@@ -91,13 +91,13 @@ impl<'a> IsingCursor<'a> {
         self.model.magnetization_with(self.ones)
     }
 
-    /// Each variable's probability of being 1 given the others, whose mean is its probability of being
-    /// 1 with less noise. After a vectorised sweep, which keeps no fields, it is 0 or 1.
+    /// Writes each variable's probability of being 1 given the others. Its mean estimates the marginal with less noise
+    /// than the state does. After a vectorised sweep, which keeps no fields, the state itself is written as 0 or 1.
     pub fn conditional_ones(&self, out: &mut [f64]) {
         let scale = match &self.local {
             LocalFields::Dense { couplings, fields, .. } => {
                 for (out, lanes) in out.chunks_mut(LANES).zip(fields.rows()) {
-                    out.iter_mut().zip(lanes.0).for_each(|(own, field)| *own = f64::from(field));
+                    out.iter_mut().zip(lanes.0).for_each(|(out, field)| *out = f64::from(field));
                 }
                 2.0 * self.model.beta * couplings.quantum
             }
@@ -106,26 +106,22 @@ impl<'a> IsingCursor<'a> {
                 2.0 * self.model.beta
             }
             LocalFields::Banded { spins, .. } => {
-                return out
-                    .iter_mut()
-                    .zip(spins.state())
-                    .for_each(|(own, &up)| *own = f64::from(up));
+                return out.iter_mut().zip(spins.state()).for_each(|(out, &up)| *out = up.into());
             }
         };
         vectorized(
             #[inline(always)]
             || {
-                for own in out {
-                    *own = 1.0 / (1.0 + math::exp((scale * *own).clamp(-700.0, 700.0)));
+                for value in out {
+                    *value = 1.0 / (1.0 + math::exp((scale * *value).clamp(-700.0, 700.0)));
                 }
             },
         );
     }
 
-    /// Flips every variable if `accept` takes the log ratio of that, which only the fields notice.
-    /// Returns whether it did.
+    /// Flips every variable if `accept` takes the log ratio, which depends on the fields alone. Returns whether it did.
     fn offer_mirror_image(&mut self, accept: impl FnOnce(f64) -> bool) -> bool {
-        let terms = || self.model.fields.iter().zip(self.state()).map(|(own, &up)| own * spin(up));
+        let terms = || self.model.fields.iter().zip(self.state()).map(|(h, &up)| h * spin(up));
         let drop = if self.model.symmetric { 0.0 } else { 2.0 * terms().sum::<f64>() };
         let accepted = accept(self.model.beta * drop);
         if accepted {
@@ -171,9 +167,10 @@ impl<'a> IsingCursor<'a> {
         let (factors, mut workspace) = (self.model.factors(), std::mem::take(&mut self.workspace));
         let ((block, cost), state, before) =
             (cover.choose(factors, choices), self.state(), applied.len());
-        block.redraw((factors, Heat::new(power)), |own| state[own].into(), &mut workspace, choices);
-        let flips = block.outcome(&workspace).filter(|&(own, value)| state[own] != (value == 1));
-        applied.extend(flips.map(|own| Move::forward(own.0)));
+        let value_of = |variable: usize| state[variable].into();
+        block.redraw((factors, Heat::new(power)), value_of, &mut workspace, choices);
+        let flips = block.outcome(&workspace.values).filter(|&(i, new)| state[i] != (new == 1));
+        applied.extend(flips.map(|(variable, _)| Move::forward(variable)));
         applied[before..].iter().for_each(|&step| self.apply(step));
         self.workspace = workspace;
         Updated::new(applied.len() > before).costing(cost)
@@ -185,16 +182,15 @@ impl<'a> IsingCursor<'a> {
         match &mut self.local {
             LocalFields::Banded { spins, .. } => spins.flip_all(),
             LocalFields::Dense { couplings, fields, spins } => {
-                for (fields, own) in fields.rows_mut().iter_mut().zip(couplings.fields.rows()) {
-                    fields.0 = std::array::from_fn(|lane| 2 * own.0[lane] - fields.0[lane]);
+                for (fields, h) in fields.rows_mut().iter_mut().zip(couplings.fields.rows()) {
+                    fields.0 = std::array::from_fn(|lane| 2 * h.0[lane] - fields.0[lane]);
                 }
                 spins.iter_mut().for_each(|spin| *spin = -*spin);
             }
             LocalFields::Sparse { fields, .. } => {
-                fields
-                    .iter_mut()
-                    .zip(&self.model.fields)
-                    .for_each(|(field, own)| *field = 2.0 * own - *field);
+                for (field, external) in fields.iter_mut().zip(&self.model.fields) {
+                    *field = 2.0 * external - *field;
+                }
             }
         }
     }
@@ -335,16 +331,9 @@ impl Cursor for IsingCursor<'_> {
             LocalFields::Dense { couplings, fields, spins } => {
                 spins[variable] *= -1;
                 let scale = (2.0 * self.model.beta * couplings.quantum) as f32;
-                Some(
-                    RowUpdate::new(
-                        fields.rows_mut(),
-                        couplings.doubled_row(variable),
-                        !up,
-                        spins,
-                        scale,
-                    )
-                    .of(variable, couplings.largest),
-                )
+                let row = couplings.doubled_row(variable);
+                let update = RowUpdate::new(fields.rows_mut(), row, !up, spins, scale);
+                Some(update.of(variable, couplings.largest))
             }
             LocalFields::Banded { spins, .. } => {
                 spins.flip(variable);

@@ -14,10 +14,10 @@ pub(super) fn quantum_for(largest: f64) -> f64 {
 pub(super) struct DenseCouplings {
     pub quantum: f64,
     pub variables: usize,
-    /// The external fields, in the same units.
+    /// The external fields, in quanta.
     pub fields: Aligned<i32>,
     doubled: Aligned<i32>,
-    /// The size of its largest entry.
+    /// The largest absolute value in `doubled`.
     pub largest: u32,
     narrow: OnceLock<Option<(Narrow, i32)>>,
 }
@@ -61,7 +61,7 @@ impl DenseCouplings {
         self.doubled.rows()
     }
 
-    /// Only sweeps read this copy, so it waits for the first.
+    /// The matrix in fewer bytes, with its unit, if that is exact. Only sweeps read it, so the first sweep makes it.
     pub fn narrow(&self) -> Option<&(Narrow, i32)> {
         self.narrow.get_or_init(|| Narrow::new(self.doubled())).as_ref()
     }
@@ -76,15 +76,10 @@ impl DenseCouplings {
     pub fn pair_energy(&self, state: &[bool]) -> f64 {
         let spins: Vec<i32> = state.iter().map(|&up| 2 * i32::from(up) - 1).collect();
         let term = |(variable, &spin): (usize, &i32)| {
+            let product = |(&doubled, &spin): (&i32, &i32)| i64::from(doubled * spin);
             let rows = self.doubled_row(variable).iter().zip(spins[..variable].chunks(LANES));
-            let products = rows.map(|(row, spins)| {
-                row.0
-                    .iter()
-                    .zip(spins)
-                    .map(|(&doubled, &spin)| i64::from(doubled * spin))
-                    .sum::<i64>()
-            });
-            i64::from(spin) * products.sum::<i64>()
+            let sums = rows.map(|(row, spins)| row.0.iter().zip(spins).map(product).sum::<i64>());
+            i64::from(spin) * sums.sum::<i64>()
         };
         0.5 * self.quantum * spins.iter().enumerate().map(term).sum::<i64>() as f64
     }

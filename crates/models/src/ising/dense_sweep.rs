@@ -1,14 +1,15 @@
-//! Sweeps of a dense model, which are bound by the reading of rows.
+//! Sweeps of a dense model, whose speed is limited by reading rows from memory.
 //!
 //! Sixteen spins at a time are settled among themselves. The rows of those that flip wait until
 //! there are enough to add in one pass, since memory is fastest when it streams several.
 
 use skewjump_core::{LANES, Lanes, Width, prefetch, vectorized};
 
-use super::Swept;
 use super::dense::DenseCouplings;
 use super::narrow::{Entries, Narrow};
+use super::swept::Swept;
 
+/// The number of rows that one pass adds to the fields.
 const ROWS_IN_A_PASS: usize = 8;
 
 /// A flipped spin's row of couplings, and the multiple of it that the fields gain.
@@ -23,38 +24,34 @@ impl DenseCouplings {
         thresholds: &[Lanes<f32>],
         scale: f64,
     ) -> Swept {
-        let sweep = Sweep { couplings: self, fields, spins, thresholds, scale };
+        let state = (fields, spins);
         match self.narrow() {
-            Some((Narrow::Bytes(rows), unit)) => sweep.over(rows, *unit),
-            Some((Narrow::Shorts(rows), unit)) => sweep.over(rows, *unit),
-            None => sweep.over(self.doubled(), 1),
+            Some((Narrow::Bytes(rows), unit)) => self.scan(rows, *unit, state, thresholds, scale),
+            Some((Narrow::Shorts(rows), unit)) => self.scan(rows, *unit, state, thresholds, scale),
+            None => self.scan(self.doubled(), 1, state, thresholds, scale),
         }
     }
-}
 
-struct Sweep<'a> {
-    couplings: &'a DenseCouplings,
-    fields: &'a mut [Lanes<i32>],
-    spins: &'a mut [i8],
-    thresholds: &'a [Lanes<f32>],
-    scale: f64,
-}
-
-impl Sweep<'_> {
-    /// `matrix` times `unit` is the doubled couplings.
-    fn over<E: Entries>(self, matrix: &[E], unit: i32) -> Swept {
-        let Self { couplings: &DenseCouplings { variables, quantum, .. }, fields, .. } = self;
+    /// The sweep for one width of entry. `matrix` times `unit` is the doubled couplings.
+    fn scan<E: Entries>(
+        &self,
+        matrix: &[E],
+        unit: i32,
+        (fields, spins): (&mut [Lanes<i32>], &mut [i8]),
+        thresholds: &[Lanes<f32>],
+        scale: f64,
+    ) -> Swept {
+        let &Self { variables, quantum, .. } = self;
         let (mut flips, mut ones_change, mut half_drop) = (0, 0, 0_i64);
-        let (per_field, width, blocks) =
-            ((self.scale * quantum).recip(), Width::best(), fields.len());
+        let (per_field, width, blocks) = ((scale * quantum).recip(), Width::best(), fields.len());
         let row_of = |variable: usize| &matrix[variable * blocks..][..blocks];
         vectorized(
             #[inline(always)]
             || {
                 let (mut waiting, mut count) = ([(&matrix[..0], 0); ROWS_IN_A_PASS + LANES], 0);
-                for (block, spins) in self.spins.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+                for (block, spins) in spins.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
                     let (first, next) = (block * LANES, (block + 1) * LANES);
-                    // What the next block reads would else come one miss after another.
+                    // Without a prefetch, the next block's reads would miss the cache one after another.
                     let coming = (next..variables.min(next + LANES)).map(row_of);
                     coming.for_each(|row| prefetch(&row[block + 1]));
                     let mut local = fields[block].0;
@@ -62,7 +59,7 @@ impl Sweep<'_> {
                         row.get(block + 1).into_iter().for_each(prefetch);
                         local = add_multiple(local, factor, &row[block]);
                     }
-                    let (limits, down) = limits(&self.thresholds[block], spins, per_field, width);
+                    let (limits, down) = limits(&thresholds[block], spins, per_field, width);
                     let mut untried = u16::MAX >> next.saturating_sub(variables);
                     while let willing @ 1.. = (width.exceeding(local, limits) ^ down) & untried {
                         let lane = willing.trailing_zeros() as usize;
@@ -88,7 +85,8 @@ impl Sweep<'_> {
     }
 }
 
-/// The fields above which up spins flip, and up to which down spins do; and a bit for each of those.
+/// Returns each spin's limit and a mask of the down spins. An up spin flips if its field exceeds its limit, and a down
+/// spin if it does not.
 #[inline(always)]
 fn limits(
     thresholds: &Lanes<f32>,
@@ -96,7 +94,7 @@ fn limits(
     per_field: f64,
     width: Width,
 ) -> ([i32; LANES], u16) {
-    // Adding this leaves a whole number in the low bits. A cast would not become vector code.
+    // Adding 1.5 · 2⁵² leaves a whole number in the low bits. A cast would not become vector code.
     const TO_BITS: f64 = 1.5 * (1_u64 << 52) as f64;
     let (mut limits, mut signs) = ([0; LANES], [0; LANES]);
     for lane in 0..LANES {

@@ -10,11 +10,8 @@ use crate::INSTANCE_STREAM;
 impl Ising {
     /// The standard Sherrington-Kirkpatrick model: all pairs coupled by J ~ N(0, 1/n), no field.
     pub fn sherrington_kirkpatrick(spins: usize, beta: f64, seed: u64) -> Result<Self, Error> {
-        Self::builder(spins).beta(beta).build(gaussian_pairs(
-            spins,
-            (spins as f64).sqrt().recip(),
-            seed,
-        ))
+        let deviation = (spins as f64).sqrt().recip();
+        Self::builder(spins).beta(beta).build(gaussian_pairs(spins, deviation, seed))
     }
 
     /// Power and Goldman's spin glass: log π = (2/n) Σ_{i<j} Jᵢⱼsᵢsⱼ + `field` · Σ sᵢ, with
@@ -26,9 +23,8 @@ impl Ising {
     ) -> Result<Self, Error> {
         let count = spins as f64;
         let deviation = 2.0 / count * 10.0 / (2.0 * count).sqrt();
-        Self::builder(spins)
-            .fields(vec![-field; spins])
-            .build(gaussian_pairs(spins, deviation, seed))
+        let couplings = gaussian_pairs(spins, deviation, seed);
+        Self::builder(spins).fields(vec![-field; spins]).build(couplings)
     }
 
     /// The Edwards-Anderson model: random couplings of ±1 on a periodic lattice with these sides.

@@ -2,10 +2,9 @@
 
 use super::Ising;
 
-/// With more of the couplings' weight than this unsatisfied, bonds join everything long before
-/// anything orders.
+/// The largest unsatisfied share of Σ|J| in a magnet. With more, clusters span the graph long before it orders.
 const MOST_FRUSTRATION: f64 = 0.04;
-/// After this many couplings a glass has shown itself.
+/// The number of couplings to visit before a high unsatisfied share may end the pass early.
 const TELLING_COUPLINGS: usize = 4096;
 
 impl Ising {

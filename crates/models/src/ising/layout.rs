@@ -4,11 +4,11 @@ use std::cell::{OnceCell, RefCell};
 
 use skewjump_core::Lanes;
 
-use super::Swept;
 use super::banded::Bands;
 use super::sparse::SparseCouplings;
+use super::swept::Swept;
 
-/// Sums of multiples of 1/16 below this are exact in single precision.
+/// The bound below which sums of multiples of 1/16 are exact in single precision.
 const EXACT_RANGE: f64 = 1e6;
 
 #[derive(Clone, Debug)]
@@ -21,7 +21,7 @@ impl Layout {
     pub fn new(graph: &SparseCouplings, fields: &[f64], entries: usize, beta: f64) -> Option<Self> {
         let (mut in_sixteenths, mut largest) = (true, 1.0_f64);
         for (variable, &field) in fields.iter().enumerate() {
-            let terms = || graph.couplings(variable).map(|term| term.1).chain([field]);
+            let terms = || graph.couplings(variable).map(|(_, coupling)| coupling).chain([field]);
             in_sixteenths = in_sixteenths && terms().all(|term| (16.0 * term).fract() == 0.0);
             largest = largest.max(terms().map(f64::abs).sum());
         }
@@ -66,7 +66,7 @@ macro_rules! either {
 #[derive(Clone, Debug)]
 pub(super) struct Spins<'a> {
     values: Values<'a>,
-    /// Putting the spins back in order costs a third of a sweep, so it waits until it is asked for.
+    /// The spins in the variables' order. Making this costs a third of a sweep, so it is done on demand.
     state: OnceCell<Vec<bool>>,
     spare: RefCell<Vec<bool>>,
 }
@@ -93,7 +93,7 @@ impl Spins<'_> {
         self.forget_state();
     }
 
-    /// Takes another state, and returns its energy without the constant.
+    /// Replaces the state, and returns the new energy without its constant.
     pub fn replace(&mut self, state: &[bool]) -> f64 {
         self.forget_state();
         either!(&mut self.values, (bands, spins) => {

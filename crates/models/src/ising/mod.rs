@@ -16,6 +16,7 @@ mod outline;
 mod replicas;
 mod sparse;
 mod spectral;
+mod swept;
 
 use std::sync::OnceLock;
 
@@ -33,7 +34,7 @@ use self::replicas::{Choice, Wiring};
 use self::sparse::SparseCouplings;
 use crate::factors::{Cover, Factors};
 
-/// Below this, drawing a sweep's random numbers in a block costs more than it saves.
+/// The fewest variables for a sweep in bulk. With fewer, drawing random numbers in a block costs more than it saves.
 const FEWEST_FOR_BULK: usize = 24;
 
 /// π ∝ exp(−β·energy), with energy = constant + Σ hᵢvᵢ + Σ Jᵢⱼvᵢvⱼ.
@@ -41,9 +42,9 @@ const FEWEST_FOR_BULK: usize = 24;
 /// The variables v are spins (±1) or, for a QUBO, bits (0 or 1). Either way a state holds `true`
 /// where the variable is 1. A flip costs O(its couplings): see [`Storage`].
 ///
-/// Its update `mirror` offers to flip every variable, and goes by Barker's rule. Where some state
-/// satisfies nearly all couplings it also has `cluster`, Swendsen and Wang's update. Where some
-/// coupling is as stiff as a penalty it has `block`, which redraws many variables exactly.
+/// The update `mirror` offers to flip every variable, and accepts by Barker's rule. Where some state satisfies nearly
+/// all couplings there is also `cluster`, Swendsen and Wang's update. Where some coupling is as stiff as a penalty
+/// there is `block`, which redraws many variables exactly.
 ///
 /// Couplings of one pair add up. β may be 0, which makes π uniform.
 ///
@@ -64,7 +65,7 @@ pub struct Ising {
     space: Bits,
     beta: f64,
     vartype: Vartype,
-    /// These three describe the energy in spins, whatever the variables are.
+    // `constant`, `fields` and `couplings` describe the energy in spins, even for a QUBO.
     constant: f64,
     fields: Vec<f64>,
     couplings: Couplings,
@@ -72,9 +73,9 @@ pub struct Ising {
     symmetric: bool,
     coupling_count: usize,
     energy_bound: f64,
-    /// A dense model that is thin enough to be summed, as it was before it was rounded.
+    /// The model before dense storage rounded it, kept if its graph may be thin enough for an exact answer.
     unrounded: Option<Box<Ising>>,
-    /// These wait for their first use.
+    // The remaining fields are computed on first use.
     layout: OnceLock<Option<Layout>>,
     unfrustrated: OnceLock<bool>,
     choice: OnceLock<Option<Choice>>,
@@ -89,19 +90,7 @@ enum Couplings {
     Sparse(SparseCouplings),
 }
 
-/// What a sweep did.
-struct Swept {
-    flips: u64,
-    ones_change: i64,
-    energy_change: f64,
-}
-
 impl Ising {
-    /// Starts a model of this many variables.
-    pub fn builder(variables: usize) -> IsingBuilder {
-        IsingBuilder::new(variables)
-    }
-
     /// The number of variables.
     pub fn variables(&self) -> usize {
         self.space.generators()
@@ -148,23 +137,22 @@ impl Ising {
     /// The variable most strongly coupled to this one, if any is.
     #[doc(hidden)]
     pub fn strongest_partner(&self, variable: usize) -> Option<usize> {
-        let mut strongest = (None, 0.0);
-        self.for_each_coupling(variable, |partner, coupling| {
-            if coupling.abs() >= strongest.1 {
-                strongest = (Some(partner), coupling.abs());
+        let (mut partner, mut strength) = (None, 0.0);
+        self.for_each_coupling(variable, |other, coupling| {
+            if coupling.abs() >= strength {
+                (partner, strength) = (Some(other), coupling.abs());
             }
         });
-        strongest.0
+        partner
     }
 
     /// Visits a variable's neighbours with their couplings, none of which is zero.
     #[inline]
     fn for_each_coupling(&self, variable: usize, mut visit: impl FnMut(usize, f64)) {
         let visit = |(other, coupling): (usize, f64)| visit(other, coupling);
+        let is_present = |&(_, coupling): &(usize, f64)| coupling != 0.0;
         match &self.couplings {
-            Couplings::Dense(dense) => {
-                dense.couplings(variable).filter(|own| own.1 != 0.0).for_each(visit);
-            }
+            Couplings::Dense(dense) => dense.couplings(variable).filter(is_present).for_each(visit),
             Couplings::Sparse(sparse) => sparse.couplings(variable).for_each(visit),
         }
     }
@@ -174,7 +162,7 @@ impl Ising {
         [mirror].into_iter().chain(self.cluster_update()).collect()
     }
 
-    /// The thresholds of a sweep in bulk, if the model is large enough for one.
+    /// The number of thresholds that a sweep in bulk takes, if the model is large enough for one.
     pub(crate) fn sweep_length(&self) -> Option<usize> {
         let variables = Some(self.variables()).filter(|&count| count >= FEWEST_FOR_BULK)?;
         Some(self.layout().map_or(variables, Layout::length))
@@ -197,9 +185,7 @@ impl Ising {
         }
         let terms = self.fields.iter().enumerate().map(|(variable, field)| {
             let mut coupled = 0.0;
-            self.for_each_coupling(variable, |other, own| {
-                coupled += 0.5 * own * spin(state[other])
-            });
+            self.for_each_coupling(variable, |other, j| coupled += 0.5 * j * spin(state[other]));
             spin(state[variable]) * (field + coupled)
         });
         self.constant + terms.sum::<f64>()
@@ -231,7 +217,7 @@ impl Model for Ising {
         if number == 1 { Ok(self.spectral_state(rng)) } else { self.start(rng) }
     }
 
-    /// A ladder draws one in every scan, so each random word makes 64 spins.
+    /// Tempering draws a reference state in every scan, so this takes 64 spins from each random word.
     fn reference_state(&self, rng: &mut impl Rng) -> Vec<bool> {
         let mut state = vec![false; self.variables()];
         for spins in state.chunks_mut(64) {

@@ -1,4 +1,4 @@
-//! An exact copy of a dense matrix in fewer bytes. Small whole numbers, as most files hold, allow it.
+//! An exact copy of a dense matrix in 8 or 16 bits, which is possible for the small whole numbers that most files hold.
 
 use skewjump_core::{LANES, Lanes};
 

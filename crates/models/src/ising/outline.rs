@@ -1,10 +1,10 @@
-//! What a run needs to know of an Ising model.
+//! The outline: a model's hidden summary of itself, from which `skewjump` works out costs and the first plan of a run.
 
 use super::Ising;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Outline {
-    /// A bound on the size of the energy, and of any part of its sum.
+    /// A bound on the absolute value of the energy, and of any partial sum of its terms.
     pub energy_bound: f64,
     /// Whether the graph is sparse and regular enough for sweeps to update many spins at once.
     pub sweeps_in_vectors: bool,

@@ -27,12 +27,11 @@ impl SparseCouplings {
                 ends[from] += 1;
             }
         }
-        let common_degree =
-            degrees.first().copied().filter(|first| degrees.iter().all(|own| own == first));
+        let common_degree = degrees.iter().all(|&degree| degree == degrees[0]).then(|| degrees[0]);
         Self { starts, common_degree, neighbours, values }
     }
 
-    /// Σⱼ Jᵢⱼsⱼ.
+    /// The couplings' part of the local field on variable i: Σⱼ Jᵢⱼsⱼ.
     pub fn field(&self, variable: usize, state: &[bool]) -> f64 {
         self.couplings(variable).map(|(other, coupling)| coupling * super::spin(state[other])).sum()
     }

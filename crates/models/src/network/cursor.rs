@@ -9,7 +9,7 @@ use super::worm::Trail;
 use crate::factors::{Heat, Workspace, choose};
 use crate::ising::IsingCursor;
 
-/// After a larger change, what is left of a running sum has lost too many digits.
+/// The largest change that is added to the running log density. A larger one would leave it too few digits.
 const LARGEST_CHANGE: f64 = 1e7;
 
 /// A state of a [`Network`] with its log density.
@@ -18,7 +18,7 @@ pub struct NetworkCursor<'a> {
     model: &'a Network,
     state: Vec<u32>,
     terms: Softened,
-    /// The same state in the Ising form, once that has been used.
+    /// The state as a cursor of the network's Ising form, kept while that form is in use.
     spins: Option<Box<IsingCursor<'a>>>,
     room: Room,
     workspace: Workspace,
@@ -34,11 +34,11 @@ impl<'a> NetworkCursor<'a> {
         Self { model, state, terms, spins: None, room, workspace, clusters, trail, logs }
     }
 
-    /// Visits each free variable, in any order, with the probabilities of its values given the
-    /// others. Their means are its marginal with less noise.
+    /// Visits each free variable, in any order, with the probabilities of its values given the others. Their means
+    /// estimate its marginal with less noise than the states do.
     pub fn conditionals(&mut self, mut visit: impl FnMut(usize, &[f64])) {
         let Self { model, state, spins, room, logs, .. } = self;
-        let Some((form, cursor)) = spins.as_ref().and_then(|own| Some((model.spins()?, own)))
+        let Some((form, cursor)) = spins.as_ref().and_then(|bits| Some((model.spins()?, bits)))
         else {
             return model.heat_bath().read(&model.factors, state, room, visit);
         };
@@ -49,8 +49,7 @@ impl<'a> NetworkCursor<'a> {
         }
     }
 
-    /// The same for one free variable.
-    #[doc(hidden)]
+    /// Calls `visit` as [`conditionals`](Self::conditionals) does, but for one variable, which must be free.
     pub fn conditional(&mut self, variable: u32, visit: impl FnMut(usize, &[f64])) {
         self.room.weights.read(&self.model.factors, &[variable], &self.state, visit);
     }
@@ -59,7 +58,7 @@ impl<'a> NetworkCursor<'a> {
     pub(super) fn zero_factor(&self) -> Option<usize> {
         let factors = &self.model.factors;
         let count = if self.terms.zeros > 0 { factors.count() } else { 0 };
-        (0..count).find(|&own| factors.logs[factors.cell(own, &self.state)] == f64::NEG_INFINITY)
+        (0..count).find(|&i| factors.logs[factors.cell(i, &self.state)] == f64::NEG_INFINITY)
     }
 
     /// What giving a variable this value would add to the terms.
@@ -68,16 +67,16 @@ impl<'a> NetworkCursor<'a> {
         let (factors, mut change) = (&self.model.factors, Softened::default());
         for &link in factors.links(variable) {
             let [old, new] = factors.logs_across(variable, value, link, &self.state);
-            // Taken together, equal huge logs leave the small ones as they are.
-            let mut own = Softened::default();
-            own.add(new, 1);
-            own.add(old, -1);
-            change = change.plus(own);
+            // Subtracting within each factor first lets equal huge logs cancel without rounding the small ones.
+            let mut difference = Softened::default();
+            difference.add(new, 1);
+            difference.add(old, -1);
+            change = change.plus(difference);
         }
         change
     }
 
-    /// The same for a move, unless it changes nothing or is never allowed.
+    /// What a move would add to the terms, unless it changes nothing or its variable is not free.
     #[inline]
     fn change_by(&self, step: Move) -> Option<Softened> {
         let (variable, value) = self.model.space.outcome(&self.state, step.generator);
@@ -94,8 +93,8 @@ impl<'a> NetworkCursor<'a> {
             true => self.terms.plus(change),
             false => self.model.factors.terms_at(&self.state),
         };
-        if let Some((cursor, form)) =
-            self.spins.as_mut().and_then(|own| Some((own, self.model.spins()?)))
+        if let Some(cursor) = &mut self.spins
+            && let Some(form) = self.model.spins()
         {
             cursor.apply(Move::forward(form.places[variable] as usize));
         }
@@ -115,7 +114,7 @@ impl<'a> NetworkCursor<'a> {
         }
     }
 
-    /// Works on the Ising form, and takes over its state.
+    /// Runs `work` on a cursor of the Ising form, if there is one, and copies its state back.
     fn as_spins<T>(&mut self, work: impl FnOnce(&mut IsingCursor<'a>) -> T) -> Option<T> {
         let form = self.model.spins()?;
         let fresh = || form.model.cursor(form.bits(&self.state)).ok().map(Box::new);
@@ -146,9 +145,8 @@ impl Cursor for NetworkCursor<'_> {
     /// A generator that would leave its variable as it is counts as forbidden, which saves events.
     #[inline]
     fn log_ratio(&mut self, step: Move) -> f64 {
-        self.change_by(step)
-            .filter(|own| own.zeros <= 0)
-            .map_or(f64::NEG_INFINITY, |own| own.log_weight)
+        let allowed = self.change_by(step).filter(|change| change.zeros <= 0);
+        allowed.map_or(f64::NEG_INFINITY, |change| change.log_weight)
     }
 
     #[inline]
@@ -179,7 +177,7 @@ impl Cursor for NetworkCursor<'_> {
             self.terms = rise.map_or_else(|| factors.terms_at(&self.state), risen);
             return Some(moves);
         }
-        // Soft zeros have to be counted, and the exact checker follows single choices.
+        // One variable at a time serves two cases: softened zeros, which must be counted, and the exact checker.
         let (mut logs, mut moves, heat) = (std::mem::take(&mut self.logs), 0, Heat::new(power));
         for variable in factors.free_variables() {
             logs.resize(factors.sizes[variable] as usize, 0.0);
@@ -211,16 +209,17 @@ impl Cursor for NetworkCursor<'_> {
     ) -> Updated {
         let (model, heat, before) = (self.model, Heat::new(power), applied.len());
         let factors = &model.factors;
-        match &model.moves().kinds[kind].1 {
+        let (_, method) = &model.moves()[kind];
+        match method {
             Method::Block(cover) => {
                 let (block, cost) = cover.choose(factors, choices);
                 let mut workspace = std::mem::take(&mut self.workspace);
-                block.redraw((factors, heat), |own| self.state[own], &mut workspace, choices);
-                self.assign(block.outcome(&workspace), applied);
+                block.redraw((factors, heat), |other| self.state[other], &mut workspace, choices);
+                self.assign(block.outcome(&workspace.values), applied);
                 self.workspace = workspace;
                 Updated::new(applied.len() > before).costing(cost)
             }
-            // On a ladder the state may have zeros already, and then sweeps move it.
+            // A worm needs an allowed state. Below full power the state may have zeros, and is left to the sweeps.
             Method::Worm(_) if self.terms.zeros > 0 => Updated::new(false),
             Method::Worm(worm) => {
                 let (outcome, cost) =
@@ -230,12 +229,8 @@ impl Cursor for NetworkCursor<'_> {
             }
             Method::Potts(potts) => {
                 potts.choose((factors, heat), &self.state, &mut self.clusters, choices);
-                let values = self
-                    .clusters
-                    .next
-                    .iter()
-                    .enumerate()
-                    .filter(|&(own, &new)| new != self.state[own]);
+                let values = self.clusters.next.iter().enumerate();
+                let values = values.filter(|&(variable, &new)| new != self.state[variable]);
                 applied.extend(values.map(|(variable, &value)| self.step_to(variable, value)));
                 std::mem::swap(&mut self.state, &mut self.clusters.next);
                 self.room.forget_state();
@@ -263,9 +258,8 @@ impl Cursor for NetworkCursor<'_> {
     fn changed(&mut self, step: Move, generators: &mut Vec<usize>) -> Changed {
         let Network { space, factors, .. } = self.model;
         let (variable, _) = space.outcome(&self.state, step.generator);
-        generators.extend(
-            factors.neighbours(variable).chain([variable]).flat_map(|own| space.generators_of(own)),
-        );
+        let affected = factors.neighbours(variable).chain([variable]);
+        generators.extend(affected.flat_map(|variable| space.generators_of(variable)));
         Changed::Listed
     }
 }

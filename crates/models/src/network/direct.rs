@@ -1,5 +1,4 @@
-//! The heat bath straight from the tables. Variables that share none are taken in batches, whose
-//! exponentials are one vector loop.
+//! The heat bath straight from the tables. Variables that share no table form batches, each exponentiated in one loop.
 
 use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
 use skewjump_core::rand::{Rng, RngExt, SeedableRng};
@@ -7,15 +6,16 @@ use skewjump_core::{math, vectorized};
 
 use crate::factors::{Factors, level};
 
+/// The most variables in a batch.
 const BATCH: usize = 128;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Direct {
-    /// Each batch's variables have one size.
+    /// The variables of each batch, which have one colour and one number of values.
     batches: Vec<Vec<u32>>,
 }
 
-/// For each value of each variable of a batch: its log weight below the largest, and its weight.
+/// For each value of each variable of a batch: its log weight less the variable's largest, and its weight.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Weights {
     logs: Vec<f64>,
@@ -24,27 +24,24 @@ pub(super) struct Weights {
 
 impl Direct {
     pub fn new(factors: &Factors, mut variables: Vec<u32>, colours: &[usize]) -> Self {
-        let kind = |&own: &u32| (colours[own as usize], factors.sizes[own as usize]);
-        variables.sort_unstable_by_key(|own| (kind(own), *own));
+        let kind = |&i: &u32| (colours[i as usize], factors.sizes[i as usize]);
+        variables.sort_unstable_by_key(|i| (kind(i), *i));
         let alike = variables.chunk_by(|a, b| kind(a) == kind(b));
-        Self { batches: alike.flat_map(|own| own.chunks(BATCH)).map(<[u32]>::to_vec).collect() }
+        Self { batches: alike.flat_map(|run| run.chunks(BATCH)).map(<[u32]>::to_vec).collect() }
     }
 
     /// The nominal nanoseconds of a sweep.
     pub fn cost(&self, factors: &Factors) -> f64 {
         let cost = |&variable: &u32| {
             let size = f64::from(factors.sizes[variable as usize]);
-            let scopes = factors
-                .links(variable as usize)
-                .iter()
-                .map(|own| factors.scope(own.factor as usize));
-            6.0 + 4.0 * size + scopes.map(|own| 2.0 + 0.6 * size + own.len() as f64).sum::<f64>()
+            let links = factors.links(variable as usize).iter();
+            let lengths = links.map(|link| factors.scope(link.factor as usize).len() as f64);
+            6.0 + 4.0 * size + lengths.map(|length| 2.0 + 0.6 * size + length).sum::<f64>()
         };
         30.0 * self.batches.len() as f64 + self.batches.iter().flatten().map(cost).sum::<f64>()
     }
 
-    /// Redraws the variables at a power that softens no zero. Returns how many changed, and the rise
-    /// in log density.
+    /// Redraws the variables at a power that softens no zero. Returns how many changed, and the rise in log density.
     pub fn sweep(
         &self,
         (factors, power): (&Factors, f64),
@@ -84,7 +81,7 @@ impl Direct {
 }
 
 impl Weights {
-    /// The same for any variables of one size.
+    /// Visits each of `variables`, which have equally many values, with the chances of its values.
     #[inline]
     pub fn read(
         &mut self,
@@ -96,12 +93,12 @@ impl Weights {
         let size = self.fill((factors, 1.0), variables, state);
         for (&variable, weights) in variables.iter().zip(self.weights.chunks_exact_mut(size)) {
             let scale = weights.iter().sum::<f64>().recip();
-            weights.iter_mut().for_each(|own| *own *= scale);
+            weights.iter_mut().for_each(|weight| *weight *= scale);
             visit(variable as usize, weights);
         }
     }
 
-    /// Returns the variables' size.
+    /// Computes the logs and weights of `variables`, and returns their common number of values.
     fn fill(
         &mut self,
         (factors, power): (&Factors, f64),
@@ -122,12 +119,7 @@ impl Weights {
         }
         vectorized(
             #[inline(always)]
-            || {
-                weights
-                    .iter_mut()
-                    .zip(&*logs)
-                    .for_each(|(weight, log)| *weight = math::exp(power * log))
-            },
+            || weights.iter_mut().zip(&*logs).for_each(|(out, log)| *out = math::exp(power * log)),
         );
         size
     }
@@ -141,9 +133,9 @@ fn gather_few<const SIZE: usize>(
     logs: &mut [f64],
 ) {
     for (&variable, row) in variables.iter().zip(logs.as_chunks_mut::<SIZE>().0) {
-        let mut own = [0.0; SIZE];
-        gather(factors, variable as usize, state, &mut own);
-        *row = own;
+        let mut sums = [0.0; SIZE];
+        gather(factors, variable as usize, state, &mut sums);
+        *row = sums;
     }
 }
 
@@ -152,9 +144,9 @@ fn gather(factors: &Factors, variable: usize, state: &[u32], row: &mut [f64]) {
     row.fill(0.0);
     for &link in factors.links(variable) {
         let logs = &factors.logs[factors.first_cell(variable, link, state)..];
-        row.iter_mut()
-            .enumerate()
-            .for_each(|(value, sum)| *sum += logs[value * link.stride as usize]);
+        for (value, sum) in row.iter_mut().enumerate() {
+            *sum += logs[value * link.stride as usize];
+        }
     }
     level(row);
 }

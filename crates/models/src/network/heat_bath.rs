@@ -1,14 +1,13 @@
-//! The heat bath in bulk: by looking up where tables are shared, and else straight from them.
+//! The heat bath in bulk: by lookup for variables that share their tables, and straight from the tables for the rest.
 
 use skewjump_core::rand::Rng;
 
-use super::Network;
 use super::direct::{Direct, Weights};
 use super::lookup::{Lookup, Rows};
 use crate::colouring::colours;
 use crate::factors::Factors;
 
-/// Beyond this, differences of logs would lose the running sum to rounding.
+/// The largest |log| in a table at which the log density is kept as a running sum. Larger ones would round it away.
 const STEEPEST: f64 = 1e6;
 
 #[derive(Clone, Debug)]
@@ -18,7 +17,7 @@ pub(super) struct HeatBath {
     is_steep: bool,
 }
 
-/// What one cursor needs for it.
+/// One cursor's buffers for the heat bath.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Room {
     rows: Rows,
@@ -26,7 +25,7 @@ pub(super) struct Room {
 }
 
 impl Room {
-    /// Call it when anything else has changed the state.
+    /// Marks the buffers' copy of the state as stale. Call it whenever anything but the heat bath changes the state.
     #[inline]
     pub fn forget_state(&mut self) {
         self.rows.is_current = false;
@@ -34,15 +33,15 @@ impl Room {
 }
 
 impl HeatBath {
-    fn new(factors: &Factors) -> Self {
-        let colours = colours(factors.sizes.len(), |own| factors.neighbours(own));
+    pub fn new(factors: &Factors) -> Self {
+        let colours = colours(factors.sizes.len(), |variable| factors.neighbours(variable));
         let (lookup, others) = Lookup::new(factors, &colours);
-        let is_steep = factors.logs.iter().any(|own| own.is_finite() && own.abs() > STEEPEST);
+        let is_steep = factors.logs.iter().any(|log| log.is_finite() && log.abs() > STEEPEST);
         Self { lookup, direct: Direct::new(factors, others, &colours), is_steep }
     }
 
-    /// Redraws every free variable at a power that softens no zero. Returns how many changed, and
-    /// the rise in log density unless that has to be found afresh.
+    /// Redraws every free variable at a power that softens no zero. Returns how many changed, and the rise in log
+    /// density unless the tables are too steep for it to be accurate.
     pub fn sweep(
         &self,
         (factors, power): (&Factors, f64),
@@ -50,9 +49,9 @@ impl HeatBath {
         room: &mut Room,
         rng: &mut dyn Rng,
     ) -> (u64, Option<f64>) {
-        let first = self.lookup.sweep(power, state, &mut room.rows, rng);
-        let second = self.direct.sweep((factors, power), state, &mut room.weights, rng);
-        (first.0 + second.0, (!self.is_steep).then_some(first.1 + second.1))
+        let (moves, rise) = self.lookup.sweep(power, state, &mut room.rows, rng);
+        let (more, further) = self.direct.sweep((factors, power), state, &mut room.weights, rng);
+        (moves + more, (!self.is_steep).then_some(rise + further))
     }
 
     /// Visits every free variable with the chances of its values.
@@ -67,16 +66,10 @@ impl HeatBath {
         self.lookup.read(state, &mut room.rows, &mut visit);
         self.direct.read(factors, state, &mut room.weights, visit);
     }
-}
 
-impl Network {
-    pub(super) fn heat_bath(&self) -> &HeatBath {
-        self.heat_bath.get_or_init(|| HeatBath::new(&self.factors))
-    }
-
-    /// The nominal nanoseconds of a sweep of the heat bath, and of reading its chances.
-    pub(super) fn heat_bath_costs(&self) -> [f64; 2] {
-        let direct = self.heat_bath().direct.cost(&self.factors);
-        self.heat_bath().lookup.costs().map(|own| own + direct)
+    /// The nominal nanoseconds of a sweep, and of reading every variable's chances.
+    pub fn costs(&self, factors: &Factors) -> [f64; 2] {
+        let direct = self.direct.cost(factors);
+        self.lookup.costs().map(|lookup| lookup + direct)
     }
 }

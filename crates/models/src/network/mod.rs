@@ -11,34 +11,40 @@ mod outline;
 mod potts;
 mod search;
 mod spins;
-mod starts;
 mod worm;
 
 use std::sync::OnceLock;
 
 pub use builder::NetworkBuilder;
 pub use cursor::NetworkCursor;
+use skewjump_advice::Setting;
 use skewjump_core::groups::{Categories, Space};
 use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{Error, ErrorKind, Model, UpdateKind};
 
 use self::heat_bath::HeatBath;
-use self::moves::Moves;
+use self::moves::Method;
 use self::names::Names;
+use self::search::{Failure, Search};
 use self::spins::Spins;
+use crate::Ising;
 use crate::factors::{Factors, Solution};
 
-/// The most cells of an exact answer.
+/// The most table cells that an exact answer may sum.
 const EXACT_CELLS: f64 = (1 << 28) as f64;
 
 /// π(x) ∝ Π exp(log table[x at the table's scope]), given any observed values.
 ///
-/// A state has each variable's value, from 0. A log of −∞ forbids a combination; below the top of a
-/// ladder such zeros soften. `sweep` with Barker's function is the heat bath. The updates are:
+/// A state has each variable's value, from 0. A log of −∞ forbids a combination. Under tempering such zeros are
+/// [softened](skewjump_core::Softened), so the ladder is not the powers of one likelihood: swaps and the estimate of
+/// log Z use the slope of the log density between their two rungs.
+///
+/// `sweep` with Barker's function is the heat bath. The updates are:
 ///
 /// | Update | Move | When |
 /// |---|---|---|
 /// | `block`, `wide-block` | redraws many variables exactly, given the rest | always |
+/// | `worm` | crosses zeros by breaking tables and mending them | where zeros tie variables and no block holds all |
 /// | `cluster` | Swendsen and Wang's | in a Potts model whose couplings all attract |
 /// | `kempe` | exchanges two values within clusters | in any other Potts model |
 /// | [Ising's](crate::Ising) | | with two values, pairs and no zeros |
@@ -67,42 +73,19 @@ pub struct Network {
     /// Whether any free variable is in a table with a zero.
     has_zeros: bool,
     block_cells: Option<usize>,
-    /// These wait for their first use.
-    moves: OnceLock<Moves>,
+    // The remaining fields are computed on first use.
+    moves: OnceLock<Vec<(UpdateKind, Method)>>,
     heat_bath: OnceLock<HeatBath>,
     spins: OnceLock<Option<Spins>>,
 }
 
 impl Network {
-    /// Starts a network whose variables have these numbers of values.
-    pub fn builder(sizes: impl IntoIterator<Item = u32>) -> Result<NetworkBuilder, Error> {
-        NetworkBuilder::new(sizes)
-    }
-
-    /// Starts a Potts model: each `(i, j, K)` adds K to the log density where i and j are alike.
-    /// A K of −∞ forbids that, as in a colouring. Fields are further tables.
-    pub fn potts(
-        variables: usize,
-        colours: u32,
-        couplings: impl IntoIterator<Item = (usize, usize, f64)>,
-    ) -> Result<NetworkBuilder, Error> {
-        Error::require_memory("the variables", 64.0 * variables as f64)?;
-        let mut builder = Self::builder(std::iter::repeat_n(colours, variables))?;
-        let mut table = Vec::new();
-        for (first, second, coupling) in couplings {
-            table.resize(builder.table_length(&[first, second])?, 0.0);
-            table.iter_mut().step_by(colours as usize + 1).for_each(|own| *own = coupling);
-            builder = builder.add([[first, second]], &table)?;
-        }
-        Ok(builder)
-    }
-
     /// A variable's name, or else its number.
     pub fn variable_name(&self, variable: usize) -> String {
         self.names.variable(variable)
     }
 
-    /// The name of one of its values, or else that number.
+    /// The name of a variable's value, or else the value's number.
     pub fn value_name(&self, variable: usize, value: u32) -> String {
         self.names.value(variable, value)
     }
@@ -112,15 +95,32 @@ impl Network {
         (!self.factors.is_free[variable]).then(|| self.given[variable])
     }
 
-    /// The exact answers, unless they take too much. It is an error if no state is allowed.
-    #[doc(hidden)]
+    /// The exact [`Solution`], by variable elimination. It is `None` if the network is too wide to sum, or its logs too
+    /// large to sum accurately. It is an error if the sums show that no state is allowed.
     pub fn solve(&self) -> Result<Option<Solution<'_>>, Error> {
         Solution::find(&self.factors, &self.given, EXACT_CELLS).map_err(|variable| {
-            self.impossible(&format!(
-                "the tables leave no value for `{}`",
-                self.variable_name(variable)
-            ))
+            let name = self.variable_name(variable);
+            self.impossible(&format!("the tables leave no value for `{name}`"))
         })
+    }
+
+    /// The free variables, in order, as the bits of an Ising model whose energy is minus the log density. There is one
+    /// if they have two values each, and no table has a zero or more than two of them.
+    pub fn as_ising(&self) -> Option<&Ising> {
+        self.spins().map(|spins| &spins.model)
+    }
+
+    fn spins(&self) -> Option<&Spins> {
+        let make = || if self.has_zeros { None } else { Spins::new(&self.factors, &self.given) };
+        self.spins.get_or_init(make).as_ref()
+    }
+
+    fn heat_bath(&self) -> &HeatBath {
+        self.heat_bath.get_or_init(|| HeatBath::new(&self.factors))
+    }
+
+    fn moves(&self) -> &[(UpdateKind, Method)] {
+        self.moves.get_or_init(|| moves::list(&self.factors, self.block_cells, self.spins()))
     }
 
     fn impossible(&self, cause: &str) -> Error {
@@ -128,13 +128,31 @@ impl Network {
         ErrorKind::Impossible.because(format!("{blame}{cause}"))
     }
 
-    fn table_name(&self, factor: usize) -> String {
-        self.names.table(self.factors.scope(factor).iter().map(|&own| own as usize))
+    fn explain(&self, failure: Failure) -> Error {
+        let (Failure::Plain(factor) | Failure::Exhausted(factor) | Failure::GaveUp(factor)) =
+            failure;
+        let table = self.table_name(factor);
+        match failure {
+            Failure::Plain(_) => {
+                self.impossible(&format!("{table} is zero wherever the rest allows"))
+            }
+            Failure::Exhausted(_) => {
+                self.impossible(&format!("its zeros conflict, most often in {table}"))
+            }
+            Failure::GaveUp(_) => ErrorKind::NoStart.because(format!(
+                "a long search found no allowed state, and failed most often in {table}: if there is \
+                 one, give it with {}", Setting::named("--start")
+            )),
+        }
     }
 
-    /// The first variable that is not free, and has another value than its own.
+    fn table_name(&self, factor: usize) -> String {
+        self.names.table(self.factors.scope(factor).iter().map(|&variable| variable as usize))
+    }
+
+    /// The first variable that is not free, yet differs from its given value.
     fn stray_variable(&self, state: &[u32]) -> Option<usize> {
-        (0..state.len()).find(|&own| !self.factors.is_free[own] && state[own] != self.given[own])
+        (0..state.len()).find(|&i| !self.factors.is_free[i] && state[i] != self.given[i])
     }
 }
 
@@ -178,22 +196,28 @@ impl Model for Network {
 
     /// Where there are zeros, it searches for an allowed state.
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<u32>, Error> {
-        self.allowed_near(self.space.random_state(rng), rng)
+        let mut wanted = self.space.random_state(rng);
+        let fixed = (0..wanted.len()).filter_map(|i| Some((i, self.fixed_value(i)?)));
+        fixed.clone().for_each(|(variable, value)| wanted[variable] = value);
+        if !self.has_zeros {
+            return Ok(wanted);
+        }
+        let allowed = Search::new(&self.factors, fixed).and_then(|search| search.run(wanted, rng));
+        allowed.map_err(|failure| self.explain(failure))
     }
 
     /// The reference is uniform over the free variables.
     fn log_reference_mass(&self) -> Option<f64> {
-        Some(self.factors.free_variables().map(|own| f64::from(self.factors.sizes[own]).ln()).sum())
+        Some(self.factors.free_variables().map(|i| f64::from(self.factors.sizes[i]).ln()).sum())
     }
 
     fn reference_state(&self, rng: &mut impl Rng) -> Vec<u32> {
         let sizes = self.factors.sizes.iter().enumerate();
-        let draw =
-            |(own, &size)| self.fixed_value(own).unwrap_or_else(|| rng.random_range(0..size));
+        let draw = |(i, &size)| self.fixed_value(i).unwrap_or_else(|| rng.random_range(0..size));
         sizes.map(draw).collect()
     }
 
     fn updates(&self) -> Vec<UpdateKind> {
-        self.moves().kinds.iter().map(|own| own.0.clone()).collect()
+        self.moves().iter().map(|(kind, _)| kind.clone()).collect()
     }
 }

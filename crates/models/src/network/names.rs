@@ -4,9 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use skewjump_core::Error;
 
+/// The most names that one message lists.
 const MOST_LISTED: usize = 12;
 
-/// Empty where they go by their numbers.
+/// The names of variables and values. All lists are empty if they go by their numbers.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names {
     variables: Vec<String>,
@@ -30,7 +31,7 @@ impl Names {
     }
 
     pub fn sizes(&self) -> impl Iterator<Item = u32> {
-        self.values.iter().map(|own| own.len() as u32)
+        self.values.iter().map(|values| values.len() as u32)
     }
 
     pub fn variable(&self, variable: usize) -> String {
@@ -38,26 +39,26 @@ impl Names {
     }
 
     pub fn value(&self, variable: usize, value: u32) -> String {
-        self.values
-            .get(variable)
-            .map_or_else(|| value.to_string(), |own| own[value as usize].clone())
+        let names = self.values.get(variable);
+        names.map_or_else(|| value.to_string(), |names| names[value as usize].clone())
     }
 
     pub fn table(&self, scope: impl ExactSizeIterator<Item = usize>) -> String {
         match scope.len() {
             0 => "the table of no variables".to_owned(),
-            _ => format!("the table of {}", listed(scope.map(|own| self.variable(own)))),
+            _ => format!("the table of {}", listed(scope.map(|variable| self.variable(variable)))),
         }
     }
 
     /// The numbers of a variable and of one of its values.
     pub fn find(&self, sizes: &[u32], variable: &str, value: &str) -> Result<(usize, u32), Error> {
         let place = match self.variables.is_empty() {
-            true => variable.parse().ok().filter(|&own| own < sizes.len()),
+            true => variable.parse().ok().filter(|&number| number < sizes.len()),
             false => self.places.get(variable).copied(),
         };
         let Some(place) = place else {
-            let mut alike = self.variables.iter().filter(|own| own.eq_ignore_ascii_case(variable));
+            let mut alike =
+                self.variables.iter().filter(|name| name.eq_ignore_ascii_case(variable));
             let known = match alike.next() {
                 Some(name) => format!("did you mean `{name}`?"),
                 None if self.variables.is_empty() => {
@@ -67,9 +68,9 @@ impl Names {
             };
             return Err(Error::invalid(format!("there is no variable `{variable}`: {known}")));
         };
-        let values = (0..sizes[place]).map(|own| self.value(place, own));
-        match values.clone().position(|own| own == value) {
-            Some(found) => Ok((place, found as u32)),
+        let values = (0..sizes[place]).map(|number| self.value(place, number));
+        match values.clone().position(|name| name == value) {
+            Some(number) => Ok((place, number as u32)),
             None => Err(Error::invalid(format!(
                 "the variable `{variable}` has no state `{value}`: it has {}",
                 listed(values)
@@ -80,6 +81,6 @@ impl Names {
 
 fn listed(names: impl ExactSizeIterator<Item = String>) -> String {
     let more = names.len().saturating_sub(MOST_LISTED);
-    let shown: Vec<String> = names.take(MOST_LISTED).map(|own| format!("`{own}`")).collect();
+    let shown: Vec<String> = names.take(MOST_LISTED).map(|name| format!("`{name}`")).collect();
     shown.join(", ") + &if more > 0 { format!(" and {more} more") } else { String::new() }
 }

@@ -1,9 +1,8 @@
 //! Cluster updates, where each table of two variables sees only whether they are alike.
 //!
-//! If all couplings attract, like neighbours are bonded at random and each cluster takes any value:
-//! Swendsen and Wang's update. Otherwise two values are chosen, and the variables that have either
-//! are an Ising model whose clusters may exchange them: Wang, Swendsen and Kotecký's update, which in
-//! a colouring flips Kempe chains. Tables of one free variable weigh each cluster's options.
+//! If all couplings attract, like neighbours are bonded at random and each cluster takes any value: Swendsen and Wang's
+//! update. Otherwise two values are chosen, and clusters of the variables that have either may exchange them: Wang,
+//! Swendsen and Kotecký's update, which in a colouring flips Kempe chains. Fields weigh each cluster's options.
 
 use skewjump_core::rand::SeedableRng;
 use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
@@ -12,18 +11,19 @@ use skewjump_core::{Choices, UpdateKind};
 use crate::factors::{Factors, Heat, Link, choose};
 use crate::forest::join;
 
+/// The number of edges whose bonds are listed before any of them is joined.
 const CHUNK: usize = 128;
 
 #[derive(Clone, Debug)]
 pub(super) struct Potts {
     colours: u32,
-    /// The ends and the start of the table, whose first entry is for like ends and second for unlike.
+    /// Each edge's two ends and the start of its table, whose first entry is for like ends and second for unlike.
     edges: Vec<[u32; 3]>,
     fields: Vec<(u32, Link)>,
     attracts: bool,
 }
 
-/// Room for an update.
+/// One cursor's buffers for cluster updates.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Clusters {
     /// For each variable, the first of its cluster.
@@ -38,12 +38,12 @@ impl Potts {
     /// None unless the factors make a Potts model.
     pub fn new(factors: &Factors) -> Option<Self> {
         let colours = factors.sizes[factors.free_variables().next()?];
-        if factors.free_variables().any(|own| factors.sizes[own] != colours) {
+        if factors.free_variables().any(|variable| factors.sizes[variable] != colours) {
             return None;
         }
         let mut potts = Self { colours, edges: Vec::new(), fields: Vec::new(), attracts: true };
         for factor in 0..factors.count() {
-            let mut free = factors.strides(factor).filter(|own| factors.is_free[own.0]);
+            let mut free = factors.free_strides(factor);
             match (free.next(), free.next(), factors.scope(factor)) {
                 (None, ..) => {}
                 (Some((variable, stride)), None, _) => {
@@ -51,10 +51,10 @@ impl Potts {
                 }
                 (.., &[first, second]) => {
                     let (start, logs) = (factors.table(factor).start, factors.entries(factor));
-                    let fits = |(cell, &own): (usize, &f64)| {
-                        own == logs[usize::from(cell % (colours as usize + 1) > 0)]
+                    let fits = |(cell, &log): (usize, &f64)| {
+                        log == logs[usize::from(cell % (colours as usize + 1) > 0)]
                     };
-                    let is_checked = potts.edges.last().is_some_and(|last| last[2] == start);
+                    let is_checked = potts.edges.last().is_some_and(|&[_, _, last]| last == start);
                     (is_checked || logs.iter().enumerate().all(fits)).then_some(())?;
                     potts.attracts &= logs[0] >= logs[1] && logs[1].is_finite();
                     potts.edges.push([first, second, start]);
@@ -77,7 +77,7 @@ impl Potts {
         }
     }
 
-    /// Finds the next state.
+    /// Draws the state that follows `state`, and leaves it in `room.next`.
     pub fn choose(
         &self,
         model: (&Factors, Heat),
@@ -85,7 +85,7 @@ impl Potts {
         room: &mut Clusters,
         choices: &mut impl Choices,
     ) {
-        // ChaCha would cost as much as all the rest.
+        // Xoshiro stands in for the chain's ChaCha, which would cost as much as the rest of the update.
         match choices.generator().map(Xoshiro256PlusPlus::from_rng) {
             Some(mut rng) => self.choose_by(model, state, room, &mut rng),
             None => self.choose_by(model, state, room, choices),
@@ -102,7 +102,7 @@ impl Potts {
         let colours = self.colours as usize;
         let pair = (!self.attracts).then(|| {
             let first = choices.uniform(colours);
-            [first, (first + 1 + choices.uniform(colours - 1)) % colours].map(|own| own as u32)
+            [first as u32, ((first + 1 + choices.uniform(colours - 1)) % colours) as u32]
         });
         let takes_part = |value: u32| pair.is_none_or(|[a, b]| (value == a) | (value == b));
         // The first option of an exchange is to stay.
@@ -111,42 +111,38 @@ impl Potts {
         let (Clusters { roots, logs, next }, options) = (room, pair.map_or(colours, |_| 2));
         roots.clear();
         roots.extend(0..state.len() as u32);
-        // A table's start, and the chances of a bond between like ends and between unlike ones.
-        let mut known = (u32::MAX, [0.0; 2]);
+        // The start of the last table seen, and its chances of a bond between like ends and between unlike ones.
+        let (mut known, mut chances) = (u32::MAX, [0.0; 2]);
         for edges in self.edges.chunks(CHUNK) {
             // Bonds are listed first, without a branch that nothing could predict.
             let (mut bonds, mut count) = ([[0; 2]; CHUNK], 0);
             for &[first, second, start] in edges {
-                if known.0 != start {
-                    let [like, unlike] =
-                        [0, 1].map(|own| heat.of(factors.logs[start as usize + own]));
-                    known = (
-                        start,
-                        [unlike - like, like - unlike].map(|loss| (-loss.exp_m1()).max(0.0)),
-                    );
+                if known != start {
+                    let [like, unlike] = [0, 1].map(|i| heat.of(factors.logs[start as usize + i]));
+                    chances = [unlike - like, like - unlike].map(|loss| (-loss.exp_m1()).max(0.0));
+                    known = start;
                 }
                 let (a, b) = (state[first as usize], state[second as usize]);
                 bonds[count % CHUNK] = [first, second];
-                let is_bond = choices.chance(known.1[usize::from(a != b)]);
+                let is_bond = choices.chance(chances[usize::from(a != b)]);
                 count += usize::from(is_bond & takes_part(a) & takes_part(b));
             }
             bonds[..count].iter().for_each(|&bond| join(roots, bond));
         }
-        (0..roots.len()).for_each(|own| roots[own] = roots[roots[own] as usize]);
+        (0..roots.len()).for_each(|variable| roots[variable] = roots[roots[variable] as usize]);
         logs.clear();
         logs.resize(if self.fields.is_empty() { 0 } else { options * state.len() }, 0.0);
-        for &(variable, link) in self.fields.iter().filter(|own| takes_part(state[own.0 as usize]))
+        for &(variable, link) in self.fields.iter().filter(|&&(i, _)| takes_part(state[i as usize]))
         {
-            let (first, value) =
-                (factors.first_cell(variable as usize, link, state), state[variable as usize]);
-            for (sum, option) in
-                logs[options * roots[variable as usize] as usize..][..options].iter_mut().zip(0..)
-            {
-                *sum +=
-                    heat.of(factors.logs[first + (outcome(value, option) * link.stride) as usize]);
+            let variable = variable as usize;
+            let (first, value) = (factors.first_cell(variable, link, state), state[variable]);
+            let sums = &mut logs[options * roots[variable] as usize..][..options];
+            for (sum, option) in sums.iter_mut().zip(0..) {
+                let cell = first + (outcome(value, option) * link.stride) as usize;
+                *sum += heat.of(factors.logs[cell]);
             }
         }
-        // First each variable's option, and then its value.
+        // `next` first holds each variable's option, or `u32::MAX` if it stays, and then its new value.
         next.clear();
         for (variable, &root) in roots.iter().enumerate() {
             next.push(match root as usize == variable {
@@ -156,8 +152,8 @@ impl Potts {
                 false => next[root as usize],
             });
         }
-        for (own, &value) in next.iter_mut().zip(state) {
-            *own = if *own == u32::MAX { value } else { outcome(value, *own) };
+        for (new, &value) in next.iter_mut().zip(state) {
+            *new = if *new == u32::MAX { value } else { outcome(value, *new) };
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A worm: an update that crosses zeros, by breaking some tables and moving the breaks until none is left.
 //!
-//! It is a reversible Metropolis walk in which each broken table costs a penalty. While any is broken, only
+//! A worm is a reversible Metropolis walk in which each broken table costs a penalty. While any is broken, only
 //! their variables move. The walk is undone if it takes too long, which treats a path and its reverse alike.
 //! Seen only at allowed states it therefore keeps the distribution, as in Prokof'ev and Svistunov's algorithm.
 
@@ -8,14 +8,14 @@ use skewjump_core::{Choices, UpdateKind};
 
 use crate::factors::Factors;
 
-/// The penalties for one broken table, in logs, of which each worm draws one. The best is a little above that
+/// The log penalties for one broken table, of which each worm draws one. The best penalty is a little above the one
 /// at which breaks multiply, and is low where one change breaks many tables.
 const PENALTIES: [f64; 10] = [0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.7, 3.6, 4.8];
-/// A worm begins and ends only by a change whose penalties add up to this. With less, its breaks would multiply.
+/// The least summed penalty of a change that begins or ends a worm. With less, its breaks would multiply.
 const LEAST_OPENING: f64 = 4.5;
 /// The log of a factor on the weight of all broken states, so that a worm begins about as readily as it ends.
 const ALLOWANCE: f64 = 7.0;
-/// Most attempts end at once, and a few take every step that they may.
+/// The number of steps in a worm's nominal cost. Most attempts end at once, and a few take every step that they may.
 const TYPICAL_STEPS: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +29,7 @@ pub(super) struct Worm {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Trail {
     broken: Vec<u32>,
-    /// Each variable that it changed, in order, with the value before that.
+    /// Each variable that the worm changed, in order, with its previous value.
     changes: Vec<(usize, u32)>,
 }
 
@@ -38,17 +38,16 @@ pub(super) struct Trail {
 struct Effect {
     /// The change in the logs that are finite.
     log_weight: f64,
-    /// These are before and after: the variable's broken tables, and the sum of its shares of their scopes.
+    /// The number of the variable's tables that are broken, before and after the change.
     broken: [usize; 2],
+    /// The sum of 1 / (length of scope) over the variable's broken tables, before and after the change.
     shares: [f64; 2],
 }
 
 impl Worm {
     /// None unless some zero ties two free variables.
     pub fn new(factors: &Factors, most_steps: usize) -> Option<Self> {
-        let ties = |factor: usize| {
-            factors.table(factor).strength.is_infinite() && factors.free_scope(factor).count() > 1
-        };
+        let ties = |factor| factors.has_zero(factor) && factors.free_scope(factor).count() > 1;
         let reading = |factor: usize| {
             let length = factors.scope(factor).len() as f64;
             length * (6.0 + 1.5 * length)
@@ -62,8 +61,8 @@ impl Worm {
         UpdateKind::new("worm", TYPICAL_STEPS * self.step_cost)
     }
 
-    /// Sends one worm from an allowed state, and leaves that as it was. Returns the values to give to some
-    /// variables, in order, and the nominal nanoseconds.
+    /// Runs one worm from an allowed state, which it restores. Returns the values to assign, in order, and the nominal
+    /// nanoseconds spent.
     pub fn run(
         self,
         (factors, power): (&Factors, f64),

@@ -4,17 +4,20 @@ use skewjump_core::Choices;
 use skewjump_core::rand::Rng;
 use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
 
-use super::{CHUNK, WHOLE};
+/// The number of edges or spins that are decided together: one for each bit of a word.
+pub(super) const CHUNK: usize = u64::BITS as usize;
+/// The probability 1, as a 31-bit fixed-point number.
+pub(super) const WHOLE: f64 = (1_u32 << 31) as f64;
 
 pub(super) trait Dice {
-    /// Uniform numbers, as far as comparing them with these rules can tell.
+    /// A uniform word for each edge. It need be uniform only as far as a comparison with that edge's rule can tell.
     fn roll(&mut self, rules: &[u32; CHUNK]) -> [u32; CHUNK];
-    /// At least this many fair bits.
+    /// A word whose lowest `count` bits are fair.
     fn toss(&mut self, count: usize) -> u64;
     fn chance(&mut self, probability: f64) -> bool;
 }
 
-/// ChaCha would cost as much as all the rest.
+/// Bulk decisions use Xoshiro, since the chain's ChaCha would cost as much as the rest of the update.
 impl Dice for Xoshiro256PlusPlus {
     #[inline(always)]
     fn roll(&mut self, _: &[u32; CHUNK]) -> [u32; CHUNK] {
@@ -36,6 +39,7 @@ impl Dice for Xoshiro256PlusPlus {
     }
 }
 
+/// Dice that make one choice at a time, so that the exact checker can follow every branch.
 pub(super) struct Followed<'a, C>(pub &'a mut C);
 
 impl<C: Choices> Dice for Followed<'_, C> {

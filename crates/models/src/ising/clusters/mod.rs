@@ -1,8 +1,7 @@
 //! Swendsen and Wang's update, for couplings of either sign and with fields.
 //!
-//! Each satisfied coupling becomes a bond with the chance 1 − exp(−2β|J|). Given the bonds, the
-//! clusters are independent, and only the fields tell a cluster from its mirror image. The chance is
-//! rounded to 31 bits.
+//! Each satisfied coupling becomes a bond with the chance 1 − exp(−2β|J|), rounded to 31 bits. Given the bonds, the
+//! clusters are independent, and only the fields tell a cluster from its mirror image.
 
 mod dice;
 
@@ -10,18 +9,16 @@ use skewjump_core::rand::SeedableRng;
 use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
 use skewjump_core::{Balance, Choices, UpdateKind, vectorized};
 
-use self::dice::{Dice, Followed};
+use self::dice::{CHUNK, Dice, Followed, WHOLE};
 use super::bits::{packed, set_bits};
 use super::{Ising, Storage, spin};
 use crate::forest::join;
 
-/// Beyond this, lists of the edges would take too much memory.
+/// The most couplings for which `cluster` is offered, which bounds the memory of its lists of edges.
 const MOST_COUPLINGS: usize = 1 << 24;
-const WHOLE: f64 = (1_u32 << 31) as f64;
-const CHUNK: usize = u64::BITS as usize;
 
 impl Ising {
-    /// The update, for a model that it suits.
+    /// The update `cluster` with its cost in nominal nanoseconds, unless the model is frustrated or too large.
     pub(super) fn cluster_update(&self) -> Option<UpdateKind> {
         let (variables, couplings) = (self.variables() as f64, self.coupling_count as f64);
         let rebuilding = match self.storage() {
@@ -34,13 +31,13 @@ impl Ising {
     }
 }
 
-/// Sixty-four couplings.
+/// [`CHUNK`] couplings, each from a later variable to an earlier one.
 #[derive(Clone, Debug)]
 struct Edges {
     later: [u32; CHUNK],
     earlier: [u32; CHUNK],
-    /// The lowest bit says whether the spins want to differ. The others give the chance that they
-    /// have no bond even so, in parts of [`WHOLE`].
+    /// An edge's lowest bit says whether its spins want to differ. The other bits give the chance that it has no bond
+    /// when satisfied, in parts of [`WHOLE`].
     rules: [u32; CHUNK],
 }
 
@@ -51,7 +48,7 @@ impl Edges {
         Self { later, earlier: later, rules: [1; CHUNK] }
     }
 
-    /// For each edge, its earlier end if it is a bond, and else its later. `up` is for the later.
+    /// Returns each edge's earlier end if it becomes a bond, and else its later end. `up` has the later ends' spins.
     #[inline(always)]
     fn draw(&self, up: &[bool; CHUNK], state: &[bool], dice: &mut impl Dice) -> [u32; CHUNK] {
         let (mut others, mut ends, rolls) = ([false; CHUNK], self.later, dice.roll(&self.rules));
@@ -60,7 +57,7 @@ impl Edges {
         }
         for index in 0..CHUNK {
             let (rule, differ) = (self.rules[index], u32::from(up[index] ^ others[index]));
-            // Masks, since the compiler would make branches of conditions.
+            // Masks are used because the compiler would turn conditions into branches.
             let is_satisfied = ((differ ^ rule) & 1).wrapping_sub(1);
             let fails = (((rolls[index] >> 1).wrapping_sub(rule >> 1)) as i32 >> 31) as u32;
             ends[index] ^= (ends[index] ^ self.earlier[index]) & is_satisfied & !fails;
@@ -69,12 +66,12 @@ impl Edges {
     }
 }
 
-/// What one update needs.
+/// A cursor's lists and buffers for cluster updates.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Clusters {
     /// The 2β · power that the edges are for.
     scale: Option<f64>,
-    /// Each variable's first two edges, and then all others.
+    /// Each variable's first two edges to earlier variables. All other edges are in `further`.
     leading: Vec<[Edges; 2]>,
     further: Vec<Edges>,
     /// For each variable, an earlier one of its cluster, or else itself.
@@ -124,7 +121,7 @@ impl Clusters {
                     failure = ((-scale * strength).exp() * WHOLE).round().min(WHOLE - 1.0) as u32;
                 }
                 let (edges, index) =
-                    free.next().map(|own| (own, variable % CHUNK)).unwrap_or_else(|| {
+                    free.next().map(|edges| (edges, variable % CHUNK)).unwrap_or_else(|| {
                         self.further.resize(further / CHUNK + 1, absent(last));
                         further += 1;
                         (&mut self.further[(further - 1) / CHUNK], (further - 1) % CHUNK)
@@ -145,21 +142,18 @@ impl Clusters {
             // A toss for every variable costs less than asking which are roots.
             for chunk in flips.chunks_mut(CHUNK) {
                 let bits = dice.toss(chunk.len());
-                chunk
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(index, flip)| *flip = bits >> index & 1 == 1);
+                for (index, flip) in chunk.iter_mut().enumerate() {
+                    *flip = bits >> index & 1 == 1;
+                }
             }
         } else {
             energies.clear();
             energies.extend(model.fields.iter().zip(state).map(|(field, &up)| field * spin(up)));
             for (variable, &parent) in parents.iter().enumerate().rev() {
-                match parent as usize == variable {
-                    true => {
-                        flips[variable] =
-                            dice.chance(Balance::Barker.rate(scale * energies[variable]))
-                    }
-                    false => energies[parent as usize] += energies[variable],
+                if parent as usize == variable {
+                    flips[variable] = dice.chance(Balance::Barker.rate(scale * energies[variable]));
+                } else {
+                    energies[parent as usize] += energies[variable];
                 }
             }
         }
@@ -168,33 +162,31 @@ impl Clusters {
         }
     }
 
-    /// Draws the bonds. Most variables have at most one bond to earlier ones, or two to one tree,
-    /// which takes no branch. The few bonds that join trees are marked, and follow.
+    /// Draws the bonds. Most variables have at most one bond to earlier ones, or two to the same tree, and are attached
+    /// without a branch. The few bonds that join two trees are marked, and handled afterwards.
     #[inline(always)]
     fn bond(&mut self, state: &[bool], dice: &mut impl Dice) {
         self.parents.clear();
         self.parents.extend(0..state.len() as u32);
         let parents = &mut self.parents[..];
-        for ((edges, own), first) in
-            self.leading.iter().zip(state.chunks(CHUNK)).zip((0..).step_by(CHUNK))
-        {
+        let chunks = self.leading.iter().zip(state.chunks(CHUNK));
+        for (([one, two], spins), first) in chunks.zip((0..).step_by(CHUNK)) {
             // Edges beyond the end lead from the last variable.
-            let mut up = [own[own.len() - 1]; CHUNK];
-            up[..own.len()].copy_from_slice(own);
-            let ends = [edges[0].draw(&up, state, dice), edges[1].draw(&up, state, dice)];
-            let [mut least, mut most] = [edges[0].later; 2];
-            for index in 0..own.len().min(CHUNK) {
+            let mut up = [spins[spins.len() - 1]; CHUNK];
+            up[..spins.len()].copy_from_slice(spins);
+            let ends = [one.draw(&up, state, dice), two.draw(&up, state, dice)];
+            let [mut least, mut most] = [one.later; 2];
+            for index in 0..spins.len().min(CHUNK) {
                 let (a, b) = (parents[ends[0][index] as usize], parents[ends[1][index] as usize]);
                 (least[index], most[index]) = (a.min(b), a.max(b));
                 parents[first + index] = least[index];
             }
-            for index in set_bits(differences(&most, &least) & differences(&most, &edges[0].later))
-            {
+            for index in set_bits(differences(&most, &least) & differences(&most, &one.later)) {
                 join(parents, [least[index], most[index]]);
             }
         }
         for edges in &self.further {
-            let ends = edges.draw(&edges.later.map(|own| state[own as usize]), state, dice);
+            let ends = edges.draw(&edges.later.map(|later| state[later as usize]), state, dice);
             for index in set_bits(differences(&ends, &edges.later)) {
                 join(parents, [ends[index], edges.later[index]]);
             }

@@ -8,7 +8,7 @@ pub(super) struct Census<'a> {
     /// A bit for each replica that counts.
     pub lanes: u32,
     pub pairs: &'a [(usize, usize)],
-    /// What to add to, for the variables and for the pairs.
+    /// The counts to add to: of up spins by variable, and of differing spins by pair.
     pub counts: [&'a mut [f64]; 2],
 }
 

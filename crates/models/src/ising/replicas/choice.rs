@@ -6,28 +6,28 @@ use super::units::{MOST_SPINS, MOST_UNITS};
 use crate::ising::dense::quantum_for;
 use crate::ising::{Couplings, Ising};
 
-/// The most that β · quantum · √degree may be, where couplings are rounded.
+/// The largest β · quantum · √degree at which sparse couplings may be rounded to 32-bit weights.
 const ROUNDING_ALLOWED: f64 = 1e-5;
-/// A common unit is the smallest value divided by at most this.
+/// The largest divisor that is tried on the smallest coupling or field, in the search for a common unit.
 const MOST_PARTS: u32 = 4;
 /// How far from a multiple of the unit a value may be, in units: 0.3 is not quite 3 · 0.1.
 const SLACK: f64 = 1e-12;
-/// What a sweep of 32 replicas costs beyond its spins.
+/// The nominal nanoseconds that a sweep of 32 replicas costs beyond its spins.
 const SWEEP_COST: f64 = 300.0;
-/// Where the mean degree is higher, a cluster of differing spins nearly always holds them all.
+/// The highest mean degree for Houdayer's move. Above it, a cluster nearly always holds all the differing spins.
 const LOW_DEGREE: f64 = 4.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kernel {
-    /// Small multiples of one unit, counted in bytes.
+    /// For couplings that are small multiples of one unit, which are counted in bytes.
     Units,
-    /// Any weights, from lists of neighbours.
+    /// For any couplings, read from lists of neighbours.
     Weights,
-    /// Any weights, from a full matrix.
+    /// For any couplings, read from a full matrix.
     Tiles,
 }
 
-/// What [`Replicas`](super::Replicas) cost. Work is in nominal nanoseconds for each replica.
+/// The costs of the moves of [`Replicas`](super::Replicas), in nominal nanoseconds per replica.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ReplicaCosts {
     /// One attempt of a sweep.
@@ -36,7 +36,7 @@ pub struct ReplicaCosts {
     pub mirror: f64,
     /// One attempt at a pair of spins.
     pub pair: f64,
-    /// Each spin of a cluster of Houdayer's, where the graph is sparse enough for those.
+    /// Houdayer's move, per spin of its cluster, if the graph is sparse enough for that move.
     pub houdayer: Option<f64>,
     /// The typical error in an energy, where couplings are rounded.
     pub rounding: f64,
@@ -50,7 +50,7 @@ pub(in crate::ising) struct Choice {
 }
 
 impl Choice {
-    /// The cheapest, unless all would round too much.
+    /// The cheapest kernel for a model, or `None` if every kernel would round its couplings too much.
     pub fn new(model: &Ising) -> Option<Self> {
         Self::all(model).min_by(|a, b| a.costs.attempt.total_cmp(&b.costs.attempt))
     }
@@ -81,12 +81,10 @@ impl Choice {
             Couplings::Sparse(_) => (harmless_quantum(model), None),
         };
         let weights = quantum.map(|(quantum, is_exact)| {
-            let mut own = choice(Kernel::Weights, quantum, 35.0 + 1.7 * degree);
-            if !is_exact {
-                own.costs.rounding =
-                    0.5 * quantum * (variables + model.coupling_count as f64).sqrt();
-            }
-            own
+            let mut weights = choice(Kernel::Weights, quantum, 35.0 + 1.7 * degree);
+            let terms = variables + model.coupling_count as f64;
+            weights.costs.rounding = if is_exact { 0.0 } else { 0.5 * quantum * terms.sqrt() };
+            weights
         });
         [units, weights, tiles].into_iter().flatten()
     }
@@ -112,8 +110,7 @@ fn common_unit(model: &Ising) -> Option<(f64, f64)> {
     small.find(|&unit| are_multiples(model, unit)).map(|unit| (unit, total / unit))
 }
 
-/// The quantum at which sparse couplings fit 30 bits, if rounding to it does no harm, and
-/// whether it changes nothing at all.
+/// The quantum at which sparse couplings fit 30 bits, and whether they are exact in it. `None` if rounding would harm.
 fn harmless_quantum(model: &Ising) -> Option<(f64, bool)> {
     let (mut widest, mut most_terms) = (0.0_f64, 0_u32);
     for variable in 0..model.variables() {
@@ -139,7 +136,7 @@ fn are_multiples(model: &Ising, unit: f64) -> bool {
     })
 }
 
-/// The sizes of a variable's field and couplings, but for zeros.
+/// Visits the absolute values of a variable's couplings, and of its field unless that is zero.
 fn for_each_term(model: &Ising, variable: usize, mut visit: impl FnMut(f64)) {
     model.for_each_coupling(variable, |_, coupling| visit(coupling.abs()));
     Some(model.fields[variable].abs()).filter(|&field| field > 0.0).into_iter().for_each(visit);

@@ -1,13 +1,19 @@
 //! Many replicas of one model in the lanes of a vector, where they share every read of a coupling.
 //!
-//! Each has its own temperature and its own random numbers. Energies are whole numbers of a
-//! quantum, so nothing drifts, and every instruction set gives the same bits.
+//! Each replica has one *lane*, its byte in each spin's vector, with its own temperature and random numbers. Energies
+//! are whole numbers of a quantum, so nothing drifts, and every instruction set gives the same bits.
+//!
+//! `skewjump` runs a chain's replicas here as a *bank*, without cursors: a swap exchanges two lanes' powers, and
+//! `moves` has the bank's form of each update. The exact checker cannot see a bank. So `tests` replays its random
+//! numbers through single ratios, and checks pairs of lanes against their joint law.
 
 mod census;
 mod choice;
+mod links;
 mod moves;
 mod noise;
 mod pack;
+mod rule;
 #[cfg(test)]
 mod tests;
 mod tiles;
@@ -25,13 +31,13 @@ pub(super) use self::choice::Choice;
 use self::choice::Kernel;
 pub use self::choice::ReplicaCosts;
 use self::noise::Noise;
-use self::pack::{Heat, Pack};
+use self::pack::Pack;
+use self::rule::{Heat, Rule};
 use self::units::Ties;
-use self::weights::Rule;
 pub(super) use self::wiring::Wiring;
 use super::Ising;
 
-/// Smaller glasses mix as well without Houdayer's moves.
+/// The fewest spins for Houdayer's move. Smaller glasses mix as well without it.
 const FEWEST_FOR_HOUDAYER: usize = 100;
 
 /// States of an [`Ising`] model that are swept together, 32 at a time.
@@ -47,13 +53,12 @@ pub struct Replicas<'a> {
     thresholds: Thresholds,
     rng: Xoshiro256PlusPlus,
     ties: Ties,
-    /// Room for the members of a cluster, and a mark for each.
+    /// Buffers for Houdayer's move: the places in the cluster, and whether each place is in it.
     cluster: (Vec<u32>, Vec<bool>),
 }
 
 impl Ising {
-    /// What [`Replicas`] cost, unless they would round the couplings too much. Only a glass gets
-    /// Houdayer's moves.
+    /// The costs of [`Replicas`], unless they would round the couplings too much. Only a glass gets Houdayer's move.
     #[doc(hidden)]
     pub fn replica_costs(&self) -> Option<ReplicaCosts> {
         let costs = self.choice()?.costs;
@@ -102,7 +107,7 @@ impl<'a> Replicas<'a> {
         Ok(Self {
             model,
             wiring,
-            packs: spins.into_iter().map(|own| Pack::new(wiring, own, width)).collect(),
+            packs: spins.into_iter().map(|pack| Pack::new(wiring, pack, width)).collect(),
             width,
             noise: Noise::new(rng),
             thresholds: Thresholds::new(rng),
@@ -143,9 +148,11 @@ impl<'a> Replicas<'a> {
                     width.on_bytes(units::Sweep { runs, chances, spins, ties, noise, rng })
                 }
             };
-            pack.energies.iter_mut().zip(totals.costs).for_each(|(own, cost)| *own += 2 * cost);
+            for (energy, cost) in pack.energies.iter_mut().zip(totals.costs) {
+                *energy += 2 * cost;
+            }
             pack.ones = totals.ones;
-            flips += totals.flips[..powers.len()].iter().map(|&own| own as u64).sum::<u64>();
+            flips += totals.flips[..powers.len()].iter().map(|&count| count as u64).sum::<u64>();
         }
         flips
     }
@@ -169,8 +176,7 @@ impl<'a> Replicas<'a> {
         self.wiring.places.iter().map(|&place| spins[place as usize].0[lane] != 0).collect()
     }
 
-    /// Among the `chosen` replicas, counts those in which each variable is 1, and then those in
-    /// which each of the pairs differs.
+    /// Counts the `chosen` replicas in which each variable is 1, followed by those in which each of `pairs` differs.
     pub fn count(&self, chosen: &[usize], pairs: &[(usize, usize)], counts: &mut [f64]) {
         counts.fill(0.0);
         let (ones, unlike) = counts.split_at_mut(self.wiring.places.len());

@@ -4,10 +4,9 @@ use skewjump_core::rand::RngExt;
 use skewjump_core::{BYTES, Balance, Bytes};
 
 use super::Replicas;
-use super::pack::Heat;
-use super::weights::{Row, Rule, draw};
+use super::rule::{Heat, Row, Rule, draw};
 
-/// The random spins that tell whether two replicas mostly differ.
+/// The number of random spins that vote on whether two replicas mostly differ. It is odd, so there is no tie.
 const VOTERS: usize = 9;
 
 impl Replicas<'_> {
@@ -16,7 +15,7 @@ impl Replicas<'_> {
         let (scale, mut moves) = (self.scale(), 0);
         for (pack, powers) in self.packs.iter_mut().zip(powers.chunks(BYTES)) {
             let mut costs = [0_i64; BYTES];
-            let with_fields = self.wiring.fields.iter().zip(&pack.spins).filter(|own| *own.0 != 0);
+            let with_fields = self.wiring.fields.iter().zip(&pack.spins).filter(|&(&h, _)| h != 0);
             self.width.on_arrays(
                 #[inline(always)]
                 || {
@@ -44,9 +43,8 @@ impl Replicas<'_> {
         moves
     }
 
-    /// Offers each replica to flip both ends of one random coupling, as a sweep offers one spin.
-    /// Returns how many did. Where the ends differ that is a swap; and a pair without a coupling
-    /// would gain nothing from moving together.
+    /// Offers each replica to flip both ends of one random coupling, by the rule of a sweep. Returns how many did.
+    /// Where the ends differ that is a swap. Uncoupled pairs would gain nothing from moving together.
     pub fn flip_pair(&mut self, powers: &[f64]) -> u64 {
         let (scale, mut moves) = (self.scale(), 0);
         for (number, powers) in powers.chunks(BYTES).enumerate() {
@@ -85,7 +83,7 @@ impl Replicas<'_> {
         moves
     }
 
-    /// The places of its ends, and its weight.
+    /// The places of a random coupling's ends, and its weight. `None` if there is no coupling.
     fn random_coupling(&mut self) -> Option<([usize; 2], i32)> {
         if let Some(matrix) = &self.wiring.matrix {
             let count = self.wiring.fields.len();
@@ -93,30 +91,25 @@ impl Replicas<'_> {
             let second = (first + 1 + self.rng.random_range(0..count.max(2) - 1)) % count;
             return (first != second).then(|| ([first, second], matrix.weight(first, second)));
         }
-        let count = Some(self.wiring.link_count()).filter(|&count| count > 0)?;
-        let (place, link) = self.wiring.link(self.rng.random_range(0..count));
+        let (place, link) = self.wiring.links.random(&mut self.rng)?;
         Some(([place, link.place as usize], link.weight))
     }
 
-    /// Houdayer's move between two replicas at one power. If they differ at a random spin, both flip
-    /// the connected cluster of differing spins around it, which keeps the sum of their energies.
-    /// Returns the cluster's size.
+    /// Houdayer's move between two replicas at one power. If they differ at a random spin, both flip the connected
+    /// cluster of differing spins around it, which keeps the sum of their energies. Returns the cluster's size.
     ///
-    /// Without fields a cluster of agreeing spins serves as well, so the rarer sort is taken: a
-    /// cluster of nearly all spins costs most and changes least. The move never changes where the
-    /// replicas differ, so that may decide anything.
+    /// Without fields a cluster of agreeing spins serves as well, so the rarer kind is taken: a cluster of nearly all
+    /// spins costs most and changes least. The choice is fair, as the move never changes where the replicas differ.
     pub fn exchange_cluster(&mut self, replicas: [usize; 2]) -> usize {
         let [seed, voters @ ..] =
             [(); 1 + VOTERS].map(|()| self.rng.random_range(0..self.wiring.fields.len()));
-        let spins =
-            |place: usize| replicas.map(|own| self.packs[own / BYTES].spin(own % BYTES, place));
+        if self.wiring.matrix.is_some() {
+            return 0;
+        }
+        let spins = |place| replicas.map(|i| self.packs[i / BYTES].spin(i % BYTES, place));
         let differing = voters.into_iter().filter(|&place| spins(place)[0] != spins(place)[1]);
         let takes_agreeing = self.model.symmetric && 2 * differing.count() > VOTERS;
-        if self.wiring.matrix.is_some() {
-            0
-        } else {
-            self.exchange_around(replicas, seed, takes_agreeing)
-        }
+        self.exchange_around(replicas, seed, takes_agreeing)
     }
 
     pub(super) fn exchange_around(
@@ -125,10 +118,10 @@ impl Replicas<'_> {
         seed: usize,
         takes_agreeing: bool,
     ) -> usize {
-        let [(first, own), (second, other)] = replicas.map(|own| (own / BYTES, own % BYTES));
+        let [(first, lane), (second, other)] = replicas.map(|i| (i / BYTES, i % BYTES));
         let (spins, others) = (&self.packs[first], &self.packs[second].spins);
         let is_eligible =
-            |place: usize| (spins.spins[place].0[own] == others[place].0[other]) == takes_agreeing;
+            |place: usize| (spins.spins[place].0[lane] == others[place].0[other]) == takes_agreeing;
         if !is_eligible(seed) {
             return 0;
         }
@@ -141,19 +134,19 @@ impl Replicas<'_> {
         while visited < size {
             let place = members[visited] as usize;
             let mut from_outside = self.wiring.fields[place];
-            // No branch, since none could be foreseen.
-            for link in self.wiring.links(place) {
+            // This loop has no branch, since the processor could not predict one.
+            for link in self.wiring.links.of(place) {
                 let next = link.place as usize;
                 let is_inside = is_eligible(next);
-                from_outside += i32::from(!is_inside) * link.weight * spins.spin(own, next);
+                from_outside += i32::from(!is_inside) * link.weight * spins.spin(lane, next);
                 members[size] = link.place;
                 size += usize::from(is_inside & !is_member[next]);
                 is_member[next] |= is_inside;
             }
-            (cost, visited) =
-                (cost - i64::from(spins.spin(own, place) * from_outside), visited + 1);
+            cost -= i64::from(spins.spin(lane, place) * from_outside);
+            visited += 1;
         }
-        for ((pack, lane), cost) in [((first, own), cost), ((second, other), -cost)] {
+        for ((pack, lane), cost) in [((first, lane), cost), ((second, other), -cost)] {
             let pack = &mut self.packs[pack];
             pack.energies[lane] += 2 * cost;
             members[..size].iter().for_each(|&place| pack.flip(lane, place as usize));

@@ -3,8 +3,7 @@
 use skewjump_core::rand::Rng;
 use skewjump_core::{BYTES, ByteOps, Bytes};
 
-/// Four of Doty-Humphrey's SFC64 generators. Every bit of their output is good, and a step takes
-/// nine instructions.
+/// Four of Doty-Humphrey's SFC64 generators. Every bit of their output is good, and a step takes nine instructions.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Noise([Bytes; 4]);
 

@@ -1,74 +1,30 @@
 //! Thirty-two replicas, with a byte of each spin for each.
 
-use skewjump_core::{BYTES, Bytes, EAGERNESS, Width};
+use skewjump_core::{BYTES, Bytes, Width};
 
+use super::rule::Heat;
 use super::tiles::Fields;
 use super::units::Chances;
 use super::weights;
 use super::wiring::Wiring;
 
-/// At a power of zero a flip has this chance, which makes one sweep a draw from the reference.
-const FAIR: f64 = 0.5;
-
-/// How each replica treats a move that raises the energy by 2k quanta: it takes it with the chance
-/// eagerness · min(1, exp(−scale · k)).
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Heat {
-    pub scales: [f64; BYTES],
-    pub eagerness: [f64; BYTES],
-}
-
-impl Heat {
-    /// Lanes beyond these powers get zero.
-    #[inline(always)]
-    pub fn new(powers: &[f64], scale: f64) -> Self {
-        let mut heat = Self { scales: [0.0; BYTES], eagerness: [FAIR; BYTES] };
-        for ((own, eagerness), &power) in
-            heat.scales.iter_mut().zip(&mut heat.eagerness).zip(powers)
-        {
-            (*own, *eagerness) = (scale * power, if power > 0.0 { EAGERNESS } else { FAIR });
-        }
-        heat
-    }
-
-    /// The log of each eagerness over the usual, for which thresholds are drawn.
-    #[inline(always)]
-    pub fn log_reluctance(&self) -> [f32; BYTES] {
-        let fair = (FAIR / EAGERNESS).ln() as f32;
-        self.eagerness.map(|own| if own == FAIR { fair } else { 0.0 })
-    }
-}
-
-/// What a sweep did in each replica.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Totals {
-    /// Half the rise in energy, in quanta.
-    pub costs: [i64; BYTES],
-    pub flips: [i32; BYTES],
-    /// The up spins at the end.
-    pub ones: [i32; BYTES],
-}
-
 #[derive(Clone, Debug)]
 pub(super) struct Pack {
-    /// By place, as masks of the replicas in which the spin is up.
+    /// The spins by place. A replica's byte is −1 if its spin is up, and else 0.
     pub spins: Vec<Bytes>,
-    /// In quanta, without the constant.
+    /// Each replica's energy in quanta, without the constant.
     pub energies: [i64; BYTES],
     pub ones: [i32; BYTES],
-    /// For tiles.
+    /// The local fields, which only the kernel `Tiles` keeps.
     pub fields: Fields,
-    /// For units, with the heat that they are for.
+    /// The chances of flips for the kernel `Units`, and the heat for which they were computed.
     pub chances: (Chances, Heat),
 }
 
 impl Pack {
     pub fn new(wiring: &Wiring, spins: Vec<Bytes>, width: Width) -> Self {
-        let fields = wiring
-            .matrix
-            .as_ref()
-            .map(|matrix| Fields::new(matrix, &spins, width))
-            .unwrap_or_default();
+        let matrix = wiring.matrix.as_ref();
+        let fields = matrix.map(|matrix| Fields::new(matrix, &spins, width)).unwrap_or_default();
         let (energies, ones, chances) = Default::default();
         let mut pack = Self { spins, energies, ones, fields, chances };
         width.on_arrays(
@@ -104,7 +60,7 @@ impl Pack {
         !i32::from(self.spins[place].0[lane]) | 1
     }
 
-    /// Flips one spin of one replica. The energy and any fields are the caller's to mend.
+    /// Flips one spin of one replica. The caller must update the energy and any local fields.
     #[inline(always)]
     pub fn flip(&mut self, lane: usize, place: usize) {
         self.ones[lane] -= self.spin(lane, place);

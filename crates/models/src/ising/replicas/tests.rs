@@ -4,11 +4,11 @@ use skewjump_core::groups::Move;
 use skewjump_core::rand::RngExt;
 use skewjump_core::{ByteKernel, ByteOps, Cursor, EAGERNESS, LANES, Stream, stream};
 
-use super::weights::{Row, draw};
+use super::rule::{Row, draw};
 use super::*;
 use crate::ising::{Storage, Vartype};
 
-/// More than one pack, and not a whole number of them.
+/// The number of replicas under test, which fills one pack and part of another.
 const REPLICAS: usize = 41;
 
 fn graph(variables: usize, edges: usize, mut value: impl FnMut(&mut Stream) -> f64) -> Terms {
@@ -27,26 +27,18 @@ fn models() -> Vec<Ising> {
     let sign = |rng: &mut Stream| if rng.random() { 1.0 } else { -1.0 };
     let real = |rng: &mut Stream| rng.random_range(-1.0..1.0);
     let fields =
-        |count: usize, unit: f64| (0..count).map(|own| unit * (own % 7) as f64 - unit).collect();
+        |count: usize, unit: f64| (0..count).map(|i| unit * (i % 7) as f64 - unit).collect();
     let star = (1..251).map(|leaf| (0, leaf, if leaf % 9 == 0 { 1.0 } else { -1.0 }));
     let dense = |count| Ising::builder(count).storage(Storage::Dense);
+    let signs = graph(90, 200, |rng| 0.3 * sign(rng));
+    let (penalties, reals) = (graph(70, 150, |_| 2.0), graph(100, 400, real));
     let built = [
         Ising::edwards_anderson(&[12, 13], 0.8, 1),
         Ising::edwards_anderson(&[4, 4, 3], 0.5, 1),
         Ising::builder(251).beta(0.3).build(star),
-        Ising::builder(90)
-            .beta(4.0)
-            .fields(fields(90, 0.1))
-            .build(graph(90, 200, |rng| 0.3 * sign(rng))),
-        Ising::builder(70).vartype(Vartype::Binary).fields(vec![-1.0; 70]).build(graph(
-            70,
-            150,
-            |_| 2.0,
-        )),
-        Ising::builder(100)
-            .storage(Storage::Sparse)
-            .fields(fields(100, 0.37))
-            .build(graph(100, 400, real)),
+        Ising::builder(90).beta(4.0).fields(fields(90, 0.1)).build(signs),
+        Ising::builder(70).vartype(Vartype::Binary).fields(vec![-1.0; 70]).build(penalties),
+        Ising::builder(100).storage(Storage::Sparse).fields(fields(100, 0.37)).build(reals),
         dense(150).beta(0.2).constant(3.0).fields(fields(150, 0.37)).build(graph(150, 6000, real)),
         dense(64).beta(0.4).build(graph(64, 500, sign)),
         dense(40).beta(1e30).build(graph(40, 100, sign)),
@@ -77,12 +69,11 @@ fn for_all(mut check: impl FnMut(&Ising, &mut Replicas)) {
                 assert_caches_hold(model, &replicas);
                 (0..REPLICAS).map(|replica| replicas.state(replica)).collect::<Vec<_>>()
             });
-            assert!(ends.collect::<Vec<_>>().windows(2).all(|own| own[0] == own[1]));
+            assert!(ends.collect::<Vec<_>>().windows(2).all(|pair| pair[0] == pair[1]));
         }
     }
-    assert!(
-        [Kernel::Units, Kernel::Weights, Kernel::Tiles].iter().all(|own| kernels.contains(own))
-    );
+    let all = [Kernel::Units, Kernel::Weights, Kernel::Tiles];
+    assert!(all.iter().all(|kernel| kernels.contains(kernel)));
 }
 
 fn assert_caches_hold(model: &Ising, replicas: &Replicas) {
@@ -110,13 +101,13 @@ impl ByteKernel for NextBytes<'_> {
     }
 }
 
-/// The same sweep by single ratios, with the random numbers that `replicas` is about to draw.
+/// Sweeps by single ratios, with the random numbers that `replicas` is about to draw. Returns the states and flips.
 fn sweep_singly(model: &Ising, replicas: &Replicas, powers: &[f64]) -> (Vec<Vec<bool>>, u64) {
     let Replicas { wiring, width, mut noise, mut thresholds, mut rng, .. } = replicas.clone();
     let mut order: Vec<usize> = (0..model.variables()).collect();
     order.sort_by_key(|&variable| wiring.places[variable]);
     let mut cursors: Vec<_> =
-        (0..powers.len()).map(|own| model.cursor(replicas.state(own)).unwrap()).collect();
+        (0..powers.len()).map(|replica| model.cursor(replicas.state(replica)).unwrap()).collect();
     let mut flips = 0;
     for (cursors, powers) in cursors.chunks_mut(BYTES).zip(powers.chunks(BYTES)) {
         for &variable in &order {
@@ -170,13 +161,13 @@ fn caches_follow_every_move() {
     });
 }
 
-/// Then it is its own reverse, at the same density, and so keeps the pair's distribution.
+/// A move that is its own reverse, at the same joint density, keeps the pair's distribution.
 #[test]
 fn houdayers_move_undoes_itself_and_keeps_the_total_energy() {
     let mut sizes = std::collections::BTreeSet::new();
     for_all(|model, replicas| {
         let pair = [7, 38];
-        let states = |replicas: &Replicas| pair.map(|own| replicas.state(own));
+        let states = |replicas: &Replicas| pair.map(|replica| replicas.state(replica));
         let total = |states: &[Vec<bool>; 2]| model.energy(&states[0]) + model.energy(&states[1]);
         for seed in (0..model.variables()).filter(|_| replicas.wiring.matrix.is_none()) {
             let before = states(replicas);
@@ -185,10 +176,8 @@ fn houdayers_move_undoes_itself_and_keeps_the_total_energy() {
             assert_eq!(size == 0, states(replicas) == before);
             assert!((total(&states(replicas)) - total(&before)).abs() < 1e-9);
             assert_caches_hold(model, replicas);
-            assert!(
-                replicas.exchange_around(pair, seed, takes_agreeing) == size
-                    && states(replicas) == before
-            );
+            assert_eq!(replicas.exchange_around(pair, seed, takes_agreeing), size);
+            assert_eq!(states(replicas), before);
             sizes.insert(size);
         }
     });
@@ -203,8 +192,8 @@ fn misfit(model: &Ising, choice: Choice, step: impl Fn(&mut Replicas, &[f64])) -
     let state = |code: usize| (0..model.variables()).map(|bit| code >> bit & 1 == 1).collect();
     let law = |power: f64| {
         let weights: Vec<f64> =
-            (0..count).map(|own| (power * model.log_density(&state(own))).exp()).collect();
-        weights.iter().map(|own| own / weights.iter().sum::<f64>()).collect::<Vec<_>>()
+            (0..count).map(|code| (power * model.log_density(&state(code))).exp()).collect();
+        weights.iter().map(|weight| weight / weights.iter().sum::<f64>()).collect::<Vec<_>>()
     };
     let (powers, starts) = ([1.0, 0.4].repeat(BYTES / 2), vec![state(0); BYTES]);
     let mut replicas =
@@ -212,10 +201,10 @@ fn misfit(model: &Ising, choice: Choice, step: impl Fn(&mut Replicas, &[f64])) -
     let mut seen = vec![0.0; count * count];
     for _ in 0..DRAWS {
         (0..30).for_each(|_| step(&mut replicas, &powers));
-        let code = |own: usize| {
-            replicas.state(own).iter().rfold(0, |code, &up| code << 1 | usize::from(up))
+        let code = |lane: usize| {
+            replicas.state(lane).iter().rfold(0, |code, &up| code << 1 | usize::from(up))
         };
-        (0..BYTES).step_by(2).for_each(|own| seen[code(own) * count + code(own + 1)] += 1.0);
+        (0..BYTES).step_by(2).for_each(|lane| seen[code(lane) * count + code(lane + 1)] += 1.0);
     }
     let (cold, hot, freedom) = (law(1.0), law(0.4), (count * count - 1) as f64);
     let terms = seen.iter().enumerate().map(|(cell, seen)| {
@@ -237,7 +226,7 @@ fn lanes_are_independent_draws_at_their_own_powers() {
             replicas.mirror(powers);
         });
         let too_cold = misfit(&model, choice, |replicas, powers| {
-            replicas.sweep(&powers.iter().map(|own| 1.05 * own).collect::<Vec<_>>());
+            replicas.sweep(&powers.iter().map(|power| 1.05 * power).collect::<Vec<_>>());
         });
         assert!(swept < 4.0 && updated < 4.0 && too_cold > 4.0, "{swept} {updated} {too_cold}");
     }
@@ -250,8 +239,8 @@ fn counts_are_of_the_chosen_replicas() {
         let mut counts = vec![9.0; last + 2];
         replicas.count(&chosen, &[(0, last)], &mut counts);
         let states = chosen.map(|replica| replicas.state(replica));
-        let count = |holds: &dyn Fn(&Vec<bool>) -> bool| {
-            states.iter().filter(|own| holds(own)).count() as f64
+        let count = |holds: &dyn Fn(&[bool]) -> bool| {
+            states.iter().filter(|state| holds(state)).count() as f64
         };
         assert!((0..=last).all(|variable| counts[variable] == count(&|state| state[variable])));
         assert_eq!(counts[last + 1], count(&|state| state[0] != state[last]));
@@ -260,7 +249,7 @@ fn counts_are_of_the_chosen_replicas() {
 
 #[test]
 fn the_kernel_follows_the_input() {
-    let kernel = |model: Result<Ising, Error>| Choice::new(&model.unwrap()).map(|own| own.kernel);
+    let kernel = |model: Result<Ising, _>| Choice::new(&model.unwrap()).map(|best| best.kernel);
     let chain = |values: [f64; 2]| Ising::builder(3).build([(0, 1, values[0]), (1, 2, values[1])]);
     assert_eq!(kernel(chain([0.2, -0.3])), Some(Kernel::Units));
     assert_eq!(kernel(chain([1.0, 1.0 + 1e-9])), Some(Kernel::Weights));

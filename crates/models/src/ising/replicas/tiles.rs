@@ -1,13 +1,11 @@
-//! Sweeps of a dense model. Each replica keeps its local fields, and adds a row of couplings to them
-//! for each flip. A block of spins is settled first, so that one tile of its rows, in the nearest
-//! cache, serves the flips of all replicas.
+//! Sweeps of a dense model. Each replica keeps its local fields, and adds a row of couplings to them for each flip.
+//! A block of spins is settled first, so that one tile of its rows, in the nearest cache, serves all replicas' flips.
 
 use std::hint::black_box;
 
 use skewjump_core::{BYTES, Bytes, LANES, Lanes, Thresholds, Width, prefetch};
 
-use super::pack::Totals;
-use super::weights::{BLOCK, Row, Rule, draw, joined};
+use super::rule::{BLOCK, Row, Rule, Totals, draw, joined};
 use crate::ising::bits::set_bits;
 use crate::ising::dense::DenseCouplings;
 
@@ -19,10 +17,11 @@ type Tile = [Strip; BLOCK];
 #[derive(Clone, Debug)]
 pub(super) struct Matrix {
     tiles: Vec<Tile>,
-    /// The tiles along one side.
+    /// The number of tiles along one side.
     side: usize,
-    /// Twice the external fields, and the local fields when every spin is down.
+    /// Twice the external fields.
     doubled_fields: Vec<Strip>,
+    /// The local fields when every spin is down.
     lowest: Vec<Strip>,
 }
 
@@ -36,8 +35,8 @@ impl Matrix {
             for (tile, part) in tiles[block * side..].iter_mut().zip(row.chunks(BLOCK / LANES)) {
                 tile[place % BLOCK][..part.len()].copy_from_slice(part);
             }
-            let (field, sum) =
-                (couplings.fields[place], row.iter().flat_map(|own| own.0).sum::<i32>());
+            let sum: i32 = row.iter().flat_map(|lanes| lanes.0).sum();
+            let field = couplings.fields[place];
             *entry_mut(&mut doubled_fields[block], place) = 2 * field;
             *entry_mut(&mut lowest[block], place) = field - sum / 2;
         }
@@ -74,11 +73,11 @@ type Flips = [[u64; BYTES]; 2];
 
 impl Fields {
     pub fn new(matrix: &Matrix, spins: &[Bytes], width: Width) -> Self {
-        let mut own = Self(matrix.lowest.iter().map(|&strip| [strip; BYTES]).collect());
+        let mut fields = Self(matrix.lowest.iter().map(|&strip| [strip; BYTES]).collect());
         for (block, spins) in spins.chunks(BLOCK).enumerate() {
-            own.add_rows(matrix, block, &[up_spins(spins), [0; BYTES]], width);
+            fields.add_rows(matrix, block, &[up_spins(spins), [0; BYTES]], width);
         }
-        own
+        fields
     }
 
     /// The local field on one spin, in every replica.
@@ -91,7 +90,7 @@ impl Fields {
         fields
     }
 
-    /// Follows the flip of one spin in one replica.
+    /// Updates one replica's fields after one of its spins has flipped.
     #[inline(always)]
     pub fn follow(&mut self, matrix: &Matrix, lane: usize, place: usize, is_up: bool) {
         let row = 1 << (place % BLOCK);
@@ -100,10 +99,10 @@ impl Fields {
         }
     }
 
-    /// Follows the flip of every spin in one replica.
+    /// Updates one replica's fields after all its spins have flipped.
     pub fn mirror(&mut self, matrix: &Matrix, lane: usize) {
-        let own = self.0.iter_mut().flat_map(|strips| &mut strips[lane]);
-        for (fields, doubled) in own.zip(matrix.doubled_fields.as_flattened()) {
+        let local = self.0.iter_mut().flat_map(|strips| &mut strips[lane]);
+        for (fields, doubled) in local.zip(matrix.doubled_fields.as_flattened()) {
             fields.0 = std::array::from_fn(|index| doubled.0[index].wrapping_sub(fields.0[index]));
         }
     }
@@ -163,7 +162,7 @@ fn settle(
     (rule, thresholds): (&Rule, &[Row]),
     totals: &mut Totals,
 ) -> Flips {
-    // By spin. Each holds the fields until the spin is decided, and then its changes.
+    // One row for each spin. It holds the spin's fields until the spin is decided, and then its changes.
     let mut rows = [[Lanes::<i32>::default(); BYTES / LANES]; BLOCK];
     for (lane, strip) in strips.iter().enumerate() {
         for (index, row) in rows.iter_mut().enumerate() {

@@ -1,20 +1,22 @@
 //! Sweeps where every coupling and field is a small multiple of one unit, as in most graph files.
 //!
-//! A flip then has few possible costs, and each replica has a table of their chances. One random
-//! byte decides a flip 255 times in 256. Otherwise further bits are drawn, so no chance is rounded
-//! to a byte.
+//! A flip then has few possible costs, and each replica has a table of their chances. One random byte decides a flip
+//! 255 times in 256. Otherwise it *ties* and further bits are drawn, so no chance is rounded to a byte.
+
+use std::iter::repeat_n;
 
 use skewjump_core::rand::RngExt;
 use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
 use skewjump_core::{BYTES, ByteKernel, ByteOps, Bytes, math};
 
+use super::links::Links;
 use super::noise::Noise;
-use super::pack::{Heat, Totals};
-use super::wiring::Wiring;
+use super::rule::{Heat, Totals};
 use crate::ising::bits::set_bits;
 
-/// Half of a larger local field would not fit in a byte.
+/// The largest local field, in units. Half of a larger one would not fit in a byte.
 pub(super) const MOST_UNITS: usize = 250;
+/// The most spins for which a [`Strand`]'s offset fits in 32 bits.
 pub(super) const MOST_SPINS: usize = 1 << 30;
 
 /// The most spins whose ties wait to be broken.
@@ -34,7 +36,7 @@ struct Run {
 struct Strand {
     /// Where the neighbour's row starts, in words of eight bytes, which an address can scale for free.
     offset: u32,
-    /// A mask, which turns the neighbour's spin.
+    /// All ones if the coupling is negative, and else zero. It is XORed with the neighbour's spin.
     sign: i32,
 }
 
@@ -46,25 +48,24 @@ pub(super) struct Runs {
     strands: Vec<Strand>,
     /// The sign of every strand, if they share one.
     common_sign: Option<i32>,
-    /// Every strand leads to a row below this.
+    /// The number of spins, which bounds the row that any strand leads to.
     rows: usize,
     /// The largest local field.
     widest: usize,
 }
 
 impl Runs {
-    /// The colours are by place.
-    pub fn new(wiring: &Wiring, colours: impl Iterator<Item = usize>) -> Self {
-        let mut all = Self { rows: wiring.fields.len(), ..Self::default() };
-        for ((place, &field), colour) in wiring.fields.iter().enumerate().zip(colours) {
-            for link in wiring.links(place) {
+    /// `fields` and `colours` are listed by place.
+    pub fn new(links: &Links, fields: &[i32], colours: impl Iterator<Item = usize>) -> Self {
+        let mut all = Self { rows: fields.len(), ..Self::default() };
+        for ((place, &field), colour) in fields.iter().enumerate().zip(colours) {
+            for link in links.of(place) {
                 assert!((link.place as usize) < all.rows.min(MOST_SPINS));
                 let offset = link.place * WORDS_IN_A_ROW as u32;
                 let strand = Strand { offset, sign: link.weight >> 31 };
-                all.strands
-                    .extend(std::iter::repeat_n(strand, link.weight.unsigned_abs() as usize));
+                all.strands.extend(repeat_n(strand, link.weight.unsigned_abs() as usize));
             }
-            let weight = wiring.total_weight(place);
+            let weight = links.total_weight(place);
             let widest = weight + field.unsigned_abs() as usize;
             let most = WAITING.min(i8::MAX as usize / widest.div_ceil(2).max(1));
             all.widest = all.widest.max(widest);
@@ -76,7 +77,7 @@ impl Runs {
             }
         }
         let first = all.strands.first().map(|strand| strand.sign);
-        all.common_sign = first.filter(|&sign| all.strands.iter().all(|own| own.sign == sign));
+        all.common_sign = first.filter(|&sign| all.strands.iter().all(|other| other.sign == sign));
         all
     }
 }
@@ -84,13 +85,13 @@ impl Runs {
 /// For each cost k, the chance of a flip that raises the energy by 2k units.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Chances {
-    /// What is left of each beyond its whole 256ths, in 256ths.
+    /// The fractional part of 256 · chance, by k. It breaks ties.
     rests: Vec<[f64; BYTES]>,
-    /// Those whole numbers less 128, by the parity of k.
+    /// The whole part of 256 · chance, less 128, for k > 0. Even k and odd k have a list each.
     leading: [Vec<Bytes>; 2],
-    /// The same for a flip that costs nothing.
+    /// The whole part of 256 · chance, less 128, for a flip that does not raise the energy.
     free: Bytes,
-    /// Beyond this many entries neither list changes.
+    /// The number of entries of `leading` that a sweep must read. Later ones repeat the last of these.
     levels: usize,
 }
 
@@ -122,8 +123,8 @@ impl Chances {
                 chances[lane] = if next > 1e-100 { next } else { 0.0 };
             }
         }
-        let last_change = |list: &Vec<Bytes>| list.windows(2).rposition(|own| own[0] != own[1]);
-        self.levels = self.leading.iter().filter_map(last_change).max().map_or(1, |own| own + 2);
+        let last_change = |list: &Vec<Bytes>| list.windows(2).rposition(|pair| pair[0] != pair[1]);
+        self.levels = self.leading.iter().filter_map(last_change).max().map_or(1, |last| last + 2);
     }
 }
 
@@ -133,11 +134,12 @@ impl Chances {
 pub(super) struct Ties {
     /// The place of the first spin.
     first: usize,
-    /// A bit for each spin that has any tie, and for each whose parity is odd.
+    /// A bit for each spin that has any tie.
     marks: u64,
+    /// A bit for each tied spin whose costs are odd.
     odd: u64,
     lanes: [u32; WAITING],
-    /// The costs are twice these, plus the parity.
+    /// Half of each flip's cost, rounded down.
     halves: [Bytes; WAITING],
 }
 
@@ -169,17 +171,17 @@ impl ByteKernel for Sweep<'_> {
         let (mut first, mut sums) = (0, Sums::default());
         self.ties.first = 0;
         for (number, &run) in self.runs.runs.iter().enumerate() {
-            let own;
-            (own, strands) = strands.split_at(run.spins * run.weight);
+            let used;
+            (used, strands) = strands.split_at(run.spins * run.weight);
             // The commonest lattices get loops of a known length, and unweighted graphs known signs.
             let (shape, noise) = (|weight| Run { weight, field: 0, ..run }, &mut noise);
             let bytes = match (run.weight, run.field, self.runs.common_sign) {
-                (3, 0, _) => self.sweep(ops, (shape(3), None), (first, own), noise),
-                (4, 0, _) => self.sweep(ops, (shape(4), None), (first, own), noise),
-                (6, 0, _) => self.sweep(ops, (shape(6), None), (first, own), noise),
-                (_, _, Some(0)) => self.sweep(ops, (run, Some(0)), (first, own), noise),
-                (_, _, Some(_)) => self.sweep(ops, (run, Some(-1)), (first, own), noise),
-                _ => self.sweep(ops, (run, None), (first, own), noise),
+                (3, 0, _) => self.sweep(ops, (shape(3), None), (first, used), noise),
+                (4, 0, _) => self.sweep(ops, (shape(4), None), (first, used), noise),
+                (6, 0, _) => self.sweep(ops, (shape(6), None), (first, used), noise),
+                (_, _, Some(0)) => self.sweep(ops, (run, Some(0)), (first, used), noise),
+                (_, _, Some(_)) => self.sweep(ops, (run, Some(-1)), (first, used), noise),
+                _ => self.sweep(ops, (run, None), (first, used), noise),
             };
             let ([halves, flipped, up], parity) = (std::hint::black_box(&bytes), run.parity());
             let [costs, flips, ones] = &mut sums;
@@ -204,7 +206,7 @@ impl ByteKernel for Sweep<'_> {
 }
 
 impl Run {
-    /// That of every local field here.
+    /// The parity that every local field in this run has.
     #[inline(always)]
     fn parity(self) -> i32 {
         (self.field ^ self.weight as i32) & 1
@@ -212,8 +214,7 @@ impl Run {
 }
 
 impl Sweep<'_> {
-    /// Returns the sums of the halved costs of the flips, and of the masks of the flips and of the
-    /// up spins.
+    /// Sweeps one run. Returns three sums: of the flips' halved costs, of the flips' masks and of the up spins' masks.
     #[inline(always)]
     fn sweep(
         &mut self,
@@ -233,18 +234,18 @@ impl Sweep<'_> {
         let waiting = first - ties.first..first - ties.first + run.spins;
         let notes = ties.lanes[waiting.clone()].iter_mut().zip(&mut ties.halves[waiting.clone()]);
         for (index, (lanes, noted)) in notes.enumerate() {
-            let own;
-            (own, strands) = strands.split_at(run.weight);
-            // The local field is twice this, plus the parity.
+            let incoming;
+            (incoming, strands) = strands.split_at(run.weight);
+            // The local field is 2 · half + parity.
             let mut half = lowest;
-            for strand in own {
+            for strand in incoming {
                 // SAFETY: `Runs::new` made the offset from a row below `rows`, and `run` has checked
                 // that there are that many. A check here would cost as much as the work.
                 #[allow(unsafe_code)]
                 let up = unsafe { spins.as_ptr().byte_add(8 * strand.offset as usize).read() };
                 half = ops.sub(half, ops.xor(up, ops.repeat(common_sign.unwrap_or(strand.sign))));
             }
-            // And so is the cost of the flip: that field, or minus it for an up spin.
+            // A flip costs the local field, or minus that for an up spin. The cost is 2 · halves + parity.
             let up = spins[first + index];
             let halves = ops.sub(ops.xor(half, up), ops.and(up, if_even));
             let (mut chance, mut level) = (free, first_level);

@@ -1,17 +1,11 @@
 //! A model's couplings as whole numbers, in the order in which its replicas are swept.
 
 use super::choice::{Choice, Kernel};
+use super::links::{Link, Links};
 use super::tiles::Matrix;
 use super::units::Runs;
 use crate::colouring::colours;
 use crate::ising::{Couplings, Ising};
-
-/// A neighbour's place and its coupling, in quanta.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Link {
-    pub place: u32,
-    pub weight: i32,
-}
 
 #[derive(Clone, Debug)]
 pub(in crate::ising) struct Wiring {
@@ -20,11 +14,10 @@ pub(in crate::ising) struct Wiring {
     pub(super) quantum: f64,
     /// Each variable's place in the sweep.
     pub(super) places: Vec<u32>,
-    /// The rest is by place.
+    /// The external fields by place, in quanta.
     pub(super) fields: Vec<i32>,
-    starts: Vec<usize>,
-    /// Tiles have a matrix instead.
-    links: Vec<Link>,
+    /// The couplings by place. The kernel `Tiles` has `matrix` instead.
+    pub(super) links: Links,
     pub(super) matrix: Option<Matrix>,
     pub(super) runs: Runs,
 }
@@ -37,71 +30,49 @@ impl Wiring {
             quantum,
             places: (0..variables as u32).collect(),
             fields: model.fields.iter().map(|&field| whole(field)).collect(),
-            starts: vec![0],
-            links: Vec::new(),
+            links: Links::with_capacity(0),
             matrix: None,
             runs: Runs::default(),
         };
         if let (Kernel::Tiles, Couplings::Dense(couplings)) = (kernel, &model.couplings) {
             return Self { matrix: Some(Matrix::new(couplings)), ..wiring };
         }
+        let total = |links: &[Link]| links.iter().map(|link| link.weight).sum();
         let mut row = Vec::new();
         for variable in 0..variables {
             row.clear();
-            model.for_each_coupling(variable, |other, value| row.push((other, value)));
-            // Sparse storage keeps a repeated pair twice. Both ends must add it up alike.
-            row.sort_by_key(|own| own.0);
-            let links = row.chunk_by(|a, b| a.0 == b.0).map(|same| Link {
-                place: same[0].0 as u32,
-                weight: same.iter().map(|own| whole(own.1)).sum(),
+            model.for_each_coupling(variable, |other, value| {
+                row.push(Link { place: other as u32, weight: whole(value) });
             });
-            wiring.links.extend(links.filter(|link| link.weight != 0));
-            wiring.starts.push(wiring.links.len());
+            // Sparse storage keeps a repeated pair twice. Both ends must add it up alike.
+            row.sort_by_key(|link| link.place);
+            let repeats = row.chunk_by(|a, b| a.place == b.place);
+            let links = repeats.map(|same| Link { weight: total(same), ..same[0] });
+            wiring.links.push_spin(links.filter(|link| link.weight != 0));
         }
         wiring.sorted()
     }
 
-    /// Spins of one colour come together, so that no decision waits for the one before. Among those,
-    /// rows of one shape do, so that the processor foresees every loop's length.
+    /// Orders the spins by colour, so that no decision waits for the one before. Within a colour, spins with equally
+    /// long rows come together, so that the processor predicts the length of every loop.
     fn sorted(self) -> Self {
-        let neighbours = |place: usize| self.links(place).iter().map(|link| link.place as usize);
+        let neighbours = |place| self.links.of(place).iter().map(|link| link.place as usize);
         let colours = colours(self.fields.len(), neighbours);
         let mut order: Vec<usize> = (0..self.fields.len()).collect();
-        order.sort_by_cached_key(|&own| match self.kernel {
-            Kernel::Units => (colours[own], self.total_weight(own), self.fields[own]),
-            _ => (colours[own], self.links(own).len(), 0),
+        order.sort_by_cached_key(|&spin| match self.kernel {
+            Kernel::Units => (colours[spin], self.links.total_weight(spin), self.fields[spin]),
+            _ => (colours[spin], self.links.of(spin).len(), 0),
         });
         let mut places = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&variable, place)| places[variable] = place);
-        let (mut starts, mut links) = (vec![0], Vec::with_capacity(self.links.len()));
-        for &variable in &order {
-            let row = self.links(variable).iter();
-            links.extend(row.map(|&link| Link { place: places[link.place as usize], ..link }));
-            starts.push(links.len());
-        }
-        let fields = order.iter().map(|&variable| self.fields[variable]).collect();
-        let mut sorted = Self { places, fields, starts, links, ..self };
-        if sorted.kernel == Kernel::Units {
-            sorted.runs = Runs::new(&sorted, order.iter().map(|&variable| colours[variable]));
-        }
-        sorted
-    }
-
-    #[inline(always)]
-    pub(super) fn links(&self, place: usize) -> &[Link] {
-        &self.links[self.starts[place]..self.starts[place + 1]]
-    }
-
-    pub(super) fn total_weight(&self, place: usize) -> usize {
-        self.links(place).iter().map(|link| link.weight.unsigned_abs() as usize).sum()
-    }
-
-    pub(super) fn link_count(&self) -> usize {
-        self.links.len()
-    }
-
-    /// The link with this number among all, and the place that it leads from.
-    pub(super) fn link(&self, number: usize) -> (usize, Link) {
-        (self.starts.partition_point(|&start| start <= number) - 1, self.links[number])
+        let moved = |&link: &Link| Link { place: places[link.place as usize], ..link };
+        let mut links = Links::with_capacity(order.iter().map(|&i| self.links.of(i).len()).sum());
+        order.iter().for_each(|&spin| links.push_spin(self.links.of(spin).iter().map(moved)));
+        let fields: Vec<i32> = order.iter().map(|&variable| self.fields[variable]).collect();
+        let runs = match self.kernel {
+            Kernel::Units => Runs::new(&links, &fields, order.iter().map(|&spin| colours[spin])),
+            _ => Runs::default(),
+        };
+        Self { places, fields, links, runs, ..self }
     }
 }

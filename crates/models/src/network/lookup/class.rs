@@ -2,18 +2,18 @@
 
 use crate::factors::{Factors, Link, level};
 
-/// Of a class, in all its rows.
+/// The most entries that a class may have, over all its rows.
 const MOST_ENTRIES: usize = 1 << 12;
-/// Ends a view within a key.
+/// The mark that ends a view within a key.
 const END: u32 = u32::MAX;
 
-/// Room for what one variable sees. A *view* of a factor is its table's start, the variable's
-/// stride, and then each other variable's size and stride.
+/// How one variable sees its factors. A *view* of a factor is its table's start, the variable's stride, and then each
+/// other variable's size and stride.
 #[derive(Default)]
 pub(super) struct Sight {
-    /// Its size, and then its views in a fixed order.
+    /// The variable's size, and then its views in a fixed order.
     key: Vec<u32>,
-    /// In the order of the views.
+    /// The other variables of the factors, in the order of the views.
     pub neighbours: Vec<u32>,
     links: Vec<Link>,
 }
@@ -32,9 +32,8 @@ impl Sight {
         for link in links.iter() {
             let table = factors.table(link.factor as usize);
             key.extend([table.start, link.stride]);
-            for (other, stride) in
-                factors.strides(link.factor as usize).filter(|own| own.0 != variable)
-            {
+            let strides = factors.strides(link.factor as usize);
+            for (other, stride) in strides.filter(|&(other, _)| other != variable) {
                 entries = entries.saturating_mul(factors.sizes[other] as usize);
                 key.extend([factors.sizes[other], stride]);
                 neighbours.push(other as u32);
@@ -48,13 +47,12 @@ impl Sight {
     }
 }
 
-/// Variables with one key. They have a row for each setting of their neighbours, with an entry for
-/// each of their own values.
+/// Variables with one key. They share a row for each setting of their neighbours, with an entry for each value.
 #[derive(Clone, Debug)]
 pub(super) struct Class {
     pub size: usize,
     pub entries: usize,
-    /// How far apart each neighbour's values set the rows' first entries.
+    /// A row's first entry is at Σ multiple · value over the neighbours.
     pub multiples: Vec<u32>,
     views: Vec<u32>,
 }
@@ -68,19 +66,15 @@ impl Class {
             multiples.push(multiple);
             multiple * factors.sizes[neighbour as usize]
         });
-        Self {
-            size: size as usize,
-            entries: entries as usize,
-            multiples,
-            views: sight.key[1..].to_vec(),
-        }
+        let views = sight.key[1..].to_vec();
+        Self { size: size as usize, entries: entries as usize, multiples, views }
     }
 
-    /// The log weight of each entry, over that of the largest in its row.
+    /// The log weight of each entry, less the largest in its row.
     pub fn logs(&self, factors: &Factors) -> Vec<f64> {
         let mut logs = vec![0.0; self.entries];
         for (row, mut rest) in logs.chunks_mut(self.size).zip(0..) {
-            for view in self.views.split_inclusive(|&own| own == END) {
+            for view in self.views.split_inclusive(|&word| word == END) {
                 let mut cell = view[0];
                 for &[size, stride] in view[2..].as_chunks().0 {
                     (cell, rest) = (cell + rest % size * stride, rest / size);

@@ -1,13 +1,15 @@
 //! A class whose weights depend only on how many neighbours have each value, as in a Potts model.
-//! It needs no rows, and so is redrawn in vectors. Its chances are right to about 10⁻⁷.
+//! Such a class needs no rows, and so is redrawn in vectors. Its chances are right to about 10⁻⁷.
 
 use super::class::Class;
 
-/// Of a value's count within a sum.
+/// The number of bits that each value's count takes in a packed sum.
 const BITS: u32 = 4;
+/// The most neighbours, so that a count is a sum of 1, 2 and 4.
 const MOST_NEIGHBOURS: usize = 7;
+/// The numbers of values for which the redraw is compiled.
 const SIZES: [usize; 3] = [3, 4, 5];
-/// Where logs span more than this, single precision would blur the rarest values.
+/// The widest span of a row's logs. Beyond it, single precision would blur the chances of the rarest values.
 const WIDEST: f64 = 10.0;
 
 #[derive(Clone, Debug)]
@@ -35,11 +37,11 @@ fn count(counts: u32, value: u32) -> u32 {
 }
 
 impl Counted {
-    /// None unless the class with these logs is one.
+    /// The class's coupling and fields, or `None` unless its `logs` have that form.
     pub fn of(class: &Class, logs: &[f64]) -> Option<Self> {
         let (size, degree) = (class.size, class.multiples.len());
         let is_alike =
-            class.multiples.iter().zip(1..).all(|(&own, power)| own as usize == size.pow(power));
+            class.multiples.iter().zip(1..).all(|(&step, k)| step as usize == size.pow(k));
         if !(SIZES.contains(&size) && (1..=MOST_NEIGHBOURS).contains(&degree) && is_alike)
             || logs.len() != size.pow(degree as u32 + 1)
         {
@@ -50,9 +52,8 @@ impl Counted {
         let mut fields = logs[..size].to_vec();
         fields[0] -= coupling * degree as f64;
         let fits = |(row, logs): (usize, &[f64])| {
-            let likes = |value| {
-                (0..degree as u32).filter(|&own| row / size.pow(own) % size == value).count()
-            };
+            let likes =
+                |value| (0..degree as u32).filter(|&k| row / size.pow(k) % size == value).count();
             let rest = |value: usize| logs[value] - fields[value] - coupling * likes(value) as f64;
             (0..size).all(|value| (rest(value) - rest(0)).abs() < 1e-13 && logs[value] > -WIDEST)
         };
@@ -61,21 +62,14 @@ impl Counted {
 
     pub fn weights(&self, power: f64) -> Weights {
         let weight = |log: f64| (power * log).exp() as f32;
-        Weights {
-            values: std::array::from_fn(|value| {
-                self.fields.get(value).map_or(0.0, |&own| weight(own))
-            }),
-            likes: [1.0, 2.0, 4.0].map(|likes| weight(likes * self.coupling)),
-        }
+        let field = |value| self.fields.get(value).map_or(0.0, |&field| weight(field));
+        let likes = [1.0, 2.0, 4.0].map(|likes| weight(likes * self.coupling));
+        Weights { values: std::array::from_fn(field), likes }
     }
 
-    /// Redraws `values`, given their counts and random words. Returns how many changed, and the rise
-    /// in log density.
+    /// Redraws `values`, given their counts and random words. Returns how many changed, and the rise in log density.
     #[inline(always)]
-    #[expect(
-        clippy::needless_range_loop,
-        reason = "these loops unroll, so the outer one vectorises"
-    )]
+    #[expect(clippy::needless_range_loop, reason = "these unroll, so the outer loop vectorises")]
     pub fn redraw<const SIZE: usize>(
         &self,
         weights: Weights,
@@ -86,33 +80,30 @@ impl Counted {
         let (one, [once, twice, fourfold]) = (1_f32.to_bits(), weights.likes.map(f32::to_bits));
         for ((value, &counts), &word) in values.iter_mut().zip(counts).zip(words) {
             let (mut ends, mut total) = ([0.0; SIZE], 0.0);
-            for own in 0..SIZE {
-                // Masks, since the compiler would make branches of conditions.
+            for k in 0..SIZE {
+                // Masks are used because the compiler would turn conditions into branches.
                 let mask =
-                    |bit: u32| ((counts << (31 - BITS * own as u32 - bit)) as i32 >> 31) as u32;
+                    |bit: u32| ((counts << (31 - BITS * k as u32 - bit)) as i32 >> 31) as u32;
                 let factor = |bit, like: u32| f32::from_bits(one ^ ((one ^ like) & mask(bit)));
-                total += (weights.values[own] * factor(0, once))
+                total += (weights.values[k] * factor(0, once))
                     * (factor(1, twice) * factor(2, fourfold));
-                ends[own] = total;
+                ends[k] = total;
             }
             let point = ((word >> 1) as i32 as f32 + 0.5) / 2_147_483_648.0 * total;
             let (old, mut new) = (*value, 0_u32);
-            for own in 1..SIZE {
-                new = new.wrapping_add(u32::from(ends[own - 1] <= point));
+            for k in 1..SIZE {
+                new = new.wrapping_add(u32::from(ends[k - 1] <= point));
             }
             *value = new;
             moves = moves.wrapping_add(u32::from(new != old));
             likes = likes.wrapping_add(count(counts, new)).wrapping_sub(count(counts, old));
-            for own in 1..SIZE {
-                let change =
-                    u32::from(new == own as u32).wrapping_sub(u32::from(old == own as u32));
-                gains[own] = gains[own].wrapping_add(change);
+            for k in 1..SIZE {
+                let change = u32::from(new == k as u32).wrapping_sub(u32::from(old == k as u32));
+                gains[k] = gains[k].wrapping_add(change);
             }
         }
-        let terms = gains
-            .iter()
-            .zip(&self.fields)
-            .map(|(&gain, own)| f64::from(gain as i32) * (own - self.fields[0]));
+        let gains = gains.iter().zip(&self.fields);
+        let terms = gains.map(|(&gain, field)| f64::from(gain as i32) * (field - self.fields[0]));
         (moves.into(), self.coupling * f64::from(likes as i32) + terms.sum::<f64>())
     }
 }

@@ -1,4 +1,4 @@
-//! The heat bath by looking up, for variables that see the same tables in the same way.
+//! The heat bath by lookup, for variables that see the same tables in the same way.
 //!
 //! Such a *class* has a row of chances for each setting of its neighbours. The chances have 32 bits.
 //! Variables of one class and colour share no table, and are redrawn in batches. Their values are
@@ -20,41 +20,42 @@ use crate::factors::{Factors, exponentiate};
 
 /// A class has at most this many entries for each member, since a cursor makes them for each power.
 const ENTRIES_PER_MEMBER: usize = 4;
-/// Where hardly any tables are shared, the search for classes stops here.
+/// The most classes that are sought, which bounds the search where hardly any tables are shared.
 const MOST_CLASSES: usize = 1 << 12;
+/// The probability 1, as a 32-bit fixed-point number.
 const WHOLE: f64 = (1_u64 << 32) as f64;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Lookup {
-    /// Each with the log weights of its entries.
+    /// Each class with the log weights of its entries, and its form by counts if it has one.
     classes: Vec<(Class, Vec<f64>, Option<Counted>)>,
     batches: Vec<Batch>,
-    /// The variable in each slot. Those of no batch come last.
+    /// The variable in each slot. Variables that are in no batch come last.
     variables: Vec<u32>,
 }
 
-/// What one cursor needs.
+/// One cursor's tables and values for the lookup.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Rows {
     power: Option<f64>,
     classes: Vec<Entries>,
-    /// By slot.
+    /// The value of the variable in each slot.
     values: Vec<u32>,
     /// Whether the batches' values are still those of the state.
     pub is_current: bool,
 }
 
-/// Those of a class at one power.
+/// The tables of one class at one power.
 #[derive(Clone, Debug, Default)]
 struct Entries {
-    /// A random word above this one chooses a later value.
+    /// Cumulative chances in 32 bits: a random word above a value's limit chooses a later value.
     limits: Vec<u32>,
     chances: Vec<f64>,
     weights: Weights,
 }
 
 impl Lookup {
-    /// Also returns the free variables that are in no class.
+    /// Returns the lookup, and the free variables that are in none of its classes.
     pub fn new(factors: &Factors, colours: &[usize]) -> (Self, Vec<u32>) {
         let (mut classes, mut others) = sort(factors);
         let (mut lookup, mut batches) = (Self::default(), Vec::new());
@@ -66,10 +67,9 @@ impl Lookup {
                 continue;
             }
             members.sort_by_key(colour);
-            let alike = members.chunk_by(|a, b| colour(a) == colour(b));
-            batches.extend(
-                alike.flat_map(|own| own.chunks(BATCH)).map(|own| (lookup.classes.len(), own)),
-            );
+            for alike in members.chunk_by(|a, b| colour(a) == colour(b)) {
+                batches.extend(alike.chunks(BATCH).map(|batch| (lookup.classes.len(), batch)));
+            }
             let logs = class.logs(factors);
             let counted = Counted::of(&class, &logs);
             lookup.classes.push((class, logs, counted));
@@ -77,33 +77,31 @@ impl Lookup {
         if batches.is_empty() {
             return (lookup, others);
         }
-        batches.sort_by_key(|own| colour(&own.1[0]));
-        let given = (0..colours.len() as u32).filter(|&own| !factors.is_free[own as usize]);
-        lookup.variables =
-            batches.iter().flat_map(|own| own.1).chain(&others).copied().chain(given).collect();
+        batches.sort_by_key(|(_, members)| colour(&members[0]));
+        let given = (0..colours.len() as u32).filter(|&i| !factors.is_free[i as usize]);
+        let batched = batches.iter().flat_map(|&(_, members)| members);
+        lookup.variables = batched.chain(&others).copied().chain(given).collect();
         let (mut slots, mut sight) = (vec![0; colours.len()], Sight::default());
-        lookup.variables.iter().zip(0..).for_each(|(&own, slot)| slots[own as usize] = slot);
-        lookup.batches =
-            batches.into_iter().map(|own| Batch::new(factors, own, &slots, &mut sight)).collect();
+        lookup.variables.iter().zip(0..).for_each(|(&i, slot)| slots[i as usize] = slot);
+        let lay_out = |batch| Batch::new(factors, batch, &slots, &mut sight);
+        lookup.batches = batches.into_iter().map(lay_out).collect();
         (lookup, others)
     }
 
     /// The nominal nanoseconds of a sweep of the batches, and of reading their chances.
     pub fn costs(&self) -> [f64; 2] {
         self.batches.iter().fold([0.0; 2], |[sweep, reading], batch| {
-            let ((class, _, counted), count) =
-                (&self.classes[batch.class], batch.slots.len() as f64);
-            let each = if counted.is_some() { 0.5 } else { 1.0 } * class.size as f64;
-            [
-                sweep + batch.cost() + each * count,
-                reading + batch.cost() + 2.0 * class.size as f64 * count,
-            ]
+            let (class, _, counted) = &self.classes[batch.class];
+            let (size, count) = (class.size as f64, batch.slots.len() as f64);
+            let each = if counted.is_some() { 0.5 } else { 1.0 } * size;
+            [sweep + batch.cost() + each * count, reading + batch.cost() + 2.0 * size * count]
         })
     }
 
     /// Makes the rows fit a power and a state.
     fn prepare(&self, power: f64, state: &[u32], rows: &mut Rows) {
-        let known = self.batches.last().filter(|_| rows.is_current).map_or(0, |own| own.slots.end);
+        let last = self.batches.last().filter(|_| rows.is_current);
+        let known = last.map_or(0, |batch| batch.slots.end);
         rows.values.resize(self.variables.len() + WINDOW, 0);
         for (value, &variable) in rows.values[known..].iter_mut().zip(&self.variables[known..]) {
             *value = state[variable as usize];
@@ -115,13 +113,12 @@ impl Lookup {
         rows.classes.resize_with(self.classes.len(), Entries::default);
         for ((class, logs, counted), entries) in self.classes.iter().zip(&mut rows.classes) {
             let Entries { limits, chances, weights } = entries;
-            *weights = counted.as_ref().map(|own| own.weights(power)).unwrap_or_default();
+            *weights = counted.as_ref().map(|form| form.weights(power)).unwrap_or_default();
             limits.clear();
             chances.clear();
-            // Chances are read at full power alone.
-            chances.extend(
-                logs.iter().filter(|_| counted.is_none() || power == 1.0).map(|own| power * own),
-            );
+            // A counted class needs rows only for reading its chances, which happens at full power.
+            let needs_rows = counted.is_none() || power == 1.0;
+            chances.extend(logs.iter().filter(|_| needs_rows).map(|log| power * log));
             for row in chances.chunks_mut(class.size) {
                 exponentiate(row);
                 let (total, mut sum) = (row.iter().sum::<f64>(), 0.0);
@@ -163,15 +160,15 @@ impl Lookup {
                 },
             );
             let (given, values) = ([&sums[..], &words[..]], &mut values[batch.slots.clone()]);
-            let own = match (counted, class.size) {
-                (Some(own), 3) => redraw_counted::<3>(own, entries, given, values),
-                (Some(own), 4) => redraw_counted::<4>(own, entries, given, values),
-                (Some(own), _) => redraw_counted::<5>(own, entries, given, values),
+            let (moved, risen) = match (counted, class.size) {
+                (Some(counted), 3) => redraw_counted::<3>(counted, entries, given, values),
+                (Some(counted), 4) => redraw_counted::<4>(counted, entries, given, values),
+                (Some(counted), _) => redraw_counted::<5>(counted, entries, given, values),
                 (_, 2) => redraw::<2>(2, (entries, logs), given, values),
                 (_, 3) => redraw::<3>(3, (entries, logs), given, values),
                 (_, size) => redraw::<0>(size, (entries, logs), given, values),
             };
-            (moves, rise) = (moves + own.0, rise + own.1);
+            (moves, rise) = (moves + moved, rise + risen);
             for (&variable, &value) in self.variables[batch.slots.clone()].iter().zip(&*values) {
                 state[variable as usize] = value;
             }
@@ -185,8 +182,8 @@ impl Lookup {
         self.prepare(1.0, state, rows);
         let mut firsts = [0; BATCH + WINDOW];
         for batch in &self.batches {
-            let (class, chances) =
-                (&self.classes[batch.class].0, &rows.classes[batch.class].chances);
+            let (class, ..) = &self.classes[batch.class];
+            let chances = &rows.classes[batch.class].chances;
             batch.sum(&class.multiples, &rows.values, u32::wrapping_mul, &mut firsts);
             for (&variable, &first) in self.variables[batch.slots.clone()].iter().zip(&firsts) {
                 visit(variable as usize, &chances[first as usize..][..class.size]);
@@ -224,8 +221,8 @@ fn redraw_counted<const SIZE: usize>(
     )
 }
 
-/// Takes the first entries of the variables' rows, and their random words. `SIZE` is their size, for
-/// the compiler to unroll by, or else zero.
+/// Redraws `values`, given the first entries of their rows and their random words. Returns how many changed, and the
+/// rise in log density. `SIZE` is either `size`, so that the compiler can unroll by it, or zero.
 #[inline(never)]
 fn redraw<const SIZE: usize>(
     size: usize,
