@@ -1,5 +1,5 @@
 //! Holds the docs' Rust examples and the example programs, so that `cargo test` runs them.
-#![cfg_attr(doctest, doc = include_str!("../../docs/own-model.md"))]
+#![cfg_attr(doctest, doc = include_str!("../../docs/guide/own-model-rust.md"))]
 
 #[cfg(doctest)]
 macro_rules! programs {
