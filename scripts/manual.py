@@ -1,7 +1,8 @@
 """Rewrites the generated parts of the manual. Run it after `scripts/test`, in its environment.
 
 A `text` block shows what the `sh` or `python` block before it prints. A comment before that block,
-such as `<!-- paragraphs 1 2 -1 -->`, keeps only some paragraphs. One such as
+such as `<!-- paragraphs 1 Predictions -1, 6 lines -->`, keeps only some paragraphs, by their number
+or their first word, and optionally only the first lines of each. A comment such as
 `<!-- figure 0 of results/report.html -->` saves that picture as the image that follows it.
 """
 
@@ -19,10 +20,10 @@ from python_reference import reference
 
 ROOT = Path(__file__).resolve().parents[1]
 BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug" / "skewjump"
-PAGES = ["README.md", "docs/tutorial.md"]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/guide/*.md"))]
 SHOWN = re.compile(
     r"(?P<call>```(?P<language>sh|python)\n(?P<code>(?:(?!```).)*)```\n\n"
-    r"(?:<!-- paragraphs (?P<kept>[-\d ]+) -->\n)?```text\n).*?```",
+    r"(?:<!-- paragraphs (?P<kept>[-\w ]+)(?:, (?P<lines>\d+) lines)? -->\n)?```text\n).*?```",
     re.S,
 )
 FIGURE = re.compile(r"<!-- figure (\d+) of (\S+) -->\n!\[[^]]*\]\((\S+)\)")
@@ -42,24 +43,29 @@ def printed(language: str, code: str, names: dict[str, Any]) -> str:
     )
 
 
-def abridged(text: str, kept: str | None) -> str:
+def abridged(text: str, kept: str | None, most_lines: str | None) -> str:
     paragraphs = text.rstrip().split("\n\n")
     if kept is None:
         return "\n\n".join(paragraphs)
-    places = {
-        int(each) - 1 if int(each) > 0 else len(paragraphs) + int(each) for each in kept.split()
-    }
-    shown = [each if place in places else "..." for place, each in enumerate(paragraphs)]
-    return re.sub(r"(\.\.\.\n\n)+(?=\.\.\.)", "", "\n\n".join(shown))
+    shown = ["..."] * len(paragraphs)
+    first_words = [paragraph.split()[0] for paragraph in paragraphs]
+    for name in kept.split():
+        number = first_words.index(name) + 1 if name.isalpha() else int(name)
+        place = number - 1 if number > 0 else number
+        lines = paragraphs[place].splitlines()
+        if most_lines is not None and len(lines) > int(most_lines):
+            lines[int(most_lines) :] = ["..."]
+        shown[place] = "\n".join(lines)
+    return re.sub(r"(?m)^(\.\.\.\n\n)+(?=\.\.\.)", "", "\n\n".join(shown))
 
 
-def generated(page: str) -> dict[Path, str]:
+def generated(path: Path) -> dict[Path, str]:
     """The page and its figures, as they should be. It runs in the current folder."""
-    path, names = ROOT / page, dict[str, Any]()
+    names = dict[str, Any]()
 
     def show(found: re.Match[str]) -> str:
         output = printed(found["language"], found["code"], names)
-        return f"{found['call']}{abridged(output, found['kept'])}\n```"
+        return f"{found['call']}{abridged(output, found['kept'], found['lines'])}\n```"
 
     files = {path: SHOWN.sub(show, path.read_text(encoding="utf-8"))}
     for number, report, image in FIGURE.findall(files[path]):
@@ -69,7 +75,7 @@ def generated(page: str) -> dict[Path, str]:
 
 
 def manual() -> dict[Path, str]:
-    files, home = {ROOT / "docs/python-reference.md": reference()}, Path.cwd()
+    files, home = {ROOT / "docs/reference/python.md": reference()}, Path.cwd()
     for page in PAGES:
         with tempfile.TemporaryDirectory() as folder:
             (Path(folder) / "examples").symlink_to(ROOT / "examples")

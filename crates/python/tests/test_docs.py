@@ -9,13 +9,12 @@ import pytest
 import skewjump
 
 ROOT = Path(__file__).parents[3]
+PAGES = [page for page in sorted(ROOT.glob("docs/**/*.md")) if b"```python" in page.read_bytes()]
 
 
-@pytest.mark.parametrize(
-    "page", ["docs/python.md", "docs/own-model-python.md", "docs/models/network.md"]
-)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_pages_examples_run(page, tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
     assert blocks
     script = tmp_path / "page.py"
     script.write_text("\n".join(blocks), encoding="utf-8")

@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[3]
 
 def comparable(text):
     """Times always differ. On other processors so may a jump, and then every digit."""
-    varying = r"in [\d.]+ s" if platform.machine() == "x86_64" else r" *-?\d[\d.,e-]*"
+    varying = r"[\d.]+ s\b" if platform.machine() == "x86_64" else r" *-?\d[\d.,e-]*"
     return re.sub(varying, "", text)
 
 
@@ -27,8 +27,8 @@ def test_the_manual_is_up_to_date(monkeypatch):
             assert comparable(path.read_text(encoding="utf-8")) == comparable(content), path
 
 
-def test_the_reference_explains_every_argument_and_attribute():
-    assert "|  |" not in (ROOT / "docs/python-reference.md").read_text(encoding="utf-8")
+def test_the_reference_has_no_empty_explanation():
+    assert "`: \n" not in (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
 
 
 def anchors(page):
