@@ -15,8 +15,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             continue;
         };
         let distinct: HashSet<_> =
-            pairs.iter().map(|pair| (&left[pair.0], &right[pair.1])).collect();
+            pairs.iter().map(|&(i, j, _)| (&left[i], &right[j])).collect();
         assert!(!pairs.is_empty() && distinct.len() == pairs.len());
-        assert!(pairs.iter().all(|pair| pair.2 < f64::INFINITY && (has_logs || pair.2 >= 0.0)));
+        let mut weights = pairs.iter().map(|&(_, _, weight)| weight);
+        assert!(weights.all(|weight| weight < f64::INFINITY && (has_logs || weight >= 0.0)));
     }
 });

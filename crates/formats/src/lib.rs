@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod column;
 mod couplings;
 mod delimited;
 mod draws;
@@ -13,14 +14,12 @@ mod points;
 mod sheet;
 mod table;
 
+pub use column::{Column, Values};
 pub use couplings::{CouplingFormat, CouplingReader, Couplings, Objective, PairCount, Vartype};
 pub use draws::{DrawsReader, SavedDraws};
 pub use error::Error;
-pub use input::Source;
-pub use input::number::Decimal;
-pub use matrix::{
-    Basis, FirstColumn, Matrix, read_basis, read_log_matrix, read_matrix, read_square_matrix,
-};
+pub use input::{FirstColumn, Source, number::Decimal};
+pub use matrix::{Basis, Matrix, read_basis, read_log_matrix, read_matrix, read_square_matrix};
 pub use names::{is_weight_name, normalized};
 pub use ndarray;
 pub use network::{
@@ -28,4 +27,4 @@ pub use network::{
 };
 pub use pairs::{PairList, read_pairs};
 pub use points::{Distance, PointReader};
-pub use table::{Column, Table, Values, read_table};
+pub use table::{Table, read::read_table};

@@ -51,6 +51,10 @@ pub(crate) fn refuse_namesakes<'a>(
     Err(Error::new(format!("two {things} are named {}", quote(name))).hint("rename one"))
 }
 
+pub(crate) fn no_such_column(name: &str) -> Error {
+    Error::new(format!("no column is named {}", quote(name)))
+}
+
 /// A note if two of these `things` differ only in case, blanks or a full stop.
 pub(crate) fn note_on_spelling<'a>(
     mut names: impl Iterator<Item = &'a str>,

@@ -12,7 +12,7 @@ use crate::matrix::{market, opens_marked_matrix};
 use crate::names::{
     END_NAMES, WEIGHT_WORDS, fold, is_among, is_index_name, note_on_spelling, words,
 };
-use crate::sheet::{Origins, Sheet, missing, summary_refusal, summary_row};
+use crate::sheet::{INDEX_NOTE, Origins, Sheet, missing, summary_refusal, summary_row};
 use crate::{Error, Source};
 
 /// Words in a heading that tell the three columns, in their usual order.
@@ -95,7 +95,7 @@ impl Listing {
         let table = Delimited::sniff(text, Shape::Pairs, notes)?;
         let mut columns = table.occupied_columns()?;
         if table.has_header() && columns.len() > 3 && table.name(columns[0]).is_none() {
-            notes.push("left out the first column, which has no name, as row labels".to_owned());
+            notes.push(INDEX_NOTE.to_owned());
             columns.remove(0);
         }
         let names: Vec<_> = columns.iter().map(|&column| table.name(column)).collect();
@@ -119,7 +119,7 @@ impl Listing {
     fn read_market(&mut self, text: &Text) -> Result<(), Error> {
         let file = market::Market::open(text)?;
         self.are_weights_named = true;
-        for (side, count) in self.sides.iter_mut().zip([file.shape.0, file.shape.1]) {
+        for (side, count) in self.sides.iter_mut().zip(<[usize; 2]>::from(file.shape)) {
             limits::UNMENTIONED_VARIABLES.check(count.saturating_sub(2 * file.listed))?;
             side.try_reserve(count).map_err(memory::exhausted)?;
             side.extend((0..count).map(|place| ((place + 1).to_string(), place)));
@@ -154,18 +154,15 @@ impl Listing {
         names: &[Option<&str>],
         notes: &mut Vec<String>,
     ) -> Result<[usize; 3], Error> {
-        let (found, count) = (ROLES.map(|role| place_of(role, names)), names.len());
-        // A heading like `row weight` tells no role.
-        let told = found.map(|place| {
-            place.filter(|_| found.iter().filter(|&&other| other == place).count() == 1)
+        let (matched, count) = (ROLES.map(|role| place_of(role, names)), names.len());
+        // A heading like `row weight` fits two roles, and so settles neither.
+        let told @ [left, _, weight] = matched.map(|place| {
+            place.filter(|_| matched.iter().filter(|&&other| other == place).count() == 1)
         });
-        self.are_weights_named = told[2].is_some();
-        self.may_start_with_weights = told[0].is_none()
-            && names
-                .first()
-                .copied()
-                .flatten()
-                .is_some_and(|name| !is_among(name, &END_NAMES) && !is_index_name(name));
+        let names_no_label = |name| !is_among(name, &END_NAMES) && !is_index_name(name);
+        self.are_weights_named = weight.is_some();
+        self.may_start_with_weights =
+            left.is_none() && names.first().is_some_and(|name| name.is_some_and(names_no_label));
         let mut others = (0..count).filter(|&place| !told.contains(&Some(place)));
         match told {
             [Some(left), Some(right), Some(weight)] => {
@@ -200,7 +197,8 @@ impl Listing {
                 side.insert(label.to_owned(), *place);
             }
         }
-        memory::push(&mut self.pairs, (places[0], places[1], weight))
+        let [left, right] = places;
+        memory::push(&mut self.pairs, (left, right, weight))
     }
 
     fn finish(self) -> Result<PairList, Error> {
@@ -221,20 +219,19 @@ impl Listing {
         // Labels that come in sorted groups are no weights, and nor could the last two columns repeat a pair.
         let could_be_shifted = || {
             let ranks: Option<Vec<i64>> = left.iter().map(|label| integer(label)).collect();
-            let is_grouped = 2 * left.len() <= pairs.len() && pairs.is_sorted_by_key(|pair| pair.0);
+            let is_grouped = 2 * left.len() <= pairs.len() && pairs.is_sorted_by_key(|&(i, ..)| i);
             let mut seen = HashSet::new();
             ranks.is_some_and(|ranks| !(is_grouped && ranks.is_sorted()))
-                && pairs.iter().all(|pair| seen.insert((pair.1, pair.2.to_bits())))
+                && pairs.iter().all(|&(_, j, weight)| seen.insert((j, weight.to_bits())))
         };
         if !are_weights_named
-            && pairs.iter().all(|pair| pair.2.fract() == 0.0)
+            && pairs.iter().all(|(_, _, weight)| weight.fract() == 0.0)
             && (left.iter().chain(&right).any(|label| is_fraction(label))
                 || (may_start_with_weights && could_be_shifted()))
         {
             let cause = "the last column may hold labels, so the columns may be in another order";
-            return Err(
-                Error::new(cause).hint("name them `left`, `right` and `weight` in a header")
-            );
+            let hint = "name them `left`, `right` and `weight` in a header";
+            return Err(Error::new(cause).hint(hint));
         }
         let mut seen = HashMap::new();
         seen.try_reserve(pairs.len()).map_err(memory::exhausted)?;
@@ -247,10 +244,10 @@ impl Listing {
             }
         }
         // A total has labels of its own.
-        let weights: Vec<f64> = pairs.iter().map(|pair| pair.2).collect();
+        let weights: Vec<f64> = pairs.iter().map(|&(_, _, weight)| weight).collect();
         let is_apart = |&row: &usize| {
-            pairs.iter().filter(|pair| pair.0 == pairs[row].0 || pair.1 == pairs[row].1).count()
-                == 1
+            let (first, second, _) = pairs[row];
+            pairs.iter().filter(|&&(i, j, _)| i == first || j == second).count() == 1
         };
         if let Some(row) = summary_row(&[&weights]).filter(is_apart) {
             return Err(origins.locate_row(summary_refusal(), row));

@@ -98,7 +98,7 @@ const MODELS: [&[u8]; 4] = [
 fn dimods_models_keep_their_labels_and_offset() {
     for bytes in MODELS {
         let model = read("", bytes).unwrap();
-        let place = |label| model.labels.iter().position(|own| own == label).unwrap();
+        let place = |label| model.labels.iter().position(|name| name == label).unwrap();
         assert_eq!(
             ["a", "(0, 'b')", "7"].map(|label| model.linear[place(label)]),
             [0.5, -2.0, 0.0]

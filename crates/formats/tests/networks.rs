@@ -14,7 +14,7 @@ fn read(text: &str) -> NetworkTables {
 }
 
 fn factors(tables: &NetworkTables) -> Vec<(Vec<usize>, Vec<f64>)> {
-    let weights = |logs: &[f64]| logs.iter().map(|own| (own.exp() * 1e6).round() / 1e6).collect();
+    let weights = |logs: &[f64]| logs.iter().map(|log| (log.exp() * 1e6).round() / 1e6).collect();
     tables.factors().map(|(scope, logs)| (scope.to_vec(), weights(logs))).collect()
 }
 

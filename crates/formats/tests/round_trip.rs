@@ -74,8 +74,8 @@ fn number() -> impl Strategy<Value = f64> {
 }
 
 fn matrix() -> impl Strategy<Value = Array2<f64>> {
-    (2..7usize, 2..6usize).prop_flat_map(|shape| {
-        vec(number(), shape.0 * shape.1)
+    (2..7usize, 2..6usize).prop_flat_map(|shape @ (rows, columns)| {
+        vec(number(), rows * columns)
             .prop_map(move |values| Array2::from_shape_vec(shape, values).unwrap())
     })
 }
@@ -131,9 +131,9 @@ proptest! {
             text += &style.row([style.number(*x), group, ok.to_string()]);
         }
         let expected = [
-            Column::new("x", Values::Numbers(rows.iter().map(|row| row.0).collect())),
-            Column::new("group", Values::Text(rows.iter().map(|row| Some(row.1.clone())).collect())),
-            Column::new("ok", Values::Numbers(rows.iter().map(|row| row.2.into()).collect())),
+            Column::new("x", Values::Numbers(rows.iter().map(|(number, ..)| *number).collect())),
+            Column::new("group", Values::Text(rows.iter().map(|(_, group, _)| Some(group.clone())).collect())),
+            Column::new("ok", Values::Numbers(rows.iter().map(|&(.., ok)| ok.into()).collect())),
         ];
         prop_assert_eq!(read_table(style.save(&text))?.columns, expected);
     }

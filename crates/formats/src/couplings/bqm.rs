@@ -5,10 +5,9 @@ use serde_json::Value;
 
 use super::{Entries, Triple, Vartype};
 use crate::Error;
-use crate::input::{Accept, json, limits, memory};
+use crate::input::{Accept, BQM_SIGNATURE, json, limits, memory};
 use crate::names::refuse_namesakes;
 
-pub(crate) const SIGNATURE: &[u8] = b"DIMODBQM";
 const WHAT: &str = "dimod's binary quadratic model";
 
 pub(super) type Model = (Entries, Vartype);
@@ -27,10 +26,9 @@ struct Serialized {
 pub(super) fn read_json(text: &str) -> Result<Model, Error> {
     let model: Serialized = json::parse(text.as_bytes(), WHAT)
         .map_err(|error| error.hint("save it with `json.dump(bqm.to_serializable(), file)`"))?;
-    let Serialized {
-        quadratic_head: heads, quadratic_tail: tails, quadratic_biases: biases, ..
-    } = model;
-    if model.linear_biases.len() != model.variable_labels.len()
+    let (heads, tails) = (model.quadratic_head, model.quadratic_tail);
+    let (linear, biases) = (model.linear_biases, model.quadratic_biases);
+    if linear.len() != model.variable_labels.len()
         || heads.len() != biases.len()
         || tails.len() != biases.len()
     {
@@ -40,7 +38,7 @@ pub(super) fn read_json(text: &str) -> Result<Model, Error> {
     checked(
         &model.variable_type,
         model.offset,
-        &model.linear_biases,
+        &linear,
         pairs.collect(),
         Some(model.variable_labels),
     )
@@ -58,14 +56,14 @@ struct Header {
 }
 
 pub(super) fn read_binary(bytes: &[u8]) -> Result<Model, Error> {
-    let mut rest = Bytes(&bytes[SIGNATURE.len()..]);
+    let mut rest = Bytes(&bytes[BQM_SIGNATURE.len()..]);
     let version = rest.take(2)?[0];
     if !(1..=2).contains(&version) {
         return Err(Error::new(format!("this is version {version} of {WHAT}, expected 1 or 2")));
     }
     let header: Header = json::parse(rest.section()?, &format!("the header of {WHAT}"))?;
-    let (variables, pairs) =
-        (limits::VARIABLES.check(header.shape[0])?, limits::ENTRIES.check(header.shape[1])?);
+    let [variables, pairs] = header.shape;
+    limits::VARIABLES.check(variables).and(limits::ENTRIES.check(pairs))?;
     let float = width(&header.dtype, "float")?;
     let (index, start) = (width(&header.itype, "int")?, width(&header.ntype, "int")?);
     let mut body =

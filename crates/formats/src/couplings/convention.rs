@@ -20,7 +20,7 @@ impl Convention {
             return Err(Error::new("the weights are so large that the energy would overflow")
                 .hint("divide them all by a common factor"));
         }
-        let total_weight = quadratic.iter().fold(0.0, |sum, entry| sum + entry.2);
+        let total_weight = quadratic.iter().fold(0.0, |sum, (_, _, weight)| sum + weight);
         let objective = self.objective(total_weight, offset, formula);
 
         let sign = if self.negates() { -1.0 } else { 1.0 };

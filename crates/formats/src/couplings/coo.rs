@@ -5,10 +5,8 @@ use super::labels::Labels;
 use super::layout::{Layout, check_bias};
 use super::records::Records;
 use super::{Entries, Triple};
-use crate::Error;
-use crate::error::quote;
-use crate::input::number;
-use crate::input::{Accept, Line, Lines, Notation, limits, memory};
+use crate::error::{Error, quote};
+use crate::input::{Accept, Line, Lines, Notation, limits, memory, number, title_note};
 use crate::names::note_on_spelling;
 
 /// Reads lines of the `usual` layout, unless a header names their columns.
@@ -25,9 +23,8 @@ pub(super) fn read(
     let mut labels = Labels::new((records.file_size / 8).min(1 << 30), notation.decimal);
     let mut triples = Vec::new();
     for line in records {
-        let triple = limits::ENTRIES
-            .check(triples.len() + 1)
-            .and_then(|_| entry(line.text, layout, &mut labels, notation));
+        limits::ENTRIES.check_at(triples.len() + 1, line.number)?;
+        let triple = entry(line.text, layout, &mut labels, notation);
         memory::push(&mut triples, triple.map_err(|error| error.at_line(line.number))?)?;
     }
     // An entry with a slip in it must not pass for a title.
@@ -36,10 +33,9 @@ pub(super) fn read(
         // Labels with blanks, but without quotes, can push a known one to the right.
         let reach = if words(title.text).last().is_some_and(number::is_number) { 100 } else { 2 };
         let mut starts = MARKS.into_iter().flat_map(|mark| cells(title.text, mark).take(reach));
-        let has_bias = words(title.text)
-            .nth(2)
-            .is_some_and(|word| !word.starts_with(char::is_alphabetic))
-            || layout.entry(title.text).is_some_and(|[_, _, bias]| bias.contains(char::is_numeric));
+        let has_bias =
+            words(title.text).nth(2).is_some_and(|word| !word.starts_with(char::is_alphabetic))
+                || layout.bias(title.text).is_some_and(|bias| bias.contains(char::is_numeric));
         if first.is_none()
             || (has_words && has_bias)
             || starts.any(|cell| labels.has_word(unquoted(cell)))
@@ -52,7 +48,7 @@ pub(super) fn read(
     let form = layout.form();
     let first = first
         .ok_or_else(|| Error::new(format!("there are no variables: expected lines {form}")))?;
-    notes.extend(titles.first().map(|title| title.note_as_title(first.number)));
+    notes.extend(titles.first().map(|title| title_note(title.number, first.number)));
     if layout == usual && is_first_entry_odd(&labels, &triples, layout) {
         return Err(title_or_entry(first));
     }
@@ -75,12 +71,8 @@ fn skip_heading<'a>(
     while let Some(line) = records.clone().next().filter(|_| titles.len() < Lines::LONGEST_TITLE) {
         let mut below = records.clone();
         below.next();
-        let has_words = || {
-            below
-                .clone()
-                .take(Lines::LONGEST_TITLE)
-                .all(|next| words(next.text).take(2).all(number::is_word))
-        };
+        let next_lines = || below.clone().take(Lines::LONGEST_TITLE);
+        let has_words = || next_lines().all(|next| words(next.text).take(2).all(number::is_word));
         // pandas numbers the columns that it has no names for.
         if words(line.text).eq(["0", "1", "2"]) && below.clone().next().is_some() && has_words() {
             *records = below;
@@ -93,24 +85,20 @@ fn skip_heading<'a>(
         };
         // The heading of an index is empty, so it shows only in the line as it was written.
         let written = records.lines().find(|written| written.number == line.number).unwrap_or(line);
-        let headers = [written, line].map(|line| Layout::of_header(line.text));
-        let fits = |named: &Layout| {
-            below.clone().take(Lines::LONGEST_TITLE).any(|next| named.entry(next.text).is_some())
-        };
-        let mut starts = below.clone().take(Lines::LONGEST_TITLE).zip(1..);
-        let has_row_names = starts.all(|(next, row)| {
+        let [as_written, trimmed] = [written, line].map(|line| Layout::of_header(line.text));
+        let fits = |named: &Layout| next_lines().any(|next| named.entry(next.text).is_some());
+        let has_row_names = next_lines().zip(1..).all(|(next, row)| {
             next.text.starts_with('"') || words(next.text).next() == Some(&row.to_string())
         });
-        let shifted = headers[1].filter(|_| has_row_names).map(Layout::after_row_names);
-        let header = (headers.into_iter().chain([shifted]).flatten())
-            .find(fits)
-            .or(headers[1].filter(|named| named.is_weighted()));
+        let shifted = trimmed.filter(|_| has_row_names).map(Layout::after_row_names);
+        let fitting = [as_written, trimmed, shifted].into_iter().flatten().find(fits);
+        let header = fitting.or(trimmed.filter(|named| named.is_weighted()));
         if let Some(named) = header.filter(|_| !entry.is_some_and(recurs)) {
             let heading = [line, written]
                 .iter()
-                .find_map(|line| Layout::of_header(line.text)?.entry(line.text));
-            let biases = below.clone().filter_map(|next| Some(named.entry(next.text)?[2]));
-            check_bias(heading.map_or("", |names| names[2]), biases)
+                .find_map(|line| Layout::of_header(line.text)?.bias(line.text));
+            let biases = below.clone().filter_map(|next| named.bias(next.text));
+            check_bias(heading.unwrap_or(""), biases)
                 .map_err(|error| error.at_line(line.number))?;
             *records = below;
             return if named.may_be_prose(line.text) {
@@ -159,7 +147,7 @@ fn refuse_hashed_entries(mut lines: Lines, layout: Layout) -> Result<(), Error> 
         line.text
             .strip_prefix('#')
             .is_some_and(|text| !text.starts_with(' ') && text.contains(&MARKS[..3]))
-            && layout.entry(line.text).is_some_and(|[_, _, bias]| number::is_number(bias))
+            && layout.bias(line.text).is_some_and(number::is_number)
     };
     lines.find(is_in_doubt).map_or(Ok(()), |line| {
         Err(Error::new("this line may be a comment, or an entry whose label starts with `#`")
@@ -189,5 +177,5 @@ fn is_first_entry_odd(labels: &Labels, triples: &[Triple], layout: Layout) -> bo
         && !rest.is_empty()
         && labels.words().any(|word| word == *u)
         && (labels.words().all(is_there) || (!layout.is_weighted() && others_meet()))
-        && !rest.iter().any(|entry| is_there(entry.0) || is_there(entry.1))
+        && !rest.iter().any(|&(i, j, _)| is_there(i) || is_there(j))
 }

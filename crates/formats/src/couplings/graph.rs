@@ -6,11 +6,9 @@ use super::layout::Layout;
 use super::records::{Records, graph_fields};
 use super::{Entries, coo};
 use crate::Error;
-use crate::input::number;
-use crate::input::{Notation, limits, memory};
+use crate::input::{Lines, Notation, limits, memory, number};
 
 const GRAPH_LINE: &str = "the line `p edge vertices edges`";
-const SAMPLED_LINES: usize = 50;
 
 pub(super) fn read_dimacs(mut records: Records, notes: &mut Vec<String>) -> Result<Entries, Error> {
     records.skip_title(|text| graph_fields(text).is_some(), notes);
@@ -43,8 +41,8 @@ pub(super) fn read_edges<'a>(
     mut records: Records<'a>,
     notes: &mut Vec<String>,
 ) -> Result<Entries, Error> {
-    let sample = || records.clone().take(SAMPLED_LINES).map(|line| line.text);
-    let has_weight = |text| fields(text).is_some_and(|[_, _, weight]| number::is_number(weight));
+    let sample = || records.clone().take(Lines::SAMPLED).map(|line| line.text);
+    let has_weight = |text| Layout::Weighted.bias(text).is_some_and(number::is_number);
     let is_bare = |&text: &&'a str| Layout::Unweighted.entry(text).is_some() && !has_weight(text);
     let bare = sample().filter(is_bare).count();
     let wider = sample().filter(|text| !is_bare(text) && text.contains(char::is_numeric)).count();

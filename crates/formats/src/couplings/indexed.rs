@@ -10,8 +10,7 @@ use super::layout::Layout;
 use super::records::{Records, program_fields};
 use super::{Entries, Triple};
 use crate::Error;
-use crate::input::number;
-use crate::input::{Accept, Line, Notation, limits, memory};
+use crate::input::{Accept, Line, Notation, limits, memory, number};
 
 const PROGRAM_LINE: &str = "the line `p qubo 0 size diagonals couplers`";
 const SIZE_LINE: &str = "the header `variables entries`";
@@ -68,9 +67,9 @@ pub(super) fn read_qbsolv(mut records: Records, notes: &mut Vec<String>) -> Resu
     let [size, diagonals, couplers] = counts(line, program_fields(line.text), PROGRAM_LINE)?;
     let header = Header::new(line, 0, [size, diagonals.saturating_add(couplers)])?;
     let mut triples = header.read_rest(records, Layout::Weighted, notation)?;
-    let found = triples.iter().filter(|(i, j, _)| i == j).count();
-    if found != diagonals {
-        let cause = format!("the header promises {diagonals} diagonal entries but {found} follow");
+    let actual = triples.iter().filter(|(i, j, _)| i == j).count();
+    if actual != diagonals {
+        let cause = format!("the header promises {diagonals} diagonal entries but {actual} follow");
         return Err(Error::new(cause).at_line(line.number));
     } else if triples.is_empty() {
         return Err(Error::new("no line mentions a node").at_line(line.number));
@@ -90,11 +89,12 @@ pub(super) fn counts<const N: usize>(
     fields: Option<[&str; N]>,
     form: &str,
 ) -> Result<[usize; N], Error> {
-    let counts = fields.map(|fields| fields.map(|field| number::count(field, form).ok()));
-    let counts = counts.filter(|counts| !counts.contains(&None));
-    Ok(counts
-        .ok_or_else(|| Error::expected(form, line.text).at_line(line.number))?
-        .map(Option::unwrap))
+    let refusal = || Error::expected(form, line.text).at_line(line.number);
+    let mut counts = [0; N];
+    for (count, field) in counts.iter_mut().zip(fields.ok_or_else(refusal)?) {
+        *count = number::count(field, form).map_err(|_| refusal())?;
+    }
+    Ok(counts)
 }
 
 pub(super) struct Header {
@@ -105,16 +105,13 @@ pub(super) struct Header {
 
 impl Header {
     /// For variables that are numbered from `first`.
-    pub(super) fn new(
-        line: Line,
-        first: usize,
-        [variables, entries]: [usize; 2],
-    ) -> Result<Self, Error> {
-        let checked = match variables {
-            0 => Err(Error::expected("at least one variable", "0")),
-            _ => limits::VARIABLES.check(variables).and(limits::ENTRIES.check(entries)),
-        };
-        checked.map_err(|error| error.at_line(line.number))?;
+    pub(super) fn new(line: Line, first: usize, counts: [usize; 2]) -> Result<Self, Error> {
+        let [variables, entries] = counts;
+        if variables == 0 {
+            return Err(Error::expected("at least one variable", "0").at_line(line.number));
+        }
+        limits::VARIABLES.check_at(variables, line.number)?;
+        limits::ENTRIES.check_at(entries, line.number)?;
         Ok(Self { line: line.number, indices: first..first + variables, entries })
     }
 
@@ -151,10 +148,10 @@ impl Header {
         for line in records.take(promised) {
             triples.push(self.triple(line, layout.entry(line.text), notation)?);
         }
-        let found = triples.len();
-        if found < promised {
+        let actual = triples.len();
+        if actual < promised {
             let cause =
-                format!("the header promises {promised} entries but the file ends after {found}");
+                format!("the header promises {promised} entries but the file ends after {actual}");
             return Err(Error::new(cause).at_line(self.line));
         }
         Ok(triples)
@@ -188,7 +185,7 @@ impl Header {
 
     pub(super) fn label(&self, triples: Vec<Triple>) -> Result<Entries, Error> {
         let unmentioned = self.indices.len().saturating_sub(2 * triples.len());
-        limits::UNMENTIONED_VARIABLES.check(unmentioned).map_err(|e| e.at_line(self.line))?;
+        limits::UNMENTIONED_VARIABLES.check_at(unmentioned, self.line)?;
         // A label, its text on the heap, and the linear term and counters that follow.
         memory::afford(self.indices.len(), 80)?;
         let labels = self.indices.clone().map(|index| index.to_string()).collect();

@@ -66,11 +66,11 @@ pub(super) struct Labels<'a> {
 
 impl<'a> Labels<'a> {
     /// Indices below `end` are their own codes.
-    pub fn new(end: usize, decimal: Decimal) -> Self {
+    pub(super) fn new(end: usize, decimal: Decimal) -> Self {
         Self { small: end as u32, others: HashMap::new(), decimal }
     }
 
-    pub fn code(&mut self, text: &'a str) -> Result<u32, Error> {
+    pub(super) fn code(&mut self, text: &'a str) -> Result<u32, Error> {
         match Label::parse(text, self.decimal)? {
             Label::Integer(value) if (0..self.small.into()).contains(&value) => Ok(value as u32),
             label => {
@@ -82,18 +82,18 @@ impl<'a> Labels<'a> {
     }
 
     /// The codes of the labels that are words.
-    pub fn words(&self) -> impl Iterator<Item = u32> {
+    pub(super) fn words(&self) -> impl Iterator<Item = u32> {
         let words = self.others.iter().filter(|(label, _)| matches!(label, Label::Word(_)));
         words.map(|(_, &code)| code)
     }
 
-    pub fn has_word(&self, word: &'a str) -> bool {
+    pub(super) fn has_word(&self, word: &'a str) -> bool {
         self.others.contains_key(&Label::Word(word))
     }
 
     /// The variables' names, ascending if all are integers and else as they first appear. The codes
     /// in `triples` become places in that list.
-    pub fn into_names(self, triples: &mut [Triple]) -> Result<Vec<String>, Error> {
+    pub(super) fn into_names(self, triples: &mut [Triple]) -> Result<Vec<String>, Error> {
         let small = self.small as usize;
         let are_integers = self.others.keys().all(|label| label.value().is_some());
         memory::afford(small + 5 * self.others.len(), size_of::<u32>())?;

@@ -1,8 +1,7 @@
 //! Where the lines of a list hold their two labels and their bias.
 
 use super::fields::{MARKS, cells, edge, fields, unquoted};
-use crate::Error;
-use crate::error::quote;
+use crate::error::{Error, quote};
 use crate::input::number::{integer, is_word};
 use crate::names::{END_NAMES, is_among, is_weight_name};
 
@@ -51,11 +50,8 @@ impl Layout {
     /// The same after a column of row names, to which R gives no heading.
     pub(super) fn after_row_names(self) -> Self {
         let Self::Named { mark, width, places: (ends, bias) } = self else { return self };
-        Self::Named {
-            mark,
-            width: width + 1,
-            places: (ends.map(|at| at + 1), bias.map(|at| at + 1)),
-        }
+        let places = (ends.map(|at| at + 1), bias.map(|at| at + 1));
+        Self::Named { mark, width: width + 1, places }
     }
 
     pub(super) fn is_weighted(self) -> bool {
@@ -69,6 +65,10 @@ impl Layout {
             Self::Attributes => "`label label {attributes}`",
             Self::Named { .. } => "a cell for each name in the header",
         }
+    }
+
+    pub(super) fn bias(self, text: &str) -> Option<&str> {
+        self.entry(text).map(|[_, _, bias]| bias)
     }
 
     /// Two labels and a bias, which is 1 where the list has none.
@@ -112,9 +112,9 @@ pub(super) fn places(names: &[&str]) -> Option<Places> {
         ends = vec![0, 1];
     }
     // Beside two other ends, `id` and `label` are those of the edge.
-    let others_suffice =
-        ends.iter().filter(|&&at| !is_among(names[at], &["id", "label"])).count() == 2;
-    ends.retain(|&at| !(others_suffice && is_among(names[at], &["id", "label"])));
+    let may_name_edge = |at: usize| is_among(names[at], &["id", "label"]);
+    let others_suffice = ends.iter().filter(|&&at| !may_name_edge(at)).count() == 2;
+    ends.retain(|&at| !(others_suffice && may_name_edge(at)));
     // Beside `i` and `j`, `J` is the coupling.
     ends.retain(|&at| names[at] != "J" || !names.contains(&"j"));
     let others = (0..names.len()).filter(|at| !names[*at].is_empty() && !biases.contains(at));
@@ -131,6 +131,7 @@ pub(super) fn places(names: &[&str]) -> Option<Places> {
         _ => None,
     }
 }
+
 /// Whole numbers from 0 up, under a `name` that no bias has, may as well be years or codes.
 pub(super) fn check_bias(
     name: &str,

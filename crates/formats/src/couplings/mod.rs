@@ -14,7 +14,6 @@ mod records;
 mod repeats;
 mod square;
 
-pub(crate) use bqm::SIGNATURE as BQM_SIGNATURE;
 pub use names::{CouplingFormat, PairCount, Vartype};
 pub use reader::CouplingReader;
 

@@ -2,8 +2,7 @@
 
 use strum::{Display, EnumString, VariantNames};
 
-use crate::Error;
-use crate::error::unknown;
+use crate::error::{Error, unknown};
 
 /// The layout of a coupling file and the meaning of its numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]

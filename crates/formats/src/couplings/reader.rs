@@ -11,8 +11,8 @@ use super::square::Square;
 use super::{CouplingFormat, Couplings, Entries, PairCount, Vartype};
 use super::{bqm, coo, graph, indexed, repeats};
 use crate::error::choices;
-use crate::input::{Content, Text};
-use crate::matrix::{NPY_SIGNATURE, market, read_square_matrix};
+use crate::input::{BQM_SIGNATURE, Content, NPY_SIGNATURE, Text};
+use crate::matrix::{market, read_square_matrix};
 use crate::sheet::Sheet;
 use crate::{Error, Matrix, Source};
 
@@ -118,7 +118,7 @@ impl CouplingReader {
     fn parse(&self, content: Content, notes: &mut Vec<String>) -> Result<Couplings, Error> {
         let text = match content {
             Content::Frame(frame) => rows_of(Sheet::of_frame(frame)?)?,
-            Content::File(file) if file.bytes.starts_with(bqm::SIGNATURE) => {
+            Content::File(file) if file.bytes.starts_with(BQM_SIGNATURE) => {
                 return self.convert_bqm(bqm::read_binary(&file.bytes)?);
             }
             Content::File(file) if file.bytes.starts_with(NPY_SIGNATURE) => return Err(is_matrix()),

@@ -6,7 +6,7 @@ use super::{CouplingFormat, Vartype};
 use crate::Error;
 use crate::delimited::comment;
 use crate::input::number::Decimal;
-use crate::input::{Line, Lines, Notation, Text};
+use crate::input::{Line, Lines, Notation, Text, title_note};
 
 /// What a file says about its own format.
 pub(super) struct Declarations {
@@ -92,14 +92,12 @@ impl<'a> Records<'a> {
 
     /// Skips lines of text if the record that `is_start` accepts comes right after them.
     pub(super) fn skip_title(&mut self, is_start: impl Fn(&str) -> bool, notes: &mut Vec<String>) {
-        let is_title = |line: &Line| {
-            !is_start(line.text) && (line.has_prose() || !line.text.contains(char::is_numeric))
-        };
+        let is_title = |line: &Line| !is_start(line.text) && line.may_be_title();
         let titles = self.clone().take(Lines::LONGEST_TITLE).take_while(is_title).count();
         if titles > 0
             && let Some(start) = self.clone().nth(titles).filter(|line| is_start(line.text))
         {
-            notes.extend(self.clone().next().map(|title| title.note_as_title(start.number)));
+            notes.extend(self.clone().next().map(|title| title_note(title.number, start.number)));
             self.nth(titles - 1);
         }
     }
@@ -107,7 +105,7 @@ impl<'a> Records<'a> {
     /// How the weights are written.
     pub(super) fn notation(&self, layout: Layout) -> Result<Notation, Error> {
         let lines = self.clone().take_while(|_| self.has_marks);
-        let weights = lines.filter_map(|line| Some((line.number, [layout.entry(line.text)?[2]])));
+        let weights = lines.filter_map(|line| Some((line.number, [layout.bias(line.text)?])));
         let has_semicolons =
             self.clone().take(Lines::LONGEST_TITLE).any(|line| line.text.contains(';'));
         Notation::of(self.decimal, weights, has_semicolons)

@@ -4,9 +4,11 @@ use std::collections::HashMap;
 
 use super::convention::Convention;
 use super::{CouplingFormat, Entries, PairCount, Vartype};
-use crate::Error;
-use crate::error::quote;
+use crate::error::{Error, quote};
 use crate::input::memory;
+
+/// The fraction of the largest coupling by which two entries of one pair may differ and still count as rounded copies.
+const MIRROR_TOLERANCE: f64 = 0.02;
 
 /// Leaves the entries that are to be added up, or refuses a list that leaves this open.
 pub(super) fn settle(
@@ -56,7 +58,7 @@ fn sorted(pairs: impl Iterator<Item = (u32, u32)>) -> Result<Vec<u64>, Error> {
 fn keep_first(entries: &mut Entries) -> Result<(), Error> {
     let (mut values, mut differing) = (HashMap::new(), None);
     values.try_reserve(entries.triples.len()).map_err(memory::exhausted)?;
-    let largest = entries.triples.iter().fold(0.0, |most, entry| entry.2.abs().max(most));
+    let largest = entries.triples.iter().fold(0.0, |most, (_, _, value)| value.abs().max(most));
     entries.triples.retain(|&(i, j, value)| {
         let earlier = values.insert((i.min(j), i.max(j)), value);
         if earlier.is_some_and(|earlier| !are_alike(earlier, value, largest)) {
@@ -72,7 +74,7 @@ fn keep_first(entries: &mut Entries) -> Result<(), Error> {
 
 /// Whether two entries of one pair differ by no more than rounding, beside the `largest` entry.
 pub(super) fn are_alike(first: f64, second: f64, largest: f64) -> bool {
-    (first - second).abs() <= 0.02 * largest
+    (first - second).abs() <= MIRROR_TOLERANCE * largest
 }
 
 impl Entries {

@@ -72,13 +72,13 @@ impl Square {
                 std::cmp::Ordering::Greater => pairs.push((j as u32, i as u32, 0.0, value)),
             }
         }
-        pairs.sort_by_key(|pair| (pair.0, pair.1));
-        pairs.dedup_by(|later, kept| {
-            let same = (later.0, later.1) == (kept.0, kept.1);
-            if same {
-                (kept.2, kept.3) = (kept.2 + later.2, kept.3 + later.3);
+        pairs.sort_by_key(|&(i, j, _, _)| (i, j));
+        pairs.dedup_by(|&mut (i, j, upper, lower), (kept_i, kept_j, upper_sum, lower_sum)| {
+            let is_repeat = (i, j) == (*kept_i, *kept_j);
+            if is_repeat {
+                (*upper_sum, *lower_sum) = (*upper_sum + upper, *lower_sum + lower);
             }
-            same
+            is_repeat
         });
         Ok(Self::Sparse { diagonal, pairs })
     }

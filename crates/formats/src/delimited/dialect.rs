@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::rows::{Row, Rows, Separator};
-use crate::input::Lines;
+use crate::Error;
 use crate::input::number::{Decimal, is_number};
+use crate::input::{Lines, Text, limits};
 
 const COMMA: Separator = Separator::Mark(',');
 const SEMICOLON: Separator = Separator::Mark(';');
@@ -12,8 +13,7 @@ const TAB: Separator = Separator::Mark('\t');
 
 /// The first rows, as far as they can be split.
 pub(super) fn sample<'a>(lines: &Lines<'a>, separator: Separator) -> Vec<Row<'a>> {
-    const ROWS: usize = 50;
-    Rows::new(lines.clone(), separator).map_while(Result::ok).take(ROWS).collect()
+    Rows::new(lines.clone(), separator).map_while(Result::ok).take(Lines::SAMPLED).collect()
 }
 
 /// The commonest width, and how many rows have it. A tie goes to the width seen last.
@@ -47,9 +47,10 @@ pub(super) fn separator(lines: &mut Lines, decimal: Option<Decimal>) -> Separato
     };
     // The last wins a tie: a comma is the likeliest of these to stand inside a cell.
     let counts = [COMMA, SEMICOLON, TAB].map(|separator| (separator, agreeing_rows(separator)));
+    let [_, _, (_, tab_rows)] = counts;
     match counts.into_iter().filter(|&(_, count)| count > 0).max_by_key(|&(_, count)| count) {
         Some((COMMA, _)) if is_one_column(lines, decimal) => Separator::Absent,
-        Some((COMMA | TAB, _)) if blanks_separate_more(lines, counts[2].1 > 0) => Separator::Blanks,
+        Some((COMMA | TAB, _)) if blanks_separate_more(lines, tab_rows > 0) => Separator::Blanks,
         Some((separator, _)) => separator,
         None if agreeing_rows(Separator::Blanks) > 0 => Separator::Blanks,
         None => Separator::Absent,
@@ -72,13 +73,22 @@ fn is_one_column(lines: &Lines, decimal: Option<Decimal>) -> bool {
 
 /// Rows like `1,5 2,5`, or numbers set apart by a mix of tabs and spaces.
 fn blanks_separate_more(lines: &Lines, has_tabs: bool) -> bool {
-    let all_numbers = |row: &Row| {
-        row.cells
-            .iter()
-            .all(|cell| is_number(cell) && !cell.starts_with(',') && !cell.ends_with(','))
-    };
+    let is_intact = |cell: &str| is_number(cell) && !cell.starts_with(',') && !cell.ends_with(',');
+    let all_numbers = |row: &Row| row.cells.iter().all(|cell| is_intact(cell));
     let rows = sample(lines, Separator::Blanks);
     let (width, count) = commonest(rows.iter().map(|row| row.cells.len()));
     let wider = !has_tabs || sample(lines, TAB).iter().all(|row| row.cells.len() < width);
     width > 1 && wider && count + 1 >= rows.len() && rows.last().is_some_and(all_numbers)
+}
+
+/// For a text that seems to have one column, as it also does if its rows are too wide to split.
+pub(super) fn check_undivided(text: &Text) -> Result<(), Error> {
+    let most = limits::COLUMNS.most;
+    for line in text.lines().take(Lines::SAMPLED).filter(|line| line.text.len() >= most) {
+        let marks = b",;\t".map(|mark| memchr::memchr_iter(mark, line.text.as_bytes()).count() + 1);
+        let words = line.text.split_whitespace().take(most + 1).count();
+        let cells = marks.into_iter().fold(words, usize::max);
+        limits::COLUMNS.check_at(cells, line.number)?;
+    }
+    Ok(())
 }

@@ -1,7 +1,6 @@
 //! Lines that start with `#`: comments, or rows whose first cell is like `#2 Main St` or `#NV`.
 
 use std::collections::HashMap;
-use std::rc::Rc;
 
 use super::dialect::sample;
 use super::layout::Layout;
@@ -11,11 +10,10 @@ use crate::input::number::{is_missing, is_value, is_word};
 use crate::input::{Line, Lines};
 
 /// The shape of the data, to hold such lines against.
-#[derive(Debug, Clone)]
 pub(super) struct Hashes {
     separator: Separator,
     /// For each column, whether it mostly holds values.
-    numeric: Rc<[bool]>,
+    numeric: Vec<bool>,
     last_heading_line: usize,
     first_line: usize,
     /// Whether some row of data starts without `#`.
@@ -37,8 +35,17 @@ impl Hashes {
         Self { separator, numeric, last_heading_line, first_line, has_plain_rows }
     }
 
+    /// The rows of `lines`, including each line that starts with `#` but has the shape of the data.
+    pub(super) fn rows<'a>(
+        &self,
+        lines: Lines<'a>,
+    ) -> impl Iterator<Item = Result<Row<'a>, Error>> {
+        let mut rows = Rows::new(lines, self.separator);
+        std::iter::from_fn(move || rows.next_with(|line| self.as_row(line)))
+    }
+
     /// The cells of such a line, if it has the shape of the data.
-    pub(super) fn as_row<'a>(&self, line: Line<'a>) -> Option<Row<'a>> {
+    fn as_row<'a>(&self, line: Line<'a>) -> Option<Row<'a>> {
         comment(line.text).filter(|_| line.number > self.last_heading_line)?;
         let (row, width) = (Rows::split_alone(line, self.separator)?, self.numeric.len());
         let fits = row.cells.len() >= width && row.used() <= width;
@@ -86,8 +93,7 @@ impl Hashes {
         }
         let Some(line) = tags.into_values().flatten().min() else { return Ok(()) };
         let error = Error::new("this line starts with `#`, so it may be a comment or a row");
-        Err(error
-            .at_line(line)
-            .hint("delete it, or if it is a row, put its first cell in double quotes"))
+        let hint = "delete it, or if it is a row, put its first cell in double quotes";
+        Err(error.at_line(line).hint(hint))
     }
 }

@@ -2,35 +2,24 @@
 
 mod dialect;
 mod hashes;
+mod header;
 mod layout;
 mod numbered;
 mod rows;
 mod title;
 
-use crate::Error;
-use crate::error::quote;
-use crate::input::number;
-use crate::input::{Accept, Notation, Text, extent, limits};
+use crate::error::{Error, quote};
+use crate::input::{Accept, Lines, Notation, Text, limits, line_endings, memory, number};
 use crate::names::given_name;
 use hashes::Hashes;
 use layout::Layout;
-pub(crate) use rows::{Row, comment};
-use rows::{Rows, Separator};
-
-/// What the reader knows of the data's shape beforehand.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Shape {
-    Any,
-    Square,
-    /// Any, with a draw in each row.
-    Draws,
-    /// Two labels, which may be anything, and a number.
-    Pairs,
-}
+use rows::Separator;
+pub(crate) use rows::{Row, Shape, comment};
 
 /// A rectangle of cells under an optional header. Rows are split as they are asked for.
 pub(crate) struct Delimited<'a> {
-    rows: Rows<'a>,
+    lines: Lines<'a>,
+    hashes: Hashes,
     layout: Layout,
     pub(crate) notation: Notation,
     pub(crate) expected_rows: usize,
@@ -53,14 +42,14 @@ impl<'a> Delimited<'a> {
             dialect::separator(&mut lines, text.decimal)
         };
         if separator == Separator::Absent {
-            extent::check_undivided(text)?;
+            dialect::check_undivided(text)?;
         }
         let layout = Layout::of(&lines, separator, shape, notes)?;
-        let expected_rows = extent::check_cells(text, layout.width, layout.rows_before_data)?;
+        let expected_rows = expected_rows(text, &layout)?;
         let hashes = Hashes::new(&lines, separator, &layout);
         hashes.refuse_unclear(lines.clone())?;
-        let rows = Rows::new(lines, separator).with_hashes(hashes);
-        let data = || rows.clone().skip(layout.rows_before_data).map_while(Result::ok);
+        let data =
+            || hashes.rows(lines.clone()).skip(layout.rows_before_data).map_while(Result::ok);
         let cells = data().map(|row| (row.line, row.cells));
         let notation = Notation::of(text.decimal, cells, separator == Separator::Mark(';'))?;
 
@@ -72,13 +61,11 @@ impl<'a> Delimited<'a> {
             && data().all(|row| row.cells.len() == 2 && number::is_number(&row.cells.join(",")))
             && let Some(row) = data().find(is_padded)
         {
-            let error =
-                Error::new("the comma may mark decimals or separate two columns").at_line(row.line);
-            return Err(
-                error.settled_by("--decimal", "with comma for one column, or point for two")
-            );
+            let error = Error::new("the comma may mark decimals or separate two columns");
+            let remedy = "with comma for one column, or point for two";
+            return Err(error.at_line(row.line).settled_by("--decimal", remedy));
         }
-        Ok(Self { rows, layout, notation, expected_rows })
+        Ok(Self { lines, hashes, layout, notation, expected_rows })
     }
 
     pub(crate) fn width(&self) -> usize {
@@ -115,23 +102,20 @@ impl<'a> Delimited<'a> {
     /// The rows of data, each of exactly `width` cells.
     pub(crate) fn rows(&self) -> impl Iterator<Item = Result<Row<'a>, Error>> {
         let width = self.width();
-        self.rows.clone().skip(self.layout.rows_before_data).zip(1usize..).map(
-            move |(row, count)| {
-                let mut row = row?;
-                limits::ENTRIES
-                    .check(count.saturating_mul(width))
-                    .map_err(|e| e.at_line(row.line))?;
-                if row.cells.len() < width || row.used() > width {
-                    let cause = format!("expected {width} cells in each row, found {}", row.used());
-                    let error = Error::new(cause).at_line(row.line);
-                    let hint = "name every column in the header, or put `#` before a title";
-                    let is_header_short = count == 1 && self.has_header() && row.used() > width;
-                    return Err(if is_header_short { error.hint(hint) } else { error });
-                }
-                row.cells.truncate(width);
-                Ok(row)
-            },
-        )
+        let rows = self.hashes.rows(self.lines.clone()).skip(self.layout.rows_before_data);
+        rows.zip(1usize..).map(move |(row, count)| {
+            let mut row = row?;
+            limits::ENTRIES.check_at(count.saturating_mul(width), row.line)?;
+            if row.cells.len() < width || row.used() > width {
+                let cause = format!("expected {width} cells in each row, found {}", row.used());
+                let error = Error::new(cause).at_line(row.line);
+                let hint = "name every column in the header, or put `#` before a title";
+                let is_header_short = count == 1 && self.has_header() && row.used() > width;
+                return Err(if is_header_short { error.hint(hint) } else { error });
+            }
+            row.cells.truncate(width);
+            Ok(row)
+        })
     }
 
     /// A cell as a number, with TRUE and FALSE as 1 and 0, or an error that is not yet placed.
@@ -145,4 +129,15 @@ impl<'a> Delimited<'a> {
         let place = self.name(column).map_or_else(|| (column + 1).to_string(), quote);
         error.at_line(row.line).in_column(place)
     }
+}
+
+/// Checks a large text of `width` cells to a line, after `skipped` lines, against limit and memory.
+/// Returns about the most rows that it can have.
+fn expected_rows(text: &Text, layout: &Layout) -> Result<usize, Error> {
+    let (bytes, width) = (text.as_str().as_bytes(), layout.width);
+    let rows = line_endings(bytes).saturating_sub(layout.rows_before_data);
+    // A cell takes at least its separator.
+    let cells = rows.saturating_mul(width).min(bytes.len());
+    memory::afford(limits::ENTRIES.check(cells)?, size_of::<f64>())?;
+    Ok(cells / width.max(1) + 1)
 }

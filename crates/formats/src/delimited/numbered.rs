@@ -1,7 +1,6 @@
 //! A first row `0,1,2`, which is pandas' default header but can also be data.
 
-use super::Shape;
-use super::rows::{Row, Separator};
+use super::rows::{Row, Separator, Shape};
 use crate::Error;
 use crate::input::number::{integer, is_number, is_word};
 
@@ -29,12 +28,10 @@ pub(super) fn is_header(
     let pads_floats = cells().any(|cell| cell.ends_with(".0") && integer(cell).is_some());
     let is_computed = width > 1 && cells().any(|cell| cell.len() >= MACHINE_DIGITS);
     let stands_out = all_floats && (pads_floats || is_computed || (width > 2 && !square_with));
-    let heads_words =
-        |at: usize| below.iter().all(|row| row.cells.get(at).is_some_and(|cell| is_word(cell)));
 
     let is_header = if below.is_empty() {
         return Ok(false);
-    } else if stands_out || (0..width).any(heads_words) {
+    } else if stands_out || (0..width).any(|column| holds_words(below, column)) {
         true
     } else if square_with && (shape == Shape::Square || is_symmetric(rows)) {
         false
@@ -54,7 +51,24 @@ pub(super) fn is_header(
     Ok(is_header)
 }
 
-pub(super) fn ambiguity(line: usize) -> Error {
+/// Whether a first row `0,1,2` in a list of pairs is pandas' default header.
+pub(super) fn is_pairs_header(first: &Row, below: &[Row]) -> Result<bool, Error> {
+    let mut weights = below.iter().filter_map(|row| row.cells.get(2));
+    match below {
+        [] => Ok(false),
+        _ if holds_words(below, 0) || holds_words(below, 1) => Ok(true),
+        _ if weights.any(|weight| weight.ends_with(".0") || weight.len() > MACHINE_DIGITS) => {
+            Err(ambiguity(first.line))
+        }
+        _ => Ok(false),
+    }
+}
+
+fn holds_words(rows: &[Row], column: usize) -> bool {
+    rows.iter().all(|row| row.cells.get(column).is_some_and(|cell| is_word(cell)))
+}
+
+fn ambiguity(line: usize) -> Error {
     Error::new("this row counts from 0, so it may be pandas' header or data")
         .at_line(line)
         .hint("if it is a header, delete it; if it is data, put column names above it")

@@ -2,9 +2,19 @@
 
 use std::borrow::Cow;
 
-use super::hashes::Hashes;
 use crate::Error;
 use crate::input::{CELL_BREAK, Line, Lines, limits, number};
+
+/// What the reader knows of the data's shape beforehand.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Any,
+    Square,
+    /// Any, with a draw in each row.
+    Draws,
+    /// Two labels, which may be anything, and a number.
+    Pairs,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Separator {
@@ -57,17 +67,29 @@ impl Row<'_> {
 pub(super) struct Rows<'a> {
     lines: Lines<'a>,
     separator: Separator,
-    /// Without these, every line that starts with `#` is a comment.
-    hashes: Option<Hashes>,
 }
 
 impl<'a> Rows<'a> {
     pub(super) fn new(lines: Lines<'a>, separator: Separator) -> Self {
-        Self { lines, separator, hashes: None }
+        Self { lines, separator }
     }
 
-    pub(super) fn with_hashes(self, hashes: Hashes) -> Self {
-        Self { hashes: Some(hashes), ..self }
+    /// The next row. A line that starts with `#` is skipped as a comment, unless `hash_row` makes a row of it.
+    pub(super) fn next_with(
+        &mut self,
+        hash_row: impl Fn(Line<'a>) -> Option<Row<'a>>,
+    ) -> Option<Result<Row<'a>, Error>> {
+        loop {
+            let line = self.lines.next()?;
+            if comment(line.text).is_none() {
+                match self.split(line) {
+                    Ok(row) if row.used() == 0 => {}
+                    row => return Some(row.map_err(|error| error.at_line(line.number))),
+                }
+            } else if let Some(row) = hash_row(line) {
+                return Some(Ok(row));
+            }
+        }
     }
 
     /// The cells of a line that starts or continues no other.
@@ -145,19 +167,7 @@ impl<'a> Iterator for Rows<'a> {
     type Item = Result<Row<'a>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            let line = self.lines.next()?;
-            if comment(line.text).is_some() {
-                match self.hashes.as_ref().and_then(|hashes| hashes.as_row(line)) {
-                    Some(row) => return Some(Ok(row)),
-                    None => continue,
-                }
-            }
-            match self.split(line) {
-                Ok(row) if row.used() == 0 => {}
-                row => return Some(row.map_err(|error| error.at_line(line.number))),
-            }
-        }
+        self.next_with(|_| None)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Lines of text above a header or above the data.
 
-use super::layout::{has_no_values, is_header, is_one_short_of_row_names};
+use super::header::{has_no_values, is_header, is_one_short_of_row_names};
 use super::rows::{Row, Separator};
 use crate::input::number::{is_value, is_word};
 

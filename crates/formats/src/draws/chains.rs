@@ -4,10 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use skewjump_advice::Setting;
 
-use super::Quantity;
 use super::columns::Columns;
-use crate::Error;
-use crate::error::{listed, quote};
+use super::saved::Quantity;
+use crate::error::{Error, listed, quote};
 use crate::input::memory;
 use crate::sheet::{Field, Sheet};
 
@@ -76,7 +75,7 @@ fn numbers<'a>(sheet: &Sheet, field: &'a Field) -> Result<&'a [f64], Error> {
 fn labelled(sheet: &Sheet, field: &Field) -> Result<Vec<Vec<usize>>, Error> {
     let (mut places, mut chains) = (HashMap::new(), Vec::<Vec<usize>>::new());
     for row in 0..sheet.rows() {
-        if field.is_missing(row) {
+        if field.values.is_missing(row) {
             let error = Error::expected("the chain's number or name", &field.label(row))
                 .settled_by("--drop", "with this column if there is one chain");
             let located = sheet.origins.locate(error, row, quote(&field.name));

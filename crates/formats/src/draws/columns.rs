@@ -1,7 +1,6 @@
 //! What each column of a table of draws is for, as its name says.
 
-use crate::Error;
-use crate::error::{listed, quote};
+use crate::error::{Error, listed, quote};
 use crate::names::{fold, words};
 use crate::sheet::{Field, Sheet};
 

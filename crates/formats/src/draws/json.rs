@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::Quantity;
+use super::saved::Quantity;
 use crate::error::quote;
 use crate::input::{Text, json, memory};
 use crate::{Error, normalized};
@@ -52,10 +52,8 @@ pub(super) fn read(text: &Text) -> Result<Vec<Quantity>, Error> {
         let name = normalized(name);
         let longest = |labels: &Vec<String>| labels.iter().map(String::len).max().unwrap_or(0);
         // Each entry repeats the name and some labels.
-        memory::afford(
-            entries,
-            name.len() + axes.iter().map(longest).sum::<usize>() + 64 * chains,
-        )?;
+        let name_bytes = name.len() + axes.iter().map(longest).sum::<usize>();
+        memory::afford(entries, name_bytes + 64 * chains)?;
         quantities.extend((0..entries).map(|entry| {
             let of_chain =
                 |chain: &[f64]| chain[entry..].iter().copied().step_by(entries).collect();

@@ -2,7 +2,8 @@
 
 use super::columns::{self, Columns};
 use super::sampler::{self, StanSettings};
-use super::{Quantity, SavedDraws, chains, json, wide};
+use super::saved::{Quantity, SavedDraws};
+use super::{chains, json, wide};
 use crate::delimited::Shape;
 use crate::error::quote;
 use crate::input::{Accept, Content, Text};

@@ -2,10 +2,9 @@
 
 use skewjump_advice::Setting;
 
-use super::Quantity;
-use crate::Error;
+use super::saved::Quantity;
 use crate::delimited::comment;
-use crate::error::listed;
+use crate::error::{Error, listed};
 use crate::input::Text;
 use crate::sheet::Sheet;
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Quantity;
+use super::saved::Quantity;
 use crate::error::quote;
 
 /// The chain and the quantity of a heading such as `chain:1.mu`, `Chain 2`, `X1.mu` or `mu_chain1`.
@@ -50,9 +50,11 @@ pub(super) fn fold_chains(columns: Vec<Quantity>, notes: &mut Vec<String>) -> Ve
     {
         return columns;
     }
-    notes.push(format!("read columns such as {} as chains", quote(&columns[0].0)));
+    let (first_heading, _) = &columns[0];
+    notes.push(format!("read columns such as {} as chains", quote(first_heading)));
     for ((_, chain), owner) in columns.into_iter().zip(owners) {
-        quantities[owner].1.extend(chain);
+        let (_, chains) = &mut quantities[owner];
+        chains.extend(chain);
     }
     quantities
 }

@@ -4,18 +4,17 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 
 use zip::ZipArchive;
 
+use super::content::{ACCEPTED, ZIP_SIGNATURE};
 use super::limits::{self, Limit};
 use super::memory;
-use super::workbook::{SIGNATURE, unreadable};
-use crate::Error;
-use crate::error::quote;
+use crate::error::{Error, quote};
 
 /// The parts that calamine keeps: how the name ends, the limit, and the most memory for each byte.
-const HELD_PARTS: [(&str, Limit, usize); 4] = [
-    ("sharedstrings.xml", limits::SHARED_STRING_BYTES, 5),
-    ("styles.xml", limits::INDEX_BYTES, 100),
-    ("workbook.xml", limits::INDEX_BYTES, 10),
-    (".rels", limits::INDEX_BYTES, 10),
+const HELD_PARTS: [(&[u8], Limit, usize); 4] = [
+    (b"sharedstrings.xml", limits::SHARED_STRING_BYTES, 5),
+    (b"styles.xml", limits::INDEX_BYTES, 100),
+    (b"workbook.xml", limits::INDEX_BYTES, 10),
+    (b".rels", limits::INDEX_BYTES, 10),
 ];
 
 /// Gives each part the time that the archive's directory has for it. Some writers read the clock twice,
@@ -25,7 +24,7 @@ pub(super) fn align_times(bytes: &mut [u8]) {
     for entry in entries {
         let Some(&offset) = bytes.get(entry + 42..).and_then(<[u8]>::first_chunk) else { continue };
         let part = u32::from_le_bytes(offset) as usize;
-        if part < entry && bytes[part..].starts_with(SIGNATURE) {
+        if part < entry && bytes[part..].starts_with(ZIP_SIGNATURE) {
             bytes.copy_within(entry + 12..entry + 16, part + 10);
         }
     }
@@ -33,17 +32,18 @@ pub(super) fn align_times(bytes: &mut [u8]) {
 
 pub(super) fn check(bytes: &[u8]) -> Result<(), Error> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let advise = |error: Error| error.hint("save the sheet as CSV");
     let (mut total, mut held) = (0usize, 0);
     for index in 0..archive.len() {
         let part = archive.by_index_raw(index).map_err(unreadable)?;
         let size = usize::try_from(part.size()).unwrap_or(usize::MAX);
         let name = part.name_raw().to_ascii_lowercase();
-        for (_, limit, cost) in HELD_PARTS.iter().filter(|held| name.ends_with(held.0.as_bytes())) {
-            held += cost * limit.check(size).map_err(|e| e.hint("save the sheet as CSV"))?;
+        for (_, limit, cost) in HELD_PARTS.iter().filter(|(end, ..)| name.ends_with(end)) {
+            held += cost * limit.check(size).map_err(advise)?;
         }
         total = total.saturating_add(size);
     }
-    limits::unpacked(bytes.len()).check(total).map_err(|e| e.hint("save the sheet as CSV"))?;
+    limits::unpacked(bytes.len()).check(total).map_err(advise)?;
     memory::afford(held, 1)?;
 
     // The sizes so far are only the archive's word.
@@ -68,4 +68,8 @@ fn check_content(part: impl Read) -> Result<(), Box<dyn std::error::Error>> {
         limits::XML_TEXT_BYTES.check(since_tag)?;
         reader.consume(length);
     }
+}
+
+pub(super) fn unreadable(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("cannot read this zip archive as an xlsx workbook: {cause}")).hint(ACCEPTED)
 }

@@ -39,6 +39,10 @@ impl Limit {
         if count > self.most { Err(self.exceeded()) } else { Ok(count) }
     }
 
+    pub(crate) fn check_at(self, count: usize, line: usize) -> Result<usize, Error> {
+        self.check(count).map_err(|error| error.at_line(line))
+    }
+
     pub(crate) fn exceeded(self) -> Error {
         Error::new(format!("over the limit of {} {}", self.most, self.unit))
     }

@@ -1,6 +1,8 @@
 //! Text to numbered lines.
 
+use super::limits::Limit;
 use super::number::is_word;
+use crate::Error;
 
 /// A line without its ending.
 #[derive(Debug, Clone, Copy)]
@@ -18,22 +20,19 @@ pub(crate) struct Lines<'a> {
 }
 
 impl Line<'_> {
-    /// The note for a title that starts with this line and ends above line `next`. Notes
-    /// are saved with the results, so it does not quote the title.
-    pub(crate) fn note_as_title(self, next: usize) -> String {
-        format!("skipped the title on line {}, above line {next}", self.number)
-    }
-
-    /// Whether the line has a word that starts with a letter and is no value, such as `NaN`.
-    pub(crate) fn has_prose(self) -> bool {
-        (self.text.split(|c: char| !c.is_alphanumeric()))
-            .any(|word| word.starts_with(char::is_alphabetic) && is_word(word))
+    /// Whether the line has no digit, or has a word that starts with a letter and is not a value such as `NaN`.
+    pub(crate) fn may_be_title(self) -> bool {
+        let mut words = self.text.split(|c: char| !c.is_alphanumeric());
+        words.any(|word| word.starts_with(char::is_alphabetic) && is_word(word))
+            || !self.text.contains(char::is_numeric)
     }
 }
 
 impl<'a> Lines<'a> {
     /// A title has at most this many lines.
     pub(crate) const LONGEST_TITLE: usize = 20;
+    /// The number of rows at the top of a file from which its separator, header and layout are judged.
+    pub(crate) const SAMPLED: usize = 50;
 
     pub(crate) fn new(text: &'a str) -> Self {
         Self { rest: text, number: 0 }
@@ -53,5 +52,42 @@ impl<'a> Iterator for Lines<'a> {
         self.rest = rest.strip_prefix('\n').unwrap_or(rest);
         self.number += 1;
         Some(Line { number: self.number, text })
+    }
+}
+
+/// The note that reports a skipped title. Notes are saved with the results, so it does not quote the title.
+pub(crate) fn title_note(title_line: usize, next_line: usize) -> String {
+    format!("skipped the title on line {title_line}, above line {next_line}")
+}
+
+/// Checks the lines from `start` on, and returns where to resume once `bytes` has grown.
+pub(super) fn check_lengths(bytes: &[u8], mut start: usize, limit: Limit) -> Result<usize, Error> {
+    while let Some(window) = bytes.get(start..=start + limit.most) {
+        let Some(end) = memchr::memrchr2(b'\n', b'\r', window) else {
+            return Err(limit.exceeded().at_line(line_endings(&bytes[..start]) + 1));
+        };
+        start += end + 1;
+    }
+    Ok(start)
+}
+
+/// Exact unless the text mixes LF and CR.
+pub(crate) fn line_endings(bytes: &[u8]) -> usize {
+    let count = |ending| memchr::memchr_iter(ending, bytes).count();
+    count(b'\n').max(count(b'\r'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_line_is_found_however_the_bytes_arrive() {
+        let limit = Limit { most: 3, unit: "bytes" };
+        let text = b"abc\r\n\r\nde\r\nfghi\r\n";
+        for arrived in 0..15 {
+            let start = check_lengths(&text[..arrived], 0, limit).unwrap();
+            assert_eq!(check_lengths(text, start, limit).unwrap_err().line(), Some(4));
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 mod accept;
 mod archive;
-pub(crate) mod extent;
+mod content;
 pub(crate) mod json;
 pub(crate) mod limits;
 mod lines;
@@ -14,9 +14,9 @@ mod text;
 mod workbook;
 
 pub(crate) use accept::Accept;
-pub(crate) use lines::{Line, Lines};
+pub(crate) use content::{BQM_SIGNATURE, Content, File, Frame, NPY_SIGNATURE};
+pub(crate) use lines::{Line, Lines, line_endings, title_note};
 pub(crate) use notation::Notation;
-pub use source::Source;
-pub(crate) use source::{Content, File, Frame};
+pub use source::{FirstColumn, Source};
 pub(crate) use text::Text;
 pub(crate) use workbook::CELL_BREAK;

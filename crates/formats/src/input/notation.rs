@@ -2,8 +2,7 @@
 
 use super::Accept;
 use super::number::{Decimal, could_group_thousands};
-use crate::Error;
-use crate::error::quote;
+use crate::error::{Error, quote};
 
 /// The decimal mark of a file, and whether the caller stated it.
 #[derive(Debug, Clone, Copy)]
@@ -32,7 +31,7 @@ impl Notation {
         rows: impl Iterator<Item = (usize, impl IntoIterator<Item = C>)>,
         has_semicolons: bool,
     ) -> Result<Self, Error> {
-        let found = |decimal| Ok(Self { decimal, is_stated: stated == Some(decimal) });
+        let with_mark = |decimal| Ok(Self { decimal, is_stated: stated == Some(decimal) });
         let is_usual = |decimal| decimal == Decimal::Point || has_semicolons;
         let mut columns = Vec::<Evidence>::new();
         for (line, cells) in rows {
@@ -50,26 +49,25 @@ impl Notation {
                         column.doubtful.get_or_insert_with(|| (cell.to_owned(), line, decimal));
                         column.has_trailing_zero |= cell.ends_with('0');
                     } else if (has_groups || cell.contains(decimal.mark())) && decimal.reads(cell) {
-                        return found(decimal);
+                        return with_mark(decimal);
                     }
                 }
             }
         }
-        let mut doubtful = columns
-            .iter()
-            .filter_map(|column| Some((column, column.doubtful.as_ref()?)))
-            .peekable();
-        let decimal = stated.or(doubtful.peek().map(|(_, cell)| cell.2)).unwrap_or(Decimal::Point);
+        let doubtful =
+            || columns.iter().filter_map(|column| Some((column, column.doubtful.as_ref()?)));
+        let first_mark = doubtful().next().map(|(_, (_, _, mark))| *mark);
+        let decimal = stated.or(first_mark).unwrap_or(Decimal::Point);
         // A column that was rounded to three decimals has no whole numbers, and one written with no more
         // digits than it needs has no trailing zeros, and seldom a large whole number.
         let suggests_thousands = |column: &Evidence| {
             column.longest_whole_number > usize::from(!column.has_trailing_zero)
         };
-        match doubtful.find(|(column, cell)| {
-            suggests_thousands(column) || cell.2 != decimal || !is_usual(decimal)
+        match doubtful().find(|(column, (_, _, mark))| {
+            suggests_thousands(column) || *mark != decimal || !is_usual(decimal)
         }) {
             Some((_, (cell, line, _))) if stated.is_none() => Err(unclear(cell).at_line(*line)),
-            _ => found(decimal),
+            _ => with_mark(decimal),
         }
     }
 

@@ -2,14 +2,15 @@
 
 use strum::{EnumString, VariantNames};
 
-use crate::Error;
-use crate::error::unknown;
+use crate::error::{Error, unknown};
 
 /// How a missing value is spelled by R, pandas, SAS, Stata and spreadsheets.
 const MISSING: [&str; 14] = [
     "NA", "N/A", "<NA>", "NaN", "null", "None", "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!",
     "#NAME?", "#NULL!", ".",
 ];
+
+const SIGNS: [char; 3] = ['+', '-', '\u{2212}'];
 
 /// Every integer smaller than this is a float.
 pub(super) const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
@@ -37,17 +38,13 @@ impl Decimal {
     /// The same number without separators, if its thousands are grouped, as in `1,234.5` or `1 234,5`.
     pub(crate) fn ungroup(self, text: &str) -> Option<String> {
         let separators = [self.other().mark(), ' ', '\'', '\u{2019}', '\u{a0}', '\u{202f}'];
-        let whole = text.trim_start_matches(['+', '-', '\u{2212}']).split(self.mark()).next()?;
+        let whole = text.trim_start_matches(SIGNS).split(self.mark()).next()?;
         let (head, rest) = whole.split_once(separators)?;
-        let has = |group: &str, fewest| {
-            (fewest..=3).contains(&group.len()) && group.bytes().all(|byte| byte.is_ascii_digit())
-        };
         let mut groups = rest.rsplit(separators);
         // India groups all but the last three digits in twos.
-        let is_grouped = has(head, 1)
-            && !head.starts_with('0')
-            && has(groups.next()?, 3)
-            && groups.all(|group| has(group, 2));
+        let is_grouped = is_leading_group(head)
+            && is_group(groups.next()?, 3)
+            && groups.all(|group| is_group(group, 2));
         let plain = is_grouped.then(|| text.replacen(whole, &whole.replace(separators, ""), 1));
         plain.filter(|plain| self.parse(plain).is_some())
     }
@@ -136,14 +133,16 @@ pub(crate) fn count(text: &str, what: &str) -> Result<usize, Error> {
 
 /// Whether `mark` in `text` could as well group thousands, as the comma in `1,234` could.
 pub(crate) fn could_group_thousands(text: &str, mark: char) -> bool {
-    let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-    text.trim_start_matches(['+', '-', '\u{2212}']).split_once(mark).is_some_and(|(head, tail)| {
-        (1..=3).contains(&head.len())
-            && !head.starts_with('0')
-            && tail.len() == 3
-            && digits(head)
-            && digits(tail)
-    })
+    let parts = text.trim_start_matches(SIGNS).split_once(mark);
+    parts.is_some_and(|(head, tail)| is_leading_group(head) && is_group(tail, 3))
+}
+
+fn is_leading_group(text: &str) -> bool {
+    is_group(text, 1) && !text.starts_with('0')
+}
+
+fn is_group(text: &str, fewest_digits: usize) -> bool {
+    (fewest_digits..=3).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// Whether there are several numbers, each above the last.

@@ -5,17 +5,13 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
+use strum::{EnumString, VariantNames};
 
+use super::content::{BINARY_SIGNATURES, Content, File, Frame, GZIP_SIGNATURE};
 use super::limits::{self, Limit};
-use super::{extent, memory, workbook};
-use crate::couplings::BQM_SIGNATURE;
-use crate::matrix::NPY_SIGNATURE;
-use crate::{Column, Decimal, Error, FirstColumn, Matrix, Values};
-
-const GZIP_SIGNATURE: &[u8] = b"\x1f\x8b";
-/// How the inputs that have no lines start.
-const BINARY_SIGNATURES: [&[u8]; 5] =
-    [GZIP_SIGNATURE, NPY_SIGNATURE, workbook::SIGNATURE, BQM_SIGNATURE, b"{\""];
+use super::{lines, memory};
+use crate::error::{Error, unknown};
+use crate::{Column, Decimal};
 
 /// A named input: a file, standard input, or bytes or columns in memory. Bytes may be gzipped.
 #[derive(Clone)]
@@ -26,26 +22,15 @@ pub struct Source {
     pub(crate) first_column: Option<FirstColumn>,
 }
 
-#[derive(Clone)]
-pub(crate) enum Content {
-    File(File),
-    Frame(Frame),
-}
-
-#[derive(Clone)]
-pub(crate) struct File {
-    pub(crate) bytes: Vec<u8>,
-    /// The sheet that was asked for.
-    pub(crate) sheet: Option<String>,
-    pub(crate) decimal: Option<Decimal>,
-}
-
-#[derive(Clone)]
-pub(crate) struct Frame {
-    pub(crate) columns: Vec<Column>,
-    pub(crate) row_names: Option<Vec<String>>,
-    /// A matrix was read or made on purpose, so each of its rows is data.
-    pub(crate) is_matrix: bool,
+/// What the first column of a matrix holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[strum(parse_err_ty = Error, parse_err_fn = unknown::<Self>)]
+pub enum FirstColumn {
+    /// The names of the rows.
+    Labels,
+    /// Entries, like the other columns.
+    Data,
 }
 
 impl Source {
@@ -80,13 +65,7 @@ impl Source {
         Self::new(name.into(), Content::Frame(frame))
     }
 
-    /// Wraps a matrix, with its names and notes.
-    pub fn from_matrix(name: impl Into<String>, mut matrix: Matrix) -> Self {
-        let notes = std::mem::take(&mut matrix.notes);
-        Self::new(name.into(), Content::Frame(Frame::of_matrix(matrix))).with_notes(notes)
-    }
-
-    fn new(name: String, content: Content) -> Self {
+    pub(crate) fn new(name: String, content: Content) -> Self {
         Self { name, content, notes: Vec::new(), first_column: None }
     }
 
@@ -155,41 +134,10 @@ impl Source {
         parse: impl FnOnce(Content, &mut Vec<String>) -> Result<T, Error>,
     ) -> Result<(T, Vec<String>), Error> {
         let mut notes = self.notes;
-        let content = match self.content {
-            Content::File(file) => file.unpacked().map(Content::File),
-            frame @ Content::Frame(_) => Ok(frame),
-        };
-        match content.and_then(|content| parse(content, &mut notes)) {
+        match unpacked(self.content).and_then(|content| parse(content, &mut notes)) {
             Ok(read) => Ok((read, notes)),
             Err(error) => Err(error.in_file(&self.name).with_notes(&notes)),
         }
-    }
-}
-
-impl File {
-    pub(crate) fn is_workbook(&self) -> bool {
-        self.bytes.starts_with(workbook::SIGNATURE)
-    }
-
-    fn unpacked(self) -> Result<Self, Error> {
-        let limit = limits::unpacked(self.bytes.len());
-        let file = Self { bytes: unpack(self.bytes, limit)?, ..self };
-        if file.sheet.is_some() && !file.is_workbook() {
-            return Err(Error::new("this is no xlsx workbook, so it has no sheets")
-                .settled_by("--sheet", "only with a workbook"));
-        }
-        Ok(file)
-    }
-}
-
-impl Frame {
-    pub(crate) fn of_matrix(matrix: Matrix) -> Self {
-        let Matrix { values, row_names, column_names, .. } = matrix;
-        let mut names = column_names.into_iter().flatten();
-        let columns = values.columns().into_iter().map(|cells| {
-            Column::new(names.next().unwrap_or_default(), Values::Numbers(cells.to_vec()))
-        });
-        Self { columns: columns.collect(), row_names, is_matrix: true }
     }
 }
 
@@ -197,6 +145,17 @@ impl fmt::Debug for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Source").field("name", &self.name).finish_non_exhaustive()
     }
+}
+
+fn unpacked(content: Content) -> Result<Content, Error> {
+    let Content::File(file) = content else { return Ok(content) };
+    let limit = limits::unpacked(file.bytes.len());
+    let file = File { bytes: unpack(file.bytes, limit)?, ..file };
+    if file.sheet.is_some() && !file.is_workbook() {
+        return Err(Error::new("this is no xlsx workbook, so it has no sheets")
+            .settled_by("--sheet", "only with a workbook"));
+    }
+    Ok(Content::File(file))
 }
 
 fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
@@ -227,7 +186,7 @@ fn read_all(
         bytes.try_reserve(count).map_err(memory::exhausted)?;
         bytes.append(&mut piece);
         if !BINARY_SIGNATURES.iter().any(|start| bytes.starts_with(start)) {
-            line_start = extent::check_lines(&bytes, line_start, limits::LINE_BYTES)?;
+            line_start = lines::check_lengths(&bytes, line_start, limits::LINE_BYTES)?;
         }
         if count < PIECE {
             bytes.shrink_to_fit();

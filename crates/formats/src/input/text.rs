@@ -4,14 +4,11 @@ use std::sync::Arc;
 
 use encoding_rs::UTF_8;
 
-use super::number::Decimal;
-use super::{File, Line, Lines, extent, limits, memory, workbook};
-use crate::Error;
+use super::content::{ACCEPTED, File};
+use super::lines::{self, Lines, title_note};
+use super::{limits, memory, workbook};
 use crate::names::normalize;
-
-/// The advice for input of any other kind.
-pub(super) const ACCEPTED: &str = "save it as UTF-8 text, such as CSV, or as an xlsx workbook; `.npy` serves \
-                                   for a matrix, dimod's BQM file for couplings, and any of them may be gzipped";
+use crate::{Decimal, Error};
 
 /// A decoded input that is not blank and has no overlong line. Clones share it.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,19 +22,12 @@ pub(crate) struct Text {
 impl Text {
     /// Decodes text, or spells out the cells of an xlsx workbook.
     pub(crate) fn of(file: File, notes: &mut Vec<String>) -> Result<Self, Error> {
-        let decimal = file.decimal;
-        let text = match file.is_workbook() {
-            true => workbook::read(file, notes)?,
-            false => Self::checked(decode(file.bytes)?, false)?,
-        };
-        Ok(Self { decimal, ..text })
+        let (decimal, is_sheet) = (file.decimal, file.is_workbook());
+        let content = if is_sheet { workbook::read(file, notes) } else { decode(file.bytes) }?;
+        Ok(Self { decimal, ..Self::new(content, is_sheet)? })
     }
 
-    pub(crate) fn of_sheet(content: String) -> Result<Self, Error> {
-        Self::checked(content, true)
-    }
-
-    fn checked(mut content: String, is_sheet: bool) -> Result<Self, Error> {
+    pub(crate) fn new(mut content: String, is_sheet: bool) -> Result<Self, Error> {
         normalize(&mut content);
         let text = Self { content: content.into(), is_sheet, decimal: None };
         let content = text.as_str();
@@ -46,7 +36,7 @@ impl Text {
         } else if let Some(position) = memchr::memchr(0, content.as_bytes()) {
             return Err(not_text(&content[..=position]));
         } else if !text.is_json() {
-            extent::check_lines(content.as_bytes(), 0, limits::LINE_BYTES)?;
+            lines::check_lengths(content.as_bytes(), 0, limits::LINE_BYTES)?;
         }
         Ok(text)
     }
@@ -75,13 +65,12 @@ impl Text {
     pub(crate) fn skip_title(&mut self, is_start: impl Fn(&str) -> bool, notes: &mut Vec<String>) {
         let filled = self.lines().filter(|line| !line.text.trim().is_empty());
         let title = filled.clone().find(|line| !line.text.trim_start().starts_with('#'));
-        let is_prose = |line: Line| line.has_prose() || !line.text.contains(char::is_numeric);
         let start = (filled.take(Lines::LONGEST_TITLE + 1))
-            .find(|&line| is_start(line.text.trim()) || !is_prose(line))
+            .find(|&line| is_start(line.text.trim()) || !line.may_be_title())
             .filter(|line| is_start(line.text.trim()));
         let Some(start) = start.filter(|line| line.number > 1) else { return };
         let title = title.filter(|title| title.number < start.number);
-        let note = title.map(|title| title.note_as_title(start.number));
+        let note = title.map(|title| title_note(title.number, start.number));
         let length = start.text.as_ptr().addr() - self.content.as_ptr().addr();
         // Empty lines keep the numbers of those below.
         let empty_lines = "\n".repeat(start.number - 1);

@@ -1,20 +1,17 @@
 //! An xlsx workbook to tab-separated text, so that one set of rules finds headers and types.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Write};
 use std::io::Cursor;
 use std::panic::{self, AssertUnwindSafe};
 
 use calamine::{DataRef, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Xlsx};
 
+use super::archive::{self, unreadable};
 use super::limits::{self, Limit};
 use super::number::{Decimal, could_group_thousands, is_number};
-use super::text::ACCEPTED;
-use super::{File, Text, archive, memory};
-use crate::Error;
-use crate::error::{listed, quote};
+use super::{File, memory};
+use crate::error::{Error, listed, quote};
 use crate::names::fold;
-
-pub(super) const SIGNATURE: &[u8] = b"PK\x03\x04";
 
 /// Stands for a line break within a cell, since each row of the sheet has to stay one line.
 pub(crate) const CELL_BREAK: &str = "\u{2028}";
@@ -31,16 +28,14 @@ struct SheetRow {
 
 /// The sheet that was asked for, or else the only visible one that holds data. Line n of the
 /// text is row n of the sheet.
-pub(super) fn read(file: File, notes: &mut Vec<String>) -> Result<Text, Error> {
+pub(super) fn read(file: File, notes: &mut Vec<String>) -> Result<String, Error> {
     // calamine trusts some of the indices and dates that it reads.
     panic::catch_unwind(AssertUnwindSafe(|| read_sheet(file, notes)))
         .unwrap_or_else(|_| Err(unreadable("it is damaged")))
 }
 
-fn read_sheet(
-    File { mut bytes, sheet, decimal }: File,
-    notes: &mut Vec<String>,
-) -> Result<Text, Error> {
+fn read_sheet(file: File, notes: &mut Vec<String>) -> Result<String, Error> {
+    let File { mut bytes, sheet, decimal } = file;
     archive::align_times(&mut bytes);
     archive::check(&bytes)?;
     // One shared string can stand in any number of cells.
@@ -60,7 +55,7 @@ fn read_sheet(
     match &read_rows(&mut workbook, name, limit, decimal, notes)?[..] {
         [] if sheet.is_some() => Err(Error::new("that sheet is empty")),
         [] => Err(Error::new("the workbook is empty")),
-        rows => Text::of_sheet(join(rows)?),
+        rows => join(rows),
     }
 }
 
@@ -99,10 +94,6 @@ fn find<'a>(wanted: &str, sheets: &'a [Sheet], visible: &[&'a str]) -> Result<&'
         Error::new(format!("no sheet is named {}", quote(wanted)))
             .settled_by("--sheet", &format!("with one of {}", listed(visible.iter().copied())))
     })
-}
-
-pub(super) fn unreadable(cause: impl Display) -> Error {
-    Error::new(format!("cannot read this zip archive as an xlsx workbook: {cause}")).hint(ACCEPTED)
 }
 
 /// Goes cell by cell, since a whole range would be allocated from its corners alone.
@@ -204,9 +195,8 @@ fn spell(value: &DataRef, decimal: Option<Decimal>, out: &mut String) {
 }
 
 fn join(rows: &[SheetRow]) -> Result<String, Error> {
-    let (first, last) = rows
-        .iter()
-        .fold((usize::MAX, 0), |(first, last), row| (first.min(row.first), last.max(row.last)));
+    let first = rows.iter().map(|row| row.first).min().unwrap_or(0);
+    let last = rows.iter().map(|row| row.last).max().unwrap_or(0);
     limits::ENTRIES.check(rows.len().saturating_mul(last + 1 - first))?;
     let (mut text, mut line) = (String::new(), 0);
     let padded = |row: &SheetRow| row.first - first + row.text.len() + last - row.last;

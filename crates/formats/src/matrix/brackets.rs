@@ -110,7 +110,7 @@ fn vector<'a>(
             let number = accept.parse(word.trim(), Decimal::Point);
             let place = || (numbers.len() + 1).to_string();
             numbers.push(number.map_err(|e| e.at_line(line).in_column(place()))?);
-            limits::COLUMNS.check(numbers.len()).map_err(|error| error.at_line(line))?;
+            limits::COLUMNS.check_at(numbers.len(), line)?;
         }
     }
 }

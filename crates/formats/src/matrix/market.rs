@@ -31,16 +31,16 @@ pub(crate) struct Market<'a> {
 impl<'a> Market<'a> {
     pub(crate) fn open(text: &'a Text) -> Result<Self, Error> {
         let mut lines = text.lines();
-        let first = lines
-            .find(|line| !line.text.trim().is_empty())
-            .ok_or_else(|| Error::expected(BANNER, ""))?;
+        let first = lines.find(|line| !line.text.trim().is_empty());
+        let first = first.ok_or_else(|| Error::expected(BANNER, ""))?;
         let banner = Banner::parse(first.text).map_err(|error| error.at_line(first.number))?;
         let size =
             lines.find(is_content).ok_or_else(|| Error::expected("the size of the matrix", ""))?;
         let (shape, listed) = banner.size(size.text).map_err(|error| error.at_line(size.number))?;
-        let found = lines.clone().filter(is_content).count();
-        if found != listed {
-            let cause = format!("the header promises {listed} lines of entries but {found} follow");
+        let actual = lines.clone().filter(is_content).count();
+        if actual != listed {
+            let cause =
+                format!("the header promises {listed} lines of entries but {actual} follow");
             return Err(Error::new(cause).at_line(size.number));
         }
         Ok(Self { banner, shape, size_line: size.number, listed, lines })
@@ -52,12 +52,12 @@ impl<'a> Market<'a> {
         accept: Accept,
         mut visit: impl FnMut(usize, (usize, usize), f64) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (Self { banner, shape, .. }, mirror) = (self, self.banner.mirror);
+        let (banner, mirror, (rows, columns)) = (&self.banner, self.banner.mirror, self.shape);
         let top = |column| mirror.map_or(0, |sign| column + usize::from(sign < 0.0));
-        let mut places = (0..shape.1).flat_map(|j| (top(j)..shape.0).map(move |i| (i, j)));
+        let mut places = (0..columns).flat_map(|j| (top(j)..rows).map(move |i| (i, j)));
         let mut read = |line: Line| {
             let ((i, j), value) = match banner.coordinate {
-                true => banner.entry(line.text, *shape, accept)?,
+                true => banner.entry(line.text, self.shape, accept)?,
                 false => (
                     places.next().unwrap_or_default(),
                     accept.parse(line.text.trim(), Decimal::Point)?,
@@ -72,10 +72,8 @@ impl<'a> Market<'a> {
                 _ => Ok(()),
             }
         };
-        self.lines
-            .clone()
-            .filter(is_content)
-            .try_for_each(|line| read(line).map_err(|error| error.at_line(line.number)))
+        let mut lines = self.lines.clone().filter(is_content);
+        lines.try_for_each(|line| read(line).map_err(|error| error.at_line(line.number)))
     }
 
     pub(super) fn dense(
@@ -83,8 +81,8 @@ impl<'a> Market<'a> {
         accept: Accept,
         notes: &mut Vec<String>,
     ) -> Result<Array2<f64>, Error> {
-        let count = entry_count(self.shape.0, self.shape.1)
-            .map_err(|error| error.at_line(self.size_line))?;
+        let (rows, columns) = self.shape;
+        let count = entry_count(rows, columns).map_err(|error| error.at_line(self.size_line))?;
         (memory::afford(count, size_of::<f64>())).map_err(|error| {
             error.at_line(self.size_line).hint("the matrix is held with its zeros")
         })?;

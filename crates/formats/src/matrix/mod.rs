@@ -8,11 +8,9 @@ mod sheet;
 use ndarray::Array2;
 
 use crate::delimited::Shape;
-use crate::input::{Accept, Content, Frame, Text, limits};
+use crate::input::{Accept, Content, Frame, NPY_SIGNATURE, Text, limits};
 use crate::sheet::Sheet;
-use crate::{Error, Source};
-pub(crate) use npy::SIGNATURE as NPY_SIGNATURE;
-pub use sheet::FirstColumn;
+use crate::{Column, Error, Source, Values};
 pub(crate) use sheet::gather;
 
 /// A matrix with at least one entry.
@@ -75,11 +73,11 @@ pub fn read_basis(source: Source) -> Result<Basis, Error> {
     let ((matrix, target), notes) =
         source.parse(|content, notes| match parse(content, Purpose::Basis, notes)? {
             Parsed::Sheet(sheet) => {
-                let is_typed = sheet.origins.from_file;
+                let is_from_file = sheet.origins.from_file;
                 let matrix = sheet::to_matrix(sheet, Purpose::Basis, first_column, notes)?;
                 // A frame's numbers are floats by now, so any that is this large may have been an integer.
                 check_entries(&matrix.values, |value| {
-                    if is_typed { Ok(value) } else { Accept::ExactIntegers.integer(value) }
+                    if is_from_file { Ok(value) } else { Accept::ExactIntegers.integer(value) }
                 })?;
                 Ok((matrix, None))
             }
@@ -118,7 +116,7 @@ fn read_as(source: Source, purpose: Purpose) -> Result<Matrix, Error> {
     let first_column = source.first_column;
     let (matrix, notes) = source.parse(|content, notes| match parse(content, purpose, notes)? {
         Parsed::Sheet(sheet) => sheet::to_matrix(sheet, purpose, first_column, notes),
-        Parsed::Array(values, target) => alone(values, target),
+        Parsed::Array(values, target) => without_target(values, target),
     })?;
     Ok(Matrix { notes, ..matrix })
 }
@@ -127,11 +125,13 @@ fn read_as(source: Source, purpose: Purpose) -> Result<Matrix, Error> {
 pub(crate) fn read_sheet(content: Content, notes: &mut Vec<String>) -> Result<Sheet, Error> {
     match parse(content, Purpose::Matrix, notes)? {
         Parsed::Sheet(sheet) => Ok(sheet),
-        Parsed::Array(values, target) => Sheet::of_frame(Frame::of_matrix(alone(values, target)?)),
+        Parsed::Array(values, target) => {
+            Sheet::of_frame(without_target(values, target)?.into_frame())
+        }
     }
 }
 
-fn alone(values: Array2<f64>, target: Option<Vec<f64>>) -> Result<Matrix, Error> {
+fn without_target(values: Array2<f64>, target: Option<Vec<f64>>) -> Result<Matrix, Error> {
     match target {
         Some(_) => Err(Error::new("a vector follows the matrix").hint("remove it")),
         None => Ok(Matrix::unnamed(values)),
@@ -152,7 +152,7 @@ fn parse(content: Content, purpose: Purpose, notes: &mut Vec<String>) -> Result<
     };
     let mut text = match content {
         Content::Frame(frame) => return Sheet::of_frame(frame).map(Parsed::Sheet),
-        Content::File(file) if file.bytes.starts_with(npy::SIGNATURE) => {
+        Content::File(file) if file.bytes.starts_with(NPY_SIGNATURE) => {
             return Ok(Parsed::Array(npy::parse(&file.bytes, accept)?, None));
         }
         Content::File(file) => Text::of(file, notes)?,
@@ -188,6 +188,22 @@ impl Matrix {
 
     fn unnamed(values: Array2<f64>) -> Self {
         Self { values, row_names: None, column_names: None, notes: Vec::new() }
+    }
+
+    fn into_frame(self) -> Frame {
+        let mut names = self.column_names.into_iter().flatten();
+        let columns = self.values.columns().into_iter().map(|cells| {
+            Column::new(names.next().unwrap_or_default(), Values::Numbers(cells.to_vec()))
+        });
+        Frame { columns: columns.collect(), row_names: self.row_names, is_matrix: true }
+    }
+}
+
+impl Source {
+    /// Wraps a matrix, with its names and notes.
+    pub fn from_matrix(name: impl Into<String>, mut matrix: Matrix) -> Self {
+        let notes = std::mem::take(&mut matrix.notes);
+        Self::new(name.into(), Content::Frame(matrix.into_frame())).with_notes(notes)
     }
 }
 

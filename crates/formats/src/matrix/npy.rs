@@ -6,9 +6,7 @@ use npyz::{DType, Deserialize, NpyFile, NpyHeader, Order, TypeChar};
 
 use super::entry_count;
 use crate::Error;
-use crate::input::{Accept, memory};
-
-pub(crate) const SIGNATURE: &[u8] = b"\x93NUMPY";
+use crate::input::{Accept, NPY_SIGNATURE, memory};
 
 pub(super) fn parse(mut bytes: &[u8], accept: Accept) -> Result<Array2<f64>, Error> {
     let not_real = |found: &str| {
@@ -49,11 +47,10 @@ pub(super) fn parse(mut bytes: &[u8], accept: Accept) -> Result<Array2<f64>, Err
             }
             _ => return Err(not_real(&format!("the type `{element}`"))),
         };
-    let (needed, found) =
-        (entry_count(rows, columns)? * element.size_field() as usize, bytes.len());
-    if needed != found {
+    let (needed, left) = (entry_count(rows, columns)? * element.size_field() as usize, bytes.len());
+    if needed != left {
         return Err(Error::new(format!(
-            "a {rows} x {columns} array takes {needed} bytes but {found} follow the header"
+            "a {rows} x {columns} array takes {needed} bytes but {left} follow the header"
         )));
     }
     let by_column = header.order() == Order::Fortran;
@@ -71,7 +68,7 @@ pub(super) fn parse(mut bytes: &[u8], accept: Accept) -> Result<Array2<f64>, Err
 /// `npyz` allocates whatever length a header claims, and its parser's time doubles with each nested bracket.
 fn has_small_header(bytes: &[u8]) -> bool {
     const MOST_BRACKETS: usize = 10;
-    let end = match bytes[SIGNATURE.len()..] {
+    let end = match bytes[NPY_SIGNATURE.len()..] {
         [1, _, low, high, ..] => 10 + usize::from(u16::from_le_bytes([low, high])),
         [_, _, low, high, 0, 0, ..] => 12 + usize::from(u16::from_le_bytes([low, high])),
         _ => return false,

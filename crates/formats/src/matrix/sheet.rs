@@ -1,27 +1,13 @@
 //! Matrices in delimited text, spreadsheets and data frames.
 
-use strum::{EnumString, VariantNames};
-
 use ndarray::Array2;
 
 use super::{Matrix, Purpose};
-use crate::Error;
-use crate::error::{quote, unknown};
-use crate::input::memory;
+use crate::error::{Error, quote};
 use crate::input::number::{is_number, rises};
+use crate::input::{FirstColumn, memory};
 use crate::names::{is_bare_index_name, is_index_name};
 use crate::sheet::{Field, Sheet, summary_row};
-
-/// What the first column of a matrix holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumString, VariantNames)]
-#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-#[strum(parse_err_ty = Error, parse_err_fn = unknown::<Self>)]
-pub enum FirstColumn {
-    /// The names of the rows.
-    Labels,
-    /// Entries, like the other columns.
-    Data,
-}
 
 pub(super) fn to_matrix(
     mut sheet: Sheet,
@@ -72,12 +58,12 @@ pub(crate) fn gather(sheet: &Sheet, fields: &[&Field]) -> Result<Matrix, Error> 
         return Err(topmost.clone());
     }
     let numbers = fields.iter().map(|field| field.complete(&sheet.origins));
-    let has_corner = !sheet.has_header && sheet.origins.from_file && fields[0].is_missing(0);
+    let has_corner = !sheet.has_header && sheet.origins.from_file && fields[0].values.is_missing(0);
     let hint = "if this row is a header, start every name with a letter";
     let advise = |error: Error| if has_corner { error.hint(hint) } else { error };
     let numbers: Vec<&[f64]> = numbers.collect::<Result<_, _>>().map_err(advise)?;
-    let shape = (sheet.rows(), numbers.len());
-    memory::afford(shape.0 * shape.1, size_of::<f64>())?;
+    let shape @ (rows, columns) = (sheet.rows(), numbers.len());
+    memory::afford(rows * columns, size_of::<f64>())?;
     let values = Array2::from_shape_fn(shape, |(row, column)| numbers[column][row]);
     let column_names =
         sheet.has_header.then(|| fields.iter().map(|field| field.name.clone()).collect());

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use super::lexer::{Lexer, Token};
 use super::{NetworkTables, ROUNDING, log_weight};
-use crate::Error;
-use crate::error::{listed, quote};
+use crate::error::{Error, listed, quote};
 use crate::input::limits::Limit;
 use crate::input::number::count;
 use crate::input::{Text, memory};
@@ -198,7 +197,7 @@ impl<'a> Reader<'a> {
             };
             if row[0].is_nan() {
                 row.copy_from_slice(default.as_ref().ok_or_else(|| refusal("is missing".into()))?);
-                defaults = DEFAULTS.check(defaults + size).map_err(|e| e.at_line(first_line))?;
+                defaults = DEFAULTS.check_at(defaults + size, first_line)?;
             }
             let sum: f64 = row.iter().map(|log| log.exp()).sum();
             if (sum - 1.0).abs() <= ROUNDING {
@@ -251,15 +250,17 @@ impl<'a> Reader<'a> {
             return Err(refusal(variable, "has no `probability`"));
         }
         let parents = |child: usize| self.variables[child].parents.as_deref().unwrap_or_default();
-        // For each variable, how many of its parents the search has begun, and whether it is within it.
-        let mut marks = vec![(0, false); self.variables.len()];
-        for root in 0..marks.len() {
+        // A depth-first search for a cycle. `followed` counts the parents of each variable that it has followed.
+        let mut followed = vec![0; self.variables.len()];
+        let mut is_on_path = vec![false; self.variables.len()];
+        for root in 0..self.variables.len() {
             let mut path = vec![root];
             while let Some(&variable) = path.last() {
-                let next = parents(variable).get(marks[variable].0);
-                marks[variable] = (marks[variable].0 + 1, next.is_some());
+                let next = parents(variable).get(followed[variable]);
+                followed[variable] += 1;
+                is_on_path[variable] = next.is_some();
                 match next {
-                    Some(&parent) if marks[parent].1 => {
+                    Some(&parent) if is_on_path[parent] => {
                         return Err(refusal(&self.variables[parent], "is its own ancestor"));
                     }
                     Some(&parent) => path.push(parent),
@@ -279,7 +280,10 @@ impl<'a> Variable<'a> {
             other => return Err(lexer.unexpected("`discrete`", other)),
         }
         let what = "the number of states";
-        let stated = count(lexer.word(what)?, what).map_err(|error| error.at_line(lexer.line))?;
+        let stated = match lexer.next()? {
+            Token::Word(word) => count(word, what).map_err(|error| error.at_line(lexer.line))?,
+            other => return Err(lexer.unexpected(what, other)),
+        };
         lexer.expect(']').and_then(|()| lexer.expect('{'))?;
         self.states = lexer.names_until('}', |states| states.len() == stated)?;
         for (place, &state) in self.states.iter().enumerate() {
@@ -289,8 +293,8 @@ impl<'a> Variable<'a> {
         }
         match self.states.len() {
             0 => Err(lexer.error("it has no state")),
-            found if found == stated => Ok(()),
-            found => Err(lexer.error(format!("it lists {found} states, not {stated}"))),
+            actual if actual == stated => Ok(()),
+            actual => Err(lexer.error(format!("it lists {actual} states, not {stated}"))),
         }
     }
 }
@@ -301,10 +305,8 @@ fn read_weights(lexer: &mut Lexer<'_>, count: usize) -> Result<Vec<f64>, Error> 
     if words.len() != count {
         return Err(lexer.error(format!("there are {} entries, expected {count}", words.len())));
     }
-    words
-        .into_iter()
-        .map(|word| log_weight(word).map_err(|error| error.at_line(lexer.line)))
-        .collect()
+    let logs: Result<_, Error> = words.into_iter().map(log_weight).collect();
+    logs.map_err(|error| error.at_line(lexer.line))
 }
 
 /// The least error in a row's sum that rounding to its two or three decimals cannot explain.

@@ -19,15 +19,15 @@ pub(super) struct Lexer<'a> {
     lines: Lines<'a>,
     rest: &'a str,
     /// That of the last token.
-    pub line: usize,
+    pub(super) line: usize,
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a Text) -> Self {
+    pub(super) fn new(text: &'a Text) -> Self {
         Self { lines: text.lines(), rest: "", line: 1 }
     }
 
-    pub fn next(&mut self) -> Result<Token<'a>, Error> {
+    pub(super) fn next(&mut self) -> Result<Token<'a>, Error> {
         self.next_ending(|character| character.is_whitespace() || MARKS.contains(&character))
     }
 
@@ -80,23 +80,16 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    pub fn expect(&mut self, mark: char) -> Result<(), Error> {
+    pub(super) fn expect(&mut self, mark: char) -> Result<(), Error> {
         match self.next()? {
             token if token == Token::Mark(mark) => Ok(()),
             other => Err(self.unexpected(&format!("`{mark}`"), other)),
         }
     }
 
-    pub fn word(&mut self, what: &str) -> Result<&'a str, Error> {
-        match self.next()? {
-            Token::Word(word) => Ok(word),
-            other => Err(self.unexpected(what, other)),
-        }
-    }
-
     /// The names before a mark. Commas or `|` separate them if the names then `fit`, so that they
     /// may hold blanks. Otherwise blanks separate them too, as in JavaBayes.
-    pub fn names_until(
+    pub(super) fn names_until(
         &mut self,
         end: char,
         fit: impl Fn(&[&str]) -> bool,
@@ -113,7 +106,7 @@ impl<'a> Lexer<'a> {
         Ok(phrases)
     }
 
-    pub fn words_until(&mut self, end: char) -> Result<Vec<&'a str>, Error> {
+    pub(super) fn words_until(&mut self, end: char) -> Result<Vec<&'a str>, Error> {
         self.list(end, Self::next)
     }
 
@@ -134,7 +127,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Skips the free text of a property, in which only a quoted `;` does not end it.
-    pub fn skip_property(&mut self) -> Result<(), Error> {
+    pub(super) fn skip_property(&mut self) -> Result<(), Error> {
         while let Some(quote) =
             self.rest.find(['"', ';']).filter(|&at| self.rest[at..].starts_with('"'))
         {
@@ -144,7 +137,7 @@ impl<'a> Lexer<'a> {
         self.skip_past(";", "the property")
     }
 
-    pub fn unexpected(&self, expected: &str, found: Token<'_>) -> Error {
+    pub(super) fn unexpected(&self, expected: &str, found: Token<'_>) -> Error {
         match found {
             Token::Mark(mark) => Error::expected(expected, &mark.to_string()).at_line(self.line),
             Token::Word(word) => Error::expected(expected, word).at_line(self.line),
@@ -152,7 +145,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    pub fn error(&self, cause: impl Into<String>) -> Error {
+    pub(super) fn error(&self, cause: impl Into<String>) -> Error {
         Error::new(cause).at_line(self.line)
     }
 

@@ -42,22 +42,24 @@ impl NetworkTables {
     /// Each factor's variables and the logs of its weights, in which the last variable changes
     /// fastest. A weight of zero is −∞.
     pub fn factors(&self) -> impl ExactSizeIterator<Item = (&[usize], &[f64])> {
-        self.ends.iter().enumerate().map(|(factor, end)| {
-            let start = factor.checked_sub(1).map_or([0; 2], |before| self.ends[before]);
-            (&self.scopes[start[0]..end[0]], &self.log_weights[start[1]..end[1]])
+        self.ends.iter().enumerate().map(|(factor, &[scope_end, table_end])| {
+            let [scope, table] = factor.checked_sub(1).map_or([0; 2], |before| self.ends[before]);
+            (&self.scopes[scope..scope_end], &self.log_weights[table..table_end])
         })
     }
 
     /// Adds a factor's variables, and returns the length of its table.
     fn add_scope(&mut self, scope: &[usize]) -> Result<usize, Error> {
-        let length = scope
-            .iter()
-            .fold(1_usize, |length, &at| length.saturating_mul(self.sizes[at] as usize));
-        TABLE_ENTRIES.check(length)?;
+        let sizes = scope.iter().map(|&variable| self.sizes[variable] as usize);
+        let length = TABLE_ENTRIES.check(sizes.fold(1, usize::saturating_mul))?;
         scope.iter().try_for_each(|&variable| memory::push(&mut self.scopes, variable))?;
-        let entries = limits::ENTRIES.check(self.ends.last().map_or(0, |end| end[1]) + length)?;
+        let entries = limits::ENTRIES.check(self.entries() + length)?;
         memory::push(&mut self.ends, [self.scopes.len(), entries])?;
         Ok(length)
+    }
+
+    fn entries(&self) -> usize {
+        self.ends.last().map_or(0, |&[_, table_end]| table_end)
     }
 
     fn check_states(&self) -> Result<(), Error> {
@@ -100,7 +102,7 @@ pub fn read_network_in_order(
     let (tables, notes) = source.parse(|content, notes| {
         let mut text = text_of(content, notes)?;
         text.skip_title(|line| uai::is_start(line) || bif::is_start(line), notes);
-        let first = words::Words::new(&text).next().map_or("", |word| word.1);
+        let first = words::Words::new(&text).next().map_or("", |(_, word)| word);
         let tables = if uai::is_start(first) {
             let (mut tables, is_bayes) = (uai::parse(&text)?, first.eq_ignore_ascii_case("BAYES"));
             order::settle(&mut tables, &text, is_bayes, order, notes).map(|()| tables)

@@ -3,8 +3,7 @@
 use strum::{Display, EnumString, VariantNames};
 
 use super::{NetworkTables, ROUNDING};
-use crate::Error;
-use crate::error::unknown;
+use crate::error::{Error, unknown};
 use crate::input::Text;
 
 /// Which variable of a scope changes fastest in a UAI file's table.

@@ -16,19 +16,15 @@ pub(super) fn parse(text: &Text) -> Result<NetworkTables, Error> {
     let (mut words, mut tables) = (Words::new(text), NetworkTables::default());
     words.next();
     let variables = words.number(|| "the number of variables".into())?;
-    limits::VARIABLES.check(variables).map_err(|error| error.at_line(words.line))?;
+    limits::VARIABLES.check_at(variables, words.line)?;
     for variable in 0..variables {
         let what = || format!("the number of states of variable {variable}");
         let size = words.number(what)?;
-        let checked = if size == 0 {
-            Err(Error::expected("at least 1", "0"))
-        } else {
-            TABLE_ENTRIES.check(size)
-        };
-        memory::push(
-            &mut tables.sizes,
-            checked.map_err(|error| error.at_line(words.line).within(what()))? as u32,
-        )?;
+        if size == 0 {
+            return Err(Error::expected("at least 1", "0").at_line(words.line).within(what()));
+        }
+        TABLE_ENTRIES.check_at(size, words.line).map_err(|error| error.within(what()))?;
+        memory::push(&mut tables.sizes, size as u32)?;
     }
     // For each variable, the last factor that named it.
     let (mut scope, mut named_by) = (Vec::new(), vec![usize::MAX; variables]);
@@ -54,10 +50,9 @@ pub(super) fn parse(text: &Text) -> Result<NetworkTables, Error> {
         tables.add_scope(&scope).map_err(|error| refusal(error, words.line))?;
     }
     // A weight takes at least two bytes.
-    let entries = tables.ends.last().map_or(0, |end| end[1]);
-    tables.log_weights = memory::list_for(entries.min(text.as_str().len() / 2))?;
-    for factor in 0..tables.ends.len() {
-        let length = tables.ends[factor][1] - tables.log_weights.len();
+    tables.log_weights = memory::list_for(tables.entries().min(text.as_str().len() / 2))?;
+    for (factor, &[_, table_end]) in tables.ends.iter().enumerate() {
+        let length = table_end - tables.log_weights.len();
         let stated = words.read(
             || format!("the length of table {factor}"),
             |word| match count(word, "a whole number")? {
@@ -72,9 +67,8 @@ pub(super) fn parse(text: &Text) -> Result<NetworkTables, Error> {
             None => error,
         })?;
         for entry in 0..length {
-            tables
-                .log_weights
-                .push(words.read(|| format!("entry {entry} of table {factor}"), log_weight)?);
+            let log = words.read(|| format!("entry {entry} of table {factor}"), log_weight)?;
+            tables.log_weights.push(log);
         }
     }
     match words.next() {

@@ -11,16 +11,16 @@ use crate::input::{Lines, Text};
 pub(super) struct Words<'a> {
     lines: Lines<'a>,
     words: SplitWhitespace<'a>,
-    pub line: usize,
+    pub(super) line: usize,
 }
 
 impl<'a> Words<'a> {
-    pub fn new(text: &'a Text) -> Self {
+    pub(super) fn new(text: &'a Text) -> Self {
         Self { lines: text.lines(), words: "".split_whitespace(), line: 1 }
     }
 
     /// What `parse` makes of the next word. `what` names it in an error.
-    pub fn read<T>(
+    pub(super) fn read<T>(
         &mut self,
         what: impl Fn() -> String,
         parse: impl FnOnce(&str) -> Result<T, Error>,
@@ -32,7 +32,7 @@ impl<'a> Words<'a> {
         }
     }
 
-    pub fn number(&mut self, what: impl Fn() -> String) -> Result<usize, Error> {
+    pub(super) fn number(&mut self, what: impl Fn() -> String) -> Result<usize, Error> {
         self.read(what, |word| count(word, "a whole number"))
     }
 }

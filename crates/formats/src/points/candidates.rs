@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 
 use super::axes::Axis;
-use super::{FLAG, absent};
 use crate::error::{listed, quote};
 use crate::input::number::rises;
 use crate::matrix::{gather, read_sheet};
-use crate::names::{fold, is_index_name, rejoin, signed};
+use crate::names::{fold, is_index_name, no_such_column, rejoin, signed};
 use crate::sheet::{Field, Sheet};
 use crate::{Error, Matrix, Source};
 
+pub(super) const FLAG: &str = "--coordinates";
 /// Fewer rows are whole or sorted by chance too often.
 const LEAST_ROWS: usize = 4;
 
@@ -33,24 +33,32 @@ impl Candidates {
     /// Removes a column of weights.
     pub(super) fn take_weights(&mut self, name: &str) -> Result<Vec<f64>, Error> {
         let Sheet { fields, origins, .. } = &self.sheet;
-        let checked = |column: usize| {
-            let weights = fields[column].complete(origins)?;
-            let Some(row) =
-                weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight))
-            else {
-                return Ok((column, weights.to_vec()));
-            };
+        let Some(column) = self.find(name) else {
+            let hint = format!("the columns are {}", self.list(&self.all()));
+            return Err(no_such_column(name).hint(hint).in_file(&self.name));
+        };
+        if fields.len() == 1 {
+            return Err(Error::new("there are weights but no coordinates").in_file(&self.name));
+        }
+        let weights = fields[column].complete(origins).map_err(|e| e.in_file(&self.name))?.to_vec();
+        if let Some(row) = weights.iter().position(|value| !(0.0..f64::INFINITY).contains(value)) {
             let error = Error::new(format!("the weight is {}, expected 0 or more", weights[row]));
-            Err(origins.locate(error, row, quote(&fields[column].name)))
-        };
-        let found = match self.find(name) {
-            Some(_) if fields.len() == 1 => Err(Error::new("there are weights but no coordinates")),
-            Some(column) => checked(column),
-            None => Err(absent(name).hint(format!("the columns are {}", self.list(&self.all())))),
-        };
-        let (column, weights) = found.map_err(|error| error.in_file(&self.name))?;
+            return Err(origins
+                .locate(error, row, quote(&fields[column].name))
+                .in_file(&self.name));
+        }
         self.sheet.fields.remove(column);
         Ok(weights)
+    }
+
+    /// The default coordinates: the columns named as axes, or else all columns of numbers.
+    pub(super) fn choose(&self, are_features: bool) -> Result<Vec<usize>, Error> {
+        let axes = if are_features { Vec::new() } else { self.named_axes()? };
+        if !axes.is_empty() {
+            return Ok(axes);
+        }
+        let numeric = self.numeric();
+        self.refuse_codes(&numeric, are_features).map(|()| numeric)
     }
 
     pub(super) fn has_header(&self) -> bool {
@@ -153,13 +161,9 @@ impl Candidates {
                 false => is_sorted && (has_fractions || field.counts_rows()),
             }
         };
-        match fields.iter().enumerate().find(is_doubtful) {
-            Some((_, field)) => Err(self.unclear(format!(
-                "the whole numbers in {} may be labels or data",
-                quote(&field.name)
-            ))),
-            None => Ok(()),
-        }
+        let Some((_, field)) = fields.iter().enumerate().find(is_doubtful) else { return Ok(()) };
+        let name = quote(&field.name);
+        Err(self.unclear(format!("the whole numbers in {name} may be labels or data")))
     }
 
     /// The column of this name, in any case, or of another name for the same axis. Without a
@@ -213,14 +217,12 @@ impl Candidates {
     fn labels_among(&self, columns: &[usize]) -> Option<usize> {
         let (fields, rows) = (&self.sheet.fields, self.sheet.rows());
         let is_text = |&column: &usize| {
-            fields[column].is_text() && (0..rows).any(|row| !fields[column].is_missing(row))
+            fields[column].is_text() && (0..rows).any(|row| !fields[column].values.is_missing(row))
         };
         let first_text = columns.iter().copied().find(is_text);
         let identifier = columns.iter().copied().find(|&column| self.is_identifier(column));
-        let leading = columns
-            .first()
-            .copied()
-            .filter(|&column| column == 0 && fields[0].whole_numbers().is_some());
+        let leading =
+            (columns.first() == Some(&0) && fields[0].whole_numbers().is_some()).then_some(0);
         let id = identifier.filter(|&column| column == 0 && fold(self.heading(0)) == "id");
         let mut named = [first_text, identifier, leading].into_iter().flatten();
         id.or_else(|| named.find(|&column| fields[column].is_distinct(rows)))

@@ -4,19 +4,15 @@ mod axes;
 mod candidates;
 mod pairing;
 
-use std::collections::HashSet;
-use std::hash::Hash;
+use skewjump_advice::Setting;
 use strum::{EnumString, VariantNames};
 
-use skewjump_advice::Setting;
-
-use crate::error::{quote, unknown};
-use crate::names::signed;
+use crate::error::unknown;
+use crate::names::{no_such_column, signed};
 use crate::{Error, Matrix, Source};
 use axes::Axis;
 use candidates::Candidates;
-
-const FLAG: &str = "--coordinates";
+use pairing::distinct;
 
 /// How the caller will measure between latitudes and longitudes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, EnumString, VariantNames)]
@@ -84,9 +80,10 @@ impl PointReader {
     /// As [`read_matrix`](crate::read_matrix) for the columns in use, and if it is unclear which those are.
     pub fn read(&self, source: Source) -> Result<Matrix, Error> {
         let table = Candidates::read(source)?;
-        let find = |name: &String| table.find(name).ok_or_else(|| table.refuse(absent(name)));
+        let find =
+            |name: &String| table.find(name).ok_or_else(|| table.refuse(no_such_column(name)));
         let chosen = match self.coordinates.is_empty() {
-            true => choose(&table, self.are_features)?,
+            true => table.choose(self.are_features)?,
             false => distinct(
                 table.rejoin(&self.coordinates).iter().map(find).collect::<Result<_, _>>()?,
             ),
@@ -141,8 +138,8 @@ impl PointReader {
         for (points, name) in points.iter_mut().zip(names) {
             points.notes = signed(&name, &points.notes);
         }
-        points[1].column_names = None;
-        Ok((points, taken))
+        let [first, second] = points;
+        Ok(([first, Matrix { column_names: None, ..second }], taken))
     }
 
     /// Each table comes with its coordinates, which are in the same order in all.
@@ -150,9 +147,9 @@ impl PointReader {
         &self,
         tables: [(Candidates, Vec<usize>); N],
     ) -> Result<[Matrix; N], Error> {
-        let place_of = |is_it: fn(Axis) -> bool| {
+        let place_of = |is_wanted: fn(Axis) -> bool| {
             tables.iter().find_map(|(table, chosen)| {
-                let is_axis = |&column: &usize| table.axis(column).is_some_and(is_it);
+                let is_axis = |&column: &usize| table.axis(column).is_some_and(is_wanted);
                 Some((table, chosen.iter().position(is_axis)?))
             })
         };
@@ -187,24 +184,4 @@ impl PointReader {
         let all = points.collect::<Result<Vec<_>, _>>()?;
         Ok(all.try_into().expect("there is a matrix for each table"))
     }
-}
-
-/// The named axes, or else all columns of numbers.
-fn choose(table: &Candidates, are_features: bool) -> Result<Vec<usize>, Error> {
-    let axes = if are_features { Vec::new() } else { table.named_axes()? };
-    if !axes.is_empty() {
-        return Ok(axes);
-    }
-    let numeric = table.numeric();
-    table.refuse_codes(&numeric, are_features).map(|()| numeric)
-}
-
-fn absent(name: &str) -> Error {
-    Error::new(format!("no column is named {}", quote(name)))
-}
-
-fn distinct<T: Clone + Eq + Hash>(mut items: Vec<T>) -> Vec<T> {
-    let mut seen = HashSet::new();
-    items.retain(|item| seen.insert(item.clone()));
-    items
 }

@@ -1,12 +1,11 @@
 //! Which columns of two tables are the same coordinate.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
-use super::candidates::Candidates;
-use super::{FLAG, absent, choose, distinct};
+use super::candidates::{Candidates, FLAG};
 use crate::Error;
-use crate::names::fold;
+use crate::names::{fold, no_such_column};
 
 /// The coordinates of each table, in the same order.
 type Chosen = [Vec<usize>; 2];
@@ -18,7 +17,7 @@ pub(super) fn named(tables: &[Candidates; 2], names: &[String]) -> Result<Chosen
     if let Some(name) =
         names.iter().find(|name| tables.iter().all(|table| table.find(name).is_none()))
     {
-        return Err(tables[0].refuse(absent(name)));
+        return Err(tables[0].refuse(no_such_column(name)));
     }
     let (first, second) = names.split_at(names.len() / 2);
     let halves = [(&tables[0], first), (&tables[1], second)].map(|(table, names)| {
@@ -37,17 +36,15 @@ pub(super) fn named(tables: &[Candidates; 2], names: &[String]) -> Result<Chosen
     }
     let chosen = tables.each_ref().map(|table| {
         match distinct(names.iter().filter_map(|name| table.find(name)).collect()) {
-            found if found.is_empty() && !table.has_header() => table.numeric(),
-            found => found,
+            columns if columns.is_empty() && !table.has_header() => table.numeric(),
+            columns => columns,
         }
     });
     if chosen[0].len() != chosen[1].len() {
         let fewer = usize::from(chosen[1].len() < chosen[0].len());
-        let (count, other) = (chosen[fewer].len(), &tables[1 - fewer].name);
-        let cause = format!(
-            "this has {count} of the coordinates, but {other} has {}",
-            chosen[1 - fewer].len()
-        );
+        let (count, more) = (chosen[fewer].len(), chosen[1 - fewer].len());
+        let other = &tables[1 - fewer].name;
+        let cause = format!("this has {count} of the coordinates, but {other} has {more}");
         return Err(tables[fewer].refuse(Error::new(cause)));
     }
     Ok(chosen)
@@ -56,7 +53,7 @@ pub(super) fn named(tables: &[Candidates; 2], names: &[String]) -> Result<Chosen
 /// The axes that both name, or else the columns that they share. Without a header, columns go by position.
 pub(super) fn by_name(tables: &[Candidates; 2]) -> Result<Chosen, Error> {
     if !tables.iter().all(Candidates::has_header) {
-        return Ok([choose(&tables[0], false)?, choose(&tables[1], false)?]);
+        return Ok([tables[0].choose(false)?, tables[1].choose(false)?]);
     }
     let axes = [tables[0].named_axes()?, tables[1].named_axes()?];
     let same_axes = matches(&axes, |side, column| tables[side].axis(column));
@@ -99,4 +96,10 @@ fn matches<K: Eq + Hash>(columns: &Chosen, key: impl Fn(usize, usize) -> Option<
         groups.into_values().filter(|group| group.iter().all(|side| side.len() == 1)).collect();
     pairs.sort_unstable();
     [0, 1].map(|side| pairs.iter().map(|pair| pair[side][0]).collect())
+}
+
+pub(super) fn distinct<T: Clone + Eq + Hash>(mut items: Vec<T>) -> Vec<T> {
+    let mut seen = HashSet::new();
+    items.retain(|item| seen.insert(item.clone()));
+    items
 }

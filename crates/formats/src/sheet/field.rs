@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::Origins;
+use super::origins::Origins;
 use crate::error::quote;
 use crate::input::number::is_number;
 use crate::{Error, Values};
@@ -31,7 +31,7 @@ pub(crate) struct Flaws {
 impl Flaws {
     /// How the missing cell of this origin is spelled, if that is known.
     pub(crate) fn spelling(&self, origin: usize) -> Option<&str> {
-        self.gap.as_ref().filter(|gap| gap.0 == origin).map(|gap| gap.1.as_str())
+        self.gap.as_ref().filter(|(at, _)| *at == origin).map(|(_, text)| text.as_str())
     }
 }
 
@@ -82,10 +82,6 @@ impl Field {
         (0..rows).map(|row| self.key(row)).collect::<HashSet<_>>().len() == rows
     }
 
-    pub(crate) fn is_missing(&self, row: usize) -> bool {
-        self.values.is_missing(row)
-    }
-
     /// A cell as the name of something.
     pub(crate) fn label(&self, row: usize) -> String {
         match &self.values {
@@ -93,7 +89,7 @@ impl Field {
             Values::Numbers(cells) => (cells[row] + 0.0).to_string(),
             // `NA` is Namibia.
             Values::Text(cells) => (cells[row].clone())
-                .or_else(|| self.flaws.gap.as_ref().map(|gap| gap.1.clone()))
+                .or_else(|| self.flaws.gap.as_ref().map(|(_, spelling)| spelling.clone()))
                 .unwrap_or_default(),
         }
     }

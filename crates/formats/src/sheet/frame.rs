@@ -10,7 +10,7 @@ use crate::{Column, Error, Values};
 
 impl Sheet {
     pub(crate) fn of_frame(frame: Frame) -> Result<Self, Error> {
-        let Frame { columns, row_names: mut index, is_matrix, .. } = frame;
+        let Frame { columns, row_names: mut index, is_matrix } = frame;
         let rows = Column::common_length(&columns)?;
         if let Some(names) = index.as_ref().filter(|names| names.len() != rows) {
             return Err(Error::new(format!("there are {} names for {rows} rows", names.len())));
@@ -39,16 +39,16 @@ impl Sheet {
         let mut text = String::new();
         for row in 0..self.rows() {
             for (position, field) in self.fields.iter().enumerate() {
-                let (cell, gap) = (field.label(row), if position == 0 { "" } else { "\t" });
+                let (cell, tab) = (field.label(row), if position == 0 { "" } else { "\t" });
                 if cell.is_empty() || cell.contains(['"', '\n', '\r']) {
                     let error = Error::expected("a label or a number", &cell);
                     return Err(self.origins.locate(error, row, quote(&field.name)));
                 }
-                let quotes = if matches!(field.values, Values::Text(_)) { "\"" } else { "" };
-                write!(text, "{gap}{quotes}{cell}{quotes}").expect("a string takes any text");
+                let quotes = if field.is_text() { "\"" } else { "" };
+                write!(text, "{tab}{quotes}{cell}{quotes}").expect("a string takes any text");
             }
             text.push('\n');
         }
-        Text::of_sheet(text)
+        Text::new(text, true)
     }
 }

@@ -2,6 +2,7 @@
 
 mod field;
 mod frame;
+mod origins;
 mod summary_rows;
 mod text;
 mod typed;
@@ -11,10 +12,13 @@ mod units;
 use crate::error::quote;
 use crate::{Error, Values};
 pub(crate) use field::{Field, Flaws, missing};
+pub(crate) use origins::Origins;
 pub(crate) use summary_rows::{summary_refusal, summary_row};
 pub(crate) use typed::Typed;
 pub(crate) use typing::level;
 pub(crate) use units::split_unit;
+
+pub(crate) const INDEX_NOTE: &str = "left out the first column, which has no name, as row labels";
 
 /// It has at least one row and one column.
 pub(crate) struct Sheet {
@@ -27,36 +31,6 @@ pub(crate) struct Sheet {
     /// A matrix in memory was made on purpose, so each of its rows and columns is data.
     pub(crate) is_matrix: bool,
     pub(crate) typed: Option<Typed>,
-}
-
-/// Where each row came from: its line in a file, or else its first position, from 1.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Origins {
-    pub(crate) numbers: Vec<usize>,
-    pub(crate) from_file: bool,
-}
-
-impl Origins {
-    pub(crate) fn in_memory(rows: usize) -> Self {
-        Self { numbers: (1..=rows).collect(), from_file: false }
-    }
-
-    pub(crate) fn number(&self, row: usize) -> usize {
-        self.numbers.get(row).copied().unwrap_or(row + 1)
-    }
-
-    pub(crate) fn describe(&self, row: usize) -> String {
-        format!("{} {}", if self.from_file { "line" } else { "row" }, self.number(row))
-    }
-
-    pub(crate) fn locate_row(&self, error: Error, row: usize) -> Error {
-        let place = if self.from_file { Error::at_line } else { Error::at_row };
-        place(error, self.number(row))
-    }
-
-    pub(crate) fn locate(&self, error: Error, row: usize, column: String) -> Error {
-        self.locate_row(error, row).in_column(column)
-    }
 }
 
 impl Sheet {
@@ -90,6 +64,13 @@ impl Sheet {
             }
             _ => Ok(field.labels(self.rows())),
         }
+    }
+
+    /// Refuses a row at either end that is the sum or the mean of the others.
+    pub(crate) fn refuse_summary_row(&self) -> Result<(), Error> {
+        let columns = self.fields.iter().filter(|_| !self.is_matrix).filter_map(Field::numbers);
+        let row = summary_row(&Vec::from_iter(columns));
+        row.map_or(Ok(()), |row| Err(self.origins.locate_row(summary_refusal(), row)))
     }
 
     /// Gives a slip to each column of text that is meant as numbers, so that it is refused where it is used.

@@ -1,6 +1,5 @@
 //! Rows of totals or averages, with which a spreadsheet often starts or ends.
 
-use super::{Field, Sheet};
 use crate::Error;
 
 /// Fewer numbers add up by design too often, as the sides of a parallelogram do to its diagonal.
@@ -15,15 +14,6 @@ const EXAMINED_COLUMNS: usize = 64;
 const LEAST_DIGITS: f64 = 4.0;
 /// The same where further rows follow it, since there are then many more ways to match.
 const LEAST_DIGITS_INSIDE: f64 = 6.0;
-
-impl Sheet {
-    /// Refuses a row at either end that is the sum or the mean of the others.
-    pub(crate) fn refuse_summary_row(&self) -> Result<(), Error> {
-        let columns = self.fields.iter().filter(|_| !self.is_matrix).filter_map(Field::numbers);
-        let row = summary_row(&Vec::from_iter(columns));
-        row.map_or(Ok(()), |row| Err(self.origins.locate_row(summary_refusal(), row)))
-    }
-}
 
 pub(crate) fn summary_refusal() -> Error {
     Error::new("this row holds the sum or the average of the other rows")

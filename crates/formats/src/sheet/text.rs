@@ -32,7 +32,7 @@ impl Sheet {
             && table.name(*first).is_none()
             && tallies.len() > 1
             && may_be_index((!tally.is_text()).then_some(&tally.values));
-        let index = has_index.then(|| tallies.remove(0).0);
+        let index = has_index.then(|| tallies.remove(0)).map(|(column, _)| column);
 
         let (mut fields, mut texts) = (Vec::new(), Vec::new());
         for (at, tally) in tallies {

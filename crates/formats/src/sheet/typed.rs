@@ -1,6 +1,6 @@
 //! Cells as they were typed, for columns that turn out to hold labels.
 
-use super::Origins;
+use super::origins::Origins;
 use crate::delimited::{Delimited, Shape};
 use crate::input::{Text, memory};
 use crate::{Decimal, Error};
@@ -28,10 +28,9 @@ impl Typed {
         for row in self.delimited()?.rows() {
             let row = row?;
             if origins.numbers.binary_search(&row.line).is_ok() {
-                cells
-                    .iter_mut()
-                    .zip(columns)
-                    .for_each(|(cells, &at)| cells.push(row.cells[at].to_string()));
+                for (cells, &at) in cells.iter_mut().zip(columns) {
+                    cells.push(row.cells[at].to_string());
+                }
             }
         }
         Ok(cells)

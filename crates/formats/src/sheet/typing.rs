@@ -1,6 +1,6 @@
 //! Telling a column of numbers with a slip in it from a column of text.
 
-use super::Flaws;
+use super::field::Flaws;
 use crate::Error;
 use crate::delimited::{Delimited, Row};
 use crate::input::number::{boolean, is_any_number, is_missing};

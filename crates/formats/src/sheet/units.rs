@@ -40,10 +40,11 @@ pub(super) fn first_quantity(cells: &[Option<String>], codes: bool) -> Option<us
     for (row, cell) in filled.filter(|&(_, cell)| seen.insert(cell)).take(EXAMINED_VALUES) {
         let is_code = codes && is_number(cell) && !cell.contains(['.', ',']);
         if let Some((unit, _)) = split_unit(cell).filter(|_| !is_code) {
-            units.entry(unit).or_insert((0, row)).0 += 1;
+            let (count, _first_row) = units.entry(unit).or_insert((0, row));
+            *count += 1;
         }
     }
-    let (unit, (count, row)) = units.into_iter().max_by_key(|&(_, found)| found)?;
+    let (unit, (count, row)) = units.into_iter().max_by_key(|&(_, rank)| rank)?;
     let is_symbol = !unit.is_empty() && !unit.contains(char::is_alphabetic);
     let is_enough = count >= LEAST_VALUES || (is_symbol && count == seen.len());
     (is_enough && 2 * count > seen.len()).then_some(row)

@@ -1,28 +1,8 @@
 //! Missing cells. These methods panic on a position outside the table.
 
-use super::{Column, Table, Values};
-use crate::Error;
+use super::Table;
 use crate::sheet::missing;
-
-impl Values {
-    pub(crate) fn is_missing(&self, row: usize) -> bool {
-        match self {
-            Self::Numbers(cells) => cells[row].is_nan(),
-            Self::Text(cells) => cells[row].is_none(),
-        }
-    }
-}
-
-impl Column {
-    /// Whether the cell in this row, from 0, is missing.
-    pub fn is_missing(&self, row: usize) -> bool {
-        self.values.is_missing(row)
-    }
-
-    fn missing_rows(&self) -> impl Iterator<Item = usize> {
-        (0..self.len()).filter(|&row| self.is_missing(row))
-    }
-}
+use crate::{Error, Values};
 
 impl Table {
     /// Checks that `columns` have no missing cell.

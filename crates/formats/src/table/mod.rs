@@ -1,16 +1,15 @@
 //! Named columns of numbers or text.
 
 mod missing;
-mod read;
+pub(crate) mod read;
 mod retyping;
 
 use std::collections::HashMap;
 
-use crate::Error;
-use crate::error::quote;
-use crate::names::{fold, is_index_name, refuse_namesakes, rejoin, signed};
+use crate::column::{Column, Values};
+use crate::error::{Error, quote};
+use crate::names::{fold, no_such_column, refuse_namesakes, rejoin, signed};
 use crate::sheet::{Flaws, Origins, Typed};
-pub use read::read_table;
 
 /// Columns of equal length under distinct names.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,57 +32,6 @@ pub struct Table {
 struct Reading {
     position: usize,
     flaws: Flaws,
-}
-
-/// One column of a [`Table`].
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Column {
-    /// Its heading, or `column 1`, `column 2` and so on if the file gives none.
-    pub name: String,
-    /// Its cells, from the top.
-    pub values: Values,
-}
-
-/// The cells of a [`Column`].
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Values {
-    /// Finite numbers, with NaN for a missing cell and 1 and 0 for TRUE and FALSE.
-    Numbers(Vec<f64>),
-    /// Text, with `None` for a missing cell.
-    Text(Vec<Option<String>>),
-}
-
-impl Column {
-    /// A column of `values` under the heading `name`.
-    pub fn new(name: impl Into<String>, values: Values) -> Self {
-        Self { name: name.into(), values }
-    }
-
-    /// Whether its name is one for the labels of rows, such as `id`, `index` or `site_id`.
-    pub fn is_named_as_index(&self) -> bool {
-        is_index_name(&self.name)
-    }
-
-    fn len(&self) -> usize {
-        match &self.values {
-            Values::Numbers(cells) => cells.len(),
-            Values::Text(cells) => cells.len(),
-        }
-    }
-
-    /// The number of rows, which must be the same in all and above zero.
-    pub(crate) fn common_length(columns: &[Self]) -> Result<usize, Error> {
-        let rows = columns.first().map_or(0, Self::len);
-        if let Some(odd) = columns.iter().find(|column| column.len() != rows) {
-            let (name, length) = (quote(&odd.name), odd.len());
-            return Err(Error::new(format!(
-                "column {name} has {length} rows but the first has {rows}"
-            )));
-        }
-        if rows == 0 { Err(Error::new("the table has no rows")) } else { Ok(rows) }
-    }
 }
 
 impl Table {
@@ -121,7 +69,7 @@ impl Table {
                     .hint("spell it as the header does")
             }
             _ => {
-                let error = Error::new(format!("no column is named {}", quote(name)));
+                let error = no_such_column(name);
                 let likeness = |at: &usize| strsim::jaro_winkler(&names[*at], &wanted);
                 match (0..names.len()).rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
                     Some(nearest) => error.hint(format!("the nearest is {}", shown(nearest))),
@@ -157,8 +105,8 @@ impl Table {
         match &self.columns[column].values {
             Values::Numbers(numbers) => Ok(numbers),
             Values::Text(cells) => {
-                let found = cells.first().and_then(Option::as_deref).unwrap_or_default();
-                Err(self.locate(Error::expected("a number", found), 0, column))
+                let first = cells.first().and_then(Option::as_deref).unwrap_or_default();
+                Err(self.locate(Error::expected("a number", first), 0, column))
             }
         }
     }

@@ -4,12 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use skewjump_advice::Setting;
 
-use super::{Column, Reading, Table, Values};
+use super::{Reading, Table};
 use crate::delimited::Shape;
 use crate::error::quote;
 use crate::input::{Accept, Content, Text};
-use crate::sheet::{Field, Sheet, split_unit};
-use crate::{Error, Source};
+use crate::sheet::{Field, INDEX_NOTE, Sheet, split_unit};
+use crate::{Column, Error, Source, Values};
 
 /// Reads delimited text, a sheet of an xlsx workbook or a data frame.
 ///
@@ -37,7 +37,7 @@ pub fn read_table(source: Source) -> Result<Table, Error> {
             Content::Frame(frame) => Sheet::of_frame(frame)?,
         };
         if sheet.index.is_some() {
-            notes.push("left out the first column, which has no name, as row labels".to_owned());
+            notes.push(INDEX_NOTE.to_owned());
         }
         if !sheet.has_header {
             notes.push("found no header, so the columns are `column 1` and so on".to_owned());

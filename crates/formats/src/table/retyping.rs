@@ -1,9 +1,9 @@
 //! Columns whose type the caller settles.
 
-use super::{Column, Table, Values};
+use super::Table;
 use crate::input::{Accept, Notation};
 use crate::sheet::{level, split_unit};
-use crate::{Decimal, Error};
+use crate::{Column, Decimal, Error, Values};
 
 impl Table {
     /// Checks that a column is clearly numbers or clearly categories.
@@ -61,12 +61,11 @@ impl Table {
         let Values::Text(cells) = &self.columns[column].values else { return Ok(None) };
         let (mut common_unit, mut numbers) = (None, Vec::new());
         for (row, cell) in cells.iter().enumerate() {
-            let refuse =
-                |expected: &str, found| self.locate(Error::expected(expected, found), row, column);
-            let split = cell
-                .as_deref()
-                .map(|cell| split_unit(cell).ok_or_else(|| refuse("a number", cell)));
-            let (unit, number) = split.transpose()?.unwrap_or_default();
+            let refuse = |what: &str, text| self.locate(Error::expected(what, text), row, column);
+            let (unit, number) = match cell.as_deref() {
+                Some(cell) => split_unit(cell).ok_or_else(|| refuse("a number", cell))?,
+                None => ("", String::new()),
+            };
             if !unit.is_empty() && unit != *common_unit.get_or_insert(unit) {
                 return Err(refuse("the unit of the rows above", unit));
             }
