@@ -43,7 +43,7 @@ pub fn check_matrices(bytes: &[u8]) {
     }
 }
 
-/// What any matrix must be.
+/// Asserts that a matrix is not empty, has only `allowed` entries, and has one name for each row and column if any.
 pub fn check_matrix(matrix: &Matrix, allowed: impl Fn(f64) -> bool) {
     let (rows, columns) = matrix.values.dim();
     assert!(rows > 0 && columns > 0);
@@ -53,7 +53,7 @@ pub fn check_matrix(matrix: &Matrix, allowed: impl Fn(f64) -> bool) {
     assert!(matrix.column_names.as_ref().is_none_or(|names| names.len() == columns));
 }
 
-/// What any problem must be.
+/// Asserts that a problem has distinct labels, indices within range, and a finite energy.
 pub fn check_couplings(couplings: &Couplings) {
     let Couplings { labels, linear, quadratic, constant, objective, .. } = couplings;
     assert!(!labels.is_empty());
@@ -67,7 +67,7 @@ pub fn check_couplings(couplings: &Couplings) {
     assert!(objective.offset.is_finite() && objective.scale.is_normal());
 }
 
-/// What any draws must be.
+/// Asserts that all quantities have equally many chains, and all chains the same length above zero.
 pub fn check_draws(draws: &SavedDraws) {
     assert_eq!(draws.names.len(), draws.values.len());
     let (chains, length) = (draws.values[0].len(), draws.values[0][0].len());

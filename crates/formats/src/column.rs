@@ -7,9 +7,9 @@ use crate::names::is_index_name;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Column {
-    /// Its heading, or `column 1`, `column 2` and so on if the file gives none.
+    /// The column's heading, or `column 1`, `column 2` and so on if the file gives none.
     pub name: String,
-    /// Its cells, from the top.
+    /// The column's cells, from the top.
     pub values: Values,
 }
 
@@ -38,7 +38,7 @@ impl Column {
         Self { name: name.into(), values }
     }
 
-    /// Whether its name is one for the labels of rows, such as `id`, `index` or `site_id`.
+    /// Whether the column has a name that is usual for row labels, such as `id`, `index` or `site_id`.
     pub fn is_named_as_index(&self) -> bool {
         is_index_name(&self.name)
     }
@@ -59,7 +59,7 @@ impl Column {
         }
     }
 
-    /// The number of rows, which must be the same in all and above zero.
+    /// The number of rows, which must be the same in all columns and above zero.
     pub(crate) fn common_length(columns: &[Self]) -> Result<usize, Error> {
         let rows = columns.first().map_or(0, Self::len);
         if let Some(odd) = columns.iter().find(|column| column.len() != rows) {

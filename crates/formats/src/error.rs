@@ -12,7 +12,7 @@ pub struct Error(Box<Details>);
 struct Details {
     file: Option<String>,
     line: Option<usize>,
-    /// For an array, which has no lines.
+    /// The row at fault, counted from 1, in an input that has no lines, such as an array.
     row: Option<usize>,
     column: Option<String>,
     cause: String,
@@ -43,8 +43,7 @@ impl Error {
         self.0.io_kind
     }
 
-    /// The same with what was assumed about the input before the fault, which may be its cause.
-    /// Each note is shown on a line of its own.
+    /// Attaches the notes on what the reader assumed, which may explain the fault. Each is shown on a line of its own.
     #[must_use]
     pub fn with_notes(mut self, notes: &[String]) -> Self {
         for note in notes {
@@ -70,7 +69,7 @@ impl Error {
         Self::new(format!("expected {expected}, found {found}"))
     }
 
-    /// Each public reader calls this once, so the code beneath it need not carry the name.
+    /// Names the input. Each public reader calls this once, so the code beneath it need not carry the name.
     pub(crate) fn in_file(mut self, name: &str) -> Self {
         self.0.file = Some(name.to_owned());
         self
@@ -91,7 +90,7 @@ impl Error {
         self
     }
 
-    /// The row and the column count from 0.
+    /// Places the error at an entry of a matrix, whose row and column are counted from 0.
     pub(crate) fn at_entry(self, (row, column): (usize, usize)) -> Self {
         self.at_row(row + 1).in_column((column + 1).to_string())
     }
@@ -150,7 +149,7 @@ pub(crate) fn quote(text: &str) -> String {
     shown + if text.chars().nth(SHOWN).is_some() { "...`" } else { "`" }
 }
 
-/// The first few of some names, quoted.
+/// Quotes the first few names for a message, and counts the rest.
 pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     const SHOWN: usize = 10;
     let mut names = names.into_iter();

@@ -7,7 +7,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::error::{Error, quote};
 
-/// Headings of an edge's two ends, without their numbers.
+/// Usual headings of the columns that hold an edge's two ends, without a trailing number as in `node1`.
 pub(crate) const END_NAMES: [&str; 23] = [
     "source", "target", "from", "to", "src", "dst", "head", "tail", "node", "vertex", "var",
     "variable", "label", "id", "start", "end", "spin", "row", "col", "u", "v", "i", "j",
@@ -36,13 +36,13 @@ pub(crate) fn normalize(text: &mut String) {
     }
 }
 
-/// Without case or padding.
+/// A name in lower case and with single blanks between its words, for loose comparison.
 pub(crate) fn fold(name: &str) -> String {
     normalized(name).split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
-/// Refuses the first name that repeats among these `things`.
-pub(crate) fn refuse_namesakes<'a>(
+/// Refuses the first name that repeats. `things` is the plural by which the message calls them, such as "columns".
+pub(crate) fn refuse_duplicates<'a>(
     things: &str,
     mut names: impl Iterator<Item = &'a str>,
 ) -> Result<(), Error> {
@@ -55,7 +55,7 @@ pub(crate) fn no_such_column(name: &str) -> Error {
     Error::new(format!("no column is named {}", quote(name)))
 }
 
-/// A note if two of these `things` differ only in case, blanks or a full stop.
+/// A note if two names differ only in case, blanks or a final full stop. `things` is the plural that it calls them.
 pub(crate) fn note_on_spelling<'a>(
     mut names: impl Iterator<Item = &'a str>,
     things: &str,
@@ -67,8 +67,8 @@ pub(crate) fn note_on_spelling<'a>(
     })
 }
 
-/// A note on one of several inputs. Notes are saved with the results, so it leaves out the folder.
-pub(crate) fn signed(path: &str, notes: &[String]) -> Vec<String> {
+/// Starts each note with the name of its file. Notes are saved with the results, so the folder is left out.
+pub(crate) fn with_file_name(path: &str, notes: &[String]) -> Vec<String> {
     let name = path.rsplit(std::path::is_separator).next().unwrap_or(path);
     notes.iter().map(|note| format!("{name}: {note}")).collect()
 }
@@ -86,7 +86,7 @@ pub(crate) fn words(name: &str) -> Vec<String> {
     spaced.split_whitespace().map(str::to_lowercase).collect()
 }
 
-/// Puts together again the `pieces` of a list that was cut at commas inside one of `headings`.
+/// Rejoins the `pieces` of a list of names that was split at every comma, where one of the `headings` holds a comma.
 pub(crate) fn rejoin<'a>(
     pieces: &[String],
     headings: impl Iterator<Item = &'a str> + Clone,
@@ -96,7 +96,7 @@ pub(crate) fn rejoin<'a>(
     let is_heading = |piece: &String| headings.clone().any(|heading| fold(heading) == fold(piece));
     let (mut names, mut rest) = (Vec::new(), pieces);
     while !rest.is_empty() {
-        // It may stand inside a derived name, such as `log(a, b)`.
+        // A heading may also stand inside a derived name, such as `log(a, b)`.
         let spanned = |heading: &String| {
             let parts = rest.get(..=heading.matches(',').count())?;
             (fold(&parts.join(",")).contains(heading) && !parts.iter().all(is_heading))
@@ -114,7 +114,7 @@ pub(crate) fn given_name(heading: &str) -> Option<&str> {
     (!heading.is_empty() && !heading.starts_with("Unnamed: ")).then_some(heading)
 }
 
-/// Whether a name is one of these, in any case and with any number after it.
+/// Whether a name is in `known`, ignoring case and any trailing number.
 pub(crate) fn is_among(name: &str, known: &[&str]) -> bool {
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
     known.iter().any(|known| known.eq_ignore_ascii_case(stem))

@@ -15,7 +15,7 @@ use crate::names::{
 use crate::sheet::{INDEX_NOTE, Origins, Sheet, missing, summary_refusal, summary_row};
 use crate::{Error, Source};
 
-/// Words in a heading that tell the three columns, in their usual order.
+/// Words that identify the headings of the left labels, the right labels and the weights, in that order.
 const ROLES: [&[&str]; 3] = [&["left", "row"], &["right", "column", "col"], &WEIGHT_WORDS];
 
 /// Weighted pairs of a member of the left side and one of the right.
@@ -26,7 +26,7 @@ pub struct PairList {
     pub left: Vec<String>,
     /// The labels on the right. A label that is on both sides names two different things.
     pub right: Vec<String>,
-    /// The places of two labels, and the weight. No pair occurs twice.
+    /// Each pair's index in `left`, its index in `right`, and its weight. No pair occurs twice.
     pub pairs: Vec<(usize, usize, f64)>,
     /// Whether the weights are logs, where −∞ stands for zero.
     pub has_logs: bool,
@@ -74,9 +74,11 @@ pub fn read_pairs(source: Source, has_logs: bool) -> Result<PairList, Error> {
     Ok(PairList { notes, ..list })
 }
 
+/// A list of pairs while it is being read.
 #[derive(Default)]
 struct Listing {
     has_logs: bool,
+    /// The index of each label on the left side, and on the right.
     sides: [HashMap<String, usize>; 2],
     pairs: Vec<(usize, usize, f64)>,
     /// The line of each pair, if they are from a file.
@@ -115,7 +117,7 @@ impl Listing {
         Ok(())
     }
 
-    /// The labels are the file's numbers of rows and columns, from 1.
+    /// Reads Matrix Market entries as pairs, labelled by their row and column numbers from 1.
     fn read_market(&mut self, text: &Text) -> Result<(), Error> {
         let file = market::Market::open(text)?;
         self.are_weights_named = true;
@@ -147,8 +149,8 @@ impl Listing {
         Ok(())
     }
 
-    /// The places of the left labels, the right labels and the weights. Those that the header does not
-    /// tell take the other columns in order.
+    /// The columns of the left labels, the right labels and the weights. Roles that no heading names take the remaining
+    /// columns in order.
     fn roles(
         &mut self,
         names: &[Option<&str>],
@@ -216,7 +218,8 @@ impl Listing {
         if pairs.is_empty() {
             return Err(Error::new("the list is empty, expected lines `left,right,weight`"));
         }
-        // Labels that come in sorted groups are no weights, and nor could the last two columns repeat a pair.
+        // The first column could hold the weights if it is whole numbers that do not come in sorted groups, and if the
+        // last two columns, read as labels, repeat no pair.
         let could_be_shifted = || {
             let ranks: Option<Vec<i64>> = left.iter().map(|label| integer(label)).collect();
             let is_grouped = 2 * left.len() <= pairs.len() && pairs.is_sorted_by_key(|&(i, ..)| i);
@@ -243,7 +246,7 @@ impl Listing {
                 return Err(origins.locate_row(Error::new(cause).hint("keep one"), row));
             }
         }
-        // A total has labels of its own.
+        // A row of totals shares neither of its labels with another row.
         let weights: Vec<f64> = pairs.iter().map(|&(_, _, weight)| weight).collect();
         let is_apart = |&row: &usize| {
             let (first, second, _) = pairs[row];

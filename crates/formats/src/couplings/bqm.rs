@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::{Entries, Triple, Vartype};
 use crate::Error;
 use crate::input::{Accept, BQM_SIGNATURE, json, limits, memory};
-use crate::names::refuse_namesakes;
+use crate::names::refuse_duplicates;
 
 const WHAT: &str = "dimod's binary quadratic model";
 
@@ -124,13 +124,13 @@ fn checked(
         Some(labels) => labels.iter().map(json::label).collect(),
         None => (0..count).map(|index| index.to_string()).collect(),
     };
-    refuse_namesakes("variables", labels.iter().map(String::as_str))?;
+    refuse_duplicates("variables", labels.iter().map(String::as_str))?;
     triples.try_reserve(count).map_err(memory::exhausted)?;
     triples.extend((0..).zip(linear).map(|(index, &bias)| (index, index, bias)));
     Ok((Entries { offset, ..Entries::new(labels, triples) }, vartype.parse()?))
 }
 
-/// The bytes of a NumPy type of this kind.
+/// The size in bytes of a NumPy type such as `float64`, which must be of this `kind`.
 fn width(name: &str, kind: &str) -> Result<usize, Error> {
     match name.trim_start_matches('u').strip_prefix(kind) {
         Some("32") => Ok(4),
@@ -143,7 +143,7 @@ fn damaged() -> Error {
     Error::new(format!("this file of {WHAT} is damaged or cut short"))
 }
 
-/// What is left to read. Numbers are little-endian.
+/// The bytes that are left to read. Numbers are little-endian.
 struct Bytes<'a>(&'a [u8]);
 
 impl<'a> Bytes<'a> {
@@ -151,7 +151,7 @@ impl<'a> Bytes<'a> {
         self.0.split_off(..count).ok_or_else(damaged)
     }
 
-    /// Bytes that follow their count.
+    /// A run of bytes that is preceded by its length in four bytes.
     fn section(&mut self) -> Result<&'a [u8], Error> {
         let length = self.integer(4)?;
         self.take(length as usize)

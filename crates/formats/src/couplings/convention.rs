@@ -11,7 +11,7 @@ pub(super) struct Convention {
 }
 
 impl Convention {
-    /// A matrix comes with the `formula` by which its pairs were counted.
+    /// Turns a file's entries into an energy. For a matrix, `formula` describes how its pairs were counted.
     pub(super) fn apply(self, entries: Entries, formula: Option<&str>) -> Result<Couplings, Error> {
         let Entries { labels, triples: mut quadratic, offset, .. } = entries;
         let magnitude: f64 = quadratic.iter().map(|&(_, _, value)| value.abs()).sum();

@@ -19,7 +19,7 @@ pub(super) fn read(
     let all_lines = records.lines();
     let (titles, layout) = skip_heading(&mut records, usual, vartype_line)?;
     let (notation, first) = (records.notation(layout)?, records.clone().next());
-    // A table of all codes then takes half the memory that the file does.
+    // With this bound, a table of four bytes for each small integer takes at most half the file's size.
     let mut labels = Labels::new((records.file_size / 8).min(1 << 30), notation.decimal);
     let mut triples = Vec::new();
     for line in records {
@@ -27,10 +27,10 @@ pub(super) fn read(
         let triple = entry(line.text, layout, &mut labels, notation);
         memory::push(&mut triples, triple.map_err(|error| error.at_line(line.number))?)?;
     }
-    // An entry with a slip in it must not pass for a title.
+    // An entry with a typo in it must not pass for a title.
     let has_words = labels.words().next().is_some();
     for title in titles.iter().filter(|_| layout == usual) {
-        // Labels with blanks, but without quotes, can push a known one to the right.
+        // Unquoted labels with blanks can push a known label beyond the first two cells.
         let reach = if words(title.text).last().is_some_and(number::is_number) { 100 } else { 2 };
         let mut starts = MARKS.into_iter().flat_map(|mark| cells(title.text, mark).take(reach));
         let has_bias =
@@ -61,7 +61,7 @@ pub(super) fn read(
     Ok(Entries { is_weighted: layout.is_weighted(), ..Entries::new(labels, triples) })
 }
 
-/// Skips the lines above the first entry. Returns those of the title, and the layout below them.
+/// Skips the lines above the first entry, and returns the lines of the title and the layout of the entries.
 fn skip_heading<'a>(
     records: &mut Records<'a>,
     usual: Layout,
@@ -141,7 +141,7 @@ fn entry<'a>(
     Ok((labels.code(u)?, labels.code(v)?, notation.number(bias, Accept::Finite)?))
 }
 
-/// In a table of words, `#2 Main St,Ulm,1` may be an entry or one that was commented out.
+/// Refuses a line like `#2 Main St,Ulm,1`, which among word labels may be an entry or one that was commented out.
 fn refuse_hashed_entries(mut lines: Lines, layout: Layout) -> Result<(), Error> {
     let is_in_doubt = |line: &Line| {
         line.text

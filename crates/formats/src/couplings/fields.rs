@@ -3,7 +3,7 @@
 use crate::delimited::comment;
 use crate::input::number::{integer, is_number};
 
-/// In the order in which they are tried. A blank stands for any run of white space.
+/// The separators, in the order in which they are tried. A blank stands for any run of white space.
 pub(super) const MARKS: [char; 4] = [';', '\t', ',', ' '];
 
 /// The line without padding or comment. A `#` starts none inside a word, as in the label `q#1`,
@@ -43,7 +43,7 @@ pub(super) fn fields<const N: usize>(text: &str) -> Option<[&str; N]> {
     plain.or_else(|| marks.find_map(separated).map(|fields| fields.map(unquoted)))
 }
 
-/// What stands between the marks that are outside quotes and brackets, such as those of `(0, 1)`.
+/// Splits a line at each `mark` that is outside quotes and brackets, so that a label like `(0, 1)` stays whole.
 pub(super) fn cells(text: &str, mark: char) -> impl Iterator<Item = &str> {
     let (mut is_quoted, mut depth) = (false, 0_usize);
     let separates = move |c: char| {

@@ -16,7 +16,7 @@ pub(super) fn read_dimacs(mut records: Records, notes: &mut Vec<String>) -> Resu
     let [vertices, promised] = counts(first, graph_fields(first.text), GRAPH_LINE)?;
     let header = Header::new(first, 1, [vertices, promised])?;
     let (mut triples, mut is_weighted) = (Vec::new(), false);
-    // These lines describe the vertices, or how the graph was made, and no cut depends on them.
+    // Lines that start with n, v, d or x describe the vertices or the graph's origin, and no cut depends on them.
     let is_descriptor = |text: &str| {
         text.starts_with(['n', 'v', 'd', 'x']) && text[1..].starts_with(char::is_whitespace)
     };
@@ -36,7 +36,7 @@ pub(super) fn read_dimacs(mut records: Records, notes: &mut Vec<String>) -> Resu
     Ok(Entries { is_weighted, ..header.label(triples)? })
 }
 
-/// Edges with or without weights, and with or without the line `n m` above them.
+/// Reads a list of edges, with or without weights, and with or without the line `n m` above them.
 pub(super) fn read_edges<'a>(
     mut records: Records<'a>,
     notes: &mut Vec<String>,
@@ -79,7 +79,7 @@ pub(super) fn read_edges<'a>(
     Ok(Entries { is_weighted: layout.is_weighted(), ..entries })
 }
 
-/// Whether the vertices count from 0 or from 1, if they all fit into a graph of this `size`.
+/// The number of the first vertex, 0 or 1, if all the vertices fit into a graph of this `size`.
 fn first_vertex(edges: Records, layout: Layout, size: i64) -> Option<usize> {
     let (mut start, mut most) = (1, None);
     for line in edges {

@@ -15,7 +15,7 @@ use crate::input::{Accept, Line, Notation, limits, memory, number};
 const PROGRAM_LINE: &str = "the line `p qubo 0 size diagonals couplers`";
 const SIZE_LINE: &str = "the header `variables entries`";
 
-/// `n m`, then `m` entries: the layout of `maxcut` and `biqmac`.
+/// Reads the line `n m` and then `m` entries: the layout of `maxcut` and `biqmac`.
 pub(super) fn read_single(mut records: Records, notes: &mut Vec<String>) -> Result<Entries, Error> {
     records.skip_title(is_counts::<2>, notes);
     let notation = records.notation(Layout::Weighted)?;
@@ -23,7 +23,7 @@ pub(super) fn read_single(mut records: Records, notes: &mut Vec<String>) -> Resu
     header.label(header.read_rest(records, Layout::Weighted, notation)?)
 }
 
-/// Checks every problem, since one miscounted block would shift all that follow.
+/// Reads one problem of an OR-Library file, but checks them all, since a miscounted block would shift the later ones.
 pub(super) fn read_orlib(
     mut records: Records,
     problem: Option<usize>,
@@ -104,7 +104,7 @@ pub(super) struct Header {
 }
 
 impl Header {
-    /// For variables that are numbered from `first`.
+    /// A header that promises `[variables, entries]`, where the variables are numbered from `first`.
     pub(super) fn new(line: Line, first: usize, counts: [usize; 2]) -> Result<Self, Error> {
         let [variables, entries] = counts;
         if variables == 0 {
@@ -120,7 +120,7 @@ impl Header {
         Self::new(line, 1, counts(line, fields(line.text), SIZE_LINE).map_err(advise)?)
     }
 
-    /// The entries, which must end the file.
+    /// Reads the promised entries, which must end the file.
     pub(super) fn read_rest(
         &self,
         mut records: Records,
@@ -135,7 +135,7 @@ impl Header {
         Err(Error::expected(end, extra.text).at_line(extra.number))
     }
 
-    /// Memory is taken for no more lines than the file can hold, whatever the header claims.
+    /// Reads the promised entries. Memory is reserved for no more than the file can hold, whatever the header claims.
     fn read_triples(
         &self,
         records: &mut Records,
@@ -186,7 +186,7 @@ impl Header {
     pub(super) fn label(&self, triples: Vec<Triple>) -> Result<Entries, Error> {
         let unmentioned = self.indices.len().saturating_sub(2 * triples.len());
         limits::UNMENTIONED_VARIABLES.check_at(unmentioned, self.line)?;
-        // A label, its text on the heap, and the linear term and counters that follow.
+        // Each variable takes about 80 bytes: its label, the label's text, and its linear term and counters later on.
         memory::afford(self.indices.len(), 80)?;
         let labels = self.indices.clone().map(|index| index.to_string()).collect();
         Ok(Entries::new(labels, triples))

@@ -1,6 +1,6 @@
 //! Numbering the labels of a `coo` file.
 //!
-//! While the file is read, a small integer stands for itself, so that a line waits for no table.
+//! While the file is read, each label gets a code. A small integer is its own code, which spares a look-up.
 
 use std::collections::HashMap;
 
@@ -58,14 +58,13 @@ impl<'a> Label<'a> {
 }
 
 pub(super) struct Labels<'a> {
-    /// Integers below this are their own codes. The codes of `others` follow.
+    /// Integer labels below this bound are their own codes. The codes of the labels in `others` start here.
     small: u32,
     others: HashMap<Label<'a>, u32>,
     decimal: Decimal,
 }
 
 impl<'a> Labels<'a> {
-    /// Indices below `end` are their own codes.
     pub(super) fn new(end: usize, decimal: Decimal) -> Self {
         Self { small: end as u32, others: HashMap::new(), decimal }
     }

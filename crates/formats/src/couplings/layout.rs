@@ -7,7 +7,7 @@ use crate::names::{END_NAMES, is_among, is_weight_name};
 
 /// Names that a header may give the bias.
 const BIAS_NAMES: [&str; 7] = ["bias", "weight", "value", "coupling", "coefficient", "w", "q"];
-/// Further names that it may have where no other column could hold it. pandas calls it `0`, without a stem.
+/// Further names for the bias, trusted only if no other column could hold it. The empty name matches pandas' `0`.
 const LONE_NAMES: [&str; 14] = [
     "", "j", "jij", "j_ij", "qij", "q_ij", "x", "c", "n", "coef", "coeff", "strength", "cost",
     "capacity",
@@ -21,7 +21,7 @@ pub(super) enum Layout {
     Unweighted,
     /// `u v {'weight': 2}`, as NetworkX writes an edge.
     Attributes,
-    /// Cells under a header of this `width`, which gives their `places`.
+    /// Cells separated by `mark`, under a header of `width` names that gives the `places` of the labels and bias.
     Named { mark: char, width: usize, places: Places },
 }
 
@@ -29,7 +29,7 @@ pub(super) enum Layout {
 pub(super) type Places = ([usize; 2], Option<usize>);
 
 impl Layout {
-    /// The layout of the lines below this one, if it names the columns.
+    /// The layout of the entries below a line, if that line names the columns.
     pub(super) fn of_header(text: &str) -> Option<Self> {
         MARKS.into_iter().find_map(|mark| {
             let names: Vec<&str> = cells(text, mark).take(1000).map(unquoted).collect();
@@ -47,7 +47,7 @@ impl Layout {
             && !cells(header, ' ').all(is_known)
     }
 
-    /// The same after a column of row names, to which R gives no heading.
+    /// The layout shifted right by a column of row names, to which R gives no heading.
     pub(super) fn after_row_names(self) -> Self {
         let Self::Named { mark, width, places: (ends, bias) } = self else { return self };
         let places = (ends.map(|at| at + 1), bias.map(|at| at + 1));
@@ -71,7 +71,7 @@ impl Layout {
         self.entry(text).map(|[_, _, bias]| bias)
     }
 
-    /// Two labels and a bias, which is 1 where the list has none.
+    /// The two labels and the bias on a line. The bias is 1 where the list has none.
     pub(super) fn entry(self, text: &str) -> Option<[&str; 3]> {
         match self {
             Self::Weighted => fields(text),
@@ -99,7 +99,7 @@ impl Layout {
     }
 }
 
-/// What the names of some columns say. A nameless column is an index.
+/// Finds the columns of the two labels and of the bias from their names. A nameless column is an index.
 pub(super) fn places(names: &[&str]) -> Option<Places> {
     let among =
         |known| (0..names.len()).filter(|&at| is_among(names[at], known)).collect::<Vec<_>>();
@@ -111,7 +111,7 @@ pub(super) fn places(names: &[&str]) -> Option<Places> {
     {
         ends = vec![0, 1];
     }
-    // Beside two other ends, `id` and `label` are those of the edge.
+    // If two other columns name the ends, `id` and `label` describe the edge itself.
     let may_name_edge = |at: usize| is_among(names[at], &["id", "label"]);
     let others_suffice = ends.iter().filter(|&&at| !may_name_edge(at)).count() == 2;
     ends.retain(|&at| !(others_suffice && may_name_edge(at)));
@@ -132,7 +132,7 @@ pub(super) fn places(names: &[&str]) -> Option<Places> {
     }
 }
 
-/// Whole numbers from 0 up, under a `name` that no bias has, may as well be years or codes.
+/// Refuses a bias column of non-negative integers under an unusual `name`, since it may as well hold years or codes.
 pub(super) fn check_bias(
     name: &str,
     mut cells: impl Iterator<Item = impl AsRef<str>>,

@@ -43,7 +43,7 @@ pub struct Couplings {
 pub struct Objective {
     /// The objective at zero energy.
     pub offset: f64,
-    /// Negative if the objective is maximised.
+    /// The objective's change per unit of energy, which is negative if the objective is maximised.
     pub scale: f64,
     /// The energy and the objective as read, in one line.
     pub description: String,

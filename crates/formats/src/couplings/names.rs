@@ -58,6 +58,6 @@ pub enum Vartype {
 pub enum PairCount {
     /// The sum over i < j: the entries of one pair repeat one coupling.
     Once,
-    /// The sum over i ≠ j: they add. A triangular matrix is mirrored first.
+    /// The sum over i ≠ j: the entries of one pair add. A triangular matrix is mirrored first.
     Twice,
 }

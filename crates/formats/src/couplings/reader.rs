@@ -96,8 +96,7 @@ impl CouplingReader {
         }
     }
 
-    /// The same for a sparse matrix of this size, given as `(row, column, value)` from 0. Repeated
-    /// entries add.
+    /// Reads a sparse square matrix as the `matrix` format. Entries are `(row, column, value)` from 0, and repeats add.
     ///
     /// # Errors
     /// As [`CouplingReader::read_matrix`], and if an entry lies outside the matrix.
@@ -158,7 +157,7 @@ impl CouplingReader {
     }
 
     fn convert_bqm(&self, (mut entries, vartype): bqm::Model) -> Result<Couplings, Error> {
-        // dimod's lists mean the same.
+        // `coo` is accepted for a model too, since dimod gives both the same meaning.
         let asked = self.format.filter(|&asked| asked != CouplingFormat::Coo);
         let format = agreed("--format", Some(CouplingFormat::Bqm), asked)?;
         let convention = self.convention(format, Some(vartype))?;
@@ -207,7 +206,7 @@ fn is_matrix() -> Error {
     Error::new("expected a list of couplings, found a matrix").settled_by("--format", "matrix")
 }
 
-/// The columns of a frame count by their names, or else by their places.
+/// A data frame as lines `u v bias`. Its columns are identified by their names, or else by their positions.
 fn rows_of(mut sheet: Sheet) -> Result<Text, Error> {
     let names: Vec<&str> = sheet.fields.iter().map(|field| field.name.as_str()).collect();
     if let Some((ends, bias)) = layout::places(&names) {

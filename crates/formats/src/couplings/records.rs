@@ -14,7 +14,7 @@ pub(super) struct Declarations {
     pub(super) format: Option<CouplingFormat>,
     /// Whether the data starts with qbsolv's `p qubo` line or DIMACS's `p edge` line.
     pub(super) has_p_line: bool,
-    /// From a `vartype=...` in a comment, with its line.
+    /// The variable type that a `vartype=...` comment declares, and the line of that comment.
     pub(super) vartype: Option<(Vartype, usize)>,
     pub(super) offset: f64,
 }
@@ -52,13 +52,13 @@ impl Declarations {
     }
 }
 
-/// As in dimod, it may stand anywhere in a comment. The text is in lower case.
+/// The value after `vartype=` in a lower-case comment. As in dimod, it may stand anywhere in the comment.
 fn vartype_name(text: &str) -> Option<&str> {
     let value = text.split_once("vartype")?.1.trim_start().strip_prefix(['=', ':'])?;
     value.split(|c: char| !c.is_alphabetic()).find(|word| !["", "vartype"].contains(word))
 }
 
-/// Whether this is the vartype's line, from which a spreadsheet may have hidden the `#` in quotes.
+/// Whether a line declares the vartype. A spreadsheet may have put its `#` inside quotes.
 fn declares_vartype(line: &str) -> bool {
     let text = line.trim_start_matches([' ', '#', '"']);
     text.starts_with(['v', 'V'])
@@ -70,10 +70,10 @@ fn declares_vartype(line: &str) -> bool {
 #[derive(Clone)]
 pub(super) struct Records<'a> {
     lines: Lines<'a>,
-    /// Only in qbsolv files: elsewhere `c` may be a label.
+    /// Whether a line that starts with `c` is a comment, as in qbsolv and DIMACS files. Elsewhere `c` may be a label.
     c_comments: bool,
     decimal: Option<Decimal>,
-    /// Without a point or a comma, the weights need no look ahead.
+    /// Whether the file has a point or a comma. If it has neither, the search for its decimal mark is skipped.
     has_marks: bool,
     pub(super) file_size: usize,
 }
@@ -85,7 +85,7 @@ impl<'a> Records<'a> {
         Self { lines, c_comments, decimal: text.decimal, has_marks, file_size }
     }
 
-    /// All that remain, with comments.
+    /// All the lines that remain, comments included.
     pub(super) fn lines(&self) -> Lines<'a> {
         self.lines.clone()
     }

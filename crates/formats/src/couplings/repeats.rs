@@ -10,7 +10,7 @@ use crate::input::memory;
 /// The fraction of the largest coupling by which two entries of one pair may differ and still count as rounded copies.
 const MIRROR_TOLERANCE: f64 = 0.02;
 
-/// Leaves the entries that are to be added up, or refuses a list that leaves this open.
+/// Keeps or drops the repeated entries of each pair as `pairs` says, or refuses a list whose repeats are ambiguous.
 pub(super) fn settle(
     entries: &mut Entries,
     Convention { format, vartype, .. }: Convention,
@@ -29,7 +29,7 @@ pub(super) fn settle(
     }
     let triples = &entries.triples;
     let repeated = if matches!(format, CouplingFormat::Coo | CouplingFormat::Bqm) {
-        // dimod adds repeated entries, but a whole symmetric matrix of spins is as unclear as ever.
+        // dimod adds repeated entries, but a list of spins with both (i, j) and (j, i) throughout may mean either.
         let couplings = || triples.iter().filter(|(i, j, _)| i != j).map(|&(i, j, _)| (i, j));
         let is_mirrored = |&(i, j): &(u32, u32)| {
             couplings().any(|pair| pair == (j, i))

@@ -8,7 +8,7 @@ use super::repeats::are_alike;
 use super::{Entries, PairCount, Vartype};
 use crate::error::quote;
 use crate::input::{Accept, limits};
-use crate::names::{refuse_namesakes, words};
+use crate::names::{refuse_duplicates, words};
 use crate::{Error, Matrix};
 
 /// `i < j`, the entry in row i and column j, and its mirror image.
@@ -20,11 +20,11 @@ pub(super) enum Square {
 }
 
 impl Square {
-    /// With the names of its variables, if it has any.
+    /// A matrix as couplings, with the names of its variables if it has any.
     pub(super) fn of(matrix: Matrix) -> Result<(Self, Option<Vec<String>>), Error> {
         let Matrix { values, row_names, column_names, .. } = matrix;
         for names in row_names.iter().chain(&column_names) {
-            refuse_namesakes("variables", names.iter().map(String::as_str))?;
+            refuse_duplicates("variables", names.iter().map(String::as_str))?;
         }
         let (Some(rows), Some(columns)) = (&row_names, &column_names) else {
             return Ok((Self::dense(values)?, column_names.or(row_names)));
@@ -125,7 +125,7 @@ impl Square {
         Ok((Entries::new(labels.unwrap_or_else(numbers), triples.collect()), formula))
     }
 
-    /// In the order of the upper triangle's rows.
+    /// Each pair of mirror entries, row by row through the upper triangle.
     fn pairs(&self) -> Box<dyn Iterator<Item = Pair> + '_> {
         match self {
             Self::Dense(matrix) => Box::new((0..matrix.nrows()).flat_map(move |i| {
@@ -141,7 +141,7 @@ fn check(i: usize, j: usize, value: f64) -> Result<(), Error> {
     Accept::Finite.float(value).map(drop).map_err(|error| error.at_entry((i, j)))
 }
 
-/// Rows are paired with columns by position only if they have the same names, or mere numbers.
+/// Checks that rows may be paired with columns by position: they have the same names, or one side is just numbered.
 fn check_names(rows: &[String], columns: &[String]) -> Result<(), Error> {
     let count_from = |names: &[String], start: usize, stems: &[&str]| {
         let is_number = |(name, number): (&String, usize)| {

@@ -45,7 +45,7 @@ pub(super) fn separator(lines: &mut Lines, decimal: Option<Decimal>) -> Separato
             separator == TAB && rows.last().is_some_and(|row| row.cells[0].ends_with([',', ';']));
         if width > 1 && !is_padding { count } else { 0 }
     };
-    // The last wins a tie: a comma is the likeliest of these to stand inside a cell.
+    // The later separator wins a tie. The comma comes first, since it is the likeliest to stand inside a cell.
     let counts = [COMMA, SEMICOLON, TAB].map(|separator| (separator, agreeing_rows(separator)));
     let [_, _, (_, tab_rows)] = counts;
     match counts.into_iter().filter(|&(_, count)| count > 0).max_by_key(|&(_, count)| count) {
@@ -71,7 +71,7 @@ fn is_one_column(lines: &Lines, decimal: Option<Decimal>) -> bool {
         && rows[names..].iter().all(|row| is_number(&row.cells[0]))
 }
 
-/// Rows like `1,5 2,5`, or numbers set apart by a mix of tabs and spaces.
+/// Whether blanks are the true separator, as in `1,5 2,5` or in numbers set apart by a mix of tabs and spaces.
 fn blanks_separate_more(lines: &Lines, has_tabs: bool) -> bool {
     let is_intact = |cell: &str| is_number(cell) && !cell.starts_with(',') && !cell.ends_with(',');
     let all_numbers = |row: &Row| row.cells.iter().all(|cell| is_intact(cell));
@@ -81,7 +81,7 @@ fn blanks_separate_more(lines: &Lines, has_tabs: bool) -> bool {
     width > 1 && wider && count + 1 >= rows.len() && rows.last().is_some_and(all_numbers)
 }
 
-/// For a text that seems to have one column, as it also does if its rows are too wide to split.
+/// Checks the limit on columns for a text that seems to have one column, as it also does if it is too wide to split.
 pub(super) fn check_undivided(text: &Text) -> Result<(), Error> {
     let most = limits::COLUMNS.most;
     for line in text.lines().take(Lines::SAMPLED).filter(|line| line.text.len() >= most) {

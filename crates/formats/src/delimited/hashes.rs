@@ -9,8 +9,8 @@ use crate::Error;
 use crate::input::number::{is_missing, is_value, is_word};
 use crate::input::{Line, Lines};
 
-/// The shape of the data, to hold such lines against.
-pub(super) struct Hashes {
+/// The shape of the data, by which a line that starts with `#` is judged to be a row or a comment.
+pub(super) struct HashLines {
     separator: Separator,
     /// For each column, whether it mostly holds values.
     numeric: Vec<bool>,
@@ -20,7 +20,7 @@ pub(super) struct Hashes {
     has_plain_rows: bool,
 }
 
-impl Hashes {
+impl HashLines {
     pub(super) fn new(lines: &Lines, separator: Separator, layout: &Layout) -> Self {
         let rows = sample(lines, separator);
         let is_numeric = |column: usize| {
@@ -44,7 +44,7 @@ impl Hashes {
         std::iter::from_fn(move || rows.next_with(|line| self.as_row(line)))
     }
 
-    /// The cells of such a line, if it has the shape of the data.
+    /// The cells of a line that starts with `#`, if it has the shape of the data.
     fn as_row<'a>(&self, line: Line<'a>) -> Option<Row<'a>> {
         comment(line.text).filter(|_| line.number > self.last_heading_line)?;
         let (row, width) = (Rows::split_alone(line, self.separator)?, self.numeric.len());
@@ -53,7 +53,7 @@ impl Hashes {
     }
 
     fn is_data(&self, row: &Row, is_above_data: bool) -> bool {
-        // These count the cells after the first, where the data have values.
+        // Count the values and the words that the row has in numeric columns other than the first.
         let cells = (1..self.numeric.len()).filter(|&at| self.numeric[at]).map(|at| &row.cells[at]);
         let values = cells.clone().filter(|cell| is_value(cell)).count();
         let words = cells.filter(|cell| is_word(cell)).count();

@@ -45,12 +45,13 @@ pub(super) fn is_header(row: &Row, below: &[Row]) -> bool {
                 .and_then(|row| row.cells.get(column))
                 .is_some_and(|cell| is_value(cell))
     };
-    // A word among fractions is a slip in the first row of data.
+    // A word among fractions is a typo in the first row of data.
     !row.cells.iter().any(|cell| is_fraction(cell))
         && row.cells.iter().map(AsRef::as_ref).enumerate().any(names_a_column_of_values)
 }
 
-/// R's `write.table` gives its row names no heading. They are quoted, or words, or a count.
+/// Whether the header lacks a name for a first column of row names, as R's `write.table` writes it. Row names are
+/// quoted, or are words, or count the rows.
 pub(super) fn is_one_short_of_row_names(header: &Row, rows: &[Row]) -> bool {
     let starts = || rows.iter().map(|row| row.cells[0].as_ref());
     rows.iter().map(Row::used).max() == Some(header.used() + 1)

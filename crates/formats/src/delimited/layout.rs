@@ -8,15 +8,16 @@ use super::title::{self, Widths};
 use crate::Error;
 use crate::input::{Lines, title_note};
 
+/// Where the title, the header and the data of a delimited text are.
 pub(super) struct Layout {
     /// One name a column, empty where the file gives none.
     pub(super) header: Option<Vec<String>>,
     pub(super) width: usize,
     /// The line of the first row below any title.
     pub(super) first_line: usize,
-    /// The rows of title and header.
+    /// The number of rows that the title and the header take.
     pub(super) rows_before_data: usize,
-    /// The line of the last of those rows, or 0.
+    /// The line of the last row of the title or header, or 0 if there is neither.
     pub(super) last_heading_line: usize,
 }
 
@@ -73,7 +74,7 @@ fn names(row: &Row) -> Vec<String> {
     row.filled().map(str::to_owned).collect()
 }
 
-/// NumPy's `savetxt` writes its header as a comment.
+/// The column names in the comment just above the data, where NumPy's `savetxt` writes its header.
 fn commented_header(
     lines: &Lines,
     separator: Separator,

@@ -11,7 +11,7 @@ mod title;
 use crate::error::{Error, quote};
 use crate::input::{Accept, Lines, Notation, Text, limits, line_endings, memory, number};
 use crate::names::given_name;
-use hashes::Hashes;
+use hashes::HashLines;
 use layout::Layout;
 use rows::Separator;
 pub(crate) use rows::{Row, Shape, comment};
@@ -19,7 +19,7 @@ pub(crate) use rows::{Row, Shape, comment};
 /// A rectangle of cells under an optional header. Rows are split as they are asked for.
 pub(crate) struct Delimited<'a> {
     lines: Lines<'a>,
-    hashes: Hashes,
+    hashes: HashLines,
     layout: Layout,
     pub(crate) notation: Notation,
     pub(crate) expected_rows: usize,
@@ -46,7 +46,7 @@ impl<'a> Delimited<'a> {
         }
         let layout = Layout::of(&lines, separator, shape, notes)?;
         let expected_rows = expected_rows(text, &layout)?;
-        let hashes = Hashes::new(&lines, separator, &layout);
+        let hashes = HashLines::new(&lines, separator, &layout);
         hashes.refuse_unclear(lines.clone())?;
         let data =
             || hashes.rows(lines.clone()).skip(layout.rows_before_data).map_while(Result::ok);
@@ -118,7 +118,7 @@ impl<'a> Delimited<'a> {
         })
     }
 
-    /// A cell as a number, with TRUE and FALSE as 1 and 0, or an error that is not yet placed.
+    /// A cell as a number, with TRUE and FALSE as 1 and 0. The caller adds the place to an error.
     pub(crate) fn accepted(&self, cell: &str, accept: Accept) -> Result<f64, Error> {
         number::boolean(cell)
             .map_or_else(|| self.notation.number(cell, accept), |truth| Ok(truth.into()))
@@ -131,8 +131,7 @@ impl<'a> Delimited<'a> {
     }
 }
 
-/// Checks a large text of `width` cells to a line, after `skipped` lines, against limit and memory.
-/// Returns about the most rows that it can have.
+/// Estimates the number of rows from the number of lines, and checks that so many cells fit the limit and the memory.
 fn expected_rows(text: &Text, layout: &Layout) -> Result<usize, Error> {
     let (bytes, width) = (text.as_str().as_bytes(), layout.width);
     let rows = line_endings(bytes).saturating_sub(layout.rows_before_data);

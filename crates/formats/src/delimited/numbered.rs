@@ -4,7 +4,7 @@ use super::rows::{Row, Separator, Shape};
 use crate::Error;
 use crate::input::number::{integer, is_number, is_word};
 
-/// Nobody types a number this long.
+/// The length in characters from which a number is taken to be written by a program, since nobody types so many.
 const MACHINE_DIGITS: usize = 15;
 
 /// Whether the cells are `start`, `start + 1` and so on, in plain digits.
@@ -12,7 +12,8 @@ pub(super) fn count_from<'a>(start: usize, cells: impl Iterator<Item = &'a str>)
     (start..).zip(cells).all(|(number, cell)| cell == number.to_string())
 }
 
-/// Settles a first row that counts from 0, given the first `rows` and the number of all below it.
+/// Whether a first row that counts from 0 is a header. `rows` is a sample from that row on, and `rows_below` counts all
+/// the rows below it in the file.
 pub(super) fn is_header(
     rows: &[Row],
     rows_below: usize,
@@ -38,7 +39,7 @@ pub(super) fn is_header(
     } else if square_without && (shape == Shape::Square || (width > 2 && is_symmetric(below))) {
         true
     } else if separator == Separator::Blanks && width == 2 && !all_floats {
-        // Bits and small points often start so, and pandas seldom separates by blanks.
+        // Rows of bits and small points often start with `0 1`, and pandas seldom separates by blanks.
         return Ok(false);
     } else {
         return Err(ambiguity(line));

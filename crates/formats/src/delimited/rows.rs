@@ -10,7 +10,7 @@ use crate::input::{CELL_BREAK, Line, Lines, limits, number};
 pub(crate) enum Shape {
     Any,
     Square,
-    /// Any, with a draw in each row.
+    /// Any shape, with a draw in each row.
     Draws,
     /// Two labels, which may be anything, and a number.
     Pairs,
@@ -39,7 +39,7 @@ impl Separator {
     }
 }
 
-/// Trimmed, unquoted cells.
+/// The cells of one row, trimmed and without their quotes.
 #[derive(Debug, Clone)]
 pub(crate) struct Row<'a> {
     /// The line on which the row starts.
@@ -92,12 +92,12 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// The cells of a line that starts or continues no other.
+    /// Splits one line by itself, so that a quoted cell cannot run on to the next line.
     pub(super) fn split_alone(line: Line<'a>, separator: Separator) -> Option<Row<'a>> {
         Self::new(Lines::new(""), separator).split(line).ok()
     }
 
-    /// R's `write.table` writes a quote inside a cell as `\"`, but a path may end so too.
+    /// Splits a line. R's `write.table` writes a quote inside a cell as `\"`, but a Windows path may end so too.
     fn split(&mut self, line: Line<'a>) -> Result<Row<'a>, Error> {
         if line.text.contains("\\\"")
             && let Ok(row) = Self::new(Lines::new(""), self.separator).split_as(line, true)
@@ -171,7 +171,7 @@ impl<'a> Iterator for Rows<'a> {
     }
 }
 
-/// A lone quote right after a digit or letter, as in `5" nail`, opens nothing.
+/// Whether an unquoted cell opens a quote that it does not close. A quote after a digit, as in `5" nail`, opens none.
 fn leaves_quote_open(cell: &str) -> bool {
     cell.split_once('"').is_some_and(|(before, after)| {
         before.ends_with([' ', '\t', ',', ';']) && after.matches('"').count() % 2 == 0

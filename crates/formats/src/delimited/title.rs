@@ -7,7 +7,7 @@ use crate::input::number::{is_value, is_word};
 /// The usual number of cells in a row.
 #[derive(Clone, Copy)]
 pub(super) struct Widths {
-    /// Without trailing empty cells.
+    /// The usual number of cells up to the last that is not empty.
     pub(super) used: usize,
     pub(super) cells: usize,
 }
@@ -27,7 +27,7 @@ fn may_top_header(row: &Row, next: &Row, Widths { used, cells }: Widths) -> bool
         && (misfit || (short_or_set_apart && next_may_be_header))
 }
 
-/// With no header below, a title must not pass for a header or a named row that lost some cells.
+/// The rows of a title that stands right above the data. A header or a named row that lost cells must not pass for one.
 fn above_data(rows: &[Row], Widths { used, cells }: Widths, separator: Separator) -> usize {
     let starts_text = |cell: &str| is_word(cell) && !cell.starts_with(|c: char| c.is_numeric());
     let is_text =

@@ -58,9 +58,9 @@ pub(super) fn quantities(
 
 /// A column's cells, with NaN for those that are missing.
 fn numbers<'a>(sheet: &Sheet, field: &'a Field) -> Result<&'a [f64], Error> {
-    match (field.numbers(), &field.flaws.slip) {
+    match (field.numbers(), &field.flaws.error) {
         (Some(cells), None) => Ok(cells),
-        (Some(_), Some(slip)) => Err(slip.clone()),
+        (Some(_), Some(error)) => Err(error.clone()),
         (None, _) => field.complete(&sheet.origins).map_err(|error| {
             let purpose = format!(
                 "to leave it out, or {} if it labels the chains",
@@ -79,7 +79,7 @@ fn labelled(sheet: &Sheet, field: &Field) -> Result<Vec<Vec<usize>>, Error> {
             let error = Error::expected("the chain's number or name", &field.label(row))
                 .settled_by("--drop", "with this column if there is one chain");
             let located = sheet.origins.locate(error, row, quote(&field.name));
-            return Err(field.flaws.slip.clone().unwrap_or(located));
+            return Err(field.flaws.error.clone().unwrap_or(located));
         }
         places.try_reserve(1).map_err(memory::exhausted)?;
         let place = *places.entry(field.key(row)).or_insert(chains.len());
@@ -97,7 +97,7 @@ fn labelled(sheet: &Sheet, field: &Field) -> Result<Vec<Vec<usize>>, Error> {
         .hint("cut the chains to one length"))
 }
 
-/// One chain, unless the same draw numbers come several times over.
+/// The rows of each chain where no column labels them: one chain, unless the same draw numbers repeat in blocks.
 fn unlabelled(rows: usize, counter: Option<&[f64]>, notes: &mut Vec<String>) -> Vec<Vec<usize>> {
     let period = counter.and_then(|numbers| {
         let length = (2..rows).find(|&row| numbers[row] == numbers[0])?;
@@ -110,8 +110,8 @@ fn unlabelled(rows: usize, counter: Option<&[f64]>, notes: &mut Vec<String>) -> 
     (0..rows).step_by(length).map(|first| (first..first + length).collect()).collect()
 }
 
-/// The labels of the rows of one draw in a long table, from the columns that are the same in every
-/// draw. Those are taken out of the quantities. Without a column of chains they could be one.
+/// Labels the rows of one draw in a long table, by the columns that repeat the same cells in every draw, and removes
+/// those columns from the quantities. Gives `None` if no column labels the chains, since such a column might.
 fn take_dimensions<'a>(
     draws: impl Iterator<Item = &'a [usize]> + Clone,
     columns: &mut Columns,

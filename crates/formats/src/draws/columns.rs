@@ -6,7 +6,7 @@ use crate::sheet::{Field, Sheet};
 
 /// What may follow `chain` or `draw` in a name.
 const SUFFIXES: [&str; 8] = ["", "num", "id", "idx", "index", "no", "nr", "number"];
-/// The names of draw numbers, with those first that start again in each chain.
+/// The names of a column of draw numbers, in order of preference: first the names that restart in each chain.
 const COUNTERS: [&str; 7] = ["iteration", "iter", "draw", "sample", "step", "sweep", "index"];
 /// The beginnings of the names of ArviZ's groups other than the posterior.
 const OTHER_GROUPS: [&str; 7] =

@@ -107,7 +107,7 @@ fn flatten(value: &Value, shape: &[usize], flat: &mut Vec<f64>) -> Option<()> {
     Some(())
 }
 
-/// As `theta[Choate,2]`.
+/// The name of one entry of an array, such as `theta[Choate,2]`.
 fn entry_name(name: &str, axes: &[Vec<String>], mut entry: usize) -> String {
     let mut labels = Vec::new();
     for axis in axes.iter().rev() {

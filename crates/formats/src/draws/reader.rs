@@ -7,7 +7,7 @@ use super::{chains, json, wide};
 use crate::delimited::Shape;
 use crate::error::quote;
 use crate::input::{Accept, Content, Text};
-use crate::names::{fold, refuse_namesakes, rejoin};
+use crate::names::{fold, refuse_duplicates, rejoin};
 use crate::sheet::Sheet;
 use crate::{Error, Source};
 
@@ -79,7 +79,7 @@ impl DrawsReader {
                 }
                 let sheet = Sheet::of_text(&text, Accept::Any, Shape::Draws, notes)?;
                 let stan = StanSettings::of(&text, &sheet);
-                (Sheet { typed: None, ..sheet }, stan)
+                (Sheet { raw: None, ..sheet }, stan)
             }
         };
         let named = |heading: &str| columns::quantity_name(heading).unwrap_or(heading.to_owned());
@@ -100,7 +100,7 @@ impl DrawsReader {
         {
             return Err(Error::new(format!("there is no column {} to drop", quote(name))));
         }
-        refuse_namesakes("columns", quantities.iter().map(|(name, _)| name.as_str()))?;
+        refuse_duplicates("columns", quantities.iter().map(|(name, _)| name.as_str()))?;
         let mut notes = Vec::new();
         if let warm_up @ 1.. = self.warmup.unwrap_or(stan.warm_up) {
             for chain in quantities.iter_mut().flat_map(|(_, chains)| chains) {

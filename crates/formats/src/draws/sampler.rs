@@ -10,7 +10,7 @@ use crate::sheet::Sheet;
 
 /// The names that Stan, ArviZ and Turing give to the mark of a divergence.
 const DIVERGENCES: [&str; 3] = ["divergent__", "diverging", "numerical_error"];
-/// Stan reserves names that end in two underscores. Of those, `lp__` is a quantity.
+/// The columns in which Stan reports on its sampler. `lp__` is not among them, since it is diagnosed as a quantity.
 const STAN_COLUMNS: [&str; 10] = [
     "accept_stat__",
     "stepsize__",

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::error::{Error, quote};
 
-/// A name, and draws by chain.
+/// A quantity's name, and its draws indexed by `[chain][draw]`.
 pub(super) type Quantity = (String, Vec<Vec<f64>>);
 
 /// Draws of some quantities, from chains of equal length.
@@ -13,7 +13,7 @@ pub(super) type Quantity = (String, Vec<Vec<f64>>);
 pub struct SavedDraws {
     /// The quantities in the file's order. One without a name is `column 1`, `column 2` and so on.
     pub names: Vec<String>,
-    /// Indexed `[quantity][chain][draw]`. A draw may be infinite, or NaN if it is missing.
+    /// The draws, indexed by `[quantity][chain][draw]`. A draw may be infinite, or NaN if it is missing.
     pub values: Vec<Vec<Vec<f64>>>,
     /// How many of the draws the sampler marked as following a divergence.
     pub divergences: usize,

@@ -30,7 +30,7 @@ fn split(heading: &str) -> Option<(usize, &str)> {
     }
 }
 
-/// Takes the columns of what seemed one chain as several, if every name has the same chains.
+/// Merges columns such as `mu_chain1` and `mu_chain2` into one quantity, if every quantity then has the same chains.
 pub(super) fn fold_chains(columns: Vec<Quantity>, notes: &mut Vec<String>) -> Vec<Quantity> {
     let (mut places, mut owners) = (HashMap::new(), Vec::new());
     let (mut quantities, mut numbers): (Vec<Quantity>, Vec<Vec<usize>>) = Default::default();

@@ -15,7 +15,7 @@ pub(crate) enum Accept {
 }
 
 impl Accept {
-    /// The number in `text`, or an error that the caller gives a place.
+    /// The number in `text`. The caller adds the place to an error.
     pub(crate) fn parse(self, text: &str, decimal: Decimal) -> Result<f64, Error> {
         let Some(value) = decimal.parse(text) else { return decimal.finite(text) };
         if value.abs() < EXACT_BELOW {

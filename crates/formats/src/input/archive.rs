@@ -9,7 +9,7 @@ use super::limits::{self, Limit};
 use super::memory;
 use crate::error::{Error, quote};
 
-/// The parts that calamine keeps: how the name ends, the limit, and the most memory for each byte.
+/// The parts that calamine keeps in memory: the end of the name, the limit on size, and bytes of memory per byte.
 const HELD_PARTS: [(&[u8], Limit, usize); 4] = [
     (b"sharedstrings.xml", limits::SHARED_STRING_BYTES, 5),
     (b"styles.xml", limits::INDEX_BYTES, 100),
@@ -17,7 +17,7 @@ const HELD_PARTS: [(&[u8], Limit, usize); 4] = [
     (b".rels", limits::INDEX_BYTES, 10),
 ];
 
-/// Gives each part the time that the archive's directory has for it. Some writers read the clock twice,
+/// Copies each part's timestamp from the archive's directory into its local header. Some writers read the clock twice,
 /// and the zip reader refuses the difference.
 pub(super) fn align_times(bytes: &mut [u8]) {
     let entries: Vec<usize> = memchr::memmem::find_iter(bytes, b"PK\x01\x02").collect();
@@ -46,7 +46,7 @@ pub(super) fn check(bytes: &[u8]) -> Result<(), Error> {
     limits::unpacked(bytes.len()).check(total).map_err(advise)?;
     memory::afford(held, 1)?;
 
-    // The sizes so far are only the archive's word.
+    // The sizes above are only what the archive declares, so unpack each part to verify them.
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(unreadable)?;
         let name = quote(&String::from_utf8_lossy(part.name_raw()));

@@ -10,7 +10,7 @@ pub(crate) const BQM_SIGNATURE: &[u8] = b"DIMODBQM";
 pub(super) const BINARY_SIGNATURES: [&[u8]; 5] =
     [GZIP_SIGNATURE, NPY_SIGNATURE, ZIP_SIGNATURE, BQM_SIGNATURE, b"{\""];
 
-/// The advice for input of any other kind.
+/// The hint for an input that no reader recognises.
 pub(super) const ACCEPTED: &str = "save it as UTF-8 text, such as CSV, or as an xlsx workbook; `.npy` serves \
                                    for a matrix, dimod's BQM file for couplings, and any of them may be gzipped";
 
@@ -23,7 +23,7 @@ pub(crate) enum Content {
 #[derive(Clone)]
 pub(crate) struct File {
     pub(crate) bytes: Vec<u8>,
-    /// The sheet that was asked for.
+    /// The name or number of the workbook's sheet that the caller asked for.
     pub(crate) sheet: Option<String>,
     pub(crate) decimal: Option<Decimal>,
 }
@@ -32,7 +32,7 @@ pub(crate) struct File {
 pub(crate) struct Frame {
     pub(crate) columns: Vec<Column>,
     pub(crate) row_names: Option<Vec<String>>,
-    /// A matrix was read or made on purpose, so each of its rows is data.
+    /// Whether the frame was made from a matrix, in which every row is data and none is checked for totals.
     pub(crate) is_matrix: bool,
 }
 

@@ -6,10 +6,10 @@ use serde_json::Value;
 use super::{limits, memory};
 use crate::{Error, normalized};
 
-/// The most memory for one value of a list, while the list grows.
+/// The most bytes that one value of a list takes, since a growing list doubles its capacity.
 const VALUE_BYTES: usize = 2 * size_of::<Value>();
 
-/// `what` names the expected content in an error.
+/// Parses JSON, after checking that its values fit in memory. `what` names the expected content in an error.
 pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8], what: &str) -> Result<T, Error> {
     let values = limits::ENTRIES.check(memchr::memchr_iter(b',', bytes).count())?;
     // A list or an object starts with room for four values.
@@ -25,7 +25,7 @@ pub(crate) fn parse<T: DeserializeOwned>(bytes: &[u8], what: &str) -> Result<T, 
     })
 }
 
-/// A value as the name of something. An escape hides its text from the decoder's normalisation.
+/// A JSON value as a label. Escapes such as `\u0301` are not normalised when the file is decoded, so it is done here.
 pub(crate) fn label(value: &Value) -> String {
     normalized(&value.as_str().map_or_else(|| python_form(value), str::to_owned)).into_owned()
 }

@@ -24,7 +24,7 @@ pub(crate) const XML_TEXT_BYTES: Limit = Limit { unit: "bytes between two tags",
 pub(crate) const INDEX_BYTES: Limit =
     Limit { most: 1 << 25, unit: "bytes of a workbook's styles or list of contents" };
 
-/// What `packed` bytes may unpack to. The ratio stops a small file long before `BYTES` would.
+/// The limit on what `packed` bytes may unpack to. The ratio stops a small file long before `BYTES` would.
 pub(crate) fn unpacked(packed: usize) -> Limit {
     match packed.saturating_mul(100).max(1 << 28) {
         most if most < BYTES.most => {

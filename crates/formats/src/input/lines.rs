@@ -7,7 +7,7 @@ use crate::Error;
 /// A line without its ending.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Line<'a> {
-    /// Counted from 1.
+    /// The line's number, counted from 1.
     pub(crate) number: usize,
     pub(crate) text: &'a str,
 }
@@ -60,7 +60,7 @@ pub(crate) fn title_note(title_line: usize, next_line: usize) -> String {
     format!("skipped the title on line {title_line}, above line {next_line}")
 }
 
-/// Checks the lines from `start` on, and returns where to resume once `bytes` has grown.
+/// Checks the length of each line from byte `start` on, and returns where to resume once `bytes` has grown.
 pub(super) fn check_lengths(bytes: &[u8], mut start: usize, limit: Limit) -> Result<usize, Error> {
     while let Some(window) = bytes.get(start..=start + limit.most) {
         let Some(end) = memchr::memrchr2(b'\n', b'\r', window) else {
@@ -71,7 +71,7 @@ pub(super) fn check_lengths(bytes: &[u8], mut start: usize, limit: Limit) -> Res
     Ok(start)
 }
 
-/// Exact unless the text mixes LF and CR.
+/// The number of line endings, which is too low if some lines end in LF alone and others in CR alone.
 pub(crate) fn line_endings(bytes: &[u8]) -> usize {
     let count = |ending| memchr::memchr_iter(ending, bytes).count();
     count(b'\n').max(count(b'\r'))

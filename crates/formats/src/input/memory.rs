@@ -4,7 +4,7 @@ use std::collections::TryReserveError;
 
 use crate::Error;
 
-/// What a `String` of a few characters takes, with its allocation.
+/// The bytes to allow for a `String` of a few characters, with its allocation.
 pub(crate) const SHORT_STRING: usize = 64;
 
 /// Checks that `count` items of `size` bytes can be allocated now, without touching the memory.
@@ -32,7 +32,7 @@ pub(crate) fn list_for<T>(count: usize) -> Result<Vec<T>, Error> {
     Ok(list)
 }
 
-/// For a `try_reserve` that failed part of the way through an input.
+/// The error for a `try_reserve` that failed part of the way through an input.
 pub(crate) fn exhausted(_: TryReserveError) -> Error {
     Error::new("not enough memory to read all of this input")
 }

@@ -11,21 +11,21 @@ pub(crate) struct Notation {
     is_stated: bool,
 }
 
-/// What one column shows of numbers like `1,500` and `2.140`, which either mark can read.
+/// What one column reveals about numbers like `1,500` and `2.140`, whose mark may set off decimals or thousands.
 #[derive(Clone, Default)]
 struct Evidence {
-    /// The first such cell, with its line and the mark that would make it a fraction.
+    /// The first cell that either mark can read, its line, and the mark that would make it a fraction.
     doubtful: Option<(String, usize, Decimal)>,
     has_trailing_zero: bool,
     longest_whole_number: usize,
 }
 
 impl Notation {
-    /// For a format that has only decimal points.
+    /// The notation of a format that allows only decimal points.
     pub(crate) const POINT: Self = Self { decimal: Decimal::Point, is_stated: false };
 
-    /// Judges by the first cell that only one mark can read; later cells must then agree. If there is
-    /// none, the `stated` mark holds. Each row comes with its line. Decimal commas are usual only between semicolons.
+    /// Finds the decimal mark from the first cell that only one mark can read, or else takes the `stated` mark. Each
+    /// row comes with its line. Decimal commas count as usual only in a file with semicolons.
     pub(crate) fn of<C: AsRef<str>>(
         stated: Option<Decimal>,
         rows: impl Iterator<Item = (usize, impl IntoIterator<Item = C>)>,
@@ -71,7 +71,7 @@ impl Notation {
         }
     }
 
-    /// The number in `text`, or an error that the caller gives a place.
+    /// The number in `text`. The caller adds the place to an error.
     #[inline]
     pub(crate) fn number(self, text: &str, accept: Accept) -> Result<f64, Error> {
         accept.parse(text, self.decimal).or_else(|error| match self.decimal.ungroup(text) {
@@ -83,7 +83,7 @@ impl Notation {
         })
     }
 
-    /// The value of a cell like `1,500`, which [`Self::number`] refuses, if it has thousands.
+    /// The value of a cell like `1,500`, which [`Self::number`] may refuse as unclear, if its mark groups thousands.
     pub(crate) fn as_thousands(self, text: &str) -> Option<f64> {
         self.decimal.parse(&self.decimal.ungroup(text)?)
     }

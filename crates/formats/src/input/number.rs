@@ -12,7 +12,7 @@ const MISSING: [&str; 14] = [
 
 const SIGNS: [char; 3] = ['+', '-', '\u{2212}'];
 
-/// Every integer smaller than this is a float.
+/// 2⁵³, below which an `f64` holds every integer exactly.
 pub(super) const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// The mark between the whole and fractional parts of a number.
@@ -35,7 +35,7 @@ impl Decimal {
         if self == Self::Point { Self::Comma } else { Self::Point }
     }
 
-    /// The same number without separators, if its thousands are grouped, as in `1,234.5` or `1 234,5`.
+    /// A number without its thousands separators, if it has them as `1,234.5` and `1 234,5` do.
     pub(crate) fn ungroup(self, text: &str) -> Option<String> {
         let separators = [self.other().mark(), ' ', '\'', '\u{2019}', '\u{a0}', '\u{202f}'];
         let whole = text.trim_start_matches(SIGNS).split(self.mark()).next()?;
@@ -54,7 +54,7 @@ impl Decimal {
         self.parse(text).is_some() || self.ungroup(text).is_some()
     }
 
-    /// Any number, finite or not. Takes the typographic minus and Fortran's `1.5D+02` too.
+    /// Parses any number, finite or not. The typographic minus and Fortran's `1.5D+02` are accepted too.
     pub(crate) fn parse(self, text: &str) -> Option<f64> {
         if self == Self::Comma && text.contains('.') {
             return None;
@@ -72,7 +72,7 @@ impl Decimal {
         })
     }
 
-    /// A finite number, or an error that the caller gives a place.
+    /// Parses a finite number. The caller adds the place to an error.
     pub(crate) fn finite(self, text: &str) -> Result<f64, Error> {
         match self.parse(text) {
             Some(value) if value.is_finite() => Ok(value),
@@ -89,7 +89,7 @@ pub(crate) fn is_number(text: &str) -> bool {
     Decimal::Point.parse(text).or_else(|| Decimal::Comma.parse(text)).is_some()
 }
 
-/// The same, with or without thousands separators.
+/// Whether `text` is a number under either decimal mark, with or without thousands separators.
 pub(crate) fn is_any_number(text: &str) -> bool {
     Decimal::Point.reads(text) || Decimal::Comma.reads(text)
 }
@@ -103,7 +103,7 @@ pub(crate) fn boolean(text: &str) -> Option<bool> {
     (is("true") || is("false")).then(|| is("true"))
 }
 
-/// A number, a truth value or the mark of a missing one.
+/// Whether `text` is a number, TRUE, FALSE or a marker of a missing value such as `NA`.
 pub(crate) fn is_value(text: &str) -> bool {
     is_any_number(text) || is_missing(text) || boolean(text).is_some()
 }

@@ -78,13 +78,13 @@ impl Source {
         self
     }
 
-    /// What the first column of a matrix holds. With `None` the input must show it.
+    /// States whether the first column of a matrix holds labels or data. With `None` the reader decides, or refuses.
     #[must_use]
     pub fn first_column(self, first_column: impl Into<Option<FirstColumn>>) -> Self {
         Self { first_column: first_column.into(), ..self }
     }
 
-    /// Adds notes on how the input was prepared. They come before those of its reader.
+    /// Adds notes on how the input was prepared, which are listed before the reader's notes.
     #[must_use]
     pub fn with_notes(mut self, notes: Vec<String>) -> Self {
         self.notes.extend(notes);
@@ -195,7 +195,7 @@ fn read_all(
     }
 }
 
-/// `limit` is on what gzip data may unpack to.
+/// Unpacks gzip data to at most `limit`, and returns any other bytes as they are.
 fn unpack(bytes: Vec<u8>, limit: Limit) -> Result<Vec<u8>, Error> {
     if !bytes.starts_with(GZIP_SIGNATURE) {
         return limits::BYTES.check(bytes.len()).map(|_| bytes);
@@ -206,7 +206,7 @@ fn unpack(bytes: Vec<u8>, limit: Limit) -> Result<Vec<u8>, Error> {
     read_all(MultiGzDecoder::new(&bytes[..]), stated, limit, "unpack the gzip data")
 }
 
-/// The size in the gzip trailer: that of the last member, modulo 4 GiB. Zero if it cannot be true.
+/// The unpacked size in the gzip trailer (of the last member, modulo 4 GiB), or 0 if deflate cannot pack so tightly.
 fn stated_size(packed: &[u8]) -> usize {
     const DEFLATE_BEST_RATIO: usize = 1032;
     let size = packed.last_chunk().map_or(0, |&trailer| u32::from_le_bytes(trailer) as usize);

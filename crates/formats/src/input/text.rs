@@ -41,13 +41,13 @@ impl Text {
         Ok(text)
     }
 
-    /// Whether this opens a JSON object.
+    /// Whether the text starts like a JSON object.
     pub(crate) fn is_json(&self) -> bool {
         let inside = self.as_str().trim_start().strip_prefix('{');
         inside.is_some_and(|rest| rest.trim_start().starts_with('"'))
     }
 
-    /// Whether this came from a workbook, and so has tabs between its cells.
+    /// Whether the text was made from a workbook or a data frame, and so has tabs between its cells.
     pub(crate) fn is_sheet(&self) -> bool {
         self.is_sheet
     }
@@ -72,14 +72,14 @@ impl Text {
         let title = title.filter(|title| title.number < start.number);
         let note = title.map(|title| title_note(title.number, start.number));
         let length = start.text.as_ptr().addr() - self.content.as_ptr().addr();
-        // Empty lines keep the numbers of those below.
+        // Replacing the title by empty lines keeps the numbers of the lines below.
         let empty_lines = "\n".repeat(start.number - 1);
         Arc::make_mut(&mut self.content).replace_range(..length, &empty_lines);
         notes.extend(note);
     }
 }
 
-/// UTF-8 is kept without a copy. Otherwise a byte-order mark may tell of UTF-16.
+/// Decodes UTF-8 without a copy, or UTF-16 if a byte-order mark announces it.
 fn decode(bytes: Vec<u8>) -> Result<String, Error> {
     String::from_utf8(bytes).or_else(|error| {
         // The decoder reserves for the worst case.
@@ -92,7 +92,7 @@ fn decode(bytes: Vec<u8>) -> Result<String, Error> {
     })
 }
 
-/// `start` is the input up to and including the fault.
+/// The error for an input that is not text. `start` is the input up to and including the fault.
 fn not_text(start: &str) -> Error {
     Error::new("this is not UTF-8 text").at_line(Lines::new(start).count()).hint(ACCEPTED)
 }

@@ -26,10 +26,9 @@ struct SheetRow {
     text: String,
 }
 
-/// The sheet that was asked for, or else the only visible one that holds data. Line n of the
-/// text is row n of the sheet.
+/// The text of the sheet that was asked for, or else of the only visible one with data. Line n is the sheet's row n.
 pub(super) fn read(file: File, notes: &mut Vec<String>) -> Result<String, Error> {
-    // calamine trusts some of the indices and dates that it reads.
+    // calamine can panic on a damaged index or date.
     panic::catch_unwind(AssertUnwindSafe(|| read_sheet(file, notes)))
         .unwrap_or_else(|_| Err(unreadable("it is damaged")))
 }
@@ -59,7 +58,7 @@ fn read_sheet(file: File, notes: &mut Vec<String>) -> Result<String, Error> {
     }
 }
 
-/// Sheets of remarks, which have no two rows with numbers, count only if no sheet has.
+/// The only sheet that holds data. A sheet without two rows of numbers is taken for remarks, unless all are so.
 fn only_sheet_of_data<'a>(workbook: &mut Workbook, names: &[&'a str]) -> Result<&'a str, Error> {
     let (mut filled, mut numeric) = (Vec::new(), Vec::new());
     for &name in names.iter().filter(|_| names.len() > 1) {
@@ -86,7 +85,7 @@ fn only_sheet_of_data<'a>(workbook: &mut Workbook, names: &[&'a str]) -> Result<
     }
 }
 
-/// A hidden sheet can be named, but has no number.
+/// Finds a sheet by its name, or by its number among the visible sheets.
 fn find<'a>(wanted: &str, sheets: &'a [Sheet], visible: &[&'a str]) -> Result<&'a str, Error> {
     let (mut names, folded) = (sheets.iter().map(|sheet| sheet.name.as_str()), fold(wanted));
     let numbered = || visible.get(wanted.parse::<usize>().ok()?.checked_sub(1)?).copied();
@@ -96,7 +95,7 @@ fn find<'a>(wanted: &str, sheets: &'a [Sheet], visible: &[&'a str]) -> Result<&'
     })
 }
 
-/// Goes cell by cell, since a whole range would be allocated from its corners alone.
+/// Reads a sheet cell by cell, since calamine would allocate a whole range from its two corners alone.
 fn read_rows(
     workbook: &mut Workbook,
     name: &str,
@@ -146,13 +145,13 @@ fn read_rows(
     Ok(rows)
 }
 
-/// A duration or a time of day, which a sheet holds as a number of days. A time may run on past
-/// midnight, as no table has dates from the first days of 1900.
+/// Whether a cell is a duration or a time of day, which a sheet holds as a number of days. Values up to 2 count as
+/// times past midnight, since no table has dates from the first days of 1900.
 fn is_time_span(time: &ExcelDateTime) -> bool {
     time.is_duration() || (0.0..2.0).contains(&time.as_f64())
 }
 
-/// A number with the stated mark, and so that it cannot be taken for one with thousands.
+/// Writes a number with the stated decimal mark. `1.234` becomes `1.2340`, which cannot be taken for thousands.
 fn spell_number(number: f64, decimal: Option<Decimal>, out: &mut String) -> fmt::Result {
     write!(out, "{number}")?;
     if could_group_thousands(out, '.') {
@@ -183,7 +182,7 @@ fn spell(value: &DataRef, decimal: Option<Decimal>, out: &mut String) {
         DataRef::Float(number) => spell_number(*number, decimal, out),
         DataRef::Bool(truth) => write!(out, "{truth}"),
         DataRef::DateTime(time) if is_time_span(time) => spell_number(time.as_f64(), decimal, out),
-        // As text, so that a number which the spreadsheet turned into a date is noticed.
+        // A date is written as text, so that a number which the spreadsheet turned into a date is noticed.
         DataRef::DateTime(time) => {
             let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
             write!(out, "{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")

@@ -103,7 +103,7 @@ fn vector<'a>(
         if content == "]" {
             return Ok(numbers);
         }
-        // Never both, so that the decimal commas of `1,5 2,5` are refused.
+        // Either commas or blanks separate, never both, so that the decimal commas of `1,5 2,5` are refused.
         let commas = content.contains(',');
         let separates = |c: char| if commas { c == ',' } else { c.is_whitespace() };
         for word in content.split_terminator(separates).filter(|word| commas || !word.is_empty()) {

@@ -120,7 +120,7 @@ fn is_content(line: &Line) -> bool {
 
 struct Banner {
     coordinate: bool,
-    /// Entries have no value and stand for 1.
+    /// Whether entries are listed without a value, and so stand for 1.
     pattern: bool,
     /// The factor that gives the triangle which the file leaves out.
     mirror: Option<f64>,

@@ -140,7 +140,7 @@ fn without_target(values: Array2<f64>, target: Option<Vec<f64>>) -> Result<Matri
 
 enum Parsed {
     Sheet(Sheet),
-    /// With the vector after it, if it is in brackets.
+    /// An array, and the target vector that may follow it in a file with brackets.
     Array(Array2<f64>, Option<Vec<f64>>),
 }
 
@@ -177,7 +177,7 @@ pub(crate) fn opens_marked_matrix(line: &str) -> bool {
 }
 
 impl Matrix {
-    /// A matrix in memory, without names. What reads it checks its entries.
+    /// A matrix in memory, without names. Its entries are checked by the reader that it is passed to.
     ///
     /// # Errors
     /// If it is empty or over the limit on entries.

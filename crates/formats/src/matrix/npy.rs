@@ -65,7 +65,7 @@ pub(super) fn parse(mut bytes: &[u8], accept: Accept) -> Result<Array2<f64>, Err
     Ok(if by_column { values.as_standard_layout().into_owned() } else { values })
 }
 
-/// `npyz` allocates whatever length a header claims, and its parser's time doubles with each nested bracket.
+/// Whether the header is safe for `npyz`, which allocates any length claimed and doubles its time with each bracket.
 fn has_small_header(bytes: &[u8]) -> bool {
     const MOST_BRACKETS: usize = 10;
     let end = match bytes[NPY_SIGNATURE.len()..] {

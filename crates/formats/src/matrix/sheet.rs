@@ -22,7 +22,7 @@ pub(super) fn to_matrix(
     };
     let row_names =
         if has_labels { Some(sheet.take_labels(0, notes)?) } else { sheet.index.take() };
-    sheet.typed = None;
+    sheet.raw = None;
     // A row of totals often has gaps, and is the better cause to name.
     let matrix = gather(&sheet, &Vec::from_iter(&sheet.fields))
         .or_else(|error| sheet.refuse_summary_row().and(Err(error)))?;
@@ -42,7 +42,7 @@ pub(super) fn to_matrix(
     Ok(Matrix { row_names, ..matrix })
 }
 
-/// These of a sheet's columns as a matrix without row names.
+/// The given columns of a sheet as a matrix without row names.
 pub(crate) fn gather(sheet: &Sheet, fields: &[&Field]) -> Result<Matrix, Error> {
     if let Some(word) = fields.iter().find(|field| !is_number(&field.name))
         && fields.iter().any(|field| is_number(&field.name))
@@ -53,8 +53,8 @@ pub(crate) fn gather(sheet: &Sheet, fields: &[&Field]) -> Result<Matrix, Error> 
             .at_line(line)
             .hint("correct it, or if the row is a header, start every name with a letter"));
     }
-    let slips = fields.iter().filter_map(|field| field.flaws.slip.as_ref());
-    if let Some(topmost) = slips.min_by_key(|slip| slip.line()) {
+    let errors = fields.iter().filter_map(|field| field.flaws.error.as_ref());
+    if let Some(topmost) = errors.min_by_key(|error| error.line()) {
         return Err(topmost.clone());
     }
     let numbers = fields.iter().map(|field| field.complete(&sheet.origins));
@@ -70,8 +70,8 @@ pub(crate) fn gather(sheet: &Sheet, fields: &[&Field]) -> Result<Matrix, Error> 
     Ok(Matrix { column_names, ..Matrix::unnamed(values) })
 }
 
-/// Labels are text, whole numbers under a heading like `id`, or numbers like those that head the other
-/// columns. Other whole numbers that stand out are refused, unless the matrix has to be square.
+/// Whether the first column holds row labels: text, whole numbers under a heading like `id`, or numbers like the other
+/// headings. Other whole numbers that stand out are refused, unless the matrix has to be square.
 fn starts_with_labels(sheet: &Sheet, purpose: Purpose) -> Result<bool, Error> {
     let (first, others) = (&sheet.fields[0], &sheet.fields[1..]);
     let Some(cells) = first.numbers() else { return Ok(true) };

@@ -9,7 +9,7 @@ use crate::input::limits::Limit;
 use crate::input::number::count;
 use crate::input::{Text, memory};
 
-/// Keeps a few bytes from claiming gigabytes.
+/// The limit on entries that `default` rows fill, which keeps a few bytes of input from claiming gigabytes.
 const DEFAULTS: Limit = Limit { most: 1 << 25, unit: "entries filled by `default`" };
 
 pub(super) fn is_start(line: &str) -> bool {
@@ -54,7 +54,7 @@ pub(super) fn parse(text: &Text, notes: &mut Vec<String>) -> Result<NetworkTable
                 lexer.names_until('{', |_| true).and_then(|_| skip_block(&mut lexer))?
             }
             Token::Word("variable") => reader.read_variable(&mut lexer)?,
-            // Its variables may be declared below it.
+            // A table is read in a second pass, since its variables may be declared below it.
             Token::Word("probability") => {
                 memory::push(&mut blocks, lexer.clone())?;
                 lexer.expect('(').and_then(|()| lexer.names_until(')', |_| true))?;
@@ -76,7 +76,7 @@ pub(super) fn parse(text: &Text, notes: &mut Vec<String>) -> Result<NetworkTable
     Ok(NetworkTables { names: Some(reader.variables.iter().map(names).collect()), ..reader.tables })
 }
 
-/// Up to its closing brace.
+/// Skips the rest of a block, with its closing brace.
 fn skip_block(lexer: &mut Lexer<'_>) -> Result<(), Error> {
     let mut begins_statement = true;
     loop {
@@ -143,7 +143,7 @@ impl<'a> Reader<'a> {
             .map_err(|error| error.within(what))
     }
 
-    /// The child is the last of the scope.
+    /// Reads the `length` entries of one conditional table. The child is the last variable of `scope`.
     fn read_rows(
         &mut self,
         lexer: &mut Lexer<'a>,
@@ -163,7 +163,7 @@ impl<'a> Reader<'a> {
                 Token::Word("property") => {
                     let line = lexer.line;
                     lexer.skip_property()?;
-                    // One that lacks its `;` swallows the next row, and a default would hide that.
+                    // A property that lacks its `;` swallows the next row, and a default would hide that.
                     if lexer.line > line {
                         return Err(Error::new("the property has no `;` on its line").at_line(line));
                     }
@@ -231,7 +231,7 @@ impl<'a> Reader<'a> {
         Ok(row)
     }
 
-    /// Such as ` (yes, no)`, or nothing where there are no parents.
+    /// The parents' states in a row, for a message: ` (yes, no)`, or nothing where there are no parents.
     fn row_name(&self, parents: &[usize], mut row: usize) -> String {
         let mut states = Vec::new();
         for parent in parents.iter().rev().map(|&parent| &self.variables[parent]) {
@@ -241,7 +241,7 @@ impl<'a> Reader<'a> {
         if states.is_empty() { String::new() } else { format!(" ({})", listed(states)) }
     }
 
-    /// Every variable has a table, and none is its own ancestor.
+    /// Checks that every variable has a table, and that none is its own ancestor.
     fn check_graph(&self) -> Result<(), Error> {
         let refusal = |variable: &Variable<'_>, cause| {
             Error::new(format!("{} {cause}", quote(variable.name))).at_line(variable.line)
@@ -273,7 +273,7 @@ impl<'a> Reader<'a> {
 }
 
 impl<'a> Variable<'a> {
-    /// What follows `type`.
+    /// Reads the `discrete [ n ] { states }` that follows `type`.
     fn read_states(&mut self, lexer: &mut Lexer<'a>) -> Result<(), Error> {
         match lexer.next()? {
             Token::Word("discrete") => lexer.expect('[')?,
@@ -299,7 +299,7 @@ impl<'a> Variable<'a> {
     }
 }
 
-/// This many, and then `;`.
+/// Reads `count` weights up to a `;`, and returns their logs.
 fn read_weights(lexer: &mut Lexer<'_>, count: usize) -> Result<Vec<f64>, Error> {
     let words = lexer.words_until(';')?;
     if words.len() != count {

@@ -31,7 +31,7 @@ pub fn read_evidence(source: Source, sizes: &[u32]) -> Result<Evidence, Error> {
         let mut words = Words::new(&text);
         let (all, what) = (words.clone().count(), || "the number of observed variables".to_owned());
         let mut pairs = words.number(what)?;
-        // The old form begins with a count of cases.
+        // One form of the file begins with the number of cases, which makes the count of its words even.
         if pairs == 1 && all % 2 == 0 {
             pairs = words.number(what)?;
         }
@@ -66,7 +66,7 @@ pub fn read_evidence(source: Source, sizes: &[u32]) -> Result<Evidence, Error> {
     read.map(|(observed, notes)| Evidence { observed, notes })
 }
 
-/// Whether the lines after the first are this many cases of the old form, each with its own count.
+/// Whether the lines after the first are `count` separate cases, each starting with its number of observations.
 fn holds_cases(text: &Text, count: usize) -> bool {
     let is_case = |line: &str| {
         let mut words = line.split_whitespace();

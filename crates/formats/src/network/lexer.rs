@@ -13,12 +13,12 @@ pub(super) enum Token<'a> {
     End,
 }
 
-/// Comments, and commas, which are optional, are left out.
+/// The tokens of a BIF file. Comments are left out, and so are commas, which are optional.
 #[derive(Clone)]
 pub(super) struct Lexer<'a> {
     lines: Lines<'a>,
     rest: &'a str,
-    /// That of the last token.
+    /// The line of the last token that was read.
     pub(super) line: usize,
 }
 

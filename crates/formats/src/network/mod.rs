@@ -18,7 +18,7 @@ use crate::{Error, Source};
 const ROUNDING: f64 = 0.005;
 const TABLE_ENTRIES: Limit = Limit { most: 1 << 24, unit: "entries in one table" };
 const STATES: Limit = Limit { most: 50_000_000, unit: "states of all variables" };
-/// Keeps a header of a few bytes from claiming gigabytes.
+/// The limit on states of variables in no table, which keeps a header of a few bytes from claiming gigabytes.
 const UNMENTIONED_STATES: Limit =
     Limit { most: limits::UNMENTIONED_VARIABLES.most, unit: "states that no table mentions" };
 
@@ -34,7 +34,7 @@ pub struct NetworkTables {
     pub notes: Vec<String>,
     scopes: Vec<usize>,
     log_weights: Vec<f64>,
-    /// Where each factor ends among both.
+    /// For each factor, where its variables end in `scopes` and where its table ends in `log_weights`.
     ends: Vec<[usize; 2]>,
 }
 
@@ -91,7 +91,7 @@ pub fn read_network(source: Source) -> Result<NetworkTables, Error> {
     read_network_in_order(source, None)
 }
 
-/// The same for a UAI file whose tables are known to be in some `order`.
+/// Reads a network as [`read_network`] does, where the tables of a UAI file are known to be in some `order`.
 ///
 /// # Errors
 /// As [`read_network`].

@@ -12,11 +12,11 @@ use crate::input::Text;
 #[strum(parse_err_ty = Error, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum TableOrder {
-    /// The last, as the format specifies.
+    /// The last variable changes fastest, as the format specifies.
     Uai,
-    /// The first, as pgmpy writes a Bayesian network.
+    /// The first variable changes fastest, as pgmpy writes a Bayesian network.
     Pgmpy,
-    /// The child, and then the parents from the first, as pyAgrum writes a Bayesian network.
+    /// The child changes fastest, and then the parents from the first, as pyAgrum writes a Bayesian network.
     Pyagrum,
 }
 
@@ -48,7 +48,7 @@ pub(super) fn settle(
         }
         None if tables.factors().any(is_affected) && has_pyagrums_comments(text, tables) => {
             let cause = "the file has the comments of pyAgrum, whose tables are not in UAI's order";
-            // Its Markov networks do not record the order of a table's variables at all.
+            // pyAgrum's Markov networks do not record the order of a table's variables at all.
             let choices = if is_bayes { "pyagrum, or uai" } else { "uai" };
             let purpose = format!("{choices} if another program wrote it");
             return Err(Error::new(cause).settled_by("--table-order", &purpose));

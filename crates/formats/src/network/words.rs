@@ -1,4 +1,4 @@
-//! Text as words apart by white space, in which line breaks mean nothing.
+//! Text as words separated by white space, in which line breaks mean nothing.
 
 use std::str::SplitWhitespace;
 
@@ -6,7 +6,7 @@ use crate::Error;
 use crate::input::number::count;
 use crate::input::{Lines, Text};
 
-/// Each with its line. `#` begins a comment.
+/// The words of a text, each with the number of its line. `#` begins a comment.
 #[derive(Clone)]
 pub(super) struct Words<'a> {
     lines: Lines<'a>,

@@ -26,7 +26,7 @@ impl Axis {
         })
     }
 
-    /// Its direction on a map.
+    /// The direction of the axis on a map: X for longitude and Y for latitude.
     pub(super) fn planar(self) -> Self {
         match self {
             Self::Longitude => Self::X,

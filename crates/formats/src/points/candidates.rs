@@ -6,12 +6,12 @@ use super::axes::Axis;
 use crate::error::{listed, quote};
 use crate::input::number::rises;
 use crate::matrix::{gather, read_sheet};
-use crate::names::{fold, is_index_name, no_such_column, rejoin, signed};
+use crate::names::{fold, is_index_name, no_such_column, rejoin, with_file_name};
 use crate::sheet::{Field, Sheet};
 use crate::{Error, Matrix, Source};
 
 pub(super) const FLAG: &str = "--coordinates";
-/// Fewer rows are whole or sorted by chance too often.
+/// The fewest rows in which a column may be suspected of holding labels. Fewer are whole or sorted by chance too often.
 const LEAST_ROWS: usize = 4;
 
 pub(super) struct Candidates {
@@ -85,7 +85,7 @@ impl Candidates {
         (0..self.sheet.fields.len()).collect()
     }
 
-    /// Whether it holds whole numbers under a name like `id`. Beside `col`, `row` is a coordinate.
+    /// Whether a column holds whole numbers under a name like `id`. Beside `col`, `row` is a coordinate instead.
     fn is_identifier(&self, column: usize) -> bool {
         let field = &self.sheet.fields[column];
         let is_grid =
@@ -93,13 +93,13 @@ impl Candidates {
         is_index_name(&field.name) && field.whole_numbers().is_some() && !is_grid()
     }
 
-    /// The columns that could be coordinates. Numbers that are spoilt by a unit or a slip count, so
-    /// as to be refused and not left out.
+    /// The columns that could be coordinates. Numbers with a unit or a typo count, so as to be refused and not left
+    /// out.
     pub(super) fn numeric(&self) -> Vec<usize> {
         let mut columns = self.all();
         columns.retain(|&column| {
             let field = &self.sheet.fields[column];
-            let has_numbers = !field.is_text() || field.flaws.slip.is_some();
+            let has_numbers = !field.is_text() || field.flaws.error.is_some();
             let is_spoilt_axis =
                 || self.axis(column).is_some() && field.label(0).starts_with(char::is_numeric);
             (has_numbers || is_spoilt_axis()) && !self.is_identifier(column)
@@ -107,8 +107,8 @@ impl Candidates {
         if columns.is_empty() { vec![self.sheet.fields.len() - 1] } else { columns }
     }
 
-    /// The columns named `x` and `y` with any `z`, or those named for latitude and longitude. It is
-    /// empty if there are neither.
+    /// The columns named `x`, `y` and perhaps `z`, or else latitude and longitude. The list is empty if there are
+    /// neither.
     pub(super) fn named_axes(&self) -> Result<Vec<usize>, Error> {
         let numeric = self.numeric();
         let family = |axes: &[Axis]| {
@@ -188,14 +188,14 @@ impl Candidates {
     }
 
     pub(super) fn place(&self, error: Error) -> Error {
-        error.in_file(&self.name).with_notes(&signed(&self.name, &self.notes))
+        error.in_file(&self.name).with_notes(&with_file_name(&self.name, &self.notes))
     }
 
     fn unclear(&self, cause: String) -> Error {
         self.refuse(Error::new(cause))
     }
 
-    /// With `tell`, a note lists the columns that were left out.
+    /// The points whose coordinates are the `chosen` columns. With `tell`, a note lists the columns that were left out.
     pub(super) fn into_points(mut self, chosen: &[usize], tell: bool) -> Result<Matrix, Error> {
         let fields: Vec<&Field> = chosen.iter().map(|&column| &self.sheet.fields[column]).collect();
         let points = gather(&self.sheet, &fields).map_err(|error| self.place(error))?;

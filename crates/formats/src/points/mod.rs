@@ -8,7 +8,7 @@ use skewjump_advice::Setting;
 use strum::{EnumString, VariantNames};
 
 use crate::error::unknown;
-use crate::names::{no_such_column, signed};
+use crate::names::{no_such_column, with_file_name};
 use crate::{Error, Matrix, Source};
 use axes::Axis;
 use candidates::Candidates;
@@ -29,8 +29,8 @@ pub enum Distance {
 
 /// Reads one table of points, or two in the same space. A row of any matrix or table is a point.
 ///
-/// Its coordinates are the columns named as axes, such as `x` and `y`, or else all columns of numbers.
-/// An index, or else a column of text or of identifiers, names it.
+/// A point's coordinates are the columns named as axes, such as `x` and `y`, or else all columns of numbers. Its name
+/// comes from the index, or else from a column of text or of identifiers.
 ///
 /// ```
 /// use skewjump_formats::{Distance, PointReader, Source, ndarray::array};
@@ -102,7 +102,8 @@ impl PointReader {
         self.read_both(first, second, |_| Ok(())).map(|(points, ())| points)
     }
 
-    /// The same, where the second table's column of this name holds a weight for each of its points.
+    /// Reads two tables as [`PointReader::read_pair`] does, and a weight for each point of the second from its column
+    /// called `weights`.
     ///
     /// # Errors
     /// As [`PointReader::read_pair`], and if the column is absent or a weight is negative.
@@ -115,7 +116,7 @@ impl PointReader {
         self.read_both(first, second, |table| table.take_weights(weights))
     }
 
-    /// `take` gets the second table before its coordinates are chosen.
+    /// Reads two tables. `take` may remove a column from the second before its coordinates are chosen.
     fn read_both<T>(
         &self,
         first: Source,
@@ -123,9 +124,9 @@ impl PointReader {
         take: impl FnOnce(&mut Candidates) -> Result<T, Error>,
     ) -> Result<([Matrix; 2], T), Error> {
         let first = Candidates::read(first)?;
-        let mut notes = signed(&first.name, &first.notes);
+        let mut notes = with_file_name(&first.name, &first.notes);
         let second = Candidates::read(second).map_err(|error| error.with_notes(&notes))?;
-        notes.extend(signed(&second.name, &second.notes));
+        notes.extend(with_file_name(&second.name, &second.notes));
         let (names, mut tables) = ([first.name.clone(), second.name.clone()], [first, second]);
         let noted = |error: Error| error.with_notes(&notes);
         let taken = take(&mut tables[1]).map_err(noted)?;
@@ -136,13 +137,13 @@ impl PointReader {
         let ([first, second], [one, other]) = (tables, chosen.map_err(noted)?);
         let mut points = self.points([(first, one), (second, other)]).map_err(noted)?;
         for (points, name) in points.iter_mut().zip(names) {
-            points.notes = signed(&name, &points.notes);
+            points.notes = with_file_name(&name, &points.notes);
         }
         let [first, second] = points;
         Ok(([first, Matrix { column_names: None, ..second }], taken))
     }
 
-    /// Each table comes with its coordinates, which are in the same order in all.
+    /// Turns each table into points. Each comes with its columns of coordinates, which are in the same order in all.
     fn points<const N: usize>(
         &self,
         tables: [(Candidates, Vec<usize>); N],

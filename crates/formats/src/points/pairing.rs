@@ -10,8 +10,8 @@ use crate::names::{fold, no_such_column};
 /// The coordinates of each table, in the same order.
 type Chosen = [Vec<usize>; 2];
 
-/// The names are the first table's and then the second's, or else each table takes those that it
-/// has. One without a header takes all its columns.
+/// The columns that the caller named. The list is the first table's names and then the second's, or else each table
+/// takes the names that it has. A table without a header takes all its columns of numbers.
 pub(super) fn named(tables: &[Candidates; 2], names: &[String]) -> Result<Chosen, Error> {
     let names = tables[1].rejoin(&tables[0].rejoin(names));
     if let Some(name) =

@@ -7,12 +7,12 @@ use crate::error::quote;
 use crate::input::number::is_number;
 use crate::{Error, Values};
 
-/// A column, with what is wrong with it if it is used.
+/// A column of a sheet. Its flaws are reported only if the column is used.
 pub(crate) struct Field {
-    /// `column 1`, `column 2` and so on where the input gives none.
+    /// The heading, or `column 1`, `column 2` and so on where the input gives none.
     pub(crate) name: String,
     pub(crate) is_named: bool,
-    /// Its place among the columns of the input.
+    /// The index of the column in the input, from 0.
     pub(crate) position: usize,
     pub(crate) values: Values,
     pub(crate) flaws: Flaws,
@@ -20,16 +20,17 @@ pub(crate) struct Field {
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Flaws {
-    /// The first cell that should be a number and is not. Text has one if it is mostly numbers with a unit.
-    pub(crate) slip: Option<Error>,
-    /// The origin and spelling of the first missing cell that is not empty.
+    /// The error to raise if the column is used: a typo among numbers, numbers with a unit, or categories that differ
+    /// only in case.
+    pub(crate) error: Option<Error>,
+    /// The line and the spelling, such as `NA`, of the first missing cell that is not empty.
     pub(crate) gap: Option<(usize, String)>,
     /// Whether the first number was typed as TRUE or FALSE.
     pub(crate) is_logical: bool,
 }
 
 impl Flaws {
-    /// How the missing cell of this origin is spelled, if that is known.
+    /// How the missing cell on line `origin` is spelled, if that is known.
     pub(crate) fn spelling(&self, origin: usize) -> Option<&str> {
         self.gap.as_ref().filter(|(at, _)| *at == origin).map(|(_, text)| text.as_str())
     }
@@ -42,7 +43,7 @@ impl Field {
         Self { name, is_named, position, values, flaws }
     }
 
-    /// With NaN for each cell that is no number.
+    /// The cells of a column of numbers, with NaN for each that is missing or unreadable.
     pub(crate) fn numbers(&self) -> Option<&[f64]> {
         match &self.values {
             Values::Numbers(cells) => Some(cells),
@@ -54,17 +55,17 @@ impl Field {
         self.numbers().is_none()
     }
 
-    /// Its numbers, if all are whole.
+    /// The column's numbers, if all are whole.
     pub(crate) fn whole_numbers(&self) -> Option<&[f64]> {
         self.numbers().filter(|cells| cells.iter().all(|cell| cell.fract() == 0.0))
     }
 
-    /// Whether it holds whole numbers that rise by one.
+    /// Whether the column holds whole numbers that rise by one from row to row.
     pub(crate) fn counts_rows(&self) -> bool {
         self.whole_numbers().is_some_and(|cells| cells.windows(2).all(|two| two[1] == two[0] + 1.0))
     }
 
-    /// What equal cells share.
+    /// A hashable key that is the same for equal cells.
     pub(crate) fn key(&self, row: usize) -> (u64, Option<&str>) {
         match &self.values {
             Values::Numbers(cells) => (cells[row].to_bits(), None),
@@ -72,22 +73,22 @@ impl Field {
         }
     }
 
-    /// What the names `dim1` and `dim2` have in common.
+    /// The name without its trailing digits: `dim` for both `dim1` and `dim2`.
     pub(crate) fn stem(&self) -> &str {
         self.name.trim_end_matches(|c: char| c.is_ascii_digit())
     }
 
-    /// Whether no cell repeats among this many rows.
+    /// Whether no cell repeats among the first `rows` rows.
     pub(crate) fn is_distinct(&self, rows: usize) -> bool {
         (0..rows).map(|row| self.key(row)).collect::<HashSet<_>>().len() == rows
     }
 
-    /// A cell as the name of something.
+    /// A cell as text, for use as a label.
     pub(crate) fn label(&self, row: usize) -> String {
         match &self.values {
             Values::Numbers(cells) if cells[row].is_nan() => String::new(),
             Values::Numbers(cells) => (cells[row] + 0.0).to_string(),
-            // `NA` is Namibia.
+            // A missing cell gets the spelling of the first one in the column, since `NA` may be Namibia.
             Values::Text(cells) => (cells[row].clone())
                 .or_else(|| self.flaws.gap.as_ref().map(|(_, spelling)| spelling.clone()))
                 .unwrap_or_default(),
@@ -105,10 +106,10 @@ impl Field {
         }
     }
 
-    /// Its numbers, or an error for a cell that is none.
+    /// The column's numbers, or an error for a cell that is missing or is not a number.
     pub(crate) fn complete(&self, origins: &Origins) -> Result<&[f64], Error> {
-        if let Some(slip) = &self.flaws.slip {
-            return Err(slip.clone());
+        if let Some(error) = &self.flaws.error {
+            return Err(error.clone());
         }
         let spelled = |row| self.flaws.spelling(origins.number(row));
         let (row, error) = match &self.values {
@@ -127,7 +128,6 @@ impl Field {
     }
 }
 
-/// The error for a missing cell.
 pub(crate) fn missing(spelling: Option<&str>) -> Error {
     Error::new(match spelling {
         Some(spelling) => format!("the value is missing ({})", quote(spelling)),

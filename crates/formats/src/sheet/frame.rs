@@ -30,11 +30,11 @@ impl Sheet {
         }
         let origins = Origins::in_memory(rows);
         let sheet =
-            Self { fields, index, origins, has_header, header_line: None, is_matrix, typed: None };
+            Self { fields, index, origins, has_header, header_line: None, is_matrix, raw: None };
         Ok(sheet.mark_quantities())
     }
 
-    /// The rows without the header, as those of a workbook are spelled.
+    /// The rows as tab-separated text without a header, in the form that a workbook is read into.
     pub(crate) fn to_text(&self) -> Result<Text, Error> {
         let mut text = String::new();
         for row in 0..self.rows() {

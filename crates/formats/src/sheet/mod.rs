@@ -3,9 +3,9 @@
 mod field;
 mod frame;
 mod origins;
+mod raw;
 mod summary_rows;
 mod text;
-mod typed;
 mod typing;
 mod units;
 
@@ -13,14 +13,14 @@ use crate::error::quote;
 use crate::{Error, Values};
 pub(crate) use field::{Field, Flaws, missing};
 pub(crate) use origins::Origins;
+pub(crate) use raw::RawText;
 pub(crate) use summary_rows::{summary_refusal, summary_row};
-pub(crate) use typed::Typed;
 pub(crate) use typing::level;
 pub(crate) use units::split_unit;
 
 pub(crate) const INDEX_NOTE: &str = "left out the first column, which has no name, as row labels";
 
-/// It has at least one row and one column.
+/// The columns of a table, each typed as numbers or text. There is at least one row and one column.
 pub(crate) struct Sheet {
     pub(crate) fields: Vec<Field>,
     /// The labels in a first column that the header gives no name, or a frame's index.
@@ -28,9 +28,9 @@ pub(crate) struct Sheet {
     pub(crate) origins: Origins,
     pub(crate) has_header: bool,
     pub(crate) header_line: Option<usize>,
-    /// A matrix in memory was made on purpose, so each of its rows and columns is data.
+    /// Whether the sheet was made from a matrix, in which every row and column is data.
     pub(crate) is_matrix: bool,
-    pub(crate) typed: Option<Typed>,
+    pub(crate) raw: Option<RawText>,
 }
 
 impl Sheet {
@@ -58,9 +58,9 @@ impl Sheet {
         if !self.has_header {
             notes.push("found no header, so the first row was read as data".to_owned());
         }
-        match &self.typed {
-            Some(typed) if !field.is_text() || field.flaws.gap.is_some() => {
-                Ok(typed.cells(&[field.position], &self.origins)?.remove(0))
+        match &self.raw {
+            Some(raw) if !field.is_text() || field.flaws.gap.is_some() => {
+                Ok(raw.cells(&[field.position], &self.origins)?.remove(0))
             }
             _ => Ok(field.labels(self.rows())),
         }
@@ -73,7 +73,7 @@ impl Sheet {
         row.map_or(Ok(()), |row| Err(self.origins.locate_row(summary_refusal(), row)))
     }
 
-    /// Gives a slip to each column of text that is meant as numbers, so that it is refused where it is used.
+    /// Records an error for each column of text that is meant as numbers, such as `6 kg`, to be raised if it is used.
     fn mark_quantities(mut self) -> Self {
         for field in &mut self.fields {
             if let Values::Text(cells) = &field.values
@@ -87,7 +87,7 @@ impl Sheet {
                     )),
                     _ => Error::expected("a number", cell),
                 };
-                field.flaws.slip = Some(self.origins.locate(error, row, field.place()));
+                field.flaws.error = Some(self.origins.locate(error, row, field.place()));
             }
         }
         self

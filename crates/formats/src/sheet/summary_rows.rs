@@ -2,17 +2,20 @@
 
 use crate::Error;
 
-/// Fewer numbers add up by design too often, as the sides of a parallelogram do to its diagonal.
+/// The fewest nonzero cells that a total must sum. Two add up by design too often, as a parallelogram's sides do.
 const LEAST_ADDENDS: usize = 3;
-/// Among fewer numbers, one is the mean of the others too often.
+/// The fewest cells that an average must cover. Among fewer, one cell is the mean of the others by chance too often.
 const LEAST_AVERAGED: f64 = 5.0;
-/// The most rows of statistics below the data, as pandas' `describe` adds, and above them.
+/// The most rows of statistics that are looked for below the data. pandas' `describe` makes eight.
 const MOST_BELOW: usize = 8;
+/// The most rows of statistics that are looked for above the data.
 const MOST_ABOVE: usize = 2;
+/// The most columns that are examined, which bounds the time spent on a wide table.
 const EXAMINED_COLUMNS: usize = 64;
-/// The digits in which a row must agree, over all its columns, so that data seldom do by chance.
+/// The digits, summed over the columns, in which the first or last row must match the totals. Data match four digits by
+/// chance about once in 10,000 times.
 const LEAST_DIGITS: f64 = 4.0;
-/// The same where further rows follow it, since there are then many more ways to match.
+/// The digits that must match if several rows are candidates, which gives chance many more ways to match.
 const LEAST_DIGITS_INSIDE: f64 = 6.0;
 
 pub(crate) fn summary_refusal() -> Error {
@@ -20,10 +23,10 @@ pub(crate) fn summary_refusal() -> Error {
         .hint("delete it, or if it is data, move it to the middle")
 }
 
-/// A row near either end that is the sum or the mean of the others.
+/// The index of a row near either end that is the sum or the mean of the other rows.
 pub(crate) fn summary_row(columns: &[&[f64]]) -> Option<usize> {
     let (rows, columns) = (columns.first()?.len(), &columns[..columns.len().min(EXAMINED_COLUMNS)]);
-    // `row_at` counts from the far end, so that the totals of each split extend those of the last.
+    // `row_at` counts rows from the end opposite the search, so each later split only adds to the running totals.
     let search = |most: usize, row_at: &dyn Fn(usize) -> usize| {
         let (mut totals, mut added) = (vec![Totals::default(); columns.len()], 0);
         (rows.saturating_sub(most).max(LEAST_ADDENDS)..rows).find_map(|end| {
@@ -45,11 +48,11 @@ pub(crate) fn summary_row(columns: &[&[f64]]) -> Option<usize> {
 #[derive(Clone, Default)]
 struct Totals {
     count: f64,
-    /// The count of those that are not 0.
+    /// The number of cells that are not 0.
     addends: usize,
     sum: f64,
     range: [f64; 2],
-    /// The sum of their distances from the mean so far.
+    /// The sum of each cell's distance from the running mean, as a measure of spread.
     distances: f64,
 }
 
@@ -70,7 +73,7 @@ impl Totals {
         let (&Self { count, sum, range: [low, high], .. }, unit) = (self, last_place(value));
         let off = |exact: f64| (value - exact).abs() / unit;
         let choices = off(sum / count).max(self.distances / count / unit);
-        // A design puts points at 0 and at its centre on purpose.
+        // An experimental design puts points at 0 and at the centre of its range on purpose.
         let is_chosen = value == 0.0 || off(low.midpoint(high)) < 1e-6;
         // Below subtotals, a grand total is half of the sum.
         let is_grand = value > high && count > LEAST_AVERAGED && off(sum / 2.0) <= 0.5;

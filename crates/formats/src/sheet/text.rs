@@ -1,7 +1,7 @@
 //! Delimited text to a sheet.
 
-use super::typing::{Tally, level};
-use super::{Field, Origins, Sheet, Typed, may_be_index};
+use super::typing::{ColumnScan, level};
+use super::{Field, Origins, RawText, Sheet, may_be_index};
 use crate::delimited::{Delimited, Shape};
 use crate::input::{Accept, Text, memory};
 use crate::{Error, Values};
@@ -14,30 +14,31 @@ impl Sheet {
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let table = Delimited::sniff(text, shape, notes)?;
-        let tallies = table.occupied_columns()?.into_iter().map(|at| Ok((at, Tally::new(&table)?)));
-        let mut tallies: Vec<(usize, Tally)> = tallies.collect::<Result<_, Error>>()?;
+        let scans =
+            table.occupied_columns()?.into_iter().map(|at| Ok((at, ColumnScan::new(&table)?)));
+        let mut scans: Vec<(usize, ColumnScan)> = scans.collect::<Result<_, Error>>()?;
         let mut lines = memory::list_for(table.expected_rows)?;
         for row in table.rows() {
             let row = row?;
             lines.push(row.line);
-            tallies.iter_mut().for_each(|(at, tally)| tally.push(&table, &row, *at, accept));
+            scans.iter_mut().for_each(|(at, scan)| scan.push(&table, &row, *at, accept));
         }
-        if lines.is_empty() || tallies.is_empty() {
+        if lines.is_empty() || scans.is_empty() {
             let rows = if shape == Shape::Draws { "draws" } else { "rows" };
             return Err(Error::new(format!("there is a header but no {rows}")));
         }
 
-        let (first, tally) = &tallies[0];
+        let (first, scan) = &scans[0];
         let has_index = table.has_header()
             && table.name(*first).is_none()
-            && tallies.len() > 1
-            && may_be_index((!tally.is_text()).then_some(&tally.values));
-        let index = has_index.then(|| tallies.remove(0)).map(|(column, _)| column);
+            && scans.len() > 1
+            && may_be_index((!scan.is_text()).then_some(&scan.values));
+        let index = has_index.then(|| scans.remove(0)).map(|(column, _)| column);
 
         let (mut fields, mut texts) = (Vec::new(), Vec::new());
-        for (at, tally) in tallies {
-            let is_text = tally.is_text();
-            let (values, flaws) = tally.finish();
+        for (at, scan) in scans {
+            let is_text = scan.is_text();
+            let (values, flaws) = scan.finish();
             let field = Field::new(at, table.name(at), Values::Numbers(values), flaws);
             if is_text {
                 texts.push((fields.len(), at, memory::list_for(lines.len())?));
@@ -65,7 +66,7 @@ impl Sheet {
             has_header: table.has_header(),
             header_line: table.header_line(),
             is_matrix: false,
-            typed: Some(Typed { text: text.clone(), shape, decimal: table.notation.decimal }),
+            raw: Some(RawText { text: text.clone(), shape, decimal: table.notation.decimal }),
         };
         Ok(sheet.mark_quantities())
     }

@@ -1,4 +1,4 @@
-//! Telling a column of numbers with a slip in it from a column of text.
+//! Telling a column of numbers with a typo in it from a column of text.
 
 use super::field::Flaws;
 use crate::Error;
@@ -8,8 +8,8 @@ use crate::input::{Accept, memory};
 
 /// A column read as numbers, and the evidence that it is something else.
 #[derive(Default)]
-pub(super) struct Tally {
-    /// NaN where the cell is no number.
+pub(super) struct ColumnScan {
+    /// The value of each cell, or NaN where the cell is not a number.
     pub(super) values: Vec<f64>,
     numbers: usize,
     words: usize,
@@ -18,7 +18,7 @@ pub(super) struct Tally {
     flaws: Flaws,
 }
 
-impl Tally {
+impl ColumnScan {
     pub(super) fn new(table: &Delimited) -> Result<Self, Error> {
         Ok(Self { values: memory::list_for(table.expected_rows)?, ..Self::default() })
     }
@@ -35,7 +35,7 @@ impl Tally {
             Some(Err(error)) => {
                 let thousands = table.notation.as_thousands(cell);
                 let first =
-                    if thousands.is_some() { &mut self.thousands } else { &mut self.flaws.slip };
+                    if thousands.is_some() { &mut self.thousands } else { &mut self.flaws.error };
                 first.get_or_insert_with(|| table.locate(error, row, column));
                 self.words += usize::from(!is_any_number(cell));
                 thousands
@@ -50,19 +50,19 @@ impl Tally {
         self.words > self.numbers
     }
 
-    /// The numbers, of which text has none, and the flaws.
+    /// The column's numbers, which are empty for a column of text, and its flaws.
     pub(super) fn finish(self) -> (Vec<f64>, Flaws) {
         if self.is_text() {
-            return (Vec::new(), Flaws { slip: None, ..self.flaws });
+            return (Vec::new(), Flaws { error: None, ..self.flaws });
         }
         // Among fractions, `1,500` may as well be one with the wrong mark.
         let unclear =
             self.thousands.filter(|_| self.values.iter().any(|value| value.fract().abs() > 0.0));
-        (self.values, Flaws { slip: self.flaws.slip.or(unclear), ..self.flaws })
+        (self.values, Flaws { error: self.flaws.error.or(unclear), ..self.flaws })
     }
 }
 
-/// A cell of a text column. There `None` is more likely a level than a gap.
+/// A cell of a text column, unless it is missing. The word `None` is kept, since it is more likely a category.
 pub(crate) fn level(cell: &str) -> Option<String> {
     let is_gap = cell.is_empty() || (is_missing(cell) && !cell.eq_ignore_ascii_case("none"));
     (!is_gap).then(|| cell.to_owned())

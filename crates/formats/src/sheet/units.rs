@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use crate::input::number::{is_any_number, is_number};
 
-/// Two values with a word for a unit, such as `2WD` and `4WD`, do as well as categories.
+/// The fewest different values that make a quantity. Two, such as `2WD` and `4WD`, serve as well as categories.
 const LEAST_VALUES: usize = 3;
-/// The first this many different cells stand for a column.
+/// The number of different cells, from the top, by which a column is judged.
 const EXAMINED_VALUES: usize = 1000;
 
 /// The unit of a cell, which is empty for a bare number, and its number with any minus sign.
@@ -31,7 +31,7 @@ pub(crate) fn split_unit(cell: &str) -> Option<(&str, String)> {
         .then(|| (if symbol.is_empty() { suffix } else { symbol }, format!("{sign}{number}")))
 }
 
-/// The first row of a quantity, if most of the different cells are numbers with one unit.
+/// The row of the first number with a unit, if most of the different cells are numbers with that unit.
 ///
 /// With `codes`, bare whole numbers are categories, as they are where a data frame types them as text.
 pub(super) fn first_quantity(cells: &[Option<String>], codes: bool) -> Option<usize> {

@@ -26,8 +26,8 @@ impl Table {
     /// # Errors
     /// Names the first such row.
     pub fn require_no_empty_row(&self) -> Result<(), Error> {
-        let Some(typed) = &self.typed else { return Ok(()) };
-        let Some(line) = typed.empty_row(&self.origins)? else { return Ok(()) };
+        let Some(raw) = &self.raw else { return Ok(()) };
+        let Some(line) = raw.empty_row(&self.origins)? else { return Ok(()) };
         let hint = "fill it in or delete it, so that each result belongs to the row of its number";
         Err(Error::new("this row is empty").at_line(line).hint(hint).in_file(&self.name))
     }

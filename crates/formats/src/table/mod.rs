@@ -8,8 +8,8 @@ use std::collections::HashMap;
 
 use crate::column::{Column, Values};
 use crate::error::{Error, quote};
-use crate::names::{fold, no_such_column, refuse_namesakes, rejoin, signed};
-use crate::sheet::{Flaws, Origins, Typed};
+use crate::names::{fold, no_such_column, refuse_duplicates, rejoin, with_file_name};
+use crate::sheet::{Flaws, Origins, RawText};
 
 /// Columns of equal length under distinct names.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,12 +22,12 @@ pub struct Table {
     /// Assumptions and oddities that the user should be shown.
     pub notes: Vec<String>,
     origins: Origins,
-    /// By the column's name.
+    /// What the reader recorded about each column, by the column's name.
     readings: HashMap<String, Reading>,
-    typed: Option<Typed>,
+    raw: Option<RawText>,
 }
 
-/// What the reader found of a column.
+/// A column's position in the input, and the flaws that the reader saw in it.
 #[derive(Debug, Clone, PartialEq)]
 struct Reading {
     position: usize,
@@ -41,8 +41,8 @@ impl Table {
     /// If there are no cells, lengths differ, a name repeats or a number is infinite.
     pub fn new(name: impl Into<String>, columns: Vec<Column>) -> Result<Self, Error> {
         let origins = Origins::in_memory(columns.first().map_or(0, Column::len));
-        let (notes, readings, typed) = Default::default();
-        Self { name: name.into(), columns, notes, origins, readings, typed }.checked()
+        let (notes, readings, raw) = Default::default();
+        Self { name: name.into(), columns, notes, origins, readings, raw }.checked()
     }
 
     /// The number of rows, without the header.
@@ -82,10 +82,10 @@ impl Table {
 
     /// The notes, each after the name of the table's file.
     pub fn signed_notes(&self) -> Vec<String> {
-        signed(&self.name, &self.notes)
+        with_file_name(&self.name, &self.notes)
     }
 
-    /// The names in a list that was cut at every comma, with those mended that hold one.
+    /// Rejoins the pieces of a list of column names that was split at every comma, where a name itself holds a comma.
     pub fn rejoin(&self, pieces: &[String]) -> Vec<String> {
         rejoin(pieces, self.columns.iter().map(|column| column.name.as_str()))
     }
@@ -121,7 +121,7 @@ impl Table {
 
     fn checked(self) -> Result<Self, Error> {
         let names = self.columns.iter().map(|column| column.name.trim());
-        let checked = Column::common_length(&self.columns).and(refuse_namesakes("columns", names));
+        let checked = Column::common_length(&self.columns).and(refuse_duplicates("columns", names));
         checked.map_err(|error| error.in_file(&self.name))?;
         for (at, column) in self.columns.iter().enumerate() {
             if let Values::Numbers(cells) = &column.values

@@ -43,13 +43,13 @@ pub fn read_table(source: Source) -> Result<Table, Error> {
             notes.push("found no header, so the columns are `column 1` and so on".to_owned());
         }
         sheet.refuse_summary_row()?;
-        let Sheet { fields, origins, typed, .. } = sheet;
+        let Sheet { fields, origins, raw, .. } = sheet;
         let (mut columns, mut readings, mut spoilt) = (Vec::new(), HashMap::new(), Vec::new());
         for Field { name, position, values, mut flaws, .. } in fields {
-            match (&values, flaws.slip.take()) {
-                (_, Some(slip)) => spoilt.push((columns.len(), slip)),
+            match (&values, flaws.error.take()) {
+                (_, Some(error)) => spoilt.push((columns.len(), error)),
                 (Values::Text(cells), None) => {
-                    flaws.slip = clash_of_case(cells)
+                    flaws.error = clash_of_case(cells)
                         .map(|(row, error)| origins.locate(error, row, quote(&name)));
                 }
                 (Values::Numbers(_), None) => {}
@@ -58,31 +58,31 @@ pub fn read_table(source: Source) -> Result<Table, Error> {
             columns.push(Column::new(name, values));
         }
         let mut table =
-            Table { name, columns, notes: Vec::new(), origins, readings, typed }.checked()?;
-        // Among numbers a slip would be NaN, and pass for a missing cell.
+            Table { name, columns, notes: Vec::new(), origins, readings, raw }.checked()?;
+        // A column with a typo is held as text, since among numbers the typo would be NaN and pass for a missing cell.
         table.read_as_text(&Vec::from_iter(spoilt.iter().map(|(column, _)| *column)))?;
-        for (column, slip) in spoilt {
+        for (column, error) in spoilt {
             let Column { name, values } = &table.columns[column];
-            let slip = Some(with_remedy(slip, values));
-            table.readings.entry(name.clone()).and_modify(|reading| reading.flaws.slip = slip);
+            let error = Some(with_remedy(error, values));
+            table.readings.entry(name.clone()).and_modify(|reading| reading.flaws.error = error);
         }
         Ok(table)
     })?;
     Ok(Table { notes, ..table })
 }
 
-fn with_remedy(slip: Error, values: &Values) -> Error {
-    let Values::Text(cells) = values else { return slip };
+fn with_remedy(error: Error, values: &Values) -> Error {
+    let Values::Text(cells) = values else { return error };
     let units: HashSet<_> = cells.iter().flatten().map(|cell| Some(split_unit(cell)?.0)).collect();
     let has_units = units.len() == 1 && !units.contains(&None);
     let categories = "if the column holds categories";
-    match slip.has_hint() {
-        true => slip,
-        false if has_units => slip.settled_by(
+    match error.has_hint() {
+        true => error,
+        false if has_units => error.settled_by(
             "--numeric",
             &format!("to read the numbers alone, or {} {categories}", Setting::named("--factor")),
         ),
-        false => slip.settled_by("--factor", categories),
+        false => error.settled_by("--factor", categories),
     }
 }
 

@@ -12,8 +12,8 @@ impl Table {
     /// If it is mostly numbers but holds something else, is numbers with a unit, or has categories
     /// that differ only in letter case. Such a column is held as text.
     pub fn require_clear(&self, column: usize) -> Result<(), Error> {
-        let slip = self.reading(column).and_then(|reading| reading.flaws.slip.clone());
-        slip.map_or(Ok(()), |slip| Err(slip.in_file(&self.name)))
+        let error = self.reading(column).and_then(|reading| reading.flaws.error.clone());
+        error.map_or(Ok(()), |error| Err(error.in_file(&self.name)))
     }
 
     /// Whether the numbers in a column stand for TRUE and FALSE.
@@ -23,7 +23,7 @@ impl Table {
 
     /// Whether the table is from a file with decimal commas.
     pub fn has_decimal_commas(&self) -> bool {
-        self.typed.as_ref().is_some_and(|typed| typed.decimal == Decimal::Comma)
+        self.raw.as_ref().is_some_and(|raw| raw.decimal == Decimal::Comma)
     }
 
     /// Makes these columns text, with each cell as it was typed: `01` stays apart from `1`.
@@ -35,9 +35,9 @@ impl Table {
         for &at in columns {
             let Column { name, values } = &mut self.columns[at];
             let mut reading = self.readings.get_mut(name);
-            reading.iter_mut().for_each(|reading| reading.flaws.slip = None);
+            reading.iter_mut().for_each(|reading| reading.flaws.error = None);
             let Values::Numbers(cells) = values else { continue };
-            if let Some(reading) = reading.filter(|_| self.typed.is_some()) {
+            if let Some(reading) = reading.filter(|_| self.raw.is_some()) {
                 as_typed.push(at);
                 positions.push(reading.position);
             } else {
@@ -46,14 +46,14 @@ impl Table {
                 );
             }
         }
-        let Some(typed) = &self.typed else { return Ok(()) };
-        for (at, cells) in as_typed.into_iter().zip(typed.cells(&positions, &self.origins)?) {
+        let Some(raw) = &self.raw else { return Ok(()) };
+        for (at, cells) in as_typed.into_iter().zip(raw.cells(&positions, &self.origins)?) {
             self.columns[at].values = Values::Text(cells.iter().map(|cell| level(cell)).collect());
         }
         Ok(())
     }
 
-    /// Makes a column of text like `6 kg` or `$5` numbers, and returns their unit, if there is one.
+    /// Converts a column of text like `6 kg` or `$5` to numbers, and returns their unit, if there is one.
     ///
     /// # Errors
     /// If a cell is no number, or has another unit than the first that has one.
@@ -71,7 +71,7 @@ impl Table {
             }
             numbers.push(number);
         }
-        let stated = self.typed.as_ref().and_then(|typed| typed.text.decimal);
+        let stated = self.raw.as_ref().and_then(|raw| raw.text.decimal);
         let rows =
             self.origins.numbers.iter().zip(&numbers).map(|(&line, number)| (line, [number]));
         let notation =

@@ -1,4 +1,4 @@
-//! Cells as they were typed, for columns that turn out to hold labels.
+//! Cells as they were written in the file, for columns that turn out to hold labels.
 
 use super::origins::Origins;
 use crate::delimited::{Delimited, Shape};
@@ -7,13 +7,13 @@ use crate::{Decimal, Error};
 
 /// The text of a sheet. Splitting it again on request spares columns of numbers from being held as text too.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Typed {
+pub(crate) struct RawText {
     pub(crate) text: Text,
     pub(super) shape: Shape,
     pub(crate) decimal: Decimal,
 }
 
-impl Typed {
+impl RawText {
     /// The cells of these columns of the file, in the rows that `origins` still has.
     pub(crate) fn cells(
         &self,
