@@ -77,14 +77,15 @@ impl Arguments {
         driver.arg("--binary").arg(binary).arg("--folder").arg(folder());
         driver.args(["--repeats", &self.repeats.to_string()]);
         for (flag, folder) in [("--gset", &self.gset), ("--networks", &self.networks)] {
-            driver.args(folder.iter().flat_map(|own| [flag.as_ref(), own.as_os_str()]));
+            driver.args(folder.iter().flat_map(|path| [flag.as_ref(), path.as_os_str()]));
         }
         driver.args(["--machine", &crate::machine::describe()]);
         finish(&mut driver).context("the comparison failed")
     }
 
     fn environments(&self) -> std::collections::BTreeSet<&'static str> {
-        let wanted = |name: &str| self.works.is_empty() || self.works.iter().any(|own| own == name);
+        let wanted =
+            |name: &str| self.works.is_empty() || self.works.iter().any(|work| work == name);
         let chosen = WORKS.into_iter().filter(|(name, _)| wanted(name));
         chosen.flat_map(|(_, environments)| environments.iter().copied()).collect()
     }

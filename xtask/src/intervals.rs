@@ -51,7 +51,7 @@ impl Arguments {
         for (name, prior) in PRIORS {
             let all = (1..=self.seeds).into_par_iter().map(|seed| self.attempt(prior, seed));
             let all: Vec<[Tally; 3]> = all.collect::<Result<_>>()?;
-            let found = [0, 1, 2].map(|kind| coverage(all.iter().map(|own| own[kind])));
+            let found = [0, 1, 2].map(|kind| coverage(all.iter().map(|tallies| tallies[kind])));
             let cells =
                 found.map(|(share, error)| format!("{:.1}% ± {:.1}", 100.0 * share, 100.0 * error));
             println!("| {name} | {} |", cells.join(" | "));
@@ -70,10 +70,10 @@ impl Arguments {
             (0..COLUMNS).map(|_| blend(rng, &shared, &[0.7], 1.0)).collect();
         for column in &mut columns {
             let mean = column[..ROWS].iter().sum::<f64>() / ROWS as f64;
-            let squares: f64 = column[..ROWS].iter().map(|own| (own - mean).powi(2)).sum();
+            let squares: f64 = column[..ROWS].iter().map(|value| (value - mean).powi(2)).sum();
             column
                 .iter_mut()
-                .for_each(|own| *own = (*own - mean) / (squares / (ROWS - 1) as f64).sqrt());
+                .for_each(|value| *value = (*value - mean) / (squares / (ROWS - 1) as f64).sqrt());
         }
         let (slopes, mut response, truths) = loop {
             let slopes = draw_slopes(rng, prior, &columns);
@@ -82,16 +82,16 @@ impl Arguments {
                 break (slopes, values.clone(), values);
             }
             let intercept = 10.0 * normal(rng);
-            values.iter_mut().for_each(|own| *own = 1.0 / (1.0 + (-*own - intercept).exp()));
+            values.iter_mut().for_each(|value| *value = 1.0 / (1.0 + (-*value - intercept).exp()));
             let events: Vec<f64> =
-                values.iter().map(|&own| f64::from(rng.random::<f64>() < own)).collect();
+                values.iter().map(|&chance| f64::from(rng.random::<f64>() < chance)).collect();
             // Choosing data sets by what they hold changes no posterior.
-            if events[..ROWS].iter().any(|&own| own != events[0]) {
+            if events[..ROWS].iter().any(|&event| event != events[0]) {
                 break (slopes, events, values);
             }
         };
         let new_rows = table(
-            columns.iter_mut().map(|own| own.split_off(ROWS)).collect(),
+            columns.iter_mut().map(|column| column.split_off(ROWS)).collect(),
             response.split_off(ROWS),
         )?;
         let builder = SelectionTarget::builder(table(columns, response)?, "y");
@@ -109,8 +109,9 @@ impl Arguments {
         for (marginal, truth) in summary.marginals.iter().zip(slopes) {
             let [low, high] = ends(&marginal.details["coefficient_interval"]);
             count(0, 1.0, (low..=high).contains(&truth));
-            for (_, covers) in
-                [(low, low <= truth), (high, truth <= high)].into_iter().filter(|own| own.0 != 0.0)
+            for (_, covers) in [(low, low <= truth), (high, truth <= high)]
+                .into_iter()
+                .filter(|&(end, _)| end != 0.0)
             {
                 count(1, 0.5, covers);
             }
@@ -130,7 +131,7 @@ fn draw_slopes(rng: &mut Stream, prior: Option<Prior>, columns: &[Vec<f64>]) -> 
     let g = match prior {
         None => {
             return (0..COLUMNS)
-                .map(|own| f64::from(chosen.contains(&own)) * normal(rng))
+                .map(|column| f64::from(chosen.contains(&column)) * normal(rng))
                 .collect();
         }
         Some(Prior::HyperG) => hyper,
@@ -139,22 +140,26 @@ fn draw_slopes(rng: &mut Stream, prior: Option<Prior>, columns: &[Vec<f64>]) -> 
         Some(_) => rows,
     };
     // The fitted values are a normal mixture of an orthonormal basis. Trailing entries track its coefficients.
-    let tracked = |&own: &usize| {
-        let marks = (0..COLUMNS).map(|other| f64::from(other == own));
-        columns[own][..ROWS].iter().copied().chain(marks).collect()
+    let tracked = |&column: &usize| {
+        let marks = (0..COLUMNS).map(|other| f64::from(other == column));
+        columns[column][..ROWS].iter().copied().chain(marks).collect()
     };
     let mut slopes = vec![0.0; COLUMNS];
     for direction in orthonormal(chosen.iter().map(tracked), ROWS) {
         let length = g.sqrt() * normal(rng);
-        slopes.iter_mut().zip(&direction[ROWS..]).for_each(|(slope, own)| *slope += length * own);
+        slopes
+            .iter_mut()
+            .zip(&direction[ROWS..])
+            .for_each(|(slope, entry)| *slope += length * entry);
     }
     slopes
 }
 
 /// The share that cover, and its standard error from the spread between data sets.
 fn coverage(tallies: impl Iterator<Item = Tally> + Clone) -> (f64, f64) {
-    let count: f64 = tallies.clone().map(|own| own[0]).sum();
-    let missed = tallies.clone().map(|own| own[1]).sum::<f64>() / count;
-    let squares: f64 = tallies.map(|own| (own[1] - missed * own[0]).powi(2)).sum();
+    let count: f64 = tallies.clone().map(|[intervals, _]| intervals).sum();
+    let missed = tallies.clone().map(|[_, misses]| misses).sum::<f64>() / count;
+    let squares: f64 =
+        tallies.map(|[intervals, misses]| (misses - missed * intervals).powi(2)).sum();
     (1.0 - missed, squares.max(0.05 * 0.95 * count).sqrt() / count)
 }

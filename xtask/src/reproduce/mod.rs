@@ -3,6 +3,7 @@
 mod experiments;
 mod figures;
 mod measured;
+mod overview;
 mod page;
 mod study;
 
@@ -42,7 +43,7 @@ impl Arguments {
             .with_context(|| format!("cannot create {}", self.out.display()))?;
         let effort = Effort { seed: self.seed, quick: self.quick };
         let wanted = |name: &str| {
-            self.experiments.is_empty() || self.experiments.iter().any(|own| own == name)
+            self.experiments.is_empty() || self.experiments.iter().any(|asked| asked == name)
         };
         let chosen: Vec<_> = EXPERIMENTS.into_iter().filter(|(name, _)| wanted(name)).collect();
         let (began, mut all) = (Instant::now(), Vec::new());
@@ -88,7 +89,7 @@ impl Arguments {
         });
         write("results.json", serde_json::to_string_pretty(&results)?)?;
 
-        let overview = figures::overview(&table1, all);
+        let overview = overview::figures(&table1, all);
         for figure in overview.iter().chain(all.iter().flat_map(|(_, findings)| &findings.figures))
         {
             write(&format!("{}.svg", figure.name), figure.figure.to_svg())?;

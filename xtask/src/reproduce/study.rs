@@ -121,7 +121,7 @@ fn learn<'a, M: Model>(model: &M, chain: &mut AnyChain<'a, M>, events: u64) -> R
         let events = events / (2 * LEARNING_ROUNDS);
         let spacing = events as f64 / burn_in(model, chain, events)? / LEARNING_STATES as f64;
         let generators = Generators::learn(model, &chain.draws(LEARNING_STATES, spacing)?);
-        generators.iter().try_for_each(|own| chain.parts_mut().0.set_generators(own))?;
+        generators.iter().try_for_each(|set| chain.parts_mut().0.set_generators(set))?;
     }
     Ok(())
 }

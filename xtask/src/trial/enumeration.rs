@@ -1,6 +1,6 @@
 //! A small target's answers by brute force, to which the families' formulas and the renaming are held.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Result;
 use skewjump::exact::Law;
@@ -8,10 +8,15 @@ use skewjump::groups::Space;
 use skewjump::ndarray::{Dimension, indices};
 use skewjump::{Model, Target, TargetState};
 
-use super::problem::{Answers, log_sum};
-
 /// On the integers, the sum covers this many values on each side of a claimed mean.
 const REACH: usize = 20;
+
+#[derive(Default)]
+pub struct Answers {
+    /// By the name of a statistic or a marginal.
+    pub means: HashMap<String, f64>,
+    pub log_z: Option<f64>,
+}
 
 fn states<T: Target>(target: &T, claimed: &Answers) -> Result<Vec<TargetState<T>>> {
     let space = target.model().space();
@@ -55,4 +60,12 @@ pub fn answers<T: Target>(target: &T, claimed: &Answers) -> Result<Answers> {
         }
     }
     Ok(answers)
+}
+
+/// log Σ exp.
+pub fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
+    match logs.clone().fold(f64::NEG_INFINITY, f64::max) {
+        f64::NEG_INFINITY => f64::NEG_INFINITY,
+        peak => peak + logs.map(|log| (log - peak).exp()).sum::<f64>().ln(),
+    }
 }

@@ -18,7 +18,7 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries =
         std::fs::read_dir(folder).with_context(|| format!("cannot read {}", folder.display()))?;
     let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    paths.retain(|path| path.extension().is_some_and(|own| own == "uai" || own == "bif"));
+    paths.retain(|path| path.extension().is_some_and(|suffix| suffix == "uai" || suffix == "bif"));
     paths.retain(|path| path.with_extension("answer.json").is_file());
     paths.sort();
     Ok(paths)

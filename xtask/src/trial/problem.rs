@@ -1,6 +1,5 @@
 //! A target with its exact answers, and how a run compares with them.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use anyhow::{Result, ensure};
@@ -9,6 +8,7 @@ use skewjump::rand::RngExt;
 use skewjump::{Estimate, Options, Summary, Target, sample};
 
 use super::enumeration;
+pub use super::enumeration::{Answers, log_sum};
 use super::renaming::Renamer;
 
 /// A converged run is wrong if an estimate is off by more than this many standard errors, plus
@@ -34,13 +34,6 @@ pub struct Posed {
     change: fn(Options) -> Options,
     answers: Answers,
     rounding: f64,
-}
-
-#[derive(Default)]
-pub struct Answers {
-    /// By the name of a statistic or a marginal.
-    pub means: HashMap<String, f64>,
-    pub log_z: Option<f64>,
 }
 
 /// How a run's intervals did. Those that are floored, or have no width, are counted only in `all`.
@@ -207,12 +200,4 @@ pub fn log_factorial(count: usize) -> f64 {
 /// The log of the number of ways to choose some of these items.
 pub fn log_ways(items: usize, chosen: usize) -> f64 {
     log_factorial(items) - log_factorial(chosen) - log_factorial(items - chosen)
-}
-
-/// log Σ exp.
-pub fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
-    match logs.clone().fold(f64::NEG_INFINITY, f64::max) {
-        f64::NEG_INFINITY => f64::NEG_INFINITY,
-        peak => peak + logs.map(|log| (log - peak).exp()).sum::<f64>().ln(),
-    }
 }

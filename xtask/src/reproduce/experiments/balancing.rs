@@ -37,7 +37,7 @@ pub fn run(_: Effort) -> Result<Findings> {
                     * neighbours.map(|next| balance.rate((next / target[state]).ln())).sum::<f64>()
             }));
             let relative: Vec<f64> =
-                jumps.iter().zip(&target).map(|(jump, own)| jump / own).collect();
+                jumps.iter().zip(&target).map(|(jump, probability)| jump / probability).collect();
             law = law.line(Series::new(*label, style), numbered(&jumps));
             ratio = ratio.line(Series::new(*label, style), numbered(&relative));
         }

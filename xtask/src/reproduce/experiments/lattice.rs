@@ -62,10 +62,10 @@ fn paths(model: &LatticeGaussian, effort: Effort, times: [f64; 3]) -> Result<Fig
         let mut pilot = chain(model, START.to_vec(), sampler, (effort.seed, 0))?;
         let mut shown = pilot.clone();
         burn_in(model, &mut pilot, 100_000)?;
-        if let (AnyProcess::Coordinate(tuned), AnyProcess::Coordinate(own)) =
+        if let (AnyProcess::Coordinate(tuned), AnyProcess::Coordinate(untuned)) =
             (pilot.process(), shown.parts_mut().0)
         {
-            own.set_refresh_rate(tuned.refresh_rate())?;
+            untuned.set_refresh_rate(tuned.refresh_rate())?;
         }
         let spacing = time / POINTS as f64;
         let path =

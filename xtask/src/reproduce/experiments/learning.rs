@@ -14,9 +14,13 @@ const CORRELATION: f64 = 0.999;
 pub fn weights(effort: Effort) -> Result<Findings> {
     let last = (DIMENSION - 1) as f64;
     let precisions: Vec<f64> =
-        (0..DIMENSION).map(|own| 1e-6_f64.powf(1.0 - own as f64 / last)).collect();
+        (0..DIMENSION).map(|axis| 1e-6_f64.powf(1.0 - axis as f64 / last)).collect();
     let log_density = |z: &Vec<i64>| {
-        -0.5 * z.iter().zip(&precisions).map(|(&z, own)| own * (z * z) as f64).sum::<f64>()
+        -0.5 * z
+            .iter()
+            .zip(&precisions)
+            .map(|(&z, precision)| precision * (z * z) as f64)
+            .sum::<f64>()
     };
     let plain = [
         Arm(ZigZag, 200_000, 8_000_000, 2000.0),
@@ -30,7 +34,7 @@ pub fn weights(effort: Effort) -> Result<Findings> {
 
 pub fn compounds(effort: Effort) -> Result<Findings> {
     let log_density = |z: &Vec<i64>| {
-        let [x, y] = [z[0], z[1]].map(|own| own as f64 / 100.0);
+        let [x, y] = [z[0], z[1]].map(|coordinate| coordinate as f64 / 100.0);
         -0.5 * (x * x - 2.0 * CORRELATION * x * y + y * y) / (1.0 - CORRELATION * CORRELATION)
     };
     let plain =

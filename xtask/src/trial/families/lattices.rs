@@ -27,7 +27,7 @@ pub fn skewed(rng: &mut Stream) -> Result<Problem> {
         let point = [a as i64 - 40, b as i64 - 30, c as i64 - 20];
         let norm = model.squared_norm(&point);
         let weight = (-PI * norm / (width * width)).exp();
-        let values = [1.0, norm].into_iter().chain(point.map(|own| own as f64));
+        let values = [1.0, norm].into_iter().chain(point.map(|coordinate| coordinate as f64));
         sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
     }
     let [_, norm, means @ ..] = sums.map(|sum| sum / sums[0]);
@@ -48,7 +48,9 @@ pub fn torus(side: usize, order: u32, beta: f64) -> Result<Problem> {
     let squares = (side * side) as i32;
     let sum = |power| {
         (0..order)
-            .map(|own| transform(own, 0).powi(squares - 1) * transform(own, power))
+            .map(|character| {
+                transform(character, 0).powi(squares - 1) * transform(character, power)
+            })
             .sum::<f64>()
     };
     let target = GaugeTarget::new(Gauge::periodic(&[side, side], order, beta)?);

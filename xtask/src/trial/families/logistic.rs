@@ -47,24 +47,25 @@ fn slope_and_axes(rows: &[Row], values: &[f64]) -> (Vec<f64>, Vec<Vec<f64>>) {
     let all = || rows.iter().zip(&chances);
     let slope = |place: usize| {
         all()
-            .map(|((row, outcome, weight), own)| weight * (outcome - own) * row[place])
+            .map(|((row, outcome, weight), chance)| weight * (outcome - chance) * row[place])
             .sum::<f64>()
             - precision(place) * values[place]
     };
     let inner = |a: &[f64], b: &[f64]| {
-        let terms = all()
-            .map(|((row, _, weight), own)| weight * own * (1.0 - own) * dot(row, a) * dot(row, b));
+        let terms = all().map(|((row, _, weight), chance)| {
+            weight * chance * (1.0 - chance) * dot(row, a) * dot(row, b)
+        });
         terms.chain((0..a.len()).map(|place| precision(place) * a[place] * b[place])).sum::<f64>()
     };
     let mut axes = Vec::<Vec<f64>>::new();
     for place in 0..values.len() {
-        let mut axis: Vec<f64> = (0..values.len()).map(|own| f64::from(own == place)).collect();
+        let mut axis: Vec<f64> = (0..values.len()).map(|index| f64::from(index == place)).collect();
         for earlier in &axes {
             let share = inner(&axis, earlier);
-            axis.iter_mut().zip(earlier).for_each(|(own, other)| *own -= share * other);
+            axis.iter_mut().zip(earlier).for_each(|(entry, other)| *entry -= share * other);
         }
         let length = inner(&axis, &axis).sqrt();
-        axes.push(axis.iter().map(|own| own / length).collect());
+        axes.push(axis.iter().map(|entry| entry / length).collect());
     }
     ((0..values.len()).map(slope).collect(), axes)
 }
@@ -74,7 +75,7 @@ fn log_evidence(rows: &[Row]) -> f64 {
     let (size, mut mode) = (rows[0].0.len(), vec![0.0; rows[0].0.len()]);
     let moved = |from: &[f64], axes: &[Vec<f64>], lengths: &[f64]| -> Vec<f64> {
         let shift = |place: usize| {
-            axes.iter().zip(lengths).map(|(axis, own)| own * axis[place]).sum::<f64>()
+            axes.iter().zip(lengths).map(|(axis, length)| length * axis[place]).sum::<f64>()
         };
         (0..size).map(|place| from[place] + shift(place)).collect()
     };
@@ -86,19 +87,21 @@ fn log_evidence(rows: &[Row]) -> f64 {
             moved(&mode, &axes, &lengths)
         });
         let here = log_joint(rows, &mode);
-        let Some(better) = steps.into_iter().find(|own| log_joint(rows, own) > here) else { break };
+        let Some(better) = steps.into_iter().find(|step| log_joint(rows, step) > here) else {
+            break;
+        };
         mode = better;
     }
     let (axes, side) = (slope_and_axes(rows, &mode).1, 2 * REACH + 1);
     let nodes = (0..side.pow(size as u32)).map(|node| {
         let places =
             (0..size as u32).map(|axis| STEP * f64::from(node / side.pow(axis) % side - REACH));
-        let lengths: Vec<f64> = places.clone().map(|own| 2.0 * (0.5 * own).sinh()).collect();
-        let width: f64 = places.map(|own| STEP * (0.5 * own).cosh()).product();
+        let lengths: Vec<f64> = places.clone().map(|place| 2.0 * (0.5 * place).sinh()).collect();
+        let width: f64 = places.map(|place| STEP * (0.5 * place).cosh()).product();
         log_joint(rows, &moved(&mode, &axes, &lengths)) + width.ln()
     });
     log_sum(nodes.collect::<Vec<_>>().into_iter())
-        + (0..size).map(|own| axes[own][own].ln()).sum::<f64>()
+        + (0..size).map(|index| axes[index][index].ln()).sum::<f64>()
 }
 
 /// The probability of each column, and log Z.
@@ -106,29 +109,31 @@ pub fn quadrature(columns: &[Vec<f64>], outcomes: &[f64], weights: &[f64]) -> (V
     let (count, total) = (columns.len(), weights.iter().sum::<f64>());
     let standardise = |column: &Vec<f64>| -> Vec<f64> {
         let mean = dot(column, weights) / total;
-        let squares: Vec<f64> = column.iter().map(|own| (own - mean).powi(2)).collect();
+        let squares: Vec<f64> = column.iter().map(|value| (value - mean).powi(2)).collect();
         let deviation = (dot(&squares, weights) / (total - 1.0)).sqrt();
-        column.iter().map(|own| (own - mean) / deviation).collect()
+        column.iter().map(|value| (value - mean) / deviation).collect()
     };
     let standard: Vec<Vec<f64>> = columns.iter().map(standardise).collect();
     let log_mass = |bits: usize| {
-        let chosen = || (0..count).filter(move |own| bits >> own & 1 == 1);
+        let chosen = || (0..count).filter(move |column| bits >> column & 1 == 1);
         let mut rows = Vec::<Row>::new();
         for (at, (&outcome, &weight)) in outcomes.iter().zip(weights).enumerate() {
             let row: Vec<f64> =
-                [1.0].into_iter().chain(chosen().map(|own| standard[own][at])).collect();
-            match rows.iter_mut().find(|own| own.0 == row && own.1 == outcome) {
+                [1.0].into_iter().chain(chosen().map(|column| standard[column][at])).collect();
+            match rows.iter_mut().find(|(other_row, other_outcome, _)| {
+                *other_row == row && *other_outcome == outcome
+            }) {
                 Some(same) => same.2 += weight,
                 None => rows.push((row, outcome, weight)),
             }
         }
-        let alike = (0..1_usize << count).filter(|own| own.count_ones() == bits.count_ones());
+        let alike = (0..1_usize << count).filter(|other| other.count_ones() == bits.count_ones());
         log_evidence(&rows) - ((alike.count() * (count + 1)) as f64).ln()
     };
     let masses: Vec<f64> = (0..1 << count).map(log_mass).collect();
     let log_z = log_sum(masses.iter().copied());
-    let inclusion = |own: usize| {
-        let holders = masses.iter().enumerate().filter(|(bits, _)| bits >> own & 1 == 1);
+    let inclusion = |column: usize| {
+        let holders = masses.iter().enumerate().filter(|(bits, _)| bits >> column & 1 == 1);
         holders.map(|(_, mass)| (mass - log_z).exp()).sum::<f64>()
     };
     ((0..count).map(inclusion).collect(), log_z)
@@ -161,11 +166,12 @@ fn observed(
     slopes: &[f64],
 ) -> Result<Problem> {
     let log_odds = blend(rng, &columns, slopes, 0.0);
-    let happens =
-        |own: f64| f64::from(rng.random::<f64>() * (1.0 + (-own - intercept).exp()) < 1.0);
+    let happens = |log_odds: f64| {
+        f64::from(rng.random::<f64>() * (1.0 + (-log_odds - intercept).exp()) < 1.0)
+    };
     let mut outcomes: Vec<f64> = log_odds.into_iter().map(happens).collect();
     // Both classes must occur.
-    outcomes[0] = if outcomes[1..].iter().all(|&own| own == outcomes[1]) {
+    outcomes[0] = if outcomes[1..].iter().all(|&outcome| outcome == outcomes[1]) {
         1.0 - outcomes[1]
     } else {
         outcomes[0]

@@ -22,7 +22,8 @@ fn partial_sums(
     for row in rows {
         let mut next = BTreeMap::new();
         for (&taken, &sum) in &layers[layers.len() - 1] {
-            for (column, weight) in row.iter().enumerate().filter(|own| own.1.is_finite()) {
+            for (column, weight) in row.iter().enumerate().filter(|(_, weight)| weight.is_finite())
+            {
                 if taken >> column & 1 == 0 && is_viable(layers.len(), taken | 1 << column) {
                     let total = next.entry(taken | 1 << column).or_insert(f64::NEG_INFINITY);
                     *total = log_sum([*total, sum + weight].into_iter());
@@ -38,8 +39,9 @@ pub fn problem(size: usize, mut log_weight: impl FnMut(usize, usize) -> f64) -> 
     let weights = Array2::from_shape_fn((size, size), |(row, column)| log_weight(row, column));
     let (rows, all) = (|| weights.rows().into_iter().map(|row| row.to_vec()), (1_u64 << size) - 1);
     let reach = |rows: std::ops::Range<usize>| {
-        let allowed =
-            weights.indexed_iter().filter(|own| rows.contains(&own.0.0) && own.1.is_finite());
+        let allowed = weights
+            .indexed_iter()
+            .filter(|((row, _), weight)| rows.contains(row) && weight.is_finite());
         allowed.fold(0, |columns, ((_, column), _)| columns | 1 << column)
     };
     let later: Vec<u64> = (0..=size).map(|done| reach(done..size)).collect();
@@ -48,7 +50,7 @@ pub fn problem(size: usize, mut log_weight: impl FnMut(usize, usize) -> f64) -> 
     let behind = partial_sums(rows().rev(), |done, taken| taken | earlier[done] == all);
     let log_z = ahead[size][&all];
     let (mut pairs, mut log_density) = (Vec::new(), 0.0);
-    for ((row, column), weight) in weights.indexed_iter().filter(|own| own.1.is_finite()) {
+    for ((row, column), weight) in weights.indexed_iter().filter(|(_, weight)| weight.is_finite()) {
         let through = ahead[row].iter().filter_map(|(taken, sum)| {
             let rest = behind[size - 1 - row].get(&(all ^ taken ^ 1 << column))?;
             Some((sum + weight + rest - log_z).exp())
@@ -103,7 +105,7 @@ pub fn banded(rng: &mut Stream) -> Result<Problem> {
 pub fn linkage(rng: &mut Stream) -> Result<Problem> {
     let records: Vec<[f64; 2]> = (0..14).map(|_| [5.0 * normal(rng), 5.0 * normal(rng)]).collect();
     let copies: Vec<_> =
-        records.iter().map(|record| record.map(|own| own + 0.7 * normal(rng))).collect();
+        records.iter().map(|record| record.map(|value| value + 0.7 * normal(rng))).collect();
     problem(14, |row, column| {
         -(0..2).map(|axis| (records[row][axis] - copies[column][axis]).powi(2)).sum::<f64>()
     })
@@ -129,7 +131,7 @@ fn enumerated(rows: &[Vec<f64>]) -> (f64, Vec<Vec<f64>>, f64) {
         all: &mut Vec<(Vec<usize>, f64)>,
     ) {
         let Some(row) = rows.get(taken.len()) else { return all.push((taken.clone(), sum)) };
-        for (column, weight) in row.iter().enumerate().filter(|own| own.1.is_finite()) {
+        for (column, weight) in row.iter().enumerate().filter(|(_, weight)| weight.is_finite()) {
             if column + 1 == row.len() || !taken.contains(&column) {
                 taken.push(column);
                 extend(rows, taken, sum + weight, all);
@@ -139,7 +141,7 @@ fn enumerated(rows: &[Vec<f64>]) -> (f64, Vec<Vec<f64>>, f64) {
     }
     let mut all = Vec::new();
     extend(rows, &mut Vec::new(), 0.0, &mut all);
-    let log_z = log_sum(all.iter().map(|own| own.1));
+    let log_z = log_sum(all.iter().map(|&(_, log_weight)| log_weight));
     let (mut shares, mut mean) = (vec![vec![0.0; rows[0].len()]; rows.len()], 0.0);
     for (columns, log_density) in all {
         let probability = (log_density - log_z).exp();
@@ -153,7 +155,7 @@ fn enumerated(rows: &[Vec<f64>]) -> (f64, Vec<Vec<f64>>, f64) {
 pub fn rectangular(rng: &mut Stream) -> Result<Problem> {
     let (rows, columns) = (rng.random_range(7..=9), 6);
     let mut by_column = vec![vec![f64::NEG_INFINITY; rows + 1]; columns];
-    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |own| (row, own))) {
+    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
         if row == column || rng.random_bool(0.6) {
             by_column[column][row] = 2.0 * normal(rng);
         }
@@ -184,9 +186,9 @@ pub fn unmatched(rng: &mut Stream) -> Result<Problem> {
         (log_z, log_density) = (log_z + own_log_z, log_density + mean);
         for (row, (weights, shares)) in (block * SHAPE.0..).zip(rows.iter().zip(shares)) {
             pairs.push((row, None, shares[SHAPE.1]));
-            for (own, column) in (block * SHAPE.1..).take(SHAPE.1).enumerate() {
-                all[[row, column]] = weights[own];
-                pairs.push((row, Some(column), shares[own]));
+            for (offset, column) in (block * SHAPE.1..).take(SHAPE.1).enumerate() {
+                all[[row, column]] = weights[offset];
+                pairs.push((row, Some(column), shares[offset]));
             }
         }
     }

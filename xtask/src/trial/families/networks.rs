@@ -22,8 +22,8 @@ fn thin(mut tables: Tables, block_cells: usize) -> Result<Problem> {
 
 fn strip(width: usize, length: usize) -> impl Iterator<Item = [usize; 2]> {
     let sites = 0..width * length;
-    let across = sites.clone().filter(move |own| own % width > 0).map(|own| [own - 1, own]);
-    across.chain(sites.skip(width).map(move |own| [own - width, own]))
+    let across = sites.clone().filter(move |site| site % width > 0).map(|site| [site - 1, site]);
+    across.chain(sites.skip(width).map(move |site| [site - width, site]))
 }
 
 fn with_fields(mut tables: Tables, scale: f64, rng: &mut Stream) -> Tables {
@@ -44,7 +44,7 @@ pub fn potts(rng: &mut Stream) -> Result<Problem> {
 
 /// Weighted proper colourings of a triangulated strip, in which hardly a site can change alone.
 pub fn colouring(rng: &mut Stream) -> Result<Problem> {
-    let diagonals = (0..44).filter(|own| own % 4 < 3).map(|own| [own, own + 5]);
+    let diagonals = (0..44).filter(|site| site % 4 < 3).map(|site| [site, site + 5]);
     let tables = Tables::potts(48, 4, strip(4, 12).chain(diagonals), NEVER);
     thin(with_fields(tables, 0.3, rng), 64)
 }
@@ -70,8 +70,8 @@ pub fn pedigree(rng: &mut Stream) -> Result<Problem> {
     let mut tables = Tables::new([3, 3, 2, 2, 6].repeat(people));
     let mut alleles: Vec<[usize; 2]> = Vec::new();
     for person in 0..people {
-        let mut own = [0; 2];
-        for (side, allele) in own.iter_mut().enumerate() {
+        let mut pair = [0; 2];
+        for (side, allele) in pair.iter_mut().enumerate() {
             *allele = rng.random_range(0..3);
             if person < 4 {
                 tables.add([[5 * person + side]], &[0.6, 0.3, 0.1].map(f64::ln));
@@ -82,11 +82,11 @@ pub fn pedigree(rng: &mut Stream) -> Result<Problem> {
                 tables.add([scope], &Vec::from_iter((0..54).map(passed)));
             }
         }
-        tables.add([[0, 1, 4].map(|own| 5 * person + own)], &shown);
+        tables.add([[0, 1, 4].map(|offset| 5 * person + offset)], &shown);
         if rng.random_bool(0.4) {
-            tables.observe(5 * person + 4, genotype(own[0], own[1]) as u32);
+            tables.observe(5 * person + 4, genotype(pair[0], pair[1]) as u32);
         }
-        alleles.push(own);
+        alleles.push(pair);
     }
     thin(tables, 400)
 }
@@ -136,7 +136,7 @@ pub fn wide_switch(rng: &mut Stream) -> Result<Problem> {
         let parents = [(site > 32).then(|| site - 32), (site % 32 != 1).then(|| site - 1)];
         let parents = Vec::from_iter(parents.into_iter().flatten());
         ones[site] = [0, 1].map(|mode| {
-            bases[mode] + parents.iter().map(|&own| 0.1 * ones[own][mode]).sum::<f64>()
+            bases[mode] + parents.iter().map(|&parent| 0.1 * ones[parent][mode]).sum::<f64>()
         });
         let row = |row: usize| {
             let others = (row % (1 << parents.len())).count_ones();

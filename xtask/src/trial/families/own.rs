@@ -84,7 +84,7 @@ pub fn counts(rng: &mut Stream) -> Result<Problem> {
     let named = rng.random_range(50.0..80.0_f64);
     let other = if rng.random() { 1e-9 } else { named * rng.random_range(3.0..6.0) };
     let log_density = move |z: &Vec<i64>| {
-        let log_factorial: f64 = (1..=z[0]).map(|own| (own as f64).ln()).sum();
+        let log_factorial: f64 = (1..=z[0]).map(|factor| (factor as f64).ln()).sum();
         let terms = [named, other].map(|mean| z[0] as f64 * mean.ln() - mean - log_factorial);
         if z[0] < 0 { f64::NEG_INFINITY } else { log_sum(terms.into_iter()) }
     };
@@ -118,8 +118,9 @@ pub fn mixture(rng: &mut Stream) -> Result<Problem> {
         (0..8).map(|point| gap * f64::from(point % 3 - 1) + normal(rng)).collect();
     let model = Closure::new(Categories::new([labels; 8])?, move |x| {
         let cluster = |label: u32| {
-            let members = points.iter().zip(x).filter(|own| *own.1 == label);
-            let (size, sum) = members.fold((0.04, 0.0), |all, own| (all.0 + 1.0, all.1 + own.0));
+            let members = points.iter().zip(x).filter(|&(_, &class)| class == label);
+            let (size, sum) =
+                members.fold((0.04, 0.0), |(size, sum), (point, _)| (size + 1.0, sum + point));
             0.5 * (sum * sum / size - f64::ln(size))
         };
         (0..labels).map(cluster).sum()
@@ -132,7 +133,8 @@ pub fn design(rng: &mut Stream) -> Result<Problem> {
     let points: Vec<[f64; 2]> = (0..14).map(|_| [normal(rng), normal(rng)]).collect();
     let power = rng.random_range(0.5..10.0);
     Closure::new(Subsets::new(14, 4)?, move |x| {
-        let members: Vec<_> = points.iter().zip(x).filter(|own| *own.1).map(|own| own.0).collect();
+        let members: Vec<_> =
+            points.iter().zip(x).filter(|&(_, &is_in)| is_in).map(|(point, _)| point).collect();
         let pairs = (0..4).flat_map(|first| (0..first).map(move |second| (first, second)));
         let distance = |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
         power * pairs.map(|(a, b)| distance(members[a], members[b]).ln()).sum::<f64>()
@@ -149,12 +151,12 @@ pub fn urn(rng: &mut Stream) -> Result<Problem> {
     let table = |share: &f64| {
         let terms =
             (0..total).map(|count| ((share + f64::from(count)) / f64::from(count + 1)).ln());
-        let sums = terms.scan(0.0, |sum, term| Some(*sum + term).inspect(|own| *sum = *own));
+        let sums = terms.scan(0.0, |sum, term| Some(*sum + term).inspect(|next| *sum = *next));
         [0.0].into_iter().chain(sums).collect()
     };
     let logs: Vec<Vec<f64>> = shares.iter().map(table).collect();
     let log_density =
-        move |x: &Vec<u32>| x.iter().zip(&logs).map(|(&own, logs)| logs[own as usize]).sum();
+        move |x: &Vec<u32>| x.iter().zip(&logs).map(|(&count, logs)| logs[count as usize]).sum();
     Ok(Closure::new(Counts::new(6, total)?, log_density).with_means(means))
 }
 
@@ -171,7 +173,9 @@ pub fn table(rng: &mut Stream) -> Result<Problem> {
     };
     let (sums, total) = (margins(&seen), seen.iter().sum());
     let log_density = move |x: &Vec<u32>| match margins(x) == sums {
-        true => -x.iter().flat_map(|&count| 1..=count).map(|own| f64::from(own).ln()).sum::<f64>(),
+        true => {
+            -x.iter().flat_map(|&count| 1..=count).map(|factor| f64::from(factor).ln()).sum::<f64>()
+        }
         false => f64::NEG_INFINITY,
     };
     let means =

@@ -19,7 +19,7 @@ pub fn noise(rng: &mut Stream, rows: usize) -> Vec<f64> {
 /// Σ weight · column, plus noise of this size.
 pub fn blend(rng: &mut Stream, columns: &[Vec<f64>], weights: &[f64], size: f64) -> Vec<f64> {
     let signal = |row: usize| {
-        columns.iter().zip(weights).map(|(own, weight)| weight * own[row]).sum::<f64>()
+        columns.iter().zip(weights).map(|(column, weight)| weight * column[row]).sum::<f64>()
     };
     (0..columns[0].len()).map(|row| signal(row) + size * normal(rng)).collect()
 }
@@ -31,10 +31,10 @@ pub fn orthonormal(columns: impl Iterator<Item = Vec<f64>>, rows: usize) -> Vec<
     for mut column in columns {
         for earlier in &basis {
             let share = dot(&column, earlier);
-            column.iter_mut().zip(earlier).for_each(|(own, other)| *own -= share * other);
+            column.iter_mut().zip(earlier).for_each(|(entry, other)| *entry -= share * other);
         }
         let length = dot(&column, &column).sqrt();
-        basis.push(column.iter().map(|own| own / length).collect());
+        basis.push(column.iter().map(|entry| entry / length).collect());
     }
     basis
 }
@@ -49,11 +49,11 @@ pub fn idle_columns(rng: &mut Stream, others: Vec<Vec<f64>>, count: usize) -> Ve
 
 /// The columns under their places, and the response as `y`.
 pub fn table(columns: Vec<Vec<f64>>, response: Vec<f64>) -> Result<Table> {
-    let named = columns.into_iter().enumerate().map(|(place, own)| (place.to_string(), own));
+    let named = columns.into_iter().enumerate().map(|(place, values)| (place.to_string(), values));
     let named = named.chain([("y".into(), response)]);
     Ok(Table::new(
         "trial",
-        named.map(|(name, own)| Column::new(name, Values::Numbers(own))).collect(),
+        named.map(|(name, values)| Column::new(name, Values::Numbers(values))).collect(),
     )?)
 }
 
@@ -119,7 +119,7 @@ pub fn plain(rng: &mut Stream) -> Result<Problem> {
 pub fn twins(rng: &mut Stream) -> Result<Problem> {
     let mut columns: Vec<_> = (0..5).map(|_| noise(rng, 300)).collect();
     let response = blend(rng, &columns, &[1.0; 5], 1.0);
-    (0..5).for_each(|own| columns.push(blend(rng, &columns[own..=own], &[1.0], 0.05)));
+    (0..5).for_each(|index| columns.push(blend(rng, &columns[index..=index], &[1.0], 0.05)));
     problem(rng, columns, response, 60)
 }
 
@@ -127,7 +127,8 @@ pub fn twins(rng: &mut Stream) -> Result<Problem> {
 pub fn proxies(rng: &mut Stream) -> Result<Problem> {
     let causes: Vec<_> = (0..3).map(|_| noise(rng, 500)).collect();
     let response = blend(rng, &causes, &[0.6, 0.3, 0.15], 1.0);
-    let copy = |own: usize| blend(rng, &causes[own % 3..][..1], &[1.0], 0.02 * (1 + own) as f64);
+    let copy =
+        |index: usize| blend(rng, &causes[index % 3..][..1], &[1.0], 0.02 * (1 + index) as f64);
     let columns = (0..12).map(copy).collect();
     problem(rng, columns, response, 400)
 }
@@ -159,7 +160,8 @@ pub fn few_rows(rng: &mut Stream) -> Result<Problem> {
 
 /// A factor's first level is the odd one, so it takes all the other levels' columns to say so.
 pub fn odd_level(rng: &mut Stream) -> Result<Problem> {
-    let level = |own: usize| (0..2400).map(|row| f64::from(row % 12 == own)).collect::<Vec<f64>>();
+    let level =
+        |code: usize| (0..2400).map(|row| f64::from(row % 12 == code)).collect::<Vec<f64>>();
     let mut columns: Vec<_> = (1..12).map(level).collect();
     columns.extend((0..2).map(|_| noise(rng, 2400)));
     let weights = [vec![rng.random_range(-0.9..-0.65); 11], vec![0.3]].concat();
@@ -170,12 +172,14 @@ pub fn odd_level(rng: &mut Stream) -> Result<Problem> {
 /// The same from a column of text, whose indicators are known to belong together.
 pub fn factor(rng: &mut Stream) -> Result<Problem> {
     let (rows, effect) = (2400, rng.random_range(-0.75..-0.5));
-    let level = |own: usize| (0..rows).map(|row| f64::from(row % 12 == own)).collect::<Vec<f64>>();
+    let level =
+        |code: usize| (0..rows).map(|row| f64::from(row % 12 == code)).collect::<Vec<f64>>();
     let columns: Vec<_> = (1..12).map(level).collect();
     let response = blend(rng, &columns, &[effect; 11], 1.0);
     let months = (0..rows).map(|row| Some(format!("m{:02}", row % 12))).collect();
     let columns = [("month", Values::Text(months)), ("y", Values::Numbers(response))];
-    let table = Table::new("trial", columns.map(|(name, own)| Column::new(name, own)).into())?;
+    let table =
+        Table::new("trial", columns.map(|(name, values)| Column::new(name, values)).into())?;
     enumerated(table, |builder| builder)
 }
 
@@ -214,12 +218,12 @@ pub fn wholes(rng: &mut Stream) -> Result<Problem> {
     let mut codes =
         |levels: u32| (0..300).map(|_| f64::from(rng.random_range(0..levels))).collect::<Vec<_>>();
     let (town, shift, batch) = (codes(6), codes(3), codes(4));
-    let county: Vec<f64> = town.iter().map(|own| (own / 2.0).floor()).collect();
+    let county: Vec<f64> = town.iter().map(|code| (code / 2.0).floor()).collect();
     let factors = [town, county, shift, batch];
     let columns = vec![blend(rng, &factors[2..], &[1.0], 0.3), noise(rng, 300)];
     let mut table = table(columns, blend(rng, &factors, &[0.1, 0.3, 0.3], 1.0))?;
     for (name, codes) in ["town", "county", "shift", "batch"].into_iter().zip(factors) {
-        let cells = codes.iter().map(|own| Some(format!("level {own}"))).collect();
+        let cells = codes.iter().map(|code| Some(format!("level {code}"))).collect();
         table.columns.push(Column::new(name, Values::Text(cells)));
     }
     enumerated(table, |builder| builder.group_levels(true))

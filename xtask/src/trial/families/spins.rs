@@ -27,8 +27,9 @@ impl Blocks {
     fn coupled(mut self, mut coupling: impl FnMut(usize, usize) -> f64) -> Self {
         for j in 0..self.fields.len() {
             let earlier = (j / self.width).saturating_sub(1) * self.width..j;
-            self.couplings
-                .extend(earlier.map(|i| (i, j, coupling(i, j))).filter(|own| own.2 != 0.0));
+            self.couplings.extend(
+                earlier.map(|i| (i, j, coupling(i, j))).filter(|&(_, _, value)| value != 0.0),
+            );
         }
         self
     }
@@ -45,15 +46,18 @@ impl Blocks {
         let (width, blocks, states) = (self.width, self.fields.len() / self.width, 1 << self.width);
         let between = |first: usize, second: usize| {
             let joins =
-                |own: &&(usize, usize, f64)| (own.0 / width, own.1 / width) == (first, second);
+                |&&(i, j, _): &&(usize, usize, f64)| (i / width, j / width) == (first, second);
             let terms: Vec<_> = self.couplings.iter().filter(joins).copied().collect();
             let is_empty = terms.is_empty();
             let energy = move |a: usize, b: usize| -> f64 {
-                terms.iter().map(|&(i, j, own)| own * self.value(a, i) * self.value(b, j)).sum()
+                terms
+                    .iter()
+                    .map(|&(i, j, coupling)| coupling * self.value(a, i) * self.value(b, j))
+                    .sum()
             };
             (is_empty, energy)
         };
-        let own: Vec<Vec<f64>> = (0..blocks)
+        let block_logs: Vec<Vec<f64>> = (0..blocks)
             .map(|block| {
                 let (variables, (_, within)) =
                     (block * width..(block + 1) * width, between(block, block));
@@ -67,7 +71,7 @@ impl Blocks {
             let (is_empty, link) = between(from.min(to), from.max(to));
             let link = |a, b| if from < to { link(a, b) } else { link(b, a) };
             let reach =
-                |b| log_sum((0..states).map(|a| sums[a] + own[from][a] - beta * link(a, b)));
+                |b| log_sum((0..states).map(|a| sums[a] + block_logs[from][a] - beta * link(a, b)));
             if is_empty { vec![reach(0); states] } else { (0..states).map(reach).collect() }
         };
         let (mut ahead, mut behind) =
@@ -78,7 +82,7 @@ impl Blocks {
                 pass(&behind[blocks - block], blocks - block, blocks - 1 - block);
         }
         let log_weight = |block: usize, state: usize| {
-            ahead[block][state] + own[block][state] + behind[block][state]
+            ahead[block][state] + block_logs[block][state] + behind[block][state]
         };
         let log_z = log_sum((0..states).map(|state| log_weight(0, state)));
         let mean = |i: usize| {

@@ -82,12 +82,13 @@ impl BySize {
             Self { masses: vec![0.0; items + 1], moments: vec![vec![0.0; items + 1]; items + 1] };
         for (state, probability) in law.states().iter().zip(law.probabilities()) {
             let size = state.iter().filter(|&&is_in| is_in).count();
-            let values = state.iter().map(|&own| f64::from(own)).chain([model.log_density(state)]);
+            let values =
+                state.iter().map(|&is_in| f64::from(is_in)).chain([model.log_density(state)]);
             sums.masses[size] += probability;
             sums.moments[size]
                 .iter_mut()
                 .zip(values)
-                .for_each(|(sum, own)| *sum += probability * own);
+                .for_each(|(sum, value)| *sum += probability * value);
         }
         Ok(sums)
     }
@@ -96,11 +97,13 @@ impl BySize {
 /// Independent parts, given their total size: the mean of each bit, and of the log density.
 fn conditioned(parts: &[BySize], size: usize) -> (Vec<f64>, f64) {
     let masses_without = |left_out: usize| {
-        let others = parts.iter().enumerate().filter(|own| own.0 != left_out);
+        let others = parts.iter().enumerate().filter(|&(place, _)| place != left_out);
         others.fold(vec![1.0], |sums, (_, part)| {
             let terms = |total: usize| {
-                let own = part.masses.iter().enumerate().take(total + 1);
-                own.filter_map(|(own, mass)| Some(mass * sums.get(total - own)?)).sum::<f64>()
+                let masses = part.masses.iter().enumerate().take(total + 1);
+                masses
+                    .filter_map(|(count, mass)| Some(mass * sums.get(total - count)?))
+                    .sum::<f64>()
             };
             // Scaled, since a product of many small probabilities would vanish.
             let next: Vec<f64> = (0..=size).map(terms).collect();
@@ -113,10 +116,12 @@ fn conditioned(parts: &[BySize], size: usize) -> (Vec<f64>, f64) {
         let others = masses_without(place);
         let given = |value: &dyn Fn(usize) -> f64| {
             let sizes = 0..part.masses.len().min(size + 1);
-            sizes.map(|own| value(own) * others.get(size - own).unwrap_or(&0.0)).sum::<f64>()
+            sizes.map(|count| value(count) * others.get(size - count).unwrap_or(&0.0)).sum::<f64>()
         };
-        let total = given(&|own| part.masses[own]);
-        means.extend((0..part.masses.len()).map(|at| given(&|own| part.moments[own][at]) / total));
+        let total = given(&|count| part.masses[count]);
+        means.extend(
+            (0..part.masses.len()).map(|at| given(&|count| part.moments[count][at]) / total),
+        );
         log_density += means.pop().unwrap_or(0.0);
     }
     (means, log_density)
@@ -127,9 +132,9 @@ fn clumps(rng: &mut Stream, count: usize, size: usize) -> Result<Problem> {
     let (mut all, mut parts) = (Array2::zeros((0, 2)), Vec::new());
     for clump in 0..count {
         let side = rng.random_range(0.5..3.0);
-        let own = square(rng, 8, side) + 20.0 * clump as f64;
-        parts.push(BySize::of(&Dpp::from_points(own.view(), 1.0)?)?);
-        all = concatenate![Axis(0), all, own];
+        let points = square(rng, 8, side) + 20.0 * clump as f64;
+        parts.push(BySize::of(&Dpp::from_points(points.view(), 1.0)?)?);
+        all = concatenate![Axis(0), all, points];
     }
     let (means, log_density) = conditioned(&parts, size);
     let problem = reordered(means, move |items| Ok(of_points(&all, items)?.with_size(size)?));
@@ -155,10 +160,10 @@ fn far_towns(
     let (mut all_sites, mut all_users, mut towns) =
         (Array2::zeros((0, 2)), Array2::zeros((0, 2)), Vec::new());
     for town in 0..count {
-        let [own, served] =
+        let [local_sites, served] =
             [sites, users].map(|count| square(rng, count, 3.0) + 100.0 * town as f64);
-        towns.push(Facility::new(own.view(), served.view(), 0.3, cost)?);
-        all_sites = concatenate![Axis(0), all_sites, own];
+        towns.push(Facility::new(local_sites.view(), served.view(), 0.3, cost)?);
+        all_sites = concatenate![Axis(0), all_sites, local_sites];
         all_users = concatenate![Axis(0), all_users, served];
     }
     Ok((Facility::new(all_sites.view(), all_users.view(), 0.3, cost)?, towns))

@@ -123,7 +123,8 @@ pub fn gauges(rng: &mut Stream, times: usize) -> Result<Problem> {
         sums(trust).chances[times / 2][LEVELS / 2..].iter().sum()
     });
     let sums = sums(trust);
-    let mean = |chances: &Vec<f64>| (0..).zip(chances).map(|(at, own)| f64::from(at) * own).sum();
+    let mean =
+        |chances: &Vec<f64>| (0..).zip(chances).map(|(at, chance)| f64::from(at) * chance).sum();
     let model = Closure::new(Integers::new(times), move |z| {
         let fits = readings.iter().zip(z).map(|(&both, &level)| fit(trust, both, level as f64));
         fits.chain(z.windows(2).map(|two| step(two[0] as f64, two[1] as f64))).sum()
@@ -148,7 +149,7 @@ pub fn conditional_test(rng: &mut Stream, subjects: usize) -> Result<Problem> {
     }));
     let paths = Paths::of_totals(&powers, &effects);
     let statistics = move |x: &[bool]| -> u64 {
-        powers.iter().zip(x).map(|(own, &responds)| own * u64::from(responds)).sum()
+        powers.iter().zip(x).map(|(power, &responds)| power * u64::from(responds)).sum()
     };
     let wanted = statistics(&observed);
     let given = move |found: u64| if found == wanted { 0.0 } else { NEVER };
@@ -192,18 +193,21 @@ pub fn raters(rng: &mut Stream, items: usize) -> Result<Problem> {
                 (log_sum(logs.into_iter()), logs)
             }))
         }));
-        let totals = given.iter().map(|each| each.iter().map(|own| own.0).sum::<f64>());
+        let totals =
+            given.iter().map(|each| each.iter().map(|(item_log_z, _)| *item_log_z).sum::<f64>());
         let (log_z, mut chances) = (log_sum(totals.clone()), vec![vec![0.0; CLASSES]; items]);
         for (each, total) in given.iter().zip(totals) {
-            for (chances, (own, logs)) in chances.iter_mut().zip(each) {
+            for (chances, (item_log_z, logs)) in chances.iter_mut().zip(each) {
                 let classes = chances.iter_mut().zip(logs);
-                classes.for_each(|(chance, log)| *chance += (total - log_z + log - own).exp());
+                classes
+                    .for_each(|(chance, log)| *chance += (total - log_z + log - item_log_z).exp());
             }
         }
         let sets = given.iter().zip(0_u32..);
         let second = sets.filter(|(_, set)| (set & 0x2a).count_ones() > (set & 0x15).count_ones());
-        let masses =
-            second.map(|(each, _)| (each.iter().map(|own| own.0).sum::<f64>() - log_z).exp());
+        let masses = second.map(|(each, _)| {
+            (each.iter().map(|(item_log_z, _)| *item_log_z).sum::<f64>() - log_z).exp()
+        });
         (log_z, chances, masses.sum::<f64>())
     };
     let lean = at_coexistence(rng, -1.5..1.5, |lean| law(lean).2);
@@ -211,7 +215,7 @@ pub fn raters(rng: &mut Stream, items: usize) -> Result<Problem> {
     let model = Closure::new(Categories::new(vec![CLASSES as u32; items])?, move |x| {
         let fits = (0..RATERS).map(|rater| {
             let agreeing =
-                labels.iter().zip(x).filter(|(own, class)| own[rater] == **class as usize);
+                labels.iter().zip(x).filter(|(ratings, class)| ratings[rater] == **class as usize);
             let agreed = agreeing.count() as f64;
             let [careless, careful] =
                 rates.map(|[wrong, right]| agreed * right + (items as f64 - agreed) * wrong);
