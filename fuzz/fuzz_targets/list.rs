@@ -14,8 +14,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         else {
             continue;
         };
-        let distinct: HashSet<_> =
-            pairs.iter().map(|&(i, j, _)| (&left[i], &right[j])).collect();
+        let distinct: HashSet<_> = pairs.iter().map(|&(i, j, _)| (&left[i], &right[j])).collect();
         assert!(!pairs.is_empty() && distinct.len() == pairs.len());
         let mut weights = pairs.iter().map(|&(_, _, weight)| weight);
         assert!(weights.all(|weight| weight < f64::INFINITY && (has_logs || weight >= 0.0)));
