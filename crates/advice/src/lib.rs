@@ -3,14 +3,14 @@
 use std::fmt;
 use std::sync::{PoisonError, RwLock};
 
-/// A program has one front end, so this is shared by all its threads.
+/// Who reads this program's messages. A program has one front end, so all threads share the value.
 static CALLER: RwLock<Caller> = RwLock::new(Caller::Rust);
 
 /// Who reads the messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Caller {
-    /// A Rust program, as by default. Options are methods.
+    /// A Rust program, whose options are methods. This is the default.
     Rust,
     /// The Python package. Options are keywords.
     Python,
@@ -25,7 +25,7 @@ impl Caller {
     }
 }
 
-/// An option, perhaps with a value. It is known by its flag, and displayed for the [`Caller`].
+/// An option, perhaps with a value. It is created from its flag, and displayed as the [`Caller`] would write it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Setting {
     flag: &'static str,

@@ -3,7 +3,6 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use crate::Error;
-use crate::vector::{Formula, Kernel, Real, Width};
 
 /// The log of the cap C in min(√t, C·min(1, t)).
 pub(crate) const LOG_SQRT_CAP: f64 = 20.0;
@@ -19,7 +18,7 @@ pub enum Balance {
     Sqrt,
     /// min(1, t).
     Metropolis,
-    /// The user's own: see [`Balance::custom`].
+    /// A function that the user supplies: see [`Balance::custom`].
     Custom(Arc<dyn Fn(f64) -> f64 + Send + Sync>),
 }
 
@@ -36,7 +35,7 @@ impl Balance {
         Self::Custom(Arc::new(rate))
     }
 
-    /// g(t) for this log t. It is 0 for −∞, and NaN for NaN.
+    /// The rate g(t) of a move with this log t. It is 0 for −∞, and NaN for NaN.
     #[inline]
     pub fn rate(&self, log_ratio: f64) -> f64 {
         let downhill = if log_ratio > 0.0 { 0.0 } else { log_ratio };
@@ -48,17 +47,6 @@ impl Balance {
             Self::Custom(_) if log_ratio.is_nan() => f64::NAN,
             Self::Custom(rate) => Some(rate(log_ratio)).filter(|&g| g >= 0.0).unwrap_or(f64::NAN),
         }
-    }
-
-    /// Replaces each log ratio by its rate, in vector code.
-    #[inline]
-    pub fn rates(&self, log_ratios: &mut [f64]) {
-        self.rates_with(Width::best(), log_ratios);
-    }
-
-    #[inline]
-    pub(crate) fn rates_with(&self, width: Width, log_ratios: &mut [f64]) {
-        width.run(self, InPlace(log_ratios));
     }
 
     /// Checks g(t) = t·g(1/t) at a spread of points.
@@ -73,22 +61,6 @@ impl Balance {
             }
         }
         Ok(())
-    }
-}
-
-struct InPlace<'a>(&'a mut [f64]);
-
-impl Kernel for InPlace<'_> {
-    #[inline(always)]
-    fn run(self, formula: impl Formula) {
-        let (vectors, rest) = self.0.as_chunks_mut::<8>();
-        for vector in vectors {
-            *vector = f64::rates(formula, *vector);
-        }
-        if !rest.is_empty() {
-            let padded: [f64; 8] = std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0.0));
-            rest.copy_from_slice(&f64::rates(formula, padded)[..rest.len()]);
-        }
     }
 }
 

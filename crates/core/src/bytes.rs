@@ -13,7 +13,7 @@ pub struct Bytes(pub [i8; BYTES]);
 
 /// Work on rows of bytes, for [`Width::on_bytes`](crate::Width::on_bytes).
 pub trait ByteKernel {
-    /// What it returns.
+    /// The result of the work.
     type Output;
 
     /// Does the work. Mark it, and what it calls, `#[inline(always)]`.
@@ -22,39 +22,39 @@ pub trait ByteKernel {
 
 macro_rules! operations {
     ($($(#[$doc:meta])* $name:ident: $lanes:ty, $portable:expr, $intrinsic:ident;)*) => {
-        /// An instruction set's operations, which all give the same bits. Arithmetic wraps.
+        /// Operations on rows of bytes. Every instruction set gives the same bits, and arithmetic wraps.
         pub trait ByteOps: Copy {
             $(
                 $(#[$doc])*
                 #[inline(always)]
                 fn $name(self, first: Bytes, second: Bytes) -> Bytes {
                     let (mut first, second): ($lanes, $lanes) = (cast(first.0), cast(second.0));
-                    for (own, other) in first.iter_mut().zip(second) {
-                        *own = $portable(*own, other);
+                    for (left, right) in first.iter_mut().zip(second) {
+                        *left = $portable(*left, right);
                     }
                     Bytes(cast(first))
                 }
             )*
 
-            /// Four bytes, over and over.
+            /// A row filled with copies of a four-byte word.
             #[inline(always)]
             fn repeat(self, word: i32) -> Bytes {
                 Bytes(cast([word; BYTES / 4]))
             }
 
-            /// One byte, over and over.
+            /// A row filled with copies of one byte.
             #[inline(always)]
             fn fill(self, byte: i8) -> Bytes {
                 self.repeat(i32::from_ne_bytes([byte as u8; 4]))
             }
 
-            /// `chosen` where the mask is set, and else `other`.
+            /// Takes each byte from `chosen` where the mask is set, and from `other` elsewhere.
             #[inline(always)]
             fn select(self, mask: Bytes, chosen: Bytes, other: Bytes) -> Bytes {
                 self.xor(other, self.and(mask, self.xor(chosen, other)))
             }
 
-            /// A bit for each byte of a mask.
+            /// Packs a mask into one bit for each byte.
             #[inline(always)]
             fn bits(self, mask: Bytes) -> u32 {
                 let words: [[u8; 8]; 4] = cast(mask.0);
@@ -64,14 +64,14 @@ macro_rules! operations {
                 })
             }
 
-            /// Each word of eight bytes, shifted to the left.
+            /// Shifts each 64-bit word left.
             #[inline(always)]
             fn shift_left<const BITS: i32>(self, words: Bytes) -> Bytes {
                 let [a, b, c, d]: [u64; 4] = cast(words.0);
                 Bytes(cast([a << BITS, b << BITS, c << BITS, d << BITS]))
             }
 
-            /// Each word, shifted to the right.
+            /// Shifts each 64-bit word right.
             #[inline(always)]
             fn shift_right<const BITS: i32>(self, words: Bytes) -> Bytes {
                 let [a, b, c, d]: [u64; 4] = cast(words.0);
@@ -117,19 +117,19 @@ macro_rules! operations {
 }
 
 operations! {
-    /// The sums.
+    /// Adds byte by byte.
     add: [i8; BYTES], i8::wrapping_add, _mm256_add_epi8;
-    /// The differences.
+    /// Subtracts byte by byte.
     sub: [i8; BYTES], i8::wrapping_sub, _mm256_sub_epi8;
-    /// The bits of both.
+    /// Bitwise and.
     and: [i8; BYTES], |a, b| a & b, _mm256_and_si256;
-    /// The bits of one alone.
+    /// Bitwise exclusive or.
     xor: [i8; BYTES], |a, b| a ^ b, _mm256_xor_si256;
-    /// A mask of where the first is greater.
+    /// A mask of the bytes where the first row is greater.
     greater: [i8; BYTES], |a, b| -i8::from(a > b), _mm256_cmpgt_epi8;
-    /// A mask of where they are equal.
+    /// A mask of the bytes where the two rows are equal.
     equal: [i8; BYTES], |a, b| -i8::from(a == b), _mm256_cmpeq_epi8;
-    /// The sums of words of eight bytes.
+    /// Adds the rows as 64-bit words.
     add_words: [u64; 4], u64::wrapping_add, _mm256_add_epi64;
 }
 

@@ -4,7 +4,7 @@ use rand_distr::Exp1;
 use crate::error::abridged;
 use crate::{Clock, Counts, Cursor, Error, JumpProcess, Observer};
 
-/// Below this a holding time could overflow, and the chain counts as frozen.
+/// Total rate below which a chain counts as frozen, since its holding time could overflow.
 const SLOWEST_RATE: f64 = 1e-300;
 
 /// The random number generator of one chain.
@@ -25,13 +25,13 @@ pub struct Span {
 }
 
 impl Span {
-    /// This much process time, rounded up to a whole number for a discrete-time chain.
+    /// A span of process time. A discrete-time chain rounds it up to a whole number.
     pub fn time(time: f64) -> Self {
         Self { time, events: u64::MAX }
     }
 
-    /// This many events. The state after a set number of events does **not** follow π: use it for
-    /// time averages and benchmarks, never for draws, swaps or restarts.
+    /// A span of a set number of events. The state at its end does **not** follow π: use it for time averages and
+    /// benchmarks, never for draws, swaps or restarts.
     pub fn events(events: u64) -> Self {
         Self { time: f64::INFINITY, events }
     }
@@ -90,7 +90,7 @@ impl<P: JumpProcess> Chain<P> {
         self.counts
     }
 
-    /// Runs on: see [`run`].
+    /// Continues the chain for a span, and shows the observer every state on the way.
     pub fn run(
         &mut self,
         span: Span,
@@ -123,7 +123,11 @@ impl<P: JumpProcess> Chain<P> {
 
 /// The event loop that drives every sampler. It adds what happens to `counts`.
 ///
-/// The observer is shown each state *before* the jump that leaves it.
+/// For each event, the loop asks the process for its total rate Λ, shows the observer the current state, draws a
+/// holding time and has the process jump. The observer's weight is the *expected* holding time, 1/Λ, cut off at the end
+/// of the span. That weight belongs to the state *before* the jump.
+///
+/// The states at events follow πΛ, not π. So take draws, and cut runs, only at fixed process times.
 ///
 /// A holding time that outlasts the span is forgotten, which is exact for an exponential
 /// clock. So no large clock is kept, and time never loses precision as a run grows.
@@ -183,8 +187,8 @@ fn not_finite(cursor: &impl Cursor) -> Error {
     ))
 }
 
-/// 1 − e⁻ˣ. Dividing it by the rate gives the expected holding time cut off at the span's end,
-/// which stays bounded however deep a well the chain is in.
+/// The chance of an event before the span ends, 1 − exp(−`expected_events`). Divided by the rate, it is the expected
+/// holding time cut off at the span's end, which stays bounded however small the rate is.
 #[inline]
 fn chance_of_event(expected_events: f64) -> f64 {
     match expected_events {

@@ -5,13 +5,13 @@ use rand::{Rng, RngExt};
 /// Any random number generator makes them. The exact checker instead follows every branch, which
 /// is how it reads the transition rates off the code that really samples.
 pub trait Choices {
-    /// True with this probability.
+    /// Returns true with the given probability.
     fn chance(&mut self, probability: f64) -> bool;
 
-    /// One of `0..count`, uniformly.
+    /// Draws uniformly from `0..count`.
     fn uniform(&mut self, count: usize) -> usize;
 
-    /// An index, in proportion to its weight. The total must be positive.
+    /// Draws an index in proportion to its weight. The total must be positive.
     fn weighted(&mut self, weights: &(impl Weights + ?Sized)) -> usize;
 
     /// The generator behind the decisions, for drawing real numbers. The exact checker has none: an
@@ -47,14 +47,14 @@ pub trait Weights {
     /// The number of weights.
     fn count(&self) -> usize;
 
-    /// One weight.
+    /// The weight at an index.
     fn weight(&self, index: usize) -> f64;
 
-    /// Their sum.
+    /// The sum of the weights.
     fn total(&self) -> f64;
 
-    /// With the weights laid end to end in some order, the index whose stretch holds `point`.
-    /// Whatever the rounding, its weight is not zero.
+    /// Lays the weights end to end, in any order, and returns the index whose interval holds `point`. Whatever the
+    /// rounding, that index never has a weight of zero.
     fn locate(&self, point: f64) -> usize;
 }
 
@@ -76,8 +76,8 @@ impl Weights for [f64] {
     }
 }
 
-/// The index whose stretch holds `point`, and how far into the stretch it is. It does not branch
-/// on the weights, since no predictor could guess where the scan ends.
+/// Lays the weights end to end, and returns the index whose interval holds `point` and the offset into that interval.
+/// The loop does not branch on the weights, since no predictor could guess where it ends.
 #[inline(always)]
 pub(crate) fn scan(weights: impl Iterator<Item = f64> + Clone, point: f64) -> (usize, f64) {
     let (mut index, mut passed, mut end) = (0, 0.0, 0.0);
@@ -89,7 +89,7 @@ pub(crate) fn scan(weights: impl Iterator<Item = f64> + Clone, point: f64) -> (u
     if point < end { (index, point - passed) } else { last_positive(weights) }
 }
 
-/// Where rounding sends a point past the end.
+/// The last positive weight and its index, for a point that rounding has pushed past the total.
 #[cold]
 fn last_positive(weights: impl Iterator<Item = f64>) -> (usize, f64) {
     weights.enumerate().filter(|&(_, weight)| weight > 0.0).last().unwrap_or((0, 0.0))

@@ -1,8 +1,11 @@
 //! One time limit and one stop signal for all the work of a run.
 //!
-//! [`Deadline::enforce`] runs work that may be abandoned. Any long loop within it calls [`check`], which
-//! unwinds back to `enforce` once the deadline has passed, so no function in between needs to know of it.
-//! Code that cannot call `check`, such as a library's factorisation, runs under [`Deadline::detach`].
+//! [`Deadline::enforce`] runs work that may be abandoned. Any long loop within it, in any crate, calls [`check`]. That
+//! costs one read of memory until the deadline passes, and then unwinds to `enforce`. Three rules follow:
+//!
+//! - Work must change lasting state only after its last check, which means after its last call of the model.
+//! - Code that forgives a model's panic must use [`catch_panic`], which lets the unwinding through.
+//! - Code that cannot check, such as building a model or waiting for an executor, runs under [`Deadline::detach`].
 //!
 //! ```
 //! use skewjump_core::deadline::{self, Deadline, Stop};
@@ -15,7 +18,6 @@
 //! assert_eq!(deadline.enforce::<()>(endless), Err(Stop::OutOfTime));
 //! ```
 
-use std::any::Any;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -26,7 +28,7 @@ use std::time::{Duration, Instant};
 
 /// How often a waiting thread looks at a deadline.
 const POLL: Duration = Duration::from_millis(10);
-/// Detached work gets the stack that a main thread usually has.
+/// Stack size of a detached thread: the 8 MiB that a main thread usually has.
 const STACK_BYTES: usize = 8 << 20;
 
 /// The number of deadlines in the process that have passed. While it is 0, a check reads nothing else.
@@ -45,11 +47,11 @@ pub enum Stop {
     Signalled,
 }
 
-/// The moment to stop: when a time limit is reached or a signal is set. The default never comes.
+/// The moment to stop: when a time limit is reached or a signal is set. The default deadline never passes.
 #[derive(Clone, Debug, Default)]
 pub struct Deadline {
     limits: Arc<Limits>,
-    /// The seconds for which work may go on after either.
+    /// Seconds for which work may go on after the time limit or the signal.
     grace: f64,
 }
 
@@ -64,7 +66,7 @@ struct Limits {
 }
 
 impl Deadline {
-    /// The `seconds` count from [`Deadline::start_clock`]. The signal is heeded at once.
+    /// A deadline whose `seconds` count from [`Deadline::start_clock`]. The signal applies even before then.
     pub fn new(seconds: Option<f64>, signal: Option<Arc<AtomicBool>>) -> Self {
         let may_pass = seconds.is_some() || signal.is_some();
         let limits = Arc::new(Limits { seconds, signal, ..Limits::default() });
@@ -81,7 +83,7 @@ impl Deadline {
         CURRENT.with_borrow(Self::clone)
     }
 
-    /// The same limit and signal, with this many seconds allowed after either.
+    /// A deadline that passes `grace` seconds after this one's time limit or signal.
     #[must_use]
     pub fn with_grace(&self, grace: f64) -> Self {
         Self { limits: Arc::clone(&self.limits), grace }
@@ -124,7 +126,7 @@ impl Deadline {
     /// Does the work, or abandons it at its first [`check`] after the deadline.
     pub fn enforce<T>(&self, work: impl FnOnce() -> T) -> Result<T, Stop> {
         catch_unwind(AssertUnwindSafe(|| self.install(work)))
-            .map_err(|payload| stop_in(&*payload).unwrap_or_else(|| resume_unwind(payload)))
+            .map_err(|payload| *payload.downcast().unwrap_or_else(|panic| resume_unwind(panic)))
     }
 
     /// Does the work on a thread of its own, and waits for it only until the deadline. Abandoned
@@ -170,13 +172,9 @@ fn unwind_if_passed() {
 /// also swallow a failed [`check`].
 pub fn catch_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
     match catch_unwind(AssertUnwindSafe(work)) {
-        Err(payload) if stop_in(&*payload).is_some() => resume_unwind(payload),
+        Err(payload) if payload.is::<Stop>() => resume_unwind(payload),
         outcome => outcome.ok(),
     }
-}
-
-fn stop_in(payload: &(dyn Any + Send)) -> Option<Stop> {
-    payload.downcast_ref().copied()
 }
 
 /// Counts a deadline in `PASSED` from when it passes until it is dropped.

@@ -46,7 +46,7 @@ pub enum ErrorKind {
     UnsuitedSampler,
     /// The model has no reference to temper from.
     CannotTemper,
-    /// There are too many states or branches to enumerate: check a smaller instance.
+    /// There are too many states or branches to enumerate: check a smaller instance of the model.
     TooLarge,
     /// The system would not grant the memory.
     OutOfMemory,
@@ -75,7 +75,7 @@ impl ErrorKind {
 }
 
 impl Error {
-    /// What went wrong.
+    /// The kind of failure, for a caller to match on.
     pub fn kind(&self) -> ErrorKind {
         match self {
             Self::Space(_) => ErrorKind::Other,
@@ -119,11 +119,8 @@ impl Error {
     }
 
     fn require(holds: bool, name: &str, value: f64, expected: &str) -> Result<f64, Self> {
-        if holds {
-            Ok(value)
-        } else {
-            Err(Self::invalid(format!("{name} is {value}, expected {expected}")))
-        }
+        let refusal = || Self::invalid(format!("{name} is {value}, expected {expected}"));
+        holds.then_some(value).ok_or_else(refusal)
     }
 }
 

@@ -1,19 +1,19 @@
 use crate::{Choices, Weights};
 
-/// Were it ½, a variable with two equal values would change every time, in step with any other.
+/// The floor 0.6 in [`redraw`]'s formula. At ½, variables with two equally likely values would all flip in lockstep.
 const LEAST_DIVISOR: f64 = 0.6;
-/// Log ratios up to this cannot overflow, which spares an exponential.
-const MODEST: f64 = 100.0;
+/// Largest log ratio that is exponentiated as it is. It cannot overflow, and not shifting saves an exponential.
+const LARGEST_UNSHIFTED: f64 = 100.0;
 
-/// A new value for a variable, given the log ratio of each value but its own: the place of one of
-/// those, or their number to stay. It gives nothing if a ratio is NaN, and overwrites the ratios.
+/// Draws a new value for a variable, given the log ratios of its other values, which it overwrites. Returns the index
+/// of the chosen ratio, or `log_ratios.len()` to keep the current value, or `None` if a ratio is NaN.
 ///
 /// With conditional probabilities p, it goes from i to j with probability pⱼ / max(1 − pᵢ, 1 − pⱼ, 0.6).
-/// That is reversible like the plain heat bath's pⱼ, and moves more often.
+/// The rule is reversible like the plain heat bath's pⱼ, and moves more often.
 #[inline(always)]
 pub fn redraw(log_ratios: &mut [f64], choices: &mut impl Choices) -> Option<usize> {
-    let peak = log_ratios.iter().fold(0.0, |peak, &own| if own > peak { own } else { peak });
-    let (peak, own) = if peak > MODEST { (peak, (-peak).exp()) } else { (0.0, 1.0) };
+    let peak = log_ratios.iter().fold(0.0, |peak, &ratio| if ratio > peak { ratio } else { peak });
+    let (peak, current) = if peak > LARGEST_UNSHIFTED { (peak, (-peak).exp()) } else { (0.0, 1.0) };
     let mut others = 0.0;
     for weight in log_ratios.iter_mut() {
         *weight = (*weight - peak).exp();
@@ -22,7 +22,7 @@ pub fn redraw(log_ratios: &mut [f64], choices: &mut impl Choices) -> Option<usiz
     if others.is_nan() {
         return None;
     }
-    let total = own + others;
+    let total = current + others;
     let floor = if others > LEAST_DIVISOR * total { others } else { LEAST_DIVISOR * total };
     for weight in log_ratios.iter_mut() {
         *weight /= if total - *weight > floor { total - *weight } else { floor };
@@ -30,7 +30,7 @@ pub fn redraw(log_ratios: &mut [f64], choices: &mut impl Choices) -> Option<usiz
     Some(choices.weighted(&OrStay(log_ratios)))
 }
 
-/// Probabilities, and after them what they leave of 1.
+/// The probabilities of moving, followed by the probability of staying: 1 minus their sum.
 struct OrStay<'a>(&'a [f64]);
 
 impl Weights for OrStay<'_> {

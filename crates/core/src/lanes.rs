@@ -8,7 +8,7 @@ pub const LANES: usize = 16;
 #[repr(align(64))]
 pub struct Lanes<T>(pub [T; LANES]);
 
-/// A list of numbers stored as whole [`Lanes`], padded with zeros. It is indexed by number.
+/// A list of numbers stored as whole [`Lanes`] and padded with zeros. An index picks one number, not one row.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Aligned<T>(Vec<Lanes<T>>);
 
@@ -18,7 +18,7 @@ impl<T: Copy + Default> Aligned<T> {
         Self(vec![Lanes::default(); length.div_ceil(LANES)])
     }
 
-    /// The same, unless they do not fit in memory.
+    /// At least `length` zeros, or `None` if they do not fit in memory.
     pub fn try_zeros(length: usize) -> Option<Self> {
         let mut rows = Vec::new();
         rows.try_reserve_exact(length.div_ceil(LANES)).ok()?;
@@ -26,13 +26,13 @@ impl<T: Copy + Default> Aligned<T> {
         Some(Self(rows))
     }
 
-    /// The rows.
+    /// The numbers as rows of [`LANES`].
     #[inline(always)]
     pub fn rows(&self) -> &[Lanes<T>] {
         &self.0
     }
 
-    /// The rows, to change.
+    /// The numbers as mutable rows of [`LANES`].
     #[inline(always)]
     pub fn rows_mut(&mut self) -> &mut [Lanes<T>] {
         &mut self.0

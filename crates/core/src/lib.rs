@@ -4,9 +4,11 @@ mod balance;
 mod bytes;
 mod chain;
 mod choices;
+mod cursor;
 pub mod deadline;
 mod density;
 mod error;
+mod formula;
 mod heat_bath;
 mod lanes;
 #[doc(hidden)]
@@ -17,7 +19,6 @@ mod process;
 mod rates;
 mod row_update;
 mod softened;
-mod starts;
 mod thresholds;
 mod update;
 mod vector;
@@ -25,14 +26,14 @@ mod vector;
 pub use balance::Balance;
 pub use chain::{Chain, Outcome, Span, Stream, stream};
 pub use choices::{Choices, Weights};
+pub use cursor::{Changed, Cursor, Stride, TableKind};
 pub use density::{Density, DensityCursor};
 pub use error::{Error, ErrorKind};
-pub use model::{Changed, Cursor, Model, State, Stride, TableKind};
+pub use model::{Model, State, distant_start};
 pub use observer::{Observer, TimeAverage};
 pub use process::{Clock, Counts, Event, JumpProcess};
 pub use rand;
 pub use skewjump_groups as groups;
-pub use starts::distant_start;
 pub use update::{UpdateKind, Updated};
 
 // For the other skewjump crates alone: these may change in any release.
@@ -40,14 +41,14 @@ pub use update::{UpdateKind, Updated};
 pub use self::{
     bytes::{BYTES, ByteKernel, ByteOps, Bytes},
     chain::run,
+    cursor::{sweep_in_order, undoing},
     error::abridged,
     heat_bath::redraw,
     lanes::{Aligned, LANES, Lanes},
-    model::{sweep_in_order, undoing},
+    model::{beyond_forbidden, random_move, wander},
     rates::{Combine, Rates, Side},
     row_update::RowUpdate,
     softened::Softened,
-    starts::{beyond_forbidden, random_move, wander},
     thresholds::{EAGERNESS, Thresholds},
     vector::{Width, prefetch, vectorized},
 };

@@ -7,8 +7,8 @@ use rand::{Rng, RngExt};
 
 use crate::vector::Real;
 
-/// Beyond this, log ratios that nearly cancel would lose their sum to rounding, as they do under a
-/// penalty of 10³⁰ in place of a forbidden state.
+/// Largest size of log ratio that may be added to another. Larger ones that nearly cancel lose their sum to rounding,
+/// as when a model uses a penalty of 10³⁰ in place of a forbidden state.
 pub const LARGEST_SUMMED_RATIO: f64 = 1e6;
 
 /// eˣ for x up to 700, with a relative error near 10⁻¹⁴. It is zero below −690.
@@ -40,8 +40,8 @@ pub fn log_sum(a: f64, b: f64) -> f64 {
     if a == f64::NEG_INFINITY { b } else { a.max(b) + (-(a - b).abs()).exp().ln_1p() }
 }
 
-/// A random vector after this many products with a matrix, which turn it towards the leading eigenvector. Each
-/// is scaled so that its largest part has size 1.
+/// Approximates a matrix's leading eigenvector by multiplying a random vector by it `products` times. Each product is
+/// scaled so that its largest entry has size 1.
 pub fn power_iteration(
     length: usize,
     products: usize,

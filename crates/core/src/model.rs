@@ -1,21 +1,28 @@
-use rand::Rng;
+//! The [`Model`] trait, and the searches for a starting state that its default methods make.
+
+use rand::{Rng, RngExt};
 use skewjump_groups::{Move, Space};
 
 use crate::error::abridged;
-use crate::starts::{distant_start, random_allowed_state};
-use crate::{Choices, Error, ErrorKind, LANES, Lanes, RowUpdate, Softened, UpdateKind, Updated};
+use crate::{Cursor, Error, ErrorKind, UpdateKind};
+
+/// Random states tried before the search for an allowed start gives up.
+const START_ATTEMPTS: usize = 10_000;
+/// Distant states tried for a fresh start. Allowed ones may be one in thousands, and each costs only one density.
+const DISTANT_ATTEMPTS: usize = 2048;
+/// Short random walks (hops) tried for a fresh start once every distant state has failed.
+const HOP_ATTEMPTS: usize = 64;
+/// Most moves in one hop.
+const LONGEST_HOP: usize = 8;
+/// Walks that [`beyond_forbidden`] tries.
+const CROSSING_ATTEMPTS: usize = 32;
+/// Most moves in a walk across forbidden states. On the integers, distant states cover about this far and beyond.
+const LONGEST_CROSSING: usize = 20;
+/// Generators tried in search of one that is not idle. As a rule, only a space with a single state uses them all.
+const MOVE_ATTEMPTS: usize = 10_000;
 
 /// The type of a model's states.
 pub type State<M> = <<M as Model>::Space as Space>::State;
-
-/// A generator, and the number of times that it is applied: backwards, if that is negative.
-pub type Stride = (usize, i64);
-
-/// The strides that undo these.
-#[inline]
-pub fn undoing(strides: &[Stride]) -> impl Iterator<Item = Stride> {
-    strides.iter().rev().map(|&(generator, times)| (generator, -times))
-}
 
 /// A distribution π on a space, known up to a constant. It is immutable and shared by all chains.
 ///
@@ -37,7 +44,7 @@ pub trait Model: Sync {
     /// A cursor at `start`, or an error if that is invalid or forbidden.
     fn cursor(&self, start: State<Self>) -> Result<Self::Cursor<'_>, Error>;
 
-    /// The same below the top of a ladder, where a model's [zeros](Cursor::softened) may be soft.
+    /// Like [`Model::cursor`], for the lower rungs of a ladder, where [zeros](Cursor::softened) may be allowed.
     #[doc(hidden)]
     fn soft_cursor(&self, start: State<Self>) -> Result<Self::Cursor<'_>, Error> {
         self.cursor(start)
@@ -49,9 +56,9 @@ pub trait Model: Sync {
         random_allowed_state(self, rng)
     }
 
-    /// The start with this number, from 0, of a short chain that looks for a mode which the others
-    /// missed. The first few should be as unlike as can be. By default they are ordinary starts, but
-    /// on an unbounded space they are [distant](distant_start).
+    /// A start for a short chain that looks for a mode which the main chains missed. `number` counts such chains from
+    /// 0, and the first few starts should differ as much as possible. The default is an ordinary start, or a
+    /// [distant](distant_start) one on an unbounded space.
     fn fresh_start(&self, number: u32, rng: &mut impl Rng) -> Result<State<Self>, Error> {
         match self.space().log_size() {
             Some(_) => self.start(rng),
@@ -65,12 +72,12 @@ pub trait Model: Sync {
         0.0
     }
 
-    /// Forgets any failure since the last ordinary use, for a model that remembers them.
+    /// Clears the failure that a model has recorded, if it records any, after a call that was allowed to fail.
     #[doc(hidden)]
     fn forget_failure(&self) {}
 
-    /// The log density where the model need not work. A failure gives NaN and is not remembered, or
-    /// gives nothing if it was a panic.
+    /// The log density at a state where the model may fail. A failure gives NaN and is not recorded; a panic gives
+    /// `None`.
     #[doc(hidden)]
     fn try_log_density(&self, state: &State<Self>) -> Option<f64> {
         crate::deadline::catch_panic(|| self.log_density(state))
@@ -85,7 +92,7 @@ pub trait Model: Sync {
         self.space().log_size()
     }
 
-    /// An exact draw from the reference. It may be forbidden.
+    /// An exact draw from the tempering reference. The model may forbid the state.
     fn reference_state(&self, rng: &mut impl Rng) -> State<Self> {
         self.space().random_state(rng)
     }
@@ -114,174 +121,97 @@ pub trait Model: Sync {
     }
 }
 
-/// One chain's position, with whatever caches make log ratios cheap.
-///
-/// Four methods are required. The others are for speed, and their defaults are always right.
-pub trait Cursor: Clone {
-    /// A point of the model's space.
-    type State: std::fmt::Debug;
-
-    /// The current state x.
-    fn state(&self) -> &Self::State;
-
-    /// log π(x).
-    fn log_density(&self) -> f64;
-
-    /// log π(step·x) − log π(x), or −∞ if the move is forbidden. It must leave the state as it is.
-    fn log_ratio(&mut self, step: Move) -> f64;
-
-    /// Makes an allowed move. Some samplers ask for few ratios, so leave costly work for the
-    /// methods that need it.
-    fn apply(&mut self, step: Move);
-
-    /// The log ratio of every generator, or of every inverse.
-    fn log_ratios(&mut self, inverse: bool, out: &mut [f64]) {
-        for (generator, log_ratio) in out.iter_mut().enumerate() {
-            *log_ratio = self.log_ratio(Move { generator, inverse });
-        }
-    }
-
-    /// The log ratio of all these strides together, if that costs no more than one move's does. The
-    /// states on the way may be forbidden, and the reference must be the default.
-    ///
-    /// Answer for any strides, even none, or else never. A cursor that answers gets long strides on
-    /// integers and the heat bath on a few residues, as a closure does. It needs [`Cursor::apply_at_once`].
-    fn log_ratio_at_once(&mut self, _strides: &[Stride]) -> Option<f64> {
-        None
-    }
-
-    /// Makes allowed strides, for a cursor that has [`Cursor::log_ratio_at_once`].
-    fn apply_at_once(&mut self, _strides: &[Stride]) {}
-
-    /// The log of the [reference density](Model::log_reference_mass) at x.
-    fn log_reference(&self) -> f64 {
-        0.0
-    }
-
-    /// The change in that for an allowed move.
-    fn log_reference_ratio(&self, _step: Move) -> f64 {
-        0.0
-    }
-
-    /// Makes one attempt at the [update](Model::updates) with the number `kind`.
-    ///
-    /// It must leave the density reference · (π / reference)^`power` as it is; with the default
-    /// reference that is π^`power`. `power` is 1 except on the lower rungs of a tempered run. Take
-    /// every random decision from `choices`, so that the exact checker can follow it.
-    ///
-    /// Append to `applied` moves that lead from the old state to the new: Tabu turns their flags,
-    /// and loses its direction without them.
-    fn update(
-        &mut self,
-        _kind: usize,
-        _power: f64,
-        _choices: &mut impl Choices,
-        _applied: &mut Vec<Move>,
-    ) -> Updated {
-        Updated::new(false)
-    }
-
-    /// The terms of the log density, if tempering softens its zeros. Updates and sweeps must then
-    /// keep the softened density, and the reference must be flat.
-    #[doc(hidden)]
-    fn softened(&self) -> Option<Softened> {
-        None
-    }
-
-    /// For such a cursor, the change that a move makes in those terms, unless it can never be made.
-    #[doc(hidden)]
-    fn softened_change(&mut self, _step: Move) -> Option<Softened> {
-        None
-    }
-
-    /// On categories or a few residues: redraws each variable in turn given the others, and returns the number that
-    /// changed. By default the sweep does that through single ratios.
-    #[doc(hidden)]
-    fn heat_bath(&mut self, _power: f64, _choices: &mut impl Choices) -> Option<u64> {
-        None
-    }
-
-    /// The rate table that suits this cursor. It must not change as the cursor moves.
-    fn table_kind(&self) -> TableKind {
-        TableKind::Dense
-    }
-
-    /// For a [sparse](TableKind::Sparse) table: appends the generators whose log ratios changed
-    /// with `step`, which was just applied. The step's own is there already; repeats are harmless.
-    fn changed(&mut self, _step: Move, _generators: &mut Vec<usize>) -> Changed {
-        Changed::All
-    }
-
-    /// Prefetches what a generator's move reads first, a few events before it is likely to be made.
-    #[doc(hidden)]
-    fn fetch(&self, _generator: usize) {}
-
-    /// An event later, prefetches what that move would change, and visits those generators.
-    #[doc(hidden)]
-    fn fetch_around(&self, _generator: usize, _visit: impl FnMut(usize)) {}
-
-    /// On a space of involutions: opts in to [`Cursor::sweep`], with this many thresholds. No log
-    /// ratio may then be NaN, and the reference must be the default.
-    #[doc(hidden)]
-    fn sweep_length(&self) -> Option<usize> {
-        None
-    }
-
-    /// Tries every generator once, in a fixed order of the cursor's choosing, and takes those whose
-    /// log ratio times `power` exceeds a threshold of their own. Returns the number taken.
-    ///
-    /// The exact checker cannot see this method: test an override against single ratios.
-    #[doc(hidden)]
-    fn sweep(&mut self, thresholds: &[Lanes<f32>], power: f64) -> u64 {
-        sweep_in_order(self, thresholds, power)
-    }
-
-    /// For a [single-precision](TableKind::DenseSingle) table: like [`Cursor::apply`], but may
-    /// leave one row update to the caller, who fuses it with the pass that computes the rates.
-    /// Only a cursor with the default reference may do so.
-    #[doc(hidden)]
-    fn apply_deferring_row(&mut self, step: Move) -> Option<RowUpdate<'_>> {
-        self.apply(step);
-        None
-    }
+/// A random move that is not idle, if one can be found. The space must have a generator.
+pub fn random_move<S: Space>(space: &S, state: &S::State, rng: &mut impl Rng) -> Move {
+    let tried = std::iter::repeat_with(|| rng.random_range(0..space.generators()));
+    let generator = tried.take(MOVE_ATTEMPTS).find(|&tried| !space.is_idle(state, tried));
+    Move { generator: generator.unwrap_or(0), inverse: rng.random() }
 }
 
-/// The default [`Cursor::sweep`], for a [length](Cursor::sweep_length) of one for each generator.
-#[inline]
-pub fn sweep_in_order(cursor: &mut impl Cursor, thresholds: &[Lanes<f32>], power: f64) -> u64 {
-    let mut moves = 0;
-    for generator in 0..cursor.sweep_length().unwrap_or(0) {
-        let (step, threshold) =
-            (Move::forward(generator), thresholds[generator / LANES].0[generator % LANES]);
-        if power * cursor.log_ratio(step) > f64::from(threshold) {
+/// Walks at random over the allowed states, ignoring their density, for about as many moves as renew a state.
+pub fn wander<S: Space>(space: &S, cursor: &mut impl Cursor<State = S::State>, rng: &mut impl Rng) {
+    for _ in 0..space.shape().renewing_moves(space.generators()) {
+        let step = random_move(space, cursor.state(), rng);
+        if cursor.log_ratio(step).is_finite() {
             cursor.apply(step);
-            moves += 1;
         }
     }
-    moves
 }
 
-/// Which log ratios a move changed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Changed {
-    /// Any may have.
-    All,
-    /// Only those listed.
-    Listed,
+pub(crate) fn random_allowed_state<M: Model + ?Sized>(
+    model: &M,
+    rng: &mut impl Rng,
+) -> Result<State<M>, Error> {
+    std::iter::repeat_with(|| model.space().random_state(rng))
+        .take(START_ATTEMPTS)
+        .find(|state| model.log_density(state) != f64::NEG_INFINITY)
+        .ok_or_else(|| {
+            ErrorKind::NoStart.because(format!(
+                "all of {START_ATTEMPTS} random states are forbidden: give a state to start at"
+            ))
+        })
 }
 
-/// How a sampler stores the rates of all moves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum TableKind {
-    /// A move changes most rates: one vectorised pass recomputes them all.
-    Dense,
-    /// Dense in single precision. A rate's relative error is below 3·10⁻⁷ (1 + |log ratio|), or
-    /// 3·10⁻⁶ more where moves shift all ratios only a little. Rates below e⁻⁸⁰ become zero.
-    #[doc(hidden)]
-    DenseSingle,
-    /// A move changes few rates: only those that [`Cursor::changed`] lists are updated, in lists
-    /// by value while log ratios take few values, and else in a sum tree.
-    Sparse,
+/// A [fresh start](Model::fresh_start) for a model whose log density is cheap anywhere.
+///
+/// For three values of `number` in four, the start is an allowed [distant state](Space::distant_state) or, failing
+/// that, a few random moves from an ordinary start. For the fourth, it lies just beyond the forbidden states around an
+/// ordinary start. If the search fails, the ordinary start is returned.
+pub fn distant_start<M: Model + ?Sized>(
+    model: &M,
+    number: u32,
+    rng: &mut impl Rng,
+) -> Result<State<M>, Error> {
+    let (space, near) = (model.space(), model.start(rng)?);
+    if space.shape().renewing_moves(space.generators()) == 0 {
+        return Ok(near);
+    } else if number % 4 == 3 {
+        let (beyond, _) = beyond_forbidden(model, &near, rng);
+        return Ok(beyond.unwrap_or(near));
+    }
+    for attempt in 0..DISTANT_ATTEMPTS + HOP_ATTEMPTS {
+        let state = match attempt {
+            0 => space.distant_state(&near, number - number / 4, rng),
+            1..DISTANT_ATTEMPTS => space.distant_state(&near, rng.random_range(2..64), rng),
+            _ => {
+                let mut state = near.clone();
+                for _ in 0..rng.random_range(2..=LONGEST_HOP) {
+                    let step = random_move(space, &state, rng);
+                    space.apply(&mut state, step);
+                }
+                state
+            }
+        };
+        if state != near && model.log_density(&state).is_finite() {
+            return Ok(state);
+        }
+    }
+    Ok(near)
+}
+
+/// Makes short walks in search of an allowed state on the far side of forbidden ones. Returns the state, if one is
+/// found, and the number of densities evaluated. The space must have a generator.
+pub fn beyond_forbidden<M: Model + ?Sized>(
+    model: &M,
+    from: &State<M>,
+    rng: &mut impl Rng,
+) -> (Option<State<M>>, usize) {
+    let space = model.space();
+    for attempt in 0..CROSSING_ATTEMPTS {
+        let (is_straight, mut state) = (attempt % 2 == 0, from.clone());
+        let (mut step, mut left_at) = (random_move(space, from, rng), None);
+        for length in 1..=LONGEST_CROSSING {
+            let before = state.clone();
+            space.apply(&mut state, step);
+            if !model.log_density(&state).is_finite() {
+                left_at.get_or_insert(before);
+            } else if left_at.take().is_some_and(|last| last != state) {
+                return (Some(state), attempt * LONGEST_CROSSING + length);
+            }
+            if !is_straight || space.is_idle(&state, step.generator) {
+                step = random_move(space, &state, rng);
+            }
+        }
+    }
+    (None, CROSSING_ATTEMPTS * LONGEST_CROSSING)
 }

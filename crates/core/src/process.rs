@@ -8,7 +8,7 @@ use crate::{Choices, Cursor, Error};
 /// A Markov jump process whose state is a cursor's position and, if it is not reversible, some
 /// auxiliary variables. In equilibrium those are independent of the position, and as a rule uniform.
 ///
-/// This is all that a sampler implements: [`Chain`](crate::Chain) draws the holding times.
+/// A sampler implements only this trait: [`Chain`](crate::Chain) draws the holding times.
 pub trait JumpProcess {
     /// The position and its caches.
     type Cursor: Cursor;
@@ -138,7 +138,7 @@ impl AddAssign for Counts {
     }
 }
 
-/// What happened since an earlier reading.
+/// Subtracts an earlier reading, to give what happened since.
 impl Sub for Counts {
     type Output = Self;
 

@@ -1,7 +1,7 @@
 use crate::vector::prefetch;
 use crate::{LANES, Lanes, vectorized};
 
-/// How far ahead a row is fetched, so that memory works while rates are computed.
+/// How many cache lines ahead a row is prefetched, so that memory is read while rates are computed.
 pub(crate) const PREFETCH_DISTANCE: usize = 48;
 
 /// The work that a move leaves when log ratios are linear in fixed-point fields: add one row to
@@ -17,9 +17,10 @@ pub struct RowUpdate<'a> {
     pub(crate) negate: i32,
     pub(crate) signs: &'a [[i8; LANES]],
     pub(crate) scale: f32,
-    /// The generator that moved, and a bound on the row's entries, if they are known.
+    /// The generator that moved, if [`RowUpdate::of`] gave it.
     pub(crate) generator: usize,
-    largest: f32,
+    /// A bound on the size of the row's entries, or infinity if none is known.
+    pub(crate) largest: f32,
 }
 
 impl<'a> RowUpdate<'a> {
@@ -44,13 +45,7 @@ impl<'a> RowUpdate<'a> {
         Self { generator, largest: largest as f32, ..self }
     }
 
-    /// A bound on the change in any other generator's log ratio. It may be NaN.
-    #[inline]
-    pub(crate) fn largest_shift(&self) -> f32 {
-        self.largest * self.scale
-    }
-
-    /// The same update with every log ratio multiplied by `factor`.
+    /// Multiplies every log ratio by `factor`.
     #[inline]
     #[must_use]
     pub fn scaled(self, factor: f64) -> Self {
@@ -64,7 +59,7 @@ impl<'a> RowUpdate<'a> {
             #[inline(always)]
             || {
                 for (index, (fields, row)) in self.fields.iter_mut().zip(self.row).enumerate() {
-                    // This also keeps the compiler from vectorising across rows, with gathers.
+                    // The prefetch also keeps the compiler from vectorising across rows, with gathers.
                     prefetch_ahead(self.row, index);
                     fields.0 = add_row(fields.0, row.0, self.negate);
                 }

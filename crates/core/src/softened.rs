@@ -1,21 +1,21 @@
-/// A log density whose zeros melt along a ladder: at the power p each weighs (1 − p)⁴. Were they
-/// forbidden throughout, a ladder could neither be drawn at its bottom nor cross them.
+/// The log of a product of terms, some of which may be zero. At the tempering power p, each zero counts as (1 − p)⁴. If
+/// zeros were forbidden at every power, a ladder could neither draw its bottom rung nor cross them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Softened {
-    /// The sum of the logs of the other terms.
+    /// The sum of the logs of the terms that are not zero.
     pub log_weight: f64,
     /// The number of terms that are zero.
     pub zeros: i64,
 }
 
 impl Softened {
-    /// The log of what a zero weighs at this power.
+    /// The log of the value that stands in for a zero at this power.
     #[inline]
     pub fn log_zero(power: f64) -> f64 {
         4.0 * (-power).ln_1p()
     }
 
-    /// Takes in one more term, given as a log, or with a `count` of −1 takes it out.
+    /// Adds a term, given as a log, if `count` is 1, or removes it if `count` is −1.
     #[inline(always)]
     pub fn add(&mut self, term: f64, count: i64) {
         let is_zero = term == f64::NEG_INFINITY;
@@ -23,7 +23,7 @@ impl Softened {
         self.log_weight += if is_zero { 0.0 } else { count as f64 * term };
     }
 
-    /// Both together.
+    /// The terms of both products together.
     #[inline(always)]
     #[must_use]
     pub fn plus(self, other: Self) -> Self {
@@ -39,7 +39,7 @@ impl Softened {
         }
     }
 
-    /// How that changes between two powers, for each unit of power.
+    /// The change in the log density between two powers, divided by their difference.
     #[inline]
     pub fn slope(self, low: f64, high: f64) -> f64 {
         if self.zeros == 0 || low == high {

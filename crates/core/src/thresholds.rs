@@ -8,12 +8,11 @@ use rand::Rng;
 
 use crate::{Balance, LANES, Lanes, Width};
 
-/// The chance of taking a move that plain Metropolis would always take. Were it 1, free bits would
-/// flip in lockstep for ever.
+/// The chance of taking a move that plain Metropolis always takes. At 1, free bits would flip in lockstep for ever.
 pub const EAGERNESS: f64 = 0.9;
 
-/// ChaCha would cost more than the rest of a sweep. So it seeds these sixteen xoshiro128++
-/// generators (Blackman and Vigna).
+/// Sixteen xoshiro128++ generators (Blackman and Vigna), seeded from the chain's stream. Drawing every threshold from
+/// ChaCha would cost more than the rest of a sweep.
 #[derive(Clone, Debug)]
 pub struct Thresholds([[u32; LANES]; 4]);
 
@@ -25,7 +24,7 @@ impl Thresholds {
         Self(seed.map(|words| words.map(u32::from_le_bytes)))
     }
 
-    /// Fills `out` with thresholds for a balancing function, unless it is the user's own.
+    /// Fills `out` with thresholds for a balancing function, or returns `None` for a custom one.
     pub fn draw(&mut self, width: Width, balance: &Balance, out: &mut [Lanes<f32>]) -> Option<()> {
         const NEVER: f32 = f32::INFINITY;
         const STRETCH: f32 = (1.0 / EAGERNESS) as f32;
@@ -49,13 +48,8 @@ impl Thresholds {
                 |u| {
                     let log = ln(STRETCH * u);
                     let root = 2.0 * (log + std::f32::consts::LN_2);
-                    if log >= 0.0 {
-                        NEVER
-                    } else if root > log {
-                        root
-                    } else {
-                        log
-                    }
+                    let larger = if root > log { root } else { log };
+                    if log >= 0.0 { NEVER } else { larger }
                 },
             ),
             Balance::Custom(_) => return None,

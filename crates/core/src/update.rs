@@ -20,13 +20,8 @@ impl UpdateKind {
     /// A kind with its name in summaries and checkpoints, and the cost of one attempt in
     /// nanoseconds. A factor of three is close enough.
     pub fn new(name: impl Into<String>, cost: f64) -> Self {
-        Self {
-            name: name.into(),
-            cost,
-            is_reflection: false,
-            is_irreducible: false,
-            is_unlisted: false,
-        }
+        let name = name.into();
+        Self { name, cost, is_reflection: false, is_irreducible: false, is_unlisted: false }
     }
 
     /// Marks an update that always offers the same image of a state, and whose second offer would
@@ -47,7 +42,7 @@ impl UpdateKind {
         Self { is_unlisted: true, ..self }
     }
 
-    /// The name.
+    /// The update's name in summaries and checkpoints.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -57,17 +52,17 @@ impl UpdateKind {
         self.cost
     }
 
-    /// Whether it is a [reflection](UpdateKind::reflection).
+    /// Whether the update is a [reflection](UpdateKind::reflection).
     pub fn is_reflection(&self) -> bool {
         self.is_reflection
     }
 
-    /// Whether it is [irreducible](UpdateKind::irreducible).
+    /// Whether the update is [irreducible](UpdateKind::irreducible).
     pub fn is_irreducible(&self) -> bool {
         self.is_irreducible
     }
 
-    /// Whether it is [unlisted](UpdateKind::unlisted).
+    /// Whether the update is [unlisted](UpdateKind::unlisted).
     pub fn is_unlisted(&self) -> bool {
         self.is_unlisted
     }
@@ -90,7 +85,7 @@ impl Updated {
         Self { moved, cost: None }
     }
 
-    /// The same at another cost, as for a cluster of a known size. It must come from counts and
+    /// Sets this attempt's cost in nanoseconds, as for a cluster of a known size. The cost must come from counts and
     /// not from a clock, or a seed would no longer fix a run.
     #[inline]
     #[must_use]

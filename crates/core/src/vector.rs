@@ -1,14 +1,13 @@
-//! Vector code. Kernels are written once over fixed-size arrays and compiled for each instruction
-//! set, so everything they call must be `#[inline(always)]`. Their order of operations does not
-//! depend on the width: AVX2 and AVX-512 give the same bits.
+//! Vector kernels are plain loops over fixed-size arrays, compiled for AVX-512, AVX2 and the baseline and chosen at run
+//! time. Everything that a kernel calls must therefore be `#[inline(always)]`. The order of operations does not depend
+//! on the width, so AVX2 and AVX-512 give the same bits. Tests compare each width with scalar code.
 
 use std::ops::{Add, Div, Mul, Neg};
 use std::sync::LazyLock;
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Arch, Simd};
 
-use crate::balance::LOG_SQRT_CAP;
-use crate::{Balance, ByteKernel, LANES};
+use crate::{ByteKernel, LANES};
 
 /// Runs `work` compiled for the widest vector instructions that this CPU has.
 ///
@@ -20,17 +19,17 @@ pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
 
 /// An instruction set that this CPU has.
 #[derive(Clone, Copy, Debug)]
-pub struct Width(Arch);
+pub struct Width(pub(crate) Arch);
 
 impl Width {
-    /// The widest.
+    /// The widest instruction set of this CPU.
     #[inline]
     pub fn best() -> Self {
         static BEST: LazyLock<Arch> = LazyLock::new(Arch::new);
         Self(*BEST)
     }
 
-    /// All that it has, for tests.
+    /// Every instruction set of this CPU, for tests.
     pub fn all() -> Vec<Self> {
         let mut all = vec![Self(Arch::Scalar), Self::best()];
         #[cfg(target_arch = "x86_64")]
@@ -87,171 +86,9 @@ impl Width {
                 .fold(0, |bits, lane| bits | u16::from(first[lane] > second[lane]) << lane),
         }
     }
-
-    /// Runs a kernel specialised to this instruction set and balancing function.
-    #[inline]
-    pub(crate) fn run(self, balance: &Balance, kernel: impl Kernel) {
-        self.0.dispatch(Specialise { balance, kernel });
-    }
 }
 
-/// A loop that computes rates.
-pub(crate) trait Kernel {
-    fn run(self, formula: impl Formula);
-}
-
-struct Specialise<'a, K> {
-    balance: &'a Balance,
-    kernel: K,
-}
-
-impl<K: Kernel> Specialise<'_, K> {
-    #[inline(always)]
-    fn run<const FUSED: bool>(self) {
-        match self.balance {
-            Balance::Barker => self.kernel.run(Barker::<FUSED>),
-            Balance::Sqrt => self.kernel.run(Sqrt::<FUSED>),
-            Balance::Metropolis => self.kernel.run(Metropolis::<FUSED>),
-            Balance::Custom(_) => self.kernel.run(self.balance),
-        }
-    }
-}
-
-impl<K: Kernel> WithSimd for Specialise<'_, K> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) {
-        // Every vector instruction set on offer has a fused multiply-add. Without, it is emulated.
-        if size_of::<S::f32s>() > size_of::<f32>() {
-            self.run::<true>()
-        } else {
-            self.run::<false>()
-        }
-    }
-}
-
-/// A balancing function in three stages, free of branches and calls. NaN goes through it.
-pub(crate) trait Formula: Copy {
-    /// From a log ratio to the argument of the exponential.
-    #[inline(always)]
-    fn exponent<T: Real>(self, log_ratio: T) -> T {
-        log_ratio
-    }
-
-    /// The exponential.
-    #[inline(always)]
-    fn power<T: Real>(self, exponent: T) -> T {
-        exponent
-    }
-
-    /// From the exponential to the rate.
-    #[inline(always)]
-    fn finish<T: Real>(self, power: T) -> T {
-        power
-    }
-
-    #[inline(always)]
-    fn can_nudge(self) -> bool {
-        false
-    }
-
-    /// A rate, of either sign, after a small shift in its log ratio.
-    #[inline(always)]
-    fn nudged(self, signed: f32, _shift: f32) -> f32 {
-        signed
-    }
-}
-
-/// eˣ − 1, to the third order.
-#[inline(always)]
-fn growth<const FUSED: bool>(x: f32) -> f32 {
-    x * x.times_plus::<FUSED>(1.0 / 6.0, 0.5).times_plus::<FUSED>(x, 1.0)
-}
-
-/// For values that are rates already.
-#[derive(Clone, Copy)]
-pub(crate) struct Unchanged;
-
-impl Formula for Unchanged {}
-
-#[derive(Clone, Copy)]
-struct Barker<const FUSED: bool>;
-#[derive(Clone, Copy)]
-struct Sqrt<const FUSED: bool>;
-#[derive(Clone, Copy)]
-struct Metropolis<const FUSED: bool>;
-
-impl<const FUSED: bool> Formula for Barker<FUSED> {
-    #[inline(always)]
-    fn exponent<T: Real>(self, log_ratio: T) -> T {
-        log_ratio.at_most(T::of(40.0))
-    }
-
-    #[inline(always)]
-    fn power<T: Real>(self, exponent: T) -> T {
-        exponent.exp::<FUSED>()
-    }
-
-    #[inline(always)]
-    fn finish<T: Real>(self, ratio: T) -> T {
-        ratio / (T::of(1.0) + ratio)
-    }
-
-    #[inline(always)]
-    fn can_nudge(self) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    fn nudged(self, signed: f32, shift: f32) -> f32 {
-        let growth = growth::<FUSED>(shift);
-        signed.times_plus::<FUSED>(growth, signed) / signed.abs().times_plus::<FUSED>(growth, 1.0)
-    }
-}
-
-impl<const FUSED: bool> Formula for Sqrt<FUSED> {
-    #[inline(always)]
-    fn can_nudge(self) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    fn nudged(self, signed: f32, shift: f32) -> f32 {
-        signed.times_plus::<FUSED>(growth::<FUSED>(0.5 * shift), signed)
-    }
-
-    #[inline(always)]
-    fn exponent<T: Real>(self, log_ratio: T) -> T {
-        (T::of(0.5) * log_ratio).at_most(T::of(LOG_SQRT_CAP) + log_ratio.at_most(T::of(0.0)))
-    }
-
-    #[inline(always)]
-    fn power<T: Real>(self, exponent: T) -> T {
-        exponent.exp::<FUSED>()
-    }
-}
-
-impl<const FUSED: bool> Formula for Metropolis<FUSED> {
-    #[inline(always)]
-    fn exponent<T: Real>(self, log_ratio: T) -> T {
-        log_ratio.at_most(T::of(0.0))
-    }
-
-    #[inline(always)]
-    fn power<T: Real>(self, exponent: T) -> T {
-        exponent.exp::<FUSED>()
-    }
-}
-
-impl Formula for &Balance {
-    #[inline(always)]
-    fn finish<T: Real>(self, log_ratio: T) -> T {
-        T::of(self.rate(log_ratio.into()))
-    }
-}
-
-/// `array.map`, which cannot be relied on to inline.
+/// Does what `array.map` does, but is sure to be inlined.
 #[inline(always)]
 pub(crate) fn each<T: Copy, U: Copy + Default, const N: usize>(
     values: [T; N],
@@ -295,24 +132,16 @@ pub(crate) trait Real:
     /// eˣ for x up to 80. It is zero where the result would be near the subnormal range.
     fn exp<const FUSED: bool>(self) -> Self;
 
-    /// The minimum, but NaN if `self` is.
+    /// The minimum of the two numbers, or NaN if `self` is NaN.
     #[inline(always)]
     fn at_most(self, limit: Self) -> Self {
         if limit < self { limit } else { self }
     }
 
-    /// The maximum with zero, but NaN if `self` is.
+    /// max(`self`, 0), or NaN if `self` is NaN.
     #[inline(always)]
     fn positive_part(self) -> Self {
         if self < Self::default() { Self::default() } else { self }
-    }
-
-    #[inline(always)]
-    fn rates<const N: usize>(formula: impl Formula, mut log_ratios: [Self; N]) -> [Self; N] {
-        for value in &mut log_ratios {
-            *value = formula.finish(formula.power(formula.exponent(*value)));
-        }
-        log_ratios
     }
 }
 
@@ -342,13 +171,13 @@ macro_rules! real {
             #[inline(always)]
             fn exp<const FUSED: bool>(self) -> Self {
                 const MANTISSA: u32 = $float::MANTISSA_DIGITS - 1;
-                // Adding this rounds to an integer and leaves the biased exponent in the low bits.
+                // Adding ROUNDER rounds to an integer and leaves the biased exponent in the low bits.
                 const ROUNDER: $float =
                     1.5 * (1_u64 << MANTISSA) as $float + ($float::MAX_EXP - 1) as $float;
 
                 let rounded = self.times_plus::<FUSED>(std::$float::consts::LOG2_E, ROUNDER);
                 let power = rounded - ROUNDER;
-                // The error here is no larger than that of rounding the argument itself.
+                // This reduction loses no more precision than rounding the argument did.
                 let rest = power.times_plus::<FUSED>(-std::$float::consts::LN_2, self);
                 let term = |degree: usize| INVERSE_FACTORIALS[degree] as $float;
                 // The even and odd terms are two short chains instead of one long one.

@@ -18,14 +18,13 @@ impl<'a, M: Model> DensityCursor<'a, M> {
         Ok(Self { model, log_density: model.check_start(&start)?, state: start, memo: Memo::new() })
     }
 
-    /// Has `change` move the state and give the log ratio of that, with no call of the model. It gives
-    /// nothing if it does not know.
+    /// Lets `change` move the state. If it returns the log ratio of its move, that saves a call of the model.
     #[inline]
     #[doc(hidden)]
     pub fn move_by(&mut self, change: impl FnOnce(&mut State<M>) -> Option<f64>) {
         // A sum that passed through a huge penalty would have lost its digits.
-        let known =
-            change(&mut self.state).filter(|own| own.is_nan() || own.abs() <= LARGEST_SUMMED_RATIO);
+        let known = change(&mut self.state)
+            .filter(|ratio| ratio.is_nan() || ratio.abs() <= LARGEST_SUMMED_RATIO);
         self.memo.clear();
         self.log_density = match known {
             Some(log_ratio) => self.log_density + log_ratio,
@@ -33,13 +32,13 @@ impl<'a, M: Model> DensityCursor<'a, M> {
         };
     }
 
-    /// One name for each move, since an involution is its own inverse.
+    /// Counts the steps of an involution modulo 2, so that a move and its inverse share one entry of the memo.
     #[inline]
     fn reduced(&self, (generator, times): Stride) -> Stride {
         (generator, if self.model.space().is_involutive() { times & 1 } else { times })
     }
 
-    /// A bounded balancing function would otherwise hide an infinite density.
+    /// The log ratio to a log density. +∞ becomes NaN, since a bounded balancing function would hide it.
     #[inline]
     fn ratio_to(&self, there: f64) -> f64 {
         if there == f64::INFINITY { f64::NAN } else { there - self.log_density }
@@ -63,10 +62,10 @@ impl<'a, M: Model> DensityCursor<'a, M> {
 
     #[inline]
     fn log_density_after(&mut self, stride: Stride) -> f64 {
-        let stride = self.reduced(stride);
+        let stride @ (generator, _) = self.reduced(stride);
         if let Some(there) = self.memo.get(stride) {
             return there;
-        } else if self.model.space().is_idle(&self.state, stride.0) {
+        } else if self.model.space().is_idle(&self.state, generator) {
             return self.log_density;
         }
         let there = self.visit(&[stride], M::log_density);
@@ -74,7 +73,8 @@ impl<'a, M: Model> DensityCursor<'a, M> {
         there
     }
 
-    /// On the integers, a model may fail beyond a forbidden value, where single steps never go.
+    /// The log density after long strides on the integers. A model may fail beyond a forbidden value, where single
+    /// steps never go. So a failure gives −∞ if bisection finds a forbidden value before it, or in a compound.
     fn log_density_far_along(&mut self, strides: &[Stride]) -> f64 {
         let mut tried = |strides: &[Stride]| {
             self.visit(strides, M::try_log_density).filter(|&there| there < f64::INFINITY)
@@ -93,14 +93,14 @@ impl<'a, M: Model> DensityCursor<'a, M> {
                 None => failing = middle,
             }
         }
-        // No such value lies in the way, so the failure counts.
+        // No forbidden value was found on the way, so let the model report its failure.
         self.visit(&[(generator, failing)], M::log_density);
         f64::NAN
     }
 
     #[inline]
-    fn make(&mut self, stride: Stride) {
-        let (there, back) = (self.log_density_after(stride), self.reduced((stride.0, -stride.1)));
+    fn make(&mut self, stride @ (generator, times): Stride) {
+        let (there, back) = (self.log_density_after(stride), self.reduced((generator, -times)));
         self.stride([stride]);
         self.memo.clear();
         self.memo.set(back, std::mem::replace(&mut self.log_density, there));
@@ -141,7 +141,7 @@ impl<M: Model> Cursor for DensityCursor<'_, M> {
         let is_line = matches!(self.model.space().shape(), Shape::Integers);
         let there = match *strides {
             [] => self.log_density,
-            [stride] if !is_line || stride.1.abs() == 1 => self.log_density_after(stride),
+            [stride @ (_, times)] if !is_line || times.abs() == 1 => self.log_density_after(stride),
             _ if !is_line => self.visit(strides, M::log_density),
             _ => self.log_density_far_along(strides),
         };
@@ -155,10 +155,7 @@ impl<M: Model> Cursor for DensityCursor<'_, M> {
         if let &[stride] = strides {
             return self.make(stride);
         }
-        let space = self.model.space();
-        self.move_by(|state| {
-            strides.iter().for_each(|&(own, times)| space.apply_times(state, own, times));
-            None
-        });
+        self.stride(strides.iter().copied());
+        self.move_by(|_| None);
     }
 }

@@ -1,13 +1,15 @@
-//! The log densities next to a state that are already paid for.
+//! A cache of the log densities one stride away from the current state.
 
-/// Enough for all the values of most variables.
+use crate::Stride;
+
+/// Entries in the cache: enough for all the values of most variables.
 const SLOTS: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
-    /// The number of the state that it lies next to.
+    /// The memo's stamp when the entry was written. Raising the memo's stamp makes every entry stale.
     stamp: u64,
-    stride: (usize, i64),
+    stride: Stride,
     log_density: f64,
 }
 
@@ -23,13 +25,13 @@ impl Memo {
     }
 
     #[inline]
-    pub fn get(&self, stride: (usize, i64)) -> Option<f64> {
+    pub fn get(&self, stride: Stride) -> Option<f64> {
         let entry = &self.entries[slot(stride)];
         (entry.stamp == self.stamp && entry.stride == stride).then_some(entry.log_density)
     }
 
     #[inline]
-    pub fn set(&mut self, stride: (usize, i64), log_density: f64) {
+    pub fn set(&mut self, stride: Stride, log_density: f64) {
         self.entries[slot(stride)] = Entry { stamp: self.stamp, stride, log_density };
     }
 
@@ -40,6 +42,6 @@ impl Memo {
 }
 
 #[inline]
-fn slot((generator, times): (usize, i64)) -> usize {
+fn slot((generator, times): Stride) -> usize {
     generator.wrapping_add(times as usize) % SLOTS
 }

@@ -5,7 +5,7 @@ use rand::Rng;
 use skewjump_groups::Space;
 
 pub use self::cursor::DensityCursor;
-use crate::starts::{distant_start, random_allowed_state, wander};
+use crate::model::{distant_start, random_allowed_state, wander};
 use crate::{Cursor, Error, Model};
 
 /// A model made of a space and a closure for log π.

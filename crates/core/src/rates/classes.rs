@@ -1,16 +1,18 @@
 //! The table for sparse models whose log ratios take few values, such as those with integer
 //! couplings. Generators are listed by value, so an update and a draw take constant time.
 //!
-//! Classes are found as they occur. When there are too many, the sum tree takes over.
+//! A *class* holds the generators with one log ratio. Above `MOST_CLASSES`, the sum tree takes over.
 
 use super::Side;
 use crate::Balance;
 use crate::choices::scan;
 use crate::vector::prefetch;
 
+/// Most distinct log ratios in the table. Every event scans all the classes, so they must be few.
 const MOST_CLASSES: usize = 32;
-/// Tables with fewer generators stay in the cache.
-const CACHED: usize = 20_000;
+/// Most generators of a table that stays in the processor's cache. Larger tables prefetch.
+const MOST_CACHED: usize = 20_000;
+/// Bits in the hash of a log ratio, which gives eight slots for each class.
 const HASH_BITS: u32 = 8;
 
 #[derive(Clone, Debug, Default)]
@@ -19,7 +21,7 @@ struct Class {
     rate: f64,
 }
 
-/// A generator's list, which is twice its class plus its side, and its place there.
+/// Where a generator is stored: in the list numbered 2 × class + side, at this place.
 #[derive(Clone, Copy, Debug, Default)]
 struct Entry {
     list: u32,
@@ -67,10 +69,10 @@ impl ClassTable {
     /// Whether an event's data are likely to be out of the cache.
     #[inline]
     pub fn is_large(&self) -> bool {
-        self.entries.len() > CACHED
+        self.entries.len() > MOST_CACHED
     }
 
-    /// The list whose stretch holds `point`.
+    /// Lays a side's lists end to end by weight, and returns the one whose interval holds `point`.
     #[inline(always)]
     pub fn list_at(&self, side: Side, point: f64) -> usize {
         2 * scan(self.weights(side), point).0 + side as usize
@@ -111,7 +113,7 @@ impl ClassTable {
         }
     }
 
-    /// Changes one log ratio, unless that makes too many. Totals are stale until [`Self::sum`].
+    /// Changes one log ratio, or returns `None` if that makes too many classes. Totals are stale until [`Self::sum`].
     #[inline(always)]
     pub fn set(
         &mut self,
@@ -142,11 +144,8 @@ impl ClassTable {
 
     #[inline(always)]
     fn weights(&self, side: Side) -> impl Iterator<Item = f64> + Clone {
-        let lists = self.lists.as_chunks::<2>().0;
-        self.classes
-            .iter()
-            .zip(lists)
-            .map(move |(class, lists)| class.rate * size(&lists[side as usize]))
+        let classes = self.classes.iter().zip(self.lists.as_chunks::<2>().0);
+        classes.map(move |(class, lists)| class.rate * size(&lists[side as usize]))
     }
 
     #[inline(always)]
@@ -174,8 +173,8 @@ impl ClassTable {
     fn find_or_add(&mut self, balance: &Balance, bits: u64) -> Option<usize> {
         self.classes.iter().position(|class| class.log_ratio_bits == bits).or_else(|| {
             let class = Some(self.classes.len()).filter(|&count| count < MOST_CLASSES)?;
-            self.classes
-                .push(Class { log_ratio_bits: bits, rate: balance.rate(f64::from_bits(bits)) });
+            let rate = balance.rate(f64::from_bits(bits));
+            self.classes.push(Class { log_ratio_bits: bits, rate });
             Some(class)
         })
     }

@@ -2,16 +2,16 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Combine {
-    /// They are the same move.
+    /// The generator is its own inverse, so its one rate is the weight.
     Involution,
-    /// Their sum.
+    /// The weight is the sum of the two rates.
     Sum,
-    /// The larger.
+    /// The weight is the larger of the two rates.
     Max,
 }
 
 impl Combine {
-    /// NaN in either rate makes the weight NaN.
+    /// A generator's weight. NaN in either rate makes it NaN.
     #[inline(always)]
     pub fn weight(self, forward: f64, backward: f64) -> f64 {
         match self {

@@ -1,8 +1,8 @@
-//! Draws for a large table of classes, whose events would else wait for one cache miss after another.
+//! Draws from a large table of classes, whose events would otherwise wait for one cache miss after another.
 //!
-//! The random numbers of each draw are taken a few events early. An event changes few of the lists'
-//! entries, so those numbers nearly always pick the same generator then as in their turn, and its
-//! data can be fetched in stages. The draw itself goes by the table as it is in its turn.
+//! The random numbers of a draw (its *ticket*) are taken four events early. An event changes few entries, so a ticket
+//! nearly always picks the same generator early as when it is due, and that generator's data can be prefetched in
+//! stages. The draw itself uses the table as it is when the ticket is due, so it is exact.
 
 use rand::{Rng, RngExt};
 
@@ -15,11 +15,13 @@ const LEADING_BITS: u32 = 6;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Ticket {
-    /// These pick a list, and a place in it.
+    /// A uniform number in [0, 1) that picks a list.
     share: f64,
+    /// Random bits that pick a place in the list.
     bits: u64,
-    /// What they would have picked at first: a list and a place, and then a generator.
+    /// The list and place that the ticket picked when it was new.
     guess: (usize, usize),
+    /// The generator that stood at the guessed place one event later.
     generator: usize,
 }
 
@@ -29,7 +31,7 @@ impl Ticket {
         Self { share: rng.random(), bits: rng.next_u64(), ..Self::default() }
     }
 
-    /// The place may lie beyond the list's end.
+    /// The list and place that this ticket picks from the table. The place may lie beyond the list's end.
     #[inline(always)]
     fn pick(&self, table: &ClassTable, side: Side) -> (usize, usize) {
         let list = table.list_at(side, self.share * table.total(side));
@@ -39,7 +41,7 @@ impl Ticket {
     }
 }
 
-/// The tickets of the next events, once there has been one.
+/// The tickets of the next four events, or `None` before the first event.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Lookahead(Option<[Ticket; 4]>);
 
@@ -56,9 +58,9 @@ impl Lookahead {
         let [due, next, second, mut third] = *tickets;
         let mut last = Ticket::new(rng);
         last.guess = last.pick(table, side);
-        table.members(last.guess.0).get(last.guess.1).into_iter().for_each(crate::prefetch);
-        third.generator =
-            table.members(third.guess.0).get(third.guess.1).map_or(0, |&own| own as usize);
+        let guessed = |(list, place): (usize, usize)| table.members(list).get(place);
+        guessed(last.guess).into_iter().for_each(crate::prefetch);
+        third.generator = guessed(third.guess).map_or(0, |&generator| generator as usize);
         table.fetch_entry(third.generator, sides);
         cursor.fetch(third.generator);
         cursor.fetch_around(second.generator, |neighbour| table.fetch_entry(neighbour, sides));
@@ -67,7 +69,6 @@ impl Lookahead {
         let (list, place) = due.pick(table, side);
         let members = table.members(list);
         // Drawing again from the whole list keeps its members equally likely.
-        members.get(place).map_or_else(|| members[rng.random_range(0..members.len())], |&own| own)
-            as usize
+        *members.get(place).unwrap_or_else(|| &members[rng.random_range(0..members.len())]) as usize
     }
 }

@@ -1,6 +1,14 @@
 //! The rates of all moves, kept in step with a cursor.
 //!
-//! Every table rebuilds each sum from its terms. Sums kept by adding differences would drift.
+//! | Table | Used for | An event costs |
+//! |---|---|---|
+//! | `Dense` | moves that change most ratios | one vector pass, with block sums |
+//! | `Single` | dense Ising models | that pass in single precision, fused with the update of the fields |
+//! | `Classes` | moves that change few ratios, which take up to 32 values | O(changes), in lists by value |
+//! | `Sparse` | other moves that change few ratios | O(changes × log n), in a sum tree of fan-out 8 |
+//!
+//! Every table rebuilds each sum from its terms, since sums kept by adding differences would drift. The coordinate
+//! sampler and the sweep use no table, and ask the cursor for single ratios.
 
 mod classes;
 mod combine;
@@ -19,6 +27,7 @@ use self::dense::DenseTable;
 use self::lookahead::Lookahead;
 pub use self::side::Side;
 use self::sparse::SumTree;
+use crate::formula::CHUNK;
 use crate::vector::{Real, Width};
 use crate::{Balance, Changed, Choices, Cursor, LANES, TableKind, Weights};
 
@@ -53,9 +62,9 @@ pub struct Rates {
     /// Each generator's side as ±1, padded with zeros to whole lanes.
     sides: Vec<i8>,
     two_sided: bool,
-    /// The rates of the generators and of their inverses, unless those are the same.
+    /// The rates of the generators, then of their inverses. Both lists are empty for involutions.
     directed: [Vec<f64>; 2],
-    /// A factor for each generator's weight, or none.
+    /// A factor for each generator's weight. Empty if all are 1.
     speeds: Vec<f64>,
     changed: Vec<usize>,
     scratch: Vec<f64>,
@@ -96,7 +105,7 @@ impl Rates {
         rates
     }
 
-    /// Multiplies each generator's weight, but not the [rates](Rates::rate) of its two moves.
+    /// Multiplies each generator's weight by its speed. The [rates](Rates::rate) of its two moves are unchanged.
     pub fn set_speeds(&mut self, cursor: &mut impl Cursor, speeds: Vec<f64>) {
         if self.combine == Combine::Involution && !speeds.is_empty() {
             *self = Self::new(cursor, self.generators, self.balance.clone(), Combine::Max);
@@ -219,15 +228,14 @@ impl Rates {
     fn fill(&mut self) {
         let mut balance = Some(&self.balance);
         if self.combine != Combine::Involution {
+            let used = self.generators.next_multiple_of(CHUNK);
             for rates in &mut self.directed {
-                self.balance
-                    .rates_with(self.width, &mut rates[..self.generators.next_multiple_of(8)]);
+                self.balance.rates_with(self.width, &mut rates[..used]);
             }
             self.scratch.resize(self.sides.len(), 0.0);
             let [forward, backward] = &self.directed;
-            for ((weight, &forward), &backward) in
-                self.scratch.iter_mut().zip(forward).zip(backward)
-            {
+            let slots = self.scratch.iter_mut().zip(forward).zip(backward);
+            for ((weight, &forward), &backward) in slots {
                 *weight = self.combine.weight(forward, backward);
             }
             self.scratch.iter_mut().zip(&self.speeds).for_each(|(weight, speed)| *weight *= speed);
@@ -266,7 +274,7 @@ impl Rates {
         let Table::Sparse(tree) = &mut self.table else { return };
         let count = self.changed.len();
         let ways = if self.combine == Combine::Involution { 1 } else { 2 };
-        let slots = (ways * count).next_multiple_of(8);
+        let slots = (ways * count).next_multiple_of(CHUNK);
         if self.scratch.len() < slots {
             self.scratch.resize(slots, 0.0);
         }
@@ -322,7 +330,7 @@ impl Weights for SideWeights<'_> {
     }
 }
 
-/// The sum of a power of two of terms, in pairs: its additions do not wait for each other.
+/// Sums N terms in pairs, so that the additions do not wait for each other. N must be a power of two.
 #[inline(always)]
 fn pairwise_sum<T: Real, const N: usize>(mut terms: [T; N]) -> T {
     let mut half = N / 2;

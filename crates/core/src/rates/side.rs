@@ -3,9 +3,9 @@ use crate::vector::Real;
 /// One of two groups of generators whose weights are summed apart, as Tabu needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
-    /// Where every generator is unless it is put elsewhere.
+    /// The group that every generator starts in.
     Up,
-    /// The other group.
+    /// The group opposite to `Up`.
     Down,
 }
 
@@ -28,7 +28,7 @@ impl Side {
         if self == Self::Up { 1 } else { -1 }
     }
 
-    /// A signed weight if it is on this side, else zero.
+    /// The size of a signed weight if its sign is this side's, and otherwise zero.
     #[inline(always)]
     pub(super) fn share<T: Real>(self, signed: T) -> T {
         (signed * T::from(self.sign())).positive_part()

@@ -4,6 +4,7 @@ use super::{Side, pairwise_sum};
 use crate::Balance;
 use crate::vector::Width;
 
+/// Children of a node: eight sums fill one cache line.
 const FAN: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,7 +14,7 @@ struct Node([f64; FAN]);
 #[derive(Clone, Debug)]
 pub(super) struct SumTree {
     leaves: Vec<Node>,
-    /// From the leaves' parents up to a single root; each side has its own sums.
+    /// The sums of each side, level by level from the leaves' parents up to a single root.
     levels: Vec<[Vec<Node>; 2]>,
     totals: [f64; 2],
 }
@@ -128,8 +129,8 @@ impl SumTree {
     }
 }
 
-/// The child whose stretch holds `point`, never one of weight zero, and how far into it that is.
-/// Three halvings wait on each other less than a scan of eight would.
+/// The child whose interval holds `point`, never one of weight zero, and the offset into that interval. Three halvings
+/// make a shorter chain of dependent steps than a scan of eight.
 #[inline(always)]
 fn bisect(weights: &[f64; FAN], mut point: f64) -> (usize, f64) {
     let pairs: [f64; 4] = std::array::from_fn(|pair| weights[2 * pair] + weights[2 * pair + 1]);

@@ -21,9 +21,9 @@ impl Linear {
         let slots = entries.len().next_multiple_of(LANES);
         let zeros = Aligned::zeros(slots);
         let (mut fields, mut row) = (zeros.clone(), zeros);
-        for (slot, entry) in entries.iter().enumerate() {
-            fields[slot] = entry.0;
-            row[slot] = if slot % 7 == 0 { entry.1 } else { 0 };
+        for (slot, &(field, coupling, _)) in entries.iter().enumerate() {
+            fields[slot] = field;
+            row[slot] = if slot % 7 == 0 { coupling } else { 0 };
         }
         Self { kind, fields, row, signs: vec![1; slots], scale }
     }
@@ -62,12 +62,10 @@ impl Cursor for Linear {
     fn apply_deferring_row(&mut self, step: Move) -> Option<RowUpdate<'_>> {
         self.signs[step.generator] *= -1;
         let subtract = step.generator % 2 == 1;
-        let largest = self.row.rows().iter().flat_map(|own| own.0).map(i32::unsigned_abs).max()?;
+        let largest = self.row.rows().iter().flat_map(|row| row.0).map(i32::unsigned_abs).max()?;
         let (fields, row) = (self.fields.rows_mut(), self.row.rows());
-        Some(
-            RowUpdate::new(fields, row, subtract, &self.signs, self.scale)
-                .of(step.generator, largest),
-        )
+        let update = RowUpdate::new(fields, row, subtract, &self.signs, self.scale);
+        Some(update.of(step.generator, largest))
     }
 }
 
@@ -78,15 +76,15 @@ fn assert_matches_scalar(rates: &Rates, cursor: &mut Linear, drift: f64) {
     for side in [Side::Up, Side::Down] {
         let weights = rates.weights(side);
         let mut total = 0.0;
-        for (generator, &own_side) in sides.iter().enumerate() {
+        for (generator, &its_side) in sides.iter().enumerate() {
             let log_ratio = cursor.log_ratio(Move::forward(generator));
             let [forward, backward] = [log_ratio, -log_ratio].map(|r| rates.balance.rate(r));
             let exact =
-                if own_side == side { rates.combine.weight(forward, backward) } else { 0.0 };
-            let found = weights.weight(generator);
+                if its_side == side { rates.combine.weight(forward, backward) } else { 0.0 };
+            let weight = weights.weight(generator);
             let allowed = (epsilon * (1.0 + log_ratio.abs()) + drift) * exact + floor;
-            assert!((found - exact).abs() <= allowed, "{found} for {exact} at {log_ratio}");
-            total += found;
+            assert!((weight - exact).abs() <= allowed, "{weight} for {exact} at {log_ratio}");
+            total += weight;
         }
         assert!((weights.total() - total).abs() <= 4.0 * epsilon * total);
         if total > 0.0 {
@@ -104,7 +102,7 @@ fn assert_matches_scalar(rates: &Rates, cursor: &mut Linear, drift: f64) {
     }
 }
 
-/// The further error of a rate that was nudged.
+/// The extra relative error allowed in a rate that was nudged.
 const NUDGED: f64 = 3e-6;
 
 const KINDS: [TableKind; 3] = [TableKind::Dense, TableKind::DenseSingle, TableKind::Sparse];
@@ -130,7 +128,7 @@ proptest! {
         moves in prop::collection::vec(any::<prop::sample::Index>(), 3),
     ) {
         let coarse = |value: i32| (value + coarseness / 2).div_euclid(coarseness) * coarseness;
-        let entries: Vec<_> = entries.iter().map(|entry| (coarse(entry.0), coarse(entry.1), entry.2)).collect();
+        let entries: Vec<_> = entries.iter().map(|&(field, coupling, up)| (coarse(field), coarse(coupling), up)).collect();
         for width in Width::all() {
             let mut cursor = Linear::new(kind, &entries, log_scale.exp());
             let mut rates = Rates::new(&mut cursor, entries.len(), balance.clone(), combine);
@@ -176,14 +174,14 @@ fn forbidden_moves_have_rate_zero_and_nan_is_not_lost() {
 fn nudged_rates_stay_near_while_log_ratios_drift_one_way() {
     // The last blocks hold log ratios that pass the square root's cap.
     let field = |slot: i32| (slot * 7919 % 2001 - 1000) * if slot < 1024 { 3000 } else { 45_000 };
-    for (width, largest) in Width::all().into_iter().flat_map(|own| [(own, 100), (own, 34_900)]) {
-        for (balance, two_sided) in [Balance::Barker, Balance::Sqrt]
-            .into_iter()
-            .flat_map(|own| [(own.clone(), false), (own, true)])
+    for (width, largest) in
+        Width::all().into_iter().flat_map(|width| [(width, 100), (width, 34_900)])
+    {
+        let both_ways = |balance: Balance| [(balance.clone(), false), (balance, true)];
+        for (balance, two_sided) in [Balance::Barker, Balance::Sqrt].into_iter().flat_map(both_ways)
         {
-            let entries: Vec<_> = (0..1500)
-                .map(|slot| (field(slot), largest * (slot % 3 - 1), slot % 5 < 2))
-                .collect();
+            let entry = |slot| (field(slot), largest * (slot % 3 - 1), slot % 5 < 2);
+            let entries: Vec<_> = (0..1500).map(entry).collect();
             let mut cursor = Linear::new(TableKind::DenseSingle, &entries, 1e-6);
             let mut rates = Rates::new(&mut cursor, entries.len(), balance, Combine::Involution);
             rates.width = width;

@@ -9,10 +9,12 @@ mod nudge;
 use self::nudge::Nudge;
 use super::{Side, pairwise_sum};
 use crate::choices::scan;
+use crate::formula::{Formula, Kernel, Unchanged};
 use crate::row_update::{PREFETCH_DISTANCE, add_row, prefetch_ahead};
-use crate::vector::{Formula, Kernel, Real, Unchanged, Width, each, prefetch};
+use crate::vector::{Real, Width, each, prefetch};
 use crate::{Aligned, Balance, LANES, RowUpdate, vectorized};
 
+/// Rows in a block: few enough that the block stays in the nearest cache while its rates are computed.
 const BLOCK_ROWS: usize = 16;
 
 /// Each generator's side as ±1 (0 for padding), and whether any may be down.
@@ -24,8 +26,9 @@ pub(super) struct DenseTable<T> {
     block_sums: Vec<[[T; LANES]; 2]>,
     lane_sums: [[T; LANES]; 2],
     totals: [f64; 2],
-    /// For nudges: whether each block may have them, and which are next to be computed afresh.
+    /// Whether each block's log ratios are small enough to be nudged.
     is_tame: Vec<bool>,
+    /// Counts nudges modulo their period, to pick the blocks that are computed afresh.
     turn: usize,
 }
 
@@ -149,7 +152,7 @@ impl<T: Real> DenseTable<T> {
         self.sum_lanes();
     }
 
-    // Kept apart so that the compiler does not narrow the loops above to suit this reduction.
+    // Never inlined, or the compiler would narrow the loops of `sum_blocks` to suit this reduction.
     #[inline(never)]
     fn sum_lanes(&mut self) {
         self.totals = self.lane_sums.map(|sums| pairwise_sum(sums).into());
@@ -207,8 +210,8 @@ impl<T: Real> Source<T> for &[[f64; LANES]] {
 impl Source<f32> for RowUpdate<'_> {
     #[inline(always)]
     fn log_ratios(&mut self, index: usize) -> [f32; LANES] {
-        let (fields, signs) =
-            (add_row(self.fields[index].0, self.row[index].0, self.negate), self.signs[index]);
+        let fields = add_row(self.fields[index].0, self.row[index].0, self.negate);
+        let signs = self.signs[index];
         self.fields[index].0 = fields;
         let mut log_ratios = [0.0; LANES];
         for lane in 0..LANES {
@@ -231,7 +234,7 @@ struct Pass<'a, T, S> {
 
 impl<T: Real, S: Source<T>> Kernel for Pass<'_, T, S> {
     #[inline(always)]
-    fn run(self, formula: impl Formula) {
+    fn run<F: Formula>(self, formula: F) {
         match self.sides {
             (sides, true) => self.table.store::<true>(sides.as_chunks().0, self.source, formula),
             (sides, false) => self.table.store::<false>(sides.as_chunks().0, self.source, formula),
