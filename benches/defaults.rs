@@ -13,6 +13,7 @@ use skewjump::{Balance, Error, Model, Options, Sampler, Target, sample};
 use skewjump_benches::instances::{concrete, integer_gaussian, points};
 use skewjump_benches::is_selected;
 
+/// Time limit of each run.
 const SECONDS: f64 = 1.0;
 
 fn race(name: &str, target: &impl Target) -> Result<(), Error> {
@@ -30,11 +31,8 @@ fn race(name: &str, target: &impl Target) -> Result<(), Error> {
         for balance in [Balance::Barker, Balance::Sqrt, Balance::Metropolis] {
             let options = Options::new().sampler(sampler).balance(balance.clone()).threads(1);
             let summary = sample(target, &options.ess(1e12).seconds(SECONDS))?.summary;
-            let ess = summary
-                .statistics
-                .iter()
-                .filter_map(|found| found.ess)
-                .fold(f64::INFINITY, f64::min);
+            let sizes = summary.statistics.iter().filter_map(|statistic| statistic.ess);
+            let ess = sizes.fold(f64::INFINITY, f64::min);
             print!(
                 "  {balance} {:>8.0}",
                 ess / (summary.seconds.warmup + summary.seconds.sampling)

@@ -6,11 +6,13 @@ use skewjump::targets::MatchingTarget;
 use skewjump::{Coordinates, Error, Options, Sampler, Target, sample};
 use skewjump_benches::is_selected;
 
+/// Time limit of the sweep's run.
 const SWEEP_SECONDS: f64 = 60.0;
 
 fn speed(name: &str, target: &MatchingTarget, options: Options) -> Result<f64, Error> {
     let summary = sample(target, &options.threads(1))?.summary;
-    let ess = summary.statistics.iter().filter_map(|found| found.ess).fold(f64::INFINITY, f64::min);
+    let sizes = summary.statistics.iter().filter_map(|statistic| statistic.ess);
+    let ess = sizes.fold(f64::INFINITY, f64::min);
     let speed = ess / (summary.seconds.warmup + summary.seconds.sampling);
     let verdict = if summary.converged { "converged" } else { "not converged" };
     println!("  {name:<8} {speed:>8.2} ESS/s, {verdict} at an ESS of {ess:.0}");

@@ -8,6 +8,7 @@ use skewjump::{Error, Options, Target, sample};
 use skewjump_benches::instances::points;
 use skewjump_benches::{events, is_selected};
 
+/// Runs of each case, of which the median is reported.
 const SEEDS: u64 = 5;
 
 fn median(mut values: Vec<f64>) -> f64 {
@@ -35,7 +36,8 @@ fn measure(name: &str, target: &impl Target, temper: bool) -> Result<(), Error> 
         let began = Instant::now();
         bare(count / 4);
         shares.push(1.0 - 4.0 * began.elapsed().as_secs_f64() / one);
-        gains.push(one / timed(target, options.threads(2))?.0);
+        let (two, _) = timed(target, options.threads(2))?;
+        gains.push(one / two);
         seconds.push(one);
     }
     let (seconds, share, gain) = (median(seconds), 100.0 * median(shares), median(gains));

@@ -26,7 +26,7 @@ pub fn criterion() -> Criterion {
         .configure_from_args()
 }
 
-/// The events of one chain, after `burn_in` of them.
+/// Work whose unit is one event of a chain. The first `burn_in` events are run beforehand.
 pub fn events<M: Model>(model: &M, sampler: Sampler, balance: Balance, burn_in: u64) -> Work<'_> {
     let mut rng = stream(1, 0);
     let start = model.start(&mut rng).expect("a start");
@@ -40,13 +40,16 @@ pub fn events<M: Model>(model: &M, sampler: Sampler, balance: Balance, burn_in: 
     Box::new(run)
 }
 
+fn named_events<M: Model>(model: &M, sampler: Sampler, burn_in: u64) -> (String, Work<'_>) {
+    (sampler.to_string(), events(model, sampler, Balance::Barker, burn_in))
+}
+
 /// The floor for a dense event: adding a random row of single-precision couplings to the fields.
-pub fn bare_row_pass(spins: usize) -> Work<'static> {
+fn bare_row_pass(spins: usize) -> Work<'static> {
     let mut rng = stream(1, 0);
     let stride = spins.next_multiple_of(16);
-    let storage: Vec<f32> =
-        (0..(spins + 1) * stride + 16).map(|_| rng.random::<f32>() - 0.5).collect();
-    let mut storage = storage.into_boxed_slice();
+    let length = (spins + 1) * stride + 16;
+    let mut storage: Box<[f32]> = (0..length).map(|_| rng.random::<f32>() - 0.5).collect();
     Box::new(move |passes| {
         let aligned = storage.as_ptr().align_offset(64);
         let (fields, couplings) = storage[aligned..].split_at_mut(stride);
@@ -56,10 +59,9 @@ pub fn bare_row_pass(spins: usize) -> Work<'static> {
             vectorized(
                 #[inline(always)]
                 || {
-                    fields
-                        .iter_mut()
-                        .zip(row)
-                        .for_each(|(field, coupling)| *field += change * coupling)
+                    for (field, coupling) in fields.iter_mut().zip(row) {
+                        *field += change * coupling;
+                    }
                 },
             );
             black_box(&mut *fields);
@@ -92,7 +94,7 @@ pub fn compare<'a>(
 
     const ROUNDS: usize = 15;
     let units: Vec<u64> =
-        cases.iter_mut().map(|case| (0.02 / seconds_each(&mut case.1, 100)) as u64 + 1).collect();
+        cases.iter_mut().map(|(_, work)| (0.02 / seconds_each(work, 100)) as u64 + 1).collect();
     let mut times = vec![Vec::new(); cases.len()];
     for _ in 0..ROUNDS {
         for (((_, work), &units), times) in cases.iter_mut().zip(&units).zip(&mut times) {
@@ -100,14 +102,10 @@ pub fn compare<'a>(
         }
     }
     times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
-    for ((label, _), own) in cases.iter().zip(&times) {
-        let (median, baseline) = (own[ROUNDS / 2], times[0][ROUNDS / 2]);
-        println!(
-            "ratio {name}/{label}: {:.1} ns, {:.2} x {}",
-            median * 1e9,
-            median / baseline,
-            cases[0].0
-        );
+    let ((first, _), baseline) = (&cases[0], times[0][ROUNDS / 2]);
+    for ((label, _), times) in cases.iter().zip(&times) {
+        let (nanoseconds, ratio) = (times[ROUNDS / 2] * 1e9, times[ROUNDS / 2] / baseline);
+        println!("ratio {name}/{label}: {nanoseconds:.1} ns, {ratio:.2} x {first}");
     }
 }
 
@@ -132,14 +130,10 @@ pub fn keep<M>(model: Result<M, skewjump::core::Error>) -> &'static M {
 pub fn spin_benchmarks(criterion: &mut Criterion, sampler: Sampler) {
     let dense = |model: &'static Ising| {
         let spins = model.variables();
+        let case = |sampler| named_events(model, sampler, 5 * spins as u64);
         let mut cases = vec![("bare row pass".to_owned(), bare_row_pass(spins))];
-        let samplers =
-            std::iter::once(Sampler::Zanella).filter(|_| sampler == Sampler::Tabu).chain([sampler]);
-        cases.extend(
-            samplers.map(|own| {
-                (own.to_string(), events(model, own, Balance::Barker, 5 * spins as u64))
-            }),
-        );
+        cases.extend((sampler == Sampler::Tabu).then(|| case(Sampler::Zanella)));
+        cases.push(case(sampler));
         cases
     };
     compare(criterion, "dense 10000", || {
@@ -159,8 +153,7 @@ pub fn spin_benchmarks(criterion: &mut Criterion, sampler: Sampler) {
 /// A sampler beside the Zanella process on targets whose generators have high order.
 pub fn high_order_benchmarks(criterion: &mut Criterion, sampler: Sampler) {
     fn beside_zanella<M: Model>(model: &M, sampler: Sampler) -> Vec<(String, Work<'_>)> {
-        let case = |own: Sampler| (own.to_string(), events(model, own, Balance::Barker, 10_000));
-        vec![case(Sampler::Zanella), case(sampler)]
+        [Sampler::Zanella, sampler].map(|sampler| named_events(model, sampler, 10_000)).into()
     }
     for dimension in [3, 30] {
         compare(criterion, &format!("lattice {dimension}"), || {

@@ -3,7 +3,7 @@
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex;
 
-/// Up to this length, direct sums cost less than planning a transform.
+/// Longest chain, in draws, for which direct sums cost less than planning a Fourier transform.
 const LONGEST_DIRECT: usize = 128;
 
 /// For each lag below `length`, the sum of `x[t] * x[t + lag]` within chains, over the number of

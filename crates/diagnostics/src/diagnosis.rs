@@ -2,15 +2,15 @@
 
 use crate::autocovariance::autocovariance;
 use crate::draws::{Draws, Variation};
-use crate::{lag_window, rhat};
+use crate::{Error, lag_window, rhat};
 
-/// The summary of one quantity that [`diagnose`](crate::diagnose) returns.
+/// The summary of one quantity that [`diagnose`] returns.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Diagnosis {
     /// The mean of all draws.
     pub mean: f64,
-    /// Their standard deviation; 0 for a constant.
+    /// The standard deviation of all draws; 0 for a constant.
     pub sd: f64,
     /// The [`mcse`](crate::mcse) of `mean`; 0 for a constant.
     pub mcse: f64,
@@ -22,24 +22,24 @@ pub struct Diagnosis {
     pub variation: Variation,
 }
 
-impl Diagnosis {
-    pub(crate) fn of(draws: &Draws) -> Self {
-        let error = variance_of_mean(draws);
-        let variance = draws.variance();
-        Self {
-            mean: draws.mean,
-            sd: error.map_or(0.0, |_| draws.deviation(variance)),
-            mcse: error.map_or(0.0, |error| draws.deviation(error)),
-            ess: error.map(|error| variance / error),
-            rhat: error.map(|_| rhat::rhat(draws)),
-            variation: draws.variation(),
-        }
-    }
+/// The mean, standard deviation, standard error, ESS, R-hat and [`Variation`] of one quantity.
+pub fn diagnose(chains: &[impl AsRef<[f64]>]) -> Result<Diagnosis, Error> {
+    let draws = &Draws::new(chains)?;
+    let error = variance_of_mean(draws);
+    let variance = draws.variance();
+    Ok(Diagnosis {
+        mean: draws.mean,
+        sd: error.map_or(0.0, |_| draws.deviation(variance)),
+        mcse: error.map_or(0.0, |error| draws.deviation(error)),
+        ess: error.map(|error| variance / error),
+        rhat: error.map(|_| rhat::rhat(draws)),
+        variation: draws.variation(),
+    })
 }
 
-/// In the scaled units of `draws`; `None` for a constant.
+/// The squared standard error of the mean, in the scaled units of `draws`; `None` for a constant.
 pub(crate) fn variance_of_mean(draws: &Draws) -> Option<f64> {
-    (!draws.is_constant()).then(|| {
+    (!draws.is_constant).then(|| {
         let covariances = autocovariance(&draws.values, draws.length);
         lag_window::variance_of_mean(&covariances, draws.chains().len())
     })

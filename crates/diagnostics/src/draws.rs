@@ -11,27 +11,27 @@ use crate::ties;
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Variation {
-    /// It changes within every chain.
+    /// The quantity changes within every chain.
     Varies,
-    /// It has one value throughout: it is fixed, or every chain is stuck in the same place.
+    /// The quantity has one value throughout: it is fixed, or every chain is stuck in the same place.
     Constant,
-    /// It changes within some chains and never within others.
+    /// The quantity changes within some chains and never within others.
     StuckInSomeChains,
-    /// It changes within no chain, and the chains disagree: they have not mixed.
+    /// The quantity changes within no chain, and the chains disagree: they have not mixed.
     ConstantAtDifferentValues,
 }
 
 /// Equally long chains of finite draws, held as `(draw - mean) / scale`.
 pub(crate) struct Draws {
-    /// Chain after chain.
+    /// The scaled and centred draws, chain after chain.
     pub values: Vec<f64>,
     /// Draws in each chain.
     pub length: usize,
     /// The grand mean, in the caller's units.
     pub mean: f64,
-    /// The draws as they were given. Centring would round the others away beside a huge one.
+    /// The draws as they were given. Beside one huge draw, centring would round away the differences of the rest.
     given: Vec<f64>,
-    is_constant: bool,
+    pub is_constant: bool,
     scale: f64,
 }
 
@@ -75,20 +75,16 @@ impl Draws {
         (variance.sqrt() * self.scale).min(f64::MAX)
     }
 
-    pub fn is_constant(&self) -> bool {
-        self.is_constant
-    }
-
-    /// The draws as they were given but without drift, and the largest drift that was removed.
+    /// The given draws with rounding drift removed (see [`ties`]), and the largest drift that was removed.
     pub fn sharpened(&self) -> (Vec<f64>, f64) {
         let mut sorted = ties::sorted(self.given.iter().copied());
         let (drift, mut values) = (ties::sharpen(&mut sorted), vec![0.0; sorted.len()]);
-        sorted.into_iter().for_each(|(value, position)| values[position] = value);
+        sorted.into_iter().for_each(|entry| values[entry.position] = entry.value);
         (values, drift)
     }
 
     pub fn variation(&self) -> Variation {
-        if self.is_constant() {
+        if self.is_constant {
             return Variation::Constant;
         }
         let (values, _) = self.sharpened();
@@ -127,7 +123,7 @@ fn flatten(chains: &[impl AsRef<[f64]>]) -> Result<(Vec<f64>, usize), Error> {
     Ok((values, expected))
 }
 
-/// Dividing by a power of two loses no digits.
+/// The largest power of two up to `magnitude`. Dividing by such a scale loses no digits.
 fn power_of_two_near(magnitude: f64) -> f64 {
     let exponent_bits = magnitude.to_bits() & f64::INFINITY.to_bits();
     f64::from_bits(exponent_bits).max(f64::MIN_POSITIVE)
@@ -138,7 +134,7 @@ fn extremes(values: &[f64]) -> (f64, f64) {
     values.iter().fold(empty, |(low, high), &x| (low.min(x), high.max(x)))
 }
 
-/// Exact when all values are equal.
+/// The mean, which is exact when all values are equal.
 pub(crate) fn mean(values: &[f64]) -> f64 {
     values[0] + values.iter().map(|x| x - values[0]).sum::<f64>() / values.len() as f64
 }

@@ -19,7 +19,7 @@ pub enum Error {
     RaggedChains {
         /// The first chain whose length differs from chain 0's.
         chain: usize,
-        /// Its length.
+        /// The length of the differing chain.
         draws: usize,
         /// The length of chain 0.
         expected: usize,
@@ -29,9 +29,9 @@ pub enum Error {
     NonFinite {
         /// The chain that holds the draw.
         chain: usize,
-        /// The draw's place in that chain.
+        /// The draw's place in its chain.
         index: usize,
-        /// The draw.
+        /// The value that is not finite.
         value: f64,
     },
 }

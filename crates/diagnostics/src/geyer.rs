@@ -6,7 +6,7 @@ use crate::draws::{Draws, halves, mean, within_and_pooled_variance};
 pub(crate) fn ess(draws: &Draws) -> f64 {
     let (mut values, length) = halves(&draws.values, draws.length);
     let (within, pooled) = within_and_pooled_variance(&values, length);
-    if draws.is_constant() || pooled == 0.0 {
+    if draws.is_constant || pooled == 0.0 {
         return draws.total();
     }
     for chain in values.chunks_exact_mut(length) {

@@ -2,17 +2,18 @@
 //!
 //! Nothing here looks at the sign of an autocorrelation, so nothing assumes reversibility.
 
-/// The first width is this times √(draws × time scale).
+/// The first window is `WIDTH_FACTOR` × √(draws × time scale) lags wide.
 const WIDTH_FACTOR: f64 = 0.3;
 /// Standard deviations by which a window twice as wide must read higher to be preferred. It is
 /// low because a missed tail spoils the interval, while a false alarm only lengthens it.
 const FIRST_THRESHOLD: f64 = 0.5;
-/// Each further doubling needs this much more evidence, as a false alarm there costs more.
+/// Standard deviations added to the threshold at each further doubling, where a false alarm costs more.
 const THRESHOLD_STEP: f64 = 0.5;
+/// The cap on the threshold for preferring a wider window, in standard deviations.
 const LARGEST_THRESHOLD: f64 = 3.5;
-/// Beyond this many time scales a tail stands out well, so the thresholds can start higher.
+/// Length of a series, in time scales, beyond which a tail stands out so well that the thresholds start higher.
 const LONG_SERIES: f64 = 1000.0;
-/// A tail that a window has only just detected reaches well beyond it.
+/// Factor by which to widen a window that has only just detected a tail, since the tail reaches well beyond it.
 const OVERSHOOT: f64 = 2.0;
 
 /// The squared standard error of the mean of `chains` chains, given their pooled autocovariance
@@ -36,7 +37,7 @@ struct Series<'a> {
     widest: f64,
 }
 
-/// What a window of one width reads.
+/// The estimates from a window of one width.
 struct Window {
     width: f64,
     /// The number of draws times the variance of their mean.

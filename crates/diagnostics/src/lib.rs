@@ -1,7 +1,6 @@
 #![doc = include_str!("../README.md")]
 
 mod autocovariance;
-mod batch_means;
 mod diagnosis;
 mod draws;
 mod error;
@@ -10,17 +9,12 @@ mod lag_window;
 mod rhat;
 mod ties;
 
-pub use diagnosis::Diagnosis;
+pub use diagnosis::{Diagnosis, diagnose};
 pub use draws::Variation;
 pub use error::Error;
 
 use diagnosis::variance_of_mean;
 use draws::Draws;
-
-/// The mean, standard deviation, standard error, ESS, R-hat and [`Variation`] of one quantity.
-pub fn diagnose(chains: &[impl AsRef<[f64]>]) -> Result<Diagnosis, Error> {
-    Ok(Diagnosis::of(&Draws::new(chains)?))
-}
 
 /// The Monte Carlo standard error of the mean of all draws; 0 for a constant.
 ///
@@ -38,14 +32,19 @@ pub fn mcse(chains: &[impl AsRef<[f64]>]) -> Result<f64, Error> {
 /// there are batches. It does not lean towards caution, so it suits ratios better than [`mcse`].
 pub fn batch_mcse(chains: &[impl AsRef<[f64]>], batches: usize) -> Result<(f64, usize), Error> {
     let draws = Draws::new(chains)?;
-    let (variance, count) = batch_means::variance_of_mean(&draws, batches);
+    // Every chain is cut alike, and a lone chain into at least two batches.
+    let length = draws.length.div_ceil(batches.max(2).div_ceil(chains.len()));
+    let batches = draws.chains().flat_map(|chain| chain.chunks(length));
+    let count = batches.clone().count();
+    let squares: f64 = batches.map(|batch| batch.iter().sum::<f64>().powi(2)).sum();
+    let variance = squares * count as f64 / (count - 1) as f64 / draws.total().powi(2);
     Ok((draws.deviation(variance), count))
 }
 
 /// The effective sample size of all chains together: the variance of the draws over their squared
 /// [`mcse`].
 ///
-/// It is finite and positive, and exceeds the number of draws if the chains are antithetic. A
+/// The ESS is finite and positive, and exceeds the number of draws if the chains are antithetic. A
 /// constant gives the number of draws; [`diagnose`] tells that case apart.
 pub fn ess(chains: &[impl AsRef<[f64]>]) -> Result<f64, Error> {
     let draws = Draws::new(chains)?;
@@ -55,7 +54,7 @@ pub fn ess(chains: &[impl AsRef<[f64]>]) -> Result<f64, Error> {
 /// The effective sample size by Geyer's initial monotone sequence on split chains, the method of
 /// Stan's and ArviZ's mean ESS. A constant gives the number of draws.
 ///
-/// It is here for comparison. It assumes reversibility, and can be several times too high when
+/// This estimator is for comparison. It assumes reversibility, and can be several times too high when
 /// the autocorrelation oscillates: prefer [`ess`].
 pub fn geyer_ess(chains: &[impl AsRef<[f64]>]) -> Result<f64, Error> {
     Ok(geyer::ess(&Draws::new(chains)?))
@@ -81,7 +80,7 @@ pub fn variation(chains: &[impl AsRef<[f64]>]) -> Result<Variation, Error> {
 pub fn autocorrelation(chains: &[impl AsRef<[f64]>], max_lag: usize) -> Result<Vec<f64>, Error> {
     let draws = Draws::new(chains)?;
     let lags = 0..=max_lag.min(draws.length - 1);
-    if draws.is_constant() {
+    if draws.is_constant {
         return Ok(lags.map(|lag| f64::from(lag == 0)).collect());
     }
     let covariances = autocovariance::autocovariance(&draws.values, draws.length);

@@ -156,11 +156,11 @@ fn calibration_table() {
             Process::oscillating(0.9, 0.8).with_tail(0.995, 0.02),
         ),
     ] {
-        let [own, geyer] = [LAG_WINDOW, GEYER]
+        let [lag_window, geyer] = [LAG_WINDOW, GEYER]
             .map(|estimator| 100.0 * coverage_on_stopping(process, estimator, runs));
         let (ratio, spread) = accuracy(process, LAG_WINDOW, 1 << 16, 100);
         let (geyer_ratio, _) = accuracy(process, GEYER, 1 << 16, 100);
-        print!("| {name} | {own:.1} | {geyer:.1} ");
+        print!("| {name} | {lag_window:.1} | {geyer:.1} ");
         println!("| {ratio:.2} ± {spread:.2} | {geyer_ratio:.2} |");
     }
     for length in [8, 16, 64] {

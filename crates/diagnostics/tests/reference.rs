@@ -73,13 +73,13 @@ impl Naive {
         let double =
             |last: &Reading| (last.width < self.widest()).then(|| self.read(2.0 * last.width));
         let mut doublings = std::iter::successors(double(&narrow), double).zip(1..);
-        let found = doublings.find(|&(wide, step)| {
+        let higher = doublings.find(|&(wide, step)| {
             let threshold = (surplus + 0.5 * f64::from(step)).min(3.5);
             let noise = (2.0 / wide.freedom - 2.0 / narrow.freedom).max(0.0).sqrt();
             wide.variance_of_mean / narrow.variance_of_mean
                 > (1.0 + threshold * noise / 3.0).powi(3)
         });
-        found.map(|(wide, _)| wide)
+        higher.map(|(wide, _)| wide)
     }
 
     fn mcse(&self) -> f64 {
@@ -109,9 +109,9 @@ fn student_over_normal(freedom: f64) -> f64 {
 }
 
 fn assert_matches_naive(chains: &[Vec<f64>], case: &str) {
-    let (found, naive) = (mcse(chains).unwrap(), Naive::new(chains).mcse());
+    let (estimate, naive) = (mcse(chains).unwrap(), Naive::new(chains).mcse());
     // The crate rounds the expansion's coefficients to four decimals.
-    assert!((found / naive - 1.0).abs() < 1e-4, "{case}: {found}, expected {naive}");
+    assert!((estimate / naive - 1.0).abs() < 1e-4, "{case}: {estimate}, expected {naive}");
 }
 
 #[test]
@@ -168,9 +168,9 @@ fn rhat_matches_arviz() {
         ),
         ("short", scrambled(2, 8, |chain, _, x| (x - 50.0) * (1.0 + 9.0 * chain)), 1.717150012812),
     ] {
-        let found = rhat(&chains).unwrap();
-        assert!((found - expected).abs() < 1e-9, "{case}: {found}, expected {expected}");
-        assert_eq!(diagnose(&chains).unwrap().rhat, Some(found));
+        let estimate = rhat(&chains).unwrap();
+        assert!((estimate - expected).abs() < 1e-9, "{case}: {estimate}, expected {expected}");
+        assert_eq!(diagnose(&chains).unwrap().rhat, Some(estimate));
     }
 }
 

@@ -7,8 +7,8 @@ use skewjump_diagnostics::{
     Error, Variation, autocorrelation, diagnose, ess, geyer_ess, mcse, rhat, variation,
 };
 
-fn assert_close(found: f64, expected: f64) {
-    assert!((found - expected).abs() < 1e-9, "found {found}, expected {expected}");
+fn assert_close(actual: f64, expected: f64) {
+    assert!((actual - expected).abs() < 1e-9, "actual {actual}, expected {expected}");
 }
 
 /// Independent normal draws, passed through `map(chain, index, draw)`.
@@ -29,9 +29,9 @@ fn autocorrelation_matches_direct_sums() {
             let pairs = chains.iter().flat_map(|chain| chain.iter().zip(&chain[lag..]));
             pairs.map(|(a, b)| (a - mean) * (b - mean)).sum()
         };
-        let found = autocorrelation(&chains, usize::MAX).unwrap();
-        assert_eq!(found.len(), length);
-        for (lag, &correlation) in found.iter().enumerate() {
+        let actual = autocorrelation(&chains, usize::MAX).unwrap();
+        assert_eq!(actual.len(), length);
+        for (lag, &correlation) in actual.iter().enumerate() {
             assert_close(correlation, products(lag) / products(0));
         }
     }
@@ -138,8 +138,8 @@ fn every_tiny_input_gives_finite_positive_answers() {
             let digit = |place: u32| f64::from(code / 3u32.pow(place) % 3);
             let values: Vec<f64> = (0..count * length).map(digit).collect();
             let chains: Vec<&[f64]> = values.chunks(length as usize).collect();
-            for found in [ess(&chains).unwrap(), geyer_ess(&chains).unwrap()] {
-                assert!(found.is_finite() && found > 0.0, "{chains:?}: {found}");
+            for actual in [ess(&chains).unwrap(), geyer_ess(&chains).unwrap()] {
+                assert!(actual.is_finite() && actual > 0.0, "{chains:?}: {actual}");
             }
             assert!(rhat(&chains).unwrap() > 0.0, "{chains:?}");
         }

@@ -37,7 +37,7 @@ impl Space for Bits {
         (0..self.length).map(|_| rng.random()).collect()
     }
 
-    /// No bit on, then all, and then a random share.
+    /// Reach 0 has no bit on, reach 1 has all, and any other has a random share.
     fn distant_state(&self, _near: &Vec<bool>, reach: u32, rng: &mut impl Rng) -> Vec<bool> {
         let share = if reach < 2 { f64::from(reach) } else { rng.random() };
         (0..self.length).map(|_| rng.random_bool(share)).collect()

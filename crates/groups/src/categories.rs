@@ -6,7 +6,8 @@ use rand::{Rng, RngExt};
 use crate::space::validate_entries;
 use crate::{Involutions, Move, Shape, Space, SpaceError};
 
-const MOST_GENERATORS: u64 = 1 << 28;
+/// Most values of all variables together. A value takes up to one generator, so `owners` stays within 1 GiB.
+const MOST_VALUES: u64 = 1 << 28;
 
 /// Variables that each have their own number of unordered values, counted from 0.
 ///
@@ -26,7 +27,7 @@ const MOST_GENERATORS: u64 = 1 << 28;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Categories {
     sizes: Arc<[u32]>,
-    /// Each variable's first generator, and then their number.
+    /// Each variable's first generator, followed by the total number of generators.
     firsts: Arc<[u32]>,
     /// Each generator's variable.
     owners: Arc<[u32]>,
@@ -43,9 +44,9 @@ impl Categories {
             )));
         }
         let values: u64 = sizes.iter().map(|&size| u64::from(size)).sum();
-        if values > MOST_GENERATORS {
+        if values > MOST_VALUES {
             return Err(SpaceError::new(format!(
-                "the variables have {values} values in all, expected at most {MOST_GENERATORS}"
+                "the variables have {values} values in all, expected at most {MOST_VALUES}"
             )));
         }
         let (mut firsts, mut owners) = (vec![0], Vec::new());
@@ -92,13 +93,14 @@ impl Categories {
         self.outcome_given(generator, |variable| state[variable])
     }
 
-    /// The same, given a function from a variable to its value.
+    /// Like [`Categories::outcome`], with the state given as a function from a variable to its value.
     #[inline]
     pub fn outcome_given(&self, generator: usize, value: impl Fn(usize) -> u32) -> (usize, u32) {
         let variable = self.owners[generator] as usize;
         let (size, value) = (self.sizes[variable], value(variable));
         let (modulus, round) = (modulus(size), generator as u32 - self.firsts[variable]);
-        // Values meet where they add up to the round. An even size's last meets the one left over.
+        // Two values are paired if they add up to the round, modulo `modulus`. That leaves one value paired with
+        // itself; if the size is even, it is paired with the last value instead.
         let partner = match round.checked_sub(value) {
             _ if value == modulus => (round + round % 2 * modulus) / 2,
             Some(rest) => rest,
@@ -137,19 +139,15 @@ impl Space for Categories {
     fn validate(&self, state: &Vec<u32>) -> Result<(), SpaceError> {
         let mut sizes = self.sizes.iter();
         let fits = |value: &u32| sizes.next().is_some_and(|size| value < size);
-        validate_entries(
-            state,
-            self.sizes.len(),
-            fits,
-            format_args!("less than its number of values"),
-        )
+        let expected = format_args!("less than its number of values");
+        validate_entries(state, self.sizes.len(), fits, expected)
     }
 
     fn random_state(&self, rng: &mut impl Rng) -> Vec<u32> {
         self.sizes.iter().map(|&size| rng.random_range(0..size)).collect()
     }
 
-    /// Every second one has a single value throughout, as an ordered phase would.
+    /// An even reach gives every variable the same value, as in an ordered phase. An odd reach is random.
     fn distant_state(&self, _near: &Vec<u32>, reach: u32, rng: &mut impl Rng) -> Vec<u32> {
         match reach % 2 {
             0 => self.sizes.iter().map(|size| reach / 2 % size).collect(),

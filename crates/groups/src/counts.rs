@@ -42,7 +42,7 @@ impl Counts {
         self.cells
     }
 
-    /// Their sum.
+    /// The sum of the cells.
     pub fn total(&self) -> u32 {
         self.total
     }
@@ -95,15 +95,14 @@ impl Space for Counts {
 
     fn validate(&self, state: &Vec<u32>) -> Result<(), SpaceError> {
         validate_entries(state, self.cells, |_| true, format_args!("a count"))?;
-        match state.iter().map(|&count| u64::from(count)).sum::<u64>() {
-            sum if sum == u64::from(self.total) => Ok(()),
-            sum => {
-                Err(SpaceError::new(format!("the state adds up to {sum}, expected {}", self.total)))
-            }
+        let (sum, total) = (state.iter().map(|&count| u64::from(count)).sum::<u64>(), self.total);
+        if sum != u64::from(total) {
+            return Err(SpaceError::new(format!("the state adds up to {sum}, expected {total}")));
         }
+        Ok(())
     }
 
-    /// The units lie in a row, with a wall between each two cells.
+    /// Draws uniformly by "stars and bars": the units lie in a row, with a wall between each two cells.
     fn random_state(&self, rng: &mut impl Rng) -> Vec<u32> {
         let length = self.total as usize + self.cells - 1;
         let mut walls = index::sample(rng, length, self.cells - 1).into_vec();
@@ -113,7 +112,7 @@ impl Space for Counts {
         walls.into_iter().chain([length]).map(count).collect()
     }
 
-    /// Even shares, and then every second one has all in a single cell.
+    /// Reach 0 shares the total evenly, an odd reach puts it all in one cell, and any other is random.
     fn distant_state(&self, _near: &Vec<u32>, reach: u32, rng: &mut impl Rng) -> Vec<u32> {
         let (cells, total) = (0..self.cells, self.total as usize);
         match reach as usize {

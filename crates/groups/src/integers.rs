@@ -3,10 +3,11 @@ use rand::{Rng, RngExt};
 use crate::space::validate_entries;
 use crate::{Move, Shape, Space, SpaceError};
 
-/// Beyond this, neighbouring integers are the same `f64`.
+/// Largest size of a coordinate. Beyond 2⁵³, neighbouring integers round to the same `f64`.
 const LARGEST: u64 = 1 << 53;
+/// Largest size of a coordinate in a random state.
 const START_RADIUS: i64 = 10;
-/// Of distant states. The order covers the range early, in case only a few are tried.
+/// Distances at which distant states are placed. The order covers the range early, in case only a few are tried.
 const RADII: [i64; 9] = [80, 320, 20, 1280, 160, 40, 640, 2560, 5120];
 
 /// Zᵈ. Generator `i` adds 1 to coordinate `i`. Random states lie within 10 of the origin.
@@ -49,8 +50,8 @@ impl Space for Integers {
         (0..self.dimension).map(|_| rng.random_range(-START_RADIUS..=START_RADIUS)).collect()
     }
 
-    /// The origin, and then radii that grow geometrically, at first up in every coordinate and down
-    /// in every one by turns, and later with mixed signs.
+    /// Reach 0 is the origin. Each of `RADII` is then used twice, to shift all coordinates up and to shift all down.
+    /// Later reaches give each coordinate a random sign.
     fn distant_state(&self, near: &Vec<i64>, reach: u32, rng: &mut impl Rng) -> Vec<i64> {
         let Some(reach) = (reach as usize).checked_sub(1) else { return vec![0; near.len()] };
         let (radius, is_first_turn) = (RADII[reach / 2 % RADII.len()], reach < 2 * RADII.len());

@@ -24,13 +24,13 @@ pub struct Mixed<S> {
     reals: usize,
 }
 
-/// A point of a [`Mixed`] space. Its numbers are equal only if all their bits are.
+/// A point of a [`Mixed`] space. Real numbers are compared bit for bit.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct MixedState<D> {
-    /// What the generators move.
+    /// The discrete part, which the generators move.
     pub discrete: D,
-    /// What only updates move.
+    /// The real numbers, which only updates move.
     pub reals: Vec<f64>,
 }
 

@@ -75,7 +75,7 @@ impl Space for Residues {
         (0..self.length).map(|_| rng.random_range(0..self.order)).collect()
     }
 
-    /// Every second one has a single value throughout, as an ordered phase would.
+    /// An even reach gives every coordinate the same value, as in an ordered phase. An odd reach is random.
     fn distant_state(&self, _near: &Vec<u32>, reach: u32, rng: &mut impl Rng) -> Vec<u32> {
         match reach % 2 {
             0 => vec![reach / 2 % self.order; self.length],

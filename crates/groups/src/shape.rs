@@ -1,10 +1,10 @@
 use crate::{Categories, Counts, Residues, Subsets};
 
-/// Up to this order, residues are treated as unordered values.
+/// Largest order at which residues are treated as unordered values, so that a heat bath tries them all.
 const FEW_VALUES: u32 = 32;
 
-/// Which of these spaces' generators a space has, whatever the type of its states. That decides the
-/// updates that it brings, and what warm-up can learn.
+/// Names the built-in space whose generators a space has, so that updates and warm-up's learning work on any type of
+/// state. They read the state through [`Space::entry`](crate::Space::entry).
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs)]
 pub enum Shape<'a> {
@@ -18,6 +18,9 @@ pub enum Shape<'a> {
 }
 
 impl Shape<'_> {
+    /// Most steps in a stride on the integers: short enough that a chain on a flat density stays below 2⁵³.
+    pub const LONGEST_STRIDE: i64 = 1 << 20;
+
     /// The order of residues that are neither bits nor too many for a heat bath.
     pub fn small_order(self) -> Option<u32> {
         let Self::Residues(space) = self else { return None };
@@ -27,8 +30,7 @@ impl Shape<'_> {
     /// Where values lie far along a line or a circle, the most steps that one stride may take.
     pub fn longest_stride(self) -> Option<i64> {
         match self {
-            // However long a chain strides over a flat density, it then stays below 2⁵³.
-            Self::Integers => Some(1 << 20),
+            Self::Integers => Some(Self::LONGEST_STRIDE),
             Self::Residues(space) if space.order() > FEW_VALUES => Some((space.order() / 2).into()),
             _ => None,
         }
@@ -39,7 +41,7 @@ impl Shape<'_> {
         matches!(self, Self::Subsets(_) | Self::Counts(_))
     }
 
-    /// In such a space, the generator of two entries.
+    /// The generator that acts on two entries, in a [paired](Shape::is_paired) space.
     pub fn generator_of_pair(self, first: usize, second: usize) -> Option<usize> {
         match self {
             Self::Subsets(space) => space.generator(first, second),
@@ -48,7 +50,7 @@ impl Shape<'_> {
         }
     }
 
-    /// About the moves that renew a state, in a space with this many generators.
+    /// Roughly how many random moves make a state forget where it began, given the space's number of generators.
     pub fn renewing_moves(self, generators: usize) -> usize {
         generators.min(match self {
             Self::Subsets(space) => 2 * space.size().min(space.items() - space.size()),

@@ -156,7 +156,7 @@ pub trait Space: Sync {
 
 /// Marks a space whose generators are their own inverses, as Tabu requires.
 ///
-/// Such a space must also answer true to [`Space::is_involutive`].
+/// The space must also answer true to [`Space::is_involutive`].
 pub trait Involutions: Space {}
 
 /// A space that cannot be built, or a state that is not in its space.
@@ -179,14 +179,10 @@ pub(crate) fn validate_entries<T: Debug>(
     alphabet: fmt::Arguments<'_>,
 ) -> Result<(), SpaceError> {
     if state.len() != length {
-        let found = state.len();
-        return Err(SpaceError(format!("the state has {found} entries, expected {length}")));
+        let given = state.len();
+        return Err(SpaceError(format!("the state has {given} entries, expected {length}")));
     }
-    match state.iter().position(|entry| !allowed(entry)) {
-        None => Ok(()),
-        Some(place) => Err(SpaceError(format!(
-            "entry {place} of the state is {:?}, expected {alphabet}",
-            state[place]
-        ))),
-    }
+    let Some(place) = state.iter().position(|entry| !allowed(entry)) else { return Ok(()) };
+    let entry = &state[place];
+    Err(SpaceError(format!("entry {place} of the state is {entry:?}, expected {alphabet}")))
 }

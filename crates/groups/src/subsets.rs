@@ -34,8 +34,7 @@ impl Subsets {
         Ok(Self { items, size, swaps: Permutations::all_swaps(items) })
     }
 
-    /// The same subsets with no generators, where the pairs are too many for any sampler. Only a
-    /// model's updates can then move.
+    /// Removes the generators, for when the pairs are too many for any sampler. Only updates can then move.
     #[must_use]
     pub fn without_generators(self) -> Self {
         Self { swaps: Permutations::all_swaps(0), ..self }
@@ -46,7 +45,7 @@ impl Subsets {
         self.items
     }
 
-    /// The number that are in.
+    /// The number of items in each subset.
     pub fn size(&self) -> usize {
         self.size
     }
@@ -86,13 +85,12 @@ impl Space for Subsets {
 
     fn validate(&self, state: &Vec<bool>) -> Result<(), SpaceError> {
         validate_entries(state, self.items, |_| true, format_args!("a bit"))?;
-        match state.iter().filter(|&&is_in| is_in).count() {
-            size if size == self.size => Ok(()),
-            size => Err(SpaceError::new(format!(
-                "the state has {size} items in, expected {}",
-                self.size
-            ))),
+        let (size, expected) = (state.iter().filter(|&&is_in| is_in).count(), self.size);
+        if size != expected {
+            let message = format!("the state has {size} items in, expected {expected}");
+            return Err(SpaceError::new(message));
         }
+        Ok(())
     }
 
     fn random_state(&self, rng: &mut impl Rng) -> Vec<bool> {
@@ -101,7 +99,7 @@ impl Space for Subsets {
         state
     }
 
-    /// Every second one is a run of neighbouring items, at first from the start and the end.
+    /// An even reach gives a run of neighbouring items: the first, then the last, then any. An odd reach is random.
     fn distant_state(&self, _near: &Vec<bool>, reach: u32, rng: &mut impl Rng) -> Vec<bool> {
         let first = match reach {
             0 => 0,

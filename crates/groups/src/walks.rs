@@ -5,7 +5,7 @@ use rand::{Rng, RngExt};
 use crate::space::validate_entries;
 use crate::{Involutions, Move, Space, SpaceError};
 
-/// Set on a bond by a move that does not apply.
+/// The bit that a move toggles on a bond where the move does not apply.
 const BROKEN: u8 = 8;
 
 /// Walks on the square or cubic lattice, up to translation, with end, corner and crankshaft moves.
@@ -19,9 +19,9 @@ const BROKEN: u8 = 8;
 /// | corner | a, b at a right angle | b, a |
 /// | crankshaft | a, b, −a at right angles | a′, b, −a′, with a′ a reflection of a about b |
 ///
-/// A move that does not apply cannot leave the state alone, or samplers would spend events on it.
-/// It *breaks* the walk instead, by toggling 8 on a bond, so that a second use mends it. Models
-/// give broken walks a log density of −∞, and so such a move has rate 0.
+/// A move that does not apply cannot leave the state alone, or samplers would spend events on it. Such a move *breaks*
+/// the walk instead, by toggling 8 on a bond, so that a second use mends it. Models give broken walks a log density of
+/// −∞, and so the move has rate 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Walks {
     dimensions: usize,
@@ -37,7 +37,7 @@ enum Kind {
 
 impl Walks {
     /// The most bonds in a walk.
-    pub const MOST_BONDS: usize = 1_000_000;
+    const MOST_BONDS: usize = 1_000_000;
 
     /// The walks of at least 2 bonds in 2 or 3 dimensions.
     pub fn new(dimensions: usize, bonds: usize) -> Result<Self, SpaceError> {
@@ -128,7 +128,7 @@ impl Walks {
     }
 }
 
-/// Whether a move fits the bonds from its first on. Neither the move nor a break changes this.
+/// Whether a move fits the bonds, given from its first bond on. Making the move or breaking the walk keeps the answer.
 #[inline]
 fn applies(kind: Kind, bonds: &[u8]) -> bool {
     let direction = |index: usize| bonds[index] & !BROKEN;

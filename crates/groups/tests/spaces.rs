@@ -126,7 +126,7 @@ fn one_generator_joins_any_two_categories_and_undoes_itself() {
                 assert_eq!(next, state);
             }
             reached.sort_unstable();
-            assert_eq!(reached, Vec::from_iter((0..size).filter(|&own| own != value)));
+            assert_eq!(reached, Vec::from_iter((0..size).filter(|&other| other != value)));
         }
     }
 }

@@ -13,11 +13,11 @@ use crate::{Generators, auxiliary};
 ///
 /// With λ(v) = g(π(vx)/π(x)) for the [balancing function](Balance) g, it moves at the rate λ(v) and turns at
 /// the rate max(0, λ(v⁻¹) − λ(v)). A turn picks w in proportion to ψ(w) · max(0, λ(w) − λ(w⁻¹)). The law ψ
-/// is uniform unless [set](Coordinate::set_generators).
+/// is uniform unless [set](Coordinate::set_generators); the paper allows any symmetric law.
 ///
-/// The velocity is also redrawn from ψ at a constant rate. Without that the sampler is biased,
-/// because a turn never picks a coordinate about which the target is symmetric. Any positive rate
-/// is exact; [`tuned_refresh_rate`] finds an efficient one.
+/// Unlike in the paper, the velocity is also redrawn from ψ at a constant rate. Without that the sampler is biased,
+/// because a turn never picks a coordinate about which the target is symmetric. Any positive rate is exact;
+/// [`tuned_refresh_rate`] finds an efficient one.
 ///
 /// ```
 /// use skewjump_samplers::core::{Balance, Density, groups::Residues};
@@ -42,9 +42,9 @@ pub struct Coordinate<C> {
     refresh_rate: f64,
     /// The weight of each velocity in a turn: generators first, then their inverses.
     turns: Vec<f64>,
-    /// ψ up to a constant, in the same order. It is empty if that is uniform.
+    /// The velocity law ψ up to a constant: generators first, then their inverses. Empty if ψ is uniform.
     law: Vec<f64>,
-    /// They are numbered after the space's generators.
+    /// The compound generators, which are numbered after the space's generators.
     compounds: Vec<Compound>,
     /// Whether the velocity has yet to be drawn.
     is_new: bool,
@@ -82,7 +82,7 @@ impl<C: Cursor> Coordinate<C> {
         self.refresh_rate
     }
 
-    /// Sets that rate. Zero gives the published, biased, algorithm.
+    /// Sets the rate at which the velocity is redrawn. Zero gives the published algorithm, which is biased.
     pub fn set_refresh_rate(&mut self, rate: f64) -> Result<(), Error> {
         self.refresh_rate = Error::require_non_negative("the refresh rate", rate)?;
         Ok(())
@@ -91,7 +91,7 @@ impl<C: Cursor> Coordinate<C> {
     /// Makes ψ proportional to the weights, for a generator and its inverse alike. The velocity
     /// is drawn afresh.
     pub fn set_generators(&mut self, generators: &Generators) -> Result<(), Error> {
-        let (weights, compounds) = generators.fitted(self.own_generators())?;
+        let (weights, compounds) = generators.fitted(self.space_generators())?;
         (self.law, self.compounds) = (weights.repeat(2), compounds.to_vec());
         self.turns.resize(self.law.len(), 0.0);
         self.head_along(weights.iter().position(|&weight| weight > 0.0).unwrap_or(0));
@@ -100,13 +100,13 @@ impl<C: Cursor> Coordinate<C> {
     }
 
     #[inline]
-    fn own_generators(&self) -> usize {
+    fn space_generators(&self) -> usize {
         self.turns.len() / 2 - self.compounds.len()
     }
 
     #[inline]
     fn look_both_ways(&mut self) {
-        let compound = self.velocity.generator.checked_sub(self.own_generators());
+        let compound = self.velocity.generator.checked_sub(self.space_generators());
         let mut rate = |step: Move| {
             self.balance.rate(match compound {
                 Some(number) => self.compounds[number].log_ratio(&mut self.cursor, step.inverse),
@@ -118,7 +118,7 @@ impl<C: Cursor> Coordinate<C> {
 
     #[inline]
     fn advance(&mut self) {
-        match self.velocity.generator.checked_sub(self.own_generators()) {
+        match self.velocity.generator.checked_sub(self.space_generators()) {
             Some(number) => self.compounds[number].apply(&mut self.cursor, self.velocity.inverse),
             None => self.cursor.apply(self.velocity),
         }
@@ -139,10 +139,10 @@ impl<C: Cursor> Coordinate<C> {
     }
 
     fn turn(&mut self, choices: &mut impl Choices) {
-        let (generators, own) = (self.turns.len() / 2, self.own_generators());
+        let (generators, simple) = (self.turns.len() / 2, self.space_generators());
         for (log_ratios, inverse) in self.turns.chunks_mut(generators).zip([false, true]) {
-            self.cursor.log_ratios(inverse, &mut log_ratios[..own]);
-            for (log_ratio, compound) in log_ratios[own..].iter_mut().zip(&self.compounds) {
+            self.cursor.log_ratios(inverse, &mut log_ratios[..simple]);
+            for (log_ratio, compound) in log_ratios[simple..].iter_mut().zip(&self.compounds) {
                 *log_ratio = compound.log_ratio(&mut self.cursor, inverse);
             }
         }
@@ -240,8 +240,8 @@ impl<C: Cursor> JumpProcess for Coordinate<C> {
 /// A refresh rate for [`Coordinate`], from what a trial run did in `time` units of process time.
 /// With no time it is a cautious guess.
 ///
-/// It is a tenth of the turn rate, which costs nothing measurable, plus floors for targets on
-/// which turns are rare: flat ones, and sharp ones where the velocity waits on a stuck coordinate.
+/// The rate is a tenth of the turn rate, which costs nothing measurable, plus floors for targets on which turns are
+/// rare: flat ones, and sharp ones where the velocity waits on a stuck coordinate.
 pub fn tuned_refresh_rate(space: &impl Space, balance: &Balance, counts: Counts, time: f64) -> f64 {
     let level_rate = balance.rate(0.0);
     if space.is_involutive() {

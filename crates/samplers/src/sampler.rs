@@ -72,7 +72,7 @@ samplers! {
     Sweep = "sweep", new;
 }
 
-/// The process of a sampler at `start`, or an idle one.
+/// The process of a sampler at `start`, or an idle process if there is no sampler.
 pub(crate) fn process_of<M: Model>(
     sampler: Option<Sampler>,
     model: &M,
@@ -160,13 +160,10 @@ impl FromStr for Sampler {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let found = Self::ALL.iter().find(|sampler| sampler.name().eq_ignore_ascii_case(name));
-        found.copied().ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|sampler| sampler.name()).collect();
-            Error::invalid(format!(
-                "unknown sampler `{name}`, expected one of {}",
-                names.join(", ")
-            ))
+        let named = Self::ALL.iter().find(|sampler| sampler.name().eq_ignore_ascii_case(name));
+        named.copied().ok_or_else(|| {
+            let names = Vec::from_iter(Self::ALL.iter().map(|sampler| sampler.name())).join(", ");
+            Error::invalid(format!("unknown sampler `{name}`, expected one of {names}"))
         })
     }
 }

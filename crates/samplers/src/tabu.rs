@@ -19,6 +19,8 @@ use crate::auxiliary;
 /// it in equilibrium with those flags. On a space that is not [binary](Space::is_binary), moves do
 /// not keep the flags tied to the state, so a new chain draws the flags too.
 ///
+/// Setting the flags from the state departs from the paper. Random flags would lose Tabu's whole advantage on bits.
+///
 /// ```
 /// use skewjump_samplers::Tabu;
 /// use skewjump_samplers::core::{Balance, Chain, Density, Span, groups::Bits, stream};
@@ -83,12 +85,11 @@ impl<C: Cursor> Tabu<C> {
         let mut cursor = model.cursor(start)?;
         let rates = Rates::new(&mut cursor, space.generators(), balance, Combine::Involution);
         let tabu = Self { cursor, rates, allowed: Side::Up, undrawn: Undrawn::Direction };
-        let tabu = tabu.with_direction(|state, generator| space.leads_up(state, generator));
-        Ok(if space.is_binary() {
-            tabu
-        } else {
-            Self { undrawn: Undrawn::FlagsAndDirection, ..tabu }
-        })
+        let mut tabu = tabu.with_direction(|state, generator| space.leads_up(state, generator));
+        if !space.is_binary() {
+            tabu.undrawn = Undrawn::FlagsAndDirection;
+        }
+        Ok(tabu)
     }
 
     /// Sets the flags from the current state: `leads_up(state, generator)` says whether that
@@ -126,7 +127,8 @@ impl<C: Cursor> JumpProcess for Tabu<C> {
         self.rates.recompute(&mut self.cursor);
     }
 
-    /// Flags that stayed as they were would turn the direction into a random one.
+    /// Turns the flags of the moves that an update made. Otherwise updates would randomise the direction of travel: one
+    /// swap for every 16 events would cost Tabu its whole gain.
     fn displaced(&mut self, applied: &[Move]) {
         self.rates.switch_sides(&mut self.cursor, applied);
     }

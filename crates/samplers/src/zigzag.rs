@@ -29,11 +29,12 @@ use crate::{Generators, auxiliary};
 pub struct ZigZag<C> {
     cursor: C,
     rates: Rates,
-    /// For the space's generators, and then for the compounds.
+    /// Whether each generator points backwards: the space's generators first, then the compounds.
     backwards: Vec<bool>,
     compounds: Vec<Clocked>,
-    /// The rate of each compound's events, and their sum.
-    compound_rates: (Vec<f64>, f64),
+    /// The rate of each compound's events.
+    compound_rates: Vec<f64>,
+    compound_total: f64,
     /// Whether the directions have yet to be drawn.
     is_new: bool,
 }
@@ -42,7 +43,7 @@ pub struct ZigZag<C> {
 struct Clocked {
     compound: Compound,
     speed: f64,
-    /// Forwards and backwards.
+    /// The rate of the compound, then that of its inverse.
     rates: [f64; 2],
 }
 
@@ -55,19 +56,29 @@ impl<C: Cursor> ZigZag<C> {
         let (mut cursor, space) = (model.cursor(start)?, model.space());
         let combine = if space.is_involutive() { Combine::Involution } else { Combine::Max };
         let rates = Rates::new(&mut cursor, space.generators(), balance, combine);
-        let (backwards, compound_rates) = (vec![false; space.generators()], (Vec::new(), 0.0));
-        Ok(Self { cursor, rates, backwards, compounds: Vec::new(), compound_rates, is_new: true })
+        let backwards = vec![false; space.generators()];
+        let (compounds, compound_rates, compound_total) = Default::default();
+        Ok(Self {
+            cursor,
+            rates,
+            backwards,
+            compounds,
+            compound_rates,
+            compound_total,
+            is_new: true,
+        })
     }
 
-    /// Runs each generator at a speed in proportion to its weight, and on average at 1. The directions
-    /// are drawn afresh. The compounds cost two ratios each at every move.
+    /// Runs each generator at a speed in proportion to its weight, as the paper allows, with a mean speed of 1. The
+    /// directions are drawn afresh. The compounds cost two ratios each at every move.
     pub fn set_generators(&mut self, generators: &Generators) -> Result<(), Error> {
-        let own = self.backwards.len() - self.compounds.len();
-        let (weights, compounds) = generators.fitted(own)?;
+        let simple = self.backwards.len() - self.compounds.len();
+        let (weights, compounds) = generators.fitted(simple)?;
         let mean = weights.iter().sum::<f64>() / weights.len() as f64;
         let mut speeds: Vec<f64> = weights.iter().map(|weight| weight / mean).collect();
         let clocked = |(compound, speed)| Clocked { compound, speed, rates: [0.0; 2] };
-        self.compounds = compounds.iter().cloned().zip(speeds.drain(own..)).map(clocked).collect();
+        self.compounds =
+            compounds.iter().cloned().zip(speeds.drain(simple..)).map(clocked).collect();
         self.is_new = true;
         self.backwards.resize(weights.len(), false);
         self.rates.set_speeds(&mut self.cursor, speeds);
@@ -77,20 +88,19 @@ impl<C: Cursor> ZigZag<C> {
 
     #[inline]
     fn look_along_compounds(&mut self) {
-        let Self { cursor, rates, compounds, compound_rates: (each, total), .. } = self;
-        each.clear();
-        each.extend(compounds.iter_mut().map(|own| {
-            own.rates =
-                [false, true].map(|way| rates.balance().rate(own.compound.log_ratio(cursor, way)));
-            own.speed * Combine::Max.weight(own.rates[0], own.rates[1])
+        let Self { cursor, rates: table, compounds, compound_rates, compound_total, .. } = self;
+        compound_rates.clear();
+        compound_rates.extend(compounds.iter_mut().map(|Clocked { compound, speed, rates }| {
+            *rates = [false, true].map(|way| table.balance().rate(compound.log_ratio(cursor, way)));
+            *speed * Combine::Max.weight(rates[0], rates[1])
         }));
-        *total = each.iter().fold(0.0, |sum, rate| sum + rate);
+        *compound_total = compound_rates.iter().fold(0.0, |sum, rate| sum + rate);
     }
 
     /// The next event's move, with its rate and that of its reverse.
     #[inline]
     fn choose(&self, choices: &mut impl Choices) -> (Move, f64, f64) {
-        let (each, total) = (&self.compound_rates.0[..], self.compound_rates.1);
+        let (each, total) = (&self.compound_rates[..], self.compound_total);
         if total > 0.0 && choices.chance(total / (total + self.rates.total(Side::Up))) {
             let number = choices.weighted(each);
             let generator = self.backwards.len() - each.len() + number;
@@ -122,7 +132,7 @@ impl<C: Cursor> JumpProcess for ZigZag<C> {
 
     #[inline]
     fn clock(&self) -> Clock {
-        Clock::Exponential(self.rates.total(Side::Up) + self.compound_rates.1)
+        Clock::Exponential(self.rates.total(Side::Up) + self.compound_total)
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 use skewjump_core::{Choices, Stream, Weights, stream};
 
-/// An update's branch is split no further once it is this unlikely.
+/// Probability below which a branch of an update is not split further, so that unbounded loops end.
 const NEGLIGIBLE: f64 = 1e-14;
 
 /// Makes a sampler's random decisions so that repeated jumps from one state take every branch once.
@@ -9,12 +9,12 @@ pub(super) struct Branches {
     /// For each decision on the current path, the options not yet finished; the last is in play.
     path: Vec<Vec<(usize, f64)>>,
     depth: usize,
-    /// If there is one, it decides the rest of any negligible branch.
+    /// Picks one option at random wherever a branch is negligible. With `None`, every branch is split.
     cutter: Option<Stream>,
 }
 
 impl Branches {
-    /// For an update, which may loop for any number of steps.
+    /// Branches that stop splitting once negligible, for an update, which may loop any number of times.
     pub fn truncated() -> Self {
         Self { cutter: Some(stream(0, 0)), ..Self::default() }
     }
@@ -39,11 +39,12 @@ impl Branches {
 
     fn decide(&mut self, chances: impl Iterator<Item = f64>) -> usize {
         if self.depth == self.path.len() {
-            let mut options: Vec<_> = chances.enumerate().filter(|option| option.1 > 0.0).collect();
+            let mut options = Vec::from_iter(chances.enumerate().filter(|&(_, share)| share > 0.0));
             let is_negligible = self.cutter.is_some() && self.probability() < NEGLIGIBLE;
             if let Some(rng) = self.cutter.as_mut().filter(|_| is_negligible && options.len() > 1) {
-                let chances: Vec<f64> = options.iter().map(|option| option.1).collect();
-                options = vec![(options[rng.weighted(&chances[..])].0, 1.0)];
+                let chances: Vec<f64> = options.iter().map(|&(_, chance)| chance).collect();
+                let (option, _) = options[rng.weighted(&chances[..])];
+                options = vec![(option, 1.0)];
             }
             self.path.push(options);
         }

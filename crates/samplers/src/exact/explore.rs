@@ -1,4 +1,5 @@
-//! Walks the extended states. Each is reached by real jumps, so caches carry their history.
+//! Walks the *extended states*: pairs of a position and auxiliary values. Each is reached by real jumps, so that a
+//! cache which goes stale along the way is caught.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::fmt;
@@ -10,13 +11,15 @@ use super::Law;
 use super::branches::Branches;
 use super::markov::RateMatrix;
 
+/// Most extended states that a check explores, which bounds its memory.
 const MOST_EXTENDED_STATES: usize = 500_000;
+/// Most transitions that a check follows, which bounds its time.
 const MOST_BRANCHES: usize = 30_000_000;
 
 pub(super) struct Explored {
     /// The index in the law of each extended state's position.
     pub positions: Vec<usize>,
-    /// The weight of each one's auxiliary values.
+    /// The equilibrium weight of each extended state's auxiliary values.
     pub auxiliary_weights: Vec<f64>,
     pub rates: RateMatrix,
     pub audit: Audit,
@@ -26,7 +29,7 @@ pub(super) struct Explored {
 pub(super) type Update<'a, P> =
     &'a mut dyn FnMut(usize, &mut P, &mut Branches) -> Result<(), Error>;
 
-/// Each of the `kinds` updates happens at a rate of 1, beside the process's own jumps.
+/// Builds the rate matrix of the process's jumps, together with each of the `kinds` updates at a rate of 1.
 pub(super) fn explore<M, P>(
     model: &M,
     law: &Law<State<M>>,
@@ -39,8 +42,7 @@ where
 {
     let mut audit = Audit::default();
     let mut indices = HashMap::new();
-    let (mut positions, mut auxiliary_weights, mut total_rates) =
-        (Vec::new(), Vec::new(), Vec::new());
+    let (mut positions, mut auxiliary_weights, mut total_rates) = (vec![], vec![], vec![]);
     // Gives the extended state's index, or none if the process is at a forbidden state.
     let mut arrive = |process: P, waiting: &mut VecDeque<P>| {
         let (state, rate) = (process.cursor().state(), process.clock().rate());
@@ -133,11 +135,8 @@ impl Audit {
                 let truth = if is_spared && neighbour == state { single } else { truth };
                 space.apply(&mut neighbour, step.reversed());
                 self.compare(single, truth, format_args!("the log ratio of {step} at {state:?}"));
-                self.compare(
-                    batched,
-                    truth,
-                    format_args!("the batched ratio of {step} at {state:?}"),
-                );
+                let what = format_args!("the batched ratio of {step} at {state:?}");
+                self.compare(batched, truth, what);
             }
         }
     }

@@ -8,9 +8,11 @@ use skewjump_core::{Choices, Cursor, Error, ErrorKind, Model, State, stream};
 use super::branches::Branches;
 use crate::updates::Proposal;
 
+/// Most states that are enumerated, and most branches of the updates from one state.
 const MOST_STATES: usize = 2_000_000;
-const TRIED_OFFERS: usize = 2000;
-/// Uniform draws then miss a given state with a probability of e⁻³⁰.
+/// Random states, and offers of each update, that are tried in search of states which single moves miss.
+const RANDOM_TRIES: usize = 2000;
+/// Uniform draws for each state of a space that is searched whole. They miss a given state with probability e⁻³⁰.
 const DRAWS_PER_STATE: usize = 30;
 
 /// A small model's distribution, by enumeration.
@@ -45,7 +47,7 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
         let whole = size.is_some();
         let mut rng = stream(0, 0);
         let mut random_states = std::iter::repeat_with(|| space.random_state(&mut rng))
-            .take(size.map_or(TRIED_OFFERS, |size| DRAWS_PER_STATE * size));
+            .take(size.map_or(RANDOM_TRIES, |size| DRAWS_PER_STATE * size));
         // Moves never leave one orbit of the generators, so only random states can show another.
         let mut unreached = |seen: &mut HashSet<S>| match size {
             Some(size) if seen.len() >= size => None,
@@ -69,9 +71,8 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
                 waiting.extend(images.filter(|next| seen.insert(next.clone())));
             }
             if allowed && !log_density.is_finite() {
-                return Err(Error::NotFinite(format!(
-                    "the log density is {log_density} at {state:?}"
-                )));
+                let message = format!("the log density is {log_density} at {state:?}");
+                return Err(Error::NotFinite(message));
             } else if seen.len() > MOST_STATES {
                 return Err(ErrorKind::TooLarge.because(format!(
                     "the model has more than {MOST_STATES} states: check a smaller instance"
@@ -110,12 +111,12 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
         &self.states
     }
 
-    /// Their probabilities, in the same order.
+    /// The probabilities of the [states](Law::states), in their order.
     pub fn probabilities(&self) -> &[f64] {
         &self.probabilities
     }
 
-    /// A state's place in that order, if it is allowed.
+    /// A state's place among the [states](Law::states), if it is allowed.
     pub fn index(&self, state: &S) -> Option<usize> {
         self.indices.get(state).copied()
     }
@@ -139,11 +140,13 @@ impl<S: Clone + Eq + Hash + Debug> Law<S> {
 fn beyond<M: Model>(model: &M, states: &[State<M>], seen: &HashSet<State<M>>) -> Option<State<M>> {
     let (space, mut rng, mut strides) = (model.space(), stream(0, 0), Vec::new());
     Proposal::all_of(space, !model.uses_space_updates()).into_iter().find_map(|mut proposal| {
-        (0..TRIED_OFFERS).find_map(|_| {
+        (0..RANDOM_TRIES).find_map(|_| {
             let mut state = states[rng.uniform(states.len())].clone();
             proposal.begin(space, &state);
             proposal.draw(&|place| M::Space::entry(&state, place), &mut rng, &mut strides);
-            strides.drain(..).for_each(|(own, times)| space.apply_times(&mut state, own, times));
+            for (generator, times) in strides.drain(..) {
+                space.apply_times(&mut state, generator, times);
+            }
             (!seen.contains(&state) && model.log_density(&state).is_finite()).then_some(state)
         })
     })
@@ -170,7 +173,7 @@ fn images<M: Model>(model: &M, state: &State<M>, kinds: usize) -> Result<Vec<Sta
 }
 
 /// Every generator, then every inverse that is a different move.
-pub(super) fn all_moves(space: &impl Space) -> impl Iterator<Item = Move> {
+fn all_moves(space: &impl Space) -> impl Iterator<Item = Move> {
     let generators = space.generators();
     let inverses = if space.is_involutive() { 0 } else { generators };
     (0..generators).map(Move::forward).chain((0..inverses).map(Move::backward))

@@ -3,8 +3,9 @@
 /// For each state, the other states that it jumps to and the rates.
 pub(super) type RateMatrix = Vec<Vec<(usize, f64)>>;
 
-/// Classes up to this size are solved directly, at cubic cost.
+/// Most states of a closed class that is solved by elimination, whose cost is cubic.
 const DIRECT_LIMIT: usize = 2000;
+/// The budget of power iteration, in transitions visited.
 const ITERATION_WORK: usize = 500_000_000;
 
 /// Σ |inflow − outflow| / Σ outflow when the states have these weights.
@@ -30,10 +31,8 @@ pub(super) fn long_run_law(rates: &RateMatrix, guess: &[f64]) -> Vec<(usize, f64
     for (place, &state) in class.iter().enumerate() {
         places[state] = place;
     }
-    let within: RateMatrix = class
-        .iter()
-        .map(|&state| rates[state].iter().map(|&(to, rate)| (places[to], rate)).collect())
-        .collect();
+    let renumbered = |state: usize| rates[state].iter().map(|&(to, rate)| (places[to], rate));
+    let within: RateMatrix = class.iter().map(|&state| renumbered(state).collect()).collect();
     let weights = if class.len() <= DIRECT_LIMIT {
         solve_by_elimination(&within)
     } else {
@@ -52,7 +51,7 @@ fn closed_class(rates: &RateMatrix) -> Vec<usize> {
     }
     let mut anchor = 0;
     loop {
-        let (onward, (_, returns)) = (search(rates, anchor).0, search(&reversed, anchor));
+        let ((onward, _), (_, returns)) = (search(rates, anchor), search(&reversed, anchor));
         match onward.iter().rev().find(|&&state| !returns[state]) {
             Some(&no_way_back) => anchor = no_way_back,
             None => return onward,

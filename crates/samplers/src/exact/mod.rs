@@ -32,7 +32,7 @@ pub use updates::check_updates;
 pub struct Report {
     /// The number of allowed states.
     pub states: usize,
-    /// How many of them the process never visits in the long run.
+    /// The number of allowed states that the process never visits in the long run.
     pub unreached_states: usize,
     /// The number of pairs of a state and auxiliary values that the process can reach.
     pub extended_states: usize,
@@ -44,7 +44,7 @@ pub struct Report {
     /// The largest difference between a cached value and the same value from scratch, relative to
     /// the value where that is above 1. It covers log ratios, log densities and total rates.
     pub cache_error: f64,
-    /// Which value that was, and where.
+    /// Names the cached value with the largest error, and the state where it occurred.
     pub worst_cache: Option<String>,
 }
 
@@ -82,7 +82,7 @@ impl fmt::Display for Report {
 /// Follows every branch of the process's own [`JumpProcess::jump`] to every extended state that it
 /// can reach, and holds the resulting Markov chain and the cursor to [`Model::log_density`].
 ///
-/// It gives an error beyond 500,000 extended states. On an infinite space, forbid all but finitely
+/// The check gives an error beyond 500,000 extended states. On an infinite space, forbid all but finitely
 /// many states. It makes no updates: see [`check_updates`].
 pub fn check<M, P>(model: &M, process: P) -> Result<Report, Error>
 where

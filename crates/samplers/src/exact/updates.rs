@@ -8,14 +8,14 @@ use crate::sampler::process_of;
 use crate::tempering::{RungProcess, Tempered};
 use crate::{Sampler, Updater};
 
-/// Far from 0, ½ and 1, where a wrong use of the power could be right by chance.
+/// The power of the tempered check. It is far from 0, ½ and 1, where a wrong use of the power could be right by chance.
 const POWER: f64 = 0.375;
 
 /// Like [`check`](super::check), for a sampler together with all the [updates](Updater) of a model.
 /// With no sampler, the updates must reach every state by themselves.
 ///
-/// It checks the model as it is, and then tempered, and gives the worse report. It also holds the
-/// moves that an update lists to what it did, and reports a difference as a cache error.
+/// The model is checked as it is and then tempered, and the worse report is returned. The moves that an update lists
+/// are also compared with what it did, and a difference is reported as a cache error.
 ///
 /// An update may make any number of decisions. A branch less likely than 10⁻¹⁴ is not split further.
 ///
@@ -35,10 +35,8 @@ const POWER: f64 = 0.375;
 pub fn check_updates<M: Model>(model: &M, sampler: Option<Sampler>) -> Result<Report, Error> {
     let (plain, tempered) = (check_at(model, sampler, 1.0)?, check_at(model, sampler, POWER)?);
     let fault = |report: &Report| {
-        (
-            report.unreached_states,
-            report.residual.max(report.total_variation).max(report.cache_error),
-        )
+        let error = report.residual.max(report.total_variation).max(report.cache_error);
+        (report.unreached_states, error)
     };
     Ok(if fault(&tempered) > fault(&plain) { tempered } else { plain })
 }
@@ -56,9 +54,9 @@ fn check_at<'a, M: Model>(
         let before = process.cursor().state().clone();
         let counts = updater.run(&tempered, process, kind, 1, branches)?;
         let (after, mut listed) = (process.cursor().state(), before.clone());
-        let applied = if counts.moves > 0 { updater.applied() } else { &[] };
+        let applied = if counts.moves > 0 { &updater.applied[..] } else { &[] };
         applied.iter().for_each(|&step| space.apply(&mut listed, step));
-        // A space without generators has no moves to list, and a space's own lists only involutions.
+        // A space without generators has no moves to list, and a space's updates list theirs only on involutions.
         let must_list = space.generators() > 0
             && (updater.is_own(kind) || space.is_involutive())
             && !updater.kinds()[kind].is_unlisted();

@@ -2,6 +2,7 @@ use skewjump_core::groups::Move;
 use skewjump_core::math::LARGEST_SUMMED_RATIO;
 use skewjump_core::{Cursor, Error, Stride, undoing};
 
+/// Most single steps in a compound.
 const MOST_STEPS: u64 = 1 << 30;
 
 /// Whether a cursor makes any strides for the price of one move.
@@ -12,18 +13,19 @@ pub(crate) fn goes_at_once(cursor: &mut impl Cursor) -> bool {
 /// Several strides as one generator.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Compound {
-    /// Forwards and backwards.
+    /// The strides of the compound, then those of its inverse.
     strides: [Vec<Stride>; 2],
 }
 
 impl Compound {
     pub fn new(strides: Vec<Stride>, generators: usize) -> Result<Self, Error> {
-        if let Some((generator, _)) = strides.iter().find(|stride| stride.0 >= generators) {
+        if let Some((generator, _)) = strides.iter().find(|&&(used, _)| used >= generators) {
             return Err(Error::invalid(format!(
                 "a compound uses generator {generator}, but there are only {generators}"
             )));
         }
-        let length = strides.iter().map(|own| own.1.unsigned_abs()).fold(0, u64::saturating_add);
+        let steps = strides.iter().map(|(_, times)| times.unsigned_abs());
+        let length = steps.fold(0, u64::saturating_add);
         if !(1..=MOST_STEPS).contains(&length) {
             return Err(Error::invalid(format!(
                 "a compound has {length} steps, expected 1 to {MOST_STEPS}"
@@ -37,7 +39,8 @@ impl Compound {
         &self.strides[usize::from(inverse)]
     }
 
-    /// The way back passes the same states, so both ways are forbidden or neither is.
+    /// The compound's log ratio. A cursor that cannot go at once takes each step and walks back. The inverse passes
+    /// through the same states, so either both directions are forbidden or neither is.
     #[inline(never)]
     pub fn log_ratio(&self, cursor: &mut impl Cursor, inverse: bool) -> f64 {
         if let Some(log_ratio) = cursor.log_ratio_at_once(self.strides(inverse)) {
@@ -67,10 +70,8 @@ impl Compound {
 
     fn steps(&self, inverse: bool) -> impl Iterator<Item = Move> {
         self.strides(inverse).iter().flat_map(|&(generator, times)| {
-            std::iter::repeat_n(
-                Move { generator, inverse: times < 0 },
-                times.unsigned_abs() as usize,
-            )
+            let step = Move { generator, inverse: times < 0 };
+            std::iter::repeat_n(step, times.unsigned_abs() as usize)
         })
     }
 }

@@ -1,13 +1,13 @@
-//! How far a target reaches along a generator. Densities beside a few states show that, however
-//! little a chain has mixed.
+//! Learns each generator's *reach*: the longest stride worth offering along it. The reach is read from the density
+//! around a few states, so the chain need not have mixed.
 
 use skewjump_core::groups::{Shape, Space};
 use skewjump_core::{Model, State, Stride};
 
 use super::{Generators, goes_at_once, ridges};
 
-/// A normal density accepts this share of strides of 1.7 standard deviations. Uniform strides of up
-/// to twice that are about the best.
+/// The acceptance rate that defines a reach. A normal density has it at strides of 1.7 standard deviations, and uniform
+/// strides of up to twice that length are about the best.
 const ACCEPTANCE: f64 = 0.4;
 /// Reaches within this factor of each other may differ by chance alone.
 const ALIKE: f64 = 2.5;
@@ -34,18 +34,19 @@ impl Generators {
         let mut probe = Probe { model, states: probed, longest };
         let at_once = goes_at_once(&mut model.cursor(states.first()?.clone()).ok()?);
 
-        let reaches: Vec<f64> = (0..dimension).map(|own| probe.reach(&[(own, 1)])).collect();
+        let reaches: Vec<f64> =
+            (0..dimension).map(|generator| probe.reach(&[(generator, 1)])).collect();
         let candidates = match space.shape() {
             Shape::Integers => {
                 let entry = |state: usize, place| M::Space::entry(&states[state], place) as f64;
                 let steps = if at_once { longest } else { LONGEST_WALK };
-                ridges::find((states.len(), dimension), &entry, steps)
+                ridges::find(states.len(), dimension, &entry, steps)
             }
             _ => Vec::new(),
         };
         let useful = candidates.into_iter().filter_map(|strides| {
             let reach = probe.reach(&strides);
-            let gains = |&(own, times): &Stride| reach * times.abs() as f64 > GAIN * reaches[own];
+            let gains = |&(axis, times): &Stride| reach * times.abs() as f64 > GAIN * reaches[axis];
             strides.iter().any(gains).then(|| (strides, reach.max(1.0)))
         });
         let compounds: Vec<_> = useful.collect();
@@ -55,10 +56,11 @@ impl Generators {
     }
 }
 
+/// Replaces all the weights by their geometric mean if they are within a factor of `ALIKE`.
 fn levelled(mut weights: Vec<f64>) -> Vec<f64> {
     let least = weights.iter().copied().fold(f64::INFINITY, f64::min);
     if weights.iter().all(|&weight| weight < ALIKE * least) {
-        let mean_log = weights.iter().map(|own| own.ln()).sum::<f64>() / weights.len() as f64;
+        let mean_log = weights.iter().map(|w| w.ln()).sum::<f64>() / weights.len() as f64;
         weights.fill(mean_log.exp());
     }
     weights
@@ -66,19 +68,19 @@ fn levelled(mut weights: Vec<f64>) -> Vec<f64> {
 
 struct Probe<'a, M: Model> {
     model: &'a M,
-    /// Each with its log density.
+    /// The states to probe around, each with its log density.
     states: Vec<(State<M>, f64)>,
     /// The most steps of one generator.
     longest: i64,
 }
 
 impl<M: Model> Probe<'_, M> {
-    /// Twice the multiple of these strides at which acceptance falls short for good. It is below 2 if
-    /// that is so of the strides themselves, and 1 if the model panics out there.
+    /// Twice the multiple of these strides beyond which acceptance stays under `ACCEPTANCE`. The result is below 2 if
+    /// even a multiple of 1 falls short, and is 1 if the model panics at a probed state.
     fn reach(&mut self, strides: &[Stride]) -> f64 {
-        let most = self.longest / strides.iter().map(|own| own.1.abs()).max().unwrap_or(1);
+        let most = self.longest / strides.iter().map(|(_, times)| times.abs()).max().unwrap_or(1);
         let mut rates = Vec::new();
-        // It takes two misses, since only even multiples may be allowed.
+        // Stop only after two low rates in a row, since a model may allow only even multiples.
         while 1 << rates.len() <= most
             && !matches!(rates[..], [.., a, b] if a < ACCEPTANCE && b < ACCEPTANCE)
         {
@@ -95,9 +97,9 @@ impl<M: Model> Probe<'_, M> {
     fn acceptance(&mut self, strides: &[Stride], multiple: i64) -> Option<f64> {
         let (space, mut sum) = (self.model.space(), 0.0);
         let shift = |state: &mut State<M>, multiple: i64| {
-            strides
-                .iter()
-                .for_each(|&(own, times)| space.apply_times(state, own, multiple * times));
+            for &(generator, times) in strides {
+                space.apply_times(state, generator, multiple * times);
+            }
         };
         for (state, here) in &mut self.states {
             for multiple in [multiple, -multiple] {

@@ -1,4 +1,4 @@
-//! Weights on generators, and compounds of them.
+//! Weights on generators, which the paper allows, and compounds of generators, which it leaves open.
 
 mod compound;
 mod learning;
@@ -17,7 +17,7 @@ pub(crate) use self::compound::{Compound, goes_at_once};
 /// | [`Sweep`](crate::Sweep) | the most steps of one stride, where a stride costs one call of a closure |
 ///
 /// Any weights are exact, if those above zero reach every state. Good ones grow with the target's
-/// width along each generator, and [`Generators::learn`] finds them.
+/// width along each generator, and warm-up finds them, and compounds, with [`Generators::learn`].
 ///
 /// ```
 /// use skewjump_samplers::core::{Balance, Density, groups::Integers};
@@ -37,7 +37,7 @@ pub(crate) use self::compound::{Compound, goes_at_once};
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Generators {
-    /// The space's own, and then the compounds'.
+    /// The weights of the space's generators, then those of the compounds.
     weights: Vec<f64>,
     compounds: Vec<Compound>,
 }
@@ -60,32 +60,33 @@ impl Generators {
         strides: impl IntoIterator<Item = Stride>,
         weight: f64,
     ) -> Result<Self, Error> {
-        self.compounds.push(Compound::new(strides.into_iter().collect(), self.own())?);
+        self.compounds.push(Compound::new(strides.into_iter().collect(), self.simple())?);
         self.weights.push(Error::require_non_negative("the weight of a compound", weight)?);
         Ok(self)
     }
 
     /// The weights of the space's own generators.
     pub fn weights(&self) -> &[f64] {
-        &self.weights[..self.own()]
+        &self.weights[..self.simple()]
     }
 
     /// Each compound's strides and weight.
     pub fn compounds(&self) -> impl ExactSizeIterator<Item = (&[Stride], f64)> {
-        let weights = self.weights[self.own()..].iter().copied();
+        let weights = self.weights[self.simple()..].iter().copied();
         self.compounds.iter().map(|compound| compound.strides(false)).zip(weights)
     }
 
-    fn own(&self) -> usize {
+    /// The number of generators that are not compounds.
+    fn simple(&self) -> usize {
         self.weights.len() - self.compounds.len()
     }
 
     /// All the weights and the compounds, for a space with this many generators.
     pub(crate) fn fitted(&self, generators: usize) -> Result<(&[f64], &[Compound]), Error> {
-        let (own, total) = (self.own(), self.weights.iter().sum());
-        if own != generators {
+        let (simple, total) = (self.simple(), self.weights.iter().sum());
+        if simple != generators {
             return Err(Error::invalid(format!(
-                "there are {own} weights, but the space has {generators} generators"
+                "there are {simple} weights, but the space has {generators} generators"
             )));
         }
         Error::require_positive("the sum of the weights", total)?;

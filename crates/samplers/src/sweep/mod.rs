@@ -19,9 +19,9 @@ use crate::generators::Compound;
 /// | square root | 0.9·min(1, t, √t/2) |
 /// | custom | 0.9·min(1, t, g(t)) |
 ///
-/// On [`Categories`](skewjump_core::groups::Categories) it takes the variables in turn. With Barker's function it redraws each given
-/// the others: a heat bath, which as a rule prefers another value to the present one. With another
-/// function it tries one of its generators at random. A closure on residues of order 3 to 32 gets
+/// On [`Categories`](skewjump_core::groups::Categories) the sweep takes the variables in turn. With Barker's function
+/// it redraws each given the others: a heat bath, which as a rule prefers another value to the present one. With
+/// another function it tries one of the variable's generators at random. A closure on residues of order 3 to 32 gets
 /// the heat bath too.
 ///
 /// ```
@@ -44,7 +44,7 @@ pub struct Sweep<C> {
     involutive: bool,
     /// Whether the multiples of any compound lie on one line, as they do where generators commute.
     commutes: bool,
-    /// Where it takes variables in turn, and not generators.
+    /// The variables to sweep, on a space where the sweep goes by variables and not by generators.
     variables: Option<Variables<C>>,
     /// The most steps of a stride, for each generator and then each compound. It is empty if all are 1.
     reaches: Vec<usize>,
@@ -83,7 +83,8 @@ impl<C: Cursor> Sweep<C> {
         })
     }
 
-    /// The sweep of a cursor that has one of its own, given a generator to draw thresholds from.
+    /// Hands a whole sweep's random thresholds to a cursor that takes them, as Ising's does. The exact checker has no
+    /// random generator and so sees only single ratios; tests compare the two paths, decision for decision.
     fn sweep_in_bulk(&mut self, choices: &mut impl Choices) -> Option<u64> {
         self.thresholds.resize(self.cursor.sweep_length()?.div_ceil(LANES), Lanes::default());
         let rng = choices.generator().filter(|_| !matches!(self.balance, Balance::Custom(_)))?;
@@ -91,7 +92,7 @@ impl<C: Cursor> Sweep<C> {
         Some(self.cursor.sweep(&self.thresholds, 1.0))
     }
 
-    /// Counts the moves in `count` attempts, each of which gives whether it moved.
+    /// Makes `count` attempts, each of which returns whether it moved, and counts the moves.
     #[inline(always)]
     fn each(&mut self, count: usize, mut attempt: impl FnMut(&mut Self, usize) -> bool) -> Event {
         let mut moves = 0;
@@ -165,7 +166,7 @@ impl<C: Cursor> JumpProcess for Sweep<C> {
                 sweep.try_step(Move { generator, inverse }, choices)
             }),
             (None, None) => {
-                self.each(self.reaches.len(), |sweep, own| sweep.try_stride(own, choices))
+                self.each(self.reaches.len(), |sweep, number| sweep.try_stride(number, choices))
             }
         };
         self.variables = variables;
@@ -188,18 +189,14 @@ mod tests {
             for _ in 0..4000 {
                 Thresholds::new(&mut rng).draw(Width::best(), &balance, &mut rows).unwrap();
                 for (taken, log_ratio) in taken.iter_mut().zip(log_ratios) {
-                    *taken += rows
-                        .iter()
-                        .flat_map(|row| row.0)
-                        .filter(|&t| log_ratio > f64::from(t))
-                        .count() as f64;
+                    let thresholds = rows.iter().flat_map(|row| row.0);
+                    *taken += thresholds.filter(|&t| log_ratio > f64::from(t)).count() as f64;
                 }
             }
             for (taken, log_ratio) in taken.into_iter().zip(log_ratios) {
                 let (exact, trials) = (acceptance(&balance, log_ratio), 4000.0 * 1024.0);
-                assert!(
-                    (taken / trials - exact).abs() < 4.0 * (exact * (1.0 - exact) / trials).sqrt()
-                );
+                let error = (exact * (1.0 - exact) / trials).sqrt();
+                assert!((taken / trials - exact).abs() < 4.0 * error);
             }
         }
     }

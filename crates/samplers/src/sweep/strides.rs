@@ -1,23 +1,21 @@
 //! A sweep with weights and compounds.
 
-use skewjump_core::groups::Move;
+use skewjump_core::groups::{Move, Shape};
 use skewjump_core::{Balance, Choices, Cursor, Error};
 
 use super::Sweep;
 use crate::Generators;
 use crate::generators::goes_at_once;
 
-const LONGEST_STRIDE: f64 = (1 << 20) as f64;
-
 impl<C: Cursor> Sweep<C> {
-    /// Also tries the compounds, and leaves out what has no weight. For a closure, each attempt is then
-    /// a slice sample within as many strides as the weight, whatever the balancing function. A sweep of variables, or in bulk, is left as it is.
+    /// Makes the sweep try the compounds too, and skip generators of weight zero. For a closure, each attempt is then a
+    /// slice sample within as many strides as the weight, whatever the balancing function. A sweep by variables or in
+    /// bulk ignores the generators.
     pub fn set_generators(&mut self, generators: &Generators) -> Result<(), Error> {
         let (weights, compounds) = generators.fitted(self.generators)?;
-        let longest = if goes_at_once(&mut self.cursor) { LONGEST_STRIDE } else { 1.0 };
-        let reach =
-            |&weight: &f64| if weight > 0.0 { weight.round().clamp(1.0, longest) } else { 0.0 };
-        self.reaches = weights.iter().map(|weight| reach(weight) as usize).collect();
+        let longest = if goes_at_once(&mut self.cursor) { Shape::LONGEST_STRIDE } else { 1 };
+        let reach = |weight: f64| weight.round().clamp(1.0, longest as f64) as usize;
+        self.reaches = weights.iter().map(|&w| if w > 0.0 { reach(w) } else { 0 }).collect();
         for reach in self.reaches[self.generators..].iter_mut().filter(|_| !self.commutes) {
             *reach = 1.min(*reach);
         }
@@ -66,7 +64,7 @@ impl<C: Cursor> Sweep<C> {
         false
     }
 
-    /// Also leaves the multiple's strides ready to be applied.
+    /// The log ratio of a multiple of a generator or compound. Its strides are left in `self.strides`, ready to apply.
     fn log_ratio_of_multiple(&mut self, generator: usize, multiple: i64) -> f64 {
         self.strides.clear();
         match generator.checked_sub(self.generators) {

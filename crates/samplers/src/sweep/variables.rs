@@ -10,9 +10,9 @@ use crate::generators::goes_at_once;
 
 #[derive(Clone, Debug)]
 pub(super) enum Variables<C> {
-    /// With a function that reads a variable.
+    /// The space, and a function that reads a variable from the cursor.
     Categories(Categories, fn(&C, usize) -> i64),
-    /// With their order.
+    /// The order of the residues.
     Residues(i64),
 }
 
@@ -53,19 +53,20 @@ impl<C: Cursor> Sweep<C> {
         self.each(count, |sweep, variable| match *variables {
             Variables::Residues(order) => sweep.redraw_residue(variable, order, choices),
             Variables::Categories(ref space, read) => match space.generators_of(variable) {
-                own if own.is_empty() => false,
-                own if is_heat_bath => {
+                range if range.is_empty() => false,
+                range if is_heat_bath => {
                     let idle = space.idle_generator(variable, read(&sweep.cursor, variable) as u32);
-                    sweep.redraw_category(own, idle, choices)
+                    sweep.redraw_category(range, idle, choices)
                 }
-                own => {
-                    sweep.try_step(Move::forward(own.start + choices.uniform(own.len())), choices)
+                range => {
+                    let generator = range.start + choices.uniform(range.len());
+                    sweep.try_step(Move::forward(generator), choices)
                 }
             },
         })
     }
 
-    /// The place among `log_ratios` of a variable's next value, if that is another.
+    /// Draws a variable's next value by heat bath. Returns its index in `log_ratios`, or `None` if the value stays.
     #[inline]
     fn choose_value(&mut self, choices: &mut impl Choices) -> Option<usize> {
         let chosen = redraw(&mut self.log_ratios, choices);
@@ -77,11 +78,10 @@ impl<C: Cursor> Sweep<C> {
         self.log_ratios.clear();
         let log_ratios =
             (1..order).map(|times| self.cursor.log_ratio_at_once(&[(variable, times)]));
-        self.log_ratios.extend(log_ratios.map(|own| own.unwrap_or(f64::NEG_INFINITY)));
-        let chosen = self.choose_value(choices);
-        chosen
-            .inspect(|&place| self.cursor.apply_at_once(&[(variable, place as i64 + 1)]))
-            .is_some()
+        self.log_ratios.extend(log_ratios.map(|ratio| ratio.unwrap_or(f64::NEG_INFINITY)));
+        let Some(place) = self.choose_value(choices) else { return false };
+        self.cursor.apply_at_once(&[(variable, place as i64 + 1)]);
+        true
     }
 
     fn redraw_category(
@@ -90,7 +90,7 @@ impl<C: Cursor> Sweep<C> {
         idle: Option<usize>,
         choices: &mut impl Choices,
     ) -> bool {
-        let moving = generators.filter(|&own| Some(own) != idle).map(Move::forward);
+        let moving = generators.filter(|&number| Some(number) != idle).map(Move::forward);
         self.log_ratios.clear();
         self.log_ratios.extend(moving.clone().map(|step| self.cursor.log_ratio(step)));
         let chosen = self.choose_value(choices).and_then(|place| moving.clone().nth(place));

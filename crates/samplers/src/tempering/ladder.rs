@@ -5,6 +5,7 @@ use super::{Tempered, TemperedCursor, offer_swaps};
 use crate::sampler::process_of;
 use crate::{AnyProcess, Sampler};
 
+/// Draws from the reference that are tried before a redraw of the bottom rung fails.
 const MOST_REFERENCE_ATTEMPTS: u64 = 100_000;
 
 /// The process on one rung of a [`Ladder`].
@@ -18,7 +19,7 @@ pub struct Ladder<'a, M: Model> {
     powers: Vec<f64>,
     processes: Vec<RungProcess<'a, M>>,
     climbing: Vec<bool>,
-    /// By gap: the log likelihood below it, the one above it, and the chance of a swap.
+    /// Scratch space with an entry for each gap: the log likelihoods below and above it, and the chance of a swap.
     gaps: [Vec<f64>; 3],
 }
 
@@ -33,7 +34,7 @@ impl<'a, M: Model> Ladder<'a, M> {
         Self::of(model, Some(sampler), balance, rungs)
     }
 
-    /// The same with no sampler, for rungs that only [updates](crate::Updater) move.
+    /// Like [`Ladder::new`] with no sampler, for rungs that only [updates](crate::Updater) move.
     pub fn idle(
         model: &'a M,
         rungs: impl IntoIterator<Item = (f64, State<M>)>,
@@ -122,8 +123,9 @@ impl<'a, M: Model> Ladder<'a, M> {
                 }
             }
         });
-        (0..chances.len())
-            .for_each(|gap| observe(gap, 1.0 - chances[gap], [below[gap], above[gap]]));
+        for (gap, chance) in chances.iter().enumerate() {
+            observe(gap, 1.0 - chance, [below[gap], above[gap]]);
+        }
         std::mem::take(&mut climbing[chances.len()])
     }
 }

@@ -3,12 +3,15 @@
 use skewjump_core::rand::Rng;
 use skewjump_core::{Cursor, Error, ErrorKind, Model, State, wander};
 
-/// Near the rate that gives the most round trips for the work.
+/// The share of swaps that each gap should reject: near the rate that gives the most round trips for the work.
 const AIMED_REJECTION: f64 = 0.45;
+/// Most rungs in a respaced ladder.
 const MOST_RUNGS: usize = 512;
-const MOST_INITIAL_RUNGS: f64 = 24.0;
-/// A reference is usable if this many of `MOST_PROBES` draws are allowed.
+/// Most geometric steps from the least positive power of a first ladder up to 1.
+const MOST_INITIAL_STEPS: f64 = 24.0;
+/// Allowed states whose log likelihoods set the first ladder.
 const PROBES: usize = 12;
+/// Most draws from the reference in search of `PROBES` allowed states. A reference that gives fewer is unusable.
 const MOST_PROBES: usize = 6000;
 
 /// A first ladder, from the spread of the log likelihood under the reference. It is an error if
@@ -21,8 +24,8 @@ pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64
     let allowed =
         (0..MOST_PROBES).filter_map(|_| model.soft_cursor(model.reference_state(rng)).ok());
     let log_likelihood = |at: M::Cursor<'_>| {
-        at.softened()
-            .map_or_else(|| at.log_density() - at.log_reference(), |own| own.slope(0.0, 0.5))
+        let plain = || at.log_density() - at.log_reference();
+        at.softened().map_or_else(plain, |terms| terms.slope(0.0, 0.5))
     };
     let values: Vec<f64> = allowed.map(log_likelihood).take(PROBES).collect();
     if values.len() < PROBES {
@@ -34,8 +37,8 @@ pub fn initial_powers<M: Model>(model: &M, rng: &mut impl Rng) -> Result<Vec<f64
     Ok(powers_for(&values))
 }
 
-/// The same for a ladder whose bottom walks over the allowed states, from this one of them. It needs
-/// no draw from the reference, and gives no log Z.
+/// Like [`initial_powers`], for a ladder whose bottom rung walks over the allowed states from `start`. Such a ladder
+/// needs no draw from the reference, and gives no log Z.
 pub fn initial_powers_by_walk<M: Model>(
     model: &M,
     start: State<M>,
@@ -53,14 +56,14 @@ pub fn initial_powers_by_walk<M: Model>(
 fn powers_for(values: &[f64]) -> Vec<f64> {
     let spread: f64 = values.windows(2).map(|pair| (pair[0] - pair[1]).abs() / PROBES as f64).sum();
     let octaves = spread.max(1.0).log2();
-    let steps = octaves.ceil().min(MOST_INITIAL_RUNGS);
+    let steps = octaves.ceil().min(MOST_INITIAL_STEPS);
     let geometric =
         (0..=steps as u32).rev().map(|step| (-octaves * f64::from(step) / steps.max(1.0)).exp2());
     [0.0].into_iter().chain(geometric).collect()
 }
 
-/// A ladder whose gaps would each reject 45% of swaps, from these powers and their gaps' rejection
-/// rates. It would have at most 512 rungs, and has as many as `fitting` makes of that number.
+/// Respaces a ladder, given its gaps' rejection rates, so that each gap rejects about 45% of swaps. `fitting` gets the
+/// ideal number of rungs, which is at most 512, and returns the number to use.
 #[doc(hidden)]
 pub fn respaced_powers(
     powers: &[f64],
@@ -103,11 +106,8 @@ mod tests {
     #[test]
     fn an_even_ladder_stays_and_a_lopsided_one_moves() {
         let even = respaced_powers(&[0.0, 0.2, 0.5, 1.0], &[0.44; 3], identity);
-        assert!(
-            even.iter()
-                .zip([0.0, 0.2, 0.5, 1.0])
-                .all(|(found, power)| (found - power).abs() < 1e-12)
-        );
+        let mut pairs = even.iter().zip([0.0, 0.2, 0.5, 1.0]);
+        assert!(pairs.all(|(respaced, power)| (respaced - power).abs() < 1e-12));
         let crowded = respaced_powers(&[0.0, 0.5, 1.0], &[0.95, 0.01], identity);
         assert!(crowded.len() == 5 && crowded.is_sorted() && crowded[3] < 0.5);
         assert_eq!(respaced_powers(&[0.0, 0.5, 1.0], &[0.0; 2], identity), [0.0, 1.0]);

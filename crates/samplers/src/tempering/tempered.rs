@@ -14,7 +14,7 @@ pub struct Tempered<'a, M> {
 }
 
 impl<'a, M: Model> Tempered<'a, M> {
-    /// The model at a power of 0, its reference, up to 1, itself.
+    /// The model at a power between 0, which gives its reference, and 1, which gives the model itself.
     pub fn new(model: &'a M, power: f64) -> Self {
         Self { model, power }
     }
@@ -86,7 +86,7 @@ impl<C: Cursor> TemperedCursor<C> {
         self.inner.log_density() - self.inner.log_reference()
     }
 
-    /// What takes its place between two powers, where zeros soften.
+    /// The log likelihood for a swap between two powers. Where zeros soften, it is the log density's slope across them.
     #[inline]
     pub(super) fn log_likelihood_between(&self, low: f64, high: f64) -> f64 {
         self.inner.softened().map_or_else(|| self.log_likelihood(), |terms| terms.slope(low, high))
@@ -119,9 +119,8 @@ impl<C: Cursor> Cursor for TemperedCursor<C> {
         if self.power == 1.0 {
             self.inner.log_ratio(step)
         } else if self.inner.softened().is_some() {
-            self.inner
-                .softened_change(step)
-                .map_or(f64::NEG_INFINITY, |change| change.at(self.power))
+            let change = self.inner.softened_change(step);
+            change.map_or(f64::NEG_INFINITY, |change| change.at(self.power))
         } else {
             blend(self.power, self.inner.log_ratio(step), || self.inner.log_reference_ratio(step))
         }

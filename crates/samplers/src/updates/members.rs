@@ -4,7 +4,7 @@ use skewjump_core::Choices;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Members {
-    /// The members, and then the others.
+    /// All the items: the members first, then the others.
     items: Vec<usize>,
     members: usize,
     /// The places of the pair that was drawn last.
@@ -12,7 +12,7 @@ pub(crate) struct Members {
 }
 
 impl Members {
-    /// Sorts the items, for all the attempts that follow with no other move between.
+    /// Sorts the items into members and others. The list stays valid until something but a swap moves the state.
     pub fn list(&mut self, count: usize, is_member: impl Fn(usize) -> bool) {
         self.items.resize(count, 0);
         let mut members = 0;
@@ -35,7 +35,7 @@ impl Members {
         Some(self.drawn.map(|place| self.items[place]))
     }
 
-    /// Notes that the pair has changed places.
+    /// Records that the pair drawn last was swapped.
     pub fn exchange(&mut self) {
         self.items.swap(self.drawn[0], self.drawn[1]);
     }

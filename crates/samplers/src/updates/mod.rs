@@ -14,7 +14,7 @@ use skewjump_core::{
 use self::offer::offer;
 pub(crate) use self::proposal::Proposal;
 
-/// In nanoseconds, where a space has nothing to offer.
+/// Nominal nanoseconds of an attempt in which a space's update finds nothing to offer.
 const COST_OF_NO_OFFER: f64 = 15.0;
 
 /// Makes a model's updates on a process, and keeps the process in step.
@@ -31,8 +31,9 @@ const COST_OF_NO_OFFER: f64 = 15.0;
 /// | `Counts` | `transfer` | move any amount from one cell to another |
 /// | `Counts` | `rectangle` | make two transfers that keep the margins of a table, stored row by row |
 ///
-/// Call [`Updater::run`] at fixed process times and with fixed numbers. Going by what the chain or
-/// an update did, such as events or the size of a cluster, biases the result.
+/// Call [`Updater::run`] at fixed process times and with fixed numbers. Going by what the chain or an update did, such
+/// as events or the size of a cluster, biases the result. Each update lists the generators that it applied, so that
+/// [`Tabu`](crate::Tabu) can turn their flags and keep its direction.
 ///
 /// ```
 /// use skewjump_samplers::core::{Balance, Chain, Density, Span, groups::Bits, stream};
@@ -55,12 +56,13 @@ const COST_OF_NO_OFFER: f64 = 15.0;
 #[derive(Clone, Debug)]
 pub struct Updater {
     kinds: Vec<UpdateKind>,
-    /// How many of the kinds are the model's own.
-    own: usize,
+    /// The number of kinds that the model itself offers. They come before the space's.
+    model_kinds: usize,
     proposals: Vec<Proposal>,
     density_cost: f64,
     strides: Vec<Stride>,
-    applied: Vec<Move>,
+    /// The moves that the last run listed.
+    pub(crate) applied: Vec<Move>,
 }
 
 impl Updater {
@@ -70,8 +72,8 @@ impl Updater {
         Self::with_swap_costs(model, 100.0, 20.0 * generators)
     }
 
-    /// The same, given the nanoseconds of a swap through the cursor and of a log density from
-    /// scratch, which a swap needs where the states in between are forbidden.
+    /// Like [`Updater::new`], given the nanoseconds of a swap through the cursor and of a log density from scratch. A
+    /// swap needs the latter where the states in between are forbidden.
     pub fn with_swap_costs(model: &impl Model, swap: f64, density: f64) -> Result<Self, Error> {
         let (mut kinds, space) = (model.updates(), model.space());
         for (place, kind) in kinds.iter().enumerate() {
@@ -81,16 +83,16 @@ impl Updater {
                 return Err(Error::invalid(format!("the model has two updates called `{name}`")));
             }
         }
-        let own = kinds.len();
+        let model_kinds = kinds.len();
         let mut proposals = Proposal::all_of(space, !model.uses_space_updates());
         proposals.retain(|proposal| {
             let kind = proposal.kind(swap, density);
-            let is_new = kinds.iter().all(|own| own.name() != kind.name());
+            let is_new = kinds.iter().all(|known| known.name() != kind.name());
             kinds.extend(is_new.then_some(kind));
             is_new
         });
         let (strides, applied) = Default::default();
-        Ok(Self { kinds, own, proposals, density_cost: density, strides, applied })
+        Ok(Self { kinds, model_kinds, proposals, density_cost: density, strides, applied })
     }
 
     /// The kinds, in the order that [`Updater::run`] numbers them.
@@ -100,7 +102,7 @@ impl Updater {
 
     /// Whether the model itself offers the kind with this number.
     pub fn is_own(&self, kind: usize) -> bool {
-        kind < self.own
+        kind < self.model_kinds
     }
 
     /// Makes `attempts` updates of one kind, on a process of this model or of a
@@ -117,17 +119,16 @@ impl Updater {
         M: Model<Cursor<'m> = P::Cursor>,
         P: JumpProcess<Cursor: Cursor<State = State<M>>>,
     {
-        let Self { kinds, own, proposals, density_cost, strides, applied } = self;
+        let Self { kinds, model_kinds, proposals, density_cost, strides, applied } = self;
         let Some(described) = kinds.get(kind) else {
-            let count = kinds.len();
-            return Err(Error::invalid(format!(
-                "there is no update {kind}: the model has {count}"
-            )));
+            let message = format!("there is no update {kind}: the model has {}", kinds.len());
+            return Err(Error::invalid(message));
         };
+        let name = described.name();
         let (cursor, mut counts) = (process.cursor_mut(), UpdateCounts::default());
         applied.clear();
-        let (space, mut proposal) =
-            (model.space(), kind.checked_sub(*own).map(|own| &mut proposals[own]));
+        let space = model.space();
+        let mut proposal = kind.checked_sub(*model_kinds).map(|index| &mut proposals[index]);
         proposal.iter_mut().for_each(|proposal| proposal.begin(space, cursor.state()));
         for _ in 0..attempts {
             skewjump_core::deadline::check();
@@ -135,25 +136,17 @@ impl Updater {
                 None => cursor.update(kind, 1.0, choices, applied),
                 Some(proposal) => {
                     strides.clear();
-                    proposal.draw(
-                        &|place| M::Space::entry(cursor.state(), place),
-                        choices,
-                        strides,
-                    );
+                    let entry = |place| M::Space::entry(cursor.state(), place);
+                    proposal.draw(&entry, choices, strides);
                     let updated = match strides[..] {
                         [] => Updated::new(false).costing(COST_OF_NO_OFFER),
-                        _ => offer(
-                            (model, *density_cost),
-                            cursor,
-                            (described.name(), strides),
-                            choices,
-                        )?,
+                        _ => offer(model, *density_cost, cursor, name, strides, choices)?,
                     };
                     if updated.moved {
                         proposal.taken();
                         // Only Tabu reads the list, and elsewhere it could be very long.
                         let listed = strides.iter().filter(|_| space.is_involutive());
-                        applied.extend(listed.map(|stride| Move::forward(stride.0)));
+                        applied.extend(listed.map(|&(generator, _)| Move::forward(generator)));
                     }
                     updated
                 }
@@ -163,15 +156,10 @@ impl Updater {
             counts += UpdateCounts { attempts: 1, moves: moved.into(), work };
         }
         if counts.moves > 0 {
-            validate(described.name(), cursor, applied, model.space().generators())?;
+            validate(name, cursor, applied, space.generators())?;
             process.displaced(applied);
         }
         Ok(counts)
-    }
-
-    /// The moves that the last run listed.
-    pub(crate) fn applied(&self) -> &[Move] {
-        &self.applied
     }
 }
 
@@ -201,9 +189,9 @@ fn validate(
 pub struct UpdateCounts {
     /// The updates tried.
     pub attempts: u64,
-    /// Those that moved the state.
+    /// The updates that moved the state.
     pub moves: u64,
-    /// Their cost, in nominal nanoseconds.
+    /// The cost of all the attempts, in nominal nanoseconds.
     pub work: f64,
 }
 

@@ -8,14 +8,16 @@ use crate::sweep::acceptance;
 
 /// Makes or refuses strides that commute. The states between them may be forbidden.
 pub(super) fn offer<'m, M: Model>(
-    (model, density_cost): (&'m M, f64),
+    model: &'m M,
+    density_cost: f64,
     cursor: &mut M::Cursor<'m>,
-    (name, strides): (&str, &[Stride]),
+    name: &str,
+    strides: &[Stride],
     choices: &mut impl Choices,
 ) -> Result<Updated, Error> {
     let mut accepts = |log_ratio: f64| {
         if log_ratio.is_nan() {
-            let generators: Vec<usize> = strides.iter().take(8).map(|own| own.0).collect();
+            let generators = Vec::from_iter(strides.iter().take(8).map(|(generator, _)| generator));
             return Err(Error::NotFinite(format!(
                 "the log density is NaN or +inf after a {name} by the generators {generators:?}"
             )));
@@ -33,7 +35,9 @@ pub(super) fn offer<'m, M: Model>(
         return Ok(Updated::new(moved));
     }
     let mut state = cursor.state().clone();
-    strides.iter().for_each(|&(own, times)| model.space().apply_times(&mut state, own, times));
+    for &(generator, times) in strides {
+        model.space().apply_times(&mut state, generator, times);
+    }
     let there = model.log_density(&state);
     let moved =
         accepts(if there == f64::INFINITY { f64::NAN } else { there - cursor.log_density() })?;
@@ -43,7 +47,8 @@ pub(super) fn offer<'m, M: Model>(
     Ok(Updated::new(moved).costing(density_cost * (3.0 + f64::from(moved))))
 }
 
-/// Whether one or two single steps were made, unless they are more or neither can come first.
+/// Decides an offer of one or two single steps through the cursor, and returns whether it moved. Returns `None` for a
+/// longer offer, or if both orders of the two steps pass through a forbidden or hugely penalised state.
 fn by_steps(
     cursor: &mut impl Cursor,
     strides: &[Stride],

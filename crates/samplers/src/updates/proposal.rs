@@ -1,4 +1,4 @@
-//! The updates that spaces bring. Each offers a state's way back as often as the way there.
+//! The updates that spaces bring. Every proposal is symmetric: it offers a move and its reverse equally often.
 
 use skewjump_core::groups::{Categories, Counts, Residues, Shape, Space, Subsets};
 use skewjump_core::{Choices, Stride, UpdateKind};
@@ -7,15 +7,15 @@ use super::members::Members;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Proposal {
-    /// Of a bit that is on for one that is off, or of a member of a subset for a non-member.
+    /// Swaps a bit that is on for one that is off or, given `Subsets`, a member for a non-member.
     SwapMembers(Members, Option<Subsets>),
-    /// Of two entries' values.
+    /// Swaps the values of two entries.
     SwapValues(Values),
-    /// Exchanges two values throughout, or turns all residues alike.
+    /// Exchanges two values throughout the state, or adds one amount to all residues.
     Relabel(Values),
     Transfer(Counts),
     SwapCounts(Counts),
-    /// Two transfers that keep the margins of a table, whose width may be any of these.
+    /// Makes two transfers that keep the margins of a table, given the widths that the table could have.
     Rectangle(Counts, Vec<usize>),
 }
 
@@ -27,23 +27,25 @@ pub(crate) enum Values {
 }
 
 impl Proposal {
-    /// Those of a space, of which only the swap of bits is left if it is to be `plain`.
+    /// The proposals of a space. With `plain`, only the swap of bits is kept.
     pub fn all_of(space: &impl Space, plain: bool) -> Vec<Self> {
         let is_swapped = space.is_binary() && space.generators() > 1;
-        let mut all =
-            Vec::from_iter(is_swapped.then(|| Self::SwapMembers(Members::default(), None)));
+        let swap_members = |subsets| Self::SwapMembers(Members::default(), subsets);
+        let mut all = Vec::from_iter(is_swapped.then(|| swap_members(None)));
         let values = match space.shape() {
             _ if plain || space.generators() == 0 => return all,
-            Shape::Subsets(own) => return vec![Self::SwapMembers(Members::default(), Some(own))],
-            Shape::Counts(own) => {
-                let cells = own.cells();
+            Shape::Subsets(subsets) => return vec![swap_members(Some(subsets))],
+            Shape::Counts(counts) => {
+                let cells = counts.cells();
                 let widths = (2..=cells / 2).filter(|&width| cells.is_multiple_of(width));
-                all.extend([Self::Transfer(own), Self::SwapCounts(own)]);
-                all.extend((cells >= 4).then(|| Self::Rectangle(own, widths.collect())));
+                all.extend([Self::Transfer(counts), Self::SwapCounts(counts)]);
+                all.extend((cells >= 4).then(|| Self::Rectangle(counts, widths.collect())));
                 return all;
             }
-            Shape::Categories(own) => Values::Categories(own.clone()),
-            shape @ Shape::Residues(own) if shape.small_order().is_some() => Values::Residues(own),
+            Shape::Categories(categories) => Values::Categories(categories.clone()),
+            shape @ Shape::Residues(ring) if shape.small_order().is_some() => {
+                Values::Residues(ring)
+            }
             _ => return all,
         };
         if values.entries() > 1 {
@@ -53,14 +55,14 @@ impl Proposal {
         all
     }
 
-    /// Given the nanoseconds of two moves, and of a log density from scratch.
+    /// The proposal's name and cost, given the nanoseconds of two moves and of a log density from scratch.
     pub fn kind(&self, swap: f64, density: f64) -> UpdateKind {
         match self {
             Self::SwapMembers(_, None) | Self::SwapValues(_) => UpdateKind::new("swap", swap),
             Self::SwapMembers(..) | Self::SwapCounts(_) => {
                 UpdateKind::new("swap", 20.0 + 0.5 * swap)
             }
-            // It joins images of one mode, which is no sign that the chain mixes.
+            // Relabelling only joins images of one mode, so it is no sign that the chain mixes.
             Self::Relabel(values) => {
                 UpdateKind::new("relabel", 2.0 * density + 8.0 * values.entries() as f64)
                     .reflection()
@@ -92,8 +94,8 @@ impl Proposal {
     ) {
         match self {
             Self::SwapMembers(members, subsets) => match (members.draw(choices), subsets) {
-                (Some([a, b]), Some(own)) => {
-                    strides.extend(own.generator(a, b).map(|own| (own, 1)))
+                (Some([a, b]), Some(space)) => {
+                    strides.extend(space.generator(a, b).map(|swap| (swap, 1)))
                 }
                 (pair, _) => strides.extend(pair.into_iter().flatten().map(|bit| (bit, 1))),
             },
@@ -115,7 +117,7 @@ impl Proposal {
             }
             Self::Rectangle(space, widths) => {
                 let pairs = corners(space.cells(), widths, choices);
-                transfer(space, pairs.as_ref().map_or(&[], |own| own), entry, choices, strides);
+                transfer(space, pairs.as_ref().map_or(&[], |both| both), entry, choices, strides);
             }
         }
     }
@@ -150,7 +152,8 @@ impl Values {
         }
     }
 
-    /// Entries with another number of values than a random one's are taken to mean something else.
+    /// Relabels the entries that have as many values as a randomly chosen entry. Entries of another size presumably
+    /// mean something else, and are left alone.
     fn relabel(
         &self,
         entry: &dyn Fn(usize) -> i64,
@@ -167,7 +170,7 @@ impl Values {
         }
         let alike = (0..self.entries()).filter(|&place| self.size(place) == size);
         let changed =
-            alike.map(|place| (place, entry(place))).filter(|own| own.1 == a || own.1 == b);
+            alike.map(|place| (place, entry(place))).filter(|&(_, value)| value == a || value == b);
         strides.extend(changed.map(|(place, value)| self.stride(place, value, a + b - value)));
     }
 }
@@ -178,8 +181,7 @@ fn two_of(count: usize, choices: &mut impl Choices) -> [usize; 2] {
     [first, second + usize::from(second >= first)]
 }
 
-/// Two pairs of cells, each from and to: the corners of a rectangle in a table of one of these
-/// widths, or any four.
+/// Two pairs of cells `[from, to]`: the corners of a rectangle in a table of one of these widths, or any four cells.
 fn corners(cells: usize, widths: &[usize], choices: &mut impl Choices) -> Option<[[usize; 2]; 2]> {
     let Some(&width) = widths.get(choices.uniform(widths.len() + 1)) else {
         let pairs = [two_of(cells, choices), two_of(cells, choices)];
@@ -190,8 +192,8 @@ fn corners(cells: usize, widths: &[usize], choices: &mut impl Choices) -> Option
     Some([[upper + left, upper + right], [lower + right, lower + left]])
 }
 
-/// Moves one amount within each pair of cells. Its law depends only on their sums, which it keeps:
-/// half of the time it suits multinomial noise, and else it has any order of magnitude.
+/// Moves one amount within each pair of cells. The amount's law depends only on the pairs' sums, which the move keeps.
+/// Half the time the amount is on the scale of multinomial noise, and otherwise of any order of magnitude.
 fn transfer(
     space: &Counts,
     pairs: &[[usize; 2]],

@@ -22,8 +22,8 @@ fn assert_keeps_the_law<M: Model>(model: &M, time: f64, statistic: impl Fn(&Stat
             Some(statistic(chain.state()) / f64::from(STEPS))
         });
         match ends.sum::<Option<f64>>() {
-            Some(found) => {
-                assert!((found - mean).abs() < 4.0 * error, "{sampler}: {found} for {mean}")
+            Some(estimate) => {
+                assert!((estimate - mean).abs() < 4.0 * error, "{sampler}: {estimate} for {mean}")
             }
             None => assert_eq!(sampler, Sampler::Tabu),
         }

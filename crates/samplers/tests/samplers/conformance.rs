@@ -1,4 +1,4 @@
-//! The same tests for every sampler, balancing function, space and shape of target.
+//! One set of tests for every sampler, balancing function, space and shape of target.
 
 use skewjump_core::groups::Space;
 use skewjump_core::{Balance, Chain, Cursor, JumpProcess, Model, Span, stream};
@@ -18,8 +18,8 @@ struct Exactness;
 
 impl Visitor for Exactness {
     fn visit<M: Model>(&mut self, name: &str, model: &M) {
-        let own = Balance::custom(|log_ratio| (log_ratio / 2.0).exp() / (1.0 + log_ratio.abs()));
-        for balance in [Balance::Barker, Balance::Sqrt, Balance::Metropolis, own] {
+        let custom = Balance::custom(|log_ratio| (log_ratio / 2.0).exp() / (1.0 + log_ratio.abs()));
+        for balance in [Balance::Barker, Balance::Sqrt, Balance::Metropolis, custom] {
             for sampler in samplers(model.space()) {
                 let start = model.start(&mut stream(1, 0)).unwrap();
                 let process = sampler.process(model, start, balance.clone()).unwrap();

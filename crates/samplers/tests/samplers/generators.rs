@@ -84,7 +84,8 @@ struct Uneven;
 impl Visitor for Uneven {
     fn visit<M: Model>(&mut self, name: &str, model: &M) {
         let last = model.space().generators() - 1;
-        let weights = (0..=last).map(|own| if own == 0 { 2.2 } else { 0.3 + 0.1 * own as f64 });
+        let weights =
+            (0..=last).map(|number| if number == 0 { 2.2 } else { 0.3 + 0.1 * number as f64 });
         let weighted = Generators::weighted(weights).unwrap();
         assert_exact(name, model, &weighted);
         // On permutations and counts these two do not commute.
@@ -153,7 +154,7 @@ fn generators_are_used_in_proportion_to_their_weights() {
         firsts[0] += f64::from(zigzag.cursor().state()[0] != before);
         firsts[1] += f64::from(coordinate.auxiliary()[0].is_multiple_of(2));
     }
-    assert!(firsts.iter().all(|own| (own / draws - 0.2).abs() < 4.0 * (0.16 / draws).sqrt()));
+    assert!(firsts.iter().all(|count| (count / draws - 0.2).abs() < 4.0 * (0.16 / draws).sqrt()));
 }
 
 #[test]
@@ -176,14 +177,14 @@ fn bad_generators_are_named() {
     }
 }
 
-/// States of a few rounds of sweeps, each with what the last has taught.
+/// The generators learned from four rounds of sweeps, each of which uses those of the round before.
 fn learned(model: &Closure<Integers>) -> Generators {
     let dimension = model.space().generators();
     let sweep = Sweep::new(model, vec![0; dimension], Balance::Metropolis).unwrap();
     let (mut chain, mut generators) = (Chain::new(sweep, stream(1, 0)), None);
     for _ in 0..4 {
-        let own = Generators::learn(model, &chain.draws(200, 4.0).unwrap()).unwrap();
-        chain.parts_mut().0.set_generators(generators.insert(own)).unwrap();
+        let latest = Generators::learn(model, &chain.draws(200, 4.0).unwrap()).unwrap();
+        chain.parts_mut().0.set_generators(generators.insert(latest)).unwrap();
     }
     generators.unwrap()
 }
@@ -204,7 +205,7 @@ fn weights_follow_the_widths_and_independent_entries_get_no_compound() {
 fn a_compound_follows_a_ridge_of_any_slope() {
     for slope in [1.0, -2.0, 0.37] {
         let generators = learned(&closure(Integers::new(3), move |z| {
-            let [x, other, y] = [z[0], z[1], z[2]].map(|own| own as f64);
+            let [x, other, y] = [z[0], z[1], z[2]].map(|entry| entry as f64);
             -0.5 * ((x / 300.0).powi(2) + other * other + ((y - slope * x) / 3.0).powi(2))
         }));
         let (strides, weight) = generators.compounds().next().unwrap();

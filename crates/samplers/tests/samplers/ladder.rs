@@ -162,8 +162,8 @@ fn swaps_are_offered_across_alternate_gaps_at_the_metropolis_chance() {
     let law = [(1.0 - low) * (1.0 - high), low * (1.0 - high), (1.0 - low) * high, low * high];
     let orders = [[1, 6, 2, 5, 4], [6, 1, 2, 5, 4], [1, 6, 5, 2, 4], [6, 1, 5, 2, 4]];
     assert_law(&law, 4000, "even gaps", || {
-        let found = offer(false);
-        orders.iter().position(|order| *order == found[..]).unwrap()
+        let swapped = offer(false);
+        orders.iter().position(|order| *order == swapped[..]).unwrap()
     });
 }
 

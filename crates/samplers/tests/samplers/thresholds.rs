@@ -97,7 +97,7 @@ fn xoshiro(state: &mut [u32; 4]) -> u32 {
 fn thresholds_are_the_logits_of_xoshiro_numbers() {
     let mut rng = stream(1, 0);
     let mut seeds = Seeds([[(); 4]; LANES].map(|words| words.map(|()| rng.next_u32())));
-    // These two start with the least number and the greatest.
+    // The first two lanes start with the least number and the greatest.
     seeds.0[..2].copy_from_slice(&[[0, 1, 2, 0], [0, 1, 2, u32::MAX]]);
     let model = Recorder { space: Bits::new(ROWS * LANES), state: vec![], thresholds: vec![] };
     let mut sweep = Sweep::new(&model, vec![false; ROWS * LANES], Balance::Barker).unwrap();
@@ -107,8 +107,8 @@ fn thresholds_are_the_logits_of_xoshiro_numbers() {
     for row in rows {
         for (threshold, state) in row.0.into_iter().zip(&mut seeds.0) {
             let exact = (f64::from(xoshiro(state) / 2) + 0.5) / 2.0_f64.powi(31);
-            let found = 1.0 / (1.0 + f64::from(-threshold).exp());
-            assert!((found / exact - 1.0).abs() < 2e-6, "{found} for {exact}");
+            let uniform = 1.0 / (1.0 + f64::from(-threshold).exp());
+            assert!((uniform / exact - 1.0).abs() < 2e-6, "{uniform} for {exact}");
         }
     }
 }

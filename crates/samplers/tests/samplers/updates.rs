@@ -130,8 +130,11 @@ struct Swaps;
 impl Visitor for Swaps {
     fn visit<M: Model>(&mut self, name: &str, model: &M) {
         let offers = !Updater::new(model).unwrap().kinds().is_empty();
-        assert_ne!(offers, ["integers", "swaps", "adjacent"].iter().any(|own| name.ends_with(own)));
-        let fits = |own: &&Sampler| **own != Sampler::Tabu || model.space().is_involutive();
+        assert_ne!(
+            offers,
+            ["integers", "swaps", "adjacent"].iter().any(|space| name.ends_with(space))
+        );
+        let fits = |sampler: &&Sampler| **sampler != Sampler::Tabu || model.space().is_involutive();
         for &sampler in Sampler::ALL.iter().filter(|_| offers).filter(fits) {
             let report = check_updates(model, Some(sampler)).unwrap();
             assert!(report.passed(), "{sampler}, {name}: {report}");
@@ -151,7 +154,7 @@ fn assert_exact_alone<S: Space>(model: &Closure<S>, sampler: Option<Sampler>) {
 }
 
 #[test]
-fn they_are_exact_for_a_cursor_of_single_steps_too() {
+fn updates_are_exact_for_a_cursor_of_single_steps() {
     let mixed = Categories::new([3, 3, 2, 3]).unwrap();
     assert_exact_alone(
         &closure(mixed, |x| f64::from(x[0] * x[1] + x[2] + 2 * x[3]).sin()),
@@ -296,6 +299,6 @@ fn tabu_keeps_its_gain_between_swaps() {
     };
     let (alone, with_swaps) = (cost(0), cost(1));
     println!("events per effective sample: {alone:.1} alone, {with_swaps:.1} with swaps");
-    // Each is good to 7%. With flags that the swaps leave as they were, the second is about 1,000.
+    // Each cost is good to 7%. If swaps left the flags unturned, `with_swaps` would be about 1,000.
     assert!(with_swaps < 1.5 * alone, "{with_swaps} against {alone}");
 }
