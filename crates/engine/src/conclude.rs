@@ -1,8 +1,6 @@
-//! From a run's state to its summary and draws.
+//! Turns the state of a finished run into its summary and draws.
 
 use std::time::Instant;
-
-use serde_json::Map;
 
 use skewjump_advice::Setting;
 
@@ -13,17 +11,59 @@ use crate::measure::record::Record;
 use crate::measure::verdict::{Ending, Untried, converged, not_converged, rounding_complaint};
 use crate::measure::{estimates, log_z};
 use crate::options::Settings;
+use crate::plan::Plan;
 use crate::policy::reserve;
 use crate::policy::stopping::{StoppingRule, is_impossible, is_lost_in_rounding};
-use crate::results::summary::FORMAT_VERSION;
+use crate::results::summary::{FORMAT_VERSION, Plan as PlanSummary};
 use crate::state::{Review, RunState, Window};
 use crate::text::rounded;
 use crate::threads::Threads;
 use crate::{
-    Draws, Error, Estimate, LogZ, Plan, Profile, Run, Seconds, Summary, UpdateCount, Variation,
+    Best, Draws, Error, Estimate, LogZ, Profile, Run, Seconds, Summary, UpdateCount, Variation,
 };
 
-/// Returns the run and the estimates of the monitors.
+/// What the summaries of sampled and exact runs share: the target, the settings, the plan and the best state. It has no
+/// estimates, counts or verdict yet.
+pub(crate) fn blank_summary(
+    profile: &Profile,
+    settings: &Settings,
+    plan: &Plan,
+    best: Best,
+) -> Summary {
+    let updates = plan.updates.iter().map(|update| update.name.clone()).collect();
+    Summary {
+        format_version: FORMAT_VERSION,
+        target: profile.description.clone(),
+        sampler: plan.sampler_name().to_owned(),
+        balance: plan.balance.clone(),
+        plan: PlanSummary { updates, tempered: plan.tempered, exact: plan.is_exact },
+        seed: settings.seed,
+        chains: settings.chains,
+        copies: 1,
+        events: 0,
+        warmup_events: 0,
+        moves: 0,
+        reversals: 0,
+        mean_excursion: None,
+        update_counts: Vec::new(),
+        seconds: Seconds::default(),
+        converged: false,
+        interrupted: false,
+        verdict: String::new(),
+        warnings: Vec::new(),
+        statistics: Vec::new(),
+        marginals: Vec::new(),
+        best,
+        log_z: None,
+        tempering: None,
+        details: Default::default(),
+        inputs: Vec::new(),
+        findings: Vec::new(),
+        tables: Vec::new(),
+    }
+}
+
+/// The results of a sampled run, and the estimates of its monitors.
 pub(crate) fn conclude(
     worker: &dyn Worker,
     settings: &Settings,
@@ -44,14 +84,15 @@ pub(crate) fn conclude(
     let [mut statistics, marginals, monitors] =
         all_estimates(profile, window, &assessment, &review, threads, is_hurried)?;
     if let Some(offer) = worker.menu().offer_for(plan) {
-        statistics.iter_mut().zip(&offer.rounding).for_each(|(own, &error)| own.add_floor(error));
+        let errors = statistics.iter_mut().zip(&offer.rounding);
+        errors.for_each(|(statistic, &error)| statistic.add_floor(error));
     }
     let roughest = marginals.iter().max_by(|a, b| a.mcse.total_cmp(&b.mcse));
-    let shortfall = roughest.zip(rule.marginal_aim).filter(|(found, aim)| found.mcse > *aim);
-    let is_coarse = shortfall.is_some_and(|(found, _)| rule.is_coarse(found.mcse));
-    let shortfall = shortfall.map(|(found, aim)| {
-        let (error, aim) = (rounded(found.mcse, 2), rounded(aim, 2));
-        format!("the standard error of `{}` is {error}, above the aim of {aim}", found.name)
+    let shortfall = roughest.zip(rule.marginal_aim).filter(|(marginal, aim)| marginal.mcse > *aim);
+    let is_coarse = shortfall.is_some_and(|(marginal, _)| rule.is_coarse(marginal.mcse));
+    let shortfall = shortfall.map(|(marginal, aim)| {
+        let (error, aim) = (rounded(marginal.mcse, 2), rounded(aim, 2));
+        format!("the standard error of `{}` is {error}, above the aim of {aim}", marginal.name)
     });
 
     let interrupted = ending == Ending::Interrupted;
@@ -72,9 +113,8 @@ pub(crate) fn conclude(
     let mut warnings = profile.warnings.clone();
     warnings.extend(worker.menu().warning(plan));
     let why_tempered = state.why_tempered.as_ref().filter(|_| plan.tempered);
-    warnings.extend(
-        why_tempered.map(|reason| format!("tempering was turned on, since without it {reason}")),
-    );
+    let tempering_note = |reason| format!("tempering was turned on, since without it {reason}");
+    warnings.extend(why_tempered.map(tempering_note));
     if !plan.jumps.is_empty() {
         warnings.push("separate modes were found and joined by jumps; there may be others that no challenge reached".to_owned());
     }
@@ -90,19 +130,11 @@ pub(crate) fn conclude(
     let (tally, update_counts) = (window.total(), update_counts(window));
     let has_ladder = reference_mass.is_some() && !state.has_no_ladder;
     let untried = Untried { plan: !state.chooses_plan(), ladder: has_ladder && !plan.tempered };
-    let draws = draws(profile, records);
+    let (draws, best) = (draws(profile, records), worker.best(best)?);
+    let sampling = state.sampling_seconds + began.elapsed().as_secs_f64();
+    let at_least_peak =
+        |log_z: LogZ| LogZ { mean: log_z.mean.max(peak.unwrap_or(log_z.mean)), ..log_z };
     let mut summary = Summary {
-        format_version: FORMAT_VERSION,
-        target: profile.description.clone(),
-        sampler: plan.sampler_name().to_owned(),
-        balance: plan.balance.clone(),
-        plan: Plan {
-            updates: update_counts.iter().map(|count| count.name.clone()).collect(),
-            tempered: plan.tempered,
-            exact: false,
-        },
-        seed: settings.seed,
-        chains: settings.chains,
         copies: assessment.copies,
         events: window.events(),
         warmup_events: state.events - window.events(),
@@ -119,18 +151,10 @@ pub(crate) fn conclude(
         warnings: [warnings, complaints].concat(),
         statistics,
         marginals,
-        best: worker.best(best)?,
-        log_z: log_z.map(|own| LogZ { mean: own.mean.max(peak.unwrap_or(own.mean)), ..own }),
+        log_z: log_z.map(at_least_peak),
         tempering: log_z::tempering(records, &window.tuning.powers),
-        details: Map::new(),
-        inputs: Vec::new(),
-        findings: Vec::new(),
-        tables: Vec::new(),
-        seconds: Seconds {
-            setup: 0.0,
-            warmup: state.warmup_seconds,
-            sampling: state.sampling_seconds + began.elapsed().as_secs_f64(),
-        },
+        seconds: Seconds { setup: 0.0, warmup: state.warmup_seconds, sampling },
+        ..blank_summary(profile, settings, plan, best)
     };
     if let Some(shortfall) = shortfall.filter(|_| summary.converged) {
         summary.verdict +=
@@ -141,25 +165,20 @@ pub(crate) fn conclude(
         log_z.zip(peak).filter(|&(log_z, peak)| summary.converged && is_impossible(log_z, peak))
     {
         let (estimate, peak) = (rounded(log_z.mean, 8), rounded(peak, 8));
-        summary.doubt(
-            format!(
-                "one state has a log density of {peak}, above the ladder's log Z of {estimate}"
-            ),
-            "The ladder does not reach that state's mode, and log Z is only a lower bound.",
+        let reason = format!(
+            "one state has a log density of {peak}, above the ladder's log Z of {estimate}"
         );
+        let advice =
+            "The ladder does not reach that state's mode, and log Z is only a lower bound.";
+        summary.doubt(reason, advice);
     }
     if let Some(reason) = review.doubt {
-        let advice = untried.advice();
-        summary.doubt(
-            reason,
-            &format!("The error bars leave out what the chains did not reach. {advice}"),
-        );
+        let preface = "The error bars leave out what the chains did not reach.";
+        summary.doubt(reason, &format!("{preface} {}", untried.advice()));
     }
     if is_lost_in_rounding(magnitude) {
-        summary.doubt(
-            rounding_complaint(magnitude),
-            "No longer run can help. Bring the largest weights closer to the others.",
-        );
+        let advice = "No longer run can help. Bring the largest weights closer to the others.";
+        summary.doubt(rounding_complaint(magnitude), advice);
     }
     Ok((Run { summary, draws }, monitors))
 }
@@ -167,8 +186,9 @@ pub(crate) fn conclude(
 fn draws(profile: &Profile, records: &[Record]) -> Draws {
     let (of_states, of_draws) = (records[0].states.shift, records[0].draws.shift);
     let every = |stride: usize| {
-        let kept =
-            records.iter().map(|own| own.states.items.iter().skip(stride - 1).step_by(stride));
+        let kept = records
+            .iter()
+            .map(|record| record.states.items.iter().skip(stride - 1).step_by(stride));
         kept.map(|states| states.cloned().collect()).collect()
     };
     Draws {
@@ -183,7 +203,7 @@ fn draws(profile: &Profile, records: &[Record]) -> Draws {
     }
 }
 
-/// The statistics, the marginals and the monitors, with all their floors.
+/// The estimates of the statistics, the marginals and the monitors, with the errors that the review added.
 fn all_estimates(
     profile: &Profile,
     window: &Window,
@@ -196,7 +216,7 @@ fn all_estimates(
     let looks = assessment.looks();
     let watched = |index| {
         let (name, spread) = (profile.watched_name(index), assessment.spreads[index]);
-        // A monitor's step is not known, so it gets a floor only if it would else have no error.
+        // A monitor's step is not known, so its error gets a floor only if the monitor never varied.
         let is_floored = index < profile.marginals.len() || spread.variation == Variation::Constant;
         let place = (index, window.tuning.origins[index]);
         estimates::marginal(name, records, place, spread, is_floored.then_some(looks))

@@ -1,4 +1,7 @@
-//! Executes the rounds of a run. Every decision is `policy`'s.
+//! Executes the rounds of a run. Every decision is left to `policy`.
+//!
+//! A deadline abandons a phase by unwinding from within a call of the model, and the state is then saved and summarised
+//! as it stands. So a phase must change the run's state only after its last call of the model.
 
 use std::time::Instant;
 
@@ -38,7 +41,7 @@ pub(crate) struct Driver<'a> {
     checkpoint: Option<Checkpoint<'a>>,
     deadline: &'a Deadline,
     state: RunState,
-    /// That of the current window, until it runs on.
+    /// The assessment of the current window, cached until the window grows.
     assessment: Option<Assessment>,
 }
 
@@ -54,7 +57,7 @@ impl<'a> Driver<'a> {
         if let Some((path, (identity, mut state))) = path.zip(stored) {
             let gains_time = state.gains_time(options.seconds);
             state.time_limit = options.seconds;
-            // Granting time reopens a run that gave up.
+            // A time limit that is given anew, or lifted, reopens a run that gave up.
             let is_granted = gains_time || options.seconds.is_some();
             state.ending.take_if(|ending| *ending != Ending::Converged && is_granted);
             state.review.take_if(|_| state.ending != Some(Ending::Converged));
@@ -63,10 +66,8 @@ impl<'a> Driver<'a> {
             if gains_time && driver.state.ending == Some(Ending::Converged) {
                 driver.judge_again()?;
             }
-            return Ok(Self {
-                checkpoint: Some(Checkpoint::new(path, identity, monitors)),
-                ..driver
-            });
+            let checkpoint = Some(Checkpoint::new(path, identity, monitors));
+            return Ok(Self { checkpoint, ..driver });
         }
         let (settings, state) = (options.settings(), first_state(worker, options)?);
         let first = state.walkers[0].replicas[0].state.clone();
@@ -75,10 +76,7 @@ impl<'a> Driver<'a> {
         driver.step()?;
         if let Some(path) = path {
             let identity = Identity::new(worker, settings, driver.state.plan(), first)?;
-            let checkpoint = driver.checkpoint.insert(Checkpoint::new(path, identity, monitors));
-            checkpoint.save(&driver.state);
-            // An error now saves the user from finding out after a long run.
-            checkpoint.failure.take().map_or(Ok(()), Err)?;
+            driver.checkpoint = Some(Checkpoint::create(path, identity, monitors, &driver.state)?);
         }
         Ok(driver)
     }
@@ -118,20 +116,20 @@ impl<'a> Driver<'a> {
         Ok(())
     }
 
-    /// Runs to the end.
+    /// Runs rounds until the run ends, and then summarises it.
     pub fn finish(mut self, complete: Complete) -> Result<Run, Error> {
         let setup = self.deadline.elapsed();
         let mut outcome = self.state.ending;
         let ending = loop {
             let (Window { warmup, goal, .. }, began) = (&self.state.current, Instant::now());
-            let round = (*warmup, *goal);
+            let (warmup, goal) = (*warmup, *goal);
             outcome = match outcome {
                 Some(Ending::Converged) if self.state.review.is_none() => self.review(true)?,
                 Some(ending) => break ending,
                 None => self.until_deadline(0.0, Self::step)?,
             };
             let state = &mut self.state;
-            *(if round.0 { &mut state.warmup_seconds } else { &mut state.sampling_seconds }) +=
+            *(if warmup { &mut state.warmup_seconds } else { &mut state.sampling_seconds }) +=
                 began.elapsed().as_secs_f64();
             if state.current.warmup {
                 // Sampling that was given up has become part of warm-up.
@@ -143,7 +141,8 @@ impl<'a> Driver<'a> {
             ) {
                 state.ending = outcome;
             }
-            let ended = outcome.is_some() || round != (state.current.warmup, state.current.goal);
+            let ended =
+                outcome.is_some() || (warmup, goal) != (state.current.warmup, state.current.goal);
             if let Some(checkpoint) = self.checkpoint.as_mut().filter(|file| ended || file.is_due())
             {
                 checkpoint.save(state);
@@ -155,21 +154,19 @@ impl<'a> Driver<'a> {
             Ending::Interrupted => return Err(Stop::Signalled.into()),
             _ => return Err(Stop::OutOfTime.into()),
         }
-        // A run that was cut short may still have no complaint.
+        // A run that was cut short may have converged all the same, and then needs its review.
         let is_unchecked = self.state.review.is_none()
             && !self.state.current.warmup
             && self.state.current.is_reportable();
         let ending = match ending {
             Ending::OutOfTime | Ending::OutOfBudget | Ending::OutOfMemory if is_unchecked => {
-                self.review(false)?.filter(|&own| own == Ending::Interrupted).unwrap_or(ending)
+                self.review(false)?.filter(|&stop| stop == Ending::Interrupted).unwrap_or(ending)
             }
             _ => ending,
         };
-        let assessment =
-            match self.deadline.with_grace(GRACE_SECONDS).enforce(|| self.take_assessment()) {
-                Ok(assessment) => assessment?,
-                Err(_) => self.hurried_assessment()?,
-            };
+        let last_chance = self.deadline.with_grace(GRACE_SECONDS);
+        let assessed = last_chance.enforce(|| self.take_assessment());
+        let assessment = assessed.unwrap_or_else(|_| self.hurried_assessment())?;
         let Self { worker, settings, rule, threads, state, .. } = &self;
         let (mut run, monitors) =
             conclude::conclude(*worker, settings, rule, threads, state, assessment, ending)?;
@@ -177,9 +174,8 @@ impl<'a> Driver<'a> {
         // The records of a large model take as much memory as what the target is about to add.
         drop(self.state);
         complete(&mut run, monitors)?;
-        run.summary
-            .warnings
-            .extend(self.checkpoint.and_then(|file| file.failure).map(|cause| cause.to_warning()));
+        let failure = self.checkpoint.and_then(|file| file.failure);
+        run.summary.warnings.extend(failure.map(|cause| cause.to_warning()));
         Ok(run)
     }
 
@@ -190,8 +186,8 @@ impl<'a> Driver<'a> {
         self.assessment.take().map_or_else(afresh, Ok)
     }
 
-    /// The same with no further call of the model. It lacks the errors of statistics that never
-    /// changed, so it counts as unreviewed.
+    /// Assesses the window to report without calling the model. Statistics that never changed then get no error bars,
+    /// so the run counts as unreviewed.
     fn hurried_assessment(&mut self) -> Result<Assessment, Error> {
         self.state.review = None;
         let steps = || Ok(vec![Step::default(); self.worker.profile().statistics.len()]);
@@ -199,23 +195,23 @@ impl<'a> Driver<'a> {
         window.assessment_given(steps, self.worker, &self.schedule, &self.threads)
     }
 
-    /// Does a part of the run, or abandons it this many seconds after the deadline. A run with nothing
-    /// to report has longer. The part must leave the state fit to resume wherever it calls the model.
+    /// Runs a phase, but abandons it `grace` seconds after the deadline. A run with nothing to report yet gets the
+    /// grace that `reserve` allows instead.
     fn until_deadline(
         &mut self,
         grace: f64,
-        part: impl FnOnce(&mut Self) -> Result<Option<Ending>, Error>,
+        phase: impl FnOnce(&mut Self) -> Result<Option<Ending>, Error>,
     ) -> Result<Option<Ending>, Error> {
         let grace =
             self.state.reportable().map_or(reserve::grace(self.worker.profile()), |_| grace);
-        match self.deadline.with_grace(grace).enforce(|| part(self)) {
+        match self.deadline.with_grace(grace).enforce(|| phase(self)) {
             Err(stop) | Ok(Err(Error::Stopped(stop))) => Ok(Some(stop.into())),
             Ok(outcome) => outcome,
         }
     }
 
-    /// Takes a last look for what the chains missed, which may begin the run again. One that is cut
-    /// short leaves no trace, so a resumed run repeats it exactly.
+    /// Takes a last look for modes that the chains missed, which may restart the run if `may_cure` is set. A review
+    /// that is cut short leaves no trace, so a resumed run repeats it exactly.
     fn review(&mut self, may_cure: bool) -> Result<Option<Ending>, Error> {
         let work = self.state.work;
         let outcome =
@@ -236,12 +232,12 @@ impl<'a> Driver<'a> {
         }
         let deadline = Deadline::current();
         let stop = &|| deadline.passed().is_some();
-        let (found, doubt, work) =
+        let (findings, doubt, work) =
             review((*worker, schedule, rule), state, &assessment, settings.seed, stop)?;
         if let Some(stop) = deadline.passed() {
             return Ok(Some(stop.into()));
         }
-        (state.review, state.work) = (Some(found), state.work + work);
+        (state.review, state.work) = (Some(findings), state.work + work);
         let escalation = Escalation { worker: *worker, schedule, rule, seed: settings.seed };
         let cure = doubt.filter(|_| may_cure).map(|doubt| escalation.apply(state, doubt));
         Ok((cure.transpose()? != Some(true)).then_some(Ending::Converged))
@@ -270,15 +266,12 @@ impl<'a> Driver<'a> {
         Ok((may_end && self.rule.is_exhausted(self.state.work)).then_some(Ending::OutOfBudget))
     }
 
-    /// Takes the next segment into the state, or says why it cannot.
+    /// Runs the next segment and takes it into the state. Returns an ending if that cannot be done.
     fn run_segment(&mut self) -> Result<Option<Ending>, Error> {
         let needed = self.schedule.draw_bytes(self.worker.profile(), self.state.current.goal);
         if let Err(refusal) = skewjump_core::Error::require_memory("the draws", needed) {
-            return self
-                .state
-                .reportable()
-                .map(|_| Some(Ending::OutOfMemory))
-                .ok_or(refusal.into());
+            let can_report = self.state.reportable().is_some();
+            return if can_report { Ok(Some(Ending::OutOfMemory)) } else { Err(refusal.into()) };
         }
         let segment = self.state.current.segment(&self.schedule, self.state.current.intervals);
         let mut results = self.run(&segment)?;
@@ -320,12 +313,10 @@ impl<'a> Driver<'a> {
         let assessment = (complete && window.goal > 0)
             .then(|| window.assessment(self.worker, &self.schedule, &self.threads))
             .transpose()?;
-        let mixing = assessment
-            .as_ref()
-            .filter(|_| self.state.chooses_plan() && window.goal >= JUDGED_ROUND_INTERVALS)
-            .map(|assessment| {
-                Mixing::new(assessment, self.worker.profile(), &window.records, window.work)
-            });
+        let is_judged = self.state.chooses_plan() && window.goal >= JUDGED_ROUND_INTERVALS;
+        let mixing = assessment.as_ref().filter(|_| is_judged).map(|assessment| {
+            Mixing::new(assessment, self.worker.profile(), &window.records, window.work)
+        });
         let Self { worker, schedule, rule, settings, state, .. } = self;
         let escalation = Escalation { worker: *worker, schedule, rule, seed: settings.seed };
         if let Some((assessment, mixing)) = assessment.as_ref().zip(mixing.as_ref())
@@ -334,11 +325,12 @@ impl<'a> Driver<'a> {
             return Ok(None);
         }
         let window = &self.state.current;
-        if let Some(found) = assessment.as_ref().filter(|_| !window.warmup) {
-            let ending = self.ending_given(found)?;
-            self.state.ess = found.least_ess();
-            let reopens =
-                |own| warmup::reopens(&self.state, &self.schedule, &self.rule, (found, own));
+        if let Some(sampled) = assessment.as_ref().filter(|_| !window.warmup) {
+            let ending = self.ending_given(sampled)?;
+            self.state.ess = sampled.least_ess();
+            let reopens = |mixing| {
+                warmup::reopens(&self.state, &self.schedule, &self.rule, (sampled, mixing))
+            };
             if ending.is_some() || !mixing.as_ref().is_some_and(reopens) {
                 self.state.current.goal =
                     next_goal(self.state.current.goal, self.state.current.work);
@@ -356,38 +348,24 @@ impl<'a> Driver<'a> {
         Ok(None)
     }
 
-    /// How the run ends after a round of sampling with this assessment, unless it goes on.
+    /// How the run ends after a round of sampling with this assessment, or `None` if it goes on.
     fn ending_given(&self, assessment: &Assessment) -> Result<Option<Ending>, Error> {
         let (profile, state) = (self.worker.profile(), &self.state);
-        self.rule.ending(
-            assessment,
-            profile,
-            (state.work, state.recent_work(), state.why_tempered.is_some()),
-            || {
-                let error = |index| {
-                    marginal_error(profile.watched_name(index), &state.current.records, index)
-                };
-                Ok(self
-                    .threads
-                    .map(profile.marginals.len(), error)?
-                    .into_iter()
-                    .fold(0.0, f64::max))
-            },
-        )
-    }
-
-    fn time_spent(&self) -> f64 {
-        self.rule.seconds.map_or(0.0, |limit| self.deadline.elapsed() / limit)
+        let error =
+            |index| marginal_error(profile.watched_name(index), &state.current.records, index);
+        let largest_error = || {
+            Ok(self.threads.map(profile.marginals.len(), error)?.into_iter().fold(0.0, f64::max))
+        };
+        let spent = (state.work, state.recent_work(), state.why_tempered.is_some());
+        self.rule.ending(assessment, profile, spent, largest_error)
     }
 
     /// Why to stop sampling now, if there is a reason.
     fn stop_reason(&self) -> Option<Ending> {
         let Self { worker, rule, state, threads, deadline, .. } = self;
         if state.reportable().is_none() {
-            return deadline
-                .with_grace(reserve::grace(worker.profile()))
-                .passed()
-                .map(Ending::from);
+            let extended = deadline.with_grace(reserve::grace(worker.profile()));
+            return extended.passed().map(Ending::from);
         }
         let saving = self.checkpoint.as_ref().map_or(0.0, |file| file.seconds_to_save);
         let reserve = || reserve::seconds(rule, worker.profile(), state, threads.count(), saving);
@@ -396,16 +374,17 @@ impl<'a> Driver<'a> {
     }
 
     fn progress(&self) -> Progress {
+        let time_spent = self.rule.seconds.map_or(0.0, |limit| self.deadline.elapsed() / limit);
         Progress {
             warming_up: self.state.current.warmup,
             events: self.state.events,
             ess: self.state.ess,
-            budget_spent: self.rule.budget_spent(self.state.work).max(self.time_spent()).min(1.0),
+            budget_spent: self.rule.budget_spent(self.state.work).max(time_spent).min(1.0),
         }
     }
 }
 
-/// The chains at their starts.
+/// The state of a new run: its first plan, and the chains at their starts.
 fn first_state(worker: &dyn Worker, options: &Options) -> Result<RunState, Error> {
     let (Settings { chains, seed, .. }, menu) = (options.settings(), worker.menu());
     let (mut plan, mut powers) = (menu.first_plan(options)?, vec![1.0]);
@@ -422,10 +401,6 @@ fn first_state(worker: &dyn Worker, options: &Options) -> Result<RunState, Error
     let may_temper =
         plan_search.is_some() && options.temper.is_none() && worker.log_reference_mass().is_some();
     let (may_sum, time_limit) = (sums::is_wanted(options), options.seconds);
-    Ok(RunState {
-        may_temper,
-        may_sum,
-        time_limit,
-        ..RunState::new(walkers, Tuning::untuned(plan, powers), plan_search)
-    })
+    let state = RunState::new(walkers, Tuning::untuned(plan, powers), plan_search);
+    Ok(RunState { may_temper, may_sum, time_limit, ..state })
 }

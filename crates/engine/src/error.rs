@@ -37,11 +37,11 @@ pub enum Error {
     #[error("{}: {message}", path.display())]
     #[non_exhaustive]
     File {
-        /// The file or folder.
+        /// The path of the file or folder.
         path: PathBuf,
-        /// What is wrong with it.
+        /// What is wrong, in words.
         message: String,
-        /// The same, to match on.
+        /// What is wrong, for a program to match on.
         kind: FileErrorKind,
     },
     /// The time limit or the stop signal came before there was anything to report.
@@ -51,11 +51,11 @@ pub enum Error {
     #[error("cannot diagnose `{name}`: {source}{}", as_lines(notes))]
     #[non_exhaustive]
     Diagnostics {
-        /// The quantity.
+        /// The name of the quantity.
         name: String,
-        /// What is wrong with its values.
+        /// What is wrong with the quantity's draws.
         source: skewjump_diagnostics::Error,
-        /// What was assumed about the file that held them.
+        /// What was assumed about the file that held the draws.
         notes: Vec<String>,
     },
 }
@@ -64,9 +64,9 @@ pub enum Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FileErrorKind {
-    /// The system refused to read or write it.
+    /// The operating system refused to read or write the file.
     Io(io::ErrorKind),
-    /// It is no checkpoint, or a damaged one.
+    /// The file is not a checkpoint, or is damaged.
     Damaged,
     /// The checkpoint is of a later release.
     TooNew,
@@ -74,7 +74,7 @@ pub enum FileErrorKind {
     AnotherRun,
     /// The folder holds results: see [`OutputFolder::overwrite`](crate::OutputFolder::overwrite).
     HoldsResults,
-    /// Another run has the folder or the checkpoint.
+    /// Another run is using the folder or the checkpoint.
     InUse,
     /// Anything else. A later release may give some of these a kind of their own.
     Other,
@@ -133,7 +133,7 @@ impl Error {
         }
     }
 
-    /// The same with what was assumed about the input, which may be the cause of a refusal.
+    /// Adds notes on what was assumed about the input, since a wrong assumption may have caused the error.
     #[must_use]
     pub fn with_notes(self, notes: &[String]) -> Self {
         match self {

@@ -1,5 +1,4 @@
-//! Writing files so that a crash leaves the old content or the new, never a part, and keeping two
-//! runs from writing the same ones.
+//! Writes files so that a crash leaves the old content or the new, and keeps two runs from writing the same file.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
@@ -16,11 +15,10 @@ impl Drop for Staged {
     }
 }
 
-/// Writes `path.partial`. The name is fixed so that killed
-/// runs do not pile up litter.
+/// Writes `path.partial`, ready to be renamed. The name is fixed so that killed runs do not pile up such files.
 pub(crate) fn stage(path: &Path, fill: Fill<'_>) -> io::Result<Staged> {
     let partial = with_suffix(path, ".partial");
-    // Litter is removed and not written through, since it may be a link to another file.
+    // A leftover file is removed and not written through, since it may be a link to another file.
     let _ = fs::remove_file(&partial);
     let mut writer = BufWriter::new(File::create_new(&partial)?);
     let staged = Staged(partial);
@@ -47,7 +45,7 @@ pub(crate) fn try_lock(opened: io::Result<File>) -> Result<Option<File>, Locked>
     }
 }
 
-/// A lock on the empty file `NAME.lock`. It stands for a file that each save replaces.
+/// A lock on the empty file `NAME.lock`. The guarded file cannot hold the lock itself, since each save replaces it.
 pub(crate) struct LockFile {
     path: PathBuf,
     file: File,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// FNV-1a, which unlike the standard library's hash is fixed.
+/// The 64-bit FNV-1a hash of some bytes. Unlike the standard library's hash, it never changes.
 pub fn hash(bytes: impl IntoIterator<Item = u8>) -> u64 {
     bytes.into_iter().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
@@ -35,12 +35,12 @@ impl Probe {
         }
     }
 
-    /// Whether the two differ by no more than the same arithmetic does on another CPU.
+    /// Whether two probes differ by no more than the same arithmetic does on another CPU.
     pub fn matches(&self, other: &Self) -> bool {
         self.is_within(1e-11, other)
     }
 
-    /// Whether they differ by no more than rounding does where the input is ill-conditioned.
+    /// Whether two probes differ by no more than rounding does on ill-conditioned input.
     pub fn is_near(&self, other: &Self) -> bool {
         self.is_within(1e-5, other)
     }

@@ -10,7 +10,9 @@ use skewjump_samplers::Sampler;
 
 use crate::fingerprint::hash;
 
+/// The effective sample size that a run aims for, unless the user asks for another.
 pub(crate) const DEFAULT_ESS: f64 = 1000.0;
+/// The most draws that each chain keeps, unless the user asks for another number.
 pub(crate) const DEFAULT_DRAWS: usize = 1024;
 /// The seconds past a deadline that a run may take to get something to report, or to finish its report.
 pub const GRACE_SECONDS: f64 = 0.6;
@@ -23,8 +25,7 @@ type ProgressHandler = Arc<dyn Fn(&Progress) + Send + Sync>;
 pub(crate) type RunTasks =
     Arc<dyn Fn(Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, crate::Error> + Send + Sync>;
 
-/// The options that shape a result, apart from its plan, with the defaults filled in. A checkpoint
-/// stores them.
+/// The options that shape a result, apart from its plan, with the defaults filled in. A checkpoint stores them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Settings {
     pub chains: usize,
@@ -38,7 +39,7 @@ pub(crate) struct Settings {
 /// How to run. Every option has a default that needs no tuning.
 ///
 /// A run that resumes from a [checkpoint](Options::checkpoint) takes from it whatever is not set.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 #[must_use]
 pub struct Options {
     /// The sampler that was named, if any.
@@ -57,7 +58,7 @@ pub struct Options {
     /// The starts that were given, which the chains take in turn.
     pub starts: Vec<Vec<i64>>,
     pub(crate) temper: Option<bool>,
-    pub(crate) exact: bool,
+    pub(crate) always_samples: bool,
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) stop_signal: Option<Arc<AtomicBool>>,
     pub(crate) on_progress: Option<ProgressHandler>,
@@ -67,27 +68,11 @@ pub struct Options {
 impl Options {
     /// The defaults.
     pub fn new() -> Self {
-        Self {
-            sampler: None,
-            balance: None,
-            chains: None,
-            seed: None,
-            threads: None,
-            ess: None,
-            seconds: None,
-            seconds_spent: 0.0,
-            draws: None,
-            starts: Vec::new(),
-            temper: None,
-            exact: true,
-            checkpoint: None,
-            stop_signal: None,
-            on_progress: None,
-            run_tasks: None,
-        }
+        Self::default()
     }
 
-    /// A sampler to run alone, with no updates. By default warm-up chooses a [plan](crate::Plan).
+    /// Runs this sampler, with no updates but the model's reflections, or all of its own if states hold real numbers.
+    /// By default warm-up chooses a [plan](crate::Plan).
     pub fn sampler(self, sampler: Sampler) -> Self {
         Self { sampler: Some(sampler), ..self }
     }
@@ -128,7 +113,7 @@ impl Options {
         Self { seconds: Some(seconds), ..self }
     }
 
-    /// Counts these seconds against the time limit, as for building the target. Calls add up.
+    /// Counts these seconds against the time limit, such as the time spent building the target. Calls add up.
     pub fn already_spent(self, seconds: f64) -> Self {
         Self { seconds_spent: self.seconds_spent + seconds, ..self }
     }
@@ -159,7 +144,7 @@ impl Options {
     /// is so for any model with up to about 2²⁰ states, and for larger ones that have a way to be summed.
     /// A run with a named sampler, or one that asks for tempering, always samples.
     pub fn exact(self, exact: bool) -> Self {
-        Self { exact, ..self }
+        Self { always_samples: !exact, ..self }
     }
 
     /// Saves the run in this file as it goes, and resumes from it if it exists.
@@ -178,14 +163,14 @@ impl Options {
         Deadline::new(self.seconds, self.stop_signal.clone())
     }
 
-    /// The same, with its clock running from the time that is already spent.
+    /// A new deadline whose clock is running, and already shows the seconds spent on building the target.
     pub(crate) fn started_deadline(&self) -> Deadline {
         let deadline = self.deadline();
         deadline.start_clock(self.seconds_spent);
         deadline
     }
 
-    /// Calls this on the caller's thread, a few times a second.
+    /// Calls `handler` on the caller's thread, a few times a second.
     pub fn on_progress(self, handler: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { on_progress: Some(Arc::new(handler)), ..self }
     }
@@ -193,7 +178,7 @@ impl Options {
     /// Has the chains run elsewhere, which never changes a result. `run_tasks` gets a task for each
     /// chain, of up to about a second. It returns, in order, what [`run_task`](crate::run_task) makes
     /// of each, given the same target in the same release. The bytes are not a stored format.
-    /// It is called on a thread of its own, which a run that must stop does not wait for.
+    /// `run_tasks` is called on a thread of its own, which a run that must stop does not wait for.
     pub fn run_remotely(
         self,
         run_tasks: impl Fn(Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, crate::Error> + Send + Sync + 'static,
@@ -211,9 +196,8 @@ impl Options {
         ];
         for (name, count, most) in counts {
             if !(1..=most).contains(&count) {
-                return Err(
-                    Error::invalid(format!("{name} is {count}, expected 1 to {most}")).into()
-                );
+                let message = format!("{name} is {count}, expected 1 to {most}");
+                return Err(crate::Error::invalid(message));
             }
         }
         Error::require_positive("ess", settings.ess)?;
@@ -230,12 +214,6 @@ impl Options {
             draws: self.draws.unwrap_or(DEFAULT_DRAWS),
             start: (!self.starts.is_empty()).then(digest),
         }
-    }
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self::new()
     }
 }
 
@@ -257,7 +235,7 @@ impl fmt::Debug for Options {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// Whether it is still warming up.
+    /// Whether the run is still warming up.
     pub warming_up: bool,
     /// Events so far in all chains, warm-up included.
     pub events: u64,

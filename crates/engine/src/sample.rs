@@ -17,7 +17,7 @@ pub fn sample<T: Target>(target: &T, options: &Options) -> Result<Run, Error> {
     options.validate()?;
     let _lock = options.checkpoint.as_deref().map(checkpoint::lock).transpose()?;
     let deadline = options.started_deadline();
-    // Each phase says for itself whether it may be abandoned. Summarising may not.
+    // Each phase enforces the deadline for itself, since summarising must never be abandoned.
     deadline.with_grace(f64::INFINITY).install(|| sample_until(target, options, &deadline))
 }
 
@@ -30,13 +30,14 @@ fn sample_until<T: Target>(
     let worker = set_up.enforce(|| TargetWorker::new(target, target.profile(), options))??;
     let resume = |path| set_up.enforce(|| checkpoint::resume(path, &worker, options))?;
     let stored = options.checkpoint.as_deref().map(resume).transpose()?.flatten();
-    let most_draws = stored.as_ref().map_or(options.settings().draws, |run| run.0.settings.draws);
+    let most_draws =
+        stored.as_ref().map_or(options.settings().draws, |(identity, _)| identity.settings.draws);
     let mut warnings = Vec::new();
     let exact = sums::run(target, &worker, options, stored.as_ref(), deadline, &mut warnings)?;
     let mut run = match exact {
         Some(run) => run,
         None => {
-            // An exact run left nothing to go on from.
+            // The checkpoint of an exact run holds no chains to resume.
             let stored = stored.filter(|(_, state)| !state.plan().is_exact);
             let driver = set_up.enforce(|| Driver::start(&worker, options, stored, deadline))??;
             driver.finish(&|run, monitors| target.complete(run, monitors))?

@@ -1,7 +1,7 @@
 //! Everything about a run that changes as it goes: what a checkpoint holds.
 //!
-//! The names of these types' fields, and of those within them, are the checkpoint's format. A new
-//! field needs `#[serde(default)]`.
+//! The field names of these types, and of the types within them, are the checkpoint's format. A new field needs
+//! `#[serde(default)]`, and a renamed one `#[serde(rename)]`.
 
 use serde::{Deserialize, Serialize};
 
@@ -17,11 +17,11 @@ use crate::schedule::{FIRST_ROUND_INTERVALS, Pace, Schedule};
 use crate::threads::Threads;
 use crate::{Error, PackedState};
 
-/// In warm-up a chain may make this many times the planned events before it is tuned again.
+/// In warm-up, a chain is stopped and tuned again once it makes this many times the events planned for all chains.
 const WARMUP_ALLOWANCE: f64 = 8.0;
 
 /// Consecutive intervals under one tuning: a round of warm-up, or all of sampling.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Window {
     pub warmup: bool,
     pub tuning: Tuning,
@@ -30,9 +30,9 @@ pub(crate) struct Window {
     /// The number of intervals at which the current round ends.
     pub goal: u64,
     pub records: Vec<Record>,
-    /// By rung, then by chain.
+    /// What the sampler did, by rung and then by chain.
     pub tallies: Vec<Vec<Tally>>,
-    /// For each of the plan's updates, on all rungs of all chains.
+    /// What each of the plan's updates did, on all rungs of all chains together.
     pub updates: Vec<UpdateTally>,
     pub work: f64,
 }
@@ -41,16 +41,7 @@ impl Window {
     pub fn new(warmup: bool, tuning: Tuning, goal: u64, chains: usize) -> Self {
         let tallies = vec![vec![Tally::default(); chains]; tuning.powers.len()];
         let updates = vec![UpdateTally::default(); tuning.plan.updates.len()];
-        Self {
-            warmup,
-            tuning,
-            intervals: 0,
-            goal,
-            records: Vec::new(),
-            tallies,
-            updates,
-            work: 0.0,
-        }
+        Self { warmup, tuning, goal, tallies, updates, ..Self::default() }
     }
 
     pub fn rungs(&self) -> usize {
@@ -66,7 +57,7 @@ impl Window {
         self.segment_of_at_least(schedule, first_interval, 0)
     }
 
-    /// The same with this many intervals, however long they take, unless the round has fewer.
+    /// The segment that starts at `first_interval`, lengthened to `intervals` if the round has that many left.
     pub fn segment_of_at_least(
         &self,
         schedule: &Schedule,
@@ -87,12 +78,15 @@ impl Window {
             intervals,
             scans_per_interval: pace.scans_per_interval,
             cadences: pace.cadences,
-            resolution: self.records.first().map_or(resolution, |own| own.no_finer(resolution)),
+            resolution: self
+                .records
+                .first()
+                .map_or(resolution, |record| record.no_finer(resolution)),
             allowance: (planned as u64).max(least),
         }
     }
 
-    /// What the sampler did.
+    /// What the sampler did, on all rungs of all chains together.
     pub fn total(&self) -> Tally {
         Tally::total(self.tallies.iter().flatten())
     }
@@ -112,7 +106,7 @@ impl Window {
         self.assessment_given(steps, worker, schedule, threads)
     }
 
-    /// The same, given the steps by which the statistics can change.
+    /// Assesses the window, with `steps` to find how far a single move can change each statistic.
     pub fn assessment_given(
         &self,
         steps: impl FnOnce() -> Result<Vec<Step>, Error>,
@@ -164,18 +158,19 @@ pub(crate) struct Comparison {
     pub incumbent: Window,
     #[serde(rename = "holder_mixing")]
     pub incumbent_mixing: Mixing,
-    /// Where each trial begins, by chain.
+    /// Each chain's replicas, from which every trial begins.
     pub starts: Vec<Vec<Replica>>,
-    /// The last is next.
+    /// The candidates that have yet to be tried. The last is next.
     pub waiting: Vec<Plan>,
-    /// The best candidate so far, with its speed over the incumbent's.
+    /// The best candidate so far, with its speed as a multiple of the incumbent's.
     pub leader: Option<(Plan, f64)>,
+    /// Whether the leader is on its second trial, which decides if it replaces the incumbent.
     pub is_final: bool,
     /// The run's work when the current trial began.
     pub trial_began: f64,
 }
 
-/// What the last look at a run without complaints found, in `policy::review`.
+/// The findings of `policy::review`, the last check of a run whose chains seem to have converged.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Review {
     /// Why the run cannot be believed after all.
@@ -189,11 +184,11 @@ pub(crate) struct Review {
 pub(crate) struct Unjudged {
     /// Whether every chain reached the round's goal.
     pub complete: bool,
-    /// The first chain's, at the end.
+    /// The first chain's marginals and monitors at the end of the round.
     pub marginals: Vec<f64>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct RunState {
     pub walkers: Vec<Walker>,
     pub current: Window,
@@ -201,22 +196,22 @@ pub(crate) struct RunState {
     pub previous: Option<Window>,
     #[serde(default)]
     pub unjudged: Option<Unjudged>,
-    /// Absent if the plan is not warm-up's to choose.
+    /// `None` if the user named a sampler, so that warm-up may not choose the plan.
     #[serde(rename = "race")]
     pub plan_search: Option<PlanSearch>,
-    /// Whether the options leave it to the run to turn tempering on, and it has not yet.
+    /// Whether the run is untempered, and the options let it turn tempering on.
     pub may_temper: bool,
     pub why_tempered: Option<String>,
-    /// Whether it found that no ladder could be made, or none that would help.
+    /// Whether the run has found that no ladder can be made, or none that would help.
     #[serde(default)]
     pub has_no_ladder: bool,
     /// How often warm-up has begun again.
     #[serde(rename = "fresh_beginnings")]
     pub restarts: u32,
-    /// The run's work when it last did.
+    /// The run's work when warm-up last began.
     #[serde(default)]
     pub began_at: f64,
-    /// The work before which slow chains are not searched again for modes to join.
+    /// The work that the run must reach before slow chains prompt another search for modes.
     #[serde(default)]
     pub next_search: f64,
     pub review: Option<Review>,
@@ -230,7 +225,7 @@ pub(crate) struct RunState {
     /// Whether the options that began the run would have taken an exact answer.
     #[serde(default)]
     pub may_sum: bool,
-    /// The user's limit on time when the run last went on.
+    /// The user's time limit in seconds when the run was last started or resumed.
     #[serde(default)]
     pub time_limit: Option<f64>,
 }
@@ -238,44 +233,23 @@ pub(crate) struct RunState {
 impl RunState {
     /// A state whose first round has no intervals, and only finds the rates at the starts.
     pub fn new(walkers: Vec<Walker>, tuning: Tuning, plan_search: Option<PlanSearch>) -> Self {
-        Self {
-            current: Window::new(true, tuning, 0, walkers.len()),
-            walkers,
-            previous: None,
-            unjudged: None,
-            plan_search,
-            may_temper: false,
-            why_tempered: None,
-            has_no_ladder: false,
-            restarts: 0,
-            began_at: 0.0,
-            next_search: 0.0,
-            review: None,
-            events: 0,
-            work: 0.0,
-            ess: 0.0,
-            warmup_seconds: 0.0,
-            sampling_seconds: 0.0,
-            ending: None,
-            may_sum: false,
-            time_limit: None,
-        }
+        let current = Window::new(true, tuning, 0, walkers.len());
+        Self { walkers, current, plan_search, ..Self::default() }
     }
 
-    /// Whether this limit on time, or none, is longer than one that the run was held to.
+    /// Whether `limit` gives the run more time than the limit that it last had. `None` is no limit.
     pub fn gains_time(&self, limit: Option<f64>) -> bool {
         self.time_limit.is_some_and(|earlier| limit.is_none_or(|limit| limit > earlier))
     }
 
-    /// Whether the plan is the run's to change. It is not if the user named a sampler.
+    /// Whether the run may change its plan. It may not if the user named a sampler.
     pub fn chooses_plan(&self) -> bool {
         self.plan_search.is_some()
     }
 
-    /// The plan in hand, whatever is on trial.
+    /// The run's plan. While a candidate is on trial, this is the incumbent's.
     pub fn plan(&self) -> &Plan {
-        let comparison =
-            self.plan_search.as_ref().and_then(|plan_search| plan_search.comparison.as_ref());
+        let comparison = self.plan_search.as_ref().and_then(|search| search.comparison.as_ref());
         &comparison.map_or(&self.current, |comparison| &comparison.incumbent).tuning.plan
     }
 
@@ -298,11 +272,9 @@ impl RunState {
 
     /// Every window that is kept.
     pub fn windows_mut(&mut self) -> impl Iterator<Item = &mut Window> {
-        let comparison =
-            self.plan_search.as_mut().and_then(|plan_search| plan_search.comparison.as_mut());
-        let others =
-            self.previous.iter_mut().chain(comparison.map(|comparison| &mut comparison.incumbent));
-        others.chain([&mut self.current])
+        let comparison = self.plan_search.as_mut().and_then(|search| search.comparison.as_mut());
+        let incumbent = comparison.map(|comparison| &mut comparison.incumbent);
+        self.previous.iter_mut().chain(incumbent).chain([&mut self.current])
     }
 
     /// The latest window that is long enough to summarise.
@@ -310,7 +282,8 @@ impl RunState {
         if self.current.is_reportable() { Some(&self.current) } else { self.previous.as_ref() }
     }
 
-    /// Takes in a segment. Its records count only if every chain finished, after `intervals` intervals.
+    /// Takes in each chain's result of a segment. `intervals` is `None` if a chain stopped short: no record is then
+    /// kept.
     pub fn absorb(
         &mut self,
         schedule: &Schedule,
@@ -351,7 +324,7 @@ impl RunState {
         }
     }
 
-    /// Has the next sampler set its auxiliary values from the states.
+    /// Drops the samplers' auxiliary values, so that the next segment sets them from the states.
     pub fn forget_auxiliary(&mut self) {
         let replicas = self.walkers.iter_mut().flat_map(|walker| &mut walker.replicas);
         replicas.for_each(|replica| replica.auxiliary = None);
@@ -359,7 +332,7 @@ impl RunState {
 
     /// Starts a window.
     pub fn begin(&mut self, warmup: bool, goal: u64, tuning: Tuning) {
-        let compounds = |own: &Tuning| Learned::compound_count(own.learned.as_ref());
+        let compounds = |tuning: &Tuning| Learned::compound_count(tuning.learned.as_ref());
         if compounds(&tuning) != compounds(&self.current.tuning) {
             self.forget_auxiliary();
         }

@@ -8,19 +8,20 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::Estimate;
 
+/// The column at which prose is wrapped.
 const LINE_WIDTH: usize = 100;
 
 /// A table in a printed summary. The first column is set to the left and the others to the right.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Table {
-    /// A line above it, or nothing.
+    /// A line above the table. It may be empty.
     pub title: String,
     /// The header row.
     pub header: Vec<String>,
-    /// The other rows.
+    /// The rows below the header.
     pub rows: Vec<Vec<String>>,
-    /// A paragraph below it, or nothing.
+    /// A paragraph below the table. It may be empty.
     pub note: String,
     /// Whether the last column is prose, which is set to the left and wrapped.
     pub ends_in_prose: bool,
@@ -34,12 +35,12 @@ impl Table {
         Self { title: title.into(), header, rows, note, ends_in_prose: false }
     }
 
-    /// A paragraph alone.
+    /// A table with no cells, which prints as one paragraph.
     pub fn of_prose(note: String) -> Self {
         Self { note, ..Self::new("", &[]) }
     }
 
-    /// A row for each estimate. Those of an exact answer show no ESS or R-hat, and no error that is only rounding.
+    /// A table with a row for each estimate. For an exact answer it omits ESS, R-hat and errors that are only rounding.
     pub fn of_estimates<'a>(
         title: &str,
         estimates: impl IntoIterator<Item = &'a Estimate>,
@@ -127,7 +128,7 @@ pub(crate) fn is_rounding(mean: f64, error: f64) -> bool {
     error <= 1e-9 * mean.abs().max(1.0)
 }
 
-/// 1234567 as 1,234,567.
+/// Writes a count with commas, such as 1234567 as 1,234,567.
 pub fn grouped(count: u64) -> String {
     if count < 1000 {
         count.to_string()

@@ -5,7 +5,7 @@ use skewjump_core::deadline::Deadline;
 
 use crate::Error;
 
-/// The run's own threads, or just the caller's.
+/// A pool of threads, or `None` to do all work on the caller's thread.
 pub(crate) struct Threads(Option<ThreadPool>);
 
 impl Threads {
@@ -22,7 +22,7 @@ impl Threads {
         self.0.as_ref().map_or(1, ThreadPool::current_num_threads)
     }
 
-    /// Runs `task` on each of `0..count`. The error reported is the first, whatever the threads.
+    /// Runs `task` on each of `0..count`. Of several errors, the one with the lowest number is returned.
     pub fn map<T: Send>(
         &self,
         count: usize,

@@ -22,11 +22,11 @@ const ORDER: [&str; 12] = [
 fn sources(folder: &Path, modules: &[String]) -> Vec<(Vec<String>, String)> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let read = |path: PathBuf| {
-        let own = [modules, &[path.file_stem().unwrap().to_string_lossy().into()]].concat();
+        let within = [modules, &[path.file_stem().unwrap().to_string_lossy().into()]].concat();
         if path.is_dir() {
-            sources(&path, &own)
+            sources(&path, &within)
         } else {
-            vec![(own, fs::read_to_string(path).unwrap())]
+            vec![(within, fs::read_to_string(path).unwrap())]
         }
     };
     paths.flat_map(read).collect()
@@ -49,7 +49,7 @@ fn named_after<'a>(text: &'a str, prefix: &'a str) -> impl Iterator<Item = &'a s
 #[test]
 fn imports_make_no_circle() {
     let files = engine();
-    let place = |name: &str| ORDER.iter().position(|&own| own == name);
+    let place = |name: &str| ORDER.iter().position(|&part| part == name);
     for (path, text) in files.iter().filter(|(path, _)| place(&path[0]).is_some()) {
         for name in named_after(text, "crate::") {
             assert!(place(name) < place(&path[0]), "{path:?} uses {name}");
@@ -61,7 +61,7 @@ fn imports_make_no_circle() {
     while !left.is_empty() {
         let is_leaf = |(path, text): &&(Vec<String>, String)| {
             let is_left =
-                |name: &str| left.iter().any(|(own, _)| own[0] == path[0] && own[1] == name);
+                |name: &str| left.iter().any(|(other, _)| other[0] == path[0] && other[1] == name);
             !named_after(text, "use super::").any(is_left)
         };
         let leaf = left.iter().position(is_leaf);

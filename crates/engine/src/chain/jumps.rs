@@ -1,4 +1,4 @@
-//! Jumps between modes, made on a model's own states.
+//! Applies the jumps between modes, which `modes` fits to lists of integers, to a model's states.
 
 use skewjump_core::groups::{Move, Space};
 use skewjump_core::{Balance, Choices, Cursor, EAGERNESS, Error, JumpProcess, Model, State};
@@ -7,8 +7,8 @@ use crate::Coordinates;
 use crate::measure::drift;
 use crate::modes::jump::Jump;
 
-/// The state that a jump proposes, and the log of Metropolis and Hastings' ratio. A state at which
-/// the model fails counts as forbidden, since no chain need have gone there.
+/// The state that a jump proposes, with the log of its Metropolis-Hastings ratio. A state at which the model fails
+/// counts as forbidden, since a model need only work where its chains go.
 pub(super) fn propose<M: Model<Space: Space<State: Coordinates>>>(
     model: &M,
     jump: &Jump,
@@ -29,7 +29,7 @@ pub(super) fn propose<M: Model<Space: Space<State: Coordinates>>>(
     log_ratio.is_finite().then_some((proposal, log_ratio))
 }
 
-/// Tries jumps that are picked at random, and keeps the process in step. Returns the number taken.
+/// Attempts jumps that are picked at random, and tells the process where they led. Returns the number accepted.
 pub(crate) fn run<'m, M, P>(
     model: &'m M,
     process: &mut P,
@@ -81,7 +81,7 @@ mod tests {
     use crate::modes::trees::Trees;
     use crate::modes::{Entries, Values};
 
-    /// Half of its steps are sweeps, and half are jumps.
+    /// A process that makes a sweep or a jump with equal chances, so that the exact checker can follow both.
     struct Jumping<'m, M: Model>(&'m M, Sweep<M::Cursor<'m>>, &'m [Jump]);
 
     impl<M: Model> Clone for Jumping<'_, M> {
@@ -128,7 +128,7 @@ mod tests {
             samples.map(|states| Vec::<Entries>::from_iter(states.iter().map(Vec::from)));
         let compound = Jump::between(&first[0], &second[0], values).unwrap();
         let redraw = Redraw::fit([&first, &second], values);
-        // Copies of the states make their entries' ties plain enough for a tree.
+        // Repeating the samples gives the fit enough evidence of dependence to link entries in a tree.
         let copies = [&first, &second].map(|states| [&states[..]; 8].concat());
         let trees = Jump::Trees(Trees::fit(redraw.clone(), [&copies[0], &copies[1]]));
         for jump in [compound, trees, Jump::redrawing([&first, &second], values)(redraw)] {
@@ -140,15 +140,16 @@ mod tests {
         }
     }
 
-    fn uneven(x: &[i64]) -> f64 {
-        ((3 * x[0] + x[1] * x[2]) as f64).sin() + 0.1 * x[1] as f64
+    fn uneven(state: &[i64]) -> f64 {
+        ((3 * state[0] + state[1] * state[2]) as f64).sin() + 0.1 * state[1] as f64
     }
 
     #[test]
     fn jumps_on_categories_are_exact_and_cross_forbidden_states() {
         // No sweep leads from the states whose first two entries are 0 to those where neither is.
-        let split =
-            |x: &[i64]| if (x[0] == 0) == (x[1] == 0) { uneven(x) } else { f64::NEG_INFINITY };
+        let split = |state: &[i64]| {
+            if (state[0] == 0) == (state[1] == 0) { uneven(state) } else { f64::NEG_INFINITY }
+        };
         let samples: [&[_]; 2] =
             [&[[0, 0, 1], [0, 0, 0], [0, 0, 1]], &[[1, 2, 1], [2, 2, 0], [2, 1, 0]]];
         check(Categories::new([3, 3, 2]).unwrap(), split, samples);
@@ -178,8 +179,9 @@ mod tests {
 
     #[test]
     fn jumps_on_integers_are_exact_with_wide_bins() {
-        let boxed =
-            |x: &[i64]| if matches!(x, [-7..=7, 0..=5, 0]) { uneven(x) } else { f64::NEG_INFINITY };
+        let boxed = |state: &[i64]| {
+            if matches!(state, [-7..=7, 0..=5, 0]) { uneven(state) } else { f64::NEG_INFINITY }
+        };
         let samples: [&[_]; 2] =
             [&[[-7, 0, 0], [0, 0, 0], [1, 0, 0]], &[[-2, 5, 0], [7, 5, 0], [6, 5, 0]]];
         check(Integers::new(3), boxed, samples);
@@ -187,7 +189,9 @@ mod tests {
 
     #[test]
     fn shifts_wrap_round_a_circle() {
-        let pinned = |x: &[i64]| if x[1] + x[2] == 0 { uneven(x) } else { f64::NEG_INFINITY };
+        let pinned = |state: &[i64]| {
+            if state[1] + state[2] == 0 { uneven(state) } else { f64::NEG_INFINITY }
+        };
         check(
             Residues::new(3, 33).unwrap(),
             pinned,

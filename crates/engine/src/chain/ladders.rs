@@ -1,4 +1,4 @@
-//! Which replica of a bank stands on which rung of which copy. A swap exchanges only their powers.
+//! Tracks which replica of a bank stands on which rung of which copy. A swap exchanges powers, and moves no state.
 
 use skewjump_core::rand::rngs::Xoshiro256PlusPlus;
 use skewjump_core::rand::{Rng, SeedableRng};
@@ -7,12 +7,13 @@ use skewjump_samplers::tempering::offer_swaps;
 use crate::measure::record::LadderRecord;
 
 pub(super) struct Ladders<'a> {
-    /// By rung.
+    /// Each rung's power of the likelihood.
     rungs: &'a [f64],
-    /// By copy and then by rung.
+    /// The number of the replica at each place, by copy and then by rung.
     pub replicas: Vec<usize>,
-    /// These are by replica.
+    /// Each replica's current power.
     pub powers: Vec<f64>,
+    /// For each replica, whether it has visited the bottom rung since it last reached the top.
     pub climbing: Vec<bool>,
     /// For each gap of one copy, the chance of a swap.
     chances: Vec<f64>,
@@ -44,12 +45,12 @@ impl<'a> Ladders<'a> {
     pub fn pairs(&self) -> impl Iterator<Item = [usize; 2]> {
         self.replicas.chunks_exact(2 * self.rungs.len()).flat_map(|both| {
             let (first, second) = both.split_at(self.rungs.len());
-            first.iter().zip(second).skip(first.len() / 2).map(|(&own, &other)| [own, other])
+            first.iter().zip(second).skip(first.len() / 2).map(|(&one, &other)| [one, other])
         })
     }
 
-    /// In every copy, offers a swap across every even gap or every odd one. The bottom's replicas
-    /// must be fresh draws. `log_likelihoods` is by replica.
+    /// In every copy, offers a swap across every even gap or every odd one. The replicas on the bottom rung must be
+    /// fresh draws. `log_likelihoods` is indexed by replica.
     pub fn swap(&mut self, odd: bool, log_likelihoods: &[f64], record: &mut LadderRecord) {
         let Self { rungs, replicas, powers, climbing, chances, scans, rng } = self;
         for replicas in replicas.chunks_exact_mut(rungs.len()) {
@@ -64,11 +65,9 @@ impl<'a> Ladders<'a> {
                 (replicas[gap], replicas[gap + 1]) = (lower, upper);
                 (powers[lower], powers[upper]) = (rungs[gap], rungs[gap + 1]);
             });
-            record
-                .rejections
-                .iter_mut()
-                .zip(&*chances)
-                .for_each(|(sum, chance)| *sum += 1.0 - chance);
+            for (sum, chance) in record.rejections.iter_mut().zip(&*chances) {
+                *sum += 1.0 - chance;
+            }
             record.round_trips += u64::from(std::mem::take(&mut climbing[replicas[chances.len()]]));
         }
     }

@@ -1,4 +1,5 @@
-//! Variables that forbidden states hold fast, which is a sign that the moves do not join all states.
+//! Finds *locked* variables, which only forbidden moves would change. A lock suggests that the moves do not connect all
+//! allowed states.
 
 use std::collections::HashMap;
 
@@ -10,35 +11,31 @@ use crate::fingerprint::hash;
 use crate::target::unpack;
 use crate::{Error, PackedState, Target, TargetState};
 
-/// The states at which moves are examined.
+/// The most kept states whose moves are examined, since each needs a cursor and all its ratios.
 const EXAMINED_STATES: usize = 64;
-/// Finding which variables a move changes takes a pass over the state.
+/// The most entries to compare in finding which variables the moves change. Each move takes a pass over the state.
 const MOST_COMPARISONS: usize = 1 << 27;
-/// In each state, the entries with which a paired one tries a move.
+/// Where a move involves two entries, the most empty partners, and the most full ones, that are tried for each entry.
 const MOST_PARTNERS: usize = 32;
 
-/// A variable that no allowed move from some states would change.
+/// A variable that no allowed move from the examined states would change.
 pub(crate) struct Lock {
     pub name: String,
-    /// Whether it also never changed in those states, but for relabelling.
+    /// Whether the variable is also constant over the kept states, up to a relabelling of values.
     pub is_still: bool,
 }
 
-/// A variable that all these states lock, and one that is still in the `kept` ones if there is any.
+/// A variable that is locked in the `kept` states and the `others`. One that is also constant in `kept` is preferred.
 pub(super) fn find<T: Target>(
     target: &T,
     kept: &[&PackedState],
     others: &[&PackedState],
 ) -> Result<Option<Lock>, Error> {
     let (model, shape) = (target.model(), target.model().space().shape());
-    let few = kept
-        .iter()
-        .copied()
-        .step_by(kept.len().div_ceil(EXAMINED_STATES))
-        .chain(others.iter().copied());
-    let few = few.map(|state| unpack(target, state)).collect::<Result<Vec<_>, _>>()?;
-    let scan = if shape.is_paired() { locked_in_pairs } else { locked_alone };
-    let locked = scan(target, few)?;
+    let examined = kept.iter().step_by(kept.len().div_ceil(EXAMINED_STATES)).chain(others);
+    let examined = examined.map(|state| unpack(target, state)).collect::<Result<Vec<_>, _>>()?;
+    let find_locked = if shape.is_paired() { locked_in_pairs } else { locked_alone };
+    let locked = find_locked(target, examined)?;
     let Some(&first) = locked.first() else { return Ok(None) };
     let has_values = matches!(shape, Shape::Categories(_)) || shape.small_order().is_some();
     let is_relabelled = has_values && model.uses_space_updates() && model.updates().is_empty();
@@ -49,8 +46,8 @@ pub(super) fn find<T: Target>(
     Ok(Some(Lock { name, is_still: still.is_some() }))
 }
 
-/// The variables that are constant. Under relabelling, also those that always equal another, or that keep their
-/// distance from it as residues of some order.
+/// The variables that are constant over `kept`. If updates relabel the values, `relabelled` is `Some`, and variables
+/// that always equal another count too. With `Some(Some(order))`, so do those at a fixed distance modulo `order`.
 fn still_variables(kept: &[&PackedState], relabelled: Option<Option<u32>>) -> Vec<usize> {
     let first = kept[0].unpack();
     let (mut is_constant, mut histories) = (vec![true; first.len()], vec![[0_u64; 2]; first.len()]);
@@ -80,7 +77,7 @@ fn still_variables(kept: &[&PackedState], relabelled: Option<Option<u32>>) -> Ve
     (0..first.len()).filter(|&place| is_constant[place] || is_tied(place)).collect()
 }
 
-/// The entries that some move with another entry would change, and no allowed one does.
+/// Where moves involve two entries: the entries that some move would change, but no allowed move from `states` does.
 fn locked_in_pairs<T: Target>(
     target: &T,
     states: Vec<TargetState<T>>,

@@ -9,8 +9,8 @@ use crate::{Target, TargetCursor};
 pub(super) struct BestSeen<S> {
     pub state: S,
     pub log_density: f64,
-    /// A long climb improves on the best at every event, and copying each state would take
-    /// quadratic time. So a copy has a price, paid in events.
+    /// The events that pay for one copy of the state. A long climb improves on the best at every event, and copying
+    /// each state would take quadratic time.
     price: usize,
     credit: usize,
 }
@@ -39,7 +39,7 @@ pub(super) struct Integrals<'a, T> {
     /// Weights are in scans, since process time can be astronomically long.
     scans_per_time: f64,
     values: Vec<f64>,
-    /// The weight, then the integral of each statistic.
+    /// The total weight, followed by the integral of each statistic.
     pub sums: Vec<f64>,
 }
 
@@ -51,12 +51,6 @@ impl<'a, T: Target> Integrals<'a, T> {
             values: vec![0.0; statistics],
             sums: vec![0.0; statistics + 1],
         }
-    }
-
-    #[inline]
-    pub fn values(&mut self, cursor: &TargetCursor<'_, T>) -> &[f64] {
-        self.target.statistics(cursor, &mut self.values);
-        &self.values
     }
 
     #[inline]

@@ -1,6 +1,6 @@
-//! The walk with which a challenge leaves the chains' region.
+//! The *push*: a biased walk that takes a challenge's start away from the region that the chains have visited.
 //!
-//! It is Metropolis on π(x)ᵖ · exp(λ S(x)), where the surprise S(x) is minus the log of the product of
+//! The walk targets π(x)ᵖ · exp(λ S(x)), where the surprise S(x) is minus the log of the product of
 //! the run's own marginals. So it needs no knowledge of the model, or of how its variables are coded.
 //! The walk only finds a start, and need not be exact.
 
@@ -15,36 +15,36 @@ use crate::modes::Entries;
 use crate::modes::product::Product;
 use crate::{Coordinates, Costs};
 
-/// In fewer sweeps, the tilt could not grow enough to matter.
+/// The fewest sweeps of a push. In fewer, the tilt could not grow enough to matter.
 pub(crate) const LEAST_SWEEPS: u64 = 12;
 /// The factor by which each sweep raises or lowers the tilt λ.
 const TILT_STEP: f64 = 1.6;
-/// The share of the sweeps after which the tilt and any cooling fade.
+/// The share of the sweeps after which the tilt and any cooling fade out, so that the walk can settle.
 const RELEASE: f64 = 0.75;
-/// Where zeros soften, this is minus the log weight of one, until the push fades. At that a walk wanders
-/// among forbidden states, and often meets allowed ones in proportion to their mass.
+/// Where a model can soften its zero factors, minus the log weight of each zero until the push fades. It is low enough
+/// for a walk to wander among forbidden states, and to meet allowed ones often, in proportion to their mass.
 const ZERO_PENALTY: f64 = 1.5;
-/// The nanoseconds of an attempt, beyond its log ratio.
+/// The work of an attempt beyond its log ratio, in nanoseconds.
 const ATTEMPT_COST: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Push {
-    /// Steers λ so that the surprise goes this share of the way from its mean to its greatest. At 1 it
-    /// goes as far as it can, which on the integers is to the edge of the allowed states. At −1 it goes to
+    /// Steers λ so that the surprise goes this share of the way from its mean to its maximum. At 1 it goes as far as it
+    /// can, which on the integers is the edge of the allowed states. At −1 each variable goes to its likeliest value.
     /// the likeliest value of every variable.
     Away(f64),
     /// Begins at this power and this λ, which go back to 1 and to 0. Where the two are equal, the
     /// marginals cancel and only the ties between the variables are cooled.
     Anneal { power: f64, tilt: f64 },
-    /// Gives one variable a value that the chains seldom or never showed, and holds it while the rest relax. Of
-    /// such moves it makes the one with this number, counting the hardest and the easiest by turns.
+    /// Gives one variable a value that the chains seldom or never showed, and holds it while the rest relax. The number
+    /// picks the move: 0 is the least likely of such moves, 1 the likeliest, 2 the second least likely, and so on.
     Hold(usize),
-    /// Ignores the density but for what it forbids, and pulls ever harder towards the one state to which the
-    /// marginals were fitted. It leads nowhere unless it gets there.
+    /// Pulls ever harder towards the one state to which the marginals were fitted, ignoring the density except where it
+    /// forbids a state. The push fails unless it arrives.
     Towards,
 }
 
-/// What a push needs beside the model.
+/// The settings of one push.
 #[derive(Clone, Copy)]
 pub(crate) struct Pushing<'a> {
     pub push: Push,
@@ -54,7 +54,7 @@ pub(crate) struct Pushing<'a> {
     pub updating: f64,
     /// The most entries that may differ from the start's.
     pub most_changes: usize,
-    /// Whether the last sweeps release the push.
+    /// Whether the tilt and the cooling fade out in the last sweeps.
     pub fades: bool,
 }
 
@@ -63,7 +63,7 @@ pub(crate) fn sweep_cost(costs: &Costs, moves: usize) -> f64 {
     moves.max(1) as f64 * (ATTEMPT_COST + costs.attempt)
 }
 
-/// The allowed state that a push leads to, unless it plainly leads nowhere, and the work of that.
+/// Walks from `start`. Returns the allowed state that the push reached, or `None` if it failed, and the work spent.
 pub(super) fn push<M: Model<Space: Space<State: Coordinates>>>(
     (model, costs): (&M, Costs),
     start: State<M>,
@@ -83,11 +83,11 @@ pub(super) fn push<M: Model<Space: Space<State: Coordinates>>>(
         changes: Vec::new(),
         held: Vec::new(),
         ratios: Vec::new(),
-        made: 0,
+        sweep_moves: 0,
         has_moved: false,
         penalty: None,
         best: None,
-        length: space.shape().renewing_moves(space.generators()),
+        sweep_length: space.shape().renewing_moves(space.generators()),
         costs,
         rng: Xoshiro256PlusPlus::from_rng(rng),
         work: costs.density(),
@@ -103,19 +103,21 @@ struct Walk<'a, M: Model> {
     start: Entries,
     entries: Entries,
     surprise: f64,
-    /// The entries that differ from the start's.
+    /// The number of entries that differ from the start's.
     distance: usize,
-    /// The places and new values of the move in hand.
+    /// The place and new value of each entry that the proposed move would change.
     changes: Vec<(usize, i64)>,
+    /// The place and value of each entry that [`Push::Hold`] keeps fixed.
     held: Vec<(usize, i64)>,
     /// Every generator's log ratio, or none if a move has been made since they were found.
     ratios: Vec<f64>,
-    /// The moves of this sweep, and the attempts in a sweep.
-    made: usize,
-    length: usize,
+    /// The moves accepted in the current sweep.
+    sweep_moves: usize,
+    sweep_length: usize,
     has_moved: bool,
-    /// While zeros are soft: the penalty of one, and the likeliest allowed state that was met.
+    /// Minus the log weight of a zero factor, while zeros are softened.
     penalty: Option<f64>,
+    /// The likeliest allowed state that was met while zeros were softened, after its log density.
     best: Option<(f64, State<M>)>,
     costs: Costs,
     rng: Xoshiro256PlusPlus,
@@ -132,19 +134,16 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
             Push::Towards => return self.steer(),
         };
         let is_held = !self.held.is_empty();
-        let melts = self.cursor.softened().is_some() && (first_power < 1.0 || !self.is_allowed());
+        let softens = self.cursor.softened().is_some() && (first_power < 1.0 || !self.is_allowed());
         // Only a few variables have to follow one that is held, and there may be many to hold.
-        sweeps /= if is_held && !melts { 3 } else { 1 };
+        sweeps /= if is_held && !softens { 3 } else { 1 };
         let Product { entropy, most_surprise, .. } = marginals;
         for sweep in 1..=sweeps {
             let left = 1.0 - sweep as f64 / sweeps as f64;
             let fading = if fades { (left / (1.0 - RELEASE)).min(1.0) } else { 1.0 };
-            self.penalty = melts.then(|| ZERO_PENALTY / fading.max(0.05));
-            self.sweep(
-                first_power.powf(if first_power < 1.0 { left } else { fading }),
-                fading * tilt,
-                None,
-            );
+            self.penalty = softens.then(|| ZERO_PENALTY / fading.max(0.05));
+            let power = first_power.powf(if first_power < 1.0 { left } else { fading });
+            self.sweep(power, fading * tilt, None);
             if sweep >= 2 * LEAST_SWEEPS && !self.has_moved {
                 break;
             } else if let Push::Away(share) = push {
@@ -153,11 +152,11 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
                 tilt *= if is_short { TILT_STEP } else { TILT_STEP.recip() };
             }
         }
-        if melts && is_held {
+        if softens && is_held {
             return self.best.take().map(|(_, state)| state);
         }
         let reached = (self.is_allowed() && self.has_moved).then(|| self.cursor.state().clone())?;
-        // A variable that comes straight back needs no chain to show that.
+        // Release the held variable for one sweep. If it comes straight back, the start is not worth a chain.
         let held = std::mem::take(&mut self.held);
         if is_held {
             self.sweep(1.0, 0.0, None);
@@ -197,7 +196,8 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
         moves.sort_by(|a, b| a.1.total_cmp(&b.1));
         let turn = (number / 2).checked_rem(moves.len())?;
         let (step, _) = moves[if number.is_multiple_of(2) { turn } else { moves.len() - 1 - turn }];
-        // A neighbour that forbids a move gives way in a plain walk, and a limit on a sum at one extreme or the other.
+        // Walk until the move is allowed. No tilt frees it from a blocking neighbour, and a strong one from a limit on
+        // a sum.
         for tilt in [-4.0, 0.0, 4.0] {
             for _ in 0..LEAST_SWEEPS / 3 {
                 if !self.allows(step) {
@@ -216,22 +216,22 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
         self.cursor.softened().is_some() || self.cursor.log_ratio(step).is_finite()
     }
 
-    /// Tries as many moves as renew the state, or stops as soon as the `awaited` one is allowed.
+    /// Makes one sweep's attempts and then the model's updates, but stops as soon as the `awaited` move is allowed.
     fn sweep(&mut self, power: f64, tilt: f64, awaited: Option<Move>) {
         skewjump_core::deadline::check();
         let space = self.model.space();
-        // Where few moves are made, it is cheaper to find all the ratios after each.
-        let few = (sweep_cost(&self.costs, self.length) / self.cost_of_all_ratios()) as usize;
-        let is_quiet = std::mem::take(&mut self.made) + 1 < few
+        // If few moves are accepted, recomputing all ratios after each move is cheaper than one ratio for each attempt.
+        let few = (sweep_cost(&self.costs, self.sweep_length) / self.cost_of_all_ratios()) as usize;
+        let is_quiet = std::mem::take(&mut self.sweep_moves) + 1 < few
             && space.is_binary()
             && self.cursor.table_kind() != TableKind::Sparse;
-        let first = self.rng.random_range(0..self.length.max(1));
-        for attempt in 0..self.length {
-            let step = match self.length == space.generators() {
-                true => {
-                    Move { generator: (first + attempt) % self.length, inverse: self.rng.random() }
-                }
-                false => random_move(space, self.cursor.state(), &mut self.rng),
+        let first = self.rng.random_range(0..self.sweep_length.max(1));
+        for attempt in 0..self.sweep_length {
+            let step = if self.sweep_length == space.generators() {
+                let generator = (first + attempt) % self.sweep_length;
+                Move { generator, inverse: self.rng.random() }
+            } else {
+                random_move(space, self.cursor.state(), &mut self.rng)
             };
             if self.tries_long_stride(step, power, tilt) {
                 continue;
@@ -241,7 +241,8 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
                 continue;
             }
             let tilted = if tilt == 0.0 { 0.0 } else { tilt * self.added_surprise() };
-            let log_ratio = self.log_ratio(step, power, is_quiet && self.made < few) + tilted;
+            let log_ratio =
+                self.log_ratio(step, power, is_quiet && self.sweep_moves < few) + tilted;
             if self.accepts(log_ratio) {
                 self.make(step);
                 if awaited.is_some_and(|awaited| self.allows(awaited)) {
@@ -262,20 +263,20 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
         }
     }
 
-    /// On the integers every second attempt is a stride of a few widths, if that costs only one ratio.
+    /// On the integers, turns half of the attempts into strides of up to four marginal widths, if the cursor can make
+    /// one for the price of a single ratio. Returns whether it made such an attempt.
     fn tries_long_stride(&mut self, step: Move, power: f64, tilt: f64) -> bool {
         if !matches!(self.model.space().shape(), Shape::Integers) || self.rng.random() {
             return false;
         }
         let place = step.generator;
-        let stride = [(
-            place,
-            step.sign() * self.rng.random_range(1..=4 * self.pushing.marginals.width(place)),
-        )];
+        let length =
+            step.sign() * self.rng.random_range(1..=4 * self.pushing.marginals.width(place));
+        let stride = [(place, length)];
         let Some(log_ratio) = self.cursor.log_ratio_at_once(&stride) else { return false };
         self.work += ATTEMPT_COST + self.costs.attempt;
         self.changes.clear();
-        self.changes.push((place, self.entries[place] + stride[0].1));
+        self.changes.push((place, self.entries[place] + length));
         if log_ratio.is_finite()
             && self.may_change()
             && self.accepts(power * log_ratio + tilt * self.added_surprise())
@@ -287,10 +288,10 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
     }
 
     fn cost_of_all_ratios(&self) -> f64 {
-        self.costs.event + ATTEMPT_COST * self.length as f64
+        self.costs.event + ATTEMPT_COST * self.sweep_length as f64
     }
 
-    /// Below a power of 1 the likelihood fades and the reference stays, as on a ladder.
+    /// The log ratio of a move at this power. Below 1 only the likelihood is flattened, and not the reference.
     #[inline]
     fn log_ratio(&mut self, step: Move, power: f64, in_bulk: bool) -> f64 {
         self.work += ATTEMPT_COST + if in_bulk { 0.0 } else { self.costs.attempt };
@@ -300,7 +301,7 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
                 power * change.log_weight - penalty * change.zeros as f64
             });
         } else if in_bulk && self.ratios.is_empty() {
-            self.ratios.resize(self.length, 0.0);
+            self.ratios.resize(self.sweep_length, 0.0);
             self.cursor.log_ratios(false, &mut self.ratios);
             self.work += self.costs.event;
         }
@@ -325,13 +326,14 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
     fn may_change(&self) -> bool {
         let has_room = self.distance < self.pushing.most_changes;
         let is_free = |&(place, value): &(usize, i64)| {
-            (has_room || value == self.start[place]) && self.held.iter().all(|held| held.0 != place)
+            (has_room || value == self.start[place])
+                && self.held.iter().all(|&(held, _)| held != place)
         };
         !self.changes.is_empty() && self.changes.iter().all(is_free)
     }
 
     fn accepts(&mut self, log_ratio: f64) -> bool {
-        // Metropolis' rule would flip a free bit in every sweep, and two sweeps would undo each other.
+        // This is Barker's rule. Metropolis' would flip a free bit in every sweep, and two sweeps would cancel.
         log_ratio > -30.0 && self.rng.random::<f64>() * (1.0 + (-log_ratio).exp()) < 1.0
     }
 
@@ -355,12 +357,12 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
             self.entries[place] = value;
         }
         self.ratios.clear();
-        (self.made, self.has_moved) = (self.made + 1, true);
-        let height = self.cursor.log_density();
+        (self.sweep_moves, self.has_moved) = (self.sweep_moves + 1, true);
+        let log_density = self.cursor.log_density();
         if self.penalty.is_some()
-            && height > self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.0)
+            && log_density > self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.0)
         {
-            self.best = Some((height, self.cursor.state().clone()));
+            self.best = Some((log_density, self.cursor.state().clone()));
         }
     }
 
@@ -371,7 +373,7 @@ impl<M: Model<Space: Space<State: Coordinates>>> Walk<'_, M> {
         self.changes.extend(places.map(|place| (place, next[place])));
     }
 
-    /// Most spaces can tell without a pass over the state.
+    /// Sets `changes` to what this move would change. Most spaces can tell without a pass over the state.
     #[inline]
     fn find_changes(&mut self, step: Move) {
         let (space, entries, place) = (self.model.space(), &self.entries, step.generator);
@@ -409,7 +411,7 @@ mod tests {
 
     /// Recolouring one site at a time conserves how often the colours wind round a ring.
     #[test]
-    fn a_steered_walk_arrives_only_within_its_own_piece() {
+    fn a_steered_walk_arrives_only_within_its_connected_component() {
         let model = Density::new(Categories::new([3; 60]).unwrap(), |colours: &Vec<u32>| {
             let clashes = (0..60).any(|site| colours[site] == colours[(site + 1) % 60]);
             if clashes { f64::NEG_INFINITY } else { 0.0 }

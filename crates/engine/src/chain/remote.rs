@@ -1,4 +1,4 @@
-//! Segments as tasks for other processes. It serves the Python package's `executor`.
+//! Sends segments to other processes as tasks. This serves the Python package's `executor`.
 
 use std::collections::VecDeque;
 
@@ -13,8 +13,9 @@ use super::worker::Worker;
 use crate::options::RunTasks;
 use crate::{Error, Options, Profile, Target};
 
-/// About a second of work, which makes a round trip cheap and still lets a run stop soon.
+/// The segments in one task. They make about a second of work, so a round trip is cheap and a run still stops soon.
 const SEGMENTS_PER_TASK: usize = 16;
+/// Heads every message, since the encoding has no field names and both ends must agree on it.
 const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), " (task format 5)");
 
 /// A chain and its consecutive segments.
@@ -22,7 +23,7 @@ type Task = (Walker, Vec<Segment>);
 
 pub(crate) struct Remote {
     run_tasks: RunTasks,
-    /// Each chain's results of the segments that are run but not yet asked for.
+    /// For each chain, the results of segments that have been run but not yet asked for.
     ahead: Vec<VecDeque<SegmentResult>>,
 }
 
@@ -31,8 +32,8 @@ impl Remote {
         Some(Self { run_tasks: options.run_tasks.clone()?, ahead: Vec::new() })
     }
 
-    /// The results of the first of `segments`. The others must be those asked for next, unless a
-    /// chain stops short.
+    /// Each chain's result of the first of `segments`. Some of the others are run in advance, so they must be the ones
+    /// that later calls ask for, unless a chain stops short.
     pub fn run(
         &mut self,
         walkers: &[Walker],
@@ -40,7 +41,10 @@ impl Remote {
     ) -> Result<Vec<SegmentResult>, Error> {
         if self.ahead.is_empty() || self.ahead.iter().any(VecDeque::is_empty) {
             let segments: Vec<_> = segments.take(SEGMENTS_PER_TASK).collect();
-            if segments.iter().any(|own| own.tuning.plan.balance.parse::<Balance>().is_err()) {
+            if segments
+                .iter()
+                .any(|segment| segment.tuning.plan.balance.parse::<Balance>().is_err())
+            {
                 return Err(Error::invalid("a custom balancing function cannot go to a worker"));
             }
             let tasks = walkers.iter().map(|walker| encode(&(walker, &segments)));
@@ -57,8 +61,8 @@ impl Remote {
     }
 }
 
-/// Runs one chain's task of [`Options::run_remotely`]. `profile` is the target's own, which can be costly to
-/// make each time.
+/// Runs one task of [`Options::run_remotely`], and returns the bytes to send back. `profile` must come from
+/// `target.profile()`: it is an argument because it can be costly to make for each task.
 pub fn run_task(target: &impl Target, profile: &Profile, task: &[u8]) -> Result<Vec<u8>, Error> {
     let (walker, segments): Task = decode(task)?;
     let worker = TargetWorker::new(target, profile.clone(), &Options::new())?;

@@ -1,4 +1,4 @@
-//! One chain for one segment.
+//! Runs one chain for one segment, with a cursor and a sampler for each replica.
 
 use skewjump_core::{Counts, Cursor, JumpProcess, Observer, Span, Stream, run};
 use skewjump_samplers::Updater;
@@ -7,13 +7,13 @@ use skewjump_samplers::tempering::{Ladder, Tempered, TemperedCursor};
 use super::jumps;
 use super::path::{BestSeen, Integrals};
 use super::segment::{Replica, Segment, SegmentResult, Tally, UpdateTally, Walker};
-use super::worker::{ShouldStop, WORK_BETWEEN_CHECKS, Worker};
-use crate::measure::record::{Moments, Record};
+use super::worker::{ShouldStop, Worker, steps_between_checks};
+use crate::measure::record::Record;
 use crate::plan::set_refresh_rate;
 use crate::target::pack;
 use crate::{Error, PackedState, Target, TargetState};
 
-/// The generators whose coordinates one event pays to copy when a best state is kept.
+/// The entries that one event pays to copy when a new best state is kept: see [`BestSeen`].
 const COPIED_PER_EVENT: usize = 256;
 
 pub(super) struct Runner<'w, 'a, T: Target> {
@@ -22,12 +22,12 @@ pub(super) struct Runner<'w, 'a, T: Target> {
     stop: ShouldStop<'w>,
     ladder: Ladder<'a, T::Model>,
     rng: Stream,
-    /// By rung, with the process time.
+    /// Each rung's counts of events, and its process time.
     counts: Vec<(Counts, f64)>,
     updater: Updater,
-    /// For each of the plan's updates, the number of its kind and what it did. Jumps have no number.
+    /// For each of the plan's updates, its index in the updater and what it has done. Jumps have no index.
     updates: Vec<(Option<usize>, UpdateTally)>,
-    /// The work of an attempt at a jump, and of the cursor that follows one.
+    /// The work of one attempt at a jump, and that of rebuilding the cursor after an accepted one.
     jump_costs: [f64; 2],
     wasted_draws: u64,
     events: u64,
@@ -52,16 +52,8 @@ impl<'w, 'a, T: Target> Runner<'w, 'a, T> {
         let (profile, tuning) = (worker.profile(), &segment.tuning);
         let top = tuning.powers.len() - 1;
         let (menu, plan) = (worker.menu(), &tuning.plan);
-        let price = if plan.sweeps() || plan.sampler.is_none() {
-            0
-        } else {
-            menu.generators / COPIED_PER_EVENT
-        };
-        let updates = plan.updates.iter().map(|update| match menu.kind(&update.name) {
-            _ if update.is_jump() => Ok((None, UpdateTally::default())),
-            Some((kind, _)) => Ok((Some(kind), UpdateTally::default())),
-            None => Err(Error::invalid(format!("the model has no update `{}`", update.name))),
-        });
+        let price = if plan.keeps_rates() { menu.generators / COPIED_PER_EVENT } else { 0 };
+        let rebuild_cost = menu.costs.density.unwrap_or(menu.costs.cursor);
         Ok(Self {
             target,
             segment,
@@ -71,14 +63,11 @@ impl<'w, 'a, T: Target> Runner<'w, 'a, T> {
             rng: walker.rng.resume(),
             counts: vec![(Counts::default(), 0.0); top + 1],
             updater,
-            updates: updates.collect::<Result<_, _>>()?,
-            jump_costs: [
-                menu.mean_cost(&plan.jumps),
-                menu.costs.density.unwrap_or(menu.costs.cursor),
-            ],
+            updates: segment.untried_updates(menu)?,
+            jump_costs: [menu.mean_cost(&plan.jumps), rebuild_cost],
             wasted_draws: 0,
             events: 0,
-            events_between_checks: (WORK_BETWEEN_CHECKS / menu.event_cost(plan)) as u64 + 1,
+            events_between_checks: steps_between_checks(menu.event_cost(plan)),
             integrals: Integrals::new(target, profile.statistics.len(), tuning.durations[top]),
             marginals: vec![0.0; profile.watched()],
             scans: Default::default(),
@@ -86,8 +75,13 @@ impl<'w, 'a, T: Target> Runner<'w, 'a, T> {
         })
     }
 
-    /// Returns false if the chain had to stop short.
-    pub fn interval(&mut self, interval: u64) -> Result<bool, Error> {
+    pub fn run(mut self, before: &Walker) -> Result<SegmentResult, Error> {
+        let complete = self.segment.run_intervals(|interval| self.interval(interval))?;
+        Ok(self.into_result(before, complete))
+    }
+
+    /// Runs one interval and measures at its end. Returns false if the chain had to stop short.
+    fn interval(&mut self, interval: u64) -> Result<bool, Error> {
         let (powers, top) = (&self.segment.tuning.powers, self.counts.len() - 1);
         if (self.stop)() {
             return Ok(false);
@@ -131,7 +125,7 @@ impl<'w, 'a, T: Target> Runner<'w, 'a, T> {
         self.segment.tuning.plan.redraws_bottom().into()
     }
 
-    /// Runs one rung for its duration, unless the chain has to stop short.
+    /// Runs one rung's sampler for one scan. Returns false if the chain had to stop short.
     fn explore(&mut self, rung: usize) -> Result<bool, Error> {
         let (tuning, is_target) = (&self.segment.tuning, rung + 1 == self.counts.len());
         let (process, (counts, time)) =
@@ -159,14 +153,15 @@ impl<'w, 'a, T: Target> Runner<'w, 'a, T> {
         }
     }
 
-    /// Runs the batches of updates that end this scan of the window.
+    /// Runs the batches of updates that are due after this scan, counted from the start of the window.
     fn update(&mut self, scan: u64) -> Result<(), Error> {
         let (powers, top) = (&self.segment.tuning.powers, self.counts.len() - 1);
         let lowest = self.lowest_running();
         for ((kind, tally), cadences) in self.updates.iter_mut().zip(&self.segment.cadences) {
             let groups = cadences.iter().zip([lowest..top, top..top + 1]);
             let due = groups.filter(|(cadence, _)| cadence.is_due(scan) && cadence.attempts > 0);
-            for (cadence, rung) in due.flat_map(|(own, rungs)| rungs.map(move |rung| (own, rung))) {
+            let due = due.flat_map(|(cadence, rungs)| rungs.map(move |rung| (cadence, rung)));
+            for (cadence, rung) in due {
                 let model = Tempered::new(self.target.model(), powers[rung]);
                 let process = &mut self.ladder.processes()[rung];
                 let (attempts, rng) = (cadence.attempts, &mut self.rng);
@@ -192,39 +187,33 @@ impl<'w, 'a, T: Target> Runner<'w, 'a, T> {
     fn measure(&mut self, interval: u64) {
         let (target, record) = (self.target, &mut self.record);
         let cursor = &mut self.ladder.processes()[self.counts.len() - 1].cursor_mut().inner;
-        for (sum, integral) in
-            record.cells.row_mut(interval).iter_mut().zip(&mut self.integrals.sums)
-        {
-            *sum += std::mem::take(integral);
+        let cells = record.cells.row_mut(interval);
+        for (cell, integral) in cells.iter_mut().zip(&mut self.integrals.sums) {
+            *cell += std::mem::take(integral);
         }
-        record.log_density = record.log_density.plus(Moments::of(cursor.log_density()));
+        let log_density = cursor.log_density();
         target.marginals(cursor, &mut self.marginals);
-        record.add_marginals(interval, &self.marginals, &self.segment.tuning.origins);
-        if record.draws.is_due(interval) {
-            record.draws.items.extend(self.integrals.values(cursor));
-        }
-        if record.states.is_due(interval) {
-            record.states.items.push(pack(target, cursor.state()));
-        }
+        let readings = self.marginals.iter().map(|&value| (value, 0.0));
+        record.add_marginals(interval, 1, readings, &self.segment.tuning.origins);
+        let statistics = |out: &mut [f64]| target.statistics(cursor, out);
+        record.add_draw(interval, log_density, statistics, || pack(target, cursor.state()));
     }
 
-    pub fn into_result(mut self, before: &Walker, complete: bool) -> SegmentResult {
+    fn into_result(mut self, before: &Walker, complete: bool) -> SegmentResult {
         let (target, climbing) = (self.target, self.ladder.climbing().to_vec());
         let pack = |state: &TargetState<T>| pack(target, state);
         let processes = self.ladder.processes();
-        target.marginals(
-            &mut processes[self.counts.len() - 1].cursor_mut().inner,
-            &mut self.marginals,
-        );
+        let top = &mut processes[self.counts.len() - 1].cursor_mut().inner;
+        target.marginals(top, &mut self.marginals);
         let replicas = processes.iter().zip(climbing).map(|(process, climbing)| {
             let auxiliary: Vec<i64> = process.auxiliary().into_iter().map(i64::from).collect();
-            Replica {
-                state: pack(process.cursor().state()),
-                auxiliary: Some(PackedState::new(&auxiliary)),
-                climbing,
-            }
+            let auxiliary = Some(PackedState::new(&auxiliary));
+            Replica { state: pack(process.cursor().state()), auxiliary, climbing }
         });
-        let tallies = processes.iter().zip(&self.counts);
+        let tallies = processes.iter().zip(&self.counts).map(|(process, &(counts, time))| {
+            let Counts { events, moves, reversals, .. } = counts;
+            Tally { events, moves, reversals, time, rate: process.clock().rate() }
+        });
         let earlier = before.best.clone().filter(|best| best.0 >= self.best.log_density);
         SegmentResult {
             walker: Walker {
@@ -233,9 +222,7 @@ impl<'w, 'a, T: Target> Runner<'w, 'a, T> {
                 rng: before.rng.advanced_to(&self.rng),
                 best: earlier.or_else(|| Some((self.best.log_density, pack(&self.best.state)))),
             },
-            tallies: tallies
-                .map(|(process, &(counts, time))| Tally::new(counts, time, process.clock().rate()))
-                .collect(),
+            tallies: tallies.collect(),
             updates: self.updates.into_iter().map(|(_, tally)| tally).collect(),
             wasted_draws: self.wasted_draws,
             record: complete.then_some(self.record),

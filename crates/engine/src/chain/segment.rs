@@ -4,15 +4,16 @@ use serde::{Deserialize, Serialize};
 use skewjump_core::{Counts, Stream, stream};
 
 use crate::measure::record::{LadderRecord, Record, Resolution};
-use crate::plan::{Learned, Plan};
-use crate::{PackedState, Profile};
+use crate::plan::{Learned, Menu, Plan};
+use crate::{Error, PackedState, Profile};
 
 /// One rung's process between segments.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Replica {
     pub state: PackedState,
-    /// Absent until the sampler has set them from the start.
+    /// The sampler's flags or directions. `None` has the next segment set them from the state.
     pub auxiliary: Option<PackedState>,
+    /// Whether the replica has visited the bottom rung since it last reached the top. Round trips are counted by this.
     pub climbing: bool,
 }
 
@@ -25,9 +26,9 @@ impl Replica {
 /// A chain between segments.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Walker {
-    /// By rung. The last is at the target, and without tempering it is the only one.
+    /// One replica for each rung. The last is at the target, and without tempering it is the only one.
     pub replicas: Vec<Replica>,
-    /// Further ladders, in a plan that has copies.
+    /// The replicas of each further copy, if the plan runs in lanes.
     #[serde(default)]
     pub copies: Vec<Vec<Replica>>,
     pub rng: StreamPosition,
@@ -64,15 +65,15 @@ impl StreamPosition {
     }
 }
 
-/// What warm-up sets, the same for all chains.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// The settings that warm-up chooses. They are the same for all chains, and fixed within a window.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Tuning {
     pub plan: Plan,
     /// Each rung's power of the likelihood.
     pub powers: Vec<f64>,
-    /// The process time for which each rung runs in a scan. An interval is a whole number of scans.
+    /// The process time for which each rung runs in a scan.
     pub durations: Vec<f64>,
-    /// For the coordinate sampler.
+    /// The rate at which the coordinate sampler redraws its velocity.
     pub refresh_rate: Option<f64>,
     /// A typical value of each marginal. Sums are taken about it so that variances keep their digits.
     pub origins: Vec<f64>,
@@ -81,7 +82,7 @@ pub(crate) struct Tuning {
 }
 
 impl Tuning {
-    /// For a round with no intervals, which only finds the rates.
+    /// A tuning with unit durations, for a round of no intervals that only finds the rates at the starts.
     pub fn untuned(plan: Plan, powers: Vec<f64>) -> Self {
         let durations = vec![1.0; powers.len()];
         Self { plan, powers, durations, refresh_rate: None, origins: Vec::new(), learned: None }
@@ -93,7 +94,7 @@ impl Tuning {
 pub(crate) struct Cadence {
     pub period: u64,
     pub attempts: u64,
-    /// The scans before that of the first batch.
+    /// The number of scans that pass before the one that ends in the first batch.
     pub delay: u64,
 }
 
@@ -103,22 +104,37 @@ impl Cadence {
     }
 }
 
-/// The work to do on each chain.
+/// An order to run some intervals, which every chain gets alike.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Segment {
     pub tuning: Tuning,
     pub first_interval: u64,
     pub intervals: u64,
     pub scans_per_interval: u64,
-    /// For each of the plan's updates: on the rungs below the target's, and on that. In lanes the
-    /// second serves all.
+    /// Each update's cadence on the lower rungs, and on the target's rung. In lanes the second serves all rungs.
     pub cadences: Vec<[Cadence; 2]>,
     pub resolution: Resolution,
-    /// A chain that has sped up since it was tuned gives up after this many events.
+    /// The events after which a chain gives up the segment, as when its rates have soared since it was tuned.
     pub allowance: u64,
 }
 
 impl Segment {
+    /// Calls `run` on each interval in turn, until it returns false. Returns whether all of them were completed.
+    pub fn run_intervals(
+        &self,
+        run: impl FnMut(u64) -> Result<bool, Error>,
+    ) -> Result<bool, Error> {
+        let mut outcomes = (self.first_interval..self.first_interval + self.intervals).map(run);
+        outcomes.find(|outcome| !matches!(outcome, Ok(true))).unwrap_or(Ok(true))
+    }
+
+    /// The [index](Menu::index_of) of each of the plan's updates, with an empty tally.
+    pub fn untried_updates(&self, menu: &Menu) -> Result<Vec<(Option<usize>, UpdateTally)>, Error> {
+        let plan = &self.tuning.plan;
+        let indices = plan.updates.iter().map(|update| menu.index_of(plan, update));
+        indices.map(|index| Ok((index?, UpdateTally::default()))).collect()
+    }
+
     pub fn empty_record(&self, profile: &Profile) -> Record {
         let Self { ref tuning, first_interval, resolution, .. } = *self;
         let gaps = tuning.powers.len() - 1;
@@ -136,15 +152,11 @@ pub(crate) struct Tally {
     pub moves: u64,
     pub reversals: u64,
     pub time: f64,
-    /// Its total rate at the end.
+    /// The sampler's total rate at the end.
     pub rate: f64,
 }
 
 impl Tally {
-    pub fn new(counts: Counts, time: f64, rate: f64) -> Self {
-        Self { events: counts.events, moves: counts.moves, reversals: counts.reversals, time, rate }
-    }
-
     pub fn plus(self, later: Self) -> Self {
         Self {
             events: self.events + later.events,
@@ -171,7 +183,7 @@ impl Tally {
 pub(crate) struct UpdateTally {
     pub attempts: u64,
     pub moves: u64,
-    /// The batches with a move, after which the sampler had to catch up.
+    /// The batches in which the state moved, so that the sampler had to recompute its rates.
     pub displacements: u64,
     pub work: f64,
 }
@@ -187,16 +199,16 @@ impl UpdateTally {
     }
 }
 
-/// A chain after a segment.
+/// What one chain hands back after a segment.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SegmentResult {
     pub walker: Walker,
     pub tallies: Vec<Tally>,
     pub updates: Vec<UpdateTally>,
-    /// The draws from the reference that were forbidden.
+    /// The draws from the reference that were forbidden, and had to be made again.
     pub wasted_draws: u64,
-    /// Absent if the chain stopped short.
+    /// What the chain measured, or `None` if it stopped short.
     pub record: Option<Record>,
-    /// The marginals at the end.
+    /// The marginals and monitors at the last state.
     pub marginals: Vec<f64>,
 }

@@ -1,4 +1,4 @@
-//! What the moves around a few states show about a target.
+//! Looks at the moves around a state: which are allowed, and how they change the statistics.
 
 use skewjump_core::deadline::catch_panic;
 use skewjump_core::groups::{Move, Space};
@@ -8,17 +8,20 @@ use crate::measure::floors::Step;
 use crate::target::profile::is_vast;
 use crate::{Error, Target, TargetCursor, TargetState};
 
-/// The likeliest moves that are tried for a change in each statistic.
+/// In the search for moves that change each statistic, this many of the likeliest are tried, and as many others.
 const MOST_TRIED: usize = 64;
-/// The attempts at each update: in any case, and while some statistic has not changed. Their power lets them
-/// reach what is rare but not negligible.
-const TRIED_UPDATES: [usize; 2] = [24, 256];
+/// The attempts at each update that are always made in the search for a change in each statistic.
+const FEWEST_ATTEMPTS: usize = 24;
+/// The attempts at each update after which a statistic that has not changed is given up.
+const MOST_ATTEMPTS: usize = 256;
+/// The power at which updates are tried. It is low so that they reach states which are rare but not negligible.
 const TRYING_POWER: f64 = 0.1;
+/// The distant states that are tried when no single move changes some statistic.
 const DISTANT_STATES: u32 = 8;
+/// The random moves that stand for all moves of a space that has too many to list.
 const SAMPLED_MOVES: usize = 512;
 
-/// Every move from the cursor's state in these directions, with its log ratio. Of a vast space it is
-/// a sample.
+/// Every move from the cursor's state in these directions, with its log ratio. A vast space gives a random sample.
 pub(super) fn moves<S: Space>(
     space: &S,
     cursor: &mut impl Cursor<State = S::State>,
@@ -53,8 +56,8 @@ pub(super) fn open_moves<S: Space>(
     moves
 }
 
-/// For each statistic, the likeliest move or update from this state that changes it, or else one of the
-/// `distant` states that does. Those are made by number.
+/// For each of `count` statistics, the likeliest move or update from `state` that changes it, or else a distant state
+/// that does. `distant` makes such a state from its number.
 pub(super) fn steps<T: Target>(
     target: &T,
     state: TargetState<T>,
@@ -67,17 +70,18 @@ pub(super) fn steps<T: Target>(
     let (mut here, mut there, mut steps) =
         (vec![0.0; count], vec![0.0; count], vec![Step::default(); count]);
     target.statistics(&cursor, &mut here);
-    // The likeliest may all be of one sort, so the rest are spread over all.
+    // The likeliest moves may all be of one sort, so further ones are picked evenly from the rest.
     let stride = moves.len().div_ceil(MOST_TRIED).max(1);
     let (first, rest) = moves.split_at(moves.len().min(MOST_TRIED));
-    // A step takes the place of the one in hand if there is none, or if it `may_replace` a less likely one.
+    // Notes how `next` changes each statistic, and returns whether all have a step. An earlier step is kept, unless
+    // `may_replace` is set and the new one is likelier.
     let mut note = |next: &TargetCursor<'_, T>, ratio: f64, may_replace: bool| {
         target.statistics(next, &mut there);
-        for ((found, &a), &b) in steps.iter_mut().zip(&here).zip(&there) {
-            let is_better = found.size == 0.0 || (may_replace && ratio > found.ratio);
-            *found = Step::between(a, b, ratio).filter(|_| is_better).unwrap_or(*found);
+        for ((step, &a), &b) in steps.iter_mut().zip(&here).zip(&there) {
+            let is_better = step.size == 0.0 || (may_replace && ratio > step.ratio);
+            *step = Step::between(a, b, ratio).filter(|_| is_better).unwrap_or(*step);
         }
-        steps.iter().all(|found| found.size > 0.0)
+        steps.iter().all(|step| step.size > 0.0)
     };
     let mut tried = first.iter().chain(rest.iter().step_by(stride));
     let mut are_found = tried.any(|&(step, log_ratio)| {
@@ -86,22 +90,17 @@ pub(super) fn steps<T: Target>(
         note(&next, log_ratio.min(0.0).exp(), false)
     });
     // A statistic may mark an event that is many moves away. The model may fail out there.
-    for (number, distant) in
-        (0..DISTANT_STATES).zip(distant.filter(|_| !are_found).into_iter().cycle())
-    {
-        catch_panic(|| {
-            target
-                .model()
-                .cursor(distant(number).ok()?)
-                .ok()
-                .map(|far| are_found = note(&far, 1.0, false))
-        });
-        target.model().forget_failure();
+    if let Some(distant) = distant.filter(|_| !are_found) {
+        for number in 0..DISTANT_STATES {
+            let far = || target.model().cursor(distant(number).ok()?).ok();
+            catch_panic(|| far().map(|far| are_found = note(&far, 1.0, false)));
+            target.model().forget_failure();
+        }
     }
-    // The mirror image of an ordered magnet is far likelier than any of its neighbours.
+    // An update may reach a far likelier state than any move does, such as the mirror image of an ordered magnet.
     let (mut rng, kinds) = (stream(0, 0), target.model().updates().len());
-    for attempt in 0..kinds * TRIED_UPDATES[1] {
-        if attempt >= kinds * TRIED_UPDATES[0] && are_found {
+    for attempt in 0..kinds * MOST_ATTEMPTS {
+        if attempt >= kinds * FEWEST_ATTEMPTS && are_found {
             break;
         }
         let mut next = cursor.clone();

@@ -1,4 +1,4 @@
-//! A target as a [`Worker`].
+//! Implements [`Worker`] for any [`Target`].
 
 use skewjump_core::groups::Space;
 use skewjump_core::{Balance, Cursor, JumpProcess, Model, Stream, beyond_forbidden, stream};
@@ -23,9 +23,9 @@ use crate::plan::{Learned, Menu, Plan};
 use crate::target::{pack, unpack};
 use crate::{Best, Coordinates, Error, Options, PackedState, Profile, Target, TargetState};
 
-/// Far from the chains' streams.
+/// The random stream that spaces the first ladder. Chains number theirs from 0, so none shares it.
 const LADDER_STREAM: u64 = u64::MAX - 1;
-/// For an allowed start from the reference.
+/// The most draws from the reference in search of an allowed start for a low rung.
 const MOST_DRAWS: usize = 1000;
 
 pub(crate) struct TargetWorker<'a, T: Target> {
@@ -50,14 +50,10 @@ impl<'a, T: Target> TargetWorker<'a, T> {
             ));
         }
         let updater = Updater::with_swap_costs(model, costs.swap.max(1.0), costs.density())?;
+        let lanes = target.lanes().and_then(|lanes| lanes.offer());
         Ok(Self {
             target,
-            menu: Menu::new(
-                model,
-                &profile,
-                &updater,
-                target.lanes().and_then(|lanes| lanes.offer()),
-            ),
+            menu: Menu::new(model, &profile, &updater, lanes),
             profile,
             updater,
             balance: options.balance.clone(),
@@ -67,8 +63,8 @@ impl<'a, T: Target> TargetWorker<'a, T> {
 
     fn balance(&self, plan: &Plan) -> Result<Balance, Error> {
         let mut known = self.balance.iter().chain([&self.profile.balance]);
-        let found = known.find(|balance| balance.to_string() == plan.balance).cloned();
-        found.or_else(|| plan.balance.parse().ok()).ok_or_else(|| {
+        let matching = known.find(|balance| balance.to_string() == plan.balance).cloned();
+        matching.or_else(|| plan.balance.parse().ok()).ok_or_else(|| {
             Error::invalid("the run began with a custom balancing function: give it again")
         })
     }
@@ -84,13 +80,15 @@ impl<'a, T: Target> TargetWorker<'a, T> {
         };
         let generators = tuning.learned.as_ref().map(Learned::generators).transpose()?;
         for (rung, replica) in walker.replicas.iter().enumerate() {
-            generators.iter().try_for_each(|own| ladder.processes()[rung].set_generators(own))?;
+            generators
+                .iter()
+                .try_for_each(|learned| ladder.processes()[rung].set_generators(learned))?;
             ladder.climbing()[rung] = replica.climbing;
             let process = &mut ladder.processes()[rung];
             let values = match &replica.auxiliary {
                 Some(packed) => packed.unpack().into_iter().map(|value| value as u32).collect(),
-                // Warm-up forgets the first direction, and Tabu gains only by the flags that the
-                // space gives it, so a run draws neither.
+                // Restoring these values stops the sampler from drawing its own. Warm-up forgets the first direction
+                // anyway, and Tabu gains only with the flags that the space gives it.
                 None => process.auxiliary(),
             };
             process.set_auxiliary(&values)?;
@@ -106,7 +104,7 @@ impl<'a, T: Target> TargetWorker<'a, T> {
         unpack(self.target, state)
     }
 
-    /// States far from this one, by number: pushed away from it and fresh starts, by turns.
+    /// A state far from `from`. Even numbers push away from it, and odd numbers make a fresh start.
     fn distant_state(&self, from: &PackedState, number: u32) -> Result<TargetState<T>, Error> {
         let (mut rng, mut pushed) = (stream(0, number.into()), None);
         if number.is_multiple_of(2) {
@@ -166,7 +164,7 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
                     state.set_reals(model.start(&mut rng)?.reals().to_vec());
                 }
                 let start = given.clone().with_reals(state.reals());
-                // A ladder's lower rungs would take a start that its top must not.
+                // Refuse a start that the target forbids, even though a ladder's lower rungs might allow it.
                 model.cursor(state).map(|_| start)?
             }
             None if rungs > 1 => self.pack(&model.fresh_start(position.stream as u32, &mut rng)?),
@@ -267,10 +265,8 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
         rng: &mut Stream,
     ) -> Result<(Option<PackedState>, f64), Error> {
         let (reached, densities) = beyond_forbidden(self.target.model(), &self.unpack(from)?, rng);
-        Ok((
-            reached.map(|state| self.pack(&state)),
-            densities as f64 * self.profile.costs.density(),
-        ))
+        let work = densities as f64 * self.profile.costs.density();
+        Ok((reached.map(|state| self.pack(&state)), work))
     }
 
     fn advance(
@@ -280,25 +276,11 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
         stop: ShouldStop,
     ) -> Result<SegmentResult, Error> {
         if segment.tuning.plan.in_lanes {
-            return Ok(LaneRunner::new(
-                self,
-                self.target.lanes().as_deref(),
-                walker,
-                segment,
-                stop,
-            )?
-            .run());
+            let lanes = self.target.lanes();
+            return LaneRunner::new(self, lanes.as_deref(), walker, segment, stop)?.run();
         }
         let (ladder, updater) = (self.ladder(walker, &segment.tuning)?, self.updater.clone());
-        let mut runner = Runner::new(self, self.target, (ladder, updater), walker, segment, stop)?;
-        let mut complete = true;
-        for interval in segment.first_interval..segment.first_interval + segment.intervals {
-            complete = runner.interval(interval)?;
-            if !complete {
-                break;
-            }
-        }
-        Ok(runner.into_result(walker, complete))
+        Runner::new(self, self.target, (ladder, updater), walker, segment, stop)?.run(walker)
     }
 
     fn refresh_rate(&self, plan: &Plan, tally: Tally) -> Result<Option<f64>, Error> {
@@ -307,7 +289,8 @@ impl<T: Target> Worker for TargetWorker<'_, T> {
     }
 
     fn learn(&self, states: &[&PackedState]) -> Result<Option<Learned>, Error> {
-        let states: Vec<_> = states.iter().map(|own| self.unpack(own)).collect::<Result<_, _>>()?;
+        let states: Vec<_> =
+            states.iter().map(|state| self.unpack(state)).collect::<Result<_, _>>()?;
         Ok(Generators::learn(self.target.model(), &states).as_ref().map(Learned::new))
     }
 

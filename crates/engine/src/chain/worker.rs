@@ -1,4 +1,4 @@
-//! Hides the target's types from the driver.
+//! The one interface through which the driver and the policies call a target, so that they need not be generic.
 
 use skewjump_core::Stream;
 use skewjump_core::deadline::catch_panic;
@@ -13,8 +13,13 @@ use crate::modes::{Entries, Values};
 use crate::plan::{Learned, Menu, Plan};
 use crate::{Best, Error, PackedState, Profile};
 
-/// The work, in nanoseconds, between two looks at the stop condition.
-pub(super) const WORK_BETWEEN_CHECKS: f64 = 1e6;
+/// The work between two checks of the stop condition: a millisecond, in nanoseconds.
+const WORK_BETWEEN_CHECKS: f64 = 1e6;
+
+/// How many steps of this cost a chain makes between two checks of the stop condition.
+pub(super) fn steps_between_checks(cost: f64) -> u64 {
+    (WORK_BETWEEN_CHECKS / cost) as u64 + 1
+}
 
 pub(crate) type ShouldStop<'a> = &'a (dyn Fn() -> bool + Sync);
 
@@ -23,18 +28,18 @@ pub(crate) trait Worker: Sync {
     fn profile(&self) -> &Profile;
     fn menu(&self) -> &Menu;
     fn log_reference_mass(&self) -> Option<f64>;
-    /// The powers of a first ladder, and whether its bottom must walk since it cannot be drawn.
+    /// The powers of a first ladder, and whether its bottom rung must walk because the reference cannot be drawn from.
     fn first_ladder(&self, seed: u64) -> Result<(Vec<f64>, bool), Error>;
     fn start(&self, rng: StreamPosition, rungs: usize) -> Result<Walker, Error>;
     fn fresh_start(&self, number: u32, rng: &mut Stream) -> Result<PackedState, Error>;
-    /// Where a push leads from a state, if anywhere, and the work of that.
+    /// The state that a push reaches, or `None` if it fails, and the work spent.
     fn push(
         &self,
         from: &PackedState,
         pushing: Pushing,
         rng: &mut Stream,
     ) -> Result<(Option<PackedState>, f64), Error>;
-    /// What a jump proposes from a state with this log density, and the log of its ratio.
+    /// The state that a jump proposes from a state and its log density, with the log of the acceptance ratio.
     fn propose(
         &self,
         jump: &Jump,
@@ -52,17 +57,19 @@ pub(crate) trait Worker: Sync {
         rng: StreamPosition,
     ) -> Result<(Vec<Replica>, StreamPosition), Error>;
     fn forget_failure(&self);
+    /// For each statistic, the likeliest move from this state that changes it.
     fn steps(&self, state: &PackedState) -> Result<Vec<Step>, Error>;
     /// A variable that the `kept` states lock, and that none of the `others` frees.
     fn lock(&self, kept: &[&PackedState], others: &[&PackedState]) -> Result<Option<Lock>, Error>;
     /// Whether any move from this state is forbidden.
     fn meets_forbidden(&self, state: &PackedState) -> Result<bool, Error>;
-    /// An allowed state just beyond forbidden ones, if short walks meet any, and the work of those.
+    /// An allowed state just beyond forbidden ones, if short walks from `from` meet any, and the work spent.
     fn cross(
         &self,
         from: &PackedState,
         rng: &mut Stream,
     ) -> Result<(Option<PackedState>, f64), Error>;
+    /// Runs one chain for one segment.
     fn advance(
         &self,
         walker: &Walker,
@@ -77,8 +84,8 @@ pub(crate) trait Worker: Sync {
     fn watched(&self, state: &PackedState) -> Result<Vec<f64>, Error>;
     fn best(&self, state: &PackedState) -> Result<Best, Error>;
     fn probe(&self, state: &PackedState) -> Result<Probe, Error>;
-    /// If the target has a coarse model: its probe, and the share of the probability around these states
-    /// that it gets wrong.
+    /// If the target has a coarse model: its probe at `probed`, and the share of the probability that it gets wrong
+    /// around `states`.
     fn coarse(
         &self,
         probed: &PackedState,
@@ -86,15 +93,14 @@ pub(crate) trait Worker: Sync {
     ) -> Result<Option<(Probe, f64)>, Error>;
 }
 
-/// The statistics of a state, and then all that is watched.
+/// The values of the statistics, the marginals and the monitors at a state, in that order.
 pub(crate) fn quantities(worker: &dyn Worker, state: &PackedState) -> Result<Vec<f64>, Error> {
     Ok([worker.statistics(state)?, worker.watched(state)?].concat())
 }
 
-/// What `look` returns, unless it panics. A model need not work where no chain goes, so a failure
-/// there is no fault of the run.
+/// Calls `look`, and returns `None` if it panics. A model need not work where no chain goes, so that is no error.
 pub(crate) fn forgiving<T>(worker: &dyn Worker, look: impl FnOnce() -> T) -> Option<T> {
-    let found = catch_panic(look);
+    let outcome = catch_panic(look);
     worker.forget_failure();
-    found
+    outcome
 }

@@ -1,4 +1,4 @@
-//! Ranges and ticks that survive any finite data.
+//! Axis ranges and tick marks that survive any finite data.
 
 /// An interval of values, held as base-10 logarithms if the axis is logarithmic.
 #[derive(Clone, Copy)]
@@ -14,6 +14,13 @@ pub(super) struct Ticks {
     pub marks: Vec<(f64, String)>,
     /// What has been subtracted from the labels to keep them short.
     pub offset: Option<String>,
+}
+
+impl Ticks {
+    /// The label of an axis called `name`, which states any offset of its ticks.
+    pub fn titled(&self, name: &str) -> String {
+        self.offset.as_ref().map_or(name.to_owned(), |offset| format!("{name} (add {offset})"))
+    }
 }
 
 impl Axis {
@@ -42,12 +49,12 @@ impl Axis {
         self.high / 2.0 - self.low / 2.0
     }
 
-    /// The same axis with a little room at both ends.
+    /// The axis with a little room added at both ends.
     pub fn padded(self) -> Self {
         self.extended(self.radius() * 0.08)
     }
 
-    /// The same axis grown about its centre to at least this radius.
+    /// The axis grown about its centre to at least this radius.
     pub fn grown_to(self, radius: f64) -> Self {
         self.extended((radius - self.radius()).max(0.0))
     }
@@ -58,7 +65,7 @@ impl Axis {
         (value / 2.0 - self.low / 2.0) / self.radius()
     }
 
-    /// Round values, about `count` of them at most.
+    /// Tick marks at round values, about `count` of them at most.
     pub fn ticks(self, count: f64) -> Ticks {
         let mut ticks = match self.log {
             true => self.log_ticks(count),

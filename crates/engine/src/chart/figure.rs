@@ -17,7 +17,7 @@ impl Figure {
         Self { columns: columns.min(panels.len()).max(1), panels }
     }
 
-    /// A standalone image. It has no ids or style sheet, so a page can inline any number.
+    /// A standalone SVG image. It has no ids or style sheet, so a page can inline any number of them.
     pub fn to_svg(&self) -> String {
         let size = if self.columns == 1 { (720.0, 330.0) } else { (420.0, 210.0) };
         let (mut body, mut height) = (String::new(), 0.0);

@@ -1,12 +1,14 @@
 //! A matrix as coloured cells, with its key.
 
+use super::area::Area;
 use super::axis::Axis;
-use super::layout::{Area, titled};
 use super::markup::{label, shorten};
 
-/// The room that the key takes beside the plot.
+/// The pixels that the colour key takes beside the plot.
 pub(super) const KEY_WIDTH: f64 = 84.0;
+/// The most blocks that a map draws, which bounds its size in bytes. A larger matrix is averaged into blocks.
 const MAX_BLOCKS: usize = 4096;
+/// The number of colours. Cells of one colour share one SVG path.
 const SHADES: usize = 32;
 
 #[derive(Clone, Debug)]
@@ -72,7 +74,7 @@ fn key(scale: Axis, plot: Area) -> String {
         svg += &label(text, (bar.x(1.0) + 4.0, bar.y(*at) + 4.0), "start", 0);
     }
     if ticks.offset.is_some() {
-        let note = shorten(&titled("value", &ticks), plot.height);
+        let note = shorten(&ticks.titled("value"), plot.height);
         svg += &label(&note, (plot.x(1.0) + KEY_WIDTH - 6.0, plot.y(0.5)), "middle", 90);
     }
     svg

@@ -1,40 +1,26 @@
 //! Fitting the title, legend and axes around a panel's data.
 
 use super::Point;
+use super::area::Area;
 use super::axis::{Axis, Ticks};
 use super::heat_map::KEY_WIDTH;
 use super::markup::{FONT, label, shorten, width};
 use super::panel::Panel;
 
+/// The height of a line of text, in pixels.
 const LINE_HEIGHT: f64 = 15.0;
+/// The font size of a panel's title, in pixels.
 const TITLE_FONT: f64 = 13.0;
+/// The pixels to which a slanted category name is shortened.
 const LONGEST_CATEGORY: f64 = 110.0;
-
-/// A rectangle in pixels.
-#[derive(Clone, Copy)]
-pub(super) struct Area {
-    pub left: f64,
-    pub top: f64,
-    pub width: f64,
-    pub height: f64,
-}
-
-impl Area {
-    pub fn x(self, fraction: f64) -> f64 {
-        self.left + fraction * self.width
-    }
-
-    pub fn y(self, fraction: f64) -> f64 {
-        self.top + (1.0 - fraction) * self.height
-    }
-}
 
 /// Draws a panel and returns its height, which grows with the legend and turned labels.
 pub(super) fn draw(panel: &Panel, (full_width, plot_height): Point, top: f64) -> (String, f64) {
     let (mut x, mut y) = panel.axes();
     let y_count = plot_height / 32.0;
     let right = if panel.heat_map.is_some() { KEY_WIDTH } else { 24.0 };
-    let widest = |ticks: &Ticks| ticks.marks.iter().map(|m| width(&m.1)).fold(0.0, f64::max);
+    let widest =
+        |ticks: &Ticks| ticks.marks.iter().map(|(_, text)| width(text)).fold(0.0, f64::max);
     let left = (widest(&y.ticks(y_count)) + 32.0).max(if panel.equal_axes { 80.0 } else { 62.0 });
     let mut area = Area { left, top, width: full_width - left - right, height: plot_height };
     if panel.equal_axes {
@@ -45,7 +31,7 @@ pub(super) fn draw(panel: &Panel, (full_width, plot_height): Point, top: f64) ->
         for ticks in [&mut x_ticks, &mut y_ticks] {
             ticks.marks.retain(|(_, text)| !text.contains('.') || text.contains('e'));
         }
-        y_ticks.marks.iter_mut().for_each(|mark| mark.0 = 1.0 - mark.0);
+        y_ticks.marks.iter_mut().for_each(|(at, _)| *at = 1.0 - *at);
     }
     let mut turned = false;
     if !panel.categories.is_empty() {
@@ -77,19 +63,11 @@ pub(super) fn draw(panel: &Panel, (full_width, plot_height): Point, top: f64) ->
         area.x(1.0)
     );
     let baseline = bottom + if turned { 26.0 + 0.87 * widest(&x_ticks) } else { 33.0 };
-    let x_label = shorten(&titled(&panel.x_label, &x_ticks), full_width - left - right);
-    let y_label = shorten(&titled(&panel.y_label, &y_ticks), plot_height + 56.0);
+    let x_label = shorten(&x_ticks.titled(&panel.x_label), full_width - left - right);
+    let y_label = shorten(&y_ticks.titled(&panel.y_label), plot_height + 56.0);
     svg += &label(&x_label, (area.x(0.5), baseline), "middle", 0);
     svg += &label(&y_label, (area.left - left + 17.0, area.y(0.5)), "middle", 90);
     (svg, baseline + 12.0)
-}
-
-/// An axis label that owns up to the offset of its ticks.
-pub(super) fn titled(name: &str, ticks: &Ticks) -> String {
-    match &ticks.offset {
-        Some(offset) => format!("{name} (add {offset})"),
-        None => name.to_owned(),
-    }
 }
 
 /// Gives a unit the same length on both axes: a heat map shrinks, other plots show more.
@@ -105,7 +83,7 @@ fn equalise(panel: &Panel, area: &mut Area, x: &mut Axis, y: &mut Axis) {
     }
 }
 
-/// The names that fit, and whether they have to be turned.
+/// Ticks for the category names that fit, and whether the names have to be slanted.
 fn category_ticks(names: &[String], axis: Axis, area: Area) -> (Ticks, bool) {
     let spacing = area.width / (2.0 * axis.radius());
     let turned = names.iter().any(|name| width(name) > spacing - 4.0);
@@ -117,7 +95,7 @@ fn category_ticks(names: &[String], axis: Axis, area: Area) -> (Ticks, bool) {
     (Ticks { marks: marks.collect(), offset: None }, turned)
 }
 
-/// The strip under the title, and the height at which the plot may start.
+/// The legend's SVG, and the height below it at which the plot may start.
 pub(super) fn legend(panel: &Panel, full_width: f64) -> (String, f64) {
     const MARGIN: f64 = 20.0;
     const SAMPLE: f64 = 26.0;

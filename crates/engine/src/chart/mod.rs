@@ -1,5 +1,6 @@
 //! SVG charts and self-contained HTML pages, for a target's [`Picture`](crate::Picture).
 
+mod area;
 mod axis;
 mod figure;
 mod heat_map;

@@ -79,7 +79,7 @@ impl Page {
         self.image(&figure.to_svg(), caption);
     }
 
-    /// The same for markup that is trusted.
+    /// Adds an SVG image above its caption. The markup is trusted, and not escaped.
     pub(crate) fn image(&mut self, svg: &str, caption: impl AsRef<str>) {
         let caption = escape(caption.as_ref());
         self.body += &format!("<figure>{svg}<figcaption>{caption}</figcaption></figure>\n");

@@ -3,16 +3,17 @@
 use std::ops::RangeInclusive;
 
 use super::Point;
+use super::area::Area;
 use super::axis::Axis;
 use super::heat_map::HeatMap;
-use super::layout::Area;
 use super::reduce::reduce;
 use super::series::Series;
 
 /// How many points the lines of one panel share, at about 12 bytes each.
 const LINE_BUDGET: usize = 4200;
-/// Lines of this many points mark each of them. Two points make a reference line.
+/// A line with this many points gets a marker at each. A line of two points is a reference line, and gets none.
 const MARKED_LINES: RangeInclusive<usize> = 3..=12;
+/// The radius of a marker, in pixels.
 const MARKER_RADIUS: f64 = 3.0;
 
 #[derive(Clone, Debug)]
@@ -112,10 +113,10 @@ impl Panel {
         let mut points: Vec<_> = self.layers.iter().flat_map(|(_, layer)| layer.extent()).collect();
         points.retain(|&(x, y)| x.is_finite() && y.is_finite() && (y > 0.0 || !self.log_y));
         let x = match self.categories.len() {
-            0 => Axis::fit(points.iter().map(|p| p.0), false).padded(),
+            0 => Axis::fit(points.iter().map(|&(x, _)| x), false).padded(),
             count => indices(count),
         };
-        (x, Axis::fit(points.iter().map(|p| p.1), self.log_y).padded())
+        (x, Axis::fit(points.iter().map(|&(_, y)| y), self.log_y).padded())
     }
 
     pub(super) fn named_series(&self) -> Vec<&Series> {
@@ -198,7 +199,7 @@ impl Panel {
     }
 }
 
-/// Shapes cannot be told apart when small or crowded, and discs take fewer bytes.
+/// Whether dots are drawn as plain discs. Shapes cannot be told apart when small or crowded, and take more bytes.
 fn is_plain(dots: &[Point], radius: f64) -> bool {
     radius < 2.0 || dots.len() > 1000
 }

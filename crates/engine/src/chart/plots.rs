@@ -3,14 +3,15 @@
 use super::{Panel, Series};
 use crate::Estimate;
 
+/// The bins of a histogram whose values are too many to show singly.
 const MOST_BINS: usize = 40;
 
-/// The share of values at each distinct value if they are few, and else in equal bins.
+/// A histogram of draws: the share at each distinct value if those are few, and otherwise in equal bins.
 pub fn histogram(title: &str, x_label: &str, values: Vec<f64>) -> Panel {
     shares(title, [x_label, "share of draws"], values)
 }
 
-/// The same for values that are not draws.
+/// A [`histogram`] with both axis labels given, for values that are not draws.
 pub fn shares(title: &str, [x_label, y_label]: [&str; 2], mut values: Vec<f64>) -> Panel {
     values.retain(|value| value.is_finite());
     values.sort_by(f64::total_cmp);

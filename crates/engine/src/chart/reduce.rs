@@ -22,18 +22,17 @@ pub(super) fn reduce(points: &[Point], budget: usize) -> Vec<Vec<Point>> {
     })
 }
 
-/// The ends of a stretch and its extremes in both directions, in their original order.
-fn outline(stretch: &[Point]) -> Vec<Point> {
-    let mut kept = vec![0, stretch.len() - 1];
+/// The two ends of a run of points and its extremes on both axes, in their original order.
+fn outline(run: &[Point]) -> Vec<Point> {
+    let mut kept = vec![0, run.len() - 1];
     for coordinate in [|p: Point| p.0, |p: Point| p.1] {
-        let order =
-            |a: &usize, b: &usize| coordinate(stretch[*a]).total_cmp(&coordinate(stretch[*b]));
-        kept.extend((0..stretch.len()).min_by(order));
-        kept.extend((0..stretch.len()).max_by(order));
+        let order = |a: &usize, b: &usize| coordinate(run[*a]).total_cmp(&coordinate(run[*b]));
+        kept.extend((0..run.len()).min_by(order));
+        kept.extend((0..run.len()).max_by(order));
     }
     kept.sort_unstable();
     kept.dedup();
-    kept.into_iter().map(|index| stretch[index]).collect()
+    kept.into_iter().map(|index| run[index]).collect()
 }
 
 /// Draws each move between two cells of a grid only once, if that fits the budget.

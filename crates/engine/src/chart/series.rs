@@ -2,7 +2,7 @@
 
 use super::Point;
 
-/// An Okabe-Ito colour, a dash pattern and a marker's outline relative to its centre.
+/// Each style's Okabe-Ito colour, dash pattern, and marker outline relative to its centre.
 const STYLES: [(&str, &str, &str); 7] = [
     ("#222222", "none", "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0z"),
     ("#0072b2", "7 3", "m-3-3h6v6h-6z"),

@@ -1,4 +1,4 @@
-//! Takes over a run whose release had coarser arithmetic, unless that changed what it sampled.
+//! Resumes a run that an earlier release sampled with coarser arithmetic, unless that changed the distribution.
 
 use super::identity::{names_of, names_with};
 use super::{Contents, WEIGHED_STATES};
@@ -6,10 +6,10 @@ use crate::Error;
 use crate::chain::worker::Worker;
 use crate::fingerprint::hash;
 
-/// A run that got no more than this share of the probability wrong sampled the same distribution.
+/// The largest share of the probability that a coarse model may get wrong, and still count as the same distribution.
 const HARMLESS: f64 = 1e-3;
 
-/// Gives the run today's probe if its data and its distribution are the target's.
+/// Gives the stored run the target's probe, if it has the same data and sampled the same distribution.
 pub(super) fn upgrade(contents: &mut Contents, worker: &dyn Worker) -> Result<(), Error> {
     let drew_exactly = adopt_exact_marginals(contents, worker);
     let Contents { identity, state, .. } = contents;
@@ -35,19 +35,18 @@ pub(super) fn upgrade(contents: &mut Contents, worker: &dyn Worker) -> Result<()
     Ok(())
 }
 
-/// A run that had to estimate the marginals that the target now knows stops watching them. Returns
-/// whether it made exact draws all along.
+/// Stops a stored run from tracking the marginals that the target knows exactly. Returns whether the run made exact
+/// draws all along.
 fn adopt_exact_marginals(contents: &mut Contents, worker: &dyn Worker) -> bool {
     let (profile, menu) = (worker.profile(), worker.menu());
-    if profile.migration.retired_marginals.is_empty() {
+    let retired = &profile.migration.retired_marginals;
+    if retired.is_empty() {
         return false;
-    } else if contents.identity.names
-        != hash(names_with(profile, &profile.migration.retired_marginals))
-    {
+    } else if contents.identity.names != hash(names_with(profile, retired)) {
         return contents.state.plan().sampler.is_none();
     }
     contents.identity.to_mut().names = hash(names_of(profile));
-    contents.monitors.splice(..0, vec![None; profile.migration.retired_marginals.len()]);
+    contents.monitors.splice(..0, vec![None; retired.len()]);
     // At a fixed size, the exact update takes the place of the swaps.
     let windows = contents.state.to_mut().windows_mut();
     let updates = windows.flat_map(|window| &mut window.tuning.plan.updates);

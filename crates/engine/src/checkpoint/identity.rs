@@ -8,7 +8,7 @@ use crate::options::Settings;
 use crate::plan::Plan;
 use crate::{Error, Options, PackedState, Profile};
 
-/// It holds nothing that a release may change, such as a description or the monitors.
+/// What a run must match to resume. It holds nothing that a release may change, such as a description or the monitors.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Identity {
     /// A digest of how the run began, made once. A folder of results records it.
@@ -17,10 +17,10 @@ pub(crate) struct Identity {
     /// A hash of the names of the statistics and marginals.
     pub names: u64,
     pub input: u64,
-    /// The first chain's start.
+    /// The state at which `probe` was taken: the first chain's start.
     pub probed: PackedState,
     pub probe: Probe,
-    /// Whether that is known not to be of the target's coarse model, which older releases sampled.
+    /// Whether `probe` is known to be of the target's model, and not of the coarse one that older releases sampled.
     #[serde(default)]
     pub is_probe_fine: bool,
 }
@@ -58,8 +58,10 @@ impl Identity {
             && worker.probe(&self.probed).is_ok_and(|probe| probe.matches(&self.probe));
         if !is_same_model {
             return Some("another model or other data".to_owned());
-        } else if let Some(lost) =
-            plan.updates.iter().find(|own| worker.menu().nominal_cost(plan, &own.name).is_none())
+        } else if let Some(lost) = plan
+            .updates
+            .iter()
+            .find(|update| worker.menu().nominal_cost(plan, &update.name).is_none())
         {
             return Some(format!("the update `{}`, which the model does not offer", lost.name));
         }
@@ -72,7 +74,7 @@ impl Identity {
             differs("ess", stored.ess, options.ess),
             differs("draws", stored.draws, options.draws),
             differs("temper", plan.tempered, options.temper),
-            differs("exact", plan.is_exact, (!options.exact).then_some(false)),
+            differs("exact", plan.is_exact, options.always_samples.then_some(false)),
             differs("start", stored.start.map_or("none".into(), start), asked.start.map(start)),
         ];
         conflicts.into_iter().flatten().next()

@@ -1,5 +1,5 @@
-//! The checkpoint file: a signature, the format's version and a checksum, both little-endian, and
-//! then its [`Contents`] in CBOR, which names every field.
+//! The checkpoint file: a signature, the format's version and a checksum, both little-endian, and then its [`Contents`]
+//! in CBOR, which names every field. An exact run stores its identity with a state that has no records.
 
 mod arithmetic;
 mod identity;
@@ -27,7 +27,9 @@ use crate::{Error, FileErrorKind, Options, Summary};
 
 const SIGNATURE: &[u8] = b"skewjump checkpoint\n";
 const VERSION: u32 = 2;
+/// About how many stored states are evaluated in bringing an old checkpoint up to date.
 const WEIGHED_STATES: usize = 32;
+/// The time between saves within a round. The end of a round is always saved.
 const SAVE_PERIOD: Duration = Duration::from_secs(20);
 
 #[derive(Serialize, Deserialize)]
@@ -60,12 +62,10 @@ impl Contents<'_> {
         let contents = match u32::from_le_bytes(version) {
             0 => None,
             version @ 3.. => {
-                return Err(refusal(
-                    FileErrorKind::TooNew,
-                    &format!(
-                        "the checkpoint has format {version}, and this release reads 1 to {VERSION}"
-                    ),
-                ));
+                let cause = format!(
+                    "the checkpoint has format {version}, and this release reads 1 to {VERSION}"
+                );
+                return Err(refusal(FileErrorKind::TooNew, &cause));
             }
             _ if u64::from_le_bytes(checksum) != hash(payload.iter().copied()) => None,
             1 => v1::read(payload, worker).map(|(identity, monitors, state)| Self {
@@ -80,13 +80,11 @@ impl Contents<'_> {
             // Where the target refuses a stored state, the probe stays in doubt and so conflicts.
             let _ = arithmetic::upgrade(&mut contents, worker);
         }
-        match contents.identity.conflict(contents.state.plan(), worker, options) {
-            Some(conflict) => Err(refusal(
-                FileErrorKind::AnotherRun,
-                &format!("the checkpoint is of a run with {conflict}"),
-            )),
-            None => Ok(Some(contents)),
+        if let Some(conflict) = contents.identity.conflict(contents.state.plan(), worker, options) {
+            let cause = format!("the checkpoint is of a run with {conflict}");
+            return Err(refusal(FileErrorKind::AnotherRun, &cause));
         }
+        Ok(Some(contents))
     }
 }
 
@@ -94,7 +92,7 @@ fn refusal(path: &Path, kind: FileErrorKind, cause: &str) -> Error {
     kind.at(path, format!("{cause}. It was left as it is: name another file, or delete it"))
 }
 
-/// Keeps other runs from this checkpoint until it is dropped.
+/// Keeps other runs from using this checkpoint until the lock is dropped.
 pub(crate) fn lock(path: &Path) -> Result<Option<LockFile>, Error> {
     LockFile::beside(path).map_err(|_| {
         FileErrorKind::InUse.at(path, "another run is using this checkpoint: name another file")
@@ -115,7 +113,8 @@ pub(crate) fn resume(
     }
     monitors::adopt(&mut state, &contents.monitors, worker)?;
     // Version 1 kept no log densities, and challenges are compared by them.
-    for record in state.current.records.iter_mut().filter(|own| own.log_density.count == 0.0) {
+    for record in state.current.records.iter_mut().filter(|record| record.log_density.count == 0.0)
+    {
         let states = &record.states.items;
         for state in states.iter().step_by(states.len().div_ceil(WEIGHED_STATES).max(1)) {
             record.log_density = record.log_density.plus(Moments::of(worker.log_density(state)?));
@@ -126,7 +125,7 @@ pub(crate) fn resume(
     Ok(Some((contents.identity.into_owned(), state)))
 }
 
-/// Earlier releases mirrored the chains of a named sampler outside its plan. An unfinished run still needs that.
+/// Adds the model's reflections to an unfinished run of a named sampler. Earlier releases made them outside the plan.
 fn add_reflections(state: &mut RunState, worker: &dyn Worker) -> Result<(), Error> {
     let Plan { sampler: Some(sampler), updates, .. } = state.plan() else { return Ok(()) };
     if updates.is_empty() && !state.chooses_plan() && state.ending != Some(Ending::Converged) {
@@ -152,21 +151,28 @@ pub(crate) struct Checkpoint<'a> {
 
 impl<'a> Checkpoint<'a> {
     pub fn new(path: &'a Path, identity: Identity, monitors: &'a [String]) -> Self {
-        Self {
-            path,
-            identity,
-            monitors,
-            saved: Instant::now(),
-            seconds_to_save: 0.0,
-            failure: None,
-        }
+        let saved = Instant::now();
+        Self { path, identity, monitors, saved, seconds_to_save: 0.0, failure: None }
+    }
+
+    /// Makes the first save of a new run. A failure is an error here, so that the user learns of it before a long
+    /// run.
+    pub fn create(
+        path: &'a Path,
+        identity: Identity,
+        monitors: &'a [String],
+        state: &RunState,
+    ) -> Result<Self, Error> {
+        let mut checkpoint = Self::new(path, identity, monitors);
+        checkpoint.save(state);
+        checkpoint.failure.take().map_or(Ok(checkpoint), Err)
     }
 
     pub fn is_due(&self) -> bool {
         self.saved.elapsed() >= SAVE_PERIOD
     }
 
-    /// A failure does not end the run: its results are worth more than its checkpoint.
+    /// Replaces the file. A failure is only noted, since a run's results are worth more than its checkpoint.
     pub fn save(&mut self, state: &RunState) {
         let began = Instant::now();
         let contents = Contents {
@@ -194,7 +200,7 @@ impl<'a> Checkpoint<'a> {
 
 /// What a folder of results needs to know of a checkpointed run.
 pub(crate) struct StoredRun {
-    /// The run's tag with the checkpoint's name, which a folder records as its owner.
+    /// A hash of the run's tag and the checkpoint's name, which a folder of results records as its owner.
     pub owner: String,
     seed: u64,
     chains: usize,
@@ -223,12 +229,13 @@ impl StoredRun {
         }))
     }
 
-    /// Whether this run gave a summary of the first release, whose folders record an owner that
-    /// cannot be worked out from the checkpoint. No other run takes the same time to the nanosecond.
-    /// A summary from within warm-up has no such mark, and no results that are worth keeping.
+    /// Whether this run wrote `summary`, in a folder of the first release, whose owner cannot be worked out from the
+    /// checkpoint. The test is the warm-up time, which no other run matches to the nanosecond. A summary from within
+    /// warm-up has no such mark, but no results worth keeping either.
     pub fn gave(&self, summary: &Summary) -> bool {
-        let is_earlier = summary.warnings.iter().any(|own| own == "the run ended during warm-up")
-            && summary.events + summary.warmup_events <= self.events;
+        let is_earlier =
+            summary.warnings.iter().any(|warning| warning == "the run ended during warm-up")
+                && summary.events + summary.warmup_events <= self.events;
         (summary.seed, summary.chains, &*summary.sampler) == (self.seed, self.chains, self.sampler)
             && (summary.seconds.warmup == self.warmup_seconds || is_earlier)
     }

@@ -1,4 +1,4 @@
-//! Fits stored records to the monitors that the target has now.
+//! Fits stored records to the target's monitors, which may differ from those of the release that wrote them.
 
 use std::collections::HashMap;
 
@@ -17,7 +17,7 @@ pub(super) fn adopt(
     if stored.clone().eq(profile.monitors.iter().map(Some)) {
         return Ok(());
     }
-    // Its floors go by place.
+    // The review's floors are indexed by position, which is about to change.
     state.review = None;
     let marginals = profile.marginals.len();
     let places: HashMap<_, _> = stored.zip(marginals..).collect();
@@ -37,7 +37,7 @@ fn refit(
     let origins = &mut window.tuning.origins;
     let kept = |source: &Option<usize>| origins.get((*source)?).copied();
     *origins =
-        sources.iter().zip(typical).map(|(source, &own)| kept(source).unwrap_or(own)).collect();
+        sources.iter().zip(typical).map(|(source, &value)| kept(source).unwrap_or(value)).collect();
     window.records.iter_mut().try_for_each(|record| refill(record, sources, origins, worker))
 }
 

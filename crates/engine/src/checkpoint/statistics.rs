@@ -1,4 +1,4 @@
-//! Holds a user's statistics to the values that a checkpoint stored, since their code may have been edited.
+//! Checks a user's statistics against the values in a checkpoint, since their code may have been edited.
 
 use crate::Error;
 use crate::chain::worker::Worker;
@@ -6,7 +6,7 @@ use crate::hints::Support;
 use crate::measure::drift;
 use crate::state::RunState;
 
-/// The stored states are all tried, unless that would take more work than this.
+/// The most work of checking stored states: 0.2 s. If all of them would take more, only some are checked.
 const MOST_WORK: f64 = 2e8;
 
 /// The name of a statistic that has another value at a stored state than it had when that was drawn.
@@ -31,9 +31,10 @@ pub(super) fn redefined<'a>(
     let tolerances: Vec<f64> = (0..profile.statistics.len()).map(tolerance).collect();
     let stride = (draws.len() as f64 * profile.costs.density() / MOST_WORK) as usize + 1;
     for (stored, state) in draws.iter().step_by(stride) {
-        let found = worker.statistics(state)?;
-        let agrees = |index: &usize| (found[*index] - stored[*index]).abs() <= tolerances[*index];
-        if let Some(index) = (0..found.len()).find(|index| !agrees(index)) {
+        let recomputed = worker.statistics(state)?;
+        let agrees =
+            |index: &usize| (recomputed[*index] - stored[*index]).abs() <= tolerances[*index];
+        if let Some(index) = (0..recomputed.len()).find(|index| !agrees(index)) {
             return Ok(Some(&profile.statistics[index]));
         }
     }

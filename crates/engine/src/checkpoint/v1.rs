@@ -1,6 +1,6 @@
 //! Version 1 of the checkpoint, in postcard's encoding, and its upgrade.
 //!
-//! That encoding has no names, so the order and types of these fields must never change.
+//! Postcard stores no field names, so the order and types of these fields must never change.
 
 use serde::Deserialize;
 
@@ -21,7 +21,7 @@ pub(super) fn read(
     let profile = worker.profile();
     let (identity, rest): (Identity, _) = postcard::take_from_bytes(payload).ok()?;
     let state: RunState = postcard::from_bytes(rest).ok()?;
-    let option = |name: &str| Some(identity.options.iter().find(|own| own.0 == name)?.1.as_str());
+    let option = |name: &str| Some(&*identity.options.iter().find(|(key, _)| key == name)?.1);
     let tempered = option("temper")?.parse().ok()?;
     let plan = Plan::alone(option("sampler")?, option("balance")?, tempered).ok()?;
     let settings = Settings {
@@ -31,7 +31,7 @@ pub(super) fn read(
         draws: option("draws")?.parse().ok()?,
         start: u64::from_str_radix(option("start")?, 16).ok(),
     };
-    // The hash of the names took in how many values were watched, and no monitor was named.
+    // Version 1 hashed the number of marginals and monitors with the names, and stored no monitor's name.
     let watched = state.current.tuning.origins.len();
     let fits = identity.names == hash(names_of(profile).chain((watched as u64).to_le_bytes()));
     let monitors = match watched.saturating_sub(profile.marginals.len()) {
@@ -59,8 +59,8 @@ pub(super) fn read(
     Some((identity, monitors, state))
 }
 
-/// A reference with less mass on forbidden states needs fewer draws for an allowed one, in
-/// proportion. log Z rests on their number.
+/// Rescales the counts of draws from the reference, on which log Z rests, after a change in the reference's mass. With
+/// less mass on forbidden states, proportionally fewer draws give an allowed one.
 fn rescale_draws(state: &mut state::RunState, log_factor: f64) {
     let records = state.windows_mut().flat_map(|window| &mut window.records);
     for bins in records.filter_map(|record| Some(&mut record.ladder.as_mut()?.bridges)) {
@@ -110,20 +110,9 @@ struct RunState {
 impl RunState {
     fn upgrade(self, plan: &Plan) -> state::RunState {
         state::RunState {
-            unjudged: None,
             walkers: self.walkers.into_iter().map(Walker::upgrade).collect(),
             current: self.current.upgrade(plan),
             previous: self.previous.map(|window| window.upgrade(plan)),
-            plan_search: None,
-            may_temper: false,
-            may_sum: false,
-            time_limit: None,
-            why_tempered: None,
-            restarts: 0,
-            has_no_ladder: false,
-            began_at: 0.0,
-            next_search: 0.0,
-            review: None,
             events: self.events,
             work: self.work,
             ess: self.ess,
@@ -136,6 +125,7 @@ impl RunState {
                 Ending::OutOfTime => verdict::Ending::OutOfTime,
                 Ending::Interrupted => verdict::Ending::Interrupted,
             }),
+            ..Default::default()
         }
     }
 }
@@ -206,14 +196,8 @@ struct Tally {
 impl Window {
     fn upgrade(self, plan: &Plan) -> state::Window {
         let Tuning { powers, durations, refresh_rate, origins } = self.tuning;
-        let tuning = segment::Tuning {
-            plan: plan.clone(),
-            powers,
-            durations,
-            refresh_rate,
-            origins,
-            learned: None,
-        };
+        let untuned = segment::Tuning::untuned(plan.clone(), powers);
+        let tuning = segment::Tuning { durations, refresh_rate, origins, ..untuned };
         let tally = |Tally { events, moves, reversals, time, rate }| segment::Tally {
             events,
             moves,

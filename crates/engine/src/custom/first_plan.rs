@@ -9,16 +9,16 @@ use crate::hints::FirstPlan;
 use crate::target::profile::is_vast;
 use crate::{Costs, Profile};
 
-/// Tabu's persistence makes each of its moves worth about this many of a sweep's.
+/// Tabu's persistence makes each of its moves worth about this many moves of a sweep.
 const TABU_ADVANTAGE: f64 = 2.0;
-/// Where all ratios together cost less than this share of each alone, a sampler that looks at all
-/// of them may beat random offers.
+/// If an event costs less than this share of all its ratios taken singly, a sampler may beat random proposals.
 const BATCHED: f64 = 0.25;
-/// By default a run may take as long as this many sweeps do, but no fewer or more seconds than these.
+/// By default, a run may take as long as this many sweeps took in the pilot.
 const GRANTED_SWEEPS: f64 = 30_000.0;
+/// The least and the most seconds of the default time limit, whatever a sweep takes.
 const GRANTED_SECONDS: (f64, f64) = (120.0, 600.0);
 
-/// A guess that is right for a quick closure or cursor on this many entries.
+/// Guesses the costs of a quick closure or cursor, from the numbers of entries and of statistics.
 pub(super) fn costs(space: &impl Space, table: TableKind, entries: f64, statistics: f64) -> Costs {
     let (moves, statistics) = (moves_of(space), entries * statistics);
     match table {
@@ -30,26 +30,28 @@ pub(super) fn costs(space: &impl Space, table: TableKind, entries: f64, statisti
     }
 }
 
-/// The generators that are not idle, roughly.
+/// Roughly how many generators change any given state.
 fn moves_of(space: &impl Space) -> f64 {
     match space.shape() {
-        Shape::Subsets(own) => own.size() as f64 * (own.items() - own.size()) as f64,
+        Shape::Subsets(subsets) => {
+            subsets.size() as f64 * (subsets.items() - subsets.size()) as f64
+        }
         _ => space.generators() as f64,
     }
 }
 
-/// Sets all that a profile says about plans and the budget.
+/// Sets a profile's sampler, balancing function, first plan and default time limit.
 pub(super) fn choose(profile: &mut Profile, space: &impl Space, pilot: Option<&Pilot>) {
     let (costs, shape) = (profile.costs, space.shape());
-    let at_once = pilot.is_some_and(|own| own.goes_at_once);
+    let at_once = pilot.is_some_and(|pilot| pilot.goes_at_once);
     let values = match shape {
-        Shape::Categories(own) => {
-            Some(own.sizes().iter().sum::<u32>() as f64 / own.sizes().len() as f64)
+        Shape::Categories(categories) => {
+            Some(categories.sizes().iter().sum::<u32>() as f64 / categories.sizes().len() as f64)
         }
         _ => shape.small_order().filter(|_| at_once).map(f64::from),
     };
     let break_even = TABU_ADVANTAGE * costs.attempt / costs.event;
-    let is_lively = pilot.is_some_and(|own| own.acceptance > break_even);
+    let is_lively = pilot.is_some_and(|pilot| pilot.acceptance > break_even);
     (profile.sampler, profile.balance) = match space.is_involutive() {
         _ if values.is_some() => (Sampler::Sweep, Balance::Barker),
         true if is_lively => (Sampler::Sweep, Balance::Barker),
@@ -61,13 +63,13 @@ pub(super) fn choose(profile: &mut Profile, space: &impl Space, pilot: Option<&P
     };
     profile.hints.ratios_per_redraw = values.map(|values| (values - 1.0).max(1.0));
     if shape.is_paired() {
-        // A sweep of all pairs would spend itself on the idle ones: random offers take its place.
+        // A sweep of all pairs would be spent mostly on idle ones, so the space's random proposals may replace it.
         let is_batched = costs.event < BATCHED * moves_of(space) * costs.attempt;
         if is_vast(space) || is_lively || (at_once && !is_batched) {
             profile.hints.first_plan = FirstPlan::UpdatesAlone;
         }
     }
-    profile.hints.granted_seconds = pilot.map(|own| {
-        (GRANTED_SWEEPS * own.seconds_per_sweep).clamp(GRANTED_SECONDS.0, GRANTED_SECONDS.1)
+    profile.hints.granted_seconds = pilot.map(|pilot| {
+        (GRANTED_SWEEPS * pilot.seconds_per_sweep).clamp(GRANTED_SECONDS.0, GRANTED_SECONDS.1)
     });
 }

@@ -17,15 +17,15 @@ use crate::target::unpack;
 use crate::{Coordinates, Costs, Error, Estimate, Profile, Run, Target};
 
 const LOG_DENSITY: &str = "log_density";
-/// In each chain, the kept states whose cached log densities are checked.
+/// How many of each chain's kept states have their cached log densities checked against the model.
 const AUDITED_STATES: usize = 8;
 
 type Statistic<'a, S> = Box<dyn Fn(&S) -> f64 + Send + Sync + 'a>;
 
 /// Makes any model a [`Target`].
 ///
-/// It reports `log_density` and the statistics that you add. The marginals are the means of the state's
-/// entries, or on categories the probability of each value of each, such as `3=0`. The means of any
+/// The target reports `log_density` and the statistics that you add. Its marginals are the means of the state's
+/// entries, or on categories the probability of each value, named as in `3=0` for entry 3 and value 0. The means of any
 /// [real numbers](crate::groups::Mixed) follow, as `real 0` and so on.
 ///
 /// If the cursor is seen to stray from [`Model::log_density`], in a short pilot or at the states that
@@ -46,19 +46,19 @@ impl<'a, M: Model> Custom<'a, M> {
         Self { model, statistics: Vec::new(), costs: None, pairs, pilot: OnceLock::new() }
     }
 
-    /// Adds a headline statistic, or replaces the one of that name. It is computed at every event.
+    /// Adds a headline statistic, or replaces the one of that name. It is computed at every event, so keep it cheap.
     pub fn statistic(
         mut self,
         name: impl Into<String>,
         statistic: impl Fn(&State<M>) -> f64 + Send + Sync + 'a,
     ) -> Self {
         let name = name.into();
-        self.statistics.retain(|(own, _)| *own != name);
+        self.statistics.retain(|(existing, _)| *existing != name);
         self.statistics.push((name, Box::new(statistic)));
         self
     }
 
-    /// Replaces the guess at what the model costs, which is right for a quick closure or cursor.
+    /// Sets what the model costs. The default is a guess that suits a quick closure or cursor.
     pub fn costs(self, costs: Costs) -> Self {
         Self { costs: Some(costs), ..self }
     }
@@ -73,17 +73,15 @@ impl<'a, M: Model> Custom<'a, M> {
 }
 
 impl<M: Model<Space: Space<State: Coordinates>>> Custom<'_, M> {
-    /// A wrong ratio that the pilot did not meet leaves the cached log density astray.
+    /// Checks cached log densities at some kept states. A wrong ratio that the pilot missed shows as a mismatch.
     fn audit(&self, run: &Run) -> Option<String> {
         let chains = run.draws.statistic(LOG_DENSITY).filter(|_| self.reports_log_density())?;
         let stride = run.draws.state_stride;
         chains.iter().zip(&run.draws.states).find_map(|(cached, states)| {
             let kept = states.iter().zip(cached.iter().skip(stride - 1).step_by(stride)).rev();
-            kept.step_by(states.len().div_ceil(AUDITED_STATES).max(1)).find_map(
-                |(state, &cached)| {
-                    stale(cached, self.model.log_density(&unpack(self, state).ok()?))
-                },
-            )
+            let mut audited = kept.step_by(states.len().div_ceil(AUDITED_STATES).max(1));
+            let truth = |state| Some(self.model.log_density(&unpack(self, state).ok()?));
+            audited.find_map(|(state, &cached)| stale(cached, truth(state)?))
         })
     }
 }
@@ -114,10 +112,9 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
 
     #[inline]
     fn statistics(&self, cursor: &M::Cursor<'_>, out: &mut [f64]) {
-        let own = self.statistics.iter().map(|(_, statistic)| statistic(cursor.state()));
-        out.iter_mut()
-            .zip(own.chain([cursor.log_density()]))
-            .for_each(|(slot, value)| *slot = value);
+        let added = self.statistics.iter().map(|(_, statistic)| statistic(cursor.state()));
+        let values = added.chain([cursor.log_density()]);
+        out.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
     }
 
     /// A model that failed in its pilot is left to the chains, which report the failure.

@@ -1,24 +1,25 @@
-//! A few moves of a user's model, to see how often it moves, how slow it is, and whether its cursor
-//! keeps up.
+//! A *pilot* is a short walk on a user's model, to see how often it moves, how slow it is and if its cursor is right.
 
 use std::time::Instant;
 
 use skewjump_core::groups::{Move, Space};
 use skewjump_core::{Balance, Choices, Cursor, ErrorKind, Model, random_move, stream};
 
-/// To settle, and as many again to count.
+/// The sweeps in which the pilot settles. It then makes as many again to count accepted moves.
 const SWEEPS: usize = 8;
-/// The ratios that are held to the log density: fewer on a large model, where each costs more.
+/// The fewest and the most ratios that are checked against the log density.
 const CHECKS: (usize, usize) = (16, 256);
+/// The entries that all checks together should read, so that a large model gets fewer checks.
 const CHECKED_ENTRIES: usize = 1 << 22;
-/// Far above rounding, even in single precision.
+/// The relative error at which a ratio counts as wrong. It is far above rounding, even in single precision.
 const TOLERANCE: f64 = 1e-4;
+/// The further error that is allowed for single-precision rounding, as a share of the log density.
 const ROUNDING: f64 = 5e-7;
 
 pub(super) struct Pilot {
     /// The share of attempts that a sweep takes once it has settled.
     pub acceptance: f64,
-    /// By the clock, so it must not steer the run.
+    /// Measured by the clock, so it may set a time limit but must not affect the draws.
     pub seconds_per_sweep: f64,
     /// Whether the cursor makes any strides for the price of one move, as a closure's does.
     pub goes_at_once: bool,
@@ -43,14 +44,16 @@ impl Pilot {
             _ => NoPilot::Fails,
         })?;
         let sweep = space.shape().renewing_moves(space.generators());
-        let attempts = Some(SWEEPS * sweep).filter(|&own| own > 0).ok_or(NoPilot::NoStart)?;
+        let attempts =
+            Some(SWEEPS * sweep).filter(|&attempts| attempts > 0).ok_or(NoPilot::NoStart)?;
         let checks = (CHECKED_ENTRIES / sweep).clamp(CHECKS.0, CHECKS.1);
         let (began, mut moves, mut fault) = (Instant::now(), 0, None);
         for attempt in 0..2 * attempts {
             skewjump_core::deadline::check();
             let step = random_move(space, cursor.state(), &mut rng);
-            let log_ratio =
-                Some(cursor.log_ratio(step)).filter(|own| !own.is_nan()).ok_or(NoPilot::Fails)?;
+            let log_ratio = Some(cursor.log_ratio(step))
+                .filter(|ratio| !ratio.is_nan())
+                .ok_or(NoPilot::Fails)?;
             if fault.is_none() && attempt.is_multiple_of((2 * attempts).div_ceil(checks)) {
                 fault = wrong_ratio(model, &cursor, step, log_ratio);
             }

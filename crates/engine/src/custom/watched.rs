@@ -6,23 +6,23 @@ use crate::Profile;
 use crate::fingerprint::hash;
 use crate::target::pairs::{likeness, watched_pairs};
 
-/// The pairs of entries whose likeness is watched. Where values can be relabelled, each entry's own
-/// marginals say little about which entries go together.
+/// The pairs of entries that are monitored for being equal. Where values can be relabelled, each entry's marginals say
+/// little about which entries go together.
 pub(super) fn pairs(space: &impl Space) -> Vec<(usize, usize)> {
     let entries = match space.shape() {
-        Shape::Categories(own) => own.sizes().len(),
+        Shape::Categories(categories) => categories.sizes().len(),
         shape => shape.small_order().map_or(0, |_| space.generators()),
     };
     let partner = |place: usize| {
         let offset = hash((place as u64).to_le_bytes()) >> 8;
-        // A neighbour and any other entry, by turns.
+        // The partner is the next entry or any other, with equal chances.
         let offset = if offset.is_multiple_of(2) { 0 } else { offset / 2 };
         Some((place + 1 + offset.checked_rem(entries as u64 - 1)? as usize) % entries)
     };
     watched_pairs(entries, partner)
 }
 
-/// Given the coordinates of any state.
+/// Names the profile's marginals and monitors. `example` is the coordinates of any state.
 pub(super) fn name(
     profile: &mut Profile,
     space: &impl Space,
@@ -31,9 +31,10 @@ pub(super) fn name(
 ) {
     let shape = space.shape();
     profile.marginals = match shape {
-        Shape::Categories(own) => {
-            let sizes = own.sizes().iter().enumerate();
-            let values = sizes.flat_map(|(place, &size)| (0..size).map(move |own| (place, own)));
+        Shape::Categories(categories) => {
+            let sizes = categories.sizes().iter().enumerate();
+            let values =
+                sizes.flat_map(|(place, &size)| (0..size).map(move |value| (place, value)));
             values.map(|(place, value)| format!("{place}={value}")).collect()
         }
         _ => (0..example.len()).map(|place| place.to_string()).collect(),

@@ -14,7 +14,9 @@ fn assert_close(found: f64, exact: f64) {
 fn record(values: [f64; 8], origin: f64) -> Record {
     let resolution = Resolution { cells: 0, batches: 0, states: 0, bridges: 0 };
     let mut record = Record::new(0, 1, resolution, 0);
-    (0..).zip(values).for_each(|(interval, own)| record.add_marginals(interval, &[own], &[origin]));
+    for (interval, value) in (0..).zip(values) {
+        record.add_marginals(interval, 1, [(value, 0.0)].into_iter(), &[origin]);
+    }
     record
 }
 

@@ -6,7 +6,7 @@ use skewjump_core::{math, vectorized};
 
 use crate::PackedState;
 
-/// How many intervals go into each stored item, as powers of two.
+/// The base-2 log of the number of intervals behind each item of a [`Record`]. It grows with the run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Resolution {
     pub cells: u32,
@@ -15,7 +15,7 @@ pub(crate) struct Resolution {
     pub bridges: u32,
 }
 
-/// Weighted sums of several quantities over consecutive windows of 2^shift intervals.
+/// Weighted sums of several quantities over consecutive bins of 2^shift intervals.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Bins {
     pub shift: u32,
@@ -63,7 +63,7 @@ impl Bins {
         let total = move |part: usize| {
             let mut sums = vec![0.0; self.row_length];
             for row in self.rows().take((part + 1) * rows / parts).skip(part * rows / parts) {
-                sums.iter_mut().zip(row).for_each(|(sum, own)| *sum += own);
+                sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
             }
             sums
         };
@@ -75,7 +75,7 @@ impl Bins {
         self.rows().map(move |row| (row[0], row[quantity + 1]))
     }
 
-    /// Adds the bins of the next segment, coarsening these to match them.
+    /// Adds the bins of the next segment, after coarsening the existing ones to match them.
     pub fn append(&mut self, next: &Self) {
         if next.shift > self.shift {
             let first = (self.first << self.shift) >> next.shift;
@@ -120,17 +120,17 @@ impl<T> Snapshots<T> {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Record {
-    /// Time integrals of the headline statistics.
+    /// Integrals of the headline statistics over the whole path. Each bin is called a *cell*.
     pub cells: Bins,
     /// The headline statistics at the end of each cell.
     pub draws: Snapshots<f64>,
-    /// Sums of the marginals, less their origins.
+    /// Sums of the marginals and monitors, less their origins. They are read once an interval, and a bin is a *batch*.
     pub batches: Bins,
-    /// Sums of the squares of the same.
+    /// For each marginal and monitor, the sum of its squared distances from its origin.
     pub squares: Vec<f64>,
     pub states: Snapshots<PackedState>,
     pub ladder: Option<LadderRecord>,
-    /// At intervals.
+    /// The moments of the log density, read once an interval.
     pub log_density: Moments,
 }
 
@@ -180,28 +180,12 @@ impl Record {
         }
     }
 
-    pub fn add_marginals(&mut self, interval: u64, marginals: &[f64], origins: &[f64]) {
-        let row = self.batches.row_mut(interval);
-        row[0] += 1.0;
-        let sums = row[1..].iter_mut().zip(&mut self.squares);
-        vectorized(
-            #[inline(always)]
-            || {
-                for ((sum, square), (value, origin)) in sums.zip(marginals.iter().zip(origins)) {
-                    let offset = value - origin;
-                    *sum += offset;
-                    *square += offset * offset;
-                }
-            },
-        );
-    }
-
-    /// The same for a reading of each of several copies, given their means and variances.
-    pub fn add_readings(
+    /// Adds one reading of the marginals and monitors: each one's mean and variance over this many copies.
+    pub fn add_marginals(
         &mut self,
         interval: u64,
         copies: usize,
-        [means, variances]: [&[f64]; 2],
+        readings: impl Iterator<Item = (f64, f64)>,
         origins: &[f64],
     ) {
         let (row, copies) = (self.batches.row_mut(interval), copies as f64);
@@ -210,15 +194,34 @@ impl Record {
         vectorized(
             #[inline(always)]
             || {
-                for ((sum, square), ((mean, variance), origin)) in
-                    sums.zip(means.iter().zip(variances).zip(origins))
-                {
+                for ((sum, square), ((mean, variance), origin)) in sums.zip(readings.zip(origins)) {
                     let offset = mean - origin;
                     *sum += copies * offset;
                     *square += copies * (offset * offset + variance);
                 }
             },
         );
+    }
+
+    /// Records the state that ends an interval: always its log density, and its statistics and the state itself if they
+    /// are due. `statistics` is given zeros to fill in.
+    #[inline]
+    pub fn add_draw(
+        &mut self,
+        interval: u64,
+        log_density: f64,
+        statistics: impl FnOnce(&mut [f64]),
+        state: impl FnOnce() -> PackedState,
+    ) {
+        self.log_density = self.log_density.plus(Moments::of(log_density));
+        if self.draws.is_due(interval) {
+            let first = self.draws.items.len();
+            self.draws.items.resize(first + self.draws.width, 0.0);
+            statistics(&mut self.draws.items[first..]);
+        }
+        if self.states.is_due(interval) {
+            self.states.items.push(state());
+        }
     }
 
     /// Adds the record of the next segment, coarsening this one to match it.
@@ -236,7 +239,7 @@ impl Record {
         self.states.items.extend(next.states.items);
     }
 
-    /// A resolution that can follow this record's, which another release may have chosen.
+    /// `resolution`, coarsened where this record is coarser, as it may be if another release wrote it.
     pub fn no_finer(&self, resolution: Resolution) -> Resolution {
         Resolution {
             cells: resolution.cells.max(self.cells.shift),
@@ -264,7 +267,7 @@ impl Record {
 /// What a tempered chain measures about its ladder.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct LadderRecord {
-    /// Logs of sums over scans: the two terms of each gap, then the draws that the bottom needed.
+    /// Logs of sums over scans: two columns for each gap, as `log_z` defines them, and one for the draws at the bottom.
     pub bridges: Bins,
     /// The chances of rejection at each gap, summed over scans.
     pub rejections: Vec<f64>,
@@ -278,8 +281,8 @@ impl LadderRecord {
         Self { bridges, rejections: vec![0.0; gaps], scans: 0, round_trips: 0 }
     }
 
-    /// Takes the log likelihoods of some scans of one interval, each by rung, in which the bottom
-    /// `wasted` this many draws. They are as the gap above sees them, and then as the one below does.
+    /// Adds some scans of one interval, in which `wasted` draws for the bottom rung were forbidden. `scans` holds their
+    /// log likelihoods, by scan and rung: first as the gap above each rung sees them, and then as the gap below does.
     pub fn add_scans(&mut self, interval: u64, powers: &[f64], scans: [&[f64]; 2], wasted: u64) {
         let (rungs, count) = (powers.len(), (scans[0].len() / powers.len()) as u64);
         let row = self.bridges.row_mut(interval);
@@ -343,18 +346,14 @@ mod tests {
             record.cells.row_mut(interval).iter_mut().for_each(|sum| *sum += value);
             record.batches.row_mut(interval).iter_mut().for_each(|sum| *sum += value);
             record.squares[0] += value;
-            if record.draws.is_due(interval) {
-                record.draws.items.extend([value, -value]);
-            }
-            if record.states.is_due(interval) {
-                record.states.items.push(PackedState::new(&[interval as i64]));
-            }
+            let state = || PackedState::new(&[interval as i64]);
+            record.add_draw(interval, 0.0, |out| out.copy_from_slice(&[value, -value]), state);
         }
         record
     }
 
     #[test]
-    fn pieces_merge_into_the_record_of_the_whole() {
+    fn segments_merge_into_the_record_of_the_whole() {
         let mut merged = record(0..13, 0);
         merged.append(record(13..30, 1));
         merged.append(record(30..70, 3));

@@ -18,7 +18,7 @@ const DRAWS_FORMAT_VERSION: u32 = 1;
 pub(super) type Digests = BTreeMap<String, String>;
 
 #[derive(Serialize)]
-pub(super) struct Manifest<'a> {
+struct Manifest<'a> {
     draws_format_version: u32,
     state_stride: usize,
     statistics: &'a [String],
@@ -27,21 +27,16 @@ pub(super) struct Manifest<'a> {
     files: Digests,
 }
 
-impl<'a> Manifest<'a> {
-    pub fn new(table: &'a DrawsTable<'_>, owner: Option<String>, files: Digests) -> Self {
-        Self {
-            draws_format_version: DRAWS_FORMAT_VERSION,
-            state_stride: table.draws.state_stride,
-            statistics: &table.draws.names,
-            variables: &table.variables,
-            owner,
-            files,
-        }
-    }
-
-    pub fn to_json(&self) -> String {
-        to_json(self)
-    }
+/// The text of the manifest for these draws and files.
+pub(super) fn manifest(table: &DrawsTable<'_>, owner: Option<String>, files: Digests) -> String {
+    to_json(&Manifest {
+        draws_format_version: DRAWS_FORMAT_VERSION,
+        state_stride: table.draws.state_stride,
+        statistics: &table.draws.names,
+        variables: &table.variables,
+        owner,
+        files,
+    })
 }
 
 /// What the manifest in a folder says of the run that wrote it.
@@ -49,23 +44,23 @@ impl<'a> Manifest<'a> {
 pub(super) struct Earlier {
     state_stride: Option<usize>,
     pub owner: Option<String>,
-    /// Older releases listed none.
+    /// `None` in the manifests of older releases, which listed no files.
     files: Option<Digests>,
 }
 
 impl Earlier {
     pub fn read(folder: &Path) -> Option<Self> {
         let earlier: Self = serde_json::from_slice(&fs::read(folder.join(MANIFEST)).ok()?).ok()?;
-        // Other programs have files of this name too.
+        // Other programs write a `manifest.json` too, so a field of ours must be present.
         earlier.state_stride.map(|_| earlier)
     }
 
-    /// The files of that run which are still as it wrote them. Those of an older release are told by
-    /// their names, among which are the target's own.
+    /// The earlier run's files that are still as it wrote them, with the manifest last. If the manifest lists no files,
+    /// the usual names are taken, and those in `of_target`.
     pub fn files(&self, folder: &Path, of_target: &[&str]) -> Vec<String> {
         let is_intact = |(name, stored): &(&String, &String)| {
             let file = folder.join(name);
-            is_plain(name) && file.is_file() && digest(&file).is_ok_and(|found| found == **stored)
+            is_plain(name) && file.is_file() && digest(&file).is_ok_and(|digest| digest == **stored)
         };
         let statistics: &[&str] = if self.state_stride > Some(1) { &[STATISTICS] } else { &[] };
         let names = match &self.files {

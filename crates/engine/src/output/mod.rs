@@ -14,7 +14,7 @@ use skewjump_advice::Setting;
 use skewjump_core::Model;
 use skewjump_core::groups::Space;
 
-use self::manifest::{Digests, Earlier, Manifest, digest, is_plain};
+use self::manifest::{Digests, Earlier, digest, is_plain, manifest};
 use self::replace::replace;
 use self::table::DrawsTable;
 use crate::files::{Fill, Staged, stage, try_lock};
@@ -50,7 +50,7 @@ const FILES: [&str; 5] = [SUMMARY, DRAWS, STATISTICS, REPORT, MANIFEST];
 pub struct OutputFolder<'a, T> {
     path: PathBuf,
     target: &'a T,
-    /// Their handlers are never called from here.
+    /// Unwind safety is asserted because the folder never calls the options' handlers.
     options: AssertUnwindSafe<Options>,
     /// Whether the user asked for files to be replaced, whoever wrote them.
     overwrites: bool,
@@ -63,7 +63,7 @@ impl<'a, T: Target> OutputFolder<'a, T> {
     /// Creates the folder if need be. It is an error if it cannot be written or holds results,
     /// unless they are those of the run that `options` resume from a checkpoint.
     pub fn create(path: impl AsRef<Path>, target: &'a T, options: &Options) -> Result<Self, Error> {
-        let mut folder = Self::open(path.as_ref(), target, options)?;
+        let mut folder = Self::overwrite(path.as_ref(), target, options)?;
         (folder.overwrites, folder.resumes) = (false, folder.belongs_to_checkpoint()?);
         // Few runs write the statistics, so a file of that name does not keep a run from resuming.
         let needed = folder.files().filter(|&name| name != STATISTICS || !folder.resumes);
@@ -71,16 +71,13 @@ impl<'a, T: Target> OutputFolder<'a, T> {
         Ok(folder)
     }
 
-    /// The same, but saving will replace any earlier results. Other files are left alone.
+    /// Creates the folder if need be, and lets saving replace any earlier results in it. Other files are left alone.
     pub fn overwrite(
         path: impl AsRef<Path>,
         target: &'a T,
         options: &Options,
     ) -> Result<Self, Error> {
-        Self::open(path.as_ref(), target, options)
-    }
-
-    fn open(path: &Path, target: &'a T, options: &Options) -> Result<Self, Error> {
+        let path = path.as_ref();
         let unwritable = |cause| Error::io(path, "cannot write results here", cause);
         if path.as_os_str().is_empty() {
             return Err(Error::invalid("the name of the folder for results is empty"));
@@ -153,9 +150,9 @@ impl<'a, T: Target> OutputFolder<'a, T> {
             }
         }
         let owner = stored_run(self.target, &self.options).ok().flatten().map(|run| run.owner);
-        let manifest = Manifest::new(&table, owner, digests).to_json();
+        let manifest = manifest(&table, owner, digests);
         match self.stage(MANIFEST, &|file| writeln!(file, "{manifest}")) {
-            // The manifest leads, so that a resumed run knows whatever follows for its own.
+            // The manifest is renamed first, so that after a crash a resumed run recognises the other files as its own.
             Ok(file) => staged.insert(0, (MANIFEST, file)),
             Err(cause) => failure = failure.and(Err(self.unwritten(MANIFEST, cause))),
         }
@@ -210,7 +207,7 @@ impl<'a, T: Target> OutputFolder<'a, T> {
     }
 
     fn files(&self) -> impl Iterator<Item = &'static str> + use<T> {
-        // The manifest comes last, so that it is found only if it is alone.
+        // The manifest comes last, so that a search for the first file present finds it only if it is alone.
         self.target.file_names().iter().copied().chain(FILES)
     }
 

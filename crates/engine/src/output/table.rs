@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use crate::Draws;
 
-/// What readers of draws take for a chain or draw number, in any case.
+/// The column names that readers of draws take for a chain or draw number, in upper or lower case.
 const RESERVED: [&str; 6] = ["chain", "draw", "iteration", ".chain", ".draw", ".iteration"];
 
 pub(super) struct DrawsTable<'a> {

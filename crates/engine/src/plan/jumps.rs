@@ -6,17 +6,18 @@ use crate::modes::jump::Jump;
 
 /// The update's name in plans and summaries.
 const NAME: &str = "mode jump";
-/// The nanoseconds that an offer takes, and those for each entry of the state.
-const OFFER_COST: (f64, f64) = (100.0, 8.0);
-/// The nanoseconds in which one entry of one state is unpacked and counted.
+/// The fixed work of proposing a jump, or of visiting a state to fit one, in nanoseconds.
+const FIXED_COST: f64 = 100.0;
+/// The work of a proposal for each entry that it reads, in nanoseconds.
+const ENTRY_COST: f64 = 8.0;
+/// The work of unpacking and counting one entry of one state in a fit, in nanoseconds.
 const FITTING_COST: f64 = 12.0;
 
 /// The work of one attempt on a state with this many entries.
 pub(super) fn cost(costs: &Costs, entries: usize, has_reals: bool) -> f64 {
     // Refitting real numbers takes a density at each end.
-    OFFER_COST.0
-        + OFFER_COST.1 * entries as f64
-        + costs.density() * if has_reals { 3.0 } else { 1.0 }
+    let densities = if has_reals { 3.0 } else { 1.0 };
+    FIXED_COST + ENTRY_COST * entries as f64 + costs.density() * densities
 }
 
 impl PlannedUpdate {
@@ -28,20 +29,20 @@ impl PlannedUpdate {
 impl Menu {
     /// The work of fitting a product distribution to this many states.
     pub fn fitting_cost(&self, states: usize) -> f64 {
-        states as f64 * (OFFER_COST.0 + FITTING_COST * self.entries as f64)
+        states as f64 * (FIXED_COST + FITTING_COST * self.entries as f64)
     }
 
     /// The work of one attempt at this jump.
     pub fn cost_of(&self, jump: &Jump) -> f64 {
-        self.jump_cost + OFFER_COST.1 * jump.readings() as f64
+        self.jump_cost + ENTRY_COST * jump.readings() as f64
     }
 
     pub fn mean_cost(&self, jumps: &[Jump]) -> f64 {
         jumps.iter().map(|jump| self.cost_of(jump) / jumps.len() as f64).sum()
     }
 
-    /// A plan with further jumps. They get the effort at which a chain would forget its mode in an interval, but at
-    /// most half of the work. The `pace` is the work of an interval times the slowest one's rate.
+    /// The plan with these jumps added. They get the effort at which a chain would forget its mode within an interval,
+    /// but at most half of the work. `pace` is the work of an interval times the rate of the slowest jump.
     pub fn with_jumps(&self, plan: &Plan, jumps: impl Iterator<Item = Jump>, pace: f64) -> Plan {
         let mut plan = self.out_of_lanes(plan);
         for jump in jumps {
@@ -55,12 +56,7 @@ impl Menu {
         let cost = self.mean_cost(&plan.jumps);
         let wanted = plan.weight() * plan.jumps.len() as f64 * cost / pace;
         let effort = wanted.clamp(AMPLE, SUPPORTING * plan.weight()).max(earlier);
-        plan.updates.push(PlannedUpdate {
-            name: NAME.to_owned(),
-            effort,
-            cost,
-            is_reflection: false,
-        });
+        plan.updates.push(PlannedUpdate::new(NAME, effort, cost));
         plan
     }
 }

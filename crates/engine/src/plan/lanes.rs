@@ -4,10 +4,11 @@ use skewjump_core::Balance;
 use skewjump_samplers::Sampler;
 
 use super::{AMPLE, Menu, Plan, PlannedUpdate};
+use crate::Error;
 use crate::lanes::{LaneOffer, LaneUpdate};
 
-/// A ladder may lose this share of its rungs to fit in fewer lanes. Round trips for the work hardly
-/// change over that range.
+/// The share of its rungs that a ladder may lose to fit in fewer lanes. Round trips per unit of work hardly change over
+/// that range.
 const SQUEEZE: f64 = 0.33;
 
 impl Menu {
@@ -17,77 +18,87 @@ impl Menu {
     }
 
     fn lane_update(&self, name: &str) -> Option<&LaneUpdate> {
-        self.lanes.as_ref()?.updates.iter().find(|own| own.name == name)
+        self.lanes.as_ref()?.updates.iter().find(|update| update.name == name)
     }
 
-    /// A plan that is not in lanes, put into them. An update that they lack is left out of a ladder,
-    /// whose many cheap rungs do more, or if it is hardly used. Otherwise there is no such plan.
+    /// The plan moved into lanes, if it can run there. An update that the lanes lack is dropped if it is hardly used,
+    /// or if the plan is tempered, since many cheap rungs do more. Any other such update rules lanes out.
     pub fn in_lanes(&self, plan: &Plan) -> Option<Plan> {
         let offer = self.lanes.as_ref().filter(|_| plan.jumps.is_empty()).filter(|_| {
             plan.sampler == Some(Sampler::Sweep) && plan.balance == Balance::Metropolis.to_string()
         })?;
-        let recosted = |own: &PlannedUpdate| {
-            Some(PlannedUpdate { cost: self.lane_update(&own.name)?.cost, ..own.clone() })
+        let recosted = |update: &PlannedUpdate| {
+            Some(PlannedUpdate { cost: self.lane_update(&update.name)?.cost, ..update.clone() })
         };
-        let is_kept = |own: &&PlannedUpdate| {
-            self.lane_update(&own.name).is_some() || !(plan.tempered || own.is_spared())
+        let is_kept = |update: &&PlannedUpdate| {
+            self.lane_update(&update.name).is_some() || !(plan.tempered || update.is_spared())
         };
         let mut updates: Vec<_> =
             plan.updates.iter().filter(is_kept).map(recosted).collect::<Option<_>>()?;
-        let for_pairs = offer.updates.iter().filter(|own| own.needs_pairs && plan.tempered);
-        updates.extend(for_pairs.map(|own| PlannedUpdate {
-            name: own.name.to_owned(),
-            effort: AMPLE,
-            cost: own.cost,
-            is_reflection: false,
-        }));
+        let for_pairs = offer.updates.iter().filter(|update| update.needs_pairs && plan.tempered);
+        updates.extend(for_pairs.map(|update| PlannedUpdate::new(update.name, AMPLE, update.cost)));
         Some(Plan { updates, in_lanes: true, ..plan.clone() })
     }
 
-    /// The same plan with one process for each replica.
+    /// The plan moved out of lanes, so that each replica has a sampler of its own.
     pub fn out_of_lanes(&self, plan: &Plan) -> Plan {
         if !plan.in_lanes {
             return plan.clone();
         }
-        let recosted = |own: &PlannedUpdate| {
-            let (kind, _) = self.kind(&own.name)?;
-            Some(PlannedUpdate { cost: self.updates[kind].0.cost(), ..own.clone() })
+        let recosted = |update: &PlannedUpdate| {
+            Some(PlannedUpdate { cost: self.kind(&update.name)?.cost(), ..update.clone() })
         };
         let updates = plan.updates.iter().filter_map(recosted).collect();
         Plan { updates, in_lanes: false, ..plan.clone() }
     }
 
-    /// A ladder goes in lanes wherever it can.
+    /// The plan in lanes if it is tempered and can run there, and otherwise out of lanes.
     pub(super) fn laid_out(&self, plan: &Plan) -> Plan {
         let alone = self.out_of_lanes(plan);
         self.in_lanes(&alone).filter(|_| plan.tempered).unwrap_or(alone)
     }
 
-    /// What the target says that one attempt at an update of this plan costs, if it has the update.
+    /// The target's own figure for the work of one attempt at the named update, or `None` if it has no such update.
     pub fn nominal_cost(&self, plan: &Plan, name: &str) -> Option<f64> {
         match plan.in_lanes {
             _ if plan.updates.iter().any(|update| update.is_jump() && update.name == name) => {
                 Some(self.mean_cost(&plan.jumps))
             }
-            true => self.lane_update(name).map(|own| own.cost),
-            false => self.kind(name).map(|(kind, _)| self.updates[kind].0.cost()),
+            true => self.lane_update(name).map(|update| update.cost),
+            false => self.kind(name).map(|kind| kind.cost()),
         }
     }
 
-    /// The number of ladders in each chain: as many as fit in the lanes that the first needs.
+    /// The index of a planned update among those of the bank, if the plan is in lanes, or else of the updater. Jumps
+    /// between modes have none. It is an error if the target does not offer the update.
+    pub fn index_of(&self, plan: &Plan, update: &PlannedUpdate) -> Result<Option<usize>, Error> {
+        let name = &update.name;
+        let index = match self.offer_for(plan) {
+            Some(offer) => offer.updates.iter().position(|kind| kind.name == *name),
+            None if update.is_jump() => return Ok(None),
+            None => self.updates.iter().position(|(kind, _)| kind.name() == name),
+        };
+        index.map(Some).ok_or_else(|| match plan.in_lanes {
+            true => Error::invalid(format!("the model cannot make the update `{name}` in lanes")),
+            false => Error::invalid(format!("the model has no update `{name}`")),
+        })
+    }
+
+    /// The number of copies in each chain: as many as fit in the lanes that one needs, and even if an update needs
+    /// pairs.
     pub fn copies(&self, plan: &Plan, rungs: usize) -> usize {
         let Some(offer) = self.offer_for(plan) else { return 1 };
-        let mut updates = plan.updates.iter().filter_map(|own| self.lane_update(&own.name));
-        let group = if updates.any(|own| own.needs_pairs) { 2 } else { 1 };
+        let mut updates = plan.updates.iter().filter_map(|update| self.lane_update(&update.name));
+        let group = if updates.any(|update| update.needs_pairs) { 2 } else { 1 };
         group * (offer.width / (group * rungs)).max(1)
     }
 
-    /// The attempts in one pass of an update, for each replica. Pairs come from half of the rungs.
+    /// The attempts per replica in one pass of an update. An update of pairs makes one for each pair on half the rungs.
     pub fn attempts_in_a_pass(&self, name: &str) -> f64 {
-        if self.lane_update(name).is_some_and(|own| own.needs_pairs) { 0.25 } else { 1.0 }
+        if self.lane_update(name).is_some_and(|update| update.needs_pairs) { 0.25 } else { 1.0 }
     }
 
-    /// About the wanted number of rungs, but so many that few lanes are idle.
+    /// A number of rungs near `wanted` that leaves few lanes idle.
     pub fn fitting_rungs(&self, plan: &Plan, wanted: usize) -> usize {
         let Some(offer) = self.offer_for(plan) else { return wanted };
         let (least, copies) =

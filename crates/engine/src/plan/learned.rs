@@ -7,18 +7,18 @@ use skewjump_samplers::{Generators, Sampler};
 use super::{Menu, Plan};
 use crate::Error;
 
-/// Learning takes about this many densities for each generator in each state that it looks at.
+/// Learning costs about this many log densities for each generator, in each state that it probes.
 const DENSITIES: f64 = 12.5;
-/// Beyond this, it does not look for ridges.
+/// With more generators than this, learning does not look for ridges, whose algebra takes cubic time.
 const MOST_RIDGES: f64 = 128.0;
-/// Reaches are noisy, so only this much growth shows that a round ran with poor ones.
+/// The factor by which a stride must grow to show that a round ran with poor ones. Smaller changes may be noise.
 const GROWTH: f64 = 4.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Learned {
     weights: Vec<f64>,
     compounds: Vec<(Vec<Stride>, f64)>,
-    /// Further compounds of weight 1, which only checkpoints from before jumps hold.
+    /// Further compounds of weight 1. Only old checkpoints hold any.
     hops: Vec<Vec<Stride>>,
 }
 
@@ -41,7 +41,7 @@ impl Learned {
         Ok(all.try_fold(Generators::weighted(self.weights.clone())?, add)?)
     }
 
-    /// The other's generators, with these weights where they are greater.
+    /// The generators of `other`, if there is one, with each weight raised to that of `self` where it is smaller.
     pub fn or_longer(self, other: Option<&Self>) -> Self {
         let Some(other) = other else { return self };
         let weights = self.weights.iter().zip(&other.weights).map(|(a, b)| a.max(*b)).collect();
@@ -53,12 +53,12 @@ impl Learned {
         self.weights.iter().map(|weight| weight.ln()).sum()
     }
 
-    /// A sampler's auxiliary values fit only while this stays the same.
+    /// The number of compound generators. A sampler's auxiliary values fit only while that number stays the same.
     pub fn compound_count(learned: Option<&Self>) -> usize {
-        learned.map_or(0, |own| own.compounds.len() + own.hops.len())
+        learned.map_or(0, |learned| learned.compounds.len() + learned.hops.len())
     }
 
-    /// Whether some entry can now go much further than it could.
+    /// Whether these generators take some entry much further in one stride than the `earlier` ones did.
     pub fn outgrows(&self, earlier: Option<&Self>) -> bool {
         let before = earlier.map_or_else(|| vec![1.0; self.weights.len()], Self::extents);
         self.extents().iter().zip(before).any(|(&now, before)| now > GROWTH * before)
@@ -84,12 +84,8 @@ impl Menu {
         let generators = self.generators as f64;
         let ridges = if generators > MOST_RIDGES || states == 1 { 0.0 } else { generators };
         let algebra = ridges * ridges * (states as f64 + 10.0 * ridges);
-        (self.has_strides && takes_them && !plan.tempered).then(|| {
-            DENSITIES
-                * states.min(Generators::PROBED_STATES) as f64
-                * generators
-                * self.costs.density()
-                + algebra
-        })
+        let probed = states.min(Generators::PROBED_STATES) as f64;
+        let probing = DENSITIES * probed * generators * self.costs.density();
+        (self.has_strides && takes_them && !plan.tempered).then_some(probing + algebra)
     }
 }

@@ -1,5 +1,9 @@
-//! What a run does: its sampler, balancing function, updates and tempering. No other part of
-//! the engine knows a sampler by name.
+//! A [`Plan`] says how the chains move: a sampler, its balancing function, updates, and whether to temper. A [`Menu`]
+//! holds what a target offers, and builds and prices plans from it. The rest of a run never names a sampler.
+//!
+//! Each update has an *effort*: its work as a multiple of the sampler's. At 0.25 it gets a fifth of their joint work,
+//! and at 4 it gets four fifths. `schedule` turns efforts into cadences. A *fallback update* joins the plan only once
+//! the sampler has proved slow.
 
 mod jumps;
 mod lanes;
@@ -17,24 +21,24 @@ use crate::lanes::LaneOffer;
 use crate::modes::jump::Jump;
 use crate::{Coordinates, Costs, Error, Options, Profile};
 
-/// The efforts that an update may be given. The least is never zero: an update that seldom moves
-/// may be the only way to some mode.
+/// The least effort of an update. It is not zero, since an update that seldom moves may be the only way to some mode.
 const SPARING: f64 = 0.02;
+/// The effort of an update that helps a sampler which leads.
 const AMPLE: f64 = 0.25;
+/// The effort of an update that does most of the mixing.
 const DOMINANT: f64 = 4.0;
-/// That of a further update beside a dominant one, where there is no sampler.
+/// The effort of an update that has an equal part with the sampler, or that helps a dominant update.
 const SUPPORTING: f64 = 1.0;
-/// That of a reflection, which is enough for one in each interval of a sweep.
+/// The effort of a reflection. It pays for one in each interval of a sweep.
 const REFLECTING: f64 = 0.04;
-/// The nanoseconds of one rate among all that are recomputed.
+/// The work of one rate, in nanoseconds, when all rates are recomputed together.
 const RATE_COST: f64 = 8.0;
-/// Where there is no sampler, its events are still the unit in which scans are planned.
+/// The nominal nanoseconds of an event in a plan without a sampler, whose scans are still measured in events.
 const IDLE_EVENT_COST: f64 = 20.0;
-const NO_SAMPLER: &str = "none";
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
-    /// Absent where updates alone move the chains.
+    /// `None` if updates alone move the chains.
     #[serde(with = "by_name")]
     pub sampler: Option<Sampler>,
     /// The name of the balancing function.
@@ -47,7 +51,7 @@ pub(crate) struct Plan {
     /// Whether the target is summed, and no chain runs.
     #[serde(default)]
     pub is_exact: bool,
-    /// Whether a ladder's bottom walks over the allowed states, since they cannot be drawn.
+    /// Whether a ladder's bottom rung walks over the allowed states, because they cannot be drawn independently.
     #[serde(default)]
     pub walks: bool,
     /// The proposals of the update that jumps between modes.
@@ -58,15 +62,15 @@ pub(crate) struct Plan {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct PlannedUpdate {
     pub name: String,
-    /// Its work, as a multiple of the sampler's.
+    /// The update's work, as a multiple of the sampler's.
     pub effort: f64,
-    /// That of an attempt: the model's figure, until warm-up has counted.
+    /// The work of one attempt: the model's figure, until warm-up has counted it.
     pub cost: f64,
     pub is_reflection: bool,
 }
 
 impl Plan {
-    /// The sampler for a descent from a challenge's start. Tabu would first turn bits on, from any start.
+    /// The sampler for a challenge. Zanella replaces Tabu, which would begin by turning bits on whatever the start.
     pub fn undirected(&self) -> Option<Sampler> {
         self.sampler
             .map(|sampler| if sampler == Sampler::Tabu { Sampler::Zanella } else { sampler })
@@ -77,7 +81,7 @@ impl Plan {
         self.tempered && !self.walks
     }
 
-    /// A sampler alone, from the names that a summary gives.
+    /// A plan with no updates, from the names of its sampler and balancing function.
     pub fn alone(sampler: &str, balance: &str, tempered: bool) -> Result<Self, Error> {
         let (sampler, balance) = (Some(sampler.parse()?), balance.to_owned());
         Ok(Self { sampler, balance, tempered, ..Self::default() })
@@ -88,7 +92,7 @@ impl Plan {
     }
 
     pub fn sampler_name(&self) -> &'static str {
-        self.sampler.map_or(NO_SAMPLER, Sampler::name)
+        self.sampler.map_or("none", Sampler::name)
     }
 
     /// Whether the sampler tries every generator in each unit of time, and keeps no rates.
@@ -96,11 +100,16 @@ impl Plan {
         self.sampler == Some(Sampler::Sweep)
     }
 
+    /// Whether there is a sampler that keeps the rate of each move.
+    pub fn keeps_rates(&self) -> bool {
+        self.sampler.is_some() && !self.sweeps()
+    }
+
     fn is_heat_bath(&self) -> bool {
         self.sweeps() && self.balance == Balance::Barker.to_string()
     }
 
-    /// By how much a scan's events are thinned, since updates that outweigh the sampler take their place.
+    /// The updates' total effort, but at least 1. A scan's events are divided by it, to leave the updates their work.
     pub fn weight(&self) -> f64 {
         self.updates.iter().map(|update| update.effort).sum::<f64>().max(1.0)
     }
@@ -110,7 +119,7 @@ impl Plan {
         self.updates.iter().any(|update| !update.is_reflection)
     }
 
-    /// The rate at which to redraw a velocity, if the sampler has one, from what it did in `time`.
+    /// The rate at which the coordinate sampler should redraw its velocity, given its `counts` over `time`.
     pub fn refresh_rate(
         &self,
         space: &impl Space,
@@ -124,7 +133,11 @@ impl Plan {
 }
 
 impl PlannedUpdate {
-    /// For an update that never moves.
+    fn new(name: &str, effort: f64, cost: f64) -> Self {
+        Self { name: name.to_owned(), effort, cost, is_reflection: false }
+    }
+
+    /// Cuts the effort to the least, for an update that never moves.
     pub fn spare(&mut self) {
         self.effort = self.effort.min(SPARING);
     }
@@ -133,7 +146,7 @@ impl PlannedUpdate {
         self.effort <= SPARING
     }
 
-    /// For an update that moves where the sampler cannot.
+    /// Gives most of the work to an update that moves where the sampler cannot.
     pub fn favour(&mut self) {
         self.effort = DOMINANT;
     }
@@ -161,17 +174,17 @@ pub(crate) struct Menu {
     pub has_reals: bool,
     /// Whether warm-up can learn weights and compounds of the generators.
     pub has_strides: bool,
-    /// Where the heat bath is made of single attempts, how many it takes for a variable.
+    /// The log ratios that one variable's heat bath takes, if the cursor makes it from single attempts.
     pub ratios_per_redraw: Option<f64>,
     pub costs: Costs,
-    /// Each kind, and whether the model itself offers it.
+    /// Each kind of update, and whether it is the model's rather than the space's.
     pub updates: Vec<(UpdateKind, bool)>,
     /// The target's default sampler, with the name of its balancing function.
     pub favourite: (Sampler, String),
     pub first_plan: FirstPlan,
     pub lanes: Option<LaneOffer>,
     pub fallback: Option<&'static str>,
-    /// The integers in a state.
+    /// The number of integers in a state.
     pub entries: usize,
     /// The work of one attempt at a jump between modes.
     pub jump_cost: f64,
@@ -239,13 +252,13 @@ impl Menu {
             is_reflection: kind.is_reflection(),
         };
         let offered = self.updates.iter().enumerate();
-        // The swap of bits would only hold back a model's own updates.
+        // Without a sampler, the space's swap of bits would only take work from the model's updates.
         let spurns_others = is_alone && self.has_binary_swap;
         let offered = offered.filter(|(_, (kind, is_own))| match options.sampler {
             None => *is_own || !spurns_others,
             Some(_) => *is_own && (self.has_reals || kind.is_reflection()) && self.generators > 0,
         });
-        let offered = offered.filter(|(_, own)| Some(own.0.name()) != self.fallback);
+        let offered = offered.filter(|(_, (kind, _))| Some(kind.name()) != self.fallback);
         let sampler = options.sampler.or((!is_alone).then_some(self.favourite.0));
         let plan = Plan {
             sampler: sampler.filter(|_| self.generators > 0),
@@ -257,18 +270,17 @@ impl Menu {
         match options.sampler {
             None if plan.sampler.is_some() => Ok(self.laid_out(&plan)),
             _ if plan.sampler.is_some() || !plan.updates.is_empty() => Ok(plan),
-            Some(named) if !self.updates.is_empty() => Err(ErrorKind::UnsuitedSampler
-                .because(format!(
-                    "it has no generators for {named} to use: name no sampler, and the model's \
-                 updates run alone"
-                ))
-                .into()),
+            Some(named) if !self.updates.is_empty() => {
+                let advice = "name no sampler, and the model's updates run alone";
+                let cause = format!("it has no generators for {named} to use: {advice}");
+                Err(ErrorKind::UnsuitedSampler.because(cause).into())
+            }
             _ => Err(Error::invalid("the space has a single state: there is nothing to sample")),
         }
     }
 
-    /// A plan with tempering turned on. A sampler that won while the chains were trapped has no
-    /// claim on the hot rungs.
+    /// The plan with tempering turned on. It goes back to the target's default sampler, since one that won while the
+    /// chains were trapped need not suit the hot rungs.
     pub fn tempered(&self, plan: &Plan, keeps_balance: bool) -> Plan {
         let balance = if keeps_balance { &plan.balance } else { &self.favourite.1 }.clone();
         let mut updates = plan.updates.clone();
@@ -285,20 +297,21 @@ impl Menu {
         self.laid_out(&Plan { sampler, balance, updates, tempered: true, jumps, ..plan.clone() })
     }
 
-    /// The plan with the target's fallback in the lead, and the cost of that, unless it has it already.
+    /// The plan with the target's fallback update at a dominant effort, and the work of one attempt at it. `None` if
+    /// the target has no fallback, or the plan has it already.
     pub fn with_fallback(&self, plan: &Plan) -> Option<(Plan, f64)> {
-        // Where there are jumps, it is they that the run waits for.
-        let is_wanting =
-            |&name: &&str| plan.updates.iter().all(|own| own.name != name && !own.is_jump());
+        // A plan with jumps is slow because of its modes, which the fallback would not help with.
+        let is_wanting = |&name: &&str| {
+            plan.updates.iter().all(|update| update.name != name && !update.is_jump())
+        };
         let name = self.fallback.filter(is_wanting)?;
         let (cost, mut plan) = (self.nominal_cost(plan, name)?, plan.clone());
-        let fallback =
-            PlannedUpdate { name: name.to_owned(), effort: DOMINANT, cost, is_reflection: false };
-        plan.updates.push(fallback);
+        plan.updates.push(PlannedUpdate::new(name, DOMINANT, cost));
         Some((plan, cost))
     }
 
-    /// The plans that differ from this one in one thing.
+    /// The candidates that warm-up compares with this plan. Each changes the sampler, the balancing function or an
+    /// effort.
     pub fn candidates(&self, plan: &Plan, keeps_balance: bool) -> Vec<Plan> {
         let samplers: &[_] = match self.involutive {
             _ if self.generators == 0 || self.first_plan == FirstPlan::UpdatesAlone => &[],
@@ -310,46 +323,47 @@ impl Menu {
             ],
         };
         let mut candidates = Vec::new();
-        for (sampler, balance) in samplers.iter().filter(|own| Some(own.0) != plan.sampler) {
+        for (sampler, balance) in
+            samplers.iter().filter(|(sampler, _)| Some(*sampler) != plan.sampler)
+        {
             let balance = match &self.favourite {
                 _ if keeps_balance => plan.balance.clone(),
                 (favourite, balance) if favourite == sampler => balance.clone(),
                 _ => balance.to_string(),
             };
-            candidates.push(self.laid_out(&Plan {
-                sampler: Some(*sampler),
-                balance,
-                ..plan.clone()
-            }));
+            let candidate = Plan { sampler: Some(*sampler), balance, ..plan.clone() };
+            candidates.push(self.laid_out(&candidate));
         }
         if plan.sweeps() && !keeps_balance && self.ratios_per_redraw.is_some() {
             let other = if plan.is_heat_bath() { Balance::Metropolis } else { Balance::Barker };
             candidates.push(Plan { balance: other.to_string(), ..plan.clone() });
         }
-        for (place, update) in plan.updates.iter().enumerate().filter(|own| !own.1.is_reflection) {
+        let updates = plan.updates.iter().enumerate();
+        for (place, update) in updates.filter(|(_, update)| !update.is_reflection) {
             let with = |effort: f64| {
                 let mut candidate = plan.clone();
                 candidate.updates[place].effort = effort;
                 candidate
             };
             let efforts = [SPARING, AMPLE, DOMINANT].into_iter();
-            // A short trial may never see a light mode, and would then find its jumps a waste.
+            // Jumps never lose effort: a short trial may miss a light mode, and would then find them a waste.
             let below =
                 efforts.clone().rfind(|&effort| effort < update.effort && !update.is_jump());
             let above = efforts.clone().find(|&effort| effort > update.effort);
             let has_company = plan.sampler.is_some() || plan.updates.len() > 1;
             candidates.extend(above.into_iter().chain(below).filter(|_| has_company).map(with));
-            if plan.sampler.is_some() && self.kind(&update.name).is_some_and(|own| own.1) {
+            if plan.sampler.is_some()
+                && self.kind(&update.name).is_some_and(UpdateKind::is_irreducible)
+            {
                 candidates.push(Plan { sampler: None, ..with(DOMINANT) });
             }
         }
         candidates
     }
 
-    /// The number of the update with this name, and whether it is irreducible.
-    pub fn kind(&self, name: &str) -> Option<(usize, bool)> {
-        let number = self.updates.iter().position(|(kind, _)| kind.name() == name)?;
-        Some((number, self.updates[number].0.is_irreducible()))
+    /// The model's or the space's update with this name.
+    pub fn kind(&self, name: &str) -> Option<&UpdateKind> {
+        self.updates.iter().map(|(kind, _)| kind).find(|kind| kind.name() == name)
     }
 
     /// What the user should know about a poor choice of sampler.
@@ -368,7 +382,7 @@ impl Menu {
             None => IDLE_EVENT_COST,
             Some(Sampler::Sweep) => {
                 let ratios = self.ratios_per_redraw.filter(|_| plan.is_heat_bath()).unwrap_or(1.0);
-                self.offer_for(plan).map_or(ratios * self.costs.attempt, |own| own.attempt)
+                self.offer_for(plan).map_or(ratios * self.costs.attempt, |offer| offer.attempt)
             }
             Some(Sampler::Coordinate) => 30.0 + 3.0 * self.costs.attempt,
             Some(_) => self.costs.event,
@@ -381,7 +395,7 @@ impl Menu {
         if plan.sampler == Some(Sampler::Coordinate) { self.cost_of_all_rates() } else { 0.0 }
     }
 
-    /// What it costs the sampler to catch up with updates.
+    /// The work of bringing the sampler's rates up to date after an update has moved the state.
     pub fn displacement_cost(&self, plan: &Plan) -> f64 {
         match plan.sampler {
             None | Some(Sampler::Sweep) => 0.0,

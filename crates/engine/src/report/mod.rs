@@ -8,11 +8,15 @@ use crate::chart::{self, Figure, Page};
 use crate::text::{grouped, rounded};
 use crate::{Run, Summary, Table, Target};
 
+/// The most warnings that a report lists. `summary.json` has all.
 const MOST_WARNINGS: usize = 50;
+/// The most headline statistics that get a row of diagnostic plots.
 const MOST_STATISTICS: usize = 12;
+/// The most marginals in the plot of marginals.
 const MOST_MARGINALS_PLOTTED: usize = 200;
-/// The few that stand out would be lost among even steps.
+/// How many of the largest marginals are always plotted. Even steps through the rest would miss the few that stand out.
 const LARGEST_PLOTTED: usize = 50;
+/// The most rows in the table of marginals.
 const MOST_MARGINALS_LISTED: usize = 30;
 
 impl Run {
@@ -57,12 +61,8 @@ fn method(page: &mut Page, summary: &Summary) {
     let mut updates = Table::new("", &["update", "attempts", "taken", "share of the work"]);
     updates.rows.extend(summary.update_counts.iter().map(|count| {
         let taken = count.moves as f64 / count.attempts.max(1) as f64;
-        vec![
-            count.name.clone(),
-            grouped(count.attempts),
-            percent(taken),
-            percent(count.share_of_work),
-        ]
+        let (taken, work) = (percent(taken), percent(count.share_of_work));
+        vec![count.name.clone(), grouped(count.attempts), taken, work]
     }));
     table(page, &updates);
 }
@@ -116,7 +116,7 @@ fn marginals(page: &mut Page, summary: &Summary) {
             None => place,
             Some(step) => {
                 let [rest, steps] =
-                    [all.len(), MOST_MARGINALS_PLOTTED].map(|own| own - LARGEST_PLOTTED - 1);
+                    [all.len(), MOST_MARGINALS_PLOTTED].map(|count| count - LARGEST_PLOTTED - 1);
                 LARGEST_PLOTTED + step * rest / steps
             }
         };

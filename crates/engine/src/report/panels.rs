@@ -3,8 +3,9 @@
 use crate::Tempering;
 use crate::chart::{Panel, Series};
 
-/// As many as there are styles to tell apart.
+/// The most chains in a trace plot: as many as there are coloured styles to tell them apart.
 pub(super) const MOST_TRACES: usize = 6;
+/// The last lag of an autocorrelation plot, in stored draws.
 const LONGEST_LAG: usize = 50;
 
 fn numbered(values: &[f64]) -> Vec<(f64, f64)> {

@@ -11,9 +11,9 @@ use crate::results::summary::{FORMAT_VERSION, to_json};
 use crate::text::{grouped, printable};
 use crate::{Error, Estimate, Table, Variation};
 
-/// Below this, neither R-hat nor the standard error can be trusted.
+/// The effective sample size below which neither R-hat nor the standard error can be trusted.
 const LEAST_ESS: f64 = 400.0;
-/// Among many quantities that all mix well, up to this share still read short by chance.
+/// Among many quantities that all mix well, up to this share may fail a check by chance.
 const CHANCE_SHARE: f64 = 0.1;
 /// The most quantities that get a warning each.
 const MOST_NAMED: usize = 5;
@@ -26,7 +26,7 @@ pub struct DrawsSummary {
     pub format_version: u32,
     /// The number of chains.
     pub chains: usize,
-    /// The number of draws in each.
+    /// The number of draws in each chain.
     pub draws: usize,
     /// Whether something varies, the chains agree, all that varies has an ESS of 400 but for chance, every draw is
     /// finite, and none followed a divergence.
@@ -90,17 +90,11 @@ pub fn diagnose<'a>(
         ),
         _ => format!("the draws of `{name}` alternate, so its ESS holds for its mean alone"),
     }));
-    Ok(DrawsSummary {
-        format_version: FORMAT_VERSION,
-        chains,
-        draws,
-        converged,
-        warnings,
-        statistics,
-    })
+    let format_version = FORMAT_VERSION;
+    Ok(DrawsSummary { format_version, chains, draws, converged, warnings, statistics })
 }
 
-/// What the quantities fall short of, worst first. Of many, a count and the worst few.
+/// The checks that the quantities fail, worst first. Many failures are given as a count and the worst few.
 fn complaints(statistics: &[Estimate]) -> Vec<String> {
     if statistics.iter().all(|estimate| estimate.variation == Variation::Constant) {
         return vec!["nothing varies, so the draws say nothing about mixing".to_owned()];
@@ -108,13 +102,12 @@ fn complaints(statistics: &[Estimate]) -> Vec<String> {
     let mut failing: Vec<(&Estimate, String)> = (statistics.iter())
         .filter_map(|estimate| Some((estimate, complaint(estimate, HEADLINE_RHAT, LEAST_ESS)?)))
         .collect();
-    // The worst of many readings strays by an amount that grows with the log of their number. An ESS
-    // is the noisier of the two.
+    // The worst of many readings strays by an amount that grows with the log of their number, and more for an ESS.
     let count = statistics.len() as f64;
     let (rhat, ess) = (1.0 + (HEADLINE_RHAT - 1.0) * count.log10(), LEAST_ESS / count.ln());
     let is_noise = |(estimate, _): &(&Estimate, String)| complaint(estimate, rhat, ess).is_none();
     if failing.len() as f64 <= CHANCE_SHARE * count {
-        failing.retain(|found| !is_noise(found));
+        failing.retain(|failure| !is_noise(failure));
     }
     let disagreement = |estimate: &Estimate| estimate.disagreement().max(HEADLINE_RHAT);
     failing.sort_by(|(a, _), (b, _)| {
@@ -137,8 +130,8 @@ fn complaints(statistics: &[Estimate]) -> Vec<String> {
     summary.into_iter().chain(worst).collect()
 }
 
-/// An antithetic sampler can beat independent draws, but seldom by more than their logarithm.
-/// Interleaved chains that disagree do, and so does a column that labels them.
+/// The name of a quantity whose ESS is implausibly high. An antithetic sampler seldom beats n independent draws by more
+/// than a factor of log n, but interleaved chains that disagree do, and so does a column that labels them.
 fn alternating(statistics: &[Estimate], draws: f64) -> Option<&str> {
     let is_too_good = |ess| ess > draws * draws.log10().max(2.0);
     Some(&statistics.iter().find(|estimate| estimate.ess.is_some_and(is_too_good))?.name)

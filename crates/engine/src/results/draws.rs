@@ -2,7 +2,7 @@ use crate::PackedState;
 
 /// The draws that a run kept, evenly spaced in process time and equally weighted.
 ///
-/// Their number is bounded: as a run grows, the spacing widens. The estimates in the
+/// The number of draws is bounded: as a run grows, the spacing widens. The estimates in the
 /// [`Summary`](crate::Summary) use the whole path and are more precise than these draws' averages.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Draws {
@@ -11,9 +11,9 @@ pub struct Draws {
     pub(crate) statistics: Vec<Vec<Vec<f64>>>,
     pub(crate) states: Vec<Vec<PackedState>>,
     pub(crate) state_stride: usize,
-    /// All the states that were kept, where those are more than the draws.
+    /// All the states that were kept, if they outnumber the draws.
     pub(crate) dense_states: Option<Vec<Vec<PackedState>>>,
-    /// Where every state was visited, the first few in falling order of density.
+    /// If every state was visited, the likeliest few in falling order of density.
     pub(crate) likeliest: Vec<PackedState>,
 }
 
@@ -25,7 +25,7 @@ impl Draws {
 
     /// The values of a headline statistic, one list for each chain.
     pub fn statistic(&self, name: &str) -> Option<&[Vec<f64>]> {
-        Some(&self.statistics[self.names.iter().position(|own| own == name)?])
+        Some(&self.statistics[self.names.iter().position(|known| known == name)?])
     }
 
     /// The states of one chain. There are none if there is no such chain.
@@ -33,7 +33,7 @@ impl Draws {
         self.packed(chain).iter().map(PackedState::unpack)
     }
 
-    /// The [real numbers](crate::Coordinates::reals) of each of those states.
+    /// The [real numbers](crate::Coordinates::reals) of each state that [`Draws::states`] gives for this chain.
     pub fn reals(&self, chain: usize) -> impl ExactSizeIterator<Item = Vec<f64>> {
         self.packed(chain).iter().map(PackedState::reals)
     }
@@ -42,7 +42,7 @@ impl Draws {
         self.states.get(chain).map_or(&[], Vec::as_slice)
     }
 
-    /// The first few states in falling order of density. There are none unless the run visited every state.
+    /// The likeliest few states, in falling order of density. There are none unless the run visited every state.
     pub fn likeliest_states(&self) -> &[PackedState] {
         &self.likeliest
     }
@@ -53,8 +53,7 @@ impl Draws {
         self.dense_states.as_ref().unwrap_or(&self.states)
     }
 
-    /// Large states are kept for only every k-th draw of the statistics, starting with the k-th.
-    /// This is k.
+    /// The k for which every k-th draw has its state kept, starting with the k-th. It is 1 unless states are large.
     pub fn state_stride(&self) -> usize {
         self.state_stride
     }

@@ -8,11 +8,11 @@ use crate::{Error, Variation};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// The quantity.
+    /// The name of the quantity.
     pub name: String,
-    /// Its estimated mean under the target.
+    /// The estimated mean under the target.
     pub mean: f64,
-    /// Its standard deviation under the target.
+    /// The quantity's standard deviation under the target.
     pub sd: f64,
     /// The Monte Carlo standard error of the mean: mean ± 1.96·mcse is a 95% interval.
     pub mcse: f64,
@@ -20,12 +20,12 @@ pub struct Estimate {
     pub ess: Option<f64>,
     /// Split R-hat, near 1 if the chains agree, unless the quantity varied in no chain.
     pub rhat: Option<f64>,
-    /// Whether it varied.
+    /// Whether the quantity varied, within the chains or between them.
     pub variation: Variation,
     /// What the target adds, such as a prior probability.
     #[serde(flatten)]
     pub details: Map<String, Value>,
-    /// Whether no chain was behind it, so that its ESS and R-hat are not worth printing.
+    /// Whether the estimate comes from an exact run, so that its ESS and R-hat are not worth printing.
     #[serde(skip)]
     pub(crate) is_summed: bool,
 }
@@ -33,10 +33,11 @@ pub struct Estimate {
 impl Estimate {
     /// The estimate from equally weighted draws, one list for each chain.
     pub fn from_draws(name: &str, chains: &[Vec<f64>]) -> Result<Self, Error> {
-        let found = diagnostics::diagnose(chains).map_err(Error::diagnosing(name))?;
-        let (mcse, ess, rhat) = (found.mcse, found.ess, found.rhat.filter(|rhat| rhat.is_finite()));
-        let exact = Self::exact(name.to_owned(), found.mean, found.sd);
-        Ok(Self { mcse, ess, rhat, variation: found.variation, ..exact })
+        let diagnosis = diagnostics::diagnose(chains).map_err(Error::diagnosing(name))?;
+        let (mcse, ess, rhat) =
+            (diagnosis.mcse, diagnosis.ess, diagnosis.rhat.filter(|rhat| rhat.is_finite()));
+        let exact = Self::exact(name.to_owned(), diagnosis.mean, diagnosis.sd);
+        Ok(Self { mcse, ess, rhat, variation: diagnosis.variation, ..exact })
     }
 
     /// A probability that is known exactly.
@@ -51,14 +52,14 @@ impl Estimate {
         Self { name, mean, sd, mcse: 0.0, ess, rhat, variation, details, is_summed }
     }
 
-    /// For a mean of conditional probabilities: gives the spread of the event's indicator, and the
-    /// number of independent draws of that which would be as precise.
+    /// Turns the estimate of a conditional probability's mean into that of the event itself: `sd` becomes √(p(1 − p)),
+    /// and `ess` the number of independent draws of the event that would be as precise.
     pub fn describe_as_probability(&mut self) {
         self.describe_as_two_valued([0.0, 1.0]);
     }
 
-    /// The same for a variable with any two values.
-    pub fn describe_as_two_valued(&mut self, [low, high]: [f64; 2]) {
+    /// Sets `sd` and `ess` to those of a variable that takes only these two values, and has this mean.
+    pub(crate) fn describe_as_two_valued(&mut self, [low, high]: [f64; 2]) {
         self.mean = self.mean.clamp(low, high);
         self.sd = ((self.mean - low) * (high - self.mean)).sqrt();
         self.ess = self.ess.map(|_| (self.sd / self.mcse).powi(2));

@@ -16,26 +16,25 @@ pub const FORMAT_VERSION: u32 = 1;
 pub struct Summary {
     /// The version of the JSON form.
     pub format_version: u32,
-    /// The target as it was understood.
+    /// The target's [description](crate::Profile::description).
     pub target: String,
     /// The sampler's name, or `none` where updates ran alone.
     pub sampler: String,
     /// The balancing function's name.
     pub balance: String,
-    /// What else ran.
+    /// The updates that ran beside the sampler, and whether the run was tempered or exact.
     #[serde(default)]
     pub plan: Plan,
-    /// The seed.
+    /// The seed of the random numbers.
     pub seed: u64,
     /// The number of chains.
     pub chains: usize,
-    /// The copies within each chain, which share their sweeps. Its draws come from each in turn.
+    /// The number of copies of each chain that were swept together. A chain's draws come from its copies in turn.
     #[serde(default = "one")]
     pub copies: usize,
-    /// The events behind the estimates, in all chains. Each attempt of a sweep or of an update counts
-    /// as one.
+    /// The events behind the estimates, in all chains. Each attempt of a sweep or of an update counts as one.
     pub events: u64,
-    /// The events before those.
+    /// The events of warm-up, which are not counted in `events`.
     pub warmup_events: u64,
     /// How many of `events` changed the state.
     pub moves: u64,
@@ -106,15 +105,15 @@ pub struct Plan {
 pub struct UpdateCount {
     /// The update's name.
     pub name: String,
-    /// How often it was tried.
+    /// How often the update was tried.
     pub attempts: u64,
-    /// How often it changed the state.
+    /// How often the update changed the state.
     pub moves: u64,
-    /// Its share of the counted work.
+    /// The update's share of the counted work.
     pub share_of_work: f64,
 }
 
-/// The time that a run took.
+/// The seconds that each phase of a run took.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Seconds {
@@ -130,9 +129,9 @@ pub struct Seconds {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Best {
-    /// Its objective in the input's own convention, or else its log density.
+    /// The state's [objective](crate::Target::objective), which by default is its log density.
     pub objective: f64,
-    /// The state.
+    /// The state, written as in the draws.
     pub state: Vec<i64>,
 }
 
@@ -140,9 +139,9 @@ pub struct Best {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LogZ {
-    /// The estimate.
+    /// The estimate of log Z.
     pub mean: f64,
-    /// Its standard error, or a bound on its rounding if it is exact.
+    /// The standard error of the estimate, or a bound on its rounding if it is exact.
     pub mcse: f64,
 }
 
@@ -183,7 +182,7 @@ impl Summary {
         to_json(self)
     }
 
-    /// Writes the same, without holding it all in memory.
+    /// Writes the JSON form and a newline, without holding all of the text in memory.
     pub fn write_json(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
         serde_json::to_writer_pretty(&mut *out, self)?;
         writeln!(out)
@@ -208,15 +207,16 @@ impl Summary {
         }
     }
 
-    /// Withdraws a verdict of convergence, for a reason that the chains could not see.
+    /// Marks the run as not converged, for a reason that the chains could not see. `reason` is a clause, which also
+    /// becomes a warning, and `advice` is a sentence on what to do.
     pub fn doubt(&mut self, reason: impl Into<String>, advice: &str) {
         let reason = reason.into();
         (self.converged, self.verdict) = (false, format!("Not converged: {reason}.\n{advice}"));
         self.warnings.push(reason);
     }
 
-    /// Gives sampled means of conditional probabilities the spread of their two-valued variables, as exact
-    /// ones have already.
+    /// Gives each sampled marginal the `sd` and `ess` of a variable with these two values, the lower first. Call it if
+    /// the marginals are conditional means, which vary less than their variables. An exact run is left as it is.
     pub fn describe_marginals(&mut self, values: [f64; 2]) {
         if !self.plan.exact {
             self.marginals.iter_mut().for_each(|marginal| marginal.describe_as_two_valued(values));

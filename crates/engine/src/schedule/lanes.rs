@@ -4,15 +4,15 @@ use super::{Pace, Schedule, cadence};
 use crate::lanes::LaneOffer;
 use crate::plan::Plan;
 
-/// What a replica costs in a scan beyond its sweep, and a reading of all copies as a
-/// multiple of one cursor's.
+/// The work of one replica in a scan beyond its sweep, in nanoseconds.
 const LANE_SWAP_COST: f64 = 10.0;
+/// The work of reading the marginals of all copies, as a multiple of reading them from one cursor.
 const LANE_READING: f64 = 1.5;
-/// What it costs to record an interval's scans across one gap.
+/// The work of recording an interval's scans across one gap, in nanoseconds.
 const BRIDGE_COST: f64 = 150.0;
 
 impl Schedule {
-    /// Every lane sweeps at once, and every update passes over all of them.
+    /// The pace of a plan in which all lanes sweep at once, and every update passes over all of them.
     pub(super) fn pace_in_lanes(&self, plan: &Plan, rungs: usize, offer: &LaneOffer) -> Pace {
         let used = rungs * self.menu.copies(plan, rungs);
         let (replicas, lanes) = (used as f64, used.next_multiple_of(offer.width) as f64);

@@ -1,5 +1,17 @@
-//! How long scans, intervals and segments are, and how often updates come. All work is in the nominal
-//! nanoseconds of [`Costs`](crate::Costs), never by the clock.
+//! Sets how long scans, intervals and segments are, and how often updates come.
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | work | nominal nanoseconds, counted from [`Costs`](crate::Costs). No clock is read, so a seed fixes the result |
+//! | scan | each rung's sampler runs for a fixed process time; then come any updates that are due, and swaps of rungs |
+//! | interval | a whole number of scans, after which the marginals are read |
+//! | segment | the intervals that a chain runs in one go, before it returns to the driver |
+//! | round | the segments between two decisions of the policies. Rounds double in length |
+//! | window | the intervals that share one tuning: a round of warm-up, or all of sampling |
+//! | cadence | how an update is spread over scans: a batch of so many attempts, once in so many scans |
+//!
+//! Headline statistics are integrated over the whole path. Marginals, which may all change at every move, are read only
+//! once an interval, and intervals are long enough to make that a small share of the work.
 
 mod lanes;
 
@@ -9,63 +21,66 @@ use crate::measure::record::Resolution;
 use crate::options::{DEFAULT_DRAWS, Settings};
 use crate::plan::{Menu, Plan, PlannedUpdate};
 
-/// The default budget for an ESS of up to 1,000: about a minute of one core.
+/// The default budget of work for an ESS of up to 1,000: about a minute of one core.
 pub(crate) const BUDGET: f64 = 6e10;
-/// Work that no user would notice. Rules that are about saving work do not apply within it.
+/// An amount of work that no user would notice: 40 ms. Rules that only save work do not apply within it.
 pub(crate) const MOMENT: f64 = 4e7;
-/// A weak slow mode hides in a short run. Sampling for at least this long costs nothing.
+/// The least work of sampling: 10 ms. A weak slow mode can hide in a shorter run, and nobody misses the time.
 pub(crate) const LEAST_SAMPLING: f64 = 1e7;
-/// However costly an update is, each chain gets this many batches of it in sampling.
+/// The batches of each update that a chain should make in sampling, however costly they are.
 const LEAST_BATCHES: u64 = 16;
-/// For an update that is run sparingly, that holds only within a moment. For a lesser update of real
-/// numbers, which may be very dear, it holds within this share of the budget.
+/// The most that [`LEAST_BATCHES`] of a minor update of real numbers may prolong a run, as a share of the budget. Such
+/// an update can be very costly.
 const RESERVE_SHARE: f64 = 0.03;
-/// The work of a chain between two visits to the driver.
+/// The work of one chain in a segment: 50 ms, so that progress is reported several times a second.
 pub(crate) const SEGMENT: f64 = 5e7;
+/// The least work of an interval, in nanoseconds, however cheap the marginals are to read.
 const LEAST_INTERVAL: f64 = 2000.0;
-/// Readings this costly would take a quarter of the default budget, if there were one for each asked
-/// effective sample. As they near it, intervals are shortened until reading takes as long as moving.
+/// The work of one reading of the marginals at which intervals have shrunk until reading takes as long as moving. At
+/// this cost, one reading for each asked effective sample takes a quarter of the default budget.
 const COSTLY_READING: f64 = 1.5e7;
-/// Rebuilding cursors takes about this share of the work at most.
+/// The largest share of a segment's work that may go on rebuilding cursors. Segments are lengthened to keep to it.
 const OVERHEAD: f64 = 0.05;
-/// Slower chains count as frozen, so that process time cannot overflow.
+/// The total rate below which a chain counts as frozen, so that process time cannot overflow.
 const SLOWEST_RATE: f64 = 1e-250;
-/// A limit on what all chains together store.
+/// The most sums of marginals that all chains together should store: 16 MiB of them.
 const BATCH_VALUES: usize = 1 << 21;
-/// That on states which are kept more densely than the draws.
+/// The most states, in all chains, that a target's `states_per_ess` can ask for.
 const MOST_DENSE_STATES: f64 = 262_144.0;
-/// What a small vector takes beyond its content.
+/// The bytes that a small vector takes beyond its content.
 const ALLOCATION_BYTES: usize = 48;
 
-/// The length of the first round, and the least that can be summarised.
+/// The intervals of the first round, which are also the fewest that can be summarised.
 pub(crate) const FIRST_ROUND_INTERVALS: u64 = 8;
-/// The least from which chains can be judged to be warm.
+/// The fewest intervals in a round from which the chains can be judged to be warm.
 pub(crate) const JUDGED_ROUND_INTERVALS: u64 = 32;
 
+/// The most batches into which a chain's sums of marginals are divided.
 const MOST_BATCHES: usize = 64;
-/// A standard error from few bins errs on the high side, and log Z can afford many.
+/// The most bins of a ladder's sums for log Z. An error from few bins reads too high, and these bins are small.
 const MOST_BRIDGE_BINS: usize = 512;
-/// What a rung costs in a scan beyond its events, and the fewest events worth that.
+/// The work of one rung in a scan beyond its events, in nanoseconds.
 const SWAP_COST: f64 = 150.0;
+/// The fewest events of a rung in a scan, so that its swap does not outweigh them.
 const LEAST_SCAN_EVENTS: f64 = 16.0;
-/// With copies, a run has a draw for every so many of the asked effective samples, or all it may keep.
+/// A run with copies goes on until it has a draw for every this many asked effective samples, or all it may keep.
 const ESS_PER_DRAW: f64 = 2.0;
-/// An idle event stands for little work, so such a scan has this many times as many.
+/// The factor by which a tempered scan without a sampler has more events, since an idle event is little work.
 const IDLE_SCAN: f64 = 8.0;
-/// For each variable, of a draw from the reference that proves forbidden.
+/// The work for each variable of a draw from the reference that proves forbidden, in nanoseconds.
 const DRAW_COST: f64 = 30.0;
-/// A ladder needs about this many rungs times the root of the number of variables, and this many
-/// scans for each rung to make a hundred round trips.
+/// A ladder needs about this many rungs, times the square root of the number of variables.
 const RUNGS_PER_ROOT: f64 = 1.5;
+/// The scans for each rung in which a ladder makes about a hundred round trips.
 const SCANS_PER_RUNG: f64 = 1200.0;
-/// In a fair trial, each variable has this many events or each rung this many scans. An attempt
-/// of a sweep is worth less than an event.
+/// The events for each variable, or scans for each rung, after which chains have had a fair chance to mix.
 const FAIR_TRIAL: f64 = 200.0;
+/// The attempts of a sweep that count as one event towards [`FAIR_TRIAL`].
 const ATTEMPTS_PER_EVENT: f64 = 5.0;
-/// Where an update is next to free, no batch is longer than this.
+/// The most attempts in a batch, which matters only for an update that is next to free.
 const MOST_ATTEMPTS: f64 = 1e7;
 
-/// The memory that a run needs beyond its model, roughly: rates, records and estimates.
+/// Roughly the bytes that a run needs beyond its model, for rates, records and estimates.
 pub(crate) fn least_bytes(
     profile: &Profile,
     menu: &Menu,
@@ -73,13 +88,12 @@ pub(crate) fn least_bytes(
     chains: usize,
     rungs: usize,
 ) -> f64 {
-    let rates =
-        if plan.sweeps() || plan.sampler.is_none() { 0.0 } else { 16.0 * menu.generators as f64 };
+    let rates = if plan.keeps_rates() { 16.0 * menu.generators as f64 } else { 0.0 };
     let (watched, chains) = (profile.watched() as f64, chains as f64);
     rungs as f64 * (rates + chains * watched) + watched * (200.0 + 160.0 * chains)
 }
 
-/// The memory that one chain's draws and states take, with the copy that the results make of them.
+/// The bytes that one chain's draws and states take, including the copy that the results make of them.
 pub(crate) fn draw_bytes(
     profile: &Profile,
     draws: usize,
@@ -91,7 +105,7 @@ pub(crate) fn draw_bytes(
     draws as f64 * per_draw as f64 + states as f64 * per_state as f64
 }
 
-/// The power of two of items of some size that each chain may keep, within a limit on all.
+/// How many items of size `each` a chain may keep if all chains share `all`, rounded down to a power of two.
 fn share(all: usize, chains: usize, each: usize) -> usize {
     1 << (all / (chains * each.max(1))).max(1).ilog2()
 }
@@ -100,7 +114,7 @@ fn most_cells(settings: &Settings) -> usize {
     settings.draws.next_power_of_two().max(JUDGED_ROUND_INTERVALS as usize)
 }
 
-/// The states of this many bytes that each chain may keep.
+/// How many states of this size each chain may keep.
 pub(crate) fn most_states(profile: &Profile, settings: &Settings, state_bytes: usize) -> usize {
     let all = profile.hints.kept_bytes * (most_cells(settings) / DEFAULT_DRAWS).max(1);
     let wanted = (profile.hints.states_per_ess * settings.ess).min(MOST_DENSE_STATES) as usize;
@@ -115,21 +129,21 @@ pub(crate) struct Schedule {
     measuring_cost: f64,
     measuring_share: f64,
     chains: f64,
-    /// About the number of variables.
+    /// The size of a packed state, which also stands for the number of variables.
     state_bytes: f64,
     most_cells: usize,
-    /// Copies reach an effective sample size in few intervals, and would leave the user few draws.
+    /// The fewest intervals of sampling with copies, which reach an ESS so soon that they would leave few draws.
     least_copied_intervals: u64,
     most_batches: usize,
     most_states: usize,
 }
 
-/// The sizes that follow from a plan and its number of rungs.
+/// The lengths and costs that follow from a plan and its number of rungs.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pace {
     pub scans_per_interval: u64,
     pub events_per_interval: f64,
-    /// For each update: on the rungs below the target's, and on that.
+    /// Each update's cadence on the lower rungs, and on the target's rung.
     pub cadences: Vec<[Cadence; 2]>,
     pub segment_intervals: u64,
     pub least_sampling_intervals: u64,
@@ -143,10 +157,11 @@ pub(crate) struct Pace {
     reversal_cost: f64,
     displacement_cost: f64,
     draw_cost: f64,
-    /// These are for one chain: an interval beyond its events and updates, a whole interval, and the start
-    /// of a segment.
+    /// The work of one chain's interval beyond its events and updates.
     overhead: f64,
+    /// All the work of one chain's interval.
     pub interval_work: f64,
+    /// The work of building one chain's cursors at the start of a segment.
     rebuild_cost: f64,
 }
 
@@ -186,8 +201,8 @@ impl Schedule {
             None => self.pace_alone(plan, rungs),
         };
         let for_work = |work: f64| (work / (pace.interval_work * self.chains)) as u64;
-        let for_batches = plan.updates.iter().zip(&pace.cadences).map(|(update, both)| {
-            let intervals = LEAST_BATCHES * both[1].period / pace.scans_per_interval;
+        let for_batches = plan.updates.iter().zip(&pace.cadences).map(|(update, [_, top])| {
+            let intervals = LEAST_BATCHES * top.period / pace.scans_per_interval;
             let is_reserve = self.menu.has_reals && update.effort < 1.0;
             match update.is_spared() {
                 true => intervals.min(for_work(MOMENT)),
@@ -205,7 +220,7 @@ impl Schedule {
         }
     }
 
-    /// Each rung has a process of its own.
+    /// The pace of a plan in which each rung has a sampler of its own.
     fn pace_alone(&self, plan: &Plan, rungs: usize) -> Pace {
         let sweep_length = plan.sweeps().then_some(self.menu.sweep_length as f64);
         let (event_cost, granule) = (self.menu.event_cost(plan), sweep_length.unwrap_or(2.0));
@@ -213,32 +228,34 @@ impl Schedule {
         let whole = |events: f64| (events / weight / granule).ceil() * granule;
         let wanted = (self.measuring_cost / self.measuring_share).max(LEAST_INTERVAL) / event_cost;
         // Without a sampler, an interval or a scan with no update would only see the same state again.
-        let batch = |own: &PlannedUpdate| (2.0 * self.state_bytes + own.cost) * weight / own.effort;
-        let leading = plan.updates.iter().filter(|own| plan.sampler.is_none() && own.effort >= 1.0);
+        let batch = |update: &PlannedUpdate| {
+            (2.0 * self.state_bytes + update.cost) * weight / update.effort
+        };
+        let leading =
+            plan.updates.iter().filter(|update| plan.sampler.is_none() && update.effort >= 1.0);
         let for_updates = leading.map(batch).fold(0.0, f64::max) / event_cost;
         let rates = plan.sampler.map_or(0.0, |_| 20.0 * self.menu.generators as f64);
-        // A fallback works on the whole state, and prepares for that in each segment.
-        let fallback = plan.updates.iter().filter(|own| Some(&*own.name) == self.menu.fallback);
-        let preparing = fallback.map(|own| 4.0 * own.cost).sum::<f64>();
-        let bare = self.menu.costs.density.filter(|_| plan.sweeps() || plan.sampler.is_none());
+        // A fallback update works on the whole state, and must prepare for that again in each segment.
+        let fallback =
+            plan.updates.iter().filter(|update| Some(&*update.name) == self.menu.fallback);
+        let preparing = fallback.map(|update| 4.0 * update.cost).sum::<f64>();
+        let bare = self.menu.costs.density.filter(|_| !plan.keeps_rates());
         let rebuild_cost = bare.unwrap_or(self.menu.costs.cursor) + rates + preparing;
         let (events_per_scan, scans, running, swapping) = if rungs == 1 {
             (whole(wanted.max(for_updates)), 1.0, 1.0, 0.0)
         } else {
             let events = (0.5 * self.state_bytes).max(LEAST_SCAN_EVENTS);
             let idle = (IDLE_SCAN * events).max(2.0 * for_updates);
-            let (events, running) = (
-                whole(plan.sampler.map_or(idle, |_| events)),
-                (rungs - usize::from(!plan.walks)) as f64,
-            );
-            // An even number, so that every interval starts with the even gaps.
+            let events = whole(plan.sampler.map_or(idle, |_| events));
+            let running = (rungs - usize::from(!plan.walks)) as f64;
+            // The number of scans is even, so that every interval starts with swaps across the even gaps.
             let scans = 2.0 * (wanted / (2.0 * events * weight * running)).ceil();
             (events, scans, running, scans * (rebuild_cost + SWAP_COST * rungs as f64))
         };
         let displacement_cost = self.menu.displacement_cost(plan);
         let (mut cadences, mut updating) = (Vec::new(), 0.0);
         for update in &plan.updates {
-            // Half of what the lower rungs would get goes to the target's, where it is measured.
+            // Each lower rung gives half of its share of updates to the target's rung, which is the one measured.
             let share = 0.5 * update.effort * events_per_scan * event_cost;
             let both = [share, share * (running + 1.0)]
                 .map(|work| cadence(update, work, (displacement_cost, self.state_bytes), scans));
@@ -290,7 +307,7 @@ impl Schedule {
         }
     }
 
-    /// The memory that the draws of this many intervals take, in all chains.
+    /// The bytes that the draws of this many intervals take, in all chains.
     pub fn draw_bytes(&self, profile: &Profile, intervals: u64) -> f64 {
         let [draws, states] =
             [self.most_cells, self.most_states].map(|most| most.min(intervals as usize));
@@ -309,8 +326,8 @@ impl Schedule {
     }
 }
 
-/// Batches that take about `work` for each scan, and in which the attempts outweigh what it costs to
-/// end one and to begin one.
+/// A cadence that spends about `work` per scan. Batches are long enough for their attempts to outweigh the fixed work
+/// of ending and beginning one. A reflection is tried singly, at most once in an interval of `scans` scans.
 fn cadence(
     update: &PlannedUpdate,
     work: f64,
@@ -329,13 +346,12 @@ fn cadence(
 }
 
 impl Pace {
-    /// The work that a chain did in a segment of which `intervals` intervals count.
+    /// The work that a chain did in a segment, of whose intervals this many were kept.
     pub fn work(&self, result: &SegmentResult, intervals: u64) -> f64 {
         let Tally { events, reversals, .. } = Tally::total(&result.tallies);
-        let updating = result
-            .updates
-            .iter()
-            .map(|tally| tally.work + tally.displacements as f64 * self.displacement_cost);
+        let catching_up = |displacements: u64| displacements as f64 * self.displacement_cost;
+        let updating =
+            result.updates.iter().map(|tally| tally.work + catching_up(tally.displacements));
         events as f64 * self.event_cost
             + reversals as f64 * self.reversal_cost
             + intervals as f64 * self.overhead
@@ -343,7 +359,7 @@ impl Pace {
             + updating.sum::<f64>()
     }
 
-    /// All the work of an interval, for each of its events.
+    /// The whole work of an interval, divided by its events.
     pub fn work_per_event(&self) -> f64 {
         self.interval_work / self.events_per_interval
     }
@@ -358,10 +374,10 @@ impl Pace {
         self.rebuild_cost + intervals as f64 * self.interval_work
     }
 
-    /// The duration of a scan that suits a rung on which the chains did this, unless all are frozen.
+    /// The process time in which a rung makes a scan's events, from each chain's tally on it. `None` if all are frozen.
     pub fn duration(&self, tallies: &[Tally]) -> Option<f64> {
         let rate = |tally: &Tally| match tally.events {
-            // With so few events the chain has sunk into a well, whose rate is the better guide.
+            // A chain with so few events has sunk into a well, so its last rate is a better guide than its count.
             0..8 => tally.rate.min(8.0 / tally.time),
             events => events as f64 / tally.time,
         };

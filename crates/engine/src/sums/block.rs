@@ -1,4 +1,4 @@
-//! The sums over a few consecutive states of a list.
+//! Sums over consecutive states of a list. A *block* is the states that one cursor visits in turn.
 
 use std::ops::Range;
 
@@ -9,23 +9,39 @@ use super::moments::Moments;
 use crate::target::states::{Route, States};
 use crate::{Profile, Target, TargetCursor, TargetState};
 
-/// The marginals are not read at a state that lies this far below another, in logs. A million such states
-/// hold under 5·10⁻¹² of the mass.
+/// The marginals are not read at a state whose log density is this far below another's. A million such states hold
+/// under 5·10⁻¹² of the mass.
 const NEGLIGIBLE: f64 = 40.0;
 
-pub(super) struct Block {
+pub(super) struct Sums {
     pub log_weights: Vec<f64>,
     pub statistics: Moments,
     /// The marginals and monitors.
     pub watched: Moments,
-    /// How far moves had taken the cursor's log density from the true one, at the likeliest state.
-    pub drift: f64,
+    /// How far the cursor's log density had drifted at each block's likeliest state, weighted by the block's mass.
+    pub drift: Moments,
 }
 
-impl Block {
-    /// `peak` is the log density of some state, or −∞. The error is the number of a state at which the model
-    /// panics, or at which it or a statistic is not finite.
-    pub fn sum<T: Target>(
+impl Sums {
+    pub fn new(profile: &Profile) -> Self {
+        Self {
+            log_weights: Vec::new(),
+            statistics: Moments::new(profile.statistics.len()),
+            watched: Moments::new(profile.watched()),
+            drift: Moments::new(1),
+        }
+    }
+
+    pub fn append(&mut self, mut next: Self) {
+        self.log_weights.append(&mut next.log_weights);
+        self.statistics.merge(&next.statistics);
+        self.watched.merge(&next.watched);
+        self.drift.merge(&next.drift);
+    }
+
+    /// Sums the states with these `numbers`. `peak` is the highest log density so far, or −∞. The error is the
+    /// number of a state at which the model panics, or at which its density or a statistic is not finite.
+    pub fn of_block<T: Target>(
         (target, profile): (&T, &Profile),
         states: &States<'_, TargetState<T>>,
         numbers: Range<usize>,
@@ -33,12 +49,8 @@ impl Block {
     ) -> Result<Self, usize> {
         let (mut values, mut watched) =
             (vec![0.0; profile.statistics.len()], vec![0.0; profile.watched()]);
-        let mut block = Self {
-            log_weights: vec![f64::NEG_INFINITY; numbers.len()],
-            statistics: Moments::new(values.len()),
-            watched: Moments::new(watched.len()),
-            drift: 0.0,
-        };
+        let mut block = Self::new(profile);
+        block.log_weights = vec![f64::NEG_INFINITY; numbers.len()];
         let mut visitor = Visitor::<T> { model: target.model(), cursor: None, moves: Vec::new() };
         let mut likeliest = None;
         for (place, number) in numbers.enumerate() {
@@ -63,10 +75,12 @@ impl Block {
             };
             deadline::catch_panic(visit).and_then(Result::ok).ok_or(number)?;
         }
-        if let Some(number) = likeliest.filter(|_| states.route.is_some()) {
-            let truth = target.model().log_density(&states.get(number));
-            // At the edge of dependence only one of the two may forbid the state.
-            block.drift = (block.statistics.peak - truth).abs().min(1.0);
+        if let Some(number) = likeliest {
+            let truth =
+                states.route.as_ref().map(|_| target.model().log_density(&states.get(number)));
+            // Drift is capped at 1, since only one of the two may forbid a set that is nearly dependent.
+            let drift = truth.map_or(0.0, |truth| (block.statistics.peak - truth).abs().min(1.0));
+            block.drift.add(block.statistics.log_mass(), &[drift]);
         }
         Ok(block)
     }
@@ -116,7 +130,7 @@ impl<'a, T: Target> Visitor<'a, T> {
         Ok(Some((log_density, self.cursor.insert(cursor))))
     }
 
-    /// Returns whether the cursor got there. It stops before a forbidden move.
+    /// Moves the cursor to `goal`, stopping before any forbidden move. Returns whether it arrived.
     fn follow(&mut self, route: &Route<'_, TargetState<T>>, goal: &TargetState<T>) -> bool {
         let Some(cursor) = &mut self.cursor else { return false };
         self.moves.clear();
@@ -127,8 +141,8 @@ impl<'a, T: Target> Visitor<'a, T> {
         })
     }
 
-    /// A closure's cursor calls the density when it is built, which spares a second call. Any other may not
-    /// know all that the density forbids. Returns whether there is now a cursor at the goal.
+    /// Builds a cursor at `goal` if the model is a closure, whose cursor calls the density and so spares a second call.
+    /// Other cursors may not know all that the density forbids. Returns whether there is a cursor at `goal`.
     fn rebuild_closure(&mut self, goal: impl FnOnce() -> TargetState<T>) -> bool {
         let is_closure =
             self.cursor.as_mut().and_then(|cursor| cursor.log_ratio_at_once(&[])).is_some();

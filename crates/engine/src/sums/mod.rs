@@ -4,7 +4,6 @@ mod block;
 mod moments;
 mod sum;
 
-use serde_json::Map;
 use skewjump_advice::Setting;
 use skewjump_core::deadline::{Deadline, Stop};
 use skewjump_core::{Cursor, Model, Stream, stream};
@@ -13,11 +12,11 @@ use self::sum::THREADED_WORK;
 use crate::chain::segment::{Replica, StreamPosition, Tuning, Walker};
 use crate::chain::worker::Worker;
 use crate::checkpoint::{Checkpoint, Identity};
+use crate::conclude::blank_summary;
 use crate::measure::estimates::deviation;
 use crate::options::{DEFAULT_DRAWS, Settings};
 use crate::plan::Plan;
 use crate::policy::reserve;
-use crate::results::summary::FORMAT_VERSION;
 use crate::schedule::{BUDGET, SEGMENT, draw_bytes, most_states};
 use crate::state::RunState;
 use crate::target::pack;
@@ -28,28 +27,28 @@ use crate::{
     TargetCursor, TargetState,
 };
 
-/// Unless the user asks for a number, all draws together take at most this much work.
+/// The most work of all draws together, unless the user asks for a number of them: two seconds.
 const MOST_WORK: f64 = 2e9;
-/// A statistic that is a mean over the draws needs its effective sample size. It may have this many, within
-/// the budget of a sampled run.
+/// The most draws in a chain for a statistic that has no exact mean, and must reach its ESS by draws.
 const MOST_DRAWS_FOR_MEANS: usize = 1 << 20;
+/// The fewest draws in a chain, however costly they are.
 const FEWEST_DRAWS: usize = 16;
-/// A spread needs this many.
+/// The fewest draws in a chain when the run is stopped early. A standard deviation needs two.
 const FEWEST_WHEN_STOPPED: usize = 2;
-/// A draw that rounding has left forbidden is made again, up to this many times.
+/// How often a draw is made again if rounding has left it forbidden.
 const REDRAWS: usize = 8;
-/// An answer whose probabilities may be further off than this is not called exact.
+/// The largest error in a probability for which an answer is still called exact.
 const LARGEST_ERROR: f64 = 1e-3;
-/// A spread below this share of the mean is rounding.
+/// A standard deviation below this share of the mean is only rounding, and is reported as 0.
 const ROUNDING: f64 = 1e-12;
 
 /// Whether these options allow an exact answer.
 pub(crate) fn is_wanted(options: &Options) -> bool {
-    options.exact && options.sampler.is_none() && options.temper != Some(true)
+    !options.always_samples && options.sampler.is_none() && options.temper != Some(true)
 }
 
-/// The run, unless the options or a stored run rule it out, or the target cannot be summed. If the user
-/// should know why not, that is added to `warnings`.
+/// Makes an exact run. Returns `None` if the options or a stored run rule that out, or the target cannot be summed. If
+/// the user should know why, the reason is added to `warnings`.
 pub(crate) fn run<T: Target>(
     target: &T,
     worker: &dyn Worker,
@@ -77,24 +76,19 @@ pub(crate) fn run<T: Target>(
     if precision.of_weights > LARGEST_ERROR {
         return Ok(None);
     }
-    // A start has no use here, but a wrong one is still a mistake.
-    options
-        .starts
-        .iter()
-        .try_for_each(|start| worker.watched(&PackedState::new(start)).map(drop))?;
-    let settings = stored.map_or_else(|| options.settings(), |own| own.0.settings.clone());
+    // An exact run has no use for starts, but a wrong one is still an error.
+    for start in &options.starts {
+        worker.watched(&PackedState::new(start))?;
+    }
+    let settings =
+        stored.map_or_else(|| options.settings(), |(identity, _)| identity.settings.clone());
     let (plan, best) = (Plan::exact(worker.menu(), options), pack(target, &solved.best));
     if let Some(path) = options.checkpoint.as_deref().filter(|_| stored.is_none()) {
         let identity = Identity::new(worker, settings.clone(), &plan, best.clone())?;
         let walker =
             Walker::new(vec![Replica::at(best.clone())], StreamPosition::new(settings.seed, 0));
-        let mut checkpoint = Checkpoint::new(path, identity, &profile.monitors);
-        checkpoint.save(&RunState::new(
-            vec![walker],
-            Tuning::untuned(plan.clone(), vec![1.0]),
-            None,
-        ));
-        checkpoint.failure.map_or(Ok(()), Err)?;
+        let state = RunState::new(vec![walker], Tuning::untuned(plan.clone(), vec![1.0]), None);
+        Checkpoint::create(path, identity, &profile.monitors, &state)?;
     }
     let Drawn { draws, likeliest, stop } =
         draw(target, &solved, (profile, options, &settings), best.bytes(), deadline)?;
@@ -106,45 +100,25 @@ pub(crate) fn run<T: Target>(
         Stop::Signalled => "the run was interrupted, and has fewer draws".to_owned(),
         Stop::OutOfTime => "the time ran out, so the run has fewer draws".to_owned(),
     });
+    let best = worker.best(&best)?;
     let mut summary = Summary {
-        format_version: FORMAT_VERSION,
-        target: profile.description.clone(),
-        sampler: plan.sampler_name().to_owned(),
-        balance: plan.balance,
-        plan: crate::Plan { exact: true, ..Default::default() },
-        seed: settings.seed,
-        chains: settings.chains,
-        copies: 1,
         events,
-        warmup_events: 0,
         moves: events,
-        reversals: 0,
-        mean_excursion: None,
-        update_counts: Vec::new(),
         converged: true,
         interrupted: stop == Some(Stop::Signalled),
         verdict: verdict(&solved, profile),
         warnings: profile.warnings.iter().cloned().chain(cut_short).collect(),
         statistics: statistics(&solved, &draws, precision, ess),
-        marginals: Vec::new(),
-        best: worker.best(&best)?,
-        log_z: None,
-        tempering: None,
-        details: Map::new(),
-        inputs: Vec::new(),
-        findings: Vec::new(),
-        tables: Vec::new(),
         seconds: Seconds { setup, warmup: 0.0, sampling: deadline.elapsed() - setup },
+        ..blank_summary(profile, &settings, &plan, best)
     };
     let has_all_means = solved.statistics.iter().all(Option::is_some);
     if !has_all_means && (events as f64) < settings.ess {
         let reason =
             format!("there are {events} independent draws, fewer than the asked sample size");
         let ess = Setting::named("--ess");
-        summary.doubt(
-            reason,
-            &format!("The marginals and log Z are exact all the same. Lower {ess}."),
-        );
+        let advice = format!("The marginals and log Z are exact all the same. Lower {ess}.");
+        summary.doubt(reason, &advice);
     }
     let monitors = solved.report(profile, Some(ess), &mut summary);
     let mut run = Run { summary, draws };
@@ -167,7 +141,7 @@ fn verdict<S>(solved: &Solved<'_, S>, profile: &Profile) -> String {
     )
 }
 
-/// An exact mean counts as `ess` draws.
+/// The estimates of the headline statistics. One whose mean is exact reports `ess` as its effective sample size.
 fn statistics<S>(
     solved: &Solved<'_, S>,
     draws: &Draws,
@@ -197,7 +171,7 @@ struct Drawn {
     stop: Option<Stop>,
 }
 
-/// The draws to make in each chain, each at this cost. The run may keep fewer.
+/// How many draws to make in each chain, if each takes the work `cost`. The run may keep fewer.
 fn draw_count<S>(
     solved: &Solved<'_, S>,
     (profile, options, settings): (&Profile, &Options, &Settings),
@@ -278,7 +252,7 @@ fn draw<T: Target>(
         stop = deadline.passed().filter(|_| (FEWEST_WHEN_STOPPED..count).contains(&length));
     }
     let column = |index: usize| {
-        values.iter().map(|own| own[index..].iter().step_by(width).copied().collect()).collect()
+        values.iter().map(|chain| chain[index..].iter().step_by(width).copied().collect()).collect()
     };
     let (names, statistics) = (profile.statistics.clone(), (0..width).map(column).collect());
     let draws = Draws {

@@ -20,7 +20,7 @@ impl Moments {
         self.peak + self.mass.ln()
     }
 
-    /// The share of this mass that a part of it makes up.
+    /// The share of the total weight that `part` makes up.
     pub fn share_of(&self, part: &Self) -> f64 {
         (part.peak - self.peak).exp() * part.mass / self.mass
     }
@@ -38,7 +38,7 @@ impl Moments {
         }
     }
 
-    /// Takes in a mass at these values, and returns its share of the new total.
+    /// Takes in a weight of `mass` · exp(`peak`) at these values, and returns its share of the new total.
     #[inline]
     fn absorb(&mut self, (peak, mass): (f64, f64), values: &[f64]) -> f64 {
         let scale = (-(peak - self.peak).abs()).exp();
@@ -46,7 +46,7 @@ impl Moments {
             if peak > self.peak { (scale * self.mass, mass) } else { (self.mass, scale * mass) };
         (self.peak, self.mass) = (self.peak.max(peak), old + new);
         let (kept, share) = (old / self.mass, new / self.mass);
-        // A step from the heavier side keeps its digits, however far off the lighter side lies.
+        // Stepping from the heavier of the two means keeps its digits, however far off the lighter one lies.
         let (starts_at_mean, step) = if share < kept { (true, share) } else { (false, -kept) };
         for ((mean, variance), &value) in self.means.iter_mut().zip(&mut self.variances).zip(values)
         {

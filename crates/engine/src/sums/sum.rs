@@ -4,7 +4,7 @@ use skewjump_core::deadline::Deadline;
 use skewjump_core::rand::RngExt;
 use skewjump_core::{Model, Stream, abridged};
 
-use super::block::Block;
+use super::block::Sums;
 use super::moments::Moments;
 use crate::schedule::BUDGET;
 use crate::target::solved::{Solved, Spreads};
@@ -12,27 +12,27 @@ use crate::target::states::States;
 use crate::threads::Threads;
 use crate::{Error, Options, Profile, Target, TargetState};
 
-/// The most nominal nanoseconds: a fifth of the default budget of a sampled run.
+/// The most work of a sum: a fifth of the default budget of a sampled run.
 const MOST_WORK: f64 = BUDGET / 5.0;
 /// A sum may take this share of a time limit, which leaves the rest for sampling if it is given up.
 const SHARE_OF_LIMIT: f64 = 0.5;
-/// Without a limit, a model whose costs are a guess gets this share of the seconds that sampling would.
+/// With no time limit, the share of a target's `granted_seconds` that a sum may take.
 const SHARE_OF_GRANT: f64 = 0.25;
 /// The pace of a sum is judged only after this share of its time, since its first steps may be slow by chance.
 const JUDGED_SHARE: f64 = 0.05;
-/// The states of a block. Each block builds its cursor afresh, which bounds drift.
+/// The number of states in a block. Each block builds its cursor afresh, which bounds drift.
 const BLOCK: usize = 256;
 /// The most blocks that run side by side, between two looks at the clock.
 const LARGEST_WAVE: usize = 64;
 /// Less work than this is not worth starting threads for.
 pub(super) const THREADED_WORK: f64 = 1e6;
-/// The drift is measured at one state of each block, and may be larger at others.
+/// The factor from measured drift to a bound on it. Drift is measured at only one state of each block.
 const DRIFT_MARGIN: f64 = 10.0;
 /// How many of the likeliest states a run keeps.
 const LIKELIEST: usize = 64;
 
-/// None if the states are too many or too costly, or if the model fails at one. That adds a warning, and is no
-/// error, since a model need only work where its chains go.
+/// Sums over all states. Returns `None` if they are too many or too costly, or if the model fails at one. A failure
+/// adds a warning and is no error, since a model need only work where its chains go.
 pub(super) fn solve<'a, T: Target>(
     target: &'a T,
     profile: &Profile,
@@ -57,22 +57,21 @@ pub(super) fn solve<'a, T: Target>(
         if done > 0 && seconds.is_some_and(is_late) {
             return Ok(None);
         }
-        // The waves go by counts, so the threads change neither `peak` nor the order of the sums.
+        // The size of a wave depends only on counts, so the threads change neither `peak` nor the order of the sums.
         let blocks = (done / BLOCK).clamp(1, LARGEST_WAVE).min((count - done).div_ceil(BLOCK));
         let sum_block = |block: usize| {
             let first = done + block * BLOCK;
-            Block::sum((target, profile), &states, first..count.min(first + BLOCK), peak)
+            Sums::of_block((target, profile), &states, first..count.min(first + BLOCK), peak)
         };
-        for (number, block) in
-            threads.map(blocks, |block| Ok(sum_block(block)))?.into_iter().enumerate()
-        {
+        let wave = threads.map(blocks, |block| Ok(sum_block(block)))?;
+        for (number, block) in wave.into_iter().enumerate() {
             // A model that remembers a failure on one thread fails on the others too, so ask again.
             let again = |_| {
                 target.model().forget_failure();
                 sum_block(number)
             };
             match block.or_else(again) {
-                Ok(block) => sums.add(block),
+                Ok(block) => sums.append(block),
                 Err(failing) => {
                     target.model().forget_failure();
                     warnings.push(format!(
@@ -88,7 +87,7 @@ pub(super) fn solve<'a, T: Target>(
     Ok(sums.into_answer(profile, states))
 }
 
-/// In nominal nanoseconds.
+/// The work of visiting one state and reading its marginals.
 fn cost_of_state<T: Target>(
     target: &T,
     profile: &Profile,
@@ -99,34 +98,8 @@ fn cost_of_state<T: Target>(
     arriving + costs.marginals + 2.0 * (entries + profile.watched()) as f64
 }
 
-/// The blocks so far.
-struct Sums {
-    log_weights: Vec<f64>,
-    statistics: Moments,
-    watched: Moments,
-    drift: Moments,
-}
-
 impl Sums {
-    fn new(profile: &Profile) -> Self {
-        Self {
-            log_weights: Vec::new(),
-            statistics: Moments::new(profile.statistics.len()),
-            watched: Moments::new(profile.watched()),
-            drift: Moments::new(1),
-        }
-    }
-
-    fn add(&mut self, mut block: Block) {
-        self.log_weights.append(&mut block.log_weights);
-        self.statistics.merge(&block.statistics);
-        self.watched.merge(&block.watched);
-        if block.statistics.peak.is_finite() {
-            self.drift.add(block.statistics.log_mass(), &[block.drift]);
-        }
-    }
-
-    /// None if no state is allowed or a sum overflowed. Sampling then says what is wrong.
+    /// The exact answer, or `None` if no state is allowed or a sum overflowed. Sampling then says what is wrong.
     fn into_answer<'a, S: 'a>(
         self,
         profile: &Profile,

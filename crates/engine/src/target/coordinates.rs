@@ -6,19 +6,19 @@ use crate::Error;
 
 /// A state that can be written as a list of integers, which is how draws are stored and reported.
 pub trait Coordinates: Sized {
-    /// The integers.
+    /// The state's integers, in a fixed order.
     fn to_coordinates(&self) -> Vec<i64>;
 
     /// The state with these integers, or an error that names the first one that does not fit.
     fn from_coordinates(values: &[i64]) -> Result<Self, Error>;
 
-    /// Any real numbers beside the integers. They are stored with them, but are not among the variables
-    /// of saved draws: see [`Draws::reals`](crate::Draws::reals).
+    /// Any real numbers in the state. They are stored with the integers, but are not among the variables of saved
+    /// draws: read them with [`Draws::reals`](crate::Draws::reals).
     fn reals(&self) -> &[f64] {
         &[]
     }
 
-    /// Gives those to a state that was made from its integers.
+    /// Restores the real numbers of a state that [`Coordinates::from_coordinates`] has made.
     fn set_reals(&mut self, _reals: Vec<f64>) {}
 }
 
@@ -40,8 +40,8 @@ impl<D: Coordinates> Coordinates for MixedState<D> {
     }
 }
 
-/// Converts the integers of a state, or names the first that `convert` refuses. `alphabet` describes those that
-/// it takes, as in "0 or 1".
+/// Converts each integer of a state, for use in [`Target::decode`](crate::Target::decode). The error names the first
+/// entry that `convert` refuses, and says that `alphabet`, such as "0 or 1", was expected.
 pub fn decode_entries<T>(
     values: &[i64],
     alphabet: &str,
@@ -82,10 +82,13 @@ macro_rules! integer_coordinates {
 
 integer_coordinates!(i8, u8, i32, u32, i64, usize);
 
-/// Zero spelled in two bytes, as no integer is. The bits of a state's real numbers follow it.
+/// The mark between a state's integers and its real numbers: zero in two bytes, which no integer is written as.
 const REALS_FOLLOW: [u8; 2] = [0x80, 0];
 
-/// A state as a run stores it: in variable-length integers, of one byte each for spins and small counts.
+/// A state as a run stores it: in zigzag variable-length integers, of one byte each for spins and small counts.
+///
+/// Any real numbers come after the integers, behind a mark at which [`PackedState::unpack`] stops. So whatever compares
+/// states by their entries sees only the discrete part.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct PackedState(#[serde(with = "serde_bytes")] pub(crate) Vec<u8>);
 

@@ -6,20 +6,19 @@
 pub struct Hints {
     /// How the plan that warm-up begins with divides its work.
     pub first_plan: FirstPlan,
-    /// The name of an [update](crate::Model::updates) that stays out of the plan until the sampler proves slow.
+    /// The name of an [update](crate::Model::updates) that joins the plan only once the sampler has proved slow.
     pub fallback_update: Option<&'static str>,
     /// Whether the moves are known to join all allowed states.
     pub support: Support,
     /// The work of an event on a ladder's hot rungs, as a multiple of its work at the target.
     pub hot_rung_cost: f64,
-    /// Whether the monitors take rare, huge values. They then have no say in the choice of plan, or in whether
-    /// a light mode matters.
+    /// Whether the monitors take rare, huge values. They then affect neither the plan nor whether a light mode matters.
     pub has_heavy_tailed_monitors: bool,
-    /// The most variables that one challenge may change, for a model whose distant states are costly.
+    /// The most variables that the search for other modes may change at once. Set it if distant states are costly.
     pub most_changes: usize,
     /// The most work to spend on reading the marginals, as a share of the work of moving.
     pub measuring_share: f64,
-    /// The work that the marginals are known to need. It raises the default budget, at most fourfold.
+    /// The work that the marginals are known to need. A value above the default budget raises it, at most fourfold.
     pub needed_work: f64,
     /// The effective samples that the slowest marginal needs to reach
     /// [`marginal_mcse`](crate::Profile::marginal_mcse), if warm-up should plan for that.
@@ -33,9 +32,9 @@ pub struct Hints {
     pub fixed_statistic: Option<usize>,
     /// The log ratios that one variable's heat bath takes, if the cursor makes it from single attempts.
     pub ratios_per_redraw: Option<f64>,
-    /// The number of estimates that [`complete`](crate::Target::complete) adds. Time is kept for them.
+    /// How many estimates [`complete`](crate::Target::complete) adds. A run with a time limit reserves time for them.
     pub added_estimates: usize,
-    /// The seconds after which the default budget counts as spent, if the costs are only a guess.
+    /// A default time limit in seconds, for a target whose costs are only a guess. It grows with the asked ESS.
     pub granted_seconds: Option<f64>,
 }
 
@@ -65,9 +64,9 @@ impl Default for Hints {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum FirstPlan {
-    /// The sampler leads, and each of the model's updates gets a quarter of its work.
+    /// The sampler leads, and each of the model's updates gets a quarter as much work as the sampler.
     Balanced,
-    /// The sampler leads, and each update gets 2% of its work.
+    /// The sampler leads, and each update gets 2% as much work as the sampler.
     MostlySampler,
     /// The model's first update gets most of the work, whether or not there is a sampler.
     MostlyFirstUpdate,
@@ -81,9 +80,10 @@ pub enum FirstPlan {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Support {
-    /// Nothing is known, so the run makes more challenges and looks for states that are cut off.
+    /// Nothing is known, so the run searches harder for other modes, and looks for states that are cut off.
     Unknown,
-    /// A variable that no move can change has that value in every allowed state, or else challenges will show it.
+    /// A variable that no move can change has that value in every allowed state, or else the usual search for other
+    /// modes will show otherwise. The run then skips its checks for states that are cut off.
     Known,
     /// The updates join the allowed states, but the generators do not. The text says why.
     Split(String),

@@ -4,12 +4,15 @@ use skewjump_core::Stream;
 
 use crate::Error;
 
-/// A target whose replicas can share a sweep. Its reference must be uniform.
+/// A target whose replicas can be swept together. A *replica* is one state, with its own power of the density.
+///
+/// Return one from [`Target::lanes`](crate::Target::lanes). The model's reference distribution must be uniform.
 pub trait LaneTarget {
-    /// What that costs, unless this model does not allow it.
+    /// The width, costs and updates of the target's banks, or `None` if this model cannot run in lanes.
     fn offer(&self) -> Option<LaneOffer>;
 
-    /// Replicas at these states, as [`Target::encode`](crate::Target::encode) writes them.
+    /// A bank with one replica at each of these states, written as by [`Target::encode`](crate::Target::encode). It
+    /// must seed all its random numbers from `rng`.
     fn bank(
         &self,
         states: &mut dyn Iterator<Item = Vec<i64>>,
@@ -20,26 +23,26 @@ pub trait LaneTarget {
 /// What sweeping in lanes costs, in nominal nanoseconds.
 #[derive(Clone, Debug)]
 pub struct LaneOffer {
-    /// The number of replicas that cost as much as one.
+    /// The number of lanes in a vector. Sweeping this many replicas costs as much as sweeping one.
     pub width: usize,
-    /// One attempt of a sweep, in one replica.
+    /// The work of one attempt of a sweep, for each replica.
     pub attempt: f64,
-    /// Putting a replica into a bank, and taking it out.
+    /// The work of putting one replica into a bank and taking it out again.
     pub loading: f64,
     /// The error in each headline statistic that comes from rounding the model.
     pub rounding: Vec<f64>,
-    /// The updates that a bank makes, in the order of their numbers.
+    /// The updates that a bank can make. [`Bank::update`] takes an index into this list.
     pub updates: Vec<LaneUpdate>,
 }
 
 /// An update that a [`Bank`] can make.
 #[derive(Clone, Debug)]
 pub struct LaneUpdate {
-    /// Its name in plans and summaries.
+    /// The update's name in plans and summaries.
     pub name: &'static str,
-    /// Of one attempt.
+    /// The work of one attempt, in nanoseconds.
     pub cost: f64,
-    /// Whether it works on two replicas of one rung. The others stand in for the model's own.
+    /// Whether the update acts on two replicas at one power. If not, it replaces the model's update of that name.
     pub needs_pairs: bool,
 }
 
@@ -50,26 +53,27 @@ pub struct Pass {
     pub attempts: u64,
     /// The attempts that changed a state.
     pub moves: u64,
-    /// Their nominal nanoseconds.
+    /// The work of the pass, in nanoseconds.
     pub work: f64,
 }
 
-/// Numbered replicas. `powers` has each one's power of the density.
+/// Replicas that are swept together, numbered from 0. Wherever `powers` is passed, replica k targets π^`powers[k]`.
 pub trait Bank {
     /// Tries every generator on every replica by Metropolis' rule, as `sweep` does, and returns the
     /// number of moves. A replica whose power is zero becomes an independent uniform draw.
     fn sweep(&mut self, powers: &[f64]) -> u64;
 
-    /// Tries one update on every replica, or else on each of the `pairs`.
+    /// Tries update number `kind` of the [offer](LaneOffer::updates) on every replica, or on each of `pairs` if it
+    /// needs them.
     fn update(&mut self, kind: usize, powers: &[f64], pairs: &[[usize; 2]]) -> Pass;
 
     /// Writes each replica's log density.
     fn log_densities(&self, out: &mut [f64]);
 
-    /// Adds the headline statistics of some replicas to `sums`.
+    /// Adds the headline statistics of each `chosen` replica to `sums`.
     fn add_statistics(&self, chosen: &[usize], sums: &mut [f64]);
 
-    /// Writes the means of the marginals and monitors over some replicas, and their variances.
+    /// Writes the mean and the variance, over the `chosen` replicas, of each marginal and then each monitor.
     fn read(&self, chosen: &[usize], means: &mut [f64], variances: &mut [f64]);
 
     /// One replica's state, as the target encodes it.

@@ -24,30 +24,39 @@ pub type TargetCursor<'a, T> = <<T as Target>::Model as Model>::Cursor<'a>;
 
 /// A model together with what to report about it: what [`sample`](crate::sample) takes.
 ///
-/// [`Custom`](crate::Custom) makes one from any model.
+/// [`Custom`](crate::Custom) makes a target of any model. To write your own, give the first four methods; the rest are
+/// optional. A target reports three kinds of quantity, all named in its [`Profile`]:
+///
+/// | Kind | Measured | Use |
+/// |---|---|---|
+/// | headline statistic | at every event | reported; each must reach the asked effective sample size |
+/// | marginal | now and then | reported; the chains must agree on each |
+/// | monitor | with the marginals | not reported; the chains must agree on each |
 pub trait Target: Sync {
-    /// The distribution.
+    /// The type of the distribution. Its states must convert to integers.
     type Model: Model<Space: Space<State: Coordinates>>;
 
-    /// The distribution.
+    /// The distribution to sample.
     fn model(&self) -> &Self::Model;
 
     /// The names of what is measured, the default sampler, and the costs.
     fn profile(&self) -> Profile;
 
-    /// Writes the headline statistics. It is called at every event, so it should cost less.
+    /// Writes one value for each of [`Profile::statistics`]. It is called at every event, so it should be very cheap.
     fn statistics(&self, cursor: &TargetCursor<'_, Self>, out: &mut [f64]);
 
-    /// Writes the marginals and then the monitors. Calls are spaced to suit [`Costs`](crate::Costs).
+    /// Writes one value for each of [`Profile::marginals`], and then of [`Profile::monitors`]. Any value with the right
+    /// mean will do, such as a conditional probability. The cursor must be left at the same state.
     fn marginals(&self, cursor: &mut TargetCursor<'_, Self>, out: &mut [f64]);
 
-    /// A state as the user writes it. Its [real numbers](Coordinates::reals) are stored apart.
+    /// The integers that stand for a state in draws and starts. Its [real numbers](Coordinates::reals) are stored
+    /// apart.
     fn encode(&self, state: &TargetState<Self>) -> Vec<i64> {
         state.to_coordinates()
     }
 
-    /// The names of the values that [`Target::encode`] gives, for saved draws. Any that are left
-    /// out are numbered by their place, from 0.
+    /// The column names for the values of [`Target::encode`] in saved draws. Any left out are numbered by place, from
+    /// 0.
     fn variables(&self) -> Vec<String> {
         Vec::new()
     }
@@ -57,7 +66,7 @@ pub trait Target: Sync {
         Coordinates::from_coordinates(values)
     }
 
-    /// The value to report for the likeliest state seen.
+    /// The value to report for the likeliest state seen, such as its energy. The default is its log density.
     fn objective(&self, state: &TargetState<Self>) -> f64 {
         self.model().log_density(state)
     }
@@ -68,36 +77,35 @@ pub trait Target: Sync {
         Ok(())
     }
 
-    /// The same model with coarser arithmetic, if it has such a form. A checkpoint that was made with
-    /// either form resumes.
+    /// A form of the model with coarser arithmetic, if an earlier release sampled one, so that its checkpoints resume.
     fn coarse_model(&self) -> Option<Self::Model> {
         None
     }
 
-    /// The means to sweep many replicas at once, if the target has them.
+    /// A way to sweep many replicas at once in the lanes of a vector, if the target has one.
     fn lanes(&self) -> Option<Box<dyn LaneTarget + '_>> {
         None
     }
 
-    /// For a model on bits that has no generators: a quick approximation that has them, with its costs.
-    /// The search for other modes walks on that. Any further bits of its states must be on.
+    /// For a model on bits that has no generators: a quick approximation that has them, with its costs. The search for
+    /// other modes walks on the approximation. If that has more bits than the model, the extra ones must stay on.
     fn stand_in(&self) -> Option<(&impl Model<Space = Bits>, Costs)> {
         None::<(&Density<Bits, fn(&Vec<bool>) -> f64>, _)>
     }
 
-    /// The exact answers, if the target has its own way to them. It is asked once, and only if they are wanted.
-    /// Without them, a run visits every state if there are at most about 2²⁰, and otherwise samples.
+    /// The exact answers, if the target has its own way to them. It is called at most once, when the options allow an
+    /// exact answer. After `None`, a run sums over [`Target::states`] if that is affordable, and otherwise samples.
     fn solve(&self) -> Result<Option<Solved<'_, TargetState<Self>>>, Error> {
         Ok(None)
     }
 
-    /// The states to visit for an exact answer, if they are few.
+    /// The states to sum over for an exact answer. The default is the whole space, if it has at most 2²⁰ states.
     fn states(&self) -> Option<States<'_, TargetState<Self>>> {
         States::of_space(self.model().space())
     }
 
-    /// Writes values with the same means as [`Target::marginals`] does. A sum over all states has no noise to
-    /// reduce, so these may be the plainest.
+    /// Replaces [`Target::marginals`] in a sum over all states. The values must have the same means, but a sum has no
+    /// noise to reduce, so the cheapest will do.
     fn plain_marginals(&self, cursor: &mut TargetCursor<'_, Self>, out: &mut [f64]) {
         self.marginals(cursor, out);
     }
@@ -107,7 +115,7 @@ pub trait Target: Sync {
         &[]
     }
 
-    /// The text of one of those, unless this run has none.
+    /// The text of the file `name`, one of [`Target::file_names`], or `None` to leave it out for this run.
     fn file(&self, _name: &str, _run: &Run) -> Option<String> {
         None
     }
@@ -118,7 +126,7 @@ pub trait Target: Sync {
     }
 }
 
-/// All that is stored of a state.
+/// Packs a state for storage: its encoded integers, and then any real numbers.
 pub(crate) fn pack<T: Target>(target: &T, state: &TargetState<T>) -> PackedState {
     PackedState::new(&target.encode(state)).with_reals(state.reals())
 }

@@ -4,13 +4,13 @@ use skewjump_core::Stream;
 
 use crate::{Error, Estimate, LogZ, Profile, Summary};
 
-/// A mean may lie this far beyond its variable's two values, by rounding.
+/// How far rounding may take an exact mean beyond the two values of its variable.
 const SLACK: f64 = 1e-9;
-/// A few dozen times the precision of one operation.
+/// The relative error allowed for each term of a sum: a few dozen times the precision of one operation.
 const ROUNDING: f64 = 1e-14;
 
-/// What [`Target::solve`](crate::Target::solve) gives: exact answers, and the means to draw independent
-/// states of the type `S`. A run then needs no chain.
+/// What [`Target::solve`](crate::Target::solve) returns: exact answers, and a way to draw independent states of type
+/// `S`. Make one with [`Solved::new`], and add [statistics](Solved::statistics) and [marginals](Solved::marginals).
 #[must_use]
 pub struct Solved<'a, S> {
     pub(crate) log_z: f64,
@@ -18,14 +18,14 @@ pub struct Solved<'a, S> {
     pub(crate) statistics: Vec<Option<f64>>,
     pub(crate) marginals: Vec<f64>,
     pub(crate) monitors: Vec<f64>,
-    /// Without them, a statistic's comes from the draws, and a marginal's from its two values.
+    /// If this is `None`, a statistic's spread comes from the draws, and a marginal's from its two values.
     pub(crate) spreads: Option<Spreads>,
-    /// Of the marginals, where the profile has only some of them.
+    /// The names of all marginals, if the profile lists only some.
     pub(crate) names: Option<Box<dyn Iterator<Item = String> + 'a>>,
     /// A bound on the error of log Z and of any probability, beyond that of plain sums in double precision.
     pub(crate) error: f64,
     pub(crate) best: S,
-    /// Whether no state is likelier than that. Otherwise a draw may take its place.
+    /// Whether `best` is known to be a likeliest state. If not, the likeliest draw takes its place.
     pub(crate) is_best_known: bool,
     /// The first few states in falling order of density, if they are known.
     pub(crate) likeliest: Vec<S>,
@@ -36,18 +36,18 @@ pub struct Solved<'a, S> {
 /// Standard deviations under the target.
 pub(crate) struct Spreads {
     pub statistics: Vec<f64>,
-    /// Those of the marginals and then the monitors.
+    /// The standard deviations of the marginals, and then of the monitors.
     pub watched: Vec<f64>,
 }
 
 /// Bounds on the errors of an exact answer.
 #[derive(Clone, Copy)]
 pub(crate) struct Precision {
-    /// That of log Z and of any probability.
+    /// The error of log Z and of any probability.
     pub of_weights: f64,
-    /// That of a quantity's values by plain rounding, as a share of their size.
+    /// The error of a quantity's values from plain rounding, as a share of their size.
     relative: f64,
-    /// What the method adds to it, for values of size 1 or more.
+    /// The error that the method adds to values of size 1 or more.
     absolute: f64,
 }
 
@@ -58,18 +58,14 @@ impl Precision {
         // Programs may divide by the error, so it is never 0.
         let mcse = Some(self.of_weights * sd + of_values).filter(|&error| error > 0.0);
         let (mcse, ess) = (mcse.unwrap_or(self.of_weights), ess.filter(|_| sd > 0.0));
-        Estimate {
-            mcse,
-            ess,
-            rhat: ess.map(|_| 1.0),
-            is_summed: true,
-            ..Estimate::exact(name, mean, sd)
-        }
+        let exact = Estimate::exact(name, mean, sd);
+        Estimate { mcse, ess, rhat: ess.map(|_| 1.0), is_summed: true, ..exact }
     }
 }
 
 impl<'a, S> Solved<'a, S> {
-    /// From the log of the sum of the density, a likeliest state, and a function that draws from π.
+    /// An answer made of log Z, which is the log of the density's sum, a likeliest state, and a function that draws
+    /// from π.
     pub fn new(log_z: f64, best: S, draw: impl Fn(&mut Stream) -> S + Sync + 'a) -> Self {
         Self {
             log_z,
@@ -87,45 +83,43 @@ impl<'a, S> Solved<'a, S> {
         }
     }
 
-    /// The means of the profile's statistics. One that is given as `None` is a mean over the draws.
+    /// Sets the mean of each of the profile's statistics. One that is given as `None` is averaged over the draws.
     pub fn statistics(self, statistics: Vec<impl Into<Option<f64>>>) -> Self {
         Self { statistics: statistics.into_iter().map(Into::into).collect(), ..self }
     }
 
-    /// The means of its marginals: probabilities, unless it has other [values](Profile::two_values).
+    /// Sets the mean of each marginal. They must be probabilities, unless the profile has other
+    /// [values](Profile::two_values).
     pub fn marginals(self, marginals: Vec<f64>) -> Self {
         Self { marginals, ..self }
     }
 
-    /// The names of the marginals, where the profile has only some of them.
+    /// Sets the names of all marginals, for a target whose profile lists only some of them.
     pub fn marginal_names(self, names: impl Iterator<Item = String> + 'a) -> Self {
         Self { names: Some(Box::new(names)), ..self }
     }
 
-    /// A bound on the error of log Z and of any probability, where the method adds to that of plain sums.
+    /// Sets a bound on the error of log Z and of any probability, if the method is less precise than plain sums.
     pub fn error(self, error: f64) -> Self {
         Self { error, ..self }
     }
 
-    /// Whether the state given to [`Solved::new`] is a likeliest one, as by default. If not, a likelier draw replaces it.
+    /// Says whether the state given to [`Solved::new`] is a likeliest one, as by default. If not, a draw replaces it.
     pub fn is_best_known(self, is_best_known: bool) -> Self {
         Self { is_best_known, ..self }
     }
 
-    /// Roughly the nanoseconds of a draw. Costly ones are made in fewer numbers, and on several threads.
+    /// Sets the rough nanoseconds of a draw. Costly draws are made in smaller numbers, and on several threads.
     pub fn draw_cost(self, draw_cost: f64) -> Self {
         Self { draw_cost, ..self }
     }
 
-    /// For states with this many entries.
+    /// The bounds on this answer's errors, for states with this many entries.
     pub(crate) fn precision(&self, profile: &Profile, entries: usize) -> Precision {
         let (relative, terms) =
             (ROUNDING * entries as f64, profile.largest_term.max(self.log_z.abs()));
-        Precision {
-            of_weights: self.error + relative + ROUNDING * terms,
-            relative,
-            absolute: self.error,
-        }
+        let of_weights = self.error + relative + ROUNDING * terms;
+        Precision { of_weights, relative, absolute: self.error }
     }
 
     /// Writes the marginals and log Z in a summary, each counting as `ess` draws, and returns the monitors. An exact
@@ -138,7 +132,7 @@ impl<'a, S> Solved<'a, S> {
     ) -> Vec<Estimate> {
         let precision = self.precision(profile, summary.best.state.len());
         let Self { log_z, marginals, monitors, spreads, names, draw, .. } = self;
-        // Its sums take as much memory as the estimates are about to.
+        // The sums that `draw` holds take as much memory as the estimates are about to.
         drop(draw);
         let two_values = profile.two_values.or(spreads.is_none().then_some([0.0, 1.0]));
         let mut spreads = spreads.into_iter().flat_map(|spreads| spreads.watched);
@@ -150,10 +144,8 @@ impl<'a, S> Solved<'a, S> {
             // A mean of conditional probabilities varies less than the variable itself.
             let mean = mean.clamp(low, high);
             let sd = ((mean - low) * (high - mean)).sqrt();
-            Estimate {
-                mcse: precision.of_weights * (high - low),
-                ..precision.estimate(name, [mean, sd], ess)
-            }
+            let mcse = precision.of_weights * (high - low);
+            Estimate { mcse, ..precision.estimate(name, [mean, sd], ess) }
         };
         let names = names.unwrap_or_else(|| Box::new(profile.marginals.iter().cloned()));
         summary.marginals =
@@ -163,24 +155,20 @@ impl<'a, S> Solved<'a, S> {
         monitors.map(|(name, mean)| estimate(name, mean, None)).collect()
     }
 
-    /// An error if the answers do not fit the profile.
+    /// Checks that the answers are finite, in range, and as many as the profile names.
     pub(crate) fn fit(&self, profile: &Profile) -> Result<(), Error> {
         let [low, high] = profile.two_values.unwrap_or([0.0, 1.0]);
-        let found = [self.statistics.len(), self.marginals.len()];
-        let named = if self.names.is_some() { found[1] } else { profile.marginals.len() };
+        let given = [self.statistics.len(), self.marginals.len()];
+        let named =
+            if self.names.is_some() { self.marginals.len() } else { profile.marginals.len() };
         let expected = [profile.statistics.len(), named];
         let is_stray = |mean: &&f64| !(low - SLACK..=high + SLACK).contains(*mean);
-        let fault = if found != expected {
-            format!("{found:?} statistics and marginals, expected {expected:?} as in its profile")
+        let mut means = self.statistics.iter().flatten().chain([&self.log_z]);
+        let fault = if given != expected {
+            format!("{given:?} statistics and marginals, expected {expected:?} as in its profile")
         } else if let Some(mean) = self.marginals.iter().find(is_stray) {
             format!("a marginal of {mean}, expected {low} to {high}")
-        } else if !self
-            .statistics
-            .iter()
-            .flatten()
-            .chain([&self.log_z])
-            .all(|mean| mean.is_finite())
-        {
+        } else if !means.all(|mean| mean.is_finite()) {
             "a statistic or log Z that is not finite".to_owned()
         } else {
             return Ok(());

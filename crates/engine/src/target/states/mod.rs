@@ -17,7 +17,8 @@ pub(crate) struct Route<'a, S> {
     pub stays_allowed: bool,
 }
 
-/// Every allowed state of a model, once each. Forbidden ones may be among them.
+/// A list for [`Target::states`](crate::Target::states), with every allowed state once. It may hold forbidden ones too.
+/// Each constructor returns `None` if the states are too many to sum, as more than 2²⁰ are.
 pub struct States<'a, S> {
     tuples: Tuples,
     from_digits: FromDigits<'a, S>,
@@ -26,7 +27,7 @@ pub struct States<'a, S> {
     pub density_error: f64,
 }
 
-/// Whether a space with this log of its size is small enough.
+/// Whether exp(`log_size`) states are few enough to sum.
 fn is_small(log_size: f64) -> bool {
     log_size.exp().round() <= MOST_STATES as f64
 }
@@ -44,7 +45,7 @@ impl<'a, S> States<'a, S> {
         self.tuples.read(number, &self.from_digits)
     }
 
-    /// The states in which each variable takes every value below its size. `write` gets the values.
+    /// The states in which variable k takes each value below `sizes[k]`. `write` makes a state from the values.
     pub fn product(
         sizes: impl IntoIterator<Item = usize>,
         write: impl Fn(Vec<usize>) -> S + Sync + 'a,
@@ -62,8 +63,8 @@ impl<'a, S> States<'a, S> {
         }))
     }
 
-    /// The states in which each row takes one of its columns, and no two take the same unless that is `shared`.
-    /// `write` gets the column of each row.
+    /// The states in which each row takes one of the columns that `rows` lists for it, and no two rows take the same
+    /// column unless it is `shared`. `write` makes a state from the column of each row.
     pub fn matchings(
         rows: impl Iterator<Item = Vec<usize>>,
         shared: Option<usize>,
@@ -98,7 +99,7 @@ impl<'a, S> States<'a, S> {
         }))
     }
 
-    /// The ways to choose `size` of the free items. `write` gets whether each is chosen.
+    /// The ways to choose `size` of `items` items. `write` makes a state from whether each is chosen.
     fn choices(
         items: usize,
         size: usize,
@@ -148,8 +149,8 @@ impl<'a, S> States<'a, S> {
 }
 
 impl<'a> States<'a, Vec<bool>> {
-    /// The sets that hold the `required` items, and any other only together with the earlier ones that it `needs`.
-    /// Their route is by flips, so a set that is allowed must stay so without its last item.
+    /// The sets that hold every `required` item, and any other item only with the earlier items that it `needs`. A
+    /// cursor goes between them by flips, so an allowed set must stay allowed without its last item.
     pub fn sets<'b>(required: Vec<bool>, needs: impl Fn(usize) -> &'b [usize]) -> Option<Self> {
         let free = places_of(&required, false);
         let needed_places = |&item: &usize| -> Vec<usize> {
@@ -173,7 +174,8 @@ impl<'a> States<'a, Vec<bool>> {
         }))
     }
 
-    /// The subsets of a space that hold the `required` items. Their route is by swaps, if the space has those.
+    /// The subsets in `space` that hold the `required` items. A cursor goes between them by swaps, if the space has
+    /// any.
     pub fn subsets(space: Subsets, required: &[usize]) -> Option<Self> {
         let mut least = vec![false; space.items()];
         required.iter().for_each(|&item| least[item] = true);

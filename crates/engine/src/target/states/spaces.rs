@@ -8,11 +8,11 @@ use skewjump_core::{deadline, stream};
 use super::{States, is_small};
 use crate::Coordinates;
 
-/// A walk may try this many moves, which takes a few seconds.
+/// The most moves to try in listing a space by walking over it. They take a few seconds.
 const MOST_MOVES: f64 = 5e7;
 
 impl<'a, S: Coordinates + Clone + Sync + 'a> States<'a, S> {
-    /// None unless the space is finite and small.
+    /// All states of a space, or `None` unless it is finite and small.
     pub(crate) fn of_space<X: Space<State = S>>(space: &'a X) -> Option<Self> {
         let log_size = space.log_size().filter(|&size| is_small(size) && space.reals() == 0)?;
         let example = space.random_state(&mut stream(0, 0));

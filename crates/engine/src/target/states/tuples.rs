@@ -2,7 +2,7 @@
 
 /// The most states that are summed one by one.
 pub(super) const MOST_STATES: usize = 1 << 20;
-/// A search that meets this many prefixes is lost in dead ends.
+/// The most prefixes that a listing may visit. One that needs more is lost in dead ends, and is given up.
 const MOST_PREFIXES: usize = 8 * MOST_STATES;
 /// Each tuple is stored in one word, so it has at most this many digits that can vary.
 pub(super) const MOST_DIGITS: usize = u64::BITS as usize;
@@ -57,7 +57,7 @@ struct Search<'a, F> {
 }
 
 impl<F: Fn(&[usize], usize) -> bool> Search<'_, F> {
-    /// Lists all tuples that begin with the prefix, whose code is given.
+    /// Lists all tuples that begin with the current prefix, whose code is `code`. Returns `None` if they are too many.
     fn extend(&mut self, code: u64) -> Option<()> {
         let place = self.prefix.len();
         let Some(&radix) = self.radices.get(place) else {
