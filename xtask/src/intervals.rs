@@ -6,7 +6,7 @@ use serde_json::Value;
 use skewjump::core::{Stream, stream};
 use skewjump::models::selection::{ModelPrior, Prior};
 use skewjump::rand::RngExt;
-use skewjump::targets::SelectionTarget;
+use skewjump::targets::{Family, Regression, SelectionTarget};
 use skewjump::{Options, sample};
 
 use crate::trial::families::selection::{blend, noise, orthonormal, table};
@@ -99,7 +99,10 @@ impl Arguments {
         let options = Options::new().seed(seed).threads(1).ess(self.ess);
         let summary = match prior {
             Some(prior) => sample(&builder.prior(prior).build()?, &options)?.summary,
-            None => sample(&builder.build_logistic()?, &options)?.summary,
+            None => match builder.family(Family::Binomial).build_regression()? {
+                Regression::Logistic(target) => sample(&target, &options)?.summary,
+                _ => unreachable!("the family is binomial"),
+            },
         };
         let mut tallies = [[0.0; 2]; 3];
         let ends = |interval: &Value| [0, 1].map(|end| interval[end].as_f64().unwrap_or(f64::NAN));

@@ -24,7 +24,7 @@ pub enum Command {
     Completions(completions::Arguments),
 }
 
-// These have no doc comments, which would replace the help of the command inside them.
+// `Printed` and `Sampled` have no doc comments, which would replace the help of the command inside them.
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Printed<C: Args> {

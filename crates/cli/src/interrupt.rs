@@ -17,14 +17,14 @@ const ECHO: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub struct Signals {
-    /// Whether any has asked the run to stop.
+    /// Whether a signal has asked the run to stop.
     pub stop: Arc<AtomicBool>,
     /// The status to exit with if the job was told to end, or else 0.
     status: Arc<AtomicUsize>,
 }
 
 impl Signals {
-    /// From now on each of the signals sets `stop`, and a second Ctrl-C ends the process.
+    /// Installs handlers by which each of the signals sets `stop`, and a second Ctrl-C ends the process.
     pub fn listen() -> Self {
         let signals = Self::default();
         let installed = signals.listen_for_ctrl_c();

@@ -16,7 +16,7 @@ pub fn report(warnings: &[String], result: impl Display) -> ExitCode {
     report_by(warnings, |out| writeln!(out, "{result}"))
 }
 
-/// The same for a result that is too large to hold as text.
+/// Writes the warnings and then streams a result that is too large to hold as text.
 pub fn report_by(
     warnings: &[String],
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,

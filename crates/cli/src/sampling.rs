@@ -11,6 +11,7 @@ use skewjump::{Error, Options, Progress};
 use crate::interrupt::{INTERRUPTED, Signals};
 use crate::output;
 
+/// The steps into which the progress bar divides the budget.
 const BAR_LENGTH: u64 = 1000;
 
 /// Builds a target, samples it, prints the summary and saves the results.

@@ -124,10 +124,10 @@ def compare() -> None:
             if abs(found.mean - reference.mean) > 4.5 * np.hypot(found.mcse, reference.mcse):
                 raise RuntimeError(f"{name} gives {found}, but Gibbs gives {reference}")
             speeds[name].append((found.ess or 0.0) / seconds)
-    for name, own in speeds.items():
-        ratios = np.divide(own, speeds["Numba Gibbs"][: len(own)])
+    for name, rates in speeds.items():
+        ratios = np.divide(rates, speeds["Numba Gibbs"][: len(rates)])
         spread = f"{geometric_mean(ratios):.3g} x ({ratios.min():.3g} to {ratios.max():.3g})"
-        print(f"{name}: {geometric_mean(own):.0f} ESS/s, {spread}")
+        print(f"{name}: {geometric_mean(rates):.0f} ESS/s, {spread}")
 
 
 def overhead() -> None:

@@ -75,7 +75,7 @@ pub fn gauge(keywords: &Bound<'_, PyDict>) -> PyResult<Target> {
     Target::of_command(keywords.py(), parse::<Gauge>(keywords)?)
 }
 
-/// The draws as JSON.
+/// Draws exchangeable permutations, and returns them as JSON.
 #[pyfunction]
 pub fn exchangeable(
     weights: Data,

@@ -42,13 +42,13 @@ pub struct Fault(Arc<Shared>);
 
 #[derive(Default)]
 struct Shared {
-    /// Whether there is one, for calls that are too quick to take a lock.
+    /// Whether an exception waits, for calls that are too quick to take a lock.
     is_set: AtomicBool,
     error: Mutex<Option<Arc<PyErr>>>,
 }
 
 impl Fault {
-    /// Never held while Python runs, or the GIL and this could wait for each other.
+    /// Locks the exception. Never hold this while Python runs, or it and the GIL could wait for each other.
     fn slot(&self) -> MutexGuard<'_, Option<Arc<PyErr>>> {
         self.0.error.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -60,7 +60,7 @@ impl Fault {
 
     #[cold]
     pub fn record(&self, error: PyErr) {
-        // A later one is dropped outside the lock, since that may run Python.
+        // An exception after the first is dropped outside the lock, since dropping it may run Python.
         let error = Arc::new(error);
         self.slot().get_or_insert(Arc::clone(&error));
         self.0.is_set.store(true, Ordering::Relaxed);
@@ -78,10 +78,9 @@ impl Fault {
     /// Drops an ordinary exception, but not such as `KeyboardInterrupt`.
     pub fn forget(&self) {
         let error = self.slot().clone();
-        if error
-            .as_ref()
-            .is_some_and(|error| Python::attach(|py| error.is_instance_of::<PyException>(py)))
-        {
+        let is_ordinary =
+            |error: &Arc<PyErr>| Python::attach(|py| error.is_instance_of::<PyException>(py));
+        if error.as_ref().is_some_and(is_ordinary) {
             *self.slot() = None;
             self.0.is_set.store(false, Ordering::Relaxed);
         }

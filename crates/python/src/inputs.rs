@@ -77,7 +77,8 @@ pub struct Entries<'py>(
 
 impl Entries<'_> {
     pub fn to_vec(&self) -> Vec<(usize, usize, f64)> {
-        let (rows, columns, values) = (self.0.as_array(), self.1.as_array(), self.2.as_array());
+        let Self(rows, columns, values) = self;
+        let (rows, columns, values) = (rows.as_array(), columns.as_array(), values.as_array());
         rows.iter().zip(columns).zip(values).map(|((&i, &j), &value)| (i, j, value)).collect()
     }
 }

@@ -3,7 +3,7 @@
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use skewjump::commands::Built;
-use skewjump::formats::{Evidence, Source, read_evidence};
+use skewjump::formats::{Source, read_evidence};
 use skewjump::models::Network;
 use skewjump::models::network::NetworkBuilder;
 use skewjump::targets::NetworkTarget;
@@ -15,10 +15,6 @@ use crate::target::Target;
 /// Scopes in rows, with one flat table for all or one for each.
 type Factors<'py> = (PyReadonlyArray2<'py, usize>, PyReadonlyArray2<'py, f64>);
 
-fn evidence_in(file: Option<Source>, sizes: &[u32]) -> Result<Evidence, skewjump::Error> {
-    Ok(file.map(|file| read_evidence(file, sizes)).transpose()?.unwrap_or_default())
-}
-
 #[pyfunction]
 pub fn network(
     py: Python<'_>,
@@ -28,7 +24,8 @@ pub fn network(
     evidence: Option<SourceInput<'_>>,
     observed: Vec<(usize, u32)>,
 ) -> PyResult<Target> {
-    let evidence = evidence_in(evidence.map(Source::from), &sizes).map_err(raise)?;
+    let evidence = evidence.map(|file| read_evidence(Source::from(file), &sizes));
+    let evidence = evidence.transpose().map_err(raise)?.unwrap_or_default();
     let mut builder =
         names.map_or_else(|| Network::builder(sizes), NetworkBuilder::named).map_err(raise)?;
     for (scopes, tables) in &factors {

@@ -17,7 +17,7 @@ use crate::keywords::parse;
 pub struct Settings {
     pub options: Options,
     pub sampling: Sampling,
-    /// Of the executor.
+    /// The first exception that the executor raised.
     pub fault: Fault,
     stop: Arc<AtomicBool>,
     progress: Arc<Mutex<Option<Progress>>>,
@@ -32,12 +32,10 @@ impl Settings {
         let (stop, progress) = (Arc::<AtomicBool>::default(), Arc::<Mutex<_>>::default());
         let latest = Arc::clone(&progress);
         let sampling: Sampling = parse(keywords)?;
-        let options =
-            sampling.options().map_err(raise)?.stop_signal(Arc::clone(&stop)).on_progress(
-                move |progress| {
-                    *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(*progress);
-                },
-            );
+        let options = sampling.options().map_err(raise)?.stop_signal(Arc::clone(&stop));
+        let options = options.on_progress(move |progress| {
+            *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(*progress);
+        });
         let mut settings = Self { options, sampling, fault: Fault::default(), stop, progress };
         if let Some(run_tasks) = run_tasks {
             let fault = settings.fault.clone();

@@ -41,13 +41,10 @@ impl Run {
         rows: SourceInput<'_>,
     ) -> PyResult<(Vec<[f64; 5]>, Vec<String>)> {
         let source = Source::from(rows);
-        detached(py, || {
-            let (found, notes) = self.target.predict(&self.inner, source)?;
-            let rows = found
-                .iter()
-                .map(|row| [row.mean, row.mcse, row.sd, row.interval[0], row.interval[1]]);
-            Ok((rows.collect(), notes))
-        })
+        let (rows, notes) = detached(py, || self.target.predict(&self.inner, source))?;
+        let rows =
+            rows.iter().map(|row| [row.mean, row.mcse, row.sd, row.interval[0], row.interval[1]]);
+        Ok((rows.collect(), notes))
     }
 
     fn variables(&self) -> Vec<String> {
@@ -58,12 +55,12 @@ impl Run {
         self.inner.draws.state_stride()
     }
 
-    /// One chain after another.
+    /// A statistic's draws, one chain after another.
     fn statistic<'py>(&self, py: Python<'py>, name: &str) -> Bound<'py, PyArray1<f64>> {
         self.inner.draws.statistic(name).unwrap_or_default().concat().into_pyarray(py)
     }
 
-    /// One chain after another.
+    /// The entries of the kept states, one chain after another.
     fn states<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<i64>> {
         let draws = &self.inner.draws;
         PyArray1::from_iter(py, (0..draws.chains()).flat_map(|chain| draws.states(chain)).flatten())

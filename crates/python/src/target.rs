@@ -15,12 +15,12 @@ use crate::run::Run;
 #[pyclass(frozen)]
 pub struct Target {
     inner: Arc<Built>,
-    /// Of the user's own functions.
+    /// The first exception that any of the user's own functions raised.
     pub fault: Fault,
 }
 
 impl Target {
-    /// For input that needs no reading.
+    /// Builds a target whose input needs no reading, so the clock starts at once.
     pub fn build(
         py: Python<'_>,
         build: impl FnOnce() -> Result<Built, Error> + Send + 'static,
@@ -49,7 +49,7 @@ impl Target {
             detached(py, || self.inner.sample(&settings.sampling, &settings.options, |_| ()));
         let finished = self.fault.or(py, settings.fault.or(py, outcome))?;
         let mut run = finished.run;
-        // An exception would take the results away too.
+        // A failure to save is only a warning, since an exception would take the results away too.
         if let Err(error) = finished.saved {
             let cause = error.to_warning();
             run.summary.warnings.push(format!("the results were not all saved: {cause}"));

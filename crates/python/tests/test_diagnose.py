@@ -17,7 +17,7 @@ THETA = RNG.normal(size=(4, 200, 2))
 def figures(draws):
     found = skewjump.diagnose(draws)
     shape = found.summary["chains"], found.summary["draws"]
-    return shape, found.converged, {name: own.ess for name, own in found.statistics.items()}
+    return shape, found.converged, {name: value.ess for name, value in found.statistics.items()}
 
 
 def test_dimensions_go_by_name():

@@ -117,7 +117,7 @@ def test_chains_start_at_the_initial_states_in_turn():
     sample = partial(BoltzmannSampler().sample, bqm, sampler="sweep", seed=1, seconds=0.2)
     first, second = {"b": 0, "c": 1, "a": 1}, {"b": 1, "c": 1, "a": 0}
     for states, share in (([first], 1), ([second], 0), ([first, first, first, second], 0.75)):
-        assert np.mean([own["a"] for own in sample(initial_states=states).samples()]) == share
+        assert np.mean([draw["a"] for draw in sample(initial_states=states).samples()]) == share
     with pytest.raises(ValueError, match="'c'"):
         sample(initial_states={"a": 1, "b": 0})
 

@@ -69,11 +69,11 @@ def posterior(units, y, prior="g", needs=(), at=None):
             factors, *rest = fits(columns[:, bits[owners]], y.to_numpy(), prior, at[:, kept])
             found.append((bits[owners], factors / special.comb(len(units), bits.sum()), *rest))
     states, weights, centres, scales, freedom, r_squared = zip(*found, strict=True)
-    masses = np.array([own.sum() for own in weights])
+    masses = np.array([part.sum() for part in weights])
     weights, freedom = np.concatenate(weights) / masses.sum(), np.concatenate(freedom)
     laws = [
-        summary(weights, *own, freedom)
-        for own in zip(np.hstack(centres), np.hstack(scales), strict=True)
+        summary(weights, *part, freedom)
+        for part in zip(np.hstack(centres), np.hstack(scales), strict=True)
     ]
     return masses @ states / masses.sum(), r_squared[masses.argmax()], laws
 
@@ -95,7 +95,7 @@ def laws_of(run, rows):
     keys = ("coefficient", "coefficient_sd", "coefficient_interval")
     slopes = [np.hstack([each.details[key] for key in keys]) for each in run.marginals]
     others = [run.summary["intercept"], *run.predict(rows)]
-    return np.array(slopes + [[own["mean"], own["sd"], *own["interval"]] for own in others])
+    return np.array(slopes + [[law["mean"], law["sd"], *law["interval"]] for law in others])
 
 
 def assert_same_laws(replicates, exact):
@@ -108,8 +108,8 @@ def assert_same_laws(replicates, exact):
 
 def assert_inclusion(run, exact):
     assert run.converged
-    for found, own in zip(run.marginals, exact, strict=True):
-        assert_near(found, own)
+    for found, mean in zip(run.marginals, exact, strict=True):
+        assert_near(found, mean)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def assert_inclusion(run, exact):
 )
 def test_every_prior_gives_exact_inclusion_intervals_and_predictions(prior, is_summed):
     table, new = data(), data(3, seed=2)
-    units, rows = ([own.a, own.b, np.log(own.b), indicators(own.site)] for own in (table, new))
+    units, rows = ([part.a, part.b, np.log(part.b), indicators(part.site)] for part in (table, new))
     at = np.vstack([np.eye(7)[2:], np.eye(7)[0], np.column_stack([np.ones((3, 2)), *rows])])
     inclusion, r_squared, laws = posterior(units, table.y, prior, at=at)
     choices = {"prior": prior, "drop": "c", "log": "b", "group_levels": True, "ess": 3000}
@@ -140,11 +140,11 @@ def test_the_independent_prior_has_its_students_law():
     noise = np.linalg.lstsq(columns, y)[1][0] / 21
     parts = []
     for size in (2, 3):
-        own = columns[:, :size]
-        inverse = np.linalg.inv(own.T @ own + noise / 10 * np.eye(size))
-        variance = (4 * noise + y @ y - y @ own @ inverse @ own.T @ y) / 28
+        kept = columns[:, :size]
+        inverse = np.linalg.inv(kept.T @ kept + noise / 10 * np.eye(size))
+        variance = (4 * noise + y @ y - y @ kept @ inverse @ kept.T @ y) / 28
         row = np.array([1, 2, -1])[:size]
-        parts.append([row @ inverse @ own.T @ y, np.sqrt(variance * (1 + row @ inverse @ row))])
+        parts.append([row @ inverse @ kept.T @ y, np.sqrt(variance * (1 + row @ inverse @ row))])
     chance = run.marginals[2].mean
     exact = summary(np.array([1 - chance, chance]), *np.transpose(parts), np.full(2, 28))
     (found,) = run.predict({"a": [2], "c": [-1]})
@@ -221,15 +221,15 @@ def test_renaming_levels_changes_nothing(choices, heredity):
     table = for_family(table, choices)
     first, second = (
         select_by_chains(
-            own,
+            data_set,
             "y",
             group_levels=True,
             interactions=True,
             heredity=heredity,
-            predict=own[:4],
+            predict=data_set[:4],
             **choices,
         )
-        for own in (table, table.replace("east", "zulu"))
+        for data_set in (table, table.replace("east", "zulu"))
     )
     assert_alike(first, second, [(name, name) for name in ("a", "site=west", "a:site=west")])
     assert first.marginals[-1].details["group"] == "a:site"
@@ -283,11 +283,11 @@ def test_logistic_regression_matches_quadrature_where_the_classes_are_separated(
     exact += [special.expit(intercept + a * first + c * second) for a, c in standard[:2]]
     labels = np.where(events, "yes", "no")
     runs = [
-        select_by_chains(table, labels, model_prior="uniform", seed=own, ess=400)
-        for own in range(12)
+        select_by_chains(table, labels, model_prior="uniform", seed=seed, ess=400)
+        for seed in range(12)
     ]
     assert_inclusion(runs[0], [weights @ flat(first != 0), weights @ flat(second != 0)])
-    assert_same_laws([laws_of(run, new)[:, :2] for run in runs], [law(own) for own in exact])
+    assert_same_laws([laws_of(run, new)[:, :2] for run in runs], [law(values) for values in exact])
     top = runs[0].summary["top_models"][0]
     assert top["columns"] == ["a"]
     assert abs(top["probability"] - weights @ flat((first != 0) & (second == 0))) < 4 * top["mcse"]
@@ -343,9 +343,9 @@ def test_credible_sets_hold_the_proxies_of_each_effect():
     )
     columns = np.column_stack([proxies, rng.normal(size=(400, 30))])
     run = select_by_chains(columns, causes @ [0.5, 0.5, 0.5] + rng.normal(size=400))
-    sets = {frozenset(map(int, own["columns"])): own for own in run.summary["credible_sets"]}
-    assert sets.keys() == {frozenset(own) for own in ([0, 1, 2, 3], [4, 5], [6])}
-    assert all(own["probability"] >= 0.95 for own in sets.values())
+    sets = {frozenset(map(int, group["columns"])): group for group in run.summary["credible_sets"]}
+    assert sets.keys() == {frozenset(members) for members in ([0, 1, 2, 3], [4, 5], [6])}
+    assert all(group["probability"] >= 0.95 for group in sets.values())
     assert all(a.isdisjoint(b) for a, b in combinations(sets, 2))
 
 
@@ -387,10 +387,10 @@ def test_a_coefficient_allows_for_rare_models_in_which_it_stands_in_for_another(
     response = 0.29 * basis[:, 0] + 0.006 * basis[:, 1] + basis[:, 3]
     logs, slopes = [], np.zeros((8, 3))
     for number in range(8):
-        own = np.array([number >> bit & 1 for bit in range(3)], bool)
-        slopes[number, own] = np.linalg.lstsq(columns[:, own], response)[0]
+        is_in = np.array([number >> bit & 1 for bit in range(3)], bool)
+        slopes[number, is_in] = np.linalg.lstsq(columns[:, is_in], response)[0]
         misfit = np.sum((response - columns @ slopes[number]) ** 2) / np.sum(response**2)
-        logs.append(-own.sum() / 2 * np.log1p(rows) - (rows - 1) / 2 * np.log1p(rows * misfit))
+        logs.append(-is_in.sum() / 2 * np.log1p(rows) - (rows - 1) / 2 * np.log1p(rows * misfit))
     weights = np.exp(logs - np.max(logs))
     exact = weights @ slopes[:, 1] / weights.sum() * rows / (1 + rows)
     for seed in range(20):

@@ -37,7 +37,7 @@ fn the_columns_lead_and_the_two_kinds_of_error_have_their_names() {
         &["Median-probability model: dose", "95% predictive interval", "chains, seed"],
     ];
     let places: Vec<usize> =
-        phrases.concat().iter().map(|own| text.find(own).expect(own)).collect();
+        phrases.concat().iter().map(|phrase| text.find(phrase).expect(phrase)).collect();
     assert!(places.is_sorted(), "{text}");
     let first = &folder.read_json("results/summary.json")["predictions"][0];
     let saved = folder.read("results/predictions.csv");

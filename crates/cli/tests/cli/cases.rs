@@ -38,7 +38,7 @@ fn default_runs_are_right_and_a_named_sampler_is_right_or_says_so() {
     }
 }
 
-/// In each, every chain stays in one mode, and another holds from 0.8% to 38% of the mass.
+/// In each case, every chain stays in one mode, and another holds from 0.8% to 38% of the mass.
 #[test]
 fn a_missed_mode_is_found_and_weighed() {
     let folder = Folder::copy_of(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/verdict"));

@@ -49,7 +49,7 @@ impl Folder {
         command
     }
 
-    /// The same from a shell, whose `script` ends in the words that come before the command.
+    /// The command as run from a shell, whose `script` ends in the words that come before the command.
     pub fn shell(&self, script: &str, arguments: &str) -> Command {
         let mut shell = Command::new("sh");
         shell.args(["-c", &format!("{script} \"$0\" {arguments}"), env!("CARGO_BIN_EXE_skewjump")]);

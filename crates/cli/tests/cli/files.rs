@@ -12,7 +12,7 @@ fn assert_holds(summary: &Value, key: &str, words: &str) {
     assert!(summary[key].to_string().contains(words), "{words}: {}", summary[key]);
 }
 
-/// For an answer that is known to four digits.
+/// Holds an estimate to an answer that is known to four digits.
 fn assert_close(estimate: &Value, exact: f64) {
     let [mean, mcse] = ["mean", "mcse"].map(|key| estimate[key].as_f64().unwrap());
     assert!((mean - exact).abs() < 4.0 * mcse + 3e-4 * exact, "{estimate} for {exact}");

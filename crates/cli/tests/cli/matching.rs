@@ -2,7 +2,7 @@ use serde_json::{Value, json};
 
 use crate::common::{Folder, assert_near};
 
-/// Its three matchings are 0 1 2, 1 0 2 and 0 2 1, of weights 1, 6 and 3.
+/// Weights whose three matchings are 0 1 2, 1 0 2 and 0 2 1, of weights 1, 6 and 3.
 const BAND: &str = "1 2 0\n3 1 1\n0 3 1\n";
 
 #[test]
@@ -50,7 +50,8 @@ fn the_permanent_of_a_narrow_band_is_a_fibonacci_number() {
 fn assert_pairs(summary: &Value, pairs: &[(&str, f64)]) {
     assert_eq!(summary["converged"], true, "{}", summary["verdict"]);
     for &(name, exact) in pairs {
-        let found = summary["marginals"].as_array().unwrap().iter().find(|own| own["name"] == name);
+        let found =
+            summary["marginals"].as_array().unwrap().iter().find(|pair| pair["name"] == name);
         assert_near(found.unwrap_or_else(|| panic!("{name} is left out")), exact);
     }
 }

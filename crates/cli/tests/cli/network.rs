@@ -23,12 +23,14 @@ fn a_bayesian_network_is_exact_and_says_so() {
         folder.json("network boiler.bif --observe alarm=on,winter=yes --temper --ess 200");
     assert_eq!(sampled["plan"]["exact"], false);
     assert_near(&sampled["log_z"], f64::ln(with_leak + without));
-    for (own, exact) in sampled["marginals"].as_array().unwrap().iter().zip(marginals) {
-        assert_eq!(own["name"], exact["name"]);
-        assert_near(own, exact["mean"].as_f64().unwrap());
+    for (marginal, exact) in sampled["marginals"].as_array().unwrap().iter().zip(marginals) {
+        assert_eq!(marginal["name"], exact["name"]);
+        assert_near(marginal, exact["mean"].as_f64().unwrap());
     }
-    let keys = |own: &Value| {
-        Vec::from_iter(own.as_object().unwrap().keys().filter(|&own| own != "tempering").cloned())
+    let keys = |summary: &Value| {
+        Vec::from_iter(
+            summary.as_object().unwrap().keys().filter(|&key| key != "tempering").cloned(),
+        )
     };
     assert_eq!(keys(&summary), keys(&sampled));
 }
@@ -47,7 +49,7 @@ fn a_folder_gets_the_competitions_files() {
             .read(name)
             .split_whitespace()
             .skip(1)
-            .map(|own| (own.parse::<f64>().unwrap() * 1e6).round() / 1e6)
+            .map(|word| (word.parse::<f64>().unwrap() * 1e6).round() / 1e6)
             .collect()
     };
     assert_eq!(

@@ -1,4 +1,4 @@
-//! Small inputs whose answers rounding once decided. The right values are by enumeration.
+//! Small inputs whose answers are sensitive to rounding. The right values are by enumeration.
 
 use std::fmt::Write;
 

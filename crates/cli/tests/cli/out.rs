@@ -55,7 +55,7 @@ fn thinned_states_stay_beside_their_own_statistics() {
     assert!(!draws.is_empty() && draws.len() < all.len());
     for row in draws {
         assert_eq!(row[3], row[4..].iter().sum::<f64>());
-        assert!(all.iter().any(|own| own[..] == row[..4]));
+        assert!(all.iter().any(|draw| draw[..] == row[..4]));
     }
     assert!(folder.read("r/report.html").len() < 500_000);
 }

@@ -16,7 +16,7 @@ fn generate(rows: usize, count: usize) -> (Vec<Vec<f64>>, Vec<f64>) {
         noise()
             .iter()
             .zip(&shared)
-            .map(|(own, shared)| scale * (2.0 + own + 0.6 * shared))
+            .map(|(private, shared)| scale * (2.0 + private + 0.6 * shared))
             .collect()
     };
     let columns: Vec<Vec<f64>> = (0..count).map(&mut column).collect();
@@ -44,8 +44,8 @@ fn dot(first: &[f64], second: &[f64]) -> f64 {
 /// and the log determinant, unless the columns are dependent.
 fn fit(columns: &[&Vec<f64>], response: &[f64], ridge: f64) -> Option<(Vec<f64>, f64, f64)> {
     let (size, mut log_determinant) = (columns.len(), 0.0);
-    let equation = |own: &&Vec<f64>| {
-        columns.iter().map(|other| dot(own, other)).chain([dot(own, response)]).collect()
+    let equation = |column: &&Vec<f64>| {
+        columns.iter().map(|other| dot(column, other)).chain([dot(column, response)]).collect()
     };
     let mut system: Vec<Vec<f64>> = columns.iter().map(equation).collect();
     (0..size).for_each(|index| system[index][index] += ridge);
@@ -60,7 +60,7 @@ fn fit(columns: &[&Vec<f64>], response: &[f64], ridge: f64) -> Option<(Vec<f64>,
         system[index] = scaled;
     }
     let solution: Vec<f64> = system.iter().map(|row| row[size]).collect();
-    let explained = solution.iter().zip(columns).map(|(b, own)| b * dot(own, response)).sum();
+    let explained = solution.iter().zip(columns).map(|(b, column)| b * dot(column, response)).sum();
     Some((solution, explained, log_determinant))
 }
 

@@ -32,11 +32,11 @@ fn a_summary_opens_whole() {
 fn assert_holds(found: &Value, stored: &Value) {
     match stored {
         Value::Object(fields) => {
-            fields.iter().for_each(|(key, own)| assert_holds(&found[key], own))
+            fields.iter().for_each(|(key, field)| assert_holds(&found[key], field))
         }
         Value::Array(items) => {
             assert_eq!(found.as_array().map(Vec::len), Some(items.len()));
-            items.iter().enumerate().for_each(|(place, own)| assert_holds(&found[place], own));
+            items.iter().enumerate().for_each(|(place, item)| assert_holds(&found[place], item));
         }
         _ => assert_eq!(found, stored),
     }
@@ -82,7 +82,7 @@ fn an_unfinished_checkpoint_runs_on_to_the_right_answer() {
     assert_near(&resumed["statistics"]["energy"], exact_energy());
 }
 
-/// Each is in a folder with its input and its `command.txt`.
+/// Each stored run is in a folder with its input and its `command.txt`.
 const RUNS: [&str; 20] = [
     "1/select",
     "1/ising",
@@ -165,7 +165,7 @@ fn every_unfinished_run_goes_on_to_the_same_estimates() {
     }
 }
 
-/// Each holds a part of the state that `RUNS` lack. Its `whole.json` is the summary of a run that was never stopped.
+/// Each of these runs holds a part of the state that `RUNS` lack. Its `whole.json` is the summary without a stop.
 const OTHER_KINDS: [&str; 8] =
     ["copies", "houdayer", "network-lanes", "pairs", "race", "remedy", "warm-up", "zigzag"];
 
@@ -238,7 +238,7 @@ fn a_run_that_gave_up_gives_its_results() {
     assert_agrees(&resumed, &whole, "trapped");
 }
 
-/// Its checkpoint holds no draws, so they are made again.
+/// An exact run's checkpoint holds no draws, so they are made again.
 #[test]
 fn an_exact_run_gives_its_results_and_owns_its_folder() {
     let (folder, command) = stored_run("2/exact");

@@ -42,7 +42,7 @@ def share_threads(functions: Iterable[Any]) -> bool:
     if not all(is_jitted(function) or is_pointer(function) for function in given):
         return False
     # Parallel loops have threads of their own.
-    return not any(is_jitted(own) and own.targetoptions.get("parallel") for own in given)
+    return not any(is_jitted(function) and function.targetoptions.get("parallel") for function in given)
 
 
 def needs_whole_pool(code: object) -> bool:
@@ -60,7 +60,7 @@ def needs_whole_pool(code: object) -> bool:
 
 
 def native(name: str, function: Any, integers: int) -> tuple[Any, Code | None]:
-    """What keeps a function's code alive, and that code. Without any, it is called from Python."""
+    """The owner of a function's machine code, and that code, or None if it has none."""
     if is_jitted(function) and returns_number(name, function, integers):
         function = entry_point(function, integers)
     if isinstance(function, CFuncPtr):
@@ -69,7 +69,7 @@ def native(name: str, function: Any, integers: int) -> tuple[Any, Code | None]:
 
 
 def has_arguments(count: int, integers: int) -> bool:
-    """A function of the state alone may do without its length."""
+    """Whether `count` arguments fit. A function of the state alone may do without its length."""
     return count == 2 + integers or (count, integers) == (1, 0)
 
 
@@ -98,7 +98,7 @@ def code_of_ctypes(name: str, function: Any, integers: int) -> Code | None:
         raise ValueError(f"{name} is a null pointer")
     if hasattr(first, "_dtype_") and not rest and not integers:
         return None
-    found = ", ".join(own.__name__ for own in function.argtypes or [])
+    found = ", ".join(kind.__name__ for kind in function.argtypes or [])
     result = getattr(function.restype, "__name__", None)
     raise TypeError(
         f"{name} has argtypes ({found}) and restype {result}, "
@@ -138,7 +138,7 @@ def returns_number(name: str, function: Any, integers: int) -> bool:
 
 def entry_point(function: Any, integers: int) -> Any:
     """A C function that calls a jitted one, as it is compiled now: `recompile` changes its code."""
-    return linked(function, integers, tuple(own.library for own in function.overloads.values()))
+    return linked(function, integers, tuple(code.library for code in function.overloads.values()))
 
 
 @lru_cache(32)

@@ -11,7 +11,7 @@ from ._network import MOST_ENTRIES, Network
 
 
 def as_network(data: Any, beta: float | None) -> Network | None:
-    """None if `data` is neither."""
+    """The network of a discrete quadratic model or a binary polynomial, or else None."""
     scale = 1.0 if beta is None else _arrays.real("beta", beta)
     if not 0 <= scale < np.inf:
         raise ValueError(f"beta is {scale}, expected a finite number, 0 or more")
@@ -26,7 +26,7 @@ def of_discrete_model(dqm: Any, beta: float) -> Network:
     """The density exp(-beta * energy)."""
     cases = getattr(dqm, "get_cases", None) or (lambda variable: range(dqm.num_cases(variable)))
     model = Network({variable: cases(variable) for variable in dqm.variables})
-    # A model with labelled cases overrides these, to speak in its labels.
+    # A model with labelled cases overrides the getters to use labels, so take the base class.
     plain: Any = next(
         kind for kind in reversed(type(dqm).__mro__) if hasattr(kind, "get_quadratic")
     )
@@ -42,7 +42,7 @@ def of_discrete_model(dqm: Any, beta: float) -> Network:
 
 
 def of_polynomial(polynomial: Any, beta: float) -> Network:
-    """The same. A term of degree d takes a table of 2**d entries."""
+    """The density exp(-beta * energy). A term of degree d takes a table of 2**d entries."""
     values = [-1, 1] if _quadratic.vartype_of(polynomial) == "SPIN" else [0, 1]
     variables = ordered(polynomial.variables)
     model = Network(dict.fromkeys(variables, values))
@@ -57,7 +57,7 @@ def of_polynomial(polynomial: Any, beta: float) -> Network:
 
 
 def ordered(labels: Iterable[Any]) -> list[Any]:
-    """A set's own order differs from one process to the next."""
+    """Sorts labels, since a set's own order differs from one process to the next."""
     # Labels such as sets are only partly ordered, so the order they come in must not matter.
     by_text = sorted(labels, key=repr)
     try:

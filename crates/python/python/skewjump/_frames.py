@@ -51,13 +51,13 @@ def named_columns(frame: Any) -> Named:
 
 
 def index_of(data: Any) -> Any:
-    """That of a pandas frame or series, or None."""
+    """The index of a pandas frame or series, or None."""
     found = wrapped(data)
     return nw.maybe_get_index(found) if isinstance(found, nw.DataFrame | nw.Series) else None
 
 
 def require_same_index(parts: Named) -> None:
-    """Rows could be matched by label or by position, so the two must agree."""
+    """Refuses differing indexes, since rows could then be matched by label or by position."""
     indexes = [(name, index) for name, part in parts if (index := index_of(part)) is not None]
     for name, index in indexes[1:]:
         if not index.equals(indexes[0][1]):
@@ -96,7 +96,7 @@ def column_or_text(name: str, data: Any) -> Column:
 
 
 def column_or_labels(name: str, data: Any) -> Column:
-    """The same, but integers that a float would round stay text, so that labels stay apart."""
+    """As `column_or_text`, but integers that a float would round stay text, as distinct labels."""
     converted = column_or_text(name, data)
     if isinstance(converted, list) or not (np.abs(converted) >= LARGEST_EXACT_INTEGER).any():
         return converted

@@ -111,7 +111,7 @@ class Network:
         self._factors.append((places, tables))
 
     def _scopes(self, scopes: Any) -> Scopes:
-        """By place, with a row for each."""
+        """The scopes as an array of variables' indices, with a row for each scope."""
         if isinstance(scopes, np.ndarray) and scopes.dtype.kind in "iu" and not self._places:
             if scopes.ndim > 2:
                 raise ValueError(f"scopes has shape {scopes.shape}, expected (m, arity)")

@@ -105,7 +105,7 @@ def columns_of(table: Any) -> _frames.Named:
 
 
 def only_column(role: str, values: Any) -> tuple[object, Any]:
-    """Its own name, if it has one, and its cells."""
+    """The name, if there is one, and the cells of a vector or of a table with one column."""
     if not _frames.is_frame(values) and np.ndim(values) == 1:
         return getattr(values, "name", None), values
     named = columns_of(values)

@@ -27,6 +27,7 @@ Recipe = Callable[[], _native.Target]
 """Builds a target. It can be pickled, which a target cannot."""
 
 MOST_KEPT_TARGETS = 4
+"""A worker keeps the targets of this many runs, and then drops the oldest."""
 
 _targets: dict[str, _native.Target] = {}
 _lock = threading.Lock()
@@ -129,7 +130,7 @@ class Remote:
         lacking: list[Lacking] = []
         while waiting := [chain for chain in range(len(tasks)) if chain not in results]:
             if lacking:
-                # The others wait, or their workers would ask again for what is on its way.
+                # Other chains wait, or their workers would ask for a model that is on its way.
                 sent = zip(waiting, lacking, strict=False)
                 futures = {chain: self.deliver(tasks[chain], worker) for chain, worker in sent}
             else:

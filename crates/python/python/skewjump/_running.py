@@ -17,6 +17,7 @@ from ._results import Run, SamplingWarning
 from ._stopping import POLL_SECONDS, deferring_termination, interruptible, started
 
 QUIET_SECONDS = 2.0
+"""Progress that was not asked for shows only after this long, so short runs print nothing."""
 
 
 class Options(TypedDict, total=False):
@@ -99,7 +100,7 @@ def run(recipe: Recipe, options: Options, *, quiet: bool = False) -> Run:
         result = Run(sampling.result())
     advice = [] if result.converged else result.verdict.splitlines()[1:]
     if remote is not None and remote.failure is not None:
-        # Its text may name folders, so it is shown but not kept in the summary.
+        # The failure's text may name folders, so it is shown but not kept in the summary.
         result.warnings.append(f"the executor failed: {type(remote.failure).__name__}")
         advice.append(repr(remote.failure))
     warn([] if quiet else result.warnings + advice, depth=2)

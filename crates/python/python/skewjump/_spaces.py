@@ -22,7 +22,7 @@ class Space(ABC):
     def __post_init__(self) -> None:
         if _arrays.count("length", self.length) == 0:
             raise ValueError("length is 0, expected at least 1")
-        # Updates move those two, without a look at every pair.
+        # Subsets and counts are moved by updates, which never look at every pair of places.
         generators = self._native().generators
         if (self.length if isinstance(self, Subsets | Counts) else generators) > MOST_GENERATORS:
             raise ValueError(f"{self} has more than {MOST_GENERATORS:,} moves")

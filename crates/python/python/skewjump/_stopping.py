@@ -11,6 +11,7 @@ from typing import TypeVar
 from . import _native
 
 POLL_SECONDS = 0.1
+"""How long a waiting thread sleeps before it looks for a signal or a stop."""
 TERMINATIONS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
 
 T = TypeVar("T")

@@ -11,7 +11,7 @@ type OfState = extern "C" fn(*mut i64, i64) -> f64;
 type OfTwo = extern "C" fn(*const i64, i64, i64, i64) -> f64;
 type OfThree = extern "C" fn(*const i64, i64, i64, i64, i64) -> f64;
 
-/// The exceptions that wait in all threads, so that a call need not look at its own.
+/// The number of exceptions that wait in all threads. While it is 0, a call need not read its thread-local one.
 static WAITING: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
@@ -48,8 +48,8 @@ impl Compiled {
     #[allow(unsafe_code, reason = "no safe function makes code of an address")]
     pub fn at(address: usize, arguments: usize) -> Option<Self> {
         let address = std::ptr::with_exposed_provenance::<()>(address);
-        // SAFETY: it is not null. The Python half has held the function to this signature, and the
-        // `Function` that holds the address keeps the code's owner alive.
+        // SAFETY: the address is not null. The Python half has held the function to this signature, and the `Function`
+        // that holds the address keeps the code's owner alive.
         (!address.is_null()).then(|| unsafe {
             match arguments {
                 1 => Self::Pointer(transmute::<*const (), OfPointer>(address)),
@@ -60,8 +60,8 @@ impl Compiled {
         })
     }
 
-    /// A function of the whole state may write to it, as one in Python may, so it gets a copy. That
-    /// costs little beside reading it. A local one gets the chain's own.
+    /// Calls the function. A function of the whole state may write to it, as one in Python may, so it gets a copy,
+    /// which costs little beside reading it. A local log ratio gets the chain's own state.
     #[inline(always)]
     pub fn call(self, state: &[i64], [a, b, c]: [i64; 3]) -> Result<f64, Box<PyErr>> {
         let length = state.len() as i64;

@@ -14,13 +14,13 @@ use super::{PythonModel, Ratios};
 pub struct PythonCursor<'a> {
     model: &'a PythonModel,
     plain: DensityCursor<'a, PythonModel>,
-    /// What the last call for many moves gave, if that was at this state.
+    /// The log ratios from the last call for many moves, if that was at the current state.
     known: Known,
-    /// The same for the last local ratio.
+    /// The last stride whose local log ratio was computed, with that ratio, if that was at the current state.
     last: Option<(Stride, f64)>,
 }
 
-/// What a local log ratio takes after the state, unless nothing changes.
+/// The integers that a local log ratio takes after the state, or `None` if the stride changes nothing.
 #[inline(always)]
 pub fn integers_of(space: &AnySpace, state: &[i64], stride: Stride) -> Option<[i64; 3]> {
     match space.change(state, stride) {
@@ -41,11 +41,11 @@ impl<'a> PythonCursor<'a> {
         let (space, state) = (&self.model.space, self.plain.state());
         let log_ratio = match integers_of(space, state, stride) {
             None => 0.0,
-            Some(own) if stride.1.abs() == 1 || !matches!(space.shape(), Shape::Integers) => {
-                function.value(state, own)
+            Some(integers) if stride.1.abs() == 1 || !matches!(space.shape(), Shape::Integers) => {
+                function.value(state, integers)
             }
-            // Far along the integers a failure may not count, which the whole density settles.
-            Some(own) => match function.tentative_value(state, own) {
+            // A long stride may reach integers where the local ratio fails harmlessly, so the whole density decides.
+            Some(integers) => match function.tentative_value(state, integers) {
                 failure if failure.is_nan() => {
                     self.plain.log_ratio_at_once(&[stride]).unwrap_or(failure)
                 }
@@ -58,14 +58,15 @@ impl<'a> PythonCursor<'a> {
 
     fn known_ratio(&self, step: Move) -> Option<f64> {
         let number = number_of(&self.model.space, step);
-        let place = self.known.binary_search_by_key(&number, |own| own.0).ok()?;
-        Some(self.known[place].1)
+        let place = self.known.binary_search_by_key(&number, |&(known, _)| known).ok()?;
+        let (_, log_ratio) = self.known[place];
+        Some(log_ratio)
     }
 
-    fn stack(&mut self, stacked: &Stacked, range: (usize, usize)) {
+    fn stack(&mut self, stacked: &Stacked, first: usize, most: usize) {
         let here = (&self.model.space, self.plain.state(), self.plain.log_density());
         self.known.clear();
-        stacked.extend(here, range, &mut self.known);
+        stacked.extend(here, first, most, &mut self.known);
     }
 
     #[inline(never)]
@@ -74,7 +75,7 @@ impl<'a> PythonCursor<'a> {
         match &*model.ratios {
             _ if space.is_idle(self.state(), step.generator) => return 0.0,
             Ratios::Stacked(stacked) if self.known_ratio(step).is_none() => {
-                self.stack(stacked, (number_of(space, Move::forward(step.generator)), WINDOW));
+                self.stack(stacked, number_of(space, Move::forward(step.generator)), WINDOW);
             }
             Ratios::All(callable) if self.known.is_empty() => {
                 let ratios = model.fault.call(|py| {
@@ -116,7 +117,7 @@ impl Cursor for PythonCursor<'_> {
         if let Ratios::Stacked(stacked) = &*self.model.ratios
             && (!inverse || self.known.len() <= WINDOW && self.model.space.moves() > WINDOW)
         {
-            self.stack(stacked, (0, usize::MAX));
+            self.stack(stacked, 0, usize::MAX);
         }
         for (generator, log_ratio) in out.iter_mut().enumerate() {
             *log_ratio = self.log_ratio(Move { generator, inverse });
@@ -150,7 +151,8 @@ impl Cursor for PythonCursor<'_> {
         };
         match log_ratio {
             Some(_) => self.plain.move_by(|state| {
-                self.model.space.apply_times(state, strides[0].0, strides[0].1);
+                let (generator, times) = strides[0];
+                self.model.space.apply_times(state, generator, times);
                 log_ratio
             }),
             None => self.plain.apply_at_once(strides),
@@ -174,11 +176,11 @@ impl Cursor for PythonCursor<'_> {
                 let (value, others) =
                     (state[place], *sizes.get(place).unwrap_or(&order) as usize - 1);
                 let other = |number: usize| number as i64 + i64::from(number as i64 >= value);
-                for (number, (own, weight)) in
+                for (number, (log_ratio, weight)) in
                     log_ratios.iter_mut().zip(&mut weights[..others]).enumerate()
                 {
-                    *own = function.value(state, [place as i64, other(number), 0]);
-                    *weight = power * *own;
+                    *log_ratio = function.value(state, [place as i64, other(number), 0]);
+                    *weight = power * *log_ratio;
                 }
                 log_ratios[others] = 0.0;
                 let Some(chosen) = redraw(&mut weights[..others], choices) else {

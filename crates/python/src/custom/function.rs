@@ -13,8 +13,10 @@ use crate::error::Fault;
 
 /// The nanoseconds of a call of a short function of a NumPy array.
 pub const PYTHON_COST: f64 = 5000.0;
-/// Those of a compiled one, and of each entry that it reads.
-const COMPILED_COST: (f64, f64) = (25.0, 2.0);
+/// The nanoseconds of a call of a compiled function, apart from reading the state.
+const COMPILED_COST: f64 = 25.0;
+/// The nanoseconds that a compiled function takes for each entry of the state that it reads.
+const ENTRY_COST: f64 = 2.0;
 
 /// Held during each call of code that no two threads may run at once.
 static EXCLUSIVE: Mutex<()> = Mutex::new(());
@@ -25,7 +27,7 @@ pub struct Function {
     callable: Py<PyAny>,
     pub compiled: Option<Compiled>,
     is_exclusive: bool,
-    /// How many it takes after the state.
+    /// The number of integers that the function takes after the state.
     integers: usize,
     fault: Fault,
 }
@@ -43,18 +45,18 @@ impl Function {
         })
     }
 
-    /// In nanoseconds, if it reads this many entries.
+    /// The nominal nanoseconds of a call that reads this many entries of the state.
     pub fn cost(&self, entries: usize) -> f64 {
-        self.compiled.map_or(PYTHON_COST, |_| COMPILED_COST.0 + COMPILED_COST.1 * entries as f64)
+        self.compiled.map_or(PYTHON_COST, |_| COMPILED_COST + ENTRY_COST * entries as f64)
     }
 
-    /// It gives NaN once any function has failed.
+    /// Calls the function and records any failure. The result is NaN once any function of the model has failed.
     #[inline(always)]
     pub fn value(&self, state: &[i64], integers: [i64; 3]) -> f64 {
         self.evaluate(state, integers, |error| self.fault.record(error))
     }
 
-    /// The same, but an ordinary failure of its own is not remembered.
+    /// Calls the function, and gives NaN for an ordinary exception without recording it.
     pub fn tentative_value(&self, state: &[i64], integers: [i64; 3]) -> f64 {
         self.evaluate(state, integers, |error| {
             if !Python::attach(|py| error.is_instance_of::<PyException>(py)) {
@@ -94,7 +96,7 @@ impl Function {
                 2 => callable.call1((array, a, b)),
                 _ => callable.call1((array, a, b, c)),
             }?;
-            match value.cast::<PyFloat>().map(|own| own.value()) {
+            match value.cast::<PyFloat>().map(|float| float.value()) {
                 Ok(number) if number < f64::INFINITY => Ok(number),
                 _ => self.ask("checked", value, state, integers),
             }

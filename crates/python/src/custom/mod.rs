@@ -26,18 +26,20 @@ use crate::error::{Fault, detached};
 use crate::keywords::named;
 use crate::target::Target;
 
-/// The nanoseconds of a call for many states, and of each entry in it.
-const STACKED_COST: (f64, f64) = (20_000.0, 5.0);
-/// A window of a sweep serves about this many attempts.
+/// The nanoseconds of a call for many states, apart from their entries.
+const STACKED_COST: f64 = 20_000.0;
+/// The nanoseconds for each entry of each state in a call for many states.
+const STACKED_ENTRY_COST: f64 = 5.0;
+/// The attempts of a sweep that one call for a `WINDOW` of moves serves, on average, before a move is taken.
 const ATTEMPTS_PER_WINDOW: f64 = 4.0;
-/// The moves at which a compiled local ratio is seen to leave the state alone.
+/// The number of moves at which a compiled local ratio is tested for writing to the state.
 const TRIED_MOVES: usize = 32;
 
 /// Where log ratios come from.
 enum Ratios {
     Whole,
     Local(Function),
-    /// A function that gives them all, by the numbers of their moves.
+    /// A function that gives the log ratios of all moves, in the order of their numbers.
     All(Py<PyAny>),
     Stacked(Stacked),
 }
@@ -53,16 +55,16 @@ pub struct PythonModel {
 }
 
 impl PythonModel {
-    /// The same as a closure, for its starts.
+    /// The model as a plain `Density`, which knows how to find starts.
     fn plain(&self) -> impl Model<Space = AnySpace> {
         let plain = Density::new(self.space.clone(), |state| self.log_density(state));
         self.near.iter().cloned().fold(plain, Density::starting_near)
     }
 
-    /// They go by the kinds of function and not by a clock, so that a seed fixes a run.
+    /// The nominal costs. They go by the kinds of function and not by a clock, so that a seed fixes a run.
     fn costs(&self, statistics: f64) -> Costs {
-        let (entries, moves) = (self.space.entries(), self.space.active_moves() as f64);
-        let stack = |rows: f64| STACKED_COST.0 + STACKED_COST.1 * rows * entries as f64;
+        let (entries, moves) = (self.space.length, self.space.active_moves() as f64);
+        let stack = |rows: f64| STACKED_COST + STACKED_ENTRY_COST * rows * entries as f64;
         let whole = self.log_density.cost(entries);
         let (whole, attempt, all) = match &*self.ratios {
             Ratios::Whole => (whole, whole, moves * whole),
@@ -79,7 +81,7 @@ impl PythonModel {
         costs
     }
 
-    /// A compiled local ratio is given the chain's own state.
+    /// Refuses a compiled local ratio that writes to the state, since it is given the chain's own and not a copy.
     fn refuse_writing(&self) -> PyResult<()> {
         let Ratios::Local(Function { compiled: Some(compiled), .. }) = &*self.ratios else {
             return Ok(());
@@ -101,7 +103,7 @@ impl PythonModel {
 
 #[pymethods]
 impl PythonModel {
-    /// At most one of the last three is given.
+    /// At most one of `local`, `all` and `stacked` is given.
     #[new]
     fn new(
         space: AnySpace,
@@ -131,7 +133,7 @@ impl PythonModel {
         let (mut custom, mut cost) = (Custom::new(self.clone()), 0.0);
         for (name, described) in statistics {
             let function = Function::new(described, &self.fault)?;
-            cost += function.cost(self.space.entries());
+            cost += function.cost(self.space.length);
             custom = custom.statistic(name, move |state| function.value(state, [0; 3]));
         }
         let custom = custom.costs(self.costs(cost));

@@ -24,20 +24,20 @@ enum Kind {
 }
 
 macro_rules! typed {
-    ($space:expr, $own:ident => $body:expr) => {
+    ($space:expr, $inner:ident => $body:expr) => {
         match &$space.kind {
-            Kind::Bits($own) => $body,
-            Kind::Integers($own) => $body,
-            Kind::Residues($own) => $body,
-            Kind::Categories($own) => $body,
-            Kind::Permutations($own) => $body,
-            Kind::Subsets($own) => $body,
-            Kind::Counts($own) => $body,
+            Kind::Bits($inner) => $body,
+            Kind::Integers($inner) => $body,
+            Kind::Residues($inner) => $body,
+            Kind::Categories($inner) => $body,
+            Kind::Permutations($inner) => $body,
+            Kind::Subsets($inner) => $body,
+            Kind::Counts($inner) => $body,
         }
     };
 }
 
-/// What a stride does, as a local log ratio is told it.
+/// The change that a stride makes to a state, in the terms that a local log ratio takes.
 #[derive(Clone, Copy)]
 pub enum Change {
     None,
@@ -51,7 +51,7 @@ pub enum Change {
 pub struct AnySpace {
     kind: Kind,
     #[pyo3(get)]
-    length: usize,
+    pub length: usize,
     #[pyo3(get)]
     generators: usize,
     #[pyo3(get)]
@@ -64,16 +64,12 @@ impl AnySpace {
         Self { kind: kind(space), length, generators, involutive }
     }
 
-    pub fn entries(&self) -> usize {
-        self.length
-    }
-
-    /// The generators, and their inverses if those differ.
+    /// The number of moves: the generators, and their inverses if those differ.
     pub fn moves(&self) -> usize {
         self.generators * if self.involutive { 1 } else { 2 }
     }
 
-    /// The most of those that are not idle in one state.
+    /// The largest number of moves that are not idle in any one state.
     pub fn active_moves(&self) -> usize {
         match &self.kind {
             Kind::Categories(space) => space.sizes().iter().map(|&size| size as usize - 1).sum(),
@@ -110,7 +106,7 @@ impl AnySpace {
             },
             Kind::Counts(space) => {
                 let (from, to) = space.places(generator);
-                let after = Counts::after([from, to].map(|own| state[own] as u32), times);
+                let after = Counts::after([from, to].map(|place| state[place] as u32), times);
                 match state[from] - i64::from(after[0]) {
                     0 => Change::None,
                     amount @ 1.. => Change::Transfer { from, to, amount },
@@ -213,16 +209,16 @@ impl Space for AnySpace {
     }
 
     fn validate(&self, state: &Vec<i64>) -> Result<(), SpaceError> {
-        typed!(self, own => own.validate(&typed(state)?))
+        typed!(self, space => space.validate(&typed(state)?))
     }
 
     fn random_state(&self, rng: &mut impl Rng) -> Vec<i64> {
-        typed!(self, own => own.random_state(rng).to_coordinates())
+        typed!(self, space => space.random_state(rng).to_coordinates())
     }
 
     fn distant_state(&self, near: &Vec<i64>, reach: u32, rng: &mut impl Rng) -> Vec<i64> {
-        typed!(self, own => match typed(near) {
-            Ok(near) => own.distant_state(&near, reach, rng).to_coordinates(),
+        typed!(self, space => match typed(near) {
+            Ok(near) => space.distant_state(&near, reach, rng).to_coordinates(),
             Err(_) => near.clone(),
         })
     }
@@ -233,11 +229,11 @@ impl Space for AnySpace {
     }
 
     fn is_binary(&self) -> bool {
-        typed!(self, own => own.is_binary())
+        typed!(self, space => space.is_binary())
     }
 
     fn log_size(&self) -> Option<f64> {
-        typed!(self, own => own.log_size())
+        typed!(self, space => space.log_size())
     }
 
     fn leads_up(&self, state: &Vec<i64>, generator: usize) -> bool {
@@ -251,7 +247,7 @@ impl Space for AnySpace {
 
     #[inline]
     fn shape(&self) -> Shape<'_> {
-        typed!(self, own => own.shape())
+        typed!(self, space => space.shape())
     }
 
     #[inline]

@@ -8,20 +8,21 @@ use skewjump::groups::{Move, Space};
 use super::space::AnySpace;
 use crate::error::Fault;
 
-/// The rows of a call for a sweep, whose next attempts are good until one is taken.
+/// The moves whose ratios a sweep gets from one call. They serve its next attempts until one is taken.
 pub const WINDOW: usize = 32;
+/// The most entries of all the states in one call, which then take 32 MiB.
 const MOST_ENTRIES: usize = 1 << 22;
 
 /// Log ratios by the [number](number_of) of their move, in order.
 pub type Known = Vec<(usize, f64)>;
 
 pub struct Stacked {
-    /// From rows of states to an array of log densities, which it has checked.
+    /// A function from rows of states to an array of log densities. It checks its own result.
     pub callable: Py<PyAny>,
     pub fault: Fault,
 }
 
-/// A generator comes just before its inverse.
+/// The number of a move, in an order that has each generator just before its inverse.
 pub fn number_of(space: &AnySpace, step: Move) -> usize {
     if space.is_involutive() {
         step.generator
@@ -42,7 +43,8 @@ impl Stacked {
     pub fn extend(
         &self,
         (space, state, here): (&AnySpace, &Vec<i64>, f64),
-        (first, most): (usize, usize),
+        first: usize,
+        most: usize,
         known: &mut Known,
     ) {
         let is_active = |&number: &usize| !space.is_idle(state, move_of(space, number).generator);

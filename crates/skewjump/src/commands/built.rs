@@ -105,15 +105,14 @@ impl Built {
         run: &Run,
         rows: Source,
     ) -> Result<(Vec<Prediction>, Vec<String>), Error> {
-        let (target, table): (&dyn Any, _) =
-            (&*self.target, read_table(rows.decimal(self.decimal))?);
-        let predictions = match (
-            target.downcast_ref::<SelectionTarget>(),
-            target.downcast_ref::<LogisticTarget>(),
-        ) {
-            (Some(linear), _) => linear.predict(run, &table),
-            (_, Some(logistic)) => logistic.predict(run, &table),
-            _ => Err(Error::invalid("only a run of `select` can predict")),
+        let table = read_table(rows.decimal(self.decimal))?;
+        let target: &dyn Any = &*self.target;
+        let predictions = if let Some(linear) = target.downcast_ref::<SelectionTarget>() {
+            linear.predict(run, &table)
+        } else if let Some(logistic) = target.downcast_ref::<LogisticTarget>() {
+            logistic.predict(run, &table)
+        } else {
+            Err(Error::invalid("only a run of `select` can predict"))
         };
         Ok((predictions?, table.notes))
     }

@@ -70,9 +70,9 @@ pub struct Facility {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(untagged)]
 pub enum Demand {
-    /// The name of one of their columns.
+    /// The name of a column of the users' table.
     Column(String),
-    /// A number for each, in the order of the rows.
+    /// A number for each user, in the order of the rows.
     Values(Vec<f64>),
 }
 

@@ -50,7 +50,7 @@ impl Input {
         }
     }
 
-    /// `name` stands for a matrix in errors.
+    /// Makes the input a source that readers take. Errors call an array or an absent input by `name`.
     pub(super) fn open(
         self,
         name: &str,
@@ -67,7 +67,7 @@ impl Input {
         Ok(source.sheet(sheet).decimal(decimal))
     }
 
-    /// Only files and data frames need the `reader`.
+    /// Returns an array as it is, and reads a file or a data frame with `reader`.
     pub(super) fn matrix(
         self,
         name: &str,
@@ -83,7 +83,7 @@ impl Input {
     }
 }
 
-/// Standard input can be read only once.
+/// Refuses two inputs that are both `-`, since standard input can be read only once.
 pub(super) fn refuse_shared_standard_input<'a>(
     inputs: impl IntoIterator<Item = &'a Input>,
 ) -> Result<(), Error> {

@@ -54,8 +54,9 @@ impl Command for Ising {
 
     fn read(self) -> Result<impl FnOnce() -> Result<Built, Error>, Error> {
         let is_array = matches!(self.file, Input::Matrix(_) | Input::Sparse(..));
-        if let Some(format) =
-            self.format.filter(|&format| is_array && format != CouplingFormat::Matrix)
+        if let Some(format) = self.format
+            && is_array
+            && format != CouplingFormat::Matrix
         {
             return Err(Error::invalid(format!(
                 "the format is {format}, but an array can only be a matrix"

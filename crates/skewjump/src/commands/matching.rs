@@ -120,14 +120,15 @@ impl Match {
             Given("--checkpoint", sampling.checkpoint.is_some()),
             Given("--out", sampling.out.is_some()),
         ])?;
-        let (test, options, has_logs) =
-            (PermutationTest::new(count), sampling.options()?, self.log_weights);
+        let (test, options) = (PermutationTest::new(count), sampling.options()?);
         let test = self.effort.map_or(test, |effort| test.effort(effort));
+        let has_logs = self.log_weights;
         test.draw(&permutations(self.matrix()?, has_logs)?, &options)
     }
 
     fn matrix(self) -> Result<Matrix, Error> {
-        if self.log_weights && matches!(self.weights, Input::Sparse(..)) {
+        let is_sparse = matches!(self.weights, Input::Sparse(..));
+        if self.log_weights && is_sparse {
             return Err(Error::Usage(format!(
                 "log weights cannot be sparse, since a gap would not forbid its pair; pass {} to forbid them",
                 Setting::on("--list")
@@ -135,7 +136,6 @@ impl Match {
         }
         let reader = if self.log_weights { read_log_matrix } else { read_matrix };
         let read = |source: Source| reader(source.first_column(self.first_column));
-        let is_sparse = matches!(self.weights, Input::Sparse(..));
         // An array was made on purpose, so each of its rows is data.
         let is_array = is_sparse || matches!(self.weights, Input::Matrix(_));
         let matrix = match (self.weights, self.first_column) {

@@ -25,7 +25,7 @@ pub struct Network {
     #[cfg_attr(feature = "clap", arg(long = "observe", value_name = "NAME=STATE,..."))]
     #[serde(skip)]
     pub observation_lists: Vec<String>,
-    /// The same as pairs of a variable and its state
+    /// Observed variables and their states by name, as pairs
     #[cfg_attr(feature = "clap", arg(skip))]
     pub observe: Vec<(String, String)>,
     /// uai, pgmpy or pyagrum: whose order the entries of a UAI file's tables are in
@@ -58,8 +58,8 @@ impl Command for Network {
     }
 }
 
-/// Names may hold `=` and `,` too. So a comma counts only before a piece with `=`, and an `=` after a
-/// variable's name counts before the first.
+/// Parses `NAME=STATE,...`, where names and states may hold `=` and `,` too. A comma separates only before a piece with
+/// `=`. A piece is cut at an `=` that follows a variable's name, or else at its first.
 fn observations(
     list: &str,
     is_variable: impl Fn(&str) -> bool,
@@ -68,14 +68,15 @@ fn observations(
     for piece in list.split(',').filter(|piece| !piece.trim().is_empty()) {
         let mut cuts =
             piece.match_indices('=').map(|(cut, _)| (piece[..cut].trim(), &piece[cut + 1..]));
-        match (cuts.clone().find(|cut| is_variable(cut.0)).or(cuts.next()), pairs.last_mut()) {
+        let cut = cuts.clone().find(|(name, _)| is_variable(name)).or(cuts.next());
+        match (cut, pairs.last_mut()) {
             (Some((name, state)), _) => pairs.push((name.to_owned(), state.trim().to_owned())),
-            (None, Some(last)) if !is_variable(piece.trim()) => last.1 += &format!(",{piece}"),
+            (None, Some((_, state))) if !is_variable(piece.trim()) => {
+                *state += &format!(",{piece}")
+            }
             _ => {
-                return Err(Error::invalid(format!(
-                    "{} has `{piece}`, expected NAME=STATE",
-                    Setting::named("--observe")
-                )));
+                let option = Setting::named("--observe");
+                return Err(Error::invalid(format!("{option} has `{piece}`, expected NAME=STATE")));
             }
         }
     }

@@ -5,7 +5,7 @@ use skewjump_models::selection::{ModelPrior, Prior};
 use super::constraints::Given;
 use super::{Built, Command, Input, by_name};
 use crate::Error;
-use crate::targets::{Family, SelectionTarget, WeightKind};
+use crate::targets::{Family, Regression, SelectionTarget, WeightKind};
 
 /// Find which columns of a table explain a response, by Bayesian variable selection
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -137,9 +137,9 @@ impl Command for Select {
             if let Some(weights) = self.weights {
                 builder = builder.weights(weights);
             }
-            let built = match builder.is_logistic() {
-                true => Built::new(builder.build_logistic()?),
-                false => Built::new(builder.build()?),
+            let built = match builder.build_regression()? {
+                Regression::Linear(target) => Built::new(target),
+                Regression::Logistic(target) => Built::new(target),
             };
             Ok(built.with_decimal(decimal))
         })

@@ -1,4 +1,4 @@
-//! Matrices that may hold something else than the weights of a matching.
+//! Refuses matrices that may not be the weights of a matching: lists of pairs, and tables with totals.
 
 use std::collections::HashSet;
 
@@ -10,9 +10,9 @@ use crate::Error;
 
 /// What spreadsheets, pandas and R call a margin.
 const TOTAL_WORDS: [&str; 5] = ["total", "totals", "sum", "all", "margin"];
-/// A margin with such a name may miss the sum by this share, since its addends were rounded.
+/// A row or column that is named as a total may miss the sum by this share, since its addends were rounded.
 const ROUNDING: f64 = 0.02;
-/// Any other must be exact, and data would match it by chance in about one matrix of this many at most.
+/// An exact sum that is not named as a total counts as one only at these odds against a match by chance.
 const LEAST_ODDS: f64 = 100.0;
 
 pub(super) fn refuse_list(matrix: &Matrix) -> Result<(), Error> {
@@ -46,8 +46,8 @@ fn looks_like_list(matrix: &Matrix) -> bool {
     }
 }
 
-/// The reader finds totals that show in many digits of some columns. A margin of a table of counts may have few,
-/// but it is the sum all the way across.
+/// Refuses a matrix whose first or last row or column is the sum of the others all the way across. The reader finds
+/// only totals that agree in many digits, and a table of counts may have few.
 pub(super) fn refuse_margin(matrix: &Matrix) -> Result<(), Error> {
     let Matrix { values, row_names, column_names, .. } = matrix;
     for (side, lines, names) in
@@ -56,10 +56,8 @@ pub(super) fn refuse_margin(matrix: &Matrix) -> Result<(), Error> {
         for end in [lines.nrows() - 1, 0] {
             let name = names.as_ref().map(|names| &names[end]);
             if is_margin(lines, end, name.is_some_and(|name| is_total_name(name))) {
-                let place = name.map_or_else(
-                    || (end + 1).to_string(),
-                    |name| format!("`{}`", name.escape_debug()),
-                );
+                let quoted = name.map(|name| format!("`{}`", name.escape_debug()));
+                let place = quoted.unwrap_or_else(|| (end + 1).to_string());
                 return Err(Error::invalid(format!(
                     "{side} {place} of the weights holds the sum of the other {side}s; \
                      delete it, or if it is data, move it to the middle"
@@ -91,10 +89,8 @@ fn is_margin(lines: ArrayView2<f64>, row: usize, is_named: bool) -> bool {
 
 /// About the odds against a number matching this one: its digits as a whole number, plus 1.
 fn odds(value: f64) -> f64 {
-    let digits: String = format!("{value:e}")
-        .chars()
-        .take_while(|&c| c != 'e')
-        .filter(char::is_ascii_digit)
-        .collect();
+    let scientific = format!("{value:e}");
+    let mantissa = scientific.chars().take_while(|&c| c != 'e');
+    let digits: String = mantissa.filter(char::is_ascii_digit).collect();
     1.0 + digits.parse().unwrap_or(0.0)
 }

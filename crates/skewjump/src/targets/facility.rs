@@ -3,18 +3,17 @@ use skewjump_formats::{Matrix, PointReader, Source, normalized};
 use skewjump_models::facility::{Facility, FacilityCursor};
 use skewjump_samplers::Sampler;
 
-use super::FixedSizeTarget;
 use super::globe::{EARTH_RADIUS, place_on_globe};
+use super::{FixedSizeTarget, plots, printed};
 use crate::chart::{Panel, Series};
 use crate::hints::{FirstPlan, Support};
 use crate::notes::noting;
-use crate::targets::plots;
-use crate::targets::printed;
 use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, States, Table, Target};
 
 /// With this many sites for each open one, moving a site matters as much as opening or closing one.
 const SPARSE: f64 = 4.0;
+/// A site's name that holds commas is put together again from at most this many pieces of a list.
 const MOST_PIECES: usize = 4;
 
 /// Facility location. It reports `size`, `log_density` and the probability that each site is open,
@@ -54,24 +53,24 @@ impl FacilityTarget {
         Ok(Self { names: sites.row_names.unwrap_or(target.names), notes, ..target })
     }
 
-    /// The same for rows of latitude and longitude in degrees. Distances are in kilometres along great circles.
+    /// The target of rows of latitude and longitude in degrees. Distances are in kilometres along great circles.
     pub fn on_globe(sites: Matrix, users: Matrix, decay: f64, cost: f64) -> Result<Self, Error> {
         let [sites, users] = place_on_globe([sites, users])?;
         let target = Self::from_points(sites, users, decay, cost)?;
         Ok(Self { model: target.model.on_sphere(EARTH_RADIUS)?, ..target })
     }
 
-    /// The same with `overload_cost` charged for each user of a site beyond `capacity`.
+    /// Charges `overload_cost` for each user of a site beyond `capacity`.
     pub fn with_capacity(self, capacity: usize, overload_cost: f64) -> Result<Self, Error> {
         Ok(Self { model: self.model.with_capacity(capacity, overload_cost)?, ..self })
     }
 
-    /// The same with a weight for each user, which multiplies its utility and its load.
+    /// Gives each user a weight, which multiplies its utility and its load.
     pub fn with_weights(self, weights: &[f64]) -> Result<Self, Error> {
         Ok(Self { model: noting(&self.notes, || Ok(self.model.with_weights(weights)?))?, ..self })
     }
 
-    /// The same with the sites of these names always open. Sites without names are numbered from 0.
+    /// Keeps the sites of these names always open. Sites without names are numbered from 0.
     pub fn with_open(
         self,
         names: impl IntoIterator<Item = impl AsRef<str>>,
@@ -82,16 +81,15 @@ impl FacilityTarget {
             // A list that was cut at every comma may have cut a name.
             let joined = |count: usize| {
                 let name = rest[..count].iter().map(AsRef::as_ref).collect::<Vec<_>>().join(",");
-                Some((self.sites_called(&name), count)).filter(|own| !own.0.is_empty())
+                Some((self.sites_called(&name), count)).filter(|(named, _)| !named.is_empty())
             };
-            let found = (1..=rest.len().min(MOST_PIECES)).find_map(joined);
-            let cause = match found {
-                Some((found, count)) if found.len() == 1 => {
-                    (sites, rest) = ([sites, found].concat(), &rest[count..]);
+            let cause = match (1..=rest.len().min(MOST_PIECES)).find_map(joined) {
+                Some((named, count)) if named.len() == 1 => {
+                    (sites, rest) = ([sites, named].concat(), &rest[count..]);
                     continue;
                 }
-                Some((found, _)) => {
-                    format!("{} sites are called `{}`", found.len(), first.as_ref())
+                Some((named, _)) => {
+                    format!("{} sites are called `{}`", named.len(), first.as_ref())
                 }
                 None => {
                     let shown = self.names[..self.names.len().min(3)].join("`, `");
@@ -103,22 +101,22 @@ impl FacilityTarget {
         Ok(Self { model: self.model.with_open(sites)?, ..self })
     }
 
-    /// The same given that exactly this many sites are open, those that must be included.
+    /// Conditions on exactly this many sites being open, counting those that must be.
     pub fn with_size(self, size: usize) -> Result<FixedSizeTarget<Self>, Error> {
         let model = noting(&self.notes, || Ok(self.model.clone().with_size(size)?))?;
         Ok(FixedSizeTarget::new(Self { size: Some(size), ..self }, model))
     }
 
-    /// Those of exactly this name, or else of it in any case.
+    /// The sites of exactly this name, or if there are none, those that have it in another case.
     fn sites_called(&self, name: &str) -> Vec<usize> {
         let name = normalized(name.trim());
         let folded = name.to_lowercase();
-        let all = |is_it: &dyn Fn(&str) -> bool| {
-            (0..self.names.len()).filter(|&site| is_it(&self.names[site])).collect::<Vec<_>>()
+        let all = |matches: &dyn Fn(&str) -> bool| {
+            (0..self.names.len()).filter(|&site| matches(&self.names[site])).collect::<Vec<_>>()
         };
-        Some(all(&|own| own == name))
+        Some(all(&|known| known == name))
             .filter(|exact| !exact.is_empty())
-            .unwrap_or_else(|| all(&|own| own.to_lowercase() == folded))
+            .unwrap_or_else(|| all(&|known| known.to_lowercase() == folded))
     }
 
     fn costs(&self) -> Costs {
@@ -156,7 +154,7 @@ impl Target for FacilityTarget {
             description +=
                 &format!("\nThe users' weights add up to {}", rounded(model.total_weight(), 10));
         }
-        let required = model.required().iter().filter(|&&own| own).count();
+        let required = model.required().iter().filter(|&&is_required| is_required).count();
         description
             .extend((required > 0).then(|| format!("\nSites that must be open: {required}")));
         let mut profile = Profile::new(description, &["size", "log_density"], self.costs());
@@ -164,9 +162,9 @@ impl Target for FacilityTarget {
         profile.monitors.extend(model.capacity().map(|_| "overload".to_owned()));
         profile.warnings.clone_from(&self.notes);
         (profile.two_values, profile.hints.support) = (Some([0.0, 1.0]), Support::Known);
-        let is_sparse = model.costs_hint(self.size)[2] >= SPARSE;
+        let [_, _, sparsity] = model.costs_hint(self.size);
         profile.hints.first_plan =
-            if is_sparse { FirstPlan::Balanced } else { FirstPlan::MostlySampler };
+            if sparsity >= SPARSE { FirstPlan::Balanced } else { FirstPlan::MostlySampler };
         (profile.sampler, profile.balance) = (Sampler::Tabu, Balance::Sqrt);
         profile
     }
@@ -183,11 +181,8 @@ impl Target for FacilityTarget {
         let sites = plots::in_plane(self.model.sites());
         let users = plots::thinned(plots::in_plane(self.model.users()));
         let map = |title: &str| {
-            Panel::new(title, "first coordinate", "second coordinate").equal_axes().dots(
-                Series::new("users", 0),
-                users.clone(),
-                0.8,
-            )
+            let panel = Panel::new(title, "first coordinate", "second coordinate").equal_axes();
+            panel.dots(Series::new("users", 0), users.clone(), 0.8)
         };
         let shares = run.summary.marginals.iter().map(|site| site.mean);
         let shares: Vec<_> = sites.iter().copied().zip(shares).collect();
@@ -221,7 +216,7 @@ impl Target for FacilityTarget {
         let summary = &mut run.summary;
         summary.describe_marginals([0.0, 1.0]);
         let sites = summary.marginals.iter_mut().zip(self.model.required());
-        for (site, _) in sites.filter(|own| *own.1) {
+        for (site, _) in sites.filter(|&(_, &is_required)| is_required) {
             *site = Estimate::exact_probability(&site.name, 1.0);
         }
         summary.findings.push(printed::most_probable("Sites most often open", &summary.marginals));

@@ -14,8 +14,8 @@ use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Solved, Stat
 /// [`FacilityTarget::with_size`](super::FacilityTarget::with_size) make one.
 #[derive(Clone, Debug)]
 pub struct FixedSizeTarget<T: Target> {
-    /// Its first statistic is the size, and its marginals, if it has any, are the items'. If it can be
-    /// solved, that is at this size.
+    /// The target on subsets of any size. Its first statistic must be the size, and any marginals must be the items'.
+    /// If it can be solved, the solution must be at the fixed size.
     target: T,
     model: FixedSize<T::Model>,
     marginals: usize,
@@ -28,7 +28,7 @@ impl<T: Target<Model: Model<Space = Bits>>> FixedSizeTarget<T> {
         Self { target, model, marginals: marginals.len(), monitors: monitors.len() }
     }
 
-    /// It may write over the marginals too.
+    /// Writes the inner target's monitors, if it has any. That overwrites the marginals too, so call it first.
     fn read_monitors(&self, cursor: &FixedSizeCursor<'_, T::Model>, out: &mut [f64]) {
         if self.monitors > 0 {
             self.target.marginals(&mut cursor.inner().clone(), out);

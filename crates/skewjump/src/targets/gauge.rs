@@ -12,10 +12,11 @@ use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Table, Target};
 
 const AXES: [char; 4] = ['x', 'y', 'z', 't'];
+/// The width and height of each Wilson loop that is measured, if it fits the grid.
 const RECTANGLES: [(usize, usize); 6] = [(1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3)];
 /// Up to this order, an edge has too few values for persistent motion to pay.
 const LARGEST_SWEPT_ORDER: u32 = 16;
-/// Beyond this, the coordinate sampler's turns, which look at every edge, outweigh its cheap moves.
+/// With more edges than this, the coordinate sampler's turns, which look at every edge, outweigh its cheap moves.
 const MOST_EDGES_FOR_TURNS: usize = 200;
 
 /// A Zₚ gauge theory. It reports `plaquette` (the mean cosine) and `log_density`.
@@ -74,9 +75,8 @@ impl GaugeTarget {
         let (dimension, plaquettes) = (self.model.shape().len(), self.model.plaquettes() as f64);
         let borders = 2.0 * (dimension - 1) as f64;
         let event = 100.0 + 3.0 * borders * (20.0 + 4.0 * borders);
-        let mut costs = Costs::new(event, 20.0 + 3.0 * borders, 10.0 * plaquettes);
-        costs.marginals = (60.0 + 7.0 * plaquettes) * self.rectangles.len() as f64;
-        costs
+        let costs = Costs::new(event, 20.0 + 3.0 * borders, 10.0 * plaquettes);
+        costs.with_marginals((60.0 + 7.0 * plaquettes) * self.rectangles.len() as f64)
     }
 }
 

@@ -8,12 +8,9 @@ use crate::hints::Support;
 use crate::lanes::LaneTarget;
 use crate::notes::noting;
 use crate::pairs::watched_pairs;
-use crate::targets::plots;
-use crate::targets::printed;
+use crate::targets::{plots, printed};
 use crate::text::grouped;
 use crate::{Costs, Error, Estimate, Picture, Profile, Run, Solved, Target, chart, decode_entries};
-
-const MOST_PRINTED: usize = 24;
 
 /// An Ising model or QUBO. It reports `energy` and `magnetization`, and each variable's mean,
 /// Rao-Blackwellised wherever the fields are at hand. Rungs of a ladder, and the copies of a long
@@ -37,7 +34,7 @@ impl IsingTarget {
     /// The target with variables numbered from 0 and the energy as its objective.
     pub fn new(model: Ising) -> Self {
         let variables = model.variables();
-        let pairs = watched_pairs(variables, |own| model.strongest_partner(own));
+        let pairs = watched_pairs(variables, |spin| model.strongest_partner(spin));
         let labels = (0..variables).map(|index| index.to_string()).collect();
         Self { model, labels, offset: 0.0, scale: 1.0, convention: None, notes: Vec::new(), pairs }
     }
@@ -73,12 +70,11 @@ pub(super) fn costs(model: &Ising) -> Costs {
     let variables = model.variables() as f64;
     let degree = 2.0 * model.coupling_count() as f64 / variables;
     match model.storage() {
-        Storage::Dense => Costs::new(
-            90.0 + 0.35 * variables,
-            6.0 + 0.02 * variables,
-            0.15 * variables * variables,
-        )
-        .with_swap(80.0 + 0.4 * variables),
+        Storage::Dense => {
+            let (event, attempt) = (90.0 + 0.35 * variables, 6.0 + 0.02 * variables);
+            Costs::new(event, attempt, 0.15 * variables * variables)
+                .with_swap(80.0 + 0.4 * variables)
+        }
         _ => {
             let attempt = match model.variables() {
                 _ if model.outline().sweeps_in_vectors => 0.8 + 0.15 * degree,
@@ -152,11 +148,12 @@ impl Target for IsingTarget {
 
     fn solve(&self) -> Result<Option<Solved<'_, Vec<bool>>>, Error> {
         let Some((solution, energy)) = self.model.solve() else { return Ok(None) };
-        let (low, bits) =
-            (self.low(), |values: &[u32]| values.iter().map(|&own| own == 1).collect());
-        // A spin that is up as often as down would else show the rounding of both.
-        let mean = |own: &[f64]| {
-            if (own[0] - own[1]).abs() < 1e-13 { 0.5 * (low + 1.0) } else { low * own[0] + own[1] }
+        let low = self.low();
+        let bits = |values: &[u32]| values.iter().map(|&value| value == 1).collect();
+        // A spin that is up as often as down gets its mean exactly, without the rounding of both probabilities.
+        let mean = |chances: &[f64]| {
+            let (down, up) = (chances[0], chances[1]);
+            if (down - up).abs() < 1e-13 { 0.5 * (low + 1.0) } else { low * down + up }
         };
         let means: Vec<f64> = solution.probabilities.chunks(2).map(mean).collect();
         let (log_z, best, cost) = (solution.log_z, bits(&solution.best), solution.draw_cost());
@@ -202,10 +199,7 @@ impl Target for IsingTarget {
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         run.summary.describe_marginals([self.low(), 1.0]);
-        let summary = &mut run.summary;
-        let state = printed::state_in_words(&summary.best.state, " ");
-        summary.tables.push(printed::first_few("variables", &summary.marginals, MOST_PRINTED));
-        summary.tables.push(printed::best(summary, &format!("at the state {state}")));
+        printed::add_means_and_best(&mut run.summary, "variables", "at the state");
         Ok(())
     }
 

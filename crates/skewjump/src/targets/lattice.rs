@@ -8,12 +8,9 @@ use skewjump_samplers::Sampler;
 use crate::chart::{self, Panel, Series};
 use crate::hints::Support;
 use crate::notes::noting;
-use crate::targets::plots;
-use crate::targets::printed;
+use crate::targets::{plots, printed};
 use crate::text::rounded;
 use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Target};
-
-const MOST_PRINTED: usize = 24;
 
 /// A lattice Gaussian. It reports `squared_norm`, which is ‖v − c‖², and each coefficient's mean.
 ///
@@ -131,13 +128,11 @@ impl Target for LatticeTarget {
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
-        let summary = &mut run.summary;
-        let state = printed::state_in_words(&summary.best.state, " ");
-        summary.tables.push(printed::first_few("coefficients", &summary.marginals, MOST_PRINTED));
-        summary.tables.push(printed::best(
-            summary,
-            &format!("the squared distance at the coefficients {state}"),
-        ));
+        printed::add_means_and_best(
+            &mut run.summary,
+            "coefficients",
+            "the squared distance at the coefficients",
+        );
         Ok(())
     }
 }

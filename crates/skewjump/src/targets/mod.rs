@@ -23,8 +23,12 @@ pub use lattice::LatticeTarget;
 pub use matching::{ExchangeableDraws, MatchingTarget, PartialMatchingTarget, PermutationTest};
 pub use network::NetworkTarget;
 pub use selection::{
-    Family, LogisticTarget, Prediction, SelectionTarget, SelectionTargetBuilder, WeightKind,
+    Family, LogisticTarget, Prediction, Regression, SelectionTarget, SelectionTargetBuilder,
+    WeightKind,
 };
+
+/// The standard error that each marginal probability must reach, where the marginals are what a run is for.
+const MARGINAL_MCSE: f64 = 0.005;
 
 /// Writes 1 for each item that is in a set, and 0 for the others.
 fn write_indicators(set: &[bool], out: &mut [f64]) {

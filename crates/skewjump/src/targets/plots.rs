@@ -5,8 +5,11 @@ use ndarray::ArrayView2;
 use crate::Draws;
 use crate::chart::{Panel, Series};
 
+/// The most variables in a plot of correlations.
 const MOST_CORRELATED: usize = 64;
+/// The most states from which the correlations are estimated.
 const MOST_STATES: usize = 4096;
+/// The most dots of one series, which keeps a report small.
 const MOST_DOTS: usize = 4000;
 
 /// The correlations among the first variables. The diagonal and constants are left blank.
@@ -52,8 +55,9 @@ pub(super) fn chosen(points: &[(f64, f64)], state: &[i64]) -> Vec<(f64, f64)> {
 pub(super) fn bubbles(panel: Panel, series: &Series, points: &[((f64, f64), f64)]) -> Panel {
     const SIZES: u8 = 8;
     (1..=SIZES).fold(panel, |panel, size| {
-        let own = |weight: f64| (weight.sqrt() * f64::from(SIZES)).round().max(1.0) as u8 == size;
-        let dots = points.iter().filter(|(_, weight)| own(*weight)).map(|(point, _)| *point);
+        let has_size =
+            |weight: f64| (weight.sqrt() * f64::from(SIZES)).round().max(1.0) as u8 == size;
+        let dots = points.iter().filter(|(_, weight)| has_size(*weight)).map(|(point, _)| *point);
         panel.dots(series.clone(), thinned(dots), f64::from(size))
     })
 }

@@ -7,12 +7,11 @@ use crate::{Estimate, Summary, Table};
 const MOST_OF_STATE: usize = 100;
 /// The rows of a table that shows only some of the marginals.
 const FEW_ROWS: usize = 10;
+/// The most means of a state's entries that are printed in full.
+const MOST_MEANS: usize = 24;
 
 /// The parts of a state in one line, cut short if they are very many.
-pub(super) fn state_in_words(
-    parts: impl IntoIterator<Item = impl ToString>,
-    separator: &str,
-) -> String {
+fn state_in_words(parts: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
     let mut parts = parts.into_iter().map(|part| part.to_string());
     let shown = Vec::from_iter(parts.by_ref().take(MOST_OF_STATE));
     match parts.count() as u64 {
@@ -31,10 +30,15 @@ pub(super) fn members(names: &[String], bits: &[i64]) -> String {
 /// The objective of the likeliest state, followed by the words for that state.
 pub(super) fn best(summary: &Summary, state: &str) -> Table {
     let seen = if summary.plan.exact { "" } else { " seen" };
-    Table::of_prose(format!(
-        "Best objective{seen}: {}, {state}",
-        rounded(summary.best.objective, 10)
-    ))
+    let objective = rounded(summary.best.objective, 10);
+    Table::of_prose(format!("Best objective{seen}: {objective}, {state}"))
+}
+
+/// Adds the means of the state's entries, which are `things` in the plural, and then the best state after `lead`.
+pub(super) fn add_means_and_best(summary: &mut Summary, things: &str, lead: &str) {
+    let state = state_in_words(&summary.best.state, " ");
+    summary.tables.push(first_few(things, &summary.marginals, MOST_MEANS));
+    summary.tables.push(best(summary, &format!("{lead} {state}")));
 }
 
 /// The marginals with the largest means, in falling order.
@@ -49,9 +53,7 @@ pub(super) fn first_few(things: &str, marginals: &[Estimate], most: usize) -> Ta
     if marginals.len() <= most {
         return Table::of_estimates(&format!("The {things}"), marginals);
     }
-    let title = format!(
-        "The first {FEW_ROWS} of {} {things}; the JSON has all",
-        grouped(marginals.len() as u64)
-    );
+    let count = grouped(marginals.len() as u64);
+    let title = format!("The first {FEW_ROWS} of {count} {things}; the JSON has all");
     Table::of_estimates(&title, &marginals[..FEW_ROWS])
 }

@@ -6,19 +6,19 @@ use skewjump_models::ising::{Ising, ReplicaCosts, Replicas};
 use crate::Error;
 use crate::lanes::{Bank, LaneOffer, LaneTarget, LaneUpdate, Pass};
 
-/// The numbers of the updates.
+/// The indices of the mirror and swap updates in the list that `offer` makes.
 const MIRROR: usize = 0;
 const SWAP: usize = 1;
-/// What trying one costs before its cluster grows.
+/// The nominal nanoseconds of trying a Houdayer move, before its cluster grows.
 const HOUDAYER_COST: f64 = 60.0;
 
 /// A target whose marginals are the means of the spins, and whose monitors are products of pairs.
 pub(super) trait SpinTarget {
     fn ising(&self) -> Option<&Ising>;
     fn pairs(&self) -> &[(usize, usize)];
-    /// What a marginal counts a spin as that is not 1.
+    /// The value of a spin that is down: −1, or 0 for a bit.
     fn low(&self) -> f64;
-    /// The headline statistics are the first of these. They are linear in both arguments.
+    /// The headline statistics, which must be linear in both arguments. A target with only one ignores the second.
     fn statistics_of(&self, energy: f64, magnetization: f64) -> [f64; 2];
     fn to_spins(&self, state: &[i64]) -> Result<Vec<bool>, Error>;
     fn to_state(&self, spins: Vec<bool>) -> Vec<i64>;
@@ -56,7 +56,8 @@ impl<T: SpinTarget> LaneTarget for SpinLanes<'_, T> {
         states: &mut dyn Iterator<Item = Vec<i64>>,
         rng: &mut Stream,
     ) -> Result<Box<dyn Bank + '_>, Error> {
-        let states: Vec<_> = states.map(|own| self.0.to_spins(&own)).collect::<Result<_, _>>()?;
+        let states: Vec<_> =
+            states.map(|state| self.0.to_spins(&state)).collect::<Result<_, _>>()?;
         let model =
             self.0.ising().ok_or_else(|| Error::invalid("the model cannot run in lanes"))?;
         let replicas = Replicas::new(model, states, rng)?;
@@ -81,22 +82,18 @@ impl<T: SpinTarget> Bank for IsingBank<'_, T> {
             SWAP => on_each(self.replicas.flip_pair(powers), self.costs.pair),
             _ => pairs.iter().fold(Pass::default(), |pass, &pair| {
                 let size = self.replicas.exchange_cluster(pair);
-                Pass {
-                    attempts: pass.attempts + 1,
-                    moves: pass.moves + u64::from(size > 0),
-                    work: pass.work
-                        + HOUDAYER_COST
-                        + self.costs.houdayer.unwrap_or(0.0) * size as f64,
-                }
+                let growth = self.costs.houdayer.unwrap_or(0.0) * size as f64;
+                let (attempts, moves) = (pass.attempts + 1, pass.moves + u64::from(size > 0));
+                Pass { attempts, moves, work: pass.work + HOUDAYER_COST + growth }
             }),
         }
     }
 
     fn log_densities(&self, out: &mut [f64]) {
         let beta = self.model.beta();
-        out.iter_mut()
-            .enumerate()
-            .for_each(|(replica, own)| *own = -beta * self.replicas.energy(replica));
+        for (replica, log_density) in out.iter_mut().enumerate() {
+            *log_density = -beta * self.replicas.energy(replica);
+        }
     }
 
     fn add_statistics(&self, chosen: &[usize], sums: &mut [f64]) {
@@ -114,7 +111,7 @@ impl<T: SpinTarget> Bank for IsingBank<'_, T> {
         let (count, each) = (self.model.variables(), (chosen.len() as f64).recip());
         let ((ones, unlike), (of_ones, of_unlike)) =
             (means.split_at_mut(count), variances.split_at_mut(count));
-        // Each is `from` where it was not counted, and `to` where it was.
+        // A spin or a product has the value `to` in the replicas that were counted, and `from` in the others.
         for (means, variances, from, to) in
             [(ones, of_ones, self.target.low(), 1.0), (unlike, of_unlike, 1.0, -1.0)]
         {

@@ -59,7 +59,7 @@ fn a_cold_ring_of_categories_is_relabelled_and_reports_every_value() {
 #[test]
 fn relabelling_does_not_hide_how_two_blocks_lie() {
     let blocks = closure(Categories::new([3; 12]).unwrap(), |x| {
-        let is_split = x.chunks(6).any(|block| block.iter().any(|&own| own != block[0]));
+        let is_split = x.chunks(6).any(|block| block.iter().any(|&value| value != block[0]));
         if is_split { f64::NEG_INFINITY } else { 0.0 }
     });
     let target = Custom::new(blocks.starting_near(vec![0; 12]));
@@ -99,7 +99,7 @@ fn subsets_and_counts_need_no_more_than_a_closure() {
 #[test]
 fn a_table_with_fixed_margins_moves_by_rectangles() {
     let table = closure(Counts::new(6, 14).unwrap(), |x| {
-        let log_factorial = |&count: &u32| (1..=count).map(|own| f64::from(own).ln()).sum::<f64>();
+        let log_factorial = |&count: &u32| (1..=count).map(|k| f64::from(k).ln()).sum::<f64>();
         match (x[0] + x[1] + x[2], x[0] + x[3], x[1] + x[4]) {
             (6, 5, 4) => -x.iter().map(log_factorial).sum::<f64>(),
             _ => f64::NEG_INFINITY,
@@ -189,7 +189,7 @@ fn no_pass_over_all_pairs_of_a_vast_space_is_made() {
 /// A ridge of width 100 and correlation 0.9999, and a third entry of width 1,000.
 fn awkward() -> Custom<'static, Closure<Integers>> {
     let model = closure(Integers::new(3), |z| {
-        let [x, y, wide] = [z[0] - 500, z[1] + 300, z[2]].map(|own| own as f64 / 100.0);
+        let [x, y, wide] = [z[0] - 500, z[1] + 300, z[2]].map(|entry| entry as f64 / 100.0);
         -0.5 * ((x * x - 1.9998 * x * y + y * y) / (1.0 - 0.9999 * 0.9999) + wide * wide / 100.0)
     });
     Custom::new(model).statistic("square", |z| ((z[0] - 500) as f64 / 100.0).powi(2))
@@ -208,7 +208,7 @@ fn warm_up_learns_generators_for_each_sampler_that_takes_them() {
             .marginals
             .iter()
             .zip([500.0, -300.0, 0.0])
-            .for_each(|(own, mean)| assert_near(own, mean));
+            .for_each(|(marginal, mean)| assert_near(marginal, mean));
     }
 }
 

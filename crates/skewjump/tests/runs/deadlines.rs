@@ -16,7 +16,7 @@ use crate::closure;
 
 #[test]
 fn a_slow_model_is_stopped_before_it_has_anything_to_report() {
-    // Its pilot alone would take hours.
+    // The model's pilot alone would take hours.
     let slow = Custom::new(closure(Bits::new(100_000), |_| {
         sleep(Duration::from_millis(10));
         0.0
@@ -37,7 +37,7 @@ fn a_run_stopped_within_any_call_of_the_model_ends_as_if_it_never_stopped() {
         let (calls, stop_at, signal) = &shared;
         if calls.fetch_add(1, Relaxed) + 1 == stop_at.load(Relaxed) {
             signal.store(true, Relaxed);
-            // This is long enough for the signal to be noticed, and to outlast the grace of challenges.
+            // The pause is long enough for the signal to be noticed, and to outlast the grace of challenges.
             sleep(Duration::from_millis(350));
         }
         z.iter().map(|&entry| -(entry * entry) as f64 / 200.0).sum()

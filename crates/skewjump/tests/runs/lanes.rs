@@ -14,17 +14,17 @@ fn assert_near(found: &Estimate, exact: f64) {
 
 /// A tree with hubs, whose couplings are independent of each other.
 fn tree(coupling: impl Fn(usize) -> f64) -> (IsingTarget, f64, f64) {
-    let model = Ising::builder(60)
-        .beta(0.4)
-        .build((1..60_usize).map(|own| (own, own.isqrt() - 1, coupling(own))).collect::<Vec<_>>());
-    let sum = |term: fn(f64) -> f64| (1..60).map(|own| term(coupling(own))).sum::<f64>();
-    let log_z = 2_f64.ln() + sum(|own| (2.0 * (0.4 * own).cosh()).ln());
-    (IsingTarget::new(model.unwrap()), sum(|own| -own * (0.4 * own).tanh()), log_z)
+    let model = Ising::builder(60).beta(0.4).build(
+        (1..60_usize).map(|spin| (spin, spin.isqrt() - 1, coupling(spin))).collect::<Vec<_>>(),
+    );
+    let sum = |term: fn(f64) -> f64| (1..60).map(|spin| term(coupling(spin))).sum::<f64>();
+    let log_z = 2_f64.ln() + sum(|j| (2.0 * (0.4 * j).cosh()).ln());
+    (IsingTarget::new(model.unwrap()), sum(|j| -j * (0.4 * j).tanh()), log_z)
 }
 
 #[test]
 fn a_long_run_has_copies_and_draws_from_all_of_them() {
-    for coupling in [|own| if own % 2 == 0 { 1.0 } else { -1.0 }, |own| (own as f64).sin()] {
+    for coupling in [|spin| if spin % 2 == 0 { 1.0 } else { -1.0 }, |spin| (spin as f64).sin()] {
         let (target, energy, _) = tree(coupling);
         let options = crate::sampled().ess(300_000.0).threads(1);
         let run = timeless(sample(&target, &options).unwrap());
@@ -32,7 +32,7 @@ fn a_long_run_has_copies_and_draws_from_all_of_them() {
         assert_eq!(run.draws.states(0).len(), 1024);
         assert_near(&run.summary.statistics[0], energy);
         // A spin's own spread, not that of a mean over copies.
-        assert!(run.summary.marginals.iter().all(|own| (own.sd - 1.0).abs() < 0.01));
+        assert!(run.summary.marginals.iter().all(|marginal| (marginal.sd - 1.0).abs() < 0.01));
         assert!(run.summary.to_string().contains("32 copies in each chain"));
         assert_eq!(timeless(sample(&target, &options.clone().threads(2)).unwrap()), run);
         assert_eq!(stopped_after_every_segment(&target, options), run);
@@ -49,7 +49,7 @@ fn a_named_sampler_or_another_balance_has_no_copies() {
 
 #[test]
 fn short_ladders_share_the_lanes() {
-    let (target, energy, log_z) = tree(|own| (own as f64).sin());
+    let (target, energy, log_z) = tree(|spin| (spin as f64).sin());
     let summary = sample(&target, &Options::new().temper(true).ess(20_000.0)).unwrap().summary;
     assert!(summary.converged && summary.copies > 1);
     assert_near(&summary.statistics[0], energy);
@@ -62,11 +62,11 @@ fn a_planar_glass_is_tempered_in_pairs() {
     let target = IsingTarget::new(Ising::edwards_anderson(&[10, 10], 1.0, 1).unwrap());
     let options = Options::new().temper(true).ess(4000.0);
     let paired = sample(&target, &options).unwrap().summary;
-    let houdayer = paired.update_counts.iter().find(|own| own.name == "houdayer").unwrap();
+    let houdayer = paired.update_counts.iter().find(|update| update.name == "houdayer").unwrap();
     assert!(paired.converged && paired.copies.is_multiple_of(2) && houdayer.moves > 1000);
     let alone = sample(&target, &options.sampler(Sampler::Sweep)).unwrap().summary;
-    let [own, other] = [&paired.statistics[0], &alone.statistics[0]];
-    assert!((own.mean - other.mean).abs() < 4.0 * own.mcse.hypot(other.mcse));
+    let [in_pairs, other] = [&paired.statistics[0], &alone.statistics[0]];
+    assert!((in_pairs.mean - other.mean).abs() < 4.0 * in_pairs.mcse.hypot(other.mcse));
 }
 
 /// Kaufman's log Z of the square ferromagnet on a torus.
@@ -79,8 +79,7 @@ fn log_z_of_torus(side: usize, beta: f64) -> f64 {
     // Each factor is divided by a typical one, so that the products cannot overflow.
     let typical = 0.5 * length * gamma(side / 2);
     let product = |parity: usize, term: fn(f64) -> f64| {
-        let factor =
-            |own: usize| 2.0 * term(0.5 * length * gamma(2 * own + parity)) / typical.exp();
+        let factor = |k: usize| 2.0 * term(0.5 * length * gamma(2 * k + parity)) / typical.exp();
         (0..side).map(factor).product::<f64>()
     };
     let products = [0, 1].map(|parity| product(parity, f64::cosh) + product(parity, f64::sinh));

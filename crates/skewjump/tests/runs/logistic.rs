@@ -1,5 +1,7 @@
 use skewjump::formats::{Column, Table, Values};
-use skewjump::targets::{Family, SelectionTarget, SelectionTargetBuilder};
+use skewjump::targets::{
+    Family, LogisticTarget, Regression, SelectionTarget, SelectionTargetBuilder,
+};
 use skewjump::{Options, sample};
 
 use crate::checkpoints::{stopped_after_every_segment, timeless};
@@ -20,9 +22,16 @@ fn builder(last_age: f64) -> SelectionTargetBuilder {
     SelectionTarget::builder(table(last_age), "cured").family(Family::Binomial).predict(table(0.0))
 }
 
+fn logistic(last_age: f64) -> LogisticTarget {
+    match builder(last_age).build_regression().unwrap() {
+        Regression::Logistic(target) => target,
+        other => panic!("expected a logistic regression, found {other:?}"),
+    }
+}
+
 #[test]
 fn the_coefficients_survive_stops_and_threads() {
-    let target = builder(1.0).build_logistic().unwrap();
+    let target = logistic(1.0);
     for options in
         [Options::new().ess(200.0), Options::new().ess(20.0).temper(true).start(vec![0, 1])]
     {
@@ -41,10 +50,10 @@ fn the_coefficients_survive_stops_and_threads() {
 fn a_run_belongs_to_its_data_and_family() {
     let folder = tempfile::tempdir().unwrap();
     let options = Options::new().ess(20.0).start(vec![1, 0]).checkpoint(folder.path().join("run"));
-    let run = sample(&builder(1.0).build_logistic().unwrap(), &options).unwrap();
-    let error = sample(&builder(2.0).build_logistic().unwrap(), &options).unwrap_err();
+    let run = sample(&logistic(1.0), &options).unwrap();
+    let error = sample(&logistic(2.0), &options).unwrap_err();
     assert!(error.to_string().contains("other data"), "{error}");
-    assert!(builder(1.0).build().unwrap_err().to_string().contains("build_logistic"));
+    assert!(builder(1.0).build().unwrap_err().to_string().contains("build_regression"));
     let linear = builder(1.0).family(None).build().unwrap();
     assert!(linear.predict(&run, &table(0.0)).unwrap_err().to_string().contains("another target"));
 }

@@ -15,7 +15,7 @@ const AIM: f64 = 0.005;
 /// A small model that claims to be dear, so that a limit binds as a budget of work and never by the clock.
 struct Dear {
     target: IsingTarget,
-    /// Whether its moves are dear too, and not only its sum.
+    /// Whether the model's moves are dear too, and not only its sum.
     has_dear_moves: bool,
 }
 

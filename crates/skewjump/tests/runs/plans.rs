@@ -225,7 +225,7 @@ fn warm_up_leaves_a_sampler_that_is_far_too_slow() {
     assert_eq!(cold_ring().profile().sampler, Sampler::Sweep);
     let summary = sample(&cold_ring(), &crate::sampled()).unwrap().summary;
     // Blocks begin with a fifth of the work. Either they or Tabu must take over.
-    let blocks_lead = summary.update_counts.iter().any(|own| own.share_of_work > 0.5);
+    let blocks_lead = summary.update_counts.iter().any(|update| update.share_of_work > 0.5);
     assert!(summary.converged && (summary.sampler == "tabu" || blocks_lead), "{summary}");
     let bond = 4.5_f64.tanh();
     let ring = -30.0 * (bond + bond.powi(29)) / (1.0 + bond.powi(30));

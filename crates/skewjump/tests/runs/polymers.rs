@@ -6,7 +6,7 @@ use skewjump::{Custom, Options, Sampler, sample};
 /// A spiral of 15 bonds with both ends shut in.
 const FROZEN: [i64; 15] = [0, 0, 2, 1, 1, 1, 3, 3, 3, 0, 0, 0, 2, 1, 1];
 
-/// The answers are by enumeration.
+/// The expected values come from enumerating all walks.
 #[test]
 fn a_collapsed_chain_has_its_exact_extent_even_from_a_frozen_start() {
     let run = |bonds, options: Options| {

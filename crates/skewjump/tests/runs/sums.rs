@@ -61,7 +61,7 @@ fn assert_summed<T: Target>(target: &T) -> (Summary, Law<TargetState<T>>) {
     (summary, law)
 }
 
-/// The same, where the marginals are the means of the state's entries.
+/// Holds a sum to enumeration, and also its marginals, which must be the means of the state's entries.
 fn assert_entries_summed<T: Target>(target: &T) -> Summary {
     let (summary, law) = assert_summed(target);
     assert!(!summary.marginals.is_empty());
@@ -229,7 +229,7 @@ fn a_gauge_theory_has_exact_loops() {
     assert_exact(&serde_json::from_value(largest).unwrap(), 0.7_f64.tanh().powi(4));
 }
 
-/// Elimination refuses terms this large.
+/// Variable elimination refuses terms as large as those of this test.
 #[test]
 fn a_huge_penalty_widens_the_bound_on_rounding() {
     let spins = Ising::builder(3).build([(0, 1, -2e9), (1, 2, -0.5)]).unwrap();

@@ -87,7 +87,7 @@ fn a_trap_that_holds_no_mass_casts_no_doubt() {
     assert!(
         (1..=20)
             .map(|seed| run(crate::sampled(), seed))
-            .all(|own| own.converged && own.marginals[0].mean < 0.5)
+            .all(|summary| summary.converged && summary.marginals[0].mean < 0.5)
     );
     let runs = (1..=20).map(|seed| run(Options::new().sampler(Sampler::Sweep), seed));
     let (in_the_trap, outside): (Vec<_>, Vec<_>) =

@@ -4,7 +4,7 @@ use anyhow::Result;
 use skewjump::core::Stream;
 use skewjump::formats::{Column, Values};
 use skewjump::rand::RngExt;
-use skewjump::targets::WeightKind;
+use skewjump::targets::{Family, Regression, WeightKind};
 
 use super::selection::{blend, noise, table};
 use crate::trial::problem::{Problem, log_sum};
@@ -149,7 +149,11 @@ pub fn counted(
     let mut table = table(columns, outcomes)?;
     table.columns.push(Column::new("weight", Values::Numbers(weights)));
     let problem = regression(table, means.into_iter().enumerate(), |builder| {
-        builder.weights("weight").weight_kind(WeightKind::Counts).build_logistic()
+        let builder = builder.weights("weight").weight_kind(WeightKind::Counts);
+        match builder.family(Family::Binomial).build_regression()? {
+            Regression::Logistic(target) => Ok(target),
+            _ => unreachable!("the family is binomial"),
+        }
     });
     Ok(problem.rounded_to(ROUNDING))
 }

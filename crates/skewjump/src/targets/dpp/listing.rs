@@ -4,6 +4,7 @@ use crate::Error;
 
 /// Up to this many items, all the default draws fit in memory as bits.
 const MOST_WRITTEN_AS_BITS: usize = 4096;
+/// The entry that pads a list of members to its full width.
 const NO_MEMBER: i64 = -1;
 
 #[derive(Clone, Copy, Debug)]
@@ -13,7 +14,7 @@ pub(super) struct Listing {
 }
 
 impl Listing {
-    /// For subsets of at most `width` items, unless bits will do.
+    /// A listing for subsets of at most `width` items, or `None` if there are few enough items to write bits.
     pub fn new(items: usize, width: usize) -> Option<Self> {
         (items > MOST_WRITTEN_AS_BITS).then_some(Self { items, width: width.min(items) })
     }
@@ -27,9 +28,8 @@ impl Listing {
         // Whole blocks are tested at once, since nearly all are empty.
         for (block, bits) in state.chunks(64).enumerate() {
             if bits.iter().fold(false, |any, &bit| any | bit) {
-                members.extend(
-                    (0..bits.len()).filter(|&own| bits[own]).map(|own| (64 * block + own) as i64),
-                );
+                let chosen = (0..bits.len()).filter(|&bit| bits[bit]);
+                members.extend(chosen.map(|bit| (64 * block + bit) as i64));
             }
         }
         members.resize(members.len().max(self.width), NO_MEMBER);
@@ -38,7 +38,7 @@ impl Listing {
 
     pub fn decode(self, members: &[i64]) -> Result<Vec<bool>, Error> {
         let mut state = vec![false; self.items];
-        for (place, &member) in members.iter().enumerate().filter(|own| *own.1 != NO_MEMBER) {
+        for (place, &member) in members.iter().enumerate().filter(|&(_, &item)| item != NO_MEMBER) {
             match usize::try_from(member).ok().and_then(|item| state.get_mut(item)) {
                 Some(is_in) if !*is_in => *is_in = true,
                 _ => {

@@ -8,20 +8,18 @@ use skewjump_models::dpp::{Dpp, DppCursor};
 use skewjump_samplers::Sampler;
 
 use self::listing::Listing;
-use super::FixedSizeTarget;
+use super::{FixedSizeTarget, plots, printed};
 use crate::chart::{Panel, Series};
 use crate::fingerprint::fingerprint_of;
 use crate::hints::{FirstPlan, Support};
 use crate::notes::noting;
-use crate::targets::plots;
-use crate::targets::printed;
 use crate::text::{grouped, rounded};
 use crate::{
     Balance, Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Solved, States, Summary,
     Table, Target,
 };
 
-/// Enough for the chains to agree on each of thousands of items' inclusion.
+/// The events that a run needs for each member of a usual subset, so that chains agree on thousands of items.
 const EVENTS_PER_MEMBER: f64 = 2000.0;
 
 /// A determinantal point process. It reports `size`, `log_density` and each item's probability of
@@ -43,7 +41,8 @@ pub struct DppTarget {
     /// The probabilities of inclusion, and log Z.
     exact: Option<(Vec<f64>, f64)>,
     listing: Option<Listing>,
-    /// A start can take seconds, and saving a run asks for the profile again after the deadline.
+    /// The size of a usual subset, judged from one start. It is kept because a start can take seconds, and saving a run
+    /// asks for the profile again after the deadline.
     started_size: OnceLock<f64>,
 }
 
@@ -79,10 +78,10 @@ impl DppTarget {
             Some(_) => target.points = plots::in_plane(matrix.values.view()),
             None => matrix.row_names = matrix.row_names.or(matrix.column_names.take()),
         }
-        Ok(target.of(matrix, length_scale))
+        Ok(target.described_by(matrix, length_scale))
     }
 
-    /// The same for rows of latitude and longitude in degrees, with a length scale in kilometres. Distances are
+    /// The target of rows of latitude and longitude in degrees, with a length scale in kilometres. Distances are
     /// straight lines through the globe, since those along it would not give a valid kernel.
     pub fn on_globe(points: Matrix, length_scale: f64) -> Result<Self, Error> {
         let [points] = super::globe::place_on_globe([points])?;
@@ -92,10 +91,10 @@ impl DppTarget {
     /// The target of a matrix with a row of features for each item, and with its rows' names.
     pub fn from_features(matrix: Matrix) -> Result<Self, Error> {
         let model = noting(&matrix.notes, || Ok(Dpp::from_features(matrix.values.view())?))?;
-        Ok(Self::new(model).of(matrix, None))
+        Ok(Self::new(model).described_by(matrix, None))
     }
 
-    /// The same given that the subset has this size, which must not exceed the kernel's rank.
+    /// Conditions on the subset having this size, which must not exceed the kernel's rank.
     pub fn with_size(self, size: usize) -> Result<FixedSizeTarget<Self>, Error> {
         let model = noting(&self.notes, || Ok(self.model.clone().with_size(size)?))?;
         let target = Self {
@@ -108,7 +107,7 @@ impl DppTarget {
         Ok(FixedSizeTarget::new(target, model))
     }
 
-    fn of(self, matrix: Matrix, length_scale: Option<f64>) -> Self {
+    fn described_by(self, matrix: Matrix, length_scale: Option<f64>) -> Self {
         let fingerprint = fingerprint_of(matrix.values.iter().copied().chain(length_scale));
         let names = matrix.row_names.filter(|names| names.len() == self.names.len());
         Self { names: names.unwrap_or(self.names), notes: matrix.notes, fingerprint, ..self }
@@ -132,8 +131,8 @@ impl DppTarget {
         let Summary { marginals, statistics, moves, .. } = &mut run.summary;
         let stays_if_always_in = *moves as f64 / (2.0 * statistics[0].mean).max(1.0);
         for marginal in marginals {
-            // An item's own stays add its variance to its mean. If they are few, they may all be
-            // missing from the draws, which then look more precise than they are.
+            // The spells for which an item stays in or out add to the error of its mean. If they are few, the draws may
+            // miss them all, and then look more precise than they are.
             let stays = stays_if_always_in * marginal.mean.min(1.0 - marginal.mean);
             marginal.mcse = marginal.mcse.max(marginal.sd.powi(2) * (2.0 / stays.max(1.0)).sqrt());
             marginal.describe_as_probability();
@@ -154,8 +153,8 @@ impl DppTarget {
         let update = self.model.flip_cost(size);
         let cursor = if self.exact.is_some() { items + size.powi(3) } else { 0.5 * update * size };
         let mut costs = Costs::new(update + 4.0 * items, 20.0 + update * size / items, cursor);
-        (costs.marginals, costs.swap) =
-            (if self.exact.is_some() { 0.0 } else { items }, 2.0 * update);
+        costs.marginals = if self.exact.is_some() { 0.0 } else { items };
+        costs.swap = 2.0 * update;
         costs
     }
 }
@@ -184,10 +183,8 @@ impl Target for DppTarget {
             ),
             None => {
                 let features = self.model.features().map(|count| format!(" with {count} features"));
-                format!(
-                    "Subsets S of {items} items{}, density det L_S",
-                    features.unwrap_or_default()
-                )
+                let features = features.unwrap_or_default();
+                format!("Subsets S of {items} items{features}, density det L_S")
             }
         };
         let size = self.usual_size();
@@ -259,9 +256,8 @@ impl Target for DppTarget {
         let solved =
             Solved::new(*log_z, draw(&mut stream(0, 0)), draw).is_best_known(false).error(error);
         let solved = solved.marginals(inclusion.clone()).marginal_names(self.names.iter().cloned());
-        Ok(Some(
-            solved.statistics(vec![Some(size), None]).draw_cost(self.model.updates()[0].cost()),
-        ))
+        let cost = self.model.updates()[0].cost();
+        Ok(Some(solved.statistics(vec![Some(size), None]).draw_cost(cost)))
     }
 
     fn states(&self) -> Option<States<'_, Vec<bool>>> {
@@ -274,9 +270,8 @@ impl Target for DppTarget {
         }
         if let Some(state) = run.draws.last_state() {
             let members = printed::members(&self.names, &self.decode(&state)?.to_coordinates());
-            run.summary
-                .findings
-                .push(Table::of_prose(format!("One subset that was drawn: {members}")));
+            let line = Table::of_prose(format!("One subset that was drawn: {members}"));
+            run.summary.findings.push(line);
         }
         let items = printed::most_probable("Items most often chosen", &run.summary.marginals);
         run.summary.findings.push(items);

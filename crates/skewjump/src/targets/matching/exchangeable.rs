@@ -13,8 +13,10 @@ use super::legs::Legs;
 use crate::text::grouped;
 use crate::{Error, FORMAT_VERSION, Options, Target};
 
+/// The most entries of all draws together, which then take 1 GiB.
 const MOST_ENTRIES: usize = 1 << 27;
 const EFFORTS: std::ops::RangeInclusive<f64> = 1e-3..=1e6;
+/// The random streams of the legs. The pilot has stream 0.
 const HUB_STREAM: u64 = 1;
 const FIRST_SPOKE_STREAM: u64 = 2;
 
@@ -93,7 +95,7 @@ impl PermutationTest {
             draws.iter().flat_map(|draw| draw.iter().zip(&observed)).filter(|(a, b)| a != b);
         Ok(ExchangeableDraws {
             format_version: FORMAT_VERSION,
-            sampler: legs.sampler.map_or("none".to_owned(), |own| own.to_string()),
+            sampler: legs.sampler.map_or("none".to_owned(), |sampler| sampler.to_string()),
             updates: Vec::from_iter(legs.sampler.is_none().then(|| "cycle".to_owned())),
             balance: legs.balance.to_string(),
             seed: options.seed_or_default(),
@@ -128,7 +130,7 @@ fn warnings(
     observed: &[usize],
     draws: &[Vec<usize>],
 ) -> Vec<String> {
-    let mut warnings = target.notes.clone();
+    let mut warnings = target.report.notes.clone();
     if let split @ Connectivity::Split { .. } = &target.connectivity
         && legs.sampler.is_some()
     {

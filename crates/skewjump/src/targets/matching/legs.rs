@@ -12,13 +12,13 @@ use crate::{Error, Options};
 
 /// A leg this many times longer than planned is an error: cutting it short would not be exact.
 const MOST_OVERRUN: u64 = 1000;
-/// Where cycles seldom move, a leg has at most this many for each swap that it would have had.
+/// Where cycles seldom move, a leg has at most this many cycles for each swap that it would have had.
 const MOST_CYCLES_PER_SWAP: f64 = 20.0;
 const PILOT_STREAM: u64 = 0;
 
 pub(super) struct Legs<'a> {
     model: &'a Matching,
-    /// Absent where the legs are cycles.
+    /// The sampler that runs the legs, or `None` if they are made of cycle updates.
     pub sampler: Option<Sampler>,
     pub balance: Balance,
     seed: u64,
@@ -31,8 +31,8 @@ impl<'a> Legs<'a> {
     pub fn new(model: &'a Matching, options: &Options, effort: f64) -> Result<Self, Error> {
         let has_cycles = options.balance.is_none() && !model.updates().is_empty();
         let sampler = options.sampler.or((!has_cycles).then_some(Sampler::Zanella));
-        if let Some(sampler) =
-            sampler.filter(|own| !matches!(own, Sampler::Zanella | Sampler::Tabu))
+        if let Some(sampler) = sampler
+            && !matches!(sampler, Sampler::Zanella | Sampler::Tabu)
         {
             let reason = match sampler {
                 Sampler::Sweep => "a sweep in a fixed order is not reversible",
@@ -48,7 +48,7 @@ impl<'a> Legs<'a> {
         Ok(Self { model, sampler, balance, seed: options.seed_or_default(), usual_events, effort })
     }
 
-    /// Tabu's step is reversible only on average over uniform flags and direction.
+    /// Starts a chain with fresh auxiliary variables: Tabu's step is reversible only on average over them.
     fn chain(
         &self,
         sampler: Sampler,
@@ -72,7 +72,7 @@ impl<'a> Legs<'a> {
         Ok((self.effort * time).min(f64::MAX))
     }
 
-    /// As many cycles as change two rows for each of the usual swaps.
+    /// The number of cycles that change as many rows as the usual number of swaps would, which is two rows each.
     fn tuned_cycles(&self, start: Vec<usize>, mut rng: Stream) -> Result<f64, Error> {
         let (mut cursor, usual) = (self.model.cursor(start)?, self.usual_events as f64);
         let (mut before, mut applied) = (cursor.state().clone(), Vec::new());
@@ -88,7 +88,7 @@ impl<'a> Legs<'a> {
             }
             cycles
         };
-        // The first three forget the start.
+        // Only the fourth leg is measured. The first three let the pilot forget its start.
         let cycles = [(); 4].map(|()| leg())[3];
         Ok((self.effort * cycles).ceil())
     }

@@ -2,18 +2,18 @@ use skewjump_core::Cursor;
 use skewjump_formats::{Matrix, PairList};
 use skewjump_models::matching::{PartialMatching, PartialMatchingCursor};
 
-use super::report::{NONE, WORTH_WATCHING, Watched, watched_per_row};
+use super::report::{NONE, Report, WORTH_WATCHING, watched_per_row};
 use crate::fingerprint::fingerprint_of;
-use crate::hints::{FirstPlan, Support};
+use crate::hints::FirstPlan;
 use crate::notes::noting;
 use crate::text::{grouped, rounded};
 use crate::{
     Coordinates, Costs, Error, Estimate, Picture, Profile, Run, States, Target, decode_entries,
 };
 
-/// A tick then has about one cycle for each row of a list with a few pairs to the row.
+/// The share of the work that reads marginals. With a few pairs to a row, each row gets about one cycle a reading.
 const MEASURING_SHARE: f64 = 0.07;
-/// In nanoseconds, for a few thousand such ticks.
+/// The nominal nanoseconds that a run needs for each watched pair, which pay for a few thousand readings.
 const WORK_PER_PAIR: f64 = 2.5e5;
 
 /// Matchings that may leave rows or columns alone: rectangular weights, a weight for staying
@@ -35,8 +35,7 @@ const WORK_PER_PAIR: f64 = 2.5e5;
 #[derive(Clone, Debug)]
 pub struct PartialMatchingTarget {
     model: PartialMatching,
-    watched: Watched,
-    notes: Vec<String>,
+    report: Report,
     fingerprint: u64,
 }
 
@@ -46,19 +45,16 @@ impl PartialMatchingTarget {
         let (rows, columns, unmatched) = (model.rows(), model.columns(), model.unmatched());
         let choosers = if unmatched.is_some() { rows } else { rows.min(columns) };
         let promising = model.promising_pairs(watched_per_row(choosers));
-        let fingerprint = fingerprint_of(promising.iter().map(|pair| pair.2).chain(unmatched));
+        let fingerprint =
+            fingerprint_of(promising.iter().map(|&(_, _, weight)| weight).chain(unmatched));
         let mut pairs: Vec<_> =
             promising.into_iter().map(|(row, column, _)| (row, column)).collect();
         if rows > columns || unmatched.is_some() {
             pairs.extend((0..rows).map(|row| (row, PartialMatching::ALONE)));
             pairs.sort_unstable();
         }
-        Self {
-            watched: Watched::new((rows, columns), pairs, model.likely_pairs(WORTH_WATCHING)),
-            model,
-            notes: Vec::new(),
-            fingerprint,
-        }
+        let report = Report::new(rows, columns, pairs, model.likely_pairs(WORTH_WATCHING));
+        Self { model, report, fingerprint }
     }
 
     /// The target of a file of weights of any shape, with the file's names. `unmatched` is the
@@ -67,7 +63,7 @@ impl PartialMatchingTarget {
         Self::from_matrix(matrix, false, unmatched)
     }
 
-    /// The same for a file of log weights. `unmatched` is still no log.
+    /// The target of a file of log weights of any shape. `unmatched` is a plain weight, and not its log.
     pub fn from_log_weights(matrix: Matrix, unmatched: Option<f64>) -> Result<Self, Error> {
         Self::from_matrix(matrix, true, unmatched)
     }
@@ -95,16 +91,15 @@ impl PartialMatchingTarget {
     ) -> Result<Self, Error> {
         let builder =
             PartialMatching::builder(rows, columns).names(row_names.clone(), column_names.clone());
-        let mut target = noting(&notes, || {
-            if (rows > columns || unmatched.is_some()) && column_names.iter().any(|own| own == NONE)
-            {
+        let target = noting(&notes, || {
+            let may_stay_alone = rows > columns || unmatched.is_some();
+            if may_stay_alone && column_names.iter().any(|name| name == NONE) {
                 let cause = format!("a column is called `{NONE}`, as staying alone is: rename it");
                 return Err(Error::invalid(cause));
             }
             Ok(Self::new(builder.log_weights(has_logs).unmatched(unmatched).build(pairs)?))
         })?;
-        (target.watched.row_names, target.watched.column_names) = (row_names, column_names);
-        Ok(Self { notes, ..target })
+        Ok(Self { report: target.report.named([row_names, column_names], notes), ..target })
     }
 }
 
@@ -126,16 +121,12 @@ impl Target for PartialMatchingTarget {
             grouped(rows as u64),
             grouped(columns as u64),
         );
-        let cursor = 300.0 + 30.0 * rows as f64 + 15.0 * self.watched.pairs.len() as f64;
+        let cursor = 300.0 + 30.0 * rows as f64 + 15.0 * self.report.pairs.len() as f64;
         let costs = Costs::new(50.0, 50.0, cursor + 2.0 * columns as f64);
-        let mut profile = Profile::new(description, &["log_density", "distance"], costs);
-        self.watched.name_in(&mut profile);
-        profile.warnings.clone_from(&self.notes);
-        profile.hints.needed_work = WORK_PER_PAIR * self.watched.pairs.len() as f64;
+        let mut profile =
+            self.report.profile(description, costs, FirstPlan::UpdatesAlone, MEASURING_SHARE);
+        profile.hints.needed_work = WORK_PER_PAIR * self.report.pairs.len() as f64;
         profile.fingerprint = self.fingerprint;
-        (profile.two_values, profile.hints.support) = (Some([0.0, 1.0]), Support::Known);
-        (profile.hints.first_plan, profile.hints.measuring_share) =
-            (FirstPlan::UpdatesAlone, MEASURING_SHARE);
         profile
     }
 
@@ -145,11 +136,11 @@ impl Target for PartialMatchingTarget {
     }
 
     fn variables(&self) -> Vec<String> {
-        self.watched.variables()
+        self.report.variables()
     }
 
     fn picture(&self, run: &Run) -> Option<Picture> {
-        Some(self.watched.picture(&run.summary))
+        Some(self.report.picture(&run.summary))
     }
 
     #[inline]
@@ -158,7 +149,7 @@ impl Target for PartialMatchingTarget {
     }
 
     fn marginals(&self, cursor: &mut PartialMatchingCursor<'_>, out: &mut [f64]) {
-        self.watched.read(cursor.state(), out);
+        self.report.read(cursor.state(), out);
     }
 
     fn decode(&self, values: &[i64]) -> Result<Vec<usize>, Error> {
@@ -170,11 +161,8 @@ impl Target for PartialMatchingTarget {
 
     fn complete(&self, run: &mut Run, monitors: Vec<Estimate>) -> Result<(), Error> {
         let optimum = self.model.optimum();
-        self.watched.complete(
-            &mut run.summary,
-            monitors,
-            (optimum.to_coordinates(), self.objective(&optimum)),
-        );
+        let log_density = self.objective(&optimum);
+        self.report.complete(&mut run.summary, monitors, optimum.to_coordinates(), log_density);
         Ok(())
     }
 }

@@ -1,19 +1,23 @@
-//! The pairs that a matching's run watches, and what it says of them.
+//! What both matching targets share: the names and notes of the input, the pairs that a run watches, and the profile,
+//! marginals, results and picture that follow from those.
 
 use serde_json::Value;
 use skewjump_models::matching::PartialMatching;
 
 use crate::chart::{Panel, Series};
+use crate::hints::{FirstPlan, Support};
 use crate::targets::plots;
-use crate::{Estimate, Picture, Profile, Summary, Table};
+use crate::{Costs, Estimate, Picture, Profile, Summary, Table};
 
-/// Small problems have every pair watched; large ones a fixed number in each row, and all
-/// others that may be likely.
+/// The number of watched pairs that the rows share evenly. A problem with no more has all its pairs watched.
 const WATCHED_PAIRS: usize = 4096;
+/// However many rows there are, each has this many of its most promising pairs watched.
 const LEAST_WATCHED_PER_ROW: usize = 16;
+/// Pairs of at least this probability are reported.
 const LIKELY: f64 = 0.01;
+/// With more rows or columns than this, the picture has dots in place of a grid of cells.
 const MOST_ROWS_IN_CELLS: usize = 64;
-/// Of more rows than this, only the first have their links printed.
+/// The most rows whose likeliest link is printed.
 const MOST_PRINTED_ROWS: usize = 40;
 /// A pair is watched if a rough estimate gives it this probability.
 pub(super) const WORTH_WATCHING: f64 = 0.4 * LIKELY;
@@ -25,22 +29,25 @@ pub(super) fn watched_per_row(rows: usize) -> usize {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Watched {
-    pub rows: usize,
-    pub columns: usize,
-    /// Those that are absent are numbered.
-    pub row_names: Vec<String>,
-    pub column_names: Vec<String>,
+pub(super) struct Report {
+    rows: usize,
+    columns: usize,
+    /// The names of the rows and of the columns. Where a list is empty, numbers from 0 stand in.
+    names: [Vec<String>; 2],
+    /// What the reader assumed about the input.
+    pub notes: Vec<String>,
+    /// The watched pairs of row and column.
     pub pairs: Vec<(usize, usize)>,
-    /// How many of those are the run's marginals, which identify its checkpoint. The rest are
+    /// How many of the first pairs are the run's marginals, which identify its checkpoint. The rest are
     /// monitors, since a rough estimate chose them and a later release may choose others.
     marginals: usize,
 }
 
-impl Watched {
-    /// `pairs` is in order.
+impl Report {
+    /// Watches `pairs`, which must be sorted, as marginals, and any other `likely` pairs as monitors.
     pub fn new(
-        (rows, columns): (usize, usize),
+        rows: usize,
+        columns: usize,
         mut pairs: Vec<(usize, usize)>,
         mut likely: Vec<(usize, usize)>,
     ) -> Self {
@@ -48,40 +55,59 @@ impl Watched {
         likely.retain(|pair| pairs.binary_search(pair).is_err());
         likely.sort_unstable();
         pairs.append(&mut likely);
-        Self { rows, columns, row_names: Vec::new(), column_names: Vec::new(), pairs, marginals }
+        Self { rows, columns, names: Default::default(), notes: Vec::new(), pairs, marginals }
+    }
+
+    pub fn named(self, names: [Vec<String>; 2], notes: Vec<String>) -> Self {
+        Self { names, notes, ..self }
     }
 
     pub fn variables(&self) -> Vec<String> {
-        (0..self.rows).map(|row| name_of(&self.row_names, row)).collect()
+        let [row_names, _] = &self.names;
+        (0..self.rows).map(|row| name_of(row_names, row)).collect()
     }
 
-    pub fn name_in(&self, profile: &mut Profile) {
+    pub fn profile(
+        &self,
+        description: String,
+        costs: Costs,
+        first_plan: FirstPlan,
+        measuring_share: f64,
+    ) -> Profile {
+        let [row_names, column_names] = &self.names;
         let name = |&(row, column): &(usize, usize)| {
-            format!("{}:{}", name_of(&self.row_names, row), name_of(&self.column_names, column))
+            format!("{}:{}", name_of(row_names, row), name_of(column_names, column))
         };
+        let mut profile = Profile::new(description, &["log_density", "distance"], costs);
         profile.marginals = self.pairs.iter().map(name).collect();
         profile.monitors = profile.marginals.split_off(self.marginals);
+        profile.warnings.clone_from(&self.notes);
+        (profile.two_values, profile.hints.support) = (Some([0.0, 1.0]), Support::Known);
+        (profile.hints.first_plan, profile.hints.measuring_share) = (first_plan, measuring_share);
+        profile
     }
 
+    /// Writes 1 for each watched pair that is matched in this state, and 0 for the others.
     pub fn read(&self, state: &[usize], out: &mut [f64]) {
         for (value, &(row, column)) in out.iter_mut().zip(&self.pairs) {
             *value = f64::from(state[row] == column);
         }
     }
 
-    /// Keeps the likely pairs, and adds the optimum with its log density.
+    /// Keeps the likely pairs as the summary's marginals, and adds the optimum with its log density.
     pub fn complete(
         &self,
         summary: &mut Summary,
         monitors: Vec<Estimate>,
-        (optimum, log_density): (Vec<i64>, f64),
+        optimum: Vec<i64>,
+        log_density: f64,
     ) {
-        let mut found: Vec<_> =
+        let mut pairs: Vec<_> =
             self.pairs.iter().zip(summary.marginals.drain(..).chain(monitors)).collect();
         let coverage =
-            found.iter().map(|(_, estimate)| estimate.mean).sum::<f64>() / self.rows as f64;
-        found.retain(|(_, estimate)| is_reported(estimate));
-        found.sort_by_key(|&(pair, _)| pair);
+            pairs.iter().map(|(_, estimate)| estimate.mean).sum::<f64>() / self.rows as f64;
+        pairs.retain(|(_, estimate)| is_reported(estimate));
+        pairs.sort_by_key(|&(pair, _)| pair);
         let describe = |(&(row, column), mut estimate): (&(usize, usize), Estimate)| {
             let column =
                 Value::from(Some(column).filter(|&column| column != PartialMatching::ALONE));
@@ -91,7 +117,7 @@ impl Watched {
             estimate.details = details;
             estimate
         };
-        summary.marginals = found.into_iter().map(describe).collect();
+        summary.marginals = pairs.into_iter().map(describe).collect();
         summary.findings.extend(self.links(&summary.marginals));
         let optimum = serde_json::json!({"log_density": log_density, "state": optimum});
         summary.details.insert("optimum".into(), optimum);
@@ -129,19 +155,16 @@ impl Watched {
             (panel.cells(rows, columns, cells), "Probabilities below 0.01 show as 0.")
         } else {
             // A quarter of the full area keeps neighbouring rows apart.
-            let points: Vec<_> = pairs
-                .map(|(row, column, mean)| ((column as f64, row as f64), mean / 4.0))
-                .collect();
-            (
-                plots::bubbles(panel, &Series::new("", 1), &points),
-                "Areas follow the probabilities, and those below 0.01 are left out.",
-            )
+            let dot = |(row, column, mean)| ((column as f64, row as f64), mean / 4.0);
+            let dots = plots::bubbles(panel, &Series::new("", 1), &Vec::from_iter(pairs.map(dot)));
+            (dots, "Areas follow the probabilities, and those below 0.01 are left out.")
         };
         Picture::of_panels(1, vec![panel.equal_axes()], caption)
     }
 }
 
-/// Among many thousands of pairs, some that are twice as likely as the limit read below it by chance.
+/// Whether a pair is likely. Among thousands of pairs, some of twice the limit are estimated below it by chance, so a
+/// pair also counts if it is within five standard errors of that.
 fn is_reported(pair: &Estimate) -> bool {
     pair.mean >= LIKELY || (pair.mean > 0.0 && pair.mean + 5.0 * pair.mcse >= 2.0 * LIKELY)
 }

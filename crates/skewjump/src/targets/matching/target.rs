@@ -4,7 +4,7 @@ use skewjump_core::{Cursor, Model, stream};
 use skewjump_formats::Matrix;
 use skewjump_models::matching::{Connectivity, Matching, MatchingCursor};
 
-use super::report::{WORTH_WATCHING, Watched, watched_per_row};
+use super::report::{Report, WORTH_WATCHING, watched_per_row};
 use crate::hints::{FirstPlan, Support};
 use crate::notes::noting;
 use crate::text::grouped;
@@ -12,9 +12,9 @@ use crate::{
     Balance, Coordinates, Costs, Error, Estimate, Picture, Profile, Run, Sampler, States, Target,
 };
 
-/// Weights are all but certain if fewer than two of this many cycles for each row move.
+/// The cycles that a pilot tries for each row. If fewer than two of them move, the optimum is all but certain.
 const TRIAL_CYCLES: usize = 20;
-/// Cycles renew a matching in the time of a few readings of its pairs.
+/// The share of the work that reads marginals. Cycles renew a matching in the time of a few readings.
 const MEASURING_SHARE: f64 = 0.15;
 
 /// Weighted permutations. It reports `log_density`, the Hamming `distance` from the optimal
@@ -23,8 +23,7 @@ const MEASURING_SHARE: f64 = 0.15;
 pub struct MatchingTarget {
     pub(super) model: Matching,
     pub(super) connectivity: Connectivity,
-    pub(super) notes: Vec<String>,
-    watched: Watched,
+    pub(super) report: Report,
 }
 
 impl MatchingTarget {
@@ -34,9 +33,8 @@ impl MatchingTarget {
         let pairs = (0..size).flat_map(|row| {
             model.promising_columns(row, per_row).into_iter().map(move |column| (row, column))
         });
-        let watched =
-            Watched::new((size, size), pairs.collect(), model.likely_pairs(WORTH_WATCHING));
-        Self { connectivity: model.connectivity(), model, notes: Vec::new(), watched }
+        let report = Report::new(size, size, pairs.collect(), model.likely_pairs(WORTH_WATCHING));
+        Self { connectivity: model.connectivity(), model, report }
     }
 
     /// The target of a file of weights, with the file's names.
@@ -54,10 +52,9 @@ impl MatchingTarget {
         model: fn(Array2<f64>) -> Result<Matching, skewjump_core::Error>,
     ) -> Result<Self, Error> {
         let Matrix { values, row_names, column_names, notes, .. } = matrix;
-        let mut target = Self::new(noting(&notes, || Ok(model(values)?))?);
-        target.watched.row_names = row_names.unwrap_or_default();
-        target.watched.column_names = column_names.unwrap_or_default();
-        Ok(Self { notes, ..target })
+        let target = Self::new(noting(&notes, || Ok(model(values)?))?);
+        let names = [row_names, column_names].map(Option::unwrap_or_default);
+        Ok(Self { report: target.report.named(names, notes), ..target })
     }
 
     /// Whether a sweep would reject so many swaps that rejection-free events, at O(n) each, win.
@@ -68,8 +65,8 @@ impl MatchingTarget {
             < 0.25 * self.model.size() as f64
     }
 
-    /// Where cycles seldom move, rejection-free swaps see the rare excursions far better.
-    fn opening(&self) -> FirstPlan {
+    /// Chooses cycles alone, unless they seldom move: rejection-free swaps then see the rare excursions far better.
+    fn first_plan(&self) -> FirstPlan {
         let Ok(mut cursor) = self.model.cursor(self.model.optimum().to_vec()) else {
             return FirstPlan::Balanced;
         };
@@ -97,21 +94,16 @@ impl Target for MatchingTarget {
         }
         let size = self.model.size() as f64;
         let costs = Costs::new(100.0 + 50.0 * size, 15.0, 300.0 + 20.0 * size);
-        let mut profile = Profile::new(description, &["log_density", "distance"], costs);
-        self.watched.name_in(&mut profile);
+        let mut profile =
+            self.report.profile(description, costs, self.first_plan(), MEASURING_SHARE);
         (profile.sampler, profile.balance) = match self.is_peaked() {
             true => (Sampler::Tabu, Balance::Barker),
             false => (Sampler::Sweep, Balance::Metropolis),
         };
-        (profile.hints.first_plan, profile.hints.measuring_share) =
-            (self.opening(), MEASURING_SHARE);
-        profile.two_values = Some([0.0, 1.0]);
         profile.migration.first_log_reference_mass = self.model.space().log_size();
-        profile.hints.support = match self.connectivity {
-            Connectivity::Split { .. } => Support::Split("swaps do not join all matchings".into()),
-            _ => Support::Known,
-        };
-        profile.warnings.clone_from(&self.notes);
+        if matches!(self.connectivity, Connectivity::Split { .. }) {
+            profile.hints.support = Support::Split("swaps do not join all matchings".into());
+        }
         if self.connectivity == Connectivity::Single {
             profile.warnings.push(self.connectivity.to_string());
         }
@@ -124,11 +116,11 @@ impl Target for MatchingTarget {
     }
 
     fn variables(&self) -> Vec<String> {
-        self.watched.variables()
+        self.report.variables()
     }
 
     fn picture(&self, run: &Run) -> Option<Picture> {
-        Some(self.watched.picture(&run.summary))
+        Some(self.report.picture(&run.summary))
     }
 
     #[inline]
@@ -137,16 +129,12 @@ impl Target for MatchingTarget {
     }
 
     fn marginals(&self, cursor: &mut MatchingCursor<'_>, out: &mut [f64]) {
-        self.watched.read(cursor.state(), out);
+        self.report.read(cursor.state(), out);
     }
 
     fn complete(&self, run: &mut Run, monitors: Vec<Estimate>) -> Result<(), Error> {
         let (summary, optimum) = (&mut run.summary, self.model.optimum().to_vec());
-        self.watched.complete(
-            summary,
-            monitors,
-            (optimum.to_coordinates(), self.objective(&optimum)),
-        );
+        self.report.complete(summary, monitors, optimum.to_coordinates(), self.objective(&optimum));
         let is_split = matches!(self.connectivity, Connectivity::Split { .. });
         if summary.plan.updates.is_empty() && !summary.plan.tempered && !summary.plan.exact {
             let is_doubtful = is_split || self.connectivity == Connectivity::Unknown;

@@ -9,19 +9,20 @@ use skewjump_models::network::NetworkCursor;
 use crate::text::grouped;
 use crate::{Coordinates, Draws, Error, Estimate, Run, Variation};
 
-/// The chains' records take about a kilobyte for each value that they watch.
+/// The most marginals that the chains watch in full. Their records take about a kilobyte for each.
 const MOST_WATCHED: usize = 1 << 18;
-/// Beyond that they watch about this many, and the marginals come from the kept states.
+/// In a network with more than `MOST_WATCHED` marginals, the chains watch about this many.
 const FEW_WATCHED: usize = 1 << 14;
-/// In all chains together, for the errors of those.
+/// The batches into which the kept states of all chains are cut, to estimate the errors of unwatched marginals.
 const BATCHES: usize = 16;
 const UNWATCHED: u32 = u32::MAX;
 
-/// The values of free variables, except that a variable of two has only its second.
+/// The marginals that the chains watch: every value of each free variable, but only the second if it has two.
 #[derive(Clone, Debug)]
 pub(super) struct Watched {
-    /// For each variable, the place of its first.
+    /// For each variable, the index of its first watched value, or `UNWATCHED`.
     places: Vec<u32>,
+    /// Whether only some variables are watched, so that the marginals must come from the kept states.
     pub is_partial: bool,
 }
 
@@ -37,15 +38,11 @@ fn name(model: &Network, variable: usize, value: u32) -> String {
 }
 
 fn values(model: &Network) -> impl Iterator<Item = (usize, u32)> {
-    model
-        .space()
-        .sizes()
-        .iter()
-        .enumerate()
-        .flat_map(|(variable, &size)| (0..size).map(move |own| (variable, own)))
+    let sizes = model.space().sizes().iter().enumerate();
+    sizes.flat_map(|(variable, &size)| (0..size).map(move |value| (variable, value)))
 }
 
-/// Those of all marginals.
+/// The name of every value of every variable, such as `smoke=yes`.
 pub(super) fn names(model: &Network) -> impl Iterator<Item = String> {
     values(model).map(|(variable, value)| name(model, variable, value))
 }
@@ -81,18 +78,20 @@ impl Watched {
 
     pub fn read(&self, cursor: &mut NetworkCursor<'_>, out: &mut [f64]) {
         let mut write = |variable: usize, chances: &[f64]| {
-            let own = out[self.places[variable] as usize..].iter_mut();
-            own.zip(&chances[skipped(chances.len())..]).for_each(|(out, own)| *out = *own);
+            let slots = out[self.places[variable] as usize..].iter_mut();
+            slots
+                .zip(&chances[skipped(chances.len())..])
+                .for_each(|(slot, chance)| *slot = *chance);
         };
         if !self.is_partial {
             return cursor.conditionals(write);
         }
-        for (_, variable) in self.places.iter().zip(0..).filter(|own| *own.0 != UNWATCHED) {
+        for (_, variable) in self.places.iter().zip(0..).filter(|&(&place, _)| place != UNWATCHED) {
             cursor.conditional(variable, &mut write);
         }
     }
 
-    /// Replaces the run's marginals, if those are only the watched ones.
+    /// Gives the run a marginal for every value of every variable, if it has only the watched ones.
     pub fn complete(&self, model: &Network, run: &mut Run) -> Result<(), Error> {
         run.summary.describe_marginals([0.0, 1.0]);
         let count = values(model).count();
@@ -110,13 +109,13 @@ impl Watched {
                 all.extend((0..size).map(known));
                 continue;
             }
-            for own in watched.by_ref().take(size as usize - skipped(size as usize)) {
+            for marginal in watched.by_ref().take(size as usize - skipped(size as usize)) {
                 if size == 2 {
-                    let mut other = own.clone();
-                    (other.name, other.mean) = (name(model, variable, 0), 1.0 - own.mean);
+                    let mut other = marginal.clone();
+                    (other.name, other.mean) = (name(model, variable, 0), 1.0 - marginal.mean);
                     all.push(other);
                 }
-                all.push(own);
+                all.push(marginal);
             }
         }
         if self.is_partial {
@@ -148,34 +147,30 @@ fn take_census(model: &Network, draws: &Draws, all: &mut [Estimate]) -> Result<u
         }
         states += batch.len();
         for state in batch {
-            model.cursor(Coordinates::from_coordinates(&state.unpack())?)?.conditionals(
-                |variable, chances| {
-                    sums[firsts[variable] as usize..]
-                        .iter_mut()
-                        .zip(chances)
-                        .for_each(|(sum, &own)| *sum += own as f32);
-                },
-            );
+            let mut cursor = model.cursor(Coordinates::from_coordinates(&state.unpack())?)?;
+            cursor.conditionals(|variable, chances| {
+                let sums = sums[firsts[variable] as usize..].iter_mut();
+                sums.zip(chances).for_each(|(sum, &chance)| *sum += chance as f32);
+            });
         }
         batches += 1.0;
-        // Welford's update, with the sum of squares in place of the error.
-        for ((own, sum), (variable, _)) in all.iter_mut().zip(&mut sums).zip(values(model)) {
-            let gap = f64::from(std::mem::take(sum)) / batch.len() as f64 - own.mean;
+        // Welford's update. Until the last batch, `mcse` holds the sum of squared deviations.
+        for ((marginal, sum), (variable, _)) in all.iter_mut().zip(&mut sums).zip(values(model)) {
+            let gap = f64::from(std::mem::take(sum)) / batch.len() as f64 - marginal.mean;
             if model.fixed_value(variable).is_none() {
-                (own.mean, own.mcse) =
-                    (own.mean + gap / batches, own.mcse + gap * gap * (1.0 - 1.0 / batches));
+                marginal.mean += gap / batches;
+                marginal.mcse += gap * gap * (1.0 - 1.0 / batches);
             }
         }
     }
     let freedom = (batches - 1.0_f64).max(1.0);
-    for (own, _) in
-        all.iter_mut().zip(values(model)).filter(|own| model.fixed_value(own.1.0).is_none())
-    {
-        // Student's 97.5% point over the normal's, and no less than one state in all could add.
-        let error = (1.0 + 1.21 / freedom) * (own.mcse / freedom / batches).sqrt();
-        (own.mcse, own.ess, own.variation) =
+    let is_free = |variable: usize| model.fixed_value(variable).is_none();
+    for (marginal, _) in all.iter_mut().zip(values(model)).filter(|&(_, (at, _))| is_free(at)) {
+        // The factor is about Student's 97.5% point over the normal's. The error is at least one state's weight.
+        let error = (1.0 + 1.21 / freedom) * (marginal.mcse / freedom / batches).sqrt();
+        (marginal.mcse, marginal.ess, marginal.variation) =
             (error.hypot(1.0 / states as f64), Some(0.0), Variation::Varies);
-        own.describe_as_probability();
+        marginal.describe_as_probability();
     }
     Ok(states)
 }

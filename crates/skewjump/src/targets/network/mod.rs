@@ -8,25 +8,23 @@ use skewjump_models::{Ising, Network};
 use skewjump_samplers::Sampler;
 
 use self::marginals::Watched;
-use super::ising;
 use super::spin_lanes::{SpinLanes, SpinTarget};
+use super::{MARGINAL_MCSE, ising, printed};
 use crate::fingerprint::fingerprint_of;
 use crate::hints::{FirstPlan, Support};
 use crate::lanes::LaneTarget;
 use crate::notes::noting;
 use crate::pairs::{likeness, watched_pairs};
-use crate::targets::printed;
 use crate::text::grouped;
 use crate::{Costs, Error, Estimate, Picture, Profile, Run, Solved, States, Target};
 
-/// The marginals are what a network is run for.
-const MARGINAL_MCSE: f64 = 0.005;
-/// The effective samples of a typical conditional mean that it takes.
+/// The effective sample size at which a typical conditional mean reaches `MARGINAL_MCSE`.
 const MARGINAL_ESS: f64 = 5000.0;
 /// Up to this many probabilities, all are printed.
 const MOST_PRINTED: usize = 120;
+/// The share of the work that goes to reading marginals.
 const MEASURING_SHARE: f64 = 0.15;
-/// Where the marginals come from the states that are kept.
+/// The bytes of states to keep in a network so large that its marginals come from them.
 const CENSUS_BYTES: usize = 1 << 26;
 
 /// A [`Network`]. It reports `log_density`, and the probability of every state of every variable
@@ -51,7 +49,7 @@ pub struct NetworkTarget {
     notes: Vec<String>,
     /// The variables that are not fixed.
     free: Vec<u32>,
-    /// By place among those.
+    /// The pairs whose likeness is monitored, as indices into `free`.
     pairs: Vec<(usize, usize)>,
     watched: Watched,
 }
@@ -61,7 +59,7 @@ impl NetworkTarget {
     pub fn new(model: Network) -> Self {
         let variables = 0..model.space().sizes().len() as u32;
         let free: Vec<u32> =
-            variables.filter(|&own| model.fixed_value(own as usize).is_none()).collect();
+            variables.filter(|&variable| model.fixed_value(variable as usize).is_none()).collect();
         let partner = |place: usize| {
             free.binary_search(&(model.strongest_partner(free[place] as usize)? as u32)).ok()
         };
@@ -81,15 +79,15 @@ impl NetworkTarget {
                 Some(names) => NetworkBuilder::named(names)?,
                 None => Network::builder(tables.sizes.iter().copied())?,
             };
-            builder = evidence
-                .observed
-                .iter()
-                .try_fold(builder, |own, &(variable, value)| own.observe(variable, value))?;
-            builder = observed
-                .iter()
-                .try_fold(builder, |own, (name, state)| own.observe_named(name, state))?;
-            builder =
-                tables.factors().try_fold(builder, |own, (scope, logs)| own.add([scope], logs))?;
+            for &(variable, value) in &evidence.observed {
+                builder = builder.observe(variable, value)?;
+            }
+            for (name, state) in observed {
+                builder = builder.observe_named(name, state)?;
+            }
+            for (scope, logs) in tables.factors() {
+                builder = builder.add([scope], logs)?;
+            }
             drop(tables);
             Ok(builder.build()?)
         })?;
@@ -108,19 +106,15 @@ impl NetworkTarget {
     fn costs(&self, links: usize, [sweep, marginals]: [f64; 2]) -> Costs {
         let (sizes, links) = (self.model.space().sizes(), links as f64);
         let (variables, values) = (sizes.len() as f64, sizes.iter().sum::<u32>() as f64);
-        if let Some(spins) = self.model.as_ising() {
-            let own = ising::costs(spins);
-            let attempt = (own.attempt + 1.0) * self.free.len() as f64 / variables;
-            let costs = Costs::new(
-                100.0 + 8.0 * (links / variables).powi(2),
-                attempt,
-                own.cursor + 3.0 * links,
-            );
-            return costs
-                .with_marginals(5.0 * variables)
-                .with_swap(60.0 + 30.0 * links / variables);
-        }
         let degree = links / variables;
+        if let Some(spins) = self.model.as_ising() {
+            let of_spins = ising::costs(spins);
+            let attempt = (of_spins.attempt + 1.0) * self.free.len() as f64 / variables;
+            let costs =
+                Costs::new(100.0 + 8.0 * degree.powi(2), attempt, of_spins.cursor + 3.0 * links);
+            let swap = 60.0 + 30.0 * links / variables;
+            return costs.with_marginals(5.0 * variables).with_swap(swap);
+        }
         let event = 100.0 + (1.0 + degree) * values / variables * (10.0 + 6.0 * degree);
         let costs = Costs::new(event, (sweep / variables).max(0.5), event + 3.0 * links);
         costs.with_marginals(marginals).with_swap(60.0 + 30.0 * degree)
@@ -138,32 +132,30 @@ impl Target for NetworkTarget {
         let (model, outline) = (&self.model, self.model.outline());
         let [variables, factors, observed] =
             [model.space().sizes().len(), outline.factors, outline.observed]
-                .map(|own| grouped(own as u64));
+                .map(|count| grouped(count as u64));
         let description =
             format!("A network of {variables} variables and {factors} tables; {observed} observed");
         let costs = self.costs(outline.links, outline.heat_bath_costs);
         let mut profile = Profile::new(description, &["log_density"], costs);
         profile.marginals = self.watched.names(model);
-        let name = |pair| self.pair(pair).map(|own| model.variable_name(own)).join(" like ");
+        let name =
+            |pair| self.pair(pair).map(|variable| model.variable_name(variable)).join(" like ");
         profile.monitors = self.pairs.iter().map(name).collect();
-        match self.watched.is_partial {
-            true => {
-                (profile.hints.kept_bytes, profile.costs.marginals) =
-                    (CENSUS_BYTES, 50.0 * profile.marginals.len() as f64)
-            }
-            false => {
-                (profile.marginal_mcse, profile.hints.marginal_ess) =
-                    (Some(MARGINAL_MCSE), MARGINAL_ESS)
-            }
+        if self.watched.is_partial {
+            profile.hints.kept_bytes = CENSUS_BYTES;
+            profile.costs.marginals = 50.0 * profile.marginals.len() as f64;
+        } else {
+            profile.marginal_mcse = Some(MARGINAL_MCSE);
+            profile.hints.marginal_ess = MARGINAL_ESS;
         }
         profile.warnings.clone_from(&self.notes);
-        (profile.largest_term, profile.fingerprint) =
-            (outline.largest_term, fingerprint_of(model.definition()));
+        profile.largest_term = outline.largest_term;
+        profile.fingerprint = fingerprint_of(model.definition());
         let values: usize = self.model.space().sizes().iter().map(|&size| size as usize).sum();
         profile.hints.added_estimates = values.saturating_sub(profile.marginals.len());
         (profile.two_values, profile.hints.support) = (Some([0.0, 1.0]), Support::Known);
-        (profile.hints.measuring_share, profile.hints.fallback_update) =
-            (MEASURING_SHARE, Some("cluster"));
+        profile.hints.measuring_share = MEASURING_SHARE;
+        profile.hints.fallback_update = Some("cluster");
         let balance =
             if model.as_ising().is_some() { Balance::Metropolis } else { Balance::Barker };
         (profile.sampler, profile.balance) = (Sampler::Sweep, balance);
@@ -200,7 +192,9 @@ impl Target for NetworkTarget {
     }
 
     fn variables(&self) -> Vec<String> {
-        (0..self.model.space().sizes().len()).map(|own| self.model.variable_name(own)).collect()
+        (0..self.model.space().sizes().len())
+            .map(|variable| self.model.variable_name(variable))
+            .collect()
     }
 
     #[inline]
@@ -212,18 +206,15 @@ impl Target for NetworkTarget {
         let (values, likenesses) = out.split_at_mut(out.len() - self.pairs.len());
         self.watched.read(cursor, values);
         for (slot, pair) in likenesses.iter_mut().zip(&self.pairs) {
-            let [first, second] = self.pair(pair).map(|own| cursor.state()[own]);
+            let [first, second] = self.pair(pair).map(|variable| cursor.state()[variable]);
             *slot = likeness(first, second);
         }
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         self.watched.complete(&self.model, run)?;
-        run.summary.findings.push(printed::first_few(
-            "probabilities",
-            &run.summary.marginals,
-            MOST_PRINTED,
-        ));
+        let table = printed::first_few("probabilities", &run.summary.marginals, MOST_PRINTED);
+        run.summary.findings.push(table);
         Ok(())
     }
 
@@ -258,13 +249,15 @@ impl SpinTarget for NetworkTarget {
     }
 
     fn to_spins(&self, state: &[i64]) -> Result<Vec<bool>, Error> {
-        Ok(self.free.iter().map(|&own| state.get(own as usize) == Some(&1)).collect())
+        Ok(self.free.iter().map(|&variable| state.get(variable as usize) == Some(&1)).collect())
     }
 
     fn to_state(&self, spins: Vec<bool>) -> Vec<i64> {
         let (mut spins, variables) = (spins.into_iter(), 0..self.model.space().sizes().len());
-        let value = |own| {
-            self.model.fixed_value(own).map_or_else(|| spins.next().map_or(0, i64::from), i64::from)
+        let value = |variable| {
+            self.model
+                .fixed_value(variable)
+                .map_or_else(|| spins.next().map_or(0, i64::from), i64::from)
         };
         variables.map(value).collect()
     }

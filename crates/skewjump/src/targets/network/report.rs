@@ -1,4 +1,4 @@
-//! A network's results as a picture and the competitions' files.
+//! A network's results as a picture, and as the files of the UAI competitions.
 
 use std::fmt::Write;
 
@@ -17,11 +17,9 @@ pub(super) fn file(name: &str, sizes: &[u32], summary: &Summary) -> Option<Strin
     let (mut text, mut marginals) = (format!("MAR\n{}", sizes.len()), summary.marginals.iter());
     for &size in sizes {
         write!(text, " {size}").ok()?;
-        marginals
-            .by_ref()
-            .take(size as usize)
-            .try_for_each(|own| write!(text, " {:?}", own.mean))
-            .ok()?;
+        for marginal in marginals.by_ref().take(size as usize) {
+            write!(text, " {:?}", marginal.mean).ok()?;
+        }
     }
     Some(text + "\n")
 }
@@ -29,7 +27,7 @@ pub(super) fn file(name: &str, sizes: &[u32], summary: &Summary) -> Option<Strin
 pub(super) fn picture(model: &Network, marginals: &[Estimate]) -> Option<Picture> {
     let (mut rest, mut peaks) = (marginals.iter(), Vec::new());
     for (variable, &size) in model.space().sizes().iter().enumerate() {
-        let peak = rest.by_ref().take(size as usize).map(|own| own.mean).fold(0.0, f64::max);
+        let peak = rest.by_ref().take(size as usize).map(|value| value.mean).fold(0.0, f64::max);
         peaks.extend(model.fixed_value(variable).is_none().then_some(peak));
     }
     let (is_empty, label) = (peaks.is_empty(), "probability of the likeliest state");

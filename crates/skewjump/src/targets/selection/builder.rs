@@ -1,20 +1,31 @@
-//! From a table and the user's choices to a target.
+//! The builder, which takes a table and the user's choices through steps 1 to 3.
 
 use skewjump_advice::Setting;
 use skewjump_formats::Table;
 use skewjump_models::selection::{Logistic, ModelPrior, Prior, Selection};
 
-use super::input::design::{Design, Recipe};
-use super::input::redundancy::Redundancy;
-use super::input::response::has_classes;
-use super::input::types;
-use super::layout::{Layout, Numbers};
-use super::regime::largest_sparse_size;
+use super::design::Design;
+use super::design::redundancy::Redundancy;
+use super::model::layout::{Layout, ModelInput};
+use super::model::sparsity::largest_sparse_size;
+use super::table::recipe::Recipe;
+use super::table::response::has_classes;
 use super::{Family, LogisticTarget, SelectionTarget, WeightKind, listed};
 use crate::Error;
-use crate::fingerprint::{fingerprint_of, hash};
+use crate::fingerprint::hash;
 use crate::notes::noting;
 use crate::text::{grouped, rounded};
+
+/// The target that [`SelectionTargetBuilder::build_regression`] chose for a response.
+#[derive(Debug)]
+#[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "a caller takes the target out at once")]
+pub enum Regression {
+    /// A regression of the gaussian family.
+    Linear(SelectionTarget),
+    /// A regression of the binomial family.
+    Logistic(LogisticTarget),
+}
 
 /// Builds a [`SelectionTarget`] or a [`LogisticTarget`]. Names of the table's columns match in any case.
 #[derive(Clone, Debug)]
@@ -29,13 +40,16 @@ pub struct SelectionTargetBuilder {
     model_prior: ModelPrior,
 }
 
-impl SelectionTargetBuilder {
-    pub(super) fn new(table: Table, response: String) -> Self {
-        let recipe = Recipe { response, ..Recipe::default() };
+impl SelectionTarget {
+    /// Starts a target that explains the column `response` by the table's other columns.
+    pub fn builder(table: Table, response: impl Into<String>) -> SelectionTargetBuilder {
+        let recipe = Recipe { response: response.into(), ..Recipe::default() };
         let (family, new_rows, prior, g, model_prior) = Default::default();
-        Self { table, recipe, family, new_rows, prior, g, model_prior }
+        SelectionTargetBuilder { table, recipe, family, new_rows, prior, g, model_prior }
     }
+}
 
+impl SelectionTargetBuilder {
     /// Leaves these columns out. By default all but the response are candidates.
     pub fn drop(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.recipe.drop.extend(names.into_iter().map(Into::into));
@@ -114,15 +128,6 @@ impl SelectionTargetBuilder {
         Self { family: family.into(), ..self }
     }
 
-    /// Whether that calls for [`build_logistic`](Self::build_logistic), and not [`build`](Self::build).
-    pub fn is_logistic(&self) -> bool {
-        let response = self.table.find(&self.recipe.response);
-        let is_numeric = self.recipe.numeric.iter().any(|name| self.table.find(name) == response);
-        let has_classes = !is_numeric
-            && response.is_ok_and(|column| has_classes(&self.table.columns[column].values));
-        self.family.map_or(has_classes, |family| family == Family::Binomial)
-    }
-
     /// Whether to leave out the rows that lack a value in a column in use. By default a missing
     /// value is an error.
     pub fn drop_missing(mut self, drop_missing: bool) -> Self {
@@ -146,14 +151,21 @@ impl SelectionTargetBuilder {
         Self { model_prior, ..self }
     }
 
-    /// The linear regression, or an error that names the column, cell or option at fault.
+    /// Builds a linear regression. An error names the column, cell or option at fault.
     pub fn build(self) -> Result<SelectionTarget, Error> {
         noting(&self.table.notes.clone(), || self.linear())
     }
 
-    /// The same for a logistic regression.
-    pub fn build_logistic(self) -> Result<LogisticTarget, Error> {
-        noting(&self.table.notes.clone(), || self.logistic())
+    /// Builds a linear or a logistic regression, according to the [family](Self::family), as `select` does.
+    pub fn build_regression(self) -> Result<Regression, Error> {
+        let response = self.table.find(&self.recipe.response);
+        let is_numeric = self.recipe.numeric.iter().any(|name| self.table.find(name) == response);
+        let has_classes = !is_numeric
+            && response.is_ok_and(|column| has_classes(&self.table.columns[column].values));
+        match self.family.map_or(has_classes, |family| family == Family::Binomial) {
+            true => noting(&self.table.notes.clone(), || self.logistic()).map(Regression::Logistic),
+            false => self.build().map(Regression::Linear),
+        }
     }
 
     fn linear(self) -> Result<SelectionTarget, Error> {
@@ -162,17 +174,20 @@ impl SelectionTargetBuilder {
             (Prior::G(_), g) => Prior::G(g),
             _ => return Err(Error::invalid("g is given, but only the g-prior has one")),
         };
+        if self.family == Some(Family::Binomial) {
+            return Err(Error::invalid(
+                "the binomial family is built by `build_regression`, and the gaussian by `build`",
+            ));
+        }
         let model_prior = self.model_prior;
-        let (mut layout, numbers) = self.lay_out(Family::Gaussian, prior == Prior::Independent)?;
-        let Numbers { columns, response, weights, forced, factors, wholes, needs } = numbers;
-        let (has_factors, observations) =
-            (factors.len() + wholes.len() + needs.len() > 0, weights.iter().sum::<f64>());
-        let builder = Selection::builder(columns, response)
-            .weights(weights)
-            .prior(prior)
-            .model_prior(model_prior);
-        let model = builder.force(forced).factors(factors).wholes(wholes).needs(needs).build()?;
-        add_priors(&mut layout, &model.describe_prior(), model_prior, model.prior_inclusion());
+        let (mut layout, input) = self.lay_out(Family::Gaussian, prior == Prior::Independent)?;
+        let ModelInput { columns, response, weights, forced, factors, wholes, needs } = input;
+        let has_factors = factors.len() + wholes.len() + needs.len() > 0;
+        let observations: f64 = weights.iter().sum();
+        let builder = Selection::builder(columns, response).weights(weights).prior(prior);
+        let builder = builder.model_prior(model_prior).force(forced).factors(factors);
+        let model = builder.wholes(wholes).needs(needs).build()?;
+        layout.add_priors(&model.describe_prior(), model_prior, model.prior_inclusion());
         layout.warnings.extend(model.used_fallback().then(|| {
             "the model with all columns leaves no residual to estimate lambda from, so lambda is \
              the variance of the response"
@@ -185,12 +200,8 @@ impl SelectionTargetBuilder {
             )
         }));
         let forced = layout.units.iter().map(|unit| unit.is_forced).collect();
-        Ok(SelectionTarget {
-            has_factors,
-            sparse_size: largest_sparse_size(&model, forced),
-            model,
-            layout,
-        })
+        let sparse_size = largest_sparse_size(&model, forced);
+        Ok(SelectionTarget { model, layout, sparse_size, has_factors })
     }
 
     fn logistic(self) -> Result<LogisticTarget, Error> {
@@ -203,46 +214,28 @@ impl SelectionTargetBuilder {
             )));
         }
         let model_prior = self.model_prior;
-        let (mut layout, numbers) = self.lay_out(Family::Binomial, false)?;
-        let Numbers { columns, response, weights, forced, factors, wholes, needs } = numbers;
-        let mut places = Vec::new();
-        places.extend(forced.iter().map(|&own| [0, own, 0]));
-        places.extend(wholes.iter().map(|own| [1, own.start, own.end]));
-        places.extend(needs.iter().map(|own| [2, own.0, own.1]));
-        // Without their last digits, which another system's logarithm may round otherwise.
-        let values = columns
-            .iter()
-            .chain([&response, &weights])
-            .flatten()
-            .map(|own| f64::from_bits(own.to_bits() >> 24 << 24));
-        let fingerprint =
-            fingerprint_of(values.chain(places.into_iter().flatten().map(|own| own as f64)))
-                ^ hash(model_prior.to_string().bytes());
-        let builder = Logistic::builder(columns, response.iter().map(|&own| own == 1.0).collect());
+        let (mut layout, input) = self.lay_out(Family::Binomial, false)?;
+        let fingerprint = input.fingerprint() ^ hash(model_prior.to_string().bytes());
+        let ModelInput { columns, response, weights, forced, factors, wholes, needs } = input;
+        let builder = Logistic::builder(columns, response.iter().map(|&y| y == 1.0).collect());
         let builder = builder.weights(weights).model_prior(model_prior);
         let model = builder.force(forced).factors(factors).wholes(wholes).needs(needs).build()?;
         let prior = "N(0, 1) priors on standardised columns with the intercept always in";
-        add_priors(&mut layout, prior, model_prior, model.prior_inclusion());
+        layout.add_priors(prior, model_prior, model.prior_inclusion());
         Ok(LogisticTarget { model, layout, fingerprint })
     }
 
-    /// With `constant`, the intercept is a column.
-    fn lay_out(mut self, family: Family, constant: bool) -> Result<(Layout, Numbers), Error> {
-        if self.family.is_some_and(|own| own != family) {
-            return Err(Error::invalid(
-                "the binomial family is built by `build_logistic`, and the gaussian by `build`",
-            ));
-        }
-        let readings = types::settle(&mut self.table, &self.recipe)?;
-        let mut design = Design::new((self.table, readings), &self.recipe, family, constant)?;
+    /// Makes the design matrix and its layout. With `constant`, the intercept is a column like any other.
+    fn lay_out(self, family: Family, constant: bool) -> Result<(Layout, ModelInput), Error> {
+        let mut design = Design::new(self.table, &self.recipe, family, constant)?;
         let exclusive = family == Family::Gaussian && !constant;
         let redundancy = Redundancy::find(&design.terms, &mut design.units, constant, exclusive)?;
         let (response, name) = (&design.response, design.response.name.clone());
         let subject = match &response.classes {
             Some([event, other]) => {
                 let separating =
-                    design.terms.iter().filter(|own| response.is_separated_by(&own.values));
-                let names = listed(separating.map(|own| format!("`{}`", own.name)));
+                    design.terms.iter().filter(|term| response.is_separated_by(&term.values));
+                let names = listed(separating.map(|term| format!("`{}`", term.name)));
                 design.warnings.extend((!names.is_empty()).then(|| {
                     format!("the classes of `{name}` are separated by {names}, so only the prior bounds the coefficients")
                 }));
@@ -250,37 +243,21 @@ impl SelectionTargetBuilder {
             }
             None => format!("`{name}`"),
         };
-        let (mut layout, numbers) = Layout::new(design, redundancy, !constant)?;
-        let [columns, rows] =
-            [numbers.columns.len(), numbers.weights.len()].map(|own| grouped(own as u64));
+        let (mut layout, input) = Layout::new(design, redundancy, !constant)?;
+        let [columns, rows] = [input.columns.len(), layout.rows].map(|n| grouped(n as u64));
+        let count = rounded(input.weights.iter().sum(), 10);
+        let has_heredity = self.recipe.heredity && !input.needs.is_empty();
         let remarks = [
-            self.recipe
-                .weights
-                .map(|_| format!(" that count as {}", rounded(numbers.weights.iter().sum(), 10))),
-            (!numbers.forced.is_empty()).then(|| format!(", {} forced in", numbers.forced.len())),
-            (!numbers.wholes.is_empty()).then(|| ", with factors selected whole".to_owned()),
-            (self.recipe.heredity && !numbers.needs.is_empty())
-                .then(|| ", products only with their parents".to_owned()),
+            self.recipe.weights.map(|_| format!(" that count as {count}")),
+            (!input.forced.is_empty()).then(|| format!(", {} forced in", input.forced.len())),
+            (!input.wholes.is_empty()).then(|| ", with factors selected whole".to_owned()),
+            has_heredity.then(|| ", products only with their parents".to_owned()),
         ];
         layout.description =
             format!("{subject} regressed on a subset of {columns} columns, over {rows} rows");
         layout.description.extend(remarks.into_iter().flatten());
         layout.new_rows = self.new_rows.map(|table| layout.read(&table)).transpose()?;
         layout.warnings.extend(layout.new_rows.iter().flat_map(|rows| rows.notes.clone()));
-        Ok((layout, numbers))
+        Ok((layout, input))
     }
-}
-
-fn add_priors(
-    layout: &mut Layout,
-    prior: &str,
-    model_prior: ModelPrior,
-    inclusion: Option<Vec<f64>>,
-) {
-    layout.description += &format!("\n{prior}; model prior {model_prior}");
-    layout
-        .units
-        .iter_mut()
-        .zip(inclusion.into_iter().flatten())
-        .for_each(|(unit, own)| unit.prior = Some(own));
 }

@@ -4,16 +4,17 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// The mass beyond each end of an interval.
 const TAIL: f64 = 0.025;
-/// In half of a table, which is then good to a few parts in a million.
+/// The cells in a table of one half of Student's distribution, which is then good to a few parts in a million.
 const CELLS: usize = 512;
-/// More would move an interval's end by a ten-thousandth of its scale.
+/// The cap on degrees of freedom. More would move an interval's end by a ten-thousandth of its scale.
 const MOST_FREEDOM: f64 = 1e4;
+/// The search for a quantile ends once the probability is this close, or after `MOST_STEPS`.
 const TOLERANCE: f64 = 1e-6;
 const MOST_STEPS: usize = 200;
 
 /// Student's distribution, or a point if the scale is 0. The parts of a mixture are all of one kind.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::targets::selection) struct Part {
+pub(crate) struct Part {
     pub centre: f64,
     pub scale: f64,
     pub freedom: f32,
@@ -37,30 +38,31 @@ pub(super) struct Belief {
     pub interval: [f64; 2],
 }
 
-/// Student's distribution functions, each at x/(2 + x) in even steps, after its degrees of freedom.
+/// Tables of Student's distribution function, by degrees of freedom. Cell k is at the x with x/(2 + x) = k/`CELLS`.
 #[derive(Default)]
 pub(super) struct Tables(Vec<(f32, Vec<f64>)>);
 
 impl Tables {
-    /// The number is 0, but with probability `chance` it comes from these parts, of which there must be one.
+    /// Summarises a number that is drawn from these parts with probability `chance`, and is otherwise 0. There must be
+    /// at least one part.
     pub fn summarise(&mut self, parts: &[Part], chance: f64) -> Belief {
         // About the first centre and in units of the spread, no square overflows or cancels.
         let (origin, count) = (parts[0].centre, parts.len() as f64);
-        let reach = parts.iter().map(|own| (own.centre - origin).abs() + own.scale);
-        let unit = reach.fold(f64::MIN_POSITIVE, f64::max);
-        let scaled = |own: &Part| Part {
-            centre: (own.centre - origin) / unit,
-            scale: own.scale / unit,
-            ..*own
+        let reach = parts.iter().map(|part| (part.centre - origin).abs() + part.scale);
+        let width = reach.fold(f64::MIN_POSITIVE, f64::max);
+        let scaled = |part: &Part| Part {
+            centre: (part.centre - origin) / width,
+            scale: part.scale / width,
+            ..*part
         };
         let mut parts: Vec<Part> = parts.iter().map(scaled).collect();
-        let mean = parts.iter().map(|own| own.centre).sum::<f64>() / count;
+        let mean = parts.iter().map(|part| part.centre).sum::<f64>() / count;
         let variance =
-            parts.iter().map(|own| (own.centre - mean).powi(2) + own.variance()).sum::<f64>()
+            parts.iter().map(|part| (part.centre - mean).powi(2) + part.variance()).sum::<f64>()
                 / count;
-        let when_in = origin + unit * mean;
+        let when_in = origin + width * mean;
         let sd =
-            (unit * (chance * variance).sqrt()).hypot(when_in * (chance * (1.0 - chance)).sqrt());
+            (width * (chance * variance).sqrt()).hypot(when_in * (chance * (1.0 - chance)).sqrt());
         let mut belief = Belief {
             mean: chance * when_in,
             sd: if chance > 0.0 { sd } else { 0.0 },
@@ -69,17 +71,17 @@ impl Tables {
         if chance <= TAIL {
             return belief;
         }
-        let are_points = parts.iter().all(|own| own.scale == 0.0);
+        let are_points = parts.iter().all(|part| part.scale == 0.0);
         if are_points {
             parts.sort_unstable_by(|a, b| a.centre.total_cmp(&b.centre));
         } else {
             parts.sort_by(|a, b| a.freedom.total_cmp(&b.freedom));
-            parts.iter().for_each(|own| self.add(own.freedom));
+            parts.iter().for_each(|part| self.add(part.freedom));
         }
-        let zero = (-origin / unit).clamp(-1e100, 1e100);
+        let zero = (-origin / width).clamp(-1e100, 1e100);
         let below_zero = match are_points {
-            true => parts.partition_point(|own| own.centre < zero) as f64 / count,
-            false => self.at(&parts, zero).0,
+            true => parts.partition_point(|part| part.centre < zero) as f64 / count,
+            false => self.mass_and_density(&parts, zero).0,
         };
         belief.interval = [TAIL, 1.0 - TAIL].map(|level| {
             let level = match (level / chance, 1.0 - (1.0 - level) / chance) {
@@ -87,50 +89,51 @@ impl Tables {
                 (_, upper) if upper >= below_zero => upper,
                 _ => return 0.0,
             };
-            let found = match are_points {
+            let end = match are_points {
                 true => parts[((level * count) as usize).min(parts.len() - 1)].centre,
                 false => self.quantile(&parts, level, (mean, variance.sqrt().min(1.0))),
             };
-            origin + unit * found
+            origin + width * end
         });
         belief
     }
 
     fn add(&mut self, freedom: f32) {
-        if self.0.iter().rev().all(|own| own.0 != freedom) {
+        if self.0.iter().rev().all(|&(known, _)| known != freedom) {
             let student = StudentsT::new(0.0, 1.0, f64::from(freedom).min(MOST_FREEDOM)).ok();
             let places = (0..CELLS).map(|cell| 2.0 * cell as f64 / (CELLS - cell) as f64);
-            let values = places.map(|x| student.map_or(1.0, |own| own.cdf(x)));
+            let values = places.map(|x| student.map_or(1.0, |student| student.cdf(x)));
             self.0.push((freedom, values.chain([1.0, 1.0]).collect()));
         }
     }
 
-    /// The mixture's distribution function and its density.
-    fn at(&self, parts: &[Part], x: f64) -> (f64, f64) {
+    /// The mixture's distribution function and density at `x`. The parts must be sorted by degrees of freedom.
+    fn mass_and_density(&self, parts: &[Part], x: f64) -> (f64, f64) {
         let (mut mass, mut density) = (0.0, 0.0);
         for alike in parts.chunk_by(|a, b| a.freedom == b.freedom) {
-            let Some((_, table)) = self.0.iter().find(|own| own.0 == alike[0].freedom) else {
+            let Some((_, table)) = self.0.iter().find(|(known, _)| *known == alike[0].freedom)
+            else {
                 continue;
             };
-            for own in alike {
-                let gap = x - own.centre;
-                let inverse = (2.0 * own.scale + gap.abs() + f64::MIN_POSITIVE).recip();
+            for part in alike {
+                let gap = x - part.centre;
+                let inverse = (2.0 * part.scale + gap.abs() + f64::MIN_POSITIVE).recip();
                 let place = gap.abs() * inverse * CELLS as f64;
                 let (low, high) = (table[place as usize], table[place as usize + 1]);
                 mass +=
                     (low - 0.5 + (high - low) * (place - f64::from(place as u32))).copysign(gap);
-                density += (high - low) * (2.0 * CELLS as f64) * (own.scale * inverse) * inverse;
+                density += (high - low) * (2.0 * CELLS as f64) * (part.scale * inverse) * inverse;
             }
         }
         (0.5 + mass / parts.len() as f64, density / parts.len() as f64)
     }
 
-    /// Newton's method, held within what it has learned.
+    /// Finds the mixture's quantile by Newton's method, and bisects whenever a step leaves the known bracket.
     fn quantile(&self, parts: &[Part], level: f64, (mean, spread): (f64, f64)) -> f64 {
         let (mut low, mut high, mut reach) = (f64::NEG_INFINITY, f64::INFINITY, spread);
         let mut x = mean + 0.55 * spread * (level / (1.0 - level)).ln().clamp(-9.0, 9.0);
         for _ in 0..MOST_STEPS {
-            let (mass, density) = self.at(parts, x);
+            let (mass, density) = self.mass_and_density(parts, x);
             if (mass - level).abs() < TOLERANCE {
                 break;
             }
@@ -160,7 +163,11 @@ mod tests {
                 let belief =
                     Tables::default().summarise(&[part(3.0 * unit, 2.0 * unit, freedom)], 1.0);
                 let expected = [3.0 - 2.0 * end, 3.0 + 2.0 * end];
-                assert!((0..2).all(|own| (belief.interval[own] / unit - expected[own]).abs() < 4e-4 * end));
+                assert!(
+                    (0..2)
+                        .all(|side| (belief.interval[side] / unit - expected[side]).abs()
+                            < 4e-4 * end)
+                );
                 let sd = 2.0 / (1.0 - 2.0 / f64::from(freedom)).max(0.0).sqrt();
                 assert!(belief.sd == sd || (belief.sd / unit / sd - 1.0).abs() < 1e-12);
             }
@@ -178,8 +185,7 @@ mod tests {
         (parts[0], parts[1]) = (part(-1e3, 1e-3, 30.0), part(5.0, 1e-3, 30.0));
         let [low, high] = tables.summarise(&parts, 1.0).interval;
         assert!((low + 1e3).abs() < 1e-6 && (high - 5.0).abs() < 1e-6, "{low} {high}");
-        let points: Vec<Part> =
-            (0..1000).map(|own| Part::point(f64::from(own) - 499.5, 0)).collect();
+        let points: Vec<Part> = (0..1000).map(|k| Part::point(f64::from(k) - 499.5, 0)).collect();
         assert_eq!(
             tables.summarise(&points, 0.5).interval.map(|end| (end / 10.0).round()),
             [-45.0, 45.0]

@@ -1,24 +1,27 @@
 //! Each coefficient's posterior, over all models.
 //!
-//! Its mean and its chance of being 0 come from the whole run. The visits give only its law where it is in.
+//! A coefficient's mean and its chance of being 0 come from the whole run. The visits give only its distribution in the
+//! models that include it.
 
 use std::ops::Range;
 
 use serde::Serialize;
 
-use super::Regression;
+use super::Reportable;
 use super::belief::{Part, Tables};
 use super::visits::Visits;
 use crate::{Error, Estimate};
 
-/// Bounds on the memory and the operations.
+/// The most parts of mixtures that are held at once, which take about 100 MB.
 pub(super) const MOST_PARTS: f64 = 4e6;
+/// The most operations for fitting the visited linear models, at size³ each.
 const MOST_WORK: f64 = 4e9;
 /// A unit with fewer visits than this is rare.
 const FEW_VISITS: usize = 4;
-/// The expected numbers of readings without a column that are too few to trust, and enough to matter.
+/// A column's absence adds to the errors if the expected number of visits without it lies in this range: large enough
+/// to matter, but too small to have been sampled reliably.
 const ABSENCES: Range<f64> = 1e-6..12.0;
-/// As the engine's error for an event that was never seen, in readings.
+/// The standard error of the count of an event that was never seen, as the engine takes it.
 const SILENCE: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -29,8 +32,8 @@ pub(super) struct Coefficient {
     pub interval: [f64; 2],
 }
 
-/// One for each monitor, given each unit's inclusion.
-pub(super) fn summarise<R: Regression>(
+/// The posterior of each monitored coefficient, given the probability that each unit is in.
+pub(super) fn summarise<R: Reportable>(
     target: &R,
     visits: &Visits,
     inclusion: &[f64],
@@ -45,12 +48,12 @@ pub(super) fn summarise<R: Regression>(
     let rare: Vec<usize> = (0..layout.units.len()).filter(is_rare).collect();
     target.rare_coefficients(&visits, &rare, &mut |column, part| parts[column].push(part))?;
 
-    let columns = layout.columns.iter().map(|own| (own.measure, inclusion[own.unit]));
+    let columns = layout.columns.iter().map(|column| (column.measure, inclusion[column.unit]));
     let all = columns.chain(layout.intercept_measure.map(|measure| (measure, 1.0)));
     let mut tables = Tables::default();
     let summarise =
-        |(((measure, chance), found), mut parts): (((f64, f64), &Estimate), Vec<Part>)| {
-            let (mean, mcse) = (found.mean * measure, found.mcse * measure);
+        |(((measure, chance), monitor), mut parts): (((f64, f64), &Estimate), Vec<Part>)| {
+            let (mean, mcse) = (monitor.mean * measure, monitor.mcse * measure);
             if parts.is_empty() {
                 parts.push(Part::point(if chance > 0.0 { mean / chance } else { 0.0 }, 0));
             }
@@ -60,13 +63,13 @@ pub(super) fn summarise<R: Regression>(
     Ok(all.zip(monitors).zip(parts).map(summarise).collect())
 }
 
-/// Where a column that is all but sure is out, those that are correlated with it take over its effect.
-/// The readings may have missed every such model.
+/// Widens the errors for models that the visits may all have missed: when an almost certain column is out, the columns
+/// that are correlated with it take over its effect.
 pub(super) fn allow_for_absences(
-    target: &impl Regression,
+    target: &impl Reportable,
     visits: &Visits,
     inclusion: &[f64],
-    found: &mut [Coefficient],
+    coefficients: &mut [Coefficient],
 ) {
     let (columns, readings) = (&target.layout().columns, visits.all.len() as f64);
     for (place, absent) in columns.iter().enumerate() {
@@ -74,12 +77,12 @@ pub(super) fn allow_for_absences(
         if !ABSENCES.contains(&(chance * readings)) {
             continue;
         }
-        let effect = chance.min(SILENCE / readings) * (found[place].mean * absent.deviation);
-        for (other, (own, column)) in found.iter_mut().zip(columns).enumerate() {
+        let effect = chance.min(SILENCE / readings) * (coefficients[place].mean * absent.deviation);
+        for (other, (coefficient, column)) in coefficients.iter_mut().zip(columns).enumerate() {
             // An intercept that is a column does not vary.
             if column.deviation > 0.0 {
                 let shift = effect * target.correlation(place, other) / column.deviation;
-                own.mcse = own.mcse.hypot(shift);
+                coefficient.mcse = coefficient.mcse.hypot(shift);
             }
         }
     }

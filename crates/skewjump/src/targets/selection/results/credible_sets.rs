@@ -2,21 +2,24 @@
 
 use std::collections::HashMap;
 
-use super::Regression;
+use super::Reportable;
 use super::visits::{Visit, Visits};
 
+/// The least probability that a set has a unit in the model.
 const COVERAGE: f64 = 0.95;
 /// Any two units of a set have columns that are at least this correlated. The tightest sets are sought first.
 const PURITIES: [f64; 3] = [0.9, 0.7, 0.5];
+/// The most units in a set. It must fit a `u8`, in which `grow` counts them.
 const MOST_MEMBERS: usize = 200;
-/// The likeliest units are tried as a set's first, and as its others.
+/// How many of the likeliest units are tried as a set's first member.
 const MOST_SEEDS: usize = 500;
+/// How many of the likeliest units are tried as a set's further members.
 const MOST_CANDIDATES: usize = 2000;
 
 pub(super) struct CredibleSet {
-    /// The likeliest first.
+    /// The members, with the likeliest first.
     pub units: Vec<usize>,
-    /// That at least one is in.
+    /// The probability that at least one member is in the model.
     pub probability: f64,
 }
 
@@ -31,9 +34,9 @@ impl CredibleSet {
     }
 }
 
-/// The sets share no unit, and hold none that is forced.
+/// Finds credible sets that share no unit, and hold none that is forced.
 pub(super) fn find(
-    target: &impl Regression,
+    target: &impl Reportable,
     visits: &Visits,
     inclusion: &[f64],
 ) -> Vec<CredibleSet> {
@@ -47,48 +50,50 @@ pub(super) fn find(
     let likelier = |a: &usize, b: &usize| inclusion[*b].total_cmp(&inclusion[*a]).then(a.cmp(b));
     open.sort_by(likelier);
     let certain = open.drain(..open.partition_point(|&unit| inclusion[unit] >= COVERAGE));
-    let mut sets: Vec<_> =
-        certain.map(|own| CredibleSet { units: vec![own], probability: inclusion[own] }).collect();
+    let mut sets: Vec<_> = certain
+        .map(|unit| CredibleSet { units: vec![unit], probability: inclusion[unit] })
+        .collect();
     open.truncate(MOST_CANDIDATES);
     let is_seed = |&unit: &usize| inclusion[unit] * MOST_MEMBERS as f64 >= COVERAGE;
     let seeds: Vec<usize> = open.iter().copied().take_while(is_seed).take(MOST_SEEDS).collect();
     let mut known = HashMap::new();
     let mut closeness = |a: usize, b: usize| {
-        let pairs = units[a]
-            .columns
-            .clone()
-            .flat_map(|own| units[b].columns.clone().map(move |other| (own, other)));
-        let largest =
-            || pairs.map(|(own, other)| target.correlation(own, other).abs()).fold(0.0, f64::max);
+        let closest = |first| {
+            let others = units[b].columns.clone();
+            others.map(move |second| target.correlation(first, second).abs())
+        };
+        let largest = || units[a].columns.clone().flat_map(closest).fold(0.0, f64::max);
         *known.entry((a.min(b), a.max(b))).or_insert_with(largest)
     };
-    for (purity, &seed) in
-        PURITIES.into_iter().flat_map(|own| seeds.iter().map(move |seed| (own, seed)))
-    {
-        let are_close = |a, b| closeness(a, b) >= purity;
-        let found = open
-            .contains(&seed)
-            .then(|| grow(seed, open.clone(), (&holders, visits.all.len()), are_close));
-        if let Some(mut set) = found.flatten() {
-            set.units.sort_by(likelier);
-            open.retain(|unit| !set.units.contains(unit));
-            sets.push(set);
+    for purity in PURITIES {
+        for &seed in &seeds {
+            let are_close = |a, b| closeness(a, b) >= purity;
+            if open.contains(&seed)
+                && let Some(mut set) =
+                    grow(seed, open.clone(), &holders, visits.all.len(), are_close)
+            {
+                set.units.sort_by(likelier);
+                open.retain(|unit| !set.units.contains(unit));
+                sets.push(set);
+            }
         }
     }
     sets
 }
 
-/// Adds the close unit that covers most of the remaining visits, and at the end drops any that has become needless.
+/// Grows a set from `seed`, each time by the close unit that covers most of the remaining visits, and at the end drops
+/// any that has become needless. `holders` lists the visits that include each unit.
 fn grow(
     seed: usize,
     mut candidates: Vec<usize>,
-    (holders, visits): (&[Vec<usize>], usize),
+    holders: &[Vec<usize>],
+    visits: usize,
     mut are_close: impl FnMut(usize, usize) -> bool,
 ) -> Option<CredibleSet> {
     let needed = (COVERAGE * visits as f64).ceil() as usize;
     let (mut units, mut counts, mut covered, mut next) = (Vec::new(), vec![0_u8; visits], 0, seed);
     let held = |counts: &[u8], unit: usize, times: u8| {
-        holders[unit].iter().filter(|&&own| counts[own] == times).count()
+        holders[unit].iter().filter(|&&visit| counts[visit] == times).count()
     };
     loop {
         covered += held(&counts, next, 0);
@@ -103,8 +108,8 @@ fn grow(
         if covered + gains.iter().sum::<usize>() < needed || units.len() == MOST_MEMBERS {
             return None;
         }
-        next =
-            *candidates.iter().zip(gains).rev().filter(|own| own.1 > 0).max_by_key(|own| own.1)?.0;
+        let useful = candidates.iter().copied().zip(gains).rev().filter(|&(_, gain)| gain > 0);
+        (next, _) = useful.max_by_key(|&(_, gain)| gain)?;
     }
     for place in (0..units.len()).rev() {
         let loss = held(&counts, units[place], 1);

@@ -5,26 +5,26 @@ use std::ops::Range;
 use skewjump_core::groups::{MixedState, Space};
 use skewjump_core::{Balance, Model};
 
+use super::Reportable;
 use super::belief::Part;
 use super::top_models::{MOST_MODELS, TopModel};
 use super::visits::{Visit, Visits};
-use super::{Regression, state_of};
 use crate::targets::LogisticTarget;
-use crate::targets::selection::input::formulas::NewRows;
-use crate::targets::selection::layout::Layout;
+use crate::targets::selection::design::formulas::NewRows;
+use crate::targets::selection::model::layout::Layout;
 use crate::{Error, Run};
 
-/// The most visited models look likelier than they are, and much so with fewer visits than this.
+/// A model's probability is reported only if it has this many visits. With fewer, the top models look too likely.
 const LEAST_VISITS: usize = 10;
 
 impl LogisticTarget {
     fn state_at(&self, visit: &Visit) -> Result<MixedState<Vec<bool>>, Error> {
-        let state = MixedState::new(state_of(&self.layout, &visit.members), visit.state.reals());
+        let state = MixedState::new(self.layout.state_of(&visit.members), visit.state.reals());
         self.model.space().validate(&state)?;
         Ok(state)
     }
 
-    /// Hands over each visit with its intercept, and its columns with their coefficients.
+    /// Calls `take` with each visit, its intercept, and its pairs of column and coefficient.
     fn each(
         &self,
         visits: &Visits,
@@ -35,13 +35,17 @@ impl LogisticTarget {
             let intercept = self.model.coefficients(&self.state_at(visit)?, &mut values);
             let columns =
                 visit.members.iter().flat_map(|&unit| self.layout.units[unit].columns.clone());
-            take(visit, intercept, &columns.map(|own| (own, values[own])).collect::<Vec<_>>());
+            take(
+                visit,
+                intercept,
+                &columns.map(|column| (column, values[column])).collect::<Vec<_>>(),
+            );
         }
         Ok(())
     }
 }
 
-impl Regression for LogisticTarget {
+impl Reportable for LogisticTarget {
     const IS_LOGISTIC: bool = true;
 
     fn layout(&self) -> &Layout {
@@ -62,30 +66,28 @@ impl Regression for LogisticTarget {
     fn predictions(
         &self,
         visits: &Visits,
-        (rows, some): (&NewRows, Range<usize>),
+        rows: &NewRows,
+        range: Range<usize>,
         add: &mut dyn FnMut(usize, Part),
     ) -> Result<(), Error> {
         self.each(visits, |visit, intercept, slopes| {
-            for row in some.clone() {
-                let terms = slopes.iter().map(|&(own, slope)| {
-                    slope * rows.value(&self.layout.columns[own].formula, row)
-                });
-                add(
-                    row,
-                    Part::point(Balance::Barker.rate(intercept + terms.sum::<f64>()), visit.batch),
-                );
+            for row in range.clone() {
+                let value = |column: usize| rows.value(&self.layout.columns[column].formula, row);
+                let terms = slopes.iter().map(|&(column, slope)| slope * value(column));
+                let probability = Balance::Barker.rate(intercept + terms.sum::<f64>());
+                add(row, Part::point(probability, visit.batch));
             }
         })
     }
 
-    /// No model's density is known, so they go by their visits.
+    /// A logistic model's marginal density is not known, so models are ranked by their number of visits.
     fn top_models(&self, _run: &Run, visits: &Visits) -> Result<Vec<TopModel>, Error> {
         let mut ranked: Vec<&[Visit]> = visits.by_model().collect();
         ranked.sort_by_key(|alike| std::cmp::Reverse(alike.len()));
         let describe = |alike: &[Visit]| {
             let mut mean = self.state_at(&alike[0])?;
             for visit in &alike[1..] {
-                mean.reals.iter_mut().zip(visit.state.reals()).for_each(|(sum, own)| *sum += own);
+                mean.reals.iter_mut().zip(visit.state.reals()).for_each(|(sum, x)| *sum += x);
             }
             mean.reals.iter_mut().for_each(|sum| *sum /= alike.len() as f64);
             let count = visits.all.len() as f64;

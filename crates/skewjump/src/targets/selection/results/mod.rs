@@ -1,4 +1,4 @@
-//! What a finished run adds: coefficients, models, credible sets and predictions.
+//! Step 4: what a finished run adds to its summary. That is coefficients, models, credible sets and predictions.
 
 mod belief;
 mod coefficients;
@@ -18,15 +18,15 @@ use serde_json::json;
 use self::belief::Part;
 use self::top_models::TopModel;
 use self::visits::Visits;
-use super::input::formulas::NewRows;
-use super::layout::Layout;
-use crate::{Error, Estimate, Run};
+use super::design::formulas::NewRows;
+use super::model::layout::{Layout, members};
+use crate::{Error, Estimate, Run, Summary};
 
 /// Above this R², the response is all but surely computed from the columns.
 const PERFECT: f64 = 1.0 - 1e-12;
 
 /// What the results need from either family.
-pub(super) trait Regression {
+pub(crate) trait Reportable {
     /// Whether the response has two classes.
     const IS_LOGISTIC: bool;
 
@@ -34,11 +34,11 @@ pub(super) trait Regression {
 
     fn correlation(&self, first: usize, second: usize) -> f64;
 
-    /// Hands over each visit's part of the posterior of each of its columns' coefficients. The intercept counts
-    /// as a last column.
+    /// For each visit and each column that is in, passes to `add` the column and the posterior of its coefficient. The
+    /// intercept counts as a last column.
     fn coefficients(&self, visits: &Visits, add: &mut dyn FnMut(usize, Part)) -> Result<(), Error>;
 
-    /// The same for units that the visits seldom hold, were they in.
+    /// Passes to `add` the posteriors that the coefficients of seldom visited units would have, were they in.
     fn rare_coefficients(
         &self,
         _visits: &Visits,
@@ -48,18 +48,19 @@ pub(super) trait Regression {
         Ok(())
     }
 
-    /// The same for the prediction at each of some rows.
+    /// For each visit and each new row in `range`, passes to `add` the row and the posterior of its prediction.
     fn predictions(
         &self,
         visits: &Visits,
-        rows: (&NewRows, Range<usize>),
+        rows: &NewRows,
+        range: Range<usize>,
         add: &mut dyn FnMut(usize, Part),
     ) -> Result<(), Error>;
 
     fn top_models(&self, run: &Run, visits: &Visits) -> Result<Vec<TopModel>, Error>;
 }
 
-/// Writes the methods of `Target` that both families have alike.
+/// Writes the five methods of `Target` that both families have alike. The caller imports the names that they use.
 macro_rules! reporting_methods {
     () => {
         fn variables(&self) -> Vec<String> {
@@ -86,8 +87,8 @@ macro_rules! reporting_methods {
 }
 pub(super) use reporting_methods;
 
-/// The monitors are each column's coefficient and then the intercept, in their measures.
-pub(super) fn complete<R: Regression>(
+/// Adds all results to a run. The monitors are each column's coefficient and then the intercept, in their measures.
+pub(super) fn complete<R: Reportable>(
     target: &R,
     run: &mut Run,
     monitors: &[Estimate],
@@ -97,7 +98,7 @@ pub(super) fn complete<R: Regression>(
     let visits = Visits::new(layout, run)?;
     let marginals = &run.summary.marginals;
     let inclusion: Vec<f64> =
-        (0..layout.units.len()).map(|own| marginals[layout.term_of(own)].mean).collect();
+        (0..layout.units.len()).map(|unit| marginals[layout.term_of(unit)].mean).collect();
     let mut coefficients = coefficients::summarise(target, &visits, &inclusion, monitors)?;
     if !run.summary.plan.exact {
         coefficients::allow_for_absences(target, &visits, &inclusion, &mut coefficients);
@@ -117,52 +118,50 @@ pub(super) fn complete<R: Regression>(
     };
     let median = median_model(layout, &inclusion);
     let mut by_term = vec![Default::default(); layout.names.len()];
-    layout.columns.iter().zip(coefficients).for_each(|(column, own)| by_term[column.term] = own);
+    for (column, coefficient) in layout.columns.iter().zip(coefficients) {
+        by_term[column.term] = coefficient;
+    }
 
     let summary = &mut run.summary;
-    if top_models
-        .iter()
-        .any(|own| own.r_squared > PERFECT && layout.names_of(&own.units).len() + 1 < layout.rows)
-    {
-        summary
-            .warnings
-            .push("some columns fit the response perfectly: is it computed from them?".to_owned());
+    let is_perfect = |model: &TopModel| {
+        model.r_squared > PERFECT && layout.names_of(&model.units).len() + 1 < layout.rows
+    };
+    if top_models.iter().any(is_perfect) {
+        let warning = "some columns fit the response perfectly: is it computed from them?";
+        summary.warnings.push(warning.to_owned());
     }
-    summary.findings =
-        vec![printed::columns(layout, R::IS_LOGISTIC, &summary.marginals, &by_term, intercept)];
-    summary.findings.extend(printed::models(layout, R::IS_LOGISTIC, &top_models, &median));
-    summary.findings.extend(printed::credible_sets(layout, &sets));
-    summary
-        .findings
-        .extend(predictions.as_deref().map(|own| printed::predictions(own, R::IS_LOGISTIC)));
-    for (marginal, own) in summary.marginals.iter_mut().zip(by_term) {
-        marginal.details.insert("coefficient".into(), own.mean.into());
-        marginal.details.insert("coefficient_mcse".into(), own.mcse.into());
-        marginal.details.insert("coefficient_sd".into(), own.sd.into());
-        marginal.details.insert("coefficient_interval".into(), json!(own.interval));
+    let Summary { findings, marginals, details, .. } = summary;
+    *findings = vec![printed::columns(layout, R::IS_LOGISTIC, marginals, &by_term, intercept)];
+    findings.extend(printed::models(layout, R::IS_LOGISTIC, &top_models, &median));
+    findings.extend(printed::credible_sets(layout, &sets));
+    findings.extend(predictions.as_deref().map(|rows| printed::predictions(rows, R::IS_LOGISTIC)));
+    for (marginal, coefficient) in marginals.iter_mut().zip(by_term) {
+        marginal.details.insert("coefficient".into(), coefficient.mean.into());
+        marginal.details.insert("coefficient_mcse".into(), coefficient.mcse.into());
+        marginal.details.insert("coefficient_sd".into(), coefficient.sd.into());
+        marginal.details.insert("coefficient_interval".into(), json!(coefficient.interval));
     }
-    let top_models = top_models.iter().map(|own| {
+    let top_models = top_models.iter().map(|model| {
         json!({
-            "columns": layout.names_of(&own.units),
-            "log_density": own.log_density,
-            "probability": own.probability.map(|own| own.0),
-            "mcse": own.probability.map(|own| own.1),
-            "r_squared": own.r_squared,
+            "columns": layout.names_of(&model.units),
+            "log_density": model.log_density,
+            "probability": model.probability.map(|(probability, _)| probability),
+            "mcse": model.probability.map(|(_, mcse)| mcse),
+            "r_squared": model.r_squared,
         })
     });
     let sets = sets.iter().zip(errors_of_sets).map(|(set, mcse)| {
         json!({"columns": layout.names_of(&set.units), "probability": set.probability, "mcse": mcse})
     });
-    let details = &mut summary.details;
-    details.extend(intercept.map(|own| ("intercept".into(), json!(own))));
+    details.extend(intercept.map(|intercept| ("intercept".into(), json!(intercept))));
     details.insert("median_model".into(), json!(layout.names_of(&median)));
     details.insert("top_models".into(), top_models.collect());
     details.insert("credible_sets".into(), sets.collect());
-    details.extend(predictions.map(|own| ("predictions".into(), json!(own))));
+    details.extend(predictions.map(|rows| ("predictions".into(), json!(rows))));
     Ok(())
 }
 
-/// Gives each marginal its prior. One that the user has settled has no error.
+/// Gives each marginal its prior and its group. A term that is forced in, or is never in, has no Monte Carlo error.
 fn describe_inclusion(layout: &Layout, run: &mut Run) {
     let mut units = vec![None; layout.names.len()];
     layout.columns.iter().for_each(|column| units[column.term] = Some(column.unit));
@@ -171,30 +170,20 @@ fn describe_inclusion(layout: &Layout, run: &mut Run) {
             marginal.mcse = 0.0;
             marginal.details.remove("floored");
         }
-        let unit = unit.map(|own| &layout.units[own]);
-        marginal.details.insert("prior".into(), unit.map_or(Some(0.0), |own| own.prior).into());
-        let group = unit.filter(|own| own.is_group);
-        marginal.details.extend(group.map(|own| ("group".into(), json!(own.name))));
+        let unit = unit.map(|unit| &layout.units[unit]);
+        marginal.details.insert("prior".into(), unit.map_or(Some(0.0), |unit| unit.prior).into());
+        let group = unit.filter(|unit| unit.is_group);
+        marginal.details.extend(group.map(|unit| ("group".into(), json!(unit.name))));
     }
     run.summary.describe_marginals([0.0, 1.0]);
 }
 
 /// The units that are more likely in than out. The first of any duplicates stands for all.
 fn median_model(layout: &Layout, inclusion: &[f64]) -> Vec<usize> {
-    let mut state: Vec<bool> = inclusion.iter().map(|&own| own > 0.5).collect();
+    let mut state: Vec<bool> = inclusion.iter().map(|&chance| chance > 0.5).collect();
     for copies in &layout.copies {
         copies.merge(&mut state);
         state[copies.first()] = copies.count() * inclusion[copies.first()] > 0.5;
     }
     members(&state)
-}
-
-fn members(state: &[bool]) -> Vec<usize> {
-    (0..state.len()).filter(|&unit| state[unit]).collect()
-}
-
-fn state_of(layout: &Layout, members: &[usize]) -> Vec<bool> {
-    let mut state = vec![false; layout.units.len()];
-    members.iter().for_each(|&unit| state[unit] = true);
-    state
 }

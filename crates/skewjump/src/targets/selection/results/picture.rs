@@ -5,25 +5,25 @@ use std::collections::HashSet;
 use serde_json::Value;
 
 use crate::chart::{Panel, Series};
-use crate::targets::selection::layout::{Column, Layout};
+use crate::targets::selection::model::layout::{Column, Layout};
 use crate::{Estimate, Picture, Summary};
 
+/// The most columns that the picture shows.
 const MOST_COLUMNS: usize = 30;
 
-pub(in crate::targets::selection) fn draw(layout: &Layout, summary: &Summary) -> Option<Picture> {
-    let columns = layout.columns.iter().map(|own| Some((own, summary.marginals.get(own.term)?)));
+pub(crate) fn draw(layout: &Layout, summary: &Summary) -> Option<Picture> {
+    let columns =
+        layout.columns.iter().map(|column| Some((column, summary.marginals.get(column.term)?)));
     let mut columns: Vec<(&Column, &Estimate)> = columns.collect::<Option<_>>()?;
-    columns.sort_by(|a, b| b.1.mean.total_cmp(&a.1.mean));
+    columns.sort_by(|(_, a), (_, b)| b.mean.total_cmp(&a.mean));
     columns.truncate(MOST_COLUMNS);
-    let panel = |title: &str, label: &str| {
-        Panel::new(title, "", label)
-            .categories(columns.iter().map(|own| own.1.name.clone()).collect())
-    };
+    let names = Vec::from_iter(columns.iter().map(|(_, term)| term.name.clone()));
+    let panel = |title: &str, label: &str| Panel::new(title, "", label).categories(names.clone());
     let placed = || (0..).map(f64::from).zip(&columns);
-    let stems = placed().map(|(place, (_, own))| (place, own.mean, 0.0, own.mean));
-    let effects = placed().filter_map(|(place, (column, own))| {
+    let stems = placed().map(|(place, (_, term))| (place, term.mean, 0.0, term.mean));
+    let effects = placed().filter_map(|(place, (column, term))| {
         let (mean, ends) =
-            (own.details.get("coefficient")?, own.details.get("coefficient_interval")?);
+            (term.details.get("coefficient")?, term.details.get("coefficient_interval")?);
         let effect = |value: &Value| Some(value.as_f64()? * column.deviation);
         Some((place, effect(mean)?, effect(&ends[0])?, effect(&ends[1])?))
     });
@@ -31,8 +31,8 @@ pub(in crate::targets::selection) fn draw(layout: &Layout, summary: &Summary) ->
     for (rank, model) in (1..).map(f64::from).zip(summary.details.get("top_models")?.as_array()?) {
         let members: HashSet<&str> =
             model["columns"].as_array()?.iter().filter_map(Value::as_str).collect();
-        for (place, (_, own)) in placed() {
-            if members.contains(&*own.name) { &mut included } else { &mut left_out }
+        for (place, (_, term)) in placed() {
+            if members.contains(&*term.name) { &mut included } else { &mut left_out }
                 .push((place, rank));
         }
     }

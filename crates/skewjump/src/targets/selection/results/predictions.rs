@@ -5,17 +5,17 @@ use skewjump_advice::Setting;
 use skewjump_core::deadline::{self, Deadline, Stop};
 use skewjump_formats::Table;
 
-use super::Regression;
+use super::Reportable;
 use super::belief::{Belief, Tables};
 use super::coefficients::MOST_PARTS;
 use super::visits::Visits;
-use crate::targets::selection::input::formulas::NewRows;
+use crate::targets::selection::design::formulas::NewRows;
 use crate::{Error, GRACE_SECONDS, Run, Summary};
 
-pub(in crate::targets::selection) const FILE: &str = "predictions.csv";
-/// In nanoseconds. Very many rows get fewer visits each, and their errors say so.
+pub(crate) const FILE: &str = "predictions.csv";
+/// The nominal nanoseconds that all predictions may take. Very many rows get fewer visits each, and larger errors.
 const MOST_WORK: f64 = 1e10;
-/// More rows would not stay in the cache, and fewer would fit each model too often.
+/// Rows are predicted in blocks of this many. More would not stay in the cache, and fewer would refit models too often.
 const MOST_ROWS_AT_ONCE: usize = 512;
 
 /// The posterior at one new row: of an observation in a linear regression, and of the event's probability in a
@@ -23,18 +23,18 @@ const MOST_ROWS_AT_ONCE: usize = 512;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Prediction {
-    /// Its mean.
+    /// The posterior mean.
     pub mean: f64,
-    /// The Monte Carlo standard error of that.
+    /// The Monte Carlo standard error of the mean.
     pub mcse: f64,
-    /// Its standard deviation. With under three degrees of freedom that is infinite, and `null` in JSON.
+    /// The standard deviation. With under three degrees of freedom it is infinite, and `null` in JSON.
     pub sd: f64,
-    /// Its 2.5% and 97.5% quantiles.
+    /// The 2.5% and 97.5% quantiles.
     pub interval: [f64; 2],
 }
 
-pub(in crate::targets::selection) fn of_table(
-    target: &impl Regression,
+pub(crate) fn of_table(
+    target: &impl Reportable,
     run: &Run,
     table: &Table,
 ) -> Result<Vec<Prediction>, Error> {
@@ -51,20 +51,20 @@ pub(in crate::targets::selection) fn of_table(
 /// The predictions at some rows.
 pub(super) struct Predicted {
     pub all: Vec<Prediction>,
-    /// The fewest draws behind any of them, if the time limit left it fewer than usual.
+    /// The fewest draws behind any prediction, if the time limit left it fewer than usual.
     pub hurried: Option<usize>,
 }
 
 /// Ends in [`Error::Stopped`] if even the fewest draws would overrun the current deadline.
 pub(super) fn of_rows(
-    target: &impl Regression,
+    target: &impl Reportable,
     visits: &Visits,
     rows: &NewRows,
 ) -> Result<Predicted, Error> {
     Deadline::current().with_grace(GRACE_SECONDS).enforce(|| predict(target, visits, rows))?
 }
 
-fn predict(target: &impl Regression, visits: &Visits, rows: &NewRows) -> Result<Predicted, Error> {
+fn predict(target: &impl Reportable, visits: &Visits, rows: &NewRows) -> Result<Predicted, Error> {
     let cost = 150.0 + visits.size * (15.0 + 0.3 * visits.size);
     let usual = MOST_WORK / cost / rows.count as f64;
     let usual_count = visits.thinned(usual).all.len();
@@ -74,14 +74,13 @@ fn predict(target: &impl Regression, visits: &Visits, rows: &NewRows) -> Result<
     let (began, mut parts_made) = (deadline.elapsed(), 0);
     while predictions.len() < rows.count {
         let first = predictions.len();
-        let affordable = (deadline.limit() - deadline.elapsed())
-            / seconds_per_part
-            / (rows.count - first) as f64;
+        let seconds_left = deadline.limit() - deadline.elapsed();
+        let affordable = seconds_left / seconds_per_part / (rows.count - first) as f64;
         let visits = visits.thinned(usual.min(affordable));
         let at_once = (MOST_PARTS as usize / visits.all.len()).clamp(1, MOST_ROWS_AT_ONCE);
-        let some = first..rows.count.min(first + at_once);
-        let mut parts = Vec::from_iter(some.clone().map(|_| Vec::with_capacity(visits.all.len())));
-        target.predictions(&visits, (rows, some), &mut |row, part| {
+        let range = first..rows.count.min(first + at_once);
+        let mut parts = Vec::from_iter(range.clone().map(|_| Vec::with_capacity(visits.all.len())));
+        target.predictions(&visits, rows, range, &mut |row, part| {
             if row == first {
                 deadline::check();
             }
@@ -125,10 +124,8 @@ pub(super) fn reported(
         }
         Err(Error::Stopped(stop)) => {
             summary.interrupted |= stop == Stop::Signalled;
-            let advice = format!(
-                "Let it run for longer ({}), or predict at fewer rows.",
-                Setting::named("--seconds")
-            );
+            let seconds = Setting::named("--seconds");
+            let advice = format!("Let it run for longer ({seconds}), or predict at fewer rows.");
             summary.doubt("the run was stopped before its predictions were made", &advice);
             Ok(None)
         }
@@ -136,7 +133,7 @@ pub(super) fn reported(
     }
 }
 
-pub(in crate::targets::selection) fn file(summary: &Summary) -> Option<String> {
+pub(crate) fn file(summary: &Summary) -> Option<String> {
     let lines = summary.details.get("predictions")?.as_array()?.iter().map(|row| {
         let cells =
             [&row["mean"], &row["mcse"], &row["sd"], &row["interval"][0], &row["interval"][1]];

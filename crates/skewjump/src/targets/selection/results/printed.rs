@@ -6,17 +6,20 @@ use super::coefficients::Coefficient;
 use super::credible_sets::CredibleSet;
 use super::predictions::{FILE, Prediction};
 use super::top_models::TopModel;
-use crate::targets::selection::layout::Layout;
+use crate::targets::selection::model::layout::Layout;
 use crate::text::{grouped, rounded, to_precision_of};
 use crate::{Estimate, Table};
 
-/// More columns are printed if they are likelier in than out.
-const COLUMNS: (usize, usize) = (15, 40);
+/// The table of columns has this many rows, or up to `MOST_COLUMNS` if more are likelier in than out.
+const FEWEST_COLUMNS: usize = 15;
+const MOST_COLUMNS: usize = 40;
+/// The most rows in the printed table of models.
 const MOST_MODELS: usize = 5;
+/// The most rows in the printed table of predictions.
 const MOST_PREDICTIONS: usize = 40;
 const MC_ERROR: &str = "MC error";
 
-/// The coefficients are by term.
+/// The table of the most probable terms. `coefficients` has an entry for each term.
 pub(super) fn columns(
     layout: &Layout,
     is_logistic: bool,
@@ -24,7 +27,8 @@ pub(super) fn columns(
     coefficients: &[Coefficient],
     intercept: Option<Coefficient>,
 ) -> Table {
-    let shown = marginals.iter().filter(|own| own.mean > 0.5).count().clamp(COLUMNS.0, COLUMNS.1);
+    let likely = marginals.iter().filter(|marginal| marginal.mean > 0.5).count();
+    let shown = likely.clamp(FEWEST_COLUMNS, MOST_COLUMNS);
     let title = match marginals.len() {
         count if count <= shown => "Columns, most probable first".to_owned(),
         count => format!(
@@ -42,17 +46,11 @@ pub(super) fn columns(
         "95% credible interval",
     ];
     let mut table = Table::new(title, &header);
-    let row = |name: &str, inclusion: f64, error: f64, own: Coefficient| {
-        let [mean, sd, interval] = posterior(own.mean, own.sd, own.interval);
-        vec![
-            name.to_owned(),
-            format!("{inclusion:.3}"),
-            format!("{error:.3}"),
-            mean,
-            rounded(own.mcse, 1),
-            sd,
-            interval,
-        ]
+    let row = |name: &str, inclusion: f64, error: f64, coefficient: Coefficient| {
+        let [mean, sd, interval] =
+            posterior(coefficient.mean, coefficient.sd, coefficient.interval);
+        let [inclusion, error] = [inclusion, error].map(|value| format!("{value:.3}"));
+        vec![name.to_owned(), inclusion, error, mean, rounded(coefficient.mcse, 1), sd, interval]
     };
     let mut order: Vec<usize> = (0..marginals.len()).collect();
     order.sort_by(|&a, &b| marginals[b].mean.total_cmp(&marginals[a].mean));
@@ -60,15 +58,15 @@ pub(super) fn columns(
         let Estimate { name, mean, mcse, .. } = &marginals[term];
         row(name, *mean, *mcse, coefficients[term])
     }));
-    table.rows.extend(intercept.map(|own| row("(intercept)", 1.0, 0.0, own)));
-    let mut priors = layout.units.iter().filter(|own| !own.is_forced).map(|own| own.prior);
-    let prior = priors.next().flatten().filter(|&first| priors.all(|own| own == Some(first)));
+    table.rows.extend(intercept.map(|intercept| row("(intercept)", 1.0, 0.0, intercept)));
+    let mut priors = layout.units.iter().filter(|unit| !unit.is_forced).map(|unit| unit.prior);
+    let prior = priors.next().flatten().filter(|&first| priors.all(|prior| prior == Some(first)));
     table.note = format!(
         "Inclusion is the probability that a column belongs in the model{}. A coefficient{} is averaged over \
          all models, and is 0 in those without its column. The posterior sd and the interval show what the data \
          leave uncertain. The Monte Carlo (MC) error shows only how much another run would differ.",
         prior
-            .map(|own| format!(", which was {} before the data", rounded(own, 3)))
+            .map(|prior| format!(", which was {} before the data", rounded(prior, 3)))
             .unwrap_or_default(),
         if is_logistic { ", in log odds," } else { "" },
     );
@@ -123,15 +121,15 @@ pub(super) fn models(
     [table, Table::of_prose(line)]
 }
 
-/// Sets of one unit are plain from the table of columns, so there is none unless some set has more.
+/// The table of credible sets, unless each has just one unit, which the table of columns shows already.
 pub(super) fn credible_sets(layout: &Layout, sets: &[CredibleSet]) -> Option<Table> {
     let title = "Credible sets: at least one column of each is in, with this probability";
     let mut table = Table::new(title, &["probability", "columns"]);
     table.ends_in_prose = true;
     table.rows.extend(
-        sets.iter().map(|own| vec![format!("{:.3}", own.probability), named(layout, &own.units)]),
+        sets.iter().map(|set| vec![format!("{:.3}", set.probability), named(layout, &set.units)]),
     );
-    sets.iter().any(|own| own.units.len() > 1).then_some(table)
+    sets.iter().any(|set| set.units.len() > 1).then_some(table)
 }
 
 pub(super) fn predictions(all: &[Prediction], is_logistic: bool) -> Table {
@@ -140,9 +138,9 @@ pub(super) fn predictions(all: &[Prediction], is_logistic: bool) -> Table {
         false => ["row", "mean", MC_ERROR, "predictive sd", "95% predictive interval"],
     };
     let mut table = Table::new("Predictions", &header);
-    table.rows.extend(all.iter().zip(1..=MOST_PREDICTIONS).map(|(own, row)| {
-        let [mean, sd, interval] = posterior(own.mean, own.sd, own.interval);
-        vec![row.to_string(), mean, rounded(own.mcse, 1), sd, interval]
+    table.rows.extend(all.iter().zip(1..=MOST_PREDICTIONS).map(|(prediction, row)| {
+        let [mean, sd, interval] = posterior(prediction.mean, prediction.sd, prediction.interval);
+        vec![row.to_string(), mean, rounded(prediction.mcse, 1), sd, interval]
     }));
     if all.len() > MOST_PREDICTIONS {
         table.note = format!(

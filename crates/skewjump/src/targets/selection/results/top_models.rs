@@ -9,38 +9,39 @@ use std::collections::BTreeMap;
 
 use skewjump_core::Model;
 
-use super::{members, state_of};
 use crate::targets::SelectionTarget;
+use crate::targets::selection::model::layout::members;
 use crate::{Error, Estimate, PackedState, Run, Target};
 
+/// The most models that a summary lists.
 pub(super) const MOST_MODELS: usize = 10;
 /// With fewer recaptures the normalising constant is too uncertain to report.
 const LEAST_RECAPTURES: f64 = 30.0;
 
-pub(in crate::targets::selection) struct TopModel {
+pub(crate) struct TopModel {
     pub units: Vec<usize>,
     pub log_density: Option<f64>,
-    /// With its standard error.
+    /// The posterior probability and its standard error, if they can be estimated.
     pub probability: Option<(f64, f64)>,
     pub r_squared: f64,
 }
 
-struct Sighting {
+struct SeenModel {
     /// The log density, summed over the choice among duplicates.
     log_mass: f64,
     in_half: [bool; 2],
 }
 
 /// Models, each as the list of its units.
-type Seen = BTreeMap<Vec<usize>, Sighting>;
+type Seen = BTreeMap<Vec<usize>, SeenModel>;
 
 pub(super) fn by_recapture(target: &SelectionTarget, run: &Run) -> Result<Vec<TopModel>, Error> {
     let mut seen = Seen::new();
     let mut note = |values: &[i64], log_density: f64, half: Option<usize>| {
         let (columns, log_choices) = canonical(target, target.decode(values)?);
-        let fresh = Sighting { log_mass: log_density + log_choices, in_half: [false; 2] };
-        let sighting = seen.entry(columns.clone()).or_insert(fresh);
-        half.into_iter().for_each(|half| sighting.in_half[half] = true);
+        let fresh = SeenModel { log_mass: log_density + log_choices, in_half: [false; 2] };
+        let model = seen.entry(columns.clone()).or_insert(fresh);
+        half.into_iter().for_each(|half| model.in_half[half] = true);
         Ok::<_, Error>((columns, half.unwrap_or(0)))
     };
     note(&run.summary.best.state, run.summary.best.objective, None)?;
@@ -59,7 +60,7 @@ pub(super) fn by_recapture(target: &SelectionTarget, run: &Run) -> Result<Vec<To
     }
 
     let mut ranked: Vec<_> = seen.iter().collect();
-    ranked.sort_by(|a, b| b.1.log_mass.total_cmp(&a.1.log_mass));
+    ranked.sort_by(|(_, a), (_, b)| b.log_mass.total_cmp(&a.log_mass));
     let peak = ranked[0].1.log_mass;
     let likeliest = match run.summary.log_z.filter(|_| run.summary.plan.exact) {
         Some(log_z) => {
@@ -68,11 +69,11 @@ pub(super) fn by_recapture(target: &SelectionTarget, run: &Run) -> Result<Vec<To
         }
         None => peak_probability(&seen, &chains, peak),
     };
-    let describe = |(units, sighting): (&Vec<usize>, &Sighting)| {
-        let ratio = (sighting.log_mass - peak).exp();
+    let describe = |(units, model): (&Vec<usize>, &SeenModel)| {
+        let ratio = (model.log_mass - peak).exp();
         Ok(TopModel {
             units: units.clone(),
-            log_density: Some(target.model.log_density(&state_of(&target.layout, units))),
+            log_density: Some(target.model.log_density(&target.layout.state_of(units))),
             probability: likeliest.map(|(probability, mcse)| (ratio * probability, ratio * mcse)),
             r_squared: target.model.fit(units).map_or(f64::NAN, |fit| fit.r_squared()),
         })
@@ -103,7 +104,7 @@ fn peak_probability(
     let draws = chains.iter().map(Vec::len).sum::<usize>() as f64;
     let share = Estimate::from_draws("recaptures", &hits).ok()?;
     let (mut captured, mut total) = (0.0, 0.0);
-    for Sighting { log_mass, in_half } in seen.values() {
+    for SeenModel { log_mass, in_half } in seen.values() {
         let mass = (log_mass - peak).exp();
         captured += 0.5 * mass * (f64::from(in_half[0]) + f64::from(in_half[1]));
         total += mass;

@@ -1,39 +1,37 @@
-//! The states that a run kept, from which all that is no plain mean is read.
+//! The states that a run kept, called visits. Every result that is not a plain mean is read from them.
 
 use skewjump_core::rand::RngExt;
 use skewjump_core::stream;
 use skewjump_diagnostics::mcse;
 
-use super::members;
-use crate::targets::selection::layout::Layout;
+use crate::targets::selection::model::layout::{Layout, members};
 use crate::{Error, PackedState, Run};
 
-/// In each chain, for a Monte Carlo error.
+/// The most batches into which a chain's visits are cut for a Monte Carlo error.
 const MOST_BATCHES: usize = 32;
-/// However dear they are, this many are read in all.
+/// Thinning leaves about this many visits at least, however costly each is.
 const FEWEST: usize = 128;
-/// Far from the chains' streams.
+/// The number of the random stream for the results, which is far from those of the chains.
 const STREAM: u64 = u64::MAX - 2;
 
 #[derive(Clone)]
-pub(in crate::targets::selection) struct Visit<'a> {
-    /// The units that are in. Of duplicates it is any, at random.
+pub(crate) struct Visit<'a> {
+    /// The units that are in. Where a duplicate is in, it is chosen at random among its copies.
     pub members: Vec<usize>,
     pub state: &'a PackedState,
-    /// Uniform between 0 and 1, to draw g by.
+    /// A uniform number between 0 and 1, from which g is drawn under a prior on g.
     pub quantile: f64,
     pub batch: u32,
-    /// In its chain, from 0.
+    /// The visit's index in its chain.
     place: usize,
 }
 
-/// Sorted by their members, so that each model is fitted once.
-pub(in crate::targets::selection) struct Visits<'a> {
+/// The visits of all chains, sorted by their members so that each model is fitted once.
+pub(crate) struct Visits<'a> {
     pub all: Vec<Visit<'a>>,
     chains: usize,
-    /// In each chain, as the next is.
-    length: usize,
-    batches: usize,
+    per_chain: usize,
+    batches_per_chain: usize,
     /// The mean number of columns that are in.
     pub size: f64,
 }
@@ -50,32 +48,22 @@ impl<'a> Visits<'a> {
                 let (members, batch) = (members(&bits), chain * batches + place * batches / length);
                 columns +=
                     members.iter().map(|&unit| layout.units[unit].columns.len()).sum::<usize>();
-                all.push(Visit {
-                    members,
-                    state,
-                    quantile: rng.random(),
-                    batch: batch as u32,
-                    place,
-                });
+                let (quantile, batch) = (rng.random(), batch as u32);
+                all.push(Visit { members, state, quantile, batch, place });
             }
         }
         if all.is_empty() {
             return Err(Error::invalid("the run kept no states"));
         }
         all.sort_by(|a, b| a.members.cmp(&b.members));
-        Ok(Self {
-            size: columns as f64 / all.len() as f64,
-            all,
-            chains: chains.len(),
-            length,
-            batches,
-        })
+        let size = columns as f64 / all.len() as f64;
+        Ok(Self { all, chains: chains.len(), per_chain: length, batches_per_chain: batches, size })
     }
 
-    /// About this many at most, evenly spaced in each chain.
+    /// Keeps about `most` visits, evenly spaced in each chain, and at least one in each batch.
     pub fn thinned(&self, most: f64) -> Self {
         let stride = self.all.len().div_ceil((most as usize).max(FEWEST));
-        let stride = stride.min(self.length / self.batches);
+        let stride = stride.min(self.per_chain / self.batches_per_chain);
         let all =
             self.all.iter().filter(|visit| visit.place.is_multiple_of(stride)).cloned().collect();
         Self { all, ..*self }
@@ -86,11 +74,11 @@ impl<'a> Visits<'a> {
         self.all.chunk_by(|a, b| a.members == b.members)
     }
 
-    /// The standard error of the mean over all visits of these values, each after its batch. Those left out are 0.
+    /// The batch-means standard error of a mean over all visits, from pairs of batch and value. Visits left out are 0.
     pub fn error_of(&self, values: impl Iterator<Item = (u32, f64)>) -> Option<f64> {
-        let mut means = vec![0.0; self.chains * self.batches];
+        let mut means = vec![0.0; self.chains * self.batches_per_chain];
         let share = means.len() as f64 / self.all.len() as f64;
         values.for_each(|(batch, value)| means[batch as usize] += share * value);
-        mcse(&means.chunks(self.batches).collect::<Vec<_>>()).ok()
+        mcse(&means.chunks(self.batches_per_chain).collect::<Vec<_>>()).ok()
     }
 }

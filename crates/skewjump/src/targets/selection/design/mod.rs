@@ -1,97 +1,35 @@
-//! The candidate terms of a table, and which of them go together.
+//! Step 2: the design matrix. It holds the candidate terms of a table, and says which of them go together.
+
+pub(super) mod combinations;
+pub(super) mod formulas;
+pub(super) mod redundancy;
+mod terms;
 
 use std::collections::HashSet;
-use std::ops::Range;
 
 use skewjump_advice::Setting;
 use skewjump_formats::{Table, normalized};
 
-use super::formulas::{Formula, Readings};
-use super::refusal;
-use super::response::{Family, Response};
-use super::rows::{Rows, WeightKind};
-use super::terms::{Terms, levels};
-use super::types::refuse_row_labels;
+use self::formulas::Readings;
+use self::terms::{Coding, Term, Terms, Unit, levels};
+use super::INTERCEPT;
+use super::table::recipe::Recipe;
+use super::table::refusal;
+use super::table::response::{Family, Response};
+use super::table::rows::Rows;
+use super::table::types::{apply_stated_types, refuse_row_labels};
 use crate::Error;
-use crate::targets::selection::INTERCEPT;
 use crate::text::grouped;
 
+/// The most terms of a design, products included.
 const MOST_COLUMNS: usize = 200_000;
+/// The most terms × rows of a design, which then takes 800 MB.
 const MOST_CELLS: usize = 100_000_000;
-/// Up to this many levels are believable however few the rows.
+/// A column of text may have this many levels however few the rows. Beyond that it needs two rows for each level.
 const FEW_LEVELS: usize = 20;
+const NO_CANDIDATE: &str = "is the response, the weights or dropped";
 
-/// The user's choice of columns.
-#[derive(Clone, Debug, Default)]
-pub(in crate::targets::selection) struct Recipe {
-    pub response: String,
-    pub event: Option<String>,
-    pub weights: Option<String>,
-    pub weight_kind: Option<WeightKind>,
-    pub factor: Vec<String>,
-    pub numeric: Vec<String>,
-    pub drop: Vec<String>,
-    pub force: Vec<String>,
-    pub log: Vec<String>,
-    pub interactions: bool,
-    pub group_levels: bool,
-    pub heredity: bool,
-    pub drop_missing: bool,
-}
-
-/// How a column of text becomes terms.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Coding {
-    /// An indicator of each level but the first, each a unit.
-    Separate,
-    /// The same as one unit.
-    Contrasts,
-    /// One unit with every level's, for a prior that would tell which was left out.
-    EveryLevel,
-}
-
-#[derive(Clone)]
-pub(in crate::targets::selection) struct Term {
-    pub name: String,
-    pub values: Vec<f64>,
-    pub formula: Formula,
-    /// The table's column that this is, or is an indicator of.
-    pub source: Option<usize>,
-}
-
-impl Term {
-    pub(super) fn new(name: String, values: Vec<f64>, formula: Formula) -> Self {
-        Self { name, values, formula, source: None }
-    }
-
-    pub(super) fn times(&self, other: &Self) -> Self {
-        let values = self.values.iter().zip(&other.values).map(|(a, b)| a * b).collect();
-        let formula = [&self.formula[..], &other.formula].concat();
-        Self::new(format!("{}:{}", self.name, other.name), values, formula)
-    }
-}
-
-pub(in crate::targets::selection) struct Unit {
-    pub terms: Range<usize>,
-    /// Its name, if it is a factor that is selected whole, or a product with one.
-    pub group: Option<String>,
-    pub product_of: Option<[usize; 2]>,
-    pub needs_parents: bool,
-    pub is_forced: bool,
-}
-
-impl Unit {
-    /// The units without which it is never in.
-    pub fn parents(&self) -> Option<[usize; 2]> {
-        self.product_of.filter(|_| self.needs_parents)
-    }
-
-    pub fn name<'a>(&'a self, terms: &'a [Term]) -> &'a str {
-        self.group.as_ref().unwrap_or(&terms[self.terms.start].name)
-    }
-}
-
-pub(in crate::targets::selection) struct Design {
+pub(crate) struct Design {
     pub terms: Vec<Term>,
     pub units: Vec<Unit>,
     pub readings: Readings,
@@ -101,24 +39,24 @@ pub(in crate::targets::selection) struct Design {
 }
 
 impl Design {
-    /// With `constant`, the first term is a column of ones. `readings` are those that settled the table's types.
+    /// With `constant`, the first term is a column of ones.
     pub fn new(
-        (mut table, readings): (Table, Readings),
+        mut table: Table,
         recipe: &Recipe,
         family: Family,
         constant: bool,
     ) -> Result<Self, Error> {
+        let measured_in = apply_stated_types(&mut table, recipe)?;
         let find_all = |names: &[String]| -> Result<HashSet<usize>, Error> {
             names.iter().map(|name| Ok(table.find(name)?)).collect()
         };
         let response = table.find(&recipe.response)?;
         let weights = recipe.weights.as_ref().map(|name| table.find(name)).transpose()?;
         let (mut dropped, logged) = (find_all(&recipe.drop)?, find_all(&recipe.log)?);
-        let (forced, numeric) = (
-            recipe.force.iter().filter_map(|name| table.find(name).ok()),
-            find_all(&recipe.numeric)?,
-        );
-        let meant: HashSet<usize> = forced.chain(numeric).chain(logged.iter().copied()).collect();
+        let forced = recipe.force.iter().filter_map(|name| table.find(name).ok());
+        // A column that the user names is meant as a measurement, even if it numbers the rows.
+        let mut meant = find_all(&recipe.numeric)?;
+        meant.extend(forced.chain(logged.iter().copied()));
         if dropped.contains(&response) {
             return Err(refusal(&table, response, "is the response, so it cannot be dropped"));
         } else if weights == Some(response) {
@@ -141,17 +79,18 @@ impl Design {
         {
             refuse_row_labels(&table, column)?;
         }
-        let rows = Rows::keep(&mut table, (&in_use, weights), recipe, &mut warnings)?;
+        let rows = Rows::keep(&mut table, &in_use, weights, recipe, &mut warnings)?;
         let coding = match (recipe.group_levels, constant) {
             (false, _) => Coding::Separate,
             (true, false) => Coding::Contrasts,
             (true, true) => Coding::EveryLevel,
         };
         let observations = rows.weights.iter().sum();
-        check_size((&table, observations), &candidates, logged.len(), recipe.interactions)?;
+        check_size(&table, observations, &candidates, logged.len(), recipe.interactions)?;
         let response = Response::read(&table, response, family, recipe.event.as_deref())?;
 
         let (terms, units, mains) = Default::default();
+        let readings = Readings { measured_in, ..Readings::default() };
         let (table, interactions) = (&table, recipe.interactions);
         let mut made = Terms {
             table,
@@ -189,11 +128,10 @@ impl Design {
     }
 }
 
-const NO_CANDIDATE: &str = "is the response, the weights or dropped";
-
-/// Counts the terms before any is built.
+/// Refuses a design that would be too large, before any of its terms is built.
 fn check_size(
-    (table, observations): (&Table, f64),
+    table: &Table,
+    observations: f64,
     candidates: &[usize],
     logs: usize,
     interactions: bool,
@@ -252,7 +190,7 @@ fn check_terms(terms: &[Term], rows: &[usize]) -> Result<(), Error> {
     Ok(())
 }
 
-/// The unit of this name or of a term with it, or else all that stand for the table's column.
+/// Finds the unit that has this name or holds a term of this name, or else all units of the table's column.
 fn named_units(
     table: &Table,
     terms: &[Term],
@@ -263,24 +201,24 @@ fn named_units(
     let reversed = name.split_once(':').map(|(first, second)| format!("{second}:{first}"));
     let find = |matches: &dyn Fn(&str) -> bool| {
         units.iter().position(|unit| {
-            let own = terms[unit.terms.clone()].iter().map(|term| &term.name);
-            own.chain(&unit.group).any(|own| matches(own))
+            let names = terms[unit.terms.clone()].iter().map(|term| &term.name);
+            names.chain(&unit.group).any(|known| matches(known))
         })
     };
-    let spells = |own: &str| {
+    let spells = |known: &str| {
         let mut spellings = [Some(name), reversed.as_deref()].into_iter().flatten();
-        spellings.any(|spelling| own.eq_ignore_ascii_case(spelling))
+        spellings.any(|spelling| known.eq_ignore_ascii_case(spelling))
     };
-    if let Some(unit) = find(&|own| own == name).or_else(|| find(&spells)) {
+    if let Some(unit) = find(&|known| known == name).or_else(|| find(&spells)) {
         return Ok(vec![unit]);
     }
     let column = match table.find(name) {
-        // Where it is no term, the intercept is always in.
+        // An intercept that is no term is always in, so there is nothing to force.
         Err(_) if name == INTERCEPT => return Ok(Vec::new()),
-        found => found?,
+        column => column?,
     };
-    let own =
-        (0..units.len()).filter(|&unit| terms[units[unit].terms.start].source == Some(column));
-    let own = Some(own.collect::<Vec<_>>()).filter(|own| !own.is_empty());
-    own.ok_or_else(|| refusal(table, column, &format!("{NO_CANDIDATE}, so it cannot be forced")))
+    let is_from_column = |&unit: &usize| terms[units[unit].terms.start].source == Some(column);
+    Some(Vec::from_iter((0..units.len()).filter(is_from_column)))
+        .filter(|named| !named.is_empty())
+        .ok_or_else(|| refusal(table, column, &format!("{NO_CANDIDATE}, so it cannot be forced")))
 }

@@ -6,33 +6,21 @@
 
 use skewjump_core::rand::{Rng, RngExt};
 
-use super::input::redundancy::Scale;
-
 #[derive(Clone, Copy, Debug)]
-struct Member {
-    column: usize,
-    unit: usize,
-    /// The column over its magnitude is `mean + slope · u`, with one u for all members.
-    mean: f64,
-    slope: f64,
+pub(crate) struct Member {
+    pub column: usize,
+    pub unit: usize,
+    /// The column over its magnitude is `mean + slope · u`, with one vector u for all members.
+    pub mean: f64,
+    pub slope: f64,
 }
 
+/// A set of columns that are equal up to scale and shift.
 #[derive(Clone, Debug)]
-pub(super) struct Copies(Vec<Member>);
+pub(crate) struct Copies(pub Vec<Member>);
 
 impl Copies {
-    /// Takes each column and its unit, with its scale and its correlation with the first.
-    pub fn new(members: impl Iterator<Item = ([usize; 2], Scale, f64)>) -> Self {
-        let member = |([column, unit], scale, correlation): ([usize; 2], Scale, f64)| Member {
-            column,
-            unit,
-            mean: scale.mean,
-            slope: scale.spread.copysign(correlation),
-        };
-        Self(members.map(member).collect())
-    }
-
-    /// The unit that stands for all in lists of models.
+    /// The unit that stands for all the copies in lists of models.
     pub fn first(&self) -> usize {
         self.0[0].unit
     }
@@ -64,7 +52,7 @@ impl Copies {
         any
     }
 
-    /// Replaces whichever member is in by any of them.
+    /// Replaces whichever member is in by a member chosen uniformly at random.
     pub fn shuffle(&self, state: &mut [bool], rng: &mut impl Rng) {
         if self.merge(state) {
             state.swap(self.first(), self.0[rng.random_range(0..self.0.len())].unit);

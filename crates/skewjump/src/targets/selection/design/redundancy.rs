@@ -4,7 +4,7 @@ use skewjump_core::rand::RngExt;
 use skewjump_core::stream;
 use skewjump_models::selection::Dependence;
 
-use super::design::{Term, Unit};
+use super::terms::{Term, Unit};
 use crate::Error;
 use crate::targets::selection::listed;
 
@@ -15,7 +15,7 @@ const MOST_OPERATIONS: f64 = 2e9;
 
 /// A column is `magnitude · (mean + spread · u)`, where u is centred and has length 1.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::targets::selection) struct Scale {
+pub(crate) struct Scale {
     pub magnitude: f64,
     pub mean: f64,
     pub spread: f64,
@@ -34,29 +34,31 @@ impl Scale {
     }
 }
 
-/// The mean less the first value, and each value less the mean, in this unit. Subtracting before
+/// Returns the mean less the first value, and each value less the mean, all divided by `magnitude`. Subtracting before
 /// dividing keeps the digits that a large offset would take.
-fn centred(values: &[f64], unit: f64) -> (f64, impl Iterator<Item = f64>) {
-    let offsets = values.iter().map(move |value| (0.5 * value - 0.5 * values[0]) / (0.5 * unit));
+fn centred(values: &[f64], magnitude: f64) -> (f64, impl Iterator<Item = f64>) {
+    let half = 0.5 * magnitude;
+    let offsets = values.iter().map(move |value| (0.5 * value - 0.5 * values[0]) / half);
     let shift = offsets.clone().sum::<f64>() / values.len() as f64;
     (shift, offsets.map(move |offset| offset - shift))
 }
 
-pub(in crate::targets::selection) struct Redundancy {
+pub(crate) struct Redundancy {
     /// The terms that become the model's columns, in order.
     pub kept: Vec<usize>,
-    /// By term.
+    /// The scale of every term, kept or not.
     pub scales: Vec<Scale>,
     /// Sets of terms that can take each other's place, each term with its correlation with the first.
     pub duplicates: Vec<Vec<(usize, f64)>>,
-    /// How terms follow from others, if there are enough rows for that to be no accident of their number.
+    /// The linear relations among the terms. They are sought only if there are more rows than distinct terms.
     pub relations: Vec<Dependence>,
     pub warnings: Vec<String>,
 }
 
 impl Redundancy {
-    /// With `constant`, the first term is the intercept. Under a prior that is `exclusive`, dependent columns
-    /// are never in together. Units come to need their parents where they overlap them, and force those that they need.
+    /// With `constant`, the first term is the intercept. Under a prior that is `exclusive`, dependent columns are never
+    /// in together. Changes `units`: a product that overlaps its parents comes to need them, and a forced product
+    /// forces the parents that it needs.
     pub fn find(
         terms: &[Term],
         units: &mut [Unit],
@@ -69,24 +71,19 @@ impl Redundancy {
         let (columns, mut warnings) = (Columns { terms, scales: &scales, is_constant }, Vec::new());
         let by_unit = columns.usable(units, constant, exclusive, &mut warnings);
         let units = &*units;
-        let with = |wanted: &dyn Fn(&Unit) -> bool| -> Vec<usize> {
-            by_unit
-                .iter()
-                .zip(units)
-                .filter(|own| wanted(own.1))
-                .flat_map(|own| own.0)
-                .copied()
-                .collect()
+        let terms_of = |wanted: &dyn Fn(&Unit) -> bool| -> Vec<usize> {
+            let chosen = by_unit.iter().zip(units).filter(|(_, unit)| wanted(unit));
+            chosen.flat_map(|(usable, _)| usable).copied().collect()
         };
         if let Some((_, unit)) =
-            by_unit.iter().zip(units).find(|(own, unit)| own.is_empty() && unit.is_forced)
+            by_unit.iter().zip(units).find(|(usable, unit)| usable.is_empty() && unit.is_forced)
         {
             let name = unit.name(terms);
             return Err(Error::invalid(format!(
                 "`{name}` is constant or redundant, so it cannot be forced"
             )));
         }
-        let (kept, forced) = (with(&|_| true), with(&|unit| unit.is_forced));
+        let (kept, forced) = (terms_of(&|_| true), terms_of(&|unit| unit.is_forced));
         if kept.len() == forced.len() {
             return Err(Error::invalid(
                 "there is nothing to select: every column is dropped, forced or constant",
@@ -115,7 +112,7 @@ impl Redundancy {
             relations = columns.affordable_dependences(&distinct);
             if !relations.is_empty() {
                 let described =
-                    relations.iter().map(|found| describe(found, |term| &terms[term].name));
+                    relations.iter().map(|relation| describe(relation, |term| &terms[term].name));
                 warnings.push(format!("collinear, kept but {fate}: {}", listed(described)));
             }
             let twins =
@@ -125,13 +122,11 @@ impl Redundancy {
 
         // The rules must treat duplicates alike, or one could not stand for another.
         let mut is_bound = vec![false; terms.len()];
-        for unit in units
-            .iter()
-            .filter(|own| own.is_forced || own.terms.len() > 1 || own.parents().is_some())
-        {
-            let family =
-                unit.parents().into_iter().flatten().map(|parent| &units[parent]).chain([unit]);
-            family.for_each(|own| is_bound[own.terms.clone()].fill(true));
+        let has_rule =
+            |unit: &&Unit| unit.is_forced || unit.terms.len() > 1 || unit.parents().is_some();
+        for unit in units.iter().filter(has_rule) {
+            let parents = unit.parents().into_iter().flatten().map(|parent| &units[parent]);
+            parents.chain([unit]).for_each(|bound| is_bound[bound.terms.clone()].fill(true));
         }
         let duplicates = repeated()
             .filter(|group| exclusive && group.iter().all(|&term| !is_bound[term]))
@@ -147,12 +142,12 @@ impl Redundancy {
 struct Columns<'a> {
     terms: &'a [Term],
     scales: &'a [Scale],
-    /// Whether each varies by rounding at most.
+    /// Whether each term varies by no more than rounding.
     is_constant: Vec<bool>,
 }
 
 impl Columns<'_> {
-    fn unit(&self, term: usize) -> Vec<f64> {
+    fn standardized(&self, term: usize) -> Vec<f64> {
         self.scales[term].standardize(&self.terms[term].values)
     }
 
@@ -161,7 +156,7 @@ impl Columns<'_> {
     }
 
     fn correlation(&self, first: usize, second: usize) -> f64 {
-        dot(&self.unit(first), &self.unit(second))
+        dot(&self.standardized(first), &self.standardized(second))
     }
 
     /// Each unit's terms that can be in a model.
@@ -177,36 +172,34 @@ impl Columns<'_> {
         for place in 0..units.len() {
             let unit = &mut units[place];
             let varies = |&term: &usize| (constant && term == 0) || !self.is_constant[term];
-            let (mut own, rest): (Vec<usize>, Vec<usize>) = unit.terms.clone().partition(varies);
+            let (mut varying, rest): (Vec<usize>, Vec<usize>) =
+                unit.terms.clone().partition(varies);
             constants.extend(rest);
             if let Some(parents) = unit.product_of.filter(|_| unit.group.is_some() && !constant) {
-                // An empty cell would else keep the product or a parent out, whichever came last.
+                // If a combination of levels never occurs, whichever of the product and a parent came last would stay
+                // out.
                 let before =
                     parents.iter().filter(|_| exclusive).flat_map(|&parent| &usable[parent]);
-                let aliased = self.dependences(&before.chain(&own).copied().collect::<Vec<_>>());
+                let aliased =
+                    self.dependences(&before.chain(&varying).copied().collect::<Vec<_>>());
                 let count = redundant.len();
-                redundant.extend(
-                    own.extract_if(.., |term| aliased.iter().any(|found| found.column == *term)),
-                );
+                redundant.extend(varying.extract_if(.., |term| {
+                    aliased.iter().any(|relation| relation.column == *term)
+                }));
                 unit.needs_parents |= exclusive && redundant.len() > count;
             }
             let (parents, is_forced) = (unit.parents(), unit.is_forced);
             if parents.iter().flatten().any(|&parent| usable[parent].is_empty()) {
-                constants.append(&mut own);
+                constants.append(&mut varying);
             }
             parents.into_iter().flatten().for_each(|parent| units[parent].is_forced |= is_forced);
-            usable.push(own);
+            usable.push(varying);
         }
         if !constants.is_empty() {
-            let or_orphaned = if constants.iter().all(|&term| self.is_constant[term]) {
-                ""
-            } else {
-                " or of a constant parent"
-            };
-            warnings.push(format!(
-                "constant{or_orphaned}, and so never in a model: {}",
-                self.names(&constants)
-            ));
+            let has_orphan = constants.iter().any(|&term| !self.is_constant[term]);
+            let or_orphaned = if has_orphan { " or of a constant parent" } else { "" };
+            let names = self.names(&constants);
+            warnings.push(format!("constant{or_orphaned}, and so never in a model: {names}"));
         }
         if !redundant.is_empty() {
             let needs = if exclusive {
@@ -222,20 +215,20 @@ impl Columns<'_> {
         usable
     }
 
-    /// Sorts terms into groups of duplicates, in the input's order. Duplicates have the same
-    /// shadow on any direction, so only terms with close shadows are compared.
+    /// Sorts terms into groups of duplicates, in the input's order. Standardised duplicates have the same absolute
+    /// projection, or shadow, on a random direction, so only terms with close shadows are compared.
     fn duplicates(&self, terms: &[usize]) -> Vec<Vec<usize>> {
         let mut rng = stream(0, 0);
         let probe: Vec<f64> = self.terms[0].values.iter().map(|_| rng.random()).collect();
         let probe = Scale::of(&probe).standardize(&probe);
         let mut shadows: Vec<(f64, usize)> =
-            terms.iter().map(|&term| (dot(&self.unit(term), &probe).abs(), term)).collect();
-        shadows.sort_by(|a, b| a.0.total_cmp(&b.0));
+            terms.iter().map(|&term| (dot(&self.standardized(term), &probe).abs(), term)).collect();
+        shadows.sort_by(|(a, _), (b, _)| a.total_cmp(b));
 
         let mut groups: Vec<(f64, Vec<usize>)> = Vec::new();
         for (shadow, term) in shadows {
             let twin = (groups.iter_mut().rev())
-                .take_while(|(own, _)| shadow - own <= UNEXPLAINED.sqrt())
+                .take_while(|(earlier, _)| shadow - earlier <= UNEXPLAINED.sqrt())
                 .filter(|(_, group)| 1.0 - self.correlation(group[0], term).powi(2) < UNEXPLAINED)
                 .find(|(_, group)| !self.dependences(&[group[0], term]).is_empty());
             match twin {
@@ -257,14 +250,11 @@ impl Columns<'_> {
     /// Lists each term that is a combination of earlier ones.
     fn dependences(&self, terms: &[usize]) -> Vec<Dependence> {
         let columns: Vec<&[f64]> = terms.iter().map(|&term| &self.terms[term].values[..]).collect();
-        Dependence::among(&columns).into_iter().map(|found| found.renumbered(terms)).collect()
+        Dependence::among(&columns).into_iter().map(|relation| relation.renumbered(terms)).collect()
     }
 }
 
-pub(in crate::targets::selection) fn describe<'a>(
-    dependence: &Dependence,
-    name: impl Fn(usize) -> &'a str,
-) -> String {
+pub(crate) fn describe<'a>(dependence: &Dependence, name: impl Fn(usize) -> &'a str) -> String {
     let parts = listed(dependence.parts().map(|part| format!("`{}`", name(part))));
     format!("`{}` is a combination of ({parts})", name(dependence.column))
 }

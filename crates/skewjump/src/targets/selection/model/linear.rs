@@ -4,12 +4,10 @@ use skewjump_core::Cursor;
 use skewjump_formats::Table;
 use skewjump_models::selection::{Selection, SelectionCursor};
 
-use super::Prediction;
-use super::builder::SelectionTargetBuilder;
 use super::layout::Layout;
-use super::results::{self, picture, predictions};
 use crate::hints::FirstPlan;
-use crate::targets::write_indicators;
+use crate::targets::selection::results::{self, picture, predictions};
+use crate::targets::{Prediction, write_indicators};
 use crate::{Costs, Error, Estimate, Picture, Profile, Run, States, Target};
 
 /// The posterior over which columns of a table explain a response in a linear regression.
@@ -39,20 +37,15 @@ use crate::{Costs, Error, Estimate, Picture, Profile, Run, States, Target};
 /// ```
 #[derive(Debug)]
 pub struct SelectionTarget {
-    pub(super) model: Selection,
-    pub(super) layout: Layout,
+    pub(crate) model: Selection,
+    pub(crate) layout: Layout,
     /// For a sparse posterior, the size up to which inclusion is averaged over swaps.
-    pub(super) sparse_size: Option<usize>,
+    pub(crate) sparse_size: Option<usize>,
     /// Whether some units are known to belong together.
-    pub(super) has_factors: bool,
+    pub(crate) has_factors: bool,
 }
 
 impl SelectionTarget {
-    /// Starts a target that explains the column `response` by the table's other columns.
-    pub fn builder(table: Table, response: impl Into<String>) -> SelectionTargetBuilder {
-        SelectionTargetBuilder::new(table, response.into())
-    }
-
     /// The distribution of a new observation at each row of a table, from a run of this target. The table
     /// needs the columns that the regression uses, and no level that it has not seen.
     pub fn predict(&self, run: &Run, table: &Table) -> Result<Vec<Prediction>, Error> {
@@ -63,9 +56,9 @@ impl SelectionTarget {
         let (event, columns) = (self.model.costs_hint(), self.model.columns() as f64);
         let mut costs = costs_of_moves(&self.model);
         costs.marginals = 0.5 * event + 20.0 * columns;
-        // A pass for each member, of which there are about a third of the most.
-        let passes = self.sparse_size.map(|most| (most as f64 - 6.0) / 2.0);
-        if let Some(passes) = passes {
+        if let Some(most) = self.sparse_size {
+            // Averaging over swaps takes a pass over the columns for each column that is in.
+            let passes = (most as f64 - 6.0) / 2.0;
             costs.marginals = 500.0 + (2.0 + 5.0 * passes) * columns;
         }
         costs
@@ -90,7 +83,8 @@ impl Target for SelectionTarget {
 
     fn profile(&self) -> Profile {
         let mut profile = self.layout.profile(self.costs());
-        // The prior's draws have half of all the columns that fit, and a move costs O(mk).
+        // A draw from the prior has half of all the columns that fit, and a move costs O(columns × columns that are
+        // in).
         profile.hints.hot_rung_cost =
             (self.model.columns().min(self.model.rows()) as f64 / 30.0).powi(2).max(1.0);
         profile.hints.first_plan =

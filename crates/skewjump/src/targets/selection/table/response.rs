@@ -6,8 +6,7 @@ use skewjump_advice::Setting;
 use skewjump_formats::{Table, Values, normalized};
 use strum::{EnumString, VariantNames};
 
-use super::formulas::as_number;
-use super::{refusal, unknown};
+use super::{as_number, refusal, unknown};
 use crate::Error;
 use crate::targets::selection::listed;
 
@@ -26,17 +25,17 @@ pub enum Family {
     Binomial,
 }
 
-pub(in crate::targets::selection) struct Response {
+pub(crate) struct Response {
     pub name: String,
-    /// For two classes, 1 marks the event.
+    /// The value in each row. For two classes, it is 1 for the event and 0 for the other.
     pub values: Vec<f64>,
     /// The event, and then the other class.
     pub classes: Option<[String; 2]>,
 }
 
 impl Response {
-    /// The table must have no gap there. The default `event` is the later class in alphabetical order, whatever its case.
-    pub(super) fn read(
+    /// Reads a column that has no missing cell. The default `event` is the later class in alphabetical order.
+    pub(crate) fn read(
         table: &Table,
         column: usize,
         family: Family,
@@ -64,29 +63,23 @@ impl Response {
                 (classes, events.collect())
             }
         };
-        let (is_text, shown) = (
-            matches!(cells, Values::Text(_)),
-            listed(classes.iter().map(|class| format!("`{class}`"))),
-        );
+        let is_text = matches!(cells, Values::Text(_));
+        let shown = listed(classes.iter().map(|class| format!("`{class}`")));
         let binomial = Setting::to("--family", "binomial");
         let cause = match (&classes[..], family) {
             ([_], _) => "is constant, so there is nothing to explain".to_owned(),
-            ([first, last], Family::Binomial) => match event
-                .map_or(Some(true), |event| is_last(event, [first, last]))
-            {
-                Some(is_last) => {
-                    let values = events
-                        .into_iter()
-                        .map(|is_in_last| f64::from(is_in_last == is_last))
-                        .collect();
+            ([first, last], Family::Binomial) => {
+                if let Some(is_last) =
+                    event.map_or(Some(true), |event| is_last(event, [first, last]))
+                {
+                    let values =
+                        events.iter().map(|&in_last| f64::from(in_last == is_last)).collect();
                     let classes = if is_last { [last, first] } else { [first, last] };
                     return Ok(Self { name, values, classes: Some(classes.map(String::clone)) });
                 }
-                None => format!(
-                    "has the classes {shown}, so {} must be one of them",
-                    Setting::named("--event")
-                ),
-            },
+                let event = Setting::named("--event");
+                format!("has the classes {shown}, so {event} must be one of them")
+            }
             ([_, _], _) if is_text => {
                 format!("has two classes, {shown}, so it needs {binomial}")
             }
@@ -114,7 +107,8 @@ impl Response {
             let (low, high) = &mut ranges[class as usize];
             (*low, *high) = (low.min(value), high.max(value));
         }
-        ranges[0].1 < ranges[1].0 || ranges[1].1 < ranges[0].0
+        let [(low_other, high_other), (low_event, high_event)] = ranges;
+        high_other < low_event || high_event < low_other
     }
 }
 
@@ -125,15 +119,12 @@ fn is_last(event: &str, classes: [&String; 2]) -> Option<bool> {
         class.to_lowercase() == event.to_lowercase()
             || as_number(class).is_some_and(|number| as_number(&event) == Some(number))
     };
-    let place = classes
-        .iter()
-        .position(|class| **class == event)
-        .or_else(|| classes.iter().position(is_alike));
-    place.map(|place| place == 1)
+    let exact = classes.iter().position(|class| **class == event);
+    exact.or_else(|| classes.iter().position(is_alike)).map(|place| place == 1)
 }
 
 /// Whether a column is text, or has just two different numbers.
-pub(in crate::targets::selection) fn has_classes(values: &Values) -> bool {
+pub(crate) fn has_classes(values: &Values) -> bool {
     let Values::Numbers(numbers) = values else { return true };
     let mut seen = BTreeSet::new();
     let different =

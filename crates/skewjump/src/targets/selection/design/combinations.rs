@@ -8,13 +8,13 @@ use std::collections::HashMap;
 use skewjump_advice::Setting;
 use skewjump_models::selection::Dependence;
 
-use super::design::{Term, Unit};
 use super::formulas::{Formula, NewRows, Readings};
+use super::terms::{Term, Unit};
 use crate::Error;
 
 /// The columns that are multiplied, with their values in the data.
 #[derive(Debug, Default)]
-pub(in crate::targets::selection) struct Combinations(Vec<Variable>);
+pub(crate) struct Combinations(Vec<Variable>);
 
 /// A column of numbers, or all the indicators of a column of text.
 #[derive(Debug)]
@@ -28,7 +28,7 @@ struct Variable {
 struct Cell {
     /// The indicator that is on, if any is.
     level: Option<usize>,
-    /// It is 1 for text.
+    /// The value of a column of numbers, or 1 for a column of text.
     number: f64,
 }
 
@@ -57,15 +57,11 @@ impl Combinations {
                 seen: (0..terms[0].values.len()).map(cell).collect(),
             }
         };
-        Self(
-            parents
-                .chunk_by(|a, b| a.source.is_some() && a.source == b.source)
-                .map(variable)
-                .collect(),
-        )
+        let by_source = parents.chunk_by(|a, b| a.source.is_some() && a.source == b.source);
+        Self(by_source.map(variable).collect())
     }
 
-    /// Refuses the first row of the table of this name that the data say nothing about.
+    /// Refuses the first new row with a combination that the data say nothing about. `table` is a name for errors.
     pub fn require_seen(
         &self,
         table: &str,
@@ -80,15 +76,12 @@ impl Combinations {
         let new: Vec<Vec<Cell>> = self.0.iter().map(cells).collect();
         let pairs = (0..new.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
         let unseen = pairs.filter_map(|pair| {
-            let row = first_unseen(
-                pair.map(|place| &self.0[place].seen[..]),
-                pair.map(|place| &new[place][..]),
-            )?;
-            Some((row, pair))
+            let seen = pair.map(|place| &self.0[place].seen[..]);
+            Some((first_unseen(seen, pair.map(|place| &new[place][..]))?, pair))
         });
         let Some((row, pair)) = unseen.min() else { return Ok(()) };
         let [first, second] =
-            pair.map(|place| &readings.all[self.0[place].formulas[0][0].0].column);
+            pair.map(|place| &readings.all[self.0[place].formulas[0][0].reading].column);
         Err(Error::invalid(format!(
             "{table}: the data say nothing of the combination of `{first}` and `{second}` in data row {}, \
              so it has no prediction: leave out that row, or {}",
@@ -98,8 +91,8 @@ impl Combinations {
     }
 }
 
-/// The first new row whose pair of levels was never seen, or whose numbers break a relation that
-/// held wherever it was.
+/// The first new row whose pair of levels was never seen, or whose numbers break a linear relation that held in all
+/// rows of the data with those levels.
 fn first_unseen(seen: [&[Cell]; 2], new: [&[Cell]; 2]) -> Option<usize> {
     let split =
         |(a, b): (&Cell, &Cell)| ([a.level, b.level], [a.number, b.number, a.number * b.number]);
@@ -115,6 +108,6 @@ fn first_unseen(seen: [&[Cell]; 2], new: [&[Cell]; 2]) -> Option<usize> {
         .collect();
     new[0].iter().zip(new[1]).map(split).position(|(levels, numbers)| {
         let holds = |relation: &Dependence| relation.holds_at(|column| numbers[column]);
-        !relations.get(&levels).is_some_and(|found| found.iter().all(holds))
+        !relations.get(&levels).is_some_and(|known| known.iter().all(holds))
     })
 }

@@ -5,35 +5,36 @@ use skewjump_core::{Cursor, Model};
 use skewjump_formats::Table;
 use skewjump_models::selection::{Logistic, LogisticCursor};
 
-use super::Prediction;
 use super::layout::Layout;
 use super::linear::costs_of_moves;
-use super::results::{self, picture, predictions};
 use crate::hints::FirstPlan;
+use crate::targets::selection::results::{self, picture, predictions};
+use crate::targets::{Prediction, write_indicators};
 use crate::{Costs, Error, Estimate, Picture, Profile, Run, Target};
 
 /// The posterior over which columns of a table explain a response with two classes, in a [logistic
-/// regression](Logistic). It reports what a [`SelectionTarget`](super::SelectionTarget) does, with
+/// regression](Logistic). It reports what a [`SelectionTarget`](crate::targets::SelectionTarget) does, with
 /// coefficients in log odds.
 ///
 /// ```
 /// use skewjump::formats::{Column, Table, Values};
-/// use skewjump::targets::SelectionTarget;
+/// use skewjump::targets::{Regression, SelectionTarget};
 ///
 /// let doses: Vec<f64> = (0..30).map(|row| f64::from(row % 10)).collect();
 /// let cured = doses.iter().map(|&dose| Some(if dose > 4.0 { "yes" } else { "no" }.into())).collect();
 /// let columns = vec![Column::new("dose", Values::Numbers(doses)), Column::new("cured", Values::Text(cured))];
-/// let target = SelectionTarget::builder(Table::new("trial", columns)?, "cured").build_logistic()?;
+/// let builder = SelectionTarget::builder(Table::new("trial", columns)?, "cured");
+/// let Regression::Logistic(target) = builder.build_regression()? else { panic!("there are two classes") };
 /// let run = skewjump::sample(&target, &skewjump::Options::new())?;
 /// assert!(run.summary.marginals[0].mean > 0.99);
 /// # Ok::<(), skewjump::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct LogisticTarget {
-    pub(super) model: Logistic,
-    pub(super) layout: Layout,
-    /// Of all the data and rules, since a model without generators shows few of them at one state.
-    pub(super) fingerprint: u64,
+    pub(crate) model: Logistic,
+    pub(crate) layout: Layout,
+    /// A hash of all the data and rules. A model without generators shows few of them at any one state.
+    pub(crate) fingerprint: u64,
 }
 
 impl LogisticTarget {
@@ -53,15 +54,15 @@ impl Target for LogisticTarget {
 
     fn profile(&self) -> Profile {
         let [guided, augmented] = [0, 1].map(|kind| self.model.updates()[kind].cost());
-        // A start takes one of the second update and a few of the first.
+        // A start takes one augmented update and a few guided ones.
         let mut costs = Costs::new(guided, guided, augmented + 4.0 * guided);
         (costs.marginals, costs.density) = (4.0 * self.model.columns() as f64, Some(guided));
         let mut profile = self.layout.profile(costs);
-        // Hot rungs have only the dearer update, and half of all the columns.
+        // Hot rungs have only the dearer, augmented update, and half of all the columns are in.
         profile.hints.hot_rung_cost =
             augmented / guided * (self.model.columns() as f64 / 10.0).max(1.0);
-        (profile.hints.first_plan, profile.fingerprint) =
-            (FirstPlan::MostlyFirstUpdate, self.fingerprint);
+        profile.hints.first_plan = FirstPlan::MostlyFirstUpdate;
+        profile.fingerprint = self.fingerprint;
         profile.hints.measuring_share = 0.15;
         profile
     }
@@ -78,12 +79,8 @@ impl Target for LogisticTarget {
 
     fn marginals(&self, cursor: &mut LogisticCursor<'_>, out: &mut [f64]) {
         self.layout.watch(out, |inclusion, coefficients| {
-            let state = cursor.state();
-            inclusion
-                .iter_mut()
-                .zip(&state.discrete)
-                .for_each(|(out, &is_in)| *out = f64::from(is_in));
-            self.model.coefficients(state, coefficients)
+            write_indicators(&cursor.state().discrete, inclusion);
+            self.model.coefficients(cursor.state(), coefficients)
         });
     }
 

@@ -4,14 +4,15 @@ use skewjump_core::groups::Move;
 use skewjump_core::{Cursor, Model};
 use skewjump_models::selection::Selection;
 
-/// A sparse posterior has this many columns for each that is in, and two more.
+/// A sparse posterior has at least this many columns × (the expected number that are in + 2).
 const LEAST_COLUMNS_PER_MEMBER: f64 = 6.0;
+/// A posterior is not sparse if forward selection adds more columns than this.
 const MOST_MEMBERS: usize = 60;
-/// The other columns' probabilities add up to at most this, and half the members.
+/// In a sparse posterior, the probabilities of the columns left out add up to at most this + half the number added.
 const MOST_IN_DOUBT: f64 = 5.0;
 
-/// If it is sparse, a size that it will seldom exceed. That is judged by forward selection.
-pub(super) fn largest_sparse_size(model: &Selection, forced: Vec<bool>) -> Option<usize> {
+/// If forward selection finds the posterior sparse, returns a number of columns that it will seldom exceed.
+pub(crate) fn largest_sparse_size(model: &Selection, forced: Vec<bool>) -> Option<usize> {
     let (mut values, mut cursor) = (vec![0.0; forced.len()], model.cursor(forced).ok()?);
     let least = cursor.size();
     for members in 0..=MOST_MEMBERS {

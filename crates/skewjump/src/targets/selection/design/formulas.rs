@@ -4,48 +4,55 @@ use std::collections::HashMap;
 
 use skewjump_formats::{Table, Values};
 
-use super::refusal;
 use crate::Error;
 use crate::notes::noting;
 use crate::targets::selection::listed;
+use crate::targets::selection::table::{as_number, refusal};
 
 /// A number that is read from one column of a table.
 #[derive(Clone, Debug)]
-pub(in crate::targets::selection) struct Reading {
+pub(crate) struct Reading {
     pub column: String,
     pub kind: Kind,
 }
 
 #[derive(Clone, Debug)]
-pub(in crate::targets::selection) enum Kind {
+pub(crate) enum Kind {
     Value,
     Log,
-    /// Whether the text is at this place among its levels.
+    /// 1 where the text is the level of this index, and 0 elsewhere.
     Level(usize),
 }
 
-/// A product of readings, each by its number and less a centre. An empty product is 1.
-pub(in crate::targets::selection) type Formula = Vec<(usize, f64)>;
+/// One factor of a formula: the value of `Readings::all[reading]`, less `centre`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Factor {
+    pub reading: usize,
+    pub centre: f64,
+}
+
+/// A term as a product of factors. An empty product is 1.
+pub(crate) type Formula = Vec<Factor>;
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::targets::selection) struct Readings {
+pub(crate) struct Readings {
     pub all: Vec<Reading>,
     /// The levels of each column of text, in sorted order.
     pub levels: HashMap<String, Vec<String>>,
-    /// The unit of each column that the user declared numeric, if it has one.
-    pub units: HashMap<String, Option<String>>,
+    /// The unit of measurement, if any, of each column that the user declared numeric.
+    pub measured_in: HashMap<String, Option<String>>,
 }
 
-/// The readings of some new rows. Those that no formula needs are empty.
+/// The values of each reading in the rows to predict at. A reading that no formula needs is left empty.
 #[derive(Clone, Debug)]
-pub(in crate::targets::selection) struct NewRows {
+pub(crate) struct NewRows {
     pub count: usize,
     pub notes: Vec<String>,
     readings: Vec<Vec<f64>>,
 }
 
 impl NewRows {
-    /// Each formula comes with its term's name.
+    /// Reads what the formulas need from a table. Each formula comes with its term's name, for errors.
     pub fn read<'a>(
         table: &Table,
         readings: &Readings,
@@ -57,19 +64,16 @@ impl NewRows {
             let mut rows =
                 Self { count: table.rows(), notes, readings: vec![Vec::new(); readings.all.len()] };
             for (name, formula) in formulas {
-                for &(number, _) in formula {
-                    if rows.readings[number].is_empty() {
-                        rows.readings[number] = readings.take(table, &readings.all[number])?;
+                for &Factor { reading, .. } in formula {
+                    if rows.readings[reading].is_empty() {
+                        rows.readings[reading] = readings.take(table, &readings.all[reading])?;
                     }
                 }
-                if let Some(row) =
-                    (0..rows.count).find(|&row| !rows.value(formula, row).is_finite())
-                {
-                    return Err(Error::invalid(format!(
-                        "{}: `{name}` overflows in data row {}",
-                        table.name,
-                        row + 1
-                    )));
+                let overflows = |&row: &usize| !rows.value(formula, row).is_finite();
+                if let Some(row) = (0..rows.count).find(overflows) {
+                    let cause =
+                        format!("{}: `{name}` overflows in data row {}", table.name, row + 1);
+                    return Err(Error::invalid(cause));
                 }
             }
             Ok(rows)
@@ -78,37 +82,30 @@ impl NewRows {
 
     #[inline]
     pub fn value(&self, formula: &Formula, row: usize) -> f64 {
-        formula.iter().map(|&(number, centre)| self.readings[number][row] - centre).product()
+        formula.iter().map(|factor| self.readings[factor.reading][row] - factor.centre).product()
     }
 }
 
 impl Readings {
-    /// New rows with the types of the table that was fitted, whatever their own cells suggest.
+    /// Gives new rows the column types of the table that was fitted, whatever their own cells suggest.
     fn typed_alike(&self, table: &Table) -> Result<Table, Error> {
         let mut table = table.clone();
         let factors: Vec<usize> =
             self.levels.keys().filter_map(|name| table.find(name).ok()).collect();
         table.read_as_text(&factors)?;
-        for (name, fitted) in &self.units {
+        for (name, fitted) in &self.measured_in {
             let Ok(column) = table.find(name) else { continue };
-            if let Some(unit) =
-                table.read_as_numbers(column)?.filter(|unit| Some(unit) != fitted.as_ref())
-            {
-                return Err(refusal(
-                    &table,
-                    column,
-                    &format!("is in `{unit}`, which is not its unit in the regression"),
-                ));
+            let unit = table.read_as_numbers(column)?;
+            if let Some(unit) = unit.filter(|unit| Some(unit) != fitted.as_ref()) {
+                let cause = format!("is in `{unit}`, which is not its unit in the regression");
+                return Err(refusal(&table, column, &cause));
             }
         }
         Ok(table)
     }
 
-    fn take(
-        &self,
-        table: &Table,
-        Reading { column: name, kind }: &Reading,
-    ) -> Result<Vec<f64>, Error> {
+    fn take(&self, table: &Table, reading: &Reading) -> Result<Vec<f64>, Error> {
+        let Reading { column: name, kind } = reading;
         let column = table.find(name).map_err(|cause| {
             Error::invalid(format!(
                 "{cause}; a prediction needs every column that the regression uses"
@@ -119,13 +116,13 @@ impl Readings {
             Kind::Log => logarithms(table, column, 1..),
             Kind::Level(place) => {
                 let places = places_among(table, column, &self.levels[name])?;
-                Ok(places.into_iter().map(|own| f64::from(own == place)).collect())
+                Ok(places.into_iter().map(|level| f64::from(level == place)).collect())
             }
         }
     }
 }
 
-/// `rows` has the number to call each row by.
+/// The natural logarithms of a column. `rows` gives the number by which an error calls each row.
 pub(super) fn logarithms(
     table: &Table,
     column: usize,
@@ -147,14 +144,14 @@ fn places_among(table: &Table, column: usize, levels: &[String]) -> Result<Vec<u
     let place = |row: usize| {
         let cell = cells[row].clone().unwrap_or_default();
         // A spreadsheet or a data frame may have turned the level `01` into 1, or `1` into 1.0.
-        let found = levels.binary_search(&cell).or_else(|_| {
+        let index = levels.binary_search(&cell).or_else(|_| {
             let is_alike = |&place: &usize| {
                 as_number(&cell).is_some_and(|number| as_number(&levels[place]) == Some(number))
             };
             let mut alike = (0..levels.len()).filter(is_alike);
             alike.next().filter(|_| alike.next().is_none()).ok_or(&cell)
         });
-        found.map_err(|cell| {
+        index.map_err(|cell| {
             let seen = listed(levels.iter().map(|level| format!("`{level}`")));
             let cause = format!(
                 "is `{cell}` in data row {}, a level that the regression never saw: it has {seen}",
@@ -164,8 +161,4 @@ fn places_among(table: &Table, column: usize, levels: &[String]) -> Result<Vec<u
         })
     };
     (0..table.rows()).map(place).collect()
-}
-
-pub(super) fn as_number(level: &str) -> Option<f64> {
-    level.parse().ok().or_else(|| level.to_lowercase().parse::<bool>().ok().map(f64::from))
 }

@@ -1,15 +1,68 @@
 //! The terms of a table's columns: numbers, indicators, logarithms and products.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use skewjump_advice::Setting;
 use skewjump_formats::{Table, Values};
 
-use super::design::{Coding, Term, Unit};
-use super::formulas::{Kind, Reading, Readings, logarithms};
-use super::rows::Rows;
+use super::formulas::{Factor, Formula, Kind, Reading, Readings, logarithms};
 use crate::Error;
+use crate::targets::selection::table::rows::Rows;
 use crate::targets::selection::{INTERCEPT, listed};
+
+/// How a column of text becomes terms.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Coding {
+    /// An indicator of each level but the first, each a unit by itself.
+    Separate,
+    /// An indicator of each level but the first, all in one unit.
+    Contrasts,
+    /// An indicator of every level, all in one unit, for a prior that would depend on which was left out.
+    EveryLevel,
+}
+
+#[derive(Clone)]
+pub(crate) struct Term {
+    pub name: String,
+    pub values: Vec<f64>,
+    pub formula: Formula,
+    /// The table's column that this term is, or is an indicator of.
+    pub source: Option<usize>,
+}
+
+impl Term {
+    fn new(name: String, values: Vec<f64>, formula: Formula) -> Self {
+        Self { name, values, formula, source: None }
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        let values = self.values.iter().zip(&other.values).map(|(a, b)| a * b).collect();
+        let formula = [&self.formula[..], &other.formula].concat();
+        Self::new(format!("{}:{}", self.name, other.name), values, formula)
+    }
+}
+
+/// Terms that are in or out together, before any redundant ones are removed.
+pub(crate) struct Unit {
+    pub terms: Range<usize>,
+    /// The unit's name, if it is a column of text that is selected whole, or a product with one.
+    pub group: Option<String>,
+    pub product_of: Option<[usize; 2]>,
+    pub needs_parents: bool,
+    pub is_forced: bool,
+}
+
+impl Unit {
+    /// The units without which this one is never in.
+    pub fn parents(&self) -> Option<[usize; 2]> {
+        self.product_of.filter(|_| self.needs_parents)
+    }
+
+    pub fn name<'a>(&'a self, terms: &'a [Term]) -> &'a str {
+        self.group.as_ref().unwrap_or(&terms[self.terms.start].name)
+    }
+}
 
 /// The distinct values of a text column, in order.
 pub(super) fn levels(table: &Table, column: usize) -> Option<Vec<&String>> {
@@ -17,6 +70,7 @@ pub(super) fn levels(table: &Table, column: usize) -> Option<Vec<&String>> {
     Some(cells.iter().flatten().collect::<BTreeSet<_>>().into_iter().collect())
 }
 
+/// The terms and units of a design, while they are being added.
 pub(super) struct Terms<'a> {
     pub table: &'a Table,
     pub rows: &'a Rows,
@@ -36,7 +90,7 @@ impl Terms<'_> {
         self.add_unit(vec![Term::new(INTERCEPT.to_owned(), values, Vec::new())], None, None);
     }
 
-    /// A numeric column as itself, or a text column as indicators.
+    /// Adds a numeric column as itself, or a column of text as indicators.
     pub fn add_column(&mut self, column: usize) -> Result<(), Error> {
         let (table, name) = (self.table, &self.table.columns[column].name);
         let source = Some(column);
@@ -44,7 +98,7 @@ impl Terms<'_> {
             (&table.columns[column].values, levels(table, column))
         else {
             let values = table.numbers(column)?;
-            let term = self.read(name.clone(), values.to_vec(), (column, Kind::Value));
+            let term = self.read(name.clone(), values.to_vec(), column, Kind::Value);
             self.add_main(vec![Term { source, ..term }], None);
             return Ok(());
         };
@@ -75,11 +129,11 @@ impl Terms<'_> {
         self.readings.levels.insert(name.clone(), levels.into_iter().cloned().collect());
         let terms = indicators.into_iter().zip(places).map(|((name, values), place)| Term {
             source,
-            ..self.read(name, values, (column, Kind::Level(place)))
+            ..self.read(name, values, column, Kind::Level(place))
         });
         match (terms.collect::<Vec<_>>(), self.coding) {
             (terms, Coding::Separate) => {
-                terms.into_iter().for_each(|own| self.add_main(vec![own], None))
+                terms.into_iter().for_each(|term| self.add_main(vec![term], None))
             }
             (terms, _) => self.add_main(terms, Some(name.clone())),
         }
@@ -88,18 +142,15 @@ impl Terms<'_> {
 
     pub fn add_logarithm(&mut self, column: usize) -> Result<(), Error> {
         let values = logarithms(self.table, column, self.rows.numbers.iter().copied())?;
-        let term = self.read(
-            format!("log({})", self.table.columns[column].name),
-            values,
-            (column, Kind::Log),
-        );
+        let name = format!("log({})", self.table.columns[column].name);
+        let term = self.read(name, values, column, Kind::Log);
         self.add_main(vec![term], None);
         Ok(())
     }
 
-    fn read(&mut self, name: String, values: Vec<f64>, (column, kind): (usize, Kind)) -> Term {
+    fn read(&mut self, name: String, values: Vec<f64>, column: usize, kind: Kind) -> Term {
         self.readings.all.push(Reading { column: self.table.columns[column].name.clone(), kind });
-        Term::new(name, values, vec![(self.readings.all.len() - 1, 0.0)])
+        Term::new(name, values, vec![Factor { reading: self.readings.all.len() - 1, centre: 0.0 }])
     }
 
     fn add_unit(
@@ -114,12 +165,12 @@ impl Terms<'_> {
         self.units.push(Unit { terms, group, product_of, needs_parents: false, is_forced: false });
     }
 
-    /// Each is followed by its products with the earlier ones: a, b, a:b, c, a:c, b:c.
+    /// Adds a main effect, and then any products with the earlier ones, in the order a, b, a:b, c, a:c, b:c.
     fn add_main(&mut self, terms: Vec<Term>, group: Option<String>) {
-        let own = self.units.len();
+        let main = self.units.len();
         self.add_unit(terms, group, None);
         for place in 0..if self.interactions { self.mains.len() } else { 0 } {
-            let parents = [self.mains[place], own];
+            let parents = [self.mains[place], main];
             let [first, second] = parents.map(|unit| self.factors_of(unit));
             let products = second.iter().flat_map(|b| first.iter().map(move |a| a.times(b)));
             let [a, b] = parents.map(|unit| &self.units[unit]);
@@ -127,10 +178,11 @@ impl Terms<'_> {
                 .then(|| format!("{}:{}", a.name(&self.terms), b.name(&self.terms)));
             self.add_unit(products.collect(), group, Some(parents));
         }
-        self.mains.push(own);
+        self.mains.push(main);
     }
 
-    /// A unit's terms as they enter products. Centred, a factor's span the same whichever level is left out.
+    /// A unit's terms as they enter products. Contrasts are centred, so that the products span the same space whichever
+    /// level is left out.
     fn factors_of(&self, unit: usize) -> Vec<Term> {
         let (unit, weights) = (&self.units[unit], &self.rows.weights);
         let mut terms = self.terms[unit.terms.clone()].to_vec();
@@ -138,8 +190,8 @@ impl Terms<'_> {
             terms.iter_mut().filter(|_| unit.group.is_some() && self.coding == Coding::Contrasts)
         {
             let sum: f64 = term.values.iter().zip(weights).map(|(a, b)| a * b).sum();
-            term.formula[0].1 = sum / weights.iter().sum::<f64>();
-            term.values.iter_mut().for_each(|value| *value -= term.formula[0].1);
+            term.formula[0].centre = sum / weights.iter().sum::<f64>();
+            term.values.iter_mut().for_each(|value| *value -= term.formula[0].centre);
         }
         terms
     }

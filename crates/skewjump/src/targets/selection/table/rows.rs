@@ -2,65 +2,50 @@
 
 use skewjump_advice::Setting;
 use skewjump_formats::{Table, Values};
-use strum::{EnumString, VariantNames};
 
-use super::design::Recipe;
-use super::{refusal, unknown};
+use super::recipe::{Recipe, WeightKind};
+use super::refusal;
 use crate::Error;
 use crate::text::rounded;
 
+/// With fewer rows, the intercept and any one column fit the response perfectly.
 const LEAST_ROWS: usize = 3;
 
-/// What a row's weight means.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantNames)]
-#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-#[strum(parse_err_ty = skewjump_core::Error, parse_err_fn = unknown::<Self>)]
-#[non_exhaustive]
-pub enum WeightKind {
-    /// The number of times that the row was observed.
-    Counts,
-    /// Its importance beside the other rows. The weights are scaled to add up to the number of rows.
-    Relative,
-}
-
-pub(super) struct Rows {
-    /// The number that each had, counting from 1 below the header.
+pub(crate) struct Rows {
+    /// The number that each row had in the table, counting from 1 below the header.
     pub numbers: Vec<usize>,
     pub weights: Vec<f64>,
 }
 
 impl Rows {
-    /// Takes the others out of the table. The column of weights must be among those in use.
+    /// Removes rows of weight 0 from the table, and incomplete ones if the recipe says so. `in_use` lists the columns
+    /// that must be complete, and includes that of the `weights`.
     pub fn keep(
         table: &mut Table,
-        (in_use, weights): (&[usize], Option<usize>),
+        in_use: &[usize],
+        weights: Option<usize>,
         recipe: &Recipe,
         warnings: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let all = table.rows();
         let mut numbers: Vec<usize> = (1..=all).collect();
+        let mut report = |dropped: usize, cause: &str| {
+            if dropped > 0 {
+                warnings.push(format!("left out {dropped} of {all} rows for {cause}"));
+            }
+        };
         if let Some(column) = weights {
-            let dropped = drop_weightless(table, column, &mut numbers)?;
-            warnings.extend(
-                (dropped > 0)
-                    .then(|| format!("left out {dropped} of {all} rows for a weight of 0")),
-            );
+            report(drop_weightless(table, column, &mut numbers)?, "a weight of 0");
         }
         if recipe.drop_missing {
             let mut rows = 0..;
-            let is_complete = |row| in_use.iter().all(|&own| !table.columns[own].is_missing(row));
+            let is_complete = |row| in_use.iter().all(|&used| !table.columns[used].is_missing(row));
             numbers.retain(|_| rows.next().is_some_and(is_complete));
-            let dropped = table.drop_incomplete_rows(in_use);
-            warnings.extend(
-                (dropped > 0)
-                    .then(|| format!("left out {dropped} of {all} rows for missing values")),
-            );
+            report(table.drop_incomplete_rows(in_use), "missing values");
         }
         table.require_complete(in_use).map_err(|cause| {
-            Error::invalid(format!(
-                "{cause}; {} leaves such rows out",
-                Setting::on("--drop-missing")
-            ))
+            let option = Setting::on("--drop-missing");
+            Error::invalid(format!("{cause}; {option} leaves such rows out"))
         })?;
         if numbers.len() < LEAST_ROWS {
             return Err(Error::invalid(format!(
