@@ -60,7 +60,11 @@ def test_dask_gives_the_same_numbers_even_if_a_worker_dies(client, command):
     client.wait_for_workers(2)
     assert victim not in client.run(os.getpid).values()
 
-    custom = {"space": skewjump.Bits(4), "log_density": lambda bits: bits[0] * bits[1], "exact": False}
+    custom = {
+        "space": skewjump.Bits(4),
+        "log_density": lambda bits: bits[0] * bits[1],
+        "exact": False,
+    }
     remote = skewjump.sample(**custom, executor=client.get_executor())
     assert numbers(remote.summary) == numbers(skewjump.sample(**custom).summary)
 

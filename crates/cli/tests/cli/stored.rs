@@ -11,7 +11,7 @@ fn version_1() -> Folder {
     Folder::copy_of(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/1"))
 }
 
-/// Of the ferromagnetic ring of six spins.
+/// The mean energy of the ferromagnetic ring of six spins.
 fn exact_energy() -> f64 {
     let bond = 0.7_f64.tanh();
     -6.0 * (bond + bond.powi(5)) / (1.0 + bond.powi(6))
@@ -181,7 +181,7 @@ fn every_other_kind_of_checkpoint_goes_on_to_the_same_estimates() {
     }
 }
 
-/// The release computed these with more rounding than today, but sampled the same distribution.
+/// The release computed these runs with more rounding than today, but sampled the same distribution.
 const ROUNDED_OTHERWISE: [&str; 6] = [
     "features-in-units",
     "features-of-a-size",
@@ -218,7 +218,7 @@ fn finer_arithmetic_resumes_a_run_on_the_same_data_only() {
     }
 }
 
-/// The release forbade likely subsets of these, since it took their members for dependent.
+/// The release forbade likely subsets of these inputs, since it took their members for dependent.
 #[test]
 fn a_run_of_a_wrong_distribution_is_refused() {
     for name in ["2/wrong-features", "2/wrong-full-subsets", "2/wrong-duplicates"] {

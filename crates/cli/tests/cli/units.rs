@@ -11,7 +11,7 @@ use crate::common::{BOTH_WAYS, Folder};
 
 type Rows = Vec<Vec<f64>>;
 
-/// Factors, each with an offset that is added before it.
+/// Changes of unit as `(factor, offset)`. The offset is added before the factor is applied.
 const UNITS: [(f64, f64); 5] =
     [(1e-130, 0.0), (1e130, 0.0), (1.0, 1e12), (1e-15, 1e9), (3e7, -1e6)];
 

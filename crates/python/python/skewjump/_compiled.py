@@ -42,7 +42,9 @@ def share_threads(functions: Iterable[Any]) -> bool:
     if not all(is_jitted(function) or is_pointer(function) for function in given):
         return False
     # Parallel loops have threads of their own.
-    return not any(is_jitted(function) and function.targetoptions.get("parallel") for function in given)
+    return not any(
+        is_jitted(function) and function.targetoptions.get("parallel") for function in given
+    )
 
 
 def needs_whole_pool(code: object) -> bool:

@@ -46,9 +46,9 @@ fn assert_enumerated<S: Space<State: Coordinates>>(
 
 #[test]
 fn a_cold_ring_of_categories_is_relabelled_and_reports_every_value() {
-    let ring = closure(Categories::new([3; 8]).unwrap(), |x| {
-        (0..8).map(|site| 5.0 * f64::from(x[site] == x[(site + 1) % 8])).sum::<f64>()
-            + 0.5 * f64::from(x[0])
+    let ring = closure(Categories::new([3; 8]).unwrap(), |state| {
+        (0..8).map(|site| 5.0 * f64::from(state[site] == state[(site + 1) % 8])).sum::<f64>()
+            + 0.5 * f64::from(state[0])
     });
     let summary = assert_enumerated(ring, &sampled().temper(false));
     assert_eq!((summary.marginals.len(), &*summary.marginals[5].name), (24, "1=2"));
@@ -58,8 +58,8 @@ fn a_cold_ring_of_categories_is_relabelled_and_reports_every_value() {
 /// Two blocks are alike or not, and relabelling gives every value the same share in either case.
 #[test]
 fn relabelling_does_not_hide_how_two_blocks_lie() {
-    let blocks = closure(Categories::new([3; 12]).unwrap(), |x| {
-        let is_split = x.chunks(6).any(|block| block.iter().any(|&value| value != block[0]));
+    let blocks = closure(Categories::new([3; 12]).unwrap(), |state| {
+        let is_split = state.chunks(6).any(|block| block.iter().any(|&value| value != block[0]));
         if is_split { f64::NEG_INFINITY } else { 0.0 }
     });
     let target = Custom::new(blocks.starting_near(vec![0; 12]));
@@ -68,8 +68,9 @@ fn relabelling_does_not_hide_how_two_blocks_lie() {
     assert!(run.summary.plan.updates.contains(&"mode jump".into()), "{}", run.summary);
     // No move ever splits a block, so nothing shows that the starts had all the allowed states between them.
     assert!(!run.summary.converged && run.summary.verdict.contains("was forbidden"));
-    let are_alike =
-        |chain| Vec::from_iter(run.draws.states(chain).map(|x| f64::from(x[0] == x[6])));
+    let are_alike = |chain| {
+        Vec::from_iter(run.draws.states(chain).map(|state| f64::from(state[0] == state[6])))
+    };
     let alike = skewjump::diagnostics::diagnose(&[0, 1, 2, 3].map(are_alike)).unwrap();
     assert!((alike.mean - 1.0 / 3.0).abs() < 4.0 * alike.mcse && alike.mcse < 0.03, "{alike:?}");
 }
@@ -77,19 +78,20 @@ fn relabelling_does_not_hide_how_two_blocks_lie() {
 #[test]
 fn the_heat_bath_crosses_forbidden_residues() {
     let shares = [0.2, 0.2, 0.0, 0.3, 0.3, 0.0_f64];
-    let model = closure(Residues::new(1, 6).unwrap(), move |x| shares[x[0] as usize].ln());
+    let model = closure(Residues::new(1, 6).unwrap(), move |state| shares[state[0] as usize].ln());
     assert_enumerated(model.starting_near(vec![0]), &sampled().temper(false));
 }
 
 #[test]
 fn subsets_and_counts_need_no_more_than_a_closure() {
     for temper in [false, true] {
-        let design = closure(Subsets::new(10, 3).unwrap(), |x| {
-            let members = (0..10).filter(|&item| x[item]).map(|item| item as f64);
-            members.sum::<f64>().sin() + f64::from(x[0])
+        let design = closure(Subsets::new(10, 3).unwrap(), |state| {
+            let members = (0..10).filter(|&item| state[item]).map(|item| item as f64);
+            members.sum::<f64>().sin() + f64::from(state[0])
         });
-        let table = closure(Counts::new(4, 25).unwrap(), |x| {
-            -0.05 * (f64::from(x[0]) - 2.0 * f64::from(x[3])).powi(2) + 0.2 * f64::from(x[1])
+        let table = closure(Counts::new(4, 25).unwrap(), |state| {
+            -0.05 * (f64::from(state[0]) - 2.0 * f64::from(state[3])).powi(2)
+                + 0.2 * f64::from(state[1])
         });
         assert_eq!(assert_enumerated(design, &sampled().temper(temper)).plan.updates, ["swap"]);
         assert_enumerated(table, &sampled().temper(temper));
@@ -98,10 +100,10 @@ fn subsets_and_counts_need_no_more_than_a_closure() {
 
 #[test]
 fn a_table_with_fixed_margins_moves_by_rectangles() {
-    let table = closure(Counts::new(6, 14).unwrap(), |x| {
+    let table = closure(Counts::new(6, 14).unwrap(), |state| {
         let log_factorial = |&count: &u32| (1..=count).map(|k| f64::from(k).ln()).sum::<f64>();
-        match (x[0] + x[1] + x[2], x[0] + x[3], x[1] + x[4]) {
-            (6, 5, 4) => -x.iter().map(log_factorial).sum::<f64>(),
+        match (state[0] + state[1] + state[2], state[0] + state[3], state[1] + state[4]) {
+            (6, 5, 4) => -state.iter().map(log_factorial).sum::<f64>(),
             _ => f64::NEG_INFINITY,
         }
     });
@@ -116,14 +118,20 @@ fn a_table_with_fixed_margins_moves_by_rectangles() {
 #[test]
 fn states_that_no_move_joins_are_not_taken_for_all() {
     // With a zero diagonal, only a cycle of six cells keeps the margins.
-    let table = closure(Counts::new(9, 30).unwrap(), |x| {
-        let sums = [x[0] + x[4] + x[8], x[1] + x[2], x[3] + x[5], x[3] + x[6], x[1] + x[7]];
+    let table = closure(Counts::new(9, 30).unwrap(), |state| {
+        let sums = [
+            state[0] + state[4] + state[8],
+            state[1] + state[2],
+            state[3] + state[5],
+            state[3] + state[6],
+            state[1] + state[7],
+        ];
         if sums == [0, 11, 11, 10, 10] { 0.0 } else { f64::NEG_INFINITY }
     });
     let table = table.starting_near(vec![0, 9, 2, 3, 0, 8, 7, 1, 0]);
     // Relabelling changes every entry of a Latin square, and none of its pattern.
-    let is_latin = |x: &Vec<u32>| {
-        let clash = |a: usize, b: usize| x[a] == x[b] && (a / 5 == b / 5 || a % 5 == b % 5);
+    let is_latin = |state: &Vec<u32>| {
+        let clash = |a: usize, b: usize| state[a] == state[b] && (a / 5 == b / 5 || a % 5 == b % 5);
         let has_clash = (0..25).any(|a| (0..a).any(|b| clash(a, b)));
         if has_clash { f64::NEG_INFINITY } else { 0.0 }
     };
@@ -133,9 +141,10 @@ fn states_that_no_move_joins_are_not_taken_for_all() {
     let summary = sample(&Custom::new(table), &sampled()).unwrap().summary;
     assert!(!summary.converged && summary.verdict.contains("was forbidden"), "{summary}");
     // With two cells in each row and column it takes all twelve.
-    let ring = closure(Counts::new(36, 60).unwrap(), |x| {
-        let is_full =
-            |row: usize| x[7 * row] + x[6 * row + (row + 1) % 6] == 10 && x[7 * row] == x[0];
+    let ring = closure(Counts::new(36, 60).unwrap(), |state| {
+        let is_full = |row: usize| {
+            state[7 * row] + state[6 * row + (row + 1) % 6] == 10 && state[7 * row] == state[0]
+        };
         if (0..6).all(is_full) { 0.0 } else { f64::NEG_INFINITY }
     });
     let halves = (0..36).map(|cell| if (cell + 6 - cell / 6) % 6 < 2 { 5 } else { 0 }).collect();
@@ -151,9 +160,11 @@ fn states_that_no_move_joins_are_not_taken_for_all() {
 
 #[test]
 fn an_enumeration_that_single_moves_cannot_finish_is_refused() {
-    let table = closure(Counts::new(4, 1000).unwrap(), |x| match (x[0] + x[1], x[0] + x[2]) {
-        (400, 700) => 0.0,
-        _ => f64::NEG_INFINITY,
+    let table = closure(Counts::new(4, 1000).unwrap(), |state| {
+        match (state[0] + state[1], state[0] + state[2]) {
+            (400, 700) => 0.0,
+            _ => f64::NEG_INFINITY,
+        }
     });
     let error = Law::of(&table.starting_near(vec![200, 200, 500, 100])).unwrap_err();
     assert!(error.to_string().contains("no single moves lead to"), "{error}");
@@ -174,8 +185,8 @@ fn a_mode_between_two_that_a_hop_joins_is_found_too() {
 fn no_pass_over_all_pairs_of_a_vast_space_is_made() {
     let (folder, items) = (tempfile::tempdir().unwrap(), 30_000);
     // One item is all but sure to be in, and the other is any.
-    let model = closure(Subsets::new(items, 2).unwrap(), |x| 30.0 * f64::from(x[0]));
-    // It stops after its first draws, however slow the machine is.
+    let model = closure(Subsets::new(items, 2).unwrap(), |state| 30.0 * f64::from(state[0]));
+    // The run stops after its first draws, however slow the machine is.
     let signal = Arc::new(AtomicBool::new(false));
     let options = sampled().stop_signal(Arc::clone(&signal));
     let options = options.checkpoint(folder.path().join("run")).on_progress(move |progress| {

@@ -33,7 +33,10 @@ fn spin_glass(sampler: Sampler) {
         .build(couplings)
         .unwrap();
     let law = Law::of(&model).unwrap();
-    let exact = [law.mean(|x| model.energy(x)), law.mean(|x| if x[0] { 1.0 } else { -1.0 })];
+    let exact = [
+        law.mean(|state| model.energy(state)),
+        law.mean(|state| if state[0] { 1.0 } else { -1.0 }),
+    ];
     assert_covers(&IsingTarget::new(model), sampler, exact);
 }
 
@@ -55,14 +58,14 @@ fn sweep_on_a_spin_glass() {
 #[test]
 fn zigzag_on_a_clock_model() {
     let turn = std::f64::consts::TAU / 12.0;
-    let model = crate::closure(Residues::new(2, 12).unwrap(), move |x: &Vec<u32>| {
-        let gap = f64::from(x[0]) - f64::from(x[1]);
-        (turn * gap).cos() + 0.1 * f64::from(x[0])
+    let model = crate::closure(Residues::new(2, 12).unwrap(), move |state: &Vec<u32>| {
+        let gap = f64::from(state[0]) - f64::from(state[1]);
+        (turn * gap).cos() + 0.1 * f64::from(state[0])
     });
     let law = Law::of(&model).unwrap();
-    let exact = [law.mean(|x| f64::from(x[1])), law.mean(|x| f64::from(x[0]))];
+    let exact = [law.mean(|state| f64::from(state[1])), law.mean(|state| f64::from(state[0]))];
     assert_covers(
-        &Custom::new(model).statistic("second", |x| f64::from(x[1])),
+        &Custom::new(model).statistic("second", |state| f64::from(state[1])),
         Sampler::ZigZag,
         exact,
     );
@@ -86,9 +89,9 @@ fn tabu_oscillating_over_a_slow_mode() {
     let model = Ising::builder(30).fields(fields).build([(0, 1, -1.5)]).unwrap();
     let pair =
         Law::of(&Ising::builder(2).fields(vec![0.1; 2]).build([(0, 1, -1.5)]).unwrap()).unwrap();
-    let on = pair.mean(|x| f64::from(x[0]));
-    let target =
-        Custom::new(model).statistic("ones", |x| x.iter().filter(|&&bit| bit).count() as f64);
+    let on = pair.mean(|state| f64::from(state[0]));
+    let target = Custom::new(model)
+        .statistic("ones", |state| state.iter().filter(|&&bit| bit).count() as f64);
     let target = target.costs(skewjump::Costs::new(120.0, 15.0, 100.0));
     assert_covers(&target, Sampler::Tabu, [14.0 + 2.0 * on, on]);
 }

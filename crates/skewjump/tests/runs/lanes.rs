@@ -109,7 +109,7 @@ fn the_error_of_a_frozen_energy_allows_for_rounded_couplings() {
 
 #[test]
 fn a_rare_mirror_image_is_within_the_error_bars() {
-    // It holds one part in 8,100, and no single flip is ever taken.
+    // The mirror image holds one part in 8,100, and no single flip is ever taken.
     let builder = Ising::builder(2).beta(5.0).fields(vec![-0.45; 2]);
     let target = IsingTarget::new(builder.build([(0, 1, -10.0)]).unwrap());
     for options in (1..=6).map(|seed| crate::sampled().seed(seed).temper(seed % 2 == 0)) {

@@ -24,9 +24,9 @@ fn ones(bits: &[bool]) -> f64 {
 
 /// Subsets of 12 items that pay a penalty for each item more or fewer than 4.
 fn four_of_twelve(penalty: f64) -> crate::Closure<Bits> {
-    crate::closure(Bits::new(12), move |x: &Vec<bool>| {
-        let worth: f64 = (0..12).filter(|&item| x[item]).map(|item| (item as f64).sin()).sum();
-        if ones(x) == 4.0 { worth } else { worth - penalty * (ones(x) - 4.0).abs() }
+    crate::closure(Bits::new(12), move |state: &Vec<bool>| {
+        let worth: f64 = (0..12).filter(|&item| state[item]).map(|item| (item as f64).sin()).sum();
+        if ones(state) == 4.0 { worth } else { worth - penalty * (ones(state) - 4.0).abs() }
     })
 }
 
@@ -43,7 +43,7 @@ fn swaps_solve_subsets_of_one_size() {
         );
         assert!(summary.update_counts[0].moves > 0 && summary.to_string().contains("swap"));
         for (item, found) in summary.marginals.iter().enumerate() {
-            assert_near(found, law.mean(|x| f64::from(x[item])));
+            assert_near(found, law.mean(|state| f64::from(state[item])));
         }
         if let Some(log_z) = summary.log_z {
             assert!((log_z.mean - law.log_z()).abs() < 4.0 * log_z.mcse, "{log_z:?}");
@@ -205,7 +205,7 @@ fn a_costly_update_is_charged_and_still_runs() {
     assert!(summary.converged && summary.update_counts[0].share_of_work > 0.5, "{summary}");
     assert_near(&summary.marginals[0], law.mean(|face| face[0] as f64));
 
-    // The budget pays for no more than 60 of these.
+    // The budget pays for no more than 60 rolls at this cost.
     let summary = sample(&Custom::new(die(Faces, 1e9)), &crate::sampled()).unwrap().summary;
     assert!(!summary.converged && summary.events + summary.warmup_events < 1000, "{summary}");
     let error = sample(&Custom::new(die(Faces, f64::NAN)), &crate::sampled()).unwrap_err();
@@ -235,7 +235,9 @@ fn warm_up_leaves_a_sampler_that_is_far_too_slow() {
 #[test]
 fn a_slow_marginal_shapes_the_plan() {
     // Exactly one of the first two bits is on. The log density cannot tell which.
-    let either = |x: &Vec<bool>| if x[0] == x[1] { f64::NEG_INFINITY } else { ones(&x[2..8]) };
+    let either = |state: &Vec<bool>| {
+        if state[0] == state[1] { f64::NEG_INFINITY } else { ones(&state[2..8]) }
+    };
     let target =
         Custom::new(crate::closure(Bits::new(40), either)).costs(Costs::new(400.0, 20.0, 400.0));
     let summary = sample(&target, &crate::sampled()).unwrap().summary;

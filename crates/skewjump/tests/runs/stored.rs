@@ -15,19 +15,19 @@ use tempfile::TempDir;
 
 type Magnet = crate::Closure<Bits>;
 
-fn ones(x: &[bool]) -> f64 {
-    x.iter().filter(|&&bit| bit).count() as f64
+fn ones(state: &[bool]) -> f64 {
+    state.iter().filter(|&&bit| bit).count() as f64
 }
 
 fn original() -> Custom<'static, Magnet> {
-    let log_density: fn(&Vec<bool>) -> f64 = |x| {
-        let lead = 2.0 * ones(x) - 12.0;
-        0.085 * lead * lead + 0.4 * f64::from(x[0])
+    let log_density: fn(&Vec<bool>) -> f64 = |state| {
+        let lead = 2.0 * ones(state) - 12.0;
+        0.085 * lead * lead + 0.4 * f64::from(state[0])
     };
-    Custom::new(crate::closure(Bits::new(12), log_density)).statistic("ones", |x| ones(x))
+    Custom::new(crate::closure(Bits::new(12), log_density)).statistic("ones", |state| ones(state))
 }
 
-/// The same with another default sampler and description, and with monitors of whether these bits
+/// The original target with another default sampler and description, and with monitors of whether the listed bits
 /// agree with the first.
 struct Edited(Custom<'static, Magnet>, Vec<usize>);
 
@@ -57,7 +57,7 @@ impl Target for Edited {
     }
 
     fn complete(&self, run: &mut Run, monitors: Vec<Estimate>) -> Result<(), Error> {
-        let exact = Law::of(self.model())?.mean(|x| f64::from(x[0] == x[1]));
+        let exact = Law::of(self.model())?.mean(|state| f64::from(state[0] == state[1]));
         for found in &monitors {
             assert!((found.mean - exact).abs() < 4.0 * found.mcse, "{found:?} for {exact}");
             assert!(found.mcse < 0.01, "{found:?}");

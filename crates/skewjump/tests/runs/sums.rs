@@ -42,9 +42,9 @@ fn assert_summed<T: Target>(target: &T) -> (Summary, Law<TargetState<T>>) {
     let log_z = summary.log_z.unwrap();
     assert!((log_z.mean - law.log_z()).abs() <= log_z.mcse && log_z.mcse < 1e-9, "{log_z:?}");
     let (found, mean) =
-        (summary.statistic("log_density").unwrap(), law.mean(|x| model.log_density(x)));
+        (summary.statistic("log_density").unwrap(), law.mean(|state| model.log_density(state)));
     assert_exact(found, mean);
-    let variance = law.mean(|x| (model.log_density(x) - mean).powi(2));
+    let variance = law.mean(|state| (model.log_density(state) - mean).powi(2));
     assert!((found.sd - variance.sqrt()).abs() < 1e-9, "{found:?}");
 
     let chance_of =
@@ -53,7 +53,7 @@ fn assert_summed<T: Target>(target: &T) -> (Summary, Law<TargetState<T>>) {
     assert!(chance_of(&summary.best.state) > (1.0 - 1e-9) * largest);
     // The draws' mean probability would be off if the table and the states were out of step.
     let drawn: Vec<f64> =
-        (0..4).flat_map(|chain| draws.states(chain)).map(|x| chance_of(&x)).collect();
+        (0..4).flat_map(|chain| draws.states(chain)).map(|state| chance_of(&state)).collect();
     let [first, second] =
         [2, 3].map(|power| law.probabilities().iter().map(|p| p.powi(power)).sum::<f64>());
     let error = ((second - first * first).max(0.0) / drawn.len() as f64).sqrt();
@@ -70,7 +70,7 @@ fn assert_entries_summed<T: Target>(target: &T) -> Summary {
         let mean = law.mean(entry);
         assert_exact(found, mean);
         assert!(
-            (found.sd.powi(2) - law.mean(|x| (entry(x) - mean).powi(2))).abs() < 1e-9,
+            (found.sd.powi(2) - law.mean(|state| (entry(state) - mean).powi(2))).abs() < 1e-9,
             "{found:?}"
         );
     }
@@ -125,7 +125,7 @@ fn every_finite_space_is_summed() {
     }
     assert_entries_summed(&rugged(Clock(5)));
     let (summary, law) = assert_summed(&rugged(Categories::new([3, 1, 7, 2, 5]).unwrap()));
-    assert_exact(&summary.marginals[6], law.mean(|x| f64::from(x[2] == 2)));
+    assert_exact(&summary.marginals[6], law.mean(|state| f64::from(state[2] == 2)));
 }
 
 #[test]
@@ -155,7 +155,7 @@ fn selection_is_summed_under_every_prior_and_structure() {
     for prior in [Prior::HyperG, Prior::HyperGOverN, Prior::ZellnerSiow] {
         let target = builder().prior(prior).build().unwrap();
         let found = &sample(&target, &Options::new()).unwrap().summary.marginals[1];
-        let truth = Law::of(target.model()).unwrap().mean(|x| f64::from(x[1]));
+        let truth = Law::of(target.model()).unwrap().mean(|state| f64::from(state[1]));
         assert!(
             (found.mean - truth).abs() < 1e-12 && (1e-6..1e-5).contains(&found.mcse),
             "{found:?}"
@@ -190,9 +190,9 @@ fn a_spectrum_gives_exact_marginals_and_an_honest_log_density() {
     assert!(
         summary.plan.exact && summary.converged && summary.verdict.contains("Only log_density")
     );
-    assert_exact(&summary.marginals[2], law.mean(|x| f64::from(x[2])));
+    assert_exact(&summary.marginals[2], law.mean(|state| f64::from(state[2])));
     let found = summary.statistic("log_density").unwrap();
-    let gap = found.mean - law.mean(|x| target.model().log_density(x));
+    let gap = found.mean - law.mean(|state| target.model().log_density(state));
     assert!(
         found.ess >= Some(5000.0) && found.mcse > 1e-3 && gap.abs() < 4.0 * found.mcse,
         "{found:?}"
@@ -212,7 +212,10 @@ fn matchings_are_summed_over_their_allowed_pairs() {
         for found in &summary.marginals {
             let place =
                 |key| found.details[key].as_u64().map_or(PartialMatching::ALONE, |at| at as usize);
-            assert_exact(found, law.mean(|x| f64::from(x[place("row")] == place("column"))));
+            assert_exact(
+                found,
+                law.mean(|state| f64::from(state[place("row")] == place("column"))),
+            );
         }
     }
     // The matchings of this band number 10,946, among 20! permutations.
@@ -250,16 +253,16 @@ fn a_huge_penalty_widens_the_bound_on_rounding() {
             && (found.mean - truth).abs() < found.mcse
     );
 
-    let offset = Custom::new(closure(Bits::new(3), |x| 1e16 + f64::from(x[0])));
+    let offset = Custom::new(closure(Bits::new(3), |state| 1e16 + f64::from(state[0])));
     assert!(!sample(&offset, &Options::new()).unwrap().summary.converged);
 }
 
 #[test]
 fn a_planted_state_is_found_with_one_call_for_each_state_and_on_any_threads() {
     let calls = AtomicUsize::new(0);
-    let target = Custom::new(Density::new(Bits::new(14), |x: &Vec<bool>| {
+    let target = Custom::new(Density::new(Bits::new(14), |state: &Vec<bool>| {
         calls.fetch_add(1, Relaxed);
-        let ones = x.iter().filter(|&&bit| bit).count();
+        let ones = state.iter().filter(|&&bit| bit).count();
         if ones == 14 { 60.0 } else { -0.3 * ones as f64 }
     }));
     let run = |threads| timeless(sample(&target, &Options::new().threads(threads)).unwrap());
@@ -295,9 +298,9 @@ fn a_sum_that_is_too_dear_gives_way_to_sampling() {
     assert!(is_summed(1e5, Options::new()));
     assert!(!is_summed(1e5, Options::new().seconds(10.0)) && !is_summed(1e6, Options::new()));
 
-    // No nominal cost shows that this one sleeps in the states that chains avoid, for two minutes in all.
-    let slow = Custom::new(closure(Bits::new(18), |x| {
-        let ones = x.iter().filter(|&&bit| bit).count();
+    // No nominal cost shows that this density sleeps in the states that chains avoid, for two minutes in all.
+    let slow = Custom::new(closure(Bits::new(18), |state| {
+        let ones = state.iter().filter(|&&bit| bit).count();
         sleep(Duration::from_micros(if ones > 6 { 500 } else { 0 }));
         -4.0 * ones as f64
     }));

@@ -36,8 +36,9 @@ fn assert_exact<M: Model<Space: Space<State: Coordinates>>>(model: M) {
 
         let indices: HashMap<_, _> =
             law.states().iter().map(Coordinates::to_coordinates).zip(0..).collect();
-        let draws: Vec<Vec<usize>> =
-            (0..4).map(|chain| run.draws.states(chain).map(|x| indices[&x]).collect()).collect();
+        let draws: Vec<Vec<usize>> = (0..4)
+            .map(|chain| run.draws.states(chain).map(|state| indices[&state]).collect())
+            .collect();
         for (state, &exact) in law.probabilities().iter().enumerate().filter(|pair| *pair.1 > 0.02)
         {
             let hits = |chain: &Vec<usize>| {
@@ -65,16 +66,18 @@ fn spins_match_enumeration() {
 
 #[test]
 fn a_support_in_separate_parts_matches_enumeration() {
-    assert_exact(crate::closure(Residues::new(2, 6).unwrap(), |x: &Vec<u32>| match x[0] % 3 {
-        0 => f64::NEG_INFINITY,
-        _ => 0.3 * f64::from(x[0]) + 2.0 * f64::from(x[0] * x[1]).cos(),
+    assert_exact(crate::closure(Residues::new(2, 6).unwrap(), |state: &Vec<u32>| {
+        match state[0] % 3 {
+            0 => f64::NEG_INFINITY,
+            _ => 0.3 * f64::from(state[0]) + 2.0 * f64::from(state[0] * state[1]).cos(),
+        }
     }));
 }
 
 #[test]
 fn permutations_match_enumeration() {
-    let score = |x: &Vec<usize>| {
-        (0..4).map(|place| 2.0 * ((5 * place + 3 * x[place] * place) as f64).sin()).sum()
+    let score = |state: &Vec<usize>| {
+        (0..4).map(|place| 2.0 * ((5 * place + 3 * state[place] * place) as f64).sin()).sum()
     };
     assert_exact(crate::closure(Permutations::all_swaps(4), score));
 }
@@ -153,9 +156,10 @@ fn two_deep_modes_get_their_weights() {
 #[test]
 fn a_ladder_walks_where_random_states_are_forbidden() {
     // At most three of 40 bits are on, which leaves one state in a hundred million.
-    let ones = |x: &Vec<bool>| x.iter().filter(|&&bit| bit).count();
-    let log_density =
-        move |x: &Vec<bool>| if ones(x) > 3 { f64::NEG_INFINITY } else { -3.0 * ones(x) as f64 };
+    let ones = |state: &Vec<bool>| state.iter().filter(|&&bit| bit).count();
+    let log_density = move |state: &Vec<bool>| {
+        if ones(state) > 3 { f64::NEG_INFINITY } else { -3.0 * ones(state) as f64 }
+    };
     let model = crate::closure(Bits::new(40), log_density).starting_near(vec![false; 40]);
     let summary = sample(&Custom::new(model), &Options::new().temper(true)).unwrap().summary;
     assert!(summary.converged && summary.plan.tempered && summary.log_z.is_none(), "{summary}");

@@ -48,7 +48,9 @@ fn a_constant_statistic_does_not_block_convergence() {
 #[test]
 fn chains_that_differ_only_in_a_marginal_have_not_converged() {
     // The first two bits are locked together, and both ways round have the same density.
-    let locked = |x: &Vec<bool>| if x[0] == x[1] { f64::from(x[2]) } else { f64::NEG_INFINITY };
+    let locked = |state: &Vec<bool>| {
+        if state[0] == state[1] { f64::from(state[2]) } else { f64::NEG_INFINITY }
+    };
     let target = Custom::new(crate::closure(Bits::new(3), locked));
     let summary = sample(&target, &Options::new().sampler(Sampler::Tabu).chains(16).seconds(0.3))
         .unwrap()
@@ -75,9 +77,9 @@ fn a_mode_that_the_chains_missed_is_found_by_challenges() {
 #[test]
 fn a_trap_that_holds_no_mass_casts_no_doubt() {
     // Two bits are locked together, and both on is less likely by a factor of e⁴⁰.
-    let locked = |x: &Vec<bool>| match (x[0], x[1]) {
-        (false, false) => f64::from(x[2]),
-        (true, true) => f64::from(x[2]) - 40.0,
+    let locked = |state: &Vec<bool>| match (state[0], state[1]) {
+        (false, false) => f64::from(state[2]),
+        (true, true) => f64::from(state[2]) - 40.0,
         _ => -80.0,
     };
     let target = Custom::new(crate::closure(Bits::new(3), locked));
@@ -115,7 +117,7 @@ fn stored_draws_stay_bounded() {
     let run = sample(&target, &crate::sampled().ess(1e6).draws(100)).unwrap();
     assert_eq!(run.draws.states(3).len(), 100);
     let magnetizations: Vec<f64> =
-        run.draws.states(3).map(|x| x.iter().sum::<i64>() as f64).collect();
+        run.draws.states(3).map(|state| state.iter().sum::<i64>() as f64).collect();
     assert_eq!(run.draws.statistic("magnetization").unwrap()[3], magnetizations);
 }
 

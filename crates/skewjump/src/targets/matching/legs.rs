@@ -1,6 +1,6 @@
 //! The reversible step that every leg of a permutation test takes.
 //!
-//! Its length must owe nothing to the observed permutation, not even through the order of the
+//! A leg's length must owe nothing to the observed permutation, not even through the order of the
 //! columns. So a pilot that finds it starts at random, and not at the optimum.
 
 use skewjump_core::{Balance, Chain, Cursor, JumpProcess, Model, Span, Stream, stream};

@@ -13,8 +13,8 @@ use crate::{Costs, Error, Estimate, Picture, Profile, Run, States, Target};
 /// The posterior over which columns of a table explain a response in a linear regression.
 ///
 /// It reports `size` and `log_density`, and each column's inclusion probability with the details
-/// `prior`, `coefficient`, `coefficient_mcse`, `coefficient_sd` and `coefficient_interval`. The summary's details are `median_model`,
-/// `top_models`, `credible_sets`, any `predictions` and, unless it is a column, `intercept`.
+/// `prior`, `coefficient`, `coefficient_mcse`, `coefficient_sd` and `coefficient_interval`. The summary's details are
+/// `median_model`, `top_models`, `credible_sets`, any `predictions` and, unless it is a column, `intercept`.
 ///
 /// ```
 /// use skewjump::formats::{Column, Table, Values};

@@ -32,7 +32,7 @@ impl SelectionTarget {
         add: &mut dyn FnMut(usize, Part),
     ) -> Result<(), Error> {
         for alike in visits.by_model() {
-            // In another order, a subset at the very edge of dependence may fall over it.
+            // Nearly dependent columns that the chain accepted may count as dependent when fitted in another order.
             let Ok(fit) = self.model.fit(&alike[0].members) else { continue };
             let asked = ask(&fit);
             for visit in alike {

@@ -112,7 +112,7 @@ impl Response {
     }
 }
 
-/// Whether `event` names the last of two classes, if it names either. A class of numbers may be spelled `1.0` or `TRUE`.
+/// Whether `event` names the last of two classes, if it names either. The class 1 may be spelled `1.0` or `TRUE`.
 fn is_last(event: &str, classes: [&String; 2]) -> Option<bool> {
     let event = normalized(event.trim());
     let is_alike = |class: &&String| {
