@@ -1,13 +1,14 @@
-//! What the records of a window show.
+//! All that the stopping rule needs from a window's records: the statistics' estimates, the marginals' R-hats, and
+//! whether the chains and the ladder moved.
 
-use super::estimates::{self, Spread};
+use super::estimates::{self, Spread, Statistic};
 use super::floors::{self, Step};
 use super::record::Record;
 use crate::threads::Threads;
 use crate::{Error, Estimate, Profile, Variation};
 
-/// A statistic whose draws are all the same is settled if its error is this share of a step.
-const NEGLIGIBLE: f64 = 1e-6;
+/// A statistic whose draws are all equal is ignored if its error is under this share of its likeliest step.
+const NEGLIGIBLE_ERROR: f64 = 1e-6;
 
 /// Whether the chains changed their states.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,22 +24,21 @@ pub(crate) struct Assessment {
     pub statistics: Vec<Estimate>,
     /// For each statistic, whether it varies so little that no disagreement on it matters.
     pub negligible: Vec<bool>,
-    /// Of the marginals, and then of the monitors.
+    /// The spread of each marginal, and then of each monitor.
     pub spreads: Vec<Spread>,
     pub motion: Motion,
     /// With tempering, the number of round trips in each chain.
     pub round_trips: Option<Vec<u64>>,
-    /// In each chain.
+    /// The number of copies of each chain.
     pub copies: usize,
-    /// In all copies of all chains together.
+    /// The number of intervals, in all copies of all chains together.
     pub intervals: f64,
-    /// Whether the window was long enough for every variable, or every replica, to have had many
-    /// chances to move.
+    /// Whether the window was long enough for every variable, or every replica, to have had many chances to move.
     pub is_fair_trial: bool,
 }
 
 impl Assessment {
-    /// `steps` is asked for only if the draws of some statistic never differ.
+    /// Assesses a window's records. `steps` calls the model, so it is asked only if some statistic seldom changed.
     pub fn new(
         profile: &Profile,
         (records, origins, copies): (&[Record], &[f64], usize),
@@ -48,58 +48,57 @@ impl Assessment {
     ) -> Result<Self, Error> {
         let statistic =
             |index: usize| estimates::statistic(&profile.statistics[index], records, index);
-        let found = threads.map(profile.statistics.len(), statistic)?;
-        let may_step = |index: &usize| Some(*index) != profile.hints.fixed_statistic;
-        let steps = match (0..found.len()).filter(may_step).any(|index| found[index].is_quiet()) {
+        let statistics = threads.map(profile.statistics.len(), statistic)?;
+        let are_quiet = Vec::from_iter(statistics.iter().map(Statistic::is_quiet));
+        let needs_step = |index| are_quiet[index] && Some(index) != profile.hints.fixed_statistic;
+        let steps = match (0..statistics.len()).any(needs_step) {
             true => steps()?,
-            false => vec![Step::default(); found.len()],
+            false => vec![Step::default(); statistics.len()],
         };
         let cells = records.iter().map(|record| record.cells.rows().len()).sum();
-        let negligible = found.iter().zip(&steps);
-        let negligible: Vec<bool> = negligible
-            .map(|(own, step)| {
-                let is_pinned = own.estimate.mcse <= NEGLIGIBLE * step.size;
-                own.draws_agree && (is_pinned || own.has_many_excursions(cells))
-            })
-            .collect();
+        let is_negligible = |(statistic, step): (&Statistic, &Step)| {
+            let is_pinned = statistic.estimate.mcse <= NEGLIGIBLE_ERROR * step.size;
+            statistic.draws_agree && (is_pinned || statistic.has_many_excursions(cells))
+        };
         let round_trips: Option<Vec<u64>> =
             records.iter().map(|record| Some(record.ladder.as_ref()?.round_trips)).collect();
-        let are_quiet = Vec::from_iter(found.iter().map(|statistic| statistic.is_quiet()));
+        let batches = records.iter().flat_map(|record| record.batches.rows());
         let mut assessment = Self {
-            statistics: found.into_iter().map(|own| own.estimate).collect(),
-            negligible,
+            negligible: statistics.iter().zip(&steps).map(is_negligible).collect(),
+            statistics: statistics.into_iter().map(|statistic| statistic.estimate).collect(),
             spreads: Spread::of_all(profile, records, origins, copies),
             motion: if round_trips.is_some() { Motion::Some } else { motion },
             round_trips,
             copies,
-            intervals: records
-                .iter()
-                .flat_map(|record| record.batches.rows())
-                .map(|row| row[0])
-                .sum(),
+            intervals: batches.map(|row| row[0]).sum(),
             is_fair_trial,
         };
-        let looks = assessment.looks();
-        for (index, found) in assessment.statistics.iter_mut().enumerate() {
-            if found.variation != Variation::Constant && assessment.negligible[index] {
-                found.add_floor(floors::of_one_state(steps[index], looks));
+        let samples = assessment.looks();
+        for (index, estimate) in assessment.statistics.iter_mut().enumerate() {
+            if estimate.variation != Variation::Constant && assessment.negligible[index] {
+                estimate.add_floor(floors::of_one_state(steps[index], samples));
             } else if are_quiet[index] {
-                found.add_floor(floors::of_constant(steps[index], looks));
+                estimate.add_floor(floors::of_constant(steps[index], samples));
             }
         }
         Ok(assessment)
     }
 
+    pub fn total_round_trips(&self) -> Option<u64> {
+        self.round_trips.as_ref().map(|trips| trips.iter().sum())
+    }
+
     /// The statistics on which the chains could disagree.
-    pub fn telling(&self) -> impl Iterator<Item = &Estimate> {
-        self.statistics.iter().zip(&self.negligible).filter(|own| !own.1).map(|own| own.0)
+    pub fn relevant(&self) -> impl Iterator<Item = &Estimate> {
+        let flagged = self.statistics.iter().zip(&self.negligible);
+        flagged.filter_map(|(estimate, is_negligible)| (!is_negligible).then_some(estimate))
     }
 
     pub fn least_ess(&self) -> f64 {
-        self.telling().map(Estimate::effective_size).fold(f64::INFINITY, f64::min)
+        self.relevant().map(Estimate::effective_size).fold(f64::INFINITY, f64::min)
     }
 
-    /// The independent chances that a rare event had to show.
+    /// The number of independent samples in which a rare event could have shown: the N of the rule of three.
     pub fn looks(&self) -> f64 {
         self.least_ess().min(self.intervals).max(1.0)
     }

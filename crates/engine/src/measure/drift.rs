@@ -1,15 +1,16 @@
-//! A cursor keeps its statistics by adding differences, so a run's own draws are known to drift.
+//! Removing rounding drift from draws. A cursor keeps its statistics by adding differences, so one value can come back
+//! slightly changed, and a constant statistic would seem to vary.
 
-/// Differences below this share of the largest magnitude are drift.
+/// Two draws count as equal if they differ by under this share of the largest magnitude among all draws.
 const OF_MAGNITUDE: f64 = 1e-11;
-/// So are those below this share of the range.
+/// Two draws also count as equal if they differ by under this share of the range of all draws.
 const OF_RANGE: f64 = 4e-10;
 /// A cache is rebuilt before it drifts this far, so larger steps are real whatever the offset.
 pub(crate) const OF_CACHE: f64 = 1e-6;
 /// No drift, even in single precision, reaches this share of what a quantity spans.
 pub(crate) const AT_MOST: f64 = 1e-3;
 
-/// The chains with one value for all that differ by drift alone, which is at most `largest`.
+/// Gives one value to all draws that differ by drift alone, which is taken to be at most `largest`.
 pub(super) fn without_drift(chains: &[Vec<f64>], largest: f64) -> Vec<Vec<f64>> {
     let mut sharp = chains.to_vec();
     let mut values: Vec<&mut f64> = sharp.iter_mut().flatten().collect();

@@ -1,4 +1,5 @@
-//! From the chains' records to estimates with error bars.
+//! From the chains' records to estimates with error bars. A mean is a ratio of sums over bins, and its error comes from
+//! each bin's first-order effect on it (the delta method).
 
 use skewjump_diagnostics::{mcse, rhat, variation};
 
@@ -7,14 +8,14 @@ use super::floors::{self, Excursions};
 use super::record::{Bins, Moments, Record};
 use crate::{Error, Estimate, Profile, Variation};
 
-/// In all chains together: so few batches that they are long, and enough to measure an error roughly.
+/// The number of batch means in all chains together: so few that they are long, and enough for a rough error.
 pub(super) const LONG_BATCHES: usize = 32;
-/// Conditional means vary far less than their variable. Chains that differ little beside this share
-/// of its variance agree, as do those that differ by a thousandth of its step.
+/// R-hat takes a marginal's variance to be at least this share of its variable's, as conditional means vary far less.
 const VARIABLE_SHARE: f64 = 0.25;
+/// R-hat takes a marginal's variance to be at least this many squared steps, so differences of 0.001 are ignored.
 const LEAST_VARIANCE: f64 = 1e-5;
-/// Chains whose halves differ this many times as much as they vary are in different wells.
-const SPLIT: f64 = 100.0;
+/// Half-chains are in different modes if the variance between them is this multiple of the variance within.
+const SPLIT_RATIO: f64 = 100.0;
 
 /// A weighted mean over the bins of all chains.
 struct Ratio {
@@ -26,28 +27,26 @@ struct Ratio {
 impl Ratio {
     fn new<'a>(chains: impl Iterator<Item = &'a Bins> + Clone, quantity: usize) -> Self {
         let bins = chains.clone().flat_map(|bins| bins.column(quantity));
-        let (count, total) =
-            bins.clone().fold((0.0, 0.0), |(n, total), bin| (n + 1.0, total + bin.0));
+        let count = bins.clone().count() as f64;
+        let total = bins.clone().fold(0.0, |total, (weight, _)| total + weight);
         let mean: f64 = bins.map(|(_, sum)| sum / total).sum();
         let effect = |(weight, sum): (f64, f64)| (sum - mean * weight) * (count / total);
-        Self {
-            mean,
-            effects: chains.map(|bins| bins.column(quantity).map(effect).collect()).collect(),
-        }
+        let effects = chains.map(|bins| bins.column(quantity).map(effect).collect()).collect();
+        Self { mean, effects }
     }
 }
 
 pub(super) struct Statistic {
     pub estimate: Estimate,
-    /// Whether all its draws are the same.
+    /// Whether all draws of the statistic are equal. Its path may still have varied between them.
     pub draws_agree: bool,
     excursions: f64,
 }
 
 impl Statistic {
-    /// Whether it changed so seldom that the changes which were seen say little of those which were not.
+    /// Whether the statistic changed so seldom that the changes which were seen say little of those which were not.
     pub fn is_quiet(&self) -> bool {
-        self.draws_agree || self.excursions < floors::UNSEEN
+        self.draws_agree || self.excursions < floors::RULE_OF_THREE
     }
 
     /// Whether the chains agree on excursions that are many, though too brief for the draws. The
@@ -58,7 +57,7 @@ impl Statistic {
     }
 }
 
-/// The mean and its error come from the whole path; the spread and R-hat from the draws.
+/// Estimates a statistic. The mean and its error come from the whole path, and the spread and R-hat from the draws.
 pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<Statistic, Error> {
     let refusal = Error::diagnosing(name);
     let draws: Vec<Vec<f64>> = records.iter().map(|record| record.draws_of(index)).collect();
@@ -93,19 +92,19 @@ pub(super) fn statistic(name: &str, records: &[Record], index: usize) -> Result<
     Ok(Statistic { estimate, draws_agree, excursions: excursions.count })
 }
 
-/// A marginal's estimate from batch sums and sums of squares. It had `looks` chances to vary. Without
-/// the `records`, its error comes from the halves of the chains alone, which is rough but quick.
+/// Estimates a marginal from its batch sums, with a floor if the number of independent `samples` is given. Without the
+/// `records`, its error comes from the halves of the chains alone, which is rough but quick.
 pub(crate) fn marginal(
     name: &str,
     records: Option<&[Record]>,
     (index, origin): (usize, f64),
     spread: Spread,
-    looks: Option<f64>,
+    samples: Option<f64>,
 ) -> Result<Estimate, Error> {
     let (mean, mcse) = match records {
         Some(records) => {
-            let Ratio { mean, effects } =
-                Ratio::new(records.iter().map(|record| &record.batches), index);
+            let batches = records.iter().map(|record| &record.batches);
+            let Ratio { mean, effects } = Ratio::new(batches, index);
             let mcse = mcse(&effects).map_err(Error::diagnosing(name))?;
             (origin + mean, Excursions::of(&effects).widen(mcse))
         }
@@ -113,14 +112,14 @@ pub(crate) fn marginal(
     };
     let mut estimate = constant(name, mean);
     if spread.variation != Variation::Constant {
-        let (sd, rhat) =
-            (spread.variance.sqrt(), Some(spread.rhat).filter(|rhat| rhat.is_finite()));
-        let (ess, variation) = (effective_size(sd, mcse), spread.variation);
-        estimate = Estimate { sd, mcse, ess, rhat, variation, ..estimate };
+        let Spread { variance, variation, rhat, .. } = spread;
+        let (sd, rhat) = (variance.sqrt(), rhat.is_finite().then_some(rhat));
+        estimate =
+            Estimate { sd, mcse, ess: effective_size(sd, mcse), rhat, variation, ..estimate };
     }
     let variances = [spread.variance, spread.variable_variance];
-    estimate
-        .add_floor(looks.map_or(0.0, |looks| floors::of_marginal(variances, spread.unit, looks)));
+    let floor = samples.map(|samples| floors::of_marginal(variances, spread.unit, samples));
+    estimate.add_floor(floor.unwrap_or(0.0));
     Ok(estimate)
 }
 
@@ -141,7 +140,7 @@ pub(super) fn batch_moments<'a>(chains: impl ExactSizeIterator<Item = &'a Bins>)
             *moments = moments.plus(Moments::of(sum / batch[0]));
         }
     }
-    let unbiased = |own: Moments| (own.mean, own.variance() * batches / (batches - 1.0));
+    let unbiased = |all: Moments| (all.mean, all.variance() * batches / (batches - 1.0));
     BatchMoments { batches, columns: columns.into_iter().map(unbiased).collect() }
 }
 
@@ -155,29 +154,29 @@ pub(crate) fn marginal_error(name: &str, records: &[Record], index: usize) -> Re
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spread {
     pub mean: f64,
-    /// The standard error of that from the halves, and no less than independent readings would give.
+    /// The mean's standard error from the halves of the chains, and no less than independent readings would give.
     pub rough_error: f64,
     pub variance: f64,
-    /// That of the variable whose mean this is, if it has two values, and else zero.
+    /// The variance of the variable whose mean this is, if it has two values, and else zero.
     pub variable_variance: f64,
     /// The step between the variable's values.
     pub unit: f64,
     pub variation: Variation,
     /// The classical split R-hat: only moments are kept, so there are no ranks to normalise.
     pub rhat: f64,
-    /// Whether the halves hardly vary beside their differences.
+    /// Whether the halves of the chains hardly vary beside the differences between them.
     pub is_split: bool,
 }
 
 impl Spread {
-    /// That of every marginal and monitor.
+    /// The spread of every marginal and monitor.
     pub fn of_all(
         profile: &Profile,
         records: &[Record],
         origins: &[f64],
         copies: usize,
     ) -> Vec<Self> {
-        let halves: Vec<_> = records.iter().map(|own| own.batches.totals(2).collect()).collect();
+        let halves = Vec::from_iter(records.iter().map(|chain| chain.batches.totals(2).collect()));
         let spread = |(index, &origin)| {
             let values = profile.two_values.filter(|_| index < profile.marginals.len());
             Self::new(records, &halves, (index, origin), values, copies)
@@ -198,28 +197,27 @@ impl Spread {
             1e-12 * mean_square + (1e-11 * origin).abs().min(drift::OF_CACHE).powi(2)
         };
         for (record, rows) in records.iter().zip(halves) {
-            let [first, second] = [&rows[0], &rows[1]].map(|row| (row[0], row[index + 1]));
-            let (intervals, total) = (first.0 + second.0, first.1 + second.1);
+            let [counts, sums] = [0, index + 1].map(|column| [rows[0][column], rows[1][column]]);
+            let (intervals, total) = (counts[0] + counts[1], sums[0] + sums[1]);
             let mean_square = record.squares[index] / intervals;
             stuck += usize::from(mean_square - (total / intervals).powi(2) <= noise(mean_square));
-            explained += first.1 * first.1 / first.0 + second.1 * second.1 / second.0;
-            (count, sum, squares) =
-                (count + intervals, sum + total, squares + record.squares[index]);
+            explained += sums[0] * sums[0] / counts[0] + sums[1] * sums[1] / counts[1];
+            (count, sum) = (count + intervals, sum + total);
+            squares += record.squares[index];
         }
         let variance = (squares / count - (sum / count).powi(2)).max(0.0);
         let within = ((squares - explained) / count).max(0.0);
         let halves = 2.0 * records.len() as f64;
         let between = (variance - within).max(0.0) * halves / (halves - 1.0);
         let mean = origin + sum / count;
-        let (unit, variable_variance) = two_values.map_or((1.0, 0.0), |[low, high]| {
-            (high - low, ((mean - low) * (high - mean)).max(0.0))
-        });
-        let least = two_values.map_or(0.0, |_| {
-            (VARIABLE_SHARE * variable_variance).max(LEAST_VARIANCE * unit * unit)
-        });
+        let (mut unit, mut variable_variance, mut least) = (1.0, 0.0, 0.0);
+        if let Some([low, high]) = two_values {
+            (unit, variable_variance) = (high - low, ((mean - low) * (high - mean)).max(0.0));
+            least = (VARIABLE_SHARE * variable_variance).max(LEAST_VARIANCE * unit * unit);
+        }
         let apart = dilution(copies as f64) * between / within.max(least);
         let rhat = ((1.0 + apart) * (1.0 - halves / count)).sqrt();
-        let is_split = between > SPLIT * within && between > 0.1 * least;
+        let is_split = between > SPLIT_RATIO * within && between > 0.1 * least;
         let (variance, variation, rhat, is_split) = match stuck {
             _ if variance <= noise(squares / count) => (0.0, Variation::Constant, 1.0, false),
             0 => (variance, Variation::Varies, rhat, is_split),
@@ -253,8 +251,7 @@ pub(crate) fn deviation(chains: &[Vec<f64>]) -> f64 {
     let values = chains.iter().flatten();
     let count = values.clone().count() as f64;
     let mean: f64 = values.clone().map(|value| value / count).sum();
-    let scale =
-        values.clone().fold(f64::MIN_POSITIVE, |largest, value| largest.max((value - mean).abs()));
-    scale
-        * (values.map(|value| ((value - mean) / scale).powi(2)).sum::<f64>() / (count - 1.0)).sqrt()
+    let offsets = values.map(|value| value - mean);
+    let scale = offsets.clone().map(f64::abs).fold(f64::MIN_POSITIVE, f64::max);
+    scale * (offsets.map(|offset| (offset / scale).powi(2)).sum::<f64>() / (count - 1.0)).sqrt()
 }

@@ -1,4 +1,5 @@
-//! How fast a plan mixes the slowest of all that is watched.
+//! How fast a plan mixes its slowest statistic and its slowest marginal, by the method of batch means. These sizes only
+//! steer the run. The reported ones come from the error bars.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,11 +8,10 @@ use super::estimates::{BatchMoments, batch_moments, dilution};
 use super::record::{Bins, Record};
 use crate::Profile;
 
-/// A marginal counts as varying at least this much. Otherwise
-/// some rare event would always be the slowest.
+/// A marginal's variance counts as at least this, or else some rare event would always be the slowest quantity.
 const LEAST_VARIANCE: f64 = 0.025;
 /// A marginal is stuck if it has less than this share of the variance that another plan showed.
-const STUCK: f64 = 0.05;
+const STUCK_SHARE: f64 = 0.05;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Mixing {
@@ -19,25 +19,26 @@ pub(crate) struct Mixing {
     pub work: f64,
     /// The least effective sample size of a headline statistic.
     pub headline_ess: f64,
-    /// That of a marginal or monitor, as far as it counts towards R-hat.
+    /// The least effective sample size of a marginal or monitor, discounted for copies as its R-hat is.
     pub marginal_ess: f64,
+    /// The variance of each marginal and monitor.
     pub variances: Vec<f64>,
 }
 
 impl Mixing {
     pub fn new(assessment: &Assessment, profile: &Profile, records: &[Record], work: f64) -> Self {
-        let mut variances: Vec<f64> =
-            assessment.spreads.iter().map(|spread| spread.variance).collect();
+        let mut variances = Vec::from_iter(assessment.spreads.iter().map(|spread| spread.variance));
         if profile.hints.has_heavy_tailed_monitors {
             variances[profile.marginals.len()..].fill(0.0);
         }
-        let floored =
-            variances.iter().map(|&own| if own > 0.0 { own.max(LEAST_VARIANCE) } else { 0.0 });
-        let marginal_ess = least_ess(records.iter().map(|record| &record.batches), floored)
-            / dilution(assessment.copies as f64);
-        let headline = assessment.statistics.iter().zip(&assessment.negligible);
-        let headline = headline
-            .map(|(found, &is_negligible)| if is_negligible { 0.0 } else { found.sd.powi(2) });
+        let floor =
+            |&variance: &f64| if variance > 0.0 { variance.max(LEAST_VARIANCE) } else { 0.0 };
+        let batches = records.iter().map(|record| &record.batches);
+        let marginal_ess =
+            least_ess(batches, variances.iter().map(floor)) / dilution(assessment.copies as f64);
+        let headline = (assessment.statistics.iter().zip(&assessment.negligible)).map(
+            |(estimate, &is_negligible)| if is_negligible { 0.0 } else { estimate.sd.powi(2) },
+        );
         let headline_ess = match assessment.motion {
             Motion::Some => least_ess(records.iter().map(|record| &record.cells), headline),
             _ => 0.0,
@@ -47,16 +48,16 @@ impl Mixing {
 
     /// What this many copies of each chain would reach in as many sweeps.
     pub fn of_copies(&self, copies: f64) -> Self {
-        let (headline_ess, marginal_ess) =
-            (self.headline_ess * copies, self.marginal_ess * copies / dilution(copies));
+        let headline_ess = self.headline_ess * copies;
+        let marginal_ess = self.marginal_ess * copies / dilution(copies);
         Self { headline_ess, marginal_ess, work: self.work, variances: Vec::new() }
     }
 
-    /// The least effective sample size of all. It is zero if something that varied under the other
-    /// plan hardly did under this one.
+    /// The least effective sample size of all, or zero if a marginal that varied under `other` is stuck here.
     pub fn ess_beside(&self, other: &Self) -> f64 {
         let mut pairs = self.variances.iter().zip(&other.variances);
-        let is_stuck = pairs.any(|(&own, &other)| other >= LEAST_VARIANCE && own < STUCK * other);
+        let is_stuck =
+            pairs.any(|(&here, &there)| there >= LEAST_VARIANCE && here < STUCK_SHARE * there);
         if is_stuck { 0.0 } else { self.headline_ess.min(self.marginal_ess) }
     }
 }
@@ -69,8 +70,7 @@ fn least_ess<'a>(
     variances: impl Iterator<Item = f64>,
 ) -> f64 {
     let BatchMoments { batches, columns } = batch_moments(chains);
-    let shares =
-        variances.zip(columns).filter(|own| own.0 > 0.0).map(|(all, (_, between))| between / all);
-    let share = shares.fold(0.0, f64::max).min(1.0);
+    let varying = variances.zip(columns).filter(|&(all, _)| all > 0.0);
+    let share = varying.map(|(all, (_, between))| between / all).fold(0.0, f64::max).min(1.0);
     batches * (1.0 - share) / share
 }

@@ -1,4 +1,7 @@
-//! What the chains record, and the estimates and words that follow from it.
+//! What the chains record, and the estimates, error bars and verdict that follow from it.
+//!
+//! A run measures *statistics*, which are integrated over the whole path in bins called *cells*, and *watched*
+//! quantities (marginals, then monitors), which are read once an interval and summed in bins called *batches*.
 
 pub(super) mod assessment;
 pub(super) mod contrast;

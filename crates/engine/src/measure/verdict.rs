@@ -1,4 +1,5 @@
-//! How the assessment falls short of a standard, in words. The standards are in `policy::stopping`.
+//! The verdict in words. Each way in which a run falls short of its standard is a *complaint*, and a run with none has
+//! met the stopping rule. The numbers in the standard come from `policy::stopping`.
 
 use serde::{Deserialize, Serialize};
 
@@ -11,13 +12,13 @@ use crate::{Estimate, Profile, Variation};
 
 pub(crate) const FROZEN: &str = "the chains are frozen: none has left its state";
 
-/// What is asked of the assessment.
+/// The least ESS, the largest R-hats and the fewest round trips that a converged run may have.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Standard {
     pub ess: f64,
     pub headline_rhat: f64,
     pub marginal_rhat: f64,
-    /// In all chains together, with tempering.
+    /// The round trips that a tempered run needs, in all chains together.
     pub round_trips: u64,
 }
 
@@ -44,16 +45,18 @@ impl From<Stop> for Ending {
 impl Standard {
     /// Every way in which the assessment falls short.
     pub fn complaints(&self, assessment: &Assessment, profile: &Profile) -> Vec<String> {
-        let trips = assessment.round_trips.as_ref().map(|trips| trips.iter().sum::<u64>());
-        let few_trips = trips.filter(|&total| total < self.round_trips).map(|total| {
-            format!("tempering made {total} round trips, fewer than {}", self.round_trips)
-        });
-        let statistics = assessment.telling();
-        let statistics =
-            statistics.filter_map(|found| complaint(found, self.headline_rhat, self.ess));
-        let marginals = self.marginal_complaint(assessment, profile);
-        let mut all: Vec<String> =
-            few_trips.into_iter().chain(statistics).chain(marginals).collect();
+        let mut all = Vec::new();
+        if let Some(total) =
+            assessment.total_round_trips().filter(|&total| total < self.round_trips)
+        {
+            all.push(format!(
+                "tempering made {total} round trips, fewer than {}",
+                self.round_trips
+            ));
+        }
+        let of_statistic = |estimate| complaint(estimate, self.headline_rhat, self.ess);
+        all.extend(assessment.relevant().filter_map(of_statistic));
+        all.extend(self.marginal_complaint(assessment, profile));
         // Chains that froze in one place may be right, which challenges can tell.
         if assessment.motion != Motion::Some && !all.is_empty() {
             all.insert(0, FROZEN.to_owned());
@@ -64,7 +67,7 @@ impl Standard {
     fn marginal_complaint(&self, assessment: &Assessment, profile: &Profile) -> Option<String> {
         let rhats = assessment.spreads.iter().map(|spread| spread.rhat).enumerate();
         let failing = rhats.filter(|&(_, rhat)| rhat > self.marginal_rhat);
-        let (index, rhat) = failing.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let (index, rhat) = failing.clone().max_by(|(_, a), (_, b)| a.total_cmp(b))?;
         Some(format!(
             "the chains disagree on {} of {} marginal quantities, most on `{}` (R-hat {}, above {})",
             failing.count(),
@@ -87,10 +90,8 @@ pub(crate) fn complaint(estimate: &Estimate, most_rhat: f64, least_ess: f64) -> 
             format!("`{name}` is stuck in some chains")
         }
         _ if rhat > most_rhat => {
-            format!(
-                "the chains disagree on `{name}` (R-hat {}, above {most_rhat})",
-                rounded(rhat, 4)
-            )
+            let rhat = rounded(rhat, 4);
+            format!("the chains disagree on `{name}` (R-hat {rhat}, above {most_rhat})")
         }
         _ if ess < least_ess => {
             let (ess, least) = (grouped(ess as u64), rounded(least_ess, 6));
@@ -107,7 +108,7 @@ pub(crate) fn rounding_complaint(magnitude: f64) -> String {
 
 /// The verdict on a run with no complaint, given its statistics as they are reported.
 pub(crate) fn converged(statistics: &[Estimate], asked_ess: f64) -> String {
-    match statistics.iter().find(|own| own.effective_size() < asked_ess) {
+    match statistics.iter().find(|estimate| estimate.effective_size() < asked_ess) {
         None => "Converged: the chains agree, and every statistic has the asked effective sample \
                  size."
             .to_owned(),
@@ -122,8 +123,9 @@ pub(crate) fn converged(statistics: &[Estimate], asked_ess: f64) -> String {
 /// What a run was not allowed to try, or could not afford.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Untried {
-    /// A named sampler runs without updates and jumps.
+    /// Whether the user named a sampler, which then runs without updates and jumps.
     pub plan: bool,
+    /// Whether the model could be tempered, and was not.
     pub ladder: bool,
 }
 
@@ -145,30 +147,23 @@ impl Untried {
 
 /// The verdict, given the first complaint and what ended the run.
 pub(crate) fn not_converged(first: &str, ending: Ending, untried: Untried) -> String {
-    let longer = || {
-        let [seconds, sampler] = ["--seconds", "--sampler"].map(Setting::named);
-        let other = if untried.plan { format!(", or naming no {sampler}") } else { String::new() };
-        format!("The error bars may be too small. Try more time ({seconds}){other}.")
+    let [seconds, sampler, draws] = ["--seconds", "--sampler", "--draws"].map(Setting::named);
+    let other = if untried.plan { format!(", or naming no {sampler}") } else { String::new() };
+    let cause = match ending {
+        Ending::OutOfTime => " before the time ran out",
+        Ending::OutOfBudget => " within the default budget",
+        Ending::OutOfMemory => " before the memory ran out",
+        Ending::Interrupted | Ending::Trapped | Ending::Converged => "",
     };
-    let (cause, advice) = match ending {
-        Ending::Interrupted => ("", "These are its results so far.".to_owned()),
-        Ending::OutOfTime => (" before the time ran out", longer()),
-        Ending::OutOfBudget => (" within the default budget", longer()),
-        Ending::OutOfMemory => (
-            " before the memory ran out",
-            format!(
-                "The error bars may be too small. Keep fewer draws ({}).",
-                Setting::named("--draws")
-            ),
-        ),
-        Ending::Trapped => (
-            "",
-            format!(
-                "The chains are trapped, and the error bars mean nothing. {}",
-                untried.advice()
-            ),
-        ),
-        Ending::Converged => ("", longer()),
+    let advice = match ending {
+        Ending::Interrupted => "These are its results so far.".to_owned(),
+        Ending::OutOfMemory => {
+            format!("The error bars may be too small. Keep fewer draws ({draws}).")
+        }
+        Ending::Trapped => {
+            format!("The chains are trapped, and the error bars mean nothing. {}", untried.advice())
+        }
+        _ => format!("The error bars may be too small. Try more time ({seconds}){other}."),
     };
     format!("Not converged{cause}: {first}.\n{advice}")
 }
@@ -180,9 +175,8 @@ mod tests {
     #[test]
     fn the_verdict_owns_up_to_a_widened_error_bar() {
         let draws = vec![Vec::from_iter((0..100).map(|draw| f64::from(draw % 7))); 4];
-        let energy =
-            Estimate { ess: Some(900.0), ..Estimate::from_draws("energy", &draws).unwrap() };
-        let statistics = [energy];
+        let energy = Estimate::from_draws("energy", &draws).unwrap();
+        let statistics = [Estimate { ess: Some(900.0), ..energy }];
         assert!(converged(&statistics, 1000.0).contains("`energy` reads below"));
         assert!(!converged(&statistics, 800.0).contains("reads below"));
     }

@@ -1,8 +1,8 @@
 //! A redraw that only rearranges a state's values, as permutations and subsets of one size need.
 //!
-//! It takes the values from the entries in which two modes differ, and deals them out again in order.
-//! An entry gets a value in proportion to its probability there, times the copies of it that are left
-//! over those that the remaining entries expect.
+//! A deal takes the values out of the entries in which two modes differ, and hands them back one entry at a time. An
+//! entry gets a value in proportion to its probability there, times the copies of it that are left, divided by the
+//! copies that the remaining entries expect.
 
 use serde::{Deserialize, Serialize};
 use skewjump_core::Choices;
@@ -12,7 +12,7 @@ use super::{Entries, into_other_mode};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Deal {
-    /// All that either mode has shown, in order.
+    /// Every value that either mode has shown, in order.
     values: Vec<i64>,
     seats: Vec<Seat>,
 }
@@ -21,7 +21,7 @@ pub(crate) struct Deal {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Seat {
     place: usize,
-    /// For each value that it may get: its rank, and in each mode the weight of one copy.
+    /// For each value that the entry may get: its index in `Deal::values`, and in each mode the weight of one copy.
     offers: Vec<(usize, [f64; 2])>,
 }
 
@@ -56,7 +56,7 @@ impl Deal {
         Self { values, seats }
     }
 
-    /// The weights that one deal reads.
+    /// The number of weights that one deal reads.
     pub fn size(&self) -> usize {
         self.seats.iter().map(|seat| seat.offers.len()).sum()
     }
@@ -68,15 +68,13 @@ impl Deal {
         let mut copies = vec![0.0; self.values.len()];
         ranks.iter().for_each(|&rank| copies[rank] += 1.0);
         let before = self.deal(copies.clone(), |turn, _| {
-            self.seats[turn].offers.binary_search_by_key(&ranks[turn], |offer| offer.0).ok()
+            self.seats[turn].offers.binary_search_by_key(&ranks[turn], |&(rank, _)| rank).ok()
         })?;
         into_other_mode(before, choices, |to, choices| {
             self.deal(copies, |turn, weights| {
                 let (Seat { place, offers }, weights) = (&self.seats[turn], &weights[to][..]);
-                let chosen = weights
-                    .iter()
-                    .any(|&weight| weight > 0.0)
-                    .then(|| choices.weighted(weights))?;
+                let has_choice = weights.iter().any(|&weight| weight > 0.0);
+                let chosen = has_choice.then(|| choices.weighted(weights))?;
                 state[*place] = self.values[offers[chosen].0];
                 Some(chosen)
             })

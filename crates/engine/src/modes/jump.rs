@@ -35,10 +35,8 @@ impl Jump {
         if places.is_empty() {
             return None;
         } else if let Values::Ordered(order) = values {
-            return Some(Self::Shift(
-                places.iter().map(|&at| (at, to[at] - from[at])).collect(),
-                order,
-            ));
+            let amounts = places.iter().map(|&at| (at, to[at] - from[at])).collect();
+            return Some(Self::Shift(amounts, order));
         }
         let mut homes: HashMap<i64, usize> = places.iter().map(|&at| (to[at], at)).collect();
         let is_permutation = homes.len() == places.len() && places.len() > 2;
@@ -52,8 +50,8 @@ impl Jump {
     /// Puts redraws in a form that keeps whatever the states of both samples have in common: their values in
     /// some order, or their sum.
     pub fn redrawing(samples: [&[Entries]; 2], values: Values) -> impl Fn(Redraw) -> Self {
-        let (mut states, [first, second]) =
-            (samples.into_iter().flatten(), samples.map(|states| &states[0]));
+        let mut states = samples.into_iter().flatten();
+        let [first, second] = samples.map(|states| &states[0]);
         let is_ordered = values != Values::Unordered;
         let is_dealt = !is_ordered && Deal::suits(states.clone());
         let slack = (0..first.len()).max_by_key(|&place| first[place].abs_diff(second[place]));
@@ -65,12 +63,12 @@ impl Jump {
         }
     }
 
-    /// Whether it draws its proposal afresh, and so leads only to the modes that it was fitted to.
+    /// Whether the jump draws its proposal afresh, and so leads only to the modes that it was fitted to.
     pub fn is_fitted(&self) -> bool {
         matches!(self, Self::Redraw(_) | Self::RedrawWithSum(..) | Self::Deal(_) | Self::Trees(_))
     }
 
-    /// About the probabilities that an offer reads, beyond one for each entry of the state.
+    /// About the number of probabilities that an offer reads, beyond one for each entry of the state.
     pub fn readings(&self) -> usize {
         match self {
             Self::Deal(deal) => deal.size(),

@@ -1,8 +1,9 @@
 //! Models of a mode, fitted to states from it, and the jumps that lead from one mode to another.
 //!
-//! Everything here works on a state's [integers](crate::Coordinates), and knows nothing of the model.
+//! Everything here works on a state's [integers](crate::Coordinates), its *entries*, and knows nothing of the model. A
+//! *place* is the index of an entry, and a *side* is one of the two modes that a jump joins.
 
-pub(super) mod deal;
+mod deal;
 pub(super) mod jump;
 pub(super) mod product;
 pub(super) mod redraw;
@@ -17,8 +18,8 @@ pub(crate) type Entries = Vec<i64>;
 
 /// A proposal from one of two distributions into the other, given log q₀(x) and log q₁(x).
 ///
-/// It picks the mode of x in proportion to those. `draw` gets the number of the other mode, makes a state y
-/// there, and returns log q₀(y) and log q₁(y). The result is the log of the Hastings term, (q₀ + q₁)(x) / (q₀ + q₁)(y).
+/// The mode of x is picked in proportion to q₀(x) and q₁(x). `draw` gets the other side, makes a state y there, and
+/// returns log q₀(y) and log q₁(y). The result is the log Hastings term, log((q₀ + q₁)(x) / (q₀ + q₁)(y)).
 fn into_other_mode<C: Choices>(
     before: [f64; 2],
     choices: &mut C,
@@ -32,9 +33,9 @@ fn into_other_mode<C: Choices>(
 /// How the values of an entry relate to each other.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Values {
-    /// They are names, such as spins or colours.
+    /// The values are labels, such as spins or colours.
     Unordered,
-    /// They lie along a line, or round a circle of this many.
+    /// The values lie along a line, or round a circle with this many.
     Ordered(Option<i64>),
 }
 
@@ -53,7 +54,7 @@ impl Values {
         self == Self::Ordered(None)
     }
 
-    /// How far apart two states are.
+    /// The Hamming distance between two states, or the L1 distance if the values are ordered.
     pub fn distance(self, first: &[i64], second: &[i64]) -> f64 {
         let pairs = first.iter().zip(second);
         match self {
@@ -62,9 +63,9 @@ impl Values {
         }
     }
 
-    /// The place of the state that is nearest to `from`.
+    /// The index of the state that is nearest to `from`.
     pub fn nearest(self, from: &[i64], states: &[Entries]) -> usize {
         let distances = states.iter().map(|state| self.distance(from, state)).enumerate();
-        distances.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |nearest| nearest.0)
+        distances.min_by(|(_, a), (_, b)| a.total_cmp(b)).map_or(0, |(index, _)| index)
     }
 }

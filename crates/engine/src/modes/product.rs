@@ -1,17 +1,18 @@
-//! The distribution under which entries are independent, each with the frequencies of some states.
+//! The product of some states' marginals: the distribution under which entries are independent, each with its observed
+//! frequencies. The *surprise* of a value or a state is minus its log probability under that product.
 
 use super::{Entries, Values};
 
 /// One entry's frequencies, in bins of some number of consecutive values.
 #[derive(Clone, Debug)]
-pub(crate) struct Histogram {
+pub(super) struct Histogram {
     pub width: i64,
     /// Each bin that was seen, in order, with its count.
     pub bins: Vec<(i64, f64)>,
 }
 
 impl Histogram {
-    /// Ordered values get bins of about half their standard deviation.
+    /// Counts the values at one place. Ordered values get bins of about half their standard deviation.
     pub fn new(states: &[Entries], place: usize, values: Values) -> Self {
         let (mut column, mut width) = (Vec::from_iter(states.iter().map(|state| state[place])), 1);
         if values != Values::Unordered {
@@ -28,13 +29,13 @@ impl Histogram {
 
     /// The count at one value, if each bin's were spread evenly.
     pub fn density(&self, value: i64) -> f64 {
-        let found = self.bins.binary_search_by_key(&value.div_euclid(self.width), |seen| seen.0);
-        found.map_or(0.0, |at| self.bins[at].1 / self.width as f64)
+        let index = self.bins.binary_search_by_key(&value.div_euclid(self.width), |&(bin, _)| bin);
+        index.map_or(0.0, |index| self.bins[index].1 / self.width as f64)
     }
 
     /// The first value of each bin, and the one after its last.
     pub fn edges(&self) -> impl Iterator<Item = i64> {
-        self.bins.iter().flat_map(|seen| [seen.0, seen.0 + 1].map(|bin| bin * self.width))
+        self.bins.iter().flat_map(|&(bin, _)| [bin, bin + 1].map(|bin| bin * self.width))
     }
 }
 
@@ -51,8 +52,9 @@ pub(crate) struct Product {
     /// The surprise of a value that was never seen.
     unseen: f64,
     is_ordered: bool,
-    /// The mean surprise of the fitted states, and the greatest that their values can make.
+    /// The mean surprise of the fitted states.
     pub entropy: f64,
+    /// The greatest surprise that observed values can add up to. An entry that never varied counts as unseen.
     pub most_surprise: f64,
 }
 
@@ -67,7 +69,7 @@ impl Product {
             let bins = Vec::from_iter(counts.iter().map(|&(bin, seen)| (bin, surprise(seen))));
             counts.iter().for_each(|&(_, seen)| entropy += surprise(seen) * seen / count);
             let least = if bins.len() == 1 { unseen } else { 0.0 };
-            most_surprise += bins.iter().map(|bin| bin.1).fold(least, f64::max);
+            most_surprise += bins.iter().map(|&(_, surprise)| surprise).fold(least, f64::max);
             Surprises { width, bins }
         };
         let entries = (0..states[0].len()).map(fit).collect();
@@ -75,10 +77,10 @@ impl Product {
     }
 
     fn seen(&self, place: usize, value: i64) -> Option<f64> {
-        // A stand-in may have further entries, which count for nothing.
+        // The model's state may have more entries than the fitted ones did, and those count for nothing.
         let Some(Surprises { width, bins }) = self.entries.get(place) else { return Some(0.0) };
         let bin = if *width == 1 { value } else { value.div_euclid(*width) };
-        bins.binary_search_by_key(&bin, |seen| seen.0).ok().map(|at| bins[at].1)
+        bins.binary_search_by_key(&bin, |&(bin, _)| bin).ok().map(|at| bins[at].1)
     }
 
     /// Whether under 1% of the states had this value, or one in its bin.
@@ -112,8 +114,8 @@ impl Product {
     /// Each entry's likeliest value.
     pub fn typical(&self) -> Entries {
         let likeliest = |Surprises { width, bins }: &Surprises| {
-            let bin = bins.iter().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |seen| seen.0);
-            bin * width + width / 2
+            let least = bins.iter().min_by(|(_, a), (_, b)| a.total_cmp(b));
+            least.map_or(0, |&(bin, _)| bin) * width + width / 2
         };
         self.entries.iter().map(likeliest).collect()
     }

@@ -1,6 +1,7 @@
 //! Two product distributions, q₀ and q₁, on the entries in which two modes differ.
 //!
-//! They tell which mode a state belongs to, and carry a state of either to a like state of the other.
+//! Together they are a naive Bayes classifier of the two modes. They also carry a state of either mode to a similar
+//! state of the other, by the maximal coupling of each entry's two distributions.
 
 use std::ops::Range;
 
@@ -16,13 +17,14 @@ const SMOOTHING: f64 = 0.1;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Redraw(Vec<Difference>);
 
+/// One entry's distribution in each of two modes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Difference {
     pub place: usize,
     is_ordered: bool,
     /// The values that either mode has shown, in order. Each bin is as narrow as the finer histogram's is there.
     pub bins: Vec<Range<i64>>,
-    /// Their probabilities in each mode.
+    /// The probability of each bin, in each mode.
     pub shares: [Vec<f64>; 2],
 }
 
@@ -109,7 +111,7 @@ impl Redraw {
         &self.0
     }
 
-    /// log q₁ − log q₀ of a state. A name that neither mode has shown counts for nothing.
+    /// log q₁ − log q₀ of a state. An unordered value that neither mode has shown counts for nothing.
     pub fn log_odds(&self, state: &[i64]) -> f64 {
         let term = |entry: &Difference| {
             entry.nearest_bin(state).map(|bin| (entry.shares[1][bin] / entry.shares[0][bin]).ln())

@@ -1,7 +1,7 @@
 //! A redraw from two distributions in which each entry depends on one other.
 //!
-//! Each is Chow and Liu's tree for a mode: the one whose edges carry the most mutual information. It fits
-//! chains, pairs that stand in for each other and short-range order, where a product does not.
+//! Each is the Chow–Liu tree of a mode: the tree whose edges carry the most mutual information. It fits chains, pairs
+//! that stand in for each other and short-range order, where a product distribution does not.
 
 use serde::{Deserialize, Serialize};
 use skewjump_core::{Choices, vectorized};
@@ -38,7 +38,7 @@ impl Trees {
         (bins as f64).powi(2) * (2.0 + states as f64 / 256.0)
     }
 
-    /// The `redraw` must have been fitted to the same samples.
+    /// Fits a tree to each mode's sample. The `redraw` must have been fitted to the same samples.
     pub fn fit(redraw: Redraw, samples: [&[Entries]; 2]) -> Self {
         let nodes = [0, 1].map(|side| grow(&redraw, side, &Counts::new(&redraw, samples[side])));
         Self { redraw, nodes }
@@ -71,17 +71,17 @@ impl Trees {
     }
 }
 
-/// Prim's algorithm. An entry gets no parent if none gains more than chance would.
+/// Grows the tree of greatest total gain, by Prim's algorithm. An entry gets no parent if none beats chance.
 fn grow(redraw: &Redraw, side: usize, counts: &Counts) -> Vec<Node> {
     let entries = redraw.entries();
     let mut waiting = Vec::from_iter((0..entries.len()).map(|entry| (entry, None, 0.0_f64)));
     let mut nodes = Vec::new();
-    while let Some(best) = (0..waiting.len()).max_by(|&a, &b| waiting[a].2.total_cmp(&waiting[b].2))
-    {
+    let by_gain = |(_, _, a): &(_, _, f64), (_, _, b): &(_, _, f64)| a.total_cmp(b);
+    while let Some(best) = (0..waiting.len()).max_by(|&a, &b| by_gain(&waiting[a], &waiting[b])) {
         skewjump_core::deadline::check();
         let (entry, parent, _) = waiting.swap_remove(best);
         let shares = &entries[entry].shares[side];
-        // Each row has one further state's worth of the entry's own frequencies.
+        // Each row is smoothed with one further state's worth of the entry's own frequencies.
         let row = |given: &Vec<u64>| {
             let seen =
                 Vec::from_iter(counts.sets[entry].iter().map(|set| overlap(given, set) as f64));
@@ -114,7 +114,7 @@ struct Counts {
     sets: Vec<Vec<Vec<u64>>>,
     /// n log n, for every count.
     terms: Vec<f64>,
-    /// By entry: the sum of those terms over its bins, and one less than the bins that occur.
+    /// For each entry: the sum of n log n over its bins, and its degrees of freedom (the bins that occur, less one).
     margins: Vec<(f64, f64)>,
 }
 
@@ -137,8 +137,8 @@ impl Counts {
     /// What an edge adds to the sample's log likelihood, less about the most that it would add by chance.
     #[inline(always)]
     fn gain(&self, first: usize, second: usize) -> f64 {
-        let ((first_sum, first_free), (second_sum, second_free)) =
-            (self.margins[first], self.margins[second]);
+        let (first_sum, first_free) = self.margins[first];
+        let (second_sum, second_free) = self.margins[second];
         let mut gain = self.terms[self.terms.len() - 1] - first_sum - second_sum;
         for one in &self.sets[first] {
             for other in &self.sets[second] {

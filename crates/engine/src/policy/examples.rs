@@ -1,4 +1,4 @@
-//! The policies on made-up assessment. No chain runs here.
+//! The policies on made-up assessments. No chain runs here.
 
 use skewjump_core::UpdateKind;
 
@@ -6,7 +6,7 @@ use super::stopping::{StoppingRule, is_impossible};
 use super::warmup::{Readings, Round, advance};
 use crate::chain::segment::{Replica, StreamPosition, Tally, Tuning, Walker};
 use crate::measure::assessment::{Assessment, Motion};
-use crate::measure::contrast::{Known, compare};
+
 use crate::measure::estimates::Spread;
 use crate::measure::mixing::Mixing;
 use crate::measure::verdict::Ending;
@@ -26,7 +26,6 @@ fn rule(profile: &Profile, seconds: Option<f64>) -> StoppingRule {
 }
 
 fn assessment(ess: f64, rhat: f64) -> Assessment {
-    let variation = Variation::Varies;
     let size = Estimate {
         mcse: ess.powf(-0.5),
         ess: Some(ess),
@@ -39,7 +38,7 @@ fn assessment(ess: f64, rhat: f64) -> Assessment {
         variance: 0.25,
         variable_variance: 0.25,
         unit: 1.0,
-        variation,
+        variation: Variation::Varies,
         rhat: 1.0,
         is_split: false,
     };
@@ -55,16 +54,23 @@ fn assessment(ess: f64, rhat: f64) -> Assessment {
     }
 }
 
-/// After this share of the default budget.
+fn mixing(work: f64, headline_ess: f64, marginal_ess: f64) -> Mixing {
+    Mixing { work, headline_ess, marginal_ess, variances: vec![0.25] }
+}
+
+/// How a run ends after this share of the default budget.
 fn ending(assessment: &Assessment, share: f64) -> Option<Ending> {
     let rule = rule(&profile(), None);
-    rule.ending(
-        assessment,
-        &profile(),
-        (share * rule.budget, share * rule.budget, false),
-        || unreachable!(),
-    )
-    .unwrap()
+    let work = share * rule.budget;
+    rule.ending(assessment, &profile(), (work, work, false), || unreachable!()).unwrap()
+}
+
+/// How a run with no complaint ends after this share of the budget, if its marginals have this error and aim for 0.005.
+fn ending_with_error(share: f64, error: f64) -> Option<Ending> {
+    let profile = Profile { marginal_mcse: Some(0.005), ..profile() };
+    let rule = rule(&profile, None);
+    let work = share * rule.budget;
+    rule.ending(&assessment(1e4, 1.0), &profile, (work, work, false), || Ok(error)).unwrap()
 }
 
 #[test]
@@ -93,16 +99,9 @@ fn trapped_chains_get_a_fair_trial_and_all_the_time_that_is_granted() {
 #[test]
 fn a_converged_run_is_sharpened_within_a_tenth_of_the_budget() {
     let few_trips = Assessment { round_trips: Some(vec![99; 4]), ..assessment(1e4, 1.0) };
-    assert_eq!(
-        [ending(&few_trips, 0.04), ending(&few_trips, 0.05)],
-        [None, Some(Ending::Converged)]
-    );
-    let profile = Profile { marginal_mcse: Some(0.005), ..profile() };
-    let ending = |error| {
-        rule(&profile, None)
-            .ending(&assessment(1e4, 1.0), &profile, (0.0, 0.0, false), || Ok(error))
-    };
-    assert_eq!([ending(0.006).unwrap(), ending(0.005).unwrap()], [None, Some(Ending::Converged)]);
+    let endings = [None, Some(Ending::Converged)];
+    assert_eq!([0.04, 0.05].map(|share| ending(&few_trips, share)), endings);
+    assert_eq!([0.006, 0.005].map(|error| ending_with_error(0.0, error)), endings);
 }
 
 #[test]
@@ -111,64 +110,29 @@ fn a_hopeless_run_ends_soon_once_it_has_had_a_fair_trial() {
     (split.spreads[0].rhat, split.spreads[0].is_split) = (f64::INFINITY, true);
     assert_eq!([ending(&split, 0.003), ending(&split, 0.005)], [None, Some(Ending::Trapped)]);
     assert_eq!(ending(&Assessment { is_fair_trial: false, ..split.clone() }, 0.5), None);
-    let (ladder, rule) =
-        (Assessment { round_trips: Some(vec![0; 4]), ..split }, rule(&profile(), None));
-    assert_eq!([true, false].map(|own| rule.is_hopeless(&ladder, 1e9, own)), [true, false]);
+    let ladder = Assessment { round_trips: Some(vec![0; 4]), ..split };
+    let is_hopeless =
+        |has_escalated| rule(&profile(), None).is_hopeless(&ladder, 1e9, has_escalated);
+    assert!(is_hopeless(true) && !is_hopeless(false));
     let futile = Assessment { round_trips: Some(vec![100; 4]), ..assessment(3.0, 5.0) };
     assert_eq!([ending(&futile, 0.01), ending(&futile, 0.02)], [None, Some(Ending::Trapped)]);
 }
 
 #[test]
 fn coarse_marginals_keep_a_run_going() {
-    let profile = Profile { marginal_mcse: Some(0.005), ..profile() };
-    let rule = rule(&profile, None);
-    let ending = |share: f64, error| {
-        rule.ending(
-            &assessment(1e4, 1.0),
-            &profile,
-            (share * rule.budget, share * rule.budget, false),
-            || Ok(error),
-        )
-        .unwrap()
-    };
-    assert_eq!([ending(0.5, 0.02), ending(0.5, 0.03)], [Some(Ending::Converged), None]);
-    assert_eq!(ending(1.0, 0.03), Some(Ending::OutOfBudget));
+    assert_eq!(ending_with_error(0.5, 0.02), Some(Ending::Converged));
+    assert_eq!(ending_with_error(0.5, 0.03), None);
+    assert_eq!(ending_with_error(1.0, 0.03), Some(Ending::OutOfBudget));
 }
 
 #[test]
 fn tempering_waits_for_chains_that_are_far_slower() {
-    let wants = |headline_ess, work, tempering_work| {
-        let mixing =
-            Mixing { work: work / 2.0, headline_ess, marginal_ess: 1e3, variances: vec![] };
-        rule(&profile(), None).is_stalled(
-            &assessment(headline_ess, 2.0),
-            &mixing,
-            work,
-            tempering_work,
-        )
+    let wants = |ess, work, tempering_work| {
+        let mixing = mixing(work / 2.0, ess, 1e3);
+        rule(&profile(), None).is_stalled(&assessment(ess, 2.0), &mixing, work, tempering_work)
     };
     assert!(wants(5.0, 5e7, 1e8));
     assert!(!wants(5.0, 1e7, 1e7) && !wants(50.0, 5e7, 1e8) && !wants(5.0, 5e7, 1e10));
-}
-
-#[test]
-fn a_rare_indicator_among_many_is_no_mode() {
-    let rare = Known { mean: 0.01, sd: 0.1, error: 0.003, unit: Some(1.0) };
-    assert!(rare.could_give(0.3, 0.0, 16.0, 600_000) && !rare.could_give(0.3, 0.0, 16.0, 10));
-    assert!(!rare.could_give(1.0, 0.0, 16.0, 600_000));
-    assert!(!Known { sd: 0.01, ..rare }.could_give(0.3, 0.0, 16.0, 600_000));
-}
-
-#[test]
-fn a_short_chain_is_apart_only_beyond_its_own_errors() {
-    let size = Known { mean: 0.0, sd: 1.0, error: 0.03, unit: None };
-    let known = [size, Known { mean: 0.0, sd: 0.01, error: 1e-3, unit: Some(1.0) }];
-    let alone = |means: [f64; 2]| compare(&known, &means, Some(10.0));
-    assert_eq!([alone([0.7, 0.19]), alone([0.8, 0.0])], [None, Some(vec![])]);
-    assert_eq!(alone([1.9, 0.3]), Some(vec![(1, 0.3), (0, 1.9)]));
-    // Beside a ladder it must be ten standard deviations away.
-    let beside_a_ladder = |size: f64| compare(&known, &[size, 0.0], None);
-    assert_eq!([9.9, 10.1].map(beside_a_ladder), [None, Some(vec![(0, 10.1)])]);
 }
 
 #[test]
@@ -181,11 +145,8 @@ fn log_z_may_lie_below_a_state_only_by_its_error() {
 #[test]
 fn sampling_is_given_up_only_for_a_marginal_that_hardly_moves() {
     let reopens = |headline_ess, marginal_ess, share: f64| {
-        let (mixing, rule) = (
-            Mixing { work: 1.0, headline_ess, marginal_ess, variances: vec![] },
-            rule(&profile(), None),
-        );
-        rule.reopens_warmup(&mixing, share * rule.budget)
+        let rule = rule(&profile(), None);
+        rule.reopens_warmup(&mixing(1.0, headline_ess, marginal_ess), share * rule.budget)
     };
     assert!(reopens(1000.0, 7.0, 0.1));
     assert!(!reopens(500.0, 0.0, 0.1) && !reopens(1e5, 9.0, 0.1) && !reopens(1000.0, 7.0, 0.15));
@@ -226,7 +187,7 @@ fn warm_up(rates: impl Fn(&Plan, &RunState) -> [f64; 2]) -> RunState {
         let goal = window.goal;
         let [headline_ess, marginal_ess] =
             rates(&state.current.tuning.plan, &state).map(|rate| (rate * work / 1e6).max(2.0));
-        let mixing = Mixing { work, headline_ess, marginal_ess, variances: vec![0.25] };
+        let mixing = mixing(work, headline_ess, marginal_ess);
         let round = Round {
             readings: Readings::default(),
             assessment: (goal > 0).then(|| assessment(headline_ess, 1.0)),
@@ -255,11 +216,8 @@ fn the_plan_that_mixes_the_slowest_quantity_wins() {
 fn a_candidate_that_was_only_lucky_loses_the_final() {
     let state = warm_up(|plan, state| {
         let comparison = state.plan_search.as_ref().unwrap().comparison.as_ref();
-        [if plan.sweeps() && comparison.is_some_and(|comparison| !comparison.is_final) {
-            50.0
-        } else {
-            1.0
-        }; 2]
+        let is_lucky = plan.sweeps() && comparison.is_some_and(|comparison| !comparison.is_final);
+        [if is_lucky { 50.0 } else { 1.0 }; 2]
     });
     assert_eq!(state.plan().sampler_name(), "tabu");
 }

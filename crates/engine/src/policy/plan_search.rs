@@ -1,10 +1,10 @@
-//! Choosing the plan.
+//! The search for a faster plan during warm-up.
 //!
-//! Now and then warm-up holds a *comparison*. Each candidate of the plan in hand, the *incumbent*, gets a trial
-//! of equal work from the same states. A candidate that mixes the slowest quantity clearly faster meets
-//! the incumbent again in a final, since the best of several noisy trials flatters itself.
+//! In a *comparison*, each *candidate* plan gets a trial of equal work from the same states. The best one, if it mixes
+//! the slowest quantity clearly faster than the current plan (the *incumbent*), meets that again in a final. The final
+//! guards against the winner's curse: the best of several noisy trials looks better than it is.
 
-use super::stopping::{StoppingRule, is_lopsided};
+use super::stopping::{StoppingRule, has_stuck_marginal};
 use super::tuning::{Readings, propose};
 use crate::chain::segment::Tuning;
 use crate::measure::mixing::Mixing;
@@ -12,33 +12,23 @@ use crate::plan::Plan;
 use crate::schedule::{FIRST_ROUND_INTERVALS, JUDGED_ROUND_INTERVALS, Schedule};
 use crate::state::{Comparison, RunState};
 
-/// All comparisons together get this share of the work that the incumbent would need to converge.
-const SHARE: f64 = 0.03;
-/// They get more where a marginal hardly moves, since a better plan is then likely.
-const LOPSIDED_SHARE: f64 = 0.25;
-/// Until the last, a comparison is held only if its trials are this many times as long as the one before's.
-const GROWTH: f64 = 3.0;
-/// In the last comparison, a trial may be this many times as long as the incumbent's last round.
-const LONGEST_TRIAL: f64 = 8.0;
-/// A candidate that cannot finish a trial in this many times its work is out.
-const PATIENCE: f64 = 4.0;
-/// By how much a candidate must be faster, in the comparison and in the final.
-const LEAD: f64 = 1.5;
-const FINAL_LEAD: f64 = 1.25;
-/// Fewer effective samples than this say little about speed.
-const TELLING_ESS: f64 = 12.0;
-/// This many are enough to beat an incumbent that is stuck.
-const MOVING_ESS: f64 = 2.0;
-const STUCK_ESS: f64 = 1e-6;
+/// The factor by which a candidate must beat the incumbent's ESS per unit of work, since short trials are noisy.
+const SPEEDUP_TO_QUALIFY: f64 = 1.5;
+/// The factor by which a candidate must win the final. It is lower, since the final is not the best of several trials.
+const SPEEDUP_TO_WIN: f64 = 1.25;
+/// A candidate is dropped once its trial has taken this multiple of the planned work without a result.
+const MOST_TRIAL_OVERRUN: f64 = 4.0;
 
 /// Opens a comparison if one is worth its work. The incumbent's next window has begun, and has to wait.
 pub(super) fn open(state: &mut RunState, schedule: &Schedule, rule: &StoppingRule, mixing: Mixing) {
     let Some(plan_search) = &mut state.plan_search else { return };
     let (incumbent, rungs) = (&state.current.tuning.plan, state.current.rungs());
-    let share = if is_lopsided(&mixing) { LOPSIDED_SHARE } else { SHARE };
+    // All comparisons together get this share of the work of sampling. A stuck marginal makes a better plan likely.
+    let share = if has_stuck_marginal(&mixing) { 0.25 } else { 0.03 };
     let allowance = (share * rule.work_to_converge(&mixing) - plan_search.spent)
         .min(0.5 * rule.warmup_left(state.work));
-    let longest = if state.current.warmup { mixing.work } else { LONGEST_TRIAL * mixing.work };
+    // A trial is no longer than the incumbent's last round, except in the last comparison, just before sampling.
+    let longest = if state.current.warmup { mixing.work } else { 8.0 * mixing.work };
     let work_for = |candidates: usize| (allowance / candidates as f64).min(longest);
 
     let least_work = |plan: &Plan| schedule.least_trial_work(plan, rungs);
@@ -48,11 +38,12 @@ pub(super) fn open(state: &mut RunState, schedule: &Schedule, rule: &StoppingRul
         waiting.pop();
     }
     let work = work_for(waiting.len());
-    let growth = if state.current.warmup { GROWTH } else { 1.0 };
+    // A new comparison needs longer trials than the previous one had: three times as long, unless it is the last.
+    let growth = if state.current.warmup { 3.0 } else { 1.0 };
     if waiting.is_empty() || work <= growth * plan_search.trial_work {
         return;
     }
-    // The incumbent's last round would be too noisy a measure.
+    // Beside much longer trials the incumbent's last round is too noisy a measure, so it gets a trial too.
     waiting.extend((work > 2.0 * mixing.work).then(|| incumbent.clone()));
     plan_search.trial_work = work;
     plan_search.comparison = Some(Comparison {
@@ -64,12 +55,11 @@ pub(super) fn open(state: &mut RunState, schedule: &Schedule, rule: &StoppingRul
         is_final: false,
         trial_began: state.work,
     });
-    call_next(state);
+    begin_next_trial(state);
 }
 
-/// Takes the next step of a comparison. Returns false if the round that ended was the incumbent's own, or
-/// has made its plan the incumbent.
-pub(super) fn go_on(
+/// Takes the next step of a comparison. Returns false if none is open, or if a candidate has just won the final.
+pub(super) fn advance(
     state: &mut RunState,
     schedule: &Schedule,
     readings: &Readings,
@@ -78,13 +68,13 @@ pub(super) fn go_on(
     let Some(plan_search) = &mut state.plan_search else { return false };
     let Some(comparison) = &mut plan_search.comparison else { return false };
     let (window, spent) = (&state.current, state.work - comparison.trial_began);
-    if mixing.is_none() && spent <= PATIENCE * plan_search.trial_work {
+    if mixing.is_none() && spent <= MOST_TRIAL_OVERRUN * plan_search.trial_work {
         let tuning = propose(schedule, window, readings.clone(), true).tuning;
         let goal = match window.intervals {
             FIRST_ROUND_INTERVALS if window.goal == FIRST_ROUND_INTERVALS => {
-                let intervals =
-                    plan_search.trial_work / (window.work / FIRST_ROUND_INTERVALS as f64);
-                // To the nearest power of two, as every round's length is.
+                let interval_work = window.work / FIRST_ROUND_INTERVALS as f64;
+                let intervals = plan_search.trial_work / interval_work;
+                // Every round's length is a power of two, so take the nearest one.
                 ((intervals / 1.5) as u64).next_power_of_two().max(JUDGED_ROUND_INTERVALS)
             }
             _ => window.goal.max(FIRST_ROUND_INTERVALS),
@@ -98,55 +88,52 @@ pub(super) fn go_on(
             comparison.incumbent_mixing = mixing.clone();
         }
         Some(mixing) => {
-            let lead = lead(mixing, &comparison.incumbent_mixing);
-            if comparison.is_final && lead > FINAL_LEAD {
+            let speedup = speedup(mixing, &comparison.incumbent_mixing);
+            let to_beat = comparison.leader.as_ref().map_or(SPEEDUP_TO_QUALIFY, |(_, best)| *best);
+            if comparison.is_final && speedup > SPEEDUP_TO_WIN {
                 (plan_search.comparison, plan_search.trial_work) = (None, 0.0);
                 return false;
-            } else if !comparison.is_final
-                && lead > comparison.leader.as_ref().map_or(LEAD, |best| best.1)
-            {
-                comparison.leader = Some((window.tuning.plan.clone(), lead));
+            } else if !comparison.is_final && speedup > to_beat {
+                comparison.leader = Some((window.tuning.plan.clone(), speedup));
             }
         }
         None => {}
     }
-    call_next(state);
+    begin_next_trial(state);
     true
 }
 
-/// How many times as fast as the incumbent a candidate is.
-fn lead(candidate: &Mixing, incumbent: &Mixing) -> f64 {
-    let (own, other) = (candidate.ess_beside(incumbent), incumbent.ess_beside(candidate));
-    let is_telling = own.is_finite() && own >= if other == 0.0 { MOVING_ESS } else { TELLING_ESS };
-    if is_telling { (own / candidate.work) / (other.max(STUCK_ESS) / incumbent.work) } else { 0.0 }
+/// The candidate's ESS per unit of work over the incumbent's, or zero if its trial is too short to tell.
+fn speedup(candidate: &Mixing, incumbent: &Mixing) -> f64 {
+    let (ess, to_beat) = (candidate.ess_beside(incumbent), incumbent.ess_beside(candidate));
+    // Under a dozen effective samples say little about speed, but two beat an incumbent that is stuck.
+    let is_enough = ess.is_finite() && ess >= if to_beat == 0.0 { 2.0 } else { 12.0 };
+    if is_enough { (ess / candidate.work) / (to_beat.max(1e-6) / incumbent.work) } else { 0.0 }
 }
 
 /// Whether two plans differ in nothing but their counted costs.
 fn is_same(a: &Plan, b: &Plan) -> bool {
-    let efforts = |plan: &Plan| plan.updates.iter().map(|own| own.effort).collect::<Vec<_>>();
+    let efforts = |plan: &Plan| Vec::from_iter(plan.updates.iter().map(|update| update.effort));
     (a.sampler, &a.balance) == (b.sampler, &b.balance) && efforts(a) == efforts(b)
 }
 
 /// Begins the next trial, or gives the chains back to the incumbent.
-fn call_next(state: &mut RunState) {
+fn begin_next_trial(state: &mut RunState) {
     let Some(plan_search) = &mut state.plan_search else { return };
     let Some(mut comparison) = plan_search.comparison.take() else { return };
+    let incumbent = &comparison.incumbent;
     if let Some((leader, _)) = comparison.leader.take_if(|_| comparison.waiting.is_empty()) {
-        (comparison.waiting, comparison.is_final) =
-            (vec![leader, comparison.incumbent.tuning.plan.clone()], true);
+        comparison.waiting = vec![leader, incumbent.tuning.plan.clone()];
+        comparison.is_final = true;
     }
     for (walker, starts) in state.walkers.iter_mut().zip(&comparison.starts) {
         walker.replicas.clone_from(starts);
     }
     let Some(plan) = comparison.waiting.pop() else {
-        return state.begin(
-            comparison.incumbent.warmup,
-            comparison.incumbent.goal,
-            comparison.incumbent.tuning,
-        );
+        return state.begin(incumbent.warmup, incumbent.goal, comparison.incumbent.tuning);
     };
-    let is_other_sampler = plan.sampler != comparison.incumbent.tuning.plan.sampler;
-    let Tuning { powers, learned, .. } = comparison.incumbent.tuning.clone();
+    let is_other_sampler = plan.sampler != incumbent.tuning.plan.sampler;
+    let Tuning { powers, learned, .. } = incumbent.tuning.clone();
     let tuning = Tuning { learned, ..Tuning::untuned(plan, powers) };
     comparison.trial_began = state.work;
     plan_search.comparison = Some(comparison);

@@ -1,11 +1,12 @@
-//! What follows from the last look at a run that has no complaint.
+//! The last checks on a run that has met its stopping rule. Chains that agree may all have missed the same mode, so the
+//! review searches for modes, and for signs that the moves do not join all allowed states.
 
-use super::challenges::{self, WITNESSES};
-use super::lone::{LoneChains, search_stream};
-use super::mode_search::{Findings, ModeSearch};
+use super::mode_search::challenges::{self, RETURNS_IF_FROZEN};
+use super::mode_search::follow::{Findings, ModeSearch};
+use super::mode_search::joining::Join;
+use super::mode_search::side_chains::{SideChains, search_stream};
+use super::mode_search::{pieces, unseen};
 use super::stopping::StoppingRule;
-use super::weighing::Link;
-use super::{pieces, unseen};
 use crate::chain::locks::Lock;
 use crate::chain::worker::{ShouldStop, Worker, forgiving};
 use crate::hints::Support;
@@ -16,19 +17,17 @@ use crate::schedule::Schedule;
 use crate::state::{Review, RunState};
 use crate::{Error, PackedState};
 
-const RUGGED: &str = "challenges found many small modes that the chains never entered";
-const SPLIT: &str = "forbidden states cut the chains off from some allowed ones";
-
 /// What would cure a run, if it may begin again.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Cure {
-    /// Adding these jumps to the plan, and putting these chains at other states.
-    Join { links: Vec<Link>, moves: Vec<(usize, PackedState)> },
-    /// Tempering, perhaps with a state of a missed mode.
+    Join(Join),
+    /// Tempering, with half of the chains at this state of a missed mode if there is one.
     Temper(Option<PackedState>),
-    /// Tempering from fresh draws. A ladder whose bottom only walks would be cut off as the chains are.
-    /// A run that cannot have it counts as converged all the same, unless it `is_needed`.
-    Draws { is_needed: bool },
+    /// Tempering whose hottest rung takes fresh draws, since one that only walks would be cut off as the chains are. A
+    /// run that cannot have it counts as converged all the same, unless it `is_needed`.
+    Draws {
+        is_needed: bool,
+    },
 }
 
 /// Why a run cannot be believed, and what would cure that.
@@ -43,6 +42,7 @@ impl Doubt {
         Self { reason: reason.into(), cure }
     }
 
+    /// Whether the run counts as converged even if it cannot have the cure.
     fn is_slight(&self) -> bool {
         self.cure == Cure::Draws { is_needed: false }
     }
@@ -62,65 +62,64 @@ pub(crate) fn review(
 ) -> Result<(Review, Option<Doubt>, f64), Error> {
     let (run, is_frozen) = (&state.current, assessment.motion != Motion::Some);
     let baseline = Baseline::new(assessment, worker.profile(), &run.records, &run.tuning.origins);
-    let chains = LoneChains::new(worker, schedule, run, stop);
+    let chains = SideChains::new(worker, schedule, run, stop);
     let mut rng = search_stream(seed, state);
     let mut search = ModeSearch::new(&chains, state, rule, &baseline)?;
     challenges::make(&mut search, is_frozen, &mut rng);
     let floors = unseen::floors(&search, &mut rng);
     let is_split =
         matches!(forgiving(worker, || pieces::is_split(&search, &mut rng)), Some(Ok(true)));
-    let (is_rugged, findings) = (challenges::is_rugged(&search), search.findings);
-    let rejoined = findings.rejoined;
+    let is_rugged = challenges::is_rugged(&search);
+    let split = "forbidden states cut the chains off from some allowed ones";
+    let rugged = "challenges found many small modes that the chains never entered";
+    let findings = search.findings;
     let doubts = [
-        is_split.then(|| Doubt::new(SPLIT, Cure::Draws { is_needed: true })),
+        is_split.then(|| Doubt::new(split, Cure::Draws { is_needed: true })),
         missed_modes(&findings, &baseline, state.walkers.len()),
-        (is_frozen && rejoined < WITNESSES).then(|| Doubt::for_ladder(FROZEN)),
-        is_rugged.then(|| Doubt::for_ladder(RUGGED)),
+        (is_frozen && findings.returns < RETURNS_IF_FROZEN).then(|| Doubt::for_ladder(FROZEN)),
+        is_rugged.then(|| Doubt::for_ladder(rugged)),
         barrier(worker, state, &Vec::from_iter(findings.joined.iter().map(|(_, start)| start)))?,
     ];
+    // The first doubt in the list counts, unless it is slight and a later one is not.
     let doubt = doubts.into_iter().flatten().min_by_key(Doubt::is_slight);
-    let reason =
-        doubt.as_ref().filter(|doubt| !doubt.is_slight()).map(|doubt| doubt.reason.clone());
-    Ok((
-        Review { doubt: reason, floors, best_log_density: chains.best.get() },
-        doubt,
-        chains.work(),
-    ))
+    let serious = doubt.as_ref().filter(|doubt| !doubt.is_slight());
+    let reason = serious.map(|doubt| doubt.reason.clone());
+    let review = Review { doubt: reason, floors, best_log_density: chains.best.get() };
+    Ok((review, doubt, chains.work()))
 }
 
 fn missed_modes(findings: &Findings, baseline: &Baseline<'_>, chains: usize) -> Option<Doubt> {
     let last = findings.modes.last()?;
-    let reason = format!("a challenge found another mode, {}", baseline.describe(&last.gaps));
-    let leader = findings.modes.iter().rfind(|mode| mode.dominates);
-    let moves = match leader {
+    let reason = format!("a challenge found another mode, {}", baseline.describe(&last.contrast));
+    let dominant = findings.modes.iter().rfind(|mode| mode.dominates);
+    let placements = match dominant {
         Some(mode) => (0..chains).map(|chain| (chain, mode.state.clone())).collect(),
         None if last.link.is_none() => {
             return Some(Doubt::new(reason, Cure::Temper(Some(last.state.clone()))));
         }
-        // With half of them in the new modes, the chains disagree if the jumps are never taken.
+        // With half of the chains in the new modes, they disagree if the jumps are never taken.
         None => {
             let states = findings.modes.iter().cycle().map(|mode| mode.state.clone());
             (0..chains).step_by(2).zip(states).collect()
         }
     };
     let links = findings.modes.iter().filter_map(|mode| mode.link.clone()).collect();
-    Some(Doubt::new(reason, Cure::Join { links, moves }))
+    Some(Doubt::new(reason, Cure::Join(Join { links, placements })))
 }
 
-/// Any sign that the moves do not join all the allowed states. A ladder's fresh draws do. A variable
-/// that can move in a state which challenges have `joined` to the chains is no such sign.
+/// Any sign that the moves do not join all allowed states, unless a ladder's fresh draws do. A variable that can move
+/// in one of the states which challenges have `joined` to the chains is no such sign.
 fn barrier(
     worker: &dyn Worker,
     state: &RunState,
     joined: &[&PackedState],
 ) -> Result<Option<Doubt>, Error> {
     let (plan, kept) = (state.plan(), state.current.kept_states());
-    let has_one_value = || kept.windows(2).all(|two| two[0].reals() == two[1].reals());
+    let has_one_value = || kept.windows(2).all(|pair| pair[0].reals() == pair[1].reals());
     let of_lock = |Lock { name, is_still }| {
         if is_still {
-            let reason =
-                format!("every move of the variable `{name}` was forbidden, and nothing freed it");
-            return Some(Doubt::for_ladder(reason));
+            let cause = "was forbidden, and nothing freed it";
+            return Some(Doubt::for_ladder(format!("every move of the variable `{name}` {cause}")));
         }
         // Jumps join only the pieces of the space that were found. Fresh draws are safer, but a walk is not.
         let reason = format!("no single move could change the variable `{name}`");

@@ -1,34 +1,37 @@
-//! What a region's mass means for the run: wider error bars, or a mode to begin again for.
+//! What a region's mass means for the run. A light region widens the error bars by what it could change. A heavier one
+//! is a missed mode, for which the run restarts.
 
 use std::f64::consts::LN_2;
 
 use skewjump_core::Stream;
 
-use super::super::lone::{VISITED_STATES, Visited, spaced};
-use super::super::weighing::{CAUTION, FIT_INTERVALS, Link, NEGLIGIBLE, Pair, Weighing};
-use super::{Mode, ModeSearch, Stay, Weighed};
+use super::follow::{Mode, ModeSearch, Sojourn, Weighed};
+use super::side_chains::{VISITED_STATES, Visited, spaced};
+use super::weighing::{
+    BOUND_MARGIN, LONG_FIT, Link, NEGLIGIBLE_MASS, Pair, Region, SHORT_FIT, Weighing,
+};
 use crate::Error;
-use crate::measure::contrast::Gaps;
-use crate::measure::floors::UNSEEN;
+use crate::measure::contrast::Contrast;
+use crate::measure::floors::RULE_OF_THREE;
 use crate::schedule::{JUDGED_ROUND_INTERVALS, MOMENT};
 
 /// What is known of a region's share of the mass.
 struct Weight {
     most_mass: f64,
-    /// What a jump measured, or zero if there is none.
+    /// The share that a jump measured, or zero if no jump is good enough.
     mass: f64,
     dominates: bool,
     link: Option<Link>,
 }
 
 impl ModeSearch<'_> {
-    /// The bound below which a mode only widens the error bars. It then holds under one effective sample,
-    /// or so little that all the run's jumps may well have missed it.
-    pub fn light(&self) -> f64 {
+    /// A region is light if the bound on its mass is below this share. It then holds under one effective sample, or so
+    /// little that all the run's jumps may well have missed it.
+    pub fn light_mass(&self) -> f64 {
         let attempts = self.state.attempts_at_each_jump();
         let missed =
-            attempts.map_or(0.0, |attempts| UNSEEN / attempts.max(FIT_INTERVALS[0] as f64));
-        CAUTION * missed.max(self.baseline.least_ess.recip())
+            attempts.map_or(0.0, |attempts| RULE_OF_THREE / attempts.max(SHORT_FIT as f64));
+        BOUND_MARGIN * missed.max(self.baseline.least_ess.recip())
     }
 
     /// Whether a run could converge by this jump.
@@ -36,95 +39,101 @@ impl ModeSearch<'_> {
         self.rule.affords_jumps(link.forgetting_work(&self.chains.schedule.menu))
     }
 
-    /// The run's nearest state, and that of a stay.
-    pub(super) fn pair<'b>(&'b self, stay: &'b Stay, life: f64) -> Result<Pair<'b>, Error> {
+    /// The pair of regions to weigh: that of the run's nearest state, and that of the sojourn.
+    pub(super) fn pair<'b>(
+        &'b self,
+        sojourn: &'b Sojourn,
+        lifetime: f64,
+    ) -> Result<Pair<'b>, Error> {
         let (worker, Visited { states, entries, .. }) = (self.chains.worker, &self.visited);
-        let home = states[worker.values().nearest(&worker.entries(&stay.seed)?, entries)];
-        Ok(Pair { chains: self.chains, seeds: [home, &stay.seed], lives: [f64::INFINITY, life] })
+        let home = states[worker.values().nearest(&worker.entries(&sojourn.state)?, entries)];
+        let (starts, lifetimes) = ([home, &sojourn.state], [f64::INFINITY, lifetime]);
+        Ok(Pair { chains: self.chains, starts, lifetimes })
     }
 
-    /// Notes a region that is light.
-    pub(super) fn dismiss(&mut self, stay: &Stay, found: Weighing) {
-        let [_, region] = found.regions;
-        self.allow_for(stay.gaps.clone(), 0.0, found.most_mass[1]);
-        let weighed = Weighed {
-            region,
-            seed: stay.seed.clone(),
-            mass_if_met_once: Some(found.most_mass[1] / CAUTION),
-            longest_stay: stay.longest,
-        };
-        self.weighed.extend(stay.is_lasting.then_some(weighed));
+    /// Widens the error bars for a region that a weighing showed to be light.
+    pub(super) fn dismiss(&mut self, sojourn: &Sojourn, weighing: Weighing) {
+        let Weighing { regions: [_, region], most_mass: [_, most_mass], .. } = weighing;
+        self.allow_for(sojourn.contrast.clone(), 0.0, most_mass);
+        if sojourn.is_lasting {
+            self.remember(sojourn, region, Some(most_mass / BOUND_MARGIN));
+        }
+    }
+
+    fn remember(&mut self, sojourn: &Sojourn, region: Region, mass_if_met_once: Option<f64>) {
+        let (state, longest) = (sojourn.state.clone(), sojourn.longest);
+        self.findings.weighed.push(Weighed { region, state, mass_if_met_once, longest });
     }
 
     /// Widens the error bars for a region, given its measured mass and a bound on that.
-    fn allow_for(&mut self, gaps: Gaps, mass: f64, most_mass: f64) {
-        // A standard error needs less caution than a bound does.
-        self.findings.light.push((gaps, mass.max(most_mass / CAUTION.sqrt())));
+    fn allow_for(&mut self, contrast: Contrast, mass: f64, most_mass: f64) {
+        // A standard error needs less of a margin than a bound does.
+        self.findings.light.push((contrast, mass.max(most_mass / BOUND_MARGIN.sqrt())));
     }
 
     /// Weighs with one long chain, which sees more of a mode than many short ones, unless it leaves.
-    fn weigh_with_care(
+    fn weigh_fully(
         &self,
-        stay: &mut Stay,
+        sojourn: &mut Sojourn,
         rng: &mut Stream,
     ) -> Result<Option<Weighing>, Error> {
-        let quick = stay.weighing.take();
-        if quick.as_ref().is_some_and(|found| found.has_good_link) {
+        let quick = sojourn.weighing.take();
+        if quick.as_ref().is_some_and(|weighing| weighing.has_good_link) {
             return Ok(quick);
         }
         // A long search for a jump pays only where the run would otherwise need a ladder.
-        let is_at_stake = stay.is_lasting
+        let is_at_stake = sojourn.is_lasting
             && !self.state.plan().tempered
-            && !self.baseline.can_bear(&stay.gaps, stay.most_mass);
-        let affordable =
-            self.chains.pace.intervals_for(self.state.recent_work().max(10.0 * MOMENT));
-        let longest = if is_at_stake {
-            affordable.clamp(FIT_INTERVALS[0], FIT_INTERVALS[1])
-        } else {
-            4 * JUDGED_ROUND_INTERVALS
-        };
+            && !self.baseline.can_bear(&sojourn.contrast, sojourn.most_mass);
+        let work = self.state.recent_work().max(10.0 * MOMENT);
+        let affordable = self.chains.pace.intervals_for(work).clamp(SHORT_FIT, LONG_FIT);
+        let longest = if is_at_stake { affordable } else { 4 * JUDGED_ROUND_INTERVALS };
         let intervals = [JUDGED_ROUND_INTERVALS, longest];
-        for life in stay.is_lasting.then_some(f64::INFINITY).into_iter().chain([stay.life]) {
-            if let Some(found) = self.pair(stay, life)?.weigh_until(intervals, self.light(), rng)? {
-                return Ok(Some(found));
+        let unbroken = sojourn.is_lasting.then_some(f64::INFINITY);
+        for lifetime in unbroken.into_iter().chain([sojourn.lifetime]) {
+            let pair = self.pair(sojourn, lifetime)?;
+            if let Some(weighing) = pair.weigh_until(intervals, self.light_mass(), rng)? {
+                return Ok(Some(weighing));
             }
         }
         Ok(quick)
     }
 
-    /// The mass of a region that a jump reaches, and a bound on that, from as many of the run's states as
-    /// are independent and cheap.
-    fn measure(&self, found: &Weighing, rng: &mut Stream) -> Result<[f64; 2], Error> {
-        let cost = self.chains.schedule.menu.cost_of(&found.link.jump);
+    /// The share of the mass in a region that a jump reaches, and a bound on it. The jump is tried from as many of the
+    /// run's states as are independent, and as 5% of the run's work pays for.
+    fn measure(&self, weighing: &Weighing, rng: &mut Stream) -> Result<[f64; 2], Error> {
+        let cost = self.chains.schedule.menu.cost_of(&weighing.link.jump);
         let cheap = (0.05 * self.state.recent_work() / cost).max(VISITED_STATES as f64);
-        let states =
-            spaced(&self.state.current.kept_states(), cheap.min(self.baseline.least_ess) as usize);
-        let odds = found.mass_beside(self.chains, &states, rng)?;
+        let count = cheap.min(self.baseline.least_ess) as usize;
+        let states = spaced(&self.state.current.kept_states(), count);
+        let odds = weighing.mass_beside(self.chains, &states, rng)?;
         Ok(odds.map(|odds| (1.0 + odds.recip()).recip()))
     }
 
-    /// Notes a region as a mode, or as something for the error bars.
-    pub(super) fn decide(&mut self, mut stay: Stay, rng: &mut Stream) -> Result<(), Error> {
-        let (baseline, light) = (self.baseline, self.light());
-        // No region has more states than 64 bits for each entry can name.
-        let most_states = 64.0 * LN_2 * self.chains.worker.menu().entries as f64;
-        let depth = baseline.log_density.mean - self.chains.worker.log_density(&stay.seed)?;
-        if most_states - depth < NEGLIGIBLE.ln() {
+    /// Notes a sojourn's region as a missed mode, as light, or as nothing that matters.
+    pub(super) fn decide(&mut self, mut sojourn: Sojourn, rng: &mut Stream) -> Result<(), Error> {
+        let (baseline, light_mass) = (self.baseline, self.light_mass());
+        // A region may lie so low that it is negligible even if it has 2⁶⁴ values for each entry.
+        let log_most_states = 64.0 * LN_2 * self.chains.worker.menu().entries as f64;
+        let depth = baseline.log_density.mean - self.chains.worker.log_density(&sojourn.state)?;
+        if log_most_states - depth < NEGLIGIBLE_MASS.ln() {
             return Ok(());
-        } else if baseline.covers(&stay.gaps, 0.5 * stay.most_mass) {
-            self.allow_for(stay.gaps, 0.0, stay.most_mass);
+        } else if baseline.covers(&sojourn.contrast, 0.5 * sojourn.most_mass) {
+            self.allow_for(sojourn.contrast, 0.0, sojourn.most_mass);
             return Ok(());
         }
-        let weight = match self.weigh_with_care(&mut stay, rng)? {
-            Some(found) if found.most_mass[1] < light => {
-                self.dismiss(&stay, found);
+        let weight = match self.weigh_fully(&mut sojourn, rng)? {
+            Some(weighing) if weighing.most_mass[1] < light_mass => {
+                self.dismiss(&sojourn, weighing);
                 return Ok(());
             }
-            Some(found) => self.weight_of(found, &stay, rng)?,
-            // Chains from there are soon like the run's. Only a statistic can show what their marginals do not.
-            None if !stay.is_lasting || !baseline.shows_in_statistic(&stay.gaps) => return Ok(()),
-            None if stay.longest.is_some() => {
-                self.allow_for(stay.gaps, 0.0, stay.most_mass);
+            Some(weighing) => self.weight_of(weighing, &sojourn, rng)?,
+            // The weighing could not tell the two regions apart. Only a lasting difference in a statistic then counts.
+            None if !sojourn.is_lasting || !baseline.shows_in_statistic(&sojourn.contrast) => {
+                return Ok(());
+            }
+            None if sojourn.longest.is_some() => {
+                self.allow_for(sojourn.contrast, 0.0, sojourn.most_mass);
                 return Ok(());
             }
             None => Weight { most_mass: 1.0, mass: 0.0, dominates: false, link: None },
@@ -132,46 +141,39 @@ impl ModeSearch<'_> {
         let Weight { most_mass, mass, dominates, link } = weight;
         // A ladder's hotter rungs favour any mode that is no higher than the run's states.
         if self.state.plan().tempered
-            && !baseline.is_above(self.chains.worker.log_density(&stay.seed)?)
-            && !baseline.is_missed_by_ladder(&stay.gaps, mass)
+            && !baseline.is_above(self.chains.worker.log_density(&sojourn.state)?)
+            && !baseline.is_missed_by_ladder(&sojourn.contrast, mass)
         {
             return Ok(());
         }
-        let (gaps, most_mass) = (stay.gaps, stay.most_mass.min(most_mass));
-        let is_bearable = !stay.is_lasting || baseline.can_bear(&gaps, most_mass.max(mass));
-        let may_sharpen = !baseline.covers(&gaps, mass)
+        let (contrast, most_mass) = (sojourn.contrast, sojourn.most_mass.min(most_mass));
+        let is_bearable = !sojourn.is_lasting || baseline.can_bear(&contrast, most_mass.max(mass));
+        // While the run is short, it restarts even for a bearable region that would widen its error bars.
+        let may_sharpen = !baseline.covers(&contrast, mass)
             && self.state.chooses_plan()
             && self.rule.is_short(self.state.recent_work());
         if is_bearable && !may_sharpen {
-            self.allow_for(gaps, mass, most_mass);
+            self.allow_for(contrast, mass, most_mass);
         } else {
-            self.findings.modes.push(Mode { gaps, state: stay.seed, dominates, link });
+            self.findings.modes.push(Mode { contrast, state: sojourn.state, dominates, link });
         }
         Ok(())
     }
 
-    /// Notes a region that is not light, and says what its weighing means for the whole run.
+    /// Remembers a region that is not light, and measures its mass against the whole run.
     fn weight_of(
         &mut self,
-        found: Weighing,
-        stay: &Stay,
+        weighing: Weighing,
+        sojourn: &Sojourn,
         rng: &mut Stream,
     ) -> Result<Weight, Error> {
         // A jump that hardly ever crosses gives only noise for a mass.
-        let is_linked = self.affords(&found.link);
-        let [mass, most_mass] = if is_linked { self.measure(&found, rng)? } else { [0.0, 1.0] };
-        let Weighing { regions: [_, region], most_mass: bounds, link, .. } = found;
-        self.weighed.push(Weighed {
-            region,
-            seed: stay.seed.clone(),
-            mass_if_met_once: None,
-            longest_stay: stay.longest,
-        });
-        Ok(Weight {
-            most_mass: most_mass.min(bounds[1]),
-            mass,
-            dominates: bounds[0] < self.light() / CAUTION,
-            link: is_linked.then_some(link),
-        })
+        let is_linked = self.affords(&weighing.link);
+        let [mass, most_mass] = if is_linked { self.measure(&weighing, rng)? } else { [0.0, 1.0] };
+        let Weighing { regions: [_, region], most_mass: [home, away], link, .. } = weighing;
+        self.remember(sojourn, region, None);
+        let (dominates, link) =
+            (home < self.light_mass() / BOUND_MARGIN, is_linked.then_some(link));
+        Ok(Weight { most_mass: most_mass.min(away), mass, dominates, link })
     }
 }

@@ -1,4 +1,5 @@
-//! The ways in which challenges begin, and their order.
+//! The ways in which challenges begin, and their order. Most are a [`Push`] from one of the run's states. The others
+//! are the model's fresh starts, a search along the principal axis of the states, and a step past forbidden states.
 
 use std::iter::successors;
 
@@ -7,45 +8,45 @@ use skewjump_core::math::power_iteration;
 use skewjump_core::rand::RngExt;
 use skewjump_core::rand::seq::IndexedRandom;
 
-use super::lone::{LoneChains, Visited};
+use super::side_chains::{SideChains, Visited};
 use crate::chain::push::{Push, Pushing};
 use crate::hints::Support;
 use crate::modes::Entries;
 use crate::modes::jump::Jump;
 use crate::{Error, PackedState};
 
-/// The ratio of one distance to the last, at which a line is looked at.
-const SPACING: f64 = 1.2;
+/// The ratio between successive distances in a search along a line, so that a few dozen points reach 1,000 steps.
+const DISTANCE_RATIO: f64 = 1.2;
 
 /// How a challenge begins.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Start {
+pub(crate) struct Start {
     pub way: Way,
-    /// Whether it leaves a region that another challenge found, and not that of the run.
+    /// Whether the challenge leaves a region that another one found, and not the run's own.
     pub goes_onwards: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Way {
+pub(crate) enum Way {
     Pushed(Push),
     /// At the model's own fresh start with this number.
     Fresh(u32),
     /// Far along the direction in which the run's states are most spread out.
-    Along,
+    AlongAxis,
     /// Just beyond the forbidden states around the run's.
-    Across,
+    PastForbidden,
 }
 
 impl Start {
-    /// One that leaves the run's own states.
+    /// The start of the challenge with this number, among those that leave the run's own states.
     pub fn numbered(number: u32, is_on_line: bool) -> Self {
         Self { way: Way::numbered(number, is_on_line), goes_onwards: false }
     }
 
-    /// One that leaves a region that another challenge found.
+    /// The start of the challenge with this number, among those that leave a region that another one found.
     pub fn onwards(number: u32, is_on_line: bool) -> Self {
         let way = match number % 3 {
-            1 | 2 if is_on_line => Way::Along,
+            1 | 2 if is_on_line => Way::AlongAxis,
             turn => Way::Pushed(Push::Away([0.5, 1.0, 0.25][turn as usize])),
         };
         Self { way, goes_onwards: true }
@@ -55,13 +56,13 @@ impl Start {
         matches!(self.way, Way::Pushed(Push::Hold(_)))
     }
 
-    /// Whether it leads so far that coming back says something about the whole space.
+    /// Whether the start is so distant that a return from it says something about the whole space.
     pub fn is_far(self) -> bool {
         match self.way {
             Way::Pushed(Push::Hold(_) | Push::Towards) => false,
             Way::Pushed(Push::Anneal { power, .. }) => power < 1.0,
             Way::Pushed(Push::Away(share)) => share > 0.0,
-            Way::Fresh(_) | Way::Along | Way::Across => true,
+            Way::Fresh(_) | Way::AlongAxis | Way::PastForbidden => true,
         }
     }
 }
@@ -70,21 +71,19 @@ impl Way {
     /// The state at which a challenge is released, unless this way leads nowhere.
     pub fn begin(
         self,
-        chains: &LoneChains<'_>,
+        chains: &SideChains<'_>,
         visited: &Visited<'_>,
         (from, sweeps): (&PackedState, u64),
         rng: &mut Stream,
     ) -> Result<Option<PackedState>, Error> {
         let worker = chains.worker;
         let (reached, work) = match self {
-            Self::Fresh(number) => {
-                (Some(worker.fresh_start(number, rng)?), chains.pace.planned_work(0))
-            }
-            Self::Along => return along_axis(chains, visited, from, rng),
-            Self::Across => worker.cross(from, rng)?,
+            Self::Fresh(nth) => (Some(worker.fresh_start(nth, rng)?), chains.pace.planned_work(0)),
+            Self::AlongAxis => return along_axis(chains, visited, from, rng),
+            Self::PastForbidden => worker.cross(from, rng)?,
             Self::Pushed(push) => {
-                let (marginals, most_changes) =
-                    (&visited.marginals, worker.profile().hints.most_changes);
+                let marginals = &visited.marginals;
+                let most_changes = worker.profile().hints.most_changes;
                 let updating = 0.25 * chains.pace.interval_work;
                 let pushing =
                     Pushing { push, sweeps, marginals, updating, most_changes, fades: true };
@@ -97,29 +96,31 @@ impl Way {
             && worker.menu().generators > 0
             && matches!(self, Self::Pushed(Push::Away(_) | Push::Anneal { .. }));
         match reached {
-            None if may_be_walled_in => Self::Across.begin(chains, visited, (from, sweeps), rng),
+            None if may_be_walled_in => {
+                Self::PastForbidden.begin(chains, visited, (from, sweeps), rng)
+            }
             reached => Ok(reached),
         }
     }
 
-    /// The likeliest to find something come first, since a large model can afford only a few.
+    /// A cycle of twelve ways. The likeliest to find a mode come first, since a large model can afford only a few.
     fn numbered(number: u32, is_on_line: bool) -> Self {
-        // Single steps lead no great distance along a line of values.
+        // Pushes get no great distance along a line of values, so there only one challenge in four is a push.
         let number = match is_on_line {
             true => match number % 4 {
                 0 => number / 4,
-                3 => return Self::Along,
+                3 => return Self::AlongAxis,
                 turn => return Self::Fresh(number / 4 * 2 + turn - 1),
             },
             false => number,
         };
         let (cycle, turn) = (number / 12, number % 12);
         let by_turns = |values: [f64; 4]| values[cycle as usize % 4];
-        let ties = by_turns([8.0, 16.0, 4.0, 32.0]);
+        let cooling = by_turns([8.0, 16.0, 4.0, 32.0]);
         Self::Pushed(match turn {
             0 => Push::Away(0.5),
             1 | 7 => return Self::Fresh(2 * cycle + turn / 7),
-            2 | 9 => Push::Anneal { power: ties, tilt: ties },
+            2 | 9 => Push::Anneal { power: cooling, tilt: cooling },
             4 => Push::Away(1.0),
             6 if cycle % 2 == 1 => Push::Away(-1.0),
             6 => Push::Anneal { power: 4.0, tilt: 0.0 },
@@ -130,10 +131,10 @@ impl Way {
     }
 }
 
-/// An allowed state on the line through this one along the principal axis of the run's states: a peak beyond
-/// a valley if there is any. Integers that are tied to each other can leave a mode only together.
+/// An allowed state on the line through `from` along the principal axis of the run's states: a peak beyond a valley if
+/// there is any. Integers that are strongly correlated can leave a mode only together.
 fn along_axis(
-    chains: &LoneChains<'_>,
+    chains: &SideChains<'_>,
     visited: &Visited<'_>,
     from: &PackedState,
     rng: &mut Stream,
@@ -154,9 +155,9 @@ fn along_axis(
     let (mut peaks, mut others) = (Vec::new(), Vec::new());
     for sign in [-1.0, 1.0] {
         // Pushes cover the first few steps.
-        let first = 4.5 * rng.random_range(1.0..SPACING);
-        let distances = successors(Some(first), |steps| Some(steps * SPACING));
-        let look = |steps: f64| {
+        let first = 4.5 * rng.random_range(1.0..DISTANCE_RATIO);
+        let distances = successors(Some(first), |steps| Some(steps * DISTANCE_RATIO));
+        let point_at = |steps: f64| {
             let moved = |(place, (&value, part)): (usize, (&i64, &f64))| {
                 (place, [value, value + (sign * steps * part).round() as i64])
             };
@@ -164,37 +165,35 @@ fn along_axis(
             chains.spend(menu.jump_cost);
             worker.propose(&Jump::Exchange(pairs), here, rng)
         };
-        let line = Vec::from_iter(distances.take_while(|&steps| steps < farthest).map(look));
-        let heights = line.iter().map(|found| found.as_ref().map_or(f64::MIN, |found| found.1));
-        let heights = Vec::from_iter([0.0].into_iter().chain(heights).chain([f64::MIN]));
-        for (found, near) in line.into_iter().zip(heights.windows(3)) {
+        let line = Vec::from_iter(distances.take_while(|&steps| steps < farthest).map(point_at));
+        let ratios = line.iter().map(|point| point.as_ref().map_or(f64::MIN, |&(_, ratio)| ratio));
+        let log_ratios = Vec::from_iter([0.0].into_iter().chain(ratios).chain([f64::MIN]));
+        for (point, near) in line.into_iter().zip(log_ratios.windows(3)) {
             let is_peak = near[0] < near[1].min(0.0) - 1.0 && near[1] >= near[2];
-            if is_peak { &mut peaks } else { &mut others }.extend(found);
+            if is_peak { &mut peaks } else { &mut others }.extend(point);
         }
     }
     // The highest peak is the most promising, but may be one that is known already.
-    peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
+    peaks.sort_by(|(_, a), (_, b)| b.total_cmp(a));
     let peak = peaks.iter().find(|_| rng.random()).or(peaks.last());
-    Ok(peak.or_else(|| others.choose(rng)).map(|found| found.0.clone()))
+    Ok(peak.or_else(|| others.choose(rng)).map(|(state, _)| state.clone()))
 }
 
-/// A few power iterations from a random direction, so that axes of about equal spread all get a turn.
-/// The largest part of the result has size 1.
+/// Roughly the states' principal axis, scaled so that its largest part has size 1. It takes only a few power iterations
+/// from a random direction, so that axes of about equal spread all get a turn.
 fn principal_axis(states: &[Entries], rng: &mut Stream) -> Vec<f64> {
     let centred = |place: usize| {
-        let gaps = states.iter().map(|state| state[place] as f64 - states[0][place] as f64);
-        let mean = gaps.clone().sum::<f64>() / states.len() as f64;
-        Vec::from_iter(gaps.map(|gap| gap - mean))
+        let offsets = states.iter().map(|state| state[place] as f64 - states[0][place] as f64);
+        let mean = offsets.clone().sum::<f64>() / states.len() as f64;
+        Vec::from_iter(offsets.map(|offset| offset - mean))
     };
     let columns = Vec::from_iter((0..states[0].len()).map(centred));
     power_iteration(columns.len(), 6, rng, |axis| {
         let mut scores = vec![0.0; states.len()];
         for (column, part) in columns.iter().zip(axis) {
-            scores.iter_mut().zip(column).for_each(|(score, gap)| *score += part * gap);
+            scores.iter_mut().zip(column).for_each(|(score, offset)| *score += part * offset);
         }
-        columns
-            .iter()
-            .map(|column| column.iter().zip(&scores).map(|(gap, score)| gap * score).sum())
-            .collect()
+        let project = |column: &Vec<f64>| column.iter().zip(&scores).map(|(a, b)| a * b).sum();
+        columns.iter().map(project).collect()
     })
 }
