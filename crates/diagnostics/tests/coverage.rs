@@ -139,7 +139,7 @@ fn antithetic_chains_beat_independent_draws_and_stay_finite() {
 }
 
 #[test]
-#[ignore = "prints the figures in docs/diagnostics.md; takes minutes"]
+#[ignore = "prints the figures in docs/methods/diagnostics.md; takes minutes"]
 fn calibration_table() {
     let runs = 10_000;
     for (name, process) in [

@@ -5,7 +5,7 @@ mod common;
 use common::Process;
 use skewjump_diagnostics::{diagnose, mcse, rhat};
 
-/// The steps of docs/diagnostics.md by direct sums. A window is a matrix W of weights for the pairs
+/// The steps of docs/methods/diagnostics.md by direct sums. A window is a matrix W of weights for the pairs
 /// of draws within each chain, and it reads the quadratic form xᵀWx.
 struct Naive {
     total: f64,

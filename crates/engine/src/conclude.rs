@@ -213,13 +213,13 @@ fn all_estimates(
     is_hurried: bool,
 ) -> Result<[Vec<Estimate>; 3], Error> {
     let records = (!is_hurried).then_some(&window.records[..]);
-    let looks = assessment.looks();
+    let samples = assessment.independent_samples();
     let watched = |index| {
         let (name, spread) = (profile.watched_name(index), assessment.spreads[index]);
         // A monitor's step is not known, so its error gets a floor only if the monitor never varied.
         let is_floored = index < profile.marginals.len() || spread.variation == Variation::Constant;
         let place = (index, window.tuning.origins[index]);
-        estimates::marginal(name, records, place, spread, is_floored.then_some(looks))
+        estimates::marginal(name, records, place, spread, is_floored.then_some(samples))
     };
     let (mut statistics, mut marginals) =
         (assessment.statistics.clone(), threads.map(profile.watched(), watched)?);

@@ -58,7 +58,7 @@ impl Table {
         let row = |estimate: &Estimate| {
             let Estimate { name, mean, sd, mcse, ess, rhat, .. } = estimate.clone();
             let [mean, error] = match is_exact(estimate) {
-                true => [rounded(if mean.abs() > mcse { mean } else { 0.0 }, 7), "exact".into()],
+                true => [exact_mean(mean, mcse, 7), "exact".into()],
                 false => [to_precision_of(mean, mcse), rounded(1.96 * mcse, 2)],
             };
             let ess = ess.filter(|&ess| ess >= 1.0).map_or("-".into(), |ess| grouped(ess as u64));
@@ -126,6 +126,11 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 /// Whether the error of an exact mean lies beyond the digits that anyone reads.
 pub(crate) fn is_rounding(mean: f64, error: f64) -> bool {
     error <= 1e-9 * mean.abs().max(1.0)
+}
+
+/// An exact mean to this many digits, or 0 if it is no larger than its rounding error.
+pub(crate) fn exact_mean(mean: f64, error: f64, digits: usize) -> String {
+    rounded(if mean.abs() > error { mean } else { 0.0 }, digits)
 }
 
 /// Writes a count with commas, such as 1234567 as 1,234,567.

@@ -56,12 +56,11 @@ fn imports_make_no_circle() {
         }
     }
     // Within a folder, take away the files that import no other until none is left.
-    let mut left: Vec<_> =
-        files.iter().filter(|(path, _)| path.len() == 2 && path[1] != "mod").collect();
+    let mut left: Vec<_> = files.iter().filter(|(path, _)| path[path.len() - 1] != "mod").collect();
     while !left.is_empty() {
         let is_leaf = |(path, text): &&(Vec<String>, String)| {
-            let is_left =
-                |name: &str| left.iter().any(|(other, _)| other[0] == path[0] && other[1] == name);
+            let sibling = |name: &str| [&path[..path.len() - 1], &[name.to_owned()]].concat();
+            let is_left = |name: &str| left.iter().any(|(other, _)| *other == sibling(name));
             !named_after(text, "use super::").any(is_left)
         };
         let leaf = left.iter().position(is_leaf);

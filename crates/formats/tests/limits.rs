@@ -1,4 +1,4 @@
-//! Inputs past the limits that `docs/formats.md` states, and damaged workbooks.
+//! Inputs past the limits that `docs/reference/formats.md` states, and damaged workbooks.
 
 use std::fmt::Debug;
 use std::io::{Cursor, Read, Write};

@@ -73,7 +73,7 @@ impl Assessment {
             intervals: batches.map(|row| row[0]).sum(),
             is_fair_trial,
         };
-        let samples = assessment.looks();
+        let samples = assessment.independent_samples();
         for (index, estimate) in assessment.statistics.iter_mut().enumerate() {
             if estimate.variation != Variation::Constant && assessment.negligible[index] {
                 estimate.add_floor(floors::of_one_state(steps[index], samples));
@@ -99,7 +99,7 @@ impl Assessment {
     }
 
     /// The number of independent samples in which a rare event could have shown: the N of the rule of three.
-    pub fn looks(&self) -> f64 {
+    pub fn independent_samples(&self) -> f64 {
         self.least_ess().min(self.intervals).max(1.0)
     }
 }

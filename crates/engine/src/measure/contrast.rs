@@ -76,7 +76,9 @@ impl<'a> Baseline<'a> {
         let watched = watched.map(|((spread, origin), (mean, variance))| Quantity {
             mean: origin + mean,
             sd: spread.variance.sqrt(),
-            error: (variance / moments.batches).sqrt().hypot(spread.unit / assessment.looks()),
+            error: (variance / moments.batches)
+                .sqrt()
+                .hypot(spread.unit / assessment.independent_samples()),
             unit: Some(spread.unit),
         });
         let log_densities = records.iter().map(|record| record.log_density);
@@ -84,7 +86,7 @@ impl<'a> Baseline<'a> {
             quantities: assessment.statistics.iter().map(statistic).chain(watched).collect(),
             log_density: log_densities.fold(Moments::default(), Moments::plus),
             intervals: assessment.intervals,
-            least_ess: assessment.looks(),
+            least_ess: assessment.independent_samples(),
             profile,
             origins,
         }

@@ -8,10 +8,14 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::table::DrawsTable;
-use super::{DRAWS, MANIFEST, REPORT, STATISTICS, SUMMARY};
 use crate::fingerprint::hash;
 use crate::results::summary::to_json;
 
+pub(super) const MANIFEST: &str = "manifest.json";
+pub(super) const SUMMARY: &str = "summary.json";
+pub(super) const DRAWS: &str = "draws.csv";
+pub(super) const STATISTICS: &str = "statistics.csv";
+pub(super) const REPORT: &str = "report.html";
 const DRAWS_FORMAT_VERSION: u32 = 1;
 
 /// The digest of each file, by its name.

@@ -14,7 +14,9 @@ use skewjump_advice::Setting;
 use skewjump_core::Model;
 use skewjump_core::groups::Space;
 
-use self::manifest::{Digests, Earlier, digest, is_plain, manifest};
+use self::manifest::{
+    DRAWS, Digests, Earlier, MANIFEST, REPORT, STATISTICS, SUMMARY, digest, is_plain, manifest,
+};
 use self::replace::replace;
 use self::table::DrawsTable;
 use crate::files::{Fill, Staged, stage, try_lock};
@@ -22,11 +24,6 @@ use crate::options::GRACE_SECONDS;
 use crate::sample::stored_run;
 use crate::{Error, FileErrorKind, Options, Run, Summary, Target};
 
-const MANIFEST: &str = "manifest.json";
-const SUMMARY: &str = "summary.json";
-const DRAWS: &str = "draws.csv";
-const STATISTICS: &str = "statistics.csv";
-const REPORT: &str = "report.html";
 const FILES: [&str; 5] = [SUMMARY, DRAWS, STATISTICS, REPORT, MANIFEST];
 
 /// A folder that is ready to take a run's `summary.json`, `draws.csv` and `report.html`.

@@ -11,7 +11,7 @@
 //!
 //! To add a check that can withhold "Converged", write a function that returns an `Option<Doubt>`, and list it in
 //! `doubts` in `review.rs`. To add one that only widens error bars, write a function that returns `Floor`s, and list
-//! it in `floors` in `mode_search/unseen.rs`. `docs/verdict.md` gives the method as a whole.
+//! it in `floors` in `mode_search/unseen.rs`. `docs/methods/verdict.md` gives the method as a whole.
 
 pub(super) mod escalation;
 #[cfg(test)]

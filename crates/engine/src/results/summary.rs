@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::results::estimate::by_name;
-use crate::text::{Table, is_rounding, printable, rounded, to_precision_of};
+use crate::text::{Table, exact_mean, is_rounding, printable, rounded, to_precision_of};
 use crate::{Error, Estimate, Sampler};
 
 /// The version of the JSON that summaries are written as.
@@ -149,7 +149,7 @@ impl LogZ {
     pub(crate) fn in_words(self) -> String {
         let Self { mean, mcse } = self;
         if is_rounding(mean, mcse) {
-            return format!("log Z: {} (exact)", rounded(mean, 10));
+            return format!("log Z: {} (exact)", exact_mean(mean, mcse, 10));
         }
         format!("log Z: {} ± {} (95%)", to_precision_of(mean, mcse), rounded(1.96 * mcse, 2))
     }
@@ -239,8 +239,10 @@ impl Summary {
             return format!("Summed exactly, with draws from seed {seed}: {seconds:.2} s.");
         }
         let sampler = self.sampler.parse::<Sampler>().ok().map(|sampler| sampler.to_string());
-        let updates = &self.plan.updates;
-        let updates = (!updates.is_empty()).then(|| format!("{} updates", updates.join(", ")));
+        let updates = self.plan.updates.split_last().map(|(last, others)| match others {
+            [] => format!("{last} updates"),
+            _ => format!("{} and {last} updates", others.join(", ")),
+        });
         let moves = Vec::from_iter(sampler.into_iter().chain(updates)).join(" with ");
         let tempered = if self.plan.tempered { ", tempered" } else { "" };
         let (chains, plural) = (self.chains, if self.chains == 1 { "" } else { "s" });

@@ -1,4 +1,4 @@
-//! Bounds on what a file may make a reader allocate. `docs/formats.md` states them.
+//! Bounds on what a file may make a reader allocate. `docs/reference/formats.md` states them.
 
 use crate::Error;
 

@@ -198,8 +198,18 @@ impl Target for IsingTarget {
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
-        run.summary.describe_marginals([self.low(), 1.0]);
-        printed::add_means_and_best(&mut run.summary, "variables", "at the state");
+        let summary = &mut run.summary;
+        summary.describe_marginals([self.low(), 1.0]);
+        let ones = printed::members(&self.labels, &summary.best.state);
+        summary.tables.push(printed::first_few(
+            "Variables",
+            &summary.marginals,
+            printed::MOST_MEANS,
+        ));
+        summary.tables.push(printed::best(
+            summary,
+            &format!("in the state where these variables are 1: {ones}"),
+        ));
         Ok(())
     }
 

@@ -128,11 +128,17 @@ impl Target for LatticeTarget {
     }
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
-        printed::add_means_and_best(
-            &mut run.summary,
-            "coefficients",
-            "the squared distance at the coefficients",
-        );
+        let summary = &mut run.summary;
+        let state = printed::state_in_words(&summary.best.state, " ");
+        summary.tables.push(printed::first_few(
+            "Coefficients",
+            &summary.marginals,
+            printed::MOST_MEANS,
+        ));
+        summary.tables.push(printed::best(
+            summary,
+            &format!("the squared distance at the coefficients {state}"),
+        ));
         Ok(())
     }
 }

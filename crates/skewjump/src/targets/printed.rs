@@ -7,11 +7,14 @@ use crate::{Estimate, Summary, Table};
 const MOST_OF_STATE: usize = 100;
 /// The rows of a table that shows only some of the marginals.
 const FEW_ROWS: usize = 10;
-/// The most means of a state's entries that are printed in full.
-const MOST_MEANS: usize = 24;
+/// The most means of variables that are printed in full, which is about a screen of them.
+pub(super) const MOST_MEANS: usize = 24;
 
 /// The parts of a state in one line, cut short if they are very many.
-fn state_in_words(parts: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
+pub(super) fn state_in_words(
+    parts: impl IntoIterator<Item = impl ToString>,
+    separator: &str,
+) -> String {
     let mut parts = parts.into_iter().map(|part| part.to_string());
     let shown = Vec::from_iter(parts.by_ref().take(MOST_OF_STATE));
     match parts.count() as u64 {
@@ -34,13 +37,6 @@ pub(super) fn best(summary: &Summary, state: &str) -> Table {
     Table::of_prose(format!("Best objective{seen}: {objective}, {state}"))
 }
 
-/// Adds the means of the state's entries, which are `things` in the plural, and then the best state after `lead`.
-pub(super) fn add_means_and_best(summary: &mut Summary, things: &str, lead: &str) {
-    let state = state_in_words(&summary.best.state, " ");
-    summary.tables.push(first_few(things, &summary.marginals, MOST_MEANS));
-    summary.tables.push(best(summary, &format!("{lead} {state}")));
-}
-
 /// The marginals with the largest means, in falling order.
 pub(super) fn most_probable(title: &str, marginals: &[Estimate]) -> Table {
     let mut sorted = Vec::from_iter(marginals);
@@ -48,12 +44,12 @@ pub(super) fn most_probable(title: &str, marginals: &[Estimate]) -> Table {
     Table::of_estimates(title, sorted.into_iter().take(FEW_ROWS))
 }
 
-/// All the marginals, which are `things` in the plural, or only the first few if they are more than `most`.
-pub(super) fn first_few(things: &str, marginals: &[Estimate], most: usize) -> Table {
+/// All the marginals under this title, or only the first few if they are more than `most`.
+pub(super) fn first_few(title: &str, marginals: &[Estimate], most: usize) -> Table {
     if marginals.len() <= most {
-        return Table::of_estimates(&format!("The {things}"), marginals);
+        return Table::of_estimates(title, marginals);
     }
     let count = grouped(marginals.len() as u64);
-    let title = format!("The first {FEW_ROWS} of {count} {things}; the JSON has all");
+    let title = format!("{title}: the first {FEW_ROWS} of {count}; the JSON has all");
     Table::of_estimates(&title, &marginals[..FEW_ROWS])
 }

@@ -213,7 +213,7 @@ impl Target for NetworkTarget {
 
     fn complete(&self, run: &mut Run, _monitors: Vec<Estimate>) -> Result<(), Error> {
         self.watched.complete(&self.model, run)?;
-        let table = printed::first_few("probabilities", &run.summary.marginals, MOST_PRINTED);
+        let table = printed::first_few("Probabilities", &run.summary.marginals, MOST_PRINTED);
         run.summary.findings.push(table);
         Ok(())
     }

@@ -65,8 +65,8 @@ pub fn causal_order(rng: &mut Stream, nodes: usize) -> Result<Problem> {
             weights[parent] = rng.random_range(0.5..0.9) * if rng.random() { 1.0 } else { -1.0 };
         }
         let column = blend(rng, &data, &weights, 0.6);
-        let spread = (column.iter().map(|own| own * own).sum::<f64>() / ROWS as f64).sqrt();
-        data.push(column.iter().map(|own| own / spread).collect());
+        let spread = (column.iter().map(|value| value * value).sum::<f64>() / ROWS as f64).sqrt();
+        data.push(column.iter().map(|value| value / spread).collect());
     }
     let dot = |a: usize, b: usize| data[a].iter().zip(&data[b]).map(|(a, b)| a * b).sum::<f64>();
     let correlation = |a: usize, b: usize| dot(a, b) / (dot(a, a) * dot(b, b)).sqrt();
@@ -121,7 +121,7 @@ pub fn trimmed_sample(rng: &mut Stream, count: usize) -> Result<Problem> {
         (4.0 + gap * f64::from(2 * place >= count) + 1.5 * normal(rng)).round().max(0.0)
     }));
     let (size, middle, variance) = (kept as f64, 4.0 + 0.5 * gap, 2.25);
-    let squares = Vec::from_iter(readings.iter().map(|own| -0.5 * own * own / variance));
+    let squares = Vec::from_iter(readings.iter().map(|value| -0.5 * value * value / variance));
     // The prior of the mean is tilted by `slope`.
     let shared = move |slope: f64, total: f64| total * (0.5 * total / variance + slope) / size;
     // The memory holds the total of the sound readings and, in its lowest byte, their number.
