@@ -65,6 +65,9 @@ pub struct Chain<P> {
 
 impl<P: JumpProcess> Chain<P> {
     /// A chain that has not moved yet. A new process [draws its direction](JumpProcess::begin) here.
+    ///
+    /// So a sampler may be built anew at each step of an outer loop, such as a Gibbs sampler, provided that it runs for
+    /// a fixed process time and with fresh random numbers.
     pub fn new(mut process: P, mut rng: Stream) -> Self {
         process.begin(&mut rng);
         Self { process, rng, counts: Counts::default() }

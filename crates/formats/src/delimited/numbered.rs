@@ -1,4 +1,12 @@
 //! A first row `0,1,2`, which is pandas' default header but can also be data.
+//!
+//! The first of these rules that fits decides:
+//!
+//! 1. The row is a header above a column of words, or above floats from which its whole numbers stand out.
+//! 2. The row is data if the matrix is square with it, and is symmetric or has to be square.
+//! 3. The row is a header if the matrix is square without it, and is symmetric and over 2 wide or has to be square.
+//! 4. The row is data if it is 2 wide, separated by blanks, and has integers below it.
+//! 5. Any other file is refused.
 
 use super::rows::{Row, Separator, Shape};
 use crate::Error;

@@ -123,10 +123,11 @@ def select(
         heredity: Admit a product only with both of its parents.
         group_levels: Select a column of text whole, and not level by level.
         drop_missing: Leave out rows that lack a value, which are otherwise an error.
-        prior: On a linear regression's coefficients: g, the default, hyper-g, hyper-g-n,
-            zellner-siow, bic or independent.
+        prior: The prior on a linear regression's coefficients: g (the default), hyper-g,
+            hyper-g-n, zellner-siow, bic or independent.
         g: The g of the g-prior. The default is the number of rows.
-        model_prior: uniform, bernoulli:P or beta-binomial:A,B. The default is beta-binomial:1,1.
+        model_prior: The prior on subsets: uniform, bernoulli:P or beta-binomial:A,B. The default
+            is beta-binomial:1,1.
         sheet: The name of the sheet of a workbook, or those of the table and of the new rows.
         decimal: point or comma, for a file that does not show its decimal mark.
         **options: See `Options`.
@@ -254,7 +255,7 @@ def match(
             which is `start` or else the identity.
         effort: Make the runs behind `exchangeable` this many times as long.
         sheet: The name of the sheet, for a workbook.
-        first_column: labels or data, where it is unclear what that holds.
+        first_column: labels or data, where it is unclear what a matrix's first column holds.
         decimal: point or comma, for a file that does not show its decimal mark.
         **options: See `Options`.
     """
@@ -301,18 +302,18 @@ def facility(
     """Samples which sites to open for users who each go to the nearest open one.
 
     Args:
-        sites: Their coordinates, one to a row. A data frame's index names them.
-        users: Their coordinates, one to a row.
+        sites: The sites' coordinates, one site to a row. A data frame's index names the sites.
+        users: The users' coordinates, one user to a row.
         decay: A user's utility is exp(-decay * distance²).
-        cost: Of each open site. It may be left out with `size`.
+        cost: The cost of each open site. It may be left out with `size`.
         size: Open exactly this many sites. The default is any number.
         open: Sites that must be open, by name or else numbered from 0.
         weights: The users' demand, which multiplies their utility and their load: the name of one
             of their columns, or a number for each in the order of the rows.
-        capacity: The users that a site serves at no extra cost. The default is any number.
-        overload_cost: Of each user beyond that.
-        coordinates: The columns that place them, or the sites' and then the users'. The default
-            is the columns that both share.
+        capacity: How many users a site serves at no extra cost. The default is any number.
+        overload_cost: The cost of each user beyond a site's capacity.
+        coordinates: The columns of coordinates in both tables, or the sites' and then the users'.
+            The default is the columns that both share.
         sheet: The name of the sheet of a workbook, or those of the sites and of the users.
         distance: km or plane, for latitudes and longitudes. Without names, latitude comes first.
         decimal: point or comma, for a file that does not show its decimal mark.
@@ -349,7 +350,7 @@ def network(
     table_order: str | None = None,
     **options: Unpack[Options],
 ) -> Run:
-    """Finds the probability of each state of each variable of a network, exactly if it is thin.
+    """Finds the probability of each state of each variable of a network, exactly if affordable.
 
     `Run.states` counts each variable's states from 0.
 
@@ -357,7 +358,7 @@ def network(
         model: A `Network`; a UAI or BIF file; or dimod's `DiscreteQuadraticModel` or
             `BinaryPolynomial`, whose variables are then in sorted order.
         observe: The state of each observed variable.
-        evidence: A file of further ones, in UAI's format.
+        evidence: A file of further observations, in UAI's format.
         beta: For dimod's models, the inverse temperature in exp(-beta * energy). The default is 1.
         table_order: For a UAI file: uai, pgmpy or pyagrum, whose order its tables are in.
         **options: See `Options`.
@@ -401,11 +402,11 @@ def lattice(
     """Samples lattice points v from exp(-pi |v - center|² / width²). Not for cryptographic use.
 
     Args:
-        basis: One vector to a row. The states are the coefficients of these.
-        width: The width.
-        center: The default is a file's target vector, or else the origin.
+        basis: The basis vectors, one to a row. A state holds a coefficient for each.
+        width: The Gaussian's width, which is about 2.5 standard deviations.
+        center: The Gaussian's centre. The default is a file's target vector, or else the origin.
         sheet: The name of the sheet, for a workbook.
-        first_column: labels or data, where it is unclear what that holds.
+        first_column: labels or data, where it is unclear what a matrix's first column holds.
         decimal: point or comma, for a file that does not show its decimal mark.
         **options: See `Options`.
     """
@@ -431,7 +432,7 @@ def gauge(
     """Samples a Z_p lattice gauge theory. `summary["wilson_loops"]` has the Wilson loops.
 
     Args:
-        shape: The vertices along each of 2 to 4 sides.
+        shape: The number of vertices along each of 2 to 4 sides.
         order: The order p of the group.
         beta: The inverse coupling.
         periodic: Join opposite sides.

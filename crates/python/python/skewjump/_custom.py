@@ -49,8 +49,8 @@ def sample(
             state as it was. It takes `(state, i, value)` for a new value of entry i; on
             `Permutations` and `Subsets`, `(state, i, j)` for a swap, where i is the member; and on
             `Counts`, `(state, i, j, amount)` for a transfer from i to j.
-        log_ratios: Takes a state and returns that change for every move at once, in the order of
-            `space.neighbours`. Test either with `skewjump.exact.check`.
+        log_ratios: Takes a state and returns the change in `log_density` for every move, in the
+            order of `space.neighbours`. Test it, or `log_ratio`, with `skewjump.exact.check`.
         vectorized: Whether `log_density` takes an array with a state in each row, and returns a
             number for each. A statistic may then take either.
         statistics: Functions of a state to report, by name, beside `log_density`.

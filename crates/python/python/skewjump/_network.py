@@ -29,8 +29,9 @@ class Network:
     ('rain=yes', 0.6667)
 
     Args:
-        variables: Each variable's number of states; or a mapping from its name to the names of its
-            states, or to their number. Wherever a number is no name, it counts from 0.
+        variables: A list of each variable's number of states, or a mapping from each variable's
+            name to its states' names or their number. Variables and states may also be referred to
+            by position, from 0, unless their names include numbers.
     """
 
     def __init__(self, variables: Iterable[int] | Mapping[Any, Iterable[Any] | int]) -> None:

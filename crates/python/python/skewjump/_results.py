@@ -24,11 +24,11 @@ class Estimate:
     """One quantity's mean, with the 95% interval `mean` ± 1.96 `mcse`."""
 
     name: str
-    """Of the statistic or the marginal."""
+    """The name of the statistic or marginal."""
     mean: float
-    """The estimate of its mean under the distribution."""
+    """The estimate of the quantity's mean under the distribution."""
     sd: float
-    """Its spread under the distribution, which no longer run shrinks."""
+    """The quantity's standard deviation under the distribution. A longer run does not shrink it."""
     mcse: float
     """The Monte Carlo standard error of `mean`."""
     ess: float | None
@@ -36,9 +36,9 @@ class Estimate:
     rhat: float | None
     """Near 1 if the chains agree, or None if the quantity did not vary."""
     variation: str
-    """Whether it varied in every chain, in some or in none."""
+    """Whether the quantity varied in every chain, in some or in none."""
     details: dict[str, Any] = field(repr=False)
-    """What the target adds, such as a column's `coefficient`."""
+    """Further results for this quantity, such as a column's `coefficient`."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,9 +46,9 @@ class Best:
     """The likeliest state seen."""
 
     objective: float
-    """In the input's own convention, or else the log density."""
+    """The state's objective as the input defines it, such as a cut, or else its log density."""
     state: Ints
-    """Written as in `Run.states`."""
+    """The state, written as in `Run.states`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,9 +56,9 @@ class LogZ:
     """The log of the normalising constant."""
 
     mean: float
-    """The estimate."""
+    """The estimate of log Z."""
     mcse: float
-    """Its standard error, which is 0 if it is exact."""
+    """The standard error of `mean`. In an exact answer it bounds the rounding error."""
 
 
 class Prediction(TypedDict):
@@ -123,22 +123,22 @@ class DrawsSummary(_Estimates):
 
 
 class Run(_Estimates):
-    """A finished run. Its estimates use the whole path, and are more precise than its draws'."""
+    """A finished run. Its estimates use the whole path, so they beat averages of `draws`."""
 
     verdict: str
     """The verdict in plain words, with what to try."""
     interrupted: bool
-    """Whether Ctrl-C ended the run."""
+    """Whether a signal, such as Ctrl-C, ended the run."""
     best: Best
     """The likeliest state seen."""
     log_z: LogZ | None
-    """If the run was tempered, or the answer is exact."""
+    """The log of the normalising constant, or None unless the run was tempered or exact."""
     draws: dict[str, Floats]
     """Each statistic's draws, equally weighted, in an array of shape (chain, draw)."""
     variables: list[str]
     """The names along the last axis of `states`."""
     state_stride: int
-    """Large states are kept for only every k-th draw, starting with the k-th. This is k."""
+    """The k for which `states` keeps every k-th draw, from the k-th. It is 1 for small states."""
 
     def __init__(self, native: _native.Run) -> None:
         super().__init__(native.json(), native.text())
@@ -225,9 +225,9 @@ class ExchangeableDraws:
     summary: dict[str, Any]
     """Everything, as the command line's `--json` prints it."""
     observed: Ints
-    """The column of each row."""
+    """The observed permutation, as the column of each row."""
     draws: Ints
-    """One permutation in each row."""
+    """The drawn permutations, one in each row."""
 
     def __init__(self, summary: str) -> None:
         self.summary = json.loads(summary)
@@ -238,7 +238,7 @@ class ExchangeableDraws:
         return f"{len(self.draws)} permutations, exchangeable with {self.observed}"
 
     def p_value(self, statistic: Callable[[Ints], float]) -> float:
-        """The share of the draws and the observed one whose statistic is at least the observed."""
+        """The share of permutations, drawn or observed, whose statistic reaches the observed."""
         values = np.array([statistic(order) for order in [self.observed, *self.draws]], np.float64)
         if np.isnan(values).any():
             raise ValueError("the statistic is NaN for a permutation")

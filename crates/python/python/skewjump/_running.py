@@ -26,13 +26,13 @@ class Options(TypedDict, total=False):
     sampler: str | None
     """zanella, tabu, zigzag, coordinate or sweep, run alone. By default warm-up makes a plan."""
     balance: str | None
-    """barker, sqrt or metropolis. The default is the model's."""
+    """The balancing function: barker, sqrt or metropolis. The default is the model's."""
     chains: int | None
-    """The default is 4."""
+    """The number of chains. The default is 4."""
     seed: int | None
-    """The default is 1."""
+    """The seed of the random numbers. The default is 1."""
     threads: int | None
-    """The default is one for each core. It never changes a result."""
+    """The number of threads, which never changes a result. The default is one for each core."""
     ess: float | None
     """The effective sample size that every statistic must reach. The default is 1,000."""
     seconds: float | None
@@ -43,7 +43,7 @@ class Options(TypedDict, total=False):
     start: ArrayLike | None
     """One start for all chains, written as in `Run.states`."""
     starts: Iterable[ArrayLike] | None
-    """Several, which the chains take in turn."""
+    """Several starts, which the chains take in turn."""
     temper: bool | None
     """Whether to temper, which crosses barriers and estimates log Z. By default, if trapped."""
     exact: bool | None
@@ -55,7 +55,7 @@ class Options(TypedDict, total=False):
     overwrite: bool | None
     """Replace earlier results in `out`."""
     executor: Executor | None
-    """Run the chains as its tasks. It never changes a result."""
+    """An executor that runs the chains as tasks. It never changes a result."""
     progress: bool | None
     """Show progress on standard error. By default a terminal or notebook shows it."""
 

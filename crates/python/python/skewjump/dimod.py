@@ -49,7 +49,7 @@ class BoltzmannSampler(dimod.Sampler):  # type: ignore[misc]
 
     @property
     def properties(self) -> dict[str, Any]:
-        """There are none."""
+        """An empty dictionary, since the sampler has no properties."""
         return {}
 
     def sample(

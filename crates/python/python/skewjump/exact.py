@@ -16,22 +16,22 @@ __all__ = ["Law", "Report", "check", "law"]
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """What `check` found. It is true if it passed."""
+    """The result of `check`. A report counts as true if the check passed."""
 
     passed: bool
     """Whether every state is reached and every error is below 1e-10."""
     states: int
     """The number of allowed states."""
     unreached_states: int
-    """Allowed states that no allowed moves lead to."""
+    """The number of allowed states that no allowed moves lead to."""
     residual: float
     """The imbalance of the flows into and out of states, as a share of all flow."""
     total_variation: float
-    """Between the target and the process's long-run distribution."""
+    """The total variation distance between the target and the sampler's long-run distribution."""
     cache_error: float
     """The largest difference between a given log ratio and the difference of `log_density`."""
     worst_cache: str | None
-    """Where that was."""
+    """The cached value and the state at which `cache_error` was found."""
 
     def __bool__(self) -> bool:
         return self.passed
@@ -39,12 +39,12 @@ class Report:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Law:
-    """A distribution, by enumeration."""
+    """An exact distribution, as a list of its states with their probabilities."""
 
     states: Ints
     """The allowed states, one in each row."""
     probabilities: Floats
-    """Of each of those."""
+    """The probability of each row of `states`."""
     log_z: float
     """The log of the sum of the density."""
 
@@ -72,7 +72,7 @@ def check(
 def law(
     space: Space, log_density: OfState, *, vectorized: bool = False, near: ArrayLike | None = None
 ) -> Law:
-    """Enumerates the allowed states, of which there may be 2,000,000."""
+    """Lists the allowed states, at most 2,000,000, with their exact probabilities."""
     with catching():
         states, probabilities, log_z = model(space, log_density, near, vectorized).law()
     require_digits(log_density, states[np.argmax(probabilities)], vectorized)
