@@ -34,7 +34,7 @@ fn the_columns_lead_and_the_two_kinds_of_error_have_their_names() {
         ["Columns", "MC error", "posterior sd", "95% credible interval", "likeliest models", "R²"];
     let phrases = [
         &phrases[..],
-        &["Median-probability model: dose", "95% predictive interval", "chains, seed"],
+        &["Median-probability model: dose", "95% predictive interval", "Summed exactly"],
     ];
     let places: Vec<usize> =
         phrases.concat().iter().map(|phrase| text.find(phrase).expect(phrase)).collect();

@@ -21,6 +21,7 @@ mod meaning;
 mod network;
 mod numerics;
 mod out;
+mod printed;
 mod select;
 mod stored;
 mod table_meaning;

@@ -80,6 +80,9 @@ fn an_unfinished_checkpoint_runs_on_to_the_right_answer() {
     assert_eq!([&stopped["converged"], &resumed["converged"]], [false, true]);
     assert_eq!(resumed["seconds"]["warmup"], stopped["seconds"]["warmup"]);
     assert_near(&resumed["statistics"]["energy"], exact_energy());
+    // The stored plan has no updates, since that release flipped all spins outside its plan.
+    assert_eq!(resumed["update_counts"][0]["name"], "mirror");
+    assert!(resumed["update_counts"][0]["moves"].as_u64() > Some(0));
 }
 
 /// Each stored run is in a folder with its input and its `command.txt`.

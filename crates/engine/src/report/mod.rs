@@ -57,6 +57,15 @@ fn notes(page: &mut Page, warnings: &[String]) {
 fn method(page: &mut Page, summary: &Summary) {
     page.heading("How it was sampled");
     page.paragraph(summary.method());
+    if !summary.plan.exact {
+        let [events, warmup] = [summary.events, summary.warmup_events].map(grouped);
+        let copies =
+            (summary.copies > 1).then(|| format!(", with {} copies in each chain", summary.copies));
+        page.paragraph(format!(
+            "{events} events followed {warmup} of warm-up{}.",
+            copies.unwrap_or_default()
+        ));
+    }
     let percent = |share: f64| format!("{}%", rounded(100.0 * share, 2));
     let mut updates = Table::new("", &["update", "attempts", "taken", "share of the work"]);
     updates.rows.extend(summary.update_counts.iter().map(|count| {

@@ -33,7 +33,7 @@ fn a_long_run_has_copies_and_draws_from_all_of_them() {
         assert_near(&run.summary.statistics[0], energy);
         // A spin's own spread, not that of a mean over copies.
         assert!(run.summary.marginals.iter().all(|marginal| (marginal.sd - 1.0).abs() < 0.01));
-        assert!(run.summary.to_string().contains("32 copies in each chain"));
+        assert!(run.report_html(&target).contains("32 copies in each chain"));
         assert_eq!(timeless(sample(&target, &options.clone().threads(2)).unwrap()), run);
         assert_eq!(stopped_after_every_segment(&target, options), run);
     }

@@ -127,14 +127,16 @@ fn the_units_of_the_couplings_change_nothing() {
 #[test]
 fn two_deep_modes_get_their_weights() {
     let (spins, beta, field) = (60, 3.0, 0.002);
-    // `IsingTarget` would cross by flipping every spin.
-    let total = |state: &Vec<bool>| state.iter().map(|&up| 2.0 * f64::from(up) - 1.0).sum();
-    let model = Ising::curie_weiss(spins, beta, field).unwrap();
+    // As an `Ising` model, this magnet would cross by flipping every spin.
+    let total = |state: &Vec<bool>| state.iter().map(|&up| 2.0 * f64::from(up) - 1.0).sum::<f64>();
+    let log_weight =
+        move |m: f64| beta * ((m * m - spins as f64) / (2.0 * spins as f64) + field * m);
+    let model = crate::closure(Bits::new(spins), move |state| log_weight(total(state)));
     let target = Custom::new(model).statistic("magnetization", total);
     let (mut log_ways, mut z, mut sum) = (0.0, 0.0, 0.0);
     for up in 0..=spins {
-        let (m, n) = (2.0 * up as f64 - spins as f64, spins as f64);
-        let weight = f64::exp(log_ways + beta * ((m * m - n) / (2.0 * n) + field * m));
+        let m = 2.0 * up as f64 - spins as f64;
+        let weight = f64::exp(log_ways + log_weight(m));
         (z, sum) = (z + weight, sum + weight * m);
         log_ways += ((spins - up) as f64 / (up + 1) as f64).ln();
     }
