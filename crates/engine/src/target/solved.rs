@@ -83,9 +83,15 @@ impl<'a, S> Solved<'a, S> {
         }
     }
 
-    /// Sets the mean of each of the profile's statistics. One that is given as `None` is averaged over the draws.
-    pub fn statistics(self, statistics: Vec<impl Into<Option<f64>>>) -> Self {
-        Self { statistics: statistics.into_iter().map(Into::into).collect(), ..self }
+    /// Sets the means of the profile's statistics.
+    pub fn statistics(self, statistics: Vec<f64>) -> Self {
+        Self { statistics: statistics.into_iter().map(Some).collect(), ..self }
+    }
+
+    /// Adds the profile's next statistic as one whose exact mean is not known. It is averaged over the draws.
+    pub fn averaged_statistic(mut self) -> Self {
+        self.statistics.push(None);
+        self
     }
 
     /// Sets the mean of each marginal. They must be probabilities, unless the profile has other

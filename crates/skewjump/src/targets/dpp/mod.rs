@@ -257,7 +257,7 @@ impl Target for DppTarget {
             Solved::new(*log_z, draw(&mut stream(0, 0)), draw).is_best_known(false).error(error);
         let solved = solved.marginals(inclusion.clone()).marginal_names(self.names.iter().cloned());
         let cost = self.model.updates()[0].cost();
-        Ok(Some(solved.statistics(vec![Some(size), None]).draw_cost(cost)))
+        Ok(Some(solved.statistics(vec![size]).averaged_statistic().draw_cost(cost)))
     }
 
     fn states(&self) -> Option<States<'_, Vec<bool>>> {
