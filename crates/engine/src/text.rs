@@ -80,12 +80,14 @@ impl fmt::Display for Table {
             .map(|row| row.iter().map(|cell| printable(cell).replace('\n', " ")).collect())
             .collect();
         let width = |column: usize| {
-            rows.iter().filter_map(|row| Some(row.get(column)?.width())).max().unwrap_or(0)
+            let widths = rows.iter().filter_map(|row| Some(row.get(column)?.width()));
+            // One very long name overflows its own row, and does not pad all the others.
+            widths.filter(|&width| width <= LINE_WIDTH / 2).max().unwrap_or(0)
         };
         let widths: Vec<usize> = (0..self.header.len()).map(width).collect();
         for row in &rows {
             for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
-                let padding = " ".repeat(width - cell.width());
+                let padding = " ".repeat(width.saturating_sub(cell.width()));
                 if self.ends_in_prose && column + 1 == widths.len() {
                     let indent = widths[..column].iter().map(|width| width + 2).sum();
                     write!(f, "  {}", wrapped(cell, indent))

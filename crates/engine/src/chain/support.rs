@@ -56,8 +56,8 @@ pub(super) fn open_moves<S: Space>(
     moves
 }
 
-/// For each of `count` statistics, the likeliest move or update from `state` that changes it, or else a distant state
-/// that does. `distant` makes such a state from its number.
+/// For each of `count` statistics, how much it changes under the likeliest move or update from `state` that changes
+/// it, or else at a distant state. `distant` makes such a state from its number. A size of 0 means that none was found.
 pub(super) fn steps<T: Target>(
     target: &T,
     state: TargetState<T>,

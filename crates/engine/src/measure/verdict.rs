@@ -109,9 +109,14 @@ pub(crate) fn rounding_complaint(magnitude: f64) -> String {
 /// The verdict on a run with no complaint, given its statistics as they are reported.
 pub(crate) fn converged(statistics: &[Estimate], asked_ess: f64) -> String {
     match statistics.iter().find(|estimate| estimate.effective_size() < asked_ess) {
-        None => "Converged: the chains agree, and every statistic has the asked effective sample \
-                 size."
-            .to_owned(),
+        None => {
+            let names = Vec::from_iter(statistics.iter().take(3).map(|estimate| &*estimate.name));
+            let more = if statistics.len() > names.len() { ", ..." } else { "" };
+            format!(
+                "Converged: the chains agree, and every statistic ({}{more}) has the asked ESS.",
+                names.join(", ")
+            )
+        }
         Some(short) => format!(
             "Converged: the chains agree.\nThe effective sample size of `{}` reads below the asked one, \
              since its error bar allows for rare states or rounding.",

@@ -371,7 +371,7 @@ impl Menu {
         let persists = matches!(plan.sampler, Some(Sampler::ZigZag | Sampler::Coordinate));
         (self.involutive && persists).then(|| {
             format!(
-                "{} is exact here but gains nothing, since every move undoes itself: try tabu or sweep",
+                "{} is valid here but gains nothing, since every move undoes itself: try tabu or sweep",
                 plan.sampler_name()
             )
         })

@@ -10,7 +10,7 @@
 //! 7. `escalation.rs` restarts warm-up with jumps or tempering, if the review has a doubt or the chains stall.
 //!
 //! To add a check that can withhold "Converged", write a function that returns an `Option<Doubt>`, and list it in
-//! `doubts` in `review.rs`. To add one that only widens error bars, write a function that returns `Floor`s, and list
+//! the array `doubts` in `review.rs`. To add one that only widens error bars, write a function that returns `Floor`s, and list
 //! it in `floors` in `mode_search/unseen.rs`. `docs/methods/verdict.md` gives the method as a whole.
 
 pub(super) mod escalation;

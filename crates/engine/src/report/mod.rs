@@ -101,6 +101,9 @@ fn mixing(page: &mut Page, run: &Run) {
     let mut caption = "Chains that mix well overlap, and their autocorrelation falls to 0. Lags \
                        count stored draws, which are spaced more widely in a longer run."
         .to_owned();
+    if run.summary.plan.exact {
+        caption = "The draws are independent, so any autocorrelation is noise.".to_owned();
+    }
     if run.draws.chains() > panels::MOST_TRACES {
         caption += &format!(" Traces are of the first {} chains.", panels::MOST_TRACES);
     }
@@ -118,7 +121,10 @@ fn marginals(page: &mut Page, summary: &Summary) {
     }
     page.heading("Marginals");
     let (mut shown, count): (Vec<_>, _) = (all.iter().collect(), grouped(all.len() as u64));
-    let mut caption = "Means with 95% intervals for their Monte Carlo error.".to_owned();
+    let mut caption = match summary.plan.exact {
+        true => "Exact means.".to_owned(),
+        false => "Means with 95% intervals for their Monte Carlo error.".to_owned(),
+    };
     if all.len() > MOST_MARGINALS_PLOTTED {
         shown.sort_by(|a, b| b.mean.total_cmp(&a.mean));
         let rank = |place: usize| match place.checked_sub(LARGEST_PLOTTED) {

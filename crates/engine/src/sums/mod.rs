@@ -130,13 +130,12 @@ fn verdict<S>(solved: &Solved<'_, S>, profile: &Profile) -> String {
     let unknown =
         profile.statistics.iter().zip(&solved.statistics).filter(|(_, mean)| mean.is_none());
     let unknown: Vec<&str> = unknown.map(|(name, _)| &**name).collect();
-    let best = if solved.is_best_known { ", the best state is a likeliest one," } else { "," };
     let but = match unknown[..] {
         [] => String::new(),
-        _ => format!(" Only {} is a mean over those.", unknown.join(" and ")),
+        _ => format!(" Only {} is a mean over the draws.", unknown.join(" and ")),
     };
     format!(
-        "Converged, and exact: the means and log Z are sums over all states{best} and the draws are \
+        "Converged, and exact: the means and log Z are sums over all states, and the draws are \
          independent.{but}"
     )
 }

@@ -1,7 +1,7 @@
 //! Bayesian variable selection in linear and logistic regression.
 //!
 //! Both regressions share one set of rules for the allowed subsets and their prior (the private `Structure`), and one
-//! set of moves: each update of [`Logistic`] uses a linear [`Selection`] with known noise, and walks in that.
+//! set of moves: [`Logistic`] proposes subsets by a walk in a linear [`Selection`] that approximates its likelihood.
 
 mod builder;
 mod conditioning;

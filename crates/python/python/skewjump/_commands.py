@@ -245,7 +245,8 @@ def match(
     """Samples matchings of rows to columns, in proportion to the product of their weights.
 
     Args:
-        weights: A matrix in which 0 forbids a pair. All of its shorter side is matched.
+        weights: A matrix in which 0 forbids a pair. Every row is matched, or every column if
+            those are fewer, unless `unmatched` is given.
         log_weights: The weights are logs, and -inf forbids a pair.
         list: `weights` lists the allowed pairs: as a file or data frame of left, right and weight,
             as such rows, as a mapping from pairs to weights, or as a sparse matrix's entries.

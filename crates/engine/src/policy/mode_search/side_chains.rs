@@ -164,7 +164,7 @@ pub(crate) struct SideChain<'a> {
     maker: &'a SideChains<'a>,
     walker: Walker,
     round: Window,
-    /// The longest that this chain's intervals may be, as a share of the run's.
+    /// The most process time between this chain's measurements, as a share of that in the main run.
     longest: f64,
 }
 

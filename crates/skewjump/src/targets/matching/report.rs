@@ -134,7 +134,10 @@ impl Report {
                 "The likeliest links of the first {MOST_PRINTED_ROWS} rows; the JSON has all"
             ),
         };
-        (!pairs.is_empty()).then(|| Table::of_estimates(&title, links.take(MOST_PRINTED_ROWS)))
+        let mut table = Table::of_estimates(&title, links.take(MOST_PRINTED_ROWS));
+        table.header.splice(..2, ["row:column", "probability"].map(String::from));
+        table.note = "Each row is judged alone, so two may show the same column.".to_owned();
+        (!pairs.is_empty()).then_some(table)
     }
 
     pub fn picture(&self, summary: &Summary) -> Picture {
