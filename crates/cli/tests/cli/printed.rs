@@ -44,7 +44,7 @@ fn a_report_names_its_input_and_folds_its_notes_below_the_results() {
     std::fs::rename(folder.path("projects.coo"), folder.path("private/a&b.coo")).unwrap();
     folder.text("ising private/a&b.coo --beta 0.01 --sampler zigzag --out results");
     let page = folder.read("results/report.html");
-    assert!(page.contains("<h1>skewjump report on a&amp;b.coo</h1>") && !page.contains("private"));
+    assert!(page.contains("<h1>skewjump report on a&#38;b.coo</h1>") && !page.contains("private"));
     let places = ["magnetization", "<details>", "gains nothing", "</details>"];
     assert!(places.map(|text| page.find(text).expect(text)).is_sorted());
 }
