@@ -1,4 +1,4 @@
-//! Installs other samplers and hands over to the driver in `xtask/compare`.
+//! Installs other samplers and hands over to the drivers in `xtask/compare`.
 
 use std::env::consts::EXE_SUFFIX;
 use std::path::PathBuf;
@@ -43,9 +43,8 @@ pub struct Arguments {
     /// The works to run [default: all]
     #[arg(value_name = "WORK", value_parser = PossibleValuesParser::new(WORKS.map(|(name, _)| name)))]
     works: Vec<String>,
-    /// The skewjump command to measure [default: a new release build]
-    #[arg(long, value_name = "PATH")]
-    binary: Option<PathBuf>,
+    #[command(flatten)]
+    programs: Programs,
     /// Seeds on our side; the peers' runs grow in proportion
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     repeats: u32,
@@ -55,19 +54,75 @@ pub struct Arguments {
     /// A folder of BIF files, to use instead of one that is made
     #[arg(long, value_name = "FOLDER")]
     networks: Option<PathBuf>,
+}
+
+/// Time default runs on easy problems of random shape beside plain samplers, and print the worst ratios first
+#[derive(Args)]
+pub struct Survey {
+    /// The kinds of problem, such as `potts` or `lattice` [default: all]
+    kinds: Vec<String>,
+    /// The seed of the problems and of the runs
+    #[arg(long, default_value_t = 1)]
+    seed: u32,
+    #[command(flatten)]
+    programs: Programs,
+}
+
+#[derive(Args)]
+struct Programs {
+    /// The skewjump command to measure [default: a new release build]
+    #[arg(long, value_name = "PATH")]
+    binary: Option<PathBuf>,
     /// The Python that creates the environments; the pinned versions suit 3.11
     #[arg(long, value_name = "PATH", default_value = "python3")]
     python: PathBuf,
 }
 
-impl Arguments {
-    pub fn run(self) -> Result<()> {
+impl Programs {
+    fn binary(&self) -> Result<PathBuf> {
         let binary = self.binary.clone().map_or_else(build_release, Ok)?;
         ensure!(binary.is_file(), "{} is not a file", binary.display());
-        let python = self.install("driver")?;
+        Ok(binary)
+    }
+
+    /// Brings a virtual environment up to its requirements, and returns its Python.
+    fn install(&self, environment: &str) -> Result<PathBuf> {
+        let home = folder().join(environment);
+        let python = home.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+        if !python.exists() {
+            eprintln!("Installing into {}", home.display());
+            finish(Command::new(&self.python).args(["-m", "venv"]).arg(&home))?;
+        }
+        for (suffix, flag) in [("", None), ("-no-deps", Some("--no-deps"))] {
+            let list = root().join(format!("xtask/compare/requirements/{environment}{suffix}.txt"));
+            if list.exists() {
+                let mut pip = Command::new(&python);
+                finish(pip.args(["-m", "pip", "install", "--quiet", "-r"]).arg(list).args(flag))?;
+            }
+        }
+        Ok(python)
+    }
+}
+
+impl Survey {
+    pub fn run(self) -> Result<()> {
+        let binary = std::path::absolute(self.programs.binary()?)?;
+        let mut driver = Command::new(self.programs.install("survey")?);
+        driver.arg(root().join("xtask/compare/survey.py")).args(&self.kinds);
+        driver.arg("--binary").arg(binary).args(["--seed", &self.seed.to_string()]);
+        finish(&mut driver).context("the survey failed")
+    }
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let (binary, python) = (self.programs.binary()?, self.programs.install("driver")?);
         for environment in self.environments() {
-            let installed =
-                if environment == R { install_r() } else { self.install(environment).map(drop) };
+            let installed = if environment == R {
+                install_r()
+            } else {
+                self.programs.install(environment).map(drop)
+            };
             if let Err(error) = installed {
                 eprintln!("warning: peers in `{environment}` may be missing: {error:#}");
             }
@@ -88,24 +143,6 @@ impl Arguments {
             |name: &str| self.works.is_empty() || self.works.iter().any(|work| work == name);
         let chosen = WORKS.into_iter().filter(|(name, _)| wanted(name));
         chosen.flat_map(|(_, environments)| environments.iter().copied()).collect()
-    }
-
-    /// Brings a virtual environment up to its requirements, and returns its Python.
-    fn install(&self, environment: &str) -> Result<PathBuf> {
-        let home = folder().join(environment);
-        let python = home.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
-        if !python.exists() {
-            eprintln!("Installing into {}", home.display());
-            finish(Command::new(&self.python).args(["-m", "venv"]).arg(&home))?;
-        }
-        for (suffix, flag) in [("", None), ("-no-deps", Some("--no-deps"))] {
-            let list = root().join(format!("xtask/compare/requirements/{environment}{suffix}.txt"));
-            if list.exists() {
-                let mut pip = Command::new(&python);
-                finish(pip.args(["-m", "pip", "install", "--quiet", "-r"]).arg(list).args(flag))?;
-            }
-        }
-        Ok(python)
     }
 }
 

@@ -18,6 +18,7 @@ enum Task {
     Intervals(intervals::Arguments),
     Paths(paths::Arguments),
     Reproduce(reproduce::Arguments),
+    Survey(compare::Survey),
     Trial(trial::Arguments),
 }
 
@@ -27,6 +28,7 @@ fn main() -> std::process::ExitCode {
         Task::Intervals(arguments) => arguments.run(),
         Task::Paths(arguments) => arguments.run(),
         Task::Reproduce(arguments) => arguments.run(),
+        Task::Survey(arguments) => arguments.run(),
         Task::Trial(arguments) => arguments.run(),
     };
     let failure = outcome.inspect_err(|error| eprintln!("error: {error:#}")).is_err();
