@@ -31,7 +31,6 @@ const ATTEMPT_COST: f64 = 20.0;
 pub(crate) enum Push {
     /// Steers λ so that the surprise goes this share of the way from its mean to its maximum. At 1 it goes as far as it
     /// can, which on the integers is the edge of the allowed states. At −1 each variable goes to its likeliest value.
-    /// the likeliest value of every variable.
     Away(f64),
     /// Begins at this power and this λ, which go back to 1 and to 0. Where the two are equal, the
     /// marginals cancel and only the ties between the variables are cooled.
