@@ -1,10 +1,14 @@
-//! Rows of 32 bytes. The compiler will not keep arrays of bytes in vector registers through a loop
-//! with branches, so these operations name their instructions.
+//! Rows of 32 bytes, or of eight numbers. The compiler will not keep arrays of bytes in vector registers through a
+//! loop with branches, nor find the instructions that shuffle a row, so these operations name their instructions.
 
 use pulp::cast;
 
+use crate::vector::each;
+
 /// The number of bytes in a row.
 pub const BYTES: usize = 32;
+
+const PLACES: [usize; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
 
 /// One row. As a mask, each byte is −1 or 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -64,6 +68,48 @@ macro_rules! operations {
                 })
             }
 
+            /// A mask of the lanes where the first number is less than the second.
+            #[inline(always)]
+            fn less(self, first: [f32; 8], second: [f32; 8]) -> [u32; 8] {
+                each(PLACES, |lane| u32::from(first[lane] < second[lane]).wrapping_neg())
+            }
+
+            /// A mask of the lanes that hold this number.
+            #[inline(always)]
+            fn holding(self, numbers: [u32; 8], number: u32) -> [u32; 8] {
+                each(numbers, |held| u32::from(held == number).wrapping_neg())
+            }
+
+            /// Takes each number from `chosen` where the mask is set, and from `other` elsewhere.
+            #[inline(always)]
+            fn pick(self, mask: [u32; 8], chosen: [f32; 8], other: [f32; 8]) -> [f32; 8] {
+                each(PLACES, |lane| if mask[lane] != 0 { chosen[lane] } else { other[lane] })
+            }
+
+            /// Adds one to each count where the mask is set.
+            #[inline(always)]
+            fn count(self, counts: [u32; 8], mask: [u32; 8]) -> [u32; 8] {
+                each(PLACES, |lane| counts[lane].wrapping_sub(mask[lane]))
+            }
+
+            /// Adds number by number.
+            #[inline(always)]
+            fn plus(self, first: [f32; 8], second: [f32; 8]) -> [f32; 8] {
+                each(PLACES, |lane| first[lane] + second[lane])
+            }
+
+            /// The table's entry at each place, modulo 8.
+            #[inline(always)]
+            fn look_up(self, table: [f32; 8], places: [u32; 8]) -> [f32; 8] {
+                each(places, |place| table[place as usize % 8])
+            }
+
+            /// The transpose of a square.
+            #[inline(always)]
+            fn transposed(self, square: [[f32; 8]; 8]) -> [[f32; 8]; 8] {
+                each(PLACES, |column| each(square, |row| row[column]))
+            }
+
             /// Shifts each 64-bit word left.
             #[inline(always)]
             fn shift_left<const BITS: i32>(self, words: Bytes) -> Bytes {
@@ -101,6 +147,57 @@ macro_rules! operations {
             #[inline(always)]
             fn bits(self, mask: Bytes) -> u32 {
                 self.avx2._mm256_movemask_epi8(cast(mask.0)) as u32
+            }
+
+            #[inline(always)]
+            fn less(self, first: [f32; 8], second: [f32; 8]) -> [u32; 8] {
+                cast(self.avx._mm256_cmp_ps::<{ std::arch::x86_64::_CMP_LT_OQ }>(cast(first), cast(second)))
+            }
+
+            #[inline(always)]
+            fn holding(self, numbers: [u32; 8], number: u32) -> [u32; 8] {
+                cast(self.avx2._mm256_cmpeq_epi32(cast(numbers), cast([number; 8])))
+            }
+
+            #[inline(always)]
+            fn pick(self, mask: [u32; 8], chosen: [f32; 8], other: [f32; 8]) -> [f32; 8] {
+                cast(self.avx._mm256_blendv_ps(cast(other), cast(chosen), cast(mask)))
+            }
+
+            #[inline(always)]
+            fn count(self, counts: [u32; 8], mask: [u32; 8]) -> [u32; 8] {
+                cast(self.avx2._mm256_sub_epi32(cast(counts), cast(mask)))
+            }
+
+            #[inline(always)]
+            fn plus(self, first: [f32; 8], second: [f32; 8]) -> [f32; 8] {
+                cast(self.avx._mm256_add_ps(cast(first), cast(second)))
+            }
+
+            #[inline(always)]
+            fn look_up(self, table: [f32; 8], places: [u32; 8]) -> [f32; 8] {
+                cast(self.avx2._mm256_permutevar8x32_ps(cast(table), cast(places)))
+            }
+
+            /// Transposes each quarter within the halves of the registers, and then exchanges two of the quarters.
+            #[inline(always)]
+            fn transposed(self, square: [[f32; 8]; 8]) -> [[f32; 8]; 8] {
+                let (avx, mut halves): (_, [[_; 4]; 2]) = (self.avx, cast(square));
+                for half in [0, 0, 1, 1] {
+                    let [a, b, c, d] = halves[half];
+                    halves[half] = [
+                        avx._mm256_unpacklo_ps(a, c),
+                        avx._mm256_unpackhi_ps(a, c),
+                        avx._mm256_unpacklo_ps(b, d),
+                        avx._mm256_unpackhi_ps(b, d),
+                    ];
+                }
+                let [upper, lower] = halves;
+                for row in 0..4 {
+                    halves[0][row] = avx._mm256_permute2f128_ps::<0x20>(upper[row], lower[row]);
+                    halves[1][row] = avx._mm256_permute2f128_ps::<0x31>(upper[row], lower[row]);
+                }
+                cast(halves)
             }
 
             #[inline(always)]

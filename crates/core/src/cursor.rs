@@ -92,7 +92,7 @@ pub trait Cursor: Clone {
         None
     }
 
-    /// On categories or a few residues: redraws each variable in turn given the others, and returns the number that
+    /// On categories or residues: redraws each variable in turn given the others, and returns the number that
     /// changed. By default the sweep does that through single ratios.
     #[doc(hidden)]
     fn heat_bath(&mut self, _power: f64, _choices: &mut impl Choices) -> Option<u64> {

@@ -17,6 +17,12 @@ pub fn exp(x: f64) -> f64 {
     Real::exp::<false>(x)
 }
 
+/// eˣ in single precision, for x up to 80, with a relative error near 2·10⁻⁷ (1 + |x|). It is zero below −80.
+#[inline(always)]
+pub fn single_exp(x: f32) -> f32 {
+    Real::exp::<false>(x)
+}
+
 /// The natural logarithm, to about 10⁻¹⁵. It is −∞ for anything below the least normal number,
 /// negative numbers included.
 #[inline(always)]

@@ -11,6 +11,7 @@ mod factors;
 pub mod fixed_size;
 mod forest;
 pub mod gauge;
+mod heat_bath;
 pub mod ising;
 pub mod lattice;
 #[cfg(any(feature = "linalg", feature = "lapack"))]
@@ -34,6 +35,7 @@ pub use facility::Facility;
 pub use factors::Solution;
 pub use fixed_size::FixedSize;
 pub use gauge::Gauge;
+pub use heat_bath::Replicas;
 pub use ising::Ising;
 pub use lattice::LatticeGaussian;
 pub use matching::{Matching, PartialMatching};

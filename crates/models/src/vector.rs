@@ -7,6 +7,16 @@ pub(crate) fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
     }
 }
 
+/// Adds to each sum the table's entry at its place. A place beyond the table counts as its last.
+#[inline(always)]
+pub(crate) fn add_entries<const N: usize>(sums: &mut [f64; N], table: &[f64], places: [u32; N]) {
+    // Clamping is quicker than a check, which would also keep the sums out of vectors.
+    let Some(last) = table.len().checked_sub(1) else { return };
+    for (sum, place) in sums.iter_mut().zip(std::hint::black_box(&places)) {
+        *sum += table[(*place as usize).min(last)];
+    }
+}
+
 #[cfg(any(feature = "linalg", feature = "lapack"))]
 #[inline(always)]
 pub(crate) fn rotate(first: &mut [f64], second: &mut [f64], cos: f64, sin: f64) {
@@ -28,7 +38,6 @@ pub(crate) fn magnitude<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
 }
 
 /// A dot product as sixteen running sums and the products left over. The compiler may not vectorise a single sum.
-#[cfg(any(feature = "linalg", feature = "lapack"))]
 #[inline(always)]
 pub(crate) fn dot_terms(first: &[f64], second: &[f64]) -> ([f64; 16], impl Iterator<Item = f64>) {
     let ((firsts, first_rest), (seconds, second_rest)) =
@@ -41,7 +50,6 @@ pub(crate) fn dot_terms(first: &[f64], second: &[f64]) -> ([f64; 16], impl Itera
 }
 
 /// A dot product for callers that are not compiled for vector instructions.
-#[cfg(any(feature = "linalg", feature = "lapack"))]
 pub(crate) fn dot(first: &[f64], second: &[f64]) -> f64 {
     let (sums, rest) = skewjump_core::vectorized(
         #[inline(always)]

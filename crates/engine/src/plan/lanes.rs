@@ -1,6 +1,5 @@
 //! Plans whose replicas share their sweeps, in the lanes of a vector.
 
-use skewjump_core::Balance;
 use skewjump_samplers::Sampler;
 
 use super::{AMPLE, Menu, Plan, PlannedUpdate};
@@ -24,8 +23,8 @@ impl Menu {
     /// The plan moved into lanes, if it can run there. An update that the lanes lack is dropped if it is hardly used,
     /// or if the plan is tempered, since many cheap rungs do more. Any other such update rules lanes out.
     pub fn in_lanes(&self, plan: &Plan) -> Option<Plan> {
-        let offer = self.lanes.as_ref().filter(|_| plan.jumps.is_empty()).filter(|_| {
-            plan.sampler == Some(Sampler::Sweep) && plan.balance == Balance::Metropolis.to_string()
+        let offer = self.lanes.as_ref().filter(|_| plan.jumps.is_empty()).filter(|offer| {
+            plan.sampler == Some(Sampler::Sweep) && plan.balance == offer.balance.to_string()
         })?;
         let recosted = |update: &PlannedUpdate| {
             Some(PlannedUpdate { cost: self.lane_update(&update.name)?.cost, ..update.clone() })

@@ -48,6 +48,9 @@ pub(crate) struct Plan {
     /// Whether a chain's rungs, and any copies of them, share their sweeps.
     #[serde(default)]
     pub in_lanes: bool,
+    /// For copies in lanes: the most sweeps in an interval, so that a short run soon has its readings.
+    #[serde(default)]
+    pub most_sweeps: Option<f64>,
     /// Whether the target is summed, and no chain runs.
     #[serde(default)]
     pub is_exact: bool,
@@ -334,7 +337,7 @@ impl Menu {
             let candidate = Plan { sampler: Some(*sampler), balance, ..plan.clone() };
             candidates.push(self.laid_out(&candidate));
         }
-        if plan.sweeps() && !keeps_balance && self.ratios_per_redraw.is_some() {
+        if plan.sweeps() && !keeps_balance && !plan.in_lanes {
             let other = if plan.is_heat_bath() { Balance::Metropolis } else { Balance::Barker };
             candidates.push(Plan { balance: other.to_string(), ..plan.clone() });
         }

@@ -10,8 +10,12 @@ use crate::state::RunState;
 
 /// An effective sample takes about this many attempts at a fallback update.
 const FALLBACKS_PER_SAMPLE: f64 = 6.0;
-/// A model with more variables gets no copies, whose states would outgrow the cache and then the memory.
-const MOST_COPIED_VARIABLES: usize = 1 << 17;
+/// The intervals, in all chains together, into which the predicted sampling with copies is cut at least.
+const COPIED_INTERVALS: f64 = 512.0;
+/// A statistic's effective samples in each copy between two readings of marginals that have an aim.
+const ESS_PER_READING: f64 = 4.0;
+/// The most variables in all copies of a chain together. More would outgrow the cache, and then the memory.
+const MOST_COPIED_VARIABLES: usize = 1 << 22;
 
 /// A faster plan for untempered chains, if there is one. Copies begin at their chain's state, so it must have settled:
 /// then they all share any trap that it is in, and trapped chains still disagree.
@@ -45,16 +49,24 @@ fn in_lanes(
     mixing: &Mixing,
 ) -> Option<(Plan, f64)> {
     let menu = &schedule.menu;
-    let copied = menu.in_lanes(plan).filter(|_| menu.generators <= MOST_COPIED_VARIABLES)?;
-    let copies = menu.copies(&copied, 1) as f64;
-    let [alone, together] = [plan, &copied].map(|plan| schedule.pace(plan, 1));
+    let copied = menu.in_lanes(plan)?;
+    let copies = menu.copies(&copied, 1);
+    let copies = (copies * menu.sweep_length <= MOST_COPIED_VARIABLES).then_some(copies as f64)?;
     // Copies cut a marginal's error as independent chains would, but R-hat holds them to closer agreement.
     let all = mixing.of_copies(copies);
     let rounds = (rule.rounds_to_converge(&all) / rule.sharpening(&all))
         .max(rule.rounds_to_converge(mixing) / copies)
         .max(ESS_PER_COPY / mixing.headline_ess);
-    let sampling =
-        rounds * mixing.work * copies * together.work_per_event() / alone.work_per_event();
+    let alone = schedule.pace(plan, 1);
+    let events = rounds * mixing.work / alone.work_per_event();
+    // Where the marginals' errors decide the run's length, every few effective samples are worth a reading.
+    let for_marginals =
+        rounds * mixing.headline_ess / ESS_PER_READING * f64::from(rule.sharpening(mixing) > 1.0);
+    let intervals = COPIED_INTERVALS.max(for_marginals);
+    let most_sweeps = Some((events / (menu.sweep_length as f64 * intervals)).max(1.0));
+    let copied = Plan { most_sweeps, ..copied };
+    let together = schedule.pace(&copied, 1);
+    let sampling = events * copies * together.work_per_event();
     let least = together.planned_work(together.least_sampling_intervals) * chains as f64;
     // Copies need a warm-up of their own, which adds about 30% and loads them into their lanes about six times.
     let loading = 6.0 * chains as f64 * together.planned_work(0);

@@ -18,10 +18,11 @@ impl Schedule {
         let (replicas, lanes) = (used as f64, used.next_multiple_of(offer.width) as f64);
         let length = self.menu.sweep_length as f64;
         let weight = plan.weight();
-        let measuring = LANE_READING * self.measuring_cost + BRIDGE_COST * (rungs - 1) as f64;
+        let measuring =
+            LANE_READING * self.measuring_cost + offer.reading + BRIDGE_COST * (rungs - 1) as f64;
         let wanted = measuring / self.measuring_share / (weight * lanes * length * offer.attempt);
         let (sweeps, scans, swapping) = match rungs {
-            1 => (wanted.ceil(), 1.0, 0.0),
+            1 => (wanted.min(plan.most_sweeps.unwrap_or(wanted)).ceil(), 1.0, 0.0),
             _ => (1.0, 2.0 * (0.5 * wanted).ceil(), LANE_SWAP_COST * replicas),
         };
         let (mut cadences, mut updating) = (Vec::new(), 0.0);
@@ -37,6 +38,7 @@ impl Schedule {
         let event_cost = offer.attempt * lanes / replicas;
         let (events_per_interval, overhead) =
             (scans * sweeps * length * replicas, measuring + scans * swapping);
+        let interval_work = overhead + events_per_interval * event_cost + updating;
         Pace {
             scans_per_interval: scans as u64,
             events_per_interval,
@@ -45,9 +47,13 @@ impl Schedule {
             sweep_length: Some(length),
             event_cost,
             overhead,
-            interval_work: overhead + events_per_interval * event_cost + updating,
+            interval_work,
             rebuild_cost: offer.loading * replicas,
-            least_sampling_intervals: if rungs == 1 { self.least_copied_intervals } else { 0 },
+            least_sampling_intervals: if rungs == 1 {
+                self.drawing_intervals(interval_work)
+            } else {
+                0
+            },
             ..Pace::default()
         }
     }

@@ -18,7 +18,7 @@ mod lanes;
 use crate::Profile;
 use crate::chain::segment::{Cadence, SegmentResult, Tally};
 use crate::measure::record::Resolution;
-use crate::options::{DEFAULT_DRAWS, Settings};
+use crate::options::{DEFAULT_DRAWS, DEFAULT_ESS, Settings};
 use crate::plan::{Menu, Plan, PlannedUpdate};
 
 /// The default budget of work for an ESS of up to 1,000: about a minute of one core.
@@ -63,7 +63,7 @@ const MOST_BRIDGE_BINS: usize = 512;
 const SWAP_COST: f64 = 150.0;
 /// The fewest events of a rung in a scan, so that its swap does not outweigh them.
 const LEAST_SCAN_EVENTS: f64 = 16.0;
-/// A run with copies goes on until it has a draw for every this many asked effective samples, or all it may keep.
+/// A run with copies or scans goes on until it has a draw for every this many asked effective samples, or all it may keep.
 const ESS_PER_DRAW: f64 = 2.0;
 /// The factor by which a tempered scan without a sampler has more events, since an idle event is little work.
 const IDLE_SCAN: f64 = 8.0;
@@ -128,12 +128,14 @@ pub(crate) struct Schedule {
     budget: f64,
     measuring_cost: f64,
     measuring_share: f64,
+    /// The asked ESS, as a multiple of the default.
+    pub length: f64,
     chains: f64,
     /// The size of a packed state, which also stands for the number of variables.
     state_bytes: f64,
     most_cells: usize,
-    /// The fewest intervals of sampling with copies, which reach an ESS so soon that they would leave few draws.
-    least_copied_intervals: u64,
+    /// The fewest intervals of sampling with copies or several scans, which can reach an ESS with few draws and readings.
+    least_drawing_intervals: u64,
     most_batches: usize,
     most_states: usize,
 }
@@ -183,11 +185,12 @@ impl Schedule {
             measuring_cost,
             measuring_share: (measuring_cost / COSTLY_READING)
                 .clamp(profile.hints.measuring_share, 1.0),
+            length: (settings.ess / DEFAULT_ESS).max(1.0),
             menu,
             chains: chains as f64,
             state_bytes: state_bytes as f64,
             most_cells,
-            least_copied_intervals: most_cells.min((settings.ess / ESS_PER_DRAW) as usize / chains)
+            least_drawing_intervals: most_cells.min((settings.ess / ESS_PER_DRAW) as usize / chains)
                 as u64,
             most_batches: share(BATCH_VALUES, chains, profile.watched())
                 .clamp(least_batches, MOST_BATCHES),
@@ -233,7 +236,8 @@ impl Schedule {
         };
         let leading =
             plan.updates.iter().filter(|update| plan.sampler.is_none() && update.effort >= 1.0);
-        let for_updates = leading.map(batch).fold(0.0, f64::max) / event_cost;
+        let batches = leading.map(|update| batch(update) / event_cost);
+        let for_updates = batches.clone().fold(0.0, f64::max);
         let rates = plan.sampler.map_or(0.0, |_| 20.0 * self.menu.generators as f64);
         // A fallback update works on the whole state, and must prepare for that again in each segment.
         let fallback =
@@ -242,7 +246,11 @@ impl Schedule {
         let bare = self.menu.costs.density.filter(|_| !plan.keeps_rates());
         let rebuild_cost = bare.unwrap_or(self.menu.costs.cursor) + rates + preparing;
         let (events_per_scan, scans, running, swapping) = if rungs == 1 {
-            (whole(wanted.max(for_updates)), 1.0, 1.0, 0.0)
+            // Statistics see what updates did only after each scan, so one is as short as the quickest batch allows.
+            let (interval, shortest) =
+                (wanted.max(for_updates), batches.fold(f64::INFINITY, f64::min));
+            let scans = (interval / shortest.max(LEAST_INTERVAL / event_cost)).floor().max(1.0);
+            (whole(interval / scans), scans, 1.0, 0.0)
         } else {
             let events = (0.5 * self.state_bytes).max(LEAST_SCAN_EVENTS);
             let idle = (IDLE_SCAN * events).max(2.0 * for_updates);
@@ -281,8 +289,20 @@ impl Schedule {
             overhead,
             interval_work,
             rebuild_cost: rebuild_cost * rungs as f64,
+            least_sampling_intervals: if rungs == 1 && scans > 1.0 {
+                self.drawing_intervals(interval_work)
+            } else {
+                0
+            },
             ..Pace::default()
         }
+    }
+
+    /// The fewest intervals of sampling, for a plan with copies or scans whose intervals take this work. It gets its
+    /// draws if a user would not notice the time, and in any case those of a default run.
+    fn drawing_intervals(&self, interval_work: f64) -> u64 {
+        let wanted = self.least_drawing_intervals as f64;
+        wanted.min((wanted / self.length).max(4.0 * MOMENT / (self.chains * interval_work))) as u64
     }
 
     /// The work of the shortest trial of a plan: a round with no intervals, one to tune and one to judge.

@@ -1,6 +1,6 @@
 //! What a target offers if it can sweep many replicas at once, in the lanes of a vector.
 
-use skewjump_core::Stream;
+use skewjump_core::{Balance, Stream};
 
 use crate::Error;
 
@@ -25,10 +25,14 @@ pub trait LaneTarget {
 pub struct LaneOffer {
     /// The number of lanes in a vector. Sweeping this many replicas costs as much as sweeping one.
     pub width: usize,
+    /// The balancing function of the banks' sweeps. Only a plan with this one can move into lanes.
+    pub balance: Balance,
     /// The work of one attempt of a sweep, for each replica.
     pub attempt: f64,
     /// The work of putting one replica into a bank and taking it out again.
     pub loading: f64,
+    /// The work of [`Bank::read`] on a full vector, beyond that of reading one state by itself.
+    pub reading: f64,
     /// The error in each headline statistic that comes from rounding the model.
     pub rounding: Vec<f64>,
     /// The updates that a bank can make. [`Bank::update`] takes an index into this list.
@@ -59,13 +63,15 @@ pub struct Pass {
 
 /// Replicas that are swept together, numbered from 0. Wherever `powers` is passed, replica k targets π^`powers[k]`.
 pub trait Bank {
-    /// Tries every generator on every replica by Metropolis' rule, as `sweep` does, and returns the
+    /// Sweeps every replica as the `sweep` sampler does with the offer's balancing function, and returns the
     /// number of moves. A replica whose power is zero becomes an independent uniform draw.
     fn sweep(&mut self, powers: &[f64]) -> u64;
 
     /// Tries update number `kind` of the [offer](LaneOffer::updates) on every replica, or on each of `pairs` if it
     /// needs them.
-    fn update(&mut self, kind: usize, powers: &[f64], pairs: &[[usize; 2]]) -> Pass;
+    fn update(&mut self, _kind: usize, _powers: &[f64], _pairs: &[[usize; 2]]) -> Pass {
+        Pass::default()
+    }
 
     /// Writes each replica's log density.
     fn log_densities(&self, out: &mut [f64]);

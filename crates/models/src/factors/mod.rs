@@ -9,12 +9,13 @@ mod solution;
 mod spread;
 mod sums;
 
-use skewjump_core::{Choices, Softened};
+use skewjump_core::{Choices, Softened, vectorized};
 
 pub(crate) use self::columns::level;
 pub(crate) use self::cover::{Budget, Cover};
 pub use self::solution::Solution;
 pub(crate) use self::sums::Workspace;
+use crate::vector::add_entries;
 
 /// The terms of a log density. A table's last variable changes fastest, and −∞ is a zero.
 #[derive(Clone, Debug, Default)]
@@ -179,13 +180,40 @@ impl Factors {
     /// The place among the logs of a factor's entry for this state.
     #[inline(always)]
     pub fn cell(&self, factor: usize, state: &[u32]) -> usize {
-        let next = |cell, &i: &u32| cell * self.sizes[i as usize] + state[i as usize];
-        let offset = match self.scope(factor) {
-            // Most factors are of pairs, and this spares them a loop.
-            [first, second] => next(state[*first as usize], second),
-            scope => scope.iter().fold(0, next),
+        self.cells::<1>(factor, state.as_chunks().0)[0] as usize
+    }
+
+    /// The [cell](Self::cell) in each of N states, given each variable's value in all of them.
+    #[inline(always)]
+    fn cells<const N: usize>(&self, factor: usize, states: &[[u32; N]]) -> [u32; N] {
+        let next = |mut cells: [u32; N], &variable: &u32| {
+            let size = self.sizes[variable as usize];
+            for (cell, value) in cells.iter_mut().zip(states[variable as usize]) {
+                *cell = cell.wrapping_mul(size).wrapping_add(value);
+            }
+            cells
         };
-        (self.table(factor).start + offset) as usize
+        let mut cells = match self.scope(factor) {
+            // Most factors are of pairs, and this spares them a loop.
+            [first, second] => next(states[*first as usize], second),
+            scope => scope.iter().fold([0; N], next),
+        };
+        cells.iter_mut().for_each(|cell| *cell = cell.wrapping_add(self.table(factor).start));
+        cells
+    }
+
+    /// The log density of each of N states, given each variable's value in all of them.
+    pub fn sums_at<const N: usize>(&self, states: &[[u32; N]]) -> [f64; N] {
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut sums = [0.0; N];
+                for factor in 0..self.count() {
+                    add_entries(&mut sums, &self.logs, self.cells(factor, states));
+                }
+                sums
+            },
+        )
     }
 
     /// The place among the logs of the entry in the link's table for this state, but with `variable` at 0.

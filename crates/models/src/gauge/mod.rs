@@ -2,16 +2,21 @@
 
 mod cursor;
 mod grid;
+mod heat_bath;
+mod loops;
 
-use std::collections::BTreeMap;
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 pub use cursor::GaugeCursor;
 use skewjump_core::groups::{Residues, Space};
 use skewjump_core::rand::Rng;
-use skewjump_core::{Error, Model};
+use skewjump_core::{Error, Model, vectorized};
 
 use self::grid::{Grid, add_modulo};
+use self::heat_bath::Staples;
+use crate::heat_bath::HeatBath;
+use crate::vector::add_entries;
 
 /// The largest order p of the group. The model keeps tables with an entry for each of its elements.
 const LARGEST_ORDER: u32 = 1 << 16;
@@ -38,11 +43,12 @@ pub struct Gauge {
     /// Each square's two forward edges, then its two backward ones.
     squares: Vec<[u32; 4]>,
     borders: Vec<Borders>,
-    /// The potential V of each flux.
+    /// The potential V of each flux, over four periods, and then a last 0 for a rectangle that is absent.
     potentials: Vec<f64>,
     /// The potential of each flux in whole quanta, so that a running total never drifts.
     quanta: Vec<i64>,
     quantum: f64,
+    heat_bath: OnceLock<HeatBath<Staples>>,
 }
 
 /// The squares that an edge lies on. Each code is twice the square's number, plus 1 if it walks the edge backwards.
@@ -76,9 +82,9 @@ impl Gauge {
             return Err(Error::invalid(message));
         }
         Error::require_non_negative("beta", beta)?;
-        Error::require_memory("a grid of this shape", 64.0 * grid.edges as f64)?;
+        Error::require_memory("a grid of this shape", 192.0 * grid.edges as f64)?;
         let (mut squares, mut borders) = (Vec::new(), vec![Borders::default(); grid.edges]);
-        grid.rectangles(&grid.links, &grid.links, |square| {
+        grid.for_each_square(|square| {
             for (edge, backwards) in square.into_iter().zip([0, 0, 1, 1]) {
                 let borders = &mut borders[edge as usize];
                 borders.codes[borders.count as usize] = 2 * squares.len() as u32 + backwards;
@@ -96,7 +102,8 @@ impl Gauge {
         let quantum = ((1_u64 << (60 - squares.len().ilog2())) as f64).recip();
         let quanta = potentials.iter().map(|value| (value / quantum).round() as i64).collect();
         let space = Residues::new(grid.edges, order)?;
-        Ok(Self { space, grid, beta, squares, borders, potentials, quanta, quantum })
+        let (potentials, heat_bath) = ([potentials.repeat(4), vec![0.0]].concat(), OnceLock::new());
+        Ok(Self { space, grid, beta, squares, borders, potentials, quanta, quantum, heat_bath })
     }
 
     /// The number of vertices along each side.
@@ -110,6 +117,7 @@ impl Gauge {
     }
 
     /// The order p of the group.
+    #[inline]
     pub fn order(&self) -> u32 {
         self.space.order()
     }
@@ -137,31 +145,38 @@ impl Gauge {
         sizes: &[(usize, usize)],
     ) -> Result<Vec<Option<f64>>, Error> {
         self.space.validate(&state.to_vec())?;
-        let mut lines = BTreeMap::new();
-        for length in sizes.iter().flat_map(|&(width, height)| [width, height]) {
-            lines.entry(length).or_insert_with(|| self.grid.lines(state, length, self.order()));
-        }
-        let mean = |&(width, height): &(usize, usize)| {
-            let (mut sum, mut count) = (0.0, 0_u32);
-            for (a, b) in &[(width, height), (height, width)][..1 + usize::from(width != height)] {
-                self.grid.rectangles(&lines[a], &lines[b], |sides| {
-                    sum += self.potentials[self.flux(sides) as usize];
-                    count += 1;
-                });
-            }
-            (count > 0).then(|| 1.0 - sum / f64::from(count))
-        };
-        Ok(sizes.iter().map(mean).collect())
+        let loops = self.loops_of::<1>(state.as_chunks().0, sizes);
+        Ok(loops.into_iter().map(|means| means.map(|[mean]| mean)).collect())
     }
 
-    #[inline]
-    fn flux(&self, [a, b, c, d]: [u32; 4]) -> u32 {
-        let add = |a, b| add_modulo(a, b, self.order());
-        add(add(a, b), self.order() - add(c, d))
+    /// The sum of the potentials over the plaquettes in each of N states, given each edge's value in all of them.
+    fn actions<const N: usize>(&self, states: &[[u32; N]]) -> [f64; N] {
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut sums = [0.0; N];
+                for square in &self.squares {
+                    add_entries(&mut sums, &self.potentials, self.flux(square, states));
+                }
+                sums
+            },
+        )
+    }
+
+    /// The flux through a square in each of N states.
+    #[inline(always)]
+    fn flux<const N: usize>(&self, square: &[u32; 4], states: &[[u32; N]]) -> [u32; N] {
+        let (order, side) = (self.order(), |place: usize| states[square[place] as usize]);
+        let (mut fluxes, b, c, d) = (side(0), side(1), side(2), side(3));
+        for (lane, flux) in fluxes.iter_mut().enumerate() {
+            let backward = order.wrapping_sub(add_modulo(c[lane], d[lane], order));
+            *flux = add_modulo(add_modulo(*flux, b[lane], order), backward, order);
+        }
+        fluxes
     }
 
     fn fluxes(&self, state: &[u32]) -> impl Iterator<Item = u32> {
-        self.squares.iter().map(|edges| self.flux(edges.map(|edge| state[edge as usize])))
+        self.squares.iter().map(|square| self.flux::<1>(square, state.as_chunks().0)[0])
     }
 }
 
@@ -178,7 +193,7 @@ impl Model for Gauge {
     }
 
     fn log_density(&self, state: &Vec<u32>) -> f64 {
-        -self.beta * self.fluxes(state).map(|flux| self.potentials[flux as usize]).sum::<f64>()
+        -self.beta * self.actions::<1>(state.as_chunks().0)[0]
     }
 
     fn cursor(&self, start: Vec<u32>) -> Result<GaugeCursor<'_>, Error> {

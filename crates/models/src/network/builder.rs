@@ -160,7 +160,7 @@ impl NetworkBuilder {
             has_zeros: false,
             block_cells,
             moves: Default::default(),
-            heat_bath: Default::default(),
+            sweeps: Default::default(),
             spins: Default::default(),
         };
         let search = Search::new(&model.factors, model.observed.iter().copied());

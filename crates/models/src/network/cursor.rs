@@ -1,12 +1,14 @@
 use skewjump_core::groups::Move;
-use skewjump_core::{Changed, Choices, Cursor, Lanes, Model, Softened, TableKind, Updated};
+use skewjump_core::{
+    Changed, Choices, Cursor, Lanes, Model, Softened, TableKind, Thresholds, Updated, Width,
+};
 
 use super::Network;
-use super::heat_bath::Room;
 use super::moves::Method;
 use super::potts::Clusters;
 use super::worm::Trail;
-use crate::factors::{Heat, Workspace, choose};
+use crate::factors::{Heat, Workspace, choose, exponentiate};
+use crate::heat_bath::{Room, Swept};
 use crate::ising::IsingCursor;
 
 /// The largest change that is added to the running log density. A larger one would leave it too few digits.
@@ -40,7 +42,16 @@ impl<'a> NetworkCursor<'a> {
         let Self { model, state, spins, room, logs, .. } = self;
         let Some((form, cursor)) = spins.as_ref().and_then(|bits| Some((model.spins()?, bits)))
         else {
-            return model.heat_bath().read(&model.factors, state, room, visit);
+            let (sweeps, tools) = (model.sweeps(), (room, Width::best()));
+            sweeps.in_lanes.read::<1>(state.as_chunks().0, tools, |variable, chances| {
+                logs.clear();
+                logs.extend(chances.iter().map(|&[chance]| f64::from(chance)));
+                visit(variable, logs);
+            });
+            return sweeps
+                .singly
+                .iter()
+                .for_each(|&variable| self.conditional(variable, &mut visit));
         };
         logs.resize(form.variables.len(), 0.0);
         cursor.conditional_ones(logs);
@@ -50,8 +61,31 @@ impl<'a> NetworkCursor<'a> {
     }
 
     /// Calls `visit` as [`conditionals`](Self::conditionals) does, but for one variable, which must be free.
-    pub fn conditional(&mut self, variable: u32, visit: impl FnMut(usize, &[f64])) {
-        self.room.weights.read(&self.model.factors, &[variable], &self.state, visit);
+    pub fn conditional(&mut self, variable: u32, mut visit: impl FnMut(usize, &[f64])) {
+        let (factors, variable) = (&self.model.factors, variable as usize);
+        self.logs.resize(factors.sizes[variable] as usize, 0.0);
+        factors.conditional(variable, &self.state, Heat::NONE, &mut self.logs);
+        exponentiate(&mut self.logs);
+        let total: f64 = self.logs.iter().sum();
+        self.logs.iter_mut().for_each(|weight| *weight /= total);
+        visit(variable, &self.logs);
+    }
+
+    /// Redraws variables one at a time in double precision, and returns how many changed.
+    fn redraw_singly(
+        &mut self,
+        variables: impl Iterator<Item = usize>,
+        power: f64,
+        choices: &mut impl Choices,
+    ) -> u64 {
+        let (factors, heat, mut moves) = (&self.model.factors, Heat::new(power), 0);
+        for variable in variables {
+            self.logs.resize(factors.sizes[variable] as usize, 0.0);
+            factors.conditional(variable, &self.state, heat, &mut self.logs);
+            let value = choose(&mut self.logs, choices);
+            moves += u64::from(std::mem::replace(&mut self.state[variable], value) != value);
+        }
+        moves
     }
 
     /// A factor that is zero here, if any is.
@@ -88,7 +122,6 @@ impl<'a> NetworkCursor<'a> {
     fn set(&mut self, variable: usize, value: u32) {
         let change = self.change(variable, value);
         self.state[variable] = value;
-        self.room.forget_state();
         self.terms = match change.log_weight.abs() < LARGEST_CHANGE {
             true => self.terms.plus(change),
             false => self.model.factors.terms_at(&self.state),
@@ -120,7 +153,6 @@ impl<'a> NetworkCursor<'a> {
         let fresh = || form.model.cursor(form.bits(&self.state)).ok().map(Box::new);
         let mut cursor = self.spins.take().or_else(fresh)?;
         let outcome = work(&mut cursor);
-        self.room.forget_state();
         for (&variable, &is_on) in form.variables.iter().zip(cursor.state()) {
             self.state[variable as usize] = is_on.into();
         }
@@ -170,25 +202,22 @@ impl Cursor for NetworkCursor<'_> {
     fn heat_bath(&mut self, power: f64, choices: &mut impl Choices) -> Option<u64> {
         let (model, factors) = (self.model, &self.model.factors);
         self.spins = None;
-        if let Some(rng) = choices.generator().filter(|_| power == 1.0 || !model.has_zeros) {
-            let (moves, rise) =
-                model.heat_bath().sweep((factors, power), &mut self.state, &mut self.room, rng);
-            let risen = |rise| Softened { log_weight: self.terms.log_weight + rise, ..self.terms };
-            self.terms = rise.map_or_else(|| factors.terms_at(&self.state), risen);
+        // Lanes cannot soften a zero, and the exact checker, which has no generator, cannot follow them.
+        let is_plain = !model.has_zeros || (power == 1.0 && self.terms.zeros == 0);
+        let Some(mut noise) = choices.generator().filter(|_| is_plain).map(Thresholds::new) else {
+            let moves = self.redraw_singly(factors.free_variables(), power, choices);
+            self.terms = factors.terms_at(&self.state);
             return Some(moves);
-        }
-        // One variable at a time serves two cases: softened zeros, which must be counted, and the exact checker.
-        let (mut logs, mut moves, heat) = (std::mem::take(&mut self.logs), 0, Heat::new(power));
-        for variable in factors.free_variables() {
-            logs.resize(factors.sizes[variable] as usize, 0.0);
-            factors.conditional(variable, &self.state, heat, &mut logs);
-            let value = choose(&mut logs, choices);
-            if value != self.state[variable] {
-                self.set(variable, value);
-                moves += 1;
-            }
-        }
-        self.logs = logs;
+        };
+        let (sweeps, tools) = (model.sweeps(), (&mut self.room, &mut noise, Width::best()));
+        let Swept { changes: [moves], rises } =
+            sweeps.in_lanes.sweep(self.state.as_chunks_mut().0, [power], tools);
+        let singly = sweeps.singly.iter().map(|&variable| variable as usize);
+        let moves = u64::from(moves) + self.redraw_singly(singly, power, choices);
+        [self.terms.log_weight] = match rises.filter(|_| sweeps.singly.is_empty()) {
+            Some([rise]) => [self.terms.log_weight + rise],
+            None => factors.sums_at(self.state.as_chunks().0),
+        };
         Some(moves)
     }
 
@@ -233,7 +262,6 @@ impl Cursor for NetworkCursor<'_> {
                 let values = values.filter(|&(variable, &new)| new != self.state[variable]);
                 applied.extend(values.map(|(variable, &value)| self.step_to(variable, value)));
                 std::mem::swap(&mut self.state, &mut self.clusters.next);
-                self.room.forget_state();
                 self.terms = factors.terms_at(&self.state);
                 Updated::new(applied.len() > before)
             }

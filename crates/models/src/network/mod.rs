@@ -2,13 +2,12 @@
 
 mod builder;
 mod cursor;
-mod direct;
 mod heat_bath;
-mod lookup;
 mod moves;
 mod names;
 mod outline;
 mod potts;
+mod replicas;
 mod search;
 mod spins;
 mod worm;
@@ -22,7 +21,7 @@ use skewjump_core::groups::{Categories, Space};
 use skewjump_core::rand::{Rng, RngExt};
 use skewjump_core::{Error, ErrorKind, Model, UpdateKind};
 
-use self::heat_bath::HeatBath;
+use self::heat_bath::Sweeps;
 use self::moves::Method;
 use self::names::Names;
 use self::search::{Failure, Search};
@@ -75,7 +74,7 @@ pub struct Network {
     block_cells: Option<usize>,
     // The remaining fields are computed on first use.
     moves: OnceLock<Vec<(UpdateKind, Method)>>,
-    heat_bath: OnceLock<HeatBath>,
+    sweeps: OnceLock<Sweeps>,
     spins: OnceLock<Option<Spins>>,
 }
 
@@ -115,8 +114,8 @@ impl Network {
         self.spins.get_or_init(make).as_ref()
     }
 
-    fn heat_bath(&self) -> &HeatBath {
-        self.heat_bath.get_or_init(|| HeatBath::new(&self.factors))
+    fn sweeps(&self) -> &Sweeps {
+        self.sweeps.get_or_init(|| Sweeps::new(&self.factors))
     }
 
     fn moves(&self) -> &[(UpdateKind, Method)] {
@@ -148,6 +147,20 @@ impl Network {
 
     fn table_name(&self, factor: usize) -> String {
         self.names.table(self.factors.scope(factor).iter().map(|&variable| variable as usize))
+    }
+
+    /// Checks all that a state needs, but for keeping clear of zeros.
+    fn check_start(&self, start: &Vec<u32>) -> Result<(), Error> {
+        self.space.validate(start)?;
+        if let Some(variable) = self.stray_variable(start) {
+            return Err(ErrorKind::ForbiddenStart.because(format!(
+                "entry {variable} is {}, but `{}` can only be {}",
+                start[variable],
+                self.variable_name(variable),
+                self.given[variable]
+            )));
+        }
+        Ok(())
     }
 
     /// The first variable that is not free, yet differs from its given value.
@@ -182,15 +195,7 @@ impl Model for Network {
     }
 
     fn soft_cursor(&self, start: Vec<u32>) -> Result<NetworkCursor<'_>, Error> {
-        self.space.validate(&start)?;
-        if let Some(variable) = self.stray_variable(&start) {
-            return Err(ErrorKind::ForbiddenStart.because(format!(
-                "entry {variable} is {}, but `{}` can only be {}",
-                start[variable],
-                self.variable_name(variable),
-                self.given[variable]
-            )));
-        }
+        self.check_start(&start)?;
         Ok(NetworkCursor::new(self, start))
     }
 

@@ -4,8 +4,6 @@ use super::Network;
 
 /// The span of a table's logs above which its variables can hardly move one at a time.
 const STIFF: f32 = 5.0;
-/// A network is tight if the squared spans of a variable's shared tables add up to more than this, on average.
-const TIGHT: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Outline {
@@ -17,33 +15,28 @@ pub struct Outline {
     pub largest_term: f64,
     /// Whether zeros or strong tables tie variables together, so that blocks should lead.
     pub is_stiff: bool,
-    /// Whether variables are so strongly coupled, on the whole, that small blocks beat sweeps.
-    pub is_tight: bool,
-    /// The nominal nanoseconds of a sweep of the heat bath, and of reading its chances. Both are 0 in an Ising form.
-    pub heat_bath_costs: [f64; 2],
+    /// The nominal nanoseconds of a sweep of the heat bath, or 0 in an Ising form.
+    pub sweep_cost: f64,
+    /// The same for each of a full set of [replicas](Network::replicas), if there can be any and no Ising form.
+    pub replica_cost: Option<f64>,
 }
 
 impl Network {
     #[doc(hidden)]
     pub fn outline(&self) -> Outline {
         let factors = &self.factors;
-        let (mut is_stiff, mut squares) = (false, 0.0);
-        for factor in 0..factors.count() {
-            if let free @ 2.. = factors.free_scope(factor).count() {
-                let strength = factors.table(factor).strength;
-                is_stiff |= strength > STIFF;
-                squares += free as f64 * f64::from(strength).powi(2);
-            }
-        }
-        let heat_bath_costs = || self.heat_bath().costs(factors);
+        let is_stiff = |factor| {
+            factors.table(factor).strength > STIFF && factors.free_scope(factor).count() > 1
+        };
+        let costs = self.spins().is_none().then(|| self.sweeps().costs(factors));
         Outline {
             factors: factors.count(),
             links: factors.link_count(),
             observed: self.observed.len(),
             largest_term: factors.largest_term(),
-            is_stiff,
-            is_tight: squares > TIGHT * factors.free_variables().count() as f64,
-            heat_bath_costs: self.spins().map_or_else(heat_bath_costs, |_| [0.0; 2]),
+            is_stiff: (0..factors.count()).any(is_stiff),
+            sweep_cost: costs.map_or(0.0, |[alone, _]| alone),
+            replica_cost: costs.filter(|_| self.has_replicas()).map(|[_, in_pack]| in_pack),
         }
     }
 

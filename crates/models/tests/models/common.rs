@@ -46,3 +46,12 @@ pub fn drift_after<M: Model>(model: &M, sampler: Sampler, events: u64) -> f64 {
     }
     gaps.into_iter().max_by(f64::total_cmp).unwrap()
 }
+
+/// Asserts that the mean of a series of independent values is within four standard errors of the truth.
+pub fn assert_mean(values: &[f64], truth: f64) {
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    let error = (variance / count).sqrt();
+    assert!((mean - truth).abs() <= 4.0 * error, "{mean} ± {error}, expected {truth}");
+}

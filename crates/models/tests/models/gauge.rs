@@ -5,7 +5,7 @@ use skewjump_core::{Cursor, Model, stream};
 use skewjump_models::gauge::Gauge;
 use skewjump_samplers::{Sampler, exact::Law};
 
-use crate::common::{assert_exact, drift_after};
+use crate::common::{assert_exact, assert_mean, drift_after};
 
 #[test]
 fn passes_the_exact_checker() {
@@ -78,4 +78,104 @@ fn caches_are_right_and_changes_listed_in_every_dimension() {
     }
     let torus = Gauge::periodic(&[2, 2, 3, 2], 2, 1.0).unwrap();
     assert_eq!((torus.edges(), torus.plaquettes()), (4 * 24, 6 * 24));
+}
+
+#[test]
+fn the_heat_bath_has_the_exact_plaquette_alone_and_in_lanes() {
+    // The plaquettes of an open plane are independent, and a closed cube is small enough to sum.
+    for (shape, order, beta) in
+        [(&[4, 5][..], 8, 1.3), (&[4, 5], 53, 0.7), (&[4, 5], 12, 40.0), (&[2, 2, 2], 2, 0.6)]
+    {
+        let (model, mut rng) = (Gauge::open(shape, order, beta).unwrap(), stream(3, 0));
+        let cosines = (0..order).map(|flux| (TAU * f64::from(flux) / f64::from(order)).cos());
+        let moment = |power| {
+            cosines.clone().map(|cosine| cosine.powi(power) * (beta * cosine).exp()).sum::<f64>()
+        };
+        let plaquette =
+            |state: &Vec<u32>| 1.0 + model.log_density(state) / beta / model.plaquettes() as f64;
+        let exact = if shape.len() == 2 {
+            moment(1) / moment(0)
+        } else {
+            Law::of(&model).unwrap().mean(plaquette)
+        };
+        let mut cursor = model.cursor(vec![0; model.edges()]).unwrap();
+        let mut replicas = model.replicas(vec![cursor.state().clone(); 16], &mut rng).unwrap();
+        let (mut alone, mut together) = (Vec::new(), Vec::new());
+        for _ in 0..1000 {
+            for _ in 0..20 {
+                cursor.heat_bath(1.0, &mut rng).unwrap();
+                replicas.sweep(&[1.0; 16]);
+            }
+            alone.push(cursor.plaquette());
+            together.extend((0..16).map(|replica| replicas.plaquette(replica)));
+        }
+        assert_mean(&alone, exact);
+        assert_mean(&together, exact);
+        // A single move must find the fluxes that the heat bath left.
+        cursor.apply(Move::forward(0));
+        assert!((cursor.plaquette() - plaquette(cursor.state())).abs() < 1e-12);
+    }
+}
+
+/// A Wilson loop by walking round every rectangle.
+fn walked_loop(model: &Gauge, state: &[u32], (width, height): (usize, usize)) -> Option<f64> {
+    let (shape, mut values, mut cosines) = (model.shape(), state.iter(), Vec::new());
+    let vertices = skewjump_models::ndarray::indices(shape).into_iter();
+    let vertices = Vec::from_iter(
+        vertices.map(|index| Vec::from_iter((0..shape.len()).map(|axis| index[axis]))),
+    );
+    let links =
+        vertices.iter().flat_map(|vertex| (0..shape.len()).map(move |axis| (vertex.clone(), axis)));
+    let links =
+        links.filter(|(vertex, axis)| model.is_periodic() || vertex[*axis] + 1 < shape[*axis]);
+    let links = std::collections::HashMap::<_, _>::from_iter(
+        links.map(|link| (link, *values.next().unwrap())),
+    );
+    let path = |vertex: &Vec<usize>, legs: [(usize, usize); 2]| {
+        let (mut vertex, mut sum) = (vertex.clone(), 0);
+        for axis in legs.into_iter().flat_map(|(axis, length)| std::iter::repeat_n(axis, length)) {
+            sum += links.get(&(vertex.clone(), axis))?;
+            vertex[axis] = (vertex[axis] + 1) % shape[axis];
+        }
+        Some(f64::from(sum))
+    };
+    for (a, b) in (0..shape.len()).flat_map(|a| (0..shape.len()).map(move |b| (a, b))) {
+        for vertex in vertices.iter().filter(|_| a != b && width < shape[a] && height < shape[b]) {
+            let paths = path(vertex, [(a, width), (b, height)])
+                .zip(path(vertex, [(b, height), (a, width)]));
+            cosines.extend(
+                paths.map(|(one, other)| (TAU * (one - other) / f64::from(model.order())).cos()),
+            );
+        }
+    }
+    (!cosines.is_empty()).then(|| cosines.iter().sum::<f64>() / cosines.len() as f64)
+}
+
+#[test]
+fn wilson_loops_are_those_of_a_walk_round_each_rectangle() {
+    let sizes = [(1, 1), (1, 2), (3, 2), (2, 2), (1, 5), (3, 3), (6, 1)];
+    for shape in [&[6, 3][..], &[3, 2, 4], &[2, 4, 3, 4]] {
+        for model in
+            [Gauge::open(shape, 5, 0.7), Gauge::periodic(shape, 7, 0.7)].map(Result::unwrap)
+        {
+            let mut rng = stream(4, 0);
+            let states = Vec::from_iter((0..18).map(|_| model.space().random_state(&mut rng)));
+            let mut sums = [[0.0; 2]; 7];
+            model.replicas(states.clone(), &mut rng).unwrap().add_wilson_loops(
+                &[17],
+                &sizes,
+                &mut sums,
+            );
+            let loops = model.wilson_loops(&states[17], &sizes).unwrap();
+            for ((size, mean), [sum, _]) in sizes.into_iter().zip(loops).zip(sums) {
+                let walked = walked_loop(&model, &states[17], size);
+                assert_eq!(mean.is_some(), walked.is_some(), "{shape:?}, {size:?}");
+                assert!(
+                    [mean.unwrap_or(0.0), sum]
+                        .iter()
+                        .all(|found| (found - walked.unwrap_or(0.0)).abs() < 1e-12)
+                );
+            }
+        }
+    }
 }

@@ -7,7 +7,7 @@ use skewjump_models::{Ising, Network};
 use skewjump_samplers::Sampler;
 use skewjump_samplers::exact::{self, Law};
 
-use crate::common::{assert_exact, assert_updates_exact};
+use crate::common::{assert_exact, assert_mean, assert_updates_exact};
 
 const NEVER: f64 = f64::NEG_INFINITY;
 
@@ -195,6 +195,8 @@ fn the_heat_bath_in_bulk_has_the_conditionals_and_the_law_of_the_tables() {
         (potts(3, -1.5), false, 0.6),
         (potts(4, 1.1), true, 1.0),
         (potts(5, 1.4), true, 0.6),
+        (potts(11, 1.4), true, 1.0),
+        (vec![0.3, 0.0, 0.2, 0.0, NEVER, 0.5, 0.1, -0.4, NEVER], false, 1.0),
     ] {
         let (model, heated) = (lattice(&table, is_ring, 1.0), lattice(&table, is_ring, power));
         assert_heat_bath(&model, power, &heated.solve().unwrap().unwrap().probabilities);
@@ -215,7 +217,7 @@ fn assert_heat_bath(model: &Network, power: f64, exact: &[f64]) {
             means[sweep / length - 1][size * variable + value as usize] += 1.0 / length as f64;
         }
     }
-    assert!((cursor.log_density() - model.log_density(cursor.state())).abs() < 1e-8);
+    assert!((cursor.log_density() - model.log_density(cursor.state())).abs() < 1e-4);
     let mut squares = 0.0;
     for (place, exact) in exact.iter().enumerate() {
         let mean = means.iter().map(|batch| batch[place]).sum::<f64>() / batches as f64;
@@ -239,11 +241,90 @@ fn assert_heat_bath(model: &Network, power: f64, exact: &[f64]) {
             weights
                 .iter()
                 .zip(chances)
-                .all(|(weight, chance)| (weight / total - chance).abs() < 1e-12)
+                .all(|(weight, chance)| (weight / total - chance).abs() < 1e-6)
         );
         visited += 1;
     });
     assert_eq!(visited, 119);
+}
+
+/// Tables of one to four variables of mixed sizes, one of which is observed and one has a single value.
+fn mixed(sizes: [u32; 7]) -> NetworkBuilder {
+    let scopes: [&[usize]; 8] =
+        [&[4, 0, 2], &[1, 2], &[2, 1], &[3], &[], &[6, 5], &[0, 3, 4, 6], &[5]];
+    random(&sizes, &scopes, 0.0, &mut stream(9, 0)).observe(4, 1).unwrap()
+}
+
+#[test]
+fn replicas_have_the_law_of_their_own_powers_and_the_cursors_conditionals() {
+    for (sizes, ladder) in [
+        ([2, 3, 2, 1, 2, 8, 2], false),
+        ([2, 3, 4, 1, 5, 9, 2], false),
+        ([2, 3, 4, 1, 5, 9, 2], true),
+    ] {
+        let (model, mut rng) = (mixed(sizes).build().unwrap(), stream(10, 0));
+        let powers =
+            Vec::from_iter((0..20).map(|replica| if ladder { replica as f64 / 19.0 } else { 1.0 }));
+        let mut replicas =
+            model.replicas(vec![model.start(&mut rng).unwrap(); 20], &mut rng).unwrap();
+        let mut draws = vec![Vec::new(); 20];
+        for _ in 0..2000 {
+            (0..15).for_each(|_| _ = replicas.sweep(&powers));
+            (0..20).for_each(|replica| draws[replica].push(replicas.log_density(replica)));
+        }
+        let law = Law::of(&model).unwrap();
+        for replica in [0, 7, 15, 19] {
+            let weight =
+                |state: &Vec<u32>| ((powers[replica] - 1.0) * model.log_density(state)).exp();
+            let mean =
+                law.mean(|state| weight(state) * model.log_density(state)) / law.mean(weight);
+            assert_mean(&draws[replica], mean);
+            assert!(
+                (replicas.log_density(replica) - model.log_density(&replicas.state(replica))).abs()
+                    < 1e-5
+            );
+        }
+        let mut sums = vec![[0.0; 2]; 70];
+        replicas.add_conditionals(
+            &[3, 17],
+            |variable, value| Some(10 * variable + value),
+            &mut sums,
+        );
+        for replica in [3, 17] {
+            let mut cursor = model.cursor(replicas.state(replica)).unwrap();
+            for variable in [0, 1, 2, 5, 6] {
+                cursor.conditional(variable, |variable, chances| {
+                    for ([sum, squares], chance) in sums[10 * variable..].iter_mut().zip(chances) {
+                        (*sum, *squares) = (*sum - chance, *squares - chance * chance);
+                    }
+                });
+            }
+        }
+        assert!(sums.as_flattened().iter().all(|left| left.abs() < 1e-5), "{sums:?}");
+        let alike = [3, 17]
+            .map(|replica| replicas.state(replica))
+            .iter()
+            .filter(|state| state[0] == state[6])
+            .count();
+        assert_eq!(replicas.count_alike(&[3, 17], &[[0, 6], [1, 1]]), [alike as u32, 2]);
+    }
+}
+
+#[test]
+fn steep_tables_that_conflict_are_redrawn_in_double_precision() {
+    // Each value of variable 1 breaks one of two tables, and single precision would lose all that decides among them.
+    let builder = mixed([2, 3, 2, 1, 2, 8, 2]).add([[1]], &[0.0, -1e9, 0.0]).unwrap();
+    let model = builder.add([[1]], &[-1e9, 0.0, -1e9]).unwrap().build().unwrap();
+    let (mut cursor, mut rng) = (model.cursor(vec![0, 0, 0, 0, 1, 0, 0]).unwrap(), stream(11, 0));
+    let draws = (0..4000).map(|_| {
+        (0..15).for_each(|_| _ = cursor.heat_bath(1.0, &mut rng));
+        cursor.log_density() + 1e9
+    });
+    assert_mean(
+        &Vec::from_iter(draws),
+        Law::of(&model).unwrap().mean(|state| model.log_density(state) + 1e9),
+    );
+    assert!(refusal(model.replicas([], &mut rng)).contains("moderate logs"));
 }
 
 #[test]

@@ -168,6 +168,7 @@ impl Cursor for PythonCursor<'_> {
         let order = shape.small_order().unwrap_or(0);
         let sizes = if let Shape::Categories(space) = shape { space.sizes() } else { &[] };
         let most = sizes.iter().fold(order, |most, &size| most.max(size)) as usize;
+        (most > 0).then_some(())?;
         let (mut log_ratios, mut weights, mut moves) = (vec![0.0; most], vec![0.0; most], 0);
         self.last = None;
         self.plain.move_by(|state| {

@@ -2,20 +2,23 @@ use std::collections::HashMap;
 use std::f64::consts::TAU;
 
 use serde_json::Value;
-use skewjump_core::Cursor;
+use skewjump_core::{Cursor, Stream};
+use skewjump_models::Replicas;
 use skewjump_models::gauge::{Gauge, GaugeCursor};
 use skewjump_samplers::Sampler;
 
+use super::table_lanes::{TableLanes, TableTarget};
 use crate::chart::{self, Panel};
 use crate::hints::Support;
+use crate::lanes::LaneTarget;
 use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Table, Target};
 
 const AXES: [char; 4] = ['x', 'y', 'z', 't'];
 /// The width and height of each Wilson loop that is measured, if it fits the grid.
 const RECTANGLES: [(usize, usize); 6] = [(1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3)];
-/// Up to this order, an edge has too few values for persistent motion to pay.
-const LARGEST_SWEPT_ORDER: u32 = 16;
+/// The share of the work that reads Wilson loops. It is large, since they are results and a sweep all but renews them.
+const MEASURING_SHARE: f64 = 0.2;
 /// With more edges than this, the coordinate sampler's turns, which look at every edge, outweigh its cheap moves.
 const MOST_EDGES_FOR_TURNS: usize = 200;
 
@@ -76,7 +79,47 @@ impl GaugeTarget {
         let borders = 2.0 * (dimension - 1) as f64;
         let event = 100.0 + 3.0 * borders * (20.0 + 4.0 * borders);
         let costs = Costs::new(event, 20.0 + 3.0 * borders, 10.0 * plaquettes);
-        costs.with_marginals((60.0 + 7.0 * plaquettes) * self.rectangles.len() as f64)
+        costs.with_marginals(self.cost_of_loops(1.7))
+    }
+
+    /// The work of reading the Wilson loops, if each rectangle takes this much.
+    fn cost_of_loops(&self, each: f64) -> f64 {
+        let shapes =
+            self.rectangles.iter().map(|(width, height)| if width == height { 1.0 } else { 2.0 });
+        (300.0 + each * self.model.plaquettes() as f64) * shapes.sum::<f64>()
+    }
+
+    fn is_redrawn(&self) -> bool {
+        self.model.order() <= Gauge::LARGEST_REDRAWN_ORDER
+    }
+}
+
+impl TableTarget for GaugeTarget {
+    fn lane_costs(&self) -> Option<(usize, f64, f64)> {
+        let [_, attempt] = self.model.redraw_costs();
+        self.is_redrawn().then(|| (self.model.edges(), attempt, self.cost_of_loops(18.0)))
+    }
+
+    fn replicas(
+        &self,
+        states: Vec<Vec<u32>>,
+        rng: &mut Stream,
+    ) -> Result<Replicas<'_, Gauge>, Error> {
+        Ok(self.model.replicas(states, rng)?)
+    }
+
+    fn add_statistics(replicas: &Replicas<'_, Gauge>, replica: usize, sums: &mut [f64]) {
+        sums[0] += replicas.plaquette(replica);
+        sums[1] += replicas.log_density(replica);
+    }
+
+    fn add_readings(
+        &self,
+        replicas: &Replicas<'_, Gauge>,
+        chosen: &[usize],
+        sums: &mut [[f64; 2]],
+    ) {
+        replicas.add_wilson_loops(chosen, &self.rectangles, sums);
     }
 }
 
@@ -103,13 +146,20 @@ impl Target for GaugeTarget {
         let name = |(width, height): &(usize, usize)| format!("loop {width}x{height}");
         profile.monitors = self.rectangles.iter().map(name).collect();
         profile.hints.support = Support::Known;
-        (profile.sampler, profile.balance) = match (model.order(), model.edges()) {
-            (2, _) => (Sampler::Sweep, Balance::Sqrt),
-            (..=LARGEST_SWEPT_ORDER, _) => (Sampler::Sweep, Balance::Metropolis),
-            (_, ..=MOST_EDGES_FOR_TURNS) => (Sampler::Coordinate, Balance::Metropolis),
+        profile.hints.measuring_share = MEASURING_SHARE;
+        let [redraw, _] = model.redraw_costs();
+        profile.hints.ratios_per_redraw =
+            self.is_redrawn().then_some(redraw / profile.costs.attempt);
+        (profile.sampler, profile.balance) = match model.edges() {
+            _ if self.is_redrawn() => (Sampler::Sweep, Balance::Barker),
+            ..=MOST_EDGES_FOR_TURNS => (Sampler::Coordinate, Balance::Metropolis),
             _ => (Sampler::ZigZag, Balance::Barker),
         };
         profile
+    }
+
+    fn lanes(&self) -> Option<Box<dyn LaneTarget + '_>> {
+        Some(Box::new(TableLanes(self)))
     }
 
     fn variables(&self) -> Vec<String> {

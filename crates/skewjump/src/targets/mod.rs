@@ -13,6 +13,7 @@ mod plots;
 mod printed;
 mod selection;
 mod spin_lanes;
+mod table_lanes;
 
 pub use dpp::DppTarget;
 pub use facility::FacilityTarget;

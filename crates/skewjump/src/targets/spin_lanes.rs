@@ -1,6 +1,6 @@
 //! Replicas in lanes, for a target that is an Ising model or can be written as one.
 
-use skewjump_core::{BYTES, Stream};
+use skewjump_core::{BYTES, Balance, Stream};
 use skewjump_models::ising::{Ising, ReplicaCosts, Replicas};
 
 use crate::Error;
@@ -48,7 +48,8 @@ impl<T: SpinTarget> LaneTarget for SpinLanes<'_, T> {
         }));
         let rounding = self.0.statistics_of(costs.rounding, 0.0).map(f64::abs).to_vec();
         let loading = 200.0 + variables as f64 * (5.0 + 2.0 * costs.attempt);
-        Some(LaneOffer { width: BYTES, attempt: costs.attempt, loading, rounding, updates })
+        let (balance, attempt) = (Balance::Metropolis, costs.attempt);
+        Some(LaneOffer { width: BYTES, balance, attempt, loading, reading: 0.0, rounding, updates })
     }
 
     fn bank(

@@ -1,9 +1,9 @@
-//! Ising runs with replicas in lanes, and with clusters.
+//! Runs with replicas in lanes, and with clusters.
 
 use std::f64::consts::PI;
 
-use skewjump::models::Ising;
-use skewjump::targets::IsingTarget;
+use skewjump::models::{Gauge, Ising, Network};
+use skewjump::targets::{GaugeTarget, IsingTarget, NetworkTarget};
 use skewjump::{Balance, Estimate, Options, Sampler, sample};
 
 use crate::checkpoints::{stopped_after_every_segment, timeless};
@@ -116,5 +116,61 @@ fn a_rare_mirror_image_is_within_the_error_bars() {
         let summary = sample(&target, &options).unwrap().summary;
         assert!(summary.converged);
         assert_near(&summary.statistics[0], -10.0 - 0.9 * 4.5_f64.tanh());
+    }
+}
+
+/// A strip of variables with two to five values, a table of its own on each edge, and one observed.
+fn strip() -> NetworkTarget {
+    let size = |variable: usize| 2 + variable as u32 % 4;
+    let edges = (0..38).flat_map(|first| [[first, first + 1], [first + 2, first]]);
+    let builder =
+        edges.fold(Network::builder((0..40).map(size)).unwrap(), |builder, [first, second]| {
+            let cells = (0..size(first) * size(second))
+                .map(|cell| f64::from(cell * 7 + first as u32).sin());
+            builder.add([[first, second]], &Vec::from_iter(cells)).unwrap()
+        });
+    NetworkTarget::new(builder.observe(9, 1).unwrap().build().unwrap())
+}
+
+#[test]
+fn a_network_with_any_tables_runs_in_lanes_tempered_or_not() {
+    let (target, options) = (strip(), crate::sampled().ess(20_000.0).threads(1));
+    let (exact, run) =
+        (sample(&target, &Options::new()).unwrap(), timeless(sample(&target, &options).unwrap()));
+    assert!(exact.summary.plan.exact && run.summary.converged && run.summary.copies == 16);
+    assert_near(&run.summary.statistics[0], exact.summary.statistics[0].mean);
+    let pairs = run
+        .summary
+        .marginals
+        .iter()
+        .zip(&exact.summary.marginals)
+        .filter(|(found, _)| found.mcse > 0.0);
+    let scores = Vec::from_iter(
+        pairs.map(|(found, exact)| ((found.mean - exact.mean) / found.mcse).powi(2)),
+    );
+    // A variable's values and its neighbours' are correlated, so all the squared errors count as about 30.
+    assert!(
+        scores.iter().sum::<f64>() / (scores.len() as f64) < 1.0 + 4.0 * (2.0_f64 / 30.0).sqrt()
+    );
+    assert_eq!(timeless(sample(&target, &options.clone().threads(2)).unwrap()), run);
+    assert_eq!(stopped_after_every_segment(&target, options), run);
+
+    let tempered = sample(&target, &Options::new().temper(true)).unwrap().summary;
+    let (found, log_z) = (tempered.log_z.unwrap(), exact.summary.log_z.unwrap().mean);
+    assert!(tempered.converged && tempered.plan.updates.is_empty());
+    assert!((found.mean - log_z).abs() < 4.0 * found.mcse, "{found:?} for {log_z}");
+}
+
+#[test]
+fn a_long_run_of_a_gauge_theory_has_copies_and_the_area_law() {
+    let target = GaugeTarget::new(Gauge::open(&[9, 9], 3, 1.0).unwrap());
+    let summary = sample(&target, &Options::new().ess(100_000.0)).unwrap().summary;
+    let plaquette = (1.5_f64.exp() - 1.0) / (1.5_f64.exp() + 2.0);
+    assert!(summary.converged && summary.copies == 16);
+    assert_near(&summary.statistics[0], plaquette);
+    let loops: Vec<Estimate> =
+        serde_json::from_value(summary.details["wilson_loops"].clone()).unwrap();
+    for (found, area) in loops.iter().zip([1, 2, 3, 4, 6, 9]) {
+        assert_near(found, plaquette.powi(area));
     }
 }

@@ -76,6 +76,12 @@ impl Watched {
         self.values(model).map(|(variable, value)| name(model, variable, value)).collect()
     }
 
+    /// The index of a watched variable's value among the marginals, unless it is skipped.
+    #[inline]
+    pub fn place(&self, variable: usize, size: u32, value: usize) -> Option<usize> {
+        Some(self.places[variable] as usize + value.checked_sub(skipped(size as usize))?)
+    }
+
     pub fn read(&self, cursor: &mut NetworkCursor<'_>, out: &mut [f64]) {
         let mut write = |variable: usize, chances: &[f64]| {
             let slots = out[self.places[variable] as usize..].iter_mut();

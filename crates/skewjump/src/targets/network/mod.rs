@@ -1,14 +1,15 @@
 mod marginals;
 mod report;
 
-use skewjump_core::{Balance, Cursor, Model};
+use skewjump_core::{Balance, Cursor, Model, Stream};
 use skewjump_formats::{Evidence, NetworkTables};
 use skewjump_models::network::{NetworkBuilder, NetworkCursor};
-use skewjump_models::{Ising, Network};
+use skewjump_models::{Ising, Network, Replicas};
 use skewjump_samplers::Sampler;
 
 use self::marginals::Watched;
 use super::spin_lanes::{SpinLanes, SpinTarget};
+use super::table_lanes::{TableLanes, TableTarget};
 use super::{MARGINAL_MCSE, ising, printed};
 use crate::fingerprint::fingerprint_of;
 use crate::hints::{FirstPlan, Support};
@@ -23,7 +24,7 @@ const MARGINAL_ESS: f64 = 5000.0;
 /// Up to this many probabilities, all are printed.
 const MOST_PRINTED: usize = 120;
 /// The share of the work that goes to reading marginals.
-const MEASURING_SHARE: f64 = 0.15;
+const MEASURING_SHARE: f64 = 0.2;
 /// The bytes of states to keep in a network so large that its marginals come from them.
 const CENSUS_BYTES: usize = 1 << 26;
 
@@ -103,7 +104,7 @@ impl NetworkTarget {
         [first, second].map(|place| self.free[place] as usize)
     }
 
-    fn costs(&self, links: usize, [sweep, marginals]: [f64; 2]) -> Costs {
+    fn costs(&self, links: usize, sweep: f64) -> Costs {
         let (sizes, links) = (self.model.space().sizes(), links as f64);
         let (variables, values) = (sizes.len() as f64, sizes.iter().sum::<u32>() as f64);
         let degree = links / variables;
@@ -117,7 +118,7 @@ impl NetworkTarget {
         }
         let event = 100.0 + (1.0 + degree) * values / variables * (10.0 + 6.0 * degree);
         let costs = Costs::new(event, (sweep / variables).max(0.5), event + 3.0 * links);
-        costs.with_marginals(marginals).with_swap(60.0 + 30.0 * degree)
+        costs.with_marginals(sweep + 3.0 * values).with_swap(60.0 + 30.0 * degree)
     }
 }
 
@@ -135,7 +136,7 @@ impl Target for NetworkTarget {
                 .map(|count| grouped(count as u64));
         let description =
             format!("A network of {variables} variables and {factors} tables; {observed} observed");
-        let costs = self.costs(outline.links, outline.heat_bath_costs);
+        let costs = self.costs(outline.links, outline.sweep_cost);
         let mut profile = Profile::new(description, &["log_density"], costs);
         profile.marginals = self.watched.names(model);
         let name =
@@ -161,7 +162,6 @@ impl Target for NetworkTarget {
         (profile.sampler, profile.balance) = (Sampler::Sweep, balance);
         profile.hints.first_plan = match outline.is_stiff {
             true => FirstPlan::MostlyUpdates,
-            false if outline.is_tight => FirstPlan::MostlyFirstUpdate,
             false => FirstPlan::MostlySampler,
         };
         profile
@@ -188,7 +188,11 @@ impl Target for NetworkTarget {
     }
 
     fn lanes(&self) -> Option<Box<dyn LaneTarget + '_>> {
-        Some(Box::new(SpinLanes(self)))
+        match self.model.as_ising() {
+            _ if self.watched.is_partial => None,
+            Some(_) => Some(Box::new(SpinLanes(self))),
+            None => Some(Box::new(TableLanes(self))),
+        }
     }
 
     fn variables(&self) -> Vec<String> {
@@ -233,7 +237,7 @@ impl Target for NetworkTarget {
 
 impl SpinTarget for NetworkTarget {
     fn ising(&self) -> Option<&Ising> {
-        self.model.as_ising().filter(|_| !self.watched.is_partial)
+        self.model.as_ising()
     }
 
     fn pairs(&self) -> &[(usize, usize)] {
@@ -260,5 +264,44 @@ impl SpinTarget for NetworkTarget {
                 .map_or_else(|| spins.next().map_or(0, i64::from), i64::from)
         };
         variables.map(value).collect()
+    }
+}
+
+impl TableTarget for NetworkTarget {
+    fn lane_costs(&self) -> Option<(usize, f64, f64)> {
+        let (outline, sizes) = (self.model.outline(), self.model.space().sizes());
+        // Lanes have no block updates, which strong tables need.
+        let sweep = outline.replica_cost.filter(|_| !outline.is_stiff)?;
+        let reading = sweep + 0.5 * f64::from(sizes.iter().sum::<u32>());
+        Some((sizes.len(), sweep / sizes.len() as f64, reading * Replicas::<Network>::WIDTH as f64))
+    }
+
+    fn replicas(
+        &self,
+        states: Vec<Vec<u32>>,
+        rng: &mut Stream,
+    ) -> Result<Replicas<'_, Network>, Error> {
+        Ok(self.model.replicas(states, rng)?)
+    }
+
+    fn add_statistics(replicas: &Replicas<'_, Network>, replica: usize, sums: &mut [f64]) {
+        sums[0] += replicas.log_density(replica);
+    }
+
+    fn add_readings(
+        &self,
+        replicas: &Replicas<'_, Network>,
+        chosen: &[usize],
+        sums: &mut [[f64; 2]],
+    ) {
+        let (values, likenesses) = sums.split_at_mut(sums.len() - self.pairs.len());
+        let sizes = self.model.space().sizes();
+        let place = |variable: usize, value| self.watched.place(variable, sizes[variable], value);
+        replicas.add_conditionals(chosen, place, values);
+        let pairs = Vec::from_iter(self.pairs.iter().map(|pair| self.pair(pair)));
+        let count = chosen.len() as f64;
+        for (sums, alike) in likenesses.iter_mut().zip(replicas.count_alike(chosen, &pairs)) {
+            *sums = [2.0 * f64::from(alike) - count, count];
+        }
     }
 }
