@@ -1,5 +1,7 @@
 //! The entry point: a run is summed, resumed or started.
 
+use std::cell::OnceCell;
+
 use skewjump_core::deadline::Deadline;
 
 use crate::chain::target::TargetWorker;
@@ -27,19 +29,30 @@ fn sample_until<T: Target>(
     deadline: &Deadline,
 ) -> Result<Run, Error> {
     let set_up = deadline.with_grace(GRACE_SECONDS);
-    let worker = set_up.enforce(|| TargetWorker::new(target, target.profile(), options))??;
-    let resume = |path| set_up.enforce(|| checkpoint::resume(path, &worker, options))?;
+    // An exact run of the target's solvable form may need no worker of the target itself, which can be slow to make.
+    let made = OnceCell::new();
+    let worker = || match made.get() {
+        Some(worker) => Ok(worker),
+        None => {
+            let worker =
+                set_up.enforce(|| TargetWorker::new(target, target.profile(), options))??;
+            Ok::<_, Error>(made.get_or_init(|| worker))
+        }
+    };
+    let resume = |path| set_up.enforce(|| checkpoint::resume(path, worker()?, options))?;
     let stored = options.checkpoint.as_deref().map(resume).transpose()?.flatten();
     let most_draws =
         stored.as_ref().map_or(options.settings().draws, |(identity, _)| identity.settings.draws);
     let mut warnings = Vec::new();
-    let exact = sums::run(target, &worker, options, stored.as_ref(), deadline, &mut warnings)?;
+    let exact =
+        sums::run(target, &|| Ok(worker()?), options, stored.as_ref(), deadline, &mut warnings)?;
     let mut run = match exact {
         Some(run) => run,
         None => {
             // The checkpoint of an exact run holds no chains to resume.
             let stored = stored.filter(|(_, state)| !state.plan().is_exact);
-            let driver = set_up.enforce(|| Driver::start(&worker, options, stored, deadline))??;
+            let worker = worker()?;
+            let driver = set_up.enforce(|| Driver::start(worker, options, stored, deadline))??;
             driver.finish(&|run, monitors| target.complete(run, monitors))?
         }
     };

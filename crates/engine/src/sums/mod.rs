@@ -10,11 +10,12 @@ use skewjump_core::{Cursor, Model, Stream, stream};
 
 use self::sum::THREADED_WORK;
 use crate::chain::segment::{Replica, StreamPosition, Tuning, Walker};
+use crate::chain::target::TargetWorker;
 use crate::chain::worker::Worker;
 use crate::checkpoint::{Checkpoint, Identity};
 use crate::conclude::blank_summary;
 use crate::measure::estimates::deviation;
-use crate::options::{DEFAULT_DRAWS, Settings};
+use crate::options::{DEFAULT_DRAWS, GRACE_SECONDS, Settings};
 use crate::plan::Plan;
 use crate::policy::reserve;
 use crate::schedule::{BUDGET, SEGMENT, draw_bytes, most_states};
@@ -49,9 +50,9 @@ pub(crate) fn is_wanted(options: &Options) -> bool {
 
 /// Makes an exact run. Returns `None` if the options or a stored run rule that out, or the target cannot be summed. If
 /// the user should know why, the reason is added to `warnings`.
-pub(crate) fn run<T: Target>(
+pub(crate) fn run<'a, T: Target>(
     target: &T,
-    worker: &dyn Worker,
+    given_worker: &dyn Fn() -> Result<&'a dyn Worker, Error>,
     options: &Options,
     stored: Option<&(Identity, RunState)>,
     deadline: &Deadline,
@@ -64,6 +65,15 @@ pub(crate) fn run<T: Target>(
     if !is_wanted(options) || stored.is_some_and(stays_sampled) {
         return Ok(None);
     }
+    let set_up = deadline.with_grace(GRACE_SECONDS);
+    let form = set_up
+        .enforce(|| target.solvable_form(options.seconds.map_or(BUDGET, |limit| limit * 1e9)))?;
+    let of_form = |form| set_up.enforce(|| TargetWorker::new(form, T::profile(form), options))?;
+    let of_form = form.as_ref().map(of_form).transpose()?;
+    let (target, worker): (_, &dyn Worker) = match form.as_ref().zip(of_form.as_ref()) {
+        Some((form, worker)) => (form, worker),
+        None => (target, given_worker()?),
+    };
     let (setup, profile) = (deadline.elapsed(), worker.profile());
     let solve = || match target.solve()? {
         Some(solved) => solved.fit(profile).map(|()| Some(solved)),
@@ -84,15 +94,19 @@ pub(crate) fn run<T: Target>(
         stored.map_or_else(|| options.settings(), |(identity, _)| identity.settings.clone());
     let (plan, best) = (Plan::exact(worker.menu(), options), pack(target, &solved.best));
     if let Some(path) = options.checkpoint.as_deref().filter(|_| stored.is_none()) {
+        let worker = given_worker()?;
         let identity = Identity::new(worker, settings.clone(), &plan, best.clone())?;
         let walker =
             Walker::new(vec![Replica::at(best.clone())], StreamPosition::new(settings.seed, 0));
         let state = RunState::new(vec![walker], Tuning::untuned(plan.clone(), vec![1.0]), None);
-        Checkpoint::create(path, identity, &profile.monitors, &state)?;
+        Checkpoint::create(path, identity, &worker.profile().monitors, &state)?;
     }
     let Drawn { draws, likeliest, stop } =
         draw(target, &solved, (profile, options, &settings), best.bytes(), deadline)?;
-    let best = likeliest.filter(|_| !solved.is_best_known).unwrap_or(best);
+    let is_likelier = |&(log_density, _): &(f64, _)| {
+        !solved.is_best_known && log_density > target.model().log_density(&solved.best)
+    };
+    let best = likeliest.filter(is_likelier).map_or(best, |(_, state)| state);
     let events = (draws.chains() * draws.length(0)) as u64;
     // An exact mean is worth any number of draws, but JSON has no infinity.
     let ess = settings.ess.max(events as f64);
@@ -164,8 +178,8 @@ fn statistics<S>(
 
 struct Drawn {
     draws: Draws,
-    /// The draw with the highest density.
-    likeliest: Option<PackedState>,
+    /// The likeliest draw, after its log density.
+    likeliest: Option<(f64, PackedState)>,
     /// What cut the draws short, if anything did.
     stop: Option<Stop>,
 }
@@ -263,5 +277,5 @@ fn draw<T: Target>(
         likeliest: solved.likeliest.iter().map(|state| pack(target, state)).collect(),
     };
     let likeliest = likeliest.into_iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0));
-    Ok(Drawn { draws, likeliest: likeliest.map(|(_, state)| state), stop })
+    Ok(Drawn { draws, likeliest, stop })
 }

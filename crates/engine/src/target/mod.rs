@@ -99,6 +99,15 @@ pub trait Target: Sync {
         Ok(None)
     }
 
+    /// The same target in a form that [`Target::solve`] answers, if making one takes at most `work` nanoseconds. A run
+    /// that may be exact asks for it first. Unless there is a checkpoint, it then never calls this target's model.
+    fn solvable_form(&self, _work: f64) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
     /// The states to sum over for an exact answer. The default is the whole space, if it has at most 2²⁰ states.
     fn states(&self) -> Option<States<'_, TargetState<Self>>> {
         States::of_space(self.model().space())

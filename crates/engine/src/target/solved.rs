@@ -25,7 +25,7 @@ pub struct Solved<'a, S> {
     /// A bound on the error of log Z and of any probability, beyond that of plain sums in double precision.
     pub(crate) error: f64,
     pub(crate) best: S,
-    /// Whether `best` is known to be a likeliest state. If not, the likeliest draw takes its place.
+    /// Whether `best` is known to be a likeliest state. If not, a likelier draw takes its place.
     pub(crate) is_best_known: bool,
     /// The first few states in falling order of density, if they are known.
     pub(crate) likeliest: Vec<S>,
@@ -95,9 +95,14 @@ impl<'a, S> Solved<'a, S> {
     }
 
     /// Sets the mean of each marginal. They must be probabilities, unless the profile has other
-    /// [values](Profile::two_values).
+    /// [values](Profile::two_values) or their [deviations](Solved::deviations) are given.
     pub fn marginals(self, marginals: Vec<f64>) -> Self {
         Self { marginals, ..self }
+    }
+
+    /// Sets the standard deviation of each statistic and of each marginal.
+    pub fn deviations(self, statistics: Vec<f64>, marginals: Vec<f64>) -> Self {
+        Self { spreads: Some(Spreads { statistics, watched: marginals }), ..self }
     }
 
     /// Sets the names of all marginals, for a target whose profile lists only some of them.
@@ -110,7 +115,7 @@ impl<'a, S> Solved<'a, S> {
         Self { error, ..self }
     }
 
-    /// Says whether the state given to [`Solved::new`] is a likeliest one, as by default. If not, a draw replaces it.
+    /// Says whether the state given to [`Solved::new`] is a likeliest one, as by default. If not, a likelier draw replaces it.
     pub fn is_best_known(self, is_best_known: bool) -> Self {
         Self { is_best_known, ..self }
     }
@@ -163,7 +168,8 @@ impl<'a, S> Solved<'a, S> {
 
     /// Checks that the answers are finite, in range, and as many as the profile names.
     pub(crate) fn fit(&self, profile: &Profile) -> Result<(), Error> {
-        let [low, high] = profile.two_values.unwrap_or([0.0, 1.0]);
+        let range = if self.spreads.is_some() { [f64::MIN, f64::MAX] } else { [0.0, 1.0] };
+        let [low, high] = profile.two_values.unwrap_or(range);
         let given = [self.statistics.len(), self.marginals.len()];
         let named =
             if self.names.is_some() { self.marginals.len() } else { profile.marginals.len() };
@@ -172,6 +178,12 @@ impl<'a, S> Solved<'a, S> {
         let mut means = self.statistics.iter().flatten().chain([&self.log_z]);
         let fault = if given != expected {
             format!("{given:?} statistics and marginals, expected {expected:?} as in its profile")
+        } else if self
+            .spreads
+            .as_ref()
+            .is_some_and(|all| [all.statistics.len(), all.watched.len()] != given)
+        {
+            "not one standard deviation for each statistic and marginal".to_owned()
         } else if let Some(mean) = self.marginals.iter().find(is_stray) {
             format!("a marginal of {mean}, expected {low} to {high}")
         } else if !means.all(|mean| mean.is_finite()) {

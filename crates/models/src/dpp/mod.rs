@@ -31,6 +31,8 @@ const MOST_TEMPERED_ITEMS: usize = 64;
 /// The flips for each member in a default run of the chain, with an allowance for the marginals,
 /// which the spectrum gives exactly.
 const FLIPS_IN_A_RUN: f64 = 4e4;
+/// The flips for each member in a default run of the chain, with a smaller allowance for the marginals.
+const FLIPS_FOR_MEANS: f64 = 1e4;
 /// Rounding that hides eigenvalues below this changes the probabilities only in the second order.
 const TOLERABLE_ROUNDING: f64 = 0.1;
 /// A fixed size needs features if some member's residual is below this share of its diagonal entry.
@@ -173,6 +175,21 @@ impl Dpp {
         let chain = FLIPS_IN_A_RUN * size as f64 * self.flip_cost(size as f64);
         let is_cheaper = Spectrum::cost(&self.kernel).is_some_and(|cost| cost < chain);
         is_cheaper.then(|| Spectrum::of(&self.kernel).map(Arc::new)).transpose()
+    }
+
+    /// The same process with its eigenvectors, and so with exact answers and the update `spectral`, if finding them and
+    /// making a thousand draws takes less than a run of flips, and less than `work` nanoseconds. `size` is that of a usual subset.
+    pub fn solved_if_cheaper(&self, size: f64, work: f64) -> Result<Option<Self>, Error> {
+        self.require_resolved()?;
+        let drawing = 1e3 * Mixture::cost_at(size, &self.kernel);
+        let chain = FLIPS_FOR_MEANS * size * self.flip_cost(size);
+        if self.has_fixed_size
+            || Spectrum::cost(&self.kernel).is_none_or(|cost| cost + drawing > chain.min(work))
+        {
+            return Ok(None);
+        }
+        let mixture = Mixture::of_any_size(Arc::new(Spectrum::of(&self.kernel)?));
+        Ok(mixture.map(|mixture| Self { mixture: Some(Arc::new(mixture)), ..self.clone() }))
     }
 
     /// Points drawn uniformly from a square of this side, for [`Dpp::from_points`].

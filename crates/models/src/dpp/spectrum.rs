@@ -234,10 +234,15 @@ impl Mixture {
 
     /// The nanoseconds of one draw and its density.
     pub fn cost(&self, kernel: &Kernel) -> f64 {
-        let size = self.shares().iter().sum::<f64>() + 1.0;
+        3.0 * self.spectrum.values.len() as f64
+            + Self::cost_at(self.shares().iter().sum::<f64>() + 1.0, kernel)
+    }
+
+    /// The part of [`Mixture::cost`] that depends on the size of the subset.
+    pub fn cost_at(size: f64, kernel: &Kernel) -> f64 {
         let entry = 8.0 + kernel.features().map_or(0.0, |count| 0.15 * count as f64);
         let per_item = 100.0 * size.ln_1p() + size * (entry + 4.0 * size.ln_1p() + 0.5 * size);
-        200.0 + 3.0 * self.spectrum.values.len() as f64 + size * per_item
+        200.0 + size * per_item
     }
 
     /// Draws the eigenvectors that span one subset.

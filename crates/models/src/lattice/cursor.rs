@@ -1,9 +1,8 @@
-use skewjump_core::Cursor;
 use skewjump_core::groups::Move;
+use skewjump_core::{Choices, Cursor, Updated};
 
 use super::LatticeGaussian;
-use super::frame::dot;
-use crate::vector::add_multiple;
+use crate::vector::{add_multiple, dot};
 
 /// The number of moves per coordinate between rebuilds of the caches, at which rebuilding is a small share of the work.
 const MOVES_PER_COORDINATE: usize = 128;
@@ -16,15 +15,12 @@ pub struct LatticeCursor<'a> {
     products: Vec<f64>,
     squared_norm: f64,
     moves_to_rebuild: usize,
-    /// Room for v − c.
-    offset: Vec<f64>,
 }
 
 impl<'a> LatticeCursor<'a> {
     pub(super) fn new(model: &'a LatticeGaussian, state: Vec<i64>) -> Self {
-        let (products, offset) = (vec![0.0; state.len()], vec![0.0; model.center.len()]);
-        let mut cursor =
-            Self { model, state, products, squared_norm: 0.0, moves_to_rebuild: 0, offset };
+        let products = vec![0.0; state.len()];
+        let mut cursor = Self { model, state, products, squared_norm: 0.0, moves_to_rebuild: 0 };
         cursor.rebuild();
         cursor
     }
@@ -37,12 +33,12 @@ impl<'a> LatticeCursor<'a> {
 
     #[cold]
     fn rebuild(&mut self) {
-        self.offset.iter_mut().zip(self.model.offset(&self.state)).for_each(|(a, b)| *a = b);
+        let offset = self.model.offset(&self.state);
         for (product, row) in self.products.iter_mut().zip(&self.model.rows) {
-            *product = dot(row, &self.offset);
+            *product = dot(row, &offset);
         }
-        self.squared_norm = dot(&self.offset, &self.offset);
-        self.moves_to_rebuild = MOVES_PER_COORDINATE * self.offset.len();
+        self.squared_norm = dot(&offset, &offset);
+        self.moves_to_rebuild = MOVES_PER_COORDINATE * offset.len();
     }
 
     #[inline]
@@ -90,5 +86,26 @@ impl Cursor for LatticeCursor<'_> {
         if self.moves_to_rebuild == 0 || self.squared_norm < 1e-6 * before {
             self.rebuild();
         }
+    }
+
+    /// Offers one of Klein's draws, by Metropolis' rule.
+    fn update(
+        &mut self,
+        _: usize,
+        power: f64,
+        choices: &mut impl Choices,
+        _: &mut Vec<Move>,
+    ) -> Updated {
+        let Some(rng) = choices.generator().filter(|_| power > 0.0) else {
+            return Updated::new(false);
+        };
+        let (offer, log_weight) = self.model.klein_draw(power, rng);
+        let ratio = (log_weight - self.model.log_weight(&self.state, power)).exp();
+        let is_taken = offer != self.state && choices.chance(ratio);
+        if is_taken {
+            self.state = offer;
+            self.rebuild();
+        }
+        Updated::new(is_taken)
     }
 }

@@ -1,5 +1,7 @@
 //! Gram-Schmidt orthogonalisation, and the dot products that it needs.
 
+use skewjump_core::vectorized;
+
 use crate::vector::add_multiple;
 
 /// Orthonormal directions for the first rows of a basis, and each row's components along them.
@@ -65,28 +67,45 @@ impl Frame {
     /// earlier ones are found. If that rounds, this is Babai's nearest-plane algorithm.
     pub fn solve(&self, components: &[f64], mut settle: impl FnMut(usize, f64) -> f64) -> Vec<f64> {
         let mut values = components.to_vec();
-        for row in (0..values.len()).rev() {
-            let weight = settle(row, values[row] / self.height(row));
-            add_multiple(&mut values[..row], -weight, &self.components[row]);
-            values[row] = weight;
-        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for row in (0..values.len()).rev() {
+                    let weight = settle(row, values[row] / self.height(row));
+                    add_multiple(&mut values[..row], -weight, &self.components[row]);
+                    values[row] = weight;
+                }
+            },
+        );
         values
     }
 }
 
+/// A dot product that is summed in order. Another order could round a reduction to another basis, and a stored run
+/// resumes only in its own.
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// `start` + Σ weightᵢ · rowᵢ on one axis, in twice the working precision: long vectors often cancel to a short one.
-pub(super) fn combine(start: f64, weights: &[i64], rows: &[Vec<f64>], axis: usize) -> f64 {
-    let (mut sum, mut lost) = (start, 0.0);
-    for (&weight, row) in weights.iter().zip(rows) {
-        let term = weight as f64 * row[axis];
-        let next = sum + term;
-        let added = next - sum;
-        lost += (weight as f64).mul_add(row[axis], -term) + (sum - (next - added)) + (term - added);
-        sum = next;
-    }
-    sum + lost
+/// Adds Σ weightᵢ · rowᵢ to `sums` in twice the working precision, since long vectors often cancel to a short one.
+pub(super) fn combine(sums: &mut [f64], weights: &[i64], rows: &[Vec<f64>]) {
+    skewjump_core::deadline::check();
+    let mut losses = vec![0.0; sums.len()];
+    vectorized(
+        #[inline(always)]
+        || {
+            for (&weight, row) in weights.iter().zip(rows).filter(|&(&weight, _)| weight != 0) {
+                for ((sum, lost), &entry) in sums.iter_mut().zip(&mut losses).zip(row) {
+                    let term = weight as f64 * entry;
+                    let next = *sum + term;
+                    let added = next - *sum;
+                    *lost += (weight as f64).mul_add(entry, -term)
+                        + (*sum - (next - added))
+                        + (term - added);
+                    *sum = next;
+                }
+            }
+        },
+    );
+    add_multiple(sums, 1.0, &losses);
 }

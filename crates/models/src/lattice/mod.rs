@@ -2,9 +2,12 @@
 
 mod cursor;
 mod frame;
+mod klein;
 mod reduction;
+mod wide;
 
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 pub use cursor::LatticeCursor;
 use ndarray::ArrayView2;
@@ -12,9 +15,12 @@ use rand_distr::StandardNormal;
 pub use reduction::BasisChange;
 use skewjump_core::groups::Integers;
 use skewjump_core::rand::{Rng, RngExt};
-use skewjump_core::{Error, Model};
+use skewjump_core::{Error, Model, UpdateKind};
+pub use wide::Wide;
 
-use self::frame::{Frame, combine, dot};
+use self::frame::{Frame, combine};
+use self::klein::Anchor;
+use crate::vector::dot;
 
 /// The most basis vectors. Memory grows as their square, and building the model as their cube.
 const MOST_ROWS: usize = 2048;
@@ -30,7 +36,8 @@ const REACH: f64 = 20.0;
 /// π(z) ∝ exp(−π‖v − c‖²/s²) on integer coefficients z, with v = Σ zᵢbᵢ, centre c and width s.
 ///
 /// A move adds or subtracts a basis vector, and costs O(their number). A skewed basis mixes slowly:
-/// see [`LatticeGaussian::reduced`].
+/// see [`LatticeGaussian::reduced`]. The update `klein` proposes a whole independent point, and a
+/// [wide](LatticeGaussian::wide) Gaussian has exact answers.
 ///
 /// ```
 /// use skewjump_models::{lattice::LatticeGaussian, ndarray::array};
@@ -53,6 +60,9 @@ pub struct LatticeGaussian {
     /// The dot products of the rows with each other. `squared_lengths` is the diagonal.
     gram: Vec<Vec<f64>>,
     squared_lengths: Vec<f64>,
+    /// The standard deviation of each coefficient given the later ones, were it continuous.
+    deviations: Vec<f64>,
+    anchor: OnceLock<Anchor>,
 }
 
 impl LatticeGaussian {
@@ -113,7 +123,20 @@ impl LatticeGaussian {
         let gram = rows.iter().map(|a| rows.iter().map(|b| dot(a, b)).collect()).collect();
         let squared_lengths = rows.iter().map(|row| dot(row, row)).collect();
         let (space, sharpness) = (Integers::new(rows.len()), PI / (width * width));
-        Ok(Self { space, rows, center, width, sharpness, frame, gram, squared_lengths })
+        let deviation = |row| width / (2.0 * PI).sqrt() / frame.height(row);
+        let (deviations, anchor) = ((0..rows.len()).map(deviation).collect(), OnceLock::new());
+        Ok(Self {
+            space,
+            rows,
+            center,
+            width,
+            sharpness,
+            frame,
+            gram,
+            squared_lengths,
+            deviations,
+            anchor,
+        })
     }
 
     /// Restates the distribution in an LLL-reduced basis, and returns it with the map between the coefficients.
@@ -122,15 +145,20 @@ impl LatticeGaussian {
     pub fn reduced(&self) -> Result<(Self, BasisChange), Error> {
         let (rows, change) = reduction::reduce(&self.rows);
         let reduced = Self::from_rows(rows, self.center.clone(), self.width)?;
+        reduced.check_reach(&change)?;
+        Ok((reduced, change))
+    }
+
+    /// Returns an error if the likely coefficients could exceed 10¹⁵ in the basis that `change` leads back to.
+    pub fn check_reach(&self, change: &BasisChange) -> Result<(), Error> {
         let mut reaches = vec![0.0; self.rank()];
-        for (row, middle) in reduced.near_center(|_| 0.0).into_iter().enumerate() {
-            let reach = middle.abs() + REACH * reduced.deviation(row);
+        for (row, middle) in self.near_center(|_| 0.0).into_iter().enumerate() {
+            let reach = middle.abs() + REACH * self.deviations[row];
             for (sum, &entry) in reaches.iter_mut().zip(&change.forward[row]) {
                 *sum += reach * entry.abs() as f64;
             }
         }
-        check_coefficients(&reaches)?;
-        Ok((reduced, change))
+        check_coefficients(&reaches)
     }
 
     /// The number of basis vectors.
@@ -150,19 +178,15 @@ impl LatticeGaussian {
 
     /// ‖v − c‖² for the point with these coefficients, from scratch.
     pub fn squared_norm(&self, coefficients: &[i64]) -> f64 {
-        self.offset(coefficients).map(|value| value * value).sum()
+        let offset = self.offset(coefficients);
+        dot(&offset, &offset)
     }
 
     /// The coordinates of v − c for the point with these coefficients.
-    fn offset(&self, coefficients: &[i64]) -> impl Iterator<Item = f64> {
-        skewjump_core::deadline::check();
-        let center = self.center.iter().enumerate();
-        center.map(|(axis, &center)| combine(-center, coefficients, &self.rows, axis))
-    }
-
-    /// The standard deviation of a coefficient given the later ones, were it continuous.
-    fn deviation(&self, row: usize) -> f64 {
-        self.width / (2.0 * PI).sqrt() / self.frame.height(row)
+    fn offset(&self, coefficients: &[i64]) -> Vec<f64> {
+        let mut offset = Vec::from_iter(self.center.iter().map(|center| -center));
+        combine(&mut offset, coefficients, &self.rows);
+        offset
     }
 
     /// Babai's approximation to the point nearest the centre, with `shift` added to each coefficient before rounding.
@@ -189,6 +213,13 @@ impl Model for LatticeGaussian {
         Ok(LatticeCursor::new(self, start))
     }
 
+    fn updates(&self) -> Vec<UpdateKind> {
+        let rebuilding = 0.5 * (self.rank() * self.center.len()) as f64;
+        vec![
+            UpdateKind::new("klein", 1.5 * self.klein_cost() + rebuilding).irreducible().unlisted(),
+        ]
+    }
+
     /// A fresh start is an ordinary one, since there is no mode far from the centre.
     fn fresh_start(&self, _number: u32, rng: &mut impl Rng) -> Result<Vec<i64>, Error> {
         self.start(rng)
@@ -197,7 +228,7 @@ impl Model for LatticeGaussian {
     fn start(&self, rng: &mut impl Rng) -> Result<Vec<i64>, Error> {
         // Twice as wide as π, and at least a step wide, so that a narrow target shows its traps.
         let start = self.near_center(|row| {
-            (2.0 * self.deviation(row)).max(1.0) * rng.sample::<f64, _>(StandardNormal)
+            (2.0 * self.deviations[row]).max(1.0) * rng.sample::<f64, _>(StandardNormal)
         });
         check_coefficients(&start)?;
         Ok(start.into_iter().map(|value| value as i64).collect())

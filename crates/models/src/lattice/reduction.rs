@@ -22,17 +22,21 @@ pub struct BasisChange {
     pub(super) forward: Vec<Vec<i64>>,
     /// The transpose of the inverse of `forward`.
     backward: Vec<Vec<i64>>,
+    is_identity: bool,
 }
 
 impl BasisChange {
     /// Whether the two bases are the same.
     pub fn is_identity(&self) -> bool {
-        *self == Self::identity(self.forward.len())
+        self.is_identity
     }
 
     /// The coefficients in the original basis. They wrap round beyond 64 bits, which takes a point
     /// far outside the distribution.
     pub fn to_original(&self, reduced: &[i64]) -> Vec<i64> {
+        if self.is_identity {
+            return reduced.to_vec();
+        }
         let mut original = vec![0_i64; self.forward.len()];
         for (&weight, row) in reduced.iter().zip(&self.forward) {
             for (sum, &entry) in original.iter_mut().zip(row) {
@@ -56,9 +60,14 @@ impl BasisChange {
         reduced.ok_or_else(|| Error::invalid("the state is too far out for 64-bit coefficients"))
     }
 
-    fn identity(rank: usize) -> Self {
+    /// The map that leaves a basis of this many vectors as it is.
+    pub fn identity(rank: usize) -> Self {
         let unit = |i: usize| (0..rank).map(|j| i64::from(i == j)).collect();
-        Self { forward: (0..rank).map(unit).collect(), backward: (0..rank).map(unit).collect() }
+        Self {
+            forward: (0..rank).map(unit).collect(),
+            backward: (0..rank).map(unit).collect(),
+            is_identity: true,
+        }
     }
 
     /// Takes a multiple of vector `other` from vector `row`, unless an entry would grow too large.
@@ -93,9 +102,8 @@ pub(super) fn reduce(original: &[Vec<f64>]) -> (Vec<Vec<f64>>, BasisChange) {
             let mut needed = multiples.iter().enumerate().filter(|&(_, &multiple)| multiple != 0.0);
             let fits = needed.try_for_each(|(other, &m)| change.subtract(row, m as i64, other));
             // Rebuilt from the original rows, so that rounding errors do not pile up.
-            for (axis, value) in rows[row].iter_mut().enumerate() {
-                *value = combine(0.0, &change.forward[row], original, axis);
-            }
+            rows[row].fill(0.0);
+            combine(&mut rows[row], &change.forward[row], original);
             work = work.saturating_add(8 * rank * dimension);
             if fits.is_none() {
                 break;
@@ -109,6 +117,7 @@ pub(super) fn reduce(original: &[Vec<f64>]) -> (Vec<Vec<f64>>, BasisChange) {
             row += 1;
         }
     }
+    change.is_identity = change == BasisChange::identity(rank);
     (rows, change)
 }
 

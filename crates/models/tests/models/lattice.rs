@@ -5,7 +5,7 @@ use skewjump_models::lattice::{LatticeCursor, LatticeGaussian};
 use skewjump_models::ndarray::{Array2, array};
 use skewjump_samplers::Sampler;
 
-use crate::common::{assert_exact, drift_after};
+use crate::common::{assert_exact, assert_mean, drift_after};
 
 /// A model or cursor confined to coefficients of at most 2, so that it can be enumerated.
 #[derive(Clone)]
@@ -113,5 +113,66 @@ fn bad_input_is_refused_by_name() {
     ] {
         let message = result.unwrap_err().to_string();
         assert!(message.contains(named), "{message}");
+    }
+}
+
+/// Log Z, and the mean of a function, by summing a plane lattice over the coefficients up to 60.
+fn summed(model: &LatticeGaussian, function: impl Fn(&[i64]) -> f64) -> [f64; 2] {
+    let states = (-60..=60).flat_map(|first| (-60..=60).map(move |second| vec![first, second]));
+    let terms = states.map(|state| (model.log_density(&state).exp(), function(&state)));
+    let (total, sum) = terms
+        .fold((0.0, 0.0), |(total, sum), (weight, value)| (total + weight, sum + weight * value));
+    [total.ln(), sum / total]
+}
+
+fn skewed(width: f64) -> LatticeGaussian {
+    let basis = array![[1.0, 0.0, 0.0], [2.45, 0.5, 0.2]];
+    LatticeGaussian::new(basis.view(), Some(&[0.4, -0.6, 0.9]), width).unwrap()
+}
+
+#[test]
+fn the_update_klein_has_the_law_of_the_lattice_at_any_width_and_power() {
+    // At the first width, Klein's draws by themselves have a mean that is off by dozens of these errors.
+    for (width, power) in [(0.6, 1.0), (1.2, 1.0), (2.1, 1.0), (9.0, 1.0), (0.6, 0.25)] {
+        let (model, mut rng) = (skewed(width), stream(2, 0));
+        let mut cursor = model.cursor(vec![0, 0]).unwrap();
+        let draws = Vec::from_iter((0..20_000).map(|_| {
+            (0..8).for_each(|_| _ = cursor.update(0, power, &mut rng, &mut Vec::new()));
+            (cursor.state().clone(), cursor.squared_norm())
+        }));
+        let heated = skewed(width / f64::sqrt(power));
+        let [_, norm] = summed(&heated, |state| model.squared_norm(state));
+        assert_mean(&Vec::from_iter(draws.iter().map(|(_, norm)| *norm)), norm);
+        let is_even = |state: &[i64]| f64::from(state[0] % 2 == 0);
+        assert_mean(
+            &Vec::from_iter(draws.iter().map(|(state, _)| is_even(state))),
+            summed(&heated, is_even)[1],
+        );
+    }
+}
+
+#[test]
+fn a_wide_gaussians_answers_are_those_of_a_sum_within_their_error() {
+    assert!(skewed(2.4).wide().is_none());
+    let model = skewed(2.7);
+    let (reduced, change) = model.reduced().unwrap();
+    let identity = skewjump_models::lattice::BasisChange::identity(2);
+    assert!(change != identity);
+    for (wide, change) in [(model.wide().unwrap(), &identity), (reduced.wide().unwrap(), &change)] {
+        let assert_moments = |[mean, sd]: [f64; 2], function: &dyn Fn(&[i64]) -> f64| {
+            let [log_z, exact] = summed(&model, function);
+            let [_, variance] = summed(&model, |state| (function(state) - exact).powi(2));
+            let error = wide.error + 1e-12;
+            assert!((wide.log_z - log_z).abs() < error && (mean - exact).abs() < error * sd);
+            assert!((sd / variance.sqrt() - 1.0).abs() < 1e-5);
+        };
+        assert_moments(wide.squared_norm, &|state| model.squared_norm(state));
+        for (place, moments) in wide.coefficients(change).into_iter().enumerate() {
+            assert_moments(moments, &|state| state[place] as f64);
+        }
+        let mut rng = stream(3, 0);
+        let norms =
+            (0..200_000).map(|_| model.squared_norm(&change.to_original(&wide.draw(&mut rng))));
+        assert_mean(&Vec::from_iter(norms), wide.squared_norm[0]);
     }
 }

@@ -12,12 +12,12 @@ use skewjump::groups::{
 };
 use skewjump::models::matching::PartialMatching;
 use skewjump::models::selection::Prior;
-use skewjump::models::{Dpp, Facility, Gauge, Ising, Matching, Network};
+use skewjump::models::{Dpp, Facility, Gauge, Ising, LatticeGaussian, Matching, Network};
 use skewjump::ndarray::Array2;
 use skewjump::rand::{Rng, RngExt};
 use skewjump::targets::{
-    DppTarget, FacilityTarget, GaugeTarget, IsingTarget, MatchingTarget, NetworkTarget,
-    PartialMatchingTarget, SelectionTarget,
+    DppTarget, FacilityTarget, GaugeTarget, IsingTarget, LatticeTarget, MatchingTarget,
+    NetworkTarget, PartialMatchingTarget, SelectionTarget,
 };
 use skewjump::{
     Coordinates, Costs, Custom, Density, Estimate, Model, Options, Run, Summary, Target,
@@ -305,4 +305,34 @@ fn a_sum_that_is_too_dear_gives_way_to_sampling() {
         -4.0 * ones as f64
     }));
     assert!(!sample(&slow, &Options::new().seconds(4.0).ess(50.0)).unwrap().summary.plan.exact);
+}
+
+/// Holds a sampled run to an exact one that takes the target's solvable form, with a checkpoint or without.
+fn assert_solved_in_another_form(target: &impl Target) {
+    let (folder, timeless) = (tempfile::tempdir().unwrap(), crate::checkpoints::timeless);
+    let exact = timeless(sample(target, &Options::new()).unwrap());
+    for _ in 0..2 {
+        let options = Options::new().checkpoint(folder.path().join("run"));
+        assert_eq!(timeless(sample(target, &options).unwrap()), exact);
+    }
+    let (exact, sampled) = (exact.summary, sample(target, &crate::sampled()).unwrap().summary);
+    assert!(exact.plan.exact && exact.converged && !sampled.plan.exact && sampled.converged);
+    assert_eq!(exact.marginals.len(), sampled.marginals.len());
+    let all = |summary: &Summary| [summary.statistics.clone(), summary.marginals.clone()].concat();
+    for (exact, found) in all(&exact).iter().zip(all(&sampled)) {
+        assert!(
+            (exact.mean - found.mean).abs() < 4.5 * exact.mcse.hypot(found.mcse),
+            "{found:?} for {exact:?}"
+        );
+    }
+}
+
+#[test]
+fn a_wide_lattice_gaussian_and_a_kernel_of_moderate_size_are_solved() {
+    let mut rng = stream(1, 0);
+    let basis = Array2::from_shape_simple_fn((6, 7), || rng.random_range(-9.0..9.0));
+    let wide = LatticeGaussian::new(basis.view(), Some(&[1e6; 7]), 70.0).unwrap();
+    assert_solved_in_another_form(&LatticeTarget::new(wide).unwrap());
+    let points = Dpp::uniform_points(40, 4.0, 1);
+    assert_solved_in_another_form(&DppTarget::new(Dpp::from_points(points.view(), 1.0).unwrap()));
 }

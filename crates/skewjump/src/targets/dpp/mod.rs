@@ -50,8 +50,7 @@ impl DppTarget {
     /// The target with items numbered from 0.
     pub fn new(model: Dpp) -> Self {
         let names = (0..model.items()).map(|item| item.to_string()).collect();
-        let exact =
-            model.exact_log_z().and_then(|log_z| Some((model.exact_inclusion().ok()?, log_z)));
+        let exact = Self::exact_answers(&model);
         let listing = model.features().and_then(|count| Listing::new(model.items(), count));
         let (notes, points, started_size) = Default::default();
         Self {
@@ -66,6 +65,10 @@ impl DppTarget {
             listing,
             started_size,
         }
+    }
+
+    fn exact_answers(model: &Dpp) -> Option<(Vec<f64>, f64)> {
+        model.exact_log_z().and_then(|log_z| Some((model.exact_inclusion().ok()?, log_z)))
     }
 
     /// The target of a matrix with its names: points if there is a length scale, else a kernel.
@@ -243,6 +246,13 @@ impl Target for DppTarget {
         if self.exact.is_none() {
             cursor.conditional_inclusion(out);
         }
+    }
+
+    fn solvable_form(&self, work: f64) -> Option<Self> {
+        // A sum over all subsets, where there are few, also gives the mean of the log density.
+        let size = (self.exact.is_none() && self.states().is_none()).then(|| self.usual_size())?;
+        let model = self.model.solved_if_cheaper(size, work).ok()??;
+        Some(Self { exact: Some(Self::exact_answers(&model)?), model, ..self.clone() })
     }
 
     /// The eigenvectors give neither the mean of the log density nor a likeliest subset.
