@@ -11,6 +11,7 @@
 use skewjump_core::{Choices, Stream, UpdateKind, Weights, prefetch, stream};
 
 use super::assignment::Optimum;
+use super::offers::Guides;
 use super::pairs::{ALONE, Pair, Pairs};
 use super::scaling::Scaling;
 use super::seating::Seating;
@@ -35,8 +36,6 @@ const ATTEMPT_COST: f64 = 15.0;
 const STEP_COSTS: [f64; 3] = [20.0, 35.0, 100.0];
 /// The numbers of pairs that fit in two successive levels of the processor's cache.
 const CACHED_PAIRS: [usize; 2] = [20_000, 400_000];
-/// This many of a row's first pairs are searched without a branch.
-const FRONT: usize = 6;
 /// The chance that a cycle goes on once it has used up its patience.
 const EXTENSION_CHANCE: f64 = 0.125;
 /// The factor by which the patience of a cycle that goes on grows.
@@ -50,6 +49,7 @@ const HOT_PAIR_COST: f64 = 3.0;
 pub(super) struct Cycles {
     /// The pairs that are in some matching, each row's likeliest first.
     pub pairs: Pairs,
+    guides: Guides,
     pub scaling: Scaling,
     pub longest: usize,
     pub step_cost: f64,
@@ -62,11 +62,12 @@ impl Cycles {
     pub fn new(pairs: Pairs, optimum: &Optimum) -> Self {
         let mut pairs = pairs.usable(&optimum.columns);
         let (scaling, rows) = (Scaling::new(&pairs, optimum), pairs.rows());
-        (0..rows).for_each(|row| accumulate(pairs.row_mut(row), &scaling));
+        let guides = Guides::new(&mut pairs, &scaling);
         let tier = CACHED_PAIRS.iter().filter(|&&most| pairs.count() > most).count();
         let cycles = Self {
             step_cost: STEP_COSTS[tier],
             pairs,
+            guides,
             scaling,
             longest: if rows <= FEW_ROWS { rows + 1 } else { LONGEST },
             kinds: Vec::new(),
@@ -102,10 +103,10 @@ impl Cycles {
     /// that close to the pair's probability.
     pub fn likely_pairs(&self, least: f64) -> impl Iterator<Item = (usize, usize)> {
         (0..self.pairs.rows()).flat_map(move |row| {
-            let offers = Offers(self.pairs.row(row));
+            let offers = self.guides.offers(&self.pairs, row);
             let likely =
                 (0..offers.count()).take_while(|&place| offers.weight(place) >= least).count();
-            offers.0[..likely].iter().map(move |pair| (row, pair.column))
+            offers.pairs[..likely].iter().map(move |pair| (row, pair.column))
         })
     }
 
@@ -159,7 +160,7 @@ impl Seating<'_> {
             let pairs = cycles.pairs.row(row);
             let place = if power == 1.0 {
                 cost += cycles.step_cost;
-                choices.weighted(&Offers(pairs))
+                choices.weighted(&cycles.guides.offers(&cycles.pairs, row))
             } else {
                 cost += HOT_STEP_COST + HOT_PAIR_COST * pairs.len() as f64;
                 self.weigh(cycles, row, power);
@@ -241,68 +242,5 @@ impl Seating<'_> {
                 self.seat(self.columns[row], row);
             }
         }
-    }
-}
-
-/// Sorts a row's pairs by falling scaled weight, and writes their cumulative probabilities.
-fn accumulate(row: &mut [Pair], scaling: &Scaling) {
-    let best = *scaling.best(row);
-    for pair in &mut *row {
-        pair.cumulative = scaling.log_odds(pair, &best).min(0.0);
-    }
-    row.sort_by(|a, b| b.cumulative.total_cmp(&a.cumulative));
-    let mut total = 0.0;
-    for pair in &mut *row {
-        total += pair.cumulative.exp();
-        pair.cumulative = total;
-    }
-    row.iter_mut().for_each(|pair| pair.cumulative /= total);
-}
-
-/// A row's pairs, to draw from by their scaled weights.
-struct Offers<'a>(&'a [Pair]);
-
-impl Weights for Offers<'_> {
-    fn count(&self) -> usize {
-        self.0.len()
-    }
-
-    fn weight(&self, index: usize) -> f64 {
-        self.0[index].cumulative - index.checked_sub(1).map_or(0.0, |last| self.0[last].cumulative)
-    }
-
-    #[inline]
-    fn total(&self) -> f64 {
-        1.0
-    }
-
-    /// The search widens from the front, where the weight is, so that it reads little memory.
-    #[inline]
-    fn locate(&self, point: f64) -> usize {
-        let point = point.min(1.0_f64.next_down());
-        let is_passed = |pair: &Pair| pair.cumulative <= point;
-        let front = self.0.iter().take(FRONT).filter(|pair| is_passed(pair)).count();
-        if front < FRONT {
-            return front;
-        }
-        let (mut start, mut end) = (FRONT, (4 * FRONT).min(self.0.len()));
-        while is_passed(&self.0[end - 1]) {
-            (start, end) = (end, (4 * end).min(self.0.len()));
-        }
-        start + self.0[start..end].partition_point(is_passed)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn pairs_are_drawn_by_their_scaled_weights() {
-        let row =
-            (0..90).map(|column| Pair::new(column, -((column * 7 % 90) as f64).powi(2) / 99.0));
-        let pairs = Pairs::new(90, [row].into_iter());
-        let cycles = Cycles::new(pairs, &Optimum { columns: vec![0], prices: vec![0.0; 90] });
-        crate::odds::assert_locates_by_weight(&Offers(cycles.pairs.row(0)));
     }
 }

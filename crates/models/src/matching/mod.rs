@@ -5,6 +5,7 @@ mod components;
 mod connectivity;
 mod cursor;
 mod cycles;
+mod offers;
 mod pairs;
 mod partial;
 mod pinned;
