@@ -88,8 +88,8 @@ fn headers_may_not_claim_more_than_a_limit_or_the_file_holds() {
     for (text, cause) in [
         ("50000001 1\n1 2 1", "limit of 50000000 variables"),
         ("1000003 1\n1 2 1", "limit of 1000000 variables that no entry mentions"),
-        ("2 200000001\n1 2 1", "limit of 200000000 entries"),
-        ("2 200000000\n1 2 1", "the file ends after 1"),
+        ("2 250000001\n1 2 1", "limit of 250000000 entries"),
+        ("2 250000000\n1 2 1", "the file ends after 1"),
     ] {
         assert_refused(maxcut.read(source(text)), cause);
     }

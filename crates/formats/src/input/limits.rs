@@ -12,7 +12,7 @@ pub(crate) struct Limit {
 pub(crate) const BYTES: Limit = Limit { most: 1 << 31, unit: "bytes of unpacked input" };
 pub(crate) const LINE_BYTES: Limit = Limit { most: 1 << 26, unit: "bytes in one line" };
 pub(crate) const COLUMNS: Limit = Limit { most: 1_000_000, unit: "columns" };
-pub(crate) const ENTRIES: Limit = Limit { most: 200_000_000, unit: "entries" };
+pub(crate) const ENTRIES: Limit = Limit { most: 250_000_000, unit: "entries" };
 pub(crate) const VARIABLES: Limit = Limit { most: 50_000_000, unit: "variables" };
 /// Keeps a header of a few bytes from claiming gigabytes.
 pub(crate) const UNMENTIONED_VARIABLES: Limit =

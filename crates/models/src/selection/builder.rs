@@ -45,7 +45,7 @@ impl SelectionBuilder {
         let structure = Arc::new(Structure::new(rules, count, weights.len())?);
         let noise: Vec<f64> = scales.iter().map(|scale| scale.noise).collect();
         let vectors = vectors_if_needed(&columns, &noise, &ridges)?;
-        let design = Design::new(columns, ridges, vectors);
+        let design = Design::new(columns, ridges, vectors).condensed();
         if design.vectors.is_some() {
             likelihood.least_rss = noise[count].powi(2);
         }

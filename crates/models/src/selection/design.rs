@@ -3,6 +3,9 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use ndarray::Array2;
+use ndarray::linalg::general_mat_mul;
+
 use crate::basis::Vectors;
 use crate::schur::Gram;
 use crate::triangle::Triangle;
@@ -10,6 +13,10 @@ use crate::vector::dot;
 
 /// The most memory that remembered inner products may take.
 const CACHE_BYTES: usize = 400 << 20;
+/// With more cells than this, the columns outgrow the processor's caches.
+const CACHED_CELLS: usize = 1 << 20;
+/// The rows whose products are added to the whole matrix at once.
+const BLOCK_ROWS: usize = 1024;
 /// A Cholesky pivot below this share of its diagonal entry is rounding error.
 const ROUNDING: f64 = 1e-14;
 
@@ -17,7 +24,9 @@ const ROUNDING: f64 = 1e-14;
 /// chain first needs them, and shared.
 #[derive(Clone, Debug)]
 pub(super) struct Design {
+    /// The columns of Z. They are left empty once all their products are known.
     columns: Vec<Vec<f64>>,
+    rows: usize,
     pub ridges: Vec<f64>,
     diagonal: Vec<f64>,
     pub vectors: Option<Vectors>,
@@ -30,11 +39,49 @@ impl Design {
         let pairs = columns.iter().zip(&ridges);
         let diagonal = pairs.map(|(column, ridge)| dot(column, column) + ridge).collect();
         let cache = columns.iter().map(|_| OnceLock::new()).collect();
-        Self { columns, ridges, diagonal, vectors, cache, cached: Arc::default() }
+        Self {
+            rows: columns[0].len(),
+            columns,
+            ridges,
+            diagonal,
+            vectors,
+            cache,
+            cached: Arc::default(),
+        }
+    }
+
+    /// If the data are large and have more rows than columns, replaces them by all their products. One pass then does
+    /// what would take one for each column, and no later work depends on the number of rows.
+    pub fn condensed(mut self) -> Self {
+        let count = self.columns.len();
+        if self.rows < count || self.rows * count <= CACHED_CELLS || count > self.capacity() {
+            return self;
+        }
+        let mut products = Array2::zeros((count, count));
+        for first in (0..self.rows).step_by(BLOCK_ROWS) {
+            skewjump_core::deadline::check();
+            let rows = first..self.rows.min(first + BLOCK_ROWS);
+            let cells = self
+                .columns
+                .iter()
+                .map(|column| &column[rows.clone()])
+                .collect::<Vec<_>>()
+                .concat();
+            let block = Array2::from_shape_vec((count, rows.len()), cells)
+                .expect("the columns are equally long");
+            general_mat_mul(1.0, &block, &block.t(), 1.0, &mut products);
+        }
+        let entry = |i: usize, j: usize| {
+            if i == j { self.diagonal[i] } else { products[[i.min(j), i.max(j)]] }
+        };
+        let known = |j| OnceLock::from(Box::from_iter((0..count).map(|i| entry(i, j))));
+        (self.cache, self.cached) = ((0..count).map(known).collect(), Arc::new(count.into()));
+        self.columns.fill(Vec::new());
+        self
     }
 
     pub fn rows(&self) -> usize {
-        self.columns[0].len()
+        self.rows
     }
 
     /// The share of the columns that are too many to remember.

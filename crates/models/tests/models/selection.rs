@@ -154,3 +154,16 @@ fn bad_data_is_refused_with_the_place() {
             && "beta-binomial:1".parse::<ModelPrior>().is_err()
     );
 }
+
+#[test]
+fn a_tall_table_that_is_condensed_has_the_density_of_its_rows_with_weights() {
+    let (columns, response) = data(500, 5);
+    let tall = (columns.iter().map(|column| column.repeat(401)).collect(), response.repeat(401));
+    let weighted = builder((columns, response)).weights(vec![401.0; 500]).build().unwrap();
+    let tall = builder(tall).build().unwrap();
+    for members in 0..32 {
+        let state = Vec::from_iter((0..5).map(|column| members >> column & 1 == 1));
+        let [found, expected] = [&tall, &weighted].map(|model| model.log_density(&state));
+        assert!((found - expected).abs() < 1e-6, "{found} for {expected}");
+    }
+}

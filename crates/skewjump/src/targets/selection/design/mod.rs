@@ -8,7 +8,7 @@ mod terms;
 use std::collections::HashSet;
 
 use skewjump_advice::Setting;
-use skewjump_formats::{Table, normalized};
+use skewjump_formats::{Table, Values, normalized};
 
 use self::formulas::Readings;
 use self::terms::{Coding, Term, Terms, Unit, levels};
@@ -23,8 +23,6 @@ use crate::text::grouped;
 
 /// The most terms of a design, products included.
 const MOST_COLUMNS: usize = 200_000;
-/// The most terms × rows of a design, which then takes 800 MB.
-const MOST_CELLS: usize = 100_000_000;
 /// A column of text may have this many levels however few the rows. Beyond that it needs two rows for each level.
 const FEW_LEVELS: usize = 20;
 const NO_CANDIDATE: &str = "is the response, the weights or dropped";
@@ -91,9 +89,9 @@ impl Design {
 
         let (terms, units, mains) = Default::default();
         let readings = Readings { measured_in, ..Readings::default() };
-        let (table, interactions) = (&table, recipe.interactions);
+        let interactions = recipe.interactions;
         let mut made = Terms {
-            table,
+            table: &mut table,
             rows: &rows,
             coding,
             interactions,
@@ -111,6 +109,8 @@ impl Design {
             if logged.contains(&column) {
                 made.add_logarithm(column)?;
             }
+            // Only the column's name is needed from here on, and a large table would not fit twice.
+            made.table.columns[column].values = Values::Numbers(Vec::new());
         }
         let Terms { terms, mut units, readings, mut warnings, .. } = made;
         check_terms(&terms, &rows.numbers)?;
@@ -120,7 +120,7 @@ impl Design {
             warnings.push(format!("{heredity} changes nothing without {interactions}"));
         }
         for name in &recipe.force {
-            for unit in named_units(table, &terms, &units, name)? {
+            for unit in named_units(&table, &terms, &units, name)? {
                 units[unit].is_forced = true;
             }
         }
@@ -161,18 +161,19 @@ fn check_size(
     if interactions {
         count = count.saturating_mul(count + 1) / 2;
     }
-    if count > MOST_COLUMNS || count.saturating_mul(rows) > MOST_CELLS {
+    if count > MOST_COLUMNS {
         return Err(Error::invalid(format!(
-            "{}: {} columns{} by {} rows is over the limit of {} columns or {} cells",
+            "{}: {} columns{} are over the limit of {}",
             table.name,
             grouped(count as u64),
             if interactions { " (with interactions)" } else { "" },
-            grouped(rows as u64),
             grouped(MOST_COLUMNS as u64),
-            grouped(MOST_CELLS as u64),
         )));
     }
-    Ok(skewjump_core::Error::require_memory("the columns", 8.0 * (count * rows) as f64)?)
+    // Each candidate leaves the table as it becomes a term, so only further terms need room.
+    let further = count.saturating_sub(candidates.len()) as f64;
+    let what = format!("{} columns of {} rows", grouped(count as u64), grouped(rows as u64));
+    Ok(skewjump_core::Error::require_memory(&what, 8.0 * further * rows as f64)?)
 }
 
 fn check_terms(terms: &[Term], rows: &[usize]) -> Result<(), Error> {

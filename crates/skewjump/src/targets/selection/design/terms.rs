@@ -72,7 +72,7 @@ pub(super) fn levels(table: &Table, column: usize) -> Option<Vec<&String>> {
 
 /// The terms and units of a design, while they are being added.
 pub(super) struct Terms<'a> {
-    pub table: &'a Table,
+    pub table: &'a mut Table,
     pub rows: &'a Rows,
     pub coding: Coding,
     pub interactions: bool,
@@ -92,7 +92,7 @@ impl Terms<'_> {
 
     /// Adds a numeric column as itself, or a column of text as indicators.
     pub fn add_column(&mut self, column: usize) -> Result<(), Error> {
-        let (table, name) = (self.table, &self.table.columns[column].name);
+        let (table, name) = (&*self.table, &self.table.columns[column].name.clone());
         let source = Some(column);
         let (Values::Text(cells), Some(levels)) =
             (&table.columns[column].values, levels(table, column))
@@ -103,7 +103,7 @@ impl Terms<'_> {
             return Ok(());
         };
         if levels.len() == 1 {
-            let term = Term::new(name.clone(), vec![1.0; table.rows()], Vec::new());
+            let term = Term::new(name.clone(), vec![1.0; cells.len()], Vec::new());
             self.add_main(vec![Term { source, ..term }], None);
             return Ok(());
         }
