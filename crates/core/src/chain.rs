@@ -152,6 +152,7 @@ pub fn run<P: JumpProcess>(
         let remaining = span.time - time;
         let (weight, holding) = match process.clock() {
             Clock::Unit => (1.0, 1.0),
+            Clock::Fraction(parts) => (f64::from(parts).recip(), f64::from(parts).recip()),
             Clock::Exponential(rate) if !rate.is_finite() => {
                 return Err(not_finite(process.cursor()));
             }

@@ -68,6 +68,8 @@ pub enum Clock {
     Exponential(f64),
     /// After exactly one unit of time: the process is a discrete-time chain.
     Unit,
+    /// After exactly 1/k of a unit of time, for this k. It must be a power of two, so that times add up exactly.
+    Fraction(u32),
 }
 
 impl Clock {
@@ -77,6 +79,7 @@ impl Clock {
         match self {
             Self::Exponential(rate) => rate,
             Self::Unit => 1.0,
+            Self::Fraction(parts) => parts.into(),
         }
     }
 }
@@ -91,7 +94,7 @@ pub enum Event {
     Reversal,
     /// The position stayed, and the velocity was redrawn.
     Refresh,
-    /// Every generator was tried once.
+    /// Every generator was tried once, or each of one part of them.
     Sweep {
         /// The number of moves tried. Each counts as an event.
         attempts: u64,

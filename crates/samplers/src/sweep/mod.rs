@@ -1,7 +1,10 @@
 mod strides;
 mod variables;
 
+use std::ops::Range;
+
 use skewjump_core::groups::{Move, Shape, Space};
+use skewjump_core::rand::Rng;
 use skewjump_core::{
     Balance, Choices, Clock, Cursor, EAGERNESS, Error, ErrorKind, Event, JumpProcess, LANES, Lanes,
     Model, State, Stride, Thresholds, Width,
@@ -9,6 +12,13 @@ use skewjump_core::{
 
 use self::variables::Variables;
 use crate::generators::Compound;
+
+/// With fewer generators, seeding the thresholds would cost more than they save.
+const FEWEST_THRESHOLDS: usize = 12;
+/// The fewest attempts in a part of a sweep, so that they outweigh its fixed cost.
+const SHORTEST_PART: f64 = 32.0;
+/// The most thresholds that are drawn at once for single ratios, so that they stay in the nearest cache.
+const MOST_THRESHOLDS: usize = 2048;
 
 /// Tries every generator in turn, in a random direction, once in each unit of time.
 ///
@@ -23,6 +33,9 @@ use crate::generators::Compound;
 /// it redraws each given the others: a heat bath, which as a rule prefers another value to the present one. With
 /// another function it tries one of the variable's generators at random. A closure on residues of order 3 to 32 gets
 /// the heat bath too.
+///
+/// Where there is a generator for each of many pairs, one sweep can renew the state several times. It is then made in
+/// parts, and observers see the state after each.
 ///
 /// ```
 /// use skewjump_samplers::Sweep;
@@ -42,6 +55,9 @@ pub struct Sweep<C> {
     balance: Balance,
     generators: usize,
     involutive: bool,
+    /// The number of parts in which a sweep is made, and the number of the next.
+    parts: u32,
+    part: u32,
     /// Whether the multiples of any compound lie on one line, as they do where generators commute.
     commutes: bool,
     /// The variables to sweep, on a space where the sweep goes by variables and not by generators.
@@ -67,7 +83,13 @@ impl<C: Cursor> Sweep<C> {
         }
         let mut cursor = model.cursor(start)?;
         let variables = Variables::of(model, &mut cursor, &balance);
+        // The log of the number of states is about twice the number of moves that can renew one.
+        let renewing = (0.5 * model.space().log_size().unwrap_or(f64::INFINITY)).max(SHORTEST_PART);
+        let parts = (generators as f64 / renewing) as u32;
+        let is_parted = parts >= 4 && variables.is_none() && !matches!(balance, Balance::Custom(_));
         Ok(Self {
+            parts: if is_parted { 1 << parts.ilog2() } else { 1 },
+            part: 0,
             cursor,
             balance,
             generators,
@@ -83,13 +105,62 @@ impl<C: Cursor> Sweep<C> {
         })
     }
 
-    /// Hands a whole sweep's random thresholds to a cursor that takes them, as Ising's does. The exact checker has no
-    /// random generator and so sees only single ratios; tests compare the two paths, decision for decision.
+    /// Has the cursor make the whole sweep, if it has a heat bath or takes thresholds, and returns its moves. The exact
+    /// checker has no random generator and so sees only single ratios; tests compare the two paths.
     fn sweep_in_bulk(&mut self, choices: &mut impl Choices) -> Option<u64> {
-        self.thresholds.resize(self.cursor.sweep_length()?.div_ceil(LANES), Lanes::default());
+        if let Some(length) = self.cursor.sweep_length()
+            && self.draw_thresholds(length, choices).is_some()
+        {
+            return Some(self.cursor.sweep(&self.thresholds, 1.0));
+        }
+        let is_heat_bath = matches!(self.balance, Balance::Barker);
+        let moves = is_heat_bath.then(|| self.cursor.heat_bath(1.0, choices))??;
+        self.met_nan |= self.cursor.log_density().is_nan();
+        Some(moves)
+    }
+
+    /// Draws this many thresholds and returns the generator, unless there is none or the balancing function is custom.
+    fn draw_thresholds<'a>(
+        &mut self,
+        count: usize,
+        choices: &'a mut impl Choices,
+    ) -> Option<&'a mut dyn Rng> {
         let rng = choices.generator().filter(|_| !matches!(self.balance, Balance::Custom(_)))?;
+        self.thresholds.resize(count.div_ceil(LANES), Lanes::default());
         Thresholds::new(rng).draw(Width::best(), &self.balance, &mut self.thresholds)?;
-        Some(self.cursor.sweep(&self.thresholds, 1.0))
+        Some(rng)
+    }
+
+    /// Tries each of these generators against a threshold. Those are drawn in vector code, which spares each attempt an
+    /// exponential and a call of the generator. Returns the number of moves, or `None` if there can be no thresholds.
+    fn try_against_thresholds(
+        &mut self,
+        generators: Range<usize>,
+        choices: &mut impl Choices,
+    ) -> Option<u64> {
+        let mut moves = 0;
+        for first in generators.clone().step_by(MOST_THRESHOLDS) {
+            let end = generators.end.min(first + MOST_THRESHOLDS);
+            let rng = self.draw_thresholds(end - first, choices)?;
+            for (row, first) in self.thresholds.iter().zip((first..end).step_by(LANES)) {
+                let directions = if self.involutive { 0 } else { rng.next_u32() };
+                for (generator, threshold) in (first..end).zip(row.0) {
+                    skewjump_core::deadline::check();
+                    let step =
+                        Move { generator, inverse: directions >> (generator % LANES) & 1 == 1 };
+                    let log_ratio = self.cursor.log_ratio(step);
+                    if log_ratio <= f64::from(threshold) {
+                        continue;
+                    } else if log_ratio.is_nan() {
+                        self.met_nan = true;
+                        return Some(moves);
+                    }
+                    self.cursor.apply(step);
+                    moves += 1;
+                }
+            }
+        }
+        Some(moves)
     }
 
     /// Makes `count` attempts, each of which returns whether it moved, and counts the moves.
@@ -150,16 +221,29 @@ impl<C: Cursor> JumpProcess for Sweep<C> {
 
     #[inline]
     fn clock(&self) -> Clock {
-        if self.met_nan { Clock::Exponential(f64::NAN) } else { Clock::Unit }
+        match self.parts {
+            _ if self.met_nan => Clock::Exponential(f64::NAN),
+            1 => Clock::Unit,
+            parts => Clock::Fraction(parts),
+        }
     }
 
     fn jump(&mut self, choices: &mut impl Choices) -> Event {
         let (variables, generators) = (self.variables.take(), self.generators);
-        let event = match (self.sweep_in_bulk(choices), &variables) {
+        let end_of =
+            |part: u32| (generators as u64 * u64::from(part) / u64::from(self.parts)) as usize;
+        let due = end_of(self.part)..end_of(self.part + 1);
+        let is_plain =
+            variables.is_none() && self.reaches.is_empty() && due.len() >= FEWEST_THRESHOLDS;
+        self.part = (self.part + 1) % self.parts;
+        let moves = (self.parts == 1).then(|| self.sweep_in_bulk(choices)).flatten();
+        let moves = moves
+            .or_else(|| is_plain.then(|| self.try_against_thresholds(due.clone(), choices))?);
+        let event = match (moves, &variables) {
             (Some(moves), Some(Variables::Categories(space, _))) => {
                 Event::Sweep { attempts: space.sizes().len() as u64, moves }
             }
-            (Some(moves), _) => Event::Sweep { attempts: generators as u64, moves },
+            (Some(moves), _) => Event::Sweep { attempts: due.len() as u64, moves },
             (None, Some(variables)) => self.sweep_variables(variables, choices),
             (None, None) if self.reaches.is_empty() => self.each(generators, |sweep, generator| {
                 let inverse = !sweep.involutive && choices.chance(0.5);

@@ -19,7 +19,7 @@ impl<C: Cursor> Sweep<C> {
         for reach in self.reaches[self.generators..].iter_mut().filter(|_| !self.commutes) {
             *reach = 1.min(*reach);
         }
-        self.compounds = compounds.to_vec();
+        (self.compounds, self.parts, self.part) = (compounds.to_vec(), 1, 0);
         Ok(())
     }
 

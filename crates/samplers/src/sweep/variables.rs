@@ -46,10 +46,6 @@ impl<C: Cursor> Sweep<C> {
             Variables::Residues(_) => self.generators,
         };
         let is_heat_bath = matches!(self.balance, Balance::Barker);
-        if let Some(moves) = is_heat_bath.then(|| self.cursor.heat_bath(1.0, choices)).flatten() {
-            self.met_nan |= self.cursor.log_density().is_nan();
-            return Event::Sweep { attempts: count as u64, moves };
-        }
         self.each(count, |sweep, variable| match *variables {
             Variables::Residues(order) => sweep.redraw_residue(variable, order, choices),
             Variables::Categories(ref space, read) => match space.generators_of(variable) {

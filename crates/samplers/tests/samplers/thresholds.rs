@@ -3,9 +3,12 @@
 
 use std::convert::Infallible;
 
-use skewjump_core::groups::{Bits, Move};
+use skewjump_core::groups::{Bits, Move, Permutations, Residues};
 use skewjump_core::rand::{Rng, TryRng};
-use skewjump_core::{Balance, Cursor, Error, JumpProcess, LANES, Lanes, Model, stream};
+use skewjump_core::{
+    Balance, Chain, Cursor, Density, Error, JumpProcess, LANES, Lanes, Model, Span, TimeAverage,
+    stream,
+};
 use skewjump_samplers::Sweep;
 
 const ROWS: usize = 20;
@@ -111,4 +114,50 @@ fn thresholds_are_the_logits_of_xoshiro_numbers() {
             assert!((uniform / exact - 1.0).abs() < 2e-6, "{uniform} for {exact}");
         }
     }
+}
+
+/// Holds a sweep's mean log density to the truth, by the means of long batches. Returns the observations in a sweep.
+fn assert_mean_log_density<M: Model>(model: &M, balance: Balance, truth: f64) -> usize {
+    let mut rng = stream(1, 0);
+    let mut chain =
+        Chain::new(Sweep::new(model, model.start(&mut rng).unwrap(), balance).unwrap(), rng);
+    let batch = |_| {
+        let mut average = TimeAverage::new(M::Cursor::log_density);
+        assert_eq!(chain.run(Span::time(200.0), &mut average).unwrap().time, 200.0);
+        average.mean().unwrap()
+    };
+    let means = &Vec::from_iter((0..101).map(batch))[1..];
+    let mean = means.iter().sum::<f64>() / 100.0;
+    let error = (means.iter().map(|batch| (batch - mean).powi(2)).sum::<f64>() / 9900.0).sqrt();
+    assert!((mean - truth).abs() < 4.0 * error, "{mean} ± {error}, expected {truth}");
+    let (before, mut observations) = (chain.counts().events, 0);
+    chain.run(Span::time(1.0), &mut |_: &M::Cursor<'_>, _| observations += 1).unwrap();
+    assert_eq!(
+        chain.counts().events - before,
+        skewjump_core::groups::Space::generators(model.space()) as u64
+    );
+    observations
+}
+
+#[test]
+fn single_ratios_against_thresholds_have_the_targets_law_in_whole_sweeps_and_in_parts() {
+    let sum = |state: &Vec<u32>| 0.4 * f64::from(state.iter().sum::<u32>());
+    let moment = |power| {
+        (0..5)
+            .map(|value| (0.4 * f64::from(value)).powi(power) * (0.4 * f64::from(value)).exp())
+            .sum::<f64>()
+    };
+    let residues = Density::new(Residues::new(37, 5).unwrap(), sum);
+    for balance in [Balance::Metropolis, Balance::Sqrt] {
+        assert_eq!(assert_mean_log_density(&residues, balance, 37.0 * moment(1) / moment(0)), 1);
+    }
+    // The first item's place has a geometric law, cut off at the last.
+    let place = |order: &Vec<usize>| -0.3 * order[0] as f64;
+    let moment = |power| {
+        (0..20)
+            .map(|place| (-0.3 * f64::from(place)).powi(power) * (-0.3 * f64::from(place)).exp())
+            .sum::<f64>()
+    };
+    let orders = Density::new(Permutations::all_swaps(20), place);
+    assert_eq!(assert_mean_log_density(&orders, Balance::Barker, moment(1) / moment(0)), 4);
 }
