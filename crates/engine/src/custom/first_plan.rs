@@ -11,6 +11,11 @@ use crate::{Costs, Profile};
 
 /// Tabu's persistence makes each of its moves worth about this many moves of a sweep.
 const TABU_ADVANTAGE: f64 = 2.0;
+/// If Barker's rule takes more than this share of moves, many ratios are near 1. Metropolis' rule would then only flip
+/// variables to and fro, and otherwise it moves more.
+const NEARLY_FREE: f64 = 0.4;
+/// The nominal nanoseconds of a log ratio that looks at a few entries.
+const LOCAL_RATIO: f64 = 15.0;
 /// If an event costs less than this share of all its ratios taken singly, a sampler may beat random proposals.
 const BATCHED: f64 = 0.25;
 /// By default, a run may take as long as this many sweeps took in the pilot.
@@ -22,12 +27,18 @@ const GRANTED_SECONDS: (f64, f64) = (120.0, 600.0);
 pub(super) fn costs(space: &impl Space, table: TableKind, entries: f64, statistics: f64) -> Costs {
     let (moves, statistics) = (moves_of(space), entries * statistics);
     match table {
-        TableKind::Sparse => Costs::new(200.0 + statistics, 15.0, 20.0 * moves),
+        TableKind::Sparse => Costs::new(200.0 + statistics, LOCAL_RATIO, 20.0 * moves),
         _ => {
-            let (event, density) = (60.0 + statistics + moves * (5.0 + entries), 15.0 + entries);
+            let (event, density) =
+                (60.0 + statistics + moves * (5.0 + entries), LOCAL_RATIO + entries);
             Costs { density: Some(density), ..Costs::new(event, density, moves * entries) }
         }
     }
+}
+
+/// Keeps the reading of marginals cheap even if a user's cursor is far quicker than its guessed costs, as it often is.
+pub(super) fn read_sparingly(profile: &mut Profile) {
+    profile.hints.measuring_share *= LOCAL_RATIO / profile.costs.attempt;
 }
 
 /// Roughly how many generators change any given state.
@@ -52,9 +63,11 @@ pub(super) fn choose(profile: &mut Profile, space: &impl Space, pilot: Option<&P
     };
     let break_even = TABU_ADVANTAGE * costs.attempt / costs.event;
     let is_lively = pilot.is_some_and(|pilot| pilot.acceptance > break_even);
+    let is_nearly_free = pilot.is_some_and(|pilot| pilot.acceptance > NEARLY_FREE);
     (profile.sampler, profile.balance) = match space.is_involutive() {
         _ if values.is_some() => (Sampler::Sweep, Balance::Barker),
-        true if is_lively => (Sampler::Sweep, Balance::Barker),
+        true if is_lively && is_nearly_free => (Sampler::Sweep, Balance::Barker),
+        true if is_lively => (Sampler::Sweep, Balance::Metropolis),
         true => (Sampler::Tabu, Balance::Barker),
         false if at_once && shape.longest_stride().is_some() => {
             (Sampler::Sweep, Balance::Metropolis)

@@ -107,6 +107,9 @@ impl<M: Model<Space: Space<State: Coordinates>>> Target for Custom<'_, M> {
         profile.statistics.extend(self.reports_log_density().then(|| LOG_DENSITY.into()));
         watched::name(&mut profile, space, &self.pairs, &example);
         first_plan::choose(&mut profile, space, self.pilot().ok());
+        if self.costs.is_none() && self.pilot().is_ok_and(|pilot| !pilot.goes_at_once) {
+            first_plan::read_sparingly(&mut profile);
+        }
         profile
     }
 

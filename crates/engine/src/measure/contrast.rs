@@ -2,7 +2,7 @@
 //! is a z-score on each quantity's mean, with a binomial tail bound for rare indicators.
 
 use super::assessment::Assessment;
-use super::estimates::batch_moments;
+use super::estimates::{LONG_BATCHES, batch_moments};
 use super::record::{Moments, Record};
 use crate::text::rounded;
 use crate::{Error, Estimate, Profile};
@@ -71,7 +71,7 @@ impl<'a> Baseline<'a> {
     ) -> Self {
         let statistic =
             |&Estimate { mean, sd, mcse, .. }| Quantity { mean, sd, error: mcse, unit: None };
-        let moments = batch_moments(records.iter().map(|record| &record.batches));
+        let moments = batch_moments(records.iter().map(|record| &record.batches), LONG_BATCHES);
         let watched = assessment.spreads.iter().zip(origins).zip(&moments.columns);
         let watched = watched.map(|((spread, origin), (mean, variance))| Quantity {
             mean: origin + mean,

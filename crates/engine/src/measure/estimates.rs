@@ -129,8 +129,12 @@ pub(super) struct BatchMoments {
     pub columns: Vec<(f64, f64)>,
 }
 
-pub(super) fn batch_moments<'a>(chains: impl ExactSizeIterator<Item = &'a Bins>) -> BatchMoments {
-    let parts = LONG_BATCHES.div_ceil(chains.len()).next_power_of_two().max(2);
+/// The moments of the means of about `count` batches, in all chains together.
+pub(super) fn batch_moments<'a>(
+    chains: impl ExactSizeIterator<Item = &'a Bins>,
+    count: usize,
+) -> BatchMoments {
+    let parts = count.div_ceil(chains.len()).next_power_of_two().max(2);
     // One batch at a time: all of them would take a large model much memory.
     let (mut batches, mut columns) = (0.0, Vec::new());
     for batch in chains.flat_map(|bins| bins.totals(parts)) {

@@ -58,7 +58,7 @@ fn chains_that_stand_still_are_told_apart() {
 fn variances_are_unbiased() {
     assert_close(deviation(&[vec![1e200, 2e200], vec![6e200]]), 7f64.sqrt() * 1e200);
     let chains = Vec::from_iter([0.0, 1.0].repeat(16).iter().map(|&bit| record([bit; 8], 0.0)));
-    let moments = batch_moments(chains.iter().map(|chain| &chain.batches));
+    let moments = batch_moments(chains.iter().map(|chain| &chain.batches), 32);
     assert_eq!(moments.batches, 64.0);
     assert_close(moments.columns[0].1, 0.25 * 64.0 / 63.0);
 }

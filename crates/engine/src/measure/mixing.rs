@@ -4,12 +4,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::assessment::{Assessment, Motion};
-use super::estimates::{BatchMoments, batch_moments, dilution};
+use super::estimates::{BatchMoments, LONG_BATCHES, batch_moments, dilution};
 use super::record::{Bins, Record};
 use crate::Profile;
 
 /// A marginal's variance counts as at least this, or else some rare event would always be the slowest quantity.
 const LEAST_VARIANCE: f64 = 0.025;
+/// A batch of this many effective samples in each copy is long enough to be all but independent of the next.
+const ESS_PER_BATCH: f64 = 32.0;
 /// A marginal is stuck if it has less than this share of the variance that another plan showed.
 const STUCK_SHARE: f64 = 0.05;
 
@@ -34,13 +36,19 @@ impl Mixing {
         let floor =
             |&variance: &f64| if variance > 0.0 { variance.max(LEAST_VARIANCE) } else { 0.0 };
         let batches = records.iter().map(|record| &record.batches);
-        let marginal_ess =
-            least_ess(batches, variances.iter().map(floor)) / dilution(assessment.copies as f64);
+        let marginal_ess = least_ess(batches, LONG_BATCHES, variances.iter().map(floor))
+            / dilution(assessment.copies as f64);
         let headline = (assessment.statistics.iter().zip(&assessment.negligible)).map(
             |(estimate, &is_negligible)| if is_negligible { 0.0 } else { estimate.sd.powi(2) },
         );
+        let by_cells =
+            |count| least_ess(records.iter().map(|record| &record.cells), count, headline.clone());
+        // More batches make the estimate precise enough to tell two good plans apart.
         let headline_ess = match assessment.motion {
-            Motion::Some => least_ess(records.iter().map(|record| &record.cells), headline),
+            Motion::Some => by_cells(
+                ((by_cells(LONG_BATCHES) / (ESS_PER_BATCH * assessment.copies as f64)) as usize)
+                    .clamp(LONG_BATCHES, 32 * LONG_BATCHES),
+            ),
             _ => 0.0,
         };
         Self { work, headline_ess, marginal_ess, variances }
@@ -53,12 +61,13 @@ impl Mixing {
         Self { headline_ess, marginal_ess, work: self.work, variances: Vec::new() }
     }
 
-    /// The least effective sample size of all, or zero if a marginal that varied under `other` is stuck here.
-    pub fn ess_beside(&self, other: &Self) -> f64 {
+    /// The least effective sample size of all, or zero if a marginal that varied under `other` is stuck here. A run that
+    /// asks for `length` times the default ESS needs only its statistics to grow by that much.
+    pub fn ess_beside(&self, other: &Self, length: f64) -> f64 {
         let mut pairs = self.variances.iter().zip(&other.variances);
         let is_stuck =
             pairs.any(|(&here, &there)| there >= LEAST_VARIANCE && here < STUCK_SHARE * there);
-        if is_stuck { 0.0 } else { self.headline_ess.min(self.marginal_ess) }
+        if is_stuck { 0.0 } else { self.headline_ess.min(length * self.marginal_ess) }
     }
 }
 
@@ -67,9 +76,10 @@ impl Mixing {
 /// far less noisy than an error bar, which has to allow for what it cannot yet see.
 fn least_ess<'a>(
     chains: impl ExactSizeIterator<Item = &'a Bins>,
+    count: usize,
     variances: impl Iterator<Item = f64>,
 ) -> f64 {
-    let BatchMoments { batches, columns } = batch_moments(chains);
+    let BatchMoments { batches, columns } = batch_moments(chains, count);
     let varying = variances.zip(columns).filter(|&(all, _)| all > 0.0);
     let share = varying.map(|(all, (_, between))| between / all).fold(0.0, f64::max).min(1.0);
     batches * (1.0 - share) / share

@@ -13,7 +13,7 @@ use crate::schedule::{FIRST_ROUND_INTERVALS, JUDGED_ROUND_INTERVALS, Schedule};
 use crate::state::{Comparison, RunState};
 
 /// The factor by which a candidate must beat the incumbent's ESS per unit of work, since short trials are noisy.
-const SPEEDUP_TO_QUALIFY: f64 = 1.5;
+const SPEEDUP_TO_QUALIFY: f64 = 1.3;
 /// The factor by which a candidate must win the final. It is lower, since the final is not the best of several trials.
 const SPEEDUP_TO_WIN: f64 = 1.25;
 /// A candidate is dropped once its trial has taken this multiple of the planned work without a result.
@@ -88,7 +88,7 @@ pub(super) fn advance(
             comparison.incumbent_mixing = mixing.clone();
         }
         Some(mixing) => {
-            let speedup = speedup(mixing, &comparison.incumbent_mixing);
+            let speedup = speedup(mixing, &comparison.incumbent_mixing, schedule.length);
             let to_beat = comparison.leader.as_ref().map_or(SPEEDUP_TO_QUALIFY, |(_, best)| *best);
             if comparison.is_final && speedup > SPEEDUP_TO_WIN {
                 (plan_search.comparison, plan_search.trial_work) = (None, 0.0);
@@ -104,8 +104,9 @@ pub(super) fn advance(
 }
 
 /// The candidate's ESS per unit of work over the incumbent's, or zero if its trial is too short to tell.
-fn speedup(candidate: &Mixing, incumbent: &Mixing) -> f64 {
-    let (ess, to_beat) = (candidate.ess_beside(incumbent), incumbent.ess_beside(candidate));
+fn speedup(candidate: &Mixing, incumbent: &Mixing, length: f64) -> f64 {
+    let (ess, to_beat) =
+        (candidate.ess_beside(incumbent, length), incumbent.ess_beside(candidate, length));
     // Under a dozen effective samples say little about speed, but two beat an incumbent that is stuck.
     let is_enough = ess.is_finite() && ess >= if to_beat == 0.0 { 2.0 } else { 12.0 };
     if is_enough { (ess / candidate.work) / (to_beat.max(1e-6) / incumbent.work) } else { 0.0 }

@@ -111,9 +111,12 @@ impl StoppingRule {
     pub fn is_warm(&self, assessment: &Assessment, mixing: Option<&Mixing>) -> bool {
         // Copies begin at one state, so the higher the asked ESS, the more thoroughly they must forget it.
         let for_copies = if assessment.copies > 1 { 0.06 * self.standard.ess } else { 0.0 };
-        let ess = (WARM_ESS * (assessment.copies as f64).sqrt()).max(for_copies);
+        let ess = WARM_ESS * (assessment.copies as f64).sqrt();
+        // In a short round an error bar is very cautious, and waiting for it would take a large part of the run.
+        let reached = mixing.map_or(0.0, |mixing| mixing.headline_ess).max(assessment.least_ess());
         assessment.round_trips.iter().flatten().all(|&trips| trips >= assessment.copies as u64)
             && agree_roughly(assessment, ess)
+            && reached >= for_copies
             && !mixing.is_some_and(has_stuck_marginal)
     }
 
