@@ -182,17 +182,23 @@ def models(
     return series
 
 
-def klein(triangle: Floats, deviation: float, rng: Generator, draws: int) -> Floats:
-    """Klein's independent draws, from R of the basis' QR. Returns their squared norms.
+def on_integers(centres: Floats, deviation: float, rng: Generator) -> Floats:
+    """Gaussians on the integers, by rejection from rounded normals that are a little wider."""
+    excess, values, left = 0.125 + deviation / 2, np.empty_like(centres), np.arange(len(centres))
+    while len(left):
+        normals = rng.standard_normal(len(left))
+        values[left] = np.rint(centres[left] + np.sqrt(deviation**2 + excess) * normals)
+        loss = (((values[left] - centres[left]) / deviation) ** 2 - normals**2) / 2 + 0.125 / excess
+        left = left[loss > rng.standard_exponential(len(left))]
+    return values
 
-    Each coefficient is a rounded normal, narrowed by the variance that rounding adds. That is
-    accurate only for a wide Gaussian, and flatters the baseline.
-    """
+
+def klein(triangle: Floats, deviation: float, rng: Generator, draws: int) -> Floats:
+    """Klein's independent draws, from R of the basis' QR. Returns their squared norms."""
     points = np.zeros((len(triangle), draws))
     for row in reversed(range(len(triangle))):
         height = triangle[row, row]
         centres = -(triangle[row, row + 1 :] @ points[row + 1 :]) / height
-        spread = np.sqrt((deviation / height) ** 2 - 1 / 12)
-        points[row] = np.rint(centres + spread * rng.standard_normal(draws))
+        points[row] = on_integers(centres, deviation / abs(height), rng)
     norms: Floats = ((triangle @ points) ** 2).sum(axis=0)
     return norms

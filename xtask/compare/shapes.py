@@ -6,6 +6,7 @@ from functools import partial
 from itertools import combinations
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -13,15 +14,36 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 import baselines
+import forms
+import skewjump
 from baselines import Integers
 from command import Floats
+
+
+@dataclass
+class Call:
+    """A function of the package with its arguments, and the command of that name if it has one."""
+
+    name: str
+    inputs: list[Any]
+    options: dict[str, Any]
+    flags: list[str] | None = None
+    """The command's arguments before its options, if they are not just the inputs."""
+
+    def arguments(self) -> list[str] | None:
+        if self.name == "sample":
+            return None
+        words = [self.name, *(self.flags or map(str, self.inputs))]
+        for key, value in self.options.items():
+            words += ["--" + key.replace("_", "-")] + ([] if value is True else [str(value)])
+        return words
 
 
 @dataclass
 class Problem:
     shape: str
     """What was drawn, in a few words."""
-    arguments: list[str]
+    call: Call
     statistic: str
     baseline: Callable[[int], Floats]
     """Runs on for this many sweeps, and returns the statistic after each."""
@@ -57,13 +79,14 @@ def ising(rng: Generator, size: int, file: Path, is_dense: bool) -> Problem:
     chain = partial(baselines.spins, rng.choice([-1, 1], size), starts, neighbours, couplings, rng)
     return Problem(
         f"degree {degree}, {'±1' if is_whole else 'normal'} couplings",
-        ["ising", str(file), "--format", "maxcut", "--beta", str(beta)],
+        Call("ising", [file], {"format": "maxcut", "beta": beta}),
         "energy",
         lambda sweeps: chain(sweeps) / beta,
     )
 
 
-def network(rng: Generator, size: int, file: Path, is_potts: bool) -> Problem:
+def network(rng: Generator, size: int, file: Path, is_potts: bool, form: str = "") -> Problem:
+    """A file of tables or, in one of the `forms.FORMS`, the same model as functions."""
     values, degree = int(rng.integers(3, 7)), int(rng.integers(4, 7))
     edges = random_edges(rng, size, degree)
     starts, neighbours, links = adjacency(edges, size)
@@ -78,9 +101,13 @@ def network(rng: Generator, size: int, file: Path, is_potts: bool) -> Problem:
         np.savetxt(out, cells, f"{values**2}" + " %.10g" * values**2)
     both_ways = np.r_[logs.transpose(0, 2, 1), logs]
     state = rng.integers(values, size=size)
+    call = Call("network", [file], {})
+    if form:
+        functions = forms.FORMS[form](edges, logs, (starts, neighbours, kinds, both_ways))
+        call = Call("sample", [skewjump.Categories([values] * size)], functions)
     return Problem(
         f"degree {degree}, {values} values",
-        ["network", str(file)],
+        call,
         "log_density",
         partial(baselines.tables, state, starts, neighbours, kinds, both_ways, rng),
     )
@@ -97,10 +124,10 @@ def gauge(rng: Generator, size: int, _file: Path) -> Problem:
     ]
     corners = np.argsort(np.ravel(squares), kind="stable").reshape(edges.size, -1)
     fluxes, signs = np.zeros(corners.size // 4, np.int64), np.where(corners % 4 < 2, 1, -1)
-    shape = ",".join([str(side)] * axes)
+    flags = ["--shape", ",".join([str(side)] * axes)]
     return Problem(
         f"Z{order} on {side}^{axes}",
-        ["gauge", "--shape", shape, "--periodic", "--order", str(order), "--beta", str(beta)],
+        Call("gauge", [[side] * axes], {"periodic": True, "order": order, "beta": beta}, flags),
         "plaquette",
         partial(baselines.gauge, fluxes, corners // 4, signs, order, beta, rng),
     )
@@ -112,7 +139,7 @@ def match(rng: Generator, size: int, file: Path) -> Problem:
     np.savetxt(file, logs, "%.4f")
     return Problem(
         f"log weights of sd {spread:.1f}",
-        ["match", str(file), "--log-weights"],
+        Call("match", [file], {"log_weights": True}),
         "log_density",
         partial(baselines.swaps, np.arange(size), logs, rng),
     )
@@ -128,7 +155,7 @@ def facility(rng: Generator, size: int, file: Path) -> Problem:
     files = ["--sites", str(file), "--users", str(users_file)]
     return Problem(
         f"{per_site} users a site",
-        ["facility", *files, "--decay", str(decay), "--cost", str(cost)],
+        Call("facility", [file, users_file], {"decay": decay, "cost": cost}, files),
         "size",
         partial(baselines.sites, np.ones(size, np.int64), utilities, utilities.T.copy(), cost, rng),
     )
@@ -144,7 +171,7 @@ def select(rng: Generator, size: int, file: Path) -> Problem:
     table /= np.linalg.norm(table, axis=1, keepdims=True)
     return Problem(
         f"{rows} rows, {effects} effects",
-        ["select", str(file), "--response", "y"],
+        Call("select", [file], {"response": "y"}),
         "size",
         partial(baselines.models, np.zeros(size, np.int64), table[:-1], table[-1], rng),
     )
@@ -158,7 +185,7 @@ def lattice(rng: Generator, size: int, file: Path) -> Problem:
     seconds, width = perf_counter() - began, factor * np.abs(np.diag(triangle)).max()
     return Problem(
         f"{factor:.1f} times the longest Gram-Schmidt vector",
-        ["lattice", str(file), "--width", str(width), "--first-column", "data"],
+        Call("lattice", [file], {"width": width, "first_column": "data"}),
         "squared_norm",
         partial(baselines.klein, triangle, width / np.sqrt(2 * np.pi), rng),
         seconds,
@@ -174,7 +201,7 @@ def dpp(rng: Generator, size: int, file: Path) -> Problem:
     values = np.linalg.eigh(np.exp(-cdist(points, points, "sqeuclidean") / 2))[0].clip(min=0)
     return Problem(
         f"{axes} dimensions, {crowding:.0f} points to a unit",
-        ["dpp", str(file), "--length-scale", "1"],
+        Call("dpp", [file], {"length_scale": 1}),
         "size",
         lambda draws: (rng.random((draws, size)) < values / (1 + values)).sum(axis=1) + 0.0,
         perf_counter() - began,
@@ -192,5 +219,8 @@ KINDS: dict[str, tuple[Callable[[Generator, int, Path], Problem], int]] = {
     "select": (select, 200),
     "lattice": (lattice, 32),
     "dpp": (dpp, 300),
+    "own-ratio": (partial(network, is_potts=False, form="ratio"), 100),
+    "own-numba": (partial(network, is_potts=False, form="numba"), 40),
+    "own-numpy": (partial(network, is_potts=False, form="numpy"), 40),
 }
 """What draws each kind of problem, and its usual size."""

@@ -64,6 +64,9 @@ pub struct Survey {
     /// The seed of the problems and of the runs
     #[arg(long, default_value_t = 1)]
     seed: u32,
+    /// The effective sample size that our runs ask for
+    #[arg(long, value_name = "N", default_value_t = 1000)]
+    ess: u32,
     #[command(flatten)]
     programs: Programs,
 }
@@ -107,8 +110,13 @@ impl Programs {
 impl Survey {
     pub fn run(self) -> Result<()> {
         let binary = std::path::absolute(self.programs.binary()?)?;
-        let mut driver = Command::new(self.programs.install("survey")?);
-        driver.arg(root().join("xtask/compare/survey.py")).args(&self.kinds);
+        let python = self.programs.install("survey")?;
+        finish(Command::new(&python).args(["-m", "pip", "install", "--quiet"]).arg(root()))?;
+        let mut driver = Command::new(python);
+        driver
+            .args([root().join("xtask/compare/survey.py")])
+            .args(["--ess", &self.ess.to_string()]);
+        driver.args(&self.kinds);
         driver.arg("--binary").arg(binary).args(["--seed", &self.seed.to_string()]);
         finish(&mut driver).context("the survey failed")
     }
