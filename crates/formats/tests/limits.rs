@@ -94,7 +94,7 @@ fn headers_may_not_claim_more_than_a_limit_or_the_file_holds() {
         assert_refused(maxcut.read(source(text)), cause);
     }
     let market = |rest| source(format!("%%MatrixMarket matrix {rest}"));
-    assert_refused(read_matrix(market("coordinate real general\n14143 14143 0")), "over the limit");
+    assert_refused(read_matrix(market("coordinate real general\n15812 15812 0")), "over the limit");
     assert_refused(read_matrix(market("array real general\n14000 14000\n1")), "but 1 follow");
     let header = b"{'descr': '<f8', 'fortran_order': False, 'shape': (14000, 14000)}";
     let npy = [b"\x93NUMPY\x01\0", &[header.len() as u8, 0][..], header].concat();

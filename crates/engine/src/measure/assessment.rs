@@ -1,6 +1,8 @@
 //! All that the stopping rule needs from a window's records: the statistics' estimates, the marginals' R-hats, and
 //! whether the chains and the ladder moved.
 
+use std::sync::Arc;
+
 use super::estimates::{self, Spread, Statistic};
 use super::floors::{self, Step};
 use super::record::Record;
@@ -24,8 +26,8 @@ pub(crate) struct Assessment {
     pub statistics: Vec<Estimate>,
     /// For each statistic, whether it varies so little that no disagreement on it matters.
     pub negligible: Vec<bool>,
-    /// The spread of each marginal, and then of each monitor.
-    pub spreads: Vec<Spread>,
+    /// The spread of each marginal, and then of each monitor. Clones share them, since there may be millions.
+    pub spreads: Arc<[Spread]>,
     pub motion: Motion,
     /// With tempering, the number of round trips in each chain.
     pub round_trips: Option<Vec<u64>>,

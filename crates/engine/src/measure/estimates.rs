@@ -1,6 +1,8 @@
 //! From the chains' records to estimates with error bars. A mean is a ratio of sums over bins, and its error comes from
 //! each bin's first-order effect on it (the delta method).
 
+use std::sync::Arc;
+
 use skewjump_diagnostics::{mcse, rhat, variation};
 
 use super::drift::{self, without_drift};
@@ -179,18 +181,16 @@ impl Spread {
         records: &[Record],
         origins: &[f64],
         copies: usize,
-    ) -> Vec<Self> {
-        let halves = Vec::from_iter(records.iter().map(|chain| chain.batches.totals(2).collect()));
+    ) -> Arc<[Self]> {
         let spread = |(index, &origin)| {
             let values = profile.two_values.filter(|_| index < profile.marginals.len());
-            Self::new(records, &halves, (index, origin), values, copies)
+            Self::new(records, (index, origin), values, copies)
         };
         origins.iter().enumerate().map(spread).collect()
     }
 
     fn new(
         records: &[Record],
-        halves: &[Vec<Vec<f64>>],
         (index, origin): (usize, f64),
         two_values: Option<[f64; 2]>,
         copies: usize,
@@ -200,8 +200,13 @@ impl Spread {
         let noise = |mean_square: f64| {
             1e-12 * mean_square + (1e-11 * origin).abs().min(drift::OF_CACHE).powi(2)
         };
-        for (record, rows) in records.iter().zip(halves) {
-            let [counts, sums] = [0, index + 1].map(|column| [rows[0][column], rows[1][column]]);
+        for record in records {
+            let (bins, [mut counts, mut sums]) = (record.batches.column(index), [[0.0; 2]; 2]);
+            let middle = bins.len() / 2;
+            for (place, (count, sum)) in bins.enumerate() {
+                counts[usize::from(place >= middle)] += count;
+                sums[usize::from(place >= middle)] += sum;
+            }
             let (intervals, total) = (counts[0] + counts[1], sums[0] + sums[1]);
             let mean_square = record.squares[index] / intervals;
             stuck += usize::from(mean_square - (total / intervals).powi(2) <= noise(mean_square));

@@ -1,5 +1,7 @@
 //! The policies on made-up assessments. No chain runs here.
 
+use std::sync::Arc;
+
 use skewjump_core::UpdateKind;
 
 use super::stopping::{StoppingRule, is_impossible};
@@ -46,7 +48,7 @@ fn assessment(ess: f64, rhat: f64) -> Assessment {
         copies: 1,
         statistics: vec![size],
         negligible: vec![false],
-        spreads: vec![spread],
+        spreads: [spread].into(),
         motion: Motion::Some,
         round_trips: None,
         intervals: 1e4,
@@ -78,7 +80,7 @@ fn a_run_converges_only_when_nothing_falls_short() {
     assert_eq!(ending(&assessment(1000.0, 1.01), 0.001), Some(Ending::Converged));
     let mut short = [assessment(999.0, 1.0), assessment(1e4, 1.011)].to_vec();
     short.extend([(); 2].map(|()| assessment(1e4, 1.0)));
-    short[2].spreads[0].rhat = 1.051;
+    Arc::make_mut(&mut short[2].spreads)[0].rhat = 1.051;
     short[3].round_trips = Some(vec![5, 5, 5, 4]);
     for assessment in &short {
         assert_eq!(ending(assessment, 0.001), None, "{assessment:?}");
@@ -107,7 +109,8 @@ fn a_converged_run_is_sharpened_within_a_tenth_of_the_budget() {
 #[test]
 fn a_hopeless_run_ends_soon_once_it_has_had_a_fair_trial() {
     let mut split = Assessment { is_fair_trial: true, ..assessment(1e4, 1.0) };
-    (split.spreads[0].rhat, split.spreads[0].is_split) = (f64::INFINITY, true);
+    let spread = &mut Arc::make_mut(&mut split.spreads)[0];
+    (spread.rhat, spread.is_split) = (f64::INFINITY, true);
     assert_eq!([ending(&split, 0.003), ending(&split, 0.005)], [None, Some(Ending::Trapped)]);
     assert_eq!(ending(&Assessment { is_fair_trial: false, ..split.clone() }, 0.5), None);
     let ladder = Assessment { round_trips: Some(vec![0; 4]), ..split };

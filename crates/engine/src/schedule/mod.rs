@@ -302,7 +302,8 @@ impl Schedule {
     /// draws if a user would not notice the time, and in any case those of a default run.
     fn drawing_intervals(&self, interval_work: f64) -> u64 {
         let wanted = self.least_drawing_intervals as f64;
-        wanted.min((wanted / self.length).max(4.0 * MOMENT / (self.chains * interval_work))) as u64
+        let usual = DEFAULT_ESS / ESS_PER_DRAW / self.chains;
+        wanted.min(usual.max(4.0 * MOMENT / (self.chains * interval_work))) as u64
     }
 
     /// The work of the shortest trial of a plan: a round with no intervals, one to tune and one to judge.

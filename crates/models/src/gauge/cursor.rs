@@ -1,5 +1,5 @@
 use skewjump_core::groups::{Move, Space};
-use skewjump_core::{Changed, Choices, Cursor, TableKind, Thresholds, Width};
+use skewjump_core::{Changed, Choices, Cursor, TableKind, Thresholds, Updated, Width};
 
 use super::Gauge;
 use crate::heat_bath::{Room, Swept};
@@ -35,6 +35,20 @@ impl<'a> GaugeCursor<'a> {
         if self.fluxes.is_empty() {
             self.find_fluxes();
         }
+    }
+
+    /// Makes a sweep of the heat bath and returns its moves, unless the order is too large or there is no generator.
+    fn redraw(&mut self, power: f64, choices: &mut impl Choices) -> Option<u64> {
+        let mut noise = Thresholds::new(choices.generator()?);
+        let (model, tools) = (self.model, (&mut self.room, &mut noise, Width::best()));
+        let state = self.state.as_chunks_mut().0;
+        let Swept { changes: [moves], rises } =
+            model.heat_bath()?.sweep(state, [power * model.beta], tools);
+        let quanta = |action: f64| (action / model.quantum).round() as i64;
+        self.action = rises
+            .map_or_else(|| quanta(model.actions(state)[0]), |[rise]| self.action - quanta(rise));
+        self.fluxes.clear();
+        Some(moves.into())
     }
 
     /// The mean of cos(2π · flux / p) over the plaquettes.
@@ -83,16 +97,17 @@ impl Cursor for GaugeCursor<'_> {
     }
 
     fn heat_bath(&mut self, power: f64, choices: &mut impl Choices) -> Option<u64> {
-        let mut noise = Thresholds::new(choices.generator()?);
-        let (model, tools) = (self.model, (&mut self.room, &mut noise, Width::best()));
-        let state = self.state.as_chunks_mut().0;
-        let Swept { changes: [moves], rises } =
-            model.heat_bath()?.sweep(state, [power * model.beta], tools);
-        let quanta = |action: f64| (action / model.quantum).round() as i64;
-        self.action = rises
-            .map_or_else(|| quanta(model.actions(state)[0]), |[rise]| self.action - quanta(rise));
-        self.fluxes.clear();
-        Some(moves.into())
+        self.model.sweeps_by_heat_bath().then(|| self.redraw(power, choices))?
+    }
+
+    fn update(
+        &mut self,
+        _: usize,
+        power: f64,
+        choices: &mut impl Choices,
+        _: &mut Vec<Move>,
+    ) -> Updated {
+        Updated::new(self.redraw(power, choices) > Some(0))
     }
 
     fn table_kind(&self) -> TableKind {

@@ -1,6 +1,7 @@
 //! A gauge theory's plaquettes as the rows of a [`HeatBath`], and many states that are swept together.
 
 use skewjump_core::Error;
+use skewjump_core::groups::Space;
 use skewjump_core::rand::Rng;
 
 use super::Gauge;
@@ -37,8 +38,10 @@ impl Wiring for Staples {
 }
 
 impl Gauge {
-    /// The largest order for which a sweep with Barker's function is the heat bath, and there are replicas.
-    pub const LARGEST_REDRAWN_ORDER: u32 = MOST_VALUES;
+    /// Whether `sweep` with Barker's function is the heat bath, as it is on any residues of an order up to 32.
+    pub fn sweeps_by_heat_bath(&self) -> bool {
+        self.order() == 2 || self.space.shape().small_order().is_some()
+    }
 
     /// The heat bath, whose rows are −V and so need β as their power.
     pub(super) fn heat_bath(&self) -> Option<&HeatBath<Staples>> {
@@ -75,8 +78,7 @@ impl Gauge {
         [redraw(false) + 2.2 * staples, redraw(self.order() <= 8) + 0.2 * staples]
     }
 
-    /// Replicas at these states, with random numbers seeded from `rng`. It is an error if the order is above
-    /// [`Gauge::LARGEST_REDRAWN_ORDER`].
+    /// Replicas at these states, with random numbers seeded from `rng`. It is an error if the order is above 1,024.
     pub fn replicas(
         &self,
         states: impl IntoIterator<Item = Vec<u32>>,

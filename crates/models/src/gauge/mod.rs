@@ -11,11 +11,11 @@ use std::sync::OnceLock;
 pub use cursor::GaugeCursor;
 use skewjump_core::groups::{Residues, Space};
 use skewjump_core::rand::Rng;
-use skewjump_core::{Error, Model, vectorized};
+use skewjump_core::{Error, Model, UpdateKind, vectorized};
 
 use self::grid::{Grid, add_modulo};
 use self::heat_bath::Staples;
-use crate::heat_bath::HeatBath;
+use crate::heat_bath::{HeatBath, MOST_VALUES};
 use crate::vector::add_entries;
 
 /// The largest order p of the group. The model keeps tables with an entry for each of its elements.
@@ -26,6 +26,9 @@ const LARGEST_ORDER: u32 = 1 << 16;
 /// Each edge holds a residue modulo p. A square's flux is the sum round it, in which an edge walked
 /// backwards counts negatively. Edges are numbered by the vertex that they leave, with the last
 /// coordinate running fastest, and then by axis.
+///
+/// The heat bath redraws every edge. Up to p = 32 it is what `sweep` does with Barker's function, and
+/// from there up to 1,024 it is the update `heat bath`.
 ///
 /// ```
 /// use skewjump_models::gauge::Gauge;
@@ -190,6 +193,12 @@ impl Model for Gauge {
 
     fn uses_space_updates(&self) -> bool {
         false
+    }
+
+    fn updates(&self) -> Vec<UpdateKind> {
+        let kind = UpdateKind::new("heat bath", self.edges() as f64 * self.redraw_costs()[0]);
+        let is_offered = !self.sweeps_by_heat_bath() && self.order() <= MOST_VALUES;
+        Vec::from_iter(is_offered.then(|| kind.irreducible().unlisted()))
     }
 
     fn log_density(&self, state: &Vec<u32>) -> f64 {

@@ -74,7 +74,7 @@ impl<'a, M: Model<Space: Space<State = Vec<u32>>>> Replicas<'a, M> {
         changes
     }
 
-    /// One replica's log density. Its error is about 10⁻⁶ times the square root of the number of variables.
+    /// One replica's log density. Its error is a few times 10⁻⁶ of the square root of the number of variables.
     #[inline]
     pub fn log_density(&self, replica: usize) -> f64 {
         self.scale * self.sums.as_flattened()[replica]

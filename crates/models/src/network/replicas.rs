@@ -18,7 +18,7 @@ impl Network {
     /// let model = Network::potts(3, 4, [(0, 2, 30.0), (1, 2, 30.0)])?.observe(2, 3)?.build()?;
     /// let mut replicas = model.replicas(vec![vec![0, 1, 3]; 20], &mut stream(1, 0))?;
     /// assert_eq!(replicas.sweep(&[1.0; 20]), 40);
-    /// assert_eq!((replicas.state(19), replicas.log_density(19)), (vec![3, 3, 3], 60.0));
+    /// assert_eq!((replicas.state(19), replicas.log_density(19).round()), (vec![3, 3, 3], 60.0));
     /// # Ok::<(), skewjump_models::core::Error>(())
     /// ```
     pub fn replicas(

@@ -103,7 +103,10 @@ fn the_heat_bath_has_the_exact_plaquette_alone_and_in_lanes() {
         let (mut alone, mut together) = (Vec::new(), Vec::new());
         for _ in 0..1000 {
             for _ in 0..20 {
-                cursor.heat_bath(1.0, &mut rng).unwrap();
+                match model.updates().len() {
+                    0 => _ = cursor.heat_bath(1.0, &mut rng).unwrap(),
+                    _ => _ = cursor.update(0, 1.0, &mut rng, &mut Vec::new()),
+                }
                 replicas.sweep(&[1.0; 16]);
             }
             alone.push(cursor.plaquette());

@@ -2,14 +2,14 @@ use std::collections::HashMap;
 use std::f64::consts::TAU;
 
 use serde_json::Value;
-use skewjump_core::{Cursor, Stream};
+use skewjump_core::{Cursor, Model, Stream};
 use skewjump_models::Replicas;
 use skewjump_models::gauge::{Gauge, GaugeCursor};
 use skewjump_samplers::Sampler;
 
 use super::table_lanes::{TableLanes, TableTarget};
 use crate::chart::{self, Panel};
-use crate::hints::Support;
+use crate::hints::{FirstPlan, Support};
 use crate::lanes::LaneTarget;
 use crate::text::{grouped, rounded};
 use crate::{Balance, Costs, Error, Estimate, Picture, Profile, Run, Table, Target};
@@ -88,16 +88,14 @@ impl GaugeTarget {
             self.rectangles.iter().map(|(width, height)| if width == height { 1.0 } else { 2.0 });
         (300.0 + each * self.model.plaquettes() as f64) * shapes.sum::<f64>()
     }
-
-    fn is_redrawn(&self) -> bool {
-        self.model.order() <= Gauge::LARGEST_REDRAWN_ORDER
-    }
 }
 
 impl TableTarget for GaugeTarget {
     fn lane_costs(&self) -> Option<(usize, f64, f64)> {
         let [_, attempt] = self.model.redraw_costs();
-        self.is_redrawn().then(|| (self.model.edges(), attempt, self.cost_of_loops(18.0)))
+        self.model
+            .sweeps_by_heat_bath()
+            .then(|| (self.model.edges(), attempt, self.cost_of_loops(18.0)))
     }
 
     fn replicas(
@@ -147,11 +145,14 @@ impl Target for GaugeTarget {
         profile.monitors = self.rectangles.iter().map(name).collect();
         profile.hints.support = Support::Known;
         profile.hints.measuring_share = MEASURING_SHARE;
+        if !model.updates().is_empty() {
+            profile.hints.first_plan = FirstPlan::UpdatesAlone;
+        }
         let [redraw, _] = model.redraw_costs();
         profile.hints.ratios_per_redraw =
-            self.is_redrawn().then_some(redraw / profile.costs.attempt);
+            self.model.sweeps_by_heat_bath().then_some(redraw / profile.costs.attempt);
         (profile.sampler, profile.balance) = match model.edges() {
-            _ if self.is_redrawn() => (Sampler::Sweep, Balance::Barker),
+            _ if self.model.sweeps_by_heat_bath() => (Sampler::Sweep, Balance::Barker),
             ..=MOST_EDGES_FOR_TURNS => (Sampler::Coordinate, Balance::Metropolis),
             _ => (Sampler::ZigZag, Balance::Barker),
         };

@@ -163,7 +163,7 @@ fn a_network_with_any_tables_runs_in_lanes_tempered_or_not() {
 
 #[test]
 fn a_long_run_of_a_gauge_theory_has_copies_and_the_area_law() {
-    let target = GaugeTarget::new(Gauge::open(&[9, 9], 3, 1.0).unwrap());
+    let target = GaugeTarget::new(Gauge::open(&[20, 20], 3, 1.0).unwrap());
     let summary = sample(&target, &Options::new().ess(100_000.0)).unwrap().summary;
     let plaquette = (1.5_f64.exp() - 1.0) / (1.5_f64.exp() + 2.0);
     assert!(summary.converged && summary.copies == 16);

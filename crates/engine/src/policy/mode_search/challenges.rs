@@ -12,7 +12,6 @@ use super::starts::Start;
 use crate::chain::push::{LEAST_SWEEPS, sweep_cost};
 use crate::chain::worker::forgiving;
 use crate::hints::Support;
-use crate::options::DEFAULT_ESS;
 use crate::schedule::{FIRST_ROUND_INTERVALS, MOMENT};
 use crate::{Error, Profile};
 
@@ -51,13 +50,13 @@ fn has_regions(search: &ModeSearch<'_>) -> bool {
     !search.findings.weighed.is_empty() && !search.state.plan().tempered
 }
 
-/// The work that challenges must do before the search ends. It grows once a mode is found. A larger asked ESS hides no
-/// further modes, and only makes lighter ones matter, so beyond the default the quota grows as error bars shrink.
+/// The work that challenges must do before the search ends. It grows once a mode is found. Until then it grows only as
+/// the root of the asked ESS, since a longer run hides no further modes and only makes lighter ones matter.
 fn work_quota(search: &ModeSearch<'_>) -> f64 {
     let has_met_modes = search.state.has_met_modes() || !search.findings.modes.is_empty();
-    let sharpening = (search.rule.standard.ess / DEFAULT_ESS).max(1.0).sqrt();
+    let length = if has_met_modes { 1.0 } else { search.chains.schedule.length };
     share_of_work(search.chains.worker.profile(), has_met_modes)
-        * MOMENT.max(search.state.recent_work() / sharpening)
+        * MOMENT.max(search.state.recent_work() / length.sqrt())
 }
 
 /// The challenges that must return before the search ends.
