@@ -337,7 +337,8 @@ impl Menu {
             let candidate = Plan { sampler: Some(*sampler), balance, ..plan.clone() };
             candidates.push(self.laid_out(&candidate));
         }
-        if plan.sweeps() && !keeps_balance && !plan.in_lanes {
+        // Lanes have one rule of their own, and so have long strides.
+        if plan.sweeps() && !keeps_balance && !plan.in_lanes && !self.has_strides {
             let other = if plan.is_heat_bath() { Balance::Metropolis } else { Balance::Barker };
             candidates.push(Plan { balance: other.to_string(), ..plan.clone() });
         }

@@ -178,13 +178,13 @@ impl Dpp {
     }
 
     /// The same process with its eigenvectors, and so with exact answers and the update `spectral`, if finding them and
-    /// making a thousand draws takes less than a run of flips, and less than `work` nanoseconds. `size` is that of a usual subset.
+    /// making a thousand draws takes less than a run of flips, and if finding them takes under `work` nanoseconds. `size` is that of a usual subset.
     pub fn solved_if_cheaper(&self, size: f64, work: f64) -> Result<Option<Self>, Error> {
         self.require_resolved()?;
         let drawing = 1e3 * Mixture::cost_at(size, &self.kernel);
         let chain = FLIPS_FOR_MEANS * size * self.flip_cost(size);
         if self.has_fixed_size
-            || Spectrum::cost(&self.kernel).is_none_or(|cost| cost + drawing > chain.min(work))
+            || Spectrum::cost(&self.kernel).is_none_or(|cost| cost + drawing > chain || cost > work)
         {
             return Ok(None);
         }

@@ -123,4 +123,11 @@ impl Replicas<'_, Gauge> {
             }
         }
     }
+
+    /// Adds up the [squared winding](Gauge::squared_winding), and then its square, over the `chosen` replicas.
+    pub fn add_squared_windings(&self, chosen: &[usize], sums: &mut [f64; 2]) {
+        for (pack, weights) in self.packs_of(chosen) {
+            add_moments(sums, self.model.windings_of(pack), &weights);
+        }
+    }
 }

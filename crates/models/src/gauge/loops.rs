@@ -1,4 +1,5 @@
-//! Wilson loops of N states at once. Every step is a pass over lists with an entry for each vertex of each state.
+//! The Wilson loops and windings of N states at once. Loops are found in passes over lists with an entry for each vertex
+//! of each state.
 
 use skewjump_core::{LANES, vectorized};
 
@@ -52,6 +53,36 @@ impl Gauge {
             (count > 0).then(|| std::array::from_fn(mean))
         };
         sizes.iter().map(means).collect()
+    }
+
+    /// The [squared winding](Gauge::squared_winding) of each of N states.
+    pub(super) fn windings_of<const N: usize>(&self, states: &[[u32; N]]) -> [f64; N] {
+        let (shape, order) = (self.shape(), self.order());
+        let planes =
+            (0..shape.len()).flat_map(|a| (a + 1..shape.len()).map(move |b| shape[a] * shape[b]));
+        let areas = Vec::from_iter(planes.filter(|_| self.is_periodic()));
+        let mut windings = [0.0; N];
+        // On a torus every vertex has one square of each orientation, in this order.
+        for (orientation, &area) in areas.iter().enumerate() {
+            let sums = vectorized(
+                #[inline(always)]
+                || {
+                    let mut sums = [0_i64; N];
+                    for square in self.squares[orientation..].iter().step_by(areas.len()) {
+                        for (sum, flux) in sums.iter_mut().zip(self.flux(square, states)) {
+                            let halves = u32::from(2 * flux >= order) + u32::from(2 * flux > order);
+                            *sum += i64::from(2 * flux) - i64::from(halves * order);
+                        }
+                    }
+                    sums
+                },
+            );
+            let planes = (self.squares.len() / areas.len() / area) as f64;
+            for (winding, sum) in windings.iter_mut().zip(sums) {
+                *winding += (sum as f64 / (2.0 * f64::from(order) * planes)).powi(2);
+            }
+        }
+        windings
     }
 
     /// Gives each vertex the entries of the one that lies `steps` further along an axis, as on a torus.

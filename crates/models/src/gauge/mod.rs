@@ -152,6 +152,14 @@ impl Gauge {
         Ok(loops.into_iter().map(|means| means.map(|[mean]| mean)).collect())
     }
 
+    /// How far the fluxes wind round a torus, or 0 on an open grid. With each flux taken between −p/2 and p/2, those of a
+    /// plane add up to a number of whole turns. This is the mean of that number over parallel planes, squared and
+    /// summed over the orientations. At large β and p, local moves seldom change it.
+    pub fn squared_winding(&self, state: &[u32]) -> Result<f64, Error> {
+        self.space.validate(&state.to_vec())?;
+        Ok(self.windings_of::<1>(state.as_chunks().0)[0])
+    }
+
     /// The sum of the potentials over the plaquettes in each of N states, given each edge's value in all of them.
     fn actions<const N: usize>(&self, states: &[[u32; N]]) -> [f64; N] {
         vectorized(

@@ -1,13 +1,14 @@
 use skewjump_core::groups::Move;
 use skewjump_core::{
-    Changed, Choices, Cursor, Lanes, Model, Softened, TableKind, Thresholds, Updated, Width,
+    Changed, Choices, Cursor, Lanes, Model, Softened, TableKind, Thresholds, Updated, Width, math,
+    vectorized,
 };
 
 use super::Network;
 use super::moves::Method;
 use super::potts::Clusters;
 use super::worm::Trail;
-use crate::factors::{Heat, Workspace, choose, exponentiate};
+use crate::factors::{Heat, Workspace, level};
 use crate::heat_bath::{Room, Swept};
 use crate::ising::IsingCursor;
 
@@ -62,13 +63,26 @@ impl<'a> NetworkCursor<'a> {
 
     /// Calls `visit` as [`conditionals`](Self::conditionals) does, but for one variable, which must be free.
     pub fn conditional(&mut self, variable: u32, mut visit: impl FnMut(usize, &[f64])) {
-        let (factors, variable) = (&self.model.factors, variable as usize);
-        self.logs.resize(factors.sizes[variable] as usize, 0.0);
-        factors.conditional(variable, &self.state, Heat::NONE, &mut self.logs);
-        exponentiate(&mut self.logs);
+        let variable = variable as usize;
+        self.weigh(variable, Heat::NONE);
         let total: f64 = self.logs.iter().sum();
         self.logs.iter_mut().for_each(|weight| *weight /= total);
         visit(variable, &self.logs);
+    }
+
+    /// Leaves in `logs` the weight of each of a variable's values, given the others.
+    #[inline]
+    fn weigh(&mut self, variable: usize, heat: Heat) {
+        let (factors, logs) = (&self.model.factors, &mut self.logs);
+        logs.resize(factors.sizes[variable] as usize, 0.0);
+        vectorized(
+            #[inline(always)]
+            || {
+                factors.conditional(variable, &self.state, heat, logs);
+                level(logs);
+                logs.iter_mut().for_each(|log| *log = math::exp(*log));
+            },
+        );
     }
 
     /// Redraws variables one at a time in double precision, and returns how many changed.
@@ -78,11 +92,10 @@ impl<'a> NetworkCursor<'a> {
         power: f64,
         choices: &mut impl Choices,
     ) -> u64 {
-        let (factors, heat, mut moves) = (&self.model.factors, Heat::new(power), 0);
+        let (heat, mut moves) = (Heat::new(power), 0);
         for variable in variables {
-            self.logs.resize(factors.sizes[variable] as usize, 0.0);
-            factors.conditional(variable, &self.state, heat, &mut self.logs);
-            let value = choose(&mut self.logs, choices);
+            self.weigh(variable, heat);
+            let value = choices.weighted(&self.logs[..]) as u32;
             moves += u64::from(std::mem::replace(&mut self.state[variable], value) != value);
         }
         moves

@@ -9,8 +9,8 @@ use crate::heat_bath::{HeatBath, MOST_VALUES, Tables, Wiring};
 
 /// The largest sum of logs that is made in single precision. A chance is then right to 2·10⁻⁵ of itself.
 const LARGEST_SUM: f64 = 256.0;
-/// The most entries of a table that is copied as rows. Each of its variables needs a copy of its own.
-const MOST_ENTRIES: usize = 1 << 20;
+/// The most entries in all copies of one table, of which each of its variables has its own. More would crowd the caches.
+const MOST_ENTRIES: usize = 1 << 19;
 /// The most entries of all rows, so that their places fit in 32 bits.
 const MOST_IN_ALL: usize = 1 << 30;
 /// The nominal nanoseconds of reading one other variable to find a row.
@@ -99,7 +99,7 @@ impl Sweeps {
         let finding = READING_COST * (links / tables.max(1.0) - 1.0).max(1.0);
         let plain = |&variable: &u32| {
             let size = f64::from(factors.sizes[variable as usize]);
-            10.0 * size + (10.0 + size) * factors.links(variable as usize).len() as f64
+            20.0 + 4.0 * size + (10.0 + size) * factors.links(variable as usize).len() as f64
         };
         let singly: f64 = self.singly.iter().map(plain).sum();
         [1, LANES].map(|states| self.in_lanes.cost(states, finding) + singly)
@@ -128,7 +128,8 @@ impl Rows {
         (size <= MOST_VALUES).then_some(())?;
         for &link in factors.links(variable) {
             let entries = factors.entries(link.factor as usize);
-            (entries.len() <= MOST_ENTRIES && self.logs.len() <= MOST_IN_ALL).then_some(())?;
+            let copied = entries.len() * factors.scope(link.factor as usize).len();
+            (copied <= MOST_ENTRIES && self.logs.len() <= MOST_IN_ALL).then_some(())?;
             self.most_rows = self.most_rows.max(entries.len() / size as usize);
             let rearranged = || rearrange(entries, [size, link.stride], &mut self.logs);
             let key = Self::key(factors, variable, link);

@@ -11,6 +11,8 @@ pub struct Outline {
     /// The summed length of the factors' scopes.
     pub links: usize,
     pub observed: usize,
+    /// The mean number of links that are read to weigh all moves of a variable and its neighbours. Hubs dominate it.
+    pub links_per_event: f64,
     /// A bound on the size of the terms that may cancel in the log density.
     pub largest_term: f64,
     /// Whether zeros or strong tables tie variables together, so that blocks should lead.
@@ -29,7 +31,13 @@ impl Network {
             factors.table(factor).strength > STIFF && factors.free_scope(factor).count() > 1
         };
         let costs = self.spins().is_none().then(|| self.sweeps().costs(factors));
+        let reading = |variable: usize| {
+            let degree = factors.links(variable).len() as f64;
+            (1.0 + degree) * f64::from(factors.sizes[variable]) * (2.0 + degree)
+        };
         Outline {
+            links_per_event: factors.free_variables().map(reading).sum::<f64>()
+                / factors.sizes.len() as f64,
             factors: factors.count(),
             links: factors.link_count(),
             observed: self.observed.len(),

@@ -182,3 +182,21 @@ fn wilson_loops_are_those_of_a_walk_round_each_rectangle() {
         }
     }
 }
+
+#[test]
+fn a_uniform_flux_winds_once_round_the_torus() {
+    // Every plaquette has the flux 1 of 12, given that the x edges of the last column close the gaps.
+    let edges =
+        |vertex: u32| [if vertex / 3 == 3 { (12 - 4 * (vertex % 3)) % 12 } else { 0 }, vertex / 3];
+    let (model, state) =
+        (Gauge::periodic(&[4, 3], 12, 1.0).unwrap(), Vec::from_iter((0..12).flat_map(edges)));
+    assert!(
+        (model.wilson_loops(&state, &[(1, 1)]).unwrap()[0].unwrap() - (TAU / 12.0).cos()).abs()
+            < 1e-12
+    );
+    assert_eq!(model.squared_winding(&state).unwrap(), 1.0);
+    let mut sums = [0.0; 2];
+    let replicas = model.replicas([state.clone(), vec![0; 24], state], &mut stream(1, 0)).unwrap();
+    replicas.add_squared_windings(&[0, 1, 2], &mut sums);
+    assert_eq!(sums, [2.0, 2.0]);
+}

@@ -86,7 +86,7 @@ impl GaugeTarget {
     fn cost_of_loops(&self, each: f64) -> f64 {
         let shapes =
             self.rectangles.iter().map(|(width, height)| if width == height { 1.0 } else { 2.0 });
-        (300.0 + each * self.model.plaquettes() as f64) * shapes.sum::<f64>()
+        (300.0 + each * self.model.plaquettes() as f64) * (1.0 + shapes.sum::<f64>())
     }
 }
 
@@ -117,7 +117,9 @@ impl TableTarget for GaugeTarget {
         chosen: &[usize],
         sums: &mut [[f64; 2]],
     ) {
-        replicas.add_wilson_loops(chosen, &self.rectangles, sums);
+        let (loops, winding) = sums.split_at_mut(self.rectangles.len());
+        replicas.add_wilson_loops(chosen, &self.rectangles, loops);
+        replicas.add_squared_windings(chosen, &mut winding[0]);
     }
 }
 
@@ -143,6 +145,8 @@ impl Target for GaugeTarget {
         let mut profile = Profile::new(description, &["plaquette", "log_density"], self.costs());
         let name = |(width, height): &(usize, usize)| format!("loop {width}x{height}");
         profile.monitors = self.rectangles.iter().map(name).collect();
+        // Sectors of different winding differ so little in their loops that challenges could not tell them apart.
+        profile.monitors.push("squared winding".to_owned());
         profile.hints.support = Support::Known;
         profile.hints.measuring_share = MEASURING_SHARE;
         if !model.updates().is_empty() {
@@ -191,9 +195,12 @@ impl Target for GaugeTarget {
         for (value, mean) in out.iter_mut().zip(loops.expect("a cursor's state is valid")) {
             *value = mean.expect("only rectangles that fit are kept");
         }
+        out[self.rectangles.len()] =
+            self.model.squared_winding(cursor.state()).expect("a cursor's state is valid");
     }
 
     fn complete(&self, run: &mut Run, mut loops: Vec<Estimate>) -> Result<(), Error> {
+        loops.truncate(self.rectangles.len());
         for (estimate, &(width, height)) in loops.iter_mut().zip(&self.rectangles) {
             let sides = [("width", width), ("height", height)];
             estimate.details.extend(sides.map(|(key, side)| (key.to_owned(), Value::from(side))));

@@ -172,3 +172,14 @@ fn a_dense_ising_model_is_summed_before_it_is_rounded() {
     let summary = sample(&IsingTarget::new(model), &Options::new()).unwrap().summary;
     assert!((summary.statistics[0].mean + 900.0 + 3.7 * 0.1_f64.tanh()).abs() < 1e-9, "{summary}");
 }
+
+#[test]
+fn an_event_beside_a_hub_is_priced_by_the_hubs_links() {
+    let event = |partner: fn(usize) -> usize| {
+        let model =
+            Network::potts(600, 3, (1..600).map(|leaf| (leaf, partner(leaf), 0.1))).unwrap();
+        skewjump::Target::profile(&NetworkTarget::new(model.build().unwrap())).costs.event
+    };
+    // Every move in a star weighs the hub's 3 values on its 599 tables, and one in a chain reads about 20 entries.
+    assert!(event(|_| 0) > 20.0 * event(|leaf| leaf - 1));
+}

@@ -104,7 +104,7 @@ impl NetworkTarget {
         [first, second].map(|place| self.free[place] as usize)
     }
 
-    fn costs(&self, links: usize, sweep: f64) -> Costs {
+    fn costs(&self, links: usize, [sweep, links_per_event]: [f64; 2]) -> Costs {
         let (sizes, links) = (self.model.space().sizes(), links as f64);
         let (variables, values) = (sizes.len() as f64, sizes.iter().sum::<u32>() as f64);
         let degree = links / variables;
@@ -116,8 +116,9 @@ impl NetworkTarget {
             let swap = 60.0 + 30.0 * links / variables;
             return costs.with_marginals(5.0 * variables).with_swap(swap);
         }
-        let event = 100.0 + (1.0 + degree) * values / variables * (10.0 + 6.0 * degree);
-        let costs = Costs::new(event, (sweep / variables).max(0.5), event + 3.0 * links);
+        let event = 100.0 + 6.0 * links_per_event;
+        let mut costs = Costs::new(event, (sweep / variables).max(0.5), event + 3.0 * links);
+        costs.density = Some(100.0 + 3.0 * links);
         costs.with_marginals(sweep + 3.0 * values).with_swap(60.0 + 30.0 * degree)
     }
 }
@@ -136,7 +137,7 @@ impl Target for NetworkTarget {
                 .map(|count| grouped(count as u64));
         let description =
             format!("A network of {variables} variables and {factors} tables; {observed} observed");
-        let costs = self.costs(outline.links, outline.sweep_cost);
+        let costs = self.costs(outline.links, [outline.sweep_cost, outline.links_per_event]);
         let mut profile = Profile::new(description, &["log_density"], costs);
         profile.marginals = self.watched.names(model);
         let name =
