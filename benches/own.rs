@@ -15,6 +15,7 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// The effective sample size that each way of sampling reaches, or about that.
 const ESS: f64 = 50_000.0;
+const SEED: u64 = 19_001;
 
 /// A problem as a user would first write it: a density, and the change that one move makes.
 trait Problem: Sync {
@@ -38,7 +39,7 @@ struct Assignment {
 
 impl Assignment {
     fn new(size: usize) -> Self {
-        let mut rng = stream(1, 0);
+        let mut rng = stream(SEED, 0);
         let mut symmetric = || {
             let lower: Vec<Vec<f64>> =
                 (0..size).map(|row| (0..row).map(|_| rng.random()).collect()).collect();
@@ -242,11 +243,11 @@ fn race(name: &str, problem: impl Problem) -> Outcome<()> {
     if !is_selected(name) {
         return Ok(());
     }
-    let (model, mut rng) = (Own(problem), Xoshiro256PlusPlus::seed_from_u64(1));
+    let (model, mut rng) = (Own(problem), Xoshiro256PlusPlus::seed_from_u64(SEED));
     let mut state = model.start(&mut rng)?;
     let process = Sampler::Sweep.process(&model, state.clone(), Balance::Metropolis)?;
     let (mut chain, mut log_density) =
-        (Chain::new(process, stream(1, 0)), model.log_density(&state));
+        (Chain::new(process, stream(SEED, 0)), model.log_density(&state));
     let plain = speed_of(|passes| {
         let pass = |_| {
             log_density += model.0.plain_pass(&mut state, &mut rng);
@@ -260,7 +261,7 @@ fn race(name: &str, problem: impl Problem) -> Outcome<()> {
         chain.run(Span::time(sweeps as f64), &mut observer)?;
         Ok(series)
     })?;
-    let (began, options) = (Instant::now(), Options::new().ess(ESS).threads(1).seed(1));
+    let (began, options) = (Instant::now(), Options::new().ess(ESS).threads(1).seed(SEED));
     let summary = sample(&Custom::new(model), &options)?.summary;
     let (estimate, seconds) = (&summary.statistics[0], began.elapsed().as_secs_f64());
     let engine = Speed {

@@ -9,6 +9,8 @@ from command import Json
 from rows import Row, Side, marginals, our_speed, our_statistic
 
 POINTS_PER_UNIT_AREA = 5
+FLAGS = ["--length-scale", "1", "--no-exact"]
+"""These rows time our chains, which a default run replaces by exact answers where it can."""
 
 
 def write_points(bench: Bench, count: int) -> Path:
@@ -24,7 +26,7 @@ def measure(bench: Bench, count: int, draws: int, modes: list[str]) -> tuple[lis
     reply = bench.peer(
         "DPPy", "subsets", "spectral", {"path": str(path), "draws": draws, "modes": modes}
     )
-    return bench.ours(["dpp", str(path), "--length-scale", "1"], bench.repeats), reply
+    return bench.ours(["dpp", str(path), *FLAGS], bench.repeats), reply
 
 
 def size_row(title: str, aim: float, runs: list[Json], reply: Json) -> Row:
@@ -58,7 +60,7 @@ def fixed_size(bench: Bench) -> list[Row]:
     path, size = write_points(bench, 500), 30
     request = {"path": str(path), "size": size, "draws": 500 * bench.repeats}
     reply = bench.peer("DPPy", "subsets", "fixed_size", request)
-    runs = bench.ours(["dpp", str(path), "--length-scale", "1", "--size", str(size)], bench.repeats)
+    runs = bench.ours(["dpp", str(path), *FLAGS, "--size", str(size)], bench.repeats)
     row = Row("k-DPP, 30 of 500 points: log density", 20, our_statistic(runs, "log_density"))
     if row.received("DPPy", reply):
         row.check_mean("DPPy", reply["mean"], reply["mcse"])
