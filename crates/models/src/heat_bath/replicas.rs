@@ -58,10 +58,12 @@ impl<'a, M: Model<Space: Space<State = Vec<u32>>>> Replicas<'a, M> {
     /// Redraws every variable of every replica given the others, and returns the number of changes. Replica k targets
     /// π^`powers[k]`, so at a power of zero it becomes an independent uniform draw.
     pub fn sweep(&mut self, powers: &[f64]) -> u64 {
-        let ((sweep, sum), mut changes) = (self.methods, 0);
+        let ((sweep, sum), mut changes, sweeps) = (self.methods, 0, self.room.sweeps);
         for ((pack, sums), powers) in
             self.packs.iter_mut().zip(&mut self.sums).zip(powers.chunks(LANES))
         {
+            // The packs share their room, but each must have its turn to be summed afresh.
+            self.room.sweeps = sweeps;
             let scaled = std::array::from_fn(|lane| self.scale * powers.get(lane).unwrap_or(&1.0));
             let Swept { changes: counts, rises } =
                 sweep(self.model, pack, scaled, (&mut self.room, &mut self.noise, Width::best()));

@@ -281,7 +281,7 @@ fn replicas_have_the_law_of_their_own_powers_and_the_cursors_conditionals() {
             assert_mean(&draws[replica], mean);
             assert!(
                 (replicas.log_density(replica) - model.log_density(&replicas.state(replica))).abs()
-                    < 1e-4
+                    < 1e-5
             );
         }
         let mut sums = vec![[0.0; 2]; 70];
