@@ -166,8 +166,8 @@ impl<'a, M: Model> Setting<'a, M> {
         }
         let rate = burn_in(model, &mut chain, discarded)?;
         let spacing = match chain.process().clock() {
-            skewjump::core::Clock::Unit => (events_per_draw / rate).ceil(),
-            _ => events_per_draw / rate,
+            skewjump::core::Clock::Exponential(_) => events_per_draw / rate,
+            _ => (events_per_draw / rate).ceil(),
         };
         let count = (effort.scaled(events) as f64 / (rate * spacing)) as usize;
         let (before, began) = (chain.counts(), Instant::now());
