@@ -47,7 +47,14 @@ fn modes_that_the_chains_never_entered_are_allowed_for() {
 /// The second problem's statistic changes in about one reading of 300.
 #[test]
 fn neither_a_wide_mode_nor_a_rare_event_passes_for_a_small_one() {
-    assert_solved(&["own-shrinkage", "--first-seed", "8001"], 1);
+    // Now and then no jump is found to the wide mode, and the run must then name that mode and withhold its verdict.
+    let flags = "trial own-shrinkage --seeds 2 --first-seed 8001 --limit inf --verbose";
+    let (is_right, streams) = output_of(&Vec::from_iter(flags.split(' ')));
+    let text = streams.concat();
+    assert!(is_right && !text.contains("| all | 0% |"), "{text}");
+    for unsolved in text.lines().filter(|line| line.contains(", seed ")) {
+        assert!(unsolved.contains("found another mode"), "{unsolved}");
+    }
     assert_solved(&["dpp-size-swaps", "--first-seed", "26"], 1);
 }
 
