@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from math import hypot, inf
@@ -69,8 +70,9 @@ def run_ours(binary: Path, call: Call) -> tuple[Json, str]:
     """A run's summary, and its seconds through the command and through Python."""
     function, arguments = getattr(skewjump, call.name), call.arguments()
     if arguments is None:
-        # Compiling is not charged.
-        function(*call.inputs, **call.options | {"seconds": 0.1})
+        # Compiling is not charged, and it does not matter if this run is too short for a result.
+        with suppress(TimeoutError):
+            function(*call.inputs, **call.options | {"seconds": 0.1})
     began = perf_counter()
     summary = function(*call.inputs, **call.options).summary
     between = perf_counter()
